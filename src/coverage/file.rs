@@ -1,0 +1,264 @@
+//! One file's coverage, as sorted vectors.
+
+use md5::{Digest, Md5};
+
+use super::{Ratio, Totals};
+
+/// Packed to 12 bytes: lines are most of the memory.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[repr(C, packed(4))]
+pub struct Line {
+    pub number: u32,
+    pub hits: u64,
+}
+
+impl Line {
+    pub fn is_hit(self) -> bool {
+        self.hits > 0
+    }
+}
+
+/// The format that a branch or function came from. Formats number and name them differently, so theirs never add up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Origin(pub u8);
+
+/// One way out of a branch, which other reports of the same format can name too.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Arm {
+    pub line: u32,
+    pub origin: Origin,
+    pub block: u32,
+    pub index: u32,
+    pub exception: bool,
+    pub hits: u64,
+}
+
+/// A line's branches from a format that says how many were taken, but not which.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Tally {
+    pub line: u32,
+    pub covered: u32,
+    pub total: u32,
+}
+
+impl Tally {
+    pub fn ratio(self) -> Ratio {
+        Ratio::new(self.covered.into(), self.total.into())
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Function {
+    pub start: u32,
+    /// Equal to `start` where the span is unknown.
+    pub end: u32,
+    pub origin: Origin,
+    pub name: Box<str>,
+    pub hits: u64,
+}
+
+/// What a source line read when the report was made: the start of its MD5, the digest that lcov records.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Witness {
+    pub line: u32,
+    pub digest: u32,
+}
+
+impl Witness {
+    /// Stands for a digest where the file had ended.
+    pub const NO_SUCH_LINE: u32 = 0;
+
+    pub fn digest_of(text: &[u8]) -> u32 {
+        let digest = Md5::digest(text);
+        u32::from_be_bytes([digest[0], digest[1], digest[2], digest[3]])
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct FileCoverage {
+    pub lines: Vec<Line>,
+    pub arms: Vec<Arm>,
+    pub tallies: Vec<Tally>,
+    pub functions: Vec<Function>,
+    pub witnesses: Vec<Witness>,
+}
+
+/// A kind of record: what makes two the same, and how they combine.
+trait Record {
+    fn key(&self) -> impl Ord;
+    fn absorb(&mut self, same: &Self);
+}
+
+impl Record for Line {
+    fn key(&self) -> impl Ord {
+        self.number
+    }
+
+    fn absorb(&mut self, same: &Self) {
+        self.hits = self.hits.saturating_add(same.hits);
+    }
+}
+
+impl Record for Arm {
+    fn key(&self) -> impl Ord {
+        (self.line, self.origin, self.block, self.index)
+    }
+
+    fn absorb(&mut self, same: &Self) {
+        self.hits = self.hits.saturating_add(same.hits);
+        self.exception |= same.exception;
+    }
+}
+
+impl Record for Tally {
+    fn key(&self) -> impl Ord {
+        self.line
+    }
+
+    fn absorb(&mut self, same: &Self) {
+        *self = std::cmp::max_by(*self, *same, |a, b| a.ratio().rank(b.ratio()));
+    }
+}
+
+impl Record for Function {
+    fn key(&self) -> impl Ord {
+        (self.start, self.origin, &self.name)
+    }
+
+    fn absorb(&mut self, same: &Self) {
+        self.hits = self.hits.saturating_add(same.hits);
+        self.end = self.end.max(same.end);
+    }
+}
+
+impl Record for Witness {
+    fn key(&self) -> impl Ord {
+        *self
+    }
+
+    fn absorb(&mut self, _: &Self) {}
+}
+
+fn normalize<R: Record>(records: &mut Vec<R>) {
+    if !records.is_sorted_by(|a, b| a.key() < b.key()) {
+        records.sort_by(|a, b| a.key().cmp(&b.key()));
+        records.dedup_by(|later, kept| {
+            let same = later.key() == kept.key();
+            if same {
+                kept.absorb(later);
+            }
+            same
+        });
+    }
+    records.shrink_to_fit();
+}
+
+fn merge<R: Record>(ours: &mut Vec<R>, mut theirs: Vec<R>) {
+    // Shards of one build list the same records.
+    if ours.len() == theirs.len() && ours.iter().zip(&theirs).all(|(a, b)| a.key() == b.key()) {
+        ours.iter_mut().zip(&theirs).for_each(|(a, b)| a.absorb(b));
+    } else {
+        ours.append(&mut theirs);
+        normalize(ours);
+    }
+}
+
+fn arm_ratio(arms: &[Arm]) -> Ratio {
+    Ratio::count(arms.iter().map(|arm| arm.hits > 0))
+}
+
+impl FileCoverage {
+    /// Sorts the records and combines repeats. Every other method expects this done.
+    pub fn normalize(&mut self) {
+        normalize(&mut self.lines);
+        normalize(&mut self.arms);
+        normalize(&mut self.tallies);
+        normalize(&mut self.functions);
+        normalize(&mut self.witnesses);
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        merge(&mut self.lines, other.lines);
+        merge(&mut self.arms, other.arms);
+        merge(&mut self.tallies, other.tallies);
+        merge(&mut self.functions, other.functions);
+        merge(&mut self.witnesses, other.witnesses);
+    }
+
+    pub fn record_count(&self) -> usize {
+        self.lines.len() + self.arms.len() + self.tallies.len() + self.functions.len() + self.witnesses.len()
+    }
+
+    pub fn line(&self, number: u32) -> Option<Line> {
+        self.lines.binary_search_by_key(&number, |line| line.number).ok().map(|index| self.lines[index])
+    }
+
+    /// Keeps the records of every kind whose line `keep` accepts.
+    pub fn retain_lines(&mut self, keep: impl Fn(u32) -> bool) {
+        self.lines.retain(|line| keep(line.number));
+        self.functions.retain(|function| keep(function.start));
+        self.retain_branches(keep);
+    }
+
+    pub fn retain_branches(&mut self, keep: impl Fn(u32) -> bool) {
+        self.arms.retain(|arm| keep(arm.line));
+        self.tallies.retain(|tally| keep(tally.line));
+    }
+
+    /// Each line's branches, from the format with the best ratio there; with their arms, unless that is a tally.
+    pub fn branches(&self) -> impl Iterator<Item = (u32, Ratio, &[Arm])> {
+        let mut arms = self.arms.chunk_by(|a, b| a.line == b.line).peekable();
+        let mut tallies = self.tallies.iter().peekable();
+        std::iter::from_fn(move || {
+            let line = arms.peek().map(|arms| arms[0].line).into_iter().chain(tallies.peek().map(|t| t.line)).min()?;
+            let tally = tallies.next_if(|tally| tally.line == line).map(|tally| (line, tally.ratio(), &[][..]));
+            let of_line = arms.next_if(|arms| arms[0].line == line).unwrap_or_default();
+            let by_format = of_line.chunk_by(|a, b| a.origin == b.origin).map(|arms| (line, arm_ratio(arms), arms));
+            tally.into_iter().chain(by_format).max_by(|a, b| a.1.rank(b.1))
+        })
+    }
+
+    /// The functions that start on each line, from the format with the best ratio there.
+    pub fn counted_functions(&self) -> impl Iterator<Item = &Function> {
+        let ratio = |functions: &[Function]| Ratio::count(functions.iter().map(|function| function.hits > 0));
+        self.functions.chunk_by(|a, b| a.start == b.start).flat_map(move |of_line| {
+            of_line.chunk_by(|a, b| a.origin == b.origin).max_by(|a, b| ratio(a).rank(ratio(b))).unwrap_or_default()
+        })
+    }
+
+    pub fn totals(&self) -> Totals {
+        Totals {
+            lines: Ratio::count(self.lines.iter().map(|line| line.is_hit())),
+            branches: self.branches().map(|(_, ratio, _)| ratio).sum(),
+            functions: Ratio::count(self.counted_functions().map(|function| function.hits > 0)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn arms(origin: u8, hits: &[u64]) -> FileCoverage {
+        let arm = |(index, &hits)| Arm { line: 1, origin: Origin(origin), block: 0, index, exception: false, hits };
+        FileCoverage { arms: (0..).zip(hits).map(arm).collect(), ..Default::default() }
+    }
+
+    #[test]
+    fn one_formats_branches_join_and_two_formats_compete() {
+        let mut file = arms(0, &[1, 0, 0, 0]);
+        file.merge(arms(0, &[0, 1, 0, 0]));
+        assert_eq!(file.totals().branches, Ratio::new(2, 4));
+        file.merge(arms(1, &[0, 0, 1]));
+        assert_eq!(file.totals().branches, Ratio::new(2, 4));
+        file.merge(FileCoverage { tallies: vec![Tally { line: 1, covered: 2, total: 3 }], ..Default::default() });
+        assert_eq!(file.totals().branches, Ratio::new(2, 3));
+    }
+
+    #[test]
+    fn counts_saturate() {
+        let mut file = FileCoverage { lines: vec![Line { number: 1, hits: u64::MAX }], ..Default::default() };
+        file.merge(file.clone());
+        assert_eq!(file.lines, [Line { number: 1, hits: u64::MAX }]);
+    }
+}

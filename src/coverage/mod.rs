@@ -1,0 +1,41 @@
+//! The coverage model and its merge. Merging is associative and commutative, and repeating a report changes no ratio.
+
+mod file;
+mod notice;
+pub mod path;
+mod ratio;
+
+use std::hash::Hash;
+
+pub use file::{Arm, FileCoverage, Function, Line, Origin, Tally, Witness};
+pub use notice::{Code, Notice};
+pub use path::{RepoPath, ReportedPath};
+pub use ratio::{Metric, PerMetric, Percent, Ratio, Totals};
+
+/// Files and their coverage. `P` says whose paths they are: a report's or git's.
+#[derive(Debug, Clone)]
+pub struct Coverage<P> {
+    files: foldhash::HashMap<P, FileCoverage>,
+}
+
+impl<P> Default for Coverage<P> {
+    fn default() -> Self {
+        Self { files: Default::default() }
+    }
+}
+
+impl<P: Hash + Ord> Coverage<P> {
+    pub fn add(&mut self, path: P, file: FileCoverage) {
+        use std::collections::hash_map::Entry;
+        match self.files.entry(path) {
+            Entry::Occupied(known) => known.into_mut().merge(file),
+            Entry::Vacant(new) => drop(new.insert(file)),
+        }
+    }
+
+    pub fn into_sorted(self) -> Vec<(P, FileCoverage)> {
+        let mut files: Vec<_> = self.files.into_iter().collect();
+        files.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        files
+    }
+}

@@ -1,0 +1,72 @@
+//! Something that the user should know, and that is no verdict.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Notice {
+    /// A string, so that a result written by a newer release can still be read.
+    pub code: String,
+    pub path: Option<String>,
+    pub message: String,
+}
+
+macro_rules! codes {
+    ($($name:ident = $text:literal,)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum Code { $($name,)* }
+
+        impl Code {
+            pub const ALL: &[Self] = &[$(Self::$name,)*];
+
+            pub fn as_str(self) -> &'static str {
+                match self { $(Self::$name => $text,)* }
+            }
+        }
+    };
+}
+
+// Most urgent first: outputs keep this order.
+codes! {
+    PolicyWeakened = "policy-weakened",
+    UnmeasuredFile = "unmeasured-file",
+    StaleReport = "stale-report",
+    EmptyChange = "empty-change",
+    NotPushedCommit = "not-pushed-commit",
+    NoBase = "no-base",
+    AssumedBase = "assumed-base",
+    RemoteUnreachable = "remote-unreachable",
+    BaselineMissing = "baseline-missing",
+    VanishedFile = "vanished-file",
+    MarkerAdded = "marker-added",
+    MarkerUnclosed = "marker-unclosed",
+    AmbiguousPath = "ambiguous-path",
+    UnusedReport = "unused-report",
+    UntrackedFile = "untracked-file",
+    UnmatchedPath = "unmatched-path",
+    OddCount = "odd-count",
+    OddLimit = "odd-limit",
+    UnusedPattern = "unused-pattern",
+    CarriedForward = "carried-forward",
+    ReportsFound = "reports-found",
+    PolicySource = "policy-source",
+    DefaultPolicy = "default-policy",
+}
+
+impl Notice {
+    pub fn new(code: Code, message: impl Into<String>) -> Self {
+        Self { code: code.as_str().into(), path: None, message: message.into() }
+    }
+
+    pub fn about(code: Code, path: impl ToString, message: impl Into<String>) -> Self {
+        Self { path: Some(path.to_string()), ..Self::new(code, message) }
+    }
+
+    pub fn is(&self, code: Code) -> bool {
+        self.code == code.as_str()
+    }
+
+    pub fn sort(notices: &mut Vec<Self>) {
+        notices.sort_by_cached_key(|notice| (Code::ALL.iter().position(|code| notice.is(*code)), notice.clone()));
+        notices.dedup();
+    }
+}

@@ -1,0 +1,8 @@
+//! The inside of the `gatecov` command.
+//!
+//! **This library is internal**, and changes without notice. The public interface is the command line, the policy,
+//! the JSON result, the Action's inputs and outputs, and the baseline format.
+#![doc(hidden)]
+
+pub mod coverage;
+pub mod support;

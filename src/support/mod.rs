@@ -1,0 +1,12 @@
+//! What every stage needs and none owns: errors, text, subprocesses and files.
+
+pub mod cleanup;
+pub mod escape;
+pub mod files;
+pub mod patterns;
+pub mod problem;
+pub mod process;
+pub mod text;
+
+pub type Map<K, V> = foldhash::HashMap<K, V>;
+pub type Set<T> = foldhash::HashSet<T>;

@@ -1,0 +1,100 @@
+//! Lists of patterns in gitignore syntax.
+
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
+
+#[derive(Debug, Clone)]
+pub struct Patterns {
+    written: Vec<String>,
+    matcher: Gitignore,
+}
+
+impl Default for Patterns {
+    fn default() -> Self {
+        Self { written: Vec::new(), matcher: Gitignore::empty() }
+    }
+}
+
+impl Patterns {
+    /// On failure, gives the index of the bad pattern and what is wrong with it.
+    pub fn new(written: &[String]) -> Result<Self, (usize, String)> {
+        let mut builder = GitignoreBuilder::new(".");
+        builder.allow_unclosed_class(false);
+        for (index, pattern) in written.iter().enumerate() {
+            if pattern.trim().is_empty() || pattern.starts_with('#') {
+                return Err((index, format!("the pattern `{pattern}` can match nothing")));
+            }
+            // People write `./src` for what gitignore spells `/src`.
+            let line = pattern.strip_prefix("./").map_or_else(|| pattern.clone(), |rest| format!("/{rest}"));
+            builder.add_line(None, &line).map_err(|error| (index, error.to_string()))?;
+        }
+        Ok(Self { written: written.to_vec(), matcher: builder.build().map_err(|error| (0, error.to_string()))? })
+    }
+
+    pub fn written(&self) -> &[String] {
+        &self.written
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.written.is_empty()
+    }
+
+    /// The pattern that takes in `path`, unless a `!` pattern takes it out again.
+    pub fn matching(&self, path: &str) -> Option<&str> {
+        if self.is_empty() {
+            return None;
+        }
+        match self.matcher.matched_path_or_any_parents(path.trim_start_matches('/'), false) {
+            ignore::Match::Ignore(pattern) => Some(pattern.original()),
+            _ => None,
+        }
+    }
+
+    pub fn matches(&self, path: &str) -> bool {
+        self.matching(path).is_some()
+    }
+
+    /// The patterns that match none of `paths`.
+    pub fn unused<'a>(&self, paths: impl Iterator<Item = &'a str> + Clone) -> Vec<&str> {
+        let is_used = |pattern: &str| {
+            Self::new(&[pattern.trim_start_matches('!').into()])
+                .is_ok_and(|one| paths.clone().any(|path| one.matches(path)))
+        };
+        self.written.iter().map(String::as_str).filter(|pattern| !is_used(pattern)).collect()
+    }
+
+    /// A pattern that matches this path alone.
+    pub fn literal(path: &str) -> String {
+        let mut pattern = String::from(if path.contains('/') && !path.starts_with(['!', '#']) { "" } else { "/" });
+        for character in path.chars() {
+            if "*?[]{}\\".contains(character) {
+                pattern.push('\\');
+            }
+            pattern.push(character);
+        }
+        pattern
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn patterns(written: &[&str]) -> Patterns {
+        Patterns::new(&written.iter().map(ToString::to_string).collect::<Vec<_>>()).unwrap()
+    }
+
+    #[test]
+    fn folders_negations_and_dot_slash_work_as_in_gitignore() {
+        let list = patterns(&["gen/", "./src/**", "!src/keep.c"]);
+        assert!(list.matches("a/gen/x.c") && list.matches("src/a/b.c"));
+        assert!(!list.matches("src/keep.c") && !list.matches("lib/src/a.c"));
+    }
+
+    #[test]
+    fn a_literal_matches_its_path_alone() {
+        for (path, other) in [("app/[id]/page.ts", "app/i/page.ts"), ("a.c", "src/a.c"), ("!x/{a,b}.c", "!x/a.c")] {
+            let list = patterns(&[&Patterns::literal(path)]);
+            assert!(list.matches(path) && !list.matches(other), "{path}");
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! The one way to run another program: bounded in time, ended on an interrupt, with errors that show the command.
+
+use std::ffi::OsStr;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::cleanup::{self, Guard, Leftover};
+use super::problem::Problem;
+use super::text;
+
+pub struct Process {
+    command: Command,
+    stdin: Vec<u8>,
+    timeout: Option<Duration>,
+    may_prompt: bool,
+}
+
+pub struct Finished<T> {
+    /// The exit code; none when a signal ended it.
+    pub code: Option<i32>,
+    pub stdout: T,
+    pub stderr: String,
+    command: String,
+}
+
+impl Process {
+    pub fn new(program: impl AsRef<OsStr>) -> Self {
+        Self { command: Command::new(program), stdin: Vec::new(), timeout: None, may_prompt: false }
+    }
+
+    pub fn arg(self, arg: impl AsRef<OsStr>) -> Self {
+        self.args([arg])
+    }
+
+    pub fn args(mut self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
+        self.command.args(args);
+        self
+    }
+
+    pub fn env(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
+        self.command.env(name, value);
+        self
+    }
+
+    pub fn without_env(mut self, names: &[&str]) -> Self {
+        for name in names {
+            self.command.env_remove(name);
+        }
+        self
+    }
+
+    pub fn folder(mut self, folder: impl AsRef<std::path::Path>) -> Self {
+        self.command.current_dir(folder);
+        self
+    }
+
+    pub fn stdin(self, stdin: impl Into<Vec<u8>>) -> Self {
+        Self { stdin: stdin.into(), ..self }
+    }
+
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Keeps the child in the terminal's foreground, where it can ask for a password.
+    pub fn may_prompt(self) -> Self {
+        Self { may_prompt: true, ..self }
+    }
+
+    /// Runs to the end, whatever the exit code.
+    pub fn run(self) -> Result<Finished<Vec<u8>>> {
+        self.stream(|stdout| {
+            let mut bytes = Vec::new();
+            // A broken pipe shows in the exit code.
+            let _ = stdout.read_to_end(&mut bytes);
+            bytes
+        })
+    }
+
+    /// The trimmed output of a run that must succeed.
+    pub fn text(self) -> Result<String> {
+        Ok(text::decode(&self.run()?.succeeded()?.stdout).trim().to_owned())
+    }
+
+    /// Hands the output to `consume` as it is written.
+    pub fn stream<T>(mut self, consume: impl FnOnce(&mut dyn BufRead) -> T) -> Result<Finished<T>> {
+        self.command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let (mut child, guard) = self.spawn()?;
+        let (Some(mut stdin), Some(stdout), Some(mut stderr)) =
+            (child.stdin.take(), child.stdout.take(), child.stderr.take())
+        else {
+            anyhow::bail!("could not connect to `{}`", self.shown());
+        };
+        let (done, waiting) = mpsc::channel::<()>();
+        let (input, timeout, guard) = (&self.stdin, self.timeout, &guard);
+        let (stdout, stderr, status, timed_out) = std::thread::scope(|scope| {
+            // A child that stops reading says why in its exit code.
+            scope.spawn(move || drop(stdin.write_all(input)));
+            let errors = scope.spawn(move || {
+                let mut bytes = Vec::new();
+                let _ = stderr.read_to_end(&mut bytes);
+                bytes
+            });
+            let watchdog = scope.spawn(move || timeout.is_some_and(|limit| stop_after(limit, &waiting, guard)));
+            let mut reader = BufReader::with_capacity(1 << 16, stdout);
+            let stdout = consume(&mut reader);
+            let _ = std::io::copy(&mut reader, &mut std::io::sink());
+            let (status, stderr) = (child.wait(), errors.join().unwrap_or_default());
+            drop(done);
+            (stdout, stderr, status, watchdog.join().unwrap_or(false))
+        });
+        if let (true, Some(limit)) = (timed_out, timeout) {
+            return Err(Problem::new(format!("`{}` gave no answer in {} s", self.shown(), limit.as_secs())).into());
+        }
+        let stderr = without_passwords(&text::decode(&stderr));
+        Ok(Finished { code: status?.code(), stdout, stderr, command: self.shown() })
+    }
+
+    /// Runs with both of its outputs on standard error, for the user to watch.
+    pub fn watch(mut self) -> Result<Finished<()>> {
+        self.command.stdin(Stdio::null()).stdout(std::io::stderr());
+        let (mut child, _guard) = self.spawn()?;
+        Ok(Finished { code: child.wait()?.code(), stdout: (), stderr: String::new(), command: self.shown() })
+    }
+
+    fn spawn(&mut self) -> Result<(Child, Guard)> {
+        #[cfg(unix)]
+        if !self.may_prompt {
+            std::os::unix::process::CommandExt::process_group(&mut self.command, 0);
+        }
+        let leftover = if self.may_prompt { Leftover::Process } else { Leftover::Group };
+        let spawned = cleanup::track(|| {
+            let child = self.command.spawn()?;
+            let id = child.id();
+            Ok((child, leftover(id)))
+        });
+        spawned.map_err(|error| {
+            let program = self.command.get_program().to_string_lossy();
+            Problem::new(format!("could not run {program}: {error}"))
+                .help(format!("install {program}, or put it on PATH"))
+                .into()
+        })
+    }
+
+    fn shown(&self) -> String {
+        let words = std::iter::once(self.command.get_program()).chain(self.command.get_args());
+        let line = words.map(OsStr::to_string_lossy).collect::<Vec<_>>().join(" ");
+        text::shorten(&without_passwords(&line), 200).into_owned()
+    }
+}
+
+impl<T> Finished<T> {
+    pub fn ok(&self) -> bool {
+        self.code == Some(0)
+    }
+
+    pub fn failure(&self) -> Problem {
+        let how = self.code.map_or("was ended by a signal".into(), |code| format!("failed with exit code {code}"));
+        Problem::new(format!("`{}` {how}", self.command)).output("it said", &self.stderr)
+    }
+
+    pub fn succeeded(self) -> Result<Self> {
+        if self.ok() { Ok(self) } else { Err(self.failure().into()) }
+    }
+}
+
+/// Returns whether the child had to be stopped.
+fn stop_after(limit: Duration, done: &mpsc::Receiver<()>, child: &Guard) -> bool {
+    let late = |limit| done.recv_timeout(limit) == Err(RecvTimeoutError::Timeout);
+    if !late(limit) {
+        return false;
+    }
+    child.stop(false);
+    if late(Duration::from_secs(1)) {
+        child.stop(true);
+    }
+    true
+}
+
+/// Git repeats remote URLs in its errors, and some hold a token.
+pub fn without_passwords(text: &str) -> String {
+    let mut parts = text.split("://");
+    let mut clean = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let authority = part.split(|c: char| c == '/' || c.is_whitespace()).next().unwrap_or_default();
+        clean += "://";
+        clean += &part[authority.rfind('@').map_or(0, |at| at + 1)..];
+    }
+    clean
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn passwords_leave_urls() {
+        assert_eq!(without_passwords("at 'https://x:t0k@host/a@b' now"), "at 'https://host/a@b' now");
+    }
+
+    #[test]
+    fn a_time_out_ends_grandchildren_that_hold_the_pipe() {
+        let stuck = Process::new("sh").args(["-c", "sleep 600 & wait"]).timeout(Duration::from_millis(50)).run();
+        assert!(stuck.err().unwrap().to_string().contains("gave no answer"));
+    }
+}
