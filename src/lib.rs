@@ -5,4 +5,5 @@
 #![doc(hidden)]
 
 pub mod coverage;
+pub mod formats;
 pub mod support;

@@ -1,0 +1,80 @@
+//! Cobertura XML, as written by coverage.py, gcovr, coverlet, Istanbul and many others.
+
+use std::io::BufRead;
+
+use anyhow::Result;
+
+use super::syntax::number::{Count, count, digits, line_number};
+use super::syntax::xml::{Attributes, Node, each_node};
+use super::{Format, Section, Sink};
+
+pub const FORMAT: Format = Format {
+    name: "Cobertura",
+    recognises: |head| head.has_root("coverage", &["sources", "packages", "package", ""]),
+    read,
+    for_lines: "check that the tests ran with coverage on, and that the tool's filters leave some source files",
+};
+
+struct Method {
+    name: String,
+    /// Its span and count where the element states them.
+    stated: (Option<u64>, Option<u64>, Option<Count>),
+    /// Its lines' numbers and counts.
+    lines: Vec<(u64, u64)>,
+}
+
+fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
+    let (mut source, mut class, mut method): (Option<String>, Option<Section>, Option<Method>) = (None, None, None);
+    each_node(input, |node| {
+        match (node, &mut class) {
+            (Node::Open("line", tag), Some(section)) => line(&tag, section, &mut method)?,
+            (Node::Open("method", tag), Some(_)) => method = Some(Method::open(&tag)?),
+            (Node::Close("method"), Some(section)) => method.take().map_or(Ok(()), |method| method.finish(section))?,
+            (Node::Open("class", tag), _) => {
+                let outer = class.replace(sink.start(tag.required("filename")?));
+                outer.map_or(Ok(()), |section| sink.finish(section))?;
+            }
+            (Node::Close("class"), _) => class.take().map_or(Ok(()), |section| sink.finish(section))?,
+            (Node::Open("source", _), _) => source = Some(String::new()),
+            (Node::Text(text), _) => source.iter_mut().for_each(|source| source.push_str(text)),
+            (Node::Close("source"), _) => sink.root(&source.take().unwrap_or_default()),
+            _ => {}
+        }
+        Ok(())
+    })
+}
+
+fn line(tag: &Attributes<'_>, section: &mut Section, method: &mut Option<Method>) -> Result<()> {
+    let [number, hits, conditions] = tag.pick(["number", "hits", "condition-coverage"])?;
+    let (number, hits) = (line_number(tag.need("number", &number)?)?, count(tag.need("hits", &hits)?)?);
+    if let Some(method) = method {
+        method.lines.push((number, hits.hits));
+        return Ok(());
+    }
+    if let Some((covered, total)) = conditions.as_deref().and_then(fraction) {
+        section.tally(number, covered, total)?;
+    }
+    section.line(number, hits)
+}
+
+/// The counts in "50% (1/2)".
+fn fraction(conditions: &str) -> Option<(u64, u64)> {
+    let (covered, total) = conditions.split_once('(')?.1.split_once(')')?.0.split_once('/')?;
+    Some((digits(covered.trim().as_bytes())?, digits(total.trim().as_bytes())?))
+}
+
+impl Method {
+    fn open(tag: &Attributes<'_>) -> Result<Self> {
+        let [name, signature, start, end, hits] = tag.pick(["name", "signature", "line", "end-line", "hits"])?;
+        let number = |value: Option<std::borrow::Cow<'_, str>>| value.and_then(|value| digits(value.as_bytes()));
+        let stated = (number(start), number(end), hits.map(|hits| count(&*hits)).transpose()?);
+        Ok(Self { name: [name.unwrap_or_default(), signature.unwrap_or_default()].concat(), stated, lines: Vec::new() })
+    }
+
+    fn finish(self, section: &mut Section) -> Result<()> {
+        let numbers = self.lines.iter().map(|(number, _)| *number).filter(|&number| number > 0);
+        let (start, end) = (self.stated.0.or(numbers.clone().min()), self.stated.1.or(numbers.max()));
+        let first_hit = self.lines.iter().map(|(_, hits)| *hits).find(|&hits| hits > 0).unwrap_or(0);
+        section.function(self.name, start.unwrap_or(0), end.unwrap_or(0), self.stated.2.unwrap_or(first_hit.into()))
+    }
+}

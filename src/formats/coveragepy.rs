@@ -1,0 +1,67 @@
+//! coverage.py's `coverage json`.
+
+use std::io::BufRead;
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use super::syntax::json::each_field;
+use super::syntax::number::identifier;
+use super::{Format, Sink};
+use crate::support::{Map, Set};
+
+pub const FORMAT: Format = Format {
+    name: "coverage.py JSON",
+    recognises: |head| head.has_key(&["executed_lines", "show_contexts"]),
+    read,
+    for_lines: "check that `coverage run` measured the package (its `source` option)",
+};
+
+/// A file, or a function within one.
+#[derive(Deserialize)]
+struct Region {
+    executed_lines: Vec<u64>,
+    missing_lines: Vec<u64>,
+    #[serde(default)]
+    excluded_lines: Set<u64>,
+    /// From a line to another, or to a negative one for an exit.
+    #[serde(default)]
+    executed_branches: Vec<(i64, i64)>,
+    #[serde(default)]
+    missing_branches: Vec<(i64, i64)>,
+    #[serde(default)]
+    functions: Map<String, Region>,
+    start_line: Option<u64>,
+}
+
+impl Region {
+    fn lines(&self) -> impl Iterator<Item = (u64, bool)> + Clone {
+        let executed = self.executed_lines.iter().map(|&line| (line, true));
+        let missing = self.missing_lines.iter().map(|&line| (line, false));
+        executed.chain(missing).filter(|(line, _)| !self.excluded_lines.contains(line))
+    }
+}
+
+fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
+    each_field(input, "files", |json| json.object(|json, path| file(path, &json.value()?, sink)))
+}
+
+fn file(path: String, file: &Region, sink: &mut Sink<'_>) -> Result<()> {
+    let mut section = sink.start(path);
+    file.lines().try_for_each(|(line, hit)| section.line(line, hit.into()))?;
+    for (branches, taken) in [(&file.executed_branches, true), (&file.missing_branches, false)] {
+        for (from, to) in branches {
+            let arm = (0, identifier(to.to_string().as_bytes()));
+            section.arm((*from).try_into().unwrap_or(0), arm, taken.into(), false)?;
+        }
+    }
+    // The entry with no name is the code outside functions.
+    for (name, function) in file.functions.iter().filter(|(name, _)| !name.is_empty()) {
+        let numbers = function.lines().map(|(line, _)| line);
+        if let (Some(first), Some(last)) = (numbers.clone().min(), numbers.max()) {
+            let called = function.lines().any(|(_, hit)| hit);
+            section.function(name.as_str(), function.start_line.unwrap_or(first), last, called.into())?;
+        }
+    }
+    sink.finish(section)
+}

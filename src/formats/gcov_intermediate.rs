@@ -1,0 +1,54 @@
+//! What `gcov -i` writes in GCC 4.9 to 8, and in `llvm-cov gcov`. Unlike the annotated text, it needs no sources.
+
+use std::io::BufRead;
+
+use anyhow::Result;
+
+use super::head::Head;
+use super::syntax::lines::{each_line, split_once};
+use super::syntax::number::{count, digits, line_number};
+use super::syntax::{cut_short, malformed};
+use super::{Format, Section, Sink};
+use crate::support::text;
+
+pub const FORMAT: Format =
+    Format { name: "gcov -i", recognises, read, for_lines: "compile with --coverage, and run gcov on the .gcda files" };
+
+fn recognises(head: &Head<'_>) -> bool {
+    head.line_starts_with(&["file:"])
+        && head.lines().nth(1).is_some_and(|line| line.starts_with(b"function:") || line.starts_with(b"lcount:"))
+}
+
+fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
+    let (mut open, mut branches_on_line): (Option<Section>, u32) = (None, 0);
+    each_line(input, sink.first_line, |line, ended| {
+        if !ended {
+            return Err(cut_short("inside a line").into());
+        }
+        let Some((kind, value)) = split_once(line.trim_ascii(), b':') else { return Ok(()) };
+        let fields: Vec<&[u8]> = value.splitn(4, |&byte| byte == b',').collect();
+        match (kind, fields.as_slice(), &mut open) {
+            (b"file", _, _) => open.replace(sink.start(text::decode(value))).map_or(Ok(()), |done| sink.finish(done)),
+            (b"lcount", [line, hits, ..], Some(section)) => {
+                branches_on_line = 0;
+                section.line(line_number(line)?, count(hits)?)
+            }
+            (b"branch", [line, state], Some(section)) => {
+                branches_on_line = branches_on_line.saturating_add(1);
+                section.arm(line_number(line)?, (0, branches_on_line - 1), (*state == b"taken").into(), false)
+            }
+            // GCC 8 adds the end line.
+            (b"function", [start, end, calls, name], Some(section)) if digits(calls).is_some() => {
+                section.function(text::decode(name), line_number(start)?, line_number(end)?, count(calls)?)
+            }
+            (b"function", [start, calls, name @ ..], Some(section)) if !name.is_empty() => {
+                section.function(text::decode(&name.join(&b',')), line_number(start)?, 0, count(calls)?)
+            }
+            (b"lcount" | b"branch" | b"function", ..) => {
+                Err(malformed(format!("{} is not a whole record", text::quoted(line))).into())
+            }
+            _ => Ok(()),
+        }
+    })?;
+    open.map_or(Ok(()), |section| sink.finish(section))
+}

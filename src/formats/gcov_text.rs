@@ -1,0 +1,116 @@
+//! The annotated sources that GCC's gcov and `llvm-cov gcov` write.
+
+use std::collections::BTreeMap;
+use std::io::BufRead;
+
+use anyhow::Result;
+
+use super::syntax::cut_short;
+use super::syntax::lines::{each_line, split_once};
+use super::syntax::number::{Count, count, digits};
+use super::{Format, Section, Sink};
+use crate::coverage::Witness;
+use crate::support::text;
+
+pub const FORMAT: Format = Format {
+    name: "gcov text",
+    recognises: |head| matches!(head.lines().next().and_then(columns), Some((b"-", 0, rest)) if rest.starts_with(b"Source:")),
+    read,
+    for_lines: "run gcov where it can find the .gcno files and the sources, or give gatecov the build folder",
+};
+
+/// The count, the line number and the text of a listed line.
+fn columns(line: &[u8]) -> Option<(&[u8], u64, &[u8])> {
+    let (hits, rest) = split_once(line, b':')?;
+    let (number, source) = split_once(rest, b':')?;
+    Some((hits.trim_ascii(), digits(number.trim_ascii())?, source)).filter(|(hits, ..)| !hits.contains(&b' '))
+}
+
+fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
+    let mut open: Option<Listing> = None;
+    each_line(input, sink.first_line, |line, ended| {
+        let line = text::without_cr(line);
+        match (columns(line), &mut open) {
+            _ if !ended => Err(cut_short("inside a line").into()),
+            (Some((_, 0, header)), _) if let Some(path) = header.strip_prefix(b"Source:") => {
+                let previous = open.replace(Listing::new(sink.start(text::decode(path.trim_ascii()))));
+                previous.map_or(Ok(()), |listing| listing.finish(sink))
+            }
+            (Some((_, 0, header)), Some(listing)) => {
+                listing.is_whole_file |= header.starts_with(b"Graph:");
+                header.strip_prefix(b"Working directory:").into_iter().for_each(|root| sink.root(&text::decode(root)));
+                Ok(())
+            }
+            (Some((hits, number, source)), Some(listing)) => listing.line(hits, number, source),
+            (None, Some(listing)) => listing.annotation(&text::decode(line)),
+            (_, None) => Ok(()),
+        }
+    })?;
+    open.map_or(Ok(()), |listing| listing.finish(sink))
+}
+
+struct Listing {
+    section: Section,
+    /// A template's lines are listed once in sum and again for each instance, so the highest count stands.
+    counts: BTreeMap<u64, Count>,
+    line: u64,
+    last_line: u64,
+    branches_on_line: u32,
+    /// Functions that start on the next listed line.
+    functions: Vec<(String, Count)>,
+    /// Whether it must run to the end of the source file.
+    is_whole_file: bool,
+}
+
+impl Listing {
+    fn new(section: Section) -> Self {
+        let (counts, functions) = Default::default();
+        Self { section, counts, line: 0, last_line: 0, branches_on_line: 0, functions, is_whole_file: false }
+    }
+
+    fn line(&mut self, hits: &[u8], number: u64, source: &[u8]) -> Result<()> {
+        // gcov's word for a line that it could not read.
+        let has_source = source != b"/*EOF*/";
+        if number > self.last_line {
+            self.is_whole_file &= has_source && number == self.last_line + 1;
+            self.last_line = number;
+            super::sink::check_span(number, number)?;
+            if has_source {
+                self.section.witness(number, Witness::digest_of(source))?;
+            }
+        }
+        (self.line, self.branches_on_line) = (number, 0);
+        for (name, calls) in self.functions.drain(..) {
+            self.section.function(name, number, 0, calls)?;
+        }
+        let hits = match hits.strip_suffix(b"*").unwrap_or(hits) {
+            b"-" => return Ok(()),
+            b"#####" | b"=====" => Count::default(),
+            hits => count(hits)?,
+        };
+        let known = self.counts.entry(number).or_insert(hits);
+        known.hits = known.hits.max(hits.hits);
+        Ok(())
+    }
+
+    fn annotation(&mut self, line: &str) -> Result<()> {
+        if let Some((name, rest)) = line.strip_prefix("function ").and_then(|rest| rest.rsplit_once(" called ")) {
+            self.functions.push((name.into(), count(rest.split(' ').next().unwrap_or_default())?));
+        } else if let Some(rest) = line.strip_prefix("branch ") {
+            // gcov never rounds a branch that was taken down to 0%.
+            let taken = rest.split_once("taken ").and_then(|(_, taken)| taken.split([' ', '%']).next());
+            let taken = taken.map(count).transpose()?.unwrap_or_default();
+            self.section.arm(self.line, (0, self.branches_on_line), taken, rest.contains("(throw)"))?;
+            self.branches_on_line = self.branches_on_line.saturating_add(1);
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, sink: &mut Sink<'_>) -> Result<()> {
+        if self.is_whole_file && self.last_line > 0 {
+            self.section.witness(self.last_line + 1, Witness::NO_SUCH_LINE)?;
+        }
+        self.counts.into_iter().try_for_each(|(line, hits)| self.section.line(line, hits))?;
+        sink.finish(self.section)
+    }
+}

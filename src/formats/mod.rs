@@ -1,0 +1,182 @@
+//! Report formats: a file for each, and the table that tells them apart by content.
+
+mod bomb;
+mod head;
+pub mod input;
+mod sink;
+pub mod syntax;
+pub mod write;
+
+mod clover;
+mod cobertura;
+mod coveragepy;
+mod gcov_intermediate;
+mod gcov_json;
+mod gcov_text;
+mod gcovr;
+mod go;
+mod gutter;
+mod istanbul;
+mod jacoco;
+mod lcov;
+mod llvm_json;
+mod llvm_text;
+mod opencover;
+mod simplecov;
+mod sonar;
+mod xccov;
+
+use std::io::{BufRead, BufReader, Read};
+
+use anyhow::Result;
+
+use crate::coverage::Origin;
+use crate::support::problem::Problem;
+use crate::support::text;
+use head::Head;
+use input::Input;
+pub use sink::{Emit, Facts, MAX_LINE};
+use sink::{Section, Sink};
+
+pub struct Format {
+    pub name: &'static str,
+    recognises: fn(&Head<'_>) -> bool,
+    read: fn(&mut dyn BufRead, &mut Sink<'_>) -> Result<()>,
+    /// What to do when a report of this format lists no lines.
+    for_lines: &'static str,
+}
+
+/// The first that recognises a file reads it, so formats with weak marks come last.
+pub const FORMATS: &[&Format] = &[
+    &lcov::FORMAT,
+    &cobertura::FORMAT,
+    &gcov_text::FORMAT,
+    &gcov_intermediate::FORMAT,
+    &gcov_json::FORMAT,
+    &gcovr::FORMAT,
+    &llvm_json::FORMAT,
+    &llvm_text::FORMAT,
+    &xccov::FORMAT,
+    &gutter::FORMAT,
+    &jacoco::FORMAT,
+    &go::FORMAT,
+    &clover::FORMAT,
+    &istanbul::FORMAT,
+    &coveragepy::FORMAT,
+    &simplecov::FORMAT,
+    &opencover::FORMAT,
+    &sonar::FORMAT,
+];
+
+pub use {gcov_intermediate::FORMAT as GCOV_INTERMEDIATE, gcov_json::FORMAT as GCOV_JSON, lcov::FORMAT as LCOV};
+
+const HEAD: usize = 1 << 16;
+/// How far below a tool's log lines the data may start.
+const LONG_HEAD: usize = 1 << 20;
+
+/// An input whose format has been told.
+pub struct Recognised<'a> {
+    pub format: &'static Format,
+    input: Input<'a>,
+    first_line: u64,
+}
+
+pub enum Content<'a> {
+    Report(Recognised<'a>),
+    Empty,
+    Unknown(Problem),
+}
+
+/// Tells the format. With `below_logs`, a tool's log lines may stand above the data.
+pub fn recognise(input: Input<'_>, below_logs: bool) -> Result<Content<'_>> {
+    let (mut head, mut input) = input::peek(input::decoded(input)?, HEAD)?;
+    let mut found = find_start(&head, below_logs);
+    if found.is_none() && below_logs && head.len() == HEAD {
+        (head, input) = input::peek(input, LONG_HEAD)?;
+        found = find_start(&head, below_logs);
+    }
+    let Some((format, start)) = found else {
+        return Ok(if head.trim_ascii().is_empty() && head.len() < HEAD {
+            Content::Empty
+        } else if below_logs && head.len() == LONG_HEAD {
+            Content::Unknown(over_a_limit(&head, input).unwrap_or_else(|| unknown(&head)))
+        } else {
+            Content::Unknown(unknown(&head))
+        });
+    };
+    input = input::skip(input, start)?;
+    if let Some(encoding) = head::declared_encoding(&head[start..]) {
+        input = input::transcoded(input, encoding);
+    }
+    Ok(Content::Report(Recognised { format, input, first_line: u64::from(text::line_count(&head[..start])) + 1 }))
+}
+
+fn find_start(bytes: &[u8], below_logs: bool) -> Option<(&'static Format, usize)> {
+    for start in std::iter::once(0).chain(memchr::memchr_iter(b'\n', bytes).map(|end| end + 1)) {
+        if text::lines(&bytes[start..]).next()?.trim_ascii().is_empty() {
+            continue;
+        }
+        let head = Head::at(&bytes[start..]);
+        if let Some(format) = FORMATS.iter().find(|format| (format.recognises)(&head)) {
+            return Some((format, start));
+        } else if head.is_document() || !below_logs {
+            break;
+        }
+    }
+    None
+}
+
+/// A file may be past recognising only because it opens with something enormous.
+fn over_a_limit(head: &[u8], input: Input<'_>) -> Option<Problem> {
+    let mut input = BufReader::new(input.take(20 << 20));
+    let read = match head.trim_ascii_start().first() {
+        Some(b'<') => syntax::xml::each_node(&mut input, |_| Ok(())),
+        Some(b'{' | b'[') => {
+            syntax::json::each_document(&mut input, |json| json.skip().and(Err(anyhow::anyhow!("read"))))
+        }
+        _ => syntax::lines::each_line(&mut input, 1, |_, _| Ok(())),
+    };
+    read.err().map(|error| Problem::of(&error)).filter(|problem| problem.what.contains("over the limit"))
+}
+
+fn unknown(head: &[u8]) -> Problem {
+    let start = text::lines(head.trim_ascii_start()).next().unwrap_or_default();
+    let problem = Problem::new("it is not a coverage report that gatecov knows");
+    let problem = match head {
+        _ if head.starts_with(b"SQLite format") => problem.help("for coverage.py's data file, run `coverage xml`"),
+        [1, 0xC0, 0xC0, ..] => problem.help("for JaCoCo's .exec file, make the XML report"),
+        _ if head.starts_with(b"PK\x03\x04") => problem.help("it is a zip archive: unpack it, and give the folder"),
+        _ if start.starts_with(b"version https://git-lfs") => {
+            problem.help("it is a Git LFS pointer: run `git lfs pull`")
+        }
+        _ if start.contains(&0) => problem,
+        _ => problem.fact("it starts", text::quoted(start)),
+    };
+    let names: Vec<&str> = FORMATS.iter().map(|format| format.name).collect();
+    problem.help(format!("gatecov reads {}; and .gcno, .gcda, .profraw and .profdata files", names.join(", ")))
+}
+
+impl Recognised<'_> {
+    pub fn read(self, emit: Emit<'_>) -> Result<Facts> {
+        self.format.read_from(&mut BufReader::with_capacity(1 << 17, self.input), self.first_line, emit)
+    }
+}
+
+impl Format {
+    /// Reads input that is known to be of this format.
+    pub fn read_from(&self, input: &mut dyn BufRead, first_line: u64, emit: Emit<'_>) -> Result<Facts> {
+        let index = FORMATS.iter().position(|format| format.name == self.name).unwrap_or_default();
+        let mut sink = Sink::new(self.name, Origin(index as u8), first_line, emit);
+        (self.read)(input, &mut sink)?;
+        Ok(sink.facts)
+    }
+
+    pub fn no_lines(&self, facts: &Facts) -> Problem {
+        let what =
+            if facts.summary_only { "holds only a summary, with no line records" } else { "has no line records" };
+        Problem::new(format!("this {} report {what}", self.name)).help(self.for_lines)
+    }
+}
+
+#[cfg(test)]
+mod tests;

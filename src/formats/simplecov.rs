@@ -1,0 +1,82 @@
+//! SimpleCov's `.resultset.json`, old and new, and its JSON formatter's `coverage.json`.
+
+use std::io::BufRead;
+
+use anyhow::Result;
+use serde_json::Value;
+
+use super::syntax::json::{Json, each_document};
+use super::syntax::malformed;
+use super::syntax::number::{Count, identifier};
+use super::{Format, Section, Sink};
+
+pub const FORMAT: Format = Format {
+    name: "SimpleCov",
+    recognises: |head| {
+        head.has_key(&["simplecov_version"]) || head.after_key("coverage").is_some_and(starts_with_a_file)
+    },
+    read,
+    for_lines: "start SimpleCov before the application's code is loaded",
+};
+
+/// "coverage" is a common key: here it opens with a file's name and its list or object.
+fn starts_with_a_file(coverage: &[u8]) -> bool {
+    let mut parts = coverage.splitn(3, |&byte| byte == b'"').map(<[u8]>::trim_ascii);
+    let (Some(b"{"), Some(name), Some([b':', value @ ..])) = (parts.next(), parts.next(), parts.next()) else {
+        return false;
+    };
+    (name.contains(&b'.') || name.contains(&b'/')) && matches!(value.trim_ascii_start(), [b'[' | b'{', ..])
+}
+
+fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
+    each_document(input, |json| {
+        json.object(|json, key| match key.as_str() {
+            "coverage" => files(json, sink),
+            "groups" | "meta" => json.skip(),
+            _ if json.peek()? != Some(b'{') => json.skip(),
+            _suite => json.object(|json, key| if key == "coverage" { files(json, sink) } else { json.skip() }),
+        })
+    })
+}
+
+fn files(json: &mut Json<'_>, sink: &mut Sink<'_>) -> Result<()> {
+    json.object(|json, path| {
+        let (file, mut section): (Value, _) = (json.value()?, sink.start(path));
+        let lines =
+            file.as_array().or(file["lines"].as_array()).ok_or_else(|| malformed("a file has no list of lines"))?;
+        for (line, hits) in (1..).zip(lines) {
+            count(hits).map_or(Ok(()), |hits| section.line(line, hits))?;
+        }
+        branches(&file["branches"], &mut section)?;
+        for (method, calls) in file["methods"].as_object().into_iter().flatten() {
+            let ((start, end), name) = (span(method), method.split(", ").nth(1).unwrap_or(method));
+            section.function(name, start, end, count(calls).unwrap_or_default())?;
+        }
+        sink.finish(section)
+    })
+}
+
+fn count(value: &Value) -> Option<Count> {
+    value.as_number().cloned().map(Count::from)
+}
+
+/// The lines in a key such as `[:then, 1, 12, 4, 12, 20]`, which ends with two lines and their columns.
+fn span(key: &str) -> (u64, u64) {
+    let from_end = |index| key.trim_end_matches(']').rsplit(',').nth(index).and_then(|n| n.trim().parse().ok());
+    (from_end(3).unwrap_or(0), from_end(1).unwrap_or(0))
+}
+
+fn branches(branches: &Value, section: &mut Section) -> Result<()> {
+    for (condition, arms) in branches.as_object().into_iter().flatten() {
+        for (arm, taken) in arms.as_object().into_iter().flatten() {
+            let key = (identifier(condition.as_bytes()), identifier(arm.as_bytes()));
+            section.arm(span(condition).0, key, count(taken).unwrap_or_default(), false)?;
+        }
+    }
+    for (index, arm) in (0..).zip(branches.as_array().into_iter().flatten()) {
+        if let (Some(line), Some(taken)) = (arm["start_line"].as_u64(), count(&arm["coverage"])) {
+            section.arm(line, (0, index), taken, false)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,183 @@
+//! Where readers put what they find. The rules common to all formats live here.
+
+use anyhow::Result;
+
+use super::syntax::malformed;
+use super::syntax::number::Count;
+use crate::coverage::{Arm, FileCoverage, Function, Line, Origin, ReportedPath, Tally, Witness};
+use crate::support::problem::Problem;
+
+pub const MAX_LINE: u64 = 10_000_000;
+const MAX_SPAN: u64 = 1_000_000;
+/// Blocks are the one way for a small report to fill memory.
+const MAX_SPANNED: u64 = 50_000_000;
+const MAX_BRANCHES: u64 = 100_000;
+
+/// What a report says beside its files' coverage.
+#[derive(Debug, Clone, Default)]
+pub struct Facts {
+    pub format: &'static str,
+    /// Folders that the report's relative paths start from.
+    pub roots: Vec<String>,
+    /// Files with a negative count.
+    pub odd_counts: Vec<String>,
+    pub has_lines: bool,
+    /// It has totals for lines that it does not list.
+    pub summary_only: bool,
+}
+
+impl Facts {
+    /// Takes in what another part of the same capture found.
+    pub fn absorb(&mut self, other: Self) {
+        self.has_lines |= other.has_lines;
+        self.odd_counts.extend(other.odd_counts);
+    }
+}
+
+pub type Emit<'a> = &'a mut dyn FnMut(&Facts, ReportedPath, FileCoverage);
+
+pub struct Sink<'a> {
+    pub facts: Facts,
+    /// The number of the line at which the data starts.
+    pub first_line: u64,
+    origin: Origin,
+    spanned: u64,
+    emit: Emit<'a>,
+}
+
+impl<'a> Sink<'a> {
+    pub(super) fn new(format: &'static str, origin: Origin, first_line: u64, emit: Emit<'a>) -> Self {
+        Self { facts: Facts { format, ..Facts::default() }, first_line, origin, spanned: 0, emit }
+    }
+
+    pub fn root(&mut self, root: &str) {
+        let root = root.trim();
+        if !root.is_empty() && !self.facts.roots.iter().any(|known| known == root) {
+            self.facts.roots.push(root.into());
+        }
+    }
+
+    pub fn start(&self, path: impl Into<String>) -> Section {
+        let file = FileCoverage::default();
+        Section { path: path.into().into(), file, origin: self.origin, odd: false, tidy_at: Section::FIRST_TIDY }
+    }
+
+    /// Accounts for a block of lines before it is spelt out.
+    pub fn span(&mut self, first: u64, last: u64) -> Result<()> {
+        let length = check_span(first, last)?;
+        self.spanned += length;
+        if self.spanned > MAX_SPANNED {
+            return Err(Problem::limit("the sum of its blocks", "50,000,000 lines").into());
+        }
+        Ok(())
+    }
+
+    pub fn finish(&mut self, mut section: Section) -> Result<()> {
+        const MAX_PATH: usize = 4096;
+        if section.path.text.trim().is_empty() {
+            return Err(malformed("a source file has no name").into());
+        } else if section.path.text.len() > MAX_PATH {
+            return Err(Problem::limit("a path", "4,096 bytes").into());
+        }
+        section.file.normalize();
+        self.facts.has_lines |= !section.file.lines.is_empty();
+        if section.odd {
+            self.facts.odd_counts.push(section.path.text.clone());
+        }
+        (self.emit)(&self.facts, section.path, section.file);
+        Ok(())
+    }
+}
+
+/// The number of lines from `first` to `last`.
+pub fn check_span(first: u64, last: u64) -> Result<u64> {
+    checked(first.max(last))?;
+    match last.saturating_sub(first) + 1 {
+        length if length > MAX_SPAN => Err(Problem::limit(format!("a block of {length} lines"), "1,000,000").into()),
+        length => Ok(length),
+    }
+}
+
+/// Line 0 is how producers say "no line": there is none to record.
+#[inline]
+fn checked(line: u64) -> Result<Option<u32>> {
+    match line {
+        0 => Ok(None),
+        1..=MAX_LINE => Ok(Some(line as u32)),
+        _ => Err(Problem::limit(format!("line number {line}"), "10,000,000").into()),
+    }
+}
+
+/// One stretch of a report about one source file.
+pub struct Section {
+    pub path: ReportedPath,
+    file: FileCoverage,
+    origin: Origin,
+    odd: bool,
+    tidy_at: usize,
+}
+
+impl Section {
+    const FIRST_TIDY: usize = 1 << 20;
+
+    #[inline]
+    pub fn line(&mut self, line: u64, count: Count) -> Result<()> {
+        if let Some(number) = checked(line)? {
+            let hits = self.hits(count);
+            self.file.lines.push(Line { number, hits });
+        }
+        Ok(())
+    }
+
+    pub fn arm(&mut self, line: u64, (block, index): (u32, u32), count: Count, exception: bool) -> Result<()> {
+        if let Some(line) = checked(line)? {
+            let hits = self.hits(count);
+            self.file.arms.push(Arm { line, origin: self.origin, block, index, exception, hits });
+        }
+        Ok(())
+    }
+
+    pub fn tally(&mut self, line: u64, covered: u64, total: u64) -> Result<()> {
+        if total > MAX_BRANCHES {
+            return Err(Problem::limit(format!("line {line}, with {total} branches,"), "100,000").into());
+        }
+        if let (Some(line), 1..) = (checked(line)?, total) {
+            self.keep_tidy();
+            self.file.tallies.push(Tally { line, covered: covered.min(total) as u32, total: total as u32 });
+        }
+        Ok(())
+    }
+
+    /// `end` is 0 where it is unknown.
+    pub fn function(&mut self, name: impl Into<Box<str>>, start: u64, end: u64, count: Count) -> Result<()> {
+        if let Some(start) = checked(start)? {
+            let (end, hits) = (checked(end)?.unwrap_or(0).max(start), self.hits(count));
+            self.file.functions.push(Function { start, end, origin: self.origin, name: name.into(), hits });
+        }
+        Ok(())
+    }
+
+    pub fn witness(&mut self, line: u64, digest: u32) -> Result<()> {
+        if let Some(line) = checked(line)? {
+            self.keep_tidy();
+            self.file.witnesses.push(Witness { line, digest });
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn hits(&mut self, count: Count) -> u64 {
+        self.keep_tidy();
+        self.odd |= count.negative;
+        count.hits
+    }
+
+    /// Combines repeated records now and then, so that they cannot fill memory.
+    #[inline]
+    fn keep_tidy(&mut self) {
+        if self.file.record_count() >= self.tidy_at {
+            self.file.normalize();
+            self.tidy_at = Self::FIRST_TIDY.max(2 * self.file.record_count());
+        }
+    }
+}

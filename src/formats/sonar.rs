@@ -1,0 +1,42 @@
+//! SonarQube's generic coverage XML.
+
+use std::io::BufRead;
+
+use anyhow::Result;
+
+use super::syntax::malformed;
+use super::syntax::number::{count, line_number};
+use super::syntax::xml::{Attributes, Node, each_node};
+use super::{Format, Section, Sink};
+
+pub const FORMAT: Format = Format {
+    name: "Sonar generic",
+    recognises: |head| head.has_root("coverage", &["file"]),
+    read,
+    for_lines: "check that the tests ran with coverage on",
+};
+
+fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
+    let mut file: Option<Section> = None;
+    each_node(input, |node| match node {
+        Node::Open("file", tag) => tag.required("path").map(|path| file = Some(sink.start(path))),
+        Node::Open("lineToCover", tag) => file.as_mut().map_or(Ok(()), |section| line(&tag, section)),
+        Node::Close("file") => file.take().map_or(Ok(()), |section| sink.finish(section)),
+        _ => Ok(()),
+    })
+}
+
+fn line(tag: &Attributes<'_>, section: &mut Section) -> Result<()> {
+    let [number, covered, branches, taken] =
+        tag.pick(["lineNumber", "covered", "branchesToCover", "coveredBranches"])?;
+    let number = line_number(tag.need("lineNumber", &number)?)?;
+    let covered = match tag.need("covered", &covered)?.trim().to_ascii_lowercase().as_str() {
+        "true" | "1" => true,
+        "false" | "0" => false,
+        other => return Err(malformed(format!("`covered` is `{other}`, not true or false")).into()),
+    };
+    if let Some(branches) = branches {
+        section.tally(number, count(taken.as_deref().unwrap_or("0"))?.hits, count(&*branches)?.hits)?;
+    }
+    section.line(number, covered.into())
+}

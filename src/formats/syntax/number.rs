@@ -1,0 +1,108 @@
+//! Line numbers and execution counts, as producers write them.
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use super::malformed;
+use crate::support::text::quoted;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(from = "serde_json::Number")]
+pub struct Count {
+    pub hits: u64,
+    /// Racing threads leave negative counts. They are no hit.
+    pub negative: bool,
+}
+
+impl From<u64> for Count {
+    fn from(hits: u64) -> Self {
+        Self { hits, negative: false }
+    }
+}
+
+impl From<bool> for Count {
+    fn from(hit: bool) -> Self {
+        u64::from(hit).into()
+    }
+}
+
+impl From<f64> for Count {
+    fn from(value: f64) -> Self {
+        Self { hits: value.ceil() as u64, negative: value < 0.0 }
+    }
+}
+
+impl From<serde_json::Number> for Count {
+    fn from(number: serde_json::Number) -> Self {
+        number.as_u64().map_or_else(|| number.as_f64().unwrap_or_default().into(), Self::from)
+    }
+}
+
+/// Plain digits, saturating.
+#[inline]
+pub fn digits(text: &[u8]) -> Option<u64> {
+    let mut value = 0u64;
+    for byte in text {
+        let digit = byte.wrapping_sub(b'0');
+        if digit > 9 {
+            return None;
+        }
+        value = value.saturating_mul(10).saturating_add(digit.into());
+    }
+    (!text.is_empty()).then_some(value)
+}
+
+/// A line number. Some producers use a negative one for code that has no line; that reads as 0.
+#[inline]
+pub fn line_number(text: impl AsRef<[u8]>) -> Result<u64> {
+    let text = text.as_ref().trim_ascii();
+    digits(text)
+        .or_else(|| digits(text.strip_prefix(b"-")?).map(|_| 0))
+        .ok_or_else(|| malformed(format!("{} is not a line number", quoted(text))).into())
+}
+
+#[inline]
+pub fn count(text: impl AsRef<[u8]>) -> Result<Count> {
+    let text = text.as_ref().trim_ascii();
+    digits(text).map(Count::from).map_or_else(|| unusual_count(text), Ok)
+}
+
+/// Counts such as `-7`, `2.5e+19`, `1,0`, and the `1.2k` of gcov and llvm-cov.
+#[cold]
+fn unusual_count(text: &[u8]) -> Result<Count> {
+    let (number, scale) = match text.split_last() {
+        Some((unit, number)) if let Some(power) = b"kMGTPEZY".iter().position(|known| known == unit) => {
+            (number, 1000f64.powi(power as i32 + 1))
+        }
+        _ => (text, 1.0),
+    };
+    let value = String::from_utf8_lossy(number).replace(',', ".").parse::<f64>().ok().filter(|value| !value.is_nan());
+    match value {
+        Some(value) if scale > 1.0 => Ok((value * scale).round().into()),
+        Some(value) => Ok(value.into()),
+        None => Err(malformed(format!("{} is not a count", quoted(text))).into()),
+    }
+}
+
+/// A number for a branch that a report names in words. It is the same in every run, so that shards still merge.
+pub fn identifier(name: &[u8]) -> u32 {
+    digits(name).and_then(|number| number.try_into().ok()).unwrap_or_else(|| {
+        let fnv = name.iter().fold(0x811c_9dc5_u32, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+        fnv >> 1
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_are_read_in_every_spelling() {
+        for (text, hits) in [("7", 7), ("1.2k", 1200), ("3M", 3_000_000), ("2.5e+19", u64::MAX), ("1,0", 1), ("0.0", 0)]
+        {
+            assert_eq!(count(text).unwrap(), hits.into(), "{text}");
+        }
+        assert_eq!(count("-7").unwrap(), Count { hits: 0, negative: true });
+        assert!(count("").is_err() && count("NaN").is_err() && count("k").is_err());
+    }
+}
