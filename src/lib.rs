@@ -4,6 +4,7 @@
 //! the JSON result, the Action's inputs and outputs, and the baseline format.
 #![doc(hidden)]
 
+pub mod capture;
 pub mod coverage;
 pub mod formats;
 pub mod support;

@@ -1,0 +1,154 @@
+//! Runs llvm-profdata and llvm-cov on .profraw and .profdata files.
+
+use std::io::BufRead;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::{Collect, Options, first_bytes, llvm_tools};
+use crate::formats::{Facts, LCOV};
+use crate::support::files::{self, Scratch, shown};
+use crate::support::problem::Problem;
+use crate::support::process::{Finished, Process};
+use crate::support::{Set, text};
+
+/// The format version of a raw or an indexed profile that starts with these bytes.
+pub fn version(start: &[u8]) -> Option<u32> {
+    let word = |at: usize| start.get(at..)?.first_chunk().copied();
+    match start.get(..8)? {
+        b"\x81rforpl\xff" | b"\x81Rforpl\xff" | b"\xfflprofi\x81" => word(8).map(u32::from_le_bytes),
+        b"\xfflprofr\x81" | b"\xfflprofR\x81" => word(12).map(u32::from_be_bytes),
+        _ => None,
+    }
+}
+
+pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<Facts> {
+    let objects = options.objects.iter().map(|object| executable(object)).collect::<Result<Vec<_>>>()?;
+    let versions = profiles.iter().map(|profile| checked_version(profile)).collect::<Result<Vec<_>>>()?;
+    let Some(first) = profiles.first() else { return Ok(Facts::default()) };
+    if objects.is_empty() {
+        return Err(Problem::new(format!(
+            "{} holds counts, and only the program says which lines they are for",
+            shown(first)
+        ))
+        .help("name each instrumented program and library with --object")
+        .into());
+    }
+    let scratch = Scratch::new()?;
+    let (list, merged) = (scratch.path().join("profiles"), scratch.path().join("merged.profdata"));
+    // The weight keeps a comma in a name from being read as one.
+    files::write(&list, profiles.iter().map(|path| format!("1,{}\n", path.display())).collect::<String>())?;
+
+    let mut refusals = Vec::new();
+    for merger in llvm_tools::candidates("llvm-profdata", "LLVM_PROFDATA") {
+        let merge =
+            Process::new(&merger).args(["merge", "--sparse=false", "-f"]).arg(&list).arg("-o").arg(&merged).run()?;
+        if wrong_version(&merge) {
+            refusals.push(merger);
+            continue;
+        } else if !merge.ok() || merge.stderr.contains("warning") {
+            let problem = Problem::new("llvm-profdata cannot merge the profiles").output("it said", &merge.stderr);
+            return Err(problem
+                .help("delete the profiles, which are damaged or from several builds, and run the tests again")
+                .into());
+        }
+        for exporter in llvm_tools::exporters_for(&merger) {
+            let export =
+                Export { exporter: &exporter, merged: &merged, objects: &objects, arch: options.arch.as_deref() };
+            match export.run(profiles, collect)? {
+                Some(facts) => return Ok(facts),
+                None => refusals.push(exporter),
+            }
+        }
+    }
+    let tried = text::some_of(refusals.iter().map(|tool| tool.display().to_string()), 8);
+    Err(Problem::new(format!(
+        "no llvm-profdata and llvm-cov here can read {} (format version {})",
+        shown(first),
+        versions[0]
+    ))
+    .fact("found", if tried.is_empty() { "none".into() } else { tried })
+    .help("install the LLVM tools of the compiler's version (for Rust: `rustup component add llvm-tools`)")
+    .help("or name them in LLVM_PROFDATA and LLVM_COV")
+    .into())
+}
+
+fn checked_version(profile: &Path) -> Result<u32> {
+    let start = first_bytes(profile).with_context(|| format!("cannot read {}", shown(profile)))?;
+    let damaged = || {
+        Problem::new(format!("{} is empty or damaged", shown(profile))).help(
+            "the counts are written when the program exits; one that is killed must call __llvm_profile_write_file()",
+        )
+    };
+    Ok(version(&start).ok_or_else(damaged)?)
+}
+
+/// The file itself, or the program inside an .app, .xctest or .framework bundle.
+fn executable(object: &Path) -> Result<PathBuf> {
+    let name = object.file_stem().unwrap_or_default();
+    let places = [object.to_owned(), object.join(name), object.join("Contents/MacOS").join(name)];
+    let missing =
+        || Problem::new(format!("the object {} is not a file", shown(object))).help("name the instrumented program");
+    Ok(files::absolute(&places.into_iter().find(|place| place.is_file()).ok_or_else(missing)?))
+}
+
+fn wrong_version<T>(finished: &Finished<T>) -> bool {
+    !finished.ok() && ["version mismatch", "format version"].iter().any(|words| finished.stderr.contains(words))
+}
+
+struct Export<'a> {
+    exporter: &'a Path,
+    merged: &'a Path,
+    objects: &'a [PathBuf],
+    arch: Option<&'a str>,
+}
+
+impl Export<'_> {
+    /// None when this llvm-cov is too old for the profile or the program.
+    fn run(&self, profiles: &[PathBuf], collect: Collect<'_>) -> Result<Option<Facts>> {
+        // Only `-dump` names the functions that llvm-cov drops for having changed since the run.
+        let mut command =
+            Process::new(self.exporter).args(["export", "-format=lcov", "-dump", "-instr-profile"]).arg(self.merged);
+        for (index, object) in self.objects.iter().enumerate() {
+            command = command
+                .args((index > 0).then_some("-object"))
+                .arg(object)
+                .args(self.arch.map(|arch| format!("-arch={arch}")));
+        }
+        let mut exported: Set<Box<str>> = Set::default();
+        let finished = command.stream(|output: &mut dyn BufRead| {
+            LCOV.read_from(output, 1, &mut |facts, path, file| {
+                exported.extend(file.functions.iter().map(|function| function.name.clone()));
+                collect(facts, path, file);
+            })
+        })?;
+        if wrong_version(&finished) {
+            return Ok(None);
+        } else if !finished.ok() {
+            let help = "build with -fprofile-instr-generate -fcoverage-mapping (Rust: -C instrument-coverage), and do not strip";
+            return Err(finished.failure().help(help).into());
+        }
+        self.check_is_fresh(&finished.stderr, &exported, profiles)?;
+        let facts = finished.stdout.context("cannot read llvm-cov's output")?;
+        Ok(Some(Facts { format: "llvm-cov", ..facts }))
+    }
+
+    fn check_is_fresh(&self, said: &str, exported: &Set<Box<str>>, profiles: &[PathBuf]) -> Result<()> {
+        let newest = |paths: &[PathBuf]| paths.iter().filter_map(|path| path.metadata().ok()?.modified().ok()).max();
+        let rebuilt = newest(self.objects) > newest(profiles);
+        let mismatches =
+            said.lines().filter_map(|line| line.strip_prefix("hash-mismatch:")?.split_once('\'')?.1.rsplit_once('\''));
+        // A library's unused copy of a function has the hash 0, and mismatches the used copy in a fresh build too.
+        let mut dropped =
+            mismatches.filter(|(name, hash)| !exported.contains(*name) && (rebuilt || !hash.ends_with("= 0x0")));
+        let Some((name, _)) = dropped.next() else { return Ok(()) };
+        Err(Problem::new(format!(
+            "hash mismatch: {} is from another build than {}",
+            shown(&profiles[0]),
+            shown(&self.objects[0])
+        ))
+        .fact("it differs in", name)
+        .help("the code was rebuilt after the tests ran; delete the profiles and run the tests again")
+        .into())
+    }
+}

@@ -1,0 +1,77 @@
+//! Raw build output: runs gcov, llvm-profdata and llvm-cov on it, and leaves nothing in the user's tree.
+
+mod gcov;
+mod gcov_files;
+mod gcov_tool;
+mod llvm;
+mod llvm_tools;
+mod units;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+pub use gcov::capture as gcov;
+pub use llvm::capture as llvm;
+
+use crate::coverage::{FileCoverage, ReportedPath};
+use crate::formats::Facts;
+
+/// Takes files from several threads at once.
+pub type Collect<'a> = &'a (dyn Fn(&Facts, ReportedPath, FileCoverage) + Sync);
+
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    pub gcov_tool: Option<String>,
+    pub gcno_dirs: Vec<PathBuf>,
+    pub objects: Vec<PathBuf>,
+    pub arch: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Raw {
+    Notes,
+    Counts,
+    Profile,
+}
+
+impl Raw {
+    /// gcov finds its files by name, so theirs can be trusted. A profile may have any name.
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension().and_then(|extension| extension.to_str()) {
+            Some("gcno") => Some(Self::Notes),
+            Some("gcda") => Some(Self::Counts),
+            Some("profraw" | "profdata") => Some(Self::Profile),
+            _ => (path.is_file() && llvm::version(&first_bytes(path).ok()?).is_some()).then_some(Self::Profile),
+        }
+    }
+}
+
+fn first_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
+    let mut start = Vec::with_capacity(16);
+    std::fs::File::open(path)?.take(16).read_to_end(&mut start)?;
+    Ok(start)
+}
+
+/// The programs on PATH named `stem`, or `stem-N`; the plain name first, then the newest.
+fn installed(stem: &str) -> Vec<PathBuf> {
+    let folders = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect::<Vec<_>>();
+    let entries = folders.iter().filter_map(|folder| std::fs::read_dir(folder).ok()).flatten().flatten();
+    let mut versioned: Vec<(u32, String)> = entries
+        .filter_map(|entry| {
+            let name = entry.file_name().into_string().ok()?;
+            let version = name
+                .strip_prefix(stem)?
+                .strip_prefix('-')?
+                .trim_start_matches("mp-")
+                .split('.')
+                .next()?
+                .parse()
+                .ok()?;
+            Some((version, name))
+        })
+        .collect();
+    versioned.sort_by(|a, b| b.cmp(a));
+    versioned.dedup();
+    let names = std::iter::once(stem.to_owned()).chain(versioned.into_iter().map(|(_, name)| name));
+    names.filter_map(|name| which::which(name).ok()).collect()
+}
