@@ -4,7 +4,13 @@
 //! the JSON result, the Action's inputs and outputs, and the baseline format.
 #![doc(hidden)]
 
+pub mod baseline;
 pub mod capture;
 pub mod coverage;
 pub mod formats;
+pub mod gate;
+pub mod policy;
+pub mod repo;
+pub mod reports;
+pub mod sources;
 pub mod support;

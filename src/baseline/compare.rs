@@ -1,0 +1,90 @@
+//! Follows each of a baseline's lines through the change, to see what became of its coverage.
+
+use std::collections::BTreeMap;
+
+use super::{Baseline, BaselineFile};
+use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
+use crate::repo::{Change, Move};
+use crate::support::Map;
+
+/// One file against the baseline. Line numbers are today's.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Compared {
+    pub before: Totals,
+    /// The baseline's lines that are in this file now.
+    pub surviving: Ratio,
+    pub lost: Vec<u32>,
+    pub gained: Vec<u32>,
+    /// It is still tracked, and has left every report.
+    pub vanished: bool,
+}
+
+pub struct Comparison<'a> {
+    /// From the baseline's commit to the working tree.
+    pub change: &'a Change,
+    /// The lines that the policy does not take for new.
+    pub kept: &'a [Move],
+    pub in_scope: &'a dyn Fn(&str) -> bool,
+    pub is_tracked: &'a dyn Fn(&str) -> bool,
+    pub today: &'a dyn Fn(&str) -> Option<&'a FileCoverage>,
+}
+
+impl Comparison<'_> {
+    /// By today's path, or by the old one for a file that is gone.
+    pub fn run(&self, baseline: &Baseline) -> BTreeMap<RepoPath, Compared> {
+        let kept: Map<(&str, u32), &(RepoPath, u32)> =
+            self.kept.iter().map(|line| ((&*line.from.0, line.from.1), &line.to)).collect();
+        let mut files: BTreeMap<RepoPath, Compared> = BTreeMap::new();
+        for file in baseline.files.iter().filter(|file| (self.in_scope)(&file.path)) {
+            let change = self.change.from(&file.path);
+            let home =
+                change.map_or(Some(&file.path), |change| change.new_path.as_ref()).filter(|path| self.counts(path));
+            files.entry(home.unwrap_or(&file.path).clone()).or_default().before += file.totals();
+            let follow = |number: u32| match change {
+                None => Some((home?, number)),
+                Some(change) => match kept.get(&(&*file.path, number)) {
+                    Some((path, number)) => self.counts(path).then_some((path, *number)),
+                    None => Some((home?, change.follow(number)?)),
+                },
+            };
+            self.follow_lines(file, follow, &mut files);
+        }
+        for file in files.values_mut() {
+            file.lost.sort_unstable();
+            file.gained.sort_unstable();
+        }
+        files
+    }
+
+    fn counts(&self, path: &str) -> bool {
+        (self.in_scope)(path) && (self.is_tracked)(path)
+    }
+
+    fn follow_lines<'p>(
+        &self,
+        file: &BaselineFile,
+        follow: impl Fn(u32) -> Option<(&'p RepoPath, u32)>,
+        files: &mut BTreeMap<RepoPath, Compared>,
+    ) {
+        let followed: Vec<_> =
+            file.lines.iter().filter_map(|line| Some((follow(line.number())?, line.covered()))).collect();
+        for same_file in followed.chunk_by(|a, b| std::ptr::eq(a.0.0, b.0.0)) {
+            let path = same_file[0].0.0;
+            let (today, compared) = ((self.today)(path), files.entry(path.clone()).or_default());
+            compared.vanished = today.is_none();
+            for &((_, number), was_covered) in same_file {
+                // A line that is no longer coverable, as under a new marker, is as good as deleted.
+                let Some(is_covered) = today.map_or(Some(false), |today| today.line(number).map(|line| line.is_hit()))
+                else {
+                    continue;
+                };
+                compared.surviving += Ratio::new(was_covered.into(), 1);
+                match (was_covered, is_covered) {
+                    (true, false) => compared.lost.push(number),
+                    (false, true) => compared.gained.push(number),
+                    _ => {}
+                }
+            }
+        }
+    }
+}

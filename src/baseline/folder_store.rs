@@ -1,0 +1,64 @@
+//! A file for each key and commit, in a folder that CI keeps as an artifact or a cache.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::{Key, Place, Store, Stored};
+use crate::repo::is_commit_id;
+use crate::support::files;
+
+const ENDING: &str = ".gatecov";
+
+pub struct FolderStore(pub PathBuf);
+
+impl FolderStore {
+    fn path(&self, stored: &Stored) -> PathBuf {
+        self.0.join(stored.key.encoded()).join(format!("{}{ENDING}", stored.commit))
+    }
+}
+
+impl Store for FolderStore {
+    fn list(&self, place: Place, key: Option<&Key>) -> Result<Vec<Stored>> {
+        if place == Place::Remote || !self.0.exists() {
+            return Ok(Vec::new());
+        }
+        let parse = |path: &Path| {
+            let commit = path.file_name()?.to_str()?.strip_suffix(ENDING).filter(|commit| is_commit_id(commit))?;
+            let stored =
+                Stored { key: Key::from_encoded(path.parent()?.file_name()?.to_str()?)?, commit: commit.into() };
+            (self.path(&stored) == path && key.is_none_or(|key| *key == stored.key)).then_some(stored)
+        };
+        Ok(files::walk(&self.0, 2, &|_| true)?.iter().filter_map(|path| parse(path)).collect())
+    }
+
+    fn fetch(&self, _: &[Stored]) -> Result<()> {
+        Ok(())
+    }
+
+    fn read(&self, stored: &Stored) -> Result<Option<Vec<u8>>> {
+        match std::fs::read(self.path(stored)) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+            other => Ok(Some(other?)),
+        }
+    }
+
+    fn write(&self, stored: &Stored, bytes: &[u8], _: i64) -> Result<()> {
+        files::write(&self.path(stored), bytes)
+    }
+
+    fn push(&self, _: &Stored) -> Result<Option<String>> {
+        Ok(None)
+    }
+
+    fn remove(&self, _: Place, baselines: &[Stored]) -> Result<()> {
+        baselines.iter().try_for_each(|stored| {
+            std::fs::remove_file(self.path(stored)).with_context(|| format!("cannot remove {}", self.location(stored)))
+        })
+    }
+
+    fn location(&self, stored: &Stored) -> String {
+        files::shown(&self.path(stored))
+    }
+}

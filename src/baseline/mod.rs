@@ -1,0 +1,83 @@
+//! Baselines: the state of every line at one commit, where it is stored, and how today compares with it.
+
+mod compare;
+mod folder_store;
+pub mod format;
+mod git_store;
+mod key;
+mod store;
+
+pub use compare::{Compared, Comparison};
+pub use folder_store::FolderStore;
+pub use git_store::GitStore;
+pub use key::Key;
+pub use store::{Found, Lookup, Place, REACH, Store, Stored};
+
+use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Baseline {
+    /// Empty for a report that stands in for a baseline.
+    pub commit: String,
+    /// The commit's time, in seconds since 1970.
+    pub seconds: i64,
+    /// Sorted by path. Markers have been applied; `include` and `exclude` have not.
+    pub files: Vec<BaselineFile>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct BaselineFile {
+    pub path: RepoPath,
+    pub lines: Vec<LineState>,
+    pub branches: Ratio,
+    pub functions: Ratio,
+}
+
+/// A line's number and whether it was covered, in four bytes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct LineState(u32);
+
+impl LineState {
+    pub fn new(number: u32, covered: bool) -> Self {
+        Self(number << 1 | u32::from(covered))
+    }
+
+    pub fn number(self) -> u32 {
+        self.0 >> 1
+    }
+
+    pub fn covered(self) -> bool {
+        self.0 & 1 == 1
+    }
+}
+
+impl BaselineFile {
+    pub fn new(path: RepoPath, coverage: &FileCoverage) -> Self {
+        let Totals { branches, functions, .. } = coverage.totals();
+        let lines = coverage.lines.iter().map(|line| LineState::new(line.number, line.is_hit())).collect();
+        Self { path, lines, branches, functions }
+    }
+
+    pub fn totals(&self) -> Totals {
+        let lines = Ratio::count(self.lines.iter().map(|line| line.covered()));
+        Totals { lines, branches: self.branches, functions: self.functions }
+    }
+}
+
+impl Baseline {
+    pub fn totals(&self, counts: impl Fn(&str) -> bool) -> Totals {
+        self.files.iter().filter(|file| counts(&file.path)).map(BaselineFile::totals).sum()
+    }
+
+    /// The files that `carry_forward` keeps, under today's paths: unchanged, still tracked, and in no report.
+    pub fn carried(&self, since: &crate::repo::Change, is_wanted: impl Fn(&str) -> bool) -> Vec<BaselineFile> {
+        let unchanged = self.files.iter().filter_map(|file| match since.from(&file.path) {
+            None => Some((file, file.path.clone())),
+            Some(change) => Some((file, change.new_path.clone().filter(|_| change.hunks.is_empty())?)),
+        });
+        unchanged
+            .filter(|(_, path)| is_wanted(path))
+            .map(|(file, path)| BaselineFile { path, ..file.clone() })
+            .collect()
+    }
+}

@@ -1,0 +1,125 @@
+//! The one interface to where baselines are kept, and the search for the right one.
+
+use anyhow::{Context, Result};
+
+use super::{Baseline, Key, format};
+use crate::repo::{Remote, Repo};
+use crate::support::Set;
+use crate::support::problem::Problem;
+use crate::support::text::short_commit;
+
+/// How many first-parent commits back a baseline may be.
+pub const REACH: usize = 100;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    Local,
+    Remote,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Stored {
+    pub key: Key,
+    pub commit: String,
+}
+
+pub trait Store {
+    /// The baselines of one key, or of all. A store with no remote has none there.
+    fn list(&self, place: Place, key: Option<&Key>) -> Result<Vec<Stored>>;
+    /// Makes remote baselines local.
+    fn fetch(&self, baselines: &[Stored]) -> Result<()>;
+    fn read(&self, stored: &Stored) -> Result<Option<Vec<u8>>>;
+    /// Leaves either the old state or the new, whenever it is stopped.
+    fn write(&self, stored: &Stored, bytes: &[u8], seconds: i64) -> Result<()>;
+    /// Returns the remote's name, or none if this store has no need of one.
+    fn push(&self, stored: &Stored) -> Result<Option<String>>;
+    fn remove(&self, place: Place, baselines: &[Stored]) -> Result<()>;
+    /// Where a baseline is, for messages.
+    fn location(&self, stored: &Stored) -> String;
+
+    fn load(&self, stored: &Stored) -> Result<Option<Baseline>> {
+        let load = || {
+            let Some(bytes) = self.read(stored)? else { return Ok(None) };
+            let baseline = format::decode(&bytes)?;
+            anyhow::ensure!(
+                baseline.commit == stored.commit,
+                "it is damaged: it describes the commit {}",
+                short_commit(&baseline.commit)
+            );
+            Ok(Some(baseline))
+        };
+        load().with_context(|| format!("cannot use the baseline {}", self.location(stored)))
+    }
+}
+
+#[derive(Default)]
+pub struct Found {
+    /// With its distance from the commit that was asked for.
+    pub baseline: Option<(Baseline, usize)>,
+    /// Why a nearer one may exist that could not be had.
+    pub unreachable: Option<Problem>,
+}
+
+/// A stored baseline, and how many commits back it is.
+type Ancestor = (Stored, usize);
+
+pub struct Lookup<'a> {
+    pub store: &'a dyn Store,
+    pub repo: &'a Repo,
+    pub remote: Option<&'a Remote<'a>>,
+    pub key: &'a Key,
+}
+
+impl Lookup<'_> {
+    /// The baseline of `commit` or of its nearest ancestor, fetching that one alone.
+    pub fn nearest(&self, commit: &str) -> Result<Found> {
+        if let Some(baseline) = self.store.load(&self.stored(commit))? {
+            return Ok(Found { baseline: Some((baseline, 0)), unreachable: None });
+        }
+        let (found, unreachable) = self.ancestors(commit, 1)?;
+        let Some((stored, distance)) = found.into_iter().next() else {
+            return Ok(Found { baseline: None, unreachable });
+        };
+        Ok(Found { baseline: self.store.load(&stored)?.map(|baseline| (baseline, distance)), unreachable })
+    }
+
+    /// Up to `most` stored baselines from `commit` back, the nearest first, made local; and any failure to reach more.
+    pub fn ancestors(&self, commit: &str, most: usize) -> Result<(Vec<Ancestor>, Option<Problem>)> {
+        let commits = |place| {
+            Ok(self.store.list(place, Some(self.key))?.into_iter().map(|stored| stored.commit).collect::<Set<_>>())
+        };
+        let (local, mut unreachable) = (commits(Place::Local)?, None);
+        let mut note = |error: anyhow::Error| unreachable = unreachable.take().or(Some(Problem::of(&error)));
+        let is_online = self.remote.is_some_and(|remote| !remote.offline);
+        let remote: Set<String> =
+            if is_online { commits(Place::Remote).map_err(&mut note).unwrap_or_default() } else { Set::default() };
+        if local.is_empty() && remote.is_empty() {
+            return Ok((Vec::new(), unreachable));
+        }
+        let among = |chain: &[String], known: &dyn Fn(&String) -> bool| -> Vec<Ancestor> {
+            chain
+                .iter()
+                .zip(0..)
+                .filter(|(commit, _)| known(commit))
+                .take(most)
+                .map(|(commit, distance)| (self.stored(commit), distance))
+                .collect()
+        };
+        let anywhere = |commit: &String| local.contains(commit) || remote.contains(commit);
+        let long_enough = || {
+            let (chain, is_cut) = self.repo.first_parents(commit, REACH + 1)?;
+            Ok((!is_cut || among(&chain, &anywhere).len() >= most.min(local.len().max(remote.len()))).then_some(()))
+        };
+        self.repo.deepening(self.remote, commit, long_enough).map_err(&mut note).ok();
+        let chain = self.repo.first_parents(commit, REACH + 1)?.0;
+        let wanted = among(&chain, &anywhere);
+        let absent: Vec<Stored> =
+            wanted.iter().map(|(stored, _)| stored.clone()).filter(|stored| !local.contains(&stored.commit)).collect();
+        let fetched = absent.is_empty() || self.store.fetch(&absent).map_err(&mut note).is_ok();
+        Ok((if fetched { wanted } else { among(&chain, &|commit| local.contains(commit)) }, unreachable))
+    }
+
+    fn stored(&self, commit: &str) -> Stored {
+        Stored { key: self.key.clone(), commit: commit.into() }
+    }
+}

@@ -1,0 +1,70 @@
+//! Everything that was found out about one run, before any rule is applied.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::ReportResult;
+use crate::baseline::Compared;
+use crate::coverage::{FileCoverage, Notice, RepoPath, Totals};
+use crate::repo::Kept;
+use crate::repo::base::Base;
+
+#[derive(Debug, Default)]
+pub struct Measurement {
+    pub base: Option<Base>,
+    pub head: Option<String>,
+    /// None with no base and no diff.
+    pub changed_files: Option<usize>,
+    /// The measured files in scope, sorted by path.
+    pub files: Vec<MeasuredFile>,
+    pub baseline: Option<BaselineUsed>,
+    /// The remote could not be asked for a baseline.
+    pub remote_unreachable: bool,
+    pub unmeasured: Vec<Finding>,
+    pub stale: Vec<Finding>,
+    pub reports: Vec<ReportResult>,
+    pub notices: Vec<Notice>,
+}
+
+impl Measurement {
+    pub fn file(&self, path: &str) -> Option<&MeasuredFile> {
+        self.files.binary_search_by(|file| (*file.path).cmp(path)).ok().map(|index| &self.files[index])
+    }
+}
+
+#[derive(Debug)]
+pub struct MeasuredFile {
+    pub path: RepoPath,
+    pub coverage: FileCoverage,
+    pub totals: Totals,
+    /// The lines that markers exclude.
+    pub excluded: Vec<Range<u32>>,
+    /// The added lines that hold code, sorted.
+    pub added: Vec<Added>,
+    pub is_test: bool,
+    /// Its data is the baseline's.
+    pub carried: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Added {
+    pub line: u32,
+    pub kept: Option<Kept>,
+}
+
+#[derive(Debug)]
+pub struct BaselineUsed {
+    pub commit: Option<String>,
+    /// First-parent commits back from the base; none if it is not among them.
+    pub distance: Option<usize>,
+    pub files: BTreeMap<RepoPath, Compared>,
+}
+
+/// A file that is unmeasured, or stale.
+#[derive(Debug, Clone)]
+pub struct Finding {
+    pub path: RepoPath,
+    /// Where there is doubt, it is only a warning.
+    pub certain: bool,
+    pub message: String,
+}

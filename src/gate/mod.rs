@@ -1,0 +1,64 @@
+//! Measurements and a policy in, a verdict out. Nothing here touches a file, a clock, git or the network.
+
+mod figures;
+mod measurement;
+mod rules;
+mod verdict;
+
+pub use measurement::{Added, BaselineUsed, Finding, MeasuredFile, Measurement};
+pub use verdict::{
+    BaselineResult, ComponentResult, Delta, FileResult, PullRequest, ReportResult, Rule, SCHEMA, Status, Verdict,
+};
+
+use crate::coverage::{Code, Notice};
+use crate::policy::{Policy, Reaction};
+use figures::Figures;
+
+pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
+    let parts: Vec<Figures<'_>> = policy.parts.iter().map(|part| Figures::of(part, measured)).collect();
+    let mut rules: Vec<Rule> = parts.iter().flat_map(|figures| rules::of_part(figures, policy, measured)).collect();
+    let mut notices = measured.notices.clone();
+
+    let unmeasured = rules::unmeasured(policy, measured);
+    let stale: Vec<_> = measured.stale.iter().map(|finding| (finding, finding.certain)).collect();
+    let has_changed_rule = policy.parts.iter().any(|part| part.has_changed_rule());
+    for (kind, reaction, findings) in [
+        (&rules::UNMEASURED, if has_changed_rule { policy.unmeasured } else { Reaction::Ignore }, unmeasured),
+        (&rules::STALE, policy.stale, stale),
+    ] {
+        if reaction != Reaction::Ignore {
+            rules.push(kind.rule(reaction, &findings));
+            notices
+                .extend(findings.iter().map(|(finding, _)| Notice::about(kind.code, &finding.path, &finding.message)));
+        }
+    }
+    for figures in parts.iter().filter(|figures| figures.files.is_empty()) {
+        let name = figures.part.name.as_deref().unwrap_or("project");
+        notices
+            .push(Notice::new(Code::UnusedPattern, format!("the paths of the component {name} hold no measured file")));
+    }
+    Notice::sort(&mut notices);
+
+    let project = &parts[0];
+    Verdict {
+        schema: SCHEMA,
+        status: Status::overall(&rules),
+        key: None,
+        base: measured.base.as_ref().and_then(|base| base.commit.clone()),
+        base_name: measured.base.as_ref().map(|base| base.label.clone()),
+        head: measured.head.clone(),
+        pull_request: None,
+        total: project.total,
+        changed: project.changed,
+        baseline: measured.baseline.as_ref().zip(project.delta()).map(|(used, delta)| BaselineResult {
+            commit: used.commit.clone(),
+            distance: used.distance,
+            delta,
+        }),
+        components: parts[1..].iter().map(Figures::as_component).collect(),
+        rules,
+        files: project.as_files(measured),
+        reports: measured.reports.clone(),
+        notices,
+    }
+}

@@ -1,0 +1,154 @@
+//! The result. `--json` is this value, and every other output is drawn from it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use crate::coverage::{Notice, Ratio, Totals};
+use crate::support::text;
+
+pub const SCHEMA: u32 = 1;
+
+/// Best first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Skip,
+    Pass,
+    Warn,
+    Fail,
+}
+
+impl Status {
+    pub fn overall(rules: &[Rule]) -> Self {
+        rules.iter().map(|rule| rule.status).fold(Self::Pass, Self::max)
+    }
+
+    pub fn as_str(self) -> &'static str {
+        ["skip", "pass", "warn", "fail"][self as usize]
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Verdict {
+    pub schema: u32,
+    pub status: Status,
+    pub key: Option<String>,
+    pub base: Option<String>,
+    pub base_name: Option<String>,
+    pub head: Option<String>,
+    pub pull_request: Option<PullRequest>,
+    pub total: Totals,
+    pub changed: Option<Totals>,
+    pub baseline: Option<BaselineResult>,
+    #[serde(default)]
+    pub components: Vec<ComponentResult>,
+    pub rules: Vec<Rule>,
+    pub files: Vec<FileResult>,
+    #[serde(default)]
+    pub reports: Vec<ReportResult>,
+    pub notices: Vec<Notice>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct PullRequest {
+    pub number: u64,
+    pub head: Option<String>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct BaselineResult {
+    pub commit: Option<String>,
+    pub distance: Option<usize>,
+    #[serde(flatten)]
+    pub delta: Delta,
+}
+
+/// The project, a component or a file against the baseline.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Delta {
+    /// The baseline's totals.
+    pub total: Totals,
+    /// Percentage points of line coverage since then, rounded down.
+    #[serde(rename = "delta")]
+    pub points: Option<f64>,
+    pub lost_lines: usize,
+    pub gained_lines: usize,
+}
+
+impl Delta {
+    pub fn new(before: Totals, now: Ratio, lost_lines: usize, gained_lines: usize) -> Self {
+        let points = now.change_since(before.lines).map(|hundredths| f64::from(hundredths) / 100.0);
+        Self { total: before, points, lost_lines, gained_lines }
+    }
+
+    /// "-0.30" or "+1.25".
+    pub fn signed(&self) -> Option<String> {
+        self.points.map(|points| format!("{points:+.2}"))
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct ComponentResult {
+    pub name: String,
+    pub total: Totals,
+    pub changed: Option<Totals>,
+    pub baseline: Option<Delta>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Rule {
+    pub id: String,
+    pub component: Option<String>,
+    pub status: Status,
+    pub message: String,
+    /// What to test or mend, an item a line.
+    #[serde(default)]
+    pub details: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct FileResult {
+    pub path: String,
+    pub total: Totals,
+    pub changed: Option<Totals>,
+    pub uncovered_changed: Vec<u32>,
+    pub lost: Vec<u32>,
+    #[serde(default)]
+    pub gained: Vec<u32>,
+    /// Changed lines that ran, with a branch that was not taken.
+    #[serde(default)]
+    pub partial_changed: Vec<u32>,
+    pub baseline: Option<Delta>,
+    #[serde(default)]
+    pub carried: bool,
+    /// The text of the lines to test, and of those just above them.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub source: BTreeMap<u32, String>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct ReportResult {
+    pub path: String,
+    pub format: String,
+    /// How many tracked files it names.
+    pub files: usize,
+}
+
+impl FileResult {
+    pub fn has_lines_to_test(&self) -> bool {
+        !self.uncovered_changed.is_empty() || !self.lost.is_empty()
+    }
+
+    /// Keeps the text of the first lines to test, and of the line above each.
+    pub fn quote(&mut self, source: &[u8]) {
+        const MOST: usize = 100;
+        let all: Vec<&[u8]> = text::lines(source).collect();
+        let lines: BTreeSet<u32> = self.uncovered_changed.iter().chain(&self.lost).copied().collect();
+        for number in lines.into_iter().take(MOST).flat_map(|line| [line - 1, line]) {
+            if let Some(line) = (number as usize).checked_sub(1).and_then(|index| all.get(index)) {
+                self.source.insert(number, text::shorten(text::decode(line).trim_end(), 200).into_owned());
+            }
+        }
+    }
+}

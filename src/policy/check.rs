@@ -1,0 +1,147 @@
+//! Checks what the types alone cannot, and fills in the defaults.
+
+use super::written::{self, Counting, Ignored, Percentage, TextOr};
+use super::{ChangeCounting, Minimums, Part, Policy, Reaction, Report, Scope, Severity, Yaml};
+use crate::coverage::path;
+use crate::support::patterns::Patterns;
+use crate::support::problem::Problem;
+
+pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
+    if let Some(version) = written.version.filter(|&version| version != 1) {
+        return Err(yaml
+            .problem("version", &format!("{version} is not known to this gatecov"))
+            .help("write 1, or upgrade gatecov"));
+    }
+    let baseline = written.baseline.unwrap_or_default();
+    let limits = written::BaselineLimits { max_drop: baseline.max_drop, max_lost_lines: baseline.max_lost_lines };
+    let mut parts = vec![part(written.total, written.per_file, written.changed, limits, ChangeCounting::default())];
+    for (index, written) in written.components.into_iter().flatten().enumerate() {
+        parts.push(component(&yaml, &format!("components[{index}]"), written, &parts)?);
+    }
+    let store_folder = match baseline.store {
+        None => None,
+        Some(TextOr::Text(name)) if name == "git" => None,
+        Some(TextOr::Keys(folder)) if !folder.dir.trim().is_empty() => Some(folder.dir.into()),
+        Some(_) => {
+            return Err(yaml
+                .problem("baseline.store", "it is neither `git` nor a folder")
+                .help("write `git`, or {dir: PATH}"));
+        }
+    };
+    let reports = written
+        .reports
+        .into_iter()
+        .flatten()
+        .enumerate()
+        .map(|(index, entry)| report(&yaml, &format!("reports[{index}]"), entry));
+    Ok(Policy {
+        reports: reports.collect::<Result<_, _>>()?,
+        scope: Scope {
+            include: patterns(&yaml, "include", &written.include.unwrap_or_default())?,
+            exclude: patterns(&yaml, "exclude", &written.exclude.unwrap_or_default())?,
+        },
+        path_map: written.path_map.into_iter().flatten().collect(),
+        parts,
+        baseline_missing: baseline.missing.unwrap_or(Severity::Warn),
+        store_folder,
+        carry_forward: baseline.carry_forward.unwrap_or(false),
+        unmeasured: written.unmeasured.unwrap_or(Reaction::Fail),
+        stale: written.stale.unwrap_or(Reaction::Fail),
+        count_exception_branches: written.exception_branches != Some(Counting::Ignore),
+        hook_command: written.hook.and_then(|hook| hook.run).filter(|command| !command.trim().is_empty()),
+        yaml,
+    })
+}
+
+fn patterns(yaml: &Yaml, key: &str, written: &[String]) -> Result<Patterns, Problem> {
+    let help = "patterns are in gitignore syntax, with forward slashes";
+    // A backslash before a letter is a Windows separator, and would match nothing.
+    let has_backslash = |pattern: &String| {
+        pattern.split('\\').skip(1).any(|rest| rest.starts_with(char::is_alphanumeric) || rest.starts_with("**"))
+    };
+    let compiled = written
+        .iter()
+        .position(has_backslash)
+        .map_or_else(|| Patterns::new(written), |index| Err((index, "it has a backslash".into())));
+    compiled.map_err(|(index, why)| yaml.problem(&format!("{key}[{index}]"), &why).help(help))
+}
+
+fn report(yaml: &Yaml, key: &str, entry: TextOr<Report>) -> Result<Report, Problem> {
+    let mut report = match entry {
+        TextOr::Text(path) => Report { path, ..Report::default() },
+        TextOr::Keys(report) => report,
+    };
+    report.root = report.root.map(|root| path::clean(&root));
+    if report.path.trim().is_empty() {
+        Err(yaml.problem(key, "its path is empty").help("name a file, a glob or a folder"))
+    } else if report.count == Some(0) {
+        Err(yaml.problem(&format!("{key}.count"), "0 is out of range").help("give the number of reports, 1 or more"))
+    } else if report.root.as_ref().is_some_and(|root| path::is_absolute(root) || root.split('/').next() == Some("..")) {
+        Err(yaml
+            .problem(&format!("{key}.root"), "it is outside the repository")
+            .help("for another machine's folder, use `path_map`"))
+    } else {
+        Ok(report)
+    }
+}
+
+fn component(yaml: &Yaml, key: &str, written: written::Component, earlier: &[Part]) -> Result<Part, Problem> {
+    let name = written.name;
+    if name.trim().is_empty() || name == "project" || earlier.iter().any(|part| part.name.as_ref() == Some(&name)) {
+        let problem = yaml.problem(&format!("{key}.name"), &format!("the name `{name}` is empty or taken"));
+        return Err(problem.help("give each component its own name, other than `project`"));
+    } else if written.paths.is_empty() {
+        return Err(yaml
+            .problem(&format!("{key}.paths"), "the list is empty")
+            .help("list the component's files, as in [\"src/core/**\"]"));
+    }
+    Ok(Part {
+        name: Some(name),
+        paths: patterns(yaml, &format!("{key}.paths"), &written.paths)?,
+        severity: written.severity.unwrap_or(Severity::Fail),
+        ..part(
+            written.total,
+            written.per_file,
+            written.changed,
+            written.baseline.unwrap_or_default(),
+            earlier[0].counting,
+        )
+    })
+}
+
+fn part(
+    total: Option<written::Minimums>,
+    per_file: Option<written::Minimums>,
+    changed: Option<written::Changed>,
+    limits: written::BaselineLimits,
+    inherited: ChangeCounting,
+) -> Part {
+    let percent = |value: Option<Percentage>| value.map(|value| value.0);
+    let minimums = |set: written::Minimums| Minimums {
+        lines: percent(set.lines),
+        branches: percent(set.branches),
+        functions: percent(set.functions),
+    };
+    let changed = changed.unwrap_or_default();
+    let ignores = |kind| changed.ignore.as_ref().map(|ignored| ignored.contains(&kind));
+    Part {
+        name: None,
+        paths: Patterns::default(),
+        severity: Severity::Fail,
+        total: minimums(total.unwrap_or_default()),
+        per_file: minimums(per_file.unwrap_or_default()),
+        changed: minimums(written::Minimums {
+            lines: changed.lines,
+            branches: changed.branches,
+            functions: changed.functions,
+        }),
+        counting: ChangeCounting {
+            allow_uncovered: changed.allow_uncovered.unwrap_or(inherited.allow_uncovered),
+            ignore_whitespace: ignores(Ignored::Whitespace).unwrap_or(inherited.ignore_whitespace),
+            ignore_moved: ignores(Ignored::Moved).unwrap_or(inherited.ignore_moved),
+            count_tests: changed.count_tests.unwrap_or(inherited.count_tests),
+        },
+        max_drop: percent(limits.max_drop),
+        max_lost_lines: limits.max_lost_lines,
+    }
+}

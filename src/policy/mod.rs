@@ -1,0 +1,176 @@
+//! The policy: parsed as it is written, then checked into a `Policy` that is known to be valid.
+
+mod check;
+pub mod weakened;
+mod written;
+mod yaml;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::coverage::{Metric, PerMetric, Percent};
+use crate::formats::input::Input;
+use crate::repo::Kept;
+use crate::support::patterns::Patterns;
+use crate::support::problem::Problem;
+pub use written::{Reaction, Report, Severity};
+use yaml::Yaml;
+
+pub const FILE_NAMES: [&str; 2] = [".gatecov.yml", ".gatecov.yaml"];
+const DEFAULT: &str = include_str!("../../policies/default.yml");
+
+#[derive(Debug)]
+pub struct Policy {
+    pub reports: Vec<Report>,
+    pub scope: Scope,
+    pub path_map: Vec<(String, String)>,
+    /// The whole project first, then each component.
+    pub parts: Vec<Part>,
+    pub baseline_missing: Severity,
+    /// None for git's refs.
+    pub store_folder: Option<PathBuf>,
+    pub carry_forward: bool,
+    pub unmeasured: Reaction,
+    pub stale: Reaction,
+    pub count_exception_branches: bool,
+    pub hook_command: Option<String>,
+    yaml: Yaml,
+}
+
+/// The files that count.
+#[derive(Debug, Clone, Default)]
+pub struct Scope {
+    pub include: Patterns,
+    pub exclude: Patterns,
+}
+
+impl Scope {
+    pub fn holds(&self, path: &str) -> bool {
+        (self.include.is_empty() || self.include.matches(path)) && !self.exclude.matches(path)
+    }
+
+    /// The command line's `--include` replaces the policy's; its `--exclude` adds to it.
+    pub fn with_flags(&self, include: &[String], exclude: &[String]) -> Result<Self> {
+        let compile = |flag: &str, written: &[String]| {
+            Patterns::new(written)
+                .map_err(|(_, why)| Problem::new(format!("{flag}: {why}")).help("patterns are in gitignore syntax"))
+        };
+        Ok(Self {
+            include: compile("--include", if include.is_empty() { self.include.written() } else { include })?,
+            exclude: compile("--exclude", &[self.exclude.written(), exclude].concat())?,
+        })
+    }
+}
+
+/// The project or a component, with its rules.
+#[derive(Debug, Clone)]
+pub struct Part {
+    /// None for the project.
+    pub name: Option<String>,
+    pub paths: Patterns,
+    pub severity: Severity,
+    pub total: Minimums,
+    pub per_file: Minimums,
+    pub changed: Minimums,
+    pub counting: ChangeCounting,
+    pub max_drop: Option<Percent>,
+    pub max_lost_lines: Option<u64>,
+}
+
+pub type Minimums = PerMetric<Option<Percent>>;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct ChangeCounting {
+    pub allow_uncovered: u64,
+    pub ignore_whitespace: bool,
+    pub ignore_moved: bool,
+    pub count_tests: bool,
+}
+
+impl ChangeCounting {
+    pub fn ignores(&self, kept: Kept) -> bool {
+        match kept {
+            Kept::Reindented => self.ignore_whitespace,
+            Kept::Moved => self.ignore_moved,
+        }
+    }
+}
+
+impl Part {
+    pub fn holds(&self, path: &str) -> bool {
+        self.name.is_none() || self.paths.matches(path)
+    }
+
+    /// Each minimum that is set, after its group's key.
+    pub fn minimums(&self) -> impl Iterator<Item = (&'static str, Metric, Percent)> {
+        let groups = [("total", self.total), ("per_file", self.per_file), ("changed", self.changed)];
+        groups.into_iter().flat_map(|(group, set)| {
+            Metric::ALL.into_iter().filter_map(move |metric| Some((group, metric, set[metric]?)))
+        })
+    }
+
+    pub fn has_changed_rule(&self) -> bool {
+        self.minimums().any(|(group, ..)| group == "changed")
+    }
+
+    pub fn has_baseline_rule(&self) -> bool {
+        self.max_drop.is_some() || self.max_lost_lines.is_some()
+    }
+}
+
+impl Policy {
+    pub fn read(name: String, input: Input<'_>) -> Result<Self> {
+        let yaml = Yaml::read(name, input)?;
+        Ok(check::check(yaml.parse()?, yaml)?)
+    }
+
+    pub fn from_text(name: &str, text: &str) -> Result<Self> {
+        Self::read(name.into(), Box::new(text.as_bytes()))
+    }
+
+    /// The policy of a repository that has none.
+    pub fn empty() -> Result<Self> {
+        Self::from_text("the command line", "")
+    }
+
+    pub fn name(&self) -> &str {
+        &self.yaml.name
+    }
+
+    pub fn project(&self) -> &Part {
+        &self.parts[0]
+    }
+
+    pub fn needs_baseline(&self) -> bool {
+        self.carry_forward || self.parts.iter().any(Part::has_baseline_rule)
+    }
+
+    /// Sets the line minimums that the command line gives; then, if there is still no rule, the default's.
+    /// Returns whether it came to that.
+    pub fn settle_rules(&mut self, total: Option<Percent>, changed: Option<Percent>) -> Result<bool> {
+        let project = &mut self.parts[0];
+        project.total.lines = total.or(project.total.lines);
+        project.changed.lines = changed.or(project.changed.lines);
+        let has_none = self.parts.iter().all(|part| part.minimums().next().is_none() && !part.has_baseline_rule());
+        if has_none {
+            let default = Self::from_text("the default policy", DEFAULT)?;
+            self.parts[0] = Part { counting: self.project().counting, ..default.project().clone() };
+        }
+        Ok(has_none)
+    }
+
+    /// A problem with a key of the part at `index`, pointing at its line.
+    pub fn problem(&self, index: usize, key: &str, what: &str) -> Problem {
+        let component = index.checked_sub(1).map_or(String::new(), |index| format!("components[{index}]."));
+        self.yaml.problem(&format!("{component}{key}"), what)
+    }
+
+    pub fn schema() -> Result<String> {
+        let generator = schemars::generate::SchemaSettings::draft07().into_generator();
+        Ok(serde_json::to_string_pretty(&generator.into_root_schema_for::<written::Policy>())? + "\n")
+    }
+}
+
+#[cfg(test)]
+mod tests;

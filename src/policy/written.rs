@@ -1,0 +1,233 @@
+//! The policy as it is written. The comments here are the descriptions in its JSON Schema.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::marker::PhantomData;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::de::{self, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+
+use crate::coverage::Percent;
+
+/// A gatecov policy. Every key is optional.
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "keys such as `changed` and `total`")]
+#[schemars(title = "gatecov policy")]
+pub struct Policy {
+    /// The version of the policy's format.
+    #[schemars(range(min = 1, max = 1))]
+    pub version: Option<u32>,
+    /// Files, globs or folders, from the repository's root. Each must match a file.
+    pub reports: Option<Vec<TextOr<Report>>>,
+    /// Only these files count. Gitignore syntax.
+    pub include: Option<Vec<String>>,
+    /// These files do not count. Gitignore syntax.
+    pub exclude: Option<Vec<String>>,
+    /// Prefixes of report paths, and the repository folders that they stand for.
+    pub path_map: Option<BTreeMap<String, String>>,
+    /// Minimums for all files together.
+    pub total: Option<Minimums>,
+    /// Minimums for each file.
+    pub per_file: Option<Minimums>,
+    /// Minimums for what the change adds or edits.
+    pub changed: Option<Changed>,
+    /// Limits against the base commit's coverage.
+    pub baseline: Option<Baseline>,
+    /// What to do when a changed file has new code and is in no report. Default: fail.
+    pub unmeasured: Option<Reaction>,
+    /// What to do when a report was made from other code. Default: fail.
+    pub stale: Option<Reaction>,
+    /// Whether the branches that only a C++ exception takes are counted. Default: count.
+    pub exception_branches: Option<Counting>,
+    /// The pre-push hook.
+    pub hook: Option<Hook>,
+    /// Parts of the repository with rules of their own.
+    pub components: Option<Vec<Component>>,
+}
+
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Report {
+    /// A file, a glob or a folder.
+    pub path: String,
+    /// The repository folder that the report's paths start from.
+    pub root: Option<String>,
+    /// Exactly this many reports must match.
+    #[schemars(range(min = 1))]
+    pub count: Option<usize>,
+    /// For LLVM profiles: the instrumented programs and libraries.
+    pub objects: Option<Vec<String>>,
+    /// For .gcda files that were moved: the build folder with the .gcno files.
+    pub gcno_dir: Option<String>,
+}
+
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "minimums such as {lines: 80}")]
+pub struct Minimums {
+    pub lines: Option<Percentage>,
+    pub branches: Option<Percentage>,
+    pub functions: Option<Percentage>,
+}
+
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "minimums such as {lines: 80}")]
+pub struct Changed {
+    pub lines: Option<Percentage>,
+    pub branches: Option<Percentage>,
+    pub functions: Option<Percentage>,
+    /// Up to this many missed lines always pass.
+    pub allow_uncovered: Option<u64>,
+    /// Kinds of edit that do not make a line new.
+    pub ignore: Option<Vec<Ignored>>,
+    /// Whether the lines of test files are changed lines. Default: false.
+    pub count_tests: Option<bool>,
+}
+
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "limits such as {max_drop: 0.5}")]
+pub struct Baseline {
+    /// Percentage points of total line coverage.
+    pub max_drop: Option<Percentage>,
+    /// Unchanged lines that were covered and are now missed.
+    pub max_lost_lines: Option<u64>,
+    /// The status of these rules when there is no baseline. Default: warn.
+    pub missing: Option<Severity>,
+    /// `git` (the default), or a folder.
+    pub store: Option<TextOr<Folder>>,
+    /// Whether unchanged files that are in no report keep their baseline's data. Default: false.
+    pub carry_forward: Option<bool>,
+}
+
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "limits such as {max_drop: 0.5}")]
+pub struct BaselineLimits {
+    pub max_drop: Option<Percentage>,
+    pub max_lost_lines: Option<u64>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Folder {
+    /// Relative to the repository's root.
+    pub dir: String,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a command such as {run: make coverage}")]
+pub struct Hook {
+    /// A shell command that refreshes the reports before a push.
+    pub run: Option<String>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a component with a name and paths")]
+pub struct Component {
+    pub name: String,
+    /// Its files. Gitignore syntax.
+    pub paths: Vec<String>,
+    /// The status of its rules when they are not met. Default: fail.
+    pub severity: Option<Severity>,
+    pub total: Option<Minimums>,
+    pub per_file: Option<Minimums>,
+    /// Options that are not set here are the project's.
+    pub changed: Option<Changed>,
+    pub baseline: Option<BaselineLimits>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    Warn,
+    Fail,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Reaction {
+    Ignore,
+    Warn,
+    Fail,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Counting {
+    Count,
+    Ignore,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Ignored {
+    Whitespace,
+    Moved,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Percentage(pub Percent);
+
+impl<'de> Deserialize<'de> for Percentage {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Digits;
+        impl Visitor<'_> for Digits {
+            type Value = Percentage;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("a percentage from 0 to 100")
+            }
+
+            fn visit_str<E: de::Error>(self, text: &str) -> Result<Percentage, E> {
+                text.parse().map(Percentage).map_err(E::custom)
+            }
+        }
+        // Asking for text gives the digits as they were typed, which a float would not.
+        deserializer.deserialize_str(Digits)
+    }
+}
+
+impl JsonSchema for Percentage {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
+        "Percentage".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({
+            "description": "From 0 to 100, with or without a percent sign.",
+            "type": ["number", "string"],
+            "minimum": 0,
+            "maximum": 100,
+            "pattern": r"^\s*(100(\.0*)?|\d{1,2}(\.\d*)?|\.\d+)\s*%?\s*$",
+        })
+    }
+}
+
+/// A short form and a long one. Serde's untagged enums would hide which key is wrong.
+#[derive(Debug, JsonSchema)]
+#[schemars(untagged, rename = "TextOr{T}", description = "")]
+pub enum TextOr<T> {
+    Text(String),
+    Keys(T),
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for TextOr<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Either<T>(PhantomData<T>);
+        impl<'de, T: Deserialize<'de>> Visitor<'de> for Either<T> {
+            type Value = TextOr<T>;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("text, or keys in braces")
+            }
+
+            fn visit_str<E>(self, text: &str) -> Result<Self::Value, E> {
+                Ok(TextOr::Text(text.into()))
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, keys: A) -> Result<Self::Value, A::Error> {
+                T::deserialize(de::value::MapAccessDeserializer::new(keys)).map(TextOr::Keys)
+            }
+        }
+        deserializer.deserialize_any(Either(PhantomData))
+    }
+}

@@ -1,0 +1,102 @@
+//! A change: the lines that each file lost and gained, and how the others moved.
+
+use std::ops::Range;
+
+use crate::coverage::RepoPath;
+use crate::support::{Map, text};
+
+/// Lines `old` became lines `new`. An empty range stands just before its start.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Hunk {
+    pub old: Range<u32>,
+    pub new: Range<u32>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct FileChange {
+    /// None for a new file.
+    pub old_path: Option<RepoPath>,
+    /// None for a deleted file.
+    pub new_path: Option<RepoPath>,
+    pub hunks: Vec<Hunk>,
+    /// The text of the removed lines, in order.
+    pub removed: Vec<u8>,
+    pub added: Vec<u8>,
+}
+
+impl FileChange {
+    pub fn added_lines(&self) -> impl Iterator<Item = (u32, &[u8])> {
+        self.hunks.iter().flat_map(|hunk| hunk.new.clone()).zip(text::lines(&self.added))
+    }
+
+    pub fn removed_lines(&self) -> impl Iterator<Item = (u32, &[u8])> {
+        self.hunks.iter().flat_map(|hunk| hunk.old.clone()).zip(text::lines(&self.removed))
+    }
+
+    /// Where an old line is now, unless it was changed or removed.
+    pub fn follow(&self, old: u32) -> Option<u32> {
+        self.new_path.as_ref()?;
+        self.across(old, |hunk| (&hunk.old, &hunk.new))
+    }
+
+    /// Where a line was before, unless it was changed or added.
+    pub fn trace_back(&self, new: u32) -> Option<u32> {
+        self.old_path.as_ref()?;
+        self.across(new, |hunk| (&hunk.new, &hunk.old))
+    }
+
+    fn across(&self, line: u32, sides: fn(&Hunk) -> (&Range<u32>, &Range<u32>)) -> Option<u32> {
+        let passed = self.hunks.partition_point(|hunk| sides(hunk).0.start <= line);
+        let Some((from, to)) = passed.checked_sub(1).map(|last| sides(&self.hunks[last])) else { return Some(line) };
+        to.end.checked_add(line.checked_sub(from.end)?)
+    }
+
+    /// The file as it was, from the file as it is.
+    pub fn old_text(&self, new_text: &[u8]) -> Vec<u8> {
+        let (mut current, mut removed) = (text::lines(new_text), text::lines(&self.removed));
+        let (mut old, mut next) = (Vec::new(), 1);
+        for hunk in &self.hunks {
+            old.extend(current.by_ref().take(hunk.new.start.saturating_sub(next) as usize));
+            current.by_ref().take(hunk.new.len()).for_each(drop);
+            old.extend(removed.by_ref().take(hunk.old.len()));
+            next = hunk.new.end;
+        }
+        text::join(old.into_iter().chain(current))
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Change {
+    files: Vec<FileChange>,
+    by_old: Map<RepoPath, usize>,
+    by_new: Map<RepoPath, usize>,
+}
+
+impl Change {
+    pub fn new(mut files: Vec<FileChange>) -> Self {
+        files.sort_by(|a, b| (&a.new_path, &a.old_path).cmp(&(&b.new_path, &b.old_path)));
+        let index = |side: fn(&FileChange) -> Option<RepoPath>| {
+            files.iter().enumerate().filter_map(|(index, file)| Some((side(file)?, index))).collect()
+        };
+        Self { by_old: index(|file| file.old_path.clone()), by_new: index(|file| file.new_path.clone()), files }
+    }
+
+    pub fn files(&self) -> &[FileChange] {
+        &self.files
+    }
+
+    /// The change that led to the file now at `path`.
+    pub fn to(&self, path: &str) -> Option<&FileChange> {
+        self.by_new.get(path).map(|&index| &self.files[index])
+    }
+
+    /// What became of the file that was at `path`.
+    pub fn from(&self, path: &str) -> Option<&FileChange> {
+        self.by_old.get(path).map(|&index| &self.files[index])
+    }
+
+    /// The files that are new, or whose lines changed.
+    pub fn edited(&self) -> impl Iterator<Item = (&RepoPath, &FileChange)> {
+        self.files.iter().filter(|file| !file.hunks.is_empty()).filter_map(|file| Some((file.new_path.as_ref()?, file)))
+    }
+}

@@ -1,0 +1,159 @@
+//! The change from a commit to the working tree. It compares the bytes, so no diff setting or attribute can alter it.
+
+use std::io::Read;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::{BlobId, Change, Entry, FileChange, Hunk, Repo, Tracked, renames};
+use crate::coverage::RepoPath;
+use crate::sources::language::Language;
+use crate::support::text;
+
+/// Files are compared this many at a time, which bounds memory when every file must be read.
+const BATCH: usize = 512;
+
+/// One side of a file that the other side lacks. A binary file has no text.
+pub struct Lone {
+    pub path: RepoPath,
+    pub text: Vec<u8>,
+}
+
+impl Repo {
+    /// With no commit, everything is new.
+    pub fn change_since(&self, commit: Option<&str>, tracked: &Tracked) -> Result<Change> {
+        let (mut before, mut gone) = (Vec::new(), Vec::new());
+        self.read(|reader| {
+            (before, gone) = (vec![None; tracked.entries().len()], Vec::new());
+            let mut visit = |name: &[u8], blob| match tracked.position(&text::decode(name)) {
+                Some(index) => before[index] = Some(blob),
+                None => gone.push((RepoPath::new(&text::decode(name)), blob)),
+            };
+            commit.map_or(Ok(()), |commit| reader.tree(commit, &mut visit))
+        })?;
+
+        let (mut suspects, mut new): (Vec<(&Entry, BlobId)>, Vec<&Entry>) = Default::default();
+        for (entry, blob) in tracked.entries().iter().zip(before) {
+            match blob {
+                Some(blob) if entry.as_staged && entry.blob == Some(blob) => {}
+                Some(blob) => suspects.push((entry, blob)),
+                None => new.push(entry),
+            }
+        }
+        let mut files = Vec::new();
+        for batch in suspects.chunks(BATCH) {
+            files.extend(self.modified(batch, tracked)?);
+        }
+        let added = new
+            .par_iter()
+            .map(|entry| Ok(Lone { path: entry.path.clone(), text: text_of(entry, tracked)?.unwrap_or_default() }));
+        let added = added.collect::<Result<Vec<_>>>()?;
+        let mut deleted = Vec::new();
+        for batch in gone.chunks(BATCH) {
+            let blobs = self.blobs(batch.iter().map(|(_, blob)| *blob))?;
+            deleted.extend(batch.iter().zip(blobs).map(|((path, _), bytes)| Lone {
+                path: path.clone(),
+                text: if is_binary(path, &bytes) { Vec::new() } else { text::normalize(bytes) },
+            }));
+        }
+        let pairs = renames::pair(deleted, added).into_par_iter();
+        files.extend(pairs.map(|(old, new)| between(old.as_ref(), new.as_ref())).collect::<Result<Vec<_>>>()?);
+        Ok(Change::new(files))
+    }
+
+    fn blobs(&self, ids: impl Iterator<Item = BlobId>) -> Result<Vec<Vec<u8>>> {
+        let ids: Vec<BlobId> = ids.collect();
+        self.read(|reader| reader.blobs(&ids))
+    }
+
+    fn modified(&self, suspects: &[(&Entry, BlobId)], tracked: &Tracked) -> Result<Vec<FileChange>> {
+        let blobs = self.blobs(suspects.iter().map(|(_, blob)| *blob))?;
+        let compared = suspects.par_iter().zip(blobs).map(|((entry, blob), old)| {
+            let path = Some(entry.path.clone());
+            let whole_file = FileChange { old_path: path.clone(), new_path: path, ..FileChange::default() };
+            let Some(new) = text_of(entry, tracked)? else {
+                return Ok((entry.blob != Some(*blob)).then_some(whole_file));
+            };
+            let old = text::normalize(old);
+            (old != new).then(|| lines_between(&old, &new, whole_file)).transpose()
+        });
+        compared.filter_map(Result::transpose).collect()
+    }
+}
+
+/// Git's test, except that a source file stays text whatever bytes it holds.
+fn is_binary(path: &str, start: &[u8]) -> bool {
+    start.iter().take(8000).any(|&byte| byte == 0)
+        && encoding_rs::Encoding::for_bom(start).is_none()
+        && Language::of(path).is_none()
+}
+
+/// None for a binary file, which may be large and is not read.
+fn text_of(entry: &Entry, tracked: &Tracked) -> Result<Option<Vec<u8>>> {
+    let mut start = Vec::new();
+    if let (None, Ok(file)) = (Language::of(&entry.path), std::fs::File::open(tracked.location(entry))) {
+        file.take(8000).read_to_end(&mut start)?;
+    }
+    (!is_binary(&entry.path, &start)).then(|| tracked.text(&entry.path)).transpose()
+}
+
+fn between(old: Option<&Lone>, new: Option<&Lone>) -> Result<FileChange> {
+    let path = |side: Option<&Lone>| side.map(|side| side.path.clone());
+    let paths = FileChange { old_path: path(old), new_path: path(new), ..FileChange::default() };
+    lines_between(old.map_or(&[], |old| &old.text), new.map_or(&[], |new| &new.text), paths)
+}
+
+/// Fills in the hunks between two normalized texts, with git's own algorithm.
+pub fn lines_between(old: &[u8], new: &[u8], mut file: FileChange) -> Result<FileChange> {
+    if old == new {
+        return Ok(file);
+    } else if old.is_empty() || new.is_empty() {
+        let hunks = vec![Hunk { old: 1..text::line_count(old) + 1, new: 1..text::line_count(new) + 1 }];
+        return Ok(FileChange { hunks, removed: old.into(), added: new.into(), ..file });
+    }
+    let mut options = git2::DiffOptions::new();
+    // libgit2 leaves the indent heuristic off; git has it on. With no context, it would also cut the common tail first.
+    options.force_text(true).indent_heuristic(true).context_lines(1);
+    let patch = git2::Patch::from_buffers(old, None, new, None, Some(&mut options))?;
+    for hunk in 0..patch.num_hunks() {
+        let (header, length) = patch.hunk(hunk)?;
+        let mut lines = Builder::at(header.old_start(), header.new_start(), &mut file);
+        for index in 0..length {
+            let line = patch.line_in_hunk(hunk, index)?;
+            lines.push(line.origin() as u8, line.content().strip_suffix(b"\n").unwrap_or(line.content()));
+        }
+    }
+    Ok(file)
+}
+
+/// Gathers the lines of a unified diff's hunk into hunks with no context.
+pub struct Builder<'a> {
+    old: u32,
+    new: u32,
+    file: &'a mut FileChange,
+}
+
+impl<'a> Builder<'a> {
+    pub fn at(old: u32, new: u32, file: &'a mut FileChange) -> Self {
+        Self { old, new, file }
+    }
+
+    /// Takes a line marked `+`, `-` or with a space.
+    pub fn push(&mut self, mark: u8, line: &[u8]) {
+        let (old, new) = (self.old, self.new);
+        (self.old, self.new) = (old + u32::from(mark != b'+'), new + u32::from(mark != b'-'));
+        let side = match mark {
+            b'+' => &mut self.file.added,
+            b'-' => &mut self.file.removed,
+            _ => return,
+        };
+        side.extend_from_slice(line);
+        side.push(b'\n');
+        match self.file.hunks.last_mut() {
+            Some(last) if (last.old.end, last.new.end) == (old, new) => {
+                (last.old.end, last.new.end) = (self.old, self.new)
+            }
+            _ => self.file.hunks.push(Hunk { old: old..self.old, new: new..self.new }),
+        }
+    }
+}

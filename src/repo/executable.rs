@@ -1,0 +1,197 @@
+//! The git executable. It makes every write, and stands in for libgit2 on reftable, SHA-256, blobless and sparse clones.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use rayon::prelude::*;
+
+use super::library::is_regular;
+use super::{BlobId, Entry, Reader};
+use crate::formats::syntax::lines::split_once;
+use crate::support::problem::Problem;
+use crate::support::process::Process;
+use crate::support::{Set, text};
+
+#[derive(Debug, Clone)]
+pub struct Git {
+    root: PathBuf,
+}
+
+impl Git {
+    pub(super) fn new(root: &Path) -> Self {
+        Self { root: root.into() }
+    }
+
+    pub(super) fn top_level() -> Result<Option<PathBuf>> {
+        let here = crate::support::files::current_dir()?;
+        if !here.ancestors().any(|folder| folder.join(".git").exists()) && std::env::var_os("GIT_DIR").is_none() {
+            return Ok(None);
+        }
+        let answer = Self::new(&here).command(["rev-parse", "--show-toplevel"]).run()?;
+        if answer.ok() {
+            Ok(Some(super::tracked::os_path(answer.stdout.strip_suffix(b"\n").unwrap_or(&answer.stdout))))
+        } else if answer.stderr.contains("not a git repository (or any") {
+            Ok(None)
+        } else {
+            Err(Problem::new("git cannot open this repository").output("it said", &answer.stderr).into())
+        }
+    }
+
+    /// Git with no hooks, no upkeep and no rewriting of the index.
+    pub fn command(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Process {
+        let settings = ["core.hooksPath=/dev/null", "gc.auto=0", "maintenance.auto=false", "core.fsmonitor=false"];
+        self.as_configured(settings.iter().flat_map(|setting| ["-c", setting])).args(args)
+    }
+
+    /// Git with the user's settings as they are.
+    pub fn as_configured(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Process {
+        let git = Process::new("git").folder(&self.root).args(args);
+        git.env("LC_ALL", "C").env("GIT_OPTIONAL_LOCKS", "0")
+    }
+
+    /// For a question where exit code 1 means "there is none".
+    pub fn answer(&self, process: Process) -> Result<Option<String>> {
+        let finished = process.run()?;
+        if finished.code == Some(1) {
+            Ok(None)
+        } else {
+            Ok(Some(text::decode(&finished.succeeded()?.stdout).trim().into()))
+        }
+    }
+
+    pub fn config(&self, key: &str) -> Result<Option<String>> {
+        self.answer(self.as_configured(["config", "--get", key]))
+    }
+
+    fn records(&self, args: &[&str]) -> Result<Vec<Vec<u8>>> {
+        let listing = self.command(args).run()?.succeeded()?.stdout;
+        Ok(listing.split(|&byte| byte == 0).filter(|record| !record.is_empty()).map(<[u8]>::to_vec).collect())
+    }
+
+    /// A blobless clone would fetch each missing blob by itself; this asks for them all at once.
+    fn prefetch(&self, ids: &str) {
+        let promisors = self.answer(self.command(["config", "--get-regexp", r"^remote\..*\.promisor$"])).ok().flatten();
+        let Some(remote) =
+            promisors.as_deref().and_then(|line| line.strip_prefix("remote.")?.split(".promisor").next())
+        else {
+            return;
+        };
+        let present = self.command(["cat-file", "--batch-check"]).env("GIT_NO_LAZY_FETCH", "1").stdin(ids).text();
+        let missing: String = present
+            .unwrap_or_default()
+            .lines()
+            .filter_map(|line| Some(format!("{}\n", line.strip_suffix(" missing")?)))
+            .collect();
+        if !missing.is_empty() {
+            let fetch = [
+                "-c",
+                "fetch.negotiationAlgorithm=noop",
+                "fetch",
+                "--no-tags",
+                "--no-write-fetch-head",
+                "--filter=blob:none",
+                "--stdin",
+            ];
+            // Whatever this fails to bring, the read itself asks for, and reports.
+            let _ = super::remote::unattended(self.command(fetch).arg(remote).stdin(missing), LAZY_FETCH).run();
+        }
+    }
+
+    pub(super) fn objects(&self, names: &str) -> Result<Vec<Option<Vec<u8>>>> {
+        let read = super::remote::unattended(self.command(["cat-file", "--batch"]).stdin(names), LAZY_FETCH);
+        let output = read.run()?.succeeded()?.stdout;
+        let (mut rest, mut objects) = (output.as_slice(), Vec::new());
+        while let Some((header, after)) = split_once(rest, b'\n') {
+            let size = text::decode(header).rsplit(' ').next().and_then(|size| size.parse::<usize>().ok());
+            objects.push(size.and_then(|size| after.get(..size)).map(<[u8]>::to_vec));
+            rest = after.get(size.map_or(0, |size| size + 1)..).unwrap_or_default();
+        }
+        Ok(objects)
+    }
+}
+
+const LAZY_FETCH: Duration = Duration::from_secs(300);
+
+/// The fields before the tab, and the path after it.
+fn fields(record: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
+    let (fields, path) = split_once(record, b'\t')?;
+    Some((fields.split(|&byte| byte == b' ').collect(), path))
+}
+
+fn regular_blob(mode: &[u8], id: &[u8]) -> Option<BlobId> {
+    is_regular(u32::from_str_radix(&text::decode(mode), 8).ok()?).then(|| BlobId::from_hex(id))?
+}
+
+impl Reader for Git {
+    fn resolve(&self, revision: &str) -> Result<Option<String>> {
+        let question = self
+            .command(["rev-parse", "--verify", "--quiet", "--end-of-options"])
+            .arg(format!("{revision}^{{commit}}"));
+        self.answer(question.env("GIT_NO_LAZY_FETCH", "1"))
+    }
+
+    fn header(&self, commit: &str) -> Result<Vec<u8>> {
+        Ok(self.command(["cat-file", "commit", commit]).run()?.succeeded()?.stdout)
+    }
+
+    fn merge_base(&self, a: &str, b: &str) -> Result<Option<String>> {
+        self.answer(self.command(["merge-base", a, b]))
+    }
+
+    fn refs(&self, prefix: &str) -> Result<Vec<String>> {
+        Ok(self.command(["for-each-ref", "--format=%(refname)", prefix]).text()?.lines().map(str::to_owned).collect())
+    }
+
+    fn target(&self, name: &str) -> Result<Option<String>> {
+        self.answer(self.command(["symbolic-ref", "--quiet", name]))
+    }
+
+    fn remotes(&self) -> Result<Vec<String>> {
+        Ok(self.command(["remote"]).text()?.lines().map(str::to_owned).collect())
+    }
+
+    fn is_shallow(&self) -> Result<bool> {
+        Ok(self.command(["rev-parse", "--is-shallow-repository"]).text()? == "true")
+    }
+
+    fn index(&self, root: &Path) -> Result<Vec<Entry>> {
+        let touched: Set<Vec<u8>> =
+            self.records(&["diff-files", "--name-only", "-z", "--ignore-submodules"])?.into_iter().collect();
+        let entries = self.records(&["ls-files", "--stage", "-v", "-z"])?.into_par_iter().filter_map(|record| {
+            let (fields, path) = fields(&record)?;
+            let [tag, mode, id, _stage] = fields[..] else { return None };
+            // Any tag but H marks a file that git was told not to look at, or that is in conflict.
+            Entry::on_disk(root, path, regular_blob(mode, id)?, tag.eq_ignore_ascii_case(b"S"), |_| {
+                tag == b"H" && !touched.contains(path)
+            })
+        });
+        Ok(entries.collect())
+    }
+
+    fn tree(&self, commit: &str, visit: &mut dyn FnMut(&[u8], BlobId)) -> Result<()> {
+        for record in self.records(&["ls-tree", "-r", "-z", "--full-tree", commit])? {
+            if let Some((fields, path)) = fields(&record)
+                && let [mode, _kind, id] = fields[..]
+                && let Some(id) = regular_blob(mode, id)
+            {
+                visit(path, id);
+            }
+        }
+        Ok(())
+    }
+
+    fn blobs(&self, ids: &[BlobId]) -> Result<Vec<Vec<u8>>> {
+        let names: String = ids.iter().map(|id| id.hex() + "\n").collect();
+        self.prefetch(&names);
+        let blobs: Option<Vec<_>> = self.objects(&names)?.into_iter().collect();
+        let missing = Problem::new("git lacks a file of the base commit")
+            .help("run `git fsck`; a blobless clone needs its remote");
+        blobs.filter(|blobs| blobs.len() == ids.len()).ok_or_else(|| missing.into())
+    }
+
+    fn file(&self, revision: &str, path: &str) -> Result<Option<Vec<u8>>> {
+        self.objects(&format!("{revision}:{path}\n"))?.pop().context("git cat-file gave no answer")
+    }
+}

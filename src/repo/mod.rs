@@ -1,0 +1,179 @@
+//! Git: revisions, tracked files, the change, and the remote.
+
+pub mod base;
+mod change;
+mod diff;
+mod executable;
+mod history;
+mod library;
+mod moves;
+pub mod patch;
+mod remote;
+mod renames;
+mod tracked;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::Result;
+
+pub use change::{Change, FileChange, Hunk};
+pub use executable::Git;
+pub use moves::{Kept, Move, Moves};
+pub use remote::Remote;
+pub use tracked::{Entry, Tracked};
+
+use crate::support::problem::Problem;
+
+#[derive(Debug, Clone)]
+pub struct Commit {
+    /// As the commit records them, even where a shallow clone lacks them.
+    pub parents: Vec<String>,
+    pub seconds: i64,
+}
+
+/// An object's id: SHA-1, or SHA-256.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct BlobId {
+    bytes: [u8; 32],
+    length: u8,
+}
+
+impl BlobId {
+    fn new(raw: &[u8]) -> Self {
+        let (mut bytes, length) = ([0; 32], raw.len().min(32));
+        bytes[..length].copy_from_slice(&raw[..length]);
+        Self { bytes, length: length as u8 }
+    }
+
+    fn from_hex(hex: &[u8]) -> Option<Self> {
+        let byte = |pair| u8::from_str_radix(std::str::from_utf8(pair).ok()?, 16).ok();
+        Some(Self::new(&hex.chunks(2).map(byte).collect::<Option<Vec<_>>>()?))
+    }
+
+    fn hex(&self) -> String {
+        self.bytes[..self.length.into()].iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+}
+
+/// The local reads, which libgit2 and the git executable both provide.
+trait Reader {
+    /// The commit that a revision names, if there is one here.
+    fn resolve(&self, revision: &str) -> Result<Option<String>>;
+    /// A commit's raw header.
+    fn header(&self, commit: &str) -> Result<Vec<u8>>;
+    fn merge_base(&self, a: &str, b: &str) -> Result<Option<String>>;
+    /// The names of the refs that start with `prefix`.
+    fn refs(&self, prefix: &str) -> Result<Vec<String>>;
+    /// The ref that a symbolic ref points at.
+    fn target(&self, name: &str) -> Result<Option<String>>;
+    fn remotes(&self) -> Result<Vec<String>>;
+    fn is_shallow(&self) -> Result<bool>;
+    /// The regular files in the index.
+    fn index(&self, root: &Path) -> Result<Vec<Entry>>;
+    /// Each regular file in a commit.
+    fn tree(&self, commit: &str, visit: &mut dyn FnMut(&[u8], BlobId)) -> Result<()>;
+    fn blobs(&self, ids: &[BlobId]) -> Result<Vec<Vec<u8>>>;
+    fn file(&self, revision: &str, path: &str) -> Result<Option<Vec<u8>>>;
+}
+
+pub struct Repo {
+    root: PathBuf,
+    git: Git,
+    library: Mutex<Option<library::Library>>,
+}
+
+impl Repo {
+    /// The repository around the current folder, if there is one.
+    pub fn discover() -> Result<Option<Self>> {
+        let library = library::Library::discover();
+        let root = match library.as_ref().and_then(library::Library::root) {
+            Some(root) => root,
+            None => match Git::top_level()? {
+                Some(root) => root,
+                None => return Ok(None),
+            },
+        };
+        let root = dunce::canonicalize(&root).unwrap_or(root);
+        Ok(Some(Self { git: Git::new(&root), root, library: Mutex::new(library) }))
+    }
+
+    pub fn required() -> Result<Self> {
+        Self::discover()?.ok_or_else(|| Self::not_here().into())
+    }
+
+    pub fn not_here() -> Problem {
+        Problem::new("this folder is not in a git repository")
+            .help("run gatecov in a checkout; `check --diff FILE`, `summary` and `merge` need none")
+    }
+
+    pub fn remote_url(&self) -> Option<String> {
+        self.git.config(&format!("remote.{}.url", Remote::of(self, true).ok()??.name)).ok()?
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    pub fn git(&self) -> &Git {
+        &self.git
+    }
+
+    /// Asks libgit2, and the executable where that cannot read the repository.
+    fn read<T>(&self, mut read: impl FnMut(&dyn Reader) -> Result<T>) -> Result<T> {
+        let library = self.library.lock().unwrap_or_else(PoisonError::into_inner);
+        let answer = library.as_ref().and_then(|library| read(library).ok());
+        drop(library);
+        answer.map_or_else(|| read(&self.git), Ok)
+    }
+
+    /// libgit2 keeps a shallow clone's boundary from when it was opened.
+    fn reopen(&self) {
+        let mut library = self.library.lock().unwrap_or_else(PoisonError::into_inner);
+        *library = library.take().and_then(|_| library::Library::discover());
+    }
+
+    pub fn resolve(&self, revision: &str) -> Result<Option<String>> {
+        self.read(|reader| reader.resolve(revision))
+    }
+
+    pub fn head(&self) -> Result<Option<String>> {
+        self.resolve("HEAD")
+    }
+
+    pub fn commit(&self, id: &str) -> Result<Commit> {
+        let header = String::from_utf8_lossy(&self.read(|reader| reader.header(id))?).into_owned();
+        let field =
+            |name| header.lines().take_while(|line| !line.is_empty()).filter_map(move |line| line.strip_prefix(name));
+        let seconds = field("committer ").find_map(|line| line.rsplit(' ').nth(1)?.parse().ok());
+        Ok(Commit { parents: field("parent ").map(str::to_owned).collect(), seconds: seconds.unwrap_or(0) })
+    }
+
+    pub fn refs(&self, prefix: &str) -> Result<Vec<String>> {
+        self.read(|reader| reader.refs(prefix))
+    }
+
+    /// A file as a revision has it.
+    pub fn file(&self, revision: &str, path: &str) -> Result<Option<Vec<u8>>> {
+        self.read(|reader| reader.file(revision, path))
+    }
+
+    pub fn tracked(&self) -> Result<Tracked> {
+        Ok(Tracked::new(self.root.clone(), self.read(|reader| reader.index(&self.root))?, Some(self.git.clone())))
+    }
+
+    /// The tracked files that differ from HEAD, by git's own judgement.
+    pub fn uncommitted(&self) -> Result<Vec<String>> {
+        let status =
+            self.git.command(["status", "--porcelain", "-z", "-uno", "--no-renames", "--ignore-submodules=all"]);
+        let listing = status.run()?.succeeded()?.stdout;
+        Ok(listing
+            .split(|&byte| byte == 0)
+            .filter_map(|entry| Some(crate::support::text::decode(entry.get(3..)?).into()))
+            .collect())
+    }
+}
+
+pub fn is_commit_id(text: &str) -> bool {
+    matches!(text.len(), 40 | 64) && text.bytes().all(|byte| byte.is_ascii_hexdigit())
+}

@@ -1,0 +1,114 @@
+//! Fetch and push, through the git executable, which holds the user's credentials. Every call is bounded in time.
+
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::Repo;
+use crate::support::problem::Problem;
+use crate::support::process::Process;
+
+const LISTING: u64 = 15;
+const TRANSFER: u64 = 120;
+
+pub struct Remote<'a> {
+    repo: &'a Repo,
+    pub name: String,
+    pub offline: bool,
+    /// Once it has failed to answer, it is not waited for again.
+    silent: OnceLock<Problem>,
+}
+
+/// Git that fails where it would otherwise wait for a person.
+pub(super) fn unattended(git: Process, limit: Duration) -> Process {
+    let git = git.timeout(limit).env("GIT_TERMINAL_PROMPT", "0").env("GCM_INTERACTIVE", "never");
+    // ssh then asks this program, and not the terminal, for a passphrase.
+    if std::env::var_os("SSH_ASKPASS").is_some() {
+        git
+    } else {
+        git.env("SSH_ASKPASS_REQUIRE", "force").env("SSH_ASKPASS", "false")
+    }
+}
+
+fn limit(seconds: u64) -> Duration {
+    Duration::from_secs(std::env::var("GATECOV_TIMEOUT").ok().and_then(|value| value.parse().ok()).unwrap_or(seconds))
+}
+
+impl<'a> Remote<'a> {
+    /// Origin, else the first remote that there is.
+    pub fn of(repo: &'a Repo, offline: bool) -> Result<Option<Self>> {
+        let names = repo.read(|reader| reader.remotes())?;
+        let name = names.iter().find(|name| *name == "origin").or(names.first());
+        Ok(name.map(|name| Self { repo, name: name.clone(), offline, silent: OnceLock::new() }))
+    }
+
+    pub fn tracking_ref(&self, branch: &str) -> String {
+        format!("refs/remotes/{}/{branch}", self.name)
+    }
+
+    /// Fails with what the remote said, or why it could not be asked.
+    fn call(&self, args: &[&str], operands: &[String], seconds: u64) -> Result<String> {
+        if self.offline {
+            return Err(Problem::new(format!("{} was not asked, because of --offline", self.name)).into());
+        } else if let Some(problem) = self.silent.get() {
+            return Err(problem.clone().into());
+        }
+        let git = self.repo.git().command(args).args(["--", &self.name]).args(operands);
+        let finished = unattended(git, limit(seconds)).run().map_err(|error| {
+            let problem = Problem::new(format!("{} is unreachable: {error}", self.name));
+            self.silent.get_or_init(|| problem.help("GATECOV_TIMEOUT sets the seconds to wait")).clone()
+        })?;
+        if finished.ok() {
+            return Ok(String::from_utf8_lossy(&finished.stdout).into_owned());
+        }
+        let said =
+            finished.stderr.lines().filter(|line| !line.trim().is_empty()).take(3).collect::<Vec<_>>().join("\n");
+        Err(Problem::new(format!("`git {}` from {} failed", args[0], self.name)).output("git said", &said).into())
+    }
+
+    /// The names of its refs that start with `prefix`.
+    pub fn refs(&self, prefix: &str) -> Result<Vec<String>> {
+        let listing = self.call(&["ls-remote", "--refs"], &[format!("{prefix}*")], LISTING)?;
+        let names = listing.lines().filter_map(|line| line.split_once('\t')).map(|(_, name)| name);
+        Ok(names.filter(|name| name.starts_with(prefix)).map(str::to_owned).collect())
+    }
+
+    pub fn default_branch(&self) -> Result<Option<String>> {
+        let listing = self.call(&["ls-remote", "--symref"], &["HEAD".into()], LISTING)?;
+        Ok(listing
+            .lines()
+            .find_map(|line| Some(line.strip_prefix("ref: refs/heads/")?.strip_suffix("\tHEAD")?.to_owned())))
+    }
+
+    /// `depth` is git's flag for how much history to take, if any.
+    pub fn fetch(&self, refspecs: &[String], depth: Option<&str>) -> Result<()> {
+        let flags = [
+            "fetch",
+            "--quiet",
+            "--no-tags",
+            "--no-prune",
+            "--no-recurse-submodules",
+            "--no-write-fetch-head",
+            "--refmap=",
+        ];
+        let fetched = self.call(&[&flags, depth.as_slice()].concat(), refspecs, TRANSFER);
+        self.repo.reopen();
+        fetched.map(drop)
+    }
+
+    /// The user's pre-push hook does not run.
+    pub fn push(&self, refspecs: &[String]) -> Result<()> {
+        anyhow::ensure!(!self.offline, "cannot push with --offline");
+        let flags =
+            ["push", "--quiet", "--no-verify", "--no-follow-tags", "--no-signed", "--recurse-submodules=no", "--"];
+        let push = self.repo.git().command(flags).arg(&self.name).args(refspecs);
+        let at_a_terminal = std::io::IsTerminal::is_terminal(&std::io::stdin());
+        let finished = if at_a_terminal { push.may_prompt() } else { unattended(push, limit(TRANSFER)) }.run()?;
+        if finished.ok() {
+            Ok(())
+        } else {
+            Err(Problem::new(format!("the push to {} failed", self.name)).output("git said", &finished.stderr).into())
+        }
+    }
+}

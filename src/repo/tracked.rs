@@ -1,0 +1,165 @@
+//! The files that count: those that git tracks, or those on disk where there is no repository.
+
+use std::fs::Metadata;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::time::SystemTime;
+
+use anyhow::{Context, Result};
+
+use super::{BlobId, Git, Reader};
+use crate::coverage::RepoPath;
+use crate::support::{Map, files, text};
+
+#[derive(Debug, Clone)]
+pub struct Entry {
+    pub path: RepoPath,
+    /// The name on disk, where it is not UTF-8.
+    raw_name: Option<PathBuf>,
+    pub(super) blob: Option<BlobId>,
+    /// Whether the file is known, without reading it, to be as it is in the index.
+    pub(super) as_staged: bool,
+    /// None for a file that a sparse checkout leaves out.
+    pub modified: Option<SystemTime>,
+}
+
+impl Entry {
+    /// None for a file that has been deleted from the working tree.
+    pub(super) fn on_disk(
+        root: &Path,
+        name: &[u8],
+        blob: BlobId,
+        sparse: bool,
+        unchanged: impl FnOnce(&Metadata) -> bool,
+    ) -> Option<Self> {
+        let on_disk = root.join(os_path(name)).metadata().ok().filter(Metadata::is_file);
+        (on_disk.is_some() || sparse).then(|| Self {
+            path: RepoPath::new(&text::decode(name)),
+            raw_name: std::str::from_utf8(name).is_err().then(|| os_path(name)),
+            blob: Some(blob),
+            as_staged: on_disk.as_ref().is_none_or(unchanged),
+            modified: on_disk.map(|metadata| metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH)),
+        })
+    }
+
+    fn plain(path: RepoPath, modified: Option<SystemTime>) -> Self {
+        Self { path, raw_name: None, blob: None, as_staged: false, modified }
+    }
+}
+
+pub(super) fn os_path(bytes: &[u8]) -> PathBuf {
+    #[cfg(unix)]
+    return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
+    #[cfg(not(unix))]
+    return text::decode(bytes).into_owned().into();
+}
+
+pub struct Tracked {
+    root: PathBuf,
+    entries: Vec<Entry>,
+    positions: Map<RepoPath, usize>,
+    git: Option<Git>,
+    left_out: OnceLock<Map<RepoPath, Vec<u8>>>,
+}
+
+impl Tracked {
+    pub(super) fn new(root: PathBuf, mut entries: Vec<Entry>, git: Option<Git>) -> Self {
+        entries.sort_by(|a, b| a.path.cmp(&b.path));
+        entries.dedup_by(|a, b| a.path == b.path);
+        let positions = entries.iter().enumerate().map(|(index, entry)| (entry.path.clone(), index)).collect();
+        Self { root, entries, positions, git, left_out: OnceLock::new() }
+    }
+
+    pub fn from_disk(root: PathBuf) -> Result<Self> {
+        let found = files::walk(&root, usize::MAX, &|name| name != "node_modules")?;
+        let entry = |file: &PathBuf| {
+            let modified = file.metadata().and_then(|metadata| metadata.modified()).ok()?;
+            Some(Entry::plain(RepoPath::new(&files::slashed(file.strip_prefix(&root).ok()?)), Some(modified)))
+        };
+        let entries = found.iter().filter_map(entry).collect();
+        Ok(Self::new(root, entries, None))
+    }
+
+    /// The names that were tracked before a change. Their text is still read from today's tree.
+    pub fn before(&self, change: &super::Change) -> Self {
+        let unchanged = self.entries.iter().filter(|entry| change.to(&entry.path).is_none()).cloned();
+        let earlier = change.files().iter().filter_map(|file| {
+            let now = file.new_path.as_ref().and_then(|path| self.entry(path));
+            let (path, raw_name) = (
+                file.old_path.clone()?,
+                now.map(|now| now.raw_name.clone().unwrap_or_else(|| now.path.to_string().into())),
+            );
+            Some(Entry { raw_name, ..Entry::plain(path, now.and_then(|now| now.modified)) })
+        });
+        Self::new(self.root.clone(), unchanged.chain(earlier).collect(), self.git.clone())
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &RepoPath> + Clone {
+        self.entries.iter().map(|entry| &entry.path)
+    }
+
+    pub(super) fn position(&self, path: &str) -> Option<usize> {
+        self.positions.get(path).copied()
+    }
+
+    pub fn entry(&self, path: &str) -> Option<&Entry> {
+        self.position(path).map(|index| &self.entries[index])
+    }
+
+    pub fn get(&self, path: &str) -> Option<&RepoPath> {
+        self.positions.get_key_value(path).map(|(path, _)| path)
+    }
+
+    pub fn has_folder(&self, folder: &str) -> bool {
+        let prefix = format!("{folder}/");
+        let first = self.entries.partition_point(|entry| *entry.path < *prefix);
+        self.entries.get(first).is_some_and(|entry| entry.path.starts_with(&prefix))
+    }
+
+    pub(super) fn location(&self, entry: &Entry) -> PathBuf {
+        self.root.join(entry.raw_name.as_deref().unwrap_or(Path::new(&*entry.path)))
+    }
+
+    /// Reads in one go those of `paths` that a sparse checkout leaves out, which would otherwise cost a process each.
+    pub fn preload<'a>(&self, paths: impl Iterator<Item = &'a RepoPath>) -> Result<()> {
+        let absent = paths.filter_map(|path| self.entry(path)).filter(|entry| entry.modified.is_none());
+        let (paths, blobs): (Vec<_>, Vec<_>) =
+            absent.filter_map(|entry| Some((entry.path.clone(), entry.blob?))).unzip();
+        if let (Some(git), false) = (&self.git, paths.is_empty()) {
+            let texts = paths.into_iter().zip(git.blobs(&blobs)?).collect();
+            self.left_out.get_or_init(|| texts);
+        }
+        Ok(())
+    }
+
+    /// The file's normalized text, as it was tested.
+    pub fn text(&self, path: &str) -> Result<Vec<u8>> {
+        let entry = self.entry(path).with_context(|| format!("{path} is not a tracked file"))?;
+        let bytes = match (entry.modified, entry.blob, &self.git) {
+            _ if let Some(bytes) = self.left_out.get().and_then(|texts| texts.get(path)) => bytes.clone(),
+            (None, Some(blob), Some(git)) => git.blobs(&[blob])?.concat(),
+            (None, ..) => Vec::new(),
+            _ => std::fs::read(self.location(entry)).with_context(|| format!("cannot read the source file {path}"))?,
+        };
+        Ok(text::normalize(bytes))
+    }
+}
+
+#[cfg(test)]
+impl Tracked {
+    pub fn of(paths: &[&str]) -> Self {
+        Self::new(
+            "/no/such/checkout".into(),
+            paths.iter().map(|path| Entry::plain(RepoPath::new(path), None)).collect(),
+            None,
+        )
+    }
+}

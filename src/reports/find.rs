@@ -1,0 +1,156 @@
+//! Turns patterns into sources: a source for each report, and one for each kind of raw build output.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::source::{Kind, Listed, Source};
+use super::{Wanted, glob};
+use crate::capture::{Options, Raw};
+use crate::coverage::{Code, Notice};
+use crate::formats::{self, Content, input};
+use crate::support::files::{self, shown};
+use crate::support::problem::Problem;
+use crate::support::{Set, text};
+
+struct File {
+    path: PathBuf,
+    listed: Listed,
+    raw: Option<Raw>,
+}
+
+pub fn find(wanted: &[Wanted], raw: &Options, notices: &mut Vec<Notice>) -> Result<Vec<Source>> {
+    let (mut sources, mut seen) = (Vec::<Source>::new(), Set::default());
+    for wanted in wanted {
+        for file in files_of(wanted, raw, notices)? {
+            let identity = file.raw.is_none().then(|| dunce::canonicalize(&file.path).ok()).flatten();
+            if !seen.insert((identity.unwrap_or_else(|| files::absolute(&file.path)), wanted.root.clone())) {
+                continue;
+            }
+            let kind = match file.raw {
+                None => Kind::Report,
+                Some(Raw::Notes | Raw::Counts) => Kind::Gcov,
+                Some(Raw::Profile) => Kind::Llvm,
+            };
+            let pool = sources
+                .iter_mut()
+                .filter(|_| kind != Kind::Report)
+                .find(|pool| pool.kind == kind && pool.root == wanted.root);
+            match pool {
+                Some(pool) => pool.files.push(file.path),
+                None => sources.push(Source {
+                    kind,
+                    files: vec![file.path],
+                    listed: file.listed,
+                    root: wanted.root.clone(),
+                }),
+            }
+        }
+    }
+    Ok(sources)
+}
+
+fn files_of(wanted: &Wanted, raw: &Options, notices: &mut Vec<Notice>) -> Result<Vec<File>> {
+    let (pattern, whole) = (&wanted.pattern, wanted.folder.join(&wanted.pattern));
+    let (paths, listed) = match pattern.as_str() {
+        "-" => (vec![PathBuf::from("-")], Listed::Named),
+        _ if whole.exists() => (vec![whole], Listed::Named),
+        _ if glob::is_glob(pattern) => (glob::expand(&wanted.folder, pattern)?, Listed::Glob),
+        _ => (Vec::new(), Listed::Named),
+    };
+    let mut found = Vec::new();
+    for path in &paths {
+        if path.is_dir() {
+            found.extend(in_folder(path, raw, notices)?);
+        } else {
+            found.push(File { raw: Raw::of(path), path: path.clone(), listed });
+        }
+    }
+    let count = found.iter().filter(|file| file.raw != Some(Raw::Notes)).count();
+    let problem = match wanted.count {
+        Some(expected) if count != expected => Problem::new(format!(
+            "{pattern} matches {}, and the policy expects {expected}",
+            text::plural(count, "report")
+        ))
+        .fact(
+            "found",
+            if found.is_empty() {
+                "none".into()
+            } else {
+                text::some_of(found.iter().map(|file| shown(&file.path)), 10)
+            },
+        )
+        .help(if count < expected {
+            "a shard failed, or its report was not downloaded"
+        } else {
+            "remove old reports, or correct `count`"
+        }),
+        _ if !found.is_empty() => return Ok(found),
+        _ if !paths.is_empty() => Problem::new(format!("there is no coverage report, .gcda or profile in {pattern}"))
+            .help("build and run the tests with coverage on")
+            .help("for an .xcresult bundle, give the output of `xcrun xccov view --archive --json`"),
+        _ => Problem::new(format!(
+            "{pattern} {}",
+            if listed == Listed::Glob { "matches no file" } else { "does not exist" }
+        ))
+        .fact("looked in", files::absolute(&wanted.folder.join(".")).display().to_string())
+        .help("run the tests with coverage first, or correct the path"),
+    };
+    Err(problem.into())
+}
+
+fn in_folder(folder: &Path, options: &Options, notices: &mut Vec<Notice>) -> Result<Vec<File>> {
+    let paths = files::walk(folder, usize::MAX, &|name| name != "node_modules")?;
+    let sniffed: Vec<_> = paths.into_par_iter().map(sniff).collect();
+    let mut found = Vec::new();
+    for result in sniffed {
+        match result {
+            Ok(file) => found.extend(file),
+            Err(notice) => notices.push(notice),
+        }
+    }
+    // Raw files that cannot be used are what is left of making the report beside them.
+    let has = |found: &[File], raw| found.iter().any(|file| file.raw == raw);
+    let mut pass_over = |found: &mut Vec<File>, raw, why: &str| {
+        found.retain(|file| file.raw != Some(raw));
+        notices.push(Notice::new(Code::UnusedReport, format!("{} holds {why}; they were passed over", shown(folder))));
+    };
+    if has(&found, Some(Raw::Notes))
+        && !has(&found, Some(Raw::Counts))
+        && has(&found, None)
+        && options.gcno_dirs.is_empty()
+    {
+        pass_over(&mut found, Raw::Notes, ".gcno files but no .gcda");
+    }
+    if has(&found, Some(Raw::Profile))
+        && options.objects.is_empty()
+        && (has(&found, None) || has(&found, Some(Raw::Counts)))
+    {
+        pass_over(&mut found, Raw::Profile, "LLVM profiles, and no --object is named");
+    }
+    Ok(found)
+}
+
+/// The file if it is a report, and a notice if only its name says so.
+fn sniff(path: PathBuf) -> Result<Option<File>, Notice> {
+    let raw = Raw::of(&path);
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let ends_in = |endings: &[&str]| endings.iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending));
+    let named_as_report = ends_in(&[".info", ".lcov", ".gcov", ".gcov.json"]);
+    // Logs and sources may quote a report; only files named like data are searched below their first line.
+    let may_have_logs = named_as_report || ends_in(&[".xml", ".json", ".out", ".dat", ".cov"]);
+    let content = raw.is_none().then(|| input::open(&path).and_then(|input| formats::recognise(input, may_have_logs)));
+    match content {
+        None | Some(Ok(Content::Report(_))) => {}
+        Some(Err(_)) if may_have_logs => {}
+        Some(Ok(Content::Empty)) if named_as_report => return Err(passed_over(&path, "is empty")),
+        Some(_) if named_as_report => return Err(passed_over(&path, "is not a coverage report")),
+        Some(_) => return Ok(None),
+    }
+    Ok(Some(File { path, listed: Listed::Folder, raw }))
+}
+
+fn passed_over(path: &Path, why: &str) -> Notice {
+    Notice::about(Code::UnusedReport, shown(path), format!("{} {why}, and was passed over", shown(path)))
+}

@@ -1,0 +1,22 @@
+//! From what the user names (files, globs, folders, or nothing) to reports that can be read.
+
+mod find;
+mod glob;
+mod source;
+pub mod usual;
+
+use std::path::PathBuf;
+
+pub use find::find;
+pub use source::{Listed, Outcome, Source};
+
+/// A REPORT argument, or an entry of the policy's `reports`.
+#[derive(Debug, Clone, Default)]
+pub struct Wanted {
+    pub pattern: String,
+    /// Where a relative pattern starts.
+    pub folder: PathBuf,
+    /// The repository folder that its relative paths start from.
+    pub root: Option<String>,
+    pub count: Option<usize>,
+}

@@ -1,0 +1,135 @@
+//! One thing to read: a report file, or a set of raw build files.
+
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use anyhow::{Context, Result};
+
+use crate::capture::{self, Collect, Options};
+use crate::coverage::{Code, Notice};
+use crate::formats::{self, Content, Facts, input};
+use crate::support::files::{self, shown};
+use crate::support::problem::Problem;
+use crate::support::text;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Report,
+    Gcov,
+    Llvm,
+}
+
+/// How a source was come by, which decides how much is forgiven.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Listed {
+    Named,
+    Glob,
+    Folder,
+    Usual,
+}
+
+#[derive(Debug, Clone)]
+pub struct Source {
+    pub(super) kind: Kind,
+    pub(super) files: Vec<PathBuf>,
+    pub listed: Listed,
+    pub root: Option<String>,
+}
+
+pub enum Outcome {
+    Read(Facts),
+    /// Well-formed and of no use: an error unless another report has something.
+    Unused(Problem),
+}
+
+impl Source {
+    /// The report, or the deepest folder that holds all the raw files.
+    pub fn path(&self) -> &Path {
+        let first = &self.files[0];
+        let holds_all = |folder: &&Path| self.files.iter().all(|file| file.starts_with(folder));
+        first.ancestors().find(holds_all).unwrap_or(first)
+    }
+
+    pub fn name(&self) -> String {
+        if files::is_stdio(self.path()) { "standard input".into() } else { shown(self.path()) }
+    }
+
+    pub fn is_raw(&self) -> bool {
+        self.kind != Kind::Report
+    }
+
+    /// The folder that it is in.
+    pub fn folder(&self) -> PathBuf {
+        let path = files::absolute(&self.path().join("."));
+        if self.files.len() > 1 { path } else { path.parent().map(Path::to_owned).unwrap_or(path) }
+    }
+
+    /// When the tests last wrote to it.
+    pub fn modified(&self) -> Option<SystemTime> {
+        let written_by_tests =
+            self.files.iter().filter(|file| file.extension().is_none_or(|extension| extension != "gcno"));
+        written_by_tests
+            .filter_map(|file| file.metadata().ok().filter(std::fs::Metadata::is_file)?.modified().ok())
+            .max()
+    }
+
+    pub fn read(&self, options: &Options, collect: Collect<'_>) -> Result<Outcome> {
+        let facts = match self.kind {
+            Kind::Report => return self.read_report(collect).with_context(|| format!("cannot use {}", self.name())),
+            Kind::Gcov => capture::gcov(&self.files, options, collect)?,
+            Kind::Llvm => capture::llvm(&self.files, options, collect)?,
+        };
+        if facts.has_lines {
+            return Ok(Outcome::Read(facts));
+        }
+        let problem = Problem::new(format!("{} found no lines in {}", facts.format, self.name()));
+        Err(problem.help("compile the sources under test with coverage on, not only link them so").into())
+    }
+
+    fn read_report(&self, collect: Collect<'_>) -> Result<Outcome> {
+        let report = match formats::recognise(input::open(self.path())?, true)? {
+            Content::Report(report) => report,
+            Content::Unknown(problem) => return Err(problem.into()),
+            Content::Empty => {
+                let problem =
+                    Problem::new("it is empty").help("the tests or the coverage tool failed before writing it");
+                // Bazel leaves an empty file for each test that has no instrumented code.
+                return self.unused(problem, self.path().ends_with("coverage.dat"));
+            }
+        };
+        let format = report.format;
+        match report.read(&mut |facts, path, file| collect(facts, path, file))? {
+            facts if facts.has_lines => Ok(Outcome::Read(facts)),
+            facts => self.unused(format.no_lines(&facts), !facts.summary_only || self.listed != Listed::Glob),
+        }
+    }
+
+    fn unused(&self, problem: Problem, forgivable: bool) -> Result<Outcome> {
+        if self.listed == Listed::Named || !forgivable {
+            return Err(problem.into());
+        }
+        Ok(Outcome::Unused(Problem { what: format!("cannot use {}: {}", self.name(), problem.what), ..problem }))
+    }
+
+    pub fn odd_count_notices(&self, facts: &Facts) -> Vec<Notice> {
+        let Some(first) = facts.odd_counts.iter().min() else { return Vec::new() };
+        let files: std::collections::BTreeSet<_> = facts.odd_counts.iter().collect();
+        let message = format!(
+            "{} has negative counts, which are no hit, in {}; for threads, compile with -fprofile-update=atomic",
+            self.name(),
+            text::some_of(files, 3)
+        );
+        vec![Notice::about(Code::OddCount, first, message)]
+    }
+
+    /// Forgives the reports that were of no use, if any other was.
+    pub fn forgive(unused: Vec<Problem>, another_is_used: bool, notices: &mut Vec<Notice>) -> Result<()> {
+        for problem in unused {
+            if !another_is_used {
+                return Err(problem.into());
+            }
+            notices.push(Notice::new(Code::UnusedReport, format!("{}; it was passed over", problem.what)));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,102 @@
+//! The usual places of the usual tools, for when no report is named.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::glob;
+use super::source::{Kind, Listed, Source};
+use crate::coverage::path;
+use crate::formats::{self, Content, input};
+use crate::repo::Tracked;
+use crate::sources::role::Role;
+use crate::support::files;
+
+/// The richer formats first: of one run written in several, the first is taken.
+const PLACES: &[&str] = &[
+    "{lcov.info,coverage.info,coverage.lcov,lcov.dat,coverage.out,cover.out,c.out,coverage.txt,profile.cov}",
+    "{coverage,build,target,out}/{lcov.info,coverage.info,coverage.lcov,coverage.out}",
+    "{build,target}/{coverage,llvm-cov}/{lcov.info,coverage.info}",
+    "coverage/lcov/*.lcov",
+    "bazel-out/_coverage/_coverage_report.dat",
+    "{coverage.xml,cobertura.xml,coverage.cobertura.xml,coverage.opencover.xml}",
+    "coverage/{coverage-final.json,.resultset.json}",
+    "{coverage,build,target}/{cobertura-coverage.xml,cobertura.xml,coverage.xml}",
+    "target/site/jacoco*/jacoco.xml",
+    "build/reports/jacoco/**/*.xml",
+    "build/reports/kover/report.xml",
+    "build/reports/coverage/**/report.xml",
+    "TestResults/*/coverage.{cobertura.xml,opencover.xml,info}",
+    ".build/debug/codecov/*.json",
+    "{coverage.json,clover.xml,.gutter.json}",
+    "coverage/{coverage.json,clover.xml}",
+    "build/logs/clover.xml",
+];
+
+const MANIFESTS: &[&str] = &[
+    "package.json",
+    "pyproject.toml",
+    "setup.py",
+    "go.mod",
+    "Cargo.toml",
+    "pom.xml",
+    "build.gradle",
+    "build.gradle.kts",
+    "composer.json",
+    "Gemfile",
+    "Package.swift",
+    "pubspec.yaml",
+];
+
+/// Files written further apart than this are from different runs.
+const ONE_RUN: Duration = Duration::from_secs(300);
+
+/// Reports at the root and in each package, the likeliest first; with none, raw gcov output anywhere.
+pub fn find(tracked: &Tracked) -> Vec<Source> {
+    let is_manifest =
+        |file: &str| MANIFESTS.contains(&path::name(file)) || matches!(path::extension(file), "csproj" | "fsproj");
+    let manifests =
+        tracked.paths().filter(|file| is_manifest(file) && (file.ends_with("proj") || Role::of(file) == Role::Product));
+    let here = files::below(tracked.root(), Path::new("."));
+    let packages: BTreeSet<&str> =
+        manifests.map(|file| path::folder(file)).chain([""]).chain(here.as_deref()).collect();
+
+    let mut found = Vec::new();
+    for package in packages {
+        let places =
+            PLACES.iter().flat_map(|place| glob::expand(&tracked.root().join(package), place).unwrap_or_default());
+        let mut sources: Vec<Source> =
+            places.filter(|path| is_report(path)).map(|path| source(Kind::Report, vec![path])).collect();
+        let newest = sources.iter().filter_map(Source::modified).max();
+        sources.sort_by_key(|source| source.modified().map(|time| time + ONE_RUN) < newest);
+        found.extend(sources);
+    }
+    found.retain({
+        let mut seen = BTreeSet::new();
+        move |source| seen.insert(source.path().to_owned())
+    });
+    // A committed report is most likely a sample, or long out of date.
+    let is_committed =
+        |source: &Source| files::below(tracked.root(), source.path()).is_some_and(|path| tracked.get(&path).is_some());
+    if !found.iter().all(is_committed) {
+        found.retain(|source| !is_committed(source));
+    }
+    if found.is_empty() { raw_builds(tracked.root()) } else { found }
+}
+
+fn source(kind: Kind, files: Vec<PathBuf>) -> Source {
+    Source { kind, files, listed: Listed::Usual, root: None }
+}
+
+/// An empty or unreadable file counts, so that it is reported and not passed over.
+fn is_report(path: &Path) -> bool {
+    path.is_file()
+        && !matches!(input::open(path).and_then(|input| formats::recognise(input, true)), Ok(Content::Unknown(_)))
+}
+
+fn raw_builds(root: &Path) -> Vec<Source> {
+    let enter = |name: &str| !matches!(name, "node_modules" | ".venv" | "venv" | ".tox");
+    let mut raw = files::walk(root, 24, &enter).unwrap_or_default();
+    raw.retain(|path| path.extension().is_some_and(|extension| extension == "gcno" || extension == "gcda"));
+    if raw.is_empty() { Vec::new() } else { vec![source(Kind::Gcov, raw)] }
+}

@@ -1,0 +1,199 @@
+//! Reads every report, resolves each as a whole, and adds them up.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::SystemTime;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::resolve::{Resolver, Setting, Target};
+use crate::capture;
+use crate::coverage::{Code, Coverage, FileCoverage, Notice, RepoPath, ReportedPath, path};
+use crate::repo::Tracked;
+use crate::reports::{Listed, Outcome, Source};
+use crate::support::problem::Problem;
+use crate::support::{files, text};
+
+pub struct UsedReport {
+    pub name: String,
+    pub format: &'static str,
+    pub modified: Option<SystemTime>,
+    /// Sorted.
+    pub files: Vec<RepoPath>,
+    /// What became of its paths that have the traced name.
+    pub traced: Vec<(String, Target)>,
+}
+
+pub struct Ambiguity {
+    pub report: String,
+    pub reported: String,
+    pub candidates: Vec<RepoPath>,
+}
+
+impl Ambiguity {
+    pub fn problem(&self) -> Problem {
+        Problem::new(format!("{} in {} could be more than one file", self.reported, self.report))
+            .fact("git tracks", text::some_of(self.candidates.iter().map(|file| &**file), 4))
+            .help("make a report for each folder and give each its `root` in .gatecov.yml, or add a `path_map`")
+    }
+}
+
+#[derive(Default)]
+pub struct Gathered {
+    pub files: Vec<(RepoPath, FileCoverage)>,
+    pub reports: Vec<UsedReport>,
+    pub ambiguities: Vec<Ambiguity>,
+    pub notices: Vec<Notice>,
+}
+
+pub struct Gatherer<'a> {
+    pub tracked: &'a Tracked,
+    pub path_map: &'a [(String, String)],
+    pub raw: &'a capture::Options,
+    /// A file name whose every mention is kept, for `explain`.
+    pub trace: Option<&'a str>,
+}
+
+/// One report, resolved; or why it is of no use.
+type Part = Result<Gathered, Problem>;
+
+impl Gatherer<'_> {
+    pub fn gather(&self, sources: &[Source]) -> Result<Gathered> {
+        let resolver = Resolver::new(self.tracked, self.path_map);
+        let sum = Mutex::new(Coverage::default());
+        let add = |mut part: Gathered| {
+            let mut sum = sum.lock().unwrap_or_else(PoisonError::into_inner);
+            std::mem::take(&mut part.files).into_iter().for_each(|(path, file)| sum.add(path, file));
+            part
+        };
+        let parts: Vec<Result<Part>> = if sources.iter().any(|source| source.listed == Listed::Usual) {
+            let mut taken = Vec::new();
+            let parts = sources.iter().map(|source| (source, self.read(source, &resolver)));
+            let is_new = |(source, part): &(&Source, Result<Part>)| !matches!(part, Ok(Ok(part)) if repeats(source, part, &mut taken));
+            parts.filter(is_new).map(|(_, part)| Ok(part?.map(add))).collect()
+        } else {
+            sources.par_iter().map(|source| Ok(self.read(source, &resolver)?.map(add))).collect()
+        };
+
+        let (mut all, mut unused) = (Gathered::default(), Vec::new());
+        for part in parts {
+            match part? {
+                Ok(part) => {
+                    all.reports.extend(part.reports);
+                    all.ambiguities.extend(part.ambiguities);
+                    all.notices.extend(part.notices);
+                }
+                Err(problem) => unused.push(problem),
+            }
+        }
+        Source::forgive(unused, !all.reports.is_empty(), &mut all.notices)?;
+        all.files = sum.into_inner().unwrap_or_else(PoisonError::into_inner).into_sorted();
+        Ok(all)
+    }
+
+    fn read(&self, source: &Source, resolver: &Resolver<'_>) -> Result<Part> {
+        let coverage = Mutex::new(Coverage::<ReportedPath>::default());
+        let outcome = source
+            .read(self.raw, &|_, path, file| coverage.lock().unwrap_or_else(PoisonError::into_inner).add(path, file))?;
+        let facts = match outcome {
+            Outcome::Read(facts) => facts,
+            Outcome::Unused(problem) => return Ok(Err(problem)),
+        };
+        let reported = coverage.into_inner().unwrap_or_else(PoisonError::into_inner).into_sorted();
+        let paths: Vec<&ReportedPath> = reported.iter().map(|(path, _)| path).collect();
+        let here = files::below(self.tracked.root(), Path::new(".")).unwrap_or_default();
+        let folder = files::below(self.tracked.root(), &source.folder()).unwrap_or_else(|| here.clone());
+        let setting = Setting {
+            folder: &folder,
+            current_folder: &here,
+            root: source.root.as_deref(),
+            declared_roots: &facts.roots,
+        };
+        let targets = resolver.resolve(&paths, setting);
+
+        let name = source.name();
+        if !targets
+            .iter()
+            .zip(&reported)
+            .any(|(target, (_, file))| matches!(target, Target::Tracked(..)) && !file.lines.is_empty())
+        {
+            let tie = targets.iter().zip(&paths).find_map(|(target, path)| ambiguity(&name, path, target));
+            let problem = tie.as_ref().map_or_else(|| resolver.no_match(&name, &paths, setting), Ambiguity::problem);
+            return if source.listed == Listed::Named || tie.is_some() {
+                Err(problem.into())
+            } else {
+                Ok(Err(problem))
+            };
+        }
+        let mut part = Gathered { notices: source.odd_count_notices(&facts), ..Gathered::default() };
+        let mut report = UsedReport {
+            name,
+            format: facts.format,
+            modified: source.modified(),
+            files: Vec::new(),
+            traced: Vec::new(),
+        };
+        let (mut untracked, mut unmatched) = (Vec::new(), Vec::new());
+        for ((path, file), target) in reported.into_iter().zip(targets) {
+            let is_traced = |name| {
+                path::name(&path::clean(&path.text)) == name
+                    || matches!(&target, Target::Tracked(file, _) if path::name(file) == name)
+            };
+            report.traced.extend(self.trace.is_some_and(is_traced).then(|| (path.text.clone(), target.clone())));
+            part.ambiguities.extend(ambiguity(&report.name, &path, &target));
+            match target {
+                Target::Tracked(tracked, _) => part.files.push((tracked, file)),
+                Target::Untracked(inside) => untracked.push(inside),
+                Target::Unmatched => unmatched.push(path.text),
+                Target::Ambiguous(_) => {}
+            }
+        }
+        report.files = part.files.iter().map(|(path, _)| path.clone()).collect();
+        report.files.sort_unstable();
+        report.files.dedup();
+        part.notices.extend(self.left_out(&report.name, untracked, &unmatched));
+        part.reports.push(report);
+        Ok(Ok(part))
+    }
+
+    fn left_out(&self, report: &str, mut untracked: Vec<String>, unmatched: &[String]) -> Vec<Notice> {
+        // A source that was never added stands beside tracked ones; generated files seldom do. Those come first.
+        untracked.sort_by_cached_key(|file| {
+            (file.contains('/') && !self.tracked.has_folder(path::folder(file)), file.clone())
+        });
+        untracked.dedup();
+        let notice = |code, paths: &[String], what: &str, remedy: &str| {
+            let message = format!(
+                "{report} names {} {what}, left out: {}{remedy}",
+                text::plural(paths.len(), "file"),
+                text::some_of(paths, 3)
+            );
+            paths.first().map(|first| Notice::about(code, first, message))
+        };
+        let untracked =
+            notice(Code::UntrackedFile, &untracked, "that git does not track", "; a new source counts after `git add`");
+        untracked.into_iter().chain(notice(Code::UnmatchedPath, unmatched, "outside this repository", "")).collect()
+    }
+}
+
+fn ambiguity(report: &str, path: &ReportedPath, target: &Target) -> Option<Ambiguity> {
+    let Target::Ambiguous(candidates) = target else { return None };
+    Some(Ambiguity { report: report.into(), reported: path.text.clone(), candidates: candidates.clone() })
+}
+
+/// Whether a report that was found by itself is the same run as an earlier one, in another format.
+/// Shards have one name in several folders, and may well list the same files.
+fn repeats(source: &Source, part: &Gathered, taken: &mut Vec<(PathBuf, Vec<RepoPath>)>) -> bool {
+    let with_lines = || part.files.iter().filter(|(_, file)| !file.lines.is_empty()).map(|(path, _)| path);
+    let is_same_run = |(earlier, files): &(PathBuf, Vec<RepoPath>)| {
+        let is_shard =
+            earlier.file_name() == source.path().file_name() || source.path().iter().any(|folder| folder == "jacoco");
+        !is_shard && with_lines().all(|path| files.binary_search(path).is_ok())
+    };
+    let repeats = taken.iter().any(is_same_run);
+    if !repeats {
+        taken.extend(part.reports.iter().map(|report| (source.path().to_owned(), report.files.clone())));
+    }
+    repeats
+}

@@ -1,0 +1,100 @@
+//! Exclusion markers in source files, as lcov, gcovr and grcov spell them.
+
+use std::ops::Range;
+
+use crate::coverage::FileCoverage;
+use crate::support::text;
+
+const TOOLS: [&str; 3] = ["LCOV", "GCOVR", "GRCOV"];
+const INFIX: &str = "_EXCL_";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Line,
+    Start,
+    Stop,
+}
+
+#[derive(Debug, Default, Clone)]
+pub struct Markers {
+    /// Sorted, and apart from each other.
+    pub lines: Vec<Range<u32>>,
+    pub branches: Vec<Range<u32>>,
+    /// The lines of the markers that exclude something.
+    pub excluding: Vec<u32>,
+    /// STARTs with no STOP. They exclude nothing.
+    pub unclosed: Vec<u32>,
+}
+
+impl Markers {
+    pub fn find(source: &[u8]) -> Self {
+        let mut markers = Self::default();
+        let (mut line, mut counted) = (1, 0);
+        // The open START of whole lines, and of branches.
+        let mut open = [None, None];
+        for at in memchr::memmem::find_iter(source, INFIX) {
+            let Some((kind, of_branches)) = marker_at(source, at) else { continue };
+            (line, counted) = (line + text::line_count(&source[counted..at]), at);
+            let open = &mut open[usize::from(of_branches)];
+            let range = match kind {
+                Kind::Line => Some(line..line + 1),
+                Kind::Start => {
+                    open.get_or_insert(line);
+                    None
+                }
+                Kind::Stop => open.take().map(|start| start..line.max(start + 1)),
+            };
+            markers.excluding.extend(range.as_ref().map(|range| range.start));
+            if of_branches { &mut markers.branches } else { &mut markers.lines }.extend(range);
+        }
+        markers.unclosed = open.into_iter().flatten().collect();
+        join_overlaps(&mut markers.lines);
+        join_overlaps(&mut markers.branches);
+        markers
+    }
+
+    /// How many markers in these lines could exclude something.
+    pub fn count_in(lines: &[u8]) -> usize {
+        memchr::memmem::find_iter(lines, INFIX)
+            .filter_map(|at| marker_at(lines, at))
+            .filter(|(kind, _)| *kind != Kind::Stop)
+            .count()
+    }
+
+    pub fn excludes(&self, line: u32) -> bool {
+        holds(&self.lines, line)
+    }
+
+    pub fn apply(&self, file: &mut FileCoverage) {
+        if !self.excluding.is_empty() {
+            file.retain_lines(|line| !self.excludes(line));
+            file.retain_branches(|line| !holds(&self.branches, line));
+        }
+    }
+}
+
+fn marker_at(source: &[u8], at: usize) -> Option<(Kind, bool)> {
+    TOOLS.iter().find(|tool| source[..at].ends_with(tool.as_bytes()))?;
+    let rest = &source[at + INFIX.len()..];
+    let word = &rest[..rest.iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count()];
+    let kind = match word.strip_prefix(b"BR_").unwrap_or(word) {
+        b"LINE" => Kind::Line,
+        b"START" => Kind::Start,
+        b"STOP" => Kind::Stop,
+        _ => return None,
+    };
+    Some((kind, word.starts_with(b"BR_")))
+}
+
+fn holds(ranges: &[Range<u32>], line: u32) -> bool {
+    ranges.get(ranges.partition_point(|range| range.end <= line)).is_some_and(|range| range.contains(&line))
+}
+
+fn join_overlaps(ranges: &mut Vec<Range<u32>>) {
+    ranges.sort_by_key(|range| range.start);
+    ranges.dedup_by(|later, kept| {
+        let overlaps = later.start <= kept.end;
+        kept.end = if overlaps { kept.end.max(later.end) } else { kept.end };
+        overlaps
+    });
+}

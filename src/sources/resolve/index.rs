@@ -1,0 +1,73 @@
+//! Look-ups in the tracked files, each built when it is first needed.
+
+use std::sync::OnceLock;
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::coverage::{RepoPath, path};
+use crate::repo::Tracked;
+use crate::support::{Map, text};
+
+pub struct Index<'a> {
+    pub tracked: &'a Tracked,
+    by_ending: OnceLock<Map<&'a str, Vec<&'a RepoPath>>>,
+    by_folded_name: OnceLock<Map<String, Vec<&'a RepoPath>>>,
+    go_modules: OnceLock<Map<String, Vec<&'a str>>>,
+}
+
+fn folded(path: &str) -> String {
+    if path.is_ascii() { path.to_ascii_lowercase() } else { path.nfc().collect::<String>().to_lowercase() }
+}
+
+impl<'a> Index<'a> {
+    pub fn new(tracked: &'a Tracked) -> Self {
+        Self { tracked, by_ending: OnceLock::new(), by_folded_name: OnceLock::new(), go_modules: OnceLock::new() }
+    }
+
+    /// The tracked file at `path`. macOS spells accents in another way, and may, like Windows, change the case.
+    pub fn find(&self, path: &str, ignores_case: bool) -> Option<&'a RepoPath> {
+        self.tracked.get(path).or_else(|| {
+            if path.is_ascii() && !ignores_case {
+                return None;
+            }
+            let index =
+                self.by_folded_name.get_or_init(|| group(self.tracked.paths().map(|file| (folded(file), file))));
+            match index.get(&folded(path))?[..] {
+                [only] if ignores_case || only.nfc().eq(path.nfc()) => Some(only),
+                _ => None,
+            }
+        })
+    }
+
+    /// The tracked files whose last folders and name are `ending`.
+    pub fn ending_in(&self, ending: &str) -> &[&'a RepoPath] {
+        let endings = || self.tracked.paths().flat_map(|file| path::splits(file).map(move |(_, rest)| (rest, file)));
+        self.by_ending.get_or_init(|| group(endings())).get(ending).map_or(&[], Vec::as_slice)
+    }
+
+    /// The folders whose go.mod declares this module.
+    pub fn go_module(&self, name: &str) -> &[&'a str] {
+        let modules = || {
+            self.ending_in("go.mod")
+                .iter()
+                .filter_map(|file| Some((self.declared(file, "module")?, path::folder(file))))
+        };
+        self.go_modules.get_or_init(|| group(modules())).get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// The name after `keyword` at the start of one of the file's lines.
+    pub fn declared(&self, file: &str, keyword: &str) -> Option<String> {
+        let source = self.tracked.text(file).ok()?;
+        text::lines(&source).find_map(|line| {
+            let line = text::decode(line);
+            let mut words = line.split([' ', '\t', ';', '"']).filter(|word| !word.is_empty());
+            (words.next()? == keyword).then(|| words.next().map(|name| name.replace('`', "")))?
+        })
+    }
+}
+
+pub fn group<K: std::hash::Hash + Eq, V>(pairs: impl Iterator<Item = (K, V)>) -> Map<K, Vec<V>> {
+    let mut groups: Map<K, Vec<V>> = Map::default();
+    pairs.for_each(|(key, value)| groups.entry(key).or_default().push(value));
+    groups
+}
