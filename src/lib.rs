@@ -10,6 +10,7 @@ pub mod coverage;
 pub mod formats;
 pub mod gate;
 pub mod policy;
+pub mod render;
 pub mod repo;
 pub mod reports;
 pub mod sources;

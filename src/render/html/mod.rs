@@ -1,0 +1,220 @@
+//! The HTML report: plain pages that need no script, no inline style and no network.
+
+mod listing;
+mod plot;
+mod tree;
+
+use anyhow::Result;
+use askama::Template;
+use md5::{Digest, Md5};
+use rayon::prelude::*;
+
+use super::wording;
+use crate::coverage::{Metric, Notice, Totals, path};
+use crate::gate::{Delta, FileResult, Measurement, Verdict};
+use crate::support::escape::visible;
+use crate::support::problem::Problem;
+use listing::Listing;
+pub use plot::Point;
+use tree::{Row, Tree};
+
+/// Everything but index.html lies in this folder, which a new report replaces whole.
+pub const PAGES: &str = "gatecov-pages";
+pub const ASSETS: [(&str, &str); 2] =
+    [("style.css", include_str!("style.css")), ("report.js", include_str!("report.js"))];
+
+/// The first page shows this many lines of the change; each file's own page has the rest.
+const CHANGE_LINES: usize = 2500;
+const CHANGE_FILES: usize = 100;
+
+pub struct Site<'a> {
+    pub verdict: &'a Verdict,
+    pub measured: &'a Measurement,
+    /// The stored baselines, the oldest first.
+    pub history: &'a [Point],
+    pub source: &'a (dyn Fn(&str) -> Result<Vec<u8>> + Sync),
+}
+
+/// A name that no path can turn into markup, or make too long for a file system.
+fn page_of(path: &str, is_folder: bool) -> String {
+    let digest: String = Md5::digest(path).iter().take(10).map(|byte| format!("{byte:02x}")).collect();
+    format!("{}{digest}.html", if is_folder { "d" } else { "f" })
+}
+
+struct Card {
+    name: String,
+    percent: String,
+    counts: String,
+    note: String,
+}
+
+struct RuleRow {
+    status: &'static str,
+    name: String,
+    message: String,
+    details: Vec<String>,
+}
+
+struct Crumb {
+    name: String,
+    page: String,
+}
+
+#[derive(Template)]
+#[template(path = "index.html")]
+struct Index<'a> {
+    status: &'static str,
+    headline: String,
+    provenance: String,
+    cards: Vec<Card>,
+    rules: Vec<RuleRow>,
+    components: Vec<Card>,
+    notices: Vec<Notice>,
+    has_change: bool,
+    listings: Vec<Listing>,
+    files_left_out: usize,
+    rows: Vec<Row>,
+    plot: Option<plot::Plot>,
+    pages: &'a str,
+}
+
+#[derive(Template)]
+#[template(path = "file.html")]
+struct FilePage<'a> {
+    crumbs: Vec<Crumb>,
+    name: String,
+    cards: Vec<Card>,
+    listing: Listing,
+    pages: &'a str,
+}
+
+#[derive(Template)]
+#[template(path = "folder.html")]
+struct FolderPage<'a> {
+    crumbs: Vec<Crumb>,
+    name: String,
+    cards: Vec<Card>,
+    rows: Vec<Row>,
+    pages: &'a str,
+}
+
+#[derive(Template)]
+#[template(path = "error.html")]
+struct ErrorPage<'a> {
+    what: String,
+    lines: Vec<String>,
+    pages: &'a str,
+}
+
+pub fn error_page(problem: &Problem) -> Result<String> {
+    let lines = wording::explanation(problem).iter().map(|line| visible(line)).collect();
+    Ok(ErrorPage { what: visible(&problem.what), lines, pages: &format!("{PAGES}/") }.render()?)
+}
+
+fn cards(total: Totals, changed: Option<Totals>, delta: Option<&Delta>) -> Vec<Card> {
+    let card = |name: String, ratio: crate::coverage::Ratio, note: Option<String>| Card {
+        name,
+        percent: ratio.percent(),
+        counts: format!("{} of {}", ratio.covered, ratio.total),
+        note: note.unwrap_or_default(),
+    };
+    let changed = changed
+        .filter(|changed| changed.lines.total > 0)
+        .map(|changed| card("Changed lines".into(), changed.lines, None));
+    let totals =
+        Metric::ALL.into_iter().filter(|&metric| metric == Metric::Lines || total[metric].total > 0).map(|metric| {
+            card(
+                format!("Total {}", metric.plural()),
+                total[metric],
+                delta.filter(|_| metric == Metric::Lines).and_then(wording::movement),
+            )
+        });
+    changed.into_iter().chain(totals).collect()
+}
+
+fn crumbs(of: &str) -> Vec<Crumb> {
+    let mut folders: Vec<&str> = path::upwards(path::folder(of)).filter(|folder| !folder.is_empty()).collect();
+    folders.reverse();
+    folders.into_iter().map(|folder| Crumb { name: visible(path::name(folder)), page: page_of(folder, true) }).collect()
+}
+
+impl Site<'_> {
+    /// Hands `write` each page of the pages folder, and returns index.html.
+    pub fn render(&self, write: &(dyn Fn(&str, &str) -> Result<()> + Sync)) -> Result<String> {
+        let tree = Tree::of(&self.verdict.files);
+        write("files.js", &tree.script())?;
+        self.verdict.files.par_iter().try_for_each(|file| {
+            let listing = self.listing(file, None)?;
+            let cards = cards(file.total, file.changed, file.baseline.as_ref());
+            let page = FilePage {
+                crumbs: crumbs(&file.path),
+                name: visible(path::name(&file.path)),
+                cards,
+                listing,
+                pages: "",
+            };
+            write(&page_of(&file.path, false), &page.render()?)
+        })?;
+        tree.folders().par_iter().try_for_each(|(folder, total)| {
+            let name = if folder.is_empty() { "All files".into() } else { visible(path::name(folder)) };
+            let page = FolderPage {
+                crumbs: crumbs(folder),
+                name,
+                cards: cards(*total, None, None),
+                rows: tree.rows(folder, true),
+                pages: "",
+            };
+            write(&page_of(folder, true), &page.render()?)
+        })?;
+        self.index(&tree)
+    }
+
+    fn listing(&self, file: &FileResult, most: Option<usize>) -> Result<Listing> {
+        Ok(Listing::new(file, self.measured.file(&file.path), &(self.source)(&file.path)?, most))
+    }
+
+    fn index(&self, tree: &Tree<'_>) -> Result<String> {
+        let verdict = self.verdict;
+        let mut changed = wording::files_to_test(verdict);
+        let is_edited =
+            |file: &&FileResult| file.changed.is_some_and(|changed| changed.lines.total > 0) || !file.gained.is_empty();
+        changed.extend(verdict.files.iter().filter(|file| !file.has_lines_to_test()).filter(is_edited));
+        let (mut listings, mut room) = (Vec::new(), CHANGE_LINES);
+        for file in changed.iter().take(CHANGE_FILES) {
+            if room > 0 {
+                let listing = self.listing(file, Some(CHANGE_LINES / 5))?;
+                room = room.saturating_sub(listing.lines.len());
+                listings.push(listing);
+            }
+        }
+        let rules = wording::worst_first(verdict).into_iter().map(|rule| RuleRow {
+            status: rule.status.as_str(),
+            name: visible(&wording::rule_name(rule)),
+            message: visible(&rule.message),
+            details: rule.details.iter().map(|detail| visible(detail)).collect(),
+        });
+        let components = verdict.components.iter().filter_map(|part| {
+            let total = cards(part.total, None, part.baseline.as_ref()).into_iter().next()?;
+            Some(Card { name: visible(&part.name), ..total })
+        });
+        let notices = wording::capped_notices(&verdict.notices, 50)
+            .into_iter()
+            .map(|notice| Notice { message: visible(&notice.message), ..notice });
+        let index = Index {
+            status: verdict.status.as_str(),
+            headline: wording::headline(verdict),
+            provenance: visible(&wording::provenance(verdict)),
+            cards: cards(verdict.total, verdict.changed, verdict.baseline.as_ref().map(|baseline| &baseline.delta)),
+            rules: rules.collect(),
+            components: components.collect(),
+            notices: notices.collect(),
+            has_change: verdict.changed.is_some(),
+            files_left_out: changed.len() - listings.len(),
+            listings,
+            rows: tree.rows("", false),
+            plot: plot::Plot::of(self.history, verdict.total.lines),
+            pages: &format!("{PAGES}/"),
+        };
+        Ok(index.render()?)
+    }
+}

@@ -1,0 +1,18 @@
+//! A file for each output. Each is a function of the verdict, so they cannot disagree.
+
+pub mod actions;
+pub mod badge;
+pub mod html;
+pub mod json;
+pub mod junit;
+pub mod markdown;
+pub mod sarif;
+pub mod summary;
+pub mod terminal;
+mod wording;
+
+use crate::gate::Verdict;
+use crate::support::problem::Problem;
+
+/// A verdict, or why there is none. Outputs are written for both, so that no earlier run's result is left standing.
+pub type Outcome<'a> = Result<&'a Verdict, &'a Problem>;

@@ -1,0 +1,143 @@
+//! The phrases and selections that several outputs share.
+
+use crate::coverage::{Code, Notice, Ratio};
+use crate::gate::{Delta, FileResult, Rule, Status, Verdict};
+use crate::support::problem::Problem;
+use crate::support::text::{self, plural, short_commit};
+
+/// "1 of 3 rules is not met".
+pub fn headline(verdict: &Verdict) -> String {
+    let count = |status| verdict.rules.iter().filter(|rule| rule.status == status).count();
+    let of_all = |count: usize, one: &str, many: &str| {
+        format!("{count} of {} {}", plural(verdict.rules.len(), "rule"), if count == 1 { one } else { many })
+    };
+    match (count(Status::Fail), count(Status::Warn), count(Status::Skip)) {
+        (0, 0, 0) => "every rule is met".into(),
+        (0, 0, skipped) => format!("no rule is broken; {} nothing to judge", of_all(skipped, "has", "have")),
+        (0, warned, _) => of_all(warned, "gives a warning", "give warnings"),
+        (failed, ..) => of_all(failed, "is not met", "are not met"),
+    }
+}
+
+/// "core: changed lines".
+pub fn rule_name(rule: &Rule) -> String {
+    let name = match rule.id.as_str() {
+        "baseline.max_drop" => "coverage drop".into(),
+        "baseline.max_lost_lines" => "lost lines".into(),
+        id => id.replace("per_file", "per-file").replace('.', " "),
+    };
+    rule.component.as_ref().map_or(name.clone(), |component| format!("{component}: {name}"))
+}
+
+pub fn worst_first(verdict: &Verdict) -> Vec<&Rule> {
+    let mut rules: Vec<&Rule> = verdict.rules.iter().collect();
+    rules.sort_by_key(|rule| std::cmp::Reverse(rule.status));
+    rules
+}
+
+/// The project or a component.
+pub struct Figure<'a> {
+    pub component: Option<&'a str>,
+    pub total: Ratio,
+    pub changed: Option<Ratio>,
+    pub delta: Option<&'a Delta>,
+}
+
+pub fn figures(verdict: &Verdict) -> Vec<Figure<'_>> {
+    let delta = verdict.baseline.as_ref().map(|baseline| &baseline.delta);
+    let project = Figure {
+        component: None,
+        total: verdict.total.lines,
+        changed: verdict.changed.map(|changed| changed.lines),
+        delta,
+    };
+    let components = verdict.components.iter().map(|part| Figure {
+        component: Some(&part.name),
+        total: part.total.lines,
+        changed: part.changed.map(|changed| changed.lines),
+        delta: part.baseline.as_ref(),
+    });
+    std::iter::once(project).chain(components).collect()
+}
+
+/// "-0.30, 2 lines lost, 1 gained".
+pub fn movement(delta: &Delta) -> Option<String> {
+    let lost = (delta.lost_lines > 0).then(|| format!("{} lost", plural(delta.lost_lines, "line")));
+    let gained = (delta.gained_lines > 0).then(|| format!("{} gained", plural(delta.gained_lines, "line")));
+    let parts: Vec<String> = delta.signed().into_iter().chain(lost).chain(gained).collect();
+    (!parts.is_empty()).then(|| parts.join(", "))
+}
+
+/// What the change and the baseline were measured from.
+pub fn provenance(verdict: &Verdict) -> String {
+    let base = match (verdict.base_name.as_deref(), verdict.base.as_deref().map(short_commit)) {
+        (Some(name), Some(commit)) if name != commit => Some(format!("Base: {name} ({commit}).")),
+        (name, _) => name.map(|name| format!("Base: {name}.")),
+    };
+    let baseline = verdict.baseline.as_ref().map(|baseline| {
+        match (baseline.commit.as_deref().map(short_commit), baseline.distance) {
+            (Some(commit), Some(0)) => format!("Baseline: {commit}, the base commit."),
+            (Some(commit), Some(distance)) => {
+                format!("Baseline: {commit}, {} before the base.", plural(distance, "commit"))
+            }
+            (Some(commit), None) => format!("Baseline: {commit}."),
+            (None, _) => "Baseline: the given file.".into(),
+        }
+    });
+    let reports = verdict.reports.iter().map(|report| format!("{} ({})", report.path, report.format));
+    let reports = (!verdict.reports.is_empty()).then(|| format!("Read: {}.", text::some_of(reports, 4)));
+    base.into_iter().chain(baseline).chain(reports).collect::<Vec<_>>().join(" ")
+}
+
+/// The files with lines to test, those with most first.
+pub fn files_to_test(verdict: &Verdict) -> Vec<&FileResult> {
+    let mut files: Vec<_> = verdict.files.iter().filter(|file| file.has_lines_to_test()).collect();
+    files.sort_by_key(|file| std::cmp::Reverse(file.uncovered_changed.len() + file.lost.len()));
+    files
+}
+
+/// The other files whose coverage is not the baseline's, the worst move first.
+pub fn files_that_moved(verdict: &Verdict) -> Vec<&FileResult> {
+    let points = |file: &FileResult| file.baseline.and_then(|delta| delta.points).unwrap_or(0.0);
+    let mut files: Vec<_> =
+        verdict.files.iter().filter(|file| !file.has_lines_to_test() && points(file) != 0.0).collect();
+    files.sort_by(|a, b| points(a).total_cmp(&points(b)));
+    files
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mark {
+    Context,
+    Missed,
+    Lost,
+}
+
+/// A file's lines to test, in order, each run after the line above it.
+pub fn excerpt(file: &FileResult) -> impl Iterator<Item = (u32, Mark, &str)> {
+    let mark = |number: u32| match () {
+        () if file.lost.binary_search(&number).is_ok() => Mark::Lost,
+        () if file.uncovered_changed.binary_search(&number).is_ok() => Mark::Missed,
+        () => Mark::Context,
+    };
+    let lines = file.source.iter().map(move |(&number, text)| (number, mark(number), text.as_str()));
+    lines.filter(|(_, mark, text)| *mark != Mark::Context || !text.is_empty())
+}
+
+/// At most `most` notices of each code, and then one that counts the rest.
+pub fn capped_notices(notices: &[Notice], most: usize) -> Vec<Notice> {
+    let of_code = |same: &[Notice]| {
+        let rest = same.len().checked_sub(most).filter(|&more| more > 0);
+        let rest =
+            rest.map(|more| Notice { message: format!("and {more} more; --json lists them all"), ..same[0].clone() });
+        same.iter().take(most).cloned().chain(rest).collect::<Vec<_>>()
+    };
+    // The reports are named with the base.
+    notices.chunk_by(|a, b| a.code == b.code).filter(|same| !same[0].is(Code::ReportsFound)).flat_map(of_code).collect()
+}
+
+/// A problem's facts and help, a line each.
+pub fn explanation(problem: &Problem) -> Vec<String> {
+    let width = problem.facts.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
+    let facts = problem.facts.iter().map(|(label, value)| format!("{label:width$}  {value}"));
+    facts.chain(problem.help.iter().map(|help| format!("help: {help}"))).collect()
+}
