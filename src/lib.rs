@@ -4,14 +4,23 @@
 //! the JSON result, the Action's inputs and outputs, and the baseline format.
 #![doc(hidden)]
 
-pub mod baseline;
-pub mod capture;
-pub mod coverage;
-pub mod formats;
-pub mod gate;
-pub mod policy;
-pub mod render;
-pub mod repo;
-pub mod reports;
-pub mod sources;
-pub mod support;
+mod baseline;
+mod capture;
+mod ci;
+mod cli;
+mod coverage;
+mod formats;
+mod gate;
+mod github;
+mod policy;
+mod render;
+mod repo;
+mod reports;
+mod run;
+mod sources;
+mod support;
+
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
+
+pub use cli::main;

@@ -1,0 +1,76 @@
+//! Jenkins, Bamboo and GitLab CI.
+
+use super::{Ci, branch, commit, variable};
+use crate::gate::PullRequest;
+use crate::repo::base::Hint;
+
+fn first_of(names: &[&str]) -> Option<String> {
+    names.iter().find_map(|name| variable(name))
+}
+
+fn pull_request(numbers: &[&str]) -> Option<PullRequest> {
+    Some(PullRequest { number: first_of(numbers)?.parse().ok()?, head: None })
+}
+
+fn target_or_push(targets: &[&str], built: Option<String>, previous: &[&str]) -> Hint {
+    match first_of(targets) {
+        Some(target) => Hint::PullRequest { branch: branch(target), head: None, tip: None },
+        None => {
+            let before = previous.iter().filter_map(|name| commit(variable(name))).collect();
+            Hint::Push { branch: built.map(branch), default_branch: variable("CI_DEFAULT_BRANCH"), before }
+        }
+    }
+}
+
+pub fn jenkins() -> Option<Ci> {
+    first_of(&["JENKINS_URL", "JENKINS_HOME", "CHANGE_TARGET", "ghprbTargetBranch"])?;
+    let built = variable("BRANCH_NAME").or_else(|| {
+        variable("GIT_BRANCH").map(|name| name.trim_start_matches("refs/remotes/").trim_start_matches("origin/").into())
+    });
+    let link = first_of(&["CHANGE_URL", "ghprbPullLink"]);
+    Some(Ci {
+        // The last good build comes second: a rebuild's previous commit is itself, and must not pass as an empty change.
+        base: Some(target_or_push(
+            &["CHANGE_TARGET", "ghprbTargetBranch"],
+            built,
+            &["GIT_PREVIOUS_COMMIT", "GIT_PREVIOUS_SUCCESSFUL_COMMIT"],
+        )),
+        pull_request: pull_request(&["CHANGE_ID", "ghprbPullId"]),
+        web_url: link.and_then(|link| Some(link.rsplit_once("/pull/")?.0.to_owned())),
+        repository: variable("ghprbGhRepository"),
+        ..Ci::default()
+    })
+}
+
+pub fn bamboo() -> Option<Ci> {
+    first_of(&["bamboo_buildKey", "bamboo_planKey", "bamboo_repository_pr_targetBranch"])?;
+    let built = first_of(&["bamboo_planRepository_branchName", "bamboo_planRepository_branch"]);
+    Some(Ci {
+        base: Some(target_or_push(
+            &["bamboo_repository_pr_targetBranch"],
+            built,
+            &["bamboo_planRepository_previousRevision"],
+        )),
+        pull_request: pull_request(&["bamboo_repository_pr_key"]),
+        // Its checkouts have a local cache for their remote.
+        clone_url: variable("bamboo_planRepository_repositoryUrl"),
+        ..Ci::default()
+    })
+}
+
+pub fn gitlab() -> Option<Ci> {
+    first_of(&["GITLAB_CI", "CI_MERGE_REQUEST_TARGET_BRANCH_NAME"])?;
+    // The target's tip is given only where a merge of the two is what is tested.
+    let stated = commit(variable("CI_MERGE_REQUEST_TARGET_BRANCH_SHA"))
+        .or_else(|| commit(variable("CI_MERGE_REQUEST_DIFF_BASE_SHA")));
+    let targets = ["CI_MERGE_REQUEST_TARGET_BRANCH_NAME", "CI_EXTERNAL_PULL_REQUEST_TARGET_BRANCH_NAME"];
+    Some(Ci {
+        base: Some(stated.map_or_else(
+            || target_or_push(&targets, variable("CI_COMMIT_BRANCH"), &["CI_COMMIT_BEFORE_SHA"]),
+            Hint::Revision,
+        )),
+        pull_request: pull_request(&["CI_EXTERNAL_PULL_REQUEST_IID", "CI_MERGE_REQUEST_IID"]),
+        repository: variable("CI_EXTERNAL_PULL_REQUEST_TARGET_REPOSITORY"),
+        ..Ci::default()
+    })
+}

@@ -1,0 +1,293 @@
+//! `gatecov baseline`.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use clap::{ArgGroup, Args, Subcommand};
+use serde_json::json;
+
+use super::console;
+use crate::baseline::{Baseline, Key, Lookup, Place, REACH, Store, Stored, format};
+use crate::ci::Ci;
+use crate::policy::Policy;
+use crate::render::summary::Summary;
+use crate::render::{json, terminal};
+use crate::repo::Repo;
+use crate::run::{ReportArgs, Session, StoreArgs, snapshot};
+use crate::support::files;
+use crate::support::problem::Problem;
+use crate::support::text::{plural, short_commit};
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Store the state of every line of the commit that is checked out
+    #[command(after_help = "Example, on the default branch:\n  gatecov baseline save build/lcov.info --push")]
+    Save(Save),
+    /// List the stored baselines, here and on the remote, the newest first
+    #[command(after_help = "Example:\n  gatecov baseline list --key linux")]
+    List(List),
+    /// Print the baseline of a commit, or of its nearest ancestor
+    #[command(after_help = "Example:\n  gatecov baseline show origin/main")]
+    Show(Show),
+    /// Remove old baselines; each key's newest is kept unless --keep is 0
+    #[command(after_help = "Example:\n  gatecov baseline prune --keep 50 --older-than 90 --remote --dry-run")]
+    Prune(Prune),
+}
+
+#[derive(Debug, Args)]
+pub struct Save {
+    #[command(flatten)]
+    reports: ReportArgs,
+    /// Push it to the remote too
+    #[arg(long, conflicts_with_all = ["to", "offline"])]
+    push: bool,
+    /// Write it to a file, for `check --baseline`, and not to the store
+    #[arg(long, value_name = "FILE")]
+    to: Option<PathBuf>,
+    #[command(flatten)]
+    store: StoreArgs,
+}
+
+#[derive(Debug, Args)]
+pub struct List {
+    /// Write the list as JSON instead
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+    #[command(flatten)]
+    store: StoreArgs,
+}
+
+#[derive(Debug, Args)]
+pub struct Show {
+    /// A revision, or a saved baseline's file
+    #[arg(value_name = "REV", default_value = "HEAD")]
+    revision: String,
+    /// Write the figures as JSON instead
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+    #[command(flatten)]
+    store: StoreArgs,
+}
+
+#[derive(Debug, Args)]
+#[command(group(ArgGroup::new("limit").required(true).multiple(true).args(["keep", "older_than"])))]
+pub struct Prune {
+    /// Keep this many of each key, the newest
+    #[arg(long, value_name = "COUNT")]
+    keep: Option<usize>,
+    /// Remove only those whose commit is older than this
+    #[arg(long, value_name = "DAYS", value_parser = |days: &str| days.trim_end_matches('d').parse::<u32>())]
+    older_than: Option<u32>,
+    /// Remove them from the remote too
+    #[arg(long, conflicts_with = "offline")]
+    remote: bool,
+    /// Only say what would be removed
+    #[arg(long)]
+    dry_run: bool,
+    #[command(flatten)]
+    store: StoreArgs,
+}
+
+pub fn run(command: &Command) -> Result<()> {
+    if let Command::Show(args) = command
+        && let Some(baseline) = snapshot::read_saved(Path::new(&args.revision))
+            .with_context(|| format!("cannot use the baseline {}", args.revision))?
+    {
+        return print(&baseline, None, &Policy::empty()?, args.json.as_deref());
+    }
+    let (Command::Save(Save { store, .. })
+    | Command::List(List { store, .. })
+    | Command::Show(Show { store, .. })
+    | Command::Prune(Prune { store, .. })) = command;
+    let (repo, ci) = (Repo::required()?, Ci::detect()?);
+    let session = Session::open(Some(&repo), &ci, store)?;
+    let policy = session.policy()?;
+    let store = &*session.store(&policy)?;
+    match command {
+        Command::Save(args) => save(args, &session, &policy, store),
+        Command::List(args) => list(args, &repo, store),
+        Command::Show(args) => show(args, &session, &policy, store),
+        Command::Prune(args) => prune(args, &repo, store),
+    }
+}
+
+fn save(args: &Save, session: &Session<'_>, policy: &Policy, store: &dyn Store) -> Result<()> {
+    let mut notices = Vec::new();
+    let baseline = snapshot::take(session, &args.reports, policy, &mut notices)?;
+    console::notices(notices);
+    let (bytes, stored) =
+        (format::encode(&baseline)?, Stored { key: session.key.clone(), commit: baseline.commit.clone() });
+    match &args.to {
+        Some(path) if files::is_stdio(path) => return files::write(path, &bytes),
+        Some(path) => files::write(path, &bytes)?,
+        None => store.write(&stored, &bytes, baseline.seconds).context("cannot save the baseline")?,
+    }
+    let (place, lines) = (
+        args.to.as_deref().map_or_else(|| store.location(&stored), files::shown),
+        baseline.totals(|path| policy.scope.holds(path)).lines,
+    );
+    console::say(&format!("Saved the baseline of {}, lines {lines}, to {place}", short_commit(&baseline.commit)))?;
+    match args.push.then(|| store.push(&stored)).transpose()? {
+        Some(Some(remote)) => console::say(&format!("Pushed it to {remote}")),
+        Some(None) => console::say("The store is a folder, so there is nothing to push"),
+        None => Ok(()),
+    }
+}
+
+fn show(args: &Show, session: &Session<'_>, policy: &Policy, store: &dyn Store) -> Result<()> {
+    let repo = session.repo()?;
+    let commit = repo
+        .resolve(&args.revision)?
+        .ok_or_else(|| Problem::new(format!("`{}` is neither a revision here nor a saved baseline", args.revision)))?;
+    let found = Lookup { store, repo, remote: session.remote.as_ref(), key: &session.key }.nearest(&commit)?;
+    match (found.baseline, found.unreachable) {
+        (Some((baseline, distance)), _) => {
+            print(&baseline, Some((distance, &args.revision)), policy, args.json.as_deref())
+        }
+        (None, Some(problem)) => {
+            Err(anyhow::Error::from(problem).context("there is no baseline here, and the remote is unreachable"))
+        }
+        (None, None) => {
+            Err(Problem::new(format!("no baseline is stored for {} or the {REACH} commits before it", args.revision))
+                .help("`gatecov baseline list` shows those of every key")
+                .into())
+        }
+    }
+}
+
+fn print(baseline: &Baseline, asked: Option<(usize, &str)>, policy: &Policy, json: Option<&Path>) -> Result<()> {
+    let files = baseline.files.iter().filter(|file| policy.scope.holds(&file.path));
+    let summary = Summary::new(files.map(|file| (file.path.to_string(), file.totals())), Vec::new());
+    if let Some(path) = json {
+        let value = json!({"schema": summary.schema, "commit": baseline.commit, "distance": asked.map(|asked| asked.0), "total": summary.total, "files": summary.files});
+        return files::write_with(path, |out| json::value(&value, out));
+    }
+    let distance = asked
+        .filter(|asked| asked.0 > 0)
+        .map_or(String::new(), |(distance, name)| format!(", {} before {name}", plural(distance, "commit")));
+    console::say(&format!("Baseline of {} ({}){distance}", baseline.commit, date(baseline.seconds)))?;
+    console::print(&format!("\n{}", summary.table()))
+}
+
+pub fn date(seconds: i64) -> String {
+    jiff::Timestamp::from_second(seconds).map_or("unknown".into(), |time| time.strftime("%Y-%m-%d").to_string())
+}
+
+struct Entry {
+    stored: Stored,
+    places: Vec<Place>,
+    /// Its commit's time, unless neither the commit nor the baseline can be read here.
+    seconds: Option<i64>,
+}
+
+/// By key, and the newest first.
+fn inventory(repo: &Repo, store: &dyn Store, listed: Vec<(Place, Vec<Stored>)>) -> Result<Vec<Entry>> {
+    let mut places: BTreeMap<Stored, Vec<Place>> = BTreeMap::new();
+    listed
+        .into_iter()
+        .for_each(|(place, all)| all.into_iter().for_each(|stored| places.entry(stored).or_default().push(place)));
+    let mut entries = Vec::new();
+    for (stored, places) in places {
+        let of_commit =
+            repo.resolve(&stored.commit)?.map(|commit| repo.commit(&commit)).transpose()?.map(|commit| commit.seconds);
+        entries.push(Entry { seconds: of_commit.or_else(|| Some(store.load(&stored).ok()??.seconds)), stored, places });
+    }
+    // Commits of one second are told apart by their order in history.
+    let history = repo
+        .git()
+        .command(["rev-list", "--max-count=10000", "--topo-order", "--branches", "--remotes", "HEAD"])
+        .text()
+        .unwrap_or_default();
+    let order: crate::support::Map<&str, usize> = history.lines().zip(0..).collect();
+    entries.sort_by_key(|entry| {
+        (entry.stored.key.clone(), Reverse(entry.seconds), order.get(entry.stored.commit.as_str()).copied())
+    });
+    Ok(entries)
+}
+
+fn describe(entry: &Entry) -> String {
+    let places: Vec<&str> =
+        entry.places.iter().map(|place| if *place == Place::Local { "local" } else { "remote" }).collect();
+    format!(
+        "{}  {:10}  {:13}  {}",
+        entry.stored.commit,
+        entry.seconds.map_or("unknown".into(), date),
+        places.join(", "),
+        entry.stored.key
+    )
+}
+
+fn list(args: &List, repo: &Repo, store: &dyn Store) -> Result<()> {
+    let key: Option<&Key> = args.store.key.as_ref();
+    let mut listed = vec![(Place::Local, store.list(Place::Local, key)?)];
+    match (!args.store.offline).then(|| store.list(Place::Remote, key)) {
+        Some(Ok(remote)) => listed.push((Place::Remote, remote)),
+        Some(Err(error)) => console::aside(&terminal::warning(&Problem::of(
+            &error.context("the remote is unreachable, so only local baselines are listed"),
+        ))),
+        None => {}
+    }
+    let entries = inventory(repo, store, listed)?;
+    if let Some(path) = &args.json {
+        let entry = |entry: &Entry| {
+            let (local, remote) = (entry.places.contains(&Place::Local), entry.places.contains(&Place::Remote));
+            json!({"commit": entry.stored.commit, "key": entry.stored.key.to_string(), "date": entry.seconds.map(date), "local": local, "remote": remote})
+        };
+        return files::write_with(path, |out| {
+            json::value(
+                &json!({"schema": crate::gate::SCHEMA, "baselines": entries.iter().map(entry).collect::<Vec<_>>()}),
+                out,
+            )
+        });
+    } else if entries.is_empty() {
+        return console::say("No baseline is stored. Save one with `gatecov baseline save`.");
+    }
+    entries.iter().try_for_each(|entry| console::say(&describe(entry)))
+}
+
+fn prune(args: &Prune, repo: &Repo, store: &dyn Store) -> Result<()> {
+    const DAY: i64 = 86_400;
+    let places = if args.remote { &[Place::Remote, Place::Local][..] } else { &[Place::Local] };
+    let listed = || {
+        places.iter().map(|&place| Ok((place, store.list(place, args.store.key.as_ref())?))).collect::<Result<Vec<_>>>()
+    };
+    let mut entries = inventory(repo, store, listed()?)?;
+    // A shallow clone lacks the commits, so their times must come from the baselines themselves.
+    let undated: Vec<Stored> = entries
+        .iter()
+        .filter(|entry| entry.seconds.is_none() && entry.places == [Place::Remote])
+        .map(|entry| entry.stored.clone())
+        .collect();
+    if !undated.is_empty() {
+        store.fetch(&undated)?;
+        let dated = inventory(repo, store, listed()?);
+        store.remove(Place::Local, &undated)?;
+        entries = dated?;
+        entries
+            .iter_mut()
+            .filter(|entry| undated.contains(&entry.stored))
+            .for_each(|entry| entry.places = vec![Place::Remote]);
+    }
+    let cutoff = args.older_than.map(|days| jiff::Timestamp::now().as_second() - i64::from(days) * DAY);
+    let beyond_count = entries
+        .chunk_by(|a, b| a.stored.key == b.stored.key)
+        .flat_map(|of_key| of_key.iter().skip(args.keep.unwrap_or(1)));
+    let doomed: Vec<&Entry> = beyond_count
+        .filter(|entry| cutoff.is_none_or(|cutoff| entry.seconds.is_some_and(|seconds| seconds <= cutoff)))
+        .collect();
+    for place in places.iter().filter(|_| !args.dry_run) {
+        store.remove(
+            *place,
+            &doomed
+                .iter()
+                .filter(|entry| entry.places.contains(place))
+                .map(|entry| entry.stored.clone())
+                .collect::<Vec<_>>(),
+        )?;
+    }
+    let verb = if args.dry_run { "Would remove" } else { "Removed" };
+    doomed.iter().try_for_each(|entry| console::say(&describe(entry)))?;
+    console::say(&format!("{verb} {}, leaving {}", plural(doomed.len(), "baseline"), entries.len() - doomed.len()))
+}

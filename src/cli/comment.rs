@@ -1,0 +1,140 @@
+//! `gatecov comment`. The result comes from a fork's code, so nothing in it is trusted.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::console;
+use crate::baseline::Key;
+use crate::ci::{Ci, TriggeringRun};
+use crate::formats::input;
+use crate::gate::{PullRequest, SCHEMA, Status, Verdict};
+use crate::github::{self, BODY_BUDGET, Client, Target};
+use crate::render::json::Failure;
+use crate::render::markdown::{self, Layout};
+use crate::render::{Outcome, actions, terminal};
+use crate::repo::Repo;
+use crate::support::problem::Problem;
+use crate::support::text::short_commit;
+use crate::support::{escape, files};
+
+pub const NOT_POSTED: &str = "the comment was not posted";
+const MAX_RESULT: u64 = 128 << 20;
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// The file that `gatecov check --json` wrote
+    #[arg(long, value_name = "RESULT.json")]
+    from: PathBuf,
+    /// Whose comment to update [default: the result's key]
+    #[arg(long, value_name = "NAME")]
+    key: Option<Key>,
+    /// The commit that the pull request must be at [default: that of the triggering workflow run]
+    #[arg(long, value_name = "COMMIT")]
+    head: Option<String>,
+    #[command(flatten)]
+    github: github::Given,
+}
+
+struct Saved {
+    outcome: Result<Verdict, Problem>,
+    key: Option<String>,
+    pull_request: Option<PullRequest>,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let ci = Ci::detect()?;
+    let saved = read(&args.from).with_context(|| format!("cannot use the result {}", files::shown(&args.from)))?;
+    let key = args.key.clone().map_or_else(
+        || saved.key.unwrap_or_default().parse().map_err(|why| Problem::new(format!("the result's key: {why}"))),
+        Ok,
+    )?;
+    let given = args.head.clone().map(|head| TriggeringRun { head, branch: None, repository: None });
+    let run = given.or_else(|| ci.actions.as_ref()?.triggering_run.clone());
+    let trusted = args.github.pr.or(ci.pull_request.as_ref().map(|pull| pull.number));
+    if run.is_none() && trusted.is_none() {
+        return Err(Problem::new("nothing but the result file says which pull request this is")
+            .help("run under workflow_run, or give --pr or --head")
+            .into());
+    }
+    let remote_url = Repo::discover().ok().flatten().and_then(|repo| repo.remote_url());
+    let target = Target::find(&args.github, &ci, remote_url.as_deref())?;
+
+    let claimed = trusted.or(saved.pull_request.map(|pull| pull.number));
+    let posted = Client::new(target).and_then(|client| match verified(&client, claimed, run.as_ref())? {
+        Ok(number) => post(&client, number, &key, saved.outcome.as_ref()).map(Ok),
+        Err(problem) => Ok(Err(problem)),
+    });
+    match posted {
+        Ok(said) => console::print(&said?),
+        Err(error) => {
+            warn(&ci, &error.context(NOT_POSTED));
+            Ok(())
+        }
+    }
+}
+
+/// The pull request's number, or why the result is not that pull request's.
+fn verified(client: &Client, claimed: Option<u64>, run: Option<&TriggeringRun>) -> Result<Result<u64, Problem>> {
+    let unknown = || Problem::new("no open pull request is at the run's commit").help("name one with --pr");
+    let (Some(run), Some(number)) = (run, claimed) else {
+        return Ok(run.map_or(Ok(claimed), |run| client.pull_request_of(run))?.ok_or_else(unknown));
+    };
+    let (head, repository) = client.head_of(number)?;
+    let is_same_fork =
+        run.repository.as_ref().zip(repository).is_none_or(|(ours, theirs)| ours.eq_ignore_ascii_case(&theirs));
+    if head == run.head && is_same_fork {
+        return Ok(Ok(number));
+    }
+    Ok(Err(Problem::new(format!("the result is not for pull request {number}, so it was not posted"))
+        .fact("the run was for", short_commit(&run.head))
+        .fact("the pull request is at", short_commit(&head))
+        .help("if a newer commit has been pushed, that commit's run will post")))
+}
+
+fn read(path: &Path) -> Result<Saved> {
+    #[derive(serde::Deserialize)]
+    struct Head {
+        schema: u32,
+        status: String,
+    }
+    let mut bytes = Vec::new();
+    if input::decoded(input::open(path)?)?.take(MAX_RESULT + 1).read_to_end(&mut bytes)? as u64 > MAX_RESULT {
+        return Err(Problem::limit("its size", "128 MiB").into());
+    }
+    let invalid = |error: serde_json::Error| {
+        Problem::new(crate::support::text::shorten(&error.to_string(), 200))
+            .help("give the file that `gatecov check --json` wrote")
+    };
+    let head: Head = serde_json::from_slice(&bytes).map_err(invalid)?;
+    if head.schema != SCHEMA {
+        return Err(Problem::new(format!("it has schema {}, and this gatecov reads {SCHEMA}", head.schema))
+            .help("use one version in both workflows")
+            .into());
+    } else if head.status == "error" {
+        let failure: Failure = serde_json::from_slice(&bytes).map_err(invalid)?;
+        return Ok(Saved { outcome: Err(failure.problem()), key: failure.key, pull_request: failure.pull_request });
+    }
+    let mut verdict: Verdict = serde_json::from_slice(&bytes).map_err(invalid)?;
+    verdict.status = verdict.status.max(Status::overall(&verdict.rules));
+    Ok(Saved { key: verdict.key.clone(), pull_request: verdict.pull_request.clone(), outcome: Ok(verdict) })
+}
+
+/// Returns a line for the log.
+pub fn post(client: &Client, number: u64, key: &Key, outcome: Outcome<'_>) -> Result<String> {
+    let layout = Layout { budget: BODY_BUDGET, web_url: Some(&client.target.web_url), key: key.given() };
+    let posted = client.post(number, key, &markdown::render(outcome, layout))?;
+    let place = posted.url.map_or(String::new(), |url| format!(": {}", escape::terminal(&url)));
+    Ok(format!("{} the comment on pull request {number}{place}\n", if posted.is_new { "Posted" } else { "Updated" }))
+}
+
+/// Something went wrong that does not change the verdict.
+pub fn warn(ci: &Ci, error: &anyhow::Error) {
+    let problem = Problem::of(error);
+    console::aside(&if ci.actions.is_some() {
+        actions::message("warning", &problem)
+    } else {
+        terminal::warning(&problem)
+    });
+}

@@ -1,0 +1,174 @@
+//! `gatecov explain`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::{check, console};
+use crate::ci::Ci;
+use crate::coverage::{Metric, path};
+use crate::gate::{FileResult, Verdict};
+use crate::run::{ChangeArgs, Measured, Purpose, ReportArgs, Session, StoreArgs};
+use crate::sources::resolve::Target;
+use crate::sources::role::{self, Role};
+use crate::support::problem::Problem;
+use crate::support::{files, text};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// A source file
+    path: PathBuf,
+    #[command(flatten)]
+    reports: ReportArgs,
+    #[command(flatten)]
+    change: ChangeArgs,
+    #[command(flatten)]
+    store: StoreArgs,
+}
+
+type Facts = Vec<(&'static str, String)>;
+
+pub fn run(args: &Args) -> Result<()> {
+    let (repo, ci) = (check::open_repo(&args.change)?, Ci::detect()?);
+    let session = Session::open(repo.as_ref(), &ci, &args.store)?;
+    // A path copied from gatecov's output is from the root, wherever the user stands.
+    let on_disk = [args.path.clone(), session.root.join(&args.path)].into_iter().find(|path| path.is_file());
+    let file = on_disk.and_then(|path| files::below(&session.root, &dunce::canonicalize(path).ok()?));
+    let file = file.ok_or_else(|| {
+        Problem::new(format!("{} is not a file in this repository", args.path.display())).help("name one source file")
+    })?;
+    let measured = session.measure(&args.reports, &args.change, &Purpose::Explain(path::name(&file).into()))?;
+    let verdict = measured.verdict()?;
+    let result = verdict.files.iter().find(|result| result.path == file);
+
+    console::say(&format!("{file} {}", conclusion(&file, &measured)))?;
+    let mut facts = mentions(&file, &measured);
+    facts.extend(policy(&file, &measured));
+    facts.extend(result.into_iter().flat_map(|result| figures(result, &measured, &verdict)));
+    facts.extend(
+        verdict
+            .notices
+            .iter()
+            .filter(|notice| notice.path.as_ref() == Some(&file))
+            .map(|notice| ("notice", format!("{}: {}", notice.code, notice.message))),
+    );
+    facts.iter().try_for_each(|(label, fact)| console::say(&format!("  {label:10}  {fact}")))
+}
+
+fn conclusion(file: &str, measured: &Measured) -> &'static str {
+    match measured.measurement.file(file) {
+        Some(file) if file.carried => "counts, with the baseline's data: it is unchanged, and in no report",
+        Some(_) => "counts",
+        None if measured.tracked.get(file).is_none() => "does not count: git does not track it; `git add` it",
+        None if !measured.policy.scope.holds(file) => "does not count: the policy leaves it out",
+        None => "does not count: no report names it",
+    }
+}
+
+fn mentions(file: &str, measured: &Measured) -> Facts {
+    const MOST: usize = 5;
+    let mut facts = Facts::new();
+    for report in &measured.reports {
+        let is_it = |target: &Target| matches!(target, Target::Tracked(path, _) if **path == *file);
+        let names_it = report.traced.iter().any(|(_, target)| is_it(target));
+        let mentions = report.traced.iter().filter(|(_, target)| is_it(target) || !names_it).take(MOST).map(
+            |(spelt, target)| match target {
+                Target::Tracked(_, how) if names_it => format!("names it as {spelt}, resolved {how}"),
+                Target::Tracked(other, how) => format!("names {spelt}, but that is {other}, resolved {how}"),
+                Target::Untracked(place) => format!("names {spelt}, which is {place}, a file that git does not track"),
+                Target::Ambiguous(files) => {
+                    format!("names {spelt}, which could be {}", text::some_of(files.iter().map(|file| &**file), MOST))
+                }
+                Target::Unmatched => format!(
+                    "names {spelt}, which is taken to be outside the repository; if it is this file, add a `path_map`"
+                ),
+            },
+        );
+        let mentions: Vec<String> = mentions
+            .chain(report.traced.is_empty().then(|| format!("has no file named {}", path::name(file))))
+            .collect();
+        facts.extend(
+            mentions.into_iter().map(|mention| ("report", format!("{} ({}) {mention}", report.name, report.format))),
+        );
+    }
+    facts
+}
+
+fn policy(file: &str, measured: &Measured) -> Facts {
+    let scope = &measured.policy.scope;
+    let mut facts = vec![(
+        "patterns",
+        match (scope.exclude.matching(file), scope.include.matching(file)) {
+            (Some(pattern), _) => format!("`exclude` has {pattern}"),
+            (None, Some(pattern)) => format!("`include` has {pattern}"),
+            (None, None) if scope.include.is_empty() => "there is no `include`, and no `exclude` matches it".into(),
+            (None, None) => format!("nothing in `include` matches it: {}", scope.include.written().join(", ")),
+        },
+    )];
+    let components = measured
+        .policy
+        .parts
+        .iter()
+        .filter_map(|part| Some(format!("{}, by {}", part.name.as_ref()?, part.paths.matching(file)?)));
+    facts.extend(components.map(|component| ("component", component)));
+    facts.extend(
+        match (Role::of(file), role::test_pattern(file)) {
+            (_, Some(pattern)) if measured.policy.project().counting.count_tests => {
+                Some(format!("a test, by {pattern}; `count_tests` is on"))
+            }
+            (_, Some(pattern)) => Some(format!(
+                "a test, by {pattern}, so its lines are not changed lines unless `changed.count_tests` is on"
+            )),
+            (Role::Product, _) => None,
+            _ => Some("by its name it is not product code, so it need not be in a report".into()),
+        }
+        .map(|role| ("role", role)),
+    );
+    facts
+}
+
+fn figures(result: &FileResult, measured: &Measured, verdict: &Verdict) -> Facts {
+    let ranges = |lines: &[u32]| {
+        if lines.is_empty() { "none".into() } else { text::some_of(text::runs(lines).map(text::run_label), 60) }
+    };
+    let mut facts = Facts::new();
+    if let Some(file) = measured.measurement.file(&result.path) {
+        let excluded: Vec<u32> = file.excluded.iter().cloned().flatten().collect();
+        facts.extend((!excluded.is_empty()).then(|| ("markers", format!("exclude lines {}", ranges(&excluded)))));
+        let totals =
+            Metric::ALL.into_iter().filter(|&metric| metric == Metric::Lines || result.total[metric].total > 0);
+        facts.push((
+            "total",
+            totals.map(|metric| format!("{} {}", metric.plural(), result.total[metric])).collect::<Vec<_>>().join(", "),
+        ));
+        let missed: Vec<u32> =
+            file.coverage.lines.iter().filter(|line| !line.is_hit()).map(|line| line.number).collect();
+        facts.push(("missed", ranges(&missed)));
+        let added: Vec<u32> = file.added.iter().map(|added| added.line).collect();
+        facts.push((
+            "changed",
+            match result.changed {
+                None => "unknown: there is no base".into(),
+                Some(changed) if changed.lines.total == 0 && !added.is_empty() => {
+                    format!("{}; none of them is both coverable and counted", ranges(&added))
+                }
+                Some(changed) if changed.lines.total == 0 => {
+                    format!("none since {}", verdict.base_name.as_deref().unwrap_or("the diff's base"))
+                }
+                Some(changed) => format!(
+                    "{}; covered {}; missed {}",
+                    ranges(&added),
+                    changed.lines,
+                    ranges(&result.uncovered_changed)
+                ),
+            },
+        ));
+    }
+    facts.extend(result.baseline.map(|delta| {
+        (
+            "baseline",
+            format!("lines {}; lost {}; gained {}", delta.total.lines, ranges(&result.lost), ranges(&result.gained)),
+        )
+    }));
+    facts
+}

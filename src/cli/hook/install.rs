@@ -1,0 +1,94 @@
+//! Puts the hook in place and takes it away, without ever harming a hook of the user's.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use crate::cli::console;
+use crate::repo::Repo;
+use crate::support::escape::shell;
+use crate::support::files::{self, shown};
+use crate::support::problem::Problem;
+
+const SCRIPT: &str = include_str!("pre-push.sh");
+const SIGNATURE: &str = "Written by `gatecov hook install`";
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// Keep an existing hook as pre-push.before-gatecov, and run it first
+    #[arg(long)]
+    chain: bool,
+    /// The branch that changes are for [default: the remote's default branch]
+    #[arg(long, value_name = "REV")]
+    base: Option<String>,
+}
+
+/// The hook's path, and that of a hook that it is chained to. Git knows of `core.hooksPath` and of worktrees.
+fn paths(repo: &Repo) -> Result<(PathBuf, PathBuf)> {
+    let folder = repo.root().join(repo.git().as_configured(["rev-parse", "--git-path", "hooks"]).text()?);
+    Ok((folder.join("pre-push"), folder.join("pre-push.before-gatecov")))
+}
+
+fn exists(path: &Path) -> bool {
+    path.symlink_metadata().is_ok()
+}
+
+/// Whether the file is our script, with nothing of the user's added to it.
+fn is_ours(path: &Path) -> bool {
+    let text = std::fs::read_to_string(path).unwrap_or_default();
+    let is_same = |(found, ours): (&str, &str)| {
+        ours.split_once('@')
+            .filter(|_| ours.contains("@PROGRAM@") || ours.contains("@OPTIONS@"))
+            .map_or(found == ours, |(start, _)| found.starts_with(start))
+    };
+    text.contains(SIGNATURE)
+        && text.lines().count() == SCRIPT.lines().count()
+        && text.lines().zip(SCRIPT.lines()).all(is_same)
+}
+
+pub fn install(repo: &Repo, args: &Args) -> Result<()> {
+    let (hook, earlier) = paths(repo)?;
+    if exists(&hook) && !is_ours(&hook) {
+        if !args.chain || exists(&earlier) {
+            return Err(Problem::new(format!("{} exists already, and was left as it is", shown(&hook)))
+                .help("run `gatecov hook install --chain` to keep it and run both")
+                .help("or add this line to it:  gatecov hook run \"$@\" || exit")
+                .into());
+        }
+        std::fs::rename(&hook, &earlier).with_context(|| format!("cannot move {}", shown(&hook)))?;
+        console::say(&format!("Kept the existing hook as {}; it runs first", shown(&earlier)))?;
+    }
+    // Editors and Git's own windows start hooks with a shorter PATH than the shell's.
+    let program = std::env::current_exe().map_or("gatecov".into(), |program| files::slashed(&program));
+    let options = args.base.as_ref().map_or(String::new(), |base| format!("--base {} ", shell(base)));
+    let written = files::write(&hook, SCRIPT.replace("@OPTIONS@", &options).replacen("@PROGRAM@", &shell(&program), 1));
+    if written.is_err() && !exists(&hook) {
+        let _ = std::fs::rename(&earlier, &hook);
+    }
+    written?;
+    #[cfg(unix)]
+    std::fs::set_permissions(&hook, std::os::unix::fs::PermissionsExt::from_mode(0o755))
+        .map_err(|error| files::cannot_write(&hook, &error))?;
+    console::say(&format!("Installed {}", shown(&hook)))?;
+    if repo.git().config("core.hooksPath")?.is_some() && files::below(repo.root(), &hook).is_none() {
+        console::say("That folder is core.hooksPath, so the hook runs for every repository that shares it")?;
+    }
+    Ok(())
+}
+
+pub fn uninstall(repo: &Repo) -> Result<()> {
+    let (hook, earlier) = paths(repo)?;
+    if !exists(&hook) {
+        return console::say(&format!("There is no {} to remove", shown(&hook)));
+    } else if !is_ours(&hook) {
+        return console::say(&format!(
+            "{} is not gatecov's own, or has been edited, and was left as it is",
+            shown(&hook)
+        ));
+    } else if exists(&earlier) {
+        std::fs::rename(&earlier, &hook).with_context(|| format!("cannot put back {}", shown(&earlier)))?;
+        return console::say(&format!("Put the earlier {} back", shown(&hook)));
+    }
+    std::fs::remove_file(&hook).with_context(|| format!("cannot remove {}", shown(&hook)))?;
+    console::say(&format!("Removed {}", shown(&hook)))
+}

@@ -1,0 +1,118 @@
+//! `gatecov hook`: the pre-push hook.
+
+mod install;
+mod push;
+
+use anyhow::Result;
+use clap::{Args, Subcommand};
+
+use super::{Exit, check, console};
+use crate::ci::Ci;
+use crate::coverage::{Code, Notice};
+use crate::render::terminal;
+use crate::repo::Repo;
+use crate::repo::base::{Finder, Hint};
+use crate::run::{ChangeArgs, Purpose, ReportArgs, Session, StoreArgs};
+use crate::support::process::Process;
+use crate::support::text::{self, short_commit};
+use push::Update;
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Install the pre-push hook; an existing hook is never changed or lost
+    #[command(after_help = "Example, in a fork:\n  gatecov hook install --base upstream/main")]
+    Install(install::Args),
+    /// Remove the hook, and put back one that it was chained to
+    #[command(after_help = "Example:\n  gatecov hook uninstall")]
+    Uninstall,
+    /// Judge a push, as git describes it on standard input
+    #[command(after_help = "Example, as a line of your own pre-push hook:\n  gatecov hook run \"$@\" || exit")]
+    Run(Run),
+}
+
+#[derive(Debug, Args)]
+pub struct Run {
+    /// The remote's name and URL, as git passes them
+    #[arg(value_name = "REMOTE", num_args = 0..=2)]
+    remote: Vec<String>,
+    /// The branch that changes are for [default: the remote's default branch]
+    #[arg(long, value_name = "REV")]
+    base: Option<String>,
+    #[command(flatten)]
+    store: StoreArgs,
+}
+
+pub fn run(command: &Command) -> Result<Exit> {
+    let repo = Repo::required()?;
+    match command {
+        Command::Install(args) => install::install(&repo, args).map(|()| Exit::Pass),
+        Command::Uninstall => install::uninstall(&repo).map(|()| Exit::Pass),
+        Command::Run(args) => judge(&repo, args),
+    }
+}
+
+fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
+    let head = repo.head()?.unwrap_or_default();
+    let (measured, others): (Vec<Update>, Vec<Update>) =
+        push::updates(repo, &head)?.into_iter().partition(|update| update.commit == head);
+    let mut notices: Vec<Notice> = others
+        .iter()
+        .map(|update| {
+            let message = format!(
+                "{} ({}) is not checked: the working tree is at {}, so the pushed commit is not what was measured",
+                update.branch,
+                short_commit(&update.commit),
+                short_commit(&head)
+            );
+            Notice::new(Code::NotPushedCommit, message)
+        })
+        .collect();
+    if measured.is_empty() {
+        console::notices(notices);
+        return Ok(Exit::Pass);
+    }
+    let ci = Ci::default();
+    let session = Session::open(Some(repo), &ci, &args.store)?;
+    if let Some(command) = session.policy()?.hook_command {
+        refresh_reports(repo, &command)?;
+    }
+    if let edited @ [_, ..] = repo.uncommitted()?.as_slice() {
+        let message = format!(
+            "what was measured is not the pushed commit: there are uncommitted changes in {}",
+            text::some_of(edited, 3)
+        );
+        notices.push(Notice::new(Code::NotPushedCommit, message));
+    }
+    let default = Finder { repo, remote: session.remote.as_ref(), notices: &mut notices }.default_branch().ok();
+    let hint = match measured.into_iter().find(|update| Some(&update.branch) == default.as_ref()) {
+        Some(update) => Hint::Push {
+            branch: Some(update.branch),
+            default_branch: default,
+            before: update.previous.into_iter().collect(),
+        },
+        None => default.map_or(Hint::DefaultBranch, Hint::Branch),
+    };
+    let change = ChangeArgs { base: args.base.clone(), ..ChangeArgs::default() };
+    let mut measured = session.measure(&ReportArgs::default(), &change, &Purpose::Hook(hint))?;
+    measured.measurement.notices.extend(notices);
+    let verdict = measured.verdict()?;
+    console::print(&terminal::render(&verdict))?;
+    let exit = check::exit_of(verdict.status);
+    if exit != Exit::Pass {
+        console::print("\ngatecov stopped the push; `git push --no-verify` goes ahead regardless.\n")?;
+    }
+    Ok(exit)
+}
+
+fn refresh_reports(repo: &Repo, command: &str) -> Result<()> {
+    // In a linked worktree git sets these for hooks, and tests that run git elsewhere would then act on this repository.
+    const OF_THIS_REPOSITORY: &[&str] = &["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX", "GIT_COMMON_DIR"];
+    console::say(&format!("gatecov: running `{command}`"))?;
+    let finished =
+        Process::new("sh").args(["-c", command]).folder(repo.root()).without_env(OF_THIS_REPOSITORY).watch()?;
+    if finished.ok() {
+        return Ok(());
+    }
+    Err(anyhow::Error::from(finished.failure().help("mend it, or push with `git push --no-verify`"))
+        .context("the policy's hook.run did not make the reports"))
+}

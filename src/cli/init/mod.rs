@@ -1,0 +1,121 @@
+//! `gatecov init`: a first policy and workflow. It overwrites nothing.
+
+mod recipes;
+mod starter;
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::console;
+use crate::ci::Ci;
+use crate::policy::{FILE_NAMES, Policy};
+use crate::repo::Repo;
+use crate::repo::base::Finder;
+use crate::reports::usual;
+use crate::run::{ReportArgs, Session, StoreArgs};
+use crate::sources::gather::Gatherer;
+use crate::support::problem::Problem;
+use crate::support::{escape, files};
+use recipes::Recipe;
+use starter::Starter;
+
+const SCHEMA_FILE: &str = ".gatecov.schema.json";
+const WORKFLOW_FILE: &str = ".github/workflows/coverage.yml";
+const WORKFLOW: &str = include_str!("workflow.yml");
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    reports: ReportArgs,
+    /// Write a GitHub Actions workflow too
+    #[arg(long)]
+    github: bool,
+    /// Where the workflow finds gatecov's Action
+    #[arg(long, value_name = "OWNER/NAME@REF", requires = "github")]
+    action: Option<String>,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let (repo, ci, store) = (Repo::required()?, Ci::default(), StoreArgs { offline: true, ..StoreArgs::default() });
+    let session = Session::open(Some(&repo), &ci, &store)?;
+    let tracked = repo.tracked()?;
+    let recipes = Recipe::for_repository(&tracked);
+    match session.policy_file()? {
+        Some(existing) if args.github => {
+            console::say(&format!("{} exists already, and was left as it is", files::shown(&existing)))?
+        }
+        Some(existing) => {
+            return Err(Problem::new(format!("{} exists already, and was left as it is", files::shown(&existing)))
+                .help("to start again, move it away")
+                .into());
+        }
+        None if args.reports.reports.is_empty() && usual::find(&tracked).is_empty() => {
+            console::say(
+                "There is no coverage report yet, so no policy was written. Make a report, then run `gatecov init` again.",
+            )?;
+            recipes.iter().try_for_each(|recipe| console::print(&recipe.advice()))?;
+            if recipes.is_empty() {
+                console::say(
+                    "Any tool that writes lcov, Cobertura or another common format will do: `gatecov init REPORT`.",
+                )?;
+            }
+        }
+        None => write_policy(&session, &args.reports, &tracked)?,
+    }
+    if args.github {
+        let branch = Finder { repo: &repo, remote: session.remote.as_ref(), notices: &mut Vec::new() }
+            .default_branch()
+            .unwrap_or("main".into());
+        write_workflow(repo.root(), &recipes, &branch, args.action.as_deref())?;
+    }
+    Ok(())
+}
+
+fn write_policy(session: &Session<'_>, reports: &ReportArgs, tracked: &crate::repo::Tracked) -> Result<()> {
+    let (sources, raw) = session.sources(reports, &Policy::empty()?, tracked, &mut Vec::new())?;
+    let gathered = Gatherer { tracked, path_map: &[], raw: &raw, trace: None }.gather(&sources)?;
+    let starter = Starter::new(tracked, reports, &sources, &gathered);
+    let text = starter.text(SCHEMA_FILE);
+    let policy = Policy::from_text(FILE_NAMES[0], &text)?;
+    create(&session.root.join(FILE_NAMES[0]), &text)?;
+    create(&session.root.join(SCHEMA_FILE), &Policy::schema()?)?;
+    let counted =
+        gathered.files.iter().filter(|(path, _)| policy.scope.holds(path)).map(|(_, file)| file.totals().lines);
+    let lines: crate::coverage::Ratio = counted.clone().sum();
+    console::say(&format!("Today: lines {lines} in {}", crate::support::text::plural(counted.count(), "file")))?;
+    console::print(
+        "\nNext:\n  gatecov check                  judge your change\n  gatecov baseline save --push   on the default branch, to catch regressions\n  gatecov hook install           to judge each push first\n",
+    )
+}
+
+fn write_workflow(root: &Path, recipes: &[&Recipe], branch: &str, action: Option<&str>) -> Result<()> {
+    let commands: Vec<String> = recipes
+        .iter()
+        .take(1)
+        .flat_map(|recipe| recipe.install.iter().chain(recipe.run))
+        .map(|command| format!("          {command}\n"))
+        .collect();
+    let commands = if commands.is_empty() {
+        "          echo 'Run the tests with coverage here.' && exit 1\n".into()
+    } else {
+        commands.concat()
+    };
+    let text = WORKFLOW
+        .replace("          @COMMANDS@\n", &commands)
+        .replace("@ACTION@", &escape::yaml(action.unwrap_or("OWNER/gatecov@main")))
+        .replace("@BRANCH@", &escape::yaml(branch));
+    if create(&root.join(WORKFLOW_FILE), &text)? && action.is_none() {
+        console::say("In it, replace OWNER with the owner of your copy of gatecov, and check the test commands")?;
+    }
+    Ok(())
+}
+
+/// Returns whether the file was written.
+fn create(path: &Path, text: &str) -> Result<bool> {
+    if path.symlink_metadata().is_ok() {
+        return console::say(&format!("{} exists already, and was left as it is", files::shown(path))).map(|()| false);
+    }
+    files::write(path, text)?;
+    console::say(&format!("Wrote {}", files::shown(path))).map(|()| true)
+}

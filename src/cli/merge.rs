@@ -1,0 +1,43 @@
+//! `gatecov merge`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::console;
+use crate::coverage::Ratio;
+use crate::formats::write::Target;
+use crate::run::tracefiles::Tracefiles;
+use crate::support::files;
+use crate::support::text::plural;
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    tracefiles: Tracefiles,
+    /// Where to write the sum
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+    /// The format to write
+    #[arg(long, value_name = "FORMAT", default_value = "lcov")]
+    to: Target,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let mut notices = Vec::new();
+    let added = args.tracefiles.add_up(Some(&args.output), &mut notices)?;
+    console::notices(notices);
+    files::write_with(&args.output, |out| args.to.write(&added, out))?;
+    if !files::is_stdio(&args.output) {
+        let lines = Ratio::count(added.iter().flat_map(|(_, file)| &file.lines).map(|line| line.is_hit()));
+        console::aside(
+            &(crate::support::escape::terminal(&format!(
+                "Wrote {}: {}, lines {lines}",
+                files::shown(&args.output),
+                plural(added.len(), "file")
+            )) + "\n"),
+        );
+    }
+    std::mem::forget(added);
+    Ok(())
+}

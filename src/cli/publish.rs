@@ -1,0 +1,274 @@
+//! Sends a verdict, or the reason that there is none, to every output that was asked for.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::{comment, console};
+use crate::baseline::{Key, Lookup};
+use crate::ci::{Actions, Ci};
+use crate::gate::Verdict;
+use crate::github::{self, Client, Target};
+use crate::render::html::{self, Point, Site};
+use crate::render::json::Failure;
+use crate::render::markdown::{self, Layout};
+use crate::render::{Outcome, actions, badge, json, junit, sarif, terminal};
+use crate::repo::{Change, Repo};
+use crate::run::{Measured, Session, StoreArgs};
+use crate::support::files::{self, Scratch};
+use crate::support::problem::Problem;
+
+/// GitHub drops a larger job summary whole.
+const SUMMARY_LIMIT: usize = 1 << 20;
+const FILE_BUDGET: usize = 200_000;
+const PLOTTED_BASELINES: usize = 30;
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Outputs (a FILE may be - for standard output)")]
+pub struct OutputArgs {
+    /// The whole result, from which every other output is drawn
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+    /// JUnit XML, with a test case for each rule
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    /// The text of the pull-request comment
+    #[arg(long, value_name = "FILE")]
+    markdown: Option<PathBuf>,
+    /// SARIF 2.1.0, for code scanning
+    #[arg(long, value_name = "FILE")]
+    sarif: Option<PathBuf>,
+    /// An SVG badge of total line coverage
+    #[arg(long, value_name = "FILE")]
+    badge: Option<PathBuf>,
+    /// A report with annotated source, at DIR/index.html
+    #[arg(long, value_name = "DIR")]
+    html: Option<PathBuf>,
+    /// Post the verdict on the pull request, with the token in GITHUB_TOKEN
+    #[arg(long, help_heading = "Comment")]
+    comment: bool,
+    #[command(flatten)]
+    github: github::Given,
+}
+
+impl OutputArgs {
+    fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.json, &self.junit, &self.markdown, &self.sarif, &self.badge].into_iter().flatten()
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let mut seen = crate::support::Set::default();
+        let repeated = self.files().find(|path| !path.starts_with("/dev/null") && !seen.insert(files::absolute(path)));
+        match (repeated, self.html.as_deref().is_some_and(files::is_stdio)) {
+            (Some(path), _) => {
+                Err(Problem::new(format!("two outputs go to {}", path.display())).help("give each its own file").into())
+            }
+            (_, true) => Err(Problem::new("--html takes a folder, not -").into()),
+            _ => Ok(()),
+        }
+    }
+}
+
+pub struct Publisher<'a> {
+    pub args: &'a OutputArgs,
+    pub ci: &'a Ci,
+    pub store: &'a StoreArgs,
+    pub repo: Option<&'a Repo>,
+}
+
+impl Publisher<'_> {
+    fn key(&self) -> Option<&str> {
+        self.store.key.as_ref().and_then(Key::given)
+    }
+
+    /// Adds what `comment --from` will need.
+    pub fn stamped(&self, verdict: Verdict) -> Verdict {
+        Verdict { key: self.key().map(String::from), pull_request: self.ci.pull_request.clone(), ..verdict }
+    }
+
+    /// For people, wherever an output has not taken standard output.
+    fn tell(&self, text: &str) -> Result<()> {
+        if self.args.files().any(|path| files::is_stdio(path)) {
+            console::aside(text);
+            return Ok(());
+        }
+        console::print(text)
+    }
+
+    pub fn verdict(&self, verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Result<()> {
+        self.tell(&terminal::render(verdict))?;
+        if let Some(folder) = &self.args.html {
+            let history = history(verdict, measured, session);
+            let site = Site {
+                verdict,
+                measured: &measured.measurement,
+                history: &history,
+                source: &|path| measured.tracked.text(path),
+            };
+            write_site(folder, |write| site.render(write))?;
+        }
+        self.write_files(Ok(verdict)).into_iter().collect::<Result<()>>()?;
+        if let Some(runner) = &self.ci.actions {
+            let since_head = self.since_pull_request_head(verdict, measured, session);
+            self.tell(&actions::annotations(verdict, |path, line| {
+                match since_head.as_ref().and_then(|change| change.to(path)) {
+                    Some(file) => Some((file.old_path.as_ref()?.to_string(), file.trace_back(line)?)),
+                    None => Some((path.into(), line)),
+                }
+            }))?;
+            self.write_for_runner(runner, Ok(verdict));
+        }
+        self.comment(Ok(verdict));
+        Ok(())
+    }
+
+    pub fn failure(&self, problem: &Problem) {
+        console::aside(&terminal::error(problem));
+        let site = self.args.html.iter().map(|folder| write_site(folder, |_| html::error_page(problem)));
+        for error in site.chain(self.write_files(Err(problem))).filter_map(Result::err).map(|error| Problem::of(&error))
+        {
+            if error.what != problem.what {
+                console::aside(&terminal::error(&error));
+            }
+        }
+        if let Some(runner) = &self.ci.actions {
+            let _ = self.tell(&actions::message("error", problem));
+            self.write_for_runner(runner, Err(problem));
+        }
+        self.comment(Err(problem));
+    }
+
+    /// Standard output comes last and only once, so that it never holds a verdict and then an error.
+    fn write_files(&self, outcome: Outcome<'_>) -> Vec<Result<()>> {
+        let args = self.args;
+        let failure = outcome
+            .map_err(|problem| Failure::new(problem, self.key().map(String::from), self.ci.pull_request.clone()));
+        type Fill<'f> = &'f dyn Fn(&mut dyn Write) -> std::io::Result<()>;
+        let mut outputs: [(&Option<PathBuf>, Fill<'_>); 5] = [
+            (&args.junit, &|out| out.write_all(junit::render(outcome).as_bytes())),
+            (&args.json, &|out| json::write(failure.as_ref().copied(), out)),
+            (&args.markdown, &|out| out.write_all(markdown::render(outcome, self.layout(FILE_BUDGET)).as_bytes())),
+            (&args.sarif, &|out| json::value(&sarif::render(outcome), out)),
+            (&args.badge, &|out| out.write_all(badge::render(outcome).map_err(std::io::Error::other)?.as_bytes())),
+        ];
+        outputs.sort_by_key(|(path, _)| path.as_deref().is_some_and(files::is_stdio));
+        let mut results: Vec<Result<()>> = Vec::new();
+        for (path, fill) in outputs {
+            if outcome.is_err() || results.iter().all(Result::is_ok) {
+                results.extend(path.as_deref().map(|path| files::write_with(path, fill)));
+            }
+        }
+        results
+    }
+
+    fn layout(&self, budget: usize) -> Layout<'_> {
+        Layout { budget, web_url: self.ci.web_url.as_deref(), key: self.key() }
+    }
+
+    /// The merge commit was tested, but GitHub shows annotations on the pull request's own last commit.
+    fn since_pull_request_head(&self, verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Option<Change> {
+        let head = self
+            .ci
+            .pull_request
+            .as_ref()?
+            .head
+            .as_deref()
+            .filter(|_| verdict.files.iter().any(|file| file.has_lines_to_test()))?;
+        let change = self
+            .repo?
+            .obtain(head, session.remote.as_ref())
+            .and_then(|head| session.repo()?.change_since(Some(&head), &measured.tracked));
+        change
+            .map_err(|error| {
+                self.warn(&error.context("annotations are at the tested commit's lines, not the pull request's"))
+            })
+            .ok()
+    }
+
+    fn write_for_runner(&self, runner: &Actions, outcome: Outcome<'_>) {
+        let summary = runner.summary_file.as_ref().map(|path| {
+            let used = path.metadata().map_or(0, |file| file.len() as usize);
+            (
+                path,
+                markdown::render(outcome, self.layout(FILE_BUDGET.min(SUMMARY_LIMIT.saturating_sub(used + 1)))) + "\n",
+            )
+        });
+        for (path, text) in
+            summary.into_iter().chain(runner.output_file.as_ref().map(|path| (path, actions::outputs(outcome))))
+        {
+            let appended = std::fs::File::options()
+                .create(true)
+                .append(true)
+                .open(path)
+                .and_then(|mut file| file.write_all(text.as_bytes()));
+            appended.unwrap_or_else(|error| self.warn(&files::cannot_write(path, &error).into()));
+        }
+    }
+
+    fn comment(&self, outcome: Outcome<'_>) {
+        let post = || {
+            anyhow::ensure!(!self.store.offline, "--offline is set");
+            let number = self.args.github.pr.or(self.ci.pull_request.as_ref().map(|pull| pull.number));
+            let number =
+                number.ok_or_else(|| Problem::new("this run is not for a pull request").help("name one with --pr"))?;
+            let client = Client::new(Target::find(
+                &self.args.github,
+                self.ci,
+                self.repo.and_then(Repo::remote_url).as_deref(),
+            )?)?;
+            self.tell(&comment::post(&client, number, &self.store.key.clone().unwrap_or_default(), outcome)?)
+        };
+        if let Some(Err(error)) = self.args.comment.then(post) {
+            self.warn(&error.context(comment::NOT_POSTED));
+        }
+    }
+
+    fn warn(&self, error: &anyhow::Error) {
+        comment::warn(self.ci, error);
+    }
+}
+
+/// The plot is a courtesy: a baseline that cannot be had is left off it.
+fn history(verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Vec<Point> {
+    let points = || {
+        let store = session.store(&measured.policy).ok()?;
+        let lookup = Lookup { store: &*store, repo: session.repo?, remote: session.remote.as_ref(), key: &session.key };
+        let (stored, _) = lookup.ancestors(verdict.base.as_ref().or(verdict.head.as_ref())?, PLOTTED_BASELINES).ok()?;
+        let baselines = stored.iter().rev().filter_map(|(stored, _)| store.load(stored).ok()?);
+        let lines =
+            |baseline: &crate::baseline::Baseline| baseline.totals(|path| measured.policy.scope.holds(path)).lines;
+        Some(
+            baselines
+                .map(|baseline| Point {
+                    lines: lines(&baseline),
+                    date: super::baseline::date(baseline.seconds),
+                    commit: baseline.commit,
+                })
+                .collect(),
+        )
+    };
+    points().unwrap_or_default()
+}
+
+type WritePage<'a> = &'a (dyn Fn(&str, &str) -> Result<()> + Sync);
+
+/// Builds the pages out of sight and then swaps them in. Nothing else in the folder is touched.
+fn write_site(folder: &Path, render: impl FnOnce(WritePage<'_>) -> Result<String>) -> Result<()> {
+    let cannot = |error: std::io::Error| anyhow::Error::from(files::cannot_write(&folder.join("index.html"), &error));
+    std::fs::create_dir_all(folder).map_err(cannot)?;
+    let scratch = Scratch::within(folder)?;
+    let (new, old, index) = (scratch.path().join("new"), scratch.path().join("old"), scratch.path().join("index.html"));
+    std::fs::create_dir(&new).map_err(cannot)?;
+    let write = |name: &str, text: &str| std::fs::write(new.join(name), text).map_err(cannot);
+    html::ASSETS.iter().try_for_each(|(name, text)| write(name, text))?;
+    std::fs::write(&index, render(&write)?).map_err(cannot)?;
+    let pages = folder.join(html::PAGES);
+    crate::support::cleanup::undisturbed(|| {
+        if pages.exists() {
+            std::fs::rename(&pages, &old)?;
+        }
+        std::fs::rename(&new, &pages).and_then(|()| std::fs::rename(&index, folder.join("index.html")))
+    })
+    .map_err(cannot)
+}

@@ -1,0 +1,9 @@
+//! The pull-request comment.
+
+mod client;
+mod comment;
+mod target;
+
+pub use client::Client;
+pub use comment::BODY_BUDGET;
+pub use target::{Given, Target};

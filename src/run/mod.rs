@@ -1,0 +1,12 @@
+//! One run of the gate: joins the stages, from the user's inputs to a measurement and its verdict.
+
+mod against_baseline;
+mod inputs;
+mod measure;
+mod session;
+pub mod snapshot;
+pub mod tracefiles;
+
+pub use inputs::{ChangeArgs, ReportArgs, StoreArgs};
+pub use measure::{Measured, Purpose};
+pub use session::Session;

@@ -1,0 +1,148 @@
+//! Where a command runs: the repository, its remote, the policy, the reports and the baseline store.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::{ReportArgs, StoreArgs};
+use crate::baseline::{FolderStore, GitStore, Key, Store};
+use crate::capture;
+use crate::ci::Ci;
+use crate::coverage::{Code, Notice};
+use crate::formats::input;
+use crate::policy::{FILE_NAMES, Policy};
+use crate::repo::{Remote, Repo, Tracked};
+use crate::reports::{self, Source, Wanted};
+use crate::support::files;
+use crate::support::problem::Problem;
+use crate::support::text::short_commit;
+
+pub struct Session<'a> {
+    /// None only with `--diff`.
+    pub repo: Option<&'a Repo>,
+    pub remote: Option<Remote<'a>>,
+    pub ci: &'a Ci,
+    pub root: PathBuf,
+    pub key: Key,
+    args: &'a StoreArgs,
+}
+
+impl<'a> Session<'a> {
+    pub fn open(repo: Option<&'a Repo>, ci: &'a Ci, args: &'a StoreArgs) -> Result<Self> {
+        Ok(Self {
+            repo,
+            remote: repo.map(|repo| Remote::of(repo, args.offline)).transpose()?.flatten(),
+            ci,
+            root: repo.map_or_else(files::current_dir, |repo| Ok(repo.root().into()))?,
+            key: args.key.clone().unwrap_or_default(),
+            args,
+        })
+    }
+
+    pub fn repo(&self) -> Result<&'a Repo> {
+        self.repo.ok_or_else(|| Repo::not_here().into())
+    }
+
+    pub fn tracked(&self) -> Result<Tracked> {
+        self.repo.map_or_else(|| Tracked::from_disk(self.root.clone()), Repo::tracked)
+    }
+
+    pub fn policy_file(&self) -> Result<Option<PathBuf>> {
+        let mut found =
+            FILE_NAMES.iter().map(|name| self.root.join(name)).filter(|path| path.symlink_metadata().is_ok());
+        match (&self.args.policy, found.next(), found.next()) {
+            (Some(named), ..) => Ok(Some(named.clone())),
+            (None, Some(_), Some(_)) => {
+                Err(Problem::new(format!("both {} are here", FILE_NAMES.join(" and "))).help("keep one").into())
+            }
+            (None, found, _) => Ok(found),
+        }
+    }
+
+    /// The working tree's policy, or an empty one.
+    pub fn policy(&self) -> Result<Policy> {
+        let Some(path) = self.policy_file()? else { return Policy::empty() };
+        let unreadable = |error| {
+            Problem::new(format!("cannot read the policy {}: {error}", files::shown(&path)))
+                .help("correct --policy, or write one with `gatecov init`")
+        };
+        Policy::read(files::shown(&path), input::open(&path).map_err(unreadable)?)
+    }
+
+    /// The policy's file as a commit has it: its name, and its bytes.
+    fn policy_bytes_at(&self, commit: &str) -> Result<Option<(String, Vec<u8>)>> {
+        let names: Vec<String> = match &self.args.policy {
+            Some(named) => files::below(&self.root, named).into_iter().collect(),
+            None => FILE_NAMES.map(String::from).into(),
+        };
+        for name in names {
+            if let Some(bytes) = self.repo()?.file(commit, &name)? {
+                return Ok(Some((format!("{name} (at {})", short_commit(commit)), bytes)));
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn policy_at(&self, commit: &str) -> Result<Option<Policy>> {
+        self.policy_bytes_at(commit)?.map(|(name, bytes)| Policy::read(name, Box::new(bytes.as_slice()))).transpose()
+    }
+
+    pub fn store(&self, policy: &Policy) -> Result<Box<dyn Store + '_>> {
+        Ok(match self.args.store_dir.clone().or_else(|| Some(self.root.join(policy.store_folder.as_ref()?))) {
+            Some(folder) => Box::new(FolderStore(folder)),
+            None => Box::new(GitStore { repo: self.repo()?, remote: self.remote.as_ref() }),
+        })
+    }
+
+    /// The reports that the command line names, else the policy, else those in the usual places.
+    pub fn sources(
+        &self,
+        args: &ReportArgs,
+        policy: &Policy,
+        tracked: &Tracked,
+        notices: &mut Vec<Notice>,
+    ) -> Result<(Vec<Source>, capture::Options)> {
+        let (mut wanted, mut raw) = (args.wanted(), args.raw_options());
+        if !wanted.is_empty() {
+            // A report that the policy lists too keeps its `root` and `count`.
+            for wanted in &mut wanted {
+                let is_same = |entry: &&crate::policy::Report| {
+                    files::absolute(&self.root.join(&entry.path)) == files::absolute(Path::new(&wanted.pattern))
+                };
+                policy
+                    .reports
+                    .iter()
+                    .find(is_same)
+                    .into_iter()
+                    .for_each(|entry| (wanted.root, wanted.count) = (entry.root.clone(), entry.count));
+            }
+            return Ok((reports::find(&wanted, &raw, notices)?, raw));
+        }
+        for entry in &policy.reports {
+            wanted.push(Wanted {
+                pattern: entry.path.clone(),
+                folder: self.root.clone(),
+                root: entry.root.clone(),
+                count: entry.count,
+            });
+            raw.objects.extend(entry.objects.iter().flatten().map(|object| self.root.join(object)));
+            raw.gcno_dirs.extend(entry.gcno_dir.iter().map(|folder| self.root.join(folder)));
+        }
+        if !wanted.is_empty() {
+            return Ok((
+                reports::find(&wanted, &raw, notices).with_context(|| format!("`reports` in {}", policy.name()))?,
+                raw,
+            ));
+        }
+        let found = reports::usual::find(tracked);
+        if found.is_empty() {
+            let problem = Problem::new("no coverage report was named, and there is none in the usual places");
+            return Err(problem
+                .help("run the tests with coverage, then `gatecov check REPORT`; `gatecov init` prints the commands")
+                .into());
+        }
+        let names = crate::support::text::some_of(found.iter().map(Source::name), 10);
+        notices.push(Notice::new(Code::ReportsFound, format!("no report was named; found {names}")));
+        Ok((found, raw))
+    }
+}

@@ -1,0 +1,100 @@
+//! Makes the baseline of the commit that is checked out.
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+pub use super::against_baseline::read_saved;
+use super::{ReportArgs, Session};
+use crate::baseline::{Baseline, BaselineFile, Lookup};
+use crate::coverage::{Code, Notice};
+use crate::policy::{Policy, Reaction};
+use crate::repo::Tracked;
+use crate::sources::gather::Gatherer;
+use crate::sources::{inspect::inspect, stale};
+use crate::support::problem::Problem;
+use crate::support::text::{self, plural};
+
+pub fn take(
+    session: &Session<'_>,
+    reports: &ReportArgs,
+    policy: &Policy,
+    notices: &mut Vec<Notice>,
+) -> Result<Baseline> {
+    let repo = session.repo()?;
+    let commit =
+        repo.head()?.ok_or_else(|| Problem::new("there is no commit to save a baseline of").help("commit first"))?;
+    if let edited @ [_, ..] = repo.uncommitted()?.as_slice() {
+        let problem = Problem::new("tracked files differ from the commit, so the reports do not describe it")
+            .fact("changed", text::some_of(edited, 5));
+        return Err(problem.help("commit or stash the changes, and run the tests again").into());
+    }
+    let tracked = repo.tracked()?;
+    let (sources, raw) = session.sources(reports, policy, &tracked, notices)?;
+    let gathered =
+        Gatherer { tracked: &tracked, path_map: &policy.path_map, raw: &raw, trace: None }.gather(&sources)?;
+    notices.extend(gathered.notices);
+    notices.extend(gathered.ambiguities.iter().map(|tie| {
+        Notice::about(Code::AmbiguousPath, &tie.reported, format!("left out: {}", tie.problem().in_brief()))
+    }));
+    let is_newer = |report: &crate::sources::gather::UsedReport, path: &str| {
+        report.modified.is_some() && report.modified < tracked.entry(path).and_then(|entry| entry.modified)
+    };
+    for report in gathered.reports.iter().filter(|_| !session.ci.present && policy.stale != Reaction::Ignore) {
+        let newer = report.files.iter().find(|path| is_newer(report, path));
+        notices.extend(newer.map(|path| {
+            Notice::about(
+                Code::StaleReport,
+                path,
+                format!("{} is older than {path}; if it is from another commit, test and save again", report.name),
+            )
+        }));
+    }
+
+    tracked.preload(gathered.files.iter().map(|(path, _)| path))?;
+    let states = gathered.files.into_par_iter().map(|(path, mut coverage)| {
+        let found = inspect(&mut coverage, &tracked.text(&path)?, policy.count_exception_branches);
+        match stale::by_content(&path, &found, false) {
+            Some(finding) if policy.stale == Reaction::Fail && policy.scope.holds(&path) => {
+                Err(Problem::new(format!("the report is stale: {}", finding.message)).into())
+            }
+            _ => Ok(BaselineFile::new(path, &coverage)),
+        }
+    });
+    let mut baseline =
+        Baseline { files: states.collect::<Result<_>>()?, seconds: repo.commit(&commit)?.seconds, commit };
+    if policy.carry_forward {
+        carry_forward(session, policy, &tracked, &mut baseline, notices)?;
+    }
+    Ok(baseline)
+}
+
+/// Keeps the untested files of the nearest baseline, so that coverage does not erode from one to the next.
+fn carry_forward(
+    session: &Session<'_>,
+    policy: &Policy,
+    tracked: &Tracked,
+    baseline: &mut Baseline,
+    notices: &mut Vec<Notice>,
+) -> Result<()> {
+    let repo = session.repo()?;
+    let found = Lookup { store: &*session.store(policy)?, repo, remote: session.remote.as_ref(), key: &session.key }
+        .nearest(&baseline.commit)?;
+    if let Some(problem) = found.unreachable {
+        return Err(anyhow::Error::from(problem)
+            .context("the remote is unreachable, and saving without its baseline would lose the carried files"));
+    }
+    let Some((earlier, _)) = found.baseline else { return Ok(()) };
+    let is_wanted = |path: &str| {
+        tracked.get(path).is_some() && baseline.files.binary_search_by(|file| (*file.path).cmp(path)).is_err()
+    };
+    let carried = earlier.carried(&repo.change_since(Some(&earlier.commit), tracked)?, is_wanted);
+    if !carried.is_empty() {
+        notices.push(Notice::new(
+            Code::CarriedForward,
+            format!("{} carried forward from {}", plural(carried.len(), "file"), text::short_commit(&earlier.commit)),
+        ));
+    }
+    baseline.files.extend(carried);
+    baseline.files.sort_by(|a, b| a.path.cmp(&b.path));
+    Ok(())
+}

@@ -1,0 +1,167 @@
+//! Adds up reports with no repository, for `summary` and `merge`.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::ReportArgs;
+use crate::coverage::{Coverage, FileCoverage, Notice, ReportedPath, path};
+use crate::policy::Scope;
+use crate::reports::{self, Listed, Outcome, Source};
+use crate::support::patterns::Patterns;
+use crate::support::problem::Problem;
+use crate::support::{Map, files};
+
+#[derive(Debug, clap::Args)]
+#[command(mut_arg("reports", |reports| reports.required(true)))]
+pub struct Tracefiles {
+    #[command(flatten)]
+    reports: ReportArgs,
+    /// Keep only these files, as lcov's --extract (gitignore syntax)
+    #[arg(long, value_name = "GLOB")]
+    include: Vec<String>,
+    /// Leave out these files, as lcov's --remove
+    #[arg(long, value_name = "GLOB")]
+    exclude: Vec<String>,
+    /// Leave out the branches that only a C++ exception takes
+    #[arg(long)]
+    no_exception_branches: bool,
+}
+
+pub type Files = Vec<(ReportedPath, FileCoverage)>;
+
+/// The sum so far, under clean paths, and how the reports spelt those that they spelt otherwise.
+#[derive(Default)]
+struct Sum {
+    coverage: Coverage<ReportedPath>,
+    spellings: Map<String, String>,
+}
+
+impl Tracefiles {
+    /// With an `output`, the sum will be a report of its own, so paths take in what their report's place and roots said.
+    pub fn add_up(&self, output: Option<&Path>, notices: &mut Vec<Notice>) -> Result<Files> {
+        let (raw, scope, here) = (
+            self.reports.raw_options(),
+            Scope::default().with_flags(&self.include, &self.exclude)?,
+            files::current_dir()?,
+        );
+        let mut sources = reports::find(&self.reports.wanted(), &raw, notices)?;
+        // The last run's sum may lie among the shards.
+        sources.retain(|source| {
+            source.listed == Listed::Named
+                || output.is_none_or(|output| files::absolute(source.path()) != files::absolute(output))
+        });
+        let (sum, here_text) = (Mutex::new(Sum::default()), path::clean(&files::slashed(&here)));
+        let read = |source: &Source| {
+            let placer = Placer::new(source, &here);
+            source.read(&raw, &|facts, mut reported, mut file| {
+                let clean = path::clean(&reported.text);
+                let placed = if output.is_some() { placer.place(&clean, &facts.roots) } else { None };
+                let spelling = (placed.is_none() && clean != reported.text).then_some(reported.text);
+                reported.text = placed.unwrap_or(clean);
+                if is_kept(&scope, &reported.text, &here_text) {
+                    file.witnesses = Vec::new();
+                    file.arms.retain(|arm| !(arm.exception && self.no_exception_branches));
+                    let mut sum = sum.lock().unwrap_or_else(PoisonError::into_inner);
+                    if let Some(spelling) =
+                        spelling.filter(|new| sum.spellings.get(&reported.text).is_none_or(|known| new < known))
+                    {
+                        sum.spellings.insert(reported.text.clone(), spelling);
+                    }
+                    sum.coverage.add(reported, file);
+                }
+            })
+        };
+        let mut unused = Vec::new();
+        for (source, outcome) in sources.iter().zip(sources.par_iter().map(read).collect::<Vec<_>>()) {
+            match outcome? {
+                Outcome::Read(facts) => notices.extend(source.odd_count_notices(&facts)),
+                Outcome::Unused(problem) => unused.push(problem),
+            }
+        }
+        let some_are_used = unused.len() < sources.len();
+        Source::forgive(unused, some_are_used, notices)?;
+
+        let Sum { coverage, mut spellings } = sum.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let mut files = coverage.into_sorted();
+        if files.iter().all(|(_, file)| file.lines.is_empty()) {
+            return Err(Problem::new("--include and --exclude leave no lines")
+                .help("`gatecov summary` without them lists the paths")
+                .into());
+        }
+        files
+            .iter_mut()
+            .for_each(|(path, _)| spellings.remove(&path.text).into_iter().for_each(|spelling| path.text = spelling));
+        files.sort_by(|a, b| a.0.cmp(&b.0));
+        Ok(files)
+    }
+}
+
+/// Another machine's root is unknown, so a pattern may match its paths from any folder on.
+fn is_kept(scope: &Scope, file: &str, here: &str) -> bool {
+    let matches = |patterns: &Patterns| match path::below(here, file) {
+        _ if patterns.is_empty() => false,
+        Some(relative) => {
+            patterns.matches(relative)
+                || patterns.matching(file).is_some_and(|pattern| pattern.starts_with(here))
+                || matches_as_lcov(patterns, file)
+        }
+        None if path::is_absolute(file) || file.starts_with("../") => {
+            patterns.matches(file)
+                || path::splits(file)
+                    .any(|(_, rest)| patterns.matching(rest).is_some_and(|pattern| !pattern.starts_with('/')))
+        }
+        None => patterns.matches(file) || matches_as_lcov(patterns, &format!("./{file}")),
+    };
+    (scope.include.is_empty() || matches(&scope.include)) && !matches(&scope.exclude)
+}
+
+/// In lcov's `*/tests/*`, the first star stands for any number of folders.
+fn matches_as_lcov(patterns: &Patterns, file: &str) -> bool {
+    path::splits(file).any(|(_, rest)| {
+        patterns.matching(&rest.replacen("./", "_/", 1)).is_some_and(|pattern| pattern.starts_with("*/"))
+    })
+}
+
+/// Works out, from the files on disk, which folder one report's relative paths start in.
+struct Placer<'a> {
+    here: &'a Path,
+    /// The folders above the report and below the current one, the nearest first.
+    folders: Vec<String>,
+    found: OnceLock<String>,
+}
+
+impl<'a> Placer<'a> {
+    fn new(source: &Source, here: &'a Path) -> Self {
+        let folder = files::below(here, &source.folder()).unwrap_or_default();
+        Self { here, folders: path::upwards(&folder).map(String::from).collect(), found: OnceLock::new() }
+    }
+
+    /// None where the path can stand as it is.
+    fn place(&self, file: &str, roots: &[String]) -> Option<String> {
+        let roots: Vec<String> = roots.iter().map(|root| path::clean(root)).filter(|root| !root.is_empty()).collect();
+        let exists = |candidate: &String| PathBuf::from(self.here).join(candidate).is_file();
+        if path::is_absolute(file) || (roots.is_empty() && self.folders.len() == 1) {
+            return None;
+        } else if roots.is_empty() {
+            let folder = self
+                .found
+                .get()
+                .cloned()
+                .or_else(|| self.folders.iter().find(|folder| exists(&path::join(folder, file))).cloned())?;
+            return Some(path::join(self.found.get_or_init(|| folder), file)).filter(|placed| placed != file);
+        }
+        // A root may be another machine's, and end in folders that are here too.
+        let endings = roots
+            .iter()
+            .flat_map(|root| path::splits(root).map(|(_, ending)| ending))
+            .filter(|ending| !path::is_absolute(ending))
+            .chain([""]);
+        let mut nearby = endings
+            .flat_map(|ending| self.folders.iter().map(move |folder| path::join(&path::join(folder, ending), file)));
+        let found = nearby.find(exists).or_else(|| roots.iter().map(|root| path::join(root, file)).find(exists));
+        found.or_else(|| (roots.len() == 1).then(|| path::join(&roots[0], file)))
+    }
+}
