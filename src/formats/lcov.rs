@@ -23,8 +23,12 @@ pub const FORMAT: Format = Format {
 /// The block under which `merge` writes branches that were only counted, so that they are never joined with real ones.
 pub const TALLY_BLOCK: u32 = 1_000_000;
 
+/// Starts the test name under which `merge` lists the end line of each `FN`. lcov 1, lcov 2.0 and diff-cover each
+/// refuse or misread one of the proper ways to write those, and all pass over what follows a comma here.
+pub const FUNCTION_ENDS: &str = ",function_ends=";
+
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
-    let mut open: Option<Open> = None;
+    let (mut open, mut ends): (Option<Open>, Vec<u64>) = (None, Vec::new());
     each_line(input, sink.first_line, |line, ended| {
         let line = line.strip_prefix(text::UTF8_BOM).unwrap_or(line).trim_ascii();
         match (split_once(line, b':'), &mut open) {
@@ -34,7 +38,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             (_, Some(open)) if !ended => Err(open.unfinished()),
             (Some((b"SF" | b"KF", _)), Some(open)) => Err(open.unfinished()),
             (Some((b"SF" | b"KF", path)), None) => {
-                open = Some(Open::new(sink.start(text::decode(path.trim_ascii()))));
+                open = Some(Open::new(sink.start(text::decode(path.trim_ascii())), std::mem::take(&mut ends)));
                 Ok(())
             }
             (Some((b"LF", found)), _) => {
@@ -48,6 +52,10 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             }
             (Some((b"TN", _)), _) | (None, _) if !ended && line.len() < 80 && line[0].is_ascii_uppercase() => {
                 Err(cut_short("at the start of a section").into())
+            }
+            (Some((b"TN", name)), None) if let Some(list) = name.strip_prefix(FUNCTION_ENDS.as_bytes()) => {
+                ends = list.split(|&byte| byte == b' ').map(line_number).collect::<Result<_>>()?;
+                Ok(())
             }
             _ => Ok(()),
         }
@@ -65,6 +73,7 @@ struct Declared {
 /// A section that has not reached its `end_of_record`.
 struct Open {
     section: Section,
+    ends: Vec<u64>,
     functions: Vec<Declared>,
     /// How many of `functions` have had their `FNDA`, while those come in the same order.
     counted: usize,
@@ -86,9 +95,9 @@ fn add(sum: &mut Option<Count>, more: Count) {
 }
 
 impl Open {
-    fn new(section: Section) -> Self {
+    fn new(section: Section, ends: Vec<u64>) -> Self {
         let (groups, tallies) = Default::default();
-        Self { section, functions: Vec::new(), counted: 0, counts: Vec::new(), groups, tallies }
+        Self { section, ends, functions: Vec::new(), counted: 0, counts: Vec::new(), groups, tallies }
     }
 
     fn unfinished(&self) -> anyhow::Error {
@@ -116,7 +125,7 @@ impl Open {
             b"FN" => {
                 let (start, rest) = pair(fields)?;
                 let with_end = split_once(rest, b',').and_then(|(end, name)| Some((digits(end)?, name)));
-                let (end, name) = with_end.unwrap_or((0, rest));
+                let (end, name) = with_end.unwrap_or((self.ends.get(self.functions.len()).copied().unwrap_or(0), rest));
                 self.functions.push(Declared {
                     name: text::decode(name).into(),
                     start: line_number(start)?,
@@ -130,11 +139,6 @@ impl Open {
                     Some(next) => (next.count, self.counted) = (Some(count(hits)?), self.counted + 1),
                     None => self.counts.push((text::decode(name).into(), count(hits)?)),
                 }
-            }
-            b"#FNEND" => {
-                let (start, rest) = pair(fields)?;
-                let (end, name) = pair(rest)?;
-                self.section.function(text::decode(name), line_number(start)?, line_number(end)?, Count::default())?;
             }
             b"FNL" => {
                 let (index, span) = pair(fields)?;

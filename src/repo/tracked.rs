@@ -118,6 +118,11 @@ impl Tracked {
         self.positions.get_key_value(path).map(|(path, _)| path)
     }
 
+    /// Whether the file is tracked, and has not been written to since it was staged or checked out.
+    pub fn is_as_staged(&self, path: &str) -> bool {
+        self.entry(path).is_some_and(|entry| entry.as_staged)
+    }
+
     pub fn has_folder(&self, folder: &str) -> bool {
         let prefix = format!("{folder}/");
         let first = self.entries.partition_point(|entry| *entry.path < *prefix);

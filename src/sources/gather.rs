@@ -126,11 +126,14 @@ impl Gatherer<'_> {
                 Ok(Err(problem))
             };
         }
+        // A committed report's time is only that of the checkout.
+        let is_committed = files::below(self.tracked.root(), source.path()).is_some_and(|path| self.tracked.is_as_staged(&path));
+        let modified = source.modified().filter(|_| !is_committed);
         let mut part = Gathered { notices: source.odd_count_notices(&facts), ..Gathered::default() };
         let mut report = UsedReport {
             name,
             format: facts.format,
-            modified: source.modified(),
+            modified,
             files: Vec::new(),
             traced: Vec::new(),
         };

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use crate::coverage::{FileCoverage, Function};
-use crate::formats::lcov::TALLY_BLOCK;
+use crate::formats::lcov::{FUNCTION_ENDS, TALLY_BLOCK};
 use crate::support::problem::Problem;
 
 pub fn section(path: &str, file: &FileCoverage, out: &mut Vec<u8>) -> io::Result<()> {
@@ -12,7 +12,12 @@ pub fn section(path: &str, file: &FileCoverage, out: &mut Vec<u8>) -> io::Result
         return Err(Problem::new(format!("lcov cannot hold the line break in the path {path:?}")).into());
     }
     let totals = file.totals();
-    writeln!(out, "TN:\nSF:{path}")?;
+    write!(out, "TN:")?;
+    if file.counted_functions().any(|function| function.end > function.start) {
+        let ends: Vec<String> = file.counted_functions().map(|function| function.end.to_string()).collect();
+        write!(out, "{FUNCTION_ENDS}{}", ends.join(" "))?;
+    }
+    writeln!(out, "\nSF:{path}")?;
     for function in file.counted_functions() {
         writeln!(out, "FN:{},{}", function.start, name(function))?;
     }
@@ -20,10 +25,6 @@ pub fn section(path: &str, file: &FileCoverage, out: &mut Vec<u8>) -> io::Result
         writeln!(out, "FNDA:{},{}", function.hits, name(function))?;
     }
     writeln!(out, "FNF:{}\nFNH:{}", totals.functions.total, totals.functions.covered)?;
-    // Version 1 would take an end line in FN for the function's name, and passes over comments.
-    for function in file.counted_functions().filter(|function| function.end > function.start) {
-        writeln!(out, "#FNEND:{},{},{}", function.start, function.end, name(function))?;
-    }
     for (line, ratio, arms) in file.branches() {
         let untaken = if file.line(line).is_some_and(|line| !line.is_hit()) { "-" } else { "0" };
         for arm in arms {

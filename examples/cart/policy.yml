@@ -1,0 +1,3 @@
+reports: [examples/cart/lcov.info]
+total: {lines: 85}
+changed: {lines: 80}
