@@ -15,7 +15,7 @@ jobs:
       contents: write # to push the baseline
       pull-requests: write # to comment
     steps:
-      - uses: actions/checkout@v7
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           persist-credentials: false
       - name: Test with coverage

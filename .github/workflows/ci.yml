@@ -1,0 +1,35 @@
+name: CI
+
+on:
+  pull_request:
+  merge_group:
+  push:
+    branches: [main]
+
+permissions: {}
+
+jobs:
+  test:
+    runs-on: ubuntu-latest
+    container: rust:1.95-bookworm # zizmor: ignore[unpinned-images] .ci/run needs Debian 12's packages
+    permissions:
+      contents: write # to push the baseline
+      pull-requests: write # to comment
+    steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          persist-credentials: false
+      - run: bash .ci/run --no-gate
+      - uses: ./ # zizmor: ignore[self-repository] the Action under test is the one that was checked out
+        with:
+          binary: target/ci/gatecov
+          junit: target/ci/junit.xml
+          html: target/ci/html
+      - name: Publish the JUnit file
+        if: ${{ !cancelled() }}
+        uses: actions/upload-artifact@043fb46d1a93c77aae656e7c1c64a875d1fc6a0a # v7.0.1
+        with:
+          name: coverage
+          path: |
+            target/ci/junit.xml
+            target/ci/html

@@ -1,0 +1,32 @@
+# One job: test, judge, comment, and keep the baseline.
+name: Coverage
+
+on:
+  pull_request:
+  merge_group:
+  push:
+    branches: [main]
+
+permissions: {}
+
+jobs:
+  coverage:
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write # to push the baseline
+      pull-requests: write # to comment
+    steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          persist-credentials: false
+      - run: make coverage
+      - uses: OWNER/gatecov@main # zizmor: ignore[unpinned-uses] name your copy, and pin it to a commit
+        with:
+          junit: gatecov/junit.xml
+          html: gatecov/html
+      - name: Publish the JUnit file
+        if: ${{ !cancelled() }}
+        uses: actions/upload-artifact@043fb46d1a93c77aae656e7c1c64a875d1fc6a0a # v7.0.1
+        with:
+          name: coverage
+          path: gatecov/

@@ -1,0 +1,31 @@
+# For an image that has gatecov on its PATH. A job's token cannot push, so baselines are kept in the cache.
+# Merge requests can read the default branch's cache once "Use separate caches for protected branches" is off.
+coverage:
+  rules:
+    - if: $CI_PIPELINE_SOURCE == "merge_request_event"
+    - if: $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
+      variables:
+        CACHE_POLICY: pull-push
+  variables:
+    CACHE_POLICY: pull
+  cache:
+    key: gatecov-baselines
+    paths: [.gatecov-baselines]
+    policy: $CACHE_POLICY
+    when: always
+  script:
+    - make coverage
+    - |
+      code=0
+      gatecov check --store-dir .gatecov-baselines --junit gatecov/junit.xml --html gatecov/html || code=$?
+      if [ "$CACHE_POLICY" = pull-push ]; then
+        gatecov baseline save --store-dir .gatecov-baselines
+        gatecov baseline prune --store-dir .gatecov-baselines --keep 100
+      fi
+      exit "$code"
+  coverage: '/total lines +(\d+\.\d+)%/'
+  artifacts:
+    when: always
+    paths: [gatecov/html]
+    reports:
+      junit: gatecov/junit.xml
