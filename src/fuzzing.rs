@@ -1,1 +1,112 @@
+//! What the fuzzer runs: each parser on any bytes. A parser may refuse them, and must not panic, hang or fill memory.
 
+use crate::coverage::{Coverage, FileCoverage, ReportedPath};
+use crate::formats::write::Target;
+use crate::formats::{self, Content, FORMATS, input};
+use crate::policy::Policy;
+use crate::repo::patch::Patch;
+use crate::sources::{bodies, language::Language, markers::Markers};
+use crate::{baseline, support::text};
+
+/// `parser` is a format's name, or one of detection, diff, baseline, policy and source.
+pub fn run(parser: &str, bytes: &[u8]) {
+    match parser {
+        "detection" => drop(read(bytes)),
+        "diff" => diff(bytes),
+        "baseline" => stored_baseline(bytes),
+        "policy" => drop(Policy::read("fuzz".into(), input::from_bytes(bytes))),
+        "source" => source(bytes),
+        name => {
+            let format = FORMATS.iter().find(|format| format.name == name);
+            assert!(format.is_some(), "there is no parser named {name}");
+            let mut coverage = Coverage::default();
+            if format.is_some_and(|format| {
+                format.read_from(&mut &*bytes, 1, &mut |_, path, file| coverage.add(path, file)).is_ok()
+            }) {
+                survives_merge(&coverage.into_sorted());
+            }
+        }
+    }
+}
+
+/// Reads a report of any format, as the commands do.
+pub(crate) fn read(bytes: &[u8]) -> anyhow::Result<(formats::Facts, Vec<(ReportedPath, FileCoverage)>)> {
+    let mut coverage = Coverage::default();
+    match formats::recognise(input::from_bytes(bytes)?, true)? {
+        Content::Report(report) => {
+            Ok((report.read(&mut |_, path, file| coverage.add(path, file))?, coverage.into_sorted()))
+        }
+        Content::Empty => anyhow::bail!("it is empty"),
+        Content::Unknown(problem) => Err(problem.into()),
+    }
+}
+
+/// Whatever was read can be written as lcov and read back with the same lines.
+fn survives_merge(files: &[(ReportedPath, FileCoverage)]) {
+    for one in files
+        .chunks(1)
+        .filter(|one| (1..10_000).contains(&one[0].1.lines.len()) && one[0].1.totals().branches.total < 10_000)
+    {
+        let mut written = Vec::new();
+        if Target::Lcov.write(one, &mut written).is_ok() {
+            let lines =
+                read(&written).map(|(_, again)| again.into_iter().flat_map(|(_, file)| file.lines).collect::<Vec<_>>());
+            assert_eq!(lines.map_err(|error| format!("{error:#}")), Ok(one[0].1.lines.clone()));
+        }
+    }
+}
+
+fn diff(mut bytes: &[u8]) {
+    let Ok(change) = Patch::read(&mut bytes).and_then(|patch| patch.into_change("", |_| true)) else { return };
+    for file in change.files() {
+        assert_eq!(file.added_lines().count(), text::lines(&file.added).count());
+        assert!(file.added_lines().all(|(line, _)| line > 0 && file.trace_back(line).is_none()));
+        assert!((1..40).all(|old| file.follow(old).is_none_or(|new| new > 0)));
+        file.old_text(b"a\nb\nc\n");
+    }
+}
+
+/// Random bytes would never get past the checksum, so they are also tried as the sections of a well-wrapped file.
+fn stored_baseline(bytes: &[u8]) {
+    let head = [&[40][..], &[b'a'; 40], bytes.get(..2).unwrap_or_default()].concat();
+    let mut rest = bytes.get(2..).unwrap_or_default().splitn(4, |&byte| byte == 0xFE).map(<[u8]>::to_vec);
+    let sections = std::array::from_fn(|index| if index == 0 { head.clone() } else { rest.next().unwrap_or_default() });
+    for candidate in [bytes.to_vec(), baseline::format::wrap(sections).unwrap_or_default()] {
+        if let Ok(decoded) = baseline::format::decode(&candidate) {
+            let again = baseline::format::encode(&decoded).ok().and_then(|bytes| baseline::format::decode(&bytes).ok());
+            assert_eq!(again, Some(decoded));
+        }
+    }
+}
+
+fn source(bytes: &[u8]) {
+    let source = text::normalize(bytes.to_vec());
+    Markers::find(&source);
+    for language in ["a.cpp", "a.ts", "a.py", "a.rs", "a.kt", "a.cs", "a.rb"].into_iter().filter_map(Language::of) {
+        bodies::find(&source, language);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use crate::formats::FORMATS;
+    use crate::formats::tests::{SAMPLES, seeded};
+
+    #[test]
+    fn no_parser_panics_on_damaged_samples() {
+        let others = ["detection", "diff", "baseline", "policy", "source"];
+        let diff = include_str!("../examples/cart/change.diff");
+        let samples: Vec<&str> =
+            SAMPLES.iter().map(|sample| sample.text).chain([diff, include_str!("../policies/monorepo.yml")]).collect();
+        let edits = prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 1..4);
+        let outcome = seeded(300).run(&(prop::sample::select(samples), edits), |(sample, edits)| {
+            let mut bytes = sample.as_bytes().to_vec();
+            edits.into_iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = byte);
+            FORMATS.iter().map(|format| format.name).chain(others).for_each(|parser| super::run(parser, &bytes));
+            Ok(())
+        });
+        outcome.unwrap();
+    }
+}

@@ -54,9 +54,13 @@ pub fn encode(baseline: &Baseline) -> Result<Vec<u8>> {
     }
     let packed: Vec<u8> =
         symbols.chunks(4).map(|four| four.iter().rev().fold(0, |byte, symbol| byte << 2 | symbol)).collect();
+    wrap([head, paths, counts, gaps, packed])
+}
 
+/// Deflates each section, between the version and the checksum.
+pub fn wrap(sections: [Vec<u8>; 5]) -> Result<Vec<u8>> {
     let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
-    for section in [head, paths, counts, gaps, packed] {
+    for section in sections {
         let mut deflate = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::default());
         deflate.write_all(&section)?;
         put_bytes(&mut bytes, &deflate.finish()?);
@@ -158,5 +162,78 @@ impl<'a> Cursor<'a> {
     fn ratio(&mut self) -> Option<Ratio> {
         let covered = self.number()?;
         Some(Ratio::new(covered, covered.checked_add(self.number()?)?))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{RngAlgorithm, TestRng};
+
+    use super::*;
+    use crate::formats::tests::seeded;
+
+    fn baseline(files: impl Iterator<Item = (String, Vec<LineState>, Ratio)>) -> Baseline {
+        let file = |(path, lines, branches): (String, _, _)| BaselineFile {
+            path: RepoPath::new(&path),
+            lines,
+            branches,
+            functions: branches,
+        };
+        Baseline { commit: "a".repeat(40), seconds: 1_700_000_000, files: files.map(file).collect() }
+    }
+
+    #[test]
+    fn any_baseline_round_trips() {
+        let lines = prop::collection::btree_map(prop_oneof![1..60u32, 1..=10_000_000u32], any::<bool>(), 0..30);
+        let outcome = seeded(100).run(&prop::collection::btree_map("[a-cé/]{1,8}", lines, 0..6), |files| {
+            let states = |lines: std::collections::BTreeMap<u32, bool>| {
+                lines.into_iter().map(|(n, hit)| LineState::new(n, hit)).collect()
+            };
+            let baseline = baseline(files.into_iter().map(|(path, lines)| (path, states(lines), Ratio::new(1, 300))));
+            prop_assert_eq!(decode(&encode(&baseline).unwrap()).unwrap(), baseline);
+            Ok(())
+        });
+        assert_eq!(outcome, Ok(()));
+    }
+
+    #[test]
+    fn two_million_random_lines_fit_in_a_mebibyte() {
+        let mut random = TestRng::deterministic_rng(RngAlgorithm::XorShift);
+        let files = (0..20_000).map(|index| {
+            let mut number = 0;
+            let lines = (0..100).map(|_| {
+                // Every other line is code and every other is covered, by chance: the hardest case to compress.
+                let bits = random.next_u32();
+                number += 1 + (bits >> 1).trailing_zeros();
+                LineState::new(number, bits & 1 == 1)
+            });
+            let lines = lines.collect();
+            (
+                format!("src/module_{:03}/part_{index:05}_{:04x}.c", index / 100, random.next_u32() >> 16),
+                lines,
+                Ratio::new(u64::from(random.next_u32() % 21), 20),
+            )
+        });
+        let size = encode(&baseline(files)).unwrap().len();
+        assert!(size <= 1 << 20, "{size} bytes");
+    }
+
+    #[test]
+    fn every_cut_and_every_flipped_bit_is_refused() {
+        let bytes =
+            encode(&baseline([("a.c".into(), vec![LineState::new(3, true)], Ratio::default())].into_iter())).unwrap();
+        for at in 0..bytes.len() {
+            assert!(decode(&bytes[..at]).is_err());
+            let mut flipped = bytes.clone();
+            flipped[at] ^= 1 << (at % 8);
+            assert!(decode(&flipped).is_err());
+        }
+    }
+
+    #[test]
+    fn a_newer_version_asks_for_an_upgrade() {
+        let problem = decode(&[&MAGIC[..], &2u32.to_le_bytes(), b"anything"].concat()).unwrap_err();
+        assert!(problem.what.contains("version 2") && problem.help == ["upgrade gatecov"]);
     }
 }

@@ -7,7 +7,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::Raw;
-use super::gcov_files::{self, Header, Version};
+use super::gcov_files::{self, Checked, Version};
 use crate::coverage::path::shared_parts;
 use crate::support::files::{self, shown};
 use crate::support::problem::Problem;
@@ -43,18 +43,22 @@ pub fn pair(given: &[PathBuf], gcno_dirs: &[PathBuf]) -> Result<Vec<Unit>> {
         return Err(never_ran(notes.first().or(given.first())).into());
     }
 
-    let notes = in_order(notes.par_iter().map(|path| Ok((path.as_path(), gcov_files::notes_header(path)?))))?;
-    let mut by_name: Map<Option<&OsStr>, Vec<(&Path, Header)>> = Map::default();
-    notes.iter().for_each(|&(path, header)| by_name.entry(path.file_stem()).or_default().push((path, header)));
+    let notes = in_order(notes.par_iter().map(|path| Ok((path.as_path(), gcov_files::check_notes(path)?))))?;
+    let mut by_name: Map<Option<&OsStr>, Vec<(&Path, Checked)>> = Map::default();
+    notes.iter().for_each(|&(path, checked)| by_name.entry(path.file_stem()).or_default().push((path, checked)));
     let mut units = in_order(counts.par_iter().map(|counts| {
-        let header = gcov_files::counts_header(counts)?;
-        let notes = notes_of(counts, header, by_name.get(&counts.file_stem()).map_or(&[], Vec::as_slice))?;
-        Ok(Unit { notes: notes.into(), counts: Some(counts.clone()), version: header.version })
+        let checked = gcov_files::check_counts(counts)?;
+        let notes = notes_of(counts, checked, by_name.get(&counts.file_stem()).map_or(&[], Vec::as_slice))?;
+        Ok(Unit { notes: notes.into(), counts: Some(counts.clone()), version: checked.header.version })
     }))?;
 
     let ran: Set<PathBuf> = units.iter().map(|unit| unit.notes.clone()).collect();
     let idle = notes.iter().filter(|(path, _)| !ran.contains(*path));
-    units.extend(idle.map(|(path, header)| Unit { notes: path.into(), counts: None, version: header.version }));
+    units.extend(idle.map(|(path, checked)| Unit {
+        notes: path.into(),
+        counts: None,
+        version: checked.header.version,
+    }));
     Ok(units)
 }
 
@@ -69,16 +73,19 @@ fn is_compiler_probe(path: &Path) -> bool {
     name.ends_with("CompilerId") || name == "conftest" || name.ends_with("-conftest")
 }
 
-fn notes_of<'a>(counts: &Path, header: Header, namesakes: &[(&'a Path, Header)]) -> Result<&'a Path> {
+fn notes_of<'a>(counts: &Path, checked: Checked, namesakes: &[(&'a Path, Checked)]) -> Result<&'a Path> {
     let sibling = namesakes.binary_search_by(|(path, _)| (*path).cmp(&counts.with_extension("gcno"))).ok();
     let candidates = sibling.map_or(namesakes, |index| &namesakes[index..=index]);
     let likeness = |notes: &Path| shared_parts(notes.iter().rev().skip(1), counts.iter().rev().skip(1));
-    let same_build = candidates.iter().filter(|(_, theirs)| *theirs == header).map(|(path, _)| *path);
+    let same_build = candidates.iter().filter(|(_, theirs)| theirs.header == checked.header).map(|(path, _)| *path);
+    let lacks_functions = |theirs: &Checked| theirs.functions.is_some() && theirs.functions < checked.functions;
+    let is_short = |notes: &Path| candidates.iter().any(|(path, theirs)| *path == notes && lacks_functions(theirs));
     let best = same_build.clone().map(likeness).max();
     let problem = match (
         same_build.filter(|path| Some(likeness(path)) == best).collect::<Vec<_>>().as_slice(),
         candidates,
     ) {
+        ([notes], _) if is_short(notes) => gcov_files::damaged(notes).help("delete it and build again"),
         ([notes], _) => return Ok(notes),
         ([one, other, ..], _) => Problem::new(format!("{} fits two .gcno files", shown(counts)))
             .fact("one is", shown(one))

@@ -100,7 +100,7 @@ fn read(path: &Path) -> Result<Saved> {
         status: String,
     }
     let mut bytes = Vec::new();
-    if input::decoded(input::open(path)?)?.take(MAX_RESULT + 1).read_to_end(&mut bytes)? as u64 > MAX_RESULT {
+    if input::open(path)?.take(MAX_RESULT + 1).read_to_end(&mut bytes)? as u64 > MAX_RESULT {
         return Err(Problem::limit("its size", "128 MiB").into());
     }
     let invalid = |error: serde_json::Error| {

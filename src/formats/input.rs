@@ -1,36 +1,37 @@
 //! The one place where input is opened: gzip is unpacked and UTF-16 decoded, for reports, diffs and policies alike.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
 use anyhow::Result;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::syntax::{cut_short, malformed};
+use super::gzip;
 use crate::support::files;
 use crate::support::problem::Problem;
 
-const MAX_UNPACKED: u64 = 16 << 30;
-const GZIP: &[u8] = b"\x1f\x8b";
-
 pub type Input<'a> = Box<dyn Read + 'a>;
 
-/// Opens a file, or standard input for `-`, as it is stored.
+/// Opens a file, or standard input for `-`, decoded.
 pub fn open(path: &Path) -> Result<Input<'static>> {
     if files::is_stdio(path) {
-        return Ok(Box::new(io::stdin()));
+        return decoded(Box::new(io::stdin()), None);
     }
     let file = File::open(path)?;
-    super::bomb::refuse(&file, MAX_UNPACKED).map_err(|()| too_large())?;
-    Ok(Box::new(file))
+    let size = file.metadata().ok().filter(Metadata::is_file).map(|metadata| metadata.len());
+    decoded(Box::new(file), size)
+}
+
+pub fn from_bytes(bytes: &[u8]) -> Result<Input<'_>> {
+    decoded(Box::new(bytes), Some(bytes.len() as u64))
 }
 
 /// The bytes unpacked, with no byte-order mark, and in UTF-8 if they were in UTF-16.
-pub fn decoded<'a>(input: Input<'a>) -> Result<Input<'a>> {
+fn decoded(input: Input<'_>, size: Option<u64>) -> Result<Input<'_>> {
     let (mut start, mut input) = peek(input, 4)?;
-    if start.starts_with(GZIP) {
-        (start, input) = peek(Box::new(Unpacked { gzip: flate2::read::MultiGzDecoder::new(input), size: 0 }), 4)?;
+    if start.starts_with(gzip::MAGIC) {
+        (start, input) = peek(Box::new(gzip::Unpacked::new(input, size)), 4)?;
     }
     Ok(match (Encoding::for_bom(&start), start.as_slice()) {
         (_, [0xFF, 0xFE, 0, 0] | [0, 0, 0xFE, 0xFF]) => {
@@ -58,24 +59,4 @@ pub fn skip(mut input: Input<'_>, length: usize) -> io::Result<Input<'_>> {
 
 pub fn transcoded<'a>(input: Input<'a>, encoding: &'static Encoding) -> Input<'a> {
     Box::new(encoding_rs_io::DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(input))
-}
-
-fn too_large() -> Problem {
-    Problem::limit("its unpacked size", "16 GiB")
-}
-
-struct Unpacked<R> {
-    gzip: flate2::read::MultiGzDecoder<R>,
-    size: u64,
-}
-
-impl<R: Read> Read for Unpacked<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = self.gzip.read(buffer).map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => cut_short("inside its gzip data"),
-            _ => malformed(format!("its gzip data is damaged: {error}")),
-        })?;
-        self.size += length as u64;
-        if self.size > MAX_UNPACKED { Err(too_large().into()) } else { Ok(length) }
-    }
 }

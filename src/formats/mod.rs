@@ -1,6 +1,6 @@
 //! Report formats: a file for each, and the table that tells them apart by content.
 
-mod bomb;
+mod gzip;
 mod head;
 pub mod input;
 mod sink;
@@ -73,6 +73,8 @@ pub use {gcov_intermediate::FORMAT as GCOV_INTERMEDIATE, gcov_json::FORMAT as GC
 const HEAD: usize = 1 << 16;
 /// How far below a tool's log lines the data may start.
 const LONG_HEAD: usize = 1 << 20;
+/// Enough of an unknown file to meet any limit that it is over.
+const PROBE: u64 = 128 << 20;
 
 /// An input whose format has been told.
 pub struct Recognised<'a> {
@@ -87,9 +89,9 @@ pub enum Content<'a> {
     Unknown(Problem),
 }
 
-/// Tells the format. With `below_logs`, a tool's log lines may stand above the data.
+/// Tells the format of decoded input. With `below_logs`, a tool's log lines may stand above the data.
 pub fn recognise(input: Input<'_>, below_logs: bool) -> Result<Content<'_>> {
-    let (mut head, mut input) = input::peek(input::decoded(input)?, HEAD)?;
+    let (mut head, mut input) = input::peek(input, HEAD)?;
     let mut found = find_start(&head, below_logs);
     if found.is_none() && below_logs && head.len() == HEAD {
         (head, input) = input::peek(input, LONG_HEAD)?;
@@ -98,7 +100,7 @@ pub fn recognise(input: Input<'_>, below_logs: bool) -> Result<Content<'_>> {
     let Some((format, start)) = found else {
         return Ok(if head.trim_ascii().is_empty() && head.len() < HEAD {
             Content::Empty
-        } else if below_logs && head.len() == LONG_HEAD {
+        } else if below_logs {
             Content::Unknown(over_a_limit(&head, input).unwrap_or_else(|| unknown(&head)))
         } else {
             Content::Unknown(unknown(&head))
@@ -128,13 +130,14 @@ fn find_start(bytes: &[u8], below_logs: bool) -> Option<(&'static Format, usize)
 
 /// A file may be past recognising only because it opens with something enormous.
 fn over_a_limit(head: &[u8], input: Input<'_>) -> Option<Problem> {
-    let mut input = BufReader::new(input.take(20 << 20));
+    let mut input = BufReader::new(input.take(PROBE));
     let read = match head.trim_ascii_start().first() {
         Some(b'<') => syntax::xml::each_node(&mut input, |_| Ok(())),
         Some(b'{' | b'[') => {
             syntax::json::each_document(&mut input, |json| json.skip().and(Err(anyhow::anyhow!("read"))))
         }
-        _ => syntax::lines::each_line(&mut input, 1, |_, _| Ok(())),
+        _ => syntax::lines::each_line(&mut input.by_ref().take(20 << 20), 1, |_, _| Ok(()))
+            .and_then(|()| Ok(std::io::copy(&mut input, &mut std::io::sink()).map(drop)?)),
     };
     read.err().map(|error| Problem::of(&error)).filter(|problem| problem.what.contains("over the limit"))
 }
@@ -179,4 +182,4 @@ impl Format {
 }
 
 #[cfg(test)]
-mod tests;
+pub mod tests;

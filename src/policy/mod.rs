@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use crate::coverage::{Metric, PerMetric, Percent};
-use crate::formats::input::Input;
+use crate::formats::input::{self, Input};
 use crate::repo::Kept;
 use crate::support::patterns::Patterns;
 use crate::support::problem::Problem;
@@ -120,13 +120,13 @@ impl Part {
 }
 
 impl Policy {
-    pub fn read(name: String, input: Input<'_>) -> Result<Self> {
+    pub fn read(name: String, input: Result<Input<'_>>) -> Result<Self> {
         let yaml = Yaml::read(name, input)?;
         Ok(check::check(yaml.parse()?, yaml)?)
     }
 
     pub fn from_text(name: &str, text: &str) -> Result<Self> {
-        Self::read(name.into(), Box::new(text.as_bytes()))
+        Self::read(name.into(), input::from_bytes(text.as_bytes()))
     }
 
     /// The policy of a repository that has none.

@@ -1,1 +1,127 @@
+use std::path::Path;
 
+use super::*;
+use crate::coverage::Code;
+use crate::support::files;
+
+fn policy(text: &str) -> Policy {
+    Policy::from_text("p.yml", text).unwrap()
+}
+
+fn refusal(text: &str) -> String {
+    Problem::of(&Policy::from_text("p.yml", text).unwrap_err()).in_brief()
+}
+
+fn project_file(path: &str) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
+}
+
+#[test]
+fn the_shipped_policies_load_with_their_rules() {
+    for (name, rules) in [("default", 1), ("strict", 7), ("legacy", 1), ("monorepo", 4)] {
+        let policy = policy(&project_file(&format!("policies/{name}.yml")));
+        assert_eq!(policy.parts.iter().flat_map(Part::minimums).count(), rules, "{name}");
+        assert_eq!(policy.needs_baseline(), name != "default");
+    }
+}
+
+#[test]
+fn every_policy_in_the_docs_loads() {
+    let docs = files::walk(&Path::new(env!("CARGO_MANIFEST_DIR")).join("docs"), 1, &|_| false).unwrap();
+    let pages = docs.iter().filter(|page| page.extension().is_some_and(|extension| extension == "md"));
+    let text: String =
+        pages.map(|page| std::fs::read_to_string(page).unwrap()).chain([project_file("README.md")]).collect();
+    let blocks = text.split("```yaml\n").skip(1).filter_map(|rest| rest.split("```").next());
+    let policies: Vec<&str> = blocks.filter(|block| !block.contains("uses:") && !block.contains("- repo:")).collect();
+    assert!(policies.len() >= 5);
+    policies.into_iter().for_each(|text| drop(policy(text)));
+}
+
+#[test]
+fn every_notice_code_is_in_the_docs() {
+    let page = project_file("docs/rules.md");
+    Code::ALL.iter().for_each(|code| assert!(page.contains(&format!("| `{}` |", code.as_str())), "{code:?}"));
+}
+
+#[test]
+fn the_published_schema_is_that_of_the_types() {
+    assert_eq!(
+        project_file("policies/schema.json"),
+        Policy::schema().unwrap(),
+        "run `gatecov schema > policies/schema.json`"
+    );
+}
+
+#[test]
+fn a_percentage_has_three_spellings() {
+    for written in ["82.5", "\"82.5\"", "82.5%", "'82.50 %'"] {
+        assert_eq!(policy(&format!("total: {{lines: {written}}}")).project().total.lines, "82.5".parse().ok());
+    }
+}
+
+#[test]
+fn a_file_with_nothing_set_is_valid() {
+    for text in ["", "# only a comment\n", "---\n", "changed:\nexclude:\n", "\u{feff}version: 1\r\n"] {
+        assert!(policy(text).settle_rules(None, None).unwrap(), "{text:?}");
+    }
+}
+
+#[test]
+fn mistakes_are_shown_at_their_line() {
+    for (text, line, says) in [
+        ("version: 1\nchanged:\n  lnies: 90\n", 3, "did you mean `lines`"),
+        ("total: {lines: 1}\n\ntotal: {lines: 2}\n", 3, "repeated"),
+        ("path_map:\n  a: b\n  a: c\n", 3, "repeated"),
+        ("total:\n  lines: 800\n", 2, "`800` is not a percentage"),
+        ("total:\n  lines: 82,5\n", 2, "comma"),
+        ("total:\n  branches: 1\n  lines:\n", 3, "no value"),
+        ("changed:\n  allow_uncovered: -1\n", 2, "whole number"),
+        ("stale: wran\n", 1, "did you mean `warn`"),
+        ("\nversion: 2\n", 2, "upgrade"),
+        ("reports:\n  - a\n  - {path: b, cuont: 2}\n", 3, "did you mean `count`"),
+        ("reports:\n  - path: b\n    count: 0\n", 3, "out of range"),
+        ("exclude:\n  - a\n  - \"[z-a]\"\n", 3, "exclude[1]"),
+        ("exclude:\n  - src\\gen\n", 2, "forward slashes"),
+        ("exclude:\n  - *.c\n", 2, "quotes"),
+        ("exclude:\n  - !keep.c\n", 2, "quotes"),
+        ("baseline:\n  store: s3\n", 2, "{dir: PATH}"),
+        ("components:\n  - {name: a, paths: [a]}\n  - name: a\n    paths: [b]\n", 3, "taken"),
+        ("components:\n  - name: a\n    paths: [a]\n    baseline: {missing: fail}\n", 4, "unknown key `missing`"),
+    ] {
+        let message = refusal(text);
+        assert!(message.starts_with(&format!("p.yml:{line}: ")) && message.contains(says), "{text:?}: {message}");
+    }
+}
+
+#[test]
+fn a_huge_or_deep_policy_is_refused() {
+    assert!(refusal(&"# padding\n".repeat(110_000)).contains("limit of 1 MiB"));
+    assert!(refusal(&format!("exclude: {}", "[".repeat(500_000))).contains("limit of 128"));
+    assert!(refusal(&format!("exclude:\n{}a", "- ".repeat(200))).contains("limit of 128"));
+}
+
+#[test]
+fn only_a_lower_bar_is_weakening() {
+    let ways = |old: &str, new: &str| weakened::compare(&policy(old), &policy(new), ["src/a.c", "lib/b.c"].into_iter());
+    let component = "components: [{name: c, paths: [src, lib], total: {lines: 5}}]";
+    for (old, new, way) in [
+        ("total: {lines: 80}", "total: {lines: 79.9}", "total.lines goes from 80 to 79.9"),
+        ("changed: {branches: 80}", "", "changed.branches is dropped"),
+        ("baseline: {max_drop: 0}", "baseline: {max_drop: 1}", "baseline.max_drop goes from 0 to 1"),
+        ("", "changed: {allow_uncovered: 2}", "changed.allow_uncovered goes from 0 to 2"),
+        ("", "exclude: [lib]", "exclude gains lib"),
+        ("exclude: ['*.c', '!a.c']", "exclude: ['*.c']", "include and exclude now leave out src/a.c"),
+        ("", "include: [src]", "include and exclude now leave out lib/b.c"),
+        ("", "unmeasured: warn", "unmeasured is relaxed"),
+        (component, "", "component c: it is dropped"),
+        (component, &component.replace(", lib", ""), "component c: its paths hold fewer files"),
+        (
+            component,
+            &component.replace("name: c", "name: c, severity: warn"),
+            "component c: severity goes from fail to warn",
+        ),
+    ] {
+        assert_eq!(ways(old, new), [way]);
+        assert_eq!(ways(new, old), [""; 0], "the reverse of: {way}");
+    }
+}

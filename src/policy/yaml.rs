@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use serde::de::{self, DeserializeSeed, EnumAccess, MapAccess, SeqAccess, Visitor};
 
 use super::written;
-use crate::formats::input::{self, Input};
+use crate::formats::input::Input;
 use crate::support::problem::Problem;
 use crate::support::{Set, text};
 
@@ -22,9 +22,9 @@ pub struct Yaml {
 }
 
 impl Yaml {
-    pub fn read(name: String, input: Input<'_>) -> Result<Self> {
+    pub fn read(name: String, input: Result<Input<'_>>) -> Result<Self> {
         let mut bytes = Vec::new();
-        let read = input::decoded(input).and_then(|input| Ok(input.take(MAX_SIZE + 1).read_to_end(&mut bytes)?));
+        let read = input.and_then(|input| Ok(input.take(MAX_SIZE + 1).read_to_end(&mut bytes)?));
         if read.with_context(|| format!("cannot read the policy {name}"))? as u64 > MAX_SIZE {
             return Err(Problem::limit(format!("the policy {name}"), "1 MiB").into());
         }

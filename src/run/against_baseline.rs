@@ -218,7 +218,7 @@ pub fn read_saved(path: &Path) -> Result<Option<Baseline>> {
     if !path.is_file() {
         return Ok(None);
     }
-    let (start, mut input) = input::peek(input::decoded(input::open(path)?)?, format::MAGIC.len())?;
+    let (start, mut input) = input::peek(input::open(path)?, format::MAGIC.len())?;
     // One changed byte in the magic is a damaged baseline still.
     if start.iter().zip(format::MAGIC).filter(|(found, wanted)| found == wanted).count() + 1 < format::MAGIC.len() {
         return Ok(None);

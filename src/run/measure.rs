@@ -202,7 +202,7 @@ impl Session<'_> {
             return base.map(|base| self.repo()?.change_since(base.commit.as_deref(), tracked)).transpose();
         };
         let read = || {
-            let patch = Patch::read(&mut BufReader::new(input::decoded(input::open(diff)?)?))?;
+            let patch = Patch::read(&mut BufReader::new(input::open(diff)?))?;
             patch.into_change(&files::below(&self.root, Path::new(".")).unwrap_or_default(), |path| {
                 tracked.get(path).is_some()
             })

@@ -66,7 +66,7 @@ impl<'a> Session<'a> {
             Problem::new(format!("cannot read the policy {}: {error}", files::shown(&path)))
                 .help("correct --policy, or write one with `gatecov init`")
         };
-        Policy::read(files::shown(&path), input::open(&path).map_err(unreadable)?)
+        Policy::read(files::shown(&path), Ok(input::open(&path).map_err(unreadable)?))
     }
 
     /// The policy's file as a commit has it: its name, and its bytes.
@@ -84,7 +84,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn policy_at(&self, commit: &str) -> Result<Option<Policy>> {
-        self.policy_bytes_at(commit)?.map(|(name, bytes)| Policy::read(name, Box::new(bytes.as_slice()))).transpose()
+        self.policy_bytes_at(commit)?.map(|(name, bytes)| Policy::read(name, input::from_bytes(&bytes))).transpose()
     }
 
     pub fn store(&self, policy: &Policy) -> Result<Box<dyn Store + '_>> {

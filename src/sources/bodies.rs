@@ -253,8 +253,10 @@ impl<'a> Braces<'a> {
             "var",
             "const",
         ];
-        let header = self.header.trim();
-        if let Functions::Keyword(keywords) = self.language.functions {
+        let header = self.header.trim().trim_end_matches(" =");
+        if self.declares_types() {
+            return false;
+        } else if let Functions::Keyword(keywords) = self.language.functions {
             // Parameters and return types name types too, so only a declaration that follows the last keyword overrules it.
             let after = keywords.iter().filter_map(|keyword| after_word(header, keyword)).min_by_key(|rest| rest.len());
             let tail = after.map(|rest| rest.rsplit(')').next().unwrap_or(rest));
@@ -262,7 +264,7 @@ impl<'a> Braces<'a> {
                 tail.contains("->") || (!words(tail).any(|word| TYPES.contains(&word)) && !tail.contains('='))
             });
         }
-        let Some((before, tail)) = header.rsplit_once(')').filter(|_| !self.declares_types()) else {
+        let Some((before, tail)) = header.rsplit_once(')') else {
             return header.ends_with("=>");
         };
         let lead = before.split('(').next().unwrap_or_default();

@@ -127,16 +127,11 @@ impl Gatherer<'_> {
             };
         }
         // A committed report's time is only that of the checkout.
-        let is_committed = files::below(self.tracked.root(), source.path()).is_some_and(|path| self.tracked.is_as_staged(&path));
+        let is_committed =
+            files::below(self.tracked.root(), source.path()).is_some_and(|path| self.tracked.is_as_staged(&path));
         let modified = source.modified().filter(|_| !is_committed);
         let mut part = Gathered { notices: source.odd_count_notices(&facts), ..Gathered::default() };
-        let mut report = UsedReport {
-            name,
-            format: facts.format,
-            modified,
-            files: Vec::new(),
-            traced: Vec::new(),
-        };
+        let mut report = UsedReport { name, format: facts.format, modified, files: Vec::new(), traced: Vec::new() };
         let (mut untracked, mut unmatched) = (Vec::new(), Vec::new());
         for ((path, file), target) in reported.into_iter().zip(targets) {
             let is_traced = |name| {

@@ -1,6 +1,6 @@
 //! Reports meet the source files: paths become tracked files, markers apply, and stale or missing data is found.
 
-mod bodies;
+pub mod bodies;
 pub mod gather;
 pub mod inspect;
 pub mod language;

@@ -1,0 +1,57 @@
+//! Unpacks gzip, up to a limit.
+
+use std::io::{self, Read, Take};
+
+use flate2::read::MultiGzDecoder;
+
+use super::syntax::{cut_short, malformed};
+use crate::support::problem::Problem;
+
+pub const MAGIC: &[u8] = b"\x1f\x8b";
+const MAX_UNPACKED: u64 = 16 << 30;
+/// Real reports pack between 5 and 60 to 1.
+const SUSPECT_RATIO: u64 = 200;
+/// The ratio is looked at this often, in unpacked bytes.
+const STRETCH: u64 = 16 << 20;
+
+pub struct Unpacked<R> {
+    /// `Take` counts the packed bytes.
+    gzip: MultiGzDecoder<Take<R>>,
+    packed_size: Option<u64>,
+    unpacked: u64,
+    /// The packed and unpacked positions at the last look.
+    mark: (u64, u64),
+}
+
+impl<R: Read> Unpacked<R> {
+    pub fn new(packed: R, packed_size: Option<u64>) -> Self {
+        Self { gzip: MultiGzDecoder::new(packed.take(u64::MAX)), packed_size, unpacked: 0, mark: (0, 0) }
+    }
+
+    /// Unpacking up to the limit would take a minute, so a file that packs as no report does is judged by its rate.
+    fn heads_past_limit(&mut self) -> bool {
+        let packed = u64::MAX - self.gzip.get_ref().limit();
+        // The decoder reads ahead in blocks, so a stretch is measured from one block's start to another's.
+        if self.unpacked - self.mark.1 < STRETCH || packed == self.mark.0 {
+            return false;
+        }
+        let (from_packed, from_unpacked) = std::mem::replace(&mut self.mark, (packed, self.unpacked));
+        let ratio = (self.unpacked - from_unpacked) / (packed - from_packed);
+        let to_come = self.packed_size.unwrap_or(0).saturating_sub(packed).saturating_mul(ratio);
+        ratio >= SUSPECT_RATIO && to_come.saturating_add(self.unpacked) > MAX_UNPACKED
+    }
+}
+
+impl<R: Read> Read for Unpacked<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.gzip.read(buffer).map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => cut_short("inside its gzip data"),
+            _ => malformed(format!("its gzip data is damaged: {error}")),
+        })?;
+        self.unpacked += length as u64;
+        if self.unpacked > MAX_UNPACKED || self.heads_past_limit() {
+            return Err(Problem::limit("its unpacked size", "16 GiB").into());
+        }
+        Ok(length)
+    }
+}

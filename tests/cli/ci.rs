@@ -1,0 +1,157 @@
+//! Each CI system, as it really calls the gate.
+
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+/// Three commits on main, of 4, 5 and 6 lines, checked out at depth 1.
+fn pushed() -> (Project, Project, Vec<String>) {
+    let p = Project::new();
+    let commits = (4..7).map(|lines| p.commit(&[("src/a.c", &code(lines))])).collect();
+    let job = p.publish().clone_as("job", "--depth 1");
+    job.report("+++++-");
+    (p, job, commits)
+}
+
+fn push(branch: &str, before: &str) -> Value {
+    json!({"ref": format!("refs/heads/{branch}"), "before": before, "repository": {"default_branch": "main"}})
+}
+
+#[test]
+fn a_test_merge_is_judged_from_its_target_and_annotated_at_the_head() {
+    let p = Project::changed(&[("src/a.c", &code(10))], &[("src/a.c", &code(12))]);
+    let event = p.pull_request();
+    p.git("checkout -q main");
+    let target = p.commit(&[("src/a.c", &(code_from("top", 1, 5) + &code(10)))]);
+    p.sh("git checkout -qb merged && git merge -q --no-ff -m merge topic");
+    let job = p.publish().clone_as("job", "--depth 1 -b merged").in_actions("pull_request", &event);
+    let run = job
+        .report(&("+".repeat(15) + "--"))
+        .check("")
+        .exits(1)
+        .has("/base", target)
+        .has("/files/0/uncovered_changed", json!([16, 17]));
+    run.says("::error file=src/a.c,line=11,endLine=12,");
+    assert_eq!(job.read("../output"), "status=fail\ntotal=88.23\nchanged=0.00\ndelta=\n");
+    assert!(job.read("../summary.md").contains(&format!("/o/r/blob/{}/src/a.c#L16-L17", p.git("rev-parse HEAD"))));
+}
+
+#[test]
+fn annotations_stay_within_the_caps() {
+    let p = Project::changed(&[("src/a.c", "")], &[("src/a.c", &code(60))]);
+    let run = p.report(&"+-".repeat(30)).in_actions("pull_request", &p.pull_request()).check("").says("12 ranges more");
+    assert_eq!(["::error ", "::warning "].map(|level| run.text.matches(level).count()), [10, 9]);
+}
+
+#[test]
+fn a_push_to_the_default_branch_is_judged_from_the_previous_tip() {
+    let (_, job, commits) = pushed();
+    job.in_actions("push", &push("main", &commits[0])).check("").changed(1, 2);
+}
+
+#[test]
+fn a_first_or_forced_push_falls_back_on_what_is_known() {
+    let (p, job, commits) = pushed();
+    job.in_actions("push", &push("main", &"0".repeat(40))).check("").changed(0, 1).notes("assumed-base");
+    let mut forced = push("main", &"1".repeat(40));
+    forced["commits"] = json!([{"id": commits[1]}]);
+    job.in_actions("push", &forced).check("").changed(1, 2);
+
+    p.git(&format!("checkout -qb replaced {}", commits[0]));
+    let replaced = p.commit(&[("src/a.c", &code(6))]);
+    p.git("push -q origin replaced");
+    job.in_actions("push", &push("main", &replaced)).check("").has("/base", commits[0].as_str());
+
+    let new = Project::new();
+    new.commit(&[("src/a.c", &code(2))]);
+    new.report("+-").in_actions("push", &push("main", &"0".repeat(40))).check("").exits(1).changed(1, 2);
+}
+
+#[test]
+fn a_push_to_another_branch_is_judged_from_the_default_one() {
+    let p = Project::grown();
+    let before = p.commit(&[]);
+    p.commit(&[]);
+    p.publish()
+        .clone_as("job", "--depth 1 -b topic")
+        .report("+++++-")
+        .in_actions("push", &push("topic", &before))
+        .check("")
+        .changed(1, 2);
+}
+
+#[test]
+fn a_merge_queue_names_its_base() {
+    let (_, job, commits) = pushed();
+    job.in_actions("merge_group", &json!({"merge_group": {"base_sha": commits[0], "base_ref": "refs/heads/main"}}))
+        .check("")
+        .changed(1, 2);
+}
+
+#[test]
+fn a_pull_request_that_is_not_checked_out_cannot_pass() {
+    let p = Project::grown();
+    let event = p.pull_request();
+    p.git("checkout -q main");
+    for args in ["", "--base main", "--min-total 1"] {
+        p.report("++++")
+            .in_actions("pull_request_target", &event)
+            .check(args)
+            .exits(2)
+            .says("pull_request_target")
+            .says("::error");
+    }
+    assert_eq!(p.read("../output"), "status=error\n");
+}
+
+#[test]
+fn jenkins_bamboo_and_gitlab_name_a_target_that_is_then_fetched() {
+    let p = Project::new();
+    p.commit(&[("src/a.c", &code(1))]);
+    p.git("checkout -qb release");
+    let fork = p.commit(&[("src/a.c", &code(4))]);
+    p.git("checkout -qb topic");
+    p.commit(&[("src/a.c", &code(6))]);
+    p.publish();
+    for (index, env) in [
+        [("JENKINS_URL", "http://127.0.0.1:1"), ("CHANGE_TARGET", "release")],
+        [("JENKINS_URL", "http://127.0.0.1:1"), ("ghprbTargetBranch", "release")],
+        [("bamboo_buildKey", "A-B"), ("bamboo_repository_pr_targetBranch", "release")],
+        [("GITLAB_CI", "true"), ("CI_MERGE_REQUEST_TARGET_BRANCH_NAME", "release")],
+        [("GITLAB_CI", "true"), ("CI_MERGE_REQUEST_DIFF_BASE_SHA", &fork)],
+    ]
+    .iter()
+    .enumerate()
+    {
+        p.clone_as(&format!("job{index}"), "--depth 1 -b topic")
+            .report("+++++-")
+            .with(env)
+            .check("")
+            .exits(1)
+            .changed(1, 2);
+    }
+}
+
+#[test]
+fn a_reused_workspace_does_not_blame_the_change_for_others_commits() {
+    let p = Project::changed(&[("src/a.c", &code(1))], &[]);
+    let job = p.publish().clone_as("job", "");
+    p.git("checkout -q main");
+    p.commit(&[("src/a.c", &code(4))]);
+    p.git("checkout -qB topic");
+    p.commit(&[("src/a.c", &code(6))]);
+    p.git("push -qf origin --all");
+    job.sh("git fetch -q origin +topic:topic && git checkout -q topic");
+    job.report("----++").with(&[("JENKINS_URL", "x"), ("CHANGE_TARGET", "main")]).check("").exits(0).changed(2, 2);
+}
+
+#[test]
+fn a_rebuild_of_the_default_branch_is_no_empty_change() {
+    let (_, job, commits) = pushed();
+    let bamboo = [
+        ("bamboo_buildKey", "A-B"),
+        ("bamboo_planRepository_branchName", "main"),
+        ("bamboo_planRepository_previousRevision", &commits[2]),
+    ];
+    job.with(&bamboo).check("").exits(1).changed(0, 1);
+}

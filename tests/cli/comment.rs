@@ -1,0 +1,176 @@
+//! The pull-request comment, against a server on loopback.
+
+use std::io::{BufRead, BufReader};
+use std::time::Duration;
+
+use serde_json::{Value, json};
+use wiremock::ResponseTemplate;
+
+use crate::support::github::{GitHub, TOKEN, Trouble, refusal};
+use crate::support::*;
+
+fn in_a_pull_request(p: &Project) -> (Project, GitHub) {
+    let github = GitHub::start();
+    (github.serving(&p.in_actions("pull_request", &p.pull_request())), github)
+}
+
+#[test]
+fn one_comment_for_each_key_is_found_on_any_page_and_updated() {
+    let (p, github) = in_a_pull_request(&Project::grown());
+    let pasted = "<!-- gatecov:default -->\nmine";
+    (0..230).for_each(|n| {
+        drop(github.state().add(pasted, if n == 0 { Value::Null } else { json!({"login": "someone", "type": "User"}) }))
+    });
+    p.check("--comment").exits(1).says("Posted").never_says(TOKEN);
+    p.report("++++++").check("--comment").exits(0).says("Updated");
+    p.check("--comment --key a-->b").exits(0);
+    let own = github.own();
+    assert!(
+        own.len() == 2 && own[0].contains("Coverage passes") && own[1].starts_with("<!-- gatecov:a-%2D%3Eb -->\n"),
+        "{own:?}"
+    );
+    assert_eq!(github.state().comments.iter().filter(|comment| comment["body"] == pasted).count(), 230);
+    p.write("lcov.info", "").check("--comment").exits(2);
+    assert!(github.own()[0].contains("could not be judged"));
+}
+
+#[test]
+fn a_personal_token_updates_its_own_comment_and_not_a_bots() {
+    let (p, github) = in_a_pull_request(&Project::grown());
+    p.check("--comment");
+    github.state().login = Some("maintainer");
+    p.check("--comment").says("Posted");
+    p.check("--comment").says("Updated");
+    assert_eq!(github.state().comments.len(), 2);
+}
+
+#[test]
+fn a_lost_or_late_reply_makes_no_second_comment() {
+    for reply in [refusal(502, "Bad Gateway"), ResponseTemplate::new(201).set_delay(Duration::from_secs(30))] {
+        let (p, github) = in_a_pull_request(&Project::grown());
+        github.state().troubles.push_back(Trouble::LoseReply(reply));
+        p.with(&[("GATECOV_TIMEOUT", "2")]).check("--comment").exits(1).says("Posted");
+        assert_eq!(github.own().len(), 1);
+    }
+}
+
+#[test]
+fn retries_are_bounded_and_obey_rate_limits() {
+    let limited = |seconds: &str| refusal(403, "rate limit").insert_header("retry-after", seconds);
+    let spent = refusal(403, "rate limit")
+        .insert_header("x-ratelimit-remaining", "0")
+        .insert_header("x-ratelimit-reset", "99999999999");
+    for (troubles, writes, comments) in [
+        (vec![limited("0"); 2], 3, 1),
+        (vec![limited("0"); 9], 4, 0),
+        (vec![limited("3600")], 1, 0),
+        (vec![spent], 1, 0),
+    ] {
+        let (p, github) = in_a_pull_request(&Project::grown());
+        github.state().troubles.extend(troubles.into_iter().map(Trouble::Refuse));
+        p.check("--comment").exits(1);
+        assert_eq!(github.own().len(), comments);
+        assert_eq!(github.state().writes, writes);
+    }
+}
+
+#[test]
+fn a_comment_that_cannot_be_posted_leaves_the_verdict_alone() {
+    let (p, github) = in_a_pull_request(Project::grown().report("++++++"));
+    github.state().troubles.push_back(Trouble::Refuse(refusal(403, &format!("Not for {TOKEN}"))));
+    p.check("--comment")
+        .exits(0)
+        .says("::warning")
+        .says("pull-requests: write")
+        .says("comment --from")
+        .never_says(TOKEN);
+    p.with(&[("GITHUB_TOKEN", "")]).check("--comment").exits(0).says("GITHUB_TOKEN is not set");
+    p.with(&[("GITHUB_TOKEN", "wrong")]).check("--comment").exits(0).says("401");
+}
+
+#[test]
+fn the_token_does_not_follow_a_redirect_to_another_server() {
+    let ((p, github), other) = (in_a_pull_request(&Project::grown()), GitHub::start());
+    let elsewhere = ResponseTemplate::new(307)
+        .insert_header("location", format!("{}/api/v3/repos/o/r/issues/7/comments", other.url()));
+    github.state().troubles.push_back(Trouble::Refuse(elsewhere));
+    p.check("--comment").says("GitHub answered 307");
+    assert_eq!(other.state().writes, 0);
+}
+
+#[test]
+#[ignore = "needs the system's CA certificates"]
+fn https_goes_through_the_proxy() {
+    let proxy = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let env = format!("http://{}", proxy.local_addr().unwrap());
+    let first_line =
+        std::thread::spawn(move || BufReader::new(proxy.accept().unwrap().0).lines().next().unwrap().unwrap());
+    let p = Project::grown().with(&[("HTTPS_PROXY", &env), ("GITHUB_TOKEN", TOKEN)]);
+    p.check("--comment --repo o/r --pr 7 --api-url https://127.0.0.1:1/api/v3").exits(1).says("not posted");
+    assert_eq!(first_line.join().unwrap(), "CONNECT 127.0.0.1:1 HTTP/1.1");
+}
+
+#[test]
+fn a_huge_change_fits_one_comment() {
+    let p = Project::changed(&[("README", "")], &[]);
+    let paths: Vec<String> = (0..800).map(|n| format!("src/{}/{n}.c", "é".repeat(60))).collect();
+    for path in &paths {
+        p.write(path, code(30));
+    }
+    p.sh("git add . && git commit -qm more");
+    p.write("lcov.info", paths.iter().map(|path| lcov(&[(path, &"+-".repeat(15))])).collect::<String>());
+    let (p, github) = in_a_pull_request(&p);
+    p.check("--comment").exits(1).says("Posted");
+    assert!(
+        github.own()[0].contains("files more left out") && github.own()[0].contains("3 tests, 1 failure, 0 skipped")
+    );
+}
+
+#[test]
+fn jenkins_comments_with_its_own_variables() {
+    let github = GitHub::start();
+    let link = format!("{}/o/r/pull/7", github.url());
+    let p = Project::grown().with(&[
+        ("CHANGE_TARGET", "main"),
+        ("CHANGE_ID", "7"),
+        ("CHANGE_URL", &link),
+        ("GITHUB_TOKEN", TOKEN),
+    ]);
+    p.check("--comment").exits(1).says("give --api-url");
+    p.check(&format!("--comment --api-url {}/api/v3/", github.url())).exits(1).says("Posted");
+}
+
+#[test]
+fn a_saved_result_is_posted_only_on_the_pull_request_of_its_run() {
+    let (p, github) = in_a_pull_request(&Project::grown());
+    let (mut result, head) = (p.check("--key linux").json, p.git("rev-parse HEAD"));
+    let run =
+        json!({"workflow_run": {"head_sha": head, "head_branch": "topic", "head_repository": {"full_name": "fork/r"}}});
+    let second = github.serving(&Project::without_git().in_actions("workflow_run", &run));
+    let post = |result: &Value| second.write("r.json", result.to_string()).gatecov("comment --from r.json");
+
+    github.state().pull_request_head = "f".repeat(40);
+    post(&result).exits(2).says("not for pull request 7");
+    github.state().pull_request_head = head;
+    result["status"] = "pass".into();
+    result["head"] = "x)](http://evil.invalid".into();
+    result["rules"][0]["message"] = "@everyone <img src=x> [a](http://evil.invalid)".into();
+    result["pull_request"] = Value::Null;
+    post(&result).exits(0).says("Posted");
+    let body = github.own().remove(0);
+    let outside_code = body.split("```").step_by(2).collect::<String>();
+    assert!(
+        body.contains("Coverage (linux) fails")
+            && ["@everyone", "<img", "http://evil"].iter().all(|text| !outside_code.contains(text)),
+        "{body}"
+    );
+
+    post(&json!({"schema": 1, "status": "pass"})).exits(2).says("r.json");
+    post(&p.write("lcov.info", "").check("--key linux").json).exits(0).says("Updated");
+    github
+        .serving(&Project::without_git())
+        .write("r.json", result.to_string())
+        .gatecov("comment --from r.json --repo o/r")
+        .exits(2)
+        .says("--pr");
+}

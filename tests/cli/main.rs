@@ -1,0 +1,23 @@
+//! End-to-end tests: the real program, in real repositories, with real compilers and servers.
+#![cfg(unix)]
+#![allow(clippy::unwrap_used, reason = "a test's helpers may fail it")]
+
+mod support;
+
+mod action;
+mod baseline_lines;
+mod baseline_store;
+mod browser;
+mod change;
+mod ci;
+mod comment;
+mod endings;
+mod first_run;
+mod hook;
+mod outputs;
+mod properties;
+mod raw_builds;
+mod reports;
+mod rules;
+mod toolchains;
+mod tracefiles;

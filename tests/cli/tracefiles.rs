@@ -1,0 +1,49 @@
+//! `summary` and `merge`.
+
+use crate::support::*;
+
+fn paths(run: &Run) -> Vec<&str> {
+    run.json["files"].as_array().unwrap().iter().map(|file| file["path"].as_str().unwrap()).collect()
+}
+
+#[test]
+fn summary_shows_paths_as_reported_and_joins_their_spellings() {
+    let p = Project::without_git();
+    p.write("a.info", lcov(&[("./a.c", "+-"), ("a.c", "-+"), ("C:\\b.c", "-")]));
+    let run = p.json("summary a.info").exits(0).total(2, 3).says("66.66% (2/3)");
+    assert_eq!(paths(&run), ["./a.c", "C:\\b.c"]);
+}
+
+#[test]
+fn lcovs_extract_and_remove_patterns_work() {
+    let p = Project::without_git();
+    let own_test = format!("{}/lib/deep/tests/t.c", p.root.display());
+    p.write(
+        "a.info",
+        lcov(&[("/usr/include/x.h", "+"), ("/ci/usr/src/a.c", "+"), ("tests/t.c", "+"), (&own_test, "+")]),
+    );
+    assert_eq!(paths(&p.json("summary a.info --exclude /usr/* --exclude */tests/*")), ["/ci/usr/src/a.c"]);
+    assert_eq!(paths(&p.json("summary a.info --include src/**")), ["/ci/usr/src/a.c"]);
+    assert_eq!(paths(&p.json(&format!("summary a.info --include {}/*", p.root.display()))), [own_test]);
+    p.gatecov("merge a.info --include nothing -o out.info").exits(2);
+    assert!(!p.has("out.info"));
+}
+
+#[test]
+fn merging_keeps_apart_the_namesakes_of_two_packages() {
+    let p = Project::changed(&[("web/src/a.ts", &code(1)), ("api/src/a.ts", &code(1)), ("py/src/a.py", &code(1))], &[]);
+    p.write("web/coverage/lcov.info", lcov(&[("src/a.ts", "+")]))
+        .write("api/coverage/lcov.info", lcov(&[("src/a.ts", "-")]));
+    p.write("c.xml", r#"<coverage><sources><source>/ci/py/src</source></sources><class filename="a.py"><line number="1" hits="1"/></class></coverage>"#);
+    p.gatecov("merge */coverage/lcov.info c.xml -o all.info").exits(0);
+    assert_eq!(paths(&p.check("all.info").total(2, 3)), ["api/src/a.ts", "py/src/a.py", "web/src/a.ts"]);
+}
+
+#[test]
+fn an_earlier_sum_among_the_shards_is_not_added_again() {
+    let p = Project::without_git();
+    for lines in ["++", "+-"] {
+        p.write("shards/1.info", lcov(&[("a.c", lines)])).gatecov("merge shards -o shards/all.info").exits(0);
+    }
+    p.json("summary shards/all.info").total(1, 2);
+}
