@@ -4,6 +4,7 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
+use super::syntax::lines::split_once;
 use super::syntax::number::{Count, count, digits, line_number};
 use super::syntax::xml::{Attributes, Node, each_node};
 use super::{Format, Section, Sink};
@@ -59,8 +60,8 @@ fn line(tag: &Attributes<'_>, section: &mut Section, method: &mut Option<Method>
 
 /// The counts in "50% (1/2)".
 fn fraction(conditions: &str) -> Option<(u64, u64)> {
-    let (covered, total) = conditions.split_once('(')?.1.split_once(')')?.0.split_once('/')?;
-    Some((digits(covered.trim().as_bytes())?, digits(total.trim().as_bytes())?))
+    let (covered, total) = split_once(split_once(split_once(conditions.as_bytes(), b'(')?.1, b')')?.0, b'/')?;
+    Some((digits(covered.trim_ascii())?, digits(total.trim_ascii())?))
 }
 
 impl Method {

@@ -7,7 +7,7 @@ use anyhow::Result;
 use base64::Engine;
 
 use super::syntax::lines::{each_line, rsplit_once, split_once};
-use super::syntax::number::{Count, count, digits, identifier, line_number};
+use super::syntax::number::{Count, count, digits, identifier, leading_digits, line_number};
 use super::syntax::{cut_short, malformed};
 use super::{Format, Section, Sink};
 use crate::support::{Map, text};
@@ -28,17 +28,62 @@ pub const TALLY_BLOCK: u32 = 1_000_000;
 pub const FUNCTION_ENDS: &str = ",function_ends=";
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
-    let (mut open, mut ends): (Option<Open>, Vec<u64>) = (None, Vec::new());
-    each_line(input, sink.first_line, |line, ended| {
+    let mut reader = Reader { open: None, ends: Vec::new() };
+    each_line(input, sink.first_line, |line, ended| match (plain_record(line), &mut reader.open) {
+        (Some(Plain::Line([line, hits])), Some(open)) => open.section.line(line, hits.into()),
+        (Some(Plain::Branch([line, block, index, taken])), Some(open)) => {
+            open.section.arm(line, (block as u32, index as u32), taken.into(), false)
+        }
+        _ => reader.any_line(line, ended, sink),
+    })?;
+    reader.open.map_or(Ok(()), |open| Err(open.unfinished()))
+}
+
+/// The records that are most of a tracefile, in the form that needs no further thought.
+enum Plain {
+    Line([u64; 2]),
+    Branch([u64; 4]),
+}
+
+#[inline(always)]
+fn plain_record(line: &[u8]) -> Option<Plain> {
+    match line {
+        [b'D', b'A', b':', fields @ ..] => numbers(fields).map(Plain::Line),
+        [b'B', b'R', b'D', b'A', b':', fields @ ..] => {
+            numbers(fields).filter(|[_, block, index, _]| *block.max(index) < TALLY_BLOCK.into()).map(Plain::Branch)
+        }
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn numbers<const N: usize>(mut fields: &[u8]) -> Option<[u64; N]> {
+    let mut values = [0; N];
+    for (index, value) in values.iter_mut().enumerate() {
+        (*value, fields) = leading_digits(if index == 0 { fields } else { fields.strip_prefix(b",")? })?;
+    }
+    matches!(fields, [] | [b'\r']).then_some(values)
+}
+
+struct Reader {
+    open: Option<Open>,
+    /// The function ends of the section to come.
+    ends: Vec<u64>,
+}
+
+impl Reader {
+    #[inline(never)]
+    fn any_line(&mut self, line: &[u8], ended: bool, sink: &mut Sink<'_>) -> Result<()> {
         let line = line.strip_prefix(text::UTF8_BOM).unwrap_or(line).trim_ascii();
-        match (split_once(line, b':'), &mut open) {
+        match (split_once(line, b':'), &mut self.open) {
             (Some((b"DA", fields)), Some(open)) if ended => open.line(fields),
-            _ if line == b"end_of_record" => open.take().map_or(Ok(()), |open| open.finish(sink)),
+            _ if line == b"end_of_record" => self.open.take().map_or(Ok(()), |open| open.finish(sink)),
             _ if line.is_empty() => Ok(()),
             (_, Some(open)) if !ended => Err(open.unfinished()),
             (Some((b"SF" | b"KF", _)), Some(open)) => Err(open.unfinished()),
             (Some((b"SF" | b"KF", path)), None) => {
-                open = Some(Open::new(sink.start(text::decode(path.trim_ascii())), std::mem::take(&mut ends)));
+                self.open =
+                    Some(Open::new(sink.start(text::decode(path.trim_ascii())), std::mem::take(&mut self.ends)));
                 Ok(())
             }
             (Some((b"LF", found)), _) => {
@@ -54,13 +99,12 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
                 Err(cut_short("at the start of a section").into())
             }
             (Some((b"TN", name)), None) if let Some(list) = name.strip_prefix(FUNCTION_ENDS.as_bytes()) => {
-                ends = list.split(|&byte| byte == b' ').map(line_number).collect::<Result<_>>()?;
+                self.ends = list.split(|&byte| byte == b' ').map(line_number).collect::<Result<_>>()?;
                 Ok(())
             }
             _ => Ok(()),
         }
-    })?;
-    open.map_or(Ok(()), |open| Err(open.unfinished()))
+    }
 }
 
 struct Declared {
@@ -97,14 +141,13 @@ fn add(sum: &mut Option<Count>, more: Count) {
 impl Open {
     fn new(section: Section, ends: Vec<u64>) -> Self {
         let (groups, tallies) = Default::default();
-        Self { section, ends, functions: Vec::new(), counted: 0, counts: Vec::new(), groups, tallies }
+        Self { section, ends, functions: Vec::with_capacity(16), counted: 0, counts: Vec::new(), groups, tallies }
     }
 
     fn unfinished(&self) -> anyhow::Error {
         cut_short(&format!("the section of {} with no end_of_record", self.section.path.text)).into()
     }
 
-    #[inline]
     fn line(&mut self, fields: &[u8]) -> Result<()> {
         let (line, rest) = pair(fields)?;
         let (hits, checksum) = split_once(rest, b',').unwrap_or((rest, b""));

@@ -35,7 +35,7 @@ use crate::support::problem::Problem;
 use crate::support::text;
 use head::Head;
 use input::Input;
-pub use sink::{Emit, Facts, MAX_LINE};
+pub use sink::{Emit, Facts, MAX_LINE, line_too_high};
 use sink::{Section, Sink};
 
 pub struct Format {

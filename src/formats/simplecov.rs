@@ -6,7 +6,6 @@ use anyhow::Result;
 use serde_json::Value;
 
 use super::syntax::json::{Json, each_document};
-use super::syntax::malformed;
 use super::syntax::number::{Count, identifier};
 use super::{Format, Section, Sink};
 
@@ -41,18 +40,33 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
 
 fn files(json: &mut Json<'_>, sink: &mut Sink<'_>) -> Result<()> {
     json.object(|json, path| {
-        let (file, mut section): (Value, _) = (json.value()?, sink.start(path));
-        let lines =
-            file.as_array().or(file["lines"].as_array()).ok_or_else(|| malformed("a file has no list of lines"))?;
-        for (line, hits) in (1..).zip(lines) {
-            count(hits).map_or(Ok(()), |hits| section.line(line, hits))?;
-        }
-        branches(&file["branches"], &mut section)?;
-        for (method, calls) in file["methods"].as_object().into_iter().flatten() {
-            let ((start, end), name) = (span(method), method.split(", ").nth(1).unwrap_or(method));
-            section.function(name, start, end, count(calls).unwrap_or_default())?;
+        let mut section = sink.start(path);
+        if json.peek()? == Some(b'[') {
+            lines(json, &mut section)?;
+        } else {
+            json.object(|json, key| match key.as_str() {
+                "lines" => lines(json, &mut section),
+                "branches" => branches(&json.value()?, &mut section),
+                "methods" => methods(&json.value()?, &mut section),
+                _ => json.skip(),
+            })?;
         }
         sink.finish(section)
+    })
+}
+
+fn lines(json: &mut Json<'_>, section: &mut Section) -> Result<()> {
+    let mut line = 0;
+    json.array(|json| {
+        line += 1;
+        count(&json.value()?).map_or(Ok(()), |hits| section.line(line, hits))
+    })
+}
+
+fn methods(methods: &Value, section: &mut Section) -> Result<()> {
+    methods.as_object().into_iter().flatten().try_for_each(|(method, calls)| {
+        let ((start, end), name) = (span(method), method.split(", ").nth(1).unwrap_or(method));
+        section.function(name, start, end, count(calls).unwrap_or_default())
     })
 }
 

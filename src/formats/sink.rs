@@ -58,8 +58,10 @@ impl<'a> Sink<'a> {
     }
 
     pub fn start(&self, path: impl Into<String>) -> Section {
-        let file = FileCoverage::default();
-        Section { path: path.into().into(), file, origin: self.origin, odd: false, tidy_at: Section::FIRST_TIDY }
+        // Most files fit, and `finish` gives back what they do not use.
+        let file =
+            FileCoverage { lines: Vec::with_capacity(128), arms: Vec::with_capacity(32), ..FileCoverage::default() };
+        Section { path: path.into().into(), file, origin: self.origin, odd: false, until_tidy: Section::FIRST_TIDY }
     }
 
     /// Accounts for a block of lines before it is spelt out.
@@ -99,13 +101,18 @@ pub fn check_span(first: u64, last: u64) -> Result<u64> {
 }
 
 /// Line 0 is how producers say "no line": there is none to record.
-#[inline]
+#[inline(always)]
 fn checked(line: u64) -> Result<Option<u32>> {
     match line {
         0 => Ok(None),
         1..=MAX_LINE => Ok(Some(line as u32)),
-        _ => Err(Problem::limit(format!("line number {line}"), "10,000,000").into()),
+        _ => Err(line_too_high(line)),
     }
+}
+
+#[cold]
+pub fn line_too_high(line: u64) -> anyhow::Error {
+    Problem::limit(format!("line number {line}"), "10,000,000").into()
 }
 
 /// One stretch of a report about one source file.
@@ -114,13 +121,13 @@ pub struct Section {
     file: FileCoverage,
     origin: Origin,
     odd: bool,
-    tidy_at: usize,
+    until_tidy: usize,
 }
 
 impl Section {
     const FIRST_TIDY: usize = 1 << 20;
 
-    #[inline]
+    #[inline(always)]
     pub fn line(&mut self, line: u64, count: Count) -> Result<()> {
         if let Some(number) = checked(line)? {
             let hits = self.hits(count);
@@ -175,9 +182,15 @@ impl Section {
     /// Combines repeated records now and then, so that they cannot fill memory.
     #[inline]
     fn keep_tidy(&mut self) {
-        if self.file.record_count() >= self.tidy_at {
-            self.file.normalize();
-            self.tidy_at = Self::FIRST_TIDY.max(2 * self.file.record_count());
+        self.until_tidy -= 1;
+        if self.until_tidy == 0 {
+            self.tidy();
         }
+    }
+
+    #[cold]
+    fn tidy(&mut self) {
+        self.file.normalize();
+        self.until_tidy = Self::FIRST_TIDY.max(self.file.record_count());
     }
 }

@@ -178,6 +178,22 @@ fn legacy_code_pages_are_decoded() {
 }
 
 #[test]
+fn runs_of_elements_are_read_as_xml_means_them() {
+    let line = |attributes: &str| format!("<lineToCover {attributes}/>");
+    let odd = [
+        line(r#"lineNumber="1" covered="true""#),
+        line(r#"note="a/>b" lineNumber="2" covered="true""#),
+        line(r#"note="/>" lineNumber = '3' covered='true' "#),
+        format!("<!-- {} -->", line(r#"lineNumber="4" covered="true""#)),
+        line("lineNumber=\"&#53;\"\ncovered=\"true\""),
+    ];
+    let report = |lines: &str| format!(r#"<coverage><file path="a.c">{lines}</file></coverage>"#);
+    let numbers: Vec<u32> = only_file(report(&odd.concat())).1.lines.iter().map(|line| line.number).collect();
+    assert_eq!(numbers, [1, 2, 3, 5]);
+    assert!(refusal(report(&line(r#"lineNumber=1 covered="true""#))).contains("attribute"));
+}
+
+#[test]
 fn entities_are_never_resolved() {
     let doctype = r#"<!DOCTYPE coverage [<!ENTITY e "a.c">]>"#;
     for body in [r#"<file path="&e;"/>"#, "<sources><source>&e;</source></sources>"] {

@@ -56,8 +56,8 @@ pub fn annotations(verdict: &Verdict, at_head: impl Fn(&str, u32) -> Option<(Str
     warnings.extend(ranges.by_ref().take(CAP - 1 - warnings.len()).map(|range| format!("::warning {range}\n")));
     let rest = Some(ranges.len()).filter(|&more| more > 0).map(|more| {
         format!(
-            "::notice title=gatecov::{} more could not be annotated; see the job summary\n",
-            text::plural(more, "range")
+            "::notice title=gatecov::{} could not be annotated; see the job summary\n",
+            text::plural(more, "more range")
         )
     });
     errors.into_iter().chain(warnings).chain(rest).collect()

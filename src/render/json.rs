@@ -47,7 +47,7 @@ pub fn value(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
     struct Inert;
     impl serde_json::ser::Formatter for Inert {
         fn write_string_fragment<W: Write + ?Sized>(&mut self, out: &mut W, fragment: &str) -> io::Result<()> {
-            if fragment.contains('#') {
+            if fragment.bytes().any(|byte| byte == b'#') {
                 out.write_all(fragment.replace("##", "#\\u0023").as_bytes())
             } else {
                 out.write_all(fragment.as_bytes())

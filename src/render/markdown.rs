@@ -68,7 +68,10 @@ fn fitted(heading: &str, rows: impl ExactSizeIterator<Item = String>, room: usiz
     }
     for row in rows {
         if text.len() + row.len() + FOR_THE_COUNT > room {
-            return format!("{text}\n{} more left out for size; the JSON result has them all.\n", plural(left, noun));
+            return format!(
+                "{text}\n{} left out for size; the JSON result has them all.\n",
+                plural(left, &format!("more {noun}"))
+            );
         }
         (text, left) = (text + &row, left - 1);
     }

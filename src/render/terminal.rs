@@ -39,9 +39,9 @@ pub fn render(verdict: &Verdict) -> String {
     if let Some(rest @ [_, ..]) = to_test.get(FILES..) {
         let lines: usize = rest.iter().map(|file| file.uncovered_changed.len() + file.lost.len()).sum();
         blocks.push(vec![format!(
-            "Left out: {} in {} more; --html and --json have them all.",
+            "Left out: {} in {}; --html and --json have them all.",
             plural(lines, "line"),
-            plural(rest.len(), "file")
+            plural(rest.len(), "more file")
         )]);
     }
     blocks.extend(details(verdict));

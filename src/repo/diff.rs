@@ -56,6 +56,8 @@ impl Repo {
                 text: if is_binary(path, &bytes) { Vec::new() } else { text::normalize(bytes) },
             }));
         }
+        // The pages of git's packs that were read would otherwise stay in memory.
+        self.reopen();
         let pairs = renames::pair(deleted, added).into_par_iter();
         files.extend(pairs.map(|(old, new)| between(old.as_ref(), new.as_ref())).collect::<Result<Vec<_>>>()?);
         Ok(Change::new(files))
@@ -83,15 +85,17 @@ impl Repo {
 
 /// Git's test, except that a source file stays text whatever bytes it holds.
 fn is_binary(path: &str, start: &[u8]) -> bool {
-    start.iter().take(8000).any(|&byte| byte == 0)
+    Language::of(path).is_none()
+        && start[..start.len().min(8000)].contains(&0)
         && encoding_rs::Encoding::for_bom(start).is_none()
-        && Language::of(path).is_none()
 }
 
 /// None for a binary file, which may be large and is not read.
 fn text_of(entry: &Entry, tracked: &Tracked) -> Result<Option<Vec<u8>>> {
     let mut start = Vec::new();
-    if let (None, Ok(file)) = (Language::of(&entry.path), std::fs::File::open(tracked.location(entry))) {
+    if Language::of(&entry.path).is_none()
+        && let Ok(file) = std::fs::File::open(tracked.location(entry))
+    {
         file.take(8000).read_to_end(&mut start)?;
     }
     (!is_binary(&entry.path, &start)).then(|| tracked.text(&entry.path)).transpose()

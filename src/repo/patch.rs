@@ -7,9 +7,9 @@ use anyhow::Result;
 use super::diff::{Builder, lines_between};
 use super::{Change, FileChange, Hunk};
 use crate::coverage::{RepoPath, path};
-use crate::formats::MAX_LINE;
 use crate::formats::syntax::lines::{each_line, split_once};
 use crate::formats::syntax::number::digits;
+use crate::formats::{MAX_LINE, line_too_high};
 use crate::support::problem::Problem;
 use crate::support::{Set, text};
 
@@ -147,7 +147,7 @@ impl Parser {
         if let Some(last) =
             [old, new].map(|(start, length)| start.saturating_add(length) - 1).into_iter().find(|&last| last > MAX_LINE)
         {
-            return Err(Problem::limit(format!("line number {last}"), "10,000,000").into());
+            return Err(line_too_high(last));
         }
         self.owed = Owed { old: old.1 as u32, new: new.1 as u32, next_old: old.0 as u32, next_new: new.0 as u32 };
         self.awaits_hunk = false;

@@ -11,6 +11,7 @@ use crate::support::{Map, text};
 
 /// A line in more deleted files than this says nothing of where a file came from.
 const COMMON: usize = 16;
+const SAMPLE: usize = 24;
 const CANDIDATES: usize = 8;
 
 /// Each distinct line's hash and the bytes that it takes up, sorted.
@@ -67,10 +68,16 @@ fn by_likeness(deleted: &[Lone], added: &[Lone]) -> Vec<(usize, usize)> {
 
 fn sharing_rare_lines(own: &Digest, holders: &[(u64, u32)]) -> Vec<usize> {
     let mut votes: Map<u32, u64> = Map::default();
+    // The lines are in the order of their hashes, so the first that are found are a fair sample.
+    let mut sampled = 0;
     for (line, bytes) in own {
+        if sampled == SAMPLE {
+            break;
+        }
         let from = holders.partition_point(|(held, _)| held < line);
         let count = holders[from..].iter().take(COMMON + 1).take_while(|(held, _)| held == line).count();
-        if count <= COMMON {
+        if (1..=COMMON).contains(&count) {
+            sampled += 1;
             holders[from..from + count].iter().for_each(|(_, old)| *votes.entry(*old).or_default() += bytes);
         }
     }

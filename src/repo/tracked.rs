@@ -1,6 +1,7 @@
 //! The files that count: those that git tracks, or those on disk where there is no repository.
 
 use std::fs::Metadata;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::SystemTime;
@@ -21,6 +22,7 @@ pub struct Entry {
     pub(super) as_staged: bool,
     /// None for a file that a sparse checkout leaves out.
     pub modified: Option<SystemTime>,
+    size: u64,
 }
 
 impl Entry {
@@ -38,13 +40,21 @@ impl Entry {
             raw_name: std::str::from_utf8(name).is_err().then(|| os_path(name)),
             blob: Some(blob),
             as_staged: on_disk.as_ref().is_none_or(unchanged),
+            size: on_disk.as_ref().map_or(0, Metadata::len),
             modified: on_disk.map(|metadata| metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH)),
         })
     }
 
     fn plain(path: RepoPath, modified: Option<SystemTime>) -> Self {
-        Self { path, raw_name: None, blob: None, as_staged: false, modified }
+        Self { path, raw_name: None, blob: None, as_staged: false, modified, size: 0 }
     }
+}
+
+/// Knowing the size spares a system call, of the five that each source file costs.
+fn read(path: &Path, size: u64) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(size.min(1 << 24) as usize + 32);
+    std::fs::File::open(path)?.take(u64::MAX).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 pub(super) fn os_path(bytes: &[u8]) -> PathBuf {
@@ -152,7 +162,8 @@ impl Tracked {
             _ if let Some(bytes) = self.left_out.get().and_then(|texts| texts.get(path)) => bytes.clone(),
             (None, Some(blob), Some(git)) => git.blobs(&[blob])?.concat(),
             (None, ..) => Vec::new(),
-            _ => std::fs::read(self.location(entry)).with_context(|| format!("cannot read the source file {path}"))?,
+            _ => read(&self.location(entry), entry.size)
+                .with_context(|| format!("cannot read the source file {path}"))?,
         };
         Ok(text::normalize(bytes))
     }

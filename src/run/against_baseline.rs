@@ -16,7 +16,7 @@ use crate::policy::Policy;
 use crate::repo::{Change, Moves, Tracked};
 use crate::reports::{self, Wanted};
 use crate::sources::gather::Gatherer;
-use crate::sources::inspect::inspect;
+use crate::sources::inspect::Inspector;
 use crate::sources::language::Language;
 use crate::support::problem::Problem;
 use crate::support::text::{self, short_commit};
@@ -64,15 +64,7 @@ impl Inputs<'_> {
             (None, _) => return Ok(()),
         };
         if self.policy.carry_forward {
-            languages.extend(
-                baseline
-                    .files
-                    .iter()
-                    .map(|file| Language::name_of(&file.path))
-                    .collect::<Set<_>>()
-                    .into_iter()
-                    .map(String::from),
-            );
+            languages.extend(Language::names_of(baseline.files.iter().map(|file| &file.path)));
             self.carry(&baseline, change, measurement);
         }
         let is_ignored = |line: &&crate::repo::Move| {
@@ -158,13 +150,15 @@ impl Inputs<'_> {
         let mut gathered = Gatherer { tracked: &before, path_map: &self.policy.path_map, raw: self.raw, trace: None }
             .gather(&sources)?;
         gathered.files.retain(|(path, _)| self.policy.scope.holds(path));
+        let inspector = Inspector::new(self.tracked, self.policy.count_exception_branches);
         let state = |(path, mut coverage): (RepoPath, FileCoverage)| {
             let source = match change.from(&path) {
                 Some(file) => file
                     .old_text(&file.new_path.as_ref().and_then(|now| self.tracked.text(now).ok()).unwrap_or_default()),
                 None => self.tracked.text(&path)?,
             };
-            if let Some(line) = inspect(&mut coverage, &source, self.policy.count_exception_branches)
+            if let Some(line) = inspector
+                .inspect_text(&source, &mut coverage)
                 .differs_at
                 .filter(|_| self.policy.stale == crate::policy::Reaction::Fail)
             {

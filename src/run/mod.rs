@@ -3,9 +3,12 @@
 mod against_baseline;
 mod inputs;
 mod measure;
+mod policy_checks;
 mod session;
+mod setup;
 pub mod snapshot;
 pub mod tracefiles;
+mod tree;
 
 pub use inputs::{ChangeArgs, ReportArgs, StoreArgs};
 pub use measure::{Measured, Purpose};

@@ -10,7 +10,7 @@ use crate::coverage::{Code, Notice};
 use crate::policy::{Policy, Reaction};
 use crate::repo::Tracked;
 use crate::sources::gather::Gatherer;
-use crate::sources::{inspect::inspect, stale};
+use crate::sources::{inspect::Inspector, stale};
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural};
 
@@ -51,8 +51,9 @@ pub fn take(
     }
 
     tracked.preload(gathered.files.iter().map(|(path, _)| path))?;
+    let inspector = Inspector::new(&tracked, policy.count_exception_branches);
     let states = gathered.files.into_par_iter().map(|(path, mut coverage)| {
-        let found = inspect(&mut coverage, &tracked.text(&path)?, policy.count_exception_branches);
+        let found = inspector.inspect(&path, &mut coverage)?;
         match stale::by_content(&path, &found, false) {
             Some(finding) if policy.stale == Reaction::Fail && policy.scope.holds(&path) => {
                 Err(Problem::new(format!("the report is stale: {}", finding.message)).into())

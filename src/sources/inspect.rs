@@ -1,8 +1,13 @@
 //! Holds one file's coverage against its text.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::Result;
+
 use super::markers::Markers;
 use crate::coverage::{FileCoverage, Witness};
-use crate::support::text;
+use crate::repo::Tracked;
+use crate::support::{Map, text};
 
 #[derive(Debug, Default)]
 pub struct Inspection {
@@ -14,17 +19,68 @@ pub struct Inspection {
     pub differs_at: Option<u32>,
 }
 
-/// Takes out what must not count: marked lines, records past the end and, if asked, exception branches.
-pub fn inspect(file: &mut FileCoverage, source: &[u8], count_exception_branches: bool) -> Inspection {
-    let (markers, length) = (Markers::find(source), text::line_count(source));
+/// What every measured file's text is read for.
+#[derive(Clone)]
+struct Outline {
+    markers: Markers,
+    length: u32,
+}
+
+impl Outline {
+    fn of(source: &[u8]) -> Self {
+        Self { markers: Markers::find(source), length: text::line_count(source) }
+    }
+}
+
+/// Inspects tracked files, some of which may have been read ahead.
+pub struct Inspector<'a> {
+    tracked: &'a Tracked,
+    count_exception_branches: bool,
+    read_ahead: Map<&'a str, Outline>,
+}
+
+impl<'a> Inspector<'a> {
+    pub fn new(tracked: &'a Tracked, count_exception_branches: bool) -> Self {
+        Self { tracked, count_exception_branches, read_ahead: Map::default() }
+    }
+
+    /// Uses the time while the reports are parsed to read the sources that they are likely to name.
+    pub fn read_ahead(&mut self, is_likely: impl Fn(&str) -> bool, should_stop: &AtomicBool) {
+        let on_disk = self
+            .tracked
+            .entries()
+            .iter()
+            .take_while(|_| !should_stop.load(Ordering::Relaxed))
+            .filter(|entry| entry.modified.is_some());
+        for entry in on_disk.filter(|entry| is_likely(&entry.path)) {
+            // A file that cannot be read is reported if it proves to be needed.
+            self.read_ahead
+                .extend(self.tracked.text(&entry.path).ok().map(|source| (&*entry.path, Outline::of(&source))));
+        }
+    }
+
+    pub fn inspect(&self, path: &str, file: &mut FileCoverage) -> Result<Inspection> {
+        Ok(match self.read_ahead.get(path).filter(|_| file.witnesses.is_empty()) {
+            Some(outline) => apply(file, outline.clone(), self.count_exception_branches),
+            None => self.inspect_text(&self.tracked.text(path)?, file),
+        })
+    }
+
+    /// Takes out what must not count: marked lines, records past the end and, if so set, exception branches.
+    pub fn inspect_text(&self, source: &[u8], file: &mut FileCoverage) -> Inspection {
+        let differs_at = first_difference(&std::mem::take(&mut file.witnesses), source);
+        Inspection { differs_at, ..apply(file, Outline::of(source), self.count_exception_branches) }
+    }
+}
+
+fn apply(file: &mut FileCoverage, Outline { markers, length }: Outline, count_exception_branches: bool) -> Inspection {
     let past_end = file.lines.last().map(|line| line.number).filter(|&last| last > length);
-    let differs_at = first_difference(&std::mem::take(&mut file.witnesses), source);
     file.retain_lines(|line| line <= length);
     markers.apply(file);
     if !count_exception_branches {
         file.arms.retain(|arm| !arm.exception);
     }
-    Inspection { markers, length, past_end, differs_at }
+    Inspection { markers, length, past_end, differs_at: None }
 }
 
 fn first_difference(witnesses: &[Witness], source: &[u8]) -> Option<u32> {

@@ -1,6 +1,7 @@
 //! What gatecov knows of each language: its comments, and how its functions are written.
 
-use crate::coverage::path;
+use crate::coverage::{RepoPath, path};
+use crate::support::{Map, Set};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Functions {
@@ -86,6 +87,11 @@ impl Language {
     /// The language's name, or the extension where the language is unknown.
     pub fn name_of(path: &str) -> &str {
         Self::of(path).map_or(path::extension(path), |language| language.name)
+    }
+
+    pub fn names_of<'a>(paths: impl Iterator<Item = &'a RepoPath>) -> Set<String> {
+        let examples: Map<&str, &RepoPath> = paths.map(|file| (path::extension(file), file)).collect();
+        examples.into_values().map(|file| Self::name_of(file).into()).collect()
     }
 
     pub fn is_header(path: &str) -> bool {

@@ -29,8 +29,7 @@ pub fn by_content(path: &RepoPath, inspection: &Inspection, is_changed: bool) ->
 
 /// Changed sources that are newer than a report that names them, or than every report of their language.
 pub fn by_age(reports: &[UsedReport], change: &Change, tracked: &Tracked, certain: bool) -> Vec<Finding> {
-    let languages: Vec<Set<&str>> =
-        reports.iter().map(|report| report.files.iter().map(|path| Language::name_of(path)).collect()).collect();
+    let languages: Vec<Set<String>> = reports.iter().map(|report| Language::names_of(report.files.iter())).collect();
     let finding = |path: &RepoPath| {
         let naming = reports.iter().filter(|report| report.files.binary_search(path).is_ok());
         let of_language = reports

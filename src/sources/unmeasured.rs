@@ -1,7 +1,7 @@
 //! Changed code that no report has anything on. Left alone, it would pass as 0 of 0.
 
 use super::bodies::{self, Body};
-use super::language::Language;
+use super::language::{Functions, Language};
 use super::markers::Markers;
 use super::role::{self, Role};
 use crate::coverage::{FileCoverage, RepoPath, path};
@@ -69,7 +69,8 @@ const PRAGMAS: &[&str] = &[
 
 /// Looks at a changed file of a measured language. `measured` is its coverage, if any report names it.
 pub fn check(path: &RepoPath, change: &FileChange, source: &[u8], measured: Option<&FileCoverage>) -> Option<Finding> {
-    if Role::of(path) != Role::Product || role::says_generated(source) {
+    let may_add_function = |coverage| may_add_function(path, change, coverage);
+    if !measured.is_none_or(may_add_function) || Role::of(path) != Role::Product || role::says_generated(source) {
         return None;
     }
     let (language, markers) = (Language::of(path), Markers::find(source));
@@ -110,6 +111,13 @@ pub fn check(path: &RepoPath, change: &FileChange, source: &[u8], measured: Opti
         Some(doubt) => finding(false, format!("{path} has new code and is in no report, but {doubt}; {remedy}")),
         None => finding(true, format!("{path} has new code and is in no report; {remedy}")),
     }
+}
+
+/// Spares reading the structure of most measured files: a function opens on a line with no record.
+fn may_add_function(path: &str, change: &FileChange, coverage: &FileCoverage) -> bool {
+    let needs_brace = Language::of(path).is_some_and(|language| language.functions == Functions::Signature);
+    let may_open = |line: &[u8]| !needs_brace || line.iter().any(|byte| matches!(byte, b'{' | b'>'));
+    change.added_lines().any(|(number, line)| may_open(line) && coverage.line(number).is_none())
 }
 
 fn is_left_out(body: &Body, lines: &[&[u8]]) -> bool {

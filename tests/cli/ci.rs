@@ -39,7 +39,7 @@ fn a_test_merge_is_judged_from_its_target_and_annotated_at_the_head() {
 #[test]
 fn annotations_stay_within_the_caps() {
     let p = Project::changed(&[("src/a.c", "")], &[("src/a.c", &code(60))]);
-    let run = p.report(&"+-".repeat(30)).in_actions("pull_request", &p.pull_request()).check("").says("12 ranges more");
+    let run = p.report(&"+-".repeat(30)).in_actions("pull_request", &p.pull_request()).check("").says("12 more ranges");
     assert_eq!(["::error ", "::warning "].map(|level| run.text.matches(level).count()), [10, 9]);
 }
 

@@ -122,7 +122,7 @@ fn a_huge_change_fits_one_comment() {
     let (p, github) = in_a_pull_request(&p);
     p.check("--comment").exits(1).says("Posted");
     assert!(
-        github.own()[0].contains("files more left out") && github.own()[0].contains("3 tests, 1 failure, 0 skipped")
+        github.own()[0].contains("more files left out") && github.own()[0].contains("3 tests, 1 failure, 0 skipped")
     );
 }
 

@@ -41,6 +41,14 @@ fn with_a_dash_standard_output_holds_that_output_alone() {
 }
 
 #[test]
+fn an_output_never_overwrites_a_report() {
+    let p = Project::grown();
+    p.gatecov("check --json lcov.info").exits(2).says("was not overwritten");
+    p.gatecov("summary lcov.info --json lcov.info").exits(2);
+    p.check("").exits(1).changed(1, 2);
+}
+
+#[test]
 fn an_error_replaces_every_earlier_result() {
     let p = Project::grown();
     p.report("++++++").check(EVERY_FILE).exits(0);
@@ -86,7 +94,7 @@ fn long_output_is_capped_and_says_so() {
     }
     p.git("add src");
     p.write("lcov.info", (0..40).map(|n| lcov(&[(&format!("src/{n}.c"), &"-".repeat(50))])).collect::<String>());
-    let run = p.check("").exits(1).says("and 34 more: 17-50").says("Left out: 1400 lines in 28 files more");
+    let run = p.check("").exits(1).says("and 34 more: 17-50").says("Left out: 1400 lines in 28 more files");
     assert!(run.text.lines().count() < 250);
 }
 

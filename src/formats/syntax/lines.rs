@@ -17,13 +17,13 @@ pub fn each_line(input: &mut dyn BufRead, first: u64, mut visit: impl FnMut(&[u8
         }
         let mut start = 0;
         for end in memchr::memchr_iter(b'\n', chunk) {
-            if carried.is_empty() {
-                visit(&chunk[start..end], true).with_context(|| place(number))?;
-            } else {
-                carry(&mut carried, &chunk[start..end], number)?;
-                visit(&carried, true).with_context(|| place(number))?;
-                carried.clear();
+            let mut line = &chunk[start..end];
+            if !carried.is_empty() {
+                carry(&mut carried, line, number)?;
+                line = &carried;
             }
+            visit(line, true).with_context(|| place(number))?;
+            carried.clear();
             (start, number) = (end + 1, number + 1);
         }
         carry(&mut carried, &chunk[start..], number)?;
@@ -34,14 +34,10 @@ pub fn each_line(input: &mut dyn BufRead, first: u64, mut visit: impl FnMut(&[u8
 
 fn carry(carried: &mut Vec<u8>, more: &[u8], number: u64) -> Result<()> {
     if carried.len() + more.len() > MAX_TOKEN {
-        return Err(line_too_long(number));
+        return Err(token_too_long(&place(number)).into());
     }
     carried.extend_from_slice(more);
     Ok(())
-}
-
-pub fn line_too_long(number: u64) -> anyhow::Error {
-    token_too_long(&place(number)).into()
 }
 
 fn place(number: u64) -> String {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, BufRead, Read};
 
 use anyhow::{Context, Result};
-use quick_xml::events::{BytesRef, BytesStart, Event};
+use quick_xml::events::Event;
 
 use super::{MAX_NESTING, MAX_TOKEN, cut_short, malformed, nested_too_deep, token_too_long};
 use crate::support::problem::Problem;
@@ -16,30 +16,38 @@ pub enum Node<'a> {
     Text(&'a str),
 }
 
-pub struct Attributes<'a>(&'a BytesStart<'a>);
+pub struct Attributes<'a> {
+    element: &'a str,
+    /// What follows the element's name in its tag.
+    text: &'a str,
+}
 
 pub type Value<'a> = Option<Cow<'a, str>>;
 
 impl<'a> Attributes<'a> {
     /// The values of several attributes, in one pass.
-    #[inline]
+    #[inline(always)]
     pub fn pick<const N: usize>(&self, names: [&str; N]) -> Result<[Value<'a>; N]> {
-        let mut values = [const { None }; N];
-        for attribute in self.0.attributes().with_checks(false) {
-            let attribute = attribute.map_err(|error| malformed(error.to_string()))?;
-            let Some(index) = names.iter().position(|name| *name == attribute.key.0) else { continue };
-            values[index] = Some(if attribute.value.bytes().any(|byte| byte == b'&') {
-                quick_xml::escape::unescape(&attribute.value).map_err(unresolved)?.into_owned().into()
-            } else {
-                attribute.value
-            });
+        let (mut values, mut rest) = ([const { None }; N], self.text.trim_ascii_start());
+        while !rest.is_empty() {
+            let (name, value, after) = attribute(rest).ok_or_else(|| self.broken())?;
+            if let Some(index) = names.iter().position(|wanted| *wanted == name) {
+                values[index] =
+                    Some(if value.bytes().any(|byte| byte == b'&') { unescaped(value)? } else { value.into() });
+            }
+            rest = after.trim_ascii_start();
         }
         Ok(values)
     }
 
+    #[cold]
+    fn broken(&self) -> anyhow::Error {
+        malformed(format!("a <{}> has an attribute that is not name=\"value\"", self.element)).into()
+    }
+
     #[inline]
     pub fn need<'v>(&self, name: &str, value: &'v Value<'_>) -> Result<&'v str> {
-        value.as_deref().ok_or_else(|| malformed(format!("a <{}> has no `{name}`", self.0.name().0)).into())
+        value.as_deref().ok_or_else(|| malformed(format!("a <{}> has no `{name}`", self.element)).into())
     }
 
     pub fn required(&self, name: &str) -> Result<String> {
@@ -48,23 +56,34 @@ impl<'a> Attributes<'a> {
     }
 }
 
+/// The name and the value of the attribute that `text` starts with, and what follows it.
+#[inline(always)]
+fn attribute(text: &str) -> Option<(&str, &str, &str)> {
+    let (name, rest) = text.split_at(text.bytes().position(|byte| byte == b'=')?);
+    let rest = rest[1..].trim_ascii_start();
+    let quote = rest.bytes().next().filter(|byte| matches!(byte, b'"' | b'\''))?;
+    let (value, after) = rest[1..].split_at(rest[1..].bytes().position(|byte| byte == quote)?);
+    Some((name.trim_ascii_end(), value, &after[1..]))
+}
+
 pub fn each_node(input: &mut dyn BufRead, mut visit: impl FnMut(Node<'_>) -> Result<()>) -> Result<()> {
-    let mut reader = quick_xml::Reader::from_reader(Metered { input, token: 0 });
+    let mut reader = quick_xml::Reader::from_reader(Metered { input, token: 0, position: 0 });
     let (mut buffer, mut depth) = (Vec::new(), 0);
     loop {
         buffer.clear();
         reader.get_mut().token = 0;
         let event = reader.read_event_into(&mut buffer).map_err(explain);
-        let visited = match event {
+        let is_at_markup = matches!(event, Ok(Event::Start(_) | Event::Empty(_)));
+        let mut visited = match event {
             Ok(Event::Eof) if depth == 0 => return Ok(()),
             Ok(Event::Eof) => return Err(cut_short("inside an element").into()),
             Ok(Event::Start(_) | Event::Empty(_)) if depth == MAX_NESTING => Err(nested_too_deep().into()),
             Ok(Event::Start(tag)) => {
                 depth += 1;
-                visit(Node::Open(tag.name().0, Attributes(&tag)))
+                visit(open(tag.name().0, tag.attributes_raw()))
             }
             Ok(Event::Empty(tag)) => {
-                visit(Node::Open(tag.name().0, Attributes(&tag))).and_then(|()| visit(Node::Close(tag.name().0)))
+                visit(open(tag.name().0, tag.attributes_raw())).and_then(|()| visit(Node::Close(tag.name().0)))
             }
             Ok(Event::End(tag)) => {
                 depth = depth.saturating_sub(1);
@@ -72,20 +91,54 @@ pub fn each_node(input: &mut dyn BufRead, mut visit: impl FnMut(Node<'_>) -> Res
             }
             Ok(Event::Text(text)) => visit(Node::Text(&text)),
             Ok(Event::CData(text)) => visit(Node::Text(&text)),
-            Ok(Event::GeneralRef(reference)) => character(&reference).and_then(|text| visit(Node::Text(&text))),
+            Ok(Event::GeneralRef(name)) => {
+                unescaped(&format!("&{};", &*name)).and_then(|text| visit(Node::Text(&text)))
+            }
             Ok(_) => Ok(()),
             Err(error) => Err(error),
         };
-        visited.with_context(|| format!("near byte {}", reader.buffer_position()))?;
+        if is_at_markup && depth < MAX_NESTING {
+            visited = visited.and_then(|()| run_of_empty_elements(reader.get_mut(), &mut visit));
+        }
+        visited.with_context(|| format!("near byte {}", reader.get_ref().position))?;
     }
 }
 
-fn character(reference: &BytesRef<'_>) -> Result<String> {
-    Ok(quick_xml::escape::unescape(&format!("&{};", &**reference)).map_err(unresolved)?.into_owned())
+#[inline(always)]
+fn open<'a>(element: &'a str, text: &'a str) -> Node<'a> {
+    Node::Open(element, Attributes { element, text })
 }
 
-fn unresolved(error: quick_xml::escape::EscapeError) -> Problem {
-    Problem::new(error.to_string()).help("XML entities are never resolved; write the text itself, with & as &amp;")
+/// Reports are mostly runs of `<line .../>`. Taking those straight from the buffer is three times as fast as the
+/// general reader, which keeps no state for them, and which goes on at anything else.
+fn run_of_empty_elements(input: &mut Metered<'_>, visit: &mut impl FnMut(Node<'_>) -> Result<()>) -> Result<()> {
+    let (chunk, mut taken) = (input.fill_buf()?, 0);
+    while let Some((tag, length)) = empty_element(&chunk[taken..]) {
+        let (name, attributes) = tag.split_at(tag.bytes().position(|byte| byte <= b' ').unwrap_or(tag.len()));
+        visit(open(name, attributes))?;
+        visit(Node::Close(name))?;
+        taken += length;
+    }
+    input.consume(taken);
+    Ok(())
+}
+
+/// What stands between `<` and `/>`, and the length up to there, if `bytes` start with a plain empty element.
+#[inline(always)]
+fn empty_element(bytes: &[u8]) -> Option<(&str, usize)> {
+    let rest =
+        bytes.trim_ascii_start().strip_prefix(b"<").filter(|rest| rest.first().is_some_and(u8::is_ascii_alphabetic))?;
+    let end = memchr::memchr2(b'>', b'\'', rest).filter(|&end| rest[end] == b'>')?;
+    let tag = rest[..end].strip_suffix(b"/")?;
+    // After a value's closing quote, the `/>` cannot be within a value; an opening quote follows `=` or a space.
+    let is_closed = matches!(tag.trim_ascii_end(), [.., last, b'"'] if *last != b'=' && !last.is_ascii_whitespace());
+    Some((std::str::from_utf8(tag).ok().filter(|_| is_closed)?, bytes.len() - rest.len() + end + 1))
+}
+
+#[cold]
+fn unescaped(text: &str) -> Result<Cow<'_, str>> {
+    let help = "XML entities are never resolved; write the text itself, with & as &amp;";
+    quick_xml::escape::unescape(text).map_err(|error| Problem::new(error.to_string()).help(help).into())
 }
 
 fn explain(error: quick_xml::Error) -> anyhow::Error {
@@ -106,6 +159,7 @@ fn explain(error: quick_xml::Error) -> anyhow::Error {
 struct Metered<'a> {
     input: &'a mut dyn BufRead,
     token: usize,
+    position: u64,
 }
 
 impl Read for Metered<'_> {
@@ -126,6 +180,7 @@ impl BufRead for Metered<'_> {
     #[inline]
     fn consume(&mut self, amount: usize) {
         self.token += amount;
+        self.position += amount as u64;
         self.input.consume(amount);
     }
 }

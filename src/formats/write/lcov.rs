@@ -18,34 +18,49 @@ pub fn section(path: &str, file: &FileCoverage, out: &mut Vec<u8>) -> io::Result
         write!(out, "{FUNCTION_ENDS}{}", ends.join(" "))?;
     }
     writeln!(out, "\nSF:{path}")?;
-    for function in file.counted_functions() {
-        writeln!(out, "FN:{},{}", function.start, name(function))?;
-    }
-    for function in file.counted_functions() {
-        writeln!(out, "FNDA:{},{}", function.hits, name(function))?;
-    }
+    let named: Vec<_> = file.counted_functions().map(|function| (function, name(function))).collect();
+    named.iter().for_each(|(function, name)| record(out, "FN:", &[function.start.into()], name));
+    named.iter().for_each(|(function, name)| record(out, "FNDA:", &[function.hits], name));
     writeln!(out, "FNF:{}\nFNH:{}", totals.functions.total, totals.functions.covered)?;
     for (line, ratio, arms) in file.branches() {
         let untaken = if file.line(line).is_some_and(|line| !line.is_hit()) { "-" } else { "0" };
-        for arm in arms {
-            let (flag, hits) = (if arm.exception { "e" } else { "" }, arm.hits.to_string());
-            writeln!(
+        let counted = (0..ratio.total)
+            .filter(|_| arms.is_empty())
+            .map(|index| (false, TALLY_BLOCK, index, (index < ratio.covered).into()));
+        for (exception, block, index, hits) in
+            arms.iter().map(|arm| (arm.exception, arm.block, arm.index.into(), arm.hits)).chain(counted)
+        {
+            let mut digits = itoa::Buffer::new();
+            fields(out, "BRDA:", &[line.into()]);
+            record(
                 out,
-                "BRDA:{line},{flag}{},{},{}",
-                arm.block,
-                arm.index,
-                if arm.hits > 0 { &hits } else { untaken }
-            )?;
-        }
-        for index in (0..ratio.total).filter(|_| arms.is_empty()) {
-            writeln!(out, "BRDA:{line},{TALLY_BLOCK},{index},{}", if index < ratio.covered { "1" } else { untaken })?;
+                if exception { "e" } else { "" },
+                &[block.into(), index],
+                if hits > 0 { digits.format(hits) } else { untaken },
+            );
         }
     }
     writeln!(out, "BRF:{}\nBRH:{}", totals.branches.total, totals.branches.covered)?;
     for line in &file.lines {
-        writeln!(out, "DA:{},{}", { line.number }, { line.hits })?;
+        record(out, "DA:", &[line.number.into()], itoa::Buffer::new().format(line.hits));
     }
     writeln!(out, "LF:{}\nLH:{}\nend_of_record", totals.lines.total, totals.lines.covered)
+}
+
+/// Writes `start`, then each number and a comma. With millions of records, this is worth not using `write!`.
+#[inline]
+fn fields(out: &mut Vec<u8>, start: &str, numbers: &[u64]) {
+    out.extend_from_slice(start.as_bytes());
+    for &number in numbers {
+        out.extend(itoa::Buffer::new().format(number).bytes());
+        out.push(b',');
+    }
+}
+
+#[inline]
+fn record(out: &mut Vec<u8>, start: &str, numbers: &[u64], last: &str) {
+    fields(out, start, numbers);
+    out.extend(last.bytes().chain([b'\n']));
 }
 
 /// A name that can be neither a second record, nor nothing, nor an end line.

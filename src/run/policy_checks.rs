@@ -1,0 +1,76 @@
+//! What can be said of a policy only once the repository and the reports are known.
+
+use anyhow::Result;
+
+use super::Session;
+use crate::coverage::{Code, Metric, Notice};
+use crate::gate::Measurement;
+use crate::policy::{Policy, weakened};
+use crate::repo::Tracked;
+use crate::sources::gather::Gathered;
+use crate::support::files;
+
+impl Session<'_> {
+    pub(super) fn policy_notices(&self, policy: &Policy, measurement: &Measurement, tracked: &Tracked) -> Vec<Notice> {
+        let paths = tracked.paths().map(|path| &**path);
+        let mut notices = Vec::new();
+        let lists = [("include", &policy.scope.include), ("exclude", &policy.scope.exclude)].into_iter();
+        for (key, patterns) in lists.chain(policy.parts.iter().map(|part| ("components", &part.paths))) {
+            let unused = patterns.unused(paths.clone()).into_iter();
+            notices.extend(unused.map(|pattern| {
+                Notice::new(Code::UnusedPattern, format!("`{pattern}` in `{key}` matches no tracked file"))
+            }));
+        }
+        for (group, metric, minimum) in
+            policy.parts.iter().flat_map(|part| part.minimums()).filter(|rule| rule.2.looks_like_a_fraction())
+        {
+            notices.push(Notice::new(
+                Code::OddLimit,
+                format!("{group}.{} is {minimum}%; minimums run from 0 to 100, not to 1", metric.plural()),
+            ));
+        }
+        // A policy that cannot be read has already stopped the run, if it is the one in force.
+        let before = measurement.base.as_ref().and_then(|base| self.policy_at(base.commit.as_deref()?).ok()?);
+        if let Some((mut before, mut now)) = before.zip(self.policy().ok())
+            && before.settle_rules(None, None).and(now.settle_rules(None, None)).is_ok()
+        {
+            let file = self
+                .policy_file()
+                .ok()
+                .flatten()
+                .and_then(|file| files::below(&self.root, &file))
+                .unwrap_or(crate::policy::FILE_NAMES[0].into());
+            let ways = weakened::compare(&before, &now, paths).into_iter();
+            notices.extend(ways.map(|way| {
+                Notice::about(Code::PolicyWeakened, &file, format!("this change weakens the policy: {way}"))
+            }));
+        }
+        notices
+    }
+}
+
+pub fn check_metrics(policy: &Policy, gathered: &Gathered) -> Result<()> {
+    let is_carried = |metric| {
+        gathered.files.iter().any(|(_, file)| match metric {
+            Metric::Lines => true,
+            Metric::Branches => !file.arms.is_empty() || !file.tallies.is_empty(),
+            Metric::Functions => !file.functions.is_empty(),
+        })
+    };
+    for (index, part) in policy.parts.iter().enumerate() {
+        if let Some((group, metric, _)) = part.minimums().find(|(_, metric, _)| !is_carried(*metric)) {
+            let problem = policy.problem(
+                index,
+                &format!("{group}.{}", metric.plural()),
+                &format!("no report carries {} data", metric.singular()),
+            );
+            let how = if metric == Metric::Branches {
+                "turn branches on (lcov: --rc lcov_branch_coverage=1; coverage.py: --branch)"
+            } else {
+                "use a format with functions, such as lcov"
+            };
+            return Err(problem.help(format!("{how}, or drop this minimum")).into());
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,125 @@
+//! Holds each measured or changed file against its source.
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
+use crate::gate::{Added, Finding, MeasuredFile, Measurement};
+use crate::policy::Policy;
+use crate::repo::{Change, Kept, Moves, Tracked};
+use crate::sources::inspect::Inspector;
+use crate::sources::language::Language;
+use crate::sources::markers::Markers;
+use crate::sources::role::Role;
+use crate::sources::{stale, unmeasured};
+use crate::support::{Map, Set, text};
+
+/// The working tree, as the policy and the change see it.
+pub struct Tree<'a> {
+    pub policy: &'a Policy,
+    pub tracked: &'a Tracked,
+    pub change: &'a Change,
+    pub inspector: &'a Inspector<'a>,
+}
+
+impl Tree<'_> {
+    pub fn inspect_all(
+        &self,
+        mut files: Vec<(RepoPath, FileCoverage)>,
+        moves: &Moves,
+        measurement: &mut Measurement,
+    ) -> Result<()> {
+        files.retain(|(path, _)| self.policy.scope.holds(path));
+        self.tracked.preload(files.iter().map(|(path, _)| path))?;
+        let kept: Map<(&str, u32), Kept> = moves.0.iter().map(|line| ((&*line.to.0, line.to.1), line.kind)).collect();
+        let inspected = files.into_par_iter().map(|(path, coverage)| self.inspect(path, coverage, &kept));
+        let inspected: Vec<_> = inspected.collect();
+        measurement.files.reserve_exact(inspected.len());
+        for result in inspected {
+            let (file, stale, notices) = result?;
+            measurement.files.push(file);
+            measurement.stale.extend(stale);
+            measurement.notices.extend(notices);
+        }
+        Ok(())
+    }
+
+    fn inspect(
+        &self,
+        path: RepoPath,
+        mut coverage: FileCoverage,
+        kept: &Map<(&str, u32), Kept>,
+    ) -> Result<(MeasuredFile, Option<Finding>, Vec<Notice>)> {
+        let found = self.inspector.inspect(&path, &mut coverage)?;
+        let change = self.change.to(&path).filter(|change| !change.hunks.is_empty());
+        let stale = stale::by_content(&path, &found, change.is_some());
+        let past_end = found.past_end.filter(|_| stale.is_none()).map(|last| {
+            Notice::about(
+                Code::StaleReport,
+                &path,
+                format!("{path} has {}; records up to line {last} were dropped", text::plural(found.length, "line")),
+            )
+        });
+        let unclosed = found.markers.unclosed.iter().map(|line| {
+            Notice::about(
+                Code::MarkerUnclosed,
+                &path,
+                format!("{path}:{line} has a START marker with no STOP, so it excludes nothing"),
+            )
+        });
+        let notices = unclosed.chain(past_end).collect();
+        let language = change.and_then(|_| Language::of(&path));
+        let added = change.into_iter().flat_map(|change| change.added_lines());
+        let added =
+            added.filter(|(line, source)| Language::is_code(language, source) && !found.markers.excludes(*line));
+        let added: Vec<_> = added.map(|(line, _)| Added { line, kept: kept.get(&(&*path, line)).copied() }).collect();
+        let is_test = !added.is_empty() && Role::of(&path) == Role::Test;
+        Ok((
+            MeasuredFile {
+                totals: coverage.totals(),
+                coverage,
+                excluded: found.markers.lines,
+                added,
+                is_test,
+                carried: false,
+                path,
+            },
+            stale,
+            notices,
+        ))
+    }
+
+    /// Looks at the changed files of the measured languages, whether or not a report names them.
+    pub fn inspect_change(&self, languages: &Set<String>, measurement: &mut Measurement) -> Result<()> {
+        let counts = |path: &str| {
+            self.policy.scope.holds(path)
+                && languages.contains(Language::name_of(path))
+                && self.tracked.get(path).is_some()
+        };
+        let edited: Vec<_> = self.change.edited().filter(|(path, _)| counts(path)).collect();
+        let found = edited.par_iter().map(|(path, change)| {
+            let finding = unmeasured::check(
+                path,
+                change,
+                &self.tracked.text(path)?,
+                measurement.file(path).map(|file| &file.coverage),
+            );
+            let marked = || {
+                change.added_lines().filter(|(_, line)| Markers::count_in(line) > 0).map(|(line, _)| line.to_string())
+            };
+            let marker = (Markers::count_in(&change.added) > Markers::count_in(&change.removed)).then(|| {
+                Notice::about(
+                    Code::MarkerAdded,
+                    path,
+                    format!("the change adds an exclusion marker at {path}:{}", text::some_of(marked(), 10)),
+                )
+            });
+            Ok((finding, marker))
+        });
+        for (finding, marker) in found.collect::<Result<Vec<_>>>()? {
+            measurement.unmeasured.extend(finding);
+            measurement.notices.extend(marker);
+        }
+        Ok(())
+    }
+}
