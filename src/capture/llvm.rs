@@ -4,6 +4,7 @@ use std::io::BufRead;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use compact_str::CompactString;
 
 use super::{Collect, Options, first_bytes, llvm_tools};
 use crate::formats::{Facts, LCOV};
@@ -115,7 +116,7 @@ impl Export<'_> {
                 .arg(object)
                 .args(self.arch.map(|arch| format!("-arch={arch}")));
         }
-        let mut exported: Set<Box<str>> = Set::default();
+        let mut exported: Set<CompactString> = Set::default();
         let finished = command.stream(|output: &mut dyn BufRead| {
             LCOV.read_from(output, 1, &mut |facts, path, file| {
                 exported.extend(file.functions.iter().map(|function| function.name.clone()));
@@ -133,7 +134,7 @@ impl Export<'_> {
         Ok(Some(Facts { format: "llvm-cov", ..facts }))
     }
 
-    fn check_is_fresh(&self, said: &str, exported: &Set<Box<str>>, profiles: &[PathBuf]) -> Result<()> {
+    fn check_is_fresh(&self, said: &str, exported: &Set<CompactString>, profiles: &[PathBuf]) -> Result<()> {
         let newest = |paths: &[PathBuf]| paths.iter().filter_map(|path| path.metadata().ok()?.modified().ok()).max();
         let rebuilt = newest(self.objects) > newest(profiles);
         let mismatches =

@@ -1,5 +1,6 @@
 //! One file's coverage, as sorted vectors.
 
+use compact_str::CompactString;
 use md5::{Digest, Md5};
 
 use super::{Ratio, Totals};
@@ -53,7 +54,7 @@ pub struct Function {
     /// Equal to `start` where the span is unknown.
     pub end: u32,
     pub origin: Origin,
-    pub name: Box<str>,
+    pub name: CompactString,
     pub hits: u64,
 }
 

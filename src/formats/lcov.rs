@@ -5,8 +5,9 @@ use std::io::BufRead;
 
 use anyhow::Result;
 use base64::Engine;
+use compact_str::CompactString;
 
-use super::syntax::lines::{each_line, rsplit_once, split_once};
+use super::syntax::lines::{each_line_start, rsplit_once, split_once, take_line};
 use super::syntax::number::{Count, count, digits, identifier, leading_digits, line_number};
 use super::syntax::{cut_short, malformed};
 use super::{Format, Section, Sink};
@@ -29,12 +30,12 @@ pub const FUNCTION_ENDS: &str = ",function_ends=";
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let mut reader = Reader { open: None, ends: Vec::new() };
-    each_line(input, sink.first_line, |line, ended| match (plain_record(line), &mut reader.open) {
-        (Some(Plain::Line([line, hits])), Some(open)) => open.section.line(line, hits.into()),
-        (Some(Plain::Branch([line, block, index, taken])), Some(open)) => {
-            open.section.arm(line, (block as u32, index as u32), taken.into(), false)
+    each_line_start(input, sink.first_line, |bytes| match (plain_record(bytes), &mut reader.open) {
+        (Some((Plain::Line([line, hits]), rest)), Some(open)) => open.section.line(line, hits.into()).map(|()| rest),
+        (Some((Plain::Branch([line, block, index, taken]), rest)), Some(open)) => {
+            open.section.arm(line, (block as u32, index as u32), taken.into(), false).map(|()| rest)
         }
-        _ => reader.any_line(line, ended, sink),
+        _ => take_line(bytes, |line, ended| reader.any_line(line, ended, sink)),
     })?;
     reader.open.map_or(Ok(()), |open| Err(open.unfinished()))
 }
@@ -45,24 +46,29 @@ enum Plain {
     Branch([u64; 4]),
 }
 
+/// The record that `bytes` start with, and what follows its line.
 #[inline(always)]
-fn plain_record(line: &[u8]) -> Option<Plain> {
-    match line {
-        [b'D', b'A', b':', fields @ ..] => numbers(fields).map(Plain::Line),
+fn plain_record(bytes: &[u8]) -> Option<(Plain, &[u8])> {
+    match bytes {
+        [b'D', b'A', b':', fields @ ..] => numbers(fields).map(|(values, rest)| (Plain::Line(values), rest)),
         [b'B', b'R', b'D', b'A', b':', fields @ ..] => {
-            numbers(fields).filter(|[_, block, index, _]| *block.max(index) < TALLY_BLOCK.into()).map(Plain::Branch)
+            let (values @ [_, block, index, _], rest) = numbers(fields)?;
+            (block.max(index) < TALLY_BLOCK.into()).then_some((Plain::Branch(values), rest))
         }
         _ => None,
     }
 }
 
 #[inline(always)]
-fn numbers<const N: usize>(mut fields: &[u8]) -> Option<[u64; N]> {
+fn numbers<const N: usize>(mut fields: &[u8]) -> Option<([u64; N], &[u8])> {
     let mut values = [0; N];
     for (index, value) in values.iter_mut().enumerate() {
         (*value, fields) = leading_digits(if index == 0 { fields } else { fields.strip_prefix(b",")? })?;
     }
-    matches!(fields, [] | [b'\r']).then_some(values)
+    match fields {
+        [b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..] => Some((values, rest)),
+        _ => None,
+    }
 }
 
 struct Reader {
@@ -108,7 +114,7 @@ impl Reader {
 }
 
 struct Declared {
-    name: Box<str>,
+    name: CompactString,
     start: u64,
     end: u64,
     count: Option<Count>,
@@ -122,7 +128,7 @@ struct Open {
     /// How many of `functions` have had their `FNDA`, while those come in the same order.
     counted: usize,
     /// `FNDA` records that came in another order.
-    counts: Vec<(Box<str>, Count)>,
+    counts: Vec<(CompactString, Count)>,
     /// `FNL` records by index, each with all its aliases counted as one function.
     groups: BTreeMap<u64, Declared>,
     tallies: BTreeMap<u64, (u64, u64)>,
@@ -223,7 +229,7 @@ impl Open {
     }
 
     fn finish(mut self, sink: &mut Sink<'_>) -> Result<()> {
-        let mut by_name: Map<Box<str>, Option<Count>> = Map::default();
+        let mut by_name: Map<CompactString, Option<Count>> = Map::default();
         self.counts.into_iter().for_each(|(name, count)| add(by_name.entry(name).or_default(), count));
         for mut function in self.functions.into_iter().chain(self.groups.into_values()) {
             if let Some(Some(more)) = by_name.get(&function.name) {

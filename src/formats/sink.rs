@@ -1,6 +1,7 @@
 //! Where readers put what they find. The rules common to all formats live here.
 
 use anyhow::Result;
+use compact_str::CompactString;
 
 use super::syntax::malformed;
 use super::syntax::number::Count;
@@ -156,7 +157,7 @@ impl Section {
     }
 
     /// `end` is 0 where it is unknown.
-    pub fn function(&mut self, name: impl Into<Box<str>>, start: u64, end: u64, count: Count) -> Result<()> {
+    pub fn function(&mut self, name: impl Into<CompactString>, start: u64, end: u64, count: Count) -> Result<()> {
         if let Some(start) = checked(start)? {
             let (end, hits) = (checked(end)?.unwrap_or(0).max(start), self.hits(count));
             self.file.functions.push(Function { start, end, origin: self.origin, name: name.into(), hits });

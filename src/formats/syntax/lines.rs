@@ -8,27 +8,48 @@ use super::{MAX_TOKEN, token_too_long};
 
 /// Calls `visit` with each line, less its LF, and whether it had one. Errors gain the line's number.
 pub fn each_line(input: &mut dyn BufRead, first: u64, mut visit: impl FnMut(&[u8], bool) -> Result<()>) -> Result<()> {
-    let mut number = first;
-    let mut carried = Vec::new();
+    each_line_start(input, first, |bytes| take_line(bytes, &mut visit))
+}
+
+/// For a reader that finds the ends of lines as it parses them. `take` gets bytes that start with a whole line, and
+/// returns those that follow that line.
+pub fn each_line_start(
+    input: &mut dyn BufRead,
+    first: u64,
+    mut take: impl FnMut(&[u8]) -> Result<&[u8]>,
+) -> Result<()> {
+    let mut take_all = |mut lines: &[u8], mut number: u64| -> Result<u64> {
+        while !lines.is_empty() {
+            (lines, number) = (take(lines).with_context(|| place(number))?, number + 1);
+        }
+        Ok(number)
+    };
+    let (mut number, mut carried) = (first, Vec::new());
     loop {
         let chunk = input.fill_buf()?;
         if chunk.is_empty() {
-            return if carried.is_empty() { Ok(()) } else { visit(&carried, false).with_context(|| place(number)) };
+            return take_all(&carried, number).map(drop);
         }
-        let mut start = 0;
-        for end in memchr::memchr_iter(b'\n', chunk) {
-            let mut line = &chunk[start..end];
-            if !carried.is_empty() {
-                carry(&mut carried, line, number)?;
-                line = &carried;
-            }
-            visit(line, true).with_context(|| place(number))?;
+        let mut unended = chunk;
+        if let Some((first_end, last_end)) = memchr::memchr(b'\n', chunk).zip(memchr::memrchr(b'\n', chunk)) {
+            carry(&mut carried, &chunk[..first_end], number)?;
+            carried.push(b'\n');
+            number = take_all(&carried, number)?;
+            number = take_all(&chunk[first_end + 1..=last_end], number)?;
             carried.clear();
-            (start, number) = (end + 1, number + 1);
+            unended = &chunk[last_end + 1..];
         }
-        carry(&mut carried, &chunk[start..], number)?;
+        carry(&mut carried, unended, number)?;
         let length = chunk.len();
         input.consume(length);
+    }
+}
+
+/// Calls `visit` with the first line of `bytes` and whether it has an LF, and returns what follows.
+pub fn take_line(bytes: &[u8], visit: impl FnOnce(&[u8], bool) -> Result<()>) -> Result<&[u8]> {
+    match memchr::memchr(b'\n', bytes) {
+        Some(end) => visit(&bytes[..end], true).map(|()| &bytes[end + 1..]),
+        None => visit(bytes, false).map(|()| &[][..]),
     }
 }
 
