@@ -21,6 +21,8 @@ jobs:
           persist-credentials: false
       - run: bash .ci/run --no-gate
       - uses: ./ # zizmor: ignore[self-repository] the Action under test is the one that was checked out
+        env:
+          LLVM_PROFILE_FILE: /dev/null # that program is instrumented
         with:
           binary: target/ci/gatecov
           junit: target/ci/junit.xml
