@@ -7,6 +7,8 @@ mod ratio;
 
 use std::hash::Hash;
 
+use indexmap::map::{Entry, IndexMap};
+
 pub use file::{Arm, FileCoverage, Function, Line, Origin, Tally, Witness};
 pub use notice::{Code, Notice};
 pub use path::{RepoPath, ReportedPath};
@@ -15,7 +17,8 @@ pub use ratio::{Metric, PerMetric, Percent, Ratio, Totals};
 /// Files and their coverage. `P` says whose paths they are: a report's or git's.
 #[derive(Debug, Clone)]
 pub struct Coverage<P> {
-    files: foldhash::HashMap<P, FileCoverage>,
+    /// Entries are large, and this map keeps them in one vector, with no empty slots.
+    files: IndexMap<P, FileCoverage, foldhash::fast::RandomState>,
 }
 
 impl<P> Default for Coverage<P> {
@@ -26,7 +29,6 @@ impl<P> Default for Coverage<P> {
 
 impl<P: Hash + Ord> Coverage<P> {
     pub fn add(&mut self, path: P, file: FileCoverage) {
-        use std::collections::hash_map::Entry;
         match self.files.entry(path) {
             Entry::Occupied(known) => known.into_mut().merge(file),
             Entry::Vacant(new) => drop(new.insert(file)),

@@ -46,6 +46,14 @@ pub struct MeasuredFile {
     pub carried: bool,
 }
 
+impl MeasuredFile {
+    /// As the reports have it, with nothing yet known of its text or its change.
+    pub fn new(path: RepoPath, coverage: FileCoverage) -> Self {
+        let totals = Totals::default();
+        Self { path, coverage, totals, excluded: Vec::new(), added: Vec::new(), is_test: false, carried: false }
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Added {
     pub line: u32,

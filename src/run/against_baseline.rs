@@ -193,15 +193,7 @@ impl Inputs<'_> {
             let lines =
                 file.lines.iter().map(|line| Line { number: line.number(), hits: line.covered().into() }).collect();
             let coverage = FileCoverage { lines, ..FileCoverage::default() };
-            MeasuredFile {
-                totals: file.totals(),
-                path: file.path,
-                coverage,
-                excluded: Vec::new(),
-                added: Vec::new(),
-                is_test: false,
-                carried: true,
-            }
+            MeasuredFile { totals: file.totals(), carried: true, ..MeasuredFile::new(file.path, coverage) }
         }));
         measurement.files.sort_by(|a, b| a.path.cmp(&b.path));
     }

@@ -32,12 +32,10 @@ impl Tree<'_> {
         files.retain(|(path, _)| self.policy.scope.holds(path));
         self.tracked.preload(files.iter().map(|(path, _)| path))?;
         let kept: Map<(&str, u32), Kept> = moves.0.iter().map(|line| ((&*line.to.0, line.to.1), line.kind)).collect();
-        let inspected = files.into_par_iter().map(|(path, coverage)| self.inspect(path, coverage, &kept));
-        let inspected: Vec<_> = inspected.collect();
-        measurement.files.reserve_exact(inspected.len());
+        measurement.files = files.into_iter().map(|(path, coverage)| MeasuredFile::new(path, coverage)).collect();
+        let inspected: Vec<_> = measurement.files.par_iter_mut().map(|file| self.inspect(file, &kept)).collect();
         for result in inspected {
-            let (file, stale, notices) = result?;
-            measurement.files.push(file);
+            let (stale, notices) = result?;
             measurement.stale.extend(stale);
             measurement.notices.extend(notices);
         }
@@ -46,47 +44,37 @@ impl Tree<'_> {
 
     fn inspect(
         &self,
-        path: RepoPath,
-        mut coverage: FileCoverage,
+        file: &mut MeasuredFile,
         kept: &Map<(&str, u32), Kept>,
-    ) -> Result<(MeasuredFile, Option<Finding>, Vec<Notice>)> {
-        let found = self.inspector.inspect(&path, &mut coverage)?;
-        let change = self.change.to(&path).filter(|change| !change.hunks.is_empty());
-        let stale = stale::by_content(&path, &found, change.is_some());
+    ) -> Result<(Option<Finding>, Vec<Notice>)> {
+        let path = &file.path;
+        let found = self.inspector.inspect(path, &mut file.coverage)?;
+        let change = self.change.to(path).filter(|change| !change.hunks.is_empty());
+        let stale = stale::by_content(path, &found, change.is_some());
         let past_end = found.past_end.filter(|_| stale.is_none()).map(|last| {
             Notice::about(
                 Code::StaleReport,
-                &path,
+                path,
                 format!("{path} has {}; records up to line {last} were dropped", text::plural(found.length, "line")),
             )
         });
         let unclosed = found.markers.unclosed.iter().map(|line| {
             Notice::about(
                 Code::MarkerUnclosed,
-                &path,
+                path,
                 format!("{path}:{line} has a START marker with no STOP, so it excludes nothing"),
             )
         });
         let notices = unclosed.chain(past_end).collect();
-        let language = change.and_then(|_| Language::of(&path));
+        let language = change.and_then(|_| Language::of(path));
         let added = change.into_iter().flat_map(|change| change.added_lines());
         let added =
             added.filter(|(line, source)| Language::is_code(language, source) && !found.markers.excludes(*line));
-        let added: Vec<_> = added.map(|(line, _)| Added { line, kept: kept.get(&(&*path, line)).copied() }).collect();
-        let is_test = !added.is_empty() && Role::of(&path) == Role::Test;
-        Ok((
-            MeasuredFile {
-                totals: coverage.totals(),
-                coverage,
-                excluded: found.markers.lines,
-                added,
-                is_test,
-                carried: false,
-                path,
-            },
-            stale,
-            notices,
-        ))
+        file.added = added.map(|(line, _)| Added { line, kept: kept.get(&(&**path, line)).copied() }).collect();
+        file.is_test = !file.added.is_empty() && Role::of(path) == Role::Test;
+        file.totals = file.coverage.totals();
+        file.excluded = found.markers.lines;
+        Ok((stale, notices))
     }
 
     /// Looks at the changed files of the measured languages, whether or not a report names them.

@@ -19,29 +19,17 @@ pub struct Inspection {
     pub differs_at: Option<u32>,
 }
 
-/// What every measured file's text is read for.
-#[derive(Clone)]
-struct Outline {
-    markers: Markers,
-    length: u32,
-}
-
-impl Outline {
-    fn of(source: &[u8]) -> Self {
-        Self { markers: Markers::find(source), length: text::line_count(source) }
-    }
-}
-
 /// Inspects tracked files, some of which may have been read ahead.
 pub struct Inspector<'a> {
     tracked: &'a Tracked,
     count_exception_branches: bool,
-    read_ahead: Map<&'a str, Outline>,
+    /// The lengths of files that were read ahead and have no marker, which is all there is to know of them.
+    plain: Map<&'a str, u32>,
 }
 
 impl<'a> Inspector<'a> {
     pub fn new(tracked: &'a Tracked, count_exception_branches: bool) -> Self {
-        Self { tracked, count_exception_branches, read_ahead: Map::default() }
+        Self { tracked, count_exception_branches, plain: Map::default() }
     }
 
     /// Uses the time while the reports are parsed to read the sources that they are likely to name.
@@ -54,14 +42,14 @@ impl<'a> Inspector<'a> {
             .filter(|entry| entry.modified.is_some());
         for entry in on_disk.filter(|entry| is_likely(&entry.path)) {
             // A file that cannot be read is reported if it proves to be needed.
-            self.read_ahead
-                .extend(self.tracked.text(&entry.path).ok().map(|source| (&*entry.path, Outline::of(&source))));
+            let source = self.tracked.text(&entry.path).ok().filter(|source| !Markers::may_be_in(source));
+            self.plain.extend(source.map(|source| (&*entry.path, text::line_count(&source))));
         }
     }
 
     pub fn inspect(&self, path: &str, file: &mut FileCoverage) -> Result<Inspection> {
-        Ok(match self.read_ahead.get(path).filter(|_| file.witnesses.is_empty()) {
-            Some(outline) => apply(file, outline.clone(), self.count_exception_branches),
+        Ok(match self.plain.get(path).filter(|_| file.witnesses.is_empty()) {
+            Some(&length) => self.apply(file, Markers::default(), length),
             None => self.inspect_text(&self.tracked.text(path)?, file),
         })
     }
@@ -69,18 +57,18 @@ impl<'a> Inspector<'a> {
     /// Takes out what must not count: marked lines, records past the end and, if so set, exception branches.
     pub fn inspect_text(&self, source: &[u8], file: &mut FileCoverage) -> Inspection {
         let differs_at = first_difference(&std::mem::take(&mut file.witnesses), source);
-        Inspection { differs_at, ..apply(file, Outline::of(source), self.count_exception_branches) }
+        Inspection { differs_at, ..self.apply(file, Markers::find(source), text::line_count(source)) }
     }
-}
 
-fn apply(file: &mut FileCoverage, Outline { markers, length }: Outline, count_exception_branches: bool) -> Inspection {
-    let past_end = file.lines.last().map(|line| line.number).filter(|&last| last > length);
-    file.retain_lines(|line| line <= length);
-    markers.apply(file);
-    if !count_exception_branches {
-        file.arms.retain(|arm| !arm.exception);
+    fn apply(&self, file: &mut FileCoverage, markers: Markers, length: u32) -> Inspection {
+        let past_end = file.lines.last().map(|line| line.number).filter(|&last| last > length);
+        file.retain_lines(|line| line <= length);
+        markers.apply(file);
+        if !self.count_exception_branches {
+            file.arms.retain(|arm| !arm.exception);
+        }
+        Inspection { markers, length, past_end, differs_at: None }
     }
-    Inspection { markers, length, past_end, differs_at: None }
 }
 
 fn first_difference(witnesses: &[Witness], source: &[u8]) -> Option<u32> {

@@ -53,6 +53,10 @@ impl Markers {
         markers
     }
 
+    pub fn may_be_in(source: &[u8]) -> bool {
+        text::contains(source, INFIX)
+    }
+
     /// How many markers in these lines could exclude something.
     pub fn count_in(lines: &[u8]) -> usize {
         memchr::memmem::find_iter(lines, INFIX)
