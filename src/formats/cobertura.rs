@@ -3,6 +3,7 @@
 use std::io::BufRead;
 
 use anyhow::Result;
+use compact_str::CompactString;
 
 use super::syntax::lines::split_once;
 use super::syntax::number::{Count, count, digits, line_number};
@@ -17,11 +18,13 @@ pub const FORMAT: Format = Format {
 };
 
 struct Method {
-    name: String,
+    name: CompactString,
     /// Its span and count where the element states them.
     stated: (Option<u64>, Option<u64>, Option<Count>),
-    /// Its lines' numbers and counts.
-    lines: Vec<(u64, u64)>,
+    /// The first and the last of its lines.
+    span: Option<(u64, u64)>,
+    /// The count of the first of its lines that ran.
+    first_hit: u64,
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
@@ -49,7 +52,7 @@ fn line(tag: &Attributes<'_>, section: &mut Section, method: &mut Option<Method>
     let [number, hits, conditions] = tag.pick(["number", "hits", "condition-coverage"])?;
     let (number, hits) = (line_number(tag.need("number", &number)?)?, count(tag.need("hits", &hits)?)?);
     if let Some(method) = method {
-        method.lines.push((number, hits.hits));
+        method.take_line(number, hits.hits);
         return Ok(());
     }
     if let Some((covered, total)) = conditions.as_deref().and_then(fraction) {
@@ -69,13 +72,23 @@ impl Method {
         let [name, signature, start, end, hits] = tag.pick(["name", "signature", "line", "end-line", "hits"])?;
         let number = |value: Option<std::borrow::Cow<'_, str>>| value.and_then(|value| digits(value.as_bytes()));
         let stated = (number(start), number(end), hits.map(|hits| count(&*hits)).transpose()?);
-        Ok(Self { name: [name.unwrap_or_default(), signature.unwrap_or_default()].concat(), stated, lines: Vec::new() })
+        let mut name = CompactString::from(name.unwrap_or_default());
+        name.push_str(&signature.unwrap_or_default());
+        Ok(Self { name, stated, span: None, first_hit: 0 })
+    }
+
+    fn take_line(&mut self, number: u64, hits: u64) {
+        if number > 0 {
+            let (first, last) = self.span.unwrap_or((number, number));
+            self.span = Some((first.min(number), last.max(number)));
+        }
+        if self.first_hit == 0 {
+            self.first_hit = hits;
+        }
     }
 
     fn finish(self, section: &mut Section) -> Result<()> {
-        let numbers = self.lines.iter().map(|(number, _)| *number).filter(|&number| number > 0);
-        let (start, end) = (self.stated.0.or(numbers.clone().min()), self.stated.1.or(numbers.max()));
-        let first_hit = self.lines.iter().map(|(_, hits)| *hits).find(|&hits| hits > 0).unwrap_or(0);
-        section.function(self.name, start.unwrap_or(0), end.unwrap_or(0), self.stated.2.unwrap_or(first_hit.into()))
+        let ((start, end, count), (first, last)) = (self.stated, self.span.unwrap_or_default());
+        section.function(self.name, start.unwrap_or(first), end.unwrap_or(last), count.unwrap_or(self.first_hit.into()))
     }
 }

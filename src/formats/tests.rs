@@ -194,6 +194,17 @@ fn runs_of_elements_are_read_as_xml_means_them() {
 }
 
 #[test]
+fn tags_must_nest_however_they_are_written() {
+    let line = r#"<lineToCover lineNumber="1" covered="true"/>"#;
+    for (start, end) in [(r#"path="a.c""#, "</file>"), ("path='a.c'", "</file>"), (r#"path="a.c""#, "</file >")] {
+        let report = |end: &str| format!("<coverage><file {start}>{}{end}</coverage>", line.repeat(200));
+        assert_eq!(only_file(report(end)).0, "a.c");
+        assert!(refusal(report(&end.replace("file", "class"))).contains("closes no open element"));
+        assert!(refusal(report("")).contains("closes no open element"));
+    }
+}
+
+#[test]
 fn entities_are_never_resolved() {
     let doctype = r#"<!DOCTYPE coverage [<!ENTITY e "a.c">]>"#;
     for body in [r#"<file path="&e;"/>"#, "<sources><source>&e;</source></sources>"] {

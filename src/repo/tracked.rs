@@ -50,10 +50,15 @@ impl Entry {
     }
 }
 
-/// Knowing the size spares a system call, of the five that each source file costs.
+/// One read is enough when it finds the size that was expected: of the system calls for each source, that spares half.
 fn read(path: &Path, size: u64) -> std::io::Result<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(size.min(1 << 24) as usize + 32);
-    std::fs::File::open(path)?.take(u64::MAX).read_to_end(&mut bytes)?;
+    let (mut file, mut bytes) = (std::fs::File::open(path)?, vec![0; size.min(1 << 24) as usize + 1]);
+    let length = file.read(&mut bytes)?;
+    let is_whole = length as u64 == size && length < bytes.len();
+    bytes.truncate(length);
+    if !is_whole {
+        file.read_to_end(&mut bytes)?;
+    }
     Ok(bytes)
 }
 

@@ -4,6 +4,7 @@ pub mod json;
 pub mod lines;
 pub mod number;
 pub mod xml;
+mod xml_tag;
 
 use crate::support::problem::Problem;
 

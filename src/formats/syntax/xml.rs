@@ -4,10 +4,12 @@ use std::borrow::Cow;
 use std::io::{self, BufRead, Read};
 
 use anyhow::{Context, Result};
-use quick_xml::events::Event;
+use quick_xml::events::{BytesStart, Event};
 
+use super::xml_tag::{self, Kind, Pair};
 use super::{MAX_NESTING, MAX_TOKEN, cut_short, malformed, nested_too_deep, token_too_long};
 use crate::support::problem::Problem;
+use crate::support::text::quoted;
 
 pub enum Node<'a> {
     Open(&'a str, Attributes<'a>),
@@ -18,8 +20,8 @@ pub enum Node<'a> {
 
 pub struct Attributes<'a> {
     element: &'a str,
-    /// What follows the element's name in its tag.
-    text: &'a str,
+    pairs: &'a [Pair<'a>],
+    may_have_entities: bool,
 }
 
 pub type Value<'a> = Option<Cow<'a, str>>;
@@ -28,21 +30,13 @@ impl<'a> Attributes<'a> {
     /// The values of several attributes, in one pass.
     #[inline(always)]
     pub fn pick<const N: usize>(&self, names: [&str; N]) -> Result<[Value<'a>; N]> {
-        let (mut values, mut rest) = ([const { None }; N], self.text.trim_ascii_start());
-        while !rest.is_empty() {
-            let (name, value, after) = attribute(rest).ok_or_else(|| self.broken())?;
+        let mut values = [const { None }; N];
+        for &(name, value) in self.pairs {
             if let Some(index) = names.iter().position(|wanted| *wanted == name) {
-                values[index] =
-                    Some(if value.bytes().any(|byte| byte == b'&') { unescaped(value)? } else { value.into() });
+                values[index] = Some(if self.may_have_entities { unescaped(value)? } else { value.into() });
             }
-            rest = after.trim_ascii_start();
         }
         Ok(values)
-    }
-
-    #[cold]
-    fn broken(&self) -> anyhow::Error {
-        malformed(format!("a <{}> has an attribute that is not name=\"value\"", self.element)).into()
     }
 
     #[inline]
@@ -56,83 +50,108 @@ impl<'a> Attributes<'a> {
     }
 }
 
-/// The name and the value of the attribute that `text` starts with, and what follows it.
-#[inline(always)]
-fn attribute(text: &str) -> Option<(&str, &str, &str)> {
-    let (name, rest) = text.split_at(text.bytes().position(|byte| byte == b'=')?);
-    let rest = rest[1..].trim_ascii_start();
-    let quote = rest.bytes().next().filter(|byte| matches!(byte, b'"' | b'\''))?;
-    let (value, after) = rest[1..].split_at(rest[1..].bytes().position(|byte| byte == quote)?);
-    Some((name.trim_ascii_end(), value, &after[1..]))
-}
-
-pub fn each_node(input: &mut dyn BufRead, mut visit: impl FnMut(Node<'_>) -> Result<()>) -> Result<()> {
+pub fn each_node(input: &mut dyn BufRead, visit: impl FnMut(Node<'_>) -> Result<()>) -> Result<()> {
     let mut reader = quick_xml::Reader::from_reader(Metered { input, token: 0, position: 0 });
-    let (mut buffer, mut depth) = (Vec::new(), 0);
+    // It does not see the plain tags, so `Walk` matches the ends.
+    (reader.config_mut().check_end_names, reader.config_mut().allow_unmatched_ends) = (false, true);
+    let (mut buffer, mut walk) = (Vec::new(), Walk { visit, names: String::new(), open: Vec::new() });
     loop {
         buffer.clear();
         reader.get_mut().token = 0;
         let event = reader.read_event_into(&mut buffer).map_err(explain);
-        let is_at_markup = matches!(event, Ok(Event::Start(_) | Event::Empty(_)));
+        let is_after_tag = matches!(event, Ok(Event::Start(_) | Event::Empty(_) | Event::End(_)));
         let mut visited = match event {
-            Ok(Event::Eof) if depth == 0 => return Ok(()),
+            Ok(Event::Eof) if walk.open.is_empty() => return Ok(()),
             Ok(Event::Eof) => return Err(cut_short("inside an element").into()),
-            Ok(Event::Start(_) | Event::Empty(_)) if depth == MAX_NESTING => Err(nested_too_deep().into()),
-            Ok(Event::Start(tag)) => {
-                depth += 1;
-                visit(open(tag.name().0, tag.attributes_raw()))
-            }
-            Ok(Event::Empty(tag)) => {
-                visit(open(tag.name().0, tag.attributes_raw())).and_then(|()| visit(Node::Close(tag.name().0)))
-            }
-            Ok(Event::End(tag)) => {
-                depth = depth.saturating_sub(1);
-                visit(Node::Close(tag.name().0))
-            }
-            Ok(Event::Text(text)) => visit(Node::Text(&text)),
-            Ok(Event::CData(text)) => visit(Node::Text(&text)),
+            Ok(Event::Start(tag)) => walk.any_start(&tag, Kind::Start),
+            Ok(Event::Empty(tag)) => walk.any_start(&tag, Kind::Empty),
+            Ok(Event::End(tag)) => walk.end(tag.name().0),
+            Ok(Event::Text(text)) => (walk.visit)(Node::Text(&text)),
+            Ok(Event::CData(text)) => (walk.visit)(Node::Text(&text)),
             Ok(Event::GeneralRef(name)) => {
-                unescaped(&format!("&{};", &*name)).and_then(|text| visit(Node::Text(&text)))
+                unescaped(&format!("&{};", &*name)).and_then(|text| (walk.visit)(Node::Text(&text)))
             }
             Ok(_) => Ok(()),
             Err(error) => Err(error),
         };
-        if is_at_markup && depth < MAX_NESTING {
-            visited = visited.and_then(|()| run_of_empty_elements(reader.get_mut(), &mut visit));
+        if is_after_tag {
+            visited = visited.and_then(|()| walk.plain_tags(reader.get_mut()));
         }
         visited.with_context(|| format!("near byte {}", reader.get_ref().position))?;
     }
 }
 
-#[inline(always)]
-fn open<'a>(element: &'a str, text: &'a str) -> Node<'a> {
-    Node::Open(element, Attributes { element, text })
+/// Turns tags into nodes, and checks that they nest.
+struct Walk<V> {
+    visit: V,
+    /// The names of the open elements, end to end.
+    names: String,
+    open: Vec<Opened>,
 }
 
-/// Reports are mostly runs of `<line .../>`. Taking those straight from the buffer is three times as fast as the
-/// general reader, which keeps no state for them, and which goes on at anything else.
-fn run_of_empty_elements(input: &mut Metered<'_>, visit: &mut impl FnMut(Node<'_>) -> Result<()>) -> Result<()> {
-    let (chunk, mut taken) = (input.fill_buf()?, 0);
-    while let Some((tag, length)) = empty_element(&chunk[taken..]) {
-        let (name, attributes) = tag.split_at(tag.bytes().position(|byte| byte <= b' ').unwrap_or(tag.len()));
-        visit(open(name, attributes))?;
-        visit(Node::Close(name))?;
-        taken += length;
+struct Opened {
+    name_at: usize,
+    /// Otherwise the general reader saw its start, and remembers it until it sees an end.
+    was_plain: bool,
+}
+
+impl<V: FnMut(Node<'_>) -> Result<()>> Walk<V> {
+    fn any_start(&mut self, tag: &BytesStart<'_>, kind: Kind) -> Result<()> {
+        let element = tag.name().0;
+        let pairs = xml_tag::any_pairs(tag.attributes_raw())
+            .ok_or_else(|| malformed(format!("a <{element}> has an attribute that is not name=\"value\"")))?;
+        self.start(Attributes { element, pairs: &pairs, may_have_entities: true }, kind)
     }
-    input.consume(taken);
-    Ok(())
-}
 
-/// What stands between `<` and `/>`, and the length up to there, if `bytes` start with a plain empty element.
-#[inline(always)]
-fn empty_element(bytes: &[u8]) -> Option<(&str, usize)> {
-    let rest =
-        bytes.trim_ascii_start().strip_prefix(b"<").filter(|rest| rest.first().is_some_and(u8::is_ascii_alphabetic))?;
-    let end = memchr::memchr2(b'>', b'\'', rest).filter(|&end| rest[end] == b'>')?;
-    let tag = rest[..end].strip_suffix(b"/")?;
-    // After a value's closing quote, the `/>` cannot be within a value; an opening quote follows `=` or a space.
-    let is_closed = matches!(tag.trim_ascii_end(), [.., last, b'"'] if *last != b'=' && !last.is_ascii_whitespace());
-    Some((std::str::from_utf8(tag).ok().filter(|_| is_closed)?, bytes.len() - rest.len() + end + 1))
+    #[inline(always)]
+    fn start(&mut self, tag: Attributes<'_>, kind: Kind) -> Result<()> {
+        let (name, was_plain) = (tag.element, !tag.may_have_entities);
+        if self.open.len() == MAX_NESTING {
+            return Err(nested_too_deep().into());
+        }
+        (self.visit)(Node::Open(name, tag))?;
+        if kind == Kind::Empty {
+            return (self.visit)(Node::Close(name));
+        }
+        self.open.push(Opened { name_at: self.names.len(), was_plain });
+        self.names.push_str(name);
+        Ok(())
+    }
+
+    fn end(&mut self, name: &str) -> Result<()> {
+        let opened = self.open.pop().filter(|opened| self.names[opened.name_at..] == *name);
+        let mismatch = || malformed(format!("{} closes no open element", quoted(format!("</{name}>").as_bytes())));
+        self.names.truncate(opened.ok_or_else(mismatch)?.name_at);
+        (self.visit)(Node::Close(name))
+    }
+
+    /// Reports are mostly runs of plain tags. Taking those straight from the buffer is several times as fast as the
+    /// general reader, which goes on at anything else.
+    fn plain_tags(&mut self, input: &mut Metered<'_>) -> Result<()> {
+        // Each stretch is checked for UTF-8 as a whole; a short one wastes little where the run ends early.
+        const STRETCH: usize = 2048;
+        loop {
+            input.token = 0;
+            let chunk = input.fill_buf()?;
+            let stretch = &chunk[..chunk.len().min(STRETCH)];
+            let valid = || stretch.utf8_chunks().next().map_or("", |start| start.valid());
+            let text = std::str::from_utf8(stretch).unwrap_or_else(|_| valid());
+            let (mut rest, mut pairs) = (text, Vec::with_capacity(16));
+            while let Some((kind, element, after)) = xml_tag::plain(rest, &mut pairs) {
+                match kind {
+                    Kind::End if self.open.last().is_some_and(|opened| opened.was_plain) => self.end(element)?,
+                    Kind::End => break,
+                    _ => self.start(Attributes { element, pairs: &pairs, may_have_entities: false }, kind)?,
+                }
+                rest = after;
+            }
+            let (taken, left) = (text.len() - rest.len(), rest.len());
+            input.consume(taken);
+            if taken <= left {
+                return Ok(());
+            }
+        }
+    }
 }
 
 #[cold]
