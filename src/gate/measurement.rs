@@ -8,6 +8,7 @@ use crate::baseline::Compared;
 use crate::coverage::{FileCoverage, Notice, RepoPath, Totals};
 use crate::repo::Kept;
 use crate::repo::base::Base;
+use crate::support::ranges;
 
 #[derive(Debug, Default)]
 pub struct Measurement {
@@ -39,6 +40,8 @@ pub struct MeasuredFile {
     pub totals: Totals,
     /// The lines that markers exclude.
     pub excluded: Vec<Range<u32>>,
+    /// Every added line, whether or not it counts.
+    pub edited: Vec<Range<u32>>,
     /// The added lines that hold code, sorted.
     pub added: Vec<Added>,
     pub is_test: bool,
@@ -50,7 +53,20 @@ impl MeasuredFile {
     /// As the reports have it, with nothing yet known of its text or its change.
     pub fn new(path: RepoPath, coverage: FileCoverage) -> Self {
         let totals = Totals::default();
-        Self { path, coverage, totals, excluded: Vec::new(), added: Vec::new(), is_test: false, carried: false }
+        Self {
+            path,
+            coverage,
+            totals,
+            excluded: Vec::new(),
+            edited: Vec::new(),
+            added: Vec::new(),
+            is_test: false,
+            carried: false,
+        }
+    }
+
+    pub fn has_excluded_edits(&self) -> bool {
+        self.edited.iter().any(|edit| ranges::overlaps(&self.excluded, edit))
     }
 }
 

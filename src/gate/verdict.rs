@@ -1,5 +1,6 @@
 //! The result. `--json` is this value, and every other output is drawn from it.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
@@ -138,6 +139,11 @@ pub struct ReportResult {
 impl FileResult {
     pub fn has_lines_to_test(&self) -> bool {
         !self.uncovered_changed.is_empty() || !self.lost.is_empty()
+    }
+
+    /// Sorts the change's own misses first, and the most lines to test first among those.
+    pub fn urgency(&self) -> (bool, Reverse<usize>) {
+        (self.uncovered_changed.is_empty(), Reverse(self.uncovered_changed.len() + self.lost.len()))
     }
 
     /// Keeps the text of the first lines to test, and of the line above each.

@@ -89,10 +89,10 @@ pub fn provenance(verdict: &Verdict) -> String {
     base.into_iter().chain(baseline).chain(reports).collect::<Vec<_>>().join(" ")
 }
 
-/// The files with lines to test, those with most first.
+/// The files with lines to test, the most urgent first.
 pub fn files_to_test(verdict: &Verdict) -> Vec<&FileResult> {
     let mut files: Vec<_> = verdict.files.iter().filter(|file| file.has_lines_to_test()).collect();
-    files.sort_by_key(|file| std::cmp::Reverse(file.uncovered_changed.len() + file.lost.len()));
+    files.sort_by_key(|file| file.urgency());
     files
 }
 

@@ -45,7 +45,7 @@ impl Measured {
         const QUOTED_FILES: usize = 300;
         let mut verdict = gate::judge(&self.policy, &self.measurement);
         let mut to_test: Vec<_> = verdict.files.iter_mut().filter(|file| file.has_lines_to_test()).collect();
-        to_test.sort_by_key(|file| std::cmp::Reverse(file.uncovered_changed.len() + file.lost.len()));
+        to_test.sort_by_key(|file| file.urgency());
         to_test
             .par_iter_mut()
             .take(QUOTED_FILES)

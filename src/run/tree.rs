@@ -12,7 +12,7 @@ use crate::sources::language::Language;
 use crate::sources::markers::Markers;
 use crate::sources::role::Role;
 use crate::sources::{stale, unmeasured};
-use crate::support::{Map, Set, text};
+use crate::support::{Map, Set, ranges, text};
 
 /// The working tree, as the policy and the change see it.
 pub struct Tree<'a> {
@@ -71,6 +71,8 @@ impl Tree<'_> {
         let added =
             added.filter(|(line, source)| Language::is_code(language, source) && !found.markers.excludes(*line));
         file.added = added.map(|(line, _)| Added { line, kept: kept.get(&(&**path, line)).copied() }).collect();
+        file.edited = change.iter().flat_map(|change| &change.hunks).map(|hunk| hunk.new.clone()).collect();
+        ranges::join(&mut file.edited);
         file.is_test = !file.added.is_empty() && Role::of(path) == Role::Test;
         file.totals = file.coverage.totals();
         file.excluded = found.markers.lines;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::coverage::FileCoverage;
-use crate::support::text;
+use crate::support::{ranges, text};
 
 const TOOLS: [&str; 3] = ["LCOV", "GCOVR", "GRCOV"];
 const INFIX: &str = "_EXCL_";
@@ -48,8 +48,8 @@ impl Markers {
             if of_branches { &mut markers.branches } else { &mut markers.lines }.extend(range);
         }
         markers.unclosed = open.into_iter().flatten().collect();
-        join_overlaps(&mut markers.lines);
-        join_overlaps(&mut markers.branches);
+        ranges::join(&mut markers.lines);
+        ranges::join(&mut markers.branches);
         markers
     }
 
@@ -66,13 +66,13 @@ impl Markers {
     }
 
     pub fn excludes(&self, line: u32) -> bool {
-        holds(&self.lines, line)
+        ranges::holds(&self.lines, line)
     }
 
     pub fn apply(&self, file: &mut FileCoverage) {
         if !self.excluding.is_empty() {
             file.retain_lines(|line| !self.excludes(line));
-            file.retain_branches(|line| !holds(&self.branches, line));
+            file.retain_branches(|line| !ranges::holds(&self.branches, line));
         }
     }
 }
@@ -88,17 +88,4 @@ fn marker_at(source: &[u8], at: usize) -> Option<(Kind, bool)> {
         _ => return None,
     };
     Some((kind, word.starts_with(b"BR_")))
-}
-
-fn holds(ranges: &[Range<u32>], line: u32) -> bool {
-    ranges.get(ranges.partition_point(|range| range.end <= line)).is_some_and(|range| range.contains(&line))
-}
-
-fn join_overlaps(ranges: &mut Vec<Range<u32>>) {
-    ranges.sort_by_key(|range| range.start);
-    ranges.dedup_by(|later, kept| {
-        let overlaps = later.start <= kept.end;
-        kept.end = if overlaps { kept.end.max(later.end) } else { kept.end };
-        overlaps
-    });
 }

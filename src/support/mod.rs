@@ -6,6 +6,7 @@ pub mod files;
 pub mod patterns;
 pub mod problem;
 pub mod process;
+pub mod ranges;
 pub mod text;
 
 pub type Map<K, V> = foldhash::HashMap<K, V>;

@@ -101,3 +101,13 @@ fn the_first_page_stays_small_and_every_file_can_be_reached() {
     assert_eq!(linked, p.sh("cd html/gatecov-pages && ls f*.html | sort"));
     assert_eq!(linked.lines().count(), 3000);
 }
+
+#[test]
+fn a_change_that_markers_hide_is_still_shown() {
+    let hidden = code(20) + "risky(); // LCOV_EXCL_LINE\n";
+    let p = Project::changed(&[("a.c", &code(20))], &[("a.c", &hidden)]);
+    p.write("lcov.info", lcov(&[("a.c", &("+".repeat(20) + "-"))])).check("--html html").exits(0);
+    let page = p.read("html/index.html");
+    assert!(page.contains("<th>21<td>+<td>⊘<td><td>risky();"), "{page}");
+    assert!(page.contains("<th>18<") && !page.contains("<th>17<"));
+}

@@ -4,7 +4,7 @@ use crate::coverage::Ratio;
 use crate::gate::{FileResult, MeasuredFile};
 use crate::render::wording;
 use crate::support::escape::visible;
-use crate::support::{Map, text};
+use crate::support::{Map, ranges, text};
 
 const CONTEXT: u32 = 3;
 
@@ -36,14 +36,16 @@ impl Listing {
     pub fn new(file: &FileResult, measured: Option<&MeasuredFile>, source: &[u8], most: Option<usize>) -> Self {
         let branches: Map<u32, Ratio> =
             measured.iter().flat_map(|file| file.coverage.branches()).map(|(line, ratio, _)| (line, ratio)).collect();
-        let added: Vec<u32> = measured.iter().flat_map(|file| &file.added).map(|added| added.line).collect();
-        let near = |lines: &[u32], number: u32| {
-            lines
-                .get(lines.partition_point(|line| line + CONTEXT < number))
-                .is_some_and(|&line| line <= number + CONTEXT)
+        let (edited, excluded) = measured.map_or((&[][..], &[][..]), |file| (&file.edited, &file.excluded));
+        let is_near = |number: u32| {
+            let around = number.saturating_sub(CONTEXT)..number + CONTEXT + 1;
+            let any_of = |lines: &[u32]| {
+                lines.get(lines.partition_point(|&line| line < around.start)).is_some_and(|line| around.contains(line))
+            };
+            ranges::overlaps(edited, &around) || any_of(&file.lost) || any_of(&file.gained)
         };
-        let is_shown =
-            |number| most.is_none() || [&added, &file.lost, &file.gained].iter().any(|lines| near(lines, number));
+        // The sign of a gap would take as much room as one line.
+        let is_shown = |number| most.is_none() || is_near(number) || (is_near(number - 1) && is_near(number + 1));
         let has = |lines: &[u32], number: u32| lines.binary_search(&number).is_ok();
 
         let (mut lines, mut in_run): (Vec<Line>, bool) = (Vec::new(), false);
@@ -58,9 +60,7 @@ impl Listing {
                 _ if partly.is_some() => ("partly", "◐"),
                 Some(line) if line.is_hit() => ("covered", "✓"),
                 Some(_) => ("missed", "✗"),
-                None if measured.is_some_and(|file| file.excluded.iter().any(|range| range.contains(&number))) => {
-                    ("excluded", "⊘")
-                }
+                None if ranges::holds(excluded, number) => ("excluded", "⊘"),
                 None => ("", ""),
             };
             let follows_gap = lines.last().is_some_and(|last| last.number + 1 < number);
@@ -74,7 +74,7 @@ impl Listing {
                 state,
                 sign,
                 hits: hits.unwrap_or_default(),
-                is_added: has(&added, number),
+                is_added: ranges::holds(edited, number),
                 is_stop: is_to_test && (!in_run || follows_gap),
                 follows_gap,
                 text: visible(&text::shorten(&text::decode(source), 2000)),

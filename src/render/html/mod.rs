@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::wording;
 use crate::coverage::{Metric, Notice, Totals, path};
-use crate::gate::{Delta, FileResult, Measurement, Verdict};
+use crate::gate::{Delta, FileResult, MeasuredFile, Measurement, Verdict};
 use crate::support::escape::visible;
 use crate::support::problem::Problem;
 use listing::Listing;
@@ -176,8 +176,11 @@ impl Site<'_> {
     fn index(&self, tree: &Tree<'_>) -> Result<String> {
         let verdict = self.verdict;
         let mut changed = wording::files_to_test(verdict);
-        let is_edited =
-            |file: &&FileResult| file.changed.is_some_and(|changed| changed.lines.total > 0) || !file.gained.is_empty();
+        let is_edited = |file: &&FileResult| {
+            file.changed.is_some_and(|changed| changed.lines.total > 0)
+                || !file.gained.is_empty()
+                || self.measured.file(&file.path).is_some_and(MeasuredFile::has_excluded_edits)
+        };
         changed.extend(verdict.files.iter().filter(|file| !file.has_lines_to_test()).filter(is_edited));
         let (mut listings, mut room) = (Vec::new(), CHANGE_LINES);
         for file in changed.iter().take(CHANGE_FILES) {

@@ -24,7 +24,7 @@ function enableStepping() {
     stops[current].firstElementChild?.scrollIntoView({ block: "center" });
     position.textContent = `${current + 1} of ${stops.length}`;
   };
-  position.textContent = `${stops.length} to test`;
+  position.textContent = `${stops.length} ${stops.length === 1 ? "place" : "places"} to test`;
   stepper.hidden = false;
   stepper.querySelectorAll("button").forEach((button) => button.addEventListener("click", () => step(Number(button.dataset.step))));
   document.addEventListener("keydown", (event) => {

@@ -1,0 +1,22 @@
+//! Sets of lines, as sorted ranges that lie apart.
+
+use std::ops::Range;
+
+/// Makes such a set of any ranges.
+pub fn join(ranges: &mut Vec<Range<u32>>) {
+    ranges.retain(|range| !range.is_empty());
+    ranges.sort_by_key(|range| range.start);
+    ranges.dedup_by(|later, kept| {
+        let touches = later.start <= kept.end;
+        kept.end = if touches { kept.end.max(later.end) } else { kept.end };
+        touches
+    });
+}
+
+pub fn overlaps(ranges: &[Range<u32>], lines: &Range<u32>) -> bool {
+    ranges.get(ranges.partition_point(|range| range.end <= lines.start)).is_some_and(|range| range.start < lines.end)
+}
+
+pub fn holds(ranges: &[Range<u32>], line: u32) -> bool {
+    overlaps(ranges, &(line..line.saturating_add(1)))
+}
