@@ -5,6 +5,7 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
+use super::head::Head;
 use super::syntax::cut_short;
 use super::syntax::lines::{each_line, split_once};
 use super::syntax::number::{Count, count, digits};
@@ -14,10 +15,14 @@ use crate::support::text;
 
 pub const FORMAT: Format = Format {
     name: "gcov text",
-    recognises: |head| matches!(head.lines().next().and_then(columns), Some((b"-", 0, rest)) if rest.starts_with(b"Source:")),
+    recognises,
     read,
     for_lines: "run gcov where it can find the .gcno files and the sources, or give gatecov the build folder",
 };
+
+fn recognises(head: &Head<'_>) -> bool {
+    matches!(head.lines().next().and_then(columns), Some((b"-", 0, rest)) if rest.starts_with(b"Source:"))
+}
 
 /// The count, the line number and the text of a listed line.
 fn columns(line: &[u8]) -> Option<(&[u8], u64, &[u8])> {

@@ -27,13 +27,13 @@ pub fn from_bytes(bytes: &[u8]) -> Result<Input<'_>> {
     decoded(Box::new(bytes), Some(bytes.len() as u64))
 }
 
-/// The bytes unpacked, with no byte-order mark, and in UTF-8 if they were in UTF-16.
+/// The bytes unpacked, with no byte-order mark, in UTF-8 if they were in UTF-16, and with lines that end in LF.
 fn decoded(input: Input<'_>, size: Option<u64>) -> Result<Input<'_>> {
     let (mut start, mut input) = peek(input, 4)?;
     if start.starts_with(gzip::MAGIC) {
         (start, input) = peek(Box::new(gzip::Unpacked::new(input, size)), 4)?;
     }
-    Ok(match (Encoding::for_bom(&start), start.as_slice()) {
+    with_line_feeds(match (Encoding::for_bom(&start), start.as_slice()) {
         (_, [0xFF, 0xFE, 0, 0] | [0, 0, 0xFE, 0xFF]) => {
             return Err(Problem::new("it is saved as UTF-32").help("save it as UTF-8").into());
         }
@@ -43,6 +43,24 @@ fn decoded(input: Input<'_>, size: Option<u64>) -> Result<Input<'_>> {
         (None, [0, 1..128, 0, 1..128]) => transcoded(input, UTF_16BE),
         _ => input,
     })
+}
+
+/// Text whose lines end in CR alone would otherwise be one line, and a diff would seem to change nothing.
+fn with_line_feeds(input: Input<'_>) -> Result<Input<'_>> {
+    let (start, input) = peek(input, 4096)?;
+    let is_text = start.first().is_some_and(u8::is_ascii) && !start.contains(&0);
+    let ends_in_returns = !start.contains(&b'\n') && start.trim_ascii_end().contains(&b'\r');
+    Ok(if is_text && ends_in_returns { Box::new(ReturnsAsLineFeeds(input)) } else { input })
+}
+
+struct ReturnsAsLineFeeds<'a>(Input<'a>);
+
+impl Read for ReturnsAsLineFeeds<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.0.read(buffer)?;
+        buffer[..length].iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+        Ok(length)
+    }
 }
 
 /// The first bytes, and the input with those bytes still in it.

@@ -16,7 +16,7 @@ pub const FORMAT: Format =
     Format { name: "llvm-cov show", recognises, read, for_lines: "run llvm-cov show with its line counts on" };
 
 fn recognises(head: &Head<'_>) -> bool {
-    let mut lines = head.lines();
+    let mut lines = head.lines().map(<[u8]>::trim_ascii_end);
     match lines.next() {
         Some(line) if columns(line).is_some() => true,
         Some([.., b':']) => lines.next().and_then(columns).is_some(),
@@ -46,7 +46,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             (current, pairs) = (number, 0);
             return if hits.is_empty() { Ok(()) } else { section.line(number, count(hits)?) };
         }
-        let line = text::decode(text::without_cr(line));
+        let line = text::decode(line.trim_ascii_end());
         if let (Some(branch), Some(section)) = (line.strip_prefix("  |  Branch ("), &mut open) {
             let at = line_number(branch.split(':').next().unwrap_or_default())?;
             for (side, label) in (0..).zip(["True: ", "False: "]) {

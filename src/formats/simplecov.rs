@@ -6,8 +6,10 @@ use anyhow::Result;
 use serde_json::Value;
 
 use super::syntax::json::{Json, each_document};
+use super::syntax::malformed;
 use super::syntax::number::{Count, identifier};
 use super::{Format, Section, Sink};
+use crate::support::text;
 
 pub const FORMAT: Format = Format {
     name: "SimpleCov",
@@ -59,19 +61,25 @@ fn lines(json: &mut Json<'_>, section: &mut Section) -> Result<()> {
     let mut line = 0;
     json.array(|json| {
         line += 1;
-        count(&json.value()?).map_or(Ok(()), |hits| section.line(line, hits))
+        count(&json.value()?)?.map_or(Ok(()), |hits| section.line(line, hits))
     })
 }
 
 fn methods(methods: &Value, section: &mut Section) -> Result<()> {
     methods.as_object().into_iter().flatten().try_for_each(|(method, calls)| {
         let ((start, end), name) = (span(method), method.split(", ").nth(1).unwrap_or(method));
-        section.function(name, start, end, count(calls).unwrap_or_default())
+        section.function(name, start, end, count(calls)?.unwrap_or_default())
     })
 }
 
-fn count(value: &Value) -> Option<Count> {
-    value.as_number().cloned().map(Count::from)
+/// None for what is not code, or is left out by `:nocov:`.
+fn count(value: &Value) -> Result<Option<Count>> {
+    match value {
+        Value::Number(number) => Ok(Some(number.clone().into())),
+        Value::Null => Ok(None),
+        _ if value == "ignored" => Ok(None),
+        _ => Err(malformed(format!("{} is not a count", text::quoted(value.to_string().as_bytes()))).into()),
+    }
 }
 
 /// The lines in a key such as `[:then, 1, 12, 4, 12, 20]`, which ends with two lines and their columns.
@@ -84,11 +92,11 @@ fn branches(branches: &Value, section: &mut Section) -> Result<()> {
     for (condition, arms) in branches.as_object().into_iter().flatten() {
         for (arm, taken) in arms.as_object().into_iter().flatten() {
             let key = (identifier(condition.as_bytes()), identifier(arm.as_bytes()));
-            section.arm(span(condition).0, key, count(taken).unwrap_or_default(), false)?;
+            section.arm(span(condition).0, key, count(taken)?.unwrap_or_default(), false)?;
         }
     }
     for (index, arm) in (0..).zip(branches.as_array().into_iter().flatten()) {
-        if let (Some(line), Some(taken)) = (arm["start_line"].as_u64(), count(&arm["coverage"])) {
+        if let (Some(line), Some(taken)) = (arm["start_line"].as_u64(), count(&arm["coverage"])?) {
             section.arm(line, (0, index), taken, false)?;
         }
     }

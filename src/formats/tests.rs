@@ -97,6 +97,7 @@ fn every_reader_takes_files_as_people_save_them() {
         let forms = [
             marked.clone().into_bytes(),
             windows.clone().into_bytes(),
+            text.replace('\n', "\r").into_bytes(),
             utf16(&format!("\u{feff}{windows}"), u16::to_le_bytes),
             utf16(&marked, u16::to_be_bytes),
             utf16(text, u16::to_le_bytes),
@@ -135,6 +136,21 @@ fn an_lcov_file_cut_in_its_second_section_is_refused() {
         assert!(refusal(&two[..at]).contains("truncated"), "{:?}", &two[..at]);
     }
     assert!(refusal(&two[12..]).contains("no SF line"));
+}
+
+#[test]
+fn a_simplecov_count_is_a_number_null_or_ignored() {
+    let report = |lines: &str| format!(r#"{{"suite":{{"coverage":{{"a.rb":{{"lines":[{lines}]}}}}}}}}"#);
+    assert_eq!(only_file(report(r#"null, "ignored", 0"#)).1.totals().lines, Ratio::new(0, 1));
+    assert!(refusal(report(r#"1, "0""#)).contains("is not a count"));
+}
+
+#[test]
+fn simplecovs_formatter_lists_branches_by_their_lines() {
+    let arm = |taken: &str| format!(r#"{{"type":"then","start_line":2,"end_line":2,"coverage":{taken}}}"#);
+    let arms = [arm("3"), arm("0"), arm(r#""ignored""#)].join(",");
+    let report = format!(r#"{{"coverage":{{"a.rb":{{"lines":[1,1],"branches":[{arms}]}}}}}}"#);
+    assert_eq!(only_file(report).1.totals().branches, Ratio::new(1, 2));
 }
 
 #[test]

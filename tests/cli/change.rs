@@ -143,6 +143,7 @@ fn a_diff_file_gives_what_git_gives() {
         "git diff -U0 --no-prefix main",
         "git -c diff.mnemonicPrefix=true diff main",
         "git diff main | sed 's/$/\\r/' | iconv -f utf-8 -t utf-16",
+        "git diff main | tr '\\n' '\\r'",
     ] {
         p.sh(&format!("{command} > change.diff"));
         p.check("--diff change.diff").exits(1).changed(1, 2).rule("stale", "pass");
