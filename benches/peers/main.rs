@@ -1,6 +1,7 @@
 //! Runs gatecov beside its peers on generated workloads, checks that the answers agree, and prints ratios and memory.
 //!
-//! `cargo bench [-- WORD]` runs the jobs whose name holds WORD. It needs GNU time; a peer that is not on PATH is left out.
+//! `cargo bench [-- WORD]` runs the jobs whose name holds WORD.
+//! It needs GNU time; a peer that is not on PATH is left out.
 
 mod workload;
 

@@ -84,7 +84,10 @@ impl Store for GitStore<'_> {
         }
         let explain = |error| {
             Problem::of(&error)
-                .help("the baseline is saved in this clone; pushing it needs write access (in GitHub Actions, `contents: write`)")
+                .help(
+                    "the baseline is saved in this clone; \
+                       pushing it needs write access (in GitHub Actions, `contents: write`)",
+                )
                 .help("for a host that refuses refs/gatecov/, use a folder:  baseline: {store: {dir: PATH}}")
         };
         pushed.map_err(explain)?;

@@ -125,7 +125,8 @@ enum End {
     NotUnderstood,
 }
 
-/// A file that is whole, as far as can be told: gcov reads some truncated ones as code that never ran, and says nothing.
+/// A file that is whole, as far as can be told:
+/// gcov reads some truncated ones as code that never ran, and says nothing.
 #[derive(Clone, Copy)]
 pub struct Checked {
     pub header: Header,

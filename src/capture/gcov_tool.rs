@@ -100,7 +100,8 @@ fn words_of(tool: &str) -> Vec<PathBuf> {
     words
 }
 
-/// The version after the vendor's brackets, as in "gcov (Arm GNU Toolchain 13.2.rel1 (Build arm-13.7)) 13.2.1 20231009".
+/// The version after the vendor's brackets,
+/// as in "gcov (Arm GNU Toolchain 13.2.rel1 (Build arm-13.7)) 13.2.1 20231009".
 fn gnu_version(banner: &str) -> Option<Version> {
     let after_vendor = banner.lines().next()?.split(") ").skip(1).chain(banner.lines().take(1));
     after_vendor.flat_map(str::split_whitespace).find_map(|word| {

@@ -126,7 +126,8 @@ impl Export<'_> {
         if wrong_version(&finished) {
             return Ok(None);
         } else if !finished.ok() {
-            let help = "build with -fprofile-instr-generate -fcoverage-mapping (Rust: -C instrument-coverage), and do not strip";
+            let help = "build with -fprofile-instr-generate -fcoverage-mapping (Rust: -C instrument-coverage), \
+                        and do not strip";
             return Err(finished.failure().help(help).into());
         }
         self.check_is_fresh(&finished.stderr, &exported, profiles)?;

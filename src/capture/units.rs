@@ -106,6 +106,9 @@ fn never_ran(notes: Option<&PathBuf>) -> Problem {
     Problem::new("there are .gcno files but no .gcda at all, so nothing was counted")
         .fact("one is", notes.map(|path| shown(path)).unwrap_or_default())
         .help("run the tests first; the counts are written when the program exits")
-        .help("a program that is killed, or never exits, must call __gcov_dump() (__gcov_flush() before GCC 11 and clang 12)")
+        .help(
+            "a program that is killed, or never exits, must call __gcov_dump() \
+               (__gcov_flush() before GCC 11 and clang 12)",
+        )
         .help("if GCOV_PREFIX moved the counts, give their folder, and the build folder with --gcno-dir")
 }

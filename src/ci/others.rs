@@ -29,7 +29,8 @@ pub fn jenkins() -> Option<Ci> {
     });
     let link = first_of(&["CHANGE_URL", "ghprbPullLink"]);
     Some(Ci {
-        // The last good build comes second: a rebuild's previous commit is itself, and must not pass as an empty change.
+        // The last good build comes second: a rebuild's previous commit is itself,
+        // and must not pass as an empty change.
         base: Some(target_or_push(
             &["CHANGE_TARGET", "ghprbTargetBranch"],
             built,

@@ -161,7 +161,13 @@ fn print(baseline: &Baseline, asked: Option<(usize, &str)>, policy: &Policy, jso
     let files = baseline.files.iter().filter(|file| policy.scope.holds(&file.path));
     let summary = Summary::new(files.map(|file| (file.path.to_string(), file.totals())), Vec::new());
     if let Some(path) = json {
-        let value = json!({"schema": summary.schema, "commit": baseline.commit, "distance": asked.map(|asked| asked.0), "total": summary.total, "files": summary.files});
+        let value = json!({
+            "schema": summary.schema,
+            "commit": baseline.commit,
+            "distance": asked.map(|asked| asked.0),
+            "total": summary.total,
+            "files": summary.files,
+        });
         return files::write_with(path, |out| json::value(&value, out));
     }
     let distance = asked
@@ -232,8 +238,13 @@ fn list(args: &List, repo: &Repo, store: &dyn Store) -> Result<()> {
     let entries = inventory(repo, store, listed)?;
     if let Some(path) = &args.json {
         let entry = |entry: &Entry| {
-            let (local, remote) = (entry.places.contains(&Place::Local), entry.places.contains(&Place::Remote));
-            json!({"commit": entry.stored.commit, "key": entry.stored.key.to_string(), "date": entry.seconds.map(date), "local": local, "remote": remote})
+            json!({
+                "commit": entry.stored.commit,
+                "key": entry.stored.key.to_string(),
+                "date": entry.seconds.map(date),
+                "local": entry.places.contains(&Place::Local),
+                "remote": entry.places.contains(&Place::Remote),
+            })
         };
         return files::write_with(path, |out| {
             json::value(

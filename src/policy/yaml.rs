@@ -137,7 +137,8 @@ impl<'de> Visitor<'de> for Walk<'_> {
         f.write_str("a value")
     }
 
-    scalars!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_i128: i128, visit_u128: u128, visit_f64: f64, visit_str: &str);
+    scalars!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_i128: i128, visit_u128: u128);
+    scalars!(visit_f64: f64, visit_str: &str);
 
     fn visit_none<E: de::Error>(self) -> Result<(), E> {
         Ok(())

@@ -34,8 +34,11 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
             return format!("### ❌ {name} could not be judged\n\n{}", markdown_block("text", &lines.join("\n")));
         }
     };
-    let title = ["✅ {} passes", "✅ {} passes", "⚠️ {} passes with warnings", "❌ {} fails"][verdict.status as usize]
-        .replace("{}", &name);
+    let title = match verdict.status {
+        Status::Skip | Status::Pass => format!("✅ {name} passes"),
+        Status::Warn => format!("⚠️ {name} passes with warnings"),
+        Status::Fail => format!("❌ {name} fails"),
+    };
     let opening = format!("### {title}\n\n{}\n", lead(verdict));
     let closing = format!("\n<sub>{}</sub>\n", prose(&wording::provenance(verdict)));
 

@@ -11,19 +11,65 @@ use crate::support::text;
 /// GitHub shows no more than this many.
 const MOST: usize = 5000;
 
-const RULES: [(&str, &str, &str); 4] = [
-    ("uncovered-changed-line", "A changed line is not covered by tests", "Add a test that runs the line."),
-    (
-        "lost-line",
-        "An unchanged line is no longer covered by tests",
-        "Restore the test that ran the line, or add another.",
-    ),
-    ("unmeasured-file", "A changed file is in no coverage report", "Test the file, or exclude it in the policy."),
-    ("stale-report", "A coverage report was made from other code", "Run the tests again."),
-];
+struct Kind {
+    id: &'static str,
+    what: &'static str,
+    help: &'static str,
+    /// Its results are errors when one of these rules fails, and otherwise warnings.
+    rules: &'static [&'static str],
+}
+
+const UNCOVERED: Kind = Kind {
+    id: "uncovered-changed-line",
+    what: "A changed line is not covered by tests",
+    help: "Add a test that runs the line.",
+    rules: &["changed.lines"],
+};
+const LOST: Kind = Kind {
+    id: "lost-line",
+    what: "An unchanged line is no longer covered by tests",
+    help: "Restore the test that ran the line, or add another.",
+    rules: &["baseline.max_lost_lines", "baseline.max_drop"],
+};
+const UNMEASURED: Kind = Kind {
+    id: "unmeasured-file",
+    what: "A changed file is in no coverage report",
+    help: "Test the file, or exclude it in the policy.",
+    rules: &["unmeasured"],
+};
+const STALE: Kind = Kind {
+    id: "stale-report",
+    what: "A coverage report was made from other code",
+    help: "Run the tests again.",
+    rules: &["stale"],
+};
+const KINDS: [Kind; 4] = [UNCOVERED, LOST, UNMEASURED, STALE];
+
+impl Kind {
+    fn description(self) -> Value {
+        json!({
+            "id": self.id,
+            "shortDescription": {"text": self.what},
+            "fullDescription": {"text": self.what},
+            "help": {"text": self.help},
+        })
+    }
+
+    fn result(&self, verdict: &Verdict, path: &str, region: Value, text: &str) -> Value {
+        let fails = verdict.rules.iter().any(|rule| rule.status == Status::Fail && self.rules.contains(&&*rule.id));
+        let file = json!({"uri": url_path(path), "uriBaseId": "%SRCROOT%"});
+        json!({
+            "ruleId": self.id,
+            "ruleIndex": KINDS.iter().position(|kind| kind.id == self.id),
+            "level": if fails { "error" } else { "warning" },
+            "message": message(text),
+            "locations": [{"physicalLocation": {"artifactLocation": file, "region": region}}],
+        })
+    }
+}
 
 pub fn render(outcome: Outcome<'_>) -> Value {
-    let rules = RULES.map(|(id, what, help)| json!({"id": id, "shortDescription": {"text": what}, "fullDescription": {"text": what}, "help": {"text": help}}));
+    let rules = KINDS.map(Kind::description);
     let mut run =
         json!({"tool": {"driver": {"name": "gatecov", "version": env!("CARGO_PKG_VERSION"), "rules": rules}}});
     let notification = |level: &str, text: &str| json!({"level": level, "message": message(text)});
@@ -35,7 +81,14 @@ pub fn render(outcome: Outcome<'_>) -> Value {
             let left_out = results.len().saturating_sub(MOST);
             results.truncate(MOST);
             run["results"] = results.into();
-            run["properties"] = json!({"status": verdict.status, "total": verdict.total, "changed": verdict.changed, "baseline": verdict.baseline, "components": verdict.components, "rules": verdict.rules});
+            run["properties"] = json!({
+                "status": verdict.status,
+                "total": verdict.total,
+                "changed": verdict.changed,
+                "baseline": verdict.baseline,
+                "components": verdict.components,
+                "rules": verdict.rules,
+            });
             (left_out > 0)
                 .then(|| notification("warning", &format!("{left_out} more results were left out")))
                 .into_iter()
@@ -52,35 +105,23 @@ fn message(text: &str) -> Value {
 }
 
 fn results(verdict: &Verdict) -> Vec<Value> {
-    let result = |rule: usize,
-                  ids: &[&str],
-                  path: &str,
-                  (first, last): (u32, u32),
-                  text: &str,
-                  snippet: Option<&String>| {
-        let fails = verdict.rules.iter().any(|rule| rule.status == Status::Fail && ids.contains(&rule.id.as_str()));
-        let mut region = json!({"startLine": first, "endLine": last});
-        snippet.into_iter().for_each(|text| region["snippet"] = json!({"text": text}));
-        let location = json!({"physicalLocation": {"artifactLocation": {"uri": url_path(path), "uriBaseId": "%SRCROOT%"}, "region": region}});
-        json!({"ruleId": RULES[rule].0, "ruleIndex": rule, "level": if fails { "error" } else { "warning" }, "message": message(text), "locations": [location]})
-    };
     let mut results = Vec::new();
-    for (rule, code, id) in [(2, Code::UnmeasuredFile, "unmeasured"), (3, Code::StaleReport, "stale")] {
-        let notices = verdict.notices.iter().filter(|notice| notice.is(code));
-        results
-            .extend(notices.filter_map(|notice| {
-                Some(result(rule, &[id], notice.path.as_deref()?, (1, 1), &notice.message, None))
-            }));
+    for (kind, code) in [(UNMEASURED, Code::UnmeasuredFile), (STALE, Code::StaleReport)] {
+        for notice in verdict.notices.iter().filter(|notice| notice.is(code)) {
+            let top = json!({"startLine": 1, "endLine": 1});
+            results.extend(notice.path.as_deref().map(|path| kind.result(verdict, path, top, &notice.message)));
+        }
     }
     for file in wording::files_to_test(verdict) {
-        for (rule, ids, lines) in [
-            (0, &["changed.lines"][..], &file.uncovered_changed),
-            (1, &["baseline.max_lost_lines", "baseline.max_drop"], &file.lost),
-        ] {
-            results.extend(text::runs(lines).map(|run| {
-                let text = format!("{}: {}", RULES[rule].1, text::run_label(run));
-                result(rule, ids, &file.path, run, &text, file.source.get(&run.0).filter(|_| run.0 == run.1))
-            }));
+        for (kind, lines) in [(UNCOVERED, &file.uncovered_changed), (LOST, &file.lost)] {
+            for run @ (first, last) in text::runs(lines) {
+                let mut region = json!({"startLine": first, "endLine": last});
+                if let Some(source) = file.source.get(&first).filter(|_| first == last) {
+                    region["snippet"] = json!({"text": source});
+                }
+                let text = format!("{}: {}", kind.what, text::run_label(run));
+                results.push(kind.result(verdict, &file.path, region, &text));
+            }
         }
     }
     results

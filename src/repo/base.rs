@@ -238,9 +238,11 @@ impl Finder<'_> {
         {
             return Ok(());
         }
-        Err(Problem::new(format!("the pull request's head, {}, is not in this checkout, so its code was not measured", short_commit(proposed)))
-            .help("pull_request_target checks out the default branch: measure under pull_request, and post with `gatecov comment --from`")
-            .into())
+        let head = short_commit(proposed);
+        let what = format!("the pull request's head, {head}, is not in this checkout, so its code was not measured");
+        let help = "pull_request_target checks out the default branch: \
+                    measure under pull_request, and post with `gatecov comment --from`";
+        Err(Problem::new(what).help(help).into())
     }
 
     fn previous_tip(&mut self, candidates: &[String], head: &str) -> Result<Base> {
@@ -255,7 +257,8 @@ impl Finder<'_> {
             return Ok(Base { commit: None, label: "the empty repository".into() });
         };
         let commit = self.repo.obtain(&parent, self.remote).map_err(|error| not_found(&parent, Some(error)))?;
-        let message = "the branch's previous tip is unknown or gone, as on a first or forced push, so only the last commit is judged";
+        let message = "the branch's previous tip is unknown or gone, as on a first or forced push, \
+                       so only the last commit is judged";
         self.notices.push(Notice::new(Code::AssumedBase, message));
         Ok(Base { commit: Some(commit), label: "the first parent".into() })
     }

@@ -1,4 +1,5 @@
-//! The git executable. It makes every write, and stands in for libgit2 on reftable, SHA-256, blobless and sparse clones.
+//! The git executable. It makes every write,
+//! and stands in for libgit2 on reftable, SHA-256, blobless and sparse clones.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};

@@ -66,7 +66,8 @@ impl Session<'_> {
         Finder { repo: self.repo()?, remote: self.remote.as_ref(), notices }.find(&hint)
     }
 
-    /// Whatever the rules, a verdict on a pull request must be about its code. A job that names its own base or diff may
+    /// Whatever the rules, a verdict on a pull request must be about its code.
+    /// A job that names its own base or diff may
     /// be judging another repository, except under `pull_request_target`.
     fn require_pull_request(&self, args: &ChangeArgs, notices: &mut Vec<Notice>) -> Result<()> {
         let is_target_event = self.ci.actions.as_ref().is_some_and(|actions| actions.event == "pull_request_target");

@@ -40,7 +40,8 @@ struct Sum {
 }
 
 impl Tracefiles {
-    /// With an `output`, the sum will be a report of its own, so paths take in what their report's place and roots said.
+    /// With an `output`, the sum will be a report of its own,
+    /// so paths take in what their report's place and roots said.
     pub fn add_up(&self, output: Option<&Path>, notices: &mut Vec<Notice>) -> Result<Files> {
         let (raw, scope, here) = (
             self.reports.raw_options(),

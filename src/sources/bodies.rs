@@ -257,7 +257,8 @@ impl<'a> Braces<'a> {
         if self.declares_types() {
             return false;
         } else if let Functions::Keyword(keywords) = self.language.functions {
-            // Parameters and return types name types too, so only a declaration that follows the last keyword overrules it.
+            // Parameters and return types name types too,
+            // so only a declaration that follows the last keyword overrules it.
             let after = keywords.iter().filter_map(|keyword| after_word(header, keyword)).min_by_key(|rest| rest.len());
             let tail = after.map(|rest| rest.rsplit(')').next().unwrap_or(rest));
             return tail.is_some_and(|tail| {

@@ -69,9 +69,11 @@ impl Gatherer<'_> {
         };
         let parts: Vec<Result<Part>> = if sources.iter().any(|source| source.listed == Listed::Usual) {
             let mut taken = Vec::new();
-            let parts = sources.iter().map(|source| (source, self.read(source, &resolver)));
-            let is_new = |(source, part): &(&Source, Result<Part>)| !matches!(part, Ok(Ok(part)) if repeats(source, part, &mut taken));
-            parts.filter(is_new).map(|(_, part)| Ok(part?.map(add))).collect()
+            let read_if_new = |source| match self.read(source, &resolver) {
+                Ok(Ok(part)) if repeats(source, &part, &mut taken) => None,
+                part => Some(part.map(|part| part.map(add))),
+            };
+            sources.iter().filter_map(read_if_new).collect()
         } else {
             sources.par_iter().map(|source| Ok(self.read(source, &resolver)?.map(add))).collect()
         };

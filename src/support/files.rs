@@ -136,7 +136,8 @@ pub fn shown(path: &Path) -> String {
     if short.is_empty() { ".".into() } else { short }
 }
 
-/// Every file below a folder, in order, entering only the folders that `enter` accepts. Links to folders are not followed.
+/// Every file below a folder, in order,
+/// entering only the folders that `enter` accepts. Links to folders are not followed.
 pub fn walk(folder: &Path, depth: usize, enter: &dyn Fn(&str) -> bool) -> Result<Vec<PathBuf>> {
     let listed = std::fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
     let mut entries = listed.with_context(|| format!("cannot list {}", shown(folder)))?;

@@ -25,6 +25,14 @@ fn init_writes_a_policy_that_passes_and_overwrites_nothing() {
     assert_eq!(p.read(".gatecov.yml") + &p.read(".github/workflows/coverage.yml"), "# mine# mine too");
 }
 
+#[test]
+fn init_advises_the_tool_that_each_language_here_uses() {
+    let p = Project::new();
+    p.commit(&[("package.json", r#"{"devDependencies": {"jest": "29"}}"#), ("a.ts", ""), ("b.js", ""), ("c.go", "")]);
+    let advice = p.gatecov("init").exits(0).stdout;
+    assert_eq!(advice.lines().filter(|line| line.ends_with(':')).collect::<Vec<_>>(), ["Jest:", "Go:"]);
+}
+
 /// Runs the commands that `init` prints, less the installing ones; then `init`; then `check` on an untested edit.
 fn follows_the_advice(files: &[(&str, &str)], edit: (&str, &str), missed: &str) {
     let p = Project::new();

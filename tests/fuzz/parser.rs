@@ -1,6 +1,8 @@
 //! Fuzzes the parser that the variable PARSER names.
 #![no_main]
 
-static PARSER: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| std::env::var("PARSER").expect("PARSER is set"));
+use std::sync::LazyLock;
+
+static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("PARSER").expect("PARSER is set"));
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| gatecov::fuzzing::run(&PARSER, bytes));

@@ -105,7 +105,8 @@ fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
 }
 
 fn refresh_reports(repo: &Repo, command: &str) -> Result<()> {
-    // In a linked worktree git sets these for hooks, and tests that run git elsewhere would then act on this repository.
+    // In a linked worktree git sets these for hooks,
+    // and tests that run git elsewhere would then act on this repository.
     const OF_THIS_REPOSITORY: &[&str] = &["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX", "GIT_COMMON_DIR"];
     console::say(&format!("gatecov: running `{command}`"))?;
     let finished =

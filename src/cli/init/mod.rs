@@ -52,7 +52,8 @@ pub fn run(args: &Args) -> Result<()> {
         }
         None if args.reports.reports.is_empty() && usual::find(&tracked).is_empty() => {
             console::say(
-                "There is no coverage report yet, so no policy was written. Make a report, then run `gatecov init` again.",
+                "There is no coverage report yet, so no policy was written. \
+                 Make a report, then run `gatecov init` again.",
             )?;
             recipes.iter().try_for_each(|recipe| console::print(&recipe.advice()))?;
             if recipes.is_empty() {
@@ -84,9 +85,12 @@ fn write_policy(session: &Session<'_>, reports: &ReportArgs, tracked: &crate::re
         gathered.files.iter().filter(|(path, _)| policy.scope.holds(path)).map(|(_, file)| file.totals().lines);
     let lines: crate::coverage::Ratio = counted.clone().sum();
     console::say(&format!("Today: lines {lines} in {}", crate::support::text::plural(counted.count(), "file")))?;
-    console::print(
-        "\nNext:\n  gatecov check                  judge your change\n  gatecov baseline save --push   on the default branch, to catch regressions\n  gatecov hook install           to judge each push first\n",
-    )
+    console::print(concat!(
+        "\nNext:\n",
+        "  gatecov check                  judge your change\n",
+        "  gatecov baseline save --push   on the default branch, to catch regressions\n",
+        "  gatecov hook install           to judge each push first\n",
+    ))
 }
 
 fn write_workflow(root: &Path, recipes: &[&Recipe], branch: &str, action: Option<&str>) -> Result<()> {

@@ -13,76 +13,126 @@ pub struct Recipe {
     pub run: &'static [&'static str],
 }
 
-const fn recipe(
-    name: &'static str,
-    language: &'static str,
-    mark: (&'static str, &'static str),
-    install: &'static [&'static str],
-    run: &'static [&'static str],
-) -> Recipe {
-    Recipe { name, language, mark, install, run }
-}
-
 const ANY: (&str, &str) = ("", "");
 
 /// For each language, the first whose mark is there.
 const RECIPES: &[Recipe] = &[
-    recipe(
-        "CMake",
-        "C",
-        ("CMakeLists.txt", ""),
-        &[],
-        &[
+    Recipe {
+        name: "CMake",
+        language: "C",
+        mark: ("CMakeLists.txt", ""),
+        install: &[],
+        run: &[
             "cmake -B build -DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS=--coverage -DCMAKE_CXX_FLAGS=--coverage",
             "cmake --build build",
             "ctest --test-dir build",
         ],
-    ),
-    recipe("Meson", "C", ("meson.build", ""), &[], &["meson setup build -Db_coverage=true", "meson test -C build"]),
-    recipe("Bazel", "C", ("MODULE.bazel", ""), &[], &["bazel coverage --combined_report=lcov //..."]),
-    recipe("C and C++", "C", ANY, &[], &["make -B test CC='gcc --coverage' CXX='g++ --coverage'"]),
-    recipe(
-        "Python",
-        "Python",
-        ANY,
-        &["python -m pip install coverage pytest"],
-        &["python -m coverage run --branch --source=. -m pytest", "python -m coverage xml"],
-    ),
-    recipe(
-        "Vitest",
-        "JavaScript",
-        ("package.json", "vitest"),
-        &["npm install --no-save @vitest/coverage-v8"],
-        &["npx vitest run --coverage --coverage.reporter=lcov"],
-    ),
-    recipe("Jest", "JavaScript", ("package.json", "jest"), &["npm install"], &["npx jest --coverage"]),
-    recipe("JavaScript and TypeScript", "JavaScript", ANY, &["npm install"], &["npx c8 --reporter=lcov npm test"]),
-    recipe(
-        "Rust",
-        "Rust",
-        ANY,
-        &["cargo install cargo-llvm-cov"],
-        &["cargo llvm-cov --workspace --lcov --output-path lcov.info"],
-    ),
-    recipe("Go", "Go", ANY, &[], &["go test -coverpkg=./... -coverprofile=coverage.out ./..."]),
-    recipe(
-        "Maven",
-        "JVM",
-        ("pom.xml", ""),
-        &[],
-        &["mvn org.jacoco:jacoco-maven-plugin:prepare-agent test org.jacoco:jacoco-maven-plugin:report"],
-    ),
-    recipe("Gradle, with the jacoco plugin's XML report on", "JVM", ANY, &[], &["./gradlew test jacocoTestReport"]),
-    recipe(".NET", "C#", ANY, &[], &["dotnet test --collect:'XPlat Code Coverage'"]),
-    recipe("Swift packages", "Swift", ANY, &[], &["swift test --enable-code-coverage"]),
-    recipe("Ruby, with SimpleCov started in the test helper", "Ruby", ANY, &["bundle install"], &["bundle exec rake"]),
-    recipe(
-        "PHP",
-        "PHP",
-        ANY,
-        &["composer install"],
-        &["XDEBUG_MODE=coverage vendor/bin/phpunit --coverage-clover clover.xml"],
-    ),
+    },
+    Recipe {
+        name: "Meson",
+        language: "C",
+        mark: ("meson.build", ""),
+        install: &[],
+        run: &["meson setup build -Db_coverage=true", "meson test -C build"],
+    },
+    Recipe {
+        name: "Bazel",
+        language: "C",
+        mark: ("MODULE.bazel", ""),
+        install: &[],
+        run: &["bazel coverage --combined_report=lcov //..."],
+    },
+    Recipe {
+        name: "C and C++",
+        language: "C",
+        mark: ANY,
+        install: &[],
+        run: &["make -B test CC='gcc --coverage' CXX='g++ --coverage'"],
+    },
+    Recipe {
+        name: "Python",
+        language: "Python",
+        mark: ANY,
+        install: &["python -m pip install coverage pytest"],
+        run: &["python -m coverage run --branch --source=. -m pytest", "python -m coverage xml"],
+    },
+    Recipe {
+        name: "Vitest",
+        language: "JavaScript",
+        mark: ("package.json", "vitest"),
+        install: &["npm install --no-save @vitest/coverage-v8"],
+        run: &["npx vitest run --coverage --coverage.reporter=lcov"],
+    },
+    Recipe {
+        name: "Jest",
+        language: "JavaScript",
+        mark: ("package.json", "jest"),
+        install: &["npm install"],
+        run: &["npx jest --coverage"],
+    },
+    Recipe {
+        name: "JavaScript and TypeScript",
+        language: "JavaScript",
+        mark: ANY,
+        install: &["npm install"],
+        run: &["npx c8 --reporter=lcov npm test"],
+    },
+    Recipe {
+        name: "Rust",
+        language: "Rust",
+        mark: ANY,
+        install: &["cargo install cargo-llvm-cov"],
+        run: &["cargo llvm-cov --workspace --lcov --output-path lcov.info"],
+    },
+    Recipe {
+        name: "Go",
+        language: "Go",
+        mark: ANY,
+        install: &[],
+        run: &["go test -coverpkg=./... -coverprofile=coverage.out ./..."],
+    },
+    Recipe {
+        name: "Maven",
+        language: "JVM",
+        mark: ("pom.xml", ""),
+        install: &[],
+        run: &["mvn org.jacoco:jacoco-maven-plugin:prepare-agent test org.jacoco:jacoco-maven-plugin:report"],
+    },
+    Recipe {
+        name: "Gradle, with the jacoco plugin's XML report on",
+        language: "JVM",
+        mark: ANY,
+        install: &[],
+        run: &["./gradlew test jacocoTestReport"],
+    },
+    Recipe {
+        name: ".NET",
+        language: "C#",
+        mark: ANY,
+        install: &[],
+        run: &["dotnet test --collect:'XPlat Code Coverage'"],
+    },
+    Recipe {
+        name: "Swift packages",
+        language: "Swift",
+        mark: ANY,
+        install: &[],
+        run: &["swift test --enable-code-coverage"],
+    },
+    Recipe {
+        name: "Ruby, with SimpleCov started in the test helper",
+        language: "Ruby",
+        mark: ANY,
+        install: &["bundle install"],
+        run: &["bundle exec rake"],
+    },
+    Recipe {
+        name: "PHP",
+        language: "PHP",
+        mark: ANY,
+        install: &["composer install"],
+        run: &["XDEBUG_MODE=coverage vendor/bin/phpunit --coverage-clover clover.xml"],
+    },
 ];
 
 impl Recipe {

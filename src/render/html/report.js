@@ -2,7 +2,10 @@
 // Adds keys, sorting and a filter. Every page reads well without it.
 "use strict";
 
-/** @typedef {[path: string, page: string, covered: number, total: number, percent: string, branches: string, delta: string]} FileEntry */
+/**
+ * @typedef {[path: string, page: string, covered: number, total: number, percent: string, branches: string,
+ *   delta: string]} FileEntry
+ */
 
 const PAGES = document.body.dataset.pages ?? "";
 const MOST_MATCHES = 300;
@@ -26,7 +29,9 @@ function enableStepping() {
   };
   position.textContent = `${stops.length} ${stops.length === 1 ? "place" : "places"} to test`;
   stepper.hidden = false;
-  stepper.querySelectorAll("button").forEach((button) => button.addEventListener("click", () => step(Number(button.dataset.step))));
+  for (const button of stepper.querySelectorAll("button")) {
+    button.addEventListener("click", () => step(Number(button.dataset.step)));
+  }
   document.addEventListener("keydown", (event) => {
     if (event.target instanceof HTMLInputElement || event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.key === "n" || event.key === "j") step(1);
@@ -48,7 +53,8 @@ function compareCells(a, b) {
 
 function sortTree() {
   for (const list of document.querySelectorAll("#tree, #tree details > div")) {
-    const rows = [...list.children].map((row) => ({ row, cell: row.querySelector(`.${sorting?.column}`)?.textContent ?? "" }));
+    const column = `.${sorting?.column}`;
+    const rows = [...list.children].map((row) => ({ row, cell: row.querySelector(column)?.textContent ?? "" }));
     rows.sort((a, b) => compareCells(a.cell, b.cell)).forEach(({ row }) => list.append(row));
   }
 }
@@ -56,7 +62,8 @@ function sortTree() {
 /** @param {() => void} afterSorting */
 function enableSorting(afterSorting) {
   for (const heading of document.querySelectorAll(".heading span:not(.bar)")) {
-    const button = Object.assign(document.createElement("button"), { type: "button", textContent: heading.textContent });
+    const button = document.createElement("button");
+    button.textContent = heading.textContent;
     heading.replaceChildren(button);
     button.addEventListener("click", () => {
       const column = heading.className;
@@ -106,7 +113,8 @@ function loadFiles() {
 }
 
 function enableFileList() {
-  const [filter, tree, matches, count] = ["filter", "tree", "matches", "match-count"].map((id) => document.getElementById(id));
+  const ids = ["filter", "tree", "matches", "match-count"];
+  const [filter, tree, matches, count] = ids.map((id) => document.getElementById(id));
   const model = tree?.querySelector(".row");
   if (!(filter instanceof HTMLInputElement) || !tree || !matches || !count || !model) return;
   const show = async () => {

@@ -126,7 +126,10 @@ impl<'a> Resolver<'a> {
                 );
                 problem
                     .fact("it names", first)
-                    .help("git tracks no file of that name: check that the report is this project's, and `git add` new sources")
+                    .help(
+                        "git tracks no file of that name: \
+                           check that the report is this project's, and `git add` new sources",
+                    )
                     .help(format!("where only the folders differ, add to .gatecov.yml, for example:  {example}"))
             }
         }

@@ -195,7 +195,8 @@ impl<'a> Election<'a, '_> {
         match self.first {
             _ if rewrite.kind == Kind::Anchored => true,
             None if !self.work.has_tracked() => score.depth > 0 || explains_half(),
-            // Beside an explanation that stands, a lone name is more likely another project's file than another machine's.
+            // Beside an explanation that stands, a lone name is more likely another project's file than another
+            // machine's.
             first => {
                 let is_like_first = first.is_some_and(|(first, its)| {
                     last_folder(&first) == last_folder(rewrite) || (its.depth, its.kind) == (0, score.kind)
