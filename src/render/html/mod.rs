@@ -123,11 +123,9 @@ fn cards(total: Totals, changed: Option<Totals>, delta: Option<&Delta>) -> Vec<C
         .map(|changed| card("Changed lines".into(), changed.lines, None));
     let totals =
         Metric::ALL.into_iter().filter(|&metric| metric == Metric::Lines || total[metric].total > 0).map(|metric| {
-            card(
-                format!("Total {}", metric.plural()),
-                total[metric],
-                delta.filter(|_| metric == Metric::Lines).and_then(wording::movement),
-            )
+            let moved = delta.filter(|_| metric == Metric::Lines).and_then(wording::movement);
+            let note = moved.map(|moved| format!("{moved} since the baseline"));
+            card(format!("Total {}", metric.plural()), total[metric], note)
         });
     changed.into_iter().chain(totals).collect()
 }
