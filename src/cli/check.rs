@@ -23,7 +23,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    args.outputs.check()?;
+    let inputs = [&args.store.policy, &args.change.diff, &args.change.baseline];
+    args.outputs.check(&inputs.into_iter().filter_map(Option::as_deref).collect::<Vec<_>>())?;
     let (ci, ci_error) = match Ci::detect() {
         Ok(ci) => (ci, None),
         Err(error) => (Ci::default(), Some(error)),

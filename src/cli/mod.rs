@@ -8,6 +8,7 @@ mod explain;
 mod hook;
 mod init;
 mod merge;
+mod overwrite;
 mod publish;
 mod summary;
 

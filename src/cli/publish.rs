@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{comment, console};
+use super::{comment, console, overwrite};
 use crate::baseline::{Key, Lookup};
 use crate::ci::{Actions, Ci};
-use crate::formats::{self, Content, input};
 use crate::gate::Verdict;
 use crate::github::{self, Client, Target};
 use crate::render::html::{self, Point, Site};
@@ -58,8 +57,9 @@ impl OutputArgs {
         [&self.json, &self.junit, &self.markdown, &self.sarif, &self.badge].into_iter().flatten()
     }
 
-    pub fn check(&self) -> Result<()> {
-        self.files().try_for_each(|path| spare_report(path))?;
+    /// `inputs` are the files that flags name to be read.
+    pub fn check(&self, inputs: &[&Path]) -> Result<()> {
+        self.files().try_for_each(|path| overwrite::check(path, inputs))?;
         let mut seen = crate::support::Set::default();
         let repeated = self.files().find(|path| !path.starts_with("/dev/null") && !seen.insert(files::absolute(path)));
         match (repeated, self.html.as_deref().is_some_and(files::is_stdio)) {
@@ -70,18 +70,6 @@ impl OutputArgs {
             _ => Ok(()),
         }
     }
-}
-
-/// `--json coverage.json` is an easy slip for `coverage.json`, and must not cost the report.
-pub fn spare_report(output: &Path) -> Result<()> {
-    let content = output.is_file().then(|| input::open(output).and_then(|input| formats::recognise(input, false)));
-    let Some(Ok(Content::Report(report))) = content else { return Ok(()) };
-    let problem = Problem::new(format!(
-        "{} is a coverage report ({}), and was not overwritten",
-        files::shown(output),
-        report.format.name
-    ));
-    Err(problem.help("name another file for the output; reports to read take no flag").into())
 }
 
 pub struct Publisher<'a> {

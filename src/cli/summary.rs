@@ -20,7 +20,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    args.json.as_deref().map(super::publish::spare_report).transpose()?;
+    args.json.as_deref().map(|path| super::overwrite::check(path, &[])).transpose()?;
     let mut notices = Vec::new();
     let added = args.tracefiles.add_up(None, &mut notices)?;
     console::notices(notices.clone());
