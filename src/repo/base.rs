@@ -100,6 +100,9 @@ impl Finder<'_> {
         let tip = |commit: String| Tip { wanted: self.wanted(branch, &commit), commit, label: label_of(revision) };
         if revision.starts_with('-') || revision.trim().is_empty() {
             return Err(not_found(revision, None));
+        } else if revision.contains("..") {
+            let help = "name one branch or commit; the change always runs from its merge base with HEAD";
+            return Err(Problem::new(format!("the base `{revision}` is a range")).help(help).into());
         } else if let Some(commit) = self.repo.resolve(revision)? {
             return Ok(tip(commit));
         }

@@ -171,9 +171,15 @@ impl Gatherer<'_> {
             );
             paths.first().map(|first| Notice::about(code, first, message))
         };
-        let untracked =
-            notice(Code::UntrackedFile, &untracked, "that git does not track", "; a new source counts after `git add`");
-        untracked.into_iter().chain(notice(Code::UnmatchedPath, unmatched, "outside this repository", "")).collect()
+        let is_repository = |folder: &str| !folder.is_empty() && self.tracked.root().join(folder).join(".git").exists();
+        let (nested, untracked): (Vec<_>, Vec<_>) =
+            untracked.into_iter().partition(|file| path::upwards(path::folder(file)).any(is_repository));
+        let notices = [
+            notice(Code::UntrackedFile, &untracked, "that git does not track", "; a new source counts after `git add`"),
+            notice(Code::UntrackedFile, &nested, "of a submodule", "; run gatecov there to judge them"),
+            notice(Code::UnmatchedPath, unmatched, "outside this repository", ""),
+        ];
+        notices.into_iter().flatten().collect()
     }
 }
 

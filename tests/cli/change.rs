@@ -131,6 +131,11 @@ fn an_empty_change_is_said_aloud() {
 }
 
 #[test]
+fn a_range_is_refused_as_a_base() {
+    Project::grown().check("--base main...HEAD").exits(2).says("is a range");
+}
+
+#[test]
 fn a_diff_file_gives_what_git_gives() {
     let p = Project::changed(
         &[("src/old é.c", &code(10)), ("gone.c", "x\n")],

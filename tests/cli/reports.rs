@@ -85,6 +85,14 @@ fn links_lead_to_the_tracked_file() {
 }
 
 #[test]
+fn a_submodules_files_are_left_to_it() {
+    let p = Project::grown();
+    p.write("lib/x.c", code(1)).git("init -q lib");
+    p.write("lcov.info", lcov(&[("src/a.c", "++++++"), ("lib/x.c", "-")]));
+    p.check("").exits(0).total(6, 6).says("of a submodule").never_says("git add");
+}
+
+#[test]
 fn only_tracked_files_count() {
     let p = Project::grown();
     p.write("src/new.c", code(1))
