@@ -10,6 +10,7 @@ mod init;
 mod merge;
 mod overwrite;
 mod publish;
+mod site;
 mod summary;
 
 use std::process::ExitCode;

@@ -5,24 +5,22 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{comment, console, overwrite};
-use crate::baseline::{Key, Lookup};
+use super::{comment, console, overwrite, site};
+use crate::baseline::Key;
 use crate::ci::{Actions, Ci};
 use crate::gate::Verdict;
 use crate::github::{self, Client, Target};
-use crate::render::html::{self, Point, Site};
 use crate::render::json::Failure;
 use crate::render::markdown::{self, Layout};
 use crate::render::{Outcome, actions, badge, json, junit, sarif, terminal};
 use crate::repo::{Change, Repo};
 use crate::run::{Measured, Session, StoreArgs};
-use crate::support::files::{self, Scratch};
+use crate::support::files;
 use crate::support::problem::Problem;
 
 /// GitHub drops a larger job summary whole.
 const SUMMARY_LIMIT: usize = 1 << 20;
 const FILE_BUDGET: usize = 200_000;
-const PLOTTED_BASELINES: usize = 30;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Outputs (a FILE may be - for standard output)")]
@@ -101,14 +99,7 @@ impl Publisher<'_> {
     pub fn verdict(&self, verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Result<()> {
         self.tell(&terminal::render(verdict))?;
         if let Some(folder) = &self.args.html {
-            let history = history(verdict, measured, session);
-            let site = Site {
-                verdict,
-                measured: &measured.measurement,
-                history: &history,
-                source: &|path| measured.tracked.text(path),
-            };
-            write_site(folder, |write| site.render(write))?;
+            site::write_verdict(folder, verdict, measured, session)?;
         }
         self.write_files(Ok(verdict)).into_iter().collect::<Result<()>>()?;
         if let Some(runner) = &self.ci.actions {
@@ -127,8 +118,8 @@ impl Publisher<'_> {
 
     pub fn failure(&self, problem: &Problem) {
         console::aside(&terminal::error(problem));
-        let site = self.args.html.iter().map(|folder| write_site(folder, |_| html::error_page(problem)));
-        for error in site.chain(self.write_files(Err(problem))).filter_map(Result::err).map(|error| Problem::of(&error))
+        let page = self.args.html.iter().map(|folder| site::write_failure(folder, problem));
+        for error in page.chain(self.write_files(Err(problem))).filter_map(Result::err).map(|error| Problem::of(&error))
         {
             if error.what != problem.what {
                 console::aside(&terminal::error(&error));
@@ -229,48 +220,4 @@ impl Publisher<'_> {
     fn warn(&self, error: &anyhow::Error) {
         comment::warn(self.ci, error);
     }
-}
-
-/// The plot is a courtesy: a baseline that cannot be had is left off it.
-fn history(verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Vec<Point> {
-    let points = || {
-        let store = session.store(&measured.policy).ok()?;
-        let lookup = Lookup { store: &*store, repo: session.repo?, remote: session.remote.as_ref(), key: &session.key };
-        let (stored, _) = lookup.ancestors(verdict.base.as_ref().or(verdict.head.as_ref())?, PLOTTED_BASELINES).ok()?;
-        let baselines = stored.iter().rev().filter_map(|(stored, _)| store.load(stored).ok()?);
-        let lines =
-            |baseline: &crate::baseline::Baseline| baseline.totals(|path| measured.policy.scope.holds(path)).lines;
-        Some(
-            baselines
-                .map(|baseline| Point {
-                    lines: lines(&baseline),
-                    date: super::baseline::date(baseline.seconds),
-                    commit: baseline.commit,
-                })
-                .collect(),
-        )
-    };
-    points().unwrap_or_default()
-}
-
-type WritePage<'a> = &'a (dyn Fn(&str, &str) -> Result<()> + Sync);
-
-/// Builds the pages out of sight and then swaps them in. Nothing else in the folder is touched.
-fn write_site(folder: &Path, render: impl FnOnce(WritePage<'_>) -> Result<String>) -> Result<()> {
-    let cannot = |error: std::io::Error| anyhow::Error::from(files::cannot_write(&folder.join("index.html"), &error));
-    std::fs::create_dir_all(folder).map_err(cannot)?;
-    let scratch = Scratch::within(folder)?;
-    let (new, old, index) = (scratch.path().join("new"), scratch.path().join("old"), scratch.path().join("index.html"));
-    std::fs::create_dir(&new).map_err(cannot)?;
-    let write = |name: &str, text: &str| std::fs::write(new.join(name), text).map_err(cannot);
-    html::ASSETS.iter().try_for_each(|(name, text)| write(name, text))?;
-    std::fs::write(&index, render(&write)?).map_err(cannot)?;
-    let pages = folder.join(html::PAGES);
-    crate::support::cleanup::undisturbed(|| {
-        if pages.exists() {
-            std::fs::rename(&pages, &old)?;
-        }
-        std::fs::rename(&new, &pages).and_then(|()| std::fs::rename(&index, folder.join("index.html")))
-    })
-    .map_err(cannot)
 }
