@@ -13,7 +13,7 @@ use crate::coverage::{Code, Coverage, FileCoverage, Notice, RepoPath, ReportedPa
 use crate::repo::Tracked;
 use crate::reports::{Listed, Outcome, Source};
 use crate::support::problem::Problem;
-use crate::support::{files, text};
+use crate::support::{Set, files, text};
 
 pub struct UsedReport {
     pub name: String,
@@ -171,15 +171,24 @@ impl Gatherer<'_> {
             );
             paths.first().map(|first| Notice::about(code, first, message))
         };
-        let is_repository = |folder: &str| !folder.is_empty() && self.tracked.root().join(folder).join(".git").exists();
-        let (nested, untracked): (Vec<_>, Vec<_>) =
-            untracked.into_iter().partition(|file| path::upwards(path::folder(file)).any(is_repository));
+        let submodules = self.submodules_above(&untracked);
+        let (nested, untracked): (Vec<_>, Vec<_>) = untracked
+            .into_iter()
+            .partition(|file| path::upwards(path::folder(file)).any(|folder| submodules.contains(folder)));
         let notices = [
             notice(Code::UntrackedFile, &untracked, "that git does not track", "; a new source counts after `git add`"),
             notice(Code::UntrackedFile, &nested, "of a submodule", "; run gatecov there to judge them"),
             notice(Code::UnmatchedPath, unmatched, "outside this repository", ""),
         ];
         notices.into_iter().flatten().collect()
+    }
+
+    /// Generated files come by the thousand, so each of their folders is looked at once.
+    fn submodules_above(&self, files: &[String]) -> Set<String> {
+        let folders: Set<&str> = files.iter().flat_map(|file| path::upwards(path::folder(file))).collect();
+        let is_repository =
+            |folder: &&str| !folder.is_empty() && self.tracked.root().join(folder).join(".git").exists();
+        folders.into_iter().filter(is_repository).map(String::from).collect()
     }
 }
 
