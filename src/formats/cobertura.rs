@@ -5,9 +5,9 @@ use std::io::BufRead;
 use anyhow::Result;
 use compact_str::CompactString;
 
-use super::syntax::lines::split_once;
-use super::syntax::number::{Count, count, digits, line_number};
-use super::syntax::xml::{Attributes, Node, each_node};
+use super::scan::lines::split_once;
+use super::scan::number::{Count, count, digits, line_number};
+use super::scan::xml::{Attributes, Node, each_node};
 use super::{Format, Section, Sink};
 
 pub const FORMAT: Format = Format {

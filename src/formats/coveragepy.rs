@@ -5,8 +5,8 @@ use std::io::BufRead;
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::syntax::json::each_field;
-use super::syntax::number::identifier;
+use super::scan::json::each_field;
+use super::scan::number::identifier;
 use super::{Format, Sink};
 use crate::support::{Map, Set};
 

@@ -5,8 +5,8 @@ use std::io::BufRead;
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::syntax::json::each_document;
-use super::syntax::number::Count;
+use super::scan::json::each_document;
+use super::scan::number::Count;
 use super::{Format, Section, Sink};
 use crate::coverage::path;
 

@@ -6,9 +6,9 @@ use std::io::BufRead;
 use anyhow::Result;
 
 use super::head::Head;
-use super::syntax::cut_short;
-use super::syntax::lines::{each_line, split_once};
-use super::syntax::number::{Count, count, digits};
+use super::scan::cut_short;
+use super::scan::lines::{each_line, split_once};
+use super::scan::number::{Count, count, digits};
 use super::{Format, Section, Sink};
 use crate::coverage::Witness;
 use crate::support::text;

@@ -5,10 +5,10 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
+use super::scan::lines::{each_line, rsplit_once, split_once};
+use super::scan::number::{Count, count, digits};
+use super::scan::{cut_short, malformed};
 use super::sink::check_span;
-use super::syntax::lines::{each_line, rsplit_once, split_once};
-use super::syntax::number::{Count, count, digits};
-use super::syntax::{cut_short, malformed};
 use super::{Format, Sink};
 use crate::support::{Map, text};
 

@@ -5,8 +5,8 @@ use std::io::BufRead;
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::syntax::json::each_field;
-use super::syntax::number::{Count, count};
+use super::scan::json::each_field;
+use super::scan::number::{Count, count};
 use super::{Format, Sink};
 
 pub const FORMAT: Format = Format {

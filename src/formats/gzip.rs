@@ -4,7 +4,7 @@ use std::io::{self, Read, Take};
 
 use flate2::read::MultiGzDecoder;
 
-use super::syntax::{cut_short, malformed};
+use super::scan::{cut_short, malformed};
 use crate::support::problem::Problem;
 
 pub const MAGIC: &[u8] = b"\x1f\x8b";

@@ -2,7 +2,7 @@
 
 use encoding_rs::Encoding;
 
-use super::syntax::xml;
+use super::scan::xml;
 use crate::support::text;
 
 pub enum Head<'a> {

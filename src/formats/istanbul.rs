@@ -5,9 +5,9 @@ use std::io::BufRead;
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::syntax::json::each_document;
-use super::syntax::malformed;
-use super::syntax::number::{Count, identifier};
+use super::scan::json::each_document;
+use super::scan::malformed;
+use super::scan::number::{Count, identifier};
 use super::{Format, Sink};
 use crate::support::Map;
 

@@ -4,8 +4,8 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
-use super::syntax::number::{count, line_number};
-use super::syntax::xml::{Attributes, Node, Value, each_node};
+use super::scan::number::{count, line_number};
+use super::scan::xml::{Attributes, Node, Value, each_node};
 use super::{Format, Section, Sink};
 use crate::coverage::path;
 use crate::support::Map;

@@ -7,9 +7,9 @@ use anyhow::Result;
 use base64::Engine;
 use compact_str::CompactString;
 
-use super::syntax::lines::{each_line_start, rsplit_once, split_once, take_line};
-use super::syntax::number::{Count, count, digits, identifier, leading_digits, line_number};
-use super::syntax::{cut_short, malformed};
+use super::scan::lines::{each_line_start, rsplit_once, split_once, take_line};
+use super::scan::number::{Count, count, digits, identifier, leading_digits, line_number};
+use super::scan::{cut_short, malformed};
 use super::{Format, Section, Sink};
 use crate::support::{Map, text};
 

@@ -5,9 +5,9 @@ use std::io::BufRead;
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::syntax::json::each_field;
-use super::syntax::malformed;
-use super::syntax::number::Count;
+use super::scan::json::each_field;
+use super::scan::malformed;
+use super::scan::number::Count;
 use super::{Format, Section, Sink};
 use crate::support::Map;
 

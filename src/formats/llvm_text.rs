@@ -5,9 +5,9 @@ use std::io::BufRead;
 use anyhow::Result;
 
 use super::head::Head;
-use super::syntax::cut_short;
-use super::syntax::lines::{each_line, split_once};
-use super::syntax::number::{count, digits, line_number};
+use super::scan::cut_short;
+use super::scan::lines::{each_line, split_once};
+use super::scan::number::{count, digits, line_number};
 use super::{Format, Section, Sink};
 use crate::support::problem::Problem;
 use crate::support::text;

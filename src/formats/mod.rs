@@ -3,8 +3,8 @@
 mod gzip;
 mod head;
 pub mod input;
+pub mod scan;
 mod sink;
-pub mod syntax;
 pub mod write;
 
 mod clover;
@@ -132,11 +132,11 @@ fn find_start(bytes: &[u8], below_logs: bool) -> Option<(&'static Format, usize)
 fn over_a_limit(head: &[u8], input: Input<'_>) -> Option<Problem> {
     let mut input = BufReader::new(input.take(PROBE));
     let read = match head.trim_ascii_start().first() {
-        Some(b'<') => syntax::xml::each_node(&mut input, |_| Ok(())),
+        Some(b'<') => scan::xml::each_node(&mut input, |_| Ok(())),
         Some(b'{' | b'[') => {
-            syntax::json::each_document(&mut input, |json| json.skip().and(Err(anyhow::anyhow!("read"))))
+            scan::json::each_document(&mut input, |json| json.skip().and(Err(anyhow::anyhow!("read"))))
         }
-        _ => syntax::lines::each_line(&mut input.by_ref().take(20 << 20), 1, |_, _| Ok(()))
+        _ => scan::lines::each_line(&mut input.by_ref().take(20 << 20), 1, |_, _| Ok(()))
             .and_then(|()| Ok(std::io::copy(&mut input, &mut std::io::sink()).map(drop)?)),
     };
     read.err().map(|error| Problem::of(&error)).filter(|problem| problem.what.contains("over the limit"))

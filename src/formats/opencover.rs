@@ -4,9 +4,9 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
-use super::syntax::malformed;
-use super::syntax::number::{count, identifier, line_number};
-use super::syntax::xml::{Attributes, Node, each_node};
+use super::scan::malformed;
+use super::scan::number::{count, identifier, line_number};
+use super::scan::xml::{Attributes, Node, each_node};
 use super::{Format, Section, Sink};
 use crate::support::Map;
 

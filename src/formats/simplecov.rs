@@ -5,9 +5,9 @@ use std::io::BufRead;
 use anyhow::Result;
 use serde_json::Value;
 
-use super::syntax::json::{Json, each_document};
-use super::syntax::malformed;
-use super::syntax::number::{Count, identifier};
+use super::scan::json::{Json, each_document};
+use super::scan::malformed;
+use super::scan::number::{Count, identifier};
 use super::{Format, Section, Sink};
 use crate::support::text;
 

@@ -3,8 +3,8 @@
 use anyhow::Result;
 use compact_str::CompactString;
 
-use super::syntax::malformed;
-use super::syntax::number::Count;
+use super::scan::malformed;
+use super::scan::number::Count;
 use crate::coverage::{Arm, FileCoverage, Function, Line, Origin, ReportedPath, Tally, Witness};
 use crate::support::problem::Problem;
 
