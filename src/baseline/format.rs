@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::{Baseline, BaselineFile, LineState};
 use crate::coverage::{Ratio, RepoPath, path};
-use crate::formats::MAX_LINE;
+use crate::support::limits::MAX_LINE;
 use crate::support::problem::Problem;
 
 pub const MAGIC: &[u8; 8] = b"\x89gatecov";

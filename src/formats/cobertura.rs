@@ -5,10 +5,10 @@ use std::io::BufRead;
 use anyhow::Result;
 use compact_str::CompactString;
 
-use super::scan::lines::split_once;
-use super::scan::number::{Count, count, digits, line_number};
+use super::scan::number::{Count, count, line_number};
 use super::scan::xml::{Attributes, Node, each_node};
 use super::{Format, Section, Sink};
+use crate::support::lines::{digits, split_once};
 
 pub const FORMAT: Format = Format {
     name: "Cobertura",

@@ -5,10 +5,10 @@ use std::io::BufRead;
 use anyhow::Result;
 
 use super::head::Head;
-use super::scan::lines::{each_line, split_once};
-use super::scan::number::{count, digits, line_number};
+use super::scan::number::{count, line_number};
 use super::scan::{cut_short, malformed};
 use super::{Format, Section, Sink};
+use crate::support::lines::{digits, each_line, split_once};
 use crate::support::text;
 
 pub const FORMAT: Format =

@@ -7,10 +7,10 @@ use anyhow::Result;
 
 use super::head::Head;
 use super::scan::cut_short;
-use super::scan::lines::{each_line, split_once};
-use super::scan::number::{Count, count, digits};
+use super::scan::number::{Count, count};
 use super::{Format, Section, Sink};
 use crate::coverage::Witness;
+use crate::support::lines::{digits, each_line, split_once};
 use crate::support::text;
 
 pub const FORMAT: Format = Format {

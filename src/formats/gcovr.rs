@@ -6,8 +6,9 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::scan::json::each_field;
-use super::scan::number::{Count, digits};
+use super::scan::number::Count;
 use super::{Format, Sink};
+use crate::support::lines::digits;
 
 pub const FORMAT: Format = Format {
     name: "gcovr JSON",

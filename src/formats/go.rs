@@ -5,11 +5,11 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
-use super::scan::lines::{each_line, rsplit_once, split_once};
-use super::scan::number::{Count, count, digits};
+use super::scan::number::{Count, count};
 use super::scan::{cut_short, malformed};
 use super::sink::check_span;
 use super::{Format, Sink};
+use crate::support::lines::{digits, each_line, rsplit_once, split_once};
 use crate::support::{Map, text};
 
 pub const FORMAT: Format = Format {

@@ -7,10 +7,11 @@ use anyhow::Result;
 use base64::Engine;
 use compact_str::CompactString;
 
-use super::scan::lines::{each_line_start, rsplit_once, split_once, take_line};
-use super::scan::number::{Count, count, digits, identifier, leading_digits, line_number};
+use super::scan::number::{Count, count, identifier, line_number};
 use super::scan::{cut_short, malformed};
 use super::{Format, Section, Sink};
+use crate::support::limits::MAX_LINE;
+use crate::support::lines::{digits, each_line_start, leading_digits, rsplit_once, split_once, take_line};
 use crate::support::{Map, text};
 
 pub const FORMAT: Format = Format {
@@ -219,7 +220,7 @@ impl Open {
         let (flags, block) = block.split_at(block.iter().take_while(|byte| b"efU".contains(byte)).count());
         match identifier(block) {
             _ if flags.contains(&b'U') => Ok(()),
-            TALLY_BLOCK if line <= super::MAX_LINE => {
+            TALLY_BLOCK if line <= MAX_LINE => {
                 let (covered, total) = self.tallies.entry(line).or_default();
                 (*covered, *total) = (*covered + u64::from(taken.hits > 0), *total + 1);
                 Ok(())

@@ -6,9 +6,9 @@ use anyhow::Result;
 
 use super::head::Head;
 use super::scan::cut_short;
-use super::scan::lines::{each_line, split_once};
-use super::scan::number::{count, digits, line_number};
+use super::scan::number::{count, line_number};
 use super::{Format, Section, Sink};
+use crate::support::lines::{digits, each_line, split_once};
 use crate::support::problem::Problem;
 use crate::support::text;
 

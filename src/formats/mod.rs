@@ -35,7 +35,7 @@ use crate::support::problem::Problem;
 use crate::support::text;
 use head::Head;
 use input::Input;
-pub use sink::{Emit, Facts, MAX_LINE, line_too_high};
+pub use sink::{Emit, Facts};
 use sink::{Section, Sink};
 
 pub struct Format {
@@ -136,7 +136,7 @@ fn over_a_limit(head: &[u8], input: Input<'_>) -> Option<Problem> {
         Some(b'{' | b'[') => {
             scan::json::each_document(&mut input, |json| json.skip().and(Err(anyhow::anyhow!("read"))))
         }
-        _ => scan::lines::each_line(&mut input.by_ref().take(20 << 20), 1, |_, _| Ok(()))
+        _ => crate::support::lines::each_line(&mut input.by_ref().take(20 << 20), 1, |_, _| Ok(()))
             .and_then(|()| Ok(std::io::copy(&mut input, &mut std::io::sink()).map(drop)?)),
     };
     read.err().map(|error| Problem::of(&error)).filter(|problem| problem.what.contains("over the limit"))

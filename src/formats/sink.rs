@@ -6,9 +6,9 @@ use compact_str::CompactString;
 use super::scan::malformed;
 use super::scan::number::Count;
 use crate::coverage::{Arm, FileCoverage, Function, Line, Origin, ReportedPath, Tally, Witness};
+use crate::support::limits::{MAX_LINE, line_too_high};
 use crate::support::problem::Problem;
 
-pub const MAX_LINE: u64 = 10_000_000;
 const MAX_SPAN: u64 = 1_000_000;
 /// Blocks are the one way for a small report to fill memory.
 const MAX_SPANNED: u64 = 50_000_000;
@@ -109,11 +109,6 @@ fn checked(line: u64) -> Result<Option<u32>> {
         1..=MAX_LINE => Ok(Some(line as u32)),
         _ => Err(line_too_high(line)),
     }
-}
-
-#[cold]
-pub fn line_too_high(line: u64) -> anyhow::Error {
-    Problem::limit(format!("line number {line}"), "10,000,000").into()
 }
 
 /// One stretch of a report about one source file.

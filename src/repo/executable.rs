@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::library::is_regular;
 use super::{BlobId, Entry, Reader};
-use crate::formats::scan::lines::split_once;
+use crate::support::lines::split_once;
 use crate::support::problem::Problem;
 use crate::support::process::Process;
 use crate::support::{Set, text};

@@ -7,9 +7,8 @@ use anyhow::Result;
 use super::diff::{Builder, lines_between};
 use super::{Change, FileChange, Hunk};
 use crate::coverage::{RepoPath, path};
-use crate::formats::scan::lines::{each_line, split_once};
-use crate::formats::scan::number::digits;
-use crate::formats::{MAX_LINE, line_too_high};
+use crate::support::limits::{MAX_LINE, line_too_high};
+use crate::support::lines::{digits, each_line, split_once};
 use crate::support::problem::Problem;
 use crate::support::{Set, text};
 

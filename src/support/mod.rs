@@ -3,6 +3,8 @@
 pub mod cleanup;
 pub mod escape;
 pub mod files;
+pub mod limits;
+pub mod lines;
 pub mod patterns;
 pub mod problem;
 pub mod process;

@@ -6,7 +6,8 @@ use std::io::BufRead;
 use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 
-use super::{MAX_NESTING, MAX_TOKEN, cut_short, malformed, nested_too_deep, token_too_long};
+use super::{MAX_NESTING, cut_short, malformed, nested_too_deep};
+use crate::support::limits::{MAX_TOKEN, token_too_long};
 use crate::support::problem::Problem;
 
 const MAX_ENTRY: usize = 256 << 20;

@@ -4,6 +4,7 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::malformed;
+use crate::support::lines::digits;
 use crate::support::text::quoted;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
@@ -36,24 +37,6 @@ impl From<serde_json::Number> for Count {
     fn from(number: serde_json::Number) -> Self {
         number.as_u64().map_or_else(|| number.as_f64().unwrap_or_default().into(), Self::from)
     }
-}
-
-/// Plain digits, saturating.
-#[inline]
-pub fn digits(text: &[u8]) -> Option<u64> {
-    leading_digits(text).filter(|(_, rest)| rest.is_empty()).map(|(value, _)| value)
-}
-
-/// The number that `text` starts with, and what follows it.
-#[inline]
-pub fn leading_digits(text: &[u8]) -> Option<(u64, &[u8])> {
-    const ALWAYS_FITS: usize = 19;
-    let (mut value, mut length) = (0u64, 0);
-    while let Some(digit @ 0..=9) = text.get(length).map(|byte| u64::from(byte.wrapping_sub(b'0'))) {
-        value = if length < ALWAYS_FITS { value * 10 + digit } else { value.saturating_mul(10).saturating_add(digit) };
-        length += 1;
-    }
-    (length > 0).then(|| (value, &text[length..]))
 }
 
 /// A line number. Some producers use a negative one for code that has no line; that reads as 0.

@@ -7,7 +7,8 @@ use anyhow::{Context, Result};
 use quick_xml::events::{BytesStart, Event};
 
 use super::xml_tag::{self, Kind, Pair};
-use super::{MAX_NESTING, MAX_TOKEN, cut_short, malformed, nested_too_deep, token_too_long};
+use super::{MAX_NESTING, cut_short, malformed, nested_too_deep};
+use crate::support::limits::{MAX_TOKEN, token_too_long};
 use crate::support::problem::Problem;
 use crate::support::text::quoted;
 

@@ -1,10 +1,10 @@
-//! Line-based formats.
+//! Streams line-based input, a report or a diff, and takes its lines apart.
 
 use std::io::BufRead;
 
 use anyhow::{Context, Result};
 
-use super::{MAX_TOKEN, token_too_long};
+use super::limits::{MAX_TOKEN, token_too_long};
 
 /// Calls `visit` with each line, less its LF, and whether it had one. Errors gain the line's number.
 pub fn each_line(input: &mut dyn BufRead, first: u64, mut visit: impl FnMut(&[u8], bool) -> Result<()>) -> Result<()> {
@@ -73,4 +73,22 @@ pub fn split_once(bytes: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
 pub fn rsplit_once(bytes: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
     let at = bytes.iter().rposition(|&byte| byte == separator)?;
     Some((&bytes[..at], &bytes[at + 1..]))
+}
+
+/// Plain digits, saturating.
+#[inline]
+pub fn digits(text: &[u8]) -> Option<u64> {
+    leading_digits(text).filter(|(_, rest)| rest.is_empty()).map(|(value, _)| value)
+}
+
+/// The number that `text` starts with, and what follows it.
+#[inline]
+pub fn leading_digits(text: &[u8]) -> Option<(u64, &[u8])> {
+    const ALWAYS_FITS: usize = 19;
+    let (mut value, mut length) = (0u64, 0);
+    while let Some(digit @ 0..=9) = text.get(length).map(|byte| u64::from(byte.wrapping_sub(b'0'))) {
+        value = if length < ALWAYS_FITS { value * 10 + digit } else { value.saturating_mul(10).saturating_add(digit) };
+        length += 1;
+    }
+    (length > 0).then(|| (value, &text[length..]))
 }

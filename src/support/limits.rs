@@ -1,0 +1,16 @@
+//! The limits that reports, diffs and baselines share.
+
+use super::problem::Problem;
+
+pub const MAX_LINE: u64 = 10_000_000;
+/// For one line of a line-based input, and for one JSON or XML token.
+pub const MAX_TOKEN: usize = 16 << 20;
+
+#[cold]
+pub fn line_too_high(line: u64) -> anyhow::Error {
+    Problem::limit(format!("line number {line}"), "10,000,000").into()
+}
+
+pub fn token_too_long(what: &str) -> Problem {
+    Problem::limit(what, "16 MiB")
+}
