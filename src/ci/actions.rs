@@ -3,8 +3,7 @@
 use anyhow::{Context, Result};
 use serde_json::Value;
 
-use super::{Actions, Ci, TriggeringRun, branch, commit, variable};
-use crate::gate::PullRequest;
+use super::{Actions, Ci, PullRequest, TriggeringRun, branch, commit, variable};
 use crate::repo::base::Hint;
 
 pub fn detect() -> Result<Ci> {

@@ -6,8 +6,8 @@ mod others;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use serde::{Deserialize, Serialize};
 
-use crate::gate::PullRequest;
 use crate::repo::base::Hint;
 
 #[derive(Debug, Default)]
@@ -23,6 +23,12 @@ pub struct Ci {
     pub repository: Option<String>,
     pub api_url: Option<String>,
     pub actions: Option<Actions>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct PullRequest {
+    pub number: u64,
+    pub head: Option<String>,
 }
 
 #[derive(Debug, Default)]

@@ -1,7 +1,6 @@
 //! Jenkins, Bamboo and GitLab CI.
 
-use super::{Ci, branch, commit, variable};
-use crate::gate::PullRequest;
+use super::{Ci, PullRequest, branch, commit, variable};
 use crate::repo::base::Hint;
 
 fn first_of(names: &[&str]) -> Option<String> {

@@ -7,9 +7,9 @@ use anyhow::{Context, Result};
 
 use super::console;
 use crate::baseline::Key;
-use crate::ci::{Ci, TriggeringRun};
+use crate::ci::{Ci, PullRequest, TriggeringRun};
 use crate::formats::input;
-use crate::gate::{PullRequest, SCHEMA, Status, Verdict};
+use crate::gate::{SCHEMA, Status, Verdict};
 use crate::github::{self, BODY_BUDGET, Client, Target};
 use crate::render::json::Failure;
 use crate::render::markdown::{self, Layout};

@@ -6,9 +6,7 @@ mod rules;
 mod verdict;
 
 pub use measurement::{Added, BaselineUsed, Finding, MeasuredFile, Measurement};
-pub use verdict::{
-    BaselineResult, ComponentResult, Delta, FileResult, PullRequest, ReportResult, Rule, SCHEMA, Status, Verdict,
-};
+pub use verdict::{BaselineResult, ComponentResult, Delta, FileResult, ReportResult, Rule, SCHEMA, Status, Verdict};
 
 use crate::coverage::{Code, Notice};
 use crate::policy::{Policy, Reaction};

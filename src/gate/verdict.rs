@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+use crate::ci::PullRequest;
 use crate::coverage::{Notice, Ratio, Totals};
 use crate::support::text;
 
@@ -49,12 +50,6 @@ pub struct Verdict {
     #[serde(default)]
     pub reports: Vec<ReportResult>,
     pub notices: Vec<Notice>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct PullRequest {
-    pub number: u64,
-    pub head: Option<String>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use serde::{Deserialize, Serialize};
 
 use super::wording;
-use crate::gate::{PullRequest, SCHEMA, Verdict};
+use crate::ci::PullRequest;
+use crate::gate::{SCHEMA, Verdict};
 use crate::support::problem::Problem;
 
 /// What stands in for a verdict after exit 2.
