@@ -3,9 +3,10 @@
 use crate::coverage::{Coverage, FileCoverage, ReportedPath};
 use crate::formats::write::Target;
 use crate::formats::{self, Content, FORMATS, input};
+use crate::measure::markers::Markers;
 use crate::policy::Policy;
 use crate::repo::patch::Patch;
-use crate::sources::{bodies, language::Language, markers::Markers};
+use crate::syntax::{bodies, language::Language};
 use crate::{baseline, support::text};
 
 /// `parser` is a format's name, or one of detection, diff, baseline, policy and source.

@@ -12,13 +12,15 @@ mod coverage;
 mod formats;
 mod gate;
 mod github;
+mod measure;
 mod policy;
 mod render;
 mod repo;
 mod reports;
+mod resolve;
 mod run;
-mod sources;
 mod support;
+mod syntax;
 
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Baseline, BaselineFile};
 use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
-use crate::repo::{Change, Move};
+use crate::repo::Change;
 use crate::support::Map;
 
 /// One file against the baseline. Line numbers are today's.
@@ -22,8 +22,8 @@ pub struct Compared {
 pub struct Comparison<'a> {
     /// From the baseline's commit to the working tree.
     pub change: &'a Change,
-    /// The lines that the policy does not take for new.
-    pub kept: &'a [Move],
+    /// Where each old line is now, for the changed lines that the policy does not take for new.
+    pub kept: &'a Map<(&'a str, u32), &'a (RepoPath, u32)>,
     pub in_scope: &'a dyn Fn(&str) -> bool,
     pub is_tracked: &'a dyn Fn(&str) -> bool,
     pub today: &'a dyn Fn(&str) -> Option<&'a FileCoverage>,
@@ -32,8 +32,6 @@ pub struct Comparison<'a> {
 impl Comparison<'_> {
     /// By today's path, or by the old one for a file that is gone.
     pub fn run(&self, baseline: &Baseline) -> BTreeMap<RepoPath, Compared> {
-        let kept: Map<(&str, u32), &(RepoPath, u32)> =
-            self.kept.iter().map(|line| ((&*line.from.0, line.from.1), &line.to)).collect();
         let mut files: BTreeMap<RepoPath, Compared> = BTreeMap::new();
         for file in baseline.files.iter().filter(|file| (self.in_scope)(&file.path)) {
             let change = self.change.from(&file.path);
@@ -42,7 +40,7 @@ impl Comparison<'_> {
             files.entry(home.unwrap_or(&file.path).clone()).or_default().before += file.totals();
             let follow = |number: u32| match change {
                 None => Some((home?, number)),
-                Some(change) => match kept.get(&(&*file.path, number)) {
+                Some(change) => match self.kept.get(&(&*file.path, number)) {
                     Some((path, number)) => self.counts(path).then_some((path, *number)),
                     None => Some((home?, change.follow(number)?)),
                 },

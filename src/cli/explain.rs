@@ -8,11 +8,11 @@ use super::{check, console};
 use crate::ci::Ci;
 use crate::coverage::{Metric, path};
 use crate::gate::{FileResult, Verdict};
+use crate::resolve::Target;
 use crate::run::{ChangeArgs, Measured, Purpose, ReportArgs, Session, StoreArgs};
-use crate::sources::resolve::Target;
-use crate::sources::role::{self, Role};
 use crate::support::problem::Problem;
 use crate::support::{files, text};
+use crate::syntax::role::{self, Role};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -68,7 +68,7 @@ fn conclusion(file: &str, measured: &Measured) -> &'static str {
 fn mentions(file: &str, measured: &Measured) -> Facts {
     const MOST: usize = 5;
     let mut facts = Facts::new();
-    for report in &measured.reports {
+    for report in &measured.measurement.reports {
         let is_it = |target: &Target| matches!(target, Target::Tracked(path, _) if **path == *file);
         let names_it = report.traced.iter().any(|(_, target)| is_it(target));
         let mentions = report.traced.iter().filter(|(_, target)| is_it(target) || !names_it).take(MOST).map(

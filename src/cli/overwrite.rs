@@ -6,9 +6,9 @@ use anyhow::Result;
 
 use crate::formats::{self, Content, input};
 use crate::policy::FILE_NAMES;
-use crate::sources::language::Language;
 use crate::support::files;
 use crate::support::problem::Problem;
+use crate::syntax::language::Language;
 
 /// Refuses an output that is a report, a policy, a source file or one of `inputs`.
 pub fn check(output: &Path, inputs: &[&Path]) -> Result<()> {

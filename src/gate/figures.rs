@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::{ComponentResult, Delta, FileResult, MeasuredFile, Measurement};
+use super::{ComponentResult, Delta, FileResult};
 use crate::baseline::Compared;
 use crate::coverage::{Function, Ratio, RepoPath, Totals};
+use crate::measure::{Kept, MeasuredFile, Measurement};
 use crate::policy::{ChangeCounting, Part};
-use crate::repo::Kept;
 
 pub struct Figures<'a> {
     pub part: &'a Part,
@@ -31,7 +31,7 @@ pub struct Edit<'a> {
 impl<'a> Edit<'a> {
     fn of(file: &'a MeasuredFile, counting: ChangeCounting) -> Option<Self> {
         let added: Vec<_> =
-            file.added.iter().filter(|added| added.kept.is_none_or(|kept| !counting.ignores(kept))).collect();
+            file.added.iter().filter(|added| added.kept.is_none_or(|kept| !kept.is_ignored(counting))).collect();
         if added.is_empty() || (file.is_test && !counting.count_tests) {
             return None;
         }

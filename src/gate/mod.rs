@@ -1,14 +1,13 @@
 //! Measurements and a policy in, a verdict out. Nothing here touches a file, a clock, git or the network.
 
 mod figures;
-mod measurement;
 mod rules;
 mod verdict;
 
-pub use measurement::{Added, BaselineUsed, Finding, MeasuredFile, Measurement};
 pub use verdict::{BaselineResult, ComponentResult, Delta, FileResult, ReportResult, Rule, SCHEMA, Status, Verdict};
 
 use crate::coverage::{Code, Notice};
+use crate::measure::Measurement;
 use crate::policy::{Policy, Reaction};
 use figures::Figures;
 
@@ -56,7 +55,7 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
         components: parts[1..].iter().map(Figures::as_component).collect(),
         rules,
         files: project.as_files(measured),
-        reports: measured.reports.clone(),
+        reports: measured.reports.iter().map(ReportResult::of).collect(),
         notices,
     }
 }

@@ -1,10 +1,10 @@
 //! Each rule: its status, and a message that says how far there is to go.
 
 use super::figures::Figures;
-use super::{Finding, Measurement, Rule, Status};
+use super::{Rule, Status};
 use crate::coverage::{Code, Metric, Percent, Ratio};
+use crate::measure::{Finding, Kept, MeasuredFile, Measurement};
 use crate::policy::{Policy, Reaction, Severity};
-use crate::repo::Kept;
 use crate::support::text::{self, plural};
 
 const MOST_DETAILS: usize = 200;
@@ -75,7 +75,7 @@ fn weakest(figures: &Figures<'_>, metric: Metric, to_cover: impl Fn(Ratio) -> u6
     let mut files: Vec<_> =
         figures.files.iter().map(|file| (to_cover(file.totals[metric]), file)).filter(|(more, _)| *more > 0).collect();
     files.sort_by_key(|(more, _)| std::cmp::Reverse(*more));
-    let describe = |(index, (more, file)): (usize, &(u64, &&super::MeasuredFile))| {
+    let describe = |(index, (more, file)): (usize, &(u64, &&MeasuredFile))| {
         let missed =
             file.coverage.lines.iter().filter(|line| metric == Metric::Lines && index < MOST_DETAILS && !line.is_hit());
         let missed: Vec<u32> = missed.map(|line| line.number).collect();

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::ci::PullRequest;
 use crate::coverage::{Notice, Ratio, Totals};
+use crate::resolve::gather::UsedReport;
 use crate::support::text;
 
 pub const SCHEMA: u32 = 1;
@@ -129,6 +130,12 @@ pub struct ReportResult {
     pub format: String,
     /// How many tracked files it names.
     pub files: usize,
+}
+
+impl ReportResult {
+    pub fn of(report: &UsedReport) -> Self {
+        Self { path: report.name.clone(), format: report.format.into(), files: report.files.len() }
+    }
 }
 
 impl FileResult {

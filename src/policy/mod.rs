@@ -11,7 +11,6 @@ use anyhow::Result;
 
 use crate::coverage::{Metric, PerMetric, Percent};
 use crate::formats::input::{self, Input};
-use crate::repo::Kept;
 use crate::support::patterns::Patterns;
 use crate::support::problem::Problem;
 pub use written::{Reaction, Report, Severity};
@@ -86,15 +85,6 @@ pub struct ChangeCounting {
     pub ignore_whitespace: bool,
     pub ignore_moved: bool,
     pub count_tests: bool,
-}
-
-impl ChangeCounting {
-    pub fn ignores(&self, kept: Kept) -> bool {
-        match kept {
-            Kept::Reindented => self.ignore_whitespace,
-            Kept::Moved => self.ignore_moved,
-        }
-    }
 }
 
 impl Part {

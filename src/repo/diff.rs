@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::{BlobId, Change, Entry, FileChange, Hunk, Repo, Tracked, renames};
 use crate::coverage::RepoPath;
-use crate::sources::language::Language;
 use crate::support::text;
+use crate::syntax::language::Language;
 
 /// Files are compared this many at a time, which bounds memory when every file must be read.
 const BATCH: usize = 512;

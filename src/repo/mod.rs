@@ -6,7 +6,6 @@ mod diff;
 mod executable;
 mod history;
 mod library;
-mod moves;
 pub mod patch;
 mod remote;
 mod renames;
@@ -19,7 +18,6 @@ use anyhow::Result;
 
 pub use change::{Change, FileChange, Hunk};
 pub use executable::Git;
-pub use moves::{Kept, Move, Moves};
 pub use remote::Remote;
 pub use tracked::{Entry, Tracked};
 

@@ -9,8 +9,8 @@ use super::source::{Kind, Listed, Source};
 use crate::coverage::path;
 use crate::formats::{self, Content, input};
 use crate::repo::Tracked;
-use crate::sources::role::Role;
 use crate::support::files;
+use crate::syntax::role::Role;
 
 /// The richer formats first: of one run written in several, the first is taken.
 const PLACES: &[&str] = &[

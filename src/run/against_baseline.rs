@@ -11,16 +11,16 @@ use crate::baseline::{Baseline, BaselineFile, Comparison, Lookup, REACH, format}
 use crate::capture;
 use crate::coverage::{Code, FileCoverage, Line, Notice, RepoPath};
 use crate::formats::input;
-use crate::gate::{BaselineUsed, MeasuredFile, Measurement};
+use crate::measure::inspect::Inspector;
+use crate::measure::{BaselineUsed, MeasuredFile, Measurement, Moves};
 use crate::policy::Policy;
-use crate::repo::{Change, Moves, Tracked};
+use crate::repo::{Change, Tracked};
 use crate::reports::{self, Wanted};
-use crate::sources::gather::Gatherer;
-use crate::sources::inspect::Inspector;
-use crate::sources::language::Language;
+use crate::resolve::gather::Gatherer;
 use crate::support::problem::Problem;
 use crate::support::text::{self, short_commit};
 use crate::support::{Set, files};
+use crate::syntax::language::Language;
 
 pub struct Inputs<'a> {
     pub session: &'a Session<'a>,
@@ -67,12 +67,9 @@ impl Inputs<'_> {
             languages.extend(Language::names_of(baseline.files.iter().map(|file| &file.path)));
             self.carry(&baseline, change, measurement);
         }
-        let is_ignored = |line: &&crate::repo::Move| {
-            self.policy.parts.iter().any(|part| part.counting.ignores(line.kind) && part.holds(&line.to.0))
-        };
         let comparison = Comparison {
             change,
-            kept: &moves.0.iter().filter(is_ignored).cloned().collect::<Vec<_>>(),
+            kept: &moves.ignored_by(self.policy),
             in_scope: &|path| self.policy.scope.holds(path),
             is_tracked: &|path| self.tracked.get(path).is_some(),
             today: &|path| measurement.file(path).map(|file| &file.coverage),

@@ -12,17 +12,18 @@ use super::tree::Tree;
 use super::{ChangeArgs, ReportArgs, Session, against_baseline};
 use crate::coverage::{Code, Notice, RepoPath};
 use crate::formats::input;
-use crate::gate::{self, Measurement, ReportResult, Verdict};
+use crate::gate::{self, Verdict};
+use crate::measure::inspect::Inspector;
+use crate::measure::stale;
+use crate::measure::{Measurement, Moves};
 use crate::policy::Policy;
 use crate::repo::base::{Base, Hint};
 use crate::repo::patch::Patch;
-use crate::repo::{Change, Moves, Tracked};
-use crate::sources::gather::{Gathered, Gatherer, UsedReport};
-use crate::sources::inspect::Inspector;
-use crate::sources::language::Language;
-use crate::sources::stale;
+use crate::repo::{Change, Tracked};
+use crate::resolve::gather::{Gathered, Gatherer, UsedReport};
 use crate::support::problem::Problem;
 use crate::support::{Set, files};
+use crate::syntax::language::Language;
 
 #[derive(Debug, Clone)]
 pub enum Purpose {
@@ -37,7 +38,6 @@ pub struct Measured {
     pub policy: Policy,
     pub tracked: Tracked,
     pub measurement: Measurement,
-    pub reports: Vec<UsedReport>,
 }
 
 impl Measured {
@@ -76,7 +76,7 @@ impl Session<'_> {
         check_metrics(&policy, &gathered)?;
         check_ambiguities(&policy, &gathered, change.as_ref(), &mut notices)?;
         notices.append(&mut gathered.notices);
-        let mut measurement = self.start_measurement(base, change.as_ref(), &gathered.reports, notices)?;
+        let mut measurement = self.start_measurement(base, change.as_ref(), notices)?;
 
         let no_change = Change::default();
         let tree = Tree {
@@ -111,14 +111,14 @@ impl Session<'_> {
         let about_policy = self.policy_notices(&policy, &measurement, &tracked);
         measurement.notices.extend(about_policy);
         drop(inspector);
-        Ok(Measured { policy, tracked, measurement, reports: gathered.reports })
+        measurement.reports = gathered.reports;
+        Ok(Measured { policy, tracked, measurement })
     }
 
     fn start_measurement(
         &self,
         base: Option<Base>,
         change: Option<&Change>,
-        reports: &[UsedReport],
         mut notices: Vec<Notice>,
     ) -> Result<Measurement> {
         let changed_files = change.map(|change| change.files().len());
@@ -127,20 +127,8 @@ impl Session<'_> {
                 base.as_ref().map_or("the diff is empty".into(), |base| format!("nothing differs from {}", base.label));
             notices.push(Notice::new(Code::EmptyChange, format!("the change is empty: {why}")));
         }
-        let result = |report: &UsedReport| ReportResult {
-            path: report.name.clone(),
-            format: report.format.into(),
-            files: report.files.len(),
-        };
         let head = self.repo.map(|repo| repo.head()).transpose()?.flatten();
-        Ok(Measurement {
-            base,
-            head,
-            changed_files,
-            reports: reports.iter().map(result).collect(),
-            notices,
-            ..Measurement::default()
-        })
+        Ok(Measurement { base, head, changed_files, notices, ..Measurement::default() })
     }
 
     /// Looks for a diff of another tree, and for reports older than the change. In CI, file times mean nothing.

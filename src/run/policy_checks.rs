@@ -4,10 +4,10 @@ use anyhow::Result;
 
 use super::Session;
 use crate::coverage::{Code, Metric, Notice};
-use crate::gate::Measurement;
+use crate::measure::Measurement;
 use crate::policy::{Policy, weakened};
 use crate::repo::Tracked;
-use crate::sources::gather::Gathered;
+use crate::resolve::gather::Gathered;
 use crate::support::files;
 
 impl Session<'_> {

@@ -7,10 +7,10 @@ pub use super::against_baseline::read_saved;
 use super::{ReportArgs, Session};
 use crate::baseline::{Baseline, BaselineFile, Lookup};
 use crate::coverage::{Code, Notice};
+use crate::measure::{inspect::Inspector, stale};
 use crate::policy::{Policy, Reaction};
 use crate::repo::Tracked;
-use crate::sources::gather::Gatherer;
-use crate::sources::{inspect::Inspector, stale};
+use crate::resolve::gather::Gatherer;
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural};
 
@@ -36,7 +36,7 @@ pub fn take(
     notices.extend(gathered.ambiguities.iter().map(|tie| {
         Notice::about(Code::AmbiguousPath, &tie.reported, format!("left out: {}", tie.problem().in_brief()))
     }));
-    let is_newer = |report: &crate::sources::gather::UsedReport, path: &str| {
+    let is_newer = |report: &crate::resolve::gather::UsedReport, path: &str| {
         report.modified.is_some() && report.modified < tracked.entry(path).and_then(|entry| entry.modified)
     };
     for report in gathered.reports.iter().filter(|_| !session.ci.present && policy.stale != Reaction::Ignore) {

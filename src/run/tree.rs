@@ -4,15 +4,15 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
-use crate::gate::{Added, Finding, MeasuredFile, Measurement};
+use crate::measure::inspect::Inspector;
+use crate::measure::markers::Markers;
+use crate::measure::{Added, Finding, Kept, MeasuredFile, Measurement, Moves};
+use crate::measure::{stale, unmeasured};
 use crate::policy::Policy;
-use crate::repo::{Change, Kept, Moves, Tracked};
-use crate::sources::inspect::Inspector;
-use crate::sources::language::Language;
-use crate::sources::markers::Markers;
-use crate::sources::role::Role;
-use crate::sources::{stale, unmeasured};
+use crate::repo::{Change, Tracked};
 use crate::support::{Map, Set, ranges, text};
+use crate::syntax::language::Language;
+use crate::syntax::role::Role;
 
 /// The working tree, as the policy and the change see it.
 pub struct Tree<'a> {

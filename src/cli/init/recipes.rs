@@ -1,8 +1,8 @@
 //! The commands that make a report, for each kind of project. Each leaves it where gatecov looks by itself.
 
 use crate::repo::Tracked;
-use crate::sources::language::Language;
 use crate::support::{Map, text};
+use crate::syntax::language::Language;
 
 pub struct Recipe {
     name: &'static str,

@@ -6,12 +6,12 @@ use std::path::Path;
 use crate::coverage::path;
 use crate::repo::Tracked;
 use crate::reports::Source;
+use crate::resolve::gather::Gathered;
 use crate::run::ReportArgs;
-use crate::sources::gather::Gathered;
-use crate::sources::role::{self, Role};
 use crate::support::escape::yaml;
 use crate::support::files;
 use crate::support::patterns::Patterns;
+use crate::syntax::role::{self, Role};
 
 pub struct Starter {
     /// As YAML.
@@ -32,7 +32,7 @@ impl Starter {
                 || (is_measured && role::says_generated(&tracked.text(file).ok()?)).then(|| Patterns::literal(file));
             let by_name = role::test_pattern(file)
                 .or_else(|| role::generated_pattern(file))
-                .filter(|_| is_measured || crate::sources::language::Language::of(file).is_some());
+                .filter(|_| is_measured || crate::syntax::language::Language::of(file).is_some());
             exclude.extend(by_name.or_else(by_header));
         }
         // A pattern must not take product code with it, as `test/` would take a Java package of that name.

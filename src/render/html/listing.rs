@@ -1,7 +1,8 @@
 //! A file's source, with the state of each line.
 
 use crate::coverage::Ratio;
-use crate::gate::{FileResult, MeasuredFile};
+use crate::gate::FileResult;
+use crate::measure::MeasuredFile;
 use crate::render::wording;
 use crate::support::escape::visible;
 use crate::support::{Map, ranges, text};

@@ -11,7 +11,8 @@ use rayon::prelude::*;
 
 use super::wording;
 use crate::coverage::{Metric, Notice, Totals, path};
-use crate::gate::{Delta, FileResult, MeasuredFile, Measurement, Verdict};
+use crate::gate::{Delta, FileResult, Verdict};
+use crate::measure::{MeasuredFile, Measurement};
 use crate::support::escape::visible;
 use crate::support::problem::Problem;
 use listing::Listing;

@@ -6,10 +6,11 @@ use anyhow::Result;
 use rayon::prelude::*;
 use similar::{Algorithm, DiffOp};
 
-use super::{Change, FileChange, Hunk, Tracked};
 use crate::coverage::RepoPath;
-use crate::sources::language::Language;
+use crate::policy::{ChangeCounting, Policy};
+use crate::repo::{Change, FileChange, Hunk, Tracked};
 use crate::support::{Map, Set, text};
+use crate::syntax::language::Language;
 
 /// Git's own bar for a moved block: fewer letters and digits than this could match by chance.
 const BLOCK_WEIGHT: usize = 20;
@@ -20,6 +21,15 @@ const TRIES: usize = 16;
 pub enum Kept {
     Reindented,
     Moved,
+}
+
+impl Kept {
+    pub fn is_ignored(self, counting: ChangeCounting) -> bool {
+        match self {
+            Self::Reindented => counting.ignore_whitespace,
+            Self::Moved => counting.ignore_moved,
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -46,6 +56,14 @@ struct Item<'a> {
 }
 
 impl Moves {
+    /// Where each old line is now, for the lines that some part of the policy does not take for new.
+    pub fn ignored_by(&self, policy: &Policy) -> Map<(&str, u32), &(RepoPath, u32)> {
+        let is_ignored = |line: &&Move| {
+            policy.parts.iter().any(|part| line.kind.is_ignored(part.counting) && part.holds(&line.to.0))
+        };
+        self.0.iter().filter(is_ignored).map(|line| ((&*line.from.0, line.from.1), &line.to)).collect()
+    }
+
     /// Code that comes from a file that does not count is new to those that do.
     pub fn find(change: &Change, tracked: &Tracked, counts: impl Fn(&str) -> bool) -> Result<Self> {
         let counts = |file: &&FileChange| file.old_path.iter().chain(&file.new_path).any(|path| counts(path));

@@ -1,14 +1,14 @@
 //! Changed code that no report has anything on. Left alone, it would pass as 0 of 0.
 
-use super::bodies::{self, Body};
-use super::language::{Functions, Language};
+use super::Finding;
 use super::markers::Markers;
-use super::role::{self, Role};
 use crate::coverage::{FileCoverage, RepoPath, path};
-use crate::gate::Finding;
 use crate::repo::FileChange;
 use crate::support::patterns::Patterns;
 use crate::support::{Set, escape, text};
+use crate::syntax::bodies::{self, Body};
+use crate::syntax::language::{Functions, Language};
+use crate::syntax::role::{self, Role};
 
 const PLATFORMS: &[&str] = &[
     "win",

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::index::group;
 use super::{Target, Work};
 use crate::coverage::{RepoPath, path};
-use crate::sources::role::Role;
 use crate::support::{Map, Set};
+use crate::syntax::role::Role;
 
 impl Work<'_, '_> {
     pub(super) fn by_go_module(&mut self) {

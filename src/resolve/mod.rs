@@ -1,6 +1,7 @@
 //! From a report's paths to tracked files. A report is resolved as a whole: one file's name proves nothing.
 
 mod foreign;
+pub mod gather;
 mod index;
 mod packages;
 mod prefix;

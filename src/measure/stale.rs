@@ -2,13 +2,13 @@
 
 use anyhow::Result;
 
-use super::gather::UsedReport;
+use super::Finding;
 use super::inspect::Inspection;
-use super::language::Language;
 use crate::coverage::RepoPath;
-use crate::gate::Finding;
 use crate::repo::{Change, Tracked};
+use crate::resolve::gather::UsedReport;
 use crate::support::{Set, text};
+use crate::syntax::language::Language;
 
 const REMEDY: &str = "run the tests again";
 

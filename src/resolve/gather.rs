@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::resolve::{Resolver, Setting, Target};
+use super::{Resolver, Setting, Target};
 use crate::capture;
 use crate::coverage::{Code, Coverage, FileCoverage, Notice, RepoPath, ReportedPath, path};
 use crate::repo::Tracked;
@@ -15,6 +15,7 @@ use crate::reports::{Listed, Outcome, Source};
 use crate::support::problem::Problem;
 use crate::support::{Set, files, text};
 
+#[derive(Debug)]
 pub struct UsedReport {
     pub name: String,
     pub format: &'static str,

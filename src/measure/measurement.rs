@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::ReportResult;
+use super::Kept;
 use crate::baseline::Compared;
 use crate::coverage::{FileCoverage, Notice, RepoPath, Totals};
-use crate::repo::Kept;
 use crate::repo::base::Base;
+use crate::resolve::gather::UsedReport;
 use crate::support::ranges;
 
 #[derive(Debug, Default)]
@@ -23,7 +23,7 @@ pub struct Measurement {
     pub remote_unreachable: bool,
     pub unmeasured: Vec<Finding>,
     pub stale: Vec<Finding>,
-    pub reports: Vec<ReportResult>,
+    pub reports: Vec<UsedReport>,
     pub notices: Vec<Notice>,
 }
 
