@@ -171,7 +171,7 @@ impl Publisher<'_> {
         let change = self
             .repo?
             .obtain(head, session.remote.as_ref())
-            .and_then(|head| session.repo()?.change_since(Some(&head), &measured.tracked));
+            .and_then(|head| session.change_since(Some(&head), &measured.tracked));
         change
             .map_err(|error| {
                 self.warn(&error.context("annotations are at the tested commit's lines, not the pull request's"))

@@ -5,23 +5,20 @@ use std::io::Read;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::{BlobId, Change, Entry, FileChange, Hunk, Repo, Tracked, renames};
+use super::renames::{self, Lone};
+use super::{BlobId, Change, Entry, FileChange, Hunk, Repo, Tracked};
 use crate::coverage::RepoPath;
 use crate::support::text;
-use crate::syntax::language::Language;
 
 /// Files are compared this many at a time, which bounds memory when every file must be read.
 const BATCH: usize = 512;
 
-/// One side of a file that the other side lacks. A binary file has no text.
-pub struct Lone {
-    pub path: RepoPath,
-    pub text: Vec<u8>,
-}
+/// Whether a path is a source file's, which stays text whatever bytes it holds.
+pub type IsSource = fn(&str) -> bool;
 
 impl Repo {
     /// With no commit, everything is new.
-    pub fn change_since(&self, commit: Option<&str>, tracked: &Tracked) -> Result<Change> {
+    pub fn change_since(&self, commit: Option<&str>, tracked: &Tracked, is_source: IsSource) -> Result<Change> {
         let (mut before, mut gone) = (Vec::new(), Vec::new());
         self.read(|reader| {
             (before, gone) = (vec![None; tracked.entries().len()], Vec::new());
@@ -42,18 +39,18 @@ impl Repo {
         }
         let mut files = Vec::new();
         for batch in suspects.chunks(BATCH) {
-            files.extend(self.modified(batch, tracked)?);
+            files.extend(self.modified(batch, tracked, is_source)?);
         }
-        let added = new
-            .par_iter()
-            .map(|entry| Ok(Lone { path: entry.path.clone(), text: text_of(entry, tracked)?.unwrap_or_default() }));
+        let added = new.par_iter().map(|entry| {
+            Ok(Lone { path: entry.path.clone(), text: text_of(entry, tracked, is_source)?.unwrap_or_default() })
+        });
         let added = added.collect::<Result<Vec<_>>>()?;
         let mut deleted = Vec::new();
         for batch in gone.chunks(BATCH) {
             let blobs = self.blobs(batch.iter().map(|(_, blob)| *blob))?;
             deleted.extend(batch.iter().zip(blobs).map(|((path, _), bytes)| Lone {
                 path: path.clone(),
-                text: if is_binary(path, &bytes) { Vec::new() } else { text::normalize(bytes) },
+                text: if !is_source(path) && is_binary(&bytes) { Vec::new() } else { text::normalize(bytes) },
             }));
         }
         // The pages of git's packs that were read would otherwise stay in memory.
@@ -68,12 +65,17 @@ impl Repo {
         self.read(|reader| reader.blobs(&ids))
     }
 
-    fn modified(&self, suspects: &[(&Entry, BlobId)], tracked: &Tracked) -> Result<Vec<FileChange>> {
+    fn modified(
+        &self,
+        suspects: &[(&Entry, BlobId)],
+        tracked: &Tracked,
+        is_source: IsSource,
+    ) -> Result<Vec<FileChange>> {
         let blobs = self.blobs(suspects.iter().map(|(_, blob)| *blob))?;
         let compared = suspects.par_iter().zip(blobs).map(|((entry, blob), old)| {
             let path = Some(entry.path.clone());
             let whole_file = FileChange { old_path: path.clone(), new_path: path, ..FileChange::default() };
-            let Some(new) = text_of(entry, tracked)? else {
+            let Some(new) = text_of(entry, tracked, is_source)? else {
                 return Ok((entry.blob != Some(*blob)).then_some(whole_file));
             };
             let old = text::normalize(old);
@@ -83,22 +85,20 @@ impl Repo {
     }
 }
 
-/// Git's test, except that a source file stays text whatever bytes it holds.
-fn is_binary(path: &str, start: &[u8]) -> bool {
-    Language::of(path).is_none()
-        && start[..start.len().min(8000)].contains(&0)
-        && encoding_rs::Encoding::for_bom(start).is_none()
+/// Git's test, except that UTF-16 is text.
+fn is_binary(start: &[u8]) -> bool {
+    start[..start.len().min(8000)].contains(&0) && encoding_rs::Encoding::for_bom(start).is_none()
 }
 
 /// None for a binary file, which may be large and is not read.
-fn text_of(entry: &Entry, tracked: &Tracked) -> Result<Option<Vec<u8>>> {
+fn text_of(entry: &Entry, tracked: &Tracked, is_source: IsSource) -> Result<Option<Vec<u8>>> {
     let mut start = Vec::new();
-    if Language::of(&entry.path).is_none()
+    if !is_source(&entry.path)
         && let Ok(file) = std::fs::File::open(tracked.location(entry))
     {
         file.take(8000).read_to_end(&mut start)?;
     }
-    (!is_binary(&entry.path, &start)).then(|| tracked.text(&entry.path)).transpose()
+    if is_binary(&start) { Ok(None) } else { tracked.text(&entry.path).map(Some) }
 }
 
 fn between(old: Option<&Lone>, new: Option<&Lone>) -> Result<FileChange> {

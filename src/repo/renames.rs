@@ -5,14 +5,19 @@ use std::hash::BuildHasher;
 
 use rayon::prelude::*;
 
-use super::diff::Lone;
-use crate::coverage::path;
+use crate::coverage::{RepoPath, path};
 use crate::support::{Map, text};
 
 /// A line in more deleted files than this says nothing of where a file came from.
 const COMMON: usize = 16;
 const SAMPLE: usize = 24;
 const CANDIDATES: usize = 8;
+
+/// One side of a file that the other side lacks. A binary file has no text.
+pub struct Lone {
+    pub path: RepoPath,
+    pub text: Vec<u8>,
+}
 
 /// Each distinct line's hash and the bytes that it takes up, sorted.
 type Digest = Vec<(u64, u64)>;

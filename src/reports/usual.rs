@@ -10,7 +10,6 @@ use crate::coverage::path;
 use crate::formats::{self, Content, input};
 use crate::repo::Tracked;
 use crate::support::files;
-use crate::syntax::role::Role;
 
 /// The richer formats first: of one run written in several, the first is taken.
 const PLACES: &[&str] = &[
@@ -52,11 +51,11 @@ const MANIFESTS: &[&str] = &[
 const ONE_RUN: Duration = Duration::from_secs(300);
 
 /// Reports at the root and in each package, the likeliest first; with none, raw gcov output anywhere.
-pub fn find(tracked: &Tracked) -> Vec<Source> {
+/// `is_product` tells the project's own packages from its examples and fixtures.
+pub fn find(tracked: &Tracked, is_product: fn(&str) -> bool) -> Vec<Source> {
     let is_manifest =
         |file: &str| MANIFESTS.contains(&path::name(file)) || matches!(path::extension(file), "csproj" | "fsproj");
-    let manifests =
-        tracked.paths().filter(|file| is_manifest(file) && (file.ends_with("proj") || Role::of(file) == Role::Product));
+    let manifests = tracked.paths().filter(|file| is_manifest(file) && (file.ends_with("proj") || is_product(file)));
     let here = files::below(tracked.root(), Path::new("."));
     let packages: BTreeSet<&str> =
         manifests.map(|file| path::folder(file)).chain([""]).chain(here.as_deref()).collect();

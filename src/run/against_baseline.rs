@@ -56,7 +56,7 @@ impl Inputs<'_> {
                 let commit = repo
                     .obtain(&baseline.commit, self.session.remote.as_ref())
                     .context("the baseline's lines cannot be followed")?;
-                let change = repo.change_since(Some(&commit), self.tracked)?;
+                let change = self.session.change_since(Some(&commit), self.tracked)?;
                 own_change = (Moves::find(&change, self.tracked, |path| self.policy.scope.holds(path))?, change);
                 (&own_change.1, &own_change.0)
             }

@@ -11,11 +11,13 @@ use crate::ci::Ci;
 use crate::coverage::{Code, Notice};
 use crate::formats::input;
 use crate::policy::{FILE_NAMES, Policy};
-use crate::repo::{Remote, Repo, Tracked};
+use crate::repo::{Change, Remote, Repo, Tracked};
 use crate::reports::{self, Source, Wanted};
 use crate::support::files;
 use crate::support::problem::Problem;
 use crate::support::text::short_commit;
+use crate::syntax::language::Language;
+use crate::syntax::role::Role;
 
 pub struct Session<'a> {
     /// None only with `--diff`.
@@ -45,6 +47,11 @@ impl<'a> Session<'a> {
 
     pub fn tracked(&self) -> Result<Tracked> {
         self.repo.map_or_else(|| Tracked::from_disk(self.root.clone()), Repo::tracked)
+    }
+
+    /// The change from a commit to the working tree. With no commit, everything is new.
+    pub fn change_since(&self, commit: Option<&str>, tracked: &Tracked) -> Result<Change> {
+        self.repo()?.change_since(commit, tracked, |path| Language::of(path).is_some())
     }
 
     pub fn policy_file(&self) -> Result<Option<PathBuf>> {
@@ -134,7 +141,7 @@ impl<'a> Session<'a> {
                 raw,
             ));
         }
-        let found = reports::usual::find(tracked);
+        let found = reports::usual::find(tracked, Role::is_product);
         if found.is_empty() {
             let problem = Problem::new("no coverage report was named, and there is none in the usual places");
             return Err(problem

@@ -88,7 +88,7 @@ fn carry_forward(
     let is_wanted = |path: &str| {
         tracked.get(path).is_some() && baseline.files.binary_search_by(|file| (*file.path).cmp(path)).is_err()
     };
-    let carried = earlier.carried(&repo.change_since(Some(&earlier.commit), tracked)?, is_wanted);
+    let carried = earlier.carried(&session.change_since(Some(&earlier.commit), tracked)?, is_wanted);
     if !carried.is_empty() {
         notices.push(Notice::new(
             Code::CarriedForward,

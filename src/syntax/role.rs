@@ -101,6 +101,10 @@ const GENERATED_ENDINGS: &[&str] = &[
 ];
 
 impl Role {
+    pub fn is_product(file: &str) -> bool {
+        Self::of(file) == Self::Product
+    }
+
     pub fn of(file: &str) -> Self {
         if test_pattern(file).is_some() {
             Self::Test

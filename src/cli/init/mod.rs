@@ -17,6 +17,7 @@ use crate::resolve::gather::Gatherer;
 use crate::run::{ReportArgs, Session, StoreArgs};
 use crate::support::problem::Problem;
 use crate::support::{escape, files};
+use crate::syntax::role::Role;
 use recipes::Recipe;
 use starter::Starter;
 
@@ -50,7 +51,7 @@ pub fn run(args: &Args) -> Result<()> {
                 .help("to start again, move it away")
                 .into());
         }
-        None if args.reports.reports.is_empty() && usual::find(&tracked).is_empty() => {
+        None if args.reports.reports.is_empty() && usual::find(&tracked, Role::is_product).is_empty() => {
             console::say(
                 "There is no coverage report yet, so no policy was written. \
                  Make a report, then run `gatecov init` again.",
