@@ -114,8 +114,7 @@ pub fn run(command: &Command) -> Result<()> {
 }
 
 fn save(args: &Save, session: &Session<'_>, policy: &Policy, store: &dyn Store) -> Result<()> {
-    let mut notices = Vec::new();
-    let baseline = snapshot::take(session, &args.reports, policy, &mut notices)?;
+    let (baseline, notices) = snapshot::take(session, &args.reports, policy)?;
     console::notices(notices);
     let (bytes, stored) =
         (format::encode(&baseline)?, Stored { key: session.key.clone(), commit: baseline.commit.clone() });

@@ -24,8 +24,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut notices = Vec::new();
-    let added = args.tracefiles.add_up(Some(&args.output), &mut notices)?;
+    let (added, notices) = args.tracefiles.add_up(Some(&args.output))?;
     console::notices(notices);
     files::write_with(&args.output, |out| args.to.write(&added, out))?;
     if !files::is_stdio(&args.output) {

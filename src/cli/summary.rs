@@ -21,8 +21,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     args.json.as_deref().map(|path| super::overwrite::check(path, &[])).transpose()?;
-    let mut notices = Vec::new();
-    let added = args.tracefiles.add_up(None, &mut notices)?;
+    let (added, notices) = args.tracefiles.add_up(None)?;
     console::notices(notices.clone());
     let summary = Summary::new(added.into_iter().map(|(path, file)| (path.text, file.totals())), notices);
     if let Some(path) = &args.json {

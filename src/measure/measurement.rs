@@ -10,7 +10,7 @@ use crate::repo::base::Base;
 use crate::resolve::gather::UsedReport;
 use crate::support::ranges;
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Measurement {
     pub base: Option<Base>,
     pub head: Option<String>,
@@ -29,7 +29,7 @@ pub struct Measurement {
 
 impl Measurement {
     pub fn file(&self, path: &str) -> Option<&MeasuredFile> {
-        self.files.binary_search_by(|file| (*file.path).cmp(path)).ok().map(|index| &self.files[index])
+        MeasuredFile::find(&self.files, path)
     }
 }
 
@@ -63,6 +63,12 @@ impl MeasuredFile {
             is_test: false,
             carried: false,
         }
+    }
+
+    /// `files` are sorted by path.
+    pub fn find<'a>(files: &'a [Self], path: &str) -> Option<&'a Self> {
+        let index = files.binary_search_by(|file| (*file.path).cmp(path)).ok()?;
+        Some(&files[index])
     }
 
     pub fn has_excluded_edits(&self) -> bool {

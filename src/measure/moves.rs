@@ -6,9 +6,10 @@ use anyhow::Result;
 use rayon::prelude::*;
 use similar::{Algorithm, DiffOp};
 
+use super::Tree;
 use crate::coverage::RepoPath;
 use crate::policy::{ChangeCounting, Policy};
-use crate::repo::{Change, FileChange, Hunk, Tracked};
+use crate::repo::{FileChange, Hunk, Tracked};
 use crate::support::{Map, Set, text};
 use crate::syntax::language::Language;
 
@@ -65,8 +66,9 @@ impl Moves {
     }
 
     /// Code that comes from a file that does not count is new to those that do.
-    pub fn find(change: &Change, tracked: &Tracked, counts: impl Fn(&str) -> bool) -> Result<Self> {
-        let counts = |file: &&FileChange| file.old_path.iter().chain(&file.new_path).any(|path| counts(path));
+    pub fn find(Tree { policy, tracked, change }: Tree<'_>) -> Result<Self> {
+        let counts =
+            |file: &&FileChange| file.old_path.iter().chain(&file.new_path).any(|path| policy.scope.holds(path));
         let files: Vec<&FileChange> = change.files().iter().filter(counts).collect();
         let in_place = files.par_iter().map(|file| reindented(file, tracked)).collect::<Result<Vec<_>>>()?;
         let (removed, added): (Vec<_>, Vec<_>) = files

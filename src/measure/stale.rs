@@ -2,25 +2,31 @@
 
 use anyhow::Result;
 
-use super::Finding;
 use super::inspect::Inspection;
+use super::{Finding, MeasuredFile, Tree};
 use crate::coverage::RepoPath;
-use crate::repo::{Change, Tracked};
 use crate::resolve::gather::UsedReport;
 use crate::support::{Set, text};
 use crate::syntax::language::Language;
 
 const REMEDY: &str = "run the tests again";
 
+/// What it shows that a source is newer than a report.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FileTimes {
+    /// In CI, a file's time is that of its checkout or download.
+    Meaningless,
+    Hint,
+    Proof,
+}
+
 pub fn by_content(path: &RepoPath, inspection: &Inspection, is_changed: bool) -> Option<Finding> {
     let message = match (inspection.differs_at, inspection.past_end) {
         (Some(line), _) => format!("{path}:{line} is not the text that the report was made from; {REMEDY}"),
         // Several tools list the line after the last.
         (_, Some(last)) if is_changed && last > inspection.length + 1 => {
-            format!(
-                "{path} has {}, but the report has a record for line {last}; {REMEDY}",
-                text::plural(inspection.length, "line")
-            )
+            let length = text::plural(inspection.length, "line");
+            format!("{path} has {length}, but the report has a record for line {last}; {REMEDY}")
         }
         _ => return None,
     };
@@ -28,28 +34,36 @@ pub fn by_content(path: &RepoPath, inspection: &Inspection, is_changed: bool) ->
 }
 
 /// Changed sources that are newer than a report that names them, or than every report of their language.
-pub fn by_age(reports: &[UsedReport], change: &Change, tracked: &Tracked, certain: bool) -> Vec<Finding> {
+/// Those that are `known` to be stale are left out.
+pub fn by_age(tree: Tree<'_>, reports: &[UsedReport], times: FileTimes, known: &[Finding]) -> Vec<Finding> {
+    if times == FileTimes::Meaningless {
+        return Vec::new();
+    }
+    let known: Set<&RepoPath> = known.iter().map(|finding| &finding.path).collect();
     let languages: Vec<Set<String>> = reports.iter().map(|report| Language::names_of(report.files.iter())).collect();
-    let finding = |path: &RepoPath| {
+    let mut findings = Vec::new();
+    for (path, _) in tree.change.edited().filter(|(path, _)| !known.contains(path)) {
         let naming = reports.iter().filter(|report| report.files.binary_search(path).is_ok());
-        let of_language = reports
-            .iter()
-            .zip(&languages)
-            .filter(|(_, known)| known.contains(Language::name_of(path)))
-            .map(|(report, _)| report);
-        let report =
-            naming.min_by_key(|report| report.modified).or_else(|| of_language.max_by_key(|report| report.modified))?;
-        let message = format!("{} is older than the changed file {path}; {REMEDY}", report.name);
-        (report.modified? < tracked.entry(path)?.modified?).then(|| Finding { path: path.clone(), certain, message })
-    };
-    change.edited().filter_map(|(path, _)| finding(path)).collect()
+        let oldest_naming = naming.min_by_key(|report| report.modified);
+        let of_language = reports.iter().zip(&languages).filter(|(_, names)| names.contains(Language::name_of(path)));
+        let newest_of_language = of_language.map(|(report, _)| report).max_by_key(|report| report.modified);
+        if let Some(report) = oldest_naming.or(newest_of_language)
+            && let Some(reported) = report.modified
+            && let Some(edited) = tree.tracked.entry(path).and_then(|entry| entry.modified)
+            && reported < edited
+        {
+            let message = format!("{} is older than the changed file {path}; {REMEDY}", report.name);
+            findings.push(Finding { path: path.clone(), certain: times == FileTimes::Proof, message });
+        }
+    }
+    findings
 }
 
-/// Files in which a `--diff` file's added lines are not where it says.
-pub fn against_patch(change: &Change, tracked: &Tracked, is_measured: impl Fn(&str) -> bool) -> Result<Vec<Finding>> {
+/// Measured files in which a `--diff` file's added lines are not where it says.
+pub fn against_patch(tree: Tree<'_>, measured: &[MeasuredFile]) -> Result<Vec<Finding>> {
     let mut findings = Vec::new();
-    for (path, file) in change.edited().filter(|(path, _)| is_measured(path)) {
-        let source = tracked.text(path)?;
+    for (path, file) in tree.change.edited().filter(|(path, _)| MeasuredFile::find(measured, path).is_some()) {
+        let source = tree.tracked.text(path)?;
         let lines: Vec<&[u8]> = text::lines(&source).collect();
         // A shell may have recoded the diff, so only ASCII is compared.
         let ascii = |line: &[u8]| line.trim_ascii().iter().copied().filter(u8::is_ascii).collect::<Vec<_>>();

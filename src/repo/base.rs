@@ -39,9 +39,9 @@ pub struct Base {
 }
 
 pub struct Finder<'a> {
-    pub repo: &'a Repo,
-    pub remote: Option<&'a Remote<'a>>,
-    pub notices: &'a mut Vec<Notice>,
+    repo: &'a Repo,
+    remote: Option<&'a Remote<'a>>,
+    notices: Vec<Notice>,
 }
 
 /// A commit, and what to ask the remote for to get more of its history.
@@ -51,8 +51,18 @@ struct Tip {
     label: String,
 }
 
-impl Finder<'_> {
-    pub fn find(&mut self, hint: &Hint) -> Result<Base> {
+impl<'a> Finder<'a> {
+    pub fn new(repo: &'a Repo, remote: Option<&'a Remote<'a>>) -> Self {
+        Self { repo, remote, notices: Vec::new() }
+    }
+
+    /// The notices hold whether or not a base was found.
+    pub fn find(mut self, hint: &Hint) -> (Result<Base>, Vec<Notice>) {
+        let base = self.follow(hint);
+        (base, self.notices)
+    }
+
+    fn follow(&mut self, hint: &Hint) -> Result<Base> {
         let Some(head) = self.repo.head()? else {
             return match hint {
                 Hint::Revision(revision) => Err(not_found(revision, None)),

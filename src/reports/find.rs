@@ -20,10 +20,18 @@ struct File {
     raw: Option<Raw>,
 }
 
-pub fn find(wanted: &[Wanted], raw: &Options, notices: &mut Vec<Notice>) -> Result<Vec<Source>> {
-    let (mut sources, mut seen) = (Vec::<Source>::new(), Set::default());
+/// The reports that were found, and what was passed over on the way.
+pub struct Found {
+    pub sources: Vec<Source>,
+    pub notices: Vec<Notice>,
+}
+
+pub fn find(wanted: &[Wanted], raw: &Options) -> Result<Found> {
+    let mut sources: Vec<Source> = Vec::new();
+    let mut notices = Vec::new();
+    let mut seen = Set::default();
     for wanted in wanted {
-        for file in files_of(wanted, raw, notices)? {
+        for file in files_of(wanted, raw, &mut notices)? {
             let identity = file.raw.is_none().then(|| dunce::canonicalize(&file.path).ok()).flatten();
             if !seen.insert((identity.unwrap_or_else(|| files::absolute(&file.path)), wanted.root.clone())) {
                 continue;
@@ -48,7 +56,7 @@ pub fn find(wanted: &[Wanted], raw: &Options, notices: &mut Vec<Notice>) -> Resu
             }
         }
     }
-    Ok(sources)
+    Ok(Found { sources, notices })
 }
 
 fn files_of(wanted: &Wanted, raw: &Options, notices: &mut Vec<Notice>) -> Result<Vec<File>> {

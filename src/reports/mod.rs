@@ -7,7 +7,7 @@ pub mod usual;
 
 use std::path::PathBuf;
 
-pub use find::find;
+pub use find::{Found, find};
 pub use source::{Listed, Outcome, Source};
 
 /// A REPORT argument, or an entry of the policy's `reports`.

@@ -123,13 +123,14 @@ impl Source {
     }
 
     /// Forgives the reports that were of no use, if any other was.
-    pub fn forgive(unused: Vec<Problem>, another_is_used: bool, notices: &mut Vec<Notice>) -> Result<()> {
+    pub fn forgive(unused: Vec<Problem>, another_is_used: bool) -> Result<Vec<Notice>> {
+        let mut notices = Vec::new();
         for problem in unused {
             if !another_is_used {
                 return Err(problem.into());
             }
             notices.push(Notice::new(Code::UnusedReport, format!("{}; it was passed over", problem.what)));
         }
-        Ok(())
+        Ok(notices)
     }
 }

@@ -33,6 +33,10 @@ pub struct Ambiguity {
 }
 
 impl Ambiguity {
+    pub fn notice(&self) -> Notice {
+        Notice::about(Code::AmbiguousPath, &self.reported, format!("left out: {}", self.problem().in_brief()))
+    }
+
     pub fn problem(&self) -> Problem {
         Problem::new(format!("{} in {} could be more than one file", self.reported, self.report))
             .fact("git tracks", text::some_of(self.candidates.iter().map(|file| &**file), 4))
@@ -90,7 +94,7 @@ impl Gatherer<'_> {
                 Err(problem) => unused.push(problem),
             }
         }
-        Source::forgive(unused, !all.reports.is_empty(), &mut all.notices)?;
+        all.notices.extend(Source::forgive(unused, !all.reports.is_empty())?);
         all.files = sum.into_inner().unwrap_or_else(PoisonError::into_inner).into_sorted();
         Ok(all)
     }

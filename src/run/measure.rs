@@ -7,22 +7,23 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 
+use super::baseline_search::Search;
 use super::policy_checks::check_metrics;
-use super::tree::Tree;
-use super::{ChangeArgs, ReportArgs, Session, against_baseline};
+use super::setup::Setup;
+use super::{ChangeArgs, ReportArgs, Session};
 use crate::coverage::{Code, Notice, RepoPath};
 use crate::formats::input;
 use crate::gate::{self, Verdict};
 use crate::measure::inspect::Inspector;
-use crate::measure::stale;
-use crate::measure::{Measurement, Moves};
+use crate::measure::{self, Measurement, Moves, Tree, guards, stale};
 use crate::policy::Policy;
 use crate::repo::base::{Base, Hint};
 use crate::repo::patch::Patch;
 use crate::repo::{Change, Tracked};
-use crate::resolve::gather::{Gathered, Gatherer, UsedReport};
+use crate::reports::Source;
+use crate::resolve::gather::{Ambiguity, Gathered, Gatherer};
+use crate::support::files;
 use crate::support::problem::Problem;
-use crate::support::{Set, files};
 use crate::syntax::language::Language;
 
 #[derive(Debug, Clone)]
@@ -32,6 +33,16 @@ pub enum Purpose {
     Hook(Hint),
     /// With the file's name. Nothing is judged, so a missing base is no error.
     Explain(String),
+}
+
+impl Purpose {
+    /// The name of the file that is being explained.
+    pub(super) fn traced(&self) -> Option<&str> {
+        match self {
+            Self::Explain(name) => Some(name),
+            Self::Check | Self::Hook(_) => None,
+        }
+    }
 }
 
 pub struct Measured {
@@ -56,101 +67,73 @@ impl Measured {
 
 impl Session<'_> {
     pub fn measure(&self, reports: &ReportArgs, args: &ChangeArgs, purpose: &Purpose) -> Result<Measured> {
-        let mut notices = Vec::new();
-        let (policy, base) = self.policy_and_base(args, purpose, &mut notices)?;
+        let Setup { policy, base, notices: about_setup } = self.setup(args, purpose)?;
+        let base_commit = base.as_ref().and_then(|base| base.commit.as_deref());
         let tracked = self.tracked()?;
-        let (sources, raw) = self.sources(reports, &policy, &tracked, &mut notices)?;
-        let trace = if let Purpose::Explain(name) = purpose { Some(name.as_str()) } else { None };
-        let gatherer = Gatherer { tracked: &tracked, path_map: &policy.path_map, raw: &raw, trace };
-        let (mut inspector, is_gathered) =
-            (Inspector::new(&tracked, policy.count_exception_branches), AtomicBool::new(false));
-        let (gathered, change) = rayon::join(
-            || (gatherer.gather(&sources), is_gathered.store(true, Ordering::Relaxed)).0,
-            || {
-                let change = self.change(args.diff.as_deref(), base.as_ref(), &tracked);
-                inspector.read_ahead(|path| Language::of(path).is_some() && policy.scope.holds(path), &is_gathered);
-                change
-            },
-        );
-        let (mut gathered, change) = (gathered?, change?);
-        check_metrics(&policy, &gathered)?;
-        check_ambiguities(&policy, &gathered, change.as_ref(), &mut notices)?;
-        notices.append(&mut gathered.notices);
-        let mut measurement = self.start_measurement(base, change.as_ref(), notices)?;
+        let (found, raw) = self.sources(reports, &policy, &tracked)?;
 
+        let gatherer = Gatherer { tracked: &tracked, path_map: &policy.path_map, raw: &raw, trace: purpose.traced() };
+        let find_change = || self.change(args.diff.as_deref(), base.as_ref(), &tracked);
+        let (gathered, change, inspector) = read_side_by_side(&policy, &gatherer, &found.sources, find_change)?;
+        check_metrics(&policy, &gathered)?;
         let no_change = Change::default();
-        let tree = Tree {
-            policy: &policy,
-            tracked: &tracked,
-            change: change.as_ref().unwrap_or(&no_change),
-            inspector: &inspector,
-        };
-        let moves = Moves::find(tree.change, &tracked, |path| policy.scope.holds(path))?;
-        let mut languages = Language::names_of(gathered.files.iter().map(|(path, _)| path));
-        let example = gathered.files.first().map(|(path, _)| path.to_string());
-        tree.inspect_all(gathered.files, &moves, &mut measurement)?;
-        let baseline = against_baseline::Inputs {
+        let tree = Tree { policy: &policy, tracked: &tracked, change: change.as_ref().unwrap_or(&no_change) };
+        let about_ties = check_ties(tree, &gathered.ambiguities)?;
+
+        let search = Search {
             session: self,
             args,
+            purpose,
             policy: &policy,
             tracked: &tracked,
+            base: base_commit,
             change: change.as_ref(),
-            moves: &moves,
             raw: &raw,
-            purpose,
         };
-        baseline.compare(&mut measurement, &mut languages)?;
-        if measurement.files.is_empty() && trace.is_none() {
-            return Err(Problem::new("`include` and `exclude` leave none of the measured files")
-                .fact("one is", example.unwrap_or_default())
-                .help("patterns are in gitignore syntax, from the root; `gatecov explain PATH` shows which applies")
-                .into());
+        let sought = search.run()?;
+        // Files that are carried forward are measured, even if today's reports have left their language out.
+        let carried = sought.baseline.iter().filter(|_| policy.carry_forward).flat_map(|baseline| &baseline.files);
+        let reported = gathered.files.iter().map(|(path, _)| path);
+        let languages = Language::names_of(reported.chain(carried.map(|file| &file.path)));
+        let first_reported = gathered.files.first().map(|(path, _)| path.clone());
+
+        let moves = Moves::find(tree)?;
+        let inspected = measure::files::inspect(tree, &inspector, gathered.files, &moves)?;
+        let compared = sought.compare(tree, &moves, base_commit, inspected.files)?;
+        if compared.files.is_empty() && purpose.traced().is_none() {
+            return Err(nothing_in_scope(first_reported).into());
         }
-        tree.inspect_change(&languages, &mut measurement)?;
-        self.find_outdated(args, purpose, &tree, &gathered.reports, &mut measurement)?;
-        let about_policy = self.policy_notices(&policy, &measurement, &tracked);
-        measurement.notices.extend(about_policy);
+        let guarded = guards::check(tree, &languages, &compared.files)?;
+        let of_diff = if args.diff.is_some() { stale::against_patch(tree, &compared.files)? } else { Vec::new() };
+        let mut stale = [inspected.stale, of_diff].concat();
+        stale.extend(stale::by_age(tree, &gathered.reports, self.file_times(purpose), &stale));
+
+        let notices = [
+            about_setup,
+            found.notices,
+            about_ties,
+            gathered.notices,
+            empty_change(base.as_ref(), change.as_ref()).into_iter().collect(),
+            sought.notices,
+            inspected.notices,
+            compared.notices,
+            guarded.notices,
+            self.policy_notices(&policy, base.as_ref(), &tracked),
+        ];
+        let measurement = Measurement {
+            base,
+            head: self.repo.map(|repo| repo.head()).transpose()?.flatten(),
+            changed_files: change.as_ref().map(|change| change.files().len()),
+            files: compared.files,
+            baseline: compared.baseline,
+            remote_unreachable: sought.remote_unreachable,
+            unmeasured: guarded.unmeasured,
+            stale,
+            reports: gathered.reports,
+            notices: notices.concat(),
+        };
         drop(inspector);
-        measurement.reports = gathered.reports;
         Ok(Measured { policy, tracked, measurement })
-    }
-
-    fn start_measurement(
-        &self,
-        base: Option<Base>,
-        change: Option<&Change>,
-        mut notices: Vec<Notice>,
-    ) -> Result<Measurement> {
-        let changed_files = change.map(|change| change.files().len());
-        if changed_files == Some(0) {
-            let why =
-                base.as_ref().map_or("the diff is empty".into(), |base| format!("nothing differs from {}", base.label));
-            notices.push(Notice::new(Code::EmptyChange, format!("the change is empty: {why}")));
-        }
-        let head = self.repo.map(|repo| repo.head()).transpose()?.flatten();
-        Ok(Measurement { base, head, changed_files, notices, ..Measurement::default() })
-    }
-
-    /// Looks for a diff of another tree, and for reports older than the change. In CI, file times mean nothing.
-    fn find_outdated(
-        &self,
-        args: &ChangeArgs,
-        purpose: &Purpose,
-        tree: &Tree<'_>,
-        reports: &[UsedReport],
-        measurement: &mut Measurement,
-    ) -> Result<()> {
-        if args.diff.is_some() {
-            let findings = stale::against_patch(tree.change, tree.tracked, |path| measurement.file(path).is_some())?;
-            measurement.stale.extend(findings);
-        }
-        let is_hook = matches!(purpose, Purpose::Hook(_));
-        if is_hook || !self.ci.present {
-            let known: Set<RepoPath> = measurement.stale.iter().map(|finding| finding.path.clone()).collect();
-            let by_age = stale::by_age(reports, tree.change, tree.tracked, is_hook).into_iter();
-            measurement.stale.extend(by_age.filter(|finding| !known.contains(&finding.path)));
-        }
-        Ok(())
     }
 
     fn change(&self, diff: Option<&Path>, base: Option<&Base>, tracked: &Tracked) -> Result<Option<Change>> {
@@ -159,33 +142,64 @@ impl Session<'_> {
         };
         let read = || {
             let patch = Patch::read(&mut BufReader::new(input::open(diff)?))?;
-            patch.into_change(&files::below(&self.root, Path::new(".")).unwrap_or_default(), |path| {
-                tracked.get(path).is_some()
-            })
+            let here = files::below(&self.root, Path::new(".")).unwrap_or_default();
+            patch.into_change(&here, |path| tracked.get(path).is_some())
         };
         read().map(Some).with_context(|| format!("cannot use the diff {}", files::shown(diff)))
     }
+
+    fn file_times(&self, purpose: &Purpose) -> stale::FileTimes {
+        match purpose {
+            Purpose::Hook(_) => stale::FileTimes::Proof,
+            _ if self.ci.present => stale::FileTimes::Meaningless,
+            _ => stale::FileTimes::Hint,
+        }
+    }
 }
 
-fn check_ambiguities(
+/// While the reports are parsed, another core finds the change and then reads the sources that they are likely to name.
+fn read_side_by_side<'a>(
     policy: &Policy,
-    gathered: &Gathered,
-    change: Option<&Change>,
-    notices: &mut Vec<Notice>,
-) -> Result<()> {
-    for tie in &gathered.ambiguities {
-        if tie
-            .candidates
-            .iter()
-            .any(|path| policy.scope.holds(path) && change.is_some_and(|change| change.to(path).is_some()))
-        {
-            return Err(tie.problem().into());
-        }
-        notices.push(Notice::about(
-            Code::AmbiguousPath,
-            &tie.reported,
-            format!("left out: {}", tie.problem().in_brief()),
-        ));
+    gatherer: &Gatherer<'a>,
+    sources: &[Source],
+    find_change: impl FnOnce() -> Result<Option<Change>> + Send,
+) -> Result<(Gathered, Option<Change>, Inspector<'a>)> {
+    let mut inspector = Inspector::new(gatherer.tracked, policy.count_exception_branches);
+    let is_gathered = AtomicBool::new(false);
+    let (gathered, change) = rayon::join(
+        || {
+            let gathered = gatherer.gather(sources);
+            is_gathered.store(true, Ordering::Relaxed);
+            gathered
+        },
+        || {
+            let change = find_change();
+            inspector.read_ahead(|path| Language::of(path).is_some() && policy.scope.holds(path), &is_gathered);
+            change
+        },
+    );
+    Ok((gathered?, change?, inspector))
+}
+
+/// A path that could be several files stops the run if one of them has changed.
+fn check_ties(tree: Tree<'_>, ties: &[Ambiguity]) -> Result<Vec<Notice>> {
+    let is_changed = |path: &RepoPath| tree.policy.scope.holds(path) && tree.change.to(path).is_some();
+    if let Some(tie) = ties.iter().find(|tie| tie.candidates.iter().any(is_changed)) {
+        return Err(tie.problem().into());
     }
-    Ok(())
+    Ok(ties.iter().map(Ambiguity::notice).collect())
+}
+
+fn empty_change(base: Option<&Base>, change: Option<&Change>) -> Option<Notice> {
+    if !change?.files().is_empty() {
+        return None;
+    }
+    let why = base.map_or("the diff is empty".into(), |base| format!("nothing differs from {}", base.label));
+    Some(Notice::new(Code::EmptyChange, format!("the change is empty: {why}")))
+}
+
+fn nothing_in_scope(example: Option<RepoPath>) -> Problem {
+    Problem::new("`include` and `exclude` leave none of the measured files")
+        .fact("one is", example.as_deref().unwrap_or_default())
+        .help("patterns are in gitignore syntax, from the root; `gatecov explain PATH` shows which applies")
 }

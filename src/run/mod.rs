@@ -1,6 +1,6 @@
 //! One run of the gate: joins the stages, from the user's inputs to a measurement and its verdict.
 
-mod against_baseline;
+mod baseline_search;
 mod inputs;
 mod measure;
 mod policy_checks;
@@ -8,7 +8,6 @@ mod session;
 mod setup;
 pub mod snapshot;
 pub mod tracefiles;
-mod tree;
 
 pub use inputs::{ChangeArgs, ReportArgs, StoreArgs};
 pub use measure::{Measured, Purpose};

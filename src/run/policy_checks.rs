@@ -4,14 +4,14 @@ use anyhow::Result;
 
 use super::Session;
 use crate::coverage::{Code, Metric, Notice};
-use crate::measure::Measurement;
 use crate::policy::{Policy, weakened};
 use crate::repo::Tracked;
+use crate::repo::base::Base;
 use crate::resolve::gather::Gathered;
 use crate::support::files;
 
 impl Session<'_> {
-    pub(super) fn policy_notices(&self, policy: &Policy, measurement: &Measurement, tracked: &Tracked) -> Vec<Notice> {
+    pub(super) fn policy_notices(&self, policy: &Policy, base: Option<&Base>, tracked: &Tracked) -> Vec<Notice> {
         let paths = tracked.paths().map(|path| &**path);
         let mut notices = Vec::new();
         let lists = [("include", &policy.scope.include), ("exclude", &policy.scope.exclude)].into_iter();
@@ -30,7 +30,7 @@ impl Session<'_> {
             ));
         }
         // A policy that cannot be read has already stopped the run, if it is the one in force.
-        let before = measurement.base.as_ref().and_then(|base| self.policy_at(base.commit.as_deref()?).ok()?);
+        let before = base.and_then(|base| self.policy_at(base.commit.as_deref()?).ok()?);
         if let Some((mut before, mut now)) = before.zip(self.policy().ok())
             && before.settle_rules(None, None).and(now.settle_rules(None, None)).is_ok()
         {

@@ -12,10 +12,10 @@ use crate::coverage::{Code, Notice};
 use crate::formats::input;
 use crate::policy::{FILE_NAMES, Policy};
 use crate::repo::{Change, Remote, Repo, Tracked};
-use crate::reports::{self, Source, Wanted};
+use crate::reports::{self, Found, Source, Wanted};
 use crate::support::files;
 use crate::support::problem::Problem;
-use crate::support::text::short_commit;
+use crate::support::text::{short_commit, some_of};
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
 
@@ -102,28 +102,20 @@ impl<'a> Session<'a> {
     }
 
     /// The reports that the command line names, else the policy, else those in the usual places.
-    pub fn sources(
-        &self,
-        args: &ReportArgs,
-        policy: &Policy,
-        tracked: &Tracked,
-        notices: &mut Vec<Notice>,
-    ) -> Result<(Vec<Source>, capture::Options)> {
-        let (mut wanted, mut raw) = (args.wanted(), args.raw_options());
+    pub fn sources(&self, args: &ReportArgs, policy: &Policy, tracked: &Tracked) -> Result<(Found, capture::Options)> {
+        let mut wanted = args.wanted();
+        let mut raw = args.raw_options();
         if !wanted.is_empty() {
             // A report that the policy lists too keeps its `root` and `count`.
             for wanted in &mut wanted {
-                let is_same = |entry: &&crate::policy::Report| {
-                    files::absolute(&self.root.join(&entry.path)) == files::absolute(Path::new(&wanted.pattern))
-                };
-                policy
-                    .reports
-                    .iter()
-                    .find(is_same)
-                    .into_iter()
-                    .for_each(|entry| (wanted.root, wanted.count) = (entry.root.clone(), entry.count));
+                let named = files::absolute(Path::new(&wanted.pattern));
+                let listed = policy.reports.iter().find(|entry| files::absolute(&self.root.join(&entry.path)) == named);
+                if let Some(entry) = listed {
+                    wanted.root = entry.root.clone();
+                    wanted.count = entry.count;
+                }
             }
-            return Ok((reports::find(&wanted, &raw, notices)?, raw));
+            return Ok((reports::find(&wanted, &raw)?, raw));
         }
         for entry in &policy.reports {
             wanted.push(Wanted {
@@ -136,20 +128,18 @@ impl<'a> Session<'a> {
             raw.gcno_dirs.extend(entry.gcno_dir.iter().map(|folder| self.root.join(folder)));
         }
         if !wanted.is_empty() {
-            return Ok((
-                reports::find(&wanted, &raw, notices).with_context(|| format!("`reports` in {}", policy.name()))?,
-                raw,
-            ));
+            let found = reports::find(&wanted, &raw).with_context(|| format!("`reports` in {}", policy.name()))?;
+            return Ok((found, raw));
         }
-        let found = reports::usual::find(tracked, Role::is_product);
-        if found.is_empty() {
+        let sources = reports::usual::find(tracked, Role::is_product);
+        if sources.is_empty() {
             let problem = Problem::new("no coverage report was named, and there is none in the usual places");
             return Err(problem
                 .help("run the tests with coverage, then `gatecov check REPORT`; `gatecov init` prints the commands")
                 .into());
         }
-        let names = crate::support::text::some_of(found.iter().map(Source::name), 10);
-        notices.push(Notice::new(Code::ReportsFound, format!("no report was named; found {names}")));
-        Ok((found, raw))
+        let names = some_of(sources.iter().map(Source::name), 10);
+        let notice = Notice::new(Code::ReportsFound, format!("no report was named; found {names}"));
+        Ok((Found { sources, notices: vec![notice] }, raw))
     }
 }

@@ -8,74 +8,81 @@ use crate::policy::Policy;
 use crate::repo::base::{Base, Finder, Hint};
 use crate::support::problem::Problem;
 
+pub struct Setup {
+    pub policy: Policy,
+    pub base: Option<Base>,
+    pub notices: Vec<Notice>,
+}
+
 impl Session<'_> {
-    pub(super) fn policy_and_base(
-        &self,
-        args: &ChangeArgs,
-        purpose: &Purpose,
-        notices: &mut Vec<Notice>,
-    ) -> Result<(Policy, Option<Base>)> {
-        let mut base = args.policy_from_base.then(|| self.base(args, purpose, notices)).transpose()?;
-        let at_base = base
-            .as_ref()
-            .and_then(|base| base.commit.as_deref())
-            .map(|commit| self.policy_at(commit))
-            .transpose()?
-            .flatten();
-        if args.policy_from_base && at_base.is_none() {
-            notices.push(Notice::new(Code::PolicySource, "the base has no policy, so the working tree's is used"));
+    pub(super) fn setup(&self, args: &ChangeArgs, purpose: &Purpose) -> Result<Setup> {
+        let mut notices = Vec::new();
+        let mut base = None;
+        let mut policy_at_base = None;
+        if args.policy_from_base {
+            let (found, about_base) = self.base(args, purpose);
+            let found = found?;
+            notices.extend(about_base);
+            if let Some(commit) = &found.commit {
+                policy_at_base = self.policy_at(commit)?;
+            }
+            if policy_at_base.is_none() {
+                notices.push(Notice::new(Code::PolicySource, "the base has no policy, so the working tree's is used"));
+            }
+            base = Some(found);
         }
-        let mut policy = at_base.map_or_else(|| self.policy(), Ok)?;
+        let mut policy = policy_at_base.map_or_else(|| self.policy(), Ok)?;
         policy.scope = policy.scope.with_flags(&args.include, &args.exclude)?;
         if policy.settle_rules(args.min_total, args.min_changed)? {
-            let rules: Vec<String> = policy
-                .project()
-                .minimums()
-                .map(|(group, metric, minimum)| format!("{group} {} {minimum}%", metric.plural()))
-                .collect();
-            notices.push(Notice::new(
-                Code::DefaultPolicy,
-                format!("no rule is set, so the default policy applies: {}", rules.join(", ")),
-            ));
+            notices.push(default_rules(&policy));
         }
         let needs_store = self.repo.is_some() && args.baseline.is_none() && policy.needs_baseline();
         let needs_change = args.baseline.is_some() || policy.parts.iter().any(|part| part.has_changed_rule());
         let is_needed = args.base.is_some() || needs_store || (needs_change && args.diff.is_none());
         if base.is_none() && (is_needed || args.diff.is_none()) {
-            match self.base(args, purpose, notices) {
+            let (found, about_base) = self.base(args, purpose);
+            notices.extend(about_base);
+            match found {
                 Ok(found) => base = Some(found),
-                Err(error) if is_needed && (args.base.is_some() || !matches!(purpose, Purpose::Explain(_))) => {
-                    return Err(error);
+                Err(error) if is_needed && (args.base.is_some() || purpose.traced().is_none()) => return Err(error),
+                Err(error) => {
+                    let message = format!("changed lines are not shown: {}", Problem::of(&error).what);
+                    notices.push(Notice::new(Code::NoBase, message));
                 }
-                Err(error) => notices.push(Notice::new(
-                    Code::NoBase,
-                    format!("changed lines are not shown: {}", Problem::of(&error).what),
-                )),
             }
         }
-        self.require_pull_request(args, notices)?;
-        Ok((policy, base))
+        self.require_pull_request(args)?;
+        Ok(Setup { policy, base, notices })
     }
 
-    fn base(&self, args: &ChangeArgs, purpose: &Purpose, notices: &mut Vec<Notice>) -> Result<Base> {
+    fn base(&self, args: &ChangeArgs, purpose: &Purpose) -> (Result<Base>, Vec<Notice>) {
         let hint = match (&args.base, purpose) {
             (Some(revision), _) => Hint::Revision(revision.clone()),
             (None, Purpose::Hook(hint)) => hint.clone(),
             (None, _) => self.ci.base.clone().unwrap_or(Hint::DefaultBranch),
         };
-        Finder { repo: self.repo()?, remote: self.remote.as_ref(), notices }.find(&hint)
+        match self.repo() {
+            Ok(repo) => Finder::new(repo, self.remote.as_ref()).find(&hint),
+            Err(error) => (Err(error), Vec::new()),
+        }
     }
 
-    /// Whatever the rules, a verdict on a pull request must be about its code.
-    /// A job that names its own base or diff may
-    /// be judging another repository, except under `pull_request_target`.
-    fn require_pull_request(&self, args: &ChangeArgs, notices: &mut Vec<Notice>) -> Result<()> {
+    /// Whatever the rules, a verdict on a pull request must be about its code. A job that names its own base or diff
+    /// may be judging another repository, except under `pull_request_target`.
+    fn require_pull_request(&self, args: &ChangeArgs) -> Result<()> {
         let is_target_event = self.ci.actions.as_ref().is_some_and(|actions| actions.event == "pull_request_target");
         match (self.repo, self.ci.pull_request.as_ref().and_then(|pull| pull.head.as_deref())) {
             (Some(repo), Some(head)) if is_target_event || (args.base.is_none() && args.diff.is_none()) => {
-                Finder { repo, remote: self.remote.as_ref(), notices }.require_in_checkout(head)
+                Finder::new(repo, self.remote.as_ref()).require_in_checkout(head)
             }
             _ => Ok(()),
         }
     }
+}
+
+fn default_rules(policy: &Policy) -> Notice {
+    let minimums = policy.project().minimums();
+    let rules: Vec<String> =
+        minimums.map(|(group, metric, minimum)| format!("{group} {} {minimum}%", metric.plural())).collect();
+    Notice::new(Code::DefaultPolicy, format!("no rule is set, so the default policy applies: {}", rules.join(", ")))
 }

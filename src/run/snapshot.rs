@@ -3,23 +3,19 @@
 use anyhow::Result;
 use rayon::prelude::*;
 
-pub use super::against_baseline::read_saved;
+pub use super::baseline_search::read_saved;
 use super::{ReportArgs, Session};
 use crate::baseline::{Baseline, BaselineFile, Lookup};
 use crate::coverage::{Code, Notice};
 use crate::measure::{inspect::Inspector, stale};
 use crate::policy::{Policy, Reaction};
 use crate::repo::Tracked;
-use crate::resolve::gather::Gatherer;
+use crate::reports::Found;
+use crate::resolve::gather::{Ambiguity, Gatherer, UsedReport};
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural};
 
-pub fn take(
-    session: &Session<'_>,
-    reports: &ReportArgs,
-    policy: &Policy,
-    notices: &mut Vec<Notice>,
-) -> Result<Baseline> {
+pub fn take(session: &Session<'_>, reports: &ReportArgs, policy: &Policy) -> Result<(Baseline, Vec<Notice>)> {
     let repo = session.repo()?;
     let commit =
         repo.head()?.ok_or_else(|| Problem::new("there is no commit to save a baseline of").help("commit first"))?;
@@ -29,14 +25,12 @@ pub fn take(
         return Err(problem.help("commit or stash the changes, and run the tests again").into());
     }
     let tracked = repo.tracked()?;
-    let (sources, raw) = session.sources(reports, policy, &tracked, notices)?;
+    let (Found { sources, mut notices }, raw) = session.sources(reports, policy, &tracked)?;
     let gathered =
         Gatherer { tracked: &tracked, path_map: &policy.path_map, raw: &raw, trace: None }.gather(&sources)?;
     notices.extend(gathered.notices);
-    notices.extend(gathered.ambiguities.iter().map(|tie| {
-        Notice::about(Code::AmbiguousPath, &tie.reported, format!("left out: {}", tie.problem().in_brief()))
-    }));
-    let is_newer = |report: &crate::resolve::gather::UsedReport, path: &str| {
+    notices.extend(gathered.ambiguities.iter().map(Ambiguity::notice));
+    let is_newer = |report: &UsedReport, path: &str| {
         report.modified.is_some() && report.modified < tracked.entry(path).and_then(|entry| entry.modified)
     };
     for report in gathered.reports.iter().filter(|_| !session.ci.present && policy.stale != Reaction::Ignore) {
@@ -64,9 +58,12 @@ pub fn take(
     let mut baseline =
         Baseline { files: states.collect::<Result<_>>()?, seconds: repo.commit(&commit)?.seconds, commit };
     if policy.carry_forward {
-        carry_forward(session, policy, &tracked, &mut baseline, notices)?;
+        let (carried, notice) = carry_forward(session, policy, &tracked, &baseline)?;
+        baseline.files.extend(carried);
+        baseline.files.sort_by(|a, b| a.path.cmp(&b.path));
+        notices.extend(notice);
     }
-    Ok(baseline)
+    Ok((baseline, notices))
 }
 
 /// Keeps the untested files of the nearest baseline, so that coverage does not erode from one to the next.
@@ -74,9 +71,8 @@ fn carry_forward(
     session: &Session<'_>,
     policy: &Policy,
     tracked: &Tracked,
-    baseline: &mut Baseline,
-    notices: &mut Vec<Notice>,
-) -> Result<()> {
+    baseline: &Baseline,
+) -> Result<(Vec<BaselineFile>, Option<Notice>)> {
     let repo = session.repo()?;
     let found = Lookup { store: &*session.store(policy)?, repo, remote: session.remote.as_ref(), key: &session.key }
         .nearest(&baseline.commit)?;
@@ -84,18 +80,15 @@ fn carry_forward(
         return Err(anyhow::Error::from(problem)
             .context("the remote is unreachable, and saving without its baseline would lose the carried files"));
     }
-    let Some((earlier, _)) = found.baseline else { return Ok(()) };
+    let Some((earlier, _)) = found.baseline else { return Ok((Vec::new(), None)) };
     let is_wanted = |path: &str| {
         tracked.get(path).is_some() && baseline.files.binary_search_by(|file| (*file.path).cmp(path)).is_err()
     };
     let carried = earlier.carried(&session.change_since(Some(&earlier.commit), tracked)?, is_wanted);
-    if !carried.is_empty() {
-        notices.push(Notice::new(
-            Code::CarriedForward,
-            format!("{} carried forward from {}", plural(carried.len(), "file"), text::short_commit(&earlier.commit)),
-        ));
+    if carried.is_empty() {
+        return Ok((carried, None));
     }
-    baseline.files.extend(carried);
-    baseline.files.sort_by(|a, b| a.path.cmp(&b.path));
-    Ok(())
+    let from = text::short_commit(&earlier.commit);
+    let message = format!("{} carried forward from {from}", plural(carried.len(), "file"));
+    Ok((carried, Some(Notice::new(Code::CarriedForward, message))))
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::ReportArgs;
 use crate::coverage::{Coverage, FileCoverage, Notice, ReportedPath, path};
 use crate::policy::Scope;
-use crate::reports::{self, Listed, Outcome, Source};
+use crate::reports::{self, Found, Listed, Outcome, Source};
 use crate::support::patterns::Patterns;
 use crate::support::problem::Problem;
 use crate::support::{Map, files};
@@ -42,13 +42,13 @@ struct Sum {
 impl Tracefiles {
     /// With an `output`, the sum will be a report of its own,
     /// so paths take in what their report's place and roots said.
-    pub fn add_up(&self, output: Option<&Path>, notices: &mut Vec<Notice>) -> Result<Files> {
+    pub fn add_up(&self, output: Option<&Path>) -> Result<(Files, Vec<Notice>)> {
         let (raw, scope, here) = (
             self.reports.raw_options(),
             Scope::default().with_flags(&self.include, &self.exclude)?,
             files::current_dir()?,
         );
-        let mut sources = reports::find(&self.reports.wanted(), &raw, notices)?;
+        let Found { mut sources, mut notices } = reports::find(&self.reports.wanted(), &raw)?;
         // The last run's sum may lie among the shards.
         sources.retain(|source| {
             source.listed == Listed::Named
@@ -83,7 +83,7 @@ impl Tracefiles {
             }
         }
         let some_are_used = unused.len() < sources.len();
-        Source::forgive(unused, some_are_used, notices)?;
+        notices.extend(Source::forgive(unused, some_are_used)?);
 
         let Sum { coverage, mut spellings } = sum.into_inner().unwrap_or_else(PoisonError::into_inner);
         let mut files = coverage.into_sorted();
@@ -92,11 +92,13 @@ impl Tracefiles {
                 .help("`gatecov summary` without them lists the paths")
                 .into());
         }
-        files
-            .iter_mut()
-            .for_each(|(path, _)| spellings.remove(&path.text).into_iter().for_each(|spelling| path.text = spelling));
+        for (path, _) in &mut files {
+            if let Some(spelling) = spellings.remove(&path.text) {
+                path.text = spelling;
+            }
+        }
         files.sort_by(|a, b| a.0.cmp(&b.0));
-        Ok(files)
+        Ok((files, notices))
     }
 }
 

@@ -83,7 +83,7 @@ fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
         );
         notices.push(Notice::new(Code::NotPushedCommit, message));
     }
-    let default = Finder { repo, remote: session.remote.as_ref(), notices: &mut notices }.default_branch().ok();
+    let default = Finder::new(repo, session.remote.as_ref()).default_branch().ok();
     let hint = match measured.into_iter().find(|update| Some(&update.branch) == default.as_ref()) {
         Some(update) => Hint::Push {
             branch: Some(update.branch),

@@ -12,7 +12,7 @@ use crate::ci::Ci;
 use crate::policy::{FILE_NAMES, Policy};
 use crate::repo::Repo;
 use crate::repo::base::Finder;
-use crate::reports::usual;
+use crate::reports::{Found, usual};
 use crate::resolve::gather::Gatherer;
 use crate::run::{ReportArgs, Session, StoreArgs};
 use crate::support::problem::Problem;
@@ -66,16 +66,14 @@ pub fn run(args: &Args) -> Result<()> {
         None => write_policy(&session, &args.reports, &tracked)?,
     }
     if args.github {
-        let branch = Finder { repo: &repo, remote: session.remote.as_ref(), notices: &mut Vec::new() }
-            .default_branch()
-            .unwrap_or("main".into());
+        let branch = Finder::new(&repo, session.remote.as_ref()).default_branch().unwrap_or("main".into());
         write_workflow(repo.root(), &recipes, &branch, args.action.as_deref())?;
     }
     Ok(())
 }
 
 fn write_policy(session: &Session<'_>, reports: &ReportArgs, tracked: &crate::repo::Tracked) -> Result<()> {
-    let (sources, raw) = session.sources(reports, &Policy::empty()?, tracked, &mut Vec::new())?;
+    let (Found { sources, .. }, raw) = session.sources(reports, &Policy::empty()?, tracked)?;
     let gathered = Gatherer { tracked, path_map: &[], raw: &raw, trace: None }.gather(&sources)?;
     let starter = Starter::new(tracked, reports, &sources, &gathered);
     let text = starter.text(SCHEMA_FILE);

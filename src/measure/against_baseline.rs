@@ -1,0 +1,63 @@
+//! Compares the measured files with a baseline.
+
+use super::{BaselineUsed, MeasuredFile, Moves, Tree};
+use crate::baseline::{Baseline, BaselineFile, Comparison};
+use crate::coverage::{Code, FileCoverage, Line, Notice};
+use crate::support::text;
+
+/// A baseline, and where it stands.
+pub struct Earlier<'a> {
+    pub baseline: &'a Baseline,
+    pub commit: Option<String>,
+    /// First-parent commits back from the base; none if it is not among them.
+    pub distance: Option<usize>,
+}
+
+pub struct Compared {
+    /// The measured files, and those that were carried forward.
+    pub files: Vec<MeasuredFile>,
+    pub baseline: Option<BaselineUsed>,
+    pub notices: Vec<Notice>,
+}
+
+/// The change in `tree`, and `moves`, run from the baseline's commit.
+pub fn compare(tree: Tree<'_>, moves: &Moves, earlier: Earlier<'_>, mut files: Vec<MeasuredFile>) -> Compared {
+    let mut notices = Vec::new();
+    if tree.policy.carry_forward {
+        let is_wanted = |path: &str| tree.counts(path) && MeasuredFile::find(&files, path).is_none();
+        let carried = earlier.baseline.carried(tree.change, is_wanted);
+        if !carried.is_empty() {
+            let names = text::some_of(carried.iter().map(|file| &*file.path), 3);
+            let message = format!("unchanged and in no report, so as in the baseline: {names}");
+            notices.push(Notice::new(Code::CarriedForward, message));
+        }
+        files.extend(carried.into_iter().map(as_measured));
+        files.sort_by(|a, b| a.path.cmp(&b.path));
+    }
+    let comparison = Comparison {
+        change: tree.change,
+        kept: &moves.ignored_by(tree.policy),
+        in_scope: &|path| tree.policy.scope.holds(path),
+        is_tracked: &|path| tree.tracked.get(path).is_some(),
+        today: &|path| MeasuredFile::find(&files, path).map(|file| &file.coverage),
+    };
+    let compared = comparison.run(earlier.baseline);
+    let remedy = if tree.policy.carry_forward {
+        "it has changed, so it is not carried forward"
+    } else {
+        "if its tests were skipped on purpose, set `baseline.carry_forward`"
+    };
+    for (path, file) in compared.iter().filter(|(_, file)| file.vanished) {
+        let lost = text::plural(file.lost.len(), "line");
+        let message = format!("{path} is in the baseline and in no report, and loses {lost}; {remedy}");
+        notices.push(Notice::about(Code::VanishedFile, path, message));
+    }
+    let used = BaselineUsed { commit: earlier.commit, distance: earlier.distance, files: compared };
+    Compared { files, baseline: Some(used), notices }
+}
+
+fn as_measured(file: BaselineFile) -> MeasuredFile {
+    let lines = file.lines.iter().map(|line| Line { number: line.number(), hits: line.covered().into() }).collect();
+    let coverage = FileCoverage { lines, ..FileCoverage::default() };
+    MeasuredFile { totals: file.totals(), carried: true, ..MeasuredFile::new(file.path, coverage) }
+}

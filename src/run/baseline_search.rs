@@ -1,0 +1,195 @@
+//! Finds the baseline for a run, and the change since its commit.
+
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use rayon::prelude::*;
+
+use super::{ChangeArgs, Purpose, Session};
+use crate::baseline::{self, Baseline, BaselineFile, Lookup, REACH, format};
+use crate::capture;
+use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
+use crate::formats::input;
+use crate::measure::against_baseline::{self, Compared, Earlier};
+use crate::measure::inspect::Inspector;
+use crate::measure::{MeasuredFile, Moves, Tree};
+use crate::policy::{Policy, Reaction};
+use crate::repo::{Change, Tracked};
+use crate::reports::{self, Wanted};
+use crate::resolve::gather::Gatherer;
+use crate::support::files;
+use crate::support::problem::Problem;
+use crate::support::text::short_commit;
+
+pub struct Search<'a> {
+    pub session: &'a Session<'a>,
+    pub args: &'a ChangeArgs,
+    pub purpose: &'a Purpose,
+    pub policy: &'a Policy,
+    pub tracked: &'a Tracked,
+    pub base: Option<&'a str>,
+    /// From the base.
+    pub change: Option<&'a Change>,
+    pub raw: &'a capture::Options,
+}
+
+#[derive(Default)]
+pub struct Sought {
+    pub baseline: Option<Baseline>,
+    distance: Option<usize>,
+    /// From the baseline's commit, where that is not the change from the base.
+    own_change: Option<Change>,
+    pub remote_unreachable: bool,
+    pub notices: Vec<Notice>,
+}
+
+impl Sought {
+    /// `tree` and `moves` hold the change from the base.
+    pub fn compare(
+        &self,
+        tree: Tree<'_>,
+        moves: &Moves,
+        base: Option<&str>,
+        files: Vec<MeasuredFile>,
+    ) -> Result<Compared> {
+        let Some(baseline) = &self.baseline else {
+            return Ok(Compared { files, baseline: None, notices: Vec::new() });
+        };
+        let commit = if baseline.commit.is_empty() { base } else { Some(baseline.commit.as_str()) };
+        let earlier = Earlier { baseline, commit: commit.map(String::from), distance: self.distance };
+        let Some(change) = &self.own_change else {
+            return Ok(against_baseline::compare(tree, moves, earlier, files));
+        };
+        let tree = Tree { change, ..tree };
+        Ok(against_baseline::compare(tree, &Moves::find(tree)?, earlier, files))
+    }
+}
+
+impl Search<'_> {
+    pub fn run(&self) -> Result<Sought> {
+        let sought = match (&self.args.baseline, self.change) {
+            (Some(path), Some(change)) => {
+                self.given(path, change).with_context(|| format!("cannot use the baseline {}", files::shown(path)))?
+            }
+            _ => self.stored()?,
+        };
+        let own_change = match &sought.baseline {
+            Some(baseline) => self.change_since(&baseline.commit)?,
+            None => None,
+        };
+        Ok(Sought { own_change, ..sought })
+    }
+
+    /// None where the change from the base will do.
+    fn change_since(&self, commit: &str) -> Result<Option<Change>> {
+        let Some(repo) = self.session.repo else { return Ok(None) };
+        if commit.is_empty() || (Some(commit) == self.base && self.args.diff.is_none()) {
+            return Ok(None);
+        }
+        let commit =
+            repo.obtain(commit, self.session.remote.as_ref()).context("the baseline's lines cannot be followed")?;
+        self.session.change_since(Some(&commit), self.tracked).map(Some)
+    }
+
+    fn stored(&self) -> Result<Sought> {
+        let session = self.session;
+        let is_needed = self.policy.needs_baseline();
+        let mut found = baseline::Found::default();
+        if let (Some(repo), Some(base)) = (session.repo, self.base) {
+            // A push does not wait on the network for a figure that no rule needs.
+            let may_ask = is_needed || !matches!(self.purpose, Purpose::Hook(_));
+            let remote = if may_ask { session.remote.as_ref() } else { None };
+            found = Lookup { store: &*session.store(self.policy)?, repo, remote, key: &session.key }.nearest(base)?;
+        }
+        let mut notices = Vec::new();
+        if let Some(problem) = &found.unreachable
+            && (is_needed || session.ci.present)
+        {
+            let message = format!("the remote is unreachable, so its baselines are unknown: {}", problem.in_brief());
+            notices.push(Notice::new(Code::RemoteUnreachable, message));
+        }
+        let remote_unreachable = found.unreachable.is_some();
+        if is_needed && found.baseline.is_none() {
+            notices.push(Notice::new(Code::BaselineMissing, self.why_none(remote_unreachable)));
+        }
+        let (baseline, distance) = found.baseline.unzip();
+        Ok(Sought { baseline, distance, own_change: None, remote_unreachable, notices })
+    }
+
+    fn why_none(&self, remote_unreachable: bool) -> String {
+        let of = match self.base {
+            Some(base) => format!("{} or the {REACH} commits before it", short_commit(base)),
+            None => "this change's base".into(),
+        };
+        let key = self.session.key.given().map_or(String::new(), |key| format!(" under the key {key}"));
+        if remote_unreachable {
+            format!("this clone has no baseline{key} for {of}, and the remote could not be reached")
+        } else if self.session.remote.as_ref().is_some_and(|remote| remote.offline) {
+            format!("this clone has no baseline{key} for {of}, and --offline keeps the remote from being asked")
+        } else {
+            format!("no baseline is stored{key} for {of}; run `gatecov baseline save --push` on the default branch")
+        }
+    }
+
+    fn given(&self, path: &Path, change: &Change) -> Result<Sought> {
+        let Some(baseline) = read_saved(path)? else {
+            let baseline = self.read_report(path, change)?;
+            return Ok(Sought { baseline: Some(baseline), distance: Some(0), ..Sought::default() });
+        };
+        let mut distance = None;
+        if let (Some(repo), Some(base)) = (self.session.repo, self.base) {
+            let (chain, _) = repo.first_parents(base, 100 * REACH)?;
+            distance = chain.iter().position(|commit| *commit == baseline.commit);
+        }
+        Ok(Sought { baseline: Some(baseline), distance, ..Sought::default() })
+    }
+
+    /// Reads a report as the base commit's: under the names, and with the markers, that the files had then.
+    fn read_report(&self, path: &Path, change: &Change) -> Result<Baseline> {
+        let before = self.tracked.before(change);
+        let wanted = Wanted { pattern: path.to_string_lossy().into(), ..Wanted::default() };
+        let found = reports::find(&[wanted], self.raw)?;
+        let gatherer = Gatherer { tracked: &before, path_map: &self.policy.path_map, raw: self.raw, trace: None };
+        let mut files = gatherer.gather(&found.sources)?.files;
+        files.retain(|(path, _)| self.policy.scope.holds(path));
+        let inspector = Inspector::new(self.tracked, self.policy.count_exception_branches);
+        let state = |(path, mut coverage): (RepoPath, FileCoverage)| {
+            let found = inspector.inspect_text(&self.text_before(&path, change)?, &mut coverage);
+            if let Some(line) = found.differs_at
+                && self.policy.stale == Reaction::Fail
+            {
+                let problem =
+                    Problem::new(format!("it was not made from the base commit: {path}:{line} read otherwise"));
+                return Err(problem.help("make the report from the base commit").into());
+            }
+            Ok(BaselineFile::new(path, &coverage))
+        };
+        Ok(Baseline {
+            commit: String::new(),
+            seconds: 0,
+            files: files.into_par_iter().map(state).collect::<Result<_>>()?,
+        })
+    }
+
+    fn text_before(&self, path: &str, change: &Change) -> Result<Vec<u8>> {
+        let Some(file) = change.from(path) else { return self.tracked.text(path) };
+        let now = file.new_path.as_ref().and_then(|now| self.tracked.text(now).ok());
+        Ok(file.old_text(&now.unwrap_or_default()))
+    }
+}
+
+/// The baseline in a file, or none if the file is something else.
+pub fn read_saved(path: &Path) -> Result<Option<Baseline>> {
+    if !path.is_file() {
+        return Ok(None);
+    }
+    let (start, mut input) = input::peek(input::open(path)?, format::MAGIC.len())?;
+    // One changed byte in the magic is a damaged baseline still.
+    if start.iter().zip(format::MAGIC).filter(|(found, wanted)| found == wanted).count() + 1 < format::MAGIC.len() {
+        return Ok(None);
+    }
+    let mut bytes = Vec::new();
+    input.by_ref().take(1 << 30).read_to_end(&mut bytes)?;
+    Ok(Some(format::decode(&bytes)?))
+}
