@@ -34,24 +34,28 @@ impl<'a> Inspector<'a> {
 
     /// Uses the time while the reports are parsed to read the sources that they are likely to name.
     pub fn read_ahead(&mut self, is_likely: impl Fn(&str) -> bool, should_stop: &AtomicBool) {
-        let on_disk = self
-            .tracked
-            .entries()
-            .iter()
-            .take_while(|_| !should_stop.load(Ordering::Relaxed))
-            .filter(|entry| entry.modified.is_some());
-        for entry in on_disk.filter(|entry| is_likely(&entry.path)) {
+        for entry in self.tracked.entries() {
+            if should_stop.load(Ordering::Relaxed) {
+                return;
+            }
             // A file that cannot be read is reported if it proves to be needed.
-            let source = self.tracked.text(&entry.path).ok().filter(|source| !Markers::may_be_in(source));
-            self.plain.extend(source.map(|source| (&*entry.path, text::line_count(&source))));
+            if entry.modified.is_some()
+                && is_likely(&entry.path)
+                && let Ok(source) = self.tracked.text(&entry.path)
+                && !Markers::may_be_in(&source)
+            {
+                self.plain.insert(&entry.path, text::line_count(&source));
+            }
         }
     }
 
     pub fn inspect(&self, path: &str, file: &mut FileCoverage) -> Result<Inspection> {
-        Ok(match self.plain.get(path).filter(|_| file.witnesses.is_empty()) {
-            Some(&length) => self.apply(file, Markers::default(), length),
-            None => self.inspect_text(&self.tracked.text(path)?, file),
-        })
+        if file.witnesses.is_empty()
+            && let Some(&length) = self.plain.get(path)
+        {
+            return Ok(self.apply(file, Markers::default(), length));
+        }
+        Ok(self.inspect_text(&self.tracked.text(path)?, file))
     }
 
     /// Takes out what must not count: marked lines, records past the end and, if so set, exception branches.

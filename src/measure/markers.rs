@@ -29,25 +29,31 @@ pub struct Markers {
 impl Markers {
     pub fn find(source: &[u8]) -> Self {
         let mut markers = Self::default();
-        let (mut line, mut counted) = (1, 0);
-        // The open START of whole lines, and of branches.
-        let mut open = [None, None];
+        let mut line = 1;
+        let mut counted = 0;
+        let mut open_lines = None;
+        let mut open_branches = None;
         for at in memchr::memmem::find_iter(source, INFIX) {
             let Some((kind, of_branches)) = marker_at(source, at) else { continue };
-            (line, counted) = (line + text::line_count(&source[counted..at]), at);
-            let open = &mut open[usize::from(of_branches)];
+            line += text::line_count(&source[counted..at]);
+            counted = at;
+            let open = if of_branches { &mut open_branches } else { &mut open_lines };
             let range = match kind {
-                Kind::Line => Some(line..line + 1),
+                Kind::Line => line..line + 1,
                 Kind::Start => {
                     open.get_or_insert(line);
-                    None
+                    continue;
                 }
-                Kind::Stop => open.take().map(|start| start..line.max(start + 1)),
+                Kind::Stop => {
+                    let Some(start) = open.take() else { continue };
+                    start..line.max(start + 1)
+                }
             };
-            markers.excluding.extend(range.as_ref().map(|range| range.start));
-            if of_branches { &mut markers.branches } else { &mut markers.lines }.extend(range);
+            markers.excluding.push(range.start);
+            let excluded = if of_branches { &mut markers.branches } else { &mut markers.lines };
+            excluded.push(range);
         }
-        markers.unclosed = open.into_iter().flatten().collect();
+        markers.unclosed = open_lines.into_iter().chain(open_branches).collect();
         ranges::join(&mut markers.lines);
         ranges::join(&mut markers.branches);
         markers

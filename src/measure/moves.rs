@@ -9,7 +9,7 @@ use similar::{Algorithm, DiffOp};
 use super::Tree;
 use crate::coverage::RepoPath;
 use crate::policy::{ChangeCounting, Policy};
-use crate::repo::{FileChange, Hunk, Tracked};
+use crate::repo::{FileChange, Tracked};
 use crate::support::{Map, Set, text};
 use crate::syntax::language::Language;
 
@@ -71,14 +71,10 @@ impl Moves {
             |file: &&FileChange| file.old_path.iter().chain(&file.new_path).any(|path| policy.scope.holds(path));
         let files: Vec<&FileChange> = change.files().iter().filter(counts).collect();
         let in_place = files.par_iter().map(|file| reindented(file, tracked)).collect::<Result<Vec<_>>>()?;
-        let (removed, added): (Vec<_>, Vec<_>) = files
-            .par_iter()
-            .zip(&in_place)
-            .enumerate()
-            .map(|(index, (file, kept))| leftovers(index, file, kept))
-            .unzip();
-        let (removed, added): (Vec<_>, Vec<_>) =
-            (removed.into_iter().flatten().collect(), added.into_iter().flatten().collect());
+        let numbered = || files.par_iter().zip(&in_place).enumerate();
+        let removed: Vec<_> =
+            numbered().flat_map_iter(|(index, (file, kept))| removed_items(index, file, kept)).collect();
+        let added: Vec<_> = numbered().flat_map_iter(|(index, (file, kept))| added_items(index, file, kept)).collect();
         let mut matcher = Matcher {
             taken: vec![false; removed.len()],
             origins: vec![None; added.len()],
@@ -87,12 +83,13 @@ impl Moves {
         };
         matcher.blocks();
         let at = |item: &Item<'_>| (item.path.clone(), item.number);
-        let moved = matcher
-            .origins
-            .iter()
-            .zip(&added)
-            .filter_map(|(old, new)| Some(Move { kind: Kept::Moved, from: at(&removed[(*old)?]), to: at(new) }));
-        Ok(Self(in_place.into_iter().flatten().chain(moved).collect()))
+        let mut moves: Vec<Move> = in_place.into_iter().flatten().collect();
+        for (origin, new) in matcher.origins.iter().zip(&added) {
+            if let Some(old) = *origin {
+                moves.push(Move { kind: Kept::Moved, from: at(&removed[old]), to: at(new) });
+            }
+        }
+        Ok(Self(moves))
     }
 }
 
@@ -106,52 +103,60 @@ fn reindented(file: &FileChange, tracked: &Tracked) -> Result<Vec<Move>> {
     }
     let new_text = tracked.text(new_path)?;
     let old_text = file.old_text(&new_text);
-    let (old, new): (Vec<_>, Vec<_>) = (text::lines(&old_text).collect(), text::lines(&new_text).collect());
-    let [old_shapes, new_shapes] = [&old, &new].map(|lines| lines.iter().map(|line| shape(line)).collect::<Vec<_>>());
-    let equal =
-        similar::capture_diff_slices(Algorithm::Myers, &old_shapes, &new_shapes).into_iter().flat_map(|operation| {
-            match operation {
-                DiffOp::Equal { old_index, new_index, len } => (old_index..old_index + len).zip(new_index..),
-                _ => (0..0).zip(0..),
+    let old: Vec<_> = text::lines(&old_text).collect();
+    let new: Vec<_> = text::lines(&new_text).collect();
+    let old_shapes: Vec<_> = old.iter().map(|line| shape(line)).collect();
+    let new_shapes: Vec<_> = new.iter().map(|line| shape(line)).collect();
+    let mut moves = Vec::new();
+    for operation in similar::capture_diff_slices(Algorithm::Myers, &old_shapes, &new_shapes) {
+        let DiffOp::Equal { old_index, new_index, len } = operation else { continue };
+        for (was, is) in (old_index..old_index + len).zip(new_index..) {
+            let number = is as u32 + 1;
+            if old[was] != new[is] && file.trace_back(number).is_none() {
+                let from = (old_path.clone(), was as u32 + 1);
+                moves.push(Move { kind: Kept::Reindented, from, to: (new_path.clone(), number) });
             }
-        });
-    let pairs = equal.filter(|&(was, is)| old[was] != new[is]).map(|(was, is)| (was as u32 + 1, is as u32 + 1));
-    let added = pairs.filter(|&(_, is)| file.trace_back(is).is_none());
-    Ok(added
-        .map(|(was, is)| Move { kind: Kept::Reindented, from: (old_path.clone(), was), to: (new_path.clone(), is) })
-        .collect())
+        }
+    }
+    Ok(moves)
 }
 
-/// A file's removed and added lines, less the blank and the re-indented.
-fn leftovers<'a>(index: usize, file: &'a FileChange, kept: &[Move]) -> (Vec<Item<'a>>, Vec<Item<'a>>) {
+fn removed_items<'a>(index: usize, file: &'a FileChange, reindented: &[Move]) -> Vec<Item<'a>> {
+    let Some(path) = &file.old_path else { return Vec::new() };
+    let kept: Set<u32> = reindented.iter().map(|line| line.from.1).collect();
+    let place = |number| (index, file.hunks.partition_point(|hunk| hunk.old.end <= number));
+    items(path, file.removed_lines().filter(|(number, _)| !kept.contains(number)), place)
+}
+
+fn added_items<'a>(index: usize, file: &'a FileChange, reindented: &[Move]) -> Vec<Item<'a>> {
+    let Some(path) = &file.new_path else { return Vec::new() };
+    let kept: Set<u32> = reindented.iter().map(|line| line.to.1).collect();
+    let place = |number| (index, file.hunks.partition_point(|hunk| hunk.new.end <= number));
+    items(path, file.added_lines().filter(|(number, _)| !kept.contains(number)), place)
+}
+
+/// Leaves out blank lines.
+fn items<'a>(
+    path: &'a RepoPath,
+    lines: impl Iterator<Item = (u32, &'a [u8])>,
+    place: impl Fn(u32) -> (usize, usize),
+) -> Vec<Item<'a>> {
     let hasher = foldhash::quality::FixedState::default();
-    let side = |path: &'a Option<RepoPath>,
-                lines: &mut dyn Iterator<Item = (u32, &[u8])>,
-                kept: Set<u32>,
-                end: fn(&Hunk) -> u32| {
-        let Some(path) = path else { return Vec::new() };
-        let indent_matters = Language::indentation_matters(path);
-        let item = |(number, line): (u32, &[u8])| Item {
+    let indent_matters = Language::indentation_matters(path);
+    let mut items = Vec::new();
+    for (number, line) in lines.filter(|(_, line)| !line.trim_ascii().is_empty()) {
+        let letters = line.iter().filter(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii());
+        items.push(Item {
             path,
-            place: (index, file.hunks.partition_point(|hunk| end(hunk) <= number)),
+            place: place(number),
             number,
             code: hasher.hash_one(line.trim_ascii()),
             indent: line.len() - line.trim_ascii_start().len(),
-            weight: line
-                .iter()
-                .filter(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii())
-                .take(BLOCK_WEIGHT)
-                .count(),
+            weight: letters.take(BLOCK_WEIGHT).count(),
             indent_matters,
-        };
-        lines.filter(|(number, line)| !line.trim_ascii().is_empty() && !kept.contains(number)).map(item).collect()
-    };
-    (
-        side(&file.old_path, &mut file.removed_lines(), kept.iter().map(|line| line.from.1).collect(), |hunk| {
-            hunk.old.end
-        }),
-        side(&file.new_path, &mut file.added_lines(), kept.iter().map(|line| line.to.1).collect(), |hunk| hunk.new.end),
-    )
+        });
+    }
+    items
 }
 
 struct Matcher<'a> {
@@ -170,26 +175,32 @@ impl Matcher<'_> {
             places.entry(item.code).or_default().push(old);
         }
         for new in 0..self.added.len() {
-            let Some(places) = places.get_mut(&self.added[new].code).filter(|_| self.origins[new].is_none()) else {
+            if self.origins[new].is_some() {
                 continue;
-            };
-            while places.pop_if(|old| self.taken[*old]).is_some() {}
+            }
+            let Some(places) = places.get_mut(&self.added[new].code) else { continue };
+            while places.last().is_some_and(|&old| self.taken[old]) {
+                places.pop();
+            }
             let blocks = places.iter().rev().take(TRIES).map(|&old| self.block_around(old, new));
-            if let Some((old, new, length)) =
-                blocks.filter(|&(_, new, length)| self.is_block(new, length)).rev().max_by_key(|block| block.2)
-            {
-                self.taken[old..old + length].fill(true);
-                self.origins[new..new + length].iter_mut().zip(old..).for_each(|(origin, old)| *origin = Some(old));
+            let blocks = blocks.filter(|&(_, new, length)| self.is_block(new, length));
+            // Reversed, so that the first wins a tie.
+            let Some((old, new, length)) = blocks.rev().max_by_key(|&(_, _, length)| length) else { continue };
+            for offset in 0..length {
+                self.taken[old + offset] = true;
+                self.origins[new + offset] = Some(old + offset);
             }
         }
     }
 
     /// The longest run of matching free lines through `old` and `new`: its two starts and its length.
     fn block_around(&self, old: usize, new: usize) -> (usize, usize, usize) {
-        let (anchor_old, anchor_new) = (&self.removed[old], &self.added[new]);
+        let anchor_old = &self.removed[old];
+        let anchor_new = &self.added[new];
         let shift = |was: &Item<'_>, is: &Item<'_>| is.indent.wrapping_sub(was.indent);
         let matches = |&(old, new): &(usize, usize)| {
-            let (was, is) = (&self.removed[old], &self.added[new]);
+            let was = &self.removed[old];
+            let is = &self.added[new];
             (was.place.0, is.place.0) == (anchor_old.place.0, anchor_new.place.0)
                 && was.code == is.code
                 && !self.taken[old]

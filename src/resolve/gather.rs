@@ -1,6 +1,6 @@
 //! Reads every report, resolves each as a whole, and adds them up.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
 
@@ -69,21 +69,31 @@ impl Gatherer<'_> {
         let sum = Mutex::new(Coverage::default());
         let add = |mut part: Gathered| {
             let mut sum = sum.lock().unwrap_or_else(PoisonError::into_inner);
-            std::mem::take(&mut part.files).into_iter().for_each(|(path, file)| sum.add(path, file));
+            for (path, file) in std::mem::take(&mut part.files) {
+                sum.add(path, file);
+            }
             part
         };
         let parts: Vec<Result<Part>> = if sources.iter().any(|source| source.listed == Listed::Usual) {
             let mut taken = Vec::new();
-            let read_if_new = |source| match self.read(source, &resolver) {
-                Ok(Ok(part)) if repeats(source, &part, &mut taken) => None,
-                part => Some(part.map(|part| part.map(add))),
-            };
-            sources.iter().filter_map(read_if_new).collect()
+            let mut parts = Vec::new();
+            for source in sources {
+                match self.read(source, &resolver) {
+                    Ok(Ok(part)) if repeats(source, &part, &taken) => {}
+                    Ok(Ok(part)) => {
+                        taken.extend(part.reports.iter().map(|report| (source.path(), report.files.clone())));
+                        parts.push(Ok(Ok(add(part))));
+                    }
+                    of_no_use => parts.push(of_no_use),
+                }
+            }
+            parts
         } else {
             sources.par_iter().map(|source| Ok(self.read(source, &resolver)?.map(add))).collect()
         };
 
-        let (mut all, mut unused) = (Gathered::default(), Vec::new());
+        let mut all = Gathered::default();
+        let mut unused = Vec::new();
         for part in parts {
             match part? {
                 Ok(part) => {
@@ -120,11 +130,8 @@ impl Gatherer<'_> {
         let targets = resolver.resolve(&paths, setting);
 
         let name = source.name();
-        if !targets
-            .iter()
-            .zip(&reported)
-            .any(|(target, (_, file))| matches!(target, Target::Tracked(..)) && !file.lines.is_empty())
-        {
+        let mut resolved = targets.iter().zip(&reported);
+        if !resolved.any(|(target, (_, file))| matches!(target, Target::Tracked(..)) && !file.lines.is_empty()) {
             let tie = targets.iter().zip(&paths).find_map(|(target, path)| ambiguity(&name, path, target));
             let problem = tie.as_ref().map_or_else(|| resolver.no_match(&name, &paths, setting), Ambiguity::problem);
             return if source.listed == Listed::Named || tie.is_some() {
@@ -136,16 +143,19 @@ impl Gatherer<'_> {
         // A committed report's time is only that of the checkout.
         let is_committed =
             files::below(self.tracked.root(), source.path()).is_some_and(|path| self.tracked.is_as_staged(&path));
-        let modified = source.modified().filter(|_| !is_committed);
+        let modified = if is_committed { None } else { source.modified() };
         let mut part = Gathered { notices: source.odd_count_notices(&facts), ..Gathered::default() };
         let mut report = UsedReport { name, format: facts.format, modified, files: Vec::new(), traced: Vec::new() };
-        let (mut untracked, mut unmatched) = (Vec::new(), Vec::new());
+        let mut untracked = Vec::new();
+        let mut unmatched = Vec::new();
         for ((path, file), target) in reported.into_iter().zip(targets) {
             let is_traced = |name| {
                 path::name(&path::clean(&path.text)) == name
                     || matches!(&target, Target::Tracked(file, _) if path::name(file) == name)
             };
-            report.traced.extend(self.trace.is_some_and(is_traced).then(|| (path.text.clone(), target.clone())));
+            if self.trace.is_some_and(is_traced) {
+                report.traced.push((path.text.clone(), target.clone()));
+            }
             part.ambiguities.extend(ambiguity(&report.name, &path, &target));
             match target {
                 Target::Tracked(tracked, _) => part.files.push((tracked, file)),
@@ -204,16 +214,12 @@ fn ambiguity(report: &str, path: &ReportedPath, target: &Target) -> Option<Ambig
 
 /// Whether a report that was found by itself is the same run as an earlier one, in another format.
 /// Shards have one name in several folders, and may well list the same files.
-fn repeats(source: &Source, part: &Gathered, taken: &mut Vec<(PathBuf, Vec<RepoPath>)>) -> bool {
+fn repeats(source: &Source, part: &Gathered, taken: &[(&Path, Vec<RepoPath>)]) -> bool {
     let with_lines = || part.files.iter().filter(|(_, file)| !file.lines.is_empty()).map(|(path, _)| path);
-    let is_same_run = |(earlier, files): &(PathBuf, Vec<RepoPath>)| {
+    let is_same_run = |(earlier, files): &(&Path, Vec<RepoPath>)| {
         let is_shard =
             earlier.file_name() == source.path().file_name() || source.path().iter().any(|folder| folder == "jacoco");
         !is_shard && with_lines().all(|path| files.binary_search(path).is_ok())
     };
-    let repeats = taken.iter().any(is_same_run);
-    if !repeats {
-        taken.extend(part.reports.iter().map(|report| (source.path().to_owned(), report.files.clone())));
-    }
-    repeats
+    taken.iter().any(is_same_run)
 }

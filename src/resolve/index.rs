@@ -26,17 +26,15 @@ impl<'a> Index<'a> {
 
     /// The tracked file at `path`. macOS spells accents in another way, and may, like Windows, change the case.
     pub fn find(&self, path: &str, ignores_case: bool) -> Option<&'a RepoPath> {
-        self.tracked.get(path).or_else(|| {
-            if path.is_ascii() && !ignores_case {
-                return None;
-            }
-            let index =
-                self.by_folded_name.get_or_init(|| group(self.tracked.paths().map(|file| (folded(file), file))));
-            match index.get(&folded(path))?[..] {
-                [only] if ignores_case || only.nfc().eq(path.nfc()) => Some(only),
-                _ => None,
-            }
-        })
+        let exact = self.tracked.get(path);
+        if exact.is_some() || (path.is_ascii() && !ignores_case) {
+            return exact;
+        }
+        let index = self.by_folded_name.get_or_init(|| group(self.tracked.paths().map(|file| (folded(file), file))));
+        match index.get(&folded(path))?[..] {
+            [only] if ignores_case || only.nfc().eq(path.nfc()) => Some(only),
+            _ => None,
+        }
     }
 
     /// The tracked files whose last folders and name are `ending`.
@@ -58,16 +56,23 @@ impl<'a> Index<'a> {
     /// The name after `keyword` at the start of one of the file's lines.
     pub fn declared(&self, file: &str, keyword: &str) -> Option<String> {
         let source = self.tracked.text(file).ok()?;
-        text::lines(&source).find_map(|line| {
+        for line in text::lines(&source) {
             let line = text::decode(line);
             let mut words = line.split([' ', '\t', ';', '"']).filter(|word| !word.is_empty());
-            (words.next()? == keyword).then(|| words.next().map(|name| name.replace('`', "")))?
-        })
+            if words.next() == Some(keyword)
+                && let Some(name) = words.next()
+            {
+                return Some(name.replace('`', ""));
+            }
+        }
+        None
     }
 }
 
 pub fn group<K: std::hash::Hash + Eq, V>(pairs: impl Iterator<Item = (K, V)>) -> Map<K, Vec<V>> {
     let mut groups: Map<K, Vec<V>> = Map::default();
-    pairs.for_each(|(key, value)| groups.entry(key).or_default().push(value));
+    for (key, value) in pairs {
+        groups.entry(key).or_default().push(value);
+    }
     groups
 }

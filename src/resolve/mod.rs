@@ -3,6 +3,7 @@
 mod foreign;
 pub mod gather;
 mod index;
+mod no_match;
 mod packages;
 mod prefix;
 
@@ -11,7 +12,6 @@ use std::sync::Arc;
 
 use crate::coverage::{RepoPath, ReportedPath, path};
 use crate::repo::Tracked;
-use crate::support::problem::Problem;
 use crate::support::{escape, files};
 use index::Index;
 
@@ -64,76 +64,41 @@ impl<'a> Resolver<'a> {
         let mut spelt = reported.iter().map(|path| &path.text).chain(setting.declared_roots);
         let ignores_case =
             spelt.any(|text| text.contains('\\') || path::has_drive(text) || text.starts_with("/Users/"));
-        let locate = |paths: Vec<(String, Option<&str>)>| {
-            let mut work = Work { index: &self.index, setting, ignores_case, targets: vec![None; paths.len()], paths };
-            work.apply_policy(&self.path_map);
-            work.within_checkout();
-            work.by_go_module();
-            work.by_jvm_package();
-            work.through_links();
-            work.by_prefix();
-            work.targets.into_iter().map(|target| target.unwrap_or(Target::Unmatched)).collect::<Vec<_>>()
-        };
         let bare: Vec<_> = reported.iter().map(|path| (path::clean(&path.text), path.module.as_deref())).collect();
         let roots: Vec<String> = setting.declared_roots.iter().map(|root| path::clean(root)).collect();
         if roots.iter().all(String::is_empty) {
-            return locate(bare);
+            return self.locate(bare, setting, ignores_case);
         }
-        let is_stated = |text: &str| {
-            self.path_map.iter().any(|(from, _)| !from.is_empty() && path::below(from, text).is_some())
-                || setting.root.is_some_and(|root| self.index.find(&path::join(root, text), ignores_case).is_some())
-        };
-        let under = |root: &str, text: &str| if is_stated(text) { text.into() } else { path::join(root, text) };
-        let rooted = locate(
-            bare.iter().flat_map(|(text, module)| roots.iter().map(|root| (under(root, text), *module))).collect(),
-        );
+        let mut under_roots = Vec::new();
+        for (text, module) in &bare {
+            let is_mapped = self.path_map.iter().any(|(from, _)| !from.is_empty() && path::below(from, text).is_some());
+            let is_in_root =
+                setting.root.is_some_and(|root| self.index.find(&path::join(root, text), ignores_case).is_some());
+            for root in &roots {
+                let place = if is_mapped || is_in_root { text.clone() } else { path::join(root, text) };
+                under_roots.push((place, *module));
+            }
+        }
+        let rooted = self.locate(under_roots, setting, ignores_case);
         let rooted: Vec<Target> = rooted.chunks(roots.len()).map(one_of).collect();
         // Roots that lead nowhere belong to another machine, or are placeholders.
         let led_somewhere = rooted.iter().any(|target| matches!(target, Target::Tracked(..) | Target::Ambiguous(_)));
         if led_somewhere || roots.iter().all(|root| foreign::is_foreign(&format!("{root}/"), root)) {
             rooted
         } else {
-            locate(bare)
+            self.locate(bare, setting, ignores_case)
         }
     }
 
-    /// Says that nothing matched, with the `path_map` that would most likely mend it.
-    pub fn no_match(&self, report: &str, reported: &[&ReportedPath], setting: Setting<'_>) -> Problem {
-        let root = setting.declared_roots.first().map(|root| path::clean(root)).unwrap_or_default();
-        let spelt: Vec<String> =
-            reported.iter().take(2000).map(|file| path::join(&root, &path::clean(&file.text))).collect();
-        let alike = spelt.iter().filter_map(|text| {
-            let (prefix, rest, tracked) = path::splits(text)
-                .find_map(|(prefix, rest)| Some((prefix, rest, self.index.ending_in(rest).first()?)))?;
-            Some((
-                (!foreign::is_system(text), rest.matches('/').count()),
-                text,
-                prefix,
-                &tracked[..tracked.len() - rest.len()],
-                tracked,
-            ))
-        });
-        let problem = Problem::new(format!("no file in {report} is in this repository"));
-        match alike.rev().max_by_key(|candidate| candidate.0) {
-            Some((_, text, from, to, tracked)) => problem
-                .fact("it names", text)
-                .fact("git tracks", &***tracked)
-                .help(format!("add to .gatecov.yml:  path_map: {{{}: {}}}", escape::yaml(from), escape::yaml(to))),
-            None => {
-                let first = spelt.first().map_or("", String::as_str);
-                let example = format!(
-                    "path_map: {{{}: \"src/\"}}",
-                    escape::yaml(&first[..first.len() - path::name(first).len()])
-                );
-                problem
-                    .fact("it names", first)
-                    .help(
-                        "git tracks no file of that name: \
-                           check that the report is this project's, and `git add` new sources",
-                    )
-                    .help(format!("where only the folders differ, add to .gatecov.yml, for example:  {example}"))
-            }
-        }
+    fn locate(&self, paths: Vec<(String, Option<&str>)>, setting: Setting<'_>, ignores_case: bool) -> Vec<Target> {
+        let mut work = Work { index: &self.index, setting, ignores_case, targets: vec![None; paths.len()], paths };
+        work.apply_policy(&self.path_map);
+        work.within_checkout();
+        work.by_go_module();
+        work.by_jvm_package();
+        work.through_links();
+        work.by_prefix();
+        work.targets.into_iter().map(|target| target.unwrap_or(Target::Unmatched)).collect()
     }
 }
 
@@ -171,7 +136,9 @@ impl Work<'_, '_> {
     fn settle(&mut self, decide: impl Fn(&Self, usize, &str) -> Option<Target>) {
         let decided: Vec<_> =
             self.open().filter_map(|(index, text)| Some((index, decide(self, index, text)?))).collect();
-        decided.into_iter().for_each(|(index, target)| self.targets[index] = Some(target));
+        for (index, target) in decided {
+            self.targets[index] = Some(target);
+        }
     }
 
     fn has_tracked(&self) -> bool {
@@ -199,9 +166,14 @@ impl Work<'_, '_> {
 
     /// The folders that relative paths may start from, the likeliest first.
     fn anchors(&self) -> Vec<&str> {
+        if let Some(root) = self.setting.root {
+            return vec![root];
+        }
         let mut anchors: Vec<&str> = path::upwards(self.setting.folder).collect();
-        anchors.extend((!anchors.contains(&self.setting.current_folder)).then_some(self.setting.current_folder));
-        self.setting.root.map_or(anchors, |root| vec![root])
+        if !anchors.contains(&self.setting.current_folder) {
+            anchors.push(self.setting.current_folder);
+        }
+        anchors
     }
 
     fn apply_policy(&mut self, path_map: &[(String, String)]) {
@@ -221,11 +193,11 @@ impl Work<'_, '_> {
     }
 
     fn within_checkout(&mut self) {
-        let (checkout, how) =
-            (path::clean(&files::slashed(self.index.tracked.root())), "as a path in this checkout".into());
+        let checkout = path::clean(&files::slashed(self.index.tracked.root()));
+        let how = "as a path in this checkout".into();
         self.settle(|work, _, text| {
             let direct = path::below(&checkout, text).and_then(|rest| work.tracked(rest, &how));
-            direct.or_else(|| path::is_absolute(text).then(|| work.on_disk(text))?)
+            if direct.is_none() && path::is_absolute(text) { work.on_disk(text) } else { direct }
         });
         // Once the checkout has proved to be the report's folder, its other paths are generated or deleted files.
         if self.targets.iter().any(|target| matches!(target, Some(Target::Tracked(_, way)) if *way == how)) {
@@ -237,9 +209,10 @@ impl Work<'_, '_> {
         let anchors: Vec<String> = self.anchors().into_iter().map(str::to_owned).collect();
         self.settle(|work, _, text| {
             let places = || anchors.iter().map(|anchor| path::join(anchor, text));
-            let needs_a_look =
-                !path::is_absolute(text) && !places().any(|place| work.index.find(&place, work.ignores_case).is_some());
-            needs_a_look.then(|| places().find_map(|place| work.on_disk(&place)))?
+            if path::is_absolute(text) || places().any(|place| work.index.find(&place, work.ignores_case).is_some()) {
+                return None;
+            }
+            places().find_map(|place| work.on_disk(&place))
         });
     }
 }

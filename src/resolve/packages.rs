@@ -12,26 +12,27 @@ impl Work<'_, '_> {
     pub(super) fn by_go_module(&mut self) {
         let is_import_path = |text: &str| text.ends_with(".go") && !path::is_absolute(text);
         let how: Arc<str> = "by the module name in go.mod".into();
-        self.settle(|work, _, text| {
-            // The longest module name wins, since modules nest.
-            let splits = path::splits(text).filter(|_| is_import_path(text)).collect::<Vec<_>>();
-            let places = splits.into_iter().rev().flat_map(|(module, rest)| {
-                work.index
-                    .go_module(module.trim_end_matches('/'))
-                    .iter()
-                    .map(move |folder| (module, path::join(folder, rest)))
-            });
-            let places: Vec<(&str, String)> = places.collect();
-            let longest = places.iter().filter(|(module, _)| Some(*module) == places.first().map(|place| place.0));
-            let files: Vec<_> = longest.filter_map(|(_, place)| work.index.find(place, work.ignores_case)).collect();
-            work.nearest(files, None, &how).or_else(|| Some(Target::Untracked(places.first()?.1.clone())))
-        });
+        self.settle(|work, _, text| if is_import_path(text) { work.in_go_module(text, &how) } else { None });
         // Beside this repository's modules, other import paths are dependencies.
         if self.targets.iter().any(|target| matches!(target, Some(Target::Tracked(_, way)) if *way == how)) {
             let has_host =
                 |text: &str| text.split_once('/').is_some_and(|(host, _)| host.contains('.') && host != "..");
             self.settle(|_, _, text| (is_import_path(text) && has_host(text)).then_some(Target::Unmatched));
         }
+    }
+
+    fn in_go_module(&self, import_path: &str, how: &Arc<str>) -> Option<Target> {
+        let splits: Vec<_> = path::splits(import_path).collect();
+        // The longest module name wins, since modules nest.
+        for (module, rest) in splits.into_iter().rev() {
+            let folders = self.index.go_module(module.trim_end_matches('/'));
+            let places: Vec<String> = folders.iter().map(|folder| path::join(folder, rest)).collect();
+            if let Some(first) = places.first() {
+                let files = places.iter().filter_map(|place| self.index.find(place, self.ignores_case)).collect();
+                return Some(self.nearest(files, None, how).unwrap_or_else(|| Target::Untracked(first.clone())));
+            }
+        }
+        None
     }
 
     pub(super) fn by_jvm_package(&mut self) {
@@ -52,12 +53,18 @@ impl Work<'_, '_> {
         }));
         let how: Arc<str> = "by its package".into();
         self.settle(|work, index, text| {
-            let in_folder = work.index.ending_in(Some(text).filter(|text| is_package_path(text))?);
-            let files = by_package.get(text).map_or(if text.contains('/') { in_folder } else { &[] }, Vec::as_slice);
+            if !is_package_path(text) {
+                return None;
+            }
+            let files = match by_package.get(text) {
+                Some(files) => files.as_slice(),
+                None if text.contains('/') => work.index.ending_in(text),
+                None => &[],
+            };
             // A path that is already a place is left to the rule for places.
             let is_place = files.len() > 1
                 && work.anchors().iter().any(|anchor| work.index.tracked.get(&path::join(anchor, text)).is_some());
-            (!is_place).then(|| work.nearest(files.to_vec(), work.paths[index].1, &how))?
+            if is_place { None } else { work.nearest(files.to_vec(), work.paths[index].1, &how) }
         });
     }
 

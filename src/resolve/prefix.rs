@@ -68,7 +68,9 @@ impl Work<'_, '_> {
         }
         election.apply_in_order();
         let decided: Vec<_> = election.paths.iter().map(|(_, index)| *index).zip(election.targets).collect();
-        decided.into_iter().for_each(|(index, target)| self.targets[index] = target);
+        for (index, target) in decided {
+            self.targets[index] = target;
+        }
     }
 }
 
@@ -96,10 +98,12 @@ impl<'a> Election<'a, '_> {
         };
         for voter in 0..self.paths.len() {
             let text = self.paths[voter].0;
-            could_be_checkout(text)
-                .filter(|(strip, _)| !strip.is_empty())
-                .for_each(|split| self.vote_under_anchors(Kind::Stripped, voter, split));
-            if let Some(split) = could_be_checkout(text).next().filter(|_| !path::is_absolute(text)) {
+            for split in could_be_checkout(text).filter(|(strip, _)| !strip.is_empty()) {
+                self.vote_under_anchors(Kind::Stripped, voter, split);
+            }
+            if !path::is_absolute(text)
+                && let Some(split) = could_be_checkout(text).next()
+            {
                 self.vote_for_folders(voter, split, usize::MAX);
             }
         }
@@ -233,7 +237,9 @@ impl<'a> Election<'a, '_> {
             .filter(|(_, rest)| rest.split_once('/').is_none_or(|(first, _)| !elsewhere.contains(first)));
         let own: Vec<_> =
             own.map(|(voter, rest)| (voter, self.work.placed(&path::join(rewrite.add, rest), &how))).collect();
-        own.into_iter().for_each(|(voter, target)| self.targets[voter] = Some(target));
+        for (voter, target) in own {
+            self.targets[voter] = Some(target);
+        }
     }
 }
 
