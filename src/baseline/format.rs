@@ -5,8 +5,9 @@ use std::io::{Read, Write};
 use anyhow::Result;
 
 use super::{Baseline, BaselineFile, LineState};
-use crate::coverage::{Ratio, RepoPath, path};
+use crate::coverage::{Ratio, RepoPath};
 use crate::support::limits::MAX_LINE;
+use crate::support::path;
 use crate::support::problem::Problem;
 
 pub const MAGIC: &[u8; 8] = b"\x89gatecov";

@@ -12,9 +12,9 @@ use rayon::prelude::*;
 use super::gcov_tool::Gcov;
 use super::units::{self, Unit};
 use super::{Collect, Options};
-use crate::coverage::path;
 use crate::formats::{Facts, GCOV_INTERMEDIATE, GCOV_JSON};
 use crate::support::files::{self, Scratch, shown};
+use crate::support::path;
 use crate::support::problem::Problem;
 use crate::support::process::Finished;
 

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 use super::Raw;
 use super::gcov_files::{self, Checked, Version};
-use crate::coverage::path::shared_parts;
 use crate::support::files::{self, shown};
+use crate::support::path::shared_parts;
 use crate::support::problem::Problem;
 use crate::support::{Map, Set};
 

@@ -6,12 +6,12 @@ use anyhow::Result;
 
 use super::{check, console};
 use crate::ci::Ci;
-use crate::coverage::{Metric, path};
+use crate::coverage::Metric;
 use crate::gate::{FileResult, Verdict};
 use crate::resolve::Target;
 use crate::run::{ChangeArgs, Measured, Purpose, ReportArgs, Session, StoreArgs};
 use crate::support::problem::Problem;
-use crate::support::{files, text};
+use crate::support::{files, path, text};
 use crate::syntax::role::{self, Role};
 
 #[derive(Debug, clap::Args)]

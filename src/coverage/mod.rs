@@ -2,7 +2,7 @@
 
 mod file;
 mod notice;
-pub mod path;
+mod path;
 mod ratio;
 
 use std::hash::Hash;

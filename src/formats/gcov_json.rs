@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::scan::json::each_document;
 use super::scan::number::Count;
 use super::{Format, Section, Sink};
-use crate::coverage::path;
+use crate::support::path;
 
 pub const FORMAT: Format = Format {
     name: "gcov JSON",

@@ -7,8 +7,8 @@ use anyhow::Result;
 use super::scan::number::{count, line_number};
 use super::scan::xml::{Attributes, Node, Value, each_node};
 use super::{Format, Section, Sink};
-use crate::coverage::path;
 use crate::support::Map;
+use crate::support::path;
 use crate::support::problem::Problem;
 
 pub const FORMAT: Format = Format {

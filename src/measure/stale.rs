@@ -40,7 +40,8 @@ pub fn by_age(tree: Tree<'_>, reports: &[UsedReport], times: FileTimes, known: &
         return Vec::new();
     }
     let known: Set<&RepoPath> = known.iter().map(|finding| &finding.path).collect();
-    let languages: Vec<Set<String>> = reports.iter().map(|report| Language::names_of(report.files.iter())).collect();
+    let languages: Vec<Set<String>> =
+        reports.iter().map(|report| Language::names_of(report.files.iter().map(|file| &**file))).collect();
     let mut findings = Vec::new();
     for (path, _) in tree.change.edited().filter(|(path, _)| !known.contains(path)) {
         let naming = reports.iter().filter(|report| report.files.binary_search(path).is_ok());

@@ -2,10 +2,10 @@
 
 use super::Finding;
 use super::markers::Markers;
-use crate::coverage::{FileCoverage, RepoPath, path};
+use crate::coverage::{FileCoverage, RepoPath};
 use crate::repo::FileChange;
 use crate::support::patterns::Patterns;
-use crate::support::{Set, escape, text};
+use crate::support::{Set, escape, path, text};
 use crate::syntax::bodies::{self, Body};
 use crate::syntax::language::{Functions, Language};
 use crate::syntax::role::{self, Role};

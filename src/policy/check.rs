@@ -2,7 +2,7 @@
 
 use super::written::{self, Counting, Ignored, Percentage, TextOr};
 use super::{ChangeCounting, Minimums, Part, Policy, Reaction, Report, Scope, Severity, Yaml};
-use crate::coverage::path;
+use crate::support::path;
 use crate::support::patterns::Patterns;
 use crate::support::problem::Problem;
 

@@ -6,11 +6,11 @@ use anyhow::Result;
 
 use super::diff::{Builder, lines_between};
 use super::{Change, FileChange, Hunk};
-use crate::coverage::{RepoPath, path};
+use crate::coverage::RepoPath;
 use crate::support::limits::{MAX_LINE, line_too_high};
 use crate::support::lines::{digits, each_line, split_once};
 use crate::support::problem::Problem;
-use crate::support::{Set, text};
+use crate::support::{Set, path, text};
 
 /// A diff's files, under the paths that it spells, prefixes and all.
 pub struct Patch(Vec<FileChange>);

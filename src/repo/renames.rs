@@ -5,8 +5,8 @@ use std::hash::BuildHasher;
 
 use rayon::prelude::*;
 
-use crate::coverage::{RepoPath, path};
-use crate::support::{Map, text};
+use crate::coverage::RepoPath;
+use crate::support::{Map, path, text};
 
 /// A line in more deleted files than this says nothing of where a file came from.
 const COMMON: usize = 16;

@@ -6,10 +6,9 @@ use std::time::Duration;
 
 use super::glob;
 use super::source::{Kind, Listed, Source};
-use crate::coverage::path;
 use crate::formats::{self, Content, input};
 use crate::repo::Tracked;
-use crate::support::files;
+use crate::support::{files, path};
 
 /// The richer formats first: of one run written in several, the first is taken.
 const PLACES: &[&str] = &[

@@ -9,11 +9,11 @@ use rayon::prelude::*;
 
 use super::{Resolver, Setting, Target};
 use crate::capture;
-use crate::coverage::{Code, Coverage, FileCoverage, Notice, RepoPath, ReportedPath, path};
+use crate::coverage::{Code, Coverage, FileCoverage, Notice, RepoPath, ReportedPath};
 use crate::repo::Tracked;
 use crate::reports::{Listed, Outcome, Source};
 use crate::support::problem::Problem;
-use crate::support::{Set, files, text};
+use crate::support::{Set, files, path, text};
 
 #[derive(Debug)]
 pub struct UsedReport {

@@ -4,9 +4,9 @@ use std::sync::OnceLock;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::coverage::{RepoPath, path};
+use crate::coverage::RepoPath;
 use crate::repo::Tracked;
-use crate::support::{Map, text};
+use crate::support::{Map, path, text};
 
 pub struct Index<'a> {
     pub tracked: &'a Tracked,

@@ -10,9 +10,9 @@ mod prefix;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::coverage::{RepoPath, ReportedPath, path};
+use crate::coverage::{RepoPath, ReportedPath};
 use crate::repo::Tracked;
-use crate::support::{escape, files};
+use crate::support::{escape, files, path};
 use index::Index;
 
 #[derive(Debug, Clone, PartialEq, Eq)]

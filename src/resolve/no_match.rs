@@ -1,8 +1,9 @@
 //! Says that nothing in a report matched, with the `path_map` that would most likely mend it.
 
 use super::{Resolver, Setting, foreign};
-use crate::coverage::{ReportedPath, path};
+use crate::coverage::ReportedPath;
 use crate::support::escape::yaml;
+use crate::support::path;
 use crate::support::problem::Problem;
 
 /// A reported path and a tracked file that end alike.

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::index::group;
 use super::{Target, Work};
-use crate::coverage::{RepoPath, path};
-use crate::support::{Map, Set};
+use crate::coverage::RepoPath;
+use crate::support::{Map, Set, path};
 use crate::syntax::role::Role;
 
 impl Work<'_, '_> {

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use super::foreign::{is_foreign, is_system};
 use super::{Target, Work};
-use crate::coverage::{RepoPath, path};
-use crate::support::{Map, Set};
+use crate::coverage::RepoPath;
+use crate::support::{Map, Set, path};
 
 /// Weakest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -7,12 +7,12 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::ReportArgs;
-use crate::coverage::{Coverage, FileCoverage, Notice, ReportedPath, path};
+use crate::coverage::{Coverage, FileCoverage, Notice, ReportedPath};
 use crate::policy::Scope;
 use crate::reports::{self, Found, Listed, Outcome, Source};
 use crate::support::patterns::Patterns;
 use crate::support::problem::Problem;
-use crate::support::{Map, files};
+use crate::support::{Map, files, path};
 
 #[derive(Debug, clap::Args)]
 #[command(mut_arg("reports", |reports| reports.required(true)))]

@@ -5,6 +5,7 @@ pub mod escape;
 pub mod files;
 pub mod limits;
 pub mod lines;
+pub mod path;
 pub mod patterns;
 pub mod problem;
 pub mod process;

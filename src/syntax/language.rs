@@ -1,7 +1,6 @@
 //! What gatecov knows of each language: its comments, and how its functions are written.
 
-use crate::coverage::{RepoPath, path};
-use crate::support::{Map, Set};
+use crate::support::{Map, Set, path};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Functions {
@@ -89,8 +88,8 @@ impl Language {
         Self::of(path).map_or(path::extension(path), |language| language.name)
     }
 
-    pub fn names_of<'a>(paths: impl Iterator<Item = &'a RepoPath>) -> Set<String> {
-        let examples: Map<&str, &RepoPath> = paths.map(|file| (path::extension(file), file)).collect();
+    pub fn names_of<'a>(paths: impl Iterator<Item = &'a str>) -> Set<String> {
+        let examples: Map<&str, &str> = paths.map(|file| (path::extension(file), file)).collect();
         examples.into_values().map(|file| Self::name_of(file).into()).collect()
     }
 

@@ -1,6 +1,6 @@
 //! What a file is for, going by its conventional name.
 
-use crate::coverage::path;
+use crate::support::path;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {

@@ -3,14 +3,13 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::coverage::path;
 use crate::repo::Tracked;
 use crate::reports::Source;
 use crate::resolve::gather::Gathered;
 use crate::run::ReportArgs;
 use crate::support::escape::yaml;
-use crate::support::files;
 use crate::support::patterns::Patterns;
+use crate::support::{files, path};
 use crate::syntax::role::{self, Role};
 
 pub struct Starter {

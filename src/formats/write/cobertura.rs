@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 
 use super::Files;
-use crate::coverage::{FileCoverage, Line, Ratio, Totals, path};
+use crate::coverage::{FileCoverage, Line, Ratio, Totals};
 use crate::support::escape::xml;
+use crate::support::path;
 
 pub fn write(files: &Files, out: &mut dyn Write) -> io::Result<()> {
     let totals = |files: &Files| files.iter().map(|(_, file)| file.totals()).sum::<Totals>();

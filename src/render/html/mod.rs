@@ -10,10 +10,11 @@ use md5::{Digest, Md5};
 use rayon::prelude::*;
 
 use super::wording;
-use crate::coverage::{Metric, Notice, Totals, path};
+use crate::coverage::{Metric, Notice, Totals};
 use crate::gate::{Delta, FileResult, Verdict};
 use crate::measure::{MeasuredFile, Measurement};
 use crate::support::escape::visible;
+use crate::support::path;
 use crate::support::problem::Problem;
 use listing::Listing;
 pub use plot::Point;

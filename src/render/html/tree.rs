@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, VecDeque};
 use serde_json::json;
 
 use super::page_of;
-use crate::coverage::{Ratio, Totals, path};
+use crate::coverage::{Ratio, Totals};
 use crate::gate::{Delta, FileResult};
 use crate::support::Set;
 use crate::support::escape::visible;
+use crate::support::path;
 
 const ROWS_OF_A_PAGE: usize = 1000;
 /// Folders start open while that shows no more rows than this.
