@@ -19,5 +19,6 @@ mod properties;
 mod raw_builds;
 mod reports;
 mod rules;
+mod shape;
 mod toolchains;
 mod tracefiles;
