@@ -6,7 +6,7 @@ use crate::formats::{self, Content, FORMATS, input};
 use crate::measure::markers::Markers;
 use crate::policy::Policy;
 use crate::repo::patch::Patch;
-use crate::syntax::{bodies, language::Language};
+use crate::syntax;
 use crate::{baseline, support::text};
 
 /// `parser` is a format's name, or one of detection, diff, baseline, policy and source.
@@ -83,9 +83,13 @@ fn stored_baseline(bytes: &[u8]) {
 fn source(bytes: &[u8]) {
     let source = text::normalize(bytes.to_vec());
     Markers::find(&source);
-    for language in ["a.cpp", "a.ts", "a.py", "a.rs", "a.kt", "a.cs", "a.rb"].into_iter().filter_map(Language::of) {
-        bodies::find(&source, language);
-    }
+    const NAMES: &[&str] = &[
+        "a.c", "a.cpp", "a.m", "a.rs", "a.go", "a.py", "a.js", "a.ts", "a.tsx", "a.vue", "a.java", "a.kt", "a.cs",
+        "a.swift", "a.rb", "a.php", "a.dart", "a.lua",
+    ];
+    // One language a run, so that the fuzzer keeps up its pace.
+    let outline = syntax::outline(NAMES[bytes.len() % NAMES.len()], &source);
+    assert_eq!(outline.lines().count(), text::lines(&source).count());
 }
 
 #[cfg(test)]

@@ -37,6 +37,8 @@ codes! {
     RemoteUnreachable = "remote-unreachable",
     BaselineMissing = "baseline-missing",
     VanishedFile = "vanished-file",
+    TestSetAside = "test-set-aside",
+    UnparsedFile = "unparsed-file",
     MarkerAdded = "marker-added",
     MarkerUnclosed = "marker-unclosed",
     AmbiguousPath = "ambiguous-path",

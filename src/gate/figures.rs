@@ -4,80 +4,28 @@ use std::collections::BTreeMap;
 
 use super::{ComponentResult, Delta, FileResult};
 use crate::baseline::Compared;
-use crate::coverage::{Function, Ratio, RepoPath, Totals};
-use crate::measure::{Kept, MeasuredFile, Measurement};
-use crate::policy::{ChangeCounting, Part};
+use crate::coverage::{RepoPath, Totals};
+use crate::measure::{ChangedCode, MeasuredFile, Measurement};
+use crate::policy::Part;
 
 pub struct Figures<'a> {
     pub part: &'a Part,
     pub files: Vec<&'a MeasuredFile>,
     pub total: Totals,
     pub changed: Option<Totals>,
-    /// The files with changed lines that count.
-    pub edits: Vec<Edit<'a>>,
+    /// The files that changed.
+    pub edits: Vec<ChangedCode<'a>>,
     pub compared: Option<Vec<(&'a RepoPath, &'a Compared)>>,
-}
-
-/// One file's share of the change.
-pub struct Edit<'a> {
-    pub path: &'a RepoPath,
-    pub totals: Totals,
-    /// Each with whether it is only old code in a new place.
-    pub missed: Vec<(u32, Option<Kept>)>,
-    pub missed_branches: Vec<(u32, Ratio)>,
-    pub missed_functions: Vec<&'a Function>,
-}
-
-impl<'a> Edit<'a> {
-    fn of(file: &'a MeasuredFile, counting: ChangeCounting) -> Option<Self> {
-        let added: Vec<_> =
-            file.added.iter().filter(|added| added.kept.is_none_or(|kept| !kept.is_ignored(counting))).collect();
-        if added.is_empty() || (file.is_test && !counting.count_tests) {
-            return None;
-        }
-        let holds_added = |first: u32, last: u32| {
-            added.get(added.partition_point(|added| added.line < first)).is_some_and(|added| added.line <= last)
-        };
-        let lines: Vec<_> =
-            added.iter().filter_map(|added| Some((file.coverage.line(added.line)?, added.kept))).collect();
-        let branches: Vec<_> = file
-            .coverage
-            .branches()
-            .filter(|(line, ..)| holds_added(*line, *line))
-            .map(|(line, ratio, _)| (line, ratio))
-            .collect();
-        let functions: Vec<_> =
-            file.coverage.counted_functions().filter(|function| holds_added(function.start, function.end)).collect();
-        Some(Self {
-            path: &file.path,
-            totals: Totals {
-                lines: Ratio::count(lines.iter().map(|(line, _)| line.is_hit())),
-                branches: branches.iter().map(|(_, ratio)| *ratio).sum(),
-                functions: Ratio::count(functions.iter().map(|function| function.hits > 0)),
-            },
-            missed: lines
-                .into_iter()
-                .filter(|(line, _)| !line.is_hit())
-                .map(|(line, kept)| (line.number, kept))
-                .collect(),
-            missed_branches: branches.into_iter().filter(|(_, ratio)| ratio.missed() > 0).collect(),
-            missed_functions: functions.into_iter().filter(|function| function.hits == 0).collect(),
-        })
-    }
-
-    pub fn missed_lines(&self) -> Vec<u32> {
-        self.missed.iter().map(|(line, _)| *line).collect()
-    }
 }
 
 impl<'a> Figures<'a> {
     pub fn of(part: &'a Part, measured: &'a Measurement) -> Self {
         let files: Vec<_> = measured.files.iter().filter(|file| part.holds(&file.path)).collect();
-        let edits: Vec<_> = files.iter().filter_map(|file| Edit::of(file, part.counting)).collect();
+        let edits: Vec<_> = files.iter().filter_map(|file| ChangedCode::of(file, part.counting)).collect();
         Self {
             part,
             total: files.iter().map(|file| file.totals).sum(),
-            changed: measured.changed_files.map(|_| edits.iter().map(|edit| edit.totals).sum()),
+            changed: measured.changed_files.map(|_| edits.iter().map(ChangedCode::totals).sum()),
             compared: measured
                 .baseline
                 .as_ref()
@@ -112,14 +60,17 @@ impl<'a> Figures<'a> {
         let result = |(path, file): (&RepoPath, Option<&MeasuredFile>)| {
             let edit = self.edits.binary_search_by(|edit| edit.path.cmp(path)).ok().map(|index| &self.edits[index]);
             let compared = measured.baseline.as_ref().and_then(|used| used.files.get(path));
-            let (total, missed) =
-                (file.map(|file| file.totals).unwrap_or_default(), edit.map(Edit::missed_lines).unwrap_or_default());
-            let partial = edit.iter().flat_map(|edit| &edit.missed_branches).map(|(line, _)| *line);
+            let (total, missed) = (
+                file.map(|file| file.totals).unwrap_or_default(),
+                edit.map(ChangedCode::missed_lines).unwrap_or_default(),
+            );
+            let partial = edit.iter().flat_map(|edit| edit.missed_branches()).map(|(line, _)| *line);
             FileResult {
                 path: path.to_string(),
                 total,
-                changed: self.changed.map(|_| edit.map(|edit| edit.totals).unwrap_or_default()),
+                changed: self.changed.map(|_| edit.map(ChangedCode::totals).unwrap_or_default()),
                 partial_changed: partial.filter(|line| missed.binary_search(line).is_err()).collect(),
+                never_ran: edit.map(|edit| edit.never_ran.clone()).unwrap_or_default(),
                 uncovered_changed: missed,
                 lost: compared.map(|file| file.lost.clone()).unwrap_or_default(),
                 gained: compared.map(|file| file.gained.clone()).unwrap_or_default(),

@@ -3,7 +3,7 @@
 use super::figures::Figures;
 use super::{Rule, Status};
 use crate::coverage::{Code, Metric, Percent, Ratio};
-use crate::measure::{Finding, Kept, MeasuredFile, Measurement};
+use crate::measure::{ChangedCode, Finding, Kept, MeasuredFile, Measurement};
 use crate::policy::{Policy, Reaction, Severity};
 use crate::support::text::{self, plural};
 
@@ -110,30 +110,31 @@ fn per_file(figures: &Figures<'_>, metric: Metric, minimum: Percent) -> Outcome 
 fn changed(figures: &Figures<'_>, metric: Metric, minimum: Percent, measured: &Measurement) -> Outcome {
     let (ratio, counting) = (figures.changed.unwrap_or_default()[metric], figures.part.counting);
     if ratio.total == 0 {
-        let has_tests =
-            !counting.count_tests && figures.files.iter().any(|file| file.is_test && !file.added.is_empty());
+        let has_tests = figures.edits.iter().any(|edit| edit.has_tests_aside);
         return Outcome::Skipped(match measured.changed_files {
             Some(0) | None => "the change is empty".into(),
             Some(_) if has_tests => format!("no measured {} changed, tests aside", metric.singular()),
             Some(_) => format!("no measured {} changed", metric.singular()),
         });
     }
-    let details = |edit: &super::figures::Edit<'_>| -> Vec<String> {
+    let details = |edit: &ChangedCode<'_>| -> Vec<String> {
         let branch = |(line, taken): &(u32, Ratio)| {
             format!("{}:{line}: {} of {} taken", edit.path, taken.covered, plural(taken.total, "branch"))
         };
         match metric {
             Metric::Lines => lines_of(edit.path, &edit.missed_lines()).into_iter().collect(),
-            Metric::Branches => edit.missed_branches.iter().map(branch).collect(),
+            Metric::Branches => edit.missed_branches().map(branch).collect(),
             Metric::Functions => edit
-                .missed_functions
+                .functions
                 .iter()
+                .filter(|function| function.hits == 0)
                 .map(|function| format!("{}:{}: {} is never called", edit.path, function.start, function.name))
                 .collect(),
         }
     };
     let allowed = if metric == Metric::Lines { counting.allow_uncovered } else { 0 };
-    match at_least(ratio, minimum, || figures.edits.iter().flat_map(details).collect()) {
+    let uncalled = || if metric == Metric::Lines { never_ran(figures) } else { Vec::new() };
+    match at_least(ratio, minimum, || uncalled().into_iter().chain(figures.edits.iter().flat_map(details)).collect()) {
         Outcome::Unmet(..) if ratio.missed() <= allowed => {
             Outcome::Met(format!("{ratio}, needs {minimum}%, but up to {} may be missed", plural(allowed, "line")))
         }
@@ -148,24 +149,38 @@ fn changed(figures: &Figures<'_>, metric: Metric, minimum: Percent, measured: &M
     }
 }
 
-fn refactoring_hint(figures: &Figures<'_>) -> String {
-    let count =
-        |kind| figures.edits.iter().flat_map(|edit| &edit.missed).filter(|(_, kept)| *kept == Some(kind)).count();
-    let kinds = [(count(Kept::Moved), "moved", "moved"), (count(Kept::Reindented), "re-indented", "whitespace")];
-    let (what, options): (Vec<_>, Vec<_>) = kinds
-        .iter()
-        .filter(|kind| kind.0 > 0)
-        .map(|(count, done, option)| (format!("{count} only {done}"), *option))
-        .unzip();
-    if what.is_empty() {
-        String::new()
-    } else {
-        format!(
-            "; of the missed lines, {}, which `changed.ignore: [{}]` leaves out",
-            what.join(" and "),
-            options.join(", ")
-        )
+/// They leave at least half of the details to the lines.
+fn never_ran(figures: &Figures<'_>) -> Vec<String> {
+    let mut details = Vec::new();
+    for edit in &figures.edits {
+        for function in edit.never_ran.iter().filter(|function| function.missed_lines > 0) {
+            details.push(format!("{}:{}: {}", edit.path, function.line, function.headline()));
+        }
     }
+    details.truncate(MOST_DETAILS / 2);
+    details
+}
+
+fn refactoring_hint(figures: &Figures<'_>) -> String {
+    let kinds: [(&[Kept], _, _); 3] = [
+        (&[Kept::Moved], "moved", "moved"),
+        (&[Kept::Reindented], "re-indented", "whitespace"),
+        (&[Kept::Reformatted, Kept::CommentedAndReindented], "reformatted", "formatting"),
+    ];
+    let mut found = Vec::new();
+    let mut options = Vec::new();
+    for (kinds, done, option) in kinds {
+        let missed = figures.edits.iter().flat_map(ChangedCode::missed);
+        let count = missed.filter(|line| line.kept.is_some_and(|kept| kinds.contains(&kept))).count();
+        if count > 0 {
+            found.push(format!("{count} only {done}"));
+            options.push(option);
+        }
+    }
+    if found.is_empty() {
+        return String::new();
+    }
+    format!("; of the missed lines, {}, which `changed.ignore: [{}]` leaves out", found.join(", "), options.join(", "))
 }
 
 fn lost_lines(figures: &Figures<'_>) -> Vec<String> {
@@ -211,14 +226,7 @@ fn max_lost(figures: &Figures<'_>, limit: u64) -> Option<Outcome> {
 
 /// The findings under some `changed` rule, each with whether it can fail the gate.
 pub fn unmeasured<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<(&'a Finding, bool)> {
-    let severity = |finding: &Finding| {
-        policy
-            .parts
-            .iter()
-            .filter(|part| part.has_changed_rule() && part.holds(&finding.path))
-            .map(|part| part.severity)
-            .max()
-    };
+    let severity = |finding: &Finding| policy.judging_change_of(&finding.path).map(|part| part.severity).max();
     measured
         .unmeasured
         .iter()

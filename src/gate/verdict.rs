@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::ci::PullRequest;
 use crate::coverage::{Notice, Ratio, Totals};
+use crate::measure::NeverRan;
 use crate::resolve::gather::UsedReport;
 use crate::support::text;
 
@@ -109,6 +110,9 @@ pub struct FileResult {
     pub path: String,
     pub total: Totals,
     pub changed: Option<Totals>,
+    /// The changed functions that no test called.
+    #[serde(default)]
+    pub never_ran: Vec<NeverRan>,
     pub uncovered_changed: Vec<u32>,
     pub lost: Vec<u32>,
     #[serde(default)]
@@ -141,6 +145,12 @@ impl ReportResult {
 impl FileResult {
     pub fn has_lines_to_test(&self) -> bool {
         !self.uncovered_changed.is_empty() || !self.lost.is_empty()
+    }
+
+    /// The changed function that never ran and holds this line.
+    pub fn never_ran_at(&self, line: u32) -> Option<&NeverRan> {
+        let started = self.never_ran.partition_point(|function| function.line <= line);
+        self.never_ran[..started].last().filter(|function| line <= function.end_line)
     }
 
     /// Sorts the change's own misses first, and the most lines to test first among those.

@@ -1,6 +1,6 @@
 //! Compares the measured files with a baseline.
 
-use super::{BaselineUsed, MeasuredFile, Moves, Tree};
+use super::{BaselineUsed, Edits, MeasuredFile, Tree};
 use crate::baseline::{Baseline, BaselineFile, Comparison};
 use crate::coverage::{Code, FileCoverage, Line, Notice};
 use crate::support::text;
@@ -20,8 +20,8 @@ pub struct Compared {
     pub notices: Vec<Notice>,
 }
 
-/// The change in `tree`, and `moves`, run from the baseline's commit.
-pub fn compare(tree: Tree<'_>, moves: &Moves, earlier: Earlier<'_>, mut files: Vec<MeasuredFile>) -> Compared {
+/// The change in `tree`, and `edits`, run from the baseline's commit.
+pub fn compare(tree: Tree<'_>, edits: &Edits, earlier: Earlier<'_>, mut files: Vec<MeasuredFile>) -> Compared {
     let mut notices = Vec::new();
     if tree.policy.carry_forward {
         let is_wanted = |path: &str| tree.counts(path) && MeasuredFile::find(&files, path).is_none();
@@ -36,7 +36,7 @@ pub fn compare(tree: Tree<'_>, moves: &Moves, earlier: Earlier<'_>, mut files: V
     }
     let comparison = Comparison {
         change: tree.change,
-        kept: &moves.ignored_by(tree.policy),
+        kept: &edits.ignored_by(tree.policy),
         in_scope: &|path| tree.policy.scope.holds(path),
         is_tracked: &|path| tree.tracked.get(path).is_some(),
         today: &|path| MeasuredFile::find(&files, path).map(|file| &file.coverage),

@@ -4,11 +4,12 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::inspect::{Inspection, Inspector};
-use super::{Added, Finding, Kept, MeasuredFile, Moves, Tree, stale};
+use super::{ChangedCode, Edits, Finding, MeasuredFile, Tree, stale};
 use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
-use crate::support::{Map, ranges, text};
-use crate::syntax::language::Language;
-use crate::syntax::role::Role;
+use crate::policy::{ChangeCounting, Policy};
+use crate::support::{ranges, text};
+use crate::syntax::Unparsed;
+use crate::syntax::role::{self, Role};
 
 pub struct Inspected {
     /// The files in scope, sorted by path.
@@ -21,13 +22,12 @@ pub fn inspect(
     tree: Tree<'_>,
     inspector: &Inspector<'_>,
     mut coverage: Vec<(RepoPath, FileCoverage)>,
-    moves: &Moves,
+    edits: &Edits,
 ) -> Result<Inspected> {
     coverage.retain(|(path, _)| tree.policy.scope.holds(path));
     tree.tracked.preload(coverage.iter().map(|(path, _)| path))?;
-    let kept: Map<(&str, u32), Kept> = moves.0.iter().map(|line| ((&*line.to.0, line.to.1), line.kind)).collect();
     let mut files: Vec<_> = coverage.into_iter().map(|(path, coverage)| MeasuredFile::new(path, coverage)).collect();
-    let results: Vec<_> = files.par_iter_mut().map(|file| inspect_file(tree, inspector, file, &kept)).collect();
+    let results: Vec<_> = files.par_iter_mut().map(|file| inspect_file(tree, inspector, file, edits)).collect();
 
     let mut inspected = Inspected { files, stale: Vec::new(), notices: Vec::new() };
     for result in results {
@@ -43,30 +43,47 @@ fn inspect_file(
     tree: Tree<'_>,
     inspector: &Inspector<'_>,
     file: &mut MeasuredFile,
-    kept: &Map<(&str, u32), Kept>,
+    edits: &Edits,
 ) -> Result<(Option<Finding>, Vec<Notice>)> {
     let path = &file.path;
     let found = inspector.inspect(path, &mut file.coverage)?;
     let change = tree.change.to(path).filter(|change| !change.hunks.is_empty());
     let stale = stale::by_content(path, &found, change.is_some());
-    let notices = notices(path, &found, stale.is_some());
-    if let Some(change) = change {
-        let language = Language::of(path);
-        for (line, source) in change.added_lines() {
-            if Language::is_code(language, source) && !found.markers.excludes(line) {
-                file.added.push(Added { line, kept: kept.get(&(&**path, line)).copied() });
-            }
-        }
-        file.edited = change.hunks.iter().map(|hunk| hunk.new.clone()).collect();
-        ranges::join(&mut file.edited);
-        file.is_test = !file.added.is_empty() && Role::of(path) == Role::Test;
-    }
+    let mut notices = about_source(path, &found, stale.is_some());
     file.totals = file.coverage.totals();
     file.excluded = found.markers.lines;
+    if let Some(change) = change {
+        file.edited = change.hunks.iter().map(|hunk| hunk.new.clone()).collect();
+        ranges::join(&mut file.edited);
+        file.edit = edits.of(path).cloned();
+        file.is_test = Role::of(path) == Role::Test;
+        notices.extend(about_edit(tree.policy, file));
+    }
     Ok((stale, notices))
 }
 
-fn notices(path: &RepoPath, found: &Inspection, is_stale: bool) -> Vec<Notice> {
+/// Says where changed lines are judged otherwise than a user would expect.
+fn about_edit(policy: &Policy, file: &MeasuredFile) -> Option<Notice> {
+    let path = &file.path;
+    let countings: Vec<_> = policy.judging_change_of(path).map(|part| part.counting).collect();
+    let counting = *countings.first()?;
+    if let Some(pattern) = role::test_pattern(path)
+        && !countings.iter().any(|counting| counting.count_tests)
+    {
+        let missed = ChangedCode::of(file, ChangeCounting { count_tests: true, ..counting })?.missed().count();
+        let message = format!(
+            "{path} is a test by its name ({pattern}), and was set aside with {}; \
+             if it is product code, set `changed.count_tests`",
+            text::plural(missed, "missed changed line")
+        );
+        return (missed > 0).then(|| Notice::about(Code::TestSetAside, path, message));
+    }
+    let why = file.edit.as_ref()?.outline.unparsed?;
+    let message = format!("{path} was not parsed, since {}; its lines count as they are reported", why.reason());
+    (why != Unparsed::NoGrammar && !counting.as_reported).then(|| Notice::about(Code::UnparsedFile, path, message))
+}
+
+fn about_source(path: &RepoPath, found: &Inspection, is_stale: bool) -> Vec<Notice> {
     let mut notices = Vec::new();
     for line in &found.markers.unclosed {
         let message = format!("{path}:{line} has a START marker with no STOP, so it excludes nothing");

@@ -4,28 +4,49 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::markers::Markers;
-use super::{Finding, MeasuredFile, Tree, unmeasured};
+use super::unmeasured::NewCode;
+use super::{Edit, Edits, Finding, MeasuredFile, Tree, unrecorded};
 use crate::coverage::{Code, Notice, RepoPath};
 use crate::repo::FileChange;
 use crate::support::{Set, text};
 use crate::syntax::language::Language;
+use crate::syntax::role::{self, Role};
 
 pub struct Guarded {
     pub unmeasured: Vec<Finding>,
     pub notices: Vec<Notice>,
 }
 
-pub fn check(tree: Tree<'_>, languages: &Set<String>, files: &[MeasuredFile]) -> Result<Guarded> {
+pub fn check(tree: Tree<'_>, edits: &Edits, languages: &Set<String>, files: &[MeasuredFile]) -> Result<Guarded> {
     let is_guarded = |path: &str| tree.counts(path) && languages.contains(Language::name_of(path));
     let edited: Vec<_> = tree.change.edited().filter(|(path, _)| is_guarded(path)).collect();
-    let findings = edited.par_iter().map(|(path, change)| {
-        let coverage = MeasuredFile::find(files, path).map(|file| &file.coverage);
-        Ok(unmeasured::check(path, change, &tree.tracked.text(path)?, coverage))
+    let findings = edited.par_iter().map(|(path, change)| match edits.of(path) {
+        Some(edit) if Role::is_product(path) => unmeasured(tree, path, change, edit, MeasuredFile::find(files, path)),
+        _ => Ok(Vec::new()),
     });
-    let findings: Vec<Option<Finding>> = findings.collect::<Result<_>>()?;
+    let findings: Vec<Vec<Finding>> = findings.collect::<Result<_>>()?;
     Ok(Guarded {
-        unmeasured: findings.into_iter().flatten().collect(),
+        unmeasured: findings.concat(),
         notices: edited.iter().filter_map(|(path, change)| added_markers(path, change)).collect(),
+    })
+}
+
+fn unmeasured(
+    tree: Tree<'_>,
+    path: &RepoPath,
+    change: &FileChange,
+    edit: &Edit,
+    measured: Option<&MeasuredFile>,
+) -> Result<Vec<Finding>> {
+    let source = tree.tracked.text(path)?;
+    if role::says_generated(&source) {
+        return Ok(Vec::new());
+    }
+    let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
+    let code = NewCode::find(path, change, edit, &source, &countings);
+    Ok(match measured {
+        Some(file) => unrecorded::check(&code, &file.coverage),
+        None => code.without_report().into_iter().collect(),
     })
 }
 

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::Kept;
+use super::Edit;
 use crate::baseline::Compared;
 use crate::coverage::{FileCoverage, Notice, RepoPath, Totals};
 use crate::repo::base::Base;
@@ -42,8 +43,8 @@ pub struct MeasuredFile {
     pub excluded: Vec<Range<u32>>,
     /// Every added line, whether or not it counts.
     pub edited: Vec<Range<u32>>,
-    /// The added lines that hold code, sorted.
-    pub added: Vec<Added>,
+    /// None for a file that did not change.
+    pub edit: Option<Arc<Edit>>,
     pub is_test: bool,
     /// Its data is the baseline's.
     pub carried: bool,
@@ -59,7 +60,7 @@ impl MeasuredFile {
             totals,
             excluded: Vec::new(),
             edited: Vec::new(),
-            added: Vec::new(),
+            edit: None,
             is_test: false,
             carried: false,
         }
@@ -74,12 +75,6 @@ impl MeasuredFile {
     pub fn has_excluded_edits(&self) -> bool {
         self.edited.iter().any(|edit| ranges::overlaps(&self.excluded, edit))
     }
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Added {
-    pub line: u32,
-    pub kept: Option<Kept>,
 }
 
 #[derive(Debug)]

@@ -1,17 +1,28 @@
-//! Coverage and the change meet the sources: markers apply, old code is told from new, and the guards look for gaps.
+//! Coverage, the change and outlines in, a `Measurement` out: changed code, moved code, markers and the guards.
 
 pub mod against_baseline;
+mod align;
+mod changed;
+mod edits;
+mod fate;
 pub mod files;
 pub mod guards;
 pub mod inspect;
 pub mod markers;
 mod measurement;
 mod moves;
+mod never_ran;
+mod pragmas;
+mod restyled;
 pub mod stale;
 mod unmeasured;
+mod unrecorded;
 
-pub use measurement::{Added, BaselineUsed, Finding, MeasuredFile, Measurement};
-pub use moves::{Kept, Moves};
+pub use changed::ChangedCode;
+pub use edits::{Added, Edit, Edits, Kept};
+pub use fate::Fate;
+pub use measurement::{BaselineUsed, Finding, MeasuredFile, Measurement};
+pub use never_ran::NeverRan;
 
 use crate::policy::Policy;
 use crate::repo::{Change, Tracked};

@@ -6,9 +6,8 @@ use anyhow::Result;
 use rayon::prelude::*;
 use similar::{Algorithm, DiffOp};
 
-use super::Tree;
+use super::{Kept, Tree};
 use crate::coverage::RepoPath;
-use crate::policy::{ChangeCounting, Policy};
 use crate::repo::{FileChange, Tracked};
 use crate::support::{Map, Set, text};
 use crate::syntax::language::Language;
@@ -18,30 +17,12 @@ const BLOCK_WEIGHT: usize = 20;
 /// How many places that hold a line are tried as its origin.
 const TRIES: usize = 16;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kept {
-    Reindented,
-    Moved,
-}
-
-impl Kept {
-    pub fn is_ignored(self, counting: ChangeCounting) -> bool {
-        match self {
-            Self::Reindented => counting.ignore_whitespace,
-            Self::Moved => counting.ignore_moved,
-        }
-    }
-}
-
 #[derive(Debug, Clone)]
 pub struct Move {
     pub kind: Kept,
     pub from: (RepoPath, u32),
     pub to: (RepoPath, u32),
 }
-
-#[derive(Debug, Default)]
-pub struct Moves(pub Vec<Move>);
 
 /// A removed or an added line.
 struct Item<'a> {
@@ -56,47 +37,35 @@ struct Item<'a> {
     indent_matters: bool,
 }
 
-impl Moves {
-    /// Where each old line is now, for the lines that some part of the policy does not take for new.
-    pub fn ignored_by(&self, policy: &Policy) -> Map<(&str, u32), &(RepoPath, u32)> {
-        let is_ignored = |line: &&Move| {
-            policy.parts.iter().any(|part| line.kind.is_ignored(part.counting) && part.holds(&line.to.0))
-        };
-        self.0.iter().filter(is_ignored).map(|line| ((&*line.from.0, line.from.1), &line.to)).collect()
-    }
-
-    /// Code that comes from a file that does not count is new to those that do.
-    pub fn find(Tree { policy, tracked, change }: Tree<'_>) -> Result<Self> {
-        let counts =
-            |file: &&FileChange| file.old_path.iter().chain(&file.new_path).any(|path| policy.scope.holds(path));
-        let files: Vec<&FileChange> = change.files().iter().filter(counts).collect();
-        let in_place = files.par_iter().map(|file| reindented(file, tracked)).collect::<Result<Vec<_>>>()?;
-        let numbered = || files.par_iter().zip(&in_place).enumerate();
-        let removed: Vec<_> =
-            numbered().flat_map_iter(|(index, (file, kept))| removed_items(index, file, kept)).collect();
-        let added: Vec<_> = numbered().flat_map_iter(|(index, (file, kept))| added_items(index, file, kept)).collect();
-        let mut matcher = Matcher {
-            taken: vec![false; removed.len()],
-            origins: vec![None; added.len()],
-            removed: &removed,
-            added: &added,
-        };
-        matcher.blocks();
-        let at = |item: &Item<'_>| (item.path.clone(), item.number);
-        let mut moves: Vec<Move> = in_place.into_iter().flatten().collect();
-        for (origin, new) in matcher.origins.iter().zip(&added) {
-            if let Some(old) = *origin {
-                moves.push(Move { kind: Kept::Moved, from: at(&removed[old]), to: at(new) });
-            }
+/// Code that comes from a file that does not count is new to those that do.
+pub fn find(Tree { policy, tracked, change }: Tree<'_>) -> Result<Vec<Move>> {
+    let counts = |file: &&FileChange| file.old_path.iter().chain(&file.new_path).any(|path| policy.scope.holds(path));
+    let files: Vec<&FileChange> = change.files().iter().filter(counts).collect();
+    let in_place = files.par_iter().map(|file| reindented(file, tracked)).collect::<Result<Vec<_>>>()?;
+    let numbered = || files.par_iter().zip(&in_place).enumerate();
+    let removed: Vec<_> = numbered().flat_map_iter(|(index, (file, kept))| removed_items(index, file, kept)).collect();
+    let added: Vec<_> = numbered().flat_map_iter(|(index, (file, kept))| added_items(index, file, kept)).collect();
+    let mut matcher = Matcher {
+        taken: vec![false; removed.len()],
+        origins: vec![None; added.len()],
+        removed: &removed,
+        added: &added,
+    };
+    matcher.blocks();
+    let at = |item: &Item<'_>| (item.path.clone(), item.number);
+    let mut moves: Vec<Move> = in_place.into_iter().flatten().collect();
+    for (origin, new) in matcher.origins.iter().zip(&added) {
+        if let Some(old) = *origin {
+            moves.push(Move { kind: Kept::Moved, from: at(&removed[old]), to: at(new) });
         }
-        Ok(Self(moves))
     }
+    Ok(moves)
 }
 
 /// Compares the whole file again, blind to white space that has no meaning.
 fn reindented(file: &FileChange, tracked: &Tracked) -> Result<Vec<Move>> {
     let (Some(old_path), Some(new_path)) = (&file.old_path, &file.new_path) else { return Ok(Vec::new()) };
-    let shape = if Language::indentation_matters(new_path) { <[u8]>::trim_ascii_end } else { <[u8]>::trim_ascii };
+    let shape = if Language::indentation_matters_in(new_path) { <[u8]>::trim_ascii_end } else { <[u8]>::trim_ascii };
     let removed: Set<&[u8]> = text::lines(&file.removed).map(shape).filter(|line| !line.is_empty()).collect();
     if !text::lines(&file.added).any(|line| removed.contains(shape(line))) || tracked.get(new_path).is_none() {
         return Ok(Vec::new());
@@ -142,7 +111,7 @@ fn items<'a>(
     place: impl Fn(u32) -> (usize, usize),
 ) -> Vec<Item<'a>> {
     let hasher = foldhash::quality::FixedState::default();
-    let indent_matters = Language::indentation_matters(path);
+    let indent_matters = Language::indentation_matters_in(path);
     let mut items = Vec::new();
     for (number, line) in lines.filter(|(_, line)| !line.trim_ascii().is_empty()) {
         let letters = line.iter().filter(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii());

@@ -1,14 +1,18 @@
 //! Changed code that no report has anything on. Left alone, it would pass as 0 of 0.
 
-use super::Finding;
+use std::cell::OnceCell;
+use std::ops::Range;
+
 use super::markers::Markers;
-use crate::coverage::{FileCoverage, RepoPath};
+use super::pragmas::Pragmas;
+use super::{Edit, Finding};
+use crate::coverage::RepoPath;
+use crate::policy::ChangeCounting;
 use crate::repo::FileChange;
 use crate::support::patterns::Patterns;
-use crate::support::{Set, escape, path, text};
-use crate::syntax::bodies::{self, Body};
-use crate::syntax::language::{Functions, Language};
-use crate::syntax::role::{self, Role};
+use crate::support::{Set, escape, path, ranges, text};
+use crate::syntax::Outline;
+use crate::syntax::language::Language;
 
 const PLATFORMS: &[&str] = &[
     "win",
@@ -51,95 +55,134 @@ const PLATFORMS: &[&str] = &[
 ];
 const BORROWED: &[&str] =
     &["vendor", "vendored", "third_party", "third-party", "3rdparty", "external", "contrib", "tools"];
-/// Other tools' ways to say that code is left out on purpose.
-const PRAGMAS: &[&str] = &[
-    "no cover",
-    "nocover",
-    "istanbul ignore",
-    "c8 ignore",
-    "v8 ignore",
-    ":nocov:",
-    "ExcludeFromCodeCoverage",
-    "coverage(off)",
-    "codeCoverageIgnore",
-    "tarpaulin",
-    "@Generated",
-    "coverage:ignore",
-];
 
-/// Looks at a changed file of a measured language. `measured` is its coverage, if any report names it.
-pub fn check(path: &RepoPath, change: &FileChange, source: &[u8], measured: Option<&FileCoverage>) -> Option<Finding> {
-    let may_add_function = |coverage| may_add_function(path, change, coverage);
-    if !measured.is_none_or(may_add_function) || Role::of(path) != Role::Product || role::says_generated(source) {
-        return None;
-    }
-    let (language, markers) = (Language::of(path), Markers::find(source));
-    // Indenting a line does not add code.
-    let removed: Set<&[u8]> = text::lines(&change.removed).map(<[u8]>::trim_ascii).collect();
-    let is_new = |(number, line): &(u32, &[u8])| {
-        Language::is_code(language, line) && !markers.excludes(*number) && !removed.contains(line.trim_ascii())
-    };
-    let added: Set<u32> = change.added_lines().filter(is_new).map(|(number, _)| number).collect();
-    let finding = |certain, message| Some(Finding { path: path.clone(), certain, message });
-    let remedy = format!("test it, or add to the policy:  exclude: [{}]", escape::yaml(&Patterns::literal(path)));
-
-    let Some(mut bodies) = language.and_then(|language| bodies::find(source, language)) else {
-        let message =
-            format!("{path} is in no report, and gatecov cannot tell whether its new lines are code; {remedy}");
-        return finding(false, message)
-            .filter(|_| measured.is_none() && !added.is_empty() && !path::extension(path).is_empty());
-    };
-    let lines: Vec<&[u8]> = text::lines(source).collect();
-    bodies.retain(|body| {
-        !body.is_test && body.lines.iter().any(|line| added.contains(line)) && !is_left_out(body, &lines)
-    });
-
-    if let Some(coverage) = measured {
-        let has_record = |body: &Body| {
-            let next = coverage.lines.get(coverage.lines.partition_point(|line| line.number < body.start));
-            next.is_some_and(|line| Some(&{ line.number }) <= body.lines.last())
-        };
-        let body = bodies.iter().find(|body| added.contains(&body.start) && !has_record(body))?;
-        let causes = "it may be unused and inline, a template, or not built here";
-        return finding(
-            false,
-            format!("{path}:{} adds a function that no report has a record for; {causes}", body.start),
-        );
-    }
-    match doubt(path, source, &bodies) {
-        _ if bodies.is_empty() => None,
-        Some(doubt) => finding(false, format!("{path} has new code and is in no report, but {doubt}; {remedy}")),
-        None => finding(true, format!("{path} has new code and is in no report; {remedy}")),
-    }
+/// The lines of code that a change adds to one file of the product.
+pub struct NewCode<'a> {
+    pub path: &'a RepoPath,
+    pub outline: &'a Outline,
+    source: &'a [u8],
+    /// Sorted.
+    lines: Vec<u32>,
+    /// The lines below the start of each function's body, joined.
+    bodies: Vec<Range<u32>>,
+    pragmas: OnceCell<Pragmas>,
 }
 
-/// Spares reading the structure of most measured files: a function opens on a line with no record.
-fn may_add_function(path: &str, change: &FileChange, coverage: &FileCoverage) -> bool {
-    let needs_brace = Language::of(path).is_some_and(|language| language.functions == Functions::Signature);
-    let may_open = |line: &[u8]| !needs_brace || line.iter().any(|byte| matches!(byte, b'{' | b'>'));
-    change.added_lines().any(|(number, line)| may_open(line) && coverage.line(number).is_none())
-}
+impl<'a> NewCode<'a> {
+    /// A line is new if it is so under any of the `countings`.
+    pub fn find(
+        path: &'a RepoPath,
+        change: &FileChange,
+        edit: &'a Edit,
+        source: &'a [u8],
+        countings: &[ChangeCounting],
+    ) -> Self {
+        let outline = &edit.outline;
+        let markers = Markers::find(source);
+        // Indenting a line does not add code, whatever the policy.
+        let removed: Set<&[u8]> = text::lines(&change.removed).map(<[u8]>::trim_ascii).collect();
+        let indented: Set<u32> = change
+            .added_lines()
+            .filter(|(_, line)| removed.contains(line.trim_ascii()))
+            .map(|(number, _)| number)
+            .collect();
+        let mut lines = Vec::new();
+        for added in &edit.added {
+            let is_new = |counting: &ChangeCounting| {
+                added.ignored_as(ChangeCounting { as_reported: false, ..*counting }).is_none()
+            };
+            if outline.line(added.line).is_code()
+                && countings.iter().any(is_new)
+                && !indented.contains(&added.line)
+                && !markers.excludes(added.line)
+                && !ranges::holds(&outline.tests, added.line)
+            {
+                lines.push(added.line);
+            }
+        }
+        let mut bodies = outline.functions.iter().map(|function| function.body_start + 1..function.lines.end).collect();
+        ranges::join(&mut bodies);
+        Self { path, outline, source, lines, bodies, pragmas: OnceCell::new() }
+    }
 
-fn is_left_out(body: &Body, lines: &[&[u8]]) -> bool {
-    let has_pragma = |line: &&[u8], pragmas: &[&str]| pragmas.iter().any(|pragma| text::contains(line, pragma));
-    let around_header = lines.iter().take(body.start as usize).rev().take(3).any(|line| has_pragma(line, PRAGMAS));
-    around_header || lines.iter().take(20).any(|line| has_pragma(line, &["ignore file", "ignore-file", "exclude file"]))
-}
+    pub fn within(&self, lines: &Range<u32>) -> &[u32] {
+        ranges::within(&self.lines, lines)
+    }
 
-fn doubt(path: &str, source: &[u8], bodies: &[Body]) -> Option<&'static str> {
-    let lower = path.to_ascii_lowercase();
-    let opening = &source[..source.len().min(2000)];
-    if Language::is_header(path) {
-        Some("it is a header, whose code is counted only where it is used")
-    } else if lower.split(['/', '_', '-', '.']).any(|word| PLATFORMS.contains(&word)) || path::extension(path) == "cu" {
-        Some("its name suggests another platform")
-    } else if bodies.iter().all(|body| body.conditional)
-        || ["//go:build", "#![cfg("].iter().any(|mark| text::contains(opening, mark))
-    {
-        Some("it is compiled only under a condition")
-    } else if source.starts_with(b"#!/") || lower.split_once('/').is_some_and(|(top, _)| BORROWED.contains(&top)) {
-        Some("it looks like a tool, or like others' code")
-    } else {
-        None
+    /// Whether a line holds a statement that runs, or might, within a function.
+    pub fn is_in_body(&self, number: u32) -> bool {
+        let line = self.outline.line(number);
+        let is_in_doubt = line.is_unparsed && self.outline.unparsed.is_none() && ranges::holds(&self.bodies, number);
+        line.runs_in.is_some() || is_in_doubt
+    }
+
+    /// Whether a pragma stands at this line, at its statement, or at one around that.
+    pub fn is_left_out(&self, number: u32, statement: Option<u32>) -> bool {
+        let pragmas =
+            self.pragmas.get_or_init(|| Pragmas::find(self.source, Language::or_unknown(self.path).never_measured));
+        let mut headers = self.outline.outwards(statement).filter_map(|statement| {
+            let first = *statement.lines.first()?;
+            Some(first..if statement.is_continued { first } else { *statement.lines.last()? } + 1)
+        });
+        pragmas.apply_to(number..number + 1) || headers.any(|header| pragmas.apply_to(header))
+    }
+
+    /// For a file that is in no report.
+    pub fn without_report(&self) -> Option<Finding> {
+        let path = self.path;
+        let remedy = format!("test it, or add to the policy:  exclude: [{}]", escape::yaml(&Patterns::literal(path)));
+        let finding = |certain, message| Some(Finding { path: path.clone(), certain, message });
+        let in_bodies: Vec<u32> = self.lines.iter().copied().filter(|&number| self.needs_a_report(number)).collect();
+        if in_bodies.is_empty() {
+            let message =
+                format!("{path} is in no report, and gatecov cannot tell whether its new lines are code; {remedy}");
+            return if self.may_hide_a_function() { finding(false, message) } else { None };
+        }
+        match self.doubt(&in_bodies) {
+            Some(doubt) => finding(false, format!("{path} has new code and is in no report, but {doubt}; {remedy}")),
+            None => finding(true, format!("{path} has new code and is in no report; {remedy}")),
+        }
+    }
+
+    fn needs_a_report(&self, number: u32) -> bool {
+        let line = self.outline.line(number);
+        let function = line.runs_in.map(|index| &self.outline.functions[index as usize]);
+        self.is_in_body(number)
+            && !self.is_left_out(
+                function.map_or(number, |function| function.line),
+                function.and_then(|function| function.signature),
+            )
+    }
+
+    fn may_hide_a_function(&self) -> bool {
+        // What does not parse in a header is nearly always a declaration under some macro.
+        let is_header = self.outline.unparsed.is_none() && Language::or_unknown(self.path).doubt.is_some();
+        !self.outline.has_functions_by_layout
+            && !is_header
+            && !path::extension(self.path).is_empty()
+            && self.lines.iter().any(|&number| self.outline.line(number).is_unparsed && !self.is_left_out(number, None))
+    }
+
+    fn doubt(&self, in_bodies: &[u32]) -> Option<&'static str> {
+        let language = Language::or_unknown(self.path);
+        let lower = self.path.to_ascii_lowercase();
+        let opening = &self.source[..self.source.len().min(2000)];
+        let mut conditional = self.outline.conditional.clone();
+        ranges::join(&mut conditional);
+        if language.doubt.is_some() {
+            language.doubt
+        } else if lower.split(['/', '_', '-', '.']).any(|word| PLATFORMS.contains(&word)) {
+            Some("its name suggests another platform")
+        } else if in_bodies.iter().all(|&number| ranges::holds(&conditional, number))
+            || language.file_conditions.iter().any(|mark| text::contains(opening, mark))
+        {
+            Some("it is compiled only under a condition")
+        } else if self.source.starts_with(b"#!/")
+            || lower.split_once('/').is_some_and(|(top, _)| BORROWED.contains(&top))
+        {
+            Some("it looks like a tool, or like others' code")
+        } else {
+            None
+        }
     }
 }

@@ -139,6 +139,8 @@ fn part(
             allow_uncovered: changed.allow_uncovered.unwrap_or(inherited.allow_uncovered),
             ignore_whitespace: ignores(Ignored::Whitespace).unwrap_or(inherited.ignore_whitespace),
             ignore_moved: ignores(Ignored::Moved).unwrap_or(inherited.ignore_moved),
+            ignore_formatting: ignores(Ignored::Formatting).unwrap_or(inherited.ignore_formatting),
+            as_reported: changed.as_reported.unwrap_or(inherited.as_reported),
             count_tests: changed.count_tests.unwrap_or(inherited.count_tests),
         },
         max_drop: percent(limits.max_drop),

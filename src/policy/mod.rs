@@ -84,7 +84,9 @@ pub struct ChangeCounting {
     pub allow_uncovered: u64,
     pub ignore_whitespace: bool,
     pub ignore_moved: bool,
+    pub ignore_formatting: bool,
     pub count_tests: bool,
+    pub as_reported: bool,
 }
 
 impl Part {
@@ -130,6 +132,11 @@ impl Policy {
 
     pub fn project(&self) -> &Part {
         &self.parts[0]
+    }
+
+    /// The parts whose `changed` rules apply to a file.
+    pub fn judging_change_of(&self, path: &str) -> impl Iterator<Item = &Part> {
+        self.parts.iter().filter(move |part| part.has_changed_rule() && part.holds(path))
     }
 
     pub fn needs_baseline(&self) -> bool {

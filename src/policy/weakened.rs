@@ -64,7 +64,12 @@ fn compare_parts<'a>(old: &Part, new: &Part, mut files: impl Iterator<Item = &'a
         |before, now| now > before,
     ));
     ways.extend(that_hold([
-        (now.ignore_whitespace && !before.ignore_whitespace, "changed.ignore gains whitespace"),
+        (now.ignore_formatting && !before.ignore_formatting, "changed.ignore gains formatting"),
+        (now.as_reported && !before.as_reported, "changed.as_reported is turned on"),
+        (
+            now.ignore_whitespace && !before.ignore_whitespace && !before.ignore_formatting,
+            "changed.ignore gains whitespace",
+        ),
         (now.ignore_moved && !before.ignore_moved, "changed.ignore gains moved"),
         (now.count_tests && !before.count_tests, "changed.count_tests is turned on"),
         (new.severity < old.severity, "severity goes from fail to warn"),

@@ -80,8 +80,10 @@ pub struct Changed {
     pub allow_uncovered: Option<u64>,
     /// Kinds of edit that do not make a line new.
     pub ignore: Option<Vec<Ignored>>,
-    /// Whether the lines of test files are changed lines. Default: false.
+    /// Whether the lines of tests are changed lines. Default: false.
     pub count_tests: Option<bool>,
+    /// Count the report's own lines, with no regard to syntax. Default: false.
+    pub as_reported: Option<bool>,
 }
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
@@ -160,6 +162,7 @@ pub enum Counting {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Ignored {
+    Formatting,
     Whitespace,
     Moved,
 }

@@ -42,6 +42,11 @@ impl FileChange {
     /// Where a line was before, unless it was changed or added.
     pub fn trace_back(&self, new: u32) -> Option<u32> {
         self.old_path.as_ref()?;
+        self.line_before(new)
+    }
+
+    /// As `trace_back`, for two texts that have no paths.
+    pub fn line_before(&self, new: u32) -> Option<u32> {
         self.across(new, |hunk| (&hunk.new, &hunk.old))
     }
 

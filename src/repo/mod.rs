@@ -17,6 +17,7 @@ use std::sync::{Mutex, PoisonError};
 use anyhow::Result;
 
 pub use change::{Change, FileChange, Hunk};
+pub use diff::lines_between;
 pub use executable::Git;
 pub use remote::Remote;
 pub use tracked::{Entry, Tracked};

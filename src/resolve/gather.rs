@@ -52,6 +52,12 @@ pub struct Gathered {
     pub notices: Vec<Notice>,
 }
 
+impl Gathered {
+    pub fn has(&self, path: &str) -> bool {
+        self.files.binary_search_by(|(file, _)| (**file).cmp(path)).is_ok()
+    }
+}
+
 pub struct Gatherer<'a> {
     pub tracked: &'a Tracked,
     pub path_map: &'a [(String, String)],

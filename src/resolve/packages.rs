@@ -6,6 +6,7 @@ use super::index::group;
 use super::{Target, Work};
 use crate::coverage::RepoPath;
 use crate::support::{Map, Set, path};
+use crate::syntax::language::Language;
 use crate::syntax::role::Role;
 
 impl Work<'_, '_> {
@@ -36,9 +37,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn by_jvm_package(&mut self) {
-        let is_package_path = |text: &str| {
-            matches!(path::extension(text), "java" | "kt" | "scala" | "groovy") && !path::is_absolute(text)
-        };
+        let is_package_path = |text: &str| Language::or_unknown(text).has_packages && !path::is_absolute(text);
         let only_in_folder = |work: &Self, text: &str| {
             let namesakes = work.index.ending_in(path::name(text));
             matches!(namesakes, [only] if text.contains('/') && path::splits(only).any(|(_, rest)| rest == text))

@@ -13,7 +13,7 @@ use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
 use crate::formats::input;
 use crate::measure::against_baseline::{self, Compared, Earlier};
 use crate::measure::inspect::Inspector;
-use crate::measure::{MeasuredFile, Moves, Tree};
+use crate::measure::{Edits, MeasuredFile, Tree};
 use crate::policy::{Policy, Reaction};
 use crate::repo::{Change, Tracked};
 use crate::reports::{self, Wanted};
@@ -45,11 +45,11 @@ pub struct Sought {
 }
 
 impl Sought {
-    /// `tree` and `moves` hold the change from the base.
+    /// `tree` and `edits` hold the change from the base.
     pub fn compare(
         &self,
         tree: Tree<'_>,
-        moves: &Moves,
+        edits: &Edits,
         base: Option<&str>,
         files: Vec<MeasuredFile>,
     ) -> Result<Compared> {
@@ -59,10 +59,13 @@ impl Sought {
         let commit = if baseline.commit.is_empty() { base } else { Some(baseline.commit.as_str()) };
         let earlier = Earlier { baseline, commit: commit.map(String::from), distance: self.distance };
         let Some(change) = &self.own_change else {
-            return Ok(against_baseline::compare(tree, moves, earlier, files));
+            return Ok(against_baseline::compare(tree, edits, earlier, files));
         };
         let tree = Tree { change, ..tree };
-        Ok(against_baseline::compare(tree, &Moves::find(tree)?, earlier, files))
+        // Where no line was removed, none can have been kept in another form.
+        let has_removed = |path: &str| change.to(path).is_some_and(|file| !file.removed.is_empty());
+        let edits = Edits::find(tree, |path| has_removed(path) && MeasuredFile::find(&files, path).is_some())?;
+        Ok(against_baseline::compare(tree, &edits, earlier, files))
     }
 }
 

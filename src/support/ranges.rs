@@ -20,3 +20,9 @@ pub fn overlaps(ranges: &[Range<u32>], lines: &Range<u32>) -> bool {
 pub fn holds(ranges: &[Range<u32>], line: u32) -> bool {
     overlaps(ranges, &(line..line.saturating_add(1)))
 }
+
+/// The numbers of a sorted list that lie in a range.
+pub fn within<'a>(sorted: &'a [u32], lines: &Range<u32>) -> &'a [u32] {
+    let rest = &sorted[sorted.partition_point(|&line| line < lines.start)..];
+    &rest[..rest.partition_point(|&line| line < lines.end)]
+}

@@ -1,5 +1,6 @@
 //! What a file is for, going by its conventional name.
 
+use super::language::{Language, TestNames};
 use crate::support::path;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -61,44 +62,7 @@ const SUPPORT_FOLDERS: &[&str] = &[
 ];
 /// These hold product code too, when they lie deeper.
 const TOP_SUPPORT_FOLDERS: &[&str] = &["doc", "docs", "ci", "hack"];
-const SUPPORT_FILES: &[&str] = &[
-    "setup.py",
-    "conanfile.py",
-    "noxfile.py",
-    "fabfile.py",
-    "manage.py",
-    "wsgi.py",
-    "asgi.py",
-    "hatch_build.py",
-    "build.rs",
-    "build.zig",
-    "package.swift",
-    "magefile.go",
-    "gulpfile.js",
-    "gruntfile.js",
-    "dangerfile.js",
-    "dangerfile.ts",
-];
-const GENERATED_ENDINGS: &[&str] = &[
-    ".pb.go",
-    ".pb.cc",
-    ".pb.h",
-    ".pb.swift",
-    "_pb2.py",
-    "_pb2_grpc.py",
-    "_pb.js",
-    "_pb.ts",
-    ".g.dart",
-    ".freezed.dart",
-    ".g.cs",
-    ".designer.cs",
-    ".min.js",
-    ".gen.go",
-    ".gen.ts",
-    "_generated.go",
-    "_generated.h",
-    ".generated.ts",
-];
+const BELOW_MAIN: TestNames = TestNames { endings: &[".test", ".spec"], starts: &[], stems: &[], has_specs: false };
 
 impl Role {
     pub fn is_product(file: &str) -> bool {
@@ -120,9 +84,9 @@ impl Role {
 
 /// The folders whose names say something. Those of a JVM package, such as com/example, do not.
 fn folders(file: &str) -> impl Iterator<Item = &str> {
-    let is_jvm = matches!(path::extension(file), "java" | "kt" | "scala" | "groovy");
+    let has_packages = Language::or_unknown(file).has_packages;
     let in_package =
-        move |folder: &&str| is_jvm && matches!(*folder, "main" | "commonMain" | "com" | "org" | "net" | "io");
+        move |folder: &&str| has_packages && matches!(*folder, "main" | "commonMain" | "com" | "org" | "net" | "io");
     path::folder(file).split('/').take_while(move |folder| !in_package(folder))
 }
 
@@ -133,45 +97,38 @@ fn stem(file: &str) -> &str {
 
 /// The pattern that makes this a test file, if one does.
 pub fn test_pattern(file: &str) -> Option<String> {
-    let (stem, extension) = (stem(file), path::extension(file));
-    let has_specs = matches!(extension, "rb" | "js" | "jsx" | "ts" | "tsx" | "mjs" | "lua" | "cr");
+    let stem = stem(file);
+    let extension = path::extension(file);
+    let names = Language::or_unknown(file).tests;
     let is_test_folder = |folder: &&str| {
         TEST_FOLDERS.contains(&folder.to_ascii_lowercase().as_str())
-            || (has_specs && matches!(*folder, "spec" | "specs"))
+            || (names.has_specs && matches!(*folder, "spec" | "specs"))
             || ["Tests", ".Test", "_tests", "-tests"].iter().any(|ending| folder.ends_with(ending))
             || (folder.ends_with("Test") && file.contains(&format!("src/{folder}/")))
     };
     if let Some(folder) = folders(file).find(is_test_folder) {
         return Some(format!("{folder}/"));
     }
-    // Where a language has its own convention, other names are product code: ABTest.java below src/main, api_spec.go.
-    let in_main = file.contains("src/main/");
-    let endings: &[&str] = match extension {
-        _ if in_main => &[".test", ".spec"],
-        "go" => &["_test"],
-        "java" | "kt" | "scala" | "groovy" | "cs" | "swift" | "m" | "mm" | "php" | "cpp" | "cc" => {
-            &["Test", "Tests", "_test", "_tests", "_unittest", "-test", ".test"]
-        }
-        _ if has_specs => &[".test", ".spec", "_test", "_spec", "-test", "-spec", ".cy", ".test-d"],
-        _ => &["_test", "_tests", "_unittest", "-test", ".test", ".Tests"],
-    };
-    let starts: &[&str] = if in_main || extension == "go" { &[] } else { &["test_", "test-", "tst_"] };
-    let by_ending =
-        endings.iter().find(|ending| stem.ends_with(**ending)).map(|ending| format!("*{ending}.{extension}"));
-    let by_start = starts.iter().find(|start| stem.starts_with(**start)).map(|start| format!("{start}*.{extension}"));
-    let by_name = (matches!(stem, "test" | "tests" | "conftest" | "setupTests") && !starts.is_empty())
-        .then(|| path::name(file).into());
-    by_ending.or(by_start).or(by_name)
+    // Below src/main, ABTest.java is product code.
+    let names = if file.contains("src/main/") { &BELOW_MAIN } else { names };
+    if let Some(ending) = names.endings.iter().find(|ending| stem.ends_with(**ending)) {
+        return Some(format!("*{ending}.{extension}"));
+    }
+    if let Some(start) = names.starts.iter().find(|start| stem.starts_with(**start)) {
+        return Some(format!("{start}*.{extension}"));
+    }
+    names.stems.contains(&stem).then(|| path::name(file).into())
 }
 
 /// The pattern that makes this a generated file, if one does.
 pub fn generated_pattern(file: &str) -> Option<String> {
+    if let Some(folder) = folders(file).find(|folder| matches!(*folder, "generated" | "__generated__" | "Generated")) {
+        return Some(format!("{folder}/"));
+    }
     let name = path::name(file);
-    let ending = GENERATED_ENDINGS.iter().find(|ending| name.to_ascii_lowercase().ends_with(**ending));
-    let folder = folders(file).find(|folder| matches!(*folder, "generated" | "__generated__" | "Generated"));
-    folder
-        .map(|folder| format!("{folder}/"))
-        .or(ending.and_then(|ending| Some(format!("*{}", name.get(name.len() - ending.len()..)?))))
+    let lower = name.to_ascii_lowercase();
+    let ending = Language::or_unknown(file).generated.iter().find(|ending| lower.ends_with(**ending))?;
+    Some(format!("*{}", name.get(name.len() - ending.len()..)?))
 }
 
 /// Whether the file's opening comment says that a tool wrote it.
@@ -183,24 +140,23 @@ pub fn says_generated(text: &[u8]) -> bool {
 }
 
 fn is_support(file: &str) -> bool {
-    let (name, stem) = (path::name(file).to_ascii_lowercase(), stem(file).to_ascii_lowercase());
+    const WORDS: [&str; 5] = ["bench", "benchmark", "fuzz", "fuzzer", "example"];
+    let language = Language::or_unknown(file);
+    let name = path::name(file).to_ascii_lowercase();
+    let stem = stem(&name);
     let is_support_folder = |folder: &str| {
         folder.starts_with('.')
             || folder.ends_with("Benchmarks")
             || SUPPORT_FOLDERS.contains(&folder.to_ascii_lowercase().as_str())
     };
-    let is_script = matches!(path::extension(file), "js" | "cjs" | "mjs" | "ts" | "mts" | "cts");
-    let words = ["bench", "benchmark", "fuzz", "fuzzer", "example"];
+    let words: Vec<&str> = stem.split(['_', '-', '.']).collect();
     folders(file).any(is_support_folder)
         || file.split_once('/').is_some_and(|(top, _)| TOP_SUPPORT_FOLDERS.contains(&top))
-        || SUPPORT_FILES.contains(&name.as_str())
+        || language.support_files.contains(&name.as_str())
         || name.starts_with('.')
-        || (is_script
-            && stem.split('.').skip(1).any(|part| matches!(part, "config" | "conf" | "setup" | "stories" | "d")))
-        || [stem.split(['_', '-', '.']).next(), stem.rsplit(['_', '-', '.']).next()]
-            .iter()
-            .flatten()
-            .any(|word| words.contains(word))
+        || stem.split('.').skip(1).any(|part| language.support_parts.contains(&part))
+        || words.first().is_some_and(|word| WORDS.contains(word))
+        || words.last().is_some_and(|word| WORDS.contains(word))
 }
 
 #[cfg(test)]
@@ -208,7 +164,9 @@ mod tests {
     use super::*;
 
     fn all_are(role: Role, files: &str) {
-        files.split_whitespace().for_each(|file| assert_eq!(Role::of(file), role, "{file}"));
+        for file in files.split_whitespace() {
+            assert_eq!(Role::of(file), role, "{file}");
+        }
     }
 
     #[test]

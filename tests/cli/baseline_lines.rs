@@ -76,7 +76,8 @@ fn braces_and_copies_are_not_moved_blocks() {
     p.policy("changed: {ignore: [moved, whitespace]}")
         .write("lcov.info", lcov(&[("b.c", "------")]))
         .check("")
-        .changed(0, 6);
+        .changed(0, 4);
+    p.policy("changed: {ignore: [moved, whitespace], as_reported: true}").check("").changed(0, 6);
 }
 
 #[test]

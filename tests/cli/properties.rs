@@ -87,7 +87,7 @@ fn changed_lines_agree_with_git_diff() {
         let diff = p.git("diff --diff-algorithm=myers -U1000 HEAD");
         let new_side =
             diff.lines().skip_while(|line| !line.starts_with("@@")).skip(1).filter(|line| !line.starts_with('-'));
-        let added = (1..).zip(new_side).filter(|(_, line)| line.starts_with('+') && line.len() > 1);
+        let added = (1..).zip(new_side).filter(|(_, line)| line.starts_with('+') && !matches!(*line, "+" | "+}"));
         let wanted: BTreeSet<_> = added.map(|(number, _)| ("src/a.c".to_owned(), number)).collect();
         assert_eq!(listed(&p.check("--base HEAD").json, "uncovered_changed"), wanted);
         p.sh("git diff --diff-algorithm=myers HEAD > change.diff");

@@ -42,10 +42,11 @@ fn tests_blanks_and_comments_are_in_the_total_and_not_in_the_change() {
     let p = Project::changed(&[("src/a.c", "")], &[("src/a.c", "a();\n\n  // why\n#if X\n"), ("tests/t.c", &code(4))]);
     p.write("lcov.info", lcov(&[("src/a.c", "+---"), ("tests/t.c", "++++")]))
         .check("")
-        .exits(1)
-        .changed(1, 2)
+        .exits(0)
+        .changed(1, 1)
         .total(5, 8);
-    p.policy("changed: {count_tests: true}").check("").exits(0).changed(5, 6);
+    p.policy("changed: {count_tests: true}").check("").exits(0).changed(5, 5);
+    p.policy("changed: {count_tests: true, as_reported: true}").check("").exits(0).changed(5, 6);
 }
 
 #[test]

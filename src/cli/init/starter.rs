@@ -26,7 +26,7 @@ impl Starter {
             measured().filter(|file| Role::of(file) == Role::Product).map(|file| top_pattern(file)).collect();
         let mut exclude = BTreeSet::new();
         for file in tracked.paths().filter(|file| include.contains(&top_pattern(file))) {
-            let is_measured = gathered.files.binary_search_by(|(path, _)| path.cmp(file)).is_ok();
+            let is_measured = gathered.has(file);
             let by_header =
                 || (is_measured && role::says_generated(&tracked.text(file).ok()?)).then(|| Patterns::literal(file));
             let by_name = role::test_pattern(file)

@@ -1,5 +1,7 @@
 //! `gatecov explain`.
 
+mod lines;
+
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -8,6 +10,7 @@ use super::{check, console};
 use crate::ci::Ci;
 use crate::coverage::Metric;
 use crate::gate::{FileResult, Verdict};
+use crate::measure::MeasuredFile;
 use crate::resolve::Target;
 use crate::run::{ChangeArgs, Measured, Purpose, ReportArgs, Session, StoreArgs};
 use crate::support::problem::Problem;
@@ -144,25 +147,7 @@ fn figures(result: &FileResult, measured: &Measured, verdict: &Verdict) -> Facts
         let missed: Vec<u32> =
             file.coverage.lines.iter().filter(|line| !line.is_hit()).map(|line| line.number).collect();
         facts.push(("missed", ranges(&missed)));
-        let added: Vec<u32> = file.added.iter().map(|added| added.line).collect();
-        facts.push((
-            "changed",
-            match result.changed {
-                None => "unknown: there is no base".into(),
-                Some(changed) if changed.lines.total == 0 && !added.is_empty() => {
-                    format!("{}; none of them is both coverable and counted", ranges(&added))
-                }
-                Some(changed) if changed.lines.total == 0 => {
-                    format!("none since {}", verdict.base_name.as_deref().unwrap_or("the diff's base"))
-                }
-                Some(changed) => format!(
-                    "{}; covered {}; missed {}",
-                    ranges(&added),
-                    changed.lines,
-                    ranges(&result.uncovered_changed)
-                ),
-            },
-        ));
+        facts.extend(change(file, result, measured, verdict));
     }
     facts.extend(result.baseline.map(|delta| {
         (
@@ -170,5 +155,36 @@ fn figures(result: &FileResult, measured: &Measured, verdict: &Verdict) -> Facts
             format!("lines {}; lost {}; gained {}", delta.total.lines, ranges(&result.lost), ranges(&result.gained)),
         )
     }));
+    facts
+}
+
+fn change(file: &MeasuredFile, result: &FileResult, measured: &Measured, verdict: &Verdict) -> Facts {
+    let figure = match result.changed {
+        None => "unknown: there is no base".into(),
+        Some(changed) if changed.lines.total > 0 => format!("lines {}", changed.lines),
+        Some(_) if !file.edited.is_empty() => "no line that counts".into(),
+        Some(_) => format!("none since {}", verdict.base_name.as_deref().unwrap_or("the diff's base")),
+    };
+    let mut facts = vec![("changed", figure)];
+    for function in &result.never_ran {
+        let lines = text::run_label((function.line, function.end_line));
+        facts.push(("function", format!("{} ({lines})", function.headline())));
+    }
+    let counting = measured.policy.project().counting;
+    if counting.as_reported {
+        facts.push(("syntax", "not looked at: `changed.as_reported` is on".into()));
+    } else if let Some(why) = file.edit.as_ref().and_then(|edit| edit.outline.unparsed) {
+        facts.push(("syntax", format!("unknown, since {}", why.reason())));
+    }
+    let reasons = lines::reasons(file, counting);
+    facts.extend(reasons.iter().map(|reason| ("line", reason.clone())));
+    for part in measured.policy.parts.iter().filter(|part| part.counting != counting && part.holds(&file.path)) {
+        let name = part.name.as_deref().unwrap_or_default();
+        let own = lines::reasons(file, part.counting);
+        if own != reasons {
+            facts.push(("component", format!("{name} counts its lines otherwise:")));
+            facts.extend(own.into_iter().map(|reason| ("line", reason)));
+        }
+    }
     facts
 }

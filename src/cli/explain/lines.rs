@@ -1,0 +1,61 @@
+//! Why each changed line of a file does or does not count.
+
+use crate::measure::{ChangedCode, Fate, Kept, MeasuredFile};
+use crate::policy::ChangeCounting;
+use crate::support::text;
+use crate::syntax::Kind;
+
+/// A row for each run of lines that share a reason.
+pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
+    let (Some(edit), Some(changed)) = (&file.edit, ChangedCode::of(file, counting)) else { return Vec::new() };
+    let state =
+        |recorded: u32| if changed.lines.get(&recorded).is_some_and(|line| line.is_hit) { "covered" } else { "missed" };
+    let mut runs: Vec<((u32, u32), String)> = Vec::new();
+    for (added, fate) in file.fates(counting) {
+        let line = edit.outline.line(added.line);
+        let is_as_reported = counting.as_reported || line.is_unparsed || line.is_markup;
+        let reason = match fate {
+            Fate::Recorded if line.is_unparsed && !counting.as_reported => {
+                format!("counts as reported, since its syntax is unknown: {}", state(added.line))
+            }
+            Fate::Recorded => format!("counts: {}", state(added.line)),
+            Fate::Continues(recorded) => {
+                format!("counts once, with its statement's record on line {recorded}: {}", state(recorded))
+            }
+            Fate::Unrecorded if is_as_reported => "does not count: no report has a record for it".into(),
+            Fate::Unrecorded if line.statement.is_some() => "does not count: its statement has no record".into(),
+            Fate::Unrecorded => "does not count: it has no record, and a signature or import is not continued".into(),
+            Fate::NotCode(kind) => format!("does not count: {}", not_code(kind)),
+            Fate::Excluded => "does not count: a marker excludes it".into(),
+            Fate::Test => "does not count: a test, and `changed.count_tests` is off".into(),
+            Fate::Ignored(kept) => format!("does not count: {}", old_code(kept)),
+        };
+        match runs.last_mut() {
+            Some(((_, last), same)) if *last + 1 == added.line && *same == reason => *last = added.line,
+            _ => runs.push(((added.line, added.line), reason)),
+        }
+    }
+    let width = runs.iter().map(|(run, _)| text::run_label(*run).len()).max().unwrap_or(0);
+    runs.into_iter().map(|(run, reason)| format!("{:width$}  {reason}", text::run_label(run))).collect()
+}
+
+fn not_code(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Blank => "blank",
+        Kind::Comment | Kind::Code => "a comment",
+        Kind::Docstring => "a docstring",
+        Kind::Punctuation => "only brackets or punctuation",
+        Kind::Directive => "a preprocessor directive",
+        Kind::Type => "it declares types alone",
+    }
+}
+
+fn old_code(kept: Kept) -> &'static str {
+    match kept {
+        Kept::Commented => "only a comment changed",
+        Kept::CommentedAndReindented => "only a comment and its indentation changed, which `changed.ignore` leaves out",
+        Kept::Reindented => "only re-indented, which `changed.ignore` leaves out",
+        Kept::Reformatted => "only reformatted, which `changed.ignore` leaves out",
+        Kept::Moved => "only moved, which `changed.ignore` leaves out",
+    }
+}

@@ -1,0 +1,103 @@
+//! The changed code of one file: the lines, branches and functions that count.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::never_ran::{self, NeverRan};
+use super::{Fate, Kept, MeasuredFile};
+use crate::coverage::{Function, Ratio, RepoPath, Totals};
+use crate::policy::ChangeCounting;
+use crate::syntax::Outline;
+
+pub struct ChangedCode<'a> {
+    pub path: &'a RepoPath,
+    /// By the line that has the record.
+    pub lines: BTreeMap<u32, Counted>,
+    pub branches: Vec<(u32, Ratio)>,
+    pub functions: Vec<&'a Function>,
+    pub never_ran: Vec<NeverRan>,
+    pub has_tests_aside: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Counted {
+    /// The line with the record if it was edited, else the first edited line that it stands for.
+    pub shown_at: u32,
+    pub is_hit: bool,
+    /// How it is old code, though the policy counts it.
+    pub kept: Option<Kept>,
+}
+
+impl<'a> ChangedCode<'a> {
+    /// None for a file that did not change.
+    pub fn of(file: &'a MeasuredFile, counting: ChangeCounting) -> Option<Self> {
+        let outline = &file.edit.as_ref()?.outline;
+        let fates = file.fates(counting);
+        let is_hit = |number| file.coverage.line(number).is_some_and(|line| line.is_hit());
+        let mut lines = BTreeMap::new();
+        let mut edited = Vec::new();
+        let mut with_branches = BTreeSet::new();
+        for &(added, fate) in fates.iter().filter(|(_, fate)| fate.is_changed_code()) {
+            edited.push(added.line);
+            with_branches.insert(added.line);
+            let counted = |is_hit| Counted { shown_at: added.line, is_hit, kept: added.by_text.or(added.by_syntax) };
+            if fate == Fate::Recorded {
+                lines.insert(added.line, counted(is_hit(added.line)));
+            } else if let Fate::Continues(recorded) = fate {
+                let ran = is_hit(recorded) && !never_ran::is_in_uncalled(outline, &file.coverage, added.line);
+                lines.entry(recorded).or_insert(counted(ran));
+                with_branches.insert(recorded);
+                with_branches.extend(enclosing_lines(outline, added.line));
+            }
+        }
+        let branches = file.coverage.branches().filter(|(line, ..)| with_branches.contains(line));
+        let is_edited = |function: &&Function| {
+            let next = edited.get(edited.partition_point(|&line| line < function.start));
+            next.is_some_and(|&line| line <= function.end)
+        };
+        let mut changed = Self {
+            path: &file.path,
+            lines,
+            branches: branches.map(|(line, ratio, _)| (line, ratio)).collect(),
+            functions: file.coverage.counted_functions().filter(is_edited).collect(),
+            never_ran: Vec::new(),
+            has_tests_aside: fates.iter().any(|(_, fate)| *fate == Fate::Test),
+        };
+        changed.never_ran = never_ran::find(file, outline, &edited, &changed.missed_lines(), &changed.functions);
+        Some(changed)
+    }
+
+    pub fn totals(&self) -> Totals {
+        Totals {
+            lines: Ratio::count(self.lines.values().map(|line| line.is_hit)),
+            branches: self.branches.iter().map(|(_, ratio)| *ratio).sum(),
+            functions: Ratio::count(self.functions.iter().map(|function| function.hits > 0)),
+        }
+    }
+
+    pub fn missed(&self) -> impl Iterator<Item = &Counted> {
+        self.lines.values().filter(|line| !line.is_hit)
+    }
+
+    /// Sorted.
+    pub fn missed_lines(&self) -> Vec<u32> {
+        let mut lines: Vec<u32> = self.missed().map(|line| line.shown_at).collect();
+        lines.sort_unstable();
+        lines
+    }
+
+    pub fn missed_branches(&self) -> impl Iterator<Item = &(u32, Ratio)> {
+        self.branches.iter().filter(|(_, taken)| taken.missed() > 0)
+    }
+}
+
+/// Where each expression around a line starts, within its statement. Istanbul puts a condition's branches there.
+fn enclosing_lines(outline: &Outline, number: u32) -> Vec<u32> {
+    let first = outline.statement_start(number);
+    let mut lines = Vec::new();
+    let mut opened_at = outline.line(number).opened_at;
+    while opened_at > first {
+        lines.push(opened_at);
+        opened_at = outline.line(opened_at).opened_at;
+    }
+    lines
+}

@@ -1,0 +1,157 @@
+//! Parses the changed files, and says of each added line whether its code is new.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::Tree;
+use super::moves::{self, Move};
+use super::restyled::{self, Restyled, Version};
+use crate::coverage::RepoPath;
+use crate::policy::{ChangeCounting, Policy};
+use crate::repo::FileChange;
+use crate::support::{Map, Set};
+use crate::syntax::language::Language;
+use crate::syntax::{self, Kind, Outline};
+
+/// A way in which an added line is old code.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kept {
+    Reindented,
+    Moved,
+    Commented,
+    CommentedAndReindented,
+    Reformatted,
+}
+
+impl Kept {
+    pub fn is_ignored(self, counting: ChangeCounting) -> bool {
+        match self {
+            Self::Reindented => counting.ignore_whitespace,
+            Self::Moved => counting.ignore_moved,
+            Self::Commented => counting.ignore_formatting || !counting.as_reported,
+            Self::CommentedAndReindented => {
+                counting.ignore_formatting || (counting.ignore_whitespace && !counting.as_reported)
+            }
+            Self::Reformatted => counting.ignore_formatting,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Added {
+    pub line: u32,
+    /// With no regard to syntax: git's diff adds it, and it is neither blank nor a line comment.
+    pub is_listed: bool,
+    pub by_text: Option<Kept>,
+    pub by_syntax: Option<Kept>,
+}
+
+impl Added {
+    pub fn ignored_as(self, counting: ChangeCounting) -> Option<Kept> {
+        self.by_syntax.into_iter().chain(self.by_text).find(|kept| kept.is_ignored(counting))
+    }
+}
+
+/// One file's share of the change.
+#[derive(Debug)]
+pub struct Edit {
+    pub outline: Outline,
+    /// Sorted.
+    pub added: Vec<Added>,
+}
+
+pub struct Edits {
+    files: Map<RepoPath, Arc<Edit>>,
+    moves: Vec<Move>,
+}
+
+impl Edits {
+    /// Parses the files that `is_wanted` picks. Moved code is followed through every file.
+    pub fn find(tree: Tree<'_>, is_wanted: impl Fn(&str) -> bool) -> Result<Self> {
+        let by_text = moves::find(tree)?;
+        let kept: Map<(&str, u32), Kept> = by_text.iter().map(|line| ((&*line.to.0, line.to.1), line.kind)).collect();
+        let wanted: Vec<_> = tree.change.edited().filter(|(path, _)| tree.counts(path) && is_wanted(path)).collect();
+        let read = wanted.par_iter().map(|(path, change)| read(path, change, &tree.tracked.text(path)?, &kept));
+        let read: Vec<(Edit, Vec<Restyled>)> = read.collect::<Result<_>>()?;
+
+        let mut edits = Self { files: Map::default(), moves: Vec::new() };
+        for ((path, change), (edit, restyled)) in wanted.into_iter().zip(read) {
+            edits.files.insert(path.clone(), Arc::new(edit));
+            for line in restyled {
+                if let (Some(old_path), Some(from)) = (&change.old_path, line.from) {
+                    edits.moves.push(Move {
+                        kind: line.kind,
+                        from: (old_path.clone(), from),
+                        to: (path.clone(), line.to),
+                    });
+                }
+            }
+        }
+        edits.moves.extend(by_text);
+        Ok(edits)
+    }
+
+    pub fn of(&self, path: &str) -> Option<&Arc<Edit>> {
+        self.files.get(path)
+    }
+
+    /// Where each old line is now, for the lines that some part of the policy does not take for new.
+    pub fn ignored_by(&self, policy: &Policy) -> Map<(&str, u32), &(RepoPath, u32)> {
+        let mut places = Map::default();
+        let mut taken = Set::default();
+        for line in &self.moves {
+            let from = (&*line.from.0, line.from.1);
+            let is_ignored =
+                policy.parts.iter().any(|part| line.kind.is_ignored(part.counting) && part.holds(&line.to.0));
+            if is_ignored && !places.contains_key(&from) && taken.insert(&line.to) {
+                places.insert(from, &line.to);
+            }
+        }
+        places
+    }
+}
+
+fn read(
+    path: &str,
+    change: &FileChange,
+    source: &[u8],
+    kept: &Map<(&str, u32), Kept>,
+) -> Result<(Edit, Vec<Restyled>)> {
+    let outline = syntax::outline(path, source);
+    let mut restyled = Vec::new();
+    let mut uncommented = Vec::new();
+    if !change.removed.is_empty() {
+        let old_source = change.old_text(source);
+        let old = syntax::outline(path, &old_source);
+        let versions = [Version::new(&old, &old_source), Version::new(&outline, source)];
+        restyled = restyled::find(change, &versions[0], &versions[1], Language::indentation_matters_in(path))?;
+        uncommented = uncommented_lines(change, &old, &outline);
+    }
+    let language = Language::or_unknown(path);
+    let by_syntax: Map<u32, Kept> = restyled.iter().map(|line| (line.to, line.kind)).collect();
+    let mut added = Vec::new();
+    for (line, text) in change.added_lines() {
+        added.push(Added {
+            line,
+            is_listed: language.is_code(text),
+            by_text: kept.get(&(path, line)).copied(),
+            by_syntax: by_syntax.get(&line).copied(),
+        });
+    }
+    added.extend(uncommented.into_iter().map(|line| Added { line, is_listed: false, by_text: None, by_syntax: None }));
+    added.sort_by_key(|added| added.line);
+    Ok((Edit { outline, added }, restyled))
+}
+
+/// Code that git's diff leaves alone, and that was a comment until the marks around it were taken away.
+fn uncommented_lines(change: &FileChange, old: &Outline, new: &Outline) -> Vec<u32> {
+    if old.unparsed != new.unparsed {
+        return Vec::new();
+    }
+    let was_comment = |number| {
+        change.trace_back(number).is_some_and(|was| matches!(old.line(was).kind, Kind::Comment | Kind::Docstring))
+    };
+    new.lines().filter(|(number, line)| line.is_code() && was_comment(*number)).map(|(number, _)| number).collect()
+}

@@ -1,0 +1,107 @@
+//! The changed functions that no test called. Few formats name functions, and fewer name them as people do.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::MeasuredFile;
+use crate::coverage::{FileCoverage, Function};
+use crate::support::ranges;
+use crate::syntax::Outline;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct NeverRan {
+    /// None for a callback.
+    pub name: Option<String>,
+    pub line: u32,
+    pub end_line: u32,
+    /// How many of the missed changed lines lie in it.
+    pub missed_lines: usize,
+}
+
+impl NeverRan {
+    /// "`refund` never ran".
+    pub fn headline(&self) -> String {
+        self.name.as_ref().map_or("an unnamed function never ran".into(), |name| format!("`{name}` never ran"))
+    }
+}
+
+/// `edited` and `missed` are sorted, and `reported` are the changed functions that the reports have.
+/// A function within another that never ran is left out.
+pub fn find(
+    file: &MeasuredFile,
+    outline: &Outline,
+    edited: &[u32],
+    missed: &[u32],
+    reported: &[&Function],
+) -> Vec<NeverRan> {
+    let described = |name, lines: Range<u32>| NeverRan {
+        name,
+        line: lines.start,
+        end_line: lines.end - 1,
+        missed_lines: ranges::within(missed, &lines).len(),
+    };
+    let mut found = Vec::new();
+    let mut named: Vec<Range<u32>> = Vec::new();
+    for (index, function) in outline.functions.iter().enumerate().filter(|_| outline.unparsed.is_none()) {
+        let is_inside_last =
+            named.last().is_some_and(|last| function.lines.end <= last.end && function.lines.start + 1 < last.end);
+        if is_inside_last || ranges::within(edited, &function.lines).is_empty() || !never_ran(file, outline, index) {
+            continue;
+        }
+        // A callback is worth a mention only where it explains missed lines.
+        if function.name.is_some() || outline.body_lines(index).any(|line| missed.binary_search(&line).is_ok()) {
+            found.push(described(function.name.clone(), function.line..function.lines.end));
+            named.push(function.lines.clone());
+        }
+    }
+    ranges::join(&mut named);
+    for same_line in reported.chunk_by(|a, b| a.start == b.start) {
+        let Function { start, end, ref name, .. } = *same_line[0];
+        let is_uncalled = same_line.iter().all(|function| function.hits == 0);
+        if is_uncalled && outline.line(start).is_unparsed && !ranges::holds(&named, start) {
+            found.push(described(Some(name.to_string()), start..end.max(start) + 1));
+        }
+    }
+    found.sort_by_key(|function| function.line);
+    found
+}
+
+/// The reports' records of the functions that start in a function's signature.
+fn calls<'a>(outline: &Outline, coverage: &'a FileCoverage, index: usize) -> &'a [Function] {
+    let function = &outline.functions[index];
+    let from = coverage.functions.partition_point(|recorded| recorded.start < function.lines.start);
+    let to = coverage.functions.partition_point(|recorded| recorded.start <= function.body_start);
+    &coverage.functions[from..to.max(from)]
+}
+
+fn is_uncalled(calls: &[Function]) -> bool {
+    !calls.is_empty() && calls.iter().all(|function| function.hits == 0)
+}
+
+fn never_ran(file: &MeasuredFile, outline: &Outline, index: usize) -> bool {
+    let span = &outline.functions[index].lines;
+    let hits = |lines: &mut dyn Iterator<Item = u32>| -> Vec<bool> {
+        lines.filter_map(|number| file.coverage.line(number)).map(|line| line.is_hit()).collect()
+    };
+    let calls = calls(outline, &file.coverage, index);
+    // The signature's line is hit when the function is only defined, so the body's lines speak first.
+    let mut lines = hits(&mut outline.body_lines(index));
+    if lines.contains(&true) || (!calls.is_empty() && calls.iter().all(|function| function.hits > 0)) {
+        return false;
+    } else if is_uncalled(calls) {
+        return true;
+    } else if lines.is_empty() {
+        lines = hits(&mut span.clone());
+    }
+    // The lines that ran may be the ones that a marker took out.
+    !lines.is_empty() && !lines.contains(&true) && !ranges::overlaps(&file.excluded, span)
+}
+
+/// Whether a line is in a function that was never called, though the line on which its body starts was hit, as in
+/// `const pay = () => send(`.
+pub fn is_in_uncalled(outline: &Outline, coverage: &FileCoverage, number: u32) -> bool {
+    let Some(index) = outline.line(number).starts_in else { return false };
+    let starts_beside_signature = outline.line(outline.statement_start(number)).starts_in < Some(index);
+    starts_beside_signature && is_uncalled(calls(outline, coverage, index as usize))
+}

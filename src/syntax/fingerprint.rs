@@ -1,0 +1,120 @@
+//! Hashes a piece of the syntax tree so that formatting makes no difference, and precedence does.
+
+const SEED: u64 = 0xcbf2_9ce4_8422_2325;
+const NODE_END: u64 = 0x9e37_79b9_7f4a_7c15;
+
+pub fn mix(hash: u64, more: u64) -> u64 {
+    let mixed = (hash.rotate_left(23) ^ more).wrapping_mul(NODE_END);
+    mixed ^ (mixed >> 29)
+}
+
+/// FNV-1a, which gives one hash however the text is cut into pieces.
+fn extend(mut hash: u64, bytes: &[u8]) -> u64 {
+    for &byte in bytes {
+        hash = (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    }
+    hash
+}
+
+pub fn of(bytes: &[u8]) -> u64 {
+    extend(SEED, bytes)
+}
+
+/// The fingerprint of one node, as its parts arrive.
+#[derive(Default)]
+pub struct Shape {
+    hash: u64,
+    parts: usize,
+    /// The content of a literal, so far.
+    text: Option<u64>,
+    /// A comma or semicolon that may prove to be the last.
+    separator: Option<u8>,
+    commas: usize,
+    /// Where `(1,)` is not `(1)`.
+    is_tuple: bool,
+}
+
+impl Shape {
+    pub fn new(is_tuple: bool) -> Self {
+        Self { is_tuple, ..Self::default() }
+    }
+
+    pub fn token(&mut self, token: &[u8]) {
+        match token {
+            [separator @ (b',' | b';')] => {
+                self.settle();
+                self.separator = Some(*separator);
+                self.commas += usize::from(*separator == b',');
+            }
+            b")" | b"]" | b"}" | b">" => {
+                self.drop_trailing_separator();
+                self.part(of(token));
+            }
+            // An escape is not the same characters as plain text.
+            [b'\\', ..] => self.part(!of(token)),
+            _ => self.part(of(token)),
+        }
+    }
+
+    /// Any kind of quote, with the prefix that Python may put before it.
+    pub fn quote(&mut self, token: &[u8]) {
+        let mut prefix = token.to_ascii_lowercase();
+        prefix.retain(|byte| byte.is_ascii_alphabetic() && *byte != b'u');
+        self.part(extend(of(b"\""), &prefix));
+    }
+
+    /// A piece of a literal. Another style of quote escapes other quotes.
+    pub fn text(&mut self, mut text: &[u8]) {
+        if self.separator.is_some() {
+            self.settle();
+        }
+        let mut hash = self.text.unwrap_or(SEED);
+        loop {
+            let (piece, rest) = match text {
+                [] => break,
+                [b'\\', b'"' | b'\'', ..] => text[1..].split_at(1),
+                [b'\\', _, ..] => text.split_at(2),
+                _ => text.split_at(1),
+            };
+            hash = extend(hash, piece);
+            text = rest;
+        }
+        self.text = Some(hash);
+    }
+
+    pub fn part(&mut self, hash: u64) {
+        self.settle();
+        self.push(hash);
+    }
+
+    /// A node of one part is that part, so that parentheses which a formatter adds leave no trace.
+    pub fn finish(mut self) -> Option<u64> {
+        self.drop_trailing_separator();
+        self.settle();
+        match self.parts {
+            0 => None,
+            1 => Some(self.hash),
+            _ => Some(mix(self.hash, NODE_END)),
+        }
+    }
+
+    fn drop_trailing_separator(&mut self) {
+        if !(self.is_tuple && self.commas == 1) {
+            self.separator = None;
+        }
+    }
+
+    fn settle(&mut self) {
+        if let Some(text) = self.text.take() {
+            self.push(text);
+        }
+        if let Some(separator) = self.separator.take() {
+            self.push(of(&[separator]));
+        }
+    }
+
+    fn push(&mut self, hash: u64) {
+        self.hash = if self.parts == 0 { hash } else { mix(self.hash, hash) };
+        self.parts += 1;
+    }
+}

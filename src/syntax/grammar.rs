@@ -1,0 +1,86 @@
+//! A tree-sitter grammar with its query, and a parse that gives up on hostile input.
+
+use std::ops::ControlFlow;
+use std::sync::OnceLock;
+use std::time::Instant;
+
+use regex::bytes::Regex;
+use tree_sitter::{Language, Node, ParseOptions, ParseState, Parser, Query, QueryError, Tree};
+
+use super::marks::Marks;
+
+pub struct Grammar {
+    language: fn() -> Language,
+    queries: &'static [&'static str],
+    /// A regular expression for text that would crash the grammar's scanner, or make it loop.
+    hazard: Option<&'static str>,
+    compiled_query: OnceLock<Result<Query, QueryError>>,
+    compiled_hazard: OnceLock<Result<Regex, regex::Error>>,
+}
+
+impl Grammar {
+    pub const fn new(
+        language: fn() -> Language,
+        queries: &'static [&'static str],
+        hazard: Option<&'static str>,
+    ) -> Self {
+        Self { language, queries, hazard, compiled_query: OnceLock::new(), compiled_hazard: OnceLock::new() }
+    }
+
+    pub fn query(&self) -> &Result<Query, QueryError> {
+        self.compiled_query.get_or_init(|| Query::new(&(self.language)(), &self.queries.concat()))
+    }
+
+    fn is_hazard(&self, text: &[u8]) -> bool {
+        let Some(pattern) = self.hazard else { return false };
+        match self.compiled_hazard.get_or_init(|| Regex::new(pattern)) {
+            Ok(hazard) => hazard.is_match(text),
+            Err(_) => true,
+        }
+    }
+
+    fn parse(&self, text: &[u8], deadline: Instant) -> Option<Tree> {
+        if self.is_hazard(text) {
+            return None;
+        }
+        let mut parser = Parser::new();
+        parser.set_language(&(self.language)()).ok()?;
+        let mut in_time =
+            |_: &ParseState| if Instant::now() < deadline { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
+        let options = ParseOptions::new().progress_callback(&mut in_time);
+        parser.parse_with_options(&mut |offset, _| text.get(offset..).unwrap_or_default(), None, Some(options))
+    }
+}
+
+/// One extension may stand for several languages, as `.h` does. The first grammar with the least error is taken.
+pub fn best_parse(grammars: &[&Grammar], text: &[u8], deadline: Instant) -> Option<(Tree, Marks)> {
+    let mut best: Option<(usize, &Grammar, Tree)> = None;
+    for grammar in grammars {
+        let tree = grammar.parse(text, deadline)?;
+        let error = errors_in(tree.root_node()).iter().map(|node| node.byte_range().len() + 1).sum();
+        if best.as_ref().is_none_or(|(least, ..)| error < *least) {
+            best = Some((error, grammar, tree));
+        }
+        if error == 0 {
+            break;
+        }
+    }
+    let (_, grammar, tree) = best?;
+    let marks = Marks::find(grammar.query().as_ref().ok()?, &tree, text, deadline)?;
+    Some((tree, marks))
+}
+
+/// The outermost nodes that do not parse, and the tokens that are missing.
+pub fn errors_in(node: Node<'_>) -> Vec<Node<'_>> {
+    let mut cursor = node.walk();
+    let mut waiting = vec![node];
+    let mut errors = Vec::new();
+    while let Some(node) = waiting.pop() {
+        if node.is_error() || node.is_missing() {
+            errors.push(node);
+        } else {
+            waiting.extend(node.children(&mut cursor).filter(|child| child.has_error() || child.is_error()));
+        }
+    }
+    errors
+}

@@ -1,0 +1,169 @@
+//! What a language's query says of each node. The names of its captures are the whole vocabulary.
+
+use std::ops::{ControlFlow, Range};
+use std::time::Instant;
+
+use tree_sitter::{Node, Query, QueryCursor, QueryCursorOptions, QueryCursorState, StreamingIterator, Tree};
+
+use crate::support::Map;
+
+/// Only hostile input is nested deeper, and the time that a query takes grows with the depth.
+pub const DEEPEST: usize = 1000;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mark {
+    Comment,
+    Docstring,
+    /// The line on which it starts is a directive.
+    Directive,
+    /// It declares types alone.
+    Type,
+    /// A token that only delimits a block, as `end` does.
+    Punctuation,
+    /// Each named child is a statement.
+    Block,
+    Statement,
+    /// A statement that is not continued: an import, or the heading of a declaration.
+    Signature,
+    /// A statement that a tool may leave unrecorded, though it was built.
+    Inert,
+    /// Code that the grammar does not look into.
+    Unparsed,
+    Function,
+    /// Of the function in the same pattern.
+    Name,
+    /// Of the function around it. Unless it is a block, it is a statement.
+    Body,
+    /// A literal, or a piece of one, in which all white space matters.
+    Text,
+    /// Words, between which any white space is the same.
+    Prose,
+    /// A quote that a formatter may swap for another.
+    Quote,
+    /// A token that a formatter may add or take away.
+    Optional,
+    /// A list in which a lone comma has meaning.
+    Tuple,
+    Test,
+    /// It stands before the item that it is about.
+    Attribute,
+    TestAttribute,
+    ConditionAttribute,
+    HeredocStart,
+    /// It belongs to the statement that holds its start, wherever the grammar puts it.
+    HeredocBody,
+}
+
+const CAPTURES: &[(&str, Mark)] = &[
+    ("comment", Mark::Comment),
+    ("docstring", Mark::Docstring),
+    ("directive", Mark::Directive),
+    ("type", Mark::Type),
+    ("punctuation", Mark::Punctuation),
+    ("block", Mark::Block),
+    ("statement", Mark::Statement),
+    ("signature", Mark::Signature),
+    ("inert", Mark::Inert),
+    ("unparsed", Mark::Unparsed),
+    ("function", Mark::Function),
+    ("name", Mark::Name),
+    ("body", Mark::Body),
+    ("text", Mark::Text),
+    ("prose", Mark::Prose),
+    ("quote", Mark::Quote),
+    ("optional", Mark::Optional),
+    ("tuple", Mark::Tuple),
+    ("test", Mark::Test),
+    ("attribute", Mark::Attribute),
+    ("attribute.test", Mark::TestAttribute),
+    ("attribute.condition", Mark::ConditionAttribute),
+    ("heredoc.start", Mark::HeredocStart),
+    ("heredoc.body", Mark::HeredocBody),
+];
+
+impl Mark {
+    /// None for a capture that only a predicate uses, whose name starts with `_`.
+    pub fn named(capture: &str) -> Option<Self> {
+        CAPTURES.iter().find(|(name, _)| *name == capture).map(|(_, mark)| *mark)
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct MarkSet(u32);
+
+impl MarkSet {
+    pub fn has(self, mark: Mark) -> bool {
+        self.0 & (1 << mark as u32) != 0
+    }
+
+    fn add(&mut self, mark: Mark) {
+        self.0 |= 1 << mark as u32;
+    }
+}
+
+pub struct Name {
+    pub bytes: Range<usize>,
+    pub line: u32,
+}
+
+/// By the id of each node.
+#[derive(Default)]
+pub struct Marks {
+    sets: Map<usize, MarkSet>,
+    names: Map<usize, Name>,
+}
+
+impl Marks {
+    /// None if the time ran out.
+    pub fn find(query: &Query, tree: &Tree, text: &[u8], deadline: Instant) -> Option<Self> {
+        let meanings: Vec<Option<Mark>> = query.capture_names().iter().map(|name| Mark::named(name)).collect();
+        let mut cursor = QueryCursor::new();
+        cursor.set_max_start_depth(Some(DEEPEST as u32));
+        let mut in_time = |_: &QueryCursorState| {
+            if Instant::now() < deadline { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        let options = QueryCursorOptions::new().progress_callback(&mut in_time);
+        let mut matches = cursor.matches_with_options(query, tree.root_node(), text, options);
+        let mut marks = Self::default();
+        while let Some(found) = matches.next() {
+            let mut function = None;
+            let mut name = None;
+            for capture in found.captures() {
+                let node = capture.node;
+                match meanings[capture.index as usize] {
+                    None => {}
+                    Some(Mark::Name) => name = Some(Name { bytes: node.byte_range(), line: first_line(node) }),
+                    Some(mark) => {
+                        marks.sets.entry(node.id()).or_default().add(mark);
+                        if mark == Mark::Function {
+                            function = Some(node.id());
+                        }
+                    }
+                }
+            }
+            if let (Some(function), Some(name)) = (function, name) {
+                marks.names.entry(function).or_insert(name);
+            }
+        }
+        (Instant::now() < deadline).then_some(marks)
+    }
+
+    pub fn of(&self, node: Node<'_>) -> MarkSet {
+        self.sets.get(&node.id()).copied().unwrap_or_default()
+    }
+
+    pub fn name_of(&self, function: Node<'_>) -> Option<&Name> {
+        self.names.get(&function.id())
+    }
+}
+
+pub fn first_line(node: Node<'_>) -> u32 {
+    node.start_position().row as u32 + 1
+}
+
+/// A node that ends with its line's LF does not reach the next line.
+pub fn lines_of(node: Node<'_>) -> Range<u32> {
+    let end = node.end_position();
+    let last = end.row as u32 + u32::from(end.column > 0);
+    first_line(node)..last.max(first_line(node)) + 1
+}

@@ -1,0 +1,145 @@
+//! What each line of a file is, and the statements and functions that they make up. Lines count from 1.
+
+use std::ops::Range;
+
+#[derive(Debug, Default)]
+pub struct Outline {
+    pub(super) lines: Vec<Line>,
+    /// In the order in which they start, as are the functions.
+    pub statements: Vec<Statement>,
+    pub functions: Vec<Function>,
+    /// Tests within a source file, sorted and apart from each other.
+    pub tests: Vec<Range<u32>>,
+    /// Each arm of an `#if`, and each item under a `#[cfg]`. They may nest.
+    pub conditional: Vec<Range<u32>>,
+    /// Set where no line was parsed.
+    pub unparsed: Option<Unparsed>,
+    /// Though nothing was parsed, `functions` lists them.
+    pub has_functions_by_layout: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Unparsed {
+    NoGrammar,
+    TooLarge,
+    Binary,
+    TooHard,
+}
+
+impl Unparsed {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::NoGrammar => "there is no grammar for its language",
+            Self::TooLarge => "it is larger than 2 MiB",
+            Self::Binary => "it holds NUL bytes",
+            Self::TooHard => "it is nested too deeply, or is too hard to parse",
+        }
+    }
+}
+
+/// A line that holds several of these is the last of them.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    #[default]
+    Blank,
+    Comment,
+    Docstring,
+    Punctuation,
+    Directive,
+    Type,
+    Code,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Line {
+    pub kind: Kind,
+    pub has_comment: bool,
+    /// It lies in a stretch that does not parse.
+    pub is_unparsed: bool,
+    /// It is the markup around a component's script.
+    pub is_markup: bool,
+    /// More than one statement has words on it.
+    pub is_shared: bool,
+    /// Of its tokens, and so blind to comments and to the space between them.
+    pub fingerprint: u64,
+    /// The first statement with words on it that can be continued.
+    pub statement: Option<u32>,
+    /// The innermost function whose body holds its first word.
+    pub starts_in: Option<u32>,
+    /// The innermost function for which it holds a statement that every tool would record.
+    pub runs_in: Option<u32>,
+    /// The earlier line that opens the innermost construct that is still open at its start; 0 for none.
+    pub opened_at: u32,
+}
+
+impl Line {
+    pub fn is_code(self) -> bool {
+        self.kind == Kind::Code
+    }
+
+    /// Whether anything is left of it without its comments.
+    pub fn has_tokens(self) -> bool {
+        self.kind > Kind::Docstring
+    }
+}
+
+/// A simple statement, a signature, or the header of a compound statement.
+#[derive(Debug, Default)]
+pub struct Statement {
+    /// The lines with its own tokens, not those of the statements within it. Sorted.
+    pub lines: Vec<u32>,
+    /// The last of those that starts before it has opened a bracket.
+    pub lead_end: u32,
+    /// Of its own tokens, and blind to formatting.
+    pub fingerprint: u64,
+    /// False for signatures, imports, and what does not parse.
+    pub is_continued: bool,
+    pub parent: Option<u32>,
+}
+
+#[derive(Debug, Default)]
+pub struct Function {
+    pub name: Option<String>,
+    pub lines: Range<u32>,
+    /// The line of its name, below any annotations.
+    pub line: u32,
+    /// The line on which its body starts.
+    pub body_start: u32,
+    pub signature: Option<u32>,
+}
+
+impl Outline {
+    /// A line past the end is blank.
+    pub fn line(&self, number: u32) -> Line {
+        let index = (number as usize).wrapping_sub(1);
+        self.lines.get(index).copied().unwrap_or_default()
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = (u32, &Line)> {
+        (1..).zip(&self.lines)
+    }
+
+    /// The lines of code that start within a function's body, and so say whether it ran.
+    pub fn body_lines(&self, function: usize) -> impl Iterator<Item = u32> {
+        // Within its span, a later function is one inside it.
+        let is_inside = move |line: Line| line.is_code() && line.starts_in >= Some(function as u32);
+        self.functions[function].lines.clone().filter(move |&number| is_inside(self.line(number)))
+    }
+
+    /// Whether a function's body is more than a stub.
+    pub fn runs_anything(&self, function: usize) -> bool {
+        self.functions[function].lines.clone().any(|number| self.line(number).runs_in >= Some(function as u32))
+    }
+
+    /// The first line of the statement that a line continues, or else the line itself.
+    pub fn statement_start(&self, number: u32) -> u32 {
+        let statement = self.outwards(self.line(number).statement).next();
+        statement.and_then(|statement| statement.lines.first().copied()).unwrap_or(number)
+    }
+
+    /// A statement, and each one around it.
+    pub fn outwards(&self, statement: Option<u32>) -> impl Iterator<Item = &Statement> {
+        let at = |index: Option<u32>| self.statements.get(index? as usize);
+        std::iter::successors(at(statement), move |statement| at(statement.parent))
+    }
+}

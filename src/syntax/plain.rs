@@ -1,0 +1,126 @@
+//! The outline of a file that is not parsed: blank lines, comment lines, and in some languages the functions by layout.
+
+use regex::bytes::Regex;
+
+use super::language::{Language, Reading};
+use super::{Function, Kind, Line, Outline, Unparsed, fingerprint};
+use crate::support::text;
+
+pub fn outline(language: &Language, source: &[u8], why: Unparsed) -> Outline {
+    let texts: Vec<&[u8]> = text::lines(source).collect();
+    let mut outline = Outline { lines: lines(language, &texts), unparsed: Some(why), ..Outline::default() };
+    if let Reading::Indented(opening) = language.reading
+        && let Ok(opening) = Regex::new(opening)
+    {
+        outline.has_functions_by_layout = true;
+        let mut index = 0;
+        while index < texts.len() {
+            index = match opening.find(texts[index]) {
+                Some(found) if outline.lines[index].is_code() => {
+                    add_function(&mut outline, &texts, index, found.start())
+                }
+                _ => index + 1,
+            };
+        }
+    }
+    outline
+}
+
+fn lines(language: &Language, texts: &[&[u8]]) -> Vec<Line> {
+    let mut lines = Vec::with_capacity(texts.len());
+    // Only a comment that opens its line is sure not to be part of a string, and only if it is closed.
+    let (open, close) = language.block_comment.unwrap_or_default();
+    let last_close = texts.iter().rposition(|line| !close.is_empty() && text::contains(line, close));
+    let mut in_comment = false;
+    for (index, line) in texts.iter().enumerate() {
+        let mut rest = line.trim_ascii();
+        if !in_comment
+            && Some(index) <= last_close
+            && let Some(inside) = rest.strip_prefix(open.as_bytes())
+        {
+            in_comment = true;
+            rest = inside;
+        }
+        if in_comment {
+            let end = memchr::memmem::find(rest, close.as_bytes());
+            in_comment = end.is_none();
+            rest = end.map_or(&[], |end| rest[end + close.len()..].trim_ascii());
+        }
+        let is_code = language.is_code(rest);
+        let has_comment = rest.len() < line.trim_ascii().len() || (!is_code && !rest.is_empty());
+        lines.push(match (is_code, has_comment) {
+            (true, _) => Line {
+                kind: Kind::Code,
+                has_comment,
+                is_unparsed: true,
+                fingerprint: fingerprint::of(rest),
+                ..Line::default()
+            },
+            (false, true) => Line { kind: Kind::Comment, has_comment, ..Line::default() },
+            (false, false) => Line::default(),
+        });
+    }
+    lines
+}
+
+/// Adds the function that opens at `column` of the line at `first`, and returns the index of the line after it.
+fn add_function(outline: &mut Outline, texts: &[&[u8]], first: usize, column: usize) -> usize {
+    let indent = |line: &[u8]| line.len() - line.trim_ascii_start().len();
+    let count = |line: &[u8], byte: u8| line.iter().filter(|found| **found == byte).count();
+    let function = Some(outline.functions.len() as u32);
+
+    // The signature goes on until its parentheses are closed.
+    let mut last = first;
+    let mut open = count(texts[first], b'(').saturating_sub(count(texts[first], b')'));
+    let is_argument = count(&texts[first][..column], b'(') > count(&texts[first][..column], b')');
+    while open > 0 && !is_argument && last + 1 < texts.len() {
+        last += 1;
+        open = (open + count(texts[last], b'(')).saturating_sub(count(texts[last], b')'));
+    }
+    let after_signature = if last == first { &texts[first][column..] } else { texts[last] };
+    if holds_body(after_signature) {
+        outline.lines[last].runs_in = function;
+    }
+    let body_start = last as u32 + 1;
+
+    let mut in_braces = texts[last].trim_ascii_end().ends_with(b"{");
+    for (index, text) in texts.iter().enumerate().skip(last + 1) {
+        let line = &mut outline.lines[index];
+        if !line.is_code() {
+            continue;
+        }
+        let is_deeper = indent(text) > indent(texts[first]);
+        match text.trim_ascii_start() {
+            [b'{', ..] if index == last + 1 => in_braces = true,
+            [b'}', ..] if !is_deeper => break,
+            _ if !is_deeper && !in_braces => break,
+            _ => {}
+        }
+        last = index;
+        line.starts_in = function;
+        if has_word(text) {
+            line.runs_in = function;
+        }
+    }
+    let line = first as u32 + 1;
+    outline.functions.push(Function { lines: line..last as u32 + 2, line, body_start, ..Function::default() });
+    last + 1
+}
+
+fn has_word(text: &[u8]) -> bool {
+    text.iter().any(u8::is_ascii_alphanumeric)
+}
+
+/// Whether the end of a signature's line holds the body too, as `f(a) = a + 1` or `f(a) { return a; }` does.
+fn holds_body(rest: &[u8]) -> bool {
+    let mut depth = 0;
+    for (index, byte) in rest.iter().enumerate() {
+        match byte {
+            b'(' => depth += 1,
+            b')' => depth -= 1,
+            b'{' | b'=' if depth <= 0 => return has_word(&rest[index..]),
+            _ => {}
+        }
+    }
+    text::contains(rest, "do: ") || text::contains(rest, " return ")
+}

@@ -1,0 +1,104 @@
+//! Finds C's comments and literals, which stays right however the parse goes.
+
+use memchr::memmem;
+
+use crate::support::text;
+
+/// Each text has the source's length, and its lines.
+pub struct Stripped {
+    /// With comments blanked.
+    pub code: Vec<u8>,
+    /// With literals turned into quotes as well, so that each bracket, `;` and `#` is a real one.
+    pub bare: Vec<u8>,
+    /// For each line, from the first.
+    pub has_comment: Vec<bool>,
+    /// A comment runs over its end, and so does any directive.
+    pub ends_in_comment: Vec<bool>,
+}
+
+pub fn strip(source: &[u8]) -> Stripped {
+    let count = text::line_count(source) as usize + 1;
+    let mut stripped = Stripped {
+        code: source.to_vec(),
+        bare: source.to_vec(),
+        has_comment: vec![false; count],
+        ends_in_comment: vec![false; count],
+    };
+    let last_close = memmem::rfind(source, b"*/").unwrap_or(0);
+    let mut at = 0;
+    let mut line = 0;
+    while at < source.len() {
+        let rest = &source[at..];
+        let (piece, length) = match rest {
+            [b'/', b'/', ..] => (Piece::Comment, up_to(rest, b'\n')),
+            // One that is never closed is not taken to swallow the rest of the file.
+            [b'/', b'*', ..] if at + 2 <= last_close => {
+                (Piece::Comment, memmem::find(&rest[2..], b"*/").map_or(rest.len(), |close| close + 4))
+            }
+            [b'"', ..] if is_raw_prefix(&source[..at]) => (Piece::Literal, raw_string(rest)),
+            [b'"' | b'\'', ..] => (Piece::Literal, quoted(rest)),
+            [b'0'..=b'9', ..] => (Piece::Code, word(rest, b"_'")),
+            [first, ..] if first.is_ascii_alphabetic() || *first == b'_' => (Piece::Code, word(rest, b"_")),
+            _ => (Piece::Code, 1),
+        };
+        for (index, &byte) in (at..).zip(&rest[..length]) {
+            stripped.has_comment[line] |= piece == Piece::Comment;
+            if byte == b'\n' {
+                stripped.ends_in_comment[line] = piece == Piece::Comment;
+                line += 1;
+            } else if piece == Piece::Comment {
+                stripped.code[index] = b' ';
+                stripped.bare[index] = b' ';
+            } else if piece == Piece::Literal && byte != b'\\' {
+                stripped.bare[index] = b'"';
+            }
+        }
+        at += length;
+    }
+    stripped
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Piece {
+    Code,
+    Comment,
+    Literal,
+}
+
+/// A number may hold `'`, as in 1'000.
+fn word(rest: &[u8], also: &[u8]) -> usize {
+    rest.iter().take_while(|byte| byte.is_ascii_alphanumeric() || also.contains(byte)).count()
+}
+
+/// The length before the first `end` that no backslash joins to the next line.
+fn up_to(rest: &[u8], end: u8) -> usize {
+    memchr::memchr_iter(end, rest).find(|&at| !rest[..at].ends_with(b"\\")).unwrap_or(rest.len())
+}
+
+/// A quote that is not closed, as in `#error don't`, ends with its line.
+fn quoted(rest: &[u8]) -> usize {
+    let mut at = 1;
+    while let Some(&byte) = rest.get(at) {
+        match byte {
+            b'\\' => at += 2,
+            b'\n' => return at,
+            _ if byte == rest[0] => return at + 1,
+            _ => at += 1,
+        }
+    }
+    rest.len()
+}
+
+fn is_raw_prefix(before: &[u8]) -> bool {
+    let length = before.iter().rev().take(4).take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count();
+    matches!(&before[before.len() - length..], b"R" | b"LR" | b"uR" | b"UR" | b"u8R")
+}
+
+fn raw_string(rest: &[u8]) -> usize {
+    const LONGEST_DELIMITER: usize = 16;
+    let Some(open) = rest.iter().take(LONGEST_DELIMITER + 2).position(|&byte| byte == b'(') else {
+        return quoted(rest);
+    };
+    let closer = [b")", &rest[1..open], b"\""].concat();
+    memmem::find(&rest[open..], &closer).map_or(rest.len(), |close| open + close + closer.len())
+}

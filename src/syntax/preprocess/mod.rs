@@ -1,0 +1,182 @@
+//! Makes C, C++ and Objective-C fit for their grammars, which cannot follow the preprocessor.
+
+mod comments;
+
+use std::ops::Range;
+
+use super::directives::{self, Conditional};
+use super::{Kind, Line, Prepared, fingerprint};
+use crate::support::{ranges, text};
+
+const STATEMENT_WORDS: [&[u8]; 10] =
+    [b"if", b"do", b"while", b"for", b"switch", b"return", b"goto", b"break", b"continue", b"throw"];
+
+/// Blanks the comments, the directives, and each arm of an `#if` that is another version of half a construct.
+pub fn prepare(source: &[u8]) -> Prepared {
+    let stripped = comments::strip(source);
+    let code: Vec<&[u8]> = text::lines(&stripped.code).collect();
+    let bare: Vec<&[u8]> = text::lines(&stripped.bare).collect();
+    // For each line that the grammar will not see, what it is.
+    let mut blanked: Vec<Option<Kind>> = vec![None; code.len()];
+    let mut groups = Groups::default();
+    let mut index = 0;
+    while index < code.len() {
+        if directives::split(bare[index]).is_none() {
+            groups.code(bare[index]);
+            index += 1;
+            continue;
+        }
+        let first = index;
+        while index + 1 < code.len()
+            && (bare[index].trim_ascii_end().ends_with(b"\\") || stripped.ends_in_comment[index])
+        {
+            index += 1;
+        }
+        index += 1;
+        for (line, kind) in blanked[first..index].iter_mut().zip(directive_kinds(&bare[first..index])) {
+            *line = Some(kind);
+        }
+        groups.directive(bare[first], first..index);
+    }
+    ranges::join(&mut groups.dropped);
+    for index in groups.dropped.iter().cloned().flatten().map(|index| index as usize) {
+        blanked[index].get_or_insert(loose_kind(bare[index]));
+    }
+
+    let mut prepared = Prepared { text: Vec::with_capacity(source.len()), lines: Vec::new() };
+    for (index, code) in code.into_iter().enumerate() {
+        let has_comment = stripped.has_comment[index];
+        let mut line =
+            Line { has_comment, kind: if has_comment { Kind::Comment } else { Kind::Blank }, ..Line::default() };
+        match blanked[index] {
+            Some(kind) => {
+                line.kind = line.kind.max(kind);
+                line.is_unparsed = kind == Kind::Code && ranges::holds(&groups.dropped, index as u32);
+                line.fingerprint = fingerprint::of(unspliced(code));
+            }
+            None => prepared.text.extend_from_slice(code),
+        }
+        prepared.text.push(b'\n');
+        prepared.lines.push(line);
+    }
+    prepared
+}
+
+/// The line less its white space, and the backslash that joins it to the next.
+fn unspliced(line: &[u8]) -> &[u8] {
+    let line = line.trim_ascii();
+    line.strip_suffix(b"\\").unwrap_or(line).trim_ascii()
+}
+
+fn loose_kind(bare: &[u8]) -> Kind {
+    match unspliced(bare) {
+        [] => Kind::Blank,
+        line if line.iter().all(|byte| b"()[]{},; \t".contains(byte)) => Kind::Punctuation,
+        _ => Kind::Code,
+    }
+}
+
+/// What each line of one directive is. The body of a macro that holds statements is code.
+fn directive_kinds(lines: &[&[u8]]) -> Vec<Kind> {
+    let body = macro_body(lines).filter(|body| body.iter().any(|line| holds_statement(line))).unwrap_or_default();
+    let kind = |(index, line): (usize, &&[u8])| match body.get(index).map_or(Kind::Blank, |part| loose_kind(part)) {
+        Kind::Code => Kind::Code,
+        Kind::Punctuation if index > 0 => Kind::Punctuation,
+        _ if unspliced(line).is_empty() => Kind::Blank,
+        _ => Kind::Directive,
+    };
+    lines.iter().enumerate().map(kind).collect()
+}
+
+/// What each line of a `#define` holds after the macro's name and parameters.
+fn macro_body<'a>(lines: &[&'a [u8]]) -> Option<Vec<&'a [u8]>> {
+    let (b"define", rest) = directives::split(lines[0])? else { return None };
+    let rest = rest.trim_ascii_start();
+    let mut body = lines.to_vec();
+    body[0] = &rest[rest.iter().take_while(|byte| is_word(**byte)).count()..];
+    if body[0].starts_with(b"(") {
+        for part in &mut body {
+            let close = part.iter().position(|&byte| byte == b')');
+            *part = close.map_or(&[], |close| &part[close + 1..]);
+            if close.is_some() {
+                break;
+            }
+        }
+    }
+    Some(body)
+}
+
+fn is_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+fn holds_statement(line: &[u8]) -> bool {
+    line.contains(&b';') || line.split(|byte| !is_word(*byte)).any(|word| STATEMENT_WORDS.contains(&word))
+}
+
+/// What an arm of an `#if` leaves open.
+#[derive(Default, Clone, Copy)]
+struct Balance {
+    brackets: i64,
+    last_byte: Option<u8>,
+}
+
+impl Balance {
+    /// Whether another arm can follow it as if there were no `#else` between them.
+    fn is_whole(self) -> bool {
+        self.brackets == 0 && self.last_byte.is_none_or(|byte| b";},:".contains(&byte))
+    }
+
+    fn add(&mut self, later: Self) {
+        self.brackets += later.brackets;
+        self.last_byte = later.last_byte.or(self.last_byte);
+    }
+}
+
+/// An `#if` whose `#endif` is still to come.
+#[derive(Default)]
+struct Group {
+    /// Of the earlier arms that were kept.
+    kept: Balance,
+    arm: Balance,
+    arm_start: usize,
+    is_arm_dead: bool,
+}
+
+#[derive(Default)]
+struct Groups {
+    open: Vec<Group>,
+    /// Indexes of lines.
+    dropped: Vec<Range<u32>>,
+}
+
+impl Groups {
+    fn code(&mut self, bare: &[u8]) {
+        let Some(group) = self.open.last_mut() else { return };
+        let count = |brackets: &[u8]| bare.iter().filter(|byte| brackets.contains(byte)).count() as i64;
+        group
+            .arm
+            .add(Balance { brackets: count(b"([{") - count(b")]}"), last_byte: bare.trim_ascii().last().copied() });
+    }
+
+    fn directive(&mut self, bare: &[u8], lines: Range<usize>) {
+        let Some(directive) = Conditional::of(bare) else { return };
+        if directive == Conditional::If {
+            // What is under `#if 0` need not be C at all.
+            let is_arm_dead = directives::split(bare).is_some_and(|(_, condition)| condition.trim_ascii() == b"0");
+            self.open.push(Group { arm_start: lines.end, is_arm_dead, ..Group::default() });
+            return;
+        }
+        let Some(mut group) = self.open.pop() else { return };
+        if group.is_arm_dead || !group.kept.is_whole() {
+            self.dropped.push(group.arm_start as u32..lines.start as u32);
+        } else {
+            group.kept.add(group.arm);
+        }
+        if directive == Conditional::Else {
+            self.open.push(Group { kept: group.kept, arm_start: lines.end, ..Group::default() });
+        } else if let Some(outer) = self.open.last_mut() {
+            outer.arm.add(group.kept);
+        }
+    }
+}

@@ -1,0 +1,37 @@
+[(comment) (shebang_directive)] @comment
+[
+  (preproc_if) (preproc_elif) (preproc_else) "#endif" (preproc_region) (preproc_endregion) (preproc_pragma)
+  (preproc_nullable) (preproc_define) (preproc_undef) (preproc_line) (preproc_error) (preproc_warning)
+] @directive
+
+[
+  (compilation_unit) (block) (declaration_list) (accessor_list) (switch_body) (preproc_if) (preproc_elif) (preproc_else)
+] @block
+[
+  (expression_statement) (local_declaration_statement) (return_statement) (throw_statement) (break_statement)
+  (continue_statement) (yield_statement) (goto_statement) (if_statement) "else" (for_statement) (foreach_statement)
+  (while_statement) (do_statement) (switch_statement) (try_statement) (catch_clause) (finally_clause) (using_statement)
+  (lock_statement)
+] @statement
+
+[
+  (using_directive) (namespace_declaration) (file_scoped_namespace_declaration) (class_declaration) (struct_declaration)
+  (interface_declaration) (record_declaration) (enum_declaration) (delegate_declaration) (method_declaration)
+  (attribute_list)
+] @signature
+
+(method_declaration name: (_) @name body: (_) @body) @function
+(constructor_declaration name: (_) @name body: (_) @body) @function
+(constructor_declaration (constructor_initializer) @body)
+(destructor_declaration name: (_) @name body: (_) @body) @function
+(local_function_statement name: (_) @name body: (_) @body) @function
+(operator_declaration operator: _ @name body: (_) @body) @function
+(conversion_operator_declaration type: (_) @name body: (_) @body) @function
+(accessor_declaration body: (_) @body) @function
+(property_declaration name: (_) @name accessors: (accessor_list (accessor_declaration body: (_)) @function))
+(property_declaration name: (_) @name value: (arrow_expression_clause) @body) @function
+(indexer_declaration "this" @name value: (arrow_expression_clause) @body) @function
+(lambda_expression body: (_) @body) @function
+(anonymous_method_expression (block) @body) @function
+
+[(string_literal) (verbatim_string_literal) (raw_string_literal) (character_literal) (string_content)] @text

@@ -1,0 +1,30 @@
+; C, and what C++ and Objective-C share with it. Comments and directives have been blanked.
+
+[(translation_unit) (compound_statement) (declaration_list) (field_declaration_list)] @block
+
+; Named too, since a body with no braces is in no block, and nor is what lies in a stretch that does not parse.
+[
+  (expression_statement) (return_statement) (if_statement) (else_clause) (switch_statement) (while_statement)
+  (do_statement) (for_statement) (goto_statement) (break_statement) (continue_statement) (case_statement)
+  (labeled_statement)
+] @statement
+(case_statement (declaration) @statement)
+(labeled_statement (declaration) @statement)
+
+[(linkage_specification) (type_definition)] @signature
+
+[(case_statement) (labeled_statement) (break_statement) (continue_statement) (goto_statement) (else_clause)] @inert
+((declaration) @inert (#not-match? @inert "^[^=(]*[=(]"))
+((declaration (storage_class_specifier)) @inert)
+((expression_statement (cast_expression)) @inert)
+
+(function_definition body: (_) @body) @function
+(function_definition declarator: (function_declarator declarator: (_) @name . parameters: (_))) @function
+; Before the name of `API Size length(void)` there is one word too many, and the name is what does not parse.
+(function_definition declarator: (function_declarator (ERROR (identifier) @name .) . parameters: (_))) @function
+(function_definition declarator: (pointer_declarator declarator: (function_declarator declarator: (_) @name))) @function
+(function_definition
+  declarator: (pointer_declarator declarator: (pointer_declarator declarator: (function_declarator declarator: (_) @name))))
+  @function
+
+[(string_literal) (char_literal)] @text

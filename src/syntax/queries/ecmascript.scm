@@ -1,0 +1,41 @@
+; What JavaScript and TypeScript share.
+
+[(comment) (html_comment) (hash_bang_line)] @comment
+
+[(program) (statement_block) (class_body) (switch_body)] @block
+[
+  (expression_statement) (return_statement) (throw_statement) (break_statement) (continue_statement) (if_statement)
+  (else_clause) (for_statement) (for_in_statement) (while_statement) (do_statement) (switch_statement) (try_statement)
+  (catch_clause) (finally_clause)
+] @statement
+(switch_case body: (_) @statement)
+(switch_default body: (_) @statement)
+
+[(import_statement) (class_declaration) (class) (decorator)] @signature
+(export_statement [
+  (export_clause) (namespace_export) "*" (function_declaration) (generator_function_declaration) (class_declaration)
+]) @signature
+((lexical_declaration . (variable_declarator value: (call_expression function: (identifier) @_called)) .) @signature
+  (#eq? @_called "require"))
+
+(function_declaration name: (_) @name body: (_) @body) @function
+(generator_function_declaration name: (_) @name body: (_) @body) @function
+(method_definition name: (_) @name body: (_) @body) @function
+(arrow_function body: (_) @body) @function
+(function_expression body: (_) @body) @function
+(generator_function body: (_) @body) @function
+(function_expression name: (_) @name) @function
+(variable_declarator name: (identifier) @name value: [(arrow_function) (function_expression) (generator_function)] @function)
+(pair key: (_) @name value: [(arrow_function) (function_expression) (generator_function)] @function)
+(assignment_expression
+  left: [(identifier) @name (member_expression property: (_) @name)]
+  right: [(arrow_function) (function_expression) (generator_function)] @function
+  (#not-eq? @name "exports"))
+(assignment_expression left: (member_expression) @name right: [(arrow_function) (function_expression)] @function
+  (#eq? @name "module.exports"))
+
+[(string_fragment) (escape_sequence) (regex)] @text
+["\"" "'" "`"] @quote
+(pair key: (string ["\"" "'"] @optional))
+(parenthesized_expression ["(" ")"] @optional)
+(formal_parameters ["(" ")"] @optional)

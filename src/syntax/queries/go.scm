@@ -1,0 +1,18 @@
+(comment) @comment
+
+[(source_file) (block) (statement_list)] @block
+[(if_statement) (expression_case) (type_case) (communication_case) (default_case) "else"] @statement
+(labeled_statement label: (_) (_) @statement)
+(expression_switch_statement ["{" "}"] @punctuation)
+(type_switch_statement ["{" "}"] @punctuation)
+(select_statement ["{" "}"] @punctuation)
+
+[(package_clause) (import_declaration) (type_declaration)] @signature
+
+(function_declaration name: (_) @name body: (_) @body) @function
+(method_declaration name: (_) @name body: (_) @body) @function
+(func_literal body: (_) @body) @function
+(short_var_declaration left: (expression_list . (identifier) @name .) right: (expression_list . (func_literal) @function .))
+(var_spec name: (_) @name value: (expression_list . (func_literal) @function .))
+
+[(interpreted_string_literal) (raw_string_literal) (rune_literal)] @text

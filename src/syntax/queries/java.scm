@@ -1,0 +1,25 @@
+[(line_comment) (block_comment)] @comment
+
+[
+  (program) (block) (class_body) (interface_body) (enum_body) (enum_body_declarations) (annotation_type_body)
+  (constructor_body) (switch_block) (switch_block_statement_group)
+] @block
+[
+  (expression_statement) (return_statement) (throw_statement) (break_statement) (continue_statement) (yield_statement)
+  (assert_statement) (if_statement) "else" (for_statement) (enhanced_for_statement) (while_statement) (do_statement)
+  (try_statement) (catch_clause) (finally_clause)
+] @statement
+
+[
+  (package_declaration) (import_declaration) (class_declaration) (interface_declaration) (enum_declaration)
+  (record_declaration) (annotation_type_declaration) (method_declaration) (annotation) (marker_annotation)
+] @signature
+
+(method_declaration name: (_) @name body: (_) @body) @function
+(constructor_declaration name: (_) @name body: (_) @body) @function
+(compact_constructor_declaration name: (_) @name body: (_) @body) @function
+(static_initializer (block) @body) @function
+(lambda_expression body: (_) @body) @function
+(variable_declarator name: (_) @name value: (lambda_expression) @function)
+
+[(string_literal) (character_literal)] @text

@@ -1,0 +1,23 @@
+[(line_comment) (block_comment) (shebang)] @comment
+
+[(source_file) (block) (class_body) (enum_class_body) (function_body) (lambda_literal)] @block
+[(when_entry) (catch_block) (finally_block)] @statement
+(if_expression "else" @statement)
+(when_expression ["{" "}"] @punctuation)
+
+[
+  (package_header) (import) (file_annotation) (class_declaration) (object_declaration) (companion_object) (type_alias)
+  (function_declaration) (lambda_parameters) (annotation)
+] @signature
+
+(function_declaration name: (_) @name (function_body) @body) @function
+(secondary_constructor "constructor" @name (block) @body) @function
+(anonymous_initializer "init" @name (block) @body) @function
+(getter (function_body) @body) @function
+(setter (function_body) @body) @function
+(property_declaration (variable_declaration (identifier) @name) [(getter) (setter) (lambda_literal)] @function)
+(anonymous_function (function_body) @body) @function
+(lambda_literal) @function
+(lambda_literal (_) @body)
+
+[(string_content) (escape_sequence) (character_literal)] @text

@@ -1,0 +1,8 @@
+[(try_statement) (catch_clause) (finally_clause) (throw_statement) (synchronized_statement)] @statement
+
+[(module_import) (class_interface) (class_implementation) (protocol_declaration) (implementation_definition)] @signature
+"@end" @punctuation
+
+(method_definition (compound_statement) @body) @function
+(method_definition (identifier) @name) @function
+(block_literal (compound_statement) @body) @function

@@ -1,0 +1,26 @@
+(comment) @comment
+[(php_tag) (php_end_tag) "endif" "endwhile" "endfor" "endforeach" "endswitch"] @punctuation
+
+[(program) (compound_statement) (colon_block) (declaration_list) (enum_declaration_list) (switch_block)] @block
+[
+  (expression_statement) (return_statement) (echo_statement) (break_statement) (continue_statement) (unset_statement)
+  (exit_statement) (if_statement) (else_if_clause) (else_clause) (for_statement) (foreach_statement) (while_statement)
+  (do_statement) (switch_statement) (try_statement) (catch_clause) (finally_clause) (text)
+] @statement
+
+[
+  (namespace_definition) (namespace_use_declaration) (use_declaration) (class_declaration) (interface_declaration)
+  (trait_declaration) (enum_declaration) (method_declaration) (attribute_list)
+] @signature
+
+(function_definition name: (_) @name body: (_) @body) @function
+(method_declaration name: (_) @name body: (_) @body) @function
+(anonymous_function body: (_) @body) @function
+(arrow_function body: (_) @body) @function
+(assignment_expression left: (variable_name) @name right: [(anonymous_function) (arrow_function)] @function)
+
+[(string_content) (nowdoc_string)] @text
+; Other escapes mean something else in single quotes.
+((escape_sequence) @text (#any-of? @text "\\\"" "\\'"))
+(string "'" @quote)
+(encapsed_string "\"" @quote)

@@ -1,0 +1,28 @@
+(comment) @comment
+; A string that stands alone does nothing, wherever it is.
+((expression_statement . [(string) (concatenated_string)] .) @docstring (#match? @docstring "^[rRuU]?['\"]"))
+
+[(module) (block)] @block
+[(elif_clause) (else_clause) (except_clause) (finally_clause) (case_clause)] @statement
+
+[
+  (import_statement) (import_from_statement) (future_import_statement) (class_definition) (decorated_definition)
+] @signature
+
+[(pass_statement) (global_statement) (nonlocal_statement)] @inert
+(expression_statement . (ellipsis) .) @inert
+((raise_statement) @inert (#match? @inert "^raise\\s+NotImplementedError"))
+
+; A lambda is left as part of its statement, which is how coverage.py counts it.
+(function_definition name: (_) @name body: (_) @body) @function
+
+(string_content) @text
+[(string_start) (string_end)] @quote
+(line_continuation) @optional @punctuation
+[(tuple) (tuple_pattern) (expression_list) (pattern_list) (subscript)] @tuple
+(parenthesized_expression ["(" ")"] @optional)
+(tuple "(" @optional (_))
+(tuple (_) ")" @optional)
+(tuple_pattern ["(" ")"] @optional)
+(import_from_statement ["(" ")"] @optional)
+(with_clause ["(" ")"] @optional)

@@ -1,0 +1,27 @@
+[(comment) (uninterpreted)] @comment
+"end" @punctuation
+
+[(program) (body_statement) (block_body) (then) (else) (do) (begin) (ensure)] @block
+[(elsif) (else) (when) (in_clause) (rescue) (ensure)] @statement
+(block ["{" "}"] @punctuation)
+(heredoc_beginning) @heredoc.start
+(heredoc_body) @heredoc.body
+
+[(class) (module) (singleton_class) (method) (singleton_method)] @signature
+((call . method: (identifier) @_called) @signature (#any-of? @_called "require" "require_relative"))
+((call . method: (identifier) @_called arguments: (argument_list . (constant) @_error)) @inert
+  (#eq? @_called "raise") (#eq? @_error "NotImplementedError"))
+
+(method name: (_) @name body: (_) @body) @function
+(singleton_method name: (_) @name body: (_) @body) @function
+(lambda body: [(block body: (_) @body) (do_block body: (_) @body)]) @function
+
+; As a whole statement, `[]` is a value and no bracket.
+((body_statement [(array) (hash)] @text) (#any-of? @text "[]" "{}"))
+((then [(array) (hash)] @text) (#any-of? @text "[]" "{}"))
+((else [(array) (hash)] @text) (#any-of? @text "[]" "{}"))
+
+[(string_content) (heredoc_content)] @text
+; Other escapes mean something else in single quotes.
+((escape_sequence) @text (#any-of? @text "\\\"" "\\'"))
+(string "\"" @quote)

@@ -1,0 +1,38 @@
+[(line_comment) (block_comment) (shebang)] @comment
+
+[(source_file) (block) (declaration_list) (match_block)] @block
+(else_clause) @statement
+(else_clause (if_expression) @statement)
+
+[
+  (use_declaration) (extern_crate_declaration) (mod_item) (foreign_mod_item) (impl_item) (trait_item) (struct_item)
+  (enum_item) (union_item) (type_item) (function_signature_item) (inner_attribute_item)
+] @signature
+[(const_item) (static_item)] @inert
+
+; A macro may hold whole functions, and its grammar is its own.
+(macro_definition) @signature
+((macro_definition) @unparsed (#match? @unparsed "\\bfn\\s+[\\w$]"))
+((macro_invocation) @unparsed (#match? @unparsed "^[\\w:]+!\\s*\\{(?s:.*)\\bfn\\s+\\w"))
+
+(function_item name: (_) @name body: (_) @body) @function
+(closure_expression body: (_) @body) @function
+(let_declaration pattern: (identifier) @name value: (closure_expression) @function)
+
+(attribute_item) @attribute
+((attribute_item (attribute) @_it) @attribute.condition (#match? @_it "^cfg\\s*\\("))
+((attribute_item (attribute) @_it) @attribute.test
+  (#match? @_it "^(\\w+::)*(test|rstest|test_case|wasm_bindgen_test|quickcheck|proptest|bench)\\s*($|\\()"))
+; `test` alone, or as one of the arguments of `all`.
+((attribute_item (attribute) @_it) @attribute.test
+  (#match? @_it "^cfg\\s*\\(\\s*(all\\s*\\(\\s*(([^(),]|\\(([^()]|\\([^()]*\\))*\\))+,\\s*)*)?test\\s*[,)]"))
+((source_file (inner_attribute_item (attribute) @_it)) @test (#match? @_it "^cfg\\s*\\(\\s*test\\s*\\)"))
+((declaration_list (inner_attribute_item (attribute) @_it)) @test (#match? @_it "^cfg\\s*\\(\\s*test\\s*\\)"))
+
+[(string_literal) (raw_string_literal) (char_literal)] @text
+[(tuple_expression) (tuple_pattern) (tuple_type)] @tuple
+
+; rustfmt puts braces around a body that it wraps.
+(match_arm value: (_) @statement)
+(match_arm value: (block ["{" "}"] @optional))
+(closure_expression body: (block ["{" "}"] @optional))

@@ -1,0 +1,30 @@
+[(comment) (multiline_comment) (shebang_line)] @comment
+[(directive) (diagnostic)] @directive
+
+[(source_file) (statements) (function_body) (class_body) (enum_class_body) (protocol_body) (computed_property)] @block
+[(if_statement) (else) (switch_entry) (catch_block)] @statement
+(if_statement ["{" "}"] @punctuation)
+(guard_statement ["{" "}"] @punctuation)
+(switch_statement ["{" "}"] @punctuation)
+(for_statement ["{" "}"] @punctuation)
+(while_statement ["{" "}"] @punctuation)
+(repeat_while_statement ["{" "}"] @punctuation)
+(do_statement ["{" "}"] @punctuation)
+(catch_block ["{" "}"] @punctuation)
+
+[
+  (import_declaration) (class_declaration) (protocol_declaration) (typealias_declaration) (protocol_function_declaration)
+  (computed_getter) (computed_setter) (computed_modify)
+] @signature
+
+(function_declaration "func" . (_) @name) @function
+(function_declaration body: (_) @body) @function
+(init_declaration "init" @name body: (_) @body) @function
+(deinit_declaration "deinit" @name body: (_) @body) @function
+(subscript_declaration "subscript" @name (computed_property) @body) @function
+(property_declaration name: (_) @name computed_value: (_) @body) @function
+(willset_clause "willSet" @name (statements) @body) @function
+(didset_clause "didSet" @name (statements) @body) @function
+(lambda_literal (statements) @body) @function
+
+[(line_str_text) (multi_line_str_text) (str_escaped_char) (raw_string_literal)] @text

@@ -1,0 +1,11 @@
+[
+  (interface_declaration) (type_alias_declaration) (ambient_declaration) (function_signature)
+  (abstract_method_signature) (import_statement "type") (export_statement "type")
+  (export_statement declaration: [(interface_declaration) (type_alias_declaration) (ambient_declaration) (function_signature)])
+  (public_field_definition ["declare" "abstract"])
+] @type
+(class_body [(method_signature) (index_signature)] @type)
+
+[(abstract_class_declaration) (internal_module) (module)] @signature
+
+(public_field_definition name: (_) @name value: [(arrow_function) (function_expression)] @function)

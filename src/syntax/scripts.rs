@@ -1,0 +1,93 @@
+//! Takes the scripts out of a Vue or Svelte component.
+
+use super::{Kind, Line, Prepared, fingerprint};
+use crate::support::text;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Part {
+    Markup,
+    Comment,
+    Tag,
+    Script,
+}
+
+/// Blanks all but the scripts. The markup is code of unknown syntax.
+pub fn prepare(source: &[u8]) -> Prepared {
+    let parts = parts(source);
+    let mut prepared = Prepared { text: Vec::with_capacity(source.len()), lines: Vec::new() };
+    let mut parts = parts.as_slice();
+    for source in text::lines(source) {
+        let mut line = Line::default();
+        let mut markup = Vec::new();
+        for (&byte, &part) in source.iter().zip(parts) {
+            prepared.text.push(if part == Part::Script { byte } else { b' ' });
+            line.has_comment |= part == Part::Comment;
+            if part == Part::Markup {
+                markup.push(byte);
+            }
+            let kind = match part {
+                _ if byte.is_ascii_whitespace() => Kind::Blank,
+                Part::Script => Kind::Blank,
+                Part::Comment => Kind::Comment,
+                Part::Tag => Kind::Punctuation,
+                Part::Markup => Kind::Code,
+            };
+            line.kind = line.kind.max(kind);
+        }
+        if line.is_code() {
+            line.is_markup = true;
+            line.fingerprint = fingerprint::of(markup.trim_ascii());
+        }
+        prepared.text.push(b'\n');
+        prepared.lines.push(line);
+        parts = parts.get(source.len() + 1..).unwrap_or_default();
+    }
+    prepared
+}
+
+/// The part that each byte belongs to.
+fn parts(source: &[u8]) -> Vec<Part> {
+    let mut parts = vec![Part::Markup; source.len()];
+    let find = |needle: &str, from: usize| memchr::memmem::find(&source[from..], needle.as_bytes()).map(|at| from + at);
+    let mut at = 0;
+    // A component's own script starts its line, unlike one that is mentioned in a string.
+    let starts_line = |at: usize| {
+        source[..at].iter().rev().find(|byte| !b" \t".contains(byte)).is_none_or(|byte| b"\n>".contains(byte))
+    };
+    while let Some(open) = find("<", at) {
+        let rest = &source[open..];
+        at = open + 1;
+        if rest.starts_with(b"<!--") {
+            let Some(close) = find("-->", open + 4) else { break };
+            at = close + 3;
+            parts[open..at].fill(Part::Comment);
+        } else if matches!(rest.strip_prefix(b"<script"), Some([b'>' | b' ' | b'\t' | b'\n', ..])) && starts_line(open)
+        {
+            let Some(start) = tag_length(rest).map(|length| open + length) else { break };
+            at = start;
+            parts[open..start].fill(Part::Tag);
+            if source[..start].ends_with(b"/>") {
+                continue;
+            }
+            let Some(end) = find("</script", start) else { break };
+            at = find(">", end).map_or(source.len(), |close| close + 1);
+            parts[start..end].fill(Part::Script);
+            parts[end..at].fill(Part::Tag);
+        }
+    }
+    parts
+}
+
+/// An attribute may hold `>`, as in `generic="T extends Map<K, V>"`.
+fn tag_length(tag: &[u8]) -> Option<usize> {
+    let mut quote = None;
+    for (index, &byte) in tag.iter().enumerate() {
+        match (quote, byte) {
+            (None, b'>') => return Some(index + 1),
+            (None, b'"' | b'\'') => quote = Some(byte),
+            (Some(open), _) if open == byte => quote = None,
+            _ => {}
+        }
+    }
+    None
+}

@@ -1,0 +1,229 @@
+//! An entry for each language, and one for each grammar.
+
+use super::grammar::Grammar;
+use super::language::Reading::{Indented, Lines, Parsed};
+use super::language::{Language, TestNames};
+use super::{as_written, preprocess, scripts};
+
+macro_rules! grammar {
+    ($language:expr, [$($query:literal),+]) => {
+        grammar!($language, [$($query),+], None)
+    };
+    ($language:expr, [$($query:literal),+], $hazard:expr) => {
+        Grammar::new(|| $language.into(), &[$(include_str!(concat!("queries/", $query, ".scm"))),+], $hazard)
+    };
+}
+
+static C: Grammar = grammar!(tree_sitter_c::LANGUAGE, ["c"]);
+static CPP: Grammar = grammar!(tree_sitter_cpp::LANGUAGE, ["c", "cpp"]);
+static OBJC: Grammar = grammar!(tree_sitter_objc::LANGUAGE, ["c", "objc"]);
+static RUST: Grammar = grammar!(tree_sitter_rust::LANGUAGE, ["rust"]);
+static GO: Grammar = grammar!(tree_sitter_go::LANGUAGE, ["go"]);
+// Its scanner overruns a buffer at some 380 levels of indentation.
+static PYTHON: Grammar = grammar!(tree_sitter_python::LANGUAGE, ["python"], Some(r"(?m)^([ \t]{190}|( *\t){24})"));
+static JAVASCRIPT: Grammar = grammar!(tree_sitter_javascript::LANGUAGE, ["ecmascript", "javascript", "jsx"]);
+static TYPESCRIPT: Grammar = grammar!(tree_sitter_typescript::LANGUAGE_TYPESCRIPT, ["ecmascript", "typescript"]);
+static TSX: Grammar = grammar!(tree_sitter_typescript::LANGUAGE_TSX, ["ecmascript", "typescript", "jsx"]);
+static JAVA: Grammar = grammar!(tree_sitter_java::LANGUAGE, ["java"]);
+static KOTLIN: Grammar = grammar!(tree_sitter_kotlin_ng::LANGUAGE, ["kotlin"]);
+static C_SHARP: Grammar = grammar!(tree_sitter_c_sharp::LANGUAGE, ["c-sharp"]);
+static SWIFT: Grammar = grammar!(tree_sitter_swift::LANGUAGE, ["swift"]);
+// Its scanner aborts on a heredoc with a very long name, and on many that are open at once.
+static RUBY: Grammar = grammar!(
+    tree_sitter_ruby::LANGUAGE,
+    ["ruby"],
+    Some(concat!(
+        r#"(?-u)(^|[^'"`])<<[-~]?(\w{150}|'[^']{150}|"[^"]{150}|`[^`]{150})"#,
+        r#"|(<<[-~]?['"`\w].*){6}|(#\{[^}]*<<[^}]*){6}"#,
+    ))
+);
+static PHP: Grammar = grammar!(tree_sitter_php::LANGUAGE_PHP, ["php"]);
+
+const USUAL_TESTS: TestNames = TestNames {
+    endings: &["_test", "_tests", "_unittest", "-test", ".test", ".Tests"],
+    starts: &["test_", "test-", "tst_"],
+    stems: &["test", "tests", "conftest", "setupTests"],
+    has_specs: false,
+};
+const CLASS_TESTS: TestNames =
+    TestNames { endings: &["Test", "Tests", "_test", "_tests", "_unittest", "-test", ".test"], ..USUAL_TESTS };
+const SPECS: TestNames = TestNames {
+    endings: &[".test", ".spec", "_test", "_spec", "-test", "-spec", ".cy", ".test-d"],
+    has_specs: true,
+    ..USUAL_TESTS
+};
+
+pub const UNKNOWN: Language = Language {
+    name: "",
+    extensions: &[],
+    reading: Lines,
+    line_comments: &[],
+    block_comment: None,
+    indentation_matters: false,
+    has_packages: false,
+    tests: &USUAL_TESTS,
+    generated: &[],
+    support_files: &[],
+    support_parts: &[],
+    doubt: None,
+    file_conditions: &[],
+    why_unrecorded: "the coverage tool may leave it out, or the report may be older than the code",
+    never_measured: &[],
+};
+const SLASHES: Language = Language { line_comments: &["//"], block_comment: Some(("/*", "*/")), ..UNKNOWN };
+const HASH: Language = Language { line_comments: &["#"], ..UNKNOWN };
+const DASHES: Language = Language { line_comments: &["--"], ..UNKNOWN };
+
+const C_FAMILY: Language = Language {
+    name: "C",
+    reading: Parsed(preprocess::prepare, &[&CPP]),
+    generated: &[".pb.cc", ".pb.h", "_generated.h"],
+    why_unrecorded: "it may be unused and inline, a template that is never instantiated, or not built here",
+    ..SLASHES
+};
+const HEADER: Language =
+    Language { doubt: Some("it is a header, whose code is counted only where it is used"), ..C_FAMILY };
+const ECMASCRIPT: Language = Language {
+    name: "JavaScript",
+    tests: &SPECS,
+    generated: &["_pb.js", "_pb.ts", ".min.js", ".gen.ts", ".generated.ts"],
+    support_files: &["gulpfile.js", "gruntfile.js", "dangerfile.js", "dangerfile.ts"],
+    support_parts: &["config", "conf", "setup", "stories", "d"],
+    ..SLASHES
+};
+const COMPONENT: Language = Language { reading: Parsed(scripts::prepare, &[&TYPESCRIPT, &TSX]), ..SLASHES };
+const JVM: Language = Language { name: "JVM", has_packages: true, tests: &CLASS_TESTS, ..SLASHES };
+
+/// A name and its parameters, then a brace or an arrow; or a type and a name whose parameters go on below.
+const SIGNATURE: &str = concat!(
+    r"^\s*[\w<>\[\]?,. ]*\w(<[^()]*>)?\s*\(.*\)[\w\s,*]*(\{|=>)",
+    r"|^\s*([\w<>\[\]?,.]+\s+)+[a-z_]\w*\s*\([{\[]?\s*$",
+    r"|\bget\s+\w+\s*(\{|=>)",
+);
+
+pub static LANGUAGES: &[Language] = &[
+    Language { extensions: &["c"], reading: Parsed(preprocess::prepare, &[&C]), ..C_FAMILY },
+    Language { extensions: &["cc", "cpp", "cxx", "c++", "C", "cppm", "ixx"], tests: &CLASS_TESTS, ..C_FAMILY },
+    Language { extensions: &["cu"], doubt: Some("it is compiled for a graphics card"), ..C_FAMILY },
+    Language { extensions: &["m"], reading: Parsed(preprocess::prepare, &[&OBJC]), tests: &CLASS_TESTS, ..C_FAMILY },
+    Language {
+        extensions: &["mm"],
+        reading: Parsed(preprocess::prepare, &[&OBJC, &CPP]),
+        tests: &CLASS_TESTS,
+        ..C_FAMILY
+    },
+    Language { extensions: &["h"], reading: Parsed(preprocess::prepare, &[&C, &CPP, &OBJC]), ..HEADER },
+    Language { extensions: &["hh", "hpp", "hxx", "h++", "inl", "ipp", "tpp", "tcc", "cuh"], ..HEADER },
+    // TSX reads most of Flow's types.
+    Language {
+        extensions: &["js", "jsx", "mjs", "cjs"],
+        reading: Parsed(as_written, &[&JAVASCRIPT, &TSX]),
+        ..ECMASCRIPT
+    },
+    Language { extensions: &["ts", "mts", "cts"], reading: Parsed(as_written, &[&TYPESCRIPT]), ..ECMASCRIPT },
+    Language { extensions: &["tsx"], reading: Parsed(as_written, &[&TSX]), ..ECMASCRIPT },
+    Language { name: "Vue", extensions: &["vue"], ..COMPONENT },
+    Language { name: "Svelte", extensions: &["svelte"], ..COMPONENT },
+    Language {
+        name: "Python",
+        extensions: &["py", "pyw"],
+        reading: Parsed(as_written, &[&PYTHON]),
+        indentation_matters: true,
+        generated: &["_pb2.py", "_pb2_grpc.py"],
+        support_files: &[
+            "setup.py",
+            "conanfile.py",
+            "noxfile.py",
+            "fabfile.py",
+            "manage.py",
+            "wsgi.py",
+            "asgi.py",
+            "hatch_build.py",
+        ],
+        why_unrecorded: "coverage.py's settings may exclude it, or the report may be older than the code",
+        never_measured: &["TYPE_CHECKING", "__main__", "overload", "abstractmethod"],
+        ..HASH
+    },
+    Language {
+        name: "Rust",
+        extensions: &["rs"],
+        reading: Parsed(as_written, &[&RUST]),
+        support_files: &["build.rs"],
+        file_conditions: &["#![cfg("],
+        why_unrecorded: "it may be under a `#[cfg]` that is off, or be rewritten by a macro",
+        ..SLASHES
+    },
+    Language {
+        name: "Go",
+        extensions: &["go"],
+        reading: Parsed(as_written, &[&GO]),
+        tests: &TestNames { endings: &["_test"], starts: &[], stems: &[], has_specs: false },
+        generated: &[".pb.go", ".gen.go", "_generated.go"],
+        support_files: &["magefile.go"],
+        file_conditions: &["//go:build"],
+        ..SLASHES
+    },
+    Language { extensions: &["java"], reading: Parsed(as_written, &[&JAVA]), ..JVM },
+    Language { extensions: &["kt"], reading: Parsed(as_written, &[&KOTLIN]), ..JVM },
+    Language {
+        name: "C#",
+        extensions: &["cs"],
+        reading: Parsed(as_written, &[&C_SHARP]),
+        tests: &CLASS_TESTS,
+        generated: &[".g.cs", ".designer.cs"],
+        ..SLASHES
+    },
+    Language {
+        name: "Swift",
+        extensions: &["swift"],
+        reading: Parsed(as_written, &[&SWIFT]),
+        tests: &CLASS_TESTS,
+        generated: &[".pb.swift"],
+        support_files: &["package.swift"],
+        ..SLASHES
+    },
+    Language { name: "Ruby", extensions: &["rb"], reading: Parsed(as_written, &[&RUBY]), tests: &SPECS, ..HASH },
+    Language {
+        name: "PHP",
+        extensions: &["php"],
+        reading: Parsed(as_written, &[&PHP]),
+        line_comments: &["//", "#"],
+        tests: &CLASS_TESTS,
+        ..SLASHES
+    },
+    Language { name: "Scala", extensions: &["scala"], reading: Indented(r"\bdef\s"), indentation_matters: true, ..JVM },
+    Language { name: "Groovy", extensions: &["groovy"], reading: Indented(SIGNATURE), ..JVM },
+    Language {
+        name: "Dart",
+        extensions: &["dart"],
+        reading: Indented(SIGNATURE),
+        generated: &[".g.dart", ".freezed.dart"],
+        ..SLASHES
+    },
+    Language {
+        name: "Zig",
+        extensions: &["zig"],
+        reading: Indented(r"\bfn\s+\w"),
+        support_files: &["build.zig"],
+        ..SLASHES
+    },
+    Language { name: "Solidity", extensions: &["sol"], reading: Indented(r"^\s*function\s"), ..SLASHES },
+    Language { name: "Elixir", extensions: &["ex"], reading: Indented(r"^\s*defp?\s"), ..HASH },
+    Language { name: "Lua", extensions: &["lua"], reading: Indented(r"\bfunction\b"), tests: &SPECS, ..DASHES },
+    Language { name: "Julia", extensions: &["jl"], reading: Indented(r"^\s*function\s"), ..HASH },
+    Language { name: "PowerShell", extensions: &["ps1", "psm1"], reading: Indented(r"(?i)^\s*function\s"), ..HASH },
+    Language { name: "Perl", extensions: &["pl", "pm"], reading: Indented(r"\bsub\b"), ..HASH },
+    Language { name: "Shell", extensions: &["sh", "bash"], ..HASH },
+    Language { name: "R", extensions: &["R", "r"], ..HASH },
+    Language { name: "Cython", extensions: &["pyx"], indentation_matters: true, ..HASH },
+    Language { name: "Nim", extensions: &["nim"], indentation_matters: true, ..HASH },
+    Language { name: "Crystal", extensions: &["cr"], tests: &SPECS, ..HASH },
+    Language { name: "F#", extensions: &["fs"], block_comment: None, indentation_matters: true, ..SLASHES },
+    Language { name: "D", extensions: &["d"], ..SLASHES },
+    Language { name: "Visual Basic", extensions: &["vb"], line_comments: &["'"], ..UNKNOWN },
+    Language { name: "Haskell", extensions: &["hs"], indentation_matters: true, ..DASHES },
+    Language { name: "Ada", extensions: &["adb", "ads"], ..DASHES },
+    Language { name: "Erlang", extensions: &["erl"], line_comments: &["%"], ..UNKNOWN },
+    Language { name: "Fortran", extensions: &["f90", "f95", "f03", "F90"], line_comments: &["!"], ..UNKNOWN },
+    Language { name: "Clojure", extensions: &["clj", "cljc", "cljs"], line_comments: &[";"], ..UNKNOWN },
+];

@@ -1,0 +1,270 @@
+//! Turns a marked syntax tree into an outline, in one pass and with no recursion.
+
+mod tokens;
+
+use std::collections::VecDeque;
+
+use tree_sitter::{Node, Tree, TreeCursor};
+
+use super::fingerprint::{Shape, mix};
+use super::grammar::errors_in;
+use super::marks::{DEEPEST, Mark, MarkSet, Marks, first_line, lines_of};
+use super::{Function, Outline, Prepared, Statement};
+use crate::support::{ranges, text};
+
+/// What a node inherits from those around it.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    statement: Option<u32>,
+    /// How many statements are around it.
+    depth: u64,
+    /// The innermost function around it, and the innermost whose body it is in.
+    function: Option<u32>,
+    body_of: Option<u32>,
+    is_type: bool,
+    is_inert: bool,
+    is_unparsed: bool,
+    /// Even its tokens may be wrong.
+    is_error: bool,
+}
+
+/// A node that has been entered and not yet left.
+#[derive(Default)]
+struct Frame {
+    marks: MarkSet,
+    place: Place,
+    first_line: u32,
+    /// Its tokens go into the fingerprint of `place.statement`, and not into its parent's.
+    is_statement: bool,
+    shape: Shape,
+    /// The lines of the attributes that wait for their item.
+    test_attribute: Option<u32>,
+    condition_attribute: Option<u32>,
+}
+
+struct Walk<'a> {
+    text: &'a [u8],
+    marks: &'a Marks,
+    indentation_matters: bool,
+    outline: Outline,
+    /// The innermost is `frame`.
+    outer_frames: Vec<Frame>,
+    frame: Frame,
+    /// The first byte that no token has taken, and its line.
+    offset: usize,
+    line: u32,
+    /// The line of the last word, and its statement.
+    last_word: (u32, Option<u32>),
+    directive_line: u32,
+    /// The last line with a token that did not parse.
+    error_line: u32,
+    heredoc_owners: VecDeque<Place>,
+    broken_statements: Vec<u32>,
+}
+
+/// None for a tree that is nested too deeply.
+pub fn outline(tree: &Tree, marks: &Marks, prepared: Prepared, indentation_matters: bool) -> Option<Outline> {
+    let mut walk = Walk {
+        text: &prepared.text,
+        marks,
+        indentation_matters,
+        outline: Outline { lines: prepared.lines, ..Outline::default() },
+        outer_frames: Vec::new(),
+        frame: Frame::default(),
+        offset: 0,
+        line: 1,
+        last_word: (0, None),
+        directive_line: 0,
+        error_line: 0,
+        heredoc_owners: VecDeque::new(),
+        broken_statements: Vec::new(),
+    };
+    let mut cursor = tree.walk();
+    loop {
+        if walk.outer_frames.len() >= DEEPEST {
+            return None;
+        }
+        if walk.enter(&cursor) {
+            if cursor.goto_first_child() {
+                continue;
+            }
+            walk.leave(cursor.node());
+        }
+        while !cursor.goto_next_sibling() {
+            if !cursor.goto_parent() {
+                return Some(walk.finish());
+            }
+            walk.leave(cursor.node());
+        }
+    }
+}
+
+impl Walk<'_> {
+    /// Returns whether it opened a frame, which `leave` must close. Otherwise it has dealt with the whole node.
+    fn enter(&mut self, cursor: &TreeCursor<'_>) -> bool {
+        let node = cursor.node();
+        let marks = self.marks.of(node);
+        self.gap(node.start_byte());
+        if self.comment(node, marks) {
+            return false;
+        }
+        if marks.has(Mark::Directive) {
+            self.directive_line = first_line(node);
+        }
+        if self.breaks_statement(node) && !self.frame.marks.has(Mark::Block) {
+            self.broken_statements.extend(self.frame.place.statement);
+        }
+        if marks.has(Mark::HeredocStart) {
+            self.heredoc_owners.push_back(self.frame.place);
+        }
+        self.follow_attributes(node, marks);
+
+        let (place, is_statement) = self.place_of(node, marks);
+        let is_token = node.child_count() == 0 || marks.has(Mark::Text) || marks.has(Mark::Prose);
+        if is_token && !is_statement {
+            self.token(cursor, marks);
+            return false;
+        }
+        let shape = Shape::new(marks.has(Mark::Tuple));
+        let frame = Frame { marks, place, first_line: first_line(node), is_statement, shape, ..Frame::default() };
+        self.outer_frames.push(std::mem::replace(&mut self.frame, frame));
+        if is_token {
+            self.token(cursor, marks);
+            self.leave(node);
+        }
+        !is_token
+    }
+
+    fn leave(&mut self, node: Node<'_>) {
+        self.gap(node.end_byte());
+        let outer = self.outer_frames.pop().unwrap_or_default();
+        let Frame { place, is_statement, shape, .. } = std::mem::replace(&mut self.frame, outer);
+        let Some(hash) = shape.finish() else { return };
+        match place.statement {
+            Some(index) if is_statement => {
+                let statement = &mut self.outline.statements[index as usize];
+                statement.fingerprint = mix(statement.fingerprint, hash);
+            }
+            _ => self.frame.shape.part(hash),
+        }
+    }
+
+    /// Adds the statement and the function that a node starts. Returns its place, and whether it is a statement.
+    fn place_of(&mut self, node: Node<'_>, marks: MarkSet) -> (Place, bool) {
+        if marks.has(Mark::HeredocBody)
+            && let Some(owner) = self.heredoc_owners.pop_front()
+        {
+            return (owner, true);
+        }
+        let mut place = self.frame.place;
+        place.is_type |= marks.has(Mark::Type) && self.has_sure_end(node);
+        if marks.has(Mark::Body)
+            && let Some(index) = place.function
+        {
+            let function = &mut self.outline.functions[index as usize];
+            function.body_start = function.body_start.min(first_line(node));
+            place.body_of = place.function;
+        }
+        place.is_error |= node.is_error();
+        let is_unparsed = (node.is_error() && self.breaks_statement(node)) || marks.has(Mark::Unparsed);
+        let is_signature = marks.has(Mark::Signature) || marks.has(Mark::Function) || marks.has(Mark::Attribute);
+        let is_in_block = marks.has(Mark::Body) || (self.frame.marks.has(Mark::Block) && node.is_named());
+        let is_statement =
+            is_unparsed || is_signature || marks.has(Mark::Statement) || (is_in_block && !marks.has(Mark::Block));
+        if is_statement {
+            let parent = place.statement.replace(self.outline.statements.len() as u32);
+            self.outline.statements.push(Statement {
+                fingerprint: if self.indentation_matters { place.depth } else { 0 },
+                is_continued: !is_signature && !is_unparsed,
+                lead_end: u32::MAX,
+                parent,
+                ..Statement::default()
+            });
+            place.depth += 1;
+            place.is_inert = is_signature || marks.has(Mark::Inert);
+            place.is_unparsed = is_unparsed;
+            place.is_error = node.is_error();
+        }
+        if marks.has(Mark::Function) {
+            place.function = Some(self.outline.functions.len() as u32);
+            self.add_function(node, place.statement);
+        }
+        (place, is_statement)
+    }
+
+    /// An error deep within one line, as a macro makes of `cast(Node *, p)`, leaves no doubt where its statement ends.
+    fn breaks_statement(&self, node: Node<'_>) -> bool {
+        if !node.is_error() && !node.is_missing() {
+            return false;
+        }
+        let is_deep = !self.frame.is_statement && !self.frame.marks.has(Mark::Block) && !self.outer_frames.is_empty();
+        !is_deep || !self.is_slight(node)
+    }
+
+    fn is_slight(&self, error: Node<'_>) -> bool {
+        let written = if error.is_missing() { error.kind().as_bytes() } else { &self.text[error.byte_range()] };
+        !written.iter().any(|byte| b"(){};\n".contains(byte))
+    }
+
+    /// With more than a slight error in it, a type or a test may have swallowed the code that follows.
+    fn has_sure_end(&self, node: Node<'_>) -> bool {
+        !node.has_error() || errors_in(node).into_iter().all(|error| !error.is_missing() && self.is_slight(error))
+    }
+
+    fn add_function(&mut self, node: Node<'_>, signature: Option<u32>) {
+        const LONGEST_NAME: usize = 120;
+        let lines = lines_of(node);
+        let mut function = Function { name: None, line: lines.start, body_start: lines.end - 1, signature, lines };
+        if let Some(name) = self.marks.name_of(node) {
+            let written = text::decode(&self.text[name.bytes.clone()]);
+            let words: Vec<&str> = written.trim_matches(['"', '\'', '`']).split_whitespace().collect();
+            function.name = Some(text::shorten(&words.join(" "), LONGEST_NAME).into_owned());
+            function.line = function.line.max(name.line);
+        }
+        self.outline.functions.push(function);
+    }
+
+    /// Notes the tests and the conditional items. An attribute is about the next item beside it.
+    fn follow_attributes(&mut self, node: Node<'_>, marks: MarkSet) {
+        if marks.has(Mark::Test) && self.has_sure_end(node) {
+            self.outline.tests.push(lines_of(node));
+        }
+        if marks.has(Mark::TestAttribute) {
+            self.frame.test_attribute.get_or_insert(first_line(node));
+        }
+        if marks.has(Mark::ConditionAttribute) {
+            self.frame.condition_attribute.get_or_insert(first_line(node));
+        }
+        let is_waiting = self.frame.test_attribute.is_some() || self.frame.condition_attribute.is_some();
+        if !is_waiting || marks.has(Mark::Attribute) || !node.is_named() {
+            return;
+        }
+        let end = lines_of(node).end;
+        if let Some(start) = self.frame.condition_attribute.take() {
+            self.outline.conditional.push(start..end);
+        }
+        if let Some(start) = self.frame.test_attribute.take()
+            && self.has_sure_end(node)
+        {
+            self.outline.tests.push(start..end);
+        }
+    }
+
+    fn finish(mut self) -> Outline {
+        self.gap(self.text.len());
+        let mut outline = self.outline;
+        self.broken_statements.sort_unstable();
+        self.broken_statements.dedup();
+        for index in self.broken_statements {
+            let statement = &mut outline.statements[index as usize];
+            if statement.is_continued {
+                statement.is_continued = false;
+                for &number in &statement.lines {
+                    outline.lines[number as usize - 1].is_unparsed = true;
+                }
+            }
+        }
+        ranges::join(&mut outline.tests);
+        outline
+    }
+}
