@@ -26,19 +26,15 @@ pub fn message(level: &str, problem: &Problem) -> String {
 pub fn annotations(verdict: &Verdict, at_head: impl Fn(&str, u32) -> Option<(String, u32)>) -> String {
     let mut ranges = Vec::new();
     for file in wording::files_to_test(verdict) {
-        let kinds = [
-            (&file.uncovered_changed, "Not covered", "changed and not covered by tests"),
-            (&file.lost, "Coverage lost", "no longer covered by tests"),
-        ];
-        for (lines, title, what) in kinds {
-            let placed: Vec<(String, u32)> = lines.iter().filter_map(|&line| at_head(&file.path, line)).collect();
-            for run in placed.chunk_by(|a, b| a.0 == b.0 && a.1 + 1 == b.1) {
-                let (path, first, last) = (property(&run[0].0), run[0].1, run[run.len() - 1].1);
-                let subject =
-                    if first == last { format!("Line {first} is") } else { format!("Lines {first}-{last} are") };
-                ranges.push(format!("file={path},line={first},endLine={last},title={title}::{subject} {what}"));
+        for miss in wording::misses(file) {
+            let placed: Vec<(String, u32)> = miss.lines.iter().filter_map(|&line| at_head(&file.path, line)).collect();
+            match miss.function {
+                Some(function) => ranges.extend(range(&placed, "Not covered", |_| function.headline())),
+                None => ranges.extend(runs(&placed, "Not covered", "changed and not covered by tests")),
             }
         }
+        let lost: Vec<(String, u32)> = file.lost.iter().filter_map(|&line| at_head(&file.path, line)).collect();
+        ranges.extend(runs(&lost, "Coverage lost", "no longer covered by tests"));
     }
     let of_rules = |status, level| {
         let rules = verdict.rules.iter().filter(move |rule| rule.status == status).take(3);
@@ -61,6 +57,21 @@ pub fn annotations(verdict: &Verdict, at_head: impl Fn(&str, u32) -> Option<(Str
         )
     });
     errors.into_iter().chain(warnings).chain(rest).collect()
+}
+
+/// One annotation from the first of these lines to the last.
+fn range(lines: &[(String, u32)], title: &str, message: impl Fn((u32, u32)) -> String) -> Option<String> {
+    let (path, first) = lines.first()?;
+    let (_, last) = lines.last()?;
+    let message = data(&message((*first, *last)));
+    Some(format!("file={},line={first},endLine={last},title={title}::{message}", property(path)))
+}
+
+fn runs(lines: &[(String, u32)], title: &str, what: &str) -> Vec<String> {
+    let message = |(first, last)| {
+        if first == last { format!("Line {first} is {what}") } else { format!("Lines {first}-{last} are {what}") }
+    };
+    lines.chunk_by(|a, b| a.0 == b.0 && a.1 + 1 == b.1).filter_map(|run| range(run, title, message)).collect()
 }
 
 /// Every value is a word or a number, so none needs a delimiter.

@@ -3,6 +3,7 @@
 use super::{Outcome, junit, wording};
 use crate::coverage::Ratio;
 use crate::gate::{Delta, FileResult, Status, Verdict};
+use crate::measure::NeverRan;
 use crate::repo::is_commit_id;
 use crate::support::escape::{markdown, markdown_block, markdown_code, url_path, visible};
 use crate::support::text::{self, plural};
@@ -18,6 +19,12 @@ pub struct Layout<'a> {
 
 fn prose(text: &str) -> String {
     markdown(&text::shorten(text, 500))
+}
+
+/// Prose with code in backticks.
+fn message(text: &str) -> String {
+    let spans = wording::spans(&text::shorten(text, 500)).into_iter();
+    spans.map(|span| if span.is_code { markdown_code(&span.text) } else { markdown(&span.text) }).collect()
 }
 
 fn status(status: Status) -> &'static str {
@@ -50,12 +57,13 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
         text
     };
     let rules = take(2, &|room| rules(verdict, room));
+    let functions = take(3, &|room| never_ran(verdict, layout, room));
     let components = take(4, &|room| components(verdict, room));
     let notices = take(4, &|room| notices(verdict, room));
     let files = take(2, &|room| files(verdict, layout, room));
     let source = take(3, &|room| source(verdict, room));
     let xml = take(1, &|_| collapsed("JUnit XML", &markdown_block("xml", &junit::render(outcome))));
-    [opening, components, rules, xml, files, source, notices, closing].concat()
+    [opening, functions, components, rules, xml, files, source, notices, closing].concat()
 }
 
 fn collapsed(summary: &str, content: &str) -> String {
@@ -121,28 +129,47 @@ fn rules(verdict: &Verdict, room: usize) -> String {
             "| {} | {name}{} | {} |\n",
             status(rule.status),
             markdown_code(&text::shorten(&rule.id, 80)),
-            prose(&rule.message)
+            message(&rule.message)
         )
     });
     fitted(&format!("\n**{counts}**\n\n| Status | Rule | Result |\n|---|---|---|\n"), rows, room, "rule")
 }
 
-fn files(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
-    let blob = layout
-        .web_url
-        .zip(verdict.head.as_deref().filter(|head| is_commit_id(head)))
-        .map(|(web, head)| format!("{web}/blob/{head}"));
-    let row = |file: &FileResult| {
-        // A path that climbs would link to another repository.
-        let url = blob
-            .as_ref()
-            .filter(|_| file.path.len() < 500 && !file.path.split('/').any(|part| part == ".."))
-            .map(|blob| format!("{blob}/{}", url_path(&file.path)));
-        let link = |(first, last): (u32, u32)| match &url {
-            Some(url) if first == last => format!("[{first}]({url}#L{first})"),
-            Some(url) => format!("[{first}-{last}]({url}#L{first}-L{last})"),
-            None => text::run_label((first, last)),
+/// A run of a file's lines, as a link where the repository's address is known.
+fn link(verdict: &Verdict, layout: Layout<'_>, path: &str, (first, last): (u32, u32)) -> String {
+    let label = text::run_label((first, last));
+    // A path that climbs would link to another repository.
+    let is_plain = path.len() < 500 && !path.split('/').any(|part| part == "..");
+    match (layout.web_url, &verdict.head) {
+        (Some(web), Some(head)) if is_plain && is_commit_id(head) => {
+            let end = if first == last { String::new() } else { format!("-L{last}") };
+            format!("[{label}]({web}/blob/{head}/{}#L{first}{end})", url_path(path))
+        }
+        _ => label,
+    }
+}
+
+fn never_ran(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
+    const UNFOLDED: usize = 10;
+    let row = |&(file, function): &(&FileResult, &NeverRan)| {
+        let what = match &function.name {
+            Some(name) => format!("{} never ran", markdown_code(&text::shorten(name, 200))),
+            None => "An unnamed function never ran".into(),
         };
+        let lines = link(verdict, layout, &file.path, (function.line, function.end_line));
+        let noun = if function.line == function.end_line { "line" } else { "lines" };
+        format!("- {what}: {}, {noun} {lines}\n", markdown_code(&text::shorten(&file.path, 300)))
+    };
+    let functions = wording::never_ran(verdict);
+    let (first, rest) = functions.split_at(functions.len().min(UNFOLDED));
+    let shown = fitted("\n", first.iter().map(row), room, "function");
+    let folded = fitted("", rest.iter().map(row), room.saturating_sub(shown.len() + 100), "function");
+    if folded.is_empty() { shown } else { shown + &collapsed(&format!("{} more that never ran", rest.len()), &folded) }
+}
+
+fn files(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
+    let row = |file: &FileResult| {
+        let link = |run| link(verdict, layout, &file.path, run);
         let links = |lines: &[u32]| text::some_of(text::runs(lines).map(link), 8);
         let lost = (!file.lost.is_empty()).then(|| format!("lost: {}", links(&file.lost)));
         let lines: Vec<String> =
@@ -187,6 +214,6 @@ fn source(verdict: &Verdict, room: usize) -> String {
 fn notices(verdict: &Verdict, room: usize) -> String {
     let rows = wording::capped_notices(&verdict.notices, 10)
         .into_iter()
-        .map(|notice| format!("- {} {}\n", markdown_code(&text::shorten(&notice.code, 40)), prose(&notice.message)));
+        .map(|notice| format!("- {} {}\n", markdown_code(&text::shorten(&notice.code, 40)), message(&notice.message)));
     fitted("\n**Notices**\n\n", rows, room, "notice")
 }

@@ -119,7 +119,10 @@ fn results(verdict: &Verdict) -> Vec<Value> {
                 if let Some(source) = file.source.get(&first).filter(|_| first == last) {
                     region["snippet"] = json!({"text": source});
                 }
-                let text = format!("{}: {}", kind.what, text::run_label(run));
+                let mut text = format!("{}: {}", kind.what, text::run_label(run));
+                if let Some(function) = file.never_ran_at(first) {
+                    text += &format!("; {}", function.headline());
+                }
                 results.push(kind.result(verdict, &file.path, region, &text));
             }
         }

@@ -6,6 +6,7 @@ use anstyle::{AnsiColor, Style};
 use super::wording::{self, Mark};
 use crate::coverage::Notice;
 use crate::gate::{FileResult, Status, Verdict};
+use crate::measure::NeverRan;
 use crate::support::escape::terminal as safe;
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural};
@@ -13,6 +14,9 @@ use crate::support::text::{self, plural};
 const FILES: usize = 12;
 const LINES_OF_A_FILE: usize = 16;
 const DETAILS: usize = 8;
+const FUNCTIONS: usize = 30;
+/// With more missed lines than this, a function that never ran is only named.
+const QUOTED_OF_A_FUNCTION: usize = 2;
 
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
@@ -33,11 +37,15 @@ pub fn render(verdict: &Verdict) -> String {
         label(verdict.status, &format!("{}:", verdict.status.as_str().to_uppercase())),
         wording::headline(verdict)
     );
-    let to_test = wording::files_to_test(verdict);
-    let mut blocks = vec![vec![title], rows(verdict)];
-    blocks.extend(to_test.iter().take(FILES).map(|file| file_to_test(file)));
+    let functions = wording::never_ran(verdict);
+    let named = &functions[..functions.len().min(FUNCTIONS)];
+    let mut to_test: Vec<_> =
+        wording::files_to_test(verdict).into_iter().map(|file| (file, lines_to_quote(file, named))).collect();
+    to_test.retain(|(_, lines)| !lines.is_empty());
+    let mut blocks = vec![vec![title], rows(verdict), never_ran(named, functions.len() - named.len())];
+    blocks.extend(to_test.iter().take(FILES).map(|(file, lines)| file_to_test(file, lines)));
     if let Some(rest @ [_, ..]) = to_test.get(FILES..) {
-        let lines: usize = rest.iter().map(|file| file.uncovered_changed.len() + file.lost.len()).sum();
+        let lines: usize = rest.iter().map(|(_, lines)| lines.len()).sum();
         blocks.push(vec![format!(
             "Left out: {} in {}; --html and --json have them all.",
             plural(lines, "line"),
@@ -92,10 +100,13 @@ fn rows(verdict: &Verdict) -> Vec<String> {
     rows.into_iter().map(row).collect()
 }
 
-fn heading(file: &FileResult) -> String {
-    let missed = Some(file.uncovered_changed.len())
-        .filter(|&count| count > 0)
-        .map(|count| format!("{} missed", plural(count, "changed line")));
+/// `named` of its missed lines are in functions that have been named instead.
+fn heading(file: &FileResult, named: usize) -> String {
+    let missed = match (file.uncovered_changed.len(), named) {
+        (0, _) => None,
+        (count, 0) => Some(format!("{} missed", plural(count, "changed line"))),
+        (count, _) => Some(format!("{} missed, {named} of them in the functions above", plural(count, "changed line"))),
+    };
     let movement = file
         .baseline
         .as_ref()
@@ -108,11 +119,43 @@ fn heading(file: &FileResult) -> String {
     )
 }
 
-fn file_to_test(file: &FileResult) -> Vec<String> {
-    let mut shown: Vec<_> = wording::excerpt(file).take(LINES_OF_A_FILE).collect();
+fn never_ran(named: &[(&FileResult, &NeverRan)], more: usize) -> Vec<String> {
+    let width = named.iter().map(|(_, function)| safe(&function.headline()).chars().count()).max().unwrap_or(0).min(50);
+    let mut rows = Vec::new();
+    for (file, function) in named {
+        let headline = paint(RED.bold(), &format!("{:width$}", safe(&function.headline())));
+        let mut row = format!("{headline}  {}", safe(&wording::place(file, function)));
+        if function.missed_lines > 0 {
+            row += &paint(DIM, &format!("  {} missed", plural(function.missed_lines, "changed line")));
+        }
+        rows.push(row);
+    }
+    if more > 0 {
+        rows.push(format!("and {}; --html and --json have them all", plural(more, "more function")));
+    }
+    rows
+}
+
+/// A file's lines to test, less those that a function's name has already spoken for. Sorted.
+fn lines_to_quote(file: &FileResult, named: &[(&FileResult, &NeverRan)]) -> Vec<u32> {
+    let speaks_for_them = |function: &NeverRan| {
+        function.missed_lines > QUOTED_OF_A_FUNCTION && named.iter().any(|(_, one)| std::ptr::eq(*one, function))
+    };
+    let mut lines = file.uncovered_changed.clone();
+    lines.retain(|&line| !file.never_ran_at(line).is_some_and(speaks_for_them));
+    lines.extend(&file.lost);
+    lines.sort_unstable();
+    lines
+}
+
+fn file_to_test(file: &FileResult, lines: &[u32]) -> Vec<String> {
+    let is_wanted = |number: u32| lines.binary_search(&number).is_ok();
+    let wanted =
+        wording::excerpt(file).filter(|&(number, mark, _)| is_wanted(number + u32::from(mark == Mark::Context)));
+    let mut shown: Vec<_> = wanted.take(LINES_OF_A_FILE).collect();
     shown.pop_if(|line| line.1 == Mark::Context);
     let last = shown.last().map_or(0, |line| line.0);
-    let mut block = vec![heading(file)];
+    let mut block = vec![heading(file, file.uncovered_changed.len() + file.lost.len() - lines.len())];
     for (number, mark, source) in shown {
         let (number, source) = (format!("{number:>0$}", last.to_string().len() + 2), safe(source));
         block.push(match mark {
@@ -121,9 +164,7 @@ fn file_to_test(file: &FileResult) -> Vec<String> {
             Mark::Lost => paint(YELLOW, &format!("{number} ! {source}")) + &paint(DIM, "  (lost)"),
         });
     }
-    let mut rest: Vec<u32> =
-        file.uncovered_changed.iter().chain(&file.lost).copied().filter(|&line| line > last).collect();
-    rest.sort_unstable();
+    let rest: Vec<u32> = lines.iter().copied().filter(|&line| line > last).collect();
     if !rest.is_empty() {
         block.push(format!("  and {} more: {}", rest.len(), text::some_of(text::runs(&rest).map(text::run_label), 10)));
     }
@@ -142,7 +183,7 @@ fn details(verdict: &Verdict) -> impl Iterator<Item = Vec<String>> {
 }
 
 fn moved(verdict: &Verdict) -> Vec<String> {
-    let files: Vec<String> = wording::files_that_moved(verdict).into_iter().map(heading).collect();
+    let files: Vec<String> = wording::files_that_moved(verdict).into_iter().map(|file| heading(file, 0)).collect();
     if files.is_empty() { Vec::new() } else { capped("Other files against the baseline", files) }
 }
 

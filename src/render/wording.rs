@@ -2,6 +2,7 @@
 
 use crate::coverage::{Code, Notice, Ratio};
 use crate::gate::{Delta, FileResult, Rule, Status, Verdict};
+use crate::measure::NeverRan;
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural, short_commit};
 
@@ -94,6 +95,50 @@ pub fn files_to_test(verdict: &Verdict) -> Vec<&FileResult> {
     let mut files: Vec<_> = verdict.files.iter().filter(|file| file.has_lines_to_test()).collect();
     files.sort_by_key(|file| file.urgency());
     files
+}
+
+/// The changed functions that never ran, those with most missed lines first.
+pub fn never_ran(verdict: &Verdict) -> Vec<(&FileResult, &NeverRan)> {
+    let mut functions = Vec::new();
+    for file in &verdict.files {
+        functions.extend(file.never_ran.iter().map(|function| (file, function)));
+    }
+    functions.sort_by_key(|(_, function)| std::cmp::Reverse(function.missed_lines));
+    functions
+}
+
+/// "src/cart.c:12-30".
+pub fn place(file: &FileResult, function: &NeverRan) -> String {
+    format!("{}:{}", file.path, text::run_label((function.line, function.end_line)))
+}
+
+/// Missed changed lines that are one thing to test: those of a function that never ran, or else a run.
+pub struct Miss<'a> {
+    pub lines: &'a [u32],
+    pub function: Option<&'a NeverRan>,
+}
+
+pub fn misses(file: &FileResult) -> impl Iterator<Item = Miss<'_>> {
+    let together = move |a: &u32, b: &u32| match (file.never_ran_at(*a), file.never_ran_at(*b)) {
+        (None, None) => a + 1 == *b,
+        (of_a, of_b) => of_a == of_b,
+    };
+    file.uncovered_changed.chunk_by(together).map(|lines| Miss { lines, function: file.never_ran_at(lines[0]) })
+}
+
+/// A piece of a message.
+pub struct Span {
+    pub is_code: bool,
+    pub text: String,
+}
+
+/// Messages put code in backticks, for outputs that have no better way to show it.
+pub fn spans(message: &str) -> Vec<Span> {
+    if !message.matches('`').count().is_multiple_of(2) {
+        return vec![Span { is_code: false, text: message.into() }];
+    }
+    let pieces = message.split('`').enumerate().filter(|(_, piece)| !piece.is_empty());
+    pieces.map(|(index, piece)| Span { is_code: index % 2 == 1, text: piece.into() }).collect()
 }
 
 /// The other files whose coverage is not the baseline's, the worst move first.
