@@ -1,5 +1,7 @@
 //! A file's source, with the state of each line.
 
+use std::ops::Range;
+
 use crate::coverage::Ratio;
 use crate::gate::FileResult;
 use crate::measure::MeasuredFile;
@@ -13,17 +15,43 @@ pub struct Listing {
     pub path: String,
     pub page: String,
     pub summary: String,
-    pub lines: Vec<Line>,
+    pub stretches: Vec<Stretch>,
     /// Lines of the change that there was no room for.
     pub is_cut: bool,
 }
 
+pub struct Stretch {
+    /// What stands in its place until it is opened; none for a stretch that is always shown.
+    pub fold: Option<String>,
+    pub lines: Vec<Line>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum State {
+    Plain,
+    Covered,
+    Missed,
+    Partly,
+    Lost,
+    Gained,
+    Excluded,
+}
+
+impl State {
+    /// The class that gives it its colour.
+    pub fn class(self) -> &'static str {
+        ["", "covered", "missed", "partly", "lost", "gained", "excluded"][self as usize]
+    }
+
+    /// Says the state without colour.
+    pub fn sign(self) -> &'static str {
+        ["", "✓", "✗", "◐", "▼", "▲", "⊘"][self as usize]
+    }
+}
+
 pub struct Line {
     pub number: u32,
-    /// The class that gives it its colour; empty for a line that is not code.
-    pub state: &'static str,
-    /// Says the state without colour.
-    pub sign: &'static str,
+    pub state: State,
     pub hits: String,
     pub is_added: bool,
     /// The first of a run that the keys step to.
@@ -32,72 +60,132 @@ pub struct Line {
     pub text: String,
 }
 
-impl Listing {
-    /// The whole file; or, with `most`, up to that many lines around the change.
-    pub fn new(file: &FileResult, measured: Option<&MeasuredFile>, source: &[u8], most: Option<usize>) -> Self {
-        let branches: Map<u32, Ratio> =
-            measured.iter().flat_map(|file| file.coverage.branches()).map(|(line, ratio, _)| (line, ratio)).collect();
-        let (edited, excluded) = measured.map_or((&[][..], &[][..]), |file| (&file.edited, &file.excluded));
-        let is_near = |number: u32| {
-            let around = number.saturating_sub(CONTEXT)..number + CONTEXT + 1;
-            let any_of = |lines: &[u32]| {
-                lines.get(lines.partition_point(|&line| line < around.start)).is_some_and(|line| around.contains(line))
-            };
-            ranges::overlaps(edited, &around) || any_of(&file.lost) || any_of(&file.gained)
-        };
-        // The sign of a gap would take as much room as one line.
-        let is_shown = |number| most.is_none() || is_near(number) || (is_near(number - 1) && is_near(number + 1));
-        let has = |lines: &[u32], number: u32| lines.binary_search(&number).is_ok();
+/// What is known of one file's lines.
+pub struct Source<'a> {
+    file: &'a FileResult,
+    measured: Option<&'a MeasuredFile>,
+    branches: Map<u32, Ratio>,
+    texts: Vec<&'a [u8]>,
+}
 
-        let (mut lines, mut in_run): (Vec<Line>, bool) = (Vec::new(), false);
-        let mut shown = (1..).zip(text::lines(source)).filter(|(number, _)| is_shown(*number));
-        for (number, source) in shown.by_ref().take(most.unwrap_or(usize::MAX)) {
-            let line = measured.and_then(|file| file.coverage.line(number));
-            let partly =
-                branches.get(&number).filter(|taken| taken.missed() > 0 && line.is_some_and(|line| line.is_hit()));
-            let (state, sign) = match line {
-                _ if has(&file.lost, number) => ("lost", "▼"),
-                _ if has(&file.gained, number) => ("gained", "▲"),
-                _ if partly.is_some() => ("partly", "◐"),
-                Some(line) if line.is_hit() => ("covered", "✓"),
-                Some(_) => ("missed", "✗"),
-                None if ranges::holds(excluded, number) => ("excluded", "⊘"),
-                None => ("", ""),
+fn has(lines: &[u32], number: u32) -> bool {
+    lines.binary_search(&number).is_ok()
+}
+
+/// The lines around these. A gap of one line is closed, since its sign would take as much room.
+fn with_context(lines: impl Iterator<Item = Range<u32>>) -> Vec<Range<u32>> {
+    let mut around = lines.map(|lines| lines.start.saturating_sub(CONTEXT)..lines.end + CONTEXT + 1).collect();
+    ranges::join(&mut around);
+    around.into_iter().map(|lines| lines.start..lines.end - 1).collect()
+}
+
+impl<'a> Source<'a> {
+    pub fn new(file: &'a FileResult, measured: Option<&'a MeasuredFile>, source: &'a [u8]) -> Self {
+        let branches = measured.iter().flat_map(|file| file.coverage.branches());
+        let branches = branches.map(|(line, ratio, _)| (line, ratio)).collect();
+        Self { file, measured, branches, texts: text::lines(source).collect() }
+    }
+
+    pub fn whole(&self) -> Listing {
+        let numbers: Vec<u32> = (1..=self.texts.len() as u32).collect();
+        self.listing(vec![Stretch { fold: None, lines: self.lines(&numbers, |_| true) }], false)
+    }
+
+    /// Up to `most` lines of the change. What is to test is open and has the room first; the rest is folded.
+    pub fn change(&self, most: usize) -> Listing {
+        let file = self.file;
+        let single = |&line: &u32| line..line + 1;
+        let uncalled = file.never_ran.iter().map(|function| function.line..function.line + 1);
+        let to_test = [&file.uncovered_changed, &file.partial_changed, &file.lost].into_iter().flatten().map(single);
+        let open = with_context(to_test.chain(uncalled));
+        let edited = self.measured.iter().flat_map(|file| file.edited.iter().cloned());
+        let near = with_context(edited.chain(file.gained.iter().map(single)));
+
+        let all = || 1..=self.texts.len() as u32;
+        let is_open = |number: u32| ranges::holds(&open, number);
+        let mut shown: Vec<u32> = all().filter(|&number| is_open(number)).collect();
+        shown.extend(all().filter(|&number| !is_open(number) && ranges::holds(&near, number)));
+        let is_cut = shown.len() > most;
+        shown.truncate(most);
+        shown.sort_unstable();
+
+        let mut stretches = Vec::new();
+        for numbers in shown.chunk_by(|a, b| is_open(*a) == is_open(*b)) {
+            let lines = self.lines(numbers, |number| has(&file.uncovered_changed, number));
+            let added = lines.iter().filter(|line| line.is_added).count();
+            let fold = match added {
+                _ if is_open(numbers[0]) => None,
+                0 if lines.iter().all(|line| line.state != State::Gained) => continue,
+                0 => Some("lines that gained a test".into()),
+                _ => Some(format!("{} with nothing to test", text::plural(added, "changed line"))),
+            };
+            stretches.push(Stretch { fold, lines });
+        }
+        for index in 1..stretches.len() {
+            if stretches[index - 1].fold.is_none() && stretches[index].fold.is_none() {
+                stretches[index].lines[0].follows_gap = true;
+            }
+        }
+        self.listing(stretches, is_cut)
+    }
+
+    fn listing(&self, stretches: Vec<Stretch>, is_cut: bool) -> Listing {
+        let file = self.file;
+        let mut summary = Vec::new();
+        if let Some(changed) = file.changed.filter(|changed| changed.lines.total > 0) {
+            summary.push(format!("changed lines {}", changed.lines));
+        }
+        if let Some(moved) = file.baseline.as_ref().and_then(wording::movement) {
+            summary.push(format!("total {moved}"));
+        }
+        let page = super::page_of(&file.path, false);
+        Listing { path: visible(&file.path), page, summary: summary.join("; "), stretches, is_cut }
+    }
+
+    /// `is_wanted` picks the missed lines that are to test. Another changed line is not shown as missed.
+    fn lines(&self, numbers: &[u32], is_wanted: impl Fn(u32) -> bool) -> Vec<Line> {
+        let mut lines: Vec<Line> = Vec::new();
+        let mut in_run = false;
+        for &number in numbers {
+            let is_added = self.measured.is_some_and(|file| ranges::holds(&file.edited, number));
+            let (state, hits) = match self.state(number) {
+                (State::Missed, _) if is_added && !is_wanted(number) => (State::Plain, String::new()),
+                found => found,
             };
             let follows_gap = lines.last().is_some_and(|last| last.number + 1 < number);
-            let is_to_test =
-                state == "lost" || (state == "missed" && (most.is_none() || has(&file.uncovered_changed, number)));
-            let hits = partly
-                .map(|taken| format!("{}/{}", taken.covered, taken.total))
-                .or(line.filter(|line| line.is_hit()).map(|line| compact(line.hits)));
-            lines.push(Line {
-                number,
-                state,
-                sign,
-                hits: hits.unwrap_or_default(),
-                is_added: ranges::holds(edited, number),
-                is_stop: is_to_test && (!in_run || follows_gap),
-                follows_gap,
-                text: visible(&text::shorten(&text::decode(source), 2000)),
-            });
-            in_run = is_to_test || (in_run && state.is_empty() && !follows_gap);
+            let is_to_test = state == State::Lost || (state == State::Missed && is_wanted(number));
+            let is_stop = is_to_test && (!in_run || follows_gap);
+            in_run = is_to_test || (in_run && state == State::Plain && !follows_gap);
+            let text = visible(&text::shorten(&text::decode(self.texts[number as usize - 1]), 2000));
+            lines.push(Line { number, state, hits, is_added, is_stop, follows_gap, text });
         }
-        let changed = file
-            .changed
-            .map(|changed| changed.lines)
-            .filter(|lines| lines.total > 0)
-            .map(|lines| format!("changed lines {lines}"));
-        let summary: Vec<String> = changed
-            .into_iter()
-            .chain(file.baseline.as_ref().and_then(wording::movement).map(|moved| format!("total {moved}")))
-            .collect();
-        Self {
-            path: visible(&file.path),
-            page: super::page_of(&file.path, false),
-            summary: summary.join("; "),
-            lines,
-            is_cut: shown.next().is_some(),
-        }
+        lines
+    }
+
+    /// With the line's hits, or the branches taken.
+    fn state(&self, number: u32) -> (State, String) {
+        let record = self.measured.and_then(|file| file.coverage.line(number));
+        let hit = record.filter(|line| line.is_hit());
+        let partly = self.branches.get(&number).filter(|taken| taken.missed() > 0);
+        let partly = partly.filter(|_| hit.is_some() || has(&self.file.partial_changed, number));
+        let state = match record {
+            _ if has(&self.file.lost, number) => State::Lost,
+            _ if has(&self.file.gained, number) => State::Gained,
+            _ if has(&self.file.uncovered_changed, number) => State::Missed,
+            _ if partly.is_some() => State::Partly,
+            Some(line) if line.is_hit() => State::Covered,
+            Some(_) => State::Missed,
+            None if self.measured.is_some_and(|file| ranges::holds(&file.excluded, number)) => State::Excluded,
+            None => State::Plain,
+        };
+        let taken = partly.map(|taken| format!("{}/{}", taken.covered, taken.total));
+        (state, taken.or(hit.map(|line| compact(line.hits))).unwrap_or_default())
+    }
+}
+
+impl Listing {
+    pub fn line_count(&self) -> usize {
+        self.stretches.iter().map(|stretch| stretch.lines.len()).sum()
     }
 }
 

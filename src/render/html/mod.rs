@@ -9,14 +9,14 @@ use askama::Template;
 use md5::{Digest, Md5};
 use rayon::prelude::*;
 
-use super::wording;
-use crate::coverage::{Metric, Notice, Totals};
-use crate::gate::{Delta, FileResult, Verdict};
+use super::wording::{self, Span};
+use crate::coverage::{Metric, Totals};
+use crate::gate::{Delta, FileResult, Rule, Status, Verdict};
 use crate::measure::{MeasuredFile, Measurement};
 use crate::support::escape::visible;
 use crate::support::path;
 use crate::support::problem::Problem;
-use listing::Listing;
+use listing::{Listing, Source};
 pub use plot::Point;
 use tree::{Row, Tree};
 
@@ -53,8 +53,34 @@ struct Card {
 struct RuleRow {
     status: &'static str,
     name: String,
-    message: String,
-    details: Vec<String>,
+    message: Vec<Span>,
+    details: Vec<Vec<Span>>,
+}
+
+impl RuleRow {
+    fn of(rule: &Rule) -> Self {
+        Self {
+            status: rule.status.as_str(),
+            name: visible(&wording::rule_name(rule)),
+            message: message(&rule.message),
+            details: rule.details.iter().map(|detail| message(detail)).collect(),
+        }
+    }
+}
+
+struct NoticeRow {
+    code: String,
+    message: Vec<Span>,
+}
+
+struct FunctionRow {
+    name: Option<String>,
+    place: String,
+    link: String,
+}
+
+fn message(text: &str) -> Vec<Span> {
+    wording::spans(&visible(text))
 }
 
 struct Crumb {
@@ -69,11 +95,15 @@ struct Index<'a> {
     headline: String,
     provenance: String,
     cards: Vec<Card>,
-    rules: Vec<RuleRow>,
+    unmet_rules: Vec<RuleRow>,
+    other_rules: Vec<RuleRow>,
+    never_ran: Vec<FunctionRow>,
     components: Vec<Card>,
-    notices: Vec<Notice>,
+    notices: Vec<NoticeRow>,
     has_change: bool,
-    listings: Vec<Listing>,
+    to_test: Vec<Listing>,
+    /// The changed files with nothing to test.
+    covered: Vec<Listing>,
     files_left_out: usize,
     rows: Vec<Row>,
     plot: Option<plot::Plot>,
@@ -103,14 +133,14 @@ struct FolderPage<'a> {
 #[derive(Template)]
 #[template(path = "error.html")]
 struct ErrorPage<'a> {
-    what: String,
-    lines: Vec<String>,
+    what: Vec<Span>,
+    lines: Vec<Vec<Span>>,
     pages: &'a str,
 }
 
 pub fn error_page(problem: &Problem) -> Result<String> {
-    let lines = wording::explanation(problem).iter().map(|line| visible(line)).collect();
-    Ok(ErrorPage { what: visible(&problem.what), lines, pages: &format!("{PAGES}/") }.render()?)
+    let lines = wording::explanation(problem).iter().map(|line| message(line)).collect();
+    Ok(ErrorPage { what: message(&problem.what), lines, pages: &format!("{PAGES}/") }.render()?)
 }
 
 fn cards(total: Totals, changed: Option<Totals>, delta: Option<&Delta>) -> Vec<Card> {
@@ -144,7 +174,8 @@ impl Site<'_> {
         let tree = Tree::of(&self.verdict.files);
         write("files.js", &tree.script())?;
         self.verdict.files.par_iter().try_for_each(|file| {
-            let listing = self.listing(file, None)?;
+            let source = (self.source)(&file.path)?;
+            let listing = Source::new(file, self.measured.file(&file.path), &source).whole();
             let cards = cards(file.total, file.changed, file.baseline.as_ref());
             let page = FilePage {
                 crumbs: crumbs(&file.path),
@@ -169,32 +200,45 @@ impl Site<'_> {
         self.index(&tree)
     }
 
-    fn listing(&self, file: &FileResult, most: Option<usize>) -> Result<Listing> {
-        Ok(Listing::new(file, self.measured.file(&file.path), &(self.source)(&file.path)?, most))
-    }
-
-    fn index(&self, tree: &Tree<'_>) -> Result<String> {
-        let verdict = self.verdict;
-        let mut changed = wording::files_to_test(verdict);
-        let is_edited = |file: &&FileResult| {
+    /// The listings of the files with something to test, those of the other changed files, and how many had no room.
+    fn change(&self) -> Result<(Vec<Listing>, Vec<Listing>, usize)> {
+        let needs_a_test = |file: &FileResult| {
+            file.has_lines_to_test() || !file.partial_changed.is_empty() || !file.never_ran.is_empty()
+        };
+        let is_edited = |file: &FileResult| {
             file.changed.is_some_and(|changed| changed.lines.total > 0)
                 || !file.gained.is_empty()
                 || self.measured.file(&file.path).is_some_and(MeasuredFile::has_excluded_edits)
         };
-        changed.extend(verdict.files.iter().filter(|file| !file.has_lines_to_test()).filter(is_edited));
-        let (mut listings, mut room) = (Vec::new(), CHANGE_LINES);
-        for file in changed.iter().take(CHANGE_FILES) {
-            if room > 0 {
-                let listing = self.listing(file, Some(CHANGE_LINES / 5))?;
-                room = room.saturating_sub(listing.lines.len());
-                listings.push(listing);
+        let mut files: Vec<_> =
+            self.verdict.files.iter().filter(|file| needs_a_test(file) || is_edited(file)).collect();
+        files.sort_by_key(|file| (!needs_a_test(file), file.urgency()));
+
+        let mut to_test = Vec::new();
+        let mut covered = Vec::new();
+        let mut room = CHANGE_LINES;
+        for file in files.iter().take(CHANGE_FILES) {
+            if room == 0 {
+                break;
             }
+            let source = (self.source)(&file.path)?;
+            let listing = Source::new(file, self.measured.file(&file.path), &source).change(CHANGE_LINES / 5);
+            room = room.saturating_sub(listing.line_count());
+            if needs_a_test(file) { to_test.push(listing) } else { covered.push(listing) }
         }
-        let rules = wording::worst_first(verdict).into_iter().map(|rule| RuleRow {
-            status: rule.status.as_str(),
-            name: visible(&wording::rule_name(rule)),
-            message: visible(&rule.message),
-            details: rule.details.iter().map(|detail| visible(detail)).collect(),
+        let left_out = files.len() - to_test.len() - covered.len();
+        Ok((to_test, covered, left_out))
+    }
+
+    fn index(&self, tree: &Tree<'_>) -> Result<String> {
+        let verdict = self.verdict;
+        let (to_test, covered, files_left_out) = self.change()?;
+        let (unmet, others): (Vec<_>, Vec<_>) =
+            wording::worst_first(verdict).into_iter().partition(|rule| rule.status >= Status::Warn);
+        let never_ran = wording::never_ran(verdict).into_iter().map(|(file, function)| FunctionRow {
+            name: function.name.as_deref().map(visible),
+            place: visible(&wording::place(file, function)),
+            link: format!("{PAGES}/{}#L{}", page_of(&file.path, false), function.line),
         });
         let components = verdict.components.iter().filter_map(|part| {
             let total = cards(part.total, None, part.baseline.as_ref()).into_iter().next()?;
@@ -202,18 +246,21 @@ impl Site<'_> {
         });
         let notices = wording::capped_notices(&verdict.notices, 50)
             .into_iter()
-            .map(|notice| Notice { message: visible(&notice.message), ..notice });
+            .map(|notice| NoticeRow { message: message(&notice.message), code: notice.code });
         let index = Index {
             status: verdict.status.as_str(),
             headline: wording::headline(verdict),
             provenance: visible(&wording::provenance(verdict)),
             cards: cards(verdict.total, verdict.changed, verdict.baseline.as_ref().map(|baseline| &baseline.delta)),
-            rules: rules.collect(),
+            unmet_rules: unmet.into_iter().map(RuleRow::of).collect(),
+            other_rules: others.into_iter().map(RuleRow::of).collect(),
+            never_ran: never_ran.collect(),
             components: components.collect(),
             notices: notices.collect(),
             has_change: verdict.changed.is_some(),
-            files_left_out: changed.len() - listings.len(),
-            listings,
+            files_left_out,
+            to_test,
+            covered,
             rows: tree.rows("", false),
             plot: plot::Plot::of(self.history, verdict.total.lines),
             pages: &format!("{PAGES}/"),
