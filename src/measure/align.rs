@@ -1,34 +1,55 @@
 //! Pairs the lines, or the statements, of two versions of a file by their fingerprints.
 
 use std::io::Write;
+use std::ops::Range;
 
 use anyhow::Result;
 
 use crate::repo::{FileChange, lines_between};
-use crate::support::Set;
+use crate::support::{Set, ranges};
 
 /// For each new item, the index of the old one that it is. `pinned` is that much as git's diff knows, in rising order.
 ///
 /// Comments and wrapping can mislead git, so the whole is compared afresh. But where like items could be paired in
 /// several ways, git's way stands: an item that it left alone is never taken for the new one.
 pub fn align(old: &[u64], new: &[u64], pinned: &[Option<usize>]) -> Result<Vec<Option<usize>>> {
-    let afresh = pair(old, new)?;
-    if afresh.iter().zip(pinned).all(|(afresh, pinned)| afresh.is_some() || pinned.is_none()) {
-        return Ok(afresh);
+    let mut origins = pair(old, new)?;
+    let agreed: Vec<_> =
+        pinned.iter().zip(&origins).map(|(pinned, afresh)| pinned.filter(|_| pinned == afresh)).collect();
+    let mut pins = agreed.clone();
+    let mut disputed = Vec::new();
+    for (_, stretch) in stretches(&agreed, old.len()) {
+        if stretch.clone().any(|index| pinned[index].is_some() && origins[index].is_none()) {
+            pins[stretch.clone()].copy_from_slice(&pinned[stretch.clone()]);
+            origins[stretch.clone()].copy_from_slice(&pinned[stretch.clone()]);
+            disputed.push(stretch.start as u32..stretch.end as u32);
+        }
     }
-    let mut origins = pinned.to_vec();
+    for (old_stretch, new_stretch) in stretches(&pins, old.len()) {
+        if ranges::holds(&disputed, new_stretch.start as u32) {
+            let found = pair(&old[old_stretch.clone()], &new[new_stretch.clone()])?;
+            for (origin, found) in origins[new_stretch].iter_mut().zip(found) {
+                *origin = found.map(|index| old_stretch.start + index);
+            }
+        }
+    }
+    Ok(origins)
+}
+
+/// The old and the new items between each pin and the next, where there are new ones.
+fn stretches(pins: &[Option<usize>], old_length: usize) -> Vec<(Range<usize>, Range<usize>)> {
+    let mut stretches = Vec::new();
     let mut old_start = 0;
     let mut new_start = 0;
-    let pins = pinned.iter().enumerate().filter_map(|(new, old)| Some(((*old)?, new)));
-    for (old_end, new_end) in pins.chain([(old.len(), new.len())]) {
-        let between = pair(&old[old_start..old_end], &new[new_start..new_end])?;
-        for (origin, found) in origins[new_start..new_end].iter_mut().zip(between) {
-            *origin = found.map(|index| old_start + index);
+    let ends = pins.iter().enumerate().filter_map(|(new, old)| Some(((*old)?, new)));
+    for (old_end, new_end) in ends.chain([(old_length, pins.len())]) {
+        if new_start < new_end {
+            stretches.push((old_start..old_end, new_start..new_end));
         }
         old_start = old_end + 1;
         new_start = new_end + 1;
     }
-    Ok(origins)
+    stretches
 }
 
 fn pair(old: &[u64], new: &[u64]) -> Result<Vec<Option<usize>>> {
@@ -72,6 +93,16 @@ mod tests {
     fn a_swap_is_never_lost_between_two_ways_to_see_it() {
         assert_eq!(align(&[1, 2], &[2, 1], &[None, Some(0)]).unwrap(), [None, Some(0)]);
         assert_eq!(align(&[1, 2], &[2, 1], &[Some(1), None]).unwrap(), [Some(1), None]);
+    }
+
+    #[test]
+    fn a_dispute_in_one_place_does_not_bring_back_gits_mistake_in_another() {
+        let pinned = [Some(1), None, Some(2), None, None, Some(3)];
+        let found = align(&[1, 2, 9, 3, 4, 3], &[2, 1, 9, 3, 4, 3], &pinned).unwrap();
+        assert_eq!(found, [Some(1), None, Some(2), Some(3), Some(4), Some(5)]);
+        let pinned = [None, Some(0), Some(2), None, None, Some(3)];
+        let found = align(&[1, 2, 9, 3, 4, 3], &[2, 1, 9, 3, 4, 3], &pinned).unwrap();
+        assert_eq!(found, [None, Some(0), Some(2), Some(3), Some(4), Some(5)]);
     }
 
     #[test]

@@ -50,6 +50,8 @@ impl Shape {
                 self.drop_trailing_separator();
                 self.part(of(token));
             }
+            // Formatters change the case of 0xff.
+            [b'0'..=b'9', ..] => self.part(of(&token.to_ascii_lowercase())),
             // An escape is not the same characters as plain text.
             [b'\\', ..] => self.part(!of(token)),
             _ => self.part(of(token)),

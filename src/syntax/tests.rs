@@ -140,6 +140,8 @@ fn formatting_leaves_a_statement_the_same() {
         ("py", "if a:\n  return a + b, c", "if a:\n    return (\n        a\n        + b,\n        c,\n    )"),
         ("py", "x = a and \\\n  b", "x = (\n    a and b\n)"),
         ("js", "f(x => ({'a': 'b\\'c'}))", "f(\n  (x) => ({ a: \"b'c\" }),\n);"),
+        ("ts", "let a: A | B = 0XAB", "let a:\n  | A\n  | B = 0xab;"),
+        ("js", "f(a, () => { g() })", "f(\n  a,\n  () => {\n    g();\n  },\n);"),
         ("jsx", "x = <p>To pay now</p>", "x = (\n  <p>\n    To pay\n    now\n  </p>\n);"),
         ("rs", "fn f() { match a { 1 => g(|x| h(x)), } }", "fn f() { match a { 1 => {\ng(|x| {\nh(x)\n})\n} } }"),
         ("c", "int f(){return g(a,*b);}", "int f()\n{\n  return g(a,\n    * b);\n}"),

@@ -120,6 +120,10 @@ impl Walk<'_> {
         self.follow_attributes(node, marks);
 
         let (place, is_statement) = self.place_of(node, marks);
+        // A function or a class may be an argument, and then the comma before it is not a trailing one.
+        if (marks.has(Mark::Function) || marks.has(Mark::Signature)) && !self.frame.marks.has(Mark::Block) {
+            self.frame.shape.part(0);
+        }
         let is_token = node.child_count() == 0 || marks.has(Mark::Text) || marks.has(Mark::Prose);
         if is_token && !is_statement {
             self.token(cursor, marks);
