@@ -1,13 +1,12 @@
-//! A tree-sitter grammar with its query, and a parse that gives up on hostile input.
+//! A tree-sitter grammar with its query.
 
-use std::ops::ControlFlow;
 use std::sync::OnceLock;
-use std::time::Instant;
 
 use regex::bytes::Regex;
-use tree_sitter::{Language, Node, ParseOptions, ParseState, Parser, Query, QueryError, Tree};
+use tree_sitter::{Language, Node, Query, QueryError, Tree};
 
 use super::marks::Marks;
+use super::watchdog;
 
 pub struct Grammar {
     language: fn() -> Language,
@@ -39,24 +38,16 @@ impl Grammar {
         }
     }
 
-    fn parse(&self, text: &[u8], deadline: Instant) -> Option<Tree> {
-        if self.is_hazard(text) {
-            return None;
-        }
-        let mut parser = Parser::new();
-        parser.set_language(&(self.language)()).ok()?;
-        let mut in_time =
-            |_: &ParseState| if Instant::now() < deadline { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
-        let options = ParseOptions::new().progress_callback(&mut in_time);
-        parser.parse_with_options(&mut |offset, _| text.get(offset..).unwrap_or_default(), None, Some(options))
+    fn parse(&self, text: &[u8]) -> Option<Tree> {
+        if self.is_hazard(text) { None } else { watchdog::parse((self.language)(), text) }
     }
 }
 
 /// One extension may stand for several languages, as `.h` does. The first grammar with the least error is taken.
-pub fn best_parse(grammars: &[&Grammar], text: &[u8], deadline: Instant) -> Option<(Tree, Marks)> {
+pub fn best_parse(grammars: &[&Grammar], text: &[u8]) -> Option<(Tree, Marks)> {
     let mut best: Option<(usize, &Grammar, Tree)> = None;
     for grammar in grammars {
-        let tree = grammar.parse(text, deadline)?;
+        let tree = grammar.parse(text)?;
         let error = errors_in(tree.root_node()).iter().map(|node| node.byte_range().len() + 1).sum();
         if best.as_ref().is_none_or(|(least, ..)| error < *least) {
             best = Some((error, grammar, tree));
@@ -66,7 +57,7 @@ pub fn best_parse(grammars: &[&Grammar], text: &[u8], deadline: Instant) -> Opti
         }
     }
     let (_, grammar, tree) = best?;
-    let marks = Marks::find(grammar.query().as_ref().ok()?, &tree, text, deadline)?;
+    let marks = Marks::find(grammar.query().as_ref().ok()?, &tree, text)?;
     Some((tree, marks))
 }
 

@@ -1,7 +1,7 @@
 //! What a language's query says of each node. The names of its captures are the whole vocabulary.
 
 use std::ops::{ControlFlow, Range};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use tree_sitter::{Node, Query, QueryCursor, QueryCursorOptions, QueryCursorState, StreamingIterator, Tree};
 
@@ -9,6 +9,8 @@ use crate::support::Map;
 
 /// Only hostile input is nested deeper, and the time that a query takes grows with the depth.
 pub const DEEPEST: usize = 1000;
+/// Several times what the largest real file takes.
+const LONGEST: Duration = Duration::from_secs(10);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mark {
@@ -115,7 +117,8 @@ pub struct Marks {
 
 impl Marks {
     /// None if the time ran out.
-    pub fn find(query: &Query, tree: &Tree, text: &[u8], deadline: Instant) -> Option<Self> {
+    pub fn find(query: &Query, tree: &Tree, text: &[u8]) -> Option<Self> {
+        let deadline = Instant::now() + LONGEST;
         let meanings: Vec<Option<Mark>> = query.capture_names().iter().map(|name| Mark::named(name)).collect();
         let mut cursor = QueryCursor::new();
         cursor.set_max_start_depth(Some(DEEPEST as u32));

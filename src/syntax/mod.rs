@@ -12,9 +12,7 @@ pub mod role;
 mod scripts;
 mod table;
 mod walk;
-
-use std::sync::mpsc;
-use std::time::{Duration, Instant};
+mod watchdog;
 
 pub use outline::{Function, Kind, Line, Outline, Statement, Unparsed};
 
@@ -23,8 +21,6 @@ use grammar::Grammar;
 use language::{Language, Reading};
 
 const LARGEST: usize = 2 << 20;
-/// The grammars are C, and free their deepest structures by recursion.
-const STACK: usize = 256 << 20;
 
 /// Text that a grammar can read, with each line in its place, and what is known of the lines that were blanked for it.
 pub struct Prepared {
@@ -39,7 +35,10 @@ pub fn outline(path: &str, source: &[u8]) -> Outline {
         Reading::Lines | Reading::Indented(_) => Err(Unparsed::NoGrammar),
         Reading::Parsed(..) if source.len() > LARGEST => Err(Unparsed::TooLarge),
         Reading::Parsed(..) if source.contains(&0) => Err(Unparsed::Binary),
-        Reading::Parsed(prepare, grammars) => parse_in_time(language, prepare, grammars, source),
+        Reading::Parsed(prepare, grammars) => {
+            let parsed = parse(language, prepare(text::decode(source).as_bytes()), grammars);
+            parsed.map(|outline| directives::with_arms(outline, source)).ok_or(Unparsed::TooHard)
+        }
     };
     parsed.unwrap_or_else(|why| plain::outline(language, source, why))
 }
@@ -48,28 +47,33 @@ fn as_written(source: &[u8]) -> Prepared {
     Prepared { text: source.to_vec(), lines: vec![Line::default(); text::line_count(source) as usize] }
 }
 
-/// A grammar's scanner cannot be interrupted, so it runs on a thread that can be left behind.
-fn parse_in_time(
-    language: &'static Language,
-    prepare: fn(&[u8]) -> Prepared,
-    grammars: &'static [&'static Grammar],
-    source: &[u8],
-) -> Result<Outline, Unparsed> {
-    // Real code takes under a second for each MiB, so that a busy machine does not change a verdict.
-    let allowed = Duration::from_secs(10) + Duration::from_secs(10).mul_f64(source.len() as f64 / f64::from(1 << 20));
-    let deadline = Instant::now() + allowed;
-    let source = text::decode(source).into_owned().into_bytes();
-    let (sender, receiver) = mpsc::channel();
-    let parse = move || {
-        let prepared = prepare(&source);
-        let outline = grammar::best_parse(grammars, &prepared.text, deadline)
-            .and_then(|(tree, marks)| walk::outline(&tree, &marks, prepared, language.indentation_matters))
-            .map(|outline| directives::with_arms(outline, &source));
-        // Nobody listens once the time is up.
-        let _ = sender.send(outline);
-    };
-    std::thread::Builder::new().stack_size(STACK).spawn(parse).map_err(|_| Unparsed::TooHard)?;
-    receiver.recv_timeout(allowed).ok().flatten().ok_or(Unparsed::TooHard)
+fn parse(language: &Language, prepared: Prepared, grammars: &[&Grammar]) -> Option<Outline> {
+    if opens_too_many_brackets(&prepared.text) {
+        return None;
+    }
+    let (tree, marks) = grammar::best_parse(grammars, &prepared.text)?;
+    walk::outline(&tree, &marks, prepared, language.indentation_matters)
+}
+
+/// To recover from so many takes the parser gigabytes. The brackets in real strings come nowhere near it.
+fn opens_too_many_brackets(text: &[u8]) -> bool {
+    const MOST: usize = 10 * marks::DEEPEST;
+    let mut open = 0usize;
+    // `<` is a bracket only until its statement ends.
+    let mut angles = 0usize;
+    for byte in text {
+        match byte {
+            b'(' | b'[' | b'{' => open += 1,
+            b')' | b']' | b'}' => open = open.saturating_sub(1),
+            b'<' => angles += 1,
+            b'>' | b';' | b'=' => angles = 0,
+            _ => {}
+        }
+        if open > MOST || angles > MOST {
+            return true;
+        }
+    }
+    false
 }
 
 #[cfg(test)]

@@ -188,7 +188,8 @@ fn a_file_that_cannot_be_parsed_keeps_its_lines_less_blanks_and_comments() {
         ("d", String::new(), Unparsed::NoGrammar),
         ("c", "x".repeat(LARGEST), Unparsed::TooLarge),
         ("js", "\0".into(), Unparsed::Binary),
-        ("rs", format!("fn f() {{ {}1{} }}", "(".repeat(20_000), ")".repeat(20_000)), Unparsed::TooHard),
+        ("rs", format!("fn f() {{ {}1{} }}", "(".repeat(2000), ")".repeat(2000)), Unparsed::TooHard),
+        ("cpp", "a<".repeat(20_000), Unparsed::TooHard),
     ] {
         let source = unmarked(sample) + &tail;
         assert_eq!(of(extension, &source).unparsed, Some(why));
