@@ -7,13 +7,13 @@ use rayon::prelude::*;
 
 use super::Tree;
 use super::moves::{self, Move};
-use super::restyled::{self, Restyled, Version};
+use super::restyled::{self, Restyled, Restyling, Version};
 use crate::coverage::RepoPath;
 use crate::policy::{ChangeCounting, Policy};
 use crate::repo::FileChange;
 use crate::support::{Map, Set};
 use crate::syntax::language::Language;
-use crate::syntax::{self, Kind, Outline};
+use crate::syntax::{self, Outline};
 
 /// A way in which an added line is old code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -39,16 +39,31 @@ impl Kept {
     }
 }
 
+/// How a line came to be taken for an added one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Seen {
+    /// Git's diff adds it, and it is neither blank nor starts like a comment. Only these count as reported.
+    AsCode,
+    AsComment,
+    /// Git's diff leaves it alone, and without the comments it would not.
+    Hidden,
+    /// It is new only where formatting is ignored, since its old self is then another line's.
+    Borrowed,
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Added {
     pub line: u32,
-    /// With no regard to syntax: git's diff adds it, and it is neither blank nor a line comment.
-    pub is_listed: bool,
+    pub seen: Seen,
     pub by_text: Option<Kept>,
     pub by_syntax: Option<Kept>,
 }
 
 impl Added {
+    fn beside_diff(line: u32, seen: Seen) -> Self {
+        Self { line, seen, by_text: None, by_syntax: None }
+    }
+
     pub fn ignored_as(self, counting: ChangeCounting) -> Option<Kept> {
         self.by_syntax.into_iter().chain(self.by_text).find(|kept| kept.is_ignored(counting))
     }
@@ -59,7 +74,17 @@ impl Added {
 pub struct Edit {
     pub outline: Outline,
     /// Sorted.
-    pub added: Vec<Added>,
+    added: Vec<Added>,
+}
+
+impl Edit {
+    pub fn added(&self, counting: ChangeCounting) -> impl Iterator<Item = Added> {
+        self.added.iter().copied().filter(move |added| match added.seen {
+            Seen::AsCode | Seen::AsComment => true,
+            Seen::Hidden => !counting.as_reported,
+            Seen::Borrowed => !counting.as_reported && counting.ignore_formatting,
+        })
+    }
 }
 
 pub struct Edits {
@@ -120,38 +145,26 @@ fn read(
     kept: &Map<(&str, u32), Kept>,
 ) -> Result<(Edit, Vec<Restyled>)> {
     let outline = syntax::outline(path, source);
-    let mut restyled = Vec::new();
-    let mut uncommented = Vec::new();
+    let mut restyling = Restyling::default();
     if !change.removed.is_empty() {
         let old_source = change.old_text(source);
         let old = syntax::outline(path, &old_source);
         let versions = [Version::new(&old, &old_source), Version::new(&outline, source)];
-        restyled = restyled::find(change, &versions[0], &versions[1], Language::indentation_matters_in(path))?;
-        uncommented = uncommented_lines(change, &old, &outline);
+        restyling = restyled::find(change, &versions[0], &versions[1], Language::indentation_matters_in(path))?;
     }
     let language = Language::or_unknown(path);
-    let by_syntax: Map<u32, Kept> = restyled.iter().map(|line| (line.to, line.kind)).collect();
+    let by_syntax: Map<u32, Kept> = restyling.lines.iter().map(|line| (line.to, line.kind)).collect();
     let mut added = Vec::new();
     for (line, text) in change.added_lines() {
         added.push(Added {
             line,
-            is_listed: language.is_code(text),
+            seen: if language.is_code(text) { Seen::AsCode } else { Seen::AsComment },
             by_text: kept.get(&(path, line)).copied(),
             by_syntax: by_syntax.get(&line).copied(),
         });
     }
-    added.extend(uncommented.into_iter().map(|line| Added { line, is_listed: false, by_text: None, by_syntax: None }));
+    added.extend(restyling.hidden.into_iter().map(|line| Added::beside_diff(line, Seen::Hidden)));
+    added.extend(restyling.borrowed.into_iter().map(|line| Added::beside_diff(line, Seen::Borrowed)));
     added.sort_by_key(|added| added.line);
-    Ok((Edit { outline, added }, restyled))
-}
-
-/// Code that git's diff leaves alone, and that was a comment until the marks around it were taken away.
-fn uncommented_lines(change: &FileChange, old: &Outline, new: &Outline) -> Vec<u32> {
-    if old.unparsed != new.unparsed {
-        return Vec::new();
-    }
-    let was_comment = |number| {
-        change.trace_back(number).is_some_and(|was| matches!(old.line(was).kind, Kind::Comment | Kind::Docstring))
-    };
-    new.lines().filter(|(number, line)| line.is_code() && was_comment(*number)).map(|(number, _)| number).collect()
+    Ok((Edit { outline, added }, restyling.lines))
 }

@@ -1,5 +1,6 @@
 //! Why each changed line does or does not count.
 
+use super::edits::Seen;
 use super::{Added, Edit, Kept, MeasuredFile};
 use crate::coverage::FileCoverage;
 use crate::policy::ChangeCounting;
@@ -30,7 +31,7 @@ impl MeasuredFile {
         let Some(edit) = self.edit.as_deref() else { return Vec::new() };
         let mut records = Records::new(&edit.outline, &self.coverage);
         let mut fates = Vec::new();
-        for &added in &edit.added {
+        for added in edit.added(counting) {
             let fate = match self.set_aside(edit, added, counting) {
                 Some(fate) => fate,
                 None if self.coverage.line(added.line).is_some() => Fate::Recorded,
@@ -44,7 +45,7 @@ impl MeasuredFile {
 
     fn set_aside(&self, edit: &Edit, added: Added, counting: ChangeCounting) -> Option<Fate> {
         let kind = edit.outline.line(added.line).kind;
-        let is_code = if counting.as_reported { added.is_listed } else { kind == Kind::Code };
+        let is_code = if counting.as_reported { added.seen == Seen::AsCode } else { kind == Kind::Code };
         let is_test = self.is_test || (!counting.as_reported && ranges::holds(&edit.outline.tests, added.line));
         if !is_code {
             // As reported, a line that looks like a comment is taken for one.

@@ -1,7 +1,6 @@
 //! Coverage, the change and outlines in, a `Measurement` out: changed code, moved code, markers and the guards.
 
 pub mod against_baseline;
-mod align;
 mod changed;
 mod edits;
 mod fate;

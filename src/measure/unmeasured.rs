@@ -87,19 +87,21 @@ impl<'a> NewCode<'a> {
             .map(|(number, _)| number)
             .collect();
         let mut lines = Vec::new();
-        for added in &edit.added {
-            let is_new = |counting: &ChangeCounting| {
-                added.ignored_as(ChangeCounting { as_reported: false, ..*counting }).is_none()
-            };
-            if outline.line(added.line).is_code()
-                && countings.iter().any(is_new)
-                && !indented.contains(&added.line)
-                && !markers.excludes(added.line)
-                && !ranges::holds(&outline.tests, added.line)
-            {
-                lines.push(added.line);
+        for counting in countings {
+            let counting = ChangeCounting { as_reported: false, ..*counting };
+            for added in edit.added(counting) {
+                if outline.line(added.line).is_code()
+                    && added.ignored_as(counting).is_none()
+                    && !indented.contains(&added.line)
+                    && !markers.excludes(added.line)
+                    && !ranges::holds(&outline.tests, added.line)
+                {
+                    lines.push(added.line);
+                }
             }
         }
+        lines.sort_unstable();
+        lines.dedup();
         let mut bodies = outline.functions.iter().map(|function| function.body_start + 1..function.lines.end).collect();
         ranges::join(&mut bodies);
         Self { path, outline, source, lines, bodies, pragmas: OnceCell::new() }

@@ -4,20 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
 use proptest::sample::Index;
-use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use serde_json::Value;
 
 use crate::support::*;
-
-fn for_all<S: Strategy>(cases: u32, inputs: S, test: impl Fn(S::Value)) {
-    let config = Config { cases, failure_persistence: None, max_shrink_iters: 50, ..Config::default() };
-    let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
-    let test = |input| {
-        test(input);
-        Ok(())
-    };
-    runner.run(&inputs, test).unwrap();
-}
 
 /// The lines that a result lists under `field`, as path and number.
 fn listed(result: &Value, field: &str) -> BTreeSet<(String, u64)> {

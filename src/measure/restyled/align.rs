@@ -11,15 +11,23 @@ use crate::support::{Set, ranges};
 /// For each new item, the index of the old one that it is. `pinned` is that much as git's diff knows, in rising order.
 ///
 /// Comments and wrapping can mislead git, so the whole is compared afresh. But where like items could be paired in
-/// several ways, git's way stands: an item that it left alone is never taken for the new one.
-pub fn align(old: &[u64], new: &[u64], pinned: &[Option<usize>]) -> Result<Vec<Option<usize>>> {
+/// several ways, git's way stands, and an item that it left alone is not taken for the new one. The exception is a
+/// stretch with a pair that `git_is_blind_to`.
+pub fn align(
+    old: &[u64],
+    new: &[u64],
+    pinned: &[Option<usize>],
+    git_is_blind_to: impl Fn(usize, usize) -> bool,
+) -> Result<Vec<Option<usize>>> {
     let mut origins = pair(old, new)?;
     let agreed: Vec<_> =
         pinned.iter().zip(&origins).map(|(pinned, afresh)| pinned.filter(|_| pinned == afresh)).collect();
     let mut pins = agreed.clone();
     let mut disputed = Vec::new();
     for (_, stretch) in stretches(&agreed, old.len()) {
-        if stretch.clone().any(|index| pinned[index].is_some() && origins[index].is_none()) {
+        let blames_another = stretch.clone().any(|index| pinned[index].is_some() && origins[index].is_none());
+        let knows_better = stretch.clone().any(|index| origins[index].is_some_and(|old| git_is_blind_to(old, index)));
+        if blames_another && !knows_better {
             pins[stretch.clone()].copy_from_slice(&pinned[stretch.clone()]);
             origins[stretch.clone()].copy_from_slice(&pinned[stretch.clone()]);
             disputed.push(stretch.start as u32..stretch.end as u32);
@@ -83,30 +91,34 @@ fn shared_as_text(items: &[u64], other: &[u64]) -> Result<(Vec<usize>, Vec<u8>)>
 mod tests {
     use super::*;
 
+    fn aligned(old: &[u64], new: &[u64], pinned: &[Option<usize>]) -> Vec<Option<usize>> {
+        align(old, new, pinned, |_, _| false).unwrap()
+    }
+
     #[test]
     fn of_two_like_items_the_one_that_git_calls_new_is_new() {
-        assert_eq!(align(&[7], &[7, 7], &[None, Some(0)]).unwrap(), [None, Some(0)]);
-        assert_eq!(align(&[7], &[7, 7], &[Some(0), None]).unwrap(), [Some(0), None]);
+        assert_eq!(aligned(&[7], &[7, 7], &[None, Some(0)]), [None, Some(0)]);
+        assert_eq!(aligned(&[7], &[7, 7], &[Some(0), None]), [Some(0), None]);
     }
 
     #[test]
     fn a_swap_is_never_lost_between_two_ways_to_see_it() {
-        assert_eq!(align(&[1, 2], &[2, 1], &[None, Some(0)]).unwrap(), [None, Some(0)]);
-        assert_eq!(align(&[1, 2], &[2, 1], &[Some(1), None]).unwrap(), [Some(1), None]);
+        assert_eq!(aligned(&[1, 2], &[2, 1], &[None, Some(0)]), [None, Some(0)]);
+        assert_eq!(aligned(&[1, 2], &[2, 1], &[Some(1), None]), [Some(1), None]);
     }
 
     #[test]
     fn a_dispute_in_one_place_does_not_bring_back_gits_mistake_in_another() {
         let pinned = [Some(1), None, Some(2), None, None, Some(3)];
-        let found = align(&[1, 2, 9, 3, 4, 3], &[2, 1, 9, 3, 4, 3], &pinned).unwrap();
+        let found = aligned(&[1, 2, 9, 3, 4, 3], &[2, 1, 9, 3, 4, 3], &pinned);
         assert_eq!(found, [Some(1), None, Some(2), Some(3), Some(4), Some(5)]);
         let pinned = [None, Some(0), Some(2), None, None, Some(3)];
-        let found = align(&[1, 2, 9, 3, 4, 3], &[2, 1, 9, 3, 4, 3], &pinned).unwrap();
+        let found = aligned(&[1, 2, 9, 3, 4, 3], &[2, 1, 9, 3, 4, 3], &pinned);
         assert_eq!(found, [None, Some(0), Some(2), Some(3), Some(4), Some(5)]);
     }
 
     #[test]
     fn equal_versions_are_paired_whatever_git_made_of_them() {
-        assert_eq!(align(&[1, 2, 1], &[1, 2, 1], &[None, None, Some(0)]).unwrap(), [Some(0), Some(1), Some(2)]);
+        assert_eq!(aligned(&[1, 2, 1], &[1, 2, 1], &[None, None, Some(0)]), [Some(0), Some(1), Some(2)]);
     }
 }

@@ -9,6 +9,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::Arc;
 
+use proptest::strategy::Strategy;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use serde_json::{Value, json};
 
 pub const GATECOV: &str = env!("CARGO_BIN_EXE_gatecov");
@@ -294,4 +296,15 @@ impl Run {
         let claim = rule.is_some_and(|rule| rule["status"] == status);
         self.holds(claim, &format!("{id} is not {status}"))
     }
+}
+
+/// Runs a property test, with the same cases every time.
+pub fn for_all<S: Strategy>(cases: u32, inputs: S, test: impl Fn(S::Value)) {
+    let config = Config { cases, failure_persistence: None, max_shrink_iters: 50, ..Config::default() };
+    let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
+    let test = |input| {
+        test(input);
+        Ok(())
+    };
+    runner.run(&inputs, test).unwrap();
 }
