@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::never_ran::{self, NeverRan};
-use super::{Fate, Kept, MeasuredFile};
+use super::{Added, Fate, Kept, MeasuredFile};
 use crate::coverage::{Function, Ratio, RepoPath, Totals};
 use crate::policy::ChangeCounting;
-use crate::syntax::Outline;
+use crate::support::ranges;
+use crate::syntax::{Kind, Outline};
 
 pub struct ChangedCode<'a> {
     pub path: &'a RepoPath,
@@ -50,9 +51,9 @@ impl<'a> ChangedCode<'a> {
             }
         }
         let branches = file.coverage.branches().filter(|(line, ..)| with_branches.contains(line));
+        let starts = opening_brackets(outline, &fates, &edited);
         let is_edited = |function: &&Function| {
-            let next = edited.get(edited.partition_point(|&line| line < function.start));
-            next.is_some_and(|&line| line <= function.end)
+            !ranges::within(&edited, &(function.start..function.end + 1)).is_empty() || starts.contains(&function.start)
         };
         let mut changed = Self {
             path: &file.path,
@@ -88,6 +89,17 @@ impl<'a> ChangedCode<'a> {
     pub fn missed_branches(&self) -> impl Iterator<Item = &(u32, Ratio)> {
         self.branches.iter().filter(|(_, taken)| taken.missed() > 0)
     }
+}
+
+/// The added lines of brackets alone in the signatures of edited functions. Clang starts a function at its `{`.
+fn opening_brackets(outline: &Outline, fates: &[(Added, Fate)], edited: &[u32]) -> BTreeSet<u32> {
+    let brackets = fates.iter().filter(|(_, fate)| *fate == Fate::NotCode(Kind::Punctuation));
+    let brackets: Vec<u32> = brackets.map(|(added, _)| added.line).collect();
+    let mut lines = BTreeSet::new();
+    for function in outline.functions.iter().filter(|function| !ranges::within(edited, &function.lines).is_empty()) {
+        lines.extend(ranges::within(&brackets, &(function.lines.start..function.body_start + 1)));
+    }
+    lines
 }
 
 /// Where each expression around a line starts, within its statement. Istanbul puts a condition's branches there.

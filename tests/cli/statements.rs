@@ -156,6 +156,13 @@ fn a_function_is_not_said_never_to_have_run_on_weak_evidence() {
 }
 
 #[test]
+fn a_new_function_that_starts_at_its_brace_is_a_changed_one() {
+    let p = edited("a.c", "", "int f(void)\n{\n  return 1;\n}\n", " ---");
+    with_records(&p, "FN:2,f\nFNDA:0,f");
+    p.check("").changed(0, 1).ratio("/changed/functions", 0, 1);
+}
+
+#[test]
 fn with_no_grammar_the_report_names_the_function() {
     let p = edited("a.lua", "", "function f()\n  return 1\nend\n", "+-");
     with_records(&p, "FN:1,3,pay\nFNDA:0,pay");
