@@ -209,10 +209,29 @@ pub static LANGUAGES: &[Language] = &[
     },
     Language { name: "Solidity", extensions: &["sol"], reading: Indented(r"^\s*function\s"), ..SLASHES },
     Language { name: "Elixir", extensions: &["ex"], reading: Indented(r"^\s*defp?\s"), ..HASH },
-    Language { name: "Lua", extensions: &["lua"], reading: Indented(r"\bfunction\b"), tests: &SPECS, ..DASHES },
-    Language { name: "Julia", extensions: &["jl"], reading: Indented(r"^\s*function\s"), ..HASH },
-    Language { name: "PowerShell", extensions: &["ps1", "psm1"], reading: Indented(r"(?i)^\s*function\s"), ..HASH },
-    Language { name: "Perl", extensions: &["pl", "pm"], reading: Indented(r"\bsub\b"), ..HASH },
+    Language {
+        name: "Lua",
+        extensions: &["lua"],
+        reading: Indented(r"\bfunction\s*[\w.:]*\s*\("),
+        block_comment: Some(("--[[", "]]")),
+        tests: &SPECS,
+        ..DASHES
+    },
+    Language {
+        name: "Julia",
+        extensions: &["jl"],
+        reading: Indented(r"^\s*function\s"),
+        block_comment: Some(("#=", "=#")),
+        ..HASH
+    },
+    Language {
+        name: "PowerShell",
+        extensions: &["ps1", "psm1"],
+        reading: Indented(r"(?i)^\s*function\s"),
+        block_comment: Some(("<#", "#>")),
+        ..HASH
+    },
+    Language { name: "Perl", extensions: &["pl", "pm"], reading: Indented(r"^\s*sub\s+\w|\bsub\s*[({]"), ..HASH },
     Language { name: "Shell", extensions: &["sh", "bash"], ..HASH },
     Language { name: "R", extensions: &["R", "r"], ..HASH },
     Language { name: "Cython", extensions: &["pyx"], indentation_matters: true, ..HASH },

@@ -222,7 +222,10 @@ fn with_no_grammar_functions_are_found_by_their_layout() {
         ("zig", "const a = 1;\npub fn f() u8 {\nreturn 1;@\n}\nconst b = 2;\n"),
         ("sol", "contract A {\n  function f() external;\n  function g() public\n  {\n    a = 1;@\n  }\n}\n"),
         ("ex", "defmodule A do\n  def f(a) do\n    a@\n  end\n  def g(a), do: a@\nend\n"),
-        ("lua", "local M = {}\nfunction M.f(a)\n  -- Why.\n  return a@\nend\nreturn M\n"),
+        (
+            "lua",
+            "local M = {}\nfunction M.f(a)\n  --[[ Why,\n  and how. ]]\n  return a@\nend\nif a == \"function\" then\n  b()\nend\n",
+        ),
         ("jl", "function f(a)\n    a + 1@\nend\n"),
         ("ps1", "function Get-A {\n    1@\n}\n"),
         ("pm", "use strict;\nsub f {\n    return 1;@\n}\n1;\n"),
