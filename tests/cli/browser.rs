@@ -86,6 +86,21 @@ fn it_reads_well_on_a_phone_and_under_jenkins_policy() {
 }
 
 #[test]
+#[ignore = "needs Chromium and chromedriver"]
+fn it_opens_on_what_is_to_test_and_covered_code_unfolds() {
+    let p = Project::changed(&[("README", "")], &[("a.c", &code(30)), ("b.c", &code(2))]);
+    p.write("lcov.info", lcov(&[("a.c", &("+".repeat(29) + "-")), ("b.c", "++")])).check("--html html");
+    let browser = Browser::start();
+    browser.open(&format!("file://{}/html/index.html", p.root.display()));
+    let shown =
+        || browser.evaluate("[...document.querySelectorAll('.source th')].filter(th => th.checkVisibility()).length");
+    assert_eq!(shown(), 4);
+    assert_eq!(browser.texts(".file > .source > .fold > summary")[0], "26 changed lines with nothing to test");
+    browser.click(".fold summary");
+    assert_eq!(shown(), 30);
+}
+
+#[test]
 fn the_first_page_stays_small_and_every_file_can_be_reached() {
     let p = Project::changed(&[("README", "")], &[]);
     let paths: Vec<String> = (0..3000).map(|n| format!("src/{}/{n}.c", n % 2)).collect();

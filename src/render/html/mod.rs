@@ -28,6 +28,7 @@ pub const ASSETS: [(&str, &str); 2] =
 /// The first page shows this many lines of the change; each file's own page has the rest.
 const CHANGE_LINES: usize = 2500;
 const CHANGE_FILES: usize = 100;
+const UNFOLDED_FUNCTIONS: usize = 12;
 
 pub struct Site<'a> {
     pub verdict: &'a Verdict,
@@ -98,6 +99,7 @@ struct Index<'a> {
     unmet_rules: Vec<RuleRow>,
     other_rules: Vec<RuleRow>,
     never_ran: Vec<FunctionRow>,
+    more_never_ran: Vec<FunctionRow>,
     components: Vec<Card>,
     notices: Vec<NoticeRow>,
     has_change: bool,
@@ -235,7 +237,7 @@ impl Site<'_> {
         let (to_test, covered, files_left_out) = self.change()?;
         let (unmet, others): (Vec<_>, Vec<_>) =
             wording::worst_first(verdict).into_iter().partition(|rule| rule.status >= Status::Warn);
-        let never_ran = wording::never_ran(verdict).into_iter().map(|(file, function)| FunctionRow {
+        let mut never_ran = wording::never_ran(verdict).into_iter().map(|(file, function)| FunctionRow {
             name: function.name.as_deref().map(visible),
             place: visible(&wording::place(file, function)),
             link: format!("{PAGES}/{}#L{}", page_of(&file.path, false), function.line),
@@ -254,7 +256,8 @@ impl Site<'_> {
             cards: cards(verdict.total, verdict.changed, verdict.baseline.as_ref().map(|baseline| &baseline.delta)),
             unmet_rules: unmet.into_iter().map(RuleRow::of).collect(),
             other_rules: others.into_iter().map(RuleRow::of).collect(),
-            never_ran: never_ran.collect(),
+            never_ran: never_ran.by_ref().take(UNFOLDED_FUNCTIONS).collect(),
+            more_never_ran: never_ran.collect(),
             components: components.collect(),
             notices: notices.collect(),
             has_change: verdict.changed.is_some(),
