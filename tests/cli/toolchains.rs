@@ -69,6 +69,7 @@ fn gcc_12_equals_lcov_capture_and_other_tools_accept_the_merge() {
     p.sh("git checkout -q --orphan empty && git rm -rq --cached . && git commit -q --allow-empty -m none && git checkout -qb all");
     p.sh("git add src include && git commit -qm all && gatecov merge build -o all.info && gatecov merge build --include 'src/**' --include 'include/**' --exclude '/usr/*' --to cobertura -o all.xml");
     p.sh("genhtml -q --branch-coverage all.info -o html");
+    p.policy("changed: {lines: 80, as_reported: true}");
     let changed = p.check("all.xml --base empty").json["changed"]["lines"].clone();
     for report in ["all.info", "all.xml"] {
         p.shell(&format!("diff-cover {report} --compare-branch empty"))
@@ -119,7 +120,7 @@ fn go_agrees_with_its_own_cover_tool() {
         line = last;
     }
     assert_eq!(read_by_gatecov(&go, "coverage.out"), wanted);
-    p.check("").exits(1).changed(3, 6).has("/files/0/path", "svc/num/sign.go");
+    p.check("").exits(1).changed(3, 5).has("/files/0/path", "svc/num/sign.go");
 }
 
 #[test]
@@ -159,6 +160,41 @@ fn c8s_formats_agree_with_its_lcov() {
         );
     }
     assert_eq!(p.check("coverage/coverage-final.json").json["total"], p.check("coverage/lcov.info").json["total"]);
-    p.check("").exits(1).says("Read: coverage/lcov.info (lcov).");
-    p.check("coverage").exits(1).changed(5, 7);
+    p.check("").says("Read: coverage/lcov.info (lcov).");
+    p.check("coverage").exits(0).changed(4, 5);
+}
+
+/// The missed changed lines and the functions that never ran, which must not depend on the tool.
+fn to_test(p: &Project, report: &str) -> serde_json::Value {
+    let file = p.check(report).exits(1).rule("unmeasured", "pass").json["files"][0].clone();
+    let names: Vec<_> = file["never_ran"].as_array().unwrap().iter().map(|function| &function["name"]).collect();
+    serde_json::json!([file["uncovered_changed"], names])
+}
+
+#[test]
+#[ignore = "needs Node.js, c8 and nyc"]
+fn c8_and_nyc_name_the_same_untested_code() {
+    let before = "function fee(n) {\n  if (n < 0) {\n    throw new RangeError(\n      'below zero',\n    );\n  }\n  return n;\n}\nfee(1);\n";
+    let refund =
+        "/**\n * Gives it back.\n */\nexports.refund = (n) => {\n  const cut = fee(n);\n  return n - cut;\n};\n";
+    let p = Project::changed(&[("a.js", before)], &[("a.js", &(before.replace("below", "under") + refund))]);
+    p.sh("c8 -r lcovonly -o c8 node a.js && nyc -r lcovonly -r json --report-dir nyc node a.js");
+    for report in ["c8/lcov.info", "nyc/lcov.info", "nyc/coverage-final.json"] {
+        assert_eq!(to_test(&p, report), serde_json::json!([[4, 14, 15], ["refund"]]), "{report}");
+    }
+}
+
+#[test]
+#[ignore = "needs clang-19 and llvm-19"]
+fn gcc_and_clang_name_the_same_untested_code() {
+    let before = "#include <stdio.h>\n#define LIMIT 1\nint main(int count, char **words) {\n  if (count > LIMIT) {\n    printf(\"%d\",\n           2);\n  }\n  return 0;\n}\n";
+    let refund = "int refund(int n) {\n#ifndef FREE\n  n -= LIMIT; /* the fee */\n#endif\n  return n;\n}\n";
+    let after = before.replace("LIMIT 1", "LIMIT 5").replace("2)", "3)") + refund;
+    let p = Project::changed(&[("a.c", before)], &[("a.c", &after)]);
+    p.within("gcc").sh("gcc --coverage ../a.c -o app && ./app");
+    p.within("clang")
+        .sh("clang-19 -fprofile-instr-generate -fcoverage-mapping ../a.c -o app && LLVM_PROFILE_FILE=a.profraw ./app");
+    for report in ["gcc", "clang --object clang/app"] {
+        assert_eq!(to_test(&p, report), serde_json::json!([[6, 10, 12, 14], ["refund"]]), "{report}");
+    }
 }
