@@ -12,7 +12,7 @@ per_file: {lines: 70}
 changed:
   lines: 90
   allow_uncovered: 3
-  ignore: [whitespace, moved]
+  ignore: [formatting, moved]
 
 baseline:
   max_drop: 0.3

@@ -5,7 +5,7 @@ version: 1
 changed:
   lines: 80
   allow_uncovered: 3 # a small fix in untested code still passes
-  ignore: [whitespace, moved] # tidying old code does not make it new
+  ignore: [formatting, moved] # tidying old code does not make it new
 
 baseline:
   max_drop: 0.1 # percentage points; deleting tested code is no drop
