@@ -88,6 +88,13 @@ fn a_comment_is_no_change_and_taking_one_from_around_code_is() {
 }
 
 #[test]
+fn an_indented_copy_does_not_make_the_original_new() {
+    let before = "a();\nb(); // Why.\nc();\nd();\n";
+    let after = "d();\nif (x) {\n  a();\n  b(); // Why.\n  c();\n}\n";
+    edited("a.js", before, after, "------").check("").has(MISSED, json!([2, 3, 4, 5]));
+}
+
+#[test]
 fn a_line_under_a_new_comment_or_layout_can_still_be_lost() {
     let p = edited("a.py", "f(1)\ng(1)\n", "f(1)  # why\ng(\n    1,\n)\n", "--");
     p.write("old.info", lcov(&[("a.py", "++")]));

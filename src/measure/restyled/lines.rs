@@ -29,12 +29,18 @@ impl<'a> Lines<'a> {
         new: &'a Version<'a>,
         indentation_matters: bool,
     ) -> Result<Self> {
-        let (old_lines, old_keys) = old.token_lines(indentation_matters);
-        let (new_lines, new_keys) = new.token_lines(indentation_matters);
-        let pinned: Vec<_> =
+        let unpaired =
+            Self { change, old, new, old_lines: old.token_lines(), new_lines: new.token_lines(), origins: Vec::new() };
+        let Self { old_lines, new_lines, .. } = &unpaired;
+        let by_git: Vec<_> =
             new_lines.iter().map(|&number| old_lines.binary_search(&change.trace_back(number)?).ok()).collect();
-        let unpaired = Self { change, old, new, old_lines, new_lines, origins: Vec::new() };
-        let origins = align(&old_keys, &new_keys, &pinned, |was, is| unpaired.differ_by_comment((was, is)))?;
+        // First as git would pair them with no comments, so that a re-indented copy is not taken for the original.
+        let differ_by_comment = |was, is| unpaired.differ_by_comment((was, is));
+        let mut origins =
+            align(&old.keys_with_indent(old_lines), &new.keys_with_indent(new_lines), &by_git, differ_by_comment)?;
+        if !indentation_matters {
+            origins = align(&old.keys(old_lines), &new.keys(new_lines), &origins, |_, _| false)?;
+        }
         Ok(Self { origins, ..unpaired })
     }
 

@@ -37,11 +37,18 @@ impl<'a> Version<'a> {
         (first - 1..=last + 1).any(|number| self.outline.line(number).has_comment)
     }
 
-    /// The lines that hold more than comments, and a key for each.
-    fn token_lines(&self, indentation_matters: bool) -> (Vec<u32>, Vec<u64>) {
-        let width = |number| if indentation_matters { self.indent(number).len() as u64 } else { 0 };
-        let lines = self.outline.lines().filter(|(_, line)| line.has_tokens());
-        lines.map(|(number, line)| (number, line.fingerprint.wrapping_add(width(number)))).unzip()
+    /// The lines that hold more than comments.
+    fn token_lines(&self) -> Vec<u32> {
+        self.outline.lines().filter(|(_, line)| line.has_tokens()).map(|(number, _)| number).collect()
+    }
+
+    fn keys(&self, lines: &[u32]) -> Vec<u64> {
+        lines.iter().map(|&number| self.outline.line(number).fingerprint).collect()
+    }
+
+    fn keys_with_indent(&self, lines: &[u32]) -> Vec<u64> {
+        let key = |number| self.outline.line(number).fingerprint.wrapping_add(self.indent(number).len() as u64);
+        lines.iter().copied().map(key).collect()
     }
 
     fn statements(&self) -> Vec<&'a Statement> {
