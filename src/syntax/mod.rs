@@ -23,9 +23,12 @@ use language::{Language, Reading};
 const LARGEST: usize = 2 << 20;
 
 /// Text that a grammar can read, with each line in its place, and what is known of the lines that were blanked for it.
+#[derive(Default)]
 pub struct Prepared {
     text: Vec<u8>,
     lines: Vec<Line>,
+    /// Each macro that holds statements, taken as one.
+    macros: Vec<Statement>,
 }
 
 /// `source` is normalized. Whatever it holds, there is an outline, with an entry for each line.
@@ -44,7 +47,8 @@ pub fn outline(path: &str, source: &[u8]) -> Outline {
 }
 
 fn as_written(source: &[u8]) -> Prepared {
-    Prepared { text: source.to_vec(), lines: vec![Line::default(); text::line_count(source) as usize] }
+    let lines = vec![Line::default(); text::line_count(source) as usize];
+    Prepared { text: source.to_vec(), lines, macros: Vec::new() }
 }
 
 fn parse(language: &Language, prepared: Prepared, grammars: &[&Grammar]) -> Option<Outline> {

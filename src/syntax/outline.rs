@@ -5,8 +5,9 @@ use std::ops::Range;
 #[derive(Debug, Default)]
 pub struct Outline {
     pub(super) lines: Vec<Line>,
-    /// In the order in which they start, as are the functions.
+    /// C's macros, and then the rest in the order in which they start.
     pub statements: Vec<Statement>,
+    /// In the order in which they start.
     pub functions: Vec<Function>,
     /// Tests within a source file, sorted and apart from each other.
     pub tests: Vec<Range<u32>>,

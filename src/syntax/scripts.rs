@@ -14,7 +14,7 @@ enum Part {
 /// Blanks all but the scripts. The markup is code of unknown syntax.
 pub fn prepare(source: &[u8]) -> Prepared {
     let parts = parts(source);
-    let mut prepared = Prepared { text: Vec::with_capacity(source.len()), lines: Vec::new() };
+    let mut prepared = Prepared { text: Vec::with_capacity(source.len()), ..Prepared::default() };
     let mut parts = parts.as_slice();
     for source in text::lines(source) {
         let mut line = Line::default();

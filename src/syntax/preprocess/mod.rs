@@ -1,15 +1,13 @@
 //! Makes C, C++ and Objective-C fit for their grammars, which cannot follow the preprocessor.
 
 mod comments;
+mod macros;
 
 use std::ops::Range;
 
 use super::directives::{self, Conditional};
-use super::{Kind, Line, Prepared, fingerprint};
+use super::{Kind, Line, Prepared, Statement, fingerprint};
 use crate::support::{ranges, text};
-
-const STATEMENT_WORDS: [&[u8]; 10] =
-    [b"if", b"do", b"while", b"for", b"switch", b"return", b"goto", b"break", b"continue", b"throw"];
 
 /// Blanks the comments, the directives, and each arm of an `#if` that is another version of half a construct.
 pub fn prepare(source: &[u8]) -> Prepared {
@@ -19,6 +17,7 @@ pub fn prepare(source: &[u8]) -> Prepared {
     // For each line that the grammar will not see, what it is.
     let mut blanked: Vec<Option<Kind>> = vec![None; code.len()];
     let mut groups = Groups::default();
+    let mut definitions = Vec::new();
     let mut index = 0;
     while index < code.len() {
         if directives::split(bare[index]).is_none() {
@@ -33,7 +32,15 @@ pub fn prepare(source: &[u8]) -> Prepared {
             index += 1;
         }
         index += 1;
-        for (line, kind) in blanked[first..index].iter_mut().zip(directive_kinds(&bare[first..index])) {
+        let kinds = macros::directive_kinds(&bare[first..index]);
+        if kinds.contains(&Kind::Code) {
+            definitions.push(Statement {
+                lines: (first as u32 + 1..=index as u32).collect(),
+                fingerprint: macros::fingerprint(&code[first..index], &bare[first..index]),
+                ..Statement::default()
+            });
+        }
+        for (line, kind) in blanked[first..index].iter_mut().zip(kinds) {
             *line = Some(kind);
         }
         groups.directive(bare[first], first..index);
@@ -43,7 +50,7 @@ pub fn prepare(source: &[u8]) -> Prepared {
         blanked[index].get_or_insert(loose_kind(bare[index]));
     }
 
-    let mut prepared = Prepared { text: Vec::with_capacity(source.len()), lines: Vec::new() };
+    let mut prepared = Prepared { text: Vec::with_capacity(source.len()), lines: Vec::new(), macros: definitions };
     for (index, code) in code.into_iter().enumerate() {
         let has_comment = stripped.has_comment[index];
         let mut line =
@@ -74,44 +81,6 @@ fn loose_kind(bare: &[u8]) -> Kind {
         line if line.iter().all(|byte| b"()[]{},; \t".contains(byte)) => Kind::Punctuation,
         _ => Kind::Code,
     }
-}
-
-/// What each line of one directive is. The body of a macro that holds statements is code.
-fn directive_kinds(lines: &[&[u8]]) -> Vec<Kind> {
-    let body = macro_body(lines).filter(|body| body.iter().any(|line| holds_statement(line))).unwrap_or_default();
-    let kind = |(index, line): (usize, &&[u8])| match body.get(index).map_or(Kind::Blank, |part| loose_kind(part)) {
-        Kind::Code => Kind::Code,
-        Kind::Punctuation if index > 0 => Kind::Punctuation,
-        _ if unspliced(line).is_empty() => Kind::Blank,
-        _ => Kind::Directive,
-    };
-    lines.iter().enumerate().map(kind).collect()
-}
-
-/// What each line of a `#define` holds after the macro's name and parameters.
-fn macro_body<'a>(lines: &[&'a [u8]]) -> Option<Vec<&'a [u8]>> {
-    let (b"define", rest) = directives::split(lines[0])? else { return None };
-    let rest = rest.trim_ascii_start();
-    let mut body = lines.to_vec();
-    body[0] = &rest[rest.iter().take_while(|byte| is_word(**byte)).count()..];
-    if body[0].starts_with(b"(") {
-        for part in &mut body {
-            let close = part.iter().position(|&byte| byte == b')');
-            *part = close.map_or(&[], |close| &part[close + 1..]);
-            if close.is_some() {
-                break;
-            }
-        }
-    }
-    Some(body)
-}
-
-fn is_word(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
-}
-
-fn holds_statement(line: &[u8]) -> bool {
-    line.contains(&b';') || line.split(|byte| !is_word(*byte)).any(|word| STATEMENT_WORDS.contains(&word))
 }
 
 /// What an arm of an `#if` leaves open.

@@ -12,3 +12,4 @@
 (public_field_definition name: (_) @name value: [(arrow_function) (function_expression)] @function)
 
 (union_type . "|" @optional)
+(parenthesized_type ["(" ")"] @optional)

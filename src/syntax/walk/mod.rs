@@ -68,7 +68,7 @@ pub fn outline(tree: &Tree, marks: &Marks, prepared: Prepared, indentation_matte
         text: &prepared.text,
         marks,
         indentation_matters,
-        outline: Outline { lines: prepared.lines, ..Outline::default() },
+        outline: Outline { lines: prepared.lines, statements: prepared.macros, ..Outline::default() },
         outer_frames: Vec::new(),
         frame: Frame::default(),
         offset: 0,

@@ -1,0 +1,77 @@
+//! The macros that hold statements, which the grammar does not see.
+
+use super::{loose_kind, unspliced};
+use crate::syntax::{Kind, directives, fingerprint};
+
+const STATEMENT_WORDS: [&[u8]; 10] =
+    [b"if", b"do", b"while", b"for", b"switch", b"return", b"goto", b"break", b"continue", b"throw"];
+
+/// What each line of one directive is. The body of a macro that holds statements is code.
+pub fn directive_kinds(lines: &[&[u8]]) -> Vec<Kind> {
+    let body = macro_body(lines).filter(|body| body.iter().any(|line| holds_statement(line))).unwrap_or_default();
+    let kind = |(index, line): (usize, &&[u8])| match body.get(index).map_or(Kind::Blank, |part| loose_kind(part)) {
+        Kind::Code => Kind::Code,
+        Kind::Punctuation if index > 0 => Kind::Punctuation,
+        _ if unspliced(line).is_empty() => Kind::Blank,
+        _ => Kind::Directive,
+    };
+    lines.iter().enumerate().map(kind).collect()
+}
+
+/// What each line of a `#define` holds after the macro's name and parameters.
+fn macro_body<'a>(lines: &[&'a [u8]]) -> Option<Vec<&'a [u8]>> {
+    let (b"define", rest) = directives::split(lines[0])? else { return None };
+    let rest = rest.trim_ascii_start();
+    let mut body = lines.to_vec();
+    body[0] = &rest[rest.iter().take_while(|byte| is_word(**byte)).count()..];
+    if body[0].starts_with(b"(") {
+        for part in &mut body {
+            let close = part.iter().position(|&byte| byte == b')');
+            *part = close.map_or(&[], |close| &part[close + 1..]);
+            if close.is_some() {
+                break;
+            }
+        }
+    }
+    Some(body)
+}
+
+fn is_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+fn holds_statement(line: &[u8]) -> bool {
+    line.contains(&b';') || line.split(|byte| !is_word(*byte)).any(|word| STATEMENT_WORDS.contains(&word))
+}
+
+/// Of a whole `#define`, blind to its wrapping and to the white space that parts no tokens.
+pub fn fingerprint(code: &[&[u8]], bare: &[&[u8]]) -> u64 {
+    let mut tight = Vec::new();
+    let mut words = 0;
+    for (code, bare) in code.iter().zip(bare) {
+        let length = code.trim_ascii_end().strip_suffix(b"\\").map_or(code.len(), <[u8]>::len);
+        let mut follows_space = true;
+        for (&byte, &bare_byte) in code[..length].iter().zip(*bare) {
+            if bare_byte.is_ascii_whitespace() {
+                follows_space = true;
+                continue;
+            }
+            let last = tight.last().copied().unwrap_or(b' ');
+            // `#define NAME (x)` has no parameters.
+            let is_after_name = words == 2 && is_word(last);
+            if follows_space && (is_after_name || would_join(last, byte)) {
+                tight.push(b' ');
+            }
+            if is_word(byte) && (follows_space || !is_word(last)) {
+                words += 1;
+            }
+            tight.push(byte);
+            follows_space = false;
+        }
+    }
+    fingerprint::of(&tight)
+}
+
+fn would_join(left: u8, right: u8) -> bool {
+    (is_word(left) && is_word(right)) || (left == right && b"+-&".contains(&left))
+}
