@@ -60,10 +60,6 @@ pub struct Added {
 }
 
 impl Added {
-    fn beside_diff(line: u32, seen: Seen) -> Self {
-        Self { line, seen, by_text: None, by_syntax: None }
-    }
-
     pub fn ignored_as(self, counting: ChangeCounting) -> Option<Kept> {
         self.by_syntax.into_iter().chain(self.by_text).find(|kept| kept.is_ignored(counting))
     }
@@ -163,8 +159,12 @@ fn read(
             by_syntax: by_syntax.get(&line).copied(),
         });
     }
-    added.extend(restyling.hidden.into_iter().map(|line| Added::beside_diff(line, Seen::Hidden)));
-    added.extend(restyling.borrowed.into_iter().map(|line| Added::beside_diff(line, Seen::Borrowed)));
+    for line in restyling.hidden {
+        added.push(Added { line, seen: Seen::Hidden, by_text: None, by_syntax: by_syntax.get(&line).copied() });
+    }
+    for line in restyling.borrowed {
+        added.push(Added { line, seen: Seen::Borrowed, by_text: None, by_syntax: None });
+    }
     added.sort_by_key(|added| added.line);
     Ok((Edit { outline, added }, restyling.lines))
 }

@@ -113,7 +113,13 @@ fn formatting_leaves_out_layout_and_never_meaning() {
         ("a.js", "f(`\n a`);\n", "f(`\n   a`);\n", 1),
         ("a.js", "f();\ng();\n", "g();\nf();\n", 1),
         ("a.js", "f(1);\n", "f(\n  1,\n);\nf(1);\n", 2),
+        ("a.js", "g();\nf(1);\nf(\n  1);\n", "g(); // Why.\nf(1); // Why.\nf(1);\n", 0),
         ("a.lua", "f()\n", "  f()\n", 0),
+        ("a.ts", "f(a as (() => B));\n", "f(a as () => B);\n", 0),
+        ("a.c", "#define F(a,b) { a=-b; g(); }\n", "#define F(a, b) \\\n  { \\\n    a = -b; \\\n    g(); \\\n  }\n", 0),
+        ("a.c", "#define F(a) g(- -a);\n", "#define F(a) g(--a);\n", 1),
+        ("a.c", "#define F(a) g(\" \");\n", "#define F(a) g(\"\");\n", 1),
+        ("a.c", "#define F(a) g(a);\n", "#define F (a) g(a);\n", 1),
     ] {
         let p = edited(path, before, after, &"-".repeat(after.lines().count()));
         p.policy("changed: {ignore: [formatting]}").check("").changed(0, counted);

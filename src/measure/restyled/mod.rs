@@ -88,7 +88,7 @@ pub fn find(change: &FileChange, old: &Version<'_>, new: &Version<'_>, indentati
     lines.retain(|line| line.kind != Kept::Reformatted || !is_borrowed(line.from, line.to));
     let mut taken = fresh.clone();
     taken.extend(lines.iter().map(|line| line.to));
-    lines.extend(statements.reformatted(change, taken));
+    lines.extend(statements.reformatted(change, &hidden, taken));
     let mut borrowed: Vec<u32> = fresh.iter().copied().filter(|&to| is_borrowed(change.trace_back(to), to)).collect();
     borrowed.retain(|to| hidden.binary_search(to).is_err());
     Ok(Restyling { lines, hidden, borrowed })

@@ -46,8 +46,8 @@ impl<'a> Statements<'a> {
         lines(true).filter(|line| !gone.contains(line)).collect()
     }
 
-    /// The added lines of the statements that are not new, less those that are `taken`.
-    pub fn reformatted(&self, change: &FileChange, mut taken: Set<u32>) -> Vec<Restyled> {
+    /// The added and the `hidden` lines of the statements that are not new, less those that are `taken`.
+    pub fn reformatted(&self, change: &FileChange, hidden: &[u32], mut taken: Set<u32>) -> Vec<Restyled> {
         let mut followed = Set::default();
         let mut found = Vec::new();
         for (statement, origin) in self.new.iter().zip(&self.origins) {
@@ -59,7 +59,8 @@ impl<'a> Statements<'a> {
                 from = Some(first);
             }
             for &to in &statement.lines {
-                if change.trace_back(to).is_none() && taken.insert(to) {
+                let is_added = change.trace_back(to).is_none() || hidden.binary_search(&to).is_ok();
+                if is_added && taken.insert(to) {
                     found.push(Restyled { kind: Kept::Reformatted, from, to });
                 }
                 from = None;
