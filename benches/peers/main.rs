@@ -61,7 +61,23 @@ const CHECK_LCOV: Contender =
 
 const JOBS: &[Job] = &[
     Job {
-        name: "check, lcov",
+        name: "check, lcov, 25 changed",
+        folder: || workload::repository(FILES),
+        contenders: &[
+            Contender { command: "gatecov check lcov.info --base recent --json answer.out", answer: changed },
+            Contender {
+                command: "diff-cover lcov.info --compare-branch recent --format json:answer.out",
+                answer: of_diff_cover,
+            },
+            Contender {
+                command: "covguard check --lcov lcov.info --base recent --head HEAD --out answer.out",
+                answer: of_covguard,
+            },
+        ],
+        lines: 250,
+    },
+    Job {
+        name: "check, lcov, 500 changed",
         folder: || workload::repository(FILES),
         contenders: &[
             CHECK_LCOV,

@@ -131,15 +131,19 @@ fn istanbul(out: &mut dyn Write) -> std::io::Result<()> {
 
 const START: &str = "git init -qb main; echo '/*.*' >> .git/info/exclude; echo /ready >> .git/info/exclude";
 
-/// On the branch topic, 20 lines have changed in one file of every 40.
+/// On the branch topic, 20 lines have changed in one file of every 40. The branch recent lacks 25 of those changes.
 pub fn repository(files: usize) -> Result<PathBuf> {
-    once(&format!("repository-{files}"), |folder| {
+    once(&format!("branches-{files}"), |folder| {
         sh(folder, START)?;
         (0..files).try_for_each(|file| source(folder.join(path(file)), file, 0..0))?;
         commit(folder)?;
-        sh(folder, "git checkout -qb topic")?;
-        (0..files).step_by(40).try_for_each(|file| source(folder.join(path(file)), file, 101..121))?;
-        commit(folder)?;
+        let changed: Vec<usize> = (0..files).step_by(40).collect();
+        let (last, earlier) = changed.split_at(25);
+        for (branch, edited) in [("recent", earlier), ("topic", last)] {
+            sh(folder, &format!("git checkout -qb {branch}"))?;
+            edited.iter().try_for_each(|&file| source(folder.join(path(file)), file, 101..121))?;
+            commit(folder)?;
+        }
         write(folder.join("lcov.info"), |out| lcov(out, (0..files).map(path), 0))?;
         if files == FILES {
             write(folder.join("cobertura.xml"), cobertura)?;
