@@ -22,36 +22,50 @@ struct Progress {
     is_given_up: AtomicBool,
 }
 
-/// None if the parser stalls or crawls.
-pub fn parse(language: Language, text: &[u8]) -> Option<Tree> {
-    let progress = Arc::new(Progress::default());
-    let (sender, receiver) = mpsc::channel();
-    let work = {
-        let text = text.to_vec();
-        let progress = progress.clone();
-        move || sender.send(parse_until_given_up(&language, &text, &progress))
-    };
-    std::thread::Builder::new().stack_size(STACK).spawn(work).ok()?;
+/// How a parse has gone, tick by tick.
+#[derive(Default)]
+struct Pace {
+    ticks: usize,
+    last_advance: usize,
+    offset: usize,
+}
 
-    let mut ticks = 0;
-    let mut last_advance = 0;
-    let mut last_offset = 0;
-    loop {
-        match receiver.recv_timeout(TICK) {
-            Ok(tree) => return tree,
-            Err(mpsc::RecvTimeoutError::Disconnected) => return None,
-            Err(mpsc::RecvTimeoutError::Timeout) => ticks += 1,
-        }
-        let offset = progress.offset.load(Ordering::Relaxed);
-        if offset > last_offset {
-            last_offset = offset;
-            last_advance = ticks;
-        }
-        if ticks > PATIENCE + last_advance.min(offset / BYTES_IN_A_TICK) {
-            progress.is_given_up.store(true, Ordering::Relaxed);
-            return None;
+impl Pace {
+    fn tick(&mut self, offset: usize) {
+        self.ticks += 1;
+        if offset > self.offset {
+            self.offset = offset;
+            self.last_advance = self.ticks;
         }
     }
+
+    fn is_too_slow(&self) -> bool {
+        self.ticks > PATIENCE + self.last_advance.min(self.offset / BYTES_IN_A_TICK)
+    }
+}
+
+/// None if the parser stalls or crawls.
+pub fn parse(language: Language, text: &[u8]) -> Option<Tree> {
+    let text = text.to_vec();
+    watch(TICK, move |progress| parse_until_given_up(&language, &text, progress))
+}
+
+fn watch(tick: Duration, work: impl FnOnce(&Progress) -> Option<Tree> + Send + 'static) -> Option<Tree> {
+    let progress = Arc::new(Progress::default());
+    let shared = progress.clone();
+    let (sender, receiver) = mpsc::channel();
+    std::thread::Builder::new().stack_size(STACK).spawn(move || sender.send(work(&shared))).ok()?;
+
+    let mut pace = Pace::default();
+    while !pace.is_too_slow() {
+        match receiver.recv_timeout(tick) {
+            Ok(tree) => return tree,
+            Err(mpsc::RecvTimeoutError::Disconnected) => return None,
+            Err(mpsc::RecvTimeoutError::Timeout) => pace.tick(progress.offset.load(Ordering::Relaxed)),
+        }
+    }
+    progress.is_given_up.store(true, Ordering::Relaxed);
+    None
 }
 
 fn parse_until_given_up(language: &Language, text: &[u8], progress: &Progress) -> Option<Tree> {
@@ -63,4 +77,40 @@ fn parse_until_given_up(language: &Language, text: &[u8], progress: &Progress) -
     };
     let options = ParseOptions::new().progress_callback(&mut report);
     parser.parse_with_options(&mut |offset, _| text.get(offset..).unwrap_or_default(), None, Some(options))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The tick at which a parse is given up, if it is within a thousand.
+    fn given_up_at(offset_at: impl Fn(usize) -> usize) -> Option<usize> {
+        let mut pace = Pace::default();
+        (1..1000).find(|&tick| {
+            pace.tick(offset_at(tick));
+            pace.is_too_slow()
+        })
+    }
+
+    #[test]
+    fn a_parse_may_be_long_but_may_not_stall_or_crawl() {
+        assert_eq!(given_up_at(|tick| tick * BYTES_IN_A_TICK), None);
+        assert_eq!(given_up_at(|tick| tick.min(5) * 100 * BYTES_IN_A_TICK), Some(5 + PATIENCE + 1));
+        assert_eq!(given_up_at(|tick| tick), Some(PATIENCE + 1));
+    }
+
+    #[test]
+    fn a_stalled_parse_is_left_and_stops_when_it_wakes() {
+        let (wake, woken) = mpsc::channel();
+        let (tell, told) = mpsc::channel();
+        let tree = watch(Duration::from_millis(1), move |progress| {
+            woken.recv().unwrap();
+            let tree = parse_until_given_up(&tree_sitter_c::LANGUAGE.into(), &b"f();\n".repeat(1000), progress);
+            tell.send(tree.is_some()).unwrap();
+            tree
+        });
+        assert!(tree.is_none());
+        wake.send(()).unwrap();
+        assert_eq!(told.recv(), Ok(false));
+    }
 }
