@@ -1,6 +1,6 @@
 //! The conditional directives that C, C# and Swift share.
 
-use super::{Kind, Outline};
+use super::{Kind, Outline, is_word};
 use crate::support::text;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,7 +13,7 @@ pub enum Conditional {
 /// A directive's name, and what follows it.
 pub fn split(line: &[u8]) -> Option<(&[u8], &[u8])> {
     let rest = line.trim_ascii_start().strip_prefix(b"#")?.trim_ascii_start();
-    Some(rest.split_at(rest.iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count()))
+    Some(rest.split_at(rest.iter().take_while(|byte| is_word(**byte)).count()))
 }
 
 impl Conditional {

@@ -46,6 +46,10 @@ pub fn outline(path: &str, source: &[u8]) -> Outline {
     parsed.unwrap_or_else(|why| plain::outline(language, source, why))
 }
 
+fn is_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
 fn as_written(source: &[u8]) -> Prepared {
     let lines = vec![Line::default(); text::line_count(source) as usize];
     Prepared { text: source.to_vec(), lines, macros: Vec::new() }

@@ -3,6 +3,7 @@
 use memchr::memmem;
 
 use crate::support::text;
+use crate::syntax::is_word;
 
 /// Each text has the source's length, and its lines.
 pub struct Stripped {
@@ -90,7 +91,7 @@ fn quoted(rest: &[u8]) -> usize {
 }
 
 fn is_raw_prefix(before: &[u8]) -> bool {
-    let length = before.iter().rev().take(4).take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count();
+    let length = before.iter().rev().take(4).take_while(|byte| is_word(**byte)).count();
     matches!(&before[before.len() - length..], b"R" | b"LR" | b"uR" | b"UR" | b"u8R")
 }
 

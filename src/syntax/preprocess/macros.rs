@@ -1,7 +1,7 @@
 //! The macros that hold statements, which the grammar does not see.
 
 use super::{loose_kind, unspliced};
-use crate::syntax::{Kind, directives, fingerprint};
+use crate::syntax::{Kind, directives, fingerprint, is_word};
 
 const STATEMENT_WORDS: [&[u8]; 10] =
     [b"if", b"do", b"while", b"for", b"switch", b"return", b"goto", b"break", b"continue", b"throw"];
@@ -34,10 +34,6 @@ fn macro_body<'a>(lines: &[&'a [u8]]) -> Option<Vec<&'a [u8]>> {
         }
     }
     Some(body)
-}
-
-fn is_word(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
 fn holds_statement(line: &[u8]) -> bool {

@@ -5,7 +5,7 @@ use tree_sitter::{Node, TreeCursor};
 use super::Walk;
 use crate::support::text;
 use crate::syntax::marks::{Mark, MarkSet, first_line, lines_of};
-use crate::syntax::{Kind, fingerprint};
+use crate::syntax::{Kind, fingerprint, is_word};
 
 const BRACKETS: &[u8] = b"()[]{},;\\";
 const QUOTES: &[u8] = b"\"'`#)";
@@ -91,7 +91,7 @@ impl<'a> Walk<'a> {
 
     fn classify(&self, cursor: &TreeCursor<'_>, marks: MarkSet, written: &[u8]) -> Token {
         let is_named = cursor.node().is_named();
-        let has_word = written.iter().any(|byte| byte.is_ascii_alphanumeric() || *byte == b'_' || !byte.is_ascii());
+        let has_word = written.iter().any(|byte| is_word(*byte) || !byte.is_ascii());
         if marks.has(Mark::Punctuation) {
             return Token::Delimiter;
         }
