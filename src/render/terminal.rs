@@ -5,7 +5,7 @@ use anstyle::{AnsiColor, Style};
 
 use super::wording::{self, Mark};
 use crate::coverage::Notice;
-use crate::gate::{FileResult, Status, Verdict};
+use crate::gate::{FileResult, Rule, Status, Verdict};
 use crate::measure::NeverRan;
 use crate::support::escape::terminal as safe;
 use crate::support::problem::Problem;
@@ -32,17 +32,18 @@ fn label(status: Status, text: &str) -> String {
 }
 
 pub fn render(verdict: &Verdict) -> String {
+    let rules = shown_rules(verdict);
     let title = format!(
         "{} {}",
         label(verdict.status, &format!("{}:", verdict.status.as_str().to_uppercase())),
-        wording::headline(verdict)
+        wording::headline(&rules)
     );
     let functions = wording::never_ran(verdict);
     let named = &functions[..functions.len().min(FUNCTIONS)];
     let mut to_test: Vec<_> =
         wording::files_to_test(verdict).into_iter().map(|file| (file, lines_to_quote(file, named))).collect();
     to_test.retain(|(_, lines)| !lines.is_empty());
-    let mut blocks = vec![vec![title], rows(verdict), never_ran(named, functions.len() - named.len())];
+    let mut blocks = vec![vec![title], rows(verdict, &rules), never_ran(named, functions.len() - named.len())];
     blocks.extend(to_test.iter().take(FILES).map(|(file, lines)| file_to_test(file, lines)));
     if let Some(rest @ [_, ..]) = to_test.get(FILES..) {
         let lines: usize = rest.iter().map(|(_, lines)| lines.len()).sum();
@@ -60,12 +61,17 @@ pub fn render(verdict: &Verdict) -> String {
     blocks.iter().map(|block| block.join("\n") + "\n").collect::<Vec<_>>().join("\n")
 }
 
-/// A row for each rule worth a look, and one for each main figure that has no rule.
-fn rows(verdict: &Verdict) -> Vec<String> {
-    let is_quiet = |rule: &&crate::gate::Rule| rule.status == Status::Pass && !rule.id.contains('.');
-    let rules = wording::worst_first(verdict).into_iter().filter(|rule| !is_quiet(rule));
+/// A guard that found nothing is not worth a row.
+fn shown_rules(verdict: &Verdict) -> Vec<&Rule> {
+    let mut rules = wording::worst_first(verdict);
+    rules.retain(|rule| rule.status != Status::Pass || rule.id.contains('.'));
+    rules
+}
+
+/// A row for each rule, and one for each main figure that has no rule.
+fn rows(verdict: &Verdict, rules: &[&Rule]) -> Vec<String> {
     let mut rows: Vec<_> =
-        rules.map(|rule| (Some(rule.status), wording::rule_name(rule), rule.message.clone())).collect();
+        rules.iter().map(|rule| (Some(rule.status), wording::rule_name(rule), rule.message.clone())).collect();
     let since = verdict
         .baseline
         .as_ref()

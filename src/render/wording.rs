@@ -6,11 +6,11 @@ use crate::measure::NeverRan;
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural, short_commit};
 
-/// "1 of 3 rules is not met".
-pub fn headline(verdict: &Verdict) -> String {
-    let count = |status| verdict.rules.iter().filter(|rule| rule.status == status).count();
+/// "1 of 3 rules is not met", of the rules that an output shows.
+pub fn headline(rules: &[&Rule]) -> String {
+    let count = |status| rules.iter().filter(|rule| rule.status == status).count();
     let of_all = |count: usize, one: &str, many: &str| {
-        format!("{count} of {} {}", plural(verdict.rules.len(), "rule"), if count == 1 { one } else { many })
+        format!("{count} of {} {}", plural(rules.len(), "rule"), if count == 1 { one } else { many })
     };
     match (count(Status::Fail), count(Status::Warn), count(Status::Skip)) {
         (0, 0, 0) => "every rule is met".into(),

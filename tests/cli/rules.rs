@@ -85,3 +85,11 @@ fn a_change_cannot_lower_its_own_bar_unseen() {
     p.policy("").check("").exits(2).says("both");
     Project::grown().policy("changed: {lines: 10}").check("--policy-from-base").exits(0).notes("policy-source");
 }
+
+#[test]
+fn the_headline_counts_the_rules_below_it() {
+    let p = Project::grown();
+    p.policy("changed: {lines: 80}\ntotal: {lines: 1}").check("").exits(1).says("1 of 2 rules is not met");
+    p.commit(&[("src/new.c", FUNCTION)]);
+    p.report("+++++-").check("").exits(1).says("2 of 3 rules are not met");
+}

@@ -251,7 +251,7 @@ impl Site<'_> {
             .map(|notice| NoticeRow { message: message(&notice.message), code: notice.code });
         let index = Index {
             status: verdict.status.as_str(),
-            headline: wording::headline(verdict),
+            headline: wording::headline(&wording::worst_first(verdict)),
             provenance: visible(&wording::provenance(verdict)),
             cards: cards(verdict.total, verdict.changed, verdict.baseline.as_ref().map(|baseline| &baseline.delta)),
             unmet_rules: unmet.into_iter().map(RuleRow::of).collect(),
