@@ -37,6 +37,7 @@ codes! {
     RemoteUnreachable = "remote-unreachable",
     BaselineMissing = "baseline-missing",
     VanishedFile = "vanished-file",
+    UnmeasuredLanguage = "unmeasured-language",
     TestSetAside = "test-set-aside",
     UnparsedFile = "unparsed-file",
     MarkerAdded = "marker-added",

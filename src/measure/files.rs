@@ -4,12 +4,12 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::inspect::{Inspection, Inspector};
-use super::{ChangedCode, Edits, Finding, MeasuredFile, Tree, stale};
+use super::{ChangedCode, Edits, Finding, MeasuredFile, Tree, set_aside, stale};
 use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
 use crate::policy::{ChangeCounting, Policy};
 use crate::support::{ranges, text};
 use crate::syntax::Unparsed;
-use crate::syntax::role::{self, Role};
+use crate::syntax::role::Role;
 
 pub struct Inspected {
     /// The files in scope, sorted by path.
@@ -56,7 +56,7 @@ fn inspect_file(
         file.edited = change.hunks.iter().map(|hunk| hunk.new.clone()).collect();
         ranges::join(&mut file.edited);
         file.edit = edits.of(path).cloned();
-        file.is_test = Role::of(path) == Role::Test;
+        file.is_test = tree.policy.role(path) == Role::Test;
         notices.extend(about_edit(tree.policy, file));
     }
     Ok((stale, notices))
@@ -67,16 +67,10 @@ fn about_edit(policy: &Policy, file: &MeasuredFile) -> Option<Notice> {
     let path = &file.path;
     let countings: Vec<_> = policy.judging_change_of(path).map(|part| part.counting).collect();
     let counting = *countings.first()?;
-    if let Some(pattern) = role::test_pattern(path)
-        && !countings.iter().any(|counting| counting.count_tests)
-    {
+    if file.is_test && !countings.iter().any(|counting| counting.count_tests) {
         let missed = ChangedCode::of(file, ChangeCounting { count_tests: true, ..counting })?.missed().count();
-        let message = format!(
-            "{path} is a test by its name ({pattern}), and was set aside with {}; \
-             if it is product code, set `changed.count_tests`",
-            text::plural(missed, "missed changed line")
-        );
-        return (missed > 0).then(|| Notice::about(Code::TestSetAside, path, message));
+        let what = format!("with {}", text::plural(missed, "missed changed line"));
+        return set_aside::notice(policy, path, &what).filter(|_| missed > 0);
     }
     let why = file.edit.as_ref()?.outline.unparsed?;
     let message = format!("{path} was not parsed, since {}; its lines count as they are reported", why.reason());

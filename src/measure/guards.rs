@@ -1,60 +1,93 @@
-//! Looks at the changed files of the measured languages, whether or not a report names them.
+//! Looks at the changed files, whether or not a report names them.
 
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::markers::Markers;
-use super::unmeasured::NewCode;
-use super::{Edit, Edits, Finding, MeasuredFile, Tree, unrecorded};
+use super::new_code::NewCode;
+use super::{Edit, Edits, Finding, MeasuredFile, Tree, markers, set_aside, unmeasured, unrecorded};
 use crate::coverage::{Code, Notice, RepoPath};
+use crate::policy::{Policy, Reaction};
 use crate::repo::FileChange;
-use crate::support::{Set, text};
+use crate::support::patterns::Patterns;
+use crate::support::{Set, escape};
 use crate::syntax::language::Language;
-use crate::syntax::role::{self, Role};
+use crate::syntax::role::{Role, generated, testing};
 
+#[derive(Default)]
 pub struct Guarded {
     pub unmeasured: Vec<Finding>,
     pub notices: Vec<Notice>,
 }
 
-pub fn check(tree: Tree<'_>, edits: &Edits, languages: &Set<String>, files: &[MeasuredFile]) -> Result<Guarded> {
-    let is_guarded = |path: &str| tree.counts(path) && languages.contains(Language::name_of(path));
-    let edited: Vec<_> = tree.change.edited().filter(|(path, _)| is_guarded(path)).collect();
-    let findings = edited.par_iter().map(|(path, change)| match edits.of(path) {
-        Some(edit) if Role::is_product(path) => unmeasured(tree, path, change, edit, MeasuredFile::find(files, path)),
-        _ => Ok(Vec::new()),
-    });
-    let findings: Vec<Vec<Finding>> = findings.collect::<Result<_>>()?;
-    Ok(Guarded {
-        unmeasured: findings.concat(),
-        notices: edited.iter().filter_map(|(path, change)| added_markers(path, change)).collect(),
-    })
+/// What the reports have measured.
+#[derive(Clone, Copy)]
+pub struct Known<'a> {
+    pub languages: &'a Set<String>,
+    pub files: &'a [MeasuredFile],
 }
 
-fn unmeasured(
-    tree: Tree<'_>,
-    path: &RepoPath,
-    change: &FileChange,
-    edit: &Edit,
-    measured: Option<&MeasuredFile>,
-) -> Result<Vec<Finding>> {
+/// Whether a changed file must be parsed, though no report may name it.
+pub fn looks_at(policy: &Policy, languages: &Set<String>, path: &str) -> bool {
+    let is_measured_language = languages.contains(Language::name_of(path));
+    match policy.role(path) {
+        Role::Product => is_measured_language || Language::of(path).is_some(),
+        Role::Test => is_measured_language && !testing::is_certain(path),
+        Role::Support | Role::Generated => false,
+    }
+}
+
+pub fn check(tree: Tree<'_>, edits: &Edits, known: Known<'_>) -> Result<Guarded> {
+    let edited: Vec<_> = tree.change.edited().filter(|(path, _)| tree.counts(path)).collect();
+    let of_files = edited.par_iter().map(|(path, change)| match edits.of(path) {
+        Some(edit) if looks_at(tree.policy, known.languages, path) => check_file(tree, known, path, change, edit),
+        _ => Ok(Guarded::default()),
+    });
+    let mut all = Guarded::default();
+    for of_file in of_files.collect::<Result<Vec<_>>>()? {
+        all.unmeasured.extend(of_file.unmeasured);
+        all.notices.extend(of_file.notices);
+    }
+    for (path, change) in edited {
+        if known.languages.contains(Language::name_of(path)) {
+            all.notices.extend(markers::added(path, change));
+        }
+    }
+    Ok(all)
+}
+
+fn check_file(tree: Tree<'_>, known: Known<'_>, path: &RepoPath, change: &FileChange, edit: &Edit) -> Result<Guarded> {
     let source = tree.tracked.text(path)?;
-    if role::says_generated(&source) {
-        return Ok(Vec::new());
+    if generated::by_header(&source) {
+        return Ok(Guarded::default());
     }
     let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
     let code = NewCode::find(path, change, edit, &source, &countings);
-    Ok(match measured {
-        Some(file) => unrecorded::check(&code, &file.coverage),
-        None => code.without_report().into_iter().collect(),
-    })
+    let is_product = tree.policy.role(path) == Role::Product;
+    let mut guarded = Guarded::default();
+    match MeasuredFile::find(known.files, path) {
+        Some(file) if is_product => guarded.unmeasured = unrecorded::check(&code, &file.coverage),
+        Some(_) => {}
+        None if is_product && known.languages.contains(Language::name_of(path)) => {
+            guarded.unmeasured.extend(unmeasured::check(&code));
+        }
+        None if tree.policy.unmeasured == Reaction::Ignore || code.in_bodies().is_empty() => {}
+        None if is_product => guarded.notices.extend(in_another_language(&code)),
+        None if set_aside::may_be_product(tree.tracked, path) => {
+            guarded.notices.extend(set_aside::notice(tree.policy, path, "with new code that no report has"));
+        }
+        None => {}
+    }
+    Ok(guarded)
 }
 
-fn added_markers(path: &RepoPath, change: &FileChange) -> Option<Notice> {
-    if Markers::count_in(&change.added) <= Markers::count_in(&change.removed) {
+fn in_another_language(code: &NewCode<'_>) -> Option<Notice> {
+    if unmeasured::is_beside_the_product(code) {
         return None;
     }
-    let marked = change.added_lines().filter(|(_, line)| Markers::count_in(line) > 0);
-    let lines = text::some_of(marked.map(|(number, _)| number.to_string()), 10);
-    Some(Notice::about(Code::MarkerAdded, path, format!("the change adds an exclusion marker at {path}:{lines}")))
+    let path = code.path;
+    let message = format!(
+        "{path} has new code, and no report measures its language; give its report too, or add to the policy:  exclude: [{}]",
+        escape::yaml(&Patterns::literal(path))
+    );
+    Some(Notice::about(Code::UnmeasuredLanguage, path, message))
 }

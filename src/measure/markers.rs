@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::coverage::FileCoverage;
+use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
+use crate::repo::FileChange;
 use crate::support::{ranges, text};
 
 const TOOLS: [&str; 3] = ["LCOV", "GCOVR", "GRCOV"];
@@ -81,6 +82,16 @@ impl Markers {
             file.retain_branches(|line| !ranges::holds(&self.branches, line));
         }
     }
+}
+
+/// The notice of a change that adds more markers than it removes.
+pub fn added(path: &RepoPath, change: &FileChange) -> Option<Notice> {
+    if Markers::count_in(&change.added) <= Markers::count_in(&change.removed) {
+        return None;
+    }
+    let marked = change.added_lines().filter(|(_, line)| Markers::count_in(line) > 0);
+    let lines = text::some_of(marked.map(|(number, _)| number.to_string()), 10);
+    Some(Notice::about(Code::MarkerAdded, path, format!("the change adds an exclusion marker at {path}:{lines}")))
 }
 
 fn marker_at(source: &[u8], at: usize) -> Option<(Kind, bool)> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Finding;
 use super::fate::Records;
-use super::unmeasured::NewCode;
+use super::new_code::NewCode;
 use crate::coverage::FileCoverage;
 use crate::support::ranges;
 use crate::syntax::Outline;

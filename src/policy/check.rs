@@ -40,6 +40,7 @@ pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
             include: patterns(&yaml, "include", &written.include.unwrap_or_default())?,
             exclude: patterns(&yaml, "exclude", &written.exclude.unwrap_or_default())?,
         },
+        tests: patterns(&yaml, "tests", &written.tests.unwrap_or_default())?,
         path_map: written.path_map.into_iter().flatten().collect(),
         parts,
         baseline_missing: baseline.missing.unwrap_or(Severity::Warn),

@@ -13,6 +13,7 @@ use crate::coverage::{Metric, PerMetric, Percent};
 use crate::formats::input::{self, Input};
 use crate::support::patterns::Patterns;
 use crate::support::problem::Problem;
+use crate::syntax::role::Role;
 pub use written::{Reaction, Report, Severity};
 use yaml::Yaml;
 
@@ -23,6 +24,8 @@ const DEFAULT: &str = include_str!("../../policies/default.yml");
 pub struct Policy {
     pub reports: Vec<Report>,
     pub scope: Scope,
+    /// Overrules the conventional names of tests.
+    pub tests: Patterns,
     pub path_map: Vec<(String, String)>,
     /// The whole project first, then each component.
     pub parts: Vec<Part>,
@@ -132,6 +135,15 @@ impl Policy {
 
     pub fn project(&self) -> &Part {
         &self.parts[0]
+    }
+
+    /// What `tests` says of a file, or else its name.
+    pub fn role(&self, path: &str) -> Role {
+        match self.tests.deciding(path) {
+            Some(pattern) if pattern.starts_with('!') => Role::Product,
+            Some(_) => Role::Test,
+            None => Role::of(path),
+        }
     }
 
     /// The parts whose `changed` rules apply to a file.

@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use super::{Part, Policy};
 use crate::support::text;
+use crate::syntax::role::Role;
 
 /// `files` are the tracked files, on which patterns are compared.
 pub fn compare<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a str> + Clone) -> Vec<String> {
@@ -25,6 +26,7 @@ pub fn compare<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a s
     } else if !dropped.is_empty() {
         ways.push(format!("include and exclude now leave out {}", text::some_of(dropped, 3)));
     }
+    ways.extend(new_tests(old, new, files.clone()));
     for before in &old.parts {
         let place = before.name.as_ref().map_or(String::new(), |name| format!("component {name}: "));
         let of_part = match new.parts.iter().find(|part| part.name == before.name) {
@@ -44,6 +46,16 @@ pub fn compare<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a s
     ];
     ways.extend(that_hold(switches));
     ways
+}
+
+/// A file that becomes a test is no longer judged, unless it had a test's name all along.
+fn new_tests<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a str>) -> Option<String> {
+    if old.tests.written() == new.tests.written() {
+        return None;
+    }
+    let is_new_test = |file: &&str| new.role(file) == Role::Test && old.role(file) != Role::Test;
+    let tests: Vec<&str> = files.filter(is_new_test).collect();
+    (!tests.is_empty()).then(|| format!("tests now takes in {}", text::some_of(tests, 3)))
 }
 
 fn compare_parts<'a>(old: &Part, new: &Part, mut files: impl Iterator<Item = &'a str>) -> Vec<String> {

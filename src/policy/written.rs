@@ -24,6 +24,8 @@ pub struct Policy {
     pub include: Option<Vec<String>>,
     /// These files do not count. Gitignore syntax.
     pub exclude: Option<Vec<String>>,
+    /// Test files, beside those with conventional names. With `!`, product code. Gitignore syntax.
+    pub tests: Option<Vec<String>>,
     /// Prefixes of report paths, and the repository folders that they stand for.
     pub path_map: Option<BTreeMap<String, String>>,
     /// Minimums for all files together.

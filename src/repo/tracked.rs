@@ -138,10 +138,15 @@ impl Tracked {
         self.entry(path).is_some_and(|entry| entry.as_staged)
     }
 
-    pub fn has_folder(&self, folder: &str) -> bool {
-        let prefix = format!("{folder}/");
+    /// The files in a folder and in those within it. The empty folder holds them all.
+    pub fn below(&self, folder: &str) -> impl Iterator<Item = &RepoPath> + use<'_> {
+        let prefix = if folder.is_empty() { String::new() } else { format!("{folder}/") };
         let first = self.entries.partition_point(|entry| *entry.path < *prefix);
-        self.entries.get(first).is_some_and(|entry| entry.path.starts_with(&prefix))
+        self.entries[first..].iter().map(|entry| &entry.path).take_while(move |path| path.starts_with(&prefix))
+    }
+
+    pub fn has_folder(&self, folder: &str) -> bool {
+        !folder.is_empty() && self.below(folder).next().is_some()
     }
 
     pub(super) fn location(&self, entry: &Entry) -> PathBuf {

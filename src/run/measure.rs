@@ -25,7 +25,6 @@ use crate::resolve::gather::{Ambiguity, Gathered, Gatherer};
 use crate::support::files;
 use crate::support::problem::Problem;
 use crate::syntax::language::Language;
-use crate::syntax::role::Role;
 
 #[derive(Debug, Clone)]
 pub enum Purpose {
@@ -98,14 +97,13 @@ impl Session<'_> {
         let languages = Language::names_of(reported.chain(carried.map(|file| &*file.path)));
         let first_reported = gathered.files.first().map(|(path, _)| path.clone());
 
-        let is_guarded = |path: &str| languages.contains(Language::name_of(path)) && Role::is_product(path);
-        let edits = Edits::find(tree, |path| gathered.has(path) || is_guarded(path))?;
+        let edits = Edits::find(tree, |path| gathered.has(path) || guards::looks_at(&policy, &languages, path))?;
         let inspected = measure::files::inspect(tree, &inspector, gathered.files, &edits)?;
         let compared = sought.compare(tree, &edits, base_commit, inspected.files)?;
         if compared.files.is_empty() && purpose.traced().is_none() {
             return Err(nothing_in_scope(first_reported).into());
         }
-        let guarded = guards::check(tree, &edits, &languages, &compared.files)?;
+        let guarded = guards::check(tree, &edits, guards::Known { languages: &languages, files: &compared.files })?;
         let of_diff = if args.diff.is_some() { stale::against_patch(tree, &compared.files)? } else { Vec::new() };
         let mut stale = [inspected.stale, of_diff].concat();
         stale.extend(stale::by_age(tree, &gathered.reports, self.file_times(purpose), &stale));

@@ -14,7 +14,8 @@ impl Session<'_> {
     pub(super) fn policy_notices(&self, policy: &Policy, base: Option<&Base>, tracked: &Tracked) -> Vec<Notice> {
         let paths = tracked.paths().map(|path| &**path);
         let mut notices = Vec::new();
-        let lists = [("include", &policy.scope.include), ("exclude", &policy.scope.exclude)].into_iter();
+        let lists = [("include", &policy.scope.include), ("exclude", &policy.scope.exclude), ("tests", &policy.tests)]
+            .into_iter();
         for (key, patterns) in lists.chain(policy.parts.iter().map(|part| ("components", &part.paths))) {
             let unused = patterns.unused(paths.clone()).into_iter();
             notices.extend(unused.map(|pattern| {

@@ -24,7 +24,8 @@ impl Patterns {
                 return Err((index, format!("the pattern `{pattern}` can match nothing")));
             }
             // People write `./src` for what gitignore spells `/src`.
-            let line = pattern.strip_prefix("./").map_or_else(|| pattern.clone(), |rest| format!("/{rest}"));
+            let is_dotted = pattern.trim_start_matches('!').starts_with("./");
+            let line = if is_dotted { pattern.replacen("./", "/", 1) } else { pattern.clone() };
             builder.add_line(None, &line).map_err(|error| (index, error.to_string()))?;
         }
         Ok(Self { written: written.to_vec(), matcher: builder.build().map_err(|error| (0, error.to_string()))? })
@@ -38,15 +39,18 @@ impl Patterns {
         self.written.is_empty()
     }
 
-    /// The pattern that takes in `path`, unless a `!` pattern takes it out again.
-    pub fn matching(&self, path: &str) -> Option<&str> {
+    /// The pattern that has the last word on `path`. It starts with `!` if it takes the path out.
+    pub fn deciding(&self, path: &str) -> Option<&str> {
         if self.is_empty() {
             return None;
         }
-        match self.matcher.matched_path_or_any_parents(path.trim_start_matches('/'), false) {
-            ignore::Match::Ignore(pattern) => Some(pattern.original()),
-            _ => None,
-        }
+        let found = self.matcher.matched_path_or_any_parents(path.trim_start_matches('/'), false);
+        found.inner().map(|pattern| pattern.original())
+    }
+
+    /// The pattern that takes in `path`, unless a `!` pattern takes it out again.
+    pub fn matching(&self, path: &str) -> Option<&str> {
+        self.deciding(path).filter(|pattern| !pattern.starts_with('!'))
     }
 
     pub fn matches(&self, path: &str) -> bool {
@@ -85,7 +89,7 @@ mod tests {
 
     #[test]
     fn folders_negations_and_dot_slash_work_as_in_gitignore() {
-        let list = patterns(&["gen/", "./src/**", "!src/keep.c"]);
+        let list = patterns(&["gen/", "./src/**", "!./src/keep.c"]);
         assert!(list.matches("a/gen/x.c") && list.matches("src/a/b.c"));
         assert!(!list.matches("src/keep.c") && !list.matches("lib/src/a.c"));
     }

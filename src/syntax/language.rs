@@ -20,6 +20,8 @@ pub struct Language {
     pub(super) generated: &'static [&'static str],
     /// Build scripts and the like, in lower case.
     pub(super) support_files: &'static [&'static str],
+    /// Folders of configuration, from the root.
+    pub(super) support_folders: &'static [&'static str],
     /// As `config` makes `vite.config.ts` no product code.
     pub(super) support_parts: &'static [&'static str],
     /// Why such a file may rightly be in no report.
@@ -49,6 +51,12 @@ pub struct TestNames {
     pub stems: &'static [&'static str],
     /// A folder named `spec` holds tests.
     pub has_specs: bool,
+    /// The compiler keeps such files out of the product.
+    pub are_reserved: bool,
+}
+
+impl TestNames {
+    pub const NONE: Self = Self { endings: &[], starts: &[], stems: &[], has_specs: false, are_reserved: false };
 }
 
 impl Language {

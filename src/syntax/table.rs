@@ -43,7 +43,7 @@ const USUAL_TESTS: TestNames = TestNames {
     endings: &["_test", "_tests", "_unittest", "-test", ".test", ".Tests"],
     starts: &["test_", "test-", "tst_"],
     stems: &["test", "tests", "conftest", "setupTests"],
-    has_specs: false,
+    ..TestNames::NONE
 };
 const CLASS_TESTS: TestNames =
     TestNames { endings: &["Test", "Tests", "_test", "_tests", "_unittest", "-test", ".test"], ..USUAL_TESTS };
@@ -64,6 +64,7 @@ pub const UNKNOWN: Language = Language {
     tests: &USUAL_TESTS,
     generated: &[],
     support_files: &[],
+    support_folders: &[],
     support_parts: &[],
     doubt: None,
     file_conditions: &[],
@@ -157,7 +158,7 @@ pub static LANGUAGES: &[Language] = &[
         name: "Go",
         extensions: &["go"],
         reading: Parsed(as_written, &[&GO]),
-        tests: &TestNames { endings: &["_test"], starts: &[], stems: &[], has_specs: false },
+        tests: &TestNames { endings: &["_test"], are_reserved: true, ..TestNames::NONE },
         generated: &[".pb.go", ".gen.go", "_generated.go"],
         support_files: &["magefile.go"],
         file_conditions: &["//go:build"],
@@ -182,7 +183,15 @@ pub static LANGUAGES: &[Language] = &[
         support_files: &["package.swift"],
         ..SLASHES
     },
-    Language { name: "Ruby", extensions: &["rb"], reading: Parsed(as_written, &[&RUBY]), tests: &SPECS, ..HASH },
+    Language {
+        name: "Ruby",
+        extensions: &["rb"],
+        reading: Parsed(as_written, &[&RUBY]),
+        tests: &SPECS,
+        support_files: &["extconf.rb", "mkrf_conf.rb"],
+        support_folders: &["config", "db", "tasks", "rakelib"],
+        ..HASH
+    },
     Language {
         name: "PHP",
         extensions: &["php"],

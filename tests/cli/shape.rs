@@ -14,7 +14,7 @@ const MAY_IMPORT: &[(&str, &str)] = &[
     ("capture", "support coverage formats"),
     ("reports", "support coverage repo formats capture"),
     ("resolve", "support coverage syntax repo capture reports"),
-    ("policy", "support coverage formats"),
+    ("policy", "support coverage syntax formats"),
     ("baseline", "support coverage repo"),
     ("ci", "support repo"),
     ("measure", "support coverage syntax repo resolve policy baseline"),

@@ -11,11 +11,12 @@ use crate::ci::Ci;
 use crate::coverage::Metric;
 use crate::gate::{FileResult, Verdict};
 use crate::measure::MeasuredFile;
+use crate::policy::Policy;
 use crate::resolve::Target;
 use crate::run::{ChangeArgs, Measured, Purpose, ReportArgs, Session, StoreArgs};
 use crate::support::problem::Problem;
 use crate::support::{files, path, text};
-use crate::syntax::role::{self, Role};
+use crate::syntax::role::{Role, testing};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -114,20 +115,26 @@ fn policy(file: &str, measured: &Measured) -> Facts {
         .iter()
         .filter_map(|part| Some(format!("{}, by {}", part.name.as_ref()?, part.paths.matching(file)?)));
     facts.extend(components.map(|component| ("component", component)));
-    facts.extend(
-        match (Role::of(file), role::test_pattern(file)) {
-            (_, Some(pattern)) if measured.policy.project().counting.count_tests => {
-                Some(format!("a test, by {pattern}; `count_tests` is on"))
-            }
-            (_, Some(pattern)) => Some(format!(
-                "a test, by {pattern}, so its lines are not changed lines unless `changed.count_tests` is on"
-            )),
-            (Role::Product, _) => None,
-            _ => Some("by its name it is not product code, so it need not be in a report".into()),
-        }
-        .map(|role| ("role", role)),
-    );
+    facts.extend(role(file, &measured.policy).map(|role| ("role", role)));
     facts
+}
+
+fn role(file: &str, policy: &Policy) -> Option<String> {
+    let by_policy = policy.tests.deciding(file).map(|pattern| format!("{pattern} in `tests`"));
+    match policy.role(file) {
+        Role::Product => Some(format!("product code, by {}", by_policy?)),
+        Role::Support | Role::Generated => {
+            Some("by its name it is not product code, so it need not be in a report".into())
+        }
+        Role::Test => {
+            let sign = by_policy.or_else(|| Some(testing::sign(file)?.pattern()))?;
+            Some(if policy.project().counting.count_tests {
+                format!("a test, by {sign}; `count_tests` is on")
+            } else {
+                format!("a test, by {sign}, so its lines are not changed lines unless `changed.count_tests` is on")
+            })
+        }
+    }
 }
 
 fn figures(result: &FileResult, measured: &Measured, verdict: &Verdict) -> Facts {

@@ -27,10 +27,12 @@ impl Starter {
         let mut exclude = BTreeSet::new();
         for file in tracked.paths().filter(|file| include.contains(&top_pattern(file))) {
             let is_measured = gathered.has(file);
-            let by_header =
-                || (is_measured && role::says_generated(&tracked.text(file).ok()?)).then(|| Patterns::literal(file));
-            let by_name = role::test_pattern(file)
-                .or_else(|| role::generated_pattern(file))
+            let by_header = || {
+                (is_measured && role::generated::by_header(&tracked.text(file).ok()?)).then(|| Patterns::literal(file))
+            };
+            let by_name = role::testing::sign(file)
+                .or_else(|| role::generated::sign(file))
+                .map(|sign| sign.pattern())
                 .filter(|_| is_measured || crate::syntax::language::Language::of(file).is_some());
             exclude.extend(by_name.or_else(by_header));
         }

@@ -289,6 +289,17 @@ impl Run {
         self.holds(claim, &format!("there is no {code} notice"))
     }
 
+    #[track_caller]
+    pub fn notes_nothing(self) -> Self {
+        self.never_says("note[")
+    }
+
+    /// The first line of policy that a message offers.
+    pub fn line_to_paste(&self) -> &str {
+        let (_, rest) = self.text.split_once("add to the policy:").unwrap_or_else(|| panic!("{}", self.text));
+        rest.lines().next().unwrap().trim()
+    }
+
     /// The status of the last rule with this id.
     #[track_caller]
     pub fn rule(self, id: &str, status: &str) -> Self {

@@ -1,0 +1,111 @@
+//! The code that a change adds to one file, as the guards see it.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+
+use super::Edit;
+use super::markers::Markers;
+use super::pragmas::Pragmas;
+use crate::coverage::RepoPath;
+use crate::policy::ChangeCounting;
+use crate::repo::FileChange;
+use crate::support::{Set, path, ranges, text};
+use crate::syntax::Outline;
+use crate::syntax::language::Language;
+
+pub struct NewCode<'a> {
+    pub path: &'a RepoPath,
+    pub outline: &'a Outline,
+    pub source: &'a [u8],
+    /// Sorted.
+    lines: Vec<u32>,
+    /// The lines below the start of each function's body, joined.
+    bodies: Vec<Range<u32>>,
+    pragmas: OnceCell<Pragmas>,
+}
+
+impl<'a> NewCode<'a> {
+    /// A line is new if it is so under any of the `countings`.
+    pub fn find(
+        path: &'a RepoPath,
+        change: &FileChange,
+        edit: &'a Edit,
+        source: &'a [u8],
+        countings: &[ChangeCounting],
+    ) -> Self {
+        let outline = &edit.outline;
+        let markers = Markers::find(source);
+        // Indenting a line does not add code, whatever the policy.
+        let removed: Set<&[u8]> = text::lines(&change.removed).map(<[u8]>::trim_ascii).collect();
+        let indented: Set<u32> = change
+            .added_lines()
+            .filter(|(_, line)| removed.contains(line.trim_ascii()))
+            .map(|(number, _)| number)
+            .collect();
+        let mut lines = Vec::new();
+        for counting in countings {
+            let counting = ChangeCounting { as_reported: false, ..*counting };
+            for added in edit.added(counting) {
+                if outline.line(added.line).is_code()
+                    && added.ignored_as(counting).is_none()
+                    && !indented.contains(&added.line)
+                    && !markers.excludes(added.line)
+                    && !ranges::holds(&outline.tests, added.line)
+                {
+                    lines.push(added.line);
+                }
+            }
+        }
+        lines.sort_unstable();
+        lines.dedup();
+        let mut bodies = outline.functions.iter().map(|function| function.body_start + 1..function.lines.end).collect();
+        ranges::join(&mut bodies);
+        Self { path, outline, source, lines, bodies, pragmas: OnceCell::new() }
+    }
+
+    pub fn within(&self, lines: &Range<u32>) -> &[u32] {
+        ranges::within(&self.lines, lines)
+    }
+
+    /// Whether a line holds a statement that runs, or might, within a function.
+    pub fn is_in_body(&self, number: u32) -> bool {
+        let line = self.outline.line(number);
+        let is_in_doubt = line.is_unparsed && self.outline.unparsed.is_none() && ranges::holds(&self.bodies, number);
+        line.runs_in.is_some() || is_in_doubt
+    }
+
+    /// Whether a pragma stands at this line, at its statement, or at one around that.
+    pub fn is_left_out(&self, number: u32, statement: Option<u32>) -> bool {
+        let pragmas =
+            self.pragmas.get_or_init(|| Pragmas::find(self.source, Language::or_unknown(self.path).never_measured));
+        let mut headers = self.outline.outwards(statement).filter_map(|statement| {
+            let first = *statement.lines.first()?;
+            Some(first..if statement.is_continued { first } else { *statement.lines.last()? } + 1)
+        });
+        pragmas.apply_to(number..number + 1) || headers.any(|header| pragmas.apply_to(header))
+    }
+
+    /// The new lines that any report of this file would have a record for.
+    pub fn in_bodies(&self) -> Vec<u32> {
+        self.lines.iter().copied().filter(|&number| self.needs_a_report(number)).collect()
+    }
+
+    fn needs_a_report(&self, number: u32) -> bool {
+        let line = self.outline.line(number);
+        let function = line.runs_in.map(|index| &self.outline.functions[index as usize]);
+        self.is_in_body(number)
+            && !self.is_left_out(
+                function.map_or(number, |function| function.line),
+                function.and_then(|function| function.signature),
+            )
+    }
+
+    pub fn may_hide_a_function(&self) -> bool {
+        // What does not parse in a header is nearly always a declaration under some macro.
+        let is_header = self.outline.unparsed.is_none() && Language::or_unknown(self.path).doubt.is_some();
+        !self.outline.has_functions_by_layout
+            && !is_header
+            && !path::extension(self.path).is_empty()
+            && self.lines.iter().any(|&number| self.outline.line(number).is_unparsed && !self.is_left_out(number, None))
+    }
+}

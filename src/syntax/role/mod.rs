@@ -1,0 +1,149 @@
+//! What a file is for, going by its conventional name.
+
+pub mod generated;
+pub mod support;
+pub mod testing;
+
+use super::language::Language;
+use crate::support::path;
+use crate::support::patterns::Patterns;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Product,
+    Test,
+    /// Examples, documentation, benchmarks, fuzzers, scripts, migrations, and build and configuration files.
+    Support,
+    Generated,
+}
+
+impl Role {
+    pub fn is_product(file: &str) -> bool {
+        Self::of(file) == Self::Product
+    }
+
+    pub fn of(file: &str) -> Self {
+        if testing::sign(file).is_some() {
+            Self::Test
+        } else if generated::sign(file).is_some() {
+            Self::Generated
+        } else if support::sign(file).is_some() {
+            Self::Support
+        } else {
+            Self::Product
+        }
+    }
+}
+
+/// The part of a path that gives a file its role.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Sign<'a> {
+    /// From the repository's root.
+    Folder(&'a str),
+    /// A pattern for the file's name.
+    Name(String),
+}
+
+impl Sign<'_> {
+    /// In gitignore syntax. A folder is anchored, as another of its name may hold product code.
+    pub fn pattern(&self) -> String {
+        match self {
+            Self::Folder(folder) if path::name(folder).starts_with("__") => format!("{}/", path::name(folder)),
+            Self::Folder(folder) => Patterns::literal(folder) + "/",
+            Self::Name(pattern) => pattern.clone(),
+        }
+    }
+}
+
+/// Each folder above a file, from the top, until those of a JVM package, such as com/example, whose names say nothing.
+fn folders(file: &str) -> impl Iterator<Item = &str> {
+    let has_packages = Language::or_unknown(file).has_packages;
+    let starts_package = move |folder: &str| {
+        has_packages && matches!(path::name(folder), "main" | "commonMain" | "com" | "org" | "net" | "io")
+    };
+    file.match_indices('/').map(|(slash, _)| &file[..slash]).take_while(move |folder| !starts_package(folder))
+}
+
+/// Whether a folder lies at the top, or is one package of a workspace.
+fn is_package_level(folder: &str) -> bool {
+    const WORKSPACES: &[&str] = &["", "packages", "apps", "crates", "libs", "modules", "projects", "workspaces"];
+    WORKSPACES.contains(&path::folder(folder))
+}
+
+fn stem(file: &str) -> &str {
+    let name = path::name(file);
+    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn all_are(role: Role, files: &str) {
+        for file in files.split_whitespace() {
+            assert_eq!(Role::of(file), role, "{file}");
+        }
+    }
+
+    #[test]
+    fn tests_are_known_by_each_languages_convention() {
+        all_are(
+            Role::Test,
+            "tests/a.c test_a.py a_test.go src/a.spec.ts src/__tests__/a.js m/src/test/java/com/x/A.java AppTests/Cart.swift
+             spec/a_spec.rb App.Tests/A.cs lib/a_unittest.cc src/androidTest/A.kt conftest.py src/gate/tests.rs",
+        );
+    }
+
+    #[test]
+    fn names_that_only_look_special_are_product_code() {
+        all_are(
+            Role::Product,
+            "src/latest.c contest.py src/attestation/a.go src/main/java/com/example/test/ABTest.java src/com/example/A.java
+             pkg/spec/api_spec.go src/config.ts src/docs/render.py src/description.js numpy/testing/a.py src/workbench.c
+             botocore/docs/a.py src/ab-test/pick.js lib/demo-mode/a.rb src/sandbox/run.c app/fixtures/league.py
+             packages/contest/src/a.js src/playground/editor.ts",
+        );
+    }
+
+    #[test]
+    fn support_and_generated_files_are_known() {
+        all_are(
+            Role::Support,
+            "examples/a.c vite.config.ts build.rs app/migrations/0001.py parse_fuzzer.cc .github/x.js a.d.ts
+             packages/playground/src/a.js playgrounds/vue/a.ts packages/docs/src/a.tsx apps/website/a.js Documentation/a.py
+             packages/size-benchmark/a.js crates/bench-vm/src/a.rs test-nostd/src/lib.rs tests_crashes/a.rs e2e-app/a.ts
+             fixtures/blog/app.js packages/core/fixtures/a.js crates/test_helpers/src/a.rs db/seeds.rb
+             config/environments/production.rb perf/run.js example-app/src/a.js _examples/a.go",
+        );
+        all_are(Role::Generated, "api/v1.pb.go src/generated/a.ts Form.Designer.cs");
+    }
+
+    #[test]
+    fn a_folders_pattern_holds_that_folder_alone() {
+        let pattern = |file| testing::sign(file).unwrap().pattern();
+        assert_eq!(pattern("test/a.js"), "/test/");
+        assert_eq!(pattern("web/[id]/tests/a.js"), r"web/\[id\]/tests/");
+        assert_eq!(pattern("src/__tests__/a.js"), "__tests__/");
+        assert_eq!(pattern("src/a.spec.ts"), "*.spec.ts");
+    }
+
+    #[test]
+    fn only_some_names_leave_no_doubt_of_a_test() {
+        for file in ["test/a.js", "packages/x/tests/a.py", "m/src/test/A.kt", "src/a.test.js", "x/a_test.go"] {
+            assert!(testing::is_certain(file), "{file}");
+        }
+        for file in ["src/ab-test.js", "src/routes/test/page.js", "jinja/tests.py", "src/SpeedTest.cs"] {
+            assert!(!testing::is_certain(file), "{file}");
+        }
+    }
+
+    #[test]
+    fn a_header_says_generated_only_in_a_comment_at_the_top() {
+        let licence = "// Permission is granted.\n".repeat(40);
+        for header in ["// Code generated by x. DO NOT EDIT.", "/* A Bison parser, made by GNU Bison 3.8. */"] {
+            assert!(generated::by_header(format!("{licence}{header}\n").as_bytes()), "{header}");
+        }
+        assert!(!generated::by_header(format!("{licence}print(\"// Code generated. DO NOT EDIT.\")\n").as_bytes()));
+        assert!(!generated::by_header(b"// Ids are generated here.\n"));
+    }
+}

@@ -1,0 +1,59 @@
+//! The names of files that stand beside the product, and that no one expects its tests to run.
+
+use super::{Sign, folders, is_package_level, stem};
+use crate::support::path;
+use crate::support::patterns::Patterns;
+use crate::syntax::language::Language;
+
+/// Wherever they lie.
+const FOLDERS: &str = "example examples sample samples demo demos bench benches benchmark benchmarks jmh \
+    fuzz fuzzer fuzzers fuzzing fuzz_targets script scripts migration migrations migrate alembic \
+    cmake buildsrc build-logic xtask fastlane";
+/// Alone, or as the first or last word of a folder's name, unless it lies among the product's sources.
+const FOLDER_WORDS: &str = "example examples sample samples demo demos playground playgrounds \
+    bench benches benchmark benchmarks fuzz fuzzer test tests e2e fixture fixtures storybook";
+/// At the top, or as a package of a workspace. Deeper, they hold product code too.
+const PACKAGES: &str = "doc docs documentation docsite docs-site website ci hack perf";
+const SOURCE_ROOTS: &str = "src lib app source sources pages internal pkg";
+/// As the first or last word of a file's name.
+const FILE_WORDS: &str = "bench benchmark fuzz fuzzer example";
+/// They hold others' code, wherever they lie.
+const BORROWED: &str = "vendor vendored _vendor third_party third-party thirdparty 3rdparty";
+
+fn lists(names: &str, name: &str) -> bool {
+    names.split(' ').any(|listed| listed.eq_ignore_ascii_case(name))
+}
+
+fn starts_or_ends_with(words: &str, name: &str) -> bool {
+    let mut parts = name.split(['_', '-', '.']).filter(|part| !part.is_empty());
+    parts.next().is_some_and(|first| lists(words, first)) || parts.next_back().is_some_and(|last| lists(words, last))
+}
+
+pub fn sign(file: &str) -> Option<Sign<'_>> {
+    let language = Language::or_unknown(file);
+    let mut is_among_sources = false;
+    for folder in folders(file) {
+        let name = path::name(folder);
+        if name.starts_with('.')
+            || name.ends_with("Benchmarks")
+            || lists(FOLDERS, name)
+            || (!is_among_sources && starts_or_ends_with(FOLDER_WORDS, name))
+            || (is_package_level(folder) && lists(PACKAGES, name))
+            || language.support_folders.contains(&folder)
+        {
+            return Some(Sign::Folder(folder));
+        }
+        is_among_sources |= lists(SOURCE_ROOTS, name);
+    }
+    let name = path::name(file).to_ascii_lowercase();
+    let is_support = language.support_files.contains(&name.as_str())
+        || name.starts_with('.')
+        || stem(&name).split('.').skip(1).any(|part| language.support_parts.contains(&part))
+        || starts_or_ends_with(FILE_WORDS, stem(&name));
+    is_support.then(|| Sign::Name(Patterns::literal(file)))
+}
+
+/// The folder of others' code that holds this file, if one does.
+pub fn borrowed(file: &str) -> Option<Sign<'_>> {
+    folders(file).find(|folder| lists(BORROWED, path::name(folder))).map(Sign::Folder)
+}

@@ -1,0 +1,87 @@
+//! The names of tests.
+
+use std::sync::LazyLock;
+
+use regex::bytes::Regex;
+
+use super::{Sign, folders, is_package_level, stem};
+use crate::support::path;
+use crate::syntax::language::{Language, TestNames};
+
+const FOLDERS: &[&str] = &[
+    "test",
+    "tests",
+    "__tests__",
+    "__test__",
+    "__mocks__",
+    "__fixtures__",
+    "testdata",
+    "testsuite",
+    "unittest",
+    "unittests",
+    "unit_tests",
+    "unit-tests",
+    "integration_tests",
+    "integration-tests",
+    "e2e",
+    "cypress",
+    "testfixtures",
+];
+/// Products use these words too, as for a route.
+const PLAIN_WORDS: &[&str] = &["test", "tests", "spec", "specs"];
+const BELOW_MAIN: TestNames = TestNames { endings: &[".test", ".spec"], ..TestNames::NONE };
+
+/// What makes this a test file, if anything does.
+pub fn sign(file: &str) -> Option<Sign<'_>> {
+    let names = Language::or_unknown(file).tests;
+    let is_test_folder = |folder: &&str| {
+        let name = path::name(folder);
+        FOLDERS.iter().any(|known| name.eq_ignore_ascii_case(known))
+            || (names.has_specs && matches!(name, "spec" | "specs"))
+            || ["Tests", ".Test", "_tests", "-tests"].iter().any(|ending| name.ends_with(ending))
+            || (name.ends_with("Test") && path::name(path::folder(folder)) == "src")
+    };
+    match folders(file).find(is_test_folder) {
+        Some(folder) => Some(Sign::Folder(folder)),
+        None => name_pattern(file).map(Sign::Name),
+    }
+}
+
+fn name_pattern(file: &str) -> Option<String> {
+    let stem = stem(file);
+    let extension = path::extension(file);
+    // Below src/main, ABTest.java is product code.
+    let names = if file.contains("src/main/") { &BELOW_MAIN } else { Language::or_unknown(file).tests };
+    if let Some(ending) = names.endings.iter().find(|ending| stem.ends_with(**ending)) {
+        return Some(format!("*{ending}.{extension}"));
+    }
+    if let Some(start) = names.starts.iter().find(|start| stem.starts_with(**start)) {
+        return Some(format!("{start}*.{extension}"));
+    }
+    names.stems.contains(&stem).then(|| path::name(file).into())
+}
+
+/// Whether a test's name is one that product code does not have.
+pub fn is_certain(file: &str) -> bool {
+    let stem = stem(file);
+    let by_name = stem.contains('.') || stem == "conftest" || Language::or_unknown(file).tests.are_reserved;
+    if by_name && name_pattern(file).is_some() {
+        return true;
+    }
+    let Some(Sign::Folder(folder)) = sign(file) else { return false };
+    let parent = path::folder(folder);
+    !PLAIN_WORDS.contains(&path::name(folder))
+        || parent.is_empty()
+        || path::name(parent) == "src"
+        || (parent.contains('/') && is_package_level(parent))
+}
+
+/// Whether a text holds the words of some test framework, or is a program of its own, as tests in C are.
+pub fn reads_as_test(source: &[u8]) -> bool {
+    static WORDS: LazyLock<Option<Regex>> = LazyLock::new(|| {
+        let anywhere = r"(?i:assert|pytest|unittest|testing|testcase|junit|rspec|minitest|vitest|jest\b|mock|fixture)";
+        let calls = r"(^|[^.\w])(it|test|describe|expect|main|TEST\w*|CHECK|REQUIRE)\s*\(";
+        Regex::new(&format!(r"(?m-u){anywhere}|{calls}|@Test|#\[(cfg\()?test|\.should\b")).ok()
+    });
+    WORDS.as_ref().is_some_and(|words| words.is_match(source))
+}
