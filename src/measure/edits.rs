@@ -6,6 +6,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::Tree;
+use super::modules::Modules;
 use super::moves::{self, Move};
 use super::restyled::{self, Restyled, Restyling, Version};
 use crate::coverage::RepoPath;
@@ -13,6 +14,7 @@ use crate::policy::{ChangeCounting, Policy};
 use crate::repo::FileChange;
 use crate::support::{Map, Set};
 use crate::syntax::language::Language;
+use crate::syntax::modules::Declared;
 use crate::syntax::{self, Outline};
 
 /// A way in which an added line is old code.
@@ -69,6 +71,7 @@ impl Added {
 #[derive(Debug)]
 pub struct Edit {
     pub outline: Outline,
+    pub declared: Declared,
     /// Sorted.
     added: Vec<Added>,
 }
@@ -98,7 +101,12 @@ impl Edits {
         let read: Vec<(Edit, Vec<Restyled>)> = read.collect::<Result<_>>()?;
 
         let mut edits = Self { files: Map::default(), moves: Vec::new() };
-        for ((path, change), (edit, restyled)) in wanted.into_iter().zip(read) {
+        let mut modules = Modules::new(tree.tracked);
+        for ((path, change), (mut edit, restyled)) in wanted.into_iter().zip(read) {
+            // The policy's `tests` has the last word.
+            if tree.policy.tests.deciding(path).is_none() {
+                edit.declared = modules.declared(path);
+            }
             edits.files.insert(path.clone(), Arc::new(edit));
             for line in restyled {
                 if let (Some(old_path), Some(from)) = (&change.old_path, line.from) {
@@ -166,5 +174,5 @@ fn read(
         added.push(Added { line, seen: Seen::Borrowed, by_text: None, by_syntax: None });
     }
     added.sort_by_key(|added| added.line);
-    Ok((Edit { outline, added }, restyling.lines))
+    Ok((Edit { outline, declared: Declared::Always, added }, restyling.lines))
 }

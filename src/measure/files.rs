@@ -9,6 +9,7 @@ use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
 use crate::policy::{ChangeCounting, Policy};
 use crate::support::{ranges, text};
 use crate::syntax::Unparsed;
+use crate::syntax::modules::Declared;
 use crate::syntax::role::Role;
 
 pub struct Inspected {
@@ -56,7 +57,8 @@ fn inspect_file(
         file.edited = change.hunks.iter().map(|hunk| hunk.new.clone()).collect();
         ranges::join(&mut file.edited);
         file.edit = edits.of(path).cloned();
-        file.is_test = tree.policy.role(path) == Role::Test;
+        let is_test_module = file.edit.as_ref().is_some_and(|edit| edit.declared == Declared::ForTests);
+        file.is_test = is_test_module || tree.policy.role(path) == Role::Test;
         notices.extend(about_edit(tree.policy, file));
     }
     Ok((stale, notices))

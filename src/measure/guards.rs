@@ -3,14 +3,18 @@
 use anyhow::Result;
 use rayon::prelude::*;
 
+use super::doubt::{self, Doubts};
 use super::new_code::NewCode;
 use super::{Edit, Edits, Finding, MeasuredFile, Tree, markers, set_aside, unmeasured, unrecorded};
+use crate::baseline::Baseline;
 use crate::coverage::{Code, Notice, RepoPath};
 use crate::policy::{Policy, Reaction};
 use crate::repo::FileChange;
+use crate::resolve::gather::UsedReport;
 use crate::support::patterns::Patterns;
 use crate::support::{Set, escape};
 use crate::syntax::language::Language;
+use crate::syntax::modules::Declared;
 use crate::syntax::role::{Role, generated, testing};
 
 #[derive(Default)]
@@ -19,11 +23,13 @@ pub struct Guarded {
     pub notices: Vec<Notice>,
 }
 
-/// What the reports have measured.
+/// What has been measured.
 #[derive(Clone, Copy)]
 pub struct Known<'a> {
     pub languages: &'a Set<String>,
     pub files: &'a [MeasuredFile],
+    pub reports: &'a [UsedReport],
+    pub baseline: Option<&'a Baseline>,
 }
 
 /// Whether a changed file must be parsed, though no report may name it.
@@ -38,8 +44,9 @@ pub fn looks_at(policy: &Policy, languages: &Set<String>, path: &str) -> bool {
 
 pub fn check(tree: Tree<'_>, edits: &Edits, known: Known<'_>) -> Result<Guarded> {
     let edited: Vec<_> = tree.change.edited().filter(|(path, _)| tree.counts(path)).collect();
+    let guard = Guard { tree, known, doubts: Doubts::new(tree, known) };
     let of_files = edited.par_iter().map(|(path, change)| match edits.of(path) {
-        Some(edit) if looks_at(tree.policy, known.languages, path) => check_file(tree, known, path, change, edit),
+        Some(edit) if looks_at(tree.policy, known.languages, path) => guard.check(path, change, edit),
         _ => Ok(Guarded::default()),
     });
     let mut all = Guarded::default();
@@ -55,33 +62,42 @@ pub fn check(tree: Tree<'_>, edits: &Edits, known: Known<'_>) -> Result<Guarded>
     Ok(all)
 }
 
-fn check_file(tree: Tree<'_>, known: Known<'_>, path: &RepoPath, change: &FileChange, edit: &Edit) -> Result<Guarded> {
-    let source = tree.tracked.text(path)?;
-    if generated::by_header(&source) {
-        return Ok(Guarded::default());
-    }
-    let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
-    let code = NewCode::find(path, change, edit, &source, &countings);
-    let is_product = tree.policy.role(path) == Role::Product;
-    let mut guarded = Guarded::default();
-    match MeasuredFile::find(known.files, path) {
-        Some(file) if is_product => guarded.unmeasured = unrecorded::check(&code, &file.coverage),
-        Some(_) => {}
-        None if is_product && known.languages.contains(Language::name_of(path)) => {
-            guarded.unmeasured.extend(unmeasured::check(&code));
+struct Guard<'a> {
+    tree: Tree<'a>,
+    known: Known<'a>,
+    doubts: Doubts<'a>,
+}
+
+impl Guard<'_> {
+    fn check(&self, path: &RepoPath, change: &FileChange, edit: &Edit) -> Result<Guarded> {
+        let Self { tree, known, .. } = *self;
+        let source = tree.tracked.text(path)?;
+        if edit.declared == Declared::ForTests || generated::by_header(&source) {
+            return Ok(Guarded::default());
         }
-        None if tree.policy.unmeasured == Reaction::Ignore || code.in_bodies().is_empty() => {}
-        None if is_product => guarded.notices.extend(in_another_language(&code)),
-        None if set_aside::may_be_product(tree.tracked, path) => {
-            guarded.notices.extend(set_aside::notice(tree.policy, path, "with new code that no report has"));
+        let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
+        let code = NewCode::find(path, change, edit, &source, &countings);
+        let is_product = tree.policy.role(path) == Role::Product;
+        let mut guarded = Guarded::default();
+        match MeasuredFile::find(known.files, path) {
+            Some(file) if is_product => guarded.unmeasured = unrecorded::check(&code, &file.coverage),
+            Some(_) => {}
+            None if is_product && known.languages.contains(Language::name_of(path)) => {
+                guarded.unmeasured.extend(unmeasured::check(&code, &self.doubts));
+            }
+            None if tree.policy.unmeasured == Reaction::Ignore || code.in_bodies().is_empty() => {}
+            None if is_product => guarded.notices.extend(in_another_language(&code)),
+            None if set_aside::may_be_product(tree.tracked, path) => {
+                guarded.notices.extend(set_aside::notice(tree.policy, path, "with new code that no report has"));
+            }
+            None => {}
         }
-        None => {}
+        Ok(guarded)
     }
-    Ok(guarded)
 }
 
 fn in_another_language(code: &NewCode<'_>) -> Option<Notice> {
-    if unmeasured::is_beside_the_product(code) {
+    if doubt::is_beside_the_product(code) {
         return None;
     }
     let path = code.path;

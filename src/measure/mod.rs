@@ -2,6 +2,7 @@
 
 pub mod against_baseline;
 mod changed;
+mod doubt;
 mod edits;
 mod fate;
 pub mod files;
@@ -9,9 +10,12 @@ pub mod guards;
 pub mod inspect;
 pub mod markers;
 mod measurement;
+mod modules;
 mod moves;
 mod never_ran;
 mod new_code;
+pub mod packages;
+mod platform;
 mod pragmas;
 mod restyled;
 pub mod set_aside;

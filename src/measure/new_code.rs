@@ -12,10 +12,12 @@ use crate::repo::FileChange;
 use crate::support::{Set, path, ranges, text};
 use crate::syntax::Outline;
 use crate::syntax::language::Language;
+use crate::syntax::modules::Declared;
 
 pub struct NewCode<'a> {
     pub path: &'a RepoPath,
     pub outline: &'a Outline,
+    pub declared: Declared,
     pub source: &'a [u8],
     /// Sorted.
     lines: Vec<u32>,
@@ -60,7 +62,7 @@ impl<'a> NewCode<'a> {
         lines.dedup();
         let mut bodies = outline.functions.iter().map(|function| function.body_start + 1..function.lines.end).collect();
         ranges::join(&mut bodies);
-        Self { path, outline, source, lines, bodies, pragmas: OnceCell::new() }
+        Self { path, outline, declared: edit.declared, source, lines, bodies, pragmas: OnceCell::new() }
     }
 
     pub fn within(&self, lines: &Range<u32>) -> &[u32] {

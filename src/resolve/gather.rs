@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::{Resolver, Setting, Target};
+use super::{Resolver, Setting, Target, system_of};
 use crate::capture;
 use crate::coverage::{Code, Coverage, FileCoverage, Notice, RepoPath, ReportedPath};
 use crate::repo::Tracked;
@@ -20,6 +20,8 @@ pub struct UsedReport {
     pub name: String,
     pub format: &'static str,
     pub modified: Option<SystemTime>,
+    /// Where its paths show the system that it was made on, Rust's name for that.
+    pub system: Option<&'static str>,
     /// Sorted.
     pub files: Vec<RepoPath>,
     /// What became of its paths that have the traced name.
@@ -151,7 +153,9 @@ impl Gatherer<'_> {
             files::below(self.tracked.root(), source.path()).is_some_and(|path| self.tracked.is_as_staged(&path));
         let modified = if is_committed { None } else { source.modified() };
         let mut part = Gathered { notices: source.odd_count_notices(&facts), ..Gathered::default() };
-        let mut report = UsedReport { name, format: facts.format, modified, files: Vec::new(), traced: Vec::new() };
+        let system = system_of(&paths, &facts.roots);
+        let mut report =
+            UsedReport { name, format: facts.format, modified, system, files: Vec::new(), traced: Vec::new() };
         let mut untracked = Vec::new();
         let mut unmatched = Vec::new();
         for ((path, file), target) in reported.into_iter().zip(targets) {

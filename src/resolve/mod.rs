@@ -61,9 +61,7 @@ impl<'a> Resolver<'a> {
 
     /// A target for each path, in order.
     pub fn resolve(&self, reported: &[&ReportedPath], setting: Setting<'_>) -> Vec<Target> {
-        let mut spelt = reported.iter().map(|path| &path.text).chain(setting.declared_roots);
-        let ignores_case =
-            spelt.any(|text| text.contains('\\') || path::has_drive(text) || text.starts_with("/Users/"));
+        let ignores_case = system_of(reported, setting.declared_roots).is_some();
         let bare: Vec<_> = reported.iter().map(|path| (path::clean(&path.text), path.module.as_deref())).collect();
         let roots: Vec<String> = setting.declared_roots.iter().map(|root| path::clean(root)).collect();
         if roots.iter().all(String::is_empty) {
@@ -100,6 +98,17 @@ impl<'a> Resolver<'a> {
         work.by_prefix();
         work.targets.into_iter().map(|target| target.unwrap_or(Target::Unmatched)).collect()
     }
+}
+
+/// Rust's name for the system that a report was made on, where its paths show Windows or macOS.
+fn system_of(reported: &[&ReportedPath], roots: &[String]) -> Option<&'static str> {
+    reported.iter().map(|path| &path.text).chain(roots).find_map(|text| {
+        if text.contains('\\') || path::has_drive(text) {
+            Some("windows")
+        } else {
+            text.starts_with("/Users/").then_some("macos")
+        }
+    })
 }
 
 /// What a path comes to, given what it comes to under each declared root.

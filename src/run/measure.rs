@@ -103,7 +103,13 @@ impl Session<'_> {
         if compared.files.is_empty() && purpose.traced().is_none() {
             return Err(nothing_in_scope(first_reported).into());
         }
-        let guarded = guards::check(tree, &edits, guards::Known { languages: &languages, files: &compared.files })?;
+        let known = guards::Known {
+            languages: &languages,
+            files: &compared.files,
+            reports: &gathered.reports,
+            baseline: sought.baseline.as_ref(),
+        };
+        let guarded = guards::check(tree, &edits, known)?;
         let of_diff = if args.diff.is_some() { stale::against_patch(tree, &compared.files)? } else { Vec::new() };
         let mut stale = [inspected.stale, of_diff].concat();
         stale.extend(stale::by_age(tree, &gathered.reports, self.file_times(purpose), &stale));

@@ -15,6 +15,9 @@ pub struct Language {
     pub indentation_matters: bool,
     /// Its folders are the JVM's packages, and its reports name files by those.
     pub has_packages: bool,
+    pub packaging: Packaging,
+    /// Another file declares each one, and may do so under a condition.
+    pub has_module_tree: bool,
     pub(super) tests: &'static TestNames,
     /// The endings of generated files, in lower case.
     pub(super) generated: &'static [&'static str],
@@ -44,6 +47,14 @@ pub(super) enum Reading {
     Lines,
 }
 
+/// What makes a folder a package: something that is built and tested as one.
+#[derive(Clone, Copy)]
+pub enum Packaging {
+    /// It holds a file with one of these names, or of these extensions where they start with a dot.
+    Manifests(&'static [&'static str]),
+    EveryFolder,
+}
+
 /// Of a file's name, less its extension.
 pub struct TestNames {
     pub endings: &'static [&'static str],
@@ -65,6 +76,10 @@ impl Language {
         LANGUAGES.iter().find(|language| language.extensions.contains(&extension))
     }
 
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        LANGUAGES.iter()
+    }
+
     pub fn or_unknown(path: &str) -> &'static Self {
         Self::of(path).unwrap_or(&UNKNOWN)
     }
@@ -83,6 +98,12 @@ impl Language {
         /// Not in the table, since nothing else is known of them.
         const OTHERS: &[&str] = &["pyi", "bzl", "elm", "fsx", "coffee", "gd", "haml", "slim", "pug", "yml", "yaml"];
         Self::or_unknown(path).indentation_matters || OTHERS.contains(&path::extension(path))
+    }
+
+    pub fn is_manifest(&self, file: &str) -> bool {
+        let Packaging::Manifests(manifests) = self.packaging else { return false };
+        let name = path::name(file);
+        manifests.iter().any(|known| if known.starts_with('.') { name.ends_with(known) } else { name == *known })
     }
 
     /// False for a blank line, and for one that starts with a line comment.

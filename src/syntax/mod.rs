@@ -5,6 +5,7 @@ mod fingerprint;
 mod grammar;
 pub mod language;
 mod marks;
+pub mod modules;
 mod outline;
 mod plain;
 mod preprocess;

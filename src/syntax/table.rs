@@ -1,8 +1,9 @@
 //! An entry for each language, and one for each grammar.
 
 use super::grammar::Grammar;
+use super::language::Packaging::{EveryFolder, Manifests};
 use super::language::Reading::{Indented, Lines, Parsed};
-use super::language::{Language, TestNames};
+use super::language::{Language, Packaging, TestNames};
 use super::{as_written, preprocess, scripts};
 
 macro_rules! grammar {
@@ -61,6 +62,8 @@ pub const UNKNOWN: Language = Language {
     block_comment: None,
     indentation_matters: false,
     has_packages: false,
+    packaging: Manifests(&[]),
+    has_module_tree: false,
     tests: &USUAL_TESTS,
     generated: &[],
     support_files: &[],
@@ -78,22 +81,32 @@ const DASHES: Language = Language { line_comments: &["--"], ..UNKNOWN };
 const C_FAMILY: Language = Language {
     name: "C",
     reading: Parsed(preprocess::prepare, &[&CPP]),
+    packaging: Manifests(&["CMakeLists.txt", "meson.build", "Makefile", "Makefile.am", "BUILD", "BUILD.bazel"]),
     generated: &[".pb.cc", ".pb.h", "_generated.h"],
     why_unrecorded: "it may be unused and inline, a template that is never instantiated, or not built here",
     ..SLASHES
 };
 const HEADER: Language =
     Language { doubt: Some("it is a header, whose code is counted only where it is used"), ..C_FAMILY };
+const NODE: Packaging = Manifests(&["package.json", "project.json", "deno.json"]);
 const ECMASCRIPT: Language = Language {
     name: "JavaScript",
+    packaging: NODE,
     tests: &SPECS,
     generated: &["_pb.js", "_pb.ts", ".min.js", ".gen.ts", ".generated.ts"],
     support_files: &["gulpfile.js", "gruntfile.js", "dangerfile.js", "dangerfile.ts"],
     support_parts: &["config", "conf", "setup", "stories", "d"],
     ..SLASHES
 };
-const COMPONENT: Language = Language { reading: Parsed(scripts::prepare, &[&TYPESCRIPT, &TSX]), ..SLASHES };
-const JVM: Language = Language { name: "JVM", has_packages: true, tests: &CLASS_TESTS, ..SLASHES };
+const COMPONENT: Language =
+    Language { reading: Parsed(scripts::prepare, &[&TYPESCRIPT, &TSX]), packaging: NODE, ..SLASHES };
+const JVM: Language = Language {
+    name: "JVM",
+    has_packages: true,
+    packaging: Manifests(&["pom.xml", "build.gradle", "build.gradle.kts", "build.sbt"]),
+    tests: &CLASS_TESTS,
+    ..SLASHES
+};
 
 /// A name and its parameters, then a brace or an arrow; or a type and a name whose parameters go on below.
 const SIGNATURE: &str = concat!(
@@ -128,6 +141,7 @@ pub static LANGUAGES: &[Language] = &[
     Language {
         name: "Python",
         extensions: &["py", "pyw"],
+        packaging: Manifests(&["pyproject.toml", "setup.py", "setup.cfg"]),
         reading: Parsed(as_written, &[&PYTHON]),
         indentation_matters: true,
         generated: &["_pb2.py", "_pb2_grpc.py"],
@@ -148,6 +162,8 @@ pub static LANGUAGES: &[Language] = &[
     Language {
         name: "Rust",
         extensions: &["rs"],
+        packaging: Manifests(&["Cargo.toml"]),
+        has_module_tree: true,
         reading: Parsed(as_written, &[&RUST]),
         support_files: &["build.rs"],
         file_conditions: &["#![cfg("],
@@ -157,6 +173,7 @@ pub static LANGUAGES: &[Language] = &[
     Language {
         name: "Go",
         extensions: &["go"],
+        packaging: EveryFolder,
         reading: Parsed(as_written, &[&GO]),
         tests: &TestNames { endings: &["_test"], are_reserved: true, ..TestNames::NONE },
         generated: &[".pb.go", ".gen.go", "_generated.go"],
@@ -169,6 +186,7 @@ pub static LANGUAGES: &[Language] = &[
     Language {
         name: "C#",
         extensions: &["cs"],
+        packaging: Manifests(&[".csproj"]),
         reading: Parsed(as_written, &[&C_SHARP]),
         tests: &CLASS_TESTS,
         generated: &[".g.cs", ".designer.cs"],
@@ -177,6 +195,7 @@ pub static LANGUAGES: &[Language] = &[
     Language {
         name: "Swift",
         extensions: &["swift"],
+        packaging: Manifests(&["Package.swift"]),
         reading: Parsed(as_written, &[&SWIFT]),
         tests: &CLASS_TESTS,
         generated: &[".pb.swift"],
@@ -186,6 +205,7 @@ pub static LANGUAGES: &[Language] = &[
     Language {
         name: "Ruby",
         extensions: &["rb"],
+        packaging: Manifests(&[".gemspec", "Gemfile"]),
         reading: Parsed(as_written, &[&RUBY]),
         tests: &SPECS,
         support_files: &["extconf.rb", "mkrf_conf.rb"],
@@ -195,6 +215,7 @@ pub static LANGUAGES: &[Language] = &[
     Language {
         name: "PHP",
         extensions: &["php"],
+        packaging: Manifests(&["composer.json"]),
         reading: Parsed(as_written, &[&PHP]),
         line_comments: &["//", "#"],
         tests: &CLASS_TESTS,
@@ -205,6 +226,7 @@ pub static LANGUAGES: &[Language] = &[
     Language {
         name: "Dart",
         extensions: &["dart"],
+        packaging: Manifests(&["pubspec.yaml"]),
         reading: Indented(SIGNATURE),
         generated: &[".g.dart", ".freezed.dart"],
         ..SLASHES
@@ -217,7 +239,13 @@ pub static LANGUAGES: &[Language] = &[
         ..SLASHES
     },
     Language { name: "Solidity", extensions: &["sol"], reading: Indented(r"^\s*function\s"), ..SLASHES },
-    Language { name: "Elixir", extensions: &["ex"], reading: Indented(r"^\s*defp?\s"), ..HASH },
+    Language {
+        name: "Elixir",
+        extensions: &["ex"],
+        packaging: Manifests(&["mix.exs"]),
+        reading: Indented(r"^\s*defp?\s"),
+        ..HASH
+    },
     Language {
         name: "Lua",
         extensions: &["lua"],

@@ -46,3 +46,71 @@ fn new_code_in_a_language_that_no_report_measures_is_named() {
     p.policy(run.line_to_paste()).check("--min-changed 80").notes_nothing();
     p.policy("unmeasured: ignore").check("--min-changed 80").notes_nothing();
 }
+
+/// The status of `unmeasured` after `added` joins `before`, whose first file alone is in the report.
+#[track_caller]
+fn adding(before: &[(&str, &str)], added: &[(&str, &str)], status: &str) -> Run {
+    let p = Project::changed(before, added);
+    p.write("lcov.info", lcov(&[(before[0].0, "+")])).check("--min-changed 80").rule("unmeasured", status)
+}
+
+#[test]
+fn a_package_that_was_never_measured_warns_and_a_new_one_fails() {
+    const WORK: &str = "export function work(a) {\n  return a + 1;\n}\n";
+    let core = ("packages/core/a.js", "a();\n");
+    let workspace = [core, ("package.json", "{}"), ("packages/core/package.json", "{}"), ("app/package.json", "{}")];
+    adding(&workspace, &[("app/src/page.js", WORK)], "warn").says("nothing in its package, app, is measured");
+    adding(&workspace, &[("packages/core/b.js", WORK)], "fail").says("no test loads it, or the coverage tool");
+    adding(&workspace, &[("web/package.json", "{ }"), ("web/page.js", WORK)], "fail");
+    adding(&workspace, &[("web/page.js", WORK)], "fail");
+
+    let p = Project::changed(&[&workspace[..], &[("app/a.js", "a();\n")]].concat(), &[("app/page.js", WORK)]);
+    p.write("lcov.info", lcov(&[(core.0, "+")])).write("base.info", lcov(&[(core.0, "+"), ("app/a.js", "+")]));
+    p.check("--baseline base.info").rule("unmeasured", "fail");
+
+    let one = "package p\n\nfunc One() int {\n\treturn 1\n}\n";
+    let module = [("a.go", "package p\n"), ("old/a.go", "package old\n")];
+    adding(&module, &[("old/b.go", one)], "warn");
+    adding(&module, &[("new/b.go", one)], "fail");
+}
+
+#[test]
+fn a_rust_module_is_judged_as_it_is_declared() {
+    const ONE: &str = "pub fn one() -> u32 {\n    1\n}\n";
+    for (declaration, file, status) in [
+        ("mod wire;", "src/wire.rs", "fail"),
+        ("#[cfg(unix)]\nmod other;\nmod wire;", "src/wire.rs", "fail"),
+        ("// #[cfg(feature = \"w\")]\n// mod wire;", "src/wire.rs", "fail"),
+        ("#[cfg(feature = \"w\")]\n/// Wires.\npub(crate) mod wire;", "src/wire.rs", "warn"),
+        ("#[cfg(any(\n    a,\n    b\n))]\nmod pool;", "src/pool/deep/job.rs", "warn"),
+        ("cfg_net! {\n    pub mod wire;\n}", "src/wire/mod.rs", "warn"),
+        ("#[cfg_attr(a, path = \"wire.rs\")]\nmod imp;", "src/wire.rs", "warn"),
+        ("#[cfg(test)]\nmod checks;", "src/checks.rs", "pass"),
+    ] {
+        adding(&[("src/lib.rs", &format!("{declaration}\n"))], &[(file, ONE)], status);
+    }
+    let p = Project::changed(&[("src/lib.rs", "#[cfg(test)]\nmod checks;\n")], &[("src/checks.rs", ONE)]);
+    p.write("lcov.info", lcov(&[("src/checks.rs", "+++")])).check("").changed(0, 0);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_for_the_measured_platform_is_in_no_doubt() {
+    let status = |measured: &str, reported: &str, added: &str, status: &str| {
+        let p = Project::changed(&[(measured, "a();\n")], &[(added, FUNCTION)]);
+        p.write("lcov.info", lcov(&[(reported, "+")])).check("").rule("unmeasured", status);
+    };
+    status("src/a.c", "src/a.c", "src/poll_linux.c", "fail");
+    status("src/a.c", "src/a.c", "src/posix/io.c", "fail");
+    status("src/a.c", "src/a.c", "src/poll_darwin.c", "warn");
+    status("src/a.c", r"D:\a\src\a.c", "src/poll_linux.c", "warn");
+    status("src/a.c", r"D:\a\src\a.c", "src/poll_win32.c", "fail");
+    status("src/io_android.c", "src/io_android.c", "src/poll_android.c", "fail");
+}
+
+#[test]
+fn code_that_only_moved_is_not_added() {
+    let p = Project::changed(&[("src/a.c", &(code(20) + FUNCTION))], &[("src/a.c", &code(20)), ("src/b.c", FUNCTION)]);
+    p.report("+").policy("changed: {lines: 80}").check("").rule("unmeasured", "fail");
+    p.policy("changed: {lines: 80, ignore: [moved]}").check("").exits(0).rule("unmeasured", "pass");
+}

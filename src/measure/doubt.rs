@@ -1,0 +1,90 @@
+//! The reasons for which a file with new code may rightly be in no report.
+
+use std::sync::OnceLock;
+
+use super::Tree;
+use super::guards::Known;
+use super::new_code::NewCode;
+use super::packages::{AllPackages, Packages};
+use super::platform::OtherPlatforms;
+use crate::coverage::RepoPath;
+use crate::support::{path, ranges, text};
+use crate::syntax::language::Language;
+use crate::syntax::modules::Declared;
+use crate::syntax::role::{Role, support};
+
+pub struct Doubts<'a> {
+    tree: Tree<'a>,
+    known: Known<'a>,
+    packages: AllPackages<'a>,
+    other_platforms: OnceLock<OtherPlatforms>,
+}
+
+impl<'a> Doubts<'a> {
+    pub fn new(tree: Tree<'a>, known: Known<'a>) -> Self {
+        Self { tree, known, packages: AllPackages::new(tree.tracked), other_platforms: OnceLock::new() }
+    }
+
+    pub fn about(&self, code: &NewCode<'_>, in_bodies: &[u32]) -> Option<String> {
+        let other_platforms = self.other_platforms.get_or_init(|| OtherPlatforms::beside(self.known.reports));
+        let doubt = if let Some(doubt) = Language::or_unknown(code.path).doubt {
+            doubt
+        } else if other_platforms.are_named_in(code.path) {
+            "its name suggests another platform"
+        } else if code.declared == Declared::Conditionally {
+            "its module is declared under a condition"
+        } else if is_conditional(code, in_bodies) {
+            "it is compiled only under a condition"
+        } else if is_beside_the_product(code) {
+            "it looks like a tool, or like others' code"
+        } else {
+            let package = self.unmeasured_package(code.path)?;
+            let name = if package.is_empty() { "at the root" } else { package };
+            return Some(format!("nothing in its package, {name}, is measured"));
+        };
+        Some(doubt.into())
+    }
+
+    /// A package that was there at the base, and of which neither the reports nor the baseline hold any file.
+    fn unmeasured_package<'f>(&self, file: &'f str) -> Option<&'f str> {
+        let packages = self.packages.for_file(file);
+        let package = packages.holding(file)?;
+        let is_in_it =
+            |other: &RepoPath| path::below(package, other).is_some() && packages.holding(other) == Some(package);
+        let mut reported = self.known.files.iter().map(|file| &file.path);
+        let mut in_baseline = self.known.baseline.iter().flat_map(|baseline| &baseline.files).map(|file| &file.path);
+        let is_measured = reported.any(is_in_it) || in_baseline.any(is_in_it);
+        (!is_measured && self.was_there(packages, package, file)).then_some(package)
+    }
+
+    fn was_there(&self, packages: &Packages<'_>, package: &str, example: &str) -> bool {
+        let is_old = |file: &str| self.tree.change.to(file).is_none_or(|change| change.old_path.is_some());
+        // A manifest at the root may be only a workspace's.
+        if let Some(manifest) = packages.manifest(package).filter(|_| !package.is_empty()) {
+            return is_old(manifest);
+        }
+        self.tree.tracked.below(package).any(|file| {
+            Language::name_of(file) == Language::name_of(example)
+                && packages.holding(file) == Some(package)
+                && self.tree.policy.role(file) == Role::Product
+                && is_old(file)
+        })
+    }
+}
+
+/// Whether it looks like a program of its own, or like others' code.
+pub fn is_beside_the_product(code: &NewCode<'_>) -> bool {
+    const TOP_FOLDERS: &[&str] = &["external", "contrib", "tools"];
+    let top = code.path.split_once('/').map(|(top, _)| top.to_ascii_lowercase());
+    code.source.starts_with(b"#!/")
+        || support::borrowed(code.path).is_some()
+        || top.is_some_and(|top| TOP_FOLDERS.contains(&top.as_str()))
+}
+
+fn is_conditional(code: &NewCode<'_>, in_bodies: &[u32]) -> bool {
+    let opening = &code.source[..code.source.len().min(2000)];
+    let mut conditional = code.outline.conditional.clone();
+    ranges::join(&mut conditional);
+    in_bodies.iter().all(|&number| ranges::holds(&conditional, number))
+        || Language::or_unknown(code.path).file_conditions.iter().any(|mark| text::contains(opening, mark))
+}

@@ -1,0 +1,62 @@
+//! Tells a file for another platform from one for the platform that was measured.
+
+use crate::resolve::gather::UsedReport;
+use crate::support::Set;
+
+/// Rust's name for a system or a processor, and the words that files for it have in their paths.
+type Platform = (&'static str, &'static [&'static str]);
+
+const SYSTEMS: &[Platform] = &[
+    ("linux", &["linux", "unix", "posix"]),
+    ("macos", &["mac", "macos", "osx", "darwin", "apple", "unix", "posix"]),
+    ("windows", &["win", "win32", "win64", "windows", "msvc"]),
+    ("", &["ios", "android", "bsd", "freebsd", "openbsd", "netbsd", "solaris", "aix", "plan9", "wasi", "emscripten"]),
+];
+const PROCESSORS: &[Platform] = &[
+    ("x86_64", &["x86", "x64", "amd64"]),
+    ("aarch64", &["arm64", "aarch64"]),
+    ("", &["arm", "riscv", "riscv64", "ppc64", "s390x", "wasm"]),
+];
+/// A build may leave these out, whatever its processor.
+const EXTENSIONS: &[&str] = &["neon", "avx2", "avx512"];
+
+/// The words that name a platform other than the measured one.
+pub struct OtherPlatforms(Set<&'static str>);
+
+fn words(file: &str) -> impl Iterator<Item = String> {
+    file.split(['/', '_', '-', '.']).map(str::to_ascii_lowercase)
+}
+
+impl OtherPlatforms {
+    pub fn beside(reports: &[UsedReport]) -> Self {
+        let measured: Set<String> =
+            reports.iter().flat_map(|report| &report.files).flat_map(|file| words(file)).collect();
+        let systems: Vec<&str> = reports.iter().map(|report| report.system.unwrap_or(std::env::consts::OS)).collect();
+        let mut others: Set<&str> = EXTENSIONS.iter().copied().collect();
+        others.extend(others_among(SYSTEMS, &systems, &measured));
+        others.extend(others_among(PROCESSORS, &[std::env::consts::ARCH], &measured));
+        Self(others)
+    }
+
+    pub fn are_named_in(&self, file: &str) -> bool {
+        words(file).any(|word| self.0.contains(word.as_str()))
+    }
+}
+
+/// The platform is the `likely` one, unless the measured files name only others, as those of a cross build do.
+fn others_among(platforms: &[Platform], likely: &[&str], measured: &Set<String>) -> Vec<&'static str> {
+    let mut all = Vec::new();
+    let mut own = Vec::new();
+    for (name, words) in platforms {
+        all.extend_from_slice(words);
+        if likely.contains(name) {
+            own.extend_from_slice(words);
+        }
+    }
+    let named: Vec<&str> = all.iter().copied().filter(|word| measured.contains(*word)).collect();
+    if !named.is_empty() && !named.iter().any(|word| own.contains(word)) {
+        own = named;
+    }
+    all.retain(|word| !own.contains(word));
+    all
+}
