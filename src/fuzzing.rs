@@ -84,7 +84,7 @@ fn source(bytes: &[u8]) {
     // The samples have a mark before each line, which is no part of it.
     let lines = text::lines(bytes).map(|line| if line.get(2) == Some(&b'|') { &line[3..] } else { line });
     let source = text::normalize(text::join(lines));
-    Markers::find(&source);
+    Markers::find("a.rb", &source);
     const NAMES: &[&str] = &[
         "a.c", "a.cpp", "a.m", "a.rs", "a.go", "a.py", "a.js", "a.ts", "a.tsx", "a.vue", "a.java", "a.kt", "a.cs",
         "a.swift", "a.rb", "a.php", "a.dart", "a.lua",

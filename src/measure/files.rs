@@ -82,7 +82,7 @@ fn about_edit(policy: &Policy, file: &MeasuredFile) -> Option<Notice> {
 fn about_source(path: &RepoPath, found: &Inspection, is_stale: bool) -> Vec<Notice> {
     let mut notices = Vec::new();
     for line in &found.markers.unclosed {
-        let message = format!("{path}:{line} has a START marker with no STOP, so it excludes nothing");
+        let message = format!("{path}:{line} starts an exclusion that no marker stops, so it excludes nothing");
         notices.push(Notice::about(Code::MarkerUnclosed, path, message));
     }
     if let Some(last) = found.past_end

@@ -42,7 +42,7 @@ impl<'a> Inspector<'a> {
             if entry.modified.is_some()
                 && is_likely(&entry.path)
                 && let Ok(source) = self.tracked.text(&entry.path)
-                && !Markers::may_be_in(&source)
+                && !Markers::may_be_in(&entry.path, &source)
             {
                 self.plain.insert(&entry.path, text::line_count(&source));
             }
@@ -55,13 +55,13 @@ impl<'a> Inspector<'a> {
         {
             return Ok(self.apply(file, Markers::default(), length));
         }
-        Ok(self.inspect_text(&self.tracked.text(path)?, file))
+        Ok(self.inspect_text(path, &self.tracked.text(path)?, file))
     }
 
     /// Takes out what must not count: marked lines, records past the end and, if so set, exception branches.
-    pub fn inspect_text(&self, source: &[u8], file: &mut FileCoverage) -> Inspection {
+    pub fn inspect_text(&self, path: &str, source: &[u8], file: &mut FileCoverage) -> Inspection {
         let differs_at = first_difference(&std::mem::take(&mut file.witnesses), source);
-        Inspection { differs_at, ..self.apply(file, Markers::find(source), text::line_count(source)) }
+        Inspection { differs_at, ..self.apply(file, Markers::find(path, source), text::line_count(source)) }
     }
 
     fn apply(&self, file: &mut FileCoverage, markers: Markers, length: u32) -> Inspection {

@@ -1,10 +1,11 @@
-//! Exclusion markers in source files, as lcov, gcovr and grcov spell them.
+//! Exclusion markers in source files, as lcov, gcovr and grcov spell them, and a language's own.
 
 use std::ops::Range;
 
 use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
 use crate::repo::FileChange;
 use crate::support::{ranges, text};
+use crate::syntax::language::Language;
 
 const TOOLS: [&str; 3] = ["LCOV", "GCOVR", "GRCOV"];
 const INFIX: &str = "_EXCL_";
@@ -28,8 +29,16 @@ pub struct Markers {
 }
 
 impl Markers {
-    pub fn find(source: &[u8]) -> Self {
+    pub fn find(path: &str, source: &[u8]) -> Self {
         let mut markers = Self::default();
+        markers.add_lcovs(source);
+        markers.add_toggled(&toggles(path, source));
+        ranges::join(&mut markers.lines);
+        ranges::join(&mut markers.branches);
+        markers
+    }
+
+    fn add_lcovs(&mut self, source: &[u8]) {
         let mut line = 1;
         let mut counted = 0;
         let mut open_lines = None;
@@ -50,26 +59,24 @@ impl Markers {
                     start..line.max(start + 1)
                 }
             };
-            markers.excluding.push(range.start);
-            let excluded = if of_branches { &mut markers.branches } else { &mut markers.lines };
+            self.excluding.push(range.start);
+            let excluded = if of_branches { &mut self.branches } else { &mut self.lines };
             excluded.push(range);
         }
-        markers.unclosed = open_lines.into_iter().chain(open_branches).collect();
-        ranges::join(&mut markers.lines);
-        ranges::join(&mut markers.branches);
-        markers
+        self.unclosed.extend(open_lines.into_iter().chain(open_branches));
     }
 
-    pub fn may_be_in(source: &[u8]) -> bool {
-        text::contains(source, INFIX)
+    fn add_toggled(&mut self, toggles: &[u32]) {
+        let (pairs, unclosed) = toggles.as_chunks();
+        for &[start, stop] in pairs {
+            self.excluding.push(start);
+            self.lines.push(start..stop + 1);
+        }
+        self.unclosed.extend(unclosed);
     }
 
-    /// How many markers in these lines could exclude something.
-    pub fn count_in(lines: &[u8]) -> usize {
-        memchr::memmem::find_iter(lines, INFIX)
-            .filter_map(|at| marker_at(lines, at))
-            .filter(|(kind, _)| *kind != Kind::Stop)
-            .count()
+    pub fn may_be_in(path: &str, source: &[u8]) -> bool {
+        text::contains(source, INFIX) || !toggles(path, source).is_empty()
     }
 
     pub fn excludes(&self, line: u32) -> bool {
@@ -86,12 +93,28 @@ impl Markers {
 
 /// The notice of a change that adds more markers than it removes.
 pub fn added(path: &RepoPath, change: &FileChange) -> Option<Notice> {
-    if Markers::count_in(&change.added) <= Markers::count_in(&change.removed) {
+    if count_in(path, &change.added) <= count_in(path, &change.removed) {
         return None;
     }
-    let marked = change.added_lines().filter(|(_, line)| Markers::count_in(line) > 0);
+    let marked = change.added_lines().filter(|(_, line)| count_in(path, line) > 0);
     let lines = text::some_of(marked.map(|(number, _)| number.to_string()), 10);
     Some(Notice::about(Code::MarkerAdded, path, format!("the change adds an exclusion marker at {path}:{lines}")))
+}
+
+/// How many markers in these lines could exclude something.
+fn count_in(path: &str, lines: &[u8]) -> usize {
+    let of_lcov = memchr::memmem::find_iter(lines, INFIX).filter_map(|at| marker_at(lines, at));
+    of_lcov.filter(|(kind, _)| *kind != Kind::Stop).count() + toggles(path, lines).len()
+}
+
+/// The lines that are a comment which starts with the language's own marker.
+fn toggles(path: &str, source: &[u8]) -> Vec<u32> {
+    let language = Language::or_unknown(path);
+    let Some(marker) = language.toggle_marker.filter(|marker| text::contains(source, marker)) else {
+        return Vec::new();
+    };
+    let is_toggle = |line: &[u8]| language.comment_of(line).is_some_and(|words| words.starts_with(marker.as_bytes()));
+    (1..).zip(text::lines(source)).filter(|(_, line)| is_toggle(line)).map(|(number, _)| number).collect()
 }
 
 fn marker_at(source: &[u8], at: usize) -> Option<(Kind, bool)> {

@@ -36,7 +36,7 @@ impl<'a> NewCode<'a> {
         countings: &[ChangeCounting],
     ) -> Self {
         let outline = &edit.outline;
-        let markers = Markers::find(source);
+        let markers = Markers::find(path, source);
         // Indenting a line does not add code, whatever the policy.
         let removed: Set<&[u8]> = text::lines(&change.removed).map(<[u8]>::trim_ascii).collect();
         let indented: Set<u32> = change

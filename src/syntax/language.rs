@@ -31,6 +31,8 @@ pub struct Language {
     pub doubt: Option<&'static str>,
     /// Text near the top of a file that makes all of it conditional.
     pub file_conditions: &'static [&'static str],
+    /// A comment that starts an exclusion, and ends it when it comes again.
+    pub toggle_marker: Option<&'static str>,
     /// Why a function in a measured file may have no record.
     pub why_unrecorded: &'static str,
     /// Text that marks code as left out on purpose, beside the pragmas of coverage tools.
@@ -106,9 +108,14 @@ impl Language {
         manifests.iter().any(|known| if known.starts_with('.') { name.ends_with(known) } else { name == *known })
     }
 
+    /// The words of a line that starts with a line comment.
+    pub fn comment_of<'a>(&self, line: &'a [u8]) -> Option<&'a [u8]> {
+        let words = self.line_comments.iter().find_map(|mark| line.trim_ascii().strip_prefix(mark.as_bytes()))?;
+        Some(words.trim_ascii())
+    }
+
     /// False for a blank line, and for one that starts with a line comment.
     pub fn is_code(&self, line: &[u8]) -> bool {
-        let line = line.trim_ascii();
-        !line.is_empty() && !self.line_comments.iter().any(|mark| line.starts_with(mark.as_bytes()))
+        !line.trim_ascii().is_empty() && self.comment_of(line).is_none()
     }
 }

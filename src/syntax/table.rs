@@ -71,6 +71,7 @@ pub const UNKNOWN: Language = Language {
     support_parts: &[],
     doubt: None,
     file_conditions: &[],
+    toggle_marker: None,
     why_unrecorded: "the coverage tool may leave it out, or the report may be older than the code",
     never_measured: &[],
 };
@@ -209,6 +210,7 @@ pub static LANGUAGES: &[Language] = &[
         reading: Parsed(as_written, &[&RUBY]),
         tests: &SPECS,
         support_files: &["extconf.rb", "mkrf_conf.rb"],
+        toggle_marker: Some(":nocov:"),
         support_folders: &["config", "db", "tasks", "rakelib"],
         ..HASH
     },

@@ -170,3 +170,12 @@ fn markers_exclude_lines_branches_and_functions() {
         .notes("marker-added")
         .notes("marker-unclosed");
 }
+
+#[test]
+fn rubys_nocov_excludes_in_pairs() {
+    let marked = "a\n  # :nocov:\nb\n  #:nocov: until here\nc # :nocov:\n# :nocov:\nd\n";
+    let p = Project::changed(&[("a.rb", ""), ("a.py", "")], &[("a.rb", marked), ("a.py", marked)]);
+    let run = p.write("lcov.info", lcov(&[("a.rb", "+ - + -"), ("a.py", "+ - + -")])).check("");
+    let run = run.ratio("/files/0/total/lines", 2, 4).ratio("/files/1/total/lines", 2, 3);
+    run.says("marker at a.rb:2, 4, 6").says("a.rb:6 starts an exclusion");
+}
