@@ -47,8 +47,11 @@ fn inspect_file(
     edits: &Edits,
 ) -> Result<(Option<Finding>, Vec<Notice>)> {
     let path = &file.path;
-    let found = inspector.inspect(path, &mut file.coverage)?;
     let change = tree.change.to(path).filter(|change| !change.hunks.is_empty());
+    let found = match change {
+        Some(_) => inspector.inspect(path, &tree.tracked.text(path)?, &mut file.coverage),
+        None => inspector.inspect_unchanged(path, &mut file.coverage)?,
+    };
     let stale = stale::by_content(path, &found, change.is_some());
     let mut notices = about_source(path, &found, stale.is_some());
     file.totals = file.coverage.totals();

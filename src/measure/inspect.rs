@@ -8,15 +8,19 @@ use super::markers::Markers;
 use crate::coverage::{FileCoverage, Witness};
 use crate::repo::Tracked;
 use crate::support::{Map, text};
+use crate::syntax::language::Language;
+use crate::syntax::numbering;
 
 #[derive(Debug, Default)]
 pub struct Inspection {
     pub markers: Markers,
     pub length: u32,
-    /// The last line that had a record, where that is past the end.
+    /// The last line that had a record, where that is past the end and nothing explains it.
     pub past_end: Option<u32>,
     /// The first line that read otherwise when the report was made.
     pub differs_at: Option<u32>,
+    /// The first blank line with a record, in a language whose tools write none.
+    pub recorded_blank: Option<u32>,
 }
 
 /// Inspects tracked files, some of which may have been read ahead.
@@ -49,30 +53,52 @@ impl<'a> Inspector<'a> {
         }
     }
 
-    pub fn inspect(&self, path: &str, file: &mut FileCoverage) -> Result<Inspection> {
+    /// Spares reading the file again where its length is all that matters.
+    pub fn inspect_unchanged(&self, path: &str, file: &mut FileCoverage) -> Result<Inspection> {
         if file.witnesses.is_empty()
             && let Some(&length) = self.plain.get(path)
+            && file.lines.last().is_none_or(|last| last.number <= length)
         {
-            return Ok(self.apply(file, Markers::default(), length));
+            let markers = Markers::default();
+            self.apply(file, &markers, length);
+            return Ok(Inspection { markers, length, ..Inspection::default() });
         }
-        Ok(self.inspect_text(path, &self.tracked.text(path)?, file))
+        Ok(self.inspect(path, &self.tracked.text(path)?, file))
+    }
+
+    pub fn inspect(&self, path: &str, source: &[u8], file: &mut FileCoverage) -> Inspection {
+        let length = text::line_count(source);
+        // Tools give an empty file one line.
+        let past_end = file.lines.last().map(|line| line.number).filter(|&last| last > length.max(1));
+        let inspection = Inspection {
+            markers: Markers::find(path, source),
+            length,
+            past_end: past_end.filter(|_| !numbering::may_run_past_the_end(path, source)),
+            differs_at: first_difference(&std::mem::take(&mut file.witnesses), source),
+            recorded_blank: recorded_blank(path, source, file),
+        };
+        self.apply(file, &inspection.markers, length);
+        inspection
     }
 
     /// Takes out what must not count: marked lines, records past the end and, if so set, exception branches.
-    pub fn inspect_text(&self, path: &str, source: &[u8], file: &mut FileCoverage) -> Inspection {
-        let differs_at = first_difference(&std::mem::take(&mut file.witnesses), source);
-        Inspection { differs_at, ..self.apply(file, Markers::find(path, source), text::line_count(source)) }
-    }
-
-    fn apply(&self, file: &mut FileCoverage, markers: Markers, length: u32) -> Inspection {
-        let past_end = file.lines.last().map(|line| line.number).filter(|&last| last > length);
+    fn apply(&self, file: &mut FileCoverage, markers: &Markers, length: u32) {
         file.retain_lines(|line| line <= length);
         markers.apply(file);
         if !self.count_exception_branches {
             file.arms.retain(|arm| !arm.exception);
         }
-        Inspection { markers, length, past_end, differs_at: None }
     }
+}
+
+fn recorded_blank(path: &str, source: &[u8], file: &FileCoverage) -> Option<u32> {
+    if !Language::or_unknown(path).has_exact_records {
+        return None;
+    }
+    // A module with no statement is recorded on its first line.
+    let mut lines = (1..).zip(text::lines(source)).skip(1);
+    let (number, _) = lines.find(|(number, line)| line.trim_ascii().is_empty() && file.line(*number).is_some())?;
+    Some(number)
 }
 
 fn first_difference(witnesses: &[Witness], source: &[u8]) -> Option<u32> {

@@ -21,14 +21,16 @@ pub enum FileTimes {
 }
 
 pub fn by_content(path: &RepoPath, inspection: &Inspection, is_changed: bool) -> Option<Finding> {
-    let message = match (inspection.differs_at, inspection.past_end) {
-        (Some(line), _) => format!("{path}:{line} is not the text that the report was made from; {REMEDY}"),
-        // Several tools list the line after the last.
-        (_, Some(last)) if is_changed && last > inspection.length + 1 => {
-            let length = text::plural(inspection.length, "line");
-            format!("{path} has {length}, but the report has a record for line {last}; {REMEDY}")
-        }
-        _ => return None,
+    let message = if let Some(line) = inspection.differs_at {
+        format!("{path}:{line} is not the text that the report was made from; {REMEDY}")
+    } else if !is_changed {
+        return None;
+    // Several tools list the line after the last.
+    } else if let Some(last) = inspection.past_end.filter(|&last| last > inspection.length + 1) {
+        let length = text::plural(inspection.length, "line");
+        format!("{path} has {length}, but the report has a record for line {last}; {REMEDY}")
+    } else {
+        format!("{path}:{} is blank, but the report has a record for it; {REMEDY}", inspection.recorded_blank?)
     };
     Some(Finding { path: path.clone(), certain: true, message })
 }

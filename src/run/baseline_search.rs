@@ -158,7 +158,7 @@ impl Search<'_> {
         files.retain(|(path, _)| self.policy.scope.holds(path));
         let inspector = Inspector::new(self.tracked, self.policy.count_exception_branches);
         let state = |(path, mut coverage): (RepoPath, FileCoverage)| {
-            let found = inspector.inspect_text(&path, &self.text_before(&path, change)?, &mut coverage);
+            let found = inspector.inspect(&path, &self.text_before(&path, change)?, &mut coverage);
             if let Some(line) = found.differs_at
                 && self.policy.stale == Reaction::Fail
             {

@@ -47,7 +47,7 @@ pub fn take(session: &Session<'_>, reports: &ReportArgs, policy: &Policy) -> Res
     tracked.preload(gathered.files.iter().map(|(path, _)| path))?;
     let inspector = Inspector::new(&tracked, policy.count_exception_branches);
     let states = gathered.files.into_par_iter().map(|(path, mut coverage)| {
-        let found = inspector.inspect(&path, &mut coverage)?;
+        let found = inspector.inspect_unchanged(&path, &mut coverage)?;
         match stale::by_content(&path, &found, false) {
             Some(finding) if policy.stale == Reaction::Fail && policy.scope.holds(&path) => {
                 Err(Problem::new(format!("the report is stale: {}", finding.message)).into())

@@ -33,6 +33,10 @@ pub struct Language {
     pub file_conditions: &'static [&'static str],
     /// A comment that starts an exclusion, and ends it when it comes again.
     pub toggle_marker: Option<&'static str>,
+    /// Its tools record statements alone, and never a blank line.
+    pub has_exact_records: bool,
+    /// Its compiler numbers inlined code past the end of the file.
+    pub(super) inlines_past_the_end: bool,
     /// Why a function in a measured file may have no record.
     pub why_unrecorded: &'static str,
     /// Text that marks code as left out on purpose, beside the pragmas of coverage tools.

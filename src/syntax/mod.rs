@@ -6,6 +6,7 @@ mod grammar;
 pub mod language;
 mod marks;
 pub mod modules;
+pub mod numbering;
 mod outline;
 mod plain;
 mod preprocess;

@@ -72,6 +72,8 @@ pub const UNKNOWN: Language = Language {
     doubt: None,
     file_conditions: &[],
     toggle_marker: None,
+    has_exact_records: false,
+    inlines_past_the_end: false,
     why_unrecorded: "the coverage tool may leave it out, or the report may be older than the code",
     never_measured: &[],
 };
@@ -145,6 +147,7 @@ pub static LANGUAGES: &[Language] = &[
         packaging: Manifests(&["pyproject.toml", "setup.py", "setup.cfg"]),
         reading: Parsed(as_written, &[&PYTHON]),
         indentation_matters: true,
+        has_exact_records: true,
         generated: &["_pb2.py", "_pb2_grpc.py"],
         support_files: &[
             "setup.py",
@@ -183,7 +186,7 @@ pub static LANGUAGES: &[Language] = &[
         ..SLASHES
     },
     Language { extensions: &["java"], reading: Parsed(as_written, &[&JAVA]), ..JVM },
-    Language { extensions: &["kt"], reading: Parsed(as_written, &[&KOTLIN]), ..JVM },
+    Language { extensions: &["kt"], reading: Parsed(as_written, &[&KOTLIN]), inlines_past_the_end: true, ..JVM },
     Language {
         name: "C#",
         extensions: &["cs"],
