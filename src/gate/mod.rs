@@ -1,6 +1,7 @@
 //! Measurements and a policy in, a verdict out. Nothing here touches a file, a clock, git or the network.
 
 mod figures;
+mod hints;
 mod rules;
 mod verdict;
 

@@ -1,9 +1,9 @@
 //! Each rule: its status, and a message that says how far there is to go.
 
 use super::figures::Figures;
-use super::{Rule, Status};
+use super::{Rule, Status, hints};
 use crate::coverage::{Code, Metric, Percent, Ratio};
-use crate::measure::{ChangedCode, Finding, Kept, MeasuredFile, Measurement};
+use crate::measure::{ChangedCode, Finding, MeasuredFile, Measurement};
 use crate::policy::{Policy, Reaction, Severity};
 use crate::support::text::{self, plural};
 
@@ -140,10 +140,8 @@ fn changed(figures: &Figures<'_>, metric: Metric, minimum: Percent, measured: &M
         }
         Outcome::Unmet(_, details) => {
             let more = ratio.shortfall(minimum).min(ratio.missed() - allowed);
-            Outcome::Unmet(
-                format!("{ratio}, needs {minimum}%: cover {more} more{}", refactoring_hint(figures)),
-                details,
-            )
+            let hints = hints::refactoring(figures) + &hints::generated(figures);
+            Outcome::Unmet(format!("{ratio}, needs {minimum}%: cover {more} more{hints}"), details)
         }
         other => other,
     }
@@ -159,28 +157,6 @@ fn never_ran(figures: &Figures<'_>) -> Vec<String> {
     }
     details.truncate(MOST_DETAILS / 2);
     details
-}
-
-fn refactoring_hint(figures: &Figures<'_>) -> String {
-    let kinds: [(&[Kept], _, _); 3] = [
-        (&[Kept::Moved], "moved", "moved"),
-        (&[Kept::Reindented], "re-indented", "whitespace"),
-        (&[Kept::Reformatted, Kept::CommentedAndReindented], "reformatted", "formatting"),
-    ];
-    let mut found = Vec::new();
-    let mut options = Vec::new();
-    for (kinds, done, option) in kinds {
-        let missed = figures.edits.iter().flat_map(ChangedCode::missed);
-        let count = missed.filter(|line| line.kept.is_some_and(|kept| kinds.contains(&kept))).count();
-        if count > 0 {
-            found.push(format!("{count} only {done}"));
-            options.push(option);
-        }
-    }
-    if found.is_empty() {
-        return String::new();
-    }
-    format!("; of the missed lines, {}, which `changed.ignore: [{}]` leaves out", found.join(", "), options.join(", "))
 }
 
 fn lost_lines(figures: &Figures<'_>) -> Vec<String> {

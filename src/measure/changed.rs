@@ -17,6 +17,8 @@ pub struct ChangedCode<'a> {
     pub functions: Vec<&'a Function>,
     pub never_ran: Vec<NeverRan>,
     pub has_tests_aside: bool,
+    /// Where a tool wrote the file, the pattern that would exclude it.
+    pub generated: Option<&'a str>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -62,6 +64,7 @@ impl<'a> ChangedCode<'a> {
             functions: file.coverage.counted_functions().filter(is_edited).collect(),
             never_ran: Vec::new(),
             has_tests_aside: fates.iter().any(|(_, fate)| *fate == Fate::Test),
+            generated: file.generated.as_deref(),
         };
         changed.never_ran = never_ran::find(file, outline, &edited, &changed.missed_lines(), &changed.functions);
         Some(changed)

@@ -10,7 +10,7 @@ use crate::policy::{ChangeCounting, Policy};
 use crate::support::{ranges, text};
 use crate::syntax::Unparsed;
 use crate::syntax::modules::Declared;
-use crate::syntax::role::Role;
+use crate::syntax::role::{Role, generated};
 
 pub struct Inspected {
     /// The files in scope, sorted by path.
@@ -48,9 +48,12 @@ fn inspect_file(
 ) -> Result<(Option<Finding>, Vec<Notice>)> {
     let path = &file.path;
     let change = tree.change.to(path).filter(|change| !change.hunks.is_empty());
-    let found = match change {
-        Some(_) => inspector.inspect(path, &tree.tracked.text(path)?, &mut file.coverage),
-        None => inspector.inspect_unchanged(path, &mut file.coverage)?,
+    let found = if change.is_some() {
+        let source = tree.tracked.text(path)?;
+        file.generated = generated::pattern(path, &source);
+        inspector.inspect(path, &source, &mut file.coverage)
+    } else {
+        inspector.inspect_unchanged(path, &mut file.coverage)?
     };
     let stale = stale::by_content(path, &found, change.is_some());
     let mut notices = about_source(path, &found, stale.is_some());

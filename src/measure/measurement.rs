@@ -46,6 +46,8 @@ pub struct MeasuredFile {
     /// None for a file that did not change.
     pub edit: Option<Arc<Edit>>,
     pub is_test: bool,
+    /// For a changed file that a tool wrote, the pattern that would exclude it.
+    pub generated: Option<String>,
     /// Its data is the baseline's.
     pub carried: bool,
 }
@@ -62,6 +64,7 @@ impl MeasuredFile {
             edited: Vec::new(),
             edit: None,
             is_test: false,
+            generated: None,
             carried: false,
         }
     }

@@ -8,8 +8,7 @@ use crate::support::text;
 /// Whether a fresh report may have records past the end of this file.
 pub fn may_run_past_the_end(path: &str, source: &[u8]) -> bool {
     Language::or_unknown(path).inlines_past_the_end
-        || generated::sign(path).is_some()
-        || generated::by_header(source)
+        || generated::pattern(path, source).is_some()
         || text::lines(source).any(renumbers)
 }
 

@@ -1,6 +1,7 @@
 //! The names and the headers of files that a tool wrote.
 
 use super::{Sign, folders};
+use crate::support::patterns::Patterns;
 use crate::support::{path, text};
 use crate::syntax::language::Language;
 
@@ -13,6 +14,14 @@ pub fn sign(file: &str) -> Option<Sign<'_>> {
     let lower = name.to_ascii_lowercase();
     let ending = Language::or_unknown(file).generated.iter().find(|ending| lower.ends_with(**ending))?;
     Some(Sign::Name(format!("*{}", name.get(name.len() - ending.len()..)?)))
+}
+
+/// A pattern for a file that is generated, by its name or by its header.
+pub fn pattern(file: &str, source: &[u8]) -> Option<String> {
+    match sign(file) {
+        Some(sign) => Some(sign.pattern()),
+        None => by_header(source).then(|| Patterns::literal(file)),
+    }
 }
 
 /// Whether the file's opening says that a tool wrote it.
