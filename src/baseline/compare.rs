@@ -54,6 +54,34 @@ impl Comparison<'_> {
         files
     }
 
+    /// Of one of today's files, the recorded lines that are old code and that the baseline did not measure. Sorted.
+    pub fn entered(&self, baseline: &Baseline, path: &str, today: &FileCoverage) -> Vec<u32> {
+        let change = self.change.to(path);
+        let old_path = change.map_or(Some(path), |change| change.old_path.as_deref());
+        let Some(old_path) = old_path.filter(|path| (self.in_scope)(path)) else { return Vec::new() };
+        let numbers = today.lines.iter().map(|line| line.number);
+        match (baseline.file(old_path), change.filter(|change| !change.hunks.is_empty())) {
+            (None, None) => numbers.collect(),
+            (None, Some(change)) => numbers.filter(|&number| change.trace_back(number).is_some()).collect(),
+            // A template's lines enter with the first test that instantiates it.
+            (Some(before), None) if before.lines.len() < today.lines.len() => {
+                numbers.filter(|&number| before.line(number).is_none()).collect()
+            }
+            (Some(_), _) => Vec::new(),
+        }
+    }
+
+    /// By today's path, the lines that were moved or reformatted from a file that the baseline did not measure.
+    pub fn entered_by_moving(&self, baseline: &Baseline) -> Map<&str, Vec<u32>> {
+        let mut lines: Map<&str, Vec<u32>> = Map::default();
+        for ((from, _), (to, number)) in self.kept {
+            if baseline.file(from).is_none() {
+                lines.entry(to).or_default().push(*number);
+            }
+        }
+        lines
+    }
+
     fn counts(&self, path: &str) -> bool {
         (self.in_scope)(path) && (self.is_tracked)(path)
     }

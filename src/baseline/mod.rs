@@ -58,6 +58,11 @@ impl BaselineFile {
         Self { path, lines, branches, functions }
     }
 
+    pub fn line(&self, number: u32) -> Option<LineState> {
+        let index = self.lines.binary_search_by_key(&number, |line| line.number()).ok()?;
+        Some(self.lines[index])
+    }
+
     pub fn totals(&self) -> Totals {
         let lines = Ratio::count(self.lines.iter().map(|line| line.covered()));
         Totals { lines, branches: self.branches, functions: self.functions }
@@ -65,6 +70,11 @@ impl BaselineFile {
 }
 
 impl Baseline {
+    pub fn file(&self, path: &str) -> Option<&BaselineFile> {
+        let index = self.files.binary_search_by(|file| (*file.path).cmp(path)).ok()?;
+        Some(&self.files[index])
+    }
+
     pub fn totals(&self, counts: impl Fn(&str) -> bool) -> Totals {
         self.files.iter().filter(|file| counts(&file.path)).map(BaselineFile::totals).sum()
     }

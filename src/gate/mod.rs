@@ -2,6 +2,7 @@
 
 mod figures;
 mod hints;
+mod losses;
 mod rules;
 mod verdict;
 

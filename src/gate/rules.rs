@@ -1,7 +1,7 @@
 //! Each rule: its status, and a message that says how far there is to go.
 
 use super::figures::Figures;
-use super::{Rule, Status, hints};
+use super::{Rule, Status, hints, losses};
 use crate::coverage::{Code, Metric, Percent, Ratio};
 use crate::measure::{ChangedCode, Finding, MeasuredFile, Measurement};
 use crate::policy::{Policy, Reaction, Severity};
@@ -9,7 +9,7 @@ use crate::support::text::{self, plural};
 
 const MOST_DETAILS: usize = 200;
 
-enum Outcome {
+pub(super) enum Outcome {
     Skipped(String),
     Met(String),
     Unmet(String, Vec<String>),
@@ -26,8 +26,8 @@ pub fn of_part(figures: &Figures<'_>, policy: &Policy, measured: &Measurement) -
         (format!("{group}.{}", metric.plural()), outcome, part.severity)
     });
     let limits = [
-        ("max_drop", part.max_drop.map(|limit| max_drop(figures, limit))),
-        ("max_lost_lines", part.max_lost_lines.map(|limit| max_lost(figures, limit))),
+        ("max_drop", part.max_drop.map(|limit| losses::max_drop(figures, limit))),
+        ("max_lost_lines", part.max_lost_lines.map(|limit| losses::max_lost(figures, limit))),
     ];
     let limits = limits.into_iter().filter_map(|(name, outcome)| {
         let why = if measured.remote_unreachable {
@@ -66,7 +66,7 @@ fn at_least(ratio: Ratio, minimum: Percent, details: impl FnOnce() -> Vec<String
 }
 
 /// "src/a.c:3-5, 9".
-fn lines_of(path: &str, lines: &[u32]) -> Option<String> {
+pub(super) fn lines_of(path: &str, lines: &[u32]) -> Option<String> {
     (!lines.is_empty()).then(|| format!("{path}:{}", text::some_of(text::runs(lines).map(text::run_label), 40)))
 }
 
@@ -85,7 +85,7 @@ fn weakest(figures: &Figures<'_>, metric: Metric, to_cover: impl Fn(Ratio) -> u6
     files.iter().enumerate().map(describe).collect()
 }
 
-fn none_to_measure(metric: Metric) -> Outcome {
+pub(super) fn none_to_measure(metric: Metric) -> Outcome {
     Outcome::Skipped(format!("no {} to measure", metric.plural()))
 }
 
@@ -157,47 +157,6 @@ fn never_ran(figures: &Figures<'_>) -> Vec<String> {
     }
     details.truncate(MOST_DETAILS / 2);
     details
-}
-
-fn lost_lines(figures: &Figures<'_>) -> Vec<String> {
-    figures.compared.iter().flatten().filter_map(|(path, file)| lines_of(path, &file.lost)).collect()
-}
-
-/// None with no baseline.
-fn max_drop(figures: &Figures<'_>, limit: Percent) -> Option<Outcome> {
-    let (delta, now) = (figures.delta()?, figures.total.lines);
-    let surviving: Ratio = figures.compared.iter().flatten().map(|(_, file)| file.surviving).sum();
-    // Where every file has left the reports, nothing is known to be covered.
-    let judged = if now.total == 0 && surviving.total > 0 { Ratio::new(0, surviving.total) } else { now };
-    let Some(within) = judged.drop_within(delta.total.lines, limit) else {
-        return Some(none_to_measure(Metric::Lines));
-    };
-    let points = delta.signed().map_or(String::new(), |points| format!("{points} points, "));
-    let figure = format!("{points}from {} to {now}, may drop {limit}", delta.total.lines);
-    Some(if within {
-        Outcome::Met(figure)
-    } else if judged.drop_within(surviving, limit) == Some(true) {
-        Outcome::Met(format!("{figure}; without the deleted lines it was {surviving}"))
-    } else {
-        let is_enough = |more: &u64| {
-            [delta.total.lines, surviving]
-                .iter()
-                .any(|before| Ratio::new(judged.covered + more, judged.total).drop_within(*before, limit) == Some(true))
-        };
-        let more = (1..=judged.missed()).find(is_enough).unwrap_or(judged.missed());
-        let missed = figures.edits.iter().filter_map(|edit| lines_of(edit.path, &edit.missed_lines()));
-        Outcome::Unmet(format!("{figure}: cover {more} more"), lost_lines(figures).into_iter().chain(missed).collect())
-    })
-}
-
-fn max_lost(figures: &Figures<'_>, limit: u64) -> Option<Outcome> {
-    let lost = figures.delta()?.lost_lines as u64;
-    let figure = format!("{} lost, {limit} allowed", plural(lost, "line"));
-    Some(if lost <= limit {
-        Outcome::Met(figure)
-    } else {
-        Outcome::Unmet(format!("{figure}: cover {} again", lost - limit), lost_lines(figures))
-    })
 }
 
 /// The findings under some `changed` rule, each with whether it can fail the gate.

@@ -2,7 +2,7 @@
 
 use super::{BaselineUsed, Edits, MeasuredFile, Tree};
 use crate::baseline::{Baseline, BaselineFile, Comparison};
-use crate::coverage::{Code, FileCoverage, Line, Notice};
+use crate::coverage::{Code, FileCoverage, Line, Notice, Ratio};
 use crate::support::text;
 
 /// A baseline, and where it stands.
@@ -42,18 +42,34 @@ pub fn compare(tree: Tree<'_>, edits: &Edits, earlier: Earlier<'_>, mut files: V
         today: &|path| MeasuredFile::find(&files, path).map(|file| &file.coverage),
     };
     let compared = comparison.run(earlier.baseline);
+    let entered = entered(&comparison, earlier.baseline, &files);
+    for (file, entered) in files.iter_mut().zip(entered) {
+        file.entered = entered;
+    }
     let remedy = if tree.policy.carry_forward {
         "it has changed, so it is not carried forward"
     } else {
         "if its tests were skipped on purpose, set `baseline.carry_forward`"
     };
-    for (path, file) in compared.iter().filter(|(_, file)| file.vanished) {
+    for (path, file) in compared.iter().filter(|(_, file)| file.vanished && !file.lost.is_empty()) {
         let lost = text::plural(file.lost.len(), "line");
         let message = format!("{path} is in the baseline and in no report, and loses {lost}; {remedy}");
         notices.push(Notice::about(Code::VanishedFile, path, message));
     }
     let used = BaselineUsed { commit: earlier.commit, distance: earlier.distance, files: compared };
     Compared { files, baseline: Some(used), notices }
+}
+
+fn entered(comparison: &Comparison<'_>, baseline: &Baseline, files: &[MeasuredFile]) -> Vec<Ratio> {
+    let by_moving = comparison.entered_by_moving(baseline);
+    let of_file = |file: &MeasuredFile| {
+        let mut lines = comparison.entered(baseline, &file.path, &file.coverage);
+        lines.extend(by_moving.get(&*file.path).into_iter().flatten());
+        lines.sort_unstable();
+        lines.dedup();
+        Ratio::count(lines.into_iter().filter_map(|number| Some(file.coverage.line(number)?.is_hit())))
+    };
+    files.iter().map(of_file).collect()
 }
 
 fn as_measured(file: BaselineFile) -> MeasuredFile {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Edit;
 use crate::baseline::Compared;
-use crate::coverage::{FileCoverage, Notice, RepoPath, Totals};
+use crate::coverage::{FileCoverage, Notice, Ratio, RepoPath, Totals};
 use crate::repo::base::Base;
 use crate::resolve::gather::UsedReport;
 use crate::support::ranges;
@@ -48,6 +48,8 @@ pub struct MeasuredFile {
     pub is_test: bool,
     /// For a changed file that a tool wrote, the pattern that would exclude it.
     pub generated: Option<String>,
+    /// Its lines that are not the change's doing, and that the baseline did not measure.
+    pub entered: Ratio,
     /// Its data is the baseline's.
     pub carried: bool,
 }
@@ -65,6 +67,7 @@ impl MeasuredFile {
             edit: None,
             is_test: false,
             generated: None,
+            entered: Ratio::default(),
             carried: false,
         }
     }

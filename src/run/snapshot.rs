@@ -81,9 +81,7 @@ fn carry_forward(
             .context("the remote is unreachable, and saving without its baseline would lose the carried files"));
     }
     let Some((earlier, _)) = found.baseline else { return Ok((Vec::new(), None)) };
-    let is_wanted = |path: &str| {
-        tracked.get(path).is_some() && baseline.files.binary_search_by(|file| (*file.path).cmp(path)).is_err()
-    };
+    let is_wanted = |path: &str| tracked.get(path).is_some() && baseline.file(path).is_none();
     let carried = earlier.carried(&session.change_since(Some(&earlier.commit), tracked)?, is_wanted);
     if carried.is_empty() {
         return Ok((carried, None));

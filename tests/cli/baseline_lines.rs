@@ -50,6 +50,33 @@ fn a_file_that_leaves_the_reports_is_lost_unless_carried_forward() {
 }
 
 #[test]
+fn the_lines_of_a_file_that_leaves_the_reports_count_as_missed() {
+    let p = Project::changed(&[("a.c", &code(4)), ("b.c", &code(4))], &[]);
+    against(&p, "baseline: {max_drop: 30}", &[("a.c", "+++-"), ("b.c", "+++-")], &[("a.c", "+++-")])
+        .exits(1)
+        .says("-37.50 points, from 75.00% (6/8) to 37.50% (3/8) with 4 lines that left the reports as missed");
+}
+
+#[test]
+fn old_lines_that_enter_the_reports_are_no_drop_and_hide_none() {
+    let old = [("a.c", &*code(2)), ("b.c", &*code_from("b", 1, 4)), ("c.c", &*code_from("c", 1, 9))];
+    let p = Project::changed(&old, &[]);
+    let drop = |after: &[(&str, &str)]| against(&p, "baseline: {max_drop: 0}", &[("a.c", "+")], after);
+    drop(&[("a.c", "+"), ("b.c", "+---")]).exits(0).says("entered the reports it is 100.00% (1/1)");
+    drop(&[("a.c", "+-")]).exits(0);
+    drop(&[("a.c", "-"), ("b.c", "+---")]).exits(1).says("cover 1 more");
+
+    p.commit(&[("b.c", &code_from("b", 1, 5))]);
+    drop(&[("a.c", "+"), ("b.c", "+---+")]).exits(0);
+    drop(&[("a.c", "+"), ("b.c", "+----")]).exits(1);
+
+    p.commit(&[("c.c", &code_from("c", 4, 9)), ("new.c", &code_from("c", 1, 3))]);
+    let after = [("a.c", "+"), ("new.c", "+--")];
+    drop(&after).exits(1);
+    against(&p, "baseline: {max_drop: 0}\nchanged: {ignore: [moved]}", &[("a.c", "+")], &after).exits(0);
+}
+
+#[test]
 fn a_moved_line_is_not_new_and_can_still_be_lost() {
     let block = code_from("moved", 1, 3);
     let p = Project::changed(

@@ -1,0 +1,77 @@
+//! The two rules against the baseline. Each gives none where there is no baseline.
+
+use super::figures::Figures;
+use super::rules::{Outcome, lines_of, none_to_measure};
+use crate::baseline::Compared;
+use crate::coverage::{Metric, Percent, Ratio};
+use crate::support::text::plural;
+
+fn compared<'a>(figures: &'a Figures<'_>) -> impl Iterator<Item = &'a Compared> {
+    figures.compared.iter().flatten().map(|(_, file)| *file)
+}
+
+fn lost_lines(figures: &Figures<'_>) -> Vec<String> {
+    figures.compared.iter().flatten().filter_map(|(path, file)| lines_of(path, &file.lost)).collect()
+}
+
+/// One way to set the two sides against each other.
+struct Span {
+    before: Ratio,
+    now: Ratio,
+    /// What was taken out.
+    remark: String,
+}
+
+impl Span {
+    fn holds(&self, limit: Percent, more_covered: u64) -> bool {
+        Ratio::new(self.now.covered + more_covered, self.now.total).drop_within(self.before, limit) == Some(true)
+    }
+}
+
+/// As measured, and then without what only one side has.
+fn spans(figures: &Figures<'_>, before: Ratio, now: Ratio) -> [Span; 4] {
+    let surviving: Ratio = compared(figures).map(|file| file.surviving).sum();
+    let entered: Ratio = figures.files.iter().map(|file| file.entered).sum();
+    let staying = Ratio::new(now.covered - entered.covered, now.total - entered.total);
+    let less_deleted = format!("; without the deleted lines it was {surviving}");
+    let less_entered = format!("; without the old lines that entered the reports it is {staying}");
+    [
+        Span { before, now, remark: String::new() },
+        Span { before: surviving, now, remark: less_deleted.clone() },
+        Span { before, now: staying, remark: less_entered.clone() },
+        Span { before: surviving, now: staying, remark: less_deleted + &less_entered },
+    ]
+}
+
+pub fn max_drop(figures: &Figures<'_>, limit: Percent) -> Option<Outcome> {
+    let before = figures.delta()?.total.lines;
+    let vanished: u64 = compared(figures).filter(|file| file.vanished).map(|file| file.surviving.total).sum();
+    let measured = figures.total.lines;
+    let now = Ratio::new(measured.covered, measured.total + vanished);
+    let Some(hundredths) = now.change_since(before) else { return Some(none_to_measure(Metric::Lines)) };
+
+    let mut figure = format!("{:+.2} points, from {before} to {now}", f64::from(hundredths) / 100.0);
+    if vanished > 0 {
+        figure += &format!(" with {} that left the reports as missed", plural(vanished, "line"));
+    }
+    figure += &format!(", may drop {limit}");
+    let spans = spans(figures, before, now);
+    if let Some(span) = spans.iter().find(|span| span.holds(limit, 0)) {
+        return Some(Outcome::Met(figure + &span.remark));
+    }
+    let is_enough = |more: &u64| spans.iter().any(|span| span.holds(limit, *more));
+    let more = (1..=now.missed()).find(is_enough).unwrap_or(now.missed());
+    let mut details = lost_lines(figures);
+    details.extend(figures.edits.iter().filter_map(|edit| lines_of(edit.path, &edit.missed_lines())));
+    Some(Outcome::Unmet(format!("{figure}: cover {more} more"), details))
+}
+
+pub fn max_lost(figures: &Figures<'_>, limit: u64) -> Option<Outcome> {
+    let lost = figures.delta()?.lost_lines as u64;
+    let figure = format!("{} lost, {limit} allowed", plural(lost, "line"));
+    Some(if lost <= limit {
+        Outcome::Met(figure)
+    } else {
+        Outcome::Unmet(format!("{figure}: cover {} again", lost - limit), lost_lines(figures))
+    })
+}
