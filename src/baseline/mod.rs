@@ -78,16 +78,4 @@ impl Baseline {
     pub fn totals(&self, counts: impl Fn(&str) -> bool) -> Totals {
         self.files.iter().filter(|file| counts(&file.path)).map(BaselineFile::totals).sum()
     }
-
-    /// The files that `carry_forward` keeps, under today's paths: unchanged, still tracked, and in no report.
-    pub fn carried(&self, since: &crate::repo::Change, is_wanted: impl Fn(&str) -> bool) -> Vec<BaselineFile> {
-        let unchanged = self.files.iter().filter_map(|file| match since.from(&file.path) {
-            None => Some((file, file.path.clone())),
-            Some(change) => Some((file, change.new_path.clone().filter(|_| change.hunks.is_empty())?)),
-        });
-        unchanged
-            .filter(|(_, path)| is_wanted(path))
-            .map(|(file, path)| BaselineFile { path, ..file.clone() })
-            .collect()
-    }
 }

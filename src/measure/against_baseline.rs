@@ -1,5 +1,6 @@
 //! Compares the measured files with a baseline.
 
+use super::carry::{self, Carried};
 use super::{BaselineUsed, Edits, MeasuredFile, Tree};
 use crate::baseline::{Baseline, BaselineFile, Comparison};
 use crate::coverage::{Code, FileCoverage, Line, Notice, Ratio};
@@ -23,15 +24,17 @@ pub struct Compared {
 /// The change in `tree`, and `edits`, run from the baseline's commit.
 pub fn compare(tree: Tree<'_>, edits: &Edits, earlier: Earlier<'_>, mut files: Vec<MeasuredFile>) -> Compared {
     let mut notices = Vec::new();
+    let mut carried = Carried::default();
     if tree.policy.carry_forward {
-        let is_wanted = |path: &str| tree.counts(path) && MeasuredFile::find(&files, path).is_none();
-        let carried = earlier.baseline.carried(tree.change, is_wanted);
-        if !carried.is_empty() {
-            let names = text::some_of(carried.iter().map(|file| &*file.path), 3);
-            let message = format!("unchanged and in no report, so as in the baseline: {names}");
-            notices.push(Notice::new(Code::CarriedForward, message));
-        }
-        files.extend(carried.into_iter().map(as_measured));
+        let reported: Vec<_> = files.iter().map(|file| &file.path).collect();
+        carried = carry::find(tree, earlier.baseline, &reported);
+        carried.files.retain(|file| tree.policy.scope.holds(&file.path));
+    }
+    if !carried.files.is_empty() {
+        let names = text::some_of(carried.files.iter().map(|file| &*file.path), 3);
+        let message = format!("unchanged and in no report, so as in the baseline: {names}");
+        notices.push(Notice::new(Code::CarriedForward, message));
+        files.extend(carried.files.into_iter().map(as_measured));
         files.sort_by(|a, b| a.path.cmp(&b.path));
     }
     let comparison = Comparison {
@@ -46,12 +49,14 @@ pub fn compare(tree: Tree<'_>, edits: &Edits, earlier: Earlier<'_>, mut files: V
     for (file, entered) in files.iter_mut().zip(entered) {
         file.entered = entered;
     }
-    let remedy = if tree.policy.carry_forward {
-        "it has changed, so it is not carried forward"
-    } else {
-        "if its tests were skipped on purpose, set `baseline.carry_forward`"
-    };
     for (path, file) in compared.iter().filter(|(_, file)| file.vanished && !file.lost.is_empty()) {
+        let remedy = if !tree.policy.carry_forward {
+            "if its tests were skipped on purpose, set `baseline.carry_forward`"
+        } else if carried.withheld.contains(path) {
+            "its package lost test code, so it is not carried forward"
+        } else {
+            "it has changed, so it is not carried forward"
+        };
         let lost = text::plural(file.lost.len(), "line");
         let message = format!("{path} is in the baseline and in no report, and loses {lost}; {remedy}");
         notices.push(Notice::about(Code::VanishedFile, path, message));

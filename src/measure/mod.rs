@@ -1,6 +1,7 @@
 //! Coverage, the change and outlines in, a `Measurement` out: changed code, moved code, markers and the guards.
 
 pub mod against_baseline;
+pub mod carry;
 mod changed;
 mod doubt;
 mod edits;
@@ -14,7 +15,7 @@ mod modules;
 mod moves;
 mod never_ran;
 mod new_code;
-pub mod packages;
+mod packages;
 mod platform;
 mod pragmas;
 mod restyled;

@@ -87,7 +87,9 @@ pub fn provenance(verdict: &Verdict) -> String {
     });
     let reports = verdict.reports.iter().map(|report| format!("{} ({})", report.path, report.format));
     let reports = (!verdict.reports.is_empty()).then(|| format!("Read: {}.", text::some_of(reports, 4)));
-    base.into_iter().chain(baseline).chain(reports).collect::<Vec<_>>().join(" ")
+    let carried = verdict.files.iter().filter(|file| file.carried).count();
+    let carried = (carried > 0).then(|| format!("Carried forward: {}.", plural(carried, "file")));
+    base.into_iter().chain(baseline).chain(reports).chain(carried).collect::<Vec<_>>().join(" ")
 }
 
 /// The files with lines to test, the most urgent first.
@@ -176,8 +178,9 @@ pub fn capped_notices(notices: &[Notice], most: usize) -> Vec<Notice> {
             rest.map(|more| Notice { message: format!("and {more} more; --json lists them all"), ..same[0].clone() });
         same.iter().take(most).cloned().chain(rest).collect::<Vec<_>>()
     };
-    // The reports are named with the base.
-    notices.chunk_by(|a, b| a.code == b.code).filter(|same| !same[0].is(Code::ReportsFound)).flat_map(of_code).collect()
+    // These need no action, and the provenance tells of them.
+    let is_shown = |same: &&[Notice]| !same[0].is(Code::ReportsFound) && !same[0].is(Code::CarriedForward);
+    notices.chunk_by(|a, b| a.code == b.code).filter(is_shown).flat_map(of_code).collect()
 }
 
 /// A problem's facts and help, a line each.

@@ -7,7 +7,7 @@ pub use super::baseline_search::read_saved;
 use super::{ReportArgs, Session};
 use crate::baseline::{Baseline, BaselineFile, Lookup};
 use crate::coverage::{Code, Notice};
-use crate::measure::{inspect::Inspector, stale};
+use crate::measure::{Tree, carry, inspect::Inspector, stale};
 use crate::policy::{Policy, Reaction};
 use crate::repo::Tracked;
 use crate::reports::Found;
@@ -81,8 +81,9 @@ fn carry_forward(
             .context("the remote is unreachable, and saving without its baseline would lose the carried files"));
     }
     let Some((earlier, _)) = found.baseline else { return Ok((Vec::new(), None)) };
-    let is_wanted = |path: &str| tracked.get(path).is_some() && baseline.file(path).is_none();
-    let carried = earlier.carried(&session.change_since(Some(&earlier.commit), tracked)?, is_wanted);
+    let change = session.change_since(Some(&earlier.commit), tracked)?;
+    let reported: Vec<_> = baseline.files.iter().map(|file| &file.path).collect();
+    let carried = carry::find(Tree { policy, tracked, change: &change }, &earlier, &reported).files;
     if carried.is_empty() {
         return Ok((carried, None));
     }

@@ -8,6 +8,7 @@ mod action;
 mod baseline_lines;
 mod baseline_store;
 mod browser;
+mod carrying;
 mod change;
 mod ci;
 mod comment;

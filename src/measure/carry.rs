@@ -1,0 +1,103 @@
+//! Which of a baseline's files `carry_forward` keeps.
+
+use super::Tree;
+use super::packages::AllPackages;
+use crate::baseline::{Baseline, BaselineFile};
+use crate::coverage::RepoPath;
+use crate::repo::FileChange;
+use crate::support::{Map, Set, path, text};
+use crate::syntax::language::Language;
+use crate::syntax::role::Role;
+
+#[derive(Default)]
+pub struct Carried {
+    /// Under today's paths.
+    pub files: Vec<BaselineFile>,
+    /// Unchanged and in no report too, but their package lost test code, which may be why.
+    pub withheld: Set<RepoPath>,
+}
+
+/// The change in `tree` runs from the baseline's commit. `reported` are today's files, sorted.
+pub fn find(tree: Tree<'_>, baseline: &Baseline, reported: &[&RepoPath]) -> Carried {
+    let mut losses = Losses::find(tree, baseline, reported);
+    let mut carried = Carried::default();
+    for file in &baseline.files {
+        let path = match tree.change.from(&file.path) {
+            None => Some(&file.path),
+            Some(change) => change.new_path.as_ref().filter(|_| change.hunks.is_empty()),
+        };
+        let Some(path) = path else { continue };
+        if tree.tracked.get(path).is_none() || reported.binary_search(&path).is_ok() {
+            continue;
+        }
+        if losses.touch(path) {
+            carried.withheld.insert(path.clone());
+        } else {
+            carried.files.push(BaselineFile { path: path.clone(), ..file.clone() });
+        }
+    }
+    carried
+}
+
+/// The packages that lost test code.
+struct Losses<'a> {
+    tree: Tree<'a>,
+    packages: AllPackages<'a>,
+    folders: Set<&'a str>,
+    has_tests: Map<String, bool>,
+}
+
+impl<'a> Losses<'a> {
+    fn find(tree: Tree<'a>, baseline: &Baseline, reported: &[&RepoPath]) -> Self {
+        let packages = AllPackages::new(tree.tracked);
+        let mut losses = Self { tree, packages, folders: Set::default(), has_tests: Map::default() };
+        let product = baseline.files.iter().filter(|file| tree.policy.role(&file.path) != Role::Test);
+        let measured: Set<&str> = product.flat_map(|file| path::upwards(path::folder(&file.path))).collect();
+        let tested: Set<&str> = reported.iter().flat_map(|file| path::upwards(path::folder(file))).collect();
+        for change in tree.change.files() {
+            let Some(test) = change.old_path.as_deref().filter(|file| losses.is_test_code(file)) else { continue };
+            let package = losses.tested_by(test, &measured);
+            let stays = change
+                .new_path
+                .as_deref()
+                .is_some_and(|now| losses.is_test_code(now) && losses.tested_by(now, &measured) == package);
+            if !stays || has_lost_code(test, change, tested.contains(package)) {
+                losses.folders.insert(package);
+            }
+        }
+        losses
+    }
+
+    fn is_test_code(&self, file: &str) -> bool {
+        Language::of(file).is_some() && self.tree.policy.role(file) == Role::Test
+    }
+
+    /// The nearest package around a test that has `measured` code in it. Where there are no manifests, any folder will do.
+    fn tested_by<'f>(&self, test: &'f str, measured: &Set<&str>) -> &'f str {
+        let packages = self.packages.for_file(test);
+        let is_package = |folder: &str| packages.around(folder).is_none_or(|package| package == folder);
+        path::upwards(path::folder(test)).find(|folder| is_package(folder) && measured.contains(folder)).unwrap_or("")
+    }
+
+    /// Whether the file's own package is among them, or one around it whose tests it relies on.
+    fn touch(&mut self, file: &str) -> bool {
+        let Some(lost) = path::upwards(path::folder(file)).find(|folder| self.folders.contains(folder)) else {
+            return false;
+        };
+        let Some(own) = self.packages.for_file(file).holding(file).filter(|own| own.len() > lost.len()) else {
+            return true;
+        };
+        if !self.has_tests.contains_key(own) {
+            let has_tests = self.tree.tracked.below(own).any(|file| self.is_test_code(file));
+            self.has_tests.insert(own.into(), has_tests);
+        }
+        !self.has_tests[own]
+    }
+}
+
+/// Where the package's tests ran, a line that was only replaced is no loss: a job may run just the tests that changed.
+fn has_lost_code(test: &str, change: &FileChange, was_tested: bool) -> bool {
+    let language = Language::or_unknown(test);
+    let count = |lines: &[u8]| text::lines(lines).filter(|line| language.is_code(line)).count();
+    count(&change.removed) > if was_tested { count(&change.added) } else { 0 }
+}
