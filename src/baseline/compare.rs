@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::unstable::UnstableLines;
 use super::{Baseline, BaselineFile};
 use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
 use crate::repo::Change;
-use crate::support::Map;
+use crate::support::{Map, Set};
 
 /// One file against the baseline. Line numbers are today's.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -15,6 +16,10 @@ pub struct Compared {
     pub surviving: Ratio,
     pub lost: Vec<u32>,
     pub gained: Vec<u32>,
+    /// They would be lost, but have come and gone before.
+    pub unstable: Vec<u32>,
+    /// The baseline's files that the lost lines were in.
+    pub lost_from: Set<RepoPath>,
     /// It is still tracked, and has left every report.
     pub vanished: bool,
 }
@@ -31,7 +36,7 @@ pub struct Comparison<'a> {
 
 impl Comparison<'_> {
     /// By today's path, or by the old one for a file that is gone.
-    pub fn run(&self, baseline: &Baseline) -> BTreeMap<RepoPath, Compared> {
+    pub fn run(&self, baseline: &Baseline, unstable: &UnstableLines) -> BTreeMap<RepoPath, Compared> {
         let mut files: BTreeMap<RepoPath, Compared> = BTreeMap::new();
         for file in baseline.files.iter().filter(|file| (self.in_scope)(&file.path)) {
             let change = self.change.from(&file.path);
@@ -45,11 +50,12 @@ impl Comparison<'_> {
                     None => Some((home?, change.follow(number)?)),
                 },
             };
-            self.follow_lines(file, follow, &mut files);
+            self.follow_lines(file, follow, unstable.get(&file.path), &mut files);
         }
         for file in files.values_mut() {
             file.lost.sort_unstable();
             file.gained.sort_unstable();
+            file.unstable.sort_unstable();
         }
         files
     }
@@ -90,23 +96,32 @@ impl Comparison<'_> {
         &self,
         file: &BaselineFile,
         follow: impl Fn(u32) -> Option<(&'p RepoPath, u32)>,
+        unstable: Option<&Set<u32>>,
         files: &mut BTreeMap<RepoPath, Compared>,
     ) {
-        let followed: Vec<_> =
-            file.lines.iter().filter_map(|line| Some((follow(line.number())?, line.covered()))).collect();
+        let followed: Vec<_> = file.lines.iter().filter_map(|line| Some((follow(line.number())?, *line))).collect();
         for same_file in followed.chunk_by(|a, b| std::ptr::eq(a.0.0, b.0.0)) {
             let path = same_file[0].0.0;
-            let (today, compared) = ((self.today)(path), files.entry(path.clone()).or_default());
+            let today = (self.today)(path);
+            let compared = files.entry(path.clone()).or_default();
             compared.vanished = today.is_none();
-            for &((_, number), was_covered) in same_file {
+            for &((_, number), before) in same_file {
                 // A line that is no longer coverable, as under a new marker, is as good as deleted.
                 let Some(is_covered) = today.map_or(Some(false), |today| today.line(number).map(|line| line.is_hit()))
                 else {
                     continue;
                 };
-                compared.surviving += Ratio::new(was_covered.into(), 1);
-                match (was_covered, is_covered) {
-                    (true, false) => compared.lost.push(number),
+                compared.surviving += Ratio::new(before.covered().into(), 1);
+                match (before.covered(), is_covered) {
+                    (true, false)
+                        if today.is_some() && unstable.is_some_and(|lines| lines.contains(&before.number())) =>
+                    {
+                        compared.unstable.push(number);
+                    }
+                    (true, false) => {
+                        compared.lost.push(number);
+                        compared.lost_from.insert(file.path.clone());
+                    }
                     (false, true) => compared.gained.push(number),
                     _ => {}
                 }

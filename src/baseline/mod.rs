@@ -6,6 +6,7 @@ pub mod format;
 mod git_store;
 mod key;
 mod store;
+pub mod unstable;
 
 pub use compare::{Compared, Comparison};
 pub use folder_store::FolderStore;

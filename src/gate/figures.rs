@@ -73,6 +73,7 @@ impl<'a> Figures<'a> {
                 never_ran: edit.map(|edit| edit.never_ran.clone()).unwrap_or_default(),
                 uncovered_changed: missed,
                 lost: compared.map(|file| file.lost.clone()).unwrap_or_default(),
+                unstable: compared.map(|file| file.unstable.clone()).unwrap_or_default(),
                 gained: compared.map(|file| file.gained.clone()).unwrap_or_default(),
                 baseline: compared.map(|file| Delta::new(file.before, total.lines, file.lost.len(), file.gained.len())),
                 carried: file.is_some_and(|file| file.carried),

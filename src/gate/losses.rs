@@ -47,12 +47,16 @@ pub fn max_drop(figures: &Figures<'_>, limit: Percent) -> Option<Outcome> {
     let before = figures.delta()?.total.lines;
     let vanished: u64 = compared(figures).filter(|file| file.vanished).map(|file| file.surviving.total).sum();
     let measured = figures.total.lines;
-    let now = Ratio::new(measured.covered, measured.total + vanished);
+    let unstable: u64 = compared(figures).map(|file| file.unstable.len() as u64).sum();
+    let now = Ratio::new(measured.covered + unstable, measured.total + vanished);
     let Some(hundredths) = now.change_since(before) else { return Some(none_to_measure(Metric::Lines)) };
 
     let mut figure = format!("{:+.2} points, from {before} to {now}", f64::from(hundredths) / 100.0);
     if vanished > 0 {
         figure += &format!(" with {} that left the reports as missed", plural(vanished, "line"));
+    }
+    if unstable > 0 {
+        figure += &format!(" with {} as covered", plural(unstable, "unstable line"));
     }
     figure += &format!(", may drop {limit}");
     let spans = spans(figures, before, now);

@@ -117,6 +117,9 @@ pub struct FileResult {
     pub lost: Vec<u32>,
     #[serde(default)]
     pub gained: Vec<u32>,
+    /// Missed now and covered in the baseline, but not lost, as they have come and gone before.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unstable: Vec<u32>,
     /// Changed lines that ran, with a branch that was not taken.
     #[serde(default)]
     pub partial_changed: Vec<u32>,

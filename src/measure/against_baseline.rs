@@ -1,10 +1,15 @@
 //! Compares the measured files with a baseline.
 
+use std::collections::BTreeMap;
+
 use super::carry::{self, Carried};
 use super::{BaselineUsed, Edits, MeasuredFile, Tree};
-use crate::baseline::{Baseline, BaselineFile, Comparison};
-use crate::coverage::{Code, FileCoverage, Line, Notice, Ratio};
-use crate::support::text;
+use crate::baseline::unstable::UnstableLines;
+use crate::baseline::{self, Baseline, BaselineFile, Comparison};
+use crate::coverage::{Code, FileCoverage, Line, Notice, Ratio, RepoPath};
+use crate::support::{Set, text};
+use crate::syntax::language::Language;
+use crate::syntax::role::Role;
 
 /// A baseline, and where it stands.
 pub struct Earlier<'a> {
@@ -12,7 +17,12 @@ pub struct Earlier<'a> {
     pub commit: Option<String>,
     /// First-parent commits back from the base; none if it is not among them.
     pub distance: Option<usize>,
+    /// Looks some of its files up in older baselines. It may fetch, so it is called only when a line would be lost.
+    pub history: History<'a>,
 }
+
+pub type History<'a> = &'a dyn Fn(&Set<RepoPath>) -> (UnstableLines, Option<Notice>);
+type ByFile = BTreeMap<RepoPath, baseline::Compared>;
 
 pub struct Compared {
     /// The measured files, and those that were carried forward.
@@ -23,20 +33,11 @@ pub struct Compared {
 
 /// The change in `tree`, and `edits`, run from the baseline's commit.
 pub fn compare(tree: Tree<'_>, edits: &Edits, earlier: Earlier<'_>, mut files: Vec<MeasuredFile>) -> Compared {
-    let mut notices = Vec::new();
-    let mut carried = Carried::default();
-    if tree.policy.carry_forward {
-        let reported: Vec<_> = files.iter().map(|file| &file.path).collect();
-        carried = carry::find(tree, earlier.baseline, &reported);
-        carried.files.retain(|file| tree.policy.scope.holds(&file.path));
-    }
-    if !carried.files.is_empty() {
-        let names = text::some_of(carried.files.iter().map(|file| &*file.path), 3);
-        let message = format!("unchanged and in no report, so as in the baseline: {names}");
-        notices.push(Notice::new(Code::CarriedForward, message));
-        files.extend(carried.files.into_iter().map(as_measured));
-        files.sort_by(|a, b| a.path.cmp(&b.path));
-    }
+    let carried = carried(tree, earlier.baseline, &files);
+    let mut notices: Vec<Notice> = about_carried(&carried).into_iter().collect();
+    files.extend(carried.files.into_iter().map(as_measured));
+    files.sort_by(|a, b| a.path.cmp(&b.path));
+
     let comparison = Comparison {
         change: tree.change,
         kept: &edits.ignored_by(tree.policy),
@@ -44,25 +45,42 @@ pub fn compare(tree: Tree<'_>, edits: &Edits, earlier: Earlier<'_>, mut files: V
         is_tracked: &|path| tree.tracked.get(path).is_some(),
         today: &|path| MeasuredFile::find(&files, path).map(|file| &file.coverage),
     };
-    let compared = comparison.run(earlier.baseline);
+    let mut compared = comparison.run(earlier.baseline, &UnstableLines::default());
+    let still_reported = compared.values().filter(|file| !file.vanished);
+    let losers: Set<RepoPath> = still_reported.flat_map(|file| file.lost_from.iter().cloned()).collect();
+    if !losers.is_empty() {
+        let (unstable, about_history) = (earlier.history)(&losers);
+        notices.extend(about_history);
+        if !unstable.is_empty() {
+            compared = comparison.run(earlier.baseline, &unstable);
+        }
+    }
     let entered = entered(&comparison, earlier.baseline, &files);
     for (file, entered) in files.iter_mut().zip(entered) {
         file.entered = entered;
     }
-    for (path, file) in compared.iter().filter(|(_, file)| file.vanished && !file.lost.is_empty()) {
-        let remedy = if !tree.policy.carry_forward {
-            "if its tests were skipped on purpose, set `baseline.carry_forward`"
-        } else if carried.withheld.contains(path) {
-            "its package lost test code, so it is not carried forward"
-        } else {
-            "it has changed, so it is not carried forward"
-        };
-        let lost = text::plural(file.lost.len(), "line");
-        let message = format!("{path} is in the baseline and in no report, and loses {lost}; {remedy}");
-        notices.push(Notice::about(Code::VanishedFile, path, message));
-    }
+
+    notices.extend(about_vanished(tree, &compared, &carried.withheld));
+    notices.extend(about_unstable(&compared));
+    notices.extend(about_unexplained(tree, &compared));
     let used = BaselineUsed { commit: earlier.commit, distance: earlier.distance, files: compared };
     Compared { files, baseline: Some(used), notices }
+}
+
+fn carried(tree: Tree<'_>, baseline: &Baseline, files: &[MeasuredFile]) -> Carried {
+    if !tree.policy.carry_forward {
+        return Carried::default();
+    }
+    let reported: Vec<_> = files.iter().map(|file| &file.path).collect();
+    let mut carried = carry::find(tree, baseline, &reported);
+    carried.files.retain(|file| tree.policy.scope.holds(&file.path));
+    carried
+}
+
+fn as_measured(file: BaselineFile) -> MeasuredFile {
+    let lines = file.lines.iter().map(|line| Line { number: line.number(), hits: line.covered().into() }).collect();
+    let coverage = FileCoverage { lines, ..FileCoverage::default() };
+    MeasuredFile { totals: file.totals(), carried: true, ..MeasuredFile::new(file.path, coverage) }
 }
 
 fn entered(comparison: &Comparison<'_>, baseline: &Baseline, files: &[MeasuredFile]) -> Vec<Ratio> {
@@ -77,8 +95,57 @@ fn entered(comparison: &Comparison<'_>, baseline: &Baseline, files: &[MeasuredFi
     files.iter().map(of_file).collect()
 }
 
-fn as_measured(file: BaselineFile) -> MeasuredFile {
-    let lines = file.lines.iter().map(|line| Line { number: line.number(), hits: line.covered().into() }).collect();
-    let coverage = FileCoverage { lines, ..FileCoverage::default() };
-    MeasuredFile { totals: file.totals(), carried: true, ..MeasuredFile::new(file.path, coverage) }
+fn about_carried(carried: &Carried) -> Option<Notice> {
+    let names = text::some_of(carried.files.iter().map(|file| &*file.path), 3);
+    let message = format!("unchanged and in no report, so as in the baseline: {names}");
+    (!carried.files.is_empty()).then(|| Notice::new(Code::CarriedForward, message))
+}
+
+fn about_vanished(tree: Tree<'_>, compared: &ByFile, withheld: &Set<RepoPath>) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    for (path, file) in compared.iter().filter(|(_, file)| file.vanished && !file.lost.is_empty()) {
+        let remedy = if !tree.policy.carry_forward {
+            "restore its tests, or if they were skipped on purpose, set `baseline.carry_forward`"
+        } else if withheld.contains(path) {
+            "its package lost test code, so it is not carried forward"
+        } else {
+            "it has changed, so it is not carried forward"
+        };
+        let lost = text::plural(file.lost.len(), "line");
+        let message = format!("{path} is in the baseline and in no report, and loses {lost}; {remedy}");
+        notices.push(Notice::about(Code::VanishedFile, path, message));
+    }
+    notices
+}
+
+fn about_unstable(compared: &ByFile) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    for (path, file) in compared.iter().filter(|(_, file)| !file.unstable.is_empty()) {
+        let lines = text::some_of(text::runs(&file.unstable).map(text::run_label), 10);
+        let message = format!(
+            "{path}:{lines} came and went in the stored baselines with no edit, so this miss is no loss; \
+             a test that always reaches it would settle it"
+        );
+        notices.push(Notice::about(Code::UnstableLines, path, message));
+    }
+    notices
+}
+
+fn about_unexplained(tree: Tree<'_>, compared: &ByFile) -> Option<Notice> {
+    let lost: usize = compared.values().map(|file| file.lost.len()).sum();
+    let is_source_or_test = |path: &RepoPath| match tree.policy.role(path) {
+        Role::Test => true,
+        Role::Product | Role::Generated if Language::of(path).is_some() => true,
+        _ => compared.contains_key(path),
+    };
+    let mut changed = tree.change.files().iter().flat_map(|file| file.old_path.iter().chain(&file.new_path));
+    if lost == 0 || changed.any(is_source_or_test) {
+        return None;
+    }
+    let message = format!(
+        "{} lost, though no source or test changed since the baseline; \
+         run the tests again, and look for one that is unstable or skipped, or for a new dependency or setting",
+        text::plural(lost, "line")
+    );
+    Some(Notice::new(Code::UnexplainedLoss, message))
 }

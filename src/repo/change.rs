@@ -36,6 +36,11 @@ impl FileChange {
     /// Where an old line is now, unless it was changed or removed.
     pub fn follow(&self, old: u32) -> Option<u32> {
         self.new_path.as_ref()?;
+        self.line_after(old)
+    }
+
+    /// As `follow`, for two texts that have no paths.
+    pub fn line_after(&self, old: u32) -> Option<u32> {
         self.across(old, |hunk| (&hunk.old, &hunk.new))
     }
 

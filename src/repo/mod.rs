@@ -22,7 +22,9 @@ pub use executable::Git;
 pub use remote::Remote;
 pub use tracked::{Entry, Tracked};
 
+use crate::coverage::RepoPath;
 use crate::support::problem::Problem;
+use crate::support::{Map, text};
 
 #[derive(Debug, Clone)]
 pub struct Commit {
@@ -157,6 +159,25 @@ impl Repo {
         self.read(|reader| reader.file(revision, path))
     }
 
+    /// Each of a commit's files that `is_wanted` picks.
+    pub fn blob_ids(&self, commit: &str, is_wanted: impl Fn(&str) -> bool) -> Result<Map<RepoPath, BlobId>> {
+        self.read(|reader| {
+            let mut ids = Map::default();
+            reader.tree(commit, &mut |name, id| {
+                let path = text::decode(name);
+                if is_wanted(&path) {
+                    ids.insert(RepoPath::new(&path), id);
+                }
+            })?;
+            Ok(ids)
+        })
+    }
+
+    /// Normalized, and in order.
+    pub fn texts(&self, ids: &[BlobId]) -> Result<Vec<Vec<u8>>> {
+        Ok(self.read(|reader| reader.blobs(ids))?.into_iter().map(text::normalize).collect())
+    }
+
     pub fn tracked(&self) -> Result<Tracked> {
         Ok(Tracked::new(self.root.clone(), self.read(|reader| reader.index(&self.root))?, Some(self.git.clone())))
     }
@@ -166,10 +187,7 @@ impl Repo {
         let status =
             self.git.command(["status", "--porcelain", "-z", "-uno", "--no-renames", "--ignore-submodules=all"]);
         let listing = status.run()?.succeeded()?.stdout;
-        Ok(listing
-            .split(|&byte| byte == 0)
-            .filter_map(|entry| Some(crate::support::text::decode(entry.get(3..)?).into()))
-            .collect())
+        Ok(listing.split(|&byte| byte == 0).filter_map(|entry| Some(text::decode(entry.get(3..)?).into())).collect())
     }
 }
 

@@ -11,11 +11,9 @@ use crate::baseline::{self, Baseline, BaselineFile, Lookup, REACH, format};
 use crate::capture;
 use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
 use crate::formats::input;
-use crate::measure::against_baseline::{self, Compared, Earlier};
 use crate::measure::inspect::Inspector;
-use crate::measure::{Edits, MeasuredFile, Tree};
 use crate::policy::{Policy, Reaction};
-use crate::repo::{Change, Tracked};
+use crate::repo::{Change, Remote, Tracked};
 use crate::reports::{self, Wanted};
 use crate::resolve::gather::Gatherer;
 use crate::support::files;
@@ -37,36 +35,11 @@ pub struct Search<'a> {
 #[derive(Default)]
 pub struct Sought {
     pub baseline: Option<Baseline>,
-    distance: Option<usize>,
+    pub distance: Option<usize>,
     /// From the baseline's commit, where that is not the change from the base.
-    own_change: Option<Change>,
+    pub own_change: Option<Change>,
     pub remote_unreachable: bool,
     pub notices: Vec<Notice>,
-}
-
-impl Sought {
-    /// `tree` and `edits` hold the change from the base.
-    pub fn compare(
-        &self,
-        tree: Tree<'_>,
-        edits: &Edits,
-        base: Option<&str>,
-        files: Vec<MeasuredFile>,
-    ) -> Result<Compared> {
-        let Some(baseline) = &self.baseline else {
-            return Ok(Compared { files, baseline: None, notices: Vec::new() });
-        };
-        let commit = if baseline.commit.is_empty() { base } else { Some(baseline.commit.as_str()) };
-        let earlier = Earlier { baseline, commit: commit.map(String::from), distance: self.distance };
-        let Some(change) = &self.own_change else {
-            return Ok(against_baseline::compare(tree, edits, earlier, files));
-        };
-        let tree = Tree { change, ..tree };
-        // Where no line was removed, none can have been kept in another form.
-        let has_removed = |path: &str| change.to(path).is_some_and(|file| !file.removed.is_empty());
-        let edits = Edits::find(tree, |path| has_removed(path) && MeasuredFile::find(&files, path).is_some())?;
-        Ok(against_baseline::compare(tree, &edits, earlier, files))
-    }
 }
 
 impl Search<'_> {
@@ -95,15 +68,19 @@ impl Search<'_> {
         self.session.change_since(Some(&commit), self.tracked).map(Some)
     }
 
+    /// A push does not wait on the network for a figure that no rule needs, nor does a run that was given its baseline.
+    pub fn remote(&self) -> Option<&Remote<'_>> {
+        let is_wanted = self.policy.needs_baseline() || !matches!(self.purpose, Purpose::Hook(_));
+        self.session.remote.as_ref().filter(|_| is_wanted && self.args.baseline.is_none())
+    }
+
     fn stored(&self) -> Result<Sought> {
         let session = self.session;
         let is_needed = self.policy.needs_baseline();
         let mut found = baseline::Found::default();
         if let (Some(repo), Some(base)) = (session.repo, self.base) {
-            // A push does not wait on the network for a figure that no rule needs.
-            let may_ask = is_needed || !matches!(self.purpose, Purpose::Hook(_));
-            let remote = if may_ask { session.remote.as_ref() } else { None };
-            found = Lookup { store: &*session.store(self.policy)?, repo, remote, key: &session.key }.nearest(base)?;
+            let store = session.store(self.policy)?;
+            found = Lookup { store: &*store, repo, remote: self.remote(), key: &session.key }.nearest(base)?;
         }
         let mut notices = Vec::new();
         if let Some(problem) = &found.unreachable

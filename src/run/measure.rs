@@ -99,7 +99,7 @@ impl Session<'_> {
 
         let edits = Edits::find(tree, |path| gathered.has(path) || guards::looks_at(&policy, &languages, path))?;
         let inspected = measure::files::inspect(tree, &inspector, gathered.files, &edits)?;
-        let compared = sought.compare(tree, &edits, base_commit, inspected.files)?;
+        let compared = search.compare(&sought, tree, &edits, inspected.files)?;
         if compared.files.is_empty() && purpose.traced().is_none() {
             return Err(nothing_in_scope(first_reported).into());
         }

@@ -1,5 +1,6 @@
 //! One run of the gate: joins the stages, from the user's inputs to a measurement and its verdict.
 
+mod baseline_comparison;
 mod baseline_search;
 mod inputs;
 mod measure;

@@ -61,7 +61,8 @@ fn a_shallow_job_fetches_only_the_nearest_ancestors() {
         .has("/baseline/commit", nearest)
         .has("/baseline/distance", 60)
         .says("60 commits before the base");
-    assert_eq!(job.git("for-each-ref refs/gatecov").lines().count(), 1);
+    // A line is lost, so the one before is fetched too.
+    assert_eq!(job.git("for-each-ref refs/gatecov").lines().count(), 2);
     job.json("baseline show origin/main~1").exits(0).total(4, 4);
 }
 

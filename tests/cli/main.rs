@@ -28,3 +28,4 @@ mod statements;
 mod toolchains;
 mod tracefiles;
 mod unmeasured;
+mod unstable;

@@ -1,0 +1,55 @@
+//! Sets the measured files against the baseline that was found, and against those before it where a line is lost.
+
+use anyhow::Result;
+
+use super::baseline_search::{Search, Sought};
+use crate::baseline::Lookup;
+use crate::baseline::unstable::{self, UnstableLines};
+use crate::coverage::{Code, Notice, RepoPath};
+use crate::measure::against_baseline::{self, Compared, Earlier};
+use crate::measure::{Edits, MeasuredFile, Tree};
+use crate::support::Set;
+use crate::support::problem::Problem;
+
+impl Search<'_> {
+    /// `tree` and `edits` hold the change from the base.
+    pub fn compare(
+        &self,
+        sought: &Sought,
+        tree: Tree<'_>,
+        edits: &Edits,
+        files: Vec<MeasuredFile>,
+    ) -> Result<Compared> {
+        let Some(baseline) = &sought.baseline else {
+            return Ok(Compared { files, baseline: None, notices: Vec::new() });
+        };
+        let commit = if baseline.commit.is_empty() { self.base } else { Some(baseline.commit.as_str()) };
+        let history = |files: &Set<RepoPath>| self.history(commit, files);
+        let earlier =
+            Earlier { baseline, commit: commit.map(String::from), distance: sought.distance, history: &history };
+        let Some(change) = &sought.own_change else {
+            return Ok(against_baseline::compare(tree, edits, earlier, files));
+        };
+        let tree = Tree { change, ..tree };
+        // Where no line was removed, none can have been kept in another form.
+        let has_removed = |path: &str| change.to(path).is_some_and(|file| !file.removed.is_empty());
+        let edits = Edits::find(tree, |path| has_removed(path) && MeasuredFile::find(&files, path).is_some())?;
+        Ok(against_baseline::compare(tree, &edits, earlier, files))
+    }
+
+    /// Without the older baselines, lost lines stay lost: the run can still be judged.
+    fn history(&self, commit: Option<&str>, files: &Set<RepoPath>) -> (UnstableLines, Option<Notice>) {
+        let (Some(repo), Some(commit)) = (self.session.repo, commit) else { return Default::default() };
+        let found = self.session.store(self.policy).and_then(|store| {
+            let lookup = Lookup { store: &*store, repo, remote: self.remote(), key: &self.session.key };
+            unstable::find(&lookup, commit, files)
+        });
+        let (lines, problem) = found.unwrap_or_else(|error| (UnstableLines::default(), Some(Problem::of(&error))));
+        let notice = problem.map(|problem| {
+            let message =
+                format!("the lost lines may be unstable, but older baselines are missing: {}", problem.in_brief());
+            Notice::new(Code::HistoryMissing, message)
+        });
+        (lines, notice)
+    }
+}
