@@ -25,6 +25,8 @@ pub enum Kept {
     Commented,
     CommentedAndReindented,
     Reformatted,
+    /// The target's tip has it.
+    OnTarget,
 }
 
 impl Kept {
@@ -37,6 +39,7 @@ impl Kept {
                 counting.ignore_formatting || (counting.ignore_whitespace && !counting.as_reported)
             }
             Self::Reformatted => counting.ignore_formatting,
+            Self::OnTarget => true,
         }
     }
 }
@@ -163,7 +166,7 @@ fn read(
         added.push(Added {
             line,
             seen: if language.is_code(text) { Seen::AsCode } else { Seen::AsComment },
-            by_text: kept.get(&(path, line)).copied(),
+            by_text: if change.is_on_target(line) { Some(Kept::OnTarget) } else { kept.get(&(path, line)).copied() },
             by_syntax: by_syntax.get(&line).copied(),
         });
     }

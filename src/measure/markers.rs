@@ -96,9 +96,11 @@ pub fn added(path: &RepoPath, change: &FileChange) -> Option<Notice> {
     if count_in(path, &change.added) <= count_in(path, &change.removed) {
         return None;
     }
-    let marked = change.added_lines().filter(|(_, line)| count_in(path, line) > 0);
+    let marked =
+        change.added_lines().filter(|(number, line)| count_in(path, line) > 0 && !change.is_on_target(*number));
     let lines = text::some_of(marked.map(|(number, _)| number.to_string()), 10);
-    Some(Notice::about(Code::MarkerAdded, path, format!("the change adds an exclusion marker at {path}:{lines}")))
+    let message = format!("the change adds an exclusion marker at {path}:{lines}");
+    (!lines.is_empty()).then(|| Notice::about(Code::MarkerAdded, path, message))
 }
 
 /// How many markers in these lines could exclude something.

@@ -36,6 +36,14 @@ pub struct Base {
     pub commit: Option<String>,
     /// How a person would name it.
     pub label: String,
+    /// The target's tip, where it has moved on since.
+    pub tip: Option<String>,
+}
+
+impl Base {
+    fn at(commit: Option<String>, label: &str) -> Self {
+        Self { commit, label: label.into(), tip: None }
+    }
 }
 
 pub struct Finder<'a> {
@@ -66,7 +74,7 @@ impl<'a> Finder<'a> {
         let Some(head) = self.repo.head()? else {
             return match hint {
                 Hint::Revision(revision) => Err(not_found(revision, None)),
-                _ => Ok(Base { commit: None, label: "the empty repository".into() }),
+                _ => Ok(Base::at(None, "the empty repository")),
             };
         };
         match hint {
@@ -101,7 +109,9 @@ impl<'a> Finder<'a> {
         };
         let help = if shallow { FULL_HISTORY } else { "name a revision that shares history with HEAD in --base" };
         let unrelated = || Problem::new(format!("HEAD and {} have no merge base in this clone", tip.label)).help(help);
-        Ok(Base { commit: Some(commit.ok_or_else(unrelated)?), label: tip.label.clone() })
+        let commit = commit.ok_or_else(unrelated)?;
+        let later = (tip.commit != commit).then(|| tip.commit.clone());
+        Ok(Base { tip: later, ..Base::at(Some(commit), &tip.label) })
     }
 
     fn revision(&self, revision: &str, head: &str) -> Result<Tip> {
@@ -220,7 +230,7 @@ impl<'a> Finder<'a> {
                 && let Some(target) = (second == proposed).then_some(first).or((first == proposed).then_some(second))
             {
                 let commit = self.repo.obtain(target, self.remote).map_err(|error| not_found(target, Some(error)))?;
-                return Ok(Base { commit: Some(commit), label: branch.into() });
+                return Ok(Base::at(Some(commit), branch));
             }
             self.require_in_checkout(proposed)?;
         }
@@ -263,17 +273,17 @@ impl<'a> Finder<'a> {
             let Ok(base) = self.revision(before, head).and_then(|tip| self.fork_point(&tip, head)) else { continue };
             if base.commit.as_deref() != Some(head) {
                 let label = if index == 0 { "the previous tip" } else { "the commit before this push" };
-                return Ok(Base { label: label.into(), ..base });
+                return Ok(Base::at(base.commit, label));
             }
         }
         let Some(parent) = self.repo.commit(head)?.parents.into_iter().next() else {
-            return Ok(Base { commit: None, label: "the empty repository".into() });
+            return Ok(Base::at(None, "the empty repository"));
         };
         let commit = self.repo.obtain(&parent, self.remote).map_err(|error| not_found(&parent, Some(error)))?;
         let message = "the branch's previous tip is unknown or gone, as on a first or forced push, \
                        so only the last commit is judged";
         self.notices.push(Notice::new(Code::AssumedBase, message));
-        Ok(Base { commit: Some(commit), label: "the first parent".into() })
+        Ok(Base::at(Some(commit), "the first parent"))
     }
 }
 

@@ -22,11 +22,17 @@ pub struct FileChange {
     /// The text of the removed lines, in order.
     pub removed: Vec<u8>,
     pub added: Vec<u8>,
+    /// The added lines that the target's tip has already. Sorted.
+    pub on_target: Vec<u32>,
 }
 
 impl FileChange {
     pub fn added_lines(&self) -> impl Iterator<Item = (u32, &[u8])> {
         self.hunks.iter().flat_map(|hunk| hunk.new.clone()).zip(text::lines(&self.added))
+    }
+
+    pub fn is_on_target(&self, line: u32) -> bool {
+        self.on_target.binary_search(&line).is_ok()
     }
 
     pub fn removed_lines(&self) -> impl Iterator<Item = (u32, &[u8])> {
@@ -93,6 +99,10 @@ impl Change {
 
     pub fn files(&self) -> &[FileChange] {
         &self.files
+    }
+
+    pub(super) fn files_mut(&mut self) -> &mut [FileChange] {
+        &mut self.files
     }
 
     /// The change that led to the file now at `path`.

@@ -11,7 +11,7 @@ use crate::coverage::RepoPath;
 use crate::support::text;
 
 /// Files are compared this many at a time, which bounds memory when every file must be read.
-const BATCH: usize = 512;
+pub(super) const BATCH: usize = 512;
 
 /// Whether a path is a source file's, which stays text whatever bytes it holds.
 pub type IsSource = fn(&str) -> bool;

@@ -9,6 +9,7 @@ mod library;
 pub mod patch;
 mod remote;
 mod renames;
+mod target;
 mod tracked;
 
 use std::path::{Path, PathBuf};

@@ -144,7 +144,7 @@ impl Session<'_> {
 
     fn change(&self, diff: Option<&Path>, base: Option<&Base>, tracked: &Tracked) -> Result<Option<Change>> {
         let Some(diff) = diff else {
-            return base.map(|base| self.change_since(base.commit.as_deref(), tracked)).transpose();
+            return base.map(|base| self.change_for(base, tracked)).transpose();
         };
         let read = || {
             let patch = Patch::read(&mut BufReader::new(input::open(diff)?))?;

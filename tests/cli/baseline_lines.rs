@@ -62,7 +62,7 @@ fn old_lines_that_enter_the_reports_are_no_drop_and_hide_none() {
     let old = [("a.c", &*code(2)), ("b.c", &*code_from("b", 1, 4)), ("c.c", &*code_from("c", 1, 9))];
     let p = Project::changed(&old, &[]);
     let drop = |after: &[(&str, &str)]| against(&p, "baseline: {max_drop: 0}", &[("a.c", "+")], after);
-    drop(&[("a.c", "+"), ("b.c", "+---")]).exits(0).says("entered the reports it is 100.00% (1/1)");
+    drop(&[("a.c", "+"), ("b.c", "+---")]).exits(0).says("the baseline lacks it is 100.00% (1/1)");
     drop(&[("a.c", "+-")]).exits(0);
     drop(&[("a.c", "-"), ("b.c", "+---")]).exits(1).says("cover 1 more");
 

@@ -174,3 +174,33 @@ fn a_bad_diff_file_is_refused() {
     p.sh("git diff main | sed s/value_6/other/ > change.diff");
     p.check("--diff change.diff").rule("stale", "warn");
 }
+
+/// The branch parent holds `parent`, and is squashed into main. The branch topic, which starts from it, adds `child`.
+fn after_a_squash(parent: &[(&str, &str)], child: &[(&str, &str)]) -> Project {
+    let p = Project::changed(&[("src/a.c", &code(4))], parent);
+    p.sh("git checkout -q main && git merge -q --squash topic && git commit -qm squashed && git checkout -q topic");
+    p.commit(child);
+    p
+}
+
+#[test]
+fn a_squashed_parents_lines_are_not_the_childs() {
+    let parent = code(8) + "x(); // LCOV_EXCL_LINE\n";
+    let child = parent.replace("(6, limit)", "(6, 0)");
+    let p = after_a_squash(&[("src/a.c", &parent), ("src/new.c", FUNCTION)], &[("src/a.c", &child)]);
+    p.policy("changed: {lines: 100}\nbaseline: {max_drop: 0}").write("base.info", lcov(&[("src/a.c", "++++")]));
+    p.report("++++-+--").check("--baseline base.info").exits(0).changed(1, 1).notes_nothing();
+    p.gatecov("explain src/a.c").says("the target branch has it already");
+    p.report("+++++-++").check("--baseline base.info").exits(1).changed(0, 1).rule("baseline.max_drop", "fail");
+    p.publish().clone_as("shallow", "--depth=1 --branch=topic").report("++++-+--").check("").changed(1, 1);
+}
+
+#[test]
+fn a_line_that_the_target_has_by_chance_is_still_new() {
+    let function = |name: &str| format!("{}int {name}(void) {{\n  return 0;\n}}\n", code(4));
+    let p = Project::changed(&[("src/a.c", &code(4))], &[("src/a.c", &function("ours"))]);
+    p.git("checkout -q main");
+    p.commit(&[("src/a.c", &function("theirs"))]);
+    p.git("checkout -q topic");
+    p.report("+++++-").check("").changed(1, 2);
+}

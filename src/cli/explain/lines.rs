@@ -56,6 +56,7 @@ fn old_code(kept: Kept) -> &'static str {
         Kept::CommentedAndReindented => "only a comment and its indentation changed, which `changed.ignore` leaves out",
         Kept::Reindented => "only re-indented, which `changed.ignore` leaves out",
         Kept::Reformatted => "only reformatted, which `changed.ignore` leaves out",
+        Kept::OnTarget => "the target branch has it already",
         Kept::Moved => "only moved, which `changed.ignore` leaves out",
     }
 }

@@ -1,0 +1,70 @@
+//! The lines of a change that its target has gained too, as when a parent branch was squashed into it.
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::diff::BATCH;
+use super::{BlobId, Change, FileChange, Repo, Tracked, lines_between};
+use crate::support::{Map, text};
+
+/// So many letters and digits do not match by chance.
+const SURE_WEIGHT: usize = 100;
+
+impl Repo {
+    /// `change` runs from `base`, where HEAD left the branch that is now at `tip`.
+    pub fn mark_on_target(&self, mut change: Change, (base, tip): (&str, &str), tracked: &Tracked) -> Result<Change> {
+        let is_changed = |path: &str| change.to(path).is_some() || change.from(path).is_some();
+        let at_base = self.blob_ids(base, is_changed)?;
+        let at_tip = self.blob_ids(tip, is_changed)?;
+        let mut on_both: Vec<(&mut FileChange, BlobId)> = Vec::new();
+        for file in change.files_mut().iter_mut().filter(|file| !file.added.is_empty()) {
+            let before = file.old_path.as_ref().and_then(|path| at_base.get(path));
+            let theirs = file.new_path.iter().chain(&file.old_path).find_map(|path| at_tip.get(path));
+            if let Some(&theirs) = theirs.filter(|theirs| Some(*theirs) != before) {
+                on_both.push((file, theirs));
+            }
+        }
+        for batch in on_both.chunks_mut(BATCH) {
+            let ids: Vec<BlobId> = batch.iter().map(|(_, id)| *id).collect();
+            batch.par_iter_mut().zip(self.texts(&ids)?).try_for_each(|((file, _), theirs)| -> Result<()> {
+                if let Some(path) = &file.new_path {
+                    file.on_target = shared_lines(file, &tracked.text(path)?, &theirs)?;
+                }
+                Ok(())
+            })?;
+        }
+        Ok(change)
+    }
+}
+
+fn weight(line: &[u8]) -> usize {
+    line.iter().filter(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii()).count()
+}
+
+/// Two branches that add other code in one place may share a line by chance, so most of the target's hunk must be there.
+fn shared_lines(file: &FileChange, ours: &[u8], theirs: &[u8]) -> Result<Vec<u32>> {
+    let their_change = lines_between(&file.old_text(ours), theirs, FileChange::default())?;
+    let between = lines_between(theirs, ours, FileChange::default())?;
+    let their_weights: Vec<usize> = text::lines(theirs).map(weight).collect();
+
+    let mut by_hunk: Map<usize, (Vec<u32>, usize)> = Map::default();
+    for (number, line) in file.added_lines() {
+        if let Some(at_tip) = between.line_before(number)
+            && their_change.line_before(at_tip).is_none()
+        {
+            let hunk = their_change.hunks.partition_point(|hunk| hunk.new.end <= at_tip);
+            let (lines, shared_weight) = by_hunk.entry(hunk).or_default();
+            lines.push(number);
+            *shared_weight += weight(line);
+        }
+    }
+    let mut shared = Vec::new();
+    for (hunk, (lines, shared_weight)) in by_hunk {
+        let whole: usize = their_change.hunks[hunk].new.clone().map(|number| their_weights[number as usize - 1]).sum();
+        if 2 * shared_weight > whole || shared_weight >= SURE_WEIGHT {
+            shared.extend(lines);
+        }
+    }
+    shared.sort_unstable();
+    Ok(shared)
+}
