@@ -27,6 +27,8 @@ macro_rules! codes {
 
 // Most urgent first: outputs keep this order.
 codes! {
+    Waived = "waived",
+    WaiverUnused = "waiver-unused",
     PolicyWeakened = "policy-weakened",
     UnmeasuredFile = "unmeasured-file",
     StaleReport = "stale-report",

@@ -5,6 +5,7 @@ mod hints;
 mod losses;
 mod rules;
 mod verdict;
+mod waiver;
 
 pub use verdict::{BaselineResult, ComponentResult, Delta, FileResult, ReportResult, Rule, SCHEMA, Status, Verdict};
 
@@ -36,6 +37,9 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
         notices
             .push(Notice::new(Code::UnusedPattern, format!("the paths of the component {name} hold no measured file")));
     }
+    if let Some(waiver) = &measured.waiver {
+        notices.extend(waiver::apply(waiver, policy, &mut rules));
+    }
     Notice::sort(&mut notices);
 
     let project = &parts[0];
@@ -55,6 +59,7 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
             delta,
         }),
         components: parts[1..].iter().map(Figures::as_component).collect(),
+        waiver: measured.waiver.clone().filter(|_| rules.iter().any(|rule| rule.waived)),
         rules,
         files: project.as_files(measured),
         reports: measured.reports.iter().map(ReportResult::of).collect(),

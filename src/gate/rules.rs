@@ -55,7 +55,7 @@ fn rule(id: String, component: Option<String>, outcome: Outcome, severity: Sever
         let more = details.drain(MOST_DETAILS..).count();
         details.push(format!("and {more} more"));
     }
-    Rule { id, component, status, message, details }
+    Rule { id, component, status, message, details, waived: false }
 }
 
 fn at_least(ratio: Ratio, minimum: Percent, details: impl FnOnce() -> Vec<String>) -> Outcome {
@@ -171,7 +171,7 @@ pub fn unmeasured<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<(&'a Fi
 
 /// A rule that holds when nothing was found.
 pub struct Guard {
-    id: &'static str,
+    pub id: &'static str,
     pub code: Code,
     clear: &'static str,
     found: &'static str,

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::ci::PullRequest;
 use crate::coverage::{Notice, Ratio, Totals};
-use crate::measure::NeverRan;
+use crate::measure::{NeverRan, Waiver};
 use crate::resolve::gather::UsedReport;
 use crate::support::text;
 
@@ -47,6 +47,9 @@ pub struct Verdict {
     pub baseline: Option<BaselineResult>,
     #[serde(default)]
     pub components: Vec<ComponentResult>,
+    /// The one that turned some rule's failure into a warning.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub waiver: Option<Waiver>,
     pub rules: Vec<Rule>,
     pub files: Vec<FileResult>,
     #[serde(default)]
@@ -103,6 +106,8 @@ pub struct Rule {
     /// What to test or mend, an item a line.
     #[serde(default)]
     pub details: Vec<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub waived: bool,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

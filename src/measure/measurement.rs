@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::Edit;
 use crate::baseline::Compared;
 use crate::coverage::{FileCoverage, Notice, Ratio, RepoPath, Totals};
@@ -24,6 +26,8 @@ pub struct Measurement {
     pub remote_unreachable: bool,
     pub unmeasured: Vec<Finding>,
     pub stale: Vec<Finding>,
+    /// Whether or not the policy allows it.
+    pub waiver: Option<Waiver>,
     pub reports: Vec<UsedReport>,
     pub notices: Vec<Notice>,
 }
@@ -92,6 +96,17 @@ pub struct BaselineUsed {
     /// First-parent commits back from the base; none if it is not among them.
     pub distance: Option<usize>,
     pub files: BTreeMap<RepoPath, Compared>,
+}
+
+/// A commit's plea to be let past the gate.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Waiver {
+    pub commit: String,
+    pub reason: String,
+}
+
+impl Waiver {
+    pub const TRAILER: &str = "Coverage-Waiver";
 }
 
 /// A file that is unmeasured, or stale.

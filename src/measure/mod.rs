@@ -27,7 +27,7 @@ mod unrecorded;
 pub use changed::ChangedCode;
 pub use edits::{Added, Edit, Edits, Kept};
 pub use fate::Fate;
-pub use measurement::{BaselineUsed, Finding, MeasuredFile, Measurement};
+pub use measurement::{BaselineUsed, Finding, MeasuredFile, Measurement, Waiver};
 pub use never_ran::NeverRan;
 
 use crate::policy::Policy;

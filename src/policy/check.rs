@@ -1,6 +1,6 @@
 //! Checks what the types alone cannot, and fills in the defaults.
 
-use super::written::{self, Counting, Ignored, Percentage, TextOr};
+use super::written::{self, Counting, Ignored, Leave, Percentage, TextOr};
 use super::{ChangeCounting, Minimums, Part, Policy, Reaction, Report, Scope, Severity, Yaml};
 use crate::support::path;
 use crate::support::patterns::Patterns;
@@ -48,6 +48,7 @@ pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
         carry_forward: baseline.carry_forward.unwrap_or(false),
         unmeasured: written.unmeasured.unwrap_or(Reaction::Fail),
         stale: written.stale.unwrap_or(Reaction::Fail),
+        allows_waivers: written.waivers == Some(Leave::Allow),
         count_exception_branches: written.exception_branches != Some(Counting::Ignore),
         hook_command: written.hook.and_then(|hook| hook.run).filter(|command| !command.trim().is_empty()),
         yaml,

@@ -35,6 +35,7 @@ pub struct Policy {
     pub carry_forward: bool,
     pub unmeasured: Reaction,
     pub stale: Reaction,
+    pub allows_waivers: bool,
     pub count_exception_branches: bool,
     pub hook_command: Option<String>,
     yaml: Yaml,

@@ -40,6 +40,7 @@ pub fn compare<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a s
         (new.unmeasured < old.unmeasured, "unmeasured is relaxed"),
         (new.stale < old.stale, "stale is relaxed"),
         (new.baseline_missing < old.baseline_missing, "baseline.missing goes from fail to warn"),
+        (new.allows_waivers && !old.allows_waivers, "waivers are allowed"),
         (new.carry_forward && !old.carry_forward, "baseline.carry_forward is turned on"),
         (old.count_exception_branches && !new.count_exception_branches, "exception branches no longer count"),
         (shards(new) < shards(old), "fewer reports are required"),

@@ -40,6 +40,8 @@ pub struct Policy {
     pub unmeasured: Option<Reaction>,
     /// What to do when a report was made from other code. Default: fail.
     pub stale: Option<Reaction>,
+    /// Whether a `Coverage-Waiver: REASON` trailer on the newest commit turns failures into warnings. Default: forbid.
+    pub waivers: Option<Leave>,
     /// Whether the branches that only a C++ exception takes are counted. Default: count.
     pub exception_branches: Option<Counting>,
     /// The pre-push hook.
@@ -152,6 +154,13 @@ pub enum Reaction {
     Ignore,
     Warn,
     Fail,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Leave {
+    Forbid,
+    Allow,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]

@@ -37,8 +37,8 @@ pub fn annotations(verdict: &Verdict, at_head: impl Fn(&str, u32) -> Option<(Str
         ranges.extend(runs(&lost, "Coverage lost", "no longer covered by tests"));
     }
     let of_rules = |status, level| {
-        let rules = verdict.rules.iter().filter(move |rule| rule.status == status).take(3);
-        rules.map(move |rule| {
+        let rules = wording::worst_first(verdict).into_iter().filter(move |rule| rule.status == status);
+        rules.take(3).map(move |rule| {
             format!("::{level} title={}::{}\n", property(&wording::rule_name(rule)), data(&rule.message))
         })
     };

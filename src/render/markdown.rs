@@ -43,6 +43,7 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
     };
     let title = match verdict.status {
         Status::Skip | Status::Pass => format!("✅ {name} passes"),
+        Status::Warn if verdict.waiver.is_some() => format!("⚠️ {name} passes by a waiver"),
         Status::Warn => format!("⚠️ {name} passes with warnings"),
         Status::Fail => format!("❌ {name} fails"),
     };

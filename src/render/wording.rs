@@ -12,9 +12,11 @@ pub fn headline(rules: &[&Rule]) -> String {
     let of_all = |count: usize, one: &str, many: &str| {
         format!("{count} of {} {}", plural(rules.len(), "rule"), if count == 1 { one } else { many })
     };
+    let waived = rules.iter().filter(|rule| rule.waived).count();
     match (count(Status::Fail), count(Status::Warn), count(Status::Skip)) {
         (0, 0, 0) => "every rule is met".into(),
         (0, 0, skipped) => format!("no rule is broken; {} nothing to judge", of_all(skipped, "has", "have")),
+        (0, ..) if waived > 0 => of_all(waived, "is not met, and was waived", "are not met, and were waived"),
         (0, warned, _) => of_all(warned, "gives a warning", "give warnings"),
         (failed, ..) => of_all(failed, "is not met", "are not met"),
     }
@@ -32,7 +34,7 @@ pub fn rule_name(rule: &Rule) -> String {
 
 pub fn worst_first(verdict: &Verdict) -> Vec<&Rule> {
     let mut rules: Vec<&Rule> = verdict.rules.iter().collect();
-    rules.sort_by_key(|rule| std::cmp::Reverse(rule.status));
+    rules.sort_by_key(|rule| std::cmp::Reverse((rule.status, rule.waived)));
     rules
 }
 

@@ -133,7 +133,7 @@ impl Reader for Git {
         self.answer(question.env("GIT_NO_LAZY_FETCH", "1"))
     }
 
-    fn header(&self, commit: &str) -> Result<Vec<u8>> {
+    fn raw_commit(&self, commit: &str) -> Result<Vec<u8>> {
         Ok(self.command(["cat-file", "commit", commit]).run()?.succeeded()?.stdout)
     }
 

@@ -57,8 +57,9 @@ impl Reader for Library {
         Ok(commit.map(|commit| commit.id().to_string()))
     }
 
-    fn header(&self, commit: &str) -> Result<Vec<u8>> {
-        Ok(self.0.find_commit(commit.parse()?)?.raw_header_bytes().to_vec())
+    fn raw_commit(&self, commit: &str) -> Result<Vec<u8>> {
+        let commit = self.0.find_commit(commit.parse()?)?;
+        Ok([commit.raw_header_bytes(), b"\n", commit.message_raw_bytes()].concat())
     }
 
     fn merge_base(&self, a: &str, b: &str) -> Result<Option<String>> {

@@ -32,6 +32,16 @@ pub struct Commit {
     /// As the commit records them, even where a shallow clone lacks them.
     pub parents: Vec<String>,
     pub seconds: i64,
+    pub message: String,
+}
+
+impl Commit {
+    /// The value of the last trailer with this key, on one line.
+    pub fn trailer(&self, key: &str) -> Option<String> {
+        let trailers = git2::message_trailers_bytes(self.message.replace('\r', "")).ok()?;
+        let (_, value) = trailers.iter().rfind(|(found, _)| found.eq_ignore_ascii_case(key.as_bytes()))?;
+        Some(text::decode(value).split_whitespace().collect::<Vec<_>>().join(" "))
+    }
 }
 
 /// An object's id: SHA-1, or SHA-256.
@@ -62,8 +72,8 @@ impl BlobId {
 trait Reader {
     /// The commit that a revision names, if there is one here.
     fn resolve(&self, revision: &str) -> Result<Option<String>>;
-    /// A commit's raw header.
-    fn header(&self, commit: &str) -> Result<Vec<u8>>;
+    /// A commit's header, a blank line and its message.
+    fn raw_commit(&self, commit: &str) -> Result<Vec<u8>>;
     fn merge_base(&self, a: &str, b: &str) -> Result<Option<String>>;
     /// The names of the refs that start with `prefix`.
     fn refs(&self, prefix: &str) -> Result<Vec<String>>;
@@ -144,11 +154,16 @@ impl Repo {
     }
 
     pub fn commit(&self, id: &str) -> Result<Commit> {
-        let header = String::from_utf8_lossy(&self.read(|reader| reader.header(id))?).into_owned();
-        let field =
-            |name| header.lines().take_while(|line| !line.is_empty()).filter_map(move |line| line.strip_prefix(name));
+        let raw = self.read(|reader| reader.raw_commit(id))?;
+        let raw = text::decode(&raw);
+        let (header, message) = raw.split_once("\n\n").unwrap_or((&raw, ""));
+        let field = |name| header.lines().filter_map(move |line| line.strip_prefix(name));
         let seconds = field("committer ").find_map(|line| line.rsplit(' ').nth(1)?.parse().ok());
-        Ok(Commit { parents: field("parent ").map(str::to_owned).collect(), seconds: seconds.unwrap_or(0) })
+        Ok(Commit {
+            parents: field("parent ").map(str::to_owned).collect(),
+            seconds: seconds.unwrap_or(0),
+            message: message.into(),
+        })
     }
 
     pub fn refs(&self, prefix: &str) -> Result<Vec<String>> {

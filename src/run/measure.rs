@@ -114,6 +114,8 @@ impl Session<'_> {
         let mut stale = [inspected.stale, of_diff].concat();
         stale.extend(stale::by_age(tree, &gathered.reports, self.file_times(purpose), &stale));
 
+        let (waiver, about_waiver) = self.waiver(&policy, base_commit);
+
         let notices = [
             about_setup,
             found.notices,
@@ -124,6 +126,7 @@ impl Session<'_> {
             inspected.notices,
             compared.notices,
             guarded.notices,
+            about_waiver.into_iter().collect(),
             self.policy_notices(&policy, base.as_ref(), &tracked),
         ];
         let measurement = Measurement {
@@ -135,6 +138,7 @@ impl Session<'_> {
             remote_unreachable: sought.remote_unreachable,
             unmeasured: guarded.unmeasured,
             stale,
+            waiver,
             reports: gathered.reports,
             notices: notices.concat(),
         };

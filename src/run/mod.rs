@@ -9,6 +9,7 @@ mod session;
 mod setup;
 pub mod snapshot;
 pub mod tracefiles;
+mod waiver;
 
 pub use inputs::{ChangeArgs, ReportArgs, StoreArgs};
 pub use measure::{Measured, Purpose};

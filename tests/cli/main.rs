@@ -29,3 +29,4 @@ mod toolchains;
 mod tracefiles;
 mod unmeasured;
 mod unstable;
+mod waivers;

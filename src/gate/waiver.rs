@@ -1,0 +1,32 @@
+//! Turns a waived change's failures into warnings, in plain sight.
+
+use super::{Rule, Status, rules};
+use crate::coverage::{Code, Notice};
+use crate::measure::Waiver;
+use crate::policy::Policy;
+use crate::support::text::{short_commit, some_of};
+
+/// Returns the notice of what became of the waiver; none if no rule needed it.
+pub fn apply(waiver: &Waiver, policy: &Policy, all: &mut [Rule]) -> Option<Notice> {
+    // A stale report says nothing of the change, so there is nothing to excuse.
+    let mut failed: Vec<&mut Rule> =
+        all.iter_mut().filter(|rule| rule.status == Status::Fail && rule.id != rules::STALE.id).collect();
+    if failed.is_empty() {
+        return None;
+    }
+    let commit = short_commit(&waiver.commit);
+    let unused =
+        |why: &str| Some(Notice::new(Code::WaiverUnused, format!("{commit} has a {}, but {why}", Waiver::TRAILER)));
+    if !policy.allows_waivers {
+        return unused("the policy does not have `waivers: allow`");
+    } else if waiver.reason.is_empty() {
+        return unused("it gives no reason");
+    }
+    for rule in &mut failed {
+        rule.status = Status::Warn;
+        rule.waived = true;
+        rule.message = format!("waived ({}): {}", waiver.reason, rule.message);
+    }
+    let names = some_of(failed.iter().map(|rule| &rule.id).collect::<std::collections::BTreeSet<_>>(), 5);
+    Some(Notice::new(Code::Waived, format!("{commit} waives {names}: {}", waiver.reason)))
+}
