@@ -1,33 +1,37 @@
 //! Makes the baseline of the commit that is checked out.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use rayon::prelude::*;
 
 pub use super::baseline_search::read_saved;
 use super::{ReportArgs, Session};
 use crate::baseline::{Baseline, BaselineFile, Lookup};
-use crate::coverage::{Code, Notice};
+use crate::coverage::{Code, Notice, RepoPath};
 use crate::measure::{Tree, carry, inspect::Inspector, stale};
 use crate::policy::{Policy, Reaction};
 use crate::repo::Tracked;
 use crate::reports::Found;
-use crate::resolve::gather::{Ambiguity, Gatherer, UsedReport};
+use crate::resolve::gather::{Ambiguity, Gathered, Gatherer, UsedReport};
+use crate::support::Set;
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural};
+use crate::syntax::language::Language;
+use crate::syntax::role::Role;
 
 pub fn take(session: &Session<'_>, reports: &ReportArgs, policy: &Policy) -> Result<(Baseline, Vec<Notice>)> {
     let repo = session.repo()?;
     let commit =
         repo.head()?.ok_or_else(|| Problem::new("there is no commit to save a baseline of").help("commit first"))?;
-    if let edited @ [_, ..] = repo.uncommitted()?.as_slice() {
-        let problem = Problem::new("tracked files differ from the commit, so the reports do not describe it")
-            .fact("changed", text::some_of(edited, 5));
-        return Err(problem.help("commit or stash the changes, and run the tests again").into());
-    }
     let tracked = repo.tracked()?;
     let (Found { sources, mut notices }, raw) = session.sources(reports, policy, &tracked)?;
-    let gathered =
+    let mut gathered =
         Gatherer { tracked: &tracked, path_map: &policy.path_map, raw: &raw, trace: None }.gather(&sources)?;
+    let edited = edited_since(session, &commit, &tracked)?;
+    require_as_committed(policy, &tracked, &gathered, &edited)?;
+    // What is left of them is out of scope, and their lines are not the commit's.
+    gathered.files.retain(|(path, _)| !edited.contains(path));
     notices.extend(gathered.notices);
     notices.extend(gathered.ambiguities.iter().map(Ambiguity::notice));
     let is_newer = |report: &UsedReport, path: &str| {
@@ -64,6 +68,38 @@ pub fn take(session: &Session<'_>, reports: &ReportArgs, policy: &Policy) -> Res
         notices.extend(notice);
     }
     Ok((baseline, notices))
+}
+
+/// The files whose text is not the commit's. Git knows of filters, and the change knows that a mode is no text.
+fn edited_since(session: &Session<'_>, commit: &str, tracked: &Tracked) -> Result<BTreeSet<RepoPath>> {
+    let by_git: Set<String> = session.repo()?.uncommitted()?.into_iter().collect();
+    if by_git.is_empty() {
+        return Ok(BTreeSet::new());
+    }
+    let change = session.change_since(Some(commit), tracked)?;
+    let paths = change.files().iter().flat_map(|file| file.old_path.iter().chain(&file.new_path));
+    Ok(paths.filter(|path| by_git.contains(&***path)).cloned().collect())
+}
+
+fn require_as_committed(
+    policy: &Policy,
+    tracked: &Tracked,
+    gathered: &Gathered,
+    edited: &BTreeSet<RepoPath>,
+) -> Result<()> {
+    let languages = Language::names_of(gathered.files.iter().map(|(path, _)| &**path));
+    // A source that was deleted is in no report, though it may have been measured.
+    let is_deleted_source = |path: &str| {
+        tracked.get(path).is_none() && languages.contains(Language::name_of(path)) && policy.role(path) == Role::Product
+    };
+    let is_measured = |path: &&str| policy.scope.holds(path) && (gathered.has(path) || is_deleted_source(path));
+    let measured: Vec<&str> = edited.iter().map(|path| &**path).filter(is_measured).collect();
+    if measured.is_empty() {
+        return Ok(());
+    }
+    let problem = Problem::new("measured files differ from the commit, so the reports do not describe it")
+        .fact("changed", text::some_of(measured, 5));
+    Err(problem.help("commit or stash the changes, and run the tests again").into())
 }
 
 /// Keeps the untested files of the nearest baseline, so that coverage does not erode from one to the next.

@@ -196,3 +196,15 @@ fn pruning_goes_by_count_and_age_and_can_be_tried_first() {
     listed.has("/baselines/2/commit", commits[2].as_str()).has("/baselines/2/local", false);
     assert_eq!(remote_refs(&p), 3);
 }
+
+#[test]
+fn only_a_measured_files_text_stops_a_save() {
+    let p = Project::new();
+    p.commit(&[("src/a.c", &code(2)), ("src/b.c", "b\n"), ("gen.c", "g\n"), ("badge.svg", "1")]);
+    p.policy("exclude: [gen.c]").write("lcov.info", lcov(&[("src/a.c", "+-"), ("gen.c", "++")]));
+    p.write("badge.svg", "2").write("gen.c", "g\nh\n").sh("chmod +x src/a.c");
+    p.gatecov("baseline save --to saved").exits(0);
+    p.json("baseline show saved").total(1, 2);
+    p.sh("rm src/b.c");
+    p.gatecov("baseline save").exits(2).says("changed  src/b.c");
+}
