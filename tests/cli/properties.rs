@@ -171,11 +171,12 @@ fn lost_and_gained_lines_agree_with_a_model_over_edits_renames_and_moves() {
                 .collect();
             let before = places(&files);
             lay_out(&p, &files, &was);
-            p.gatecov("baseline save ../lcov.info").exits(0);
+            // In a store, the earlier cases would make lines unstable.
+            p.gatecov("baseline save ../lcov.info --to ../saved").exits(0);
             edits.iter().zip(30..).for_each(|(edit, fresh)| apply(&mut files, edit, fresh));
             lay_out(&p, &files, &is);
 
-            let result = p.check("../lcov.info --base HEAD~1").json;
+            let result = p.check("../lcov.info --base HEAD~1 --baseline ../saved").json;
             let wanted = |is_one: &dyn Fn(usize) -> bool| {
                 places(&files)
                     .into_iter()

@@ -131,7 +131,8 @@ fn lines(dialect: &Dialect, program: &Program, version: Version, every_line: boo
             ));
             lines.push((format!("  {}", dialect.end_of_call), beside(is_hit)));
         }
-        lines.push((dialect.footer.into(), beside(false)));
+        // A record on a blank line of Python is a sign of a stale report.
+        lines.push((dialect.footer.into(), beside(false).filter(|_| !dialect.footer.is_empty())));
     }
     lines
 }
