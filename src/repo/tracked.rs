@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 
 use super::{BlobId, Git, Reader};
 use crate::coverage::RepoPath;
-use crate::support::{Map, files, text};
+use crate::support::{Map, Set, files, text};
 
 #[derive(Debug, Clone)]
 pub struct Entry {
@@ -75,6 +75,8 @@ pub struct Tracked {
     positions: Map<RepoPath, usize>,
     git: Option<Git>,
     left_out: OnceLock<Map<RepoPath, Vec<u8>>>,
+    /// The old texts of changed files, where these are the files before a change.
+    earlier: Map<RepoPath, Vec<u8>>,
 }
 
 impl Tracked {
@@ -82,7 +84,7 @@ impl Tracked {
         entries.sort_by(|a, b| a.path.cmp(&b.path));
         entries.dedup_by(|a, b| a.path == b.path);
         let positions = entries.iter().enumerate().map(|(index, entry)| (entry.path.clone(), index)).collect();
-        Self { root, entries, positions, git, left_out: OnceLock::new() }
+        Self { root, entries, positions, git, left_out: OnceLock::new(), earlier: Map::default() }
     }
 
     pub fn from_disk(root: PathBuf) -> Result<Self> {
@@ -95,18 +97,27 @@ impl Tracked {
         Ok(Self::new(root, entries, None))
     }
 
-    /// The names that were tracked before a change. Their text is still read from today's tree.
+    /// The files as they were before a change.
     pub fn before(&self, change: &super::Change) -> Self {
-        let unchanged = self.entries.iter().filter(|entry| change.to(&entry.path).is_none()).cloned();
-        let earlier = change.files().iter().filter_map(|file| {
-            let now = file.new_path.as_ref().and_then(|path| self.entry(path));
-            let (path, raw_name) = (
-                file.old_path.clone()?,
-                now.map(|now| now.raw_name.clone().unwrap_or_else(|| now.path.to_string().into())),
-            );
-            Some(Entry { raw_name, ..Entry::plain(path, now.and_then(|now| now.modified)) })
-        });
-        Self::new(self.root.clone(), unchanged.chain(earlier).collect(), self.git.clone())
+        let mut entries: Vec<Entry> =
+            self.entries.iter().filter(|entry| change.to(&entry.path).is_none()).cloned().collect();
+        let mut earlier = Map::default();
+        for file in change.files() {
+            if let Some(path) = &file.old_path {
+                let now = file.new_path.as_ref().and_then(|now| self.text(now).ok());
+                earlier.insert(path.clone(), file.old_text(&now.unwrap_or_default()));
+                entries.push(Entry::plain(path.clone(), None));
+            }
+        }
+        Self { earlier, ..Self::new(self.root.clone(), entries, self.git.clone()) }
+    }
+
+    /// Those of these untracked files that git's ignore rules cover. Where git cannot say, none.
+    pub fn ignored_among(&self, files: &[String]) -> Set<String> {
+        let Some(git) = self.git.as_ref().filter(|_| !files.is_empty()) else { return Set::default() };
+        let question = git.command(["check-ignore", "--no-index", "-z", "--stdin"]).stdin(files.join("\0"));
+        let answer = question.run().map(|finished| finished.stdout).unwrap_or_default();
+        answer.split(|&byte| byte == 0).map(|name| text::decode(name).into()).collect()
     }
 
     pub fn root(&self) -> &Path {
@@ -169,6 +180,7 @@ impl Tracked {
     pub fn text(&self, path: &str) -> Result<Vec<u8>> {
         let entry = self.entry(path).with_context(|| format!("{path} is not a tracked file"))?;
         let bytes = match (entry.modified, entry.blob, &self.git) {
+            _ if let Some(bytes) = self.earlier.get(path) => bytes.clone(),
             _ if let Some(bytes) = self.left_out.get().and_then(|texts| texts.get(path)) => bytes.clone(),
             (None, Some(blob), Some(git)) => git.blobs(&[blob])?.concat(),
             (None, ..) => Vec::new(),

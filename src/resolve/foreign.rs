@@ -1,5 +1,8 @@
 //! Folders that hold a system's or a dependency's code, and so are never taken for a checkout.
 
+use crate::support::path;
+use crate::syntax::language::Language;
+
 const SYSTEM: &[&str] = &[
     "/usr/include/",
     "/usr/lib/",
@@ -67,16 +70,25 @@ pub fn is_system(path: &str) -> bool {
         || path.contains(":/Program Files")
 }
 
-/// Whether `prefix`, which starts `path`, is no place for a checkout.
-pub fn is_foreign(prefix: &str, path: &str) -> bool {
-    let is_dependency = |folder: &str| {
+/// Whether any of the folders in a path holds dependencies.
+pub fn is_dependency(path: &str) -> bool {
+    let holds_dependencies = |folder: &str| {
         // Go's module cache has `name@v1.2.3`. Jenkins' `job@2` is a checkout.
         DEPENDENCIES.iter().any(|known| folder.eq_ignore_ascii_case(known))
             || folder.contains("@v")
             || folder.ends_with(".sdk")
     };
-    is_system(path)
-        || prefix.ends_with("/include/")
-        || prefix.contains("/cargo/registry/")
-        || prefix.split('/').any(is_dependency)
+    path.contains("/cargo/registry/") || path::folder(path).split('/').any(holds_dependencies)
+}
+
+/// Whether this is a Go file by its import path, which starts with a host.
+pub fn is_hosted_import(path: &str) -> bool {
+    path.ends_with(".go") && path.split_once('/').is_some_and(|(host, _)| host.contains('.') && host != "..")
+}
+
+/// Whether `prefix`, which starts `path`, is no place for a checkout.
+pub fn is_foreign(prefix: &str, path: &str) -> bool {
+    let is_compiled =
+        prefix.split('/').any(|folder| folder == "dist") && !Language::or_unknown(path).transpiled_from.is_empty();
+    is_system(path) || prefix.ends_with("/include/") || is_dependency(prefix) || is_compiled
 }

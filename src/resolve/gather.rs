@@ -7,13 +7,14 @@ use std::time::SystemTime;
 use anyhow::Result;
 use rayon::prelude::*;
 
+use super::left_out::LeftOut;
 use super::{Resolver, Setting, Target, system_of};
 use crate::capture;
 use crate::coverage::{Code, Coverage, FileCoverage, Notice, RepoPath, ReportedPath};
 use crate::repo::Tracked;
 use crate::reports::{Listed, Outcome, Source};
 use crate::support::problem::Problem;
-use crate::support::{Set, files, path, text};
+use crate::support::{files, path, text};
 
 #[derive(Debug)]
 pub struct UsedReport {
@@ -64,6 +65,8 @@ pub struct Gatherer<'a> {
     pub tracked: &'a Tracked,
     pub path_map: &'a [(String, String)],
     pub raw: &'a capture::Options,
+    /// Nothing is said of the files that it leaves out.
+    pub in_scope: &'a (dyn Fn(&str) -> bool + Sync),
     /// A file name whose every mention is kept, for `explain`.
     pub trace: Option<&'a str>,
 }
@@ -156,8 +159,8 @@ impl Gatherer<'_> {
         let system = system_of(&paths, &facts.roots);
         let mut report =
             UsedReport { name, format: facts.format, modified, system, files: Vec::new(), traced: Vec::new() };
-        let mut untracked = Vec::new();
-        let mut unmatched = Vec::new();
+        let root = facts.roots.first().map(|root| path::clean(root)).unwrap_or_default();
+        let mut others = Vec::new();
         for ((path, file), target) in reported.into_iter().zip(targets) {
             let is_traced = |name| {
                 path::name(&path::clean(&path.text)) == name
@@ -169,51 +172,17 @@ impl Gatherer<'_> {
             part.ambiguities.extend(ambiguity(&report.name, &path, &target));
             match target {
                 Target::Tracked(tracked, _) => part.files.push((tracked, file)),
-                Target::Untracked(inside) => untracked.push(inside),
-                Target::Unmatched => unmatched.push(path.text),
-                Target::Ambiguous(_) => {}
+                other => others.push((path::join(&root, &path::clean(&path.text)), other)),
             }
         }
         report.files = part.files.iter().map(|(path, _)| path.clone()).collect();
         report.files.sort_unstable();
         report.files.dedup();
-        part.notices.extend(self.left_out(&report.name, untracked, &unmatched));
+        let left_out =
+            LeftOut { resolver, setting, in_scope: self.in_scope, report: &report.name, matched: &report.files };
+        part.notices.extend(left_out.notices(others));
         part.reports.push(report);
         Ok(Ok(part))
-    }
-
-    fn left_out(&self, report: &str, mut untracked: Vec<String>, unmatched: &[String]) -> Vec<Notice> {
-        // A source that was never added stands beside tracked ones; generated files seldom do. Those come first.
-        untracked.sort_by_cached_key(|file| {
-            (file.contains('/') && !self.tracked.has_folder(path::folder(file)), file.clone())
-        });
-        untracked.dedup();
-        let notice = |code, paths: &[String], what: &str, remedy: &str| {
-            let message = format!(
-                "{report} names {} {what}, left out: {}{remedy}",
-                text::plural(paths.len(), "file"),
-                text::some_of(paths, 3)
-            );
-            paths.first().map(|first| Notice::about(code, first, message))
-        };
-        let submodules = self.submodules_above(&untracked);
-        let (nested, untracked): (Vec<_>, Vec<_>) = untracked
-            .into_iter()
-            .partition(|file| path::upwards(path::folder(file)).any(|folder| submodules.contains(folder)));
-        let notices = [
-            notice(Code::UntrackedFile, &untracked, "that git does not track", "; a new source counts after `git add`"),
-            notice(Code::UntrackedFile, &nested, "of a submodule", "; run gatecov there to judge them"),
-            notice(Code::UnmatchedPath, unmatched, "outside this repository", ""),
-        ];
-        notices.into_iter().flatten().collect()
-    }
-
-    /// Generated files come by the thousand, so each of their folders is looked at once.
-    fn submodules_above(&self, files: &[String]) -> Set<String> {
-        let folders: Set<&str> = files.iter().flat_map(|file| path::upwards(path::folder(file))).collect();
-        let is_repository =
-            |folder: &&str| !folder.is_empty() && self.tracked.root().join(folder).join(".git").exists();
-        folders.into_iter().filter(is_repository).map(String::from).collect()
     }
 }
 

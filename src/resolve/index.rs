@@ -43,6 +43,18 @@ impl<'a> Index<'a> {
         self.by_ending.get_or_init(|| group(endings())).get(ending).map_or(&[], Vec::as_slice)
     }
 
+    /// The normalized text at a reported path, if it is a file on this machine.
+    pub fn text_here(&self, reported: &str, anchors: &[&str]) -> Option<Vec<u8>> {
+        let places = anchors.iter().map(|anchor| self.tracked.root().join(path::join(anchor, reported)));
+        let file =
+            places.take(if path::is_absolute(reported) { 1 } else { usize::MAX }).find(|place| place.is_file())?;
+        std::fs::read(file).ok().map(text::normalize)
+    }
+
+    pub fn has_text(&self, file: &str, text: &[u8]) -> bool {
+        self.tracked.text(file).is_ok_and(|tracked| tracked == text)
+    }
+
     /// The folders whose go.mod declares this module.
     pub fn go_module(&self, name: &str) -> &[&'a str] {
         let modules = || {

@@ -3,7 +3,10 @@
 mod foreign;
 pub mod gather;
 mod index;
+mod left_out;
+mod likeness;
 mod no_match;
+mod others;
 mod packages;
 mod prefix;
 
@@ -22,6 +25,12 @@ pub enum Target {
     /// Within the repository, and unknown to git.
     Untracked(String),
     Ambiguous(Vec<RepoPath>),
+    /// It is on this machine, with other text than the tracked file that it would be taken for.
+    Other {
+        than: RepoPath,
+        /// The files around it are the tracked ones, so its folder is a copy of the checkout and no dependency.
+        is_in_copy: bool,
+    },
     Unmatched,
 }
 
@@ -34,6 +43,20 @@ pub struct Setting<'a> {
     /// The policy's `root`.
     pub root: Option<&'a str>,
     pub declared_roots: &'a [String],
+}
+
+impl<'a> Setting<'a> {
+    /// The folders that relative paths may start from, the likeliest first.
+    fn anchors(&self) -> Vec<&'a str> {
+        if let Some(root) = self.root {
+            return vec![root];
+        }
+        let mut anchors: Vec<&str> = path::upwards(self.folder).collect();
+        if !anchors.contains(&self.current_folder) {
+            anchors.push(self.current_folder);
+        }
+        anchors
+    }
 }
 
 pub struct Resolver<'a> {
@@ -80,7 +103,7 @@ impl<'a> Resolver<'a> {
         let rooted = self.locate(under_roots, setting, ignores_case);
         let rooted: Vec<Target> = rooted.chunks(roots.len()).map(one_of).collect();
         // Roots that lead nowhere belong to another machine, or are placeholders.
-        let led_somewhere = rooted.iter().any(|target| matches!(target, Target::Tracked(..) | Target::Ambiguous(_)));
+        let led_somewhere = rooted.iter().any(|target| !matches!(target, Target::Untracked(_) | Target::Unmatched));
         if led_somewhere || roots.iter().all(|root| foreign::is_foreign(&format!("{root}/"), root)) {
             rooted
         } else {
@@ -95,7 +118,9 @@ impl<'a> Resolver<'a> {
         work.by_go_module();
         work.by_jvm_package();
         work.through_links();
+        let inferred: Vec<usize> = work.open().map(|(index, _)| index).collect();
         work.by_prefix();
+        work.set_others_apart(&inferred);
         work.targets.into_iter().map(|target| target.unwrap_or(Target::Unmatched)).collect()
     }
 }
@@ -173,18 +198,6 @@ impl Work<'_, '_> {
         Some(self.tracked(&real, &"through a link".into()).unwrap_or(Target::Untracked(real)))
     }
 
-    /// The folders that relative paths may start from, the likeliest first.
-    fn anchors(&self) -> Vec<&str> {
-        if let Some(root) = self.setting.root {
-            return vec![root];
-        }
-        let mut anchors: Vec<&str> = path::upwards(self.setting.folder).collect();
-        if !anchors.contains(&self.setting.current_folder) {
-            anchors.push(self.setting.current_folder);
-        }
-        anchors
-    }
-
     fn apply_policy(&mut self, path_map: &[(String, String)]) {
         for (from, to) in path_map {
             let how = format!("by path_map's {}", escape::yaml(from)).into();
@@ -215,7 +228,7 @@ impl Work<'_, '_> {
     }
 
     fn through_links(&mut self) {
-        let anchors: Vec<String> = self.anchors().into_iter().map(str::to_owned).collect();
+        let anchors = self.setting.anchors();
         self.settle(|work, _, text| {
             let places = || anchors.iter().map(|anchor| path::join(anchor, text));
             if path::is_absolute(text) || places().any(|place| work.index.find(&place, work.ignores_case).is_some()) {

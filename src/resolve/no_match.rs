@@ -1,17 +1,11 @@
-//! Says that nothing in a report matched, with the `path_map` that would most likely mend it.
+//! Says that nothing in a report matched, with the remedy that would most likely mend it.
 
+use super::likeness::{Alike, Relation, USE_SOURCE_MAPS};
 use super::{Resolver, Setting, foreign};
 use crate::coverage::ReportedPath;
 use crate::support::escape::yaml;
 use crate::support::path;
 use crate::support::problem::Problem;
-
-/// A reported path and a tracked file that end alike.
-struct Alike<'a> {
-    reported: &'a str,
-    tracked: &'a str,
-    ending: &'a str,
-}
 
 impl Resolver<'_> {
     pub fn no_match(&self, report: &str, reported: &[&ReportedPath], setting: Setting<'_>) -> Problem {
@@ -19,14 +13,12 @@ impl Resolver<'_> {
         let spelt: Vec<String> =
             reported.iter().take(2000).map(|file| path::join(&root, &path::clean(&file.text))).collect();
         let problem = Problem::new(format!("no file in {report} is in this repository"));
-        let likelihood = |alike: &Alike<'_>| (!foreign::is_system(alike.reported), alike.ending.matches('/').count());
+        let alikes: Vec<Alike<'_>> = spelt.iter().filter_map(|text| self.alike(text)).collect();
+        let likelihood = |alike: &&Alike<'_>| (!foreign::is_system(alike.reported), alike.shared_folders());
         // Reversed, so that the first wins a tie.
-        let likeliest = spelt.iter().rev().filter_map(|text| self.alike(text)).max_by_key(likelihood);
-        if let Some(Alike { reported, tracked, ending }) = likeliest {
-            let from = yaml(&reported[..reported.len() - ending.len()]);
-            let to = yaml(&tracked[..tracked.len() - ending.len()]);
-            let help = format!("add to .gatecov.yml:  path_map: {{{from}: {to}}}");
-            return problem.fact("it names", reported).fact("git tracks", tracked).help(help);
+        if let Some(likeliest) = alikes.iter().rev().max_by_key(likelihood) {
+            let (example, help) = self.remedy(likeliest, &alikes, setting);
+            return problem.fact("it names", example.reported).fact("git tracks", &**example.tracked).help(help);
         }
         let first = spelt.first().map_or("", String::as_str);
         let from = yaml(&first[..first.len() - path::name(first).len()]);
@@ -37,12 +29,21 @@ impl Resolver<'_> {
             .help(format!("where only the folders differ, add to .gatecov.yml, for example:  {example}"))
     }
 
-    fn alike<'a>(&'a self, reported: &'a str) -> Option<Alike<'a>> {
-        for (_, ending) in path::splits(reported) {
-            if let Some(tracked) = self.index.ending_in(ending).first() {
-                return Some(Alike { reported, tracked, ending });
+    /// A mapping is offered only if no file under it is known to differ: it would put hits on the wrong lines.
+    fn remedy<'a>(
+        &self,
+        likeliest: &'a Alike<'a>,
+        all: &'a [Alike<'a>],
+        setting: Setting<'_>,
+    ) -> (&'a Alike<'a>, String) {
+        const OTHER_CODE: &str = "the two differ in text, so the report is of other code, such as a dependency or an old copy; test this checkout";
+        for alike in all.iter().filter(|alike| alike.prefix == likeliest.prefix) {
+            match self.relation(alike, setting) {
+                Relation::Transpiled => return (alike, format!("it is compiled output: {USE_SOURCE_MAPS}")),
+                Relation::Different => return (alike, OTHER_CODE.into()),
+                Relation::Copy | Relation::Unknown => {}
             }
         }
-        None
+        (likeliest, format!("add to .gatecov.yml:  {}", likeliest.path_map()))
     }
 }

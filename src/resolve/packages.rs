@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::index::group;
-use super::{Target, Work};
+use super::{Target, Work, foreign};
 use crate::coverage::RepoPath;
 use crate::support::{Map, Set, path};
 use crate::syntax::language::Language;
@@ -16,9 +16,7 @@ impl Work<'_, '_> {
         self.settle(|work, _, text| if is_import_path(text) { work.in_go_module(text, &how) } else { None });
         // Beside this repository's modules, other import paths are dependencies.
         if self.targets.iter().any(|target| matches!(target, Some(Target::Tracked(_, way)) if *way == how)) {
-            let has_host =
-                |text: &str| text.split_once('/').is_some_and(|(host, _)| host.contains('.') && host != "..");
-            self.settle(|_, _, text| (is_import_path(text) && has_host(text)).then_some(Target::Unmatched));
+            self.settle(|_, _, text| foreign::is_hosted_import(text).then_some(Target::Unmatched));
         }
     }
 
@@ -62,7 +60,11 @@ impl Work<'_, '_> {
             };
             // A path that is already a place is left to the rule for places.
             let is_place = files.len() > 1
-                && work.anchors().iter().any(|anchor| work.index.tracked.get(&path::join(anchor, text)).is_some());
+                && work
+                    .setting
+                    .anchors()
+                    .iter()
+                    .any(|anchor| work.index.tracked.get(&path::join(anchor, text)).is_some());
             if is_place { None } else { work.nearest(files.to_vec(), work.paths[index].1, &how) }
         });
     }

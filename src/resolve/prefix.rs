@@ -56,7 +56,7 @@ impl Work<'_, '_> {
         paths.sort_unstable();
         let mut election = Election {
             work: self,
-            anchors: self.anchors(),
+            anchors: self.setting.anchors(),
             targets: vec![None; paths.len()],
             paths,
             votes: Map::default(),

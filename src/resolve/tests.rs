@@ -10,6 +10,7 @@ fn resolved_with(tracked: &str, report: &str, setting: Setting<'_>, path_map: &[
         Target::Tracked(path, _) => path.to_string(),
         Target::Untracked(_) => "untracked".into(),
         Target::Ambiguous(_) => "tie".into(),
+        Target::Other { .. } => "other".into(),
         Target::Unmatched => "none".into(),
     };
     targets.iter().map(name).collect::<Vec<_>>().join(" ")

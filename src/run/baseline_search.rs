@@ -130,12 +130,19 @@ impl Search<'_> {
         let before = self.tracked.before(change);
         let wanted = Wanted { pattern: path.to_string_lossy().into(), ..Wanted::default() };
         let found = reports::find(&[wanted], self.raw)?;
-        let gatherer = Gatherer { tracked: &before, path_map: &self.policy.path_map, raw: self.raw, trace: None };
+        let in_scope = |path: &str| self.policy.scope.holds(path);
+        let gatherer = Gatherer {
+            tracked: &before,
+            path_map: &self.policy.path_map,
+            raw: self.raw,
+            in_scope: &in_scope,
+            trace: None,
+        };
         let mut files = gatherer.gather(&found.sources)?.files;
-        files.retain(|(path, _)| self.policy.scope.holds(path));
+        files.retain(|(path, _)| in_scope(path));
         let inspector = Inspector::new(self.tracked, self.policy.count_exception_branches);
         let state = |(path, mut coverage): (RepoPath, FileCoverage)| {
-            let found = inspector.inspect(&path, &self.text_before(&path, change)?, &mut coverage);
+            let found = inspector.inspect(&path, &before.text(&path)?, &mut coverage);
             if let Some(line) = found.differs_at
                 && self.policy.stale == Reaction::Fail
             {
@@ -150,12 +157,6 @@ impl Search<'_> {
             seconds: 0,
             files: files.into_par_iter().map(state).collect::<Result<_>>()?,
         })
-    }
-
-    fn text_before(&self, path: &str, change: &Change) -> Result<Vec<u8>> {
-        let Some(file) = change.from(path) else { return self.tracked.text(path) };
-        let now = file.new_path.as_ref().and_then(|now| self.tracked.text(now).ok());
-        Ok(file.old_text(&now.unwrap_or_default()))
     }
 }
 

@@ -72,7 +72,14 @@ impl Session<'_> {
         let tracked = self.tracked()?;
         let (found, raw) = self.sources(reports, &policy, &tracked)?;
 
-        let gatherer = Gatherer { tracked: &tracked, path_map: &policy.path_map, raw: &raw, trace: purpose.traced() };
+        let in_scope = |path: &str| policy.scope.holds(path);
+        let gatherer = Gatherer {
+            tracked: &tracked,
+            path_map: &policy.path_map,
+            raw: &raw,
+            in_scope: &in_scope,
+            trace: purpose.traced(),
+        };
         let find_change = || self.change(args.diff.as_deref(), base.as_ref(), &tracked);
         let (gathered, change, inspector) = read_side_by_side(&policy, &gatherer, &found.sources, find_change)?;
         check_metrics(&policy, &gathered)?;

@@ -26,8 +26,10 @@ pub fn take(session: &Session<'_>, reports: &ReportArgs, policy: &Policy) -> Res
         repo.head()?.ok_or_else(|| Problem::new("there is no commit to save a baseline of").help("commit first"))?;
     let tracked = repo.tracked()?;
     let (Found { sources, mut notices }, raw) = session.sources(reports, policy, &tracked)?;
-    let mut gathered =
-        Gatherer { tracked: &tracked, path_map: &policy.path_map, raw: &raw, trace: None }.gather(&sources)?;
+    let in_scope = |path: &str| policy.scope.holds(path);
+    let gatherer =
+        Gatherer { tracked: &tracked, path_map: &policy.path_map, raw: &raw, in_scope: &in_scope, trace: None };
+    let mut gathered = gatherer.gather(&sources)?;
     let edited = edited_since(session, &commit, &tracked)?;
     require_as_committed(policy, &tracked, &gathered, &edited)?;
     // What is left of them is out of scope, and their lines are not the commit's.

@@ -37,6 +37,8 @@ pub struct Language {
     pub has_exact_records: bool,
     /// Its compiler numbers inlined code past the end of the file.
     pub(super) inlines_past_the_end: bool,
+    /// The extensions of the sources that such a file may be compiled from, where tools can follow source maps.
+    pub transpiled_from: &'static [&'static str],
     /// Why a function in a measured file may have no record.
     pub why_unrecorded: &'static str,
     /// Text that marks code as left out on purpose, beside the pragmas of coverage tools.

@@ -72,6 +72,7 @@ pub const UNKNOWN: Language = Language {
     doubt: None,
     file_conditions: &[],
     toggle_marker: None,
+    transpiled_from: &[],
     has_exact_records: false,
     inlines_past_the_end: false,
     why_unrecorded: "the coverage tool may leave it out, or the report may be older than the code",
@@ -135,6 +136,7 @@ pub static LANGUAGES: &[Language] = &[
     Language {
         extensions: &["js", "jsx", "mjs", "cjs"],
         reading: Parsed(as_written, &[&JAVASCRIPT, &TSX]),
+        transpiled_from: &["ts", "tsx", "mts", "cts", "js", "jsx", "mjs", "coffee"],
         ..ECMASCRIPT
     },
     Language { extensions: &["ts", "mts", "cts"], reading: Parsed(as_written, &[&TYPESCRIPT]), ..ECMASCRIPT },

@@ -16,6 +16,7 @@ mod endings;
 mod first_run;
 mod hook;
 mod named_as_tests;
+mod others_files;
 mod outputs;
 mod properties;
 mod raw_builds;

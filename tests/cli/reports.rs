@@ -96,7 +96,7 @@ fn a_submodules_files_are_left_to_it() {
 fn only_tracked_files_count() {
     let p = Project::grown();
     p.write("src/new.c", code(1))
-        .write("lcov.info", lcov(&[("src/a.c", "++++++"), ("src/new.c", "-"), ("/usr/include/a.c", "-")]));
+        .write("lcov.info", lcov(&[("src/a.c", "++++++"), ("src/new.c", "-"), ("/elsewhere/z.c", "-")]));
     p.check("").exits(0).total(6, 6).notes("untracked-file").notes("unmatched-path");
     p.git("add src/new.c");
     p.check("").exits(1).total(6, 7);

@@ -83,6 +83,9 @@ fn mentions(file: &str, measured: &Measured) -> Facts {
                 Target::Ambiguous(files) => {
                     format!("names {spelt}, which could be {}", text::some_of(files.iter().map(|file| &**file), MOST))
                 }
+                Target::Other { than, .. } => {
+                    format!("names {spelt}, which is on this machine and is other code than {than}")
+                }
                 Target::Unmatched => format!(
                     "names {spelt}, which is taken to be outside the repository; if it is this file, add a `path_map`"
                 ),

@@ -74,7 +74,7 @@ pub fn run(args: &Args) -> Result<()> {
 
 fn write_policy(session: &Session<'_>, reports: &ReportArgs, tracked: &crate::repo::Tracked) -> Result<()> {
     let (Found { sources, .. }, raw) = session.sources(reports, &Policy::empty()?, tracked)?;
-    let gathered = Gatherer { tracked, path_map: &[], raw: &raw, trace: None }.gather(&sources)?;
+    let gathered = Gatherer { tracked, path_map: &[], raw: &raw, in_scope: &|_| true, trace: None }.gather(&sources)?;
     let starter = Starter::new(tracked, reports, &sources, &gathered);
     let text = starter.text(SCHEMA_FILE);
     let policy = Policy::from_text(FILE_NAMES[0], &text)?;

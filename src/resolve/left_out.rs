@@ -1,0 +1,131 @@
+//! Names the paths that a report has and the repository does not, where there is something to do about them.
+
+use super::likeness::{Relation, USE_SOURCE_MAPS};
+use super::{Resolver, Setting, Target, foreign};
+use crate::coverage::{Code, Notice, RepoPath};
+use crate::support::{Set, path, text};
+use crate::syntax::role::generated;
+
+/// More are not held against the disk.
+const MOST_COMPARED: usize = 2000;
+
+pub struct LeftOut<'a, 'i> {
+    pub resolver: &'a Resolver<'i>,
+    pub setting: Setting<'a>,
+    pub in_scope: &'a (dyn Fn(&str) -> bool + Sync),
+    pub report: &'a str,
+    /// The tracked files that it names. Sorted.
+    pub matched: &'a [RepoPath],
+}
+
+impl LeftOut<'_, '_> {
+    /// `paths` are clean, and under the report's root if it declares one.
+    pub fn notices(&self, paths: Vec<(String, Target)>) -> Vec<Notice> {
+        let mut untracked = Vec::new();
+        let mut outside = Vec::new();
+        let mut differing = Vec::new();
+        for (reported, target) in paths {
+            match target {
+                Target::Untracked(inside) => untracked.push(inside),
+                Target::Unmatched => outside.push(reported),
+                Target::Other { than, is_in_copy: true } if (self.in_scope)(&than) => differing.push(reported),
+                _ => {}
+            }
+        }
+        let stand_in = self.standing_in(untracked.iter().chain(&outside));
+        outside.retain(|reported| !self.is_others(reported));
+        let remedy = "; test this checkout, or if they are the same code, set `path_map`";
+        let notices = [
+            self.notice(
+                Code::UnmatchedPath,
+                &differing,
+                "in a copy of the checkout, with other text than here",
+                remedy,
+            ),
+            stand_in.or_else(|| self.notice(Code::UnmatchedPath, &outside, "outside this repository", "")),
+        ];
+        notices.into_iter().chain(self.about_untracked(untracked)).flatten().collect()
+    }
+
+    fn notice(&self, code: Code, paths: &[String], what: &str, remedy: &str) -> Option<Notice> {
+        let count = text::plural(paths.len(), "file");
+        let message = format!("{} names {count} {what}, left out: {}{remedy}", self.report, text::some_of(paths, 3));
+        Some(Notice::about(code, paths.first()?, message))
+    }
+
+    /// A system's or a dependency's file, or a compiler's name for none, such as `<built-in>`.
+    fn is_others(&self, reported: &str) -> bool {
+        foreign::is_foreign(&format!("{}/", path::folder(reported)), reported)
+            || foreign::is_hosted_import(reported)
+            || path::name(reported).starts_with('<')
+            || (path::is_absolute(reported) && std::path::Path::new(reported).is_file())
+    }
+
+    /// The tests may have run an installed or compiled form of tracked files that the report then lacks.
+    fn standing_in<'p>(&self, paths: impl Iterator<Item = &'p String>) -> Option<Notice> {
+        let paths = paths.filter(|reported| !foreign::is_system(reported)).take(MOST_COMPARED);
+        let alikes = paths.filter_map(|reported| self.resolver.alike(reported));
+        let (of_matched, of_missing): (Vec<_>, Vec<_>) =
+            alikes.partition(|alike| self.matched.binary_search(alike.tracked).is_ok());
+        if of_missing.len() <= of_matched.len() {
+            return None;
+        }
+        of_missing.iter().filter(|alike| (self.in_scope)(alike.tracked)).find_map(|alike| {
+            let remedy = match self.resolver.relation(alike, self.setting) {
+                Relation::Transpiled => USE_SOURCE_MAPS.into(),
+                Relation::Copy | Relation::Unknown if alike.shared_folders() > 0 => {
+                    format!("if it is that file, add to the policy:  {}", alike.path_map())
+                }
+                _ => return None,
+            };
+            let message = format!("{} names {}, and not {}; {remedy}", self.report, alike.reported, alike.tracked);
+            Some(Notice::about(Code::UnmatchedPath, alike.reported, message))
+        })
+    }
+
+    fn about_untracked(&self, mut files: Vec<String>) -> [Option<Notice>; 2] {
+        let tracked = self.resolver.index.tracked;
+        files.retain(|file| (self.in_scope)(file) && !foreign::is_dependency(file) && generated::sign(file).is_none());
+        // A source that was never added stands beside tracked ones; generated files seldom do. Those come first.
+        files.sort_by_cached_key(|file| (file.contains('/') && !tracked.has_folder(path::folder(file)), file.clone()));
+        files.dedup();
+
+        let submodules = self.folders_above(&files, |folder| tracked.root().join(folder).join(".git").exists());
+        let builds = self.folders_above(&files, |folder| self.is_build_folder(folder));
+        let is_below =
+            |file: &str, folders: &Set<String>| path::upwards(path::folder(file)).any(|up| folders.contains(up));
+        files.retain(|file| !is_below(file, &builds));
+        let (nested, mut files): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| is_below(file, &submodules));
+        let ignored = tracked.ignored_among(&files);
+        files.retain(|file| !ignored.contains(file));
+        [
+            self.notice(
+                Code::UntrackedFile,
+                &files,
+                "that git does not track",
+                "; a new source counts after `git add`",
+            ),
+            self.notice(
+                Code::UntrackedFile,
+                &nested,
+                "of a submodule",
+                "; run gatecov there to judge them, or exclude it",
+            ),
+        ]
+    }
+
+    fn is_build_folder(&self, folder: &str) -> bool {
+        const NAMES: &[&str] = &["build", "_build", "target", "out", "obj", "dist"];
+        const MARKS: &[&str] = &["CMakeCache.txt", "CACHEDIR.TAG", "build.ninja", "config.status", "pyvenv.cfg"];
+        let tracked = self.resolver.index.tracked;
+        !tracked.has_folder(folder)
+            && (NAMES.contains(&path::name(folder))
+                || MARKS.iter().any(|mark| tracked.root().join(folder).join(mark).exists()))
+    }
+
+    /// Generated files come by the thousand, so each of their folders is looked at once.
+    fn folders_above(&self, files: &[String], is_wanted: impl Fn(&str) -> bool) -> Set<String> {
+        let folders: Set<&str> = files.iter().flat_map(|file| path::upwards(path::folder(file))).collect();
+        folders.into_iter().filter(|folder| !folder.is_empty() && is_wanted(folder)).map(String::from).collect()
+    }
+}

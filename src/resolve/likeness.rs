@@ -1,0 +1,74 @@
+//! What a path that matched nothing may be to a tracked file that ends alike.
+
+use super::{Resolver, Setting, foreign};
+use crate::coverage::RepoPath;
+use crate::support::escape::yaml;
+use crate::support::path;
+use crate::syntax::language::Language;
+
+pub const USE_SOURCE_MAPS: &str = "compile with source maps, so that the coverage tool reports the sources' own lines";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Relation {
+    /// It is on this machine, with the same text.
+    Copy,
+    /// It is not on this machine.
+    Unknown,
+    /// Its lines are not its source's, so no `path_map` can stand for it.
+    Transpiled,
+    Different,
+}
+
+pub struct Alike<'a> {
+    pub reported: &'a str,
+    pub tracked: &'a RepoPath,
+    /// What is left of the reported path without the ending that the two share.
+    pub prefix: &'a str,
+}
+
+impl Alike<'_> {
+    pub fn shared_folders(&self) -> usize {
+        self.reported[self.prefix.len()..].matches('/').count()
+    }
+
+    /// For two files of one name.
+    pub fn path_map(&self) -> String {
+        let ending = &self.reported[self.prefix.len()..];
+        let to = self.tracked.strip_suffix(ending).unwrap_or_default();
+        format!("path_map: {{{}: {}}}", yaml(self.prefix), yaml(to))
+    }
+}
+
+impl Resolver<'_> {
+    /// The tracked file with the longest ending in common, under its own extension or one that compiles to it.
+    pub(super) fn alike<'a>(&'a self, reported: &'a str) -> Option<Alike<'a>> {
+        let extension = path::extension(reported);
+        for (prefix, ending) in path::splits(reported) {
+            let stem = &ending[..ending.len() - extension.len()];
+            for extension in [extension].iter().chain(Language::or_unknown(reported).transpiled_from) {
+                if let Some(tracked) = self.index.ending_in(&format!("{stem}{extension}")).first() {
+                    return Some(Alike { reported, tracked, prefix });
+                }
+            }
+        }
+        None
+    }
+
+    pub(super) fn relation(&self, alike: &Alike<'_>, setting: Setting<'_>) -> Relation {
+        const OUTPUT_FOLDERS: &[&str] = &["dist", "build", "out", "lib", "cjs", "esm"];
+        let text = self.index.text_here(alike.reported, &setting.anchors());
+        let may_be_transpiled =
+            !Language::or_unknown(alike.reported).transpiled_from.is_empty() && !foreign::is_dependency(alike.reported);
+        if path::extension(alike.reported) != path::extension(alike.tracked) {
+            return if may_be_transpiled { Relation::Transpiled } else { Relation::Different };
+        }
+        let is_in_output = OUTPUT_FOLDERS.contains(&path::name(alike.prefix.trim_end_matches('/')));
+        match text {
+            Some(text) if self.index.has_text(alike.tracked, &text) => Relation::Copy,
+            Some(_) if may_be_transpiled => Relation::Transpiled,
+            Some(_) => Relation::Different,
+            None if may_be_transpiled && is_in_output => Relation::Transpiled,
+            None => Relation::Unknown,
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Checks an inferred match against the disk. A dependency's src/lib.rs has the name of the project's, and not its text.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{Target, Work};
+use crate::coverage::RepoPath;
+use crate::support::{Map, path};
+
+impl Work<'_, '_> {
+    /// `inferred` are the places of the paths that only a prefix explained.
+    pub(super) fn set_others_apart(&mut self, inferred: &[usize]) {
+        let same: Vec<(usize, Vec<RepoPath>)> =
+            inferred.par_iter().filter_map(|&index| Some((index, self.with_same_text(index)?))).collect();
+        // For each prefix, how many more of its files agree than differ.
+        let mut balance: Map<Arc<str>, isize> = Map::default();
+        for (index, files) in &same {
+            if let Some(Target::Tracked(_, how)) = &self.targets[*index] {
+                *balance.entry(how.clone()).or_default() += if files.is_empty() { -1 } else { 1 };
+            }
+        }
+        for (index, files) in same {
+            self.targets[index] = match (self.targets[index].take(), &files[..]) {
+                (Some(Target::Tracked(than, how)), _) if files.is_empty() || balance[&how] < 0 => {
+                    Some(Target::Other { than, is_in_copy: balance[&how] >= 0 })
+                }
+                (Some(Target::Ambiguous(tied)), []) => Some(Target::Other { than: tied[0].clone(), is_in_copy: false }),
+                (Some(Target::Ambiguous(_)), [only]) => Some(Target::Tracked(only.clone(), "by its text".into())),
+                (target, _) => target,
+            };
+        }
+    }
+
+    /// Of the files that a path was taken for, those with its text. None if it is not on this machine.
+    fn with_same_text(&self, index: usize) -> Option<Vec<RepoPath>> {
+        let candidates = match self.targets[index].as_ref()? {
+            Target::Tracked(file, _) => std::slice::from_ref(file),
+            Target::Ambiguous(files) => files.as_slice(),
+            _ => return None,
+        };
+        let reported = &self.paths[index].0;
+        if !path::is_absolute(reported) && !reported.starts_with("../") {
+            return None;
+        }
+        let text = self.index.text_here(reported, &self.setting.anchors())?;
+        Some(candidates.iter().filter(|file| self.index.has_text(file, &text)).cloned().collect())
+    }
+}
