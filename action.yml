@@ -6,7 +6,7 @@ inputs:
   reports:
     description: Report files, globs or folders, one a line. By default the policy's `reports`, else the usual places.
   objects:
-    description: For LLVM profiles, the instrumented programs and libraries, one a line.
+    description: For LLVM profiles, the instrumented programs and libraries, or globs or folders of them, one a line.
   policy:
     description: The policy file. By default .gatecov.yml at the repository's root.
   policy-from-base:

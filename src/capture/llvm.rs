@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use compact_str::CompactString;
 
-use super::{Collect, Options, first_bytes, llvm_tools};
+use super::{Collect, Options, first_bytes, llvm_tools, programs};
 use crate::formats::{Facts, LCOV};
 use crate::support::files::{self, Scratch, shown};
 use crate::support::problem::Problem;
@@ -23,16 +23,21 @@ pub fn version(start: &[u8]) -> Option<u32> {
     }
 }
 
+/// Whether it is a .profdata file, and not a raw profile.
+pub fn is_merged(start: &[u8]) -> bool {
+    start.starts_with(b"\xfflprofi\x81")
+}
+
 pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<Facts> {
-    let objects = options.objects.iter().map(|object| executable(object)).collect::<Result<Vec<_>>>()?;
     let versions = profiles.iter().map(|profile| checked_version(profile)).collect::<Result<Vec<_>>>()?;
     let Some(first) = profiles.first() else { return Ok(Facts::default()) };
+    let objects = programs::choose(&options.objects, profiles)?;
     if objects.is_empty() {
         return Err(Problem::new(format!(
             "{} holds counts, and only the program says which lines they are for",
             shown(first)
         ))
-        .help("name each instrumented program and library with --object")
+        .help("name the instrumented programs and libraries, or their folder, with --object")
         .into());
     }
     let scratch = Scratch::new()?;
@@ -84,15 +89,6 @@ fn checked_version(profile: &Path) -> Result<u32> {
     Ok(version(&start).ok_or_else(damaged)?)
 }
 
-/// The file itself, or the program inside an .app, .xctest or .framework bundle.
-fn executable(object: &Path) -> Result<PathBuf> {
-    let name = object.file_stem().unwrap_or_default();
-    let places = [object.to_owned(), object.join(name), object.join("Contents/MacOS").join(name)];
-    let missing =
-        || Problem::new(format!("the object {} is not a file", shown(object))).help("name the instrumented program");
-    Ok(files::absolute(&places.into_iter().find(|place| place.is_file()).ok_or_else(missing)?))
-}
-
 fn wrong_version<T>(finished: &Finished<T>) -> bool {
     !finished.ok() && ["version mismatch", "format version"].iter().any(|words| finished.stderr.contains(words))
 }
@@ -132,12 +128,11 @@ impl Export<'_> {
         }
         self.check_is_fresh(&finished.stderr, &exported, profiles)?;
         let facts = finished.stdout.context("cannot read llvm-cov's output")?;
-        Ok(Some(Facts { format: "llvm-cov", ..facts }))
+        Ok(Some(Facts { format: "llvm-cov", built: files::newest(self.objects), ..facts }))
     }
 
     fn check_is_fresh(&self, said: &str, exported: &Set<CompactString>, profiles: &[PathBuf]) -> Result<()> {
-        let newest = |paths: &[PathBuf]| paths.iter().filter_map(|path| path.metadata().ok()?.modified().ok()).max();
-        let rebuilt = newest(self.objects) > newest(profiles);
+        let rebuilt = files::newest(self.objects) > files::newest(profiles);
         let mismatches =
             said.lines().filter_map(|line| line.strip_prefix("hash-mismatch:")?.split_once('\'')?.1.rsplit_once('\''));
         // A library's unused copy of a function has the hash 0, and mismatches the used copy in a fresh build too.

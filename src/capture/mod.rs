@@ -5,6 +5,8 @@ mod gcov_files;
 mod gcov_tool;
 mod llvm;
 mod llvm_tools;
+mod program;
+mod programs;
 mod units;
 
 use std::io::Read;
@@ -37,11 +39,16 @@ pub enum Raw {
 impl Raw {
     /// gcov finds its files by name, so theirs can be trusted. A profile may have any name.
     pub fn of(path: &Path) -> Option<Self> {
-        match path.extension().and_then(|extension| extension.to_str()) {
-            Some("gcno") => Some(Self::Notes),
-            Some("gcda") => Some(Self::Counts),
-            Some("profraw" | "profdata") => Some(Self::Profile),
-            _ => (path.is_file() && llvm::version(&first_bytes(path).ok()?).is_some()).then_some(Self::Profile),
+        let is_profile = || path.is_file() && first_bytes(path).is_ok_and(|start| llvm::version(&start).is_some());
+        Self::of_name(path).or_else(|| is_profile().then_some(Self::Profile))
+    }
+
+    pub fn of_name(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()? {
+            "gcno" => Some(Self::Notes),
+            "gcda" => Some(Self::Counts),
+            "profraw" | "profdata" => Some(Self::Profile),
+            _ => None,
         }
     }
 }

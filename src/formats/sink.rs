@@ -25,6 +25,8 @@ pub struct Facts {
     pub has_lines: bool,
     /// It has totals for lines that it does not list.
     pub summary_only: bool,
+    /// For raw build output, when the last of its programs was built.
+    pub built: Option<std::time::SystemTime>,
 }
 
 impl Facts {

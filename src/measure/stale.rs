@@ -1,5 +1,7 @@
 //! Signs that a report, or a diff, was made from other code than the working tree's.
 
+use std::time::SystemTime;
+
 use anyhow::Result;
 
 use super::inspect::Inspection;
@@ -8,6 +10,7 @@ use crate::coverage::RepoPath;
 use crate::resolve::gather::UsedReport;
 use crate::support::{Set, text};
 use crate::syntax::language::Language;
+use crate::syntax::role::Role;
 
 const REMEDY: &str = "run the tests again";
 
@@ -35,7 +38,7 @@ pub fn by_content(path: &RepoPath, inspection: &Inspection, is_changed: bool) ->
     Some(Finding { path: path.clone(), certain: true, message })
 }
 
-/// Changed sources that are newer than a report that names them, or than every report of their language.
+/// Changed sources that are newer than a report that names them or than its programs, or than every report of their language.
 /// Those that are `known` to be stale are left out.
 pub fn by_age(tree: Tree<'_>, reports: &[UsedReport], times: FileTimes, known: &[Finding]) -> Vec<Finding> {
     if times == FileTimes::Meaningless {
@@ -46,18 +49,27 @@ pub fn by_age(tree: Tree<'_>, reports: &[UsedReport], times: FileTimes, known: &
         reports.iter().map(|report| Language::names_of(report.files.iter().map(|file| &**file))).collect();
     let mut findings = Vec::new();
     for (path, _) in tree.change.edited().filter(|(path, _)| !known.contains(path)) {
-        let naming = reports.iter().filter(|report| report.files.binary_search(path).is_ok());
-        let oldest_naming = naming.min_by_key(|report| report.modified);
-        let of_language = reports.iter().zip(&languages).filter(|(_, names)| names.contains(Language::name_of(path)));
+        let Some(edited) = tree.tracked.entry(path).and_then(|entry| entry.modified) else { continue };
+        let is_older = |time: Option<SystemTime>| time.is_some_and(|time| time < edited);
+        let naming: Vec<_> = reports.iter().filter(|report| report.files.binary_search(path).is_ok()).collect();
+        // An example or a script that no report names has no bearing on any.
+        let has_bearing = tree.policy.role(path) != Role::Support;
+        let of_language =
+            reports.iter().zip(&languages).filter(|(_, names)| has_bearing && names.contains(Language::name_of(path)));
         let newest_of_language = of_language.map(|(report, _)| report).max_by_key(|report| report.modified);
-        if let Some(report) = oldest_naming.or(newest_of_language)
-            && let Some(reported) = report.modified
-            && let Some(edited) = tree.tracked.entry(path).and_then(|entry| entry.modified)
-            && reported < edited
-        {
-            let message = format!("{} is older than the changed file {path}; {REMEDY}", report.name);
-            findings.push(Finding { path: path.clone(), certain: times == FileTimes::Proof, message });
-        }
+        let oldest_naming = naming.iter().copied().min_by_key(|report| report.modified);
+        let message =
+            if let Some(report) = oldest_naming.or(newest_of_language).filter(|report| is_older(report.modified)) {
+                format!("{} is older than the changed file {path}; {REMEDY}", report.name)
+            } else if let Some(report) = naming.iter().find(|report| is_older(report.built)) {
+                format!(
+                    "the programs that wrote {} are older than the changed file {path}; build, and {REMEDY}",
+                    report.name
+                )
+            } else {
+                continue;
+            };
+        findings.push(Finding { path: path.clone(), certain: times == FileTimes::Proof, message });
     }
     findings
 }

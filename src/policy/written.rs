@@ -60,7 +60,7 @@ pub struct Report {
     /// Exactly this many reports must match.
     #[schemars(range(min = 1))]
     pub count: Option<usize>,
-    /// For LLVM profiles: the instrumented programs and libraries.
+    /// For LLVM profiles: the instrumented programs and libraries, or globs or folders of them.
     pub objects: Option<Vec<String>>,
     /// For .gcda files that were moved: the build folder with the .gcno files.
     pub gcno_dir: Option<String>,

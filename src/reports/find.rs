@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use rayon::prelude::*;
 
+use super::Wanted;
 use super::source::{Kind, Listed, Source};
-use super::{Wanted, glob};
 use crate::capture::{Options, Raw};
 use crate::coverage::{Code, Notice};
 use crate::formats::{self, Content, input};
 use crate::support::files::{self, shown};
 use crate::support::problem::Problem;
-use crate::support::{Set, text};
+use crate::support::{Set, glob, text};
 
 struct File {
     path: PathBuf,

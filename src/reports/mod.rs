@@ -1,7 +1,6 @@
 //! From what the user names (files, globs, folders, or nothing) to reports that can be read.
 
 mod find;
-mod glob;
 mod source;
 pub mod usual;
 

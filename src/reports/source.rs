@@ -5,7 +5,7 @@ use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 
-use crate::capture::{self, Collect, Options};
+use crate::capture::{self, Collect, Options, Raw};
 use crate::coverage::{Code, Notice};
 use crate::formats::{self, Content, Facts, input};
 use crate::support::files::{self, shown};
@@ -58,6 +58,10 @@ impl Source {
         self.kind != Kind::Report
     }
 
+    pub fn is_profiles(&self) -> bool {
+        self.kind == Kind::Llvm
+    }
+
     /// The folder that it is in.
     pub fn folder(&self) -> PathBuf {
         let path = files::absolute(&self.path().join("."));
@@ -66,17 +70,16 @@ impl Source {
 
     /// When the tests last wrote to it.
     pub fn modified(&self) -> Option<SystemTime> {
-        let written_by_tests =
-            self.files.iter().filter(|file| file.extension().is_none_or(|extension| extension != "gcno"));
-        written_by_tests
-            .filter_map(|file| file.metadata().ok().filter(std::fs::Metadata::is_file)?.modified().ok())
-            .max()
+        files::newest(self.files.iter().filter(|file| Raw::of_name(file) != Some(Raw::Notes)))
     }
 
     pub fn read(&self, options: &Options, collect: Collect<'_>) -> Result<Outcome> {
         let facts = match self.kind {
             Kind::Report => return self.read_report(collect).with_context(|| format!("cannot use {}", self.name())),
-            Kind::Gcov => capture::gcov(&self.files, options, collect)?,
+            Kind::Gcov => {
+                let built = files::newest(self.files.iter().filter(|file| Raw::of_name(file) == Some(Raw::Notes)));
+                Facts { built, ..capture::gcov(&self.files, options, collect)? }
+            }
             Kind::Llvm => capture::llvm(&self.files, options, collect)?,
         };
         if facts.has_lines {

@@ -4,11 +4,10 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::glob;
 use super::source::{Kind, Listed, Source};
 use crate::formats::{self, Content, input};
 use crate::repo::Tracked;
-use crate::support::{files, path};
+use crate::support::{files, glob, path};
 
 /// The richer formats first: of one run written in several, the first is taken.
 const PLACES: &[&str] = &[
@@ -31,6 +30,9 @@ const PLACES: &[&str] = &[
     "build/logs/clover.xml",
 ];
 
+/// Where the recipes put LLVM's profiles, and where the programs that wrote them are.
+const PROFILES: &[(&str, &str)] = &[("target/profiles", "target/debug/deps"), ("build/profiles", "build")];
+
 const MANIFESTS: &[&str] = &[
     "package.json",
     "pyproject.toml",
@@ -49,7 +51,7 @@ const MANIFESTS: &[&str] = &[
 /// Files written further apart than this are from different runs.
 const ONE_RUN: Duration = Duration::from_secs(300);
 
-/// Reports at the root and in each package, the likeliest first; with none, raw gcov output anywhere.
+/// Reports at the root and in each package, the likeliest first; with none, LLVM profiles or raw gcov output.
 /// `is_product` tells the project's own packages from its examples and fixtures.
 pub fn find(tracked: &Tracked, is_product: fn(&str) -> bool) -> Vec<Source> {
     let is_manifest =
@@ -79,7 +81,23 @@ pub fn find(tracked: &Tracked, is_product: fn(&str) -> bool) -> Vec<Source> {
     if !found.iter().all(is_committed) {
         found.retain(|source| !is_committed(source));
     }
+    if found.is_empty() {
+        found.extend(profiles(tracked.root()));
+    }
     if found.is_empty() { raw_builds(tracked.root()) } else { found }
+}
+
+fn profiles(root: &Path) -> Option<Source> {
+    PROFILES.iter().find_map(|(folder, _)| {
+        let found = glob::expand(&root.join(folder), "*.profraw").ok()?;
+        (!found.is_empty()).then(|| source(Kind::Llvm, found))
+    })
+}
+
+/// The folder of the programs that wrote profiles which were found in a usual place.
+pub fn programs_of(source: &Source, root: &Path) -> Option<PathBuf> {
+    let (_, programs) = PROFILES.iter().find(|(folder, _)| source.path().starts_with(root.join(folder)))?;
+    source.is_profiles().then(|| root.join(programs))
 }
 
 fn source(kind: Kind, files: Vec<PathBuf>) -> Source {

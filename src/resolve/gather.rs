@@ -21,6 +21,8 @@ pub struct UsedReport {
     pub name: String,
     pub format: &'static str,
     pub modified: Option<SystemTime>,
+    /// For raw build output, when the last of its programs was built.
+    pub built: Option<SystemTime>,
     /// Where its paths show the system that it was made on, Rust's name for that.
     pub system: Option<&'static str>,
     /// Sorted.
@@ -157,8 +159,15 @@ impl Gatherer<'_> {
         let modified = if is_committed { None } else { source.modified() };
         let mut part = Gathered { notices: source.odd_count_notices(&facts), ..Gathered::default() };
         let system = system_of(&paths, &facts.roots);
-        let mut report =
-            UsedReport { name, format: facts.format, modified, system, files: Vec::new(), traced: Vec::new() };
+        let mut report = UsedReport {
+            name,
+            format: facts.format,
+            modified,
+            built: facts.built,
+            system,
+            files: Vec::new(),
+            traced: Vec::new(),
+        };
         let root = facts.roots.first().map(|root| path::clean(root)).unwrap_or_default();
         let mut others = Vec::new();
         for ((path, file), target) in reported.into_iter().zip(targets) {

@@ -14,7 +14,7 @@ pub struct ReportArgs {
     /// A report file, a glob, a folder (of reports or of raw build output), or - for standard input
     #[arg(value_name = "REPORT")]
     pub reports: Vec<String>,
-    /// An instrumented program or library, for .profraw and .profdata files
+    /// For .profraw and .profdata files: an instrumented program or library, or a glob or a folder of them
     #[arg(long, value_name = "BINARY", help_heading = "Raw builds")]
     pub object: Vec<PathBuf>,
     /// The architecture to read from a universal binary

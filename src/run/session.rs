@@ -148,6 +148,9 @@ impl<'a> Session<'a> {
                 .help("run the tests with coverage, then `gatecov check REPORT`; `gatecov init` prints the commands")
                 .into());
         }
+        if raw.objects.is_empty() {
+            raw.objects.extend(sources.iter().filter_map(|source| reports::usual::programs_of(source, &self.root)));
+        }
         let names = some_of(sources.iter().map(Source::name), 10);
         let notice = Notice::new(Code::ReportsFound, format!("no report was named; found {names}"));
         Ok((Found { sources, notices: vec![notice] }, raw))

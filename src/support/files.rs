@@ -2,6 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Component, Path, PathBuf};
+use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 
@@ -134,6 +135,11 @@ pub fn shown(path: &Path) -> String {
     let here = std::env::current_dir().unwrap_or_default();
     let short = slashed(path.strip_prefix(&here).or_else(|_| path.strip_prefix(".")).unwrap_or(path));
     if short.is_empty() { ".".into() } else { short }
+}
+
+/// When the last of these files was written.
+pub fn newest<'a>(files: impl IntoIterator<Item = &'a PathBuf>) -> Option<SystemTime> {
+    files.into_iter().filter_map(|file| file.metadata().ok().filter(std::fs::Metadata::is_file)?.modified().ok()).max()
 }
 
 /// Every file below a folder, in order,

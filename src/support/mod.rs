@@ -3,6 +3,7 @@
 pub mod cleanup;
 pub mod escape;
 pub mod files;
+pub mod glob;
 pub mod limits;
 pub mod lines;
 pub mod path;

@@ -139,3 +139,35 @@ fn llvm_profiles_need_their_program_and_a_tool_of_their_version() {
         .sh(&format!("{compiler} src/*.c -o build/app && touch build/default.profraw"));
     p.check("build/default.profraw --object build/app").exits(2).says("another build").says("sign");
 }
+
+#[test]
+fn a_program_older_than_a_changed_file_is_stale_and_an_example_has_no_bearing() {
+    let p = ran("gcc --coverage");
+    p.commit(&[("examples/e.c", MAIN)]);
+    p.check("build").rule("stale", "pass");
+    p.sh("touch -t 200001010000 build/*.gcno");
+    p.check("build").rule("stale", "warn").says("the programs that wrote build are older");
+}
+
+#[test]
+#[ignore = "needs clang-19 and llvm-19"]
+fn of_a_folder_or_a_glob_the_programs_that_ran_are_taken() {
+    for linker in ["-Wl,--build-id", "-Wl,--build-id=none"] {
+        let compiler = format!("clang-19 -w -fprofile-instr-generate -fcoverage-mapping {linker}");
+        let p = ran(&compiler);
+        p.commit(&[("src/old.c", "int unused(void) {\n  return 1;\n}\nint main(void) {\n  return 0;\n}\n")]);
+        p.sh(&format!("{compiler} src/old.c -o build/app-old && cp /bin/true build/app-plain"));
+        for objects in ["build", "build/app*", "b*"] {
+            half(p.check(&format!("build --object {objects}"))).says("src/old.c has new code and is in no report");
+        }
+        p.check("build --object build/app-*").exits(2).says("no program in build/app-* wrote");
+        p.check("build --object build/*-plain").exits(2).says("no instrumented program");
+        p.check("build --object build/x*").exits(2).says("matches no file");
+        p.check("build --object build --object build/app-old").exits(1).says("`unused` never ran");
+
+        p.sh("llvm-profdata-19 merge build/default.profraw -o merged");
+        let merged = p.check("merged --object build").json["total"]["lines"]["total"].clone();
+        let alone = p.check("merged --object build/app").json["total"]["lines"]["total"].clone();
+        assert_eq!(merged == alone, linker == "-Wl,--build-id");
+    }
+}

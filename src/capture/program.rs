@@ -1,0 +1,48 @@
+//! What in an instrumented program shows which profiles it wrote.
+
+use std::path::{Path, PathBuf};
+
+use object::read::macho::{FatArch, MachOFatFile32};
+use object::{Object, ObjectKind, ObjectSection, ReadCache, ReadRef};
+
+pub struct Program {
+    pub path: PathBuf,
+    /// The packed names of its functions, which a raw profile holds byte for byte. One for each architecture.
+    pub names: Vec<Vec<u8>>,
+    /// Newer profiles hold it, where the linker wrote one.
+    pub build_id: Option<Vec<u8>>,
+}
+
+impl Program {
+    /// None for anything but an instrumented program or shared library.
+    pub fn read(path: &Path) -> Option<Self> {
+        let file = ReadCache::new(std::fs::File::open(path).ok()?);
+        let mut program = Self { path: path.into(), names: Vec::new(), build_id: None };
+        match MachOFatFile32::parse(&file) {
+            Ok(universal) => {
+                for (offset, size) in universal.arches().iter().map(FatArch::file_range) {
+                    program.add(file.range(offset, size));
+                }
+            }
+            Err(_) => program.add(&file),
+        }
+        (!program.names.is_empty()).then_some(program)
+    }
+
+    fn add<'a>(&mut self, data: impl ReadRef<'a>) {
+        let Ok(object) = object::File::parse(data) else { return };
+        let section = ["__llvm_prf_names", ".lprfn"].iter().find_map(|name| object.section_by_name(name));
+        if object.kind() != ObjectKind::Relocatable
+            && let Some(names) = section.and_then(|section| section.data().ok())
+        {
+            self.names.push(without_padding(names).to_vec());
+            self.build_id = object.build_id().ok().flatten().filter(|id| !id.is_empty()).map(<[u8]>::to_vec);
+        }
+    }
+}
+
+fn without_padding(bytes: &[u8]) -> &[u8] {
+    let start = bytes.iter().position(|&byte| byte != 0).unwrap_or(0);
+    let end = bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+    &bytes[start..end]
+}
