@@ -16,9 +16,14 @@ pub fn notice(policy: &Policy, path: &str, with_what: &str) -> Option<Notice> {
     let message = format!(
         "{path} is a test by its name ({pattern}), and was set aside {with_what}; \
          if it is product code, add to the policy:  tests: [{}]",
-        escape::yaml(&format!("!{}", Patterns::literal(path)))
+        as_product(path)
     );
     Some(Notice::about(Code::TestSetAside, path, message))
+}
+
+/// The item of `tests` that makes a file product code, as YAML.
+pub fn as_product(path: &str) -> String {
+    escape::yaml(&format!("!{}", Patterns::literal(path)))
 }
 
 /// Whether a file with a test's name shows no other sign of being one. A helper is vouched for by the tests around it.

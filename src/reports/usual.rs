@@ -52,11 +52,11 @@ const MANIFESTS: &[&str] = &[
 const ONE_RUN: Duration = Duration::from_secs(300);
 
 /// Reports at the root and in each package, the likeliest first; with none, LLVM profiles or raw gcov output.
-/// `is_product` tells the project's own packages from its examples and fixtures.
-pub fn find(tracked: &Tracked, is_product: fn(&str) -> bool) -> Vec<Source> {
+/// `is_own` tells the project's own packages from its examples and fixtures.
+pub fn find(tracked: &Tracked, is_own: fn(&str) -> bool) -> Vec<Source> {
     let is_manifest =
         |file: &str| MANIFESTS.contains(&path::name(file)) || matches!(path::extension(file), "csproj" | "fsproj");
-    let manifests = tracked.paths().filter(|file| is_manifest(file) && (file.ends_with("proj") || is_product(file)));
+    let manifests = tracked.paths().filter(|file| is_manifest(file) && (file.ends_with("proj") || is_own(file)));
     let here = files::below(tracked.root(), Path::new("."));
     let packages: BTreeSet<&str> =
         manifests.map(|file| path::folder(file)).chain([""]).chain(here.as_deref()).collect();

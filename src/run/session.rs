@@ -18,7 +18,7 @@ use crate::support::files;
 use crate::support::problem::Problem;
 use crate::support::text::{short_commit, some_of};
 use crate::syntax::language::Language;
-use crate::syntax::role::Role;
+use crate::syntax::role;
 
 pub struct Session<'a> {
     /// None only with `--diff`.
@@ -141,7 +141,7 @@ impl<'a> Session<'a> {
             let found = reports::find(&wanted, &raw).with_context(|| format!("`reports` in {}", policy.name()))?;
             return Ok((found, raw));
         }
-        let sources = reports::usual::find(tracked, Role::is_product);
+        let sources = reports::usual::find(tracked, role::is_own_package);
         if sources.is_empty() {
             let problem = Problem::new("no coverage report was named, and there is none in the usual places");
             return Err(problem

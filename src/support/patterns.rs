@@ -2,6 +2,8 @@
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
+use super::Set;
+
 #[derive(Debug, Clone)]
 pub struct Patterns {
     written: Vec<String>,
@@ -59,9 +61,15 @@ impl Patterns {
 
     /// The patterns that match none of `paths`.
     pub fn unused<'a>(&self, paths: impl Iterator<Item = &'a str> + Clone) -> Vec<&str> {
+        if self.is_empty() {
+            return Vec::new();
+        }
+        // A policy may list thousands of single files.
+        let known: Set<&str> = paths.clone().collect();
         let is_used = |pattern: &str| {
-            Self::new(&[pattern.trim_start_matches('!').into()])
-                .is_ok_and(|one| paths.clone().any(|path| one.matches(path)))
+            known.contains(pattern.trim_start_matches('/'))
+                || Self::new(&[pattern.trim_start_matches('!').into()])
+                    .is_ok_and(|one| paths.clone().any(|path| one.matches(path)))
         };
         self.written.iter().map(String::as_str).filter(|pattern| !is_used(pattern)).collect()
     }

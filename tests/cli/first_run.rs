@@ -5,8 +5,9 @@ use crate::support::*;
 #[test]
 fn init_writes_a_policy_that_passes_and_overwrites_nothing() {
     let p = Project::new();
-    let files = ["src/a.c", "src/a_test.c", "src/generated/g.c", "tests/t.c", "main.c"];
-    p.commit(&files.map(|path| (path, "a();\n")));
+    let files = ["src/a.c", "src/a_test.c", "src/generated/g.c", "tests/t.c", "examples/e.c", "main.c"];
+    p.commit(&files.map(|path| (path, "assert(a());\n")));
+    p.commit(&[("src/unbuilt.c", FUNCTION)]);
     p.gatecov("init").exits(0).says("--coverage");
     assert!(!p.has(".gatecov.yml"));
     p.write("build/lcov.info", lcov(&files.map(|path| (path, "-"))))
@@ -26,11 +27,65 @@ fn init_writes_a_policy_that_passes_and_overwrites_nothing() {
 }
 
 #[test]
+fn init_advises_nothing_for_documentation_and_stray_scripts() {
+    let p = Project::new();
+    let others = ["docs/a.js", "docs/b.js", "docs/package.json", "www/menu.js", "gen.py", "vendor/x/a.go"];
+    p.commit(&[&[("Makefile", ""), ("a.c", "")][..], &others.map(|path| (path, ""))].concat());
+    let advice = p.gatecov("init").exits(0).stdout;
+    assert_eq!(advice.lines().filter(|line| line.ends_with(':')).collect::<Vec<_>>(), ["C and C++:"]);
+}
+
+#[test]
+fn init_lists_what_is_unmeasured_today_and_leaves_all_that_comes_later_inside() {
+    let p = Project::new();
+    p.commit(&["src/a.c", "src/[old].c", "src/inline.h", "src/ab-test.c"].map(|path| (path, FUNCTION)));
+    p.write("lcov.info", lcov(&[("src/a.c", "+++"), ("src/ab-test.c", "+--")]));
+    p.gatecov("init").exits(0).says("in no report: src/[old].c.").says("by name alone: src/ab-test.c.");
+    p.git("checkout -qb topic");
+    let check = || p.with(&[("CI", "true")]).check("");
+    p.commit(&[("src/[old].c", &FUNCTION.replace('*', "+"))]);
+    check().exits(0).rule("unmeasured", "pass").total(4, 6).never_says("unused-pattern");
+    p.commit(&[("store/b.c", &FUNCTION.replace('*', "-"))]);
+    check().exits(1).says("store/b.c");
+}
+
+#[test]
+#[ignore = "needs llvm-22"]
+fn a_rust_policy_outlasts_a_new_version() {
+    let manifest = |version: &str| format!("[package]\nname = \"app\"\nversion = \"{version}\"\nedition = \"2021\"\n");
+    let source = "pub fn one() -> u32 {\n    1\n}\n#[test]\nfn t() {\n    one();\n}\n";
+    let p = Project::new();
+    p.commit(&[("Cargo.toml", &manifest("1.0.0")), ("src/lib.rs", &format!("{}{source}", "\n".repeat(20)))]);
+    // The scratch home has no toolchain, so cargo's own folder comes first.
+    let tools = std::path::Path::new(env!("CARGO")).parent().unwrap().display();
+    let recipe = format!(
+        "rm -rf target/profiles; PATH={tools}:$PATH RUSTFLAGS=-Cinstrument-coverage \
+         LLVM_PROFILE_FILE=$PWD/target/profiles/%m.profraw cargo test -q --lib --offline"
+    );
+    p.sh(&recipe);
+    p.gatecov("init").exits(0).says("from target/profiles");
+    assert!(p.read(".gatecov.yml").contains(r#"{path: "target/profiles", objects: ["target/debug/deps"]}"#));
+    let program = p.sh("mv .gatecov.yml found.yml && ls target/debug/deps/app-* | grep -v '[.]'");
+    p.gatecov(&format!("init target/profiles --object {program}")).exits(0);
+
+    p.git("checkout -qb topic");
+    p.commit(&[
+        ("Cargo.toml", &manifest("1.1.0")),
+        ("src/lib.rs", &format!("{source}pub fn two() -> u32 {{\n    2\n}}\n")),
+    ]);
+    p.sh(&recipe);
+    for policy in ["found.yml", ".gatecov.yml"] {
+        p.check(&format!("--policy {policy}")).exits(1).changed(0, 2).total(6, 9).rule("stale", "pass");
+    }
+}
+
+#[test]
 fn init_advises_the_tool_that_each_language_here_uses() {
     let p = Project::new();
     p.commit(&[("package.json", r#"{"devDependencies": {"jest": "29"}}"#), ("a.ts", ""), ("b.js", ""), ("c.go", "")]);
     let advice = p.gatecov("init").exits(0).stdout;
     assert_eq!(advice.lines().filter(|line| line.ends_with(':')).collect::<Vec<_>>(), ["Jest:", "Go:"]);
+    assert!(advice.contains("--coverageReporters=lcov"));
 }
 
 /// Runs the commands that `init` prints, less the installing ones; then `init`; then `check` on an untested edit.

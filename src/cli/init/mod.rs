@@ -1,5 +1,7 @@
 //! `gatecov init`: a first policy and workflow. It overwrites nothing.
 
+mod entries;
+mod exclusions;
 mod recipes;
 mod starter;
 
@@ -9,15 +11,18 @@ use anyhow::Result;
 
 use super::console;
 use crate::ci::Ci;
+use crate::coverage::{Code, Ratio, RepoPath};
+use crate::measure::set_aside;
 use crate::policy::{FILE_NAMES, Policy};
-use crate::repo::Repo;
 use crate::repo::base::Finder;
+use crate::repo::{Repo, Tracked};
 use crate::reports::{Found, usual};
 use crate::resolve::gather::Gatherer;
 use crate::run::{ReportArgs, Session, StoreArgs};
 use crate::support::problem::Problem;
+use crate::support::text::{plural, some_of};
 use crate::support::{escape, files};
-use crate::syntax::role::Role;
+use crate::syntax::role;
 use recipes::Recipe;
 use starter::Starter;
 
@@ -51,7 +56,7 @@ pub fn run(args: &Args) -> Result<()> {
                 .help("to start again, move it away")
                 .into());
         }
-        None if args.reports.reports.is_empty() && usual::find(&tracked, Role::is_product).is_empty() => {
+        None if args.reports.reports.is_empty() && usual::find(&tracked, role::is_own_package).is_empty() => {
             console::say(
                 "There is no coverage report yet, so no policy was written. \
                  Make a report, then run `gatecov init` again.",
@@ -72,24 +77,58 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-fn write_policy(session: &Session<'_>, reports: &ReportArgs, tracked: &crate::repo::Tracked) -> Result<()> {
+fn write_policy(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) -> Result<()> {
     let (Found { sources, .. }, raw) = session.sources(reports, &Policy::empty()?, tracked)?;
-    let gathered = Gatherer { tracked, path_map: &[], raw: &raw, in_scope: &|_| true, trace: None }.gather(&sources)?;
-    let starter = Starter::new(tracked, reports, &sources, &gathered);
-    let text = starter.text(SCHEMA_FILE);
-    let policy = Policy::from_text(FILE_NAMES[0], &text)?;
-    create(&session.root.join(FILE_NAMES[0]), &text)?;
+    let gatherer = Gatherer { tracked, path_map: &[], raw: &raw, in_scope: &|_| true, trace: None };
+    let gathered = gatherer.gather(&sources)?;
+    let doubtful = exclusions::doubtful_tests(tracked, &gathered);
+    let mut starter = Starter {
+        reports: entries::of(tracked.root(), &reports.reports, &raw, &sources, &gathered),
+        beside_the_product: exclusions::beside_the_product(tracked, &gathered, &doubtful),
+        unmeasured: Vec::new(),
+    };
+    let policy = Policy::from_text(FILE_NAMES[0], &starter.text(SCHEMA_FILE))?;
+    starter.unmeasured = exclusions::unmeasured(&policy, tracked, &gathered)?;
+    create(&session.root.join(FILE_NAMES[0]), &starter.text(SCHEMA_FILE))?;
     create(&session.root.join(SCHEMA_FILE), &Policy::schema()?)?;
-    let counted =
-        gathered.files.iter().filter(|(path, _)| policy.scope.holds(path)).map(|(_, file)| file.totals().lines);
-    let lines: crate::coverage::Ratio = counted.clone().sum();
-    console::say(&format!("Today: lines {lines} in {}", crate::support::text::plural(counted.count(), "file")))?;
+
+    let counted = gathered.files.iter().filter(|(path, _)| policy.scope.holds(path));
+    let lines: Ratio = counted.clone().map(|(_, file)| file.totals().lines).sum();
+    let names = some_of(gathered.reports.iter().map(|report| &report.name), 4);
+    console::say(&format!("Today: lines {lines} in {}, from {names}", plural(counted.count(), "file")))?;
+    for line in what_is_left_out(&starter, &doubtful) {
+        console::say(&line)?;
+    }
+    // What a report lacks is best mended before the policy is relied on.
+    console::notices(gathered.notices.into_iter().filter(|notice| notice.is(Code::UnmatchedPath)).collect());
     console::print(concat!(
         "\nNext:\n",
         "  gatecov check                  judge your change\n",
         "  gatecov baseline save --push   on the default branch, to catch regressions\n",
         "  gatecov hook install           to judge each push first\n",
     ))
+}
+
+fn what_is_left_out(starter: &Starter, doubtful: &[&RepoPath]) -> Vec<String> {
+    const NAMED: usize = 10;
+    let mut lines = Vec::new();
+    if !starter.beside_the_product.is_empty() {
+        lines.push(format!("Excluded as not the product: {}", some_of(&starter.beside_the_product, NAMED)));
+    }
+    if !starter.unmeasured.is_empty() {
+        lines.push(format!(
+            "Excluded, since an edit would fail for being in no report: {}. Take each off the list once a test loads it.",
+            some_of(starter.unmeasured.iter().map(|path| &**path), NAMED)
+        ));
+    }
+    if let Some(first) = doubtful.first() {
+        lines.push(format!(
+            "Taken for tests by name alone: {}. For product code, add to the policy:  tests: [{}]",
+            some_of(doubtful.iter().map(|path| &***path), NAMED),
+            set_aside::as_product(first)
+        ));
+    }
+    lines
 }
 
 fn write_workflow(root: &Path, recipes: &[&Recipe], branch: &str, action: Option<&str>) -> Result<()> {

@@ -2,7 +2,8 @@
 
 use crate::repo::Tracked;
 use crate::support::{Map, text};
-use crate::syntax::language::Language;
+use crate::syntax::language::{Language, Packaging};
+use crate::syntax::role::{Role, support};
 
 pub struct Recipe {
     name: &'static str,
@@ -61,21 +62,21 @@ const RECIPES: &[Recipe] = &[
         language: "JavaScript",
         mark: ("package.json", "vitest"),
         install: &["npm install --no-save @vitest/coverage-v8"],
-        run: &["npx vitest run --coverage --coverage.reporter=lcov"],
+        run: &["npx vitest run --coverage --coverage.reporter=lcov --coverage.reportsDirectory=coverage"],
     },
     Recipe {
         name: "Jest",
         language: "JavaScript",
-        mark: ("package.json", "jest"),
+        mark: ("package.json", "\"jest"),
         install: &["npm install"],
-        run: &["npx jest --coverage"],
+        run: &["npx jest --coverage --coverageReporters=lcov --coverageDirectory=coverage"],
     },
     Recipe {
         name: "JavaScript and TypeScript",
         language: "JavaScript",
         mark: ANY,
         install: &["npm install"],
-        run: &["npx c8 --reporter=lcov npm test"],
+        run: &["npx c8 --reporter=lcov --reports-dir=coverage npm test"],
     },
     Recipe {
         name: "Rust",
@@ -136,13 +137,9 @@ const RECIPES: &[Recipe] = &[
 ];
 
 impl Recipe {
-    /// One for each language here, that with most files first.
+    /// One for each language of the product, that with most files first.
     pub fn for_repository(tracked: &Tracked) -> Vec<&'static Self> {
-        let mut counts: Map<&str, usize> = Map::default();
-        tracked
-            .paths()
-            .filter_map(|path| Language::of(path))
-            .for_each(|language| *counts.entry(language.name).or_default() += 1);
+        let counts = product_languages(tracked);
         let is_marked = |(file, wanted): (&str, &str)| {
             file.is_empty() || tracked.text(file).is_ok_and(|found| text::contains(&found, wanted))
         };
@@ -157,4 +154,22 @@ impl Recipe {
         let commands: String = self.install.iter().chain(self.run).map(|command| format!("  {command}\n")).collect();
         format!("\n{}:\n{commands}", self.name)
     }
+}
+
+/// How many files each has. Those of a language with no manifest are strays, unless they outnumber a project's.
+fn product_languages(tracked: &Tracked) -> Map<&'static str, usize> {
+    let product: Vec<_> =
+        tracked.paths().filter(|path| Role::of(path) == Role::Product && support::borrowed(path).is_none()).collect();
+    let mut counts: Map<&str, usize> = Map::default();
+    for language in product.iter().filter_map(|path| Language::of(path)) {
+        *counts.entry(language.name).or_default() += 1;
+    }
+    counts.retain(|name, _| RECIPES.iter().any(|recipe| recipe.language == *name));
+    let has_manifest = |name: &str| {
+        let Some(language) = Language::all().find(|language| language.name == name) else { return false };
+        matches!(language.packaging, Packaging::EveryFolder) || product.iter().any(|path| language.is_manifest(path))
+    };
+    let largest_project = counts.iter().filter(|(name, _)| has_manifest(name)).map(|(_, count)| *count).max();
+    counts.retain(|name, count| has_manifest(name) || Some(*count) > largest_project);
+    counts
 }

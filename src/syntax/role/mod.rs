@@ -18,10 +18,6 @@ pub enum Role {
 }
 
 impl Role {
-    pub fn is_product(file: &str) -> bool {
-        Self::of(file) == Self::Product
-    }
-
     pub fn of(file: &str) -> Self {
         if testing::sign(file).is_some() {
             Self::Test
@@ -32,6 +28,15 @@ impl Role {
         } else {
             Self::Product
         }
+    }
+}
+
+/// Whether a manifest is that of a package whose reports are the project's, and not an example's or a fixture's.
+pub fn is_own_package(manifest: &str) -> bool {
+    match support::sign(manifest) {
+        // A package such as test-utils may have tests of its own.
+        Some(Sign::Folder(folder)) => folder == path::folder(manifest) && path::name(folder).contains(['-', '_']),
+        _ => Role::of(manifest) == Role::Product,
     }
 }
 

@@ -1,0 +1,81 @@
+//! What the first policy leaves out. It names only what is here today, so that all that comes later is inside the gate.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use anyhow::Result;
+
+use crate::coverage::{FileCoverage, RepoPath};
+use crate::measure::guards::{self, Known};
+use crate::measure::{Edits, MeasuredFile, Tree, set_aside};
+use crate::policy::Policy;
+use crate::repo::{Change, FileChange, Tracked, lines_between};
+use crate::resolve::gather::Gathered;
+use crate::support::patterns::Patterns;
+use crate::syntax::language::Language;
+use crate::syntax::role::{Role, generated, support, testing};
+
+/// Measured files with a test's name and no other sign of being one.
+pub fn doubtful_tests<'a>(tracked: &Tracked, gathered: &'a Gathered) -> Vec<&'a RepoPath> {
+    let measured = gathered.files.iter().map(|(path, _)| path);
+    measured.filter(|path| Role::of(path) == Role::Test && set_aside::may_be_product(tracked, path)).collect()
+}
+
+/// Patterns for what the reports list beside the product.
+pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&RepoPath]) -> BTreeSet<String> {
+    let mut by_pattern: BTreeMap<String, Vec<(&RepoPath, &FileCoverage)>> = BTreeMap::new();
+    let mut product = Vec::new();
+    for (path, coverage) in &gathered.files {
+        match pattern_for(tracked, path).filter(|_| !doubtful.contains(&path)) {
+            Some(pattern) => by_pattern.entry(pattern).or_default().push((path, coverage)),
+            None => product.push(path),
+        }
+    }
+    let mut patterns = BTreeSet::new();
+    for (pattern, files) in by_pattern {
+        // Whatever its name, what the tests run is worth keeping tested.
+        let is_run = |(path, coverage): &(&RepoPath, &FileCoverage)| {
+            Role::of(path) == Role::Support && coverage.lines.iter().any(|line| line.is_hit())
+        };
+        if product.is_empty() || files.iter().any(is_run) {
+            continue;
+        }
+        // A pattern must not take product code with it, as `*Test.java` would take src/main's ABTest.java.
+        let is_exact = || {
+            let compiled = Patterns::new(std::slice::from_ref(&pattern));
+            compiled.is_ok_and(|compiled| !product.iter().any(|path| compiled.matches(path)))
+        };
+        if pattern == Patterns::literal(files[0].0) || is_exact() {
+            patterns.insert(pattern);
+        } else {
+            patterns.extend(files.iter().map(|(path, _)| Patterns::literal(path)));
+        }
+    }
+    patterns
+}
+
+fn pattern_for(tracked: &Tracked, path: &str) -> Option<String> {
+    let sign = support::borrowed(path).or_else(|| testing::sign(path)).or_else(|| support::sign(path));
+    match sign {
+        Some(sign) => Some(sign.pattern()),
+        None => generated::pattern(path, &tracked.text(path).ok()?),
+    }
+}
+
+/// The files that would fail `unmeasured` if a change wrote each anew.
+pub fn unmeasured(policy: &Policy, tracked: &Tracked, gathered: &Gathered) -> Result<Vec<RepoPath>> {
+    let languages = Language::names_of(gathered.files.iter().map(|(path, _)| &**path));
+    let mut rewritten = Vec::new();
+    for path in tracked.paths().filter(|path| languages.contains(Language::name_of(path)) && !gathered.has(path)) {
+        if policy.scope.holds(path) && policy.role(path) == Role::Product {
+            let file =
+                FileChange { old_path: Some(path.clone()), new_path: Some(path.clone()), ..FileChange::default() };
+            rewritten.push(lines_between(&[], &tracked.text(path)?, file)?);
+        }
+    }
+    let tree = Tree { policy, tracked, change: &Change::new(rewritten) };
+    let in_scope = gathered.files.iter().filter(|(path, _)| policy.scope.holds(path));
+    let files: Vec<_> = in_scope.map(|(path, _)| MeasuredFile::new(path.clone(), FileCoverage::default())).collect();
+    let known = Known { languages: &languages, files: &files, reports: &gathered.reports, baseline: None };
+    let findings = guards::check(tree, &Edits::find(tree, |_| true)?, known)?.unmeasured;
+    Ok(findings.into_iter().filter(|finding| finding.certain).map(|finding| finding.path).collect())
+}
