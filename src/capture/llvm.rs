@@ -31,7 +31,8 @@ pub fn is_merged(start: &[u8]) -> bool {
 pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<Facts> {
     let versions = profiles.iter().map(|profile| checked_version(profile)).collect::<Result<Vec<_>>>()?;
     let Some(first) = profiles.first() else { return Ok(Facts::default()) };
-    let objects = programs::choose(&options.objects, profiles)?;
+    let objects =
+        programs::choose(&options.objects, profiles).with_context(|| format!("cannot use {}", shown(first)))?;
     if objects.is_empty() {
         return Err(Problem::new(format!(
             "{} holds counts, and only the program says which lines they are for",

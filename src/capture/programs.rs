@@ -33,7 +33,7 @@ pub fn choose(objects: &[PathBuf], profiles: &[PathBuf]) -> Result<Vec<PathBuf>>
         chosen.extend(ran.map(|(_, program)| program.path.clone()));
     }
     if chosen.is_empty() && !searched.is_empty() {
-        return Err(none_ran(&text::some_of(searched, 3), programs.len(), profiles).into());
+        return Err(none_ran(&text::some_of(searched, 3), programs.len()).into());
     }
     Ok(chosen.iter().map(|program| files::absolute(program)).collect())
 }
@@ -82,14 +82,13 @@ fn writers_of(profile: &Path, programs: &[Program]) -> Result<Vec<usize>> {
     Ok((0..programs.len()).filter(wrote).collect())
 }
 
-fn none_ran(searched: &str, programs: usize, profiles: &[PathBuf]) -> Problem {
-    let profile = profiles.first().map(|profile| shown(profile)).unwrap_or_default();
+fn none_ran(searched: &str, programs: usize) -> Problem {
     if programs == 0 {
-        return Problem::new(format!("there is no instrumented program in {searched} to read {profile} with"))
+        return Problem::new(format!("there is no instrumented program in {searched}"))
             .help("build with -fprofile-instr-generate -fcoverage-mapping (Rust: -C instrument-coverage)")
             .help("or name the programs with --object");
     }
-    Problem::new(format!("no program in {searched} wrote {profile} or the profiles beside it"))
+    Problem::new(format!("no program in {searched} wrote these profiles"))
         .fact("found", text::plural(programs, "instrumented program"))
         .help("the code was rebuilt after the tests ran; delete the profiles and run the tests again")
 }
