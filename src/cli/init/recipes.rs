@@ -55,7 +55,7 @@ const RECIPES: &[Recipe] = &[
         language: "Python",
         mark: ANY,
         install: &["python -m pip install coverage pytest"],
-        run: &["python -m coverage run --branch --source=. -m pytest", "python -m coverage xml"],
+        run: &["python -m coverage run --branch --source=. -m pytest", "python -m coverage xml --ignore-errors"],
     },
     Recipe {
         name: "Vitest",
