@@ -105,8 +105,9 @@ impl Export<'_> {
     /// None when this llvm-cov is too old for the profile or the program.
     fn run(&self, profiles: &[PathBuf], collect: Collect<'_>) -> Result<Option<Facts>> {
         // Only `-dump` names the functions that llvm-cov drops for having changed since the run.
-        let mut command =
-            Process::new(self.exporter).args(["export", "-format=lcov", "-dump", "-instr-profile"]).arg(self.merged);
+        // What it prints is not safe from several threads: llvm-cov 22 then crashes or hangs now and then.
+        let flags = ["export", "-format=lcov", "-dump", "-num-threads=1", "-instr-profile"];
+        let mut command = Process::new(self.exporter).args(flags).arg(self.merged);
         for (index, object) in self.objects.iter().enumerate() {
             command = command
                 .args((index > 0).then_some("-object"))
