@@ -32,6 +32,13 @@ pub struct Known<'a> {
     pub baseline: Option<&'a Baseline>,
 }
 
+/// The languages of these measured files. An unknown extension among the tests, such as a template's, is not one.
+pub fn languages<'a>(policy: &Policy, measured: impl Iterator<Item = &'a str>) -> Set<String> {
+    Language::names_of(measured.filter(|path| {
+        Language::of(path).is_some() || (policy.scope.holds(path) && policy.role(path) == Role::Product)
+    }))
+}
+
 /// Whether a changed file must be parsed, though no report may name it.
 pub fn looks_at(policy: &Policy, languages: &Set<String>, path: &str) -> bool {
     let is_measured_language = languages.contains(Language::name_of(path));

@@ -101,7 +101,7 @@ impl Session<'_> {
         // Files that are carried forward are measured, even if today's reports have left their language out.
         let carried = sought.baseline.iter().filter(|_| policy.carry_forward).flat_map(|baseline| &baseline.files);
         let reported = gathered.files.iter().map(|(path, _)| &**path);
-        let languages = Language::names_of(reported.chain(carried.map(|file| &*file.path)));
+        let languages = guards::languages(&policy, reported.chain(carried.map(|file| &*file.path)));
         let first_reported = gathered.files.first().map(|(path, _)| path.clone());
 
         let edits = Edits::find(tree, |path| gathered.has(path) || guards::looks_at(&policy, &languages, path))?;

@@ -109,6 +109,12 @@ fn a_file_for_the_measured_platform_is_in_no_doubt() {
 }
 
 #[test]
+fn a_measured_template_of_the_tests_makes_no_language() {
+    let p = Project::changed(&[("a.py", "a()\n"), ("tests/page.txt", "x\n")], &[("requirements/dev.txt", "pytest\n")]);
+    p.write("lcov.info", lcov(&[("a.py", "+"), ("tests/page.txt", "+")])).check("").rule("unmeasured", "pass");
+}
+
+#[test]
 fn code_that_only_moved_is_not_added() {
     let p = Project::changed(&[("src/a.c", &(code(20) + FUNCTION))], &[("src/a.c", &code(20)), ("src/b.c", FUNCTION)]);
     p.report("+").policy("changed: {lines: 80}").check("").rule("unmeasured", "fail");
