@@ -76,7 +76,7 @@ pub fn is_dependency(path: &str) -> bool {
         // Go's module cache has `name@v1.2.3`. Jenkins' `job@2` is a checkout.
         DEPENDENCIES.iter().any(|known| folder.eq_ignore_ascii_case(known))
             || folder.contains("@v")
-            || folder.ends_with(".sdk")
+            || [".sdk", ".zip", ".egg", ".whl", ".jar"].iter().any(|ending| folder.ends_with(ending))
     };
     path.contains("/cargo/registry/") || path::folder(path).split('/').any(holds_dependencies)
 }

@@ -4,7 +4,7 @@ use super::likeness::{Relation, USE_SOURCE_MAPS};
 use super::{Resolver, Setting, Target, foreign};
 use crate::coverage::{Code, Notice, RepoPath};
 use crate::support::{Set, path, text};
-use crate::syntax::role::generated;
+use crate::syntax::role::Role;
 
 /// More are not held against the disk.
 const MOST_COMPARED: usize = 2000;
@@ -85,7 +85,7 @@ impl LeftOut<'_, '_> {
 
     fn about_untracked(&self, mut files: Vec<String>) -> [Option<Notice>; 2] {
         let tracked = self.resolver.index.tracked;
-        files.retain(|file| (self.in_scope)(file) && !foreign::is_dependency(file) && generated::sign(file).is_none());
+        files.retain(|file| (self.in_scope)(file) && Role::of(file) == Role::Product && !foreign::is_dependency(file));
         // A source that was never added stands beside tracked ones; generated files seldom do. Those come first.
         files.sort_by_cached_key(|file| (file.contains('/') && !tracked.has_folder(path::folder(file)), file.clone()));
         files.dedup();

@@ -71,6 +71,8 @@ fn files_that_need_no_action_get_no_notice() {
         "/<built-in>",
         "src/third_party/fetched.c",
         "src/parser.tab.c",
+        "src/bundle.zip/z.py",
+        "src/new_test.c",
         "src/left.c",
     ];
     let built = ["build/id.c", "debug/id.c"].map(|file| format!("{}/{file}", p.root.display()));
