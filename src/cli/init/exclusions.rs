@@ -12,7 +12,7 @@ use crate::repo::{Change, FileChange, Tracked, lines_between};
 use crate::resolve::gather::Gathered;
 use crate::support::patterns::Patterns;
 use crate::syntax::language::Language;
-use crate::syntax::role::{Role, generated, support, testing};
+use crate::syntax::role::{Role, Sign, generated, support, testing};
 
 /// Measured files with a test's name and no other sign of being one.
 pub fn doubtful_tests<'a>(tracked: &Tracked, gathered: &'a Gathered) -> Vec<&'a RepoPath> {
@@ -56,6 +56,8 @@ pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&R
 fn pattern_for(tracked: &Tracked, path: &str) -> Option<String> {
     let sign = support::borrowed(path).or_else(|| testing::sign(path)).or_else(|| support::sign(path));
     match sign {
+        // Another test.py, elsewhere, may be product code.
+        Some(Sign::Name(name)) if !name.contains('*') && !testing::is_certain(path) => Some(Patterns::literal(path)),
         Some(sign) => Some(sign.pattern()),
         None => generated::pattern(path, &tracked.text(path).ok()?),
     }
@@ -63,7 +65,7 @@ fn pattern_for(tracked: &Tracked, path: &str) -> Option<String> {
 
 /// The files that would fail `unmeasured` if a change wrote each anew.
 pub fn unmeasured(policy: &Policy, tracked: &Tracked, gathered: &Gathered) -> Result<Vec<RepoPath>> {
-    let languages = Language::names_of(gathered.files.iter().map(|(path, _)| &**path));
+    let languages = guards::languages(policy, gathered.files.iter().map(|(path, _)| &**path));
     let mut rewritten = Vec::new();
     for path in tracked.paths().filter(|path| languages.contains(Language::name_of(path)) && !gathered.has(path)) {
         if policy.scope.holds(path) && policy.role(path) == Role::Product {

@@ -76,12 +76,16 @@ pub fn is_certain(file: &str) -> bool {
         || (parent.contains('/') && is_package_level(parent))
 }
 
-/// Whether a text holds the words of some test framework, or is a program of its own, as tests in C are.
+/// Whether a text has the marks of some test framework, or is a program of its own, as tests in C are.
+/// A word such as "assert" is not enough: a library's test client has it too.
 pub fn reads_as_test(source: &[u8]) -> bool {
-    static WORDS: LazyLock<Option<Regex>> = LazyLock::new(|| {
-        let anywhere = r"(?i:assert|pytest|unittest|testing|testcase|junit|rspec|minitest|vitest|jest\b|mock|fixture)";
-        let calls = r"(^|[^.\w])(it|test|describe|expect|main|TEST\w*|CHECK|REQUIRE)\s*\(";
-        Regex::new(&format!(r"(?m-u){anywhere}|{calls}|@Test|#\[(cfg\()?test|\.should\b")).ok()
-    });
-    WORDS.as_ref().is_some_and(|words| words.is_match(source))
+    const MARKS: &[&str] = &[
+        r"^\s*(import|from|use|using|require|#\s*include)\b.*(?i:pytest|unittest|junit|xunit|nunit|rspec|minitest|xctest)",
+        r#"(require|from|import)[ (]*['"](node:)?(assert|test|tap|tape|ava|chai|vitest|testing|test_helper|spec_helper|test/unit)['"/]"#,
+        r"(^|[^.\w])(it|test|describe|expect|main|TEST\w*|CHECK|REQUIRE|assert\w*)\s?\(",
+        r"^\s*(async )?def test\w*\((?s:.*)^\s*(assert\b|self\.assert)",
+        r"TestCase\b|@Test\b|#\[(cfg\()?test\b|\.should\b|\bassert(_\w+)?!\(|RSpec\.",
+    ];
+    static ANY_MARK: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(&format!("(?m-u){}", MARKS.join("|"))).ok());
+    ANY_MARK.as_ref().is_some_and(|marks| marks.is_match(source))
 }
