@@ -46,7 +46,9 @@ impl Comparison<'_> {
             let follow = |number: u32| match change {
                 None => Some((home?, number)),
                 Some(change) => match self.kept.get(&(&*file.path, number)) {
-                    Some((path, number)) => self.counts(path).then_some((path, *number)),
+                    Some((path, number)) => {
+                        (self.counts(path) && !self.was_never_measured(baseline, path)).then_some((path, *number))
+                    }
                     None => Some((home?, change.follow(number)?)),
                 },
             };
@@ -86,6 +88,12 @@ impl Comparison<'_> {
             }
         }
         lines
+    }
+
+    /// An old file that is in no report, now or then, as another platform's is. What lands in it is as good as deleted.
+    fn was_never_measured(&self, baseline: &Baseline, path: &str) -> bool {
+        let old_path = self.change.to(path).and_then(|change| change.old_path.as_ref());
+        (self.today)(path).is_none() && old_path.is_some_and(|old_path| baseline.file(old_path).is_none())
     }
 
     fn counts(&self, path: &str) -> bool {

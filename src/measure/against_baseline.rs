@@ -105,6 +105,13 @@ fn about_carried(carried: &Carried) -> Option<Notice> {
 fn about_vanished(tree: Tree<'_>, compared: &ByFile, withheld: &Set<RepoPath>) -> Vec<Notice> {
     let mut notices = Vec::new();
     for (path, file) in compared.iter().filter(|(_, file)| file.vanished && !file.lost.is_empty()) {
+        let lost = text::plural(file.lost.len(), "line");
+        if tree.change.to(path).is_some_and(|change| change.old_path.is_none()) {
+            let message =
+                format!("{path} is in no report, so the code that moved there loses {lost}; load it in a test");
+            notices.push(Notice::about(Code::VanishedFile, path, message));
+            continue;
+        }
         let remedy = if !tree.policy.carry_forward {
             "restore its tests, or if they were skipped on purpose, set `baseline.carry_forward`"
         } else if withheld.contains(path) {
@@ -112,7 +119,6 @@ fn about_vanished(tree: Tree<'_>, compared: &ByFile, withheld: &Set<RepoPath>) -
         } else {
             "it has changed, so it is not carried forward"
         };
-        let lost = text::plural(file.lost.len(), "line");
         let message = format!("{path} is in the baseline and in no report, and loses {lost}; {remedy}");
         notices.push(Notice::about(Code::VanishedFile, path, message));
     }

@@ -95,6 +95,17 @@ fn a_moved_line_is_not_new_and_can_still_be_lost() {
 }
 
 #[test]
+fn a_line_is_lost_in_a_new_unmeasured_file_and_not_in_one_that_was_never_measured() {
+    let block = code_from("moved", 1, 3);
+    for (to, lost) in [("new.c", 3), ("io_win32.c", 0)] {
+        let p =
+            Project::changed(&[("a.c", &(code(9) + &block)), ("io_win32.c", "")], &[("a.c", &code(9)), (to, &block)]);
+        against(&p, "changed: {ignore: [moved]}", &[("a.c", "++++++++++++")], &[("a.c", "+++++++++")])
+            .has("/baseline/lost_lines", lost);
+    }
+}
+
+#[test]
 fn braces_and_copies_are_not_moved_blocks() {
     let p = Project::changed(
         &[("a.c", &(code(3) + "}\n}\n")), ("b.c", "")],
