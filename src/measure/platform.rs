@@ -4,18 +4,20 @@ use crate::resolve::gather::UsedReport;
 use crate::support::Set;
 
 /// Rust's name for a system or a processor, and the words that files for it have in their paths.
-type Platform = (&'static str, &'static [&'static str]);
+type Platform = (&'static str, &'static str);
 
 const SYSTEMS: &[Platform] = &[
-    ("linux", &["linux", "unix", "posix"]),
-    ("macos", &["mac", "macos", "osx", "darwin", "apple", "unix", "posix"]),
-    ("windows", &["win", "win32", "win64", "windows", "msvc"]),
-    ("", &["ios", "android", "bsd", "freebsd", "openbsd", "netbsd", "solaris", "aix", "plan9", "wasi", "emscripten"]),
+    ("linux", "linux unix posix"),
+    ("macos", "mac macos osx darwin apple kqueue fsevents unix posix"),
+    ("windows", "win win32 win64 windows msvc"),
+    ("", "ios tvos watchos android fuchsia cygwin mingw uwp msdos wasi emscripten"),
+    ("", "bsd freebsd openbsd netbsd dragonfly solaris sunos illumos aix hpux os390 zos os400 ibmi vms"),
+    ("", "haiku hurd qnx vxworks plan9"),
 ];
 const PROCESSORS: &[Platform] = &[
-    ("x86_64", &["x86", "x64", "amd64"]),
-    ("aarch64", &["arm64", "aarch64"]),
-    ("", &["arm", "riscv", "riscv64", "ppc64", "s390x", "wasm"]),
+    ("x86_64", "x86 x64 amd64"),
+    ("aarch64", "arm64 aarch64"),
+    ("", "arm riscv riscv64 ppc ppc64 ppc64le powerpc s390x mips mips64 sparc loong64 loongarch wasm wasm32"),
 ];
 /// A build may leave these out, whatever its processor.
 const EXTENSIONS: &[&str] = &["neon", "avx2", "avx512"];
@@ -48,9 +50,9 @@ fn others_among(platforms: &[Platform], likely: &[&str], measured: &Set<String>)
     let mut all = Vec::new();
     let mut own = Vec::new();
     for (name, words) in platforms {
-        all.extend_from_slice(words);
+        all.extend(words.split(' '));
         if likely.contains(name) {
-            own.extend_from_slice(words);
+            own.extend(words.split(' '));
         }
     }
     let named: Vec<&str> = all.iter().copied().filter(|word| measured.contains(*word)).collect();

@@ -103,6 +103,7 @@ fn a_file_for_the_measured_platform_is_in_no_doubt() {
     status("src/a.c", "src/a.c", "src/poll_linux.c", "fail");
     status("src/a.c", "src/a.c", "src/posix/io.c", "fail");
     status("src/a.c", "src/a.c", "src/poll_darwin.c", "warn");
+    status("src/a.c", "src/a.c", "src/unix/os390-syscalls.c", "warn");
     status("src/a.c", r"D:\a\src\a.c", "src/poll_linux.c", "warn");
     status("src/a.c", r"D:\a\src\a.c", "src/poll_win32.c", "fail");
     status("src/io_android.c", "src/io_android.c", "src/poll_android.c", "fail");
