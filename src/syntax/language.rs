@@ -23,7 +23,7 @@ pub struct Language {
     pub(super) generated: &'static [&'static str],
     /// Build scripts and the like, in lower case.
     pub(super) support_files: &'static [&'static str],
-    /// Folders of configuration, from the root.
+    /// Folders of configuration, unless they lie among the sources.
     pub(super) support_folders: &'static [&'static str],
     /// As `config` makes `vite.config.ts` no product code.
     pub(super) support_parts: &'static [&'static str],

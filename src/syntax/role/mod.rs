@@ -95,7 +95,8 @@ mod tests {
         all_are(
             Role::Test,
             "tests/a.c test_a.py a_test.go src/a.spec.ts src/__tests__/a.js m/src/test/java/com/x/A.java AppTests/Cart.swift
-             spec/a_spec.rb App.Tests/A.cs lib/a_unittest.cc src/androidTest/A.kt conftest.py src/gate/tests.rs",
+             spec/a_spec.rb App.Tests/A.cs lib/a_unittest.cc src/androidTest/A.kt conftest.py src/gate/tests.rs
+             p/__typetests__/a.ts",
         );
     }
 
@@ -106,7 +107,7 @@ mod tests {
             "src/latest.c contest.py src/attestation/a.go src/main/java/com/example/test/ABTest.java src/com/example/A.java
              pkg/spec/api_spec.go src/config.ts src/docs/render.py src/description.js numpy/testing/a.py src/workbench.c
              botocore/docs/a.py src/ab-test/pick.js lib/demo-mode/a.rb src/sandbox/run.c app/fixtures/league.py
-             packages/contest/src/a.js src/playground/editor.ts",
+             packages/contest/src/a.js src/playground/editor.ts lib/shop/db/a.rb packages/build-kit/a.js builder/a.py",
         );
     }
 
@@ -118,7 +119,8 @@ mod tests {
              packages/playground/src/a.js playgrounds/vue/a.ts packages/docs/src/a.tsx apps/website/a.js Documentation/a.py
              packages/size-benchmark/a.js crates/bench-vm/src/a.rs test-nostd/src/lib.rs tests_crashes/a.rs e2e-app/a.ts
              fixtures/blog/app.js packages/core/fixtures/a.js crates/test_helpers/src/a.rs db/seeds.rb
-             config/environments/production.rb perf/run.js example-app/src/a.js _examples/a.go",
+             config/environments/production.rb perf/run.js example-app/src/a.js _examples/a.go
+             shop-python/docs/conf.py packages/core/docs/a.js engine/db/update/a.rb build-plugins/copy.ts build/a.js",
         );
         all_are(Role::Generated, "api/v1.pb.go src/generated/a.ts Form.Designer.cs");
     }

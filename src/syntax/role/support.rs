@@ -12,7 +12,7 @@ const FOLDERS: &str = "example examples sample samples demo demos bench benches 
 /// Alone, or as the first or last word of a folder's name, unless it lies among the product's sources.
 const FOLDER_WORDS: &str = "example examples sample samples demo demos playground playgrounds \
     bench benches benchmark benchmarks fuzz fuzzer test tests e2e fixture fixtures storybook";
-/// At the top, or as a package of a workspace. Deeper, they hold product code too.
+/// At the top of the repository or of a package, or as a package of a workspace. Deeper, they hold product code too.
 const PACKAGES: &str = "doc docs documentation docsite docs-site website ci hack perf";
 const SOURCE_ROOTS: &str = "src lib app source sources pages internal pkg";
 /// As the first or last word of a file's name.
@@ -29,6 +29,11 @@ fn starts_or_ends_with(words: &str, name: &str) -> bool {
     parts.next().is_some_and(|first| lists(words, first)) || parts.next_back().is_some_and(|last| lists(words, last))
 }
 
+/// No language imports a name with a dash in it, so such a folder is a package and not a module.
+fn is_package(folder: &str) -> bool {
+    is_package_level(folder) && folder.contains(['/', '-'])
+}
+
 pub fn sign(file: &str) -> Option<Sign<'_>> {
     let language = Language::or_unknown(file);
     let mut is_among_sources = false;
@@ -38,8 +43,9 @@ pub fn sign(file: &str) -> Option<Sign<'_>> {
             || name.ends_with("Benchmarks")
             || lists(FOLDERS, name)
             || (!is_among_sources && starts_or_ends_with(FOLDER_WORDS, name))
-            || (is_package_level(folder) && lists(PACKAGES, name))
-            || language.support_folders.contains(&folder)
+            || (!is_among_sources && language.support_folders.contains(&name))
+            || ((is_package_level(folder) || is_package(path::folder(folder))) && lists(PACKAGES, name))
+            || (folder == name && name.split(['_', '-']).next() == Some("build"))
         {
             return Some(Sign::Folder(folder));
         }

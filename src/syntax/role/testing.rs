@@ -11,7 +11,6 @@ use crate::syntax::language::{Language, TestNames};
 const FOLDERS: &[&str] = &[
     "test",
     "tests",
-    "__tests__",
     "__test__",
     "__mocks__",
     "__fixtures__",
@@ -38,7 +37,7 @@ pub fn sign(file: &str) -> Option<Sign<'_>> {
         let name = path::name(folder);
         FOLDERS.iter().any(|known| name.eq_ignore_ascii_case(known))
             || (names.has_specs && matches!(name, "spec" | "specs"))
-            || ["Tests", ".Test", "_tests", "-tests"].iter().any(|ending| name.ends_with(ending))
+            || ["Tests", ".Test", "_tests", "-tests", "tests__"].iter().any(|ending| name.ends_with(ending))
             || (name.ends_with("Test") && path::name(path::folder(folder)) == "src")
     };
     match folders(file).find(is_test_folder) {
