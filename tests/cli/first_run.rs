@@ -50,6 +50,15 @@ fn init_lists_what_is_unmeasured_today_and_leaves_all_that_comes_later_inside() 
 }
 
 #[test]
+fn init_keeps_a_librarys_test_kit_where_the_tests_are_elsewhere() {
+    let p = Project::new();
+    let files = ["lib/a.rb", "lib/test_case.rb", "test/1.rb", "test/2.rb", "test/3.rb", "test/4.rb", "test/5.rb"];
+    p.commit(&files.map(|path| (path, "class A < TestCase; end\n")));
+    p.write("lcov.info", lcov(&files.map(|path| (path, "+"))));
+    p.gatecov("init").exits(0).says("not the product: /test/\n").says("by name alone: lib/test_case.rb.");
+}
+
+#[test]
 #[ignore = "needs llvm-22"]
 fn a_rust_policy_outlasts_a_new_version() {
     let manifest = |version: &str| format!("[package]\nname = \"app\"\nversion = \"{version}\"\nedition = \"2021\"\n");

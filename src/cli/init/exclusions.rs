@@ -14,10 +14,14 @@ use crate::support::patterns::Patterns;
 use crate::syntax::language::Language;
 use crate::syntax::role::{Role, Sign, generated, support, testing};
 
-/// Measured files with a test's name and no other sign of being one.
+/// Measured files whose test's name may mislead: nothing else marks them, or the project keeps its tests otherwise.
 pub fn doubtful_tests<'a>(tracked: &Tracked, gathered: &'a Gathered) -> Vec<&'a RepoPath> {
-    let measured = gathered.files.iter().map(|(path, _)| path);
-    measured.filter(|path| Role::of(path) == Role::Test && set_aside::may_be_product(tracked, path)).collect()
+    let is_test = |path: &&RepoPath| Language::of(path).is_some() && Role::of(path) == Role::Test;
+    let (certain, uncertain): (Vec<_>, Vec<_>) =
+        tracked.paths().filter(is_test).partition(|path| testing::is_certain(path));
+    let is_the_custom = 4 * uncertain.len() >= certain.len();
+    let measured = gathered.files.iter().map(|(path, _)| path).filter(|path| uncertain.binary_search(path).is_ok());
+    measured.filter(|path| !is_the_custom || set_aside::may_be_product(tracked, path)).collect()
 }
 
 /// Patterns for what the reports list beside the product.
@@ -25,7 +29,7 @@ pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&R
     let mut by_pattern: BTreeMap<String, Vec<(&RepoPath, &FileCoverage)>> = BTreeMap::new();
     let mut product = Vec::new();
     for (path, coverage) in &gathered.files {
-        match pattern_for(tracked, path).filter(|_| !doubtful.contains(&path)) {
+        match pattern_for(tracked, path).filter(|_| doubtful.binary_search(&path).is_err()) {
             Some(pattern) => by_pattern.entry(pattern).or_default().push((path, coverage)),
             None => product.push(path),
         }
