@@ -74,11 +74,7 @@ impl<'a> Doubts<'a> {
 
 /// Whether it looks like a program of its own, or like others' code.
 pub fn is_beside_the_product(code: &NewCode<'_>) -> bool {
-    const TOP_FOLDERS: &[&str] = &["external", "contrib", "tools"];
-    let top = code.path.split_once('/').map(|(top, _)| top.to_ascii_lowercase());
-    code.source.starts_with(b"#!/")
-        || support::borrowed(code.path).is_some()
-        || top.is_some_and(|top| TOP_FOLDERS.contains(&top.as_str()))
+    code.source.starts_with(b"#!/") || code.path.starts_with("tools/") || support::perhaps_borrowed(code.path).is_some()
 }
 
 fn is_conditional(code: &NewCode<'_>, in_bodies: &[u32]) -> bool {

@@ -7,7 +7,7 @@ fn init_writes_a_policy_that_passes_and_overwrites_nothing() {
     let p = Project::new();
     let files = ["src/a.c", "src/a_test.c", "src/generated/g.c", "tests/t.c", "examples/e.c", "main.c"];
     p.commit(&files.map(|path| (path, "assert(a());\n")));
-    p.commit(&[("src/unbuilt.c", FUNCTION)]);
+    p.commit(&[("src/unbuilt.c", FUNCTION), ("contrib/zip/z.c", FUNCTION)]);
     p.gatecov("init").exits(0).says("--coverage");
     assert!(!p.has(".gatecov.yml"));
     p.write("build/lcov.info", lcov(&files.map(|path| (path, "-"))))

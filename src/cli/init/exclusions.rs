@@ -24,7 +24,7 @@ pub fn doubtful_tests<'a>(tracked: &Tracked, gathered: &'a Gathered) -> Vec<&'a 
     measured.filter(|path| !is_the_custom || set_aside::may_be_product(tracked, path)).collect()
 }
 
-/// Patterns for what the reports list beside the product.
+/// Patterns for what the reports list beside the product, and for others' code.
 pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&RepoPath]) -> BTreeSet<String> {
     let mut by_pattern: BTreeMap<String, Vec<(&RepoPath, &FileCoverage)>> = BTreeMap::new();
     let mut product = Vec::new();
@@ -54,7 +54,18 @@ pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&R
             patterns.extend(files.iter().map(|(path, _)| Patterns::literal(path)));
         }
     }
+    patterns.extend(unmeasured_borrowings(tracked, gathered));
     patterns
+}
+
+/// The folders of others' code of which nothing is measured. Each update of one would give a warning.
+fn unmeasured_borrowings(tracked: &Tracked, gathered: &Gathered) -> BTreeSet<String> {
+    let languages = Language::names_of(gathered.files.iter().map(|(path, _)| &**path));
+    let folder_of = |path: &RepoPath| Some(support::perhaps_borrowed(path)?.pattern());
+    let sources = tracked.paths().filter(|path| languages.contains(Language::name_of(path)));
+    let all: BTreeSet<String> = sources.filter_map(folder_of).collect();
+    let measured: BTreeSet<String> = gathered.files.iter().filter_map(|(path, _)| folder_of(path)).collect();
+    &all - &measured
 }
 
 fn pattern_for(tracked: &Tracked, path: &str) -> Option<String> {

@@ -26,7 +26,7 @@ impl Starter {
     pub fn text(&self, schema: &str) -> String {
         let reports = list("Each must be there when gatecov runs.", self.reports.iter().cloned());
         let beside = list(
-            "In the reports, but not the product: tests, examples, and generated and others' code.",
+            "Not the product: tests, examples, and generated and others' code.",
             self.beside_the_product.iter().map(|pattern| yaml(pattern)),
         );
         let unmeasured = list(

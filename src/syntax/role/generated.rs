@@ -6,13 +6,17 @@ use crate::support::{path, text};
 use crate::syntax::language::Language;
 
 pub fn sign(file: &str) -> Option<Sign<'_>> {
-    let is_generated = |folder: &&str| matches!(path::name(folder), "generated" | "__generated__" | "Generated");
+    let language = Language::or_unknown(file);
+    let is_generated = |folder: &&str| match path::name(folder) {
+        "dist" => !language.transpiled_from.is_empty(),
+        name => matches!(name, "generated" | "__generated__" | "Generated"),
+    };
     if let Some(folder) = folders(file).find(is_generated) {
         return Some(Sign::Folder(folder));
     }
     let name = path::name(file);
     let lower = name.to_ascii_lowercase();
-    let ending = Language::or_unknown(file).generated.iter().find(|ending| lower.ends_with(**ending))?;
+    let ending = language.generated.iter().find(|ending| lower.ends_with(**ending))?;
     Some(Sign::Name(format!("*{}", name.get(name.len() - ending.len()..)?)))
 }
 

@@ -107,7 +107,7 @@ mod tests {
             "src/latest.c contest.py src/attestation/a.go src/main/java/com/example/test/ABTest.java src/com/example/A.java
              pkg/spec/api_spec.go src/config.ts src/docs/render.py src/description.js numpy/testing/a.py src/workbench.c
              botocore/docs/a.py src/ab-test/pick.js lib/demo-mode/a.rb src/sandbox/run.c app/fixtures/league.py
-             packages/contest/src/a.js src/playground/editor.ts lib/shop/db/a.rb packages/build-kit/a.js builder/a.py",
+             packages/contest/src/a.js src/playground/editor.ts lib/shop/db/a.rb packages/build-kit/a.js builder/a.py stats/dist/normal.go",
         );
     }
 
@@ -122,7 +122,7 @@ mod tests {
              config/environments/production.rb perf/run.js example-app/src/a.js _examples/a.go
              shop-python/docs/conf.py packages/core/docs/a.js engine/db/update/a.rb build-plugins/copy.ts build/a.js",
         );
-        all_are(Role::Generated, "api/v1.pb.go src/generated/a.ts Form.Designer.cs");
+        all_are(Role::Generated, "api/v1.pb.go src/generated/a.ts Form.Designer.cs dist/a.js");
     }
 
     #[test]

@@ -63,3 +63,9 @@ pub fn sign(file: &str) -> Option<Sign<'_>> {
 pub fn borrowed(file: &str) -> Option<Sign<'_>> {
     folders(file).find(|folder| lists(BORROWED, path::name(folder))).map(Sign::Folder)
 }
+
+/// As `borrowed`, or a folder at the top that often holds others' code.
+pub fn perhaps_borrowed(file: &str) -> Option<Sign<'_>> {
+    let top = folders(file).next().filter(|top| lists("contrib external", top));
+    top.map(Sign::Folder).or_else(|| borrowed(file))
+}
