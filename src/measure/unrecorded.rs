@@ -7,8 +7,8 @@ use super::fate::Records;
 use super::new_code::NewCode;
 use crate::coverage::FileCoverage;
 use crate::support::ranges;
-use crate::syntax::Outline;
 use crate::syntax::language::Language;
+use crate::syntax::{Outline, numbering};
 
 pub fn check(code: &NewCode<'_>, coverage: &FileCoverage) -> Vec<Finding> {
     let NewCode { path, outline, .. } = *code;
@@ -36,6 +36,8 @@ pub fn check(code: &NewCode<'_>, coverage: &FileCoverage) -> Vec<Finding> {
             let what = function.name.as_ref().map_or("a function".into(), |name| format!("`{name}`, a function"));
             let why = if ranges::holds(&switched_off, function.line) {
                 "it is under a condition that is off in this build"
+            } else if numbering::has_line_directive(code.source) {
+                "a line directive gives its code other numbers; if a tool wrote the file, exclude it"
             } else {
                 Language::or_unknown(path).why_unrecorded
             };

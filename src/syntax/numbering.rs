@@ -9,7 +9,11 @@ use crate::support::text;
 pub fn may_run_past_the_end(path: &str, source: &[u8]) -> bool {
     Language::or_unknown(path).inlines_past_the_end
         || generated::pattern(path, source).is_some()
-        || text::lines(source).any(renumbers)
+        || has_line_directive(source)
+}
+
+pub fn has_line_directive(source: &[u8]) -> bool {
+    text::lines(source).any(renumbers)
 }
 
 /// `#line 40` in C and C#, Swift's `#sourceLocation`, and Go's `//line a.y:40` or `/*line a.y:40*/`.

@@ -57,3 +57,10 @@ fn records_past_the_end_are_dropped_quietly_where_the_compiler_writes_them() {
         };
     }
 }
+
+#[test]
+fn code_that_a_line_directive_renumbers_is_not_blamed_on_an_old_report() {
+    let p = Project::changed(&[("a.c", "a();\n")], &[("a.c", &format!("a();\n#line 40\n{FUNCTION}"))]);
+    p.write("lcov.info", lcov(&[("a.c", &format!("+{}+++", " ".repeat(38)))]));
+    p.check("").exits(0).rule("stale", "pass").says("a line directive gives its code other numbers");
+}
