@@ -60,15 +60,17 @@ pub fn bamboo() -> Option<Ci> {
 
 pub fn gitlab() -> Option<Ci> {
     first_of(&["GITLAB_CI", "CI_MERGE_REQUEST_TARGET_BRANCH_NAME"])?;
-    // The target's tip is given only where a merge of the two is what is tested.
-    let stated = commit(variable("CI_MERGE_REQUEST_TARGET_BRANCH_SHA"))
-        .or_else(|| commit(variable("CI_MERGE_REQUEST_DIFF_BASE_SHA")));
     let targets = ["CI_MERGE_REQUEST_TARGET_BRANCH_NAME", "CI_EXTERNAL_PULL_REQUEST_TARGET_BRANCH_NAME"];
+    // The target's tip is given only where a merge of the two is what is tested.
+    let tip = commit(variable("CI_MERGE_REQUEST_TARGET_BRANCH_SHA"));
+    let fork = commit(variable("CI_MERGE_REQUEST_DIFF_BASE_SHA"));
+    let base = match (tip, fork, first_of(&targets)) {
+        (None, Some(commit), Some(target)) => Hint::Forked { commit, target },
+        (Some(commit), ..) | (None, Some(commit), None) => Hint::Revision(commit),
+        (None, None, _) => target_or_push(&targets, variable("CI_COMMIT_BRANCH"), &["CI_COMMIT_BEFORE_SHA"]),
+    };
     Some(Ci {
-        base: Some(stated.map_or_else(
-            || target_or_push(&targets, variable("CI_COMMIT_BRANCH"), &["CI_COMMIT_BEFORE_SHA"]),
-            Hint::Revision,
-        )),
+        base: Some(base),
         pull_request: pull_request(&["CI_EXTERNAL_PULL_REQUEST_IID", "CI_MERGE_REQUEST_IID"]),
         repository: variable("CI_EXTERNAL_PULL_REQUEST_TARGET_REPOSITORY"),
         ..Ci::default()

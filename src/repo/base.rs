@@ -11,6 +11,11 @@ use crate::support::text::short_commit;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Hint {
     Revision(String),
+    /// The CI system has worked out where the change left its target.
+    Forked {
+        commit: String,
+        target: String,
+    },
     PullRequest {
         branch: String,
         /// The pull request's last commit.
@@ -79,6 +84,10 @@ impl<'a> Finder<'a> {
         };
         match hint {
             Hint::Revision(revision) => self.fork_point(&self.revision(revision, &head)?, &head),
+            Hint::Forked { commit, target } => {
+                let base = self.fork_point(&self.revision(commit, &head)?, &head)?;
+                Ok(Base { tip: self.fetched_tip(target).filter(|tip| base.commit.as_ref() != Some(tip)), ..base })
+            }
             Hint::PullRequest { branch, head: proposed, tip } => {
                 self.pull_request(branch, proposed.as_deref(), tip.as_deref(), &head)
             }
@@ -183,6 +192,12 @@ impl<'a> Finder<'a> {
         }
         let failure = self.fetch_branch(branch).err();
         self.known_branch(branch)?.ok_or_else(|| not_found(branch, failure))
+    }
+
+    /// None where the remote cannot say. The change is then judged whole, which can only be stricter.
+    fn fetched_tip(&self, branch: &str) -> Option<String> {
+        self.fetch_branch(branch).ok()?;
+        Some(self.known_branch(branch).ok()??.commit)
     }
 
     /// A reused CI workspace may hold a branch that is weeks old, which would make others' commits part of the change.

@@ -193,6 +193,9 @@ fn a_squashed_parents_lines_are_not_the_childs() {
     p.gatecov("explain src/a.c").says("the target branch has it already");
     p.report("+++++-++").check("--baseline base.info").exits(1).changed(0, 1).rule("baseline.max_drop", "fail");
     p.publish().clone_as("shallow", "--depth=1 --branch=topic").report("++++-+--").check("").changed(1, 1);
+    let fork = p.git("merge-base main topic");
+    let gitlab = [("CI_MERGE_REQUEST_TARGET_BRANCH_NAME", "main"), ("CI_MERGE_REQUEST_DIFF_BASE_SHA", &fork)];
+    p.clone_as("gitlab", "--depth=1 --branch=topic").with(&gitlab).report("++++-+--").check("").changed(1, 1);
 }
 
 #[test]
