@@ -49,6 +49,11 @@ impl Base {
     fn at(commit: Option<String>, label: &str) -> Self {
         Self { commit, label: label.into(), tip: None }
     }
+
+    pub fn unknown_tip(target: &str, error: &anyhow::Error) -> Notice {
+        let why = Problem::of(error).in_brief();
+        Notice::new(Code::RemoteUnreachable, format!("lines that {target} has already may count as changed: {why}"))
+    }
 }
 
 pub struct Finder<'a> {
@@ -86,7 +91,7 @@ impl<'a> Finder<'a> {
             Hint::Revision(revision) => self.fork_point(&self.revision(revision, &head)?, &head),
             Hint::Forked { commit, target } => {
                 let base = self.fork_point(&self.revision(commit, &head)?, &head)?;
-                Ok(Base { tip: self.fetched_tip(target).filter(|tip| base.commit.as_ref() != Some(tip)), ..base })
+                Ok(Base { tip: self.fetched_tip(target)?.filter(|tip| base.commit.as_ref() != Some(tip)), ..base })
             }
             Hint::PullRequest { branch, head: proposed, tip } => {
                 self.pull_request(branch, proposed.as_deref(), tip.as_deref(), &head)
@@ -194,10 +199,16 @@ impl<'a> Finder<'a> {
         self.known_branch(branch)?.ok_or_else(|| not_found(branch, failure))
     }
 
-    /// None where the remote cannot say. The change is then judged whole, which can only be stricter.
-    fn fetched_tip(&self, branch: &str) -> Option<String> {
-        self.fetch_branch(branch).ok()?;
-        Some(self.known_branch(branch).ok()??.commit)
+    /// None where the remote cannot say.
+    fn fetched_tip(&mut self, branch: &str) -> Result<Option<String>> {
+        if self.remote.is_none_or(|remote| remote.offline) {
+            return Ok(None);
+        }
+        if let Err(error) = self.fetch_branch(branch) {
+            self.notices.push(Base::unknown_tip(branch, &error));
+            return Ok(None);
+        }
+        Ok(self.known_branch(branch)?.map(|tip| tip.commit))
     }
 
     /// A reused CI workspace may hold a branch that is weeks old, which would make others' commits part of the change.

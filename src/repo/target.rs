@@ -12,7 +12,7 @@ const SURE_WEIGHT: usize = 100;
 
 impl Repo {
     /// `change` runs from `base`, where HEAD left the branch that is now at `tip`.
-    pub fn mark_on_target(&self, mut change: Change, (base, tip): (&str, &str), tracked: &Tracked) -> Result<Change> {
+    pub fn mark_on_target(&self, change: &mut Change, base: &str, tip: &str, tracked: &Tracked) -> Result<()> {
         let is_changed = |path: &str| change.to(path).is_some() || change.from(path).is_some();
         let at_base = self.blob_ids(base, is_changed)?;
         let at_tip = self.blob_ids(tip, is_changed)?;
@@ -33,7 +33,7 @@ impl Repo {
                 Ok(())
             })?;
         }
-        Ok(change)
+        Ok(())
     }
 }
 

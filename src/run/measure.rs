@@ -81,8 +81,10 @@ impl Session<'_> {
             trace: purpose.traced(),
         };
         let find_change = || self.change(args.diff.as_deref(), base.as_ref(), &tracked);
-        let (gathered, change, inspector) = read_side_by_side(&policy, &gatherer, &found.sources, find_change)?;
+        let (gathered, mut change, inspector) = read_side_by_side(&policy, &gatherer, &found.sources, find_change)?;
         check_metrics(&policy, &gathered)?;
+        let from_git = base.as_ref().zip(change.as_mut()).filter(|_| args.diff.is_none());
+        let about_target = from_git.and_then(|(base, change)| self.mark_on_target(change, base, &tracked));
         let no_change = Change::default();
         let tree = Tree { policy: &policy, tracked: &tracked, change: change.as_ref().unwrap_or(&no_change) };
         let about_ties = check_ties(tree, &gathered.ambiguities)?;
@@ -129,6 +131,7 @@ impl Session<'_> {
             about_ties,
             gathered.notices,
             empty_change(base.as_ref(), change.as_ref()).into_iter().collect(),
+            about_target.into_iter().collect(),
             sought.notices,
             inspected.notices,
             compared.notices,
@@ -155,7 +158,7 @@ impl Session<'_> {
 
     fn change(&self, diff: Option<&Path>, base: Option<&Base>, tracked: &Tracked) -> Result<Option<Change>> {
         let Some(diff) = diff else {
-            return base.map(|base| self.change_for(base, tracked)).transpose();
+            return base.map(|base| self.change_since(base.commit.as_deref(), tracked)).transpose();
         };
         let read = || {
             let patch = Patch::read(&mut BufReader::new(input::open(diff)?))?;
@@ -163,6 +166,12 @@ impl Session<'_> {
             patch.into_change(&here, |path| tracked.get(path).is_some())
         };
         read().map(Some).with_context(|| format!("cannot use the diff {}", files::shown(diff)))
+    }
+
+    /// A partial clone may lack the target's files. The change is then judged whole, which can only be stricter.
+    fn mark_on_target(&self, change: &mut Change, base: &Base, tracked: &Tracked) -> Option<Notice> {
+        let error = self.repo?.mark_on_target(change, base.commit.as_deref()?, base.tip.as_deref()?, tracked).err()?;
+        Some(Base::unknown_tip(&base.label, &error))
     }
 
     fn file_times(&self, purpose: &Purpose) -> stale::FileTimes {

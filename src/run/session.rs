@@ -11,7 +11,6 @@ use crate::ci::Ci;
 use crate::coverage::{Code, Notice};
 use crate::formats::input;
 use crate::policy::{FILE_NAMES, Policy};
-use crate::repo::base::Base;
 use crate::repo::{Change, Remote, Repo, Tracked};
 use crate::reports::{self, Found, Source, Wanted};
 use crate::support::files;
@@ -53,15 +52,6 @@ impl<'a> Session<'a> {
     /// The change from a commit to the working tree. With no commit, everything is new.
     pub fn change_since(&self, commit: Option<&str>, tracked: &Tracked) -> Result<Change> {
         self.repo()?.change_since(commit, tracked, |path| Language::of(path).is_some())
-    }
-
-    /// The change from the base, knowing what the target has already.
-    pub fn change_for(&self, base: &Base, tracked: &Tracked) -> Result<Change> {
-        let change = self.change_since(base.commit.as_deref(), tracked)?;
-        match base.commit.as_deref().zip(base.tip.as_deref()) {
-            Some(commits) => self.repo()?.mark_on_target(change, commits, tracked),
-            None => Ok(change),
-        }
     }
 
     pub fn policy_file(&self) -> Result<Option<PathBuf>> {

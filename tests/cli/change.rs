@@ -196,6 +196,11 @@ fn a_squashed_parents_lines_are_not_the_childs() {
     let fork = p.git("merge-base main topic");
     let gitlab = [("CI_MERGE_REQUEST_TARGET_BRANCH_NAME", "main"), ("CI_MERGE_REQUEST_DIFF_BASE_SHA", &fork)];
     p.clone_as("gitlab", "--depth=1 --branch=topic").with(&gitlab).report("++++-+--").check("").changed(1, 1);
+
+    p.git("-C ../origin.git config uploadpack.allowFilter true");
+    let partial = p.clone_as("partial", "--filter=blob:none --branch=topic");
+    partial.sh(&format!("git cat-file -p {fork}:src/a.c && git remote set-url origin file:///no/such/remote"));
+    partial.report("++++-+--").check("").changed(1, 4).says("has already may count as changed");
 }
 
 #[test]
