@@ -5,7 +5,7 @@ use std::time::SystemTime;
 use anyhow::Result;
 
 use super::inspect::Inspection;
-use super::{Finding, MeasuredFile, Tree};
+use super::{Finding, MeasuredFile, Tree, guards};
 use crate::coverage::RepoPath;
 use crate::resolve::gather::UsedReport;
 use crate::support::{Set, text};
@@ -24,12 +24,13 @@ pub enum FileTimes {
 }
 
 pub fn by_content(path: &RepoPath, inspection: &Inspection, is_changed: bool) -> Option<Finding> {
+    // Several tools list the line after the last.
+    let far_past_end = inspection.past_end.filter(|&last| last > inspection.length + 1);
     let message = if let Some(line) = inspection.differs_at {
         format!("{path}:{line} is not the text that the report was made from; {REMEDY}")
     } else if !is_changed {
         return None;
-    // Several tools list the line after the last.
-    } else if let Some(last) = inspection.past_end.filter(|&last| last > inspection.length + 1) {
+    } else if let Some(last) = far_past_end {
         let length = text::plural(inspection.length, "line");
         format!("{path} has {length}, but the report has a record for line {last}; {REMEDY}")
     } else {
@@ -38,40 +39,42 @@ pub fn by_content(path: &RepoPath, inspection: &Inspection, is_changed: bool) ->
     Some(Finding { path: path.clone(), certain: true, message })
 }
 
-/// Changed sources that are newer than a report that names them or than its programs, or than every report of their language.
-/// Those that are `known` to be stale are left out.
+/// Changed sources that are newer than their reports. Those that are `known` to be stale are left out.
 pub fn by_age(tree: Tree<'_>, reports: &[UsedReport], times: FileTimes, known: &[Finding]) -> Vec<Finding> {
     if times == FileTimes::Meaningless {
         return Vec::new();
     }
     let known: Set<&RepoPath> = known.iter().map(|finding| &finding.path).collect();
     let languages: Vec<Set<String>> =
-        reports.iter().map(|report| Language::names_of(report.files.iter().map(|file| &**file))).collect();
+        reports.iter().map(|report| guards::languages(tree.policy, report.files.iter().map(|file| &**file))).collect();
     let mut findings = Vec::new();
     for (path, _) in tree.change.edited().filter(|(path, _)| !known.contains(path)) {
         let Some(edited) = tree.tracked.entry(path).and_then(|entry| entry.modified) else { continue };
-        let is_older = |time: Option<SystemTime>| time.is_some_and(|time| time < edited);
         let naming: Vec<_> = reports.iter().filter(|report| report.files.binary_search(path).is_ok()).collect();
-        // An example or a script that no report names has no bearing on any.
-        let has_bearing = tree.policy.role(path) != Role::Support;
-        let of_language =
-            reports.iter().zip(&languages).filter(|(_, names)| has_bearing && names.contains(Language::name_of(path)));
-        let newest_of_language = of_language.map(|(report, _)| report).max_by_key(|report| report.modified);
-        let oldest_naming = naming.iter().copied().min_by_key(|report| report.modified);
-        let message =
-            if let Some(report) = oldest_naming.or(newest_of_language).filter(|report| is_older(report.modified)) {
-                format!("{} is older than the changed file {path}; {REMEDY}", report.name)
-            } else if let Some(report) = naming.iter().find(|report| is_older(report.built)) {
-                format!(
-                    "the programs that wrote {} are older than the changed file {path}; build, and {REMEDY}",
-                    report.name
-                )
-            } else {
-                continue;
-            };
-        findings.push(Finding { path: path.clone(), certain: times == FileTimes::Proof, message });
+        let mut message = naming.iter().find_map(|report| older_report(report, path, edited));
+        message = message.or_else(|| naming.iter().find_map(|report| older_programs(report, path, edited)));
+        // A test has a bearing on the reports of its language. An example or a script has none.
+        if naming.is_empty() && tree.policy.role(path) != Role::Support {
+            let of_language =
+                reports.iter().zip(&languages).filter(|(_, names)| names.contains(Language::name_of(path)));
+            let newest = of_language.map(|(report, _)| report).max_by_key(|report| report.modified);
+            message = newest.and_then(|report| older_report(report, path, edited));
+        }
+        if let Some(message) = message {
+            findings.push(Finding { path: path.clone(), certain: times == FileTimes::Proof, message });
+        }
     }
     findings
+}
+
+fn older_report(report: &UsedReport, path: &str, edited: SystemTime) -> Option<String> {
+    (report.modified? < edited).then(|| format!("{} is older than the changed file {path}; {REMEDY}", report.name))
+}
+
+fn older_programs(report: &UsedReport, path: &str, edited: SystemTime) -> Option<String> {
+    let name = &report.name;
+    (report.built? < edited)
+        .then(|| format!("the programs that wrote {name} are older than the changed file {path}; build, and {REMEDY}"))
 }
 
 /// Measured files in which a `--diff` file's added lines are not where it says.
