@@ -43,7 +43,7 @@ pub fn languages<'a>(policy: &Policy, measured: impl Iterator<Item = &'a str>) -
 pub fn looks_at(policy: &Policy, languages: &Set<String>, path: &str) -> bool {
     let is_measured_language = languages.contains(Language::name_of(path));
     match policy.role(path) {
-        Role::Product => is_measured_language || Language::of(path).is_some(),
+        Role::Product => is_measured_language || Language::of(path).is_some_and(|known| !known.is_for_scripts),
         Role::Test => is_measured_language && !testing::is_certain(path),
         Role::Support | Role::Generated => false,
     }
@@ -92,7 +92,8 @@ impl Guard<'_> {
             None if is_product && known.languages.contains(Language::name_of(path)) => {
                 guarded.unmeasured.extend(unmeasured::check(&code, &self.doubts));
             }
-            None if tree.policy.unmeasured == Reaction::Ignore || code.in_bodies().is_empty() => {}
+            None if tree.policy.unmeasured == Reaction::Ignore => {}
+            None if code.in_bodies().is_empty() && !code.may_hide_a_function() => {}
             None if is_product => guarded.notices.extend(in_another_language(&code)),
             None if set_aside::may_be_product(tree.tracked, path) => {
                 guarded.notices.extend(set_aside::notice(tree.policy, path, "with new code that no report has"));

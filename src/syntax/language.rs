@@ -39,6 +39,8 @@ pub struct Language {
     pub(super) inlines_past_the_end: bool,
     /// The extensions of the sources that such a file may be compiled from, where tools can follow source maps.
     pub transpiled_from: &'static [&'static str],
+    /// Beside other languages, its files are scripts that no one expects a report of.
+    pub is_for_scripts: bool,
     /// Why a function in a measured file may have no record.
     pub why_unrecorded: &'static str,
     /// Text that marks code as left out on purpose, beside the pragmas of coverage tools.

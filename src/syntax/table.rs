@@ -72,6 +72,7 @@ pub const UNKNOWN: Language = Language {
     doubt: None,
     file_conditions: &[],
     toggle_marker: None,
+    is_for_scripts: false,
     transpiled_from: &[],
     has_exact_records: false,
     inlines_past_the_end: false,
@@ -271,12 +272,13 @@ pub static LANGUAGES: &[Language] = &[
     Language {
         name: "PowerShell",
         extensions: &["ps1", "psm1"],
+        is_for_scripts: true,
         reading: Indented(r"(?i)^\s*function\s"),
         block_comment: Some(("<#", "#>")),
         ..HASH
     },
     Language { name: "Perl", extensions: &["pl", "pm"], reading: Indented(r"^\s*sub\s+\w|\bsub\s*[({]"), ..HASH },
-    Language { name: "Shell", extensions: &["sh", "bash"], ..HASH },
+    Language { name: "Shell", extensions: &["sh", "bash"], is_for_scripts: true, ..HASH },
     Language { name: "R", extensions: &["R", "r"], ..HASH },
     Language { name: "Cython", extensions: &["pyx"], indentation_matters: true, ..HASH },
     Language { name: "Nim", extensions: &["nim"], indentation_matters: true, ..HASH },

@@ -45,6 +45,8 @@ fn new_code_in_a_language_that_no_report_measures_is_named() {
     let run = p.check("--min-changed 80").exits(0).has("/status", "pass").notes("unmeasured-language");
     p.policy(run.line_to_paste()).check("--min-changed 80").notes_nothing();
     p.policy("unmeasured: ignore").check("--min-changed 80").notes_nothing();
+    p.commit(&[("src/Till.hs", "total = sum\n")]);
+    p.policy("").check("--min-changed 80").says("src/Till.hs has new code");
 }
 
 /// The status of `unmeasured` after `added` joins `before`, whose first file alone is in the report.
