@@ -9,12 +9,14 @@ use crate::support::text::{self, plural, short_commit};
 /// "1 of 3 rules is not met", of the rules that an output shows.
 pub fn headline(rules: &[&Rule]) -> String {
     let count = |status| rules.iter().filter(|rule| rule.status == status).count();
-    let of_all = |count: usize, one: &str, many: &str| {
-        format!("{count} of {} {}", plural(rules.len(), "rule"), if count == 1 { one } else { many })
+    let of_all = |count: usize, one: &str, many: &str| match rules.len() {
+        1 => format!("the only rule {one}"),
+        all => format!("{count} of {all} rules {}", if count == 1 { one } else { many }),
     };
     let waived = rules.iter().filter(|rule| rule.waived).count();
     match (count(Status::Fail), count(Status::Warn), count(Status::Skip)) {
         (0, 0, 0) => "every rule is met".into(),
+        (0, 0, _) if rules.len() == 1 => of_all(1, "has nothing to judge", ""),
         (0, 0, skipped) => format!("no rule is broken; {} nothing to judge", of_all(skipped, "has", "have")),
         (0, ..) if waived > 0 => of_all(waived, "is not met, and was waived", "are not met, and were waived"),
         (0, warned, _) => of_all(warned, "gives a warning", "give warnings"),

@@ -89,6 +89,7 @@ fn a_change_cannot_lower_its_own_bar_unseen() {
 #[test]
 fn the_headline_counts_the_rules_below_it() {
     let p = Project::grown();
+    p.check("").exits(1).says("FAIL: the only rule is not met");
     p.policy("changed: {lines: 80}\ntotal: {lines: 1}").check("").exits(1).says("1 of 2 rules is not met");
     p.commit(&[("src/new.c", FUNCTION)]);
     p.report("+++++-").check("").exits(1).says("2 of 3 rules are not met");
