@@ -46,7 +46,7 @@ impl<'a> Packages<'a> {
     /// The nearest package's folder, from this one up.
     pub fn around<'f>(&self, folder: &'f str) -> Option<&'f str> {
         let Some(manifests) = &self.manifests else { return Some(folder) };
-        path::upwards(folder).find(|folder| manifests.contains_key(folder))
+        path::upwards(folder).find(|folder| manifests.contains_key(folder) || path::folder(folder) == "packages")
     }
 
     pub fn holding<'f>(&self, file: &'f str) -> Option<&'f str> {

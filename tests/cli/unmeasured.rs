@@ -66,6 +66,9 @@ fn a_package_that_was_never_measured_warns_and_a_new_one_fails() {
     adding(&workspace, &[("web/package.json", "{ }"), ("web/page.js", WORK)], "fail");
     adding(&workspace, &[("web/page.js", WORK)], "fail");
 
+    adding(&[core, ("packages/old/a.js", "a();\n")], &[("packages/old/b.js", WORK)], "warn");
+    adding(&[core], &[("packages/new/b.js", WORK)], "fail");
+
     let p = Project::changed(&[&workspace[..], &[("app/a.js", "a();\n")]].concat(), &[("app/page.js", WORK)]);
     p.write("lcov.info", lcov(&[(core.0, "+")])).write("base.info", lcov(&[(core.0, "+"), ("app/a.js", "+")]));
     p.check("--baseline base.info").rule("unmeasured", "fail");

@@ -13,7 +13,6 @@ const FOLDERS: &[&str] = &[
     "tests",
     "__test__",
     "__mocks__",
-    "__fixtures__",
     "testdata",
     "testsuite",
     "unittest",
@@ -37,7 +36,9 @@ pub fn sign(file: &str) -> Option<Sign<'_>> {
         let name = path::name(folder);
         FOLDERS.iter().any(|known| name.eq_ignore_ascii_case(known))
             || (names.has_specs && matches!(name, "spec" | "specs"))
-            || ["Tests", ".Test", "_tests", "-tests", "tests__"].iter().any(|ending| name.ends_with(ending))
+            || ["Tests", ".Test", "_tests", "-tests", "tests__", "fixtures__"]
+                .iter()
+                .any(|ending| name.ends_with(ending))
             || (name.ends_with("Test") && path::name(path::folder(folder)) == "src")
     };
     match folders(file).find(is_test_folder) {
