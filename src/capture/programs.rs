@@ -1,4 +1,4 @@
-//! From `--object` to programs. A build folder keeps old programs, so of a glob's or a folder's, those that ran are taken.
+//! From `--object` to programs. Builds leave old programs behind, so of a glob or a folder, those that ran are taken.
 
 use std::path::{Path, PathBuf};
 

@@ -72,7 +72,7 @@ impl<'a> Losses<'a> {
         Language::of(file).is_some() && self.tree.policy.role(file) == Role::Test
     }
 
-    /// The nearest package around a test that has `measured` code in it. Where there are no manifests, any folder will do.
+    /// The nearest package around a test that has `measured` code in it. With no manifests, any folder will do.
     fn tested_by<'f>(&self, test: &'f str, measured: &Set<&str>) -> &'f str {
         let packages = self.packages.for_file(test);
         let is_package = |folder: &str| packages.around(folder).is_none_or(|package| package == folder);

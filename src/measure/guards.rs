@@ -110,7 +110,8 @@ fn in_another_language(code: &NewCode<'_>) -> Option<Notice> {
     }
     let path = code.path;
     let message = format!(
-        "{path} has new code, and no report measures its language; give its report too, or add to the policy:  exclude: [{}]",
+        "{path} has new code, and no report measures its language; \
+         give its report too, or add to the policy:  exclude: [{}]",
         escape::yaml(&Patterns::literal(path))
     );
     Some(Notice::about(Code::UnmeasuredLanguage, path, message))

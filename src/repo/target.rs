@@ -41,7 +41,8 @@ fn weight(line: &[u8]) -> usize {
     line.iter().filter(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii()).count()
 }
 
-/// Two branches that add other code in one place may share a line by chance, so most of the target's hunk must be there.
+/// Two branches that add other code in one place may share a line by chance,
+/// so most of the target's hunk must be there.
 fn shared_lines(file: &FileChange, ours: &[u8], theirs: &[u8]) -> Result<Vec<u32>> {
     let their_change = lines_between(&file.old_text(ours), theirs, FileChange::default())?;
     let between = lines_between(theirs, ours, FileChange::default())?;

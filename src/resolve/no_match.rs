@@ -36,7 +36,8 @@ impl Resolver<'_> {
         all: &'a [Alike<'a>],
         setting: Setting<'_>,
     ) -> (&'a Alike<'a>, String) {
-        const OTHER_CODE: &str = "the two differ in text, so the report is of other code, such as a dependency or an old copy; test this checkout";
+        const OTHER_CODE: &str = "the two differ in text, so the report is of other code, \
+                                  such as a dependency or an old copy; test this checkout";
         for alike in all.iter().filter(|alike| alike.prefix == likeliest.prefix) {
             match self.relation(alike, setting) {
                 Relation::Transpiled => return (alike, format!("it is compiled output: {USE_SOURCE_MAPS}")),

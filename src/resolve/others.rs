@@ -1,4 +1,4 @@
-//! Checks an inferred match against the disk. A dependency's src/lib.rs has the name of the project's, and not its text.
+//! Checks an inferred match against the disk. A dependency's src/lib.rs has the same name and other text.
 
 use std::sync::Arc;
 

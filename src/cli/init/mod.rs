@@ -117,7 +117,8 @@ fn what_is_left_out(starter: &Starter, doubtful: &[&RepoPath]) -> Vec<String> {
     }
     if !starter.unmeasured.is_empty() {
         lines.push(format!(
-            "Excluded, since an edit would fail for being in no report: {}. Take each off the list once a test loads it.",
+            "Excluded, since an edit would fail for being in no report: {}. \
+             Take each off the list once a test loads it.",
             some_of(starter.unmeasured.iter().map(|path| &**path), NAMED)
         ));
     }

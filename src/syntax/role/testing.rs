@@ -80,8 +80,8 @@ pub fn is_certain(file: &str) -> bool {
 /// A word such as "assert" is not enough: a library's test client has it too.
 pub fn reads_as_test(source: &[u8]) -> bool {
     const MARKS: &[&str] = &[
-        r"^\s*(import|from|use|using|require|#\s*include)\b.*(?i:pytest|unittest|junit|xunit|nunit|rspec|minitest|xctest)",
-        r#"(require|from|import)[ (]*['"](node:)?(assert|test|tap|tape|ava|chai|vitest|testing|test_helper|spec_helper|test/unit)['"/]"#,
+        r"^\s*(import|from|use|using|require)\b.*(?i:pytest|unittest|[jxn]unit|rspec|minitest|xctest)",
+        r#"(require|from|import)[ (]*['"](node:)?(assert|test|tap|tape|ava|chai|vitest|testing|(test|spec)_helper|test/unit)['"/]"#,
         r"(^|[^.\w])(it|test|describe|expect|main|TEST\w*|CHECK|REQUIRE|assert\w*)\s?\(",
         r"^\s*(async )?def test\w*\((?s:.*)^\s*(assert\b|self\.assert)",
         r"TestCase\b|@Test\b|#\[(cfg\()?test\b|\.should\b|\bassert(_\w+)?!\(|RSpec\.",
