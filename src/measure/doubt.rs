@@ -74,7 +74,8 @@ impl<'a> Doubts<'a> {
 
 /// Whether it looks like a program of its own, or like others' code.
 pub fn is_beside_the_product(code: &NewCode<'_>) -> bool {
-    code.source.starts_with(b"#!/") || code.path.starts_with("tools/") || support::perhaps_borrowed(code.path).is_some()
+    let is_tool = code.path.split_once('/').is_some_and(|(top, _)| top.eq_ignore_ascii_case("tools"));
+    code.source.starts_with(b"#!/") || is_tool || support::perhaps_borrowed(code.path).is_some()
 }
 
 fn is_conditional(code: &NewCode<'_>, in_bodies: &[u32]) -> bool {

@@ -23,6 +23,7 @@ fn doubt_about_a_file_is_a_warning_and_no_doubt_is_silence() {
         ("src/inline.h", FUNCTION, "warn"),
         ("src/io_win32.c", FUNCTION, "warn"),
         ("src/fast.c", &conditional, "warn"),
+        ("Tools/gen.c", FUNCTION, "warn"),
         ("src/a.c", &(code(6) + "\n" + FUNCTION), "warn"),
         ("src/table.c", "int table[] = {\n  1, 2,\n};\n", "pass"),
         ("src/lexer.c", &generated, "pass"),

@@ -96,7 +96,7 @@ mod tests {
             Role::Test,
             "tests/a.c test_a.py a_test.go src/a.spec.ts src/__tests__/a.js m/src/test/java/com/x/A.java AppTests/Cart.swift
              spec/a_spec.rb App.Tests/A.cs lib/a_unittest.cc src/androidTest/A.kt conftest.py src/gate/tests.rs
-             p/__typetests__/a.ts p/__testfixtures__/a.js",
+             p/__typetests__/a.ts p/__testfixtures__/a.js src/__Tests__/a.js src/__Fixtures__/a.js",
         );
     }
 

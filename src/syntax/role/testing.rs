@@ -11,8 +11,10 @@ use crate::syntax::language::{Language, TestNames};
 const FOLDERS: &[&str] = &[
     "test",
     "tests",
+    "__tests__",
     "__test__",
     "__mocks__",
+    "__fixtures__",
     "testdata",
     "testsuite",
     "unittest",
