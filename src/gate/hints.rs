@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use super::figures::Figures;
 use crate::measure::{ChangedCode, Kept};
-use crate::support::escape::yaml;
-use crate::support::text;
+use crate::support::{patterns, text};
 
 pub fn refactoring(figures: &Figures<'_>) -> String {
     let kinds: [(&[Kept], _, _); 3] = [
@@ -31,17 +30,16 @@ pub fn refactoring(figures: &Figures<'_>) -> String {
 
 pub fn generated(figures: &Figures<'_>) -> String {
     let mut missed = 0;
-    let mut patterns = BTreeSet::new();
+    let mut excluding = BTreeSet::new();
     for edit in figures.edits.iter().filter(|edit| edit.missed().next().is_some()) {
         if let Some(pattern) = edit.generated {
             missed += edit.missed().count();
-            patterns.insert(yaml(pattern));
+            excluding.insert(pattern);
         }
     }
-    if patterns.is_empty() {
+    if excluding.is_empty() {
         return String::new();
     }
-    let patterns: Vec<String> = patterns.into_iter().take(5).collect();
-    let missed = text::plural(missed, "missed line");
-    format!("; generated code has {missed}, so you may add to the policy:  exclude: [{}]", patterns.join(", "))
+    let offer = patterns::offer("exclude", excluding.into_iter().take(5));
+    format!("; generated code has {}, so you may {offer}", text::plural(missed, "missed line"))
 }

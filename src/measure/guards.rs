@@ -11,8 +11,8 @@ use crate::coverage::{Code, Notice, RepoPath};
 use crate::policy::{Policy, Reaction};
 use crate::repo::FileChange;
 use crate::resolve::gather::UsedReport;
-use crate::support::patterns::Patterns;
-use crate::support::{Set, escape};
+use crate::support::Set;
+use crate::support::patterns::{self, Patterns};
 use crate::syntax::language::Language;
 use crate::syntax::modules::Declared;
 use crate::syntax::role::{Role, generated, testing};
@@ -109,10 +109,7 @@ fn in_another_language(code: &NewCode<'_>) -> Option<Notice> {
         return None;
     }
     let path = code.path;
-    let message = format!(
-        "{path} has new code, and no report measures its language; \
-         give its report too, or add to the policy:  exclude: [{}]",
-        escape::yaml(&Patterns::literal(path))
-    );
+    let offer = patterns::offer("exclude", [Patterns::literal(path)]);
+    let message = format!("{path} has new code, and no report measures its language; give its report too, or {offer}");
     Some(Notice::about(Code::UnmeasuredLanguage, path, message))
 }

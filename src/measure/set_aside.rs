@@ -3,8 +3,7 @@
 use crate::coverage::{Code, Notice};
 use crate::policy::Policy;
 use crate::repo::Tracked;
-use crate::support::escape;
-use crate::support::patterns::Patterns;
+use crate::support::patterns::{self, Patterns};
 use crate::syntax::role::{Sign, testing};
 
 /// None where the policy has said what the file is.
@@ -14,16 +13,15 @@ pub fn notice(policy: &Policy, path: &str, with_what: &str) -> Option<Notice> {
     }
     let pattern = testing::sign(path)?.pattern();
     let message = format!(
-        "{path} is a test by its name ({pattern}), and was set aside {with_what}; \
-         if it is product code, add to the policy:  tests: [{}]",
-        as_product(path)
+        "{path} is a test by its name ({pattern}), and was set aside {with_what}; if it is product code, {}",
+        offer(path)
     );
     Some(Notice::about(Code::TestSetAside, path, message))
 }
 
-/// The item of `tests` that makes a file product code, as YAML.
-pub fn as_product(path: &str) -> String {
-    escape::yaml(&format!("!{}", Patterns::literal(path)))
+/// The line of policy that makes a file product code.
+pub fn offer(path: &str) -> String {
+    patterns::offer("tests", [format!("!{}", Patterns::literal(path))])
 }
 
 /// Whether a file with a test's name shows no other sign of being one. A helper is vouched for by the tests around it.

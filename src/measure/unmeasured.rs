@@ -3,8 +3,7 @@
 use super::Finding;
 use super::doubt::Doubts;
 use super::new_code::NewCode;
-use crate::support::escape;
-use crate::support::patterns::Patterns;
+use crate::support::patterns::{self, Patterns};
 
 pub fn check(code: &NewCode<'_>, doubts: &Doubts<'_>) -> Option<Finding> {
     let path = code.path;
@@ -19,7 +18,6 @@ pub fn check(code: &NewCode<'_>, doubts: &Doubts<'_>) -> Option<Finding> {
     } else {
         (true, "has new code and is in no report: no test loads it, or the coverage tool leaves it out".into())
     };
-    let pattern = escape::yaml(&Patterns::literal(path));
-    let message = format!("{path} {what}; test it, or add to the policy:  exclude: [{pattern}]");
+    let message = format!("{path} {what}; test it, or {}", patterns::offer("exclude", [Patterns::literal(path)]));
     Some(Finding { path: path.clone(), certain, message })
 }

@@ -124,9 +124,9 @@ fn what_is_left_out(starter: &Starter, doubtful: &[&RepoPath]) -> Vec<String> {
     }
     if let Some(first) = doubtful.first() {
         lines.push(format!(
-            "Taken for tests by name alone: {}. For product code, add to the policy:  tests: [{}]",
+            "Taken for tests by name alone: {}. For product code, {}",
             some_of(doubtful.iter().map(|path| &***path), NAMED),
-            set_aside::as_product(first)
+            set_aside::offer(first)
         ));
     }
     lines
