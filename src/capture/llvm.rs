@@ -13,11 +13,14 @@ use crate::support::problem::Problem;
 use crate::support::process::{Finished, Process};
 use crate::support::{Set, text};
 
+/// How a .profdata file starts.
+const MERGED: &[u8] = b"\xfflprofi\x81";
+
 /// The format version of a raw or an indexed profile that starts with these bytes.
 pub fn version(start: &[u8]) -> Option<u32> {
     let word = |at: usize| start.get(at..)?.first_chunk().copied();
     match start.get(..8)? {
-        b"\x81rforpl\xff" | b"\x81Rforpl\xff" | b"\xfflprofi\x81" => word(8).map(u32::from_le_bytes),
+        b"\x81rforpl\xff" | b"\x81Rforpl\xff" | MERGED => word(8).map(u32::from_le_bytes),
         b"\xfflprofr\x81" | b"\xfflprofR\x81" => word(12).map(u32::from_be_bytes),
         _ => None,
     }
@@ -25,7 +28,7 @@ pub fn version(start: &[u8]) -> Option<u32> {
 
 /// Whether it is a .profdata file, and not a raw profile.
 pub fn is_merged(start: &[u8]) -> bool {
-    start.starts_with(b"\xfflprofi\x81")
+    start.starts_with(MERGED)
 }
 
 pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<Facts> {

@@ -35,12 +35,16 @@ impl<'a> Figures<'a> {
         }
     }
 
+    pub fn compared_files(&self) -> impl Iterator<Item = &Compared> {
+        self.compared.iter().flatten().map(|(_, file)| *file)
+    }
+
     pub fn delta(&self) -> Option<Delta> {
-        let files = || self.compared.iter().flatten().map(|(_, file)| *file);
-        let (lost, gained) = (files().map(|file| file.lost.len()).sum(), files().map(|file| file.gained.len()).sum());
-        self.compared
-            .as_ref()
-            .map(|_| Delta::new(files().map(|file| file.before).sum(), self.total.lines, lost, gained))
+        self.compared.as_ref()?;
+        let before = self.compared_files().map(|file| file.before).sum();
+        let lost = self.compared_files().map(|file| file.lost.len()).sum();
+        let gained = self.compared_files().map(|file| file.gained.len()).sum();
+        Some(Delta::new(before, self.total.lines, lost, gained))
     }
 
     pub fn as_component(&self) -> ComponentResult {

@@ -1,14 +1,10 @@
 //! The two rules against the baseline. Each gives none where there is no baseline.
 
+use super::Delta;
 use super::figures::Figures;
 use super::rules::{Outcome, lines_of, none_to_measure};
-use crate::baseline::Compared;
 use crate::coverage::{Metric, Percent, Ratio};
 use crate::support::text::plural;
-
-fn compared<'a>(figures: &'a Figures<'_>) -> impl Iterator<Item = &'a Compared> {
-    figures.compared.iter().flatten().map(|(_, file)| *file)
-}
 
 fn lost_lines(figures: &Figures<'_>) -> Vec<String> {
     figures.compared.iter().flatten().filter_map(|(path, file)| lines_of(path, &file.lost)).collect()
@@ -30,7 +26,7 @@ impl Span {
 
 /// As measured, and then without what only one side has.
 fn spans(figures: &Figures<'_>, before: Ratio, now: Ratio) -> [Span; 4] {
-    let surviving: Ratio = compared(figures).map(|file| file.surviving).sum();
+    let surviving: Ratio = figures.compared_files().map(|file| file.surviving).sum();
     let entered: Ratio = figures.files.iter().map(|file| file.entered).sum();
     let staying = Ratio::new(now.covered - entered.covered, now.total - entered.total);
     let less_deleted = format!("; without the deleted lines it was {surviving}");
@@ -44,14 +40,16 @@ fn spans(figures: &Figures<'_>, before: Ratio, now: Ratio) -> [Span; 4] {
 }
 
 pub fn max_drop(figures: &Figures<'_>, limit: Percent) -> Option<Outcome> {
-    let before = figures.delta()?.total.lines;
-    let vanished: u64 = compared(figures).filter(|file| file.vanished).map(|file| file.surviving.total).sum();
+    let delta = figures.delta()?;
+    let before = delta.total.lines;
+    let vanished: u64 = figures.compared_files().filter(|file| file.vanished).map(|file| file.surviving.total).sum();
     let measured = figures.total.lines;
-    let unstable: u64 = compared(figures).map(|file| file.unstable.len() as u64).sum();
+    let unstable: u64 = figures.compared_files().map(|file| file.unstable.len() as u64).sum();
     let now = Ratio::new(measured.covered + unstable, measured.total + vanished);
-    let Some(hundredths) = now.change_since(before) else { return Some(none_to_measure(Metric::Lines)) };
+    let judged = Delta::new(delta.total, now, delta.lost_lines, delta.gained_lines);
+    let Some(points) = judged.signed() else { return Some(none_to_measure(Metric::Lines)) };
 
-    let mut figure = format!("{:+.2} points, from {before} to {now}", f64::from(hundredths) / 100.0);
+    let mut figure = format!("{points} points, from {before} to {now}");
     if vanished > 0 {
         figure += &format!(" with {} that left the reports as missed", plural(vanished, "line"));
     }

@@ -7,6 +7,7 @@ use super::{BaselineUsed, Edits, MeasuredFile, Tree};
 use crate::baseline::unstable::UnstableLines;
 use crate::baseline::{self, Baseline, BaselineFile, Comparison};
 use crate::coverage::{Code, FileCoverage, Line, Notice, Ratio, RepoPath};
+use crate::repo::FileChange;
 use crate::support::{Set, text};
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
@@ -106,7 +107,7 @@ fn about_vanished(tree: Tree<'_>, compared: &ByFile, withheld: &Set<RepoPath>) -
     let mut notices = Vec::new();
     for (path, file) in compared.iter().filter(|(_, file)| file.vanished && !file.lost.is_empty()) {
         let lost = text::plural(file.lost.len(), "line");
-        if tree.change.to(path).is_some_and(|change| change.old_path.is_none()) {
+        if tree.change.creates(path) {
             let message =
                 format!("{path} is in no report, so the code that moved there loses {lost}; load it in a test");
             notices.push(Notice::about(Code::VanishedFile, path, message));
@@ -145,7 +146,7 @@ fn about_unexplained(tree: Tree<'_>, compared: &ByFile) -> Option<Notice> {
         Role::Product | Role::Generated if Language::of(path).is_some() => true,
         _ => compared.contains_key(path),
     };
-    let mut changed = tree.change.files().iter().flat_map(|file| file.old_path.iter().chain(&file.new_path));
+    let mut changed = tree.change.files().iter().flat_map(FileChange::paths);
     if lost == 0 || changed.any(is_source_or_test) {
         return None;
     }

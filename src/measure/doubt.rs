@@ -58,7 +58,7 @@ impl<'a> Doubts<'a> {
     }
 
     fn was_there(&self, packages: &Packages<'_>, package: &str, example: &str) -> bool {
-        let is_old = |file: &str| self.tree.change.to(file).is_none_or(|change| change.old_path.is_some());
+        let is_old = |file: &str| !self.tree.change.creates(file);
         // A manifest at the root may be only a workspace's.
         if let Some(manifest) = packages.manifest(package).filter(|_| !package.is_empty()) {
             return is_old(manifest);

@@ -39,7 +39,7 @@ struct Item<'a> {
 
 /// Code that comes from a file that does not count is new to those that do.
 pub fn find(Tree { policy, tracked, change }: Tree<'_>) -> Result<Vec<Move>> {
-    let counts = |file: &&FileChange| file.old_path.iter().chain(&file.new_path).any(|path| policy.scope.holds(path));
+    let counts = |file: &&FileChange| file.paths().any(|path| policy.scope.holds(path));
     let files: Vec<&FileChange> = change.files().iter().filter(counts).collect();
     let in_place = files.par_iter().map(|file| reindented(file, tracked)).collect::<Result<Vec<_>>>()?;
     let numbered = || files.par_iter().zip(&in_place).enumerate();
@@ -114,14 +114,13 @@ fn items<'a>(
     let indent_matters = Language::indentation_matters_in(path);
     let mut items = Vec::new();
     for (number, line) in lines.filter(|(_, line)| !line.trim_ascii().is_empty()) {
-        let letters = line.iter().filter(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii());
         items.push(Item {
             path,
             place: place(number),
             number,
             code: hasher.hash_one(line.trim_ascii()),
             indent: line.len() - line.trim_ascii_start().len(),
-            weight: letters.take(BLOCK_WEIGHT).count(),
+            weight: text::letters(line).take(BLOCK_WEIGHT).count(),
             indent_matters,
         });
     }

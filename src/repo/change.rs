@@ -27,6 +27,11 @@ pub struct FileChange {
 }
 
 impl FileChange {
+    /// The old path and the new, where it has them.
+    pub fn paths(&self) -> impl Iterator<Item = &RepoPath> {
+        self.old_path.iter().chain(&self.new_path)
+    }
+
     pub fn added_lines(&self) -> impl Iterator<Item = (u32, &[u8])> {
         self.hunks.iter().flat_map(|hunk| hunk.new.clone()).zip(text::lines(&self.added))
     }
@@ -108,6 +113,11 @@ impl Change {
     /// The change that led to the file now at `path`.
     pub fn to(&self, path: &str) -> Option<&FileChange> {
         self.by_new.get(path).map(|&index| &self.files[index])
+    }
+
+    /// Whether the change creates the file now at `path`.
+    pub fn creates(&self, path: &str) -> bool {
+        self.to(path).is_some_and(|file| file.old_path.is_none())
     }
 
     /// What became of the file that was at `path`.

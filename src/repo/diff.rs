@@ -60,7 +60,7 @@ impl Repo {
         Ok(Change::new(files))
     }
 
-    fn blobs(&self, ids: impl Iterator<Item = BlobId>) -> Result<Vec<Vec<u8>>> {
+    pub(super) fn blobs(&self, ids: impl Iterator<Item = BlobId>) -> Result<Vec<Vec<u8>>> {
         let ids: Vec<BlobId> = ids.collect();
         self.read(|reader| reader.blobs(&ids))
     }

@@ -191,7 +191,7 @@ impl Repo {
 
     /// Normalized, and in order.
     pub fn texts(&self, ids: &[BlobId]) -> Result<Vec<Vec<u8>>> {
-        Ok(self.read(|reader| reader.blobs(ids))?.into_iter().map(text::normalize).collect())
+        Ok(self.blobs(ids.iter().copied())?.into_iter().map(text::normalize).collect())
     }
 
     pub fn tracked(&self) -> Result<Tracked> {

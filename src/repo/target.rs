@@ -37,16 +37,12 @@ impl Repo {
     }
 }
 
-fn weight(line: &[u8]) -> usize {
-    line.iter().filter(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii()).count()
-}
-
 /// Two branches that add other code in one place may share a line by chance,
 /// so most of the target's hunk must be there.
 fn shared_lines(file: &FileChange, ours: &[u8], theirs: &[u8]) -> Result<Vec<u32>> {
     let their_change = lines_between(&file.old_text(ours), theirs, FileChange::default())?;
     let between = lines_between(theirs, ours, FileChange::default())?;
-    let their_weights: Vec<usize> = text::lines(theirs).map(weight).collect();
+    let their_weights: Vec<usize> = text::lines(theirs).map(|line| text::letters(line).count()).collect();
 
     let mut by_hunk: Map<usize, (Vec<u32>, usize)> = Map::default();
     for (number, line) in file.added_lines() {
@@ -56,7 +52,7 @@ fn shared_lines(file: &FileChange, ours: &[u8], theirs: &[u8]) -> Result<Vec<u32
             let hunk = their_change.hunks.partition_point(|hunk| hunk.new.end <= at_tip);
             let (lines, shared_weight) = by_hunk.entry(hunk).or_default();
             lines.push(number);
-            *shared_weight += weight(line);
+            *shared_weight += text::letters(line).count();
         }
     }
     let mut shared = Vec::new();

@@ -58,6 +58,10 @@ pub struct Gathered {
 }
 
 impl Gathered {
+    pub fn paths(&self) -> impl Iterator<Item = &str> {
+        self.files.iter().map(|(path, _)| &**path)
+    }
+
     pub fn has(&self, path: &str) -> bool {
         self.files.binary_search_by(|(file, _)| (**file).cmp(path)).is_ok()
     }
@@ -168,7 +172,6 @@ impl Gatherer<'_> {
             files: Vec::new(),
             traced: Vec::new(),
         };
-        let root = facts.roots.first().map(|root| path::clean(root)).unwrap_or_default();
         let mut others = Vec::new();
         for ((path, file), target) in reported.into_iter().zip(targets) {
             let is_traced = |name| {
@@ -181,7 +184,7 @@ impl Gatherer<'_> {
             part.ambiguities.extend(ambiguity(&report.name, &path, &target));
             match target {
                 Target::Tracked(tracked, _) => part.files.push((tracked, file)),
-                other => others.push((path::join(&root, &path::clean(&path.text)), other)),
+                other => others.push((setting.spelt(&path), other)),
             }
         }
         report.files = part.files.iter().map(|(path, _)| path.clone()).collect();

@@ -1,13 +1,10 @@
 //! Names the paths that a report has and the repository does not, where there is something to do about them.
 
-use super::likeness::{Relation, USE_SOURCE_MAPS};
+use super::likeness::{MOST_COMPARED, Relation, USE_SOURCE_MAPS};
 use super::{Resolver, Setting, Target, foreign};
 use crate::coverage::{Code, Notice, RepoPath};
 use crate::support::{Set, path, text};
 use crate::syntax::role::Role;
-
-/// More are not held against the disk.
-const MOST_COMPARED: usize = 2000;
 
 pub struct LeftOut<'a, 'i> {
     pub resolver: &'a Resolver<'i>,

@@ -6,6 +6,8 @@ use crate::support::escape::yaml;
 use crate::support::path;
 use crate::syntax::language::Language;
 
+/// More of a report's paths are not held against the tracked files.
+pub const MOST_COMPARED: usize = 2000;
 pub const USE_SOURCE_MAPS: &str = "compile with source maps, so that the coverage tool reports the sources' own lines";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

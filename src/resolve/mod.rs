@@ -46,6 +46,12 @@ pub struct Setting<'a> {
 }
 
 impl<'a> Setting<'a> {
+    /// A reported path as messages give it: clean, and under the first declared root.
+    fn spelt(&self, reported: &ReportedPath) -> String {
+        let root = self.declared_roots.first().map(|root| path::clean(root)).unwrap_or_default();
+        path::join(&root, &path::clean(&reported.text))
+    }
+
     /// The folders that relative paths may start from, the likeliest first.
     fn anchors(&self) -> Vec<&'a str> {
         if let Some(root) = self.root {

@@ -1,6 +1,6 @@
 //! Says that nothing in a report matched, with the remedy that would most likely mend it.
 
-use super::likeness::{Alike, Relation, USE_SOURCE_MAPS};
+use super::likeness::{Alike, MOST_COMPARED, Relation, USE_SOURCE_MAPS};
 use super::{Resolver, Setting, foreign};
 use crate::coverage::ReportedPath;
 use crate::support::escape::yaml;
@@ -9,9 +9,7 @@ use crate::support::problem::Problem;
 
 impl Resolver<'_> {
     pub fn no_match(&self, report: &str, reported: &[&ReportedPath], setting: Setting<'_>) -> Problem {
-        let root = setting.declared_roots.first().map(|root| path::clean(root)).unwrap_or_default();
-        let spelt: Vec<String> =
-            reported.iter().take(2000).map(|file| path::join(&root, &path::clean(&file.text))).collect();
+        let spelt: Vec<String> = reported.iter().take(MOST_COMPARED).map(|file| setting.spelt(file)).collect();
         let problem = Problem::new(format!("no file in {report} is in this repository"));
         let alikes: Vec<Alike<'_>> = spelt.iter().filter_map(|text| self.alike(text)).collect();
         let likelihood = |alike: &&Alike<'_>| (!foreign::is_system(alike.reported), alike.shared_folders());

@@ -102,7 +102,7 @@ impl Session<'_> {
         let sought = search.run()?;
         // Files that are carried forward are measured, even if today's reports have left their language out.
         let carried = sought.baseline.iter().filter(|_| policy.carry_forward).flat_map(|baseline| &baseline.files);
-        let reported = gathered.files.iter().map(|(path, _)| &**path);
+        let reported = gathered.paths();
         let languages = guards::languages(&policy, reported.chain(carried.map(|file| &*file.path)));
         let first_reported = gathered.files.first().map(|(path, _)| path.clone());
 

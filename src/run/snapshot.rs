@@ -11,7 +11,7 @@ use crate::baseline::{Baseline, BaselineFile, Lookup};
 use crate::coverage::{Code, Notice, RepoPath};
 use crate::measure::{Tree, carry, inspect::Inspector, stale};
 use crate::policy::{Policy, Reaction};
-use crate::repo::Tracked;
+use crate::repo::{FileChange, Tracked};
 use crate::reports::Found;
 use crate::resolve::gather::{Ambiguity, Gathered, Gatherer, UsedReport};
 use crate::support::Set;
@@ -79,7 +79,7 @@ fn edited_since(session: &Session<'_>, commit: &str, tracked: &Tracked) -> Resul
         return Ok(BTreeSet::new());
     }
     let change = session.change_since(Some(commit), tracked)?;
-    let paths = change.files().iter().flat_map(|file| file.old_path.iter().chain(&file.new_path));
+    let paths = change.files().iter().flat_map(FileChange::paths);
     Ok(paths.filter(|path| by_git.contains(&***path)).cloned().collect())
 }
 
@@ -89,7 +89,7 @@ fn require_as_committed(
     gathered: &Gathered,
     edited: &BTreeSet<RepoPath>,
 ) -> Result<()> {
-    let languages = Language::names_of(gathered.files.iter().map(|(path, _)| &**path));
+    let languages = Language::names_of(gathered.paths());
     // A source that was deleted is in no report, though it may have been measured.
     let is_deleted_source = |path: &str| {
         tracked.get(path).is_none() && languages.contains(Language::name_of(path)) && policy.role(path) == Role::Product

@@ -62,6 +62,11 @@ pub fn line_count(text: &[u8]) -> u32 {
     u32::try_from(memchr::memchr_iter(b'\n', text).count()).unwrap_or(u32::MAX)
 }
 
+/// A line's letters and digits. The more of them two lines share, the less likely it is by chance.
+pub fn letters(line: &[u8]) -> impl Iterator<Item = &u8> {
+    line.iter().filter(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii())
+}
+
 pub fn contains(text: &[u8], needle: &str) -> bool {
     memchr::memmem::find(text, needle.as_bytes()).is_some()
 }

@@ -60,7 +60,7 @@ pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&R
 
 /// The folders of others' code of which nothing is measured. Each update of one would give a warning.
 fn unmeasured_borrowings(tracked: &Tracked, gathered: &Gathered) -> BTreeSet<String> {
-    let languages = Language::names_of(gathered.files.iter().map(|(path, _)| &**path));
+    let languages = Language::names_of(gathered.paths());
     let folder_of = |path: &RepoPath| Some(support::perhaps_borrowed(path)?.pattern());
     let sources = tracked.paths().filter(|path| languages.contains(Language::name_of(path)));
     let all: BTreeSet<String> = sources.filter_map(folder_of).collect();
@@ -80,7 +80,7 @@ fn pattern_for(tracked: &Tracked, path: &str) -> Option<String> {
 
 /// The files that would fail `unmeasured` if a change wrote each anew.
 pub fn unmeasured(policy: &Policy, tracked: &Tracked, gathered: &Gathered) -> Result<Vec<RepoPath>> {
-    let languages = guards::languages(policy, gathered.files.iter().map(|(path, _)| &**path));
+    let languages = guards::languages(policy, gathered.paths());
     let mut rewritten = Vec::new();
     for path in tracked.paths().filter(|path| languages.contains(Language::name_of(path)) && !gathered.has(path)) {
         if policy.scope.holds(path) && policy.role(path) == Role::Product {
