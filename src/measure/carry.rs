@@ -51,11 +51,19 @@ impl<'a> Losses<'a> {
     fn find(tree: Tree<'a>, baseline: &Baseline, reported: &[&RepoPath]) -> Self {
         let packages = AllPackages::new(tree.tracked);
         let mut losses = Self { tree, packages, folders: Set::default(), has_tests: Map::default() };
+        let mut tests = Vec::new();
+        for change in tree.change.files() {
+            if let Some(test) = change.old_path.as_deref().filter(|file| losses.is_test_code(file)) {
+                tests.push((test, change));
+            }
+        }
+        if tests.is_empty() {
+            return losses;
+        }
         let product = baseline.files.iter().filter(|file| tree.policy.role(&file.path) != Role::Test);
         let measured: Set<&str> = product.flat_map(|file| path::upwards(path::folder(&file.path))).collect();
         let tested: Set<&str> = reported.iter().flat_map(|file| path::upwards(path::folder(file))).collect();
-        for change in tree.change.files() {
-            let Some(test) = change.old_path.as_deref().filter(|file| losses.is_test_code(file)) else { continue };
+        for (test, change) in tests {
             let package = losses.tested_by(test, &measured);
             let stays = change
                 .new_path

@@ -48,14 +48,16 @@ fn inspect_file(
 ) -> Result<(Option<Finding>, Vec<Notice>)> {
     let path = &file.path;
     let change = tree.change.to(path).filter(|change| !change.hunks.is_empty());
+    let mut on_blank_line = None;
     let found = if change.is_some() {
         let source = tree.tracked.text(path)?;
         file.generated = generated::pattern(path, &source);
+        on_blank_line = stale::by_blank_lines(path, &source, &file.coverage);
         inspector.inspect(path, &source, &mut file.coverage)
     } else {
         inspector.inspect_unchanged(path, &mut file.coverage)?
     };
-    let stale = stale::by_content(path, &found, change.is_some());
+    let stale = stale::by_content(path, &found, change.is_some()).or(on_blank_line);
     let mut notices = about_source(path, &found, stale.is_some());
     file.totals = file.coverage.totals();
     file.excluded = found.markers.lines;

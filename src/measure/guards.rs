@@ -78,29 +78,40 @@ struct Guard<'a> {
 impl Guard<'_> {
     fn check(&self, path: &RepoPath, change: &FileChange, edit: &Edit) -> Result<Guarded> {
         let Self { tree, known, .. } = *self;
+        let is_product = tree.policy.role(path) == Role::Product;
+        let measured = MeasuredFile::find(known.files, path);
+        let mut guarded = Guarded::default();
+        if edit.declared == Declared::ForTests || (measured.is_some() && !is_product) {
+            return Ok(guarded);
+        }
         let source = tree.tracked.text(path)?;
-        if edit.declared == Declared::ForTests || generated::by_header(&source) {
-            return Ok(Guarded::default());
+        if generated::by_header(&source) {
+            return Ok(guarded);
         }
         let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
         let code = NewCode::find(path, change, edit, &source, &countings);
-        let is_product = tree.policy.role(path) == Role::Product;
-        let mut guarded = Guarded::default();
-        match MeasuredFile::find(known.files, path) {
-            Some(file) if is_product => guarded.unmeasured = unrecorded::check(&code, &file.coverage),
-            Some(_) => {}
-            None if is_product && known.languages.contains(Language::name_of(path)) => {
-                guarded.unmeasured.extend(unmeasured::check(&code, &self.doubts));
-            }
-            None if tree.policy.unmeasured == Reaction::Ignore => {}
-            None if code.in_bodies().is_empty() && !code.may_hide_a_function() => {}
-            None if is_product => guarded.notices.extend(in_another_language(&code)),
-            None if set_aside::may_be_product(tree.tracked, path) => {
-                guarded.notices.extend(set_aside::notice(tree.policy, path, "with new code that no report has"));
-            }
-            None => {}
+        if let Some(file) = measured {
+            guarded.unmeasured = unrecorded::check(&code, &file.coverage);
+        } else if is_product && known.languages.contains(Language::name_of(path)) {
+            guarded.unmeasured.extend(unmeasured::check(&code, &self.doubts));
+        } else {
+            guarded.notices.extend(self.about_unjudged(&code, is_product));
         }
         Ok(guarded)
+    }
+
+    /// New code that no rule holds: in a language that no report measures, or in a file with a test's name.
+    fn about_unjudged(&self, code: &NewCode<'_>, is_product: bool) -> Option<Notice> {
+        let Tree { policy, tracked, .. } = self.tree;
+        if policy.unmeasured == Reaction::Ignore || (code.in_bodies().is_empty() && !code.may_hide_a_function()) {
+            None
+        } else if is_product {
+            in_another_language(code)
+        } else if set_aside::may_be_product(tracked, code.path) {
+            set_aside::notice(policy, code.path, "with new code that no report has")
+        } else {
+            None
+        }
     }
 }
 

@@ -8,7 +8,6 @@ use super::markers::Markers;
 use crate::coverage::{FileCoverage, Witness};
 use crate::repo::Tracked;
 use crate::support::{Map, text};
-use crate::syntax::language::Language;
 use crate::syntax::numbering;
 
 #[derive(Debug, Default)]
@@ -19,8 +18,6 @@ pub struct Inspection {
     pub past_end: Option<u32>,
     /// The first line that read otherwise when the report was made.
     pub differs_at: Option<u32>,
-    /// The first blank line with a record, in a language whose tools write none.
-    pub recorded_blank: Option<u32>,
 }
 
 /// Inspects tracked files, some of which may have been read ahead.
@@ -75,7 +72,6 @@ impl<'a> Inspector<'a> {
             length,
             past_end: past_end.filter(|_| !numbering::may_run_past_the_end(path, source)),
             differs_at: first_difference(&std::mem::take(&mut file.witnesses), source),
-            recorded_blank: recorded_blank(path, source, file),
         };
         self.apply(file, &inspection.markers, length);
         inspection
@@ -89,16 +85,6 @@ impl<'a> Inspector<'a> {
             file.arms.retain(|arm| !arm.exception);
         }
     }
-}
-
-fn recorded_blank(path: &str, source: &[u8], file: &FileCoverage) -> Option<u32> {
-    if !Language::or_unknown(path).has_exact_records {
-        return None;
-    }
-    // A module with no statement is recorded on its first line.
-    let mut lines = (1..).zip(text::lines(source)).skip(1);
-    let (number, _) = lines.find(|(number, line)| line.trim_ascii().is_empty() && file.line(*number).is_some())?;
-    Some(number)
 }
 
 fn first_difference(witnesses: &[Witness], source: &[u8]) -> Option<u32> {

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::inspect::Inspection;
 use super::{Finding, MeasuredFile, Tree, guards};
-use crate::coverage::RepoPath;
+use crate::coverage::{FileCoverage, RepoPath};
 use crate::resolve::gather::UsedReport;
 use crate::support::{Set, text};
 use crate::syntax::language::Language;
@@ -24,18 +24,27 @@ pub enum FileTimes {
 }
 
 pub fn by_content(path: &RepoPath, inspection: &Inspection, is_changed: bool) -> Option<Finding> {
-    // Several tools list the line after the last.
-    let far_past_end = inspection.past_end.filter(|&last| last > inspection.length + 1);
-    let message = if let Some(line) = inspection.differs_at {
-        format!("{path}:{line} is not the text that the report was made from; {REMEDY}")
-    } else if !is_changed {
-        return None;
-    } else if let Some(last) = far_past_end {
-        let length = text::plural(inspection.length, "line");
-        format!("{path} has {length}, but the report has a record for line {last}; {REMEDY}")
-    } else {
-        format!("{path}:{} is blank, but the report has a record for it; {REMEDY}", inspection.recorded_blank?)
+    let message = match (inspection.differs_at, inspection.past_end) {
+        (Some(line), _) => format!("{path}:{line} is not the text that the report was made from; {REMEDY}"),
+        // Several tools list the line after the last.
+        (_, Some(last)) if is_changed && last > inspection.length + 1 => {
+            let length = text::plural(inspection.length, "line");
+            format!("{path} has {length}, but the report has a record for line {last}; {REMEDY}")
+        }
+        _ => return None,
     };
+    Some(Finding { path: path.clone(), certain: true, message })
+}
+
+/// A record on a blank line of a changed file, in a language whose tools write none.
+pub fn by_blank_lines(path: &RepoPath, source: &[u8], coverage: &FileCoverage) -> Option<Finding> {
+    if !Language::or_unknown(path).has_exact_records {
+        return None;
+    }
+    // A module with no statement is recorded on its first line.
+    let mut lines = (1..).zip(text::lines(source)).skip(1);
+    let (number, _) = lines.find(|(number, line)| line.trim_ascii().is_empty() && coverage.line(*number).is_some())?;
+    let message = format!("{path}:{number} is blank, but the report has a record for it; {REMEDY}");
     Some(Finding { path: path.clone(), certain: true, message })
 }
 

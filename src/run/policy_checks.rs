@@ -17,7 +17,7 @@ impl Session<'_> {
         let lists = [("include", &policy.scope.include), ("exclude", &policy.scope.exclude), ("tests", &policy.tests)]
             .into_iter();
         for (key, patterns) in lists.chain(policy.parts.iter().map(|part| ("components", &part.paths))) {
-            let unused = patterns.unused(paths.clone()).into_iter();
+            let unused = patterns.unused(paths.clone(), |path| tracked.get(path).is_some()).into_iter();
             notices.extend(unused.map(|pattern| {
                 Notice::new(Code::UnusedPattern, format!("`{pattern}` in `{key}` matches no tracked file"))
             }));

@@ -2,7 +2,7 @@
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
-use super::{Set, escape};
+use super::escape;
 
 #[derive(Debug, Clone)]
 pub struct Patterns {
@@ -59,15 +59,14 @@ impl Patterns {
         self.matching(path).is_some()
     }
 
-    /// The patterns that match none of `paths`.
-    pub fn unused<'a>(&self, paths: impl Iterator<Item = &'a str> + Clone) -> Vec<&str> {
-        if self.is_empty() {
-            return Vec::new();
-        }
-        // A policy may list thousands of single files.
-        let known: Set<&str> = paths.clone().collect();
+    /// The patterns that match none of `paths`. A policy may list thousands of single files, which `is_path` finds at once.
+    pub fn unused<'a>(
+        &self,
+        paths: impl Iterator<Item = &'a str> + Clone,
+        is_path: impl Fn(&str) -> bool,
+    ) -> Vec<&str> {
         let is_used = |pattern: &str| {
-            known.contains(pattern.trim_start_matches('/'))
+            is_path(pattern.trim_start_matches('/'))
                 || Self::new(&[pattern.trim_start_matches('!').into()])
                     .is_ok_and(|one| paths.clone().any(|path| one.matches(path)))
         };
