@@ -89,7 +89,7 @@ fn entered(comparison: &Comparison<'_>, baseline: &Baseline, files: &[MeasuredFi
     let of_file = |file: &MeasuredFile| {
         let mut lines = comparison.entered(baseline, &file.path, &file.coverage);
         lines.extend(by_moving.get(&*file.path).into_iter().flatten());
-        lines.extend(&file.on_target);
+        lines.extend(file.edit.iter().flat_map(|edit| edit.on_target()));
         lines.sort_unstable();
         lines.dedup();
         Ratio::count(lines.into_iter().filter_map(|number| Some(file.coverage.line(number)?.is_hit())))

@@ -80,6 +80,10 @@ pub struct Edit {
 }
 
 impl Edit {
+    pub fn on_target(&self) -> impl Iterator<Item = u32> {
+        self.added.iter().filter(|added| added.by_text == Some(Kept::OnTarget)).map(|added| added.line)
+    }
+
     pub fn added(&self, counting: ChangeCounting) -> impl Iterator<Item = Added> {
         self.added.iter().copied().filter(move |added| match added.seen {
             Seen::AsCode | Seen::AsComment => true,

@@ -64,7 +64,6 @@ fn inspect_file(
     if let Some(change) = change {
         file.edited = change.hunks.iter().map(|hunk| hunk.new.clone()).collect();
         ranges::join(&mut file.edited);
-        file.on_target.clone_from(&change.on_target);
         file.edit = edits.of(path).cloned();
         let is_test_module = file.edit.as_ref().is_some_and(|edit| edit.declared == Declared::ForTests);
         file.is_test = is_test_module || tree.policy.role(path) == Role::Test;

@@ -47,8 +47,6 @@ pub struct MeasuredFile {
     pub excluded: Vec<Range<u32>>,
     /// Every added line, whether or not it counts.
     pub edited: Vec<Range<u32>>,
-    /// Those of them that the target's tip has already.
-    pub on_target: Vec<u32>,
     /// None for a file that did not change.
     pub edit: Option<Arc<Edit>>,
     pub is_test: bool,
@@ -70,7 +68,6 @@ impl MeasuredFile {
             totals,
             excluded: Vec::new(),
             edited: Vec::new(),
-            on_target: Vec::new(),
             edit: None,
             is_test: false,
             generated: None,

@@ -16,7 +16,7 @@ pub fn headline(rules: &[&Rule]) -> String {
     let waived = rules.iter().filter(|rule| rule.waived).count();
     match (count(Status::Fail), count(Status::Warn), count(Status::Skip)) {
         (0, 0, 0) => "every rule is met".into(),
-        (0, 0, _) if rules.len() == 1 => of_all(1, "has nothing to judge", ""),
+        (0, 0, _) if rules.len() == 1 => "the only rule has nothing to judge".into(),
         (0, 0, skipped) => format!("no rule is broken; {} nothing to judge", of_all(skipped, "has", "have")),
         (0, ..) if waived > 0 => of_all(waived, "is not met, and was waived", "are not met, and were waived"),
         (0, warned, _) => of_all(warned, "gives a warning", "give warnings"),

@@ -70,7 +70,7 @@ impl LeftOut<'_, '_> {
         of_missing.iter().filter(|alike| (self.in_scope)(alike.tracked)).find_map(|alike| {
             let remedy = match self.resolver.relation(alike, self.setting) {
                 Relation::Transpiled => USE_SOURCE_MAPS.into(),
-                Relation::Copy | Relation::Unknown if alike.shared_folders() > 0 => {
+                Relation::MayBeCopy if alike.shared_folders() > 0 => {
                     format!("if it is that file, add to the policy:  {}", alike.path_map())
                 }
                 _ => return None,

@@ -12,10 +12,8 @@ pub const USE_SOURCE_MAPS: &str = "compile with source maps, so that the coverag
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Relation {
-    /// It is on this machine, with the same text.
-    Copy,
-    /// It is not on this machine.
-    Unknown,
+    /// It has the same text, or is not on this machine to be compared.
+    MayBeCopy,
     /// Its lines are not its source's, so no `path_map` can stand for it.
     Transpiled,
     Different,
@@ -66,11 +64,11 @@ impl Resolver<'_> {
         }
         let is_in_output = OUTPUT_FOLDERS.contains(&path::name(alike.prefix.trim_end_matches('/')));
         match text {
-            Some(text) if self.index.has_text(alike.tracked, &text) => Relation::Copy,
+            Some(text) if self.index.has_text(alike.tracked, &text) => Relation::MayBeCopy,
             Some(_) if may_be_transpiled => Relation::Transpiled,
             Some(_) => Relation::Different,
             None if may_be_transpiled && is_in_output => Relation::Transpiled,
-            None => Relation::Unknown,
+            None => Relation::MayBeCopy,
         }
     }
 }

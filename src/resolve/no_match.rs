@@ -40,7 +40,7 @@ impl Resolver<'_> {
             match self.relation(alike, setting) {
                 Relation::Transpiled => return (alike, format!("it is compiled output: {USE_SOURCE_MAPS}")),
                 Relation::Different => return (alike, OTHER_CODE.into()),
-                Relation::Copy | Relation::Unknown => {}
+                Relation::MayBeCopy => {}
             }
         }
         (likeliest, format!("add to .gatecov.yml:  {}", likeliest.path_map()))
