@@ -1,7 +1,6 @@
 //! The HTML report, in headless Chromium.
 
-use wiremock::{Mock, MockServer, Request, ResponseTemplate};
-
+use crate::support::server::{Reply, serve};
 use crate::support::webdriver::Browser;
 use crate::support::*;
 
@@ -59,22 +58,15 @@ fn a_reviewer_can_step_sort_filter_and_open_files() {
 fn it_reads_well_on_a_phone_and_under_jenkins_policy() {
     let (p, browser) = (reported(), Browser::start());
     let folder = p.root.join("html");
-    let serve = move |request: &Request| {
-        let (path, policy) =
-            (request.url.path(), "sandbox allow-same-origin; default-src 'none'; img-src 'self'; style-src 'self'");
-        let body = std::fs::read(folder.join(&path[1..])).unwrap_or_default();
-        ResponseTemplate::new(200)
-            .set_body_raw(body, if path.ends_with(".css") { "text/css" } else { "text/html" })
-            .insert_header("content-security-policy", policy)
-    };
-    let jenkins = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
-        let server = MockServer::builder().start().await;
-        Mock::given(wiremock::matchers::any()).respond_with(serve).mount(&server).await;
-        server
+    let jenkins = serve(move |request| {
+        let policy = "sandbox allow-same-origin; default-src 'none'; img-src 'self'; style-src 'self'";
+        Reply::new(200, std::fs::read(folder.join(&request.path[1..])).unwrap_or_default())
+            .header("content-type", if request.path.ends_with(".css") { "text/css" } else { "text/html" })
+            .header("content-security-policy", policy)
     });
     let backgrounds = ["light", "dark"].map(|scheme| {
         browser.emulate(360, scheme);
-        browser.open(&format!("{}/index.html", jenkins.uri()));
+        browser.open(&format!("{jenkins}/index.html"));
         assert_eq!(browser.evaluate("document.documentElement.scrollWidth <= innerWidth"), true);
         browser.evaluate("getComputedStyle(document.body).backgroundColor")
     });

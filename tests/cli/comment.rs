@@ -4,9 +4,9 @@ use std::io::{BufRead, BufReader};
 use std::time::Duration;
 
 use serde_json::{Value, json};
-use wiremock::ResponseTemplate;
 
 use crate::support::github::{GitHub, TOKEN, Trouble, refusal};
+use crate::support::server::Reply;
 use crate::support::*;
 
 fn in_a_pull_request(p: &Project) -> (Project, GitHub) {
@@ -46,7 +46,7 @@ fn a_personal_token_updates_its_own_comment_and_not_a_bots() {
 
 #[test]
 fn a_lost_or_late_reply_makes_no_second_comment() {
-    for reply in [refusal(502, "Bad Gateway"), ResponseTemplate::new(201).set_delay(Duration::from_secs(30))] {
+    for reply in [refusal(502, "Bad Gateway"), Reply::new(201, "").after(Duration::from_secs(30))] {
         let (p, github) = in_a_pull_request(&Project::grown());
         github.state().troubles.push_back(Trouble::LoseReply(reply));
         p.with(&[("GATECOV_TIMEOUT", "2")]).check("--comment").exits(1).says("Posted");
@@ -56,10 +56,9 @@ fn a_lost_or_late_reply_makes_no_second_comment() {
 
 #[test]
 fn retries_are_bounded_and_obey_rate_limits() {
-    let limited = |seconds: &str| refusal(403, "rate limit").insert_header("retry-after", seconds);
-    let spent = refusal(403, "rate limit")
-        .insert_header("x-ratelimit-remaining", "0")
-        .insert_header("x-ratelimit-reset", "99999999999");
+    let limited = |seconds: &str| refusal(403, "rate limit").header("retry-after", seconds);
+    let spent =
+        refusal(403, "rate limit").header("x-ratelimit-remaining", "0").header("x-ratelimit-reset", "99999999999");
     for (troubles, writes, comments) in [
         (vec![limited("0"); 2], 3, 1),
         (vec![limited("0"); 9], 4, 0),
@@ -91,8 +90,8 @@ fn a_comment_that_cannot_be_posted_leaves_the_verdict_alone() {
 #[test]
 fn the_token_does_not_follow_a_redirect_to_another_server() {
     let ((p, github), other) = (in_a_pull_request(&Project::grown()), GitHub::start());
-    let elsewhere = ResponseTemplate::new(307)
-        .insert_header("location", format!("{}/api/v3/repos/o/r/issues/7/comments", other.url()));
+    let elsewhere =
+        Reply::new(307, "").header("location", &format!("{}/api/v3/repos/o/r/issues/7/comments", other.url()));
     github.state().troubles.push_back(Trouble::Refuse(elsewhere));
     p.check("--comment").says("GitHub answered 307");
     assert_eq!(other.state().writes, 0);

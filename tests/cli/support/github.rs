@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use serde_json::{Value, json};
-use wiremock::{Mock, MockServer, Request, ResponseTemplate};
 
 use super::Project;
+use super::server::{Reply, Request, serve};
 
 pub const TOKEN: &str = "secret-token";
 
@@ -16,9 +16,9 @@ pub fn bot() -> Value {
 
 /// What happens to one write.
 pub enum Trouble {
-    Refuse(ResponseTemplate),
+    Refuse(Reply),
     /// It is carried out, and this is the reply.
-    LoseReply(ResponseTemplate),
+    LoseReply(Reply),
 }
 
 #[derive(Default)]
@@ -35,28 +35,22 @@ pub struct State {
 
 pub struct GitHub {
     state: Arc<Mutex<State>>,
-    server: MockServer,
+    url: String,
 }
 
-pub fn refusal(status: u16, message: &str) -> ResponseTemplate {
-    ResponseTemplate::new(status).set_body_json(json!({"message": message}))
+pub fn refusal(status: u16, message: &str) -> Reply {
+    Reply::json(status, &json!({"message": message}))
 }
 
 impl GitHub {
     pub fn start() -> Self {
         let state = Arc::new(Mutex::new(State::default()));
         let shared = state.clone();
-        let server = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
-            let server = MockServer::builder().start().await;
-            let respond = move |request: &Request| shared.lock().unwrap().respond(request);
-            Mock::given(wiremock::matchers::any()).respond_with(respond).mount(&server).await;
-            server
-        });
-        Self { state, server }
+        Self { state, url: serve(move |request| shared.lock().unwrap().respond(request)) }
     }
 
     pub fn url(&self) -> String {
-        self.server.uri()
+        self.url.clone()
     }
 
     pub fn state(&self) -> MutexGuard<'_, State> {
@@ -93,13 +87,13 @@ impl State {
         self.comments[self.comments.len() - 1].clone()
     }
 
-    fn respond(&mut self, request: &Request) -> ResponseTemplate {
-        let ok = |body: Value| ResponseTemplate::new(200).set_body_json(body);
-        if let Some((_, bytes)) = self.files.iter().find(|(path, _)| path == request.url.path()) {
-            return ResponseTemplate::new(200).set_body_bytes(bytes.clone());
+    fn respond(&mut self, request: &Request) -> Reply {
+        let ok = |body: Value| Reply::json(200, &body);
+        if let Some((_, bytes)) = self.files.iter().find(|(path, _)| *path == request.path) {
+            return Reply::new(200, bytes.clone());
         }
-        let Some(route) = request.url.path().strip_prefix("/api/v3/") else { return refusal(404, "Not Found") };
-        if request.headers.get("authorization").is_none_or(|value| value != &format!("Bearer {TOKEN}")) {
+        let Some(route) = request.path.strip_prefix("/api/v3/") else { return refusal(404, "Not Found") };
+        if request.header("authorization") != Some(&format!("Bearer {TOKEN}")) {
             return refusal(401, "Bad credentials");
         }
         let pull = json!({"number": 7, "head": {"sha": self.pull_request_head, "repo": {"full_name": "fork/r"}}});
@@ -109,26 +103,18 @@ impl State {
             ("GET", "repos/o/r/pulls/7") => ok(pull),
             ("GET", "repos/o/r/pulls") => ok(json!([pull])),
             ("GET", "repos/o/r/issues/7/comments") => {
-                let page: usize = request
-                    .url
-                    .query_pairs()
-                    .find(|(name, _)| name == "page")
-                    .map_or(1, |(_, page)| page.parse().unwrap());
+                let page: usize = request.parameter("page").map_or(1, |page| page.parse().unwrap());
                 let reply = ok(self.comments.iter().skip(100 * (page - 1)).take(100).cloned().collect());
-                if 100 * page < self.comments.len() {
-                    reply.insert_header("link", "<next>; rel=\"next\"")
-                } else {
-                    reply
-                }
+                if 100 * page < self.comments.len() { reply.header("link", "<next>; rel=\"next\"") } else { reply }
             }
             ("POST" | "PATCH", _) => self.write(request, route),
             _ => refusal(404, "Not Found"),
         }
     }
 
-    fn write(&mut self, request: &Request, route: &str) -> ResponseTemplate {
+    fn write(&mut self, request: &Request, route: &str) -> Reply {
         self.writes += 1;
-        let body = request.body_json::<Value>().unwrap()["body"].as_str().unwrap().to_owned();
+        let body = serde_json::from_slice::<Value>(&request.body).unwrap()["body"].as_str().unwrap().to_owned();
         let trouble = self.troubles.pop_front();
         if let Some(Trouble::Refuse(reply)) = trouble {
             return reply;
@@ -143,10 +129,6 @@ impl State {
             }
             _ => return refusal(404, "Not Found"),
         };
-        if let Some(Trouble::LoseReply(reply)) = trouble {
-            reply
-        } else {
-            ResponseTemplate::new(201).set_body_json(comment)
-        }
+        if let Some(Trouble::LoseReply(reply)) = trouble { reply } else { Reply::json(201, &comment) }
     }
 }

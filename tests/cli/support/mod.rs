@@ -1,6 +1,7 @@
 //! A scratch repository, cut off from the caller's git and CI settings.
 
 pub mod github;
+pub mod server;
 pub mod webdriver;
 
 use std::ffi::OsStr;
