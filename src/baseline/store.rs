@@ -110,7 +110,7 @@ impl Lookup<'_> {
             let (chain, is_cut) = self.repo.first_parents(commit, REACH + 1)?;
             Ok((!is_cut || among(&chain, &anywhere).len() >= most.min(local.len().max(remote.len()))).then_some(()))
         };
-        self.repo.deepening(self.remote, commit, long_enough).map_err(&mut note).ok();
+        self.repo.deepening(self.remote, &[commit], commit, long_enough).map_err(&mut note).ok();
         let chain = self.repo.first_parents(commit, REACH + 1)?.0;
         let wanted = among(&chain, &anywhere);
         let absent: Vec<Stored> =

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use serde_json::Value;
 
 use super::{Actions, Ci, PullRequest, TriggeringRun, branch, commit, variable};
-use crate::repo::base::Hint;
+use crate::repo::base::{Hint, Push};
 
 pub fn detect() -> Result<Ci> {
     let payload: Value = match variable("GITHUB_EVENT_PATH").map(|path| (std::fs::read(&path), path)) {
@@ -30,12 +30,15 @@ pub fn detect() -> Result<Ci> {
             Hint::PullRequest { branch: branch(base), head: None, tip: None }
         }
         None => {
-            let before_first = commit(text("/commits/0/id")).map(|first| format!("{first}^"));
-            Hint::Push {
+            let commits = payload["commits"].as_array().into_iter().flatten();
+            Hint::Push(Push {
                 branch: pushed,
+                commit: commit(variable("GITHUB_SHA")).filter(|_| event != "push"),
                 default_branch,
-                before: commit(text("/before")).into_iter().chain(before_first).collect(),
-            }
+                is_long_lived: false,
+                before: commit(text("/before")).into_iter().collect(),
+                brought: commits.filter_map(|listed| Some(listed["id"].as_str()?.to_owned())).collect(),
+            })
         }
     };
     let triggering_run = commit(text("/workflow_run/head_sha")).map(|head| TriggeringRun {

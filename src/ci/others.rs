@@ -1,7 +1,7 @@
 //! Jenkins, Bamboo and GitLab CI.
 
 use super::{Ci, PullRequest, branch, commit, variable};
-use crate::repo::base::Hint;
+use crate::repo::base::{Hint, Push};
 
 fn first_of(names: &[&str]) -> Option<String> {
     names.iter().find_map(|name| variable(name))
@@ -16,7 +16,8 @@ fn target_or_push(targets: &[&str], built: Option<String>, previous: &[&str]) ->
         Some(target) => Hint::PullRequest { branch: branch(target), head: None, tip: None },
         None => {
             let before = previous.iter().filter_map(|name| commit(variable(name))).collect();
-            Hint::Push { branch: built.map(branch), default_branch: variable("CI_DEFAULT_BRANCH"), before }
+            let default_branch = variable("CI_DEFAULT_BRANCH");
+            Hint::Push(Push { branch: built.map(branch), default_branch, before, ..Push::default() })
         }
     }
 }

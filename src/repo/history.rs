@@ -24,23 +24,60 @@ impl Repo {
             .ok_or_else(|| Problem::new(format!("the commit {} is not in this clone", short_commit(id))).into())
     }
 
-    /// Calls `answer` with ever more history, until it has one or there is no more to fetch.
-    /// `wanted` is a ref or a commit that the remote has.
+    /// Calls `answer` with ever more history of `tips`, until it has one or there is no more to fetch.
     pub fn deepening<T>(
         &self,
         remote: Option<&Remote<'_>>,
+        tips: &[&str],
         wanted: &str,
         answer: impl Fn() -> Result<Option<T>>,
     ) -> Result<Option<T>> {
         for more in DEEPENINGS {
             match (answer()?, remote) {
                 (None, Some(remote)) if !remote.offline && self.is_shallow()? => {
-                    remote.fetch(&[wanted.into()], Some(&format!("--deepen={more}")))?;
+                    self.deepen(remote, tips, wanted, more)?;
                 }
                 (found, _) => return Ok(found),
             }
         }
         answer()
+    }
+
+    /// Asks for a depth below each commit where history is cut: what `--deepen` reaches differs from server to server,
+    /// and a tip may be this clone's own commit. A server that takes no ids is asked for what it lists, such as `wanted`.
+    pub(super) fn deepen(&self, remote: &Remote<'_>, tips: &[&str], wanted: &str, more: u32) -> Result<()> {
+        let cuts = self.cuts(tips)?;
+        if cuts.is_empty() {
+            return Ok(());
+        }
+        let by_name = |names: &[&str]| {
+            let names: Vec<String> = names.iter().map(ToString::to_string).collect();
+            remote.fetch(&names, Some(&format!("--deepen={more}")))
+        };
+        remote
+            .fetch(&cuts, Some(&format!("--depth={}", more + 1)))
+            .or_else(|_| by_name(&[tips, &[wanted]].concat()))
+            .or_else(|_| by_name(&[wanted]))
+    }
+
+    /// The commits of this range whose parents a shallow clone lacks.
+    fn cuts(&self, range: &[&str]) -> Result<Vec<String>> {
+        let mut cuts = Vec::new();
+        for end in self.git().command(["rev-list", "--max-parents=0"]).args(range).text()?.lines() {
+            if !self.commit(end)?.parents.is_empty() {
+                cuts.push(end.to_owned());
+            }
+        }
+        Ok(cuts)
+    }
+
+    /// Whether the commit is HEAD or lies below it, as far as this clone shows.
+    pub fn head_holds(&self, commit: &str) -> Result<bool> {
+        let Some(head) = self.head()? else { return Ok(false) };
+        if self.commit(&head)?.parents.iter().any(|parent| parent == commit) {
+            return Ok(true);
+        }
+        Ok(self.resolve(commit)?.is_some() && self.merge_base(commit, &head)?.as_deref() == Some(commit))
     }
 
     pub fn merge_base(&self, a: &str, b: &str) -> Result<Option<String>> {
@@ -50,16 +87,9 @@ impl Repo {
     /// The merge base, unless a nearer one may lie behind a shallow clone's boundary.
     pub fn certain_merge_base(&self, a: &str, b: &str) -> Result<Option<String>> {
         let Some(base) = self.merge_base(a, b)? else { return Ok(None) };
-        if base == a || base == b || !self.is_shallow()? {
-            return Ok(Some(base));
-        }
-        let ends = self.git().command(["rev-list", "--max-parents=0", a, b, "--not", &base]).text()?;
-        for end in ends.lines() {
-            if !self.commit(end)?.parents.is_empty() {
-                return Ok(None);
-            }
-        }
-        Ok(Some(base))
+        let is_certain =
+            base == a || base == b || !self.is_shallow()? || self.cuts(&[a, b, "--not", &base])?.is_empty();
+        Ok(is_certain.then_some(base))
     }
 
     /// `start` and its first parents, `most` commits in all, and whether a shallow boundary cut the list short.

@@ -81,6 +81,11 @@ impl<'a> Remote<'a> {
             .find_map(|line| Some(line.strip_prefix("ref: refs/heads/")?.strip_suffix("\tHEAD")?.to_owned())))
     }
 
+    /// Tells a remote that cannot be asked from one that refused a request.
+    pub fn is_unreachable(&self) -> bool {
+        !self.offline && self.default_branch().is_err()
+    }
+
     /// `depth` is git's flag for how much history to take, if any.
     pub fn fetch(&self, refspecs: &[String], depth: Option<&str>) -> Result<()> {
         let flags = [

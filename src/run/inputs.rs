@@ -65,6 +65,9 @@ pub struct ChangeArgs {
     /// The branch or commit that the change is for [default: from CI, else the remote's default branch]
     #[arg(long, value_name = "REV")]
     pub base: Option<String>,
+    /// In CI, judge a push from its branch's previous tip, as on the default branch: for develop or a release branch
+    #[arg(long)]
+    pub long_lived: bool,
     /// Take the change from a unified diff, or from standard input with -
     #[arg(long, value_name = "FILE")]
     pub diff: Option<PathBuf>,

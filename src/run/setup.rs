@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::{ChangeArgs, Purpose, Session};
 use crate::coverage::{Code, Notice};
 use crate::policy::Policy;
-use crate::repo::base::{Base, Finder, Hint};
+use crate::repo::base::{Base, Finder, Hint, Push};
 use crate::support::problem::Problem;
 
 pub struct Setup {
@@ -56,10 +56,11 @@ impl Session<'_> {
     }
 
     fn base(&self, args: &ChangeArgs, purpose: &Purpose) -> (Result<Base>, Vec<Notice>) {
-        let hint = match (&args.base, purpose) {
-            (Some(revision), _) => Hint::Revision(revision.clone()),
-            (None, Purpose::Hook(hint)) => hint.clone(),
-            (None, _) => self.ci.base.clone().unwrap_or(Hint::DefaultBranch),
+        let hint = match (&args.base, purpose, self.ci.base.clone()) {
+            (Some(revision), ..) => Hint::Revision(revision.clone()),
+            (None, Purpose::Hook(hint), _) => hint.clone(),
+            (None, _, Some(Hint::Push(push))) => Hint::Push(Push { is_long_lived: args.long_lived, ..push }),
+            (None, _, hint) => hint.unwrap_or(Hint::DefaultBranch),
         };
         match self.repo() {
             Ok(repo) => Finder::new(repo, self.remote.as_ref()).find(&hint),

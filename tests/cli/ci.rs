@@ -55,7 +55,7 @@ fn a_first_or_forced_push_falls_back_on_what_is_known() {
     job.in_actions("push", &push("main", &"0".repeat(40))).check("").changed(0, 1).notes("assumed-base");
     let mut forced = push("main", &"1".repeat(40));
     forced["commits"] = json!([{"id": commits[1]}]);
-    job.in_actions("push", &forced).check("").changed(1, 2);
+    job.in_actions("push", &forced).check("").changed(1, 2).notes("assumed-base").says("1111111");
 
     p.git(&format!("checkout -qb replaced {}", commits[0]));
     let replaced = p.commit(&[("src/a.c", &code(6))]);
@@ -65,6 +65,45 @@ fn a_first_or_forced_push_falls_back_on_what_is_known() {
     let new = Project::new();
     new.commit(&[("src/a.c", &code(2))]);
     new.report("+-").in_actions("push", &push("main", &"0".repeat(40))).check("").exits(1).changed(1, 2);
+}
+
+#[test]
+fn a_forced_push_of_a_merge_is_not_blamed_for_what_came_since_the_branch_began() {
+    let p = Project::changed(&[("src/a.c", &code(4))], &[("src/b.c", &code(1))]);
+    let brought = p.git("rev-parse HEAD");
+    p.git("checkout -q main");
+    let before = p.commit(&[("src/a.c", &code(6))]);
+    p.git("merge -q --no-ff -m merge topic");
+    let mut forced = push("main", &"1".repeat(40));
+    forced["commits"] = json!([{"id": brought}, {"id": p.git("rev-parse HEAD")}]);
+    p.write("lcov.info", lcov(&[("src/a.c", "++++--"), ("src/b.c", "+")]));
+    p.in_actions("push", &forced).check("").exits(0).has("/base", before);
+}
+
+#[test]
+fn a_run_by_hand_judges_the_branch_that_it_checked_out() {
+    let p = Project::grown();
+    p.commit(&[]);
+    let main = p.publish().git("rev-parse main");
+    let event = json!({"repository": {"default_branch": "main"}});
+    for name in ["workflow_dispatch", "issue_comment", "workflow_run"] {
+        let job = p.clone_as(name, "--depth 1 -b topic").in_actions(name, &event).with(&[("GITHUB_SHA", &main)]);
+        job.report("+++++-").check("").exits(1).changed(1, 2);
+    }
+    // The default branch has moved on since the run was started, and that is no empty change.
+    p.git("push -q origin topic~1:main");
+    let job = p.clone_as("later", "--depth 1").in_actions("workflow_dispatch", &event).with(&[("GITHUB_SHA", &main)]);
+    job.report("+++++-").check("").exits(1).changed(1, 2).notes("assumed-base");
+}
+
+#[test]
+fn a_push_to_a_long_lived_branch_is_judged_from_its_previous_tip() {
+    let p = Project::grown();
+    let before = p.git("rev-parse HEAD");
+    p.commit(&[("src/a.c", &code(7))]);
+    let job = p.publish().clone_as("job", "--depth 1 -b topic");
+    job.report("+++++-+").in_actions("push", &push("topic", &before)).check("--long-lived").exits(0).changed(1, 1);
+    job.in_actions("push", &push("topic", &"0".repeat(40))).check("--long-lived").changed(2, 3);
 }
 
 #[test]

@@ -23,6 +23,7 @@ mod raw_builds;
 mod reports;
 mod restyling;
 mod rules;
+mod shallow;
 mod shape;
 mod stale;
 mod statements;

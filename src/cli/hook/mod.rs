@@ -11,7 +11,7 @@ use crate::ci::Ci;
 use crate::coverage::{Code, Notice};
 use crate::render::terminal;
 use crate::repo::Repo;
-use crate::repo::base::{Finder, Hint};
+use crate::repo::base::{Finder, Hint, Push};
 use crate::run::{ChangeArgs, Purpose, ReportArgs, Session, StoreArgs};
 use crate::support::process::Process;
 use crate::support::text::{self, short_commit};
@@ -85,11 +85,12 @@ fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
     }
     let default = Finder::new(repo, session.remote.as_ref()).default_branch().ok();
     let hint = match measured.into_iter().find(|update| Some(&update.branch) == default.as_ref()) {
-        Some(update) => Hint::Push {
+        Some(update) => Hint::Push(Push {
             branch: Some(update.branch),
             default_branch: default,
             before: update.previous.into_iter().collect(),
-        },
+            ..Push::default()
+        }),
         None => default.map_or(Hint::DefaultBranch, Hint::Branch),
     };
     let change = ChangeArgs { base: args.base.clone(), ..ChangeArgs::default() };

@@ -1,0 +1,61 @@
+//! The base of a pull request.
+
+use anyhow::{Context, Result};
+
+use super::tips::not_found;
+use super::{Base, Finder};
+use crate::support::problem::Problem;
+use crate::support::text::short_commit;
+
+impl Finder<'_> {
+    pub(super) fn pull_request(
+        &mut self,
+        branch: &str,
+        proposed: Option<&str>,
+        event_tip: Option<&str>,
+        head: &str,
+    ) -> Result<Base> {
+        if let Some(proposed) = proposed.filter(|proposed| *proposed != head) {
+            // GitHub merges the head into the target, and Jenkins the other way round.
+            if let [first, second] = &self.repo.commit(head)?.parents[..]
+                && let Some(target) = (second == proposed).then_some(first).or((first == proposed).then_some(second))
+            {
+                let commit = self.repo.obtain(target, self.remote).map_err(|error| not_found(target, Some(error)))?;
+                return Ok(Base::at(Some(commit), branch));
+            }
+            self.require_in_checkout(proposed)?;
+        }
+        let from_branch = self.fresh_branch(branch).and_then(|tip| self.fork_point(&tip, head));
+        match (from_branch, event_tip) {
+            // Once merged, the pull request is part of its target.
+            (Ok(base), Some(tip)) if base.commit.as_deref() == Some(head) => self.fork_point_of(tip, head),
+            (Err(error), Some(tip)) => {
+                let Ok(base) = self.fork_point_of(tip, head) else { return Err(error) };
+                self.note_failure(&format!("{branch} is used as it was when the run was started"), &error);
+                Ok(base)
+            }
+            (base, _) => base,
+        }
+    }
+
+    /// Fails unless the pull request's last commit is HEAD or lies below it.
+    pub fn require_in_checkout(&self, proposed: &str) -> Result<()> {
+        if self.repo.head_holds(proposed)? {
+            return Ok(());
+        }
+        // One bounded look further back, for a job that adds commits to a shallow checkout.
+        if let (Some(remote), Some(head), true) = (self.remote, self.repo.head()?, self.repo.is_shallow()?) {
+            let deepened = self.repo.deepen(remote, &[&head], proposed, 2);
+            if self.repo.head_holds(proposed)? {
+                return Ok(());
+            } else if deepened.is_err() && remote.is_unreachable() {
+                return deepened.context("cannot tell whether the pull request's head is in this checkout");
+            }
+        }
+        let head = short_commit(proposed);
+        let what = format!("the pull request's head, {head}, is not in this checkout, so its code was not measured");
+        let help = "pull_request_target checks out the default branch: \
+                    measure under pull_request, and post with `gatecov comment --from`";
+        Err(Problem::new(what).help(help).into())
+    }
+}
