@@ -51,6 +51,7 @@ pub fn detect() -> Result<Ci> {
         present: true,
         base: Some(base),
         pull_request: number.map(|number| PullRequest { number, head }),
+        fork: None,
         web_url: variable("GITHUB_SERVER_URL")
             .zip(repository.as_ref())
             .map(|(server, name)| format!("{}/{name}", server.trim_end_matches('/'))),

@@ -1,12 +1,15 @@
 //! What each CI system says of the run.
 
 mod actions;
+mod fork;
 mod others;
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
+
+pub use fork::Fork;
 
 use crate::repo::base::Hint;
 
@@ -16,6 +19,7 @@ pub struct Ci {
     pub present: bool,
     pub base: Option<Hint>,
     pub pull_request: Option<PullRequest>,
+    pub fork: Option<Fork>,
     /// The repository's web address, as in https://github.com/owner/name.
     pub web_url: Option<String>,
     pub clone_url: Option<String>,

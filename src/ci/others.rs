@@ -1,6 +1,6 @@
 //! Jenkins, Bamboo and GitLab CI.
 
-use super::{Ci, PullRequest, branch, commit, variable};
+use super::{Ci, Fork, PullRequest, branch, commit, variable};
 use crate::repo::base::{Hint, Push};
 
 fn first_of(names: &[&str]) -> Option<String> {
@@ -37,6 +37,7 @@ pub fn jenkins() -> Option<Ci> {
             &["GIT_PREVIOUS_COMMIT", "GIT_PREVIOUS_SUCCESSFUL_COMMIT"],
         )),
         pull_request: pull_request(&["CHANGE_ID", "ghprbPullId"]),
+        fork: variable("CHANGE_FORK").map(|name| Fork { name, link: link.clone() }),
         web_url: link.and_then(|link| Some(link.rsplit_once("/pull/")?.0.to_owned())),
         repository: variable("ghprbGhRepository"),
         ..Ci::default()
@@ -65,9 +66,13 @@ pub fn gitlab() -> Option<Ci> {
     // The target's tip is given only where a merge of the two is what is tested.
     let tip = commit(variable("CI_MERGE_REQUEST_TARGET_BRANCH_SHA"));
     let fork = commit(variable("CI_MERGE_REQUEST_DIFF_BASE_SHA"));
+    // There, the remote's branch of the target's name is the fork's own.
+    let runs_in_a_fork = variable("CI_MERGE_REQUEST_PROJECT_ID")
+        .zip(variable("CI_PROJECT_ID"))
+        .is_some_and(|(target, own)| target != own);
     let base = match (tip, fork, first_of(&targets)) {
-        (None, Some(commit), Some(target)) => Hint::Forked { commit, target },
-        (Some(commit), ..) | (None, Some(commit), None) => Hint::Revision(commit),
+        (None, Some(commit), Some(target)) if !runs_in_a_fork => Hint::Forked { commit, target },
+        (Some(commit), ..) | (None, Some(commit), _) => Hint::Revision(commit),
         (None, None, _) => target_or_push(&targets, variable("CI_COMMIT_BRANCH"), &["CI_COMMIT_BEFORE_SHA"]),
     };
     Some(Ci {

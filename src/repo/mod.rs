@@ -120,7 +120,15 @@ impl Repo {
     }
 
     pub fn remote_url(&self) -> Option<String> {
-        self.git.config(&format!("remote.{}.url", Remote::of(self, true).ok()??.name)).ok()?
+        Remote::of(self, true).ok()??.url()
+    }
+
+    /// Each remote's name and URL, origin first.
+    pub fn remotes(&self) -> Result<Vec<(String, String)>> {
+        let mut names = self.read(|reader| reader.remotes())?;
+        names.sort_by_key(|name| name != "origin");
+        let with_url = |name: String| Remote::named(self, &name, true).url().map(|url| (name, url));
+        Ok(names.into_iter().filter_map(with_url).collect())
     }
 
     pub fn root(&self) -> &Path {

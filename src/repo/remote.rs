@@ -40,7 +40,15 @@ impl<'a> Remote<'a> {
     pub fn of(repo: &'a Repo, offline: bool) -> Result<Option<Self>> {
         let names = repo.read(|reader| reader.remotes())?;
         let name = names.iter().find(|name| *name == "origin").or(names.first());
-        Ok(name.map(|name| Self { repo, name: name.clone(), offline, silent: OnceLock::new() }))
+        Ok(name.map(|name| Self::named(repo, name, offline)))
+    }
+
+    pub fn named(repo: &'a Repo, name: &str, offline: bool) -> Self {
+        Self { repo, name: name.into(), offline, silent: OnceLock::new() }
+    }
+
+    pub fn url(&self) -> Option<String> {
+        self.repo.git().config(&format!("remote.{}.url", self.name)).ok()?
     }
 
     pub fn tracking_ref(&self, branch: &str) -> String {

@@ -33,7 +33,7 @@ impl<'a> Session<'a> {
     pub fn open(repo: Option<&'a Repo>, ci: &'a Ci, args: &'a StoreArgs) -> Result<Self> {
         Ok(Self {
             repo,
-            remote: repo.map(|repo| Remote::of(repo, args.offline)).transpose()?.flatten(),
+            remote: repo.map(|repo| target_remote(repo, ci, args.offline)).transpose()?.flatten(),
             ci,
             root: repo.map_or_else(files::current_dir, |repo| Ok(repo.root().into()))?,
             key: args.key.clone().unwrap_or_default(),
@@ -145,4 +145,13 @@ impl<'a> Session<'a> {
         let notice = Notice::new(Code::ReportsFound, format!("no report was named; found {names}"));
         Ok((Found { sources, notices: vec![notice] }, raw))
     }
+}
+
+fn target_remote<'a>(repo: &'a Repo, ci: &Ci, offline: bool) -> Result<Option<Remote<'a>>> {
+    if let Some(fork) = &ci.fork
+        && let Some(name) = fork.target_among(&repo.remotes()?)
+    {
+        return Ok(Some(Remote::named(repo, name, offline)));
+    }
+    Remote::of(repo, offline)
 }

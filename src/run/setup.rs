@@ -62,6 +62,11 @@ impl Session<'_> {
             (None, _, Some(Hint::Push(push))) => Hint::Push(Push { is_long_lived: args.long_lived, ..push }),
             (None, _, hint) => hint.unwrap_or(Hint::DefaultBranch),
         };
+        if let (Some(fork), Some(remote), None) = (&self.ci.fork, &self.remote, &args.base)
+            && let Err(problem) = fork.refuse(&remote.name, &remote.url().unwrap_or_default())
+        {
+            return (Err(problem.into()), Vec::new());
+        }
         match self.repo() {
             Ok(repo) => Finder::new(repo, self.remote.as_ref()).find(&hint),
             Err(error) => (Err(error), Vec::new()),

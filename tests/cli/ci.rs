@@ -171,6 +171,48 @@ fn jenkins_bamboo_and_gitlab_name_a_target_that_is_then_fetched() {
     }
 }
 
+/// The change is on the main branch of someone's fork, which is the job's origin. Returns the target's address too.
+fn from_a_fork() -> (Project, String) {
+    let p = Project::grown();
+    let [target, fork] = ["team/app.git", "someone/app.git"].map(|name| p.beside(name));
+    p.sh(&format!("git clone -q --bare -b main . {target} && git init -q --bare -b main {fork}"));
+    p.sh(&format!("git push -q {fork} topic:main && git clone -q {fork} ../job"));
+    let job = p.within("../job");
+    job.report("+++++-");
+    (job, target)
+}
+
+#[test]
+fn a_fork_in_jenkins_is_compared_with_its_target() {
+    let (job, target) = from_a_fork();
+    let job = job.with(&[("CHANGE_TARGET", "main"), ("CHANGE_FORK", "someone")]);
+    job.check("").exits(2).says("origin is the fork someone").says("git remote add upstream");
+    job.git(&format!("remote add upstream {target}"));
+    job.check("").exits(1).changed(1, 2).has("/base_name", "upstream/main");
+
+    job.git("remote rename upstream primary");
+    for link in
+        ["http://127.0.0.1:1/team/app/pull-requests/7", "http://127.0.0.1:1/projects/TEAM/repos/app/pull-requests/7"]
+    {
+        job.with(&[("CHANGE_URL", link)]).check("").changed(1, 2).has("/base_name", "primary/main");
+    }
+    // With GitHub, origin is the target, whatever else the job adds.
+    job.sh("git remote rename origin upstream && git remote rename primary origin");
+    job.with(&[("CHANGE_URL", "http://127.0.0.1:1/team/app/pull/7")]).check("").has("/base_name", "origin/main");
+}
+
+#[test]
+fn a_gitlab_pipeline_in_a_fork_does_not_take_the_forks_branch_for_the_target() {
+    let (job, _) = from_a_fork();
+    let merge_request = [
+        ("CI_MERGE_REQUEST_TARGET_BRANCH_NAME", "main"),
+        ("CI_MERGE_REQUEST_DIFF_BASE_SHA", &job.git("rev-parse HEAD^")),
+        ("CI_MERGE_REQUEST_PROJECT_ID", "1"),
+        ("CI_PROJECT_ID", "2"),
+    ];
+    job.with(&merge_request).check("").exits(1).changed(1, 2);
+}
+
 #[test]
 fn a_reused_workspace_does_not_blame_the_change_for_others_commits() {
     let p = Project::changed(&[("src/a.c", &code(1))], &[]);
