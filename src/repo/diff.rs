@@ -1,10 +1,11 @@
-//! The change from a commit to the working tree. It compares the bytes, so no diff setting or attribute can alter it.
+//! The change from a commit to the working tree. It compares the texts, so no diff setting can alter it.
 
 use std::io::Read;
 
 use anyhow::Result;
 use rayon::prelude::*;
 
+use super::filters::{Filters, Stored};
 use super::renames::{self, Lone};
 use super::{BlobId, Change, Entry, FileChange, Hunk, Repo, Tracked};
 use crate::coverage::RepoPath;
@@ -37,9 +38,13 @@ impl Repo {
                 None => new.push(entry),
             }
         }
+        let suspected = suspects.iter().map(|(entry, _)| &entry.path);
+        let filters = Filters::of(self, suspected.clone().chain(gone.iter().map(|(path, _)| path)));
+        let on_disk = filters.ids_on_disk(suspected);
+        suspects.retain(|(entry, blob)| on_disk.get(&entry.path) != Some(blob));
         let mut files = Vec::new();
         for batch in suspects.chunks(BATCH) {
-            files.extend(self.modified(batch, tracked, is_source)?);
+            files.extend(modified(batch, &filters, tracked, is_source)?);
         }
         let added = new.par_iter().map(|entry| {
             Ok(Lone { path: entry.path.clone(), text: text_of(entry, tracked, is_source)?.unwrap_or_default() })
@@ -47,7 +52,8 @@ impl Repo {
         let added = added.collect::<Result<Vec<_>>>()?;
         let mut deleted = Vec::new();
         for batch in gone.chunks(BATCH) {
-            let blobs = self.blobs(batch.iter().map(|(_, blob)| *blob))?;
+            let stored: Vec<Stored<'_>> = batch.iter().map(|(path, blob)| (path, *blob)).collect();
+            let blobs = filters.checked_out(&stored)?;
             deleted.extend(batch.iter().zip(blobs).map(|((path, _), bytes)| Lone {
                 path: path.clone(),
                 text: if !is_source(path) && is_binary(&bytes) { Vec::new() } else { text::normalize(bytes) },
@@ -64,25 +70,26 @@ impl Repo {
         let ids: Vec<BlobId> = ids.collect();
         self.read(|reader| reader.blobs(&ids))
     }
+}
 
-    fn modified(
-        &self,
-        suspects: &[(&Entry, BlobId)],
-        tracked: &Tracked,
-        is_source: IsSource,
-    ) -> Result<Vec<FileChange>> {
-        let blobs = self.blobs(suspects.iter().map(|(_, blob)| *blob))?;
-        let compared = suspects.par_iter().zip(blobs).map(|((entry, blob), old)| {
-            let path = Some(entry.path.clone());
-            let whole_file = FileChange { old_path: path.clone(), new_path: path, ..FileChange::default() };
-            let Some(new) = text_of(entry, tracked, is_source)? else {
-                return Ok((entry.blob != Some(*blob)).then_some(whole_file));
-            };
-            let old = text::normalize(old);
-            (old != new).then(|| lines_between(&old, &new, whole_file)).transpose()
-        });
-        compared.filter_map(Result::transpose).collect()
-    }
+fn modified(
+    suspects: &[(&Entry, BlobId)],
+    filters: &Filters<'_>,
+    tracked: &Tracked,
+    is_source: IsSource,
+) -> Result<Vec<FileChange>> {
+    let stored: Vec<Stored<'_>> = suspects.iter().map(|(entry, blob)| (&entry.path, *blob)).collect();
+    let blobs = filters.checked_out(&stored)?;
+    let compared = suspects.par_iter().zip(blobs).map(|((entry, blob), old)| {
+        let path = Some(entry.path.clone());
+        let whole_file = FileChange { old_path: path.clone(), new_path: path, ..FileChange::default() };
+        let Some(new) = text_of(entry, tracked, is_source)? else {
+            return Ok((entry.blob != Some(*blob)).then_some(whole_file));
+        };
+        let old = text::normalize(old);
+        (old != new).then(|| lines_between(&old, &new, whole_file)).transpose()
+    });
+    compared.filter_map(Result::transpose).collect()
 }
 
 /// Git's test, except that UTF-16 is text.

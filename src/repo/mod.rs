@@ -4,6 +4,7 @@ pub mod base;
 mod change;
 mod diff;
 mod executable;
+mod filters;
 mod history;
 mod library;
 pub mod patch;

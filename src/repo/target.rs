@@ -4,7 +4,8 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::diff::BATCH;
-use super::{BlobId, Change, FileChange, Repo, Tracked, lines_between};
+use super::filters::{Filters, Stored};
+use super::{Change, FileChange, Repo, Tracked, lines_between};
 use crate::support::{Map, text};
 
 /// So many letters and digits do not match by chance.
@@ -16,17 +17,18 @@ impl Repo {
         let is_changed = |path: &str| change.to(path).is_some() || change.from(path).is_some();
         let at_base = self.blob_ids(base, is_changed)?;
         let at_tip = self.blob_ids(tip, is_changed)?;
-        let mut on_both: Vec<(&mut FileChange, BlobId)> = Vec::new();
+        let mut on_both: Vec<(&mut FileChange, Stored<'_>)> = Vec::new();
         for file in change.files_mut().iter_mut().filter(|file| !file.added.is_empty()) {
             let before = file.old_path.as_ref().and_then(|path| at_base.get(path));
-            let theirs = file.new_path.iter().chain(&file.old_path).find_map(|path| at_tip.get(path));
-            if let Some(&theirs) = theirs.filter(|theirs| Some(*theirs) != before) {
-                on_both.push((file, theirs));
+            let theirs = file.new_path.iter().chain(&file.old_path).find_map(|path| at_tip.get_key_value(path));
+            if let Some((path, blob)) = theirs.filter(|(_, blob)| Some(*blob) != before) {
+                on_both.push((file, (path, *blob)));
             }
         }
+        let filters = Filters::of(self, on_both.iter().map(|(_, (path, _))| *path));
         for batch in on_both.chunks_mut(BATCH) {
-            let ids: Vec<BlobId> = batch.iter().map(|(_, id)| *id).collect();
-            batch.par_iter_mut().zip(self.texts(&ids)?).try_for_each(|((file, _), theirs)| -> Result<()> {
+            let stored: Vec<Stored<'_>> = batch.iter().map(|(_, theirs)| *theirs).collect();
+            batch.par_iter_mut().zip(filters.texts(&stored)?).try_for_each(|((file, _), theirs)| -> Result<()> {
                 if let Some(path) = &file.new_path {
                     file.on_target = shared_lines(file, &tracked.text(path)?, &theirs)?;
                 }

@@ -13,6 +13,7 @@ mod change;
 mod ci;
 mod comment;
 mod endings;
+mod filters;
 mod first_run;
 mod hook;
 mod named_as_tests;

@@ -1,0 +1,83 @@
+//! Files that git stores in another form than it checks out: behind a filter, with `ident`, or in another encoding.
+//! Where git cannot convert one, its stored form is compared, which can only be stricter.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::remote::unattended;
+use super::{BlobId, Repo};
+use crate::coverage::RepoPath;
+use crate::support::{Map, text};
+
+const ATTRIBUTES: [&str; 3] = ["filter", "ident", "working-tree-encoding"];
+const PATIENCE: Duration = Duration::from_secs(120);
+
+/// A file as a commit has it.
+pub type Stored<'a> = (&'a RepoPath, BlobId);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Conversion {
+    Local,
+    /// Git LFS, which would download the old content.
+    Remote,
+}
+
+pub struct Filters<'a> {
+    repo: &'a Repo,
+    converted: Map<String, Conversion>,
+}
+
+impl<'a> Filters<'a> {
+    pub fn of<'p>(repo: &'a Repo, paths: impl Iterator<Item = &'p RepoPath>) -> Self {
+        let names: String = paths.map(|path| format!("{path}\0")).collect();
+        let mut converted = Map::default();
+        if names.is_empty() {
+            return Self { repo, converted };
+        }
+        let question = repo.git.command(["check-attr", "-z", "--stdin"]).args(ATTRIBUTES).stdin(names);
+        let answer = question.run().map(|finished| finished.stdout).unwrap_or_default();
+        let answer = text::decode(&answer);
+        let fields: Vec<&str> = answer.split('\0').collect();
+        for &[path, _attribute, value] in fields.as_chunks().0 {
+            if !["unspecified", "unset"].contains(&value) {
+                let conversion = if value == "lfs" { Conversion::Remote } else { Conversion::Local };
+                converted.entry(path.to_owned()).or_insert(conversion);
+            }
+        }
+        Self { repo, converted }
+    }
+
+    /// The id that git would store each converted file of the working tree under.
+    pub fn ids_on_disk<'p>(&self, paths: impl Iterator<Item = &'p RepoPath>) -> Map<&'p RepoPath, BlobId> {
+        let paths: Vec<&RepoPath> = paths.filter(|path| self.converted.contains_key(&***path)).collect();
+        let mut ids = Map::default();
+        // As many as a command line holds anywhere.
+        for batch in paths.chunks(100) {
+            let hash = self.repo.git.command(["hash-object", "--"]).args(batch.iter().map(|path| &***path));
+            let answer = unattended(hash, PATIENCE).text().unwrap_or_default();
+            ids.extend(batch.iter().copied().zip(answer.lines().map_while(|id| BlobId::from_hex(id.as_bytes()))));
+        }
+        ids
+    }
+
+    /// The bytes that a checkout would give each file.
+    pub fn checked_out(&self, files: &[Stored<'_>]) -> Result<Vec<Vec<u8>>> {
+        let stored = self.repo.blobs(files.iter().map(|(_, blob)| *blob))?;
+        Ok(files.par_iter().zip(stored).map(|(file, stored)| self.convert(file).unwrap_or(stored)).collect())
+    }
+
+    /// Normalized, and in order.
+    pub fn texts(&self, files: &[Stored<'_>]) -> Result<Vec<Vec<u8>>> {
+        Ok(self.checked_out(files)?.into_iter().map(text::normalize).collect())
+    }
+
+    fn convert(&self, (path, blob): &Stored<'_>) -> Option<Vec<u8>> {
+        if self.converted.get(&***path) != Some(&Conversion::Local) {
+            return None;
+        }
+        let convert = self.repo.git.command(["cat-file", "--filters", &format!("--path={path}"), &blob.hex()]);
+        Some(unattended(convert, PATIENCE).run().ok()?.succeeded().ok()?.stdout)
+    }
+}
