@@ -104,6 +104,7 @@ pub fn run(command: &Command) -> Result<()> {
     let (repo, ci) = (Repo::required()?, Ci::detect()?);
     let session = Session::open(Some(&repo), &ci, store)?;
     let policy = session.policy()?;
+    console::notices(Vec::from_iter(session.unread_policy()));
     let store = &*session.store(&policy)?;
     match command {
         Command::Save(args) => save(args, &session, &policy, store),

@@ -30,6 +30,7 @@ codes! {
     Waived = "waived",
     WaiverUnused = "waiver-unused",
     PolicyWeakened = "policy-weakened",
+    PolicyUnread = "policy-unread",
     UnmeasuredFile = "unmeasured-file",
     StaleReport = "stale-report",
     EmptyChange = "empty-change",

@@ -13,9 +13,9 @@ use crate::formats::input;
 use crate::policy::{FILE_NAMES, Policy};
 use crate::repo::{Change, Remote, Repo, Tracked};
 use crate::reports::{self, Found, Source, Wanted};
-use crate::support::files;
 use crate::support::problem::Problem;
 use crate::support::text::{short_commit, some_of};
+use crate::support::{files, path};
 use crate::syntax::language::Language;
 use crate::syntax::role;
 
@@ -64,6 +64,23 @@ impl<'a> Session<'a> {
             }
             (None, found, _) => Ok(found),
         }
+    }
+
+    /// Of a policy in or above the current folder that is not the root's, and so is not read.
+    pub fn unread_policy(&self) -> Option<Notice> {
+        if self.args.policy.is_some() {
+            return None;
+        }
+        let here = files::below(&self.root, &files::current_dir().ok()?)?;
+        let folders = path::upwards(&here).filter(|folder| !folder.is_empty());
+        let mut candidates = folders.flat_map(|folder| FILE_NAMES.map(|name| path::join(folder, name)));
+        let unread = candidates.find(|name| self.root.join(name).is_file())?;
+        let from_here = "../".repeat(here.matches('/').count() + 1 - unread.matches('/').count()) + path::name(&unread);
+        let message = format!(
+            "{unread} is not read, as only the repository's root is looked in; \
+             give `--policy {from_here}` (in the Action, `policy`), and start its paths at the root"
+        );
+        Some(Notice::about(Code::PolicyUnread, unread, message))
     }
 
     /// The working tree's policy, or an empty one.

@@ -16,7 +16,7 @@ pub struct Setup {
 
 impl Session<'_> {
     pub(super) fn setup(&self, args: &ChangeArgs, purpose: &Purpose) -> Result<Setup> {
-        let mut notices = Vec::new();
+        let mut notices = Vec::from_iter(self.unread_policy());
         let mut base = None;
         let mut policy_at_base = None;
         if args.policy_from_base {

@@ -103,3 +103,14 @@ fn missed_generated_code_comes_with_the_line_that_excludes_it() {
     let run = p.check("").exits(1).says(r#"exclude: ["*.pb.cc", "/lexer.c"]"#);
     p.policy(run.line_to_paste()).check("").exits(0);
 }
+
+#[test]
+fn a_policy_below_the_root_is_not_passed_over_in_silence() {
+    let p = Project::grown();
+    p.write("src/.gatecov.yml", "total: {lines: 90}").report("----++");
+    let src = p.within("src");
+    src.check("../lcov.info").exits(0).notes("policy-unread").says("`--policy .gatecov.yml`");
+    src.within("deep").gatecov("baseline list").says("src/.gatecov.yml is not read").says("--policy ../.gatecov.yml");
+    src.check("../lcov.info --policy .gatecov.yml").exits(1).notes_nothing();
+    p.check("").never_says("policy-unread");
+}
