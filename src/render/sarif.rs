@@ -74,8 +74,11 @@ pub fn render(outcome: Outcome<'_>) -> Value {
         json!({"tool": {"driver": {"name": "gatecov", "version": env!("CARGO_PKG_VERSION"), "rules": rules}}});
     let notification = |level: &str, text: &str| json!({"level": level, "message": message(text)});
     let notifications = match outcome {
-        // With no `results` at all, code scanning does not take earlier alerts for fixed.
-        Err(problem) => vec![notification("error", &problem.in_brief())],
+        Err(problem) => {
+            // The upload refuses a run with no `results`; the invocation says that it failed.
+            run["results"] = json!([]);
+            vec![notification("error", &problem.in_brief())]
+        }
         Ok(verdict) => {
             let mut results = results(verdict);
             let left_out = results.len().saturating_sub(MOST);

@@ -64,6 +64,12 @@ fn an_error_replaces_every_earlier_result() {
 }
 
 #[test]
+fn the_sarif_of_an_error_has_the_list_that_an_upload_needs() {
+    let run = Project::grown().gatecov("check gone.info --sarif -").exits(2);
+    assert_eq!(serde_json::from_str::<Value>(&run.stdout).unwrap()["runs"][0]["results"], Value::Array(Vec::new()));
+}
+
+#[test]
 fn hostile_names_and_source_lines_stay_text() {
     let path = "src/::error::<img src=x>&\x1b[2J|`@me##[group].c";
     let p = Project::changed(&[(path, "")], &[(path, "```\n</table><script>x</script>\x07 ##[error]\n")]);
