@@ -9,6 +9,7 @@ use clap::{ArgGroup, Args, Subcommand};
 use serde_json::json;
 
 use super::console;
+use super::overwrite::Output;
 use crate::baseline::{Baseline, Key, Lookup, Place, REACH, Store, Stored, format};
 use crate::ci::Ci;
 use crate::policy::Policy;
@@ -90,19 +91,38 @@ pub struct Prune {
     store: StoreArgs,
 }
 
+impl Command {
+    fn store(&self) -> &StoreArgs {
+        match self {
+            Self::Save(Save { store, .. })
+            | Self::List(List { store, .. })
+            | Self::Show(Show { store, .. })
+            | Self::Prune(Prune { store, .. }) => store,
+        }
+    }
+
+    fn check_output(&self) -> Result<()> {
+        let (kind, output, mut inputs) = match self {
+            Self::Save(args) => (Output::Baseline, &args.to, args.reports.named()),
+            Self::List(args) => (Output::Json, &args.json, Vec::new()),
+            Self::Show(args) => (Output::Json, &args.json, vec![Path::new(&args.revision)]),
+            Self::Prune(_) => return Ok(()),
+        };
+        inputs.extend(self.store().policy.as_deref());
+        output.as_deref().map_or(Ok(()), |output| kind.check(output, &inputs))
+    }
+}
+
 pub fn run(command: &Command) -> Result<()> {
+    command.check_output()?;
     if let Command::Show(args) = command
         && let Some(baseline) = snapshot::read_saved(Path::new(&args.revision))
             .with_context(|| format!("cannot use the baseline {}", args.revision))?
     {
         return print(&baseline, None, &Policy::empty()?, args.json.as_deref());
     }
-    let (Command::Save(Save { store, .. })
-    | Command::List(List { store, .. })
-    | Command::Show(Show { store, .. })
-    | Command::Prune(Prune { store, .. })) = command;
     let (repo, ci) = (Repo::required()?, Ci::detect()?);
-    let session = Session::open(Some(&repo), &ci, store)?;
+    let session = Session::open(Some(&repo), &ci, command.store())?;
     let policy = session.policy()?;
     console::notices(Vec::from_iter(session.unread_policy()));
     let store = &*session.store(&policy)?;

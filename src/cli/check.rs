@@ -23,8 +23,11 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let inputs = [&args.store.policy, &args.change.diff, &args.change.baseline];
-    args.outputs.check(&inputs.into_iter().filter_map(Option::as_deref).collect::<Vec<_>>())?;
+    let mut inputs = args.reports.named();
+    inputs.extend(
+        [&args.store.policy, &args.change.diff, &args.change.baseline].into_iter().filter_map(Option::as_deref),
+    );
+    args.outputs.check(&inputs)?;
     let (ci, ci_error) = match Ci::detect() {
         Ok(ci) => (ci, None),
         Err(error) => (Ci::default(), Some(error)),

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::console;
+use super::overwrite::Output;
 use crate::coverage::Ratio;
 use crate::formats::write::Target;
 use crate::run::tracefiles::Tracefiles;
@@ -24,6 +25,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    Output::Sum.check(&args.output, &args.tracefiles.reports.named())?;
     let (added, notices) = args.tracefiles.add_up(Some(&args.output))?;
     console::notices(notices);
     files::write_with(&args.output, |out| args.to.write(&added, out))?;

@@ -1,32 +1,91 @@
-//! `--json coverage.json` is an easy slip for `coverage.json`, and must not cost the report, or any other input.
+//! `--json coverage.json` is an easy slip for `coverage.json`, and must not cost the report, or any other file.
 
 use std::path::Path;
 
 use anyhow::Result;
 
+use crate::baseline::format::MAGIC;
+use crate::capture::Raw;
 use crate::formats::{self, Content, input};
 use crate::policy::FILE_NAMES;
-use crate::support::files;
+use crate::repo::Git;
 use crate::support::problem::Problem;
+use crate::support::{files, text};
 use crate::syntax::language::Language;
 
-/// Refuses an output that is a report, a policy, a source file or one of `inputs`.
-pub fn check(output: &Path, inputs: &[&Path]) -> Result<()> {
-    let Some(what) = output.is_file().then(|| what_it_is(output, inputs)).flatten() else { return Ok(()) };
-    Err(Problem::new(format!("{} is {what}, and was not overwritten", files::shown(output)))
-        .help("name another file for the output; reports to read take no flag")
-        .into())
+/// How much of a file is read to tell what it is.
+const START: usize = 1 << 20;
+
+/// What is to be written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Output {
+    Json,
+    Junit,
+    Markdown,
+    Sarif,
+    Badge,
+    Html,
+    Sum,
+    Baseline,
 }
 
-fn what_it_is(output: &Path, inputs: &[&Path]) -> Option<String> {
-    let (real, name) = (dunce::canonicalize(output).ok()?, output.file_name()?.to_string_lossy());
-    if let Ok(Content::Report(report)) = input::open(output).and_then(|input| formats::recognise(input, false)) {
-        Some(format!("a coverage report ({})", report.format.name))
-    } else if inputs.iter().any(|input| dunce::canonicalize(input).is_ok_and(|input| input == real)) {
-        Some("an input of this run".into())
-    } else if FILE_NAMES.contains(&&*name) {
-        Some("a policy".into())
-    } else {
-        Language::of(&name).map(|_| "a source file".into())
+impl Output {
+    /// Refuses to replace one of `inputs`, a report, a baseline, a policy, a source or another tracked file.
+    pub fn check(self, path: &Path, inputs: &[&Path]) -> Result<()> {
+        if files::is_stdio(path) || !path.is_file() {
+            return Ok(());
+        }
+        let Some(what) = self.would_destroy(path, inputs) else { return Ok(()) };
+        Err(Problem::new(format!("{} is {what}, and was not overwritten", files::shown(path)))
+            .help("name another file for the output, or delete this one first; reports to read take no flag")
+            .into())
+    }
+
+    fn would_destroy(self, path: &Path, inputs: &[&Path]) -> Option<String> {
+        // A link is written through.
+        let real = dunce::canonicalize(path).ok()?;
+        let name = real.file_name()?.to_string_lossy();
+        let is_input = inputs.iter().any(|input| dunce::canonicalize(input).is_ok_and(|input| input == real));
+        let start = input::open(&real).and_then(|input| Ok(input::peek(input, START)?.0)).unwrap_or_default();
+
+        if let Ok(Content::Report(report)) = input::open(&real).and_then(|input| formats::recognise(input, is_input)) {
+            // As with lcov, a sum may replace one of the reports in it.
+            let is_replaceable = self == Self::Sum && (is_input || self.is_earlier(&name, &start));
+            return (!is_replaceable).then(|| format!("a coverage report ({})", report.format.name));
+        }
+        let what = if is_input {
+            "an input of this run"
+        } else if Raw::of(&real).is_some() {
+            "raw coverage data"
+        } else if FILE_NAMES.contains(&&*name) {
+            "a policy"
+        } else if Language::of(&name).is_some() && self != Self::Html {
+            "a source file"
+        } else if self.is_earlier(&name, &start) || start.trim_ascii().is_empty() {
+            return None;
+        } else if start.starts_with(MAGIC) {
+            "a saved baseline"
+        } else if Git::tracks(&real) {
+            "a file that git tracks"
+        } else {
+            return None;
+        };
+        Some(what.into())
+    }
+
+    /// Whether the file is an earlier output of this kind. Some are committed, as a badge is.
+    fn is_earlier(self, name: &str, start: &[u8]) -> bool {
+        let text = text::decode(start);
+        let has = |marks: &[&str]| marks.iter().any(|mark| text.contains(mark));
+        match self {
+            Self::Json => has(&[r#""schema":1"#, r#""schema": 1"#, r#"{"baselines":"#, r#"{"commit":"#]),
+            Self::Junit => has(&["<testsuite"]),
+            Self::Markdown => text.starts_with("### ") || name.to_lowercase().contains("cov"),
+            Self::Sarif => has(&[r#""runs""#]),
+            Self::Badge => has(&["<svg"]) && name.to_lowercase().ends_with(".svg"),
+            Self::Html => has(&[crate::render::html::PAGES]),
+            Self::Sum => formats::write::is_own(&text),
+            Self::Baseline => start.starts_with(MAGIC),
+        }
     }
 }

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{comment, console, overwrite, site};
+use super::overwrite::Output;
+use super::{comment, console, site};
 use crate::baseline::Key;
 use crate::ci::{Actions, Ci};
 use crate::gate::Verdict;
@@ -51,13 +52,29 @@ pub struct OutputArgs {
 }
 
 impl OutputArgs {
-    fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.json, &self.junit, &self.markdown, &self.sarif, &self.badge].into_iter().flatten()
+    fn kinds(&self) -> impl Iterator<Item = (Output, &PathBuf)> {
+        let all = [
+            (Output::Json, &self.json),
+            (Output::Junit, &self.junit),
+            (Output::Markdown, &self.markdown),
+            (Output::Sarif, &self.sarif),
+            (Output::Badge, &self.badge),
+        ];
+        all.into_iter().filter_map(|(kind, path)| Some((kind, path.as_ref()?)))
     }
 
-    /// `inputs` are the files that flags name to be read.
+    fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.kinds().map(|(_, path)| path)
+    }
+
+    /// `inputs` are the files that the command line names to be read.
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {
-        self.files().try_for_each(|path| overwrite::check(path, inputs))?;
+        for (kind, path) in self.kinds() {
+            kind.check(path, inputs)?;
+        }
+        if let Some(folder) = &self.html {
+            Output::Html.check(&folder.join("index.html"), inputs)?;
+        }
         let mut seen = crate::support::Set::default();
         let repeated = self.files().find(|path| !path.starts_with("/dev/null") && !seen.insert(files::absolute(path)));
         match (repeated, self.html.as_deref().is_some_and(files::is_stdio)) {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::console;
+use super::overwrite::Output;
 use crate::render::json;
 use crate::render::summary::Summary;
 use crate::run::tracefiles::Tracefiles;
@@ -20,7 +21,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    args.json.as_deref().map(|path| super::overwrite::check(path, &[])).transpose()?;
+    if let Some(path) = &args.json {
+        Output::Json.check(path, &args.tracefiles.reports.named())?;
+    }
     let (added, notices) = args.tracefiles.add_up(None)?;
     console::notices(notices.clone());
     let summary = Summary::new(added.into_iter().map(|(path, file)| (path.text, file.totals())), notices);

@@ -40,6 +40,13 @@ impl Git {
         }
     }
 
+    /// Whether the repository around a file, if there is one, tracks it.
+    pub fn tracks(file: &Path) -> bool {
+        let (Some(folder), Some(name)) = (file.parent(), file.file_name()) else { return false };
+        let question = Self::new(folder).command(["--literal-pathspecs", "ls-files", "--error-unmatch", "--"]);
+        question.arg(name).run().is_ok_and(|answer| answer.ok())
+    }
+
     /// Git with no hooks, no upkeep and no rewriting of the index.
     pub fn command(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Process {
         let settings = ["core.hooksPath=/dev/null", "gc.auto=0", "maintenance.auto=false", "core.fsmonitor=false"];

@@ -1,6 +1,6 @@
 //! The arguments that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -31,6 +31,11 @@ pub struct ReportArgs {
 impl ReportArgs {
     pub fn wanted(&self) -> Vec<Wanted> {
         self.reports.iter().map(|pattern| Wanted { pattern: pattern.clone(), ..Wanted::default() }).collect()
+    }
+
+    /// The reports and programs, as they were typed.
+    pub fn named(&self) -> Vec<&Path> {
+        self.reports.iter().map(Path::new).chain(self.object.iter().map(PathBuf::as_path)).collect()
     }
 
     pub fn raw_options(&self) -> capture::Options {

@@ -18,7 +18,7 @@ use crate::support::{Map, files, path};
 #[command(mut_arg("reports", |reports| reports.required(true)))]
 pub struct Tracefiles {
     #[command(flatten)]
-    reports: ReportArgs,
+    pub reports: ReportArgs,
     /// Keep only these files, as lcov's --extract (gitignore syntax)
     #[arg(long, value_name = "GLOB")]
     include: Vec<String>,

@@ -19,6 +19,7 @@ mod hook;
 mod named_as_tests;
 mod others_files;
 mod outputs;
+mod overwriting;
 mod properties;
 mod raw_builds;
 mod reports;

@@ -41,18 +41,6 @@ fn with_a_dash_standard_output_holds_that_output_alone() {
 }
 
 #[test]
-fn an_output_never_overwrites_an_input() {
-    let p = Project::grown();
-    p.gatecov("check --json lcov.info").exits(2).says("was not overwritten");
-    p.gatecov("summary lcov.info --json lcov.info").exits(2);
-    p.policy("changed: {lines: 80}").sh("git diff main > change.diff");
-    for flags in ["--junit src/a.c", "--junit .gatecov.yml", "--diff change.diff --junit ./change.diff"] {
-        p.gatecov(&format!("check {flags}")).exits(2).says("was not overwritten");
-    }
-    p.check("").exits(1).changed(1, 2);
-}
-
-#[test]
 fn an_error_replaces_every_earlier_result() {
     let p = Project::grown();
     p.report("++++++").check(EVERY_FILE).exits(0);

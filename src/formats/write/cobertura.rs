@@ -33,6 +33,10 @@ pub fn write(files: &Files, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "</packages>\n</coverage>")
 }
 
+pub fn is_own(start: &str) -> bool {
+    start.lines().nth(1).is_some_and(|root| root.contains(r#" version="gatecov" "#))
+}
+
 fn rates(lines: Ratio, branches: Ratio) -> String {
     let rate = |ratio: Ratio| f64::from(ratio.hundredths().unwrap_or(0)) / 10_000.0;
     format!(r#"line-rate="{}" branch-rate="{}" complexity="0""#, rate(lines), rate(branches))

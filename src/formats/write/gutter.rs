@@ -24,3 +24,8 @@ pub fn write(files: &Files, out: &mut dyn Write) -> io::Result<()> {
     }
     writeln!(out, "\n}}}}")
 }
+
+/// slather writes it all on one line.
+pub fn is_own(start: &str) -> bool {
+    start.lines().next().is_some_and(|first| first.ends_with(r#""symbols_by_file":{"#))
+}

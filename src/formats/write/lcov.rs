@@ -47,6 +47,16 @@ pub fn section(path: &str, file: &FileCoverage, out: &mut Vec<u8>) -> io::Result
     writeln!(out, "LF:{}\nLH:{}\nend_of_record", totals.lines.total, totals.lines.covered)
 }
 
+/// No test name, and the counts of functions and of branches above the lines, even where there are none.
+pub fn is_own(start: &str) -> bool {
+    let mut records: Vec<&str> = Vec::new();
+    for line in start.lines().take_while(|line| !line.starts_with("DA:") && !line.starts_with("LF:")) {
+        records.extend(line.split(':').next().filter(|record| !["FN", "FNDA", "BRDA"].contains(record)));
+    }
+    let is_unnamed = start.strip_prefix("TN:").is_some_and(|rest| rest.starts_with(['\n', ',']));
+    is_unnamed && records == ["TN", "SF", "FNF", "FNH", "BRF", "BRH"]
+}
+
 /// Writes `start`, then each number and a comma. With millions of records, this is worth not using `write!`.
 #[inline]
 fn fields(out: &mut Vec<u8>, start: &str, numbers: &[u64]) {

@@ -27,6 +27,11 @@ impl Target {
     }
 }
 
+/// Whether a report that starts so is laid out as ours are.
+pub fn is_own(start: &str) -> bool {
+    [lcov::is_own, cobertura::is_own, gutter::is_own].iter().any(|is_own| is_own(start))
+}
+
 /// Formats a few files at a time on every core, and writes them in order.
 fn in_parallel(
     files: &Files,
