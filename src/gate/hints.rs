@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::figures::Figures;
-use crate::measure::{ChangedCode, Kept};
+use crate::measure::{ChangedCode, Kept, Measurement};
 use crate::support::{patterns, text};
 
 pub fn refactoring(figures: &Figures<'_>) -> String {
@@ -42,4 +42,15 @@ pub fn generated(figures: &Figures<'_>) -> String {
     }
     let offer = patterns::offer("exclude", excluding.into_iter().take(5));
     format!("; generated code has {}, so you may {offer}", text::plural(missed, "missed line"))
+}
+
+pub fn older_baseline(measured: &Measurement) -> String {
+    let Some(distance @ 1..) = measured.baseline.as_ref().and_then(|baseline| baseline.distance) else {
+        return String::new();
+    };
+    format!(
+        "; the baseline is {} older than the base, so the loss may be the target's: \
+         save baselines on that branch too (in the Action, `baseline-branches`)",
+        text::plural(distance, "commit")
+    )
 }

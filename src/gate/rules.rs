@@ -37,7 +37,13 @@ pub fn of_part(figures: &Figures<'_>, policy: &Policy, measured: &Measurement) -
         };
         let missing =
             (Outcome::Unmet(format!("{why} to compare with"), Vec::new()), part.severity.min(policy.baseline_missing));
-        let (outcome, severity) = outcome?.map_or(missing, |outcome| (outcome, part.severity));
+        let (outcome, severity) = match outcome? {
+            Some(Outcome::Unmet(message, details)) => {
+                (Outcome::Unmet(message + &hints::older_baseline(measured), details), part.severity)
+            }
+            Some(outcome) => (outcome, part.severity),
+            None => missing,
+        };
         Some((format!("baseline.{name}"), outcome, severity))
     });
     minimums.chain(limits).map(|(id, outcome, severity)| rule(id, part.name.clone(), outcome, severity)).collect()

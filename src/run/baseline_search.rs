@@ -108,7 +108,7 @@ impl Search<'_> {
         } else if self.session.remote.as_ref().is_some_and(|remote| remote.offline) {
             format!("this clone has no baseline{key} for {of}, and --offline keeps the remote from being asked")
         } else {
-            format!("no baseline is stored{key} for {of}; run `gatecov baseline save --push` on the default branch")
+            format!("no baseline is stored{key} for {of}; run `gatecov baseline save --push` on the target branch")
         }
     }
 

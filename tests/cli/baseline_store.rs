@@ -108,6 +108,17 @@ fn a_refused_push_keeps_both_the_old_remote_baseline_and_the_new_local_one() {
 }
 
 #[test]
+fn a_loss_since_an_older_baseline_is_said_to_be_perhaps_the_targets() {
+    let p = on_main();
+    p.gatecov("baseline save --push").exits(0);
+    job(&p, "job").check("").exits(1).never_says("the target's");
+    p.sh("git commit -q --allow-empty -m later && git checkout -q topic && git rebase -q main && git push -qf origin --all");
+    let later = job(&p, "later");
+    later.check("").exits(1).says("the baseline is 1 commit older than the base, so the loss may be the target's");
+    later.report("++++++").check("").exits(0).never_says("the target's");
+}
+
+#[test]
 fn a_damaged_baseline_is_an_error_that_saving_again_mends() {
     let p = on_main();
     p.gatecov("baseline save --to good.bin").exits(0);
