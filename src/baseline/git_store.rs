@@ -82,15 +82,7 @@ impl Store for GitStore<'_> {
                 pushed = remote.push(&refspec);
             }
         }
-        let explain = |error| {
-            Problem::of(&error)
-                .help(
-                    "the baseline is saved in this clone; \
-                       pushing it needs write access (in GitHub Actions, `contents: write`)",
-                )
-                .help("for a host that refuses refs/gatecov/, use a folder:  baseline: {store: {dir: PATH}}")
-        };
-        pushed.map_err(explain)?;
+        pushed.map_err(|error| explain_push(&error))?;
         Ok(Some(remote.name.clone()))
     }
 
@@ -113,4 +105,27 @@ impl Store for GitStore<'_> {
     fn location(&self, stored: &Stored) -> String {
         format!("{PREFIX}{}/{}", stored.key.encoded(), stored.commit)
     }
+}
+
+/// Offers only the remedies that fit what git said.
+fn explain_push(error: &anyhow::Error) -> Problem {
+    let problem = Problem::of(error);
+    let said = problem.in_brief().to_lowercase();
+    let has = |signs: &[&str]| signs.iter().any(|sign| said.contains(sign));
+    let mut problem = problem.help("the baseline is saved in this clone");
+    if has(&[
+        "error: 403",
+        "error: 401",
+        "denied",
+        "permission",
+        "write access",
+        "authentication",
+        "could not read username",
+    ]) {
+        problem = problem.help("pushing it needs write access (in GitHub Actions, `contents: write`)");
+    }
+    if has(&["remote rejected"]) {
+        problem = problem.help("for a host that refuses refs/gatecov/, use a folder:  baseline: {store: {dir: PATH}}");
+    }
+    problem
 }

@@ -2,6 +2,7 @@
 
 use std::net::TcpListener;
 
+use crate::support::server::{Reply, serve};
 use crate::support::*;
 
 /// On main, with a report in which every line is covered, and a remote.
@@ -105,6 +106,15 @@ fn a_refused_push_keeps_both_the_old_remote_baseline_and_the_new_local_one() {
     p.report("+---").gatecov("baseline save --push").exits(2).says("no custom refs here").says("store: {dir: PATH}");
     p.json("baseline show").total(1, 4);
     job(&p, "job").check("").ratio("/baseline/total/lines", 4, 4);
+}
+
+#[test]
+fn permissions_are_blamed_for_a_failed_push_only_when_they_are_the_cause() {
+    let p = on_main();
+    p.git(&format!("remote set-url origin {}/r", serve(|_| Reply::new(403, ""))));
+    p.gatecov("baseline save --push").exits(2).says("contents: write");
+    p.git(&format!("remote set-url origin {}/r", serve(|_| Reply::new(502, ""))));
+    p.gatecov("baseline save --push").exits(2).says("502").never_says("contents: write");
 }
 
 #[test]
