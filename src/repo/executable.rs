@@ -15,6 +15,9 @@ use crate::support::problem::Problem;
 use crate::support::process::Process;
 use crate::support::{Set, text};
 
+/// The first with `rev-parse --end-of-options`. action/git.sh has it too.
+const OLDEST: [u32; 2] = [2, 30];
+
 #[derive(Debug, Clone)]
 pub struct Git {
     root: PathBuf,
@@ -64,9 +67,23 @@ impl Git {
         let finished = process.run()?;
         if finished.code == Some(1) {
             Ok(None)
+        } else if !finished.ok() {
+            Err(self.explain(finished.failure()).into())
         } else {
-            Ok(Some(text::decode(&finished.succeeded()?.stdout).trim().into()))
+            Ok(Some(text::decode(&finished.stdout).trim().into()))
         }
+    }
+
+    /// Puts the likely cause of a failure first, where that is git's age. Much works with an older one.
+    pub(super) fn explain(&self, mut problem: Problem) -> Problem {
+        let said = self.as_configured(["--version"]).text().unwrap_or_default();
+        let version = said.trim_start_matches("git version ");
+        let numbers: Vec<u32> = version.split('.').map_while(|number| number.parse().ok()).take(2).collect();
+        if numbers.len() == 2 && numbers[..] < OLDEST[..] {
+            let [major, minor] = OLDEST;
+            problem.help.insert(0, format!("this git is {version}, and gatecov needs {major}.{minor} or later"));
+        }
+        problem
     }
 
     pub fn config(&self, key: &str) -> Result<Option<String>> {

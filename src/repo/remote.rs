@@ -72,7 +72,8 @@ impl<'a> Remote<'a> {
         }
         let said =
             finished.stderr.lines().filter(|line| !line.trim().is_empty()).take(3).collect::<Vec<_>>().join("\n");
-        Err(Problem::new(format!("`git {}` from {} failed", args[0], self.name)).output("git said", &said).into())
+        let problem = Problem::new(format!("`git {}` from {} failed", args[0], self.name)).output("git said", &said);
+        Err(self.repo.git().explain(problem).into())
     }
 
     /// The names of its refs that start with `prefix`.

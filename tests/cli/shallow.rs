@@ -97,3 +97,19 @@ fn a_merge_base_that_may_not_be_the_nearest_is_said_to_be_so() {
     job.report("+++++-").check("--offline --base origin/main").notes("assumed-base").says("fetch-depth");
     job.check("--base origin/main --min-changed 1").notes_nothing();
 }
+
+#[test]
+fn a_git_that_is_too_old_to_fetch_is_named() {
+    let p = long_branches();
+    let job = p.clone_as("job", "--depth 1 -b topic");
+    let real = p.sh("command -v git");
+    let path = format!("{}:{}", p.beside("bin"), std::env::var("PATH").unwrap());
+    let with_git = |version: &str| {
+        let refusal = "*' fetch '*) echo 'error: unknown option' >&2; exit 129";
+        let cases = format!("--version) echo git version {version};; {refusal};; *) exec {real} \"$@\";;");
+        p.script("../bin/git", &format!("case $* in {cases} esac"));
+        job.report("+++++-").with(&[("PATH", &path)]).check("").exits(2)
+    };
+    with_git("2.25.1").says("this git is 2.25.1, and gatecov needs 2.30 or later");
+    with_git("2.30.0.windows.1").never_says("gatecov needs");
+}

@@ -154,6 +154,7 @@ pub fn not_found(revision: &str, fetch: Option<anyhow::Error>) -> anyhow::Error 
     if let Some(cause) = fetch.as_ref().map(Problem::of) {
         problem = problem.fact("fetching", cause.what);
         problem.facts.extend(cause.facts);
+        problem.help = cause.help;
     }
     problem.help("correct --base, or fetch the revision before running gatecov").into()
 }
