@@ -35,6 +35,12 @@ pub struct PullRequest {
     pub head: Option<String>,
 }
 
+impl PullRequest {
+    pub fn head_if_it_is(&self, number: u64) -> Option<&str> {
+        self.head.as_deref().filter(|_| self.number == number)
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Actions {
     pub event: String,

@@ -10,7 +10,7 @@ use crate::baseline::Key;
 use crate::ci::{Ci, PullRequest, TriggeringRun};
 use crate::formats::input;
 use crate::gate::{SCHEMA, Status, Verdict};
-use crate::github::{self, BODY_BUDGET, Client, Target};
+use crate::github::{self, BODY_BUDGET, Client, Posted, Target};
 use crate::render::json::Failure;
 use crate::render::markdown::{self, Layout};
 use crate::render::{Outcome, actions, terminal};
@@ -61,9 +61,17 @@ pub fn run(args: &Args) -> Result<()> {
     let remote_url = Repo::discover().ok().flatten().and_then(|repo| repo.remote_url());
     let target = Target::find(&args.github, &ci, remote_url.as_deref())?;
 
-    let claimed = trusted.or(saved.pull_request.map(|pull| pull.number));
+    let claimed = trusted.or(saved.pull_request.as_ref().map(|pull| pull.number));
+    let post = |client: &Client, number| {
+        let of_result = saved.pull_request.as_ref().and_then(|pull| pull.head_if_it_is(number));
+        let proposed = run.as_ref().map(|run| run.head.as_str()).or(of_result);
+        let is_judged = |head: &str| proposed.is_none_or(|proposed| proposed == head);
+        let outcome = saved.outcome.as_ref();
+        let commit = proposed.or_else(|| outcome.ok()?.head.as_deref());
+        Post { number, key: &key, outcome, commit, is_judged: &is_judged }.send(client)
+    };
     let posted = Client::new(target).and_then(|client| match verified(&client, claimed, run.as_ref())? {
-        Ok(number) => post(&client, number, &key, saved.outcome.as_ref()).map(Ok),
+        Ok(number) => post(&client, number).map(Ok),
         Err(problem) => Ok(Err(problem)),
     });
     match posted {
@@ -121,12 +129,34 @@ fn read(path: &Path) -> Result<Saved> {
     Ok(Saved { key: verdict.key.clone(), pull_request: verdict.pull_request.clone(), outcome: Ok(verdict) })
 }
 
-/// Returns a line for the log.
-pub fn post(client: &Client, number: u64, key: &Key, outcome: Outcome<'_>) -> Result<String> {
-    let layout = Layout { budget: BODY_BUDGET, web_url: Some(&client.target.web_url), key: key.given() };
-    let posted = client.post(number, key, &markdown::render(outcome, layout))?;
-    let place = posted.url.map_or(String::new(), |url| format!(": {}", escape::terminal(&url)));
-    Ok(format!("{} the comment on pull request {number}{place}\n", if posted.is_new { "Posted" } else { "Updated" }))
+pub struct Post<'a> {
+    pub number: u64,
+    pub key: &'a Key,
+    pub outcome: Outcome<'a>,
+    /// For the comment's foot.
+    pub commit: Option<&'a str>,
+    /// Whether the outcome is about the commit that the pull request is at.
+    pub is_judged: &'a dyn Fn(&str) -> bool,
+}
+
+impl Post<'_> {
+    /// Returns a line for the log.
+    pub fn send(&self, client: &Client) -> Result<String> {
+        let Self { number, key, commit, .. } = *self;
+        let layout = Layout { budget: BODY_BUDGET, web_url: Some(&client.target.web_url), key: key.given(), commit };
+        let is_judged = |head: &str| client.target.is_elsewhere || (self.is_judged)(head);
+        let line = match client.post(number, key, &markdown::render(self.outcome, layout), &is_judged)? {
+            Posted::Comment { is_new, url } => {
+                let place = url.map_or(String::new(), |url| format!(": {url}"));
+                format!("{} the comment on pull request {number}{place}", if is_new { "Posted" } else { "Updated" })
+            }
+            Posted::Late { head } => format!(
+                "Left the comment as it is: pull request {number} is now at {}, which this run did not judge",
+                short_commit(&head)
+            ),
+        };
+        Ok(escape::terminal(&line) + "\n")
+    }
 }
 
 /// Something went wrong that does not change the verdict.

@@ -88,13 +88,28 @@ impl OutputArgs {
 }
 
 pub struct Publisher<'a> {
-    pub args: &'a OutputArgs,
-    pub ci: &'a Ci,
-    pub store: &'a StoreArgs,
-    pub repo: Option<&'a Repo>,
+    args: &'a OutputArgs,
+    ci: &'a Ci,
+    store: &'a StoreArgs,
+    repo: Option<&'a Repo>,
+    /// What is judged, as people know it.
+    commit: Option<String>,
 }
 
-impl Publisher<'_> {
+fn judged_commit(ci: &Ci, repo: Option<&Repo>) -> Option<String> {
+    if let Some(proposed) = ci.pull_request.as_ref().and_then(|pull| pull.head.clone()) {
+        return Some(proposed);
+    }
+    let head = repo?.head().ok()??;
+    let commit = repo?.commit(&head).ok()?;
+    if ci.pull_request.is_some() && commit.is_jenkins_merge() { commit.parents.into_iter().next() } else { Some(head) }
+}
+
+impl<'a> Publisher<'a> {
+    pub fn new(args: &'a OutputArgs, ci: &'a Ci, store: &'a StoreArgs, repo: Option<&'a Repo>) -> Self {
+        Self { args, ci, store, repo, commit: judged_commit(ci, repo) }
+    }
+
     fn key(&self) -> Option<&str> {
         self.store.key.as_ref().and_then(Key::given)
     }
@@ -173,7 +188,7 @@ impl Publisher<'_> {
     }
 
     fn layout(&self, budget: usize) -> Layout<'_> {
-        Layout { budget, web_url: self.ci.web_url.as_deref(), key: self.key() }
+        Layout { budget, web_url: self.ci.web_url.as_deref(), key: self.key(), commit: self.commit.as_deref() }
     }
 
     /// The merge commit was tested, but GitHub shows annotations on the pull request's own last commit.
@@ -217,20 +232,32 @@ impl Publisher<'_> {
     }
 
     fn comment(&self, outcome: Outcome<'_>) {
-        let post = || {
-            anyhow::ensure!(!self.store.offline, "--offline is set");
-            let number = self.args.github.pr.or(self.ci.pull_request.as_ref().map(|pull| pull.number));
-            let number =
-                number.ok_or_else(|| Problem::new("this run is not for a pull request").help("name one with --pr"))?;
-            let client = Client::new(Target::find(
-                &self.args.github,
-                self.ci,
-                self.repo.and_then(Repo::remote_url).as_deref(),
-            )?)?;
-            self.tell(&comment::post(&client, number, &self.store.key.clone().unwrap_or_default(), outcome)?)
-        };
-        if let Some(Err(error)) = self.args.comment.then(post) {
+        if self.args.comment
+            && let Err(error) = self.post(outcome)
+        {
             self.warn(&error.context(comment::NOT_POSTED));
+        }
+    }
+
+    fn post(&self, outcome: Outcome<'_>) -> Result<()> {
+        anyhow::ensure!(!self.store.offline, "--offline is set");
+        let number = self.args.github.pr.or(self.ci.pull_request.as_ref().map(|pull| pull.number));
+        let number =
+            number.ok_or_else(|| Problem::new("this run is not for a pull request").help("name one with --pr"))?;
+        let remote_url = self.repo.and_then(Repo::remote_url);
+        let client = Client::new(Target::find(&self.args.github, self.ci, remote_url.as_deref())?)?;
+        let key = self.store.key.clone().unwrap_or_default();
+        let is_judged = |head: &str| self.has_judged(number, head);
+        let post = comment::Post { number, key: &key, outcome, commit: self.commit.as_deref(), is_judged: &is_judged };
+        self.tell(&post.send(&client)?)
+    }
+
+    /// Where CI does not name the run's commit, the job may have merged or added to it.
+    fn has_judged(&self, number: u64, head: &str) -> bool {
+        match (self.ci.pull_request.as_ref().and_then(|pull| pull.head_if_it_is(number)), self.repo) {
+            (Some(proposed), _) => proposed == head,
+            (None, Some(repo)) => repo.head_holds(head).unwrap_or(true),
+            (None, None) => true,
         }
     }
 

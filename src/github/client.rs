@@ -111,7 +111,7 @@ impl Client {
             401 => "GITHUB_TOKEN is wrong or has expired",
             403 if message.contains("locked") => "the pull request's conversation is locked",
             403 => {
-                "the token needs `pull-requests: write`; a fork's or Dependabot's never has it, \
+                "the token needs `pull-requests: write`; a fork's never has it, \
                  so post from a second workflow with `gatecov comment --from`"
             }
             404 | 410 => {

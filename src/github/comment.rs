@@ -14,22 +14,37 @@ use crate::support::escape::url_path;
 pub const BODY_BUDGET: usize = 64_000;
 const MOST_PAGES: u32 = 100;
 
-pub struct Posted {
-    pub is_new: bool,
-    pub url: Option<String>,
+pub enum Posted {
+    Comment {
+        is_new: bool,
+        url: Option<String>,
+    },
+    /// Nothing was written, since the pull request has moved on to this commit.
+    Late {
+        head: String,
+    },
 }
 
 impl Client {
-    pub fn post(&self, number: u64, key: &Key, markdown: &str) -> Result<Posted> {
+    /// `is_judged` says whether the verdict is on a commit. Where the pull request's cannot be learned, it is posted.
+    pub fn post(&self, number: u64, key: &Key, markdown: &str, is_judged: &dyn Fn(&str) -> bool) -> Result<Posted> {
         let marker = format!("<!-- gatecov:{} -->", key.encoded());
         let body = json!({"body": format!("{marker}\n{markdown}")});
-        let posted =
-            |reply: &Reply, is_new| Ok(Posted { is_new, url: reply.body["html_url"].as_str().map(str::to_owned) });
+        let posted = |reply: &Reply, is_new| {
+            Ok(Posted::Comment { is_new, url: reply.body["html_url"].as_str().map(str::to_owned) })
+        };
         let login = self.own_login()?;
         let mut attempt = 1;
         loop {
             // A create whose reply was lost may have worked, so each attempt starts by looking again.
-            if let Some(id) = self.own_comment(number, &marker, login.as_deref())? {
+            let earlier = self.own_comment(number, &marker, login.as_deref())?;
+            if let Ok((head, _)) = self.head_of(number)
+                && !head.is_empty()
+                && !is_judged(&head)
+            {
+                return Ok(Posted::Late { head });
+            }
+            if let Some(id) = earlier {
                 let reply = self.call(&Method::PATCH, &self.route(&format!("issues/comments/{id}")), Some(&body));
                 match reply.status {
                     _ if reply.is_ok() => return posted(&reply, attempt > 1),

@@ -5,5 +5,5 @@ mod comment;
 mod target;
 
 pub use client::Client;
-pub use comment::BODY_BUDGET;
+pub use comment::{BODY_BUDGET, Posted};
 pub use target::{Given, Target};

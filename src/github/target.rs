@@ -29,6 +29,8 @@ pub struct Target {
     pub api: Url,
     pub repository: String,
     pub web_url: String,
+    /// `--repo` names another repository than the one that is checked out.
+    pub is_elsewhere: bool,
 }
 
 impl Target {
@@ -38,8 +40,13 @@ impl Target {
             .clone()
             .or_else(|| ci.clone_url.as_deref().and_then(host_and_name))
             .or_else(|| remote_url.and_then(host_and_name));
-        let repository = given.repo.clone().or(ci.repository.clone()).or(known.clone().map(|(_, name)| name));
-        let repository = repository
+        let own = ci.repository.clone().or(known.clone().map(|(_, name)| name));
+        let is_elsewhere =
+            given.repo.as_ref().zip(own.as_ref()).is_some_and(|(given, own)| !given.eq_ignore_ascii_case(own));
+        let repository = given
+            .repo
+            .clone()
+            .or(own)
             .filter(|name| is_repository(name))
             .ok_or_else(|| Problem::new("the GitHub repository is not known").help("give --repo OWNER/NAME"))?;
         let api = match (given.api_url.clone().or(ci.api_url.clone()), known) {
@@ -60,7 +67,7 @@ impl Target {
             .clone()
             .filter(|url| url.ends_with(&repository))
             .unwrap_or_else(|| format!("{server}/{repository}"));
-        Ok(Self { api, repository, web_url })
+        Ok(Self { api, repository, web_url, is_elsewhere })
     }
 }
 

@@ -15,6 +15,8 @@ pub struct Layout<'a> {
     /// The repository's web address, for links to lines.
     pub web_url: Option<&'a str>,
     pub key: Option<&'a str>,
+    /// The commit that was judged, as people know it: a pull request's head, and not its test merge.
+    pub commit: Option<&'a str>,
 }
 
 fn prose(text: &str) -> String {
@@ -33,12 +35,15 @@ fn status(status: Status) -> &'static str {
 
 pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
     let name = layout.key.map_or("Coverage".into(), |key| format!("Coverage ({})", prose(key)));
+    let commit = layout.commit.filter(|commit| is_commit_id(commit));
+    let commit = commit.map(|commit| format!("Commit: {}.", text::short_commit(commit)));
     let verdict = match outcome {
         Ok(verdict) => verdict,
         Err(problem) => {
             let lines = std::iter::once(problem.what.clone()).chain(wording::explanation(problem)).take(16);
             let lines: Vec<String> = lines.map(|line| text::shorten(&visible(&line), 500).into_owned()).collect();
-            return format!("### ❌ {name} could not be judged\n\n{}", markdown_block("text", &lines.join("\n")));
+            let (why, foot) = (markdown_block("text", &lines.join("\n")), foot(commit.into_iter()));
+            return format!("### ❌ {name} could not be judged\n\n{why}{foot}");
         }
     };
     let title = match verdict.status {
@@ -48,7 +53,7 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
         Status::Fail => format!("❌ {name} fails"),
     };
     let opening = format!("### {title}\n\n{}\n", lead(verdict));
-    let closing = format!("\n<sub>{}</sub>\n", prose(&wording::provenance(verdict)));
+    let closing = foot(commit.into_iter().chain([wording::provenance(verdict)]));
 
     // Each part takes what it needs of its share, the most needed first, and leaves the rest to the others.
     let mut room = layout.budget.saturating_sub(opening.len() + closing.len());
@@ -65,6 +70,11 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
     let source = take(3, &|room| source(verdict, room));
     let xml = take(1, &|_| collapsed("JUnit XML", &markdown_block("xml", &junit::render(outcome))));
     [opening, functions, components, rules, xml, files, source, notices, closing].concat()
+}
+
+fn foot(sentences: impl Iterator<Item = String>) -> String {
+    let text = sentences.collect::<Vec<_>>().join(" ");
+    if text.is_empty() { text } else { format!("\n<sub>{}</sub>\n", prose(&text)) }
 }
 
 fn collapsed(summary: &str, content: &str) -> String {

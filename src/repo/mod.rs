@@ -37,6 +37,11 @@ pub struct Commit {
 }
 
 impl Commit {
+    /// Jenkins merges the target into a detached head, so the change's own commit is the first parent.
+    pub fn is_jenkins_merge(&self) -> bool {
+        self.parents.len() == 2 && self.message.lines().next().is_some_and(|line| line.ends_with(" into HEAD"))
+    }
+
     /// The value of the last trailer with this key, on one line.
     pub fn trailer(&self, key: &str) -> Option<String> {
         let trailers = git2::message_trailers_bytes(self.message.replace('\r', "")).ok()?;

@@ -43,9 +43,7 @@ impl Session<'_> {
             return Ok(Some(proposed));
         }
         let commit = repo.commit(&head)?;
-        // Jenkins merges the target into a detached head.
-        let is_test_merge =
-            pull_request.is_some() && commit.message.lines().next().is_some_and(|line| line.ends_with(" into HEAD"));
+        let is_test_merge = pull_request.is_some() && commit.is_jenkins_merge();
         Ok(Some(match &commit.parents[..] {
             _ if commit.trailer(Waiver::TRAILER).is_some() => head,
             [target, proposed] if Some(target.as_str()) == base => proposed.clone(),

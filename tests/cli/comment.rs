@@ -35,6 +35,46 @@ fn one_comment_for_each_key_is_found_on_any_page_and_updated() {
 }
 
 #[test]
+fn a_run_of_a_commit_that_the_pull_request_has_left_does_not_post() {
+    let (p, github) = in_a_pull_request(&Project::grown());
+    let head = p.git("rev-parse HEAD");
+    p.git("checkout -q --detach main && git merge -q --no-ff -m 'test merge' topic");
+    github.state().pull_request_head = head.clone();
+    p.report("+++++-").check("--comment").exits(1).says("Posted");
+    let newest = github.own();
+    assert!(newest[0].contains(&format!("<sub>Commit: {}. Base", &head[..7])), "{newest:?}");
+
+    github.state().pull_request_head = "f".repeat(40);
+    p.report("++++++").check("--comment").exits(0).says("is now at fffffff").never_says("::warning");
+    p.gatecov(&format!("comment --from {}", p.beside("result.json"))).exits(0).says("is now at fffffff");
+    p.check("--comment gone.info").exits(2).says("is now at fffffff");
+    assert_eq!(github.own(), newest);
+
+    github.state().pull_request_head = head.clone();
+    p.check("--comment gone.info").exits(2).says("Updated");
+    assert!(github.own()[0].contains(&head[..7]));
+}
+
+#[test]
+fn where_ci_names_no_commit_a_run_is_late_if_its_checkout_lacks_the_head() {
+    let (p, github) = (Project::grown(), GitHub::start());
+    let head = p.git("rev-parse HEAD");
+    p.sh("git checkout -q main && git commit -q --allow-empty -m later");
+    p.git("checkout -q --detach topic && git merge -q --no-edit main");
+    let link = format!("{}/o/r/pull/7", github.url());
+    let jenkins = github.serving(&p).with(&[("CHANGE_TARGET", "main"), ("CHANGE_ID", "7"), ("CHANGE_URL", &link)]);
+    github.state().pull_request_head = head.clone();
+    jenkins.check("--comment").says("Posted");
+    assert!(github.own()[0].contains(&format!("Commit: {}.", &head[..7])));
+
+    github.state().pull_request_head = "f".repeat(40);
+    jenkins.check("--comment").says("is now at fffffff");
+    // Another repository's pull request is at none of this one's commits.
+    let link = format!("{}/o/tests/pull/1", github.url());
+    jenkins.with(&[("CHANGE_URL", &link)]).check("--comment --repo o/r --pr 7").says("Updated");
+}
+
+#[test]
 fn a_personal_token_updates_its_own_comment_and_not_a_bots() {
     let (p, github) = in_a_pull_request(&Project::grown());
     p.check("--comment");
