@@ -87,6 +87,77 @@ fn an_existing_hook_is_never_harmed() {
 }
 
 #[test]
+fn a_hook_that_may_go_by_its_name_is_not_moved() {
+    let p = hooked();
+    p.gatecov("hook uninstall").exits(0);
+    let by_name = [
+        r#"exec sh "hooks/$(basename "$0")""#,
+        r#". "$(dirname "$0")/shared""#,
+        r#"[ -f shared ] && source shared"#,
+        r#"case ${0##*/} in pre-push) exit 1;; esac"#,
+    ];
+    for body in by_name {
+        p.script(".git/hooks/pre-push", body).gatecov("hook install --chain").exits(2).says("gatecov hook run");
+        assert!(p.read(".git/hooks/pre-push").contains(body));
+    }
+    p.script(".git/hooks/pre-push", r#"cd "$(dirname "$0")" && exit 0"#).gatecov("hook install --chain").exits(0);
+    p.script(".git/hooks/pre-push.before-gatecov", by_name[0]).gatecov("hook install").exits(2).says("hook uninstall");
+}
+
+#[test]
+fn a_list_of_refs_that_another_command_took_is_no_silent_pass() {
+    let p = hooked();
+    p.script(".git/hooks/pre-push", r#"cat > refs; gatecov hook run "$@""#);
+    p.shell("git push origin topic").exits(0).says("nothing is checked");
+    p.shell("git push origin topic").exits(0).never_says("nothing is checked");
+}
+
+/// Refuses to install beside a manager's hook, and returns what it says to add to `settings`.
+fn advice(p: &Project, settings: &str) -> String {
+    p.gatecov("hook install").exits(2).never_says("--chain");
+    let run = p.gatecov("hook install --chain").exits(2).says(&format!("add to {settings}:"));
+    run.text.rsplit(":  ").next().unwrap().trim().to_owned()
+}
+
+/// The user's own check, which fails once `refuse` exists, and gatecov each stop a push.
+fn both_checks_run(p: &Project) {
+    p.gatecov("hook install").exits(0).says("runs gatecov already");
+    p.shell("git push origin topic").exits(1).says("(1/2)");
+    p.report("++++++").write("refuse", "").shell("git push origin topic").exits(1);
+    p.shell("rm refuse && git push origin topic").exits(0).says("(2/2)");
+}
+
+#[test]
+#[ignore = "needs husky"]
+fn with_husky_the_line_that_is_offered_works() {
+    let p = hooked();
+    p.write(".husky/pre-push", "test ! -f refuse\n").sh("gatecov hook uninstall && husky");
+    let line = advice(&p, ".husky/pre-push");
+    both_checks_run(p.write(".husky/pre-push", format!("test ! -f refuse\n{line}\n")));
+}
+
+#[test]
+#[ignore = "needs lefthook"]
+fn with_lefthook_the_line_that_is_offered_works() {
+    let p = hooked();
+    p.write("lefthook.yml", "pre-push: {commands: {own: {run: test ! -f refuse}}}");
+    p.sh("gatecov hook uninstall && lefthook install");
+    let line = advice(&p, "lefthook.yml");
+    both_checks_run(p.write("lefthook.yml", line.replace("commands: {", "commands: {own: {run: test ! -f refuse}, ")));
+}
+
+#[test]
+#[ignore = "needs simple-git-hooks"]
+fn with_simple_git_hooks_the_line_that_is_offered_works() {
+    let p = hooked();
+    p.write("package.json", r#"{"simple-git-hooks": {"pre-push": "test ! -f refuse"}}"#);
+    p.sh("gatecov hook uninstall && simple-git-hooks");
+    let line = advice(&p, "package.json").replace("gatecov", "test ! -f refuse && gatecov");
+    p.write("package.json", format!("{{{line}}}")).sh("simple-git-hooks");
+    both_checks_run(&p);
+}
+
+#[test]
 #[ignore = "needs pre-commit"]
 fn pre_commit_runs_the_hook() {
     let p = hooked();

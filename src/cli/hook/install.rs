@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use super::existing::{self, Existing, LINE};
 use crate::cli::console;
 use crate::repo::Repo;
 use crate::support::escape::shell;
@@ -48,11 +49,25 @@ fn is_ours(path: &Path) -> bool {
 
 pub fn install(repo: &Repo, args: &Args) -> Result<()> {
     let (hook, earlier) = paths(repo)?;
+    let options = args.base.as_ref().map_or(String::new(), |base| format!("--base {} ", shell(base)));
+    if is_ours(&hook)
+        && exists(&earlier)
+        && !matches!(existing::examine(repo.root(), &earlier, &options), Existing::Movable)
+    {
+        return Err(Problem::new(format!("{} may not run under that name", shown(&earlier)))
+            .help("put it back with `gatecov hook uninstall`; `gatecov hook install` then says what to add to it")
+            .into());
+    }
     if exists(&hook) && !is_ours(&hook) {
+        match existing::examine(repo.root(), &hook, &options) {
+            Existing::Movable => {}
+            Existing::RunsGatecov(settings) => return console::say(&format!("{settings} runs gatecov already")),
+            Existing::Fixed(problem) => return Err(problem.into()),
+        }
         if !args.chain || exists(&earlier) {
             return Err(Problem::new(format!("{} exists already, and was left as it is", shown(&hook)))
                 .help("run `gatecov hook install --chain` to keep it and run both")
-                .help("or add this line to it:  gatecov hook run \"$@\" || exit")
+                .help(format!("or add this line to it:  {LINE}"))
                 .into());
         }
         std::fs::rename(&hook, &earlier).with_context(|| format!("cannot move {}", shown(&hook)))?;
@@ -60,7 +75,6 @@ pub fn install(repo: &Repo, args: &Args) -> Result<()> {
     }
     // Editors and Git's own windows start hooks with a shorter PATH than the shell's.
     let program = std::env::current_exe().map_or("gatecov".into(), |program| files::slashed(&program));
-    let options = args.base.as_ref().map_or(String::new(), |base| format!("--base {} ", shell(base)));
     let written = files::write(&hook, SCRIPT.replace("@OPTIONS@", &options).replacen("@PROGRAM@", &shell(&program), 1));
     if written.is_err() && !exists(&hook) {
         let _ = std::fs::rename(&earlier, &hook);

@@ -1,5 +1,6 @@
 //! `gatecov hook`: the pre-push hook.
 
+mod existing;
 mod install;
 mod push;
 
@@ -53,8 +54,11 @@ pub fn run(command: &Command) -> Result<Exit> {
 
 fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
     let head = repo.head()?.unwrap_or_default();
-    let (measured, others): (Vec<Update>, Vec<Update>) =
-        push::updates(repo, &head)?.into_iter().partition(|update| update.commit == head);
+    let Some(updates) = push::updates(repo, &head)? else {
+        console::notices(Vec::from_iter(push::about_no_refs(repo)));
+        return Ok(Exit::Pass);
+    };
+    let (measured, others): (Vec<Update>, Vec<Update>) = updates.into_iter().partition(|update| update.commit == head);
     let mut notices: Vec<Notice> = others
         .iter()
         .map(|update| {

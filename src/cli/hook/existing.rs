@@ -1,0 +1,91 @@
+//! Knows the hooks that cannot be moved aside and still run, and what to add to each instead.
+
+use std::path::Path;
+
+use crate::support::files::shown;
+use crate::support::problem::Problem;
+
+const COMMAND: &str = "gatecov hook run";
+pub const LINE: &str = r#"gatecov hook run "$@" || exit"#;
+
+/// A tool that writes the hook from settings of its own, and would write over ours.
+struct Manager {
+    name: &'static str,
+    /// Words in the hook that it writes.
+    sign: &'static str,
+    /// Its settings, from the repository's root; the usual name first.
+    settings: &'static [&'static str],
+    addition: &'static str,
+}
+
+const MANAGERS: [Manager; 2] = [
+    Manager {
+        name: "lefthook",
+        sign: "lefthook",
+        settings: &["lefthook.yml", ".lefthook.yml", "lefthook.yaml", ".lefthook.yaml", "lefthook-local.yml"],
+        addition: "pre-push: {commands: {gatecov: {run: @COMMAND@, use_stdin: true}}}",
+    },
+    Manager {
+        name: "simple-git-hooks",
+        sign: "SKIP_SIMPLE_GIT_HOOKS",
+        settings: &["package.json"],
+        addition: r#""simple-git-hooks": {"pre-push": "@COMMAND@"}"#,
+    },
+];
+
+/// How scripts learn the name that they were called by.
+const OWN_NAME: [&str; 8] = ["$0", "${0", "BASH_SOURCE", "argv", "__file__", "__FILE__", "__filename", "PROGRAM_NAME"];
+
+pub enum Existing {
+    /// It runs as well under another name.
+    Movable,
+    /// With the file that says so.
+    RunsGatecov(String),
+    Fixed(Problem),
+}
+
+/// `file` is the hook, or one that was moved aside from it. `options` are those for `hook run`.
+pub fn examine(root: &Path, file: &Path, options: &str) -> Existing {
+    let text = read(file);
+    let command = format!("{COMMAND} {options}");
+    let line = LINE.replace(&format!("{COMMAND} "), &command);
+    let (why, settings, addition) = if let Some(script) = husky_script(file) {
+        ("is husky's, which goes by its name".into(), script, line)
+    } else if let Some(manager) = MANAGERS.iter().find(|manager| text.contains(manager.sign)) {
+        let mut known = manager.settings.iter().map(|name| root.join(name));
+        let settings = known.find(|path| path.is_file()).unwrap_or(root.join(manager.settings[0]));
+        let why = format!("is {}'s, which would write over gatecov's", manager.name);
+        (why, settings, manager.addition.replace("@COMMAND@", command.trim_end()))
+    } else if may_go_by_its_name(&text) {
+        ("may go by its name, and not run under another".into(), file.with_file_name("pre-push"), line)
+    } else {
+        return Existing::Movable;
+    };
+    if read(&settings).contains(COMMAND) {
+        return Existing::RunsGatecov(shown(&settings));
+    }
+    let problem = Problem::new(format!("{} {why}; it was left as it is", shown(file)));
+    Existing::Fixed(problem.help(format!("add to {}:  {addition}", shown(&settings))))
+}
+
+fn read(file: &Path) -> String {
+    String::from_utf8_lossy(&std::fs::read(file).unwrap_or_default()).into()
+}
+
+/// husky 9 keeps its hooks in a folder `_`, and each runs the script of its own name in the folder above.
+fn husky_script(hook: &Path) -> Option<std::path::PathBuf> {
+    let folder = hook.parent().filter(|folder| folder.ends_with("_") && read(&folder.join("h")).contains("husky"))?;
+    Some(folder.with_file_name("pre-push"))
+}
+
+/// A compiled program cannot be read, and a file that a script takes in sees the script's name too.
+fn may_go_by_its_name(text: &str) -> bool {
+    let is_telling = |line: &str| {
+        // The folder stays the same.
+        let line = line.replace(r#"dirname -- "$0""#, "").replace(r#"dirname "$0""#, "").replace("dirname $0", "");
+        let mut commands = line.split([';', '&', '|']).map(|command| command.trim().trim_start_matches("then "));
+        OWN_NAME.iter().any(|name| line.contains(name))
+            || commands.any(|command| command.starts_with(". ") || command.starts_with("source "))
+    };
+    text.contains('\0') || text.lines().filter(|line| !line.trim_start().starts_with('#')).any(is_telling)
+}
