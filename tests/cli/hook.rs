@@ -140,10 +140,13 @@ fn with_husky_the_line_that_is_offered_works() {
 #[ignore = "needs lefthook"]
 fn with_lefthook_the_line_that_is_offered_works() {
     let p = hooked();
+    p.commit(&[("README", "words\n")]);
     p.write("lefthook.yml", "pre-push: {commands: {own: {run: test ! -f refuse}}}");
     p.sh("gatecov hook uninstall && lefthook install");
     let line = advice(&p, "lefthook.yml");
     both_checks_run(p.write("lefthook.yml", line.replace("commands: {", "commands: {own: {run: test ! -f refuse}, ")));
+    p.sh("git branch -qu origin/topic && git rm -q README && git commit -qm 'Only delete'");
+    p.report("+++++-").shell("git push origin topic").exits(1).says("(1/2)");
 }
 
 #[test]
