@@ -7,6 +7,10 @@ on:
     workflows: [Coverage]
     types: [completed]
 
+# One at a time for each commit; gatecov posts only for the one that the pull request is at.
+concurrency:
+  group: ${{ github.workflow }}-${{ github.event.workflow_run.head_sha }}
+
 permissions: {}
 
 jobs:

@@ -7,6 +7,11 @@ on:
   push:
     branches: [main]
 
+# A new commit cancels its pull request's older run, and a re-run waits. No push is cancelled: each saves a baseline.
+concurrency:
+  group: ${{ github.workflow }}-${{ github.event.pull_request.number || github.run_id }}
+  cancel-in-progress: ${{ github.run_attempt == '1' }}
+
 permissions: {}
 
 jobs:
