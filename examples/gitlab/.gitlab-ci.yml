@@ -23,7 +23,8 @@ coverage:
         gatecov baseline prune --store-dir .gatecov-baselines --keep 100
       fi
       exit "$code"
-  coverage: '/total lines +(\d+\.\d+)%/'
+  # GitLab takes the last match, and a component's row has one space before these words.
+  coverage: '/ {2}total lines +(\d+\.\d+)%/'
   artifacts:
     when: always
     paths: [gatecov/html]
