@@ -21,7 +21,7 @@ inputs:
   key:
     description: Keeps the comment and the baselines of one matrix job apart from the others'.
   token:
-    description: For the comment, and for fetching and pushing where the checkout kept no credentials.
+    description: For the comment, a private server's release, and git where the checkout kept no credentials.
     default: ${{ github.token }}
   working-directory:
     description: The folder to run in. Paths in the other inputs start there.
@@ -35,8 +35,10 @@ inputs:
     description: Fail the job when the policy is not met. A run that could not judge fails it regardless.
     default: "true"
   save-baseline:
-    description: Save and push the baseline on a push to the default branch.
+    description: Save and push the baseline on a push to the default branch, or to one of `baseline-branches`.
     default: "true"
+  baseline-branches:
+    description: Other branches that pull requests are merged into, such as develop or release/*, one a line.
   json:
     description: Where to write the JSON result. By default a temporary file.
   junit:
@@ -93,6 +95,7 @@ runs:
     - id: locate
       name: Locate gatecov
       shell: bash
+      working-directory: ${{ inputs.working-directory }}
       env:
         ACTION_PATH: ${{ github.action_path }}
         ACTION_REPOSITORY: ${{ github.action_repository }}
@@ -103,6 +106,7 @@ runs:
     - id: cache
       if: steps.locate.outputs.found != 'true'
       uses: actions/cache/restore@55cc8345863c7cc4c66a329aec7e433d2d1c52a9 # v6.1.0
+      continue-on-error: true
       with:
         path: ${{ steps.locate.outputs.folder }}
         key: ${{ steps.locate.outputs.cache-key }}
@@ -114,12 +118,17 @@ runs:
       env:
         ACTION_PATH: ${{ github.action_path }}
         BINARY: ${{ steps.locate.outputs.binary }}
-        RELEASE_URL: ${{ steps.locate.outputs.release-url }}
+        REPOSITORY: ${{ steps.locate.outputs.repository }}
+        REF: ${{ steps.locate.outputs.ref }}
+        DIGEST: ${{ steps.locate.outputs.digest }}
+        ASSET: ${{ steps.locate.outputs.asset }}
+        TOKEN: ${{ inputs.token }}
       run: bash "$ACTION_PATH/action/install.sh"
 
     # Saved at once, since a gate that fails would skip a save at the end of the job.
     - if: steps.install.outputs.installed == 'true'
       uses: actions/cache/save@55cc8345863c7cc4c66a329aec7e433d2d1c52a9 # v6.1.0
+      continue-on-error: true
       with:
         path: ${{ steps.locate.outputs.folder }}
         key: ${{ steps.locate.outputs.cache-key }}
@@ -145,6 +154,7 @@ runs:
         INPUT_COMMENT_FROM: ${{ inputs.comment-from }}
         INPUT_FAIL: ${{ inputs.fail }}
         INPUT_SAVE_BASELINE: ${{ inputs.save-baseline }}
+        INPUT_BASELINE_BRANCHES: ${{ inputs.baseline-branches }}
         INPUT_JSON: ${{ inputs.json }}
         INPUT_JUNIT: ${{ inputs.junit }}
         INPUT_MARKDOWN: ${{ inputs.markdown }}

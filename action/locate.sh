@@ -5,17 +5,18 @@ set -euo pipefail
 . "$ACTION_PATH/action/common.sh"
 
 if [ -n "${INPUT_BINARY:-}" ]; then
-  binary=$(command -v -- "$INPUT_BINARY") || binary=$INPUT_BINARY
-  if [ ! -f "$binary" ] || [ ! -x "$binary" ]; then
-    stop "the input 'binary' names no program that can be run; a downloaded artifact needs chmod +x"
-  fi
-  output binary "$(absolute "$binary")"
-  output found true
-  exit
+  for binary in "$(command -v -- "$INPUT_BINARY" || true)" "$INPUT_BINARY" "$GITHUB_WORKSPACE/$INPUT_BINARY"; do
+    if [ -f "$binary" ] && [ -x "$binary" ]; then
+      output binary "$(absolute "$binary")"
+      output found true
+      exit
+    fi
+  done
+  stop "the input 'binary' names no program that can be run: $INPUT_BINARY; a downloaded artifact needs chmod +x"
 fi
 
 # A branch or a tag can move, so the cache goes by the source itself.
-digest=$(cd "$ACTION_PATH" && find Cargo.toml Cargo.lock policies src -type f -print0 | LC_ALL=C sort -z | xargs -0 cat | sha256)
+digest=$(source_digest "$ACTION_PATH")
 platform=$(printf '%s-%s' "$RUNNER_OS" "$RUNNER_ARCH" | tr '[:upper:]' '[:lower:]')
 ending=
 if [ "$RUNNER_OS" = Windows ]; then ending=.exe; fi
@@ -24,7 +25,9 @@ folder=$RUNNER_TEMP/gatecov-${digest:0:16}
 output folder "$folder"
 output binary "$folder/gatecov$ending"
 output cache-key "gatecov-$platform-${ImageOS:-own}-$digest"
+output digest "$digest"
+output asset "gatecov-$platform$ending"
+# After a nested action has run, the runner gives that one's repository and ref.
+output repository "${ACTION_REPOSITORY:-}"
+output ref "${ACTION_REF:-}"
 if [ -x "$folder/gatecov$ending" ]; then output found true; fi
-if [ -n "${ACTION_REPOSITORY:-}" ] && [ -n "${ACTION_REF:-}" ]; then
-  output release-url "$GITHUB_SERVER_URL/$ACTION_REPOSITORY/releases/download/$ACTION_REF/gatecov-$platform$ending"
-fi
