@@ -1,183 +1,168 @@
-//! Executes the steps of action.yml, as the runner would.
-
-use std::collections::BTreeMap;
+//! The Action's inputs, and the places where it must start, through act.
 
 use serde_json::{Value, json};
 
-use crate::support::github::{GitHub, TOKEN};
+use crate::support::act::{Runner, VERSION_TAG, cut_off};
 use crate::support::*;
 
-/// Values by their full names, as in `inputs.token`.
-type Context = BTreeMap<String, String>;
-
-fn expand(template: &Value, context: &Context) -> String {
-    let mut parts = template.as_str().unwrap_or_default().split("${{");
-    let start = parts.next().unwrap().to_owned();
-    parts
-        .map(|part| part.split_once("}}").unwrap())
-        .fold(start, |text, (name, rest)| text + context.get(name.trim()).map_or("", String::as_str) + rest)
+/// The head of pull request 7 at depth 1, with one of its two changed lines missed.
+fn in_a_pull_request(test: impl FnOnce(&Runner, &Project, &dyn Fn(&str, Value) -> Run)) {
+    cut_off(|| {
+        let (p, runner) = (Project::grown(), Runner::start());
+        let job = runner.checkout(p.publish(), "job", "topic");
+        job.report("+++++-");
+        test(&runner, &job, &|setup, step| runner.step(&job, "pull_request", &p.pull_request(), setup, step));
+    });
 }
 
-fn holds(condition: &Value, context: &Context) -> bool {
-    condition.as_str().is_none_or(|condition| {
-        let [name, operator, value] = condition.split(' ').collect::<Vec<_>>()[..] else { panic!("{condition}") };
-        (context.get(name).map_or("", String::as_str) == value.trim_matches('\'')) == (operator == "==")
-    })
+/// Puts the folder `bin` beside the job first on its PATH.
+fn own_tools(job: &Project) -> String {
+    format!("echo '{}' >> \"$GITHUB_PATH\"", job.beside("bin"))
 }
 
-/// Runs the Action in a new job. Its outputs are in the result's `json`.
-fn run_action(job: &Project, cache: &str, inputs: &[(&str, &str)]) -> Run {
-    let action: Value = serde_yaml_ng::from_str(include_str!("../../action.yml")).unwrap();
-    let github = [
-        ("token", TOKEN),
-        ("action_path", SOURCE),
-        ("action_repository", "o/gatecov"),
-        ("action_ref", "v1"),
-        ("event.repository.default_branch", "main"),
-    ];
-    let mut context: Context =
-        github.iter().map(|(name, value)| (format!("github.{name}"), value.to_string())).collect();
-    assert!(inputs.iter().all(|(name, _)| action["inputs"].get(name).is_some()));
-    for (name, input) in action["inputs"].as_object().unwrap() {
-        let given = inputs.iter().find(|(given, _)| given == name).map(|(_, value)| value.to_string());
-        context.insert(format!("inputs.{name}"), given.unwrap_or_else(|| expand(&input["default"], &context)));
-    }
-    let temp = job.beside("runner temp");
-    job.sh(&format!("rm -rf '{temp}' && mkdir '{temp}'"));
-    let job = job.with(&[("RUNNER_TEMP", &temp), ("RUNNER_OS", "Linux"), ("RUNNER_ARCH", "X64"), ("GITHUB_TOKEN", "")]);
+/// A stand-in for a toolchain keeps a build quick. Its cargo notes how it was called, and delivers this build.
+fn toolchain(job: &Project, folder: &str, version: &str) {
+    job.script(&format!("../{folder}/rustc"), &format!("echo rustc {version}"));
+    let note = format!("echo \"{version} $1 $3 $RUSTFLAGS$TOKEN\" >> '{}'", job.beside("builds"));
+    job.script(
+        &format!("../{folder}/cargo"),
+        &format!("{note}; mkdir -p \"$5/release\"; cp '{GATECOV}' \"$5/release\""),
+    );
+}
 
-    let mut all = Run { code: Some(0), stdout: String::new(), text: String::new(), json: Value::Null };
-    for step in action["runs"]["steps"].as_array().unwrap() {
-        if all.code != Some(0) || !holds(&step["if"], &context) {
-            continue;
-        } else if let Some(uses) = step["uses"].as_str() {
-            let (path, entry) = (
-                expand(&step["with"]["path"], &context),
-                format!("{cache}/{}", expand(&step["with"]["key"], &context)),
-            );
-            let (from, to) = if uses.starts_with("actions/cache/save@") { (path, entry) } else { (entry, path) };
-            job.sh(&format!("mkdir -p '{cache}' && if [ -d '{from}' ]; then cp -R '{from}' '{to}'; fi"));
-            continue;
+#[test]
+#[ignore = "needs act, and a network namespace"]
+fn inputs_stay_text_and_start_at_the_working_directory() {
+    in_a_pull_request(|runner, job, step| {
+        job.write("out $(touch pwned)/my report.info", lcov(&[("src/a.c", "-++++-")]));
+        let setup = format!("mkdir tools src/tools && cp '{GATECOV}' src/tools/near && cp '{GATECOV}' tools/far");
+        let (html, junit) = (job.beside("html"), job.beside("junit.xml"));
+        let with = json!({
+            "reports": "  ../out $(touch pwned)/*.info\n\n",
+            "working-directory": "src",
+            "binary": "tools/near",
+            "fail": false,
+            "html": html,
+            "junit": junit,
+        });
+        let run = step(&setup, json!({"with": with})).exits(0).has("/status", "fail").has("/changed", "50.00");
+        run.has("/total", "66.66").has("/junit", junit.as_str()).never_says("Saved");
+        assert!(job.read(&junit).contains("<failure") && job.has("../html/index.html"));
+
+        let with = json!({"working-directory": "src", "binary": "tools/far", "min-changed": 50, "key": "os 1"});
+        step(&setup, json!({"with": with})).exits(0).has("/status", "pass");
+        assert_eq!(runner.github.own().len(), 2);
+
+        let with = json!({"binary": GATECOV, "reports": "absent.info", "fail": false});
+        step("", json!({"with": with})).exits(1).has("/status", "error");
+        step("", json!({"with": {"binary": GATECOV, "fail": "no"}})).exits(1).says("true or false");
+        step("", json!({"with": {"binary": "tools/none"}})).exits(1).says("no program that can be run: tools/none");
+    });
+}
+
+#[test]
+#[ignore = "needs act, and a network namespace"]
+fn a_push_to_a_listed_branch_saves_its_baseline_or_says_why_not() {
+    cut_off(|| {
+        let (p, runner) = (Project::grown(), Runner::start());
+        let before = p.git("rev-parse HEAD");
+        p.commit(&[("src/a.c", &code(7)), ("gradlew", "#!/bin/sh\n")]);
+        let job = runner.checkout(p.publish(), "job", "topic");
+        job.report("+++++-+");
+        let push = |branch: &str, setup: &str| {
+            let repository = json!({"default_branch": "main"});
+            let event = json!({"ref": format!("refs/heads/{branch}"), "before": before, "repository": repository});
+            let with = json!({"binary": GATECOV, "baseline-branches": "develop, next\nrelease/*\n"});
+            runner.step(&job, "push", &event, setup, json!({"with": with}))
+        };
+        push("developer", "").exits(1).has("/changed", "66.66").never_says("Saved");
+        for branch in ["develop", "release/1.2", "main"] {
+            push(branch, "chmod +x gradlew").exits(0).has("/changed", "100.00").says("Pushed it to origin");
         }
-        let script = step["run"].as_str().unwrap();
-        assert!(!script.contains("${{"), "an expression would become script text");
-        let env: Vec<(&str, String)> = step["env"]
-            .as_object()
-            .unwrap()
-            .iter()
-            .map(|(name, value)| (name.as_str(), expand(value, &context)))
-            .collect();
-        let here = job
-            .write("../output", "")
-            .with(&env.iter().map(|(name, value)| (*name, value.as_str())).collect::<Vec<_>>());
-        let run = here
-            .within(&expand(&step["working-directory"], &context))
-            .run("bash", &["--noprofile", "--norc", "-eo", "pipefail", "-c", script]);
-        let outputs = job.read("../output");
-        let outputs = outputs.lines().map(|line| line.split_once('=').unwrap());
-        context.extend(
-            outputs
-                .map(|(name, value)| (format!("steps.{}.outputs.{name}", step["id"].as_str().unwrap()), value.into())),
-        );
-        (all.code, all.text) = (run.code, all.text + &run.text);
-    }
-    all.json = action["outputs"]
-        .as_object()
-        .unwrap()
-        .iter()
-        .map(|(name, output)| (name.clone(), expand(&output["value"], &context)))
-        .collect();
-    all.never_says(TOKEN)
-}
-
-fn release(github: &GitHub, program: &[u8], checksum: &str) {
-    let path = "/o/gatecov/releases/download/v1/gatecov-linux-x64";
-    github.state().files = vec![
-        (path.into(), program.into()),
-        (format!("{path}.sha256"), format!("{checksum}  gatecov-linux-x64\n").into()),
-    ];
+        let run = push("main", "sed -i 1s/a_/b_/ src/a.c").exits(0).never_says("contents: write");
+        run.says("The baseline was not stored (exit 2): measured files differ from the commit");
+    });
 }
 
 #[test]
-#[ignore = "needs bash and curl"]
-fn a_push_to_main_and_then_a_pull_request() {
-    let (p, github) = (Project::new(), GitHub::start());
-    let cache = p.beside("cache");
-    release(&github, &std::fs::read(GATECOV).unwrap(), &p.sh(&format!("sha256sum < '{GATECOV}'"))[..64]);
-    let before = p.commit(&[("src/a.c", &code(3))]);
-    p.commit(&[("src/a.c", &code(4))]);
-
-    let push = json!({"ref": "refs/heads/main", "before": before, "repository": {"default_branch": "main"}});
-    let job = github.serving(&p.publish().clone_as("push", "--depth 1").in_actions("push", &push));
-    run_action(job.report("+++-"), &cache, &[])
-        .exits(1)
-        .has("/status", "fail")
-        .has("/total", "75.00")
-        .says("Pushed it to origin");
-    assert_eq!(github.own().len(), 0);
-
-    // From here on, only the cache has the program.
-    github.state().files.clear();
-    p.git("checkout -qb topic");
-    p.commit(&[("src/a.c", &code(6))]);
-    let event = p.pull_request();
-    p.sh("git checkout -qb merged main && git merge -q --no-ff -m merge topic && git push -q origin topic merged");
-    let job = github.serving(&p.clone_as("pull", "--depth 1 -b merged").in_actions("pull_request", &event));
-    job.write("out $(touch pwned)/my report.info", lcov(&[("src/a.c", "-++-+-")]));
-    let inputs = [
-        ("reports", "  ../out $(touch pwned)/*.info\n\n"),
-        ("working-directory", "src"),
-        ("fail", "false"),
-        ("html", "html"),
-    ];
-    let run = run_action(&job, &cache, &inputs)
-        .exits(0)
-        .has("/status", "fail")
-        .has("/changed", "50.00")
-        .has("/delta", "-25.00")
-        .never_says("Saved");
-    assert!(
-        job.read(run.json["junit"].as_str().unwrap()).contains("<failure")
-            && job.has("src/html/index.html")
-            && !job.has("src/pwned")
-    );
-    assert!(github.own()[0].contains("1 line lost"));
-
-    run_action(&job, &cache, &[("reports", "absent.info"), ("fail", "false")]).exits(2).has("/status", "error");
-    run_action(&job, &cache, &[("fail", "no")]).exits(2).says("true or false");
-    run_action(&job, &cache, &[("reports", "out*"), ("min-changed", "50"), ("key", "os 1"), ("binary", GATECOV)])
-        .exits(0)
-        .has("/status", "pass");
-    assert_eq!(github.own().len(), 2);
-}
-
-#[test]
-#[ignore = "needs bash and curl"]
+#[ignore = "needs act, and a network namespace"]
 fn a_download_that_fails_its_checksum_is_not_run() {
-    let (p, github) = (Project::grown(), GitHub::start());
-    release(&github, b"#!/bin/sh\ntouch ran\n", &"0".repeat(64));
-    run_action(&github.serving(&p.in_actions("pull_request", &p.pull_request())), &p.beside("cache"), &[])
-        .exits(2)
-        .says("checksum");
-    assert!(!p.has("ran"));
+    in_a_pull_request(|runner, job, step| {
+        runner.release("v1", b"another program");
+        runner.github.state().assets[0].bytes = format!("#!/bin/sh\ntouch '{}'\n", job.beside("ran")).into();
+        step("", json!({"uses": "o/gatecov@v1"})).exits(1).says("does not match its checksum");
+        assert!(!job.has("../ran"));
+    });
 }
 
 #[test]
-#[ignore = "needs bash and curl"]
-fn with_no_release_it_builds_from_its_own_source_once() {
-    let (p, github) = (Project::grown(), GitHub::start());
-    // A stand-in for cargo keeps this quick; it notes how it was called, and delivers the program under test.
-    p.script(
-        "../bin/cargo",
-        &format!(
-            "echo \"$PWD $1 $3 $RUSTFLAGS\" >> '{}'; mkdir -p \"$5/release\"; cp '{GATECOV}' \"$5/release\"",
-            p.beside("calls")
-        ),
-    );
-    let path = format!("{}:{}", p.beside("bin"), std::env::var("PATH").unwrap());
-    let job = github
-        .serving(&p.in_actions("pull_request", &p.pull_request()))
-        .with(&[("PATH", &path), ("RUSTFLAGS", "-Cinstrument-coverage")]);
-    (0..2).for_each(|_| drop(run_action(&job, &p.beside("cache"), &[]).exits(1).has("/changed", "50.00")));
-    assert_eq!(p.read("../calls"), format!("{SOURCE} build --locked \n"));
+#[ignore = "needs act, and a network namespace"]
+fn a_private_server_gives_the_release_for_the_token() {
+    in_a_pull_request(|runner, _, step| {
+        runner.release_this_build();
+        runner.github.state().is_private = true;
+        step("", json!({})).has("/changed", "50.00").says(&format!("from the release {VERSION_TAG}"));
+    });
+}
+
+#[test]
+#[ignore = "needs act, and a network namespace"]
+fn a_commit_after_the_release_is_built_from_its_own_source_once() {
+    in_a_pull_request(|runner, job, step| {
+        runner.release(VERSION_TAG, b"an earlier program");
+        runner.edit_the_source();
+        runner.github.state().is_private = true;
+        toolchain(job, "bin", "1.100.0");
+        for _ in 0..2 {
+            step(&own_tools(job), json!({"env": {"RUSTFLAGS": "-Cinstrument-coverage"}})).has("/changed", "50.00");
+        }
+        assert_eq!(job.read("../builds"), "1.100.0 build --locked \n");
+    });
+}
+
+#[test]
+#[ignore = "needs act, and a network namespace"]
+fn a_job_that_pinned_an_older_rust_is_built_with_a_newer_one() {
+    in_a_pull_request(|runner, job, step| {
+        for (folder, version) in [("bin", "1.70.0"), ("pinned", "1.70.0"), ("stable", "1.99.0")] {
+            toolchain(job, folder, version);
+        }
+        let rustup = |listed: &str, install: &str| {
+            let all = job.beside("");
+            let cases = format!(
+                "'toolchain list') printf '{listed}';; 'toolchain install') {install};; \
+                 run*) exec {all}/$2/$3;; which*) echo {all}/$3/$4;;"
+            );
+            job.script("../bin/rustup", &format!("case \"$1 $2\" in {cases} esac"));
+            step(&own_tools(job), json!({}))
+        };
+        rustup("pinned (default)\\n", "exit 1").exits(1).says("there is no Rust 1.").says("the input 'binary'");
+        rustup("pinned (default)\\nstable\\n", "exit 1").has("/changed", "50.00");
+        runner.edit_the_source();
+        let install = format!("test -n \"$RUSTUP_HOME\" && cp -R {0}/stable {0}/$3", job.beside(""));
+        rustup("pinned (default)\\n", &install).has("/changed", "50.00");
+        let builds = job.read("../builds");
+        assert!(builds.lines().count() == 2 && builds.lines().all(|line| line.starts_with("1.99.0")), "{builds}");
+    });
+}
+
+#[test]
+#[ignore = "needs act, and a network namespace"]
+fn another_users_checkout_is_read_by_a_git_that_takes_no_trust_from_the_environment() {
+    in_a_pull_request(|_, job, step| {
+        let real = job.sh("command -v git");
+        let old_git = |version: &str| {
+            let version = format!("[ \"$1\" = --version ] && exec echo git version {version}");
+            job.script("../bin/git", &format!("{version}\nexec env -u GIT_CONFIG_COUNT {real} \"$@\""));
+        };
+        let setup = format!("{}; mkdir app && mv .git src lcov.info app", own_tools(job));
+        let with = json!({"binary": GATECOV, "working-directory": "app/src"});
+        old_git("2.34.1");
+        let env = json!({"GIT_TEST_ASSUME_DIFFERENT_OWNER": "1"});
+        step(&setup, json!({"with": with, "env": env})).has("/changed", "50.00").never_says("gatecov needs");
+        old_git("2.25.1");
+        let env = json!({"GIT_TEST_ASSUME_DIFFERENT_OWNER": "1", "GIT_CONFIG_GLOBAL": job.beside("own.gitconfig")});
+        step(&setup, json!({"with": with, "env": env})).has("/changed", "50.00").says("this git is 2.25.1");
+        assert!(!job.has("../own.gitconfig") && !job.has("../.gitconfig"));
+    });
 }

@@ -1,12 +1,12 @@
-//! GitHub's comment endpoints on loopback, under an Enterprise prefix.
+//! GitHub Enterprise on loopback: the comments of o/r, its git remote, and the releases of o/gatecov.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use serde_json::{Value, json};
 
-use super::Project;
 use super::server::{Reply, Request, serve};
+use super::{Project, git_host};
 
 pub const TOKEN: &str = "secret-token";
 
@@ -29,8 +29,17 @@ pub struct State {
     pub pull_request_head: String,
     pub troubles: VecDeque<Trouble>,
     pub writes: usize,
-    /// Other paths, and what they hold.
-    pub files: Vec<(String, Vec<u8>)>,
+    /// The project whose origin is o/r.
+    pub hosted: Option<Project>,
+    pub assets: Vec<Asset>,
+    /// Whoever asks without the token gets a login page.
+    pub is_private: bool,
+}
+
+pub struct Asset {
+    pub tag: String,
+    pub name: String,
+    pub bytes: Vec<u8>,
 }
 
 pub struct GitHub {
@@ -89,10 +98,10 @@ impl State {
 
     fn respond(&mut self, request: &Request) -> Reply {
         let ok = |body: Value| Reply::json(200, &body);
-        if let Some((_, bytes)) = self.files.iter().find(|(path, _)| *path == request.path) {
-            return Reply::new(200, bytes.clone());
+        if let (Some(project), Some(route)) = (&self.hosted, request.path.strip_prefix("/o/r.git")) {
+            return git_host::respond(project, request, route);
         }
-        let Some(route) = request.path.strip_prefix("/api/v3/") else { return refusal(404, "Not Found") };
+        let Some(route) = request.path.strip_prefix("/api/v3/") else { return self.download(request) };
         if request.header("authorization") != Some(&format!("Bearer {TOKEN}")) {
             return refusal(401, "Bad credentials");
         }
@@ -107,9 +116,43 @@ impl State {
                 let reply = ok(self.comments.iter().skip(100 * (page - 1)).take(100).cloned().collect());
                 if 100 * page < self.comments.len() { reply.header("link", "<next>; rel=\"next\"") } else { reply }
             }
+            ("GET", _) if let Some(route) = route.strip_prefix("repos/o/gatecov/releases/") => {
+                self.release(request, route)
+            }
             ("POST" | "PATCH", _) => self.write(request, route),
             _ => refusal(404, "Not Found"),
         }
+    }
+
+    fn download(&self, request: &Request) -> Reply {
+        if let Some(index) = request.path.strip_prefix("/storage/") {
+            // Storage is another host, which must not see the token.
+            let is_clean = request.header("authorization").is_none();
+            return Reply::new(if is_clean { 200 } else { 400 }, &*self.assets[index.parse::<usize>().unwrap()].bytes);
+        } else if self.is_private {
+            return Reply::new(200, "<!doctype html><title>Sign in</title>");
+        }
+        let path = |asset: &Asset| format!("/o/gatecov/releases/download/{}/{}", asset.tag, asset.name);
+        match self.assets.iter().find(|asset| path(asset) == request.path) {
+            Some(asset) => Reply::new(200, &*asset.bytes),
+            None => refusal(404, "Not Found"),
+        }
+    }
+
+    fn release(&self, request: &Request, route: &str) -> Reply {
+        let here = format!("http://{}", request.header("host").unwrap());
+        if let Some(index) = route.strip_prefix("assets/") {
+            return Reply::new(302, "").header("location", &format!("{here}/storage/{index}"));
+        }
+        let mut listed = Vec::new();
+        for (index, Asset { tag, name, .. }) in self.assets.iter().enumerate() {
+            if route == format!("tags/{tag}") {
+                let url = format!("{here}/api/v3/repos/o/gatecov/releases/assets/{index}");
+                listed.push(format!(r#"{{"url":"{url}","id":{index},"name":"{name}"}}"#));
+            }
+        }
+        let status = if listed.is_empty() { 404 } else { 200 };
+        Reply::new(status, format!(r#"{{"name":"A release","assets":[{}]}}"#, listed.join(",")))
     }
 
     fn write(&mut self, request: &Request, route: &str) -> Reply {

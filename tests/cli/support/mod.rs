@@ -1,5 +1,7 @@
 //! A scratch repository, cut off from the caller's git and CI settings.
 
+pub mod act;
+pub mod git_host;
 pub mod github;
 pub mod server;
 pub mod webdriver;
