@@ -182,7 +182,8 @@ fn details(verdict: &Verdict) -> impl Iterator<Item = Vec<String>> {
     let is_shown = |id: &str| id == "changed.lines" || id.starts_with("baseline.") || !id.contains('.');
     wording::worst_first(verdict).into_iter().filter(move |rule| !rule.details.is_empty() && !is_shown(&rule.id)).map(
         |rule| {
-            let details = rule.details.iter().map(|detail| text::shorten(detail, 140).into_owned());
+            // actions/setup-go takes a line such as "a.go: 50%" for a compiler's error.
+            let details = rule.details.iter().map(|detail| text::shorten(detail, 140).replacen(": ", "  ", 1));
             capped(&wording::rule_name(rule), details.map(|detail| safe(&detail)).collect())
         },
     )

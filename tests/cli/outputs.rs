@@ -85,6 +85,13 @@ fn hostile_names_and_source_lines_stay_text() {
 }
 
 #[test]
+fn no_line_reads_as_an_error_of_the_go_compiler() {
+    let p = Project::changed(&[("p/a.go", "package p\n\nvar a = f()\n")], &[]);
+    p.write("lcov.info", lcov(&[("p/a.go", "  -")])).policy("total: {lines: 90}\nper_file: {lines: 90}");
+    p.check("").exits(1).says("p/a.go  0.00%").never_says(".go: ");
+}
+
+#[test]
 fn long_output_is_capped_and_says_so() {
     let p = Project::changed(&[("README", "")], &[]);
     for n in 0..40 {
