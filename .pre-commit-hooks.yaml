@@ -1,3 +1,4 @@
+# For a hook that installs a wheel, and needs no Rust, see docs/hook.md.
 - id: gatecov
   name: gatecov
   description: Stop a push whose changed lines are not tested well enough. Builds gatecov with cargo.

@@ -16,7 +16,9 @@ permissions: {}
 jobs:
   test:
     runs-on: ubuntu-latest
-    container: rust:1.95-bookworm # zizmor: ignore[unpinned-images] .ci/run needs Debian 12's packages
+    container:
+      image: rust:1.95-bookworm # zizmor: ignore[unpinned-images] .ci/run needs Debian 12's packages
+      options: --privileged # some tests make a network namespace
     permissions:
       contents: write # to push the baseline
       pull-requests: write # to comment

@@ -35,3 +35,4 @@ mod tracefiles;
 mod unmeasured;
 mod unstable;
 mod waivers;
+mod wheel;
