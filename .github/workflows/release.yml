@@ -1,4 +1,5 @@
-# A tag vX.Y.Z becomes a release with a program and a checksum for each platform, named as action/locate.sh expects.
+# A tag vX.Y.Z becomes a release with a program, a checksum and a wheel for each platform.
+# The Action and cargo-binstall find the programs by these names.
 name: Release
 
 on:
@@ -33,14 +34,17 @@ jobs:
           ASSET: ${{ matrix.asset }}
         run: |
           rustup target add "$TARGET"
-          cargo build --release --locked --target "$TARGET"
+          # A static program runs with any C library, so its wheel is tagged for both.
+          tags=()
+          if [ "$RUNNER_OS" = Linux ]; then tags=(--compatibility manylinux_2_17 musllinux_1_1); fi
+          pipx run maturin==1.16.0 build --release --target "$TARGET" --out dist ${tags[@]+"${tags[@]}"}
           program=target/$TARGET/release/gatecov
           if [ "$RUNNER_OS" = Windows ]; then program=$program.exe; fi
-          cp "$program" "$ASSET"
+          cp "$program" "dist/$ASSET"
       - uses: actions/upload-artifact@043fb46d1a93c77aae656e7c1c64a875d1fc6a0a # v7.0.1
         with:
           name: ${{ matrix.asset }}
-          path: ${{ matrix.asset }}
+          path: dist/
           if-no-files-found: error
 
   publish:
@@ -49,14 +53,25 @@ jobs:
     permissions:
       contents: write # to make the release
     steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          persist-credentials: false
       - uses: actions/download-artifact@3e5f45b2cfb9172054b4087a40e8e0b5a5461e7c # v8.0.1
         with:
+          path: dist
           merge-multiple: true
       - name: Publish
         env:
           GH_TOKEN: ${{ github.token }}
         run: |
+          # By this the Action knows that a pinned commit has the release's source.
+          bash -c '. action/common.sh && source_digest .' >dist/gatecov-source.sha256
+          grep -q '^repository = ' Cargo.toml || echo "::warning::cargo-binstall needs 'repository' in Cargo.toml"
+          cd dist
           chmod +x gatecov-linux-x64
           test "$(./gatecov-linux-x64 --version)" = "gatecov ${GITHUB_REF_NAME#v}"
-          for asset in gatecov-*; do sha256sum "$asset" >"$asset.sha256"; done
+          python3 -m venv "$RUNNER_TEMP/trial"
+          "$RUNNER_TEMP/trial/bin/pip" install --no-index --find-links . gatecov
+          "$RUNNER_TEMP/trial/bin/gatecov" --version
+          for asset in gatecov-{linux,macos,windows}-* ./*.whl; do sha256sum "${asset#./}" >"$asset.sha256"; done
           gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --verify-tag --generate-notes gatecov-*
