@@ -32,7 +32,8 @@ choose_rust() {
 build() (
   cd "$ACTION_PATH" || exit
   # The job's own Rust settings, such as coverage instrumentation, are not for this build, and nor is the token.
-  unset RUSTC RUSTFLAGS CARGO_ENCODED_RUSTFLAGS CARGO_BUILD_TARGET RUSTC_WRAPPER RUSTC_WORKSPACE_WRAPPER CFLAGS LDFLAGS TOKEN
+  unset RUSTC RUSTFLAGS CARGO_ENCODED_RUSTFLAGS CARGO_BUILD_TARGET RUSTC_WRAPPER RUSTC_WORKSPACE_WRAPPER
+  unset CFLAGS LDFLAGS TOKEN
   choose_rust "$1" ||
     stop "$2, and there is no Rust $(manifest_value rust-version) to build it; install that, or set the input 'binary'"
   echo "gatecov is built from source, since $2. That takes a few minutes, once."

@@ -35,9 +35,10 @@ sha256() {
 }
 
 # Of all that the program is built from, in the folder $1.
-source_digest() {
-  (cd "$1" && find Cargo.toml Cargo.lock askama.toml policies src -type f -print0 | LC_ALL=C sort -z | xargs -0 cat | sha256)
-}
+source_digest() (
+  cd "$1" || exit
+  find Cargo.toml Cargo.lock askama.toml policies src -type f -print0 | LC_ALL=C sort -z | xargs -0 cat | sha256
+)
 
 # The value of one of the package's keys in Cargo.toml.
 manifest_value() {

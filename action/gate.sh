@@ -33,11 +33,12 @@ is_push_to_a_listed_branch() {
 }
 
 save_baseline() {
-  local code=0 said=$results/save.log
+  local code=0 cause said=$results/save.log
   NO_COLOR=1 "$BINARY" baseline save --push "${shared[@]}" 2>"$said" || code=$?
   cat "$said" >&2
   if [ "$code" -ne 0 ]; then
-    annotate warning "The baseline was not stored (exit $code):$(sed -n 's/^error://; /^note\[/!p' "$said" | tr -s '\n ' ' ')"
+    cause=$(sed -e '/^note\[/d' -e 's/^error://' -e 's/$/;/' "$said" | tr -s '\n ' ' ')
+    annotate warning "The baseline was not stored (exit $code):${cause%; }"
   fi
 }
 

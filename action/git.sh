@@ -10,7 +10,9 @@ check_git_version() {
     return
   fi
   version=$(git --version | cut -d ' ' -f 3)
-  is_at_least "$version" "$oldest_git" || annotate warning "this git is $version, and gatecov needs $oldest_git or later"
+  if ! is_at_least "$version" "$oldest_git"; then
+    annotate warning "this git is $version, and gatecov needs $oldest_git or later"
+  fi
 }
 
 checkout_root() (
@@ -18,8 +20,8 @@ checkout_root() (
   cd -P . && current_folder
 )
 
-# In a container job the checkout belongs to another user. Before 2.38, git takes safe.directory only from a global file,
-# so one is made in the folder $1, and takes in the user's own.
+# In a container job the checkout belongs to another user. Before 2.38, git takes safe.directory only from a global
+# file, so one is made in the folder $1, and takes in the user's own.
 trust_checkout() {
   local file=$1/git/config
   if ! command -v git >/dev/null || git rev-parse --git-dir >/dev/null 2>&1; then return; fi
@@ -33,9 +35,8 @@ trust_checkout() {
 # Where the checkout kept no credentials. The variable is the one that `git -c` sets: GIT_CONFIG_COUNT needs 2.31.
 give_git_the_token() {
   local secret setting
-  if [ -z "${GITHUB_TOKEN:-}" ] || git config --get-urlmatch http.extraheader "$GITHUB_SERVER_URL/" >/dev/null 2>&1; then
-    return
-  fi
+  if [ -z "${GITHUB_TOKEN:-}" ]; then return; fi
+  if git config --get-urlmatch http.extraheader "$GITHUB_SERVER_URL/" >/dev/null 2>&1; then return; fi
   secret=$(printf 'x-access-token:%s' "$GITHUB_TOKEN" | base64 | tr -d '\r\n')
   setting="http.$GITHUB_SERVER_URL/.extraheader=Authorization: Basic $secret"
   export "GIT_CONFIG_PARAMETERS=${GIT_CONFIG_PARAMETERS:+$GIT_CONFIG_PARAMETERS }'$setting'"

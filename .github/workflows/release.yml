@@ -67,7 +67,7 @@ jobs:
           # By this the Action knows that a pinned commit has the release's source.
           bash -c '. action/common.sh && source_digest .' >dist/gatecov-source.sha256
           grep -q '^repository = ' Cargo.toml || echo "::warning::cargo-binstall needs 'repository' in Cargo.toml"
-          cd dist
+          cd dist || exit
           chmod +x gatecov-linux-x64
           test "$(./gatecov-linux-x64 --version)" = "gatecov ${GITHUB_REF_NAME#v}"
           python3 -m venv "$RUNNER_TEMP/trial"

@@ -44,7 +44,7 @@ impl Repo {
     }
 
     /// Asks for a depth below each commit where history is cut: what `--deepen` reaches differs from server to server,
-    /// and a tip may be this clone's own commit. A server that takes no ids is asked for what it lists, such as `wanted`.
+    /// and a tip may be this clone's own commit. A server that takes no ids is asked by name, for `wanted`.
     pub(super) fn deepen(&self, remote: &Remote<'_>, tips: &[&str], wanted: &str, more: u32) -> Result<()> {
         let cuts = self.cuts(tips)?;
         if cuts.is_empty() {

@@ -72,7 +72,7 @@ pub fn take(session: &Session<'_>, reports: &ReportArgs, policy: &Policy) -> Res
     Ok((baseline, notices))
 }
 
-/// The files whose text is not the commit's. Git is quick to say that none is, and the change knows that a mode is no text.
+/// The files whose text is not the commit's. Git is quick to name the touched ones, but counts a mode too.
 fn edited_since(session: &Session<'_>, commit: &str, tracked: &Tracked) -> Result<BTreeSet<RepoPath>> {
     let by_git: Set<String> = session.repo()?.uncommitted()?.into_iter().collect();
     if by_git.is_empty() {

@@ -122,7 +122,8 @@ fn a_loss_since_an_older_baseline_is_said_to_be_perhaps_the_targets() {
     let p = on_main();
     p.gatecov("baseline save --push").exits(0);
     job(&p, "job").check("").exits(1).never_says("the target's");
-    p.sh("git commit -q --allow-empty -m later && git checkout -q topic && git rebase -q main && git push -qf origin --all");
+    p.sh("git commit -q --allow-empty -m later && git checkout -q topic && git rebase -q main");
+    p.git("push -qf origin --all");
     let later = job(&p, "later");
     later.check("").exits(1).says("the baseline is 1 commit older than the base, so the loss may be the target's");
     later.report("++++++").check("").exits(0).never_says("the target's");

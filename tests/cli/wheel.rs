@@ -2,7 +2,7 @@
 
 use crate::support::*;
 
-/// A change with a missed line, whose PATH has Python, git and pre-commit, and neither cargo nor gatecov. Also the wheel.
+/// A change with a missed line, on a PATH with neither cargo nor gatecov; and the wheel.
 fn without_rust() -> (Project, String) {
     let p = Project::grown();
     let wheel = p.sh(&format!("cp '{SOURCE}'/target/ci/wheels/*.whl .. && realpath ../*.whl"));

@@ -24,7 +24,8 @@ const MANAGERS: [Manager; 2] = [
         sign: "lefthook",
         settings: &["lefthook.yml", ".lefthook.yml", "lefthook.yaml", ".lefthook.yaml", "lefthook-local.yml"],
         // Without a file of its own, a command is skipped on a push that only deletes files, such as tests.
-        addition: r#"pre-push: {commands: {gatecov: {run: "@COMMAND@ # {files}", files: git ls-files | head -1, use_stdin: true}}}"#,
+        addition: "pre-push: {commands: {gatecov: \
+                   {run: '@COMMAND@ # {files}', files: git ls-files | head -1, use_stdin: true}}}",
     },
     Manager {
         name: "simple-git-hooks",
