@@ -82,7 +82,7 @@ impl Output {
             Self::Junit => has(&["<testsuite"]),
             Self::Markdown => text.starts_with("### ") || name.to_lowercase().contains("cov"),
             Self::Sarif => has(&[r#""runs""#]),
-            Self::Badge => has(&["<svg"]) && name.to_lowercase().ends_with(".svg"),
+            Self::Badge => name.to_lowercase().ends_with(".svg"),
             Self::Html => has(&[crate::render::html::PAGES]),
             Self::Sum => formats::write::is_own(&text),
             Self::Baseline => start.starts_with(MAGIC),
