@@ -72,6 +72,11 @@ fn a_push_is_not_judged_from_another_commit_because_the_remote_is_down() {
     let job = job.in_actions("push", &event);
     job.check("").exits(2).says("where this push began").says("/no/such/remote");
     job.check("--offline").exits(0).notes("assumed-base").says("--offline");
+
+    // A whole clone that lacks the commit shows that the push was forced.
+    event["before"] = "1".repeat(40).into();
+    p.git("remote set-url origin /no/such/remote");
+    p.in_actions("push", &event).check("").exits(0).notes("assumed-base").says("/no/such/remote");
 }
 
 #[test]

@@ -52,8 +52,8 @@ impl Finder<'_> {
                     let label = if index == 0 { "the previous tip" } else { "the commit before this push" };
                     return Ok(Base::at(base.commit, label));
                 }
-                // The commit may well be there, and any other base would give a verdict on another change.
-                Err(error) if self.remote.is_some_and(Remote::is_unreachable) => {
+                // It may lie just past the clone's edge, and another base would give a verdict on another change.
+                Err(error) if self.repo.is_shallow()? && self.remote.is_some_and(Remote::is_unreachable) => {
                     return Err(error.context("cannot find where this push began"));
                 }
                 Err(error) => lost = lost.or(Some(why_lost(before, &error))),

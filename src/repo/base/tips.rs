@@ -127,7 +127,10 @@ impl Finder<'_> {
             }
             match remote.default_branch() {
                 Ok(Some(branch)) => return Ok(branch),
-                Err(error) if !remote.offline => failure = Some(error),
+                Err(error) if !remote.offline => {
+                    let help = format!("`git remote set-head {} BRANCH` settles it", remote.name);
+                    failure = Some(Problem::of(&error).help(help).into());
+                }
                 _ => {}
             }
         }
