@@ -112,6 +112,14 @@ fn a_list_of_refs_that_another_command_took_is_no_silent_pass() {
     p.shell("git push origin topic").exits(0).never_says("nothing is checked");
 }
 
+#[test]
+fn it_warns_of_a_manager_that_is_not_set_up_yet() {
+    let p = hooked();
+    p.write("package.json", r#"{"scripts": {"pre-push": "lint"}}"#).gatecov("hook install").never_says("Setting up");
+    p.write("lefthook.yml", "pre-push: {}").gatecov("hook install").exits(0).says("Setting up lefthook");
+    p.write(".husky/pre-commit", "lint").gatecov("hook install").exits(0).says("Setting up husky");
+}
+
 /// Refuses to install beside a manager's hook, and returns what it says to add to `settings`.
 fn advice(p: &Project, settings: &str) -> String {
     p.gatecov("hook install").exits(2).never_says("--chain");

@@ -70,6 +70,19 @@ pub fn examine(root: &Path, file: &Path, options: &str) -> Existing {
     Existing::Fixed(problem.help(format!("add to {}:  {addition}", shown(&settings))))
 }
 
+/// A manager that the repository uses, and that will take the hook's place once it is set up in this clone.
+pub fn manager_to_come(root: &Path, hook: &Path) -> Option<&'static str> {
+    let husky = root.join(".husky");
+    if husky.is_dir() && !hook.starts_with(&husky) {
+        return Some("husky");
+    }
+    let has_the_hook = |manager: &&Manager| {
+        let mut settings = manager.settings.iter().map(|name| (name, read(&root.join(name))));
+        settings.any(|(name, text)| text.contains("pre-push") && format!("{name}{text}").contains(manager.name))
+    };
+    MANAGERS.iter().find(has_the_hook).map(|manager| manager.name)
+}
+
 fn read(file: &Path) -> String {
     String::from_utf8_lossy(&std::fs::read(file).unwrap_or_default()).into()
 }

@@ -84,6 +84,11 @@ pub fn install(repo: &Repo, args: &Args) -> Result<()> {
     std::fs::set_permissions(&hook, std::os::unix::fs::PermissionsExt::from_mode(0o755))
         .map_err(|error| files::cannot_write(&hook, &error))?;
     console::say(&format!("Installed {}", shown(&hook)))?;
+    if let Some(manager) = existing::manager_to_come(repo.root(), &hook) {
+        console::say(&format!(
+            "Setting up {manager} in this clone will turn that off; run `gatecov hook install` again afterwards"
+        ))?;
+    }
     if repo.git().config("core.hooksPath")?.is_some() && files::below(repo.root(), &hook).is_none() {
         console::say("That folder is core.hooksPath, so the hook runs for every repository that shares it")?;
     }
