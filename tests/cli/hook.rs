@@ -123,7 +123,7 @@ fn it_warns_of_a_manager_that_is_not_set_up_yet() {
 /// Refuses to install beside a manager's hook, and returns what it says to add to `settings`.
 fn advice(p: &Project, settings: &str) -> String {
     p.gatecov("hook install").exits(2).never_says("--chain");
-    let run = p.gatecov("hook install --chain").exits(2).says(&format!("add to {settings}:"));
+    let run = p.gatecov("hook install --chain --base origin/main").exits(2).says(&format!("add to {settings}:"));
     run.text.rsplit(":  ").next().unwrap().trim().to_owned()
 }
 

@@ -25,7 +25,7 @@ const MANAGERS: [Manager; 2] = [
         settings: &["lefthook.yml", ".lefthook.yml", "lefthook.yaml", ".lefthook.yaml", "lefthook-local.yml"],
         // Without a file of its own, a command is skipped on a push that only deletes files, such as tests.
         addition: "pre-push: {commands: {gatecov: \
-                   {run: '@COMMAND@ # {files}', files: git ls-files | head -1, use_stdin: true}}}",
+                   {run: \"@COMMAND@ # {files}\", files: git ls-files | head -1, use_stdin: true}}}",
     },
     Manager {
         name: "simple-git-hooks",
