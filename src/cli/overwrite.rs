@@ -48,7 +48,8 @@ impl Output {
         let is_input = inputs.iter().any(|input| dunce::canonicalize(input).is_ok_and(|input| input == real));
         let start = input::open(&real).and_then(|input| Ok(input::peek(input, START)?.0)).unwrap_or_default();
 
-        if let Ok(Content::Report(report)) = input::open(&real).and_then(|input| formats::recognise(input, is_input)) {
+        if let Ok(Content::Report(report)) = input::from_bytes(&start).and_then(|input| formats::recognise(input, true))
+        {
             // As with lcov, a sum may replace one of the reports in it.
             let is_replaceable = self == Self::Sum && (is_input || self.is_earlier(&name, &start));
             return (!is_replaceable).then(|| format!("a coverage report ({})", report.format.name));
@@ -76,13 +77,17 @@ impl Output {
     /// Whether the file is an earlier output of this kind. Some are committed, as a badge is.
     fn is_earlier(self, name: &str, start: &[u8]) -> bool {
         let text = text::decode(start);
+        let name = name.to_lowercase();
         let has = |marks: &[&str]| marks.iter().any(|mark| text.contains(mark));
         match self {
             Self::Json => has(&[r#""schema":1"#, r#""schema": 1"#, r#"{"baselines":"#, r#"{"commit":"#]),
             Self::Junit => has(&["<testsuite"]),
-            Self::Markdown => text.starts_with("### ") || name.to_lowercase().contains("cov"),
+            Self::Markdown => {
+                let is_named_so = name.ends_with(".md") && name.contains("coverage");
+                is_named_so || (text.starts_with("### ") && has(&[" Coverage "]))
+            }
             Self::Sarif => has(&[r#""runs""#]),
-            Self::Badge => name.to_lowercase().ends_with(".svg"),
+            Self::Badge => name.ends_with(".svg"),
             Self::Html => has(&[crate::render::html::PAGES]),
             Self::Sum => formats::write::is_own(&text),
             Self::Baseline => start.starts_with(MAGIC),

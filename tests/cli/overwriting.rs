@@ -35,9 +35,10 @@ fn no_output_replaces_a_report_a_policy_a_source_or_a_tracked_file() {
     p.commit(&[("Makefile", "all:\n"), ("README.md", "# App\n"), ("package.json", r#"{"name": "app"}"#)]);
     p.policy("changed: {lines: 80}").write("new.py", "x = 1\n").write("a.gcda", "adcg");
     p.write("other.info", lcov(&[("b.c", "+")])).sh("ln -s src/a.c link && gzip -k other.info");
+    p.write("logged.txt", format!("Running the tests\n{}", lcov(&[("b.c", "+")])));
     let files = ["src/a.c", "new.py", "link", "Makefile", "README.md", "package.json", ".gatecov.yml", "a.gcda"];
     for writer in WRITERS {
-        for file in files.iter().chain(&["other.info", "other.info.gz"]) {
+        for file in files.iter().chain(&["other.info", "other.info.gz", "logged.txt"]) {
             refuses(&p, &format!("{writer} {file}"), file);
         }
     }
