@@ -3,7 +3,7 @@
 
 # Takes a level and a message, which stays text.
 annotate() {
-  local message=${2//%/%25}
+  local message=${2//\%/%25}
   printf '::%s title=gatecov::%s\n' "$1" "${message//[$'\r\n']/ }"
 }
 
