@@ -23,6 +23,10 @@ fn deepen_only_what_is_named(p: &Project, branch: &str) {
     configure_server(p, "uploadpack.allowAnySHA1InWant true");
 }
 
+fn cut_from_its_remote(job: &Project) -> Project {
+    job.with(&[("GIT_ALLOW_PROTOCOL", "none")])
+}
+
 fn push(branch: &str, before: &str) -> Value {
     json!({"ref": format!("refs/heads/{branch}"), "before": before, "repository": {"default_branch": "main"}})
 }
@@ -90,6 +94,13 @@ fn whatever_stands_in_for_a_failed_fetch_is_said() {
     p.git("remote set-url origin /no/such/remote");
     p.check("").changed(1, 2).notes("remote-unreachable").says("main is taken for the default branch");
     p.check("--offline --min-changed 1").notes_nothing();
+    p.with(&[("CHANGE_TARGET", "main")]).check("").changed(1, 2).says("origin/main is used as it was last fetched");
+
+    let builds =
+        [("GIT_PREVIOUS_COMMIT", "1".repeat(40)), ("GIT_PREVIOUS_SUCCESSFUL_COMMIT", p.git("rev-parse topic~41"))];
+    let jenkins = p.with(&[("JENKINS_URL", "x"), ("BRANCH_NAME", "topic"), ("CI_DEFAULT_BRANCH", "topic")]);
+    let jenkins = jenkins.with(&builds.each_ref().map(|(name, commit)| (*name, commit.as_str())));
+    jenkins.check("").changed(1, 2).notes("assumed-base").says("an earlier build's commit");
 }
 
 #[test]
@@ -100,7 +111,20 @@ fn a_merge_base_that_may_not_be_the_nearest_is_said_to_be_so() {
     p.sh("git checkout -q main && git commit -q --allow-empty -m later");
     let job = p.publish().clone_as("job", "--depth 3 --no-single-branch -b topic");
     job.report("+++++-").check("--offline --base origin/main").notes("assumed-base").says("fetch-depth");
+    cut_from_its_remote(&job).check("--base origin/main").notes("remote-unreachable").says("later than this shallow");
     job.check("--base origin/main --min-changed 1").notes_nothing();
+}
+
+#[test]
+fn a_pull_requests_head_is_found_below_a_commit_that_the_job_added() {
+    let p = Project::grown();
+    let event = p.pull_request();
+    p.git("checkout -qb merged main && git merge -q --no-ff -m merge topic");
+    let job = p.publish().clone_as("job", "--depth 1 -b merged").in_actions("pull_request", &event);
+    deepen_only_what_is_named(&p, "merged");
+    job.report("+++++-").commit(&[("VERSION", "2\n")]);
+    cut_from_its_remote(&job).check("").exits(2).says("cannot tell whether").never_says("pull_request_target");
+    job.check("").exits(1).changed(1, 2);
 }
 
 #[test]
