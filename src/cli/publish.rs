@@ -88,26 +88,23 @@ impl OutputArgs {
 }
 
 pub struct Publisher<'a> {
-    args: &'a OutputArgs,
-    ci: &'a Ci,
-    store: &'a StoreArgs,
-    repo: Option<&'a Repo>,
+    pub args: &'a OutputArgs,
+    pub ci: &'a Ci,
+    pub store: &'a StoreArgs,
+    pub repo: Option<&'a Repo>,
+}
+
+impl Publisher<'_> {
     /// What is judged, as people know it.
-    commit: Option<String>,
-}
-
-fn judged_commit(ci: &Ci, repo: Option<&Repo>) -> Option<String> {
-    if let Some(proposed) = ci.pull_request.as_ref().and_then(|pull| pull.head.clone()) {
-        return Some(proposed);
-    }
-    let head = repo?.head().ok()??;
-    let commit = repo?.commit(&head).ok()?;
-    if ci.pull_request.is_some() && commit.is_jenkins_merge() { commit.parents.into_iter().next() } else { Some(head) }
-}
-
-impl<'a> Publisher<'a> {
-    pub fn new(args: &'a OutputArgs, ci: &'a Ci, store: &'a StoreArgs, repo: Option<&'a Repo>) -> Self {
-        Self { args, ci, store, repo, commit: judged_commit(ci, repo) }
+    fn commit(&self) -> Option<String> {
+        let pull_request = self.ci.pull_request.as_ref();
+        if let Some(proposed) = pull_request.and_then(|pull| pull.head.clone()) {
+            return Some(proposed);
+        }
+        let repo = self.repo?;
+        let head = repo.head().ok()??;
+        let commit = repo.commit(&head).ok()?;
+        if pull_request.is_some() && commit.is_jenkins_merge() { commit.parents.into_iter().next() } else { Some(head) }
     }
 
     fn key(&self) -> Option<&str> {
@@ -173,7 +170,7 @@ impl<'a> Publisher<'a> {
         let mut outputs: [(&Option<PathBuf>, Fill<'_>); 5] = [
             (&args.junit, &|out| out.write_all(junit::render(outcome).as_bytes())),
             (&args.json, &|out| json::write(failure.as_ref().copied(), out)),
-            (&args.markdown, &|out| out.write_all(markdown::render(outcome, self.layout(FILE_BUDGET)).as_bytes())),
+            (&args.markdown, &|out| out.write_all(self.markdown(outcome, FILE_BUDGET).as_bytes())),
             (&args.sarif, &|out| json::value(&sarif::render(outcome), out)),
             (&args.badge, &|out| out.write_all(badge::render(outcome).map_err(std::io::Error::other)?.as_bytes())),
         ];
@@ -187,8 +184,10 @@ impl<'a> Publisher<'a> {
         results
     }
 
-    fn layout(&self, budget: usize) -> Layout<'_> {
-        Layout { budget, web_url: self.ci.web_url.as_deref(), key: self.key(), commit: self.commit.as_deref() }
+    fn markdown(&self, outcome: Outcome<'_>, budget: usize) -> String {
+        let commit = self.commit();
+        let layout = Layout { budget, web_url: self.ci.web_url.as_deref(), key: self.key(), commit: commit.as_deref() };
+        markdown::render(outcome, layout)
     }
 
     /// The merge commit was tested, but GitHub shows annotations on the pull request's own last commit.
@@ -214,10 +213,7 @@ impl<'a> Publisher<'a> {
     fn write_for_runner(&self, runner: &Actions, outcome: Outcome<'_>) {
         let summary = runner.summary_file.as_ref().map(|path| {
             let used = path.metadata().map_or(0, |file| file.len() as usize);
-            (
-                path,
-                markdown::render(outcome, self.layout(FILE_BUDGET.min(SUMMARY_LIMIT.saturating_sub(used + 1)))) + "\n",
-            )
+            (path, self.markdown(outcome, FILE_BUDGET.min(SUMMARY_LIMIT.saturating_sub(used + 1))) + "\n")
         });
         for (path, text) in
             summary.into_iter().chain(runner.output_file.as_ref().map(|path| (path, actions::outputs(outcome))))
@@ -247,8 +243,9 @@ impl<'a> Publisher<'a> {
         let remote_url = self.repo.and_then(Repo::remote_url);
         let client = Client::new(Target::find(&self.args.github, self.ci, remote_url.as_deref())?)?;
         let key = self.store.key.clone().unwrap_or_default();
+        let commit = self.commit();
         let is_judged = |head: &str| self.has_judged(number, head);
-        let post = comment::Post { number, key: &key, outcome, commit: self.commit.as_deref(), is_judged: &is_judged };
+        let post = comment::Post { number, key: &key, outcome, commit: commit.as_deref(), is_judged: &is_judged };
         self.tell(&post.send(&client)?)
     }
 
