@@ -19,13 +19,8 @@ trimmed_lines() {
   printf '%s\n' "$1" | tr -d '\r' | sed -e 's/^[[:space:]]*//' -e 's/[[:space:]]*$//' -e '/^$/d'
 }
 
-is_push_to() {
-  [ "$GITHUB_EVENT_NAME" = push ] && [ "$GITHUB_REF" = "refs/heads/$1" ]
-}
-
-is_push_to_a_listed_branch() {
+is_on_a_listed_branch() {
   local pattern
-  [ "$GITHUB_EVENT_NAME" = push ] || return
   while IFS= read -r pattern; do
     if [[ $GITHUB_REF == refs/heads/${pattern#refs/heads/} ]]; then return; fi
   done < <(trimmed_lines "$(printf '%s' "${INPUT_BASELINE_BRANCHES:-}" | tr ', ' '\n')")
@@ -60,7 +55,14 @@ check=(check ${INPUT_BASE:+"--base=$INPUT_BASE"})
 check+=(${INPUT_MIN_TOTAL:+"--min-total=$INPUT_MIN_TOTAL"} ${INPUT_MIN_CHANGED:+"--min-changed=$INPUT_MIN_CHANGED"})
 if is_on policy-from-base "${INPUT_POLICY_FROM_BASE:-}" false; then check+=(--policy-from-base); fi
 if is_on comment "${INPUT_COMMENT:-}" true && [[ $GITHUB_EVENT_NAME == pull_request* ]]; then check+=(--comment); fi
-if is_push_to_a_listed_branch; then check+=(--long-lived); fi
+keeps_baselines=false
+if [ "$GITHUB_EVENT_NAME" = push ]; then
+  if [ "$GITHUB_REF" = "refs/heads/${DEFAULT_BRANCH:-}" ]; then keeps_baselines=true; fi
+  if is_on_a_listed_branch; then
+    keeps_baselines=true
+    check+=(--long-lived)
+  fi
+fi
 fails=false saves=false
 if is_on fail "${INPUT_FAIL:-}" true; then fails=true; fi
 if is_on save-baseline "${INPUT_SAVE_BASELINE:-}" true; then saves=true; fi
@@ -83,7 +85,7 @@ code=0
 if [ "$code" -gt 1 ]; then output status error; fi
 
 # Whatever the verdict: the next pull request must be compared with the branch as it is.
-if $saves && { is_push_to "${DEFAULT_BRANCH:-}" || is_push_to_a_listed_branch; }; then save_baseline; fi
+if $saves && $keeps_baselines; then save_baseline; fi
 
 if [ "$code" -eq 1 ] && ! $fails; then exit 0; fi
 exit "$code"

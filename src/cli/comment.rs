@@ -144,8 +144,7 @@ impl Post<'_> {
     pub fn send(&self, client: &Client) -> Result<String> {
         let Self { number, key, commit, .. } = *self;
         let layout = Layout { budget: BODY_BUDGET, web_url: Some(&client.target.web_url), key: key.given(), commit };
-        let is_judged = |head: &str| client.target.is_elsewhere || (self.is_judged)(head);
-        let line = match client.post(number, key, &markdown::render(self.outcome, layout), &is_judged)? {
+        let line = match client.post(number, key, &markdown::render(self.outcome, layout), self.is_judged)? {
             Posted::Comment { is_new, url } => {
                 let place = url.map_or(String::new(), |url| format!(": {url}"));
                 format!("{} the comment on pull request {number}{place}", if is_new { "Posted" } else { "Updated" })

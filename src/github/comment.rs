@@ -38,7 +38,8 @@ impl Client {
         loop {
             // A create whose reply was lost may have worked, so each attempt starts by looking again.
             let earlier = self.own_comment(number, &marker, login.as_deref())?;
-            if let Ok((head, _)) = self.head_of(number)
+            if !self.target.is_elsewhere
+                && let Ok((head, _)) = self.head_of(number)
                 && !head.is_empty()
                 && !is_judged(&head)
             {

@@ -54,10 +54,13 @@ impl Repo {
             let names: Vec<String> = names.iter().map(ToString::to_string).collect();
             remote.fetch(&names, Some(&format!("--deepen={more}")))
         };
-        remote
-            .fetch(&cuts, Some(&format!("--depth={}", more + 1)))
-            .or_else(|_| by_name(&[tips, &[wanted]].concat()))
-            .or_else(|_| by_name(&[wanted]))
+        if remote.fetch(&cuts, Some(&format!("--depth={}", more + 1))).is_ok() {
+            return Ok(());
+        }
+        if tips != [wanted] && by_name(&[tips, &[wanted]].concat()).is_ok() {
+            return Ok(());
+        }
+        by_name(&[wanted])
     }
 
     /// The commits of this range whose parents a shallow clone lacks.
