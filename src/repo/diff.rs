@@ -5,7 +5,7 @@ use std::io::Read;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::filters::{Filters, Stored};
+use super::filters::Filters;
 use super::renames::{self, Lone};
 use super::{BlobId, Change, Entry, FileChange, Hunk, Repo, Tracked};
 use crate::coverage::RepoPath;
@@ -52,8 +52,7 @@ impl Repo {
         let added = added.collect::<Result<Vec<_>>>()?;
         let mut deleted = Vec::new();
         for batch in gone.chunks(BATCH) {
-            let stored: Vec<Stored<'_>> = batch.iter().map(|(path, blob)| (path, *blob)).collect();
-            let blobs = filters.checked_out(&stored)?;
+            let blobs = filters.checked_out(batch.iter().map(|(path, blob)| (path, *blob)))?;
             deleted.extend(batch.iter().zip(blobs).map(|((path, _), bytes)| Lone {
                 path: path.clone(),
                 text: if !is_source(path) && is_binary(&bytes) { Vec::new() } else { text::normalize(bytes) },
@@ -78,8 +77,7 @@ fn modified(
     tracked: &Tracked,
     is_source: IsSource,
 ) -> Result<Vec<FileChange>> {
-    let stored: Vec<Stored<'_>> = suspects.iter().map(|(entry, blob)| (&entry.path, *blob)).collect();
-    let blobs = filters.checked_out(&stored)?;
+    let blobs = filters.checked_out(suspects.iter().map(|(entry, blob)| (&entry.path, *blob)))?;
     let compared = suspects.par_iter().zip(blobs).map(|((entry, blob), old)| {
         let path = Some(entry.path.clone());
         let whole_file = FileChange { old_path: path.clone(), new_path: path, ..FileChange::default() };

@@ -62,15 +62,11 @@ impl<'a> Filters<'a> {
         ids
     }
 
-    /// The bytes that a checkout would give each file.
-    pub fn checked_out(&self, files: &[Stored<'_>]) -> Result<Vec<Vec<u8>>> {
+    /// The bytes that a checkout would give each file, in order.
+    pub fn checked_out<'p>(&self, files: impl Iterator<Item = Stored<'p>>) -> Result<Vec<Vec<u8>>> {
+        let files: Vec<Stored<'_>> = files.collect();
         let stored = self.repo.blobs(files.iter().map(|(_, blob)| *blob))?;
         Ok(files.par_iter().zip(stored).map(|(file, stored)| self.convert(file).unwrap_or(stored)).collect())
-    }
-
-    /// Normalized, and in order.
-    pub fn texts(&self, files: &[Stored<'_>]) -> Result<Vec<Vec<u8>>> {
-        Ok(self.checked_out(files)?.into_iter().map(text::normalize).collect())
     }
 
     fn convert(&self, (path, blob): &Stored<'_>) -> Option<Vec<u8>> {

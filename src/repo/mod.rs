@@ -129,12 +129,17 @@ impl Repo {
         Remote::of(self, true).ok()??.url()
     }
 
-    /// Each remote's name and URL, origin first.
-    pub fn remotes(&self) -> Result<Vec<(String, String)>> {
+    /// Origin first.
+    fn remote_names(&self) -> Result<Vec<String>> {
         let mut names = self.read(|reader| reader.remotes())?;
         names.sort_by_key(|name| name != "origin");
+        Ok(names)
+    }
+
+    /// Each remote's name and URL, origin first.
+    pub fn remotes(&self) -> Result<Vec<(String, String)>> {
         let with_url = |name: String| Remote::named(self, &name, true).url().map(|url| (name, url));
-        Ok(names.into_iter().filter_map(with_url).collect())
+        Ok(self.remote_names()?.into_iter().filter_map(with_url).collect())
     }
 
     pub fn root(&self) -> &Path {

@@ -38,9 +38,7 @@ fn limit(seconds: u64) -> Duration {
 impl<'a> Remote<'a> {
     /// Origin, else the first remote that there is.
     pub fn of(repo: &'a Repo, offline: bool) -> Result<Option<Self>> {
-        let names = repo.read(|reader| reader.remotes())?;
-        let name = names.iter().find(|name| *name == "origin").or(names.first());
-        Ok(name.map(|name| Self::named(repo, name, offline)))
+        Ok(repo.remote_names()?.first().map(|name| Self::named(repo, name, offline)))
     }
 
     pub fn named(repo: &'a Repo, name: &str, offline: bool) -> Self {

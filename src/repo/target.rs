@@ -27,10 +27,10 @@ impl Repo {
         }
         let filters = Filters::of(self, on_both.iter().map(|(_, (path, _))| *path));
         for batch in on_both.chunks_mut(BATCH) {
-            let stored: Vec<Stored<'_>> = batch.iter().map(|(_, theirs)| *theirs).collect();
-            batch.par_iter_mut().zip(filters.texts(&stored)?).try_for_each(|((file, _), theirs)| -> Result<()> {
+            let blobs = filters.checked_out(batch.iter().map(|(_, theirs)| *theirs))?;
+            batch.par_iter_mut().zip(blobs).try_for_each(|((file, _), theirs)| -> Result<()> {
                 if let Some(path) = &file.new_path {
-                    file.on_target = shared_lines(file, &tracked.text(path)?, &theirs)?;
+                    file.on_target = shared_lines(file, &tracked.text(path)?, &text::normalize(theirs))?;
                 }
                 Ok(())
             })?;

@@ -51,8 +51,7 @@ impl Base {
     }
 
     pub fn unknown_tip(target: &str, error: &anyhow::Error) -> Notice {
-        let why = Problem::of(error).in_brief();
-        Notice::new(Code::RemoteUnreachable, format!("lines that {target} has already may count as changed: {why}"))
+        fetch_failed(&format!("lines that {target} has already may count as changed"), error)
     }
 }
 
@@ -117,7 +116,7 @@ impl<'a> Finder<'a> {
         let doubt = format!("HEAD may have left {} later than this shallow clone shows", tip.label);
         match (self.repo.merge_base(&tip.commit, head)?, failure) {
             (Some(commit), Some(error)) => {
-                self.note_failure(&doubt, &error);
+                self.notices.push(fetch_failed(&doubt, &error));
                 Ok(commit)
             }
             (Some(commit), None) => {
@@ -131,12 +130,11 @@ impl<'a> Finder<'a> {
             }
         }
     }
+}
 
-    /// Says what is done in place of what the remote could not give.
-    fn note_failure(&mut self, instead: &str, error: &anyhow::Error) {
-        let message = format!("{instead}: {}", Problem::of(error).in_brief());
-        self.notices.push(Notice::new(Code::RemoteUnreachable, message));
-    }
+/// Says what is done in place of what the remote could not give.
+fn fetch_failed(instead: &str, error: &anyhow::Error) -> Notice {
+    Notice::new(Code::RemoteUnreachable, format!("{instead}: {}", Problem::of(error).in_brief()))
 }
 
 const FULL_HISTORY: &str = "fetch the whole history (`git fetch --unshallow`; in actions/checkout, `fetch-depth: 0`)";

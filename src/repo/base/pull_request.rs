@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::tips::not_found;
-use super::{Base, Finder};
+use super::{Base, Finder, fetch_failed};
 use crate::support::problem::Problem;
 use crate::support::text::short_commit;
 
@@ -31,7 +31,8 @@ impl Finder<'_> {
             (Ok(base), Some(tip)) if base.commit.as_deref() == Some(head) => self.fork_point_of(tip, head),
             (Err(error), Some(tip)) => {
                 let Ok(base) = self.fork_point_of(tip, head) else { return Err(error) };
-                self.note_failure(&format!("{branch} is used as it was when the run was started"), &error);
+                self.notices
+                    .push(fetch_failed(&format!("{branch} is used as it was when the run was started"), &error));
                 Ok(base)
             }
             (base, _) => base,

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::{Base, Finder};
+use super::{Base, Finder, fetch_failed};
 use crate::repo::is_commit_id;
 use crate::support::problem::Problem;
 use crate::support::text::short_commit;
@@ -111,7 +111,7 @@ impl Finder<'_> {
         let failure = self.fetch_branch(branch).err();
         match (self.known_branch(branch)?, failure) {
             (Some(tip), Some(error)) if self.remote.is_some_and(|remote| !remote.offline) => {
-                self.note_failure(&format!("{} is used as it was last fetched", tip.label), &error);
+                self.notices.push(fetch_failed(&format!("{} is used as it was last fetched", tip.label), &error));
                 Ok(tip)
             }
             (tip, failure) => tip.ok_or_else(|| not_found(branch, failure)),
@@ -137,7 +137,7 @@ impl Finder<'_> {
         for branch in ["main", "master"] {
             if self.known_branch(branch)?.is_some() {
                 if let Some(error) = &failure {
-                    self.note_failure(&format!("{branch} is taken for the default branch"), error);
+                    self.notices.push(fetch_failed(&format!("{branch} is taken for the default branch"), error));
                 }
                 return Ok(branch.into());
             }
