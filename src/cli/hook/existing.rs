@@ -6,7 +6,6 @@ use crate::support::files::shown;
 use crate::support::problem::Problem;
 
 const COMMAND: &str = "gatecov hook run";
-pub const LINE: &str = r#"gatecov hook run "$@" || exit"#;
 
 /// A tool that writes the hook from settings of its own, and would write over ours.
 struct Manager {
@@ -46,20 +45,23 @@ pub enum Existing {
     Fixed(Problem),
 }
 
+/// For a shell script. Each of `options` ends in a space.
+pub fn line(options: &str) -> String {
+    format!(r#"{COMMAND} {options}"$@" || exit"#)
+}
+
 /// `file` is the hook, or one that was moved aside from it. `options` are those for `hook run`.
 pub fn examine(root: &Path, file: &Path, options: &str) -> Existing {
     let text = read(file);
-    let command = format!("{COMMAND} {options}");
-    let line = LINE.replace(&format!("{COMMAND} "), &command);
     let (why, settings, addition) = if let Some(script) = husky_script(file) {
-        ("is husky's, which goes by its name".into(), script, line)
+        ("is husky's, which goes by its name".into(), script, line(options))
     } else if let Some(manager) = MANAGERS.iter().find(|manager| text.contains(manager.sign)) {
         let mut known = manager.settings.iter().map(|name| root.join(name));
         let settings = known.find(|path| path.is_file()).unwrap_or(root.join(manager.settings[0]));
         let why = format!("is {}'s, which would write over gatecov's", manager.name);
-        (why, settings, manager.addition.replace("@COMMAND@", command.trim_end()))
+        (why, settings, manager.addition.replace("@COMMAND@", format!("{COMMAND} {options}").trim_end()))
     } else if may_go_by_its_name(&text) {
-        ("may go by its name, and not run under another".into(), file.with_file_name("pre-push"), line)
+        ("may go by its name, and not run under another".into(), file.with_file_name("pre-push"), line(options))
     } else {
         return Existing::Movable;
     };
@@ -76,11 +78,16 @@ pub fn manager_to_come(root: &Path, hook: &Path) -> Option<&'static str> {
     if husky.is_dir() && !hook.starts_with(&husky) {
         return Some("husky");
     }
-    let has_the_hook = |manager: &&Manager| {
-        let mut settings = manager.settings.iter().map(|name| (name, read(&root.join(name))));
-        settings.any(|(name, text)| text.contains("pre-push") && format!("{name}{text}").contains(manager.name))
-    };
-    MANAGERS.iter().find(has_the_hook).map(|manager| manager.name)
+    for manager in &MANAGERS {
+        for name in manager.settings {
+            let text = read(&root.join(name));
+            // package.json holds other tools' settings too.
+            if text.contains("pre-push") && (name.contains(manager.name) || text.contains(manager.name)) {
+                return Some(manager.name);
+            }
+        }
+    }
+    None
 }
 
 fn read(file: &Path) -> String {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::existing::{self, Existing, LINE};
+use super::existing::{self, Existing};
 use crate::cli::console;
 use crate::repo::Repo;
 use crate::support::escape::shell;
@@ -50,7 +50,8 @@ fn is_ours(path: &Path) -> bool {
 pub fn install(repo: &Repo, args: &Args) -> Result<()> {
     let (hook, earlier) = paths(repo)?;
     let options = args.base.as_ref().map_or(String::new(), |base| format!("--base {} ", shell(base)));
-    if is_ours(&hook)
+    let is_installed = is_ours(&hook);
+    if is_installed
         && exists(&earlier)
         && !matches!(existing::examine(repo.root(), &earlier, &options), Existing::Movable)
     {
@@ -58,7 +59,7 @@ pub fn install(repo: &Repo, args: &Args) -> Result<()> {
             .help("put it back with `gatecov hook uninstall`; `gatecov hook install` then says what to add to it")
             .into());
     }
-    if exists(&hook) && !is_ours(&hook) {
+    if exists(&hook) && !is_installed {
         match existing::examine(repo.root(), &hook, &options) {
             Existing::Movable => {}
             Existing::RunsGatecov(settings) => return console::say(&format!("{settings} runs gatecov already")),
@@ -67,7 +68,7 @@ pub fn install(repo: &Repo, args: &Args) -> Result<()> {
         if !args.chain || exists(&earlier) {
             return Err(Problem::new(format!("{} exists already, and was left as it is", shown(&hook)))
                 .help("run `gatecov hook install --chain` to keep it and run both")
-                .help(format!("or add this line to it:  {LINE}"))
+                .help(format!("or add this line to it:  {}", existing::line("")))
                 .into());
         }
         std::fs::rename(&hook, &earlier).with_context(|| format!("cannot move {}", shown(&hook)))?;
