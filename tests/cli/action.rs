@@ -69,17 +69,15 @@ fn a_push_to_a_listed_branch_saves_its_baseline_or_says_why_not() {
         p.commit(&[("src/a.c", &code(7)), ("gradlew", "#!/bin/sh\n")]);
         let job = runner.checkout(p.publish(), "job", "topic");
         job.report("+++++-+");
-        let push = |branch: &str, setup: &str| {
-            let repository = json!({"default_branch": "main"});
-            let event = json!({"ref": format!("refs/heads/{branch}"), "before": before, "repository": repository});
+        let push_to = |branch: &str, setup: &str| {
             let with = json!({"binary": GATECOV, "baseline-branches": "develop, next\nrelease/*\n"});
-            runner.step(&job, "push", &event, setup, json!({"with": with}))
+            runner.step(&job, "push", &push(branch, &before), setup, json!({"with": with}))
         };
-        push("developer", "").exits(1).has("/changed", "66.66").never_says("Saved");
+        push_to("developer", "").exits(1).has("/changed", "66.66").never_says("Saved");
         for branch in ["develop", "release/1.2", "main"] {
-            push(branch, "chmod +x gradlew").exits(0).has("/changed", "100.00").says("Pushed it to origin");
+            push_to(branch, "chmod +x gradlew").exits(0).has("/changed", "100.00").says("Pushed it to origin");
         }
-        let run = push("main", "sed -i 1s/a_/b_/ src/a.c").exits(0).never_says("contents: write");
+        let run = push_to("main", "sed -i 1s/a_/b_/ src/a.c").exits(0).never_says("contents: write");
         run.says("The baseline was not stored (exit 2): measured files differ from the commit");
     });
 }

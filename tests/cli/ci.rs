@@ -1,6 +1,6 @@
 //! Each CI system, as it really calls the gate.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::support::*;
 
@@ -11,10 +11,6 @@ fn pushed() -> (Project, Project, Vec<String>) {
     let job = p.publish().clone_as("job", "--depth 1");
     job.report("+++++-");
     (p, job, commits)
-}
-
-fn push(branch: &str, before: &str) -> Value {
-    json!({"ref": format!("refs/heads/{branch}"), "before": before, "repository": {"default_branch": "main"}})
 }
 
 #[test]

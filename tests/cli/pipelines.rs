@@ -1,6 +1,6 @@
 //! A repository's life under real runners: act for GitHub Actions, and gitlab-ci-local.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::support::act::{PINNED, Runner, cut_off};
 use crate::support::*;
@@ -54,8 +54,8 @@ fn from_adoption_to_a_late_rerun_in_github_actions() {
         runner.github.state().assets.clear();
         let before = p.git("rev-parse main");
         p.git("checkout -q main && git merge -q --no-ff -m merge topic && git push -q origin main");
-        let push = json!({"ref": "refs/heads/main", "before": before, "repository": {"default_branch": "main"}});
-        runner.workflows(&runner.checkout(&p, "push", "main"), "push", &push).exits(0).says("Pushed it to origin");
+        let event = push("main", &before);
+        runner.workflows(&runner.checkout(&p, "push", "main"), "push", &event).exits(0).says("Pushed it to origin");
         assert!(p.git("ls-remote origin 'refs/gatecov/*'").ends_with(&p.git("rev-parse main")));
 
         p.git("checkout -qB topic");

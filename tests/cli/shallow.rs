@@ -1,6 +1,6 @@
 //! Shallow clones, against servers that are strict, old or down.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::support::*;
 
@@ -25,10 +25,6 @@ fn deepen_only_what_is_named(p: &Project, branch: &str) {
 
 fn cut_from_its_remote(job: &Project) -> Project {
     job.with(&[("GIT_ALLOW_PROTOCOL", "none")])
-}
-
-fn push(branch: &str, before: &str) -> Value {
-    json!({"ref": format!("refs/heads/{branch}"), "before": before, "repository": {"default_branch": "main"}})
 }
 
 #[test]

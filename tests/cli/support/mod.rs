@@ -39,6 +39,11 @@ pub fn lcov(files: &[(&str, &str)]) -> String {
     files.iter().map(section).collect()
 }
 
+/// GitHub's event for a push, where main is the default branch.
+pub fn push(branch: &str, before: &str) -> Value {
+    json!({"ref": format!("refs/heads/{branch}"), "before": before, "repository": {"default_branch": "main"}})
+}
+
 #[derive(Clone)]
 pub struct Project {
     scratch: Arc<tempfile::TempDir>,
