@@ -46,7 +46,9 @@ impl Output {
         let real = dunce::canonicalize(path).ok()?;
         let name = real.file_name()?.to_string_lossy();
         let is_input = inputs.iter().any(|input| dunce::canonicalize(input).is_ok_and(|input| input == real));
-        let start = input::open(&real).and_then(|input| Ok(input::peek(input, START)?.0)).unwrap_or_default();
+        let start = input::open(&real).and_then(|input| Ok(input::peek(input, START)?.0));
+        let is_blank = start.as_ref().is_ok_and(|start| start.trim_ascii().is_empty());
+        let start = start.unwrap_or_default();
 
         if let Ok(Content::Report(report)) = input::from_bytes(&start).and_then(|input| formats::recognise(input, true))
         {
@@ -62,7 +64,7 @@ impl Output {
             "a policy"
         } else if Language::of(&name).is_some() && self != Self::Html {
             "a source file"
-        } else if self.is_earlier(&name, &start) || start.trim_ascii().is_empty() {
+        } else if self.is_earlier(&name, &start) || is_blank {
             return None;
         } else if start.starts_with(MAGIC) {
             "a saved baseline"

@@ -45,6 +45,13 @@ fn no_output_replaces_a_report_a_policy_a_source_or_a_tracked_file() {
 }
 
 #[test]
+fn a_tracked_file_that_cannot_be_decoded_is_not_taken_for_an_empty_one() {
+    let p = with_a_baseline();
+    p.sh("seq 9999 | gzip | head -c 99 > cut.gz && git add cut.gz");
+    refuses(&p, "merge lcov.info -o cut.gz", "cut.gz");
+}
+
+#[test]
 fn no_output_replaces_an_input_of_any_kind() {
     let p = with_a_baseline();
     p.write("damaged.info", "DA").write("own.yml", "total: {lines: 1}").sh("git diff main > change.diff");
