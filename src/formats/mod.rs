@@ -1,5 +1,6 @@
 //! Report formats: a file for each, and the table that tells them apart by content.
 
+mod flaws;
 mod gzip;
 mod head;
 pub mod input;

@@ -1,8 +1,11 @@
 //! Where readers put what they find. The rules common to all formats live here.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 use compact_str::CompactString;
 
+use super::flaws::{Flaw, Flaws, Unusable};
 use super::scan::malformed;
 use super::scan::number::Count;
 use crate::coverage::{Arm, FileCoverage, Function, Line, Origin, ReportedPath, Tally, Witness};
@@ -20,8 +23,7 @@ pub struct Facts {
     pub format: &'static str,
     /// Folders that the report's relative paths start from.
     pub roots: Vec<String>,
-    /// Files with a negative count.
-    pub odd_counts: Vec<String>,
+    pub flaws: Flaws,
     pub has_lines: bool,
     /// It has totals for lines that it does not list.
     pub summary_only: bool,
@@ -33,7 +35,7 @@ impl Facts {
     /// Takes in what another part of the same capture found.
     pub fn absorb(&mut self, other: Self) {
         self.has_lines |= other.has_lines;
-        self.odd_counts.extend(other.odd_counts);
+        self.flaws.absorb(other.flaws);
     }
 }
 
@@ -64,7 +66,18 @@ impl<'a> Sink<'a> {
         // Most files fit, and `finish` gives back what they do not use.
         let file =
             FileCoverage { lines: Vec::with_capacity(128), arms: Vec::with_capacity(32), ..FileCoverage::default() };
-        Section { path: path.into().into(), file, origin: self.origin, odd: false, until_tidy: Section::FIRST_TIDY }
+        Section {
+            path: path.into().into(),
+            file,
+            origin: self.origin,
+            flaws: BTreeMap::new(),
+            until_tidy: Section::FIRST_TIDY,
+        }
+    }
+
+    /// Counts a flaw that is in no source file's records.
+    pub fn note(&mut self, flaw: impl Into<Flaw>) {
+        self.facts.flaws.add(flaw.into(), 1, None);
     }
 
     /// Accounts for a block of lines before it is spelt out.
@@ -81,17 +94,25 @@ impl<'a> Sink<'a> {
         const MAX_PATH: usize = 4096;
         if section.path.text.trim().is_empty() {
             return Err(malformed("a source file has no name").into());
+        } else if is_data_url(&section.path.text) {
+            self.note(Unusable::DataUrl);
+            return Ok(());
         } else if section.path.text.len() > MAX_PATH {
             return Err(Problem::limit("a path", "4,096 bytes").into());
         }
         section.file.normalize();
         self.facts.has_lines |= !section.file.lines.is_empty();
-        if section.odd {
-            self.facts.odd_counts.push(section.path.text.clone());
+        for (flaw, count) in section.flaws {
+            self.facts.flaws.add(flaw, count, Some(&section.path.text));
         }
         (self.emit)(&self.facts, section.path, section.file);
         Ok(())
     }
+}
+
+/// Node names a module that was imported from text by that text. Some tools put a folder before it.
+pub fn is_data_url(path: &str) -> bool {
+    path.split_once(',').is_some_and(|(kind, _)| kind.split(['/', '\\']).any(|part| part.starts_with("data:")))
 }
 
 /// The number of lines from `first` to `last`.
@@ -118,7 +139,7 @@ pub struct Section {
     pub path: ReportedPath,
     file: FileCoverage,
     origin: Origin,
-    odd: bool,
+    flaws: BTreeMap<Flaw, u64>,
     until_tidy: usize,
 }
 
@@ -135,10 +156,12 @@ impl Section {
     }
 
     pub fn arm(&mut self, line: u64, (block, index): (u32, u32), count: Count, exception: bool) -> Result<()> {
-        if let Some(line) = checked(line)? {
-            let hits = self.hits(count);
-            self.file.arms.push(Arm { line, origin: self.origin, block, index, exception, hits });
-        }
+        let Some(line) = checked(line)? else {
+            self.note(Unusable::NoLine);
+            return Ok(());
+        };
+        let hits = self.hits(count);
+        self.file.arms.push(Arm { line, origin: self.origin, block, index, exception, hits });
         Ok(())
     }
 
@@ -146,9 +169,13 @@ impl Section {
         if total > MAX_BRANCHES {
             return Err(Problem::limit(format!("line {line}, with {total} branches,"), "100,000").into());
         }
-        if let (Some(line), 1..) = (checked(line)?, total) {
-            self.keep_tidy();
-            self.file.tallies.push(Tally { line, covered: covered.min(total) as u32, total: total as u32 });
+        match (checked(line)?, total) {
+            (_, 0) => {}
+            (None, _) => self.note(Unusable::NoLine),
+            (Some(line), _) => {
+                self.keep_tidy();
+                self.file.tallies.push(Tally { line, covered: covered.min(total) as u32, total: total as u32 });
+            }
         }
         Ok(())
     }
@@ -170,10 +197,17 @@ impl Section {
         Ok(())
     }
 
+    #[cold]
+    pub fn note(&mut self, flaw: impl Into<Flaw>) {
+        *self.flaws.entry(flaw.into()).or_default() += 1;
+    }
+
     #[inline]
     fn hits(&mut self, count: Count) -> u64 {
         self.keep_tidy();
-        self.odd |= count.negative;
+        if count.negative {
+            self.note(Flaw::NegativeCount);
+        }
         count.hits
     }
 

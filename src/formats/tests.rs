@@ -7,7 +7,7 @@ use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use super::FORMATS;
 use super::write::Target;
-use crate::coverage::{Arm, FileCoverage, Function, Line, Origin, Ratio, ReportedPath, Tally};
+use crate::coverage::{Arm, FileCoverage, Function, Line, Origin, Ratio, ReportedPath, Tally, Totals};
 use crate::fuzzing::read;
 
 pub struct Sample {
@@ -54,14 +54,33 @@ pub fn seeded(cases: u32) -> TestRunner {
     TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha))
 }
 
-fn refusal(bytes: impl AsRef<[u8]>) -> String {
+pub fn refusal(bytes: impl AsRef<[u8]>) -> String {
     format!("{:#}", read(bytes.as_ref()).map(|(_, files)| files).expect_err("it was read"))
 }
 
-fn only_file(text: impl AsRef<[u8]>) -> (String, FileCoverage) {
+pub fn only_file(text: impl AsRef<[u8]>) -> (String, FileCoverage) {
     let (_, mut files) = read(text.as_ref()).unwrap();
     assert_eq!(files.len(), 1);
     files.pop().map(|(path, file)| (path.text, file)).unwrap()
+}
+
+/// The lines, branches and functions of a whole report, as "1/2 0/0 1/1".
+pub fn totals(text: impl AsRef<[u8]>) -> String {
+    let sum: Totals = read(text.as_ref()).unwrap().1.iter().map(|(_, file)| file.totals()).sum();
+    [sum.lines, sum.branches, sum.functions].map(|ratio| format!("{}/{}", ratio.covered, ratio.total)).join(" ")
+}
+
+/// The branches of a report of one file, as "2:1/2 7:0/4".
+pub fn branches(text: impl AsRef<[u8]>) -> String {
+    let file = only_file(text).1;
+    let lines: Vec<_> =
+        file.branches().map(|(line, ratio, _)| format!("{line}:{}/{}", ratio.covered, ratio.total)).collect();
+    lines.join(" ")
+}
+
+/// The messages of the notices that reading it gives.
+pub fn notices(text: impl AsRef<[u8]>) -> Vec<String> {
+    read(text.as_ref()).unwrap().0.flaws.notices("it").into_iter().map(|notice| notice.message).collect()
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -78,6 +97,7 @@ fn every_reader_finds_the_same_program() {
     );
     for Sample { format, text, has_branches, has_functions } in SAMPLES {
         assert_eq!(read(text.as_bytes()).unwrap().0.format, *format);
+        assert_eq!(notices(text), [""; 0], "{format}");
         let (path, file) = only_file(text);
         let lines: Vec<_> = file.lines.iter().map(|line| (line.number, line.is_hit())).collect();
         assert_eq!((path.as_str(), lines), ("src/a.c", vec![(1, true), (2, true), (3, false), (5, false)]), "{format}");
@@ -151,6 +171,23 @@ fn simplecovs_formatter_lists_branches_by_their_lines() {
     let arms = [arm("3"), arm("0"), arm(r#""ignored""#)].join(",");
     let report = format!(r#"{{"coverage":{{"a.rb":{{"lines":[1,1],"branches":[{arms}]}}}}}}"#);
     assert_eq!(only_file(report).1.totals().branches, Ratio::new(1, 2));
+}
+
+#[test]
+fn a_data_url_is_skipped_whatever_its_length() {
+    for url in ["data:text/javascript,f()".to_owned(), format!("/app/data:text/javascript;base64,{}", "x".repeat(7000))]
+    {
+        let report = format!("SF:{url}\nDA:1,1\nend_of_record\nSF:data/a,b.js\nDA:1,0\nend_of_record\n");
+        assert_eq!(only_file(&report).0, "data/a,b.js");
+        assert_eq!(notices(&report), ["it has 1 source with a `data:` URL for a path; it was skipped"]);
+    }
+}
+
+#[test]
+fn branches_with_no_line_are_counted_in_a_notice() {
+    let report = "SF:a.c\nBRDA:0,0,0,1\nBRDA:0,0,1,0\nBRDA:1,0,0,0\nDA:1,1\nend_of_record\n";
+    assert_eq!(branches(report), "1:0/1");
+    assert_eq!(notices(report), ["it has 2 records with no line number, in a.c; they were skipped"]);
 }
 
 #[test]

@@ -10,7 +10,6 @@ use crate::coverage::{Code, Notice};
 use crate::formats::{self, Content, Facts, input};
 use crate::support::files::{self, shown};
 use crate::support::problem::Problem;
-use crate::support::text;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -112,17 +111,6 @@ impl Source {
             return Err(problem.into());
         }
         Ok(Outcome::Unused(Problem { what: format!("cannot use {}: {}", self.name(), problem.what), ..problem }))
-    }
-
-    pub fn odd_count_notices(&self, facts: &Facts) -> Vec<Notice> {
-        let Some(first) = facts.odd_counts.iter().min() else { return Vec::new() };
-        let files: std::collections::BTreeSet<_> = facts.odd_counts.iter().collect();
-        let message = format!(
-            "{} has negative counts, which are no hit, in {}; for threads, compile with -fprofile-update=atomic",
-            self.name(),
-            text::some_of(files, 3)
-        );
-        vec![Notice::about(Code::OddCount, first, message)]
     }
 
     /// Forgives the reports that were of no use, if any other was.

@@ -78,7 +78,7 @@ impl Tracefiles {
         let mut unused = Vec::new();
         for (source, outcome) in sources.iter().zip(sources.par_iter().map(read).collect::<Vec<_>>()) {
             match outcome? {
-                Outcome::Read(facts) => notices.extend(source.odd_count_notices(&facts)),
+                Outcome::Read(facts) => notices.extend(facts.flaws.notices(&source.name())),
                 Outcome::Unused(problem) => unused.push(problem),
             }
         }

@@ -1,0 +1,86 @@
+//! What was wrong in a report that could still be read, counted for its notices.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::coverage::{Code, Notice};
+use crate::support::text::{plural, some_of};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Flaw {
+    NegativeCount,
+    Skipped(Unusable),
+}
+
+/// A kind of record that cannot be used.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Unusable {
+    NoLine,
+    DataUrl,
+}
+
+impl From<Unusable> for Flaw {
+    fn from(kind: Unusable) -> Self {
+        Self::Skipped(kind)
+    }
+}
+
+impl Unusable {
+    /// What one is called, and what is wrong with it.
+    fn wording(self) -> (&'static str, &'static str) {
+        match self {
+            Self::NoLine => ("record", "with no line number"),
+            Self::DataUrl => ("source", "with a `data:` URL for a path"),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Flaws(BTreeMap<Flaw, Seen>);
+
+#[derive(Debug, Clone, Default)]
+struct Seen {
+    count: u64,
+    /// The source files whose records had it.
+    files: BTreeSet<String>,
+}
+
+impl Flaws {
+    pub fn add(&mut self, flaw: Flaw, count: u64, file: Option<&str>) {
+        let seen = self.0.entry(flaw).or_default();
+        seen.count = seen.count.saturating_add(count);
+        seen.files.extend(file.map(String::from));
+    }
+
+    pub fn absorb(&mut self, other: Self) {
+        for (flaw, theirs) in other.0 {
+            let seen = self.0.entry(flaw).or_default();
+            seen.count = seen.count.saturating_add(theirs.count);
+            seen.files.extend(theirs.files);
+        }
+    }
+
+    pub fn notices(&self, report: &str) -> Vec<Notice> {
+        self.0.iter().map(|(flaw, seen)| seen.notice(*flaw, report)).collect()
+    }
+}
+
+impl Seen {
+    fn notice(&self, flaw: Flaw, report: &str) -> Notice {
+        let place = if self.files.is_empty() { String::new() } else { format!(", in {}", some_of(&self.files, 3)) };
+        match flaw {
+            Flaw::NegativeCount => {
+                let message = format!(
+                    "{report} has negative counts, which are no hit{place}; \
+                     for threads, compile with -fprofile-update=atomic"
+                );
+                Notice::about(Code::OddCount, self.files.first().map_or(report, String::as_str), message)
+            }
+            Flaw::Skipped(kind) => {
+                let (noun, fault) = kind.wording();
+                let they = if self.count == 1 { "it was" } else { "they were" };
+                let message = format!("{report} has {} {fault}{place}; {they} skipped", plural(self.count, noun));
+                Notice::about(Code::SkippedRecords, report, message)
+            }
+        }
+    }
+}
