@@ -16,6 +16,9 @@ pub enum Flaw {
 pub enum Unusable {
     NoLine,
     DataUrl,
+    NotARecord,
+    NoFunction,
+    Summary,
 }
 
 impl From<Unusable> for Flaw {
@@ -30,6 +33,9 @@ impl Unusable {
         match self {
             Self::NoLine => ("record", "with no line number"),
             Self::DataUrl => ("source", "with a `data:` URL for a path"),
+            Self::NotARecord => ("line", "with no record that gatecov knows"),
+            Self::NoFunction => ("call count", "with no function"),
+            Self::Summary => ("file", "with totals but no lines"),
         }
     }
 }

@@ -197,6 +197,10 @@ impl Section {
         Ok(())
     }
 
+    pub fn has_lines(&self) -> bool {
+        !self.file.lines.is_empty()
+    }
+
     #[cold]
     pub fn note(&mut self, flaw: impl Into<Flaw>) {
         *self.flaws.entry(flaw.into()).or_default() += 1;

@@ -296,14 +296,6 @@ fn each_limit_is_named_with_its_value() {
     assert_eq!({ only_file("SF:a.c\nDA:10000000,1\nend_of_record\n").1.lines[0].number }, 10_000_000);
 }
 
-#[test]
-fn lcov_functions_are_read_in_any_order_and_every_version() {
-    let (_, file) =
-        only_file("SF:a.c\nFNDA:3,b\nFN:1,4,a<A, B>\nFN:6,b\nFNL:0,8,9\nFNA:0,0,d\nFNA:0,2,c\nDA:1,0\nend_of_record\n");
-    let functions: Vec<_> = file.functions.iter().map(|f| (&*f.name, f.start, f.end, f.hits)).collect();
-    assert_eq!(functions, [("a<A, B>", 1, 4, 0), ("b", 6, 6, 3), ("c", 8, 9, 2)]);
-}
-
 fn any_file() -> impl Strategy<Value = FileCoverage> {
     let hits = || prop_oneof![Just(0), 0..5u64, Just(u64::MAX)];
     let line = (

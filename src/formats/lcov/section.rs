@@ -7,12 +7,19 @@ use base64::Engine;
 use compact_str::CompactString;
 
 use super::TALLY_BLOCK;
+use crate::formats::flaws::Unusable;
 use crate::formats::scan::number::{Count, count, identifier, line_number};
 use crate::formats::scan::{cut_short, malformed};
 use crate::formats::{Section, Sink};
 use crate::support::limits::MAX_LINE;
 use crate::support::lines::{digits, rsplit_once, split_once};
+use crate::support::problem::Problem;
 use crate::support::{Map, text};
+
+const MAX_FUNCTIONS: usize = 2_000_000;
+
+/// The records that count other records.
+pub const SUMS: &[&[u8]] = &[b"LF", b"LH", b"FNF", b"FNH", b"BRF", b"BRH", b"MCF", b"MCH"];
 
 struct Declared {
     name: CompactString,
@@ -33,6 +40,25 @@ pub struct Open {
     /// `FNL` records by index, each with all its aliases counted as one function.
     groups: BTreeMap<u64, Declared>,
     tallies: BTreeMap<u64, (u64, u64)>,
+    /// What `LF` says.
+    stated_lines: u64,
+}
+
+/// Whether an `SF` record follows on the same line, as when a file was cut and another joined to it.
+/// A function's name may hold those letters too, but not before a path.
+pub fn hides_a_section(text: &[u8]) -> bool {
+    memchr::memmem::find_iter(text, b"SF:").any(|at| {
+        let path = &text[at + 3..];
+        !matches!(path.first(), Some(b':' | b'(')) && path.iter().any(|byte| b"./\\".contains(byte))
+    })
+}
+
+/// Node writes `undefined` for a place that its source map does not have.
+fn line_if_known(field: &[u8]) -> Result<Option<u64>> {
+    match field {
+        b"undefined" | b"null" | b"NaN" => Ok(None),
+        _ => line_number(field).map(Some),
+    }
 }
 
 fn pair(fields: &[u8]) -> Result<(&[u8], &[u8])> {
@@ -47,66 +73,102 @@ fn add(sum: &mut Option<Count>, more: Count) {
 
 impl Open {
     pub fn new(section: Section, ends: Vec<u64>) -> Self {
-        let (groups, tallies) = Default::default();
-        Self { section, ends, functions: Vec::with_capacity(16), counted: 0, counts: Vec::new(), groups, tallies }
+        Self {
+            section,
+            ends,
+            functions: Vec::with_capacity(16),
+            counted: 0,
+            counts: Vec::new(),
+            groups: BTreeMap::new(),
+            tallies: BTreeMap::new(),
+            stated_lines: 0,
+        }
     }
 
     pub fn unfinished(&self) -> anyhow::Error {
         cut_short(&format!("the section of {} with no end_of_record", self.section.path.text)).into()
     }
 
-    pub fn line(&mut self, fields: &[u8]) -> Result<()> {
+    pub fn record(&mut self, line: &[u8]) -> Result<()> {
+        if hides_a_section(line) {
+            return Err(self.unfinished());
+        }
+        match split_once(line, b':') {
+            Some((b"DA", fields)) => self.line(fields)?,
+            Some((b"BRDA", fields)) => self.branch(fields)?,
+            Some((b"FN", fields)) => self.function(fields)?,
+            Some((b"FNDA", fields)) => self.calls(fields)?,
+            Some((b"FNL", fields)) => self.group(fields)?,
+            Some((b"FNA", fields)) => self.alias(fields)?,
+            Some((b"SF" | b"KF", _)) => return Err(self.unfinished()),
+            Some((kind, sum)) if SUMS.contains(&kind) => self.sum(kind, sum)?,
+            Some((b"TN" | b"VER" | b"MCDC", _)) => {}
+            _ => self.section.note(Unusable::NotARecord),
+        }
+        if self.functions.len() + self.counts.len() + self.groups.len() > MAX_FUNCTIONS {
+            return Err(Problem::limit("one file's function records", "2,000,000").into());
+        }
+        Ok(())
+    }
+
+    fn line(&mut self, fields: &[u8]) -> Result<()> {
         let (line, rest) = pair(fields)?;
         let (hits, checksum) = split_once(rest, b',').unwrap_or((rest, b""));
-        let line = line_number(line)?;
+        let Some(line) = line_if_known(line)? else {
+            self.section.note(Unusable::NoLine);
+            return Ok(());
+        };
         if let Some(digest) = md5_start(checksum) {
             self.section.witness(line, digest)?;
         }
         self.section.line(line, count(hits)?)
     }
 
-    pub fn record(&mut self, kind: &[u8], fields: &[u8]) -> Result<()> {
-        const MAX_FUNCTIONS: usize = 2_000_000;
-        if self.functions.len() + self.counts.len() + self.groups.len() > MAX_FUNCTIONS {
-            return Err(crate::support::problem::Problem::limit("one file's function records", "2,000,000").into());
+    fn function(&mut self, fields: &[u8]) -> Result<()> {
+        let (start, rest) = pair(fields)?;
+        let with_end = split_once(rest, b',').and_then(|(end, name)| Some((digits(end)?, name)));
+        let (end, name) = with_end.unwrap_or((self.ends.get(self.functions.len()).copied().unwrap_or(0), rest));
+        let start = line_if_known(start)?.unwrap_or(0);
+        self.functions.push(Declared { name: text::decode(name).into(), start, end, count: None });
+        Ok(())
+    }
+
+    fn calls(&mut self, fields: &[u8]) -> Result<()> {
+        let (hits, name) = pair(fields)?;
+        if let Some(next) = self.functions.get_mut(self.counted).filter(|next| next.name.as_bytes() == name) {
+            next.count = Some(count(hits)?);
+            self.counted += 1;
+        } else {
+            self.counts.push((text::decode(name).into(), count(hits)?));
         }
-        match kind {
-            b"BRDA" => self.branch(fields)?,
-            b"FN" => {
-                let (start, rest) = pair(fields)?;
-                let with_end = split_once(rest, b',').and_then(|(end, name)| Some((digits(end)?, name)));
-                let (end, name) = with_end.unwrap_or((self.ends.get(self.functions.len()).copied().unwrap_or(0), rest));
-                self.functions.push(Declared {
-                    name: text::decode(name).into(),
-                    start: line_number(start)?,
-                    end,
-                    count: None,
-                });
-            }
-            b"FNDA" => {
-                let (hits, name) = pair(fields)?;
-                match self.functions.get_mut(self.counted).filter(|next| next.name.as_bytes() == name) {
-                    Some(next) => (next.count, self.counted) = (Some(count(hits)?), self.counted + 1),
-                    None => self.counts.push((text::decode(name).into(), count(hits)?)),
-                }
-            }
-            b"FNL" => {
-                let (index, span) = pair(fields)?;
-                let (start, end) = split_once(span, b',').unwrap_or((span, b"0"));
-                let group =
-                    Declared { name: "".into(), start: line_number(start)?, end: line_number(end)?, count: None };
-                self.groups.insert(line_number(index)?, group);
-            }
-            b"FNA" => {
-                let (index, rest) = pair(fields)?;
-                let (hits, name) = pair(rest)?;
-                let group = self.groups.get_mut(&line_number(index)?).ok_or_else(|| malformed("an FNA has no FNL"))?;
-                add(&mut group.count, count(hits)?);
-                if group.name.is_empty() || name < group.name.as_bytes() {
-                    group.name = text::decode(name).into();
-                }
-            }
-            _ => {}
+        Ok(())
+    }
+
+    fn group(&mut self, fields: &[u8]) -> Result<()> {
+        let (index, span) = pair(fields)?;
+        let (start, end) = split_once(span, b',').unwrap_or((span, b"0"));
+        let group = Declared { name: "".into(), start: line_number(start)?, end: line_number(end)?, count: None };
+        self.groups.insert(line_number(index)?, group);
+        Ok(())
+    }
+
+    fn alias(&mut self, fields: &[u8]) -> Result<()> {
+        let (index, rest) = pair(fields)?;
+        let (hits, name) = pair(rest)?;
+        let group = self.groups.get_mut(&line_number(index)?).ok_or_else(|| malformed("an FNA has no FNL"))?;
+        add(&mut group.count, count(hits)?);
+        if group.name.is_empty() || name < group.name.as_bytes() {
+            group.name = text::decode(name).into();
+        }
+        Ok(())
+    }
+
+    fn sum(&mut self, kind: &[u8], sum: &[u8]) -> Result<()> {
+        if sum.contains(&b':') {
+            return Err(malformed("there are two records on one line").into());
+        }
+        if kind == b"LF" {
+            self.stated_lines = digits(sum).unwrap_or(0);
         }
         Ok(())
     }
@@ -115,7 +177,8 @@ impl Open {
         let (line, rest) = pair(fields)?;
         let (block, rest) = pair(rest)?;
         let (name, taken) = rsplit_once(rest, b',').ok_or_else(|| malformed("a BRDA record lacks a field"))?;
-        let (line, taken) = (line_number(line)?, if taken == b"-" { Count::default() } else { count(taken)? });
+        let line = line_if_known(line)?.unwrap_or(0);
+        let taken = if taken == b"-" { Count::default() } else { count(taken)? };
         // lcov 2 puts letters before the block: e for an exception, f for a fall-through, U for unreachable.
         let (flags, block) = block.split_at(block.iter().take_while(|byte| b"efU".contains(byte)).count());
         match identifier(block) {
@@ -130,19 +193,43 @@ impl Open {
     }
 
     pub fn finish(mut self, sink: &mut Sink<'_>) -> Result<()> {
-        let mut by_name: Map<CompactString, Option<Count>> = Map::default();
-        self.counts.into_iter().for_each(|(name, count)| add(by_name.entry(name).or_default(), count));
-        for mut function in self.functions.into_iter().chain(self.groups.into_values()) {
-            if let Some(Some(more)) = by_name.get(&function.name) {
-                add(&mut function.count, *more);
-            }
+        let mut functions = self.functions;
+        functions.extend(self.groups.into_values());
+        for _ in 0..count_by_name(&mut functions, self.counts) {
+            self.section.note(Unusable::NoFunction);
+        }
+        for function in functions {
             self.section.function(function.name, function.start, function.end, function.count.unwrap_or_default())?;
+        }
+        if self.stated_lines > 0 && !self.section.has_lines() {
+            sink.facts.summary_only = true;
+            self.section.note(Unusable::Summary);
         }
         for (line, (covered, total)) in self.tallies {
             self.section.tally(line, covered, total)?;
         }
         sink.finish(self.section)
     }
+}
+
+/// Gives each function the counts that bear its name. Returns how many names are no function's.
+fn count_by_name(functions: &mut [Declared], counts: Vec<(CompactString, Count)>) -> usize {
+    if counts.is_empty() {
+        return 0;
+    }
+    let mut by_name: Map<CompactString, Option<Count>> = Map::default();
+    for (name, count) in counts {
+        add(by_name.entry(name).or_default(), count);
+    }
+    for function in functions.iter_mut() {
+        if let Some(Some(more)) = by_name.get(&function.name) {
+            add(&mut function.count, *more);
+        }
+    }
+    for function in functions {
+        by_name.remove(&function.name);
+    }
+    by_name.len()
 }
 
 /// Producers put other things in this field too; only lcov's own form can be checked.

@@ -6,6 +6,7 @@ pub mod xml;
 mod xml_tag;
 
 use crate::support::problem::Problem;
+use crate::support::text::quoted;
 
 const MAX_NESTING: usize = 128;
 
@@ -20,4 +21,16 @@ pub fn cut_short(place: &str) -> Problem {
 
 pub fn malformed(what: impl Into<String>) -> Problem {
     Problem::new(what).help("the report is damaged, or was edited; make it again")
+}
+
+/// Whether a line below a report's end starts another report, and is not of a tool's log.
+pub fn starts_a_report(line: &[u8]) -> bool {
+    const STARTS: &[&str] =
+        &["SF:", "mode: set", "mode: count", "mode: atomic", "<?xml", "<coverage", "-:    0:Source:"];
+    STARTS.iter().any(|start| line.trim_ascii_start().starts_with(start.as_bytes()))
+}
+
+pub fn joined_reports(start: &[u8]) -> Problem {
+    Problem::new(format!("a report in another format starts at {}", quoted(start.trim_ascii())))
+        .help("name each report by itself, or join them with `gatecov merge`")
 }
