@@ -50,6 +50,7 @@ impl Tally {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Function {
+    /// 0 where the report gives no line. Such a function counts in totals, and is never changed.
     pub start: u32,
     /// Equal to `start` where the span is unknown.
     pub end: u32,
@@ -222,9 +223,15 @@ impl FileCoverage {
     /// The functions that start on each line, from the format with the best ratio there.
     pub fn counted_functions(&self) -> impl Iterator<Item = &Function> {
         let ratio = |functions: &[Function]| Ratio::count(functions.iter().map(|function| function.hits > 0));
-        self.functions.chunk_by(|a, b| a.start == b.start).flat_map(move |of_line| {
-            of_line.chunk_by(|a, b| a.origin == b.origin).max_by(|a, b| ratio(a).rank(ratio(b))).unwrap_or_default()
-        })
+        let (unplaced, placed) =
+            self.functions.split_at(self.functions.partition_point(|function| function.start == 0));
+        // Functions with no line cannot be matched with another format's, which are most likely the same ones.
+        let is_alone = |of_format: &&[Function]| placed.iter().all(|function| function.origin == of_format[0].origin);
+        let better = move |a: &&[Function], b: &&[Function]| ratio(a).rank(ratio(b));
+        let unplaced = unplaced.chunk_by(|a, b| a.origin == b.origin).filter(is_alone).max_by(better);
+        let by_line = placed.chunk_by(|a, b| a.start == b.start);
+        let placed = by_line.filter_map(move |of_line| of_line.chunk_by(|a, b| a.origin == b.origin).max_by(better));
+        unplaced.into_iter().chain(placed).flatten()
     }
 
     pub fn totals(&self) -> Totals {
@@ -254,6 +261,19 @@ mod tests {
         assert_eq!(file.totals().branches, Ratio::new(2, 4));
         file.merge(FileCoverage { tallies: vec![Tally { line: 1, covered: 2, total: 3 }], ..Default::default() });
         assert_eq!(file.totals().branches, Ratio::new(2, 3));
+    }
+
+    #[test]
+    fn functions_with_no_line_give_way_to_another_formats() {
+        let of = |origin, start, hits| FileCoverage {
+            functions: vec![Function { start, end: start, origin: Origin(origin), name: "f".into(), hits }],
+            ..Default::default()
+        };
+        let mut file = of(0, 0, 1);
+        file.merge(of(0, 3, 0));
+        assert_eq!(file.totals().functions, Ratio::new(1, 2));
+        file.merge(of(1, 3, 0));
+        assert_eq!(file.totals().functions, Ratio::new(0, 1));
     }
 
     #[test]

@@ -89,6 +89,10 @@ impl Method {
 
     fn finish(self, section: &mut Section) -> Result<()> {
         let ((start, end, count), (first, last)) = (self.stated, self.span.unwrap_or_default());
+        // With neither lines nor a count, as an interface's method has, there is nothing to run.
+        if self.span.is_none() && start.is_none() && count.is_none() {
+            return Ok(());
+        }
         section.function(self.name, start.unwrap_or(first), end.unwrap_or(last), count.unwrap_or(self.first_hit.into()))
     }
 }

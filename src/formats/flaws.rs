@@ -15,6 +15,7 @@ pub enum Flaw {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Unusable {
     NoLine,
+    NoFile,
     DataUrl,
     NotARecord,
     NoFunction,
@@ -32,6 +33,7 @@ impl Unusable {
     fn wording(self) -> (&'static str, &'static str) {
         match self {
             Self::NoLine => ("record", "with no line number"),
+            Self::NoFile => ("record", "with no source file"),
             Self::DataUrl => ("source", "with a `data:` URL for a path"),
             Self::NotARecord => ("line", "with no record that gatecov knows"),
             Self::NoFunction => ("call count", "with no function"),

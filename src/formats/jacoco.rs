@@ -4,7 +4,9 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
+use super::flaws::Unusable;
 use super::scan::number::{count, line_number};
+use super::scan::outside;
 use super::scan::xml::{Attributes, Node, Value, each_node};
 use super::{Format, Section, Sink};
 use crate::support::Map;
@@ -19,55 +21,115 @@ pub const FORMAT: Format = Format {
 };
 
 struct Method {
+    /// With its class, since a file's classes may have namesakes, on one line or on none.
     name: String,
     line: u64,
     called: bool,
 }
 
+#[derive(Default)]
+struct Class {
+    /// Without its package.
+    name: String,
+    /// Reports before JaCoCo 0.8.2 do not name it.
+    source: Option<String>,
+    methods: Vec<Method>,
+}
+
+/// A package lists its classes, with their methods, apart from its source files.
+#[derive(Default)]
+struct Package {
+    name: String,
+    classes: Vec<Class>,
+    files: Vec<(String, Section)>,
+}
+
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
-    let (mut groups, mut package, mut class_file) = (Vec::new(), String::new(), String::new());
-    // A package lists its classes, with their methods, apart from its source files.
-    let mut methods: Map<String, Vec<Method>> = Map::default();
-    let mut sections: Vec<(String, Section)> = Vec::new();
+    let mut groups = Vec::new();
+    let mut package: Option<Package> = None;
+    let mut class = Class::default();
     let mut method: Option<Method> = None;
+    let mut file: Option<(String, Section)> = None;
     each_node(input, |node| {
         match node {
-            Node::Open("line", tag) => sections.last_mut().map_or(Ok(()), |(_, section)| line(&tag, section))?,
+            Node::Open("line", tag) => line(&tag, &mut file.as_mut().ok_or_else(|| outside("line", "sourcefile"))?.1)?,
             Node::Open("group", tag) => groups.push(tag.required("name")?),
             Node::Close("group") => drop(groups.pop()),
-            Node::Open("package", tag) => package = tag.required("name")?,
-            Node::Open("class", tag) => class_file = source_of_class(&tag)?,
+            Node::Open("package", tag) => {
+                if let Some(outer) = package.replace(Package { name: tag.required("name")?, ..Package::default() }) {
+                    outer.finish(sink)?;
+                }
+            }
+            Node::Open("class", tag) => class = Class::open(&tag)?,
             Node::Open("method", tag) => {
                 let [name, signature, line] = tag.pick(["name", "desc", "line"])?;
-                let name = [name.unwrap_or_default(), signature.unwrap_or_default()].concat();
+                let name = format!("{}.{}{}", class.name, name.unwrap_or_default(), signature.unwrap_or_default());
                 method = Some(Method { name, line: line_number(line.as_deref().unwrap_or("0"))?, called: false });
             }
             Node::Open("counter", tag) => {
                 let [covered] = tag.pick(["covered"])?;
-                let is_covered = number(&covered)? > 0;
                 sink.facts.summary_only = true;
-                method.iter_mut().for_each(|method| method.called |= is_covered);
-            }
-            Node::Close("method") => methods.entry(class_file.clone()).or_default().extend(method.take()),
-            Node::Open("sourcefile", tag) => {
-                let name = tag.required("name")?;
-                let mut section = sink.start(source_path(&package, &name));
-                section.path.module = groups.last().cloned();
-                sections.push((name, section));
-            }
-            Node::Close("package") => {
-                for (name, mut section) in sections.drain(..) {
-                    for method in methods.remove(&name).unwrap_or_default() {
-                        section.function(method.name, method.line, 0, method.called.into())?;
-                    }
-                    sink.finish(section)?;
+                if let Some(method) = &mut method {
+                    method.called |= number(&covered)? > 0;
                 }
-                methods.clear();
             }
+            Node::Close("method") => class.methods.extend(method.take()),
+            Node::Close("class") => {
+                package.as_mut().ok_or_else(|| outside("class", "package"))?.classes.push(std::mem::take(&mut class));
+            }
+            Node::Open("sourcefile", tag) => {
+                let package = package.as_mut().ok_or_else(|| outside("sourcefile", "package"))?;
+                let name = tag.required("name")?;
+                let mut section = sink.start(source_path(&package.name, &name));
+                section.path.module = groups.last().cloned();
+                package.files.extend(file.replace((name, section)));
+            }
+            Node::Close("sourcefile") => {
+                if let Some(package) = &mut package {
+                    package.files.extend(file.take());
+                }
+            }
+            Node::Close("package") => package.take().map_or(Ok(()), |package| package.finish(sink))?,
             _ => {}
         }
         Ok(())
     })
+}
+
+impl Class {
+    fn open(tag: &Attributes<'_>) -> Result<Self> {
+        let [name, source] = tag.pick(["name", "sourcefilename"])?;
+        let name = path::name(name.as_deref().unwrap_or_default()).into();
+        Ok(Self { name, source: source.map(String::from), methods: Vec::new() })
+    }
+
+    /// The names that its source file may have, the likeliest first.
+    fn sources(&self) -> Vec<String> {
+        if let Some(source) = &self.source {
+            return vec![source.clone()];
+        }
+        let outer = self.name.split('$').next().unwrap_or_default();
+        let mut names = ["java", "kt", "groovy", "scala"].map(|extension| format!("{outer}.{extension}")).to_vec();
+        // Kotlin puts a file's own functions in a class of this name.
+        names.extend(outer.strip_suffix("Kt").map(|file| format!("{file}.kt")));
+        names
+    }
+}
+
+impl Package {
+    fn finish(mut self, sink: &mut Sink<'_>) -> Result<()> {
+        let places: Map<String, usize> = self.files.iter().map(|(name, _)| name.clone()).zip(0..).collect();
+        for class in self.classes {
+            let place = class.sources().iter().find_map(|name| places.get(name));
+            for method in class.methods {
+                match place {
+                    Some(&place) => self.files[place].1.function(method.name, method.line, 0, method.called.into())?,
+                    None => sink.note(Unusable::NoFile),
+                }
+            }
+        }
+        self.files.into_iter().try_for_each(|(_, section)| sink.finish(section))
+    }
 }
 
 fn number(value: &Value<'_>) -> Result<u64> {
@@ -85,16 +147,47 @@ fn line(tag: &Attributes<'_>, section: &mut Section) -> Result<()> {
     section.line(line, (number(&covered)? > 0).into())
 }
 
-/// Reports before JaCoCo 0.8.2 do not name a class's source file.
-fn source_of_class(tag: &Attributes<'_>) -> Result<String> {
-    let [name, source] = tag.pick(["name", "sourcefilename"])?;
-    let outer_class = path::name(name.as_deref().unwrap_or_default()).split('$').next().unwrap_or_default();
-    Ok(source.map_or_else(|| format!("{outer_class}.java"), String::from))
-}
-
 /// Pester repeats the package's last folders in the file's name.
 fn source_path(package: &str, name: &str) -> String {
     let folder = path::folder(name);
     let repeats = !folder.is_empty() && path::splits(package).any(|(_, end)| end == folder);
     path::join(package, if repeats { path::name(name) } else { name })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::tests::{notices, refusal, totals};
+
+    const FILE: &str = r#"<sourcefile name="Cart.kt"><line nr="1" mi="0" ci="1"/></sourcefile>"#;
+
+    fn report(body: &str) -> String {
+        format!(r#"<report name="r"><package name="shop">{body}</package></report>"#)
+    }
+
+    fn class(attributes: &str, covered: u32) -> String {
+        let counter = format!(r#"<counter type="LINE" missed="0" covered="{covered}"/>"#);
+        format!(r#"<class {attributes}><method name="invoke" desc="()V">{counter}</method></class>"#)
+    }
+
+    #[test]
+    fn kovers_methods_have_no_line_and_each_counts() {
+        let classes = [
+            class(r#"name="shop/Cart" sourcefilename="Cart.kt""#, 1),
+            class(r#"name="shop/Cart$1" sourcefilename="Cart.kt""#, 0),
+            class(r#"name="shop/CartKt""#, 0),
+        ];
+        let report = report(&(classes.concat() + FILE));
+        assert_eq!((totals(&report).as_str(), notices(&report)), ("1/1 0/0 1/3", vec![]));
+    }
+
+    #[test]
+    fn a_method_of_no_listed_file_is_counted_in_a_notice() {
+        let report = report(&(class(r#"name="shop/Till""#, 0) + FILE));
+        assert_eq!(notices(report), ["it has 1 record with no source file; it was skipped"]);
+    }
+
+    #[test]
+    fn a_line_below_a_file_is_not_given_to_it() {
+        assert!(refusal(report(&format!(r#"{FILE}<line nr="2" ci="1"/>"#))).contains("outside any <sourcefile>"));
+    }
 }

@@ -180,12 +180,14 @@ impl Section {
         Ok(())
     }
 
-    /// `end` is 0 where it is unknown.
+    /// `start` and `end` are 0 where they are unknown.
     pub fn function(&mut self, name: impl Into<CompactString>, start: u64, end: u64, count: Count) -> Result<()> {
-        if let Some(start) = checked(start)? {
-            let (end, hits) = (checked(end)?.unwrap_or(0).max(start), self.hits(count));
-            self.file.functions.push(Function { start, end, origin: self.origin, name: name.into(), hits });
-        }
+        let (start, end) = match checked(start)? {
+            Some(start) => (start, checked(end)?.unwrap_or(0).max(start)),
+            None => (0, 0),
+        };
+        let hits = self.hits(count);
+        self.file.functions.push(Function { start, end, origin: self.origin, name: name.into(), hits });
         Ok(())
     }
 

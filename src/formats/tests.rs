@@ -317,14 +317,14 @@ fn any_file() -> impl Strategy<Value = FileCoverage> {
                 hits,
             }));
             file.tallies.extend((tally > 0).then_some(Tally { line, covered: tally, total: 3 }));
-            file.functions.extend(function.map(|(name, length)| Function {
-                start: line,
-                end: line + length,
-                origin,
-                name: name.into(),
-                hits,
-            }));
+            if let Some((name, length)) = function {
+                // One function in four has no line.
+                let (start, end, name) =
+                    if length == 3 { (0, 0, format!("f{line:02}")) } else { (line, line + length, name) };
+                file.functions.push(Function { start, end, origin, name: name.into(), hits });
+            }
         }
+        file.normalize();
         file
     })
 }

@@ -195,6 +195,12 @@ mod tests {
     }
 
     #[test]
+    fn functions_with_no_line_count_in_the_totals() {
+        let report = "SF:a.ts\nFN:0,9,f\nFN:undefined,g\nFN:1,h\nFNDA:1,f\nFNDA:0,g\nFNDA:1,h\nDA:1,1\nend_of_record\n";
+        assert_eq!((totals(report).as_str(), notices(report)), ("1/1 0/0 2/3", vec![]));
+    }
+
+    #[test]
     fn a_call_count_with_no_function_is_counted_in_a_notice() {
         let report = "SF:a.c\nFNDA:1,f\nFNDA:1,g\nFN:1,f\nDA:1,1\nend_of_record\n";
         assert_eq!(notices(report), ["it has 1 call count with no function, in a.c; it was skipped"]);

@@ -23,6 +23,11 @@ pub fn malformed(what: impl Into<String>) -> Problem {
     Problem::new(what).help("the report is damaged, or was edited; make it again")
 }
 
+/// For an element that says nothing without the one around it.
+pub fn outside(element: &str, parent: &str) -> Problem {
+    malformed(format!("a <{element}> stands outside any <{parent}>"))
+}
+
 /// Whether a line below a report's end starts another report, and is not of a tool's log.
 pub fn starts_a_report(line: &[u8]) -> bool {
     const STARTS: &[&str] =
