@@ -19,6 +19,7 @@ pub enum Unusable {
     DataUrl,
     NotARecord,
     NoFunction,
+    NoFraction,
     Summary,
 }
 
@@ -37,6 +38,7 @@ impl Unusable {
             Self::DataUrl => ("source", "with a `data:` URL for a path"),
             Self::NotARecord => ("line", "with no record that gatecov knows"),
             Self::NoFunction => ("call count", "with no function"),
+            Self::NoFraction => ("condition", "with a percentage but no counts"),
             Self::Summary => ("file", "with totals but no lines"),
         }
     }

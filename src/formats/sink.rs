@@ -15,6 +15,7 @@ use crate::support::problem::Problem;
 const MAX_SPAN: u64 = 1_000_000;
 /// Blocks are the one way for a small report to fill memory.
 const MAX_SPANNED: u64 = 50_000_000;
+const MAX_HELD: usize = 20_000_000;
 const MAX_BRANCHES: u64 = 100_000;
 
 /// What a report says beside its files' coverage.
@@ -113,6 +114,15 @@ impl<'a> Sink<'a> {
 /// Node names a module that was imported from text by that text. Some tools put a folder before it.
 pub fn is_data_url(path: &str) -> bool {
     path.split_once(',').is_some_and(|(kind, _)| kind.split(['/', '\\']).any(|part| part.starts_with("data:")))
+}
+
+/// For a reader that must keep records until it knows what they are of.
+#[inline]
+pub fn check_held(records: usize) -> Result<()> {
+    if records > MAX_HELD {
+        return Err(Problem::limit("the number of records in one class or module", "20,000,000").into());
+    }
+    Ok(())
 }
 
 /// The number of lines from `first` to `last`.

@@ -1,0 +1,102 @@
+//! A line's branches, which Cobertura only counts, and how those of a line that is listed several times add up.
+
+use anyhow::Result;
+use indexmap::IndexMap;
+
+use crate::coverage::Ratio;
+use crate::formats::Sink;
+use crate::support::lines::{digits, split_once};
+
+/// The branches of one `<line>`.
+#[derive(Clone, Copy)]
+pub struct Branches {
+    pub line: u64,
+    pub taken: Ratio,
+    pub form: Form,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    /// `condition-coverage` has the counts.
+    Fraction,
+    /// scoverage's: the element is a statement, and one branch.
+    Statement,
+    /// grcov's: each `<condition>` within it is one branch.
+    Conditions,
+}
+
+impl Branches {
+    /// From the counts in "50% (1/2)".
+    pub fn of_fraction(line: u64, text: &str) -> Option<Self> {
+        let inside = split_once(split_once(text.as_bytes(), b'(')?.1, b')')?.0;
+        let (covered, total) = split_once(inside, b'/')?;
+        let total = digits(total.trim_ascii())?;
+        let covered = digits(covered.trim_ascii())?.min(total);
+        Some(Self { line, taken: Ratio::new(covered, total), form: Form::Fraction })
+    }
+
+    pub fn of_statement(line: u64, is_hit: bool) -> Self {
+        Self { line, taken: Ratio::new(is_hit.into(), 1), form: Form::Statement }
+    }
+
+    pub fn add_condition(&mut self, is_taken: bool) {
+        match self.form {
+            Form::Fraction => return,
+            Form::Statement => self.taken = Ratio::new(is_taken.into(), 1),
+            Form::Conditions => self.taken += Ratio::new(is_taken.into(), 1),
+        }
+        self.form = Form::Conditions;
+    }
+}
+
+fn best(ratios: impl Iterator<Item = Ratio>) -> Ratio {
+    ratios.max_by(|a, b| a.rank(*b)).unwrap_or_default()
+}
+
+/// What one class has of a line's branches.
+struct Share {
+    line: u64,
+    class: u32,
+    taken: Ratio,
+}
+
+/// Each file's branches, kept to the report's end, since a lambda's class may stand anywhere in it.
+#[derive(Default)]
+pub struct Shares(IndexMap<String, Vec<Share>, foldhash::fast::RandomState>);
+
+impl Shares {
+    /// Takes the branches that a class lists itself, and those under its methods.
+    pub fn add(&mut self, path: &str, class: u32, mut own: Vec<Branches>, mut of_methods: Vec<Branches>) {
+        if own.is_empty() {
+            return;
+        }
+        own.sort_by_key(|branches| branches.line);
+        of_methods.sort_by_key(|branches| branches.line);
+        let shares = self.0.entry(path.into()).or_default();
+        for repeats in own.chunk_by(|a, b| a.line == b.line) {
+            let line = repeats[0].line;
+            let first = of_methods.partition_point(|branches| branches.line < line);
+            // Coverlet lists a line once for each method on it. Otherwise a repeat says the same again.
+            let is_of_each_method = of_methods.get(first + repeats.len() - 1).is_some_and(|last| last.line == line);
+            let ratios = repeats.iter().map(|branches| branches.taken);
+            let taken =
+                if is_of_each_method || repeats[0].form == Form::Statement { ratios.sum() } else { best(ratios) };
+            shares.push(Share { line, class, taken });
+        }
+    }
+
+    /// Different classes' branches add up. Of a class that is listed twice, the better stands.
+    pub fn finish(self, sink: &mut Sink<'_>) -> Result<()> {
+        for (path, mut shares) in self.0 {
+            shares.sort_by_key(|share| (share.line, share.class));
+            let mut section = sink.start(path);
+            for of_line in shares.chunk_by(|a, b| a.line == b.line) {
+                let classes = of_line.chunk_by(|a, b| a.class == b.class);
+                let taken: Ratio = classes.map(|repeats| best(repeats.iter().map(|share| share.taken))).sum();
+                section.tally(of_line[0].line, taken.covered, taken.total)?;
+            }
+            sink.finish(section)?;
+        }
+        Ok(())
+    }
+}
