@@ -4,7 +4,9 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
+use super::flaws::Unusable;
 use super::scan::number::{count, line_number};
+use super::scan::outside;
 use super::scan::xml::{Attributes, Node, each_node};
 use super::{Format, Section, Sink};
 
@@ -23,9 +25,11 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             Node::Close("testproject") => in_tests = false,
             Node::Open("file", tag) if !in_tests => {
                 let [path, name] = tag.pick(["path", "name"])?;
-                file = Some(sink.start(tag.need("name", &path.or(name))?));
+                if let Some(outer) = file.replace(sink.start(tag.need("name", &path.or(name))?)) {
+                    sink.finish(outer)?;
+                }
             }
-            Node::Open("line", tag) => file.as_mut().map_or(Ok(()), |section| line(&tag, section))?,
+            Node::Open("line", tag) if !in_tests => line(&tag, file.as_mut().ok_or_else(|| outside("line", "file"))?)?,
             Node::Close("file") => file.take().map_or(Ok(()), |section| sink.finish(section))?,
             _ => {}
         }
@@ -44,14 +48,40 @@ fn line(tag: &Attributes<'_>, section: &mut Section) -> Result<()> {
         }
         // Istanbul's form: the two counts are of branches taken and not taken.
         (Some("cond"), Some(hits)) => {
-            section.tally(number, yes.hits, yes.hits.saturating_add(no.hits))?;
+            section.add_to_tally(number, yes.hits, yes.hits.saturating_add(no.hits))?;
             section.line(number, hits)
         }
         (Some("cond"), None) => {
-            section.tally(number, u64::from(yes.hits > 0) + u64::from(no.hits > 0), 2)?;
+            section.add_to_tally(number, u64::from(yes.hits > 0) + u64::from(no.hits > 0), 2)?;
             section.line(number, yes.hits.saturating_add(no.hits).into())
         }
         (Some("stmt") | None, _) => section.line(number, count(tag.need("count", &hits)?)?),
-        _ => Ok(()),
+        (Some(_), _) => {
+            section.note(Unusable::NotARecord);
+            Ok(())
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::tests::{branches, notices, refusal};
+
+    fn report(body: &str) -> String {
+        format!("<coverage><project>{body}</project></coverage>")
+    }
+
+    #[test]
+    fn two_conditions_on_a_line_add_up() {
+        let condition = |yes, no| format!(r#"<line num="4" type="cond" truecount="{yes}" falsecount="{no}"/>"#);
+        let file = format!(r#"<file name="A.java">{}{}</file>"#, condition(3, 1), condition(0, 2));
+        assert_eq!(branches(report(&file)), "4:3/4");
+        assert_eq!(branches(report(&file.repeat(2))), "4:3/4");
+    }
+
+    #[test]
+    fn no_line_is_passed_over() {
+        assert!(refusal(report(r#"<line num="1" type="stmt" count="0"/>"#)).contains("outside any <file>"));
+        assert_eq!(notices(report(r#"<file name="a"><line num="1" type="odd" count="0"/></file>"#)).len(), 1);
     }
 }

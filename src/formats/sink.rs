@@ -8,7 +8,7 @@ use compact_str::CompactString;
 use super::flaws::{Flaw, Flaws, Unusable};
 use super::scan::malformed;
 use super::scan::number::Count;
-use crate::coverage::{Arm, FileCoverage, Function, Line, Origin, ReportedPath, Tally, Witness};
+use crate::coverage::{Arm, FileCoverage, Function, Line, Origin, Ratio, ReportedPath, Tally, Witness};
 use crate::support::limits::{MAX_LINE, line_too_high};
 use crate::support::problem::Problem;
 
@@ -71,6 +71,7 @@ impl<'a> Sink<'a> {
             path: path.into().into(),
             file,
             origin: self.origin,
+            sums: BTreeMap::new(),
             flaws: BTreeMap::new(),
             until_tidy: Section::FIRST_TIDY,
         }
@@ -100,6 +101,9 @@ impl<'a> Sink<'a> {
             return Ok(());
         } else if section.path.text.len() > MAX_PATH {
             return Err(Problem::limit("a path", "4,096 bytes").into());
+        }
+        for (line, sum) in std::mem::take(&mut section.sums) {
+            section.tally(line, sum.covered, sum.total)?;
         }
         section.file.normalize();
         self.facts.has_lines |= !section.file.lines.is_empty();
@@ -149,6 +153,8 @@ pub struct Section {
     pub path: ReportedPath,
     file: FileCoverage,
     origin: Origin,
+    /// The tallies that are still being added to.
+    sums: BTreeMap<u64, Ratio>,
     flaws: BTreeMap<Flaw, u64>,
     until_tidy: usize,
 }
@@ -175,6 +181,14 @@ impl Section {
         Ok(())
     }
 
+    /// Some of a line's branches, which add to the others that this section gives it.
+    pub fn add_to_tally(&mut self, line: u64, covered: u64, total: u64) -> Result<()> {
+        checked(line)?;
+        *self.sums.entry(line).or_default() += Ratio::new(covered, total);
+        Ok(())
+    }
+
+    /// All of a line's branches. Where they are given twice, the better stands.
     pub fn tally(&mut self, line: u64, covered: u64, total: u64) -> Result<()> {
         if total > MAX_BRANCHES {
             return Err(Problem::limit(format!("line {line}, with {total} branches,"), "100,000").into());

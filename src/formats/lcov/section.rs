@@ -11,7 +11,6 @@ use crate::formats::flaws::Unusable;
 use crate::formats::scan::number::{Count, count, identifier, line_number};
 use crate::formats::scan::{cut_short, malformed};
 use crate::formats::{Section, Sink};
-use crate::support::limits::MAX_LINE;
 use crate::support::lines::{digits, rsplit_once, split_once};
 use crate::support::problem::Problem;
 use crate::support::{Map, text};
@@ -39,7 +38,6 @@ pub struct Open {
     counts: Vec<(CompactString, Count)>,
     /// `FNL` records by index, each with all its aliases counted as one function.
     groups: BTreeMap<u64, Declared>,
-    tallies: BTreeMap<u64, (u64, u64)>,
     /// What `LF` says.
     stated_lines: u64,
 }
@@ -80,7 +78,6 @@ impl Open {
             counted: 0,
             counts: Vec::new(),
             groups: BTreeMap::new(),
-            tallies: BTreeMap::new(),
             stated_lines: 0,
         }
     }
@@ -183,11 +180,7 @@ impl Open {
         let (flags, block) = block.split_at(block.iter().take_while(|byte| b"efU".contains(byte)).count());
         match identifier(block) {
             _ if flags.contains(&b'U') => Ok(()),
-            TALLY_BLOCK if line <= MAX_LINE => {
-                let (covered, total) = self.tallies.entry(line).or_default();
-                (*covered, *total) = (*covered + u64::from(taken.hits > 0), *total + 1);
-                Ok(())
-            }
+            TALLY_BLOCK => self.section.add_to_tally(line, (taken.hits > 0).into(), 1),
             block => self.section.arm(line, (block, identifier(name)), taken, flags.contains(&b'e')),
         }
     }
@@ -204,9 +197,6 @@ impl Open {
         if self.stated_lines > 0 && !self.section.has_lines() {
             sink.facts.summary_only = true;
             self.section.note(Unusable::Summary);
-        }
-        for (line, (covered, total)) in self.tallies {
-            self.section.tally(line, covered, total)?;
         }
         sink.finish(self.section)
     }
