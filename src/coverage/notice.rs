@@ -52,6 +52,7 @@ codes! {
     UnusedReport = "unused-report",
     UntrackedFile = "untracked-file",
     UnmatchedPath = "unmatched-path",
+    UnendedReport = "unended-report",
     SkippedRecords = "skipped-records",
     OddCount = "odd-count",
     OddLimit = "odd-limit",

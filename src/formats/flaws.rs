@@ -9,6 +9,8 @@ use crate::support::text::{plural, some_of};
 pub enum Flaw {
     NegativeCount,
     Skipped(Unusable),
+    /// A listing has no closing record, so only its last newline shows that it is whole.
+    NoFinalNewline,
 }
 
 /// A kind of record that cannot be used.
@@ -20,6 +22,7 @@ pub enum Unusable {
     NotARecord,
     NoFunction,
     NoFraction,
+    TurnedRound,
     Summary,
 }
 
@@ -39,6 +42,7 @@ impl Unusable {
             Self::NotARecord => ("line", "with no record that gatecov knows"),
             Self::NoFunction => ("call count", "with no function"),
             Self::NoFraction => ("condition", "with a percentage but no counts"),
+            Self::TurnedRound => ("block", "with its end above its start"),
             Self::Summary => ("file", "with totals but no lines"),
         }
     }
@@ -84,6 +88,10 @@ impl Seen {
                      for threads, compile with -fprofile-update=atomic"
                 );
                 Notice::about(Code::OddCount, self.files.first().map_or(report, String::as_str), message)
+            }
+            Flaw::NoFinalNewline => {
+                let message = format!("{report} has no final newline, so it may have been cut; if so, make it again");
+                Notice::about(Code::UnendedReport, report, message)
             }
             Flaw::Skipped(kind) => {
                 let (noun, fault) = kind.wording();

@@ -5,6 +5,7 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
+use super::flaws::Unusable;
 use super::scan::number::{Count, count};
 use super::scan::{cut_short, malformed};
 use super::sink::check_span;
@@ -14,10 +15,12 @@ use crate::support::{Map, text};
 
 pub const FORMAT: Format = Format {
     name: "Go profile",
-    recognises: |head| head.line_starts_with(&["mode: set", "mode: count", "mode: atomic"]),
+    recognises: |head| head.line_starts_with(MODES),
     read,
     for_lines: "run go test with -coverprofile, and -coverpkg=./... if the tests are in other packages",
 };
+
+const MODES: &[&str] = &["mode: set", "mode: count", "mode: atomic"];
 
 /// The first line and column, and the last.
 type Span = ((u64, u64), (u64, u64));
@@ -26,19 +29,22 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     // With -coverpkg, each package's run repeats every block.
     let mut files: Map<Vec<u8>, BTreeMap<Span, Count>> = Map::default();
     each_line(input, sink.first_line, |line, ended| {
-        let line = line.trim_ascii();
-        if line.is_empty() || line.starts_with(b"mode: ") {
+        let line = without_heading(line.trim_ascii());
+        if line.is_empty() {
             return Ok(());
         }
+        let broken = || malformed(format!("{} is not a block of a Go profile", text::quoted(line)));
         let Some((path, span, statements, hits)) = block(line) else {
-            let broken = malformed(format!("{} is not a block of a Go profile", text::quoted(line)));
-            return Err(if ended { broken } else { cut_short("inside a line") }.into());
+            return Err(if ended { broken() } else { cut_short("inside a line") }.into());
         };
-        check_span(span.0.0, span.1.0)?;
         let hits = count(hits)?;
         if !files.contains_key(path) {
+            if block(path).is_some() {
+                return Err(malformed("there are two blocks on one line").into());
+            }
             files.insert(path.to_vec(), BTreeMap::new());
         }
+        check_span(span.0.0, span.1.0)?;
         if let (Some(blocks), 1..) = (files.get_mut(path), statements) {
             let sum = blocks.entry(span).or_default();
             *sum = Count { hits: sum.hits.saturating_add(hits.hits), negative: sum.negative || hits.negative };
@@ -51,11 +57,20 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     for (path, blocks) in files {
         let mut section = sink.start(text::decode(&path));
         for (((first, _), (last, _)), hits) in blocks {
+            // A `//line` directive within it renumbered its end, so its lines cannot be known.
+            if first > last {
+                section.note(Unusable::TurnedRound);
+            }
             (first..=last).try_for_each(|line| section.line(line, hits))?;
         }
         sink.finish(section)?;
     }
     Ok(())
+}
+
+/// Each of several joined profiles has one, at the end of a line if the one before had no final newline.
+fn without_heading(line: &[u8]) -> &[u8] {
+    MODES.iter().find_map(|mode| line.strip_suffix(mode.as_bytes())).unwrap_or(line)
 }
 
 /// Splits `path:1.2,3.4 statements count`.
@@ -65,6 +80,23 @@ fn block(line: &[u8]) -> Option<(&[u8], Span, u64, &[u8])> {
     let (rest, statements) = rsplit_once(rest, b' ')?;
     let (path, span) = rsplit_once(rest, b':')?;
     let (start, end) = split_once(span, b',')?;
-    let (start, end) = (position(start)?, position(end)?);
-    (start.0 <= end.0).then_some((path, (start, end), digits(statements)?, hits))
+    Some((path, (position(start)?, position(end)?), digits(statements)?, hits))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::tests::{notices, refusal, totals};
+
+    #[test]
+    fn a_block_that_a_line_directive_turned_round_is_skipped() {
+        let profile = "mode: set\nex/y.go:3.19,4.2 1 1\nex/y.go:90.0,11.0 2 1\nex/y.go:90.0,11.0 2 0\n";
+        assert_eq!(totals(profile), "2/2 0/0 0/0");
+        assert_eq!(notices(profile), ["it has 1 block with its end above its start, in ex/y.go; it was skipped"]);
+    }
+
+    #[test]
+    fn profiles_joined_with_no_final_newline_stay_apart() {
+        assert_eq!(totals("mode: set\na.go:1.1,2.2 1 0mode: set\nb.go:1.1,2.2 1 1"), "2/4 0/0 0/0");
+        assert!(refusal("mode: set\na.go:1.1,2.2 1 0b.go:1.1,2.2 1 1\n").contains("two blocks"));
+    }
 }
