@@ -6,8 +6,8 @@ use anyhow::Result;
 
 use super::flaws::Unusable;
 use super::scan::number::{count, line_number};
-use super::scan::outside;
 use super::scan::xml::{Attributes, Node, each_node};
+use super::scan::{joined_reports, outside};
 use super::{Format, Section, Sink};
 
 pub const FORMAT: Format = Format {
@@ -30,6 +30,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
                 }
             }
             Node::Open("line", tag) if !in_tests => line(&tag, file.as_mut().ok_or_else(|| outside("line", "file"))?)?,
+            Node::Open("lineToCover", _) => return Err(joined_reports(b"<lineToCover>").into()),
             Node::Close("file") => file.take().map_or(Ok(()), |section| sink.finish(section))?,
             _ => {}
         }

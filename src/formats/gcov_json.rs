@@ -5,7 +5,7 @@ use std::io::BufRead;
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::scan::json::each_document;
+use super::scan::json::each_known;
 use super::scan::number::Count;
 use super::{Format, Section, Sink};
 use crate::support::path;
@@ -51,18 +51,24 @@ struct Function {
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
-    each_document(input, |json| {
+    each_known(input, |json| {
         // The compiler's folder may come after the files.
-        let (mut folder, mut sections) = (String::new(), Vec::new());
+        let mut folder = String::new();
+        let mut sections: Option<Vec<Section>> = None;
         json.object(|json, key| match key.as_str() {
             "current_working_directory" => json.value().map(|value: String| folder = path::clean(&value)),
-            "files" => json.array(|json| section(json.value()?, sink).map(|section| sections.push(section))),
+            "files" => {
+                let sections = sections.get_or_insert_default();
+                json.array(|json| section(json.value()?, sink).map(|section| sections.push(section)))
+            }
             _ => json.skip(),
         })?;
-        sections.into_iter().try_for_each(|mut section| {
+        let Some(sections) = sections else { return Ok(false) };
+        for mut section in sections {
             section.path.text = path::join(&folder, &path::clean(&section.path.text));
-            sink.finish(section)
-        })
+            sink.finish(section)?;
+        }
+        Ok(true)
     })
 }
 

@@ -2,7 +2,7 @@
 
 use encoding_rs::Encoding;
 
-use super::scan::xml;
+use super::scan::{json, xml};
 use crate::support::text;
 
 pub enum Head<'a> {
@@ -19,7 +19,7 @@ impl<'a> Head<'a> {
         match line {
             [b'<', b'?' | b'!' | b'A'..=b'Z' | b'a'..=b'z', ..] => Self::Xml(xml::first_elements(bytes)),
             [b'{', ..] if matches!(bytes.trim_ascii_start()[1..].trim_ascii_start(), [b'"' | b'}', ..]) => {
-                Self::Json(bytes)
+                Self::Json(json::first_document(bytes))
             }
             _ => Self::Text(bytes),
         }

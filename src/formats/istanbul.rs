@@ -5,6 +5,7 @@ use std::io::BufRead;
 use anyhow::Result;
 use serde::Deserialize;
 
+use super::flaws::Unusable;
 use super::scan::json::each_document;
 use super::scan::malformed;
 use super::scan::number::{Count, identifier};
@@ -77,6 +78,7 @@ fn file(key: String, mut entry: File, sink: &mut Sink<'_>) -> Result<()> {
     }
     let Some(statements) = entry.statement_map else {
         sink.facts.summary_only = true;
+        sink.note(Unusable::Summary);
         return Ok(());
     };
     let mut section = sink.start(entry.path.unwrap_or(key));

@@ -5,7 +5,7 @@ use std::io::BufRead;
 use anyhow::Result;
 use serde_json::Value;
 
-use super::scan::json::{Json, each_document};
+use super::scan::json::{Json, each_known};
 use super::scan::malformed;
 use super::scan::number::{Count, identifier};
 use super::{Format, Section, Sink};
@@ -30,13 +30,23 @@ fn starts_with_a_file(coverage: &[u8]) -> bool {
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
-    each_document(input, |json| {
-        json.object(|json, key| match key.as_str() {
-            "coverage" => files(json, sink),
-            "groups" | "meta" => json.skip(),
-            _ if json.peek()? != Some(b'{') => json.skip(),
-            _suite => json.object(|json, key| if key == "coverage" { files(json, sink) } else { json.skip() }),
-        })
+    each_known(input, |json| {
+        let mut is_known = false;
+        let mut field = |json: &mut Json<'_>, key: String| {
+            is_known |= key == "coverage";
+            if key == "coverage" { files(json, sink) } else { json.skip() }
+        };
+        // The formatter's document has `meta` first. A result set has a key for each suite.
+        let mut has_suites = true;
+        json.object(|json, key| {
+            has_suites &= key != "meta";
+            if has_suites && key != "coverage" && json.peek()? == Some(b'{') {
+                json.object(&mut field)
+            } else {
+                field(json, key)
+            }
+        })?;
+        Ok(is_known)
     })
 }
 

@@ -4,9 +4,9 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
-use super::scan::malformed;
 use super::scan::number::{count, line_number};
 use super::scan::xml::{Attributes, Node, each_node};
+use super::scan::{joined_reports, malformed, outside};
 use super::{Format, Section, Sink};
 
 pub const FORMAT: Format = Format {
@@ -19,8 +19,12 @@ pub const FORMAT: Format = Format {
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let mut file: Option<Section> = None;
     each_node(input, |node| match node {
-        Node::Open("file", tag) => tag.required("path").map(|path| file = Some(sink.start(path))),
-        Node::Open("lineToCover", tag) => file.as_mut().map_or(Ok(()), |section| line(&tag, section)),
+        Node::Open("file", tag) => {
+            let outer = file.replace(sink.start(tag.required("path")?));
+            outer.map_or(Ok(()), |section| sink.finish(section))
+        }
+        Node::Open("lineToCover", tag) => line(&tag, file.as_mut().ok_or_else(|| outside("lineToCover", "file"))?),
+        Node::Open("line", _) => Err(joined_reports(b"<line>").into()),
         Node::Close("file") => file.take().map_or(Ok(()), |section| sink.finish(section)),
         _ => Ok(()),
     })

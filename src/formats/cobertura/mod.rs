@@ -9,8 +9,8 @@ use anyhow::Result;
 
 use super::flaws::Unusable;
 use super::scan::number::{Count, count, identifier, line_number};
-use super::scan::outside;
 use super::scan::xml::{Attributes, Node, each_node};
+use super::scan::{joined_reports, outside};
 use super::sink::check_held;
 use super::{Format, Section, Sink};
 use branches::{Branches, Shares};
@@ -31,6 +31,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
         match (node, &mut class) {
             (Node::Open("line", tag), Some(class)) => class.line(&tag)?,
             (Node::Open("line", _), None) => return Err(outside("line", "class").into()),
+            (Node::Open("lineToCover", _), _) => return Err(joined_reports(b"<lineToCover>").into()),
             (Node::Open("condition", tag), Some(class)) => class.condition(&tag)?,
             (Node::Open("method", tag), Some(class)) => class.method = Some(Method::open(&tag)?),
             (Node::Close("method"), Some(class)) => {

@@ -6,7 +6,7 @@ use std::io::BufRead;
 use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 
-use super::{MAX_NESTING, cut_short, malformed, nested_too_deep};
+use super::{MAX_NESTING, cut_short, joined_reports, malformed, nested_too_deep};
 use crate::support::limits::{MAX_TOKEN, token_too_long};
 use crate::support::problem::Problem;
 
@@ -28,13 +28,38 @@ pub fn each_document(input: &mut dyn BufRead, mut read: impl FnMut(&mut Json<'_>
     Ok(())
 }
 
+/// As `each_document`, where `read` says whether it knew the document. One in another format may have been joined on.
+pub fn each_known(input: &mut dyn BufRead, mut read: impl FnMut(&mut Json<'_>) -> Result<bool>) -> Result<()> {
+    let mut is_first = true;
+    each_document(input, |json| {
+        if !read(json)? && !is_first {
+            return Err(joined_reports(b"{").into());
+        }
+        is_first = false;
+        Ok(())
+    })
+}
+
 /// Calls `read` for the field `name` of each document.
 pub fn each_field(
     input: &mut dyn BufRead,
     name: &str,
     mut read: impl FnMut(&mut Json<'_>) -> Result<()>,
 ) -> Result<()> {
-    each_document(input, |json| json.object(|json, key| if key == name { read(json) } else { json.skip() }))
+    each_known(input, |json| {
+        let mut has_field = false;
+        json.object(|json, key| {
+            has_field |= key == name;
+            if key == name { read(json) } else { json.skip() }
+        })?;
+        Ok(has_field)
+    })
+}
+
+/// As much of the first document as the head of a file holds.
+pub fn first_document(head: &[u8]) -> &[u8] {
+    let end = Scanner { room: MAX_NESTING, ..Scanner::default() }.find_end(head);
+    &head[..end.ok().flatten().unwrap_or(head.len())]
 }
 
 impl Json<'_> {

@@ -30,9 +30,10 @@ pub fn outside(element: &str, parent: &str) -> Problem {
 
 /// Whether a line below a report's end starts another report, and is not of a tool's log.
 pub fn starts_a_report(line: &[u8]) -> bool {
-    const STARTS: &[&str] =
-        &["SF:", "mode: set", "mode: count", "mode: atomic", "<?xml", "<coverage", "-:    0:Source:"];
-    STARTS.iter().any(|start| line.trim_ascii_start().starts_with(start.as_bytes()))
+    const OF_TEXT: &[&str] = &["SF:", "mode: set", "mode: count", "mode: atomic", "-:    0:Source:", "lcount:", "1|"];
+    const OF_DOCUMENTS: &[&str] = &["{\"", "<?xml", "<coverage", "<report", "<Coverage", "<scoverage"];
+    let line = line.trim_ascii();
+    line == b"{" || OF_TEXT.iter().chain(OF_DOCUMENTS).any(|start| line.starts_with(start.as_bytes()))
 }
 
 pub fn joined_reports(start: &[u8]) -> Problem {

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use quick_xml::events::{BytesStart, Event};
 
 use super::xml_tag::{self, Kind, Pair};
-use super::{MAX_NESTING, cut_short, malformed, nested_too_deep};
+use super::{MAX_NESTING, cut_short, joined_reports, malformed, nested_too_deep, starts_a_report};
 use crate::support::limits::{MAX_TOKEN, token_too_long};
 use crate::support::problem::Problem;
 use crate::support::text::quoted;
@@ -55,7 +55,7 @@ pub fn each_node(input: &mut dyn BufRead, visit: impl FnMut(Node<'_>) -> Result<
     let mut reader = quick_xml::Reader::from_reader(Metered { input, token: 0, position: 0 });
     // It does not see the plain tags, so `Walk` matches the ends.
     (reader.config_mut().check_end_names, reader.config_mut().allow_unmatched_ends) = (false, true);
-    let (mut buffer, mut walk) = (Vec::new(), Walk { visit, names: String::new(), open: Vec::new() });
+    let (mut buffer, mut walk) = (Vec::new(), Walk { visit, root: None, names: String::new(), open: Vec::new() });
     loop {
         buffer.clear();
         reader.get_mut().token = 0;
@@ -67,6 +67,7 @@ pub fn each_node(input: &mut dyn BufRead, visit: impl FnMut(Node<'_>) -> Result<
             Ok(Event::Start(tag)) => walk.any_start(&tag, Kind::Start),
             Ok(Event::Empty(tag)) => walk.any_start(&tag, Kind::Empty),
             Ok(Event::End(tag)) => walk.end(tag.name().0),
+            Ok(Event::Text(text)) if walk.open.is_empty() => below_the_root(&text),
             Ok(Event::Text(text)) => (walk.visit)(Node::Text(&text)),
             Ok(Event::CData(text)) => (walk.visit)(Node::Text(&text)),
             Ok(Event::GeneralRef(name)) => {
@@ -82,9 +83,19 @@ pub fn each_node(input: &mut dyn BufRead, visit: impl FnMut(Node<'_>) -> Result<
     }
 }
 
+/// A tool's log may stand there, but no report of another format.
+fn below_the_root(text: &str) -> Result<()> {
+    match text.lines().find(|line| starts_a_report(line.as_bytes())) {
+        Some(line) => Err(joined_reports(line.as_bytes()).into()),
+        None => Ok(()),
+    }
+}
+
 /// Turns tags into nodes, and checks that they nest.
 struct Walk<V> {
     visit: V,
+    /// Documents may follow each other, if they are of one kind.
+    root: Option<String>,
     /// The names of the open elements, end to end.
     names: String,
     open: Vec<Opened>,
@@ -109,6 +120,9 @@ impl<V: FnMut(Node<'_>) -> Result<()>> Walk<V> {
         let (name, was_plain) = (tag.element, !tag.may_have_entities);
         if self.open.len() == MAX_NESTING {
             return Err(nested_too_deep().into());
+        }
+        if self.open.is_empty() && self.root.get_or_insert_with(|| name.into()) != name {
+            return Err(joined_reports(format!("<{name}>").as_bytes()).into());
         }
         (self.visit)(Node::Open(name, tag))?;
         if kind == Kind::Empty {
