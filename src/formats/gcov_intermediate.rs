@@ -4,9 +4,11 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
+use super::flaws::{Flaw, Unusable};
 use super::head::Head;
+use super::listing::check_other;
+use super::scan::malformed;
 use super::scan::number::{count, line_number};
-use super::scan::{cut_short, malformed};
 use super::{Format, Section, Sink};
 use crate::support::lines::{digits, each_line, split_once};
 use crate::support::text;
@@ -23,17 +25,17 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let (mut open, mut branches_on_line): (Option<Section>, u32) = (None, 0);
     each_line(input, sink.first_line, |line, ended| {
         if !ended {
-            return Err(cut_short("inside a line").into());
+            sink.note(Flaw::NoFinalNewline);
         }
-        let Some((kind, value)) = split_once(line.trim_ascii(), b':') else { return Ok(()) };
+        let Some((kind, value)) = split_once(line.trim_ascii(), b':') else { return check_other(line) };
         let fields: Vec<&[u8]> = value.splitn(4, |&byte| byte == b',').collect();
         match (kind, fields.as_slice(), &mut open) {
             (b"file", _, _) => open.replace(sink.start(text::decode(value))).map_or(Ok(()), |done| sink.finish(done)),
-            (b"lcount", [line, hits, ..], Some(section)) => {
+            (b"lcount", [line, hits] | [line, hits, b"0" | b"1"], Some(section)) => {
                 branches_on_line = 0;
                 section.line(line_number(line)?, count(hits)?)
             }
-            (b"branch", [line, state], Some(section)) => {
+            (b"branch", [line, state @ (b"taken" | b"nottaken" | b"notexec")], Some(section)) => {
                 branches_on_line = branches_on_line.saturating_add(1);
                 section.arm(line_number(line)?, (0, branches_on_line - 1), (*state == b"taken").into(), false)
             }
@@ -47,7 +49,11 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             (b"lcount" | b"branch" | b"function", ..) => {
                 Err(malformed(format!("{} is not a whole record", text::quoted(line))).into())
             }
-            _ => Ok(()),
+            (b"version" | b"cwd", ..) => Ok(()),
+            _ => {
+                sink.note(Unusable::NotARecord);
+                check_other(line)
+            }
         }
     })?;
     open.map_or(Ok(()), |section| sink.finish(section))

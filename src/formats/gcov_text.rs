@@ -6,7 +6,7 @@ use std::io::BufRead;
 use anyhow::Result;
 
 use super::head::Head;
-use super::scan::cut_short;
+use super::listing::{check_end, check_other, numbered_again};
 use super::scan::number::{Count, count};
 use super::{Format, Section, Sink};
 use crate::coverage::Witness;
@@ -35,19 +35,22 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let mut open: Option<Listing> = None;
     each_line(input, sink.first_line, |line, ended| {
         let line = text::without_cr(line);
+        if !ended {
+            check_end(line, columns(line).is_some(), sink)?;
+        }
         match (columns(line), &mut open) {
-            _ if !ended => Err(cut_short("inside a line").into()),
             (Some((_, 0, header)), _) if let Some(path) = header.strip_prefix(b"Source:") => {
                 let previous = open.replace(Listing::new(sink.start(text::decode(path.trim_ascii()))));
                 previous.map_or(Ok(()), |listing| listing.finish(sink))
             }
+            (Some((_, 0, _)), Some(listing)) if listing.last_line > 0 => Err(numbered_again().into()),
             (Some((_, 0, header)), Some(listing)) => {
                 listing.is_whole_file |= header.starts_with(b"Graph:");
                 header.strip_prefix(b"Working directory:").into_iter().for_each(|root| sink.root(&text::decode(root)));
                 Ok(())
             }
             (Some((hits, number, source)), Some(listing)) => listing.line(hits, number, source),
-            (None, Some(listing)) => listing.annotation(&text::decode(line)),
+            (None, Some(listing)) => check_other(line).and_then(|()| listing.annotation(&text::decode(line))),
             (_, None) => Ok(()),
         }
     })?;
@@ -60,6 +63,8 @@ struct Listing {
     counts: BTreeMap<u64, Count>,
     line: u64,
     last_line: u64,
+    /// Whether a rule came last: an instance's listing follows one, and goes back to its first line.
+    is_below_rule: bool,
     branches_on_line: u32,
     /// Functions that start on the next listed line.
     functions: Vec<(String, Count)>,
@@ -69,11 +74,23 @@ struct Listing {
 
 impl Listing {
     fn new(section: Section) -> Self {
-        let (counts, functions) = Default::default();
-        Self { section, counts, line: 0, last_line: 0, branches_on_line: 0, functions, is_whole_file: false }
+        Self {
+            section,
+            counts: BTreeMap::new(),
+            line: 0,
+            last_line: 0,
+            is_below_rule: false,
+            branches_on_line: 0,
+            functions: Vec::new(),
+            is_whole_file: false,
+        }
     }
 
     fn line(&mut self, hits: &[u8], number: u64, source: &[u8]) -> Result<()> {
+        if number < self.line && !self.is_below_rule {
+            return Err(numbered_again().into());
+        }
+        self.is_below_rule = false;
         // gcov's word for a line that it could not read.
         let has_source = source != b"/*EOF*/";
         if number > self.last_line {
@@ -99,6 +116,7 @@ impl Listing {
     }
 
     fn annotation(&mut self, line: &str) -> Result<()> {
+        self.is_below_rule |= line.starts_with("------");
         if let Some((name, rest)) = line.strip_prefix("function ").and_then(|rest| rest.rsplit_once(" called ")) {
             self.functions.push((name.into(), count(rest.split(' ').next().unwrap_or_default())?));
         } else if let Some(rest) = line.strip_prefix("branch ") {

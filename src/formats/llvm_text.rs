@@ -5,6 +5,7 @@ use std::io::BufRead;
 use anyhow::Result;
 
 use super::head::Head;
+use super::listing::{check_end, check_other, numbered_again};
 use super::scan::cut_short;
 use super::scan::number::{count, line_number};
 use super::{Format, Section, Sink};
@@ -36,16 +37,19 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let (mut current, mut pairs) = (0, 0u32);
     each_line(input, sink.first_line, |line, ended| {
         if !ended {
-            return Err(cut_short("inside a line").into());
+            check_end(line, columns(line).is_some(), sink)?;
         }
         if let Some((number, hits)) = columns(line) {
             if let Some(path) = heading.take() {
                 open.replace(sink.start(path)).map_or(Ok(()), |section| sink.finish(section))?;
+            } else if number < current {
+                return Err(numbered_again().into());
             }
             let section = open.as_mut().ok_or_else(nameless)?;
             (current, pairs) = (number, 0);
             return if hits.is_empty() { Ok(()) } else { section.line(number, count(hits)?) };
         }
+        check_other(line)?;
         let line = text::decode(line.trim_ascii_end());
         if let (Some(branch), Some(section)) = (line.strip_prefix("  |  Branch ("), &mut open) {
             let at = line_number(branch.split(':').next().unwrap_or_default())?;

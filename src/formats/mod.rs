@@ -4,6 +4,7 @@ mod flaws;
 mod gzip;
 mod head;
 pub mod input;
+mod listing;
 pub mod scan;
 mod sink;
 pub mod write;

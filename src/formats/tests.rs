@@ -7,7 +7,7 @@ use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use super::FORMATS;
 use super::write::Target;
-use crate::coverage::{Arm, FileCoverage, Function, Line, Origin, Ratio, ReportedPath, Tally, Totals};
+use crate::coverage::{Arm, Code, FileCoverage, Function, Line, Origin, Ratio, ReportedPath, Tally, Totals};
 use crate::fuzzing::read;
 
 pub struct Sample {
@@ -141,12 +141,48 @@ fn a_report_cut_inside_a_record_never_passes_for_whole() {
         let is_between_records =
             |at: usize| text[..at].ends_with('\n') || (*format == "Go profile" && text[at..].starts_with('\n'));
         for at in (0..text.len()).filter(|&at| !(is_open_ended && is_between_records(at))) {
-            let has_lines = read(&text.as_bytes()[..at]).is_ok_and(|(facts, _)| facts.has_lines);
-            assert!(!has_lines, "{format} cut to {:?}", &text[..at]);
+            let Ok((facts, _)) = read(&text.as_bytes()[..at]) else { continue };
+            let is_doubted = facts.flaws.notices("it").iter().any(|notice| notice.is(Code::UnendedReport));
+            assert!(!facts.has_lines || (is_open_ended && is_doubted), "{format} cut to {:?}", &text[..at]);
         }
         let packed = gzip(format!("{text}\n").as_bytes());
         assert!((2..packed.len()).all(|at| read(&packed[..at]).is_err()), "{format}, gzipped");
     }
+}
+
+#[test]
+fn every_reader_takes_a_whole_report_with_no_final_newline() {
+    for Sample { format, text, .. } in SAMPLES {
+        assert_eq!(only_file(text.trim_end()), only_file(text), "{format}");
+        let is_listing = ["gcov text", "gcov -i", "llvm-cov show"].contains(format);
+        assert_eq!(notices(text.trim_end()).len(), usize::from(is_listing), "{format}");
+    }
+    assert!(refusal(format!("{}    ###", SAMPLES[2].text)).contains("truncated"));
+}
+
+#[test]
+fn reports_joined_with_no_newline_are_kept_apart_or_refused() {
+    for Sample { format, text, .. } in SAMPLES {
+        let joined = format!("{}{}", text.trim_end(), text.replace("a.c", "b.c"));
+        if let Ok((_, files)) = read(joined.as_bytes()) {
+            let read: Vec<_> = files.iter().map(|(_, file)| file.totals()).collect();
+            assert_eq!(read, [only_file(text).1.totals(); 2], "{format}");
+        }
+    }
+}
+
+#[test]
+fn two_formats_joined_by_cat_never_pass_for_the_first_alone() {
+    let mut passed = Vec::new();
+    for first in SAMPLES {
+        for second in SAMPLES.iter().filter(|second| second.format != first.format) {
+            let joined = format!("{}{}", first.text, second.text.replace("a.c", "b.c"));
+            if read(joined.as_bytes()).is_ok_and(|(_, files)| files.len() < 2) && notices(&joined).is_empty() {
+                passed.push((first.format, second.format));
+            }
+        }
+    }
+    assert_eq!(passed, []);
 }
 
 #[test]

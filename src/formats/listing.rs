@@ -1,0 +1,31 @@
+//! What gcov's and llvm-cov's listings share: they have no closing record, and are often joined.
+
+use anyhow::Result;
+
+use super::Sink;
+use super::flaws::Flaw;
+use super::scan::{cut_short, joined_reports, starts_a_report};
+use crate::support::problem::Problem;
+
+/// For a last line with no newline. One that stops within its numbers was surely cut, and any other may have been.
+pub fn check_end(line: &[u8], is_listed: bool, sink: &mut Sink<'_>) -> Result<()> {
+    let is_rule = line.ends_with(b"--");
+    if !is_listed && !is_rule && line.iter().all(|byte| b" 0123456789.kMG*#=-:|".contains(byte)) {
+        return Err(cut_short("inside a line").into());
+    }
+    sink.note(Flaw::NoFinalNewline);
+    Ok(())
+}
+
+/// For a line that is no part of the listing. It may be the tool's own word, but no other report.
+pub fn check_other(line: &[u8]) -> Result<()> {
+    if starts_a_report(line) {
+        return Err(joined_reports(line).into());
+    }
+    Ok(())
+}
+
+pub fn numbered_again() -> Problem {
+    Problem::new("the line numbers start again, under no file's name")
+        .help("listings were joined with no newline between them; name each by itself, or their folder")
+}
