@@ -4,9 +4,11 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
+use super::flaws::Unusable;
 use super::scan::malformed;
-use super::scan::number::{count, identifier, line_number};
+use super::scan::number::{Count, count, identifier, is_hidden, line_number};
 use super::scan::xml::{Attributes, Node, each_node};
+use super::sink::check_held;
 use super::{Format, Section, Sink};
 use crate::support::Map;
 
@@ -17,20 +19,26 @@ pub const FORMAT: Format = Format {
     for_lines: "build with portable or full PDB files, and check the tool's filters",
 };
 
-/// The line that compilers give to code with no source.
-const HIDDEN: u64 = 0xFE_EFEE;
+/// A module's files by their id.
+type Files = Map<String, Section>;
 
 #[derive(Default)]
 struct Method {
     name: String,
     file: String,
-    lines: Vec<u64>,
+    /// Its sequence points that have a line.
+    points: Vec<Point>,
     visits: u64,
 }
 
+struct Point {
+    offset: u64,
+    line: u64,
+    file: String,
+}
+
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
-    // A module's files by their id.
-    let mut files: Map<String, Section> = Map::default();
+    let mut files = Files::default();
     let (mut method, mut in_name) = (Method::default(), false);
     each_node(input, |node| {
         match node {
@@ -40,10 +48,12 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             Node::Close("Name") => in_name = false,
             Node::Text(text) if in_name => method.name += text,
             Node::Open("FileRef", tag) => method.file = tag.required("uid")?,
-            Node::Open(kind @ ("SequencePoint" | "BranchPoint"), tag) => point(kind, &tag, &mut method, &mut files)?,
+            Node::Open("SequencePoint", tag) => method.sequence_point(&tag, &mut files, sink)?,
+            Node::Open("BranchPoint", tag) => method.branch_point(&tag, &mut files, sink)?,
             Node::Close("Method") => {
-                let span = (method.lines.iter().min(), method.lines.iter().max());
-                if let (Some(section), (Some(&start), Some(&end))) = (files.get_mut(&method.file), span) {
+                let lines = method.points.iter().filter(|point| point.file == method.file).map(|point| point.line);
+                let span = lines.clone().min().zip(lines.max());
+                if let (Some(section), Some((start, end))) = (files.get_mut(&method.file), span) {
                     section.function(method.name.trim(), start, end, method.visits.into())?;
                 }
             }
@@ -54,22 +64,71 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     })
 }
 
-fn point(kind: &str, tag: &Attributes<'_>, method: &mut Method, files: &mut Map<String, Section>) -> Result<()> {
-    let [line, visits, file, offset, path] = tag.pick(["sl", "vc", "fileid", "offset", "path"])?;
-    let (line, visits) = (line_number(line.as_deref().unwrap_or("0"))?, count(tag.need("vc", &visits)?)?);
-    let file = file.as_deref().filter(|id| *id != "0").unwrap_or(&method.file);
-    if line == HIDDEN || line == 0 || file.is_empty() {
-        return Ok(());
+fn listed<'a>(files: &'a mut Files, id: &str) -> Result<&'a mut Section> {
+    files.get_mut(id).ok_or_else(|| malformed(format!("a point names the unlisted file {id}")).into())
+}
+
+impl Method {
+    /// Where a point says that it is. Its line is 0 if it has none.
+    fn point(&self, tag: &Attributes<'_>) -> Result<(Point, Count)> {
+        let [line, visits, file, offset] = tag.pick(["sl", "vc", "fileid", "offset"])?;
+        let line = line_number(line.as_deref().unwrap_or("0"))?;
+        let point = Point {
+            offset: line_number(offset.as_deref().unwrap_or("0"))?,
+            line: if is_hidden(line) { 0 } else { line },
+            file: file.as_deref().filter(|id| *id != "0").unwrap_or(&self.file).into(),
+        };
+        Ok((point, count(tag.need("vc", &visits)?)?))
     }
-    let section = files.get_mut(file).ok_or_else(|| malformed(format!("a point names the unlisted file {file}")))?;
-    if kind == "BranchPoint" {
+
+    fn sequence_point(&mut self, tag: &Attributes<'_>, files: &mut Files, sink: &mut Sink<'_>) -> Result<()> {
+        let (point, visits) = self.point(tag)?;
+        if point.line == 0 {
+            return Ok(());
+        } else if point.file.is_empty() {
+            sink.note(Unusable::NoFile);
+            return Ok(());
+        }
+        listed(files, &point.file)?.line(point.line, visits)?;
+        if point.file == self.file && self.visits == 0 {
+            self.visits = visits.hits;
+        }
+        self.points.push(point);
+        check_held(self.points.len())
+    }
+
+    fn branch_point(&self, tag: &Attributes<'_>, files: &mut Files, sink: &mut Sink<'_>) -> Result<()> {
+        let (own, visits) = self.point(tag)?;
+        // Older releases give no line. A branch is part of the statement whose code starts last before it.
+        let before = self.points.partition_point(|point| point.offset <= own.offset);
+        let place = if own.line > 0 && !own.file.is_empty() { Some(&own) } else { self.points[..before].last() };
+        let Some(place) = place else {
+            sink.note(Unusable::NoLine);
+            return Ok(());
+        };
         // A line's lambdas are methods of their own, each with its own offsets.
-        let block = identifier(format!("{} {}", method.name.trim(), offset.unwrap_or_default()).as_bytes());
-        return section.arm(line, (block, identifier(path.unwrap_or_default().as_bytes())), visits, false);
+        let block = identifier(format!("{} {}", self.name.trim(), own.offset).as_bytes());
+        let [path] = tag.pick(["path"])?;
+        let index = identifier(path.unwrap_or_default().as_bytes());
+        listed(files, &place.file)?.arm(place.line, (block, index), visits, false)
     }
-    if file == method.file {
-        method.lines.push(line);
-        method.visits = if method.visits == 0 { visits.hits } else { method.visits };
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::tests::{branches, notices};
+
+    #[test]
+    fn a_branch_point_with_no_line_is_placed_by_its_offset() {
+        let point = |offset, line| format!(r#"<SequencePoint vc="1" offset="{offset}" sl="{line}"/>"#);
+        let branch = |offset, path| format!(r#"<BranchPoint vc="{path}" offset="{offset}" path="{path}"/>"#);
+        let points = [point(2, 10), point(9, 11), point(14, 0xFE_EFEE), point(20, 13)].concat();
+        let arms = [branch(1, 0), branch(8, 0), branch(8, 1), branch(9, 1), branch(16, 0)].concat();
+        let report = format!(
+            r#"<CoverageSession><Modules><Module><File uid="1" fullPath="A.cs"/>
+            <Method><Name>f</Name><FileRef uid="1"/>{points}{arms}</Method></Module></Modules></CoverageSession>"#
+        );
+        assert_eq!(branches(&report), "10:1/2 11:1/2");
+        assert_eq!(notices(&report), ["it has 1 record with no line number; it was skipped"]);
     }
-    section.line(line, visits)
 }

@@ -48,6 +48,11 @@ pub fn line_number(text: impl AsRef<[u8]>) -> Result<u64> {
         .ok_or_else(|| malformed(format!("{} is not a line number", quoted(text))).into())
 }
 
+/// Whether it is one of the lines that Microsoft's compilers give to code with no source.
+pub fn is_hidden(line: u64) -> bool {
+    matches!(line, 0xFE_EFEE | 0xF0_0F00)
+}
+
 #[inline]
 pub fn count(text: impl AsRef<[u8]>) -> Result<Count> {
     let text = text.as_ref().trim_ascii();
