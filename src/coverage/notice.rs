@@ -53,6 +53,7 @@ codes! {
     UntrackedFile = "untracked-file",
     UnmatchedPath = "unmatched-path",
     UnendedReport = "unended-report",
+    SummaryDiffers = "summary-differs",
     SkippedRecords = "skipped-records",
     OddCount = "odd-count",
     OddLimit = "odd-limit",

@@ -5,6 +5,7 @@ use std::io::BufRead;
 use anyhow::Result;
 use serde::Deserialize;
 
+use super::flaws::Flaw;
 use super::scan::json::each_field;
 use super::scan::number::identifier;
 use super::{Format, Sink};
@@ -32,6 +33,13 @@ struct Region {
     #[serde(default)]
     functions: Map<String, Region>,
     start_line: Option<u64>,
+    #[serde(default)]
+    summary: Summary,
+}
+
+#[derive(Default, Deserialize)]
+struct Summary {
+    covered_lines: Option<usize>,
 }
 
 impl Region {
@@ -49,6 +57,11 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
 fn file(path: String, file: &Region, sink: &mut Sink<'_>) -> Result<()> {
     let mut section = sink.start(path);
     file.lines().try_for_each(|(line, hit)| section.line(line, hit.into()))?;
+    // The report does not say which of its lines are the docstrings, so they can only be told of.
+    let executed = file.lines().filter(|(_, hit)| *hit).count();
+    for _ in file.summary.covered_lines.unwrap_or(executed)..executed {
+        section.note(Flaw::ExecutedDocstring);
+    }
     for (branches, taken) in [(&file.executed_branches, true), (&file.missing_branches, false)] {
         for (from, to) in branches {
             let arm = (0, identifier(to.to_string().as_bytes()));
@@ -64,4 +77,22 @@ fn file(path: String, file: &Region, sink: &mut Sink<'_>) -> Result<()> {
         }
     }
     sink.finish(section)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::tests::{notices, totals};
+
+    #[test]
+    fn lines_that_its_own_summary_leaves_out_are_told_of() {
+        let report = |covered| {
+            let lines = r#""executed_lines":[1,2,3,4],"missing_lines":[5],"excluded_lines":[4]"#;
+            format!(r#"{{"files":{{"a.py":{{{lines},"summary":{{"covered_lines":{covered}}}}}}}}}"#)
+        };
+        assert_eq!(totals(report(1)), "3/4 0/0 0/0");
+        assert!(
+            notices(report(1))[0].starts_with("it lists 2 lines as executed that its own summary leaves out, in a.py")
+        );
+        assert_eq!(notices(report(3)), [""; 0]);
+    }
 }

@@ -11,6 +11,7 @@ pub enum Flaw {
     Skipped(Unusable),
     /// A listing has no closing record, so only its last newline shows that it is whole.
     NoFinalNewline,
+    ExecutedDocstring,
 }
 
 /// A kind of record that cannot be used.
@@ -92,6 +93,14 @@ impl Seen {
             Flaw::NoFinalNewline => {
                 let message = format!("{report} has no final newline, so it may have been cut; if so, make it again");
                 Notice::about(Code::UnendedReport, report, message)
+            }
+            Flaw::ExecutedDocstring => {
+                let message = format!(
+                    "{report} lists {} as executed that its own summary leaves out{place}, so its total is too high; \
+                     coverage.py 7.3 to 7.12 list docstrings so: upgrade it, or use `coverage xml`",
+                    plural(self.count, "line")
+                );
+                Notice::about(Code::SummaryDiffers, report, message)
             }
             Flaw::Skipped(kind) => {
                 let (noun, fault) = kind.wording();
