@@ -73,7 +73,13 @@ struct Function {
 struct Branch {
     line: Option<u64>,
     loc: Location,
-    locations: Vec<Option<Location>>,
+    locations: Vec<Option<Arm>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Arm {
+    skip: bool,
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
@@ -126,7 +132,7 @@ fn file(key: String, mut entry: File, sink: &mut Sink<'_>) -> Result<()> {
     for (id, branch) in &entry.branch_map {
         let line = branch.loc.start.line.or(branch.line).unwrap_or(0);
         for (index, taken) in (0..).zip(entry.b.get(id).into_iter().flatten()) {
-            let is_ignored = matches!(branch.locations.get(index as usize), Some(Some(Location { skip: true, .. })));
+            let is_ignored = matches!(branch.locations.get(index as usize), Some(Some(Arm { skip: true })));
             if !is_ignored {
                 section.arm(line, (identifier(id.as_bytes()), index), taken.unwrap_or_default(), false)?;
             }

@@ -1,5 +1,6 @@
 //! SimpleCov's `.resultset.json`, old and new, and its JSON formatter's `coverage.json`.
 
+use std::collections::BTreeMap;
 use std::io::BufRead;
 
 use anyhow::Result;
@@ -7,9 +8,9 @@ use serde_json::Value;
 
 use super::scan::json::{Json, each_known};
 use super::scan::malformed;
-use super::scan::number::{Count, identifier};
+use super::scan::number::{Count, identifier, line_number};
 use super::{Format, Section, Sink};
-use crate::support::text;
+use crate::support::{Map, text};
 
 pub const FORMAT: Format = Format {
     name: "SimpleCov",
@@ -75,11 +76,31 @@ fn lines(json: &mut Json<'_>, section: &mut Section) -> Result<()> {
     })
 }
 
+/// Ruby records a method once for each class and name that it is defined under. SimpleCov counts its place once.
 fn methods(methods: &Value, section: &mut Section) -> Result<()> {
-    methods.as_object().into_iter().flatten().try_for_each(|(method, calls)| {
-        let ((start, end), name) = (span(method), method.split(", ").nth(1).unwrap_or(method));
-        section.function(name, start, end, count(calls)?.unwrap_or_default())
-    })
+    let mut by_place: BTreeMap<[u64; 4], (&str, u64)> = BTreeMap::new();
+    for (key, calls) in methods.as_object().into_iter().flatten() {
+        let Key { before, place } = Key::of(key)?;
+        let name = before.rsplit(' ').next().unwrap_or_default().trim_start_matches(':').trim_matches('"');
+        let (least, sum) = by_place.entry(place).or_insert((name, 0));
+        *least = name.min(*least);
+        *sum = sum.saturating_add(count(calls)?.unwrap_or_default().hits);
+    }
+    for ([start, _, end, _], (name, calls)) in by_place {
+        section.function(name, start, end, calls.into())?;
+    }
+    for method in methods.as_array().into_iter().flatten() {
+        if let Some(calls) = count(&method["coverage"])? {
+            let line = |key| method[key].as_u64().unwrap_or(0);
+            section.function(
+                method["name"].as_str().unwrap_or_default(),
+                line("start_line"),
+                line("end_line"),
+                calls,
+            )?;
+        }
+    }
+    Ok(())
 }
 
 /// None for what is not code, or is left out by `:nocov:`.
@@ -92,23 +113,97 @@ fn count(value: &Value) -> Result<Option<Count>> {
     }
 }
 
-/// The lines in a key such as `[:then, 1, 12, 4, 12, 20]`, which ends with two lines and their columns.
-fn span(key: &str) -> (u64, u64) {
-    let from_end = |index| key.trim_end_matches(']').rsplit(',').nth(index).and_then(|n| n.trim().parse().ok());
-    (from_end(3).unwrap_or(0), from_end(1).unwrap_or(0))
+/// A key such as `[:then, 1, 12, 4, 12, 20]` or `[Cart, :total, 3, 2, 5, 5]`.
+struct Key<'a> {
+    before: &'a str,
+    /// The line and column of its start, and of its end.
+    place: [u64; 4],
+}
+
+impl<'a> Key<'a> {
+    fn of(key: &'a str) -> Result<Self> {
+        let broken = || malformed(format!("{} does not end in a place", text::quoted(key.as_bytes())));
+        let mut before = key.trim_end_matches(']');
+        let mut place = [0; 4];
+        for number in place.iter_mut().rev() {
+            let (rest, last) = before.rsplit_once(',').ok_or_else(broken)?;
+            *number = line_number(last)?;
+            before = rest;
+        }
+        Ok(Self { before, place })
+    }
+
+    /// By kind and place. The number between them is the order in which one process met it.
+    fn identity(&self) -> u32 {
+        let kind = self.before.split(',').next().unwrap_or_default();
+        identifier(format!("{kind}{:?}", self.place).as_bytes())
+    }
 }
 
 fn branches(branches: &Value, section: &mut Section) -> Result<()> {
     for (condition, arms) in branches.as_object().into_iter().flatten() {
+        let condition = Key::of(condition)?;
         for (arm, taken) in arms.as_object().into_iter().flatten() {
-            let key = (identifier(condition.as_bytes()), identifier(arm.as_bytes()));
-            section.arm(span(condition).0, key, count(taken)?.unwrap_or_default(), false)?;
+            let key = (condition.identity(), Key::of(arm)?.identity());
+            section.arm(condition.place[0], key, count(taken)?.unwrap_or_default(), false)?;
         }
     }
-    for (index, arm) in (0..).zip(branches.as_array().into_iter().flatten()) {
-        if let (Some(line), Some(taken)) = (arm["start_line"].as_u64(), count(&arm["coverage"])?) {
-            section.arm(line, (0, index), taken, false)?;
+    // The formatter's list is in the order of one process too, so an arm is known by its rank among its like.
+    let mut seen: Map<u32, u32> = Map::default();
+    for arm in branches.as_array().into_iter().flatten() {
+        let like = identifier(format!("{} {} {}", arm["type"], arm["start_line"], arm["end_line"]).as_bytes());
+        let rank = seen.entry(like).or_default();
+        *rank += 1;
+        if let Some(taken) = count(&arm["coverage"])? {
+            section.arm(arm["start_line"].as_u64().unwrap_or(0), (like, *rank), taken, false)?;
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use crate::formats::tests::{only_file, refusal, totals};
+
+    fn suite(file: Value) -> Value {
+        json!({"coverage": {"a.rb": file}, "timestamp": 1})
+    }
+
+    fn formatted(file: Value) -> String {
+        format!(r#"{{"meta":{{"simplecov_version":"1.0.0"}},"coverage":{{"a.rb":{file}}}}}"#)
+    }
+
+    #[test]
+    fn a_count_is_a_number_null_or_ignored() {
+        let report = |lines| json!({"unit": suite(json!({"lines": lines}))}).to_string();
+        assert_eq!(totals(report(json!([null, "ignored", 0]))), "0/1 0/0 0/0");
+        assert!(refusal(report(json!([1, "0"]))).contains("is not a count"));
+    }
+
+    #[test]
+    fn suites_may_number_one_branch_differently() {
+        let numbered = |first: u32, then, otherwise| {
+            let arms = json!({format!("[:then, {}, 2, 2, 2, 5]", first + 1): then, format!("[:else, {}, 4, 2, 4, 5]", first + 2): otherwise});
+            suite(json!({"lines": [1], "branches": {format!("[:if, {first}, 1, 0, 5, 3]"): arms}}))
+        };
+        assert_eq!(totals(json!({"one": numbered(0, 1, 0), "two": numbered(3, 0, 1)}).to_string()), "1/1 2/2 0/0");
+    }
+
+    #[test]
+    fn a_method_that_is_defined_many_times_is_one() {
+        let methods = json!({"[#<Class:Cart>, :add, 2, 2, 3, 5]": 0, r#"["Cart", :put, 2, 2, 3, 5]"#: 4});
+        let (_, file) = only_file(json!({"unit": suite(json!({"lines": [1], "methods": methods}))}).to_string());
+        let functions: Vec<_> = file.functions.iter().map(|f| (&*f.name, f.start, f.end, f.hits)).collect();
+        assert_eq!(functions, [("add", 2, 3, 4)]);
+    }
+
+    #[test]
+    fn the_formatter_lists_branches_and_methods_by_their_lines() {
+        let entry =
+            |name, taken| json!({"type": "then", "name": name, "start_line": 2, "end_line": 2, "coverage": taken});
+        let entries = [entry("A#f", json!(3)), entry("A#g", json!(0)), entry("A#h", json!("ignored"))];
+        assert_eq!(totals(formatted(json!({"lines": [1, 1], "branches": entries, "methods": entries}))), "2/2 1/2 1/2");
+    }
 }

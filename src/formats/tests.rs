@@ -195,21 +195,6 @@ fn an_lcov_file_cut_in_its_second_section_is_refused() {
 }
 
 #[test]
-fn a_simplecov_count_is_a_number_null_or_ignored() {
-    let report = |lines: &str| format!(r#"{{"suite":{{"coverage":{{"a.rb":{{"lines":[{lines}]}}}}}}}}"#);
-    assert_eq!(only_file(report(r#"null, "ignored", 0"#)).1.totals().lines, Ratio::new(0, 1));
-    assert!(refusal(report(r#"1, "0""#)).contains("is not a count"));
-}
-
-#[test]
-fn simplecovs_formatter_lists_branches_by_their_lines() {
-    let arm = |taken: &str| format!(r#"{{"type":"then","start_line":2,"end_line":2,"coverage":{taken}}}"#);
-    let arms = [arm("3"), arm("0"), arm(r#""ignored""#)].join(",");
-    let report = format!(r#"{{"coverage":{{"a.rb":{{"lines":[1,1],"branches":[{arms}]}}}}}}"#);
-    assert_eq!(only_file(report).1.totals().branches, Ratio::new(1, 2));
-}
-
-#[test]
 fn a_data_url_is_skipped_whatever_its_length() {
     for url in ["data:text/javascript,f()".to_owned(), format!("/app/data:text/javascript;base64,{}", "x".repeat(7000))]
     {
