@@ -48,6 +48,12 @@ impl<'a> Head<'a> {
         keys.iter().any(|key| self.after_key(key).is_some())
     }
 
+    /// What follows a key of the outermost object.
+    pub fn after_top_key(&self, key: &str) -> Option<&'a [u8]> {
+        let Self::Json(bytes) = self else { return None };
+        bytes.get(json::field_in(bytes, key)?..).map(<[u8]>::trim_ascii_start)
+    }
+
     /// What follows the first use of a key.
     pub fn after_key(&self, key: &str) -> Option<&'a [u8]> {
         let Self::Json(bytes) = self else { return None };
@@ -65,4 +71,18 @@ pub fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let label = declaration[at..].split(|byte| matches!(byte, b'"' | b'\'')).nth(1)?;
     let is_utf8 = !bytes.is_ascii() && std::str::from_utf8(bytes).err().is_none_or(|error| error.error_len().is_none());
     Encoding::for_label(label).filter(|encoding| encoding.output_encoding() != encoding_rs::UTF_8 && !is_utf8)
+}
+
+/// The first key of the object that `bytes` start with, and what follows its colon.
+pub fn first_entry(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    let mut parts = bytes.splitn(3, |&byte| byte == b'"').map(<[u8]>::trim_ascii);
+    let (Some(b"{"), Some(key), Some([b':', value @ ..])) = (parts.next(), parts.next(), parts.next()) else {
+        return None;
+    };
+    Some((key, value.trim_ascii_start()))
+}
+
+/// Whether a key reads as a file's name, and not as a setting's.
+pub fn is_path(key: &[u8]) -> bool {
+    key.contains(&b'.') || key.contains(&b'/')
 }

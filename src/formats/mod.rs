@@ -11,6 +11,7 @@ pub mod write;
 
 mod clover;
 mod cobertura;
+mod codecov;
 mod coveragepy;
 mod gcov_intermediate;
 mod gcov_json;
@@ -65,6 +66,7 @@ pub const FORMATS: &[&Format] = &[
     &clover::FORMAT,
     &istanbul::FORMAT,
     &coveragepy::FORMAT,
+    &codecov::FORMAT,
     &simplecov::FORMAT,
     &opencover::FORMAT,
     &sonar::FORMAT,

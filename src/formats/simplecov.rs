@@ -6,10 +6,12 @@ use std::io::BufRead;
 use anyhow::Result;
 use serde_json::Value;
 
+use super::head::{first_entry, is_path};
 use super::scan::json::{Json, each_known};
 use super::scan::malformed;
 use super::scan::number::{Count, identifier, line_number};
 use super::{Format, Section, Sink};
+use crate::support::lines::digits;
 use crate::support::{Map, text};
 
 pub const FORMAT: Format = Format {
@@ -23,11 +25,7 @@ pub const FORMAT: Format = Format {
 
 /// "coverage" is a common key: here it opens with a file's name and its list or object.
 fn starts_with_a_file(coverage: &[u8]) -> bool {
-    let mut parts = coverage.splitn(3, |&byte| byte == b'"').map(<[u8]>::trim_ascii);
-    let (Some(b"{"), Some(name), Some([b':', value @ ..])) = (parts.next(), parts.next(), parts.next()) else {
-        return false;
-    };
-    (name.contains(&b'.') || name.contains(&b'/')) && matches!(value.trim_ascii_start(), [b'[' | b'{', ..])
+    first_entry(coverage).is_some_and(|(name, value)| is_path(name) && matches!(value, [b'[' | b'{', ..]))
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
@@ -61,6 +59,8 @@ fn files(json: &mut Json<'_>, sink: &mut Sink<'_>) -> Result<()> {
                 "lines" => lines(json, &mut section),
                 "branches" => branches(&json.value()?, &mut section),
                 "methods" => methods(&json.value()?, &mut section),
+                // Codecov's JSON has these, if its first file did not show it for what it is.
+                _ if digits(key.as_bytes()).is_some() => Err(malformed("a file has line numbers for keys").into()),
                 _ => json.skip(),
             })?;
         }

@@ -62,6 +62,21 @@ pub fn first_document(head: &[u8]) -> &[u8] {
     &head[..end.ok().flatten().unwrap_or(head.len())]
 }
 
+/// Where in the head of a file the value of a top-level field starts.
+pub fn field_in(head: &[u8], name: &str) -> Option<usize> {
+    let mut input = head;
+    let mut json = Json { input: &mut input, depth: 0, position: 0, entry: Vec::new() };
+    let mut found = None;
+    // The head may end anywhere, so an error says nothing.
+    let _ = json.object(|json, key| {
+        if key == name {
+            found.get_or_insert(json.position as usize);
+        }
+        json.skip()
+    });
+    found
+}
+
 impl Json<'_> {
     /// Calls `read` with each key. It must take the value.
     pub fn object(&mut self, mut read: impl FnMut(&mut Self, String) -> Result<()>) -> Result<()> {
