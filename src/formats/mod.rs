@@ -13,6 +13,7 @@ mod clover;
 mod cobertura;
 mod codecov;
 mod coveragepy;
+mod coveralls;
 mod gcov_intermediate;
 mod gcov_json;
 mod gcov_text;
@@ -66,6 +67,7 @@ pub const FORMATS: &[&Format] = &[
     &clover::FORMAT,
     &istanbul::FORMAT,
     &coveragepy::FORMAT,
+    &coveralls::FORMAT,
     &codecov::FORMAT,
     &simplecov::FORMAT,
     &opencover::FORMAT,

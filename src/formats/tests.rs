@@ -44,6 +44,7 @@ pub const SAMPLES: &[Sample] = samples! {
     "Clover", "clover.xml", true, true;
     "Istanbul JSON", "istanbul.json", true, true;
     "coverage.py JSON", "coveragepy.json", true, true;
+    "Coveralls JSON", "coveralls.json", true, true;
     "Codecov JSON", "codecov.json", false, false;
     "SimpleCov", "simplecov.json", true, true;
     "OpenCover", "opencover.xml", true, true;
