@@ -14,6 +14,7 @@ mod cobertura;
 mod codecov;
 mod coveragepy;
 mod coveralls;
+mod coverlet;
 mod gcov_intermediate;
 mod gcov_json;
 mod gcov_text;
@@ -72,6 +73,7 @@ pub const FORMATS: &[&Format] = &[
     &simplecov::FORMAT,
     &opencover::FORMAT,
     &sonar::FORMAT,
+    &coverlet::FORMAT,
 ];
 
 pub use {gcov_intermediate::FORMAT as GCOV_INTERMEDIATE, gcov_json::FORMAT as GCOV_JSON, lcov::FORMAT as LCOV};

@@ -49,6 +49,7 @@ pub const SAMPLES: &[Sample] = samples! {
     "SimpleCov", "simplecov.json", true, true;
     "OpenCover", "opencover.xml", true, true;
     "Sonar generic", "sonar.xml", true, false;
+    "Coverlet JSON", "coverlet.json", true, true;
 };
 
 pub fn seeded(cases: u32) -> TestRunner {
