@@ -5,6 +5,7 @@ mod gzip;
 mod head;
 pub mod input;
 mod listing;
+mod ranges;
 pub mod scan;
 mod sink;
 pub mod write;
@@ -26,6 +27,7 @@ mod jacoco;
 mod lcov;
 mod llvm_json;
 mod llvm_text;
+mod microsoft;
 mod opencover;
 mod simplecov;
 mod sonar;
@@ -74,6 +76,7 @@ pub const FORMATS: &[&Format] = &[
     &opencover::FORMAT,
     &sonar::FORMAT,
     &coverlet::FORMAT,
+    &microsoft::FORMAT,
 ];
 
 pub use {gcov_intermediate::FORMAT as GCOV_INTERMEDIATE, gcov_json::FORMAT as GCOV_JSON, lcov::FORMAT as LCOV};

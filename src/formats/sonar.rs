@@ -4,9 +4,9 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
-use super::scan::number::{count, line_number};
+use super::scan::number::count;
 use super::scan::xml::{Attributes, Node, each_node};
-use super::scan::{joined_reports, malformed, outside};
+use super::scan::{joined_reports, outside};
 use super::{Format, Section, Sink};
 
 pub const FORMAT: Format = Format {
@@ -33,12 +33,8 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
 fn line(tag: &Attributes<'_>, section: &mut Section) -> Result<()> {
     let [number, covered, branches, taken] =
         tag.pick(["lineNumber", "covered", "branchesToCover", "coveredBranches"])?;
-    let number = line_number(tag.need("lineNumber", &number)?)?;
-    let covered = match tag.need("covered", &covered)?.trim().to_ascii_lowercase().as_str() {
-        "true" | "1" => true,
-        "false" | "0" => false,
-        other => return Err(malformed(format!("`covered` is `{other}`, not true or false")).into()),
-    };
+    let number = tag.number("lineNumber", &number)?;
+    let covered = tag.truth("covered", &covered)?;
     if let Some(branches) = branches {
         section.tally(number, count(taken.as_deref().unwrap_or("0"))?.hits, count(&*branches)?.hits)?;
     }

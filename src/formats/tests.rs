@@ -50,6 +50,7 @@ pub const SAMPLES: &[Sample] = samples! {
     "OpenCover", "opencover.xml", true, true;
     "Sonar generic", "sonar.xml", true, false;
     "Coverlet JSON", "coverlet.json", true, true;
+    "Microsoft XML", "microsoft.xml", false, true;
 };
 
 pub fn seeded(cases: u32) -> TestRunner {

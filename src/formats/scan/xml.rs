@@ -6,6 +6,7 @@ use std::io::{self, BufRead, Read};
 use anyhow::{Context, Result};
 use quick_xml::events::{BytesStart, Event};
 
+use super::number::line_number;
 use super::xml_tag::{self, Kind, Pair};
 use super::{MAX_NESTING, cut_short, joined_reports, malformed, nested_too_deep, starts_a_report};
 use crate::support::limits::{MAX_TOKEN, token_too_long};
@@ -43,6 +44,18 @@ impl<'a> Attributes<'a> {
     #[inline]
     pub fn need<'v>(&self, name: &str, value: &'v Value<'_>) -> Result<&'v str> {
         value.as_deref().ok_or_else(|| malformed(format!("a <{}> has no `{name}`", self.element)).into())
+    }
+
+    pub fn number(&self, name: &str, value: &Value<'_>) -> Result<u64> {
+        line_number(self.need(name, value)?)
+    }
+
+    pub fn truth(&self, name: &str, value: &Value<'_>) -> Result<bool> {
+        match self.need(name, value)?.trim().to_ascii_lowercase().as_str() {
+            "true" | "1" => Ok(true),
+            "false" | "0" => Ok(false),
+            other => Err(malformed(format!("`{name}` is {}, not true or false", quoted(other.as_bytes()))).into()),
+        }
     }
 
     pub fn required(&self, name: &str) -> Result<String> {
