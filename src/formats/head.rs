@@ -44,6 +44,10 @@ impl<'a> Head<'a> {
         names.first().is_some_and(|name| name == root) && children.contains(&names.get(1).map_or("", String::as_str))
     }
 
+    pub fn has_any_root(&self, root: &str) -> bool {
+        matches!(self, Self::Xml(names) if names.first().is_some_and(|name| name == root))
+    }
+
     pub fn has_key(&self, keys: &[&str]) -> bool {
         keys.iter().any(|key| self.after_key(key).is_some())
     }

@@ -31,6 +31,7 @@ mod microsoft;
 mod opencover;
 mod simplecov;
 mod sonar;
+mod visual_studio;
 mod xccov;
 
 use std::io::{BufRead, BufReader, Read};
@@ -77,6 +78,7 @@ pub const FORMATS: &[&Format] = &[
     &sonar::FORMAT,
     &coverlet::FORMAT,
     &microsoft::FORMAT,
+    &visual_studio::FORMAT,
 ];
 
 pub use {gcov_intermediate::FORMAT as GCOV_INTERMEDIATE, gcov_json::FORMAT as GCOV_JSON, lcov::FORMAT as LCOV};

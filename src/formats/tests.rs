@@ -51,6 +51,7 @@ pub const SAMPLES: &[Sample] = samples! {
     "Sonar generic", "sonar.xml", true, false;
     "Coverlet JSON", "coverlet.json", true, true;
     "Microsoft XML", "microsoft.xml", false, true;
+    "Visual Studio XML", "visual-studio.xml", false, true;
 };
 
 pub fn seeded(cases: u32) -> TestRunner {
