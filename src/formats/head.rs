@@ -8,8 +8,8 @@ use crate::support::text;
 pub enum Head<'a> {
     /// From the start of one line to the end of what has been read.
     Text(&'a [u8]),
-    /// The root element and its first child.
-    Xml(Vec<String>),
+    /// The names of the root element and its first child, and the text.
+    Xml(Vec<String>, &'a [u8]),
     Json(&'a [u8]),
 }
 
@@ -17,7 +17,7 @@ impl<'a> Head<'a> {
     pub fn at(bytes: &'a [u8]) -> Self {
         let line = text::lines(bytes).next().unwrap_or_default().trim_ascii();
         match line {
-            [b'<', b'?' | b'!' | b'A'..=b'Z' | b'a'..=b'z', ..] => Self::Xml(xml::first_elements(bytes)),
+            [b'<', b'?' | b'!' | b'A'..=b'Z' | b'a'..=b'z', ..] => Self::Xml(xml::first_elements(bytes), bytes),
             [b'{', ..] if matches!(bytes.trim_ascii_start()[1..].trim_ascii_start(), [b'"' | b'}', ..]) => {
                 Self::Json(json::first_document(bytes))
             }
@@ -40,12 +40,16 @@ impl<'a> Head<'a> {
 
     /// Whether the root is `root` and its first child one of `children`, where "" stands for none.
     pub fn has_root(&self, root: &str, children: &[&str]) -> bool {
-        let Self::Xml(names) = self else { return false };
+        let Self::Xml(names, _) = self else { return false };
         names.first().is_some_and(|name| name == root) && children.contains(&names.get(1).map_or("", String::as_str))
     }
 
     pub fn has_any_root(&self, root: &str) -> bool {
-        matches!(self, Self::Xml(names) if names.first().is_some_and(|name| name == root))
+        matches!(self, Self::Xml(names, _) if names.first().is_some_and(|name| name == root))
+    }
+
+    pub fn has_attribute(&self, name: &str) -> bool {
+        matches!(self, Self::Xml(_, bytes) if text::contains(bytes, &format!("{name}=")))
     }
 
     pub fn has_key(&self, keys: &[&str]) -> bool {

@@ -16,6 +16,7 @@ mod codecov;
 mod coveragepy;
 mod coveralls;
 mod coverlet;
+mod dotcover;
 mod gcov_intermediate;
 mod gcov_json;
 mod gcov_text;
@@ -79,6 +80,7 @@ pub const FORMATS: &[&Format] = &[
     &coverlet::FORMAT,
     &microsoft::FORMAT,
     &visual_studio::FORMAT,
+    &dotcover::FORMAT,
 ];
 
 pub use {gcov_intermediate::FORMAT as GCOV_INTERMEDIATE, gcov_json::FORMAT as GCOV_JSON, lcov::FORMAT as LCOV};

@@ -52,6 +52,7 @@ pub const SAMPLES: &[Sample] = samples! {
     "Coverlet JSON", "coverlet.json", true, true;
     "Microsoft XML", "microsoft.xml", false, true;
     "Visual Studio XML", "visual-studio.xml", false, true;
+    "dotCover", "dotcover.xml", false, true;
 };
 
 pub fn seeded(cases: u32) -> TestRunner {
@@ -223,6 +224,7 @@ fn summaries_are_known_for_what_they_are() {
         r#"{"data":[{"files":[{"filename":"a.c","summary":{}}]}]}"#,
         r#"{"gcovr/summary_format_version":"0.6","files":[{"filename":"a.c","line_total":3}]}"#,
         r#"{"coveredLines":1,"lineCoverage":0.5,"targets":[]}"#,
+        r#"<Root CoveredStatements="1"><Assembly Name="App" CoveredStatements="1"/></Root>"#,
         r#"{"total":{"lines":{"pct":50},"statements":{"pct":50}}}"#,
     ] {
         let (facts, _) = read(summary.as_bytes()).unwrap();
@@ -236,6 +238,9 @@ fn other_files_are_not_taken_for_reports() {
         "<testsuites><testsuite/></testsuites>",
         r#"{"scripts": {"coverage": "c8"}}"#,
         r#"{"coverage": {"lines": 80}}"#,
+        r#"{"name": "Pod", "source": {}, "source_files": ["a.m"]}"#,
+        r#"<results version="2"><cppcheck/></results>"#,
+        r#"<Root><Assembly Name="App"/></Root>"#,
         "int main;\n",
     ] {
         assert!(refusal(other).contains("not a coverage report"), "{other}");

@@ -1,0 +1,69 @@
+//! dotCover's DetailedXml.
+
+use std::io::BufRead;
+
+use anyhow::Result;
+
+use super::ranges::{Range, Ranges};
+use super::scan::xml::{Attributes, Node, each_node};
+use super::{Format, Sink};
+use crate::support::text::shorten;
+
+pub const FORMAT: Format = Format {
+    name: "dotCover",
+    recognises: |head| head.has_any_root("Root") && head.has_attribute("CoveredStatements"),
+    read,
+    for_lines: "make it with --ReportType=DetailedXML; or, where dotCover has no such flag, use Coverlet",
+};
+
+/// An open element. Any that holds statements is a function: a method, a constructor, a getter or a lambda.
+struct Holder {
+    name: String,
+    span: Option<Range>,
+}
+
+fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
+    let mut ranges = Ranges::default();
+    let mut open: Vec<Holder> = Vec::new();
+    each_node(input, |node| {
+        match node {
+            Node::Open("Statement", tag) => {
+                let span = open.last_mut().map(|holder| &mut holder.span);
+                ranges.add(statement(&tag)?, span.unwrap_or(&mut None), sink)?;
+            }
+            Node::Open("File", tag) => {
+                let [index] = tag.pick(["Index"])?;
+                ranges.file(tag.number("Index", &index)?, tag.required("Name")?)?;
+            }
+            // OwnCoverage holds the statements of a method that has lambdas too.
+            Node::Open("OwnCoverage", _) | Node::Close("OwnCoverage" | "Statement" | "File") | Node::Text(_) => {}
+            Node::Open(element, tag) => {
+                let [name] = tag.pick(["Name"])?;
+                // A getter or a setter has no name of its own.
+                let outer = open.last().map_or("", |holder| &holder.name);
+                let name = name.map_or_else(|| format!("{} {element}", shorten(outer, 200)), String::from);
+                open.push(Holder { name, span: None });
+                sink.facts.summary_only |= element == "Assembly";
+            }
+            Node::Close(_) => {
+                if let Some(Holder { name, span }) = open.pop() {
+                    ranges.function(name, span);
+                }
+                if open.is_empty() {
+                    ranges.finish(sink)?;
+                }
+            }
+        }
+        Ok(())
+    })
+}
+
+fn statement(tag: &Attributes<'_>) -> Result<Range> {
+    let [file, first, last, covered] = tag.pick(["FileIndex", "Line", "EndLine", "Covered"])?;
+    Ok(Range {
+        file: tag.number("FileIndex", &file)?,
+        first: tag.number("Line", &first)?,
+        last: tag.number("EndLine", &last)?,
+        is_hit: tag.truth("Covered", &covered)?,
+    })
+}
