@@ -30,6 +30,7 @@ mod llvm_json;
 mod llvm_text;
 mod microsoft;
 mod opencover;
+mod scoverage;
 mod simplecov;
 mod sonar;
 mod visual_studio;
@@ -81,6 +82,7 @@ pub const FORMATS: &[&Format] = &[
     &microsoft::FORMAT,
     &visual_studio::FORMAT,
     &dotcover::FORMAT,
+    &scoverage::FORMAT,
 ];
 
 pub use {gcov_intermediate::FORMAT as GCOV_INTERMEDIATE, gcov_json::FORMAT as GCOV_JSON, lcov::FORMAT as LCOV};

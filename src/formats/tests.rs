@@ -53,6 +53,7 @@ pub const SAMPLES: &[Sample] = samples! {
     "Microsoft XML", "microsoft.xml", false, true;
     "Visual Studio XML", "visual-studio.xml", false, true;
     "dotCover", "dotcover.xml", false, true;
+    "scoverage", "scoverage.xml", true, true;
 };
 
 pub fn seeded(cases: u32) -> TestRunner {
