@@ -131,8 +131,9 @@ impl Export<'_> {
                         and do not strip";
             return Err(finished.failure().help(help).into());
         }
+        let mut facts = finished.stdout.context("cannot read llvm-cov's output")?;
+        exported.extend(std::mem::take(&mut facts.instances));
         self.check_is_fresh(&finished.stderr, &exported, profiles)?;
-        let facts = finished.stdout.context("cannot read llvm-cov's output")?;
         Ok(Some(Facts { format: "llvm-cov", built: files::newest(self.objects), ..facts }))
     }
 

@@ -25,6 +25,8 @@ pub struct Facts {
     /// Folders that the report's relative paths start from.
     pub roots: Vec<String>,
     pub flaws: Flaws,
+    /// The names of the template instances that were counted under another's.
+    pub instances: Vec<CompactString>,
     pub has_lines: bool,
     /// It has totals for lines that it does not list.
     pub summary_only: bool,

@@ -1,5 +1,6 @@
 //! lcov tracefiles, versions 1 and 2.
 
+mod instances;
 mod section;
 
 use std::io::BufRead;

@@ -6,7 +6,7 @@ use anyhow::Result;
 use base64::Engine;
 use compact_str::CompactString;
 
-use super::TALLY_BLOCK;
+use super::{TALLY_BLOCK, instances};
 use crate::formats::flaws::Unusable;
 use crate::formats::scan::number::{Count, count, identifier, line_number};
 use crate::formats::scan::{cut_short, malformed};
@@ -40,6 +40,8 @@ pub struct Open {
     groups: BTreeMap<u64, Declared>,
     /// What `LF` says.
     stated_lines: u64,
+    /// What `FNF` says.
+    stated_functions: usize,
 }
 
 /// Whether an `SF` record follows on the same line, as when a file was cut and another joined to it.
@@ -79,6 +81,7 @@ impl Open {
             counts: Vec::new(),
             groups: BTreeMap::new(),
             stated_lines: 0,
+            stated_functions: 0,
         }
     }
 
@@ -164,8 +167,10 @@ impl Open {
         if sum.contains(&b':') {
             return Err(malformed("there are two records on one line").into());
         }
-        if kind == b"LF" {
-            self.stated_lines = digits(sum).unwrap_or(0);
+        match kind {
+            b"LF" => self.stated_lines = digits(sum).unwrap_or(0),
+            b"FNF" => self.stated_functions = digits(sum).unwrap_or(0) as usize,
+            _ => {}
         }
         Ok(())
     }
@@ -190,6 +195,9 @@ impl Open {
         functions.extend(self.groups.into_values());
         for _ in 0..count_by_name(&mut functions, self.counts) {
             self.section.note(Unusable::NoFunction);
+        }
+        if self.stated_functions < functions.len() {
+            sink.facts.instances.extend(join_instances(&mut functions, self.stated_functions));
         }
         for function in functions {
             self.section.function(function.name, function.start, function.end, function.count.unwrap_or_default())?;
@@ -220,6 +228,27 @@ fn count_by_name(functions: &mut [Declared], counts: Vec<(CompactString, Count)>
         by_name.remove(&function.name);
     }
     by_name.len()
+}
+
+/// Leaves one function for each set of instances, under the least of their names. Returns the other names.
+fn join_instances(functions: &mut Vec<Declared>, stated: usize) -> Vec<CompactString> {
+    functions.sort_by(|a, b| (a.start, &a.name).cmp(&(b.start, &b.name)));
+    let places: Vec<(u64, &str)> = functions.iter().map(|function| (function.start, function.name.as_str())).collect();
+    let Some(keys) = instances::keys(&places, stated) else { return Vec::new() };
+    let mut firsts: Map<(u64, String), usize> = Map::default();
+    let mut others = Vec::new();
+    for (function, key) in std::mem::take(functions).into_iter().zip(keys) {
+        let first = *firsts.entry((function.start, key)).or_insert(functions.len());
+        match functions.get_mut(first).filter(|_| function.start > 0) {
+            Some(first) => {
+                add(&mut first.count, function.count.unwrap_or_default());
+                first.end = first.end.max(function.end);
+                others.push(function.name);
+            }
+            None => functions.push(function),
+        }
+    }
+    others
 }
 
 /// Producers put other things in this field too; only lcov's own form can be checked.

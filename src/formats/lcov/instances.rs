@@ -1,0 +1,147 @@
+//! llvm-cov lists each instance of a template or a generic as a function, and counts them as one.
+//!
+//! It tells them by their column, which lcov does not hold. Its `FNF` says how many there are, and names say which.
+
+use std::collections::BTreeSet;
+use std::fmt::{self, Write};
+
+/// What two functions on one line must share to be instances of one, from the least to the most.
+#[derive(Clone, Copy)]
+enum Likeness {
+    Line,
+    /// Which closure of its function it is. A macro's functions have one place and many names.
+    Closure,
+    /// Its name without types.
+    Stem,
+    Name,
+}
+
+/// For each function, given as its line and name in sorted order, a key that only instances of it share on that line.
+/// None where `stated`, the count of functions, does not say that any are instances.
+pub fn keys(functions: &[(u64, &str)], stated: usize) -> Option<Vec<String>> {
+    let lines: Vec<&[(u64, &str)]> = functions.chunk_by(|a, b| a.0 == b.0 && a.0 > 0).collect();
+    if stated >= functions.len() || stated < lines.len() {
+        return None;
+    }
+    let mut chosen: Vec<Vec<String>> = lines.iter().map(|line| keys_by(Likeness::Line, line)).collect();
+    let mut spare = stated - lines.len();
+    for likeness in [Likeness::Closure, Likeness::Stem, Likeness::Name] {
+        if spare == 0 {
+            break;
+        }
+        let mut finer: Vec<(usize, usize, Vec<String>)> = Vec::new();
+        for (index, line) in lines.iter().enumerate().filter(|(_, line)| line.len() > 1) {
+            let keys = keys_by(likeness, line);
+            finer.push((distinct(&keys).saturating_sub(distinct(&chosen[index])), index, keys));
+        }
+        // Two functions on a line are likelier than twenty.
+        finer.sort_by_key(|(added, ..)| *added);
+        for (added, index, keys) in finer {
+            if (1..=spare).contains(&added) {
+                spare -= added;
+                chosen[index] = keys;
+            }
+        }
+    }
+    Some(chosen.concat())
+}
+
+fn distinct(keys: &[String]) -> usize {
+    keys.iter().collect::<BTreeSet<_>>().len()
+}
+
+fn keys_by(likeness: Likeness, line: &[(u64, &str)]) -> Vec<String> {
+    let key = |name: &str| match likeness {
+        Likeness::Line => String::new(),
+        Likeness::Closure => stem(name).split("::").filter(|part| part.starts_with(['{', '$'])).collect(),
+        Likeness::Stem => stem(name),
+        Likeness::Name => name.into(),
+    };
+    line.iter().map(|(_, name)| key(name)).collect()
+}
+
+/// The demangled name, less all that is in brackets.
+fn stem(name: &str) -> String {
+    let mut stem = String::new();
+    let mut depth = 0usize;
+    for character in demangled(name).replace("->", "").chars() {
+        match character {
+            '<' | '(' => depth += 1,
+            '>' | ')' => depth = depth.saturating_sub(1),
+            _ if depth == 0 => stem.push(character),
+            _ => {}
+        }
+    }
+    stem
+}
+
+fn demangled(name: &str) -> String {
+    // A function that is local to its file has the file's name before its own.
+    let symbol = name.rsplit(':').next().unwrap_or(name);
+    let mut text = Bounded(String::new());
+    let written = if let Ok(of_rust) = rustc_demangle::try_demangle(symbol) {
+        write!(text, "{of_rust:#}")
+    } else if let Ok(of_cpp) = cpp_demangle::Symbol::new(symbol.as_bytes()) {
+        of_cpp.structured_demangle(&mut text, &cpp_demangle::DemangleOptions::new().no_return_type())
+    } else {
+        Err(fmt::Error)
+    };
+    if written.is_ok() { text.0 } else { name.into() }
+}
+
+/// A short mangled name can stand for gigabytes.
+struct Bounded(String);
+
+impl Write for Bounded {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        const MOST: usize = 1 << 16;
+        if self.0.len() + text.len() > MOST {
+            return Err(fmt::Error);
+        }
+        self.0.write_str(text)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::tests::totals;
+
+    /// The functions of a file, from each one's line, calls and name, and `FNF`.
+    fn functions(listed: &[(u32, u32, &str)], stated: usize) -> String {
+        let mut report = "SF:a.cpp\n".to_owned();
+        report.extend(listed.iter().map(|(line, _, name)| format!("FN:{line},{name}\n")));
+        report.extend(listed.iter().map(|(_, calls, name)| format!("FNDA:{calls},{name}\n")));
+        totals(format!("{report}FNF:{stated}\nDA:1,1\nend_of_record\n")).replace("1/1 0/0 ", "")
+    }
+
+    const INSTANCES: [(u32, u32, &str); 3] =
+        [(2, 0, "_Z2idIdET_S0_"), (2, 1, "_Z2idIiET_S0_"), (2, 0, "_Z2idIlET_S0_")];
+
+    #[test]
+    fn instances_are_one_function_only_where_the_report_counts_them_so() {
+        assert_eq!(functions(&INSTANCES, 1), "1/1");
+        assert_eq!(functions(&INSTANCES, 3), "1/3");
+        assert_eq!(functions(&INSTANCES, 0), "1/3");
+    }
+
+    #[test]
+    fn neighbours_on_a_line_stay_apart() {
+        let neighbours = [(5, 1, "_Z5firstv"), (5, 0, "_Z6secondv")];
+        assert_eq!(functions(&[&INSTANCES[..], &neighbours].concat(), 3), "2/3");
+        let lambda = [(2, 0, "a.cpp:_ZZ2idIiET_S0_ENKUlvE_clEv"), (2, 0, "a.cpp:_ZZ2idIlET_S0_ENKUlvE_clEv")];
+        assert_eq!(functions(&[&INSTANCES[..], &lambda].concat(), 2), "1/2");
+    }
+
+    #[test]
+    fn rusts_closures_stay_apart_and_a_macros_functions_are_one() {
+        let listed = [
+            (1, 1, "_RINvCs1_3app2idhEB2_"),
+            (1, 0, "_RINvCs1_3app2idmEB2_"),
+            (1, 0, "_RNCINvCs1_3app2idhE0B4_"),
+            (1, 0, "_RNCINvCs1_3app2idmE0B4_"),
+            (9, 0, "_RNvCs1_3app4left"),
+            (9, 1, "_RNvCs1_3app5right"),
+        ];
+        assert_eq!(functions(&listed, 3), "2/3");
+    }
+}
