@@ -31,6 +31,9 @@ pub struct Arm {
     pub block: u32,
     pub index: u32,
     pub exception: bool,
+    /// A report may say how many of a file's missed branches can never be taken, and not which. So many are marked,
+    /// and left out of the totals. On its own line each still counts, since it may be a real miss.
+    pub is_discounted: bool,
     pub hits: u64,
 }
 
@@ -109,6 +112,7 @@ impl Record for Arm {
     fn absorb(&mut self, same: &Self) {
         self.hits = self.hits.saturating_add(same.hits);
         self.exception |= same.exception;
+        self.is_discounted &= same.is_discounted;
     }
 }
 
@@ -235,9 +239,13 @@ impl FileCoverage {
     }
 
     pub fn totals(&self) -> Totals {
+        let discounted = |arms: &[Arm]| arms.iter().filter(|arm| arm.is_discounted).count() as u64;
         Totals {
             lines: Ratio::count(self.lines.iter().map(|line| line.is_hit())),
-            branches: self.branches().map(|(_, ratio, _)| ratio).sum(),
+            branches: self
+                .branches()
+                .map(|(_, ratio, arms)| Ratio::new(ratio.covered, ratio.total - discounted(arms)))
+                .sum(),
             functions: Ratio::count(self.counted_functions().map(|function| function.hits > 0)),
         }
     }
@@ -248,7 +256,15 @@ mod tests {
     use super::*;
 
     fn arms(origin: u8, hits: &[u64]) -> FileCoverage {
-        let arm = |(index, &hits)| Arm { line: 1, origin: Origin(origin), block: 0, index, exception: false, hits };
+        let arm = |(index, &hits)| Arm {
+            line: 1,
+            origin: Origin(origin),
+            block: 0,
+            index,
+            exception: false,
+            is_discounted: false,
+            hits,
+        };
         FileCoverage { arms: (0..).zip(hits).map(arm).collect(), ..Default::default() }
     }
 

@@ -54,6 +54,7 @@ codes! {
     UnmatchedPath = "unmatched-path",
     UnendedReport = "unended-report",
     SummaryDiffers = "summary-differs",
+    ConstantConditions = "constant-conditions",
     SkippedRecords = "skipped-records",
     OddCount = "odd-count",
     OddLimit = "odd-limit",

@@ -27,6 +27,8 @@ pub struct Facts {
     pub flaws: Flaws,
     /// The names of the template instances that were counted under another's.
     pub instances: Vec<CompactString>,
+    /// It says how many of a file's branches are a constant condition's, and not which.
+    pub has_hidden_constants: bool,
     pub has_lines: bool,
     /// It has totals for lines that it does not list.
     pub summary_only: bool,
@@ -179,7 +181,16 @@ impl Section {
             return Ok(());
         };
         let hits = self.hits(count);
-        self.file.arms.push(Arm { line, origin: self.origin, block, index, exception, hits });
+        self.file.arms.push(Arm { line, origin: self.origin, block, index, exception, is_discounted: false, hits });
+        Ok(())
+    }
+
+    /// A branch that was never taken, and is left out of the totals alone.
+    pub fn discounted_arm(&mut self, line: u64, (block, index): (u32, u32)) -> Result<()> {
+        if let Some(line) = checked(line)? {
+            let origin = self.origin;
+            self.file.arms.push(Arm { line, origin, block, index, exception: false, is_discounted: true, hits: 0 });
+        }
         Ok(())
     }
 

@@ -346,6 +346,7 @@ fn any_file() -> impl Strategy<Value = FileCoverage> {
                 block: 0,
                 index,
                 exception,
+                is_discounted: false,
                 hits,
             }));
             file.tallies.extend((tally > 0).then_some(Tally { line, covered: tally, total: 3 }));

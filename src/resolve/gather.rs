@@ -23,6 +23,8 @@ pub struct UsedReport {
     pub modified: Option<SystemTime>,
     /// For raw build output, when the last of its programs was built.
     pub built: Option<SystemTime>,
+    /// It does not say which of its missed branches can never be taken.
+    pub has_hidden_constants: bool,
     /// Where its paths show the system that it was made on, Rust's name for that.
     pub system: Option<&'static str>,
     /// Sorted.
@@ -168,6 +170,7 @@ impl Gatherer<'_> {
             format: facts.format,
             modified,
             built: facts.built,
+            has_hidden_constants: facts.has_hidden_constants,
             system,
             files: Vec::new(),
             traced: Vec::new(),

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use rayon::prelude::*;
 
 use super::baseline_search::Search;
-use super::policy_checks::check_metrics;
+use super::policy_checks::{check_metrics, constant_conditions};
 use super::setup::Setup;
 use super::{ChangeArgs, ReportArgs, Session};
 use crate::coverage::{Code, Notice, RepoPath};
@@ -130,6 +130,7 @@ impl Session<'_> {
             found.notices,
             about_ties,
             gathered.notices,
+            constant_conditions(&policy, &gathered.reports, tree.change),
             empty_change(base.as_ref(), change.as_ref()).into_iter().collect(),
             about_target.into_iter().collect(),
             sought.notices,

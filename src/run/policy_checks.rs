@@ -5,9 +5,9 @@ use anyhow::Result;
 use super::Session;
 use crate::coverage::{Code, Metric, Notice};
 use crate::policy::{Policy, weakened};
-use crate::repo::Tracked;
 use crate::repo::base::Base;
-use crate::resolve::gather::Gathered;
+use crate::repo::{Change, Tracked};
+use crate::resolve::gather::{Gathered, UsedReport};
 use crate::support::files;
 
 impl Session<'_> {
@@ -48,6 +48,25 @@ impl Session<'_> {
         }
         notices
     }
+}
+
+/// Totals are exact even so, and only a rule on changed branches asks which line has which.
+pub fn constant_conditions(policy: &Policy, reports: &[UsedReport], change: &Change) -> Vec<Notice> {
+    if policy.parts.iter().all(|part| part.changed[Metric::Branches].is_none()) {
+        return Vec::new();
+    }
+    let mut notices = Vec::new();
+    for report in reports.iter().filter(|report| report.has_hidden_constants) {
+        if report.files.iter().any(|path| change.to(path).is_some()) {
+            let message = format!(
+                "llvm-cov does not say which conditions in {} are constant, so a missed changed branch may be one \
+                 that cannot be taken; `llvm-cov show -show-branches=count` marks those as Folded",
+                report.name
+            );
+            notices.push(Notice::about(Code::ConstantConditions, &report.name, message));
+        }
+    }
+    notices
 }
 
 pub fn check_metrics(policy: &Policy, gathered: &Gathered) -> Result<()> {

@@ -1,0 +1,126 @@
+//! A file's branches as llvm-cov counts them: a macro's where it is used, a template's from its best instance, and
+//! none for a constant condition.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+
+use super::Region;
+use crate::formats::Section;
+use crate::formats::scan::malformed;
+use crate::formats::scan::number::Count;
+use crate::support::{Map, Set};
+
+/// A line and a column.
+pub type Position = (u64, u64);
+
+/// Where a condition is. Two instances of a function agree on it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Place {
+    /// Its start, or that of the macro which holds it.
+    used_at: Position,
+    start: Position,
+    end: Position,
+    /// A macro may use another twice.
+    repeat: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Condition {
+    place: Place,
+    /// How often it was true, and false.
+    sides: [Count; 2],
+}
+
+impl Condition {
+    /// `used_at` is None outside macros.
+    pub fn new(branch: &Region, used_at: Option<Position>) -> Result<Self> {
+        let &[line, column, end_line, end_column, taken, not_taken, ..] = branch.as_slice() else {
+            return Err(malformed("a branch lacks a field").into());
+        };
+        let start = (line.hits, column.hits);
+        let place =
+            Place { used_at: used_at.unwrap_or(start), start, end: (end_line.hits, end_column.hits), repeat: 0 };
+        Ok(Self { place, sides: [taken, not_taken] })
+    }
+
+    fn covered(&self) -> usize {
+        self.sides.iter().filter(|side| side.hits > 0).count()
+    }
+
+    /// Whether it is one character in a macro and never held, as the end of `do { } while (0)` is.
+    fn is_like_while_zero(&self) -> bool {
+        let Place { used_at, start, end, .. } = self.place;
+        used_at != start && end == (start.0, start.1.saturating_add(1)) && self.sides[0].hits == 0
+    }
+}
+
+/// Tells apart the conditions that one function has at one place.
+pub fn number_repeats(conditions: &mut [Condition]) {
+    let mut seen: Map<Place, usize> = Map::default();
+    for condition in conditions {
+        let met = seen.entry(condition.place).or_default();
+        condition.place.repeat = *met;
+        *met += 1;
+    }
+}
+
+/// llvm-cov's figure for a template is the most that any instance covers, of the most that any has.
+pub fn of_best(instances: &[Vec<Condition>]) -> Vec<Condition> {
+    let covered = |conditions: &[Condition]| conditions.iter().map(Condition::covered).sum::<usize>();
+    let best = instances.iter().max_by_key(|conditions| (covered(conditions), conditions.len()));
+    let largest = instances.iter().max_by_key(|conditions| conditions.len());
+    let (Some(best), Some(largest)) = (best, largest) else { return Vec::new() };
+    let known: Set<Place> = best.iter().map(|condition| condition.place).collect();
+    let mut more: Vec<&Condition> = largest.iter().filter(|condition| !known.contains(&condition.place)).collect();
+    more.sort_by_key(|condition| condition.covered());
+    best.iter().chain(more).take(largest.len()).copied().collect()
+}
+
+/// For an export with no functions, whose instances cannot be told apart: each place once, with their sum.
+pub fn of_all(conditions: Vec<Condition>) -> Vec<Condition> {
+    let mut by_place: BTreeMap<Place, Condition> = BTreeMap::new();
+    for condition in conditions {
+        let sum = by_place.entry(condition.place).or_insert(Condition { sides: Default::default(), ..condition });
+        for (sum, side) in sum.sides.iter_mut().zip(condition.sides) {
+            sum.hits = sum.hits.saturating_add(side.hits);
+        }
+    }
+    by_place.into_values().collect()
+}
+
+/// Records the branches, of which llvm-cov counts `stated`. Returns whether some constant conditions were not found.
+///
+/// From LLVM 20 on, one side of a constant condition counts. The export lists both, and does not mark the dead one.
+pub fn record(mut conditions: Vec<Condition>, stated: Option<usize>, section: &mut Section) -> Result<bool> {
+    conditions.sort_by_key(|condition| condition.place);
+    let dead = stated.map_or(0, |stated| (2 * conditions.len()).saturating_sub(stated));
+    let missed: usize = conditions.iter().map(|condition| 2 - condition.covered()).sum();
+    let like_while_zero = conditions.iter().filter(|condition| condition.is_like_while_zero()).count();
+    let are_while_zero = like_while_zero <= dead;
+    let not_found = if dead >= missed {
+        0
+    } else if are_while_zero {
+        dead - like_while_zero
+    } else {
+        dead
+    };
+
+    let mut to_discount = not_found;
+    for of_line in conditions.chunk_by(|a, b| a.place.used_at.0 == b.place.used_at.0) {
+        for (pair, condition) in (0u32..).zip(of_line) {
+            let line = condition.place.used_at.0;
+            for (side, taken) in (0..).zip(condition.sides) {
+                let key = (pair, pair.wrapping_mul(2) + side);
+                let is_dead = dead >= missed || (side == 0 && are_while_zero && condition.is_like_while_zero());
+                if taken.hits > 0 || (!is_dead && to_discount == 0) {
+                    section.arm(line, key, taken, false)?;
+                } else if !is_dead {
+                    section.discounted_arm(line, key)?;
+                    to_discount -= 1;
+                }
+            }
+        }
+    }
+    Ok(not_found > 0)
+}
