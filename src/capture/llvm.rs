@@ -7,11 +7,12 @@ use anyhow::{Context, Result};
 use compact_str::CompactString;
 
 use super::{Collect, Options, first_bytes, llvm_tools, programs};
-use crate::formats::{Facts, LCOV};
+use crate::coverage::{FileCoverage, ReportedPath};
+use crate::formats::{Facts, LCOV, LLVM_JSON, Unusable};
 use crate::support::files::{self, Scratch, shown};
 use crate::support::problem::Problem;
 use crate::support::process::{Finished, Process};
-use crate::support::{Set, text};
+use crate::support::{Map, Set, text};
 
 /// How a .profdata file starts.
 const MERGED: &[u8] = b"\xfflprofi\x81";
@@ -97,6 +98,9 @@ fn wrong_version<T>(finished: &Finished<T>) -> bool {
     !finished.ok() && ["version mismatch", "format version"].iter().any(|words| finished.stderr.contains(words))
 }
 
+/// Files as the lcov export has them, until the JSON export has them better.
+type Held = Map<ReportedPath, FileCoverage>;
+
 struct Export<'a> {
     exporter: &'a Path,
     merged: &'a Path,
@@ -109,19 +113,17 @@ impl Export<'_> {
     fn run(&self, profiles: &[PathBuf], collect: Collect<'_>) -> Result<Option<Facts>> {
         // Only `-dump` names the functions that llvm-cov drops for having changed since the run.
         // What it prints is not safe from several threads: llvm-cov 22 then crashes or hangs now and then.
-        let flags = ["export", "-format=lcov", "-dump", "-num-threads=1", "-instr-profile"];
-        let mut command = Process::new(self.exporter).args(flags).arg(self.merged);
-        for (index, object) in self.objects.iter().enumerate() {
-            command = command
-                .args((index > 0).then_some("-object"))
-                .arg(object)
-                .args(self.arch.map(|arch| format!("-arch={arch}")));
-        }
+        let command = self.command(&["-format=lcov", "-dump", "-num-threads=1"]);
         let mut exported: Set<CompactString> = Set::default();
+        let mut with_branches = Held::default();
         let finished = command.stream(|output: &mut dyn BufRead| {
             LCOV.read_from(output, 1, &mut |facts, path, file| {
                 exported.extend(file.functions.iter().map(|function| function.name.clone()));
-                collect(facts, path, file);
+                if file.arms.is_empty() {
+                    collect(facts, path, file);
+                } else {
+                    with_branches.insert(path, file);
+                }
             })
         })?;
         if wrong_version(&finished) {
@@ -133,8 +135,40 @@ impl Export<'_> {
         }
         let mut facts = finished.stdout.context("cannot read llvm-cov's output")?;
         exported.extend(std::mem::take(&mut facts.instances));
+        // `-dump` prints a line for each function among the records.
+        facts.flaws.forget(Unusable::NotARecord);
         self.check_is_fresh(&finished.stderr, &exported, profiles)?;
+        if !with_branches.is_empty() {
+            facts.has_hidden_constants = self.run_for_branches(&mut with_branches, collect)?.has_hidden_constants;
+        }
+        // The two exports spell a name that is not UTF-8 differently.
+        for (path, file) in with_branches {
+            collect(&facts, path, file);
+        }
         Ok(Some(Facts { format: "llvm-cov", built: files::newest(self.objects), ..facts }))
+    }
+
+    /// Only the JSON has the branches that llvm-cov's own figures count. It is slower, so lcov serves for the rest.
+    fn run_for_branches(&self, held: &mut Held, collect: Collect<'_>) -> Result<Facts> {
+        let finished = self.command(&["-format=text", "-skip-expansions"]).stream(|output: &mut dyn BufRead| {
+            LLVM_JSON.read_from(output, 1, &mut |facts, path, file| {
+                if held.remove(&path).is_some() {
+                    collect(facts, path, file);
+                }
+            })
+        })?;
+        finished.succeeded()?.stdout.context("cannot read llvm-cov's output")
+    }
+
+    fn command(&self, flags: &[&str]) -> Process {
+        let mut command = Process::new(self.exporter).arg("export").args(flags).arg("-instr-profile").arg(self.merged);
+        for (index, object) in self.objects.iter().enumerate() {
+            command = command
+                .args((index > 0).then_some("-object"))
+                .arg(object)
+                .args(self.arch.map(|arch| format!("-arch={arch}")));
+        }
+        command
     }
 
     fn check_is_fresh(&self, said: &str, exported: &Set<CompactString>, profiles: &[PathBuf]) -> Result<()> {

@@ -66,6 +66,10 @@ impl Flaws {
         seen.files.extend(file.map(String::from));
     }
 
+    pub fn forget(&mut self, kind: Unusable) {
+        self.0.remove(&kind.into());
+    }
+
     pub fn absorb(&mut self, other: Self) {
         for (flaw, theirs) in other.0 {
             let seen = self.0.entry(flaw).or_default();

@@ -43,6 +43,7 @@ use anyhow::Result;
 use crate::coverage::Origin;
 use crate::support::problem::Problem;
 use crate::support::text;
+pub use flaws::Unusable;
 use head::Head;
 use input::Input;
 pub use sink::{Emit, Facts};
@@ -85,7 +86,10 @@ pub const FORMATS: &[&Format] = &[
     &scoverage::FORMAT,
 ];
 
-pub use {gcov_intermediate::FORMAT as GCOV_INTERMEDIATE, gcov_json::FORMAT as GCOV_JSON, lcov::FORMAT as LCOV};
+pub use gcov_intermediate::FORMAT as GCOV_INTERMEDIATE;
+pub use gcov_json::FORMAT as GCOV_JSON;
+pub use lcov::FORMAT as LCOV;
+pub use llvm_json::FORMAT as LLVM_JSON;
 
 const HEAD: usize = 1 << 16;
 /// How far below a tool's log lines the data may start.
