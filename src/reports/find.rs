@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::Wanted;
 use super::source::{Kind, Listed, Source};
+use super::{Unconverted, Wanted};
 use crate::capture::{Options, Raw};
 use crate::coverage::{Code, Notice};
 use crate::formats::{self, Content, input};
@@ -21,17 +21,31 @@ struct File {
 }
 
 /// The reports that were found, and what was passed over on the way.
+#[derive(Default)]
 pub struct Found {
     pub sources: Vec<Source>,
+    pub unconverted: Vec<Unconverted>,
     pub notices: Vec<Notice>,
+}
+
+/// What one pattern leads to.
+#[derive(Default)]
+struct Matched {
+    files: Vec<File>,
+    unconverted: Vec<Unconverted>,
+    notices: Vec<Notice>,
 }
 
 pub fn find(wanted: &[Wanted], raw: &Options) -> Result<Found> {
     let mut sources: Vec<Source> = Vec::new();
+    let mut unconverted = Vec::new();
     let mut notices = Vec::new();
     let mut seen = Set::default();
     for wanted in wanted {
-        for file in files_of(wanted, raw, &mut notices)? {
+        let matched = files_of(wanted, raw)?;
+        unconverted.extend(matched.unconverted);
+        notices.extend(matched.notices);
+        for file in matched.files {
             let identity = file.raw.is_none().then(|| dunce::canonicalize(&file.path).ok()).flatten();
             if !seen.insert((identity.unwrap_or_else(|| files::absolute(&file.path)), wanted.root.clone())) {
                 continue;
@@ -56,10 +70,10 @@ pub fn find(wanted: &[Wanted], raw: &Options) -> Result<Found> {
             }
         }
     }
-    Ok(Found { sources, notices })
+    Ok(Found { sources, unconverted, notices })
 }
 
-fn files_of(wanted: &Wanted, raw: &Options, notices: &mut Vec<Notice>) -> Result<Vec<File>> {
+fn files_of(wanted: &Wanted, raw: &Options) -> Result<Matched> {
     let (pattern, whole) = (&wanted.pattern, wanted.folder.join(&wanted.pattern));
     let (paths, listed) = match pattern.as_str() {
         "-" => (vec![PathBuf::from("-")], Listed::Named),
@@ -67,16 +81,25 @@ fn files_of(wanted: &Wanted, raw: &Options, notices: &mut Vec<Notice>) -> Result
         _ if glob::is_glob(pattern) => (glob::expand(&wanted.folder, pattern)?, Listed::Glob),
         _ => (Vec::new(), Listed::Named),
     };
-    let mut found = Vec::new();
+    let mut matched = Matched::default();
     for path in &paths {
         if path.is_dir() {
-            found.extend(in_folder(path, raw, notices)?);
+            let within = in_folder(path, raw)?;
+            matched.files.extend(within.files);
+            matched.unconverted.extend(within.unconverted);
+            matched.notices.extend(within.notices);
         } else {
-            found.push(File { raw: Raw::of(path), path: path.clone(), listed });
+            matched.files.push(File { raw: Raw::of(path), path: path.clone(), listed });
         }
     }
+    let found = &matched.files;
     let count = found.iter().filter(|file| file.raw != Some(Raw::Notes)).count();
     let problem = match wanted.count {
+        _ if found.is_empty()
+            && let Some(problem) = Unconverted::problem(&matched.unconverted) =>
+        {
+            problem
+        }
         Some(expected) if count != expected => Problem::new(format!(
             "{pattern} matches {}, and the policy expects {expected}",
             text::plural(count, "report")
@@ -94,10 +117,9 @@ fn files_of(wanted: &Wanted, raw: &Options, notices: &mut Vec<Notice>) -> Result
         } else {
             "remove old reports, or correct `count`"
         }),
-        _ if !found.is_empty() => return Ok(found),
+        _ if !found.is_empty() => return Ok(matched),
         _ if !paths.is_empty() => Problem::new(format!("there is no coverage report, .gcda or profile in {pattern}"))
-            .help("build and run the tests with coverage on")
-            .help("for an .xcresult bundle, give the output of `xcrun xccov view --archive --json`"),
+            .help("build and run the tests with coverage on"),
         _ => Problem::new(format!(
             "{pattern} {}",
             if listed == Listed::Glob { "matches no file" } else { "does not exist" }
@@ -108,8 +130,15 @@ fn files_of(wanted: &Wanted, raw: &Options, notices: &mut Vec<Notice>) -> Result
     Err(problem.into())
 }
 
-fn in_folder(folder: &Path, options: &Options, notices: &mut Vec<Notice>) -> Result<Vec<File>> {
+fn in_folder(folder: &Path, options: &Options) -> Result<Matched> {
+    if let Some(bundle) = Unconverted::of(folder) {
+        return Ok(Matched { unconverted: vec![bundle], ..Matched::default() });
+    }
     let paths = files::walk(folder, usize::MAX, &|name| name != "node_modules")?;
+    let mut unconverted: Vec<Unconverted> = paths.iter().filter_map(|path| Unconverted::among_others(path)).collect();
+    unconverted.sort();
+    unconverted.dedup();
+    let mut notices = Vec::new();
     let sniffed: Vec<_> = paths.into_par_iter().map(sniff).collect();
     let mut found = Vec::new();
     for result in sniffed {
@@ -137,7 +166,7 @@ fn in_folder(folder: &Path, options: &Options, notices: &mut Vec<Notice>) -> Res
     {
         pass_over(&mut found, Raw::Profile, "LLVM profiles, and no --object is named");
     }
-    Ok(found)
+    Ok(Matched { files: found, unconverted, notices })
 }
 
 /// The file if it is a report, and a notice if only its name says so.

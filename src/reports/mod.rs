@@ -2,12 +2,14 @@
 
 mod find;
 mod source;
+mod unconverted;
 pub mod usual;
 
 use std::path::PathBuf;
 
 pub use find::{Found, find};
 pub use source::{Listed, Outcome, Source};
+pub use unconverted::Unconverted;
 
 /// A REPORT argument, or an entry of the policy's `reports`.
 #[derive(Debug, Clone, Default)]

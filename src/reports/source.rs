@@ -5,6 +5,7 @@ use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 
+use super::Unconverted;
 use crate::capture::{self, Collect, Options, Raw};
 use crate::coverage::{Code, Notice};
 use crate::formats::{self, Content, Facts, input};
@@ -91,7 +92,9 @@ impl Source {
     fn read_report(&self, collect: Collect<'_>) -> Result<Outcome> {
         let report = match formats::recognise(input::open(self.path())?, true)? {
             Content::Report(report) => report,
-            Content::Unknown(problem) => return Err(problem.into()),
+            Content::Unknown(unknown) => {
+                return Err(Unconverted::problem(Unconverted::of(self.path()).as_slice()).unwrap_or(unknown).into());
+            }
             Content::Empty => {
                 let problem =
                     Problem::new("it is empty").help("the tests or the coverage tool failed before writing it");

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::source::{Kind, Listed, Source};
+use super::{Found, Unconverted};
 use crate::formats::{self, Content, input};
 use crate::repo::Tracked;
 use crate::support::{files, glob, path};
@@ -23,11 +24,30 @@ const PLACES: &[&str] = &[
     "build/reports/jacoco/**/*.xml",
     "build/reports/kover/report.xml",
     "build/reports/coverage/**/report.xml",
-    "TestResults/*/coverage.{cobertura.xml,opencover.xml,info}",
+    "TestResults/*/coverage.{cobertura.xml,opencover.xml,info,json}",
+    "TestResults/*/*.cobertura.xml",
     ".build/debug/codecov/*.json",
     "{coverage.json,clover.xml,.gutter.json}",
     "coverage/{coverage.json,clover.xml}",
     "build/logs/clover.xml",
+    "target/scala-*/scoverage-report/scoverage.xml",
+    "build/reports/scoverage/scoverage.xml",
+    "{xccov.json,*.xccov.json,jacoco.xml,dotCover.Output.xml,coveralls.json,codecov.json}",
+    "{target,build}/{jacoco.xml,scoverage.xml}",
+    "build/jacoco/jacoco.xml",
+    "cover/excoveralls.json",
+];
+
+/// Where tools leave data that is no report yet.
+const UNCONVERTED: &[&str] = &[
+    "{.coverage,.coverage.*,*.coverage,*.exec,*.xcresult,covmeta.*}",
+    "TestResults/*/*.coverage",
+    "{target,build}/{*.exec,*.xcresult}",
+    "build/jacoco/*.exec",
+    "*/{covmeta.*,coverage-*.json}",
+    "coverage/*/{covmeta.*,coverage-*.json}",
+    "fastlane/test_output/*.xcresult",
+    "DerivedData/Logs/Test/*.xcresult",
 ];
 
 /// Where the recipes put LLVM's profiles, and where the programs that wrote them are.
@@ -46,6 +66,8 @@ const MANIFESTS: &[&str] = &[
     "Gemfile",
     "Package.swift",
     "pubspec.yaml",
+    "build.sbt",
+    "mix.exs",
 ];
 
 /// Files written further apart than this are from different runs.
@@ -53,7 +75,7 @@ const ONE_RUN: Duration = Duration::from_secs(300);
 
 /// Reports at the root and in each package, the likeliest first; with none, LLVM profiles or raw gcov output.
 /// `is_own` tells the project's own packages from its examples and fixtures.
-pub fn find(tracked: &Tracked, is_own: fn(&str) -> bool) -> Vec<Source> {
+pub fn find(tracked: &Tracked, is_own: fn(&str) -> bool) -> Found {
     let is_manifest =
         |file: &str| MANIFESTS.contains(&path::name(file)) || matches!(path::extension(file), "csproj" | "fsproj");
     let manifests = tracked.paths().filter(|file| is_manifest(file) && (file.ends_with("proj") || is_own(file)));
@@ -61,6 +83,11 @@ pub fn find(tracked: &Tracked, is_own: fn(&str) -> bool) -> Vec<Source> {
     let packages: BTreeSet<&str> =
         manifests.map(|file| path::folder(file)).chain([""]).chain(here.as_deref()).collect();
 
+    let unconverted = packages.iter().flat_map(|package| unconverted_in(tracked, package)).collect();
+    Found { sources: reports_in(tracked, &packages), unconverted, notices: Vec::new() }
+}
+
+fn reports_in(tracked: &Tracked, packages: &BTreeSet<&str>) -> Vec<Source> {
     let mut found = Vec::new();
     for package in packages {
         let places =
@@ -76,8 +103,7 @@ pub fn find(tracked: &Tracked, is_own: fn(&str) -> bool) -> Vec<Source> {
         move |source| seen.insert(source.path().to_owned())
     });
     // A committed report is most likely a sample, or long out of date.
-    let is_committed =
-        |source: &Source| files::below(tracked.root(), source.path()).is_some_and(|path| tracked.get(&path).is_some());
+    let is_committed = |source: &Source| is_committed(tracked, source.path());
     if !found.iter().all(is_committed) {
         found.retain(|source| !is_committed(source));
     }
@@ -85,6 +111,24 @@ pub fn find(tracked: &Tracked, is_own: fn(&str) -> bool) -> Vec<Source> {
         found.extend(profiles(tracked.root()));
     }
     if found.is_empty() { raw_builds(tracked.root()) } else { found }
+}
+
+fn is_committed(tracked: &Tracked, path: &Path) -> bool {
+    files::below(tracked.root(), path).is_some_and(|path| tracked.get(&path).is_some())
+}
+
+fn unconverted_in(tracked: &Tracked, package: &str) -> BTreeSet<Unconverted> {
+    let mut found = BTreeSet::new();
+    for place in UNCONVERTED {
+        let paths = glob::expand(&tracked.root().join(package), place).unwrap_or_default();
+        for path in paths.iter().filter(|path| !is_committed(tracked, path)) {
+            if let Some(mut data) = Unconverted::of(path) {
+                data.package = package.into();
+                found.insert(data);
+            }
+        }
+    }
+    found
 }
 
 fn profiles(root: &Path) -> Option<Source> {

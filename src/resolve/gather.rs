@@ -60,7 +60,7 @@ pub struct Gathered {
 }
 
 impl Gathered {
-    pub fn paths(&self) -> impl Iterator<Item = &str> {
+    pub fn paths(&self) -> impl Iterator<Item = &str> + Clone {
         self.files.iter().map(|(path, _)| &**path)
     }
 
@@ -211,8 +211,10 @@ fn ambiguity(report: &str, path: &ReportedPath, target: &Target) -> Option<Ambig
 fn repeats(source: &Source, part: &Gathered, taken: &[(&Path, Vec<RepoPath>)]) -> bool {
     let with_lines = || part.files.iter().filter(|(_, file)| !file.lines.is_empty()).map(|(path, _)| path);
     let is_same_run = |(earlier, files): &(&Path, Vec<RepoPath>)| {
-        let is_shard =
-            earlier.file_name() == source.path().file_name() || source.path().iter().any(|folder| folder == "jacoco");
+        let is_below = |name: &str| source.path().iter().any(|folder| folder == name);
+        // `dotnet test` gives each project's run a folder, and Microsoft's collector a name of its own too.
+        let is_other_run = is_below("TestResults") && earlier.parent() != source.path().parent();
+        let is_shard = earlier.file_name() == source.path().file_name() || is_below("jacoco") || is_other_run;
         !is_shard && with_lines().all(|path| files.binary_search(path).is_ok())
     };
     taken.iter().any(is_same_run)

@@ -20,7 +20,7 @@ use crate::policy::Policy;
 use crate::repo::base::{Base, Hint};
 use crate::repo::patch::Patch;
 use crate::repo::{Change, Tracked};
-use crate::reports::Source;
+use crate::reports::{Source, Unconverted};
 use crate::resolve::gather::{Ambiguity, Gathered, Gatherer};
 use crate::support::files;
 use crate::support::problem::Problem;
@@ -87,6 +87,7 @@ impl Session<'_> {
         let about_target = from_git.and_then(|(base, change)| self.mark_on_target(change, base, &tracked));
         let no_change = Change::default();
         let tree = Tree { policy: &policy, tracked: &tracked, change: change.as_ref().unwrap_or(&no_change) };
+        let about_unconverted = Unconverted::notices(&found.unconverted, gathered.paths());
         let about_ties = check_ties(tree, &gathered.ambiguities)?;
 
         let search = Search {
@@ -128,6 +129,7 @@ impl Session<'_> {
         let notices = [
             about_setup,
             found.notices,
+            about_unconverted,
             about_ties,
             gathered.notices,
             constant_conditions(&policy, &gathered.reports, tree.change),

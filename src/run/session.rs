@@ -12,7 +12,7 @@ use crate::coverage::{Code, Notice};
 use crate::formats::input;
 use crate::policy::{FILE_NAMES, Policy};
 use crate::repo::{Change, Remote, Repo, Tracked};
-use crate::reports::{self, Found, Source, Wanted};
+use crate::reports::{self, Found, Source, Unconverted, Wanted};
 use crate::support::problem::Problem;
 use crate::support::text::{short_commit, some_of};
 use crate::support::{files, path};
@@ -148,19 +148,19 @@ impl<'a> Session<'a> {
             let found = reports::find(&wanted, &raw).with_context(|| format!("`reports` in {}", policy.name()))?;
             return Ok((found, raw));
         }
-        let sources = reports::usual::find(tracked, role::is_own_package);
+        let mut found = reports::usual::find(tracked, role::is_own_package);
+        let sources = &found.sources;
         if sources.is_empty() {
-            let problem = Problem::new("no coverage report was named, and there is none in the usual places");
-            return Err(problem
-                .help("run the tests with coverage, then `gatecov check REPORT`; `gatecov init` prints the commands")
-                .into());
+            let problem = Problem::new("no coverage report was named, and there is none in the usual places")
+                .help("run the tests with coverage, then `gatecov check REPORT`; `gatecov init` prints the commands");
+            return Err(Unconverted::problem(&found.unconverted).unwrap_or(problem).into());
         }
         if raw.objects.is_empty() {
             raw.objects.extend(sources.iter().filter_map(|source| reports::usual::programs_of(source, &self.root)));
         }
         let names = some_of(sources.iter().map(Source::name), 10);
-        let notice = Notice::new(Code::ReportsFound, format!("no report was named; found {names}"));
-        Ok((Found { sources, notices: vec![notice] }, raw))
+        found.notices.push(Notice::new(Code::ReportsFound, format!("no report was named; found {names}")));
+        Ok((found, raw))
     }
 }
 

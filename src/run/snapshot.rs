@@ -12,7 +12,7 @@ use crate::coverage::{Code, Notice, RepoPath};
 use crate::measure::{Tree, carry, inspect::Inspector, stale};
 use crate::policy::{Policy, Reaction};
 use crate::repo::{FileChange, Tracked};
-use crate::reports::Found;
+use crate::reports::{Found, Unconverted};
 use crate::resolve::gather::{Ambiguity, Gathered, Gatherer, UsedReport};
 use crate::support::Set;
 use crate::support::problem::Problem;
@@ -25,11 +25,12 @@ pub fn take(session: &Session<'_>, reports: &ReportArgs, policy: &Policy) -> Res
     let commit =
         repo.head()?.ok_or_else(|| Problem::new("there is no commit to save a baseline of").help("commit first"))?;
     let tracked = repo.tracked()?;
-    let (Found { sources, mut notices }, raw) = session.sources(reports, policy, &tracked)?;
+    let (Found { sources, unconverted, mut notices }, raw) = session.sources(reports, policy, &tracked)?;
     let in_scope = |path: &str| policy.scope.holds(path);
     let gatherer =
         Gatherer { tracked: &tracked, path_map: &policy.path_map, raw: &raw, in_scope: &in_scope, trace: None };
     let mut gathered = gatherer.gather(&sources)?;
+    notices.extend(Unconverted::notices(&unconverted, gathered.paths()));
     let edited = edited_since(session, &commit, &tracked)?;
     require_as_committed(policy, &tracked, &gathered, &edited)?;
     // What is left of them is out of scope, and their lines are not the commit's.

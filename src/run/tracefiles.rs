@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::ReportArgs;
 use crate::coverage::{Coverage, FileCoverage, Notice, ReportedPath};
 use crate::policy::Scope;
-use crate::reports::{self, Found, Listed, Outcome, Source};
+use crate::reports::{self, Found, Listed, Outcome, Source, Unconverted};
 use crate::support::patterns::Patterns;
 use crate::support::problem::Problem;
 use crate::support::{Map, files, path};
@@ -48,7 +48,7 @@ impl Tracefiles {
             Scope::default().with_flags(&self.include, &self.exclude)?,
             files::current_dir()?,
         );
-        let Found { mut sources, mut notices } = reports::find(&self.reports.wanted(), &raw)?;
+        let Found { mut sources, unconverted, mut notices } = reports::find(&self.reports.wanted(), &raw)?;
         // The last run's sum may lie among the shards.
         sources.retain(|source| {
             source.listed == Listed::Named
@@ -96,6 +96,7 @@ impl Tracefiles {
                 .help("`gatecov summary` without them lists the paths")
                 .into());
         }
+        notices.extend(Unconverted::notices(&unconverted, files.iter().map(|(path, _)| path.text.as_str())));
         for (path, _) in &mut files {
             if let Some(spelling) = spellings.remove(&path.text) {
                 path.text = spelling;

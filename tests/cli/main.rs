@@ -32,6 +32,7 @@ mod stale;
 mod statements;
 mod toolchains;
 mod tracefiles;
+mod unconverted;
 mod unmeasured;
 mod unstable;
 mod waivers;

@@ -16,7 +16,7 @@ use crate::measure::set_aside;
 use crate::policy::{FILE_NAMES, Policy};
 use crate::repo::base::Finder;
 use crate::repo::{Repo, Tracked};
-use crate::reports::{Found, usual};
+use crate::reports::{Found, Unconverted, usual};
 use crate::resolve::gather::Gatherer;
 use crate::run::{ReportArgs, Session, StoreArgs};
 use crate::support::problem::Problem;
@@ -56,11 +56,17 @@ pub fn run(args: &Args) -> Result<()> {
                 .help("to start again, move it away")
                 .into());
         }
-        None if args.reports.reports.is_empty() && usual::find(&tracked, role::is_own_package).is_empty() => {
+        None if args.reports.reports.is_empty()
+            && let found = usual::find(&tracked, role::is_own_package)
+            && found.sources.is_empty() =>
+        {
             console::say(
                 "There is no coverage report yet, so no policy was written. \
                  Make a report, then run `gatecov init` again.",
             )?;
+            if let Some(problem) = Unconverted::problem(&found.unconverted) {
+                console::say(&problem.in_brief())?;
+            }
             recipes.iter().try_for_each(|recipe| console::print(&recipe.advice()))?;
             if recipes.is_empty() {
                 console::say(

@@ -1,0 +1,209 @@
+//! A tool's own data, which is no report yet, and the command that makes it one.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::coverage::{Code, Notice};
+use crate::support::files::{self, shown};
+use crate::support::problem::Problem;
+use crate::support::{escape, path, text};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Tool {
+    CoveragePy,
+    /// One of several processes' files, which are combined first.
+    CoveragePyParallel,
+    VisualStudio,
+    Jacoco,
+    Go,
+    Xcode,
+    V8,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Unconverted {
+    tool: Tool,
+    /// What the command is given: the file, or its folder where a run leaves many.
+    path: PathBuf,
+    /// The repository folder whose code it measures.
+    pub package: String,
+}
+
+impl Unconverted {
+    /// By content, where the content tells.
+    pub fn of(path: &Path) -> Option<Self> {
+        let name = path.file_name()?.to_string_lossy();
+        let tool = if path.is_dir() {
+            matches!(path::extension(&name), "xcresult" | "xccovarchive").then_some(Tool::Xcode)?
+        } else {
+            tool_of(&name, &head(path)?)?
+        };
+        let is_one_of_many = matches!(tool, Tool::CoveragePyParallel | Tool::Go | Tool::V8);
+        let path = if is_one_of_many { path.parent()? } else { path };
+        Some(Self { tool, path: path.into(), package: String::new() })
+    }
+
+    /// For a file among others in a folder. Only those with a likely name are opened.
+    pub fn among_others(file: &Path) -> Option<Self> {
+        let name = file.file_name()?.to_string_lossy();
+        if name == "Info.plist" {
+            return Self::of(file.parent()?);
+        }
+        let starts_so = [".coverage", "covmeta.", "coverage-"].iter().any(|start| name.starts_with(start));
+        if starts_so || matches!(path::extension(&name), "coverage" | "exec" | "ec") { Self::of(file) } else { None }
+    }
+
+    fn described(&self) -> String {
+        let what = match self.tool {
+            Tool::CoveragePy => "is coverage.py's data file",
+            Tool::CoveragePyParallel => "holds coverage.py's data files",
+            Tool::VisualStudio => "is Visual Studio's binary coverage",
+            Tool::Jacoco => "is JaCoCo's execution data",
+            Tool::Go => "holds Go's binary coverage",
+            Tool::Xcode => "is Xcode's result bundle",
+            Tool::V8 => "holds V8's raw coverage",
+        };
+        let name = shown(&self.path);
+        format!("{} {what}", if name == "." { "this folder" } else { &name })
+    }
+
+    /// The commands, of which any one will do, each with the report that it writes.
+    fn commands(&self) -> Vec<(String, String)> {
+        let name = shown(&self.path);
+        let data = argument(&name);
+        let beside = |report: &str| path::join(path::folder(&name), report);
+        match self.tool {
+            Tool::CoveragePy if name == ".coverage" => vec![("coverage xml".into(), "coverage.xml".into())],
+            Tool::CoveragePy => {
+                let report = beside("coverage.xml");
+                vec![(format!("coverage xml --data-file={data} -o {}", argument(&report)), report)]
+            }
+            Tool::CoveragePyParallel => {
+                vec![(format!("coverage combine --keep {data} && coverage xml"), "coverage.xml".into())]
+            }
+            Tool::VisualStudio => {
+                let report = beside("coverage.cobertura.xml");
+                vec![(format!("dotnet-coverage merge {data} -f cobertura -o {}", argument(&report)), report)]
+            }
+            Tool::Jacoco => jacoco_commands(&name),
+            Tool::Go => vec![(format!("go tool covdata textfmt -i={data} -o=coverage.out"), "coverage.out".into())],
+            Tool::Xcode => {
+                let stem = path::name(&name).rsplit_once('.').map_or("", |(stem, _)| stem);
+                let report = format!("{stem}.xccov.json");
+                vec![(format!("xcrun xccov view --archive --json {data} > {}", argument(&report)), report)]
+            }
+            Tool::V8 => {
+                vec![(format!("npx c8 report --temp-directory={data} --reporter=lcov"), "coverage/lcov.info".into())]
+            }
+        }
+    }
+
+    fn advice(&self) -> Vec<String> {
+        let mut advice = Vec::new();
+        for (command, report) in self.commands() {
+            advice
+                .push(format!("{}run `{command}`, which writes {report}", if advice.is_empty() { "" } else { "or " }));
+        }
+        advice
+    }
+
+    /// For when there is nothing else to read. None if there is no such data either.
+    pub fn problem(found: &[Self]) -> Option<Problem> {
+        const MOST: usize = 5;
+        let (first, others) = found.split_first()?;
+        let mut problem = Problem::new(format!("{}, which is not a report yet", first.described()));
+        if !others.is_empty() {
+            problem = problem.fact("and so is", text::some_of(others.iter().map(|other| shown(&other.path)), MOST));
+        }
+        problem.help.extend(found.iter().take(MOST + 1).flat_map(Self::advice));
+        Some(problem)
+    }
+
+    /// Of data beside other reports, unless they have files of its language: then one of them was made from it.
+    pub fn notices<'a>(found: &[Self], reported: impl Iterator<Item = &'a str> + Clone) -> Vec<Notice> {
+        let mut notices = Vec::new();
+        for data in found {
+            let is_its_own = |file: &str| {
+                data.tool.extensions().contains(&path::extension(file))
+                    && (data.package.is_empty() || path::below(&data.package, file).is_some())
+            };
+            if !reported.clone().any(is_its_own) {
+                let message = format!("{}, and was not read; {}", data.described(), data.advice().join("; "));
+                notices.push(Notice::about(Code::UnusedReport, shown(&data.path), message));
+            }
+        }
+        notices
+    }
+}
+
+impl Tool {
+    /// Of the files that it measures.
+    fn extensions(self) -> &'static [&'static str] {
+        match self {
+            Self::CoveragePy | Self::CoveragePyParallel => &["py"],
+            Self::VisualStudio => &["cs", "fs", "vb", "cpp", "cc", "c"],
+            Self::Jacoco => &["java", "kt", "scala", "groovy"],
+            Self::Go => &["go"],
+            Self::Xcode => &["swift", "m", "mm", "cpp", "c"],
+            Self::V8 => &["js", "mjs", "cjs", "jsx", "ts", "mts", "cts", "tsx", "vue", "svelte"],
+        }
+    }
+}
+
+/// A pipe can be read only once, and is left alone.
+fn head(path: &Path) -> Option<Vec<u8>> {
+    if files::is_stdio(path) || !path.is_file() {
+        return None;
+    }
+    let mut head = Vec::new();
+    std::fs::File::open(path).ok()?.take(1 << 16).read_to_end(&mut head).ok()?;
+    Some(head)
+}
+
+fn tool_of(name: &str, head: &[u8]) -> Option<Tool> {
+    let is_database = head.starts_with(b"SQLite format");
+    let is_of_python = is_database && (name.starts_with(".coverage") || text::contains(head, "coverage_schema"));
+    if is_of_python || head.starts_with(b"!coverage.py") {
+        Some(if name.starts_with(".coverage.") { Tool::CoveragePyParallel } else { Tool::CoveragePy })
+    } else if head.starts_with(&[1, 0xC0, 0xC0]) {
+        Some(Tool::Jacoco)
+    } else if head.starts_with(b"\0cvm") || head.starts_with(b"\0cwm") {
+        Some(Tool::Go)
+    } else if head.starts_with(b"{") && text::contains(head, "\"result\"") && text::contains(head, "\"scriptId\"") {
+        Some(Tool::V8)
+    } else if name.ends_with(".coverage") && !is_database && head.contains(&0) {
+        // Its layout is not published.
+        Some(Tool::VisualStudio)
+    } else {
+        None
+    }
+}
+
+/// JaCoCo needs the class files too, and the build tool knows where they are.
+fn jacoco_commands(name: &str) -> Vec<(String, String)> {
+    let mut commands = Vec::new();
+    let build = path::upwards(path::folder(name)).find(|folder| matches!(path::name(folder), "target" | "build"));
+    match build.map(|folder| (path::name(folder), folder)) {
+        Some(("target", folder)) if name == path::join(folder, "jacoco.exec") => {
+            commands
+                .push(("mvn org.jacoco:jacoco-maven-plugin:report".into(), format!("{folder}/site/jacoco/jacoco.xml")));
+        }
+        Some(("build", folder)) if name == path::join(folder, "jacoco/test.exec") => {
+            let report = format!("{folder}/reports/jacoco/test/jacocoTestReport.xml if `reports.xml.required` is on");
+            commands.push(("./gradlew jacocoTestReport".into(), report));
+        }
+        _ => {}
+    }
+    let classes = build.map_or("FOLDER_OF_CLASSES".into(), |folder| argument(&format!("{folder}/classes")));
+    let report = path::join(path::folder(name), "jacoco.xml");
+    let (data, xml) = (argument(name), argument(&report));
+    commands.push((format!("java -jar jacococli.jar report {data} --classfiles {classes} --xml {xml}"), report));
+    commands
+}
+
+/// A path as one word of a command.
+fn argument(path: &str) -> String {
+    let path = if path.starts_with('-') { format!("./{path}") } else { path.into() };
+    let is_plain = path.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"./_-:".contains(&byte));
+    if is_plain { path } else { escape::shell(&path) }
+}
