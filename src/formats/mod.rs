@@ -90,6 +90,7 @@ pub use gcov_intermediate::FORMAT as GCOV_INTERMEDIATE;
 pub use gcov_json::FORMAT as GCOV_JSON;
 pub use lcov::FORMAT as LCOV;
 pub use llvm_json::FORMAT as LLVM_JSON;
+pub use simplecov::FORMAT as SIMPLECOV;
 
 const HEAD: usize = 1 << 16;
 /// How far below a tool's log lines the data may start.

@@ -155,7 +155,9 @@ fn branches(branches: &Value, section: &mut Section) -> Result<()> {
         let rank = seen.entry(like).or_default();
         *rank += 1;
         if let Some(taken) = count(&arm["coverage"])? {
-            section.arm(arm["start_line"].as_u64().unwrap_or(0), (like, *rank), taken, false)?;
+            // SimpleCov 1 says where it shows an arm: on the line of its keyword, which for the first is the condition's.
+            let line = arm["report_line"].as_u64().or(arm["start_line"].as_u64());
+            section.arm(line.unwrap_or(0), (like, *rank), taken, false)?;
         }
     }
     Ok(())

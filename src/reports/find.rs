@@ -6,7 +6,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::source::{Kind, Listed, Source};
-use super::{Unconverted, Wanted};
+use super::{Unconverted, Wanted, usual};
 use crate::capture::{Options, Raw};
 use crate::coverage::{Code, Notice};
 use crate::formats::{self, Content, input};
@@ -134,7 +134,8 @@ fn in_folder(folder: &Path, options: &Options) -> Result<Matched> {
     if let Some(bundle) = Unconverted::of(folder) {
         return Ok(Matched { unconverted: vec![bundle], ..Matched::default() });
     }
-    let paths = files::walk(folder, usize::MAX, &|name| name != "node_modules")?;
+    let mut paths = files::walk(folder, usize::MAX, &|name| name != "node_modules")?;
+    paths.retain(|path| usual::formatted_twin(path).is_none());
     let mut unconverted: Vec<Unconverted> = paths.iter().filter_map(|path| Unconverted::among_others(path)).collect();
     unconverted.sort();
     unconverted.dedup();

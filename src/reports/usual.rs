@@ -92,8 +92,10 @@ fn reports_in(tracked: &Tracked, packages: &BTreeSet<&str>) -> Vec<Source> {
     for package in packages {
         let places =
             PLACES.iter().flat_map(|place| glob::expand(&tracked.root().join(package), place).unwrap_or_default());
-        let mut sources: Vec<Source> =
-            places.filter(|path| is_report(path)).map(|path| source(Kind::Report, vec![path])).collect();
+        let mut sources: Vec<Source> = places
+            .filter(|path| is_report(path))
+            .map(|path| source(Kind::Report, vec![formatted_twin(&path).unwrap_or(path)]))
+            .collect();
         let newest = sources.iter().filter_map(Source::modified).max();
         sources.sort_by_key(|source| source.modified().map(|time| time + ONE_RUN) < newest);
         found.extend(sources);
@@ -129,6 +131,21 @@ fn unconverted_in(tracked: &Tracked, package: &str) -> BTreeSet<Unconverted> {
         }
     }
     found
+}
+
+/// The `coverage.json` that SimpleCov wrote from a result set. Only it has the project's exclusions applied, and the
+/// two put a branch on different lines, so they must not both be read.
+pub(super) fn formatted_twin(results: &Path) -> Option<PathBuf> {
+    if !results.ends_with(".resultset.json") {
+        return None;
+    }
+    let twin = results.with_file_name("coverage.json");
+    let written = |path: &Path| path.metadata().and_then(|metadata| metadata.modified()).ok();
+    // An artifact's files are unpacked in any order.
+    let is_current = written(&twin)? + Duration::from_secs(2) >= written(results)?;
+    let content = input::open(&twin).and_then(|input| formats::recognise(input, false)).ok()?;
+    let is_simplecovs = matches!(content, Content::Report(report) if report.format.name == formats::SIMPLECOV.name);
+    (is_current && is_simplecovs).then_some(twin)
 }
 
 fn profiles(root: &Path) -> Option<Source> {
