@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
+use super::directives;
+use crate::coverage::{Code, FileCoverage, Metric, Notice, RepoPath};
 use crate::repo::FileChange;
 use crate::support::{ranges, text};
 use crate::syntax::language::Language;
@@ -21,7 +22,8 @@ enum Kind {
 pub struct Markers {
     /// Sorted, and apart from each other.
     pub lines: Vec<Range<u32>>,
-    pub branches: Vec<Range<u32>>,
+    branches: Vec<Range<u32>>,
+    functions: Vec<Range<u32>>,
     /// The lines of the markers that exclude something.
     pub excluding: Vec<u32>,
     /// STARTs with no STOP. They exclude nothing.
@@ -33,8 +35,13 @@ impl Markers {
         let mut markers = Self::default();
         markers.add_lcovs(source);
         markers.add_toggled(&toggles(path, source));
+        // So far, what excludes a line excludes all that is on it.
+        markers.branches.extend_from_slice(&markers.lines);
+        markers.functions.extend_from_slice(&markers.lines);
+        markers.add_directives(path, source);
         ranges::join(&mut markers.lines);
         ranges::join(&mut markers.branches);
+        ranges::join(&mut markers.functions);
         markers
     }
 
@@ -75,8 +82,17 @@ impl Markers {
         self.unclosed.extend(unclosed);
     }
 
+    fn add_directives(&mut self, path: &str, source: &[u8]) {
+        let found = directives::find(path, source);
+        let mut disabled = directives::disabled(&found, source);
+        self.excluding.extend(found.iter().filter(|directive| directive.disables).map(|directive| directive.line));
+        self.lines.append(&mut disabled[Metric::Lines]);
+        self.branches.append(&mut disabled[Metric::Branches]);
+        self.functions.append(&mut disabled[Metric::Functions]);
+    }
+
     pub fn may_be_in(path: &str, source: &[u8]) -> bool {
-        text::contains(source, INFIX) || !toggles(path, source).is_empty()
+        text::contains(source, INFIX) || !toggles(path, source).is_empty() || !directives::find(path, source).is_empty()
     }
 
     pub fn excludes(&self, line: u32) -> bool {
@@ -85,7 +101,8 @@ impl Markers {
 
     pub fn apply(&self, file: &mut FileCoverage) {
         if !self.excluding.is_empty() {
-            file.retain_lines(|line| !self.excludes(line));
+            file.lines.retain(|line| !self.excludes(line.number));
+            file.functions.retain(|function| !ranges::holds(&self.functions, function.start));
             file.retain_branches(|line| !ranges::holds(&self.branches, line));
         }
     }
@@ -106,7 +123,8 @@ pub fn added(path: &RepoPath, change: &FileChange) -> Option<Notice> {
 /// How many markers in these lines could exclude something.
 fn count_in(path: &str, lines: &[u8]) -> usize {
     let of_lcov = memchr::memmem::find_iter(lines, INFIX).filter_map(|at| marker_at(lines, at));
-    of_lcov.filter(|(kind, _)| *kind != Kind::Stop).count() + toggles(path, lines).len()
+    let disabling = directives::find(path, lines).iter().filter(|directive| directive.disables).count();
+    of_lcov.filter(|(kind, _)| *kind != Kind::Stop).count() + toggles(path, lines).len() + disabling
 }
 
 /// The lines that are a comment which starts with the language's own marker.

@@ -3,6 +3,7 @@
 pub mod against_baseline;
 pub mod carry;
 mod changed;
+mod directives;
 mod doubt;
 mod edits;
 mod fate;

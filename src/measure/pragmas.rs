@@ -12,7 +12,6 @@ const FOR_WHAT_FOLLOWS: &[&str] = &[
     "v8 ignore",
     "node:coverage ignore",
     ":nocov:",
-    "simplecov:disable",
     "ExcludeFromCodeCoverage",
     "coverage(off)",
     "codeCoverageIgnore",
@@ -26,7 +25,6 @@ const FOR_A_STRETCH: &[(&str, &str)] = &[
     ("ignore start", "ignore stop"),
     ("ignore-start", "ignore-end"),
     (":nocov:", ":nocov:"),
-    ("simplecov:disable", "simplecov:enable"),
     ("codeCoverageIgnoreStart", "codeCoverageIgnoreEnd"),
     ("node:coverage disable", "node:coverage enable"),
 ];

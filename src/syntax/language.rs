@@ -33,6 +33,8 @@ pub struct Language {
     pub file_conditions: &'static [&'static str],
     /// A comment that starts an exclusion, and ends it when it comes again.
     pub toggle_marker: Option<&'static str>,
+    /// The tool whose `TOOL:disable` and `TOOL:enable` comments exclude code.
+    pub directive_marker: Option<&'static str>,
     /// Its tools record statements alone, and never a blank line.
     pub has_exact_records: bool,
     /// Its compiler numbers inlined code past the end of the file.

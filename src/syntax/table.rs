@@ -72,6 +72,7 @@ pub const UNKNOWN: Language = Language {
     doubt: None,
     file_conditions: &[],
     toggle_marker: None,
+    directive_marker: None,
     is_for_scripts: false,
     transpiled_from: &[],
     has_exact_records: false,
@@ -217,6 +218,7 @@ pub static LANGUAGES: &[Language] = &[
         tests: &SPECS,
         support_files: &["extconf.rb", "mkrf_conf.rb"],
         toggle_marker: Some(":nocov:"),
+        directive_marker: Some("simplecov"),
         support_folders: &["config", "db", "tasks", "rakelib"],
         ..HASH
     },

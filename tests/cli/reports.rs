@@ -179,3 +179,15 @@ fn rubys_nocov_excludes_in_pairs() {
     let run = run.ratio("/files/0/total/lines", 2, 4).ratio("/files/1/total/lines", 2, 3);
     run.says("marker at a.rb:2, 4, 6").says("a.rb:6 starts an exclusion");
 }
+
+#[test]
+fn simplecovs_directives_exclude_what_they_name() {
+    let marked = "a\n# simplecov:disable line, method slow\nb\n# simplecov : enable\nc # simplecov:disable branch\n\
+                  d '# simplecov:disable'\n  # simplecov:disable legacy\ne\n";
+    let p = Project::changed(&[("a.rb", "")], &[("a.rb", marked)]);
+    let records: String =
+        [1, 3, 5, 6, 8].iter().map(|line| format!("DA:{line},0\nBRDA:{line},0,0,0\nFN:{line},f{line}\n")).collect();
+    let run = p.write("lcov.info", format!("SF:a.rb\n{records}end_of_record\n")).check("");
+    let run = run.has("/files/0/uncovered_changed", serde_json::json!([1, 5, 6]));
+    run.ratio("/total/branches", 0, 3).ratio("/total/functions", 0, 3).says("marker at a.rb:2, 5, 7");
+}
