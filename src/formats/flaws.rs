@@ -90,7 +90,7 @@ impl Seen {
             Flaw::NegativeCount => {
                 let message = format!(
                     "{report} has negative counts, which are no hit{place}; \
-                     for threads, compile with -fprofile-update=atomic"
+                     if threads raced in C or C++, compile with -fprofile-update=atomic"
                 );
                 Notice::about(Code::OddCount, self.files.first().map_or(report, String::as_str), message)
             }

@@ -170,6 +170,9 @@ fn unknown(head: &[u8]) -> Problem {
     let problem = match head {
         _ if head.starts_with(b"SQLite format") => problem.help("for coverage.py's data file, run `coverage xml`"),
         [1, 0xC0, 0xC0, ..] => problem.help("for JaCoCo's .exec file, make the XML report"),
+        _ if head.trim_ascii() == b"{}" => {
+            return Problem::new("it is an empty JSON object").help("the tool measured no file; check its filters");
+        }
         _ if head.starts_with(b"PK\x03\x04") => problem.help("it is a zip archive: unpack it, and give the folder"),
         _ if start.starts_with(b"version https://git-lfs") => {
             problem.help("it is a Git LFS pointer: run `git lfs pull`")
