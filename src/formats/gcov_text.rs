@@ -5,8 +5,9 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
+use super::flaws::Unusable;
 use super::head::Head;
-use super::listing::{check_end, check_other, numbered_again};
+use super::listing::{check_end, check_other, numbered_again, uncoloured};
 use super::scan::number::{Count, count};
 use super::{Format, Section, Sink};
 use crate::coverage::Witness;
@@ -34,7 +35,7 @@ fn columns(line: &[u8]) -> Option<(&[u8], u64, &[u8])> {
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let mut open: Option<Listing> = None;
     each_line(input, sink.first_line, |line, ended| {
-        let line = text::without_cr(line);
+        let line = &*uncoloured(text::without_cr(line));
         if !ended {
             check_end(line, columns(line).is_some(), sink)?;
         }
@@ -43,6 +44,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
                 let previous = open.replace(Listing::new(sink.start(text::decode(path.trim_ascii()))));
                 previous.map_or(Ok(()), |listing| listing.finish(sink))
             }
+            (Some((_, 0, header)), _) if header.starts_with(b"Colorization:") => Ok(()),
             (Some((_, 0, _)), Some(listing)) if listing.last_line > 0 => Err(numbered_again().into()),
             (Some((_, 0, header)), Some(listing)) => {
                 listing.is_whole_file |= header.starts_with(b"Graph:");
@@ -125,6 +127,9 @@ impl Listing {
             let taken = taken.map(count).transpose()?.unwrap_or_default();
             self.section.arm(self.line, (0, self.branches_on_line), taken, rest.contains("(throw)"))?;
             self.branches_on_line = self.branches_on_line.saturating_add(1);
+        } else if line.starts_with(' ') && line.contains(':') && !line.contains("-block ") {
+            // Only a listed line starts so, and this one cannot be read.
+            self.section.note(Unusable::NotARecord);
         }
         Ok(())
     }

@@ -1,11 +1,20 @@
 //! What gcov's and llvm-cov's listings share: they have no closing record, and are often joined.
 
+use std::borrow::Cow;
+
 use anyhow::Result;
 
 use super::Sink;
 use super::flaws::Flaw;
 use super::scan::{cut_short, joined_reports, starts_a_report};
 use crate::support::problem::Problem;
+
+/// Without the colours of `gcov -k` or `llvm-cov show -use-color`. A source's own escapes stand further right.
+pub fn uncoloured(line: &[u8]) -> Cow<'_, [u8]> {
+    const COLUMNS: usize = 16;
+    let is_coloured = line.iter().take(COLUMNS).any(|byte| *byte == 0x1B);
+    if is_coloured { anstream::adapter::strip_bytes(line).into_vec().into() } else { line.into() }
+}
 
 /// For a last line with no newline. One that stops within its numbers was surely cut, and any other may have been.
 pub fn check_end(line: &[u8], is_listed: bool, sink: &mut Sink<'_>) -> Result<()> {

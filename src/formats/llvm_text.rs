@@ -5,7 +5,7 @@ use std::io::BufRead;
 use anyhow::Result;
 
 use super::head::Head;
-use super::listing::{check_end, check_other, numbered_again};
+use super::listing::{check_end, check_other, numbered_again, uncoloured};
 use super::scan::cut_short;
 use super::scan::number::{count, line_number};
 use super::{Format, Section, Sink};
@@ -17,10 +17,11 @@ pub const FORMAT: Format =
     Format { name: "llvm-cov show", recognises, read, for_lines: "run llvm-cov show with its line counts on" };
 
 fn recognises(head: &Head<'_>) -> bool {
-    let mut lines = head.lines().map(<[u8]>::trim_ascii_end);
+    let is_listed = |line: &[u8]| columns(&uncoloured(line)).is_some();
+    let mut lines = head.lines();
     match lines.next() {
-        Some(line) if columns(line).is_some() => true,
-        Some([.., b':']) => lines.next().and_then(columns).is_some(),
+        Some(line) if is_listed(line) => true,
+        Some([.., b':']) => lines.next().is_some_and(is_listed),
         _ => false,
     }
 }
@@ -36,7 +37,8 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let (mut open, mut heading): (Option<Section>, Option<String>) = (None, None);
     let (mut current, mut pairs) = (0, 0u32);
     each_line(input, sink.first_line, |line, ended| {
-        if !ended {
+        let line = &*uncoloured(line);
+        if !ended && !line.is_empty() {
             check_end(line, columns(line).is_some(), sink)?;
         }
         if let Some((number, hits)) = columns(line) {
@@ -51,6 +53,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
         }
         check_other(line)?;
         let line = text::decode(line.trim_ascii_end());
+        let line = anstream::adapter::strip_str(&line).to_string();
         if let (Some(branch), Some(section)) = (line.strip_prefix("  |  Branch ("), &mut open) {
             let at = line_number(branch.split(':').next().unwrap_or_default())?;
             for (side, label) in (0..).zip(["True: ", "False: "]) {

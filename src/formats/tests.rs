@@ -168,6 +168,18 @@ fn every_reader_takes_a_whole_report_with_no_final_newline() {
 }
 
 #[test]
+fn a_coloured_listing_keeps_its_missed_lines() {
+    let gcov = "        -:    0:Colorization: profile count\n        -:    0:Source:@\n        1:    1:f();\n\
+                \x1b[41;37m\x1b[K        0\x1b[m\x1b[K:    2:g();\n";
+    let llvm = "\x1b[0;36m@:\n\x1b[0m    1|      1|f();\n    2|      \x1b[0;35m0\x1b[0m|g();\n";
+    for listing in [gcov, llvm] {
+        let two = listing.replace('@', "a.c") + &listing.replace('@', "b.c");
+        assert_eq!((totals(&two).as_str(), notices(&two)), ("2/4 0/0 0/0", vec![]));
+    }
+    assert_eq!(notices("        -:    0:Source:a.c\n        1:    1:f();\n     ## ##:    2:g();\n").len(), 1);
+}
+
+#[test]
 fn reports_joined_with_no_newline_are_kept_apart_or_refused() {
     for Sample { format, text, .. } in SAMPLES {
         let joined = format!("{}{}", text.trim_end(), text.replace("a.c", "b.c"));
