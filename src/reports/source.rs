@@ -93,7 +93,7 @@ impl Source {
         let report = match formats::recognise(input::open(self.path())?, true)? {
             Content::Report(report) => report,
             Content::Unknown(unknown) => {
-                return Err(Unconverted::problem(Unconverted::of(self.path()).as_slice()).unwrap_or(unknown).into());
+                return Err(Unconverted::of(self.path()).map_or(unknown, |data| data.refusal()).into());
             }
             Content::Empty => {
                 let problem =

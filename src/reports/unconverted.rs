@@ -38,8 +38,7 @@ impl Unconverted {
         } else {
             tool_of(&name, &head(path)?)?
         };
-        let is_one_of_many = matches!(tool, Tool::CoveragePyParallel | Tool::Go | Tool::V8);
-        let path = if is_one_of_many { path.parent()? } else { path };
+        let path = if tool.leaves_many() { path.parent()? } else { path };
         Some(Self { tool, path: path.into(), package: String::new() })
     }
 
@@ -54,17 +53,17 @@ impl Unconverted {
     }
 
     fn described(&self) -> String {
-        let what = match self.tool {
-            Tool::CoveragePy => "is coverage.py's data file",
-            Tool::CoveragePyParallel => "holds coverage.py's data files",
-            Tool::VisualStudio => "is Visual Studio's binary coverage",
-            Tool::Jacoco => "is JaCoCo's execution data",
-            Tool::Go => "holds Go's binary coverage",
-            Tool::Xcode => "is Xcode's result bundle",
-            Tool::V8 => "holds V8's raw coverage",
-        };
         let name = shown(&self.path);
-        format!("{} {what}", if name == "." { "this folder" } else { &name })
+        let verb = if self.tool.leaves_many() { "holds" } else { "is" };
+        format!("{} {verb} {}", if name == "." { "this folder" } else { &name }, self.tool.data())
+    }
+
+    /// For a file that was named as a report.
+    pub fn refusal(&self) -> Problem {
+        Problem {
+            help: self.advice(),
+            ..Problem::new(format!("it is {}, which is not a report yet", self.tool.data()))
+        }
     }
 
     /// The commands, of which any one will do, each with the report that it writes.
@@ -113,7 +112,7 @@ impl Unconverted {
         let (first, others) = found.split_first()?;
         let mut problem = Problem::new(format!("{}, which is not a report yet", first.described()));
         if !others.is_empty() {
-            problem = problem.fact("and so is", text::some_of(others.iter().map(|other| shown(&other.path)), MOST));
+            problem = problem.fact("and", text::some_of(others.iter().map(|other| shown(&other.path)), MOST));
         }
         problem.help.extend(found.iter().take(MOST + 1).flat_map(Self::advice));
         Some(problem)
@@ -137,6 +136,22 @@ impl Unconverted {
 }
 
 impl Tool {
+    fn data(self) -> &'static str {
+        match self {
+            Self::CoveragePy | Self::CoveragePyParallel => "coverage.py's own data",
+            Self::VisualStudio => "Visual Studio's binary coverage",
+            Self::Jacoco => "JaCoCo's execution data",
+            Self::Go => "Go's binary coverage",
+            Self::Xcode => "Xcode's result bundle",
+            Self::V8 => "V8's raw coverage",
+        }
+    }
+
+    /// Whether one run leaves many files, so that its command takes their folder.
+    fn leaves_many(self) -> bool {
+        matches!(self, Self::CoveragePyParallel | Self::Go | Self::V8)
+    }
+
     /// Of the files that it measures.
     fn extensions(self) -> &'static [&'static str] {
         match self {
