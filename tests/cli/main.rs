@@ -20,6 +20,7 @@ mod named_as_tests;
 mod others_files;
 mod outputs;
 mod overwriting;
+mod own_figures;
 mod pipelines;
 mod properties;
 mod raw_builds;

@@ -191,3 +191,36 @@ fn simplecovs_directives_exclude_what_they_name() {
     let run = run.has("/files/0/uncovered_changed", serde_json::json!([1, 5, 6]));
     run.ratio("/total/branches", 0, 3).ratio("/total/functions", 0, 3).says("marker at a.rb:2, 5, 7");
 }
+
+#[test]
+fn simplecovs_formatted_run_is_taken_in_place_of_its_results() {
+    let p = Project::changed(&[("a.rb", "")], &[("a.rb", "a\nb\n")]);
+    p.write("coverage/.resultset.json", r#"{"unit": {"coverage": {"a.rb": {"lines": [1, 0]}}}}"#);
+    p.write("coverage/coverage.json", r#"{"meta": {}, "coverage": {"a.rb": {"lines": [1, "ignored"]}}}"#);
+    for args in ["", "coverage"] {
+        p.check(args).total(1, 1);
+    }
+    p.sh("touch -t 200001010000 coverage/coverage.json");
+    p.check("").total(1, 2);
+}
+
+#[test]
+fn each_test_projects_report_is_found_under_its_own_name() {
+    let p = Project::changed(&[("A.cs", "")], &[("A.cs", "a();\nb();\n")]);
+    for (name, first) in [("1/host_10.cobertura.xml", 1), ("2/host_11.cobertura.xml", 0)] {
+        let lines = format!(r#"<line number="1" hits="{first}"/><line number="2" hits="{}"/>"#, 1 - first);
+        let report = format!(r#"<coverage><packages><class filename="A.cs">{lines}</class></packages></coverage>"#);
+        p.write(&format!("TestResults/{name}"), report);
+    }
+    p.check("").total(2, 2);
+}
+
+#[test]
+fn what_was_skipped_is_said_by_every_command() {
+    let p = Project::changed(&[("a.js", "")], &[("a.js", "a();\n")]);
+    p.write("lcov.info", "SF:a.js\nBRDA:undefined,0,0,1\nDA:1,1\nend_of_record\n");
+    for command in ["check", "summary", "merge -o sum.info"] {
+        p.gatecov(&format!("{command} lcov.info"))
+            .says("note[skipped-records]: lcov.info has 1 record with no line number");
+    }
+}

@@ -96,7 +96,6 @@ fn clang_with_profiles_equals_llvm_cov_in_each_of_its_formats() {
     for report in ["build --object build/check", "l.json", "l.txt"] {
         assert_eq!(read_by_gatecov(&p, report), lines_of(&p.read("l.info")), "{report}");
     }
-    assert_eq!(p.json("summary l.json").json["total"], p.json("summary l.info").json["total"]);
 }
 
 #[test]

@@ -68,3 +68,28 @@ fn other_files_with_such_names_are_left_alone() {
     p.write(".coveragerc", "[run]\n").write("run.exec", "#!/bin/sh\n").write("notes.coverage", "all of it\n");
     p.check("").exits(2).says("none in the usual places");
 }
+
+/// Runs the command that gatecov gives, after which it finds the report by itself.
+fn follow_the_advice(p: &Project) -> Run {
+    let said = p.gatecov("check").exits(2).text;
+    p.sh(said.split('`').nth(1).unwrap().trim_start_matches("npx "));
+    p.check("").never_says("was not read")
+}
+
+#[test]
+#[ignore = "needs coverage.py"]
+fn the_command_for_coverage_py_works() {
+    for flags in ["", "--parallel-mode"] {
+        let p = Project::changed(&[("README", "")], &[("a.py", "if __name__:\n    n = 1\nelse:\n    n = 2\n")]);
+        p.sh(&format!("coverage run {flags} a.py"));
+        follow_the_advice(&p).total(2, 3);
+    }
+}
+
+#[test]
+#[ignore = "needs Node.js and c8"]
+fn the_command_for_v8_works() {
+    let p = Project::changed(&[("README", "")], &[("a.js", "if (!process) {\n  f();\n}\n")]);
+    p.sh("NODE_V8_COVERAGE=v8 node a.js");
+    follow_the_advice(&p).total(1, 3);
+}
