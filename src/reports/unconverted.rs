@@ -25,8 +25,6 @@ pub struct Unconverted {
     tool: Tool,
     /// What the command is given: the file, or its folder where a run leaves many.
     path: PathBuf,
-    /// The repository folder whose code it measures.
-    pub package: String,
 }
 
 impl Unconverted {
@@ -39,7 +37,7 @@ impl Unconverted {
             tool_of(&name, &head(path)?)?
         };
         let path = if tool.leaves_many() { path.parent()? } else { path };
-        Some(Self { tool, path: path.into(), package: String::new() })
+        Some(Self { tool, path: path.into() })
     }
 
     /// For a file among others in a folder. Only those with a likely name are opened.
@@ -122,11 +120,7 @@ impl Unconverted {
     pub fn notices<'a>(found: &[Self], reported: impl Iterator<Item = &'a str> + Clone) -> Vec<Notice> {
         let mut notices = Vec::new();
         for data in found {
-            let is_its_own = |file: &str| {
-                data.tool.extensions().contains(&path::extension(file))
-                    && (data.package.is_empty() || path::below(&data.package, file).is_some())
-            };
-            if !reported.clone().any(is_its_own) {
+            if !reported.clone().any(|file| data.tool.extensions().contains(&path::extension(file))) {
                 let message = format!("{}, and was not read; {}", data.described(), data.advice().join("; "));
                 notices.push(Notice::about(Code::UnusedReport, shown(&data.path), message));
             }

@@ -83,7 +83,7 @@ pub fn find(tracked: &Tracked, is_own: fn(&str) -> bool) -> Found {
     let packages: BTreeSet<&str> =
         manifests.map(|file| path::folder(file)).chain([""]).chain(here.as_deref()).collect();
 
-    let unconverted = packages.iter().flat_map(|package| unconverted_in(tracked, package)).collect();
+    let unconverted = unconverted_in(tracked, &packages);
     Found { sources: reports_in(tracked, &packages), unconverted, notices: Vec::new() }
 }
 
@@ -119,18 +119,14 @@ fn is_committed(tracked: &Tracked, path: &Path) -> bool {
     files::below(tracked.root(), path).is_some_and(|path| tracked.get(&path).is_some())
 }
 
-fn unconverted_in(tracked: &Tracked, package: &str) -> BTreeSet<Unconverted> {
+fn unconverted_in(tracked: &Tracked, packages: &BTreeSet<&str>) -> Vec<Unconverted> {
     let mut found = BTreeSet::new();
-    for place in UNCONVERTED {
-        let paths = glob::expand(&tracked.root().join(package), place).unwrap_or_default();
-        for path in paths.iter().filter(|path| !is_committed(tracked, path)) {
-            if let Some(mut data) = Unconverted::of(path) {
-                data.package = package.into();
-                found.insert(data);
-            }
-        }
+    for package in packages {
+        let folder = tracked.root().join(package);
+        let paths = UNCONVERTED.iter().flat_map(|place| glob::expand(&folder, place).unwrap_or_default());
+        found.extend(paths.filter(|path| !is_committed(tracked, path)).filter_map(|path| Unconverted::of(&path)));
     }
-    found
+    found.into_iter().collect()
 }
 
 /// The `coverage.json` that SimpleCov wrote from a result set. Only it has the project's exclusions applied, and the
