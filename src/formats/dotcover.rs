@@ -11,7 +11,10 @@ use crate::support::text::shorten;
 
 pub const FORMAT: Format = Format {
     name: "dotCover",
-    recognises: |head| head.has_any_root("Root") && head.has_attribute("CoveredStatements"),
+    recognises: |head| {
+        head.has_root("Root", &["FileIndices"])
+            || (head.has_any_root("Root") && head.has_attribute("CoveredStatements"))
+    },
     read,
     for_lines: "make it with --ReportType=DetailedXML; or, where dotCover has no such flag, use Coverlet",
 };

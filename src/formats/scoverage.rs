@@ -25,9 +25,9 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             (Node::Open("statement", tag), Some(class)) => class.statement(&tag, sink)?,
             (Node::Open("statement", _), None) => return Err(outside("statement", "class").into()),
             (Node::Close("method"), Some(class)) => class.end_method()?,
-            (Node::Open("method", tag), Some(class)) => class.method = tag.required("name")?,
+            (Node::Open("method", tag), Some(class)) => class.method = tag.optional("name")?,
             (Node::Open("class", tag), _) => {
-                if let Some(outer) = class.replace(Class { path: tag.required("filename")?, ..Class::default() }) {
+                if let Some(outer) = class.replace(Class { path: tag.optional("filename")?, ..Class::default() }) {
                     outer.finish(sink)?;
                 }
             }
@@ -69,7 +69,7 @@ impl Class {
         let path = path.as_deref().unwrap_or(&self.path);
         let section = self.sections.entry(path.into()).or_insert_with(|| sink.start(path));
         section.line(line, hits)?;
-        if tag.truth("branch", &branch)? {
+        if branch.is_some() && tag.truth("branch", &branch)? {
             let place = identifier(format!("{} {start:?} {end:?}", self.method).as_bytes());
             let met = self.places.entry(place).or_default();
             section.arm(line, (place, *met), hits, false)?;

@@ -89,7 +89,7 @@ fn methods(methods: &Value, section: &mut Section) -> Result<()> {
     for ([start, _, end, _], (name, calls)) in by_place {
         section.function(name, start, end, calls.into())?;
     }
-    for method in methods.as_array().into_iter().flatten() {
+    for method in listed(methods)? {
         if let Some(calls) = count(&method["coverage"])? {
             let line = |key| method[key].as_u64().unwrap_or(0);
             section.function(
@@ -101,6 +101,15 @@ fn methods(methods: &Value, section: &mut Section) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// The formatter's branches or methods. A result set has a map in their place.
+fn listed(value: &Value) -> Result<&[Value]> {
+    let entries = value.as_array().map_or(&[][..], Vec::as_slice);
+    if entries.iter().any(|entry| entry.get("coverage").is_none()) {
+        return Err(malformed("a branch or a method has no `coverage`").into());
+    }
+    Ok(entries)
 }
 
 /// None for what is not code, or is left out by `:nocov:`.
@@ -150,7 +159,7 @@ fn branches(branches: &Value, section: &mut Section) -> Result<()> {
     }
     // The formatter's list is in the order of one process too, so an arm is known by its rank among its like.
     let mut seen: Map<u32, u32> = Map::default();
-    for arm in branches.as_array().into_iter().flatten() {
+    for arm in listed(branches)? {
         let like = identifier(format!("{} {} {}", arm["type"], arm["start_line"], arm["end_line"]).as_bytes());
         let rank = seen.entry(like).or_default();
         *rank += 1;
@@ -207,5 +216,6 @@ mod tests {
             |name, taken| json!({"type": "then", "name": name, "start_line": 2, "end_line": 2, "coverage": taken});
         let entries = [entry("A#f", json!(3)), entry("A#g", json!(0)), entry("A#h", json!("ignored"))];
         assert_eq!(totals(formatted(json!({"lines": [1, 1], "branches": entries, "methods": entries}))), "2/2 1/2 1/2");
+        assert!(refusal(formatted(json!({"lines": [1], "methods": [["A#f", 0]]}))).contains("has no `coverage`"));
     }
 }

@@ -58,6 +58,12 @@ impl<'a> Attributes<'a> {
         }
     }
 
+    /// Empty where it is missing.
+    pub fn optional(&self, name: &str) -> Result<String> {
+        let [value] = self.pick([name])?;
+        Ok(value.unwrap_or_default().into())
+    }
+
     pub fn required(&self, name: &str) -> Result<String> {
         let [value] = self.pick([name])?;
         self.need(name, &value).map(str::to_owned)
