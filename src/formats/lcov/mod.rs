@@ -190,15 +190,16 @@ mod tests {
 
     #[test]
     fn nodes_undefined_lines_cost_only_their_own_records() {
-        let report = "SF:a.ts\nBRDA:undefined,0,0,1\nBRDA:2,1,0,1\nDA:1,1\nDA:undefined,0\nend_of_record\n";
+        let report = "SF:a.ts\nBRDA:undefined,0,0,1\nBRDA:2,1,0,1\nBRDA:,0,1,0\nDA:1,1\nend_of_record\n";
         assert_eq!((totals(report), branches(report)), ("1/1 1/1 0/0".into(), "2:1/1".into()));
         assert_eq!(notices(report), ["it has 2 records with no line number, in a.ts; they were skipped"]);
     }
 
     #[test]
     fn functions_with_no_line_count_in_the_totals() {
-        let report = "SF:a.ts\nFN:0,9,f\nFN:undefined,g\nFN:1,h\nFNDA:1,f\nFNDA:0,g\nFNDA:1,h\nDA:1,1\nend_of_record\n";
-        assert_eq!((totals(report).as_str(), notices(report)), ("1/1 0/0 2/3", vec![]));
+        let report =
+            "SF:a.ts\nFN:0,9,f\nFN:undefined,g\nFN:,i\nFN:1,h\nFNDA:1,f\nFNDA:0,g\nFNDA:1,h\nDA:1,1\nend_of_record\n";
+        assert_eq!((totals(report).as_str(), notices(report)), ("1/1 0/0 2/4", vec![]));
     }
 
     #[test]

@@ -53,10 +53,10 @@ pub fn hides_a_section(text: &[u8]) -> bool {
     })
 }
 
-/// Node writes `undefined` for a place that its source map does not have.
+/// Node writes `undefined` for a place that its source map does not have, and an old Istanbul nothing.
 fn line_if_known(field: &[u8]) -> Result<Option<u64>> {
     match field {
-        b"undefined" | b"null" | b"NaN" => Ok(None),
+        b"undefined" | b"null" | b"NaN" | b"" => Ok(None),
         _ => line_number(field).map(Some),
     }
 }
@@ -114,10 +114,7 @@ impl Open {
     fn line(&mut self, fields: &[u8]) -> Result<()> {
         let (line, rest) = pair(fields)?;
         let (hits, checksum) = split_once(rest, b',').unwrap_or((rest, b""));
-        let Some(line) = line_if_known(line)? else {
-            self.section.note(Unusable::NoLine);
-            return Ok(());
-        };
+        let line = line_number(line)?;
         if let Some(digest) = md5_start(checksum) {
             self.section.witness(line, digest)?;
         }
