@@ -70,15 +70,17 @@ pub fn constant_conditions(policy: &Policy, reports: &[UsedReport], change: &Cha
 }
 
 pub fn check_metrics(policy: &Policy, gathered: &Gathered) -> Result<()> {
-    let is_carried = |metric| {
+    let is_carried = |group, metric| {
         gathered.files.iter().any(|(_, file)| match metric {
             Metric::Lines => true,
             Metric::Branches => !file.arms.is_empty() || !file.tallies.is_empty(),
+            // One with no line is never changed, so the rule would be skipped for ever.
+            Metric::Functions if group == "changed" => file.functions.iter().any(|function| function.start > 0),
             Metric::Functions => !file.functions.is_empty(),
         })
     };
     for (index, part) in policy.parts.iter().enumerate() {
-        if let Some((group, metric, _)) = part.minimums().find(|(_, metric, _)| !is_carried(*metric)) {
+        if let Some((group, metric, _)) = part.minimums().find(|(group, metric, _)| !is_carried(*group, *metric)) {
             let problem = policy.problem(
                 index,
                 &format!("{group}.{}", metric.plural()),
@@ -87,7 +89,7 @@ pub fn check_metrics(policy: &Policy, gathered: &Gathered) -> Result<()> {
             let how = if metric == Metric::Branches {
                 "turn branches on (lcov: --rc lcov_branch_coverage=1; coverage.py: --branch)"
             } else {
-                "use a format with functions, such as lcov"
+                "use a format with functions and their lines, such as lcov"
             };
             return Err(problem.help(format!("{how}, or drop this minimum")).into());
         }

@@ -224,3 +224,11 @@ fn what_was_skipped_is_said_by_every_command() {
             .says("note[skipped-records]: lcov.info has 1 record with no line number");
     }
 }
+
+#[test]
+fn functions_with_no_line_serve_a_total_and_no_rule_on_the_change() {
+    let p = Project::changed(&[("a.kt", "")], &[("a.kt", "fun f() = 1\n")]);
+    p.write("lcov.info", "SF:a.kt\nFN:0,f\nFN:0,g\nFNDA:1,f\nDA:1,1\nend_of_record\n");
+    p.policy("total: {functions: 60}").check("").exits(1).ratio("/total/functions", 1, 2);
+    p.policy("changed: {functions: 60}").check("").exits(2).says("functions and their lines");
+}
