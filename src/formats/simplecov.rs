@@ -164,7 +164,7 @@ fn branches(branches: &Value, section: &mut Section) -> Result<()> {
         let rank = seen.entry(like).or_default();
         *rank += 1;
         if let Some(taken) = count(&arm["coverage"])? {
-            // SimpleCov 1 says where it shows an arm: on the line of its keyword, which for the first is the condition's.
+            // SimpleCov 1 says where it shows an arm: at its keyword, which for the first is by the condition.
             let line = arm["report_line"].as_u64().or(arm["start_line"].as_u64());
             section.arm(line.unwrap_or(0), (like, *rank), taken, false)?;
         }
@@ -196,7 +196,8 @@ mod tests {
     #[test]
     fn suites_may_number_one_branch_differently() {
         let numbered = |first: u32, then, otherwise| {
-            let arms = json!({format!("[:then, {}, 2, 2, 2, 5]", first + 1): then, format!("[:else, {}, 4, 2, 4, 5]", first + 2): otherwise});
+            let key = |kind, nth: u32| format!("[:{kind}, {}, {nth}, 2, {nth}, 5]", first + nth);
+            let arms = json!({key("then", 1): then, key("else", 2): otherwise});
             suite(json!({"lines": [1], "branches": {format!("[:if, {first}, 1, 0, 5, 3]"): arms}}))
         };
         assert_eq!(totals(json!({"one": numbered(0, 1, 0), "two": numbered(3, 0, 1)}).to_string()), "1/1 2/2 0/0");

@@ -184,9 +184,13 @@ mod tests {
 
     #[test]
     fn conditions_are_branches_only_where_there_is_no_fraction() {
-        let conditions = r#"><conditions><condition coverage="1"/><condition coverage="0"/><condition coverage="0.0"/></conditions></line>"#;
+        let conditions = ["1", "0", "0.0"].map(|share| format!(r#"<condition coverage="{share}"/>"#)).concat();
+        let conditions = format!("><conditions>{conditions}</conditions></line>");
         let of_grcov = format!(r#"<line number="7" hits="1" branch="true"{conditions}"#);
-        assert_eq!(branches(report(&[class("A", &[], &[&TAKEN.replace("/>", conditions), &of_grcov])])), "5:2/2 7:1/3");
+        assert_eq!(
+            branches(report(&[class("A", &[], &[&TAKEN.replace("/>", &conditions), &of_grcov])])),
+            "5:2/2 7:1/3"
+        );
     }
 
     #[test]

@@ -136,7 +136,8 @@ mod tests {
     /// It starts on line 1, and on line 9 uses a macro that uses another.
     fn function(name: &str, column: u32, calls: u32, branches: Value) -> Value {
         let regions = json!([[1, column, 20, 2, calls, 0, 0, 0], [40, 3, 40, 8, 1, 1, 2, 1], [9, 3, 9, 7, 1, 0, 1, 1]]);
-        json!({"name": name, "count": calls, "filenames": ["a.c", "m.h", "m.h"], "regions": regions, "branches": branches})
+        let files = ["a.c", "m.h", "m.h"];
+        json!({"name": name, "count": calls, "filenames": files, "regions": regions, "branches": branches})
     }
 
     fn branch(line: u32, width: u32, [taken, not_taken]: [u32; 2], file: u32) -> Value {
