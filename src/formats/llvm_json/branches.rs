@@ -94,11 +94,13 @@ pub fn of_all(conditions: Vec<Condition>) -> Vec<Condition> {
 /// From LLVM 20 on, one side of a constant condition counts. The export lists both, and does not mark the dead one.
 pub fn record(mut conditions: Vec<Condition>, stated: Option<usize>, section: &mut Section) -> Result<bool> {
     conditions.sort_by_key(|condition| condition.place);
-    let dead = stated.map_or(0, |stated| (2 * conditions.len()).saturating_sub(stated));
     let missed: usize = conditions.iter().map(|condition| 2 - condition.covered()).sum();
+    let excess = stated.map_or(0, |stated| (2 * conditions.len()).saturating_sub(stated));
+    // A count that not even all the missed sides explain is not of these records.
+    let dead = if excess <= missed { excess } else { 0 };
     let like_while_zero = conditions.iter().filter(|condition| condition.is_like_while_zero()).count();
     let are_while_zero = like_while_zero <= dead;
-    let not_found = if dead >= missed {
+    let not_found = if dead == missed {
         0
     } else if are_while_zero {
         dead - like_while_zero
@@ -112,7 +114,7 @@ pub fn record(mut conditions: Vec<Condition>, stated: Option<usize>, section: &m
             let line = condition.place.used_at.0;
             for (side, taken) in (0..).zip(condition.sides) {
                 let key = (pair, pair.wrapping_mul(2) + side);
-                let is_dead = dead >= missed || (side == 0 && are_while_zero && condition.is_like_while_zero());
+                let is_dead = dead == missed || (side == 0 && are_while_zero && condition.is_like_while_zero());
                 if taken.hits > 0 || (!is_dead && to_discount == 0) {
                     section.arm(line, key, taken, false)?;
                 } else if !is_dead {

@@ -179,6 +179,11 @@ mod tests {
     }
 
     #[test]
+    fn a_summary_that_does_not_fit_takes_no_miss_away() {
+        assert_eq!(branches(export(json!([]), 0, &[function("f", 1, 1, json!([branch(3, 9, [1, 0], 0)]))])), "3:1/2");
+    }
+
+    #[test]
     fn with_no_functions_the_files_own_list_serves() {
         let listed = json!([
             branch(3, 7, [1, 0], 0),
