@@ -31,19 +31,16 @@ fn starts_with_a_file(coverage: &[u8]) -> bool {
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     each_known(input, |json| {
         let mut is_known = false;
-        let mut field = |json: &mut Json<'_>, key: String| {
-            is_known |= key == "coverage";
-            if key == "coverage" { files(json, sink) } else { json.skip() }
-        };
-        // The formatter's document has `meta` first. A result set has a key for each suite.
-        let mut has_suites = true;
+        // The formatter's document names its version first. In a result set, each key is a suite, of any name.
+        let mut is_formatted = false;
         json.object(|json, key| {
-            has_suites &= key != "meta";
-            if has_suites && key != "coverage" && json.peek()? == Some(b'{') {
-                json.object(&mut field)
-            } else {
-                field(json, key)
-            }
+            let may_be_suite = !is_formatted && key != "coverage" && json.peek()? == Some(b'{');
+            let mut field = |json: &mut Json<'_>, key: String| {
+                is_formatted |= key == "simplecov_version";
+                is_known |= key == "coverage";
+                if key == "coverage" { files(json, sink) } else { json.skip() }
+            };
+            if may_be_suite { json.object(field) } else { field(json, key) }
         })?;
         Ok(is_known)
     })
@@ -200,7 +197,7 @@ mod tests {
             let arms = json!({key("then", 1): then, key("else", 2): otherwise});
             suite(json!({"lines": [1], "branches": {format!("[:if, {first}, 1, 0, 5, 3]"): arms}}))
         };
-        assert_eq!(totals(json!({"one": numbered(0, 1, 0), "two": numbered(3, 0, 1)}).to_string()), "1/1 2/2 0/0");
+        assert_eq!(totals(json!({"meta": numbered(0, 1, 0), "two": numbered(3, 0, 1)}).to_string()), "1/1 2/2 0/0");
     }
 
     #[test]
