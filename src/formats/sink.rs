@@ -100,6 +100,8 @@ impl<'a> Sink<'a> {
         const MAX_PATH: usize = 4096;
         if section.path.text.trim().is_empty() {
             return Err(malformed("a source file has no name").into());
+        } else if section.path.text.contains('\0') {
+            return Err(malformed("a source file's name has a NUL in it").into());
         } else if is_data_url(&section.path.text) {
             self.note(Unusable::DataUrl);
             return Ok(());

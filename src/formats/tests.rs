@@ -398,6 +398,18 @@ fn lcov_and_cobertura_round_trip() {
 }
 
 #[test]
+fn no_lcov_is_written_that_would_be_refused() {
+    let line = r#"<lineToCover lineNumber="1" covered="1"/>"#;
+    let sonar = |path: &str| format!(r#"<coverage><file path="{path}">{line}</file></coverage>"#);
+    assert!(refusal(sonar("a\0.c")).contains("NUL"));
+    let (_, files) = read(sonar("SF:a.c").as_bytes()).unwrap();
+    assert!(Target::Lcov.write(&files, &mut Vec::new()).is_err());
+    let mut file = only_file(SAMPLES[0].text).1;
+    file.functions[0].name = "SF:b.c".into();
+    assert_eq!(only_file(written(Target::Lcov, &file)).1.totals(), file.totals());
+}
+
+#[test]
 fn shards_reduced_through_lcov_add_up_to_the_same() {
     let sum = |files: &[&FileCoverage]| {
         let mut sum = FileCoverage::default();

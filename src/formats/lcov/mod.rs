@@ -14,7 +14,8 @@ use super::sink::is_data_url;
 use super::{Format, Sink};
 use crate::support::lines::{each_line_start, leading_digits, split_once, take_line};
 use crate::support::text;
-use section::{Open, SUMS, hides_a_section};
+pub use section::hides_a_section;
+use section::{Open, SUMS};
 
 pub const FORMAT: Format = Format {
     name: "lcov",

@@ -4,12 +4,15 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use crate::coverage::{FileCoverage, Function};
-use crate::formats::lcov::{FUNCTION_ENDS, TALLY_BLOCK};
+use crate::formats::lcov::{FUNCTION_ENDS, TALLY_BLOCK, hides_a_section};
 use crate::support::problem::Problem;
 
 pub fn section(path: &str, file: &FileCoverage, out: &mut Vec<u8>) -> io::Result<()> {
     if path.contains(['\n', '\r']) {
         return Err(Problem::new(format!("lcov cannot hold the line break in the path {path:?}")).into());
+    }
+    if hides_a_section(path.as_bytes()) {
+        return Err(Problem::new(format!("lcov cannot hold the `SF:` in the path {path:?}")).into());
     }
     let totals = file.totals();
     write!(out, "TN:")?;
@@ -78,8 +81,9 @@ fn name(function: &Function) -> Cow<'_, str> {
     let name = function.name.trim();
     if name.split(',').next().is_some_and(|first| first.bytes().all(|byte| byte.is_ascii_digit()))
         || name.contains(char::is_control)
+        || hides_a_section(name.as_bytes())
     {
-        format!("function_{}_{}", function.start, name.replace(char::is_control, " ")).into()
+        format!("function_{}_{}", function.start, name.replace(char::is_control, " ").replace("SF:", "SF ")).into()
     } else {
         name.into()
     }
