@@ -160,6 +160,9 @@ fn normalize<R: Record>(records: &mut Vec<R>) {
 }
 
 fn merge<R: Record>(ours: &mut Vec<R>, mut theirs: Vec<R>) {
+    if theirs.is_empty() {
+        return;
+    }
     // Shards of one build list the same records.
     if ours.len() == theirs.len() && ours.iter().zip(&theirs).all(|(a, b)| a.key() == b.key()) {
         ours.iter_mut().zip(&theirs).for_each(|(a, b)| a.absorb(b));

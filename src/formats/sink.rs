@@ -71,6 +71,10 @@ impl<'a> Sink<'a> {
         // Most files fit, and `finish` gives back what they do not use.
         let file =
             FileCoverage { lines: Vec::with_capacity(128), arms: Vec::with_capacity(32), ..FileCoverage::default() };
+        self.start_with(path, file)
+    }
+
+    pub fn start_with(&self, path: impl Into<String>, file: FileCoverage) -> Section {
         Section {
             path: path.into().into(),
             file,
@@ -144,6 +148,14 @@ pub fn check_span(first: u64, last: u64) -> Result<u64> {
     }
 }
 
+/// Within the limits. Its line is 0 where it has none.
+pub fn checked_tally(line: u64, covered: u64, total: u64) -> Result<Tally> {
+    if total > MAX_BRANCHES {
+        return Err(Problem::limit(format!("line {line}, with {total} branches,"), "100,000").into());
+    }
+    Ok(Tally { line: checked(line)?.unwrap_or(0), covered: covered.min(total) as u32, total: total as u32 })
+}
+
 /// Line 0 is how producers say "no line": there is none to record.
 #[inline(always)]
 fn checked(line: u64) -> Result<Option<u32>> {
@@ -205,15 +217,12 @@ impl Section {
 
     /// All of a line's branches. Where they are given twice, the better stands.
     pub fn tally(&mut self, line: u64, covered: u64, total: u64) -> Result<()> {
-        if total > MAX_BRANCHES {
-            return Err(Problem::limit(format!("line {line}, with {total} branches,"), "100,000").into());
-        }
-        match (checked(line)?, total) {
-            (_, 0) => {}
-            (None, _) => self.note(Unusable::NoLine),
-            (Some(line), _) => {
+        match checked_tally(line, covered, total)? {
+            Tally { total: 0, .. } => {}
+            Tally { line: 0, .. } => self.note(Unusable::NoLine),
+            tally => {
                 self.keep_tidy();
-                self.file.tallies.push(Tally { line, covered: covered.min(total) as u32, total: total as u32 });
+                self.file.tallies.push(tally);
             }
         }
         Ok(())

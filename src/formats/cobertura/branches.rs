@@ -3,8 +3,9 @@
 use anyhow::Result;
 use indexmap::IndexMap;
 
-use crate::coverage::Ratio;
+use crate::coverage::{FileCoverage, Ratio, Tally};
 use crate::formats::Sink;
+use crate::formats::sink::checked_tally;
 use crate::support::lines::{digits, split_once};
 
 /// The branches of one `<line>`.
@@ -55,9 +56,8 @@ fn best(ratios: impl Iterator<Item = Ratio>) -> Ratio {
 
 /// What one class has of a line's branches.
 struct Share {
-    line: u64,
     class: u32,
-    taken: Ratio,
+    tally: Tally,
 }
 
 /// Each file's branches, kept to the report's end, since a lambda's class may stand anywhere in it.
@@ -66,13 +66,17 @@ pub struct Shares(IndexMap<String, Vec<Share>, foldhash::fast::RandomState>);
 
 impl Shares {
     /// Takes the branches that a class lists itself, and those under its methods.
-    pub fn add(&mut self, path: &str, class: u32, mut own: Vec<Branches>, mut of_methods: Vec<Branches>) {
+    pub fn add(&mut self, path: &str, class: u32, mut own: Vec<Branches>, mut of_methods: Vec<Branches>) -> Result<()> {
         if own.is_empty() {
-            return;
+            return Ok(());
         }
         own.sort_by_key(|branches| branches.line);
         of_methods.sort_by_key(|branches| branches.line);
         let shares = self.0.entry(path.into()).or_default();
+        if shares.is_empty() {
+            // Most files have one class.
+            shares.reserve_exact(own.len());
+        }
         for repeats in own.chunk_by(|a, b| a.line == b.line) {
             let line = repeats[0].line;
             let first = of_methods.partition_point(|branches| branches.line < line);
@@ -81,19 +85,20 @@ impl Shares {
             let ratios = repeats.iter().map(|branches| branches.taken);
             let taken =
                 if is_of_each_method || repeats[0].form == Form::Statement { ratios.sum() } else { best(ratios) };
-            shares.push(Share { line, class, taken });
+            shares.push(Share { class, tally: checked_tally(line, taken.covered, taken.total)? });
         }
+        Ok(())
     }
 
     /// Different classes' branches add up. Of a class that is listed twice, the better stands.
     pub fn finish(self, sink: &mut Sink<'_>) -> Result<()> {
         for (path, mut shares) in self.0 {
-            shares.sort_by_key(|share| (share.line, share.class));
-            let mut section = sink.start(path);
-            for of_line in shares.chunk_by(|a, b| a.line == b.line) {
+            shares.sort_by_key(|share| (share.tally.line, share.class));
+            let mut section = sink.start_with(path, FileCoverage::default());
+            for of_line in shares.chunk_by(|a, b| a.tally.line == b.tally.line) {
                 let classes = of_line.chunk_by(|a, b| a.class == b.class);
-                let taken: Ratio = classes.map(|repeats| best(repeats.iter().map(|share| share.taken))).sum();
-                section.tally(of_line[0].line, taken.covered, taken.total)?;
+                let taken: Ratio = classes.map(|repeats| best(repeats.iter().map(|share| share.tally.ratio()))).sum();
+                section.tally(of_line[0].tally.line.into(), taken.covered, taken.total)?;
             }
             sink.finish(section)?;
         }

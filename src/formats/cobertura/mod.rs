@@ -126,7 +126,7 @@ impl Class {
             }
             self.branches.clone_from(&self.method_branches);
         }
-        shares.add(&self.section.path.text, self.id, self.branches, self.method_branches);
+        shares.add(&self.section.path.text, self.id, self.branches, self.method_branches)?;
         sink.finish(self.section)
     }
 }

@@ -47,8 +47,8 @@ pub struct Open {
 /// Whether an `SF` record follows on the same line, as when a file was cut and another joined to it.
 /// A function's name may hold those letters too, but not before a path.
 pub fn hides_a_section(text: &[u8]) -> bool {
-    memchr::memmem::find_iter(text, b"SF:").any(|at| {
-        let path = &text[at + 3..];
+    memchr::memchr_iter(b':', text).filter(|&at| text[..at].ends_with(b"SF")).any(|at| {
+        let path = &text[at + 1..];
         !matches!(path.first(), Some(b':' | b'(')) && path.iter().any(|byte| b"./\\".contains(byte))
     })
 }
