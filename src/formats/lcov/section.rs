@@ -193,7 +193,7 @@ impl Open {
         for _ in 0..count_by_name(&mut functions, self.counts) {
             self.section.note(Unusable::NoFunction);
         }
-        if self.stated_functions < functions.len() {
+        if (1..functions.len()).contains(&self.stated_functions) {
             sink.facts.instances.extend(join_instances(&mut functions, self.stated_functions));
         }
         for function in functions {
