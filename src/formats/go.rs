@@ -46,8 +46,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
         }
         check_span(span.0.0, span.1.0)?;
         if let (Some(blocks), 1..) = (files.get_mut(path), statements) {
-            let sum = blocks.entry(span).or_default();
-            *sum = Count { hits: sum.hits.saturating_add(hits.hits), negative: sum.negative || hits.negative };
+            blocks.entry(span).or_default().absorb(hits);
         }
         Ok(())
     })?;

@@ -24,7 +24,7 @@ struct Declared {
     name: CompactString,
     start: u64,
     end: u64,
-    count: Option<Count>,
+    count: Count,
 }
 
 /// A section that has not reached its `end_of_record`.
@@ -54,21 +54,16 @@ pub fn hides_a_section(text: &[u8]) -> bool {
 }
 
 /// Node writes `undefined` for a place that its source map does not have, and an old Istanbul nothing.
-fn line_if_known(field: &[u8]) -> Result<Option<u64>> {
+fn line_or_zero(field: &[u8]) -> Result<u64> {
     match field {
-        b"undefined" | b"null" | b"NaN" | b"" => Ok(None),
-        _ => line_number(field).map(Some),
+        b"undefined" | b"null" | b"NaN" | b"" => Ok(0),
+        _ => line_number(field),
     }
 }
 
 fn pair(fields: &[u8]) -> Result<(&[u8], &[u8])> {
     split_once(fields, b',')
         .ok_or_else(|| malformed(format!("the record {} lacks a field", text::quoted(fields))).into())
-}
-
-fn add(sum: &mut Option<Count>, more: Count) {
-    let known = sum.unwrap_or_default();
-    *sum = Some(Count { hits: known.hits.saturating_add(more.hits), negative: known.negative || more.negative });
 }
 
 impl Open {
@@ -125,15 +120,15 @@ impl Open {
         let (start, rest) = pair(fields)?;
         let with_end = split_once(rest, b',').and_then(|(end, name)| Some((digits(end)?, name)));
         let (end, name) = with_end.unwrap_or((self.ends.get(self.functions.len()).copied().unwrap_or(0), rest));
-        let start = line_if_known(start)?.unwrap_or(0);
-        self.functions.push(Declared { name: text::decode(name).into(), start, end, count: None });
+        let start = line_or_zero(start)?;
+        self.functions.push(Declared { name: text::decode(name).into(), start, end, count: Count::default() });
         Ok(())
     }
 
     fn calls(&mut self, fields: &[u8]) -> Result<()> {
         let (hits, name) = pair(fields)?;
         if let Some(next) = self.functions.get_mut(self.counted).filter(|next| next.name.as_bytes() == name) {
-            next.count = Some(count(hits)?);
+            next.count = count(hits)?;
             self.counted += 1;
         } else {
             self.counts.push((text::decode(name).into(), count(hits)?));
@@ -144,7 +139,8 @@ impl Open {
     fn group(&mut self, fields: &[u8]) -> Result<()> {
         let (index, span) = pair(fields)?;
         let (start, end) = split_once(span, b',').unwrap_or((span, b"0"));
-        let group = Declared { name: "".into(), start: line_number(start)?, end: line_number(end)?, count: None };
+        let group =
+            Declared { name: "".into(), start: line_number(start)?, end: line_number(end)?, count: Count::default() };
         self.groups.insert(line_number(index)?, group);
         Ok(())
     }
@@ -153,7 +149,7 @@ impl Open {
         let (index, rest) = pair(fields)?;
         let (hits, name) = pair(rest)?;
         let group = self.groups.get_mut(&line_number(index)?).ok_or_else(|| malformed("an FNA has no FNL"))?;
-        add(&mut group.count, count(hits)?);
+        group.count.absorb(count(hits)?);
         if group.name.is_empty() || name < group.name.as_bytes() {
             group.name = text::decode(name).into();
         }
@@ -176,7 +172,7 @@ impl Open {
         let (line, rest) = pair(fields)?;
         let (block, rest) = pair(rest)?;
         let (name, taken) = rsplit_once(rest, b',').ok_or_else(|| malformed("a BRDA record lacks a field"))?;
-        let line = line_if_known(line)?.unwrap_or(0);
+        let line = line_or_zero(line)?;
         let taken = if taken == b"-" { Count::default() } else { count(taken)? };
         // lcov 2 puts letters before the block: e for an exception, f for a fall-through, U for unreachable.
         let (flags, block) = block.split_at(block.iter().take_while(|byte| b"efU".contains(byte)).count());
@@ -197,7 +193,7 @@ impl Open {
             sink.facts.instances.extend(join_instances(&mut functions, self.stated_functions));
         }
         for function in functions {
-            self.section.function(function.name, function.start, function.end, function.count.unwrap_or_default())?;
+            self.section.function(function.name, function.start, function.end, function.count)?;
         }
         if self.stated_lines > 0 && !self.section.has_lines() {
             sink.facts.summary_only = true;
@@ -212,13 +208,13 @@ fn count_by_name(functions: &mut [Declared], counts: Vec<(CompactString, Count)>
     if counts.is_empty() {
         return 0;
     }
-    let mut by_name: Map<CompactString, Option<Count>> = Map::default();
+    let mut by_name: Map<CompactString, Count> = Map::default();
     for (name, count) in counts {
-        add(by_name.entry(name).or_default(), count);
+        by_name.entry(name).or_default().absorb(count);
     }
     for function in functions.iter_mut() {
-        if let Some(Some(more)) = by_name.get(&function.name) {
-            add(&mut function.count, *more);
+        if let Some(more) = by_name.get(&function.name) {
+            function.count.absorb(*more);
         }
     }
     for function in functions {
@@ -238,7 +234,7 @@ fn join_instances(functions: &mut Vec<Declared>, stated: usize) -> Vec<CompactSt
         let first = *firsts.entry((function.start, key)).or_insert(functions.len());
         match functions.get_mut(first).filter(|_| function.start > 0) {
             Some(first) => {
-                add(&mut first.count, function.count.unwrap_or_default());
+                first.count.absorb(function.count);
                 first.end = first.end.max(function.end);
                 others.push(function.name);
             }

@@ -15,6 +15,13 @@ pub struct Count {
     pub negative: bool,
 }
 
+impl Count {
+    pub fn absorb(&mut self, more: Self) {
+        self.hits = self.hits.saturating_add(more.hits);
+        self.negative |= more.negative;
+    }
+}
+
 impl From<u64> for Count {
     fn from(hits: u64) -> Self {
         Self { hits, negative: false }
