@@ -6,9 +6,8 @@ use anyhow::Result;
 
 use super::flaws::{Flaw, Unusable};
 use super::head::Head;
-use super::listing::check_other;
-use super::scan::malformed;
 use super::scan::number::{count, line_number};
+use super::scan::{check_stray, malformed};
 use super::{Format, Section, Sink};
 use crate::support::lines::{digits, each_line, split_once};
 use crate::support::text;
@@ -27,7 +26,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
         if !ended {
             sink.note(Flaw::NoFinalNewline);
         }
-        let Some((kind, value)) = split_once(line.trim_ascii(), b':') else { return check_other(line) };
+        let Some((kind, value)) = split_once(line.trim_ascii(), b':') else { return check_stray(line) };
         let fields: Vec<&[u8]> = value.splitn(4, |&byte| byte == b',').collect();
         match (kind, fields.as_slice(), &mut open) {
             (b"file", _, _) => open.replace(sink.start(text::decode(value))).map_or(Ok(()), |done| sink.finish(done)),
@@ -52,7 +51,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             (b"version" | b"cwd", ..) => Ok(()),
             _ => {
                 sink.note(Unusable::NotARecord);
-                check_other(line)
+                check_stray(line)
             }
         }
     })?;

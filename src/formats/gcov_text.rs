@@ -7,7 +7,8 @@ use anyhow::Result;
 
 use super::flaws::Unusable;
 use super::head::Head;
-use super::listing::{check_end, check_other, numbered_again, uncoloured};
+use super::listing::{check_end, numbered_again, uncoloured};
+use super::scan::check_stray;
 use super::scan::number::{Count, count};
 use super::{Format, Section, Sink};
 use crate::coverage::Witness;
@@ -52,7 +53,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
                 Ok(())
             }
             (Some((hits, number, source)), Some(listing)) => listing.line(hits, number, source),
-            (None, Some(listing)) => check_other(line).and_then(|()| listing.annotation(&text::decode(line))),
+            (None, Some(listing)) => check_stray(line).and_then(|()| listing.annotation(&text::decode(line))),
             (_, None) => Ok(()),
         }
     })?;

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::Sink;
 use super::flaws::Flaw;
-use super::scan::{cut_short, joined_reports, starts_a_report};
+use super::scan::cut_short;
 use crate::support::problem::Problem;
 
 /// Without the colours of `gcov -k` or `llvm-cov show -use-color`. A source's own escapes stand further right.
@@ -23,14 +23,6 @@ pub fn check_end(line: &[u8], is_listed: bool, sink: &mut Sink<'_>) -> Result<()
         return Err(cut_short("inside a line").into());
     }
     sink.note(Flaw::NoFinalNewline);
-    Ok(())
-}
-
-/// For a line that is no part of the listing. It may be the tool's own word, but no other report.
-pub fn check_other(line: &[u8]) -> Result<()> {
-    if starts_a_report(line) {
-        return Err(joined_reports(line).into());
-    }
     Ok(())
 }
 

@@ -5,9 +5,9 @@ use std::io::BufRead;
 use anyhow::Result;
 
 use super::head::Head;
-use super::listing::{check_end, check_other, numbered_again, uncoloured};
-use super::scan::cut_short;
+use super::listing::{check_end, numbered_again, uncoloured};
 use super::scan::number::{count, line_number};
+use super::scan::{check_stray, cut_short};
 use super::{Format, Section, Sink};
 use crate::support::lines::{digits, each_line, split_once};
 use crate::support::problem::Problem;
@@ -51,7 +51,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             (current, pairs) = (number, 0);
             return if hits.is_empty() { Ok(()) } else { section.line(number, count(hits)?) };
         }
-        check_other(line)?;
+        check_stray(line)?;
         let line = text::decode(line.trim_ascii_end());
         let line = anstream::adapter::strip_str(&line).to_string();
         if let (Some(branch), Some(section)) = (line.strip_prefix("  |  Branch ("), &mut open) {

@@ -9,7 +9,7 @@ use anyhow::Result;
 
 use super::flaws::Unusable;
 use super::scan::number::line_number;
-use super::scan::{cut_short, joined_reports, malformed, starts_a_report};
+use super::scan::{check_stray, cut_short, malformed};
 use super::sink::is_data_url;
 use super::{Format, Sink};
 use crate::support::lines::{each_line_start, leading_digits, split_once, take_line};
@@ -128,8 +128,10 @@ impl Reader {
                 return Err(malformed(format!("{} has no SF line above it", text::quoted(line))).into());
             }
             Some((kind, _)) if SUMS.contains(&kind) => {}
-            _ if starts_a_report(line) => return Err(joined_reports(line).into()),
-            _ => sink.note(Unusable::NotARecord),
+            _ => {
+                check_stray(line)?;
+                sink.note(Unusable::NotARecord);
+            }
         }
         Ok(())
     }

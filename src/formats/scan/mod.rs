@@ -28,12 +28,15 @@ pub fn outside(element: &str, parent: &str) -> Problem {
     malformed(format!("a <{element}> stands outside any <{parent}>"))
 }
 
-/// Whether a line below a report's end starts another report, and is not of a tool's log.
-pub fn starts_a_report(line: &[u8]) -> bool {
+/// For a line that is no part of the report. It may be a tool's log, but not the start of another report.
+pub fn check_stray(line: &[u8]) -> anyhow::Result<()> {
     const OF_TEXT: &[&str] = &["SF:", "mode: set", "mode: count", "mode: atomic", "-:    0:Source:", "lcount:", "1|"];
     const OF_DOCUMENTS: &[&str] = &["{\"", "<?xml", "<coverage", "<report", "<Coverage", "<scoverage"];
     let line = line.trim_ascii();
-    line == b"{" || OF_TEXT.iter().chain(OF_DOCUMENTS).any(|start| line.starts_with(start.as_bytes()))
+    if line == b"{" || OF_TEXT.iter().chain(OF_DOCUMENTS).any(|start| line.starts_with(start.as_bytes())) {
+        return Err(joined_reports(line).into());
+    }
+    Ok(())
 }
 
 pub fn joined_reports(start: &[u8]) -> Problem {

@@ -8,7 +8,7 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::number::line_number;
 use super::xml_tag::{self, Kind, Pair};
-use super::{MAX_NESTING, cut_short, joined_reports, malformed, nested_too_deep, starts_a_report};
+use super::{MAX_NESTING, check_stray, cut_short, joined_reports, malformed, nested_too_deep};
 use crate::support::limits::{MAX_TOKEN, token_too_long};
 use crate::support::problem::Problem;
 use crate::support::text::quoted;
@@ -86,7 +86,9 @@ pub fn each_node(input: &mut dyn BufRead, visit: impl FnMut(Node<'_>) -> Result<
             Ok(Event::Start(tag)) => walk.any_start(&tag, Kind::Start),
             Ok(Event::Empty(tag)) => walk.any_start(&tag, Kind::Empty),
             Ok(Event::End(tag)) => walk.end(tag.name().0),
-            Ok(Event::Text(text)) if walk.open.is_empty() => below_the_root(&text),
+            Ok(Event::Text(text)) if walk.open.is_empty() => {
+                text.lines().try_for_each(|line| check_stray(line.as_bytes()))
+            }
             Ok(Event::Text(text)) => (walk.visit)(Node::Text(&text)),
             Ok(Event::CData(text)) => (walk.visit)(Node::Text(&text)),
             Ok(Event::GeneralRef(name)) => {
@@ -99,14 +101,6 @@ pub fn each_node(input: &mut dyn BufRead, visit: impl FnMut(Node<'_>) -> Result<
             visited = visited.and_then(|()| walk.plain_tags(reader.get_mut()));
         }
         visited.with_context(|| format!("near byte {}", reader.get_ref().position))?;
-    }
-}
-
-/// A tool's log may stand there, but no report of another format.
-fn below_the_root(text: &str) -> Result<()> {
-    match text.lines().find(|line| starts_a_report(line.as_bytes())) {
-        Some(line) => Err(joined_reports(line.as_bytes()).into()),
-        None => Ok(()),
     }
 }
 
