@@ -65,9 +65,11 @@ impl Tracefiles {
                 if is_kept(&scope, &reported.text, &here_text) {
                     file.witnesses = Vec::new();
                     file.arms.retain(|arm| !(arm.exception && self.no_exception_branches));
-                    for arm in &mut file.arms {
+                    if output.is_some() {
                         // No format can say it, and leaving the branch out might hide a real miss.
-                        arm.is_discounted &= output.is_none();
+                        for arm in &mut file.arms {
+                            arm.is_discounted = false;
+                        }
                     }
                     let mut sum = sum.lock().unwrap_or_else(PoisonError::into_inner);
                     if let Some(spelling) =
