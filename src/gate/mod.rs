@@ -20,7 +20,7 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
     let mut notices = measured.notices.clone();
 
     let unmeasured = rules::unmeasured(policy, measured);
-    let stale: Vec<_> = measured.stale.iter().map(|finding| (finding, finding.certain)).collect();
+    let stale = rules::stale(policy, measured);
     let has_changed_rule = policy.parts.iter().any(|part| part.has_changed_rule());
     for (kind, reaction, findings) in [
         (&rules::UNMEASURED, if has_changed_rule { policy.unmeasured } else { Reaction::Ignore }, unmeasured),

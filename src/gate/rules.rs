@@ -175,6 +175,12 @@ pub fn unmeasured<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<(&'a Fi
         .collect()
 }
 
+/// The findings, each with whether it can fail the gate. One cannot where all of its file's rules only warn.
+pub fn stale<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<(&'a Finding, bool)> {
+    let is_enforced = |path: &str| policy.parts.iter().any(|part| part.severity == Severity::Fail && part.holds(path));
+    measured.stale.iter().map(|finding| (finding, finding.certain && is_enforced(&finding.path))).collect()
+}
+
 /// A rule that holds when nothing was found.
 pub struct Guard {
     pub id: &'static str,

@@ -14,7 +14,8 @@ pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
     }
     let baseline = written.baseline.unwrap_or_default();
     let limits = written::BaselineLimits { max_drop: baseline.max_drop, max_lost_lines: baseline.max_lost_lines };
-    let mut parts = vec![part(written.total, written.per_file, written.changed, limits, ChangeCounting::default())];
+    let project = part(written.total, written.per_file, written.changed, limits, ChangeCounting::default());
+    let mut parts = vec![Part { severity: written.severity.unwrap_or(Severity::Fail), ..project }];
     for (index, written) in written.components.into_iter().flatten().enumerate() {
         parts.push(component(&yaml, &format!("components[{index}]"), written, &parts)?);
     }

@@ -165,7 +165,8 @@ impl Policy {
         let has_none = self.parts.iter().all(|part| part.minimums().next().is_none() && !part.has_baseline_rule());
         if has_none {
             let default = Self::from_text("the default policy", DEFAULT)?;
-            self.parts[0] = Part { counting: self.project().counting, ..default.project().clone() };
+            let Part { counting, severity, .. } = *self.project();
+            self.parts[0] = Part { counting, severity, ..default.project().clone() };
         }
         Ok(has_none)
     }

@@ -114,6 +114,7 @@ fn only_a_lower_bar_is_weakening() {
         ("", "include: [src]", "include and exclude now leave out lib/b.c"),
         ("", "tests: [lib]", "tests now takes in lib/b.c"),
         ("", "waivers: allow", "waivers are allowed"),
+        ("", "severity: warn", "severity goes from fail to warn"),
         ("", "unmeasured: warn", "unmeasured is relaxed"),
         (component, "", "component c: it is dropped"),
         (component, &component.replace(", lib", ""), "component c: its paths hold fewer files"),

@@ -26,6 +26,8 @@ pub struct Policy {
     pub exclude: Option<Vec<String>>,
     /// Test files, beside those with conventional names. With `!`, product code. Gitignore syntax.
     pub tests: Option<Vec<String>>,
+    /// The status of the project's own rules when they are not met. Components have their own. Default: fail.
+    pub severity: Option<Severity>,
     /// Prefixes of report paths, and the repository folders that they stand for.
     pub path_map: Option<BTreeMap<String, String>>,
     /// Minimums for all files together.

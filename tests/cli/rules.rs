@@ -114,3 +114,14 @@ fn a_policy_below_the_root_is_not_passed_over_in_silence() {
     src.check("../lcov.info --policy .gatecov.yml").exits(1).notes_nothing();
     p.check("").never_says("policy-unread");
 }
+
+#[test]
+fn a_project_that_only_warns_fails_for_its_components_alone() {
+    let p = Project::changed(&[("src/a.c", &code(4))], &[("src/a.c", &code(6)), ("src/new.c", FUNCTION)]);
+    p.report("+++++-+++").policy("").check("").exits(1).rule("unmeasured", "fail").rule("stale", "fail");
+    let run = p.policy("severity: warn").check("").exits(0).has("/status", "warn");
+    run.rule("changed.lines", "warn").rule("unmeasured", "warn").rule("stale", "warn");
+    p.policy("severity: warn\nbaseline: {max_drop: 0, missing: fail}").check("--min-total 100").exits(0);
+    let component = "severity: warn\ncomponents: [{name: core, paths: [src], changed: {lines: 100}}]";
+    p.policy(component).check("").exits(1).rule("changed.lines", "fail").rule("stale", "fail");
+}
