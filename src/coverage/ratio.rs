@@ -43,6 +43,15 @@ impl Ratio {
         (needed as u64).saturating_sub(self.covered)
     }
 
+    /// How many more must be covered to come within `points` of the share that `other` has. There is none to 0 of 0.
+    pub fn shortfall_from(self, other: Self, points: Percent) -> Option<u64> {
+        let scaled = |count: u64, by: u64| u128::from(count) * u128::from(by);
+        let whole = Some(scaled(other.total, Percent::WHOLE)).filter(|&whole| whole > 0)?;
+        let share = scaled(other.covered, Percent::WHOLE).saturating_sub(scaled(other.total, points.0));
+        let needed = share.checked_mul(self.total.into())?.div_ceil(whole);
+        Some((needed as u64).saturating_sub(self.covered))
+    }
+
     /// Orders by share, then by size, so that the better of two is the same whichever came first.
     pub fn rank(self, other: Self) -> Ordering {
         let scaled = |a: Self, b: Self| u128::from(a.covered) * u128::from(b.total);
@@ -107,6 +116,13 @@ impl Percent {
     const DECIMALS: usize = 15;
     const ONE: u64 = 10u64.pow(Self::DECIMALS as u32);
     const WHOLE: u64 = 100 * Self::ONE;
+    pub const ZERO: Self = Self(0);
+    pub const ALL: Self = Self(Self::WHOLE);
+
+    /// Never below 0.
+    pub fn minus(self, points: Self) -> Self {
+        Self(self.0.saturating_sub(points.0))
+    }
 
     /// Above 0 and below 1: probably a fraction, as some tools take.
     pub fn looks_like_a_fraction(self) -> bool {
@@ -215,6 +231,16 @@ mod tests {
         assert_eq!(Ratio::new(23_999, 30_000).shortfall(percent("80%")), 1);
         assert_eq!(Ratio::new(856, 1000).drop_within(Ratio::new(859, 1000), percent("0.3")), Some(true));
         assert_eq!(Ratio::new(856, 1000).drop_within(Ratio::new(859, 1000), percent("0.29")), Some(false));
+    }
+
+    #[test]
+    fn a_share_is_matched_exactly_and_not_as_it_is_shown() {
+        let third = Ratio::new(1, 3);
+        assert_eq!(Ratio::new(100, 300).shortfall_from(third, Percent::ZERO), Some(0));
+        assert_eq!(Ratio::new(3333, 10_000).shortfall_from(third, Percent::ZERO), Some(1));
+        assert_eq!(Ratio::new(0, 10).shortfall_from(Ratio::new(3, 4), percent("5")), Some(7));
+        assert_eq!(Ratio::new(0, 10).shortfall_from(third, percent("50")), Some(0));
+        assert_eq!(third.shortfall_from(Ratio::default(), Percent::ZERO), None);
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! Measurements and a policy in, a verdict out. Nothing here touches a file, a clock, git or the network.
 
+mod changed;
 mod figures;
 mod hints;
 mod losses;

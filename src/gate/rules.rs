@@ -1,13 +1,13 @@
 //! Each rule: its status, and a message that says how far there is to go.
 
 use super::figures::Figures;
-use super::{Rule, Status, hints, losses};
+use super::{Rule, Status, changed, hints, losses};
 use crate::coverage::{Code, Metric, Percent, Ratio};
-use crate::measure::{ChangedCode, Finding, MeasuredFile, Measurement};
-use crate::policy::{Policy, Reaction, Severity};
+use crate::measure::{Finding, MeasuredFile, Measurement};
+use crate::policy::{Group, Minimum, Policy, Reaction, Severity};
 use crate::support::text::{self, plural};
 
-const MOST_DETAILS: usize = 200;
+pub(super) const MOST_DETAILS: usize = 200;
 
 pub(super) enum Outcome {
     Skipped(String),
@@ -17,36 +17,40 @@ pub(super) enum Outcome {
 
 pub fn of_part(figures: &Figures<'_>, policy: &Policy, measured: &Measurement) -> Vec<Rule> {
     let part = figures.part;
-    let minimums = part.minimums().map(|(group, metric, minimum)| {
-        let outcome = match group {
-            "total" => total(figures, metric, minimum),
-            "per_file" => per_file(figures, metric, minimum),
-            _ => changed(figures, metric, minimum, measured),
+    // There is no outcome where a baseline is needed and missing.
+    let mut outcomes: Vec<(String, Option<Outcome>)> = Vec::new();
+    for (group, metric, minimum) in part.minimums() {
+        let outcome = match (group, minimum) {
+            (Group::Total, Minimum::Fixed(minimum)) => Some(total(figures, metric, minimum)),
+            (Group::PerFile, Minimum::Fixed(minimum)) => Some(per_file(figures, metric, minimum)),
+            _ => changed::judge(figures, metric, minimum, measured),
         };
-        (format!("{group}.{}", metric.plural()), outcome, part.severity)
-    });
-    let limits = [
-        ("max_drop", part.max_drop.map(|limit| losses::max_drop(figures, limit))),
-        ("max_lost_lines", part.max_lost_lines.map(|limit| losses::max_lost(figures, limit))),
-    ];
-    let limits = limits.into_iter().filter_map(|(name, outcome)| {
-        let why = if measured.remote_unreachable {
-            "the remote is unreachable, so there is no baseline"
-        } else {
-            "there is no baseline"
-        };
-        let missing =
-            (Outcome::Unmet(format!("{why} to compare with"), Vec::new()), part.severity.min(policy.baseline_missing));
-        let (outcome, severity) = match outcome? {
-            Some(Outcome::Unmet(message, details)) => {
-                (Outcome::Unmet(message + &hints::older_baseline(measured), details), part.severity)
-            }
-            Some(outcome) => (outcome, part.severity),
-            None => missing,
-        };
-        Some((format!("baseline.{name}"), outcome, severity))
-    });
-    minimums.chain(limits).map(|(id, outcome, severity)| rule(id, part.name.clone(), outcome, severity)).collect()
+        outcomes.push((format!("{group}.{}", metric.plural()), outcome));
+    }
+    let of_loss = |outcome| match outcome {
+        Outcome::Unmet(message, details) => Outcome::Unmet(message + &hints::older_baseline(measured), details),
+        other => other,
+    };
+    if let Some(limit) = part.max_drop {
+        outcomes.push(("baseline.max_drop".into(), losses::max_drop(figures, limit).map(of_loss)));
+    }
+    if let Some(limit) = part.max_lost_lines {
+        outcomes.push(("baseline.max_lost_lines".into(), losses::max_lost(figures, limit).map(of_loss)));
+    }
+    let to_rule = |(id, outcome)| match outcome {
+        Some(outcome) => rule(id, part.name.clone(), outcome, part.severity),
+        None => rule(id, part.name.clone(), no_baseline(measured), part.severity.min(policy.baseline_missing)),
+    };
+    outcomes.into_iter().map(to_rule).collect()
+}
+
+fn no_baseline(measured: &Measurement) -> Outcome {
+    let message = match &measured.baseline {
+        Some(_) => "the baseline has none of these to compare with",
+        None if measured.remote_unreachable => "the remote is unreachable, so there is no baseline to compare with",
+        None => "there is no baseline to compare with",
+    };
+    Outcome::Unmet(message.into(), Vec::new())
 }
 
 fn rule(id: String, component: Option<String>, outcome: Outcome, severity: Severity) -> Rule {
@@ -62,13 +66,6 @@ fn rule(id: String, component: Option<String>, outcome: Outcome, severity: Sever
         details.push(format!("and {more} more"));
     }
     Rule { id, component, status, message, details, waived: false }
-}
-
-fn at_least(ratio: Ratio, minimum: Percent, details: impl FnOnce() -> Vec<String>) -> Outcome {
-    match ratio.shortfall(minimum) {
-        0 => Outcome::Met(format!("{ratio}, needs {minimum}%")),
-        more => Outcome::Unmet(format!("{ratio}, needs {minimum}%: cover {more} more"), details()),
-    }
 }
 
 /// "src/a.c:3-5, 9".
@@ -96,9 +93,12 @@ pub(super) fn none_to_measure(metric: Metric) -> Outcome {
 }
 
 fn total(figures: &Figures<'_>, metric: Metric, minimum: Percent) -> Outcome {
-    match figures.total[metric] {
-        Ratio { total: 0, .. } => none_to_measure(metric),
-        ratio => at_least(ratio, minimum, || weakest(figures, metric, Ratio::missed)),
+    let ratio = figures.total[metric];
+    let figure = format!("{ratio}, needs {minimum}%");
+    match ratio.shortfall(minimum) {
+        _ if ratio.total == 0 => none_to_measure(metric),
+        0 => Outcome::Met(figure),
+        more => Outcome::Unmet(format!("{figure}: cover {more} more"), weakest(figures, metric, Ratio::missed)),
     }
 }
 
@@ -111,58 +111,6 @@ fn per_file(figures: &Figures<'_>, metric: Metric, minimum: Percent) -> Outcome 
         0 => Outcome::Met(format!("the lowest of {all} is {lowest}, needs {minimum}%")),
         count => Outcome::Unmet(format!("{count} of {all} below {minimum}%; the lowest is {path} at {lowest}"), short),
     }
-}
-
-fn changed(figures: &Figures<'_>, metric: Metric, minimum: Percent, measured: &Measurement) -> Outcome {
-    let (ratio, counting) = (figures.changed.unwrap_or_default()[metric], figures.part.counting);
-    if ratio.total == 0 {
-        let has_tests = figures.edits.iter().any(|edit| edit.has_tests_aside);
-        return Outcome::Skipped(match measured.changed_files {
-            Some(0) | None => "the change is empty".into(),
-            Some(_) if has_tests => format!("no measured {} changed, tests aside", metric.singular()),
-            Some(_) => format!("no measured {} changed", metric.singular()),
-        });
-    }
-    let details = |edit: &ChangedCode<'_>| -> Vec<String> {
-        let branch = |(line, taken): &(u32, Ratio)| {
-            format!("{}:{line}: {} of {} taken", edit.path, taken.covered, plural(taken.total, "branch"))
-        };
-        match metric {
-            Metric::Lines => lines_of(edit.path, &edit.missed_lines()).into_iter().collect(),
-            Metric::Branches => edit.missed_branches().map(branch).collect(),
-            Metric::Functions => edit
-                .functions
-                .iter()
-                .filter(|function| function.hits == 0)
-                .map(|function| format!("{}:{}: {} is never called", edit.path, function.start, function.name))
-                .collect(),
-        }
-    };
-    let allowed = if metric == Metric::Lines { counting.allow_uncovered } else { 0 };
-    let uncalled = || if metric == Metric::Lines { never_ran(figures) } else { Vec::new() };
-    match at_least(ratio, minimum, || uncalled().into_iter().chain(figures.edits.iter().flat_map(details)).collect()) {
-        Outcome::Unmet(..) if ratio.missed() <= allowed => {
-            Outcome::Met(format!("{ratio}, needs {minimum}%, but up to {} may be missed", plural(allowed, "line")))
-        }
-        Outcome::Unmet(_, details) => {
-            let more = ratio.shortfall(minimum).min(ratio.missed() - allowed);
-            let hints = hints::refactoring(figures) + &hints::generated(figures);
-            Outcome::Unmet(format!("{ratio}, needs {minimum}%: cover {more} more{hints}"), details)
-        }
-        other => other,
-    }
-}
-
-/// They leave at least half of the details to the lines.
-fn never_ran(figures: &Figures<'_>) -> Vec<String> {
-    let mut details = Vec::new();
-    for edit in &figures.edits {
-        for function in edit.never_ran.iter().filter(|function| function.missed_lines > 0) {
-            details.push(format!("{}:{}: {}", edit.path, function.line, function.headline()));
-        }
-    }
-    details.truncate(MOST_DETAILS / 2);
-    details
 }
 
 /// The findings under some `changed` rule, each with whether it can fail the gate.

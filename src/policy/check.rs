@@ -1,7 +1,9 @@
 //! Checks what the types alone cannot, and fills in the defaults.
 
-use super::written::{self, Counting, Ignored, Leave, Percentage, TextOr};
+use super::values::{Percentage, TextOr};
+use super::written::{self, Counting, Ignored, Leave};
 use super::{ChangeCounting, Minimums, Part, Policy, Reaction, Report, Scope, Severity, Yaml};
+use crate::coverage::PerMetric;
 use crate::support::path;
 use crate::support::patterns::Patterns;
 use crate::support::problem::Problem;
@@ -133,11 +135,11 @@ fn part(
         severity: Severity::Fail,
         total: minimums(total.unwrap_or_default()),
         per_file: minimums(per_file.unwrap_or_default()),
-        changed: minimums(written::Minimums {
-            lines: changed.lines,
-            branches: changed.branches,
-            functions: changed.functions,
-        }),
+        changed: PerMetric {
+            lines: changed.lines.map(|written| written.0),
+            branches: changed.branches.map(|written| written.0),
+            functions: changed.functions.map(|written| written.0),
+        },
         counting: ChangeCounting {
             allow_uncovered: changed.allow_uncovered.unwrap_or(inherited.allow_uncovered),
             ignore_whitespace: ignores(Ignored::Whitespace).unwrap_or(inherited.ignore_whitespace),

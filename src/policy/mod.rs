@@ -1,6 +1,8 @@
 //! The policy: parsed as it is written, then checked into a `Policy` that is known to be valid.
 
 mod check;
+mod minimum;
+mod values;
 pub mod weakened;
 mod written;
 mod yaml;
@@ -14,6 +16,7 @@ use crate::formats::input::{self, Input};
 use crate::support::patterns::Patterns;
 use crate::support::problem::Problem;
 use crate::syntax::role::Role;
+pub use minimum::{Group, Minimum};
 pub use written::{Reaction, Report, Severity};
 use yaml::Yaml;
 
@@ -75,7 +78,7 @@ pub struct Part {
     pub severity: Severity,
     pub total: Minimums,
     pub per_file: Minimums,
-    pub changed: Minimums,
+    pub changed: PerMetric<Option<Minimum>>,
     pub counting: ChangeCounting,
     pub max_drop: Option<Percent>,
     pub max_lost_lines: Option<u64>,
@@ -98,20 +101,32 @@ impl Part {
         self.name.is_none() || self.paths.matches(path)
     }
 
-    /// Each minimum that is set, after its group's key.
-    pub fn minimums(&self) -> impl Iterator<Item = (&'static str, Metric, Percent)> {
-        let groups = [("total", self.total), ("per_file", self.per_file), ("changed", self.changed)];
-        groups.into_iter().flat_map(|(group, set)| {
-            Metric::ALL.into_iter().filter_map(move |metric| Some((group, metric, set[metric]?)))
-        })
+    /// Each minimum that is set.
+    pub fn minimums(&self) -> Vec<(Group, Metric, Minimum)> {
+        let mut minimums = Vec::new();
+        for group in [Group::Total, Group::PerFile, Group::Changed] {
+            for metric in Metric::ALL {
+                minimums.extend(self.minimum(group, metric).map(|minimum| (group, metric, minimum)));
+            }
+        }
+        minimums
+    }
+
+    pub fn minimum(&self, group: Group, metric: Metric) -> Option<Minimum> {
+        match group {
+            Group::Total => self.total[metric].map(Minimum::Fixed),
+            Group::PerFile => self.per_file[metric].map(Minimum::Fixed),
+            Group::Changed => self.changed[metric],
+        }
     }
 
     pub fn has_changed_rule(&self) -> bool {
-        self.minimums().any(|(group, ..)| group == "changed")
+        Metric::ALL.iter().any(|&metric| self.changed[metric].is_some())
     }
 
     pub fn has_baseline_rule(&self) -> bool {
-        self.max_drop.is_some() || self.max_lost_lines.is_some()
+        let is_auto = |&metric: &Metric| matches!(self.changed[metric], Some(Minimum::Auto { .. }));
+        self.max_drop.is_some() || self.max_lost_lines.is_some() || Metric::ALL.iter().any(is_auto)
     }
 }
 
@@ -161,8 +176,8 @@ impl Policy {
     pub fn settle_rules(&mut self, total: Option<Percent>, changed: Option<Percent>) -> Result<bool> {
         let project = &mut self.parts[0];
         project.total.lines = total.or(project.total.lines);
-        project.changed.lines = changed.or(project.changed.lines);
-        let has_none = self.parts.iter().all(|part| part.minimums().next().is_none() && !part.has_baseline_rule());
+        project.changed.lines = changed.map(Minimum::Fixed).or(project.changed.lines);
+        let has_none = self.parts.iter().all(|part| part.minimums().is_empty() && !part.has_baseline_rule());
         if has_none {
             let default = Self::from_text("the default policy", DEFAULT)?;
             let Part { counting, severity, .. } = *self.project();

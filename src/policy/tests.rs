@@ -73,6 +73,8 @@ fn mistakes_are_shown_at_their_line() {
         ("total: {lines: 1}\n\ntotal: {lines: 2}\n", 3, "repeated"),
         ("path_map:\n  a: b\n  a: c\n", 3, "repeated"),
         ("total:\n  lines: 800\n", 2, "`800` is not a percentage"),
+        ("total:\n  lines: auto\n", 2, "`auto` is not a percentage"),
+        ("changed:\n  lines: auto + 5\n", 2, "`auto - 5`"),
         ("total:\n  lines: 82,5\n", 2, "comma"),
         ("total:\n  branches: 1\n  lines:\n", 3, "no value"),
         ("changed:\n  allow_uncovered: -1\n", 2, "whole number"),
@@ -106,6 +108,9 @@ fn only_a_lower_bar_is_weakening() {
     let component = "components: [{name: c, paths: [src, lib], total: {lines: 5}}]";
     for (old, new, way) in [
         ("total: {lines: 80}", "total: {lines: 79.9}", "total.lines goes from 80 to 79.9"),
+        ("changed: {lines: auto}", "changed: {lines: auto - 0.5%}", "changed.lines goes from auto to auto - 0.5"),
+        ("changed: {lines: 100}", "changed: {lines: auto}", "changed.lines goes from 100 to auto"),
+        ("changed: {lines: auto}", "changed: {lines: 0}", "changed.lines goes from auto to 0"),
         ("changed: {branches: 80}", "", "changed.branches is dropped"),
         ("baseline: {max_drop: 0}", "baseline: {max_drop: 1}", "baseline.max_drop goes from 0 to 1"),
         ("", "changed: {allow_uncovered: 2}", "changed.allow_uncovered goes from 0 to 2"),

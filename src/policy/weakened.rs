@@ -62,8 +62,8 @@ fn new_tests<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a str
 fn compare_parts<'a>(old: &Part, new: &Part, mut files: impl Iterator<Item = &'a str>) -> Vec<String> {
     let mut ways = Vec::new();
     for (group, metric, before) in old.minimums() {
-        let now = new.minimums().find(|other| (other.0, other.1) == (group, metric)).map(|other| other.2);
-        ways.extend(loosened(&format!("{group}.{}", metric.plural()), Some(before), now, |before, now| now < before));
+        let key = format!("{group}.{}", metric.plural());
+        ways.extend(loosened(&key, Some(before), new.minimum(group, metric), |before, now| now.may_be_below(before)));
     }
     ways.extend(loosened("baseline.max_drop", old.max_drop, new.max_drop, |before, now| now > before));
     ways.extend(loosened("baseline.max_lost_lines", old.max_lost_lines, new.max_lost_lines, |before, now| {

@@ -1,14 +1,11 @@
 //! The policy as it is written. The comments here are the descriptions in its JSON Schema.
 
 use std::collections::BTreeMap;
-use std::fmt;
-use std::marker::PhantomData;
 
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::de::{self, MapAccess, Visitor};
-use serde::{Deserialize, Deserializer};
+use schemars::JsonSchema;
+use serde::Deserialize;
 
-use crate::coverage::Percent;
+use super::values::{Percentage, PercentageOrAuto, TextOr};
 
 /// A gatecov policy. Every key is optional.
 #[derive(Debug, Default, Deserialize, JsonSchema)]
@@ -79,9 +76,9 @@ pub struct Minimums {
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "minimums such as {lines: 80}")]
 pub struct Changed {
-    pub lines: Option<Percentage>,
-    pub branches: Option<Percentage>,
-    pub functions: Option<Percentage>,
+    pub lines: Option<PercentageOrAuto>,
+    pub branches: Option<PercentageOrAuto>,
+    pub functions: Option<PercentageOrAuto>,
     /// Up to this many missed lines always pass.
     pub allow_uncovered: Option<u64>,
     /// Kinds of edit that do not make a line new.
@@ -178,72 +175,4 @@ pub enum Ignored {
     Formatting,
     Whitespace,
     Moved,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Percentage(pub Percent);
-
-impl<'de> Deserialize<'de> for Percentage {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Digits;
-        impl Visitor<'_> for Digits {
-            type Value = Percentage;
-
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("a percentage from 0 to 100")
-            }
-
-            fn visit_str<E: de::Error>(self, text: &str) -> Result<Percentage, E> {
-                text.parse().map(Percentage).map_err(E::custom)
-            }
-        }
-        // Asking for text gives the digits as they were typed, which a float would not.
-        deserializer.deserialize_str(Digits)
-    }
-}
-
-impl JsonSchema for Percentage {
-    fn schema_name() -> std::borrow::Cow<'static, str> {
-        "Percentage".into()
-    }
-
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({
-            "description": "From 0 to 100, with or without a percent sign.",
-            "type": ["number", "string"],
-            "minimum": 0,
-            "maximum": 100,
-            "pattern": r"^\s*(100(\.0*)?|\d{1,2}(\.\d*)?|\.\d+)\s*%?\s*$",
-        })
-    }
-}
-
-/// A short form and a long one. Serde's untagged enums would hide which key is wrong.
-#[derive(Debug, JsonSchema)]
-#[schemars(untagged, rename = "TextOr{T}", description = "")]
-pub enum TextOr<T> {
-    Text(String),
-    Keys(T),
-}
-
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for TextOr<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Either<T>(PhantomData<T>);
-        impl<'de, T: Deserialize<'de>> Visitor<'de> for Either<T> {
-            type Value = TextOr<T>;
-
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("text, or keys in braces")
-            }
-
-            fn visit_str<E>(self, text: &str) -> Result<Self::Value, E> {
-                Ok(TextOr::Text(text.into()))
-            }
-
-            fn visit_map<A: MapAccess<'de>>(self, keys: A) -> Result<Self::Value, A::Error> {
-                T::deserialize(de::value::MapAccessDeserializer::new(keys)).map(TextOr::Keys)
-            }
-        }
-        deserializer.deserialize_any(Either(PhantomData))
-    }
 }

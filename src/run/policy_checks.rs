@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::Session;
 use crate::coverage::{Code, Metric, Notice};
-use crate::policy::{Policy, weakened};
+use crate::policy::{Group, Minimum, Policy, weakened};
 use crate::repo::base::Base;
 use crate::repo::{Change, Tracked};
 use crate::resolve::gather::{Gathered, UsedReport};
@@ -22,13 +22,12 @@ impl Session<'_> {
                 Notice::new(Code::UnusedPattern, format!("`{pattern}` in `{key}` matches no tracked file"))
             }));
         }
-        for (group, metric, minimum) in
-            policy.parts.iter().flat_map(|part| part.minimums()).filter(|rule| rule.2.looks_like_a_fraction())
-        {
-            notices.push(Notice::new(
-                Code::OddLimit,
-                format!("{group}.{} is {minimum}%; minimums run from 0 to 100, not to 1", metric.plural()),
-            ));
+        for (group, metric, minimum) in policy.parts.iter().flat_map(|part| part.minimums()) {
+            if matches!(minimum, Minimum::Fixed(percent) if percent.looks_like_a_fraction()) {
+                let message =
+                    format!("{group}.{} is {minimum}%; minimums run from 0 to 100, not to 1", metric.plural());
+                notices.push(Notice::new(Code::OddLimit, message));
+            }
         }
         // A policy that cannot be read has already stopped the run, if it is the one in force.
         let before = base.and_then(|base| self.policy_at(base.commit.as_deref()?).ok()?);
@@ -75,12 +74,14 @@ pub fn check_metrics(policy: &Policy, gathered: &Gathered) -> Result<()> {
             Metric::Lines => true,
             Metric::Branches => !file.arms.is_empty() || !file.tallies.is_empty(),
             // One with no line is never changed, so the rule would be skipped for ever.
-            Metric::Functions if group == "changed" => file.functions.iter().any(|function| function.start > 0),
+            Metric::Functions if group == Group::Changed => file.functions.iter().any(|function| function.start > 0),
             Metric::Functions => !file.functions.is_empty(),
         })
     };
     for (index, part) in policy.parts.iter().enumerate() {
-        if let Some((group, metric, _)) = part.minimums().find(|(group, metric, _)| !is_carried(*group, *metric)) {
+        if let Some((group, metric, _)) =
+            part.minimums().into_iter().find(|(group, metric, _)| !is_carried(*group, *metric))
+        {
             let problem = policy.problem(
                 index,
                 &format!("{group}.{}", metric.plural()),

@@ -87,7 +87,7 @@ impl Session<'_> {
 }
 
 fn default_rules(policy: &Policy) -> Notice {
-    let minimums = policy.project().minimums();
+    let minimums = policy.project().minimums().into_iter();
     let rules: Vec<String> =
         minimums.map(|(group, metric, minimum)| format!("{group} {} {minimum}%", metric.plural())).collect();
     Notice::new(Code::DefaultPolicy, format!("no rule is set, so the default policy applies: {}", rules.join(", ")))

@@ -125,3 +125,36 @@ fn a_project_that_only_warns_fails_for_its_components_alone() {
     let component = "severity: warn\ncomponents: [{name: core, paths: [src], changed: {lines: 100}}]";
     p.policy(component).check("").exits(1).rule("changed.lines", "fail").rule("stale", "fail");
 }
+
+#[test]
+fn auto_holds_the_change_to_the_baselines_total() {
+    let p = Project::grown();
+    let against = |before: &str| {
+        p.write("base.info", lcov(&[("src/a.c", before)])).report(&format!("{before}+-"));
+        p.check("--baseline base.info")
+    };
+    p.policy("changed: {lines: auto}");
+    against("++--").exits(0).says("50.00% (1/2), needs the baseline's 50.00%");
+    against("+++-").exits(1).says("needs the baseline's 75.00%: cover 1 more");
+    p.check("").exits(0).rule("changed.lines", "warn").notes("baseline-missing");
+    p.check("--min-changed 50").exits(0).notes_nothing();
+    p.policy("changed: {lines: auto - 25}");
+    against("+++-").exits(0).says("needs the baseline's 75.00% less 25");
+    against("++++").exits(1);
+    p.policy("changed: {lines: auto}\nbaseline: {missing: fail}").check("").exits(1);
+    p.check("--base HEAD").exits(0).rule("changed.lines", "skip");
+}
+
+#[test]
+fn auto_is_a_components_own_total_or_for_a_new_one_the_projects() {
+    let before = [("src/a.c", &*code(4)), ("lib/b.c", &code_from("b", 1, 4))];
+    let p = Project::changed(&before, &[("src/a.c", &code(6)), ("new/c.c", &code_from("c", 1, 2))]);
+    p.write("base.info", lcov(&[("src/a.c", "++--"), ("lib/b.c", "++++")]));
+    p.write("lcov.info", lcov(&[("src/a.c", "++--+-"), ("lib/b.c", "++++"), ("new/c.c", "+-")]));
+    let held = |folder: &str| {
+        p.policy(&format!("components: [{{name: c, paths: [{folder}], changed: {{lines: auto}}}}]"));
+        p.check("--baseline base.info")
+    };
+    held("src").exits(0);
+    held("new").exits(1).says("needs the whole baseline's 75.00%");
+}

@@ -1,0 +1,92 @@
+//! The rules on changed code.
+
+use super::figures::Figures;
+use super::hints;
+use super::rules::{MOST_DETAILS, Outcome, lines_of};
+use crate::coverage::{Metric, Percent, Ratio};
+use crate::measure::Measurement;
+use crate::policy::Minimum;
+use crate::support::text::plural;
+
+/// Gives none where the minimum is the baseline's, and that is missing.
+pub fn judge(figures: &Figures<'_>, metric: Metric, minimum: Minimum, measured: &Measurement) -> Option<Outcome> {
+    let ratio = figures.changed.unwrap_or_default()[metric];
+    if ratio.total == 0 {
+        return Some(Outcome::Skipped(why_none(figures, metric, measured)));
+    }
+    let (shortfall, needed) = match minimum {
+        Minimum::Fixed(percent) => (ratio.shortfall(percent), format!("{percent}%")),
+        Minimum::Auto { less } => {
+            let (before, whose) = baseline_total(figures, metric, measured)?;
+            let less_points = if less == Percent::ZERO { String::new() } else { format!(" less {less}") };
+            (ratio.shortfall_from(before, less)?, format!("{whose} {}{less_points}", before.percent()))
+        }
+    };
+    let figure = format!("{ratio}, needs {needed}");
+    let allowed = if metric == Metric::Lines { figures.part.counting.allow_uncovered } else { 0 };
+    Some(if shortfall == 0 {
+        Outcome::Met(figure)
+    } else if ratio.missed() <= allowed {
+        Outcome::Met(format!("{figure}, but up to {} may be missed", plural(allowed, "line")))
+    } else {
+        let more = shortfall.min(ratio.missed() - allowed);
+        let hints = hints::refactoring(figures) + &hints::generated(figures);
+        Outcome::Unmet(format!("{figure}: cover {more} more{hints}"), details(figures, metric))
+    })
+}
+
+/// A new component has no total of its own yet, and is held to the project's.
+fn baseline_total(figures: &Figures<'_>, metric: Metric, measured: &Measurement) -> Option<(Ratio, &'static str)> {
+    let own: Ratio = figures.compared_files().map(|file| file.before[metric]).sum();
+    if own.total > 0 {
+        return Some((own, "the baseline's"));
+    }
+    let files = measured.baseline.as_ref()?.files.values();
+    Some((files.map(|file| file.before[metric]).sum(), "the whole baseline's"))
+}
+
+fn why_none(figures: &Figures<'_>, metric: Metric, measured: &Measurement) -> String {
+    let has_tests = figures.edits.iter().any(|edit| edit.has_tests_aside);
+    match measured.changed_files {
+        Some(0) | None => "the change is empty".into(),
+        Some(_) if has_tests => format!("no measured {} changed, tests aside", metric.singular()),
+        Some(_) => format!("no measured {} changed", metric.singular()),
+    }
+}
+
+fn details(figures: &Figures<'_>, metric: Metric) -> Vec<String> {
+    let mut details = if metric == Metric::Lines { never_ran(figures) } else { Vec::new() };
+    for edit in &figures.edits {
+        let path = edit.path;
+        match metric {
+            Metric::Lines => details.extend(lines_of(path, &edit.missed_lines())),
+            Metric::Branches => {
+                for (line, taken) in edit.missed_branches() {
+                    details.push(format!(
+                        "{path}:{line}: {} of {} taken",
+                        taken.covered,
+                        plural(taken.total, "branch")
+                    ));
+                }
+            }
+            Metric::Functions => {
+                for function in edit.functions.iter().filter(|function| function.hits == 0) {
+                    details.push(format!("{path}:{}: {} is never called", function.start, function.name));
+                }
+            }
+        }
+    }
+    details
+}
+
+/// They leave at least half of the details to the lines.
+fn never_ran(figures: &Figures<'_>) -> Vec<String> {
+    let mut details = Vec::new();
+    for edit in &figures.edits {
+        for function in edit.never_ran.iter().filter(|function| function.missed_lines > 0) {
+            details.push(format!("{}:{}: {}", edit.path, function.line, function.headline()));
+        }
+    }
+    details.truncate(MOST_DETAILS / 2);
+    details
+}
