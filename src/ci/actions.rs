@@ -1,10 +1,30 @@
 //! GitHub Actions: its variables and its event file.
 
+use std::path::PathBuf;
+
 use anyhow::{Context, Result};
 use serde_json::Value;
 
-use super::{Actions, Ci, PullRequest, TriggeringRun, branch, commit, variable};
+use super::variables::{branch, commit, variable};
+use super::{Ci, Host, Hosting, PullRequest};
 use crate::repo::base::{Hint, Push};
+
+#[derive(Debug, Default)]
+pub struct Actions {
+    pub event: String,
+    pub summary_file: Option<PathBuf>,
+    pub output_file: Option<PathBuf>,
+    /// The run that started this one, under `workflow_run`.
+    pub triggering_run: Option<TriggeringRun>,
+}
+
+#[derive(Debug, Clone)]
+pub struct TriggeringRun {
+    pub head: String,
+    pub branch: Option<String>,
+    /// "owner/name" of the fork.
+    pub repository: Option<String>,
+}
 
 pub fn detect() -> Result<Ci> {
     let payload: Value = match variable("GITHUB_EVENT_PATH").map(|path| (std::fs::read(&path), path)) {
@@ -46,23 +66,25 @@ pub fn detect() -> Result<Ci> {
         branch: text("/workflow_run/head_branch"),
         repository: text("/workflow_run/head_repository/full_name"),
     });
-    let repository = variable("GITHUB_REPOSITORY");
     Ok(Ci {
         present: true,
         base: Some(base),
-        pull_request: number.map(|number| PullRequest { number, head }),
-        fork: None,
-        web_url: variable("GITHUB_SERVER_URL")
-            .zip(repository.as_ref())
-            .map(|(server, name)| format!("{}/{name}", server.trim_end_matches('/'))),
-        repository,
-        clone_url: None,
-        api_url: variable("GITHUB_API_URL"),
+        pull_request: number.map(|number| PullRequest::new(number, head)),
+        hosting: hosting(),
         actions: Some(Actions {
             event,
             summary_file: variable("GITHUB_STEP_SUMMARY").map(Into::into),
             output_file: variable("GITHUB_OUTPUT").map(Into::into),
             triggering_run,
         }),
+        ..Ci::default()
     })
+}
+
+fn hosting() -> Hosting {
+    let repository = variable("GITHUB_REPOSITORY");
+    let server = variable("GITHUB_SERVER_URL");
+    let address =
+        server.zip(repository.as_ref()).map(|(server, name)| format!("{}/{name}", server.trim_end_matches('/')));
+    Hosting { host: Some(Host::GitHub), api_url: variable("GITHUB_API_URL"), repository, ..Hosting::at(address) }
 }

@@ -1,17 +1,44 @@
 //! What each CI system says of the run.
 
 mod actions;
+mod azure;
+mod bamboo;
+mod bitbucket;
+mod buildkite;
+mod circleci;
+mod drone;
 mod fork;
-mod others;
-
-use std::path::PathBuf;
+mod gitea;
+mod gitlab;
+mod hosting;
+mod jenkins;
+mod travis;
+mod variables;
+mod woodpecker;
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
+pub use actions::{Actions, TriggeringRun};
 pub use fork::Fork;
+pub use hosting::{Host, Hosting};
+pub use variables::variable;
 
 use crate::repo::base::Hint;
+
+/// Those that plain variables describe. Woodpecker sets some of Drone's, so it comes first.
+const SYSTEMS: [fn() -> Option<Ci>; 10] = [
+    jenkins::detect,
+    bamboo::detect,
+    gitlab::detect,
+    azure::detect,
+    bitbucket::detect,
+    buildkite::detect,
+    circleci::detect,
+    travis::detect,
+    woodpecker::detect,
+    drone::detect,
+];
 
 #[derive(Debug, Default)]
 pub struct Ci {
@@ -20,66 +47,69 @@ pub struct Ci {
     pub base: Option<Hint>,
     pub pull_request: Option<PullRequest>,
     pub fork: Option<Fork>,
-    /// The repository's web address, as in https://github.com/owner/name.
-    pub web_url: Option<String>,
-    pub clone_url: Option<String>,
-    /// "owner/name".
-    pub repository: Option<String>,
-    pub api_url: Option<String>,
+    pub hosting: Hosting,
+    /// What lets git fetch, where the system's checkout does not by default.
+    pub fetch_help: Option<&'static str>,
     pub actions: Option<Actions>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct PullRequest {
     pub number: u64,
+    /// Its last commit. Bitbucket abbreviates it.
     pub head: Option<String>,
+    /// The tested commit is a merge that the job made.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub merged_locally: bool,
 }
 
 impl PullRequest {
+    fn new(number: u64, head: Option<String>) -> Self {
+        Self { number, head, merged_locally: false }
+    }
+
     pub fn head_if_it_is(&self, number: u64) -> Option<&str> {
         self.head.as_deref().filter(|_| self.number == number)
     }
 }
 
-#[derive(Debug, Default)]
-pub struct Actions {
-    pub event: String,
-    pub summary_file: Option<PathBuf>,
-    pub output_file: Option<PathBuf>,
-    /// The run that started this one, under `workflow_run`.
-    pub triggering_run: Option<TriggeringRun>,
-}
-
-#[derive(Debug, Clone)]
-pub struct TriggeringRun {
-    pub head: String,
-    pub branch: Option<String>,
-    /// "owner/name" of the fork.
-    pub repository: Option<String>,
-}
-
 impl Ci {
     pub fn detect() -> Result<Self> {
-        if variable("GITHUB_ACTIONS").as_deref() == Some("true") {
+        if gitea::is_running() {
+            return gitea::detect();
+        } else if variable("GITHUB_ACTIONS").as_deref() == Some("true") {
             return actions::detect();
         }
-        let known = others::jenkins().or_else(others::bamboo).or_else(others::gitlab);
-        let present = known.is_some()
+        // A job may carry another system's variables too, as JENKINS_URL to start a build there.
+        let mut found: Vec<Self> = SYSTEMS.iter().filter_map(|detect| detect()).collect();
+        found.sort_by_key(|ci| !ci.names_the_target());
+        let known = found.into_iter().next();
+        let is_unknown_ci = variable("TEAMCITY_VERSION").is_some()
             || variable("CI").is_some_and(|value| !["false", "0"].contains(&value.to_lowercase().as_str()));
-        Ok(Self { present, api_url: variable("GITHUB_API_URL"), ..known.unwrap_or_default() })
+        let present = known.is_some() || is_unknown_ci;
+        Ok(Self { present, ..known.unwrap_or_default() })
     }
-}
 
-/// An empty variable is an unset one.
-pub fn variable(name: &str) -> Option<String> {
-    std::env::var(name).ok().map(|value| value.trim().to_owned()).filter(|value| !value.is_empty())
-}
+    fn names_the_target(&self) -> bool {
+        !matches!(self.base, None | Some(Hint::Push(_)))
+    }
 
-/// CI systems write zeros where there is no commit.
-fn commit(id: Option<String>) -> Option<String> {
-    id.filter(|id| crate::repo::is_commit_id(id) && id.bytes().any(|digit| digit != b'0'))
-}
+    /// Why this run may be for a pull request into a branch that it does not know.
+    pub fn doubt_of_the_target(&self) -> Option<&'static str> {
+        if self.present && self.base.is_none() {
+            Some("gatecov does not know this CI system's variables")
+        } else if self.pull_request.is_some() && !self.names_the_target() {
+            Some("the CI system does not name the pull request's target")
+        } else {
+            None
+        }
+    }
 
-fn branch(name: String) -> String {
-    name.strip_prefix("refs/heads/").map(str::to_owned).unwrap_or(name)
+    /// The pull request's last commit, where the tested one must be it or descend from it.
+    pub fn required_head(&self) -> Option<&str> {
+        match &self.base {
+            Some(Hint::PullRequest { head, .. }) => head.as_deref(),
+            _ => None,
+        }
+    }
 }

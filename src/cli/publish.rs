@@ -186,7 +186,12 @@ impl Publisher<'_> {
 
     fn markdown(&self, outcome: Outcome<'_>, budget: usize) -> String {
         let commit = self.commit();
-        let layout = Layout { budget, web_url: self.ci.web_url.as_deref(), key: self.key(), commit: commit.as_deref() };
+        let layout = Layout {
+            budget,
+            web_url: self.ci.actions.as_ref().and(self.ci.hosting.address.as_deref()),
+            key: self.key(),
+            commit: commit.as_deref(),
+        };
         markdown::render(outcome, layout)
     }
 

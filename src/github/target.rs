@@ -35,12 +35,9 @@ pub struct Target {
 
 impl Target {
     pub fn find(given: &Given, ci: &Ci, remote_url: Option<&str>) -> Result<Self> {
-        let from_pull_request = ci.web_url.as_deref().and_then(host_and_name);
-        let known = from_pull_request
-            .clone()
-            .or_else(|| ci.clone_url.as_deref().and_then(host_and_name))
-            .or_else(|| remote_url.and_then(host_and_name));
-        let own = ci.repository.clone().or(known.clone().map(|(_, name)| name));
+        let address = ci.hosting.address.as_deref().and_then(|address| address.split("/pull/").next());
+        let known = address.and_then(host_and_name).or_else(|| remote_url.and_then(host_and_name));
+        let own = ci.hosting.repository.clone().or(known.clone().map(|(_, name)| name));
         let is_elsewhere =
             given.repo.as_ref().zip(own.as_ref()).is_some_and(|(given, own)| !given.eq_ignore_ascii_case(own));
         let repository = given
@@ -49,10 +46,17 @@ impl Target {
             .or(own)
             .filter(|name| is_repository(name))
             .ok_or_else(|| Problem::new("the GitHub repository is not known").help("give --repo OWNER/NAME"))?;
-        let api = match (given.api_url.clone().or(ci.api_url.clone()), known) {
+        let api = match (
+            given.api_url.clone().or(ci
+                .actions
+                .as_ref()
+                .and(ci.hosting.api_url.clone())
+                .or(crate::ci::variable("GITHUB_API_URL"))),
+            known,
+        ) {
             (Some(url), _) => url,
             (None, Some((host, _))) if host == PUBLIC_HOST => PUBLIC_API.into(),
-            (None, None) if given.repo.is_some() && ci.web_url.is_none() => PUBLIC_API.into(),
+            (None, None) if given.repo.is_some() && address.is_none() => PUBLIC_API.into(),
             (None, known) => {
                 let host = known.map_or("HOST".into(), |(host, _)| host);
                 return Err(Problem::new("the GitHub server is not known")
@@ -62,9 +66,8 @@ impl Target {
         };
         let api = checked(&api)?;
         let server = api.origin().ascii_serialization().replacen("://api.", "://", 1);
-        let web_url = ci
-            .web_url
-            .clone()
+        let web_url = address
+            .map(str::to_owned)
             .filter(|url| url.ends_with(&repository))
             .unwrap_or_else(|| format!("{server}/{repository}"));
         Ok(Self { api, repository, web_url, is_elsewhere })

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::{Remote, Repo};
+use super::{Remote, Repo, is_same_commit};
 use crate::support::problem::Problem;
 use crate::support::text::short_commit;
 
@@ -77,10 +77,11 @@ impl Repo {
     /// Whether the commit is HEAD or lies below it, as far as this clone shows.
     pub fn head_holds(&self, commit: &str) -> Result<bool> {
         let Some(head) = self.head()? else { return Ok(false) };
-        if self.commit(&head)?.parents.iter().any(|parent| parent == commit) {
+        if self.commit(&head)?.parents.iter().any(|parent| is_same_commit(parent, commit)) {
             return Ok(true);
         }
-        Ok(self.resolve(commit)?.is_some() && self.merge_base(commit, &head)?.as_deref() == Some(commit))
+        let Some(commit) = self.resolve(commit)? else { return Ok(false) };
+        Ok(self.merge_base(&commit, &head)? == Some(commit))
     }
 
     pub fn merge_base(&self, a: &str, b: &str) -> Result<Option<String>> {

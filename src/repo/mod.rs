@@ -229,3 +229,13 @@ impl Repo {
 pub fn is_commit_id(text: &str) -> bool {
     matches!(text.len(), 40 | 64) && text.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
+
+/// A commit's id, or enough of its start to tell it from others.
+pub fn is_abbreviated_id(text: &str) -> bool {
+    (7..=64).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+/// Either may be abbreviated.
+pub fn is_same_commit(a: &str, b: &str) -> bool {
+    is_abbreviated_id(a) && is_abbreviated_id(b) && (a.starts_with(b) || b.starts_with(a))
+}

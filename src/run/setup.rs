@@ -5,6 +5,7 @@ use anyhow::Result;
 use super::{ChangeArgs, Purpose, Session};
 use crate::coverage::{Code, Notice};
 use crate::policy::Policy;
+use crate::repo::Remote;
 use crate::repo::base::{Base, Finder, Hint, Push};
 use crate::support::problem::Problem;
 
@@ -67,9 +68,26 @@ impl Session<'_> {
         {
             return (Err(problem.into()), Vec::new());
         }
-        match self.repo() {
+        let (found, mut notices) = match self.repo() {
             Ok(repo) => Finder::new(repo, self.remote.as_ref()).find(&hint),
-            Err(error) => (Err(error), Vec::new()),
+            Err(error) => return (Err(error), Vec::new()),
+        };
+        if let (Ok(base), Some(doubt), None) = (&found, self.ci.doubt_of_the_target(), &args.base) {
+            let message = format!(
+                "the change is taken to run from {}, as {doubt}; for a pull request into another branch, give --base",
+                base.label
+            );
+            notices.push(Notice::new(Code::AssumedBase, message));
+        }
+        (found.map_err(|error| self.with_fetch_help(error)), notices)
+    }
+
+    fn with_fetch_help(&self, error: anyhow::Error) -> anyhow::Error {
+        match self.ci.fetch_help {
+            Some(help) if self.remote.as_ref().is_some_and(Remote::is_unreachable) => {
+                Problem::of(&error).help(help).into()
+            }
+            _ => error,
         }
     }
 
@@ -77,7 +95,7 @@ impl Session<'_> {
     /// may be judging another repository, except under `pull_request_target`.
     fn require_pull_request(&self, args: &ChangeArgs) -> Result<()> {
         let is_target_event = self.ci.actions.as_ref().is_some_and(|actions| actions.event == "pull_request_target");
-        match (self.repo, self.ci.pull_request.as_ref().and_then(|pull| pull.head.as_deref())) {
+        match (self.repo, self.ci.required_head()) {
             (Some(repo), Some(head)) if is_target_event || (args.base.is_none() && args.diff.is_none()) => {
                 Finder::new(repo, self.remote.as_ref()).require_in_checkout(head)
             }

@@ -11,6 +11,7 @@ mod browser;
 mod carrying;
 mod change;
 mod ci;
+mod ci_systems;
 mod comment;
 mod endings;
 mod filters;

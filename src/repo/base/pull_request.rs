@@ -55,8 +55,8 @@ impl Finder<'_> {
         }
         let head = short_commit(proposed);
         let what = format!("the pull request's head, {head}, is not in this checkout, so its code was not measured");
-        let help = "pull_request_target checks out the default branch: \
-                    measure under pull_request, and post with `gatecov comment --from`";
-        Err(Problem::new(what).help(help).into())
+        let in_actions = "in GitHub Actions, pull_request_target checks out the default branch: \
+                          measure under pull_request, and post with `gatecov comment --from`";
+        Err(Problem::new(what).help("check it out; to judge other code, give --base").help(in_actions).into())
     }
 }

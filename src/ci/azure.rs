@@ -1,0 +1,52 @@
+//! Azure Pipelines.
+
+use super::variables::{first_of, into_branch, pull_request, variable};
+use super::{Ci, Host, Hosting};
+use crate::repo::base::{Hint, Push};
+
+const FETCH_HELP: &str = "in Azure Pipelines, git can fetch only with `persistCredentials: true` on the checkout step";
+
+pub fn detect() -> Option<Ci> {
+    variable("TF_BUILD")?;
+    // For a repository on GitHub, the id is not the number that people see.
+    let number = first_of(&["SYSTEM_PULLREQUEST_PULLREQUESTNUMBER", "SYSTEM_PULLREQUEST_PULLREQUESTID"]);
+    let pull_request = pull_request(number, variable("SYSTEM_PULLREQUEST_SOURCECOMMITID"));
+    let built = variable("BUILD_SOURCEBRANCH").and_then(|name| name.strip_prefix("refs/heads/").map(str::to_owned));
+    let base = match variable("SYSTEM_PULLREQUEST_TARGETBRANCH") {
+        Some(target) => into_branch(target, pull_request.as_ref()),
+        None => Hint::Push(Push { branch: built, ..Push::default() }),
+    };
+    Some(Ci { base: Some(base), pull_request, hosting: hosting(), fetch_help: Some(FETCH_HELP), ..Ci::default() })
+}
+
+fn hosting() -> Hosting {
+    let address = Hosting::at(variable("BUILD_REPOSITORY_URI"));
+    let named = |host| Hosting { host: Some(host), repository: variable("BUILD_REPOSITORY_NAME"), ..address.clone() };
+    match variable("BUILD_REPOSITORY_PROVIDER").as_deref() {
+        None | Some("TfsGit") => {
+            // The repository may be in another project than the pipeline.
+            let project = address.address.as_deref().and_then(project_in).or_else(|| variable("SYSTEM_TEAMPROJECT"));
+            let repository = project.zip(first_of(&["BUILD_REPOSITORY_ID", "BUILD_REPOSITORY_NAME"]));
+            Hosting {
+                host: Some(Host::Azure),
+                api_url: first_of(&["SYSTEM_COLLECTIONURI", "SYSTEM_TEAMFOUNDATIONCOLLECTIONURI"]),
+                repository: repository.map(|(project, name)| format!("{project}/{name}")),
+                ..address
+            }
+        }
+        Some("GitHub" | "GitHubEnterprise") => named(Host::GitHub),
+        Some("Bitbucket") => named(Host::Bitbucket),
+        Some(_) => address,
+    }
+}
+
+/// From COLLECTION/PROJECT/_git/NAME. A project is left out of the address of the repository that has its name.
+fn project_in(address: &str) -> Option<String> {
+    let (before, _) = address.split_once("/_git/")?;
+    let (_, project) = before.rsplit_once('/')?;
+    let collection = first_of(&["SYSTEM_COLLECTIONURI", "SYSTEM_TEAMFOUNDATIONCOLLECTIONURI"])?;
+    if collection.trim_end_matches('/').ends_with(project) {
+        return variable("BUILD_REPOSITORY_NAME");
+    }
+    Some(percent_encoding::percent_decode_str(project).decode_utf8_lossy().into_owned())
+}

@@ -1,0 +1,38 @@
+//! What a CI system says of where the repository is kept.
+
+/// A kind of code host.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Host {
+    /// GitHub, and GitHub Enterprise
+    #[value(name = "github")]
+    GitHub,
+    /// GitLab
+    #[value(name = "gitlab")]
+    GitLab,
+    /// Bitbucket Cloud
+    Bitbucket,
+    /// Bitbucket Data Center
+    BitbucketServer,
+    /// Azure DevOps
+    Azure,
+    /// Gitea, and Forgejo
+    #[value(alias = "forgejo")]
+    Gitea,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Hosting {
+    pub host: Option<Host>,
+    /// The API of `host`.
+    pub api_url: Option<String>,
+    /// As the API names it.
+    pub repository: Option<String>,
+    /// The web address of the pull request or the repository, or else the URL that it is cloned from.
+    pub address: Option<String>,
+}
+
+impl Hosting {
+    pub fn at(address: Option<String>) -> Self {
+        Self { address, ..Self::default() }
+    }
+}

@@ -1,0 +1,57 @@
+//! Jenkins: multibranch pipelines, and the plugins that build pull requests in other jobs.
+
+use super::variables::{commit, first_of, into_branch, pull_request, variable};
+use super::{Ci, Fork, Host, Hosting, variables};
+use crate::repo::base::{Hint, Push};
+
+/// The variables of one plugin.
+struct Plugin {
+    number: &'static str,
+    target: &'static str,
+    address: &'static str,
+}
+
+const MULTIBRANCH: Plugin = Plugin { number: "CHANGE_ID", target: "CHANGE_TARGET", address: "CHANGE_URL" };
+const GITHUB: Plugin = Plugin { number: "ghprbPullId", target: "ghprbTargetBranch", address: "ghprbPullLink" };
+const GITLAB: Plugin =
+    Plugin { number: "gitlabMergeRequestIid", target: "gitlabTargetBranch", address: "gitlabTargetRepoHttpUrl" };
+const BITBUCKET: Plugin = Plugin {
+    number: "BITBUCKET_PULL_REQUEST_ID",
+    target: "BITBUCKET_TARGET_BRANCH",
+    address: "BITBUCKET_PULL_REQUEST_LINK",
+};
+
+pub fn detect() -> Option<Ci> {
+    first_of(&["JENKINS_URL", "JENKINS_HOME", MULTIBRANCH.target, GITHUB.target])?;
+    // The other two set their target on a push too.
+    let mut plugins = vec![MULTIBRANCH, GITHUB];
+    plugins.extend([GITLAB, BITBUCKET].into_iter().filter(|plugin| variable(plugin.number).is_some()));
+    let value = |name: fn(&Plugin) -> &str| plugins.iter().find_map(|plugin| variable(name(plugin)));
+
+    let link = value(|plugin| plugin.address);
+    let hosting = Hosting {
+        host: variable(GITLAB.number).map(|_| Host::GitLab),
+        repository: variable("ghprbGhRepository"),
+        ..Hosting::at(link.clone())
+    };
+    Some(Ci {
+        base: Some(value(|plugin| plugin.target).map_or_else(push, |target| into_branch(target, None))),
+        pull_request: pull_request(value(|plugin| plugin.number), None),
+        fork: variable("CHANGE_FORK").map(|name| Fork { name, link }),
+        hosting,
+        ..Ci::default()
+    })
+}
+
+fn push() -> Hint {
+    let of_remote = |name: String| name.trim_start_matches("refs/remotes/").trim_start_matches("origin/").into();
+    let branch = variable("BRANCH_NAME").or_else(|| variable("GIT_BRANCH").map(of_remote));
+    // The last good build comes second: a rebuild's previous commit is itself, and must not pass as an empty change.
+    let before = ["GIT_PREVIOUS_COMMIT", "GIT_PREVIOUS_SUCCESSFUL_COMMIT"];
+    Hint::Push(Push {
+        branch: branch.map(variables::branch),
+        default_branch: variable("CI_DEFAULT_BRANCH"),
+        before: before.iter().filter_map(|name| commit(variable(name))).collect(),
+        ..Push::default()
+    })
+}

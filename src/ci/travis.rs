@@ -1,0 +1,20 @@
+//! Travis CI.
+
+use super::variables::{commit_or_abbreviation, into_branch, pull_request, variable};
+use super::{Ci, Hosting};
+use crate::repo::base::{Hint, Push};
+
+pub fn detect() -> Option<Ci> {
+    variable("TRAVIS")?;
+    let pull_request = pull_request(variable("TRAVIS_PULL_REQUEST"), variable("TRAVIS_PULL_REQUEST_SHA"));
+    // The one variable is a pull request's target, and a push's own branch.
+    let base = match variable("TRAVIS_BRANCH") {
+        Some(target) if pull_request.is_some() => into_branch(target, pull_request.as_ref()),
+        branch => {
+            let start = variable("TRAVIS_COMMIT_RANGE").and_then(|range| Some(range.split_once("..")?.0.to_owned()));
+            Hint::Push(Push { branch, before: Vec::from_iter(commit_or_abbreviation(start)), ..Push::default() })
+        }
+    };
+    let hosting = Hosting { repository: variable("TRAVIS_REPO_SLUG"), ..Hosting::default() };
+    Some(Ci { base: Some(base), pull_request, hosting, ..Ci::default() })
+}

@@ -1,0 +1,38 @@
+//! Reads the values that every CI system puts in variables.
+
+use super::PullRequest;
+use crate::repo::base::Hint;
+use crate::repo::{is_abbreviated_id, is_commit_id};
+
+/// An empty variable is an unset one.
+pub fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok().map(|value| value.trim().to_owned()).filter(|value| !value.is_empty())
+}
+
+pub fn first_of(names: &[&str]) -> Option<String> {
+    names.iter().find_map(|name| variable(name))
+}
+
+/// CI systems write zeros where there is no commit.
+pub fn commit(id: Option<String>) -> Option<String> {
+    commit_or_abbreviation(id).filter(|id| is_commit_id(id))
+}
+
+pub fn commit_or_abbreviation(id: Option<String>) -> Option<String> {
+    id.filter(|id| is_abbreviated_id(id) && id.bytes().any(|digit| digit != b'0'))
+}
+
+pub fn branch(name: String) -> String {
+    name.strip_prefix("refs/heads/").map(str::to_owned).unwrap_or(name)
+}
+
+/// None where the number is no number: some systems write `false`.
+pub fn pull_request(number: Option<String>, head: Option<String>) -> Option<PullRequest> {
+    Some(PullRequest::new(number?.parse().ok()?, commit_or_abbreviation(head)))
+}
+
+/// The base of a pull request into `target`.
+pub fn into_branch(target: String, pull_request: Option<&PullRequest>) -> Hint {
+    let head = commit(pull_request.and_then(|pull| pull.head.clone()));
+    Hint::PullRequest { branch: branch(target), head, tip: None }
+}

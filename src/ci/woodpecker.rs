@@ -1,0 +1,38 @@
+//! Woodpecker.
+
+use super::variables::{commit, into_branch, pull_request, variable};
+use super::{Ci, Host, Hosting};
+use crate::repo::base::{Hint, Push};
+
+pub fn detect() -> Option<Ci> {
+    [variable("CI"), variable("CI_SYSTEM_NAME")].contains(&Some("woodpecker".into())).then_some(())?;
+    let pull_request = pull_request(variable("CI_COMMIT_PULL_REQUEST"), variable("CI_COMMIT_SHA"));
+    let base = match variable("CI_COMMIT_TARGET_BRANCH") {
+        Some(target) if pull_request.is_some() => into_branch(target, pull_request.as_ref()),
+        _ => Hint::Push(Push {
+            branch: variable("CI_COMMIT_BRANCH"),
+            default_branch: variable("CI_REPO_DEFAULT_BRANCH"),
+            before: Vec::from_iter(previous_tip()),
+            ..Push::default()
+        }),
+    };
+    Some(Ci { base: Some(base), pull_request, hosting: hosting(), ..Ci::default() })
+}
+
+/// The branch's previous pipeline may be that of the pull request that was just merged, whose commit would hide it.
+fn previous_tip() -> Option<String> {
+    commit(variable("CI_PREV_COMMIT_SHA")).filter(|_| variable("CI_PREV_PIPELINE_EVENT").as_deref() == Some("push"))
+}
+
+fn hosting() -> Hosting {
+    let host = match variable("CI_FORGE_TYPE").as_deref() {
+        Some("github") => Some(Host::GitHub),
+        Some("gitlab") => Some(Host::GitLab),
+        Some("gitea" | "forgejo") => Some(Host::Gitea),
+        Some("bitbucket") => Some(Host::Bitbucket),
+        Some("bitbucket_dc") => Some(Host::BitbucketServer),
+        _ => None,
+    };
+    let of_parts = || Some(format!("{}/{}", variable("CI_FORGE_URL")?.trim_end_matches('/'), variable("CI_REPO")?));
+    Hosting { host, ..Hosting::at(variable("CI_REPO_URL").or_else(of_parts)) }
+}
