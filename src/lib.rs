@@ -11,7 +11,7 @@ mod cli;
 mod coverage;
 mod formats;
 mod gate;
-mod github;
+mod hosts;
 mod measure;
 mod policy;
 mod render;

@@ -1,5 +1,7 @@
 //! Azure Pipelines.
 
+use std::path::PathBuf;
+
 use super::variables::{first_of, into_branch, pull_request, variable};
 use super::{Ci, Host, Hosting};
 use crate::repo::base::{Hint, Push};
@@ -17,6 +19,11 @@ pub fn detect() -> Option<Ci> {
         None => Hint::Push(Push { branch: built, ..Push::default() }),
     };
     Some(Ci { base: Some(base), pull_request, hosting: hosting(), fetch_help: Some(FETCH_HELP), ..Ci::default() })
+}
+
+pub fn temporary_folder() -> Option<PathBuf> {
+    variable("TF_BUILD")?;
+    Some(variable("AGENT_TEMPDIRECTORY").map_or_else(std::env::temp_dir, PathBuf::from))
 }
 
 fn hosting() -> Hosting {

@@ -18,6 +18,8 @@ pub fn detect() -> Option<Ci> {
     Some(Ci {
         base: Some(base),
         pull_request: pull_request(variable("bamboo_repository_pr_key"), variable("bamboo_planRepository_revision")),
+        // With "branch updater" merging.
+        merges_locally: true,
         // Its checkouts have a local cache for their remote.
         hosting: Hosting::at(variable("bamboo_planRepository_repositoryUrl")),
         ..Ci::default()

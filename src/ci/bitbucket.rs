@@ -17,6 +17,7 @@ pub fn detect() -> Option<Ci> {
         api_url: Some("https://api.bitbucket.org/2.0".into()),
         address: repository.as_ref().map(|name| format!("https://bitbucket.org/{name}")),
         repository,
+        reports_proxy: Some("http://localhost:29418"),
     };
-    Some(Ci { base: Some(base), pull_request, hosting, ..Ci::default() })
+    Some(Ci { base: Some(base), pull_request, merges_locally: true, hosting, ..Ci::default() })
 }

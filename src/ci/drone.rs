@@ -18,5 +18,5 @@ pub fn detect() -> Option<Ci> {
         }),
     };
     let hosting = Hosting::at(first_of(&["DRONE_GIT_HTTP_URL", "DRONE_REPO_LINK"]));
-    Some(Ci { base: Some(base), pull_request, hosting, ..Ci::default() })
+    Some(Ci { base: Some(base), pull_request, merges_locally: true, hosting, ..Ci::default() })
 }

@@ -29,6 +29,8 @@ pub struct Hosting {
     pub repository: Option<String>,
     /// The web address of the pull request or the repository, or else the URL that it is cloned from.
     pub address: Option<String>,
+    /// A proxy that signs requests for Code Insights, so that they need no token.
+    pub reports_proxy: Option<&'static str>,
 }
 
 impl Hosting {

@@ -37,6 +37,7 @@ pub fn detect() -> Option<Ci> {
     Some(Ci {
         base: Some(value(|plugin| plugin.target).map_or_else(push, |target| into_branch(target, None))),
         pull_request: pull_request(value(|plugin| plugin.number), None),
+        merges_locally: true,
         fork: variable("CHANGE_FORK").map(|name| Fork { name, link }),
         hosting,
         ..Ci::default()

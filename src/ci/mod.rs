@@ -16,6 +16,8 @@ mod travis;
 mod variables;
 mod woodpecker;
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
@@ -46,11 +48,15 @@ pub struct Ci {
     pub present: bool,
     pub base: Option<Hint>,
     pub pull_request: Option<PullRequest>,
+    /// The job itself merges a pull request with its target, so the host does not know the tested commit.
+    pub merges_locally: bool,
     pub fork: Option<Fork>,
     pub hosting: Hosting,
     /// What lets git fetch, where the system's checkout does not by default.
     pub fetch_help: Option<&'static str>,
     pub actions: Option<Actions>,
+    /// Under Azure Pipelines' agent, a folder that it empties after the job.
+    pub azure_folder: Option<PathBuf>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -87,7 +93,7 @@ impl Ci {
         let is_unknown_ci = variable("TEAMCITY_VERSION").is_some()
             || variable("CI").is_some_and(|value| !["false", "0"].contains(&value.to_lowercase().as_str()));
         let present = known.is_some() || is_unknown_ci;
-        Ok(Self { present, ..known.unwrap_or_default() })
+        Ok(Self { present, azure_folder: azure::temporary_folder(), ..known.unwrap_or_default() })
     }
 
     fn names_the_target(&self) -> bool {

@@ -6,20 +6,18 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::console;
+use super::post::{NOT_POSTED, Post};
 use crate::baseline::Key;
 use crate::ci::{Ci, PullRequest, TriggeringRun};
 use crate::formats::input;
 use crate::gate::{SCHEMA, Status, Verdict};
-use crate::github::{self, BODY_BUDGET, Client, Posted, Target};
+use crate::hosts::{self, Client, Target};
 use crate::render::json::Failure;
-use crate::render::markdown::{self, Layout};
-use crate::render::{Outcome, actions, terminal};
-use crate::repo::Repo;
+use crate::repo::{Repo, is_same_commit};
+use crate::support::files;
 use crate::support::problem::Problem;
 use crate::support::text::short_commit;
-use crate::support::{escape, files};
 
-pub const NOT_POSTED: &str = "the comment was not posted";
 const MAX_RESULT: u64 = 128 << 20;
 
 #[derive(Debug, clap::Args)]
@@ -34,7 +32,7 @@ pub struct Args {
     #[arg(long, value_name = "COMMIT")]
     head: Option<String>,
     #[command(flatten)]
-    github: github::Given,
+    host: hosts::Given,
 }
 
 struct Saved {
@@ -52,23 +50,27 @@ pub fn run(args: &Args) -> Result<()> {
     )?;
     let given = args.head.clone().map(|head| TriggeringRun { head, branch: None, repository: None });
     let run = given.or_else(|| ci.actions.as_ref()?.triggering_run.clone());
-    let trusted = args.github.pr.or(ci.pull_request.as_ref().map(|pull| pull.number));
+    let trusted = args.host.pr.or(ci.pull_request.as_ref().map(|pull| pull.number));
     if run.is_none() && trusted.is_none() {
         return Err(Problem::new("nothing but the result file says which pull request this is")
             .help("run under workflow_run, or give --pr or --head")
             .into());
     }
     let remote_url = Repo::discover().ok().flatten().and_then(|repo| repo.remote_url());
-    let target = Target::find(&args.github, &ci, remote_url.as_deref())?;
+    let target = Target::find(&args.host, &ci, remote_url.as_deref())?;
 
     let claimed = trusted.or(saved.pull_request.as_ref().map(|pull| pull.number));
     let post = |client: &Client, number| {
         let of_result = saved.pull_request.as_ref().and_then(|pull| pull.head_if_it_is(number));
         let proposed = run.as_ref().map(|run| run.head.as_str()).or(of_result);
-        let is_judged = |head: &str| proposed.is_none_or(|proposed| proposed == head);
+        let is_judged = |head: &str| proposed.is_none_or(|proposed| is_same_commit(proposed, head));
         let outcome = saved.outcome.as_ref();
-        let commit = proposed.or_else(|| outcome.ok()?.head.as_deref());
-        Post { number, key: &key, outcome, commit, is_judged: &is_judged }.send(client)
+        let tested = outcome.ok().and_then(|verdict| verdict.head.as_deref());
+        // The host has no page for a merge that the job made.
+        let linked = tested.filter(|_| saved.pull_request.as_ref().is_none_or(|pull| !pull.merged_locally));
+        let link = |path: &str, lines| client.target.site.link(linked?, path, lines);
+        let post = Post { ci: &ci, key: &key, outcome, commit: proposed.or(linked), link: &link };
+        post.comment(client, number, &is_judged).map(|posted| post.account(number, &posted))
     };
     let posted = Client::new(target).and_then(|client| match verified(&client, claimed, run.as_ref())? {
         Ok(number) => post(&client, number).map(Ok),
@@ -77,7 +79,7 @@ pub fn run(args: &Args) -> Result<()> {
     match posted {
         Ok(said) => console::print(&said?),
         Err(error) => {
-            warn(&ci, &error.context(NOT_POSTED));
+            console::warn(&ci, &error.context(NOT_POSTED));
             Ok(())
         }
     }
@@ -92,7 +94,7 @@ fn verified(client: &Client, claimed: Option<u64>, run: Option<&TriggeringRun>) 
     let (head, repository) = client.head_of(number)?;
     let is_same_fork =
         run.repository.as_ref().zip(repository).is_none_or(|(ours, theirs)| ours.eq_ignore_ascii_case(&theirs));
-    if head == run.head && is_same_fork {
+    if is_same_commit(&head, &run.head) && is_same_fork {
         return Ok(Ok(number));
     }
     Ok(Err(Problem::new(format!("the result is not for pull request {number}, so it was not posted"))
@@ -127,43 +129,4 @@ fn read(path: &Path) -> Result<Saved> {
     let mut verdict: Verdict = serde_json::from_slice(&bytes).map_err(invalid)?;
     verdict.status = verdict.status.max(Status::overall(&verdict.rules));
     Ok(Saved { key: verdict.key.clone(), pull_request: verdict.pull_request.clone(), outcome: Ok(verdict) })
-}
-
-pub struct Post<'a> {
-    pub number: u64,
-    pub key: &'a Key,
-    pub outcome: Outcome<'a>,
-    /// For the comment's foot.
-    pub commit: Option<&'a str>,
-    /// Whether the outcome is about the commit that the pull request is at.
-    pub is_judged: &'a dyn Fn(&str) -> bool,
-}
-
-impl Post<'_> {
-    /// Returns a line for the log.
-    pub fn send(&self, client: &Client) -> Result<String> {
-        let Self { number, key, commit, .. } = *self;
-        let layout = Layout { budget: BODY_BUDGET, web_url: Some(&client.target.web_url), key: key.given(), commit };
-        let line = match client.post(number, key, &markdown::render(self.outcome, layout), self.is_judged)? {
-            Posted::Comment { is_new, url } => {
-                let place = url.map_or(String::new(), |url| format!(": {url}"));
-                format!("{} the comment on pull request {number}{place}", if is_new { "Posted" } else { "Updated" })
-            }
-            Posted::Late { head } => format!(
-                "Left the comment as it is: pull request {number} is now at {}, which this run did not judge",
-                short_commit(&head)
-            ),
-        };
-        Ok(escape::terminal(&line) + "\n")
-    }
-}
-
-/// Something went wrong that does not change the verdict.
-pub fn warn(ci: &Ci, error: &anyhow::Error) {
-    let problem = Problem::of(error);
-    console::aside(&if ci.actions.is_some() {
-        actions::message("warning", &problem)
-    } else {
-        terminal::warning(&problem)
-    });
 }

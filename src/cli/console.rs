@@ -5,10 +5,12 @@ use std::path::Path;
 
 use anyhow::Result;
 
+use crate::ci::Ci;
 use crate::coverage::Notice;
-use crate::render::terminal;
+use crate::render::{actions, terminal};
 use crate::support::escape;
 use crate::support::files::cannot_write;
+use crate::support::problem::Problem;
 
 pub fn print(text: &str) -> Result<()> {
     let mut out = anstream::stdout().lock();
@@ -27,6 +29,12 @@ pub fn say(line: &str) -> Result<()> {
 /// To standard error. If that is closed, there is nobody left to tell.
 pub fn aside(text: &str) {
     let _ = anstream::stderr().write_all(text.as_bytes());
+}
+
+/// Something went wrong that does not change the verdict.
+pub fn warn(ci: &Ci, error: &anyhow::Error) {
+    let problem = Problem::of(error);
+    aside(&if ci.actions.is_some() { actions::message("warning", &problem) } else { terminal::warning(&problem) });
 }
 
 pub fn notices(mut notices: Vec<Notice>) {

@@ -9,6 +9,7 @@ mod hook;
 mod init;
 mod merge;
 mod overwrite;
+mod post;
 mod publish;
 mod site;
 mod summary;
@@ -64,7 +65,7 @@ enum Command {
     #[command(subcommand, after_help = "Example:\n  gatecov baseline save --push")]
     Baseline(baseline::Command),
     /// Post a saved result as a comment, for pull requests from forks
-    #[command(after_help = "Example, with the token in GITHUB_TOKEN:\n  gatecov comment --from result.json")]
+    #[command(after_help = "Example, with the token in GATECOV_TOKEN:\n  gatecov comment --from result.json")]
     Comment(comment::Args),
     /// Install, remove or run the pre-push hook
     #[command(subcommand, after_help = "Example:\n  gatecov hook install")]

@@ -24,6 +24,16 @@ pub fn headline(rules: &[&Rule]) -> String {
     }
 }
 
+/// What follows "Coverage" in a title.
+pub fn predicate(verdict: &Verdict) -> &'static str {
+    match verdict.status {
+        Status::Skip | Status::Pass => "passes",
+        Status::Warn if verdict.waiver.is_some() => "passes by a waiver",
+        Status::Warn => "passes with warnings",
+        Status::Fail => "fails",
+    }
+}
+
 /// "core: changed lines".
 pub fn rule_name(rule: &Rule) -> String {
     let name = match rule.id.as_str() {

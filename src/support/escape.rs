@@ -23,10 +23,13 @@ pub fn visible(text: &str) -> String {
 
 /// One line that neither a terminal nor a CI runner will obey.
 pub fn terminal(text: &str) -> String {
-    // Runners take `##[` and `##vso[` anywhere in a line, and `::` at its start.
-    let shown =
-        visible(text).replace("##[", "##\\[").replace("##vso[", "##vso\\[").replace("##teamcity[", "##teamcity\\[");
+    let shown = without_commands(&visible(text));
     if shown.trim_start().starts_with("::") { shown.replacen("::", "\\::", 1) } else { shown }
+}
+
+/// Runners take these anywhere in a line, so also within an output that goes to the log.
+fn without_commands(text: &str) -> String {
+    text.replace("##[", "##\\[").replace("##vso[", "##vso\\[").replace("##teamcity[", "##teamcity\\[")
 }
 
 /// For an attribute or an element. XML cannot hold most controls, even as references.
@@ -43,40 +46,79 @@ pub fn xml(text: &str) -> String {
             _ => escaped.push(character),
         }
     }
-    escaped
+    // A runner would take `##[` or `##vso[` for a command, were this printed.
+    escaped.replace("##", "#&#35;")
 }
 
-/// Prose that makes no markup, link, mention or issue reference.
+/// It has no width, and parts a sign from what would make it a reference.
+const BREAK: char = '\u{200b}';
+
+/// Prose that makes no markup, link, mention or reference.
 pub fn markdown(text: &str) -> String {
-    const BREAK: &str = "&#8203;";
     let mut escaped = String::with_capacity(text.len());
-    for character in visible(text).chars() {
+    for character in without_references(text).chars() {
         match character {
+            BREAK => escaped += "&#8203;",
             '&' => escaped += "&amp;",
             '<' => escaped += "&lt;",
             '>' => escaped += "&gt;",
-            '@' | '#' => escaped.extend([&character.to_string(), BREAK]),
             '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '$' => escaped.extend(['\\', character]),
             _ => escaped.push(character),
         }
     }
-    escaped.replace("://", &format!(":{BREAK}//")).replace("www.", &format!("www{BREAK}."))
+    escaped
+}
+
+/// The same where there is no HTML. An entity may be shown as it is typed, as may a backslash before a rarer sign.
+pub fn plain_markdown(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in without_references(text).chars() {
+        match character {
+            '<' | '~' | '&' => escaped.extend([character, BREAK]),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' => escaped.extend(['\\', character]),
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
+/// Beside @name and #1, some hosts link !1, %1 and &1.
+fn without_references(text: &str) -> String {
+    let shown = visible(text);
+    let mut broken = String::with_capacity(shown.len());
+    let mut characters = shown.chars().peekable();
+    while let Some(character) = characters.next() {
+        broken.push(character);
+        let starts_a_word = characters.peek().is_some_and(|next| next.is_alphanumeric());
+        if matches!(character, '@' | '#') || (matches!(character, '!' | '%' | '&') && starts_a_word) {
+            broken.push(BREAK);
+        }
+    }
+    broken.replace("://", &format!(":{BREAK}//")).replace("www.", &format!("www{BREAK}."))
+}
+
+/// For a host that looks for mentions in code too.
+pub fn without_mentions(code: &str) -> String {
+    code.replace('@', &format!("@{BREAK}"))
 }
 
 fn backticks_around(text: &str, least: usize) -> String {
     "`".repeat(least.max(text.split(|character| character != '`').map(str::len).max().unwrap_or(0) + 1))
 }
 
-/// A code span that is safe in a table's cell.
-pub fn markdown_code(text: &str) -> String {
-    // No escape for a bar in a code span survives a backslash before it, so such text is shown as prose.
-    if text.contains(['|', '<', '`', ']']) || text.is_empty() { markdown(text) } else { format!("`{}`", visible(text)) }
+/// A code span that is safe in a table's cell. Some text cannot be one, and must be shown as prose.
+pub fn markdown_code(text: &str) -> Option<String> {
+    // No escape for a bar in a code span survives a backslash before it.
+    let is_safe = !text.is_empty() && !text.contains(['|', '<', '`', ']']);
+    is_safe.then(|| format!("`{}`", without_commands(&visible(text))))
 }
 
 /// A fenced block that its text cannot close.
 pub fn markdown_block(language: &str, text: &str) -> String {
     let fence = backticks_around(text, 3);
-    format!("{fence}{language}\n{}\n{fence}\n", text.trim_end_matches('\n'))
+    // GitLab runs a line that starts with a slash, if it misjudges where the block ends. `@<` is Azure's mention.
+    let inert = without_commands(&format!("\n{}", text.trim_end_matches('\n'))).replace("\n/", "\n /");
+    format!("{fence}{language}{}\n{fence}\n", inert.replace("@<", &format!("@{BREAK}<")))
 }
 
 /// A path within a URL.
@@ -107,7 +149,10 @@ mod tests {
     #[test]
     fn markdown_text_holds_no_markup_mention_or_link() {
         assert_eq!(markdown("<b>@a [x](http://h)|"), r"&lt;b&gt;@&#8203;a \[x\](http:&#8203;//h)\|");
-        assert_eq!(markdown_code("a`|b"), r"a\`\|b");
+        assert_eq!(markdown("!1 %2 &3 50% !"), "!&#8203;1 %&#8203;2 &amp;&#8203;3 50% !");
+        assert_eq!(plain_markdown("<b>@{a} $x_~").replace(BREAK, "^"), r"<^b>@^{a} $x\_~^");
+        assert_eq!(markdown_code("a`|b"), None);
+        assert_eq!(markdown_block("", "/merge\n/close @<id>"), "```\n /merge\n /close @\u{200b}<id>\n```\n");
         assert_eq!(markdown_block("", "````"), "`````\n````\n`````\n");
     }
 }

@@ -2,11 +2,6 @@
 
 use crate::support::*;
 
-/// The variables of a line such as "A=1 B=2".
-fn under(p: &Project, variables: &str) -> Project {
-    p.with(&variables.split_whitespace().map(|pair| pair.split_once('=').unwrap()).collect::<Vec<_>>())
-}
-
 /// The branch release has covered code that main lacks, so against main the topic's one missed line would pass.
 /// It has moved on since, and `merged` is the host's test merge.
 fn into_release() -> Project {
@@ -72,12 +67,7 @@ fn a_pull_request_into_a_release_branch_is_judged_against_it() {
         let job = p.clone_as(&format!("job{index}"), flags);
         job.sh(merge);
         let variables = variables.replace("=HEAD", &format!("={head}")).replace("=SHORT", &format!("={}", &head[..12]));
-        under(&measured(job), &variables)
-            .check("")
-            .exits(1)
-            .changed(1, 2)
-            .has("/pull_request/number", 7)
-            .notes_nothing();
+        measured(job).under(&variables).check("").exits(1).changed(1, 2).has("/pull_request/number", 7).notes_nothing();
     }
 }
 
@@ -90,7 +80,7 @@ fn a_target_that_drone_fast_forwarded_is_not_its_own_base() {
         "DRONE=true DRONE_PULL_REQUEST=7 DRONE_TARGET_BRANCH=main DRONE_COMMIT_SHA={}",
         p.git("rev-parse topic")
     );
-    under(job.report("+++++-"), &variables).check("--offline").exits(1).changed(1, 2);
+    job.report("+++++-").under(&variables).check("--offline").exits(1).changed(1, 2);
 }
 
 #[test]
@@ -99,11 +89,11 @@ fn where_the_target_is_not_named_the_assumption_is() {
     let circle = "CIRCLECI=true CIRCLE_BRANCH=topic";
     let pull_request = format!("{circle} CIRCLE_PULL_REQUEST=http://127.0.0.1:1/o/r/pull/7");
     for variables in [&pull_request, "CI=true", "TEAMCITY_VERSION=2026.1"] {
-        under(&job, variables).check("").notes("assumed-base").says("run from origin/main").says("give --base");
-        under(&job, variables).check("--base release").exits(1).changed(1, 2).notes_nothing();
+        job.under(variables).check("").notes("assumed-base").says("run from origin/main").says("give --base");
+        job.under(variables).check("--base release").exits(1).changed(1, 2).notes_nothing();
     }
-    under(&job, &pull_request).check("").has("/pull_request/number", 7);
-    under(&job, circle).check("").notes_nothing();
+    job.under(&pull_request).check("").has("/pull_request/number", 7);
+    job.under(circle).check("").notes_nothing();
 }
 
 #[test]
@@ -128,7 +118,7 @@ fn a_push_to_the_default_branch_is_no_empty_change() {
     .enumerate()
     {
         let job = p.clone_as(&format!("job{index}"), "--depth 1");
-        let run = under(job.report("+++++-"), &variables).check("--min-changed 80").exits(1);
+        let run = job.report("+++++-").under(&variables).check("--min-changed 80").exits(1);
         if names_the_previous_tip {
             run.changed(1, 2).notes_nothing()
         } else {
@@ -141,7 +131,7 @@ fn a_push_to_the_default_branch_is_no_empty_change() {
 fn a_checkout_that_cannot_fetch_is_told_azures_setting() {
     let job = measured(into_release().clone_as("job", "--depth 1 -b merged"));
     job.git("remote set-url origin http://127.0.0.1:1/r");
-    let azure = under(&job, "TF_BUILD=True SYSTEM_PULLREQUEST_TARGETBRANCH=release");
+    let azure = job.under("TF_BUILD=True SYSTEM_PULLREQUEST_TARGETBRANCH=release");
     azure.check("").exits(2).says("persistCredentials: true");
 }
 
@@ -155,5 +145,5 @@ fn a_waiver_is_read_from_the_head_that_bitbucket_abbreviates() {
         "BITBUCKET_BUILD_NUMBER=1 BITBUCKET_PR_ID=7 BITBUCKET_PR_DESTINATION_BRANCH=release BITBUCKET_COMMIT={}",
         p.git("rev-parse --short=12 topic")
     );
-    under(measured(job).policy("waivers: allow\nchanged: {lines: 80}"), &variables).check("").exits(0).notes("waived");
+    measured(job).policy("waivers: allow\nchanged: {lines: 80}").under(&variables).check("").exits(0).notes("waived");
 }

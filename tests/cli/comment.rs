@@ -1,37 +1,25 @@
-//! The pull-request comment, against a server on loopback.
+//! What is particular to the comment on GitHub, against a server on loopback.
 
 use std::io::{BufRead, BufReader};
-use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::support::github::{GitHub, TOKEN, Trouble, refusal};
-use crate::support::server::Reply;
+use crate::support::hosts::{GITHUB, Server, TOKEN, Trouble, refusal};
 use crate::support::*;
 
-fn in_a_pull_request(p: &Project) -> (Project, GitHub) {
-    let github = GitHub::start();
+fn in_a_pull_request(p: &Project) -> (Project, Server) {
+    let github = Server::start(&GITHUB);
     (github.serving(&p.in_actions("pull_request", &p.pull_request())), github)
 }
 
 #[test]
-fn one_comment_for_each_key_is_found_on_any_page_and_updated() {
+fn the_marker_is_hidden_and_no_key_can_end_it() {
     let (p, github) = in_a_pull_request(&Project::grown());
-    let pasted = "<!-- gatecov:default -->\nmine";
-    (0..230).for_each(|n| {
-        drop(github.state().add(pasted, if n == 0 { Value::Null } else { json!({"login": "someone", "type": "User"}) }))
-    });
-    p.check("--comment").exits(1).says("Posted").never_says(TOKEN);
-    p.report("++++++").check("--comment").exits(0).says("Updated");
-    p.check("--comment --key a-->b").exits(0);
-    let own = github.own();
-    assert!(
-        own.len() == 2 && own[0].contains("Coverage passes") && own[1].starts_with("<!-- gatecov:a-%2D%3Eb -->\n"),
-        "{own:?}"
-    );
-    assert_eq!(github.state().comments.iter().filter(|comment| comment["body"] == pasted).count(), 230);
-    p.write("lcov.info", "").check("--comment").exits(2);
-    assert!(github.own()[0].contains("could not be judged"));
+    github.state().add("", "<!-- gatecov:default -->\nby an account that is gone");
+    p.check("--comment").exits(1).says("Posted");
+    p.check("--comment --key a-->b").exits(1).says("Posted");
+    let markers: Vec<String> = github.own().iter().map(|text| text.lines().next().unwrap().into()).collect();
+    assert_eq!(markers, ["<!-- gatecov:default -->", "<!-- gatecov:a-%2D%3Eb -->"]);
 }
 
 #[test]
@@ -57,7 +45,7 @@ fn a_run_of_a_commit_that_the_pull_request_has_left_does_not_post() {
 
 #[test]
 fn where_ci_names_no_commit_a_run_is_late_if_its_checkout_lacks_the_head() {
-    let (p, github) = (Project::grown(), GitHub::start());
+    let (p, github) = (Project::grown(), Server::start(&GITHUB));
     let head = p.git("rev-parse HEAD");
     p.sh("git checkout -q main && git commit -q --allow-empty -m later");
     p.git("checkout -q --detach topic && git merge -q --no-edit main");
@@ -72,26 +60,6 @@ fn where_ci_names_no_commit_a_run_is_late_if_its_checkout_lacks_the_head() {
     // Another repository's pull request is at none of this one's commits.
     let link = format!("{}/o/tests/pull/1", github.url());
     jenkins.with(&[("CHANGE_URL", &link)]).check("--comment --repo o/r --pr 7").says("Updated");
-}
-
-#[test]
-fn a_personal_token_updates_its_own_comment_and_not_a_bots() {
-    let (p, github) = in_a_pull_request(&Project::grown());
-    p.check("--comment");
-    github.state().login = Some("maintainer");
-    p.check("--comment").says("Posted");
-    p.check("--comment").says("Updated");
-    assert_eq!(github.state().comments.len(), 2);
-}
-
-#[test]
-fn a_lost_or_late_reply_makes_no_second_comment() {
-    for reply in [refusal(502, "Bad Gateway"), Reply::new(201, "").after(Duration::from_secs(30))] {
-        let (p, github) = in_a_pull_request(&Project::grown());
-        github.state().troubles.push_back(Trouble::LoseReply(reply));
-        p.with(&[("GATECOV_TIMEOUT", "2")]).check("--comment").exits(1).says("Posted");
-        assert_eq!(github.own().len(), 1);
-    }
 }
 
 #[test]
@@ -128,16 +96,6 @@ fn a_comment_that_cannot_be_posted_leaves_the_verdict_alone() {
 }
 
 #[test]
-fn the_token_does_not_follow_a_redirect_to_another_server() {
-    let ((p, github), other) = (in_a_pull_request(&Project::grown()), GitHub::start());
-    let elsewhere =
-        Reply::new(307, "").header("location", &format!("{}/api/v3/repos/o/r/issues/7/comments", other.url()));
-    github.state().troubles.push_back(Trouble::Refuse(elsewhere));
-    p.check("--comment").says("GitHub answered 307");
-    assert_eq!(other.state().writes, 0);
-}
-
-#[test]
 #[ignore = "needs the system's CA certificates"]
 fn https_goes_through_the_proxy() {
     let proxy = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
@@ -150,24 +108,8 @@ fn https_goes_through_the_proxy() {
 }
 
 #[test]
-fn a_huge_change_fits_one_comment() {
-    let p = Project::changed(&[("README", "")], &[]);
-    let paths: Vec<String> = (0..800).map(|n| format!("src/{}/{n}.c", "é".repeat(60))).collect();
-    for path in &paths {
-        p.write(path, code(30));
-    }
-    p.sh("git add . && git commit -qm more");
-    p.write("lcov.info", paths.iter().map(|path| lcov(&[(path, &"+-".repeat(15))])).collect::<String>());
-    let (p, github) = in_a_pull_request(&p);
-    p.check("--comment").exits(1).says("Posted");
-    assert!(
-        github.own()[0].contains("more files left out") && github.own()[0].contains("3 tests, 1 failure, 0 skipped")
-    );
-}
-
-#[test]
 fn jenkins_comments_with_its_own_variables() {
-    let github = GitHub::start();
+    let github = Server::start(&GITHUB);
     let link = format!("{}/o/r/pull/7", github.url());
     let p = Project::grown().with(&[
         ("CHANGE_TARGET", "main"),

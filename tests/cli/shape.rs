@@ -20,7 +20,7 @@ const MAY_IMPORT: &[(&str, &str)] = &[
     ("measure", "support coverage syntax repo resolve policy baseline"),
     ("gate", "support coverage resolve policy baseline ci measure"),
     ("render", "support coverage repo ci measure gate"),
-    ("github", "support baseline ci"),
+    ("hosts", "support repo baseline ci render"),
 ];
 
 fn imports_below(folder: &Path) -> Vec<(String, String)> {

@@ -4,7 +4,7 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use super::github::{Asset, GitHub, TOKEN};
+use super::hosts::{Asset, GITHUB, Server, TOKEN};
 use super::{GATECOV, Project, Run, SOURCE, git_host};
 
 /// The Action, pinned to a commit as the manual advises.
@@ -28,7 +28,7 @@ pub fn cut_off(test: impl FnOnce()) {
 }
 
 pub struct Runner {
-    pub github: GitHub,
+    pub github: Server,
     /// A copy of the Action's repository.
     action: Project,
     /// What stands in for actions/checkout and actions/cache. Each copies a folder.
@@ -51,7 +51,7 @@ impl Runner {
             let action = json!({"name": name, "description": name, "runs": {"using": "node20", "main": "copy.js"}});
             others.write(&format!("{name}/action.yml"), action.to_string());
         }
-        Self { github: GitHub::start(), action, others }
+        Self { github: Server::start(&GITHUB), action, others }
     }
 
     /// Publishes a program as the release workflow does, from the Action's source as it is now.

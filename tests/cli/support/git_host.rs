@@ -6,7 +6,7 @@ use std::process::Stdio;
 use base64::prelude::*;
 
 use super::Project;
-use super::github::TOKEN;
+use super::hosts::TOKEN;
 use super::server::{Reply, Request};
 
 pub fn credentials() -> String {

@@ -2,7 +2,7 @@
 
 pub mod act;
 pub mod git_host;
-pub mod github;
+pub mod hosts;
 pub mod server;
 pub mod webdriver;
 
@@ -98,6 +98,11 @@ impl Project {
     pub fn with(&self, env: &[(&str, &str)]) -> Self {
         let more = env.iter().map(|(name, value)| (name.to_string(), value.to_string()));
         Self { env: self.env.iter().cloned().chain(more).collect(), ..self.clone() }
+    }
+
+    /// With the variables of a line such as "A=1 B=2".
+    pub fn under(&self, variables: &str) -> Self {
+        self.with(&variables.split_whitespace().map(|pair| pair.split_once('=').unwrap()).collect::<Vec<_>>())
     }
 
     pub fn within(&self, folder: &str) -> Self {

@@ -1,32 +1,29 @@
 //! Markdown, for the pull-request comment, the job summary and `--markdown`. It always fits its budget.
 
+mod dialect;
+
+pub use dialect::Dialect;
+
 use super::{Outcome, junit, wording};
 use crate::coverage::Ratio;
 use crate::gate::{Delta, FileResult, Status, Verdict};
 use crate::measure::NeverRan;
-use crate::repo::is_commit_id;
-use crate::support::escape::{markdown, markdown_block, markdown_code, url_path, visible};
+use crate::repo::is_abbreviated_id;
+use crate::support::escape::visible;
 use crate::support::text::{self, plural};
 
-#[derive(Debug, Clone, Copy)]
+/// The web address of a run of a file's lines, if it has one.
+pub type Linker<'a> = &'a dyn Fn(&str, (u32, u32)) -> Option<String>;
+
+#[derive(Clone, Copy)]
 pub struct Layout<'a> {
     /// The most bytes that the text may take.
     pub budget: usize,
-    /// The repository's web address, for links to lines.
-    pub web_url: Option<&'a str>,
+    pub dialect: Dialect,
+    pub link: Linker<'a>,
     pub key: Option<&'a str>,
     /// The commit that was judged, as people know it: a pull request's head, and not its test merge.
     pub commit: Option<&'a str>,
-}
-
-fn prose(text: &str) -> String {
-    markdown(&text::shorten(text, 500))
-}
-
-/// Prose with code in backticks.
-fn message(text: &str) -> String {
-    let spans = wording::spans(&text::shorten(text, 500)).into_iter();
-    spans.map(|span| if span.is_code { markdown_code(&span.text) } else { markdown(&span.text) }).collect()
 }
 
 fn status(status: Status) -> &'static str {
@@ -34,26 +31,28 @@ fn status(status: Status) -> &'static str {
 }
 
 pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
-    let name = layout.key.map_or("Coverage".into(), |key| format!("Coverage ({})", prose(key)));
-    let commit = layout.commit.filter(|commit| is_commit_id(commit));
+    let dialect = layout.dialect;
+    let name = layout.key.map_or("Coverage".into(), |key| format!("Coverage ({})", dialect.prose(key)));
+    let commit = layout.commit.filter(|commit| is_abbreviated_id(commit));
     let commit = commit.map(|commit| format!("Commit: {}.", text::short_commit(commit)));
     let verdict = match outcome {
         Ok(verdict) => verdict,
         Err(problem) => {
             let lines = std::iter::once(problem.what.clone()).chain(wording::explanation(problem)).take(16);
             let lines: Vec<String> = lines.map(|line| text::shorten(&visible(&line), 500).into_owned()).collect();
-            let (why, foot) = (markdown_block("text", &lines.join("\n")), foot(commit.into_iter()));
+            let why = dialect.block("text", &lines.join("\n"));
+            let foot = dialect.small_print(&commit.unwrap_or_default());
             return format!("### ❌ {name} could not be judged\n\n{why}{foot}");
         }
     };
-    let title = match verdict.status {
-        Status::Skip | Status::Pass => format!("✅ {name} passes"),
-        Status::Warn if verdict.waiver.is_some() => format!("⚠️ {name} passes by a waiver"),
-        Status::Warn => format!("⚠️ {name} passes with warnings"),
-        Status::Fail => format!("❌ {name} fails"),
+    let sign = match verdict.status {
+        Status::Skip | Status::Pass => "✅",
+        Status::Warn => "⚠️",
+        Status::Fail => "❌",
     };
-    let opening = format!("### {title}\n\n{}\n", lead(verdict));
-    let closing = foot(commit.into_iter().chain([wording::provenance(verdict)]));
+    let opening = format!("### {sign} {name} {}\n\n{}\n", wording::predicate(verdict), lead(verdict));
+    let sentences: Vec<String> = commit.into_iter().chain([wording::provenance(verdict)]).collect();
+    let closing = dialect.small_print(&sentences.join(" "));
 
     // Each part takes what it needs of its share, the most needed first, and leaves the rest to the others.
     let mut room = layout.budget.saturating_sub(opening.len() + closing.len());
@@ -62,23 +61,18 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
         room -= text.len();
         text
     };
-    let rules = take(2, &|room| rules(verdict, room));
+    let rules = take(2, &|room| rules(verdict, dialect, room));
     let functions = take(3, &|room| never_ran(verdict, layout, room));
-    let components = take(4, &|room| components(verdict, room));
-    let notices = take(4, &|room| notices(verdict, room));
+    let components = take(4, &|room| components(verdict, dialect, room));
+    let notices = take(4, &|room| notices(verdict, dialect, room));
     let files = take(2, &|room| files(verdict, layout, room));
-    let source = take(3, &|room| source(verdict, room));
-    let xml = take(1, &|_| collapsed("JUnit XML", &markdown_block("xml", &junit::render(outcome))));
+    let source = take(3, &|room| source(verdict, dialect, room));
+    let xml = take(1, &|_| match dialect {
+        Dialect::WithHtml => dialect.folded("JUnit XML", &dialect.block("xml", &junit::render(outcome))),
+        // It cannot be folded away, and the table of rules says the same.
+        Dialect::Plain => String::new(),
+    });
     [opening, functions, components, rules, xml, files, source, notices, closing].concat()
-}
-
-fn foot(sentences: impl Iterator<Item = String>) -> String {
-    let text = sentences.collect::<Vec<_>>().join(" ");
-    if text.is_empty() { text } else { format!("\n<sub>{}</sub>\n", prose(&text)) }
-}
-
-fn collapsed(summary: &str, content: &str) -> String {
-    format!("\n<details><summary>{summary}</summary>\n\n{content}\n</details>\n")
 }
 
 /// A heading and as many rows as fit, saying how many did not.
@@ -123,64 +117,60 @@ fn delta_cell(delta: Option<&Delta>) -> String {
     delta.and_then(Delta::signed).unwrap_or("–".into())
 }
 
-fn components(verdict: &Verdict, room: usize) -> String {
+fn components(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
     let rows = verdict.components.iter().map(|part| {
         let (changed, total) = (cell(part.changed.map(|changed| changed.lines)), cell(Some(part.total.lines)));
-        format!("| {} | {changed} | {total} | {} |\n", prose(&part.name), delta_cell(part.baseline.as_ref()))
+        format!("| {} | {changed} | {total} | {} |\n", dialect.prose(&part.name), delta_cell(part.baseline.as_ref()))
     });
     fitted("\n| Component | Changed lines | Total lines | Δ |\n|---|--:|--:|--:|\n", rows, room, "component")
 }
 
-fn rules(verdict: &Verdict, room: usize) -> String {
+fn rules(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
     let junit::Counts { tests, failures, skipped } = junit::counts(verdict);
     let counts = format!("{}, {}, {skipped} skipped", plural(tests, "test"), plural(failures, "failure"));
     let rows = wording::worst_first(verdict).into_iter().map(|rule| {
-        let name = rule.component.as_ref().map_or(String::new(), |name| format!("{}: ", prose(name)));
+        let name = rule.component.as_ref().map_or(String::new(), |name| format!("{}: ", dialect.prose(name)));
         format!(
             "| {} | {name}{} | {} |\n",
             status(rule.status),
-            markdown_code(&text::shorten(&rule.id, 80)),
-            message(&rule.message)
+            dialect.code(&rule.id, 80),
+            dialect.message(&rule.message)
         )
     });
     fitted(&format!("\n**{counts}**\n\n| Status | Rule | Result |\n|---|---|---|\n"), rows, room, "rule")
 }
 
-/// A run of a file's lines, as a link where the repository's address is known.
-fn link(verdict: &Verdict, layout: Layout<'_>, path: &str, (first, last): (u32, u32)) -> String {
-    let label = text::run_label((first, last));
-    // A path that climbs would link to another repository.
-    let is_plain = path.len() < 500 && !path.split('/').any(|part| part == "..");
-    match (layout.web_url, &verdict.head) {
-        (Some(web), Some(head)) if is_plain && is_commit_id(head) => {
-            let end = if first == last { String::new() } else { format!("-L{last}") };
-            format!("[{label}]({web}/blob/{head}/{}#L{first}{end})", url_path(path))
-        }
-        _ => label,
-    }
+/// A run of a file's lines, as a link where it has an address.
+fn link(layout: Layout<'_>, path: &str, run: (u32, u32)) -> String {
+    let label = text::run_label(run);
+    (layout.link)(path, run).map_or(label.clone(), |url| format!("[{label}]({url})"))
 }
 
 fn never_ran(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
     const UNFOLDED: usize = 10;
     let row = |&(file, function): &(&FileResult, &NeverRan)| {
         let what = match &function.name {
-            Some(name) => format!("{} never ran", markdown_code(&text::shorten(name, 200))),
+            Some(name) => format!("{} never ran", layout.dialect.code(name, 200)),
             None => "An unnamed function never ran".into(),
         };
-        let lines = link(verdict, layout, &file.path, (function.line, function.end_line));
+        let lines = link(layout, &file.path, (function.line, function.end_line));
         let noun = if function.line == function.end_line { "line" } else { "lines" };
-        format!("- {what}: {}, {noun} {lines}\n", markdown_code(&text::shorten(&file.path, 300)))
+        format!("- {what}: {}, {noun} {lines}\n", layout.dialect.code(&file.path, 300))
     };
     let functions = wording::never_ran(verdict);
     let (first, rest) = functions.split_at(functions.len().min(UNFOLDED));
     let shown = fitted("\n", first.iter().map(row), room, "function");
     let folded = fitted("", rest.iter().map(row), room.saturating_sub(shown.len() + 100), "function");
-    if folded.is_empty() { shown } else { shown + &collapsed(&format!("{} more that never ran", rest.len()), &folded) }
+    if folded.is_empty() {
+        shown
+    } else {
+        shown + &layout.dialect.folded(&format!("{} more that never ran", rest.len()), &folded)
+    }
 }
 
 fn files(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
     let row = |file: &FileResult| {
-        let link = |run| link(verdict, layout, &file.path, run);
+        let link = |run| link(layout, &file.path, run);
         let links = |lines: &[u32]| text::some_of(text::runs(lines).map(link), 8);
         let lost = (!file.lost.is_empty()).then(|| format!("lost: {}", links(&file.lost)));
         let lines: Vec<String> =
@@ -188,11 +178,7 @@ fn files(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
         let (changed, total) = (cell(file.changed.map(|changed| changed.lines)), file.total.lines.percent());
         let delta =
             verdict.baseline.as_ref().map_or(String::new(), |_| format!(" {} |", delta_cell(file.baseline.as_ref())));
-        format!(
-            "| {} | {changed} | {total} |{delta} {} |\n",
-            markdown_code(&text::shorten(&file.path, 300)),
-            lines.join("; ")
-        )
+        format!("| {} | {changed} | {total} |{delta} {} |\n", layout.dialect.code(&file.path, 300), lines.join("; "))
     };
     let mut files = wording::files_to_test(verdict);
     files.extend(wording::files_that_moved(verdict));
@@ -205,26 +191,22 @@ fn files(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
     )
 }
 
-fn source(verdict: &Verdict, room: usize) -> String {
+fn source(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
     let block = |file: &FileResult| {
         let lines = wording::excerpt(file).take(40).map(|(number, mark, source)| {
             let (sign, note) = [(' ', ""), ('-', ""), ('!', "  (lost)")][mark as usize];
             format!("{sign} {number:>4}  {}{note}\n", visible(&text::shorten(source, 200)))
         });
-        format!(
-            "\n{}\n{}",
-            markdown_code(&text::shorten(&file.path, 300)),
-            markdown_block("diff", &lines.collect::<String>())
-        )
+        format!("\n{}\n{}", dialect.code(&file.path, 300), dialect.block("diff", &lines.collect::<String>()))
     };
     let files: Vec<_> = wording::files_to_test(verdict).into_iter().filter(|file| !file.source.is_empty()).collect();
     let blocks = fitted("", files.into_iter().map(block), room.saturating_sub(100), "file");
-    if blocks.is_empty() { blocks } else { collapsed("The lines to test", &blocks) }
+    if blocks.is_empty() { blocks } else { dialect.folded("The lines to test", &blocks) }
 }
 
-fn notices(verdict: &Verdict, room: usize) -> String {
+fn notices(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
     let rows = wording::capped_notices(&verdict.notices, 10)
         .into_iter()
-        .map(|notice| format!("- {} {}\n", markdown_code(&text::shorten(&notice.code, 40)), message(&notice.message)));
+        .map(|notice| format!("- {} {}\n", dialect.code(&notice.code, 40), dialect.message(&notice.message)));
     fitted("\n**Notices**\n\n", rows, room, "notice")
 }

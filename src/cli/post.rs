@@ -1,0 +1,64 @@
+//! Posts an outcome to the code host, for `check --comment` and for `comment`.
+
+use anyhow::Result;
+
+use super::console;
+use crate::baseline::Key;
+use crate::ci::Ci;
+use crate::gate::Status;
+use crate::hosts::{Client, Posted};
+use crate::render::Outcome;
+use crate::render::markdown::{self, Layout, Linker};
+use crate::support::escape;
+use crate::support::problem::Problem;
+use crate::support::text::short_commit;
+
+pub const NOT_POSTED: &str = "the comment was not posted";
+
+pub struct Post<'a> {
+    pub ci: &'a Ci,
+    pub key: &'a Key,
+    pub outcome: Outcome<'a>,
+    /// The one that was judged, as people know it.
+    pub commit: Option<&'a str>,
+    pub link: Linker<'a>,
+}
+
+impl Post<'_> {
+    /// `is_judged` says whether the outcome is about the commit that the pull request is at.
+    pub fn comment(&self, client: &Client, number: u64, is_judged: &dyn Fn(&str) -> bool) -> Result<Posted> {
+        let site = &client.target.site;
+        let layout = Layout {
+            budget: site.budget(),
+            dialect: site.dialect(),
+            link: self.link,
+            key: self.key.given(),
+            commit: self.commit,
+        };
+        let markdown = markdown::render(self.outcome, layout);
+        let mut draft = client.draft(self.key, &markdown);
+        draft.passes = self.outcome.is_ok_and(|verdict| verdict.status != Status::Fail);
+        let posted = client.post(number, &draft, is_judged)?;
+        if let Posted::Created { is_findable: false, .. } = posted {
+            let problem = Problem::new("the token may not ask whose it is, so the next run will post a second comment")
+                .help("give it the scope that reads its own user");
+            console::warn(self.ci, &problem.into());
+        }
+        Ok(posted)
+    }
+
+    /// A line for the log.
+    pub fn account(&self, number: u64, posted: &Posted) -> String {
+        let at = |url: &Option<String>| url.as_ref().map_or(String::new(), |url| format!(": {url}"));
+        let line = match posted {
+            Posted::Created { url, .. } => format!("Posted the comment on pull request {number}{}", at(url)),
+            Posted::Updated { url } => format!("Updated the comment on pull request {number}{}", at(url)),
+            Posted::Needless => "No comment is needed: it passes, and nothing that is measured has changed".into(),
+            Posted::Late { head } => format!(
+                "Left the comment as it is: pull request {number} is now at {}, which this run did not judge",
+                short_commit(head)
+            ),
+        };
+        escape::terminal(&line) + "\n"
+    }
+}

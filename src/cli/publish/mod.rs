@@ -1,0 +1,129 @@
+//! Sends a verdict, or the reason that there is none, to every output that was asked for.
+
+mod args;
+mod host;
+mod placement;
+mod runner;
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+pub use args::OutputArgs;
+
+use super::{console, site};
+use crate::baseline::Key;
+use crate::ci::{Ci, PullRequest};
+use crate::gate::Verdict;
+use crate::hosts::Site;
+use crate::render::json::Failure;
+use crate::render::markdown::{self, Dialect, Layout};
+use crate::render::{Outcome, badge, json, junit, sarif, terminal};
+use crate::repo::Repo;
+use crate::run::{Measured, Session, StoreArgs};
+use crate::support::files;
+use crate::support::problem::Problem;
+use placement::Placement;
+
+const FILE_BUDGET: usize = 200_000;
+
+pub struct Publisher<'a> {
+    pub args: &'a OutputArgs,
+    pub ci: &'a Ci,
+    pub store: &'a StoreArgs,
+    pub repo: Option<&'a Repo>,
+}
+
+impl Publisher<'_> {
+    fn key(&self) -> Option<&str> {
+        self.store.key.as_ref().and_then(Key::given)
+    }
+
+    /// Adds what `comment --from` will need.
+    pub fn stamped(&self, verdict: Verdict) -> Verdict {
+        Verdict { key: self.key().map(String::from), pull_request: self.pull_request(), ..verdict }
+    }
+
+    fn pull_request(&self) -> Option<PullRequest> {
+        let pull = self.ci.pull_request.clone()?;
+        let head = pull.head.and(self.commit());
+        Some(PullRequest { head, merged_locally: self.is_merged_locally(), ..pull })
+    }
+
+    /// For people, wherever an output has not taken standard output.
+    fn tell(&self, text: &str) -> Result<()> {
+        if self.args.files().any(|path| files::is_stdio(path)) {
+            console::aside(text);
+            return Ok(());
+        }
+        console::print(text)
+    }
+
+    pub fn verdict(&self, verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Result<()> {
+        self.tell(&terminal::render(verdict))?;
+        if let Some(folder) = &self.args.html {
+            site::write_verdict(folder, verdict, measured, session)?;
+        }
+        let placement = self.placement(verdict, measured, session);
+        self.write_files(Ok(verdict), &placement).into_iter().collect::<Result<()>>()?;
+        self.tell_runner(Ok(verdict), &placement)?;
+        self.tell_host(Ok(verdict), &placement);
+        Ok(())
+    }
+
+    pub fn failure(&self, problem: &Problem) {
+        console::aside(&terminal::error(problem));
+        let placement = Placement::default();
+        let page = self.args.html.iter().map(|folder| site::write_failure(folder, problem));
+        for error in page.chain(self.write_files(Err(problem), &placement)).filter_map(Result::err) {
+            let error = Problem::of(&error);
+            if error.what != problem.what {
+                console::aside(&terminal::error(&error));
+            }
+        }
+        // Standard output may be what failed.
+        let _ = self.tell_runner(Err(problem), &placement);
+        self.tell_host(Err(problem), &placement);
+    }
+
+    /// Standard output comes last and only once, so that it never holds a verdict and then an error.
+    fn write_files(&self, outcome: Outcome<'_>, placement: &Placement) -> Vec<Result<()>> {
+        let args = self.args;
+        let failure =
+            outcome.map_err(|problem| Failure::new(problem, self.key().map(String::from), self.pull_request()));
+        type Fill<'f> = &'f dyn Fn(&mut dyn Write) -> std::io::Result<()>;
+        let mut outputs: [(&Option<PathBuf>, Fill<'_>); _] = [
+            (&args.junit, &|out| out.write_all(junit::render(outcome).as_bytes())),
+            (&args.json, &|out| json::write(failure.as_ref().copied(), out)),
+            (&args.markdown, &|out| out.write_all(self.markdown(outcome, placement, None, FILE_BUDGET).as_bytes())),
+            (&args.sarif, &|out| json::value(&sarif::render(outcome), out)),
+            (&args.badge, &|out| out.write_all(badge::render(outcome).map_err(std::io::Error::other)?.as_bytes())),
+        ];
+        outputs.sort_by_key(|(path, _)| path.as_deref().is_some_and(files::is_stdio));
+        let mut results: Vec<Result<()>> = Vec::new();
+        for (path, fill) in outputs {
+            if outcome.is_err() || results.iter().all(Result::is_ok) {
+                results.extend(path.as_deref().map(|path| files::write_with(path, fill)));
+            }
+        }
+        results
+    }
+
+    /// With no `dialect`, in the host's own.
+    fn markdown(&self, outcome: Outcome<'_>, placement: &Placement, dialect: Option<Dialect>, budget: usize) -> String {
+        let site = Site::find(&self.args.host, self.ci, self.remote_url().as_deref());
+        let link = |path: &str, lines| placement.link(&site, path, lines);
+        let commit = self.commit();
+        let dialect = dialect.unwrap_or(site.dialect());
+        markdown::render(outcome, Layout { budget, dialect, link: &link, key: self.key(), commit: commit.as_deref() })
+    }
+
+    fn remote_url(&self) -> Option<String> {
+        self.repo?.remote_url()
+    }
+
+    fn warn(&self, error: &anyhow::Error) {
+        console::warn(self.ci, error);
+    }
+}

@@ -1,0 +1,81 @@
+//! A merge may have been tested, but a host shows annotations on the pull request's own last commit.
+
+use super::Publisher;
+use crate::gate::Verdict;
+use crate::hosts::Site;
+use crate::repo::Change;
+use crate::run::{Measured, Session};
+
+#[derive(Default)]
+pub struct Placement {
+    /// From the pull request's last commit to what was tested.
+    since_head: Option<Change>,
+    /// The commit that links go to.
+    linked: Option<String>,
+    /// It is the pull request's last, as the host does not have the tested one.
+    links_to_head: bool,
+}
+
+impl Placement {
+    /// A tested line's path and number in the pull request's last commit, if it is there at all.
+    pub fn at_head(&self, path: &str, line: u32) -> Option<(String, u32)> {
+        match self.since_head.as_ref().and_then(|change| change.to(path)) {
+            Some(file) => Some((file.old_path.as_ref()?.to_string(), file.trace_back(line)?)),
+            None => Some((path.into(), line)),
+        }
+    }
+
+    pub fn link(&self, site: &Site, path: &str, (first, last): (u32, u32)) -> Option<String> {
+        let commit = self.linked.as_deref()?;
+        if !self.links_to_head {
+            return site.link(commit, path, (first, last));
+        }
+        let (_, last) = self.at_head(path, last)?;
+        let (path, first) = self.at_head(path, first)?;
+        site.link(commit, &path, (first, last))
+    }
+}
+
+impl Publisher<'_> {
+    /// What is judged, as people know it: a pull request's last commit, and not a merge of it.
+    pub(super) fn commit(&self) -> Option<String> {
+        let pull_request = self.ci.pull_request.as_ref();
+        if let Some(proposed) = pull_request.and_then(|pull| pull.head.clone()) {
+            return self.repo.and_then(|repo| repo.resolve(&proposed).ok()?).or(Some(proposed));
+        }
+        let repo = self.repo?;
+        let head = repo.head().ok()??;
+        let commit = repo.commit(&head).ok()?;
+        if pull_request.is_some() && commit.is_jenkins_merge() { commit.parents.into_iter().next() } else { Some(head) }
+    }
+
+    pub(super) fn is_merged_locally(&self) -> bool {
+        self.ci.merges_locally && self.repo.is_some_and(|repo| repo.head().ok().flatten() != self.commit())
+    }
+
+    pub(super) fn placement(&self, verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Placement {
+        let links_to_head = self.is_merged_locally();
+        let linked = if links_to_head { self.commit() } else { verdict.head.clone() };
+        let is_shown = self.ci.actions.is_some() || self.args.comment || self.args.markdown.is_some();
+        let is_needed = is_shown && verdict.files.iter().any(|file| file.has_lines_to_test());
+        let since_head = is_needed.then(|| self.since_head(measured, session)).flatten();
+        Placement { since_head, linked, links_to_head }
+    }
+
+    fn since_head(&self, measured: &Measured, session: &Session<'_>) -> Option<Change> {
+        self.ci.pull_request.as_ref()?;
+        let (repo, head) = (self.repo?, self.commit()?);
+        // The job may be judging another repository.
+        if !repo.head_holds(&head).unwrap_or(true) {
+            return None;
+        }
+        let head = repo.obtain(&head, session.remote.as_ref());
+        match head.and_then(|head| session.change_since(Some(&head), &measured.tracked)) {
+            Ok(change) => Some(change),
+            Err(error) => {
+                self.warn(&error.context("annotations are at the tested commit's lines, not the pull request's"));
+                None
+            }
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! What a CI system's runner takes from the log and from its own files.
+
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::{FILE_BUDGET, Placement, Publisher};
+use crate::ci::Actions;
+use crate::render::{Outcome, actions};
+use crate::support::files;
+
+/// GitHub drops a larger job summary whole.
+const SUMMARY_LIMIT: usize = 1 << 20;
+
+impl Publisher<'_> {
+    pub(super) fn tell_runner(&self, outcome: Outcome<'_>, placement: &Placement) -> Result<()> {
+        if let Some(runner) = &self.ci.actions {
+            self.tell_actions(runner, outcome, placement)?;
+        }
+        Ok(())
+    }
+
+    fn tell_actions(&self, runner: &Actions, outcome: Outcome<'_>, placement: &Placement) -> Result<()> {
+        let told = self.tell(&match outcome {
+            Ok(verdict) => actions::annotations(verdict, |path, line| placement.at_head(path, line)),
+            Err(problem) => actions::message("error", problem),
+        });
+        // Its failure is then reported in turn, and the files get that instead.
+        if told.is_err() && outcome.is_ok() {
+            return told;
+        }
+        if let Some(path) = &runner.summary_file {
+            let used = path.metadata().map_or(0, |file| file.len() as usize);
+            let budget = FILE_BUDGET.min(SUMMARY_LIMIT.saturating_sub(used + 1));
+            self.append(path, &(self.markdown(outcome, placement, None, budget) + "\n"));
+        }
+        if let Some(path) = &runner.output_file {
+            self.append(path, &actions::outputs(outcome));
+        }
+        told
+    }
+
+    fn append(&self, path: &Path, text: &str) {
+        let file = std::fs::File::options().create(true).append(true).open(path);
+        if let Err(error) = file.and_then(|mut file| file.write_all(text.as_bytes())) {
+            self.warn(&files::cannot_write(path, &error).into());
+        }
+    }
+}

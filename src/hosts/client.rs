@@ -1,0 +1,119 @@
+//! Requests to a host: bounded in time, and retried only as its rate limits allow.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use http::Method;
+use serde_json::Value;
+
+use super::protocol::{Protocol, text_at};
+use super::reply::Reply;
+use super::target::Access;
+use super::transport::Transport;
+use super::{Target, protocol_of};
+use crate::ci::variable;
+use crate::support::problem::Problem;
+use crate::support::text;
+
+const ATTEMPTS: u32 = 4;
+/// For everything that one client does, waits included.
+const DEADLINE: Duration = Duration::from_secs(100);
+
+pub struct Client {
+    pub target: Target,
+    access: Access,
+    transport: Transport,
+    started: Instant,
+}
+
+impl Client {
+    pub fn new(target: Target) -> Result<Self> {
+        let access = Access::Token(target.token()?);
+        Self::with(target, access)
+    }
+
+    pub(super) fn with(target: Target, access: Access) -> Result<Self> {
+        Ok(Self { transport: Transport::new(&target, &access)?, target, access, started: Instant::now() })
+    }
+
+    pub(super) fn protocol(&self) -> &'static dyn Protocol {
+        protocol_of(self.target.site.host)
+    }
+
+    /// One attempt.
+    pub(super) fn send(&self, method: &Method, route: &str, body: Option<&Value>) -> Reply {
+        let seconds = variable("GATECOV_TIMEOUT").and_then(|seconds| seconds.parse().ok()).unwrap_or(20);
+        let limit = Duration::from_secs(seconds).min(DEADLINE.saturating_sub(self.started.elapsed()));
+        self.transport.exchange(method, route, body, limit)
+    }
+
+    /// For a request that is safe to repeat.
+    pub(super) fn call(&self, method: &Method, route: &str, body: Option<&Value>) -> Reply {
+        self.retrying(|| self.send(method, route, body))
+    }
+
+    pub(super) fn retrying(&self, request: impl Fn() -> Reply) -> Reply {
+        let mut attempt = 1;
+        loop {
+            let reply = request();
+            if !self.wait_to_retry(&reply, attempt) {
+                return reply;
+            }
+            attempt += 1;
+        }
+    }
+
+    /// Waits and returns true if the request is worth another attempt.
+    pub(super) fn wait_to_retry(&self, reply: &Reply, attempt: u32) -> bool {
+        // With 409, another job wrote between our read and our write.
+        let is_passing = reply.may_pass() || reply.status == 409;
+        let wait = reply.rate_limit(attempt).or_else(|| is_passing.then(|| Duration::from_millis(250 << attempt)));
+        match wait {
+            Some(wait) if attempt < ATTEMPTS && wait.saturating_add(self.started.elapsed()) < DEADLINE => {
+                std::thread::sleep(wait);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    pub(super) fn get(&self, route: &str) -> Result<Reply> {
+        let reply = self.call(&Method::GET, route, None);
+        if reply.is_ok() && !reply.body.is_null() { Ok(reply) } else { Err(self.refusal(&reply)) }
+    }
+
+    /// The text at `pointer` in the reply. None where the token may not ask.
+    pub(super) fn get_if_allowed(&self, route: &str, pointer: &str) -> Result<Option<String>> {
+        let reply = self.call(&Method::GET, route, None);
+        if reply.is_ok() || reply.is_denial() { Ok(text_at(&reply.body, pointer)) } else { Err(self.refusal(&reply)) }
+    }
+
+    pub(super) fn refusal(&self, reply: &Reply) -> anyhow::Error {
+        let profile = self.protocol().profile();
+        let (message, variable) = match &self.access {
+            Access::Token(token) => (token.hidden_in(&reply.message()), token.variable),
+            Access::Proxy(_) => (reply.message(), super::token::OWN),
+        };
+        let message = text::shorten(&message, 300);
+        let problem = match reply.status {
+            0 => Problem::new(format!("{} did not answer: {message}", self.target.api.origin().ascii_serialization())),
+            status => Problem::new(format!("{} answered {status}: {message}", profile.name)),
+        };
+        let remedy = format!("set {variable} to {}", profile.token);
+        let help = match reply.status {
+            _ if reply.rate_limit(1).is_some() => {
+                "the rate limit asks for a longer wait than a job should spend; the next run will post".into()
+            }
+            403 if message.contains("locked") => "the pull request's conversation is locked".into(),
+            423 => "the repository is archived".into(),
+            203 | 401 => format!("the token is wrong, has expired or may not write; {remedy}"),
+            403 => remedy,
+            404 | 410 => format!("check --repo and --pr, and that the token can see the repository; {remedy}"),
+            300..=399 => format!("a redirect to another server is not followed; check --api-url, and {remedy}"),
+            _ => "check --host, --api-url, HTTPS_PROXY and, for a private certificate authority, SSL_CERT_FILE".into(),
+        };
+        // Another kind of host has none of GitHub's routes.
+        let problem = problem.help(help);
+        if reply.status == 404 { self.target.site.with_other_hosts(problem) } else { problem }.into()
+    }
+}

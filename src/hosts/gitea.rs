@@ -1,0 +1,61 @@
+//! Gitea and Forgejo. Most of their API has GitHub's shape.
+
+use anyhow::Result;
+use serde_json::Value;
+
+use super::github::{GitHub, anchor, route};
+use super::protocol::{Comment, Head, Likeness, Page, Profile, Protocol};
+use super::reply::Reply;
+use super::token::Scheme;
+use super::{Client, Draft};
+use crate::render::markdown::Dialect;
+
+/// gitea-actions or forgejo-actions, which looks like a person in every other way.
+const ACTIONS_USER: i64 = -2;
+
+pub struct Gitea;
+
+impl Protocol for Gitea {
+    fn profile(&self) -> &'static Profile {
+        &Profile {
+            name: "Gitea",
+            api_path: "/api/v1",
+            repository: "OWNER/NAME",
+            scheme: Scheme::Token,
+            token: "the job's `secrets.GITEA_TOKEN`, or a token with the scopes write:issue, read:repository and read:user",
+            dialect: Dialect::WithHtml,
+            // Older MySQL databases keep 65,535 bytes.
+            budget: 64_000,
+        }
+    }
+
+    fn lines_at(&self, commit: &str, path: &str, lines: (u32, u32)) -> String {
+        format!("/src/commit/{commit}/{path}{}", anchor(lines))
+    }
+
+    fn own_author(&self, client: &Client, number: u64) -> Result<Option<String>> {
+        GitHub.own_author(client, number)
+    }
+
+    /// They all come at once, whatever page is asked for.
+    fn comments(&self, client: &Client, number: u64, _: Option<&str>) -> Result<Page> {
+        Ok(Page::of(&client.get(&route(client, &format!("issues/{number}/comments")))?.body, None))
+    }
+
+    fn comment(&self, json: &Value) -> Option<Comment> {
+        let likeness = if json["user"]["id"] == ACTIONS_USER { Likeness::JobAccount } else { Likeness::Person };
+        Some(Comment { likeness, ..GitHub.comment(json)? })
+    }
+
+    fn head(&self, client: &Client, number: u64) -> Result<Head> {
+        GitHub.head(client, number)
+    }
+
+    fn create(&self, client: &Client, number: u64, draft: &Draft<'_>) -> Reply {
+        GitHub.create(client, number, draft)
+    }
+
+    fn update(&self, client: &Client, number: u64, earlier: &Comment, draft: &Draft<'_>) -> Reply {
+        GitHub.update(client, number, earlier, draft)
+    }
+}

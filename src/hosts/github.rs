@@ -1,0 +1,90 @@
+//! GitHub and GitHub Enterprise.
+
+use anyhow::Result;
+use http::Method;
+use serde_json::{Value, json};
+
+use super::protocol::{Comment, Head, Likeness, Page, Profile, Protocol, text_at};
+use super::reply::Reply;
+use super::token::Scheme;
+use super::{Client, Draft};
+use crate::ci::{Host, TriggeringRun};
+use crate::render::markdown::Dialect;
+use crate::support::escape::url_path;
+
+pub struct GitHub;
+
+pub fn route(client: &Client, rest: &str) -> String {
+    format!("/repos/{}/{rest}", url_path(&client.target.repository))
+}
+
+/// As in #L3-L5.
+pub fn anchor((first, last): (u32, u32)) -> String {
+    if first == last { format!("#L{first}") } else { format!("#L{first}-L{last}") }
+}
+
+impl Protocol for GitHub {
+    fn profile(&self) -> &'static Profile {
+        &Profile {
+            name: "GitHub",
+            api_path: "/api/v3",
+            repository: "OWNER/NAME",
+            scheme: Scheme::Bearer,
+            token: "a token with `pull-requests: write`; a fork's never has it, \
+                    so post from a second workflow with `gatecov comment --from`",
+            dialect: Dialect::WithHtml,
+            budget: 64_000,
+        }
+    }
+
+    fn lines_at(&self, commit: &str, path: &str, lines: (u32, u32)) -> String {
+        format!("/blob/{commit}/{path}{}", anchor(lines))
+    }
+
+    /// An app's token, such as that of Actions, may not ask.
+    fn own_author(&self, client: &Client, _: u64) -> Result<Option<String>> {
+        client.get_if_allowed("/user", "/login")
+    }
+
+    fn comments(&self, client: &Client, number: u64, page: Option<&str>) -> Result<Page> {
+        let query = format!("per_page=100&page={}", page.unwrap_or("1"));
+        let reply = client.get(&route(client, &format!("issues/{number}/comments?{query}")))?;
+        Ok(Page::of(&reply.body, reply.next_number(page)))
+    }
+
+    fn comment(&self, json: &Value) -> Option<Comment> {
+        let likeness = match &json["user"] {
+            user if user["login"] == "github-actions[bot]" => Likeness::JobAccount,
+            user if user["type"] == "Bot" => Likeness::Possible,
+            _ => Likeness::Person,
+        };
+        Some(Comment { likeness, url: text_at(json, "/html_url"), ..Comment::read(json, "/body", "/user/login")? })
+    }
+
+    fn head(&self, client: &Client, number: u64) -> Result<Head> {
+        let pull = client.get(&route(client, &format!("pulls/{number}")))?.body;
+        Ok(Head { commit: text_at(&pull, "/head/sha"), repository: text_at(&pull, "/head/repo/full_name") })
+    }
+
+    fn create(&self, client: &Client, number: u64, draft: &Draft<'_>) -> Reply {
+        let body = json!({"body": draft.marked()});
+        client.send(&Method::POST, &route(client, &format!("issues/{number}/comments")), Some(&body))
+    }
+
+    fn update(&self, client: &Client, _: u64, earlier: &Comment, draft: &Draft<'_>) -> Reply {
+        let body = json!({"body": draft.marked()});
+        client.call(&Method::PATCH, &route(client, &format!("issues/comments/{}", earlier.id)), Some(&body))
+    }
+}
+
+impl Client {
+    /// The open pull request that a workflow's run was for. GitHub's own list of them is empty for forks.
+    pub fn pull_request_of(&self, run: &TriggeringRun) -> Result<Option<u64>> {
+        let (Host::GitHub, Some(branch)) = (self.target.site.host, &run.branch) else { return Ok(None) };
+        let owner = run.repository.as_deref().unwrap_or(&self.target.repository).split('/').next().unwrap_or_default();
+        let query = format!("per_page=100&head={}:{}", url_path(owner), url_path(branch));
+        let pulls = self.get(&route(self, &format!("pulls?{query}")))?.body;
+        let at_the_commit = pulls.as_array().into_iter().flatten().find(|pull| pull["head"]["sha"] == run.head);
+        Ok(at_the_commit.and_then(|pull| pull["number"].as_u64()))
+    }
+}

@@ -1,0 +1,36 @@
+//! The code hosts. A file for each says what its API is like; the others here hold what they share.
+
+mod address;
+mod azure;
+mod bitbucket;
+mod bitbucket_server;
+mod client;
+mod comment;
+mod gitea;
+mod github;
+mod gitlab;
+mod protocol;
+mod reply;
+mod site;
+mod target;
+mod token;
+mod transport;
+
+pub use client::Client;
+pub use comment::{Draft, Posted};
+pub use site::Site;
+pub use target::{Given, Target};
+
+use crate::ci::Host;
+use protocol::Protocol;
+
+fn protocol_of(host: Host) -> &'static dyn Protocol {
+    match host {
+        Host::GitHub => &github::GitHub,
+        Host::GitLab => &gitlab::GitLab,
+        Host::Bitbucket => &bitbucket::Bitbucket,
+        Host::BitbucketServer => &bitbucket_server::BitbucketServer,
+        Host::Azure => &azure::Azure,
+        Host::Gitea => &gitea::Gitea,
+    }
+}

@@ -1,0 +1,155 @@
+//! Which repository behind which API. The token goes to that address, so it is never guessed.
+
+use anyhow::Result;
+use reqwest::Url;
+
+use super::address::Address;
+use super::site::web_url_of;
+use super::token::{self, Token};
+use super::{Site, protocol_of};
+use crate::ci::{Ci, Host, variable};
+use crate::support::problem::Problem;
+
+const GITHUB_API: &str = "https://api.github.com";
+
+/// What the command line says.
+#[derive(Debug, Clone, Default, clap::Args)]
+#[command(next_help_heading = "Comment")]
+pub struct Given {
+    /// The kind of host [default: from CI, or from an address that tells; else github]
+    #[arg(long, value_name = "KIND")]
+    pub host: Option<Host>,
+    /// The repository; on Bitbucket Data Center and Azure, PROJECT/NAME [default: from CI, or from the remote's URL]
+    #[arg(long, value_name = "OWNER/NAME")]
+    pub repo: Option<String>,
+    /// The pull request's number [default: from CI]
+    #[arg(long, value_name = "NUMBER")]
+    pub pr: Option<u64>,
+    /// The API that the token goes to, as in https://HOST/api/v3 for GitHub Enterprise [default: from CI]
+    #[arg(long, value_name = "URL")]
+    pub api_url: Option<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Target {
+    pub site: Site,
+    pub(super) api: Url,
+    pub(super) repository: String,
+    /// The variables whose token may go to `api`, the first that is set.
+    tokens: &'static [&'static str],
+}
+
+pub(super) enum Access {
+    Token(Token),
+    /// A proxy that signs each request.
+    Proxy(&'static str),
+}
+
+impl Target {
+    pub fn find(given: &Given, ci: &Ci, remote_url: Option<&str>) -> Result<Self> {
+        let mut site = Site::find(given, ci, remote_url);
+        let profile = protocol_of(site.host).profile();
+        let Some(repository) = site.repository.clone().filter(|name| is_repository(site.host, name)) else {
+            let problem = Problem::new(format!("the {} repository is not known", profile.name))
+                .help(format!("give --repo {}", profile.repository));
+            return Err(site.with_other_hosts(problem).into());
+        };
+        let (api, tokens) = api_and_tokens(given, ci, &site, remote_url.is_some_and(is_on_a_server))?;
+        let api = checked(&completed(site.host, &api))?;
+        // A GitLab project's number, or an Azure repository's id, names no page.
+        if site.web_url.is_none()
+            && (given.repo.is_some() || site.host == Host::GitHub || ci.hosting.repository.is_none())
+        {
+            let server = api.as_str().trim_end_matches('/').trim_end_matches(profile.api_path);
+            site.web_url = Some(web_url_of(site.host, &server.replacen("://api.", "://", 1), &repository));
+        }
+        Ok(Self { site, api, repository, tokens })
+    }
+
+    pub(super) fn token(&self) -> Result<Token, Problem> {
+        self.tokens.iter().find_map(|name| Token::from(name)).ok_or_else(|| {
+            let name = if self.tokens.contains(&token::GITHUBS) { token::GITHUBS } else { token::OWN };
+            let help = format!("set it to {}", protocol_of(self.site.host).profile().token);
+            self.site.with_other_hosts(Problem::new(format!("{name} is not set")).help(help))
+        })
+    }
+}
+
+/// The API's address, and the variables whose token may go there.
+fn api_and_tokens(given: &Given, ci: &Ci, site: &Site, has_server: bool) -> Result<(String, &'static [&'static str])> {
+    let is_github = site.host == Host::GitHub;
+    let any_token: &[&str] = if is_github { &[token::OWN, token::GITHUBS] } else { &[token::OWN] };
+    let of_ci = ci.hosting.api_url.clone().filter(|_| ci.hosting.host == Some(site.host));
+    let of_variable = variable("GITHUB_API_URL").filter(|_| is_github && ci.actions.is_none());
+    if let Some(named) = given.api_url.clone().or(of_ci).or(of_variable) {
+        return Ok((named, any_token));
+    }
+    let has_own_token = variable(token::OWN).is_some();
+    if let Some(address) = site.from_ci.as_ref().filter(|address| address.is_certain && !site.is_assumed) {
+        let api = api_at(site.host, address);
+        // GITHUB_TOKEN may be github.com's, whichever server the job is for.
+        if api == GITHUB_API {
+            return Ok((api, any_token));
+        } else if !is_github || has_own_token {
+            return Ok((api, &[token::OWN]));
+        }
+    }
+    let address = site.from_ci.as_ref().or(site.from_remote.as_ref());
+    let likely = address.map(|address| api_at(site.host, address));
+    let is_public = match &likely {
+        Some(api) => api == GITHUB_API,
+        None => is_github && !has_server && ci.hosting.address.is_none(),
+    };
+    if is_public && (!has_own_token || variable(token::GITHUBS).is_some()) {
+        return Ok((GITHUB_API.into(), &[token::GITHUBS]));
+    }
+    let profile = protocol_of(site.host).profile();
+    let example = likely.unwrap_or_else(|| format!("https://HOST{}", profile.api_path));
+    let problem = Problem::new("the API's address is not known, and gatecov does not guess where a token goes")
+        .help(format!("for {}, give --api-url, as in {example}", profile.name));
+    Err(site.with_other_hosts(problem).into())
+}
+
+fn is_on_a_server(remote_url: &str) -> bool {
+    Address::parse(remote_url, None).is_some()
+}
+
+fn api_at(host: Host, address: &Address) -> String {
+    match address.server.as_str() {
+        "https://github.com" => GITHUB_API.into(),
+        "https://bitbucket.org" => "https://api.bitbucket.org/2.0".into(),
+        server => format!("{server}{}", protocol_of(host).profile().api_path),
+    }
+}
+
+/// People give the server's address for the API's, and the reverse.
+fn completed(host: Host, api: &str) -> String {
+    let (api, path) = (api.trim_end_matches('/'), protocol_of(host).profile().api_path);
+    match host {
+        Host::GitHub => api.into(),
+        Host::BitbucketServer => format!("{api}/").split("/rest/").next().unwrap_or(api).into(),
+        _ => format!("{}{path}", api.strip_suffix(path).unwrap_or(api)),
+    }
+}
+
+fn checked(api: &str) -> Result<Url, Problem> {
+    let is_plain = |url: &Url| url.username().is_empty() && url.password().is_none() && url.query().is_none();
+    let is_loopback = |url: &Url| {
+        url.host_str().is_some_and(|host| {
+            host == "localhost"
+                || host.trim_matches(['[', ']']).parse().is_ok_and(|ip: std::net::IpAddr| ip.is_loopback())
+        })
+    };
+    let url = Url::parse(api.trim_end_matches('/')).ok().filter(is_plain);
+    url.filter(|url| url.scheme() == "https" || (url.scheme() == "http" && is_loopback(url))).ok_or_else(|| {
+        Problem::new("the API's address is not a plain https URL")
+            .help("give an https address in --api-url: the token is never sent in the clear, nor taken from an address")
+    })
+}
+
+/// Each part is escaped in a route, so only one that would climb out of it is a danger.
+fn is_repository(host: Host, name: &str) -> bool {
+    let parts: Vec<&str> = name.split('/').collect();
+    let is_part = |part: &&str| !matches!(*part, "" | "." | "..") && !part.contains(':');
+    (parts.len() == 2 || host == Host::GitLab) && parts.iter().all(is_part)
+}

@@ -1,0 +1,100 @@
+//! The token, and how each host wants it. It has no `Debug`, so that it cannot be printed by a slip.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use http::{HeaderName, HeaderValue};
+
+use crate::ci::variable;
+use crate::support::problem::Problem;
+
+pub const OWN: &str = "GATECOV_TOKEN";
+pub const GITHUBS: &str = "GITHUB_TOKEN";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scheme {
+    /// Or Basic, for a token that is written USER:SECRET.
+    Bearer,
+    /// As `Bearer`, but a personal access token is Basic's password.
+    Azure,
+    Token,
+    PrivateToken,
+}
+
+pub struct Token {
+    pub variable: &'static str,
+    secret: String,
+}
+
+impl Token {
+    pub fn from(name: &'static str) -> Option<Self> {
+        Some(Self { variable: name, secret: variable(name)? })
+    }
+
+    pub fn secret(&self) -> &str {
+        &self.secret
+    }
+
+    pub fn header(&self, scheme: Scheme) -> Result<(HeaderName, HeaderValue), Problem> {
+        let secret = &self.secret;
+        let (name, value) = match scheme {
+            Scheme::PrivateToken => ("private-token", secret.clone()),
+            Scheme::Token => ("authorization", format!("token {secret}")),
+            _ if let Some(pair) = self.basic_pair(scheme) => ("authorization", format!("Basic {pair}")),
+            Scheme::Bearer | Scheme::Azure => ("authorization", format!("Bearer {secret}")),
+        };
+        let mut value = HeaderValue::from_str(&value).map_err(|_| {
+            Problem::new(format!("{} has a line break or another control character", self.variable))
+                .help("set it to the token alone")
+        })?;
+        value.set_sensitive(true);
+        Ok((HeaderName::from_static(name), value))
+    }
+
+    fn basic_pair(&self, scheme: Scheme) -> Option<String> {
+        let secret = &self.secret;
+        let is_personal = matches!(secret.len(), 52 | 84) && secret.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        if secret.contains(':') {
+            Some(STANDARD.encode(secret))
+        } else {
+            (scheme == Scheme::Azure && is_personal).then(|| STANDARD.encode(format!(":{secret}")))
+        }
+    }
+
+    /// A host, or a proxy before it, may repeat what it was sent.
+    pub fn hidden_in(&self, text: &str) -> String {
+        let password = self.secret.split_once(':').map(|(_, password)| password.to_owned());
+        let forms = [self.basic_pair(Scheme::Azure), Some(self.secret.clone()), password];
+        let mut text = text.to_owned();
+        for form in forms.iter().flatten().filter(|form| !form.is_empty()) {
+            text = text.replace(form, "***");
+        }
+        text
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn token(secret: &str) -> Token {
+        Token { variable: OWN, secret: secret.into() }
+    }
+
+    fn sent(secret: &str, scheme: Scheme) -> String {
+        token(secret).header(scheme).unwrap().1.to_str().unwrap().into()
+    }
+
+    #[test]
+    fn a_pair_and_azures_personal_token_go_as_basic() {
+        assert_eq!(sent("me@example.invalid:s", Scheme::Bearer), "Basic bWVAZXhhbXBsZS5pbnZhbGlkOnM=");
+        assert_eq!(sent("eyJ.a.b", Scheme::Azure), "Bearer eyJ.a.b");
+        assert!(sent(&"a".repeat(52), Scheme::Azure).starts_with("Basic OmFh"));
+        assert!(sent(&"a".repeat(52), Scheme::Bearer).starts_with("Bearer "));
+    }
+
+    #[test]
+    fn no_form_of_a_token_is_shown() {
+        assert_eq!(token("me:word").hidden_in("bWU6d29yZA== me:word word"), "*** *** ***");
+        assert!(!token("se\ncret").header(Scheme::Bearer).unwrap_err().in_brief().contains("cret"));
+    }
+}

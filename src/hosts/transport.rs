@@ -1,0 +1,108 @@
+//! One exchange with a host's API. It reaches that server and no other.
+
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use http::{HeaderMap, HeaderValue, Method};
+use octocrab::Octocrab;
+use serde_json::Value;
+
+use super::protocol_of;
+use super::reply::Reply;
+use super::target::{Access, Target};
+use crate::ci::Host;
+
+pub struct Transport {
+    runtime: tokio::runtime::Runtime,
+    sender: Sender,
+}
+
+enum Sender {
+    GitHub(Box<Octocrab>),
+    Other { http: reqwest::Client, api: String },
+}
+
+impl Transport {
+    pub fn new(target: &Target, access: &Access) -> Result<Self> {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let http = http_client(target, access)?;
+        let api = target.api.as_str().trim_end_matches('/');
+        let sender = match access {
+            Access::Token(token) if target.site.host == Host::GitHub => {
+                let _within = runtime.enter();
+                let octocrab = Octocrab::builder().base_uri(api)?.personal_token(token.secret().to_owned());
+                Sender::GitHub(Box::new(octocrab.build_with_reqwest(http)?))
+            }
+            _ => Sender::Other { http, api: api.into() },
+        };
+        Ok(Self { runtime, sender })
+    }
+
+    /// `route` follows the API's address.
+    pub fn exchange(&self, method: &Method, route: &str, body: Option<&Value>, limit: Duration) -> Reply {
+        match self.runtime.block_on(async { tokio::time::timeout(limit, self.sender.send(method, route, body)).await })
+        {
+            Ok(Ok(reply)) => reply,
+            Ok(Err(error)) => Reply::none(&error.root_cause().to_string()),
+            Err(_) => Reply::none(&format!("timed out after {} s", limit.as_secs())),
+        }
+    }
+}
+
+impl Sender {
+    async fn send(&self, method: &Method, route: &str, body: Option<&Value>) -> Result<Reply> {
+        match self {
+            Self::GitHub(octocrab) => {
+                let request = octocrab.build_request(http::Request::builder().method(method).uri(route), body)?;
+                let response = octocrab.execute(request).await?;
+                let (status, headers) = (response.status().as_u16(), response.headers().clone());
+                Ok(Reply::new(status, headers, octocrab.body_to_string(response).await?.as_bytes()))
+            }
+            Self::Other { http, api } => {
+                let mut request = http.request(method.clone(), format!("{api}{route}"));
+                if let Some(body) = body {
+                    request = request.header("content-type", "application/json").body(body.to_string());
+                }
+                let response = request.send().await?;
+                let (status, headers) = (response.status().as_u16(), response.headers().clone());
+                Ok(Reply::new(status, headers, &response.bytes().await?))
+            }
+        }
+    }
+}
+
+/// reqwest, unlike octocrab's own client, honours HTTPS_PROXY.
+fn http_client(target: &Target, access: &Access) -> Result<reqwest::Client> {
+    // It fails only where a provider is installed already.
+    #[allow(deprecated, reason = "its successor, AWS-LC, adds minutes of C to every build from source")]
+    let _ = rustls::crypto::ring::default_provider().install_default();
+    // A renamed repository answers with a redirect.
+    let redirects = reqwest::redirect::Policy::custom(|attempt| {
+        let stays = attempt.previous().first().is_some_and(|first| first.origin() == attempt.url().origin());
+        if stays && attempt.previous().len() < 4 { attempt.follow() } else { attempt.stop() }
+    });
+    let mut builder = reqwest::Client::builder().redirect(redirects).default_headers(headers(target, access)?);
+    if target.api.scheme() == "http" {
+        builder = builder.no_proxy().tls_certs_only([]);
+    }
+    if let Access::Proxy(proxy) = access {
+        builder = builder.proxy(reqwest::Proxy::all(*proxy)?);
+    }
+    builder.build().context("cannot set up HTTPS; install the system's CA certificates")
+}
+
+fn headers(target: &Target, access: &Access) -> Result<HeaderMap> {
+    let host = target.site.host;
+    let mut headers = HeaderMap::new();
+    if let Access::Token(token) = access {
+        let (name, value) = token.header(protocol_of(host).profile().scheme)?;
+        headers.insert(name, value);
+    }
+    // octocrab sets its own.
+    if host == Host::GitHub {
+        return Ok(HeaderMap::new());
+    }
+    headers.insert("accept", HeaderValue::from_static("application/json"));
+    headers.insert("user-agent", HeaderValue::from_static(concat!("gatecov/", env!("CARGO_PKG_VERSION"))));
+    Ok(headers)
+}

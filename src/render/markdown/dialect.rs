@@ -1,0 +1,59 @@
+//! What a host's Markdown can show.
+
+use crate::render::wording;
+use crate::support::{escape, text};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    /// With folded parts and small print.
+    WithHtml,
+    Plain,
+}
+
+impl Dialect {
+    fn escaped(self, text: &str) -> String {
+        match self {
+            Self::WithHtml => escape::markdown(text),
+            Self::Plain => escape::plain_markdown(text),
+        }
+    }
+
+    fn quiet(self, code: String) -> String {
+        if self == Self::Plain { escape::without_mentions(&code) } else { code }
+    }
+
+    pub(super) fn prose(self, text: &str) -> String {
+        self.escaped(&text::shorten(text, 500))
+    }
+
+    /// Of at most `most` characters.
+    pub(super) fn code(self, text: &str, most: usize) -> String {
+        let text = text::shorten(text, most);
+        escape::markdown_code(&text).map_or_else(|| self.escaped(&text), |span| self.quiet(span))
+    }
+
+    /// Prose with code in backticks.
+    pub(super) fn message(self, text: &str) -> String {
+        let spans = wording::spans(&text::shorten(text, 500)).into_iter();
+        spans.map(|span| if span.is_code { self.code(&span.text, 500) } else { self.escaped(&span.text) }).collect()
+    }
+
+    pub(super) fn block(self, language: &str, text: &str) -> String {
+        self.quiet(escape::markdown_block(language, text))
+    }
+
+    pub(super) fn folded(self, summary: &str, content: &str) -> String {
+        match self {
+            Self::WithHtml => format!("\n<details><summary>{summary}</summary>\n\n{content}\n</details>\n"),
+            Self::Plain => format!("\n**{summary}**\n\n{}", content.trim_start()),
+        }
+    }
+
+    pub(super) fn small_print(self, text: &str) -> String {
+        match self {
+            _ if text.is_empty() => String::new(),
+            Self::WithHtml => format!("\n<sub>{}</sub>\n", self.prose(text)),
+            Self::Plain => format!("\n{}\n", self.prose(text)),
+        }
+    }
+}
