@@ -38,6 +38,7 @@ impl Post<'_> {
         let markdown = markdown::render(self.outcome, layout);
         let mut draft = client.draft(self.key, &markdown);
         draft.passes = self.outcome.is_ok_and(|verdict| verdict.status != Status::Fail);
+        draft.is_quiet = self.outcome.is_ok_and(|verdict| verdict.quiet && verdict.status == Status::Pass);
         let posted = client.post(number, &draft, is_judged)?;
         if let Posted::Created { is_findable: false, .. } = posted {
             let problem = Problem::new("the token may not ask whose it is, so the next run will post a second comment")

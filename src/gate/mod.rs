@@ -4,6 +4,7 @@ mod changed;
 mod figures;
 mod hints;
 mod losses;
+mod relevance;
 mod rules;
 mod verdict;
 mod waiver;
@@ -44,7 +45,7 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
     Notice::sort(&mut notices);
 
     let project = &parts[0];
-    Verdict {
+    let verdict = Verdict {
         schema: SCHEMA,
         status: Status::overall(&rules),
         key: None,
@@ -61,9 +62,11 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
         }),
         components: parts[1..].iter().map(Figures::as_component).collect(),
         waiver: measured.waiver.clone().filter(|_| rules.iter().any(|rule| rule.waived)),
+        quiet: false,
         rules,
         files: project.as_files(measured),
         reports: measured.reports.iter().map(ReportResult::of).collect(),
         notices,
-    }
+    };
+    Verdict { quiet: !policy.always_comments && !relevance::is_relevant(&verdict), ..verdict }
 }

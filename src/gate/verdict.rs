@@ -50,6 +50,9 @@ pub struct Verdict {
     /// The one that turned some rule's failure into a warning.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub waiver: Option<Waiver>,
+    /// The policy wants no new comment for this.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub quiet: bool,
     pub rules: Vec<Rule>,
     pub files: Vec<FileResult>,
     #[serde(default)]

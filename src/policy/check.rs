@@ -1,7 +1,7 @@
 //! Checks what the types alone cannot, and fills in the defaults.
 
 use super::values::{Percentage, TextOr};
-use super::written::{self, Counting, Ignored, Leave};
+use super::written::{self, Commenting, Counting, Ignored, Leave};
 use super::{ChangeCounting, Minimums, Part, Policy, Reaction, Report, Scope, Severity, Yaml};
 use crate::coverage::PerMetric;
 use crate::support::path;
@@ -52,6 +52,7 @@ pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
         unmeasured: written.unmeasured.unwrap_or(Reaction::Fail),
         stale: written.stale.unwrap_or(Reaction::Fail),
         allows_waivers: written.waivers == Some(Leave::Allow),
+        always_comments: written.comment != Some(Commenting::WhenRelevant),
         count_exception_branches: written.exception_branches != Some(Counting::Ignore),
         hook_command: written.hook.and_then(|hook| hook.run).filter(|command| !command.trim().is_empty()),
         yaml,

@@ -39,6 +39,7 @@ pub struct Policy {
     pub unmeasured: Reaction,
     pub stale: Reaction,
     pub allows_waivers: bool,
+    pub always_comments: bool,
     pub count_exception_branches: bool,
     pub hook_command: Option<String>,
     yaml: Yaml,

@@ -41,6 +41,8 @@ pub struct Policy {
     pub stale: Option<Reaction>,
     /// Whether a `Coverage-Waiver: REASON` trailer on the newest commit turns failures into warnings. Default: forbid.
     pub waivers: Option<Leave>,
+    /// With `when_relevant`, a clean pass in which nothing measured changed makes no new comment. Default: always.
+    pub comment: Option<Commenting>,
     /// Whether the branches that only a C++ exception takes are counted. Default: count.
     pub exception_branches: Option<Counting>,
     /// The pre-push hook.
@@ -175,4 +177,11 @@ pub enum Ignored {
     Formatting,
     Whitespace,
     Moved,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Commenting {
+    Always,
+    WhenRelevant,
 }

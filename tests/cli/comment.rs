@@ -108,6 +108,25 @@ fn https_goes_through_the_proxy() {
 }
 
 #[test]
+fn whatever_a_reviewer_should_know_is_relevant() {
+    let policy = "comment: when_relevant\nchanged: {lines: 80}\n";
+    let p = Project::changed(&[("src/a.c", &code(4)), (".gatecov.yml", policy)], &[("README", "words")]);
+    p.write("base.info", lcov(&[("src/a.c", "+++-")]));
+    let is_quiet = |p: &Project, args: &str| p.check(&format!("--baseline base.info {args}")).json["quiet"] == true;
+    assert!(is_quiet(p.report("+++-"), "--exclude unused"));
+    assert!(!is_quiet(&p, "--min-total 90"));
+    assert!(!is_quiet(p.report("++++"), ""));
+    assert!(!is_quiet(p.report("++-+"), ""));
+    assert!(!is_quiet(p.report("+++-").policy(&policy.replace("80", "70")), ""));
+    assert!(!is_quiet(p.policy("changed: {lines: 80}"), ""));
+
+    let (p, github) = in_a_pull_request(p.policy(policy));
+    assert!(is_quiet(&p, ""));
+    p.gatecov(&format!("comment --from {}", p.beside("result.json"))).exits(0).says("No comment is needed");
+    assert!(github.own().is_empty());
+}
+
+#[test]
 fn jenkins_comments_with_its_own_variables() {
     let github = Server::start(&GITHUB);
     let link = format!("{}/o/r/pull/7", github.url());

@@ -64,7 +64,8 @@ on_every_host!(
     a_late_job_does_not_post,
     the_token_follows_no_link_to_another_server,
     users_text_stays_text,
-    a_saved_result_is_posted_from_anywhere
+    a_saved_result_is_posted_from_anywhere,
+    a_quiet_pass_only_updates
 );
 
 fn our_comment_is_found_among_others_copies(kind: &'static Kind) {
@@ -217,6 +218,19 @@ fn a_saved_result_is_posted_from_anywhere(kind: &'static Kind) {
     assert!(!job.only_comment().contains("\n/"));
     job.host.state().pull_request_head = "f".repeat(40);
     post(&result, "--pr 7").exits(0).says("is now at fffffff");
+}
+
+fn a_quiet_pass_only_updates(kind: &'static Kind) {
+    let job = Job::of(Project::grown().policy("comment: when_relevant"), kind);
+    let unchanged = || job.p.write("src/a.c", code(4)).report("++++");
+    unchanged();
+    job.check("").exits(0).says("No comment is needed");
+    assert!(job.host.own().is_empty());
+    job.p.write("src/a.c", code(6)).report("+++++-");
+    job.check("").exits(1).says("Posted");
+    unchanged();
+    job.check("").exits(0).says("Updated");
+    assert!(job.only_comment().contains("Coverage passes"));
 }
 
 #[test]

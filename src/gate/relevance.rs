@@ -1,0 +1,27 @@
+//! Whether a verdict tells a reviewer anything.
+
+use super::{Status, Verdict};
+use crate::coverage::Code;
+
+/// The notices that are about the change. The others are about the set-up, and would be there every time.
+const FOR_A_REVIEWER: [Code; 8] = [
+    Code::PolicyWeakened,
+    Code::WaiverUnused,
+    Code::VanishedFile,
+    Code::UnmeasuredLanguage,
+    Code::TestSetAside,
+    Code::UnparsedFile,
+    Code::MarkerAdded,
+    Code::MarkerUnclosed,
+];
+
+pub fn is_relevant(verdict: &Verdict) -> bool {
+    // With no base, what changed is not known.
+    let has_changed_code = verdict.changed.is_none_or(|changed| changed.lines.total > 0);
+    let has_moved = verdict.baseline.as_ref().is_some_and(|baseline| {
+        let delta = &baseline.delta;
+        delta.lost_lines + delta.gained_lines > 0 || delta.total.lines != verdict.total.lines
+    });
+    let has_notice = verdict.notices.iter().any(|notice| FOR_A_REVIEWER.iter().any(|code| notice.is(*code)));
+    verdict.status != Status::Pass || has_changed_code || has_moved || has_notice
+}
