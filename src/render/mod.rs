@@ -1,7 +1,9 @@
 //! A file for each output. Each is a function of the verdict, so they cannot disagree.
 
 pub mod actions;
+pub mod annotation;
 pub mod badge;
+mod commands;
 pub mod html;
 pub mod json;
 pub mod junit;

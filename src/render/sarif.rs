@@ -2,74 +2,50 @@
 
 use serde_json::{Value, json};
 
+use super::annotation::{self, Kind};
 use super::{Outcome, wording};
-use crate::coverage::Code;
-use crate::gate::{Status, Verdict};
+use crate::gate::Verdict;
 use crate::support::escape::{url_path, visible};
 use crate::support::text;
 
 /// GitHub shows no more than this many.
 const MOST: usize = 5000;
 
-struct Kind {
-    id: &'static str,
-    what: &'static str,
-    help: &'static str,
-    /// Its results are errors when one of these rules fails, and otherwise warnings.
-    rules: &'static [&'static str],
+/// What is wrong, and what to do.
+fn texts(kind: Kind) -> (&'static str, &'static str) {
+    match kind {
+        Kind::Uncovered => ("A changed line is not covered by tests", "Add a test that runs the line."),
+        Kind::Lost => {
+            ("An unchanged line is no longer covered by tests", "Restore the test that ran the line, or add another.")
+        }
+        Kind::Unmeasured => ("A changed file is in no coverage report", "Test the file, or exclude it in the policy."),
+        Kind::Stale => ("A coverage report was made from other code", "Run the tests again."),
+    }
 }
 
-const UNCOVERED: Kind = Kind {
-    id: "uncovered-changed-line",
-    what: "A changed line is not covered by tests",
-    help: "Add a test that runs the line.",
-    rules: &["changed.lines"],
-};
-const LOST: Kind = Kind {
-    id: "lost-line",
-    what: "An unchanged line is no longer covered by tests",
-    help: "Restore the test that ran the line, or add another.",
-    rules: &["baseline.max_lost_lines", "baseline.max_drop"],
-};
-const UNMEASURED: Kind = Kind {
-    id: "unmeasured-file",
-    what: "A changed file is in no coverage report",
-    help: "Test the file, or exclude it in the policy.",
-    rules: &["unmeasured"],
-};
-const STALE: Kind = Kind {
-    id: "stale-report",
-    what: "A coverage report was made from other code",
-    help: "Run the tests again.",
-    rules: &["stale"],
-};
-const KINDS: [Kind; 4] = [UNCOVERED, LOST, UNMEASURED, STALE];
+fn description(kind: Kind) -> Value {
+    let (what, help) = texts(kind);
+    json!({
+        "id": kind.id(),
+        "shortDescription": {"text": what},
+        "fullDescription": {"text": what},
+        "help": {"text": help},
+    })
+}
 
-impl Kind {
-    fn description(self) -> Value {
-        json!({
-            "id": self.id,
-            "shortDescription": {"text": self.what},
-            "fullDescription": {"text": self.what},
-            "help": {"text": self.help},
-        })
-    }
-
-    fn result(&self, verdict: &Verdict, path: &str, region: Value, text: &str) -> Value {
-        let fails = verdict.rules.iter().any(|rule| rule.status == Status::Fail && self.rules.contains(&&*rule.id));
-        let file = json!({"uri": url_path(path), "uriBaseId": "%SRCROOT%"});
-        json!({
-            "ruleId": self.id,
-            "ruleIndex": KINDS.iter().position(|kind| kind.id == self.id),
-            "level": if fails { "error" } else { "warning" },
-            "message": message(text),
-            "locations": [{"physicalLocation": {"artifactLocation": file, "region": region}}],
-        })
-    }
+fn result(kind: Kind, verdict: &Verdict, path: &str, region: Value, text: &str) -> Value {
+    let file = json!({"uri": url_path(path), "uriBaseId": "%SRCROOT%"});
+    json!({
+        "ruleId": kind.id(),
+        "ruleIndex": Kind::ALL.iter().position(|listed| *listed == kind),
+        "level": if kind.fails(verdict) { "error" } else { "warning" },
+        "message": message(text),
+        "locations": [{"physicalLocation": {"artifactLocation": file, "region": region}}],
+    })
 }
 
 pub fn render(outcome: Outcome<'_>) -> Value {
-    let rules = KINDS.map(Kind::description);
+    let rules = Kind::ALL.map(description);
     let mut run =
         json!({"tool": {"driver": {"name": "gatecov", "version": env!("CARGO_PKG_VERSION"), "rules": rules}}});
     let notification = |level: &str, text: &str| json!({"level": level, "message": message(text)});
@@ -109,24 +85,21 @@ fn message(text: &str) -> Value {
 
 fn results(verdict: &Verdict) -> Vec<Value> {
     let mut results = Vec::new();
-    for (kind, code) in [(UNMEASURED, Code::UnmeasuredFile), (STALE, Code::StaleReport)] {
-        for notice in verdict.notices.iter().filter(|notice| notice.is(code)) {
-            let top = json!({"startLine": 1, "endLine": 1});
-            results.extend(notice.path.as_deref().map(|path| kind.result(verdict, path, top, &notice.message)));
-        }
+    for file in annotation::of_files(verdict) {
+        results.push(result(file.kind, verdict, &file.path, json!({"startLine": 1, "endLine": 1}), &file.message));
     }
     for file in wording::files_to_test(verdict) {
-        for (kind, lines) in [(UNCOVERED, &file.uncovered_changed), (LOST, &file.lost)] {
+        for (kind, lines) in [(Kind::Uncovered, &file.uncovered_changed), (Kind::Lost, &file.lost)] {
             for run @ (first, last) in text::runs(lines) {
                 let mut region = json!({"startLine": first, "endLine": last});
                 if let Some(source) = file.source.get(&first).filter(|_| first == last) {
                     region["snippet"] = json!({"text": source});
                 }
-                let mut text = format!("{}: {}", kind.what, text::run_label(run));
+                let mut text = format!("{}: {}", texts(kind).0, text::run_label(run));
                 if let Some(function) = file.never_ran_at(first) {
                     text += &format!("; {}", function.headline());
                 }
-                results.push(kind.result(verdict, &file.path, region, &text));
+                results.push(result(kind, verdict, &file.path, region, &text));
             }
         }
     }

@@ -23,7 +23,7 @@ impl Publisher<'_> {
 
     fn tell_actions(&self, runner: &Actions, outcome: Outcome<'_>, placement: &Placement) -> Result<()> {
         let told = self.tell(&match outcome {
-            Ok(verdict) => actions::annotations(verdict, |path, line| placement.at_head(path, line)),
+            Ok(verdict) => actions::annotations(verdict, &|path, line| placement.at_head(path, line)),
             Err(problem) => actions::message("error", problem),
         });
         // Its failure is then reported in turn, and the files get that instead.

@@ -1,0 +1,103 @@
+//! What to mark in a host's own view of the diff. Each host's output takes these, in its own form.
+
+use super::wording;
+use crate::coverage::Code;
+use crate::gate::{Status, Verdict};
+use crate::support::escape::visible;
+
+/// A tested line's path and number in the pull request's last commit, which is what a host shows, if it is there.
+pub type AtHead<'a> = &'a dyn Fn(&str, u32) -> Option<(String, u32)>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Uncovered,
+    Lost,
+    Unmeasured,
+    Stale,
+}
+
+impl Kind {
+    pub const ALL: [Self; 4] = [Self::Uncovered, Self::Lost, Self::Unmeasured, Self::Stale];
+
+    pub fn id(self) -> &'static str {
+        match self {
+            Self::Uncovered => "uncovered-changed-line",
+            Self::Lost => "lost-line",
+            Self::Unmeasured => "unmeasured-file",
+            Self::Stale => "stale-report",
+        }
+    }
+
+    /// Whether a rule that counts these has failed.
+    pub fn fails(self, verdict: &Verdict) -> bool {
+        let ids: &[&str] = match self {
+            Self::Uncovered => &["changed.lines"],
+            Self::Lost => &["baseline.max_lost_lines", "baseline.max_drop"],
+            Self::Unmeasured => &["unmeasured"],
+            Self::Stale => &["stale"],
+        };
+        verdict.rules.iter().any(|rule| rule.status == Status::Fail && ids.contains(&&*rule.id))
+    }
+}
+
+pub struct Annotation {
+    pub kind: Kind,
+    pub path: String,
+    pub first: u32,
+    pub last: u32,
+    /// One line, with nothing unprintable.
+    pub message: String,
+}
+
+/// Of whole files, and then of lines.
+pub fn all(verdict: &Verdict, at_head: AtHead<'_>) -> Vec<Annotation> {
+    let mut annotations = of_files(verdict);
+    annotations.extend(of_lines(verdict, at_head));
+    annotations
+}
+
+/// Those that a guard names, each at its first line.
+pub fn of_files(verdict: &Verdict) -> Vec<Annotation> {
+    let mut annotations = Vec::new();
+    for (kind, code) in [(Kind::Unmeasured, Code::UnmeasuredFile), (Kind::Stale, Code::StaleReport)] {
+        for notice in verdict.notices.iter().filter(|notice| notice.is(code)) {
+            if let Some(path) = notice.path.clone() {
+                annotations.push(Annotation { kind, path, first: 1, last: 1, message: visible(&notice.message) });
+            }
+        }
+    }
+    annotations
+}
+
+/// The most urgent file's first.
+pub fn of_lines(verdict: &Verdict, at_head: AtHead<'_>) -> Vec<Annotation> {
+    let mut annotations = Vec::new();
+    for file in wording::files_to_test(verdict) {
+        let placed = |lines: &[u32]| -> Vec<_> { lines.iter().filter_map(|&line| at_head(&file.path, line)).collect() };
+        for miss in wording::misses(file) {
+            let lines = placed(miss.lines);
+            match miss.function {
+                Some(function) => {
+                    annotations.extend(range(Kind::Uncovered, &lines, |_, _| visible(&function.headline())))
+                }
+                None => annotations.extend(runs(Kind::Uncovered, &lines, "changed and not covered by tests")),
+            }
+        }
+        annotations.extend(runs(Kind::Lost, &placed(&file.lost), "no longer covered by tests"));
+    }
+    annotations
+}
+
+/// One annotation from the first of these lines to the last.
+fn range(kind: Kind, lines: &[(String, u32)], message: impl Fn(u32, u32) -> String) -> Option<Annotation> {
+    let (path, first) = lines.first()?.clone();
+    let &(_, last) = lines.last()?;
+    Some(Annotation { kind, path, first, last, message: message(first, last) })
+}
+
+fn runs(kind: Kind, lines: &[(String, u32)], what: &str) -> Vec<Annotation> {
+    let message = |first, last| {
+        if first == last { format!("Line {first} is {what}") } else { format!("Lines {first}-{last} are {what}") }
+    };
+    lines.chunk_by(|a, b| a.0 == b.0 && a.1 + 1 == b.1).filter_map(|run| range(kind, run, message)).collect()
+}
