@@ -23,6 +23,7 @@ pub enum Output {
     Junit,
     Markdown,
     Sarif,
+    CodeQuality,
     Badge,
     Html,
     Sum,
@@ -89,6 +90,7 @@ impl Output {
                 is_named_so || (text.starts_with("### ") && has(&[" Coverage "]))
             }
             Self::Sarif => has(&[r#""runs""#]),
+            Self::CodeQuality => text.trim() == "[]" || has(&[r#""check_name":"gatecov/"#]),
             Self::Badge => name.ends_with(".svg"),
             Self::Html => has(&[crate::render::html::PAGES]),
             Self::Sum => formats::write::is_own(&text),

@@ -3,6 +3,7 @@
 pub mod actions;
 pub mod annotation;
 pub mod badge;
+pub mod codequality;
 mod commands;
 pub mod html;
 pub mod json;

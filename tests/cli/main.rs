@@ -5,6 +5,7 @@
 mod support;
 
 mod action;
+mod annotations;
 mod baseline_lines;
 mod baseline_store;
 mod browser;

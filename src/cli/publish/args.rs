@@ -24,6 +24,9 @@ pub struct OutputArgs {
     /// SARIF 2.1.0, for code scanning
     #[arg(long, value_name = "FILE")]
     pub(super) sarif: Option<PathBuf>,
+    /// GitLab's Code Quality report, with the lines to test
+    #[arg(long, value_name = "FILE")]
+    pub(super) codequality: Option<PathBuf>,
     /// An SVG badge of total line coverage
     #[arg(long, value_name = "FILE")]
     pub(super) badge: Option<PathBuf>,
@@ -44,6 +47,7 @@ impl OutputArgs {
             (Output::Junit, &self.junit),
             (Output::Markdown, &self.markdown),
             (Output::Sarif, &self.sarif),
+            (Output::CodeQuality, &self.codequality),
             (Output::Badge, &self.badge),
         ];
         all.into_iter().filter_map(|(kind, path)| Some((kind, path.as_ref()?)))

@@ -19,7 +19,7 @@ use crate::gate::Verdict;
 use crate::hosts::Site;
 use crate::render::json::Failure;
 use crate::render::markdown::{self, Dialect, Layout};
-use crate::render::{Outcome, badge, json, junit, sarif, terminal};
+use crate::render::{Outcome, badge, codequality, json, junit, sarif, terminal};
 use crate::repo::Repo;
 use crate::run::{Measured, Session, StoreArgs};
 use crate::support::files;
@@ -92,12 +92,14 @@ impl Publisher<'_> {
         let args = self.args;
         let failure =
             outcome.map_err(|problem| Failure::new(problem, self.key().map(String::from), self.pull_request()));
+        let at_head = |path: &str, line| placement.at_head(path, line);
         type Fill<'f> = &'f dyn Fn(&mut dyn Write) -> std::io::Result<()>;
         let mut outputs: [(&Option<PathBuf>, Fill<'_>); _] = [
             (&args.junit, &|out| out.write_all(junit::render(outcome).as_bytes())),
             (&args.json, &|out| json::write(failure.as_ref().copied(), out)),
             (&args.markdown, &|out| out.write_all(self.markdown(outcome, placement, None, FILE_BUDGET).as_bytes())),
             (&args.sarif, &|out| json::value(&sarif::render(outcome), out)),
+            (&args.codequality, &|out| json::value(&codequality::render(outcome, &at_head, self.key()), out)),
             (&args.badge, &|out| out.write_all(badge::render(outcome).map_err(std::io::Error::other)?.as_bytes())),
         ];
         outputs.sort_by_key(|(path, _)| path.as_deref().is_some_and(files::is_stdio));
