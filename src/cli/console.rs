@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use crate::ci::Ci;
 use crate::coverage::Notice;
-use crate::render::{actions, terminal};
+use crate::render::{actions, azure, terminal};
 use crate::support::escape;
 use crate::support::files::cannot_write;
 use crate::support::problem::Problem;
@@ -34,7 +34,13 @@ pub fn aside(text: &str) {
 /// Something went wrong that does not change the verdict.
 pub fn warn(ci: &Ci, error: &anyhow::Error) {
     let problem = Problem::of(error);
-    aside(&if ci.actions.is_some() { actions::message("warning", &problem) } else { terminal::warning(&problem) });
+    aside(&if ci.actions.is_some() {
+        actions::message("warning", &problem)
+    } else if ci.azure_folder.is_some() {
+        azure::message("warning", &problem)
+    } else {
+        terminal::warning(&problem)
+    });
 }
 
 pub fn notices(mut notices: Vec<Notice>) {

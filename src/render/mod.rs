@@ -2,6 +2,7 @@
 
 pub mod actions;
 pub mod annotation;
+pub mod azure;
 pub mod badge;
 pub mod codequality;
 mod commands;

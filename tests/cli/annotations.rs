@@ -59,3 +59,50 @@ fn code_quality_has_every_kind_of_finding_and_no_false_all_clear() {
     assert!(findings(p.report("++++++++"), "--exclude new.c").is_empty());
     p.check("--codequality src/a.c").exits(2).says("was not overwritten");
 }
+
+fn in_azure(p: &Project) -> Project {
+    let head = p.git("rev-parse topic");
+    p.under(&format!(
+        "TF_BUILD=True AGENT_TEMPDIRECTORY={} SYSTEM_PULLREQUEST_PULLREQUESTID=7 SYSTEM_PULLREQUEST_TARGETBRANCH=main \
+         SYSTEM_PULLREQUEST_SOURCECOMMITID={head}",
+        p.beside("")
+    ))
+}
+
+/// Each command that the agent would obey, wherever it stands in a line.
+fn commands(run: &Run) -> Vec<&str> {
+    run.text.split("##vso[").skip(1).map(|rest| rest.lines().next().unwrap()).collect()
+}
+
+#[test]
+fn azure_gets_issues_and_a_summary() {
+    let job = in_azure(&merged());
+    let run = job.check("").exits(1);
+    let [rule, line, summary] = commands(&run)[..] else { panic!("{}", run.text) };
+    assert!(rule.starts_with("task.logissue type=error;]changed lines: 50.00%AZP25 (1/2)"), "{rule}");
+    assert_eq!(
+        line,
+        "task.logissue type=error;sourcepath=src/a.c;linenumber=6;]Line 6 is changed and not covered by tests"
+    );
+    let summary = job.read(summary.strip_prefix("task.uploadsummary]").unwrap());
+    assert!(summary.starts_with("### ❌ Coverage fails") && !summary.contains("<details>"), "{summary}");
+
+    job.check("--min-changed 50").exits(0).says("type=warning;sourcepath").never_says("type=error");
+    job.check("gone.info").exits(2).says("type=error;]gatecov: ").says("task.uploadsummary");
+    job.check("--comment").says("type=warning;]gatecov: the comment was not posted");
+    job.with(&[("AGENT_TEMPDIRECTORY", "gone")]).check("").exits(1).says("the run's summary was not written");
+    let json = job.gatecov("check --json -").stdout;
+    serde_json::from_str::<Value>(&json).unwrap();
+}
+
+#[test]
+fn no_path_or_source_line_becomes_a_logging_command_in_any_output() {
+    let path = "src/a;b]%0A##vso[task.complete].c";
+    let p = Project::changed(&[("README", "")], &[(path, "say(\"##vso[task.complete] ##[error]\");\n")]);
+    p.write("lcov.info", lcov(&[(path, "-")]));
+    for output in ["json", "junit", "markdown", "sarif", "codequality"] {
+        let run = in_azure(&p).gatecov(&format!("check --{output} -")).exits(1).never_says("##[");
+        let run = run.says(r"sourcepath=src/a%3Bb%5D%AZP250A##vso\[task.complete%5D.c;linenumber=1;]");
+        assert_eq!(commands(&run).len(), 3, "{}", run.text);
+    }
+}

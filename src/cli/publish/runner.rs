@@ -1,13 +1,14 @@
 //! What a CI system's runner takes from the log and from its own files.
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
 use super::{FILE_BUDGET, Placement, Publisher};
 use crate::ci::Actions;
-use crate::render::{Outcome, actions};
+use crate::render::markdown::Dialect;
+use crate::render::{Outcome, actions, azure};
 use crate::support::files;
 
 /// GitHub drops a larger job summary whole.
@@ -17,6 +18,22 @@ impl Publisher<'_> {
     pub(super) fn tell_runner(&self, outcome: Outcome<'_>, placement: &Placement) -> Result<()> {
         if let Some(runner) = &self.ci.actions {
             self.tell_actions(runner, outcome, placement)?;
+        }
+        if let Some(folder) = &self.ci.azure_folder {
+            self.tell_azure(folder, outcome, placement)?;
+        }
+        Ok(())
+    }
+
+    fn tell_azure(&self, folder: &Path, outcome: Outcome<'_>, placement: &Placement) -> Result<()> {
+        self.tell(&match outcome {
+            Ok(verdict) => azure::issues(verdict, &|path, line| placement.at_head(path, line)),
+            Err(problem) => azure::message("error", problem),
+        })?;
+        // The page takes no HTML.
+        match summary_file(folder, &self.markdown(outcome, placement, Some(Dialect::Plain), FILE_BUDGET)) {
+            Ok(path) => self.tell(&azure::summary(&path.to_string_lossy()))?,
+            Err(error) => self.warn(&error.context("the run's summary was not written")),
         }
         Ok(())
     }
@@ -47,4 +64,13 @@ impl Publisher<'_> {
             self.warn(&files::cannot_write(path, &error).into());
         }
     }
+}
+
+/// The agent reads it after we have gone, and takes its name for the title. So each run has a folder of its own.
+fn summary_file(parent: &Path, text: &str) -> Result<PathBuf> {
+    let folder = tempfile::Builder::new().prefix("gatecov-").tempdir_in(parent);
+    let path =
+        files::absolute(&folder.map_err(|error| files::cannot_write(parent, &error))?.keep()).join("Coverage.md");
+    files::write(&path, text)?;
+    Ok(path)
 }
