@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::console;
-use super::post::{NOT_POSTED, Post};
+use super::post::{self, NOT_POSTED, NOT_REPORTED, Post};
 use crate::baseline::Key;
 use crate::ci::{Ci, PullRequest, TriggeringRun};
 use crate::formats::input;
 use crate::gate::{SCHEMA, Status, Verdict};
-use crate::hosts::{self, Client, Target};
+use crate::hosts::{self, Client, Posted, Target};
 use crate::render::json::Failure;
 use crate::repo::{Repo, is_same_commit};
 use crate::support::files;
@@ -45,7 +45,14 @@ pub fn run(args: &Args) -> Result<()> {
     let ci = Ci::detect()?;
     let saved = read(&args.from).with_context(|| format!("cannot use the result {}", files::shown(&args.from)))?;
     let key = args.key.clone().map_or_else(
-        || saved.key.unwrap_or_default().parse().map_err(|why| Problem::new(format!("the result's key: {why}"))),
+        || {
+            saved
+                .key
+                .as_deref()
+                .unwrap_or_default()
+                .parse()
+                .map_err(|why| Problem::new(format!("the result's key: {why}")))
+        },
         Ok,
     )?;
     let given = args.head.clone().map(|head| TriggeringRun { head, branch: None, repository: None });
@@ -60,20 +67,8 @@ pub fn run(args: &Args) -> Result<()> {
     let target = Target::find(&args.host, &ci, remote_url.as_deref())?;
 
     let claimed = trusted.or(saved.pull_request.as_ref().map(|pull| pull.number));
-    let post = |client: &Client, number| {
-        let of_result = saved.pull_request.as_ref().and_then(|pull| pull.head_if_it_is(number));
-        let proposed = run.as_ref().map(|run| run.head.as_str()).or(of_result);
-        let is_judged = |head: &str| proposed.is_none_or(|proposed| is_same_commit(proposed, head));
-        let outcome = saved.outcome.as_ref();
-        let tested = outcome.ok().and_then(|verdict| verdict.head.as_deref());
-        // The host has no page for a merge that the job made.
-        let linked = tested.filter(|_| saved.pull_request.as_ref().is_none_or(|pull| !pull.merged_locally));
-        let link = |path: &str, lines| client.target.site.link(linked?, path, lines);
-        let post = Post { ci: &ci, key: &key, outcome, commit: proposed.or(linked), link: &link };
-        post.comment(client, number, &is_judged).map(|posted| post.account(number, &posted))
-    };
     let posted = Client::new(target).and_then(|client| match verified(&client, claimed, run.as_ref())? {
-        Ok(number) => post(&client, number).map(Ok),
+        Ok(number) => saved.post(&ci, &key, &client, number, run.as_ref()).map(Ok),
         Err(problem) => Ok(Err(problem)),
     });
     match posted {
@@ -82,6 +77,34 @@ pub fn run(args: &Args) -> Result<()> {
             console::warn(&ci, &error.context(NOT_POSTED));
             Ok(())
         }
+    }
+}
+
+impl Saved {
+    /// Returns lines for the log.
+    fn post(&self, ci: &Ci, key: &Key, client: &Client, number: u64, run: Option<&TriggeringRun>) -> Result<String> {
+        let of_result = self.pull_request.as_ref().and_then(|pull| pull.head_if_it_is(number));
+        let proposed = run.map(|run| run.head.as_str()).or(of_result);
+        let outcome = self.outcome.as_ref();
+        // The host does not have a merge that the job made.
+        let is_on_host = self.pull_request.as_ref().is_none_or(|pull| !pull.merged_locally);
+        let tested = outcome.ok().and_then(|verdict| verdict.head.as_deref()).filter(|_| is_on_host);
+        let post = Post { ci, key, outcome, commit: proposed.or(tested) };
+
+        let link = |path: &str, lines| client.target.site.link(tested?, path, lines);
+        let is_judged = |head: &str| proposed.is_none_or(|proposed| is_same_commit(proposed, head));
+        let posted = post.comment(client, number, &link, &is_judged)?;
+        let mut said = post::account(number, &posted);
+        // A report must be on the commit that the host has just confirmed, whatever the file names.
+        if proposed.is_some() && !matches!(posted, Posted::Late { .. }) {
+            // With no checkout, a merge's lines cannot be traced to the pull request's own.
+            let is_head = tested.zip(proposed).is_some_and(|(tested, proposed)| is_same_commit(tested, proposed));
+            match post.report(client, &|path, line| is_head.then(|| (path.into(), line))) {
+                Ok(line) => said += &line,
+                Err(error) => console::warn(ci, &error.context(NOT_REPORTED)),
+            }
+        }
+        Ok(said)
     }
 }
 

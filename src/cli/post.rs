@@ -7,13 +7,16 @@ use crate::baseline::Key;
 use crate::ci::Ci;
 use crate::gate::Status;
 use crate::hosts::{Client, Posted};
-use crate::render::Outcome;
+use crate::render::annotation::AtHead;
 use crate::render::markdown::{self, Layout, Linker};
+use crate::render::{Outcome, insights};
+use crate::repo::is_abbreviated_id;
 use crate::support::escape;
 use crate::support::problem::Problem;
-use crate::support::text::short_commit;
+use crate::support::text::{plural, short_commit};
 
 pub const NOT_POSTED: &str = "the comment was not posted";
+pub const NOT_REPORTED: &str = "the Code Insights report was not sent";
 
 pub struct Post<'a> {
     pub ci: &'a Ci,
@@ -21,20 +24,20 @@ pub struct Post<'a> {
     pub outcome: Outcome<'a>,
     /// The one that was judged, as people know it.
     pub commit: Option<&'a str>,
-    pub link: Linker<'a>,
 }
 
 impl Post<'_> {
     /// `is_judged` says whether the outcome is about the commit that the pull request is at.
-    pub fn comment(&self, client: &Client, number: u64, is_judged: &dyn Fn(&str) -> bool) -> Result<Posted> {
+    pub fn comment(
+        &self,
+        client: &Client,
+        number: u64,
+        link: Linker<'_>,
+        is_judged: &dyn Fn(&str) -> bool,
+    ) -> Result<Posted> {
         let site = &client.target.site;
-        let layout = Layout {
-            budget: site.budget(),
-            dialect: site.dialect(),
-            link: self.link,
-            key: self.key.given(),
-            commit: self.commit,
-        };
+        let layout =
+            Layout { budget: site.budget(), dialect: site.dialect(), link, key: self.key.given(), commit: self.commit };
         let markdown = markdown::render(self.outcome, layout);
         let mut draft = client.draft(self.key, &markdown);
         draft.passes = self.outcome.is_ok_and(|verdict| verdict.status != Status::Fail);
@@ -48,18 +51,29 @@ impl Post<'_> {
         Ok(posted)
     }
 
-    /// A line for the log.
-    pub fn account(&self, number: u64, posted: &Posted) -> String {
-        let at = |url: &Option<String>| url.as_ref().map_or(String::new(), |url| format!(": {url}"));
-        let line = match posted {
-            Posted::Created { url, .. } => format!("Posted the comment on pull request {number}{}", at(url)),
-            Posted::Updated { url } => format!("Updated the comment on pull request {number}{}", at(url)),
-            Posted::Needless => "No comment is needed: it passes, and nothing that is measured has changed".into(),
-            Posted::Late { head } => format!(
-                "Left the comment as it is: pull request {number} is now at {}, which this run did not judge",
-                short_commit(head)
-            ),
+    /// Sends a report to a host that takes one, and returns a line for the log.
+    pub fn report(&self, client: &Client, at_head: AtHead<'_>) -> Result<String> {
+        let Some(commit) = self.commit.filter(|commit| is_abbreviated_id(commit) && client.takes_reports()) else {
+            return Ok(String::new());
         };
-        escape::terminal(&line) + "\n"
+        let report = insights::render(self.outcome, at_head, self.key.given());
+        client.report(commit, self.key, &report)?;
+        let annotations = plural(report.annotations.len(), "annotation");
+        Ok(format!("Sent the Code Insights report on {}, with {annotations}\n", short_commit(commit)))
     }
+}
+
+/// A line for the log.
+pub fn account(number: u64, posted: &Posted) -> String {
+    let at = |url: &Option<String>| url.as_ref().map_or(String::new(), |url| format!(": {url}"));
+    let line = match posted {
+        Posted::Created { url, .. } => format!("Posted the comment on pull request {number}{}", at(url)),
+        Posted::Updated { url } => format!("Updated the comment on pull request {number}{}", at(url)),
+        Posted::Needless => "No comment is needed: it passes, and nothing that is measured has changed".into(),
+        Posted::Late { head } => format!(
+            "Left the comment as it is: pull request {number} is now at {}, which this run did not judge",
+            short_commit(head)
+        ),
+    };
+    escape::terminal(&line) + "\n"
 }

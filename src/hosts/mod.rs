@@ -9,6 +9,7 @@ mod comment;
 mod gitea;
 mod github;
 mod gitlab;
+mod insights;
 mod protocol;
 mod reply;
 mod site;

@@ -7,6 +7,7 @@ pub mod badge;
 pub mod codequality;
 mod commands;
 pub mod html;
+pub mod insights;
 pub mod json;
 pub mod junit;
 pub mod markdown;

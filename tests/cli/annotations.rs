@@ -2,6 +2,8 @@
 
 use serde_json::{Value, json};
 
+use crate::support::act::cut_off;
+use crate::support::hosts::{BITBUCKET, BITBUCKET_SERVER, Server};
 use crate::support::*;
 
 /// A merge of topic with a main that has gained two lines above. The missed line is 8 there, and 6 on topic.
@@ -105,4 +107,69 @@ fn no_path_or_source_line_becomes_a_logging_command_in_any_output() {
         let run = run.says(r"sourcepath=src/a%3Bb%5D%AZP250A##vso\[task.complete%5D.c;linenumber=1;]");
         assert_eq!(commands(&run).len(), 3, "{}", run.text);
     }
+}
+
+#[test]
+fn code_insights_is_replaced_whole_on_the_pull_requests_own_commit() {
+    for (kind, [passed, failed]) in [(&BITBUCKET, ["PASSED", "FAILED"]), (&BITBUCKET_SERVER, ["PASS", "FAIL"])] {
+        let (p, host) = (merged(), Server::start(kind));
+        let (job, flags) = (host.job(&p), host.flags());
+        let report = || host.state().reports[&format!("{}/reports/gatecov-default", p.git("rev-parse topic"))].clone();
+        host.state().loses_annotations_reply = true;
+        job.check(&flags).exits(1).says("Sent the Code Insights report");
+        let [annotation] = &report().annotations[..] else { panic!() };
+        assert_eq!([&annotation["path"], &annotation["line"]], [&json!("src/a.c"), &json!(6)]);
+        assert_eq!(report().fields["data"][0], json!({"title": "Changed lines", "type": "PERCENTAGE", "value": 50.0}));
+        assert_eq!(report().fields["result"], failed);
+
+        job.report("++++++++").check(&flags).exits(0);
+        assert_eq!((report().fields["result"].as_str(), report().annotations.len()), (Some(passed), 0));
+        job.check(&format!("{flags} gone.info")).exits(2);
+        assert_eq!(report().fields["result"], failed);
+        job.check(&format!("{flags} --key os/arm")).exits(0);
+        assert_eq!(host.state().reports.len(), 2);
+        host.state().is_read_only = true;
+        job.check(&flags).exits(0).says("the Code Insights report was not sent");
+    }
+}
+
+#[test]
+fn code_insights_gets_no_more_annotations_than_it_takes() {
+    let p = Project::changed(&[("src/a.c", "")], &[("src/a.c", &code(2100))]);
+    p.report(&"+-".repeat(1050));
+    for kind in [&BITBUCKET, &BITBUCKET_SERVER] {
+        let host = Server::start(kind);
+        host.job(&p).check(&host.flags()).exits(1).says("with 1000 annotations");
+        let report = host.state().reports.pop_first().unwrap().1;
+        assert_eq!(report.annotations.len(), 1000);
+        assert!(report.fields["details"].as_str().unwrap().ends_with("50 more annotations left out."));
+    }
+}
+
+#[test]
+fn a_saved_result_is_reported_only_on_the_commit_that_the_pull_request_is_at() {
+    let (p, host) = (Project::grown(), Server::start(&BITBUCKET_SERVER));
+    let job = host.job(&p);
+    let mut result = job.check("").json;
+    let post = |result: &Value| job.write("r.json", result.to_string()).gatecov("comment --from r.json").exits(0);
+    post(&result).says("with 1 annotation");
+    result["head"] = "e".repeat(40).into();
+    post(&result).says("with 0 annotations");
+    for claimed in [json!("e".repeat(40)), Value::Null] {
+        result["pull_request"]["head"] = claimed;
+        post(&result).never_says("Code Insights");
+    }
+    assert_eq!(host.state().reports.len(), 1);
+}
+
+#[test]
+#[ignore = "needs a network namespace, for the proxy's fixed port"]
+fn in_pipelines_a_report_needs_no_token() {
+    cut_off(|| {
+        let proxy = Server::start_at(&BITBUCKET, 29418);
+        let job = proxy.job(&Project::grown()).with(&[("GATECOV_TOKEN", "")]);
+        job.check("").exits(1);
+        assert_eq!(proxy.state().requests, 0);
+        job.check("--comment").exits(1).says("GATECOV_TOKEN is not set").says("with 1 annotation");
+    });
 }

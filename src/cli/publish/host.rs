@@ -1,9 +1,9 @@
 //! What `--comment` sends to the code host. No failure here changes the verdict.
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 
 use super::{Placement, Publisher};
-use crate::cli::post::{NOT_POSTED, Post};
+use crate::cli::post::{self, NOT_POSTED, NOT_REPORTED, Post};
 use crate::hosts::{Client, Target};
 use crate::render::Outcome;
 use crate::repo::is_same_commit;
@@ -11,29 +11,35 @@ use crate::support::problem::Problem;
 
 impl Publisher<'_> {
     pub(super) fn tell_host(&self, outcome: Outcome<'_>, placement: &Placement) {
-        if self.args.comment
-            && let Err(error) = self.post(outcome, placement)
-        {
+        if !self.args.comment {
+            return;
+        } else if self.store.offline {
+            return self.warn(&anyhow!("--offline is set").context(NOT_POSTED));
+        }
+        let target = Target::find(&self.args.host, self.ci, self.remote_url().as_deref());
+        let target = target.map_err(|error| Problem::of(&error));
+        let client = target.clone().and_then(|target| Client::new(target).map_err(|error| Problem::of(&error)));
+        let key = self.store.key.clone().unwrap_or_default();
+        let commit = self.commit();
+        let post = Post { ci: self.ci, key: &key, outcome, commit: commit.as_deref() };
+        if let Err(error) = self.comment(&post, client.as_ref(), placement) {
             self.warn(&error.context(NOT_POSTED));
+        }
+        let for_reports = client.ok().map(Ok).or_else(|| Client::through_proxy(target.ok()?, self.ci));
+        let at_head = |path: &str, line| placement.at_head(path, line);
+        if let Some(Err(error)) = for_reports.map(|client| self.tell(&post.report(&client?, &at_head)?)) {
+            self.warn(&error.context(NOT_REPORTED));
         }
     }
 
-    fn post(&self, outcome: Outcome<'_>, placement: &Placement) -> Result<()> {
-        anyhow::ensure!(!self.store.offline, "--offline is set");
+    fn comment(&self, post: &Post<'_>, client: Result<&Client, &Problem>, placement: &Placement) -> Result<()> {
         let number = self.args.host.pr.or(self.ci.pull_request.as_ref().map(|pull| pull.number));
         let number =
             number.ok_or_else(|| Problem::new("this run is not for a pull request").help("name one with --pr"))?;
-        let client = Client::new(Target::find(&self.args.host, self.ci, self.remote_url().as_deref())?)?;
-        let commit = self.commit();
-        let post = Post {
-            ci: self.ci,
-            key: &self.store.key.clone().unwrap_or_default(),
-            outcome,
-            commit: commit.as_deref(),
-            link: &|path, lines| placement.link(&client.target.site, path, lines),
-        };
-        let posted = post.comment(&client, number, &|head| self.has_judged(number, head))?;
-        self.tell(&post.account(number, &posted))
+        let client = client.map_err(Problem::clone)?;
+        let link = |path: &str, lines| placement.link(&client.target.site, path, lines);
+        let posted = post.comment(client, number, &link, &|head| self.has_judged(number, head))?;
+        self.tell(&post::account(number, &posted))
     }
 
     /// Where CI does not name the run's commit, the job may have merged or added to it.

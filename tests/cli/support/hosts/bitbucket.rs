@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::insights::{self, Limits};
 use super::{Comment, JOB, Kind, State, TOKEN, numbered_page, ok};
 use crate::support::server::{Reply, Request};
 
@@ -17,6 +18,9 @@ pub const BITBUCKET: Kind = Kind {
     respond,
 };
 
+const LIMITS: Limits =
+    Limits { results: ["PASSED", "FAILED"], figures: 10, batch: ("", 100), message: ("summary", 450) };
+
 fn refusal(status: u16, message: &str) -> Reply {
     Reply::json(status, &json!({"type": "error", "error": {"message": message}}))
 }
@@ -30,7 +34,13 @@ fn shown(comment: &Comment) -> Value {
 }
 
 fn respond(state: &mut State, request: &Request) -> Reply {
-    if request.header("authorization") != Some(&format!("Bearer {TOKEN}")) {
+    // As Pipelines' proxy, which is asked for a whole address and signs only reports.
+    let proxied = request.path.strip_prefix("http://api.bitbucket.org");
+    let is_signed = request.header("authorization") == Some(&format!("Bearer {TOKEN}"));
+    let of_commit = proxied.unwrap_or(&request.path).strip_prefix("/2.0/repositories/w/r/commit/");
+    if let Some(route) = of_commit.filter(|_| is_signed != proxied.is_some()) {
+        return insights::respond(state, request, route, &LIMITS);
+    } else if !is_signed {
         return refusal(401, "Token is invalid, expired, or not supported for this endpoint.");
     }
     let denial = refusal(403, "Your credentials lack one or more required privilege scopes.");

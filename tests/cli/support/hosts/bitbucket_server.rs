@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::insights::{self, Limits};
 use super::{Comment, Kind, State, TOKEN, ok};
 use crate::support::server::{Reply, Request};
 
@@ -17,6 +18,9 @@ pub const BITBUCKET_SERVER: Kind = Kind {
     respond,
 };
 
+const LIMITS: Limits =
+    Limits { results: ["PASS", "FAIL"], figures: 6, batch: ("/annotations", 1000), message: ("message", 2000) };
+
 fn refusal(status: u16, message: &str) -> Reply {
     Reply::json(status, &json!({"errors": [{"context": null, "message": message}]}))
 }
@@ -28,6 +32,8 @@ fn shown(comment: &Comment) -> Value {
 fn respond(state: &mut State, request: &Request) -> Reply {
     if request.header("authorization") != Some(&format!("Bearer {TOKEN}")) {
         return refusal(401, "Authentication failed.");
+    } else if let Some(route) = request.path.strip_prefix("/bb/rest/insights/1.0/projects/app/repos/r/commits/") {
+        return insights::respond(state, request, route, &LIMITS);
     }
     let reply = match request.path.strip_prefix("/bb/rest/api/1.0/projects/app/repos/r/pull-requests/7") {
         Some(route) => pull_request(state, request, route),

@@ -5,9 +5,10 @@ mod bitbucket;
 mod bitbucket_server;
 mod github;
 mod gitlab;
+mod insights;
 mod releases;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use serde_json::{Value, json};
@@ -20,7 +21,7 @@ pub use gitlab::GITLAB;
 pub use releases::Asset;
 
 use super::Project;
-use super::server::{Reply, Request, serve};
+use super::server::{Reply, Request, serve_at};
 
 pub const TOKEN: &str = "secret-token";
 pub const KINDS: [&Kind; 6] = [&GITHUB, &GITLAB, &BITBUCKET, &BITBUCKET_SERVER, &AZURE, &GITEA];
@@ -77,6 +78,10 @@ pub struct State {
     pub requests: usize,
     /// Where links to the next page lead, if not here.
     pub paging_server: Option<String>,
+    /// By COMMIT/reports/KEY.
+    pub reports: BTreeMap<String, insights::Report>,
+    /// The next annotations are kept, and a gateway's error is the reply.
+    pub loses_annotations_reply: bool,
     /// The project whose origin is o/r.
     pub hosted: Option<Project>,
     pub assets: Vec<Asset>,
@@ -100,9 +105,13 @@ fn ok(body: Value) -> Reply {
 
 impl Server {
     pub fn start(kind: &'static Kind) -> Self {
+        Self::start_at(kind, 0)
+    }
+
+    pub fn start_at(kind: &'static Kind, port: u16) -> Self {
         let state = Arc::new(Mutex::new(State::default()));
         let shared = state.clone();
-        let url = serve(move |request| {
+        let url = serve_at(port, move |request| {
             let mut state = shared.lock().unwrap();
             state.requests += 1;
             (kind.respond)(&mut state, request)

@@ -1,0 +1,118 @@
+//! Code Insights, on both Bitbuckets: a report on a commit, whose annotations a pull request shows in its diff.
+
+use anyhow::Result;
+use http::Method;
+use reqwest::Url;
+use serde_json::{Value, json};
+
+use super::reply::Reply;
+use super::target::Access;
+use super::{Client, Target, bitbucket, bitbucket_server};
+use crate::baseline::Key;
+use crate::ci::{Ci, Host};
+use crate::render::insights::{Figure, Report};
+use crate::support::text::shorten;
+
+/// Pipelines' proxy signs only requests for this address, which it then sends on securely.
+const BEHIND_THE_PROXY: &str = "http://api.bitbucket.org/2.0";
+
+impl Client {
+    /// One that needs no token, and can only send reports.
+    pub fn through_proxy(mut target: Target, ci: &Ci) -> Option<Result<Self>> {
+        let proxy = ci.hosting.reports_proxy.filter(|_| ci.hosting.api_url.as_deref() == Some(target.api.as_str()))?;
+        target.api = Url::parse(BEHIND_THE_PROXY).ok()?;
+        Some(Self::with(target, Access::Proxy(proxy)))
+    }
+
+    pub fn takes_reports(&self) -> bool {
+        let site = &self.target.site;
+        matches!(site.host, Host::Bitbucket | Host::BitbucketServer) && !site.is_elsewhere
+    }
+
+    /// Replaces the key's earlier report on the commit, and its annotations.
+    pub fn report(&self, commit: &str, key: &Key, report: &Report) -> Result<()> {
+        // An encoded key has no dot of its own.
+        let id = format!("gatecov-{}", key.encoded().replace('%', "."));
+        let requests = if self.target.site.host == Host::Bitbucket {
+            to_cloud(self, commit, &id, report)
+        } else {
+            to_data_center(self, commit, &id, report)
+        };
+        // Annotations that are sent twice are kept twice, so each attempt starts from nothing.
+        let reply = self.retrying(|| self.replace(&requests));
+        if reply.is_ok() { Ok(()) } else { Err(self.refusal(&reply)) }
+    }
+
+    /// Returns the first refusal, or else the last reply.
+    fn replace(&self, requests: &Requests) -> Reply {
+        let removed = self.send(&Method::DELETE, &requests.route, None);
+        if !removed.is_ok() && removed.status != 404 {
+            return removed;
+        }
+        let mut reply = self.send(&Method::PUT, &requests.route, Some(&requests.report));
+        for batch in &requests.annotations {
+            if reply.is_ok() {
+                reply = self.send(&Method::POST, &format!("{}/annotations", requests.route), Some(batch));
+            }
+        }
+        reply
+    }
+}
+
+struct Requests {
+    route: String,
+    report: Value,
+    annotations: Vec<Value>,
+}
+
+/// What the two have in common.
+fn summary(report: &Report, result: &str) -> Value {
+    let figure = |(title, figure): &(&str, Figure)| match figure {
+        Figure::Percentage(value) => json!({"title": title, "type": "PERCENTAGE", "value": value}),
+        Figure::Number(value) => json!({"title": title, "type": "NUMBER", "value": value}),
+    };
+    let data: Vec<Value> = report.figures.iter().map(figure).collect();
+    json!({"title": report.title, "details": report.details, "reporter": "gatecov", "result": result, "data": data})
+}
+
+fn severity(fails: bool) -> &'static str {
+    if fails { "MEDIUM" } else { "LOW" }
+}
+
+fn to_cloud(client: &Client, commit: &str, id: &str, report: &Report) -> Requests {
+    let mut annotations = Vec::new();
+    for (index, (annotation, fails)) in report.annotations.iter().enumerate() {
+        annotations.push(json!({
+            "external_id": format!("{id}-{index}"),
+            "annotation_type": "CODE_SMELL",
+            "path": annotation.path,
+            "line": annotation.first,
+            "summary": shorten(&annotation.message, 440),
+            "severity": severity(*fails),
+        }));
+    }
+    let mut summary = summary(report, if report.passes { "PASSED" } else { "FAILED" });
+    summary["report_type"] = "COVERAGE".into();
+    Requests {
+        route: bitbucket::route(client, &format!("commit/{commit}/reports/{id}")),
+        report: summary,
+        annotations: annotations.chunks(100).map(Value::from).collect(),
+    }
+}
+
+fn to_data_center(client: &Client, commit: &str, id: &str, report: &Report) -> Requests {
+    let mut annotations = Vec::new();
+    for (annotation, fails) in &report.annotations {
+        annotations.push(json!({
+            "path": annotation.path,
+            "line": annotation.first,
+            "message": shorten(&annotation.message, 1990),
+            "severity": severity(*fails),
+        }));
+    }
+    Requests {
+        route: bitbucket_server::route(client, "insights", &format!("commits/{commit}/reports/{id}")),
+        report: summary(report, if report.passes { "PASS" } else { "FAIL" }),
+        annotations: if annotations.is_empty() { Vec::new() } else { vec![json!({"annotations": annotations})] },
+    }
+}
