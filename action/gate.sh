@@ -37,6 +37,11 @@ save_baseline() {
   fi
 }
 
+# On Gitea and Forgejo the input is that server's token, and gatecov sends GITHUB_TOKEN only to GitHub.
+if [[ -n ${GITEA_ACTIONS:-}${FORGEJO_ACTIONS:-} || ${GITHUB_API_URL:-} == */api/v1 ]]; then
+  export GATECOV_TOKEN=${GATECOV_TOKEN:-${GITHUB_TOKEN:-}}
+fi
+
 if [ -n "${INPUT_COMMENT_FROM:-}" ]; then
   exec "$BINARY" comment "--from=$INPUT_COMMENT_FROM" ${INPUT_KEY:+"--key=$INPUT_KEY"}
 fi

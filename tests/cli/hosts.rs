@@ -107,9 +107,9 @@ fn a_token_updates_only_its_own_users_comment(kind: &'static Kind) {
 fn a_lost_reply_makes_no_second_comment(kind: &'static Kind) {
     for reply in [Reply::new(502, "<h1>Bad Gateway</h1>"), Reply::new(201, "").after(Duration::from_secs(30))] {
         let job = Job::of(&Project::grown().with(&[("GATECOV_TIMEOUT", "2")]), kind);
-        job.host.state().troubles.push_back(Trouble::LoseReply(reply.clone()));
-        job.check("").exits(1).says("Posted");
         job.host.state().troubles.push_back(Trouble::LoseReply(reply));
+        job.check("").exits(1).says("Posted");
+        job.host.state().troubles.push_back(Trouble::LoseReply(Reply::new(504, "")));
         job.check("").exits(1).says("Updated");
         job.only_comment();
     }
@@ -231,6 +231,14 @@ fn a_quiet_pass_only_updates(kind: &'static Kind) {
     unchanged();
     job.check("").exits(0).says("Updated");
     assert!(job.only_comment().contains("Coverage passes"));
+}
+
+#[test]
+fn on_gitea_the_action_comments_with_its_token_input() {
+    let job = Job::of(&Project::grown(), &GITEA);
+    let step = job.p.with(&[("ACTION_PATH", SOURCE), ("BINARY", GATECOV), ("GITHUB_TOKEN", TOKEN)]);
+    let step = step.under("GATECOV_TOKEN= RUNNER_TEMP=.. GITHUB_OUTPUT=../output GITHUB_EVENT_NAME=pull_request");
+    step.run("bash", &[&format!("{SOURCE}/action/gate.sh")]).exits(1).says("Posted");
 }
 
 #[test]
