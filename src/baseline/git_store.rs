@@ -1,23 +1,24 @@
 //! One ref for each key and commit. It points at a commit with no parents, since hosts accept no other kind of ref.
 
-use std::time::Duration;
-
 use anyhow::{Context, Result};
 
-use super::{Key, Place, Store, Stored};
+use super::{Key, Place, Store, Stored, push_failure};
 use crate::repo::{Remote, Repo, is_commit_id};
 use crate::support::problem::Problem;
 
 const PREFIX: &str = "refs/gatecov/";
-const FILE: &str = "baseline";
+pub(super) const FILE: &str = "baseline";
+pub(super) const SIGNER: &str = "gatecov <gatecov@invalid>";
+const REFUSED: &str = "for a host that refuses refs/gatecov/, use a branch or a folder:  \
+                       baseline: {store: {branch: gatecov-baselines}}  or  baseline: {store: {dir: PATH}}";
 
 pub struct GitStore<'a> {
     pub repo: &'a Repo,
     pub remote: Option<&'a Remote<'a>>,
 }
 
-impl GitStore<'_> {
-    fn remote(&self) -> Result<&Remote<'_>> {
+impl<'a> GitStore<'a> {
+    pub(super) fn remote(&self) -> Result<&'a Remote<'a>> {
         self.remote
             .ok_or_else(|| Problem::new("this repository has no remote").help("add one with `git remote add`").into())
     }
@@ -56,13 +57,10 @@ impl Store for GitStore<'_> {
 
     fn write(&self, stored: &Stored, bytes: &[u8], seconds: i64) -> Result<()> {
         let git = self.repo.git();
-        let blob = git.command(["hash-object", "-w", "--no-filters", "--stdin"]).stdin(bytes).text()?;
-        let tree = git.command(["mktree"]).stdin(format!("100644 blob {blob}\t{FILE}\n")).text()?;
         // A fixed author and date need no git identity, and make equal saves the same object.
-        let author = format!("gatecov <gatecov@invalid> {} +0000", seconds.max(0));
-        let commit =
-            format!("tree {tree}\nauthor {author}\ncommitter {author}\n\nCoverage baseline of {}\n", stored.commit);
-        let commit = git.command(["hash-object", "-w", "-t", "commit", "--stdin"]).stdin(commit).text()?;
+        let signature = format!("{SIGNER} {} +0000", seconds.max(0));
+        let message = format!("Coverage baseline of {}", stored.commit);
+        let commit = git.write_commit(&[(FILE, bytes)], None, &signature, &message)?;
         git.command(["-c", "core.filesRefLockTimeout=10000", "update-ref", &self.location(stored), &commit])
             .text()
             .map(drop)
@@ -73,16 +71,12 @@ impl Store for GitStore<'_> {
         let mut pushed = remote.push(&refspec);
         // Only a save of the same key and commit, or the host's upkeep, can hold the ref.
         for attempt in 1..=6 {
-            let said = pushed.as_ref().err().map(|error| Problem::of(error).in_brief()).unwrap_or_default();
-            if ["cannot lock", "failed to lock", "failed to update ref", "already exists", "incorrect old value"]
-                .iter()
-                .any(|sign| said.contains(sign))
-            {
-                std::thread::sleep(Duration::from_millis(attempt * (20 + u64::from(std::process::id() % 80))));
+            if pushed.as_ref().is_err_and(push_failure::is_contention) {
+                push_failure::pause(attempt);
                 pushed = remote.push(&refspec);
             }
         }
-        pushed.map_err(|error| explain_push(&error))?;
+        pushed.map_err(|error| push_failure::explain(&error, REFUSED).help("the baseline is saved in this clone"))?;
         Ok(Some(remote.name.clone()))
     }
 
@@ -105,27 +99,4 @@ impl Store for GitStore<'_> {
     fn location(&self, stored: &Stored) -> String {
         format!("{PREFIX}{}/{}", stored.key.encoded(), stored.commit)
     }
-}
-
-/// Offers only the remedies that fit what git said.
-fn explain_push(error: &anyhow::Error) -> Problem {
-    let problem = Problem::of(error);
-    let said = problem.in_brief().to_lowercase();
-    let has = |signs: &[&str]| signs.iter().any(|sign| said.contains(sign));
-    let mut problem = problem.help("the baseline is saved in this clone");
-    if has(&[
-        "error: 403",
-        "error: 401",
-        "denied",
-        "permission",
-        "write access",
-        "authentication",
-        "could not read username",
-    ]) {
-        problem = problem.help("pushing it needs write access (in GitHub Actions, `contents: write`)");
-    }
-    if has(&["remote rejected"]) {
-        problem = problem.help("for a host that refuses refs/gatecov/, use a folder:  baseline: {store: {dir: PATH}}");
-    }
-    problem
 }

@@ -1,18 +1,21 @@
 //! Baselines: the state of every line at one commit, where it is stored, and how today compares with it.
 
+mod branch_store;
 mod compare;
 mod folder_store;
 pub mod format;
 mod git_store;
 mod key;
+mod push_failure;
 mod store;
 pub mod unstable;
 
+pub use branch_store::BranchStore;
 pub use compare::{Compared, Comparison};
 pub use folder_store::FolderStore;
 pub use git_store::GitStore;
 pub use key::Key;
-pub use store::{Found, Lookup, Place, REACH, Store, Stored};
+pub use store::{Found, Lookup, Place, REACH, Store, Stored, Unusable};
 
 use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
 

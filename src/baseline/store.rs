@@ -23,6 +23,22 @@ pub struct Stored {
     pub commit: String,
 }
 
+/// The remote answered, and what it has is no store. Unlike silence, that stops a run.
+#[derive(Debug)]
+pub struct Unusable(pub Problem);
+
+impl std::fmt::Display for Unusable {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for Unusable {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&self.0)
+    }
+}
+
 pub trait Store {
     /// The baselines of one key, or of all. A store with no remote has none there.
     fn list(&self, place: Place, key: Option<&Key>) -> Result<Vec<Stored>>;
@@ -88,11 +104,11 @@ impl Lookup<'_> {
         let commits = |place| {
             Ok(self.store.list(place, Some(self.key))?.into_iter().map(|stored| stored.commit).collect::<Set<_>>())
         };
-        let (local, mut unreachable) = (commits(Place::Local)?, None);
-        let mut note = |error: anyhow::Error| unreachable = unreachable.take().or(Some(Problem::of(&error)));
+        let local = commits(Place::Local)?;
+        let mut unreachable = None;
         let is_online = self.remote.is_some_and(|remote| !remote.offline);
-        let remote: Set<String> =
-            if is_online { commits(Place::Remote).map_err(&mut note).unwrap_or_default() } else { Set::default() };
+        let listed = if is_online { noting(commits(Place::Remote), &mut unreachable)? } else { None };
+        let remote: Set<String> = listed.unwrap_or_default();
         if local.is_empty() && remote.is_empty() {
             return Ok((Vec::new(), unreachable));
         }
@@ -110,16 +126,28 @@ impl Lookup<'_> {
             let (chain, is_cut) = self.repo.first_parents(commit, REACH + 1)?;
             Ok((!is_cut || among(&chain, &anywhere).len() >= most.min(local.len().max(remote.len()))).then_some(()))
         };
-        self.repo.deepening(self.remote, &[commit], commit, long_enough).map_err(&mut note).ok();
+        noting(self.repo.deepening(self.remote, &[commit], commit, long_enough), &mut unreachable)?;
         let chain = self.repo.first_parents(commit, REACH + 1)?.0;
         let wanted = among(&chain, &anywhere);
         let absent: Vec<Stored> =
             wanted.iter().map(|(stored, _)| stored.clone()).filter(|stored| !local.contains(&stored.commit)).collect();
-        let fetched = absent.is_empty() || self.store.fetch(&absent).map_err(&mut note).is_ok();
+        let fetched = absent.is_empty() || noting(self.store.fetch(&absent), &mut unreachable)?.is_some();
         Ok((if fetched { wanted } else { among(&chain, &|commit| local.contains(commit)) }, unreachable))
     }
 
     fn stored(&self, commit: &str) -> Stored {
         Stored { key: self.key.clone(), commit: commit.into() }
+    }
+}
+
+/// The search goes on without what the remote could not give, and keeps the first cause.
+fn noting<T>(result: Result<T>, unreachable: &mut Option<Problem>) -> Result<Option<T>> {
+    match result {
+        Ok(value) => Ok(Some(value)),
+        Err(error) if error.is::<Unusable>() => Err(error),
+        Err(error) => {
+            unreachable.get_or_insert(Problem::of(&error));
+            Ok(None)
+        }
     }
 }

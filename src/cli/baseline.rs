@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::console;
 use super::overwrite::Output;
-use crate::baseline::{Baseline, Key, Lookup, Place, REACH, Store, Stored, format};
+use crate::baseline::{Baseline, Key, Lookup, Place, REACH, Store, Stored, Unusable, format};
 use crate::ci::Ci;
 use crate::policy::Policy;
 use crate::render::summary::Summary;
@@ -250,6 +250,7 @@ fn list(args: &List, repo: &Repo, store: &dyn Store) -> Result<()> {
     let mut listed = vec![(Place::Local, store.list(Place::Local, key)?)];
     match (!args.store.offline).then(|| store.list(Place::Remote, key)) {
         Some(Ok(remote)) => listed.push((Place::Remote, remote)),
+        Some(Err(error)) if error.is::<Unusable>() => return Err(error),
         Some(Err(error)) => console::aside(&terminal::warning(&Problem::of(
             &error.context("the remote is unreachable, so only local baselines are listed"),
         ))),

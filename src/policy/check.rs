@@ -2,7 +2,7 @@
 
 use super::values::{Percentage, TextOr};
 use super::written::{self, Commenting, Counting, Ignored, Leave};
-use super::{ChangeCounting, Minimums, Part, Policy, Reaction, Report, Scope, Severity, Yaml};
+use super::{ChangeCounting, Minimums, Part, Policy, Reaction, Report, Scope, Severity, StoreKind, Yaml};
 use crate::coverage::PerMetric;
 use crate::support::path;
 use crate::support::patterns::Patterns;
@@ -21,16 +21,6 @@ pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
     for (index, written) in written.components.into_iter().flatten().enumerate() {
         parts.push(component(&yaml, &format!("components[{index}]"), written, &parts)?);
     }
-    let store_folder = match baseline.store {
-        None => None,
-        Some(TextOr::Text(name)) if name == "git" => None,
-        Some(TextOr::Keys(folder)) if !folder.dir.trim().is_empty() => Some(folder.dir.into()),
-        Some(_) => {
-            return Err(yaml
-                .problem("baseline.store", "it is neither `git` nor a folder")
-                .help("write `git`, or {dir: PATH}"));
-        }
-    };
     let reports = written
         .reports
         .into_iter()
@@ -47,7 +37,7 @@ pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
         path_map: written.path_map.into_iter().flatten().collect(),
         parts,
         baseline_missing: baseline.missing.unwrap_or(Severity::Warn),
-        store_folder,
+        store: store(&yaml, baseline.store)?,
         carry_forward: baseline.carry_forward.unwrap_or(false),
         unmeasured: written.unmeasured.unwrap_or(Reaction::Fail),
         stale: written.stale.unwrap_or(Reaction::Fail),
@@ -57,6 +47,26 @@ pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
         hook_command: written.hook.and_then(|hook| hook.run).filter(|command| !command.trim().is_empty()),
         yaml,
     })
+}
+
+fn store(yaml: &Yaml, written: Option<TextOr<written::Store>>) -> Result<StoreKind, Problem> {
+    match written {
+        None => Ok(StoreKind::Git),
+        Some(TextOr::Text(name)) if name == "git" => Ok(StoreKind::Git),
+        Some(TextOr::Keys(written::Store { dir: Some(folder), branch: None })) if !folder.trim().is_empty() => {
+            Ok(StoreKind::Folder(folder.into()))
+        }
+        Some(TextOr::Keys(written::Store { dir: None, branch: Some(name) })) => {
+            if git2::Branch::name_is_valid(&name).unwrap_or(false) && !name.starts_with("refs/") {
+                return Ok(StoreKind::Branch(name));
+            }
+            let problem = yaml.problem("baseline.store.branch", &format!("`{name}` cannot be a branch's name"));
+            Err(problem.help("write one such as gatecov-baselines"))
+        }
+        Some(_) => Err(yaml
+            .problem("baseline.store", "it is not one of `git`, a branch and a folder")
+            .help("write `git`, {branch: NAME} or {dir: PATH}")),
+    }
 }
 
 fn patterns(yaml: &Yaml, key: &str, written: &[String]) -> Result<Patterns, Problem> {

@@ -33,8 +33,7 @@ pub struct Policy {
     /// The whole project first, then each component.
     pub parts: Vec<Part>,
     pub baseline_missing: Severity,
-    /// None for git's refs.
-    pub store_folder: Option<PathBuf>,
+    pub store: StoreKind,
     pub carry_forward: bool,
     pub unmeasured: Reaction,
     pub stale: Reaction,
@@ -43,6 +42,14 @@ pub struct Policy {
     pub count_exception_branches: bool,
     pub hook_command: Option<String>,
     yaml: Yaml,
+}
+
+/// Where baselines are kept.
+#[derive(Debug)]
+pub enum StoreKind {
+    Git,
+    Branch(String),
+    Folder(PathBuf),
 }
 
 /// The files that count.

@@ -87,6 +87,9 @@ fn mistakes_are_shown_at_their_line() {
         ("exclude:\n  - *.c\n", 2, "quotes"),
         ("exclude:\n  - !keep.c\n", 2, "quotes"),
         ("baseline:\n  store: s3\n", 2, "{dir: PATH}"),
+        ("baseline:\n  store: {dir: a, branch: b}\n", 2, "{branch: NAME}"),
+        ("baseline:\n  store:\n    branch: a..b\n", 3, "a branch's name"),
+        ("baseline:\n  store:\n    branch: --force\n", 3, "a branch's name"),
         ("components:\n  - {name: a, paths: [a]}\n  - name: a\n    paths: [b]\n", 3, "taken"),
         ("components:\n  - name: a\n    paths: [a]\n    baseline: {missing: fail}\n", 4, "unknown key `missing`"),
     ] {

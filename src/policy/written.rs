@@ -100,8 +100,8 @@ pub struct Baseline {
     pub max_lost_lines: Option<u64>,
     /// The status of these rules when there is no baseline. Default: warn.
     pub missing: Option<Severity>,
-    /// `git` (the default), or a folder.
-    pub store: Option<TextOr<Folder>>,
+    /// `git` (the default), a branch or a folder.
+    pub store: Option<TextOr<Store>>,
     /// Whether unchanged files that are in no report keep their baseline's data. Default: false.
     pub carry_forward: Option<bool>,
 }
@@ -115,9 +115,11 @@ pub struct BaselineLimits {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct Folder {
-    /// Relative to the repository's root.
-    pub dir: String,
+pub struct Store {
+    /// A folder, relative to the repository's root.
+    pub dir: Option<String>,
+    /// A branch of the remote, for a host that refuses custom refs. gatecov makes it.
+    pub branch: Option<String>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]

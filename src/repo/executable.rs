@@ -18,14 +18,31 @@ use crate::support::{Set, text};
 /// The first with `rev-parse --end-of-options`. action/git.sh has it too.
 const OLDEST: [u32; 2] = [2, 30];
 
-#[derive(Debug, Clone)]
+/// Variables that would lead git back from another repository to parts of the user's.
+const OF_THE_CHECKOUT: &[&str] = &["GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY"];
+
+#[derive(Clone)]
 pub struct Git {
     root: PathBuf,
+    elsewhere: Option<Elsewhere>,
+}
+
+/// Another repository than the root's.
+#[derive(Clone)]
+struct Elsewhere {
+    folder: PathBuf,
+    /// As GIT_CONFIG_PARAMETERS has them. They may hold a token.
+    settings: String,
 }
 
 impl Git {
     pub(super) fn new(root: &Path) -> Self {
-        Self { root: root.into() }
+        Self { root: root.into(), elsewhere: None }
+    }
+
+    /// For the bare repository in `folder`. It still runs in the root, where a relative URL starts.
+    pub(super) fn elsewhere(&self, folder: &Path, settings: String) -> Self {
+        Self { root: self.root.clone(), elsewhere: Some(Elsewhere { folder: folder.into(), settings }) }
     }
 
     pub(super) fn top_level() -> Result<Option<PathBuf>> {
@@ -58,7 +75,10 @@ impl Git {
 
     /// Git with the user's settings as they are.
     pub fn as_configured(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Process {
-        let git = Process::new("git").folder(&self.root).args(args);
+        let mut git = Process::new("git").folder(&self.root).args(args);
+        if let Some(Elsewhere { folder, settings }) = &self.elsewhere {
+            git = git.without_env(OF_THE_CHECKOUT).env("GIT_DIR", folder).env("GIT_CONFIG_PARAMETERS", settings);
+        }
         git.env("LC_ALL", "C").env("GIT_OPTIONAL_LOCKS", "0")
     }
 
@@ -84,6 +104,30 @@ impl Git {
             problem.help.insert(0, format!("this git is {version}, and gatecov needs {major}.{minor} or later"));
         }
         problem
+    }
+
+    /// Stores a commit of these files, each a name and its content. `signature` is "NAME <EMAIL> SECONDS ZONE".
+    pub fn write_commit(
+        &self,
+        files: &[(&str, &[u8])],
+        parent: Option<&str>,
+        signature: &str,
+        message: &str,
+    ) -> Result<String> {
+        let mut entries = String::new();
+        for (name, content) in files {
+            let blob = self.command(["hash-object", "-w", "--no-filters", "--stdin"]).stdin(*content).text()?;
+            entries += &format!("100644 blob {blob}\t{name}\n");
+        }
+        let tree = self.command(["mktree"]).stdin(entries).text()?;
+        let parent = parent.map_or(String::new(), |parent| format!("parent {parent}\n"));
+        let commit = format!("tree {tree}\n{parent}author {signature}\ncommitter {signature}\n\n{message}\n");
+        self.command(["hash-object", "-w", "-t", "commit", "--stdin"]).stdin(commit).text()
+    }
+
+    /// A file as a revision has it.
+    pub fn read_file(&self, revision: &str, path: &str) -> Result<Option<Vec<u8>>> {
+        self.objects(&format!("{revision}:{path}\n"))?.pop().context("git cat-file gave no answer")
     }
 
     pub fn config(&self, key: &str) -> Result<Option<String>> {
@@ -217,6 +261,6 @@ impl Reader for Git {
     }
 
     fn file(&self, revision: &str, path: &str) -> Result<Option<Vec<u8>>> {
-        self.objects(&format!("{revision}:{path}\n"))?.pop().context("git cat-file gave no answer")
+        self.read_file(revision, path)
     }
 }

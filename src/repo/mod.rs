@@ -10,6 +10,7 @@ mod library;
 pub mod patch;
 mod remote;
 mod renames;
+mod sideline;
 mod target;
 mod tracked;
 
@@ -22,6 +23,7 @@ pub use change::{Change, FileChange, Hunk};
 pub use diff::lines_between;
 pub use executable::Git;
 pub use remote::Remote;
+pub use sideline::Sideline;
 pub use tracked::{Entry, Tracked};
 
 use crate::coverage::RepoPath;

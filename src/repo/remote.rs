@@ -1,11 +1,11 @@
 //! Fetch and push, through the git executable, which holds the user's credentials. Every call is bounded in time.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use anyhow::Result;
 
-use super::Repo;
+use super::{Git, Repo, Sideline};
 use crate::support::problem::Problem;
 use crate::support::process::Process;
 
@@ -14,10 +14,12 @@ const TRANSFER: u64 = 120;
 
 pub struct Remote<'a> {
     repo: &'a Repo,
+    /// The repository's own, or a sideline's.
+    git: Git,
     pub name: String,
     pub offline: bool,
     /// Once it has failed to answer, it is not waited for again.
-    silent: OnceLock<Problem>,
+    silent: Arc<OnceLock<Problem>>,
 }
 
 /// Git that fails where it would otherwise wait for a person.
@@ -42,11 +44,16 @@ impl<'a> Remote<'a> {
     }
 
     pub fn named(repo: &'a Repo, name: &str, offline: bool) -> Self {
-        Self { repo, name: name.into(), offline, silent: OnceLock::new() }
+        Self { repo, git: repo.git().clone(), name: name.into(), offline, silent: Arc::default() }
+    }
+
+    /// The same remote, fetching into the sideline and pushing from it.
+    pub fn of_sideline(&self, sideline: &Sideline) -> Self {
+        Self { git: sideline.git.clone(), name: self.name.clone(), silent: self.silent.clone(), ..*self }
     }
 
     pub fn url(&self) -> Option<String> {
-        self.repo.git().config(&format!("remote.{}.url", self.name)).ok()?
+        self.git.config(&format!("remote.{}.url", self.name)).ok()?
     }
 
     pub fn tracking_ref(&self, branch: &str) -> String {
@@ -60,7 +67,7 @@ impl<'a> Remote<'a> {
         } else if let Some(problem) = self.silent.get() {
             return Err(problem.clone().into());
         }
-        let git = self.repo.git().command(args).args(["--", &self.name]).args(operands);
+        let git = self.git.command(args).args(["--", &self.name]).args(operands);
         let finished = unattended(git, limit(seconds)).run().map_err(|error| {
             let problem = Problem::new(format!("{} is unreachable: {error}", self.name));
             self.silent.get_or_init(|| problem.help("GATECOV_TIMEOUT sets the seconds to wait")).clone()
@@ -71,7 +78,7 @@ impl<'a> Remote<'a> {
         let said =
             finished.stderr.lines().filter(|line| !line.trim().is_empty()).take(3).collect::<Vec<_>>().join("\n");
         let problem = Problem::new(format!("`git {}` from {} failed", args[0], self.name)).output("git said", &said);
-        Err(self.repo.git().explain(problem).into())
+        Err(self.git.explain(problem).into())
     }
 
     /// The names of its refs that start with `prefix`.
@@ -111,10 +118,19 @@ impl<'a> Remote<'a> {
 
     /// The user's pre-push hook does not run.
     pub fn push(&self, refspecs: &[String]) -> Result<()> {
+        self.push_with(None, refspecs)
+    }
+
+    /// Moves a ref to any commit, but only from where it was last seen. With no `seen`, it must not exist.
+    pub fn swap(&self, name: &str, seen: Option<&str>, commit: &str) -> Result<()> {
+        let lease = format!("--force-with-lease={name}:{}", seen.unwrap_or_default());
+        self.push_with(Some(&lease), &[format!("{commit}:{name}")])
+    }
+
+    fn push_with(&self, flag: Option<&str>, refspecs: &[String]) -> Result<()> {
         anyhow::ensure!(!self.offline, "cannot push with --offline");
-        let flags =
-            ["push", "--quiet", "--no-verify", "--no-follow-tags", "--no-signed", "--recurse-submodules=no", "--"];
-        let push = self.repo.git().command(flags).arg(&self.name).args(refspecs);
+        let flags = ["push", "--quiet", "--no-verify", "--no-follow-tags", "--no-signed", "--recurse-submodules=no"];
+        let push = self.git.command(flags).args(flag).args(["--", &self.name]).args(refspecs);
         let at_a_terminal = std::io::IsTerminal::is_terminal(&std::io::stdin());
         let finished = if at_a_terminal { push.may_prompt() } else { unattended(push, limit(TRANSFER)) }.run()?;
         if finished.ok() {

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::{ReportArgs, StoreArgs};
-use crate::baseline::{FolderStore, GitStore, Key, Store};
+use crate::baseline::{BranchStore, FolderStore, GitStore, Key, Store};
 use crate::capture;
 use crate::ci::Ci;
 use crate::coverage::{Code, Notice};
 use crate::formats::input;
-use crate::policy::{FILE_NAMES, Policy};
+use crate::policy::{FILE_NAMES, Policy, StoreKind};
 use crate::repo::{Change, Remote, Repo, Tracked};
 use crate::reports::{self, Found, Source, Unconverted, Wanted};
 use crate::support::problem::Problem;
@@ -112,9 +112,12 @@ impl<'a> Session<'a> {
     }
 
     pub fn store(&self, policy: &Policy) -> Result<Box<dyn Store + '_>> {
-        Ok(match self.args.store_dir.clone().or_else(|| Some(self.root.join(policy.store_folder.as_ref()?))) {
-            Some(folder) => Box::new(FolderStore(folder)),
-            None => Box::new(GitStore { repo: self.repo()?, remote: self.remote.as_ref() }),
+        let refs = || anyhow::Ok(GitStore { repo: self.repo()?, remote: self.remote.as_ref() });
+        Ok(match (&self.args.store_dir, &policy.store) {
+            (Some(folder), _) => Box::new(FolderStore(folder.clone())),
+            (None, StoreKind::Folder(folder)) => Box::new(FolderStore(self.root.join(folder))),
+            (None, StoreKind::Branch(name)) => Box::new(BranchStore::new(refs()?, name)),
+            (None, StoreKind::Git) => Box::new(refs()?),
         })
     }
 

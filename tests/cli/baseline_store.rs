@@ -103,7 +103,11 @@ fn a_refused_push_keeps_both_the_old_remote_baseline_and_the_new_local_one() {
     let p = on_main();
     p.gatecov("baseline save --push").exits(0);
     p.script(&p.beside("origin.git/hooks/pre-receive"), "echo no custom refs here; exit 1");
-    p.report("+---").gatecov("baseline save --push").exits(2).says("no custom refs here").says("store: {dir: PATH}");
+    p.report("+---")
+        .gatecov("baseline save --push")
+        .exits(2)
+        .says("no custom refs here")
+        .says("store: {branch: gatecov-baselines}");
     p.json("baseline show").total(1, 4);
     job(&p, "job").check("").ratio("/baseline/total/lines", 4, 4);
 }

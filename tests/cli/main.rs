@@ -8,6 +8,7 @@ mod action;
 mod annotations;
 mod baseline_lines;
 mod baseline_store;
+mod branch_store;
 mod browser;
 mod carrying;
 mod change;

@@ -1,0 +1,131 @@
+//! The remote's branch, as one command sees it. Each of its commits holds one baseline and an index of them all,
+//! so a job fetches the tip and at most one more commit, from a server with no special features.
+
+use anyhow::{Context, Result};
+
+use super::index::{self, Index};
+use crate::baseline::Stored;
+use crate::baseline::git_store::{FILE, SIGNER};
+use crate::baseline::store::Unusable;
+use crate::repo::{Remote, Repo, Sideline};
+use crate::support::problem::Problem;
+use crate::support::text::{self, short_commit};
+
+/// Where the sideline keeps what it has fetched.
+const FETCHED: &str = "refs/fetched";
+const README: &str = "gatecov keeps coverage baselines on this branch, one in each commit. Do not merge or edit it.\n\
+                      `gatecov baseline prune --remote` makes it smaller.\n";
+
+pub struct Branch<'a> {
+    sideline: Sideline,
+    remote: Remote<'a>,
+    name: String,
+    /// Of the commits that are written here.
+    signature: String,
+    /// None until there is a first save.
+    pub tip: Option<String>,
+    pub index: Index,
+}
+
+/// A line of commits that is being written.
+pub struct Draft {
+    pub tip: Option<String>,
+    pub index: Index,
+}
+
+impl<'a> Branch<'a> {
+    pub fn fetch(repo: &Repo, remote: &Remote<'a>, name: &str) -> Result<Self> {
+        let sideline = repo.sideline()?;
+        let remote = remote.of_sideline(&sideline);
+        let mut branch =
+            Self { sideline, remote, name: name.into(), signature: signature(repo), tip: None, index: Index::new() };
+        branch.refresh(Depth::Tip)?;
+        Ok(branch)
+    }
+
+    fn full_name(&self) -> String {
+        format!("refs/heads/{}", self.name)
+    }
+
+    pub fn refresh(&mut self, depth: Depth) -> Result<()> {
+        let name = self.full_name();
+        if !self.remote.refs(&name)?.contains(&name) {
+            self.tip = None;
+            self.index.clear();
+            return Ok(());
+        }
+        // Git takes this number for no limit, whether or not the repository is shallow.
+        let depth = if depth == Depth::Tip { "--depth=1" } else { "--depth=2147483647" };
+        self.remote.fetch(&[format!("+{name}:{FETCHED}")], Some(depth))?;
+        let tip = self.sideline.git.command(["rev-parse", "--verify", FETCHED]).text()?;
+        let Some(listing) = self.sideline.git.read_file(&tip, index::FILE)? else {
+            let help = "in `baseline.store`, name a branch that does not exist yet; gatecov makes it";
+            return Err(self.unusable("it holds something else, and was left as it is", help));
+        };
+        let help = "upgrade gatecov if the branch is newer; else delete the branch and save a baseline again";
+        self.index = index::decode(&text::decode(&listing), &tip).map_err(|why| self.unusable(&why, help))?;
+        self.tip = Some(tip);
+        Ok(())
+    }
+
+    fn unusable(&self, why: &str, help: &str) -> anyhow::Error {
+        let what = format!("the branch {} on {} cannot be the store: {why}", self.name, self.remote.name);
+        Unusable(Problem::new(what).help(help)).into()
+    }
+
+    /// Has the commits that hold these baselines, as far as they are still on the branch.
+    pub fn obtain(&mut self, baselines: &[Stored]) -> Result<()> {
+        let holders = baselines.iter().filter_map(|stored| self.index.get(stored));
+        let wanted: Vec<String> = holders.filter(|holder| Some(*holder) != self.tip.as_ref()).cloned().collect();
+        // A server may give out no commit by its id, and a prune may have replaced it since.
+        if wanted.chunks(100).any(|some| self.remote.fetch(some, Some("--depth=1")).is_err()) {
+            self.refresh(Depth::Whole)?;
+        }
+        Ok(())
+    }
+
+    /// None if the branch does not list it. Its commit must have been fetched.
+    pub fn read(&self, stored: &Stored) -> Result<Option<Vec<u8>>> {
+        let Some(holder) = self.index.get(stored) else { return Ok(None) };
+        let why = format!("it is damaged: the baseline of {} is missing", short_commit(&stored.commit));
+        let help = "save that baseline again, or remove it with `gatecov baseline prune --remote`";
+        self.sideline.git.read_file(holder, FILE)?.map(Some).ok_or_else(|| self.unusable(&why, help))
+    }
+
+    /// Adds a commit to a draft. One with no baseline is the tip of a store that has been emptied.
+    pub fn append(&self, draft: &mut Draft, baseline: Option<(&Stored, &[u8])>) -> Result<()> {
+        let git = &self.sideline.git;
+        let stored = baseline.map(|(stored, _)| stored);
+        let mut files = vec![("README.md", README.as_bytes())];
+        let listing = index::encode(&draft.index, stored);
+        files.push((index::FILE, listing.as_bytes()));
+        files.extend(baseline.map(|(_, bytes)| (FILE, bytes)));
+        let what =
+            stored.map_or("No coverage baselines".into(), |stored| format!("Coverage baseline of {}", stored.commit));
+        let commit = git.write_commit(&files, draft.tip.as_deref(), &self.signature, &format!("{what} [skip ci]"))?;
+        draft.index.extend(stored.map(|stored| (stored.clone(), commit.clone())));
+        draft.tip = Some(commit);
+        Ok(())
+    }
+
+    /// Fails, and changes nothing, if the branch has moved since it was fetched.
+    pub fn publish(&mut self, draft: Draft) -> Result<()> {
+        let commit = draft.tip.context("there is no commit to push")?;
+        self.remote.swap(&self.full_name(), self.tip.as_deref(), &commit)?;
+        self.tip = Some(commit);
+        self.index = draft.index;
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    Tip,
+    Whole,
+}
+
+/// Some hosts take a branch's commits only from the user who pushes them, so a set identity is used.
+fn signature(repo: &Repo) -> String {
+    let identity = repo.git().command(["-c", "user.useConfigOnly=true", "var", "GIT_COMMITTER_IDENT"]).text();
+    identity.unwrap_or_else(|_| format!("{SIGNER} {} +0000", jiff::Timestamp::now().as_second()))
+}

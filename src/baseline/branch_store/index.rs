@@ -1,0 +1,66 @@
+//! The list of a branch's baselines, which each of its commits holds.
+
+use std::collections::BTreeMap;
+
+use crate::baseline::{Key, Stored};
+use crate::repo::is_commit_id;
+
+pub const FILE: &str = "gatecov-index";
+const NAME: &str = "gatecov baselines ";
+const VERSION: &str = "1";
+/// A commit cannot name itself.
+const HERE: &str = "here";
+
+/// Each baseline, and the branch's commit that holds it.
+pub type Index = BTreeMap<Stored, String>;
+
+/// For a commit that holds `own`, and follows those in `earlier`.
+pub fn encode(earlier: &Index, own: Option<&Stored>) -> String {
+    let others = earlier.iter().filter(|(stored, _)| Some(*stored) != own).map(|(stored, at)| (stored, at.as_str()));
+    let mut text = format!("{NAME}{VERSION}\n");
+    for (stored, holder) in others.chain(own.map(|own| (own, HERE))) {
+        text += &format!("{} {} {holder}\n", stored.key.encoded(), stored.commit);
+    }
+    text
+}
+
+/// `tip` is the commit that the text is from. An error says what is wrong with it.
+pub fn decode(text: &str, tip: &str) -> Result<Index, String> {
+    let mut lines = text.lines();
+    match lines.next().and_then(|first| first.strip_prefix(NAME)) {
+        Some(VERSION) => {}
+        Some(_) => return Err("a newer gatecov wrote it".into()),
+        None => return Err(format!("its {FILE} is damaged at line 1")),
+    }
+    let entry = |line: &str| {
+        let [key, commit, holder] = line.split(' ').collect::<Vec<_>>()[..] else { return None };
+        let holder = if holder == HERE { tip } else { holder };
+        let stored = Stored { key: Key::from_encoded(key)?, commit: commit.into() };
+        (is_commit_id(commit) && is_commit_id(holder)).then(|| (stored, holder.to_owned()))
+    };
+    lines.zip(2..).map(|(line, number)| entry(line).ok_or(format!("its {FILE} is damaged at line {number}"))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const VERSION_1: &str = include_str!("../../../tests/fixtures/baselines/index-version-1.txt");
+
+    #[test]
+    fn version_1_is_read_and_written() {
+        let tip = "f".repeat(40);
+        let index = decode(VERSION_1, &tip).unwrap();
+        let own = Stored { key: "os/arm".parse().unwrap(), commit: "b".repeat(40) };
+        assert_eq!((index.len(), &index[&own]), (2, &tip));
+        assert_eq!(encode(&index, Some(&own)), VERSION_1);
+    }
+
+    #[test]
+    fn damage_and_a_later_version_are_told_apart() {
+        let refusal = |text: &str| decode(text, &"f".repeat(40)).unwrap_err();
+        assert!(refusal(&VERSION_1.replace("baselines 1", "baselines 2")).contains("newer"));
+        assert!(refusal(&VERSION_1.replace("here", "--upload-pack=x")).contains("line 3"));
+        assert!(refusal("").contains("line 1"));
+    }
+}

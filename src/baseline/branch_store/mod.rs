@@ -1,0 +1,132 @@
+//! Baselines on an ordinary branch of the remote, for a host that takes no other ref.
+//! In a clone they are kept as the git store keeps them.
+
+mod branch;
+mod index;
+
+use std::cell::{RefCell, RefMut};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+
+use super::{GitStore, Key, Place, Store, Stored, push_failure};
+use branch::{Branch, Depth, Draft};
+use index::Index;
+
+/// For how long a write is tried again, while others keep getting in first.
+const PATIENCE: Duration = Duration::from_secs(300);
+/// How often it is tried again when the ref was held, and yet no one else has written.
+const IDLE_RETRIES: u32 = 6;
+
+pub struct BranchStore<'a> {
+    local: GitStore<'a>,
+    name: String,
+    fetched: RefCell<Option<Branch<'a>>>,
+}
+
+impl<'a> BranchStore<'a> {
+    pub fn new(local: GitStore<'a>, name: &str) -> Self {
+        Self { local, name: name.into(), fetched: RefCell::new(None) }
+    }
+
+    fn branch(&self) -> Result<RefMut<'_, Branch<'a>>> {
+        let mut fetched = self.fetched.borrow_mut();
+        let branch = match fetched.take() {
+            Some(branch) => branch,
+            None => Branch::fetch(self.local.repo, self.local.remote()?, &self.name)?,
+        };
+        Ok(RefMut::map(fetched, |fetched| fetched.insert(branch)))
+    }
+
+    /// Pushes what `write` makes of the branch. Where another job was first, it starts again from that job's commit.
+    fn update(&self, if_refused: &str, write: impl Fn(&mut Branch<'a>) -> Result<Draft>) -> Result<()> {
+        let mut branch = self.branch()?;
+        let started = Instant::now();
+        let mut idle_retries = 0;
+        for attempt in 1.. {
+            let draft = write(&mut branch)?;
+            let Err(error) = branch.publish(draft) else { break };
+            let seen = branch.tip.clone();
+            push_failure::pause(attempt);
+            let has_moved = branch.refresh(Depth::Tip).is_ok() && branch.tip != seen;
+            idle_retries += u32::from(!has_moved);
+            let may_pass = has_moved || (push_failure::is_contention(&error) && idle_retries <= IDLE_RETRIES);
+            if !may_pass || started.elapsed() > PATIENCE {
+                return Err(push_failure::explain(&error, if_refused).into());
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes the branch anew, since a baseline that is only deleted stays in its history.
+    fn remove_remote(&self, doomed: &[Stored]) -> Result<()> {
+        let if_refused = format!("pruning rewrites the branch {}, so it must allow a forced push", self.name);
+        self.update(&if_refused, |branch| {
+            branch.refresh(Depth::Whole)?;
+            let mut draft = Draft { tip: None, index: Index::new() };
+            for stored in branch.index.keys().filter(|stored| !doomed.contains(stored)) {
+                let bytes = branch.read(stored)?.unwrap_or_default();
+                branch.append(&mut draft, Some((stored, &bytes)))?;
+            }
+            if draft.tip.is_none() {
+                branch.append(&mut draft, None)?;
+            }
+            Ok(draft)
+        })
+    }
+}
+
+impl Store for BranchStore<'_> {
+    fn list(&self, place: Place, key: Option<&Key>) -> Result<Vec<Stored>> {
+        if place == Place::Local || self.local.remote.is_none() {
+            return self.local.list(place, key);
+        }
+        let branch = self.branch()?;
+        Ok(branch.index.keys().filter(|stored| key.is_none_or(|key| *key == stored.key)).cloned().collect())
+    }
+
+    fn fetch(&self, baselines: &[Stored]) -> Result<()> {
+        let mut branch = self.branch()?;
+        branch.obtain(baselines)?;
+        for stored in baselines {
+            if let Some(bytes) = branch.read(stored)? {
+                self.local.write(stored, &bytes, 0)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn read(&self, stored: &Stored) -> Result<Option<Vec<u8>>> {
+        self.local.read(stored)
+    }
+
+    fn write(&self, stored: &Stored, bytes: &[u8], seconds: i64) -> Result<()> {
+        self.local.write(stored, bytes, seconds)
+    }
+
+    fn push(&self, stored: &Stored) -> Result<Option<String>> {
+        let bytes = self.read(stored)?.context("the baseline was removed before it could be pushed")?;
+        let if_refused = format!(
+            "let the job push to the branch {}; a host that checks committers needs git's user.name and user.email",
+            self.name
+        );
+        self.update(&if_refused, |branch| {
+            let mut draft = Draft { tip: branch.tip.clone(), index: branch.index.clone() };
+            branch.append(&mut draft, Some((stored, &bytes)))?;
+            Ok(draft)
+        })?;
+        Ok(Some(format!("the branch {} of {}", self.name, self.local.remote()?.name)))
+    }
+
+    fn remove(&self, place: Place, baselines: &[Stored]) -> Result<()> {
+        match place {
+            Place::Local => self.local.remove(place, baselines),
+            Place::Remote if baselines.is_empty() => Ok(()),
+            Place::Remote => self.remove_remote(baselines),
+        }
+    }
+
+    fn location(&self, stored: &Stored) -> String {
+        self.local.location(stored)
+    }
+}

@@ -1,0 +1,46 @@
+//! A short-lived bare repository that reaches the same remote. A fetch of limited depth into the user's own
+//! would make it a shallow clone.
+
+use anyhow::Result;
+
+use super::{Git, Repo};
+use crate::support::files::Scratch;
+use crate::support::{escape, text};
+
+/// The settings that say where a remote is, and how to sign in.
+const SECTIONS: [&str; 7] = ["http.", "credential.", "url.", "ssh.", "protocol.", "core.sshcommand", "core.askpass"];
+const OF_A_REMOTE: [&str; 6] = [".url", ".pushurl", ".proxy", ".proxyauthmethod", ".uploadpack", ".receivepack"];
+
+pub struct Sideline {
+    pub git: Git,
+    _folder: Scratch,
+}
+
+impl Repo {
+    pub fn sideline(&self) -> Result<Sideline> {
+        // There, the user's `includeIf.gitdir` settings hold for it too.
+        let git_folder = self.root.join(self.git.command(["rev-parse", "--git-common-dir"]).text()?);
+        let folder = Scratch::within(&git_folder)?;
+        let format = format!("--object-format={}", self.git.command(["rev-parse", "--show-object-format"]).text()?);
+        let git = self.git.elsewhere(folder.path(), self.settings_for_remotes()?);
+        git.command(["init", "--quiet", "--bare", "--template=", &format]).text()?;
+        Ok(Sideline { git, _folder: folder })
+    }
+
+    /// This repository's own, and then the caller's. They go in a variable, so that no token is in a file or an argument.
+    fn settings_for_remotes(&self) -> Result<String> {
+        let listing = self.git.as_configured(["config", "--list", "--show-scope", "--null"]).run()?.succeeded()?.stdout;
+        let listing = text::decode(&listing);
+        let fields: Vec<&str> = listing.split('\0').collect();
+        let mut settings = Vec::new();
+        for pair in fields.chunks_exact(2).filter(|pair| matches!(pair[0], "local" | "worktree")) {
+            let key = pair[1].lines().next().unwrap_or_default();
+            let is_of_a_remote = key.starts_with("remote.") && OF_A_REMOTE.iter().any(|end| key.ends_with(end));
+            if is_of_a_remote || SECTIONS.iter().any(|section| key.starts_with(section)) {
+                settings.push(escape::shell(&pair[1].replacen('\n', "=", 1)));
+            }
+        }
+        settings.extend(std::env::var("GIT_CONFIG_PARAMETERS").ok().filter(|callers| !callers.is_empty()));
+        Ok(settings.join(" "))
+    }
+}
