@@ -70,7 +70,7 @@ enum Command {
     /// Install, remove or run the pre-push hook
     #[command(subcommand, after_help = "Example:\n  gatecov hook install")]
     Hook(hook::Command),
-    /// Write a first policy, from the repository and its reports
+    /// Write a first policy, from the repository, its reports and any codecov.yml
     #[command(after_help = "Example:\n  gatecov init --github")]
     Init(init::Args),
     /// Say why a file counts, or does not

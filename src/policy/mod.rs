@@ -18,7 +18,7 @@ use crate::support::problem::Problem;
 use crate::syntax::role::Role;
 pub use minimum::{Group, Minimum};
 pub use written::{Reaction, Report, Severity};
-use yaml::Yaml;
+pub use yaml::Yaml;
 
 pub const FILE_NAMES: [&str; 2] = [".gatecov.yml", ".gatecov.yaml"];
 const DEFAULT: &str = include_str!("../../policies/default.yml");

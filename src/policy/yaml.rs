@@ -31,20 +31,34 @@ impl Yaml {
         Ok(Self { name, text: text::decode(&text::normalize(bytes)).into_owned() })
     }
 
-    pub fn parse(&self) -> Result<written::Policy, Problem> {
-        // The YAML scanner takes quadratic time on deep brackets, before any limit of its own applies.
-        let mut depths =
-            self.text.lines().filter(|line| !line.trim_start().starts_with('#')).flat_map(str::bytes).scan(
-                0usize,
-                |depth, byte| {
-                    *depth = (*depth + usize::from(matches!(byte, b'[' | b'{')))
-                        .saturating_sub(matches!(byte, b']' | b'}').into());
-                    Some(*depth)
-                },
-            );
-        if depths.any(|depth| depth > MAX_NESTING) {
-            return Err(Problem::limit(format!("the nesting of {}", self.name), "128"));
+    /// The YAML scanner takes quadratic time on deep brackets, before any limit of its own applies.
+    fn check_nesting(&self) -> Result<(), Problem> {
+        let mut depth = 0usize;
+        for byte in self.text.lines().filter(|line| !line.trim_start().starts_with('#')).flat_map(str::bytes) {
+            match byte {
+                b'[' | b'{' => depth += 1,
+                b']' | b'}' => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            if depth > MAX_NESTING {
+                return Err(Problem::limit(format!("the nesting of {}", self.name), "128"));
+            }
         }
+        Ok(())
+    }
+
+    /// For another tool's file, with its `<<` keys merged.
+    pub fn value(&self) -> Result<serde_yaml_ng::Value, Problem> {
+        self.check_nesting()?;
+        let merged = serde_yaml_ng::from_str(&self.text).and_then(|mut value: serde_yaml_ng::Value| {
+            value.apply_merge()?;
+            Ok(value)
+        });
+        merged.map_err(|error| self.at(error.location().map(|place| place.line()), without_place(&error.to_string())))
+    }
+
+    pub fn parse(&self) -> Result<written::Policy, Problem> {
+        self.check_nesting()?;
         let parsed = self.walk(None).and_then(|()| serde_yaml_ng::from_str::<Option<written::Policy>>(&self.text));
         parsed.map(Option::unwrap_or_default).map_err(|error| self.explain(&error))
     }
@@ -71,7 +85,7 @@ impl Yaml {
 
     fn explain(&self, error: &serde_yaml_ng::Error) -> Problem {
         let message = error.to_string();
-        let message = message.split(" at line ").next().unwrap_or_default();
+        let message = without_place(&message);
         let line = error.location().map(|place| place.line());
         let unknown = [("unknown field `", "key"), ("unknown variant `", "value")]
             .into_iter()
@@ -104,6 +118,10 @@ impl Yaml {
         self.at(line, &format!("{place}unknown {noun} `{wrong}`"))
             .help(format!("{nearest}Valid here: {}", valid.join(", ")))
     }
+}
+
+fn without_place(message: &str) -> &str {
+    message.split(" at line ").next().unwrap_or_default()
 }
 
 /// Visits every value. The parser gives a place only to errors, so raising one is how a place is found.

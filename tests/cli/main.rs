@@ -14,6 +14,7 @@ mod carrying;
 mod change;
 mod ci;
 mod ci_systems;
+mod codecov;
 mod comment;
 mod endings;
 mod filters;

@@ -1,10 +1,12 @@
 //! `gatecov init`: a first policy and workflow. It overwrites nothing.
 
+mod codecov;
 mod entries;
 mod exclusions;
 mod recipes;
 mod starter;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::Result;
@@ -23,6 +25,7 @@ use crate::support::problem::Problem;
 use crate::support::text::{plural, some_of};
 use crate::support::{escape, files};
 use crate::syntax::role;
+use codecov::Codecov;
 use recipes::Recipe;
 use starter::Starter;
 
@@ -60,10 +63,19 @@ pub fn run(args: &Args) -> Result<()> {
             && let found = usual::find(&tracked, role::is_own_package)
             && found.sources.is_empty() =>
         {
-            console::say(
-                "There is no coverage report yet, so no policy was written. \
-                 Make a report, then run `gatecov init` again.",
-            )?;
+            match Codecov::find(&tracked)? {
+                Some(codecov) => {
+                    write_files(&session, &Starter { codecov: Some(codecov), ..Starter::default() })?;
+                    console::say(
+                        "\nThere is no coverage report here yet, so the policy names none, \
+                         and `gatecov check` will look in the usual places.",
+                    )?;
+                }
+                None => console::say(
+                    "There is no coverage report yet, so no policy was written. \
+                     Make a report, then run `gatecov init` again.",
+                )?,
+            }
             if let Some(problem) = Unconverted::problem(&found.unconverted) {
                 console::say(&problem.in_brief())?;
             }
@@ -88,15 +100,21 @@ fn write_policy(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) 
     let gatherer = Gatherer { tracked, path_map: &[], raw: &raw, in_scope: &|_| true, trace: None };
     let gathered = gatherer.gather(&sources)?;
     let doubtful = exclusions::doubtful_tests(tracked, &gathered);
+    let codecov = Codecov::find(tracked)?;
+    // Codecov's targets were set with those files in the total.
+    let beside_the_product = match codecov {
+        Some(_) => BTreeSet::new(),
+        None => exclusions::beside_the_product(tracked, &gathered, &doubtful),
+    };
     let mut starter = Starter {
         reports: entries::of(tracked.root(), &reports.reports, &raw, &sources, &gathered),
-        beside_the_product: exclusions::beside_the_product(tracked, &gathered, &doubtful),
+        beside_the_product,
         unmeasured: Vec::new(),
+        codecov,
     };
     let policy = Policy::from_text(FILE_NAMES[0], &starter.text(SCHEMA_FILE))?;
     starter.unmeasured = exclusions::unmeasured(&policy, tracked, &gathered)?;
-    create(&session.root.join(FILE_NAMES[0]), &starter.text(SCHEMA_FILE))?;
-    create(&session.root.join(SCHEMA_FILE), &Policy::schema()?)?;
+    write_files(session, &starter)?;
 
     let counted = gathered.files.iter().filter(|(path, _)| policy.scope.holds(path));
     let lines: Ratio = counted.clone().map(|(_, file)| file.totals().lines).sum();
@@ -113,6 +131,18 @@ fn write_policy(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) 
         "  gatecov baseline save --push   on the default branch, to catch regressions\n",
         "  gatecov hook install           to judge each push first\n",
     ))
+}
+
+fn write_files(session: &Session<'_>, starter: &Starter) -> Result<()> {
+    let text = starter.text(SCHEMA_FILE);
+    // A policy that does not load would be worse than none.
+    Policy::from_text(FILE_NAMES[0], &text)?;
+    create(&session.root.join(FILE_NAMES[0]), &text)?;
+    create(&session.root.join(SCHEMA_FILE), &Policy::schema()?)?;
+    for line in starter.codecov.iter().flat_map(|codecov| &codecov.account) {
+        console::say(line)?;
+    }
+    Ok(())
 }
 
 fn what_is_left_out(starter: &Starter, doubtful: &[&RepoPath]) -> Vec<String> {

@@ -2,15 +2,19 @@
 
 use std::collections::BTreeSet;
 
+use super::codecov::Codecov;
 use crate::coverage::RepoPath;
 use crate::support::escape::yaml;
 use crate::support::patterns::Patterns;
 
+#[derive(Default)]
 pub struct Starter {
     /// As YAML.
     pub reports: Vec<String>,
     pub beside_the_product: BTreeSet<String>,
     pub unmeasured: Vec<RepoPath>,
+    /// Its rules and exclusions stand in place of our own.
+    pub codecov: Option<Codecov>,
 }
 
 const RULES: &str = "
@@ -33,13 +37,16 @@ impl Starter {
             "In no report when this was written. Take each off the list once a test loads it.",
             self.unmeasured.iter().map(|path| yaml(&Patterns::literal(path))),
         );
+        let ignored = self.codecov.as_ref().map_or(String::new(), |codecov| {
+            list(&format!("From `ignore` in {}.", codecov.file), codecov.exclude.iter().map(|pattern| yaml(pattern)))
+        });
         let mut text = format!("# yaml-language-server: $schema={schema}\nversion: 1\n");
-        for (key, items) in [("reports", reports), ("exclude", beside + &unmeasured)] {
+        for (key, items) in [("reports", reports), ("exclude", ignored + &beside + &unmeasured)] {
             if !items.is_empty() {
                 text += &format!("\n{key}:\n{items}");
             }
         }
-        text + RULES
+        text + self.codecov.as_ref().map_or(RULES, |codecov| &codecov.rules)
     }
 }
 

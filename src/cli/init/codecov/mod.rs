@@ -1,0 +1,123 @@
+//! The rules of a first policy, taken over from codecov.yml.
+
+mod parts;
+mod paths;
+mod reader;
+mod setting;
+mod statuses;
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+
+use crate::formats::input;
+use crate::policy::Yaml;
+use crate::repo::Tracked;
+use crate::support::problem::Problem;
+use crate::support::text::some_of;
+use parts::Part;
+use paths::Files;
+use reader::Reader;
+use setting::Setting;
+
+/// Where Codecov looks, in its order.
+const FOLDERS: [&str; 3] = ["", ".github/", "dev/"];
+const NAMES: [&str; 4] = ["codecov.yml", ".codecov.yml", "codecov.yaml", ".codecov.yaml"];
+
+/// What to do in place of a key with this last name.
+const INSTEAD: [(&str, &str); 6] = [
+    ("after_n_builds", "judge all the reports in a last job, with `count` in `reports`"),
+    ("fixes", "paths are inferred; if that fails, the error gives a `path_map`"),
+    ("token", "none is needed"),
+    ("branches", "run gatecov only on those branches"),
+    ("only_pulls", "run `gatecov check` only for pull requests"),
+    ("removed_code_behavior", "deleting tested code is never a drop"),
+];
+
+pub struct Codecov {
+    pub file: String,
+    /// In gitignore syntax.
+    pub exclude: Vec<String>,
+    /// As YAML.
+    pub rules: String,
+    /// What was and was not carried over, a line each.
+    pub account: Vec<String>,
+}
+
+impl Codecov {
+    pub fn find(tracked: &Tracked) -> Result<Option<Self>> {
+        let mut places = FOLDERS.iter().flat_map(|folder| NAMES.map(|name| format!("{folder}{name}")));
+        let Some(file) = places.find(|place| tracked.root().join(place).is_file()) else { return Ok(None) };
+        let remedy = |problem: Problem| problem.help("correct it, or move it away to start from gatecov's own rules");
+        let yaml = Yaml::read(file.clone(), input::open(&tracked.root().join(&file)))?;
+        let root = Setting::root(yaml.value().map_err(remedy)?);
+        let files = Files::new(tracked.paths().map(|path| &**path));
+        let mut read =
+            Reader::read(root, files).map_err(|problem| remedy(Problem::new(format!("{file}: {problem}"))))?;
+
+        let parts = parts::arrange(std::mem::take(&mut read.statuses), std::mem::take(&mut read.groups));
+        let mut account = vec![format!("Carried over from {file}:")];
+        account.extend(carried(&parts, &read).iter().map(|line| format!("  {line}")));
+        account.extend(not_carried(&read));
+        Ok(Some(Self { rules: rules(&parts, &read), exclude: read.exclude, account, file }))
+    }
+}
+
+fn rules(parts: &[Part], read: &Reader<'_>) -> String {
+    let of_baseline = [(read.needs_a_baseline, "missing: fail"), (read.carries_forward, "carry_forward: true")];
+    let of_baseline: Vec<&str> = of_baseline.into_iter().filter(|(is_set, _)| *is_set).map(|(_, line)| line).collect();
+    let mut text = String::new();
+    for line in parts[0].lines(&of_baseline) {
+        text += &format!("{}{line}\n", if line.starts_with(' ') { "" } else { "\n" });
+    }
+    if read.comments_when_relevant {
+        text += "\ncomment: when_relevant\n";
+    }
+    if parts.len() > 1 {
+        text += "\ncomponents:\n";
+        text.extend(parts[1..].iter().map(Part::as_component));
+    }
+    text
+}
+
+fn carried(parts: &[Part], read: &Reader<'_>) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (index, part) in parts.iter().enumerate() {
+        let place = if index == 0 { String::new() } else { format!("{}: ", part.name) };
+        let severity = if part.warns { ", as a warning" } else { "" };
+        for status in &part.statuses {
+            let (section, key, value) = status.rule.written();
+            lines.push(format!("{place}{section}.{key}: {value}{severity} (from {})", status.origin));
+        }
+        if part.statuses.is_empty() && index > 0 {
+            lines.push(format!("{place}a component with no rule"));
+        }
+    }
+    let others = [
+        (parts.iter().all(|part| part.statuses.is_empty()), "no status is on, so the default rule only warns".into()),
+        (!read.exclude.is_empty(), format!("exclude: {}", some_of(&read.exclude, 6))),
+        (read.carries_forward, "baseline.carry_forward".into()),
+        (read.needs_a_baseline, "baseline.missing: fail".into()),
+        (read.comments_when_relevant, "comment: when_relevant".into()),
+    ];
+    lines.extend(others.into_iter().filter(|(is_set, _)| *is_set).map(|(_, line)| line));
+    lines
+}
+
+/// Only keys are named: a value may be a token.
+fn not_carried(read: &Reader<'_>) -> Vec<String> {
+    let mut lines = Vec::new();
+    let altered: BTreeSet<String> = read.altered.iter().map(|(key, how)| format!("  {key}: {how}")).collect();
+    if !altered.is_empty() {
+        lines.push("Carried over with a difference:".into());
+        lines.extend(altered);
+    }
+    if !read.left.is_empty() {
+        lines.push("Not carried over:".into());
+    }
+    for key in BTreeSet::from_iter(&read.left) {
+        let instead = INSTEAD.iter().find(|(name, _)| key.rsplit('.').next() == Some(name));
+        lines.push(instead.map_or(format!("  {key}"), |(_, instead)| format!("  {key}: {instead}")));
+    }
+    lines
+}

@@ -1,0 +1,125 @@
+//! Arranges Codecov's statuses as a project and its components, and writes their YAML.
+
+use std::mem::discriminant;
+
+use crate::coverage::Percent;
+use crate::policy::Minimum;
+use crate::support::escape::{visible, yaml};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rule {
+    Total(Percent),
+    Changed(Minimum),
+    MaxDrop(Percent),
+    NoLostLines,
+}
+
+impl Rule {
+    /// Its section, key and value in a policy.
+    pub fn written(self) -> (&'static str, &'static str, String) {
+        match self {
+            Self::Total(minimum) => ("total", "lines", minimum.to_string()),
+            Self::Changed(minimum) => ("changed", "lines", minimum.to_string()),
+            Self::MaxDrop(points) => ("baseline", "max_drop", points.to_string()),
+            Self::NoLostLines => ("baseline", "max_lost_lines", "0".into()),
+        }
+    }
+}
+
+pub struct Status {
+    pub name: String,
+    /// None for every file.
+    pub paths: Vec<String>,
+    pub is_informational: bool,
+    pub rule: Rule,
+    /// Where it comes from in codecov.yml, and how.
+    pub origin: String,
+}
+
+/// The project, or a component.
+#[derive(Default)]
+pub struct Part {
+    pub name: String,
+    pub paths: Vec<String>,
+    pub warns: bool,
+    pub statuses: Vec<Status>,
+}
+
+/// A component or a flag, which is shown even if it has no status.
+pub struct Group {
+    pub name: String,
+    pub paths: Vec<String>,
+}
+
+/// The project first. A part has one severity and one of each rule, so a status that does not fit gets a component.
+pub fn arrange(statuses: Vec<Status>, groups: Vec<Group>) -> Vec<Part> {
+    let mut of_all_files = statuses.iter().filter(|status| status.paths.is_empty()).peekable();
+    // With no rule at all the default one applies, and must then fail nothing.
+    let warns =
+        statuses.is_empty() || (of_all_files.peek().is_some() && of_all_files.all(|status| status.is_informational));
+    let mut parts = vec![Part { name: "project".into(), warns, ..Part::default() }];
+    for status in statuses {
+        let is_alike = |part: &Part| part.paths == status.paths && part.warns == status.is_informational;
+        if parts.iter().any(|part| is_alike(part) && part.statuses.iter().any(|other| other.rule == status.rule)) {
+            continue;
+        }
+        let has_room =
+            |part: &Part| part.statuses.iter().all(|other| discriminant(&other.rule) != discriminant(&status.rule));
+        match parts.iter_mut().find(|part| is_alike(part) && has_room(part)) {
+            Some(part) => part.statuses.push(status),
+            None => {
+                let is_unnamed = status.name == "default" && status.is_informational;
+                let name = unused(if is_unnamed { "informational" } else { &status.name }, &parts);
+                parts.push(Part {
+                    name,
+                    paths: status.paths.clone(),
+                    warns: status.is_informational,
+                    statuses: vec![status],
+                });
+            }
+        }
+    }
+    for Group { name, paths } in groups {
+        if !parts.iter().any(|part| part.paths == paths) {
+            parts.push(Part { name: unused(&name, &parts), paths, ..Part::default() });
+        }
+    }
+    parts
+}
+
+fn unused(name: &str, parts: &[Part]) -> String {
+    let name = if name.trim().is_empty() { "component" } else { name };
+    let mut candidates = std::iter::once(name.to_owned()).chain((2..).map(|number| format!("{name}-{number}")));
+    candidates.find(|candidate| parts.iter().all(|part| part.name != *candidate)).unwrap_or_default()
+}
+
+impl Part {
+    /// Its severity and its rules, a line each. `of_baseline` are more lines for that section.
+    pub fn lines(&self, of_baseline: &[&str]) -> Vec<String> {
+        let mut lines =
+            Vec::from_iter(self.warns.then(|| "severity: warn # these rules never fail the job".to_owned()));
+        for section in ["total", "changed", "baseline"] {
+            let mut keys = Vec::new();
+            for status in self.statuses.iter().filter(|status| status.rule.written().0 == section) {
+                let (_, key, value) = status.rule.written();
+                keys.push(format!("  {key}: {value} # {}", visible(&status.origin)));
+            }
+            if section == "baseline" {
+                keys.extend(of_baseline.iter().map(|line| format!("  {line}")));
+            }
+            if !keys.is_empty() {
+                lines.push(format!("{section}:"));
+                lines.extend(keys);
+            }
+        }
+        lines
+    }
+
+    /// As an item of `components`.
+    pub fn as_component(&self) -> String {
+        let paths: Vec<String> = self.paths.iter().map(|pattern| yaml(pattern)).collect();
+        let paths = if paths.is_empty() { yaml("**") } else { paths.join(", ") };
+        let rules: String = self.lines(&[]).iter().map(|line| format!("    {line}\n")).collect();
+        format!("  - name: {}\n    paths: [{paths}]\n{rules}", yaml(&self.name))
+    }
+}

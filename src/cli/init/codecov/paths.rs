@@ -1,0 +1,196 @@
+//! Codecov's patterns in gitignore syntax. One of Codecov's may be a prefix, a glob or a regular expression, always
+//! from the root. So a translation is used only if it picks the same source files.
+
+use std::collections::BTreeSet;
+
+use regex::Regex;
+
+use crate::support::path;
+use crate::support::patterns::Patterns;
+use crate::syntax::language::Language;
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Translation {
+    Same(Vec<String>),
+    /// No pattern says the same, so these are the files and folders that it picks today.
+    Listed(Vec<String>),
+}
+
+/// What git tracks.
+#[derive(Default)]
+pub struct Files<'a> {
+    sources: Vec<&'a str>,
+    others: BTreeSet<&'a str>,
+}
+
+impl<'a> Files<'a> {
+    pub fn new(paths: impl Iterator<Item = &'a str>) -> Self {
+        let (sources, others): (Vec<_>, Vec<_>) = paths.partition(|path| Language::of(path).is_some());
+        Self { sources, others: others.into_iter().collect() }
+    }
+}
+
+pub fn translate(pattern: &str, files: &Files<'_>) -> Translation {
+    let pattern = pattern.trim_start_matches("./").trim_start_matches('/');
+    // Such as LICENSE, which would be taken for a folder.
+    if files.others.contains(pattern) {
+        return Translation::Same(vec![Patterns::literal(pattern)]);
+    }
+    let files = &files.sources;
+    let (expression, candidates) = meaning(pattern);
+    let expression = Regex::new(&format!("^(?s:{expression})")).ok();
+    let is_picked = |file: &str| expression.as_ref().is_some_and(|expression| expression.is_match(file));
+    let picked: BTreeSet<&str> = files.iter().copied().filter(|file| is_picked(file)).collect();
+    match candidates.into_iter().find(|candidate| picks(candidate, &picked, files)) {
+        Some(candidate) => Translation::Same(candidate),
+        None => Translation::Listed(listed(&picked, files)),
+    }
+}
+
+/// A regular expression for the start of what it picks, and translations to try, the plainest first.
+fn meaning(pattern: &str) -> (String, Vec<Vec<String>>) {
+    let is_glob = pattern.contains("**")
+        || pattern.contains("/*")
+        || (pattern.contains('*') && !pattern.contains(".*") && !pattern.contains("]*"));
+    if is_glob {
+        return (glob_expression(pattern), of_glob(pattern));
+    } else if !pattern.contains(['*', '$', '[', ']']) {
+        return (regex::escape(pattern), of_prefix(pattern));
+    }
+    let glob = pattern.trim_start_matches('^').trim_end_matches('$').replace(".*", "**").replace("\\.", ".");
+    let is_simple = !glob.contains(['\\', '(', '|', '+', '?', '{']);
+    (pattern.into(), if is_simple { [of_glob(&glob), of_glob(&format!("{glob}*"))].concat() } else { Vec::new() })
+}
+
+/// As Codecov's manual has it: `**/` is any folders or none, and a last `*` does not enter a folder.
+fn glob_expression(glob: &str) -> String {
+    let glob = glob.trim_end_matches('/');
+    let wildcards = [
+        (r"\*\*/", "(.*/)?"),
+        (r"\*\*", ".*"),
+        (r"\*", "[^/]*"),
+        (r"\?", "."),
+        (r"\[!", "[^"),
+        (r"\[", "["),
+        (r"\]", "]"),
+        (r"\-", "-"),
+    ];
+    let mut expression = regex::escape(glob);
+    for (wildcard, meaning) in wildcards {
+        expression = expression.replace(wildcard, meaning);
+    }
+    expression + if glob.ends_with('*') { "$" } else { "(/|$)" }
+}
+
+fn of_prefix(prefix: &str) -> Vec<Vec<String>> {
+    let literal = Patterns::literal(prefix.trim_end_matches('/'));
+    let folder = format!("{}/**", literal.trim_start_matches('/'));
+    let mut candidates = vec![vec![folder], vec![literal.clone()]];
+    if !prefix.ends_with('/') && path::name(prefix).trim_start_matches('.').contains('.') {
+        candidates.reverse();
+    }
+    candidates.extend(at_and_below(&format!("{literal}*")));
+    candidates
+}
+
+fn of_glob(glob: &str) -> Vec<Vec<String>> {
+    // In gitignore syntax, `**` crosses folders only where it stands alone.
+    let part = |part: &str| match part.strip_prefix("**") {
+        Some("") => part.into(),
+        Some(rest) => format!("**/*{}", rest.replace("**", "*")),
+        None => part.replace("**", "*"),
+    };
+    let parts: Vec<String> = glob.trim_end_matches('/').split('/').map(part).collect();
+    let glob = parts.join("/").replace('{', "\\{").replace('}', "\\}");
+    let glob = if glob.contains('/') && !glob.starts_with(['#', '!']) { glob } else { format!("/{glob}") };
+    let mut candidates = at_and_below(&glob);
+    if glob.ends_with('*') {
+        candidates.push(vec![format!("{glob}.*")]);
+    }
+    candidates
+}
+
+/// A pattern may name files, folders or both.
+fn at_and_below(pattern: &str) -> Vec<Vec<String>> {
+    let below = format!("{pattern}/**");
+    vec![vec![pattern.into()], vec![below.clone()], vec![pattern.into(), below]]
+}
+
+/// Whether the patterns pick just these files, and also take just these out of a wider list, each after `!`.
+fn picks(patterns: &[String], picked: &BTreeSet<&str>, files: &[&str]) -> bool {
+    let negated = patterns.iter().map(|pattern| format!("!{pattern}"));
+    let others: Vec<String> = ["**".into()].into_iter().chain(negated).collect();
+    let (Ok(these), Ok(others)) = (Patterns::new(patterns), Patterns::new(&others)) else { return false };
+    files
+        .iter()
+        .all(|file| these.matches(file) == picked.contains(file) && others.matches(file) != picked.contains(file))
+}
+
+/// Each file, or the highest folder of which every file is picked.
+fn listed(picked: &BTreeSet<&str>, files: &[&str]) -> Vec<String> {
+    let others = files.iter().filter(|file| !picked.contains(*file));
+    let mixed: BTreeSet<&str> = others.flat_map(|file| folders_of(file)).collect();
+    let pattern = |file: &&str| match folders_of(file).find(|folder| !mixed.contains(folder)) {
+        Some(folder) => format!("{}/**", Patterns::literal(folder)),
+        None => Patterns::literal(file),
+    };
+    Vec::from_iter(picked.iter().map(pattern).collect::<BTreeSet<_>>())
+}
+
+/// The highest first.
+fn folders_of(file: &str) -> impl Iterator<Item = &str> {
+    file.match_indices('/').map(|(at, _)| &file[..at])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FILES: &[&str] = &[
+        "LICENSE",
+        "setup.py",
+        "gen/a.c",
+        "lib/a.c",
+        "library.c",
+        "src/gen/b.c",
+        "src/a.pb.go",
+        "src/setup.py",
+        "tests/a_test.c",
+        "tests/deep/b_test.c",
+    ];
+
+    fn translated(pattern: &str) -> Translation {
+        translate(pattern, &Files::new(FILES.iter().copied()))
+    }
+
+    #[test]
+    fn a_translation_picks_what_codecov_does() {
+        for (theirs, ours) in [
+            ("LICENSE", "/LICENSE"),
+            ("gen", "gen/**"),
+            ("./gen/", "gen/**"),
+            ("setup.py", "/setup.py"),
+            ("lib", "/lib* /lib*/**"),
+            ("*.py", "/*.py"),
+            ("**/*.pb.go", "**/*.pb.go"),
+            ("**/gen", "**/gen/**"),
+            ("src/**.go", "src/**/*.go"),
+            ("tests/**/*", "tests/**/*"),
+            ("tests/*", "tests/*.*"),
+            ("gen/*", "gen/*"),
+            (r".*_test\.c$", "**/*_test.c"),
+            ("src/.*", "src/**"),
+            ("later", "later/**"),
+            ("later/file.c", "later/file.c"),
+        ] {
+            assert_eq!(translated(theirs), Translation::Same(ours.split(' ').map(String::from).collect()), "{theirs}");
+        }
+    }
+
+    #[test]
+    fn what_has_no_translation_is_listed() {
+        let listed = Translation::Listed(vec!["/gen/**".into(), "tests/a_test.c".into()]);
+        assert_eq!(translated("(gen|tests)/a.*"), listed);
+        assert_eq!(translated("(?!x).*$"), Translation::Listed(Vec::new()));
+    }
+}

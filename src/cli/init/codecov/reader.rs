@@ -1,0 +1,205 @@
+//! Reads each section of codecov.yml that has a counterpart in a policy.
+
+use super::parts::{Group, Status};
+use super::paths::{self, Files, Translation};
+use super::setting::Setting;
+use crate::support::problem::Problem;
+
+#[derive(Default)]
+pub struct Reader<'a> {
+    files: Files<'a>,
+    /// Each flag's name, and its patterns as Codecov has them.
+    flags: Vec<(String, Vec<String>)>,
+    pub statuses: Vec<Status>,
+    pub groups: Vec<Group>,
+    pub exclude: Vec<String>,
+    pub carries_forward: bool,
+    pub needs_a_baseline: bool,
+    pub comments_when_relevant: bool,
+    /// Keys that have no counterpart.
+    pub left: Vec<String>,
+    /// Keys that have only a near one, each with the difference.
+    pub altered: Vec<(String, String)>,
+}
+
+const ALL_REPORTS: &str = "a flag with no paths is judged on all the reports together; to judge it apart, use --key";
+
+impl<'a> Reader<'a> {
+    pub fn read(root: Setting, files: Files<'a>) -> Result<Self, Problem> {
+        let mut reader = Self { files, ..Self::default() };
+        let mut root = root.section()?;
+        let mut coverage = root.take("coverage").section()?;
+        // Each may also stand in `coverage`, where it once belonged.
+        for ignore in [root.take("ignore"), coverage.take("ignore")] {
+            reader.ignore(&ignore)?;
+        }
+        let mut of_flags = Vec::new();
+        for flags in [root.take("flags").section()?, coverage.take("flags").section()?] {
+            of_flags.extend(flags.entries());
+        }
+        of_flags.extend(reader.managed(root.take("flag_management").section()?, "individual_flags", &["name"])?);
+        let of_flags = reader.flags(of_flags)?;
+        reader.status_section(coverage.take("status").section()?)?;
+        for (name, patterns, statuses) in of_flags {
+            reader.typed_statuses(&name, &patterns, &statuses)?;
+        }
+        let components = root.take("component_management").section()?;
+        for (name, component) in reader.managed(components, "individual_components", &["component_id", "name"])? {
+            reader.component(name, component)?;
+        }
+        reader.comment(root.take("comment").section()?)?;
+        let mut service = root.take("codecov").section()?;
+        for section in [service.take("notify"), service, coverage, root] {
+            reader.leave(&section);
+        }
+        Ok(reader)
+    }
+
+    pub(super) fn leave(&mut self, setting: &Setting) {
+        self.left.extend(setting.entries().into_iter().map(|(_, entry)| entry.key));
+    }
+
+    pub(super) fn alter(&mut self, setting: &Setting, how: &str) {
+        self.altered.push((setting.key.clone(), how.into()));
+    }
+
+    fn ignore(&mut self, ignore: &Setting) -> Result<(), Problem> {
+        for pattern in ignore.texts()? {
+            if pattern.starts_with('!') {
+                self.alter(ignore, &format!("`{pattern}` is left out; in `exclude`, `!` takes files back in"));
+            } else {
+                let translated = self.translate(ignore, &pattern);
+                self.exclude.extend(translated);
+            }
+        }
+        Ok(())
+    }
+
+    fn translate(&mut self, setting: &Setting, pattern: &str) -> Vec<String> {
+        if pattern.trim_matches(['.', '/', ' ']).is_empty() {
+            return Vec::from_iter((!pattern.trim().is_empty()).then(|| "**".to_owned()));
+        }
+        match paths::translate(pattern, &self.files) {
+            Translation::Same(patterns) => patterns,
+            Translation::Listed(today) => {
+                let instead = if today.is_empty() { "it is left out" } else { "what it matches today is listed" };
+                self.alter(setting, &format!("`{pattern}` has no form in gitignore syntax, so {instead}"));
+                today
+            }
+        }
+    }
+
+    /// In Codecov a `!` pattern wins wherever it stands. None if the list was meant to pick some files, and cannot.
+    pub(super) fn paths(&mut self, setting: &Setting, patterns: &[String]) -> Option<Vec<String>> {
+        let (negative, positive): (Vec<_>, Vec<_>) = patterns.iter().partition(|pattern| pattern.starts_with('!'));
+        let mut paths = Vec::new();
+        for pattern in &positive {
+            paths.extend(self.translate(setting, pattern));
+        }
+        if paths.is_empty() && !positive.is_empty() {
+            return None;
+        } else if paths.is_empty() && !negative.is_empty() {
+            paths.push("**".into());
+        }
+        for pattern in negative {
+            let translated = self.translate(setting, pattern.trim_start_matches('!'));
+            paths.extend(translated.iter().map(|pattern| format!("!{pattern}")));
+        }
+        Some(paths)
+    }
+
+    /// The items of a list, each with the section's `default_rules`, and named by the last of `names` that it has.
+    fn managed(&mut self, mut section: Setting, list: &str, names: &[&str]) -> Result<Vec<(String, Setting)>, Problem> {
+        let mut defaults = section.take("default_rules").section()?;
+        let mut named = Vec::new();
+        for item in section.take(list).items() {
+            let mut item = item.section()?.or_defaults(&defaults);
+            let mut name = String::new();
+            for key in names {
+                name = item.take(key).text()?.unwrap_or(name);
+            }
+            named.push((name, item));
+        }
+        // They are for every flag that is uploaded, listed or not.
+        self.carries_forward |= defaults.take("carryforward").is_on()?;
+        if named.is_empty() {
+            self.leave(&defaults);
+        }
+        self.leave(&section);
+        Ok(named)
+    }
+
+    /// Returns each flag's name, patterns and statuses.
+    fn flags(&mut self, flags: Vec<(String, Setting)>) -> Result<Vec<(String, Vec<String>, Setting)>, Problem> {
+        let mut read = Vec::new();
+        for (name, flag) in flags {
+            let mut flag = flag.section()?;
+            let mut patterns = flag.take("paths").texts()?;
+            patterns.extend(flag.take("ignore").texts()?.iter().map(|pattern| format!("!{pattern}")));
+            self.carries_forward |= flag.take("carryforward").is_on()?;
+            let statuses = flag.take("statuses");
+            if patterns.is_empty() && !statuses.is_absent() {
+                self.alter(&statuses, ALL_REPORTS);
+            }
+            self.group(&name, &flag, &patterns);
+            self.flags.push((name.clone(), patterns.clone()));
+            self.leave(&flag);
+            read.push((name, patterns, statuses));
+        }
+        Ok(read)
+    }
+
+    fn group(&mut self, name: &str, setting: &Setting, patterns: &[String]) {
+        if let Some(paths) = self.paths(setting, patterns).filter(|paths| !paths.is_empty()) {
+            self.groups.push(Group { name: name.into(), paths });
+        }
+    }
+
+    /// The patterns of the flags that a setting names. None, for every file, if one of them has no paths.
+    pub(super) fn patterns_of_flags(&mut self, setting: &Setting, names: &[String]) -> Vec<String> {
+        let of_flag = |name: &String| self.flags.iter().find(|(flag, patterns)| flag == name && !patterns.is_empty());
+        match names.iter().map(of_flag).collect::<Option<Vec<_>>>() {
+            Some(flags) => flags.iter().flat_map(|(_, patterns)| patterns.clone()).collect(),
+            None => {
+                self.alter(setting, ALL_REPORTS);
+                Vec::new()
+            }
+        }
+    }
+
+    fn component(&mut self, name: String, mut component: Setting) -> Result<(), Problem> {
+        let mut patterns = component.take("paths").texts()?;
+        let of_flags = component.take("flag_regexes");
+        if patterns.is_empty() && !of_flags.is_absent() {
+            let expression = regex::Regex::new(&format!("^(?:{})", of_flags.texts()?.join("|")));
+            let is_named = |flag: &String| expression.as_ref().is_ok_and(|expression| expression.is_match(flag));
+            let names: Vec<String> = self.flags.iter().map(|(flag, _)| flag.clone()).filter(is_named).collect();
+            patterns = self.patterns_of_flags(&of_flags, &names);
+            if names.is_empty() {
+                self.alter(&of_flags, ALL_REPORTS);
+            }
+        } else if !of_flags.is_absent() {
+            self.left.push(of_flags.key);
+        }
+        self.group(&name, &component, &patterns);
+        self.typed_statuses(&name, &patterns, &component.take("statuses"))?;
+        self.leave(&component);
+        Ok(())
+    }
+
+    fn comment(&mut self, mut comment: Setting) -> Result<(), Problem> {
+        if comment.switch() == Some(false) {
+            self.alter(
+                &comment,
+                "a policy cannot turn it off; leave out --comment, or in the Action set `comment: false`",
+            );
+        }
+        let required = comment.take("require_changes");
+        self.comments_when_relevant = required.switch().unwrap_or(!required.is_absent());
+        if required.switch().is_none() && required.text()?.is_some_and(|condition| condition != "any_change") {
+            self.alter(&required, "it is `when_relevant`, which comments whenever measured code changes");
+        }
+        self.leave(&comment);
+        Ok(())
+    }
+}

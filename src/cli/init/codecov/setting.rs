@@ -1,0 +1,119 @@
+//! A value of codecov.yml. Reading a key takes it out, so what is left at the end was not carried over.
+
+use serde_yaml_ng::{Mapping, Value};
+
+use crate::coverage::Percent;
+use crate::support::problem::Problem;
+
+#[derive(Clone)]
+pub struct Setting {
+    /// As in coverage.status.patch.
+    pub key: String,
+    value: Value,
+}
+
+impl Setting {
+    pub fn root(value: Value) -> Self {
+        Self { key: String::new(), value }
+    }
+
+    fn child(&self, name: &str, value: Value) -> Self {
+        Self { key: if self.key.is_empty() { name.into() } else { format!("{}.{name}", self.key) }, value }
+    }
+
+    pub fn is_absent(&self) -> bool {
+        self.value.is_null()
+    }
+
+    pub fn has_keys(&self) -> bool {
+        self.value.is_mapping()
+    }
+
+    /// Whether this key's value is a word or a number.
+    pub fn has_plain(&self, name: &str) -> bool {
+        self.value.get(name).is_some_and(|value| !value.is_mapping() && !value.is_null())
+    }
+
+    pub fn take(&mut self, name: &str) -> Self {
+        let value = self.value.as_mapping_mut().and_then(|keys| keys.shift_remove(name));
+        self.child(name, value.unwrap_or_default())
+    }
+
+    /// Each key that is left, with its name.
+    pub fn entries(&self) -> Vec<(String, Self)> {
+        let keys = self.value.as_mapping().into_iter().flatten();
+        keys.filter_map(|(name, value)| {
+            let name = scalar(name)?;
+            Some((name.clone(), self.child(&name, value.clone())))
+        })
+        .collect()
+    }
+
+    /// A value that is no list is a list of one.
+    pub fn items(&self) -> Vec<Self> {
+        let item =
+            |(index, value): (usize, &Value)| Self { key: format!("{}[{index}]", self.key), value: value.clone() };
+        match &self.value {
+            Value::Null => Vec::new(),
+            Value::Sequence(values) => values.iter().enumerate().map(item).collect(),
+            _ => vec![self.clone()],
+        }
+    }
+
+    /// With each of `defaults`' keys that it lacks.
+    pub fn or_defaults(mut self, defaults: &Self) -> Self {
+        let mut merged: Mapping = defaults.value.as_mapping().cloned().unwrap_or_default();
+        merged.extend(self.value.as_mapping().cloned().unwrap_or_default());
+        self.value = merged.into();
+        self
+    }
+
+    pub fn text(&self) -> Result<Option<String>, Problem> {
+        match &self.value {
+            Value::Null => Ok(None),
+            // With no quotes, YAML takes `!tests/` for a tag. That is how people write it even so.
+            Value::Tagged(tagged) if tagged.value.is_null() => Ok(Some(tagged.tag.to_string())),
+            other => scalar(other).map(Some).ok_or_else(|| self.problem("it is not text")),
+        }
+    }
+
+    pub fn texts(&self) -> Result<Vec<String>, Problem> {
+        self.items().iter().filter_map(|item| item.text().transpose()).collect()
+    }
+
+    /// Codecov reads YAML 1.1, which has more words for these.
+    pub fn switch(&self) -> Option<bool> {
+        match scalar(&self.value)?.to_lowercase().as_str() {
+            "true" | "yes" | "on" => Some(true),
+            "false" | "no" | "off" => Some(false),
+            _ => None,
+        }
+    }
+
+    pub fn is_on(&self) -> Result<bool, Problem> {
+        self.switch().or(self.is_absent().then_some(false)).ok_or_else(|| self.problem("it is neither true nor false"))
+    }
+
+    /// Fails unless it is keys, a switch or nothing.
+    pub fn section(self) -> Result<Self, Problem> {
+        let is_valid = self.is_absent() || self.has_keys() || self.switch().is_some();
+        if is_valid { Ok(self) } else { Err(self.problem("it should have keys of its own")) }
+    }
+
+    pub fn percent(&self) -> Result<Option<Percent>, Problem> {
+        self.text()?.map(|text| text.parse().map_err(|why: String| self.problem(&why))).transpose()
+    }
+
+    pub fn problem(&self, what: &str) -> Problem {
+        Problem::new(if self.key.is_empty() { what.into() } else { format!("{}: {what}", self.key) })
+    }
+}
+
+fn scalar(value: &Value) -> Option<String> {
+    match value {
+        Value::String(text) => Some(text.clone()),
+        Value::Number(number) => Some(number.to_string()),
+        Value::Bool(switch) => Some(switch.to_string()),
+        _ => None,
+    }
+}
