@@ -15,7 +15,7 @@ use crate::policy::Yaml;
 use crate::repo::Tracked;
 use crate::support::problem::Problem;
 use crate::support::text::some_of;
-use parts::Part;
+use parts::{Part, Rule, Status};
 use paths::Files;
 use reader::Reader;
 use setting::Setting;
@@ -25,12 +25,11 @@ const FOLDERS: [&str; 3] = ["", ".github/", "dev/"];
 const NAMES: [&str; 4] = ["codecov.yml", ".codecov.yml", "codecov.yaml", ".codecov.yaml"];
 
 /// What to do in place of a key with this last name.
-const INSTEAD: [(&str, &str); 6] = [
+const INSTEAD: [(&str, &str); 5] = [
     ("after_n_builds", "judge all the reports in a last job, with `count` in `reports`"),
     ("fixes", "paths are inferred; if that fails, the error gives a `path_map`"),
     ("token", "none is needed"),
     ("branches", "run gatecov only on those branches"),
-    ("only_pulls", "run `gatecov check` only for pull requests"),
     ("removed_code_behavior", "deleting tested code is never a drop"),
 ];
 
@@ -59,6 +58,12 @@ impl Codecov {
         let mut account = vec![format!("Carried over from {file}:")];
         account.extend(carried(&parts, &read).iter().map(|line| format!("  {line}")));
         account.extend(not_carried(&read));
+        let is_of_changes = |status: &Status| matches!(status.rule, Rule::Changed(_)) && !status.is_informational;
+        if parts.iter().flat_map(|part| &part.statuses).any(is_of_changes) {
+            account.push(
+                "Unlike Codecov, gatecov fails new code that is in no report; `unmeasured: warn` allows it.".into(),
+            );
+        }
         Ok(Some(Self { rules: rules(&parts, &read), exclude: read.exclude, account, file }))
     }
 }

@@ -80,7 +80,7 @@ pub fn arrange(statuses: Vec<Status>, groups: Vec<Group>) -> Vec<Part> {
         }
     }
     for Group { name, paths } in groups {
-        if !parts.iter().any(|part| part.paths == paths) {
+        if !parts.iter().any(|part| part.paths == paths || (part.name == name && !part.paths.is_empty())) {
             parts.push(Part { name: unused(&name, &parts), paths, ..Part::default() });
         }
     }

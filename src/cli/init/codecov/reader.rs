@@ -56,7 +56,8 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn leave(&mut self, setting: &Setting) {
-        self.left.extend(setting.entries().into_iter().map(|(_, entry)| entry.key));
+        let entries = setting.entries().into_iter().filter(|(_, entry)| !entry.is_absent());
+        self.left.extend(entries.map(|(_, entry)| entry.key));
     }
 
     pub(super) fn alter(&mut self, setting: &Setting, how: &str) {
