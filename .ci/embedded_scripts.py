@@ -15,7 +15,7 @@ def scripts(node: object, key: object = None) -> Iterator[str]:
     elif isinstance(node, list):
         for item in node:
             yield from scripts(item, key)
-    elif isinstance(node, str) and key in ("run", "script", "scripts"):
+    elif isinstance(node, str) and key in ("bash", "run", "script", "scripts"):
         yield node
 
 

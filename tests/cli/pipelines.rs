@@ -1,8 +1,9 @@
-//! A repository's life under real runners: act for GitHub Actions, and gitlab-ci-local.
+//! A repository's life under real runners, act and gitlab-ci-local; and under the scripts of the other examples.
 
 use serde_json::Value;
 
 use crate::support::act::{PINNED, Runner, cut_off};
+use crate::support::hosts::{AZURE, BITBUCKET_SERVER, GITLAB, Server, TOKEN};
 use crate::support::*;
 
 const PRICE: &str = "int price(int count) {\n  if (count > 9)\n    return count * 2;\n  return count * 3;\n}\n";
@@ -100,10 +101,79 @@ fn the_gitlab_example_keeps_a_baseline_and_reports_the_projects_figure() {
         let base = format!("CI_MERGE_REQUEST_DIFF_BASE_SHA={}", p.git("rev-parse HEAD"));
         p.git("checkout -qb topic");
         p.commit(&[("test/main.c", &test_of("price(1); tax(5);"))]);
-        let merge_request =
-            ["CI_PIPELINE_SOURCE=merge_request_event", "CI_MERGE_REQUEST_TARGET_BRANCH_NAME=main", &base];
+        let gitlab = Server::start(&GITLAB);
+        gitlab.state().pull_request_head = p.git("rev-parse HEAD");
+        let variables = format!(
+            "CI_PIPELINE_SOURCE=merge_request_event CI_MERGE_REQUEST_TARGET_BRANCH_NAME=main {base} \
+             CI_MERGE_REQUEST_IID=7 CI_MERGE_REQUEST_PROJECT_ID=42 CI_API_V4_URL={} GATECOV_TOKEN={TOKEN}",
+            gitlab.api_url()
+        );
+        let merge_request: Vec<&str> = variables.split_whitespace().collect();
         pipeline(&merge_request).exits(1).says("1 line lost").never_says("Saved the baseline");
+        assert!(gitlab.own()[0].contains("Coverage fails"));
+        assert!(p.read(".gitlab-ci-local/builds/coverage/gatecov/quality.json").contains("gatecov/lost-line"));
         p.policy(&policy.replace("max_lost_lines: 0", "max_lost_lines: 1"));
         pipeline(&merge_request).exits(0).says("price: total lines  75.00%").says("83.33% coverage");
+        assert!(matches!(&gitlab.own()[..], [only] if only.contains("Coverage passes")));
     });
+}
+
+/// Runs each script of an example, wherever it stands in the YAML, in order and until one fails.
+fn run_scripts(job: &Project, example: &str) -> Run {
+    fn scripts(node: &Value, key: &str) -> Vec<String> {
+        match node {
+            Value::Object(keys) => keys.iter().flat_map(|(key, value)| scripts(value, key)).collect(),
+            Value::Array(items) => items.iter().flat_map(|item| scripts(item, key)).collect(),
+            Value::String(script) if ["bash", "scripts"].contains(&key) => vec![format!("({script})")],
+            _ => Vec::new(),
+        }
+    }
+    job.shell(&scripts(&serde_yaml_ng::from_str(example).unwrap(), "").join(" && "))
+}
+
+/// A push to main, then a pull request that loses a line's test, then its fix.
+fn from_a_push_to_a_fix(example: &str, policy: &str, host: &Server, on_main: &str, job: impl Fn(Project) -> Project) {
+    let p = shop();
+    p.commit(&[(".gatecov.yml", policy)]);
+    p.git("push -q origin main");
+    let first = job(p.clone_as("main", "--depth 1").under(on_main));
+    run_scripts(&first, example).exits(0).says("Pushed it to the branch gatecov-baselines").says("Removed 0");
+
+    p.git("checkout -qb topic");
+    for (name, calls, code, says) in [("loss", "price(1);", 1, "Posted"), ("fix", "price(10); price(1);", 0, "Updated")]
+    {
+        p.commit(&[("test/main.c", &test_of(calls))]);
+        p.git("push -q origin topic");
+        let checkout = job(host.job(&p).clone_as(name, "--depth 1 -b topic"));
+        run_scripts(&checkout, example).exits(code).says(says).never_says("Saved").never_says(TOKEN).notes_nothing();
+        assert!(checkout.has("gatecov/junit.xml") && checkout.has("gatecov/html/index.html"));
+    }
+    assert!(matches!(&host.own()[..], [only] if only.contains("Coverage passes")));
+}
+
+#[test]
+fn the_bamboo_example_keeps_a_baseline_and_tells_bitbucket() {
+    let host = Server::start(&BITBUCKET_SERVER);
+    let job = |checkout: Project| {
+        // The server here has no git of its own.
+        let clone_url = format!("{}/scm/app/r.git", host.api_url());
+        checkout.git(&format!("config url.{}.insteadOf {clone_url}", checkout.beside("origin.git")));
+        checkout.under(&format!(
+            "GATECOV_TOKEN= bamboo_gatecov_secret={TOKEN} bamboo_bitbucket_url={} bamboo_bitbucket_repository=app/r \
+             bamboo_planRepository_repositoryUrl=ssh://git@127.0.0.1:7999/app/r.git",
+            host.api_url()
+        ))
+    };
+    let on_main = "bamboo_buildKey=A-B bamboo_buildNumber=50 bamboo_planRepository_branchName=main";
+    let example = include_str!("../../examples/bamboo/bamboo.yml");
+    from_a_push_to_a_fix(example, include_str!("../../examples/bamboo/.gatecov.yml"), &host, on_main, job);
+    assert_eq!(host.state().reports.len(), 2);
+}
+
+#[test]
+fn the_azure_example_keeps_a_baseline_and_comments() {
+    let on_main = "TF_BUILD=True BUILD_SOURCEBRANCH=refs/heads/main BUILD_REASON=Schedule AGENT_TEMPDIRECTORY=..";
+    let example = include_str!("../../examples/azure/azure-pipelines.yml");
+    let policy = include_str!("../../examples/azure/.gatecov.yml");
+    from_a_push_to_a_fix(example, policy, &Server::start(&AZURE), on_main, |checkout| checkout);
 }
