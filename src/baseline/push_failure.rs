@@ -36,7 +36,8 @@ pub fn explain(error: &anyhow::Error, if_refused: &str) -> Problem {
     if says(error, &NO_ACCESS) {
         problem = problem.help("pushing needs write access (in GitHub Actions, `contents: write`)");
     }
-    if says(error, &["remote rejected"]) {
+    // A proxy that filters refs answers 403.
+    if says(error, &["remote rejected", "error: 403"]) {
         problem = problem.help(if_refused);
     }
     problem

@@ -1,21 +1,15 @@
 //! What a CI system says of where the repository is kept.
 
-/// A kind of code host.
+/// A kind of code host. `Bitbucket` is Cloud, and `BitbucketServer` is Data Center.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Host {
-    /// GitHub, and GitHub Enterprise
     #[value(name = "github")]
     GitHub,
-    /// GitLab
     #[value(name = "gitlab")]
     GitLab,
-    /// Bitbucket Cloud
     Bitbucket,
-    /// Bitbucket Data Center
     BitbucketServer,
-    /// Azure DevOps
     Azure,
-    /// Gitea, and Forgejo
     #[value(alias = "forgejo")]
     Gitea,
 }

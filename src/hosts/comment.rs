@@ -77,7 +77,7 @@ impl Client {
             }
             let reply = host.create(self, number, draft);
             if let Some(created) = host.comment(&reply.body).filter(|_| reply.is_ok()) {
-                let is_findable = author.is_some() || created.likeness > Likeness::Person;
+                let is_findable = author.is_some() || created.likeness != Likeness::Person;
                 return Ok(Posted::Created { url: created.url, is_findable });
             } else if !self.wait_to_retry(&reply, attempt) {
                 return Err(self.refusal(&reply));
@@ -89,7 +89,7 @@ impl Client {
     /// Anyone can paste the marker, so the author must match too.
     fn own_comment(&self, number: u64, marker: &str, author: Option<&str>) -> Result<Option<Comment>> {
         let host = self.protocol();
-        let mut likely = Vec::new();
+        let mut possible = Vec::new();
         let mut next = None;
         for _ in 0..MOST_PAGES {
             let page = host.comments(self, number, next.as_deref())?;
@@ -97,14 +97,15 @@ impl Client {
             for comment in comments.filter(|comment| comment.marker == marker) {
                 match (author, &comment.author) {
                     (Some(own), Some(theirs)) if own.eq_ignore_ascii_case(theirs) => return Ok(Some(comment)),
-                    (None, _) if comment.likeness > Likeness::Person => likely.push(comment),
+                    (None, _) if comment.likeness == Likeness::JobAccount => return Ok(Some(comment)),
+                    (None, _) if comment.likeness == Likeness::Possible => possible.push(comment),
                     _ => {}
                 }
             }
             next = page.next;
             if next.is_none() {
                 // The newest: where an older one turned out to be another's, ours was made after it.
-                return Ok(likely.into_iter().max_by_key(|comment| (comment.likeness, comment.id)));
+                return Ok(possible.into_iter().max_by_key(|comment| comment.id));
             }
         }
         anyhow::bail!("the pull request has more than {MOST_PAGES} pages of comments")

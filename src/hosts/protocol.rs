@@ -60,12 +60,12 @@ pub struct Comment {
     pub json: Value,
 }
 
-/// How well a comment's author fits a token whose own name is not known. The best is last.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// How well a comment's author fits a token whose own name is not known.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Likeness {
     /// Anyone can paste the marker, so a person's comment is left alone.
     Person,
-    /// The host refuses the edit if it is another's.
+    /// An app's, or on a host that refuses the edit if it is another's.
     Possible,
     /// The account that the host gives its own jobs.
     JobAccount,

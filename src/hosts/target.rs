@@ -16,7 +16,7 @@ const GITHUB_API: &str = "https://api.github.com";
 #[derive(Debug, Clone, Default, clap::Args)]
 #[command(next_help_heading = "Comment")]
 pub struct Given {
-    /// The kind of host [default: from CI, or from an address that tells; else github]
+    /// The kind of host; bitbucket-server is Data Center, and gitea is Forgejo too [default: from CI or an address]
     #[arg(long, value_name = "KIND")]
     pub host: Option<Host>,
     /// The repository; on Bitbucket Data Center and Azure, PROJECT/NAME [default: from CI, or from the remote's URL]

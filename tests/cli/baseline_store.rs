@@ -116,7 +116,7 @@ fn a_refused_push_keeps_both_the_old_remote_baseline_and_the_new_local_one() {
 fn permissions_are_blamed_for_a_failed_push_only_when_they_are_the_cause() {
     let p = on_main();
     p.git(&format!("remote set-url origin {}/r", serve(|_| Reply::new(403, ""))));
-    p.gatecov("baseline save --push").exits(2).says("contents: write");
+    p.gatecov("baseline save --push").exits(2).says("contents: write").says("{branch: ");
     p.git(&format!("remote set-url origin {}/r", serve(|_| Reply::new(502, ""))));
     p.gatecov("baseline save --push").exits(2).says("502").never_says("contents: write");
 }

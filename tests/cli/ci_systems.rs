@@ -31,6 +31,8 @@ fn a_pull_request_into_a_release_branch_is_judged_against_it() {
     let p = into_release();
     let head = p.git("rev-parse topic");
     let (own_head, test_merge) = (("--depth 1 -b topic", "true"), ("--depth 1 -b merged", "true"));
+    let treeless = ("--depth 1 -b topic --filter=tree:0", "true");
+    p.git(&format!("-C {} config uploadpack.allowFilter true", p.beside("origin.git")));
     let target_into_head = ("-b topic", "git merge -q --no-edit origin/release");
     let head_into_target = ("-b release", "git merge -q --no-edit origin/topic");
     let systems = [
@@ -57,7 +59,7 @@ fn a_pull_request_into_a_release_branch_is_judged_against_it() {
         ("DRONE=true DRONE_PULL_REQUEST=7 DRONE_TARGET_BRANCH=release DRONE_COMMIT_SHA=HEAD", head_into_target),
         (
             "CI=woodpecker DRONE=true CI_COMMIT_PULL_REQUEST=7 CI_COMMIT_TARGET_BRANCH=release CI_COMMIT_SHA=HEAD",
-            own_head,
+            treeless,
         ),
         ("GITEA_ACTIONS=true GITHUB_REF=refs/pull/7/head GITHUB_BASE_REF=release", own_head),
         ("JENKINS_URL=x gitlabMergeRequestIid=7 gitlabTargetBranch=release", own_head),
