@@ -18,7 +18,8 @@ steps:
   - bash: |
       set -e
       code=0
-      gatecov check --junit gatecov/junit.xml --html gatecov/html ${SYSTEM_PULLREQUEST_PULLREQUESTID:+--comment} || code=$?
+      gatecov check --junit gatecov/junit.xml --html gatecov/html \
+        ${SYSTEM_PULLREQUEST_PULLREQUESTID:+--comment} || code=$?
       if [ "$BUILD_SOURCEBRANCH" = refs/heads/main ]; then gatecov baseline save --push; fi
       if [ "$BUILD_REASON" = Schedule ]; then gatecov baseline prune --keep 100 --remote; fi
       exit "$code"

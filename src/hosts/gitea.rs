@@ -22,7 +22,8 @@ impl Protocol for Gitea {
             api_path: "/api/v1",
             repository: "OWNER/NAME",
             scheme: Scheme::Token,
-            token: "the job's `secrets.GITEA_TOKEN`, or a token with the scopes write:issue, read:repository and read:user",
+            token: "the job's `secrets.GITEA_TOKEN`, \
+                    or a token with the scopes write:issue, read:repository and read:user",
             dialect: Dialect::WithHtml,
             // Older MySQL databases keep 65,535 bytes.
             budget: 64_000,

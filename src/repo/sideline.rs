@@ -27,7 +27,7 @@ impl Repo {
         Ok(Sideline { git, _folder: folder })
     }
 
-    /// This repository's own, and then the caller's. They go in a variable, so that no token is in a file or an argument.
+    /// This repository's own, and then the caller's. They go in a variable, so no token is in a file or an argument.
     fn settings_for_remotes(&self) -> Result<String> {
         let listing = self.git.as_configured(["config", "--list", "--show-scope", "--null"]).run()?.succeeded()?.stdout;
         let listing = text::decode(&listing);

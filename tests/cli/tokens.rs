@@ -105,7 +105,8 @@ fn the_host_is_told_from_the_address_that_jenkins_or_woodpecker_gives() {
         (&GITEA, "CHANGE_ID=7 CHANGE_TARGET=main CHANGE_URL=@/o/r/pulls/7"),
         (
             &GITEA,
-            "CI=woodpecker CI_FORGE_TYPE=forgejo CI_FORGE_URL=@ CI_REPO=o/r CI_COMMIT_PULL_REQUEST=7 CI_COMMIT_TARGET_BRANCH=main",
+            "CI=woodpecker CI_FORGE_TYPE=forgejo CI_FORGE_URL=@ CI_REPO=o/r \
+             CI_COMMIT_PULL_REQUEST=7 CI_COMMIT_TARGET_BRANCH=main",
         ),
         (&GITHUB, "CHANGE_ID=7 CHANGE_TARGET=main CHANGE_URL=@/o/r/pull/7"),
     ] {

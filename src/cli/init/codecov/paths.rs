@@ -53,8 +53,9 @@ fn meaning(pattern: &str) -> (String, Vec<Vec<String>>) {
         || pattern.contains("/*")
         || (pattern.contains('*') && !pattern.contains(".*") && !pattern.contains("]*"));
     if is_glob {
-        return (glob_expression(pattern), of_glob(pattern));
-    } else if !pattern.contains(['*', '$', '[', ']']) {
+        // A backslash is an escape in gitignore syntax, and not in Codecov's globs.
+        return (glob_expression(pattern), if pattern.contains('\\') { Vec::new() } else { of_glob(pattern) });
+    } else if !pattern.contains(['*', '$', '[', ']', '\\', '^', '|']) {
         return (regex::escape(pattern), of_prefix(pattern));
     }
     let glob = pattern.trim_start_matches('^').trim_end_matches('$').replace(".*", "**").replace("\\.", ".");
@@ -180,6 +181,7 @@ mod tests {
             ("gen/*", "gen/*"),
             (r".*_test\.c$", "**/*_test.c"),
             ("src/.*", "src/**"),
+            (r"^setup\.py", "/setup.py"),
             ("later", "later/**"),
             ("later/file.c", "later/file.c"),
         ] {
@@ -191,6 +193,8 @@ mod tests {
     fn what_has_no_translation_is_listed() {
         let listed = Translation::Listed(vec!["/gen/**".into(), "tests/a_test.c".into()]);
         assert_eq!(translated("(gen|tests)/a.*"), listed);
-        assert_eq!(translated("(?!x).*$"), Translation::Listed(Vec::new()));
+        for unusable in ["(?!x).*$", r"gen\a.c", r"gen\**"] {
+            assert_eq!(translated(unusable), Translation::Listed(Vec::new()));
+        }
     }
 }

@@ -30,7 +30,8 @@ fn user(name: &str) -> Value {
 }
 
 fn shown(comment: &Comment) -> Value {
-    json!({"id": comment.id, "content": {"raw": comment.text}, "user": user(comment.author), "deleted": comment.is_deleted})
+    let Comment { id, text, author, is_deleted, .. } = comment;
+    json!({"id": id, "content": {"raw": text}, "user": user(author), "deleted": is_deleted})
 }
 
 fn respond(state: &mut State, request: &Request) -> Reply {

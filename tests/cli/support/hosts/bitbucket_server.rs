@@ -11,8 +11,9 @@ pub const BITBUCKET_SERVER: Kind = Kind {
     repository: "app/r",
     api_path: "/bb",
     limit: 32_767,
-    variables: "bamboo_buildKey=A-B bamboo_planRepository_repositoryUrl=URL/bb/scm/app/r.git bamboo_repository_pr_key=7 \
-                bamboo_repository_pr_targetBranch=main bamboo_planRepository_revision=HEAD",
+    variables: "bamboo_buildKey=A-B bamboo_planRepository_repositoryUrl=URL/bb/scm/app/r.git \
+                bamboo_repository_pr_key=7 bamboo_repository_pr_targetBranch=main \
+                bamboo_planRepository_revision=HEAD",
     link: "/bb/projects/app/repos/r/browse/src/a.c?at=HEAD#6",
     advice: "HTTP access token",
     respond,
