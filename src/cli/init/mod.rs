@@ -67,7 +67,7 @@ pub fn run(args: &Args) -> Result<()> {
                 Some(codecov) => {
                     write_files(&session, &Starter { codecov: Some(codecov), ..Starter::default() })?;
                     console::say(
-                        "\nThere is no coverage report here yet, so the policy names none, \
+                        "There is no coverage report here yet, so the policy names none, \
                          and `gatecov check` will look in the usual places.",
                     )?;
                 }
