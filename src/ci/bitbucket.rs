@@ -18,6 +18,7 @@ pub fn detect() -> Option<Ci> {
         address: repository.as_ref().map(|name| format!("https://bitbucket.org/{name}")),
         repository,
         reports_proxy: Some("http://localhost:29418"),
+        ..Hosting::default()
     };
     Some(Ci { base: Some(base), pull_request, merges_locally: true, hosting, ..Ci::default() })
 }

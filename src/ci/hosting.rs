@@ -23,6 +23,8 @@ pub struct Hosting {
     pub repository: Option<String>,
     /// The web address of the pull request or the repository, or else the URL that it is cloned from.
     pub address: Option<String>,
+    /// `address` is copied from a webhook, which anyone may have sent. No token goes where it says.
+    pub is_hearsay: bool,
     /// A proxy that signs requests for Code Insights, so that they need no token.
     pub reports_proxy: Option<&'static str>,
 }

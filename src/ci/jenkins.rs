@@ -32,6 +32,7 @@ pub fn detect() -> Option<Ci> {
     let hosting = Hosting {
         host: variable(GITLAB.number).map(|_| Host::GitLab),
         repository: variable("ghprbGhRepository"),
+        is_hearsay: first_of(&[MULTIBRANCH.address, GITHUB.address]).is_none(),
         ..Hosting::at(link.clone())
     };
     Some(Ci {

@@ -38,6 +38,8 @@ impl Site {
         let parse =
             |address: Option<&str>| Address::parse(address?, Some(host)).filter(|found| found.host == Some(host));
         let from_ci = parse(hosting.address.as_deref()).filter(|_| is_cis_host);
+        let from_ci =
+            from_ci.map(|address| Address { is_certain: address.is_certain && !hosting.is_hearsay, ..address });
         let from_remote = parse(remote_url);
         let address = from_ci.as_ref().or(from_remote.as_ref());
         let own_names: Vec<String> = (hosting.repository.clone().filter(|_| is_cis_host).into_iter())

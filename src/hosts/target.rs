@@ -80,9 +80,11 @@ fn api_and_tokens(given: &Given, ci: &Ci, site: &Site, has_server: bool) -> Resu
     let is_github = site.host == Host::GitHub;
     let any_token: &[&str] = if is_github { &[token::OWN, token::GITHUBS] } else { &[token::OWN] };
     let of_ci = ci.hosting.api_url.clone().filter(|_| ci.hosting.host == Some(site.host));
-    let of_variable = variable("GITHUB_API_URL").filter(|_| is_github && ci.actions.is_none());
-    if let Some(named) = given.api_url.clone().or(of_ci).or(of_variable) {
+    if let Some(named) = given.api_url.clone().or(of_ci) {
         return Ok((named, any_token));
+    } else if let Some(named) = variable("GITHUB_API_URL").filter(|_| is_github && ci.actions.is_none()) {
+        // Where the kind of host is only assumed, GATECOV_TOKEN may be another's.
+        return Ok((named, if site.is_assumed { &[token::GITHUBS] } else { any_token }));
     }
     let has_own_token = variable(token::OWN).is_some();
     if let Some(address) = site.from_ci.as_ref().filter(|address| address.is_certain && !site.is_assumed) {

@@ -29,9 +29,19 @@ fn destinations(remote: &str, variables: &str, flags: &str) -> (Run, Vec<String>
 
 #[test]
 fn a_token_is_not_sent_to_an_address_that_would_be_a_guess() {
+    let webhook = "GATECOV_TOKEN=t JENKINS_URL=x";
+    let link = "https://h.invalid/projects/k/repos/r/pull-requests/7";
     let bamboo = "GATECOV_TOKEN=t bamboo_buildKey=A bamboo_planRepository_repositoryUrl";
     for (remote, variables, flags, says) in [
         ("", "GATECOV_TOKEN=t", "--repo o/r", "give --api-url"),
+        ("", "GATECOV_TOKEN=t GITHUB_API_URL=https://h.invalid/api/v3", "--repo o/r", "give --host"),
+        (
+            "",
+            &format!("{webhook} gitlabMergeRequestIid=7 gitlabTargetRepoHttpUrl=https://h.invalid/g/r"),
+            "",
+            "--api-url",
+        ),
+        ("", &format!("{webhook} BITBUCKET_PULL_REQUEST_ID=7 BITBUCKET_PULL_REQUEST_LINK={link}"), "", "--api-url"),
         ("git@github.com:o/r.git", "GATECOV_TOKEN=t", "", "as in https://api.github.com"),
         ("git@gitlab.com:g/r.git", "GATECOV_TOKEN=t", "", "as in https://gitlab.com/api/v4"),
         ("git@git.example.invalid:o/r.git", "GITHUB_TOKEN=t", "--repo o/r", "give --host"),
@@ -94,10 +104,6 @@ fn githubs_token_goes_to_no_other_kind_of_host() {
 fn the_host_is_told_from_the_address_that_jenkins_or_woodpecker_gives() {
     for (kind, variables) in [
         (&GITLAB, "CHANGE_ID=7 CHANGE_TARGET=main CHANGE_URL=@/g/sub/r/-/merge_requests/7"),
-        (
-            &GITLAB,
-            "JENKINS_URL=x gitlabMergeRequestIid=7 gitlabTargetBranch=main gitlabTargetRepoHttpUrl=@/g/sub/r.git",
-        ),
         (
             &BITBUCKET_SERVER,
             "CHANGE_ID=7 CHANGE_TARGET=main CHANGE_URL=@/bb/projects/app/repos/r/pull-requests/7/overview",
