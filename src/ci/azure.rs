@@ -52,7 +52,7 @@ fn project_in(address: &str) -> Option<String> {
     let (before, _) = address.split_once("/_git/")?;
     let (_, project) = before.rsplit_once('/')?;
     let collection = first_of(&["SYSTEM_COLLECTIONURI", "SYSTEM_TEAMFOUNDATIONCOLLECTIONURI"])?;
-    if collection.trim_end_matches('/').ends_with(project) {
+    if collection.trim_end_matches('/').ends_with(&format!("/{project}")) {
         return variable("BUILD_REPOSITORY_NAME");
     }
     Some(percent_encoding::percent_decode_str(project).decode_utf8_lossy().into_owned())

@@ -86,6 +86,21 @@ fn components_and_flags_are_carried_over_and_the_rest_is_listed() {
 }
 
 #[test]
+fn a_component_of_flags_has_their_paths_and_what_cannot_be_picked_is_said() {
+    let p = moving_from(concat!(
+        "ignore: ['!src']\n",
+        "coverage: {status: {project: off, patch: {lost: {paths: '(x|y)/.*'}}}}\n",
+        "flags: {unit-a: {paths: [src]}, other: {paths: [gen]}}\n",
+        "component_management:\n  individual_components:\n",
+        "    - {component_id: unit, flag_regexes: ['unit-.*'], statuses: [{type: patch, target: 50}]}\n",
+        "    - {component_id: none, flag_regexes: [e2e]}\n",
+    ));
+    let run = p.gatecov("init").exits(0).says("`!src` is left out").says("[1].flag_regexes: a flag with no paths");
+    run.says("Not carried over:\n  coverage.status.patch.lost\n");
+    p.check("").exits(0).has("/components/0/name", "unit").ratio("/components/0/changed/lines", 1, 2);
+}
+
+#[test]
 fn the_policy_is_written_before_there_is_a_report() {
     let p = moving_from("coverage: {status: {project: off, patch: {default: {target: 50}}}, ignore: [gen]}");
     p.sh("mv lcov.info ..");

@@ -124,6 +124,26 @@ fn the_host_is_told_from_the_address_that_jenkins_or_woodpecker_gives() {
 }
 
 #[test]
+fn azure_pipelines_names_the_repository_wherever_it_is_kept() {
+    let (p, azure, github) = (Project::grown(), Server::start(&AZURE), Server::start(&GITHUB));
+    let job = azure.job(&p);
+    // The address of a repository that has its project's name leaves the project out.
+    let short = format!("BUILD_REPOSITORY_NAME=Shop BUILD_REPOSITORY_URI={}/_git/Shop", azure.api_url());
+    job.under(&short).check("--comment").says("Posted");
+    // The project rg is not the collection org.
+    let alike = format!("BUILD_REPOSITORY_NAME=Shop BUILD_REPOSITORY_URI={}/rg/_git/Shop", azure.api_url());
+    job.under(&alike).check("--comment").says("answered 404");
+
+    let on_github = format!(
+        "BUILD_REPOSITORY_PROVIDER=GitHubEnterprise BUILD_REPOSITORY_NAME=o/r BUILD_REPOSITORY_URI={}/o/r \
+         SYSTEM_PULLREQUEST_PULLREQUESTID=123456 SYSTEM_PULLREQUEST_PULLREQUESTNUMBER=7",
+        github.url()
+    );
+    job.under(&on_github).check("--comment").says("Posted");
+    assert_eq!((azure.own().len(), github.own().len()), (1, 1));
+}
+
+#[test]
 fn a_job_on_gitlab_can_still_comment_on_github() {
     let (github, gitlab) = (Server::start(&GITHUB), Server::start(&GITLAB));
     let job = gitlab.job(&Project::grown()).with(&[("GATECOV_TOKEN", ""), ("GITHUB_TOKEN", TOKEN)]);
