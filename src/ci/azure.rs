@@ -36,7 +36,7 @@ fn hosting() -> Hosting {
             let repository = project.zip(first_of(&["BUILD_REPOSITORY_ID", "BUILD_REPOSITORY_NAME"]));
             Hosting {
                 host: Some(Host::Azure),
-                api_url: first_of(&["SYSTEM_COLLECTIONURI", "SYSTEM_TEAMFOUNDATIONCOLLECTIONURI"]),
+                api_url: collection_url(),
                 repository: repository.map(|(project, name)| format!("{project}/{name}")),
                 ..address
             }
@@ -47,11 +47,15 @@ fn hosting() -> Hosting {
     }
 }
 
+fn collection_url() -> Option<String> {
+    first_of(&["SYSTEM_COLLECTIONURI", "SYSTEM_TEAMFOUNDATIONCOLLECTIONURI"])
+}
+
 /// From COLLECTION/PROJECT/_git/NAME. A project is left out of the address of the repository that has its name.
 fn project_in(address: &str) -> Option<String> {
     let (before, _) = address.split_once("/_git/")?;
     let (_, project) = before.rsplit_once('/')?;
-    let collection = first_of(&["SYSTEM_COLLECTIONURI", "SYSTEM_TEAMFOUNDATIONCOLLECTIONURI"])?;
+    let collection = collection_url()?;
     if collection.trim_end_matches('/').ends_with(&format!("/{project}")) {
         return variable("BUILD_REPOSITORY_NAME");
     }

@@ -1,7 +1,7 @@
 //! GitHub Actions' annotations and step outputs.
 
 use super::annotation::{Annotation, AtHead, Kind};
-use super::commands::{self, Issue, Issues};
+use super::commands::{self, Issue};
 use super::{Outcome, wording};
 use crate::coverage::Ratio;
 use crate::gate::Verdict;
@@ -22,9 +22,7 @@ pub fn message(level: &str, problem: &Problem) -> String {
 }
 
 pub fn annotations(verdict: &Verdict, at_head: AtHead<'_>) -> String {
-    let Issues { errors, warnings, left_out } = commands::choose(verdict, at_head);
-    let mut text: String = errors.iter().map(|issue| command("error", issue)).collect();
-    text.extend(warnings.iter().map(|issue| command("warning", issue)));
+    let (mut text, left_out) = commands::write(verdict, at_head, command);
     if left_out > 0 {
         let ranges = text::plural(left_out, "more range");
         text += &format!("::notice title=gatecov::{ranges} could not be annotated; see the job summary\n");

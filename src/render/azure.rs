@@ -1,7 +1,7 @@
 //! Azure Pipelines' logging commands.
 
 use super::annotation::{Annotation, AtHead};
-use super::commands::{self, Issue, Issues};
+use super::commands::{self, Issue};
 use super::wording;
 use crate::gate::Verdict;
 use crate::support::escape::terminal;
@@ -21,9 +21,7 @@ pub fn message(level: &str, problem: &Problem) -> String {
 }
 
 pub fn issues(verdict: &Verdict, at_head: AtHead<'_>) -> String {
-    let Issues { errors, warnings, left_out } = commands::choose(verdict, at_head);
-    let mut text: String = errors.iter().map(|issue| command("error", issue)).collect();
-    text.extend(warnings.iter().map(|issue| command("warning", issue)));
+    let (mut text, left_out) = commands::write(verdict, at_head, command);
     if left_out > 0 {
         text += &format!("{} could not be listed; see the run's summary\n", text::plural(left_out, "more range"));
     }

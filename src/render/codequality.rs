@@ -3,9 +3,10 @@
 use md5::{Digest, Md5};
 use serde_json::{Value, json};
 
-use super::Outcome;
 use super::annotation::{self, Annotation, AtHead};
+use super::{Outcome, wording};
 use crate::support::escape::visible;
+use crate::support::text;
 
 /// Far more than anyone reads, and within what GitLab parses.
 const MOST: usize = 5000;
@@ -18,7 +19,7 @@ pub fn render(outcome: Outcome<'_>, at_head: AtHead<'_>, key: Option<&str>) -> V
         json!({
             "description": description,
             "check_name": format!("gatecov/{check}"),
-            "fingerprint": digest.iter().map(|byte| format!("{byte:02x}")).collect::<String>(),
+            "fingerprint": text::hex(&digest),
             "severity": severity,
             "location": {"path": path, "lines": {"begin": first, "end": last}},
         })
@@ -32,8 +33,7 @@ pub fn render(outcome: Outcome<'_>, at_head: AtHead<'_>, key: Option<&str>) -> V
         }
         // An empty list would read as a pass, and a finding must have a place.
         Err(problem) => {
-            let message = format!("Coverage could not be judged: {}", visible(&problem.in_brief()));
-            json!([finding("not-judged", "blocker", ".gatecov.yml", (1, 1), &message)])
+            json!([finding("not-judged", "blocker", ".gatecov.yml", (1, 1), &wording::not_judged(problem))])
         }
     }
 }

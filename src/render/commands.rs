@@ -12,14 +12,8 @@ pub enum Issue<'a> {
     Lines(Annotation),
 }
 
-pub struct Issues<'a> {
-    pub errors: Vec<Issue<'a>>,
-    pub warnings: Vec<Issue<'a>>,
-    /// How many ranges of lines there was no room for.
-    pub left_out: usize,
-}
-
-pub fn choose<'a>(verdict: &'a Verdict, at_head: AtHead<'_>) -> Issues<'a> {
+/// Each issue as `command` writes it for a level, and how many ranges of lines there was no room for.
+pub fn write(verdict: &Verdict, at_head: AtHead<'_>, command: fn(&str, &Issue<'_>) -> String) -> (String, usize) {
     let rules = |status| {
         let rules = wording::worst_first(verdict).into_iter().filter(|rule| rule.status == status);
         rules.take(RULES).map(Issue::Rule).collect::<Vec<_>>()
@@ -32,5 +26,7 @@ pub fn choose<'a>(verdict: &'a Verdict, at_head: AtHead<'_>) -> Issues<'a> {
     }
     // One warning is kept back for a comment that cannot be posted.
     warnings.extend(ranges.by_ref().take(CAP - 1 - warnings.len()));
-    Issues { errors, warnings, left_out: ranges.len() }
+    let mut text: String = errors.iter().map(|issue| command("error", issue)).collect();
+    text.extend(warnings.iter().map(|issue| command("warning", issue)));
+    (text, ranges.len())
 }

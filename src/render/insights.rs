@@ -32,8 +32,7 @@ pub fn render(outcome: Outcome<'_>, at_head: AtHead<'_>, key: Option<&str>) -> R
     let verdict = match outcome {
         Ok(verdict) => verdict,
         Err(problem) => {
-            let details = format!("Coverage could not be judged: {}", visible(&problem.in_brief()));
-            let details = shorten(&details, DETAILS).into();
+            let details = shorten(&wording::not_judged(problem), DETAILS).into();
             return Report { title, details, passes: false, figures: Vec::new(), annotations: Vec::new() };
         }
     };

@@ -3,6 +3,7 @@
 use crate::coverage::{Code, Notice, Ratio};
 use crate::gate::{Delta, FileResult, Rule, Status, Verdict};
 use crate::measure::NeverRan;
+use crate::support::escape::visible;
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural, short_commit};
 
@@ -32,6 +33,11 @@ pub fn predicate(verdict: &Verdict) -> &'static str {
         Status::Warn => "passes with warnings",
         Status::Fail => "fails",
     }
+}
+
+/// On one line, for an output of plain text.
+pub fn not_judged(problem: &Problem) -> String {
+    format!("Coverage could not be judged: {}", visible(&problem.in_brief()))
 }
 
 /// "core: changed lines".

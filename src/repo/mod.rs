@@ -72,7 +72,7 @@ impl BlobId {
     }
 
     fn hex(&self) -> String {
-        self.bytes[..self.length.into()].iter().map(|byte| format!("{byte:02x}")).collect()
+        text::hex(&self.bytes[..self.length.into()])
     }
 }
 

@@ -14,8 +14,8 @@ use crate::coverage::{Metric, Totals};
 use crate::gate::{Delta, FileResult, Rule, Status, Verdict};
 use crate::measure::{MeasuredFile, Measurement};
 use crate::support::escape::visible;
-use crate::support::path;
 use crate::support::problem::Problem;
+use crate::support::{path, text};
 use listing::{Listing, Source};
 pub use plot::Point;
 use tree::{Row, Tree};
@@ -40,7 +40,7 @@ pub struct Site<'a> {
 
 /// A name that no path can turn into markup, or make too long for a file system.
 fn page_of(path: &str, is_folder: bool) -> String {
-    let digest: String = Md5::digest(path).iter().take(10).map(|byte| format!("{byte:02x}")).collect();
+    let digest = text::hex(&Md5::digest(path)[..10]);
     format!("{}{digest}.html", if is_folder { "d" } else { "f" })
 }
 

@@ -131,16 +131,16 @@ fn picks(patterns: &[String], picked: &BTreeSet<&str>, files: &[&str]) -> bool {
 fn listed(picked: &BTreeSet<&str>, files: &[&str]) -> Vec<String> {
     let others = files.iter().filter(|file| !picked.contains(*file));
     let mixed: BTreeSet<&str> = others.flat_map(|file| folders_of(file)).collect();
-    let pattern = |file: &&str| match folders_of(file).find(|folder| !mixed.contains(folder)) {
+    let pattern = |file: &&str| match folders_of(file).filter(|folder| !mixed.contains(folder)).last() {
         Some(folder) => format!("{}/**", Patterns::literal(folder)),
         None => Patterns::literal(file),
     };
     Vec::from_iter(picked.iter().map(pattern).collect::<BTreeSet<_>>())
 }
 
-/// The highest first.
+/// The nearest first, and not the root.
 fn folders_of(file: &str) -> impl Iterator<Item = &str> {
-    file.match_indices('/').map(|(at, _)| &file[..at])
+    path::upwards(path::folder(file)).filter(|folder| !folder.is_empty())
 }
 
 #[cfg(test)]
