@@ -33,12 +33,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         Err(error) => (Ci::default(), Some(error)),
     };
     let repo = ci_error.map_or_else(|| open_repo(&args.change), Err);
-    let publisher = Publisher {
-        args: &args.outputs,
-        ci: &ci,
-        store: &args.store,
-        repo: repo.as_ref().ok().and_then(Option::as_ref),
-    };
+    let publisher = Publisher::new(&args.outputs, &ci, &args.store, repo.as_ref().ok().and_then(Option::as_ref));
     let judge = |repo: &Option<Repo>| {
         let session = Session::open(repo.as_ref(), &ci, &args.store)?;
         let measured = session.measure(&args.reports, &args.change, &Purpose::Check)?;

@@ -20,8 +20,6 @@ pub struct Branch<'a> {
     sideline: Sideline,
     remote: Remote<'a>,
     name: String,
-    /// Of the commits that are written here.
-    signature: String,
     /// None until there is a first save.
     pub tip: Option<String>,
     pub index: Index,
@@ -29,6 +27,7 @@ pub struct Branch<'a> {
 
 /// A line of commits that is being written.
 pub struct Draft {
+    signature: String,
     pub tip: Option<String>,
     pub index: Index,
 }
@@ -37,8 +36,7 @@ impl<'a> Branch<'a> {
     pub fn fetch(repo: &Repo, remote: &Remote<'a>, name: &str) -> Result<Self> {
         let sideline = repo.sideline()?;
         let remote = remote.of_sideline(&sideline);
-        let mut branch =
-            Self { sideline, remote, name: name.into(), signature: signature(repo), tip: None, index: Index::new() };
+        let mut branch = Self { sideline, remote, name: name.into(), tip: None, index: Index::new() };
         branch.refresh(Depth::Tip)?;
         Ok(branch)
     }
@@ -102,7 +100,7 @@ impl<'a> Branch<'a> {
         files.extend(baseline.map(|(_, bytes)| (FILE, bytes)));
         let what =
             stored.map_or("No coverage baselines".into(), |stored| format!("Coverage baseline of {}", stored.commit));
-        let commit = git.write_commit(&files, draft.tip.as_deref(), &self.signature, &format!("{what} [skip ci]"))?;
+        let commit = git.write_commit(&files, draft.tip.as_deref(), &draft.signature, &format!("{what} [skip ci]"))?;
         draft.index.extend(stored.map(|stored| (stored.clone(), commit.clone())));
         draft.tip = Some(commit);
         Ok(())
@@ -124,8 +122,11 @@ pub enum Depth {
     Whole,
 }
 
-/// Some hosts take a branch's commits only from the user who pushes them, so a set identity is used.
-fn signature(repo: &Repo) -> String {
-    let identity = repo.git().command(["-c", "user.useConfigOnly=true", "var", "GIT_COMMITTER_IDENT"]).text();
-    identity.unwrap_or_else(|_| format!("{SIGNER} {} +0000", jiff::Timestamp::now().as_second()))
+impl Draft {
+    /// Some hosts take a branch's commits only from the user who pushes them, so a set identity is used.
+    pub fn new(repo: &Repo, tip: Option<String>, index: Index) -> Self {
+        let identity = repo.git().command(["-c", "user.useConfigOnly=true", "var", "GIT_COMMITTER_IDENT"]).text();
+        let signature = identity.unwrap_or_else(|_| format!("{SIGNER} {} +0000", jiff::Timestamp::now().as_second()));
+        Self { signature, tip, index }
+    }
 }

@@ -63,7 +63,7 @@ impl<'a> BranchStore<'a> {
         let if_refused = format!("pruning rewrites the branch {}, so it must allow a forced push", self.name);
         self.update(&if_refused, |branch| {
             branch.refresh(Depth::Whole)?;
-            let mut draft = Draft { tip: None, index: Index::new() };
+            let mut draft = Draft::new(self.local.repo, None, Index::new());
             for stored in branch.index.keys().filter(|stored| !doomed.contains(stored)) {
                 let bytes = branch.read(stored)?.unwrap_or_default();
                 branch.append(&mut draft, Some((stored, &bytes)))?;
@@ -111,7 +111,7 @@ impl Store for BranchStore<'_> {
             self.name
         );
         self.update(&if_refused, |branch| {
-            let mut draft = Draft { tip: branch.tip.clone(), index: branch.index.clone() };
+            let mut draft = Draft::new(self.local.repo, branch.tip.clone(), branch.index.clone());
             branch.append(&mut draft, Some((stored, &bytes)))?;
             Ok(draft)
         })?;

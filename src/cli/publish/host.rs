@@ -16,7 +16,7 @@ impl Publisher<'_> {
         } else if self.store.offline {
             return self.warn(&anyhow!("--offline is set").context(NOT_POSTED));
         }
-        let target = Target::find(&self.args.host, self.ci, self.remote_url().as_deref());
+        let target = Target::find(&self.args.host, self.ci, self.remote_url());
         let target = target.map_err(|error| Problem::of(&error));
         let client = target.clone().and_then(|target| Client::new(target).map_err(|error| Problem::of(&error)));
         let key = self.store.key.clone().unwrap_or_default();
@@ -25,11 +25,25 @@ impl Publisher<'_> {
         if let Err(error) = self.comment(&post, client.as_ref(), placement) {
             self.warn(&error.context(NOT_POSTED));
         }
-        let for_reports = client.ok().map(Ok).or_else(|| Client::through_proxy(target.ok()?, self.ci));
-        let at_head = |path: &str, line| placement.at_head(path, line);
-        if let Some(Err(error)) = for_reports.map(|client| self.tell(&post.report(&client?, &at_head)?)) {
+        if let Err(error) = self.report(&post, client.ok(), target.ok(), placement) {
             self.warn(&error.context(NOT_REPORTED));
         }
+    }
+
+    /// With no token there is no client, but CI may have a proxy that needs none.
+    fn report(
+        &self,
+        post: &Post<'_>,
+        client: Option<Client>,
+        target: Option<Target>,
+        placement: &Placement,
+    ) -> Result<()> {
+        let client = match (client, target) {
+            (Some(client), _) => client,
+            (None, Some(target)) if let Some(proxied) = Client::through_proxy(target.clone(), self.ci) => proxied?,
+            (None, _) => return Ok(()),
+        };
+        self.tell(&post.report(&client, &|path, line| placement.at_head(path, line))?)
     }
 
     fn comment(&self, post: &Post<'_>, client: Result<&Client, &Problem>, placement: &Placement) -> Result<()> {

@@ -5,6 +5,7 @@ mod host;
 mod placement;
 mod runner;
 
+use std::cell::OnceCell;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -29,13 +30,19 @@ use placement::Placement;
 const FILE_BUDGET: usize = 200_000;
 
 pub struct Publisher<'a> {
-    pub args: &'a OutputArgs,
-    pub ci: &'a Ci,
-    pub store: &'a StoreArgs,
-    pub repo: Option<&'a Repo>,
+    args: &'a OutputArgs,
+    ci: &'a Ci,
+    store: &'a StoreArgs,
+    repo: Option<&'a Repo>,
+    /// Git is asked once, and only if an output needs it.
+    remote_url: OnceCell<Option<String>>,
 }
 
-impl Publisher<'_> {
+impl<'a> Publisher<'a> {
+    pub fn new(args: &'a OutputArgs, ci: &'a Ci, store: &'a StoreArgs, repo: Option<&'a Repo>) -> Self {
+        Self { args, ci, store, repo, remote_url: OnceCell::new() }
+    }
+
     fn key(&self) -> Option<&str> {
         self.store.key.as_ref().and_then(Key::given)
     }
@@ -114,15 +121,15 @@ impl Publisher<'_> {
 
     /// With no `dialect`, in the host's own.
     fn markdown(&self, outcome: Outcome<'_>, placement: &Placement, dialect: Option<Dialect>, budget: usize) -> String {
-        let site = Site::find(&self.args.host, self.ci, self.remote_url().as_deref());
+        let site = Site::find(&self.args.host, self.ci, self.remote_url());
         let link = |path: &str, lines| placement.link(&site, path, lines);
         let commit = self.commit();
         let dialect = dialect.unwrap_or(site.dialect());
         markdown::render(outcome, Layout { budget, dialect, link: &link, key: self.key(), commit: commit.as_deref() })
     }
 
-    fn remote_url(&self) -> Option<String> {
-        self.repo?.remote_url()
+    fn remote_url(&self) -> Option<&str> {
+        self.remote_url.get_or_init(|| self.repo?.remote_url()).as_deref()
     }
 
     fn warn(&self, error: &anyhow::Error) {

@@ -56,7 +56,8 @@ impl Publisher<'_> {
     pub(super) fn placement(&self, verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Placement {
         let links_to_head = self.is_merged_locally();
         let linked = if links_to_head { self.commit() } else { verdict.head.clone() };
-        let is_asked_for = self.args.comment || self.args.markdown.is_some() || self.args.codequality.is_some();
+        let has_traced_links = links_to_head && self.args.markdown.is_some();
+        let is_asked_for = self.args.comment || has_traced_links || self.args.codequality.is_some();
         let is_shown = is_asked_for || self.ci.actions.is_some() || self.ci.azure_folder.is_some();
         let is_needed = is_shown && verdict.files.iter().any(|file| file.has_lines_to_test());
         let since_head = is_needed.then(|| self.since_head(measured, session)).flatten();
