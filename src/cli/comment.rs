@@ -11,7 +11,7 @@ use crate::baseline::Key;
 use crate::ci::{Ci, PullRequest, TriggeringRun};
 use crate::formats::input;
 use crate::gate::{SCHEMA, Status, Verdict};
-use crate::hosts::{self, Client, Posted, Target};
+use crate::hosts::{self, Client, Head, Posted, Target};
 use crate::render::json::Failure;
 use crate::repo::{Repo, is_same_commit};
 use crate::support::files;
@@ -44,17 +44,13 @@ struct Saved {
 pub fn run(args: &Args) -> Result<()> {
     let ci = Ci::detect()?;
     let saved = read(&args.from).with_context(|| format!("cannot use the result {}", files::shown(&args.from)))?;
-    let key = args.key.clone().map_or_else(
-        || {
-            saved
-                .key
-                .as_deref()
-                .unwrap_or_default()
-                .parse()
-                .map_err(|why| Problem::new(format!("the result's key: {why}")))
-        },
-        Ok,
-    )?;
+    let key = match &args.key {
+        Some(key) => key.clone(),
+        None => {
+            let written = saved.key.as_deref().unwrap_or_default();
+            written.parse().map_err(|why| Problem::new(format!("the result's key: {why}")))?
+        }
+    };
     let given = args.head.clone().map(|head| TriggeringRun { head, branch: None, repository: None });
     let run = given.or_else(|| ci.actions.as_ref()?.triggering_run.clone());
     let trusted = args.host.pr.or(ci.pull_request.as_ref().map(|pull| pull.number));
@@ -95,7 +91,7 @@ impl Saved {
         let is_judged = |head: &str| proposed.is_none_or(|proposed| is_same_commit(proposed, head));
         let posted = post.comment(client, number, &link, &is_judged)?;
         let mut said = post::account(number, &posted);
-        // A report must be on the commit that the host has just confirmed, whatever the file names.
+        // The file may name any commit, so none gets a report once the host has said that it is at another.
         if proposed.is_some() && !matches!(posted, Posted::Late { .. }) {
             // With no checkout, a merge's lines cannot be traced to the pull request's own.
             let is_head = tested.zip(proposed).is_some_and(|(tested, proposed)| is_same_commit(tested, proposed));
@@ -114,7 +110,8 @@ fn verified(client: &Client, claimed: Option<u64>, run: Option<&TriggeringRun>) 
     let (Some(run), Some(number)) = (run, claimed) else {
         return Ok(run.map_or(Ok(claimed), |run| client.pull_request_of(run))?.ok_or_else(unknown));
     };
-    let (head, repository) = client.head_of(number)?;
+    let Head { commit, repository } = client.head_of(number)?;
+    let head = commit.unwrap_or_default();
     let is_same_fork =
         run.repository.as_ref().zip(repository).is_none_or(|(ours, theirs)| ours.eq_ignore_ascii_case(&theirs));
     if is_same_commit(&head, &run.head) && is_same_fork {

@@ -6,7 +6,7 @@ use super::console;
 use crate::baseline::Key;
 use crate::ci::Ci;
 use crate::gate::Status;
-use crate::hosts::{Client, Posted};
+use crate::hosts::{Client, Draft, Posted};
 use crate::render::annotation::AtHead;
 use crate::render::markdown::{self, Layout, Linker};
 use crate::render::{Outcome, insights};
@@ -38,10 +38,12 @@ impl Post<'_> {
         let site = &client.target.site;
         let layout =
             Layout { budget: site.budget(), dialect: site.dialect(), link, key: self.key.given(), commit: self.commit };
-        let markdown = markdown::render(self.outcome, layout);
-        let mut draft = client.draft(self.key, &markdown);
-        draft.passes = self.outcome.is_ok_and(|verdict| verdict.status != Status::Fail);
-        draft.is_quiet = self.outcome.is_ok_and(|verdict| verdict.quiet && verdict.status == Status::Pass);
+        let draft = Draft {
+            marker: client.marker(self.key),
+            markdown: &markdown::render(self.outcome, layout),
+            passes: self.outcome.is_ok_and(|verdict| verdict.status != Status::Fail),
+            is_quiet: self.outcome.is_ok_and(|verdict| verdict.quiet && verdict.status == Status::Pass),
+        };
         let posted = client.post(number, &draft, is_judged)?;
         if let Posted::Created { is_findable: false, .. } = posted {
             let problem = Problem::new("the token may not ask whose it is, so the next run will post a second comment")

@@ -9,7 +9,7 @@ use crate::baseline::Key;
 const MOST_PAGES: u32 = 100;
 
 pub struct Draft<'a> {
-    pub(super) marker: String,
+    pub marker: String,
     pub markdown: &'a str,
     pub passes: bool,
     /// It is worth writing only over an earlier comment.
@@ -42,8 +42,8 @@ pub enum Posted {
 }
 
 impl Client {
-    pub fn draft<'a>(&self, key: &Key, markdown: &'a str) -> Draft<'a> {
-        Draft { marker: self.protocol().marker(&key.encoded()), markdown, passes: false, is_quiet: false }
+    pub fn marker(&self, key: &Key) -> String {
+        self.protocol().marker(&key.encoded())
     }
 
     /// `is_judged` says whether the verdict is on a commit. Where the pull request's cannot be learned, it is posted.
@@ -55,7 +55,7 @@ impl Client {
             // A create whose reply was lost may have worked, so each attempt starts by looking again.
             let earlier = self.own_comment(number, &draft.marker, author.as_deref())?;
             if !self.target.site.is_elsewhere
-                && let Ok(Head { commit: Some(head), .. }) = host.head(self, number)
+                && let Ok(Head { commit: Some(head), .. }) = self.head_of(number)
                 && !is_judged(&head)
             {
                 return Ok(Posted::Late { head });
@@ -111,9 +111,7 @@ impl Client {
         anyhow::bail!("the pull request has more than {MOST_PAGES} pages of comments")
     }
 
-    /// A pull request's last commit, perhaps abbreviated, and the repository that it comes from.
-    pub fn head_of(&self, number: u64) -> Result<(String, Option<String>)> {
-        let head = self.protocol().head(self, number)?;
-        Ok((head.commit.unwrap_or_default(), head.repository))
+    pub fn head_of(&self, number: u64) -> Result<Head> {
+        self.protocol().head(self, number)
     }
 }

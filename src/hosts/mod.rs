@@ -19,6 +19,7 @@ mod transport;
 
 pub use client::Client;
 pub use comment::{Draft, Posted};
+pub use protocol::Head;
 pub use site::Site;
 pub use target::{Given, Target};
 

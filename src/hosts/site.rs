@@ -78,12 +78,14 @@ impl Site {
 }
 
 fn named_host(given: &Given) -> Option<Host> {
+    if given.host.is_some() {
+        return given.host;
+    } else if let Some(api) = &given.api_url {
+        return host_of_api(api);
+    }
     // A job elsewhere that comments on its copy on GitHub.
-    let is_set_for_github =
-        given.repo.is_some() && variable("GITHUB_API_URL").is_some() && variable(token::OWN).is_none();
-    let of_variable = || host_of_api(&variable("GITHUB_API_URL")?).or(Some(Host::GitHub));
-    let of_flag = given.api_url.as_deref().and_then(host_of_api);
-    given.host.or(of_flag).or_else(|| of_variable().filter(|_| is_set_for_github && given.api_url.is_none()))
+    let api = variable("GITHUB_API_URL").filter(|_| given.repo.is_some() && variable(token::OWN).is_none())?;
+    host_of_api(&api).or(Some(Host::GitHub))
 }
 
 fn host_of_api(api: &str) -> Option<Host> {

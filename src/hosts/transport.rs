@@ -98,7 +98,7 @@ fn headers(target: &Target, access: &Access) -> Result<HeaderMap> {
         let (name, value) = token.header(protocol_of(host).profile().scheme)?;
         headers.insert(name, value);
     }
-    // octocrab sets its own.
+    // octocrab sets its own. The token was still checked above, for an error that names its variable.
     if host == Host::GitHub {
         return Ok(HeaderMap::new());
     }
