@@ -59,7 +59,8 @@ impl Finder<'_> {
                 Err(error) => lost = lost.or(Some(why_lost(before, &error))),
             }
         }
-        let why = lost.unwrap_or("CI names no previous tip of the branch, as on a first push or a run by hand".into());
+        let why =
+            lost.unwrap_or("the branch's previous tip is unknown, as on a first push or where CI names none".into());
         let Some(parent) = self.repo.commit(head)?.parents.into_iter().next() else {
             return Ok(Base::at(None, "the empty repository"));
         };
