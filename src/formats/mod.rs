@@ -46,8 +46,7 @@ use crate::support::text;
 pub use flaws::Unusable;
 use head::Head;
 use input::Input;
-pub use sink::{Emit, Facts};
-use sink::{Section, Sink};
+pub use sink::{Emit, Facts, Section, Sink};
 
 pub struct Format {
     pub name: &'static str,
@@ -193,10 +192,16 @@ impl Recognised<'_> {
 impl Format {
     /// Reads input that is known to be of this format.
     pub fn read_from(&self, input: &mut dyn BufRead, first_line: u64, emit: Emit<'_>) -> Result<Facts> {
-        let index = FORMATS.iter().position(|format| format.name == self.name).unwrap_or_default();
-        let mut sink = Sink::new(self.name, Origin(index as u8), first_line, emit);
+        let mut sink = self.sink(emit);
+        sink.first_line = first_line;
         (self.read)(input, &mut sink)?;
         Ok(sink.facts)
+    }
+
+    /// Takes records as if a report of this format had them.
+    pub fn sink<'a>(&self, emit: Emit<'a>) -> Sink<'a> {
+        let index = FORMATS.iter().position(|format| format.name == self.name).unwrap_or_default();
+        Sink::new(self.name, Origin(index as u8), emit)
     }
 
     pub fn no_lines(&self, facts: &Facts) -> Problem {

@@ -8,7 +8,7 @@ use compact_str::CompactString;
 use super::flaws::{Flaw, Flaws, Unusable};
 use super::scan::malformed;
 use super::scan::number::Count;
-use crate::coverage::{Arm, FileCoverage, Function, Line, Origin, Ratio, ReportedPath, Tally, Witness};
+use crate::coverage::{Arm, FileCoverage, Function, Line, Notice, Origin, Ratio, ReportedPath, Tally, Witness};
 use crate::support::limits::{MAX_LINE, line_too_high};
 use crate::support::problem::Problem;
 
@@ -25,6 +25,8 @@ pub struct Facts {
     /// Folders that the report's relative paths start from.
     pub roots: Vec<String>,
     pub flaws: Flaws,
+    /// About how it was read.
+    pub notices: Vec<Notice>,
     /// The names of the template instances that were counted under another's.
     pub instances: Vec<CompactString>,
     /// It says how many of a file's branches are a constant condition's, and not which.
@@ -42,6 +44,10 @@ impl Facts {
         self.has_lines |= other.has_lines;
         self.flaws.absorb(other.flaws);
     }
+
+    pub fn all_notices(&self, report: &str) -> Vec<Notice> {
+        [self.flaws.notices(report), self.notices.clone()].concat()
+    }
 }
 
 pub type Emit<'a> = &'a mut dyn FnMut(&Facts, ReportedPath, FileCoverage);
@@ -56,8 +62,8 @@ pub struct Sink<'a> {
 }
 
 impl<'a> Sink<'a> {
-    pub(super) fn new(format: &'static str, origin: Origin, first_line: u64, emit: Emit<'a>) -> Self {
-        Self { facts: Facts { format, ..Facts::default() }, first_line, origin, spanned: 0, emit }
+    pub(super) fn new(format: &'static str, origin: Origin, emit: Emit<'a>) -> Self {
+        Self { facts: Facts { format, ..Facts::default() }, first_line: 1, origin, spanned: 0, emit }
     }
 
     pub fn root(&mut self, root: &str) {

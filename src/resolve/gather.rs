@@ -163,7 +163,7 @@ impl Gatherer<'_> {
         let is_committed =
             files::below(self.tracked.root(), source.path()).is_some_and(|path| self.tracked.is_as_staged(&path));
         let modified = if is_committed { None } else { source.modified() };
-        let mut part = Gathered { notices: facts.flaws.notices(&name), ..Gathered::default() };
+        let mut part = Gathered { notices: facts.all_notices(&name), ..Gathered::default() };
         let system = system_of(&paths, &facts.roots);
         let mut report = UsedReport {
             name,

@@ -84,7 +84,7 @@ impl Tracefiles {
         let mut unused = Vec::new();
         for (source, outcome) in sources.iter().zip(sources.par_iter().map(read).collect::<Vec<_>>()) {
             match outcome? {
-                Outcome::Read(facts) => notices.extend(facts.flaws.notices(&source.name())),
+                Outcome::Read(facts) => notices.extend(facts.all_notices(&source.name())),
                 Outcome::Unused(problem) => unused.push(problem),
             }
         }
