@@ -1,18 +1,17 @@
-//! Raw build output: runs gcov, llvm-profdata and llvm-cov on it, and leaves nothing in the user's tree.
+//! Raw build output: reads it, or runs gcov, llvm-profdata and llvm-cov on it. Nothing is left in the user's tree.
 
 mod gcov;
-mod gcov_files;
-mod gcov_tool;
 mod llvm;
 mod llvm_tools;
 mod program;
 mod programs;
-mod units;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use gcov::capture as gcov;
+#[cfg(any(test, fuzzing))]
+pub use gcov::read_bytes as gcov_from_bytes;
 pub use llvm::capture as llvm;
 
 use crate::coverage::{FileCoverage, ReportedPath};

@@ -56,6 +56,7 @@ codes! {
     SummaryDiffers = "summary-differs",
     ConstantConditions = "constant-conditions",
     SkippedRecords = "skipped-records",
+    UntestedCompiler = "untested-compiler",
     OddCount = "odd-count",
     OddLimit = "odd-limit",
     UnusedPattern = "unused-pattern",

@@ -20,7 +20,7 @@ pub struct ReportArgs {
     /// The architecture to read from a universal binary
     #[arg(long, help_heading = "Raw builds")]
     pub arch: Option<String>,
-    /// The gcov to run, as for a cross compiler [default: $GCOV, else the one that matches the files]
+    /// Run this gcov on .gcno and .gcda files, which gatecov otherwise reads itself where it can [default: $GCOV]
     #[arg(long, value_name = "PROGRAM", help_heading = "Raw builds")]
     pub gcov_tool: Option<String>,
     /// The build folder with the .gcno files, where the .gcda files were moved

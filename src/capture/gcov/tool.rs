@@ -1,53 +1,56 @@
 //! Finds the gcov that can read a compiler's files.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
-use super::gcov_files::Version;
-use super::{installed, llvm_tools};
+use super::writer::{Compiler, Version, Writer};
+use crate::capture::{installed, llvm_tools};
 use crate::support::files::shown;
 use crate::support::problem::Problem;
 use crate::support::process::Process;
 
 pub struct Gcov {
+    /// The program, and any arguments that it needs first.
     words: Vec<PathBuf>,
     /// None for `llvm-cov gcov`.
     version: Option<Version>,
 }
 
 impl Gcov {
-    /// The tool for `wanted`, of which `example` is a file. A tool that the user names is the only one tried.
-    pub fn find(wanted: Version, example: &std::path::Path, named: Option<&str>) -> Result<Self> {
+    /// The tool that the user names, which must fit. `example` is one of the writer's files.
+    pub fn named(name: &str, writer: Writer, example: &Path) -> Result<Self> {
+        let tool = Self::probe(words_of(name)).context("the gcov tool that was named does not work")?;
+        if tool.reads(writer.version) {
+            return Ok(tool);
+        }
+        let mut problem = none_fits(writer, example, &[tool.description()]);
+        if writer.is_tested() {
+            problem = problem.help("or leave out --gcov-tool and GCOV: gatecov reads this compiler's files itself");
+        }
+        Err(problem.into())
+    }
+
+    /// The first tool on PATH that fits.
+    pub fn installed(writer: Writer, example: &Path) -> Result<Self, Problem> {
+        let mut candidates: Vec<Vec<PathBuf>> = Vec::new();
+        if writer.compiler == Compiler::Gcc {
+            candidates.extend(installed("gcov").into_iter().map(|program| vec![program]));
+        }
+        if writer.version.may_be_clang() {
+            for program in llvm_tools::candidates("llvm-cov", "LLVM_COV") {
+                candidates.push(vec![program, "gcov".into()]);
+            }
+        }
         let mut tried = Vec::new();
-        let named =
-            named.map(str::to_owned).or_else(|| std::env::var("GCOV").ok()).filter(|tool| !tool.trim().is_empty());
-        let gnu = || installed("gcov").into_iter().map(|program| vec![program]);
-        let llvm =
-            || llvm_tools::candidates("llvm-cov", "LLVM_COV").into_iter().map(|program| vec![program, "gcov".into()]);
-        let candidates: Vec<Vec<PathBuf>> = match &named {
-            Some(tool) => vec![words_of(tool)],
-            None if wanted.may_be_clang() => gnu().chain(llvm()).collect(),
-            None => gnu().collect(),
-        };
         for words in candidates {
             match Self::probe(words) {
-                Ok(tool) if tool.reads(wanted) => return Ok(tool),
+                Ok(tool) if tool.reads(writer.version) => return Ok(tool),
                 Ok(tool) => tried.push(tool.description()),
-                Err(error) if named.is_some() => {
-                    return Err(error.context("the gcov tool that was named does not work"));
-                }
                 Err(_) => {}
             }
         }
-        let (compiler, tool) = match wanted.major {
-            ..=4 => ("clang, or GCC".to_owned(), "llvm-cov (the llvm package)".to_owned()),
-            major => ("GCC".to_owned(), format!("gcov-{major}")),
-        };
-        Err(Problem::new(format!("no gcov here can read {}, which {compiler} {wanted} wrote", shown(example)))
-            .fact("found", if tried.is_empty() { "none".into() } else { tried.join(", ") })
-            .help(format!("install {tool}, or name the compiler's own with --gcov-tool"))
-            .into())
+        Err(none_fits(writer, example, &tried))
     }
 
     fn probe(words: Vec<PathBuf>) -> Result<Self> {
@@ -74,16 +77,23 @@ impl Gcov {
     }
 
     pub fn command(&self) -> Process {
-        let (program, arguments) =
-            self.words.split_first().map_or((None, &[][..]), |(first, rest)| (Some(first), rest));
         // Its warnings are read, so they must be in English.
-        Process::new(program.cloned().unwrap_or_default()).args(arguments).env("LC_ALL", "C")
+        Process::new(self.words[0].clone()).args(&self.words[1..]).env("LC_ALL", "C")
     }
 
     fn description(&self) -> String {
         let name = self.words.iter().map(|word| word.display().to_string()).collect::<Vec<_>>().join(" ");
-        self.version.map_or(name.clone(), |version| format!("{name} ({version})"))
+        match self.version {
+            Some(version) => format!("{name} ({version})"),
+            None => name,
+        }
     }
+}
+
+fn none_fits(writer: Writer, example: &Path, tried: &[String]) -> Problem {
+    Problem::new(format!("no gcov here can read {}, which {writer} wrote", shown(example)))
+        .fact("found", if tried.is_empty() { "none".into() } else { tried.join(", ") })
+        .help(format!("install {}, or name the compiler's own with --gcov-tool", writer.tool()))
 }
 
 /// "llvm-cov-19 gcov" is a program and its first argument; a path with spaces is one program.
@@ -103,8 +113,9 @@ fn words_of(tool: &str) -> Vec<PathBuf> {
 /// The version after the vendor's brackets,
 /// as in "gcov (Arm GNU Toolchain 13.2.rel1 (Build arm-13.7)) 13.2.1 20231009".
 fn gnu_version(banner: &str) -> Option<Version> {
-    let after_vendor = banner.lines().next()?.split(") ").skip(1).chain(banner.lines().take(1));
-    after_vendor.flat_map(str::split_whitespace).find_map(|word| {
+    let first_line = banner.lines().next()?;
+    let after_vendor = first_line.split(") ").skip(1);
+    after_vendor.chain([first_line]).flat_map(str::split_whitespace).find_map(|word| {
         let mut parts = word.split('.');
         Some(Version { major: parts.next()?.parse().ok()?, minor: parts.next()?.parse().ok()? })
     })

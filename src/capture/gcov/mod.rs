@@ -1,0 +1,142 @@
+//! .gcno and .gcda files: pairs them, and chooses between reading them here and running gcov.
+
+mod native;
+mod records;
+mod run;
+mod tool;
+mod units;
+mod whole;
+mod writer;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::Result;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use rayon::prelude::*;
+
+use super::{Collect, Options};
+use crate::coverage::{Code, Notice};
+use crate::formats::Facts;
+use crate::support::files::shown;
+use tool::Gcov;
+use units::Unit;
+use writer::Writer;
+
+/// Small enough for Windows' command line, and for the progress bar to move.
+const BATCH: usize = 48;
+
+enum Reader {
+    Native,
+    /// For want of a gcov, and with a notice.
+    NativeUntested,
+    Tool(Gcov),
+}
+
+impl Reader {
+    /// `example` is one of the writer's files, for an error to name.
+    fn choose(writer: Writer, example: &Path, options: &Options) -> Result<Self> {
+        let named = options.gcov_tool.clone().or_else(|| std::env::var("GCOV").ok());
+        if let Some(name) = named.filter(|name| !name.trim().is_empty()) {
+            return Ok(Self::Tool(Gcov::named(&name, writer, example)?));
+        }
+        if writer.is_tested() {
+            return Ok(Self::Native);
+        }
+        match Gcov::installed(writer, example) {
+            Ok(tool) => Ok(Self::Tool(tool)),
+            Err(_) if writer.has_known_layout() => Ok(Self::NativeUntested),
+            Err(problem) => Err(problem.into()),
+        }
+    }
+
+    fn batch_size(&self, units: usize) -> usize {
+        match self {
+            Self::Native | Self::NativeUntested => 1,
+            Self::Tool(_) => {
+                // Each thread gets as many batches as the others.
+                let threads = rayon::current_num_threads();
+                let rounds = units.div_ceil(BATCH * threads);
+                units.div_ceil(rounds * threads)
+            }
+        }
+    }
+
+    fn read(&self, batch: &[&Unit], collect: Collect<'_>) -> Result<Facts> {
+        match self {
+            Self::Native | Self::NativeUntested => native::read(batch[0], collect),
+            Self::Tool(tool) => run::run(tool, batch, collect),
+        }
+    }
+}
+
+pub fn capture(files: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<Facts> {
+    let units = units::pair(files, &options.gcno_dirs)?;
+    let mut by_writer = BTreeMap::<Writer, Vec<&Unit>>::new();
+    for unit in &units {
+        by_writer.entry(unit.writer).or_default().push(unit);
+    }
+
+    let progress = Progress::new(units.len());
+    let mut all = Facts { format: "gcov", ..Facts::default() };
+    for (writer, units) in by_writer {
+        let example = &units[0].notes;
+        let reader = Reader::choose(writer, example, options)?;
+        if matches!(reader, Reader::NativeUntested) {
+            all.notices.push(untested(writer, example));
+        }
+        let read = |batch: &[&Unit]| {
+            let facts = reader.read(batch, collect);
+            progress.advance(batch.len());
+            facts
+        };
+        let outcomes: Vec<Result<Facts>> = units.par_chunks(reader.batch_size(units.len())).map(read).collect();
+        for facts in outcomes {
+            all.absorb(facts?);
+        }
+    }
+    Ok(all)
+}
+
+fn untested(writer: Writer, example: &Path) -> Notice {
+    let message = format!(
+        "no gcov here can read what {writer} wrote ({}), so gatecov read it itself, which is not tested for that \
+         version; for gcov's own counts, install {}, or name the compiler's with --gcov-tool",
+        shown(example),
+        writer.tool()
+    );
+    Notice::new(Code::UntestedCompiler, message)
+}
+
+/// Reads one unit from memory, with every check that its files would get.
+#[cfg(any(test, fuzzing))]
+pub fn read_bytes(notes: &[u8], counts: Option<&[u8]>, emit: crate::formats::Emit<'_>) -> Result<Facts> {
+    let name = Path::new("unit.gcno");
+    let (_, writer) = whole::notes(notes).ok_or_else(|| whole::damaged_notes(name))?;
+    let unit = Unit { notes: name.into(), counts: counts.map(|_| name.with_extension("gcda")), writer };
+    if counts.is_some_and(|counts| whole::counts(counts).is_none()) {
+        return Err(whole::damaged_counts(&name.with_extension("gcda")).into());
+    }
+    native::read_bytes(&unit, notes, counts, emit)
+}
+
+/// Drawn on a terminal only, and only once a capture has proved long.
+struct Progress(ProgressBar);
+
+impl Progress {
+    fn new(units: usize) -> Self {
+        let style = ProgressStyle::with_template("gcov {bar:30} {pos}/{len} units")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::hidden().with_style(style).with_finish(ProgressFinish::AndClear);
+        bar.set_length(units as u64);
+        Self(bar)
+    }
+
+    fn advance(&self, units: usize) {
+        if self.0.is_hidden() && self.0.elapsed() > Duration::from_millis(500) {
+            self.0.set_draw_target(indicatif::ProgressDrawTarget::stderr());
+        }
+        self.0.inc(units as u64);
+    }
+}

@@ -1,0 +1,133 @@
+//! Works out how often each arc of a function was taken, from the arcs that have counters.
+
+use std::ops::Range;
+
+use super::notes::{Arc, Function};
+use crate::capture::gcov::writer::{Compiler, Version, Writer};
+
+pub const ENTRY: u32 = 0;
+
+/// A function's graph with its counts. Arcs go by their index. A count can be negative, where threads raced.
+pub struct Flow {
+    pub arcs: Vec<Arc>,
+    pub counts: Vec<i64>,
+    /// For each block, and one more, where its arcs start in `arcs`.
+    first_leaving: Vec<usize>,
+    by_destination: Vec<usize>,
+    /// The same for `by_destination`.
+    first_entering: Vec<usize>,
+}
+
+/// A block, and the arc with no counter that leads from it towards the root of its tree.
+struct Twig {
+    block: u32,
+    stem: usize,
+}
+
+impl Flow {
+    /// None where the graph is not a function's, or its arcs with no counter form a ring and so cannot be worked out.
+    pub fn solve(function: &Function<'_>, counters: &[i64], writer: Writer) -> Option<Self> {
+        let mut flow = Self::unsolved(function, counters, writer.compiler);
+        let exit = if writer.version >= Version::new(4, 8) { 1 } else { function.blocks - 1 };
+        if flow.entering(ENTRY).next().is_some() || !flow.leaving(exit).is_empty() {
+            return None;
+        }
+        let twigs = flow.twigs(function.blocks, exit);
+        // clang leaves such rings where it cannot put a counter, and llvm-cov takes the arc that closes one for zero.
+        if writer.compiler == Compiler::Gcc && twigs.len() + counters.len() < flow.arcs.len() {
+            return None;
+        }
+        // What enters a block leaves it. From the leaves inwards, a block's stem is the only arc that is still unknown.
+        for Twig { block, stem } in twigs.into_iter().rev() {
+            let surplus = flow.sum(flow.entering(block)).wrapping_sub(flow.sum(flow.leaving(block)));
+            flow.counts[stem] = match writer.compiler {
+                // clang has no arc for a call that does not return, so its graphs need not balance.
+                Compiler::Clang => surplus.wrapping_abs(),
+                Compiler::Gcc if flow.arcs[stem].from == block => surplus,
+                Compiler::Gcc => surplus.wrapping_neg(),
+            };
+        }
+        Some(flow)
+    }
+
+    fn unsolved(function: &Function<'_>, counters: &[i64], compiler: Compiler) -> Self {
+        let mut counters = counters.iter().copied();
+        let mut counted: Vec<(Arc, i64)> = Vec::with_capacity(function.arcs.len());
+        for &arc in &function.arcs {
+            let count = if arc.has_counter() { counters.next().unwrap_or(0) } else { 0 };
+            counted.push((arc, count));
+        }
+        if compiler == Compiler::Gcc {
+            // The order in which gcov lists branches.
+            counted.sort_by_key(|(arc, _)| (arc.from, arc.to));
+        }
+        let (arcs, counts): (Vec<Arc>, Vec<i64>) = counted.into_iter().unzip();
+        let mut by_destination: Vec<usize> = (0..arcs.len()).collect();
+        by_destination.sort_by_key(|&arc| arcs[arc].to);
+        let first_leaving = starts(function.blocks, arcs.iter().map(|arc| arc.from));
+        let first_entering = starts(function.blocks, arcs.iter().map(|arc| arc.to));
+        Self { arcs, counts, first_leaving, by_destination, first_entering }
+    }
+
+    /// Walks the arcs with no counter, depth first, so that a block comes before all that hang from it.
+    /// The entry and the exit are roots, as neither balances.
+    fn twigs(&self, blocks: u32, exit: u32) -> Vec<Twig> {
+        let mut is_seen = vec![false; blocks as usize];
+        let mut twigs = Vec::with_capacity(blocks as usize);
+        let mut waiting = Vec::new();
+        is_seen[ENTRY as usize] = true;
+        for root in [exit, ENTRY].into_iter().chain(1..blocks) {
+            if is_seen[root as usize] && root != ENTRY {
+                continue;
+            }
+            is_seen[root as usize] = true;
+            self.push_neighbours(root, &mut waiting);
+            while let Some(twig) = waiting.pop() {
+                if !is_seen[twig.block as usize] {
+                    is_seen[twig.block as usize] = true;
+                    self.push_neighbours(twig.block, &mut waiting);
+                    twigs.push(twig);
+                }
+            }
+        }
+        twigs
+    }
+
+    fn push_neighbours(&self, block: u32, waiting: &mut Vec<Twig>) {
+        for stem in self.entering(block).chain(self.leaving(block)).rev() {
+            let arc = self.arcs[stem];
+            if !arc.has_counter() {
+                waiting.push(Twig { block: if arc.from == block { arc.to } else { arc.from }, stem });
+            }
+        }
+    }
+
+    pub fn leaving(&self, block: u32) -> Range<usize> {
+        self.first_leaving[block as usize]..self.first_leaving[block as usize + 1]
+    }
+
+    pub fn entering(&self, block: u32) -> impl DoubleEndedIterator<Item = usize> {
+        let range = self.first_entering[block as usize]..self.first_entering[block as usize + 1];
+        self.by_destination[range].iter().copied()
+    }
+
+    pub fn sum(&self, arcs: impl Iterator<Item = usize>) -> i64 {
+        arcs.map(|arc| self.counts[arc]).fold(0, i64::wrapping_add)
+    }
+
+    pub fn times_run(&self, block: u32) -> i64 {
+        self.sum(self.leaving(block))
+    }
+}
+
+/// Where each block's arcs would start, were they sorted by the given end.
+fn starts(blocks: u32, ends: impl Iterator<Item = u32>) -> Vec<usize> {
+    let mut starts = vec![0; blocks as usize + 1];
+    for block in ends {
+        starts[block as usize + 1] += 1;
+    }
+    for block in 1..starts.len() {
+        starts[block] += starts[block - 1];
+    }
+    starts
+}

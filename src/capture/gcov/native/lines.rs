@@ -1,0 +1,143 @@
+//! Turns one function's solved graph into what it adds to each of its lines.
+
+use super::flow::{ENTRY, Flow};
+use super::notes::Function;
+use super::{Effort, Fault, loops};
+use crate::capture::gcov::writer::Compiler;
+
+/// What one function adds to one line.
+pub struct Share {
+    pub source: usize,
+    pub line: u32,
+    pub count: LineCount,
+    pub branches: Vec<Branch>,
+}
+
+#[derive(Clone, Copy)]
+pub enum LineCount {
+    /// How often control came to the blocks that are attached to the line, or went round among them.
+    Entered(i64),
+    /// No block is attached, so it is the sum of the blocks that list the line. It gives way to the other kind.
+    Listed(i64),
+}
+
+pub struct Branch {
+    pub count: i64,
+    pub is_throw: bool,
+}
+
+/// A block's listing of a line.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Mention {
+    source: usize,
+    line: u32,
+    block: u32,
+    role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    Lists,
+    Attached,
+    /// Attached, and its branches are the line's.
+    Ends,
+}
+
+pub fn shares(
+    function: &Function<'_>,
+    flow: &Flow,
+    compiler: Compiler,
+    effort: &mut Effort,
+) -> Result<Vec<Share>, Fault> {
+    let mut mentions = match compiler {
+        Compiler::Gcc => mentions_for_gcov(function),
+        Compiler::Clang => mentions_for_llvm_cov(function),
+    };
+    mentions.sort_unstable();
+    let mut shares = Vec::new();
+    for of_line in mentions.chunk_by(|a, b| (a.source, a.line) == (b.source, b.line)) {
+        let mut branches = Vec::new();
+        for mention in of_line {
+            effort.spend(1 + flow.leaving(mention.block).len() + flow.entering(mention.block).count())?;
+            if mention.role == Role::Ends {
+                let of_block = branches_of(flow, mention.block);
+                effort.keep(of_block.len())?;
+                branches.extend(of_block);
+            }
+        }
+        let count = count(flow, of_line, compiler, effort)?;
+        shares.push(Share { source: of_line[0].source, line: of_line[0].line, count, branches });
+    }
+    Ok(shares)
+}
+
+/// gcov attaches a block to the highest line of each of its runs. It leaves out the entry, and the block of the
+/// highest number, which once was the exit.
+fn mentions_for_gcov(function: &Function<'_>) -> Vec<Mention> {
+    let mut mentions = Vec::new();
+    for runs in function.runs.chunk_by(|a, b| a.block == b.block) {
+        let block = runs[0].block;
+        let is_attached = block != ENTRY && block != function.blocks - 1;
+        let mut highest = None;
+        for run in runs {
+            for &line in &run.lines {
+                mentions.push(Mention { source: run.source, line, block, role: Role::Lists });
+            }
+            // A run with no lines attaches the block once more where the run before it did.
+            if let Some(&line) = run.lines.iter().max() {
+                highest = Some(Mention { source: run.source, line, block, role: Role::Ends });
+            }
+            if is_attached {
+                mentions.extend(highest);
+            }
+        }
+    }
+    mentions
+}
+
+/// llvm-cov attaches a block to every line that it lists, and shows its branches on the last.
+fn mentions_for_llvm_cov(function: &Function<'_>) -> Vec<Mention> {
+    let mut mentions = Vec::new();
+    for runs in function.runs.chunk_by(|a, b| a.block == b.block) {
+        let last_line = runs.iter().flat_map(|run| &run.lines).last();
+        for run in runs {
+            for line in &run.lines {
+                let role = if Some(line) == last_line { Role::Ends } else { Role::Attached };
+                mentions.push(Mention { source: run.source, line: *line, block: run.block, role });
+            }
+        }
+    }
+    mentions
+}
+
+/// A block that is attached twice counts twice, as it does in gcov.
+fn count(flow: &Flow, of_line: &[Mention], compiler: Compiler, effort: &mut Effort) -> Result<LineCount, Fault> {
+    let attached = || of_line.iter().filter(|mention| mention.role != Role::Lists).map(|mention| mention.block);
+    let mut blocks: Vec<u32> = attached().collect();
+    blocks.dedup();
+    if blocks.is_empty() {
+        let times_run = of_line.iter().map(|mention| flow.times_run(mention.block));
+        return Ok(LineCount::Listed(times_run.fold(0, i64::wrapping_add)));
+    }
+    let comes_from_outside = |arc: &usize| blocks.binary_search(&flow.arcs[*arc].from).is_err();
+    let mut count = loops::turns(flow, &blocks, compiler, effort)?;
+    for block in attached() {
+        let entered = match block {
+            ENTRY => flow.times_run(ENTRY),
+            _ => flow.sum(flow.entering(block).filter(comes_from_outside)),
+        };
+        count = count.wrapping_add(entered);
+    }
+    Ok(LineCount::Entered(count))
+}
+
+fn branches_of(flow: &Flow, block: u32) -> Vec<Branch> {
+    let real = || flow.leaving(block).filter(|&arc| !flow.arcs[arc].is_fake());
+    if real().count() < 2 {
+        return Vec::new();
+    }
+    let ends_in_call = flow.leaving(block).any(|arc| flow.arcs[arc].is_fake());
+    let branch =
+        |arc: usize| Branch { count: flow.counts[arc], is_throw: ends_in_call && !flow.arcs[arc].falls_through() };
+    real().map(branch).collect()
+}

@@ -1,0 +1,177 @@
+//! Reads a .gcno: each function's graph of blocks and arcs, and the lines that its blocks stand for.
+
+use indexmap::IndexSet;
+
+use crate::capture::gcov::records::{ARCS, BLOCKS, End, FUNCTION, File, Header, Identity, LINES, Words};
+use crate::capture::gcov::writer::Version;
+use crate::support::{Map, path, text};
+
+pub struct Notes<'a> {
+    pub header: Header,
+    pub folder: &'a [u8],
+    /// The source files' paths. Functions and runs have an index into these.
+    pub sources: IndexSet<String>,
+    pub functions: Vec<Function<'a>>,
+}
+
+pub struct Function<'a> {
+    pub identity: Identity,
+    pub name: &'a [u8],
+    /// Written by the compiler, as an implicit constructor is.
+    pub is_artificial: bool,
+    pub source: usize,
+    pub start_line: u32,
+    /// 0 where the notes do not say.
+    pub end_line: u32,
+    pub blocks: u32,
+    /// By the block that they leave, and then as the notes list them. That is the order of the counters too.
+    pub arcs: Vec<Arc>,
+    pub runs: Vec<Run>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Arc {
+    pub from: u32,
+    pub to: u32,
+    flags: u32,
+}
+
+impl Arc {
+    /// The compiler leaves a spanning tree of arcs with no counter, since their counts follow from the others'.
+    pub fn has_counter(self) -> bool {
+        self.flags & 1 == 0
+    }
+
+    /// It stands for a call that may not return, or for `setjmp` returning again.
+    pub fn is_fake(self) -> bool {
+        self.flags & 2 != 0
+    }
+
+    pub fn falls_through(self) -> bool {
+        self.flags & 4 != 0
+    }
+}
+
+/// A block's lines in one source file.
+pub struct Run {
+    pub block: u32,
+    pub source: usize,
+    pub lines: Vec<u32>,
+}
+
+impl Function<'_> {
+    pub fn counters(&self) -> usize {
+        self.arcs.iter().filter(|arc| arc.has_counter()).count()
+    }
+
+    pub fn records(&self) -> usize {
+        self.arcs.len() + self.runs.iter().map(|run| run.lines.len().max(1)).sum::<usize>()
+    }
+
+    /// The count of blocks is held to the arcs that are there, so that a few bytes cannot claim all memory.
+    fn is_sound(&self) -> bool {
+        let has = |block: u32| block < self.blocks;
+        (2..=2 * self.arcs.len()).contains(&(self.blocks as usize))
+            && self.arcs.iter().all(|arc| has(arc.from) && has(arc.to))
+            && self.runs.iter().all(|run| has(run.block))
+    }
+}
+
+/// None where the notes are damaged.
+pub fn read(bytes: &[u8]) -> Option<Notes<'_>> {
+    let mut file = File::notes(bytes)?;
+    let version = file.header.version;
+    let mut sources = Sources::default();
+    let mut functions = Vec::new();
+    loop {
+        let mut record = match file.next_record() {
+            Ok(record) => record,
+            Err(End::AfterRecord | End::Closed) => break,
+            Err(End::InsideRecord | End::NotUnderstood) => return None,
+        };
+        match record.tag {
+            FUNCTION => functions.push(read_function(record.data, version, &mut sources)?),
+            BLOCKS if version.major >= 8 => functions.last_mut()?.blocks = record.data.word()?,
+            BLOCKS => functions.last_mut()?.blocks = record.data.len() as u32,
+            ARCS => read_arcs(record.data, functions.last_mut()?)?,
+            LINES => read_lines(record.data, functions.last_mut()?, &mut sources)?,
+            // Conditions and paths, which GCC 14 and later may add.
+            _ => {}
+        }
+    }
+    for function in &mut functions {
+        if !function.is_sound() {
+            return None;
+        }
+        function.arcs.sort_by_key(|arc| arc.from);
+    }
+    Some(Notes { header: file.header, folder: file.folder, sources: sources.paths, functions })
+}
+
+fn read_function<'a>(mut data: Words<'a>, version: Version, sources: &mut Sources<'a>) -> Option<Function<'a>> {
+    let identity = Identity::read(&mut data, version)?;
+    let name = data.string()?;
+    let is_artificial = version.major >= 8 && data.word()? != 0;
+    let source = sources.index(data.string()?);
+    let start_line = data.word()?;
+    let mut end_line = 0;
+    if version.major >= 8 {
+        let _start_column = data.word()?;
+        end_line = data.word()?;
+    }
+    Some(Function {
+        identity,
+        name,
+        is_artificial,
+        source,
+        start_line,
+        end_line,
+        blocks: 0,
+        arcs: vec![],
+        runs: vec![],
+    })
+}
+
+fn read_arcs(mut data: Words<'_>, function: &mut Function<'_>) -> Option<()> {
+    let from = data.word()?;
+    while !data.is_empty() {
+        let to = data.word()?;
+        let flags = data.word()?;
+        function.arcs.push(Arc { from, to, flags });
+    }
+    Some(())
+}
+
+/// A zero announces a file's name, and the line numbers after it are that file's. An empty name ends the record.
+fn read_lines<'a>(mut data: Words<'a>, function: &mut Function<'_>, sources: &mut Sources<'a>) -> Option<()> {
+    let block = data.word()?;
+    loop {
+        let line = data.word()?;
+        if line != 0 {
+            let run = function.runs.last_mut().filter(|run| run.block == block)?;
+            run.lines.push(line);
+            continue;
+        }
+        let name = data.string()?;
+        if name.is_empty() {
+            return Some(());
+        }
+        function.runs.push(Run { block, source: sources.index(name), lines: Vec::new() });
+    }
+}
+
+/// Numbers the source files. Two spellings of one path get one number.
+#[derive(Default)]
+struct Sources<'a> {
+    paths: IndexSet<String>,
+    by_spelling: Map<&'a [u8], usize>,
+}
+
+impl<'a> Sources<'a> {
+    fn index(&mut self, spelling: &'a [u8]) -> usize {
+        *self.by_spelling.entry(spelling).or_insert_with(|| {
+            let (index, _) = self.paths.insert_full(path::clean(&text::decode(spelling)));
+            index
+        })
+    }
+}

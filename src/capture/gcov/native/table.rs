@@ -1,0 +1,102 @@
+//! Puts a unit's functions together, line by line, as gcov lists them.
+
+use anyhow::Result;
+
+use super::lines::{LineCount, Share};
+use super::notes::{Function, Notes};
+use crate::capture::gcov::writer::Compiler;
+use crate::formats::scan::number::Count;
+use crate::formats::{Section, Sink};
+use crate::support::{Map, text};
+
+pub struct Table<'a> {
+    compiler: Compiler,
+    /// How many functions start on each line of each source.
+    starts: Map<(usize, u32), usize>,
+    sources: Vec<Source<'a>>,
+    functions_added: usize,
+}
+
+#[derive(Default)]
+struct Source<'a> {
+    /// Each with its calls.
+    functions: Vec<(&'a Function<'a>, i64)>,
+    entries: Vec<Entry>,
+}
+
+struct Entry {
+    /// Functions that start on one line, as a template's instances do, each have a listing of their own.
+    /// All others share one.
+    own_listing: Option<usize>,
+    share: Share,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(notes: &Notes<'_>, compiler: Compiler) -> Self {
+        let mut starts = Map::default();
+        for function in notes.functions.iter().filter(|function| !function.is_artificial) {
+            *starts.entry((function.source, function.start_line)).or_default() += 1;
+        }
+        let sources = notes.sources.iter().map(|_| Source::default()).collect();
+        Self { compiler, starts, sources, functions_added: 0 }
+    }
+
+    pub fn add(&mut self, function: &'a Function<'a>, calls: i64, shares: Vec<Share>) {
+        let shares_its_start = self.starts.get(&(function.source, function.start_line)).is_some_and(|&count| count > 1);
+        let is_listed_apart = shares_its_start && self.compiler == Compiler::Gcc;
+        let span = function.start_line..=function.end_line;
+        for share in shares {
+            let is_within = share.source == function.source && span.contains(&share.line);
+            let own_listing = (is_listed_apart && is_within).then_some(self.functions_added);
+            self.sources[share.source].entries.push(Entry { own_listing, share });
+        }
+        self.sources[function.source].functions.push((function, calls));
+        self.functions_added += 1;
+    }
+
+    /// `place` gives a source's path.
+    pub fn write(self, place: impl Fn(usize) -> String, sink: &mut Sink<'_>) -> Result<()> {
+        for (index, mut source) in self.sources.into_iter().enumerate() {
+            let mut section = sink.start(place(index));
+            let key = |entry: &Entry| (entry.share.line, entry.own_listing);
+            source.entries.sort_by_key(key);
+            for of_line in source.entries.chunk_by(|a, b| key(a) == key(b)) {
+                write_line(of_line, &mut section)?;
+            }
+            for (function, calls) in source.functions {
+                // llvm-cov gives no end line, even where the notes have one.
+                let end_line = if self.compiler == Compiler::Gcc { function.end_line } else { 0 };
+                section.function(
+                    text::decode(function.name),
+                    function.start_line.into(),
+                    end_line.into(),
+                    signed(calls),
+                )?;
+            }
+            sink.finish(section)?;
+        }
+        Ok(())
+    }
+}
+
+fn write_line(entries: &[Entry], section: &mut Section) -> Result<()> {
+    let line = u64::from(entries[0].share.line);
+    let mut entered: Option<i64> = None;
+    let mut listed: i64 = 0;
+    for entry in entries {
+        match entry.share.count {
+            LineCount::Entered(count) => entered = Some(entered.unwrap_or(0).wrapping_add(count)),
+            LineCount::Listed(count) => listed = listed.wrapping_add(count),
+        }
+    }
+    section.line(line, signed(entered.unwrap_or(listed)))?;
+    let branches = entries.iter().flat_map(|entry| &entry.share.branches);
+    for (index, branch) in (0..).zip(branches) {
+        section.arm(line, (0, index), signed(branch.count), branch.is_throw)?;
+    }
+    Ok(())
+}
+
+fn signed(count: i64) -> Count {
+    Count { hits: u64::try_from(count).unwrap_or(0), negative: count < 0 }
+}

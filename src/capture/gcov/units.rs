@@ -1,0 +1,156 @@
+//! Pairs each .gcda with the .gcno of the same compilation, wherever the two have been moved.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::whole::{self, Checked};
+use super::writer::Writer;
+use crate::capture::Raw;
+use crate::support::files::{self, shown};
+use crate::support::path::{self, shared_parts};
+use crate::support::problem::Problem;
+use crate::support::{Map, Set};
+
+/// One compiled source. With no counts, it never ran.
+pub struct Unit {
+    pub notes: PathBuf,
+    pub counts: Option<PathBuf>,
+    pub writer: Writer,
+}
+
+impl Unit {
+    /// Whether gcov, given the notes, would find the right counts by itself.
+    pub fn is_in_place(&self) -> bool {
+        self.counts.as_ref().is_none_or(|counts| *counts == self.notes.with_extension("gcda"))
+    }
+
+    /// A source's path, where the notes do not record the compiler's folder. That is the object's, or one above it.
+    pub fn locate(&self, source: &str) -> String {
+        if !path::is_absolute(source) {
+            for folder in self.notes.ancestors().skip(1) {
+                let candidate = folder.join(source);
+                if candidate.is_file() {
+                    return path::clean(&files::slashed(&candidate));
+                }
+            }
+        }
+        source.to_owned()
+    }
+}
+
+/// A .gcno that is whole.
+struct Notes {
+    path: PathBuf,
+    checked: Checked,
+    writer: Writer,
+}
+
+impl Notes {
+    fn check(path: PathBuf) -> Result<Self> {
+        let (checked, writer) = whole::check_notes(&path)?;
+        Ok(Self { path, checked, writer })
+    }
+
+    fn unit(&self, counts: Option<PathBuf>) -> Unit {
+        Unit { notes: self.path.clone(), counts, writer: self.writer }
+    }
+}
+
+pub fn pair(given: &[PathBuf], gcno_dirs: &[PathBuf]) -> Result<Vec<Unit>> {
+    let is_counts = |path: &PathBuf| Raw::of_name(path) == Some(Raw::Counts);
+    let (counts, notes): (Vec<_>, Vec<_>) = all_files(given, gcno_dirs)?.into_iter().partition(is_counts);
+    if counts.is_empty() {
+        return Err(never_ran(notes.first().or(given.first())).into());
+    }
+
+    let notes = in_order(notes.into_par_iter().map(Notes::check))?;
+    let mut by_name: Map<Option<&OsStr>, Vec<&Notes>> = Map::default();
+    for notes in &notes {
+        by_name.entry(notes.path.file_stem()).or_default().push(notes);
+    }
+    let mut units = in_order(counts.par_iter().map(|counts| {
+        let namesakes = by_name.get(&counts.file_stem()).map_or(&[][..], Vec::as_slice);
+        Ok(notes_of(counts, namesakes)?.unit(Some(counts.clone())))
+    }))?;
+
+    let ran: Set<PathBuf> = units.iter().map(|unit| unit.notes.clone()).collect();
+    for idle in notes.iter().filter(|notes| !ran.contains(&notes.path)) {
+        units.push(idle.unit(None));
+    }
+    Ok(units)
+}
+
+/// The given files, the other half of each, and the notes in `gcno_dirs`; sorted.
+fn all_files(given: &[PathBuf], gcno_dirs: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    for path in given {
+        let path = files::absolute(path);
+        paths.extend([path.with_extension("gcno"), path.with_extension("gcda")]);
+    }
+    for folder in gcno_dirs {
+        let found = files::walk(&files::absolute(folder), usize::MAX, &|_| true)?;
+        paths.extend(found.into_iter().filter(|path| Raw::of_name(path) == Some(Raw::Notes)));
+    }
+    paths.sort();
+    paths.dedup();
+    paths.retain(|path| !is_compiler_probe(path) && path.is_file());
+    Ok(paths)
+}
+
+/// The first failure by position, so that the message does not depend on timing.
+fn in_order<T: Send>(results: impl ParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    results.collect::<Vec<_>>().into_iter().collect()
+}
+
+/// CMake and Autoconf compile these to test the compiler, with the project's flags.
+fn is_compiler_probe(path: &Path) -> bool {
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    name.ends_with("CompilerId") || name == "conftest" || name.ends_with("-conftest")
+}
+
+/// The notes beside the counts; or, of the same name and compilation, those whose folders are most alike.
+fn notes_of<'a>(counts: &Path, namesakes: &[&'a Notes]) -> Result<&'a Notes> {
+    let checked = whole::check_counts(counts)?;
+    let sibling = counts.with_extension("gcno");
+    let candidates = match namesakes.binary_search_by(|notes| notes.path.cmp(&sibling)) {
+        Ok(index) => &namesakes[index..=index],
+        Err(_) => namesakes,
+    };
+    let mut fitting = candidates.to_vec();
+    fitting.retain(|notes| notes.checked.header == checked.header);
+    let likeness = |notes: &&Notes| shared_parts(notes.path.iter().rev().skip(1), counts.iter().rev().skip(1));
+    let best = fitting.iter().map(likeness).max();
+    fitting.retain(|notes| Some(likeness(notes)) == best);
+
+    let is_short = |notes: &Notes| notes.checked.functions.is_some() && notes.checked.functions < checked.functions;
+    let problem = match (fitting.as_slice(), candidates) {
+        ([notes], _) if is_short(notes) => whole::damaged_notes(&notes.path),
+        ([notes], _) => return Ok(notes),
+        ([one, other, ..], _) => Problem::new(format!("{} fits two .gcno files", shown(counts)))
+            .fact("one is", shown(&one.path))
+            .fact("the other", shown(&other.path))
+            .help("keep the folders when copying .gcda files, or narrow --gcno-dir"),
+        ([], []) => Problem::new(format!("{} has no .gcno", shown(counts)))
+            .help("if the counts were moved (GCOV_PREFIX, a device, the kernel), name the build folder with --gcno-dir")
+            .help("if it is left from a source that is gone, delete it"),
+        ([], [notes, ..]) => {
+            Problem::new(format!("stamp mismatch: {} is from another build than {}", shown(counts), shown(&notes.path)))
+                .help("the code was rebuilt after the tests ran; delete the .gcda files and run the tests again")
+        }
+    };
+    Err(problem.into())
+}
+
+fn never_ran(notes: Option<&PathBuf>) -> Problem {
+    Problem::new("there are .gcno files but no .gcda at all, so nothing was counted")
+        .fact("one is", notes.map(|path| shown(path)).unwrap_or_default())
+        .help("run the tests first; the counts are written when the program exits")
+        .help(
+            "a program that is killed, or never exits, must call __gcov_dump() \
+               (__gcov_flush() before GCC 11 and clang 12)",
+        )
+        .help("if GCOV_PREFIX moved the counts, give their folder, and the build folder with --gcno-dir")
+}

@@ -1,0 +1,106 @@
+//! Sees that a file is whole, whoever will read it: gcov takes some truncated ones for code that never ran.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::records::{self, BLOCKS, End, FUNCTION, File, Header, Identity, SUMMARIES};
+use super::writer::{Compiler, Writer};
+use crate::support::files::shown;
+use crate::support::problem::Problem;
+
+#[derive(Clone, Copy)]
+pub struct Checked {
+    pub header: Header,
+    /// None where the layout is not understood; that is left for gcov to judge.
+    pub functions: Option<usize>,
+}
+
+/// What a walk over a file's records shows.
+struct Survey {
+    header: Header,
+    functions: usize,
+    first_function: Option<Identity>,
+    has_summary: bool,
+    last_tag: Option<u32>,
+    end: End,
+}
+
+impl Survey {
+    fn of(mut file: File<'_>) -> Self {
+        let header = file.header;
+        let mut functions = 0;
+        let mut first_function = None;
+        let mut has_summary = false;
+        let mut last_tag = None;
+        let end = loop {
+            let mut record = match file.next_record() {
+                Ok(record) => record,
+                Err(end) => break end,
+            };
+            if record.tag == FUNCTION && !record.data.is_empty() {
+                functions += 1;
+                first_function = first_function.or_else(|| Identity::read(&mut record.data, header.version));
+            }
+            has_summary |= SUMMARIES.contains(&record.tag);
+            last_tag = Some(record.tag);
+        };
+        Self { header, functions, first_function, has_summary, last_tag, end }
+    }
+
+    fn checked(&self) -> Checked {
+        let functions = if self.end == End::NotUnderstood { None } else { Some(self.functions) };
+        Checked { header: self.header, functions }
+    }
+
+    /// clang closes its notes with a zero, and gives every graph the file's stamp for a checksum. GCC does neither.
+    fn compiler(&self) -> Compiler {
+        let repeats_stamp = self.first_function.is_some_and(|first| first.graph_checksum == Some(self.header.stamp));
+        if self.header.version.may_be_clang() && (self.end == End::Closed || repeats_stamp) {
+            Compiler::Clang
+        } else {
+            Compiler::Gcc
+        }
+    }
+}
+
+/// None where the notes are cut short.
+pub fn notes(bytes: &[u8]) -> Option<(Checked, Writer)> {
+    let survey = Survey::of(File::notes(bytes)?);
+    let writer = Writer { compiler: survey.compiler(), version: survey.header.version };
+    let is_whole = match survey.end {
+        End::InsideRecord => false,
+        End::AfterRecord => writer.compiler == Compiler::Gcc && !matches!(survey.last_tag, Some(FUNCTION | BLOCKS)),
+        End::Closed | End::NotUnderstood => true,
+    };
+    is_whole.then_some((survey.checked(), writer))
+}
+
+/// None where the counts are cut short.
+pub fn counts(bytes: &[u8]) -> Option<Checked> {
+    let survey = Survey::of(File::counts(bytes)?);
+    let is_whole = match survey.end {
+        End::InsideRecord => false,
+        // The kernel writes neither a summary nor a closing zero, and old GCC no closing zero.
+        End::AfterRecord => survey.last_tag.is_some() && (!survey.has_summary || survey.header.version.major < 5),
+        End::Closed | End::NotUnderstood => true,
+    };
+    is_whole.then_some(survey.checked())
+}
+
+pub fn check_notes(path: &Path) -> Result<(Checked, Writer)> {
+    Ok(notes(&records::load(path)?).ok_or_else(|| damaged_notes(path))?)
+}
+
+pub fn check_counts(path: &Path) -> Result<Checked> {
+    Ok(counts(&records::load(path)?).ok_or_else(|| damaged_counts(path))?)
+}
+
+pub fn damaged_notes(path: &Path) -> Problem {
+    Problem::new(format!("{} is truncated or damaged", shown(path))).help("delete it and build again")
+}
+
+pub fn damaged_counts(path: &Path) -> Problem {
+    Problem::new(format!("{} is truncated or damaged", shown(path)))
+        .help("the program or the copy was stopped while writing it; delete the .gcda files and run the tests again")
+}

@@ -1,0 +1,82 @@
+//! The compiler that wrote a unit's files, and what follows from it.
+
+use std::fmt;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Version {
+    pub major: u8,
+    pub minor: u8,
+}
+
+impl Version {
+    pub const fn new(major: u8, minor: u8) -> Self {
+        Self { major, minor }
+    }
+
+    /// "408*" is 4.8, "B22*" is 12.2.
+    pub fn from_stamp(stamp: [u8; 4]) -> Option<Self> {
+        let digit = |byte: u8| byte.is_ascii_digit().then(|| byte - b'0');
+        match stamp[0] {
+            tens @ b'A'..=b'J' => Some(Self::new((tens - b'A') * 10 + digit(stamp[1])?, digit(stamp[2])?)),
+            major => Some(Self::new(digit(major)?, digit(stamp[1])? * 10 + digit(stamp[2])?)),
+        }
+    }
+
+    /// clang does not write its own version, but one of these.
+    pub fn may_be_clang(self) -> bool {
+        self.major <= 4 || self == CLANG_FROM_20
+    }
+}
+
+impl fmt::Display for Version {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}", self.major, self.minor)
+    }
+}
+
+const CLANG_TO_19: Version = Version::new(4, 8);
+const CLANG_FROM_20: Version = Version::new(11, 1);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Compiler {
+    Gcc,
+    Clang,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Writer {
+    pub compiler: Compiler,
+    /// The GCC whose layout the files have.
+    pub version: Version,
+}
+
+impl Writer {
+    /// Whether the tests hold our own reading of its files to gcov's.
+    pub fn is_tested(self) -> bool {
+        match self.compiler {
+            Compiler::Gcc => matches!(self.version.major, 11 | 12),
+            Compiler::Clang => self.version == CLANG_TO_19 || self.version == CLANG_FROM_20,
+        }
+    }
+
+    pub fn has_known_layout(self) -> bool {
+        (Version::new(4, 2)..Version::new(17, 0)).contains(&self.version)
+    }
+
+    /// What to install, to have its own gcov.
+    pub fn tool(self) -> String {
+        match self.compiler {
+            Compiler::Gcc if self.version.major > 4 => format!("gcov-{}", self.version.major),
+            _ => "llvm-cov (the llvm package)".into(),
+        }
+    }
+}
+
+impl fmt::Display for Writer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.compiler {
+            Compiler::Gcc => write!(f, "GCC {}", self.version),
+            Compiler::Clang => write!(f, "clang (as GCC {})", self.version),
+        }
+    }
+}
