@@ -7,12 +7,13 @@ use crate::measure::markers::Markers;
 use crate::policy::Policy;
 use crate::repo::patch::Patch;
 use crate::syntax;
-use crate::{baseline, support::text};
+use crate::{baseline, capture, support::text};
 
-/// `parser` is a format's name, or one of detection, diff, baseline, policy and source.
+/// `parser` is a format's name, or one of detection, gcno, diff, baseline, policy and source.
 pub fn run(parser: &str, bytes: &[u8]) {
     match parser {
         "detection" => drop(read(bytes)),
+        "gcno" => notes_and_counts(bytes),
         "diff" => diff(bytes),
         "baseline" => stored_baseline(bytes),
         "policy" => drop(Policy::read("fuzz".into(), input::from_bytes(bytes))),
@@ -20,10 +21,9 @@ pub fn run(parser: &str, bytes: &[u8]) {
         name => {
             let format = FORMATS.iter().find(|format| format.name == name);
             assert!(format.is_some(), "there is no parser named {name}");
+            let Some(format) = format else { return };
             let mut coverage = Coverage::default();
-            if format.is_some_and(|format| {
-                format.read_from(&mut &*bytes, 1, &mut |_, path, file| coverage.add(path, file)).is_ok()
-            }) {
+            if format.read_from(&mut &*bytes, 1, &mut |_, path, file| coverage.add(path, file)).is_ok() {
                 survives_merge(&coverage.into_sorted());
             }
         }
@@ -44,16 +44,26 @@ pub(crate) fn read(bytes: &[u8]) -> anyhow::Result<(formats::Facts, Vec<(Reporte
 
 /// Whatever was read can be written as lcov and read back with the same lines.
 fn survives_merge(files: &[(ReportedPath, FileCoverage)]) {
-    for one in files
-        .chunks(1)
-        .filter(|one| (1..10_000).contains(&one[0].1.lines.len()) && one[0].1.totals().branches.total < 10_000)
-    {
+    for one in files.chunks(1) {
+        let (_, file) = &one[0];
+        let is_small = (1..10_000).contains(&file.lines.len()) && file.totals().branches.total < 10_000;
         let mut written = Vec::new();
-        if Target::Lcov.write(one, &mut written).is_ok() {
+        if is_small && Target::Lcov.write(one, &mut written).is_ok() {
             let lines =
                 read(&written).map(|(_, again)| again.into_iter().flat_map(|(_, file)| file.lines).collect::<Vec<_>>());
-            assert_eq!(lines.map_err(|error| format!("{error:#}")), Ok(one[0].1.lines.clone()));
+            assert_eq!(lines.map_err(|error| format!("{error:#}")), Ok(file.lines.clone()));
         }
+    }
+}
+
+/// A .gcno, and after it perhaps its .gcda.
+fn notes_and_counts(bytes: &[u8]) {
+    let counts_start = bytes.windows(4).position(|magic| magic == b"adcg" || magic == b"gcda");
+    let notes = &bytes[..counts_start.unwrap_or(bytes.len())];
+    let counts = counts_start.map(|start| &bytes[start..]);
+    let mut coverage = Coverage::default();
+    if capture::gcov_from_bytes(notes, counts, &mut |_, path, file| coverage.add(path, file)).is_ok() {
+        survives_merge(&coverage.into_sorted());
     }
 }
 
@@ -103,15 +113,19 @@ mod tests {
 
     #[test]
     fn no_parser_panics_on_damaged_samples() {
-        let others = ["detection", "diff", "baseline", "policy", "source"];
+        let others = ["detection", "gcno", "diff", "baseline", "policy", "source"];
         let diff = include_str!("../examples/cart/change.diff");
         let samples: Vec<&str> =
             SAMPLES.iter().map(|sample| sample.text).chain([diff, include_str!("../policies/monorepo.yml")]).collect();
         let edits = prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 1..4);
         let outcome = seeded(300).run(&(prop::sample::select(samples), edits), |(sample, edits)| {
             let mut bytes = sample.as_bytes().to_vec();
-            edits.into_iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = byte);
-            FORMATS.iter().map(|format| format.name).chain(others).for_each(|parser| super::run(parser, &bytes));
+            for (place, byte) in edits {
+                *place.get_mut(&mut bytes) = byte;
+            }
+            for parser in FORMATS.iter().map(|format| format.name).chain(others) {
+                super::run(parser, &bytes);
+            }
             Ok(())
         });
         outcome.unwrap();
