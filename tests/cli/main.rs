@@ -19,6 +19,8 @@ mod comment;
 mod endings;
 mod filters;
 mod first_run;
+mod gcov_counts;
+mod gcov_files;
 mod hook;
 mod hosts;
 mod named_as_tests;
