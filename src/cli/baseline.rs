@@ -17,9 +17,9 @@ use crate::render::summary::Summary;
 use crate::render::{json, terminal};
 use crate::repo::Repo;
 use crate::run::{ReportArgs, Session, StoreArgs, snapshot};
-use crate::support::files;
 use crate::support::problem::Problem;
 use crate::support::text::{plural, short_commit};
+use crate::support::{Map, files};
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
@@ -109,7 +109,10 @@ impl Command {
             Self::Prune(_) => return Ok(()),
         };
         inputs.extend(self.store().policy.as_deref());
-        output.as_deref().map_or(Ok(()), |output| kind.check(output, &inputs))
+        match output {
+            Some(output) => kind.check(output, &inputs),
+            None => Ok(()),
+        }
     }
 }
 
@@ -121,7 +124,8 @@ pub fn run(command: &Command) -> Result<()> {
     {
         return print(&baseline, None, &Policy::empty()?, args.json.as_deref());
     }
-    let (repo, ci) = (Repo::required()?, Ci::detect()?);
+    let repo = Repo::required()?;
+    let ci = Ci::detect()?;
     let session = Session::open(Some(&repo), &ci, command.store())?;
     let policy = session.policy()?;
     console::notices(Vec::from_iter(session.unread_policy()));
@@ -137,22 +141,25 @@ pub fn run(command: &Command) -> Result<()> {
 fn save(args: &Save, session: &Session<'_>, policy: &Policy, store: &dyn Store) -> Result<()> {
     let (baseline, notices) = snapshot::take(session, &args.reports, policy)?;
     console::notices(notices);
-    let (bytes, stored) =
-        (format::encode(&baseline)?, Stored { key: session.key.clone(), commit: baseline.commit.clone() });
+    let bytes = format::encode(&baseline)?;
+    let stored = Stored { key: session.key.clone(), commit: baseline.commit.clone() };
     match &args.to {
         Some(path) if files::is_stdio(path) => return files::write(path, &bytes),
         Some(path) => files::write(path, &bytes)?,
         None => store.write(&stored, &bytes, baseline.seconds).context("cannot save the baseline")?,
     }
-    let (place, lines) = (
-        args.to.as_deref().map_or_else(|| store.location(&stored), files::shown),
-        baseline.totals(|path| policy.scope.holds(path)).lines,
-    );
+    let place = match &args.to {
+        Some(path) => files::shown(path),
+        None => store.location(&stored),
+    };
+    let lines = baseline.totals(|path| policy.scope.holds(path)).lines;
     console::say(&format!("Saved the baseline of {}, lines {lines}, to {place}", short_commit(&baseline.commit)))?;
-    match args.push.then(|| store.push(&stored)).transpose()? {
-        Some(Some(remote)) => console::say(&format!("Pushed it to {remote}")),
-        Some(None) => console::say("The store is a folder, so there is nothing to push"),
-        None => Ok(()),
+    if !args.push {
+        return Ok(());
+    }
+    match store.push(&stored)? {
+        Some(remote) => console::say(&format!("Pushed it to {remote}")),
+        None => console::say("The store is a folder, so there is nothing to push"),
     }
 }
 
@@ -164,7 +171,7 @@ fn show(args: &Show, session: &Session<'_>, policy: &Policy, store: &dyn Store) 
     let found = Lookup { store, repo, remote: session.remote.as_ref(), key: &session.key }.nearest(&commit)?;
     match (found.baseline, found.unreachable) {
         (Some((baseline, distance)), _) => {
-            print(&baseline, Some((distance, &args.revision)), policy, args.json.as_deref())
+            print(&baseline, Some(Asked { revision: &args.revision, distance }), policy, args.json.as_deref())
         }
         (None, Some(problem)) => {
             Err(anyhow::Error::from(problem).context("there is no baseline here, and the remote is unreachable"))
@@ -177,22 +184,32 @@ fn show(args: &Show, session: &Session<'_>, policy: &Policy, store: &dyn Store) 
     }
 }
 
-fn print(baseline: &Baseline, asked: Option<(usize, &str)>, policy: &Policy, json: Option<&Path>) -> Result<()> {
+/// The revision that was asked for, and how many commits before it the baseline is.
+#[derive(Clone, Copy)]
+struct Asked<'a> {
+    revision: &'a str,
+    distance: usize,
+}
+
+fn print(baseline: &Baseline, asked: Option<Asked<'_>>, policy: &Policy, json: Option<&Path>) -> Result<()> {
     let files = baseline.files.iter().filter(|file| policy.scope.holds(&file.path));
     let summary = Summary::new(files.map(|file| (file.path.to_string(), file.totals())), Vec::new());
     if let Some(path) = json {
         let value = json!({
             "schema": summary.schema,
             "commit": baseline.commit,
-            "distance": asked.map(|asked| asked.0),
+            "distance": asked.map(|asked| asked.distance),
             "total": summary.total,
             "files": summary.files,
         });
         return files::write_with(path, |out| json::value(&value, out));
     }
-    let distance = asked
-        .filter(|asked| asked.0 > 0)
-        .map_or(String::new(), |(distance, name)| format!(", {} before {name}", plural(distance, "commit")));
+    let distance = match asked {
+        Some(Asked { revision, distance }) if distance > 0 => {
+            format!(", {} before {revision}", plural(distance, "commit"))
+        }
+        _ => String::new(),
+    };
     console::say(&format!("Baseline of {} ({}){distance}", baseline.commit, date(baseline.seconds)))?;
     console::print(&format!("\n{}", summary.table()))
 }
@@ -211,14 +228,18 @@ struct Entry {
 /// By key, and the newest first.
 fn inventory(repo: &Repo, store: &dyn Store, listed: Vec<(Place, Vec<Stored>)>) -> Result<Vec<Entry>> {
     let mut places: BTreeMap<Stored, Vec<Place>> = BTreeMap::new();
-    listed
-        .into_iter()
-        .for_each(|(place, all)| all.into_iter().for_each(|stored| places.entry(stored).or_default().push(place)));
+    for (place, all) in listed {
+        for stored in all {
+            places.entry(stored).or_default().push(place);
+        }
+    }
     let mut entries = Vec::new();
     for (stored, places) in places {
-        let of_commit =
-            repo.resolve(&stored.commit)?.map(|commit| repo.commit(&commit)).transpose()?.map(|commit| commit.seconds);
-        entries.push(Entry { seconds: of_commit.or_else(|| Some(store.load(&stored).ok()??.seconds)), stored, places });
+        let seconds = match repo.resolve(&stored.commit)? {
+            Some(commit) => Some(repo.commit(&commit)?.seconds),
+            None => store.load(&stored).ok().flatten().map(|baseline| baseline.seconds),
+        };
+        entries.push(Entry { stored, places, seconds });
     }
     // Commits of one second are told apart by their order in history.
     let history = repo
@@ -226,7 +247,7 @@ fn inventory(repo: &Repo, store: &dyn Store, listed: Vec<(Place, Vec<Stored>)>) 
         .command(["rev-list", "--max-count=10000", "--topo-order", "--branches", "--remotes", "HEAD"])
         .text()
         .unwrap_or_default();
-    let order: crate::support::Map<&str, usize> = history.lines().zip(0..).collect();
+    let order: Map<&str, usize> = history.lines().zip(0..).collect();
     entries.sort_by_key(|entry| {
         (entry.stored.key.clone(), Reverse(entry.seconds), order.get(entry.stored.commit.as_str()).copied())
     });
@@ -248,78 +269,93 @@ fn describe(entry: &Entry) -> String {
 fn list(args: &List, repo: &Repo, store: &dyn Store) -> Result<()> {
     let key: Option<&Key> = args.store.key.as_ref();
     let mut listed = vec![(Place::Local, store.list(Place::Local, key)?)];
-    match (!args.store.offline).then(|| store.list(Place::Remote, key)) {
-        Some(Ok(remote)) => listed.push((Place::Remote, remote)),
-        Some(Err(error)) if error.is::<Unusable>() => return Err(error),
-        Some(Err(error)) => console::aside(&terminal::warning(&Problem::of(
-            &error.context("the remote is unreachable, so only local baselines are listed"),
-        ))),
-        None => {}
+    if !args.store.offline {
+        match store.list(Place::Remote, key) {
+            Ok(remote) => listed.push((Place::Remote, remote)),
+            Err(error) if error.is::<Unusable>() => return Err(error),
+            Err(error) => {
+                let error = error.context("the remote is unreachable, so only local baselines are listed");
+                console::aside(&terminal::warning(&Problem::of(&error)));
+            }
+        }
     }
     let entries = inventory(repo, store, listed)?;
     if let Some(path) = &args.json {
-        let entry = |entry: &Entry| {
-            json!({
-                "commit": entry.stored.commit,
-                "key": entry.stored.key.to_string(),
-                "date": entry.seconds.map(date),
-                "local": entry.places.contains(&Place::Local),
-                "remote": entry.places.contains(&Place::Remote),
-            })
-        };
-        return files::write_with(path, |out| {
-            json::value(
-                &json!({"schema": crate::gate::SCHEMA, "baselines": entries.iter().map(entry).collect::<Vec<_>>()}),
-                out,
-            )
-        });
-    } else if entries.is_empty() {
+        let baselines: Vec<_> = entries.iter().map(as_json).collect();
+        let value = json!({"schema": crate::gate::SCHEMA, "baselines": baselines});
+        return files::write_with(path, |out| json::value(&value, out));
+    }
+    if entries.is_empty() {
         return console::say("No baseline is stored. Save one with `gatecov baseline save`.");
     }
-    entries.iter().try_for_each(|entry| console::say(&describe(entry)))
+    for entry in &entries {
+        console::say(&describe(entry))?;
+    }
+    Ok(())
+}
+
+fn as_json(entry: &Entry) -> serde_json::Value {
+    json!({
+        "commit": entry.stored.commit,
+        "key": entry.stored.key.to_string(),
+        "date": entry.seconds.map(date),
+        "local": entry.places.contains(&Place::Local),
+        "remote": entry.places.contains(&Place::Remote),
+    })
 }
 
 fn prune(args: &Prune, repo: &Repo, store: &dyn Store) -> Result<()> {
-    const DAY: i64 = 86_400;
     let places = if args.remote { &[Place::Remote, Place::Local][..] } else { &[Place::Local] };
-    let listed = || {
-        places.iter().map(|&place| Ok((place, store.list(place, args.store.key.as_ref())?))).collect::<Result<Vec<_>>>()
-    };
-    let mut entries = inventory(repo, store, listed()?)?;
-    // A shallow clone lacks the commits, so their times must come from the baselines themselves.
+    let entries = dated_inventory(repo, store, places, args.store.key.as_ref())?;
+    let doomed = beyond_the_limits(args, &entries);
+    if !args.dry_run {
+        for place in places {
+            let there = doomed.iter().filter(|entry| entry.places.contains(place));
+            let stored: Vec<Stored> = there.map(|entry| entry.stored.clone()).collect();
+            store.remove(*place, &stored)?;
+        }
+    }
+    for entry in &doomed {
+        console::say(&describe(entry))?;
+    }
+    let verb = if args.dry_run { "Would remove" } else { "Removed" };
+    console::say(&format!("{verb} {}, leaving {}", plural(doomed.len(), "baseline"), entries.len() - doomed.len()))
+}
+
+/// A shallow clone lacks the commits, so their times must come from the baselines themselves.
+fn dated_inventory(repo: &Repo, store: &dyn Store, places: &[Place], key: Option<&Key>) -> Result<Vec<Entry>> {
+    let listed = || places.iter().map(|&place| Ok((place, store.list(place, key)?))).collect::<Result<Vec<_>>>();
+    let entries = inventory(repo, store, listed()?)?;
     let undated: Vec<Stored> = entries
         .iter()
         .filter(|entry| entry.seconds.is_none() && entry.places == [Place::Remote])
         .map(|entry| entry.stored.clone())
         .collect();
-    if !undated.is_empty() {
-        store.fetch(&undated)?;
-        let dated = inventory(repo, store, listed()?);
-        store.remove(Place::Local, &undated)?;
-        entries = dated?;
-        entries
-            .iter_mut()
-            .filter(|entry| undated.contains(&entry.stored))
-            .for_each(|entry| entry.places = vec![Place::Remote]);
+    if undated.is_empty() {
+        return Ok(entries);
     }
+    store.fetch(&undated)?;
+    let dated = inventory(repo, store, listed()?);
+    // The copies were fetched only for their times, and go even if those could not be read.
+    store.remove(Place::Local, &undated)?;
+    let mut entries = dated?;
+    for entry in &mut entries {
+        if undated.contains(&entry.stored) {
+            entry.places = vec![Place::Remote];
+        }
+    }
+    Ok(entries)
+}
+
+fn beyond_the_limits<'a>(args: &Prune, entries: &'a [Entry]) -> Vec<&'a Entry> {
+    const DAY: i64 = 86_400;
     let cutoff = args.older_than.map(|days| jiff::Timestamp::now().as_second() - i64::from(days) * DAY);
     let beyond_count = entries
         .chunk_by(|a, b| a.stored.key == b.stored.key)
         .flat_map(|of_key| of_key.iter().skip(args.keep.unwrap_or(1)));
-    let doomed: Vec<&Entry> = beyond_count
-        .filter(|entry| cutoff.is_none_or(|cutoff| entry.seconds.is_some_and(|seconds| seconds <= cutoff)))
-        .collect();
-    for place in places.iter().filter(|_| !args.dry_run) {
-        store.remove(
-            *place,
-            &doomed
-                .iter()
-                .filter(|entry| entry.places.contains(place))
-                .map(|entry| entry.stored.clone())
-                .collect::<Vec<_>>(),
-        )?;
-    }
-    let verb = if args.dry_run { "Would remove" } else { "Removed" };
-    doomed.iter().try_for_each(|entry| console::say(&describe(entry)))?;
-    console::say(&format!("{verb} {}, leaving {}", plural(doomed.len(), "baseline"), entries.len() - doomed.len()))
+    let is_old_enough = |entry: &Entry| match cutoff {
+        Some(cutoff) => entry.seconds.is_some_and(|seconds| seconds <= cutoff),
+        None => true,
+    };
+    beyond_count.filter(|entry| is_old_enough(entry)).collect()
 }
