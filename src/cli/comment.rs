@@ -16,7 +16,7 @@ use crate::render::json::Failure;
 use crate::repo::{Repo, is_same_commit};
 use crate::support::files;
 use crate::support::problem::Problem;
-use crate::support::text::short_commit;
+use crate::support::text::{short_commit, shorten};
 
 const MAX_RESULT: u64 = 128 << 20;
 
@@ -41,6 +41,13 @@ struct Saved {
     pull_request: Option<PullRequest>,
 }
 
+enum Delivery {
+    /// With lines for the log.
+    Made(String),
+    /// The result is not the pull request's. Unlike a failure of the host, that is an error.
+    Refused(Problem),
+}
+
 pub fn run(args: &Args) -> Result<()> {
     let ci = Ci::detect()?;
     let saved = read(&args.from).with_context(|| format!("cannot use the result {}", files::shown(&args.from)))?;
@@ -51,8 +58,10 @@ pub fn run(args: &Args) -> Result<()> {
             written.parse().map_err(|why| Problem::new(format!("the result's key: {why}")))?
         }
     };
-    let given = args.head.clone().map(|head| TriggeringRun { head, branch: None, repository: None });
-    let run = given.or_else(|| ci.actions.as_ref()?.triggering_run.clone());
+    let run = match &args.head {
+        Some(head) => Some(TriggeringRun { head: head.clone(), branch: None, repository: None }),
+        None => ci.actions.as_ref().and_then(|actions| actions.triggering_run.clone()),
+    };
     let trusted = args.host.pr.or(ci.pull_request.as_ref().map(|pull| pull.number));
     if run.is_none() && trusted.is_none() {
         return Err(Problem::new("nothing but the result file says which pull request this is")
@@ -63,12 +72,9 @@ pub fn run(args: &Args) -> Result<()> {
     let target = Target::find(&args.host, &ci, remote_url.as_deref())?;
 
     let claimed = trusted.or(saved.pull_request.as_ref().map(|pull| pull.number));
-    let posted = Client::new(target).and_then(|client| match verified(&client, claimed, run.as_ref())? {
-        Ok(number) => saved.post(&ci, &key, &client, number, run.as_ref()).map(Ok),
-        Err(problem) => Ok(Err(problem)),
-    });
-    match posted {
-        Ok(said) => console::print(&said?),
+    match saved.deliver(&ci, &key, target, claimed, run.as_ref()) {
+        Ok(Delivery::Made(said)) => console::print(&said),
+        Ok(Delivery::Refused(problem)) => Err(problem.into()),
         Err(error) => {
             console::warn(&ci, &error.context(NOT_POSTED));
             Ok(())
@@ -77,6 +83,21 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 impl Saved {
+    fn deliver(
+        &self,
+        ci: &Ci,
+        key: &Key,
+        target: Target,
+        claimed: Option<u64>,
+        run: Option<&TriggeringRun>,
+    ) -> Result<Delivery> {
+        let client = Client::new(target)?;
+        match verified(&client, claimed, run)? {
+            Ok(number) => Ok(Delivery::Made(self.post(ci, key, &client, number, run)?)),
+            Err(problem) => Ok(Delivery::Refused(problem)),
+        }
+    }
+
     /// Returns lines for the log.
     fn post(&self, ci: &Ci, key: &Key, client: &Client, number: u64, run: Option<&TriggeringRun>) -> Result<String> {
         let of_result = self.pull_request.as_ref().and_then(|pull| pull.head_if_it_is(number));
@@ -84,7 +105,10 @@ impl Saved {
         let outcome = self.outcome.as_ref();
         // The host does not have a merge that the job made.
         let is_on_host = self.pull_request.as_ref().is_none_or(|pull| !pull.merged_locally);
-        let tested = outcome.ok().and_then(|verdict| verdict.head.as_deref()).filter(|_| is_on_host);
+        let tested = match outcome {
+            Ok(verdict) if is_on_host => verdict.head.as_deref(),
+            _ => None,
+        };
         let post = Post { ci, key, outcome, commit: proposed.or(tested) };
 
         let link = |path: &str, lines| client.target.site.link(tested?, path, lines);
@@ -92,9 +116,11 @@ impl Saved {
         let posted = post.comment(client, number, &link, &is_judged)?;
         let mut said = post::account(number, &posted);
         // The file may name any commit, so none gets a report once the host has said that it is at another.
-        if proposed.is_some() && !matches!(posted, Posted::Late { .. }) {
+        if let Some(proposed) = proposed
+            && !matches!(posted, Posted::Late { .. })
+        {
             // With no checkout, a merge's lines cannot be traced to the pull request's own.
-            let is_head = tested.zip(proposed).is_some_and(|(tested, proposed)| is_same_commit(tested, proposed));
+            let is_head = tested.is_some_and(|tested| is_same_commit(tested, proposed));
             match post.report(client, &|path, line| is_head.then(|| (path.into(), line))) {
                 Ok(line) => said += &line,
                 Err(error) => console::warn(ci, &error.context(NOT_REPORTED)),
@@ -107,13 +133,14 @@ impl Saved {
 /// The pull request's number, or why the result is not that pull request's.
 fn verified(client: &Client, claimed: Option<u64>, run: Option<&TriggeringRun>) -> Result<Result<u64, Problem>> {
     let unknown = || Problem::new("no open pull request is at the run's commit").help("name one with --pr");
-    let (Some(run), Some(number)) = (run, claimed) else {
-        return Ok(run.map_or(Ok(claimed), |run| client.pull_request_of(run))?.ok_or_else(unknown));
-    };
+    let Some(run) = run else { return Ok(claimed.ok_or_else(unknown)) };
+    let Some(number) = claimed else { return Ok(client.pull_request_of(run)?.ok_or_else(unknown)) };
     let Head { commit, repository } = client.head_of(number)?;
     let head = commit.unwrap_or_default();
-    let is_same_fork =
-        run.repository.as_ref().zip(repository).is_none_or(|(ours, theirs)| ours.eq_ignore_ascii_case(&theirs));
+    let is_same_fork = match (&run.repository, &repository) {
+        (Some(ours), Some(theirs)) => ours.eq_ignore_ascii_case(theirs),
+        _ => true,
+    };
     if is_same_commit(&head, &run.head) && is_same_fork {
         return Ok(Ok(number));
     }
@@ -125,24 +152,25 @@ fn verified(client: &Client, claimed: Option<u64>, run: Option<&TriggeringRun>) 
 
 fn read(path: &Path) -> Result<Saved> {
     #[derive(serde::Deserialize)]
-    struct Head {
+    struct Header {
         schema: u32,
         status: String,
     }
     let mut bytes = Vec::new();
-    if input::open(path)?.take(MAX_RESULT + 1).read_to_end(&mut bytes)? as u64 > MAX_RESULT {
+    input::open(path)?.take(MAX_RESULT + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_RESULT {
         return Err(Problem::limit("its size", "128 MiB").into());
     }
     let invalid = |error: serde_json::Error| {
-        Problem::new(crate::support::text::shorten(&error.to_string(), 200))
-            .help("give the file that `gatecov check --json` wrote")
+        Problem::new(shorten(&error.to_string(), 200)).help("give the file that `gatecov check --json` wrote")
     };
-    let head: Head = serde_json::from_slice(&bytes).map_err(invalid)?;
-    if head.schema != SCHEMA {
-        return Err(Problem::new(format!("it has schema {}, and this gatecov reads {SCHEMA}", head.schema))
+    let header: Header = serde_json::from_slice(&bytes).map_err(invalid)?;
+    if header.schema != SCHEMA {
+        return Err(Problem::new(format!("it has schema {}, and this gatecov reads {SCHEMA}", header.schema))
             .help("use one version in both workflows")
             .into());
-    } else if head.status == "error" {
+    }
+    if header.status == "error" {
         let failure: Failure = serde_json::from_slice(&bytes).map_err(invalid)?;
         return Ok(Saved { outcome: Err(failure.problem()), key: failure.key, pull_request: failure.pull_request });
     }
