@@ -24,30 +24,35 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let mut inputs = args.reports.named();
-    inputs.extend(
-        [&args.store.policy, &args.change.diff, &args.change.baseline].into_iter().filter_map(Option::as_deref),
-    );
+    inputs.extend(args.store.policy.as_deref());
+    inputs.extend(args.change.diff.as_deref());
+    inputs.extend(args.change.baseline.as_deref());
     args.outputs.check(&inputs)?;
-    let (ci, ci_error) = match Ci::detect() {
-        Ok(ci) => (ci, None),
-        Err(error) => (Ci::default(), Some(error)),
+    // From here on, a failure must reach the outputs too.
+    let (ci, repo) = match Ci::detect() {
+        Ok(ci) => (ci, open_repo(&args.change)),
+        Err(error) => (Ci::default(), Err(error)),
     };
-    let repo = ci_error.map_or_else(|| open_repo(&args.change), Err);
     let publisher = Publisher::new(&args.outputs, &ci, &args.store, repo.as_ref().ok().and_then(Option::as_ref));
-    let judge = |repo: &Option<Repo>| {
-        let session = Session::open(repo.as_ref(), &ci, &args.store)?;
-        let measured = session.measure(&args.reports, &args.change, &Purpose::Check)?;
-        let verdict = publisher.stamped(measured.verdict()?);
-        publisher.verdict(&verdict, &measured, &session)?;
-        // Freeing millions of records one by one is slower than exiting.
-        std::mem::forget(measured);
-        Ok(exit_of(verdict.status))
+    let problem = match &repo {
+        Ok(repo) => match judge(args, repo.as_ref(), &ci, &publisher) {
+            Ok(exit) => return Ok(exit),
+            Err(error) => Problem::of(&error),
+        },
+        Err(error) => Problem::of(error),
     };
-    let judged = repo.as_ref().map_err(Problem::of).and_then(|repo| judge(repo).map_err(|error| Problem::of(&error)));
-    Ok(judged.unwrap_or_else(|problem| {
-        publisher.failure(&problem);
-        Exit::CouldNotJudge
-    }))
+    publisher.failure(&problem);
+    Ok(Exit::CouldNotJudge)
+}
+
+fn judge(args: &Args, repo: Option<&Repo>, ci: &Ci, publisher: &Publisher<'_>) -> Result<Exit> {
+    let session = Session::open(repo, ci, &args.store)?;
+    let measured = session.measure(&args.reports, &args.change, &Purpose::Check)?;
+    let verdict = publisher.stamped(measured.verdict()?);
+    publisher.verdict(&verdict, &measured, &session)?;
+    // Freeing millions of records one by one is slower than exiting.
+    std::mem::forget(measured);
+    Ok(exit_of(verdict.status))
 }
 
 /// Only a diff can stand in for a repository.

@@ -66,13 +66,15 @@ impl OutputArgs {
             Output::Html.check(&folder.join("index.html"), inputs)?;
         }
         let mut seen = crate::support::Set::default();
-        let repeated = self.files().find(|path| !path.starts_with("/dev/null") && !seen.insert(files::absolute(path)));
-        match (repeated, self.html.as_deref().is_some_and(files::is_stdio)) {
-            (Some(path), _) => {
-                Err(Problem::new(format!("two outputs go to {}", path.display())).help("give each its own file").into())
+        for path in self.files() {
+            if !path.starts_with("/dev/null") && !seen.insert(files::absolute(path)) {
+                let problem = Problem::new(format!("two outputs go to {}", path.display()));
+                return Err(problem.help("give each its own file").into());
             }
-            (_, true) => Err(Problem::new("--html takes a folder, not -").into()),
-            _ => Ok(()),
         }
+        if self.html.as_deref().is_some_and(files::is_stdio) {
+            return Err(Problem::new("--html takes a folder, not -").into());
+        }
+        Ok(())
     }
 }

@@ -13,7 +13,8 @@ impl Publisher<'_> {
     pub(super) fn tell_host(&self, outcome: Outcome<'_>, placement: &Placement) {
         if !self.args.comment {
             return;
-        } else if self.store.offline {
+        }
+        if self.store.offline {
             return self.warn(&anyhow!("--offline is set").context(NOT_POSTED));
         }
         let target = Target::find(&self.args.host, self.ci, self.remote_url());
@@ -58,10 +59,9 @@ impl Publisher<'_> {
 
     /// Where CI does not name the run's commit, the job may have merged or added to it.
     fn has_judged(&self, number: u64, head: &str) -> bool {
-        match (self.ci.pull_request.as_ref().and_then(|pull| pull.head_if_it_is(number)), self.repo) {
-            (Some(proposed), _) => is_same_commit(proposed, head),
-            (None, Some(repo)) => repo.head_holds(head).unwrap_or(true),
-            (None, None) => true,
+        if let Some(proposed) = self.ci.pull_request.as_ref().and_then(|pull| pull.head_if_it_is(number)) {
+            return is_same_commit(proposed, head);
         }
+        self.repo.is_none_or(|repo| repo.head_holds(head).unwrap_or(true))
     }
 }

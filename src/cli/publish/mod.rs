@@ -27,6 +27,7 @@ use crate::support::files;
 use crate::support::problem::Problem;
 use placement::Placement;
 
+/// The bytes of Markdown in a file or a job's summary.
 const FILE_BUDGET: usize = 200_000;
 
 pub struct Publisher<'a> {
@@ -73,7 +74,9 @@ impl<'a> Publisher<'a> {
             site::write_verdict(folder, verdict, measured, session)?;
         }
         let placement = self.placement(verdict, measured, session);
-        self.write_files(Ok(verdict), &placement).into_iter().collect::<Result<()>>()?;
+        if let Some(error) = self.write_files(Ok(verdict), &placement).pop() {
+            return Err(error);
+        }
         self.tell_runner(Ok(verdict), &placement)?;
         self.tell_host(Ok(verdict), &placement);
         Ok(())
@@ -82,8 +85,13 @@ impl<'a> Publisher<'a> {
     pub fn failure(&self, problem: &Problem) {
         console::aside(&terminal::error(problem));
         let placement = Placement::default();
-        let page = self.args.html.iter().map(|folder| site::write_failure(folder, problem));
-        for error in page.chain(self.write_files(Err(problem), &placement)).filter_map(Result::err) {
+        let mut errors = self.write_files(Err(problem), &placement);
+        if let Some(folder) = &self.args.html
+            && let Err(error) = site::write_failure(folder, problem)
+        {
+            errors.insert(0, error);
+        }
+        for error in errors {
             let error = Problem::of(&error);
             if error.what != problem.what {
                 console::aside(&terminal::error(&error));
@@ -94,8 +102,9 @@ impl<'a> Publisher<'a> {
         self.tell_host(Err(problem), &placement);
     }
 
+    /// Returns what went wrong. A verdict stops at its first error, and a failure goes to every file that will take it.
     /// Standard output comes last and only once, so that it never holds a verdict and then an error.
-    fn write_files(&self, outcome: Outcome<'_>, placement: &Placement) -> Vec<Result<()>> {
+    fn write_files(&self, outcome: Outcome<'_>, placement: &Placement) -> Vec<anyhow::Error> {
         let args = self.args;
         let failure =
             outcome.map_err(|problem| Failure::new(problem, self.key().map(String::from), self.pull_request()));
@@ -110,13 +119,18 @@ impl<'a> Publisher<'a> {
             (&args.badge, &|out| out.write_all(badge::render(outcome).map_err(std::io::Error::other)?.as_bytes())),
         ];
         outputs.sort_by_key(|(path, _)| path.as_deref().is_some_and(files::is_stdio));
-        let mut results: Vec<Result<()>> = Vec::new();
+        let mut errors = Vec::new();
         for (path, fill) in outputs {
-            if outcome.is_err() || results.iter().all(Result::is_ok) {
-                results.extend(path.as_deref().map(|path| files::write_with(path, fill)));
+            if let Some(path) = path
+                && let Err(error) = files::write_with(path, fill)
+            {
+                errors.push(error);
+                if outcome.is_ok() {
+                    break;
+                }
             }
         }
-        results
+        errors
     }
 
     /// With no `dialect`, in the host's own.

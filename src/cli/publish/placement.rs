@@ -41,7 +41,8 @@ impl Publisher<'_> {
     pub(super) fn commit(&self) -> Option<String> {
         let pull_request = self.ci.pull_request.as_ref();
         if let Some(proposed) = pull_request.and_then(|pull| pull.head.clone()) {
-            return self.repo.and_then(|repo| repo.resolve(&proposed).ok()?).or(Some(proposed));
+            let in_full = self.repo.and_then(|repo| repo.resolve(&proposed).ok().flatten());
+            return Some(in_full.unwrap_or(proposed));
         }
         let repo = self.repo?;
         let head = repo.head().ok()??;
@@ -60,13 +61,14 @@ impl Publisher<'_> {
         let is_asked_for = self.args.comment || has_traced_links || self.args.codequality.is_some();
         let is_shown = is_asked_for || self.ci.actions.is_some() || self.ci.azure_folder.is_some();
         let is_needed = is_shown && verdict.files.iter().any(|file| file.has_lines_to_test());
-        let since_head = is_needed.then(|| self.since_head(measured, session)).flatten();
+        let since_head = if is_needed { self.since_head(measured, session) } else { None };
         Placement { since_head, linked, links_to_head }
     }
 
     fn since_head(&self, measured: &Measured, session: &Session<'_>) -> Option<Change> {
         self.ci.pull_request.as_ref()?;
-        let (repo, head) = (self.repo?, self.commit()?);
+        let repo = self.repo?;
+        let head = self.commit()?;
         // The job may be judging another repository.
         if !repo.head_holds(&head).unwrap_or(true) {
             return None;

@@ -69,8 +69,8 @@ impl Publisher<'_> {
 /// The agent reads it after we have gone, and takes its name for the title. So each run has a folder of its own.
 fn summary_file(parent: &Path, text: &str) -> Result<PathBuf> {
     let folder = tempfile::Builder::new().prefix("gatecov-").tempdir_in(parent);
-    let path =
-        files::absolute(&folder.map_err(|error| files::cannot_write(parent, &error))?.keep()).join("Coverage.md");
+    let folder = folder.map_err(|error| files::cannot_write(parent, &error))?.keep();
+    let path = files::absolute(&folder).join("Coverage.md");
     files::write(&path, text)?;
     Ok(path)
 }
