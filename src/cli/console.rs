@@ -34,19 +34,23 @@ pub fn aside(text: &str) {
 /// Something went wrong that does not change the verdict.
 pub fn warn(ci: &Ci, error: &anyhow::Error) {
     let problem = Problem::of(error);
-    aside(&if ci.actions.is_some() {
+    let message = if ci.actions.is_some() {
         actions::message("warning", &problem)
     } else if ci.azure_folder.is_some() {
         azure::message("warning", &problem)
     } else {
         terminal::warning(&problem)
-    });
+    };
+    aside(&message);
 }
 
 pub fn notices(mut notices: Vec<Notice>) {
+    const MOST: usize = 30;
     Notice::sort(&mut notices);
-    notices.iter().take(30).for_each(|notice| aside(&(terminal::notice(notice) + "\n")));
-    if let Some(more @ 1..) = notices.len().checked_sub(30) {
-        aside(&format!("and {more} more notices\n"));
+    for notice in notices.iter().take(MOST) {
+        aside(&(terminal::notice(notice) + "\n"));
+    }
+    if notices.len() > MOST {
+        aside(&format!("and {} more notices\n", notices.len() - MOST));
     }
 }

@@ -9,8 +9,8 @@ use super::overwrite::Output;
 use crate::coverage::Ratio;
 use crate::formats::write::Target;
 use crate::run::tracefiles::Tracefiles;
-use crate::support::files;
 use crate::support::text::plural;
+use crate::support::{escape, files};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -31,14 +31,10 @@ pub fn run(args: &Args) -> Result<()> {
     files::write_with(&args.output, |out| args.to.write(&added, out))?;
     if !files::is_stdio(&args.output) {
         let lines = Ratio::count(added.iter().flat_map(|(_, file)| &file.lines).map(|line| line.is_hit()));
-        console::aside(
-            &(crate::support::escape::terminal(&format!(
-                "Wrote {}: {}, lines {lines}",
-                files::shown(&args.output),
-                plural(added.len(), "file")
-            )) + "\n"),
-        );
+        let line = format!("Wrote {}: {}, lines {lines}", files::shown(&args.output), plural(added.len(), "file"));
+        console::aside(&(escape::terminal(&line) + "\n"));
     }
+    // Freeing millions of records one by one is slower than exiting.
     std::mem::forget(added);
     Ok(())
 }

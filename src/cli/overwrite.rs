@@ -47,15 +47,16 @@ impl Output {
         let real = dunce::canonicalize(path).ok()?;
         let name = real.file_name()?.to_string_lossy();
         let is_input = inputs.iter().any(|input| dunce::canonicalize(input).is_ok_and(|input| input == real));
-        let start = input::open(&real).and_then(|input| Ok(input::peek(input, START)?.0));
+        let start = start_of(&real);
         let is_blank = start.as_ref().is_ok_and(|start| start.trim_ascii().is_empty());
         let start = start.unwrap_or_default();
 
-        if let Ok(Content::Report(report)) = input::from_bytes(&start).and_then(|input| formats::recognise(input, true))
-        {
+        let below_logs = true;
+        let content = input::from_bytes(&start).and_then(|input| formats::recognise(input, below_logs));
+        if let Ok(Content::Report(report)) = content {
             // As with lcov, a sum may replace one of the reports in it.
             let is_replaceable = self == Self::Sum && (is_input || self.is_earlier(&name, &start));
-            return (!is_replaceable).then(|| format!("a coverage report ({})", report.format.name));
+            return if is_replaceable { None } else { Some(format!("a coverage report ({})", report.format.name)) };
         }
         let what = if is_input {
             "an input of this run"
@@ -97,4 +98,9 @@ impl Output {
             Self::Baseline => start.starts_with(MAGIC),
         }
     }
+}
+
+fn start_of(path: &Path) -> Result<Vec<u8>> {
+    let (start, _) = input::peek(input::open(path)?, START)?;
+    Ok(start)
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::baseline::{Baseline, Lookup};
+use crate::baseline::Lookup;
 use crate::gate::Verdict;
 use crate::render::html::{self, Point, Site};
 use crate::run::{Measured, Session};
@@ -15,7 +15,7 @@ use crate::support::problem::Problem;
 const PLOTTED_BASELINES: usize = 30;
 
 pub fn write_verdict(folder: &Path, verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Result<()> {
-    let history = history(verdict, measured, session);
+    let history = history(verdict, measured, session).unwrap_or_default();
     let source = |path: &str| measured.tracked.text(path);
     let site = Site { verdict, measured: &measured.measurement, history: &history, source: &source };
     write_site(folder, |write| site.render(write))
@@ -26,24 +26,19 @@ pub fn write_failure(folder: &Path, problem: &Problem) -> Result<()> {
 }
 
 /// The plot is a courtesy: a baseline that cannot be had is left off it.
-fn history(verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Vec<Point> {
-    let points = || {
-        let store = session.store(&measured.policy).ok()?;
-        let lookup = Lookup { store: &*store, repo: session.repo?, remote: session.remote.as_ref(), key: &session.key };
-        let (stored, _) = lookup.ancestors(verdict.base.as_ref().or(verdict.head.as_ref())?, PLOTTED_BASELINES).ok()?;
-        let baselines = stored.iter().rev().filter_map(|(stored, _)| store.load(stored).ok()?);
-        let lines = |baseline: &Baseline| baseline.totals(|path| measured.policy.scope.holds(path)).lines;
-        Some(
-            baselines
-                .map(|baseline| Point {
-                    lines: lines(&baseline),
-                    date: super::baseline::date(baseline.seconds),
-                    commit: baseline.commit,
-                })
-                .collect(),
-        )
-    };
-    points().unwrap_or_default()
+fn history(verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Option<Vec<Point>> {
+    let store = session.store(&measured.policy).ok()?;
+    let lookup = Lookup { store: &*store, repo: session.repo?, remote: session.remote.as_ref(), key: &session.key };
+    let newest = verdict.base.as_ref().or(verdict.head.as_ref())?;
+    let (ancestors, _) = lookup.ancestors(newest, PLOTTED_BASELINES).ok()?;
+    let mut points = Vec::new();
+    for (stored, _) in ancestors.iter().rev() {
+        if let Ok(Some(baseline)) = store.load(stored) {
+            let lines = baseline.totals(|path| measured.policy.scope.holds(path)).lines;
+            points.push(Point { lines, date: super::baseline::date(baseline.seconds), commit: baseline.commit });
+        }
+    }
+    Some(points)
 }
 
 type WritePage<'a> = &'a (dyn Fn(&str, &str) -> Result<()> + Sync);
@@ -53,17 +48,22 @@ fn write_site(folder: &Path, render: impl FnOnce(WritePage<'_>) -> Result<String
     let cannot = |error: std::io::Error| anyhow::Error::from(files::cannot_write(&folder.join("index.html"), &error));
     std::fs::create_dir_all(folder).map_err(cannot)?;
     let scratch = Scratch::within(folder)?;
-    let (new, old, index) = (scratch.path().join("new"), scratch.path().join("old"), scratch.path().join("index.html"));
+    let new = scratch.path().join("new");
+    let old = scratch.path().join("old");
+    let index = scratch.path().join("index.html");
     std::fs::create_dir(&new).map_err(cannot)?;
     let write = |name: &str, text: &str| std::fs::write(new.join(name), text).map_err(cannot);
-    html::ASSETS.iter().try_for_each(|(name, text)| write(name, text))?;
+    for (name, text) in html::ASSETS {
+        write(name, text)?;
+    }
     std::fs::write(&index, render(&write)?).map_err(cannot)?;
     let pages = folder.join(html::PAGES);
     cleanup::undisturbed(|| {
         if pages.exists() {
             std::fs::rename(&pages, &old)?;
         }
-        std::fs::rename(&new, &pages).and_then(|()| std::fs::rename(&index, folder.join("index.html")))
+        std::fs::rename(&new, &pages)?;
+        std::fs::rename(&index, folder.join("index.html"))
     })
     .map_err(cannot)
 }
