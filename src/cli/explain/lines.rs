@@ -5,12 +5,25 @@ use crate::policy::ChangeCounting;
 use crate::support::text;
 use crate::syntax::Kind;
 
+/// Lines in a row that share a reason.
+struct Run {
+    first: u32,
+    last: u32,
+    reason: String,
+}
+
+impl Run {
+    fn label(&self) -> String {
+        text::run_label((self.first, self.last))
+    }
+}
+
 /// A row for each run of lines that share a reason.
 pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
     let (Some(edit), Some(changed)) = (&file.edit, ChangedCode::of(file, counting)) else { return Vec::new() };
     let state =
         |recorded: u32| if changed.lines.get(&recorded).is_some_and(|line| line.is_hit) { "covered" } else { "missed" };
-    let mut runs: Vec<((u32, u32), String)> = Vec::new();
+    let mut runs: Vec<Run> = Vec::new();
     for (added, fate) in file.fates(counting) {
         let line = edit.outline.line(added.line);
         let is_as_reported = counting.as_reported || line.is_unparsed || line.is_markup;
@@ -31,12 +44,12 @@ pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
             Fate::Ignored(kept) => format!("does not count: {}", old_code(kept)),
         };
         match runs.last_mut() {
-            Some(((_, last), same)) if *last + 1 == added.line && *same == reason => *last = added.line,
-            _ => runs.push(((added.line, added.line), reason)),
+            Some(run) if run.last + 1 == added.line && run.reason == reason => run.last = added.line,
+            _ => runs.push(Run { first: added.line, last: added.line, reason }),
         }
     }
-    let width = runs.iter().map(|(run, _)| text::run_label(*run).len()).max().unwrap_or(0);
-    runs.into_iter().map(|(run, reason)| format!("{:width$}  {reason}", text::run_label(run))).collect()
+    let width = runs.iter().map(|run| run.label().len()).max().unwrap_or(0);
+    runs.iter().map(|run| format!("{:width$}  {}", run.label(), run.reason)).collect()
 }
 
 fn not_code(kind: Kind) -> &'static str {

@@ -13,6 +13,7 @@ use crate::gate::{FileResult, Verdict};
 use crate::measure::MeasuredFile;
 use crate::policy::Policy;
 use crate::resolve::Target;
+use crate::resolve::gather::UsedReport;
 use crate::run::{ChangeArgs, Measured, Purpose, ReportArgs, Session, StoreArgs};
 use crate::support::problem::Problem;
 use crate::support::{files, path, text};
@@ -30,10 +31,12 @@ pub struct Args {
     store: StoreArgs,
 }
 
+/// Each with its label.
 type Facts = Vec<(&'static str, String)>;
 
 pub fn run(args: &Args) -> Result<()> {
-    let (repo, ci) = (check::open_repo(&args.change)?, Ci::detect()?);
+    let repo = check::open_repo(&args.change)?;
+    let ci = Ci::detect()?;
     let session = Session::open(repo.as_ref(), &ci, &args.store)?;
     // A path copied from gatecov's output is from the root, wherever the user stands.
     let on_disk = [args.path.clone(), session.root.join(&args.path)].into_iter().find(|path| path.is_file());
@@ -43,20 +46,20 @@ pub fn run(args: &Args) -> Result<()> {
     })?;
     let measured = session.measure(&args.reports, &args.change, &Purpose::Explain(path::name(&file).into()))?;
     let verdict = measured.verdict()?;
-    let result = verdict.files.iter().find(|result| result.path == file);
 
     console::say(&format!("{file} {}", conclusion(&file, &measured)))?;
     let mut facts = mentions(&file, &measured);
     facts.extend(policy(&file, &measured));
-    facts.extend(result.into_iter().flat_map(|result| figures(result, &measured, &verdict)));
-    facts.extend(
-        verdict
-            .notices
-            .iter()
-            .filter(|notice| notice.path.as_ref() == Some(&file))
-            .map(|notice| ("notice", format!("{}: {}", notice.code, notice.message))),
-    );
-    facts.iter().try_for_each(|(label, fact)| console::say(&format!("  {label:10}  {fact}")))
+    if let Some(result) = verdict.files.iter().find(|result| result.path == file) {
+        facts.extend(figures(result, &measured, &verdict));
+    }
+    for notice in verdict.notices.iter().filter(|notice| notice.path.as_ref() == Some(&file)) {
+        facts.push(("notice", format!("{}: {}", notice.code, notice.message)));
+    }
+    for (label, fact) in &facts {
+        console::say(&format!("  {label:10}  {fact}"))?;
+    }
+    Ok(())
 }
 
 fn conclusion(file: &str, measured: &Measured) -> &'static str {
@@ -70,55 +73,63 @@ fn conclusion(file: &str, measured: &Measured) -> &'static str {
 }
 
 fn mentions(file: &str, measured: &Measured) -> Facts {
-    const MOST: usize = 5;
     let mut facts = Facts::new();
     for report in &measured.measurement.reports {
-        let is_it = |target: &Target| matches!(target, Target::Tracked(path, _) if **path == *file);
-        let names_it = report.traced.iter().any(|(_, target)| is_it(target));
-        let mentions = report.traced.iter().filter(|(_, target)| is_it(target) || !names_it).take(MOST).map(
-            |(spelt, target)| match target {
-                Target::Tracked(_, how) if names_it => format!("names it as {spelt}, resolved {how}"),
-                Target::Tracked(other, how) => format!("names {spelt}, but that is {other}, resolved {how}"),
-                Target::Untracked(place) => format!("names {spelt}, which is {place}, a file that git does not track"),
-                Target::Ambiguous(files) => {
-                    format!("names {spelt}, which could be {}", text::some_of(files.iter().map(|file| &**file), MOST))
-                }
-                Target::Other { than, .. } => {
-                    format!("names {spelt}, which is on this machine and is other code than {than}")
-                }
-                Target::Unmatched => format!(
-                    "names {spelt}, which is taken to be outside the repository; if it is this file, add a `path_map`"
-                ),
-            },
-        );
-        let mentions: Vec<String> = mentions
-            .chain(report.traced.is_empty().then(|| format!("has no file named {}", path::name(file))))
-            .collect();
-        facts.extend(
-            mentions.into_iter().map(|mention| ("report", format!("{} ({}) {mention}", report.name, report.format))),
-        );
+        for mention in mentions_in(report, file) {
+            facts.push(("report", format!("{} ({}) {mention}", report.name, report.format)));
+        }
     }
     facts
 }
 
+/// How the report names the file; or, if it does not, what became of its other paths with that name.
+fn mentions_in(report: &UsedReport, file: &str) -> Vec<String> {
+    const MOST: usize = 5;
+    if report.traced.is_empty() {
+        return vec![format!("has no file named {}", path::name(file))];
+    }
+    let is_it = |target: &Target| matches!(target, Target::Tracked(path, _) if **path == *file);
+    let names_it = report.traced.iter().any(|(_, target)| is_it(target));
+    let shown = report.traced.iter().filter(|(_, target)| is_it(target) || !names_it);
+    let mut mentions = Vec::new();
+    for (spelt, target) in shown.take(MOST) {
+        mentions.push(match target {
+            Target::Tracked(_, how) if names_it => format!("names it as {spelt}, resolved {how}"),
+            Target::Tracked(other, how) => format!("names {spelt}, but that is {other}, resolved {how}"),
+            Target::Untracked(place) => format!("names {spelt}, which is {place}, a file that git does not track"),
+            Target::Ambiguous(files) => {
+                format!("names {spelt}, which could be {}", text::some_of(files.iter().map(|file| &**file), MOST))
+            }
+            Target::Other { than, .. } => {
+                format!("names {spelt}, which is on this machine and is other code than {than}")
+            }
+            Target::Unmatched => format!(
+                "names {spelt}, which is taken to be outside the repository; if it is this file, add a `path_map`"
+            ),
+        });
+    }
+    mentions
+}
+
 fn policy(file: &str, measured: &Measured) -> Facts {
     let scope = &measured.policy.scope;
-    let mut facts = vec![(
-        "patterns",
-        match (scope.exclude.matching(file), scope.include.matching(file)) {
-            (Some(pattern), _) => format!("`exclude` has {pattern}"),
-            (None, Some(pattern)) => format!("`include` has {pattern}"),
-            (None, None) if scope.include.is_empty() => "there is no `include`, and no `exclude` matches it".into(),
-            (None, None) => format!("nothing in `include` matches it: {}", scope.include.written().join(", ")),
-        },
-    )];
-    let components = measured
-        .policy
-        .parts
-        .iter()
-        .filter_map(|part| Some(format!("{}, by {}", part.name.as_ref()?, part.paths.matching(file)?)));
-    facts.extend(components.map(|component| ("component", component)));
-    facts.extend(role(file, &measured.policy).map(|role| ("role", role)));
+    let patterns = match (scope.exclude.matching(file), scope.include.matching(file)) {
+        (Some(pattern), _) => format!("`exclude` has {pattern}"),
+        (None, Some(pattern)) => format!("`include` has {pattern}"),
+        (None, None) if scope.include.is_empty() => "there is no `include`, and no `exclude` matches it".into(),
+        (None, None) => format!("nothing in `include` matches it: {}", scope.include.written().join(", ")),
+    };
+    let mut facts = vec![("patterns", patterns)];
+    for part in &measured.policy.parts {
+        if let Some(name) = &part.name
+            && let Some(pattern) = part.paths.matching(file)
+        {
+            facts.push(("component", format!("{name}, by {pattern}")));
+        }
+    }
+    if let Some(role) = role(file, &measured.policy) {
+        facts.push(("role", role));
+    }
     facts
 }
 
@@ -141,31 +152,33 @@ fn role(file: &str, policy: &Policy) -> Option<String> {
 }
 
 fn figures(result: &FileResult, measured: &Measured, verdict: &Verdict) -> Facts {
-    let ranges = |lines: &[u32]| {
-        if lines.is_empty() { "none".into() } else { text::some_of(text::runs(lines).map(text::run_label), 60) }
-    };
     let mut facts = Facts::new();
     if let Some(file) = measured.measurement.file(&result.path) {
         let excluded: Vec<u32> = file.excluded.iter().cloned().flatten().collect();
-        facts.extend((!excluded.is_empty()).then(|| ("markers", format!("exclude lines {}", ranges(&excluded)))));
-        let totals =
+        if !excluded.is_empty() {
+            facts.push(("markers", format!("exclude lines {}", ranges(&excluded))));
+        }
+        let metrics =
             Metric::ALL.into_iter().filter(|&metric| metric == Metric::Lines || result.total[metric].total > 0);
-        facts.push((
-            "total",
-            totals.map(|metric| format!("{} {}", metric.plural(), result.total[metric])).collect::<Vec<_>>().join(", "),
-        ));
+        let totals: Vec<String> =
+            metrics.map(|metric| format!("{} {}", metric.plural(), result.total[metric])).collect();
+        facts.push(("total", totals.join(", ")));
         let missed: Vec<u32> =
             file.coverage.lines.iter().filter(|line| !line.is_hit()).map(|line| line.number).collect();
         facts.push(("missed", ranges(&missed)));
         facts.extend(change(file, result, measured, verdict));
     }
-    facts.extend(result.baseline.map(|delta| {
-        (
-            "baseline",
-            format!("lines {}; lost {}; gained {}", delta.total.lines, ranges(&result.lost), ranges(&result.gained)),
-        )
-    }));
+    if let Some(delta) = result.baseline {
+        let lost = ranges(&result.lost);
+        let gained = ranges(&result.gained);
+        facts.push(("baseline", format!("lines {}; lost {lost}; gained {gained}", delta.total.lines)));
+    }
     facts
+}
+
+fn ranges(lines: &[u32]) -> String {
+    const MOST: usize = 60;
+    if lines.is_empty() { "none".into() } else { text::some_of(text::runs(lines).map(text::run_label), MOST) }
 }
 
 fn change(file: &MeasuredFile, result: &FileResult, measured: &Measured, verdict: &Verdict) -> Facts {
