@@ -1,6 +1,6 @@
 //! Knows the hooks that cannot be moved aside and still run, and what to add to each instead.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::support::files::shown;
 use crate::support::problem::Problem;
@@ -45,6 +45,13 @@ pub enum Existing {
     Fixed(Problem),
 }
 
+/// Why a hook must stay where it is, and what to add to which file instead.
+struct Obstacle {
+    why: String,
+    settings: PathBuf,
+    addition: String,
+}
+
 /// For a shell script. Each of `options` ends in a space.
 pub fn line(options: &str) -> String {
     format!(r#"{COMMAND} {options}"$@" || exit"#)
@@ -52,24 +59,33 @@ pub fn line(options: &str) -> String {
 
 /// `file` is the hook, or one that was moved aside from it. `options` are those for `hook run`.
 pub fn examine(root: &Path, file: &Path, options: &str) -> Existing {
-    let text = read(file);
-    let (why, settings, addition) = if let Some(script) = husky_script(file) {
-        ("is husky's, which goes by its name".into(), script, line(options))
-    } else if let Some(manager) = MANAGERS.iter().find(|manager| text.contains(manager.sign)) {
-        let mut known = manager.settings.iter().map(|name| root.join(name));
-        let settings = known.find(|path| path.is_file()).unwrap_or(root.join(manager.settings[0]));
-        let why = format!("is {}'s, which would write over gatecov's", manager.name);
-        (why, settings, manager.addition.replace("@COMMAND@", format!("{COMMAND} {options}").trim_end()))
-    } else if may_go_by_its_name(&text) {
-        ("may go by its name, and not run under another".into(), file.with_file_name("pre-push"), line(options))
-    } else {
-        return Existing::Movable;
-    };
+    let Some(Obstacle { why, settings, addition }) = obstacle(root, file, options) else { return Existing::Movable };
     if read(&settings).contains(COMMAND) {
         return Existing::RunsGatecov(shown(&settings));
     }
     let problem = Problem::new(format!("{} {why}; it was left as it is", shown(file)));
     Existing::Fixed(problem.help(format!("add to {}:  {addition}", shown(&settings))))
+}
+
+fn obstacle(root: &Path, file: &Path, options: &str) -> Option<Obstacle> {
+    let text = read(file);
+    if let Some(script) = husky_script(file) {
+        let why = "is husky's, which goes by its name".into();
+        return Some(Obstacle { why, settings: script, addition: line(options) });
+    }
+    if let Some(manager) = MANAGERS.iter().find(|manager| text.contains(manager.sign)) {
+        let mut known = manager.settings.iter().map(|name| root.join(name));
+        return Some(Obstacle {
+            why: format!("is {}'s, which would write over gatecov's", manager.name),
+            settings: known.find(|path| path.is_file()).unwrap_or(root.join(manager.settings[0])),
+            addition: manager.addition.replace("@COMMAND@", format!("{COMMAND} {options}").trim_end()),
+        });
+    }
+    if may_go_by_its_name(&text) {
+        let why = "may go by its name, and not run under another".into();
+        return Some(Obstacle { why, settings: file.with_file_name("pre-push"), addition: line(options) });
+    }
+    None
 }
 
 /// A manager that the repository uses, and that will take the hook's place once it is set up in this clone.
@@ -95,7 +111,7 @@ fn read(file: &Path) -> String {
 }
 
 /// husky 9 keeps its hooks in a folder `_`, and each runs the script of its own name in the folder above.
-fn husky_script(hook: &Path) -> Option<std::path::PathBuf> {
+fn husky_script(hook: &Path) -> Option<PathBuf> {
     let folder = hook.parent().filter(|folder| folder.ends_with("_") && read(&folder.join("h")).contains("husky"))?;
     Some(folder.with_file_name("pre-push"))
 }

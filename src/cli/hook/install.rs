@@ -37,14 +37,18 @@ fn exists(path: &Path) -> bool {
 /// Whether the file is our script, with nothing of the user's added to it.
 fn is_ours(path: &Path) -> bool {
     let text = std::fs::read_to_string(path).unwrap_or_default();
-    let is_same = |(found, ours): (&str, &str)| {
-        ours.split_once('@')
-            .filter(|_| ours.contains("@PROGRAM@") || ours.contains("@OPTIONS@"))
-            .map_or(found == ours, |(start, _)| found.starts_with(start))
-    };
     text.contains(SIGNATURE)
         && text.lines().count() == SCRIPT.lines().count()
-        && text.lines().zip(SCRIPT.lines()).all(is_same)
+        && text.lines().zip(SCRIPT.lines()).all(|(found, ours)| is_same_line(found, ours))
+}
+
+/// A line with a placeholder is compared only up to it.
+fn is_same_line(found: &str, ours: &str) -> bool {
+    let has_placeholder = ours.contains("@PROGRAM@") || ours.contains("@OPTIONS@");
+    match ours.split_once('@') {
+        Some((start, _)) if has_placeholder => found.starts_with(start),
+        _ => found == ours,
+    }
 }
 
 pub fn install(repo: &Repo, args: &Args) -> Result<()> {
@@ -74,16 +78,7 @@ pub fn install(repo: &Repo, args: &Args) -> Result<()> {
         std::fs::rename(&hook, &earlier).with_context(|| format!("cannot move {}", shown(&hook)))?;
         console::say(&format!("Kept the existing hook as {}; it runs first", shown(&earlier)))?;
     }
-    // Editors and Git's own windows start hooks with a shorter PATH than the shell's.
-    let program = std::env::current_exe().map_or("gatecov".into(), |program| files::slashed(&program));
-    let written = files::write(&hook, SCRIPT.replace("@OPTIONS@", &options).replacen("@PROGRAM@", &shell(&program), 1));
-    if written.is_err() && !exists(&hook) {
-        let _ = std::fs::rename(&earlier, &hook);
-    }
-    written?;
-    #[cfg(unix)]
-    std::fs::set_permissions(&hook, std::os::unix::fs::PermissionsExt::from_mode(0o755))
-        .map_err(|error| files::cannot_write(&hook, &error))?;
+    write_script(&hook, &earlier, &options)?;
     console::say(&format!("Installed {}", shown(&hook)))?;
     if let Some(manager) = existing::manager_to_come(repo.root(), &hook) {
         console::say(&format!(
@@ -96,16 +91,35 @@ pub fn install(repo: &Repo, args: &Args) -> Result<()> {
     Ok(())
 }
 
+/// If it cannot be written, the hook that was moved to `earlier` is put back.
+fn write_script(hook: &Path, earlier: &Path, options: &str) -> Result<()> {
+    // Editors and Git's own windows start hooks with a shorter PATH than the shell's.
+    let program = std::env::current_exe().map_or("gatecov".into(), |program| files::slashed(&program));
+    let script = SCRIPT.replace("@OPTIONS@", options).replacen("@PROGRAM@", &shell(&program), 1);
+    if let Err(error) = files::write(hook, script) {
+        if !exists(hook) {
+            let _ = std::fs::rename(earlier, hook);
+        }
+        return Err(error);
+    }
+    #[cfg(unix)]
+    std::fs::set_permissions(hook, std::os::unix::fs::PermissionsExt::from_mode(0o755))
+        .map_err(|error| files::cannot_write(hook, &error))?;
+    Ok(())
+}
+
 pub fn uninstall(repo: &Repo) -> Result<()> {
     let (hook, earlier) = paths(repo)?;
     if !exists(&hook) {
         return console::say(&format!("There is no {} to remove", shown(&hook)));
-    } else if !is_ours(&hook) {
+    }
+    if !is_ours(&hook) {
         return console::say(&format!(
             "{} is not gatecov's own, or has been edited, and was left as it is",
             shown(&hook)
         ));
-    } else if exists(&earlier) {
+    }
+    if exists(&earlier) {
         std::fs::rename(&earlier, &hook).with_context(|| format!("cannot put back {}", shown(&earlier)))?;
         return console::say(&format!("Put the earlier {} back", shown(&hook)));
     }

@@ -58,20 +58,9 @@ fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
         console::notices(Vec::from_iter(push::about_no_refs(repo)));
         return Ok(Exit::Pass);
     };
-    let (measured, others): (Vec<Update>, Vec<Update>) = updates.into_iter().partition(|update| update.commit == head);
-    let mut notices: Vec<Notice> = others
-        .iter()
-        .map(|update| {
-            let message = format!(
-                "{} ({}) is not checked: the working tree is at {}, so the pushed commit is not what was measured",
-                update.branch,
-                short_commit(&update.commit),
-                short_commit(&head)
-            );
-            Notice::new(Code::NotPushedCommit, message)
-        })
-        .collect();
-    if measured.is_empty() {
+    let (of_head, others): (Vec<Update>, Vec<Update>) = updates.into_iter().partition(|update| update.commit == head);
+    let mut notices: Vec<Notice> = others.iter().map(|update| not_checked(update, &head)).collect();
+    if of_head.is_empty() {
         console::notices(notices);
         return Ok(Exit::Pass);
     }
@@ -80,23 +69,16 @@ fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
     if let Some(command) = session.policy()?.hook_command {
         refresh_reports(repo, &command)?;
     }
-    if let edited @ [_, ..] = repo.uncommitted()?.as_slice() {
+    let edited = repo.uncommitted()?;
+    if !edited.is_empty() {
         let message = format!(
             "what was measured is not the pushed commit: there are uncommitted changes in {}",
             text::some_of(edited, 3)
         );
         notices.push(Notice::new(Code::NotPushedCommit, message));
     }
-    let default = Finder::new(repo, session.remote.as_ref()).default_branch().ok();
-    let hint = match measured.into_iter().find(|update| Some(&update.branch) == default.as_ref()) {
-        Some(update) => Hint::Push(Push {
-            branch: Some(update.branch),
-            default_branch: default,
-            before: update.previous.into_iter().collect(),
-            ..Push::default()
-        }),
-        None => default.map_or(Hint::DefaultBranch, Hint::Branch),
-    };
+    let default_branch = Finder::new(repo, session.remote.as_ref()).default_branch().ok();
+    let hint = base_hint(of_head, default_branch);
     let change = ChangeArgs { base: args.base.clone(), ..ChangeArgs::default() };
     let mut measured = session.measure(&ReportArgs::default(), &change, &Purpose::Hook(hint))?;
     measured.measurement.notices.extend(notices);
@@ -107,6 +89,30 @@ fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
         console::print("\ngatecov stopped the push; `git push --no-verify` goes ahead regardless.\n")?;
     }
     Ok(exit)
+}
+
+fn not_checked(update: &Update, head: &str) -> Notice {
+    let message = format!(
+        "{} ({}) is not checked: the working tree is at {}, so the pushed commit is not what was measured",
+        update.branch,
+        short_commit(&update.commit),
+        short_commit(head)
+    );
+    Notice::new(Code::NotPushedCommit, message)
+}
+
+/// A push to the default branch is judged against what the remote had, and any other against that branch.
+fn base_hint(updates: Vec<Update>, default_branch: Option<String>) -> Hint {
+    let Some(default_branch) = default_branch else { return Hint::DefaultBranch };
+    match updates.into_iter().find(|update| update.branch == default_branch) {
+        Some(update) => Hint::Push(Push {
+            branch: Some(update.branch),
+            default_branch: Some(default_branch),
+            before: update.previous.into_iter().collect(),
+            ..Push::default()
+        }),
+        None => Hint::Branch(default_branch),
+    }
 }
 
 fn refresh_reports(repo: &Repo, command: &str) -> Result<()> {

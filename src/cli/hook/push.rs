@@ -17,42 +17,54 @@ pub struct Update {
     pub previous: Option<String>,
 }
 
+impl Update {
+    /// None unless `name` is a branch's ref, and the branch is not being deleted.
+    fn of(name: &str, commit: &str, previous: &str) -> Option<Self> {
+        let branch = name.strip_prefix("refs/heads/")?;
+        Some(Self { branch: branch.into(), commit: unless_zeros(commit)?, previous: unless_zeros(previous) })
+    }
+}
+
+/// Git writes zeros where there is no commit.
+fn unless_zeros(id: &str) -> Option<String> {
+    id.bytes().any(|digit| digit != b'0').then(|| id.to_owned())
+}
+
 /// Deletions, tags, notes and baselines are left out. None where no ref at all was named.
 pub fn updates(repo: &Repo, head: &str) -> Result<Option<Vec<Update>>> {
-    let real = |id: &str| id.bytes().any(|digit| digit != b'0').then(|| id.to_owned());
-    let update = |name: &str, commit: &str, previous: &str| {
-        Some(Update {
-            branch: name.strip_prefix("refs/heads/")?.into(),
-            commit: real(commit)?,
-            previous: real(previous),
-        })
-    };
-
     // pre-commit has read standard input itself. Run by hand, there is no push, and the checked-out commit is judged.
     if variable("PRE_COMMIT").is_some()
         || variable("PRE_COMMIT_REMOTE_BRANCH").is_some()
         || std::io::stdin().is_terminal()
     {
         let pushed = variable("PRE_COMMIT_TO_REF").or_else(|| variable("PRE_COMMIT_LOCAL_BRANCH"));
-        let commit =
-            pushed.map(|revision| repo.resolve(&revision)).transpose()?.flatten().unwrap_or_else(|| head.into());
+        let resolved = match pushed {
+            Some(revision) => repo.resolve(&revision)?,
+            None => None,
+        };
+        let commit = resolved.as_deref().unwrap_or(head);
         let name = variable("PRE_COMMIT_REMOTE_BRANCH").unwrap_or("refs/heads/HEAD".into());
-        let update = update(&name, &commit, &variable("PRE_COMMIT_FROM_REF").unwrap_or_default());
+        let update = Update::of(&name, commit, &variable("PRE_COMMIT_FROM_REF").unwrap_or_default());
         return Ok(Some(Vec::from_iter(update)));
     }
     let input = std::io::read_to_string(std::io::stdin()).context("cannot read the pushed refs")?;
     if input.trim().is_empty() {
         return Ok(None);
     }
-    // The local side may be any expression, spaces and all, so fields are counted from the end.
-    let parse = |line: &str| match line.split_whitespace().rev().collect::<Vec<_>>()[..] {
-        [previous, name, commit, _, ..] => Ok(update(name, commit, previous)),
-        [] => Ok(None),
-        _ => Err(Problem::new(format!("`{line}` is not a line that git gives a pre-push hook"))
-            .help("to judge by hand, run `gatecov check`")
-            .into()),
-    };
-    input.lines().filter_map(|line| parse(line).transpose()).collect::<Result<_>>().map(Some)
+    let mut updates = Vec::new();
+    for line in input.lines() {
+        let fields: Vec<&str> = line.split_whitespace().collect();
+        match fields[..] {
+            // The local side may be any expression, spaces and all, so fields are counted from the end.
+            [.., _local, commit, name, previous] => updates.extend(Update::of(name, commit, previous)),
+            [] => {}
+            _ => {
+                let problem = Problem::new(format!("`{line}` is not a line that git gives a pre-push hook"));
+                return Err(problem.help("to judge by hand, run `gatecov check`").into());
+            }
+        }
+    }
+    Ok(Some(updates))
 }
 
 /// Git names no ref when there is nothing to push. With a commit that no remote has, the list was more likely lost.
