@@ -27,7 +27,9 @@ pub fn of(root: &Path, given: &[String], raw: &Options, sources: &[Source], gath
         keys += &format!(", gcno_dir: {}", yaml(&from_root(root, folder)));
     }
     let mut entries: Vec<String> = paths.iter().map(|path| yaml(path)).collect();
-    if let Some(first) = entries.first_mut().filter(|_| !keys.is_empty()) {
+    if !keys.is_empty()
+        && let Some(first) = entries.first_mut()
+    {
         *first = format!("{{path: {first}{keys}}}");
     }
     entries

@@ -19,6 +19,7 @@ pub fn doubtful_tests<'a>(tracked: &Tracked, gathered: &'a Gathered) -> Vec<&'a 
     let is_test = |path: &&RepoPath| Language::of(path).is_some() && Role::of(path) == Role::Test;
     let (certain, uncertain): (Vec<_>, Vec<_>) =
         tracked.paths().filter(is_test).partition(|path| testing::is_certain(path));
+    // From one test in five, such names are how the project marks its tests.
     let is_the_custom = 4 * uncertain.len() >= certain.len();
     let measured = gathered.files.iter().map(|(path, _)| path).filter(|path| uncertain.binary_search(path).is_ok());
     measured.filter(|path| !is_the_custom || set_aside::may_be_product(tracked, path)).collect()
@@ -29,9 +30,10 @@ pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&R
     let mut by_pattern: BTreeMap<String, Vec<(&RepoPath, &FileCoverage)>> = BTreeMap::new();
     let mut product = Vec::new();
     for (path, coverage) in &gathered.files {
-        match pattern_for(tracked, path).filter(|_| doubtful.binary_search(&path).is_err()) {
-            Some(pattern) => by_pattern.entry(pattern).or_default().push((path, coverage)),
-            None => product.push(path),
+        let is_doubtful = doubtful.binary_search(&path).is_ok();
+        match pattern_for(tracked, path) {
+            Some(pattern) if !is_doubtful => by_pattern.entry(pattern).or_default().push((path, coverage)),
+            _ => product.push(path),
         }
     }
     let mut patterns = BTreeSet::new();
@@ -48,7 +50,8 @@ pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&R
             let compiled = Patterns::new(std::slice::from_ref(&pattern));
             compiled.is_ok_and(|compiled| !product.iter().any(|path| compiled.matches(path)))
         };
-        if pattern == Patterns::literal(files[0].0) || is_exact() {
+        let (first, _) = files[0];
+        if pattern == Patterns::literal(first) || is_exact() {
             patterns.insert(pattern);
         } else {
             patterns.extend(files.iter().map(|(path, _)| Patterns::literal(path)));

@@ -46,51 +46,60 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let (repo, ci, store) = (Repo::required()?, Ci::default(), StoreArgs { offline: true, ..StoreArgs::default() });
+    let repo = Repo::required()?;
+    let ci = Ci::default();
+    let store = StoreArgs { offline: true, ..StoreArgs::default() };
     let session = Session::open(Some(&repo), &ci, &store)?;
     let tracked = repo.tracked()?;
     let recipes = Recipe::for_repository(&tracked);
     match session.policy_file()? {
-        Some(existing) if args.github => {
-            console::say(&format!("{} exists already, and was left as it is", files::shown(&existing)))?
-        }
+        Some(existing) if args.github => console::say(&left_as_it_is(&existing))?,
         Some(existing) => {
-            return Err(Problem::new(format!("{} exists already, and was left as it is", files::shown(&existing)))
-                .help("to start again, move it away")
-                .into());
+            return Err(Problem::new(left_as_it_is(&existing)).help("to start again, move it away").into());
         }
         None if args.reports.reports.is_empty()
             && let found = usual::find(&tracked, role::is_own_package)
             && found.sources.is_empty() =>
         {
-            match Codecov::find(&tracked)? {
-                Some(codecov) => {
-                    write_files(&session, &Starter { codecov: Some(codecov), ..Starter::default() })?;
-                    console::say(
-                        "There is no coverage report here yet, so the policy names none, \
-                         and `gatecov check` will look in the usual places.",
-                    )?;
-                }
-                None => console::say(
-                    "There is no coverage report yet, so no policy was written. \
-                     Make a report, then run `gatecov init` again.",
-                )?,
-            }
-            if let Some(problem) = Unconverted::problem(&found.unconverted) {
-                console::say(&problem.in_brief())?;
-            }
-            recipes.iter().try_for_each(|recipe| console::print(&recipe.advice()))?;
-            if recipes.is_empty() {
-                console::say(
-                    "Any tool that writes lcov, Cobertura or another common format will do: `gatecov init REPORT`.",
-                )?;
-            }
+            start_without_report(&session, &tracked, &found.unconverted, &recipes)?
         }
         None => write_policy(&session, &args.reports, &tracked)?,
     }
     if args.github {
         let branch = Finder::new(&repo, session.remote.as_ref()).default_branch().unwrap_or("main".into());
         write_workflow(repo.root(), &recipes, &branch, args.action.as_deref())?;
+    }
+    Ok(())
+}
+
+/// Carries over any codecov.yml, and says how to make a report.
+fn start_without_report(
+    session: &Session<'_>,
+    tracked: &Tracked,
+    unconverted: &[Unconverted],
+    recipes: &[&Recipe],
+) -> Result<()> {
+    match Codecov::find(tracked)? {
+        Some(codecov) => {
+            write_files(session, &Starter { codecov: Some(codecov), ..Starter::default() })?;
+            console::say(
+                "There is no coverage report here yet, so the policy names none, \
+                 and `gatecov check` will look in the usual places.",
+            )?;
+        }
+        None => console::say(
+            "There is no coverage report yet, so no policy was written. \
+             Make a report, then run `gatecov init` again.",
+        )?,
+    }
+    if let Some(problem) = Unconverted::problem(unconverted) {
+        console::say(&problem.in_brief())?;
+    }
+    for recipe in recipes {
+        console::print(&recipe.advice())?;
+    }
+    if recipes.is_empty() {
+        console::say("Any tool that writes lcov, Cobertura or another common format will do: `gatecov init REPORT`.")?;
     }
     Ok(())
 }
@@ -169,16 +178,9 @@ fn what_is_left_out(starter: &Starter, doubtful: &[&RepoPath]) -> Vec<String> {
 }
 
 fn write_workflow(root: &Path, recipes: &[&Recipe], branch: &str, action: Option<&str>) -> Result<()> {
-    let commands: Vec<String> = recipes
-        .iter()
-        .take(1)
-        .flat_map(|recipe| recipe.install.iter().chain(recipe.run))
-        .map(|command| format!("          {command}\n"))
-        .collect();
-    let commands = if commands.is_empty() {
-        "          echo 'Run the tests with coverage here.' && exit 1\n".into()
-    } else {
-        commands.concat()
+    let commands: String = match recipes.first() {
+        Some(recipe) => recipe.commands().map(|command| format!("          {command}\n")).collect(),
+        None => "          echo 'Run the tests with coverage here.' && exit 1\n".into(),
     };
     let text = WORKFLOW
         .replace("          @COMMANDS@\n", &commands)
@@ -193,8 +195,14 @@ fn write_workflow(root: &Path, recipes: &[&Recipe], branch: &str, action: Option
 /// Returns whether the file was written.
 fn create(path: &Path, text: &str) -> Result<bool> {
     if path.symlink_metadata().is_ok() {
-        return console::say(&format!("{} exists already, and was left as it is", files::shown(path))).map(|()| false);
+        console::say(&left_as_it_is(path))?;
+        return Ok(false);
     }
     files::write(path, text)?;
-    console::say(&format!("Wrote {}", files::shown(path))).map(|()| true)
+    console::say(&format!("Wrote {}", files::shown(path)))?;
+    Ok(true)
+}
+
+fn left_as_it_is(path: &Path) -> String {
+    format!("{} exists already, and was left as it is", files::shown(path))
 }

@@ -8,20 +8,34 @@ use crate::syntax::role::{Role, support};
 pub struct Recipe {
     name: &'static str,
     language: &'static str,
-    /// A file at the root, and text in it, that mark this kind of project. An empty name marks any.
-    mark: (&'static str, &'static str),
-    pub install: &'static [&'static str],
-    pub run: &'static [&'static str],
+    mark: Mark,
+    install: &'static [&'static str],
+    run: &'static [&'static str],
 }
 
-const ANY: (&str, &str) = ("", "");
+/// What, at the root, marks a kind of project.
+enum Mark {
+    Any,
+    File(&'static str),
+    TextIn { file: &'static str, text: &'static str },
+}
+
+impl Mark {
+    fn is_in(&self, tracked: &Tracked) -> bool {
+        match self {
+            Self::Any => true,
+            Self::File(file) => tracked.text(file).is_ok(),
+            Self::TextIn { file, text } => tracked.text(file).is_ok_and(|found| text::contains(&found, text)),
+        }
+    }
+}
 
 /// For each language, the first whose mark is there.
 const RECIPES: &[Recipe] = &[
     Recipe {
         name: "CMake",
         language: "C",
-        mark: ("CMakeLists.txt", ""),
+        mark: Mark::File("CMakeLists.txt"),
         install: &[],
         run: &[
             "cmake -B build -DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS=--coverage -DCMAKE_CXX_FLAGS=--coverage",
@@ -32,105 +46,105 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "Meson",
         language: "C",
-        mark: ("meson.build", ""),
+        mark: Mark::File("meson.build"),
         install: &[],
         run: &["meson setup build -Db_coverage=true", "meson test -C build"],
     },
     Recipe {
         name: "Bazel",
         language: "C",
-        mark: ("MODULE.bazel", ""),
+        mark: Mark::File("MODULE.bazel"),
         install: &[],
         run: &["bazel coverage --combined_report=lcov //..."],
     },
     Recipe {
         name: "C and C++",
         language: "C",
-        mark: ANY,
+        mark: Mark::Any,
         install: &[],
         run: &["make -B test CC='gcc --coverage' CXX='g++ --coverage'"],
     },
     Recipe {
         name: "Python",
         language: "Python",
-        mark: ANY,
+        mark: Mark::Any,
         install: &["python -m pip install coverage pytest"],
         run: &["python -m coverage run --branch --source=. -m pytest", "python -m coverage xml --ignore-errors"],
     },
     Recipe {
         name: "Vitest",
         language: "JavaScript",
-        mark: ("package.json", "vitest"),
+        mark: Mark::TextIn { file: "package.json", text: "vitest" },
         install: &["npm install --no-save @vitest/coverage-v8"],
         run: &["npx vitest run --coverage --coverage.reporter=lcov --coverage.reportsDirectory=coverage"],
     },
     Recipe {
         name: "Jest",
         language: "JavaScript",
-        mark: ("package.json", "\"jest"),
+        mark: Mark::TextIn { file: "package.json", text: "\"jest" },
         install: &["npm install"],
         run: &["npx jest --coverage --coverageReporters=lcov --coverageDirectory=coverage"],
     },
     Recipe {
         name: "JavaScript and TypeScript",
         language: "JavaScript",
-        mark: ANY,
+        mark: Mark::Any,
         install: &["npm install"],
         run: &["npx c8 --reporter=lcov --reports-dir=coverage npm test"],
     },
     Recipe {
         name: "Rust",
         language: "Rust",
-        mark: ANY,
+        mark: Mark::Any,
         install: &["cargo install cargo-llvm-cov"],
         run: &["cargo llvm-cov --workspace --lcov --output-path lcov.info"],
     },
     Recipe {
         name: "Go",
         language: "Go",
-        mark: ANY,
+        mark: Mark::Any,
         install: &[],
         run: &["go test -coverpkg=./... -coverprofile=coverage.out ./..."],
     },
     Recipe {
         name: "Maven",
         language: "JVM",
-        mark: ("pom.xml", ""),
+        mark: Mark::File("pom.xml"),
         install: &[],
         run: &["mvn org.jacoco:jacoco-maven-plugin:prepare-agent test org.jacoco:jacoco-maven-plugin:report"],
     },
     Recipe {
         name: "Gradle, with the jacoco plugin's XML report on",
         language: "JVM",
-        mark: ANY,
+        mark: Mark::Any,
         install: &[],
         run: &["./gradlew test jacocoTestReport"],
     },
     Recipe {
         name: ".NET",
         language: "C#",
-        mark: ANY,
+        mark: Mark::Any,
         install: &[],
         run: &["dotnet test --collect:'XPlat Code Coverage'"],
     },
     Recipe {
         name: "Swift packages",
         language: "Swift",
-        mark: ANY,
+        mark: Mark::Any,
         install: &[],
         run: &["swift test --enable-code-coverage"],
     },
     Recipe {
         name: "Ruby, with SimpleCov started in the test helper",
         language: "Ruby",
-        mark: ANY,
+        mark: Mark::Any,
         install: &["bundle install"],
         run: &["bundle exec rake"],
     },
     Recipe {
         name: "PHP",
         language: "PHP",
-        mark: ANY,
+        mark: Mark::Any,
         install: &["composer install"],
         run: &["XDEBUG_MODE=coverage vendor/bin/phpunit --coverage-clover clover.xml"],
     },
@@ -140,18 +154,21 @@ impl Recipe {
     /// One for each language of the product, that with most files first.
     pub fn for_repository(tracked: &Tracked) -> Vec<&'static Self> {
         let counts = product_languages(tracked);
-        let is_marked = |(file, wanted): (&str, &str)| {
-            file.is_empty() || tracked.text(file).is_ok_and(|found| text::contains(&found, wanted))
-        };
-        let mut recipes: Vec<&Self> =
-            RECIPES.iter().filter(|recipe| counts.contains_key(recipe.language) && is_marked(recipe.mark)).collect();
+        let mut recipes: Vec<&Self> = RECIPES
+            .iter()
+            .filter(|recipe| counts.contains_key(recipe.language) && recipe.mark.is_in(tracked))
+            .collect();
         recipes.dedup_by_key(|recipe| recipe.language);
         recipes.sort_by_key(|recipe| std::cmp::Reverse(counts.get(recipe.language)));
         recipes
     }
 
+    pub fn commands(&self) -> impl Iterator<Item = &'static str> {
+        self.install.iter().chain(self.run).copied()
+    }
+
     pub fn advice(&self) -> String {
-        let commands: String = self.install.iter().chain(self.run).map(|command| format!("  {command}\n")).collect();
+        let commands: String = self.commands().map(|command| format!("  {command}\n")).collect();
         format!("\n{}:\n{commands}", self.name)
     }
 }
@@ -170,6 +187,6 @@ fn product_languages(tracked: &Tracked) -> Map<&'static str, usize> {
         matches!(language.packaging, Packaging::EveryFolder) || product.iter().any(|path| language.is_manifest(path))
     };
     let largest_project = counts.iter().filter(|(name, _)| has_manifest(name)).map(|(_, count)| *count).max();
-    counts.retain(|name, count| has_manifest(name) || Some(*count) > largest_project);
+    counts.retain(|name, count| has_manifest(name) || largest_project.is_none_or(|largest| *count > largest));
     counts
 }
