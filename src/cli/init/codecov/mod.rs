@@ -15,7 +15,7 @@ use crate::policy::Yaml;
 use crate::repo::Tracked;
 use crate::support::problem::Problem;
 use crate::support::text::some_of;
-use parts::{Part, Rule, Status};
+use parts::{Part, Rule, Status, Written};
 use paths::Files;
 use reader::Reader;
 use setting::Setting;
@@ -69,11 +69,17 @@ impl Codecov {
 }
 
 fn rules(parts: &[Part], read: &Reader<'_>) -> String {
-    let of_baseline = [(read.needs_a_baseline, "missing: fail"), (read.carries_forward, "carry_forward: true")];
-    let of_baseline: Vec<&str> = of_baseline.into_iter().filter(|(is_set, _)| *is_set).map(|(_, line)| line).collect();
+    let mut of_baseline = Vec::new();
+    if read.needs_a_baseline {
+        of_baseline.push("missing: fail");
+    }
+    if read.carries_forward {
+        of_baseline.push("carry_forward: true");
+    }
     let mut text = String::new();
     for line in parts[0].lines(&of_baseline) {
-        text += &format!("{}{line}\n", if line.starts_with(' ') { "" } else { "\n" });
+        let gap = if line.starts_with(' ') { "" } else { "\n" };
+        text += &format!("{gap}{line}\n");
     }
     if read.comments_when_relevant {
         text += "\ncomment: when_relevant\n";
@@ -91,21 +97,28 @@ fn carried(parts: &[Part], read: &Reader<'_>) -> Vec<String> {
         let place = if index == 0 { String::new() } else { format!("{}: ", part.name) };
         let severity = if part.warns { ", as a warning" } else { "" };
         for status in &part.statuses {
-            let (section, key, value) = status.rule.written();
+            let Written { section, key, value } = status.rule.written();
             lines.push(format!("{place}{section}.{key}: {value}{severity} (from {})", status.origin));
         }
         if part.statuses.is_empty() && index > 0 {
             lines.push(format!("{place}a component with no rule"));
         }
     }
-    let others = [
-        (parts.iter().all(|part| part.statuses.is_empty()), "no status is on, so the default rule only warns".into()),
-        (!read.exclude.is_empty(), format!("exclude: {}", some_of(&read.exclude, 6))),
-        (read.carries_forward, "baseline.carry_forward".into()),
-        (read.needs_a_baseline, "baseline.missing: fail".into()),
-        (read.comments_when_relevant, "comment: when_relevant".into()),
-    ];
-    lines.extend(others.into_iter().filter(|(is_set, _)| *is_set).map(|(_, line)| line));
+    if parts.iter().all(|part| part.statuses.is_empty()) {
+        lines.push("no status is on, so the default rule only warns".into());
+    }
+    if !read.exclude.is_empty() {
+        lines.push(format!("exclude: {}", some_of(&read.exclude, 6)));
+    }
+    if read.carries_forward {
+        lines.push("baseline.carry_forward".into());
+    }
+    if read.needs_a_baseline {
+        lines.push("baseline.missing: fail".into());
+    }
+    if read.comments_when_relevant {
+        lines.push("comment: when_relevant".into());
+    }
     lines
 }
 
@@ -121,8 +134,11 @@ fn not_carried(read: &Reader<'_>) -> Vec<String> {
         lines.push("Not carried over:".into());
     }
     for key in BTreeSet::from_iter(&read.left) {
-        let instead = INSTEAD.iter().find(|(name, _)| key.rsplit('.').next() == Some(name));
-        lines.push(instead.map_or(format!("  {key}"), |(_, instead)| format!("  {key}: {instead}")));
+        let last_name = key.rsplit('.').next().unwrap_or_default();
+        match INSTEAD.iter().find(|(name, _)| *name == last_name) {
+            Some((_, instead)) => lines.push(format!("  {key}: {instead}")),
+            None => lines.push(format!("  {key}")),
+        }
     }
     lines
 }

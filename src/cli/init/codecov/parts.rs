@@ -14,14 +14,20 @@ pub enum Rule {
     NoLostLines,
 }
 
+/// A rule as a policy has it.
+pub struct Written {
+    pub section: &'static str,
+    pub key: &'static str,
+    pub value: String,
+}
+
 impl Rule {
-    /// Its section, key and value in a policy.
-    pub fn written(self) -> (&'static str, &'static str, String) {
+    pub fn written(self) -> Written {
         match self {
-            Self::Total(minimum) => ("total", "lines", minimum.to_string()),
-            Self::Changed(minimum) => ("changed", "lines", minimum.to_string()),
-            Self::MaxDrop(points) => ("baseline", "max_drop", points.to_string()),
-            Self::NoLostLines => ("baseline", "max_lost_lines", "0".into()),
+            Self::Total(minimum) => Written { section: "total", key: "lines", value: minimum.to_string() },
+            Self::Changed(minimum) => Written { section: "changed", key: "lines", value: minimum.to_string() },
+            Self::MaxDrop(points) => Written { section: "baseline", key: "max_drop", value: points.to_string() },
+            Self::NoLostLines => Written { section: "baseline", key: "max_lost_lines", value: "0".into() },
         }
     }
 }
@@ -53,10 +59,10 @@ pub struct Group {
 
 /// The project first. A part has one severity and one of each rule, so a status that does not fit gets a component.
 pub fn arrange(statuses: Vec<Status>, groups: Vec<Group>) -> Vec<Part> {
-    let mut of_all_files = statuses.iter().filter(|status| status.paths.is_empty()).peekable();
+    let of_all_files: Vec<&Status> = statuses.iter().filter(|status| status.paths.is_empty()).collect();
+    let only_informs = !of_all_files.is_empty() && of_all_files.iter().all(|status| status.is_informational);
     // With no rule at all the default one applies, and must then fail nothing.
-    let warns =
-        statuses.is_empty() || (of_all_files.peek().is_some() && of_all_files.all(|status| status.is_informational));
+    let warns = statuses.is_empty() || only_informs;
     let mut parts = vec![Part { name: "project".into(), warns, ..Part::default() }];
     for status in statuses {
         let is_alike = |part: &Part| part.paths == status.paths && part.warns == status.is_informational;
@@ -96,13 +102,17 @@ fn unused(name: &str, parts: &[Part]) -> String {
 impl Part {
     /// Its severity and its rules, a line each. `of_baseline` are more lines for that section.
     pub fn lines(&self, of_baseline: &[&str]) -> Vec<String> {
-        let mut lines =
-            Vec::from_iter(self.warns.then(|| "severity: warn # these rules never fail the job".to_owned()));
+        let mut lines = Vec::new();
+        if self.warns {
+            lines.push("severity: warn # these rules never fail the job".to_owned());
+        }
         for section in ["total", "changed", "baseline"] {
             let mut keys = Vec::new();
-            for status in self.statuses.iter().filter(|status| status.rule.written().0 == section) {
-                let (_, key, value) = status.rule.written();
-                keys.push(format!("  {key}: {value} # {}", visible(&status.origin)));
+            for status in &self.statuses {
+                let rule = status.rule.written();
+                if rule.section == section {
+                    keys.push(format!("  {}: {} # {}", rule.key, rule.value, visible(&status.origin)));
+                }
             }
             if section == "baseline" {
                 keys.extend(of_baseline.iter().map(|line| format!("  {line}")));

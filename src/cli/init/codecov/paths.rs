@@ -54,13 +54,17 @@ fn meaning(pattern: &str) -> (String, Vec<Vec<String>>) {
         || (pattern.contains('*') && !pattern.contains(".*") && !pattern.contains("]*"));
     if is_glob {
         // A backslash is an escape in gitignore syntax, and not in Codecov's globs.
-        return (glob_expression(pattern), if pattern.contains('\\') { Vec::new() } else { of_glob(pattern) });
-    } else if !pattern.contains(['*', '$', '[', ']', '\\', '^', '|']) {
+        let candidates = if pattern.contains('\\') { Vec::new() } else { of_glob(pattern) };
+        return (glob_expression(pattern), candidates);
+    }
+    let is_prefix = !pattern.contains(['*', '$', '[', ']', '\\', '^', '|']);
+    if is_prefix {
         return (regex::escape(pattern), of_prefix(pattern));
     }
     let glob = pattern.trim_start_matches('^').trim_end_matches('$').replace(".*", "**").replace("\\.", ".");
     let is_simple = !glob.contains(['\\', '(', '|', '+', '?', '{']);
-    (pattern.into(), if is_simple { [of_glob(&glob), of_glob(&format!("{glob}*"))].concat() } else { Vec::new() })
+    let candidates = if is_simple { [of_glob(&glob), of_glob(&format!("{glob}*"))].concat() } else { Vec::new() };
+    (pattern.into(), candidates)
 }
 
 /// As Codecov's manual has it: `**/` is any folders or none, and a last `*` does not enter a folder.
@@ -87,7 +91,8 @@ fn of_prefix(prefix: &str) -> Vec<Vec<String>> {
     let literal = Patterns::literal(prefix.trim_end_matches('/'));
     let folder = format!("{}/**", literal.trim_start_matches('/'));
     let mut candidates = vec![vec![folder], vec![literal.clone()]];
-    if !prefix.ends_with('/') && path::name(prefix).trim_start_matches('.').contains('.') {
+    let is_like_a_file = !prefix.ends_with('/') && path::name(prefix).trim_start_matches('.').contains('.');
+    if is_like_a_file {
         candidates.reverse();
     }
     candidates.extend(at_and_below(&format!("{literal}*")));

@@ -22,6 +22,13 @@ pub struct Reader<'a> {
     pub altered: Vec<(String, String)>,
 }
 
+/// A flag whose statuses are still to be read.
+struct Flag {
+    name: String,
+    patterns: Vec<String>,
+    statuses: Setting,
+}
+
 const ALL_REPORTS: &str = "a flag with no paths is judged on all the reports together; to judge it apart, use --key";
 
 impl<'a> Reader<'a> {
@@ -40,7 +47,7 @@ impl<'a> Reader<'a> {
         of_flags.extend(reader.managed(root.take("flag_management").section()?, "individual_flags", &["name"])?);
         let of_flags = reader.flags(of_flags)?;
         reader.status_section(coverage.take("status").section()?)?;
-        for (name, patterns, statuses) in of_flags {
+        for Flag { name, patterns, statuses } in of_flags {
             reader.typed_statuses(&name, &patterns, &statuses)?;
         }
         let components = root.take("component_management").section()?;
@@ -77,8 +84,12 @@ impl<'a> Reader<'a> {
     }
 
     fn translate(&mut self, setting: &Setting, pattern: &str) -> Vec<String> {
-        if pattern.trim_matches(['.', '/', ' ']).is_empty() {
-            return Vec::from_iter((!pattern.trim().is_empty()).then(|| "**".to_owned()));
+        if pattern.trim_matches(' ').is_empty() {
+            return Vec::new();
+        }
+        let is_root = pattern.trim_matches(['.', '/', ' ']).is_empty();
+        if is_root {
+            return vec!["**".into()];
         }
         match paths::translate(pattern, &self.files) {
             Translation::Same(patterns) => patterns,
@@ -99,7 +110,8 @@ impl<'a> Reader<'a> {
         }
         if paths.is_empty() && !positive.is_empty() {
             return None;
-        } else if paths.is_empty() && !negative.is_empty() {
+        }
+        if paths.is_empty() && !negative.is_empty() {
             paths.push("**".into());
         }
         for pattern in negative {
@@ -117,7 +129,9 @@ impl<'a> Reader<'a> {
             let mut item = item.section()?.or_defaults(&defaults);
             let mut name = String::new();
             for key in names {
-                name = item.take(key).text()?.unwrap_or(name);
+                if let Some(given) = item.take(key).text()? {
+                    name = given;
+                }
             }
             named.push((name, item));
         }
@@ -130,8 +144,7 @@ impl<'a> Reader<'a> {
         Ok(named)
     }
 
-    /// Returns each flag's name, patterns and statuses.
-    fn flags(&mut self, flags: Vec<(String, Setting)>) -> Result<Vec<(String, Vec<String>, Setting)>, Problem> {
+    fn flags(&mut self, flags: Vec<(String, Setting)>) -> Result<Vec<Flag>, Problem> {
         let mut read = Vec::new();
         for (name, flag) in flags {
             let mut flag = flag.section()?;
@@ -145,7 +158,7 @@ impl<'a> Reader<'a> {
             self.group(&name, &flag, &patterns);
             self.flags.push((name.clone(), patterns.clone()));
             self.leave(&flag);
-            read.push((name, patterns, statuses));
+            read.push(Flag { name, patterns, statuses });
         }
         Ok(read)
     }

@@ -41,12 +41,14 @@ impl Setting {
 
     /// Each key that is left, with its name.
     pub fn entries(&self) -> Vec<(String, Self)> {
-        let keys = self.value.as_mapping().into_iter().flatten();
-        keys.filter_map(|(name, value)| {
-            let name = scalar(name)?;
-            Some((name.clone(), self.child(&name, value.clone())))
-        })
-        .collect()
+        let mut entries = Vec::new();
+        for (name, value) in self.value.as_mapping().into_iter().flatten() {
+            if let Some(name) = scalar(name) {
+                let entry = self.child(&name, value.clone());
+                entries.push((name, entry));
+            }
+        }
+        entries
     }
 
     /// A value that is no list is a list of one.
@@ -78,7 +80,11 @@ impl Setting {
     }
 
     pub fn texts(&self) -> Result<Vec<String>, Problem> {
-        self.items().iter().filter_map(|item| item.text().transpose()).collect()
+        let mut texts = Vec::new();
+        for item in self.items() {
+            texts.extend(item.text()?);
+        }
+        Ok(texts)
     }
 
     /// Codecov reads YAML 1.1, which has more words for these.
@@ -91,7 +97,10 @@ impl Setting {
     }
 
     pub fn is_on(&self) -> Result<bool, Problem> {
-        self.switch().or(self.is_absent().then_some(false)).ok_or_else(|| self.problem("it is neither true nor false"))
+        if self.is_absent() {
+            return Ok(false);
+        }
+        self.switch().ok_or_else(|| self.problem("it is neither true nor false"))
     }
 
     /// Fails unless it is keys, a switch or nothing.
@@ -101,7 +110,8 @@ impl Setting {
     }
 
     pub fn percent(&self) -> Result<Option<Percent>, Problem> {
-        self.text()?.map(|text| text.parse().map_err(|why: String| self.problem(&why))).transpose()
+        let Some(text) = self.text()? else { return Ok(None) };
+        text.parse().map(Some).map_err(|why: String| self.problem(&why))
     }
 
     pub fn problem(&self, what: &str) -> Problem {
