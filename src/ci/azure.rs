@@ -27,23 +27,23 @@ pub fn temporary_folder() -> Option<PathBuf> {
 }
 
 fn hosting() -> Hosting {
-    let address = Hosting::at(variable("BUILD_REPOSITORY_URI"));
-    let named = |host| Hosting { host: Some(host), repository: variable("BUILD_REPOSITORY_NAME"), ..address.clone() };
+    let located = Hosting::at(variable("BUILD_REPOSITORY_URI"));
+    let named = |host| Hosting { host: Some(host), repository: variable("BUILD_REPOSITORY_NAME"), ..located.clone() };
     match variable("BUILD_REPOSITORY_PROVIDER").as_deref() {
         None | Some("TfsGit") => {
             // The repository may be in another project than the pipeline.
-            let project = address.address.as_deref().and_then(project_in).or_else(|| variable("SYSTEM_TEAMPROJECT"));
+            let project = located.address.as_deref().and_then(project_in).or_else(|| variable("SYSTEM_TEAMPROJECT"));
             let repository = project.zip(first_of(&["BUILD_REPOSITORY_ID", "BUILD_REPOSITORY_NAME"]));
             Hosting {
                 host: Some(Host::Azure),
                 api_url: collection_url(),
                 repository: repository.map(|(project, name)| format!("{project}/{name}")),
-                ..address
+                ..located
             }
         }
         Some("GitHub" | "GitHubEnterprise") => named(Host::GitHub),
         Some("Bitbucket") => named(Host::Bitbucket),
-        Some(_) => address,
+        Some(_) => located,
     }
 }
 

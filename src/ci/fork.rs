@@ -41,5 +41,6 @@ fn owner_and_name(url: &str) -> Option<(String, String)> {
     let url = url.to_lowercase();
     let mut parts = url.trim_end_matches('/').trim_end_matches(".git").rsplit(['/', ':']);
     let name = parts.next()?;
-    Some((parts.next()?.into(), name.into()))
+    let owner = parts.next()?;
+    Some((owner.into(), name.into()))
 }

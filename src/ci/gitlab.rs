@@ -20,14 +20,16 @@ fn base() -> Hint {
     let target = first_of(&["CI_MERGE_REQUEST_TARGET_BRANCH_NAME", "CI_EXTERNAL_PULL_REQUEST_TARGET_BRANCH_NAME"]);
     // The target's tip is given only where a merge of the two is what is tested.
     let tip = commit(variable("CI_MERGE_REQUEST_TARGET_BRANCH_SHA"));
-    let fork = commit(variable("CI_MERGE_REQUEST_DIFF_BASE_SHA"));
+    let merge_base = commit(variable("CI_MERGE_REQUEST_DIFF_BASE_SHA"));
     // There, the remote's branch of the target's name is the fork's own.
-    let runs_in_a_fork = variable("CI_MERGE_REQUEST_PROJECT_ID")
-        .zip(variable("CI_PROJECT_ID"))
-        .is_some_and(|(target, own)| target != own);
-    match (tip, fork, target) {
+    let runs_in_a_fork = match (variable("CI_MERGE_REQUEST_PROJECT_ID"), variable("CI_PROJECT_ID")) {
+        (Some(of_target), Some(own)) => of_target != own,
+        _ => false,
+    };
+    match (tip, merge_base, target) {
+        (Some(tip), _, _) => Hint::Revision(tip),
         (None, Some(commit), Some(target)) if !runs_in_a_fork => Hint::Forked { commit, target },
-        (Some(commit), ..) | (None, Some(commit), _) => Hint::Revision(commit),
+        (None, Some(commit), _) => Hint::Revision(commit),
         (None, None, Some(target)) => into_branch(target, None),
         (None, None, None) => Hint::Push(Push {
             branch: variable("CI_COMMIT_BRANCH"),

@@ -35,8 +35,12 @@ pub fn detect() -> Option<Ci> {
         is_hearsay: first_of(&[MULTIBRANCH.address, GITHUB.address]).is_none(),
         ..Hosting::at(link.clone())
     };
+    let base = match value(|plugin| plugin.target) {
+        Some(target) => into_branch(target, None),
+        None => push(),
+    };
     Some(Ci {
-        base: Some(value(|plugin| plugin.target).map_or_else(push, |target| into_branch(target, None))),
+        base: Some(base),
         pull_request: pull_request(value(|plugin| plugin.number), None),
         merges_locally: true,
         fork: variable("CHANGE_FORK").map(|name| Fork { name, link }),

@@ -83,13 +83,13 @@ impl Ci {
     pub fn detect() -> Result<Self> {
         if gitea::is_running() {
             return gitea::detect();
-        } else if variable("GITHUB_ACTIONS").as_deref() == Some("true") {
+        }
+        if variable("GITHUB_ACTIONS").as_deref() == Some("true") {
             return actions::detect();
         }
         // A job may carry another system's variables too, as JENKINS_URL to start a build there.
-        let mut found: Vec<Self> = SYSTEMS.iter().filter_map(|detect| detect()).collect();
-        found.sort_by_key(|ci| !ci.names_the_target());
-        let known = found.into_iter().next();
+        // So the first that names a target is preferred.
+        let known = SYSTEMS.iter().filter_map(|detect| detect()).min_by_key(|ci| !ci.names_the_target());
         let is_unknown_ci = variable("TEAMCITY_VERSION").is_some()
             || variable("CI").is_some_and(|value| !["false", "0"].contains(&value.to_lowercase().as_str()));
         let present = known.is_some() || is_unknown_ci;

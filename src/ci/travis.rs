@@ -10,11 +10,14 @@ pub fn detect() -> Option<Ci> {
     // The one variable is a pull request's target, and a push's own branch.
     let base = match variable("TRAVIS_BRANCH") {
         Some(target) if pull_request.is_some() => into_branch(target, pull_request.as_ref()),
-        branch => {
-            let start = variable("TRAVIS_COMMIT_RANGE").and_then(|range| Some(range.split_once("..")?.0.to_owned()));
-            Hint::Push(Push { branch, before: Vec::from_iter(commit_or_abbreviation(start)), ..Push::default() })
-        }
+        branch => Hint::Push(Push { branch, before: Vec::from_iter(previous_tip()), ..Push::default() }),
     };
     let hosting = Hosting { repository: variable("TRAVIS_REPO_SLUG"), ..Hosting::default() };
     Some(Ci { base: Some(base), pull_request, hosting, ..Ci::default() })
+}
+
+fn previous_tip() -> Option<String> {
+    let range = variable("TRAVIS_COMMIT_RANGE")?;
+    let (start, _) = range.split_once("..")?;
+    commit_or_abbreviation(Some(start.into()))
 }

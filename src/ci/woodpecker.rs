@@ -5,7 +5,10 @@ use super::{Ci, Host, Hosting};
 use crate::repo::base::{Hint, Push};
 
 pub fn detect() -> Option<Ci> {
-    [variable("CI"), variable("CI_SYSTEM_NAME")].contains(&Some("woodpecker".into())).then_some(())?;
+    let names_it = |name| variable(name).as_deref() == Some("woodpecker");
+    if !names_it("CI") && !names_it("CI_SYSTEM_NAME") {
+        return None;
+    }
     let pull_request = pull_request(variable("CI_COMMIT_PULL_REQUEST"), variable("CI_COMMIT_SHA"));
     let base = match variable("CI_COMMIT_TARGET_BRANCH") {
         Some(target) if pull_request.is_some() => into_branch(target, pull_request.as_ref()),
@@ -21,7 +24,8 @@ pub fn detect() -> Option<Ci> {
 
 /// The branch's previous pipeline may be that of the pull request that was just merged, whose commit would hide it.
 fn previous_tip() -> Option<String> {
-    commit(variable("CI_PREV_COMMIT_SHA")).filter(|_| variable("CI_PREV_PIPELINE_EVENT").as_deref() == Some("push"))
+    let was_push = variable("CI_PREV_PIPELINE_EVENT").as_deref() == Some("push");
+    if was_push { commit(variable("CI_PREV_COMMIT_SHA")) } else { None }
 }
 
 fn hosting() -> Hosting {
