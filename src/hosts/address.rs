@@ -51,11 +51,11 @@ impl Address {
         };
         let path = url.path().trim_matches('/');
         let mut parts: Vec<&str> = path.strip_suffix(".git").unwrap_or(path).split('/').collect();
-        let by_port = (!is_web && url.port() == Some(BITBUCKET_PORT)).then_some(Host::BitbucketServer);
+        let by_port = if !is_web && url.port() == Some(BITBUCKET_PORT) { Some(Host::BitbucketServer) } else { None };
         if name == "ssh.dev.azure.com" {
             parts.retain(|part| *part != "v3");
         }
-        let (host, folder, repository) = split(&parts, public.or(known).or(by_port))?;
+        let Split { host, folder, repository } = split(&parts, public.or(known).or(by_port))?;
         let repository = percent_decode_str(&repository).decode_utf8_lossy().into_owned();
         let server = [&[&*origin], folder].concat().join("/");
         Some(Self { host, server, is_certain: is_web || public.is_some(), repository })
@@ -71,11 +71,17 @@ fn as_url(address: &str) -> Option<Url> {
     Url::parse(&format!("ssh://{server}/{path}")).ok()
 }
 
-/// The kind of host, the folder that the server is installed under, and the repository.
-fn split<'a>(parts: &'a [&'a str], known: Option<Host>) -> Option<(Option<Host>, &'a [&'a str], String)> {
+/// What an address's path says.
+struct Split<'a> {
+    host: Option<Host>,
+    /// The one that the server is installed under.
+    folder: &'a [&'a str],
+    repository: String,
+}
+
+fn split<'a>(parts: &'a [&'a str], known: Option<Host>) -> Option<Split<'a>> {
     let may_be = |host| known.is_none_or(|known| known == host);
     for at in 0..parts.len() {
-        let before = &parts[..at];
         let (host, repository) = match &parts[at..] {
             [project, "_git", name, ..] if may_be(Host::Azure) => (Host::Azure, format!("{project}/{name}")),
             ["projects", key, "repos", slug, ..] | ["scm", key, slug] if may_be(Host::BitbucketServer) => {
@@ -86,22 +92,25 @@ fn split<'a>(parts: &'a [&'a str], known: Option<Host>) -> Option<(Option<Host>,
             }
             _ => continue,
         };
-        return Some((Some(host), before, repository));
+        return Some(Split { host: Some(host), folder: &parts[..at], repository });
     }
-    let (host, mut parts) =
-        without_pull_request(parts).map_or((known, parts), |(host, rest)| (known.or(Some(host)), rest));
+    let (host, mut parts) = match without_pull_request(parts) {
+        Some((host, rest)) => (known.or(Some(host)), rest),
+        None => (known, parts),
+    };
     if let [rest @ .., "-"] = parts {
         parts = rest;
     }
     // GitLab's groups nest, so a folder cannot be told from one.
     let start = if host == Some(Host::GitLab) { 0 } else { parts.len().checked_sub(2)? };
-    Some((host, &parts[..start], parts[start..].join("/")))
+    Some(Split { host, folder: &parts[..start], repository: parts[start..].join("/") })
 }
 
 fn without_pull_request<'a>(parts: &'a [&'a str]) -> Option<(Host, &'a [&'a str])> {
     for at in 2..parts.len().saturating_sub(1) {
-        let host = PULL_REQUEST_WORDS.iter().find(|(word, _)| *word == parts[at]);
-        if let (Some((_, host)), Ok(_)) = (host, parts[at + 1].parse::<u64>()) {
+        if let Some((_, host)) = PULL_REQUEST_WORDS.iter().find(|(word, _)| *word == parts[at])
+            && parts[at + 1].parse::<u64>().is_ok()
+        {
             return Some((*host, &parts[..at]));
         }
     }

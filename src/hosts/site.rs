@@ -31,25 +31,37 @@ impl Site {
         let kind_of = |address: Option<&str>| Address::parse(address?, None)?.host;
         let of_ci = hosting.host.or_else(|| kind_of(hosting.address.as_deref()));
         let known = named_host(given).or(of_ci).or_else(|| kind_of(remote_url));
-        let (host, is_assumed) = (known.unwrap_or(Host::GitHub), known.is_none());
+        let host = known.unwrap_or(Host::GitHub);
+        let is_assumed = known.is_none();
 
         // What is known of a repository on another kind of host, as of a mirror, is no use here.
         let is_cis_host = of_ci.is_none_or(|of_ci| of_ci == host);
         let parse =
             |address: Option<&str>| Address::parse(address?, Some(host)).filter(|found| found.host == Some(host));
-        let from_ci = parse(hosting.address.as_deref()).filter(|_| is_cis_host);
-        let from_ci =
-            from_ci.map(|address| Address { is_certain: address.is_certain && !hosting.is_hearsay, ..address });
+        let mut from_ci = if is_cis_host { parse(hosting.address.as_deref()) } else { None };
+        if hosting.is_hearsay
+            && let Some(address) = &mut from_ci
+        {
+            address.is_certain = false;
+        }
         let from_remote = parse(remote_url);
-        let address = from_ci.as_ref().or(from_remote.as_ref());
-        let own_names: Vec<String> = (hosting.repository.clone().filter(|_| is_cis_host).into_iter())
-            .chain(address.map(|address| address.repository.clone()))
-            .collect();
+
+        let mut own_names = Vec::new();
+        if is_cis_host && let Some(name) = &hosting.repository {
+            own_names.push(name.clone());
+        }
+        if let Some(address) = from_ci.as_ref().or(from_remote.as_ref()) {
+            own_names.push(address.repository.clone());
+        }
         let is_own = |name: &String| own_names.iter().any(|own| own.eq_ignore_ascii_case(name));
         let is_elsewhere = !own_names.is_empty() && given.repo.as_ref().is_some_and(|name| !is_own(name));
 
-        let web_url = from_ci.as_ref().filter(|address| address.is_certain && !is_assumed && !is_elsewhere);
-        let web_url = web_url.map(|address| web_url_of(host, &address.server, &address.repository));
+        let web_url = match &from_ci {
+            Some(address) if address.is_certain && !is_assumed && !is_elsewhere => {
+                Some(web_url_of(host, &address.server, &address.repository))
+            }
+            _ => None,
+        };
         let repository = given.repo.clone().or(own_names.into_iter().next());
         Self { host, is_assumed, from_ci, from_remote, repository, web_url, is_elsewhere }
     }
@@ -72,7 +84,10 @@ impl Site {
     pub fn link(&self, commit: &str, path: &str, lines: (u32, u32)) -> Option<String> {
         // A path that climbs would link to another repository.
         let is_plain = path.len() < 500 && !path.split('/').any(|part| part == "..");
-        let web_url = self.web_url.as_ref().filter(|_| is_plain && is_commit_id(commit))?;
+        if !is_plain || !is_commit_id(commit) {
+            return None;
+        }
+        let web_url = self.web_url.as_ref()?;
         Some(format!("{web_url}{}", protocol_of(self.host).lines_at(commit, &url_path(path), lines)))
     }
 }
@@ -80,11 +95,15 @@ impl Site {
 fn named_host(given: &Given) -> Option<Host> {
     if given.host.is_some() {
         return given.host;
-    } else if let Some(api) = &given.api_url {
+    }
+    if let Some(api) = &given.api_url {
         return host_of_api(api);
     }
+    if given.repo.is_none() || variable(token::OWN).is_some() {
+        return None;
+    }
     // A job elsewhere that comments on its copy on GitHub.
-    let api = variable("GITHUB_API_URL").filter(|_| given.repo.is_some() && variable(token::OWN).is_none())?;
+    let api = variable("GITHUB_API_URL")?;
     host_of_api(&api).or(Some(Host::GitHub))
 }
 

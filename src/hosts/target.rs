@@ -54,12 +54,11 @@ impl Target {
                 .help(format!("give --repo {}", profile.repository));
             return Err(site.with_other_hosts(problem).into());
         };
-        let (api, tokens) = api_and_tokens(given, ci, &site, remote_url.is_some_and(is_on_a_server))?;
+        let (api, tokens) = api_and_tokens(given, ci, &site, remote_url)?;
         let api = checked(&completed(site.host, &api))?;
         // A GitLab project's number, or an Azure repository's id, names no page.
-        if site.web_url.is_none()
-            && (given.repo.is_some() || site.host == Host::GitHub || ci.hosting.repository.is_none())
-        {
+        let names_a_page = given.repo.is_some() || site.host == Host::GitHub || ci.hosting.repository.is_none();
+        if site.web_url.is_none() && names_a_page {
             let server = api.as_str().trim_end_matches('/').trim_end_matches(profile.api_path);
             site.web_url = Some(web_url_of(site.host, &server.replacen("://api.", "://", 1), &repository));
         }
@@ -67,32 +66,46 @@ impl Target {
     }
 
     pub(super) fn token(&self) -> Result<Token, Problem> {
-        self.tokens.iter().find_map(|name| Token::from(name)).ok_or_else(|| {
-            let name = if self.tokens.contains(&token::GITHUBS) { token::GITHUBS } else { token::OWN };
-            let help = format!("set it to {}", protocol_of(self.site.host).profile().token);
-            self.site.with_other_hosts(Problem::new(format!("{name} is not set")).help(help))
-        })
+        if let Some(token) = self.tokens.iter().find_map(|name| Token::from(name)) {
+            return Ok(token);
+        }
+        let name = if self.tokens.contains(&token::GITHUBS) { token::GITHUBS } else { token::OWN };
+        let help = format!("set it to {}", protocol_of(self.site.host).profile().token);
+        Err(self.site.with_other_hosts(Problem::new(format!("{name} is not set")).help(help)))
     }
 }
 
 /// The API's address, and the variables whose token may go there.
-fn api_and_tokens(given: &Given, ci: &Ci, site: &Site, has_server: bool) -> Result<(String, &'static [&'static str])> {
+fn api_and_tokens(
+    given: &Given,
+    ci: &Ci,
+    site: &Site,
+    remote_url: Option<&str>,
+) -> Result<(String, &'static [&'static str])> {
     let is_github = site.host == Host::GitHub;
     let any_token: &[&str] = if is_github { &[token::OWN, token::GITHUBS] } else { &[token::OWN] };
-    let of_ci = ci.hosting.api_url.clone().filter(|_| ci.hosting.host == Some(site.host));
+    let of_ci = if ci.hosting.host == Some(site.host) { ci.hosting.api_url.clone() } else { None };
     if let Some(named) = given.api_url.clone().or(of_ci) {
         return Ok((named, any_token));
-    } else if let Some(named) = variable("GITHUB_API_URL").filter(|_| is_github && ci.actions.is_none()) {
+    }
+    if is_github
+        && ci.actions.is_none()
+        && let Some(named) = variable("GITHUB_API_URL")
+    {
         // Where the kind of host is only assumed, GATECOV_TOKEN may be another's.
         return Ok((named, if site.is_assumed { &[token::GITHUBS] } else { any_token }));
     }
     let has_own_token = variable(token::OWN).is_some();
-    if let Some(address) = site.from_ci.as_ref().filter(|address| address.is_certain && !site.is_assumed) {
+    if let Some(address) = &site.from_ci
+        && address.is_certain
+        && !site.is_assumed
+    {
         let api = api_at(site.host, address);
         // GITHUB_TOKEN may be github.com's, whichever server the job is for.
         if api == GITHUB_API {
             return Ok((api, any_token));
-        } else if !is_github || has_own_token {
+        }
+        if !is_github || has_own_token {
             return Ok((api, &[token::OWN]));
         }
     }
@@ -100,7 +113,7 @@ fn api_and_tokens(given: &Given, ci: &Ci, site: &Site, has_server: bool) -> Resu
     let likely = address.map(|address| api_at(site.host, address));
     let is_public = match &likely {
         Some(api) => api == GITHUB_API,
-        None => is_github && !has_server && ci.hosting.address.is_none(),
+        None => is_github && !remote_url.is_some_and(is_on_a_server) && ci.hosting.address.is_none(),
     };
     if is_public && (!has_own_token || variable(token::GITHUBS).is_some()) {
         return Ok((GITHUB_API.into(), &[token::GITHUBS]));
@@ -126,7 +139,8 @@ fn api_at(host: Host, address: &Address) -> String {
 
 /// People give the server's address for the API's, and the reverse.
 fn completed(host: Host, api: &str) -> String {
-    let (api, path) = (api.trim_end_matches('/'), protocol_of(host).profile().api_path);
+    let api = api.trim_end_matches('/');
+    let path = protocol_of(host).profile().api_path;
     match host {
         Host::GitHub => api.into(),
         Host::BitbucketServer => format!("{api}/").split("/rest/").next().unwrap_or(api).into(),
@@ -135,18 +149,24 @@ fn completed(host: Host, api: &str) -> String {
 }
 
 fn checked(api: &str) -> Result<Url, Problem> {
-    let is_plain = |url: &Url| url.username().is_empty() && url.password().is_none() && url.query().is_none();
-    let is_loopback = |url: &Url| {
-        url.host_str().is_some_and(|host| {
-            host == "localhost"
-                || host.trim_matches(['[', ']']).parse().is_ok_and(|ip: std::net::IpAddr| ip.is_loopback())
-        })
-    };
-    let url = Url::parse(api.trim_end_matches('/')).ok().filter(is_plain);
-    url.filter(|url| url.scheme() == "https" || (url.scheme() == "http" && is_loopback(url))).ok_or_else(|| {
-        Problem::new("the API's address is not a plain https URL")
-            .help("give an https address in --api-url: the token is never sent in the clear, nor taken from an address")
-    })
+    match Url::parse(api.trim_end_matches('/')) {
+        Ok(url) if is_plain(&url) && is_secure(&url) => Ok(url),
+        _ => Err(Problem::new("the API's address is not a plain https URL").help(
+            "give an https address in --api-url: the token is never sent in the clear, nor taken from an address",
+        )),
+    }
+}
+
+fn is_plain(url: &Url) -> bool {
+    url.username().is_empty() && url.password().is_none() && url.query().is_none()
+}
+
+fn is_secure(url: &Url) -> bool {
+    url.scheme() == "https" || (url.scheme() == "http" && url.host_str().is_some_and(is_loopback))
+}
+
+fn is_loopback(host: &str) -> bool {
+    host == "localhost" || host.trim_matches(['[', ']']).parse().is_ok_and(|ip: std::net::IpAddr| ip.is_loopback())
 }
 
 /// Each part is escaped in a route, so only one that would climb out of it is a danger.

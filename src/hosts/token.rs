@@ -52,11 +52,14 @@ impl Token {
 
     fn basic_pair(&self, scheme: Scheme) -> Option<String> {
         let secret = &self.secret;
+        // Azure's personal access tokens have one of two lengths.
         let is_personal = matches!(secret.len(), 52 | 84) && secret.bytes().all(|byte| byte.is_ascii_alphanumeric());
         if secret.contains(':') {
             Some(STANDARD.encode(secret))
+        } else if scheme == Scheme::Azure && is_personal {
+            Some(STANDARD.encode(format!(":{secret}")))
         } else {
-            (scheme == Scheme::Azure && is_personal).then(|| STANDARD.encode(format!(":{secret}")))
+            None
         }
     }
 
