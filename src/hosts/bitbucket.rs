@@ -67,7 +67,10 @@ impl Protocol for Bitbucket {
     }
 
     fn comment(&self, json: &Value) -> Option<Comment> {
-        let comment = Comment::read(json, "/content/raw", "/user/uuid").filter(|_| json["deleted"] != true)?;
+        if json["deleted"] == true {
+            return None;
+        }
+        let comment = Comment::read(json, "/content/raw", "/user/uuid")?;
         let likeness = if json["user"]["type"] == "app_user" { Likeness::Possible } else { Likeness::Person };
         Some(Comment { likeness, url: text_at(json, "/links/html/href"), ..comment })
     }

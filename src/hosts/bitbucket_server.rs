@@ -59,7 +59,7 @@ impl Protocol for BitbucketServer {
         let listing = client.get(&of_pull_request(client, number, &format!("/activities?{query}")))?.body;
         let activities = listing["values"].as_array().into_iter().flatten();
         let added = activities.filter(|done| done["action"] == "COMMENTED" && done["commentAction"] == "ADDED");
-        let next = listing["nextPageStart"].as_u64().filter(|_| listing["isLastPage"] != true);
+        let next = if listing["isLastPage"] == true { None } else { listing["nextPageStart"].as_u64() };
         Ok(Page {
             entries: added.map(|activity| activity["comment"].clone()).collect(),
             next: next.map(|start| start.to_string()),

@@ -7,7 +7,7 @@ use http::Method;
 use serde_json::Value;
 
 use super::protocol::{Protocol, text_at};
-use super::reply::Reply;
+use super::reply::{NO_REPLY, Reply};
 use super::target::Access;
 use super::transport::Transport;
 use super::{Target, protocol_of};
@@ -16,6 +16,8 @@ use crate::support::problem::Problem;
 use crate::support::text;
 
 const ATTEMPTS: u32 = 4;
+/// For one request, unless GATECOV_TIMEOUT says otherwise.
+const TIMEOUT_SECONDS: u64 = 20;
 /// For everything that one client does, waits included.
 const DEADLINE: Duration = Duration::from_secs(100);
 
@@ -42,7 +44,7 @@ impl Client {
 
     /// One attempt.
     pub(super) fn send(&self, method: &Method, route: &str, body: Option<&Value>) -> Reply {
-        let seconds = variable("GATECOV_TIMEOUT").and_then(|seconds| seconds.parse().ok()).unwrap_or(20);
+        let seconds = variable("GATECOV_TIMEOUT").and_then(|seconds| seconds.parse().ok()).unwrap_or(TIMEOUT_SECONDS);
         let limit = Duration::from_secs(seconds).min(DEADLINE.saturating_sub(self.started.elapsed()));
         self.transport.exchange(method, route, body, limit)
     }
@@ -66,15 +68,17 @@ impl Client {
     /// Waits and returns true if the request is worth another attempt.
     pub(super) fn wait_to_retry(&self, reply: &Reply, attempt: u32) -> bool {
         // With 409, another job wrote between our read and our write.
-        let is_passing = reply.may_pass() || reply.status == 409;
-        let wait = reply.rate_limit(attempt).or_else(|| is_passing.then(|| Duration::from_millis(250 << attempt)));
-        match wait {
-            Some(wait) if attempt < ATTEMPTS && wait.saturating_add(self.started.elapsed()) < DEADLINE => {
-                std::thread::sleep(wait);
-                true
-            }
-            _ => false,
+        let is_temporary = reply.may_pass() || reply.status == 409;
+        let wait = match reply.rate_limit(attempt) {
+            Some(wait) => wait,
+            None if is_temporary => Duration::from_millis(250 << attempt),
+            None => return false,
+        };
+        if attempt >= ATTEMPTS || wait.saturating_add(self.started.elapsed()) >= DEADLINE {
+            return false;
         }
+        std::thread::sleep(wait);
+        true
     }
 
     pub(super) fn get(&self, route: &str) -> Result<Reply> {
@@ -96,7 +100,9 @@ impl Client {
         };
         let message = text::shorten(&message, 300);
         let problem = match reply.status {
-            0 => Problem::new(format!("{} did not answer: {message}", self.target.api.origin().ascii_serialization())),
+            NO_REPLY => {
+                Problem::new(format!("{} did not answer: {message}", self.target.api.origin().ascii_serialization()))
+            }
             status => Problem::new(format!("{} answered {status}: {message}", profile.name)),
         };
         let remedy = format!("set {variable} to {}", profile.token);
@@ -112,8 +118,11 @@ impl Client {
             300..=399 => format!("a redirect to another server is not followed; check --api-url, and {remedy}"),
             _ => "check --host, --api-url, HTTPS_PROXY and, for a private certificate authority, SSL_CERT_FILE".into(),
         };
+        let mut problem = problem.help(help);
         // Another kind of host has none of GitHub's routes.
-        let problem = problem.help(help);
-        if reply.status == 404 { self.target.site.with_other_hosts(problem) } else { problem }.into()
+        if reply.status == 404 {
+            problem = self.target.site.with_other_hosts(problem);
+        }
+        problem.into()
     }
 }

@@ -62,9 +62,11 @@ impl Client {
             }
             if let Some(earlier) = earlier {
                 let reply = host.update(self, number, &earlier, draft);
+                // On a later attempt, it is the one that this run made.
                 if reply.is_ok() && attempt > 1 {
                     return Ok(Posted::Created { url: earlier.url, is_findable: true });
-                } else if reply.is_ok() {
+                }
+                if reply.is_ok() {
                     return Ok(Posted::Updated { url: earlier.url });
                 }
                 // If it was deleted since or is another app's, a new one will do; but a quiet draft makes none.
@@ -76,10 +78,13 @@ impl Client {
                 return Ok(Posted::Needless);
             }
             let reply = host.create(self, number, draft);
-            if let Some(created) = host.comment(&reply.body).filter(|_| reply.is_ok()) {
+            if reply.is_ok()
+                && let Some(created) = host.comment(&reply.body)
+            {
                 let is_findable = author.is_some() || created.likeness != Likeness::Person;
                 return Ok(Posted::Created { url: created.url, is_findable });
-            } else if !self.wait_to_retry(&reply, attempt) {
+            }
+            if !self.wait_to_retry(&reply, attempt) {
                 return Err(self.refusal(&reply));
             }
             attempt += 1;

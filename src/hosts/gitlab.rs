@@ -50,7 +50,10 @@ impl Protocol for GitLab {
     }
 
     fn comment(&self, json: &Value) -> Option<Comment> {
-        Comment::read(json, "/body", "/author/id").filter(|_| json["system"] != true)
+        if json["system"] == true {
+            return None;
+        }
+        Comment::read(json, "/body", "/author/id")
     }
 
     fn head(&self, client: &Client, number: u64) -> Result<Head> {

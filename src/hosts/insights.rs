@@ -16,10 +16,19 @@ use crate::support::text::shorten;
 /// Pipelines' proxy signs only requests for this address, which it then sends on securely.
 const BEHIND_THE_PROXY: &str = "http://api.bitbucket.org/2.0";
 
+// In characters.
+const CLOUD_MESSAGE_LIMIT: usize = 440;
+const DATA_CENTER_MESSAGE_LIMIT: usize = 1990;
+
+const CLOUD_ANNOTATIONS_PER_REQUEST: usize = 100;
+
 impl Client {
     /// One that needs no token, and can only send reports.
     pub fn through_proxy(mut target: Target, ci: &Ci) -> Option<Result<Self>> {
-        let proxy = ci.hosting.reports_proxy.filter(|_| ci.hosting.api_url.as_deref() == Some(target.api.as_str()))?;
+        let proxy = ci.hosting.reports_proxy?;
+        if ci.hosting.api_url.as_deref() != Some(target.api.as_str()) {
+            return None;
+        }
         target.api = Url::parse(BEHIND_THE_PROXY).ok()?;
         Some(Self::with(target, Access::Proxy(proxy)))
     }
@@ -51,9 +60,10 @@ impl Client {
         }
         let mut reply = self.send(&Method::PUT, &requests.route, Some(&requests.report));
         for batch in &requests.annotations {
-            if reply.is_ok() {
-                reply = self.send(&Method::POST, &format!("{}/annotations", requests.route), Some(batch));
+            if !reply.is_ok() {
+                break;
             }
+            reply = self.send(&Method::POST, &format!("{}/annotations", requests.route), Some(batch));
         }
         reply
     }
@@ -87,7 +97,7 @@ fn to_cloud(client: &Client, commit: &str, id: &str, report: &Report) -> Request
             "annotation_type": "CODE_SMELL",
             "path": annotation.path,
             "line": annotation.first,
-            "summary": shorten(&annotation.message, 440),
+            "summary": shorten(&annotation.message, CLOUD_MESSAGE_LIMIT),
             "severity": severity(*fails),
         }));
     }
@@ -96,7 +106,7 @@ fn to_cloud(client: &Client, commit: &str, id: &str, report: &Report) -> Request
     Requests {
         route: bitbucket::route(client, &format!("commit/{commit}/reports/{id}")),
         report: summary,
-        annotations: annotations.chunks(100).map(Value::from).collect(),
+        annotations: annotations.chunks(CLOUD_ANNOTATIONS_PER_REQUEST).map(Value::from).collect(),
     }
 }
 
@@ -106,7 +116,7 @@ fn to_data_center(client: &Client, commit: &str, id: &str, report: &Report) -> R
         annotations.push(json!({
             "path": annotation.path,
             "line": annotation.first,
-            "message": shorten(&annotation.message, 1990),
+            "message": shorten(&annotation.message, DATA_CENTER_MESSAGE_LIMIT),
             "severity": severity(*fails),
         }));
     }

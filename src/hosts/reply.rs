@@ -5,8 +5,10 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use http::HeaderMap;
 use serde_json::Value;
 
+/// The status where the host did not answer.
+pub const NO_REPLY: u16 = 0;
+
 pub struct Reply {
-    /// 0 where there was no reply.
     pub status: u16,
     headers: HeaderMap,
     /// Null where it is not JSON.
@@ -19,7 +21,7 @@ impl Reply {
     }
 
     pub fn none(cause: &str) -> Self {
-        Self { status: 0, headers: HeaderMap::new(), body: serde_json::json!({"message": cause}) }
+        Self { status: NO_REPLY, headers: HeaderMap::new(), body: serde_json::json!({"message": cause}) }
     }
 
     /// Azure answers a wrong token with 203 and a page to sign in.
@@ -29,7 +31,7 @@ impl Reply {
 
     /// Whether the request may have been carried out, or may be next time.
     pub fn may_pass(&self) -> bool {
-        matches!(self.status, 0 | 500..)
+        matches!(self.status, NO_REPLY | 500..)
     }
 
     /// The token may not do this, or the thing is gone. Bitbucket's own server says 401 for "not permitted".
@@ -41,7 +43,7 @@ impl Reply {
     pub fn next_number(&self, page: Option<&str>) -> Option<String> {
         let is_linked = self.header("link").is_some_and(|link| link.contains("rel=\"next\""));
         let is_named = self.header("x-next-page").is_some_and(|next| !next.trim().is_empty());
-        let this: u64 = page.map_or(Some(1), |page| page.parse().ok())?;
+        let this: u64 = page.unwrap_or("1").parse().ok()?;
         (is_linked || is_named).then(|| (this + 1).to_string())
     }
 
@@ -64,13 +66,28 @@ impl Reply {
         if !matches!(self.status, 403 | 429) {
             return None;
         }
-        let number = |name| self.header(name)?.trim().parse::<u64>().ok();
+        let is_limit = self.status == 429 || self.message().contains("secondary rate limit");
+        let seconds = match self.number("retry-after").or_else(|| self.seconds_until_reset()) {
+            Some(stated) => stated,
+            None if is_limit => 30 << attempt,
+            None => return None,
+        };
+        Some(Duration::from_secs(seconds))
+    }
+
+    /// Every reply has the time of the reset, so it counts only when nothing remains.
+    fn seconds_until_reset(&self) -> Option<u64> {
+        let reset = match (self.number("x-ratelimit-remaining"), self.number("x-ratelimit-reset")) {
+            (Some(0), Some(of_github)) => of_github,
+            // GitLab's header.
+            _ if self.status == 429 => self.number("ratelimit-reset")?,
+            _ => return None,
+        };
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs();
-        // Every reply has the time of the reset, so it counts only when nothing remains.
-        let of_github = number("x-ratelimit-reset").filter(|_| number("x-ratelimit-remaining") == Some(0));
-        let of_gitlab = number("ratelimit-reset").filter(|_| self.status == 429);
-        let until_reset = of_github.or(of_gitlab).map(|reset| reset.saturating_sub(now).saturating_add(1));
-        let unstated = (self.status == 429 || self.message().contains("secondary rate limit")).then_some(30 << attempt);
-        number("retry-after").or(until_reset).or(unstated).map(Duration::from_secs)
+        Some(reset.saturating_sub(now).saturating_add(1))
+    }
+
+    fn number(&self, header: &str) -> Option<u64> {
+        self.header(header)?.trim().parse().ok()
     }
 }

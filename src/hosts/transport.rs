@@ -40,8 +40,8 @@ impl Transport {
 
     /// `route` follows the API's address.
     pub fn exchange(&self, method: &Method, route: &str, body: Option<&Value>, limit: Duration) -> Reply {
-        match self.runtime.block_on(async { tokio::time::timeout(limit, self.sender.send(method, route, body)).await })
-        {
+        let exchange = async { tokio::time::timeout(limit, self.sender.send(method, route, body)).await };
+        match self.runtime.block_on(exchange) {
             Ok(Ok(reply)) => reply,
             Ok(Err(error)) => Reply::none(&error.root_cause().to_string()),
             Err(_) => Reply::none(&format!("timed out after {} s", limit.as_secs())),
@@ -55,7 +55,8 @@ impl Sender {
             Self::GitHub(octocrab) => {
                 let request = octocrab.build_request(http::Request::builder().method(method).uri(route), body)?;
                 let response = octocrab.execute(request).await?;
-                let (status, headers) = (response.status().as_u16(), response.headers().clone());
+                let status = response.status().as_u16();
+                let headers = response.headers().clone();
                 Ok(Reply::new(status, headers, octocrab.body_to_string(response).await?.as_bytes()))
             }
             Self::Other { http, api } => {
@@ -64,7 +65,8 @@ impl Sender {
                     request = request.header("content-type", "application/json").body(body.to_string());
                 }
                 let response = request.send().await?;
-                let (status, headers) = (response.status().as_u16(), response.headers().clone());
+                let status = response.status().as_u16();
+                let headers = response.headers().clone();
                 Ok(Reply::new(status, headers, &response.bytes().await?))
             }
         }
