@@ -2,6 +2,7 @@
 
 mod changed;
 mod figures;
+mod guards;
 mod hints;
 mod losses;
 mod relevance;
@@ -21,23 +22,21 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
     let mut rules: Vec<Rule> = parts.iter().flat_map(|figures| rules::of_part(figures, policy, measured)).collect();
     let mut notices = measured.notices.clone();
 
-    let unmeasured = rules::unmeasured(policy, measured);
-    let stale = rules::stale(policy, measured);
     let has_changed_rule = policy.parts.iter().any(|part| part.has_changed_rule());
-    for (kind, reaction, findings) in [
-        (&rules::UNMEASURED, if has_changed_rule { policy.unmeasured } else { Reaction::Ignore }, unmeasured),
-        (&rules::STALE, policy.stale, stale),
-    ] {
-        if reaction != Reaction::Ignore {
-            rules.push(kind.rule(reaction, &findings));
-            notices
-                .extend(findings.iter().map(|(finding, _)| Notice::about(kind.code, &finding.path, &finding.message)));
-        }
+    if has_changed_rule && policy.unmeasured != Reaction::Ignore {
+        let breaches = guards::unmeasured(policy, measured);
+        rules.push(guards::UNMEASURED.rule(policy.unmeasured, &breaches));
+        notices.extend(guards::UNMEASURED.notices(&breaches));
+    }
+    if policy.stale != Reaction::Ignore {
+        let breaches = guards::stale(policy, measured);
+        rules.push(guards::STALE.rule(policy.stale, &breaches));
+        notices.extend(guards::STALE.notices(&breaches));
     }
     for figures in parts.iter().filter(|figures| figures.files.is_empty()) {
         let name = figures.part.name.as_deref().unwrap_or("project");
-        notices
-            .push(Notice::new(Code::UnusedPattern, format!("the paths of the component {name} hold no measured file")));
+        let message = format!("the paths of the component {name} hold no measured file");
+        notices.push(Notice::new(Code::UnusedPattern, message));
     }
     if let Some(waiver) = &measured.waiver {
         notices.extend(waiver::apply(waiver, policy, &mut rules));
@@ -45,6 +44,13 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
     Notice::sort(&mut notices);
 
     let project = &parts[0];
+    let baseline = match (&measured.baseline, project.delta()) {
+        (Some(used), Some(delta)) => {
+            Some(BaselineResult { commit: used.commit.clone(), distance: used.distance, delta })
+        }
+        _ => None,
+    };
+    let is_waived = rules.iter().any(|rule| rule.waived);
     let verdict = Verdict {
         schema: SCHEMA,
         status: Status::overall(&rules),
@@ -55,13 +61,9 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
         pull_request: None,
         total: project.total,
         changed: project.changed,
-        baseline: measured.baseline.as_ref().zip(project.delta()).map(|(used, delta)| BaselineResult {
-            commit: used.commit.clone(),
-            distance: used.distance,
-            delta,
-        }),
+        baseline,
         components: parts[1..].iter().map(Figures::as_component).collect(),
-        waiver: measured.waiver.clone().filter(|_| rules.iter().any(|rule| rule.waived)),
+        waiver: if is_waived { measured.waiver.clone() } else { None },
         quiet: false,
         rules,
         files: project.as_files(measured),

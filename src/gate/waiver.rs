@@ -1,6 +1,8 @@
 //! Turns a waived change's failures into warnings, in plain sight.
 
-use super::{Rule, Status, rules};
+use std::collections::BTreeSet;
+
+use super::{Rule, Status, guards};
 use crate::coverage::{Code, Notice};
 use crate::measure::Waiver;
 use crate::policy::Policy;
@@ -10,7 +12,7 @@ use crate::support::text::{short_commit, some_of};
 pub fn apply(waiver: &Waiver, policy: &Policy, all: &mut [Rule]) -> Option<Notice> {
     // A stale report says nothing of the change, so there is nothing to excuse.
     let mut failed: Vec<&mut Rule> =
-        all.iter_mut().filter(|rule| rule.status == Status::Fail && rule.id != rules::STALE.id).collect();
+        all.iter_mut().filter(|rule| rule.status == Status::Fail && rule.id != guards::STALE.id).collect();
     if failed.is_empty() {
         return None;
     }
@@ -19,7 +21,8 @@ pub fn apply(waiver: &Waiver, policy: &Policy, all: &mut [Rule]) -> Option<Notic
         |why: &str| Some(Notice::new(Code::WaiverUnused, format!("{commit} has a {}, but {why}", Waiver::TRAILER)));
     if !policy.allows_waivers {
         return unused("the policy does not have `waivers: allow`");
-    } else if waiver.reason.is_empty() {
+    }
+    if waiver.reason.is_empty() {
         return unused("it gives no reason");
     }
     for rule in &mut failed {
@@ -27,6 +30,7 @@ pub fn apply(waiver: &Waiver, policy: &Policy, all: &mut [Rule]) -> Option<Notic
         rule.waived = true;
         rule.message = format!("waived ({}): {}", waiver.reason, rule.message);
     }
-    let names = some_of(failed.iter().map(|rule| &rule.id).collect::<std::collections::BTreeSet<_>>(), 5);
+    let ids: BTreeSet<&String> = failed.iter().map(|rule| &rule.id).collect();
+    let names = some_of(ids, 5);
     Some(Notice::new(Code::Waived, format!("{commit} waives {names}: {}", waiver.reason)))
 }

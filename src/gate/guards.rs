@@ -1,0 +1,77 @@
+//! The rules that the reports can be trusted: none lacks new code, and none is out of date.
+
+use std::collections::BTreeSet;
+
+use super::Rule;
+use super::rules::{Outcome, rule};
+use crate::coverage::{Code, Notice};
+use crate::measure::{Finding, Measurement};
+use crate::policy::{Policy, Reaction, Severity};
+use crate::support::text;
+
+pub struct Breach<'a> {
+    finding: &'a Finding,
+    /// It is certain, and not all of its file's rules only warn.
+    can_fail: bool,
+}
+
+/// Only the findings under some `changed` rule.
+pub fn unmeasured<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<Breach<'a>> {
+    let mut breaches = Vec::new();
+    for finding in &measured.unmeasured {
+        if let Some(severity) = policy.judging_change_of(&finding.path).map(|part| part.severity).max() {
+            breaches.push(Breach { finding, can_fail: finding.certain && severity == Severity::Fail });
+        }
+    }
+    breaches
+}
+
+pub fn stale<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<Breach<'a>> {
+    let is_enforced = |path: &str| policy.parts.iter().any(|part| part.severity == Severity::Fail && part.holds(path));
+    measured
+        .stale
+        .iter()
+        .map(|finding| Breach { finding, can_fail: finding.certain && is_enforced(&finding.path) })
+        .collect()
+}
+
+/// A rule that holds when nothing was found.
+pub struct Guard {
+    pub id: &'static str,
+    code: Code,
+    clear: &'static str,
+    found: &'static str,
+}
+
+pub const UNMEASURED: Guard = Guard {
+    id: "unmeasured",
+    code: Code::UnmeasuredFile,
+    clear: "no changed code is missing from the reports",
+    found: "no report covers new code in",
+};
+pub const STALE: Guard = Guard {
+    id: "stale",
+    code: Code::StaleReport,
+    clear: "the reports match the sources",
+    found: "the reports are out of date for",
+};
+
+impl Guard {
+    pub fn rule(&self, reaction: Reaction, breaches: &[Breach<'_>]) -> Rule {
+        let fails = reaction == Reaction::Fail && breaches.iter().any(|breach| breach.can_fail);
+        let outcome = if breaches.is_empty() {
+            Outcome::Met(self.clear.into())
+        } else {
+            // A failure names only the files that cause it.
+            let named = breaches.iter().filter(|breach| breach.can_fail || !fails);
+            let paths: BTreeSet<&str> = named.map(|breach| &*breach.finding.path).collect();
+            let details = breaches.iter().map(|breach| breach.finding.message.clone()).collect();
+            Outcome::Unmet(format!("{} {}", self.found, text::some_of(paths, 3)), details)
+        };
+        rule(self.id.into(), None, outcome, if fails { Severity::Fail } else { Severity::Warn })
+    }
+
+    pub fn notices(&self, breaches: &[Breach<'_>]) -> Vec<Notice> {
+        breaches.iter().map(|breach| Notice::about(self.code, &breach.finding.path, &breach.finding.message)).collect()
+    }
+}
