@@ -24,15 +24,15 @@ pub fn judge(figures: &Figures<'_>, metric: Metric, minimum: Minimum, measured: 
     };
     let figure = format!("{ratio}, needs {needed}");
     let allowed = if metric == Metric::Lines { figures.part.counting.allow_uncovered } else { 0 };
-    Some(if shortfall == 0 {
-        Outcome::Met(figure)
-    } else if ratio.missed() <= allowed {
-        Outcome::Met(format!("{figure}, but up to {} may be missed", plural(allowed, "line")))
-    } else {
-        let more = shortfall.min(ratio.missed() - allowed);
-        let hints = hints::refactoring(figures) + &hints::generated(figures);
-        Outcome::Unmet(format!("{figure}: cover {more} more{hints}"), details(figures, metric))
-    })
+    if shortfall == 0 {
+        return Some(Outcome::Met(figure));
+    }
+    if ratio.missed() <= allowed {
+        return Some(Outcome::Met(format!("{figure}, but up to {} may be missed", plural(allowed, "line"))));
+    }
+    let more = shortfall.min(ratio.missed() - allowed);
+    let hints = hints::refactoring(figures) + &hints::generated(figures);
+    Some(Outcome::Unmet(format!("{figure}: cover {more} more{hints}"), details(figures, metric)))
 }
 
 /// A new component has no total of its own yet, and is held to the project's.

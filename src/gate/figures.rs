@@ -58,32 +58,37 @@ impl<'a> Figures<'a> {
 
     /// The measured files, and those that vanished from the reports.
     pub fn as_files(&self, measured: &Measurement) -> Vec<FileResult> {
-        let vanished = self.compared.iter().flatten().filter(|(_, file)| file.vanished).map(|(path, _)| (*path, None));
-        let all: BTreeMap<&RepoPath, Option<&MeasuredFile>> =
-            vanished.chain(self.files.iter().map(|file| (&file.path, Some(*file)))).collect();
-        let result = |(path, file): (&RepoPath, Option<&MeasuredFile>)| {
-            let edit = self.edits.binary_search_by(|edit| edit.path.cmp(path)).ok().map(|index| &self.edits[index]);
-            let compared = measured.baseline.as_ref().and_then(|used| used.files.get(path));
-            let (total, missed) = (
-                file.map(|file| file.totals).unwrap_or_default(),
-                edit.map(ChangedCode::missed_lines).unwrap_or_default(),
-            );
-            let partial = edit.iter().flat_map(|edit| edit.missed_branches()).map(|(line, _)| *line);
-            FileResult {
-                path: path.to_string(),
-                total,
-                changed: self.changed.map(|_| edit.map(ChangedCode::totals).unwrap_or_default()),
-                partial_changed: partial.filter(|line| missed.binary_search(line).is_err()).collect(),
-                never_ran: edit.map(|edit| edit.never_ran.clone()).unwrap_or_default(),
-                uncovered_changed: missed,
-                lost: compared.map(|file| file.lost.clone()).unwrap_or_default(),
-                unstable: compared.map(|file| file.unstable.clone()).unwrap_or_default(),
-                gained: compared.map(|file| file.gained.clone()).unwrap_or_default(),
-                baseline: compared.map(|file| Delta::new(file.before, total.lines, file.lost.len(), file.gained.len())),
-                carried: file.is_some_and(|file| file.carried),
-                source: BTreeMap::new(),
+        let mut all: BTreeMap<&RepoPath, Option<&MeasuredFile>> = BTreeMap::new();
+        for (path, compared) in self.compared.iter().flatten() {
+            if compared.vanished {
+                all.insert(path, None);
             }
-        };
-        all.into_iter().map(result).collect()
+        }
+        for file in &self.files {
+            all.insert(&file.path, Some(file));
+        }
+        all.into_iter().map(|(path, file)| self.as_file(path, file, measured)).collect()
+    }
+
+    fn as_file(&self, path: &RepoPath, file: Option<&MeasuredFile>, measured: &Measurement) -> FileResult {
+        let edit = self.edits.binary_search_by(|edit| edit.path.cmp(path)).ok().map(|index| &self.edits[index]);
+        let compared = measured.baseline.as_ref().and_then(|used| used.files.get(path));
+        let total = file.map(|file| file.totals).unwrap_or_default();
+        let missed = edit.map(ChangedCode::missed_lines).unwrap_or_default();
+        let partial = edit.iter().flat_map(|edit| edit.missed_branches()).map(|(line, _)| *line);
+        FileResult {
+            path: path.to_string(),
+            total,
+            changed: self.changed.map(|_| edit.map(ChangedCode::totals).unwrap_or_default()),
+            partial_changed: partial.filter(|line| missed.binary_search(line).is_err()).collect(),
+            never_ran: edit.map(|edit| edit.never_ran.clone()).unwrap_or_default(),
+            uncovered_changed: missed,
+            lost: compared.map(|file| file.lost.clone()).unwrap_or_default(),
+            unstable: compared.map(|file| file.unstable.clone()).unwrap_or_default(),
+            gained: compared.map(|file| file.gained.clone()).unwrap_or_default(),
+            baseline: compared.map(|file| Delta::new(file.before, total.lines, file.lost.len(), file.gained.len())),
+            carried: file.is_some_and(|file| file.carried),
+            source: BTreeMap::new(),
+        }
     }
 }

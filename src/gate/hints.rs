@@ -6,15 +6,27 @@ use super::figures::Figures;
 use crate::measure::{ChangedCode, Kept, Measurement};
 use crate::support::{patterns, text};
 
+/// A kind of edit that `changed.ignore` can leave out.
+struct Refactoring {
+    kinds: &'static [Kept],
+    done: &'static str,
+    option: &'static str,
+}
+
+const REFACTORINGS: [Refactoring; 3] = [
+    Refactoring { kinds: &[Kept::Moved], done: "moved", option: "moved" },
+    Refactoring { kinds: &[Kept::Reindented], done: "re-indented", option: "whitespace" },
+    Refactoring {
+        kinds: &[Kept::Reformatted, Kept::CommentedAndReindented],
+        done: "reformatted",
+        option: "formatting",
+    },
+];
+
 pub fn refactoring(figures: &Figures<'_>) -> String {
-    let kinds: [(&[Kept], _, _); 3] = [
-        (&[Kept::Moved], "moved", "moved"),
-        (&[Kept::Reindented], "re-indented", "whitespace"),
-        (&[Kept::Reformatted, Kept::CommentedAndReindented], "reformatted", "formatting"),
-    ];
     let mut found = Vec::new();
     let mut options = Vec::new();
-    for (kinds, done, option) in kinds {
+    for Refactoring { kinds, done, option } in REFACTORINGS {
         let missed = figures.edits.iter().flat_map(ChangedCode::missed);
         let count = missed.filter(|line| line.kept.is_some_and(|kept| kinds.contains(&kept))).count();
         if count > 0 {

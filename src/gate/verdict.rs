@@ -29,7 +29,12 @@ impl Status {
     }
 
     pub fn as_str(self) -> &'static str {
-        ["skip", "pass", "warn", "fail"][self as usize]
+        match self {
+            Self::Skip => "skip",
+            Self::Pass => "pass",
+            Self::Warn => "warn",
+            Self::Fail => "fail",
+        }
     }
 }
 
