@@ -25,7 +25,8 @@ impl Yaml {
     pub fn read(name: String, input: Result<Input<'_>>) -> Result<Self> {
         let mut bytes = Vec::new();
         let read = input.and_then(|input| Ok(input.take(MAX_SIZE + 1).read_to_end(&mut bytes)?));
-        if read.with_context(|| format!("cannot read the policy {name}"))? as u64 > MAX_SIZE {
+        let size = read.with_context(|| format!("cannot read the policy {name}"))?;
+        if size as u64 > MAX_SIZE {
             return Err(Problem::limit(format!("the policy {name}"), "1 MiB").into());
         }
         Ok(Self { name, text: text::decode(&text::normalize(bytes)).into_owned() })
@@ -41,31 +42,36 @@ impl Yaml {
                 _ => {}
             }
             if depth > MAX_NESTING {
-                return Err(Problem::limit(format!("the nesting of {}", self.name), "128"));
+                return Err(self.too_deep());
             }
         }
         Ok(())
     }
 
+    fn too_deep(&self) -> Problem {
+        Problem::limit(format!("the nesting of {}", self.name), &MAX_NESTING.to_string())
+    }
+
     /// For another tool's file, with its `<<` keys merged.
     pub fn value(&self) -> Result<serde_yaml_ng::Value, Problem> {
         self.check_nesting()?;
-        let merged = serde_yaml_ng::from_str(&self.text).and_then(|mut value: serde_yaml_ng::Value| {
-            value.apply_merge()?;
-            Ok(value)
-        });
-        merged.map_err(|error| self.at(error.location().map(|place| place.line()), without_place(&error.to_string())))
+        let invalid = |error: serde_yaml_ng::Error| self.at(line_of(&error), without_place(&error.to_string()));
+        let mut value: serde_yaml_ng::Value = serde_yaml_ng::from_str(&self.text).map_err(invalid)?;
+        value.apply_merge().map_err(invalid)?;
+        Ok(value)
     }
 
     pub fn parse(&self) -> Result<written::Policy, Problem> {
         self.check_nesting()?;
-        let parsed = self.walk(None).and_then(|()| serde_yaml_ng::from_str::<Option<written::Policy>>(&self.text));
-        parsed.map(Option::unwrap_or_default).map_err(|error| self.explain(&error))
+        self.walk(None).map_err(|error| self.explain(&error))?;
+        let parsed: Option<written::Policy> =
+            serde_yaml_ng::from_str(&self.text).map_err(|error| self.explain(&error))?;
+        Ok(parsed.unwrap_or_default())
     }
 
     /// A problem with the value at `key`, written as in `components[0].total.lines`.
     pub fn problem(&self, key: &str, what: &str) -> Problem {
-        let line = self.walk(Some(key)).err().and_then(|error| error.location()).map(|place| place.line());
+        let line = self.walk(Some(key)).err().and_then(|error| line_of(&error));
         self.at(line, &format!("{key}: {what}"))
     }
 
@@ -86,38 +92,51 @@ impl Yaml {
     fn explain(&self, error: &serde_yaml_ng::Error) -> Problem {
         let message = error.to_string();
         let message = without_place(&message);
-        let line = error.location().map(|place| place.line());
-        let unknown = [("unknown field `", "key"), ("unknown variant `", "value")]
-            .into_iter()
-            .find_map(|(words, noun)| Some((message.split_once(words)?, noun)));
-        let Some(((place, rest), noun)) = unknown else {
-            let plain = [
-                ("a sequence", "a list, as in [a, b]"),
-                ("u64", "a whole number, 0 or more"),
-                ("u32", "a whole number"),
-                ("usize", "a whole number"),
-                ("missing field", "missing key"),
-            ];
-            let message = plain.iter().fold(message.to_owned(), |text, (serde, words)| text.replace(serde, words));
-            return match () {
-                () if message.contains("recursion limit") => {
-                    Problem::limit(format!("the nesting of {}", self.name), "128")
-                }
-                () if message.contains("alias") || message.contains("anchor") || message.contains("alphabetic") => {
-                    self.at(line, &message).help(QUOTE_PATTERNS)
-                }
-                () if self.text.contains("\n\t") => self.at(line, &message).help("indent YAML with spaces, not tabs"),
-                () => self.at(line, &message).help("correct it; `gatecov schema` describes every key"),
-            };
+        let line = line_of(error);
+        for (words, noun) in [("unknown field `", "key"), ("unknown variant `", "value")] {
+            if let Some((place, rest)) = message.split_once(words) {
+                let (wrong, expected) = rest.split_once("`, expected").unwrap_or((rest, ""));
+                return self.at(line, &format!("{place}unknown {noun} `{wrong}`")).help(choices(wrong, expected));
+            }
+        }
+        let message = in_plain_words(message);
+        if message.contains("recursion limit") {
+            return self.too_deep();
+        }
+        let help = if message.contains("alias") || message.contains("anchor") || message.contains("alphabetic") {
+            QUOTE_PATTERNS
+        } else if self.text.contains("\n\t") {
+            "indent YAML with spaces, not tabs"
+        } else {
+            "correct it; `gatecov schema` describes every key"
         };
-        let (wrong, expected) = rest.split_once("`, expected").unwrap_or((rest, ""));
-        let valid: Vec<&str> = expected.split('`').skip(1).step_by(2).collect();
-        let likeness = |name: &&&str| (strsim::jaro_winkler(&wrong.to_lowercase(), name) * 1000.0) as u32;
-        let nearest =
-            valid.iter().rev().max_by_key(likeness).map_or(String::new(), |name| format!("did you mean `{name}`? "));
-        self.at(line, &format!("{place}unknown {noun} `{wrong}`"))
-            .help(format!("{nearest}Valid here: {}", valid.join(", ")))
+        self.at(line, &message).help(help)
     }
+}
+
+/// `expected` is serde's list, with each name in backticks.
+fn choices(wrong: &str, expected: &str) -> String {
+    let valid: Vec<&str> = expected.split('`').skip(1).step_by(2).collect();
+    let likeness = |name: &str| (strsim::jaro_winkler(&wrong.to_lowercase(), name) * 1000.0) as u32;
+    // Reversed, so that the first of equals wins.
+    let guess = match valid.iter().rev().max_by_key(|name| likeness(name)) {
+        Some(name) => format!("did you mean `{name}`? "),
+        None => String::new(),
+    };
+    format!("{guess}Valid here: {}", valid.join(", "))
+}
+
+fn in_plain_words(message: &str) -> String {
+    message
+        .replace("a sequence", "a list, as in [a, b]")
+        .replace("u64", "a whole number, 0 or more")
+        .replace("u32", "a whole number")
+        .replace("usize", "a whole number")
+        .replace("missing field", "missing key")
+}
+
+fn line_of(error: &serde_yaml_ng::Error) -> Option<usize> {
+    error.location().map(|place| place.line())
 }
 
 fn without_place(message: &str) -> &str {
