@@ -1,6 +1,6 @@
 //! Checks what the types alone cannot, and fills in the defaults.
 
-use super::values::{Percentage, TextOr};
+use super::values::{Percentage, PercentageOrAuto, TextOr};
 use super::written::{self, Commenting, Counting, Ignored, Leave};
 use super::{ChangeCounting, Minimums, Part, Policy, Reaction, Report, Scope, Severity, StoreKind, Yaml};
 use crate::coverage::PerMetric;
@@ -9,7 +9,9 @@ use crate::support::patterns::Patterns;
 use crate::support::problem::Problem;
 
 pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
-    if let Some(version) = written.version.filter(|&version| version != 1) {
+    if let Some(version) = written.version
+        && version != 1
+    {
         return Err(yaml
             .problem("version", &format!("{version} is not known to this gatecov"))
             .help("write 1, or upgrade gatecov"));
@@ -21,14 +23,12 @@ pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
     for (index, written) in written.components.into_iter().flatten().enumerate() {
         parts.push(component(&yaml, &format!("components[{index}]"), written, &parts)?);
     }
-    let reports = written
-        .reports
-        .into_iter()
-        .flatten()
-        .enumerate()
-        .map(|(index, entry)| report(&yaml, &format!("reports[{index}]"), entry));
+    let mut reports = Vec::new();
+    for (index, entry) in written.reports.into_iter().flatten().enumerate() {
+        reports.push(report(&yaml, &format!("reports[{index}]"), entry)?);
+    }
     Ok(Policy {
-        reports: reports.collect::<Result<_, _>>()?,
+        reports,
         scope: Scope {
             include: patterns(&yaml, "include", &written.include.unwrap_or_default())?,
             exclude: patterns(&yaml, "exclude", &written.exclude.unwrap_or_default())?,
@@ -75,10 +75,10 @@ fn patterns(yaml: &Yaml, key: &str, written: &[String]) -> Result<Patterns, Prob
     let has_backslash = |pattern: &String| {
         pattern.split('\\').skip(1).any(|rest| rest.starts_with(char::is_alphanumeric) || rest.starts_with("**"))
     };
-    let compiled = written
-        .iter()
-        .position(has_backslash)
-        .map_or_else(|| Patterns::new(written), |index| Err((index, "it has a backslash".into())));
+    let compiled = match written.iter().position(has_backslash) {
+        Some(index) => Err((index, "it has a backslash".into())),
+        None => Patterns::new(written),
+    };
     compiled.map_err(|(index, why)| yaml.problem(&format!("{key}[{index}]"), &why).help(help))
 }
 
@@ -106,23 +106,17 @@ fn component(yaml: &Yaml, key: &str, written: written::Component, earlier: &[Par
     if name.trim().is_empty() || name == "project" || earlier.iter().any(|part| part.name.as_ref() == Some(&name)) {
         let problem = yaml.problem(&format!("{key}.name"), &format!("the name `{name}` is empty or taken"));
         return Err(problem.help("give each component its own name, other than `project`"));
-    } else if written.paths.is_empty() {
+    }
+    if written.paths.is_empty() {
         return Err(yaml
             .problem(&format!("{key}.paths"), "the list is empty")
             .help("list the component's files, as in [\"src/core/**\"]"));
     }
-    Ok(Part {
-        name: Some(name),
-        paths: patterns(yaml, &format!("{key}.paths"), &written.paths)?,
-        severity: written.severity.unwrap_or(Severity::Fail),
-        ..part(
-            written.total,
-            written.per_file,
-            written.changed,
-            written.baseline.unwrap_or_default(),
-            earlier[0].counting,
-        )
-    })
+    let paths = patterns(yaml, &format!("{key}.paths"), &written.paths)?;
+    let project = &earlier[0];
+    let limits = written.baseline.unwrap_or_default();
+    let rules = part(written.total, written.per_file, written.changed, limits, project.counting);
+    Ok(Part { name: Some(name), paths, severity: written.severity.unwrap_or(Severity::Fail), ..rules })
 }
 
 fn part(
@@ -132,7 +126,8 @@ fn part(
     limits: written::BaselineLimits,
     inherited: ChangeCounting,
 ) -> Part {
-    let percent = |value: Option<Percentage>| value.map(|value| value.0);
+    let percent = |value: Option<Percentage>| value.map(|Percentage(percent)| percent);
+    let minimum = |value: Option<PercentageOrAuto>| value.map(|PercentageOrAuto(minimum)| minimum);
     let minimums = |set: written::Minimums| Minimums {
         lines: percent(set.lines),
         branches: percent(set.branches),
@@ -147,9 +142,9 @@ fn part(
         total: minimums(total.unwrap_or_default()),
         per_file: minimums(per_file.unwrap_or_default()),
         changed: PerMetric {
-            lines: changed.lines.map(|written| written.0),
-            branches: changed.branches.map(|written| written.0),
-            functions: changed.functions.map(|written| written.0),
+            lines: minimum(changed.lines),
+            branches: minimum(changed.branches),
+            functions: minimum(changed.functions),
         },
         counting: ChangeCounting {
             allow_uncovered: changed.allow_uncovered.unwrap_or(inherited.allow_uncovered),

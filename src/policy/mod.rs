@@ -114,7 +114,9 @@ impl Part {
         let mut minimums = Vec::new();
         for group in [Group::Total, Group::PerFile, Group::Changed] {
             for metric in Metric::ALL {
-                minimums.extend(self.minimum(group, metric).map(|minimum| (group, metric, minimum)));
+                if let Some(minimum) = self.minimum(group, metric) {
+                    minimums.push((group, metric, minimum));
+                }
             }
         }
         minimums
@@ -196,7 +198,7 @@ impl Policy {
 
     /// A problem with a key of the part at `index`, pointing at its line.
     pub fn problem(&self, index: usize, key: &str, what: &str) -> Problem {
-        let component = index.checked_sub(1).map_or(String::new(), |index| format!("components[{index}]."));
+        let component = if index == 0 { String::new() } else { format!("components[{}].", index - 1) };
         self.yaml.problem(&format!("{component}{key}"), what)
     }
 

@@ -34,13 +34,17 @@ fn every_policy_in_the_docs_loads() {
     let blocks = text.split("```yaml\n").skip(1).filter_map(|rest| rest.split("```").next());
     let policies: Vec<&str> = blocks.filter(|block| !block.contains("uses:") && !block.contains("- repo:")).collect();
     assert!(policies.len() >= 5);
-    policies.into_iter().for_each(|text| drop(policy(text)));
+    for text in policies {
+        policy(text);
+    }
 }
 
 #[test]
 fn every_notice_code_is_in_the_docs() {
     let page = project_file("docs/rules.md");
-    Code::ALL.iter().for_each(|code| assert!(page.contains(&format!("| `{}` |", code.as_str())), "{code:?}"));
+    for code in Code::ALL {
+        assert!(page.contains(&format!("| `{}` |", code.as_str())), "{code:?}");
+    }
 }
 
 #[test]

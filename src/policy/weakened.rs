@@ -2,30 +2,14 @@
 
 use std::fmt::Display;
 
-use super::{Part, Policy};
+use super::{Part, Policy, Scope};
 use crate::support::text;
 use crate::syntax::role::Role;
 
 /// `files` are the tracked files, on which patterns are compared.
 pub fn compare<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a str> + Clone) -> Vec<String> {
     let mut ways = Vec::new();
-    let added: Vec<&String> = new
-        .scope
-        .exclude
-        .written()
-        .iter()
-        .filter(|pattern| !pattern.starts_with('!') && !old.scope.exclude.written().contains(pattern))
-        .collect();
-    let same_scope = (old.scope.include.written(), old.scope.exclude.written())
-        == (new.scope.include.written(), new.scope.exclude.written());
-    let dropped: Vec<&str> =
-        files.clone().filter(|file| !same_scope && old.scope.holds(file) && !new.scope.holds(file)).collect();
-    let only_adds = old.scope.exclude.written().iter().all(|pattern| new.scope.exclude.written().contains(pattern));
-    if !added.is_empty() && (only_adds || !dropped.is_empty()) {
-        ways.push(format!("exclude gains {}", text::some_of(added, 5)));
-    } else if !dropped.is_empty() {
-        ways.push(format!("include and exclude now leave out {}", text::some_of(dropped, 3)));
-    }
+    ways.extend(narrower_scope(&old.scope, &new.scope, files.clone()));
     ways.extend(new_tests(old, new, files.clone()));
     for before in &old.parts {
         let place = before.name.as_ref().map_or(String::new(), |name| format!("component {name}: "));
@@ -49,6 +33,25 @@ pub fn compare<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a s
     ways
 }
 
+fn narrower_scope<'a>(old: &Scope, new: &Scope, files: impl Iterator<Item = &'a str>) -> Option<String> {
+    let old_excludes = old.exclude.written();
+    let new_excludes = new.exclude.written();
+    if old_excludes == new_excludes && old.include.written() == new.include.written() {
+        return None;
+    }
+    let added: Vec<&String> =
+        new_excludes.iter().filter(|pattern| !pattern.starts_with('!') && !old_excludes.contains(pattern)).collect();
+    let dropped: Vec<&str> = files.filter(|file| old.holds(file) && !new.holds(file)).collect();
+    let only_adds = old_excludes.iter().all(|pattern| new_excludes.contains(pattern));
+    if !added.is_empty() && (only_adds || !dropped.is_empty()) {
+        Some(format!("exclude gains {}", text::some_of(added, 5)))
+    } else if !dropped.is_empty() {
+        Some(format!("include and exclude now leave out {}", text::some_of(dropped, 3)))
+    } else {
+        None
+    }
+}
+
 /// A file that becomes a test is no longer judged, unless it had a test's name all along.
 fn new_tests<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a str>) -> Option<String> {
     if old.tests.written() == new.tests.written() {
@@ -65,33 +68,29 @@ fn compare_parts<'a>(old: &Part, new: &Part, mut files: impl Iterator<Item = &'a
         let key = format!("{group}.{}", metric.plural());
         ways.extend(loosened(&key, Some(before), new.minimum(group, metric), |before, now| now.may_be_below(before)));
     }
-    ways.extend(loosened("baseline.max_drop", old.max_drop, new.max_drop, |before, now| now > before));
-    ways.extend(loosened("baseline.max_lost_lines", old.max_lost_lines, new.max_lost_lines, |before, now| {
-        now > before
-    }));
-    let (before, now) = (old.counting, new.counting);
-    ways.extend(loosened(
-        "changed.allow_uncovered",
-        Some(before.allow_uncovered),
-        Some(now.allow_uncovered),
-        |before, now| now > before,
-    ));
+    ways.extend(raised("baseline.max_drop", old.max_drop, new.max_drop));
+    ways.extend(raised("baseline.max_lost_lines", old.max_lost_lines, new.max_lost_lines));
+    let before = old.counting;
+    let now = new.counting;
+    ways.extend(raised("changed.allow_uncovered", Some(before.allow_uncovered), Some(now.allow_uncovered)));
+    let ignored_whitespace = before.ignore_whitespace || before.ignore_formatting;
+    let holds_fewer =
+        old.paths.written() != new.paths.written() && files.any(|file| old.holds(file) && !new.holds(file));
     ways.extend(that_hold([
         (now.ignore_formatting && !before.ignore_formatting, "changed.ignore gains formatting"),
         (now.as_reported && !before.as_reported, "changed.as_reported is turned on"),
-        (
-            now.ignore_whitespace && !before.ignore_whitespace && !before.ignore_formatting,
-            "changed.ignore gains whitespace",
-        ),
+        (now.ignore_whitespace && !ignored_whitespace, "changed.ignore gains whitespace"),
         (now.ignore_moved && !before.ignore_moved, "changed.ignore gains moved"),
         (now.count_tests && !before.count_tests, "changed.count_tests is turned on"),
         (new.severity < old.severity, "severity goes from fail to warn"),
-        (
-            old.paths.written() != new.paths.written() && files.any(|file| old.holds(file) && !new.holds(file)),
-            "its paths hold fewer files",
-        ),
+        (holds_fewer, "its paths hold fewer files"),
     ]));
     ways
+}
+
+/// For a limit, where more is looser.
+fn raised<T: Display + Copy + PartialOrd>(key: &str, before: Option<T>, now: Option<T>) -> Option<String> {
+    loosened(key, before, now, |before, now| now > before)
 }
 
 fn loosened<T: Display + Copy>(
@@ -100,9 +99,11 @@ fn loosened<T: Display + Copy>(
     now: Option<T>,
     is_looser: fn(T, T) -> bool,
 ) -> Option<String> {
-    match (before?, now) {
-        (_, None) => Some(format!("{key} is dropped")),
-        (before, Some(now)) => is_looser(before, now).then(|| format!("{key} goes from {before} to {now}")),
+    let before = before?;
+    match now {
+        None => Some(format!("{key} is dropped")),
+        Some(now) if is_looser(before, now) => Some(format!("{key} goes from {before} to {now}")),
+        Some(_) => None,
     }
 }
 
