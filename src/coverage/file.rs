@@ -165,7 +165,9 @@ fn merge<R: Record>(ours: &mut Vec<R>, mut theirs: Vec<R>) {
     }
     // Shards of one build list the same records.
     if ours.len() == theirs.len() && ours.iter().zip(&theirs).all(|(a, b)| a.key() == b.key()) {
-        ours.iter_mut().zip(&theirs).for_each(|(a, b)| a.absorb(b));
+        for (record, same) in ours.iter_mut().zip(&theirs) {
+            record.absorb(same);
+        }
     } else {
         ours.append(&mut theirs);
         normalize(ours);
@@ -174,6 +176,16 @@ fn merge<R: Record>(ours: &mut Vec<R>, mut theirs: Vec<R>) {
 
 fn arm_ratio(arms: &[Arm]) -> Ratio {
     Ratio::count(arms.iter().map(|arm| arm.hits > 0))
+}
+
+/// Of several formats' functions, those with the best ratio.
+fn best_of<'a>(formats: impl Iterator<Item = &'a [Function]>) -> &'a [Function] {
+    let ratio = |functions: &[Function]| Ratio::count(functions.iter().map(|function| function.hits > 0));
+    formats.max_by(|a, b| ratio(a).rank(ratio(b))).unwrap_or_default()
+}
+
+fn by_format(functions: &[Function]) -> impl Iterator<Item = &[Function]> {
+    functions.chunk_by(|a, b| a.origin == b.origin)
 }
 
 impl FileCoverage {
@@ -219,26 +231,28 @@ impl FileCoverage {
         let mut arms = self.arms.chunk_by(|a, b| a.line == b.line).peekable();
         let mut tallies = self.tallies.iter().peekable();
         std::iter::from_fn(move || {
-            let line = arms.peek().map(|arms| arms[0].line).into_iter().chain(tallies.peek().map(|t| t.line)).min()?;
+            let line = match (arms.peek(), tallies.peek()) {
+                (Some(arms), Some(tally)) => arms[0].line.min(tally.line),
+                (Some(arms), None) => arms[0].line,
+                (None, Some(tally)) => tally.line,
+                (None, None) => return None,
+            };
             let tally = tallies.next_if(|tally| tally.line == line).map(|tally| (line, tally.ratio(), &[][..]));
             let of_line = arms.next_if(|arms| arms[0].line == line).unwrap_or_default();
             let by_format = of_line.chunk_by(|a, b| a.origin == b.origin).map(|arms| (line, arm_ratio(arms), arms));
-            tally.into_iter().chain(by_format).max_by(|a, b| a.1.rank(b.1))
+            tally.into_iter().chain(by_format).max_by(|(_, a, _), (_, b, _)| a.rank(*b))
         })
     }
 
     /// The functions that start on each line, from the format with the best ratio there.
     pub fn counted_functions(&self) -> impl Iterator<Item = &Function> {
-        let ratio = |functions: &[Function]| Ratio::count(functions.iter().map(|function| function.hits > 0));
-        let (unplaced, placed) =
-            self.functions.split_at(self.functions.partition_point(|function| function.start == 0));
+        let first_placed = self.functions.partition_point(|function| function.start == 0);
+        let (unplaced, placed) = self.functions.split_at(first_placed);
         // Functions with no line cannot be matched with another format's, which are most likely the same ones.
         let is_alone = |of_format: &&[Function]| placed.iter().all(|function| function.origin == of_format[0].origin);
-        let better = move |a: &&[Function], b: &&[Function]| ratio(a).rank(ratio(b));
-        let unplaced = unplaced.chunk_by(|a, b| a.origin == b.origin).filter(is_alone).max_by(better);
+        let best_unplaced = best_of(by_format(unplaced).filter(is_alone));
         let by_line = placed.chunk_by(|a, b| a.start == b.start);
-        let placed = by_line.filter_map(move |of_line| of_line.chunk_by(|a, b| a.origin == b.origin).max_by(better));
-        unplaced.into_iter().chain(placed).flatten()
+        best_unplaced.iter().chain(by_line.flat_map(|of_line| best_of(by_format(of_line))))
     }
 
     pub fn totals(&self) -> Totals {

@@ -31,13 +31,15 @@ impl<P: Hash + Ord> Coverage<P> {
     pub fn add(&mut self, path: P, file: FileCoverage) {
         match self.files.entry(path) {
             Entry::Occupied(known) => known.into_mut().merge(file),
-            Entry::Vacant(new) => drop(new.insert(file)),
+            Entry::Vacant(new) => {
+                new.insert(file);
+            }
         }
     }
 
     pub fn into_sorted(self) -> Vec<(P, FileCoverage)> {
         let mut files: Vec<_> = self.files.into_iter().collect();
-        files.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        files.sort_unstable_by(|(a, _), (b, _)| a.cmp(b));
         files
     }
 }

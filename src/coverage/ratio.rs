@@ -46,7 +46,10 @@ impl Ratio {
     /// How many more must be covered to come within `points` of the share that `other` has. There is none to 0 of 0.
     pub fn shortfall_from(self, other: Self, points: Percent) -> Option<u64> {
         let scaled = |count: u64, by: u64| u128::from(count) * u128::from(by);
-        let whole = Some(scaled(other.total, Percent::WHOLE)).filter(|&whole| whole > 0)?;
+        if other.total == 0 {
+            return None;
+        }
+        let whole = scaled(other.total, Percent::WHOLE);
         let share = scaled(other.covered, Percent::WHOLE).saturating_sub(scaled(other.total, points.0));
         let needed = share.checked_mul(self.total.into())?.div_ceil(whole);
         Some((needed as u64).saturating_sub(self.covered))
@@ -93,7 +96,9 @@ impl AddAssign for Ratio {
 impl std::iter::Sum for Ratio {
     fn sum<I: Iterator<Item = Self>>(ratios: I) -> Self {
         let mut sum = Self::default();
-        ratios.for_each(|ratio| sum += ratio);
+        for ratio in ratios {
+            sum += ratio;
+        }
         sum
     }
 }
@@ -145,8 +150,10 @@ impl FromStr for Percent {
         } else if fraction.len() > Self::DECIMALS {
             return Err(format!("`{written}` has more than {} decimals", Self::DECIMALS));
         }
-        let scaled = format!("{whole}{fraction:0<width$}", width = Self::DECIMALS).parse().ok();
-        scaled.filter(|&value| value <= Self::WHOLE).map(Self).ok_or_else(out_of_range)
+        match format!("{whole}{fraction:0<width$}", width = Self::DECIMALS).parse() {
+            Ok(scaled) if scaled <= Self::WHOLE => Ok(Self(scaled)),
+            _ => Err(out_of_range()),
+        }
     }
 }
 
@@ -168,11 +175,19 @@ impl Metric {
     pub const ALL: [Self; 3] = [Self::Lines, Self::Branches, Self::Functions];
 
     pub fn plural(self) -> &'static str {
-        ["lines", "branches", "functions"][self as usize]
+        match self {
+            Self::Lines => "lines",
+            Self::Branches => "branches",
+            Self::Functions => "functions",
+        }
     }
 
     pub fn singular(self) -> &'static str {
-        ["line", "branch", "function"][self as usize]
+        match self {
+            Self::Lines => "line",
+            Self::Branches => "branch",
+            Self::Functions => "function",
+        }
     }
 }
 
@@ -189,7 +204,11 @@ impl<T> Index<Metric> for PerMetric<T> {
     type Output = T;
 
     fn index(&self, metric: Metric) -> &T {
-        [&self.lines, &self.branches, &self.functions][metric as usize]
+        match metric {
+            Metric::Lines => &self.lines,
+            Metric::Branches => &self.branches,
+            Metric::Functions => &self.functions,
+        }
     }
 }
 
@@ -205,14 +224,18 @@ impl<T> IndexMut<Metric> for PerMetric<T> {
 
 impl AddAssign for Totals {
     fn add_assign(&mut self, other: Self) {
-        Metric::ALL.into_iter().for_each(|metric| self[metric] += other[metric]);
+        self.lines += other.lines;
+        self.branches += other.branches;
+        self.functions += other.functions;
     }
 }
 
 impl std::iter::Sum for Totals {
     fn sum<I: Iterator<Item = Self>>(totals: I) -> Self {
         let mut sum = Self::default();
-        totals.for_each(|one| sum += one);
+        for one in totals {
+            sum += one;
+        }
         sum
     }
 }
