@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 #[derive(Clone, PartialEq)]
 pub enum Leftover {
@@ -17,13 +18,20 @@ fn leftovers() -> MutexGuard<'static, Vec<Leftover>> {
     LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// How a child is ended.
+#[derive(Clone, Copy)]
+pub enum Stop {
+    /// Lets git remove its lock files first.
+    Ask,
+    Force,
+}
+
 /// Keeps its leftover on the list until it is dropped.
 pub struct Guard(Leftover);
 
 impl Guard {
-    /// Asks a child to end, so that git can remove its lock files; with `force`, makes it.
-    pub fn stop(&self, force: bool) {
-        self.0.remove(force);
+    pub fn stop(&self, how: Stop) {
+        self.0.remove(how);
     }
 }
 
@@ -49,38 +57,50 @@ pub fn undisturbed<T>(steps: impl FnOnce() -> T) -> T {
 
 pub fn on_interrupt() {
     const INTERRUPTED: i32 = 130;
+    const TIME_TO_END: Duration = Duration::from_millis(200);
     // Without a handler an interrupt still ends the program, only less tidily.
     let _ = ctrlc::set_handler(|| {
         let list = leftovers();
-        list.iter().for_each(|leftover| leftover.remove(false));
+        for leftover in list.iter() {
+            leftover.remove(Stop::Ask);
+        }
         if !list.is_empty() {
-            std::thread::sleep(std::time::Duration::from_millis(200));
-            list.iter().for_each(|leftover| leftover.remove(true));
+            std::thread::sleep(TIME_TO_END);
+            for leftover in list.iter() {
+                leftover.remove(Stop::Force);
+            }
         }
         std::process::exit(INTERRUPTED);
     });
 }
 
 impl Leftover {
-    fn remove(&self, force: bool) {
+    fn remove(&self, how: Stop) {
         match self {
-            Self::Path(path) => drop(std::fs::remove_file(path).or_else(|_| std::fs::remove_dir_all(path))),
-            Self::Group(id) => signal(*id, true, force),
-            Self::Process(id) => signal(*id, false, force),
+            Self::Path(path) => {
+                let _ = std::fs::remove_file(path).or_else(|_| std::fs::remove_dir_all(path));
+            }
+            Self::Group(id) | Self::Process(id) => {
+                let is_group = matches!(self, Self::Group(_));
+                signal(*id, is_group, how);
+            }
         }
     }
 }
 
 #[cfg(unix)]
-fn signal(id: u32, group: bool, force: bool) {
+fn signal(id: u32, is_group: bool, how: Stop) {
     use rustix::process::{Pid, Signal, kill_process, kill_process_group};
     let Some(pid) = i32::try_from(id).ok().and_then(Pid::from_raw) else { return };
-    let signal = if force { Signal::KILL } else { Signal::TERM };
+    let signal = match how {
+        Stop::Ask => Signal::TERM,
+        Stop::Force => Signal::KILL,
+    };
     // It may have ended already.
-    let _ = if group { kill_process_group(pid, signal) } else { kill_process(pid, signal) };
+    let _ = if is_group { kill_process_group(pid, signal) } else { kill_process(pid, signal) };
 }
 
 #[cfg(not(unix))]
-fn signal(id: u32, _group: bool, _force: bool) {
+fn signal(id: u32, _is_group: bool, _how: Stop) {
     let _ = std::process::Command::new("taskkill").args(["/F", "/T", "/PID", &id.to_string()]).output();
 }

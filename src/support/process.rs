@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::cleanup::{self, Guard, Leftover};
+use super::cleanup::{self, Guard, Leftover, Stop};
 use super::problem::Problem;
 use super::text;
 
@@ -73,12 +73,7 @@ impl Process {
 
     /// Runs to the end, whatever the exit code.
     pub fn run(self) -> Result<Finished<Vec<u8>>> {
-        self.stream(|stdout| {
-            let mut bytes = Vec::new();
-            // A broken pipe shows in the exit code.
-            let _ = stdout.read_to_end(&mut bytes);
-            bytes
-        })
+        self.stream(|stdout| read_all(stdout))
     }
 
     /// The trimmed output of a run that must succeed.
@@ -96,24 +91,23 @@ impl Process {
             anyhow::bail!("could not connect to `{}`", self.shown());
         };
         let (done, waiting) = mpsc::channel::<()>();
-        let (input, timeout, guard) = (&self.stdin, self.timeout, &guard);
+        let input = &self.stdin;
+        let timeout = self.timeout;
+        let guard = &guard;
         let (stdout, stderr, status, timed_out) = std::thread::scope(|scope| {
             // A child that stops reading says why in its exit code.
             scope.spawn(move || drop(stdin.write_all(input)));
-            let errors = scope.spawn(move || {
-                let mut bytes = Vec::new();
-                let _ = stderr.read_to_end(&mut bytes);
-                bytes
-            });
+            let errors = scope.spawn(move || read_all(&mut stderr));
             let watchdog = scope.spawn(move || timeout.is_some_and(|limit| stop_after(limit, &waiting, guard)));
             let mut reader = BufReader::with_capacity(1 << 16, stdout);
             let stdout = consume(&mut reader);
             let _ = std::io::copy(&mut reader, &mut std::io::sink());
-            let (status, stderr) = (child.wait(), errors.join().unwrap_or_default());
+            let status = child.wait();
+            let stderr = errors.join().unwrap_or_default();
             drop(done);
             (stdout, stderr, status, watchdog.join().unwrap_or(false))
         });
-        if let (true, Some(limit)) = (timed_out, timeout) {
+        if timed_out && let Some(limit) = timeout {
             return Err(Problem::new(format!("`{}` gave no answer in {} s", self.shown(), limit.as_secs())).into());
         }
         let stderr = without_passwords(&text::decode(&stderr));
@@ -168,15 +162,22 @@ impl<T> Finished<T> {
     }
 }
 
+fn read_all(pipe: &mut dyn Read) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    // A broken pipe shows in the exit code.
+    let _ = pipe.read_to_end(&mut bytes);
+    bytes
+}
+
 /// Returns whether the child had to be stopped.
 fn stop_after(limit: Duration, done: &mpsc::Receiver<()>, child: &Guard) -> bool {
     let late = |limit| done.recv_timeout(limit) == Err(RecvTimeoutError::Timeout);
     if !late(limit) {
         return false;
     }
-    child.stop(false);
+    child.stop(Stop::Ask);
     if late(Duration::from_secs(1)) {
-        child.stop(true);
+        child.stop(Stop::Force);
     }
     true
 }
