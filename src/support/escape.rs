@@ -41,7 +41,9 @@ pub fn xml(text: &str) -> String {
             '<' => escaped += "&lt;",
             '>' => escaped += "&gt;",
             '"' => escaped += "&quot;",
-            '\t' | '\n' | '\r' => drop(write!(escaped, "&#{};", u32::from(character))),
+            '\t' | '\n' | '\r' => {
+                let _ = write!(escaped, "&#{};", u32::from(character));
+            }
             '\0'..' ' | '\u{fffe}' | '\u{ffff}' => escaped.extend(character.escape_default()),
             _ => escaped.push(character),
         }
@@ -50,7 +52,7 @@ pub fn xml(text: &str) -> String {
     escaped.replace("##", "#&#35;")
 }
 
-/// It has no width, and parts a sign from what would make it a reference.
+/// A zero-width space. After a sign such as `@`, it keeps a host from making a mention or a link.
 const BREAK: char = '\u{200b}';
 
 /// Prose that makes no markup, link, mention or reference.
@@ -103,7 +105,8 @@ pub fn without_mentions(code: &str) -> String {
 }
 
 fn backticks_around(text: &str, least: usize) -> String {
-    "`".repeat(least.max(text.split(|character| character != '`').map(str::len).max().unwrap_or(0) + 1))
+    let longest_run = text.split(|character| character != '`').map(str::len).max().unwrap_or(0);
+    "`".repeat(least.max(longest_run + 1))
 }
 
 /// A code span that is safe in a table's cell. Some text cannot be one, and must be shown as prose.

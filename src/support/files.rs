@@ -111,7 +111,9 @@ pub fn absolute(path: &Path) -> PathBuf {
     let mut clean = PathBuf::new();
     for part in std::path::absolute(path).unwrap_or_else(|_| path.into()).components() {
         match part {
-            Component::ParentDir => drop(clean.pop()),
+            Component::ParentDir => {
+                clean.pop();
+            }
             other => clean.push(other),
         }
     }
@@ -139,18 +141,23 @@ pub fn shown(path: &Path) -> String {
 
 /// When the last of these files was written.
 pub fn newest<'a>(files: impl IntoIterator<Item = &'a PathBuf>) -> Option<SystemTime> {
-    files.into_iter().filter_map(|file| file.metadata().ok().filter(std::fs::Metadata::is_file)?.modified().ok()).max()
+    let modified = |file: &PathBuf| {
+        let metadata = file.metadata().ok()?;
+        if metadata.is_file() { metadata.modified().ok() } else { None }
+    };
+    files.into_iter().filter_map(modified).max()
 }
 
-/// Every file below a folder, in order,
-/// entering only the folders that `enter` accepts. Links to folders are not followed.
+/// Every file below a folder, in order, entering only the folders that `enter` accepts.
+/// Links to folders are not followed.
 pub fn walk(folder: &Path, depth: usize, enter: &dyn Fn(&str) -> bool) -> Result<Vec<PathBuf>> {
     let listed = std::fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
     let mut entries = listed.with_context(|| format!("cannot list {}", shown(folder)))?;
     entries.sort_by_cached_key(std::fs::DirEntry::file_name);
     let mut found = Vec::new();
     for entry in entries {
-        let (kind, path) = (entry.file_type()?, entry.path());
+        let kind = entry.file_type()?;
+        let path = entry.path();
         if kind.is_file() || (kind.is_symlink() && path.is_file()) {
             found.push(path);
         } else if kind.is_dir()

@@ -34,7 +34,9 @@ pub fn expand(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
 
 fn children(folder: &Path) -> impl Iterator<Item = PathBuf> + '_ {
     let listing = std::fs::read_dir(if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
-    listing.into_iter().flatten().flatten().map(|entry| folder.join(entry.file_name()))
+    // A folder or an entry that cannot be read matches nothing.
+    let entries = listing.into_iter().flatten().filter_map(Result::ok);
+    entries.map(|entry| folder.join(entry.file_name()))
 }
 
 fn with_subfolders(folder: PathBuf) -> Vec<PathBuf> {

@@ -20,18 +20,24 @@ pub fn each_line_start(
 ) -> Result<()> {
     let mut take_all = |mut lines: &[u8], mut number: u64| -> Result<u64> {
         while !lines.is_empty() {
-            (lines, number) = (take(lines).with_context(|| place(number))?, number + 1);
+            lines = take(lines).with_context(|| place(number))?;
+            number += 1;
         }
         Ok(number)
     };
-    let (mut number, mut carried) = (first, Vec::new());
+    let mut number = first;
+    // The start of a line that runs on into the next chunk.
+    let mut carried = Vec::new();
     loop {
         let chunk = input.fill_buf()?;
         if chunk.is_empty() {
-            return take_all(&carried, number).map(drop);
+            take_all(&carried, number)?;
+            return Ok(());
         }
         let mut unended = chunk;
-        if let Some((first_end, last_end)) = memchr::memchr(b'\n', chunk).zip(memchr::memrchr(b'\n', chunk)) {
+        if let Some(first_end) = memchr::memchr(b'\n', chunk)
+            && let Some(last_end) = memchr::memrchr(b'\n', chunk)
+        {
             carry(&mut carried, &chunk[..first_end], number)?;
             carried.push(b'\n');
             number = take_all(&carried, number)?;
@@ -48,8 +54,14 @@ pub fn each_line_start(
 /// Calls `visit` with the first line of `bytes` and whether it has an LF, and returns what follows.
 pub fn take_line(bytes: &[u8], visit: impl FnOnce(&[u8], bool) -> Result<()>) -> Result<&[u8]> {
     match memchr::memchr(b'\n', bytes) {
-        Some(end) => visit(&bytes[..end], true).map(|()| &bytes[end + 1..]),
-        None => visit(bytes, false).map(|()| &[][..]),
+        Some(end) => {
+            visit(&bytes[..end], true)?;
+            Ok(&bytes[end + 1..])
+        }
+        None => {
+            visit(bytes, false)?;
+            Ok(&[])
+        }
     }
 }
 
@@ -78,14 +90,16 @@ pub fn rsplit_once(bytes: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
 /// Plain digits, saturating.
 #[inline]
 pub fn digits(text: &[u8]) -> Option<u64> {
-    leading_digits(text).filter(|(_, rest)| rest.is_empty()).map(|(value, _)| value)
+    let (value, rest) = leading_digits(text)?;
+    rest.is_empty().then_some(value)
 }
 
 /// The number that `text` starts with, and what follows it.
 #[inline]
 pub fn leading_digits(text: &[u8]) -> Option<(u64, &[u8])> {
     const ALWAYS_FITS: usize = 19;
-    let (mut value, mut length) = (0u64, 0);
+    let mut value = 0u64;
+    let mut length = 0;
     while let Some(digit @ 0..=9) = text.get(length).map(|byte| u64::from(byte.wrapping_sub(b'0'))) {
         value = if length < ALWAYS_FITS { value * 10 + digit } else { value.saturating_mul(10).saturating_add(digit) };
         length += 1;

@@ -2,7 +2,9 @@
 
 /// One spelling for a path: forward slashes, no `file://`, and `.` and `..` worked out.
 pub fn clean(path: &str) -> String {
-    if !path.contains(['\\', ':']) && !path.contains("./") && !path.contains("//") && !path.ends_with(['/', '.']) {
+    let may_need_work =
+        path.contains(['\\', ':']) || path.contains("./") || path.contains("//") || path.ends_with(['/', '.']);
+    if !may_need_work {
         return path.to_owned();
     }
     let path = match path.strip_prefix("file://") {
@@ -14,7 +16,9 @@ pub fn clean(path: &str) -> String {
     let mut parts: Vec<&str> = Vec::new();
     for part in path.split('/').filter(|part| !matches!(*part, "" | ".")) {
         match (part, parts.last()) {
-            ("..", Some(&last)) if last != ".." => drop(parts.pop()),
+            ("..", Some(&last)) if last != ".." => {
+                parts.pop();
+            }
             ("..", None) if rooted => {}
             _ => parts.push(part),
         }

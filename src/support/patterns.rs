@@ -59,23 +59,26 @@ impl Patterns {
         self.matching(path).is_some()
     }
 
-    /// The patterns that match none of `paths`. A policy may list thousands of single files, which `is_path` finds at once.
+    /// The patterns that match none of `paths`.
+    /// A policy may list thousands of single files, which `is_path` finds at once.
     pub fn unused<'a>(
         &self,
         paths: impl Iterator<Item = &'a str> + Clone,
         is_path: impl Fn(&str) -> bool,
     ) -> Vec<&str> {
-        let is_used = |pattern: &str| {
-            is_path(pattern.trim_start_matches('/'))
-                || Self::new(&[pattern.trim_start_matches('!').into()])
-                    .is_ok_and(|one| paths.clone().any(|path| one.matches(path)))
+        let matches_any = |pattern: &str| {
+            let alone = Self::new(&[pattern.trim_start_matches('!').into()]);
+            alone.is_ok_and(|alone| paths.clone().any(|path| alone.matches(path)))
         };
+        let is_used = |pattern: &str| is_path(pattern.trim_start_matches('/')) || matches_any(pattern);
         self.written.iter().map(String::as_str).filter(|pattern| !is_used(pattern)).collect()
     }
 
     /// A pattern that matches this path alone.
     pub fn literal(path: &str) -> String {
-        let mut pattern = String::from(if path.contains('/') && !path.starts_with(['!', '#']) { "" } else { "/" });
+        // A slash ties a pattern to the root, and a leading one keeps `!` and `#` from being syntax.
+        let needs_slash = !path.contains('/') || path.starts_with(['!', '#']);
+        let mut pattern = String::from(if needs_slash { "/" } else { "" });
         for character in path.chars() {
             if "*?[]{}\\".contains(character) {
                 pattern.push('\\');

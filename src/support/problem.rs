@@ -53,10 +53,16 @@ impl Problem {
 
     /// Everything on one line, for a notice.
     pub fn in_brief(&self) -> String {
+        let mut text = self.what.clone();
         let facts: Vec<String> =
             self.facts.iter().map(|(label, value)| format!("{label} {value}").trim().into()).collect();
-        let facts = if facts.is_empty() { String::new() } else { format!(" ({})", facts.join("; ")) };
-        self.help.iter().fold(format!("{}{facts}", self.what), |text, help| format!("{text}; {help}"))
+        if !facts.is_empty() {
+            text += &format!(" ({})", facts.join("; "));
+        }
+        for help in &self.help {
+            text += &format!("; {help}");
+        }
+        text
     }
 }
 

@@ -8,13 +8,16 @@ pub fn join(ranges: &mut Vec<Range<u32>>) {
     ranges.sort_by_key(|range| range.start);
     ranges.dedup_by(|later, kept| {
         let touches = later.start <= kept.end;
-        kept.end = if touches { kept.end.max(later.end) } else { kept.end };
+        if touches {
+            kept.end = kept.end.max(later.end);
+        }
         touches
     });
 }
 
 pub fn overlaps(ranges: &[Range<u32>], lines: &Range<u32>) -> bool {
-    ranges.get(ranges.partition_point(|range| range.end <= lines.start)).is_some_and(|range| range.start < lines.end)
+    let first_not_before = ranges.partition_point(|range| range.end <= lines.start);
+    ranges.get(first_not_before).is_some_and(|range| range.start < lines.end)
 }
 
 pub fn holds(ranges: &[Range<u32>], line: u32) -> bool {

@@ -15,7 +15,9 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
 /// A source file with no byte-order mark, UTF-16 turned into UTF-8, and every line ended by one LF.
 pub fn normalize(mut bytes: Vec<u8>) -> Vec<u8> {
     match encoding_rs::Encoding::for_bom(&bytes) {
-        Some((encoding, mark)) if encoding == encoding_rs::UTF_8 => drop(bytes.drain(..mark)),
+        Some((encoding, mark)) if encoding == encoding_rs::UTF_8 => {
+            bytes.drain(..mark);
+        }
         Some((encoding, _)) => bytes = encoding.decode_with_bom_removal(&bytes).0.into_owned().into_bytes(),
         None => {}
     }
