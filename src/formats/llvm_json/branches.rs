@@ -11,8 +11,18 @@ use crate::formats::scan::malformed;
 use crate::formats::scan::number::Count;
 use crate::support::{Map, Set};
 
-/// A line and a column.
-pub type Position = (u64, u64);
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position {
+    pub line: u64,
+    pub column: u64,
+}
+
+impl Position {
+    /// From two fields of a region, all of which are read as counts.
+    pub fn new(line: Count, column: Count) -> Self {
+        Self { line: line.hits, column: column.hits }
+    }
+}
 
 /// Where a condition is. Two instances of a function agree on it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,9 +48,9 @@ impl Condition {
         let &[line, column, end_line, end_column, taken, not_taken, ..] = branch.as_slice() else {
             return Err(malformed("a branch lacks a field").into());
         };
-        let start = (line.hits, column.hits);
-        let place =
-            Place { used_at: used_at.unwrap_or(start), start, end: (end_line.hits, end_column.hits), repeat: 0 };
+        let start = Position::new(line, column);
+        let end = Position::new(end_line, end_column);
+        let place = Place { used_at: used_at.unwrap_or(start), start, end, repeat: 0 };
         Ok(Self { place, sides: [taken, not_taken] })
     }
 
@@ -51,7 +61,10 @@ impl Condition {
     /// Whether it is one character in a macro and never held, as the end of `do { } while (0)` is.
     fn is_like_while_zero(&self) -> bool {
         let Place { used_at, start, end, .. } = self.place;
-        used_at != start && end == (start.0, start.1.saturating_add(1)) && self.sides[0].hits == 0
+        let is_in_macro = used_at != start;
+        let is_one_character = end.line == start.line && end.column == start.column.saturating_add(1);
+        let [when_true, _] = self.sides;
+        is_in_macro && is_one_character && when_true.hits == 0
     }
 }
 
@@ -109,9 +122,9 @@ pub fn record(mut conditions: Vec<Condition>, stated: Option<usize>, section: &m
     };
 
     let mut to_discount = not_found;
-    for of_line in conditions.chunk_by(|a, b| a.place.used_at.0 == b.place.used_at.0) {
+    for of_line in conditions.chunk_by(|a, b| a.place.used_at.line == b.place.used_at.line) {
         for (pair, condition) in (0u32..).zip(of_line) {
-            let line = condition.place.used_at.0;
+            let line = condition.place.used_at.line;
             for (side, taken) in (0..).zip(condition.sides) {
                 let key = (pair, pair.wrapping_mul(2) + side);
                 let is_dead = dead == missed || (side == 0 && are_while_zero && condition.is_like_while_zero());

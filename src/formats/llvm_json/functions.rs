@@ -10,13 +10,18 @@ use super::branches::{self, Condition, Position};
 use crate::formats::scan::number::Count;
 use crate::support::Map;
 
-/// The fields of a region after its start, its end and its count.
+/// Where a region has each of its fields.
+const LINE: usize = 0;
+const COLUMN: usize = 1;
+const END_LINE: usize = 2;
 const FILE: usize = 5;
 const EXPANDED_FILE: usize = 6;
 const KIND: usize = 7;
-const EXPANSION: u64 = 1;
 /// A branch has two counts before its file.
 pub const BRANCH_FILE: usize = FILE + 1;
+
+/// The kind of a region that is a macro's use.
+const EXPANSION: u64 = 1;
 
 #[derive(Deserialize)]
 pub struct Instance {
@@ -47,11 +52,12 @@ impl Functions {
     pub fn add(&mut self, instance: Instance) -> Result<()> {
         let own = instance.regions.iter().filter(|region| region.get(FILE).is_some_and(|file| file.hits == 0));
         // Rust's regions do not nest, so the span is that of all in its own file.
-        let end = own.clone().map(|region| region[2].hits).max();
+        let end = own.clone().map(|region| region[END_LINE].hits).max();
         let (Some(first), Some(end), Some(path)) = (own.clone().next(), end, instance.filenames.first()) else {
             return Ok(());
         };
-        let function = self.0.entry(path.clone()).or_default().entry((first[0].hits, first[1].hits)).or_default();
+        let of_file = self.0.entry(path.clone()).or_default();
+        let function = of_file.entry(Position::new(first[LINE], first[COLUMN])).or_default();
         function.conditions.extend(instance.conditions()?);
         function.end = function.end.max(end);
         function.calls = function.calls.saturating_add(instance.count.hits);
@@ -88,9 +94,13 @@ impl Instance {
         expansions.sort_by_key(|region| region[FILE].hits);
         let mut uses = Map::default();
         for region in expansions {
-            let own = (region[0].hits, region[1].hits);
-            let used_at = if region[FILE].hits == 0 { Some(own) } else { uses.get(&region[FILE].hits).copied() };
-            uses.extend(used_at.map(|position| (region[EXPANDED_FILE].hits, position)));
+            let used_at = match region[FILE].hits {
+                0 => Some(Position::new(region[LINE], region[COLUMN])),
+                outer_macro => uses.get(&outer_macro).copied(),
+            };
+            if let Some(position) = used_at {
+                uses.insert(region[EXPANDED_FILE].hits, position);
+            }
         }
         uses
     }

@@ -7,14 +7,37 @@ use crate::formats::scan::malformed;
 use crate::formats::scan::number::Count;
 use crate::formats::{Section, Sink};
 
-/// Line, column, count, whether it has a count, whether it enters a region, and whether that is a gap.
+/// A place where the count changes.
 #[derive(Deserialize)]
-pub struct Segment(u64, serde::de::IgnoredAny, Count, Flag, Flag, #[serde(default)] Flag);
+#[serde(from = "written::Segment")]
+pub struct Segment {
+    line: u64,
+    count: Count,
+    has_count: bool,
+    enters_region: bool,
+    is_gap: bool,
+}
+
+/// Serde's errors show a type's name, so this one is called `Segment` too.
+mod written {
+    use super::{Count, Deserialize, Flag};
+
+    /// As the export lists it, with a column after the line.
+    #[derive(Deserialize)]
+    pub struct Segment(pub u64, pub serde::de::IgnoredAny, pub Count, pub Flag, pub Flag, #[serde(default)] pub Flag);
+}
+
+impl From<written::Segment> for Segment {
+    fn from(segment: written::Segment) -> Self {
+        let written::Segment(line, _, count, Flag(has_count), Flag(enters_region), Flag(is_gap)) = segment;
+        Self { line, count, has_count, enters_region, is_gap }
+    }
+}
 
 /// Old exports write 0 and 1.
 #[derive(Default, Deserialize)]
 #[serde(from = "serde_json::Value")]
-struct Flag(bool);
+pub struct Flag(bool);
 
 impl From<serde_json::Value> for Flag {
     fn from(value: serde_json::Value) -> Self {
@@ -23,23 +46,26 @@ impl From<serde_json::Value> for Flag {
 }
 
 pub fn record(segments: &[Segment], section: &mut Section, sink: &mut Sink<'_>) -> Result<()> {
-    if !segments.is_sorted_by_key(|segment| segment.0) {
+    if !segments.is_sorted_by_key(|segment| segment.line) {
         return Err(malformed("its segments are out of order").into());
     }
     // The segment that runs on from an earlier line.
     let mut wrapped: Option<&Segment> = None;
-    for on_line in segments.chunk_by(|a, b| a.0 == b.0) {
-        let line = on_line[0].0;
-        let running = wrapped.filter(|segment| segment.3.0);
-        if let Some(Segment(from, _, hits, ..)) = running {
-            sink.span(*from, line)?;
-            (from + 1..line).try_for_each(|between| section.line(between, *hits))?;
+    for on_line in segments.chunk_by(|a, b| a.line == b.line) {
+        let first = &on_line[0];
+        let line = first.line;
+        let running = wrapped.filter(|segment| segment.has_count);
+        if let Some(running) = running {
+            sink.span(running.line, line)?;
+            for between in running.line + 1..line {
+                section.line(between, running.count)?;
+            }
         }
-        let entries = on_line.iter().filter(|segment| segment.3.0 && segment.4.0);
-        let starts = entries.clone().filter(|segment| !segment.5.0);
-        let opens_skipped = !on_line[0].3.0 && on_line[0].4.0;
+        let entries = on_line.iter().filter(|segment| segment.has_count && segment.enters_region);
+        let starts = entries.clone().filter(|segment| !segment.is_gap);
+        let opens_skipped = !first.has_count && first.enters_region;
         if entries.count() > 0 || (running.is_some() && !opens_skipped) {
-            let counts = wrapped.into_iter().chain(starts).map(|segment| segment.2);
+            let counts = wrapped.into_iter().chain(starts).map(|segment| segment.count);
             section.line(line, counts.max_by_key(|count| count.hits).unwrap_or_default())?;
         }
         wrapped = on_line.last();

@@ -13,7 +13,7 @@ use super::scan::json::each_field;
 use super::scan::number::Count;
 use super::{Format, Section, Sink};
 use crate::support::Map;
-use branches::Condition;
+use branches::{Condition, Position};
 use functions::{BRANCH_FILE, Functions};
 
 pub const FORMAT: Format = Format {
@@ -79,7 +79,10 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
                 "functions" => json.array(|json| functions.add(json.value()?)),
                 _ => json.skip(),
             })?;
-            files.into_values().try_for_each(|file| finish(file, &mut functions, sink))
+            for file in files.into_values() {
+                finish(file, &mut functions, sink)?;
+            }
+            Ok(())
         })
     })
 }
@@ -97,7 +100,7 @@ fn start(file: File, files: &mut Map<String, Pending>, sink: &mut Sink<'_>) -> R
         pending.conditions.push(Condition::new(branch, None)?);
     }
     for Expansion { source_region, branches } in &file.expansions {
-        let used_at = source_region.first_chunk().map(|[line, column]| (line.hits, column.hits));
+        let used_at = source_region.first_chunk().map(|&[line, column]| Position::new(line, column));
         let mut within = branches.iter().map(|branch| Condition::new(branch, used_at)).collect::<Result<Vec<_>>>()?;
         branches::number_repeats(&mut within);
         pending.conditions.extend(within);
@@ -108,8 +111,8 @@ fn start(file: File, files: &mut Map<String, Pending>, sink: &mut Sink<'_>) -> R
 fn finish(file: Pending, functions: &mut Functions, sink: &mut Sink<'_>) -> Result<()> {
     let mut section = file.section;
     let mut of_functions: Option<Vec<Condition>> = None;
-    for ((line, _), function) in functions.take(&section.path.text) {
-        section.function(function.name, line, function.end, function.calls.into())?;
+    for (start, function) in functions.take(&section.path.text) {
+        section.function(function.name, start.line, function.end, function.calls.into())?;
         if !function.conditions.is_empty() {
             of_functions.get_or_insert_default().extend(branches::of_best(&function.conditions));
         }
