@@ -21,7 +21,8 @@ fn recognises(head: &Head<'_>) -> bool {
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
-    let (mut open, mut branches_on_line): (Option<Section>, u32) = (None, 0);
+    let mut open: Option<Section> = None;
+    let mut branches_on_line = 0u32;
     each_line(input, sink.first_line, |line, ended| {
         if !ended {
             sink.note(Flaw::NoFinalNewline);
@@ -29,7 +30,10 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
         let Some((kind, value)) = split_once(line.trim_ascii(), b':') else { return check_stray(line) };
         let fields: Vec<&[u8]> = value.splitn(4, |&byte| byte == b',').collect();
         match (kind, fields.as_slice(), &mut open) {
-            (b"file", _, _) => open.replace(sink.start(text::decode(value))).map_or(Ok(()), |done| sink.finish(done)),
+            (b"file", _, _) => match open.replace(sink.start(text::decode(value))) {
+                Some(previous) => sink.finish(previous),
+                None => Ok(()),
+            },
             (b"lcount", [line, hits] | [line, hits, b"0" | b"1"], Some(section)) => {
                 branches_on_line = 0;
                 section.line(line_number(line)?, count(hits)?)
@@ -55,5 +59,8 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             }
         }
     })?;
-    open.map_or(Ok(()), |section| sink.finish(section))
+    if let Some(section) = open {
+        sink.finish(section)?;
+    }
+    Ok(())
 }

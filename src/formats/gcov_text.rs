@@ -23,14 +23,23 @@ pub const FORMAT: Format = Format {
 };
 
 fn recognises(head: &Head<'_>) -> bool {
-    matches!(head.lines().next().and_then(columns), Some((b"-", 0, rest)) if rest.starts_with(b"Source:"))
+    let first = head.lines().next().and_then(columns);
+    matches!(first, Some(Columns { hits: b"-", number: 0, source }) if source.starts_with(b"Source:"))
 }
 
-/// The count, the line number and the text of a listed line.
-fn columns(line: &[u8]) -> Option<(&[u8], u64, &[u8])> {
+/// A listed line. Those of the header have the number 0.
+struct Columns<'a> {
+    hits: &'a [u8],
+    number: u64,
+    source: &'a [u8],
+}
+
+fn columns(line: &[u8]) -> Option<Columns<'_>> {
     let (hits, rest) = split_once(line, b':')?;
     let (number, source) = split_once(rest, b':')?;
-    Some((hits.trim_ascii(), digits(number.trim_ascii())?, source)).filter(|(hits, ..)| !hits.contains(&b' '))
+    let number = digits(number.trim_ascii())?;
+    let hits = hits.trim_ascii();
+    if hits.contains(&b' ') { None } else { Some(Columns { hits, number, source }) }
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
@@ -41,23 +50,42 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             check_end(line, columns(line).is_some(), sink)?;
         }
         match (columns(line), &mut open) {
-            (Some((_, 0, header)), _) if let Some(path) = header.strip_prefix(b"Source:") => {
-                let previous = open.replace(Listing::new(sink.start(text::decode(path.trim_ascii()))));
-                previous.map_or(Ok(()), |listing| listing.finish(sink))
+            (Some(Columns { number: 0, source, .. }), _) => header(source, &mut open, sink),
+            (Some(listed), Some(listing)) => listing.line(listed),
+            (None, Some(listing)) => {
+                check_stray(line)?;
+                listing.annotation(&text::decode(line))
             }
-            (Some((_, 0, header)), _) if header.starts_with(b"Colorization:") => Ok(()),
-            (Some((_, 0, _)), Some(listing)) if listing.last_line > 0 => Err(numbered_again().into()),
-            (Some((_, 0, header)), Some(listing)) => {
-                listing.is_whole_file |= header.starts_with(b"Graph:");
-                header.strip_prefix(b"Working directory:").into_iter().for_each(|root| sink.root(&text::decode(root)));
-                Ok(())
-            }
-            (Some((hits, number, source)), Some(listing)) => listing.line(hits, number, source),
-            (None, Some(listing)) => check_stray(line).and_then(|()| listing.annotation(&text::decode(line))),
             (_, None) => Ok(()),
         }
     })?;
-    open.map_or(Ok(()), |listing| listing.finish(sink))
+    if let Some(listing) = open {
+        listing.finish(sink)?;
+    }
+    Ok(())
+}
+
+/// Takes one line of a header. `Source:` starts the next listing.
+fn header(field: &[u8], open: &mut Option<Listing>, sink: &mut Sink<'_>) -> Result<()> {
+    if let Some(path) = field.strip_prefix(b"Source:") {
+        let next = Listing::new(sink.start(text::decode(path.trim_ascii())));
+        if let Some(previous) = open.replace(next) {
+            previous.finish(sink)?;
+        }
+        return Ok(());
+    }
+    if field.starts_with(b"Colorization:") {
+        return Ok(());
+    }
+    let Some(listing) = open else { return Ok(()) };
+    if listing.last_line > 0 {
+        return Err(numbered_again().into());
+    }
+    listing.is_whole_file |= field.starts_with(b"Graph:");
+    if let Some(root) = field.strip_prefix(b"Working directory:") {
+        sink.root(&text::decode(root));
+    }
+    Ok(())
 }
 
 struct Listing {
@@ -89,7 +117,7 @@ impl Listing {
         }
     }
 
-    fn line(&mut self, hits: &[u8], number: u64, source: &[u8]) -> Result<()> {
+    fn line(&mut self, Columns { hits, number, source }: Columns<'_>) -> Result<()> {
         if number < self.line && !self.is_below_rule {
             return Err(numbered_again().into());
         }
@@ -104,7 +132,8 @@ impl Listing {
                 self.section.witness(number, Witness::digest_of(source))?;
             }
         }
-        (self.line, self.branches_on_line) = (number, 0);
+        self.line = number;
+        self.branches_on_line = 0;
         for (name, calls) in self.functions.drain(..) {
             self.section.function(name, number, 0, calls)?;
         }
@@ -124,8 +153,10 @@ impl Listing {
             self.functions.push((name.into(), count(rest.split(' ').next().unwrap_or_default())?));
         } else if let Some(rest) = line.strip_prefix("branch ") {
             // gcov never rounds a branch that was taken down to 0%.
-            let taken = rest.split_once("taken ").and_then(|(_, taken)| taken.split([' ', '%']).next());
-            let taken = taken.map(count).transpose()?.unwrap_or_default();
+            let taken = match rest.split_once("taken ") {
+                Some((_, figure)) => count(figure.split([' ', '%']).next().unwrap_or_default())?,
+                None => Count::default(),
+            };
             self.section.arm(self.line, (0, self.branches_on_line), taken, rest.contains("(throw)"))?;
             self.branches_on_line = self.branches_on_line.saturating_add(1);
         } else if line.starts_with(' ') && line.contains(':') && !line.contains("-block ") {
@@ -139,7 +170,9 @@ impl Listing {
         if self.is_whole_file && self.last_line > 0 {
             self.section.witness(self.last_line + 1, Witness::NO_SUCH_LINE)?;
         }
-        self.counts.into_iter().try_for_each(|(line, hits)| self.section.line(line, hits))?;
+        for (line, hits) in self.counts {
+            self.section.line(line, hits)?;
+        }
         sink.finish(self.section)
     }
 }

@@ -22,8 +22,25 @@ pub const FORMAT: Format = Format {
 
 const MODES: &[&str] = &["mode: set", "mode: count", "mode: atomic"];
 
-/// The first line and column, and the last.
-type Span = ((u64, u64), (u64, u64));
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Position {
+    line: u64,
+    column: u64,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Span {
+    start: Position,
+    end: Position,
+}
+
+/// One line of a profile: `path:1.2,3.4 statements hits`.
+struct Block<'a> {
+    path: &'a [u8],
+    span: Span,
+    statements: u64,
+    hits: &'a [u8],
+}
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     // With -coverpkg, each package's run repeats every block.
@@ -34,7 +51,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             return Ok(());
         }
         let broken = || malformed(format!("{} is not a block of a Go profile", text::quoted(line)));
-        let Some((path, span, statements, hits)) = block(line) else {
+        let Some(Block { path, span, statements, hits }) = block(line) else {
             return Err(if ended { broken() } else { cut_short("inside a line") }.into());
         };
         let hits = count(hits)?;
@@ -44,23 +61,27 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             }
             files.insert(path.to_vec(), BTreeMap::new());
         }
-        check_span(span.0.0, span.1.0)?;
-        if let (Some(blocks), 1..) = (files.get_mut(path), statements) {
+        check_span(span.start.line, span.end.line)?;
+        if statements > 0
+            && let Some(blocks) = files.get_mut(path)
+        {
             blocks.entry(span).or_default().absorb(hits);
         }
         Ok(())
     })?;
     for span in files.values().flat_map(BTreeMap::keys) {
-        sink.span(span.0.0, span.1.0)?;
+        sink.span(span.start.line, span.end.line)?;
     }
     for (path, blocks) in files {
         let mut section = sink.start(text::decode(&path));
-        for (((first, _), (last, _)), hits) in blocks {
+        for (Span { start, end }, hits) in blocks {
             // A `//line` directive within it renumbered its end, so its lines cannot be known.
-            if first > last {
+            if start.line > end.line {
                 section.note(Unusable::TurnedRound);
             }
-            (first..=last).try_for_each(|line| section.line(line, hits))?;
+            for line in start.line..=end.line {
+                section.line(line, hits)?;
+            }
         }
         sink.finish(section)?;
     }
@@ -72,14 +93,18 @@ fn without_heading(line: &[u8]) -> &[u8] {
     MODES.iter().find_map(|mode| line.strip_suffix(mode.as_bytes())).unwrap_or(line)
 }
 
-/// Splits `path:1.2,3.4 statements count`.
-fn block(line: &[u8]) -> Option<(&[u8], Span, u64, &[u8])> {
-    let position = |text| split_once(text, b'.').and_then(|(line, column)| Some((digits(line)?, digits(column)?)));
+fn block(line: &[u8]) -> Option<Block<'_>> {
     let (rest, hits) = rsplit_once(line, b' ')?;
     let (rest, statements) = rsplit_once(rest, b' ')?;
     let (path, span) = rsplit_once(rest, b':')?;
     let (start, end) = split_once(span, b',')?;
-    Some((path, (position(start)?, position(end)?), digits(statements)?, hits))
+    let span = Span { start: position(start)?, end: position(end)? };
+    Some(Block { path, span, statements: digits(statements)?, hits })
+}
+
+fn position(text: &[u8]) -> Option<Position> {
+    let (line, column) = split_once(text, b'.')?;
+    Some(Position { line: digits(line)?, column: digits(column)? })
 }
 
 #[cfg(test)]

@@ -12,7 +12,8 @@ use crate::support::problem::Problem;
 /// Without the colours of `gcov -k` or `llvm-cov show -use-color`. A source's own escapes stand further right.
 pub fn uncoloured(line: &[u8]) -> Cow<'_, [u8]> {
     const COLUMNS: usize = 16;
-    let is_coloured = line.iter().take(COLUMNS).any(|byte| *byte == 0x1B);
+    const ESCAPE: u8 = 0x1B;
+    let is_coloured = line.iter().take(COLUMNS).any(|byte| *byte == ESCAPE);
     if is_coloured { anstream::adapter::strip_bytes(line).into_vec().into() } else { line.into() }
 }
 

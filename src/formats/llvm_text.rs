@@ -29,13 +29,20 @@ fn recognises(head: &Head<'_>) -> bool {
 /// The line number and the count of a listed line. Lines of instantiations and expansions start with a bar instead.
 fn columns(line: &[u8]) -> Option<(u64, &[u8])> {
     let (number, rest) = split_once(line, b'|')?;
-    let hits = split_once(rest, b'|')?.0.trim_ascii();
-    Some((digits(number.trim_ascii())?, hits)).filter(|_| hits.first().is_none_or(u8::is_ascii_digit))
+    let (hits, _) = split_once(rest, b'|')?;
+    let hits = hits.trim_ascii();
+    if hits.first().is_some_and(|byte| !byte.is_ascii_digit()) {
+        return None;
+    }
+    Some((digits(number.trim_ascii())?, hits))
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
-    let (mut open, mut heading): (Option<Section>, Option<String>) = (None, None);
-    let (mut current, mut pairs) = (0, 0u32);
+    let mut open: Option<Section> = None;
+    // A file's name, until its first line comes.
+    let mut heading: Option<String> = None;
+    let mut current = 0;
+    let mut conditions_on_line = 0u32;
     each_line(input, sink.first_line, |line, ended| {
         let line = &*uncoloured(line);
         if !ended && !line.is_empty() {
@@ -43,12 +50,15 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
         }
         if let Some((number, hits)) = columns(line) {
             if let Some(path) = heading.take() {
-                open.replace(sink.start(path)).map_or(Ok(()), |section| sink.finish(section))?;
+                if let Some(previous) = open.replace(sink.start(path)) {
+                    sink.finish(previous)?;
+                }
             } else if number < current {
                 return Err(numbered_again().into());
             }
             let section = open.as_mut().ok_or_else(nameless)?;
-            (current, pairs) = (number, 0);
+            current = number;
+            conditions_on_line = 0;
             return if hits.is_empty() { Ok(()) } else { section.line(number, count(hits)?) };
         }
         check_stray(line)?;
@@ -56,13 +66,13 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
         let line = anstream::adapter::strip_str(&line).to_string();
         if let (Some(branch), Some(section)) = (line.strip_prefix("  |  Branch ("), &mut open) {
             let at = line_number(branch.split(':').next().unwrap_or_default())?;
-            for (side, label) in (0..).zip(["True: ", "False: "]) {
-                let Some((_, rest)) = branch.split_once(label).filter(|_| at == current) else { continue };
-                let taken = count(rest.split([',', ']', '%']).next().unwrap_or_default())?;
-                section.arm(at, (pairs, pairs.wrapping_mul(2) + side), taken, false)?;
+            if at == current {
+                record_condition(branch, at, conditions_on_line, section)?;
             }
-            pairs = pairs.wrapping_add(1);
-        } else if let Some(path) = line.strip_suffix(':').filter(|_| !line.starts_with(' ')) {
+            conditions_on_line = conditions_on_line.wrapping_add(1);
+        } else if !line.starts_with(' ')
+            && let Some(path) = line.strip_suffix(':')
+        {
             heading = Some(path.into());
         }
         Ok(())
@@ -70,7 +80,20 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     if heading.is_some() {
         return Err(cut_short("after a file's name").into());
     }
-    open.map_or(Ok(()), |section| sink.finish(section))
+    if let Some(section) = open {
+        sink.finish(section)?;
+    }
+    Ok(())
+}
+
+/// Records the sides in `[True: 1, False: 0]`, for the `nth` condition of a line.
+fn record_condition(text: &str, line: u64, nth: u32, section: &mut Section) -> Result<()> {
+    for (side, label) in [(0, "True: "), (1, "False: ")] {
+        let Some((_, rest)) = text.split_once(label) else { continue };
+        let taken = count(rest.split([',', ']', '%']).next().unwrap_or_default())?;
+        section.arm(line, (nth, nth.wrapping_mul(2) + side), taken, false)?;
+    }
+    Ok(())
 }
 
 fn nameless() -> Problem {
