@@ -16,10 +16,18 @@ enum Likeness {
     Name,
 }
 
+/// A line's keys under a stricter likeness.
+struct Split {
+    line_index: usize,
+    keys: Vec<String>,
+    /// How many more functions the line then has.
+    added: usize,
+}
+
 /// For each function, given as its line and name in sorted order, a key that only instances of it share on that line.
 /// None where `stated`, the count of functions, does not say that any are instances.
 pub fn keys(functions: &[(u64, &str)], stated: usize) -> Option<Vec<String>> {
-    let lines: Vec<&[(u64, &str)]> = functions.chunk_by(|a, b| a.0 == b.0 && a.0 > 0).collect();
+    let lines: Vec<&[(u64, &str)]> = functions.chunk_by(|(a, _), (b, _)| a == b && *a > 0).collect();
     if stated >= functions.len() || stated < lines.len() {
         return None;
     }
@@ -29,17 +37,18 @@ pub fn keys(functions: &[(u64, &str)], stated: usize) -> Option<Vec<String>> {
         if spare == 0 {
             break;
         }
-        let mut finer: Vec<(usize, usize, Vec<String>)> = Vec::new();
-        for (index, line) in lines.iter().enumerate().filter(|(_, line)| line.len() > 1) {
+        let mut splits = Vec::new();
+        for (line_index, line) in lines.iter().enumerate().filter(|(_, line)| line.len() > 1) {
             let keys = keys_by(likeness, line);
-            finer.push((distinct(&keys).saturating_sub(distinct(&chosen[index])), index, keys));
+            let added = distinct(&keys).saturating_sub(distinct(&chosen[line_index]));
+            splits.push(Split { line_index, keys, added });
         }
         // Two functions on a line are likelier than twenty.
-        finer.sort_by_key(|(added, ..)| *added);
-        for (added, index, keys) in finer {
-            if (1..=spare).contains(&added) {
-                spare -= added;
-                chosen[index] = keys;
+        splits.sort_by_key(|split| split.added);
+        for split in splits {
+            if (1..=spare).contains(&split.added) {
+                spare -= split.added;
+                chosen[split.line_index] = split.keys;
             }
         }
     }

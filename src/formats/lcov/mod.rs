@@ -35,13 +35,20 @@ pub const FUNCTION_ENDS: &str = ",function_ends=";
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let mut reader = Reader { open: None, ends: Vec::new() };
     each_line_start(input, sink.first_line, |bytes| match (plain_record(bytes), &mut reader.open) {
-        (Some((Plain::Line([line, hits]), rest)), Some(open)) => open.section.line(line, hits.into()).map(|()| rest),
+        (Some((Plain::Line([line, hits]), rest)), Some(open)) => {
+            open.section.line(line, hits.into())?;
+            Ok(rest)
+        }
         (Some((Plain::Branch([line, block, index, taken]), rest)), Some(open)) => {
-            open.section.arm(line, (block as u32, index as u32), taken.into(), false).map(|()| rest)
+            open.section.arm(line, (block as u32, index as u32), taken.into(), false)?;
+            Ok(rest)
         }
         _ => take_line(bytes, |line, ended| reader.any_line(line, ended, sink)),
     })?;
-    reader.open.map_or(Ok(()), |open| Err(open.unfinished()))
+    match reader.open {
+        Some(open) => Err(open.unfinished()),
+        None => Ok(()),
+    }
 }
 
 /// The records that are most of a tracefile, in the form that needs no further thought.
@@ -63,11 +70,15 @@ fn plain_record(bytes: &[u8]) -> Option<(Plain, &[u8])> {
     }
 }
 
+/// `N` numbers with commas between them, if the line ends there, and what follows the line.
 #[inline(always)]
 fn numbers<const N: usize>(mut fields: &[u8]) -> Option<([u64; N], &[u8])> {
     let mut values = [0; N];
     for (index, value) in values.iter_mut().enumerate() {
-        (*value, fields) = leading_digits(if index == 0 { fields } else { fields.strip_prefix(b",")? })?;
+        if index > 0 {
+            fields = fields.strip_prefix(b",")?;
+        }
+        (*value, fields) = leading_digits(fields)?;
     }
     match fields {
         [b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..] => Some((values, rest)),

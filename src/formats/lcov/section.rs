@@ -30,6 +30,7 @@ struct Declared {
 /// A section that has not reached its `end_of_record`.
 pub struct Open {
     pub section: Section,
+    /// The end line of each `FN` in turn, where `merge` listed them.
     ends: Vec<u64>,
     functions: Vec<Declared>,
     /// How many of `functions` have had their `FNDA`, while those come in the same order.
@@ -118,8 +119,11 @@ impl Open {
 
     fn function(&mut self, fields: &[u8]) -> Result<()> {
         let (start, rest) = pair(fields)?;
-        let with_end = split_once(rest, b',').and_then(|(end, name)| Some((digits(end)?, name)));
-        let (end, name) = with_end.unwrap_or((self.ends.get(self.functions.len()).copied().unwrap_or(0), rest));
+        // lcov 2 may put the end line before the name, which can hold commas too.
+        let (end, name) = match split_once(rest, b',') {
+            Some((end, name)) if let Some(end) = digits(end) => (end, name),
+            _ => (self.ends.get(self.functions.len()).copied().unwrap_or(0), rest),
+        };
         let start = line_or_zero(start)?;
         self.functions.push(Declared { name: text::decode(name).into(), start, end, count: Count::default() });
         Ok(())
@@ -127,7 +131,9 @@ impl Open {
 
     fn calls(&mut self, fields: &[u8]) -> Result<()> {
         let (hits, name) = pair(fields)?;
-        if let Some(next) = self.functions.get_mut(self.counted).filter(|next| next.name.as_bytes() == name) {
+        if let Some(next) = self.functions.get_mut(self.counted)
+            && next.name.as_bytes() == name
+        {
             next.count = count(hits)?;
             self.counted += 1;
         } else {
@@ -175,7 +181,8 @@ impl Open {
         let line = line_or_zero(line)?;
         let taken = if taken == b"-" { Count::default() } else { count(taken)? };
         // lcov 2 puts letters before the block: e for an exception, f for a fall-through, U for unreachable.
-        let (flags, block) = block.split_at(block.iter().take_while(|byte| b"efU".contains(byte)).count());
+        let flag_count = block.iter().take_while(|byte| b"efU".contains(byte)).count();
+        let (flags, block) = block.split_at(flag_count);
         match identifier(block) {
             _ if flags.contains(&b'U') => Ok(()),
             TALLY_BLOCK => self.section.add_to_tally(line, (taken.hits > 0).into(), 1),
@@ -186,7 +193,8 @@ impl Open {
     pub fn finish(mut self, sink: &mut Sink<'_>) -> Result<()> {
         let mut functions = self.functions;
         functions.extend(self.groups.into_values());
-        for _ in 0..count_by_name(&mut functions, self.counts) {
+        let unknown_names = count_by_name(&mut functions, self.counts);
+        for _ in 0..unknown_names {
             self.section.note(Unusable::NoFunction);
         }
         if (1..functions.len()).contains(&self.stated_functions) {
@@ -232,13 +240,13 @@ fn join_instances(functions: &mut Vec<Declared>, stated: usize) -> Vec<CompactSt
     let mut others = Vec::new();
     for (function, key) in std::mem::take(functions).into_iter().zip(keys) {
         let first = *firsts.entry((function.start, key)).or_insert(functions.len());
-        match functions.get_mut(first).filter(|_| function.start > 0) {
-            Some(first) => {
+        match functions.get_mut(first) {
+            Some(first) if function.start > 0 => {
                 first.count.absorb(function.count);
                 first.end = first.end.max(function.end);
                 others.push(function.name);
             }
-            None => functions.push(function),
+            _ => functions.push(function),
         }
     }
     others
@@ -246,7 +254,8 @@ fn join_instances(functions: &mut Vec<Declared>, stated: usize) -> Vec<CompactSt
 
 /// Producers put other things in this field too; only lcov's own form can be checked.
 fn md5_start(checksum: &[u8]) -> Option<u32> {
-    if checksum.len() != 22 {
+    const MD5_IN_BASE64: usize = 22;
+    if checksum.len() != MD5_IN_BASE64 {
         return None;
     }
     let digest = base64::engine::general_purpose::STANDARD_NO_PAD.decode(checksum).ok()?;
