@@ -18,20 +18,26 @@ pub const FORMAT: Format = Format {
 };
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
-    let (mut in_tests, mut file): (bool, Option<Section>) = (false, None);
+    let mut in_tests = false;
+    let mut file: Option<Section> = None;
     each_node(input, |node| {
         match node {
             Node::Open("testproject", _) => in_tests = true,
             Node::Close("testproject") => in_tests = false,
             Node::Open("file", tag) if !in_tests => {
                 let [path, name] = tag.pick(["path", "name"])?;
-                if let Some(outer) = file.replace(sink.start(tag.need("name", &path.or(name))?)) {
+                let section = sink.start(tag.need("name", &path.or(name))?);
+                if let Some(outer) = file.replace(section) {
                     sink.finish(outer)?;
                 }
             }
             Node::Open("line", tag) if !in_tests => line(&tag, file.as_mut().ok_or_else(|| outside("line", "file"))?)?,
             Node::Open("lineToCover", _) => return Err(joined_reports(b"<lineToCover>").into()),
-            Node::Close("file") => file.take().map_or(Ok(()), |section| sink.finish(section))?,
+            Node::Close("file") => {
+                if let Some(section) = file.take() {
+                    sink.finish(section)?;
+                }
+            }
             _ => {}
         }
         Ok(())
@@ -42,8 +48,10 @@ fn line(tag: &Attributes<'_>, section: &mut Section) -> Result<()> {
     let [number, kind, hits, yes, no, name, signature] =
         tag.pick(["num", "type", "count", "truecount", "falsecount", "name", "signature"])?;
     let number = line_number(tag.need("num", &number)?)?;
-    let (yes, no) = (count(yes.as_deref().unwrap_or("0"))?, count(no.as_deref().unwrap_or("0"))?);
-    match (kind.as_deref(), hits.as_deref().map(count).transpose()?) {
+    let yes = count(yes.as_deref().unwrap_or("0"))?;
+    let no = count(no.as_deref().unwrap_or("0"))?;
+    let stated_hits = hits.as_deref().map(count).transpose()?;
+    match (kind.as_deref(), stated_hits) {
         (Some("method"), hits) => {
             section.function(name.or(signature).unwrap_or_default(), number, 0, hits.unwrap_or_default())
         }

@@ -31,8 +31,11 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     each_node(input, |node| {
         match node {
             Node::Open("Statement", tag) => {
-                let span = open.last_mut().map(|holder| &mut holder.span);
-                ranges.add(statement(&tag)?, span.unwrap_or(&mut None), sink)?;
+                let range = statement(&tag)?;
+                match open.last_mut() {
+                    Some(holder) => ranges.add(range, &mut holder.span, sink)?,
+                    None => ranges.add(range, &mut None, sink)?,
+                }
             }
             Node::Open("File", tag) => {
                 let [index] = tag.pick(["Index"])?;
@@ -42,9 +45,14 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             Node::Open("OwnCoverage", _) | Node::Close("OwnCoverage" | "Statement" | "File") | Node::Text(_) => {}
             Node::Open(element, tag) => {
                 let [name] = tag.pick(["Name"])?;
-                // A getter or a setter has no name of its own.
-                let outer = open.last().map_or("", |holder| &holder.name);
-                let name = name.map_or_else(|| format!("{} {element}", shorten(outer, 200)), String::from);
+                let name = match name {
+                    Some(name) => name.into_owned(),
+                    // A getter or a setter has no name of its own.
+                    None => {
+                        let outer = open.last().map_or("", |holder| &holder.name);
+                        format!("{} {element}", shorten(outer, 200))
+                    }
+                };
                 open.push(Holder { name, span: None });
                 sink.facts.summary_only |= element == "Assembly";
             }

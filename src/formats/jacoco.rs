@@ -36,12 +36,17 @@ struct Class {
     methods: Vec<Method>,
 }
 
+struct SourceFile {
+    name: String,
+    section: Section,
+}
+
 /// A package lists its classes, with their methods, apart from its source files.
 #[derive(Default)]
 struct Package {
     name: String,
     classes: Vec<Class>,
-    files: Vec<(String, Section)>,
+    files: Vec<SourceFile>,
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
@@ -49,12 +54,17 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let mut package: Option<Package> = None;
     let mut class = Class::default();
     let mut method: Option<Method> = None;
-    let mut file: Option<(String, Section)> = None;
+    let mut file: Option<SourceFile> = None;
     each_node(input, |node| {
         match node {
-            Node::Open("line", tag) => line(&tag, &mut file.as_mut().ok_or_else(|| outside("line", "sourcefile"))?.1)?,
+            Node::Open("line", tag) => {
+                let file = file.as_mut().ok_or_else(|| outside("line", "sourcefile"))?;
+                line(&tag, &mut file.section)?;
+            }
             Node::Open("group", tag) => groups.push(tag.required("name")?),
-            Node::Close("group") => drop(groups.pop()),
+            Node::Close("group") => {
+                groups.pop();
+            }
             Node::Open("package", tag) => {
                 if let Some(outer) = package.replace(Package { name: tag.required("name")?, ..Package::default() }) {
                     outer.finish(sink)?;
@@ -75,21 +85,28 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             }
             Node::Close("method") => class.methods.extend(method.take()),
             Node::Close("class") => {
-                package.as_mut().ok_or_else(|| outside("class", "package"))?.classes.push(std::mem::take(&mut class));
+                let package = package.as_mut().ok_or_else(|| outside("class", "package"))?;
+                package.classes.push(std::mem::take(&mut class));
             }
             Node::Open("sourcefile", tag) => {
                 let package = package.as_mut().ok_or_else(|| outside("sourcefile", "package"))?;
                 let name = tag.required("name")?;
                 let mut section = sink.start(source_path(&package.name, &name));
                 section.path.module = groups.last().cloned();
-                package.files.extend(file.replace((name, section)));
+                if let Some(outer) = file.replace(SourceFile { name, section }) {
+                    package.files.push(outer);
+                }
             }
             Node::Close("sourcefile") => {
                 if let Some(package) = &mut package {
                     package.files.extend(file.take());
                 }
             }
-            Node::Close("package") => package.take().map_or(Ok(()), |package| package.finish(sink))?,
+            Node::Close("package") => {
+                if let Some(package) = package.take() {
+                    package.finish(sink)?;
+                }
+            }
             _ => {}
         }
         Ok(())
@@ -118,17 +135,22 @@ impl Class {
 
 impl Package {
     fn finish(mut self, sink: &mut Sink<'_>) -> Result<()> {
-        let places: Map<String, usize> = self.files.iter().map(|(name, _)| name.clone()).zip(0..).collect();
+        let places: Map<String, usize> = self.files.iter().map(|file| file.name.clone()).zip(0..).collect();
         for class in self.classes {
             let place = class.sources().iter().find_map(|name| places.get(name));
             for method in class.methods {
                 match place {
-                    Some(&place) => self.files[place].1.function(method.name, method.line, 0, method.called.into())?,
+                    Some(&place) => {
+                        self.files[place].section.function(method.name, method.line, 0, method.called.into())?
+                    }
                     None => sink.note(Unusable::NoFile),
                 }
             }
         }
-        self.files.into_iter().try_for_each(|(_, section)| sink.finish(section))
+        for file in self.files {
+            sink.finish(file.section)?;
+        }
+        Ok(())
     }
 }
 
@@ -142,7 +164,8 @@ fn line(tag: &Attributes<'_>, section: &mut Section) -> Result<()> {
         let problem = Problem::new("its lines have no `ci`, so it does not say which of them ran");
         return Err(problem.help("with gcovr, use --json, --lcov or --cobertura instead of --jacoco").into());
     }
-    let (line, taken) = (line_number(tag.need("nr", &line)?)?, number(&taken)?);
+    let line = line_number(tag.need("nr", &line)?)?;
+    let taken = number(&taken)?;
     section.tally(line, taken, taken.saturating_add(number(&not_taken)?))?;
     section.line(line, (number(&covered)? > 0).into())
 }

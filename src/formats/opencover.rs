@@ -39,10 +39,13 @@ struct Point {
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let mut files = Files::default();
-    let (mut method, mut in_name) = (Method::default(), false);
+    let mut method = Method::default();
+    let mut in_name = false;
     each_node(input, |node| {
         match node {
-            Node::Open("File", tag) => drop(files.insert(tag.required("uid")?, sink.start(tag.required("fullPath")?))),
+            Node::Open("File", tag) => {
+                files.insert(tag.required("uid")?, sink.start(tag.required("fullPath")?));
+            }
             Node::Open("Method", _) => method = Method::default(),
             Node::Open("Name", _) => in_name = true,
             Node::Close("Name") => in_name = false,
@@ -50,14 +53,12 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             Node::Open("FileRef", tag) => method.file = tag.required("uid")?,
             Node::Open("SequencePoint", tag) => method.sequence_point(&tag, &mut files, sink)?,
             Node::Open("BranchPoint", tag) => method.branch_point(&tag, &mut files, sink)?,
-            Node::Close("Method") => {
-                let lines = method.points.iter().filter(|point| point.file == method.file).map(|point| point.line);
-                let span = lines.clone().min().zip(lines.max());
-                if let (Some(section), Some((start, end))) = (files.get_mut(&method.file), span) {
-                    section.function(method.name.trim(), start, end, method.visits.into())?;
+            Node::Close("Method") => method.record_function(&mut files)?,
+            Node::Close("Module") => {
+                for (_, section) in files.drain() {
+                    sink.finish(section)?;
                 }
             }
-            Node::Close("Module") => files.drain().try_for_each(|(_, section)| sink.finish(section))?,
             _ => {}
         }
         Ok(())
@@ -111,6 +112,14 @@ impl Method {
         let [path] = tag.pick(["path"])?;
         let index = identifier(path.unwrap_or_default().as_bytes());
         listed(files, &place.file)?.arm(place.line, (block, index), visits, false)
+    }
+
+    /// It spans the points that are in its own file.
+    fn record_function(&self, files: &mut Files) -> Result<()> {
+        let lines = self.points.iter().filter(|point| point.file == self.file).map(|point| point.line);
+        let (Some(start), Some(end)) = (lines.clone().min(), lines.max()) else { return Ok(()) };
+        let Some(section) = files.get_mut(&self.file) else { return Ok(()) };
+        section.function(self.name.trim(), start, end, self.visits.into())
     }
 }
 

@@ -62,13 +62,18 @@ impl Ranges {
             let path =
                 files.get(&file).ok_or_else(|| malformed(format!("a statement names the unlisted file {file}")))?;
             let section = sections.entry(file).or_insert_with(|| sink.start(path));
-            (first..=last).try_for_each(|line| section.line(line, is_hit.into()))?;
+            for line in first..=last {
+                section.line(line, is_hit.into())?;
+            }
         }
         for (name, span) in functions {
             if let Some(section) = sections.get_mut(&span.file) {
                 section.function(name, span.first, span.last, span.is_hit.into())?;
             }
         }
-        sections.into_values().try_for_each(|section| sink.finish(section))
+        for section in sections.into_values() {
+            sink.finish(section)?;
+        }
+        Ok(())
     }
 }

@@ -31,7 +31,11 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
                     outer.finish(sink)?;
                 }
             }
-            (Node::Close("class"), _) => class.take().map_or(Ok(()), |class| class.finish(sink))?,
+            (Node::Close("class"), _) => {
+                if let Some(class) = class.take() {
+                    class.finish(sink)?;
+                }
+            }
             _ => {}
         }
         Ok(())
@@ -87,15 +91,19 @@ impl Class {
     }
 
     fn end_method(&mut self) -> Result<()> {
+        let Some(span) = self.span.take() else { return Ok(()) };
         // A class's own body is listed under this name, and is no function.
-        let span = self.span.take().filter(|_| !self.method.ends_with("<none>"));
-        match span.and_then(|span| Some((self.sections.get_mut(&span.path)?, span))) {
-            Some((section, span)) => section.function(self.method.as_str(), span.first, span.last, span.ran.into()),
-            None => Ok(()),
+        if self.method.ends_with("<none>") {
+            return Ok(());
         }
+        let Some(section) = self.sections.get_mut(&span.path) else { return Ok(()) };
+        section.function(self.method.as_str(), span.first, span.last, span.ran.into())
     }
 
     fn finish(self, sink: &mut Sink<'_>) -> Result<()> {
-        self.sections.into_values().try_for_each(|section| sink.finish(section))
+        for section in self.sections.into_values() {
+            sink.finish(section)?;
+        }
+        Ok(())
     }
 }

@@ -18,15 +18,23 @@ pub const FORMAT: Format = Format {
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let mut file: Option<Section> = None;
-    each_node(input, |node| match node {
-        Node::Open("file", tag) => {
-            let outer = file.replace(sink.start(tag.required("path")?));
-            outer.map_or(Ok(()), |section| sink.finish(section))
+    each_node(input, |node| {
+        match node {
+            Node::Open("file", tag) => {
+                if let Some(outer) = file.replace(sink.start(tag.required("path")?)) {
+                    sink.finish(outer)?;
+                }
+            }
+            Node::Open("lineToCover", tag) => line(&tag, file.as_mut().ok_or_else(|| outside("lineToCover", "file"))?)?,
+            Node::Open("line", _) => return Err(joined_reports(b"<line>").into()),
+            Node::Close("file") => {
+                if let Some(section) = file.take() {
+                    sink.finish(section)?;
+                }
+            }
+            _ => {}
         }
-        Node::Open("lineToCover", tag) => line(&tag, file.as_mut().ok_or_else(|| outside("lineToCover", "file"))?),
-        Node::Open("line", _) => Err(joined_reports(b"<line>").into()),
-        Node::Close("file") => file.take().map_or(Ok(()), |section| sink.finish(section)),
-        _ => Ok(()),
+        Ok(())
     })
 }
 

@@ -29,7 +29,8 @@ pub enum Form {
 impl Branches {
     /// From the counts in "50% (1/2)".
     pub fn of_fraction(line: u64, text: &str) -> Option<Self> {
-        let inside = split_once(split_once(text.as_bytes(), b'(')?.1, b')')?.0;
+        let (_, rest) = split_once(text.as_bytes(), b'(')?;
+        let (inside, _) = split_once(rest, b')')?;
         let (covered, total) = split_once(inside, b'/')?;
         let total = digits(total.trim_ascii())?;
         let covered = digits(covered.trim_ascii())?.min(total);

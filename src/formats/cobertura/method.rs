@@ -10,8 +10,10 @@ use crate::support::lines::digits;
 
 pub struct Method {
     name: CompactString,
-    /// Its span and count where the element states them.
-    stated: (Option<u64>, Option<u64>, Option<Count>),
+    /// What the element itself says, which comes before what its lines show.
+    stated_start: Option<u64>,
+    stated_end: Option<u64>,
+    stated_calls: Option<Count>,
     /// The first and the last of its lines.
     span: Option<(u64, u64)>,
     /// The count of the first of its lines that ran.
@@ -22,10 +24,10 @@ impl Method {
     pub fn open(tag: &Attributes<'_>) -> Result<Self> {
         let [name, signature, start, end, hits] = tag.pick(["name", "signature", "line", "end-line", "hits"])?;
         let number = |value: Option<std::borrow::Cow<'_, str>>| value.and_then(|value| digits(value.as_bytes()));
-        let stated = (number(start), number(end), hits.map(|hits| count(&*hits)).transpose()?);
+        let stated_calls = hits.as_deref().map(count).transpose()?;
         let mut name = CompactString::from(name.unwrap_or_default());
         name.push_str(&signature.unwrap_or_default());
-        Ok(Self { name, stated, span: None, first_hit: 0 })
+        Ok(Self { name, stated_start: number(start), stated_end: number(end), stated_calls, span: None, first_hit: 0 })
     }
 
     pub fn take_line(&mut self, number: u64, hits: u64) {
@@ -39,11 +41,12 @@ impl Method {
     }
 
     pub fn finish(self, section: &mut Section) -> Result<()> {
-        let ((start, end, count), (first, last)) = (self.stated, self.span.unwrap_or_default());
         // With neither lines nor a count, as an interface's method has, there is nothing to run.
-        if self.span.is_none() && start.is_none() && count.is_none() {
+        if self.span.is_none() && self.stated_start.is_none() && self.stated_calls.is_none() {
             return Ok(());
         }
-        section.function(self.name, start.unwrap_or(first), end.unwrap_or(last), count.unwrap_or(self.first_hit.into()))
+        let (first, last) = self.span.unwrap_or_default();
+        let calls = self.stated_calls.unwrap_or(self.first_hit.into());
+        section.function(self.name, self.stated_start.unwrap_or(first), self.stated_end.unwrap_or(last), calls)
     }
 }

@@ -44,7 +44,11 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
                     outer.finish(&mut shares, sink)?;
                 }
             }
-            (Node::Close("class"), _) => class.take().map_or(Ok(()), |class| class.finish(&mut shares, sink))?,
+            (Node::Close("class"), _) => {
+                if let Some(class) = class.take() {
+                    class.finish(&mut shares, sink)?;
+                }
+            }
             (Node::Open("source", _), _) => source = Some(String::new()),
             (Node::Text(text), _) if let Some(source) = &mut source => source.push_str(text),
             (Node::Close("source"), _) => {
@@ -91,9 +95,10 @@ impl Class {
         let number = line_number(tag.need("number", &number)?)?;
         let hits = count(tag.need("hits", &hits)?)?;
         let is_branch = is_branch.is_some_and(|value| value.eq_ignore_ascii_case("true"));
-        let branches = match fraction.as_deref().filter(|text| !text.is_empty()) {
-            Some(text) => Branches::of_fraction(number, text),
-            None => is_branch.then(|| Branches::of_statement(number, hits.hits > 0)),
+        let branches = match fraction.as_deref() {
+            Some(text) if !text.is_empty() => Branches::of_fraction(number, text),
+            _ if is_branch => Some(Branches::of_statement(number, hits.hits > 0)),
+            _ => None,
         };
         self.is_in_branches = branches.is_some();
         check_held(self.method_lines.len() + self.branches.len())?;
@@ -112,9 +117,12 @@ impl Class {
 
     fn condition(&mut self, tag: &Attributes<'_>) -> Result<()> {
         let listed = if self.method.is_some() { &mut self.method_branches } else { &mut self.branches };
-        if let (Some(branches), true) = (listed.last_mut(), self.is_in_branches) {
+        if self.is_in_branches
+            && let Some(branches) = listed.last_mut()
+        {
             let [share] = tag.pick(["coverage"])?;
-            branches.add_condition(share.is_some_and(|share| share.contains(|digit| matches!(digit, '1'..='9'))));
+            let is_above_zero = share.is_some_and(|share| share.contains(|digit| matches!(digit, '1'..='9')));
+            branches.add_condition(is_above_zero);
         }
         Ok(())
     }
