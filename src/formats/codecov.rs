@@ -43,10 +43,11 @@ fn file(json: &mut Json<'_>, section: &mut Section) -> Result<()> {
         return json.object(|json, number| line(line_number(number)?, &json.value()?, section));
     }
     // The index is the line, so the list starts with a null.
-    let mut next = 0;
+    let mut number = 0;
     json.array(|json| {
-        next += 1;
-        line(next - 1, &json.value()?, section)
+        line(number, &json.value()?, section)?;
+        number += 1;
+        Ok(())
     })
 }
 

@@ -56,7 +56,9 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
 
 fn file(path: String, file: &Region, sink: &mut Sink<'_>) -> Result<()> {
     let mut section = sink.start(path);
-    file.lines().try_for_each(|(line, hit)| section.line(line, hit.into()))?;
+    for (line, hit) in file.lines() {
+        section.line(line, hit.into())?;
+    }
     // The report does not say which of its lines are the docstrings, so they can only be told of.
     let executed = file.lines().filter(|(_, hit)| *hit).count();
     for _ in file.summary.covered_lines.unwrap_or(executed)..executed {

@@ -62,7 +62,8 @@ fn method(name: String, method: Method, section: &mut Section) -> Result<()> {
     for Branch { line, offset, path, ordinal, hits } in method.branches {
         let line = u64::try_from(line).ok().filter(|line| !is_hidden(*line)).unwrap_or(0);
         let block = identifier(format!("{name} {offset}").as_bytes());
-        section.arm(line, (block, identifier(format!("{path} {ordinal}").as_bytes())), hits, false)?;
+        let index = identifier(format!("{path} {ordinal}").as_bytes());
+        section.arm(line, (block, index), hits, false)?;
     }
     lines.sort_unstable();
     let (Some(&(start, _)), Some(&(end, _))) = (lines.first(), lines.last()) else { return Ok(()) };

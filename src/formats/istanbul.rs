@@ -10,7 +10,7 @@ use super::flaws::Unusable;
 use super::scan::json::each_document;
 use super::scan::malformed;
 use super::scan::number::{Count, identifier, line_number};
-use super::{Format, Sink};
+use super::{Format, Section, Sink};
 use crate::support::{Map, Set};
 
 pub const FORMAT: Format = Format {
@@ -35,14 +35,14 @@ struct File {
     #[serde(default)]
     branch_map: Map<String, Branch>,
     /// Counts by line. solidity-coverage measures lines apart from statements.
-    #[serde(default)]
-    l: Map<String, Option<Count>>,
-    #[serde(default)]
-    s: Map<String, Option<Count>>,
-    #[serde(default)]
-    f: Map<String, Option<Count>>,
-    #[serde(default)]
-    b: Map<String, Vec<Option<Count>>>,
+    #[serde(default, rename = "l")]
+    line_counts: Map<String, Option<Count>>,
+    #[serde(default, rename = "s")]
+    statement_counts: Map<String, Option<Count>>,
+    #[serde(default, rename = "f")]
+    function_counts: Map<String, Option<Count>>,
+    #[serde(default, rename = "b")]
+    branch_counts: Map<String, Vec<Option<Count>>>,
 }
 
 #[derive(Default, Deserialize)]
@@ -108,37 +108,67 @@ fn file(key: String, mut entry: File, sink: &mut Sink<'_>) -> Result<()> {
         return Ok(());
     };
     let mut section = sink.start(entry.path.unwrap_or(key));
-    for (line, hits) in &entry.l {
+    if entry.line_counts.is_empty() {
+        record_statements(&statements, &entry.statement_counts, &mut section)?;
+    }
+    for (line, hits) in &entry.line_counts {
         section.line(line_number(line)?, hits.unwrap_or_default())?;
     }
-    for (id, place) in statements.iter().filter(|(_, place)| entry.l.is_empty() && !place.skip) {
-        let hits = entry.s.get(id).ok_or_else(|| malformed(format!("statement {id} has no count")))?;
+    record_functions(entry.fn_map, &entry.function_counts, &mut section)?;
+    record_branches(&entry.branch_map, &entry.branch_counts, &mut section)?;
+    sink.finish(section)
+}
+
+fn record_statements(
+    statements: &Map<String, Location>,
+    counts: &Map<String, Option<Count>>,
+    section: &mut Section,
+) -> Result<()> {
+    for (id, place) in statements.iter().filter(|(_, place)| !place.skip) {
+        let hits = counts.get(id).ok_or_else(|| malformed(format!("statement {id} has no count")))?;
         match place.start.line {
             Some(line) => section.line(line, hits.unwrap_or_default())?,
             None => section.note(Unusable::NoLine),
         }
     }
-    let mut functions: Vec<_> = entry.fn_map.into_iter().filter(|(_, function)| !function.skip).collect();
-    functions.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+    Ok(())
+}
+
+fn record_functions(
+    functions: Map<String, Function>,
+    counts: &Map<String, Option<Count>>,
+    section: &mut Section,
+) -> Result<()> {
+    let mut functions: Vec<_> = functions.into_iter().filter(|(_, function)| !function.skip).collect();
+    functions.sort_unstable_by(|(a, _), (b, _)| a.cmp(b));
     let mut seen = Set::default();
     for (id, function) in functions {
         let start = function.decl.start.line.or(function.loc.start.line).or(function.line).unwrap_or(0);
-        let calls = entry.f.get(&id).copied().flatten().unwrap_or_default();
+        let calls = counts.get(&id).copied().flatten().unwrap_or_default();
         // Namesakes on one line are different functions.
         let is_first = seen.insert((start, identifier(function.name.as_bytes())));
         let name = if is_first { function.name } else { format!("{}_{id}", function.name) };
         section.function(name, start, function.loc.end.line.unwrap_or(0), calls)?;
     }
-    for (id, branch) in &entry.branch_map {
+    Ok(())
+}
+
+fn record_branches(
+    branches: &Map<String, Branch>,
+    counts: &Map<String, Vec<Option<Count>>>,
+    section: &mut Section,
+) -> Result<()> {
+    for (id, branch) in branches {
         let line = branch.loc.start.line.or(branch.line).unwrap_or(0);
-        for (index, taken) in (0..).zip(entry.b.get(id).into_iter().flatten()) {
+        let Some(arms) = counts.get(id) else { continue };
+        for (index, taken) in (0..).zip(arms) {
             let is_ignored = matches!(branch.locations.get(index as usize), Some(Some(Arm { skip: true })));
             if !is_ignored {
                 section.arm(line, (identifier(id.as_bytes()), index), taken.unwrap_or_default(), false)?;
             }
         }
     }
-    sink.finish(section)
+    Ok(())
 }
 
 #[cfg(test)]

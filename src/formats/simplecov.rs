@@ -69,7 +69,10 @@ fn lines(json: &mut Json<'_>, section: &mut Section) -> Result<()> {
     let mut line = 0;
     json.array(|json| {
         line += 1;
-        count(&json.value()?)?.map_or(Ok(()), |hits| section.line(line, hits))
+        if let Some(hits) = count(&json.value()?)? {
+            section.line(line, hits)?;
+        }
+        Ok(())
     })
 }
 
@@ -89,12 +92,8 @@ fn methods(methods: &Value, section: &mut Section) -> Result<()> {
     for method in listed(methods)? {
         if let Some(calls) = count(&method["coverage"])? {
             let line = |key| method[key].as_u64().unwrap_or(0);
-            section.function(
-                method["name"].as_str().unwrap_or_default(),
-                line("start_line"),
-                line("end_line"),
-                calls,
-            )?;
+            let name = method["name"].as_str().unwrap_or_default();
+            section.function(name, line("start_line"), line("end_line"), calls)?;
         }
     }
     Ok(())
@@ -149,9 +148,10 @@ impl<'a> Key<'a> {
 fn branches(branches: &Value, section: &mut Section) -> Result<()> {
     for (condition, arms) in branches.as_object().into_iter().flatten() {
         let condition = Key::of(condition)?;
+        let [line, ..] = condition.place;
         for (arm, taken) in arms.as_object().into_iter().flatten() {
             let key = (condition.identity(), Key::of(arm)?.identity());
-            section.arm(condition.place[0], key, count(taken)?.unwrap_or_default(), false)?;
+            section.arm(line, key, count(taken)?.unwrap_or_default(), false)?;
         }
     }
     // The formatter's list is in the order of one process too, so an arm is known by its rank among its like.
