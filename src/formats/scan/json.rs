@@ -59,7 +59,10 @@ pub fn each_field(
 /// As much of the first document as the head of a file holds.
 pub fn first_document(head: &[u8]) -> &[u8] {
     let end = Scanner { room: MAX_NESTING, ..Scanner::default() }.find_end(head);
-    &head[..end.ok().flatten().unwrap_or(head.len())]
+    match end {
+        Ok(Some(end)) => &head[..end],
+        _ => head,
+    }
 }
 
 /// Where in the head of a file the value of a top-level field starts.
@@ -92,7 +95,7 @@ impl Json<'_> {
     }
 
     pub fn value<T: DeserializeOwned>(&mut self) -> Result<T> {
-        self.scan(true)?;
+        self.scan(Bytes::Keep)?;
         serde_json::from_slice(&self.entry).map_err(|error| {
             // Serde's place is within the entry, and would mislead.
             let text = error.to_string();
@@ -102,7 +105,7 @@ impl Json<'_> {
     }
 
     pub fn skip(&mut self) -> Result<()> {
-        self.scan(false)
+        self.scan(Bytes::Discard)
     }
 
     /// The next byte that is not white space.
@@ -123,9 +126,12 @@ impl Json<'_> {
         self.position += length as u64;
     }
 
+    /// Moves past the next byte if it is `wanted`, and says whether it was.
     fn take(&mut self, wanted: u8) -> Result<bool> {
         let found = self.peek()?.ok_or_else(|| cut_short("inside a JSON value"))? == wanted;
-        self.advance(found.into());
+        if found {
+            self.advance(1);
+        }
         Ok(found)
     }
 
@@ -154,7 +160,7 @@ impl Json<'_> {
     }
 
     /// Passes over one value, keeping its bytes in `entry` if asked.
-    fn scan(&mut self, keep: bool) -> Result<()> {
+    fn scan(&mut self, bytes: Bytes) -> Result<()> {
         self.entry.clear();
         self.peek()?;
         let mut scanner = Scanner { room: MAX_NESTING - self.depth, ..Scanner::default() };
@@ -165,7 +171,7 @@ impl Json<'_> {
             }
             let end = scanner.find_end(chunk)?;
             let length = end.unwrap_or(chunk.len());
-            if keep {
+            if bytes == Bytes::Keep {
                 self.entry.extend_from_slice(&chunk[..length]);
             }
             self.advance(length);
@@ -178,10 +184,19 @@ impl Json<'_> {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Bytes {
+    Keep,
+    Discard,
+}
+
+/// Finds the end of one value, which may span many chunks.
 #[derive(Default)]
 struct Scanner {
+    /// How deep the value may nest.
     room: usize,
     depth: usize,
+    /// The length of the current token so far.
     token: usize,
     in_string: bool,
     escaped: bool,
@@ -203,12 +218,21 @@ impl Scanner {
                 continue;
             }
             match byte {
-                b'"' => (self.in_string, self.token) = (true, 0),
+                b'"' => {
+                    self.in_string = true;
+                    self.token = 0;
+                }
                 b'{' | b'[' if self.depth == self.room => return Err(nested_too_deep()),
-                b'{' | b'[' => (self.depth, self.token) = (self.depth + 1, 0),
+                b'{' | b'[' => {
+                    self.depth += 1;
+                    self.token = 0;
+                }
                 b'}' | b']' | b',' if self.depth == 0 => return Ok(Some(at)),
                 b'}' | b']' if self.depth == 1 => return Ok(Some(at + 1)),
-                b'}' | b']' => (self.depth, self.token) = (self.depth - 1, 0),
+                b'}' | b']' => {
+                    self.depth -= 1;
+                    self.token = 0;
+                }
                 b',' | b':' => self.token = 0,
                 _ => self.token += 1,
             }
@@ -219,6 +243,7 @@ impl Scanner {
 
     /// Moves past the next quote or backslash of a string.
     fn pass_string(&mut self, chunk: &[u8], from: usize) -> usize {
+        // The byte after a backslash ends nothing.
         let start = from + usize::from(std::mem::take(&mut self.escaped));
         let found = chunk[start..].iter().position(|byte| matches!(byte, b'"' | b'\\')).map(|at| start + at);
         match found.map(|at| chunk[at]) {
@@ -227,6 +252,7 @@ impl Scanner {
             None => {}
         }
         let end = found.map_or(chunk.len(), |at| at + 1);
+        // The closing quote is no part of the token.
         self.token += end - from - usize::from(!self.in_string);
         end
     }

@@ -42,7 +42,10 @@ impl From<f64> for Count {
 
 impl From<serde_json::Number> for Count {
     fn from(number: serde_json::Number) -> Self {
-        number.as_u64().map_or_else(|| number.as_f64().unwrap_or_default().into(), Self::from)
+        match number.as_u64() {
+            Some(hits) => hits.into(),
+            None => number.as_f64().unwrap_or_default().into(),
+        }
     }
 }
 
@@ -50,9 +53,11 @@ impl From<serde_json::Number> for Count {
 #[inline]
 pub fn line_number(text: impl AsRef<[u8]>) -> Result<u64> {
     let text = text.as_ref().trim_ascii();
-    digits(text)
-        .or_else(|| digits(text.strip_prefix(b"-")?).map(|_| 0))
-        .ok_or_else(|| malformed(format!("{} is not a line number", quoted(text))).into())
+    match digits(text) {
+        Some(line) => Ok(line),
+        None if text.strip_prefix(b"-").and_then(digits).is_some() => Ok(0),
+        None => Err(malformed(format!("{} is not a line number", quoted(text))).into()),
+    }
 }
 
 /// Whether it is one of the lines that Microsoft's compilers give to code with no source.
@@ -63,7 +68,10 @@ pub fn is_hidden(line: u64) -> bool {
 #[inline]
 pub fn count(text: impl AsRef<[u8]>) -> Result<Count> {
     let text = text.as_ref().trim_ascii();
-    digits(text).map(Count::from).map_or_else(|| unusual_count(text), Ok)
+    match digits(text) {
+        Some(hits) => Ok(hits.into()),
+        None => unusual_count(text),
+    }
 }
 
 /// Counts such as `-7`, `2.5e+19`, `1,0`, and the `1.2k` of gcov and llvm-cov.
@@ -85,10 +93,16 @@ fn unusual_count(text: &[u8]) -> Result<Count> {
 
 /// A number for a branch that a report names in words. It is the same in every run, so that shards still merge.
 pub fn identifier(name: &[u8]) -> u32 {
-    digits(name).and_then(|number| number.try_into().ok()).unwrap_or_else(|| {
-        let fnv = name.iter().fold(0x811c_9dc5_u32, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
-        fnv >> 1
-    })
+    match digits(name).map(u32::try_from) {
+        Some(Ok(number)) => number,
+        _ => fnv1a(name) >> 1,
+    }
+}
+
+fn fnv1a(bytes: &[u8]) -> u32 {
+    const OFFSET_BASIS: u32 = 0x811c_9dc5;
+    const PRIME: u32 = 0x0100_0193;
+    bytes.iter().fold(OFFSET_BASIS, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(PRIME))
 }
 
 #[cfg(test)]

@@ -73,8 +73,10 @@ impl<'a> Attributes<'a> {
 pub fn each_node(input: &mut dyn BufRead, visit: impl FnMut(Node<'_>) -> Result<()>) -> Result<()> {
     let mut reader = quick_xml::Reader::from_reader(Metered { input, token: 0, position: 0 });
     // It does not see the plain tags, so `Walk` matches the ends.
-    (reader.config_mut().check_end_names, reader.config_mut().allow_unmatched_ends) = (false, true);
-    let (mut buffer, mut walk) = (Vec::new(), Walk { visit, root: None, names: String::new(), open: Vec::new() });
+    reader.config_mut().check_end_names = false;
+    reader.config_mut().allow_unmatched_ends = true;
+    let mut buffer = Vec::new();
+    let mut walk = Walk { visit, root: None, names: String::new(), open: Vec::new() };
     loop {
         buffer.clear();
         reader.get_mut().token = 0;
@@ -86,9 +88,7 @@ pub fn each_node(input: &mut dyn BufRead, visit: impl FnMut(Node<'_>) -> Result<
             Ok(Event::Start(tag)) => walk.any_start(&tag, Kind::Start),
             Ok(Event::Empty(tag)) => walk.any_start(&tag, Kind::Empty),
             Ok(Event::End(tag)) => walk.end(tag.name().0),
-            Ok(Event::Text(text)) if walk.open.is_empty() => {
-                text.lines().try_for_each(|line| check_stray(line.as_bytes()))
-            }
+            Ok(Event::Text(text)) if walk.open.is_empty() => check_between_documents(&text),
             Ok(Event::Text(text)) => (walk.visit)(Node::Text(&text)),
             Ok(Event::CData(text)) => (walk.visit)(Node::Text(&text)),
             Ok(Event::GeneralRef(name)) => {
@@ -97,11 +97,18 @@ pub fn each_node(input: &mut dyn BufRead, visit: impl FnMut(Node<'_>) -> Result<
             Ok(_) => Ok(()),
             Err(error) => Err(error),
         };
-        if is_after_tag {
-            visited = visited.and_then(|()| walk.plain_tags(reader.get_mut()));
+        if is_after_tag && visited.is_ok() {
+            visited = walk.plain_tags(reader.get_mut());
         }
         visited.with_context(|| format!("near byte {}", reader.get_ref().position))?;
     }
+}
+
+fn check_between_documents(text: &str) -> Result<()> {
+    for line in text.lines() {
+        check_stray(line.as_bytes())?;
+    }
+    Ok(())
 }
 
 /// Turns tags into nodes, and checks that they nest.
@@ -130,7 +137,8 @@ impl<V: FnMut(Node<'_>) -> Result<()>> Walk<V> {
 
     #[inline(always)]
     fn start(&mut self, tag: Attributes<'_>, kind: Kind) -> Result<()> {
-        let (name, was_plain) = (tag.element, !tag.may_have_entities);
+        let name = tag.element;
+        let was_plain = !tag.may_have_entities;
         if self.open.len() == MAX_NESTING {
             return Err(nested_too_deep().into());
         }
@@ -147,9 +155,13 @@ impl<V: FnMut(Node<'_>) -> Result<()>> Walk<V> {
     }
 
     fn end(&mut self, name: &str) -> Result<()> {
-        let opened = self.open.pop().filter(|opened| self.names[opened.name_at..] == *name);
-        let mismatch = || malformed(format!("{} closes no open element", quoted(format!("</{name}>").as_bytes())));
-        self.names.truncate(opened.ok_or_else(mismatch)?.name_at);
+        match self.open.pop() {
+            Some(opened) if self.names[opened.name_at..] == *name => self.names.truncate(opened.name_at),
+            _ => {
+                let tag = quoted(format!("</{name}>").as_bytes());
+                return Err(malformed(format!("{tag} closes no open element")).into());
+            }
+        }
         (self.visit)(Node::Close(name))
     }
 
@@ -164,7 +176,8 @@ impl<V: FnMut(Node<'_>) -> Result<()>> Walk<V> {
             let stretch = &chunk[..chunk.len().min(STRETCH)];
             let valid = || stretch.utf8_chunks().next().map_or("", |start| start.valid());
             let text = std::str::from_utf8(stretch).unwrap_or_else(|_| valid());
-            let (mut rest, mut pairs) = (text, Vec::with_capacity(16));
+            let mut rest = text;
+            let mut pairs = Vec::with_capacity(16);
             while let Some((kind, element, after)) = xml_tag::plain(rest, &mut pairs) {
                 match kind {
                     Kind::End if self.open.last().is_some_and(|opened| opened.was_plain) => self.end(element)?,
@@ -173,8 +186,10 @@ impl<V: FnMut(Node<'_>) -> Result<()>> Walk<V> {
                 }
                 rest = after;
             }
-            let (taken, left) = (text.len() - rest.len(), rest.len());
+            let left = rest.len();
+            let taken = text.len() - left;
             input.consume(taken);
+            // With most of the stretch left, the run has ended; with little, only the stretch has.
             if taken <= left {
                 return Ok(());
             }
@@ -232,14 +247,17 @@ impl BufRead for Metered<'_> {
     }
 }
 
-/// The names of the first elements in the head of a document.
+/// The names of the first two elements in the head of a document.
 pub fn first_elements(head: &[u8]) -> Vec<String> {
     let head = String::from_utf8_lossy(head);
     let mut reader = quick_xml::Reader::from_str(&head);
-    let events = std::iter::from_fn(|| reader.read_event().ok().filter(|event| *event != Event::Eof));
-    let names = events.filter_map(|event| match event {
-        Event::Start(tag) | Event::Empty(tag) => Some(tag.name().0.to_owned()),
-        _ => None,
-    });
-    names.take(2).collect()
+    let mut names = Vec::new();
+    while names.len() < 2 {
+        match reader.read_event() {
+            Ok(Event::Start(tag) | Event::Empty(tag)) => names.push(tag.name().0.to_owned()),
+            Ok(Event::Eof) | Err(_) => break,
+            Ok(_) => {}
+        }
+    }
+    names
 }

@@ -12,11 +12,15 @@ pub enum Kind {
 
 /// The attributes in what follows an element's name, however they are spaced and quoted.
 pub fn any_pairs(text: &str) -> Option<Vec<Pair<'_>>> {
-    let (mut pairs, mut rest) = (Vec::new(), text.trim_ascii_start());
+    let mut pairs = Vec::new();
+    let mut rest = text.trim_ascii_start();
     while !rest.is_empty() {
         let (name, quoted) = rest.split_once('=')?;
         let (quote, inside) = quoted.trim_ascii_start().split_at_checked(1)?;
-        let (value, after) = inside.split_once(quote).filter(|_| matches!(quote, "\"" | "'"))?;
+        if !matches!(quote, "\"" | "'") {
+            return None;
+        }
+        let (value, after) = inside.split_once(quote)?;
         pairs.push((name.trim_ascii_end(), value));
         rest = after.trim_ascii_start();
     }
@@ -50,6 +54,7 @@ pub fn plain<'a>(text: &'a str, pairs: &mut Vec<Pair<'a>>) -> Option<(Kind, &'a 
     }
 }
 
+/// The name that `text` starts with, and what follows. A digit or a colon ends it, so such a tag is not plain.
 #[inline(always)]
 fn word(text: &str) -> Option<(&str, &str)> {
     let length = text.bytes().position(|byte| byte < b'A' && byte != b'-')?;
