@@ -24,8 +24,10 @@ pub fn write(files: &Files, out: &mut dyn Write) -> io::Result<()> {
         branches.covered, branches.total
     )?;
     writeln!(out, "<sources><source>.</source></sources>\n<packages>")?;
-    for package in files.chunk_by(|a, b| path::folder(&a.0.text) == path::folder(&b.0.text)) {
-        let (name, sum) = (path::folder(&package[0].0.text).trim_start_matches('/').replace('/', "."), totals(package));
+    for package in files.chunk_by(|(a, _), (b, _)| path::folder(&a.text) == path::folder(&b.text)) {
+        let (first, _) = &package[0];
+        let name = path::folder(&first.text).trim_start_matches('/').replace('/', ".");
+        let sum = totals(package);
         writeln!(out, r#"<package name="{}" {}><classes>"#, xml(&name), rates(sum.lines, sum.branches))?;
         super::in_parallel(package, out, class)?;
         writeln!(out, "</classes></package>")?;
@@ -44,7 +46,8 @@ fn rates(lines: Ratio, branches: Ratio) -> String {
 
 fn class(path: &str, file: &FileCoverage, out: &mut Vec<u8>) -> io::Result<()> {
     let totals = file.totals();
-    let (name, class_rates) = (xml(path::name(path)), rates(totals.lines, totals.branches));
+    let name = xml(path::name(path));
+    let class_rates = rates(totals.lines, totals.branches);
     writeln!(out, r#"<class name="{name}" filename="{}" {class_rates}><methods>"#, xml(path))?;
     for function in file.counted_functions() {
         let from = |number: u32| file.lines.partition_point(|line| line.number < number);
@@ -52,9 +55,9 @@ fn class(path: &str, file: &FileCoverage, out: &mut Vec<u8>) -> io::Result<()> {
         let method_rates = rates(Ratio::count(lines.iter().map(|line| line.is_hit())), Ratio::default());
         write!(out, r#"<method name="{}" signature="" {method_rates} "#, xml(&function.name))?;
         write!(out, r#"hits="{}" line="{}" end-line="{}"><lines>"#, function.hits, function.start, function.end)?;
-        lines
-            .iter()
-            .try_for_each(|&Line { number, hits }| write!(out, r#"<line number="{number}" hits="{hits}"/>"#))?;
+        for &Line { number, hits } in lines {
+            write!(out, r#"<line number="{number}" hits="{hits}"/>"#)?;
+        }
         writeln!(out, "</lines></method>")?;
     }
     writeln!(out, "</methods><lines>")?;

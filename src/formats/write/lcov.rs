@@ -22,27 +22,14 @@ pub fn section(path: &str, file: &FileCoverage, out: &mut Vec<u8>) -> io::Result
     }
     writeln!(out, "\nSF:{path}")?;
     let named: Vec<_> = file.counted_functions().map(|function| (function, name(function))).collect();
-    named.iter().for_each(|(function, name)| record(out, "FN:", &[function.start.into()], name));
-    named.iter().for_each(|(function, name)| record(out, "FNDA:", &[function.hits], name));
-    writeln!(out, "FNF:{}\nFNH:{}", totals.functions.total, totals.functions.covered)?;
-    for (line, ratio, arms) in file.branches() {
-        let untaken = if file.line(line).is_some_and(|line| !line.is_hit()) { "-" } else { "0" };
-        let counted = (0..ratio.total)
-            .filter(|_| arms.is_empty())
-            .map(|index| (false, TALLY_BLOCK, index, (index < ratio.covered).into()));
-        for (exception, block, index, hits) in
-            arms.iter().map(|arm| (arm.exception, arm.block, arm.index.into(), arm.hits)).chain(counted)
-        {
-            let mut digits = itoa::Buffer::new();
-            fields(out, "BRDA:", &[line.into()]);
-            record(
-                out,
-                if exception { "e" } else { "" },
-                &[block.into(), index],
-                if hits > 0 { digits.format(hits) } else { untaken },
-            );
-        }
+    for (function, name) in &named {
+        record(out, "FN:", &[function.start.into()], name);
     }
+    for (function, name) in &named {
+        record(out, "FNDA:", &[function.hits], name);
+    }
+    writeln!(out, "FNF:{}\nFNH:{}", totals.functions.total, totals.functions.covered)?;
+    branches(file, out);
     writeln!(out, "BRF:{}\nBRH:{}", totals.branches.total, totals.branches.covered)?;
     for line in &file.lines {
         record(out, "DA:", &[line.number.into()], itoa::Buffer::new().format(line.hits));
@@ -50,11 +37,34 @@ pub fn section(path: &str, file: &FileCoverage, out: &mut Vec<u8>) -> io::Result
     writeln!(out, "LF:{}\nLH:{}\nend_of_record", totals.lines.total, totals.lines.covered)
 }
 
+fn branches(file: &FileCoverage, out: &mut Vec<u8>) {
+    let mut digits = itoa::Buffer::new();
+    for (line, ratio, arms) in file.branches() {
+        let untaken = if file.line(line).is_some_and(|line| !line.is_hit()) { "-" } else { "0" };
+        for arm in arms {
+            let flag = if arm.exception { "e" } else { "" };
+            let taken = if arm.hits > 0 { digits.format(arm.hits) } else { untaken };
+            fields(out, "BRDA:", &[line.into()]);
+            record(out, flag, &[arm.block.into(), arm.index.into()], taken);
+        }
+        // A tally does not say which were taken, so the first ones stand for those.
+        if arms.is_empty() {
+            for index in 0..ratio.total {
+                let taken = if index < ratio.covered { "1" } else { untaken };
+                record(out, "BRDA:", &[line.into(), TALLY_BLOCK.into(), index], taken);
+            }
+        }
+    }
+}
+
 /// No test name, and the counts of functions and of branches above the lines, even where there are none.
 pub fn is_own(start: &str) -> bool {
     let mut records: Vec<&str> = Vec::new();
     for line in start.lines().take_while(|line| !line.starts_with("DA:") && !line.starts_with("LF:")) {
-        records.extend(line.split(':').next().filter(|record| !["FN", "FNDA", "BRDA"].contains(record)));
+        let record = line.split(':').next().unwrap_or_default();
+        if !matches!(record, "FN" | "FNDA" | "BRDA") {
+            records.push(record);
+        }
     }
     let is_unnamed = start.strip_prefix("TN:").is_some_and(|rest| rest.starts_with(['\n', ',']));
     is_unnamed && records == ["TN", "SF", "FNF", "FNH", "BRF", "BRH"]
@@ -79,10 +89,9 @@ fn record(out: &mut Vec<u8>, start: &str, numbers: &[u64], last: &str) {
 /// A name that can be neither a second record, nor nothing, nor an end line.
 fn name(function: &Function) -> Cow<'_, str> {
     let name = function.name.trim();
-    if name.split(',').next().is_some_and(|first| first.bytes().all(|byte| byte.is_ascii_digit()))
-        || name.contains(char::is_control)
-        || hides_a_section(name.as_bytes())
-    {
+    let before_comma = name.split(',').next().unwrap_or_default();
+    let is_empty_or_number = before_comma.bytes().all(|byte| byte.is_ascii_digit());
+    if is_empty_or_number || name.contains(char::is_control) || hides_a_section(name.as_bytes()) {
         format!("function_{}_{}", function.start, name.replace(char::is_control, " ").replace("SF:", "SF ")).into()
     } else {
         name.into()

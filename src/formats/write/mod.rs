@@ -29,7 +29,7 @@ impl Target {
 
 /// Whether a report that starts so is laid out as ours are.
 pub fn is_own(start: &str) -> bool {
-    [lcov::is_own, cobertura::is_own, gutter::is_own].iter().any(|is_own| is_own(start))
+    lcov::is_own(start) || cobertura::is_own(start) || gutter::is_own(start)
 }
 
 /// Formats a few files at a time on every core, and writes them in order.
@@ -39,12 +39,20 @@ fn in_parallel(
     format: fn(&str, &FileCoverage, &mut Vec<u8>) -> io::Result<()>,
 ) -> io::Result<()> {
     use rayon::prelude::*;
-    for batch in files.chunks(1024) {
-        let formatted = batch.par_chunks(32).map(|files| {
-            let mut text = Vec::new();
-            files.iter().try_for_each(|(path, file)| format(&path.text, file, &mut text)).map(|()| text)
-        });
-        formatted.collect::<io::Result<Vec<_>>>()?.iter().try_for_each(|text| out.write_all(text))?;
+    const FILES_IN_MEMORY: usize = 1024;
+    const FILES_OF_A_TASK: usize = 32;
+    let text_of = |files: &Files| -> io::Result<Vec<u8>> {
+        let mut text = Vec::new();
+        for (path, file) in files {
+            format(&path.text, file, &mut text)?;
+        }
+        Ok(text)
+    };
+    for batch in files.chunks(FILES_IN_MEMORY) {
+        let texts: Vec<Vec<u8>> = batch.par_chunks(FILES_OF_A_TASK).map(text_of).collect::<io::Result<_>>()?;
+        for text in texts {
+            out.write_all(&text)?;
+        }
     }
     Ok(())
 }
