@@ -19,24 +19,28 @@ pub struct Unpacked<R> {
     gzip: MultiGzDecoder<Take<R>>,
     packed_size: Option<u64>,
     unpacked: u64,
-    /// The packed and unpacked positions at the last look.
-    mark: (u64, u64),
+    packed_at_last_look: u64,
+    unpacked_at_last_look: u64,
 }
 
 impl<R: Read> Unpacked<R> {
     pub fn new(packed: R, packed_size: Option<u64>) -> Self {
-        Self { gzip: MultiGzDecoder::new(packed.take(u64::MAX)), packed_size, unpacked: 0, mark: (0, 0) }
+        let gzip = MultiGzDecoder::new(packed.take(u64::MAX));
+        Self { gzip, packed_size, unpacked: 0, packed_at_last_look: 0, unpacked_at_last_look: 0 }
     }
 
     /// Unpacking up to the limit would take a minute, so a file that packs as no report does is judged by its rate.
     fn heads_past_limit(&mut self) -> bool {
         let packed = u64::MAX - self.gzip.get_ref().limit();
+        let packed_since = packed - self.packed_at_last_look;
+        let unpacked_since = self.unpacked - self.unpacked_at_last_look;
         // The decoder reads ahead in blocks, so a stretch is measured from one block's start to another's.
-        if self.unpacked - self.mark.1 < STRETCH || packed == self.mark.0 {
+        if unpacked_since < STRETCH || packed_since == 0 {
             return false;
         }
-        let (from_packed, from_unpacked) = std::mem::replace(&mut self.mark, (packed, self.unpacked));
-        let ratio = (self.unpacked - from_unpacked) / (packed - from_packed);
+        self.packed_at_last_look = packed;
+        self.unpacked_at_last_look = self.unpacked;
+        let ratio = unpacked_since / packed_since;
         let to_come = self.packed_size.unwrap_or(0).saturating_sub(packed).saturating_mul(ratio);
         ratio >= SUSPECT_RATIO && to_come.saturating_add(self.unpacked) > MAX_UNPACKED
     }

@@ -77,8 +77,15 @@ pub fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
     let at = memchr::memmem::find(declaration, b"encoding")?;
     let label = declaration[at..].split(|byte| matches!(byte, b'"' | b'\'')).nth(1)?;
-    let is_utf8 = !bytes.is_ascii() && std::str::from_utf8(bytes).err().is_none_or(|error| error.error_len().is_none());
-    Encoding::for_label(label).filter(|encoding| encoding.output_encoding() != encoding_rs::UTF_8 && !is_utf8)
+    let is_valid_utf8 = match std::str::from_utf8(bytes) {
+        Ok(_) => true,
+        // The head may end within a character.
+        Err(error) => error.error_len().is_none(),
+    };
+    if is_valid_utf8 && !bytes.is_ascii() {
+        return None;
+    }
+    Encoding::for_label(label).filter(|encoding| encoding.output_encoding() != encoding_rs::UTF_8)
 }
 
 /// The first key of the object that `bytes` start with, and what follows its colon.

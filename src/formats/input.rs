@@ -29,20 +29,23 @@ pub fn from_bytes(bytes: &[u8]) -> Result<Input<'_>> {
 
 /// The bytes unpacked, with no byte-order mark, in UTF-8 if they were in UTF-16, and with lines that end in LF.
 fn decoded(input: Input<'_>, size: Option<u64>) -> Result<Input<'_>> {
-    let (mut start, mut input) = peek(input, 4)?;
+    const LONGEST_MARK: usize = 4;
+    let (mut start, mut input) = peek(input, LONGEST_MARK)?;
     if start.starts_with(gzip::MAGIC) {
-        (start, input) = peek(Box::new(gzip::Unpacked::new(input, size)), 4)?;
+        (start, input) = peek(Box::new(gzip::Unpacked::new(input, size)), LONGEST_MARK)?;
     }
-    with_line_feeds(match (Encoding::for_bom(&start), start.as_slice()) {
+    let in_utf8 = match (Encoding::for_bom(&start), start.as_slice()) {
         (_, [0xFF, 0xFE, 0, 0] | [0, 0, 0xFE, 0xFF]) => {
             return Err(Problem::new("it is saved as UTF-32").help("save it as UTF-8").into());
         }
         (Some((encoding, mark)), _) if encoding == UTF_8 => skip(input, mark)?,
         (Some((encoding, _)), _) => transcoded(input, encoding),
+        // With no mark, UTF-16 shows in ASCII characters that each have a zero byte.
         (None, [1..128, 0, 1..128, 0]) => transcoded(input, UTF_16LE),
         (None, [0, 1..128, 0, 1..128]) => transcoded(input, UTF_16BE),
         _ => input,
-    })
+    };
+    with_line_feeds(in_utf8)
 }
 
 /// Text whose lines end in CR alone would otherwise be one line, and a diff would seem to change nothing.
@@ -58,7 +61,11 @@ struct ReturnsAsLineFeeds<'a>(Input<'a>);
 impl Read for ReturnsAsLineFeeds<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.0.read(buffer)?;
-        buffer[..length].iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+        for byte in &mut buffer[..length] {
+            if *byte == b'\r' {
+                *byte = b'\n';
+            }
+        }
         Ok(length)
     }
 }

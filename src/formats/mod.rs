@@ -96,6 +96,8 @@ const HEAD: usize = 1 << 16;
 const LONG_HEAD: usize = 1 << 20;
 /// Enough of an unknown file to meet any limit that it is over.
 const PROBE: u64 = 128 << 20;
+/// Enough of it to meet the limit on one line.
+const PROBE_FOR_LINES: u64 = 20 << 20;
 
 /// An input whose format has been told.
 pub struct Recognised<'a> {
@@ -131,11 +133,13 @@ pub fn recognise(input: Input<'_>, below_logs: bool) -> Result<Content<'_>> {
     if let Some(encoding) = head::declared_encoding(&head[start..]) {
         input = input::transcoded(input, encoding);
     }
-    Ok(Content::Report(Recognised { format, input, first_line: u64::from(text::line_count(&head[..start])) + 1 }))
+    let first_line = u64::from(text::line_count(&head[..start])) + 1;
+    Ok(Content::Report(Recognised { format, input, first_line }))
 }
 
 fn find_start(bytes: &[u8], below_logs: bool) -> Option<(&'static Format, usize)> {
-    for start in std::iter::once(0).chain(memchr::memchr_iter(b'\n', bytes).map(|end| end + 1)) {
+    let line_starts = std::iter::once(0).chain(memchr::memchr_iter(b'\n', bytes).map(|end| end + 1));
+    for start in line_starts {
         if text::lines(&bytes[start..]).next()?.trim_ascii().is_empty() {
             continue;
         }
@@ -151,16 +155,27 @@ fn find_start(bytes: &[u8], below_logs: bool) -> Option<(&'static Format, usize)
 
 /// A file may be past recognising only because it opens with something enormous.
 fn over_a_limit(head: &[u8], input: Input<'_>) -> Option<Problem> {
-    let mut input = BufReader::new(input.take(PROBE));
-    let read = match head.trim_ascii_start().first() {
-        Some(b'<') => scan::xml::each_node(&mut input, |_| Ok(())),
-        Some(b'{' | b'[') => {
-            scan::json::each_document(&mut input, |json| json.skip().and(Err(anyhow::anyhow!("read"))))
+    let error = read_through(head, &mut BufReader::new(input.take(PROBE))).err()?;
+    let problem = Problem::of(&error);
+    problem.what.contains("over the limit").then_some(problem)
+}
+
+/// Reads input of no known format, only to see what error that gives.
+fn read_through(head: &[u8], input: &mut impl BufRead) -> Result<()> {
+    match head.trim_ascii_start().first() {
+        Some(b'<') => scan::xml::each_node(input, |_| Ok(())),
+        Some(b'{' | b'[') => scan::json::each_document(input, |json| {
+            json.skip()?;
+            // Only an error stops the reader at the first document.
+            anyhow::bail!("read")
+        }),
+        _ => {
+            crate::support::lines::each_line(&mut input.by_ref().take(PROBE_FOR_LINES), 1, |_, _| Ok(()))?;
+            // The rest may still unpack to too much.
+            std::io::copy(input, &mut std::io::sink())?;
+            Ok(())
         }
-        _ => crate::support::lines::each_line(&mut input.by_ref().take(20 << 20), 1, |_, _| Ok(()))
-            .and_then(|()| Ok(std::io::copy(&mut input, &mut std::io::sink()).map(drop)?)),
-    };
-    read.err().map(|error| Problem::of(&error)).filter(|problem| problem.what.contains("over the limit"))
+    }
 }
 
 fn unknown(head: &[u8]) -> Problem {

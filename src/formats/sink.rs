@@ -180,6 +180,7 @@ pub struct Section {
     /// The tallies that are still being added to.
     sums: BTreeMap<u64, Ratio>,
     flaws: BTreeMap<Flaw, u64>,
+    /// How many more records it takes before repeats are combined.
     until_tidy: usize,
 }
 
@@ -195,6 +196,7 @@ impl Section {
         Ok(())
     }
 
+    /// `block` and `index` tell it from the line's other arms. `exception` marks one that only a throw takes.
     pub fn arm(&mut self, line: u64, (block, index): (u32, u32), count: Count, exception: bool) -> Result<()> {
         let Some(line) = checked(line)? else {
             self.note(Unusable::NoLine);

@@ -119,7 +119,8 @@ fn every_reader_finds_the_same_program() {
 fn every_reader_takes_files_as_people_save_them() {
     for Sample { format, text, .. } in SAMPLES {
         let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
-        let (marked, windows) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
+        let marked = format!("\u{feff}{text}");
+        let windows = text.replace('\n', "\r\n");
         let (first, second) = text.as_bytes().split_at(20);
         let forms = [
             marked.clone().into_bytes(),
@@ -349,7 +350,8 @@ fn any_file() -> impl Strategy<Value = FileCoverage> {
         prop::option::of(("[a-z1<&,\" ]{1,5}", 0..4u32)),
     );
     prop::collection::btree_map(1..30u32, line, 1..10).prop_map(|lines| {
-        let (mut file, origin) = (FileCoverage::default(), Origin(0));
+        let mut file = FileCoverage::default();
+        let origin = Origin(0);
         for (line, (hits, arms, tally, function)) in lines {
             file.lines.push(Line { number: line, hits });
             file.arms.extend((0..).zip(arms).map(|(index, (hits, exception))| Arm {
@@ -361,7 +363,9 @@ fn any_file() -> impl Strategy<Value = FileCoverage> {
                 is_discounted: false,
                 hits,
             }));
-            file.tallies.extend((tally > 0).then_some(Tally { line, covered: tally, total: 3 }));
+            if tally > 0 {
+                file.tallies.push(Tally { line, covered: tally, total: 3 });
+            }
             if let Some((name, length)) = function {
                 // One function in four has no line.
                 let (start, end, name) =
@@ -413,7 +417,9 @@ fn no_lcov_is_written_that_would_be_refused() {
 fn shards_reduced_through_lcov_add_up_to_the_same() {
     let sum = |files: &[&FileCoverage]| {
         let mut sum = FileCoverage::default();
-        files.iter().for_each(|file| sum.merge((*file).clone()));
+        for &file in files {
+            sum.merge(file.clone());
+        }
         sum
     };
     let of_one_format = || {
