@@ -20,6 +20,18 @@ struct File {
     raw: Option<Raw>,
 }
 
+impl File {
+    /// The same for two names of one file. Links are followed for a report, and not for a raw file.
+    fn identity(&self) -> PathBuf {
+        if self.raw.is_none()
+            && let Ok(real) = dunce::canonicalize(&self.path)
+        {
+            return real;
+        }
+        files::absolute(&self.path)
+    }
+}
+
 /// The reports that were found, and what was passed over on the way.
 #[derive(Default)]
 pub struct Found {
@@ -46,8 +58,7 @@ pub fn find(wanted: &[Wanted], raw: &Options) -> Result<Found> {
         unconverted.extend(matched.unconverted);
         notices.extend(matched.notices);
         for file in matched.files {
-            let identity = file.raw.is_none().then(|| dunce::canonicalize(&file.path).ok()).flatten();
-            if !seen.insert((identity.unwrap_or_else(|| files::absolute(&file.path)), wanted.root.clone())) {
+            if !seen.insert((file.identity(), wanted.root.clone())) {
                 continue;
             }
             let kind = match file.raw {
@@ -55,10 +66,12 @@ pub fn find(wanted: &[Wanted], raw: &Options) -> Result<Found> {
                 Some(Raw::Notes | Raw::Counts) => Kind::Gcov,
                 Some(Raw::Profile) => Kind::Llvm,
             };
-            let pool = sources
-                .iter_mut()
-                .filter(|_| kind != Kind::Report)
-                .find(|pool| pool.kind == kind && pool.root == wanted.root);
+            let pool = match kind {
+                Kind::Report => None,
+                Kind::Gcov | Kind::Llvm => {
+                    sources.iter_mut().find(|pool| pool.kind == kind && pool.root == wanted.root)
+                }
+            };
             match pool {
                 Some(pool) => pool.files.push(file.path),
                 None => sources.push(Source {
@@ -74,7 +87,8 @@ pub fn find(wanted: &[Wanted], raw: &Options) -> Result<Found> {
 }
 
 fn files_of(wanted: &Wanted, raw: &Options) -> Result<Matched> {
-    let (pattern, whole) = (&wanted.pattern, wanted.folder.join(&wanted.pattern));
+    let pattern = &wanted.pattern;
+    let whole = wanted.folder.join(pattern);
     let (paths, listed) = match pattern.as_str() {
         "-" => (vec![PathBuf::from("-")], Listed::Named),
         _ if whole.exists() => (vec![whole], Listed::Named),
@@ -92,42 +106,44 @@ fn files_of(wanted: &Wanted, raw: &Options) -> Result<Matched> {
             matched.files.push(File { raw: Raw::of(path), path: path.clone(), listed });
         }
     }
-    let found = &matched.files;
-    let count = found.iter().filter(|file| file.raw != Some(Raw::Notes)).count();
-    let problem = match wanted.count {
-        _ if found.is_empty()
-            && let Some(problem) = Unconverted::problem(&matched.unconverted) =>
-        {
-            problem
-        }
-        Some(expected) if count != expected => Problem::new(format!(
-            "{pattern} matches {}, and the policy expects {expected}",
-            text::plural(count, "report")
-        ))
-        .fact(
-            "found",
-            if found.is_empty() {
-                "none".into()
-            } else {
-                text::some_of(found.iter().map(|file| shown(&file.path)), 10)
-            },
-        )
-        .help(if count < expected {
-            "a shard failed, or its report was not downloaded"
-        } else {
-            "remove old reports, or correct `count`"
-        }),
-        _ if !found.is_empty() => return Ok(matched),
-        _ if !paths.is_empty() => Problem::new(format!("there is no coverage report, .gcda or profile in {pattern}"))
-            .help("build and run the tests with coverage on"),
-        _ => Problem::new(format!(
-            "{pattern} {}",
-            if listed == Listed::Glob { "matches no file" } else { "does not exist" }
-        ))
-        .fact("looked in", files::absolute(&wanted.folder.join(".")).display().to_string())
-        .help("run the tests with coverage first, or correct the path"),
+    if matched.files.is_empty()
+        && let Some(problem) = Unconverted::problem(&matched.unconverted)
+    {
+        return Err(problem.into());
+    }
+    check_count(wanted, &matched.files)?;
+    if !matched.files.is_empty() {
+        return Ok(matched);
+    }
+    let problem = if paths.is_empty() {
+        let fault = if listed == Listed::Glob { "matches no file" } else { "does not exist" };
+        Problem::new(format!("{pattern} {fault}"))
+            .fact("looked in", files::absolute(&wanted.folder.join(".")).display().to_string())
+            .help("run the tests with coverage first, or correct the path")
+    } else {
+        Problem::new(format!("there is no coverage report, .gcda or profile in {pattern}"))
+            .help("build and run the tests with coverage on")
     };
     Err(problem.into())
+}
+
+/// Holds the number of reports to the policy's `count`, if it has one.
+fn check_count(wanted: &Wanted, found: &[File]) -> Result<()> {
+    let Some(expected) = wanted.count else { return Ok(()) };
+    let count = found.iter().filter(|file| file.raw != Some(Raw::Notes)).count();
+    if count == expected {
+        return Ok(());
+    }
+    let reports = text::plural(count, "report");
+    let what = format!("{} matches {reports}, and the policy expects {expected}", wanted.pattern);
+    let names =
+        if found.is_empty() { "none".into() } else { text::some_of(found.iter().map(|file| shown(&file.path)), 10) };
+    let help = if count < expected {
+        "a shard failed, or its report was not downloaded"
+    } else {
+        "remove old reports, or correct `count`"
+    };
+    Err(Problem::new(what).fact("found", names).help(help).into())
 }
 
 fn in_folder(folder: &Path, options: &Options) -> Result<Matched> {
@@ -149,23 +165,20 @@ fn in_folder(folder: &Path, options: &Options) -> Result<Matched> {
         }
     }
     // Raw files that cannot be used are what is left of making the report beside them.
-    let has = |found: &[File], raw| found.iter().any(|file| file.raw == raw);
-    let mut pass_over = |found: &mut Vec<File>, raw, why: &str| {
+    let has_reports = found.iter().any(|file| file.raw.is_none());
+    let has = |raw| found.iter().any(|file| file.raw == Some(raw));
+    let has_notes = has(Raw::Notes);
+    let has_counts = has(Raw::Counts);
+    let has_profiles = has(Raw::Profile);
+    let mut pass_over = |raw, why: &str| {
         found.retain(|file| file.raw != Some(raw));
         notices.push(Notice::new(Code::UnusedReport, format!("{} holds {why}; they were passed over", shown(folder))));
     };
-    if has(&found, Some(Raw::Notes))
-        && !has(&found, Some(Raw::Counts))
-        && has(&found, None)
-        && options.gcno_dirs.is_empty()
-    {
-        pass_over(&mut found, Raw::Notes, ".gcno files but no .gcda");
+    if has_notes && !has_counts && has_reports && options.gcno_dirs.is_empty() {
+        pass_over(Raw::Notes, ".gcno files but no .gcda");
     }
-    if has(&found, Some(Raw::Profile))
-        && options.objects.is_empty()
-        && (has(&found, None) || has(&found, Some(Raw::Counts)))
-    {
-        pass_over(&mut found, Raw::Profile, "LLVM profiles, and no --object is named");
+    if has_profiles && options.objects.is_empty() && (has_reports || has_counts) {
+        pass_over(Raw::Profile, "LLVM profiles, and no --object is named");
     }
     Ok(Matched { files: found, unconverted, notices })
 }
@@ -173,18 +186,21 @@ fn in_folder(folder: &Path, options: &Options) -> Result<Matched> {
 /// The file if it is a report, and a notice if only its name says so.
 fn sniff(path: PathBuf) -> Result<Option<File>, Notice> {
     let raw = Raw::of(&path);
+    if raw.is_some() {
+        return Ok(Some(File { path, listed: Listed::Folder, raw }));
+    }
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let ends_in = |endings: &[&str]| endings.iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending));
     let named_as_report = ends_in(&[".info", ".lcov", ".gcov", ".gcov.json"]);
     // Logs and sources may quote a report; only files named like data are searched below their first line.
     let may_have_logs = named_as_report || ends_in(&[".xml", ".json", ".out", ".dat", ".cov"]);
-    let content = raw.is_none().then(|| input::open(&path).and_then(|input| formats::recognise(input, may_have_logs)));
-    match content {
-        None | Some(Ok(Content::Report(_))) => {}
-        Some(Err(_)) if may_have_logs => {}
-        Some(Ok(Content::Empty)) if named_as_report => return Err(passed_over(&path, "is empty")),
-        Some(_) if named_as_report => return Err(passed_over(&path, "is not a coverage report")),
-        Some(_) => return Ok(None),
+    match input::open(&path).and_then(|input| formats::recognise(input, may_have_logs)) {
+        Ok(Content::Report(_)) => {}
+        // It is kept so that reading it reports the error.
+        Err(_) if may_have_logs => {}
+        Ok(Content::Empty) if named_as_report => return Err(passed_over(&path, "is empty")),
+        _ if named_as_report => return Err(passed_over(&path, "is not a coverage report")),
+        _ => return Ok(None),
     }
     Ok(Some(File { path, listed: Listed::Folder, raw }))
 }

@@ -99,18 +99,25 @@ impl Source {
                 let problem =
                     Problem::new("it is empty").help("the tests or the coverage tool failed before writing it");
                 // Bazel leaves an empty file for each test that has no instrumented code.
-                return self.unused(problem, self.path().ends_with("coverage.dat"));
+                let is_bazels = self.path().ends_with("coverage.dat");
+                return if is_bazels { self.unused(problem) } else { Err(problem.into()) };
             }
         };
         let format = report.format;
-        match report.read(&mut |facts, path, file| collect(facts, path, file))? {
-            facts if facts.has_lines => Ok(Outcome::Read(facts)),
-            facts => self.unused(format.no_lines(&facts), !facts.summary_only || self.listed != Listed::Glob),
+        let facts = report.read(&mut |facts, path, file| collect(facts, path, file))?;
+        if facts.has_lines {
+            return Ok(Outcome::Read(facts));
         }
+        let problem = format.no_lines(&facts);
+        if facts.summary_only && self.listed == Listed::Glob {
+            return Err(problem.into());
+        }
+        self.unused(problem)
     }
 
-    fn unused(&self, problem: Problem, forgivable: bool) -> Result<Outcome> {
-        if self.listed == Listed::Named || !forgivable {
+    /// A report that was named by itself is never forgiven.
+    fn unused(&self, problem: Problem) -> Result<Outcome> {
+        if self.listed == Listed::Named {
             return Err(problem.into());
         }
         Ok(Outcome::Unused(Problem { what: format!("cannot use {}: {}", self.name(), problem.what), ..problem }))

@@ -27,12 +27,22 @@ pub struct Unconverted {
     path: PathBuf,
 }
 
+/// One way to make a report of such data.
+struct Conversion {
+    command: String,
+    /// What the command writes.
+    report: String,
+}
+
 impl Unconverted {
     /// By content, where the content tells.
     pub fn of(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy();
         let tool = if path.is_dir() {
-            matches!(path::extension(&name), "xcresult" | "xccovarchive").then_some(Tool::Xcode)?
+            match path::extension(&name) {
+                "xcresult" | "xccovarchive" => Tool::Xcode,
+                _ => return None,
+            }
         } else {
             tool_of(&name, &head(path)?)?
         };
@@ -64,42 +74,41 @@ impl Unconverted {
         }
     }
 
-    /// The commands, of which any one will do, each with the report that it writes.
-    fn commands(&self) -> Vec<(String, String)> {
+    /// Any one of them will do.
+    fn conversions(&self) -> Vec<Conversion> {
         let name = shown(&self.path);
         let data = argument(&name);
         let beside = |report: &str| path::join(path::folder(&name), report);
-        match self.tool {
-            Tool::CoveragePy if name == ".coverage" => vec![("coverage xml".into(), "coverage.xml".into())],
+        let (command, report) = match self.tool {
+            Tool::Jacoco => return jacoco_conversions(&name),
+            Tool::CoveragePy if name == ".coverage" => ("coverage xml".into(), "coverage.xml".into()),
             Tool::CoveragePy => {
                 let report = beside("coverage.xml");
-                vec![(format!("coverage xml --data-file={data} -o {}", argument(&report)), report)]
+                (format!("coverage xml --data-file={data} -o {}", argument(&report)), report)
             }
             Tool::CoveragePyParallel => {
-                vec![(format!("coverage combine --keep {data} && coverage xml"), "coverage.xml".into())]
+                (format!("coverage combine --keep {data} && coverage xml"), "coverage.xml".into())
             }
             Tool::VisualStudio => {
                 let report = beside("coverage.cobertura.xml");
-                vec![(format!("dotnet-coverage merge {data} -f cobertura -o {}", argument(&report)), report)]
+                (format!("dotnet-coverage merge {data} -f cobertura -o {}", argument(&report)), report)
             }
-            Tool::Jacoco => jacoco_commands(&name),
-            Tool::Go => vec![(format!("go tool covdata textfmt -i={data} -o=coverage.out"), "coverage.out".into())],
+            Tool::Go => (format!("go tool covdata textfmt -i={data} -o=coverage.out"), "coverage.out".into()),
             Tool::Xcode => {
                 let stem = path::name(&name).rsplit_once('.').map_or("", |(stem, _)| stem);
                 let report = format!("{stem}.xccov.json");
-                vec![(format!("xcrun xccov view --archive --json {data} > {}", argument(&report)), report)]
+                (format!("xcrun xccov view --archive --json {data} > {}", argument(&report)), report)
             }
-            Tool::V8 => {
-                vec![(format!("npx c8 report --temp-directory={data} --reporter=lcov"), "coverage/lcov.info".into())]
-            }
-        }
+            Tool::V8 => (format!("npx c8 report --temp-directory={data} --reporter=lcov"), "coverage/lcov.info".into()),
+        };
+        vec![Conversion { command, report }]
     }
 
     fn advice(&self) -> Vec<String> {
         let mut advice = Vec::new();
-        for (command, report) in self.commands() {
-            advice
-                .push(format!("{}run `{command}`, which writes {report}", if advice.is_empty() { "" } else { "or " }));
+        for Conversion { command, report } in self.conversions() {
+            let or = if advice.is_empty() { "" } else { "or " };
+            advice.push(format!("{or}run `{command}`, which writes {report}"));
         }
         advice
     }
@@ -189,25 +198,26 @@ fn tool_of(name: &str, head: &[u8]) -> Option<Tool> {
 }
 
 /// JaCoCo needs the class files too, and the build tool knows where they are.
-fn jacoco_commands(name: &str) -> Vec<(String, String)> {
-    let mut commands = Vec::new();
+fn jacoco_conversions(name: &str) -> Vec<Conversion> {
+    let mut conversions = Vec::new();
     let build = path::upwards(path::folder(name)).find(|folder| matches!(path::name(folder), "target" | "build"));
     match build.map(|folder| (path::name(folder), folder)) {
         Some(("target", folder)) if name == path::join(folder, "jacoco.exec") => {
-            commands
-                .push(("mvn org.jacoco:jacoco-maven-plugin:report".into(), format!("{folder}/site/jacoco/jacoco.xml")));
+            let report = format!("{folder}/site/jacoco/jacoco.xml");
+            conversions.push(Conversion { command: "mvn org.jacoco:jacoco-maven-plugin:report".into(), report });
         }
         Some(("build", folder)) if name == path::join(folder, "jacoco/test.exec") => {
             let report = format!("{folder}/reports/jacoco/test/jacocoTestReport.xml if `reports.xml.required` is on");
-            commands.push(("./gradlew jacocoTestReport".into(), report));
+            conversions.push(Conversion { command: "./gradlew jacocoTestReport".into(), report });
         }
         _ => {}
     }
     let classes = build.map_or("FOLDER_OF_CLASSES".into(), |folder| argument(&format!("{folder}/classes")));
     let report = path::join(path::folder(name), "jacoco.xml");
-    let (data, xml) = (argument(name), argument(&report));
-    commands.push((format!("java -jar jacococli.jar report {data} --classfiles {classes} --xml {xml}"), report));
-    commands
+    let data = argument(name);
+    let command = format!("java -jar jacococli.jar report {data} --classfiles {classes} --xml {}", argument(&report));
+    conversions.push(Conversion { command, report });
+    conversions
 }
 
 /// A path as one word of a command.

@@ -97,13 +97,12 @@ fn reports_in(tracked: &Tracked, packages: &BTreeSet<&str>) -> Vec<Source> {
             .map(|path| source(Kind::Report, vec![formatted_twin(&path).unwrap_or(path)]))
             .collect();
         let newest = sources.iter().filter_map(Source::modified).max();
-        sources.sort_by_key(|source| source.modified().map(|time| time + ONE_RUN) < newest);
+        let is_of_an_earlier_run = |source: &Source| source.modified().map(|time| time + ONE_RUN) < newest;
+        sources.sort_by_key(is_of_an_earlier_run);
         found.extend(sources);
     }
-    found.retain({
-        let mut seen = BTreeSet::new();
-        move |source| seen.insert(source.path().to_owned())
-    });
+    let mut seen = BTreeSet::new();
+    found.retain(|source| seen.insert(source.path().to_owned()));
     // A committed report is most likely a sample, or long out of date.
     let is_committed = |source: &Source| is_committed(tracked, source.path());
     if !found.iter().all(is_committed) {
@@ -145,10 +144,13 @@ pub(super) fn formatted_twin(results: &Path) -> Option<PathBuf> {
 }
 
 fn profiles(root: &Path) -> Option<Source> {
-    PROFILES.iter().find_map(|(folder, _)| {
-        let found = glob::expand(&root.join(folder), "*.profraw").ok()?;
-        (!found.is_empty()).then(|| source(Kind::Llvm, found))
-    })
+    for (folder, _) in PROFILES {
+        let found = glob::expand(&root.join(folder), "*.profraw").unwrap_or_default();
+        if !found.is_empty() {
+            return Some(source(Kind::Llvm, found));
+        }
+    }
+    None
 }
 
 /// The folder of the programs that wrote profiles which were found in a usual place.
@@ -168,8 +170,9 @@ fn is_report(path: &Path) -> bool {
 }
 
 fn raw_builds(root: &Path) -> Vec<Source> {
+    const DEEPEST: usize = 24;
     let enter = |name: &str| !matches!(name, "node_modules" | ".venv" | "venv" | ".tox");
-    let mut raw = files::walk(root, 24, &enter).unwrap_or_default();
+    let mut raw = files::walk(root, DEEPEST, &enter).unwrap_or_default();
     raw.retain(|path| path.extension().is_some_and(|extension| extension == "gcno" || extension == "gcda"));
     if raw.is_empty() { Vec::new() } else { vec![source(Kind::Gcov, raw)] }
 }
