@@ -40,12 +40,28 @@ pub enum State {
 impl State {
     /// The class that gives it its colour.
     pub fn class(self) -> &'static str {
-        ["", "covered", "missed", "partly", "lost", "gained", "excluded"][self as usize]
+        match self {
+            Self::Plain => "",
+            Self::Covered => "covered",
+            Self::Missed => "missed",
+            Self::Partly => "partly",
+            Self::Lost => "lost",
+            Self::Gained => "gained",
+            Self::Excluded => "excluded",
+        }
     }
 
     /// Says the state without colour.
     pub fn sign(self) -> &'static str {
-        ["", "✓", "✗", "◐", "▼", "▲", "⊘"][self as usize]
+        match self {
+            Self::Plain => "",
+            Self::Covered => "✓",
+            Self::Missed => "✗",
+            Self::Partly => "◐",
+            Self::Lost => "▼",
+            Self::Gained => "▲",
+            Self::Excluded => "⊘",
+        }
     }
 }
 
@@ -88,7 +104,7 @@ impl<'a> Source<'a> {
 
     pub fn whole(&self) -> Listing {
         let numbers: Vec<u32> = (1..=self.texts.len() as u32).collect();
-        self.listing(vec![Stretch { fold: None, lines: self.lines(&numbers, |_| true) }], false)
+        self.listing(vec![Stretch { fold: None, lines: self.lines(&numbers, |_| true) }])
     }
 
     /// Up to `most` lines of the change. What is to test is open and has the room first; the rest is folded.
@@ -126,10 +142,10 @@ impl<'a> Source<'a> {
                 stretches[index].lines[0].follows_gap = true;
             }
         }
-        self.listing(stretches, is_cut)
+        Listing { is_cut, ..self.listing(stretches) }
     }
 
-    fn listing(&self, stretches: Vec<Stretch>, is_cut: bool) -> Listing {
+    fn listing(&self, stretches: Vec<Stretch>) -> Listing {
         let file = self.file;
         let mut summary = Vec::new();
         if let Some(changed) = file.changed.filter(|changed| changed.lines.total > 0) {
@@ -138,8 +154,8 @@ impl<'a> Source<'a> {
         if let Some(moved) = file.baseline.as_ref().and_then(wording::movement) {
             summary.push(format!("total {moved}"));
         }
-        let page = super::page_of(&file.path, false);
-        Listing { path: visible(&file.path), page, summary: summary.join("; "), stretches, is_cut }
+        let page = super::file_page(&file.path);
+        Listing { path: visible(&file.path), page, summary: summary.join("; "), stretches, is_cut: false }
     }
 
     /// `is_wanted` picks the missed lines that are to test. Another changed line is not shown as missed.
@@ -166,8 +182,8 @@ impl<'a> Source<'a> {
     fn state(&self, number: u32) -> (State, String) {
         let record = self.measured.and_then(|file| file.coverage.line(number));
         let hit = record.filter(|line| line.is_hit());
-        let partly = self.branches.get(&number).filter(|taken| taken.missed() > 0);
-        let partly = partly.filter(|_| hit.is_some() || has(&self.file.partial_changed, number));
+        let shows_branches = hit.is_some() || has(&self.file.partial_changed, number);
+        let partly = self.branches.get(&number).filter(|taken| shows_branches && taken.missed() > 0);
         let state = match record {
             _ if has(&self.file.lost, number) => State::Lost,
             _ if has(&self.file.gained, number) => State::Gained,
@@ -178,8 +194,12 @@ impl<'a> Source<'a> {
             None if self.measured.is_some_and(|file| ranges::holds(&file.excluded, number)) => State::Excluded,
             None => State::Plain,
         };
-        let taken = partly.map(|taken| format!("{}/{}", taken.covered, taken.total));
-        (state, taken.or(hit.map(|line| compact(line.hits))).unwrap_or_default())
+        let hits = match (partly, hit) {
+            (Some(taken), _) => format!("{}/{}", taken.covered, taken.total),
+            (None, Some(line)) => compact(line.hits),
+            (None, None) => String::new(),
+        };
+        (state, hits)
     }
 }
 

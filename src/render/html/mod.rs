@@ -10,7 +10,7 @@ use md5::{Digest, Md5};
 use rayon::prelude::*;
 
 use super::wording::{self, Span};
-use crate::coverage::{Metric, Totals};
+use crate::coverage::{Metric, Ratio, Totals};
 use crate::gate::{Delta, FileResult, Rule, Status, Verdict};
 use crate::measure::{MeasuredFile, Measurement};
 use crate::support::escape::visible;
@@ -27,6 +27,7 @@ pub const ASSETS: [(&str, &str); 2] =
 
 /// The first page shows this many lines of the change; each file's own page has the rest.
 const CHANGE_LINES: usize = 2500;
+const CHANGE_LINES_OF_A_FILE: usize = CHANGE_LINES / 5;
 const CHANGE_FILES: usize = 100;
 const UNFOLDED_FUNCTIONS: usize = 12;
 
@@ -38,10 +39,17 @@ pub struct Site<'a> {
     pub source: &'a (dyn Fn(&str) -> Result<Vec<u8>> + Sync),
 }
 
+fn file_page(path: &str) -> String {
+    format!("f{}.html", digest(path))
+}
+
+fn folder_page(path: &str) -> String {
+    format!("d{}.html", digest(path))
+}
+
 /// A name that no path can turn into markup, or make too long for a file system.
-fn page_of(path: &str, is_folder: bool) -> String {
-    let digest = text::hex(&Md5::digest(path)[..10]);
-    format!("{}{digest}.html", if is_folder { "d" } else { "f" })
+fn digest(path: &str) -> String {
+    text::hex(&Md5::digest(path)[..10])
 }
 
 struct Card {
@@ -49,6 +57,27 @@ struct Card {
     percent: String,
     counts: String,
     note: String,
+}
+
+impl Card {
+    fn new(name: String, ratio: Ratio) -> Self {
+        let counts = format!("{} of {}", ratio.covered, ratio.total);
+        Self { name, percent: ratio.percent(), counts, note: String::new() }
+    }
+
+    /// With how they moved.
+    fn of_lines(name: String, lines: Ratio, delta: Option<&Delta>) -> Self {
+        let note = delta.and_then(wording::movement).map(|moved| format!("{moved} since the baseline"));
+        Self { note: note.unwrap_or_default(), ..Self::new(name, lines) }
+    }
+}
+
+/// The change, as the first page shows it.
+struct Change {
+    to_test: Vec<Listing>,
+    /// The changed files with nothing to test.
+    covered: Vec<Listing>,
+    files_left_out: usize,
 }
 
 struct RuleRow {
@@ -146,28 +175,36 @@ pub fn error_page(problem: &Problem) -> Result<String> {
 }
 
 fn cards(total: Totals, changed: Option<Totals>, delta: Option<&Delta>) -> Vec<Card> {
-    let card = |name: String, ratio: crate::coverage::Ratio, note: Option<String>| Card {
-        name,
-        percent: ratio.percent(),
-        counts: format!("{} of {}", ratio.covered, ratio.total),
-        note: note.unwrap_or_default(),
-    };
-    let changed = changed
-        .filter(|changed| changed.lines.total > 0)
-        .map(|changed| card("Changed lines".into(), changed.lines, None));
-    let totals =
-        Metric::ALL.into_iter().filter(|&metric| metric == Metric::Lines || total[metric].total > 0).map(|metric| {
-            let moved = delta.filter(|_| metric == Metric::Lines).and_then(wording::movement);
-            let note = moved.map(|moved| format!("{moved} since the baseline"));
-            card(format!("Total {}", metric.plural()), total[metric], note)
-        });
-    changed.into_iter().chain(totals).collect()
+    let mut cards = Vec::new();
+    if let Some(changed) = changed
+        && changed.lines.total > 0
+    {
+        cards.push(Card::new("Changed lines".into(), changed.lines));
+    }
+    cards.push(Card::of_lines("Total lines".into(), total.lines, delta));
+    for metric in [Metric::Branches, Metric::Functions] {
+        if total[metric].total > 0 {
+            cards.push(Card::new(format!("Total {}", metric.plural()), total[metric]));
+        }
+    }
+    cards
 }
 
 fn crumbs(of: &str) -> Vec<Crumb> {
     let mut folders: Vec<&str> = path::upwards(path::folder(of)).filter(|folder| !folder.is_empty()).collect();
     folders.reverse();
-    folders.into_iter().map(|folder| Crumb { name: visible(path::name(folder)), page: page_of(folder, true) }).collect()
+    folders.into_iter().map(|folder| Crumb { name: visible(path::name(folder)), page: folder_page(folder) }).collect()
+}
+
+fn folder<'a>(tree: &Tree<'a>, folder: &'a str, total: Totals) -> Result<String> {
+    let page = FolderPage {
+        crumbs: crumbs(folder),
+        name: if folder.is_empty() { "All files".into() } else { visible(path::name(folder)) },
+        cards: cards(total, None, None),
+        rows: tree.rows(folder),
+        pages: "",
+    };
+    Ok(page.render()?)
 }
 
 impl Site<'_> {
@@ -175,35 +212,25 @@ impl Site<'_> {
     pub fn render(&self, write: &(dyn Fn(&str, &str) -> Result<()> + Sync)) -> Result<String> {
         let tree = Tree::of(&self.verdict.files);
         write("files.js", &tree.script())?;
-        self.verdict.files.par_iter().try_for_each(|file| {
-            let source = (self.source)(&file.path)?;
-            let listing = Source::new(file, self.measured.file(&file.path), &source).whole();
-            let cards = cards(file.total, file.changed, file.baseline.as_ref());
-            let page = FilePage {
-                crumbs: crumbs(&file.path),
-                name: visible(path::name(&file.path)),
-                cards,
-                listing,
-                pages: "",
-            };
-            write(&page_of(&file.path, false), &page.render()?)
-        })?;
-        tree.folders().par_iter().try_for_each(|(folder, total)| {
-            let name = if folder.is_empty() { "All files".into() } else { visible(path::name(folder)) };
-            let page = FolderPage {
-                crumbs: crumbs(folder),
-                name,
-                cards: cards(*total, None, None),
-                rows: tree.rows(folder, true),
-                pages: "",
-            };
-            write(&page_of(folder, true), &page.render()?)
-        })?;
+        self.verdict.files.par_iter().try_for_each(|file| write(&file_page(&file.path), &self.file(file)?))?;
+        let folders = tree.folders();
+        folders.par_iter().try_for_each(|&(path, total)| write(&folder_page(path), &folder(&tree, path, total)?))?;
         self.index(&tree)
     }
 
-    /// The listings of the files with something to test, those of the other changed files, and how many had no room.
-    fn change(&self) -> Result<(Vec<Listing>, Vec<Listing>, usize)> {
+    fn file(&self, file: &FileResult) -> Result<String> {
+        let source = (self.source)(&file.path)?;
+        let page = FilePage {
+            crumbs: crumbs(&file.path),
+            name: visible(path::name(&file.path)),
+            cards: cards(file.total, file.changed, file.baseline.as_ref()),
+            listing: Source::new(file, self.measured.file(&file.path), &source).whole(),
+            pages: "",
+        };
+        Ok(page.render()?)
+    }
+
+    fn change(&self) -> Result<Change> {
         let needs_a_test = |file: &FileResult| {
             file.has_lines_to_test() || !file.partial_changed.is_empty() || !file.never_ran.is_empty()
         };
@@ -224,28 +251,27 @@ impl Site<'_> {
                 break;
             }
             let source = (self.source)(&file.path)?;
-            let listing = Source::new(file, self.measured.file(&file.path), &source).change(CHANGE_LINES / 5);
+            let listing = Source::new(file, self.measured.file(&file.path), &source).change(CHANGE_LINES_OF_A_FILE);
             room = room.saturating_sub(listing.line_count());
             if needs_a_test(file) { to_test.push(listing) } else { covered.push(listing) }
         }
-        let left_out = files.len() - to_test.len() - covered.len();
-        Ok((to_test, covered, left_out))
+        let files_left_out = files.len() - to_test.len() - covered.len();
+        Ok(Change { to_test, covered, files_left_out })
     }
 
     fn index(&self, tree: &Tree<'_>) -> Result<String> {
         let verdict = self.verdict;
-        let (to_test, covered, files_left_out) = self.change()?;
+        let Change { to_test, covered, files_left_out } = self.change()?;
         let (unmet, others): (Vec<_>, Vec<_>) =
             wording::worst_first(verdict).into_iter().partition(|rule| rule.status >= Status::Warn);
         let mut never_ran = wording::never_ran(verdict).into_iter().map(|(file, function)| FunctionRow {
             name: function.name.as_deref().map(visible),
             place: visible(&wording::place(file, function)),
-            link: format!("{PAGES}/{}#L{}", page_of(&file.path, false), function.line),
+            link: format!("{PAGES}/{}#L{}", file_page(&file.path), function.line),
         });
-        let components = verdict.components.iter().filter_map(|part| {
-            let total = cards(part.total, None, part.baseline.as_ref()).into_iter().next()?;
-            Some(Card { name: visible(&part.name), ..total })
-        });
+        let components = verdict.components.iter();
+        let components =
+            components.map(|part| Card::of_lines(visible(&part.name), part.total.lines, part.baseline.as_ref()));
         let notices = wording::capped_notices(&verdict.notices, 50)
             .into_iter()
             .map(|notice| NoticeRow { message: message(&notice.message), code: notice.code });
@@ -264,7 +290,7 @@ impl Site<'_> {
             files_left_out,
             to_test,
             covered,
-            rows: tree.rows("", false),
+            rows: tree.rows_of_first_page(),
             plot: plot::Plot::of(self.history, verdict.total.lines),
             pages: &format!("{PAGES}/"),
         };

@@ -25,35 +25,78 @@ pub struct Dot {
     pub value: String,
 }
 
+/// 100%, in the hundredths that values are held in.
+const WHOLE: u32 = 10_000;
+/// The distances between level lines, of which the least that needs no more than `MOST_STEPS` is taken.
+const STEPS: [u32; 6] = [50, 100, 200, 500, 1000, 2500];
+const MOST_STEPS: u32 = 4;
+
+/// The area that the dots lie in.
+const LEFT: f64 = 2.0;
+const WIDTH: f64 = 96.0;
+const BOTTOM: f64 = 92.0;
+const HEIGHT: f64 = 84.0;
+
+/// A run that has a percentage.
+struct Run {
+    name: String,
+    lines: Ratio,
+    hundredths: u32,
+}
+
+impl Run {
+    fn new(name: String, lines: Ratio) -> Option<Self> {
+        Some(Self { name, lines, hundredths: lines.hundredths()? })
+    }
+}
+
+/// The vertical axis, from one level line to another.
+struct Axis {
+    low: u32,
+    high: u32,
+    step: u32,
+}
+
+impl Axis {
+    fn around(runs: &[Run]) -> Option<Self> {
+        let least = runs.iter().map(|run| run.hundredths).min()?;
+        let most = runs.iter().map(|run| run.hundredths).max()?;
+        let step = STEPS.into_iter().find(|step| most - least <= MOST_STEPS * step)?;
+        let low = (least / step * step).min(WHOLE - step);
+        let high = (most.div_ceil(step) * step).max(low + step);
+        Some(Self { low, high, step })
+    }
+
+    fn y(&self, value: u32) -> f64 {
+        rounded(BOTTOM - HEIGHT * f64::from(value - self.low) / f64::from(self.high - self.low))
+    }
+
+    fn levels(&self) -> Vec<(f64, String)> {
+        let values = (self.low..=self.high).step_by(self.step as usize);
+        values.map(|value| (self.y(value), format!("{}%", f64::from(value) / 100.0))).collect()
+    }
+}
+
+fn rounded(value: f64) -> f64 {
+    (value * 100.0).round() / 100.0
+}
+
 impl Plot {
     pub fn of(history: &[Point], now: Ratio) -> Option<Self> {
-        let stored =
-            history.iter().map(|point| (format!("{}, {}", short_commit(&point.commit), point.date), point.lines));
-        let points: Vec<_> = stored
-            .chain([("this run".to_owned(), now)])
-            .filter_map(|(name, ratio)| Some((name, ratio, ratio.hundredths()?)))
-            .collect();
-        let values = || points.iter().map(|point| point.2);
-        let (least, most) = (values().min()?, values().max()?);
-        let step = [50, 100, 200, 500, 1000, 2500].into_iter().find(|step| most - least <= 4 * step)?;
-        let low = (least / step * step).min(10_000 - step);
-        let high = (most.div_ceil(step) * step).max(low + step);
-        let round = |value: f64| (value * 100.0).round() / 100.0;
-        let height = |value: u32| round(92.0 - 84.0 * f64::from(value - low) / f64::from(high - low));
-        let place = |index: usize| {
-            (round(2.0 + 96.0 * index as f64 / (points.len().max(2) - 1) as f64), height(points[index].2))
-        };
-        let dot = |(index, (name, ratio, _)): (usize, &(String, Ratio, u32))| {
-            let (x, y) = place(index);
-            Dot { x, y, from: place(index.saturating_sub(1)), name: name.clone(), value: ratio.to_string() }
-        };
-        Some(Self {
-            first_date: history.first()?.date.clone(),
-            dots: points.iter().enumerate().map(dot).collect(),
-            levels: (low..=high)
-                .step_by(step as usize)
-                .map(|level| (height(level), format!("{}%", f64::from(level) / 100.0)))
-                .collect(),
-        })
+        let first_date = history.first()?.date.clone();
+        let stored = |point: &Point| Run::new(format!("{}, {}", short_commit(&point.commit), point.date), point.lines);
+        let mut runs: Vec<Run> = history.iter().filter_map(stored).collect();
+        runs.extend(Run::new("this run".into(), now));
+        let axis = Axis::around(&runs)?;
+
+        let gaps = runs.len().max(2) - 1;
+        let mut dots: Vec<Dot> = Vec::new();
+        for (index, run) in runs.into_iter().enumerate() {
+            let x = rounded(LEFT + WIDTH * index as f64 / gaps as f64);
+            let y = axis.y(run.hundredths);
+            let from = dots.last().map_or((x, y), |previous| (previous.x, previous.y));
+            dots.push(Dot { x, y, from, name: run.name, value: run.lines.to_string() });
+        }
+        Some(Self { dots, levels: axis.levels(), first_date })
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use serde_json::json;
 
-use super::page_of;
+use super::{file_page, folder_page};
 use crate::coverage::{Ratio, Totals};
 use crate::gate::{Delta, FileResult};
 use crate::support::Set;
@@ -19,14 +19,31 @@ const ROWS_IN_SIGHT: usize = 40;
 struct Node<'a> {
     total: Totals,
     before: Option<Totals>,
-    children: Vec<(&'a str, bool)>,
+    children: Vec<Key<'a>>,
 }
 
-/// By path, and whether it is a folder: across a change, one name can be both.
-pub struct Tree<'a>(BTreeMap<(&'a str, bool), Node<'a>>);
+/// A path alone is not enough: across a change, one name can be both a file and a folder.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key<'a> {
+    path: &'a str,
+    is_folder: bool,
+}
+
+impl<'a> Key<'a> {
+    fn file(path: &'a str) -> Self {
+        Self { path, is_folder: false }
+    }
+
+    fn folder(path: &'a str) -> Self {
+        Self { path, is_folder: true }
+    }
+}
+
+pub struct Tree<'a>(BTreeMap<Key<'a>, Node<'a>>);
 
 pub enum Row {
     Leaf(Entry),
+    /// A folder, and whether it starts open. Its rows follow, up to a `Close`.
     Open(Entry, bool),
     Close,
 }
@@ -44,38 +61,44 @@ pub struct Entry {
 
 impl<'a> Tree<'a> {
     pub fn of(files: &'a [FileResult]) -> Self {
-        let mut nodes: BTreeMap<(&str, bool), Node<'_>> = BTreeMap::from([(("", true), Node::default())]);
+        let mut nodes = BTreeMap::from([(Key::folder(""), Node::default())]);
         for file in files {
+            let folders = path::upwards(path::folder(&file.path)).map(Key::folder);
+            // The node below, if this file is its first: its folder does not list it yet.
             let mut new_child = None;
-            for key in std::iter::once((file.path.as_str(), false))
-                .chain(path::upwards(path::folder(&file.path)).map(|folder| (folder, true)))
-            {
+            for key in std::iter::once(Key::file(&file.path)).chain(folders) {
                 let is_new = !nodes.contains_key(&key);
                 let node = nodes.entry(key).or_default();
                 node.total += file.total;
-                file.baseline.iter().for_each(|delta| *node.before.get_or_insert_default() += delta.total);
-                node.children.extend(std::mem::replace(&mut new_child, is_new.then_some(key)));
+                if let Some(delta) = &file.baseline {
+                    *node.before.get_or_insert_default() += delta.total;
+                }
+                if let Some(child) = new_child {
+                    node.children.push(child);
+                }
+                new_child = is_new.then_some(key);
             }
         }
-        nodes.values_mut().for_each(|node| node.children.sort_by_key(|&(name, is_folder)| (!is_folder, name)));
+        for node in nodes.values_mut() {
+            node.children.sort_by_key(|child| (!child.is_folder, child.path));
+        }
         Self(nodes)
     }
 
     pub fn folders(&self) -> Vec<(&'a str, Totals)> {
-        self.0
-            .iter()
-            .filter(|((_, is_folder), _)| *is_folder)
-            .map(|((folder, _), node)| (*folder, node.total))
-            .collect()
+        self.0.iter().filter(|(key, _)| key.is_folder).map(|(key, node)| (key.path, node.total)).collect()
     }
 
-    fn children(&self, folder: &'a str) -> &[(&'a str, bool)] {
-        self.0.get(&(folder, true)).map_or(&[], |node| &node.children)
+    fn children(&self, folder: &'a str) -> &[Key<'a>] {
+        self.0.get(&Key::folder(folder)).map_or(&[], |node| &node.children)
     }
 
     /// Passes through folders that hold only one folder, as Java's do.
-    fn descend(&self, mut key: (&'a str, bool)) -> (&'a str, bool) {
-        while let (true, &[only @ (_, true)]) = (key.1, self.children(key.0)) {
+    fn descend(&self, mut key: Key<'a>) -> Key<'a> {
+        while key.is_folder
+            && let &[only] = self.children(key.path)
+            && only.is_folder
+        {
             key = only;
         }
         key
@@ -83,22 +106,29 @@ impl<'a> Tree<'a> {
 
     /// The folders below `top` that can be opened within `room` rows.
     fn within(&self, top: &'a str, room: usize) -> Set<&'a str> {
-        let (mut opened, mut queue, mut rows) = (Set::default(), VecDeque::from([top]), 0);
+        let mut opened = Set::default();
+        let mut queue = VecDeque::from([top]);
+        let mut rows = 0;
         while let Some(folder) = queue.pop_front() {
-            if folder == top || rows + self.children(folder).len() <= room {
-                rows += self.children(folder).len();
+            let children = self.children(folder);
+            if folder == top || rows + children.len() <= room {
+                rows += children.len();
                 opened.insert(folder);
-                queue.extend(self.children(folder).iter().filter(|child| child.1).map(|&child| self.descend(child).0));
+                queue.extend(children.iter().filter(|child| child.is_folder).map(|&child| self.descend(child).path));
             }
         }
         opened
     }
 
-    /// On the first page, a root that is itself too long is a link like any other folder.
-    pub fn rows(&self, top: &'a str, is_own_page: bool) -> Vec<Row> {
-        if !is_own_page && self.children(top).len() > ROWS_OF_A_PAGE {
-            return vec![Row::Leaf(self.entry((top, true), "All files"))];
+    /// There, a root that is itself too long is a link like any other folder.
+    pub fn rows_of_first_page(&self) -> Vec<Row> {
+        if self.children("").len() > ROWS_OF_A_PAGE {
+            return vec![Row::Leaf(self.entry(Key::folder(""), "All files"))];
         }
+        self.rows("")
+    }
+
+    pub fn rows(&self, top: &'a str) -> Vec<Row> {
         let mut rows = Vec::new();
         self.push_rows(top, &self.within(top, ROWS_OF_A_PAGE), &self.within(top, ROWS_IN_SIGHT), &mut rows);
         rows
@@ -106,10 +136,10 @@ impl<'a> Tree<'a> {
 
     fn push_rows(&self, folder: &'a str, included: &Set<&str>, in_sight: &Set<&str>, rows: &mut Vec<Row>) {
         for key in self.children(folder).iter().map(|&child| self.descend(child)) {
-            let entry = self.entry(key, path::below(folder, key.0).unwrap_or(key.0));
-            if key.1 && included.contains(key.0) {
-                rows.push(Row::Open(entry, in_sight.contains(key.0)));
-                self.push_rows(key.0, included, in_sight, rows);
+            let entry = self.entry(key, path::below(folder, key.path).unwrap_or(key.path));
+            if key.is_folder && included.contains(key.path) {
+                rows.push(Row::Open(entry, in_sight.contains(key.path)));
+                self.push_rows(key.path, included, in_sight, rows);
                 rows.push(Row::Close);
             } else {
                 rows.push(Row::Leaf(entry));
@@ -117,25 +147,25 @@ impl<'a> Tree<'a> {
         }
     }
 
-    fn entry(&self, key: (&'a str, bool), name: &str) -> Entry {
+    fn entry(&self, key: Key<'a>, name: &str) -> Entry {
         let (total, before) = self.0.get(&key).map(|node| (node.total, node.before)).unwrap_or_default();
         let delta =
             before.map(|before| Delta::new(before, total.lines, 0, 0)).filter(|delta| delta.points != Some(0.0));
         Entry {
             name: visible(name),
-            page: page_of(key.0, key.1),
-            is_folder: key.1,
+            page: if key.is_folder { folder_page(key.path) } else { file_page(key.path) },
+            is_folder: key.is_folder,
             lines: total.lines,
             share: f64::from(total.lines.hundredths().unwrap_or(0)) / 100.0,
-            branches: total.branches.hundredths().map(|_| total.branches.percent()).unwrap_or_default(),
+            branches: if total.branches.total == 0 { String::new() } else { total.branches.percent() },
             delta: delta.and_then(|delta| delta.signed()).unwrap_or_default(),
         }
     }
 
     /// Every file, for the filter, which loads this only when it is used.
     pub fn script(&self) -> String {
-        let files = self.0.keys().filter(|(_, is_folder)| !is_folder).map(|&key| {
-            let entry = self.entry(key, key.0);
+        let files = self.0.keys().filter(|key| !key.is_folder).map(|&key| {
+            let entry = self.entry(key, key.path);
             json!([
                 entry.name,
                 entry.page,
