@@ -1,8 +1,14 @@
 //! JUnit XML, within what the strictest common schema allows: one test case for each rule.
 
-use super::{Outcome, wording};
+use super::Outcome;
+use super::wording::{self, Mark};
 use crate::gate::{Rule, Status, Verdict};
+use crate::support::Set;
 use crate::support::escape::{visible, xml};
+
+const FILES: usize = 50;
+const NOTICES_OF_A_CODE: usize = 20;
+const LINES_OF_A_RULE: usize = 100;
 
 pub struct Counts {
     pub tests: usize,
@@ -20,14 +26,17 @@ pub fn class_name(rule: &Rule) -> String {
 }
 
 pub fn render(outcome: Outcome<'_>) -> String {
-    let (Counts { tests, failures, skipped }, errors, body) = match outcome {
-        Ok(verdict) => (counts(verdict), 0, cases(verdict)),
+    match outcome {
+        Ok(verdict) => document(counts(verdict), 0, &cases(verdict)),
         Err(problem) => {
             let text = lines(std::iter::once(problem.what.clone()).chain(wording::explanation(problem)));
             let error = format!(r#"<error type="could-not-judge" message="{}">{text}</error>"#, xml(&problem.what));
-            (Counts { tests: 1, failures: 0, skipped: 0 }, 1, case("check", "gatecov.project", &error))
+            document(Counts { tests: 1, failures: 0, skipped: 0 }, 1, &case("check", "gatecov.project", &error))
         }
-    };
+    }
+}
+
+fn document(Counts { tests, failures, skipped }: Counts, errors: usize, body: &str) -> String {
     let totals = format!(r#"name="gatecov" tests="{tests}" failures="{failures}" errors="{errors}" time="0""#);
     let suite = format!("  <testsuite {totals} skipped=\"{skipped}\">\n{body}  </testsuite>\n");
     format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {totals}>\n{suite}</testsuites>\n")
@@ -46,51 +55,66 @@ fn lines(lines: impl Iterator<Item = String>) -> String {
 }
 
 fn cases(verdict: &Verdict) -> String {
-    let of_rule = |rule: &Rule| {
-        let message = xml(&visible(&rule.message));
-        let text = lines(
-            std::iter::once(rule.message.clone()).chain(rule.details.iter().cloned()).chain(source(rule, verdict)),
-        );
-        let content = match rule.status {
-            Status::Fail => format!(r#"<failure type="{}" message="{message}">{text}</failure>"#, xml(&rule.id)),
-            Status::Warn => format!("<system-out>warning: {text}</system-out>"),
-            Status::Pass => format!("<system-out>{text}</system-out>"),
-            Status::Skip => format!(r#"<skipped message="{message}"/>"#),
-        };
-        case(&rule.id, &class_name(rule), &content)
+    let cases: String = verdict.rules.iter().map(|rule| case_of(rule, verdict)).collect();
+    format!("{cases}    <system-out>{}</system-out>\n", lines(about(verdict).into_iter()))
+}
+
+fn case_of(rule: &Rule, verdict: &Verdict) -> String {
+    let message = xml(&visible(&rule.message));
+    let mut text = vec![rule.message.clone()];
+    text.extend_from_slice(&rule.details);
+    let source = source(rule, verdict);
+    if !source.is_empty() {
+        text.push(String::new());
+        text.extend(source);
+    }
+    let text = lines(text.into_iter());
+    let content = match rule.status {
+        Status::Fail => format!(r#"<failure type="{}" message="{message}">{text}</failure>"#, xml(&rule.id)),
+        Status::Warn => format!("<system-out>warning: {text}</system-out>"),
+        Status::Pass => format!("<system-out>{text}</system-out>"),
+        Status::Skip => format!(r#"<skipped message="{message}"/>"#),
     };
-    let figures = wording::figures(verdict).into_iter().map(|figure| {
-        let movement =
-            figure.delta.and_then(wording::movement).map_or(String::new(), |movement| format!(", {movement}"));
-        format!("{}: total lines {}{movement}", figure.component.unwrap_or("project"), figure.total)
-    });
+    case(&rule.id, &class_name(rule), &content)
+}
+
+/// What belongs to no rule: the totals, the files that moved, the notices, and what was read.
+fn about(verdict: &Verdict) -> Vec<String> {
+    let mut about = Vec::new();
+    for figure in wording::figures(verdict) {
+        let mut line = format!("{}: total lines {}", figure.component.unwrap_or("project"), figure.total);
+        if let Some(movement) = figure.delta.and_then(wording::movement) {
+            line += &format!(", {movement}");
+        }
+        about.push(line);
+    }
     let files = wording::files_to_test(verdict).into_iter().chain(wording::files_that_moved(verdict));
-    let files = files
-        .filter_map(|file| Some(format!("{}: {}", file.path, wording::movement(file.baseline.as_ref()?)?)))
-        .take(50);
-    let notices = wording::capped_notices(&verdict.notices, 20)
-        .into_iter()
-        .map(|notice| format!("note[{}]: {}", notice.code, notice.message));
-    let about = lines(figures.chain(files).chain(notices).chain([wording::provenance(verdict)]));
-    verdict.rules.iter().map(of_rule).collect::<String>() + &format!("    <system-out>{about}</system-out>\n")
+    let moved = files.filter_map(|file| {
+        let movement = wording::movement(file.baseline.as_ref()?)?;
+        Some(format!("{}: {movement}", file.path))
+    });
+    about.extend(moved.take(FILES));
+    for notice in wording::capped_notices(&verdict.notices, NOTICES_OF_A_CODE) {
+        about.push(format!("note[{}]: {}", notice.code, notice.message));
+    }
+    about.push(wording::provenance(verdict));
+    about
 }
 
 /// The text of the lines that a rule's details list.
 fn source(rule: &Rule, verdict: &Verdict) -> Vec<String> {
-    let marks: &[wording::Mark] = match rule.id.as_str() {
-        "changed.lines" => &[wording::Mark::Missed],
-        "baseline.max_lost_lines" => &[wording::Mark::Lost],
-        "baseline.max_drop" => &[wording::Mark::Lost, wording::Mark::Missed],
+    let marks: &[Mark] = match rule.id.as_str() {
+        "changed.lines" => &[Mark::Missed],
+        "baseline.max_lost_lines" => &[Mark::Lost],
+        "baseline.max_drop" => &[Mark::Lost, Mark::Missed],
         _ => &[],
     };
-    let listed: crate::support::Set<&str> =
-        rule.details.iter().filter_map(|detail| Some(detail.rsplit_once(':')?.0)).collect();
+    let listed: Set<&str> =
+        rule.details.iter().filter_map(|detail| detail.rsplit_once(':')).map(|(path, _)| path).collect();
     let files = verdict.files.iter().filter(|file| listed.contains(file.path.as_str()));
     let lines = files.flat_map(|file| {
-        wording::excerpt(file)
-            .filter(|line| marks.contains(&line.1))
-            .map(|(number, _, text)| format!("{}:{number}: {text}", file.path))
+        let marked = wording::excerpt(file).filter(|line| marks.contains(&line.mark));
+        marked.map(|line| format!("{}:{}: {}", file.path, line.number, line.text))
     });
-    let lines: Vec<String> = lines.take(100).collect();
-    if lines.is_empty() { lines } else { [vec![String::new()], lines].concat() }
+    lines.take(LINES_OF_A_RULE).collect()
 }

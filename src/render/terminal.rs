@@ -3,8 +3,8 @@
 
 use anstyle::{AnsiColor, Style};
 
-use super::wording::{self, Mark};
-use crate::coverage::Notice;
+use super::wording::{self, Mark, SourceLine};
+use crate::coverage::{Notice, Ratio};
 use crate::gate::{FileResult, Rule, Status, Verdict};
 use crate::measure::NeverRan;
 use crate::support::escape::terminal as safe;
@@ -15,6 +15,7 @@ const FILES: usize = 12;
 const LINES_OF_A_FILE: usize = 16;
 const DETAILS: usize = 8;
 const FUNCTIONS: usize = 30;
+const NOTICES_OF_A_CODE: usize = 5;
 /// With more missed lines than this, a function that never ran is only named.
 const QUOTED_OF_A_FUNCTION: usize = 2;
 
@@ -28,24 +29,40 @@ fn paint(style: Style, text: &str) -> String {
 }
 
 fn label(status: Status, text: &str) -> String {
-    paint([DIM, AnsiColor::Green.on_default(), YELLOW.bold(), RED.bold()][status as usize], text)
+    let style = match status {
+        Status::Skip => DIM,
+        Status::Pass => AnsiColor::Green.on_default(),
+        Status::Warn => YELLOW.bold(),
+        Status::Fail => RED.bold(),
+    };
+    paint(style, text)
 }
 
 pub fn render(verdict: &Verdict) -> String {
     let rules = shown_rules(verdict);
-    let title = format!(
-        "{} {}",
-        label(verdict.status, &format!("{}:", verdict.status.as_str().to_uppercase())),
-        wording::headline(&rules)
-    );
+    let status = label(verdict.status, &format!("{}:", verdict.status.as_str().to_uppercase()));
+    let title = format!("{status} {}", wording::headline(&rules));
     let functions = wording::never_ran(verdict);
     let named = &functions[..functions.len().min(FUNCTIONS)];
-    let mut to_test: Vec<_> =
+
+    // Each block is some lines, and a blank line parts it from the next.
+    let mut blocks = vec![vec![title], table(&rows(verdict, &rules)), never_ran(named, functions.len() - named.len())];
+    blocks.extend(files_to_test(verdict, named));
+    blocks.extend(details(verdict));
+    blocks.push(moved(verdict));
+    blocks.push(footer(verdict));
+    blocks.retain(|block| !block.is_empty());
+    blocks.iter().map(|block| block.join("\n") + "\n").collect::<Vec<_>>().join("\n")
+}
+
+/// A block for each of the first files, and one that counts the rest.
+fn files_to_test(verdict: &Verdict, named: &[(&FileResult, &NeverRan)]) -> Vec<Vec<String>> {
+    let mut files: Vec<_> =
         wording::files_to_test(verdict).into_iter().map(|file| (file, lines_to_quote(file, named))).collect();
-    to_test.retain(|(_, lines)| !lines.is_empty());
-    let mut blocks = vec![vec![title], rows(verdict, &rules), never_ran(named, functions.len() - named.len())];
-    blocks.extend(to_test.iter().take(FILES).map(|(file, lines)| file_to_test(file, lines)));
-    if let Some(rest @ [_, ..]) = to_test.get(FILES..) {
+    files.retain(|(_, lines)| !lines.is_empty());
+    let (shown, rest) = files.split_at(files.len().min(FILES));
+    let mut blocks: Vec<_> = shown.iter().map(|(file, lines)| file_to_test(file, lines)).collect();
+    if !rest.is_empty() {
         let lines: usize = rest.iter().map(|(_, lines)| lines.len()).sum();
         blocks.push(vec![format!(
             "Left out: {} in {}; --html and --json have them all.",
@@ -53,76 +70,91 @@ pub fn render(verdict: &Verdict) -> String {
             plural(rest.len(), "more file")
         )]);
     }
-    blocks.extend(details(verdict));
-    blocks.push(moved(verdict));
-    let notices = wording::capped_notices(&verdict.notices, 5);
-    blocks.push(notices.iter().map(notice).chain([paint(DIM, &safe(&wording::provenance(verdict)))]).collect());
-    blocks.retain(|block| !block.is_empty());
-    blocks.iter().map(|block| block.join("\n") + "\n").collect::<Vec<_>>().join("\n")
+    blocks
+}
+
+fn footer(verdict: &Verdict) -> Vec<String> {
+    let mut lines: Vec<_> = wording::capped_notices(&verdict.notices, NOTICES_OF_A_CODE).iter().map(notice).collect();
+    lines.push(paint(DIM, &safe(&wording::provenance(verdict))));
+    lines
+}
+
+/// A guard's id has no dot, where a limit's is like `changed.lines`.
+fn is_guard(rule: &Rule) -> bool {
+    !rule.id.contains('.')
 }
 
 /// A guard that found nothing is not worth a row.
 fn shown_rules(verdict: &Verdict) -> Vec<&Rule> {
     let mut rules = wording::worst_first(verdict);
-    rules.retain(|rule| rule.status != Status::Pass || rule.id.contains('.'));
+    rules.retain(|rule| rule.status != Status::Pass || !is_guard(rule));
     rules
 }
 
+struct Row {
+    /// None for a figure that no rule judges.
+    status: Option<Status>,
+    name: String,
+    message: String,
+}
+
 /// A row for each rule, and one for each main figure that has no rule.
-fn rows(verdict: &Verdict, rules: &[&Rule]) -> Vec<String> {
-    let mut rows: Vec<_> =
-        rules.iter().map(|rule| (Some(rule.status), wording::rule_name(rule), rule.message.clone())).collect();
-    let since = verdict
-        .baseline
-        .as_ref()
-        .and_then(|baseline| baseline.commit.as_deref())
-        .map_or("the baseline", text::short_commit);
+fn rows(verdict: &Verdict, rules: &[&Rule]) -> Vec<Row> {
+    let of_rule =
+        |rule: &&Rule| Row { status: Some(rule.status), name: wording::rule_name(rule), message: rule.message.clone() };
+    let mut rows: Vec<Row> = rules.iter().map(of_rule).collect();
+    let commit = verdict.baseline.as_ref().and_then(|baseline| baseline.commit.as_deref());
+    let since = commit.map_or("the baseline", text::short_commit);
     for figure in wording::figures(verdict) {
-        let delta = figure.delta.and_then(wording::movement).map(|movement| format!("; {movement} since {since}"));
-        for (name, ratio, delta) in [
-            ("changed lines", figure.changed.filter(|ratio| ratio.total > 0), None),
-            ("total lines", Some(figure.total), delta),
-        ] {
-            let name = figure.component.map_or(name.into(), |component| format!("{component}: {name}"));
-            match (rows.iter_mut().find(|row| row.1 == name), ratio) {
-                (Some(row), _) => row.2 += &delta.unwrap_or_default(),
-                (None, Some(ratio)) => rows.push((None, name, format!("{ratio}{}", delta.unwrap_or_default()))),
-                (None, None) => {}
-            }
+        let named = |name: &str| figure.component.map_or(name.into(), |component| format!("{component}: {name}"));
+        if let Some(changed) = figure.changed
+            && changed.total > 0
+        {
+            find_or_add(&mut rows, named("changed lines"), changed);
+        }
+        let total = find_or_add(&mut rows, named("total lines"), figure.total);
+        if let Some(movement) = figure.delta.and_then(wording::movement) {
+            total.message += &format!("; {movement} since {since}");
         }
     }
-    let width = rows.iter().map(|row| row.1.chars().count()).max().unwrap_or(0);
-    let row = |(status, name, message): (Option<Status>, String, String)| {
-        let word = |status: Status| {
-            if status >= Status::Warn { status.as_str().to_uppercase() } else { status.as_str().into() }
+    rows
+}
+
+/// The row of this name. If there is none, one is added that shows `ratio`.
+fn find_or_add(rows: &mut Vec<Row>, name: String, ratio: Ratio) -> &mut Row {
+    match rows.iter().position(|row| row.name == name) {
+        Some(index) => &mut rows[index],
+        None => rows.push_mut(Row { status: None, name, message: ratio.to_string() }),
+    }
+}
+
+fn table(rows: &[Row]) -> Vec<String> {
+    let width = rows.iter().map(|row| row.name.chars().count()).max().unwrap_or(0);
+    let line = |row: &Row| {
+        let status = match row.status {
+            Some(status) if status >= Status::Warn => label(status, &status.as_str().to_uppercase()),
+            Some(status) => label(status, status.as_str()),
+            None => "    ".into(),
         };
-        format!(
-            "{}  {:width$}  {}",
-            status.map_or("    ".into(), |status| label(status, &word(status))),
-            safe(&name),
-            safe(&message)
-        )
+        format!("{status}  {:width$}  {}", safe(&row.name), safe(&row.message))
     };
-    rows.into_iter().map(row).collect()
+    rows.iter().map(line).collect()
 }
 
 /// `named` of its missed lines are in functions that have been named instead.
 fn heading(file: &FileResult, named: usize) -> String {
-    let missed = match (file.uncovered_changed.len(), named) {
-        (0, _) => None,
-        (count, 0) => Some(format!("{} missed", plural(count, "changed line"))),
-        (count, _) => Some(format!("{} missed, {named} of them in the functions above", plural(count, "changed line"))),
-    };
-    let movement = file
-        .baseline
-        .as_ref()
-        .and_then(wording::movement)
-        .map(|movement| format!("total {}, {movement}", file.total.lines.percent()));
-    format!(
-        "{}  {}",
-        paint(BOLD, &safe(&file.path)),
-        paint(DIM, &missed.into_iter().chain(movement).collect::<Vec<_>>().join("; "))
-    )
+    let mut parts = Vec::new();
+    if !file.uncovered_changed.is_empty() {
+        let mut missed = format!("{} missed", plural(file.uncovered_changed.len(), "changed line"));
+        if named > 0 {
+            missed += &format!(", {named} of them in the functions above");
+        }
+        parts.push(missed);
+    }
+    if let Some(movement) = file.baseline.as_ref().and_then(wording::movement) {
+        parts.push(format!("total {}, {movement}", file.total.lines.percent()));
+    }
+    format!("{}  {}", paint(BOLD, &safe(&file.path)), paint(DIM, &parts.join("; ")))
 }
 
 fn never_ran(named: &[(&FileResult, &NeverRan)], more: usize) -> Vec<String> {
@@ -155,15 +187,20 @@ fn lines_to_quote(file: &FileResult, named: &[(&FileResult, &NeverRan)]) -> Vec<
 }
 
 fn file_to_test(file: &FileResult, lines: &[u32]) -> Vec<String> {
-    let is_wanted = |number: u32| lines.binary_search(&number).is_ok();
-    let wanted =
-        wording::excerpt(file).filter(|&(number, mark, _)| is_wanted(number + u32::from(mark == Mark::Context)));
-    let mut shown: Vec<_> = wanted.take(LINES_OF_A_FILE).collect();
-    shown.pop_if(|line| line.1 == Mark::Context);
-    let last = shown.last().map_or(0, |line| line.0);
-    let mut block = vec![heading(file, file.uncovered_changed.len() + file.lost.len() - lines.len())];
-    for (number, mark, source) in shown {
-        let (number, source) = (format!("{number:>0$}", last.to_string().len() + 2), safe(source));
+    let is_wanted = |line: &SourceLine<'_>| {
+        // Context is shown for the sake of the line below it.
+        let number = if line.mark == Mark::Context { line.number + 1 } else { line.number };
+        lines.binary_search(&number).is_ok()
+    };
+    let mut shown: Vec<_> = wording::excerpt(file).filter(is_wanted).take(LINES_OF_A_FILE).collect();
+    shown.pop_if(|line| line.mark == Mark::Context);
+    let last = shown.last().map_or(0, |line| line.number);
+    let width = last.to_string().len() + 2;
+    let in_named_functions = file.uncovered_changed.len() + file.lost.len() - lines.len();
+    let mut block = vec![heading(file, in_named_functions)];
+    for SourceLine { number, mark, text } in shown {
+        let number = format!("{number:>width$}");
+        let source = safe(text);
         block.push(match mark {
             Mark::Context => paint(DIM, &format!("{number} | {source}")),
             Mark::Missed => paint(RED, &format!("{number} - {source}")),
@@ -178,15 +215,18 @@ fn file_to_test(file: &FileResult, lines: &[u32]) -> Vec<String> {
 }
 
 /// What the excerpts and the notices do not already show.
-fn details(verdict: &Verdict) -> impl Iterator<Item = Vec<String>> {
-    let is_shown = |id: &str| id == "changed.lines" || id.starts_with("baseline.") || !id.contains('.');
-    wording::worst_first(verdict).into_iter().filter(move |rule| !rule.details.is_empty() && !is_shown(&rule.id)).map(
-        |rule| {
-            // actions/setup-go takes a line such as "a.go: 50%" for a compiler's error.
-            let details = rule.details.iter().map(|detail| text::shorten(detail, 140).replacen(": ", "  ", 1));
-            capped(&wording::rule_name(rule), details.map(|detail| safe(&detail)).collect())
-        },
-    )
+fn details(verdict: &Verdict) -> Vec<Vec<String>> {
+    let mut blocks = Vec::new();
+    for rule in wording::worst_first(verdict) {
+        let is_shown = rule.id == "changed.lines" || rule.id.starts_with("baseline.") || is_guard(rule);
+        if is_shown || rule.details.is_empty() {
+            continue;
+        }
+        // actions/setup-go takes a line such as "a.go: 50%" for a compiler's error.
+        let details = rule.details.iter().map(|detail| text::shorten(detail, 140).replacen(": ", "  ", 1));
+        blocks.push(capped(&wording::rule_name(rule), details.map(|detail| safe(&detail)).collect()));
+    }
+    blocks
 }
 
 fn moved(verdict: &Verdict) -> Vec<String> {
@@ -195,9 +235,12 @@ fn moved(verdict: &Verdict) -> Vec<String> {
 }
 
 fn capped(title: &str, items: Vec<String>) -> Vec<String> {
-    let rest = (items.len() > DETAILS).then(|| "and more; --html and --json have them".to_owned());
-    let items = items.into_iter().take(DETAILS).chain(rest).map(|item| format!("  {item}"));
-    std::iter::once(paint(BOLD, &safe(title))).chain(items).collect()
+    let mut block = vec![paint(BOLD, &safe(title))];
+    block.extend(items.iter().take(DETAILS).map(|item| format!("  {item}")));
+    if items.len() > DETAILS {
+        block.push("  and more; --html and --json have them".into());
+    }
+    block
 }
 
 pub fn notice(notice: &Notice) -> String {

@@ -47,7 +47,10 @@ pub fn rule_name(rule: &Rule) -> String {
         "baseline.max_lost_lines" => "lost lines".into(),
         id => id.replace("per_file", "per-file").replace('.', " "),
     };
-    rule.component.as_ref().map_or(name.clone(), |component| format!("{component}: {name}"))
+    match &rule.component {
+        Some(component) => format!("{component}: {name}"),
+        None => name,
+    }
 }
 
 pub fn worst_first(verdict: &Verdict) -> Vec<&Rule> {
@@ -83,33 +86,45 @@ pub fn figures(verdict: &Verdict) -> Vec<Figure<'_>> {
 
 /// "-0.30, 2 lines lost, 1 gained".
 pub fn movement(delta: &Delta) -> Option<String> {
-    let lost = (delta.lost_lines > 0).then(|| format!("{} lost", plural(delta.lost_lines, "line")));
-    let gained = (delta.gained_lines > 0).then(|| format!("{} gained", plural(delta.gained_lines, "line")));
-    let parts: Vec<String> = delta.signed().into_iter().chain(lost).chain(gained).collect();
-    (!parts.is_empty()).then(|| parts.join(", "))
+    let mut parts = Vec::new();
+    parts.extend(delta.signed());
+    if delta.lost_lines > 0 {
+        parts.push(format!("{} lost", plural(delta.lost_lines, "line")));
+    }
+    if delta.gained_lines > 0 {
+        parts.push(format!("{} gained", plural(delta.gained_lines, "line")));
+    }
+    if parts.is_empty() { None } else { Some(parts.join(", ")) }
 }
 
 /// What the change and the baseline were measured from.
 pub fn provenance(verdict: &Verdict) -> String {
-    let base = match (verdict.base_name.as_deref(), verdict.base.as_deref().map(short_commit)) {
-        (Some(name), Some(commit)) if name != commit => Some(format!("Base: {name} ({commit}).")),
-        (name, _) => name.map(|name| format!("Base: {name}.")),
-    };
-    let baseline = verdict.baseline.as_ref().map(|baseline| {
-        match (baseline.commit.as_deref().map(short_commit), baseline.distance) {
+    let mut sentences = Vec::new();
+    if let Some(name) = verdict.base_name.as_deref() {
+        sentences.push(match verdict.base.as_deref().map(short_commit) {
+            Some(commit) if commit != name => format!("Base: {name} ({commit})."),
+            _ => format!("Base: {name}."),
+        });
+    }
+    if let Some(baseline) = &verdict.baseline {
+        sentences.push(match (baseline.commit.as_deref().map(short_commit), baseline.distance) {
             (Some(commit), Some(0)) => format!("Baseline: {commit}, the base commit."),
             (Some(commit), Some(distance)) => {
                 format!("Baseline: {commit}, {} before the base.", plural(distance, "commit"))
             }
             (Some(commit), None) => format!("Baseline: {commit}."),
             (None, _) => "Baseline: the given file.".into(),
-        }
-    });
-    let reports = verdict.reports.iter().map(|report| format!("{} ({})", report.path, report.format));
-    let reports = (!verdict.reports.is_empty()).then(|| format!("Read: {}.", text::some_of(reports, 4)));
+        });
+    }
+    if !verdict.reports.is_empty() {
+        let reports = verdict.reports.iter().map(|report| format!("{} ({})", report.path, report.format));
+        sentences.push(format!("Read: {}.", text::some_of(reports, 4)));
+    }
     let carried = verdict.files.iter().filter(|file| file.carried).count();
-    let carried = (carried > 0).then(|| format!("Carried forward: {}.", plural(carried, "file")));
-    base.into_iter().chain(baseline).chain(reports).chain(carried).collect::<Vec<_>>().join(" ")
+    if carried > 0 {
+        sentences.push(format!("Carried forward: {}.", plural(carried, "file")));
+    }
+    sentences.join(" ")
 }
 
 /// The files with lines to test, the most urgent first.
@@ -179,28 +194,44 @@ pub enum Mark {
     Lost,
 }
 
+pub struct SourceLine<'a> {
+    pub number: u32,
+    pub mark: Mark,
+    pub text: &'a str,
+}
+
 /// A file's lines to test, in order, each run after the line above it.
-pub fn excerpt(file: &FileResult) -> impl Iterator<Item = (u32, Mark, &str)> {
-    let mark = |number: u32| match () {
-        () if file.lost.binary_search(&number).is_ok() => Mark::Lost,
-        () if file.uncovered_changed.binary_search(&number).is_ok() => Mark::Missed,
-        () => Mark::Context,
-    };
-    let lines = file.source.iter().map(move |(&number, text)| (number, mark(number), text.as_str()));
-    lines.filter(|(_, mark, text)| *mark != Mark::Context || !text.is_empty())
+pub fn excerpt(file: &FileResult) -> impl Iterator<Item = SourceLine<'_>> {
+    let lines = file.source.iter().map(|(&number, text)| SourceLine { number, mark: mark(file, number), text });
+    lines.filter(|line| line.mark != Mark::Context || !line.text.is_empty())
+}
+
+fn mark(file: &FileResult, number: u32) -> Mark {
+    if file.lost.binary_search(&number).is_ok() {
+        Mark::Lost
+    } else if file.uncovered_changed.binary_search(&number).is_ok() {
+        Mark::Missed
+    } else {
+        Mark::Context
+    }
 }
 
 /// At most `most` notices of each code, and then one that counts the rest.
 pub fn capped_notices(notices: &[Notice], most: usize) -> Vec<Notice> {
-    let of_code = |same: &[Notice]| {
-        let rest = same.len().checked_sub(most).filter(|&more| more > 0);
-        let rest =
-            rest.map(|more| Notice { message: format!("and {more} more; --json lists them all"), ..same[0].clone() });
-        same.iter().take(most).cloned().chain(rest).collect::<Vec<_>>()
-    };
-    // These need no action, and the provenance tells of them.
-    let is_shown = |same: &&[Notice]| !same[0].is(Code::ReportsFound) && !same[0].is(Code::CarriedForward);
-    notices.chunk_by(|a, b| a.code == b.code).filter(is_shown).flat_map(of_code).collect()
+    let mut capped = Vec::new();
+    for of_code in notices.chunk_by(|a, b| a.code == b.code) {
+        let first = &of_code[0];
+        // These need no action, and the provenance tells of them.
+        if first.is(Code::ReportsFound) || first.is(Code::CarriedForward) {
+            continue;
+        }
+        capped.extend(of_code.iter().take(most).cloned());
+        if of_code.len() > most {
+            let message = format!("and {} more; --json lists them all", of_code.len() - most);
+            capped.push(Notice { message, ..first.clone() });
+        }
+    }
+    capped
 }
 
 /// A problem's facts and help, a line each.

@@ -3,6 +3,9 @@
 use crate::render::wording;
 use crate::support::{escape, text};
 
+/// The most characters of one name or message.
+pub(super) const LONGEST_TEXT: usize = 500;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
     /// With folded parts and small print.
@@ -18,24 +21,30 @@ impl Dialect {
         }
     }
 
+    /// A host with plain Markdown looks for mentions in code too.
     fn quiet(self, code: String) -> String {
         if self == Self::Plain { escape::without_mentions(&code) } else { code }
     }
 
     pub(super) fn prose(self, text: &str) -> String {
-        self.escaped(&text::shorten(text, 500))
+        self.escaped(&text::shorten(text, LONGEST_TEXT))
     }
 
     /// Of at most `most` characters.
     pub(super) fn code(self, text: &str, most: usize) -> String {
         let text = text::shorten(text, most);
-        escape::markdown_code(&text).map_or_else(|| self.escaped(&text), |span| self.quiet(span))
+        match escape::markdown_code(&text) {
+            Some(span) => self.quiet(span),
+            None => self.escaped(&text),
+        }
     }
 
     /// Prose with code in backticks.
     pub(super) fn message(self, text: &str) -> String {
-        let spans = wording::spans(&text::shorten(text, 500)).into_iter();
-        spans.map(|span| if span.is_code { self.code(&span.text, 500) } else { self.escaped(&span.text) }).collect()
+        let spans = wording::spans(&text::shorten(text, LONGEST_TEXT)).into_iter();
+        spans
+            .map(|span| if span.is_code { self.code(&span.text, LONGEST_TEXT) } else { self.escaped(&span.text) })
+            .collect()
     }
 
     pub(super) fn block(self, language: &str, text: &str) -> String {

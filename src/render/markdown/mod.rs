@@ -3,14 +3,22 @@
 mod dialect;
 
 pub use dialect::Dialect;
+use dialect::LONGEST_TEXT;
 
-use super::{Outcome, junit, wording};
+use super::wording::{self, Mark};
+use super::{Outcome, junit};
 use crate::coverage::Ratio;
 use crate::gate::{Delta, FileResult, Status, Verdict};
 use crate::measure::NeverRan;
 use crate::repo::is_abbreviated_id;
 use crate::support::escape::visible;
+use crate::support::problem::Problem;
 use crate::support::text::{self, plural};
+
+/// In characters.
+const LONGEST_PATH: usize = 300;
+/// The bytes kept back for the markup around a folded part.
+const FOR_THE_FOLD: usize = 100;
 
 /// The web address of a run of a file's lines, if it has one.
 pub type Linker<'a> = &'a dyn Fn(&str, (u32, u32)) -> Option<String>;
@@ -27,7 +35,12 @@ pub struct Layout<'a> {
 }
 
 fn status(status: Status) -> &'static str {
-    ["➖ skip", "✅ pass", "⚠️ warn", "❌ fail"][status as usize]
+    match status {
+        Status::Skip => "➖ skip",
+        Status::Pass => "✅ pass",
+        Status::Warn => "⚠️ warn",
+        Status::Fail => "❌ fail",
+    }
 }
 
 pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
@@ -38,11 +51,8 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
     let verdict = match outcome {
         Ok(verdict) => verdict,
         Err(problem) => {
-            let lines = std::iter::once(problem.what.clone()).chain(wording::explanation(problem)).take(16);
-            let lines: Vec<String> = lines.map(|line| text::shorten(&visible(&line), 500).into_owned()).collect();
-            let why = dialect.block("text", &lines.join("\n"));
             let foot = dialect.small_print(&commit.unwrap_or_default());
-            return format!("### ❌ {name} could not be judged\n\n{why}{foot}");
+            return format!("### ❌ {name} could not be judged\n\n{}{foot}", why_not_judged(problem, dialect));
         }
     };
     let sign = match verdict.status {
@@ -55,19 +65,14 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
     let closing = dialect.small_print(&sentences.join(" "));
 
     // Each part takes what it needs of its share, the most needed first, and leaves the rest to the others.
-    let mut room = layout.budget.saturating_sub(opening.len() + closing.len());
-    let mut take = |share: usize, part: &dyn Fn(usize) -> String| {
-        let text = Some(part(room / share)).filter(|text| text.len() <= room).unwrap_or_default();
-        room -= text.len();
-        text
-    };
-    let rules = take(2, &|room| rules(verdict, dialect, room));
-    let functions = take(3, &|room| never_ran(verdict, layout, room));
-    let components = take(4, &|room| components(verdict, dialect, room));
-    let notices = take(4, &|room| notices(verdict, dialect, room));
-    let files = take(2, &|room| files(verdict, layout, room));
-    let source = take(3, &|room| source(verdict, dialect, room));
-    let xml = take(1, &|_| match dialect {
+    let mut budget = Budget { left: layout.budget.saturating_sub(opening.len() + closing.len()) };
+    let rules = budget.spend(rules(verdict, dialect, budget.left / 2));
+    let functions = budget.spend(never_ran(verdict, layout, budget.left / 3));
+    let components = budget.spend(components(verdict, dialect, budget.left / 4));
+    let notices = budget.spend(notices(verdict, dialect, budget.left / 4));
+    let files = budget.spend(files(verdict, layout, budget.left / 2));
+    let source = budget.spend(source(verdict, dialect, budget.left / 3));
+    let xml = budget.spend(match dialect {
         Dialect::WithHtml => dialect.folded("JUnit XML", &dialect.block("xml", &junit::render(outcome))),
         // It cannot be folded away, and the table of rules says the same.
         Dialect::Plain => String::new(),
@@ -75,37 +80,61 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
     [opening, functions, components, rules, xml, files, source, notices, closing].concat()
 }
 
+struct Budget {
+    left: usize,
+}
+
+impl Budget {
+    /// The part if it fits, and otherwise nothing.
+    fn spend(&mut self, part: String) -> String {
+        if part.len() > self.left {
+            return String::new();
+        }
+        self.left -= part.len();
+        part
+    }
+}
+
+fn why_not_judged(problem: &Problem, dialect: Dialect) -> String {
+    const MOST_LINES: usize = 16;
+    let lines = std::iter::once(problem.what.clone()).chain(wording::explanation(problem)).take(MOST_LINES);
+    let lines: Vec<String> = lines.map(|line| text::shorten(&visible(&line), LONGEST_TEXT).into_owned()).collect();
+    dialect.block("text", &lines.join("\n"))
+}
+
 /// A heading and as many rows as fit, saying how many did not.
 fn fitted(heading: &str, rows: impl ExactSizeIterator<Item = String>, room: usize, noun: &str) -> String {
     const FOR_THE_COUNT: usize = 100;
-    let (mut text, mut left) = (heading.to_owned(), rows.len());
+    let mut text = heading.to_owned();
+    let mut left = rows.len();
     if left == 0 {
         return String::new();
     }
     for row in rows {
         if text.len() + row.len() + FOR_THE_COUNT > room {
-            return format!(
-                "{text}\n{} left out for size; the JSON result has them all.\n",
-                plural(left, &format!("more {noun}"))
-            );
+            let more = plural(left, &format!("more {noun}"));
+            return format!("{text}\n{more} left out for size; the JSON result has them all.\n");
         }
-        (text, left) = (text + &row, left - 1);
+        text += &row;
+        left -= 1;
     }
     text
 }
 
 fn lead(verdict: &Verdict) -> String {
-    let changed = verdict.changed.map(|changed| match changed.lines {
-        Ratio { total: 0, .. } => "**Changed lines** none measured".to_owned(),
-        ratio => format!("**Changed lines** {ratio}"),
-    });
-    let delta = verdict
-        .baseline
-        .as_ref()
-        .and_then(|baseline| wording::movement(&baseline.delta))
-        .map(|movement| format!("**Against the baseline** {movement}"));
-    let parts: Vec<String> =
-        changed.into_iter().chain([format!("**Total** {}", verdict.total.lines)]).chain(delta).collect();
+    let mut parts = Vec::new();
+    if let Some(changed) = verdict.changed {
+        parts.push(match changed.lines {
+            Ratio { total: 0, .. } => "**Changed lines** none measured".to_owned(),
+            ratio => format!("**Changed lines** {ratio}"),
+        });
+    }
+    parts.push(format!("**Total** {}", verdict.total.lines));
+    if let Some(baseline) = &verdict.baseline
+        && let Some(movement) = wording::movement(&baseline.delta)
+    {
+        parts.push(format!("**Against the baseline** {movement}"));
+    }
     parts.join(" · ")
 }
 
@@ -119,7 +148,8 @@ fn delta_cell(delta: Option<&Delta>) -> String {
 
 fn components(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
     let rows = verdict.components.iter().map(|part| {
-        let (changed, total) = (cell(part.changed.map(|changed| changed.lines)), cell(Some(part.total.lines)));
+        let changed = cell(part.changed.map(|changed| changed.lines));
+        let total = cell(Some(part.total.lines));
         format!("| {} | {changed} | {total} | {} |\n", dialect.prose(&part.name), delta_cell(part.baseline.as_ref()))
     });
     fitted("\n| Component | Changed lines | Total lines | Δ |\n|---|--:|--:|--:|\n", rows, room, "component")
@@ -143,7 +173,10 @@ fn rules(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
 /// A run of a file's lines, as a link where it has an address.
 fn link(layout: Layout<'_>, path: &str, run: (u32, u32)) -> String {
     let label = text::run_label(run);
-    (layout.link)(path, run).map_or(label.clone(), |url| format!("[{label}]({url})"))
+    match (layout.link)(path, run) {
+        Some(url) => format!("[{label}]({url})"),
+        None => label,
+    }
 }
 
 fn never_ran(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
@@ -155,12 +188,12 @@ fn never_ran(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
         };
         let lines = link(layout, &file.path, (function.line, function.end_line));
         let noun = if function.line == function.end_line { "line" } else { "lines" };
-        format!("- {what}: {}, {noun} {lines}\n", layout.dialect.code(&file.path, 300))
+        format!("- {what}: {}, {noun} {lines}\n", layout.dialect.code(&file.path, LONGEST_PATH))
     };
     let functions = wording::never_ran(verdict);
     let (first, rest) = functions.split_at(functions.len().min(UNFOLDED));
     let shown = fitted("\n", first.iter().map(row), room, "function");
-    let folded = fitted("", rest.iter().map(row), room.saturating_sub(shown.len() + 100), "function");
+    let folded = fitted("", rest.iter().map(row), room.saturating_sub(shown.len() + FOR_THE_FOLD), "function");
     if folded.is_empty() {
         shown
     } else {
@@ -169,38 +202,53 @@ fn never_ran(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
 }
 
 fn files(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
+    let has_baseline = verdict.baseline.is_some();
     let row = |file: &FileResult| {
-        let link = |run| link(layout, &file.path, run);
-        let links = |lines: &[u32]| text::some_of(text::runs(lines).map(link), 8);
-        let lost = (!file.lost.is_empty()).then(|| format!("lost: {}", links(&file.lost)));
-        let lines: Vec<String> =
-            Some(links(&file.uncovered_changed)).filter(|missed| !missed.is_empty()).into_iter().chain(lost).collect();
-        let (changed, total) = (cell(file.changed.map(|changed| changed.lines)), file.total.lines.percent());
-        let delta =
-            verdict.baseline.as_ref().map_or(String::new(), |_| format!(" {} |", delta_cell(file.baseline.as_ref())));
-        format!("| {} | {changed} | {total} |{delta} {} |\n", layout.dialect.code(&file.path, 300), lines.join("; "))
+        let path = layout.dialect.code(&file.path, LONGEST_PATH);
+        let changed = cell(file.changed.map(|changed| changed.lines));
+        let total = file.total.lines.percent();
+        let delta = if has_baseline { format!(" {} |", delta_cell(file.baseline.as_ref())) } else { String::new() };
+        format!("| {path} | {changed} | {total} |{delta} {} |\n", missed_cell(file, layout))
     };
     let mut files = wording::files_to_test(verdict);
     files.extend(wording::files_that_moved(verdict));
-    let (delta, rule) = if verdict.baseline.is_some() { (" Δ |", "--:|") } else { ("", "") };
-    fitted(
-        &format!("\n| File | Changed lines | Total |{delta} Missed lines |\n|---|--:|--:|{rule}---|\n"),
-        files.into_iter().map(row),
-        room,
-        "file",
-    )
+    let heading = if has_baseline {
+        "\n| File | Changed lines | Total | Δ | Missed lines |\n|---|--:|--:|--:|---|\n"
+    } else {
+        "\n| File | Changed lines | Total | Missed lines |\n|---|--:|--:|---|\n"
+    };
+    fitted(heading, files.into_iter().map(row), room, "file")
+}
+
+/// "3-5, 9; lost: 20", each run a link.
+fn missed_cell(file: &FileResult, layout: Layout<'_>) -> String {
+    const MOST_RUNS: usize = 8;
+    let links = |lines: &[u32]| text::some_of(text::runs(lines).map(|run| link(layout, &file.path, run)), MOST_RUNS);
+    let mut parts = Vec::new();
+    if !file.uncovered_changed.is_empty() {
+        parts.push(links(&file.uncovered_changed));
+    }
+    if !file.lost.is_empty() {
+        parts.push(format!("lost: {}", links(&file.lost)));
+    }
+    parts.join("; ")
 }
 
 fn source(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
+    const LINES_OF_A_FILE: usize = 40;
     let block = |file: &FileResult| {
-        let lines = wording::excerpt(file).take(40).map(|(number, mark, source)| {
-            let (sign, note) = [(' ', ""), ('-', ""), ('!', "  (lost)")][mark as usize];
-            format!("{sign} {number:>4}  {}{note}\n", visible(&text::shorten(source, 200)))
+        let lines = wording::excerpt(file).take(LINES_OF_A_FILE).map(|line| {
+            let (sign, note) = match line.mark {
+                Mark::Context => (' ', ""),
+                Mark::Missed => ('-', ""),
+                Mark::Lost => ('!', "  (lost)"),
+            };
+            format!("{sign} {:>4}  {}{note}\n", line.number, visible(&text::shorten(line.text, 200)))
         });
-        format!("\n{}\n{}", dialect.code(&file.path, 300), dialect.block("diff", &lines.collect::<String>()))
+        format!("\n{}\n{}", dialect.code(&file.path, LONGEST_PATH), dialect.block("diff", &lines.collect::<String>()))
     };
     let files: Vec<_> = wording::files_to_test(verdict).into_iter().filter(|file| !file.source.is_empty()).collect();
-    let blocks = fitted("", files.into_iter().map(block), room.saturating_sub(100), "file");
+    let blocks = fitted("", files.into_iter().map(block), room.saturating_sub(FOR_THE_FOLD), "file");
     if blocks.is_empty() { blocks } else { dialect.folded("The lines to test", &blocks) }
 }
 
