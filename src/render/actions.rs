@@ -45,16 +45,15 @@ fn command(level: &str, issue: &Issue<'_>) -> String {
 /// Every value is a word or a number, so none needs a delimiter.
 pub fn outputs(outcome: Outcome<'_>) -> String {
     let Ok(verdict) = outcome else { return "status=error\n".into() };
-    let percent = |ratio: Ratio| ratio.hundredths().map(|_| ratio.percent().replace('%', "")).unwrap_or_default();
-    let changed = verdict.changed.map(|changed| percent(changed.lines)).unwrap_or_default();
-    let delta = verdict
-        .baseline
-        .as_ref()
-        .and_then(|baseline| baseline.delta.points)
-        .map_or(String::new(), |points| format!("{points:.2}"));
-    format!(
-        "status={}\ntotal={}\nchanged={changed}\ndelta={delta}\n",
-        verdict.status.as_str(),
-        percent(verdict.total.lines)
-    )
+    let status = verdict.status.as_str();
+    let total = percentage(verdict.total.lines);
+    let changed = verdict.changed.map(|changed| percentage(changed.lines)).unwrap_or_default();
+    let points = verdict.baseline.as_ref().and_then(|baseline| baseline.delta.points);
+    let delta = points.map(|points| format!("{points:.2}")).unwrap_or_default();
+    format!("status={status}\ntotal={total}\nchanged={changed}\ndelta={delta}\n")
+}
+
+/// "71.42", or nothing for 0 of 0.
+fn percentage(ratio: Ratio) -> String {
+    if ratio.total == 0 { String::new() } else { ratio.percent().replace('%', "") }
 }

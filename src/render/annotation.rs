@@ -73,7 +73,13 @@ pub fn of_files(verdict: &Verdict) -> Vec<Annotation> {
 pub fn of_lines(verdict: &Verdict, at_head: AtHead<'_>) -> Vec<Annotation> {
     let mut annotations = Vec::new();
     for file in wording::files_to_test(verdict) {
-        let placed = |lines: &[u32]| -> Vec<_> { lines.iter().filter_map(|&line| at_head(&file.path, line)).collect() };
+        let placed = |lines: &[u32]| -> Vec<Place> {
+            lines
+                .iter()
+                .filter_map(|&line| at_head(&file.path, line))
+                .map(|(path, line)| Place { path, line })
+                .collect()
+        };
         for miss in wording::misses(file) {
             let lines = placed(miss.lines);
             match miss.function {
@@ -88,16 +94,24 @@ pub fn of_lines(verdict: &Verdict, at_head: AtHead<'_>) -> Vec<Annotation> {
     annotations
 }
 
-/// One annotation from the first of these lines to the last.
-fn range(kind: Kind, lines: &[(String, u32)], message: impl Fn(u32, u32) -> String) -> Option<Annotation> {
-    let (path, first) = lines.first()?.clone();
-    let &(_, last) = lines.last()?;
-    Some(Annotation { kind, path, first, last, message: message(first, last) })
+/// A line as the host shows it.
+struct Place {
+    path: String,
+    line: u32,
 }
 
-fn runs(kind: Kind, lines: &[(String, u32)], what: &str) -> Vec<Annotation> {
+/// One annotation from the first of these lines to the last.
+fn range(kind: Kind, lines: &[Place], message: impl Fn(u32, u32) -> String) -> Option<Annotation> {
+    let first = lines.first()?;
+    let last = lines.last()?;
+    let message = message(first.line, last.line);
+    Some(Annotation { kind, path: first.path.clone(), first: first.line, last: last.line, message })
+}
+
+fn runs(kind: Kind, lines: &[Place], what: &str) -> Vec<Annotation> {
     let message = |first, last| {
         if first == last { format!("Line {first} is {what}") } else { format!("Lines {first}-{last} are {what}") }
     };
-    lines.chunk_by(|a, b| a.0 == b.0 && a.1 + 1 == b.1).filter_map(|run| range(kind, run, message)).collect()
+    let runs = lines.chunk_by(|a, b| a.path == b.path && a.line + 1 == b.line);
+    runs.filter_map(|run| range(kind, run, message)).collect()
 }

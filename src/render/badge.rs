@@ -4,6 +4,14 @@ use askama::Template;
 
 use super::Outcome;
 
+/// In hundredths of a percent.
+const GREEN_FROM: u32 = 8000;
+const AMBER_FROM: u32 = 6000;
+
+/// In pixels.
+const PADDING: usize = 14;
+const CHARACTER_WIDTH: usize = 7;
+
 #[derive(Template)]
 #[template(path = "badge.svg")]
 struct Badge {
@@ -16,9 +24,9 @@ pub fn render(outcome: Outcome<'_>) -> askama::Result<String> {
     let lines = outcome.map(|verdict| verdict.total.lines).unwrap_or_default();
     let (value, colour) = match lines.hundredths() {
         None => ("unknown".into(), "#6e7781"),
-        Some(8000..) => (lines.percent(), "#1a7f37"),
-        Some(6000..) => (lines.percent(), "#9a6700"),
+        Some(GREEN_FROM..) => (lines.percent(), "#1a7f37"),
+        Some(AMBER_FROM..) => (lines.percent(), "#9a6700"),
         Some(_) => (lines.percent(), "#cf222e"),
     };
-    Badge { width: 14 + 7 * value.len(), value, colour }.render()
+    Badge { width: PADDING + CHARACTER_WIDTH * value.len(), value, colour }.render()
 }

@@ -32,7 +32,11 @@ impl Failure {
     }
 
     pub fn problem(&self) -> Problem {
-        self.error.details.iter().fold(Problem::new(&self.error.message), |problem, detail| problem.fact("", detail))
+        let mut problem = Problem::new(&self.error.message);
+        for detail in &self.error.details {
+            problem = problem.fact("", detail);
+        }
+        problem
     }
 }
 

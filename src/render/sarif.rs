@@ -49,11 +49,12 @@ pub fn render(outcome: Outcome<'_>) -> Value {
     let mut run =
         json!({"tool": {"driver": {"name": "gatecov", "version": env!("CARGO_PKG_VERSION"), "rules": rules}}});
     let notification = |level: &str, text: &str| json!({"level": level, "message": message(text)});
-    let notifications = match outcome {
+    let mut notifications = Vec::new();
+    match outcome {
         Err(problem) => {
             // The upload refuses a run with no `results`; the invocation says that it failed.
             run["results"] = json!([]);
-            vec![notification("error", &problem.in_brief())]
+            notifications.push(notification("error", &problem.in_brief()));
         }
         Ok(verdict) => {
             let mut results = results(verdict);
@@ -68,12 +69,11 @@ pub fn render(outcome: Outcome<'_>) -> Value {
                 "components": verdict.components,
                 "rules": verdict.rules,
             });
-            (left_out > 0)
-                .then(|| notification("warning", &format!("{left_out} more results were left out")))
-                .into_iter()
-                .collect()
+            if left_out > 0 {
+                notifications.push(notification("warning", &format!("{left_out} more results were left out")));
+            }
         }
-    };
+    }
     run["invocations"] = json!([{"executionSuccessful": outcome.is_ok(), "toolExecutionNotifications": notifications}]);
     json!({"$schema": "https://json.schemastore.org/sarif-2.1.0.json", "version": "2.1.0", "runs": [run]})
 }
@@ -90,12 +90,15 @@ fn results(verdict: &Verdict) -> Vec<Value> {
     }
     for file in wording::files_to_test(verdict) {
         for (kind, lines) in [(Kind::Uncovered, &file.uncovered_changed), (Kind::Lost, &file.lost)] {
+            let (what, _) = texts(kind);
             for run @ (first, last) in text::runs(lines) {
                 let mut region = json!({"startLine": first, "endLine": last});
-                if let Some(source) = file.source.get(&first).filter(|_| first == last) {
+                if first == last
+                    && let Some(source) = file.source.get(&first)
+                {
                     region["snippet"] = json!({"text": source});
                 }
-                let mut text = format!("{}: {}", texts(kind).0, text::run_label(run));
+                let mut text = format!("{what}: {}", text::run_label(run));
                 if let Some(function) = file.never_ran_at(first) {
                     text += &format!("; {}", function.headline());
                 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::coverage::{Metric, Notice, Totals};
+use crate::coverage::{Metric, Notice, Ratio, Totals};
 use crate::support::escape::terminal;
 use crate::support::text::plural;
 
@@ -30,24 +30,28 @@ impl Summary {
     pub fn table(&self) -> String {
         let metrics: Vec<Metric> =
             Metric::ALL.into_iter().filter(|&metric| metric == Metric::Lines || self.total[metric].total > 0).collect();
-        let width = |metric: Metric| 11 + 2 * self.total[metric].total.to_string().len();
-        let row = |totals: &Totals, name: &str| {
-            let cell = |&metric: &Metric| match totals[metric] {
-                ratio if ratio.total == 0 => format!("{:<1$}  ", "      -", width(metric)),
-                ratio => format!(
-                    "{:<1$}  ",
-                    format!("{:>7} ({}/{})", ratio.percent(), ratio.covered, ratio.total),
-                    width(metric)
-                ),
-            };
-            format!("{}{}\n", metrics.iter().map(cell).collect::<String>(), terminal(name))
+        let row = |cell: &dyn Fn(Metric) -> String, name: &str| {
+            let mut row = String::new();
+            for &metric in &metrics {
+                row += &format!("{:<width$}  ", cell(metric), width = self.width(metric));
+            }
+            row + &terminal(name) + "\n"
         };
-        let heading: String =
-            metrics.iter().map(|&metric| format!("{:<1$}  ", metric.plural(), width(metric))).collect();
-        let files: String = self.files.iter().map(|file| row(&file.total, &file.path)).collect();
-        format!(
-            "{heading}file\n{files}\n{}",
-            row(&self.total, &format!("total of {}", plural(self.files.len(), "file")))
-        )
+        let heading = row(&|metric| metric.plural().into(), "file");
+        let files: String = self.files.iter().map(|file| row(&|metric| cell(file.total[metric]), &file.path)).collect();
+        let total = row(&|metric| cell(self.total[metric]), &format!("total of {}", plural(self.files.len(), "file")));
+        format!("{heading}{files}\n{total}")
     }
+
+    /// No file's counts have more digits than the total.
+    fn width(&self, metric: Metric) -> usize {
+        "100.00% (/)".len() + 2 * self.total[metric].total.to_string().len()
+    }
+}
+
+fn cell(ratio: Ratio) -> String {
+    if ratio.total == 0 {
+        return "      -".into();
+    }
+    format!("{:>7} ({}/{})", ratio.percent(), ratio.covered, ratio.total)
 }
