@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::Session;
 use crate::coverage::{Code, Metric, Notice};
-use crate::policy::{Group, Minimum, Policy, weakened};
+use crate::policy::{FILE_NAMES, Group, Minimum, Policy, weakened};
 use crate::repo::base::Base;
 use crate::repo::{Change, Tracked};
 use crate::resolve::gather::{Gathered, UsedReport};
@@ -12,41 +12,57 @@ use crate::support::files;
 
 impl Session<'_> {
     pub(super) fn policy_notices(&self, policy: &Policy, base: Option<&Base>, tracked: &Tracked) -> Vec<Notice> {
-        let paths = tracked.paths().map(|path| &**path);
+        let mut notices = unused_patterns(policy, tracked);
+        notices.extend(odd_limits(policy));
+        notices.extend(self.weakenings(base, tracked));
+        notices
+    }
+
+    /// A policy that cannot be read has already stopped the run, if it is the one in force.
+    fn weakenings(&self, base: Option<&Base>, tracked: &Tracked) -> Vec<Notice> {
+        let before = match base.and_then(|base| base.commit.as_deref()) {
+            Some(commit) => self.policy_at(commit),
+            None => Ok(None),
+        };
+        let (Ok(Some(mut before)), Ok(mut now)) = (before, self.policy()) else { return Vec::new() };
+        if before.settle_rules(None, None).is_err() || now.settle_rules(None, None).is_err() {
+            return Vec::new();
+        }
+        let file = match self.policy_file() {
+            Ok(Some(file)) => files::below(&self.root, &file),
+            _ => None,
+        };
+        let file = file.unwrap_or(FILE_NAMES[0].into());
         let mut notices = Vec::new();
-        let lists = [("include", &policy.scope.include), ("exclude", &policy.scope.exclude), ("tests", &policy.tests)]
-            .into_iter();
-        for (key, patterns) in lists.chain(policy.parts.iter().map(|part| ("components", &part.paths))) {
-            let unused = patterns.unused(paths.clone(), |path| tracked.get(path).is_some()).into_iter();
-            notices.extend(unused.map(|pattern| {
-                Notice::new(Code::UnusedPattern, format!("`{pattern}` in `{key}` matches no tracked file"))
-            }));
-        }
-        for (group, metric, minimum) in policy.parts.iter().flat_map(|part| part.minimums()) {
-            if matches!(minimum, Minimum::Fixed(percent) if percent.looks_like_a_fraction()) {
-                let message =
-                    format!("{group}.{} is {minimum}%; minimums run from 0 to 100, not to 1", metric.plural());
-                notices.push(Notice::new(Code::OddLimit, message));
-            }
-        }
-        // A policy that cannot be read has already stopped the run, if it is the one in force.
-        let before = base.and_then(|base| self.policy_at(base.commit.as_deref()?).ok()?);
-        if let Some((mut before, mut now)) = before.zip(self.policy().ok())
-            && before.settle_rules(None, None).and(now.settle_rules(None, None)).is_ok()
-        {
-            let file = self
-                .policy_file()
-                .ok()
-                .flatten()
-                .and_then(|file| files::below(&self.root, &file))
-                .unwrap_or(crate::policy::FILE_NAMES[0].into());
-            let ways = weakened::compare(&before, &now, paths).into_iter();
-            notices.extend(ways.map(|way| {
-                Notice::about(Code::PolicyWeakened, &file, format!("this change weakens the policy: {way}"))
-            }));
+        for way in weakened::compare(&before, &now, tracked.paths().map(|path| &**path)) {
+            notices.push(Notice::about(Code::PolicyWeakened, &file, format!("this change weakens the policy: {way}")));
         }
         notices
     }
+}
+
+fn unused_patterns(policy: &Policy, tracked: &Tracked) -> Vec<Notice> {
+    let paths = tracked.paths().map(|path| &**path);
+    let lists = [("include", &policy.scope.include), ("exclude", &policy.scope.exclude), ("tests", &policy.tests)];
+    let of_components = policy.parts.iter().map(|part| ("components", &part.paths));
+    let mut notices = Vec::new();
+    for (key, patterns) in lists.into_iter().chain(of_components) {
+        for pattern in patterns.unused(paths.clone(), |path| tracked.get(path).is_some()) {
+            notices.push(Notice::new(Code::UnusedPattern, format!("`{pattern}` in `{key}` matches no tracked file")));
+        }
+    }
+    notices
+}
+
+fn odd_limits(policy: &Policy) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    for (group, metric, minimum) in policy.parts.iter().flat_map(|part| part.minimums()) {
+        if matches!(minimum, Minimum::Fixed(percent) if percent.looks_like_a_fraction()) {
+            let message = format!("{group}.{} is {minimum}%; minimums run from 0 to 100, not to 1", metric.plural());
+            notices.push(Notice::new(Code::OddLimit, message));
+        }
+    }
+    notices
 }
 
 /// Totals are exact even so, and only a rule on changed branches asks which line has which.
@@ -79,9 +95,10 @@ pub fn check_metrics(policy: &Policy, gathered: &Gathered) -> Result<()> {
         })
     };
     for (index, part) in policy.parts.iter().enumerate() {
-        if let Some((group, metric, _)) =
-            part.minimums().into_iter().find(|(group, metric, _)| !is_carried(*group, *metric))
-        {
+        for (group, metric, _) in part.minimums() {
+            if is_carried(group, metric) {
+                continue;
+            }
             let problem = policy.problem(
                 index,
                 &format!("{group}.{}", metric.plural()),
