@@ -31,14 +31,11 @@ pub struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub fn open(repo: Option<&'a Repo>, ci: &'a Ci, args: &'a StoreArgs) -> Result<Self> {
-        Ok(Self {
-            repo,
-            remote: repo.map(|repo| target_remote(repo, ci, args.offline)).transpose()?.flatten(),
-            ci,
-            root: repo.map_or_else(files::current_dir, |repo| Ok(repo.root().into()))?,
-            key: args.key.clone().unwrap_or_default(),
-            args,
-        })
+        let (remote, root) = match repo {
+            Some(repo) => (target_remote(repo, ci, args.offline)?, repo.root().into()),
+            None => (None, files::current_dir()?),
+        };
+        Ok(Self { repo, remote, ci, root, key: args.key.clone().unwrap_or_default(), args })
     }
 
     pub fn repo(&self) -> Result<&'a Repo> {
@@ -46,7 +43,10 @@ impl<'a> Session<'a> {
     }
 
     pub fn tracked(&self) -> Result<Tracked> {
-        self.repo.map_or_else(|| Tracked::from_disk(self.root.clone()), Repo::tracked)
+        match self.repo {
+            Some(repo) => repo.tracked(),
+            None => Tracked::from_disk(self.root.clone()),
+        }
     }
 
     /// The change from a commit to the working tree. With no commit, everything is new.
@@ -55,15 +55,16 @@ impl<'a> Session<'a> {
     }
 
     pub fn policy_file(&self) -> Result<Option<PathBuf>> {
+        if let Some(named) = &self.args.policy {
+            return Ok(Some(named.clone()));
+        }
         let mut found =
             FILE_NAMES.iter().map(|name| self.root.join(name)).filter(|path| path.symlink_metadata().is_ok());
-        match (&self.args.policy, found.next(), found.next()) {
-            (Some(named), ..) => Ok(Some(named.clone())),
-            (None, Some(_), Some(_)) => {
-                Err(Problem::new(format!("both {} are here", FILE_NAMES.join(" and "))).help("keep one").into())
-            }
-            (None, found, _) => Ok(found),
+        let first = found.next();
+        if found.next().is_some() {
+            return Err(Problem::new(format!("both {} are here", FILE_NAMES.join(" and "))).help("keep one").into());
         }
+        Ok(first)
     }
 
     /// Of a policy in or above the current folder that is not the root's, and so is not read.
@@ -75,7 +76,8 @@ impl<'a> Session<'a> {
         let folders = path::upwards(&here).filter(|folder| !folder.is_empty());
         let mut candidates = folders.flat_map(|folder| FILE_NAMES.map(|name| path::join(folder, name)));
         let unread = candidates.find(|name| self.root.join(name).is_file())?;
-        let from_here = "../".repeat(here.matches('/').count() + 1 - unread.matches('/').count()) + path::name(&unread);
+        let levels_up = here.matches('/').count() + 1 - unread.matches('/').count();
+        let from_here = "../".repeat(levels_up) + path::name(&unread);
         let message = format!(
             "{unread} is not read, as only the repository's root is looked in; \
              give `--policy {from_here}` (in the Action, `policy`), and start its paths at the root"
@@ -108,7 +110,8 @@ impl<'a> Session<'a> {
     }
 
     pub fn policy_at(&self, commit: &str) -> Result<Option<Policy>> {
-        self.policy_bytes_at(commit)?.map(|(name, bytes)| Policy::read(name, input::from_bytes(&bytes))).transpose()
+        let Some((name, bytes)) = self.policy_bytes_at(commit)? else { return Ok(None) };
+        Policy::read(name, input::from_bytes(&bytes)).map(Some)
     }
 
     pub fn store(&self, policy: &Policy) -> Result<Box<dyn Store + '_>> {
@@ -123,20 +126,34 @@ impl<'a> Session<'a> {
 
     /// The reports that the command line names, else the policy, else those in the usual places.
     pub fn sources(&self, args: &ReportArgs, policy: &Policy, tracked: &Tracked) -> Result<(Found, capture::Options)> {
-        let mut wanted = args.wanted();
         let mut raw = args.raw_options();
-        if !wanted.is_empty() {
-            // A report that the policy lists too keeps its `root` and `count`.
-            for wanted in &mut wanted {
-                let named = files::absolute(Path::new(&wanted.pattern));
-                let listed = policy.reports.iter().find(|entry| files::absolute(&self.root.join(&entry.path)) == named);
-                if let Some(entry) = listed {
-                    wanted.root = entry.root.clone();
-                    wanted.count = entry.count;
-                }
+        let found = if !args.reports.is_empty() {
+            self.named_reports(args, policy, &raw)?
+        } else if !policy.reports.is_empty() {
+            self.listed_reports(policy, &mut raw)?
+        } else {
+            self.usual_reports(tracked, &mut raw)?
+        };
+        Ok((found, raw))
+    }
+
+    /// A report that the policy lists too keeps its `root` and `count`.
+    fn named_reports(&self, args: &ReportArgs, policy: &Policy, raw: &capture::Options) -> Result<Found> {
+        let mut wanted = args.wanted();
+        for wanted in &mut wanted {
+            let named = files::absolute(Path::new(&wanted.pattern));
+            let listed = policy.reports.iter().find(|entry| files::absolute(&self.root.join(&entry.path)) == named);
+            if let Some(entry) = listed {
+                wanted.root = entry.root.clone();
+                wanted.count = entry.count;
             }
-            return Ok((reports::find(&wanted, &raw)?, raw));
         }
+        reports::find(&wanted, raw)
+    }
+
+    /// Adds to `raw` the programs and build folders that the policy gives with them.
+    fn listed_reports(&self, policy: &Policy, raw: &mut capture::Options) -> Result<Found> {
+        let mut wanted = Vec::new();
         for entry in &policy.reports {
             wanted.push(Wanted {
                 pattern: entry.path.clone(),
@@ -147,10 +164,11 @@ impl<'a> Session<'a> {
             raw.objects.extend(entry.objects.iter().flatten().map(|object| self.root.join(object)));
             raw.gcno_dirs.extend(entry.gcno_dir.iter().map(|folder| self.root.join(folder)));
         }
-        if !wanted.is_empty() {
-            let found = reports::find(&wanted, &raw).with_context(|| format!("`reports` in {}", policy.name()))?;
-            return Ok((found, raw));
-        }
+        reports::find(&wanted, raw).with_context(|| format!("`reports` in {}", policy.name()))
+    }
+
+    /// Adds to `raw` the programs that wrote them, unless it names some already.
+    fn usual_reports(&self, tracked: &Tracked, raw: &mut capture::Options) -> Result<Found> {
         let mut found = reports::usual::find(tracked, role::is_own_package);
         let sources = &found.sources;
         if sources.is_empty() {
@@ -163,7 +181,7 @@ impl<'a> Session<'a> {
         }
         let names = some_of(sources.iter().map(Source::name), 10);
         found.notices.push(Notice::new(Code::ReportsFound, format!("no report was named; found {names}")));
-        Ok((found, raw))
+        Ok(found)
     }
 }
 

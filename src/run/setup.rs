@@ -32,20 +32,26 @@ impl Session<'_> {
             }
             base = Some(found);
         }
-        let mut policy = policy_at_base.map_or_else(|| self.policy(), Ok)?;
+        let mut policy = match policy_at_base {
+            Some(policy) => policy,
+            None => self.policy()?,
+        };
         policy.scope = policy.scope.with_flags(&args.include, &args.exclude)?;
-        if policy.settle_rules(args.min_total, args.min_changed)? {
+        let has_default_rules = policy.settle_rules(args.min_total, args.min_changed)?;
+        if has_default_rules {
             notices.push(default_rules(&policy));
         }
         let needs_store = self.repo.is_some() && args.baseline.is_none() && policy.needs_baseline();
         let needs_change = args.baseline.is_some() || policy.parts.iter().any(|part| part.has_changed_rule());
         let is_needed = args.base.is_some() || needs_store || (needs_change && args.diff.is_none());
+        // `explain` judges nothing, so it can do without a base that the user did not name.
+        let is_required = is_needed && (args.base.is_some() || purpose.traced().is_none());
         if base.is_none() && (is_needed || args.diff.is_none()) {
             let (found, about_base) = self.base(args, purpose);
             notices.extend(about_base);
             match found {
                 Ok(found) => base = Some(found),
-                Err(error) if is_needed && (args.base.is_some() || purpose.traced().is_none()) => return Err(error),
+                Err(error) if is_required => return Err(error),
                 Err(error) => {
                     let message = format!("changed lines are not shown: {}", Problem::of(&error).what);
                     notices.push(Notice::new(Code::NoBase, message));
@@ -63,7 +69,9 @@ impl Session<'_> {
             (None, _, Some(Hint::Push(push))) => Hint::Push(Push { is_long_lived: args.long_lived, ..push }),
             (None, _, hint) => hint.unwrap_or(Hint::DefaultBranch),
         };
-        if let (Some(fork), Some(remote), None) = (&self.ci.fork, &self.remote, &args.base)
+        if args.base.is_none()
+            && let Some(fork) = &self.ci.fork
+            && let Some(remote) = &self.remote
             && let Err(problem) = fork.refuse(&remote.name, &remote.url().unwrap_or_default())
         {
             return (Err(problem.into()), Vec::new());
@@ -72,7 +80,10 @@ impl Session<'_> {
             Ok(repo) => Finder::new(repo, self.remote.as_ref()).find(&hint),
             Err(error) => return (Err(error), Vec::new()),
         };
-        if let (Ok(base), Some(doubt), None) = (&found, self.ci.doubt_of_the_target(), &args.base) {
+        if args.base.is_none()
+            && let Ok(base) = &found
+            && let Some(doubt) = self.ci.doubt_of_the_target()
+        {
             let message = format!(
                 "the change is taken to run from {}, as {doubt}; for a pull request into another branch, give --base",
                 base.label
