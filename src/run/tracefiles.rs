@@ -1,6 +1,6 @@
 //! Adds up reports with no repository, for `summary` and `merge`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use anyhow::Result;
@@ -39,50 +39,59 @@ struct Sum {
     spellings: Map<String, String>,
 }
 
+impl Sum {
+    /// Of several spellings the least is kept, so that the order in which reports are read makes no difference.
+    fn add(&mut self, path: ReportedPath, spelling: Option<String>, file: FileCoverage) {
+        if let Some(spelling) = spelling
+            && self.spellings.get(&path.text).is_none_or(|known| spelling < *known)
+        {
+            self.spellings.insert(path.text.clone(), spelling);
+        }
+        self.coverage.add(path, file);
+    }
+}
+
 impl Tracefiles {
     /// With an `output`, the sum will be a report of its own,
     /// so paths take in what their report's place and roots said.
     pub fn add_up(&self, output: Option<&Path>) -> Result<(Files, Vec<Notice>)> {
-        let (raw, scope, here) = (
-            self.reports.raw_options(),
-            Scope::default().with_flags(&self.include, &self.exclude)?,
-            files::current_dir()?,
-        );
+        let raw = self.reports.raw_options();
+        let scope = Scope::default().with_flags(&self.include, &self.exclude)?;
+        let here = files::current_dir()?;
         let Found { mut sources, unconverted, mut notices } = reports::find(&self.reports.wanted(), &raw)?;
         // The last run's sum may lie among the shards.
-        sources.retain(|source| {
-            source.listed == Listed::Named
-                || output.is_none_or(|output| files::absolute(source.path()) != files::absolute(output))
-        });
-        let (sum, here_text) = (Mutex::new(Sum::default()), path::clean(&files::slashed(&here)));
+        if let Some(output) = output {
+            let is_output = |source: &Source| files::absolute(source.path()) == files::absolute(output);
+            sources.retain(|source| source.listed == Listed::Named || !is_output(source));
+        }
+        let sum = Mutex::new(Sum::default());
+        let here_text = path::clean(&files::slashed(&here));
         let read = |source: &Source| {
             let placer = Placer::new(source, &here);
             source.read(&raw, &|facts, mut reported, mut file| {
                 let clean = path::clean(&reported.text);
                 let placed = if output.is_some() { placer.place(&clean, &facts.roots) } else { None };
-                let spelling = (placed.is_none() && clean != reported.text).then_some(reported.text);
+                let spelling = if placed.is_none() && clean != reported.text { Some(reported.text) } else { None };
                 reported.text = placed.unwrap_or(clean);
-                if is_kept(&scope, &reported.text, &here_text) {
-                    file.witnesses = Vec::new();
-                    file.arms.retain(|arm| !(arm.exception && self.no_exception_branches));
-                    if output.is_some() {
-                        // No format can say it, and leaving the branch out might hide a real miss.
-                        for arm in &mut file.arms {
-                            arm.is_discounted = false;
-                        }
-                    }
-                    let mut sum = sum.lock().unwrap_or_else(PoisonError::into_inner);
-                    if let Some(spelling) =
-                        spelling.filter(|new| sum.spellings.get(&reported.text).is_none_or(|known| new < known))
-                    {
-                        sum.spellings.insert(reported.text.clone(), spelling);
-                    }
-                    sum.coverage.add(reported, file);
+                if !is_kept(&scope, &reported.text, &here_text) {
+                    return;
                 }
+                file.witnesses = Vec::new();
+                if self.no_exception_branches {
+                    file.arms.retain(|arm| !arm.exception);
+                }
+                if output.is_some() {
+                    // No format can say it, and leaving the branch out might hide a real miss.
+                    for arm in &mut file.arms {
+                        arm.is_discounted = false;
+                    }
+                }
+                sum.lock().unwrap_or_else(PoisonError::into_inner).add(reported, spelling, file);
             })
         };
+        let outcomes: Vec<_> = sources.par_iter().map(read).collect();
         let mut unused = Vec::new();
-        for (source, outcome) in sources.iter().zip(sources.par_iter().map(read).collect::<Vec<_>>()) {
+        for (source, outcome) in sources.iter().zip(outcomes) {
             match outcome? {
                 Outcome::Read(facts) => notices.extend(facts.all_notices(&source.name())),
                 Outcome::Unused(problem) => unused.push(problem),
@@ -104,7 +113,7 @@ impl Tracefiles {
                 path.text = spelling;
             }
         }
-        files.sort_by(|a, b| a.0.cmp(&b.0));
+        files.sort_by(|(a, _), (b, _)| a.cmp(b));
         Ok((files, notices))
     }
 }
@@ -152,26 +161,50 @@ impl<'a> Placer<'a> {
     /// None where the path can stand as it is.
     fn place(&self, file: &str, roots: &[String]) -> Option<String> {
         let roots: Vec<String> = roots.iter().map(|root| path::clean(root)).filter(|root| !root.is_empty()).collect();
-        let exists = |candidate: &String| PathBuf::from(self.here).join(candidate).is_file();
-        if path::is_absolute(file) || (roots.is_empty() && self.folders.len() == 1) {
-            return None;
+        if path::is_absolute(file) {
+            None
         } else if roots.is_empty() {
-            let folder = self
-                .found
-                .get()
-                .cloned()
-                .or_else(|| self.folders.iter().find(|folder| exists(&path::join(folder, file))).cloned())?;
-            return Some(path::join(self.found.get_or_init(|| folder), file)).filter(|placed| placed != file);
+            self.place_near_report(file)
+        } else {
+            self.place_under_roots(file, &roots)
         }
+    }
+
+    /// The first folder that proves to hold one of the report's files is taken for them all.
+    fn place_near_report(&self, file: &str) -> Option<String> {
+        let has_only_current_folder = self.folders.len() == 1;
+        if has_only_current_folder {
+            return None;
+        }
+        let folder = match self.found.get() {
+            Some(folder) => folder,
+            None => {
+                let holder = self.folders.iter().find(|folder| self.exists(&path::join(folder, file)))?;
+                self.found.get_or_init(|| holder.clone())
+            }
+        };
+        let placed = path::join(folder, file);
+        (placed != file).then_some(placed)
+    }
+
+    fn place_under_roots(&self, file: &str, roots: &[String]) -> Option<String> {
         // A root may be another machine's, and end in folders that are here too.
-        let endings = roots
-            .iter()
-            .flat_map(|root| path::splits(root).map(|(_, ending)| ending))
-            .filter(|ending| !path::is_absolute(ending))
-            .chain([""]);
-        let mut nearby = endings
-            .flat_map(|ending| self.folders.iter().map(move |folder| path::join(&path::join(folder, ending), file)));
-        let found = nearby.find(exists).or_else(|| roots.iter().map(|root| path::join(root, file)).find(exists));
-        found.or_else(|| (roots.len() == 1).then(|| path::join(&roots[0], file)))
+        let endings = roots.iter().flat_map(|root| path::splits(root).map(|(_, ending)| ending));
+        for ending in endings.filter(|ending| !path::is_absolute(ending)).chain([""]) {
+            for folder in &self.folders {
+                let nearby = path::join(&path::join(folder, ending), file);
+                if self.exists(&nearby) {
+                    return Some(nearby);
+                }
+            }
+        }
+        match roots {
+            [only] => Some(path::join(only, file)),
+            _ => roots.iter().map(|root| path::join(root, file)).find(|placed| self.exists(placed)),
+        }
+    }
+
+    fn exists(&self, file: &str) -> bool {
+        self.here.join(file).is_file()
     }
 }
