@@ -20,6 +20,10 @@ use crate::support::files;
 use crate::support::problem::Problem;
 use crate::support::text::short_commit;
 
+/// How far back from the base the commit of a baseline that was given is looked for.
+const REACH_OF_GIVEN: usize = 100 * REACH;
+const LARGEST_SAVED: u64 = 1 << 30;
+
 pub struct Search<'a> {
     pub session: &'a Session<'a>,
     pub args: &'a ChangeArgs,
@@ -119,7 +123,7 @@ impl Search<'_> {
         };
         let mut distance = None;
         if let (Some(repo), Some(base)) = (self.session.repo, self.base) {
-            let (chain, _) = repo.first_parents(base, 100 * REACH)?;
+            let (chain, _) = repo.first_parents(base, REACH_OF_GIVEN)?;
             distance = chain.iter().position(|commit| *commit == baseline.commit);
         }
         Ok(Sought { baseline: Some(baseline), distance, ..Sought::default() })
@@ -141,7 +145,7 @@ impl Search<'_> {
         let mut files = gatherer.gather(&found.sources)?.files;
         files.retain(|(path, _)| in_scope(path));
         let inspector = Inspector::new(self.tracked, self.policy.count_exception_branches);
-        let state = |(path, mut coverage): (RepoPath, FileCoverage)| {
+        let as_baseline_file = |(path, mut coverage): (RepoPath, FileCoverage)| {
             let found = inspector.inspect(&path, &before.text(&path)?, &mut coverage);
             if let Some(line) = found.differs_at
                 && self.policy.stale == Reaction::Fail
@@ -152,11 +156,8 @@ impl Search<'_> {
             }
             Ok(BaselineFile::new(path, &coverage))
         };
-        Ok(Baseline {
-            commit: String::new(),
-            seconds: 0,
-            files: files.into_par_iter().map(state).collect::<Result<_>>()?,
-        })
+        let files = files.into_par_iter().map(as_baseline_file).collect::<Result<_>>()?;
+        Ok(Baseline { commit: String::new(), seconds: 0, files })
     }
 }
 
@@ -166,11 +167,12 @@ pub fn read_saved(path: &Path) -> Result<Option<Baseline>> {
         return Ok(None);
     }
     let (start, mut input) = input::peek(input::open(path)?, format::MAGIC.len())?;
+    let matching_bytes = start.iter().zip(format::MAGIC).filter(|(found, wanted)| found == wanted).count();
     // One changed byte in the magic is a damaged baseline still.
-    if start.iter().zip(format::MAGIC).filter(|(found, wanted)| found == wanted).count() + 1 < format::MAGIC.len() {
+    if matching_bytes + 1 < format::MAGIC.len() {
         return Ok(None);
     }
     let mut bytes = Vec::new();
-    input.by_ref().take(1 << 30).read_to_end(&mut bytes)?;
+    input.by_ref().take(LARGEST_SAVED).read_to_end(&mut bytes)?;
     Ok(Some(format::decode(&bytes)?))
 }

@@ -11,6 +11,7 @@ use super::baseline_search::Search;
 use super::policy_checks::{check_metrics, constant_conditions};
 use super::setup::Setup;
 use super::{ChangeArgs, ReportArgs, Session};
+use crate::baseline::Baseline;
 use crate::coverage::{Code, Notice, RepoPath};
 use crate::formats::input;
 use crate::gate::{self, Verdict};
@@ -22,8 +23,8 @@ use crate::repo::patch::Patch;
 use crate::repo::{Change, Tracked};
 use crate::reports::{Source, Unconverted};
 use crate::resolve::gather::{Ambiguity, Gathered, Gatherer};
-use crate::support::files;
 use crate::support::problem::Problem;
+use crate::support::{Set, files};
 use crate::syntax::language::Language;
 
 #[derive(Debug, Clone)]
@@ -57,10 +58,11 @@ impl Measured {
         let mut verdict = gate::judge(&self.policy, &self.measurement);
         let mut to_test: Vec<_> = verdict.files.iter_mut().filter(|file| file.has_lines_to_test()).collect();
         to_test.sort_by_key(|file| file.urgency());
-        to_test
-            .par_iter_mut()
-            .take(QUOTED_FILES)
-            .try_for_each(|file| self.tracked.text(&file.path).map(|source| file.quote(&source)))?;
+        to_test.truncate(QUOTED_FILES);
+        to_test.par_iter_mut().try_for_each(|file| -> Result<()> {
+            file.quote(&self.tracked.text(&file.path)?);
+            Ok(())
+        })?;
         Ok(verdict)
     }
 }
@@ -83,8 +85,10 @@ impl Session<'_> {
         let find_change = || self.change(args.diff.as_deref(), base.as_ref(), &tracked);
         let (gathered, mut change, inspector) = read_side_by_side(&policy, &gatherer, &found.sources, find_change)?;
         check_metrics(&policy, &gathered)?;
-        let from_git = base.as_ref().zip(change.as_mut()).filter(|_| args.diff.is_none());
-        let about_target = from_git.and_then(|(base, change)| self.mark_on_target(change, base, &tracked));
+        let about_target = match (&base, &mut change) {
+            (Some(base), Some(change)) if args.diff.is_none() => self.mark_on_target(change, base, &tracked),
+            _ => None,
+        };
         let no_change = Change::default();
         let tree = Tree { policy: &policy, tracked: &tracked, change: change.as_ref().unwrap_or(&no_change) };
         let about_unconverted = Unconverted::notices(&found.unconverted, gathered.paths());
@@ -101,10 +105,7 @@ impl Session<'_> {
             raw: &raw,
         };
         let sought = search.run()?;
-        // Files that are carried forward are measured, even if today's reports have left their language out.
-        let carried = sought.baseline.iter().filter(|_| policy.carry_forward).flat_map(|baseline| &baseline.files);
-        let reported = gathered.paths();
-        let languages = guards::languages(&policy, reported.chain(carried.map(|file| &*file.path)));
+        let languages = measured_languages(&policy, &gathered, sought.baseline.as_ref());
         let first_reported = gathered.files.first().map(|(path, _)| path.clone());
 
         let edits = Edits::find(tree, |path| gathered.has(path) || guards::looks_at(&policy, &languages, path))?;
@@ -142,9 +143,13 @@ impl Session<'_> {
             about_waiver.into_iter().collect(),
             self.policy_notices(&policy, base.as_ref(), &tracked),
         ];
+        let head = match self.repo {
+            Some(repo) => repo.head()?,
+            None => None,
+        };
         let measurement = Measurement {
             base,
-            head: self.repo.map(|repo| repo.head()).transpose()?.flatten(),
+            head,
             changed_files: change.as_ref().map(|change| change.files().len()),
             files: compared.files,
             baseline: compared.baseline,
@@ -161,7 +166,8 @@ impl Session<'_> {
 
     fn change(&self, diff: Option<&Path>, base: Option<&Base>, tracked: &Tracked) -> Result<Option<Change>> {
         let Some(diff) = diff else {
-            return base.map(|base| self.change_since(base.commit.as_deref(), tracked)).transpose();
+            let Some(base) = base else { return Ok(None) };
+            return self.change_since(base.commit.as_deref(), tracked).map(Some);
         };
         let read = || {
             let patch = Patch::read(&mut BufReader::new(input::open(diff)?))?;
@@ -173,8 +179,13 @@ impl Session<'_> {
 
     /// A partial clone may lack the target's files. The change is then judged whole, which can only be stricter.
     fn mark_on_target(&self, change: &mut Change, base: &Base, tracked: &Tracked) -> Option<Notice> {
-        let error = self.repo?.mark_on_target(change, base.commit.as_deref()?, base.tip.as_deref()?, tracked).err()?;
-        Some(Base::unknown_tip(&base.label, &error))
+        let repo = self.repo?;
+        let commit = base.commit.as_deref()?;
+        let tip = base.tip.as_deref()?;
+        match repo.mark_on_target(change, commit, tip, tracked) {
+            Ok(()) => None,
+            Err(error) => Some(Base::unknown_tip(&base.label, &error)),
+        }
     }
 
     fn file_times(&self, purpose: &Purpose) -> stale::FileTimes {
@@ -208,6 +219,15 @@ fn read_side_by_side<'a>(
         },
     );
     Ok((gathered?, change?, inspector))
+}
+
+/// Files that are carried forward are measured, even if today's reports have left their language out.
+fn measured_languages(policy: &Policy, gathered: &Gathered, baseline: Option<&Baseline>) -> Set<String> {
+    let carried = match baseline {
+        Some(baseline) if policy.carry_forward => baseline.files.as_slice(),
+        _ => &[],
+    };
+    guards::languages(policy, gathered.paths().chain(carried.iter().map(|file| &*file.path)))
 }
 
 /// A path that could be several files stops the run if one of them has changed.

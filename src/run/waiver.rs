@@ -27,10 +27,12 @@ impl Session<'_> {
     }
 
     fn read_waiver(&self, repo: &Repo, policy: &Policy, base: Option<&str>) -> Result<Option<Waiver>> {
-        let Some(newest) = self.newest_commit(repo, base)?.filter(|newest| Some(newest.as_str()) != base) else {
+        let Some(newest) = self.newest_commit(repo, base)? else { return Ok(None) };
+        if Some(newest.as_str()) == base {
             return Ok(None);
-        };
-        let commit = repo.obtain(&newest, self.remote.as_ref().filter(|_| policy.allows_waivers))?;
+        }
+        let remote = if policy.allows_waivers { self.remote.as_ref() } else { None };
+        let commit = repo.obtain(&newest, remote)?;
         let reason = repo.commit(&commit)?.trailer(Waiver::TRAILER);
         Ok(reason.map(|reason| Waiver { commit, reason: text::shorten(&reason, LONGEST_REASON).into() }))
     }
