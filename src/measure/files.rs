@@ -48,17 +48,19 @@ fn inspect_file(
 ) -> Result<(Option<Finding>, Vec<Notice>)> {
     let path = &file.path;
     let change = tree.change.to(path).filter(|change| !change.hunks.is_empty());
-    let mut on_blank_line = None;
-    let found = if change.is_some() {
+    let (found, stale) = if change.is_some() {
         let source = tree.tracked.text(path)?;
         file.generated = generated::pattern(path, &source);
-        on_blank_line = stale::by_blank_lines(path, &source, &file.coverage);
-        inspector.inspect(path, &source, &mut file.coverage)
+        let on_blank_line = stale::by_blank_lines(path, &source, &file.coverage);
+        let found = inspector.inspect(path, &source, &mut file.coverage);
+        let stale = stale::by_text(path, &found).or_else(|| stale::by_length(path, &found)).or(on_blank_line);
+        (found, stale)
     } else {
-        inspector.inspect_unchanged(path, &mut file.coverage)?
+        let found = inspector.inspect_unchanged(path, &mut file.coverage)?;
+        let stale = stale::by_text(path, &found);
+        (found, stale)
     };
-    let stale = stale::by_content(path, &found, change.is_some()).or(on_blank_line);
-    let mut notices = about_source(path, &found, stale.is_some());
+    let mut notices = about_source(path, &found, stale.as_ref());
     file.totals = file.coverage.totals();
     file.excluded = found.markers.lines;
     if let Some(change) = change {
@@ -79,22 +81,28 @@ fn about_edit(policy: &Policy, file: &MeasuredFile) -> Option<Notice> {
     let counting = *countings.first()?;
     if file.is_test && !countings.iter().any(|counting| counting.count_tests) {
         let missed = ChangedCode::of(file, ChangeCounting { count_tests: true, ..counting })?.missed().count();
+        if missed == 0 {
+            return None;
+        }
         let what = format!("with {}", text::plural(missed, "missed changed line"));
-        return set_aside::notice(policy, path, &what).filter(|_| missed > 0);
+        return set_aside::notice(policy, path, &what);
     }
     let why = file.edit.as_ref()?.outline.unparsed?;
+    if why == Unparsed::NoGrammar || counting.as_reported {
+        return None;
+    }
     let message = format!("{path} was not parsed, since {}; its lines count as they are reported", why.reason());
-    (why != Unparsed::NoGrammar && !counting.as_reported).then(|| Notice::about(Code::UnparsedFile, path, message))
+    Some(Notice::about(Code::UnparsedFile, path, message))
 }
 
-fn about_source(path: &RepoPath, found: &Inspection, is_stale: bool) -> Vec<Notice> {
+fn about_source(path: &RepoPath, found: &Inspection, stale: Option<&Finding>) -> Vec<Notice> {
     let mut notices = Vec::new();
     for line in &found.markers.unclosed {
         let message = format!("{path}:{line} starts an exclusion that no marker stops, so it excludes nothing");
         notices.push(Notice::about(Code::MarkerUnclosed, path, message));
     }
     if let Some(last) = found.past_end
-        && !is_stale
+        && stale.is_none()
     {
         let length = text::plural(found.length, "line");
         let message = format!("{path} has {length}; records up to line {last} were dropped");

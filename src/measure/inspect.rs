@@ -93,16 +93,21 @@ fn first_difference(witnesses: &[Witness], source: &[u8]) -> Option<u32> {
     }
     let lines: Vec<&[u8]> = text::lines(source).collect();
     let agrees = |witness: &Witness| match lines.get(witness.line as usize - 1) {
+        Some(line) => has_seen(witness, line),
         None => witness.digest == Witness::NO_SUCH_LINE || witness.digest == Witness::digest_of(b""),
-        // The tool may have seen a carriage return or a byte-order mark, and may have decoded a legacy code page.
-        Some(line) => {
-            let is = |text: &[u8]| Witness::digest_of(text) == witness.digest;
-            let with_mark = [if witness.line == 1 { text::UTF8_BOM } else { b"" }, line].concat();
-            is(line)
-                || is(&with_mark)
-                || is(text::decode(line).as_bytes())
-                || [line, &with_mark[..]].iter().any(|line| is(&[line, &b"\r"[..]].concat()))
-        }
     };
     witnesses.iter().find(|witness| !agrees(witness)).map(|witness| witness.line)
+}
+
+/// The tool may have seen a carriage return or a byte-order mark, and may have decoded a legacy code page.
+fn has_seen(witness: &Witness, line: &[u8]) -> bool {
+    let saw = |text: &[u8]| Witness::digest_of(text) == witness.digest;
+    let saw_with_return = |text: &[u8]| saw(&[text, b"\r"].concat());
+    let mark = if witness.line == 1 { text::UTF8_BOM } else { b"" };
+    let with_mark = [mark, line].concat();
+    saw(line)
+        || saw(&with_mark)
+        || saw(text::decode(line).as_bytes())
+        || saw_with_return(line)
+        || saw_with_return(&with_mark)
 }

@@ -23,16 +23,22 @@ pub enum FileTimes {
     Proof,
 }
 
-pub fn by_content(path: &RepoPath, inspection: &Inspection, is_changed: bool) -> Option<Finding> {
-    let message = match (inspection.differs_at, inspection.past_end) {
-        (Some(line), _) => format!("{path}:{line} is not the text that the report was made from; {REMEDY}"),
-        // Several tools list the line after the last.
-        (_, Some(last)) if is_changed && last > inspection.length + 1 => {
-            let length = text::plural(inspection.length, "line");
-            format!("{path} has {length}, but the report has a record for line {last}; {REMEDY}")
-        }
-        _ => return None,
-    };
+/// A line that read otherwise when the report was made.
+pub fn by_text(path: &RepoPath, inspection: &Inspection) -> Option<Finding> {
+    let line = inspection.differs_at?;
+    let message = format!("{path}:{line} is not the text that the report was made from; {REMEDY}");
+    Some(Finding { path: path.clone(), certain: true, message })
+}
+
+/// A record past the end of a changed file.
+pub fn by_length(path: &RepoPath, inspection: &Inspection) -> Option<Finding> {
+    let last = inspection.past_end?;
+    // Several tools list the line after the last.
+    if last <= inspection.length + 1 {
+        return None;
+    }
+    let length = text::plural(inspection.length, "line");
+    let message = format!("{path} has {length}, but the report has a record for line {last}; {REMEDY}");
     Some(Finding { path: path.clone(), certain: true, message })
 }
 

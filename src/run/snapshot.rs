@@ -8,7 +8,7 @@ use rayon::prelude::*;
 pub use super::baseline_search::read_saved;
 use super::{ReportArgs, Session};
 use crate::baseline::{Baseline, BaselineFile, Lookup};
-use crate::coverage::{Code, Notice, RepoPath};
+use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
 use crate::measure::{Tree, carry, inspect::Inspector, stale};
 use crate::policy::{Policy, Reaction};
 use crate::repo::{FileChange, Tracked};
@@ -37,33 +37,13 @@ pub fn take(session: &Session<'_>, reports: &ReportArgs, policy: &Policy) -> Res
     gathered.files.retain(|(path, _)| !edited.contains(path));
     notices.extend(gathered.notices);
     notices.extend(gathered.ambiguities.iter().map(Ambiguity::notice));
-    let is_newer = |report: &UsedReport, path: &str| {
-        report.modified.is_some() && report.modified < tracked.entry(path).and_then(|entry| entry.modified)
-    };
-    for report in gathered.reports.iter().filter(|_| !session.ci.present && policy.stale != Reaction::Ignore) {
-        let newer = report.files.iter().find(|path| is_newer(report, path));
-        notices.extend(newer.map(|path| {
-            Notice::about(
-                Code::StaleReport,
-                path,
-                format!("{} is older than {path}; if it is from another commit, test and save again", report.name),
-            )
-        }));
+    if !session.ci.present && policy.stale != Reaction::Ignore {
+        notices.extend(gathered.reports.iter().filter_map(|report| about_age(report, &tracked)));
     }
 
-    tracked.preload(gathered.files.iter().map(|(path, _)| path))?;
-    let inspector = Inspector::new(&tracked, policy.count_exception_branches);
-    let states = gathered.files.into_par_iter().map(|(path, mut coverage)| {
-        let found = inspector.inspect_unchanged(&path, &mut coverage)?;
-        match stale::by_content(&path, &found, false) {
-            Some(finding) if policy.stale == Reaction::Fail && policy.scope.holds(&path) => {
-                Err(Problem::new(format!("the report is stale: {}", finding.message)).into())
-            }
-            _ => Ok(BaselineFile::new(path, &coverage)),
-        }
-    });
-    let mut baseline =
-        Baseline { files: states.collect::<Result<_>>()?, seconds: repo.commit(&commit)?.seconds, commit };
+    let files = baseline_files(policy, &tracked, gathered.files)?;
+    let seconds = repo.commit(&commit)?.seconds;
+    let mut baseline = Baseline { commit, seconds, files };
     if policy.carry_forward {
         let (carried, notice) = carry_forward(session, policy, &tracked, &baseline)?;
         baseline.files.extend(carried);
@@ -71,6 +51,35 @@ pub fn take(session: &Session<'_>, reports: &ReportArgs, policy: &Policy) -> Res
         notices.extend(notice);
     }
     Ok((baseline, notices))
+}
+
+/// Of a report that is older than one of its sources.
+fn about_age(report: &UsedReport, tracked: &Tracked) -> Option<Notice> {
+    let written = report.modified?;
+    let modified = |path: &str| tracked.entry(path)?.modified;
+    let path = report.files.iter().find(|path| modified(path).is_some_and(|edited| edited > written))?;
+    let message = format!("{} is older than {path}; if it is from another commit, test and save again", report.name);
+    Some(Notice::about(Code::StaleReport, path, message))
+}
+
+fn baseline_files(
+    policy: &Policy,
+    tracked: &Tracked,
+    files: Vec<(RepoPath, FileCoverage)>,
+) -> Result<Vec<BaselineFile>> {
+    tracked.preload(files.iter().map(|(path, _)| path))?;
+    let inspector = Inspector::new(tracked, policy.count_exception_branches);
+    let as_baseline_file = |(path, mut coverage): (RepoPath, FileCoverage)| {
+        let found = inspector.inspect_unchanged(&path, &mut coverage)?;
+        if let Some(finding) = stale::by_text(&path, &found)
+            && policy.stale == Reaction::Fail
+            && policy.scope.holds(&path)
+        {
+            return Err(Problem::new(format!("the report is stale: {}", finding.message)).into());
+        }
+        Ok(BaselineFile::new(path, &coverage))
+    };
+    files.into_par_iter().map(as_baseline_file).collect()
 }
 
 /// The files whose text is not the commit's. Git is quick to name the touched ones, but counts a mode too.
