@@ -102,7 +102,7 @@ impl Edits {
     /// Parses the files that `is_wanted` picks. Moved code is followed through every file.
     pub fn find(tree: Tree<'_>, is_wanted: impl Fn(&str) -> bool) -> Result<Self> {
         let by_text = moves::find(tree)?;
-        let kept: Map<(&str, u32), Kept> = by_text.iter().map(|line| ((&*line.to.0, line.to.1), line.kind)).collect();
+        let kept: Map<(&str, u32), Kept> = by_text.iter().map(|line| (line.destination(), line.kind)).collect();
         let wanted: Vec<_> = tree.change.edited().filter(|(path, _)| tree.counts(path) && is_wanted(path)).collect();
         let read = wanted.par_iter().map(|(path, change)| read(path, change, &tree.tracked.text(path)?, &kept));
         let read: Vec<(Edit, Vec<Restyled>)> = read.collect::<Result<_>>()?;
@@ -138,9 +138,10 @@ impl Edits {
         let mut places = Map::default();
         let mut taken = Set::default();
         for line in &self.moves {
-            let from = (&*line.from.0, line.from.1);
+            let from = line.origin();
+            let (new_path, _) = line.destination();
             let is_ignored =
-                policy.parts.iter().any(|part| line.kind.is_ignored(part.counting) && part.holds(&line.to.0));
+                policy.parts.iter().any(|part| line.kind.is_ignored(part.counting) && part.holds(new_path));
             if is_ignored && !places.contains_key(&from) && taken.insert(&line.to) {
                 places.insert(from, &line.to);
             }
@@ -159,9 +160,10 @@ fn read(
     let mut restyling = Restyling::default();
     if !change.removed.is_empty() {
         let old_source = change.old_text(source);
-        let old = syntax::outline(path, &old_source);
-        let versions = [Version::new(&old, &old_source), Version::new(&outline, source)];
-        restyling = restyled::find(change, &versions[0], &versions[1], Language::indentation_matters_in(path))?;
+        let old_outline = syntax::outline(path, &old_source);
+        let old = Version::new(&old_outline, &old_source);
+        let new = Version::new(&outline, source);
+        restyling = restyled::find(change, &old, &new, Language::indentation_matters_in(path))?;
     }
     let language = Language::or_unknown(path);
     let by_syntax: Map<u32, Kept> = restyling.lines.iter().map(|line| (line.to, line.kind)).collect();

@@ -24,15 +24,41 @@ pub struct Move {
     pub to: (RepoPath, u32),
 }
 
+impl Move {
+    pub fn origin(&self) -> (&str, u32) {
+        let (path, number) = &self.from;
+        (path, *number)
+    }
+
+    pub fn destination(&self) -> (&str, u32) {
+        let (path, number) = &self.to;
+        (path, *number)
+    }
+}
+
+/// The indexes of a file in the change, and of a hunk in that file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Place {
+    file: usize,
+    hunk: usize,
+}
+
+/// A run of lines that match, by where it starts among the removed lines and among the added.
+struct Run {
+    old: usize,
+    new: usize,
+    length: usize,
+}
+
 /// A removed or an added line.
 struct Item<'a> {
     path: &'a RepoPath,
-    /// Its file and hunk in the change.
-    place: (usize, usize),
+    place: Place,
     number: u32,
     /// A hash of the line less the white space around it.
     code: u64,
     indent: usize,
+    /// Its letters and digits, up to `BLOCK_WEIGHT`.
     weight: usize,
     indent_matters: bool,
 }
@@ -92,15 +118,15 @@ fn reindented(file: &FileChange, tracked: &Tracked) -> Result<Vec<Move>> {
 
 fn removed_items<'a>(index: usize, file: &'a FileChange, reindented: &[Move]) -> Vec<Item<'a>> {
     let Some(path) = &file.old_path else { return Vec::new() };
-    let kept: Set<u32> = reindented.iter().map(|line| line.from.1).collect();
-    let place = |number| (index, file.hunks.partition_point(|hunk| hunk.old.end <= number));
+    let kept: Set<u32> = reindented.iter().map(|Move { from: (_, number), .. }| *number).collect();
+    let place = |number| Place { file: index, hunk: file.hunks.partition_point(|hunk| hunk.old.end <= number) };
     items(path, file.removed_lines().filter(|(number, _)| !kept.contains(number)), place)
 }
 
 fn added_items<'a>(index: usize, file: &'a FileChange, reindented: &[Move]) -> Vec<Item<'a>> {
     let Some(path) = &file.new_path else { return Vec::new() };
-    let kept: Set<u32> = reindented.iter().map(|line| line.to.1).collect();
-    let place = |number| (index, file.hunks.partition_point(|hunk| hunk.new.end <= number));
+    let kept: Set<u32> = reindented.iter().map(|Move { to: (_, number), .. }| *number).collect();
+    let place = |number| Place { file: index, hunk: file.hunks.partition_point(|hunk| hunk.new.end <= number) };
     items(path, file.added_lines().filter(|(number, _)| !kept.contains(number)), place)
 }
 
@@ -108,7 +134,7 @@ fn added_items<'a>(index: usize, file: &'a FileChange, reindented: &[Move]) -> V
 fn items<'a>(
     path: &'a RepoPath,
     lines: impl Iterator<Item = (u32, &'a [u8])>,
-    place: impl Fn(u32) -> (usize, usize),
+    place: impl Fn(u32) -> Place,
 ) -> Vec<Item<'a>> {
     let hasher = foldhash::quality::FixedState::default();
     let indent_matters = Language::indentation_matters_in(path);
@@ -150,26 +176,27 @@ impl Matcher<'_> {
             while places.last().is_some_and(|&old| self.taken[old]) {
                 places.pop();
             }
-            let blocks = places.iter().rev().take(TRIES).map(|&old| self.block_around(old, new));
-            let blocks = blocks.filter(|&(_, new, length)| self.is_block(new, length));
+            let runs = places.iter().rev().take(TRIES).filter_map(|&old| self.run_around(old, new));
+            let blocks = runs.filter(|run| self.is_block(run));
             // Reversed, so that the first wins a tie.
-            let Some((old, new, length)) = blocks.rev().max_by_key(|&(_, _, length)| length) else { continue };
-            for offset in 0..length {
-                self.taken[old + offset] = true;
-                self.origins[new + offset] = Some(old + offset);
+            let Some(block) = blocks.rev().max_by_key(|block| block.length) else { continue };
+            for offset in 0..block.length {
+                self.taken[block.old + offset] = true;
+                self.origins[block.new + offset] = Some(block.old + offset);
             }
         }
     }
 
-    /// The longest run of matching free lines through `old` and `new`: its two starts and its length.
-    fn block_around(&self, old: usize, new: usize) -> (usize, usize, usize) {
+    /// The longest run of matching free lines through `old` and `new`.
+    fn run_around(&self, old: usize, new: usize) -> Option<Run> {
         let anchor_old = &self.removed[old];
         let anchor_new = &self.added[new];
         let shift = |was: &Item<'_>, is: &Item<'_>| is.indent.wrapping_sub(was.indent);
         let matches = |&(old, new): &(usize, usize)| {
             let was = &self.removed[old];
             let is = &self.added[new];
-            (was.place.0, is.place.0) == (anchor_old.place.0, anchor_new.place.0)
+            was.place.file == anchor_old.place.file
+                && is.place.file == anchor_new.place.file
                 && was.code == is.code
                 && !self.taken[old]
                 && self.origins[new].is_none()
@@ -181,14 +208,13 @@ impl Matcher<'_> {
         let stayed = anchor_old.place == anchor_new.place && shift(anchor_old, anchor_new) != 0;
         // Python indented where it stands has a new meaning, and has not moved.
         if ahead == 0 || (anchor_new.indent_matters && stayed) {
-            (old, new, 0)
-        } else {
-            (old - behind, new - behind, behind + ahead)
+            return None;
         }
+        Some(Run { old: old - behind, new: new - behind, length: behind + ahead })
     }
 
-    fn is_block(&self, new: usize, length: usize) -> bool {
-        let lines = &self.added[new..new + length];
+    fn is_block(&self, run: &Run) -> bool {
+        let lines = &self.added[run.new..run.new + run.length];
         lines.len() > 1 && lines.iter().map(|item| item.weight).sum::<usize>() >= BLOCK_WEIGHT
     }
 }
