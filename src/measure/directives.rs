@@ -15,9 +15,10 @@ pub struct Directive {
 }
 
 pub fn find(path: &str, source: &[u8]) -> Vec<Directive> {
-    let Some(tool) = Language::or_unknown(path).directive_marker.filter(|tool| text::contains(source, tool)) else {
+    let Some(tool) = Language::or_unknown(path).directive_marker else { return Vec::new() };
+    if !text::contains(source, tool) {
         return Vec::new();
-    };
+    }
     (1..).zip(text::lines(source)).filter_map(|(number, line)| parse(&text::decode(line), number, tool)).collect()
 }
 
@@ -66,14 +67,19 @@ pub fn disabled(directives: &[Directive], source: &[u8]) -> PerMetric<Vec<Range<
         let mut open = None;
         for directive in directives.iter().filter(|directive| directive.metrics.contains(&metric)) {
             let line = directive.line;
-            match (directive.disables, directive.is_inline) {
-                (true, true) => disabled[metric].push(line..line + 1),
-                (true, false) => open = open.or(Some(line)),
-                (false, false) => disabled[metric].extend(open.take().map(|start| start..line + 1)),
-                (false, true) => {}
+            if directive.is_inline {
+                if directive.disables {
+                    disabled[metric].push(line..line + 1);
+                }
+            } else if directive.disables {
+                open.get_or_insert(line);
+            } else if let Some(start) = open.take() {
+                disabled[metric].push(start..line + 1);
             }
         }
-        disabled[metric].extend(open.map(|start| start..text::line_count(source) + 1));
+        if let Some(start) = open {
+            disabled[metric].push(start..text::line_count(source) + 1);
+        }
     }
     disabled
 }

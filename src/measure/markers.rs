@@ -18,6 +18,13 @@ enum Kind {
     Stop,
 }
 
+/// One of lcov's markers.
+struct Marker {
+    kind: Kind,
+    /// It excludes the branches, and leaves the lines.
+    of_branches: bool,
+}
+
 #[derive(Debug, Default, Clone)]
 pub struct Markers {
     /// Sorted, and apart from each other.
@@ -51,7 +58,7 @@ impl Markers {
         let mut open_lines = None;
         let mut open_branches = None;
         for at in memchr::memmem::find_iter(source, INFIX) {
-            let Some((kind, of_branches)) = marker_at(source, at) else { continue };
+            let Some(Marker { kind, of_branches }) = marker_at(source, at) else { continue };
             line += text::line_count(&source[counted..at]);
             counted = at;
             let open = if of_branches { &mut open_branches } else { &mut open_lines };
@@ -116,36 +123,43 @@ pub fn added(path: &RepoPath, change: &FileChange) -> Option<Notice> {
     let marked =
         change.added_lines().filter(|(number, line)| count_in(path, line) > 0 && !change.is_on_target(*number));
     let lines = text::some_of(marked.map(|(number, _)| number.to_string()), 10);
-    let message = format!("the change adds an exclusion marker at {path}:{lines}");
-    (!lines.is_empty()).then(|| Notice::about(Code::MarkerAdded, path, message))
+    if lines.is_empty() {
+        return None;
+    }
+    Some(Notice::about(Code::MarkerAdded, path, format!("the change adds an exclusion marker at {path}:{lines}")))
 }
 
 /// How many markers in these lines could exclude something.
 fn count_in(path: &str, lines: &[u8]) -> usize {
     let of_lcov = memchr::memmem::find_iter(lines, INFIX).filter_map(|at| marker_at(lines, at));
     let disabling = directives::find(path, lines).iter().filter(|directive| directive.disables).count();
-    of_lcov.filter(|(kind, _)| *kind != Kind::Stop).count() + toggles(path, lines).len() + disabling
+    of_lcov.filter(|marker| marker.kind != Kind::Stop).count() + toggles(path, lines).len() + disabling
 }
 
 /// The lines that are a comment which starts with the language's own marker.
 fn toggles(path: &str, source: &[u8]) -> Vec<u32> {
     let language = Language::or_unknown(path);
-    let Some(marker) = language.toggle_marker.filter(|marker| text::contains(source, marker)) else {
+    let Some(marker) = language.toggle_marker else { return Vec::new() };
+    if !text::contains(source, marker) {
         return Vec::new();
-    };
+    }
     let is_toggle = |line: &[u8]| language.comment_of(line).is_some_and(|words| words.starts_with(marker.as_bytes()));
     (1..).zip(text::lines(source)).filter(|(_, line)| is_toggle(line)).map(|(number, _)| number).collect()
 }
 
-fn marker_at(source: &[u8], at: usize) -> Option<(Kind, bool)> {
-    TOOLS.iter().find(|tool| source[..at].ends_with(tool.as_bytes()))?;
+/// The marker, if it is one, whose `INFIX` starts at `at`.
+fn marker_at(source: &[u8], at: usize) -> Option<Marker> {
+    if !TOOLS.iter().any(|tool| source[..at].ends_with(tool.as_bytes())) {
+        return None;
+    }
     let rest = &source[at + INFIX.len()..];
-    let word = &rest[..rest.iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count()];
+    let length = rest.iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count();
+    let word = &rest[..length];
     let kind = match word.strip_prefix(b"BR_").unwrap_or(word) {
         b"LINE" => Kind::Line,
         b"START" => Kind::Start,
         b"STOP" => Kind::Stop,
         _ => return None,
     };
-    Some((kind, word.starts_with(b"BR_")))
+    Some(Marker { kind, of_branches: word.starts_with(b"BR_") })
 }

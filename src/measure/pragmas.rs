@@ -20,6 +20,10 @@ const FOR_WHAT_FOLLOWS: &[&str] = &[
     "coverage:ignore",
 ];
 const FOR_THE_FILE: &[&str] = &["ignore file", "ignore-file", "exclude file"];
+/// One for the file counts only in so many lines at its top.
+const TOP_LINES: u32 = 20;
+/// How many lines above its code one may stand.
+const LINES_ABOVE: u32 = 2;
 /// Each start, and its stop.
 const FOR_A_STRETCH: &[(&str, &str)] = &[
     ("ignore start", "ignore stop"),
@@ -42,7 +46,7 @@ impl Pragmas {
         let mut open: Option<(u32, &str)> = None;
         for (number, line) in (1..).zip(text::lines(source)) {
             let has = |words: &str| text::contains(line, words);
-            if number <= 20 && FOR_THE_FILE.iter().any(|words| has(words)) {
+            if number <= TOP_LINES && FOR_THE_FILE.iter().any(|words| has(words)) {
                 pragmas.stretches.push(1..u32::MAX);
             }
             if let Some((start, _)) = open.take_if(|(_, stop)| has(stop)) {
@@ -53,7 +57,9 @@ impl Pragmas {
                 pragmas.lines.push(number..number + 1);
             }
         }
-        pragmas.stretches.extend(open.map(|(start, _)| start..u32::MAX));
+        if let Some((start, _)) = open {
+            pragmas.stretches.push(start..u32::MAX);
+        }
         ranges::join(&mut pragmas.stretches);
         pragmas
     }
@@ -61,6 +67,6 @@ impl Pragmas {
     /// Whether one stands on these lines or just above them, or a stretch holds their start.
     pub fn apply_to(&self, header: Range<u32>) -> bool {
         ranges::holds(&self.stretches, header.start)
-            || ranges::overlaps(&self.lines, &(header.start.saturating_sub(2)..header.end))
+            || ranges::overlaps(&self.lines, &(header.start.saturating_sub(LINES_ABOVE)..header.end))
     }
 }
