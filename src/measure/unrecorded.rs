@@ -11,56 +11,78 @@ use crate::syntax::language::Language;
 use crate::syntax::{Outline, numbering};
 
 pub fn check(code: &NewCode<'_>, coverage: &FileCoverage) -> Vec<Finding> {
-    let NewCode { path, outline, .. } = *code;
-    let has_record = |lines: &Range<u32>| {
-        let next = coverage.lines.get(coverage.lines.partition_point(|line| line.number < lines.start));
-        next.is_some_and(|line| line.number < lines.end)
-    };
     let mut switched_off: Vec<Range<u32>> =
-        outline.conditional.iter().filter(|arm| !has_record(arm)).cloned().collect();
+        code.outline.conditional.iter().filter(|arm| !has_record(coverage, arm)).cloned().collect();
     ranges::join(&mut switched_off);
 
-    let mut messages = Vec::new();
+    let (mut findings, unrecorded) = about_functions(code, coverage, &switched_off);
+    findings.extend(about_statements(code, coverage, &switched_off, &unrecorded));
+    findings
+}
+
+fn has_record(coverage: &FileCoverage, lines: &Range<u32>) -> bool {
+    let next = coverage.lines.get(coverage.lines.partition_point(|line| line.number < lines.start));
+    next.is_some_and(|line| line.number < lines.end)
+}
+
+/// The findings, and the lines of all the changed functions that have no record.
+fn about_functions(
+    code: &NewCode<'_>,
+    coverage: &FileCoverage,
+    switched_off: &[Range<u32>],
+) -> (Vec<Finding>, Vec<Range<u32>>) {
+    let NewCode { path, outline, .. } = *code;
+    let mut findings = Vec::new();
     let mut unrecorded: Vec<Range<u32>> = Vec::new();
     for (index, function) in outline.functions.iter().enumerate() {
-        if unrecorded.last().is_some_and(|last| function.lines.end <= last.end)
-            || code.within(&function.lines).is_empty()
+        let is_inside_last = unrecorded.last().is_some_and(|last| function.lines.end <= last.end);
+        if is_inside_last || code.within(&function.lines).is_empty() || has_record(coverage, &own_lines(outline, index))
         {
-            continue;
-        }
-        if has_record(&own_lines(outline, index)) {
             continue;
         }
         unrecorded.push(function.lines.clone());
         if outline.runs_anything(index) && !code.is_left_out(function.line, function.signature) {
             let what = function.name.as_ref().map_or("a function".into(), |name| format!("`{name}`, a function"));
-            let why = if ranges::holds(&switched_off, function.line) {
+            let why = if ranges::holds(switched_off, function.line) {
                 "it is under a condition that is off in this build"
             } else if numbering::has_line_directive(code.source) {
                 "a line directive gives its code other numbers; if a tool wrote the file, exclude it"
             } else {
                 Language::or_unknown(path).why_unrecorded
             };
-            messages.push(format!("{path}:{} changes {what} that no report has a record for; {why}", function.line));
+            let message = format!("{path}:{} changes {what} that no report has a record for; {why}", function.line);
+            findings.push(Finding { path: path.clone(), certain: false, message });
         }
     }
     ranges::join(&mut unrecorded);
+    (findings, unrecorded)
+}
 
+/// New statements in the arms that are `switched_off`, other than those of the `unrecorded` functions.
+fn about_statements(
+    code: &NewCode<'_>,
+    coverage: &FileCoverage,
+    switched_off: &[Range<u32>],
+    unrecorded: &[Range<u32>],
+) -> Vec<Finding> {
+    let NewCode { path, outline, .. } = *code;
+    let mut findings = Vec::new();
     let mut records = Records::new(outline, coverage);
-    for arm in &switched_off {
+    for arm in switched_off {
         let mut is_unseen = |number: u32| {
-            code.is_in_body(number) && !ranges::holds(&unrecorded, number) && records.standing_for(number).is_none()
+            code.is_in_body(number) && !ranges::holds(unrecorded, number) && records.standing_for(number).is_none()
         };
         if let Some(&number) = code.within(arm).iter().find(|&&number| is_unseen(number))
             && !code.is_left_out(number, outline.line(number).statement)
         {
-            messages.push(format!(
+            let message = format!(
                 "{path}:{number} changes statements that no report has a record for; \
                  they are under a condition that is off in this build"
-            ));
+            );
+            findings.push(Finding { path: path.clone(), certain: false, message });
         }
     }
-    messages.into_iter().map(|message| Finding { path: path.clone(), certain: false, message }).collect()
+    findings
 }
 
 /// A function's lines, less a first one on which a record would be that of the statement around it.
