@@ -98,9 +98,11 @@ fn entered(comparison: &Comparison<'_>, baseline: &Baseline, files: &[MeasuredFi
 }
 
 fn about_carried(carried: &Carried) -> Option<Notice> {
+    if carried.files.is_empty() {
+        return None;
+    }
     let names = text::some_of(carried.files.iter().map(|file| &*file.path), 3);
-    let message = format!("unchanged and in no report, so as in the baseline: {names}");
-    (!carried.files.is_empty()).then(|| Notice::new(Code::CarriedForward, message))
+    Some(Notice::new(Code::CarriedForward, format!("unchanged and in no report, so as in the baseline: {names}")))
 }
 
 fn about_vanished(tree: Tree<'_>, compared: &ByFile, withheld: &Set<RepoPath>) -> Vec<Notice> {

@@ -107,5 +107,6 @@ impl<'a> Losses<'a> {
 fn has_lost_code(test: &str, change: &FileChange, was_tested: bool) -> bool {
     let language = Language::or_unknown(test);
     let count = |lines: &[u8]| text::lines(lines).filter(|line| language.is_code(line)).count();
-    count(&change.removed) > if was_tested { count(&change.added) } else { 0 }
+    let replaced = if was_tested { count(&change.added) } else { 0 };
+    count(&change.removed) > replaced
 }

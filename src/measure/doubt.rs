@@ -60,7 +60,9 @@ impl<'a> Doubts<'a> {
     fn was_there(&self, packages: &Packages<'_>, package: &str, example: &str) -> bool {
         let is_old = |file: &str| !self.tree.change.creates(file);
         // A manifest at the root may be only a workspace's.
-        if let Some(manifest) = packages.manifest(package).filter(|_| !package.is_empty()) {
+        if !package.is_empty()
+            && let Some(manifest) = packages.manifest(package)
+        {
             return is_old(manifest);
         }
         self.tree.tracked.below(package).any(|file| {
@@ -79,7 +81,8 @@ pub fn is_beside_the_product(code: &NewCode<'_>) -> bool {
 }
 
 fn is_conditional(code: &NewCode<'_>, in_bodies: &[u32]) -> bool {
-    let opening = &code.source[..code.source.len().min(2000)];
+    const OPENING: usize = 2000;
+    let opening = &code.source[..code.source.len().min(OPENING)];
     let mut conditional = code.outline.conditional.clone();
     ranges::join(&mut conditional);
     in_bodies.iter().all(|&number| ranges::holds(&conditional, number))

@@ -43,7 +43,8 @@ pub fn find(
     };
     let mut found = Vec::new();
     let mut named: Vec<Range<u32>> = Vec::new();
-    for (index, function) in outline.functions.iter().enumerate().filter(|_| outline.unparsed.is_none()) {
+    let parsed = if outline.unparsed.is_none() { outline.functions.as_slice() } else { &[] };
+    for (index, function) in parsed.iter().enumerate() {
         let is_inside_last =
             named.last().is_some_and(|last| function.lines.end <= last.end && function.lines.start + 1 < last.end);
         if is_inside_last || ranges::within(edited, &function.lines).is_empty() || !never_ran(file, outline, index) {
@@ -89,9 +90,11 @@ fn never_ran(file: &MeasuredFile, outline: &Outline, index: usize) -> bool {
     let mut lines = hits(&mut outline.body_lines(index));
     if lines.contains(&true) || (!calls.is_empty() && calls.iter().all(|function| function.hits > 0)) {
         return false;
-    } else if is_uncalled(calls) {
+    }
+    if is_uncalled(calls) {
         return true;
-    } else if lines.is_empty() {
+    }
+    if lines.is_empty() {
         lines = hits(&mut span.clone());
     }
     // The lines that ran may be the ones that a marker took out.

@@ -82,7 +82,8 @@ impl<'a> NewCode<'a> {
             self.pragmas.get_or_init(|| Pragmas::find(self.source, Language::or_unknown(self.path).never_measured));
         let mut headers = self.outline.outwards(statement).filter_map(|statement| {
             let first = *statement.lines.first()?;
-            Some(first..if statement.is_continued { first } else { *statement.lines.last()? } + 1)
+            let last = if statement.is_continued { first } else { *statement.lines.last()? };
+            Some(first..last + 1)
         });
         pragmas.apply_to(number..number + 1) || headers.any(|header| pragmas.apply_to(header))
     }
@@ -93,13 +94,12 @@ impl<'a> NewCode<'a> {
     }
 
     fn needs_a_report(&self, number: u32) -> bool {
-        let line = self.outline.line(number);
-        let function = line.runs_in.map(|index| &self.outline.functions[index as usize]);
-        self.is_in_body(number)
-            && !self.is_left_out(
-                function.map_or(number, |function| function.line),
-                function.and_then(|function| function.signature),
-            )
+        if !self.is_in_body(number) {
+            return false;
+        }
+        let Some(index) = self.outline.line(number).runs_in else { return !self.is_left_out(number, None) };
+        let function = &self.outline.functions[index as usize];
+        !self.is_left_out(function.line, function.signature)
     }
 
     pub fn may_hide_a_function(&self) -> bool {

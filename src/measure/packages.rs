@@ -38,9 +38,11 @@ pub struct Packages<'a> {
 
 impl<'a> Packages<'a> {
     fn of(language: &Language, tracked: &'a Tracked) -> Self {
+        if matches!(language.packaging, Packaging::EveryFolder) {
+            return Self { manifests: None };
+        }
         let manifests = tracked.paths().filter(|file| language.is_manifest(file));
-        let by_folder = manifests.map(|file| (path::folder(file), file));
-        Self { manifests: matches!(language.packaging, Packaging::Manifests(_)).then(|| by_folder.collect()) }
+        Self { manifests: Some(manifests.map(|file| (path::folder(file), file)).collect()) }
     }
 
     /// The nearest package's folder, from this one up.

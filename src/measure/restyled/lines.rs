@@ -48,7 +48,7 @@ impl<'a> Lines<'a> {
     pub fn restyled(&self) -> Vec<Restyled> {
         let pairs: Vec<Pair> = self.origins.iter().enumerate().filter_map(|(is, was)| Some(((*was)?, is))).collect();
         let mut found = Vec::new();
-        for run in pairs.chunk_by(|a, b| (a.0 + 1, a.1 + 1) == *b) {
+        for run in pairs.chunk_by(|&(was, is), &next| next == (was + 1, is + 1)) {
             let misled = self.misled_by_comments(run);
             for (index, &pair) in run.iter().enumerate() {
                 let (from, to) = self.numbers(pair);
@@ -73,10 +73,11 @@ impl<'a> Lines<'a> {
     /// The new lines that have no pair, though git's diff leaves them alone. Sorted.
     pub fn hidden(&self) -> Vec<u32> {
         // What is a comment may be judged otherwise where only one version was parsed.
-        let is_read_alike = self.old.outline.unparsed == self.new.outline.unparsed;
+        if self.old.outline.unparsed != self.new.outline.unparsed {
+            return Vec::new();
+        }
         let unpaired = self.new_lines.iter().zip(&self.origins).filter(|(_, origin)| origin.is_none());
-        let is_hidden = |to: &u32| is_read_alike && self.change.trace_back(*to).is_some();
-        unpaired.map(|(to, _)| *to).filter(is_hidden).collect()
+        unpaired.map(|(to, _)| *to).filter(|&to| self.change.trace_back(to).is_some()).collect()
     }
 
     fn numbers(&self, (was, is): Pair) -> (u32, u32) {
@@ -104,6 +105,8 @@ impl<'a> Lines<'a> {
         // A line counts only with the same code on both sides of it, or the file's end.
         let starts_file = first == (0, 0);
         let ends_file = last == (self.old_lines.len() - 1, self.new_lines.len() - 1);
-        usize::from(!starts_file)..run.len() - usize::from(!ends_file)
+        let start = if starts_file { 0 } else { 1 };
+        let end = if ends_file { run.len() } else { run.len() - 1 };
+        start..end
     }
 }

@@ -38,12 +38,15 @@ impl<'a> Statements<'a> {
         for &origin in self.origins.iter().flatten() {
             lives_on[origin] = true;
         }
-        let lines = |wanted: bool| {
-            let statements = self.old.iter().zip(&lives_on).filter(move |(_, lives_on)| **lives_on == wanted);
-            statements.flat_map(|(statement, _)| statement.lines.iter().copied())
-        };
-        let gone: Set<u32> = lines(false).collect();
-        lines(true).filter(|line| !gone.contains(line)).collect()
+        let mut spent: Set<u32> = self.old.iter().flat_map(|statement| statement.lines.iter().copied()).collect();
+        for (statement, lives_on) in self.old.iter().zip(lives_on) {
+            if !lives_on {
+                for line in &statement.lines {
+                    spent.remove(line);
+                }
+            }
+        }
+        spent
     }
 
     /// The added and the `hidden` lines of the statements that are not new, less those that are `taken`.
