@@ -79,53 +79,83 @@ pub struct Gatherer<'a> {
     pub trace: Option<&'a str>,
 }
 
-/// One report, resolved; or why it is of no use.
-type Part = Result<Gathered, Problem>;
+/// What came of reading one report.
+enum Part {
+    Used(Gathered),
+    Unused(Problem),
+}
 
 impl Gatherer<'_> {
     pub fn gather(&self, sources: &[Source]) -> Result<Gathered> {
         let resolver = Resolver::new(self.tracked, self.path_map);
         let sum = Mutex::new(Coverage::default());
-        let add = |mut part: Gathered| {
+        let add = |part: &mut Gathered| {
             let mut sum = sum.lock().unwrap_or_else(PoisonError::into_inner);
             for (path, file) in std::mem::take(&mut part.files) {
                 sum.add(path, file);
             }
-            part
         };
-        let parts: Vec<Result<Part>> = if sources.iter().any(|source| source.listed == Listed::Usual) {
-            let mut taken = Vec::new();
-            let mut parts = Vec::new();
-            for source in sources {
-                match self.read(source, &resolver) {
-                    Ok(Ok(part)) if repeats(source, &part, &taken) => {}
-                    Ok(Ok(part)) => {
-                        taken.extend(part.reports.iter().map(|report| (source.path(), report.files.clone())));
-                        parts.push(Ok(Ok(add(part))));
-                    }
-                    of_no_use => parts.push(of_no_use),
-                }
-            }
-            parts
+        let parts = if sources.iter().any(|source| source.listed == Listed::Usual) {
+            self.read_in_order(sources, &resolver, add)
         } else {
-            sources.par_iter().map(|source| Ok(self.read(source, &resolver)?.map(add))).collect()
+            self.read_at_once(sources, &resolver, add)
         };
 
         let mut all = Gathered::default();
         let mut unused = Vec::new();
         for part in parts {
             match part? {
-                Ok(part) => {
+                Part::Used(part) => {
                     all.reports.extend(part.reports);
                     all.ambiguities.extend(part.ambiguities);
                     all.notices.extend(part.notices);
                 }
-                Err(problem) => unused.push(problem),
+                Part::Unused(problem) => unused.push(problem),
             }
         }
         all.notices.extend(Source::forgive(unused, !all.reports.is_empty())?);
         all.files = sum.into_inner().unwrap_or_else(PoisonError::into_inner).into_sorted();
         Ok(all)
+    }
+
+    /// Each report's files go to `add` as soon as it is read, so that they are not all held at once.
+    fn read_at_once(
+        &self,
+        sources: &[Source],
+        resolver: &Resolver<'_>,
+        add: impl Fn(&mut Gathered) + Sync,
+    ) -> Vec<Result<Part>> {
+        let read = |source: &Source| {
+            let mut part = self.read(source, resolver)?;
+            if let Part::Used(part) = &mut part {
+                add(part);
+            }
+            Ok(part)
+        };
+        sources.par_iter().map(read).collect()
+    }
+
+    /// As `read_at_once`, but one by one, so that a report which repeats an earlier one can be left out.
+    fn read_in_order(
+        &self,
+        sources: &[Source],
+        resolver: &Resolver<'_>,
+        add: impl Fn(&mut Gathered),
+    ) -> Vec<Result<Part>> {
+        let mut taken = Vec::new();
+        let mut parts = Vec::new();
+        for source in sources {
+            match self.read(source, resolver) {
+                Ok(Part::Used(part)) if repeats(source, &part, &taken) => {}
+                Ok(Part::Used(mut part)) => {
+                    taken.extend(part.reports.iter().map(|report| (source.path(), report.files.clone())));
+                    add(&mut part);
+                    parts.push(Ok(Part::Used(part)));
+                }
+                of_no_use => parts.push(of_no_use),
+            }
+        }
+        parts
     }
 
     fn read(&self, source: &Source, resolver: &Resolver<'_>) -> Result<Part> {
@@ -134,7 +164,7 @@ impl Gatherer<'_> {
             .read(self.raw, &|_, path, file| coverage.lock().unwrap_or_else(PoisonError::into_inner).add(path, file))?;
         let facts = match outcome {
             Outcome::Read(facts) => facts,
-            Outcome::Unused(problem) => return Ok(Err(problem)),
+            Outcome::Unused(problem) => return Ok(Part::Unused(problem)),
         };
         let reported = coverage.into_inner().unwrap_or_else(PoisonError::into_inner).into_sorted();
         let paths: Vec<&ReportedPath> = reported.iter().map(|(path, _)| path).collect();
@@ -152,17 +182,13 @@ impl Gatherer<'_> {
         let mut resolved = targets.iter().zip(&reported);
         if !resolved.any(|(target, (_, file))| matches!(target, Target::Tracked(..)) && !file.lines.is_empty()) {
             let tie = targets.iter().zip(&paths).find_map(|(target, path)| ambiguity(&name, path, target));
-            let problem = tie.as_ref().map_or_else(|| resolver.no_match(&name, &paths, setting), Ambiguity::problem);
-            return if source.listed == Listed::Named || tie.is_some() {
-                Err(problem.into())
-            } else {
-                Ok(Err(problem))
-            };
+            if let Some(tie) = tie {
+                return Err(tie.problem().into());
+            }
+            let problem = resolver.no_match(&name, &paths, setting);
+            return if source.listed == Listed::Named { Err(problem.into()) } else { Ok(Part::Unused(problem)) };
         }
-        // A committed report's time is only that of the checkout.
-        let is_committed =
-            files::below(self.tracked.root(), source.path()).is_some_and(|path| self.tracked.is_as_staged(&path));
-        let modified = if is_committed { None } else { source.modified() };
+        let modified = self.time_of(source);
         let mut part = Gathered { notices: facts.all_notices(&name), ..Gathered::default() };
         let system = system_of(&paths, &facts.roots);
         let mut report = UsedReport {
@@ -177,11 +203,7 @@ impl Gatherer<'_> {
         };
         let mut others = Vec::new();
         for ((path, file), target) in reported.into_iter().zip(targets) {
-            let is_traced = |name| {
-                path::name(&path::clean(&path.text)) == name
-                    || matches!(&target, Target::Tracked(file, _) if path::name(file) == name)
-            };
-            if self.trace.is_some_and(is_traced) {
+            if self.is_traced(&path, &target) {
                 report.traced.push((path.text.clone(), target.clone()));
             }
             part.ambiguities.extend(ambiguity(&report.name, &path, &target));
@@ -197,7 +219,20 @@ impl Gatherer<'_> {
             LeftOut { resolver, setting, in_scope: self.in_scope, report: &report.name, matched: &report.files };
         part.notices.extend(left_out.notices(others));
         part.reports.push(report);
-        Ok(Ok(part))
+        Ok(Part::Used(part))
+    }
+
+    /// None for a committed report, whose time is only that of the checkout.
+    fn time_of(&self, source: &Source) -> Option<SystemTime> {
+        let is_committed =
+            files::below(self.tracked.root(), source.path()).is_some_and(|path| self.tracked.is_as_staged(&path));
+        if is_committed { None } else { source.modified() }
+    }
+
+    fn is_traced(&self, path: &ReportedPath, target: &Target) -> bool {
+        let Some(name) = self.trace else { return false };
+        path::name(&path::clean(&path.text)) == name
+            || matches!(target, Target::Tracked(file, _) if path::name(file) == name)
     }
 }
 
