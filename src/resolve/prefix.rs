@@ -10,6 +10,9 @@ use super::{Target, Work};
 use crate::coverage::RepoPath;
 use crate::support::{Map, Set, path};
 
+/// Where both the prefix and the folder are guessed, a path votes for no more folders than this.
+const MOST_GUESSES: usize = 64;
+
 /// Weakest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Kind {
@@ -40,19 +43,27 @@ struct Score {
     count: usize,
 }
 
+/// An open path, and its place in the work.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct OpenPath<'a> {
+    text: &'a str,
+    index: usize,
+}
+
 struct Election<'a, 'i> {
     work: &'a Work<'a, 'i>,
     anchors: Vec<&'a str>,
-    /// The open paths, sorted, with their places in the work.
-    paths: Vec<(&'a str, usize)>,
+    /// Sorted. A voter is an index into these.
+    paths: Vec<OpenPath<'a>>,
     votes: Map<Rewrite<'a>, Vec<(usize, &'a RepoPath)>>,
     targets: Vec<Option<Target>>,
+    /// The first rewrite that was applied.
     first: Option<(Rewrite<'a>, Score)>,
 }
 
 impl Work<'_, '_> {
     pub(super) fn by_prefix(&mut self) {
-        let mut paths: Vec<_> = self.open().map(|(index, text)| (text, index)).collect();
+        let mut paths: Vec<_> = self.open().map(|(index, text)| OpenPath { text, index }).collect();
         paths.sort_unstable();
         let mut election = Election {
             work: self,
@@ -63,11 +74,12 @@ impl Work<'_, '_> {
             first: None,
         };
         election.vote_for_anchors();
-        if !election.votes.values().any(|votes| votes.len() == election.paths.len()) {
+        let is_unanimous = election.votes.values().any(|votes| votes.len() == election.paths.len());
+        if !is_unanimous {
             election.vote_for_inferred();
         }
         election.apply_in_order();
-        let decided: Vec<_> = election.paths.iter().map(|(_, index)| *index).zip(election.targets).collect();
+        let decided: Vec<_> = election.paths.iter().map(|path| path.index).zip(election.targets).collect();
         for (index, target) in decided {
             self.targets[index] = target;
         }
@@ -78,7 +90,8 @@ impl<'a> Election<'a, '_> {
     fn vote_under_anchors(&mut self, kind: Kind, voter: usize, (strip, rest): (&'a str, &str)) {
         for &add in &self.anchors {
             let find = |path: &str| self.work.index.find(path, self.work.ignores_case);
-            if let Some(file) = if add.is_empty() { find(rest) } else { find(&path::join(add, rest)) } {
+            let found = if add.is_empty() { find(rest) } else { find(&path::join(add, rest)) };
+            if let Some(file) = found {
                 self.votes.entry(Rewrite { kind, strip, add }).or_default().push((voter, file));
             }
         }
@@ -86,7 +99,7 @@ impl<'a> Election<'a, '_> {
 
     fn vote_for_anchors(&mut self) {
         for voter in 0..self.paths.len() {
-            if let Some(relative) = path::below("", self.paths[voter].0) {
+            if let Some(relative) = path::below("", self.paths[voter].text) {
                 self.vote_under_anchors(Kind::Anchored, voter, ("", relative));
             }
         }
@@ -97,7 +110,7 @@ impl<'a> Election<'a, '_> {
             path::splits(text).filter(move |(strip, rest)| !rest.starts_with("../") && !is_foreign(strip, text))
         };
         for voter in 0..self.paths.len() {
-            let text = self.paths[voter].0;
+            let text = self.paths[voter].text;
             for split in could_be_checkout(text).filter(|(strip, _)| !strip.is_empty()) {
                 self.vote_under_anchors(Kind::Stripped, voter, split);
             }
@@ -112,8 +125,8 @@ impl<'a> Election<'a, '_> {
             for voter in 0..self.paths.len() {
                 let matches =
                     |(_, rest): &(&str, &str)| rest.contains('/') && !self.work.index.ending_in(rest).is_empty();
-                if let Some(split) = could_be_checkout(self.paths[voter].0).find(matches) {
-                    self.vote_for_folders(voter, split, 64);
+                if let Some(split) = could_be_checkout(self.paths[voter].text).find(matches) {
+                    self.vote_for_folders(voter, split, MOST_GUESSES);
                 }
             }
             self.votes.retain(|_, votes| votes.len() > 1 && 2 * votes.len() > self.paths.len());
@@ -138,19 +151,14 @@ impl<'a> Election<'a, '_> {
         let count = self.live_votes(rewrite).count();
         let depth = self
             .live_votes(rewrite)
-            .map(|(voter, _)| self.paths[voter].0[rewrite.strip.len()..].matches('/').count())
+            .map(|(voter, _)| self.paths[voter].text[rewrite.strip.len()..].matches('/').count())
             .sum();
         let nearness = match self.anchors.iter().position(|anchor| *anchor == rewrite.add) {
             Some(distance) => self.anchors.len() - distance,
             None => path::shared_parts(rewrite.add.split('/'), self.work.setting.folder.split('/')),
         };
-        Score {
-            weight: count * if rewrite.kind == Kind::Anchored { 3 } else { 2 },
-            kind: rewrite.kind,
-            depth,
-            nearness,
-            count,
-        }
+        let weight_of_each = if rewrite.kind == Kind::Anchored { 3 } else { 2 };
+        Score { weight: count * weight_of_each, kind: rewrite.kind, depth, nearness, count }
     }
 
     fn apply_in_order(&mut self) {
@@ -158,23 +166,30 @@ impl<'a> Election<'a, '_> {
             self.votes.keys().map(|rewrite| (self.score(rewrite), Reverse(*rewrite))).collect();
         while let Some((queued, Reverse(rewrite))) = queue.pop() {
             let score = self.score(&rewrite);
-            if score.count > 0 && score != queued {
+            if score.count == 0 {
+                continue;
+            }
+            // Another rewrite has taken some of its voters since it was queued.
+            if score != queued {
                 queue.push((score, Reverse(rewrite)));
-            } else if score.count > 0 {
-                let mut tied = vec![rewrite];
-                while let Some(&(_, Reverse(next))) =
-                    queue.peek().filter(|(queued, next)| *queued == score && next.0.strip == rewrite.strip)
-                {
-                    queue.pop();
-                    match self.score(&next) {
-                        now if now == score => tied.push(next),
-                        now => queue.push((now, Reverse(next))),
-                    }
+                continue;
+            }
+            let mut tied = vec![rewrite];
+            while let Some(&(queued, Reverse(next))) = queue.peek()
+                && queued == score
+                && next.strip == rewrite.strip
+            {
+                queue.pop();
+                let now = self.score(&next);
+                if now == score {
+                    tied.push(next);
+                } else {
+                    queue.push((now, Reverse(next)));
                 }
-                if self.is_believable(&rewrite, score) {
-                    self.apply(&tied);
-                    self.first.get_or_insert((rewrite, score));
-                }
+            }
+            if self.is_believable(&rewrite, score) {
+                self.apply(&tied);
+                self.first.get_or_insert((rewrite, score));
             }
         }
     }
@@ -182,33 +197,35 @@ impl<'a> Election<'a, '_> {
     /// The open paths that a rewrite would take for its own.
     fn under(&self, rewrite: &Rewrite<'a>) -> impl Iterator<Item = (usize, &'a str)> {
         let strip = rewrite.strip;
-        let from = self.paths.partition_point(|(text, _)| *text < strip);
-        let range = (from..).zip(&self.paths[from..]).take_while(move |(_, (text, _))| text.starts_with(strip));
-        let own = range.filter(move |(voter, (text, _))| {
+        let from = self.paths.partition_point(|path| path.text < strip);
+        let texts = self.paths[from..].iter().map(|path| path.text).take_while(move |text| text.starts_with(strip));
+        let own = (from..).zip(texts).filter(move |(voter, text)| {
             self.targets[*voter].is_none() && !is_system(text) && !(strip.is_empty() && path::is_absolute(text))
         });
-        own.map(move |(voter, (text, _))| (voter, &text[strip.len()..]))
+        own.map(move |(voter, text)| (voter, &text[strip.len()..]))
     }
 
     fn is_believable(&self, rewrite: &Rewrite<'a>, score: Score) -> bool {
-        let explains_half = || {
-            self.under(rewrite).filter(|(_, rest)| !is_foreign(rest, rest)).take(2 * score.count + 1).count()
-                <= 2 * score.count
-        };
-        let last_folder = |rewrite: &Rewrite<'a>| path::name(rewrite.strip.trim_end_matches('/'));
-        match self.first {
-            _ if rewrite.kind == Kind::Anchored => true,
-            None if !self.work.has_tracked() => score.depth > 0 || explains_half(),
-            // Beside an explanation that stands, a lone name is more likely another project's file than another
-            // machine's.
-            first => {
-                let is_like_first = first.is_some_and(|(first, its)| {
-                    last_folder(&first) == last_folder(rewrite) || (its.depth, its.kind) == (0, score.kind)
-                });
-                let is_machine = path::is_absolute(rewrite.strip) && (score.depth > 0 || is_like_first);
-                (score.count > 1 || is_machine) && explains_half()
-            }
+        if rewrite.kind == Kind::Anchored {
+            return true;
         }
+        if self.first.is_none() && !self.work.has_tracked() {
+            return score.depth > 0 || self.explains_half(rewrite, score);
+        }
+        // Beside an explanation that stands, a lone name is more likely another project's file than another machine's.
+        let last_folder = |rewrite: &Rewrite<'a>| path::name(rewrite.strip.trim_end_matches('/'));
+        let is_like_first = self.first.is_some_and(|(first, its)| {
+            last_folder(&first) == last_folder(rewrite) || (its.depth == 0 && its.kind == score.kind)
+        });
+        let is_machine = path::is_absolute(rewrite.strip) && (score.depth > 0 || is_like_first);
+        (score.count > 1 || is_machine) && self.explains_half(rewrite, score)
+    }
+
+    /// Whether it explains at least half of the paths that it would take, others' code aside.
+    fn explains_half(&self, rewrite: &Rewrite<'a>, score: Score) -> bool {
+        let most = 2 * score.count;
+        let taken = self.under(rewrite).filter(|(_, rest)| !is_foreign(rest, rest));
+        taken.take(most + 1).count() <= most
     }
 
     fn apply(&mut self, tied: &[Rewrite<'a>]) {
@@ -225,18 +242,22 @@ impl<'a> Election<'a, '_> {
                 Target::Ambiguous(files)
             });
         }
-        // A relative path whose first folder is not here may start elsewhere; every other path is this folder's own.
+        self.place_the_rest(rewrite, &how);
+    }
+
+    /// A relative path whose first folder is not here may start elsewhere; every other path is this folder's own.
+    fn place_the_rest(&mut self, rewrite: &Rewrite<'a>, how: &Arc<str>) {
         let first_folders: Set<&str> =
             self.under(rewrite).filter_map(|(_, rest)| Some(rest.split_once('/')?.0)).collect();
-        let elsewhere = |folder: &&str| {
+        let is_elsewhere = |folder: &&str| {
             rewrite.strip.is_empty() && !self.work.index.tracked.has_folder(&path::join(rewrite.add, folder))
         };
-        let elsewhere: Set<&str> = first_folders.into_iter().filter(elsewhere).collect();
+        let elsewhere: Set<&str> = first_folders.into_iter().filter(is_elsewhere).collect();
         let own = self
             .under(rewrite)
             .filter(|(_, rest)| rest.split_once('/').is_none_or(|(first, _)| !elsewhere.contains(first)));
         let own: Vec<_> =
-            own.map(|(voter, rest)| (voter, self.work.placed(&path::join(rewrite.add, rest), &how))).collect();
+            own.map(|(voter, rest)| (voter, self.work.placed(&path::join(rewrite.add, rest), how))).collect();
         for (voter, target) in own {
             self.targets[voter] = Some(target);
         }
