@@ -45,9 +45,13 @@ impl<'a> Index<'a> {
 
     /// The normalized text at a reported path, if it is a file on this machine.
     pub fn text_here(&self, reported: &str, anchors: &[&str]) -> Option<Vec<u8>> {
-        let places = anchors.iter().map(|anchor| self.tracked.root().join(path::join(anchor, reported)));
-        let file =
-            places.take(if path::is_absolute(reported) { 1 } else { usize::MAX }).find(|place| place.is_file())?;
+        let mut places = anchors.iter().map(|anchor| self.tracked.root().join(path::join(anchor, reported)));
+        // An absolute path is the same under every anchor.
+        let file = if path::is_absolute(reported) {
+            places.next().filter(|place| place.is_file())?
+        } else {
+            places.find(|place| place.is_file())?
+        };
         std::fs::read(file).ok().map(text::normalize)
     }
 

@@ -45,9 +45,10 @@ impl LeftOut<'_, '_> {
     }
 
     fn notice(&self, code: Code, paths: &[String], what: &str, remedy: &str) -> Option<Notice> {
+        let first = paths.first()?;
         let count = text::plural(paths.len(), "file");
         let message = format!("{} names {count} {what}, left out: {}{remedy}", self.report, text::some_of(paths, 3));
-        Some(Notice::about(code, paths.first()?, message))
+        Some(Notice::about(code, first, message))
     }
 
     /// A system's or a dependency's file, or a compiler's name for none, such as `<built-in>`.
@@ -67,17 +68,18 @@ impl LeftOut<'_, '_> {
         if of_missing.len() <= of_matched.len() {
             return None;
         }
-        of_missing.iter().filter(|alike| (self.in_scope)(alike.tracked)).find_map(|alike| {
+        for alike in of_missing.iter().filter(|alike| (self.in_scope)(alike.tracked)) {
             let remedy = match self.resolver.relation(alike, self.setting) {
                 Relation::Transpiled => USE_SOURCE_MAPS.into(),
                 Relation::MayBeCopy if alike.shared_folders() > 0 => {
                     format!("if it is that file, add to the policy:  {}", alike.path_map())
                 }
-                _ => return None,
+                _ => continue,
             };
             let message = format!("{} names {}, and not {}; {remedy}", self.report, alike.reported, alike.tracked);
-            Some(Notice::about(Code::UnmatchedPath, alike.reported, message))
-        })
+            return Some(Notice::about(Code::UnmatchedPath, alike.reported, message));
+        }
+        None
     }
 
     fn about_untracked(&self, mut files: Vec<String>) -> [Option<Notice>; 2] {

@@ -10,6 +10,7 @@ mod others;
 mod packages;
 mod prefix;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -32,6 +33,17 @@ pub enum Target {
         is_in_copy: bool,
     },
     Unmatched,
+}
+
+impl Target {
+    /// The tracked files that the path may be.
+    fn candidates(&self) -> &[RepoPath] {
+        match self {
+            Self::Tracked(file, _) => std::slice::from_ref(file),
+            Self::Ambiguous(files) => files,
+            _ => &[],
+        }
+    }
 }
 
 /// What is known of a report beside its paths.
@@ -71,13 +83,19 @@ pub struct Resolver<'a> {
     path_map: Vec<(String, String)>,
 }
 
+/// A reported path, cleaned, and perhaps put under one of the report's roots.
+struct CleanPath<'a> {
+    text: String,
+    module: Option<&'a str>,
+}
+
 /// Paths on their way to a target. Each step settles some of those that are still open.
 struct Work<'a, 'i> {
     index: &'a Index<'i>,
     setting: Setting<'a>,
     /// The report comes from a file system that does not tell case.
     ignores_case: bool,
-    paths: Vec<(String, Option<&'a str>)>,
+    paths: Vec<CleanPath<'a>>,
     targets: Vec<Option<Target>>,
 }
 
@@ -91,19 +109,22 @@ impl<'a> Resolver<'a> {
     /// A target for each path, in order.
     pub fn resolve(&self, reported: &[&ReportedPath], setting: Setting<'_>) -> Vec<Target> {
         let ignores_case = system_of(reported, setting.declared_roots).is_some();
-        let bare: Vec<_> = reported.iter().map(|path| (path::clean(&path.text), path.module.as_deref())).collect();
+        let bare: Vec<_> = reported
+            .iter()
+            .map(|path| CleanPath { text: path::clean(&path.text), module: path.module.as_deref() })
+            .collect();
         let roots: Vec<String> = setting.declared_roots.iter().map(|root| path::clean(root)).collect();
         if roots.iter().all(String::is_empty) {
             return self.locate(bare, setting, ignores_case);
         }
         let mut under_roots = Vec::new();
-        for (text, module) in &bare {
+        for CleanPath { text, module } in &bare {
             let is_mapped = self.path_map.iter().any(|(from, _)| !from.is_empty() && path::below(from, text).is_some());
             let is_in_root =
                 setting.root.is_some_and(|root| self.index.find(&path::join(root, text), ignores_case).is_some());
             for root in &roots {
                 let place = if is_mapped || is_in_root { text.clone() } else { path::join(root, text) };
-                under_roots.push((place, *module));
+                under_roots.push(CleanPath { text: place, module: *module });
             }
         }
         let rooted = self.locate(under_roots, setting, ignores_case);
@@ -117,7 +138,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn locate(&self, paths: Vec<(String, Option<&str>)>, setting: Setting<'_>, ignores_case: bool) -> Vec<Target> {
+    fn locate(&self, paths: Vec<CleanPath<'_>>, setting: Setting<'_>, ignores_case: bool) -> Vec<Target> {
         let mut work = Work { index: &self.index, setting, ignores_case, targets: vec![None; paths.len()], paths };
         work.apply_policy(&self.path_map);
         work.within_checkout();
@@ -133,34 +154,29 @@ impl<'a> Resolver<'a> {
 
 /// Rust's name for the system that a report was made on, where its paths show Windows or macOS.
 fn system_of(reported: &[&ReportedPath], roots: &[String]) -> Option<&'static str> {
-    reported.iter().map(|path| &path.text).chain(roots).find_map(|text| {
+    for text in reported.iter().map(|path| &path.text).chain(roots) {
         if text.contains('\\') || path::has_drive(text) {
-            Some("windows")
-        } else {
-            text.starts_with("/Users/").then_some("macos")
+            return Some("windows");
         }
-    })
+        if text.starts_with("/Users/") {
+            return Some("macos");
+        }
+    }
+    None
 }
 
 /// What a path comes to, given what it comes to under each declared root.
 fn one_of(targets: &[Target]) -> Target {
-    let files = targets.iter().flat_map(|target| match target {
-        Target::Tracked(file, _) => std::slice::from_ref(file),
-        Target::Ambiguous(files) => files.as_slice(),
-        _ => &[],
-    });
-    let files: std::collections::BTreeSet<&RepoPath> = files.collect();
-    let tracked = targets.iter().find_map(|target| match target {
-        Target::Tracked(file, how) => {
-            Some(Target::Tracked(file.clone(), format!("under the report's source root, {how}").into()))
-        }
-        _ => None,
-    });
-    match tracked {
-        _ if files.len() > 1 => Target::Ambiguous(files.into_iter().cloned().collect()),
-        Some(tracked) => tracked,
-        None => targets.iter().find(|target| **target != Target::Unmatched).cloned().unwrap_or(Target::Unmatched),
+    let files: BTreeSet<&RepoPath> = targets.iter().flat_map(Target::candidates).collect();
+    if files.len() > 1 {
+        return Target::Ambiguous(files.into_iter().cloned().collect());
     }
+    for target in targets {
+        if let Target::Tracked(file, how) = target {
+            return Target::Tracked(file.clone(), format!("under the report's source root, {how}").into());
+        }
+    }
+    targets.iter().find(|target| **target != Target::Unmatched).cloned().unwrap_or(Target::Unmatched)
 }
 
 impl Work<'_, '_> {
@@ -169,7 +185,7 @@ impl Work<'_, '_> {
             .iter()
             .enumerate()
             .filter(|(index, _)| self.targets[*index].is_none())
-            .map(|(index, (text, _))| (index, text.as_str()))
+            .map(|(index, path)| (index, path.text.as_str()))
     }
 
     /// Settles each open path for which `decide` has a target.
@@ -185,22 +201,28 @@ impl Work<'_, '_> {
         self.targets.iter().any(|target| matches!(target, Some(Target::Tracked(..))))
     }
 
+    fn has_tracked_by(&self, how: &Arc<str>) -> bool {
+        self.targets.iter().any(|target| matches!(target, Some(Target::Tracked(_, way)) if way == how))
+    }
+
     fn tracked(&self, path: &str, how: &Arc<str>) -> Option<Target> {
         self.index.find(path, self.ignores_case).map(|file| Target::Tracked(file.clone(), how.clone()))
     }
 
     /// The target of a path that is known to be relative to the repository's root.
     fn placed(&self, path: &str, how: &Arc<str>) -> Target {
+        if let Some(target) = self.tracked(path, how).or_else(|| self.on_disk(path)) {
+            return target;
+        }
         let is_inside = !path.starts_with("../") && !path::is_absolute(path);
-        self.tracked(path, how)
-            .or_else(|| self.on_disk(path))
-            .unwrap_or_else(|| if is_inside { Target::Untracked(path.into()) } else { Target::Unmatched })
+        if is_inside { Target::Untracked(path.into()) } else { Target::Unmatched }
     }
 
     /// What a path leads to here, links followed, if that is within the checkout.
     fn on_disk(&self, path: &str) -> Option<Target> {
         let root = self.index.tracked.root();
-        let real = files::slashed(dunce::canonicalize(root.join(Path::new(path))).ok()?.strip_prefix(root).ok()?);
+        let followed = dunce::canonicalize(root.join(Path::new(path))).ok()?;
+        let real = files::slashed(followed.strip_prefix(root).ok()?);
         Some(self.tracked(&real, &"through a link".into()).unwrap_or(Target::Untracked(real)))
     }
 
@@ -208,8 +230,8 @@ impl Work<'_, '_> {
         for (from, to) in path_map {
             let how = format!("by path_map's {}", escape::yaml(from)).into();
             self.settle(|work, _, text| {
-                let rest = if text == from { Some("") } else { path::below(from, text) };
-                let mapped = path::join(to, rest?);
+                let rest = if text == from { "" } else { path::below(from, text)? };
+                let mapped = path::join(to, rest);
                 let checkout = path::clean(&files::slashed(work.index.tracked.root()));
                 Some(work.placed(path::below(&checkout, &mapped).unwrap_or(&mapped), &how))
             });
@@ -228,7 +250,7 @@ impl Work<'_, '_> {
             if direct.is_none() && path::is_absolute(text) { work.on_disk(text) } else { direct }
         });
         // Once the checkout has proved to be the report's folder, its other paths are generated or deleted files.
-        if self.targets.iter().any(|target| matches!(target, Some(Target::Tracked(_, way)) if *way == how)) {
+        if self.has_tracked_by(&how) {
             self.settle(|_, _, text| Some(Target::Untracked(path::below(&checkout, text)?.into())));
         }
     }

@@ -34,12 +34,11 @@ impl Work<'_, '_> {
 
     /// Of the files that a path was taken for, those with its text. None if it is not on this machine.
     fn with_same_text(&self, index: usize) -> Option<Vec<RepoPath>> {
-        let candidates = match self.targets[index].as_ref()? {
-            Target::Tracked(file, _) => std::slice::from_ref(file),
-            Target::Ambiguous(files) => files.as_slice(),
-            _ => return None,
-        };
-        let reported = &self.paths[index].0;
+        let candidates = self.targets[index].as_ref()?.candidates();
+        if candidates.is_empty() {
+            return None;
+        }
+        let reported = &self.paths[index].text;
         if !path::is_absolute(reported) && !reported.starts_with("../") {
             return None;
         }

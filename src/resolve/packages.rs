@@ -9,13 +9,28 @@ use crate::support::{Map, Set, path};
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
 
-impl Work<'_, '_> {
+/// How likely a file is to be the one that a name means. An earlier field counts for more.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    is_in_module: bool,
+    /// The folders that it shares with the report.
+    nearness: usize,
+    /// A report at a module's top belongs to that module's own sources, not to those of a module within it.
+    is_own: bool,
+    is_product: bool,
+}
+
+fn is_package_path(text: &str) -> bool {
+    Language::or_unknown(text).has_packages && !path::is_absolute(text)
+}
+
+impl<'i> Work<'_, 'i> {
     pub(super) fn by_go_module(&mut self) {
         let is_import_path = |text: &str| text.ends_with(".go") && !path::is_absolute(text);
         let how: Arc<str> = "by the module name in go.mod".into();
         self.settle(|work, _, text| if is_import_path(text) { work.in_go_module(text, &how) } else { None });
         // Beside this repository's modules, other import paths are dependencies.
-        if self.targets.iter().any(|target| matches!(target, Some(Target::Tracked(_, way)) if *way == how)) {
+        if self.has_tracked_by(&how) {
             self.settle(|_, _, text| foreign::is_hosted_import(text).then_some(Target::Unmatched));
         }
     }
@@ -35,19 +50,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn by_jvm_package(&mut self) {
-        let is_package_path = |text: &str| Language::or_unknown(text).has_packages && !path::is_absolute(text);
-        let only_in_folder = |work: &Self, text: &str| {
-            let namesakes = work.index.ending_in(path::name(text));
-            matches!(namesakes, [only] if text.contains('/') && path::splits(only).any(|(_, rest)| rest == text))
-        };
-        // Kotlin files may lie outside their package's folder, so namesakes are told apart by their `package` line.
-        let doubtful = self.open().filter(|(_, text)| is_package_path(text) && !only_in_folder(self, text));
-        let names: Set<&str> = doubtful.map(|(_, text)| path::name(text)).collect();
-        let namesakes = names.into_iter().flat_map(|name| self.index.ending_in(name));
-        let by_package: Map<String, Vec<&RepoPath>> = group(namesakes.map(|file| {
-            let package = self.index.declared(file, "package").unwrap_or_default().replace('.', "/");
-            (path::join(&package, path::name(file)), *file)
-        }));
+        let by_package = self.namesakes_by_package();
         let how: Arc<str> = "by its package".into();
         self.settle(|work, index, text| {
             if !is_package_path(text) {
@@ -59,29 +62,46 @@ impl Work<'_, '_> {
                 None => &[],
             };
             // A path that is already a place is left to the rule for places.
-            let is_place = files.len() > 1
-                && work
-                    .setting
-                    .anchors()
-                    .iter()
-                    .any(|anchor| work.index.tracked.get(&path::join(anchor, text)).is_some());
-            if is_place { None } else { work.nearest(files.to_vec(), work.paths[index].1, &how) }
+            if files.len() > 1 && work.is_place(text) {
+                return None;
+            }
+            work.nearest(files.to_vec(), work.paths[index].module, &how)
         });
+    }
+
+    /// Kotlin files may lie outside their package's folder, so namesakes are told apart by their `package` line.
+    fn namesakes_by_package(&self) -> Map<String, Vec<&'i RepoPath>> {
+        let is_only_in_folder = |text: &str| {
+            let namesakes = self.index.ending_in(path::name(text));
+            matches!(namesakes, [only] if text.contains('/') && path::splits(only).any(|(_, rest)| rest == text))
+        };
+        let doubtful = self.open().filter(|(_, text)| is_package_path(text) && !is_only_in_folder(text));
+        let names: Set<&str> = doubtful.map(|(_, text)| path::name(text)).collect();
+        let namesakes = names.into_iter().flat_map(|name| self.index.ending_in(name));
+        group(namesakes.map(|file| {
+            let package = self.index.declared(file, "package").unwrap_or_default().replace('.', "/");
+            (path::join(&package, path::name(file)), *file)
+        }))
+    }
+
+    fn is_place(&self, text: &str) -> bool {
+        self.setting.anchors().iter().any(|anchor| self.index.tracked.get(&path::join(anchor, text)).is_some())
     }
 
     /// Of files that one name could mean: that in the named module, then that nearest the report, then product code.
     fn nearest(&self, mut files: Vec<&RepoPath>, module: Option<&str>, how: &Arc<str>) -> Option<Target> {
         files.retain(|file| self.setting.root.is_none_or(|root| path::below(root, file).is_some()));
         let rank = |file: &RepoPath| {
-            let in_module = module.is_some_and(|module| path::folder(file).split('/').any(|folder| folder == module));
+            let is_in_module =
+                module.is_some_and(|module| path::folder(file).split('/').any(|folder| folder == module));
             let nearness = path::shared_parts(file.split('/'), self.setting.folder.split('/'));
-            // A report at a module's top belongs to that module's own sources, not to those of a module within it.
-            let own = file.split('/').nth(nearness).is_some_and(|next| next == "src" || next == path::name(file));
-            (in_module, nearness, own, Role::of(file) == Role::Product)
+            let is_own = file.split('/').nth(nearness).is_some_and(|next| next == "src" || next == path::name(file));
+            Rank { is_in_module, nearness, is_own, is_product: Role::of(file) == Role::Product }
         };
-        if files.len() > 1 {
-            let best = files.iter().map(|file| rank(file)).max();
-            files.retain(|file| Some(rank(file)) == best);
+        if files.len() > 1
+            && let Some(best) = files.iter().map(|file| rank(file)).max()
+        {
+            files.retain(|file| rank(file) == best);
         }
         match files[..] {
             [] => None,
