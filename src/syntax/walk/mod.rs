@@ -53,8 +53,8 @@ struct Walk<'a> {
     /// The first byte that no token has taken, and its line.
     offset: usize,
     line: u32,
-    /// The line of the last word, and its statement.
-    last_word: (u32, Option<u32>),
+    last_word_line: u32,
+    last_word_statement: Option<u32>,
     directive_line: u32,
     /// The last line with a token that did not parse.
     error_line: u32,
@@ -73,7 +73,8 @@ pub fn outline(tree: &Tree, marks: &Marks, prepared: Prepared, indentation_matte
         frame: Frame::default(),
         offset: 0,
         line: 1,
-        last_word: (0, None),
+        last_word_line: 0,
+        last_word_statement: None,
         directive_line: 0,
         error_line: 0,
         heredoc_owners: VecDeque::new(),
@@ -111,8 +112,11 @@ impl Walk<'_> {
         if marks.has(Mark::Directive) {
             self.directive_line = first_line(node);
         }
-        if self.breaks_statement(node) && !self.frame.marks.has(Mark::Block) {
-            self.broken_statements.extend(self.frame.place.statement);
+        if self.breaks_statement(node)
+            && !self.frame.marks.has(Mark::Block)
+            && let Some(index) = self.frame.place.statement
+        {
+            self.broken_statements.push(index);
         }
         if marks.has(Mark::HeredocStart) {
             self.heredoc_owners.push_back(self.frame.place);
@@ -176,7 +180,8 @@ impl Walk<'_> {
         let is_statement =
             is_unparsed || is_signature || marks.has(Mark::Statement) || (is_in_block && !marks.has(Mark::Block));
         if is_statement {
-            let parent = place.statement.replace(self.outline.statements.len() as u32);
+            let parent = place.statement;
+            place.statement = Some(self.outline.statements.len() as u32);
             self.outline.statements.push(Statement {
                 fingerprint: if self.indentation_matters { place.depth } else { 0 },
                 is_continued: !is_signature && !is_unparsed,

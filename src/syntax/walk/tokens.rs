@@ -21,10 +21,12 @@ enum Token {
 impl<'a> Walk<'a> {
     /// Takes the node if it is a comment.
     pub(super) fn comment(&mut self, node: Node<'_>, marks: MarkSet) -> bool {
-        let kind = match (marks.has(Mark::Comment), marks.has(Mark::Docstring)) {
-            (true, _) => Kind::Comment,
-            (_, true) => Kind::Docstring,
-            _ => return false,
+        let kind = if marks.has(Mark::Comment) {
+            Kind::Comment
+        } else if marks.has(Mark::Docstring) {
+            Kind::Docstring
+        } else {
+            return false;
         };
         // After an error on its line, it may be the inside of a string.
         if self.error_line == first_line(node) || node.has_error() {
@@ -106,10 +108,12 @@ impl<'a> Walk<'a> {
             let is_operator = matches!(cursor.field_name(), Some("operator" | "operators" | "op"));
             !is_named && !is_operator && !self.frame.place.is_error
         };
-        match (is_punctuation, self.frame.marks.has(Mark::Block)) {
-            (false, _) => Token::Word,
-            (true, true) => Token::Delimiter,
-            (true, false) => Token::Punctuation,
+        if !is_punctuation {
+            Token::Word
+        } else if self.frame.marks.has(Mark::Block) {
+            Token::Delimiter
+        } else {
+            Token::Punctuation
         }
     }
 
@@ -150,12 +154,13 @@ impl<'a> Walk<'a> {
         if kind != Kind::Code {
             return;
         }
-        if self.last_word.0 == number {
-            line.is_shared |= self.last_word.1 != place.statement;
+        if self.last_word_line == number {
+            line.is_shared |= self.last_word_statement != place.statement;
         } else {
             line.starts_in = place.body_of;
         }
-        self.last_word = (number, place.statement);
+        self.last_word_line = number;
+        self.last_word_statement = place.statement;
         if is_continued {
             line.statement = line.statement.or(place.statement);
         }
