@@ -43,20 +43,27 @@ impl Grammar {
     }
 }
 
+struct Parse<'a> {
+    grammar: &'a Grammar,
+    tree: Tree,
+    /// The bytes that do not parse, and one more for each error, since a missing token has none.
+    error: usize,
+}
+
 /// One extension may stand for several languages, as `.h` does. The first grammar with the least error is taken.
 pub fn best_parse(grammars: &[&Grammar], text: &[u8]) -> Option<(Tree, Marks)> {
-    let mut best: Option<(usize, &Grammar, Tree)> = None;
+    let mut best: Option<Parse<'_>> = None;
     for grammar in grammars {
         let tree = grammar.parse(text)?;
         let error = errors_in(tree.root_node()).iter().map(|node| node.byte_range().len() + 1).sum();
-        if best.as_ref().is_none_or(|(least, ..)| error < *least) {
-            best = Some((error, grammar, tree));
+        if best.as_ref().is_none_or(|best| error < best.error) {
+            best = Some(Parse { grammar, tree, error });
         }
         if error == 0 {
             break;
         }
     }
-    let (_, grammar, tree) = best?;
+    let Parse { grammar, tree, .. } = best?;
     let marks = Marks::find(grammar.query().as_ref().ok()?, &tree, text)?;
     Some((tree, marks))
 }

@@ -48,7 +48,10 @@ pub fn declarations(file: &str, source: &[u8]) -> Map<String, Declared> {
     static DECLARATION: LazyLock<Option<Regex>> =
         LazyLock::new(|| Regex::new(r#"\bmod\s+(?:r#)?(\w+)\s*[;{]|\bpath\s*=\s*"(?:[^"]*/)?(\w+)\.rs""#).ok());
     let mut found: Map<String, Declared> = Map::default();
-    let Some(declaration) = DECLARATION.as_ref().filter(|_| text::contains(source, "cfg")) else { return found };
+    let Some(declaration) = DECLARATION.as_ref() else { return found };
+    if !text::contains(source, "cfg") {
+        return found;
+    }
     let mut outline = super::outline(file, source);
     ranges::join(&mut outline.conditional);
     let mut is_file_conditional = false;

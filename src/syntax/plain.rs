@@ -48,17 +48,15 @@ fn lines(language: &Language, texts: &[&[u8]]) -> Vec<Line> {
         }
         let is_code = language.is_code(rest);
         let has_comment = rest.len() < line.trim_ascii().len() || (!is_code && !rest.is_empty());
-        lines.push(match (is_code, has_comment) {
-            (true, _) => Line {
-                kind: Kind::Code,
-                has_comment,
-                is_unparsed: true,
-                fingerprint: fingerprint::of(rest),
-                ..Line::default()
-            },
-            (false, true) => Line { kind: Kind::Comment, has_comment, ..Line::default() },
-            (false, false) => Line::default(),
-        });
+        let line = if is_code {
+            let fingerprint = fingerprint::of(rest);
+            Line { kind: Kind::Code, has_comment, is_unparsed: true, fingerprint, ..Line::default() }
+        } else if has_comment {
+            Line { kind: Kind::Comment, has_comment, ..Line::default() }
+        } else {
+            Line::default()
+        };
+        lines.push(line);
     }
     lines
 }
@@ -66,17 +64,9 @@ fn lines(language: &Language, texts: &[&[u8]]) -> Vec<Line> {
 /// Adds the function that opens at `column` of the line at `first`, and returns the index of the line after it.
 fn add_function(outline: &mut Outline, texts: &[&[u8]], first: usize, column: usize) -> usize {
     let indent = |line: &[u8]| line.len() - line.trim_ascii_start().len();
-    let count = |line: &[u8], byte: u8| line.iter().filter(|found| **found == byte).count();
     let function = Some(outline.functions.len() as u32);
 
-    // The signature goes on until its parentheses are closed.
-    let mut last = first;
-    let mut open = count(texts[first], b'(').saturating_sub(count(texts[first], b')'));
-    let is_argument = count(&texts[first][..column], b'(') > count(&texts[first][..column], b')');
-    while open > 0 && !is_argument && last + 1 < texts.len() {
-        last += 1;
-        open = (open + count(texts[last], b'(')).saturating_sub(count(texts[last], b')'));
-    }
+    let mut last = signature_end(texts, first, column);
     let after_signature = if last == first { &texts[first][column..] } else { texts[last] };
     if holds_body(after_signature) {
         outline.lines[last].runs_in = function;
@@ -105,6 +95,21 @@ fn add_function(outline: &mut Outline, texts: &[&[u8]], first: usize, column: us
     let line = first as u32 + 1;
     outline.functions.push(Function { lines: line..last as u32 + 2, line, body_start, ..Function::default() });
     last + 1
+}
+
+/// The index of the line that closes the signature's parentheses. Around a function that is an argument, they are
+/// the call's, and are not waited for.
+fn signature_end(texts: &[&[u8]], first: usize, column: usize) -> usize {
+    let count = |line: &[u8], byte: u8| line.iter().filter(|found| **found == byte).count();
+    let before = &texts[first][..column];
+    let is_argument = count(before, b'(') > count(before, b')');
+    let mut last = first;
+    let mut open = count(texts[first], b'(').saturating_sub(count(texts[first], b')'));
+    while open > 0 && !is_argument && last + 1 < texts.len() {
+        last += 1;
+        open = (open + count(texts[last], b'(')).saturating_sub(count(texts[last], b')'));
+    }
+    last
 }
 
 fn has_word(text: &[u8]) -> bool {

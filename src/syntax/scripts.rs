@@ -61,9 +61,9 @@ fn parts(source: &[u8]) -> Vec<Part> {
             let Some(close) = find("-->", open + 4) else { break };
             at = close + 3;
             parts[open..at].fill(Part::Comment);
-        } else if matches!(rest.strip_prefix(b"<script"), Some([b'>' | b' ' | b'\t' | b'\n', ..])) && starts_line(open)
-        {
-            let Some(start) = tag_length(rest).map(|length| open + length) else { break };
+        } else if opens_script(rest) && starts_line(open) {
+            let Some(length) = tag_length(rest) else { break };
+            let start = open + length;
             at = start;
             parts[open..start].fill(Part::Tag);
             if source[..start].ends_with(b"/>") {
@@ -76,6 +76,10 @@ fn parts(source: &[u8]) -> Vec<Part> {
         }
     }
     parts
+}
+
+fn opens_script(tag: &[u8]) -> bool {
+    matches!(tag.strip_prefix(b"<script"), Some([b'>' | b' ' | b'\t' | b'\n', ..]))
 }
 
 /// An attribute may hold `>`, as in `generic="T extends Map<K, V>"`.

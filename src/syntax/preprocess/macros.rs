@@ -26,11 +26,11 @@ fn macro_body<'a>(lines: &[&'a [u8]]) -> Option<Vec<&'a [u8]>> {
     body[0] = &rest[rest.iter().take_while(|byte| is_word(**byte)).count()..];
     if body[0].starts_with(b"(") {
         for part in &mut body {
-            let close = part.iter().position(|&byte| byte == b')');
-            *part = close.map_or(&[], |close| &part[close + 1..]);
-            if close.is_some() {
+            if let Some(close) = part.iter().position(|&byte| byte == b')') {
+                *part = &part[close + 1..];
                 break;
             }
+            *part = &[];
         }
     }
     Some(body)

@@ -14,6 +14,7 @@ pub fn prepare(source: &[u8]) -> Prepared {
     let stripped = comments::strip(source);
     let code: Vec<&[u8]> = text::lines(&stripped.code).collect();
     let bare: Vec<&[u8]> = text::lines(&stripped.bare).collect();
+    let runs_on = |index: usize| bare[index].trim_ascii_end().ends_with(b"\\") || stripped.ends_in_comment[index];
     // For each line that the grammar will not see, what it is.
     let mut blanked: Vec<Option<Kind>> = vec![None; code.len()];
     let mut groups = Groups::default();
@@ -26,9 +27,7 @@ pub fn prepare(source: &[u8]) -> Prepared {
             continue;
         }
         let first = index;
-        while index + 1 < code.len()
-            && (bare[index].trim_ascii_end().ends_with(b"\\") || stripped.ends_in_comment[index])
-        {
+        while index + 1 < code.len() && runs_on(index) {
             index += 1;
         }
         index += 1;
@@ -123,9 +122,8 @@ impl Groups {
     fn code(&mut self, bare: &[u8]) {
         let Some(group) = self.open.last_mut() else { return };
         let count = |brackets: &[u8]| bare.iter().filter(|byte| brackets.contains(byte)).count() as i64;
-        group
-            .arm
-            .add(Balance { brackets: count(b"([{") - count(b")]}"), last_byte: bare.trim_ascii().last().copied() });
+        let brackets = count(b"([{") - count(b")]}");
+        group.arm.add(Balance { brackets, last_byte: bare.trim_ascii().last().copied() });
     }
 
     fn directive(&mut self, bare: &[u8], lines: Range<usize>) {

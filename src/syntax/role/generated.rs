@@ -17,7 +17,8 @@ pub fn sign(file: &str) -> Option<Sign<'_>> {
     let name = path::name(file);
     let lower = name.to_ascii_lowercase();
     let ending = language.generated.iter().find(|ending| lower.ends_with(**ending))?;
-    Some(Sign::Name(format!("*{}", name.get(name.len() - ending.len()..)?)))
+    let as_spelt = name.get(name.len() - ending.len()..)?;
+    Some(Sign::Name(format!("*{as_spelt}")))
 }
 
 /// A pattern for a file that is generated, by its name or by its header.
