@@ -24,6 +24,55 @@ struct Owed {
     next_new: u32,
 }
 
+impl Owed {
+    fn has_lines(&self) -> bool {
+        self.old > 0 || self.new > 0
+    }
+}
+
+/// One side of a hunk's header.
+#[derive(Clone, Copy)]
+struct Span {
+    start: u64,
+    length: u64,
+}
+
+impl Span {
+    /// Of a word such as `-12,3` or `+7`.
+    fn parse(word: &[u8]) -> Option<Self> {
+        let numbers = word.get(1..)?;
+        let (start, length) = split_once(numbers, b',').unwrap_or((numbers, b"1"));
+        let start = digits(start)?;
+        let length = digits(length)?;
+        // An empty range is given by the line before it.
+        let start = if length == 0 { start.saturating_add(1) } else { start.max(1) };
+        Some(Self { start, length })
+    }
+
+    fn last(self) -> u64 {
+        self.start.saturating_add(self.length) - 1
+    }
+}
+
+/// One way to read a diff's paths.
+#[derive(Clone, Copy)]
+struct Reading<'a> {
+    /// How many folders are taken off the front, as by `patch -p`.
+    strip: usize,
+    /// Where the rest starts.
+    folder: &'a str,
+}
+
+impl Reading<'_> {
+    fn place(self, path: &str) -> Option<String> {
+        if let Some(bare) = path.strip_prefix(BARE) {
+            return Some(path::join(self.folder, bare));
+        }
+        let (_, rest) = path::splits(path).nth(self.strip)?;
+        Some(path::join(self.folder, rest))
+    }
+}
+
 #[derive(Default)]
 struct Parser {
     files: Vec<FileChange>,
@@ -47,9 +96,10 @@ impl Patch {
     pub fn read(input: &mut dyn BufRead) -> Result<Self> {
         let mut parser = Parser::default();
         each_line(input, 1, |line, _| parser.line(text::without_cr(line)))?;
-        if parser.owed.old > 0 || parser.owed.new > 0 || parser.awaits_hunk || parser.minus.is_some() {
+        if parser.owed.has_lines() || parser.awaits_hunk || parser.minus.is_some() {
             return Err(bad("it is truncated: it ends before its last hunk does"));
-        } else if parser.files.is_empty() && parser.saw_text && !parser.saw_git_header {
+        }
+        if parser.files.is_empty() && parser.saw_text && !parser.saw_git_header {
             return Err(bad("it is not a unified diff"));
         }
         parser.files.into_iter().map(without_unchanged_lines).collect::<Result<_>>().map(Self)
@@ -57,38 +107,58 @@ impl Patch {
 
     /// Strips the prefix, such as `b/`, that makes most of its files exist. `here` is the current folder.
     pub fn into_change(self, here: &str, exists: impl Fn(&str) -> bool) -> Result<Change> {
-        let place = |path: &str, (depth, folder): (usize, &str)| {
-            path.strip_prefix(BARE)
-                .or_else(|| path::splits(path).nth(depth).map(|(_, rest)| rest))
-                .map(|rest| path::join(folder, rest))
+        let reading = self.best_reading(here, exists)?;
+        let placed = |path: RepoPath| match reading.place(&path) {
+            Some(place) => RepoPath::new(&place),
+            None => path,
         };
-        let new_paths = || self.0.iter().filter_map(|file| file.new_path.as_ref());
-        let found = |way| new_paths().filter(|path| place(path, way).is_some_and(|path| exists(&path))).count();
-        let has_prefixes = self.0.iter().any(|file| match (&file.old_path, &file.new_path) {
-            (Some(old), Some(new)) => old != new,
-            (old, new) => old.iter().chain(new).any(|path| path.as_bytes().get(1) == Some(&b'/')),
-        });
-        let depths = if has_prefixes { [1, 0] } else { [0, 1] };
-        let ways = depths.into_iter().flat_map(|depth| [(depth, ""), (depth, here)]);
-        let way = ways.rev().max_by_key(|way| found(*way)).unwrap_or((1, ""));
-        if let (0, Some(first)) = (found(way), new_paths().next()) {
-            let problem = Problem::new("none of its files is here").fact("it names", first.trim_start_matches(BARE));
-            return Err(problem
-                .help("run gatecov in the tree that the diff leads to, with new files added to git")
-                .into());
-        }
-        let (mut seen, mut files) = (Set::default(), Vec::new());
-        for file in self.0.iter().cloned() {
-            let placed = |path: &Option<RepoPath>| {
-                path.as_ref().map(|path| RepoPath::new(&place(path, way).unwrap_or_else(|| path.to_string())))
-            };
-            let file = FileChange { old_path: placed(&file.old_path), new_path: placed(&file.new_path), ..file };
-            if let Some(path) = file.new_path.clone().filter(|path| !seen.insert(path.clone())) {
+        let mut seen = Set::default();
+        let mut files = Vec::new();
+        for mut file in self.0 {
+            file.old_path = file.old_path.map(placed);
+            file.new_path = file.new_path.map(placed);
+            if let Some(path) = &file.new_path
+                && !seen.insert(path.clone())
+            {
                 return Err(bad(format!("it changes {path} twice, as a series of commits does")));
             }
             files.push(file);
         }
         Ok(Change::new(files))
+    }
+
+    fn best_reading<'a>(&self, here: &'a str, exists: impl Fn(&str) -> bool) -> Result<Reading<'a>> {
+        let new_paths = || self.0.iter().filter_map(|file| file.new_path.as_ref());
+        let strips = if self.has_prefixes() { [1, 0] } else { [0, 1] };
+        // Where several find as many files, the first stands.
+        let mut best = Reading { strip: strips[0], folder: "" };
+        let mut most_found = 0;
+        for strip in strips {
+            for folder in ["", here] {
+                let reading = Reading { strip, folder };
+                let found = new_paths().filter_map(|path| reading.place(path)).filter(|path| exists(path)).count();
+                if found > most_found {
+                    best = reading;
+                    most_found = found;
+                }
+            }
+        }
+        if most_found == 0
+            && let Some(first) = new_paths().next()
+        {
+            let problem = Problem::new("none of its files is here").fact("it names", first.trim_start_matches(BARE));
+            let help = "run gatecov in the tree that the diff leads to, with new files added to git";
+            return Err(problem.help(help).into());
+        }
+        Ok(best)
+    }
+
+    /// Whether its paths seem to start with folders such as `a/` and `b/`.
+    fn has_prefixes(&self) -> bool {
+        self.0.iter().any(|file| match (&file.old_path, &file.new_path) {
+            (Some(old), Some(new)) => old != new,
+            _ => file.paths().any(|path| path.as_bytes().get(1) == Some(&b'/')),
+        })
     }
 }
 
@@ -97,7 +167,7 @@ const BARE: char = '\0';
 
 impl Parser {
     fn line(&mut self, line: &[u8]) -> Result<()> {
-        if self.owed.old > 0 || self.owed.new > 0 {
+        if self.owed.has_lines() {
             return self.hunk_line(line);
         }
         self.saw_text |= !line.trim_ascii().is_empty();
@@ -115,7 +185,8 @@ impl Parser {
         } else if line.starts_with(b"@@ ") {
             self.open_hunk(line)?;
         } else if line.starts_with(b"diff ") {
-            (self.saw_git_header, self.renamed) = (true, false);
+            self.saw_git_header = true;
+            self.renamed = false;
         } else if let Some(name) = line.strip_prefix(b"rename from ") {
             self.files.push(FileChange { old_path: bare(name), ..FileChange::default() });
             self.renamed = true;
@@ -132,23 +203,23 @@ impl Parser {
     }
 
     fn open_hunk(&mut self, line: &[u8]) -> Result<()> {
-        let range = |word: Option<&[u8]>| {
-            let numbers = word?.get(1..)?;
-            let (start, length) = split_once(numbers, b',').unwrap_or((numbers, b"1"));
-            // An empty range is given by the line before it.
-            let length = digits(length)?;
-            Some((digits(start)?.saturating_add(u64::from(length == 0)).max(1), length))
-        };
         let mut words = line.split(|&byte| byte == b' ').skip(1);
-        let (Some(old), Some(new), Some(file)) = (range(words.next()), range(words.next()), self.files.last()) else {
+        let old = words.next().and_then(Span::parse);
+        let new = words.next().and_then(Span::parse);
+        let (Some(old), Some(new), Some(file)) = (old, new, self.files.last()) else {
             return Err(bad(format!("{} is not the header of a file's hunk", text::quoted(line))));
         };
-        if let Some(last) =
-            [old, new].map(|(start, length)| start.saturating_add(length) - 1).into_iter().find(|&last| last > MAX_LINE)
-        {
-            return Err(line_too_high(last));
+        for span in [old, new] {
+            if span.last() > MAX_LINE {
+                return Err(line_too_high(span.last()));
+            }
         }
-        self.owed = Owed { old: old.1 as u32, new: new.1 as u32, next_old: old.0 as u32, next_new: new.0 as u32 };
+        self.owed = Owed {
+            old: old.length as u32,
+            new: new.length as u32,
+            next_old: old.start as u32,
+            next_new: new.start as u32,
+        };
         self.awaits_hunk = false;
         if file.hunks.last().is_some_and(|last| last.old.end > self.owed.next_old || last.new.end > self.owed.next_new)
         {
@@ -160,42 +231,42 @@ impl Parser {
     fn hunk_line(&mut self, line: &[u8]) -> Result<()> {
         // Editors strip the lone space of an empty context line.
         let (&mark, content) = line.split_first().unwrap_or((&b' ', b""));
-        let (old, new) = (u32::from(mark != b'+'), u32::from(mark != b'-'));
-        let (owed, fits) = (&mut self.owed, b"+- ".contains(&mark));
-        match self.files.last_mut() {
-            _ if mark == b'\\' => {}
-            Some(file) if fits && owed.old >= old && owed.new >= new => {
-                Builder::at(owed.next_old, owed.next_new, file)
-                    .push(mark, content.strip_prefix(text::UTF8_BOM).unwrap_or(content));
-                *owed = Owed {
-                    old: owed.old - old,
-                    new: owed.new - new,
-                    next_old: owed.next_old + old,
-                    next_new: owed.next_new + new,
-                };
-            }
-            _ => return Err(bad("a hunk has other lines than its header says")),
+        // As in "\ No newline at end of file".
+        if mark == b'\\' {
+            return Ok(());
         }
+        let old = u32::from(mark != b'+');
+        let new = u32::from(mark != b'-');
+        let owed = &mut self.owed;
+        let fits = b"+- ".contains(&mark) && owed.old >= old && owed.new >= new;
+        let file = match self.files.last_mut() {
+            Some(file) if fits => file,
+            _ => return Err(bad("a hunk has other lines than its header says")),
+        };
+        let content = content.strip_prefix(text::UTF8_BOM).unwrap_or(content);
+        Builder::at(owed.next_old, owed.next_new, file).push(mark, content);
+        owed.old -= old;
+        owed.new -= new;
+        owed.next_old += old;
+        owed.next_new += new;
         Ok(())
     }
 }
 
 /// Lines that differed only in their endings are now equal on both sides, and are no change.
 fn without_unchanged_lines(file: FileChange) -> Result<FileChange> {
-    let (mut removed, mut added) = (text::lines(&file.removed), text::lines(&file.added));
+    let mut removed = text::lines(&file.removed);
+    let mut added = text::lines(&file.added);
     let mut result =
         FileChange { old_path: file.old_path.clone(), new_path: file.new_path.clone(), ..FileChange::default() };
     for hunk in &file.hunks {
-        let (old, new) =
-            (text::join(removed.by_ref().take(hunk.old.len())), text::join(added.by_ref().take(hunk.new.len())));
+        let old = text::join(removed.by_ref().take(hunk.old.len()));
+        let new = text::join(added.by_ref().take(hunk.new.len()));
         let mut inner = lines_between(&old, &new, FileChange::default())?;
         let shift = |range: &std::ops::Range<u32>, start: u32| range.start + start - 1..range.end + start - 1;
-        result.hunks.extend(
-            inner
-                .hunks
-                .iter()
-                .map(|part| Hunk { old: shift(&part.old, hunk.old.start), new: shift(&part.new, hunk.new.start) }),
-        );
+        for part in &inner.hunks {
+            result.hunks.push(Hunk { old: shift(&part.old, hunk.old.start), new: shift(&part.new, hunk.new.start) });
+        }
         result.removed.append(&mut inner.removed);
         result.added.append(&mut inner.added);
     }
@@ -212,17 +283,30 @@ fn header_path(name: &[u8]) -> Option<RepoPath> {
 }
 
 fn unquote(quoted: &[u8]) -> Vec<u8> {
-    let (mut bytes, mut name) = (quoted.iter().copied(), Vec::new());
-    while let Some(byte) = bytes.next().filter(|&byte| byte != b'"') {
-        name.push(match (byte == b'\\').then(|| bytes.next()).flatten() {
-            None => byte,
-            Some(first @ b'0'..=b'3') => {
-                bytes.by_ref().take(2).fold(first - b'0', |value, digit| value << 3 | digit & 7)
-            }
-            Some(letter) => {
-                b"abtnvfr".iter().position(|&known| known == letter).map_or(letter, |index| 7 + index as u8)
-            }
-        });
+    let mut bytes = quoted.iter().copied();
+    let mut name = Vec::new();
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'"' => break,
+            b'\\' => name.push(unescape(&mut bytes)),
+            _ => name.push(byte),
+        }
     }
     name
+}
+
+/// Takes what follows a backslash, and gives the byte that it stands for.
+fn unescape(bytes: &mut impl Iterator<Item = u8>) -> u8 {
+    match bytes.next() {
+        Some(first @ b'0'..=b'3') => bytes.take(2).fold(first - b'0', |octal, digit| (octal << 3) | (digit & 7)),
+        Some(b'a') => 0x07,
+        Some(b'b') => 0x08,
+        Some(b't') => b'\t',
+        Some(b'n') => b'\n',
+        Some(b'v') => 0x0b,
+        Some(b'f') => 0x0c,
+        Some(b'r') => b'\r',
+        Some(other) => other,
+        None => b'\\',
+    }
 }
