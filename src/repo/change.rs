@@ -67,18 +67,29 @@ impl FileChange {
     }
 
     fn across(&self, line: u32, sides: fn(&Hunk) -> (&Range<u32>, &Range<u32>)) -> Option<u32> {
-        let passed = self.hunks.partition_point(|hunk| sides(hunk).0.start <= line);
-        let Some((from, to)) = passed.checked_sub(1).map(|last| sides(&self.hunks[last])) else { return Some(line) };
-        to.end.checked_add(line.checked_sub(from.end)?)
+        let passed = self.hunks.partition_point(|hunk| {
+            let (from, _) = sides(hunk);
+            from.start <= line
+        });
+        let Some(last) = self.hunks[..passed].last() else { return Some(line) };
+        let (from, to) = sides(last);
+        // A line within the hunk has no place on the other side.
+        let below_hunk = line.checked_sub(from.end)?;
+        to.end.checked_add(below_hunk)
     }
 
     /// The file as it was, from the file as it is.
     pub fn old_text(&self, new_text: &[u8]) -> Vec<u8> {
-        let (mut current, mut removed) = (text::lines(new_text), text::lines(&self.removed));
-        let (mut old, mut next) = (Vec::new(), 1);
+        let mut current = text::lines(new_text);
+        let mut removed = text::lines(&self.removed);
+        let mut old = Vec::new();
+        let mut next = 1;
         for hunk in &self.hunks {
-            old.extend(current.by_ref().take(hunk.new.start.saturating_sub(next) as usize));
-            current.by_ref().take(hunk.new.len()).for_each(drop);
+            let unchanged = hunk.new.start.saturating_sub(next) as usize;
+            old.extend(current.by_ref().take(unchanged));
+            for _added in hunk.new.clone() {
+                current.next();
+            }
             old.extend(removed.by_ref().take(hunk.old.len()));
             next = hunk.new.end;
         }

@@ -7,37 +7,31 @@ use rayon::prelude::*;
 
 use super::filters::Filters;
 use super::renames::{self, Lone};
-use super::{BlobId, Change, Entry, FileChange, Hunk, Repo, Tracked};
+use super::{BlobId, Change, Entry, FileChange, Hunk, Reader, Repo, Tracked};
 use crate::coverage::RepoPath;
 use crate::support::text;
 
 /// Files are compared this many at a time, which bounds memory when every file must be read.
 pub(super) const BATCH: usize = 512;
 
+/// Git looks for a NUL in so many bytes at a file's start.
+const SNIFFED: usize = 8000;
+
 /// Whether a path is a source file's, which stays text whatever bytes it holds.
 pub type IsSource = fn(&str) -> bool;
+
+/// The tracked files and a commit's, told apart without reading any. Each id is the commit's.
+struct SortedOut<'a> {
+    /// In both, and not known to be the same.
+    suspects: Vec<(&'a Entry, BlobId)>,
+    new: Vec<&'a Entry>,
+    gone: Vec<(RepoPath, BlobId)>,
+}
 
 impl Repo {
     /// With no commit, everything is new.
     pub fn change_since(&self, commit: Option<&str>, tracked: &Tracked, is_source: IsSource) -> Result<Change> {
-        let (mut before, mut gone) = (Vec::new(), Vec::new());
-        self.read(|reader| {
-            (before, gone) = (vec![None; tracked.entries().len()], Vec::new());
-            let mut visit = |name: &[u8], blob| match tracked.position(&text::decode(name)) {
-                Some(index) => before[index] = Some(blob),
-                None => gone.push((RepoPath::new(&text::decode(name)), blob)),
-            };
-            commit.map_or(Ok(()), |commit| reader.tree(commit, &mut visit))
-        })?;
-
-        let (mut suspects, mut new): (Vec<(&Entry, BlobId)>, Vec<&Entry>) = Default::default();
-        for (entry, blob) in tracked.entries().iter().zip(before) {
-            match blob {
-                Some(blob) if entry.as_staged && entry.blob == Some(blob) => {}
-                Some(blob) => suspects.push((entry, blob)),
-                None => new.push(entry),
-            }
-        }
+        let SortedOut { mut suspects, new, gone } = self.read(|reader| sort_out(reader, commit, tracked))?;
         let suspected = suspects.iter().map(|(entry, _)| &entry.path);
         let filters = Filters::of(self, suspected.clone().chain(gone.iter().map(|(path, _)| path)));
         let on_disk = filters.ids_on_disk(suspected);
@@ -46,18 +40,8 @@ impl Repo {
         for batch in suspects.chunks(BATCH) {
             files.extend(modified(batch, &filters, tracked, is_source)?);
         }
-        let added = new.par_iter().map(|entry| {
-            Ok(Lone { path: entry.path.clone(), text: text_of(entry, tracked, is_source)?.unwrap_or_default() })
-        });
-        let added = added.collect::<Result<Vec<_>>>()?;
-        let mut deleted = Vec::new();
-        for batch in gone.chunks(BATCH) {
-            let blobs = filters.checked_out(batch.iter().map(|(path, blob)| (path, *blob)))?;
-            deleted.extend(batch.iter().zip(blobs).map(|((path, _), bytes)| Lone {
-                path: path.clone(),
-                text: if !is_source(path) && is_binary(&bytes) { Vec::new() } else { text::normalize(bytes) },
-            }));
-        }
+        let added = added(&new, tracked, is_source)?;
+        let deleted = deleted(&gone, &filters, is_source)?;
         // The pages of git's packs that were read would otherwise stay in memory.
         self.reopen();
         let pairs = renames::pair(deleted, added).into_par_iter();
@@ -69,6 +53,47 @@ impl Repo {
         let ids: Vec<BlobId> = ids.collect();
         self.read(|reader| reader.blobs(&ids))
     }
+}
+
+fn sort_out<'a>(reader: &dyn Reader, commit: Option<&str>, tracked: &'a Tracked) -> Result<SortedOut<'a>> {
+    let mut before = vec![None; tracked.entries().len()];
+    let mut gone = Vec::new();
+    if let Some(commit) = commit {
+        reader.tree(commit, &mut |name, blob| match tracked.position(&text::decode(name)) {
+            Some(index) => before[index] = Some(blob),
+            None => gone.push((RepoPath::new(&text::decode(name)), blob)),
+        })?;
+    }
+    let mut suspects = Vec::new();
+    let mut new = Vec::new();
+    for (entry, blob) in tracked.entries().iter().zip(before) {
+        match blob {
+            Some(blob) if entry.as_staged && entry.blob == Some(blob) => {}
+            Some(blob) => suspects.push((entry, blob)),
+            None => new.push(entry),
+        }
+    }
+    Ok(SortedOut { suspects, new, gone })
+}
+
+fn added(new: &[&Entry], tracked: &Tracked, is_source: IsSource) -> Result<Vec<Lone>> {
+    let read = |entry: &&Entry| {
+        let text = text_of(entry, tracked, is_source)?.unwrap_or_default();
+        Ok(Lone { path: entry.path.clone(), text })
+    };
+    new.par_iter().map(read).collect()
+}
+
+fn deleted(gone: &[(RepoPath, BlobId)], filters: &Filters<'_>, is_source: IsSource) -> Result<Vec<Lone>> {
+    let mut deleted = Vec::with_capacity(gone.len());
+    for batch in gone.chunks(BATCH) {
+        let blobs = filters.checked_out(batch.iter().map(|(path, blob)| (path, *blob)))?;
+        for ((path, _), bytes) in batch.iter().zip(blobs) {
+            let text = if !is_source(path) && is_binary(&bytes) { Vec::new() } else { text::normalize(bytes) };
+            deleted.push(Lone { path: path.clone(), text });
+        }
+    }
+    Ok(deleted)
 }
 
 fn modified(
@@ -85,14 +110,14 @@ fn modified(
             return Ok((entry.blob != Some(*blob)).then_some(whole_file));
         };
         let old = text::normalize(old);
-        (old != new).then(|| lines_between(&old, &new, whole_file)).transpose()
+        if old == new { Ok(None) } else { lines_between(&old, &new, whole_file).map(Some) }
     });
     compared.filter_map(Result::transpose).collect()
 }
 
 /// Git's test, except that UTF-16 is text.
 fn is_binary(start: &[u8]) -> bool {
-    start[..start.len().min(8000)].contains(&0) && encoding_rs::Encoding::for_bom(start).is_none()
+    start[..start.len().min(SNIFFED)].contains(&0) && encoding_rs::Encoding::for_bom(start).is_none()
 }
 
 /// None for a binary file, which may be large and is not read.
@@ -101,7 +126,7 @@ fn text_of(entry: &Entry, tracked: &Tracked, is_source: IsSource) -> Result<Opti
     if !is_source(&entry.path)
         && let Ok(file) = std::fs::File::open(tracked.location(entry))
     {
-        file.take(8000).read_to_end(&mut start)?;
+        file.take(SNIFFED as u64).read_to_end(&mut start)?;
     }
     if is_binary(&start) { Ok(None) } else { tracked.text(&entry.path).map(Some) }
 }
@@ -116,7 +141,8 @@ fn between(old: Option<&Lone>, new: Option<&Lone>) -> Result<FileChange> {
 pub fn lines_between(old: &[u8], new: &[u8], mut file: FileChange) -> Result<FileChange> {
     if old == new {
         return Ok(file);
-    } else if old.is_empty() || new.is_empty() {
+    }
+    if old.is_empty() || new.is_empty() {
         let hunks = vec![Hunk { old: 1..text::line_count(old) + 1, new: 1..text::line_count(new) + 1 }];
         return Ok(FileChange { hunks, removed: old.into(), added: new.into(), ..file });
     }
@@ -149,8 +175,10 @@ impl<'a> Builder<'a> {
 
     /// Takes a line marked `+`, `-` or with a space.
     pub fn push(&mut self, mark: u8, line: &[u8]) {
-        let (old, new) = (self.old, self.new);
-        (self.old, self.new) = (old + u32::from(mark != b'+'), new + u32::from(mark != b'-'));
+        let old = self.old;
+        let new = self.new;
+        self.old += u32::from(mark != b'+');
+        self.new += u32::from(mark != b'-');
         let side = match mark {
             b'+' => &mut self.file.added,
             b'-' => &mut self.file.removed,
@@ -159,8 +187,9 @@ impl<'a> Builder<'a> {
         side.extend_from_slice(line);
         side.push(b'\n');
         match self.file.hunks.last_mut() {
-            Some(last) if (last.old.end, last.new.end) == (old, new) => {
-                (last.old.end, last.new.end) = (self.old, self.new)
+            Some(last) if last.old.end == old && last.new.end == new => {
+                last.old.end = self.old;
+                last.new.end = self.new;
             }
             _ => self.file.hunks.push(Hunk { old: old..self.old, new: new..self.new }),
         }
