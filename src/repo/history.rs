@@ -16,7 +16,9 @@ impl Repo {
 
     /// Has the commit, fetching it alone if need be.
     pub fn obtain(&self, id: &str, remote: Option<&Remote<'_>>) -> Result<String> {
-        if let (None, Some(remote)) = (self.resolve(id)?, remote) {
+        if self.resolve(id)?.is_none()
+            && let Some(remote) = remote
+        {
             // A depth would turn a full clone into a shallow one.
             remote.fetch(&[id.into()], self.is_shallow()?.then_some("--depth=1"))?;
         }
@@ -101,7 +103,8 @@ impl Repo {
         let listing =
             self.git().command(["rev-list", "--first-parent", &format!("--max-count={most}"), start]).text()?;
         let chain: Vec<String> = listing.lines().map(str::to_owned).collect();
-        let is_cut = chain.len() < most && !self.commit(chain.last().map_or(start, String::as_str))?.parents.is_empty();
+        let last = chain.last().map_or(start, String::as_str);
+        let is_cut = chain.len() < most && !self.commit(last)?.parents.is_empty();
         Ok((chain, is_cut))
     }
 }

@@ -83,7 +83,8 @@ impl<'a> Finder<'a> {
             Hint::Revision(revision) => self.fork_point_of(revision, &head),
             Hint::Forked { commit, target } => {
                 let base = self.fork_point_of(commit, &head)?;
-                Ok(Base { tip: self.fetched_tip(target)?.filter(|tip| base.commit.as_ref() != Some(tip)), ..base })
+                let tip = self.fetched_tip(target)?.filter(|tip| base.commit.as_ref() != Some(tip));
+                Ok(Base { tip, ..base })
             }
             Hint::PullRequest { branch, head: proposed, tip } => {
                 self.pull_request(branch, proposed.as_deref(), tip.as_deref(), &head)

@@ -16,10 +16,7 @@ impl Finder<'_> {
         head: &str,
     ) -> Result<Base> {
         if let Some(proposed) = proposed.filter(|proposed| *proposed != head) {
-            // GitHub merges the head into the target, and Jenkins the other way round.
-            if let [first, second] = &self.repo.commit(head)?.parents[..]
-                && let Some(target) = (second == proposed).then_some(first).or((first == proposed).then_some(second))
-            {
+            if let Some(target) = merged_with(&self.repo.commit(head)?.parents, proposed) {
                 let commit = self.repo.obtain(target, self.remote).map_err(|error| not_found(target, Some(error)))?;
                 return Ok(Base::at(Some(commit), branch));
             }
@@ -31,8 +28,8 @@ impl Finder<'_> {
             (Ok(base), Some(tip)) if base.commit.as_deref() == Some(head) => self.fork_point_of(tip, head),
             (Err(error), Some(tip)) => {
                 let Ok(base) = self.fork_point_of(tip, head) else { return Err(error) };
-                self.notices
-                    .push(fetch_failed(&format!("{branch} is used as it was when the run was started"), &error));
+                let instead = format!("{branch} is used as it was when the run was started");
+                self.notices.push(fetch_failed(&instead, &error));
                 Ok(base)
             }
             (base, _) => base,
@@ -44,8 +41,12 @@ impl Finder<'_> {
         if self.repo.head_holds(proposed)? {
             return Ok(());
         }
+        let checked_out = self.repo.head()?;
         // One bounded look further back, for a job that adds commits to a shallow checkout.
-        if let (Some(remote), Some(head), true) = (self.remote, self.repo.head()?, self.repo.is_shallow()?) {
+        if self.repo.is_shallow()?
+            && let Some(remote) = self.remote
+            && let Some(head) = checked_out
+        {
             let deepened = self.repo.deepen(remote, &[&head], proposed, 2);
             if self.repo.head_holds(proposed)? {
                 return Ok(());
@@ -58,5 +59,14 @@ impl Finder<'_> {
         let in_actions = "in GitHub Actions, pull_request_target checks out the default branch: \
                           measure under pull_request, and post with `gatecov comment --from`";
         Err(Problem::new(what).help("check it out; to judge other code, give --base").help(in_actions).into())
+    }
+}
+
+/// The other parent of a merge with `proposed`. GitHub merges the head into the target, and Jenkins the other way.
+fn merged_with<'a>(parents: &'a [String], proposed: &str) -> Option<&'a str> {
+    match parents {
+        [target, second] if second == proposed => Some(target),
+        [first, target] if first == proposed => Some(target),
+        _ => None,
     }
 }

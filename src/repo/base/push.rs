@@ -27,7 +27,10 @@ pub struct Push {
 
 impl Finder<'_> {
     pub(super) fn push(&mut self, push: &Push, head: &str) -> Result<Base> {
-        let default = push.default_branch.clone().map_or_else(|| self.default_branch(), Ok)?;
+        let default = match &push.default_branch {
+            Some(branch) => branch.clone(),
+            None => self.default_branch()?,
+        };
         // A long-lived branch's first push has no previous tip, and is judged as any other branch.
         let is_merged_into = push.branch.as_ref() == Some(&default) || (push.is_long_lived && !push.before.is_empty());
         let is_checked_out = push.commit.as_ref().is_none_or(|commit| commit == head);
@@ -82,7 +85,9 @@ impl Finder<'_> {
         let search = || {
             let (chain, is_cut) = self.repo.first_parents(head, brought.len() + 1)?;
             let found = chain.into_iter().find(|commit| !brought.contains(commit.as_str()));
-            Ok((found.is_some() || !is_cut).then_some(found))
+            // With the whole history here, that there is none is an answer too.
+            let is_settled = found.is_some() || !is_cut;
+            Ok(is_settled.then_some(found))
         };
         Ok(self.repo.deepening(self.remote, &[head], head, search)?.flatten())
     }

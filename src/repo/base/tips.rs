@@ -21,10 +21,12 @@ impl Finder<'_> {
         let tip = |commit: String| Tip { wanted: self.wanted(branch, &commit), commit, label: label_of(revision) };
         if revision.starts_with('-') || revision.trim().is_empty() {
             return Err(not_found(revision, None));
-        } else if revision.contains("..") {
+        }
+        if revision.contains("..") {
             let help = "name one branch or commit; the change always runs from its merge base with HEAD";
             return Err(Problem::new(format!("the base `{revision}` is a range")).help(help).into());
-        } else if let Some(commit) = self.repo.resolve(revision)? {
+        }
+        if let Some(commit) = self.repo.resolve(revision)? {
             return Ok(tip(commit));
         }
         let fetched = if is_commit_id(revision) {
@@ -32,12 +34,11 @@ impl Finder<'_> {
         } else if revision.contains(['~', '^']) || revision.bytes().all(|byte| byte.is_ascii_hexdigit()) {
             self.repo.deepening(self.remote, &[head], head, || self.repo.resolve(revision))
         } else {
-            match self.branch(branch) {
-                Err(_) if self.fetch(&format!("refs/tags/{revision}:refs/tags/{revision}")).is_ok() => {
-                    self.repo.resolve(revision)
-                }
-                found => return found,
+            let as_branch = self.branch(branch);
+            if as_branch.is_ok() || self.fetch(&format!("refs/tags/{revision}:refs/tags/{revision}")).is_err() {
+                return as_branch;
             }
+            self.repo.resolve(revision)
         };
         match fetched {
             Ok(Some(commit)) => Ok(tip(commit)),
