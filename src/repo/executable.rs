@@ -2,6 +2,7 @@
 //! and stands in for libgit2 on reftable, SHA-256, blobless and sparse clones.
 
 use std::ffi::OsStr;
+use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -139,20 +140,21 @@ impl Git {
         Ok(listing.split(|&byte| byte == 0).filter(|record| !record.is_empty()).map(<[u8]>::to_vec).collect())
     }
 
+    /// The remote that a partial clone gets its missing objects from.
+    fn promisor(&self) -> Option<String> {
+        let question = self.command(["config", "--get-regexp", r"^remote\..*\.promisor$"]);
+        let settings = self.answer(question).ok().flatten()?;
+        let name = settings.strip_prefix("remote.")?.split(".promisor").next()?;
+        Some(name.into())
+    }
+
     /// A blobless clone would fetch each missing blob by itself; this asks for them all at once.
     fn prefetch(&self, ids: &str) {
-        let promisors = self.answer(self.command(["config", "--get-regexp", r"^remote\..*\.promisor$"])).ok().flatten();
-        let Some(remote) =
-            promisors.as_deref().and_then(|line| line.strip_prefix("remote.")?.split(".promisor").next())
-        else {
-            return;
-        };
-        let present = self.command(["cat-file", "--batch-check"]).env("GIT_NO_LAZY_FETCH", "1").stdin(ids).text();
-        let missing: String = present
-            .unwrap_or_default()
-            .lines()
-            .filter_map(|line| Some(format!("{}\n", line.strip_suffix(" missing")?)))
-            .collect();
+        let Some(remote) = self.promisor() else { return };
+        let question = self.command(["cat-file", "--batch-check"]).env("GIT_NO_LAZY_FETCH", "1").stdin(ids);
+        let answer = question.text().unwrap_or_default();
+        let missing = answer.lines().filter_map(|line| line.strip_suffix(" missing"));
+        let missing: String = missing.map(|id| format!("{id}\n")).collect();
         if !missing.is_empty() {
             let fetch = [
                 "-c",
@@ -171,11 +173,18 @@ impl Git {
     pub(super) fn objects(&self, names: &str) -> Result<Vec<Option<Vec<u8>>>> {
         let read = super::remote::unattended(self.command(["cat-file", "--batch"]).stdin(names), LAZY_FETCH);
         let output = read.run()?.succeeded()?.stdout;
-        let (mut rest, mut objects) = (output.as_slice(), Vec::new());
+        let mut rest = output.as_slice();
+        let mut objects = Vec::new();
         while let Some((header, after)) = split_once(rest, b'\n') {
+            // The header ends in the size, unless the object is missing.
             let size = text::decode(header).rsplit(' ').next().and_then(|size| size.parse::<usize>().ok());
-            objects.push(size.and_then(|size| after.get(..size)).map(<[u8]>::to_vec));
-            rest = after.get(size.map_or(0, |size| size + 1)..).unwrap_or_default();
+            if let Some(size) = size {
+                objects.push(after.get(..size).map(<[u8]>::to_vec));
+                rest = after.get(size + 1..).unwrap_or_default();
+            } else {
+                objects.push(None);
+                rest = after;
+            }
         }
         Ok(objects)
     }
@@ -190,7 +199,8 @@ fn fields(record: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
 }
 
 fn regular_blob(mode: &[u8], id: &[u8]) -> Option<BlobId> {
-    is_regular(u32::from_str_radix(&text::decode(mode), 8).ok()?).then(|| BlobId::from_hex(id))?
+    let mode = u32::from_str_radix(&text::decode(mode), 8).ok()?;
+    if is_regular(mode) { BlobId::from_hex(id) } else { None }
 }
 
 impl Reader for Git {
@@ -231,10 +241,10 @@ impl Reader for Git {
         let entries = self.records(&["ls-files", "--stage", "-v", "-z"])?.into_par_iter().filter_map(|record| {
             let (fields, path) = fields(&record)?;
             let [tag, mode, id, _stage] = fields[..] else { return None };
+            let sparse = tag.eq_ignore_ascii_case(b"S");
             // Any tag but H marks a file that git was told not to look at, or that is in conflict.
-            Entry::on_disk(root, path, regular_blob(mode, id)?, tag.eq_ignore_ascii_case(b"S"), |_| {
-                tag == b"H" && !touched.contains(path)
-            })
+            let is_unchanged = |_: &Metadata| tag == b"H" && !touched.contains(path);
+            Entry::on_disk(root, path, regular_blob(mode, id)?, sparse, is_unchanged)
         });
         Ok(entries.collect())
     }
@@ -255,9 +265,13 @@ impl Reader for Git {
         let names: String = ids.iter().map(|id| id.hex() + "\n").collect();
         self.prefetch(&names);
         let blobs: Option<Vec<_>> = self.objects(&names)?.into_iter().collect();
-        let missing = Problem::new("git lacks a file of the base commit")
-            .help("run `git fsck`; a blobless clone needs its remote");
-        blobs.filter(|blobs| blobs.len() == ids.len()).ok_or_else(|| missing.into())
+        if let Some(blobs) = blobs
+            && blobs.len() == ids.len()
+        {
+            return Ok(blobs);
+        }
+        let problem = Problem::new("git lacks a file of the base commit");
+        Err(problem.help("run `git fsck`; a blobless clone needs its remote").into())
     }
 
     fn file(&self, revision: &str, path: &str) -> Result<Option<Vec<u8>>> {

@@ -13,6 +13,8 @@ use crate::support::{Map, text};
 
 const ATTRIBUTES: [&str; 3] = ["filter", "ident", "working-tree-encoding"];
 const PATIENCE: Duration = Duration::from_secs(120);
+/// As many as a command line holds anywhere.
+const PATHS_AT_ONCE: usize = 100;
 
 /// A file as a commit has it.
 pub type Stored<'a> = (&'a RepoPath, BlobId);
@@ -40,7 +42,8 @@ impl<'a> Filters<'a> {
         let answer = question.run().map(|finished| finished.stdout).unwrap_or_default();
         let answer = text::decode(&answer);
         let fields: Vec<&str> = answer.split('\0').collect();
-        for &[path, _attribute, value] in fields.as_chunks().0 {
+        let (records, _) = fields.as_chunks();
+        for &[path, _attribute, value] in records {
             if !["unspecified", "unset"].contains(&value) {
                 let conversion = if value == "lfs" { Conversion::Remote } else { Conversion::Local };
                 converted.entry(path.to_owned()).or_insert(conversion);
@@ -53,8 +56,7 @@ impl<'a> Filters<'a> {
     pub fn ids_on_disk<'p>(&self, paths: impl Iterator<Item = &'p RepoPath>) -> Map<&'p RepoPath, BlobId> {
         let paths: Vec<&RepoPath> = paths.filter(|path| self.converted.contains_key(&***path)).collect();
         let mut ids = Map::default();
-        // As many as a command line holds anywhere.
-        for batch in paths.chunks(100) {
+        for batch in paths.chunks(PATHS_AT_ONCE) {
             let hash = self.repo.git.command(["hash-object", "--"]).args(batch.iter().map(|path| &***path));
             let answer = unattended(hash, PATIENCE).text().unwrap_or_default();
             ids.extend(batch.iter().copied().zip(answer.lines().map_while(|id| BlobId::from_hex(id.as_bytes()))));

@@ -1,10 +1,11 @@
 //! Local reads through libgit2. Any error here only means that the executable is asked instead.
 
+use std::fs::Metadata;
 use std::path::{Path, PathBuf};
-use std::time::UNIX_EPOCH;
+use std::time::{Duration, UNIX_EPOCH};
 
 use anyhow::{Result, bail};
-use git2::{ErrorCode, ObjectType, Oid, Repository};
+use git2::{ErrorCode, IndexEntry, ObjectType, Oid, Repository};
 use rayon::prelude::*;
 
 use super::{BlobId, Entry, Reader};
@@ -21,7 +22,10 @@ impl Library {
 
     /// With GIT_DIR set, as in a linked worktree's hook, the two disagree on the root, and git is right.
     pub fn root(&self) -> Option<PathBuf> {
-        self.0.workdir().filter(|_| std::env::var_os("GIT_DIR").is_none()).map(Path::to_owned)
+        if std::env::var_os("GIT_DIR").is_some() {
+            return None;
+        }
+        self.0.workdir().map(Path::to_owned)
     }
 
     fn walk(&self, tree: Oid, path: &mut Vec<u8>, visit: &mut dyn FnMut(&[u8], BlobId)) -> Result<()> {
@@ -49,6 +53,36 @@ fn found<T>(result: Result<T, git2::Error>) -> Result<Option<T>> {
         Err(error) if matches!(error.code(), ErrorCode::NotFound | ErrorCode::UnbornBranch) => Ok(None),
         other => Ok(Some(other?)),
     }
+}
+
+/// Since 1970, or zero where it is unknown.
+fn modified(file: &Metadata) -> Duration {
+    let Ok(time) = file.modified() else { return Duration::ZERO };
+    time.duration_since(UNIX_EPOCH).unwrap_or_default()
+}
+
+/// Whether a file's size and times show it to be as the index, last `written` then, has it.
+fn is_as_staged(entry: &IndexEntry, disk: &Metadata, written: Duration) -> bool {
+    const STAGE: u16 = 0x3000;
+    let modified = modified(disk);
+    let same_time = |time: git2::IndexTime, seconds: i64, nanos: i64| {
+        i64::from(time.seconds()) == seconds && [nanos, 0].contains(&time.nanoseconds().into())
+    };
+    #[cfg(unix)]
+    let untouched = {
+        use std::os::unix::fs::MetadataExt;
+        same_time(entry.ctime, disk.ctime(), disk.ctime_nsec())
+    };
+    #[cfg(not(unix))]
+    let untouched = true;
+    // An edit in the same instant as the index was written would not show in the time.
+    let settled =
+        if entry.mtime.nanoseconds() == 0 { modified.as_secs() < written.as_secs() } else { modified < written };
+    untouched
+        && settled
+        && entry.flags & STAGE == 0
+        && disk.len() == u64::from(entry.file_size)
+        && same_time(entry.mtime, modified.as_secs().cast_signed(), modified.subsec_nanos().into())
 }
 
 impl Reader for Library {
@@ -89,38 +123,14 @@ impl Reader for Library {
 
     fn index(&self, root: &Path) -> Result<Vec<Entry>> {
         const SKIP_WORKTREE: u16 = 1 << 14;
-        const STAGE: u16 = 0x3000;
         let index = self.0.index()?;
-        let seconds = |time: std::time::SystemTime| time.duration_since(UNIX_EPOCH).unwrap_or_default();
         let written =
-            index.path().and_then(|path| path.metadata().ok()?.modified().ok()).map(seconds).unwrap_or_default();
-        let entries: Vec<git2::IndexEntry> = index.iter().filter(|entry| is_regular(entry.mode)).collect();
+            index.path().and_then(|path| path.metadata().ok()).map(|file| modified(&file)).unwrap_or_default();
+        let entries: Vec<IndexEntry> = index.iter().filter(|entry| is_regular(entry.mode)).collect();
         let entries = entries.into_par_iter().filter_map(|entry| {
+            let blob = BlobId::new(entry.id.as_bytes());
             let sparse = entry.flags_extended & SKIP_WORKTREE != 0;
-            Entry::on_disk(root, &entry.path, BlobId::new(entry.id.as_bytes()), sparse, |disk| {
-                let modified = disk.modified().map(seconds).unwrap_or_default();
-                let same_time = |time: git2::IndexTime, seconds: i64, nanos: i64| {
-                    i64::from(time.seconds()) == seconds && [nanos, 0].contains(&time.nanoseconds().into())
-                };
-                #[cfg(unix)]
-                let untouched = {
-                    use std::os::unix::fs::MetadataExt;
-                    same_time(entry.ctime, disk.ctime(), disk.ctime_nsec())
-                };
-                #[cfg(not(unix))]
-                let untouched = true;
-                // An edit in the same instant as the index was written would not show in the time.
-                let settled = if entry.mtime.nanoseconds() == 0 {
-                    modified.as_secs() < written.as_secs()
-                } else {
-                    modified < written
-                };
-                untouched
-                    && settled
-                    && entry.flags & STAGE == 0
-                    && disk.len() == u64::from(entry.file_size)
-                    && same_time(entry.mtime, modified.as_secs().cast_signed(), modified.subsec_nanos().into())
-            })
+            Entry::on_disk(root, &entry.path, blob, sparse, |disk| is_as_staged(&entry, disk, written))
         });
         Ok(entries.collect())
     }
@@ -134,7 +144,8 @@ impl Reader for Library {
     }
 
     fn file(&self, revision: &str, path: &str) -> Result<Option<Vec<u8>>> {
-        let entry = found(self.0.revparse_single(revision)?.peel_to_tree()?.get_path(Path::new(path)))?;
-        entry.map(|entry| Ok(self.0.find_blob(entry.id())?.content().to_vec())).transpose()
+        let tree = self.0.revparse_single(revision)?.peel_to_tree()?;
+        let Some(entry) = found(tree.get_path(Path::new(path)))? else { return Ok(None) };
+        Ok(Some(self.0.find_blob(entry.id())?.content().to_vec()))
     }
 }

@@ -61,7 +61,8 @@ pub struct BlobId {
 
 impl BlobId {
     fn new(raw: &[u8]) -> Self {
-        let (mut bytes, length) = ([0; 32], raw.len().min(32));
+        let mut bytes = [0; 32];
+        let length = raw.len().min(bytes.len());
         bytes[..length].copy_from_slice(&raw[..length]);
         Self { bytes, length: length as u8 }
     }
@@ -157,13 +158,18 @@ impl Repo {
         let library = self.library.lock().unwrap_or_else(PoisonError::into_inner);
         let answer = library.as_ref().and_then(|library| read(library).ok());
         drop(library);
-        answer.map_or_else(|| read(&self.git), Ok)
+        match answer {
+            Some(answer) => Ok(answer),
+            None => read(&self.git),
+        }
     }
 
     /// libgit2 keeps a shallow clone's boundary from when it was opened.
     fn reopen(&self) {
         let mut library = self.library.lock().unwrap_or_else(PoisonError::into_inner);
-        *library = library.take().and_then(|_| library::Library::discover());
+        if library.is_some() {
+            *library = library::Library::discover();
+        }
     }
 
     pub fn resolve(&self, revision: &str) -> Result<Option<String>> {
@@ -224,7 +230,9 @@ impl Repo {
         let status =
             self.git.command(["status", "--porcelain", "-z", "-uno", "--no-renames", "--ignore-submodules=all"]);
         let listing = status.run()?.succeeded()?.stdout;
-        Ok(listing.split(|&byte| byte == 0).filter_map(|entry| Some(text::decode(entry.get(3..)?).into())).collect())
+        // Two letters of status and a space come before each path.
+        let paths = listing.split(|&byte| byte == 0).filter_map(|entry| entry.get(3..));
+        Ok(paths.map(|path| text::decode(path).into()).collect())
     }
 }
 

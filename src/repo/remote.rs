@@ -9,6 +9,7 @@ use super::{Git, Repo, Sideline};
 use crate::support::problem::Problem;
 use crate::support::process::Process;
 
+// The seconds to wait, unless GATECOV_TIMEOUT sets them.
 const LISTING: u64 = 15;
 const TRANSFER: u64 = 120;
 
@@ -64,14 +65,19 @@ impl<'a> Remote<'a> {
     fn call(&self, args: &[&str], operands: &[String], seconds: u64) -> Result<String> {
         if self.offline {
             return Err(Problem::new(format!("{} was not asked, because of --offline", self.name)).into());
-        } else if let Some(problem) = self.silent.get() {
+        }
+        if let Some(problem) = self.silent.get() {
             return Err(problem.clone().into());
         }
         let git = self.git.command(args).args(["--", &self.name]).args(operands);
-        let finished = unattended(git, limit(seconds)).run().map_err(|error| {
-            let problem = Problem::new(format!("{} is unreachable: {error}", self.name));
-            self.silent.get_or_init(|| problem.help("GATECOV_TIMEOUT sets the seconds to wait")).clone()
-        })?;
+        let finished = match unattended(git, limit(seconds)).run() {
+            Ok(finished) => finished,
+            Err(error) => {
+                let problem = Problem::new(format!("{} is unreachable: {error}", self.name));
+                let first = self.silent.get_or_init(|| problem.help("GATECOV_TIMEOUT sets the seconds to wait"));
+                return Err(first.clone().into());
+            }
+        };
         if finished.ok() {
             return Ok(String::from_utf8_lossy(&finished.stdout).into_owned());
         }
@@ -90,9 +96,8 @@ impl<'a> Remote<'a> {
 
     pub fn default_branch(&self) -> Result<Option<String>> {
         let listing = self.call(&["ls-remote", "--symref"], &["HEAD".into()], LISTING)?;
-        Ok(listing
-            .lines()
-            .find_map(|line| Some(line.strip_prefix("ref: refs/heads/")?.strip_suffix("\tHEAD")?.to_owned())))
+        let branch = listing.lines().find_map(|line| line.strip_prefix("ref: refs/heads/")?.strip_suffix("\tHEAD"));
+        Ok(branch.map(str::to_owned))
     }
 
     /// Tells a remote that cannot be asked from one that refused a request.
@@ -132,7 +137,8 @@ impl<'a> Remote<'a> {
         let flags = ["push", "--quiet", "--no-verify", "--no-follow-tags", "--no-signed", "--recurse-submodules=no"];
         let push = self.git.command(flags).args(flag).args(["--", &self.name]).args(refspecs);
         let at_a_terminal = std::io::IsTerminal::is_terminal(&std::io::stdin());
-        let finished = if at_a_terminal { push.may_prompt() } else { unattended(push, limit(TRANSFER)) }.run()?;
+        let push = if at_a_terminal { push.may_prompt() } else { unattended(push, limit(TRANSFER)) };
+        let finished = push.run()?;
         if finished.ok() {
             Ok(())
         } else {

@@ -33,11 +33,16 @@ impl Repo {
         let listing = text::decode(&listing);
         let fields: Vec<&str> = listing.split('\0').collect();
         let mut settings = Vec::new();
-        for pair in fields.chunks_exact(2).filter(|pair| matches!(pair[0], "local" | "worktree")) {
-            let key = pair[1].lines().next().unwrap_or_default();
+        let (records, _) = fields.as_chunks();
+        for &[scope, setting] in records {
+            if !matches!(scope, "local" | "worktree") {
+                continue;
+            }
+            // A line feed parts the key from the value.
+            let key = setting.lines().next().unwrap_or_default();
             let is_of_a_remote = key.starts_with("remote.") && OF_A_REMOTE.iter().any(|end| key.ends_with(end));
             if is_of_a_remote || SECTIONS.iter().any(|section| key.starts_with(section)) {
-                settings.push(escape::shell(&pair[1].replacen('\n', "=", 1)));
+                settings.push(escape::shell(&setting.replacen('\n', "=", 1)));
             }
         }
         settings.extend(std::env::var("GIT_CONFIG_PARAMETERS").ok().filter(|callers| !callers.is_empty()));

@@ -35,7 +35,10 @@ impl Entry {
         unchanged: impl FnOnce(&Metadata) -> bool,
     ) -> Option<Self> {
         let on_disk = root.join(os_path(name)).metadata().ok().filter(Metadata::is_file);
-        (on_disk.is_some() || sparse).then(|| Self {
+        if on_disk.is_none() && !sparse {
+            return None;
+        }
+        Some(Self {
             path: RepoPath::new(&text::decode(name)),
             raw_name: std::str::from_utf8(name).is_err().then(|| os_path(name)),
             blob: Some(blob),
@@ -52,7 +55,10 @@ impl Entry {
 
 /// One read is enough when it finds the size that was expected: of the system calls for each source, that spares half.
 fn read(path: &Path, size: u64) -> std::io::Result<Vec<u8>> {
-    let (mut file, mut bytes) = (std::fs::File::open(path)?, vec![0; size.min(1 << 24) as usize + 1]);
+    const LARGEST_FIRST_READ: u64 = 1 << 24;
+    let mut file = std::fs::File::open(path)?;
+    // The spare byte shows a file that has grown.
+    let mut bytes = vec![0; size.min(LARGEST_FIRST_READ) as usize + 1];
     let length = file.read(&mut bytes)?;
     let is_whole = length as u64 == size && length < bytes.len();
     bytes.truncate(length);
@@ -114,7 +120,10 @@ impl Tracked {
 
     /// Those of these untracked files that git's ignore rules cover. Where git cannot say, none.
     pub fn ignored_among(&self, files: &[String]) -> Set<String> {
-        let Some(git) = self.git.as_ref().filter(|_| !files.is_empty()) else { return Set::default() };
+        let Some(git) = &self.git else { return Set::default() };
+        if files.is_empty() {
+            return Set::default();
+        }
         let question = git.command(["check-ignore", "--no-index", "-z", "--stdin"]).stdin(files.join("\0"));
         let answer = question.run().map(|finished| finished.stdout).unwrap_or_default();
         answer.split(|&byte| byte == 0).map(|name| text::decode(name).into()).collect()
@@ -169,7 +178,9 @@ impl Tracked {
         let absent = paths.filter_map(|path| self.entry(path)).filter(|entry| entry.modified.is_none());
         let (paths, blobs): (Vec<_>, Vec<_>) =
             absent.filter_map(|entry| Some((entry.path.clone(), entry.blob?))).unzip();
-        if let (Some(git), false) = (&self.git, paths.is_empty()) {
+        if let Some(git) = &self.git
+            && !paths.is_empty()
+        {
             let texts = paths.into_iter().zip(git.blobs(&blobs)?).collect();
             self.left_out.get_or_init(|| texts);
         }
@@ -179,13 +190,16 @@ impl Tracked {
     /// The file's normalized text, as it was tested.
     pub fn text(&self, path: &str) -> Result<Vec<u8>> {
         let entry = self.entry(path).with_context(|| format!("{path} is not a tracked file"))?;
-        let bytes = match (entry.modified, entry.blob, &self.git) {
-            _ if let Some(bytes) = self.earlier.get(path) => bytes.clone(),
-            _ if let Some(bytes) = self.left_out.get().and_then(|texts| texts.get(path)) => bytes.clone(),
-            (None, Some(blob), Some(git)) => git.blobs(&[blob])?.concat(),
-            (None, ..) => Vec::new(),
-            _ => read(&self.location(entry), entry.size)
-                .with_context(|| format!("cannot read the source file {path}"))?,
+        let bytes = if let Some(bytes) = self.earlier.get(path) {
+            bytes.clone()
+        } else if let Some(bytes) = self.left_out.get().and_then(|texts| texts.get(path)) {
+            bytes.clone()
+        } else if entry.modified.is_some() {
+            read(&self.location(entry), entry.size).with_context(|| format!("cannot read the source file {path}"))?
+        } else if let (Some(blob), Some(git)) = (entry.blob, &self.git) {
+            git.blobs(&[blob])?.concat()
+        } else {
+            Vec::new()
         };
         Ok(text::normalize(bytes))
     }
