@@ -34,28 +34,32 @@ pub fn encode(baseline: &Baseline) -> Result<Vec<u8>> {
         put(&mut paths, shared as u64);
         put_bytes(&mut paths, &file.path.as_bytes()[shared..]);
         previous = &file.path;
-        let (branches, functions) = (file.branches, file.functions);
-        for count in
-            [file.lines.len() as u64, branches.covered, branches.missed(), functions.covered, functions.missed()]
-        {
-            put(&mut counts, count);
-        }
+        put(&mut counts, file.lines.len() as u64);
+        put_ratio(&mut counts, file.branches);
+        put_ratio(&mut counts, file.functions);
         let mut next = 1;
         for line in &file.lines {
-            match line.number() - next {
-                gap @ ..=LONGEST_SPELT_GAP => symbols.extend(std::iter::repeat_n(NOT_CODE, gap as usize)),
-                gap => {
-                    symbols.push(GAP);
-                    put(&mut gaps, gap.into());
-                }
+            let gap = line.number() - next;
+            if gap <= LONGEST_SPELT_GAP {
+                symbols.extend(std::iter::repeat_n(NOT_CODE, gap as usize));
+            } else {
+                symbols.push(GAP);
+                put(&mut gaps, gap.into());
             }
             symbols.push(if line.covered() { COVERED } else { MISSED });
             next = line.number() + 1;
         }
     }
-    let packed: Vec<u8> =
-        symbols.chunks(4).map(|four| four.iter().rev().fold(0, |byte, symbol| byte << 2 | symbol)).collect();
-    wrap([head, paths, counts, gaps, packed])
+    wrap([head, paths, counts, gaps, pack(&symbols)])
+}
+
+/// Four symbols to a byte, the first in its lowest bits.
+fn pack(symbols: &[u8]) -> Vec<u8> {
+    symbols.chunks(4).map(|four| four.iter().rev().fold(0, |byte, symbol| byte << 2 | symbol)).collect()
+}
+
+fn unpack(packed: &[u8]) -> impl Iterator<Item = u8> {
+    packed.iter().flat_map(|byte| [0, 2, 4, 6].map(|shift| byte >> shift & 3))
 }
 
 /// Deflates each section, between the version and the checksum.
@@ -84,47 +88,69 @@ pub fn decode(bytes: &[u8]) -> Result<Baseline, Problem> {
         ));
         return Err(problem.help("upgrade gatecov"));
     }
-    let whole = rest.split_last_chunk().filter(|(_, sum)| **sum == checksum(&bytes[..bytes.len() - 4]));
-    let (body, _) = whole.ok_or_else(|| damaged("its checksum does not match"))?;
-    decode_version_1(Cursor(body)).filter(|_| version == 1).ok_or_else(|| damaged("its contents are inconsistent"))
+    let body = match rest.split_last_chunk() {
+        Some((body, sum)) if *sum == checksum(&bytes[..bytes.len() - sum.len()]) => body,
+        _ => return Err(damaged("its checksum does not match")),
+    };
+    let baseline = if version == 1 { decode_version_1(Cursor(body)) } else { None };
+    baseline.ok_or_else(|| damaged("its contents are inconsistent"))
 }
 
 fn decode_version_1(mut body: Cursor<'_>) -> Option<Baseline> {
-    let mut section = || {
-        let mut bytes = Vec::new();
-        flate2::read::DeflateDecoder::new(body.bytes()?).take(MAX_SECTION).read_to_end(&mut bytes).ok().map(|_| bytes)
-    };
-    let (head, paths, counts, gaps, packed) = (section()?, section()?, section()?, section()?, section()?);
+    let head = body.section()?;
+    let paths = body.section()?;
+    let counts = body.section()?;
+    let gaps = body.section()?;
+    let packed = body.section()?;
     let [mut head, mut paths, mut counts, mut gaps] = [&head, &paths, &counts, &gaps].map(|bytes| Cursor(bytes));
-    let mut symbols = packed.iter().flat_map(|byte| [0, 2, 4, 6].map(|shift| byte >> shift & 3));
+    let mut symbols = unpack(&packed);
 
     let commit = String::from_utf8(head.bytes()?.into()).ok().filter(|commit| crate::repo::is_commit_id(commit))?;
     let seconds = head.number()?.cast_signed();
-    let (mut files, mut name, mut room): (Vec<BaselineFile>, Vec<u8>, u64) = (Vec::new(), Vec::new(), MAX_LINES);
-    for _ in 0..head.number()? {
-        name.truncate(paths.number()?.try_into().ok()?);
+    let file_count = head.number()?;
+    let mut files: Vec<BaselineFile> = Vec::new();
+    let mut name: Vec<u8> = Vec::new();
+    let mut room = MAX_LINES;
+    for _ in 0..file_count {
+        let shared_with_previous = paths.number()?.try_into().ok()?;
+        name.truncate(shared_with_previous);
         name.extend(paths.bytes()?);
         let path = RepoPath::new(std::str::from_utf8(&name).ok()?);
         let length = counts.number()?;
         // A path takes memory too, so it is charged like lines.
-        room = room.checked_sub(length)?.checked_sub(name.len() as u64 / 4 + 24)?;
-        let (branches, functions) = (counts.ratio()?, counts.ratio()?);
-        let (mut lines, mut number) = (Vec::with_capacity(length.min(1 << 16) as usize), 1u64);
-        while (lines.len() as u64) < length {
-            match symbols.next().filter(|_| number <= MAX_LINE)? {
-                GAP => number = number.checked_add(gaps.number()?)?,
-                symbol => {
-                    lines.extend((symbol != NOT_CODE).then(|| LineState::new(number as u32, symbol == COVERED)));
-                    number += 1;
-                }
-            }
+        let cost_of_path = name.len() as u64 / 4 + 24;
+        room = room.checked_sub(length)?.checked_sub(cost_of_path)?;
+        let branches = counts.ratio()?;
+        let functions = counts.ratio()?;
+        let lines = decode_lines(length, &mut symbols, &mut gaps)?;
+        if files.last().is_some_and(|last| last.path >= path) {
+            return None;
         }
-        files
-            .last()
-            .is_none_or(|last| last.path < path)
-            .then(|| files.push(BaselineFile { path, lines, branches, functions }))?;
+        files.push(BaselineFile { path, lines, branches, functions });
     }
     Some(Baseline { commit, seconds, files })
+}
+
+/// One file's `length` lines of code.
+fn decode_lines(length: u64, symbols: &mut impl Iterator<Item = u8>, gaps: &mut Cursor<'_>) -> Option<Vec<LineState>> {
+    /// The length may be false, so no more than this is set aside before the lines are seen.
+    const MOST_RESERVED: u64 = 1 << 16;
+    let mut lines = Vec::with_capacity(length.min(MOST_RESERVED) as usize);
+    let mut number = 1u64;
+    while (lines.len() as u64) < length {
+        if number > MAX_LINE {
+            return None;
+        }
+        match symbols.next()? {
+            GAP => number = number.checked_add(gaps.number()?)?,
+            NOT_CODE => number += 1,
+            symbol => {
+                lines.push(LineState::new(number as u32, symbol == COVERED));
+                number += 1;
+            }
+        }
+    }
+    Some(lines)
 }
 
 fn checksum(bytes: &[u8]) -> [u8; 4] {
@@ -147,12 +173,20 @@ fn put_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
     out.extend_from_slice(bytes);
 }
 
+fn put_ratio(out: &mut Vec<u8>, ratio: Ratio) {
+    put(out, ratio.covered);
+    put(out, ratio.missed());
+}
+
 struct Cursor<'a>(&'a [u8]);
 
 impl<'a> Cursor<'a> {
     fn number(&mut self) -> Option<u64> {
-        let length = self.0.iter().take(10).position(|byte| byte & 0x80 == 0)? + 1;
-        Some(self.0.split_off(..length)?.iter().rev().fold(0, |number, byte| number << 7 | u64::from(byte & 0x7f)))
+        /// 64 bits, at seven to a byte.
+        const MOST_BYTES: usize = 10;
+        let last = self.0.iter().take(MOST_BYTES).position(|byte| byte & 0x80 == 0)?;
+        let bytes = self.0.split_off(..=last)?;
+        Some(bytes.iter().rev().fold(0, |number, byte| number << 7 | u64::from(byte & 0x7f)))
     }
 
     fn bytes(&mut self) -> Option<&'a [u8]> {
@@ -162,7 +196,15 @@ impl<'a> Cursor<'a> {
 
     fn ratio(&mut self) -> Option<Ratio> {
         let covered = self.number()?;
-        Some(Ratio::new(covered, covered.checked_add(self.number()?)?))
+        let missed = self.number()?;
+        Some(Ratio::new(covered, covered.checked_add(missed)?))
+    }
+
+    /// Inflated.
+    fn section(&mut self) -> Option<Vec<u8>> {
+        let mut section = Vec::new();
+        flate2::read::DeflateDecoder::new(self.bytes()?).take(MAX_SECTION).read_to_end(&mut section).ok()?;
+        Some(section)
     }
 }
 
