@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::unstable::UnstableLines;
-use super::{Baseline, BaselineFile};
+use super::{Baseline, BaselineFile, LineState};
 use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
 use crate::repo::Change;
 use crate::support::{Map, Set};
@@ -34,23 +34,33 @@ pub struct Comparison<'a> {
     pub today: &'a dyn Fn(&str) -> Option<&'a FileCoverage>,
 }
 
+/// One of the baseline's lines, and where it is today.
+struct Followed<'a> {
+    before: LineState,
+    path: &'a RepoPath,
+    number: u32,
+}
+
 impl Comparison<'_> {
     /// By today's path, or by the old one for a file that is gone.
     pub fn run(&self, baseline: &Baseline, unstable: &UnstableLines) -> BTreeMap<RepoPath, Compared> {
         let mut files: BTreeMap<RepoPath, Compared> = BTreeMap::new();
         for file in baseline.files.iter().filter(|file| (self.in_scope)(&file.path)) {
             let change = self.change.from(&file.path);
-            let home =
-                change.map_or(Some(&file.path), |change| change.new_path.as_ref()).filter(|path| self.counts(path));
+            let path_now = match change {
+                Some(change) => change.new_path.as_ref(),
+                None => Some(&file.path),
+            };
+            let home = path_now.filter(|path| self.counts(path));
             files.entry(home.unwrap_or(&file.path).clone()).or_default().before += file.totals();
-            let follow = |number: u32| match change {
-                None => Some((home?, number)),
-                Some(change) => match self.kept.get(&(&*file.path, number)) {
-                    Some((path, number)) => {
-                        (self.counts(path) && !self.was_never_measured(baseline, path)).then_some((path, *number))
-                    }
-                    None => Some((home?, change.follow(number)?)),
-                },
+            let follow = |before: LineState| {
+                let number = before.number();
+                let Some(change) = change else { return Some(Followed { before, path: home?, number }) };
+                let Some((path, number)) = self.kept.get(&(&*file.path, number)) else {
+                    return Some(Followed { before, path: home?, number: change.follow(number)? });
+                };
+                let is_measured = self.counts(path) && !self.was_never_measured(baseline, path);
+                is_measured.then_some(Followed { before, path, number: *number })
             };
             self.follow_lines(file, follow, unstable.get(&file.path), &mut files);
         }
@@ -103,29 +113,29 @@ impl Comparison<'_> {
     fn follow_lines<'p>(
         &self,
         file: &BaselineFile,
-        follow: impl Fn(u32) -> Option<(&'p RepoPath, u32)>,
+        follow: impl Fn(LineState) -> Option<Followed<'p>>,
         unstable: Option<&Set<u32>>,
         files: &mut BTreeMap<RepoPath, Compared>,
     ) {
-        let followed: Vec<_> = file.lines.iter().filter_map(|line| Some((follow(line.number())?, *line))).collect();
-        for same_file in followed.chunk_by(|a, b| std::ptr::eq(a.0.0, b.0.0)) {
-            let path = same_file[0].0.0;
+        let followed: Vec<_> = file.lines.iter().copied().filter_map(follow).collect();
+        let is_unstable = |line: LineState| unstable.is_some_and(|lines| lines.contains(&line.number()));
+        for same_file in followed.chunk_by(|a, b| std::ptr::eq(a.path, b.path)) {
+            let path = same_file[0].path;
             let today = (self.today)(path);
             let compared = files.entry(path.clone()).or_default();
             compared.vanished = today.is_none();
-            for &((_, number), before) in same_file {
-                // A line that is no longer coverable, as under a new marker, is as good as deleted.
-                let Some(is_covered) = today.map_or(Some(false), |today| today.line(number).map(|line| line.is_hit()))
-                else {
-                    continue;
+            for &Followed { before, number, .. } in same_file {
+                let is_covered = match today {
+                    Some(today) => {
+                        // A line that is no longer coverable, as under a new marker, is as good as deleted.
+                        let Some(line) = today.line(number) else { continue };
+                        line.is_hit()
+                    }
+                    None => false,
                 };
                 compared.surviving += Ratio::new(before.covered().into(), 1);
                 match (before.covered(), is_covered) {
-                    (true, false)
-                        if today.is_some() && unstable.is_some_and(|lines| lines.contains(&before.number())) =>
-                    {
-                        compared.unstable.push(number);
-                    }
+                    (true, false) if today.is_some() && is_unstable(before) => compared.unstable.push(number),
                     (true, false) => {
                         compared.lost.push(number);
                         compared.lost_from.insert(file.path.clone());

@@ -15,7 +15,10 @@ const HISTORY: usize = 20;
 pub type UnstableLines = Map<RepoPath, Set<u32>>;
 
 /// A file's text at some commit, and the state of its lines there.
-type Sighting = (BlobId, BaselineFile);
+struct Sighting {
+    text: BlobId,
+    file: BaselineFile,
+}
 
 /// Those of `files` in the baselines from `commit` back; and why some of the baselines could not be had.
 pub fn find(lookup: &Lookup<'_>, commit: &str, files: &Set<RepoPath>) -> Result<(UnstableLines, Option<Problem>)> {
@@ -32,14 +35,14 @@ pub fn find(lookup: &Lookup<'_>, commit: &str, files: &Set<RepoPath>) -> Result<
         };
         for (path, text) in lookup.repo.blob_ids(&stored.commit, |path| files.contains(path))? {
             if let Some(file) = baseline.file(&path) {
-                sightings.entry(path).or_default().push((text, file.clone()));
+                sightings.entry(path).or_default().push(Sighting { text, file: file.clone() });
             }
         }
     }
     let mut unstable = UnstableLines::default();
     for (path, text) in lookup.repo.blob_ids(commit, |path| sightings.contains_key(path))? {
-        for unchanged in sightings[&path].chunk_by(|a, b| a.0 == b.0) {
-            let lines = follow(lookup.repo, that_came_back(unchanged), unchanged[0].0, text)?;
+        for unchanged in sightings[&path].chunk_by(|a, b| a.text == b.text) {
+            let lines = follow(lookup.repo, that_came_back(unchanged), unchanged[0].text, text)?;
             if !lines.is_empty() {
                 unstable.entry(path.clone()).or_default().extend(lines);
             }
@@ -53,7 +56,7 @@ fn that_came_back(sightings: &[Sighting]) -> Vec<u32> {
     let mut covered = Set::default();
     let mut gone = Set::default();
     let mut back = Vec::new();
-    for line in sightings.iter().flat_map(|(_, file)| &file.lines) {
+    for line in sightings.iter().flat_map(|sighting| &sighting.file.lines) {
         let number = line.number();
         if line.covered() {
             covered.insert(number);
