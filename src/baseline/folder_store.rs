@@ -26,8 +26,8 @@ impl Store for FolderStore {
         }
         let parse = |path: &Path| {
             let commit = path.file_name()?.to_str()?.strip_suffix(ENDING).filter(|commit| is_commit_id(commit))?;
-            let stored =
-                Stored { key: Key::from_encoded(path.parent()?.file_name()?.to_str()?)?, commit: commit.into() };
+            let folder = path.parent()?.file_name()?.to_str()?;
+            let stored = Stored { key: Key::from_encoded(folder)?, commit: commit.into() };
             (self.path(&stored) == path && key.is_none_or(|key| *key == stored.key)).then_some(stored)
         };
         Ok(files::walk(&self.0, 2, &|_| true)?.iter().filter_map(|path| parse(path)).collect())
@@ -53,9 +53,11 @@ impl Store for FolderStore {
     }
 
     fn remove(&self, _: Place, baselines: &[Stored]) -> Result<()> {
-        baselines.iter().try_for_each(|stored| {
-            std::fs::remove_file(self.path(stored)).with_context(|| format!("cannot remove {}", self.location(stored)))
-        })
+        for stored in baselines {
+            std::fs::remove_file(self.path(stored))
+                .with_context(|| format!("cannot remove {}", self.location(stored)))?;
+        }
+        Ok(())
     }
 
     fn location(&self, stored: &Stored) -> String {

@@ -9,6 +9,9 @@ use crate::support::problem::Problem;
 const PREFIX: &str = "refs/gatecov/";
 pub(super) const FILE: &str = "baseline";
 pub(super) const SIGNER: &str = "gatecov <gatecov@invalid>";
+/// As many as a command line holds anywhere.
+pub(super) const REFS_AT_ONCE: usize = 100;
+const PUSH_RETRIES: u64 = 6;
 const REFUSED: &str = "for a host that refuses refs/gatecov/, use a branch or a folder:  \
                        baseline: {store: {branch: gatecov-baselines}}  or  baseline: {store: {dir: PATH}}";
 
@@ -45,7 +48,10 @@ impl Store for GitStore<'_> {
     }
 
     fn fetch(&self, baselines: &[Stored]) -> Result<()> {
-        baselines.chunks(100).try_for_each(|some| self.remote()?.fetch(&self.refspecs(some), None))
+        for some in baselines.chunks(REFS_AT_ONCE) {
+            self.remote()?.fetch(&self.refspecs(some), None)?;
+        }
+        Ok(())
     }
 
     fn read(&self, stored: &Stored) -> Result<Option<Vec<u8>>> {
@@ -61,16 +67,16 @@ impl Store for GitStore<'_> {
         let signature = format!("{SIGNER} {} +0000", seconds.max(0));
         let message = format!("Coverage baseline of {}", stored.commit);
         let commit = git.write_commit(&[(FILE, bytes)], None, &signature, &message)?;
-        git.command(["-c", "core.filesRefLockTimeout=10000", "update-ref", &self.location(stored), &commit])
-            .text()
-            .map(drop)
+        git.command(["-c", "core.filesRefLockTimeout=10000", "update-ref", &self.location(stored), &commit]).text()?;
+        Ok(())
     }
 
     fn push(&self, stored: &Stored) -> Result<Option<String>> {
-        let (remote, refspec) = (self.remote()?, self.refspecs(std::slice::from_ref(stored)));
+        let remote = self.remote()?;
+        let refspec = self.refspecs(std::slice::from_ref(stored));
         let mut pushed = remote.push(&refspec);
         // Only a save of the same key and commit, or the host's upkeep, can hold the ref.
-        for attempt in 1..=6 {
+        for attempt in 1..=PUSH_RETRIES {
             if pushed.as_ref().is_err_and(push_failure::is_contention) {
                 push_failure::pause(attempt);
                 pushed = remote.push(&refspec);
@@ -81,19 +87,20 @@ impl Store for GitStore<'_> {
     }
 
     fn remove(&self, place: Place, baselines: &[Stored]) -> Result<()> {
-        let names = |before: &str, after: &str| {
-            baselines.iter().map(|stored| format!("{before}{}{after}", self.location(stored))).collect::<Vec<_>>()
-        };
+        let names = baselines.iter().map(|stored| self.location(stored));
         match place {
-            Place::Local => self
-                .repo
-                .git()
-                .command(["update-ref", "--stdin"])
-                .stdin(names("delete ", "\n").concat())
-                .text()
-                .map(drop),
-            Place::Remote => names(":", "").chunks(100).try_for_each(|some| self.remote()?.push(some)),
+            Place::Local => {
+                let commands: String = names.map(|name| format!("delete {name}\n")).collect();
+                self.repo.git().command(["update-ref", "--stdin"]).stdin(commands).text()?;
+            }
+            Place::Remote => {
+                let deletions: Vec<String> = names.map(|name| format!(":{name}")).collect();
+                for some in deletions.chunks(REFS_AT_ONCE) {
+                    self.remote()?.push(some)?;
+                }
+            }
         }
+        Ok(())
     }
 
     fn location(&self, stored: &Stored) -> String {

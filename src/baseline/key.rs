@@ -16,7 +16,9 @@ impl Key {
     }
 
     pub fn from_encoded(encoded: &str) -> Option<Self> {
-        percent_decode_str(encoded).decode_utf8().ok()?.parse().ok().filter(|key: &Self| key.encoded() == encoded)
+        let name = percent_decode_str(encoded).decode_utf8().ok()?;
+        let key: Self = name.parse().ok()?;
+        (key.encoded() == encoded).then_some(key)
     }
 
     /// None for the default key.
@@ -35,8 +37,12 @@ impl FromStr for Key {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
+        const LONGEST_ENCODED: usize = 200;
         let key = if name.is_empty() { Self::default() } else { Self(name.into()) };
-        if key.encoded().len() > 200 { Err("it is too long to name a ref; use a shorter key".into()) } else { Ok(key) }
+        if key.encoded().len() > LONGEST_ENCODED {
+            return Err("it is too long to name a ref; use a shorter key".into());
+        }
+        Ok(key)
     }
 }
 

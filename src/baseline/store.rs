@@ -101,38 +101,41 @@ impl Lookup<'_> {
 
     /// Up to `most` stored baselines from `commit` back, the nearest first, made local; and any failure to reach more.
     pub fn ancestors(&self, commit: &str, most: usize) -> Result<(Vec<Ancestor>, Option<Problem>)> {
-        let commits = |place| {
-            Ok(self.store.list(place, Some(self.key))?.into_iter().map(|stored| stored.commit).collect::<Set<_>>())
-        };
-        let local = commits(Place::Local)?;
+        let local = self.commits(Place::Local)?;
         let mut unreachable = None;
         let is_online = self.remote.is_some_and(|remote| !remote.offline);
-        let listed = if is_online { noting(commits(Place::Remote), &mut unreachable)? } else { None };
+        let listed = if is_online { noting(self.commits(Place::Remote), &mut unreachable)? } else { None };
         let remote: Set<String> = listed.unwrap_or_default();
         if local.is_empty() && remote.is_empty() {
             return Ok((Vec::new(), unreachable));
         }
-        let among = |chain: &[String], known: &dyn Fn(&String) -> bool| -> Vec<Ancestor> {
-            chain
-                .iter()
-                .zip(0..)
-                .filter(|(commit, _)| known(commit))
-                .take(most)
-                .map(|(commit, distance)| (self.stored(commit), distance))
-                .collect()
-        };
-        let anywhere = |commit: &String| local.contains(commit) || remote.contains(commit);
+        let is_anywhere = |commit: &str| local.contains(commit) || remote.contains(commit);
+        let enough = most.min(local.len().max(remote.len()));
         let long_enough = || {
             let (chain, is_cut) = self.repo.first_parents(commit, REACH + 1)?;
-            Ok((!is_cut || among(&chain, &anywhere).len() >= most.min(local.len().max(remote.len()))).then_some(()))
+            let is_long_enough = !is_cut || self.among(&chain, most, is_anywhere).len() >= enough;
+            Ok(is_long_enough.then_some(()))
         };
         noting(self.repo.deepening(self.remote, &[commit], commit, long_enough), &mut unreachable)?;
-        let chain = self.repo.first_parents(commit, REACH + 1)?.0;
-        let wanted = among(&chain, &anywhere);
+        let (chain, _) = self.repo.first_parents(commit, REACH + 1)?;
+        let wanted = self.among(&chain, most, is_anywhere);
         let absent: Vec<Stored> =
             wanted.iter().map(|(stored, _)| stored.clone()).filter(|stored| !local.contains(&stored.commit)).collect();
-        let fetched = absent.is_empty() || noting(self.store.fetch(&absent), &mut unreachable)?.is_some();
-        Ok((if fetched { wanted } else { among(&chain, &|commit| local.contains(commit)) }, unreachable))
+        let is_fetched = absent.is_empty() || noting(self.store.fetch(&absent), &mut unreachable)?.is_some();
+        let found = if is_fetched { wanted } else { self.among(&chain, most, |commit| local.contains(commit)) };
+        Ok((found, unreachable))
+    }
+
+    /// The commits that have a baseline there.
+    fn commits(&self, place: Place) -> Result<Set<String>> {
+        let listed = self.store.list(place, Some(self.key))?;
+        Ok(listed.into_iter().map(|stored| stored.commit).collect())
+    }
+
+    /// The first `most` commits of a chain that have a baseline.
+    fn among(&self, chain: &[String], most: usize, has_baseline: impl Fn(&str) -> bool) -> Vec<Ancestor> {
+        let found = chain.iter().enumerate().filter(|(_, commit)| has_baseline(commit));
+        found.take(most).map(|(distance, commit)| (self.stored(commit), distance)).collect()
     }
 
     fn stored(&self, commit: &str) -> Stored {

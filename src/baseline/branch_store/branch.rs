@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 
 use super::index::{self, Index};
 use crate::baseline::Stored;
-use crate::baseline::git_store::{FILE, SIGNER};
+use crate::baseline::git_store::{FILE, REFS_AT_ONCE, SIGNER};
 use crate::baseline::store::Unusable;
 use crate::repo::{Remote, Repo, Sideline};
 use crate::support::problem::Problem;
@@ -76,7 +76,7 @@ impl<'a> Branch<'a> {
         let holders = baselines.iter().filter_map(|stored| self.index.get(stored));
         let wanted: Vec<String> = holders.filter(|holder| Some(*holder) != self.tip.as_ref()).cloned().collect();
         // A server may give out no commit by its id, and a prune may have replaced it since.
-        if wanted.chunks(100).any(|some| self.remote.fetch(some, Some("--depth=1")).is_err()) {
+        if wanted.chunks(REFS_AT_ONCE).any(|some| self.remote.fetch(some, Some("--depth=1")).is_err()) {
             self.refresh(Depth::Whole)?;
         }
         Ok(())
@@ -94,14 +94,17 @@ impl<'a> Branch<'a> {
     pub fn append(&self, draft: &mut Draft, baseline: Option<(&Stored, &[u8])>) -> Result<()> {
         let git = &self.sideline.git;
         let stored = baseline.map(|(stored, _)| stored);
-        let mut files = vec![("README.md", README.as_bytes())];
         let listing = index::encode(&draft.index, stored);
-        files.push((index::FILE, listing.as_bytes()));
-        files.extend(baseline.map(|(_, bytes)| (FILE, bytes)));
+        let mut files = vec![("README.md", README.as_bytes()), (index::FILE, listing.as_bytes())];
+        if let Some((_, bytes)) = baseline {
+            files.push((FILE, bytes));
+        }
         let what =
             stored.map_or("No coverage baselines".into(), |stored| format!("Coverage baseline of {}", stored.commit));
         let commit = git.write_commit(&files, draft.tip.as_deref(), &draft.signature, &format!("{what} [skip ci]"))?;
-        draft.index.extend(stored.map(|stored| (stored.clone(), commit.clone())));
+        if let Some(stored) = stored {
+            draft.index.insert(stored.clone(), commit.clone());
+        }
         draft.tip = Some(commit);
         Ok(())
     }

@@ -32,13 +32,23 @@ pub fn decode(text: &str, tip: &str) -> Result<Index, String> {
         Some(_) => return Err("a newer gatecov wrote it".into()),
         None => return Err(format!("its {FILE} is damaged at line 1")),
     }
-    let entry = |line: &str| {
-        let [key, commit, holder] = line.split(' ').collect::<Vec<_>>()[..] else { return None };
-        let holder = if holder == HERE { tip } else { holder };
-        let stored = Stored { key: Key::from_encoded(key)?, commit: commit.into() };
-        (is_commit_id(commit) && is_commit_id(holder)).then(|| (stored, holder.to_owned()))
-    };
-    lines.zip(2..).map(|(line, number)| entry(line).ok_or(format!("its {FILE} is damaged at line {number}"))).collect()
+    let mut index = Index::new();
+    for (number, line) in (2..).zip(lines) {
+        let Some((stored, holder)) = entry(line, tip) else {
+            return Err(format!("its {FILE} is damaged at line {number}"));
+        };
+        index.insert(stored, holder);
+    }
+    Ok(index)
+}
+
+fn entry(line: &str, tip: &str) -> Option<(Stored, String)> {
+    let [key, commit, holder] = line.split(' ').collect::<Vec<_>>()[..] else { return None };
+    let holder = if holder == HERE { tip } else { holder };
+    if !is_commit_id(commit) || !is_commit_id(holder) {
+        return None;
+    }
+    Some((Stored { key: Key::from_encoded(key)?, commit: commit.into() }, holder.into()))
 }
 
 #[cfg(test)]
