@@ -6,8 +6,8 @@ use std::io::BufRead;
 use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 
-use super::{MAX_NESTING, cut_short, joined_reports, malformed, nested_too_deep};
-use crate::support::limits::{MAX_TOKEN, token_too_long};
+use super::json_end::{self, Scanner};
+use super::{MAX_NESTING, cut_short, joined_reports, malformed};
 use crate::support::problem::Problem;
 
 const MAX_ENTRY: usize = 256 << 20;
@@ -58,7 +58,7 @@ pub fn each_field(
 
 /// As much of the first document as the head of a file holds.
 pub fn first_document(head: &[u8]) -> &[u8] {
-    let end = Scanner { room: MAX_NESTING, ..Scanner::default() }.find_end(head);
+    let end = Scanner::new(MAX_NESTING).find_end(head);
     match end {
         Ok(Some(end)) => &head[..end],
         _ => head,
@@ -96,12 +96,13 @@ impl Json<'_> {
 
     pub fn value<T: DeserializeOwned>(&mut self) -> Result<T> {
         self.scan(Bytes::Keep)?;
-        serde_json::from_slice(&self.entry).map_err(|error| {
-            // Serde's place is within the entry, and would mislead.
-            let text = error.to_string();
-            let cause = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause);
-            malformed(crate::support::text::shorten(cause, 200)).into()
-        })
+        parse(&self.entry)
+    }
+
+    /// A value's bytes, for `parse` to take on another thread.
+    pub fn unparsed(&mut self) -> Result<Vec<u8>> {
+        self.scan(Bytes::Keep)?;
+        Ok(std::mem::take(&mut self.entry))
     }
 
     pub fn skip(&mut self) -> Result<()> {
@@ -163,13 +164,15 @@ impl Json<'_> {
     fn scan(&mut self, bytes: Bytes) -> Result<()> {
         self.entry.clear();
         self.peek()?;
-        let mut scanner = Scanner { room: MAX_NESTING - self.depth, ..Scanner::default() };
+        let room = MAX_NESTING - self.depth;
+        let quick_end = json_end::of_whole(self.input.fill_buf()?, room);
+        let mut scanner = Scanner::new(room);
         loop {
             let chunk = self.input.fill_buf()?;
             if chunk.is_empty() {
                 return Err(cut_short("inside a JSON value").into());
             }
-            let end = scanner.find_end(chunk)?;
+            let end = if quick_end.is_some() { quick_end } else { scanner.find_end(chunk)? };
             let length = end.unwrap_or(chunk.len());
             if bytes == Bytes::Keep {
                 self.entry.extend_from_slice(&chunk[..length]);
@@ -190,70 +193,16 @@ enum Bytes {
     Discard,
 }
 
-/// Finds the end of one value, which may span many chunks.
-#[derive(Default)]
-struct Scanner {
-    /// How deep the value may nest.
-    room: usize,
-    depth: usize,
-    /// The length of the current token so far.
-    token: usize,
-    in_string: bool,
-    escaped: bool,
-}
-
-impl Scanner {
-    /// Where in this chunk the value ends, if it does.
-    fn find_end(&mut self, chunk: &[u8]) -> Result<Option<usize>, Problem> {
-        let mut at = 0;
-        while let Some(&byte) = chunk.get(at) {
-            if self.token > MAX_TOKEN {
-                return Err(token_too_long("a JSON token"));
-            }
-            if self.in_string {
-                at = self.pass_string(chunk, at);
-                if !self.in_string && self.depth == 0 && self.token <= MAX_TOKEN {
-                    return Ok(Some(at));
-                }
-                continue;
-            }
-            match byte {
-                b'"' => {
-                    self.in_string = true;
-                    self.token = 0;
-                }
-                b'{' | b'[' if self.depth == self.room => return Err(nested_too_deep()),
-                b'{' | b'[' => {
-                    self.depth += 1;
-                    self.token = 0;
-                }
-                b'}' | b']' | b',' if self.depth == 0 => return Ok(Some(at)),
-                b'}' | b']' if self.depth == 1 => return Ok(Some(at + 1)),
-                b'}' | b']' => {
-                    self.depth -= 1;
-                    self.token = 0;
-                }
-                b',' | b':' => self.token = 0,
-                _ => self.token += 1,
-            }
-            at += 1;
-        }
-        Ok(None)
-    }
-
-    /// Moves past the next quote or backslash of a string.
-    fn pass_string(&mut self, chunk: &[u8], from: usize) -> usize {
-        // The byte after a backslash ends nothing.
-        let start = from + usize::from(std::mem::take(&mut self.escaped));
-        let found = chunk[start..].iter().position(|byte| matches!(byte, b'"' | b'\\')).map(|at| start + at);
-        match found.map(|at| chunk[at]) {
-            Some(b'"') => self.in_string = false,
-            Some(_) => self.escaped = true,
-            None => {}
-        }
-        let end = found.map_or(chunk.len(), |at| at + 1);
-        // The closing quote is no part of the token.
-        self.token += end - from - usize::from(!self.in_string);
-        end
-    }
+pub fn parse<T: DeserializeOwned>(entry: &[u8]) -> Result<T> {
+    // Given text, serde need not check each key and string for UTF-8.
+    let parsed = match std::str::from_utf8(entry) {
+        Ok(text) => serde_json::from_str(text),
+        Err(_) => serde_json::from_slice(entry),
+    };
+    parsed.map_err(|error| {
+        // Serde's place is within the entry, and would mislead.
+        let text = error.to_string();
+        let cause = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause);
+        malformed(crate::support::text::shorten(cause, 200)).into()
+    })
 }

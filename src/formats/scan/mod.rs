@@ -1,6 +1,7 @@
 //! Streaming readers of the JSON and XML that reports use. Each enforces the limits on size and nesting.
 
 pub mod json;
+mod json_end;
 pub mod number;
 pub mod xml;
 mod xml_tag;
