@@ -1,17 +1,23 @@
 //! Istanbul's `coverage-final.json`, from Jest, Vitest, nyc, c8 and solidity-coverage; and Jest's `--json` result,
 //! which holds one.
 
+mod by_id;
+mod workshop;
+
 use std::io::BufRead;
 
 use anyhow::Result;
+use compact_str::{CompactString, format_compact};
 use serde::Deserialize;
 
 use super::flaws::Unusable;
-use super::scan::json::each_document;
+use super::scan::json::{Json, each_document};
 use super::scan::malformed;
 use super::scan::number::{Count, identifier, line_number};
 use super::{Format, Section, Sink};
-use crate::support::{Map, Set};
+use crate::support::Set;
+use by_id::ById;
+use workshop::Workshop;
 
 pub const FORMAT: Format = Format {
     name: "Istanbul JSON",
@@ -29,20 +35,27 @@ struct File {
     path: Option<String>,
     /// Some versions wrap each file's entry.
     data: Option<Box<File>>,
-    statement_map: Option<Map<String, Location>>,
+    statement_map: Option<ById<Statement>>,
     #[serde(default)]
-    fn_map: Map<String, Function>,
+    fn_map: ById<Function>,
     #[serde(default)]
-    branch_map: Map<String, Branch>,
+    branch_map: ById<Branch>,
     /// Counts by line. solidity-coverage measures lines apart from statements.
     #[serde(default, rename = "l")]
-    line_counts: Map<String, Option<Count>>,
+    line_counts: ById<Option<Count>>,
     #[serde(default, rename = "s")]
-    statement_counts: Map<String, Option<Count>>,
+    statement_counts: ById<Option<Count>>,
     #[serde(default, rename = "f")]
-    function_counts: Map<String, Option<Count>>,
+    function_counts: ById<Option<Count>>,
     #[serde(default, rename = "b")]
-    branch_counts: Map<String, Vec<Option<Count>>>,
+    branch_counts: ById<Vec<Option<Count>>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Statement {
+    start: Position,
+    skip: bool,
 }
 
 #[derive(Default, Deserialize)]
@@ -50,7 +63,6 @@ struct File {
 struct Location {
     start: Position,
     end: Position,
-    skip: bool,
 }
 
 #[derive(Default, Deserialize)]
@@ -61,7 +73,7 @@ struct Position {
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct Function {
-    name: String,
+    name: CompactString,
     line: Option<u64>,
     skip: bool,
     decl: Location,
@@ -83,6 +95,20 @@ struct Arm {
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
+    let mut workshop = Workshop::new(sink);
+    let walked = rayon::in_place_scope(|scope| {
+        each_file(input, |json, key| {
+            workshop.add(scope, key, json.unparsed()?);
+            Ok(())
+        })
+    });
+    // A file's own fault lies before whatever stopped the walk.
+    workshop.finish()?;
+    walked
+}
+
+/// Calls `read` with each file's key. It must take the value.
+fn each_file(input: &mut dyn BufRead, mut read: impl FnMut(&mut Json<'_>, String) -> Result<()>) -> Result<()> {
     each_document(input, |json| {
         // A result starts with its counts of tests, and a plain report with a file.
         let mut is_result = false;
@@ -90,42 +116,37 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             let is_object = json.peek()? == Some(b'{');
             is_result |= !is_object && (key.starts_with("num") || key == "success" || key == "testResults");
             match key.as_str() {
-                "coverageMap" if is_object => json.object(|json, path| file(path, json.value()?, sink)),
+                "coverageMap" if is_object => json.object(&mut read),
                 _ if is_result => json.skip(),
-                _ => file(key, json.value()?, sink),
+                _ => read(json, key),
             }
         })
     })
 }
 
-fn file(key: String, mut entry: File, sink: &mut Sink<'_>) -> Result<()> {
+/// None for an entry that has only totals.
+fn fill(mut section: Section, mut entry: File) -> Result<Option<Section>> {
     if let Some(inner) = entry.data.take() {
         entry = *inner;
     }
-    let Some(statements) = entry.statement_map else {
-        sink.facts.summary_only = true;
-        sink.note(Unusable::Summary);
-        return Ok(());
-    };
-    let mut section = sink.start(entry.path.unwrap_or(key));
+    let Some(statements) = entry.statement_map else { return Ok(None) };
+    if let Some(path) = entry.path {
+        section.path.text = path;
+    }
     if entry.line_counts.is_empty() {
         record_statements(&statements, &entry.statement_counts, &mut section)?;
     }
-    for (line, hits) in &entry.line_counts {
+    for (line, hits) in entry.line_counts.iter() {
         section.line(line_number(line)?, hits.unwrap_or_default())?;
     }
-    record_functions(entry.fn_map, &entry.function_counts, &mut section)?;
+    record_functions(&entry.fn_map, &entry.function_counts, &mut section)?;
     record_branches(&entry.branch_map, &entry.branch_counts, &mut section)?;
-    sink.finish(section)
+    Ok(Some(section))
 }
 
-fn record_statements(
-    statements: &Map<String, Location>,
-    counts: &Map<String, Option<Count>>,
-    section: &mut Section,
-) -> Result<()> {
-    for (id, place) in statements.iter().filter(|(_, place)| !place.skip) {
-        let hits = counts.get(id).ok_or_else(|| malformed(format!("statement {id} has no count")))?;
+fn record_statements(statements: &ById<Statement>, counts: &ById<Option<Count>>, section: &mut Section) -> Result<()> {
+    for (id, place, hits) in statements.with(counts).filter(|(_, place, _)| !place.skip) {
+        let hits = hits.ok_or_else(|| malformed(format!("statement {id} has no count")))?;
         match place.start.line {
             Some(line) => section.line(line, hits.unwrap_or_default())?,
             None => section.note(Unusable::NoLine),
@@ -134,33 +155,25 @@ fn record_statements(
     Ok(())
 }
 
-fn record_functions(
-    functions: Map<String, Function>,
-    counts: &Map<String, Option<Count>>,
-    section: &mut Section,
-) -> Result<()> {
-    let mut functions: Vec<_> = functions.into_iter().filter(|(_, function)| !function.skip).collect();
-    functions.sort_unstable_by(|(a, _), (b, _)| a.cmp(b));
+fn record_functions(functions: &ById<Function>, counts: &ById<Option<Count>>, section: &mut Section) -> Result<()> {
+    let mut functions: Vec<_> = functions.with(counts).filter(|(_, function, _)| !function.skip).collect();
+    functions.sort_unstable_by_key(|&(id, ..)| id);
     let mut seen = Set::default();
-    for (id, function) in functions {
+    for (id, function, calls) in functions {
         let start = function.decl.start.line.or(function.loc.start.line).or(function.line).unwrap_or(0);
-        let calls = counts.get(&id).copied().flatten().unwrap_or_default();
+        let calls = calls.copied().flatten().unwrap_or_default();
         // Namesakes on one line are different functions.
         let is_first = seen.insert((start, identifier(function.name.as_bytes())));
-        let name = if is_first { function.name } else { format!("{}_{id}", function.name) };
+        let name = if is_first { function.name.clone() } else { format_compact!("{}_{id}", function.name) };
         section.function(name, start, function.loc.end.line.unwrap_or(0), calls)?;
     }
     Ok(())
 }
 
-fn record_branches(
-    branches: &Map<String, Branch>,
-    counts: &Map<String, Vec<Option<Count>>>,
-    section: &mut Section,
-) -> Result<()> {
-    for (id, branch) in branches {
+fn record_branches(branches: &ById<Branch>, counts: &ById<Vec<Option<Count>>>, section: &mut Section) -> Result<()> {
+    for (id, branch, arms) in branches.with(counts) {
         let line = branch.loc.start.line.or(branch.line).unwrap_or(0);
-        let Some(arms) = counts.get(id) else { continue };
+        let Some(arms) = arms else { continue };
         for (index, taken) in (0..).zip(arms) {
             let is_ignored = matches!(branch.locations.get(index as usize), Some(Some(Arm { skip: true })));
             if !is_ignored {
@@ -175,7 +188,7 @@ fn record_branches(
 mod tests {
     use serde_json::{Value, json};
 
-    use crate::formats::tests::totals;
+    use crate::formats::tests::{refusal, totals};
     use crate::fuzzing::read;
 
     /// A file with one statement, on line 5, that ran.
@@ -206,6 +219,17 @@ mod tests {
         let branches = json!({"1": {"line": 5, "locations": [{}, {"skip": true}]}});
         let more = json!({"fnMap": functions, "f": {"1": 0, "2": 1}, "branchMap": branches, "b": {"1": [1, 0]}});
         assert_eq!(totals(entry(more).to_string()), "1/1 1/1 1/1");
+    }
+
+    #[test]
+    fn of_many_files_the_first_fault_is_the_one_named() {
+        let file =
+            |index| format!(r#""/{index}.js":{{"statementMap":{{"0":{{"start":{{"line":1}}}}}},"s":{{"0":1}}}},"#);
+        let good: String = (0..600).map(file).collect();
+        assert_eq!(totals(format!("{{{}}}", good.trim_end_matches(','))), "600/600 0/0 0/0");
+        let faulty = format!(r#"{{{good}"/b.js":{{"statementMap":{{"7":{{}}}}}}"#);
+        let refused = refusal(format!(r#"{faulty},"/c.js":{{"statementMap":3}},"/d.js":{{"cut"#));
+        assert!(refused.contains("`/b.js`") && refused.contains("statement 7"), "{refused}");
     }
 
     #[test]

@@ -1,0 +1,90 @@
+//! Istanbul's reports are several times the size of others, so while one core reads on, the others parse its files.
+
+use std::sync::mpsc::{self, Receiver, Sender};
+
+use anyhow::{Context, Result};
+
+use super::fill;
+use crate::formats::flaws::Unusable;
+use crate::formats::scan::json;
+use crate::formats::{Section, Sink};
+use crate::support::text;
+
+/// With more bytes than this waiting for the other cores, the reader does the work itself.
+const MOST_WAITING: usize = 1 << 18;
+
+pub struct Workshop<'a, 's> {
+    sink: &'a mut Sink<'s>,
+    sender: Sender<Done>,
+    receiver: Receiver<Done>,
+    started: usize,
+    waiting_bytes: usize,
+    /// The earliest in the report, with its file's number, so that the message does not depend on timing.
+    fault: Option<(usize, anyhow::Error)>,
+}
+
+struct Done {
+    number: usize,
+    bytes: usize,
+    section: Result<Option<Section>>,
+}
+
+impl<'a, 's> Workshop<'a, 's> {
+    pub fn new(sink: &'a mut Sink<'s>) -> Self {
+        let (sender, receiver) = mpsc::channel();
+        Self { sink, sender, receiver, started: 0, waiting_bytes: 0, fault: None }
+    }
+
+    pub fn add(&mut self, scope: &rayon::Scope<'_>, key: String, entry: Vec<u8>) {
+        if self.fault.is_some() {
+            return;
+        }
+        let number = self.started;
+        let bytes = key.len() + entry.len();
+        let section = self.sink.start(&key);
+        let sender = self.sender.clone();
+        let work = move || {
+            let section = json::parse(&entry).and_then(|file| fill(section, file));
+            let section = section.with_context(|| format!("the entry {}", text::quoted(key.as_bytes())));
+            // The receiver outlives the scope.
+            let _ = sender.send(Done { number, bytes, section });
+        };
+        self.started += 1;
+        self.waiting_bytes += bytes;
+        if self.waiting_bytes > MOST_WAITING {
+            work();
+        } else {
+            scope.spawn(|_| work());
+        }
+        self.take_done();
+    }
+
+    /// For when the scope has ended.
+    pub fn finish(mut self) -> Result<()> {
+        self.take_done();
+        match self.fault {
+            Some((_, error)) => Err(error),
+            None => Ok(()),
+        }
+    }
+
+    fn take_done(&mut self) {
+        while let Ok(Done { number, bytes, section }) = self.receiver.try_recv() {
+            self.waiting_bytes -= bytes;
+            if let Err(error) = section.and_then(|section| self.take(section))
+                && self.fault.as_ref().is_none_or(|(earliest, _)| number < *earliest)
+            {
+                self.fault = Some((number, error));
+            }
+        }
+    }
+
+    fn take(&mut self, section: Option<Section>) -> Result<()> {
+        if let Some(section) = section {
+            return self.sink.finish(section);
+        }
+        self.sink.facts.summary_only = true;
+        self.sink.note(Unusable::Summary);
+        Ok(())
+    }
+}
