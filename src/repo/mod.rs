@@ -222,7 +222,9 @@ impl Repo {
     }
 
     pub fn tracked(&self) -> Result<Tracked> {
-        Ok(Tracked::new(self.root.clone(), self.read(|reader| reader.index(&self.root))?, Some(self.git.clone())))
+        let short_root = tracked::shortest(&self.root);
+        let entries = self.read(|reader| reader.index(&short_root))?;
+        Ok(Tracked::new(self.root.clone(), entries, Some(self.git.clone())))
     }
 
     /// The tracked files that differ from HEAD, by git's own judgement.

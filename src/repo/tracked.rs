@@ -68,6 +68,13 @@ fn read(path: &Path, size: u64) -> std::io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// The empty path where the root is the current folder: the system looks up each folder of a path, for every file.
+/// Windows needs the whole path to open a long one.
+pub(super) fn shortest(root: &Path) -> PathBuf {
+    let is_here = cfg!(unix) && std::env::current_dir().is_ok_and(|here| here == root);
+    if is_here { PathBuf::new() } else { root.into() }
+}
+
 pub(super) fn os_path(bytes: &[u8]) -> PathBuf {
     #[cfg(unix)]
     return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
@@ -77,6 +84,7 @@ pub(super) fn os_path(bytes: &[u8]) -> PathBuf {
 
 pub struct Tracked {
     root: PathBuf,
+    short_root: PathBuf,
     entries: Vec<Entry>,
     positions: Map<RepoPath, usize>,
     git: Option<Git>,
@@ -90,7 +98,15 @@ impl Tracked {
         entries.sort_by(|a, b| a.path.cmp(&b.path));
         entries.dedup_by(|a, b| a.path == b.path);
         let positions = entries.iter().enumerate().map(|(index, entry)| (entry.path.clone(), index)).collect();
-        Self { root, entries, positions, git, left_out: OnceLock::new(), earlier: Map::default() }
+        Self {
+            short_root: shortest(&root),
+            root,
+            entries,
+            positions,
+            git,
+            left_out: OnceLock::new(),
+            earlier: Map::default(),
+        }
     }
 
     pub fn from_disk(root: PathBuf) -> Result<Self> {
@@ -170,7 +186,7 @@ impl Tracked {
     }
 
     pub(super) fn location(&self, entry: &Entry) -> PathBuf {
-        self.root.join(entry.raw_name.as_deref().unwrap_or(Path::new(&*entry.path)))
+        self.short_root.join(entry.raw_name.as_deref().unwrap_or(Path::new(&*entry.path)))
     }
 
     /// Reads in one go those of `paths` that a sparse checkout leaves out, which would otherwise cost a process each.
