@@ -1,5 +1,6 @@
 //! Runs a parse that may never end. A grammar's scanner cannot be interrupted, so it gets a thread that can be left.
 
+use std::cell::Cell;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, mpsc};
@@ -44,22 +45,49 @@ impl Pace {
     }
 }
 
+type Work = Box<dyn FnOnce(&mut Parser) + Send>;
+
+thread_local! {
+    /// The thread that parses for this one. It is kept for the next file, unless a parse was given up.
+    static HELPER: Cell<Option<mpsc::Sender<Work>>> = const { Cell::new(None) };
+}
+
+fn start_helper() -> Option<mpsc::Sender<Work>> {
+    let (helper, queue) = mpsc::channel::<Work>();
+    let serve = move || {
+        let mut parser = Parser::new();
+        for work in queue {
+            work(&mut parser);
+        }
+    };
+    std::thread::Builder::new().stack_size(STACK).spawn(serve).ok()?;
+    Some(helper)
+}
+
 /// None if the parser stalls or crawls.
 pub fn parse(language: Language, text: &[u8]) -> Option<Tree> {
     let text = text.to_vec();
-    watch(TICK, move |progress| parse_until_given_up(&language, &text, progress))
+    watch(TICK, move |parser, progress| parse_until_given_up(parser, &language, &text, progress))
 }
 
-fn watch(tick: Duration, work: impl FnOnce(&Progress) -> Option<Tree> + Send + 'static) -> Option<Tree> {
+fn watch(tick: Duration, work: impl FnOnce(&mut Parser, &Progress) -> Option<Tree> + Send + 'static) -> Option<Tree> {
     let progress = Arc::new(Progress::default());
     let shared = progress.clone();
     let (sender, receiver) = mpsc::channel();
-    std::thread::Builder::new().stack_size(STACK).spawn(move || sender.send(work(&shared))).ok()?;
+    let helper = HELPER.take().or_else(start_helper)?;
+    let answer = move |parser: &mut Parser| {
+        // No one waits for a parse that was given up.
+        let _ = sender.send(work(parser, &shared));
+    };
+    helper.send(Box::new(answer)).ok()?;
 
     let mut pace = Pace::default();
     while !pace.is_too_slow() {
         match receiver.recv_timeout(tick) {
-            Ok(tree) => return tree,
+            Ok(tree) => {
+                HELPER.set(Some(helper));
+                return tree;
+            }
             Err(mpsc::RecvTimeoutError::Disconnected) => return None,
             Err(mpsc::RecvTimeoutError::Timeout) => pace.tick(progress.offset.load(Ordering::Relaxed)),
         }
@@ -68,8 +96,8 @@ fn watch(tick: Duration, work: impl FnOnce(&Progress) -> Option<Tree> + Send + '
     None
 }
 
-fn parse_until_given_up(language: &Language, text: &[u8], progress: &Progress) -> Option<Tree> {
-    let mut parser = Parser::new();
+fn parse_until_given_up(parser: &mut Parser, language: &Language, text: &[u8], progress: &Progress) -> Option<Tree> {
+    // This also clears what the last file left in the parser.
     parser.set_language(language).ok()?;
     let mut report = |state: &ParseState| {
         progress.offset.fetch_max(state.current_byte_offset(), Ordering::Relaxed);
@@ -103,13 +131,14 @@ mod tests {
     fn a_stalled_parse_is_left_and_stops_when_it_wakes() {
         let (wake, woken) = mpsc::channel();
         let (tell, told) = mpsc::channel();
-        let tree = watch(Duration::from_millis(1), move |progress| {
+        let tree = watch(Duration::from_millis(1), move |parser, progress| {
             woken.recv().unwrap();
-            let tree = parse_until_given_up(&tree_sitter_c::LANGUAGE.into(), &b"f();\n".repeat(1000), progress);
+            let tree = parse_until_given_up(parser, &tree_sitter_c::LANGUAGE.into(), &b"f();\n".repeat(1000), progress);
             tell.send(tree.is_some()).unwrap();
             tree
         });
         assert!(tree.is_none());
+        assert!(parse(tree_sitter_c::LANGUAGE.into(), b"g();").is_some());
         wake.send(()).unwrap();
         assert_eq!(told.recv(), Ok(false));
     }
