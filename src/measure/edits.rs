@@ -98,18 +98,37 @@ pub struct Edits {
     moves: Vec<Move>,
 }
 
-impl Edits {
-    /// Parses the files that `is_wanted` picks. Moved code is followed through every file.
-    pub fn find(tree: Tree<'_>, is_wanted: impl Fn(&str) -> bool) -> Result<Self> {
-        let by_text = moves::find(tree)?;
-        let kept: Map<(&str, u32), Kept> = by_text.iter().map(|line| (line.destination(), line.kind)).collect();
-        let wanted: Vec<_> = tree.change.edited().filter(|(path, _)| tree.counts(path) && is_wanted(path)).collect();
-        let read = wanted.par_iter().map(|(path, change)| read(path, change, &tree.tracked.text(path)?, &kept));
-        let read: Vec<(Edit, Vec<Restyled>)> = read.collect::<Result<_>>()?;
+/// Parses changed files, in one go or in several.
+pub struct EditReader {
+    /// Moved code is followed through every file, parsed or not.
+    by_text: Vec<Move>,
+    read: Map<RepoPath, (Edit, Vec<Restyled>)>,
+}
 
-        let mut edits = Self { files: Map::default(), moves: Vec::new() };
+impl EditReader {
+    pub fn new(tree: Tree<'_>) -> Result<Self> {
+        Ok(Self { by_text: moves::find(tree)?, read: Map::default() })
+    }
+
+    /// Parses the files that `is_wanted` picks, unless they have been.
+    pub fn read(&mut self, tree: Tree<'_>, is_wanted: impl Fn(&str) -> bool) -> Result<()> {
+        let mut wanted: Vec<_> = tree.change.edited().collect();
+        wanted.retain(|(path, _)| !self.read.contains_key(*path) && tree.counts(path) && is_wanted(path));
+        if wanted.is_empty() {
+            return Ok(());
+        }
+        let kept: Map<(&str, u32), Kept> = self.by_text.iter().map(|line| (line.destination(), line.kind)).collect();
+        let found = wanted.par_iter().map(|(path, change)| read(path, change, &tree.tracked.text(path)?, &kept));
+        let found = found.collect::<Result<Vec<_>>>()?;
+        self.read.extend(wanted.into_iter().map(|(path, _)| path.clone()).zip(found));
+        Ok(())
+    }
+
+    pub fn finish(mut self, tree: Tree<'_>) -> Edits {
+        let mut edits = Edits { files: Map::default(), moves: Vec::new() };
         let mut modules = Modules::new(tree.tracked);
-        for ((path, change), (mut edit, restyled)) in wanted.into_iter().zip(read) {
+        for (path, change) in tree.change.edited() {
+            let Some((mut edit, restyled)) = self.read.remove(path) else { continue };
             // The policy's `tests` has the last word.
             if tree.policy.tests.deciding(path).is_none() {
                 edit.declared = modules.declared(path);
@@ -125,8 +144,17 @@ impl Edits {
                 }
             }
         }
-        edits.moves.extend(by_text);
-        Ok(edits)
+        edits.moves.extend(self.by_text);
+        edits
+    }
+}
+
+impl Edits {
+    /// Parses the files that `is_wanted` picks.
+    pub fn find(tree: Tree<'_>, is_wanted: impl Fn(&str) -> bool) -> Result<Self> {
+        let mut reader = EditReader::new(tree)?;
+        reader.read(tree, is_wanted)?;
+        Ok(reader.finish(tree))
     }
 
     pub fn of(&self, path: &str) -> Option<&Arc<Edit>> {

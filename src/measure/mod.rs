@@ -26,7 +26,7 @@ mod unmeasured;
 mod unrecorded;
 
 pub use changed::ChangedCode;
-pub use edits::{Added, Edit, Edits, Kept};
+pub use edits::{Added, Edit, EditReader, Edits, Kept};
 pub use fate::Fate;
 pub use measurement::{BaselineUsed, Finding, MeasuredFile, Measurement, Waiver};
 pub use never_ran::NeverRan;

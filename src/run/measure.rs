@@ -2,7 +2,6 @@
 
 use std::io::BufReader;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
 use rayon::prelude::*;
@@ -10,22 +9,21 @@ use rayon::prelude::*;
 use super::baseline_search::Search;
 use super::policy_checks::{check_metrics, constant_conditions};
 use super::setup::Setup;
+use super::side_by_side::{self, Ahead, FoundChange};
 use super::{ChangeArgs, ReportArgs, Session};
 use crate::baseline::Baseline;
 use crate::coverage::{Code, Notice, RepoPath};
 use crate::formats::input;
 use crate::gate::{self, Verdict};
-use crate::measure::inspect::Inspector;
-use crate::measure::{self, Edits, Measurement, Tree, guards, stale};
+use crate::measure::{self, Measurement, Tree, guards, stale};
 use crate::policy::Policy;
 use crate::repo::base::{Base, Hint};
 use crate::repo::patch::Patch;
 use crate::repo::{Change, Tracked};
-use crate::reports::{Source, Unconverted};
+use crate::reports::Unconverted;
 use crate::resolve::gather::{Ambiguity, Gathered, Gatherer};
 use crate::support::problem::Problem;
 use crate::support::{Set, files};
-use crate::syntax::language::Language;
 
 #[derive(Debug, Clone)]
 pub enum Purpose {
@@ -83,12 +81,9 @@ impl Session<'_> {
             trace: purpose.traced(),
         };
         let find_change = || self.change(args.diff.as_deref(), base.as_ref(), &tracked);
-        let (gathered, mut change, inspector) = read_side_by_side(&policy, &gatherer, &found.sources, find_change)?;
+        let (gathered, ahead) = side_by_side::read(&policy, &gatherer, &found.sources, find_change)?;
+        let Ahead { found: FoundChange { change, about_target }, mut edit_reader, inspector } = ahead;
         check_metrics(&policy, &gathered)?;
-        let about_target = match (&base, &mut change) {
-            (Some(base), Some(change)) if args.diff.is_none() => self.mark_on_target(change, base, &tracked),
-            _ => None,
-        };
         let no_change = Change::default();
         let tree = Tree { policy: &policy, tracked: &tracked, change: change.as_ref().unwrap_or(&no_change) };
         let about_unconverted = Unconverted::notices(&found.unconverted, gathered.paths());
@@ -108,7 +103,8 @@ impl Session<'_> {
         let languages = measured_languages(&policy, &gathered, sought.baseline.as_ref());
         let first_reported = gathered.files.first().map(|(path, _)| path.clone());
 
-        let edits = Edits::find(tree, |path| gathered.has(path) || guards::looks_at(&policy, &languages, path))?;
+        edit_reader.read(tree, |path| gathered.has(path) || guards::looks_at(&policy, &languages, path))?;
+        let edits = edit_reader.finish(tree);
         let inspected = measure::files::inspect(tree, &inspector, gathered.files, &edits)?;
         let compared = search.compare(&sought, tree, &edits, inspected.files)?;
         if compared.files.is_empty() && purpose.traced().is_none() {
@@ -164,17 +160,26 @@ impl Session<'_> {
         Ok(Measured { policy, tracked, measurement })
     }
 
-    fn change(&self, diff: Option<&Path>, base: Option<&Base>, tracked: &Tracked) -> Result<Option<Change>> {
-        let Some(diff) = diff else {
-            let Some(base) = base else { return Ok(None) };
-            return self.change_since(base.commit.as_deref(), tracked).map(Some);
-        };
-        let read = || {
-            let patch = Patch::read(&mut BufReader::new(input::open(diff)?))?;
-            let here = files::below(&self.root, Path::new(".")).unwrap_or_default();
-            patch.into_change(&here, |path| tracked.get(path).is_some())
-        };
-        read().map(Some).with_context(|| format!("cannot use the diff {}", files::shown(diff)))
+    fn change(&self, diff: Option<&Path>, base: Option<&Base>, tracked: &Tracked) -> Result<FoundChange> {
+        match (diff, base) {
+            (Some(diff), _) => {
+                let change = self.change_in(diff, tracked);
+                let change = change.with_context(|| format!("cannot use the diff {}", files::shown(diff)))?;
+                Ok(FoundChange { change: Some(change), about_target: None })
+            }
+            (None, Some(base)) => {
+                let mut change = self.change_since(base.commit.as_deref(), tracked)?;
+                let about_target = self.mark_on_target(&mut change, base, tracked);
+                Ok(FoundChange { change: Some(change), about_target })
+            }
+            (None, None) => Ok(FoundChange { change: None, about_target: None }),
+        }
+    }
+
+    fn change_in(&self, diff: &Path, tracked: &Tracked) -> Result<Change> {
+        let patch = Patch::read(&mut BufReader::new(input::open(diff)?))?;
+        let here = files::below(&self.root, Path::new(".")).unwrap_or_default();
+        patch.into_change(&here, |path| tracked.get(path).is_some())
     }
 
     /// A partial clone may lack the target's files. The change is then judged whole, which can only be stricter.
@@ -195,30 +200,6 @@ impl Session<'_> {
             _ => stale::FileTimes::Hint,
         }
     }
-}
-
-/// While the reports are parsed, another core finds the change and then reads the sources that they are likely to name.
-fn read_side_by_side<'a>(
-    policy: &Policy,
-    gatherer: &Gatherer<'a>,
-    sources: &[Source],
-    find_change: impl FnOnce() -> Result<Option<Change>> + Send,
-) -> Result<(Gathered, Option<Change>, Inspector<'a>)> {
-    let mut inspector = Inspector::new(gatherer.tracked, policy.count_exception_branches);
-    let is_gathered = AtomicBool::new(false);
-    let (gathered, change) = rayon::join(
-        || {
-            let gathered = gatherer.gather(sources);
-            is_gathered.store(true, Ordering::Relaxed);
-            gathered
-        },
-        || {
-            let change = find_change();
-            inspector.read_ahead(|path| Language::of(path).is_some() && policy.scope.holds(path), &is_gathered);
-            change
-        },
-    );
-    Ok((gathered?, change?, inspector))
 }
 
 /// Files that are carried forward are measured, even if today's reports have left their language out.

@@ -7,6 +7,7 @@ mod measure;
 mod policy_checks;
 mod session;
 mod setup;
+mod side_by_side;
 pub mod snapshot;
 pub mod tracefiles;
 mod waiver;

@@ -1,0 +1,64 @@
+//! While the reports are parsed, the other cores do what needs no report.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::Result;
+
+use crate::coverage::Notice;
+use crate::measure::inspect::Inspector;
+use crate::measure::{EditReader, Tree, guards};
+use crate::policy::Policy;
+use crate::repo::{Change, Tracked};
+use crate::reports::Source;
+use crate::resolve::gather::{Gathered, Gatherer};
+use crate::support::Set;
+use crate::syntax::language::Language;
+
+pub struct FoundChange {
+    /// None with no base and no diff.
+    pub change: Option<Change>,
+    pub about_target: Option<Notice>,
+}
+
+/// What was done in the meantime.
+pub struct Ahead<'a> {
+    pub found: FoundChange,
+    /// It has the changed files that are parsed whatever the reports name.
+    pub edit_reader: EditReader,
+    /// It has those of the likely sources that there was time for.
+    pub inspector: Inspector<'a>,
+}
+
+pub fn read<'a>(
+    policy: &Policy,
+    gatherer: &Gatherer<'a>,
+    sources: &[Source],
+    find_change: impl FnOnce() -> Result<FoundChange> + Send,
+) -> Result<(Gathered, Ahead<'a>)> {
+    let is_gathered = AtomicBool::new(false);
+    std::thread::scope(|scope| {
+        let helper = scope.spawn(|| work_ahead(policy, gatherer.tracked, find_change()?, &is_gathered));
+        // The reports stay on this thread: glibc grows any other thread's heap a page at a time.
+        let gathered = gatherer.gather(sources);
+        is_gathered.store(true, Ordering::Relaxed);
+        let ahead = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        Ok((gathered?, ahead?))
+    })
+}
+
+fn work_ahead<'a>(
+    policy: &Policy,
+    tracked: &'a Tracked,
+    found: FoundChange,
+    is_gathered: &AtomicBool,
+) -> Result<Ahead<'a>> {
+    let no_change = Change::default();
+    let tree = Tree { policy, tracked, change: found.change.as_ref().unwrap_or(&no_change) };
+    let mut edit_reader = EditReader::new(tree)?;
+    let no_languages = Set::default();
+    edit_reader.read(tree, |path| guards::looks_at(policy, &no_languages, path))?;
+
+    let mut inspector = Inspector::new(tracked, policy.count_exception_branches);
+    inspector.read_ahead(|path| Language::of(path).is_some() && policy.scope.holds(path), is_gathered);
+    Ok(Ahead { found, edit_reader, inspector })
+}
