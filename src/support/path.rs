@@ -57,7 +57,10 @@ pub fn name(path: &str) -> &str {
 }
 
 pub fn extension(path: &str) -> &str {
-    name(path).rsplit_once('.').map_or("", |(_, extension)| extension)
+    match path.bytes().rposition(|byte| byte == b'.' || byte == b'/') {
+        Some(at) if path.as_bytes()[at] == b'.' => &path[at + 1..],
+        _ => "",
+    }
 }
 
 /// Every way to cut a path into a prefix, which ends in a slash or is empty, and the rest; the longest rest first.

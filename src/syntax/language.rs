@@ -1,5 +1,7 @@
 //! What there is to know of a language, and the look-ups by a file's name.
 
+use std::sync::LazyLock;
+
 use super::Prepared;
 use super::grammar::Grammar;
 use super::table::{LANGUAGES, UNKNOWN};
@@ -82,10 +84,19 @@ impl TestNames {
     pub const NONE: Self = Self { endings: &[], starts: &[], stems: &[], has_specs: false, are_reserved: false };
 }
 
+static BY_EXTENSION: LazyLock<Map<&str, &Language>> = LazyLock::new(|| {
+    let mut by_extension = Map::default();
+    for language in LANGUAGES {
+        for &extension in language.extensions {
+            by_extension.entry(extension).or_insert(language);
+        }
+    }
+    by_extension
+});
+
 impl Language {
     pub fn of(path: &str) -> Option<&'static Self> {
-        let extension = path::extension(path);
-        LANGUAGES.iter().find(|language| language.extensions.contains(&extension))
+        BY_EXTENSION.get(path::extension(path)).copied()
     }
 
     pub fn all() -> impl Iterator<Item = &'static Self> {
