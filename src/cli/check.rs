@@ -50,9 +50,10 @@ fn judge(args: &Args, repo: Option<&Repo>, ci: &Ci, publisher: &Publisher<'_>) -
     let measured = session.measure(&args.reports, &args.change, &Purpose::Check)?;
     let verdict = publisher.stamped(measured.verdict()?);
     publisher.verdict(&verdict, &measured, &session)?;
+    let exit = exit_of(verdict.status);
     // Freeing millions of records one by one is slower than exiting.
-    std::mem::forget(measured);
-    Ok(exit_of(verdict.status))
+    std::mem::forget((measured, verdict));
+    Ok(exit)
 }
 
 /// Only a diff can stand in for a repository.

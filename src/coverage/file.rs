@@ -174,6 +174,12 @@ fn merge<R: Record>(ours: &mut Vec<R>, mut theirs: Vec<R>) {
     }
 }
 
+fn cut_while<R>(records: &mut Vec<R>, is_cut: impl Fn(&R) -> bool) {
+    while records.last().is_some_and(&is_cut) {
+        records.pop();
+    }
+}
+
 fn arm_ratio(arms: &[Arm]) -> Ratio {
     Ratio::count(arms.iter().map(|arm| arm.hits > 0))
 }
@@ -214,11 +220,12 @@ impl FileCoverage {
         self.lines.binary_search_by_key(&number, |line| line.number).ok().map(|index| self.lines[index])
     }
 
-    /// Keeps the records of every kind whose line `keep` accepts.
-    pub fn retain_lines(&mut self, keep: impl Fn(u32) -> bool) {
-        self.lines.retain(|line| keep(line.number));
-        self.functions.retain(|function| keep(function.start));
-        self.retain_branches(keep);
+    /// Drops the lines, branches and functions below line `last`.
+    pub fn cut_after(&mut self, last: u32) {
+        cut_while(&mut self.lines, |line| line.number > last);
+        cut_while(&mut self.arms, |arm| arm.line > last);
+        cut_while(&mut self.tallies, |tally| tally.line > last);
+        cut_while(&mut self.functions, |function| function.start > last);
     }
 
     pub fn retain_branches(&mut self, keep: impl Fn(u32) -> bool) {

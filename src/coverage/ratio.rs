@@ -20,7 +20,12 @@ impl Ratio {
     }
 
     pub fn count(hits: impl IntoIterator<Item = bool>) -> Self {
-        hits.into_iter().map(|hit| Self::new(hit.into(), 1)).sum()
+        let mut ratio = Self::default();
+        for hit in hits {
+            ratio.covered += u64::from(hit);
+            ratio.total += 1;
+        }
+        ratio
     }
 
     pub fn missed(self) -> u64 {

@@ -58,15 +58,13 @@ impl<'a> Figures<'a> {
 
     /// The measured files, and those that vanished from the reports.
     pub fn as_files(&self, measured: &Measurement) -> Vec<FileResult> {
-        let mut all: BTreeMap<&RepoPath, Option<&MeasuredFile>> = BTreeMap::new();
-        for (path, compared) in self.compared.iter().flatten() {
-            if compared.vanished {
-                all.insert(path, None);
+        let mut all: Vec<_> = self.files.iter().map(|file| (&file.path, Some(*file))).collect();
+        for &(path, compared) in self.compared.iter().flatten() {
+            if compared.vanished && measured.file(path).is_none() {
+                all.push((path, None));
             }
         }
-        for file in &self.files {
-            all.insert(&file.path, Some(file));
-        }
+        all.sort_by_key(|&(path, _)| path);
         all.into_iter().map(|(path, file)| self.as_file(path, file, measured)).collect()
     }
 

@@ -79,7 +79,7 @@ impl<'a> Inspector<'a> {
 
     /// Takes out what must not count: marked lines, records past the end and, if so set, exception branches.
     fn apply(&self, file: &mut FileCoverage, markers: &Markers, length: u32) {
-        file.retain_lines(|line| line <= length);
+        file.cut_after(length);
         markers.apply(file);
         if !self.count_exception_branches {
             file.arms.retain(|arm| !arm.exception);

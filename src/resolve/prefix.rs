@@ -87,20 +87,27 @@ impl Work<'_, '_> {
 }
 
 impl<'a> Election<'a, '_> {
-    fn vote_under_anchors(&mut self, kind: Kind, voter: usize, (strip, rest): (&'a str, &str)) {
+    fn find_under(&self, folder: &str, rest: &str) -> Option<&'a RepoPath> {
+        let find = |path: &str| self.work.index.find(path, self.work.ignores_case);
+        if folder.is_empty() { find(rest) } else { find(&path::join(folder, rest)) }
+    }
+
+    fn vote_to_strip(&mut self, voter: usize, (strip, rest): (&'a str, &str)) {
         for &add in &self.anchors {
-            let find = |path: &str| self.work.index.find(path, self.work.ignores_case);
-            let found = if add.is_empty() { find(rest) } else { find(&path::join(add, rest)) };
-            if let Some(file) = found {
-                self.votes.entry(Rewrite { kind, strip, add }).or_default().push((voter, file));
+            if let Some(file) = self.find_under(add, rest) {
+                self.votes.entry(Rewrite { kind: Kind::Stripped, strip, add }).or_default().push((voter, file));
             }
         }
     }
 
     fn vote_for_anchors(&mut self) {
-        for voter in 0..self.paths.len() {
-            if let Some(relative) = path::below("", self.paths[voter].text) {
-                self.vote_under_anchors(Kind::Anchored, voter, ("", relative));
+        for &add in &self.anchors {
+            let mut votes = Vec::new();
+            for (voter, path) in self.paths.iter().enumerate().filter(|(_, path)| !path::is_absolute(path.text)) {
+                votes.extend(self.find_under(add, path.text).map(|file| (voter, file)));
+            }
+            if !votes.is_empty() {
+                self.votes.insert(Rewrite { kind: Kind::Anchored, strip: "", add }, votes);
             }
         }
     }
@@ -112,7 +119,7 @@ impl<'a> Election<'a, '_> {
         for voter in 0..self.paths.len() {
             let text = self.paths[voter].text;
             for split in could_be_checkout(text).filter(|(strip, _)| !strip.is_empty()) {
-                self.vote_under_anchors(Kind::Stripped, voter, split);
+                self.vote_to_strip(voter, split);
             }
             if !path::is_absolute(text)
                 && let Some(split) = could_be_checkout(text).next()
