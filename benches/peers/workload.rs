@@ -39,7 +39,9 @@ fn commit(folder: &Path) -> Result<()> {
 }
 
 fn write(path: PathBuf, fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
-    path.parent().map(std::fs::create_dir_all).transpose()?;
+    if let Some(folder) = path.parent() {
+        std::fs::create_dir_all(folder)?;
+    }
     let mut out = BufWriter::new(File::create(path)?);
     fill(&mut out)?;
     Ok(out.flush()?)
