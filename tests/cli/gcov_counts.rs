@@ -162,3 +162,10 @@ fn clangs_branch_counts_are_those_of_llvm_covs_listing() {
     assert!(theirs.iter().any(|&count| count > 1));
     assert_eq!(ours, theirs);
 }
+
+#[test]
+fn a_source_has_the_path_that_gcov_gives_it_under_a_prefix_map() {
+    let p = Project::without_git();
+    p.write("src/a.c", "int main(void) {\n  return 0;\n}\n");
+    native("gcc", "g++", "gcov").holds(&p, "$CC -ffile-prefix-map=$PWD=. ../src/a.c", 1);
+}

@@ -121,7 +121,6 @@ fn counters_that_raced_give_no_hit_and_a_notice() {
 fn a_graph_that_no_compiler_writes_is_damage() {
     let with_arc = |arc| Unit { arcs: [Unit::small().arcs, vec![arc]].concat(), ..Unit::small() };
     for unit in [
-        Unit { blocks: u32::MAX, ..Unit::small() },
         Unit { blocks: 0, ..Unit::small() },
         Unit { lines: vec![[5, 2]], ..Unit::small() },
         with_arc([4, 5, ON_TREE]),
@@ -137,6 +136,8 @@ fn a_graph_that_no_compiler_writes_is_damage() {
 #[test]
 fn a_hostile_unit_meets_a_limit() {
     Unit { lines: vec![[2, u32::MAX]], ..Unit::small() }.merged().exits(2).says("a.gcno").says("10,000,000");
+
+    Unit { blocks: u32::MAX, ..Unit::small() }.merged().exits(2).says("blocks, arcs, lines and branches in a.gcno");
 
     let mut many_rings = Unit { blocks: 30_000, ..Unit::small() };
     many_rings.arcs.extend((5..30_000).map(|block| [block, block, 0]));

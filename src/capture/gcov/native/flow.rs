@@ -29,12 +29,11 @@ impl Flow {
     pub fn solve(function: &Function<'_>, counters: &[i64], writer: Writer) -> Option<Self> {
         let mut flow = Self::unsolved(function, counters, writer.compiler);
         let exit = if writer.version >= Version::new(4, 8) { 1 } else { function.blocks - 1 };
-        if flow.entering(ENTRY).next().is_some() || !flow.leaving(exit).is_empty() {
-            return None;
-        }
         let twigs = flow.twigs(function.blocks, exit);
+        let has_ring = twigs.len() + counters.len() < flow.arcs.len();
+        let runs_backwards = flow.entering(ENTRY).next().is_some() || !flow.leaving(exit).is_empty();
         // clang leaves such rings where it cannot put a counter, and llvm-cov takes the arc that closes one for zero.
-        if writer.compiler == Compiler::Gcc && twigs.len() + counters.len() < flow.arcs.len() {
+        if writer.compiler == Compiler::Gcc && (has_ring || runs_backwards) {
             return None;
         }
         // What enters a block leaves it. From the leaves inwards, a block's stem is the only arc that is still unknown.

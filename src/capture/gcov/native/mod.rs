@@ -41,21 +41,20 @@ pub fn read_bytes(unit: &Unit, notes: &[u8], counts: Option<&[u8]>, emit: Emit<'
     };
     let table = count(&notes, &counts, unit.writer).map_err(|fault| fault.problem(unit))?;
 
-    // Under the format that gcov would have written, so that the branches add up with such a report's.
+    // As the format that gcov would have written has it, so that the branches add up with such a report's.
+    // Only the JSON has the compiler's folder.
     let writes_json = unit.writer.compiler == Compiler::Gcc && unit.writer.version.major >= 9;
     let mut sink = if writes_json { GCOV_JSON.sink(emit) } else { GCOV_INTERMEDIATE.sink(emit) };
     let folder = path::clean(&text::decode(notes.folder));
-    let place = |source: usize| match folder.as_str() {
-        "" => unit.locate(&notes.sources[source]),
-        folder => path::join(folder, &notes.sources[source]),
+    let place = |source: usize| {
+        let source = &notes.sources[source];
+        if writes_json { path::join(&folder, source) } else { unit.locate(source) }
     };
     table.write(place, &mut sink).with_context(|| format!("cannot use {}", shown(&unit.notes)))?;
-    if counts.strangers > 0 {
-        sink.facts.flaws.add(
-            Unusable::NoFunction.into(),
-            counts.strangers,
-            unit.counts.as_deref().map(shown).as_deref(),
-        );
+    if let Some(path) = &unit.counts
+        && counts.strangers > 0
+    {
+        sink.facts.flaws.add(Unusable::NoFunction.into(), counts.strangers, Some(&shown(path)));
     }
     Ok(sink.facts)
 }
@@ -123,9 +122,12 @@ impl Effort {
     }
 
     fn keep(&mut self, records: usize) -> Result<(), Fault> {
-        self.records += records;
+        self.records = self.records.saturating_add(records);
         if self.records > 10_000_000 {
-            return Err(Fault::OverLimit { what: "the number of arcs, lines and branches", limit: "10,000,000" });
+            return Err(Fault::OverLimit {
+                what: "the number of blocks, arcs, lines and branches",
+                limit: "10,000,000",
+            });
         }
         Ok(())
     }

@@ -65,13 +65,14 @@ impl Function<'_> {
     }
 
     pub fn records(&self) -> usize {
-        self.arcs.len() + self.runs.iter().map(|run| run.lines.len().max(1)).sum::<usize>()
+        let lines: usize = self.runs.iter().map(|run| run.lines.len().max(1)).sum();
+        lines.saturating_add(self.arcs.len()).saturating_add(self.blocks as usize)
     }
 
-    /// The count of blocks is held to the arcs that are there, so that a few bytes cannot claim all memory.
+    /// Not every block need have an arc: a thunk's have none.
     fn is_sound(&self) -> bool {
         let has = |block: u32| block < self.blocks;
-        (2..=2 * self.arcs.len()).contains(&(self.blocks as usize))
+        self.blocks >= 2
             && self.arcs.iter().all(|arc| has(arc.from) && has(arc.to))
             && self.runs.iter().all(|run| has(run.block))
     }
