@@ -46,7 +46,8 @@ pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) ->
         .into());
     }
     let scratch = Scratch::new()?;
-    let (list, merged) = (scratch.path().join("profiles"), scratch.path().join("merged.profdata"));
+    let list = scratch.path().join("profiles");
+    let merged = scratch.path().join("merged.profdata");
     // The weight keeps a comma in a name from being read as one.
     files::write(&list, profiles.iter().map(|path| format!("1,{}\n", path.display())).collect::<String>())?;
 
@@ -72,16 +73,15 @@ pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) ->
             }
         }
     }
+    Err(no_tool_reads(first, versions[0], &refusals).into())
+}
+
+fn no_tool_reads(profile: &Path, version: u32, refusals: &[PathBuf]) -> Problem {
     let tried = text::some_of(refusals.iter().map(|tool| tool.display().to_string()), 8);
-    Err(Problem::new(format!(
-        "no llvm-profdata and llvm-cov here can read {} (format version {})",
-        shown(first),
-        versions[0]
-    ))
-    .fact("found", if tried.is_empty() { "none".into() } else { tried })
-    .help("install the LLVM tools of the compiler's version (for Rust: `rustup component add llvm-tools`)")
-    .help("or name them in LLVM_PROFDATA and LLVM_COV")
-    .into())
+    Problem::new(format!("no llvm-profdata and llvm-cov here can read {} (format version {version})", shown(profile)))
+        .fact("found", if tried.is_empty() { "none".into() } else { tried })
+        .help("install the LLVM tools of the compiler's version (for Rust: `rustup component add llvm-tools`)")
+        .help("or name them in LLVM_PROFDATA and LLVM_COV")
 }
 
 fn checked_version(profile: &Path) -> Result<u32> {
@@ -163,29 +163,37 @@ impl Export<'_> {
     fn command(&self, flags: &[&str]) -> Process {
         let mut command = Process::new(self.exporter).arg("export").args(flags).arg("-instr-profile").arg(self.merged);
         for (index, object) in self.objects.iter().enumerate() {
-            command = command
-                .args((index > 0).then_some("-object"))
-                .arg(object)
-                .args(self.arch.map(|arch| format!("-arch={arch}")));
+            if index > 0 {
+                command = command.arg("-object");
+            }
+            command = command.arg(object);
+            if let Some(arch) = self.arch {
+                command = command.arg(format!("-arch={arch}"));
+            }
         }
         command
     }
 
     fn check_is_fresh(&self, said: &str, exported: &Set<CompactString>, profiles: &[PathBuf]) -> Result<()> {
         let rebuilt = files::newest(self.objects) > files::newest(profiles);
-        let mismatches =
-            said.lines().filter_map(|line| line.strip_prefix("hash-mismatch:")?.split_once('\'')?.1.rsplit_once('\''));
-        // A library's unused copy of a function has the hash 0, and mismatches the used copy in a fresh build too.
-        let mut dropped =
-            mismatches.filter(|(name, hash)| !exported.contains(*name) && (rebuilt || !hash.ends_with("= 0x0")));
-        let Some((name, _)) = dropped.next() else { return Ok(()) };
-        Err(Problem::new(format!(
-            "hash mismatch: {} is from another build than {}",
-            shown(&profiles[0]),
-            shown(&self.objects[0])
-        ))
-        .fact("it differs in", name)
-        .help("the code was rebuilt after the tests ran; delete the profiles and run the tests again")
-        .into())
+        for (name, hash) in said.lines().filter_map(mismatch) {
+            // A library's unused copy of a function has the hash 0, and mismatches the used copy in a fresh build too.
+            let is_unused_copy = !rebuilt && hash.ends_with("= 0x0");
+            if !exported.contains(name) && !is_unused_copy {
+                let profile = shown(&profiles[0]);
+                let program = shown(&self.objects[0]);
+                return Err(Problem::new(format!("hash mismatch: {profile} is from another build than {program}"))
+                    .fact("it differs in", name)
+                    .help("the code was rebuilt after the tests ran; delete the profiles and run the tests again")
+                    .into());
+            }
+        }
+        Ok(())
     }
+}
+
+/// From llvm-cov's line about a function that it dropped: the name in quotes, and the words after it with its hash.
+fn mismatch(line: &str) -> Option<(&str, &str)> {
+    let (_, from_name) = line.strip_prefix("hash-mismatch:")?.split_once('\'')?;
+    from_name.rsplit_once('\'')
 }

@@ -38,8 +38,11 @@ pub enum Raw {
 impl Raw {
     /// gcov finds its files by name, so theirs can be trusted. A profile may have any name.
     pub fn of(path: &Path) -> Option<Self> {
-        let is_profile = || path.is_file() && first_bytes(path).is_ok_and(|start| llvm::version(&start).is_some());
-        Self::of_name(path).or_else(|| is_profile().then_some(Self::Profile))
+        if let Some(kind) = Self::of_name(path) {
+            return Some(kind);
+        }
+        let is_profile = path.is_file() && first_bytes(path).is_ok_and(|start| llvm::version(&start).is_some());
+        is_profile.then_some(Self::Profile)
     }
 
     pub fn of_name(path: &Path) -> Option<Self> {
@@ -60,24 +63,26 @@ fn first_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
 
 /// The programs on PATH named `stem`, or `stem-N`; the plain name first, then the newest.
 fn installed(stem: &str) -> Vec<PathBuf> {
-    let folders = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect::<Vec<_>>();
-    let entries = folders.iter().filter_map(|folder| std::fs::read_dir(folder).ok()).flatten().flatten();
-    let mut versioned: Vec<(u32, String)> = entries
-        .filter_map(|entry| {
-            let name = entry.file_name().into_string().ok()?;
-            let version = name
-                .strip_prefix(stem)?
-                .strip_prefix('-')?
-                .trim_start_matches("mp-")
-                .split('.')
-                .next()?
-                .parse()
-                .ok()?;
-            Some((version, name))
-        })
-        .collect();
+    let mut versioned: Vec<(u32, String)> = Vec::new();
+    for folder in std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()) {
+        let Ok(entries) = std::fs::read_dir(folder) else { continue };
+        for entry in entries.flatten() {
+            if let Ok(name) = entry.file_name().into_string()
+                && let Some(version) = version_in(&name, stem)
+            {
+                versioned.push((version, name));
+            }
+        }
+    }
     versioned.sort_by(|a, b| b.cmp(a));
     versioned.dedup();
     let names = std::iter::once(stem.to_owned()).chain(versioned.into_iter().map(|(_, name)| name));
     names.filter_map(|name| which::which(name).ok()).collect()
+}
+
+/// The 12 of `gcov-12`, and of MacPorts' `gcov-mp-12`.
+fn version_in(name: &str, stem: &str) -> Option<u32> {
+    let version = name.strip_prefix(stem)?.strip_prefix('-')?.trim_start_matches("mp-");
+    let major = version.split('.').next()?;
+    major.parse().ok()
 }
