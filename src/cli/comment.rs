@@ -1,5 +1,6 @@
 //! `gatecov comment`. The result comes from a fork's code, so nothing in it is trusted.
 
+use std::cell::Cell;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -11,7 +12,7 @@ use crate::baseline::Key;
 use crate::ci::{Ci, PullRequest, TriggeringRun};
 use crate::formats::input;
 use crate::gate::{SCHEMA, Status, Verdict};
-use crate::hosts::{self, Client, Head, Posted, Target};
+use crate::hosts::{self, Client, Head, Target};
 use crate::render::json::Failure;
 use crate::repo::{Repo, is_same_commit};
 use crate::support::files;
@@ -112,12 +113,16 @@ impl Saved {
         let post = Post { ci, key, outcome, commit: proposed.or(tested) };
 
         let link = |path: &str, lines| client.target.site.link(tested?, path, lines);
-        let is_judged = |head: &str| proposed.is_none_or(|proposed| is_same_commit(proposed, head));
+        let is_confirmed = Cell::new(run.is_some());
+        let is_judged = |head: &str| {
+            is_confirmed.set(proposed.is_none_or(|proposed| is_same_commit(proposed, head)));
+            is_confirmed.get()
+        };
         let posted = post.comment(client, number, &link, &is_judged)?;
         let mut said = post::account(number, &posted);
-        // The file may name any commit, so none gets a report once the host has said that it is at another.
+        // The file may name any commit, so one gets a report only when the host has said that it is the head.
         if let Some(proposed) = proposed
-            && !matches!(posted, Posted::Late { .. })
+            && is_confirmed.get()
         {
             // With no checkout, a merge's lines cannot be traced to the pull request's own.
             let is_head = tested.is_some_and(|tested| is_same_commit(tested, proposed));

@@ -159,6 +159,9 @@ fn a_saved_result_is_reported_only_on_the_commit_that_the_pull_request_is_at() {
         result["pull_request"]["head"] = claimed;
         post(&result).never_says("Code Insights");
     }
+    host.state().pull_request_head.clear();
+    result["pull_request"]["head"] = "e".repeat(40).into();
+    post(&result).says("Updated the comment").never_says("Code Insights");
     assert_eq!(host.state().reports.len(), 1);
 }
 

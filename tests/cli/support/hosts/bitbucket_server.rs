@@ -49,6 +49,7 @@ fn pull_request(state: &mut State, request: &Request, route: &str) -> Reply {
     let id = route.strip_prefix("/comments/");
     let current = state.kept().into_iter().find(|comment| Some(&*comment.id.to_string()) == id).cloned();
     match (request.method.as_str(), route, current) {
+        ("GET", "", _) if state.pull_request_head.is_empty() => return ok(json!({"id": 7})),
         ("GET", "", _) => return ok(json!({"id": 7, "fromRef": {"latestCommit": state.pull_request_head}})),
         ("GET", "/activities", _) => return activities(state, request),
         ("GET", _, Some(comment)) => return ok(shown(&comment)),
