@@ -1,5 +1,7 @@
 //! Turns one function's solved graph into what it adds to each of its lines.
 
+use smallvec::SmallVec;
+
 use super::flow::{ENTRY, Flow};
 use super::notes::Function;
 use super::{Effort, Fault, loops};
@@ -54,7 +56,7 @@ pub fn shares(
         Compiler::Clang => mentions_for_llvm_cov(function),
     };
     mentions.sort_unstable();
-    let mut shares = Vec::new();
+    let mut shares = Vec::with_capacity(mentions.len());
     for of_line in mentions.chunk_by(|a, b| (a.source, a.line) == (b.source, b.line)) {
         let mut branches = Vec::new();
         for mention in of_line {
@@ -74,7 +76,7 @@ pub fn shares(
 /// gcov attaches a block to the highest line of each of its runs. It leaves out the entry, and the block of the
 /// highest number, which once was the exit.
 fn mentions_for_gcov(function: &Function<'_>) -> Vec<Mention> {
-    let mut mentions = Vec::new();
+    let mut mentions = Vec::with_capacity(function.records());
     for runs in function.runs.chunk_by(|a, b| a.block == b.block) {
         let block = runs[0].block;
         let is_attached = block != ENTRY && block != function.blocks - 1;
@@ -97,7 +99,7 @@ fn mentions_for_gcov(function: &Function<'_>) -> Vec<Mention> {
 
 /// llvm-cov attaches a block to every line that it lists, and shows its branches on the last.
 fn mentions_for_llvm_cov(function: &Function<'_>) -> Vec<Mention> {
-    let mut mentions = Vec::new();
+    let mut mentions = Vec::with_capacity(function.records());
     for runs in function.runs.chunk_by(|a, b| a.block == b.block) {
         let last_line = runs.iter().flat_map(|run| &run.lines).last();
         for run in runs {
@@ -113,7 +115,7 @@ fn mentions_for_llvm_cov(function: &Function<'_>) -> Vec<Mention> {
 /// A block that is attached twice counts twice, as it does in gcov.
 fn count(flow: &Flow, of_line: &[Mention], compiler: Compiler, effort: &mut Effort) -> Result<LineCount, Fault> {
     let attached = || of_line.iter().filter(|mention| mention.role != Role::Lists).map(|mention| mention.block);
-    let mut blocks: Vec<u32> = attached().collect();
+    let mut blocks: SmallVec<[u32; 8]> = attached().collect();
     blocks.dedup();
     if blocks.is_empty() {
         let times_run = of_line.iter().map(|mention| flow.times_run(mention.block));
@@ -131,10 +133,10 @@ fn count(flow: &Flow, of_line: &[Mention], compiler: Compiler, effort: &mut Effo
     Ok(LineCount::Entered(count))
 }
 
-fn branches_of(flow: &Flow, block: u32) -> Vec<Branch> {
+fn branches_of(flow: &Flow, block: u32) -> SmallVec<[Branch; 2]> {
     let real = || flow.leaving(block).filter(|&arc| !flow.arcs[arc].is_fake());
     if real().count() < 2 {
-        return Vec::new();
+        return SmallVec::new();
     }
     let ends_in_call = flow.leaving(block).any(|arc| flow.arcs[arc].is_fake());
     let branch =

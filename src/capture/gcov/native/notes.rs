@@ -1,6 +1,7 @@
 //! Reads a .gcno: each function's graph of blocks and arcs, and the lines that its blocks stand for.
 
 use indexmap::IndexSet;
+use smallvec::SmallVec;
 
 use crate::capture::gcov::records::{ARCS, BLOCKS, End, FUNCTION, File, Header, Identity, LINES, Words};
 use crate::capture::gcov::writer::Version;
@@ -56,7 +57,7 @@ impl Arc {
 pub struct Run {
     pub block: u32,
     pub source: usize,
-    pub lines: Vec<u32>,
+    pub lines: SmallVec<[u32; 4]>,
 }
 
 impl Function<'_> {
@@ -128,8 +129,8 @@ fn read_function<'a>(mut data: Words<'a>, version: Version, sources: &mut Source
         start_line,
         end_line,
         blocks: 0,
-        arcs: vec![],
-        runs: vec![],
+        arcs: Vec::with_capacity(16),
+        runs: Vec::with_capacity(8),
     })
 }
 
@@ -157,7 +158,7 @@ fn read_lines<'a>(mut data: Words<'a>, function: &mut Function<'_>, sources: &mu
         if name.is_empty() {
             return Some(());
         }
-        function.runs.push(Run { block, source: sources.index(name), lines: Vec::new() });
+        function.runs.push(Run { block, source: sources.index(name), lines: SmallVec::new() });
     }
 }
 
