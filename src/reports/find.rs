@@ -185,6 +185,11 @@ fn in_folder(folder: &Path, options: &Options) -> Result<Matched> {
 
 /// The file if it is a report, and a notice if only its name says so.
 fn sniff(path: PathBuf) -> Result<Option<File>, Notice> {
+    // Most of a build folder, which need not be opened.
+    const COMPILED: [&str; 6] = ["o", "obj", "a", "so", "dylib", "rlib"];
+    if path.extension().is_some_and(|extension| COMPILED.iter().any(|compiled| extension == *compiled)) {
+        return Ok(None);
+    }
     let raw = Raw::of(&path);
     if raw.is_some() {
         return Ok(Some(File { path, listed: Listed::Folder, raw }));
