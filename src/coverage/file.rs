@@ -156,7 +156,20 @@ fn normalize<R: Record>(records: &mut Vec<R>) {
             same
         });
     }
-    records.shrink_to_fit();
+    fit(records);
+}
+
+/// Shrinking in place leaves a small gap after each file's records. Whatever is allocated later would be scattered over
+/// those, and slow to reach, so a short list moves instead.
+fn fit<R>(records: &mut Vec<R>) {
+    const SHORT: usize = 1024;
+    if records.len() > SHORT {
+        records.shrink_to_fit();
+    } else if records.len() < records.capacity() {
+        let mut exact = Vec::with_capacity(records.len());
+        exact.append(records);
+        *records = exact;
+    }
 }
 
 fn merge<R: Record>(ours: &mut Vec<R>, mut theirs: Vec<R>) {
