@@ -238,16 +238,15 @@ impl<'a> Election<'a, '_> {
     fn apply(&mut self, tied: &[Rewrite<'a>]) {
         let rewrite = &tied[0];
         let how: Arc<str> = describe(rewrite).into();
-        let mut candidates: Map<usize, Vec<RepoPath>> = Map::default();
-        for (voter, file) in tied.iter().flat_map(|rewrite| self.live_votes(rewrite)) {
-            candidates.entry(voter).or_default().push(file.clone());
-        }
-        for (voter, files) in candidates {
-            self.targets[voter] = Some(if tied.len() == 1 {
-                Target::Tracked(files[0].clone(), how.clone())
-            } else {
-                Target::Ambiguous(files)
-            });
+        let votes: Vec<_> = tied.iter().flat_map(|rewrite| self.live_votes(rewrite)).collect();
+        for (voter, file) in votes {
+            match &mut self.targets[voter] {
+                Some(Target::Ambiguous(files)) => files.push(file.clone()),
+                target if tied.len() > 1 => *target = Some(Target::Ambiguous(vec![file.clone()])),
+                target => {
+                    target.get_or_insert_with(|| Target::Tracked(file.clone(), how.clone()));
+                }
+            }
         }
         self.place_the_rest(rewrite, &how);
     }
