@@ -35,14 +35,14 @@ impl Toolchain {
             let mut file = "";
             for (ours, theirs) in ours.lines().zip(theirs.lines()) {
                 file = theirs.strip_prefix("SF:").unwrap_or(file);
-                assert_eq!(self.as_its_gcov_writes(ours), theirs, "{cc}, in {file}");
+                assert_eq!(self.comparable(ours), self.comparable(theirs), "{cc}, in {file}");
             }
             assert_eq!(ours.lines().count(), theirs.lines().count());
         }
     }
 
     /// `llvm-cov gcov -i` says only whether a branch was taken.
-    fn as_its_gcov_writes(&self, record: &str) -> String {
+    fn comparable(&self, record: &str) -> String {
         match record.rsplit_once(',') {
             Some((branch, "0" | "-")) if branch.starts_with("BRDA:") => record.into(),
             Some((branch, _)) if branch.starts_with("BRDA:") && self.gcov.starts_with("llvm") => format!("{branch},1"),
