@@ -82,7 +82,7 @@ pub(super) fn lines_of(path: &str, lines: &[u32]) -> Option<String> {
 /// "3-5, 9".
 fn ranges(lines: &[u32]) -> String {
     const MOST: usize = 40;
-    text::some_of(text::runs(lines).map(text::run_label), MOST)
+    text::some_runs(lines, MOST)
 }
 
 /// A detail for each file that has something to cover, those with most first.

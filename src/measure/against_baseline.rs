@@ -131,7 +131,7 @@ fn about_vanished(tree: Tree<'_>, compared: &ByFile, withheld: &Set<RepoPath>) -
 fn about_unstable(compared: &ByFile) -> Vec<Notice> {
     let mut notices = Vec::new();
     for (path, file) in compared.iter().filter(|(_, file)| !file.unstable.is_empty()) {
-        let lines = text::some_of(text::runs(&file.unstable).map(text::run_label), 10);
+        let lines = text::some_runs(&file.unstable, 10);
         let message = format!(
             "{path}:{lines} came and went in the stored baselines with no edit, so this miss is no loss; \
              a test that always reaches it would settle it"

@@ -209,7 +209,7 @@ fn file_to_test(file: &FileResult, lines: &[u32]) -> Vec<String> {
     }
     let rest: Vec<u32> = lines.iter().copied().filter(|&line| line > last).collect();
     if !rest.is_empty() {
-        block.push(format!("  and {} more: {}", rest.len(), text::some_of(text::runs(&rest).map(text::run_label), 10)));
+        block.push(format!("  and {} more: {}", rest.len(), text::some_runs(&rest, 10)));
     }
     block
 }

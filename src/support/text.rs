@@ -112,6 +112,11 @@ pub fn run_label((first, last): (u32, u32)) -> String {
     if first == last { first.to_string() } else { format!("{first}-{last}") }
 }
 
+/// Sorted numbers as "3-5, 9 and 4 more", with at most so many runs.
+pub fn some_runs(numbers: &[u32], most: usize) -> String {
+    some_of(runs(numbers).map(run_label), most)
+}
+
 pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -178,7 +178,7 @@ fn figures(result: &FileResult, measured: &Measured, verdict: &Verdict) -> Facts
 
 fn ranges(lines: &[u32]) -> String {
     const MOST: usize = 60;
-    if lines.is_empty() { "none".into() } else { text::some_of(text::runs(lines).map(text::run_label), MOST) }
+    if lines.is_empty() { "none".into() } else { text::some_runs(lines, MOST) }
 }
 
 fn change(file: &MeasuredFile, result: &FileResult, measured: &Measured, verdict: &Verdict) -> Facts {
