@@ -4,13 +4,12 @@ use anyhow::{Context, Result};
 
 use super::{Key, Place, Store, Stored, push_failure};
 use crate::repo::{Remote, Repo, is_commit_id};
+use crate::support::limits::ARGUMENTS_AT_ONCE;
 use crate::support::problem::Problem;
 
 const PREFIX: &str = "refs/gatecov/";
 pub(super) const FILE: &str = "baseline";
 pub(super) const SIGNER: &str = "gatecov <gatecov@invalid>";
-/// As many as a command line holds anywhere.
-pub(super) const REFS_AT_ONCE: usize = 100;
 const PUSH_RETRIES: u64 = 6;
 const REFUSED: &str = "for a host that refuses refs/gatecov/, use a branch or a folder:  \
                        baseline: {store: {branch: gatecov-baselines}}  or  baseline: {store: {dir: PATH}}";
@@ -48,7 +47,7 @@ impl Store for GitStore<'_> {
     }
 
     fn fetch(&self, baselines: &[Stored]) -> Result<()> {
-        for some in baselines.chunks(REFS_AT_ONCE) {
+        for some in baselines.chunks(ARGUMENTS_AT_ONCE) {
             self.remote()?.fetch(&self.refspecs(some), None)?;
         }
         Ok(())
@@ -95,7 +94,7 @@ impl Store for GitStore<'_> {
             }
             Place::Remote => {
                 let deletions: Vec<String> = names.map(|name| format!(":{name}")).collect();
-                for some in deletions.chunks(REFS_AT_ONCE) {
+                for some in deletions.chunks(ARGUMENTS_AT_ONCE) {
                     self.remote()?.push(some)?;
                 }
             }

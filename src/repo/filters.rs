@@ -9,12 +9,11 @@ use rayon::prelude::*;
 use super::remote::unattended;
 use super::{BlobId, Repo};
 use crate::coverage::RepoPath;
+use crate::support::limits::ARGUMENTS_AT_ONCE;
 use crate::support::{Map, text};
 
 const ATTRIBUTES: [&str; 3] = ["filter", "ident", "working-tree-encoding"];
 const PATIENCE: Duration = Duration::from_secs(120);
-/// As many as a command line holds anywhere.
-const PATHS_AT_ONCE: usize = 100;
 
 /// A file as a commit has it.
 pub type Stored<'a> = (&'a RepoPath, BlobId);
@@ -56,7 +55,7 @@ impl<'a> Filters<'a> {
     pub fn ids_on_disk<'p>(&self, paths: impl Iterator<Item = &'p RepoPath>) -> Map<&'p RepoPath, BlobId> {
         let paths: Vec<&RepoPath> = paths.filter(|path| self.converted.contains_key(&***path)).collect();
         let mut ids = Map::default();
-        for batch in paths.chunks(PATHS_AT_ONCE) {
+        for batch in paths.chunks(ARGUMENTS_AT_ONCE) {
             let hash = self.repo.git.command(["hash-object", "--"]).args(batch.iter().map(|path| &***path));
             let answer = unattended(hash, PATIENCE).text().unwrap_or_default();
             ids.extend(batch.iter().copied().zip(answer.lines().map_while(|id| BlobId::from_hex(id.as_bytes()))));

@@ -1,10 +1,12 @@
-//! The limits that reports, diffs and baselines share.
+//! The limits that several stages share.
 
 use super::problem::Problem;
 
 pub const MAX_LINE: u64 = 10_000_000;
 /// For one line of a line-based input, and for one JSON or XML token.
 pub const MAX_TOKEN: usize = 16 << 20;
+/// As many paths or refs as a command line holds anywhere.
+pub const ARGUMENTS_AT_ONCE: usize = 100;
 
 #[cold]
 pub fn line_too_high(line: u64) -> anyhow::Error {

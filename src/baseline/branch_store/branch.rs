@@ -5,9 +5,10 @@ use anyhow::{Context, Result};
 
 use super::index::{self, Index};
 use crate::baseline::Stored;
-use crate::baseline::git_store::{FILE, REFS_AT_ONCE, SIGNER};
+use crate::baseline::git_store::{FILE, SIGNER};
 use crate::baseline::store::Unusable;
 use crate::repo::{Remote, Repo, Sideline};
+use crate::support::limits::ARGUMENTS_AT_ONCE;
 use crate::support::problem::Problem;
 use crate::support::text::{self, short_commit};
 
@@ -76,7 +77,7 @@ impl<'a> Branch<'a> {
         let holders = baselines.iter().filter_map(|stored| self.index.get(stored));
         let wanted: Vec<String> = holders.filter(|holder| Some(*holder) != self.tip.as_ref()).cloned().collect();
         // A server may give out no commit by its id, and a prune may have replaced it since.
-        if wanted.chunks(REFS_AT_ONCE).any(|some| self.remote.fetch(some, Some("--depth=1")).is_err()) {
+        if wanted.chunks(ARGUMENTS_AT_ONCE).any(|some| self.remote.fetch(some, Some("--depth=1")).is_err()) {
             self.refresh(Depth::Whole)?;
         }
         Ok(())
