@@ -29,8 +29,6 @@ const BATCH: usize = 48;
 
 enum Reader {
     Native,
-    /// For want of a gcov, and with a notice.
-    NativeUntested,
     Tool(Gcov),
 }
 
@@ -46,14 +44,14 @@ impl Reader {
         }
         match Gcov::installed(writer, example) {
             Ok(tool) => Ok(Self::Tool(tool)),
-            Err(_) if writer.has_known_layout() => Ok(Self::NativeUntested),
+            Err(_) if writer.has_known_layout() => Ok(Self::Native),
             Err(problem) => Err(problem.into()),
         }
     }
 
     fn batch_size(&self, units: usize) -> usize {
         match self {
-            Self::Native | Self::NativeUntested => 1,
+            Self::Native => 1,
             Self::Tool(_) => {
                 // Each thread gets as many batches as the others.
                 let threads = rayon::current_num_threads();
@@ -65,7 +63,7 @@ impl Reader {
 
     fn read(&self, batch: &[&Unit], collect: Collect<'_>) -> Result<Facts> {
         match self {
-            Self::Native | Self::NativeUntested => native::read(batch[0], collect),
+            Self::Native => native::read(batch[0], collect),
             Self::Tool(tool) => run::run(tool, batch, collect),
         }
     }
@@ -83,7 +81,7 @@ pub fn capture(files: &[PathBuf], options: &Options, collect: Collect<'_>) -> Re
     for (writer, units) in by_writer {
         let example = &units[0].notes;
         let reader = Reader::choose(writer, example, options)?;
-        if matches!(reader, Reader::NativeUntested) {
+        if matches!(reader, Reader::Native) && !writer.is_tested() {
             all.notices.push(untested(writer, example));
         }
         let read = |batch: &[&Unit]| {
@@ -91,12 +89,16 @@ pub fn capture(files: &[PathBuf], options: &Options, collect: Collect<'_>) -> Re
             progress.advance(batch.len());
             facts
         };
-        let outcomes: Vec<Result<Facts>> = units.par_chunks(reader.batch_size(units.len())).map(read).collect();
-        for facts in outcomes {
-            all.absorb(facts?);
+        for facts in in_order(units.par_chunks(reader.batch_size(units.len())).map(read))? {
+            all.absorb(facts);
         }
     }
     Ok(all)
+}
+
+/// The first failure by position, so that the message does not depend on timing.
+fn in_order<T: Send>(results: impl ParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    results.collect::<Vec<_>>().into_iter().collect()
 }
 
 fn untested(writer: Writer, example: &Path) -> Notice {

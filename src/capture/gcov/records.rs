@@ -39,7 +39,6 @@ pub struct Header {
 }
 
 /// The bytes still to be read. A method gives None where they end too soon.
-#[derive(Clone)]
 pub struct Words<'a> {
     bytes: &'a [u8],
     big_endian: bool,

@@ -73,7 +73,7 @@ impl Gcov {
     }
 
     pub fn writes_json(&self) -> bool {
-        self.version.is_some_and(|version| version.major >= 9)
+        self.version.is_some_and(Version::has_json)
     }
 
     pub fn command(&self) -> Process {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use rayon::prelude::*;
 
+use super::in_order;
 use super::whole::{self, Checked};
 use super::writer::Writer;
 use crate::capture::Raw;
@@ -98,11 +99,6 @@ fn all_files(given: &[PathBuf], gcno_dirs: &[PathBuf]) -> Result<Vec<PathBuf>> {
     paths.dedup();
     paths.retain(|path| !is_compiler_probe(path) && path.is_file());
     Ok(paths)
-}
-
-/// The first failure by position, so that the message does not depend on timing.
-fn in_order<T: Send>(results: impl ParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
-    results.collect::<Vec<_>>().into_iter().collect()
 }
 
 /// CMake and Autoconf compile these to test the compiler, with the project's flags.

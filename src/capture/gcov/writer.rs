@@ -22,6 +22,11 @@ impl Version {
         }
     }
 
+    /// Whether this version's gcov has `--json-format`.
+    pub fn has_json(self) -> bool {
+        self.major >= 9
+    }
+
     /// clang does not write its own version, but one of these.
     pub fn may_be_clang(self) -> bool {
         self.major <= 4 || self == CLANG_FROM_20

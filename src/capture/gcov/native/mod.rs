@@ -43,7 +43,7 @@ pub fn read_bytes(unit: &Unit, notes: &[u8], counts: Option<&[u8]>, emit: Emit<'
 
     // As the format that gcov would have written has it, so that the branches add up with such a report's.
     // Only the JSON has the compiler's folder.
-    let writes_json = unit.writer.compiler == Compiler::Gcc && unit.writer.version.major >= 9;
+    let writes_json = unit.writer.compiler == Compiler::Gcc && unit.writer.version.has_json();
     let mut sink = if writes_json { GCOV_JSON.sink(emit) } else { GCOV_INTERMEDIATE.sink(emit) };
     let folder = path::clean(&text::decode(notes.folder));
     let place = |source: usize| {
