@@ -96,12 +96,8 @@ struct Arm {
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let mut workshop = Workshop::new(sink);
-    let walked = rayon::in_place_scope(|scope| {
-        each_file(input, |json, key| {
-            workshop.add(scope, key, json.unparsed()?);
-            Ok(())
-        })
-    });
+    let walked =
+        rayon::in_place_scope(|scope| each_file(input, |json, key| workshop.add(scope, key, json.unparsed()?)));
     // A file's own fault lies before whatever stopped the walk.
     workshop.finish()?;
     walked

@@ -2,7 +2,7 @@
 
 use std::sync::mpsc::{self, Receiver, Sender};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::fill;
 use crate::formats::flaws::Unusable;
@@ -35,10 +35,9 @@ impl<'a, 's> Workshop<'a, 's> {
         Self { sink, sender, receiver, started: 0, waiting_bytes: 0, fault: None }
     }
 
-    pub fn add(&mut self, scope: &rayon::Scope<'_>, key: String, entry: Vec<u8>) {
-        if self.fault.is_some() {
-            return;
-        }
+    /// Fails once an earlier file has, to spare reading the rest. `finish` has the cause.
+    pub fn add(&mut self, scope: &rayon::Scope<'_>, key: String, entry: Vec<u8>) -> Result<()> {
+        ensure!(self.fault.is_none(), "an earlier entry is faulty");
         let number = self.started;
         let bytes = key.len() + entry.len();
         let section = self.sink.start(&key);
@@ -57,6 +56,7 @@ impl<'a, 's> Workshop<'a, 's> {
             scope.spawn(|_| work());
         }
         self.take_done();
+        Ok(())
     }
 
     /// For when the scope has ended.
