@@ -38,7 +38,7 @@ pub fn read<'a>(
     let is_gathered = AtomicBool::new(false);
     std::thread::scope(|scope| {
         let helper = scope.spawn(|| work_ahead(policy, gatherer.tracked, find_change()?, &is_gathered));
-        // The reports stay on this thread: glibc grows any other thread's heap a page at a time.
+        // A lone report is then parsed on this thread: glibc grows any other thread's heap a page at a time.
         let gathered = gatherer.gather(sources);
         is_gathered.store(true, Ordering::Relaxed);
         let ahead = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
