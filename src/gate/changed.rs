@@ -2,7 +2,7 @@
 
 use super::figures::Figures;
 use super::hints;
-use super::rules::{MOST_DETAILS, Outcome, lines_of};
+use super::outcome::{MOST_DETAILS, Outcome, lines_of};
 use crate::coverage::{Metric, Percent, Ratio};
 use crate::measure::Measurement;
 use crate::policy::Minimum;

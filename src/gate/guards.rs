@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Rule;
-use super::rules::{Outcome, rule};
+use super::outcome::{Outcome, rule};
 use crate::coverage::{Code, Notice};
 use crate::measure::{Finding, Measurement};
 use crate::policy::{Policy, Reaction, Severity};

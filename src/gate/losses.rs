@@ -2,7 +2,7 @@
 
 use super::Delta;
 use super::figures::Figures;
-use super::rules::{Outcome, lines_of, none_to_measure};
+use super::outcome::{Outcome, lines_of, none_to_measure};
 use crate::coverage::{Metric, Percent, Ratio};
 use crate::support::text::plural;
 

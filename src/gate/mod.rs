@@ -5,6 +5,7 @@ mod figures;
 mod guards;
 mod hints;
 mod losses;
+mod outcome;
 mod relevance;
 mod rules;
 mod verdict;

@@ -3,20 +3,12 @@
 use std::cmp::Reverse;
 
 use super::figures::Figures;
-use super::{Rule, Status, changed, hints, losses};
+use super::outcome::{MOST_DETAILS, Outcome, none_to_measure, ranges, rule};
+use super::{Rule, changed, hints, losses};
 use crate::coverage::{Metric, Percent, Ratio};
 use crate::measure::Measurement;
-use crate::policy::{Group, Minimum, Policy, Severity};
-use crate::support::text::{self, plural};
-
-pub(super) const MOST_DETAILS: usize = 200;
-
-pub(super) enum Outcome {
-    Skipped(String),
-    Met(String),
-    /// With the details.
-    Unmet(String, Vec<String>),
-}
+use crate::policy::{Group, Minimum, Policy};
+use crate::support::text::plural;
 
 pub fn of_part(figures: &Figures<'_>, policy: &Policy, measured: &Measurement) -> Vec<Rule> {
     let part = figures.part;
@@ -59,32 +51,6 @@ fn no_baseline(measured: &Measurement) -> Outcome {
     Outcome::Unmet(message.into(), Vec::new())
 }
 
-pub(super) fn rule(id: String, component: Option<String>, outcome: Outcome, severity: Severity) -> Rule {
-    let (status, message, mut details) = match outcome {
-        Outcome::Skipped(message) => (Status::Skip, message, Vec::new()),
-        Outcome::Met(message) => (Status::Pass, message, Vec::new()),
-        Outcome::Unmet(message, details) if severity == Severity::Fail => (Status::Fail, message, details),
-        Outcome::Unmet(message, details) => (Status::Warn, message, details),
-    };
-    if details.len() > MOST_DETAILS {
-        let more = details.len() - MOST_DETAILS;
-        details.truncate(MOST_DETAILS);
-        details.push(format!("and {more} more"));
-    }
-    Rule { id, component, status, message, details, waived: false }
-}
-
-/// "src/a.c:3-5, 9".
-pub(super) fn lines_of(path: &str, lines: &[u32]) -> Option<String> {
-    if lines.is_empty() { None } else { Some(format!("{path}:{}", ranges(lines))) }
-}
-
-/// "3-5, 9".
-fn ranges(lines: &[u32]) -> String {
-    const MOST: usize = 40;
-    text::some_runs(lines, MOST)
-}
-
 /// A detail for each file that has something to cover, those with most first.
 fn weakest(figures: &Figures<'_>, metric: Metric, to_cover: impl Fn(Ratio) -> u64) -> Vec<String> {
     let mut files: Vec<_> =
@@ -104,10 +70,6 @@ fn weakest(figures: &Figures<'_>, metric: Metric, to_cover: impl Fn(Ratio) -> u6
         details.push(detail);
     }
     details
-}
-
-pub(super) fn none_to_measure(metric: Metric) -> Outcome {
-    Outcome::Skipped(format!("no {} to measure", metric.plural()))
 }
 
 fn total(figures: &Figures<'_>, metric: Metric, minimum: Percent) -> Outcome {

@@ -1,0 +1,45 @@
+//! What judging one rule comes to, and the details that go with it.
+
+use super::{Rule, Status};
+use crate::coverage::Metric;
+use crate::policy::Severity;
+use crate::support::text;
+
+pub const MOST_DETAILS: usize = 200;
+
+pub enum Outcome {
+    Skipped(String),
+    Met(String),
+    /// With the details.
+    Unmet(String, Vec<String>),
+}
+
+pub fn rule(id: String, component: Option<String>, outcome: Outcome, severity: Severity) -> Rule {
+    let (status, message, mut details) = match outcome {
+        Outcome::Skipped(message) => (Status::Skip, message, Vec::new()),
+        Outcome::Met(message) => (Status::Pass, message, Vec::new()),
+        Outcome::Unmet(message, details) if severity == Severity::Fail => (Status::Fail, message, details),
+        Outcome::Unmet(message, details) => (Status::Warn, message, details),
+    };
+    if details.len() > MOST_DETAILS {
+        let more = details.len() - MOST_DETAILS;
+        details.truncate(MOST_DETAILS);
+        details.push(format!("and {more} more"));
+    }
+    Rule { id, component, status, message, details, waived: false }
+}
+
+/// "src/a.c:3-5, 9".
+pub fn lines_of(path: &str, lines: &[u32]) -> Option<String> {
+    if lines.is_empty() { None } else { Some(format!("{path}:{}", ranges(lines))) }
+}
+
+/// "3-5, 9".
+pub fn ranges(lines: &[u32]) -> String {
+    const MOST: usize = 40;
+    text::some_runs(lines, MOST)
+}
+
+pub fn none_to_measure(metric: Metric) -> Outcome {
+    Outcome::Skipped(format!("no {} to measure", metric.plural()))
+}
