@@ -6,31 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use compact_str::CompactString;
 
-use super::{Collect, Options, first_bytes, llvm_tools, programs};
+use super::{Collect, Options, llvm_tools, programs, raw};
 use crate::coverage::{FileCoverage, ReportedPath};
 use crate::formats::{Facts, LCOV, LLVM_JSON, Unusable};
 use crate::support::files::{self, Scratch, shown};
 use crate::support::problem::Problem;
 use crate::support::process::{Finished, Process};
 use crate::support::{Map, Set, text};
-
-/// How a .profdata file starts.
-const MERGED: &[u8] = b"\xfflprofi\x81";
-
-/// The format version of a raw or an indexed profile that starts with these bytes.
-pub fn version(start: &[u8]) -> Option<u32> {
-    let word = |at: usize| start.get(at..)?.first_chunk().copied();
-    match start.get(..8)? {
-        b"\x81rforpl\xff" | b"\x81Rforpl\xff" | MERGED => word(8).map(u32::from_le_bytes),
-        b"\xfflprofr\x81" | b"\xfflprofR\x81" => word(12).map(u32::from_be_bytes),
-        _ => None,
-    }
-}
-
-/// Whether it is a .profdata file, and not a raw profile.
-pub fn is_merged(start: &[u8]) -> bool {
-    start.starts_with(MERGED)
-}
 
 pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<Facts> {
     let versions = profiles.iter().map(|profile| checked_version(profile)).collect::<Result<Vec<_>>>()?;
@@ -85,13 +67,13 @@ fn no_tool_reads(profile: &Path, version: u32, refusals: &[PathBuf]) -> Problem 
 }
 
 fn checked_version(profile: &Path) -> Result<u32> {
-    let start = first_bytes(profile).with_context(|| format!("cannot read {}", shown(profile)))?;
+    let start = raw::first_bytes(profile).with_context(|| format!("cannot read {}", shown(profile)))?;
     let damaged = || {
         Problem::new(format!("{} is empty or damaged", shown(profile))).help(
             "the counts are written when the program exits; one that is killed must call __llvm_profile_write_file()",
         )
     };
-    Ok(version(&start).ok_or_else(damaged)?)
+    Ok(raw::profile_version(&start).ok_or_else(damaged)?)
 }
 
 fn wrong_version<T>(finished: &Finished<T>) -> bool {

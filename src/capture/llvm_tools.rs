@@ -15,7 +15,7 @@ pub fn candidates(tool: &str, variable: &str) -> Vec<PathBuf> {
         let libraries = Process::new("rustc").args(["--print", "target-libdir"]).text().ok()?;
         which::which(Path::new(&libraries).with_file_name("bin").join(tool)).ok()
     };
-    from_xcode.into_iter().chain(installed(tool)).chain(from_rustup()).collect()
+    from_xcode.into_iter().chain(installed::versions_of(tool)).chain(from_rustup()).collect()
 }
 
 /// The llvm-cov that was installed with this llvm-profdata comes first: it reads what that one writes.

@@ -6,8 +6,8 @@ use anyhow::{Context, Result};
 use memchr::memmem;
 use rayon::prelude::*;
 
-use super::llvm;
 use super::program::Program;
+use super::raw;
 use crate::support::files::{self, shown};
 use crate::support::problem::Problem;
 use crate::support::{Set, glob, text};
@@ -77,7 +77,7 @@ fn writers_of(profile: &Path, programs: &[Program]) -> Result<Vec<usize>> {
     let wrote = |index: &usize| match by_id[*index] {
         Some(is_named) if has_ids => is_named,
         // A merged profile has the names in another form.
-        _ => llvm::is_merged(&bytes) || programs[*index].names.iter().any(holds),
+        _ => raw::is_merged_profile(&bytes) || programs[*index].names.iter().any(holds),
     };
     Ok((0..programs.len()).filter(wrote).collect())
 }

@@ -21,7 +21,7 @@ use crate::coverage::{Code, Notice};
 use crate::formats::Facts;
 use crate::support::files::shown;
 use tool::Gcov;
-use units::Unit;
+use units::{Unit, in_order};
 use writer::Writer;
 
 /// Small enough for Windows' command line, and for the progress bar to move.
@@ -94,11 +94,6 @@ pub fn capture(files: &[PathBuf], options: &Options, collect: Collect<'_>) -> Re
         }
     }
     Ok(all)
-}
-
-/// The first failure by position, so that the message does not depend on timing.
-fn in_order<T: Send>(results: impl ParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
-    results.collect::<Vec<_>>().into_iter().collect()
 }
 
 fn untested(writer: Writer, example: &Path) -> Notice {

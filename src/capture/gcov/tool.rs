@@ -35,7 +35,7 @@ impl Gcov {
     pub fn installed(writer: Writer, example: &Path) -> Result<Self, Problem> {
         let mut candidates: Vec<Vec<PathBuf>> = Vec::new();
         if writer.compiler == Compiler::Gcc {
-            candidates.extend(installed("gcov").into_iter().map(|program| vec![program]));
+            candidates.extend(installed::versions_of("gcov").into_iter().map(|program| vec![program]));
         }
         if writer.version.may_be_clang() {
             for program in llvm_tools::candidates("llvm-cov", "LLVM_COV") {

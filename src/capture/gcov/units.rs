@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::in_order;
 use super::whole::{self, Checked};
 use super::writer::Writer;
 use crate::capture::Raw;
@@ -149,4 +148,9 @@ fn never_ran(notes: Option<&PathBuf>) -> Problem {
                (__gcov_flush() before GCC 11 and clang 12)",
         )
         .help("if GCOV_PREFIX moved the counts, give their folder, and the build folder with --gcno-dir")
+}
+
+/// The first failure by position, so that the message does not depend on timing.
+pub fn in_order<T: Send>(results: impl ParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    results.collect::<Vec<_>>().into_iter().collect()
 }

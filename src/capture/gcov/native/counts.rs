@@ -1,6 +1,6 @@
 //! Reads a .gcda: the counters of the functions that its notes describe.
 
-use super::Fault;
+use super::fault::Fault;
 use super::notes::Notes;
 use crate::capture::gcov::records::{ARC_COUNTS, End, FUNCTION, File, Identity, Record};
 use crate::support::Map;

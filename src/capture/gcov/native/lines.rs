@@ -2,9 +2,10 @@
 
 use smallvec::SmallVec;
 
+use super::fault::{Effort, Fault};
 use super::flow::{ENTRY, Flow};
+use super::loops;
 use super::notes::Function;
-use super::{Effort, Fault, loops};
 use crate::capture::gcov::writer::Compiler;
 
 /// What one function adds to one line.

@@ -3,8 +3,8 @@
 //! A ring of arcs has turned as often as its least taken arc. That much is taken off all of them, and the search
 //! goes on. Where rings share arcs the order decides the sum, so each compiler's own gcov is followed.
 
+use super::fault::{Effort, Fault};
 use super::flow::Flow;
-use super::{Effort, Fault};
 use crate::capture::gcov::writer::Compiler;
 
 /// An arc between two of the line's blocks, which go by their place among those.

@@ -1,13 +1,12 @@
 //! Reads a unit's .gcno and .gcda with no tool, and counts as its compiler's own gcov does.
 
 mod counts;
+mod fault;
 mod flow;
 mod lines;
 mod loops;
 mod notes;
 mod table;
-
-use std::path::Path;
 
 use anyhow::{Context, Result};
 
@@ -17,11 +16,11 @@ use super::{records, whole};
 use crate::capture::Collect;
 use crate::formats::{Emit, Facts, GCOV_INTERMEDIATE, GCOV_JSON, Unusable};
 use crate::support::files::shown;
-use crate::support::problem::Problem;
 use crate::support::{path, text};
 use counts::Counts;
+use fault::{Effort, Fault};
 use flow::{ENTRY, Flow};
-use notes::{Function, Notes};
+use notes::Notes;
 use table::Table;
 
 pub fn read(unit: &Unit, collect: Collect<'_>) -> Result<Facts> {
@@ -72,63 +71,4 @@ fn count<'a>(notes: &'a Notes<'a>, counts: &Counts, writer: Writer) -> Result<Ta
         table.add(function, flow.times_run(ENTRY), shares);
     }
     Ok(table)
-}
-
-/// Why a unit cannot be counted.
-pub enum Fault {
-    DamagedNotes,
-    DamagedCounts,
-    OtherBuild { function: String },
-    OverLimit { what: &'static str, limit: &'static str },
-}
-
-impl Fault {
-    fn other_build(function: &Function<'_>) -> Self {
-        Self::OtherBuild { function: text::quoted(function.name) }
-    }
-
-    fn problem(self, unit: &Unit) -> Problem {
-        let notes = shown(&unit.notes);
-        let counts: &Path = unit.counts.as_deref().unwrap_or(&unit.notes);
-        match self {
-            Self::DamagedNotes => whole::damaged_notes(&unit.notes),
-            Self::DamagedCounts => whole::damaged_counts(counts),
-            Self::OtherBuild { function } => {
-                Problem::new(format!("profile mismatch: the counts in {} do not fit {notes}", shown(counts)))
-                    .fact("function", function)
-                    .help(
-                        "they are from two builds, or damaged; delete the .gcda files, build again, and run the tests",
-                    )
-            }
-            Self::OverLimit { what, limit } => Problem::limit(format!("{what} in {notes}"), limit),
-        }
-    }
-}
-
-/// What a unit has cost so far. A small graph can be made to take hours or gigabytes, though no compiler's does.
-#[derive(Default)]
-pub struct Effort {
-    steps: usize,
-    records: usize,
-}
-
-impl Effort {
-    fn spend(&mut self, steps: usize) -> Result<(), Fault> {
-        self.steps += steps;
-        if self.steps > 500_000_000 {
-            return Err(Fault::OverLimit { what: "the work of counting the lines", limit: "500,000,000 steps" });
-        }
-        Ok(())
-    }
-
-    fn keep(&mut self, records: usize) -> Result<(), Fault> {
-        self.records = self.records.saturating_add(records);
-        if self.records > 10_000_000 {
-            return Err(Fault::OverLimit {
-                what: "the number of blocks, arcs, lines and branches",
-                limit: "10,000,000",
-            });
-        }
-        Ok(())
-    }
 }

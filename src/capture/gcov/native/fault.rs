@@ -1,0 +1,68 @@
+//! Why a unit cannot be counted, and the limits on counting one.
+
+use std::path::Path;
+
+use super::notes::Function;
+use crate::capture::gcov::units::Unit;
+use crate::capture::gcov::whole;
+use crate::support::files::shown;
+use crate::support::problem::Problem;
+use crate::support::text;
+
+pub enum Fault {
+    DamagedNotes,
+    DamagedCounts,
+    OtherBuild { function: String },
+    OverLimit { what: &'static str, limit: &'static str },
+}
+
+impl Fault {
+    pub fn other_build(function: &Function<'_>) -> Self {
+        Self::OtherBuild { function: text::quoted(function.name) }
+    }
+
+    pub fn problem(self, unit: &Unit) -> Problem {
+        let notes = shown(&unit.notes);
+        let counts: &Path = unit.counts.as_deref().unwrap_or(&unit.notes);
+        match self {
+            Self::DamagedNotes => whole::damaged_notes(&unit.notes),
+            Self::DamagedCounts => whole::damaged_counts(counts),
+            Self::OtherBuild { function } => {
+                Problem::new(format!("profile mismatch: the counts in {} do not fit {notes}", shown(counts)))
+                    .fact("function", function)
+                    .help(
+                        "they are from two builds, or damaged; delete the .gcda files, build again, and run the tests",
+                    )
+            }
+            Self::OverLimit { what, limit } => Problem::limit(format!("{what} in {notes}"), limit),
+        }
+    }
+}
+
+/// What a unit has cost so far. A small graph can be made to take hours or gigabytes, though no compiler's does.
+#[derive(Default)]
+pub struct Effort {
+    steps: usize,
+    records: usize,
+}
+
+impl Effort {
+    pub fn spend(&mut self, steps: usize) -> Result<(), Fault> {
+        self.steps += steps;
+        if self.steps > 500_000_000 {
+            return Err(Fault::OverLimit { what: "the work of counting the lines", limit: "500,000,000 steps" });
+        }
+        Ok(())
+    }
+
+    pub fn keep(&mut self, records: usize) -> Result<(), Fault> {
+        self.records = self.records.saturating_add(records);
+        if self.records > 10_000_000 {
+            return Err(Fault::OverLimit {
+                what: "the number of blocks, arcs, lines and branches",
+                limit: "10,000,000",
+            });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,17 @@
+//! What a capture is given, and where its files go.
+
+use std::path::PathBuf;
+
+use crate::coverage::{FileCoverage, ReportedPath};
+use crate::formats::Facts;
+
+/// Takes files from several threads at once.
+pub type Collect<'a> = &'a (dyn Fn(&Facts, ReportedPath, FileCoverage) + Sync);
+
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    pub gcov_tool: Option<String>,
+    pub gcno_dirs: Vec<PathBuf>,
+    pub objects: Vec<PathBuf>,
+    pub arch: Option<String>,
+}
