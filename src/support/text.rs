@@ -69,6 +69,10 @@ pub fn letters(line: &[u8]) -> impl Iterator<Item = &u8> {
     line.iter().filter(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii())
 }
 
+pub fn is_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
 pub fn contains(text: &[u8], needle: &str) -> bool {
     memchr::memmem::find(text, needle.as_bytes()).is_some()
 }

@@ -1,7 +1,7 @@
 //! The conditional directives that C, C# and Swift share.
 
-use super::{Kind, Outline, is_word};
-use crate::support::text;
+use super::{Kind, Outline};
+use crate::support::text::{self, is_word};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Conditional {

@@ -1,6 +1,7 @@
 //! Takes the scripts out of a Vue or Svelte component.
 
-use super::{Kind, Line, Prepared, fingerprint};
+use super::prepared::Prepared;
+use super::{Kind, Line, fingerprint};
 use crate::support::text;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,7 +4,8 @@ use super::grammar::Grammar;
 use super::language::Packaging::{EveryFolder, Manifests};
 use super::language::Reading::{Indented, Lines, Parsed};
 use super::language::{Language, Packaging, TestNames};
-use super::{as_written, preprocess, scripts};
+use super::prepared::as_written;
+use super::{preprocess, scripts};
 
 macro_rules! grammar {
     ($language:expr, [$($query:literal),+]) => {

@@ -7,9 +7,11 @@
 //! | `h` | code that is not continued, such as a signature |
 //! | `T`, `m`, `?` | a test; markup; code that was not parsed |
 
+use super::language::{Language, Reading};
 use super::marks::Mark;
+use super::parse::LARGEST;
 use super::*;
-use crate::support::ranges;
+use crate::support::{ranges, text};
 
 macro_rules! samples {
     ($($extension:literal => $functions:literal,)*) => {

@@ -2,8 +2,7 @@
 
 use memchr::memmem;
 
-use crate::support::text;
-use crate::syntax::is_word;
+use crate::support::text::{self, is_word};
 
 /// Each text has the source's length, and its lines.
 pub struct Stripped {

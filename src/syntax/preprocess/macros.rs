@@ -1,7 +1,8 @@
 //! The macros that hold statements, which the grammar does not see.
 
-use super::{loose_kind, unspliced};
-use crate::syntax::{Kind, directives, fingerprint, is_word};
+use super::lines::{loose_kind, unspliced};
+use crate::support::text::is_word;
+use crate::syntax::{Kind, directives, fingerprint};
 
 const STATEMENT_WORDS: [&[u8]; 10] =
     [b"if", b"do", b"while", b"for", b"switch", b"return", b"goto", b"break", b"continue", b"throw"];

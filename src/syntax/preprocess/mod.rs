@@ -1,13 +1,16 @@
 //! Makes C, C++ and Objective-C fit for their grammars, which cannot follow the preprocessor.
 
 mod comments;
+mod lines;
 mod macros;
 
 use std::ops::Range;
 
 use super::directives::{self, Conditional};
-use super::{Kind, Line, Prepared, Statement, fingerprint};
+use super::prepared::Prepared;
+use super::{Kind, Line, Statement, fingerprint};
 use crate::support::{ranges, text};
+use lines::{loose_kind, unspliced};
 
 /// Blanks the comments, the directives, and each arm of an `#if` that is another version of half a construct.
 pub fn prepare(source: &[u8]) -> Prepared {
@@ -66,20 +69,6 @@ pub fn prepare(source: &[u8]) -> Prepared {
         prepared.lines.push(line);
     }
     prepared
-}
-
-/// The line less its white space, and the backslash that joins it to the next.
-fn unspliced(line: &[u8]) -> &[u8] {
-    let line = line.trim_ascii();
-    line.strip_suffix(b"\\").unwrap_or(line).trim_ascii()
-}
-
-fn loose_kind(bare: &[u8]) -> Kind {
-    match unspliced(bare) {
-        [] => Kind::Blank,
-        line if line.iter().all(|byte| b"()[]{},; \t".contains(byte)) => Kind::Punctuation,
-        _ => Kind::Code,
-    }
 }
 
 /// What an arm of an `#if` leaves open.

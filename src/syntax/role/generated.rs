@@ -1,6 +1,6 @@
 //! The names and the headers of files that a tool wrote.
 
-use super::{Sign, folders};
+use super::sign::{Sign, folders};
 use crate::support::patterns::Patterns;
 use crate::support::{path, text};
 use crate::syntax::language::Language;

@@ -1,12 +1,13 @@
 //! What a file is for, going by its conventional name.
 
 pub mod generated;
+mod sign;
 pub mod support;
 pub mod testing;
 
-use super::language::Language;
+pub use sign::Sign;
+
 use crate::support::path;
-use crate::support::patterns::Patterns;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -38,46 +39,6 @@ pub fn is_own_package(manifest: &str) -> bool {
         Some(Sign::Folder(folder)) => folder == path::folder(manifest) && path::name(folder).contains(['-', '_']),
         _ => Role::of(manifest) == Role::Product,
     }
-}
-
-/// The part of a path that gives a file its role.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Sign<'a> {
-    /// From the repository's root.
-    Folder(&'a str),
-    /// A pattern for the file's name.
-    Name(String),
-}
-
-impl Sign<'_> {
-    /// In gitignore syntax. A folder is anchored, as another of its name may hold product code.
-    pub fn pattern(&self) -> String {
-        match self {
-            Self::Folder(folder) if path::name(folder).starts_with("__") => format!("{}/", path::name(folder)),
-            Self::Folder(folder) => Patterns::literal(folder) + "/",
-            Self::Name(pattern) => pattern.clone(),
-        }
-    }
-}
-
-/// Each folder above a file, from the top, until those of a JVM package, such as com/example, whose names say nothing.
-fn folders(file: &str) -> impl Iterator<Item = &str> {
-    let has_packages = Language::or_unknown(file).has_packages;
-    let starts_package = move |folder: &str| {
-        has_packages && matches!(path::name(folder), "main" | "commonMain" | "com" | "org" | "net" | "io")
-    };
-    file.match_indices('/').map(|(slash, _)| &file[..slash]).take_while(move |folder| !starts_package(folder))
-}
-
-/// Whether a folder lies at the top, or is one package of a workspace.
-fn is_package_level(folder: &str) -> bool {
-    const WORKSPACES: &[&str] = &["", "packages", "apps", "crates", "libs", "modules", "projects", "workspaces"];
-    WORKSPACES.contains(&path::folder(folder))
-}
-
-fn stem(file: &str) -> &str {
-    let name = path::name(file);
-    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! The names of files that stand beside the product, and that no one expects its tests to run.
 
-use super::{Sign, folders, is_package_level, stem};
+use super::sign::{Sign, folders, is_package_level, stem};
 use crate::support::path;
 use crate::support::patterns::Patterns;
 use crate::syntax::language::Language;

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex::bytes::Regex;
 
-use super::{Sign, folders, is_package_level, stem};
+use super::sign::{Sign, folders, is_package_level, stem};
 use crate::support::path;
 use crate::syntax::language::{Language, TestNames};
 

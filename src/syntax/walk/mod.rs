@@ -1,5 +1,6 @@
 //! Turns a marked syntax tree into an outline, in one pass and with no recursion.
 
+mod state;
 mod tokens;
 
 use std::collections::VecDeque;
@@ -9,58 +10,10 @@ use tree_sitter::{Node, Tree, TreeCursor};
 use super::fingerprint::{Shape, mix};
 use super::grammar::errors_in;
 use super::marks::{DEEPEST, Mark, MarkSet, Marks, first_line, lines_of};
-use super::{Function, Outline, Prepared, Statement};
+use super::prepared::Prepared;
+use super::{Function, Outline, Statement};
 use crate::support::{ranges, text};
-
-/// What a node inherits from those around it.
-#[derive(Clone, Copy, Default)]
-struct Place {
-    statement: Option<u32>,
-    /// How many statements are around it.
-    depth: u64,
-    /// The innermost function around it, and the innermost whose body it is in.
-    function: Option<u32>,
-    body_of: Option<u32>,
-    is_type: bool,
-    is_inert: bool,
-    is_unparsed: bool,
-    /// Even its tokens may be wrong.
-    is_error: bool,
-}
-
-/// A node that has been entered and not yet left.
-#[derive(Default)]
-struct Frame {
-    marks: MarkSet,
-    place: Place,
-    first_line: u32,
-    /// Its tokens go into the fingerprint of `place.statement`, and not into its parent's.
-    is_statement: bool,
-    shape: Shape,
-    /// The lines of the attributes that wait for their item.
-    test_attribute: Option<u32>,
-    condition_attribute: Option<u32>,
-}
-
-struct Walk<'a> {
-    text: &'a [u8],
-    marks: &'a Marks,
-    indentation_matters: bool,
-    outline: Outline,
-    /// The innermost is `frame`.
-    outer_frames: Vec<Frame>,
-    frame: Frame,
-    /// The first byte that no token has taken, and its line.
-    offset: usize,
-    line: u32,
-    last_word_line: u32,
-    last_word_statement: Option<u32>,
-    directive_line: u32,
-    /// The last line with a token that did not parse.
-    error_line: u32,
-    heredoc_owners: VecDeque<Place>,
-    broken_statements: Vec<u32>,
-}
+use state::{Frame, Place, Walk};
 
 /// None for a tree that is nested too deeply.
 pub fn outline(tree: &Tree, marks: &Marks, prepared: Prepared, indentation_matters: bool) -> Option<Outline> {

@@ -2,10 +2,10 @@
 
 use tree_sitter::{Node, TreeCursor};
 
-use super::Walk;
-use crate::support::text;
+use super::state::Walk;
+use crate::support::text::{self, is_word};
 use crate::syntax::marks::{Mark, MarkSet, first_line, lines_of};
-use crate::syntax::{Kind, fingerprint, is_word};
+use crate::syntax::{Kind, fingerprint};
 
 const BRACKETS: &[u8] = b"()[]{},;\\";
 const QUOTES: &[u8] = b"\"'`#)";

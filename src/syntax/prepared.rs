@@ -1,0 +1,18 @@
+//! The text that is given to a grammar.
+
+use super::{Line, Statement};
+use crate::support::text;
+
+/// Text that a grammar can read, with each line in its place, and what is known of the lines that were blanked for it.
+#[derive(Default)]
+pub struct Prepared {
+    pub text: Vec<u8>,
+    pub lines: Vec<Line>,
+    /// Each macro that holds statements, taken as one.
+    pub macros: Vec<Statement>,
+}
+
+pub fn as_written(source: &[u8]) -> Prepared {
+    let lines = vec![Line::default(); text::line_count(source) as usize];
+    Prepared { text: source.to_vec(), lines, macros: Vec::new() }
+}

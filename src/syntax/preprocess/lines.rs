@@ -1,0 +1,17 @@
+//! What can be told of a line that the grammar will not see.
+
+use crate::syntax::Kind;
+
+/// The line less its white space, and the backslash that joins it to the next.
+pub fn unspliced(line: &[u8]) -> &[u8] {
+    let line = line.trim_ascii();
+    line.strip_suffix(b"\\").unwrap_or(line).trim_ascii()
+}
+
+pub fn loose_kind(bare: &[u8]) -> Kind {
+    match unspliced(bare) {
+        [] => Kind::Blank,
+        line if line.iter().all(|byte| b"()[]{},; \t".contains(byte)) => Kind::Punctuation,
+        _ => Kind::Code,
+    }
+}

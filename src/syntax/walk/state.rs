@@ -1,0 +1,57 @@
+//! Where a walk through a syntax tree stands.
+
+use std::collections::VecDeque;
+
+use crate::syntax::Outline;
+use crate::syntax::fingerprint::Shape;
+use crate::syntax::marks::{MarkSet, Marks};
+
+/// What a node inherits from those around it.
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    pub statement: Option<u32>,
+    /// How many statements are around it.
+    pub depth: u64,
+    /// The innermost function around it, and the innermost whose body it is in.
+    pub function: Option<u32>,
+    pub body_of: Option<u32>,
+    pub is_type: bool,
+    pub is_inert: bool,
+    pub is_unparsed: bool,
+    /// Even its tokens may be wrong.
+    pub is_error: bool,
+}
+
+/// A node that has been entered and not yet left.
+#[derive(Default)]
+pub struct Frame {
+    pub marks: MarkSet,
+    pub place: Place,
+    pub first_line: u32,
+    /// Its tokens go into the fingerprint of `place.statement`, and not into its parent's.
+    pub is_statement: bool,
+    pub shape: Shape,
+    /// The lines of the attributes that wait for their item.
+    pub test_attribute: Option<u32>,
+    pub condition_attribute: Option<u32>,
+}
+
+pub struct Walk<'a> {
+    pub text: &'a [u8],
+    pub marks: &'a Marks,
+    pub indentation_matters: bool,
+    pub outline: Outline,
+    /// The innermost is `frame`.
+    pub outer_frames: Vec<Frame>,
+    pub frame: Frame,
+    /// The first byte that no token has taken, and its line.
+    pub offset: usize,
+    pub line: u32,
+    pub last_word_line: u32,
+    pub last_word_statement: Option<u32>,
+    pub directive_line: u32,
+    /// The last line with a token that did not parse.
+    pub error_line: u32,
+    pub heredoc_owners: VecDeque<Place>,
+    pub broken_statements: Vec<u32>,
+}
