@@ -1,9 +1,9 @@
 //! What the fuzzer runs: each parser on any bytes. A parser may refuse them, and must not panic, hang or fill memory.
 
 use crate::coverage::{Coverage, FileCoverage, ReportedPath};
+use crate::evidence::markers::Markers;
 use crate::formats::write::Target;
 use crate::formats::{self, Content, FORMATS, input};
-use crate::measure::markers::Markers;
 use crate::policy::Policy;
 use crate::repo::patch::Patch;
 use crate::syntax;

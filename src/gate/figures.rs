@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use super::{ComponentResult, Delta, FileResult};
 use crate::baseline::Compared;
 use crate::coverage::{RepoPath, Totals};
-use crate::measure::{ChangedCode, MeasuredFile, Measurement};
+use crate::evidence::{ChangedCode, MeasuredFile};
+use crate::measure::Measurement;
 use crate::policy::Part;
 
 pub struct Figures<'a> {

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use super::Rule;
 use super::outcome::{Outcome, rule};
 use crate::coverage::{Code, Notice};
-use crate::measure::{Finding, Measurement};
+use crate::guards::Finding;
+use crate::measure::Measurement;
 use crate::policy::{Policy, Reaction, Severity};
 use crate::support::text;
 

@@ -3,21 +3,23 @@
 use std::collections::BTreeSet;
 
 use super::figures::Figures;
-use crate::measure::{ChangedCode, Kept, Measurement};
+use crate::evidence::ChangedCode;
+use crate::linemap::Refactoring;
+use crate::measure::Measurement;
 use crate::support::{patterns, text};
 
 /// A kind of edit that `changed.ignore` can leave out.
-struct Refactoring {
-    kinds: &'static [Kept],
+struct IgnoreOption {
+    kinds: &'static [Refactoring],
     done: &'static str,
     option: &'static str,
 }
 
-const REFACTORINGS: [Refactoring; 3] = [
-    Refactoring { kinds: &[Kept::Moved], done: "moved", option: "moved" },
-    Refactoring { kinds: &[Kept::Reindented], done: "re-indented", option: "whitespace" },
-    Refactoring {
-        kinds: &[Kept::Reformatted, Kept::CommentedAndReindented],
+const REFACTORINGS: [IgnoreOption; 3] = [
+    IgnoreOption { kinds: &[Refactoring::Moved], done: "moved", option: "moved" },
+    IgnoreOption { kinds: &[Refactoring::Reindented], done: "re-indented", option: "whitespace" },
+    IgnoreOption {
+        kinds: &[Refactoring::Reformatted, Refactoring::CommentedAndReindented],
         done: "reformatted",
         option: "formatting",
     },
@@ -26,7 +28,7 @@ const REFACTORINGS: [Refactoring; 3] = [
 pub fn refactoring(figures: &Figures<'_>) -> String {
     let mut found = Vec::new();
     let mut options = Vec::new();
-    for Refactoring { kinds, done, option } in REFACTORINGS {
+    for IgnoreOption { kinds, done, option } in REFACTORINGS {
         let missed = figures.edits.iter().flat_map(ChangedCode::missed);
         let count = missed.filter(|line| line.kept.is_some_and(|kept| kinds.contains(&kept))).count();
         if count > 0 {

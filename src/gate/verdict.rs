@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::ci::PullRequest;
 use crate::coverage::{Notice, Ratio, Totals};
-use crate::measure::{NeverRan, Proof, Waiver};
+use crate::evidence::NeverRan;
+use crate::measure::{Proof, Waiver};
 use crate::resolve::gather::UsedReport;
 use crate::support::text;
 

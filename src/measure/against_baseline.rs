@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use super::BaselineUsed;
 use super::carry::{self, Carried};
-use super::{BaselineUsed, Edits, MeasuredFile, Tree};
 use crate::baseline::unstable::UnstableLines;
 use crate::baseline::{self, Baseline, BaselineFile, Comparison};
 use crate::coverage::{Code, FileCoverage, Line, Notice, Ratio, RepoPath};
+use crate::evidence::MeasuredFile;
+use crate::linemap::{LineMap, WorkingTree};
 use crate::repo::FileChange;
 use crate::support::{Set, text};
 use crate::syntax::language::Language;
@@ -32,8 +34,13 @@ pub struct Compared {
     pub notices: Vec<Notice>,
 }
 
-/// The change in `tree`, and `edits`, run from the baseline's commit.
-pub fn compare(tree: Tree<'_>, edits: &Edits, earlier: Earlier<'_>, mut files: Vec<MeasuredFile>) -> Compared {
+/// The change in `tree`, and `line_map`, run from the baseline's commit.
+pub fn compare(
+    tree: WorkingTree<'_>,
+    line_map: &LineMap,
+    earlier: Earlier<'_>,
+    mut files: Vec<MeasuredFile>,
+) -> Compared {
     let carried = carried(tree, earlier.baseline, &files);
     let mut notices: Vec<Notice> = about_carried(&carried).into_iter().collect();
     files.extend(carried.files.into_iter().map(as_measured));
@@ -41,7 +48,7 @@ pub fn compare(tree: Tree<'_>, edits: &Edits, earlier: Earlier<'_>, mut files: V
 
     let comparison = Comparison {
         change: tree.change,
-        kept: &edits.ignored_by(tree.policy),
+        kept: &line_map.ignored_by(tree.policy),
         in_scope: &|path| tree.policy.scope.holds(path),
         is_tracked: &|path| tree.tracked.get(path).is_some(),
         today: &|path| MeasuredFile::find(&files, path).map(|file| &file.coverage),
@@ -68,7 +75,7 @@ pub fn compare(tree: Tree<'_>, edits: &Edits, earlier: Earlier<'_>, mut files: V
     Compared { files, baseline: Some(used), notices }
 }
 
-fn carried(tree: Tree<'_>, baseline: &Baseline, files: &[MeasuredFile]) -> Carried {
+fn carried(tree: WorkingTree<'_>, baseline: &Baseline, files: &[MeasuredFile]) -> Carried {
     if !tree.policy.carry_forward {
         return Carried::default();
     }
@@ -89,7 +96,7 @@ fn entered(comparison: &Comparison<'_>, baseline: &Baseline, files: &[MeasuredFi
     let of_file = |file: &MeasuredFile| {
         let mut lines = comparison.entered(baseline, &file.path, &file.coverage);
         lines.extend(by_moving.get(&*file.path).into_iter().flatten());
-        lines.extend(file.edit.iter().flat_map(|edit| edit.on_target()));
+        lines.extend(file.map.iter().flat_map(|map| map.on_target()));
         lines.sort_unstable();
         lines.dedup();
         Ratio::count(lines.into_iter().filter_map(|number| Some(file.coverage.line(number)?.is_hit())))
@@ -105,7 +112,7 @@ fn about_carried(carried: &Carried) -> Option<Notice> {
     Some(Notice::new(Code::CarriedForward, format!("unchanged and in no report, so as in the baseline: {names}")))
 }
 
-fn about_vanished(tree: Tree<'_>, compared: &ByFile, withheld: &Set<RepoPath>) -> Vec<Notice> {
+fn about_vanished(tree: WorkingTree<'_>, compared: &ByFile, withheld: &Set<RepoPath>) -> Vec<Notice> {
     let mut notices = Vec::new();
     for (path, file) in compared.iter().filter(|(_, file)| file.vanished && !file.lost.is_empty()) {
         let lost = text::plural(file.lost.len(), "line");
@@ -141,7 +148,7 @@ fn about_unstable(compared: &ByFile) -> Vec<Notice> {
     notices
 }
 
-fn about_unexplained(tree: Tree<'_>, compared: &ByFile) -> Option<Notice> {
+fn about_unexplained(tree: WorkingTree<'_>, compared: &ByFile) -> Option<Notice> {
     let lost: usize = compared.values().map(|file| file.lost.len()).sum();
     let is_source_or_test = |path: &RepoPath| match tree.policy.role(path) {
         Role::Test => true,

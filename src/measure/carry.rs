@@ -1,9 +1,9 @@
 //! Which of a baseline's files `carry_forward` keeps.
 
-use super::Tree;
-use super::packages::AllPackages;
 use crate::baseline::{Baseline, BaselineFile};
 use crate::coverage::RepoPath;
+use crate::guards::packages::AllPackages;
+use crate::linemap::WorkingTree;
 use crate::repo::FileChange;
 use crate::support::{Map, Set, path, text};
 use crate::syntax::language::Language;
@@ -18,7 +18,7 @@ pub struct Carried {
 }
 
 /// The change in `tree` runs from the baseline's commit. `reported` are today's files, sorted.
-pub fn find(tree: Tree<'_>, baseline: &Baseline, reported: &[&RepoPath]) -> Carried {
+pub fn find(tree: WorkingTree<'_>, baseline: &Baseline, reported: &[&RepoPath]) -> Carried {
     let mut losses = Losses::find(tree, baseline, reported);
     let mut carried = Carried::default();
     for file in &baseline.files {
@@ -41,14 +41,14 @@ pub fn find(tree: Tree<'_>, baseline: &Baseline, reported: &[&RepoPath]) -> Carr
 
 /// The packages that lost test code.
 struct Losses<'a> {
-    tree: Tree<'a>,
+    tree: WorkingTree<'a>,
     packages: AllPackages<'a>,
     folders: Set<&'a str>,
     has_tests: Map<String, bool>,
 }
 
 impl<'a> Losses<'a> {
-    fn find(tree: Tree<'a>, baseline: &Baseline, reported: &[&RepoPath]) -> Self {
+    fn find(tree: WorkingTree<'a>, baseline: &Baseline, reported: &[&RepoPath]) -> Self {
         let packages = AllPackages::new(tree.tracked);
         let mut losses = Self { tree, packages, folders: Set::default(), has_tests: Map::default() };
         let mut tests = Vec::new();

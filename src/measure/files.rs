@@ -3,9 +3,11 @@
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::inspect::{Inspection, Inspector};
-use super::{ChangedCode, Edits, Finding, MeasuredFile, Tree, set_aside, stale};
 use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
+use crate::evidence::inspect::{Inspection, Inspector};
+use crate::evidence::{ChangedCode, MeasuredFile};
+use crate::guards::{Finding, set_aside, stale};
+use crate::linemap::{LineMap, WorkingTree};
 use crate::policy::{ChangeCounting, Policy};
 use crate::support::{ranges, text};
 use crate::syntax::Unparsed;
@@ -20,15 +22,15 @@ pub struct Inspected {
 }
 
 pub fn inspect(
-    tree: Tree<'_>,
+    tree: WorkingTree<'_>,
     inspector: &Inspector<'_>,
     mut coverage: Vec<(RepoPath, FileCoverage)>,
-    edits: &Edits,
+    line_map: &LineMap,
 ) -> Result<Inspected> {
     coverage.retain(|(path, _)| tree.policy.scope.holds(path));
     tree.tracked.preload(coverage.iter().map(|(path, _)| path))?;
     let mut files: Vec<_> = coverage.into_iter().map(|(path, coverage)| MeasuredFile::new(path, coverage)).collect();
-    let results: Vec<_> = files.par_iter_mut().map(|file| inspect_file(tree, inspector, file, edits)).collect();
+    let results: Vec<_> = files.par_iter_mut().map(|file| inspect_file(tree, inspector, file, line_map)).collect();
 
     let mut inspected = Inspected { files, stale: Vec::new(), notices: Vec::new() };
     for result in results {
@@ -41,10 +43,10 @@ pub fn inspect(
 
 /// Works in place, since a second copy of every file would be most of a run's memory.
 fn inspect_file(
-    tree: Tree<'_>,
+    tree: WorkingTree<'_>,
     inspector: &Inspector<'_>,
     file: &mut MeasuredFile,
-    edits: &Edits,
+    line_map: &LineMap,
 ) -> Result<(Option<Finding>, Vec<Notice>)> {
     let path = &file.path;
     let change = tree.change.to(path).filter(|change| !change.hunks.is_empty());
@@ -66,8 +68,8 @@ fn inspect_file(
     if let Some(change) = change {
         file.edited = change.hunks.iter().map(|hunk| hunk.new.clone()).collect();
         ranges::join(&mut file.edited);
-        file.edit = edits.of(path).cloned();
-        let is_test_module = file.edit.as_ref().is_some_and(|edit| edit.declared == Declared::ForTests);
+        file.map = line_map.of(path).cloned();
+        let is_test_module = file.map.as_ref().is_some_and(|map| map.declared == Declared::ForTests);
         file.is_test = is_test_module || tree.policy.role(path) == Role::Test;
         notices.extend(about_edit(tree.policy, file));
     }
@@ -87,7 +89,7 @@ fn about_edit(policy: &Policy, file: &MeasuredFile) -> Option<Notice> {
         let what = format!("with {}", text::plural(missed, "missed changed line"));
         return set_aside::notice(policy, path, &what);
     }
-    let why = file.edit.as_ref()?.outline.unparsed?;
+    let why = file.map.as_ref()?.outline.unparsed?;
     if why == Unparsed::NoGrammar || counting.as_reported {
         return None;
     }

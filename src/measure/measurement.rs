@@ -1,17 +1,15 @@
 //! Everything that was found out about one run, before any rule is applied.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Edit;
 use crate::baseline::Compared;
-use crate::coverage::{FileCoverage, Notice, Ratio, RepoPath, Totals};
+use crate::coverage::{Notice, RepoPath};
+use crate::evidence::MeasuredFile;
+use crate::guards::Finding;
 use crate::repo::base::Base;
 use crate::resolve::gather::UsedReport;
-use crate::support::ranges;
 
 #[derive(Debug)]
 pub struct Measurement {
@@ -43,55 +41,6 @@ impl Measurement {
 }
 
 #[derive(Debug)]
-pub struct MeasuredFile {
-    pub path: RepoPath,
-    pub coverage: FileCoverage,
-    pub totals: Totals,
-    /// The lines that markers exclude.
-    pub excluded: Vec<Range<u32>>,
-    /// Every added line, whether or not it counts.
-    pub edited: Vec<Range<u32>>,
-    /// None for a file that did not change.
-    pub edit: Option<Arc<Edit>>,
-    pub is_test: bool,
-    /// For a changed file that a tool wrote, the pattern that would exclude it.
-    pub generated: Option<String>,
-    /// Its lines that are not the change's doing, and that the baseline did not measure.
-    pub entered: Ratio,
-    /// Its data is the baseline's.
-    pub carried: bool,
-}
-
-impl MeasuredFile {
-    /// As the reports have it, with nothing yet known of its text or its change.
-    pub fn new(path: RepoPath, coverage: FileCoverage) -> Self {
-        let totals = Totals::default();
-        Self {
-            path,
-            coverage,
-            totals,
-            excluded: Vec::new(),
-            edited: Vec::new(),
-            edit: None,
-            is_test: false,
-            generated: None,
-            entered: Ratio::default(),
-            carried: false,
-        }
-    }
-
-    /// `files` are sorted by path.
-    pub fn find<'a>(files: &'a [Self], path: &str) -> Option<&'a Self> {
-        let index = files.binary_search_by(|file| (*file.path).cmp(path)).ok()?;
-        Some(&files[index])
-    }
-
-    pub fn has_excluded_edits(&self) -> bool {
-        self.edited.iter().any(|edit| ranges::overlaps(&self.excluded, edit))
-    }
-}
-
-#[derive(Debug)]
 pub struct BaselineUsed {
     pub commit: Option<String>,
     /// First-parent commits back from the base; none if it is not among them.
@@ -108,13 +57,4 @@ pub struct Waiver {
 
 impl Waiver {
     pub const TRAILER: &str = "Coverage-Waiver";
-}
-
-/// A file that is unmeasured, or stale.
-#[derive(Debug, Clone)]
-pub struct Finding {
-    pub path: RepoPath,
-    /// Where there is doubt, it is only a warning.
-    pub certain: bool,
-    pub message: String,
 }

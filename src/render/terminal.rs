@@ -5,8 +5,8 @@ use anstyle::{AnsiColor, Style};
 
 use super::wording::{self, Mark, SourceLine};
 use crate::coverage::{Notice, Ratio};
+use crate::evidence::NeverRan;
 use crate::gate::{FileResult, Rule, Status, Verdict};
-use crate::measure::NeverRan;
 use crate::support::escape::terminal as safe;
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural};

@@ -1,8 +1,9 @@
 //! The phrases and selections that several outputs share.
 
 use crate::coverage::{Code, Notice, Ratio};
+use crate::evidence::NeverRan;
 use crate::gate::{Delta, FileResult, Rule, Status, Verdict};
-use crate::measure::{NeverRan, Proof};
+use crate::measure::Proof;
 use crate::support::escape::visible;
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural, short_commit};

@@ -2,39 +2,40 @@
 
 use anyhow::Result;
 
-use super::baseline_search::{Search, Sought};
+use super::baseline_search::{BaselineLookup, Search};
 use crate::baseline::Lookup;
 use crate::baseline::unstable::{self, UnstableLines};
 use crate::coverage::{Code, Notice, RepoPath};
+use crate::evidence::MeasuredFile;
+use crate::linemap::{LineMap, WorkingTree};
 use crate::measure::against_baseline::{self, Compared, Earlier};
-use crate::measure::{Edits, MeasuredFile, Tree};
 use crate::support::Set;
 use crate::support::problem::Problem;
 
 impl Search<'_> {
-    /// `tree` and `edits` hold the change from the base.
+    /// `tree` and `line_map` hold the change from the base.
     pub fn compare(
         &self,
-        sought: &Sought,
-        tree: Tree<'_>,
-        edits: &Edits,
+        lookup: &BaselineLookup,
+        tree: WorkingTree<'_>,
+        line_map: &LineMap,
         files: Vec<MeasuredFile>,
     ) -> Result<Compared> {
-        let Some(baseline) = &sought.baseline else {
+        let Some(baseline) = &lookup.baseline else {
             return Ok(Compared { files, baseline: None, notices: Vec::new() });
         };
         let commit = if baseline.commit.is_empty() { self.base } else { Some(baseline.commit.as_str()) };
         let history = |files: &Set<RepoPath>| self.history(commit, files);
         let earlier =
-            Earlier { baseline, commit: commit.map(String::from), distance: sought.distance, history: &history };
-        let Some(change) = &sought.own_change else {
-            return Ok(against_baseline::compare(tree, edits, earlier, files));
+            Earlier { baseline, commit: commit.map(String::from), distance: lookup.distance, history: &history };
+        let Some(change) = &lookup.own_change else {
+            return Ok(against_baseline::compare(tree, line_map, earlier, files));
         };
-        let tree = Tree { change, ..tree };
+        let tree = WorkingTree { change, ..tree };
         // Where no line was removed, none can have been kept in another form.
         let has_removed = |path: &str| change.to(path).is_some_and(|file| !file.removed.is_empty());
-        let edits = Edits::find(tree, |path| has_removed(path) && MeasuredFile::find(&files, path).is_some())?;
-        Ok(against_baseline::compare(tree, &edits, earlier, files))
+        let line_map = LineMap::find(tree, |path| has_removed(path) && MeasuredFile::find(&files, path).is_some())?;
+        Ok(against_baseline::compare(tree, &line_map, earlier, files))
     }
 
     /// Without the older baselines, lost lines stay lost: the run can still be judged.

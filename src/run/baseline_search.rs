@@ -10,8 +10,8 @@ use super::{ChangeArgs, Purpose, Session};
 use crate::baseline::{self, Baseline, BaselineFile, Lookup, REACH, format};
 use crate::capture;
 use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
+use crate::evidence::inspect::Inspector;
 use crate::formats::input;
-use crate::measure::inspect::Inspector;
 use crate::policy::{Policy, Reaction};
 use crate::repo::{Change, Remote, Tracked};
 use crate::reports::{self, Wanted};
@@ -37,7 +37,7 @@ pub struct Search<'a> {
 }
 
 #[derive(Default)]
-pub struct Sought {
+pub struct BaselineLookup {
     pub baseline: Option<Baseline>,
     pub distance: Option<usize>,
     /// From the baseline's commit, where that is not the change from the base.
@@ -47,18 +47,18 @@ pub struct Sought {
 }
 
 impl Search<'_> {
-    pub fn run(&self) -> Result<Sought> {
-        let sought = match (&self.args.baseline, self.change) {
+    pub fn run(&self) -> Result<BaselineLookup> {
+        let lookup = match (&self.args.baseline, self.change) {
             (Some(path), Some(change)) => {
                 self.given(path, change).with_context(|| format!("cannot use the baseline {}", files::shown(path)))?
             }
             _ => self.stored()?,
         };
-        let own_change = match &sought.baseline {
+        let own_change = match &lookup.baseline {
             Some(baseline) => self.change_since(&baseline.commit)?,
             None => None,
         };
-        Ok(Sought { own_change, ..sought })
+        Ok(BaselineLookup { own_change, ..lookup })
     }
 
     /// None where the change from the base will do.
@@ -77,7 +77,7 @@ impl Search<'_> {
         self.session.remote().filter(|_| is_wanted && self.args.baseline.is_none())
     }
 
-    fn stored(&self) -> Result<Sought> {
+    fn stored(&self) -> Result<BaselineLookup> {
         let session = self.session;
         let is_needed = self.policy.needs_baseline();
         let mut found = baseline::Found::default();
@@ -97,7 +97,7 @@ impl Search<'_> {
             notices.push(Notice::new(Code::BaselineMissing, self.why_none(remote_unreachable)));
         }
         let (baseline, distance) = found.baseline.unzip();
-        Ok(Sought { baseline, distance, own_change: None, remote_unreachable, notices })
+        Ok(BaselineLookup { baseline, distance, own_change: None, remote_unreachable, notices })
     }
 
     fn why_none(&self, remote_unreachable: bool) -> String {
@@ -115,17 +115,17 @@ impl Search<'_> {
         }
     }
 
-    fn given(&self, path: &Path, change: &Change) -> Result<Sought> {
+    fn given(&self, path: &Path, change: &Change) -> Result<BaselineLookup> {
         let Some(baseline) = read_saved(path)? else {
             let baseline = self.read_report(path, change)?;
-            return Ok(Sought { baseline: Some(baseline), distance: Some(0), ..Sought::default() });
+            return Ok(BaselineLookup { baseline: Some(baseline), distance: Some(0), ..BaselineLookup::default() });
         };
         let mut distance = None;
         if let (Some(repo), Some(base)) = (self.session.repo, self.base) {
             let (chain, _) = repo.first_parents(base, REACH_OF_GIVEN)?;
             distance = chain.iter().position(|commit| *commit == baseline.commit);
         }
-        Ok(Sought { baseline: Some(baseline), distance, ..Sought::default() })
+        Ok(BaselineLookup { baseline: Some(baseline), distance, ..BaselineLookup::default() })
     }
 
     /// Reads a report as the base commit's: under the names, and with the markers, that the files had then.

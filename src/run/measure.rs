@@ -9,13 +9,15 @@ use rayon::prelude::*;
 use super::baseline_search::Search;
 use super::policy_checks::{check_metrics, constant_conditions};
 use super::setup::Setup;
-use super::side_by_side::{self, Ahead, FoundChange};
+use super::side_by_side::{self, FoundChange, Prefetched};
 use super::{ChangeArgs, ReportArgs, Session};
 use crate::baseline::Baseline;
 use crate::coverage::{Code, Notice, RepoPath};
 use crate::formats::input;
 use crate::gate::{self, Verdict};
-use crate::measure::{self, Measurement, Tree, guards, partly_merged, stale, stale_diff};
+use crate::guards::{self, languages, stale, stale_diff, unmeasured};
+use crate::linemap::WorkingTree;
+use crate::measure::{self, Measurement};
 use crate::policy::Policy;
 use crate::repo::base::{Base, Facts};
 use crate::repo::patch::Patch;
@@ -82,10 +84,10 @@ impl Session<'_> {
         };
         let find_change = || self.change(args.diff.as_deref(), base.as_ref(), &tracked);
         let (gathered, ahead) = side_by_side::read(&policy, &gatherer, &found.sources, find_change)?;
-        let Ahead { found: FoundChange { change, about_target }, mut edit_reader, inspector } = ahead;
+        let Prefetched { found: FoundChange { change, about_target }, mut mapper, inspector } = ahead;
         check_metrics(&policy, &gathered)?;
         let no_change = Change::default();
-        let tree = Tree { policy: &policy, tracked: &tracked, change: change.as_ref().unwrap_or(&no_change) };
+        let tree = WorkingTree { policy: &policy, tracked: &tracked, change: change.as_ref().unwrap_or(&no_change) };
         let about_unconverted = Unconverted::notices(&found.unconverted, gathered.paths());
         let about_ties = check_ties(tree, &gathered.ambiguities)?;
 
@@ -99,24 +101,24 @@ impl Session<'_> {
             change: change.as_ref(),
             raw: &raw,
         };
-        let sought = search.run()?;
-        let languages = measured_languages(&policy, &gathered, sought.baseline.as_ref());
+        let lookup = search.run()?;
+        let languages = measured_languages(&policy, &gathered, lookup.baseline.as_ref());
         let first_reported = gathered.files.first().map(|(path, _)| path.clone());
 
-        edit_reader.read(tree, |path| gathered.has(path) || guards::looks_at(&policy, &languages, path))?;
-        let edits = edit_reader.finish(tree);
-        let inspected = measure::files::inspect(tree, &inspector, gathered.files, &edits)?;
-        let compared = search.compare(&sought, tree, &edits, inspected.files)?;
+        mapper.read(tree, |path| gathered.has(path) || languages::looks_at(&policy, &languages, path))?;
+        let line_map = mapper.finish(tree);
+        let inspected = measure::files::inspect(tree, &inspector, gathered.files, &line_map)?;
+        let compared = search.compare(&lookup, tree, &line_map, inspected.files)?;
         if compared.files.is_empty() && purpose.traced().is_none() {
             return Err(nothing_in_scope(first_reported).into());
         }
-        let known = guards::Known {
+        let known = unmeasured::GuardInputs {
             languages: &languages,
             files: &compared.files,
             reports: &gathered.reports,
-            baseline: sought.baseline.as_ref(),
+            baseline: lookup.baseline.as_ref(),
         };
-        let guarded = guards::check(tree, &edits, known)?;
+        let guarded = unmeasured::check(tree, &line_map, known)?;
         let of_diff = if args.diff.is_some() { stale_diff::find(tree, &compared.files)? } else { Vec::new() };
         let has_stale_diff = !of_diff.is_empty();
         let mut stale = [inspected.stale, of_diff].concat();
@@ -133,7 +135,7 @@ impl Session<'_> {
             constant_conditions(&policy, &gathered.reports, tree.change),
             empty_change(base.as_ref(), change.as_ref()).into_iter().collect(),
             about_target.into_iter().collect(),
-            sought.notices,
+            lookup.notices,
             inspected.notices,
             compared.notices,
             guarded.notices,
@@ -145,7 +147,7 @@ impl Session<'_> {
             None => None,
         };
         if let Some(base) = &mut base {
-            partly_merged::check(base, &compared.files, policy.project().counting);
+            guards::base::check(base, &compared.files, policy.project().counting);
         }
         let measurement = Measurement {
             unproven_base: base.as_ref().and_then(|base| base.doubt.clone()).filter(|_| is_base_judged),
@@ -154,7 +156,7 @@ impl Session<'_> {
             changed_files: change.as_ref().map(|change| change.files().len()),
             files: compared.files,
             baseline: compared.baseline,
-            remote_unreachable: sought.remote_unreachable,
+            remote_unreachable: lookup.remote_unreachable,
             unmeasured: guarded.unmeasured,
             stale,
             has_stale_diff,
@@ -214,11 +216,11 @@ fn measured_languages(policy: &Policy, gathered: &Gathered, baseline: Option<&Ba
         Some(baseline) if policy.carry_forward => baseline.files.as_slice(),
         _ => &[],
     };
-    guards::languages(policy, gathered.paths().chain(carried.iter().map(|file| &*file.path)))
+    languages::measured(policy, gathered.paths().chain(carried.iter().map(|file| &*file.path)))
 }
 
 /// A path that could be several files stops the run if one of them has changed.
-fn check_ties(tree: Tree<'_>, ties: &[Ambiguity]) -> Result<Vec<Notice>> {
+fn check_ties(tree: WorkingTree<'_>, ties: &[Ambiguity]) -> Result<Vec<Notice>> {
     let is_changed = |path: &RepoPath| tree.policy.scope.holds(path) && tree.change.to(path).is_some();
     if let Some(tie) = ties.iter().find(|tie| tie.candidates.iter().any(is_changed)) {
         return Err(tie.problem().into());

@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::Result;
 
 use crate::coverage::Notice;
-use crate::measure::inspect::Inspector;
-use crate::measure::{EditReader, Tree, guards};
+use crate::evidence::inspect::Inspector;
+use crate::guards::languages;
+use crate::linemap::{LineMapper, WorkingTree};
 use crate::policy::Policy;
 use crate::repo::{Change, Tracked};
 use crate::reports::Source;
@@ -21,10 +22,10 @@ pub struct FoundChange {
 }
 
 /// What was done in the meantime.
-pub struct Ahead<'a> {
+pub struct Prefetched<'a> {
     pub found: FoundChange,
     /// It has the changed files that are parsed whatever the reports name.
-    pub edit_reader: EditReader,
+    pub mapper: LineMapper,
     /// It has those of the likely sources that there was time for.
     pub inspector: Inspector<'a>,
 }
@@ -34,7 +35,7 @@ pub fn read<'a>(
     gatherer: &Gatherer<'a>,
     sources: &[Source],
     find_change: impl FnOnce() -> Result<FoundChange> + Send,
-) -> Result<(Gathered, Ahead<'a>)> {
+) -> Result<(Gathered, Prefetched<'a>)> {
     let is_gathered = AtomicBool::new(false);
     std::thread::scope(|scope| {
         let helper = scope.spawn(|| work_ahead(policy, gatherer.tracked, find_change()?, &is_gathered));
@@ -51,14 +52,14 @@ fn work_ahead<'a>(
     tracked: &'a Tracked,
     found: FoundChange,
     is_gathered: &AtomicBool,
-) -> Result<Ahead<'a>> {
+) -> Result<Prefetched<'a>> {
     let no_change = Change::default();
-    let tree = Tree { policy, tracked, change: found.change.as_ref().unwrap_or(&no_change) };
-    let mut edit_reader = EditReader::new(tree)?;
+    let tree = WorkingTree { policy, tracked, change: found.change.as_ref().unwrap_or(&no_change) };
+    let mut mapper = LineMapper::new(tree)?;
     let no_languages = Set::default();
-    edit_reader.read(tree, |path| guards::looks_at(policy, &no_languages, path))?;
+    mapper.read(tree, |path| languages::looks_at(policy, &no_languages, path))?;
 
     let mut inspector = Inspector::new(tracked, policy.count_exception_branches);
     inspector.read_ahead(|path| Language::of(path).is_some() && policy.scope.holds(path), is_gathered);
-    Ok(Ahead { found, edit_reader, inspector })
+    Ok(Prefetched { found, mapper, inspector })
 }

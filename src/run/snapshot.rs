@@ -9,7 +9,10 @@ pub use super::baseline_search::read_saved;
 use super::{ReportArgs, Session};
 use crate::baseline::{Baseline, BaselineFile, Lookup};
 use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
-use crate::measure::{Tree, carry, inspect::Inspector, stale};
+use crate::evidence::inspect::Inspector;
+use crate::guards::stale;
+use crate::linemap::WorkingTree;
+use crate::measure::carry;
 use crate::policy::{Policy, Reaction};
 use crate::repo::{FileChange, Tracked};
 use crate::reports::{Found, Unconverted};
@@ -131,7 +134,7 @@ fn carry_forward(
     let Some((earlier, _)) = found.baseline else { return Ok((Vec::new(), None)) };
     let change = session.change_since(Some(&earlier.commit), tracked)?;
     let reported: Vec<_> = baseline.files.iter().map(|file| &file.path).collect();
-    let carried = carry::find(Tree { policy, tracked, change: &change }, &earlier, &reported).files;
+    let carried = carry::find(WorkingTree { policy, tracked, change: &change }, &earlier, &reported).files;
     if carried.is_empty() {
         return Ok((carried, None));
     }

@@ -15,11 +15,14 @@ const MAY_IMPORT: &[(&str, &str)] = &[
     ("reports", "support coverage repo formats capture"),
     ("resolve", "support coverage syntax repo capture reports"),
     ("policy", "support coverage syntax formats"),
+    ("linemap", "support coverage syntax repo policy"),
     ("baseline", "support coverage repo"),
     ("ci", "support repo"),
-    ("measure", "support coverage syntax repo resolve policy baseline"),
-    ("gate", "support coverage resolve policy baseline ci measure"),
-    ("render", "support coverage repo ci measure gate"),
+    ("evidence", "support coverage syntax repo policy linemap"),
+    ("guards", "support coverage syntax repo resolve policy linemap baseline evidence"),
+    ("measure", "support coverage syntax repo resolve policy linemap baseline evidence guards"),
+    ("gate", "support coverage resolve policy linemap baseline ci evidence guards measure"),
+    ("render", "support coverage repo ci evidence measure gate"),
     ("hosts", "support repo baseline ci render"),
 ];
 

@@ -1,6 +1,7 @@
 //! Why each changed line of a file does or does not count.
 
-use crate::measure::{ChangedCode, Fate, Kept, MeasuredFile};
+use crate::evidence::{ChangedCode, LineStatus, MeasuredFile};
+use crate::linemap::Refactoring;
 use crate::policy::ChangeCounting;
 use crate::support::text;
 use crate::syntax::Kind;
@@ -20,28 +21,30 @@ impl Run {
 
 /// A row for each run of lines that share a reason.
 pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
-    let (Some(edit), Some(changed)) = (&file.edit, ChangedCode::of(file, counting)) else { return Vec::new() };
+    let (Some(map), Some(changed)) = (&file.map, ChangedCode::of(file, counting)) else { return Vec::new() };
     let state =
         |recorded: u32| if changed.lines.get(&recorded).is_some_and(|line| line.is_hit) { "covered" } else { "missed" };
     let mut runs: Vec<Run> = Vec::new();
-    for (added, fate) in file.fates(counting) {
-        let line = edit.outline.line(added.line);
+    for (added, status) in file.statuses(counting) {
+        let line = map.outline.line(added.line);
         let is_as_reported = counting.as_reported || line.is_unparsed || line.is_markup;
-        let reason = match fate {
-            Fate::Recorded if line.is_unparsed && !counting.as_reported => {
+        let reason = match status {
+            LineStatus::Recorded if line.is_unparsed && !counting.as_reported => {
                 format!("counts as reported, since its syntax is unknown: {}", state(added.line))
             }
-            Fate::Recorded => format!("counts: {}", state(added.line)),
-            Fate::Continues(recorded) => {
+            LineStatus::Recorded => format!("counts: {}", state(added.line)),
+            LineStatus::Continues(recorded) => {
                 format!("counts once, with its statement's record on line {recorded}: {}", state(recorded))
             }
-            Fate::Unrecorded if is_as_reported => "does not count: no report has a record for it".into(),
-            Fate::Unrecorded if line.statement.is_some() => "does not count: its statement has no record".into(),
-            Fate::Unrecorded => "does not count: it has no record, and a signature or import is not continued".into(),
-            Fate::NotCode(kind) => format!("does not count: {}", not_code(kind)),
-            Fate::Excluded => "does not count: a marker excludes it".into(),
-            Fate::Test => "does not count: a test, and `changed.count_tests` is off".into(),
-            Fate::Ignored(kept) => format!("does not count: {}", old_code(kept)),
+            LineStatus::Unrecorded if is_as_reported => "does not count: no report has a record for it".into(),
+            LineStatus::Unrecorded if line.statement.is_some() => "does not count: its statement has no record".into(),
+            LineStatus::Unrecorded => {
+                "does not count: it has no record, and a signature or import is not continued".into()
+            }
+            LineStatus::NotCode(kind) => format!("does not count: {}", not_code(kind)),
+            LineStatus::Excluded => "does not count: a marker excludes it".into(),
+            LineStatus::Test => "does not count: a test, and `changed.count_tests` is off".into(),
+            LineStatus::Ignored(kept) => format!("does not count: {}", old_code(kept)),
         };
         match runs.last_mut() {
             Some(run) if run.last + 1 == added.line && run.reason == reason => run.last = added.line,
@@ -63,13 +66,15 @@ fn not_code(kind: Kind) -> &'static str {
     }
 }
 
-fn old_code(kept: Kept) -> &'static str {
+fn old_code(kept: Refactoring) -> &'static str {
     match kept {
-        Kept::Commented => "only a comment changed",
-        Kept::CommentedAndReindented => "only a comment and its indentation changed, which `changed.ignore` leaves out",
-        Kept::Reindented => "only re-indented, which `changed.ignore` leaves out",
-        Kept::Reformatted => "only reformatted, which `changed.ignore` leaves out",
-        Kept::OnTarget => "the target branch has it already",
-        Kept::Moved => "only moved, which `changed.ignore` leaves out",
+        Refactoring::Commented => "only a comment changed",
+        Refactoring::CommentedAndReindented => {
+            "only a comment and its indentation changed, which `changed.ignore` leaves out"
+        }
+        Refactoring::Reindented => "only re-indented, which `changed.ignore` leaves out",
+        Refactoring::Reformatted => "only reformatted, which `changed.ignore` leaves out",
+        Refactoring::OnTarget => "the target branch has it already",
+        Refactoring::Moved => "only moved, which `changed.ignore` leaves out",
     }
 }

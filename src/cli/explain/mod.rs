@@ -9,8 +9,8 @@ use anyhow::Result;
 use super::{check, console};
 use crate::ci::Ci;
 use crate::coverage::Metric;
+use crate::evidence::MeasuredFile;
 use crate::gate::{FileResult, Verdict};
-use crate::measure::MeasuredFile;
 use crate::policy::Policy;
 use crate::resolve::Target;
 use crate::resolve::gather::UsedReport;
@@ -196,7 +196,7 @@ fn change(file: &MeasuredFile, result: &FileResult, measured: &Measured, verdict
     let counting = measured.policy.project().counting;
     if counting.as_reported {
         facts.push(("syntax", "not looked at: `changed.as_reported` is on".into()));
-    } else if let Some(why) = file.edit.as_ref().and_then(|edit| edit.outline.unparsed) {
+    } else if let Some(why) = file.map.as_ref().and_then(|map| map.outline.unparsed) {
         facts.push(("syntax", format!("unknown, since {}", why.reason())));
     }
     let reasons = lines::reasons(file, counting);

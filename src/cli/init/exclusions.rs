@@ -5,8 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 
 use crate::coverage::{FileCoverage, RepoPath};
-use crate::measure::guards::{self, Known};
-use crate::measure::{Edits, MeasuredFile, Tree, set_aside};
+
+use crate::evidence::MeasuredFile;
+use crate::guards::unmeasured::{self, GuardInputs};
+use crate::guards::{languages, set_aside};
+use crate::linemap::{LineMap, WorkingTree};
 use crate::policy::Policy;
 use crate::repo::{Change, FileChange, Tracked, lines_between};
 use crate::resolve::gather::Gathered;
@@ -83,7 +86,7 @@ fn pattern_for(tracked: &Tracked, path: &str) -> Option<String> {
 
 /// The files that would fail `unmeasured` if a change wrote each anew.
 pub fn unmeasured(policy: &Policy, tracked: &Tracked, gathered: &Gathered) -> Result<Vec<RepoPath>> {
-    let languages = guards::languages(policy, gathered.paths());
+    let languages = languages::measured(policy, gathered.paths());
     let mut rewritten = Vec::new();
     for path in tracked.paths().filter(|path| languages.contains(Language::name_of(path)) && !gathered.has(path)) {
         if policy.scope.holds(path) && policy.role(path) == Role::Product {
@@ -92,10 +95,10 @@ pub fn unmeasured(policy: &Policy, tracked: &Tracked, gathered: &Gathered) -> Re
             rewritten.push(lines_between(&[], &tracked.text(path)?, file)?);
         }
     }
-    let tree = Tree { policy, tracked, change: &Change::new(rewritten) };
+    let tree = WorkingTree { policy, tracked, change: &Change::new(rewritten) };
     let in_scope = gathered.files.iter().filter(|(path, _)| policy.scope.holds(path));
     let files: Vec<_> = in_scope.map(|(path, _)| MeasuredFile::new(path.clone(), FileCoverage::default())).collect();
-    let known = Known { languages: &languages, files: &files, reports: &gathered.reports, baseline: None };
-    let findings = guards::check(tree, &Edits::find(tree, |_| true)?, known)?.unmeasured;
+    let known = GuardInputs { languages: &languages, files: &files, reports: &gathered.reports, baseline: None };
+    let findings = unmeasured::check(tree, &LineMap::find(tree, |_| true)?, known)?.unmeasured;
     Ok(findings.into_iter().filter(|finding| finding.certain).map(|finding| finding.path).collect())
 }

@@ -14,7 +14,7 @@ use anyhow::Result;
 use super::console;
 use crate::ci::Ci;
 use crate::coverage::{Code, Ratio, RepoPath};
-use crate::measure::set_aside;
+use crate::guards::set_aside;
 use crate::policy::{FILE_NAMES, Policy};
 use crate::repo::base::{Facts, Finder};
 use crate::repo::{Repo, Tracked};

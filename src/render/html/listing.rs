@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::coverage::Ratio;
+use crate::evidence::MeasuredFile;
 use crate::gate::FileResult;
-use crate::measure::MeasuredFile;
 use crate::render::wording;
 use crate::support::escape::visible;
 use crate::support::{Map, ranges, text};

@@ -11,8 +11,9 @@ use rayon::prelude::*;
 
 use super::wording::{self, Span};
 use crate::coverage::{Metric, Ratio, Totals};
+use crate::evidence::MeasuredFile;
 use crate::gate::{Delta, FileResult, Rule, Status, Verdict};
-use crate::measure::{MeasuredFile, Measurement};
+use crate::measure::Measurement;
 use crate::support::escape::visible;
 use crate::support::problem::Problem;
 use crate::support::{path, text};

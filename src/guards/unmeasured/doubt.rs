@@ -2,31 +2,31 @@
 
 use std::sync::OnceLock;
 
-use super::Tree;
-use super::guards::Known;
+use super::inputs::GuardInputs;
 use super::new_code::NewCode;
-use super::packages::{AllPackages, Packages};
 use super::platform::OtherPlatforms;
 use crate::coverage::RepoPath;
+use crate::guards::packages::{AllPackages, Packages};
+use crate::linemap::WorkingTree;
 use crate::support::{path, ranges, text};
 use crate::syntax::language::Language;
 use crate::syntax::modules::Declared;
 use crate::syntax::role::{Role, support};
 
 pub struct Doubts<'a> {
-    tree: Tree<'a>,
-    known: Known<'a>,
+    tree: WorkingTree<'a>,
+    inputs: GuardInputs<'a>,
     packages: AllPackages<'a>,
     other_platforms: OnceLock<OtherPlatforms>,
 }
 
 impl<'a> Doubts<'a> {
-    pub fn new(tree: Tree<'a>, known: Known<'a>) -> Self {
-        Self { tree, known, packages: AllPackages::new(tree.tracked), other_platforms: OnceLock::new() }
+    pub fn new(tree: WorkingTree<'a>, inputs: GuardInputs<'a>) -> Self {
+        Self { tree, inputs, packages: AllPackages::new(tree.tracked), other_platforms: OnceLock::new() }
     }
 
     pub fn about(&self, code: &NewCode<'_>, in_bodies: &[u32]) -> Option<String> {
-        let other_platforms = self.other_platforms.get_or_init(|| OtherPlatforms::beside(self.known.reports));
+        let other_platforms = self.other_platforms.get_or_init(|| OtherPlatforms::beside(self.inputs.reports));
         let doubt = if let Some(doubt) = Language::or_unknown(code.path).doubt {
             doubt
         } else if other_platforms.are_named_in(code.path) {
@@ -51,8 +51,8 @@ impl<'a> Doubts<'a> {
         let package = packages.holding(file)?;
         let is_in_it =
             |other: &RepoPath| path::below(package, other).is_some() && packages.holding(other) == Some(package);
-        let mut reported = self.known.files.iter().map(|file| &file.path);
-        let mut in_baseline = self.known.baseline.iter().flat_map(|baseline| &baseline.files).map(|file| &file.path);
+        let mut reported = self.inputs.files.iter().map(|file| &file.path);
+        let mut in_baseline = self.inputs.baseline.iter().flat_map(|baseline| &baseline.files).map(|file| &file.path);
         let is_measured = reported.any(is_in_it) || in_baseline.any(is_in_it);
         (!is_measured && self.was_there(packages, package, file)).then_some(package)
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::directives;
+use super::simplecov;
 use crate::coverage::{Code, FileCoverage, Metric, Notice, RepoPath};
 use crate::repo::FileChange;
 use crate::support::{ranges, text};
@@ -90,8 +90,8 @@ impl Markers {
     }
 
     fn add_directives(&mut self, path: &str, source: &[u8]) {
-        let found = directives::find(path, source);
-        let mut disabled = directives::disabled(&found, source);
+        let found = simplecov::find(path, source);
+        let mut disabled = simplecov::disabled(&found, source);
         self.excluding.extend(found.iter().filter(|directive| directive.disables).map(|directive| directive.line));
         self.lines.append(&mut disabled[Metric::Lines]);
         self.branches.append(&mut disabled[Metric::Branches]);
@@ -99,7 +99,7 @@ impl Markers {
     }
 
     pub fn may_be_in(path: &str, source: &[u8]) -> bool {
-        text::contains(source, INFIX) || !toggles(path, source).is_empty() || !directives::find(path, source).is_empty()
+        text::contains(source, INFIX) || !toggles(path, source).is_empty() || !simplecov::find(path, source).is_empty()
     }
 
     pub fn excludes(&self, line: u32) -> bool {
@@ -132,7 +132,7 @@ pub fn added(path: &RepoPath, change: &FileChange) -> Option<Notice> {
 /// How many markers in these lines could exclude something.
 fn count_in(path: &str, lines: &[u8]) -> usize {
     let of_lcov = memchr::memmem::find_iter(lines, INFIX).filter_map(|at| marker_at(lines, at));
-    let disabling = directives::find(path, lines).iter().filter(|directive| directive.disables).count();
+    let disabling = simplecov::find(path, lines).iter().filter(|directive| directive.disables).count();
     of_lcov.filter(|marker| marker.kind != Kind::Stop).count() + toggles(path, lines).len() + disabling
 }
 

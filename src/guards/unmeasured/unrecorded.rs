@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::Finding;
-use super::fate::Records;
 use super::new_code::NewCode;
 use crate::coverage::FileCoverage;
+use crate::evidence::Records;
+use crate::guards::Finding;
 use crate::support::ranges;
 use crate::syntax::language::Language;
 use crate::syntax::{Outline, numbering};

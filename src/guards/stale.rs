@@ -2,9 +2,10 @@
 
 use std::time::SystemTime;
 
-use super::inspect::Inspection;
-use super::{Finding, Tree, guards};
+use super::{Finding, languages};
 use crate::coverage::{FileCoverage, RepoPath};
+use crate::evidence::inspect::Inspection;
+use crate::linemap::WorkingTree;
 use crate::resolve::gather::UsedReport;
 use crate::support::{Set, text};
 use crate::syntax::language::Language;
@@ -53,13 +54,15 @@ pub fn by_blank_lines(path: &RepoPath, source: &[u8], coverage: &FileCoverage) -
 }
 
 /// Changed sources that are newer than their reports. Those that are `known` to be stale are left out.
-pub fn by_age(tree: Tree<'_>, reports: &[UsedReport], times: FileTimes, known: &[Finding]) -> Vec<Finding> {
+pub fn by_age(tree: WorkingTree<'_>, reports: &[UsedReport], times: FileTimes, known: &[Finding]) -> Vec<Finding> {
     if times == FileTimes::Meaningless {
         return Vec::new();
     }
     let known: Set<&RepoPath> = known.iter().map(|finding| &finding.path).collect();
-    let languages: Vec<Set<String>> =
-        reports.iter().map(|report| guards::languages(tree.policy, report.files.iter().map(|file| &**file))).collect();
+    let languages: Vec<Set<String>> = reports
+        .iter()
+        .map(|report| languages::measured(tree.policy, report.files.iter().map(|file| &**file)))
+        .collect();
     let mut findings = Vec::new();
     for (path, _) in tree.change.edited().filter(|(path, _)| !known.contains(path)) {
         let Some(edited) = tree.tracked.entry(path).and_then(|entry| entry.modified) else { continue };

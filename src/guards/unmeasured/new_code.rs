@@ -3,10 +3,10 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::Edit;
-use super::markers::Markers;
-use super::pragmas::Pragmas;
 use crate::coverage::RepoPath;
+use crate::evidence::markers::Markers;
+use crate::evidence::pragmas::Pragmas;
+use crate::linemap::FileMap;
 use crate::policy::ChangeCounting;
 use crate::repo::FileChange;
 use crate::support::{Set, path, ranges, text};
@@ -31,11 +31,11 @@ impl<'a> NewCode<'a> {
     pub fn find(
         path: &'a RepoPath,
         change: &FileChange,
-        edit: &'a Edit,
+        map: &'a FileMap,
         source: &'a [u8],
         countings: &[ChangeCounting],
     ) -> Self {
-        let outline = &edit.outline;
+        let outline = &map.outline;
         let markers = Markers::find(path, source);
         // Indenting a line does not add code, whatever the policy.
         let removed: Set<&[u8]> = text::lines(&change.removed).map(<[u8]>::trim_ascii).collect();
@@ -47,7 +47,7 @@ impl<'a> NewCode<'a> {
         let mut lines = Vec::new();
         for counting in countings {
             let counting = ChangeCounting { as_reported: false, ..*counting };
-            for added in edit.added(counting) {
+            for added in map.added(counting) {
                 if outline.line(added.line).is_code()
                     && added.ignored_as(counting).is_none()
                     && !indented.contains(&added.line)
@@ -62,7 +62,7 @@ impl<'a> NewCode<'a> {
         lines.dedup();
         let mut bodies = outline.functions.iter().map(|function| function.body_start + 1..function.lines.end).collect();
         ranges::join(&mut bodies);
-        Self { path, outline, declared: edit.declared, source, lines, bodies, pragmas: OnceCell::new() }
+        Self { path, outline, declared: map.declared, source, lines, bodies, pragmas: OnceCell::new() }
     }
 
     pub fn within(&self, lines: &Range<u32>) -> &[u32] {

@@ -1,7 +1,7 @@
 //! A pull request that was edited as it was squashed is not known again in the history. Its lines are then let off as the
 //! target's, and would pass with nothing to judge.
 
-use super::{ChangedCode, MeasuredFile};
+use crate::evidence::{ChangedCode, MeasuredFile};
 use crate::policy::ChangeCounting;
 use crate::repo::base::Base;
 
@@ -17,7 +17,7 @@ pub fn check(base: &mut Base, files: &[MeasuredFile], counting: ChangeCounting) 
 
 fn is_all_on_target(files: &[MeasuredFile], counting: ChangeCounting) -> bool {
     let lets_code_off = |file: &MeasuredFile| {
-        let mut on_target = file.edit.iter().flat_map(|edit| edit.on_target());
+        let mut on_target = file.map.iter().flat_map(|map| map.on_target());
         !file.is_test && on_target.any(|line| file.coverage.line(line).is_some())
     };
     let mut changed = files.iter().filter_map(|file| ChangedCode::of(file, counting));

@@ -1,8 +1,8 @@
 //! A changed file that no report has anything on. Left alone, it would pass as 0 of 0.
 
-use super::Finding;
 use super::doubt::Doubts;
 use super::new_code::NewCode;
+use crate::guards::Finding;
 use crate::support::patterns::{self, Patterns};
 
 pub fn check(code: &NewCode<'_>, doubts: &Doubts<'_>) -> Option<Finding> {

@@ -1,21 +1,29 @@
 //! Looks at the changed files, whether or not a report names them.
 
+mod doubt;
+mod inputs;
+mod new_code;
+mod platform;
+mod unrecorded;
+mod unreported;
+
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::doubt::{self, Doubts};
-use super::new_code::NewCode;
-use super::{Edit, Edits, Finding, MeasuredFile, Tree, markers, set_aside, unmeasured, unrecorded};
-use crate::baseline::Baseline;
+use super::languages::looks_at;
+use super::{Finding, set_aside};
 use crate::coverage::{Code, Notice, RepoPath};
-use crate::policy::{Policy, Reaction};
+use crate::evidence::{MeasuredFile, markers};
+use crate::linemap::{FileMap, LineMap, WorkingTree};
+use crate::policy::Reaction;
 use crate::repo::FileChange;
-use crate::resolve::gather::UsedReport;
-use crate::support::Set;
 use crate::support::patterns::{self, Patterns};
 use crate::syntax::language::Language;
 use crate::syntax::modules::Declared;
-use crate::syntax::role::{Role, generated, testing};
+use crate::syntax::role::{Role, generated};
+use doubt::Doubts;
+pub use inputs::GuardInputs;
+use new_code::NewCode;
 
 #[derive(Default)]
 pub struct Guarded {
@@ -23,37 +31,11 @@ pub struct Guarded {
     pub notices: Vec<Notice>,
 }
 
-/// What has been measured.
-#[derive(Clone, Copy)]
-pub struct Known<'a> {
-    pub languages: &'a Set<String>,
-    pub files: &'a [MeasuredFile],
-    pub reports: &'a [UsedReport],
-    pub baseline: Option<&'a Baseline>,
-}
-
-/// The languages of these measured files. An unknown extension among the tests, such as a template's, is not one.
-pub fn languages<'a>(policy: &Policy, measured: impl Iterator<Item = &'a str>) -> Set<String> {
-    Language::names_of(measured.filter(|path| {
-        Language::of(path).is_some() || (policy.scope.holds(path) && policy.role(path) == Role::Product)
-    }))
-}
-
-/// Whether a changed file must be parsed, though no report may name it.
-pub fn looks_at(policy: &Policy, languages: &Set<String>, path: &str) -> bool {
-    let is_measured_language = languages.contains(Language::name_of(path));
-    match policy.role(path) {
-        Role::Product => is_measured_language || Language::of(path).is_some_and(|known| !known.is_for_scripts),
-        Role::Test => is_measured_language && !testing::is_certain(path),
-        Role::Support | Role::Generated => false,
-    }
-}
-
-pub fn check(tree: Tree<'_>, edits: &Edits, known: Known<'_>) -> Result<Guarded> {
+pub fn check(tree: WorkingTree<'_>, line_map: &LineMap, inputs: GuardInputs<'_>) -> Result<Guarded> {
     let edited: Vec<_> = tree.change.edited().filter(|(path, _)| tree.counts(path)).collect();
-    let guard = Guard { tree, known, doubts: Doubts::new(tree, known) };
-    let of_files = edited.par_iter().map(|(path, change)| match edits.of(path) {
-        Some(edit) if looks_at(tree.policy, known.languages, path) => guard.check(path, change, edit),
+    let guard = Guard { tree, inputs, doubts: Doubts::new(tree, inputs) };
+    let of_files = edited.par_iter().map(|(path, change)| match line_map.of(path) {
+        Some(map) if looks_at(tree.policy, inputs.languages, path) => guard.check(path, change, map),
         _ => Ok(Guarded::default()),
     });
     let mut all = Guarded::default();
@@ -62,7 +44,7 @@ pub fn check(tree: Tree<'_>, edits: &Edits, known: Known<'_>) -> Result<Guarded>
         all.notices.extend(of_file.notices);
     }
     for (path, change) in edited {
-        if known.languages.contains(Language::name_of(path)) {
+        if inputs.languages.contains(Language::name_of(path)) {
             all.notices.extend(markers::added(path, change));
         }
     }
@@ -70,18 +52,18 @@ pub fn check(tree: Tree<'_>, edits: &Edits, known: Known<'_>) -> Result<Guarded>
 }
 
 struct Guard<'a> {
-    tree: Tree<'a>,
-    known: Known<'a>,
+    tree: WorkingTree<'a>,
+    inputs: GuardInputs<'a>,
     doubts: Doubts<'a>,
 }
 
 impl Guard<'_> {
-    fn check(&self, path: &RepoPath, change: &FileChange, edit: &Edit) -> Result<Guarded> {
-        let Self { tree, known, .. } = *self;
+    fn check(&self, path: &RepoPath, change: &FileChange, map: &FileMap) -> Result<Guarded> {
+        let Self { tree, inputs, .. } = *self;
         let is_product = tree.policy.role(path) == Role::Product;
-        let measured = MeasuredFile::find(known.files, path);
+        let measured = MeasuredFile::find(inputs.files, path);
         let mut guarded = Guarded::default();
-        if edit.declared == Declared::ForTests || (measured.is_some() && !is_product) {
+        if map.declared == Declared::ForTests || (measured.is_some() && !is_product) {
             return Ok(guarded);
         }
         let source = tree.tracked.text(path)?;
@@ -89,11 +71,11 @@ impl Guard<'_> {
             return Ok(guarded);
         }
         let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
-        let code = NewCode::find(path, change, edit, &source, &countings);
+        let code = NewCode::find(path, change, map, &source, &countings);
         if let Some(file) = measured {
             guarded.unmeasured = unrecorded::check(&code, &file.coverage);
-        } else if is_product && known.languages.contains(Language::name_of(path)) {
-            guarded.unmeasured.extend(unmeasured::check(&code, &self.doubts));
+        } else if is_product && inputs.languages.contains(Language::name_of(path)) {
+            guarded.unmeasured.extend(unreported::check(&code, &self.doubts));
         } else {
             guarded.notices.extend(self.about_unjudged(&code, is_product));
         }
@@ -102,7 +84,7 @@ impl Guard<'_> {
 
     /// New code that no rule holds: in a language that no report measures, or in a file with a test's name.
     fn about_unjudged(&self, code: &NewCode<'_>, is_product: bool) -> Option<Notice> {
-        let Tree { policy, tracked, .. } = self.tree;
+        let WorkingTree { policy, tracked, .. } = self.tree;
         if policy.unmeasured == Reaction::Ignore || (code.in_bodies().is_empty() && !code.may_hide_a_function()) {
             None
         } else if is_product {

@@ -2,8 +2,10 @@
 
 use anyhow::Result;
 
-use super::{Finding, MeasuredFile, Tree};
+use super::Finding;
 use crate::coverage::RepoPath;
+use crate::evidence::MeasuredFile;
+use crate::linemap::WorkingTree;
 use crate::repo::FileChange;
 use crate::support::text;
 use crate::syntax::language::Language;
@@ -17,7 +19,7 @@ enum Fit {
     Differs(u32),
 }
 
-pub fn find(tree: Tree<'_>, measured: &[MeasuredFile]) -> Result<Vec<Finding>> {
+pub fn find(tree: WorkingTree<'_>, measured: &[MeasuredFile]) -> Result<Vec<Finding>> {
     let is_measured = |path: &str| MeasuredFile::find(measured, path).is_some();
     let mut fits: Vec<(&RepoPath, Fit)> = Vec::new();
     for file in tree.change.files().iter().filter(|file| !file.hunks.is_empty()) {

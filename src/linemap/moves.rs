@@ -6,7 +6,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 use similar::{Algorithm, DiffOp};
 
-use super::{Kept, Tree};
+use super::{Refactoring, WorkingTree};
 use crate::coverage::RepoPath;
 use crate::repo::{FileChange, Tracked};
 use crate::support::{Map, Set, text};
@@ -19,7 +19,7 @@ const TRIES: usize = 16;
 
 #[derive(Debug, Clone)]
 pub struct Move {
-    pub kind: Kept,
+    pub kind: Refactoring,
     pub from: (RepoPath, u32),
     pub to: (RepoPath, u32),
 }
@@ -64,7 +64,7 @@ struct Item<'a> {
 }
 
 /// Code that comes from a file that does not count is new to those that do.
-pub fn find(Tree { policy, tracked, change }: Tree<'_>) -> Result<Vec<Move>> {
+pub fn find(WorkingTree { policy, tracked, change }: WorkingTree<'_>) -> Result<Vec<Move>> {
     let counts = |file: &&FileChange| file.paths().any(|path| policy.scope.holds(path));
     let files: Vec<&FileChange> = change.files().iter().filter(counts).collect();
     let in_place = files.par_iter().map(|file| reindented(file, tracked)).collect::<Result<Vec<_>>>()?;
@@ -82,7 +82,7 @@ pub fn find(Tree { policy, tracked, change }: Tree<'_>) -> Result<Vec<Move>> {
     let mut moves: Vec<Move> = in_place.into_iter().flatten().collect();
     for (origin, new) in matcher.origins.iter().zip(&added) {
         if let Some(old) = *origin {
-            moves.push(Move { kind: Kept::Moved, from: at(&removed[old]), to: at(new) });
+            moves.push(Move { kind: Refactoring::Moved, from: at(&removed[old]), to: at(new) });
         }
     }
     Ok(moves)
@@ -109,7 +109,7 @@ fn reindented(file: &FileChange, tracked: &Tracked) -> Result<Vec<Move>> {
             let number = is as u32 + 1;
             if old[was] != new[is] && file.trace_back(number).is_none() {
                 let from = (old_path.clone(), was as u32 + 1);
-                moves.push(Move { kind: Kept::Reindented, from, to: (new_path.clone(), number) });
+                moves.push(Move { kind: Refactoring::Reindented, from, to: (new_path.clone(), number) });
             }
         }
     }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::Tree;
 use super::modules::Modules;
 use super::moves::{self, Move};
 use super::restyled::{self, Restyled, Restyling, Version};
+use super::{Added, Refactoring, Seen, WorkingTree};
 use crate::coverage::RepoPath;
 use crate::policy::{ChangeCounting, Policy};
 use crate::repo::FileChange;
@@ -17,71 +17,18 @@ use crate::syntax::language::Language;
 use crate::syntax::modules::Declared;
 use crate::syntax::{self, Outline};
 
-/// A way in which an added line is old code.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kept {
-    Reindented,
-    Moved,
-    Commented,
-    CommentedAndReindented,
-    Reformatted,
-    /// The target's tip has it.
-    OnTarget,
-}
-
-impl Kept {
-    pub fn is_ignored(self, counting: ChangeCounting) -> bool {
-        match self {
-            Self::Reindented => counting.ignore_whitespace,
-            Self::Moved => counting.ignore_moved,
-            Self::Commented => counting.ignore_formatting || !counting.as_reported,
-            Self::CommentedAndReindented => {
-                counting.ignore_formatting || (counting.ignore_whitespace && !counting.as_reported)
-            }
-            Self::Reformatted => counting.ignore_formatting,
-            Self::OnTarget => true,
-        }
-    }
-}
-
-/// How a line came to be taken for an added one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Seen {
-    /// Git's diff adds it, and it is neither blank nor starts like a comment. Only these count as reported.
-    AsCode,
-    AsComment,
-    /// Git's diff leaves it alone, and without the comments it would not.
-    Hidden,
-    /// It is new only where formatting is ignored, since its old self is then another line's.
-    Borrowed,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Added {
-    pub line: u32,
-    pub seen: Seen,
-    pub by_text: Option<Kept>,
-    pub by_syntax: Option<Kept>,
-}
-
-impl Added {
-    pub fn ignored_as(self, counting: ChangeCounting) -> Option<Kept> {
-        self.by_syntax.into_iter().chain(self.by_text).find(|kept| kept.is_ignored(counting))
-    }
-}
-
 /// One file's share of the change.
 #[derive(Debug)]
-pub struct Edit {
+pub struct FileMap {
     pub outline: Outline,
     pub declared: Declared,
     /// Sorted.
     added: Vec<Added>,
 }
 
-impl Edit {
+impl FileMap {
     pub fn on_target(&self) -> impl Iterator<Item = u32> {
-        self.added.iter().filter(|added| added.by_text == Some(Kept::OnTarget)).map(|added| added.line)
+        self.added.iter().filter(|added| added.by_text == Some(Refactoring::OnTarget)).map(|added| added.line)
     }
 
     pub fn added(&self, counting: ChangeCounting) -> impl Iterator<Item = Added> {
@@ -93,39 +40,40 @@ impl Edit {
     }
 }
 
-pub struct Edits {
-    files: Map<RepoPath, Arc<Edit>>,
+pub struct LineMap {
+    files: Map<RepoPath, Arc<FileMap>>,
     moves: Vec<Move>,
 }
 
 /// Parses changed files, in one go or in several.
-pub struct EditReader {
+pub struct LineMapper {
     /// Moved code is followed through every file, parsed or not.
     by_text: Vec<Move>,
-    read: Map<RepoPath, (Edit, Vec<Restyled>)>,
+    read: Map<RepoPath, (FileMap, Vec<Restyled>)>,
 }
 
-impl EditReader {
-    pub fn new(tree: Tree<'_>) -> Result<Self> {
+impl LineMapper {
+    pub fn new(tree: WorkingTree<'_>) -> Result<Self> {
         Ok(Self { by_text: moves::find(tree)?, read: Map::default() })
     }
 
     /// Parses the files that `is_wanted` picks, unless they have been.
-    pub fn read(&mut self, tree: Tree<'_>, is_wanted: impl Fn(&str) -> bool) -> Result<()> {
+    pub fn read(&mut self, tree: WorkingTree<'_>, is_wanted: impl Fn(&str) -> bool) -> Result<()> {
         let mut wanted: Vec<_> = tree.change.edited().collect();
         wanted.retain(|(path, _)| !self.read.contains_key(*path) && tree.counts(path) && is_wanted(path));
         if wanted.is_empty() {
             return Ok(());
         }
-        let kept: Map<(&str, u32), Kept> = self.by_text.iter().map(|line| (line.destination(), line.kind)).collect();
+        let kept: Map<(&str, u32), Refactoring> =
+            self.by_text.iter().map(|line| (line.destination(), line.kind)).collect();
         let found = wanted.par_iter().map(|(path, change)| read(path, change, &tree.tracked.text(path)?, &kept));
         let found = found.collect::<Result<Vec<_>>>()?;
         self.read.extend(wanted.into_iter().map(|(path, _)| path.clone()).zip(found));
         Ok(())
     }
 
-    pub fn finish(mut self, tree: Tree<'_>) -> Edits {
-        let mut edits = Edits { files: Map::default(), moves: Vec::new() };
+    pub fn finish(mut self, tree: WorkingTree<'_>) -> LineMap {
+        let mut line_map = LineMap { files: Map::default(), moves: Vec::new() };
         let mut modules = Modules::new(tree.tracked);
         for (path, change) in tree.change.edited() {
             let Some((mut edit, restyled)) = self.read.remove(path) else { continue };
@@ -133,10 +81,10 @@ impl EditReader {
             if tree.policy.tests.deciding(path).is_none() {
                 edit.declared = modules.declared(path);
             }
-            edits.files.insert(path.clone(), Arc::new(edit));
+            line_map.files.insert(path.clone(), Arc::new(edit));
             for line in restyled {
                 if let (Some(old_path), Some(from)) = (&change.old_path, line.from) {
-                    edits.moves.push(Move {
+                    line_map.moves.push(Move {
                         kind: line.kind,
                         from: (old_path.clone(), from),
                         to: (path.clone(), line.to),
@@ -144,20 +92,20 @@ impl EditReader {
                 }
             }
         }
-        edits.moves.extend(self.by_text);
-        edits
+        line_map.moves.extend(self.by_text);
+        line_map
     }
 }
 
-impl Edits {
+impl LineMap {
     /// Parses the files that `is_wanted` picks.
-    pub fn find(tree: Tree<'_>, is_wanted: impl Fn(&str) -> bool) -> Result<Self> {
-        let mut reader = EditReader::new(tree)?;
+    pub fn find(tree: WorkingTree<'_>, is_wanted: impl Fn(&str) -> bool) -> Result<Self> {
+        let mut reader = LineMapper::new(tree)?;
         reader.read(tree, is_wanted)?;
         Ok(reader.finish(tree))
     }
 
-    pub fn of(&self, path: &str) -> Option<&Arc<Edit>> {
+    pub fn of(&self, path: &str) -> Option<&Arc<FileMap>> {
         self.files.get(path)
     }
 
@@ -182,8 +130,8 @@ fn read(
     path: &str,
     change: &FileChange,
     source: &[u8],
-    kept: &Map<(&str, u32), Kept>,
-) -> Result<(Edit, Vec<Restyled>)> {
+    kept: &Map<(&str, u32), Refactoring>,
+) -> Result<(FileMap, Vec<Restyled>)> {
     let outline = syntax::outline(path, source);
     let mut restyling = Restyling::default();
     if !change.removed.is_empty() {
@@ -194,13 +142,17 @@ fn read(
         restyling = restyled::find(change, &old, &new, Language::indentation_matters_in(path))?;
     }
     let language = Language::or_unknown(path);
-    let by_syntax: Map<u32, Kept> = restyling.lines.iter().map(|line| (line.to, line.kind)).collect();
+    let by_syntax: Map<u32, Refactoring> = restyling.lines.iter().map(|line| (line.to, line.kind)).collect();
     let mut added = Vec::new();
     for (line, text) in change.added_lines() {
         added.push(Added {
             line,
             seen: if language.is_code(text) { Seen::AsCode } else { Seen::AsComment },
-            by_text: if change.is_on_target(line) { Some(Kept::OnTarget) } else { kept.get(&(path, line)).copied() },
+            by_text: if change.is_on_target(line) {
+                Some(Refactoring::OnTarget)
+            } else {
+                kept.get(&(path, line)).copied()
+            },
             by_syntax: by_syntax.get(&line).copied(),
         });
     }
@@ -211,5 +163,5 @@ fn read(
         added.push(Added { line, seen: Seen::Borrowed, by_text: None, by_syntax: None });
     }
     added.sort_by_key(|added| added.line);
-    Ok((Edit { outline, declared: Declared::Always, added }, restyling.lines))
+    Ok((FileMap { outline, declared: Declared::Always, added }, restyling.lines))
 }

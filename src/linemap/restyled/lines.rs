@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::align::align;
 use super::{Restyled, Version};
-use crate::measure::Kept;
+use crate::linemap::Refactoring;
 use crate::repo::FileChange;
 
 /// An index into each version's lines with tokens: the old, and the new.
@@ -58,11 +58,11 @@ impl<'a> Lines<'a> {
                     continue;
                 }
                 let kind = if !is_same_text && !self.differ_by_comment(pair) {
-                    Kept::Reformatted
+                    Refactoring::Reformatted
                 } else if self.old.indent(from) == self.new.indent(to) {
-                    Kept::Commented
+                    Refactoring::Commented
                 } else {
-                    Kept::CommentedAndReindented
+                    Refactoring::CommentedAndReindented
                 };
                 found.push(Restyled { kind, from: Some(from), to });
             }

@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::never_ran::{self, NeverRan};
-use super::{Added, Fate, Kept, MeasuredFile};
+use super::{LineStatus, MeasuredFile};
 use crate::coverage::{Function, Ratio, RepoPath, Totals};
+use crate::linemap::{Added, Refactoring};
 use crate::policy::ChangeCounting;
 use crate::support::ranges;
 use crate::syntax::{Kind, Outline};
@@ -27,25 +28,25 @@ pub struct Counted {
     pub shown_at: u32,
     pub is_hit: bool,
     /// How it is old code, though the policy counts it.
-    pub kept: Option<Kept>,
+    pub kept: Option<Refactoring>,
 }
 
 impl<'a> ChangedCode<'a> {
     /// None for a file that did not change.
     pub fn of(file: &'a MeasuredFile, counting: ChangeCounting) -> Option<Self> {
-        let outline = &file.edit.as_ref()?.outline;
-        let fates = file.fates(counting);
+        let outline = &file.map.as_ref()?.outline;
+        let statuses = file.statuses(counting);
         let is_hit = |number| file.coverage.line(number).is_some_and(|line| line.is_hit());
         let mut lines = BTreeMap::new();
         let mut edited = Vec::new();
         let mut with_branches = BTreeSet::new();
-        for &(added, fate) in fates.iter().filter(|(_, fate)| fate.is_changed_code()) {
+        for &(added, status) in statuses.iter().filter(|(_, status)| status.is_changed_code()) {
             edited.push(added.line);
             with_branches.insert(added.line);
             let counted = |is_hit| Counted { shown_at: added.line, is_hit, kept: added.by_text.or(added.by_syntax) };
-            if fate == Fate::Recorded {
+            if status == LineStatus::Recorded {
                 lines.insert(added.line, counted(is_hit(added.line)));
-            } else if let Fate::Continues(recorded) = fate {
+            } else if let LineStatus::Continues(recorded) = status {
                 let ran = is_hit(recorded) && !never_ran::is_in_uncalled(outline, &file.coverage, added.line);
                 lines.entry(recorded).or_insert(counted(ran));
                 with_branches.insert(recorded);
@@ -53,7 +54,7 @@ impl<'a> ChangedCode<'a> {
             }
         }
         let branches = file.coverage.branches().filter(|(line, ..)| with_branches.contains(line));
-        let starts = opening_brackets(outline, &fates, &edited);
+        let starts = opening_brackets(outline, &statuses, &edited);
         let is_edited = |function: &&Function| {
             !ranges::within(&edited, &(function.start..function.end + 1)).is_empty() || starts.contains(&function.start)
         };
@@ -63,7 +64,7 @@ impl<'a> ChangedCode<'a> {
             branches: branches.map(|(line, ratio, _)| (line, ratio)).collect(),
             functions: file.coverage.counted_functions().filter(is_edited).collect(),
             never_ran: Vec::new(),
-            has_tests_aside: fates.iter().any(|(_, fate)| *fate == Fate::Test),
+            has_tests_aside: statuses.iter().any(|(_, status)| *status == LineStatus::Test),
             generated: file.generated.as_deref(),
         };
         changed.never_ran = never_ran::find(file, outline, &edited, &changed.missed_lines(), &changed.functions);
@@ -95,8 +96,8 @@ impl<'a> ChangedCode<'a> {
 }
 
 /// The added lines of brackets alone in the signatures of edited functions. Clang starts a function at its `{`.
-fn opening_brackets(outline: &Outline, fates: &[(Added, Fate)], edited: &[u32]) -> BTreeSet<u32> {
-    let brackets = fates.iter().filter(|(_, fate)| *fate == Fate::NotCode(Kind::Punctuation));
+fn opening_brackets(outline: &Outline, statuses: &[(Added, LineStatus)], edited: &[u32]) -> BTreeSet<u32> {
+    let brackets = statuses.iter().filter(|(_, status)| *status == LineStatus::NotCode(Kind::Punctuation));
     let brackets: Vec<u32> = brackets.map(|(added, _)| added.line).collect();
     let mut lines = BTreeSet::new();
     for function in outline.functions.iter().filter(|function| !ranges::within(edited, &function.lines).is_empty()) {

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::align::align;
 use super::{Restyled, Version};
-use crate::measure::Kept;
+use crate::linemap::Refactoring;
 use crate::repo::FileChange;
 use crate::support::{Map, Set};
 use crate::syntax::Statement;
@@ -64,7 +64,7 @@ impl<'a> Statements<'a> {
             for &to in &statement.lines {
                 let is_added = change.trace_back(to).is_none() || hidden.binary_search(&to).is_ok();
                 if is_added && taken.insert(to) {
-                    found.push(Restyled { kind: Kept::Reformatted, from, to });
+                    found.push(Restyled { kind: Refactoring::Reformatted, from, to });
                 }
                 from = None;
             }

@@ -1,0 +1,47 @@
+//! Which record stands for a line that has none.
+
+use crate::coverage::FileCoverage;
+use crate::support::Map;
+use crate::syntax::Outline;
+
+/// The lines on which each statement is recorded, found once however many of its lines were edited.
+pub struct Records<'a> {
+    outline: &'a Outline,
+    coverage: &'a FileCoverage,
+    of_statement: Map<u32, Vec<u32>>,
+}
+
+impl<'a> Records<'a> {
+    pub fn new(outline: &'a Outline, coverage: &'a FileCoverage) -> Self {
+        Self { outline, coverage, of_statement: Map::default() }
+    }
+
+    /// The nearest recorded line above this one within its statement, else the statement's first.
+    pub fn standing_for(&mut self, number: u32) -> Option<u32> {
+        let index = self.outline.line(number).statement?;
+        let recorded =
+            self.of_statement.entry(index).or_insert_with(|| recorded_lines(self.outline, self.coverage, index));
+        let above = recorded.partition_point(|&line| line < number);
+        recorded.get(above.saturating_sub(1)).copied()
+    }
+}
+
+/// A record on a line that a callback shares may be the callback's, and say nothing of the statement around it.
+fn recorded_lines(outline: &Outline, coverage: &FileCoverage, index: u32) -> Vec<u32> {
+    let statement = &outline.statements[index as usize];
+    let mut recorded = statement.lines.clone();
+    recorded.retain(|&number| coverage.line(number).is_some());
+    let is_own = |number: &u32| {
+        let line = outline.line(*number);
+        let is_alone = !line.is_shared && (!line.is_code() || line.statement == Some(index));
+        is_alone || statement.lines.first() == Some(number)
+    };
+    if recorded.iter().any(is_own) {
+        recorded.retain(is_own);
+    } else {
+        // Istanbul records an assignment where its value starts, which may be below its first line.
+        recorded.retain(|&number| number <= statement.lead_end);
+        recorded.truncate(1);
+    }
+    recorded
+}

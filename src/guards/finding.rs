@@ -1,0 +1,12 @@
+//! What a guard finds.
+
+use crate::coverage::RepoPath;
+
+/// A file that is unmeasured, or stale.
+#[derive(Debug, Clone)]
+pub struct Finding {
+    pub path: RepoPath,
+    /// Where there is doubt, it is only a warning.
+    pub certain: bool,
+    pub message: String,
+}

@@ -1,0 +1,23 @@
+//! The languages that the reports measure, and so the changed files that the guards look at.
+
+use crate::policy::Policy;
+use crate::support::Set;
+use crate::syntax::language::Language;
+use crate::syntax::role::{Role, testing};
+
+/// The languages of these measured files. An unknown extension among the tests, such as a template's, is not one.
+pub fn measured<'a>(policy: &Policy, measured: impl Iterator<Item = &'a str>) -> Set<String> {
+    Language::names_of(measured.filter(|path| {
+        Language::of(path).is_some() || (policy.scope.holds(path) && policy.role(path) == Role::Product)
+    }))
+}
+
+/// Whether a changed file must be parsed, though no report may name it.
+pub fn looks_at(policy: &Policy, languages: &Set<String>, path: &str) -> bool {
+    let is_measured_language = languages.contains(Language::name_of(path));
+    match policy.role(path) {
+        Role::Product => is_measured_language || Language::of(path).is_some_and(|known| !known.is_for_scripts),
+        Role::Test => is_measured_language && !testing::is_certain(path),
+        Role::Support | Role::Generated => false,
+    }
+}

@@ -1,0 +1,12 @@
+//! The checks that the inputs can be trusted: `unmeasured`, `stale` and `base`.
+
+pub mod base;
+mod finding;
+pub mod languages;
+pub mod packages;
+pub mod set_aside;
+pub mod stale;
+pub mod stale_diff;
+pub mod unmeasured;
+
+pub use finding::Finding;
