@@ -64,12 +64,12 @@ pub struct Function {
 
 /// What a source line read when the report was made: the start of its MD5, the digest that lcov records.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Witness {
+pub struct LineChecksum {
     pub line: u32,
     pub digest: u32,
 }
 
-impl Witness {
+impl LineChecksum {
     /// Stands for a digest where the file had ended.
     pub const NO_SUCH_LINE: u32 = 0;
 
@@ -85,7 +85,7 @@ pub struct FileCoverage {
     pub arms: Vec<Arm>,
     pub tallies: Vec<Tally>,
     pub functions: Vec<Function>,
-    pub witnesses: Vec<Witness>,
+    pub checksums: Vec<LineChecksum>,
 }
 
 /// A kind of record: what makes two the same, and how they combine.
@@ -137,7 +137,7 @@ impl Record for Function {
     }
 }
 
-impl Record for Witness {
+impl Record for LineChecksum {
     fn key(&self) -> impl Ord {
         *self
     }
@@ -214,7 +214,7 @@ impl FileCoverage {
         normalize(&mut self.arms);
         normalize(&mut self.tallies);
         normalize(&mut self.functions);
-        normalize(&mut self.witnesses);
+        normalize(&mut self.checksums);
     }
 
     pub fn merge(&mut self, other: Self) {
@@ -222,11 +222,11 @@ impl FileCoverage {
         merge(&mut self.arms, other.arms);
         merge(&mut self.tallies, other.tallies);
         merge(&mut self.functions, other.functions);
-        merge(&mut self.witnesses, other.witnesses);
+        merge(&mut self.checksums, other.checksums);
     }
 
     pub fn record_count(&self) -> usize {
-        self.lines.len() + self.arms.len() + self.tallies.len() + self.functions.len() + self.witnesses.len()
+        self.lines.len() + self.arms.len() + self.tallies.len() + self.functions.len() + self.checksums.len()
     }
 
     pub fn line(&self, number: u32) -> Option<Line> {

@@ -9,7 +9,7 @@ use std::hash::Hash;
 
 use indexmap::map::{Entry, IndexMap};
 
-pub use file::{Arm, FileCoverage, Function, Line, Origin, Tally, Witness};
+pub use file::{Arm, FileCoverage, Function, Line, LineChecksum, Origin, Tally};
 pub use notice::{Code, Notice};
 pub use path::{RepoPath, ReportedPath};
 pub use ratio::{Metric, PerMetric, Percent, Ratio, Totals};

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::Result;
 
 use super::markers::Markers;
-use crate::coverage::{FileCoverage, Witness};
+use crate::coverage::{FileCoverage, LineChecksum};
 use crate::repo::Tracked;
 use crate::support::{Map, text};
 use crate::syntax::numbering;
@@ -52,7 +52,7 @@ impl<'a> Inspector<'a> {
 
     /// Spares reading the file again where its length is all that matters.
     pub fn inspect_unchanged(&self, path: &str, file: &mut FileCoverage) -> Result<Inspection> {
-        if file.witnesses.is_empty()
+        if file.checksums.is_empty()
             && let Some(&length) = self.plain.get(path)
             && file.lines.last().is_none_or(|last| last.number <= length)
         {
@@ -71,7 +71,7 @@ impl<'a> Inspector<'a> {
             markers: Markers::find(path, source),
             length,
             past_end: past_end.filter(|_| !numbering::may_run_past_the_end(path, source)),
-            differs_at: first_difference(&std::mem::take(&mut file.witnesses), source),
+            differs_at: first_difference(&std::mem::take(&mut file.checksums), source),
         };
         self.apply(file, &inspection.markers, length);
         inspection
@@ -87,23 +87,23 @@ impl<'a> Inspector<'a> {
     }
 }
 
-fn first_difference(witnesses: &[Witness], source: &[u8]) -> Option<u32> {
-    if witnesses.is_empty() {
+fn first_difference(checksums: &[LineChecksum], source: &[u8]) -> Option<u32> {
+    if checksums.is_empty() {
         return None;
     }
     let lines: Vec<&[u8]> = text::lines(source).collect();
-    let agrees = |witness: &Witness| match lines.get(witness.line as usize - 1) {
-        Some(line) => has_seen(witness, line),
-        None => witness.digest == Witness::NO_SUCH_LINE || witness.digest == Witness::digest_of(b""),
+    let agrees = |checksum: &LineChecksum| match lines.get(checksum.line as usize - 1) {
+        Some(line) => has_seen(checksum, line),
+        None => checksum.digest == LineChecksum::NO_SUCH_LINE || checksum.digest == LineChecksum::digest_of(b""),
     };
-    witnesses.iter().find(|witness| !agrees(witness)).map(|witness| witness.line)
+    checksums.iter().find(|checksum| !agrees(checksum)).map(|checksum| checksum.line)
 }
 
 /// The tool may have seen a carriage return or a byte-order mark, and may have decoded a legacy code page.
-fn has_seen(witness: &Witness, line: &[u8]) -> bool {
-    let saw = |text: &[u8]| Witness::digest_of(text) == witness.digest;
+fn has_seen(checksum: &LineChecksum, line: &[u8]) -> bool {
+    let saw = |text: &[u8]| LineChecksum::digest_of(text) == checksum.digest;
     let saw_with_return = |text: &[u8]| saw(&[text, b"\r"].concat());
-    let mark = if witness.line == 1 { text::UTF8_BOM } else { b"" };
+    let mark = if checksum.line == 1 { text::UTF8_BOM } else { b"" };
     let with_mark = [mark, line].concat();
     saw(line)
         || saw(&with_mark)

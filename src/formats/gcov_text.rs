@@ -11,7 +11,7 @@ use super::listing::{check_end, numbered_again, uncoloured};
 use super::scan::check_stray;
 use super::scan::number::{Count, count};
 use super::{Format, Section, Sink};
-use crate::coverage::Witness;
+use crate::coverage::LineChecksum;
 use crate::support::lines::{digits, each_line, split_once};
 use crate::support::text;
 
@@ -129,7 +129,7 @@ impl Listing {
             self.last_line = number;
             super::sink::check_span(number, number)?;
             if has_source {
-                self.section.witness(number, Witness::digest_of(source))?;
+                self.section.checksum(number, LineChecksum::digest_of(source))?;
             }
         }
         self.line = number;
@@ -168,7 +168,7 @@ impl Listing {
 
     fn finish(mut self, sink: &mut Sink<'_>) -> Result<()> {
         if self.is_whole_file && self.last_line > 0 {
-            self.section.witness(self.last_line + 1, Witness::NO_SUCH_LINE)?;
+            self.section.checksum(self.last_line + 1, LineChecksum::NO_SUCH_LINE)?;
         }
         for (line, hits) in self.counts {
             self.section.line(line, hits)?;

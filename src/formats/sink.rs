@@ -8,7 +8,7 @@ use compact_str::CompactString;
 use super::flaws::{Flaw, Flaws, Unusable};
 use super::scan::malformed;
 use super::scan::number::Count;
-use crate::coverage::{Arm, FileCoverage, Function, Line, Notice, Origin, Ratio, ReportedPath, Tally, Witness};
+use crate::coverage::{Arm, FileCoverage, Function, Line, LineChecksum, Notice, Origin, Ratio, ReportedPath, Tally};
 use crate::support::limits::{MAX_LINE, line_too_high};
 use crate::support::problem::Problem;
 
@@ -247,10 +247,10 @@ impl Section {
         Ok(())
     }
 
-    pub fn witness(&mut self, line: u64, digest: u32) -> Result<()> {
+    pub fn checksum(&mut self, line: u64, digest: u32) -> Result<()> {
         if let Some(line) = checked(line)? {
             self.keep_tidy();
-            self.file.witnesses.push(Witness { line, digest });
+            self.file.checksums.push(LineChecksum { line, digest });
         }
         Ok(())
     }

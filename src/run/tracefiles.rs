@@ -76,7 +76,7 @@ impl Tracefiles {
                 if !is_kept(&scope, &reported.text, &here_text) {
                     return;
                 }
-                file.witnesses = Vec::new();
+                file.checksums = Vec::new();
                 if self.no_exception_branches {
                     file.arms.retain(|arm| !arm.exception);
                 }

@@ -112,7 +112,7 @@ impl Open {
         let (hits, checksum) = split_once(rest, b',').unwrap_or((rest, b""));
         let line = line_number(line)?;
         if let Some(digest) = md5_start(checksum) {
-            self.section.witness(line, digest)?;
+            self.section.checksum(line, digest)?;
         }
         self.section.line(line, count(hits)?)
     }
