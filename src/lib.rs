@@ -14,6 +14,7 @@ mod formats;
 mod gate;
 mod guards;
 mod hosts;
+mod init;
 mod linemap;
 mod measure;
 mod policy;

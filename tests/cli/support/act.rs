@@ -128,7 +128,7 @@ impl Runner {
 
 /// Another's action, at the commit that ours and `init` pin it to.
 fn pin(name: &str) -> &'static str {
-    let files = [include_str!("../../../action.yml"), include_str!("../../../src/cli/init/workflow.yml")];
+    let files = [include_str!("../../../action.yml"), include_str!("../../../src/init/workflow.yml")];
     let mut words = files.into_iter().flat_map(str::split_whitespace);
     words.find(|word| word.starts_with(&format!("{name}@"))).unwrap()
 }

@@ -1,0 +1,134 @@
+//! Drafts the first policy, and what to tell the user about it.
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+
+use super::codecov::Codecov;
+use super::starter::Starter;
+use super::{Recipe, entries, exclusions};
+use crate::coverage::{Code, Notice, Ratio, RepoPath};
+use crate::guards::set_aside;
+use crate::policy::{FILE_NAMES, Policy};
+use crate::repo::Tracked;
+use crate::reports::{Found, Unconverted, usual};
+use crate::resolve::gather::Gatherer;
+use crate::run::{ReportArgs, Session};
+use crate::support::text::{plural, some_of};
+use crate::syntax::role;
+
+pub const SCHEMA_FILE: &str = ".gatecov.schema.json";
+
+#[derive(Default)]
+pub struct Draft {
+    /// None where there is neither a report nor a `codecov.yml` to start from.
+    pub policy: Option<String>,
+    /// What was found and left out, a line each.
+    pub account: Vec<String>,
+    pub notices: Vec<Notice>,
+    pub next_steps: String,
+}
+
+impl Draft {
+    fn of(starter: &Starter) -> Result<Self> {
+        let text = starter.text(SCHEMA_FILE);
+        // A policy that does not load would be worse than none.
+        Policy::from_text(FILE_NAMES[0], &text)?;
+        let account = starter.codecov.as_ref().map(|codecov| codecov.account.clone()).unwrap_or_default();
+        Ok(Self { policy: Some(text), account, ..Self::default() })
+    }
+}
+
+pub fn draft(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked, recipes: &[&Recipe]) -> Result<Draft> {
+    if reports.reports.is_empty() {
+        let found = usual::find(tracked, role::is_own_package);
+        if found.sources.is_empty() {
+            return without_report(tracked, &found.unconverted, recipes);
+        }
+    }
+    from_reports(session, reports, tracked)
+}
+
+/// Carries over any codecov.yml, and says how to make a report.
+fn without_report(tracked: &Tracked, unconverted: &[Unconverted], recipes: &[&Recipe]) -> Result<Draft> {
+    let (mut draft, why) = match Codecov::find(tracked)? {
+        Some(codecov) => (
+            Draft::of(&Starter { codecov: Some(codecov), ..Starter::default() })?,
+            "There is no coverage report here yet, so the policy names none, \
+             and `gatecov check` will look in the usual places.",
+        ),
+        None => (
+            Draft::default(),
+            "There is no coverage report yet, so no policy was written. Make a report, then run `gatecov init` again.",
+        ),
+    };
+    draft.account.push(why.into());
+    draft.account.extend(Unconverted::problem(unconverted).map(|problem| problem.in_brief()));
+    draft.next_steps = if recipes.is_empty() {
+        "Any tool that writes lcov, Cobertura or another common format will do: `gatecov init REPORT`.\n".into()
+    } else {
+        recipes.iter().map(|recipe| recipe.advice()).collect()
+    };
+    Ok(draft)
+}
+
+fn from_reports(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) -> Result<Draft> {
+    let (Found { sources, .. }, raw) = session.sources(reports, &Policy::empty()?, tracked)?;
+    let gatherer = Gatherer { tracked, path_map: &[], raw: &raw, in_scope: &|_| true, trace: None };
+    let gathered = gatherer.gather(&sources)?;
+    let doubtful = exclusions::doubtful_tests(tracked, &gathered);
+    let codecov = Codecov::find(tracked)?;
+    // Codecov's targets were set with those files in the total.
+    let beside_the_product = match codecov {
+        Some(_) => BTreeSet::new(),
+        None => exclusions::beside_the_product(tracked, &gathered, &doubtful),
+    };
+    let mut starter = Starter {
+        reports: entries::of(tracked.root(), &reports.reports, &raw, &sources, &gathered),
+        beside_the_product,
+        unmeasured: Vec::new(),
+        codecov,
+    };
+    let policy = Policy::from_text(FILE_NAMES[0], &starter.text(SCHEMA_FILE))?;
+    starter.unmeasured = exclusions::unmeasured(&policy, tracked, &gathered)?;
+
+    let mut draft = Draft::of(&starter)?;
+    let counted = gathered.files.iter().filter(|(path, _)| policy.scope.holds(path));
+    let lines: Ratio = counted.clone().map(|(_, file)| file.totals().lines).sum();
+    let names = some_of(gathered.reports.iter().map(|report| &report.name), 4);
+    draft.account.push(format!("Today: lines {lines} in {}, from {names}", plural(counted.count(), "file")));
+    draft.account.extend(what_is_left_out(&starter, &doubtful));
+    // What a report lacks is best mended before the policy is relied on.
+    draft.notices = gathered.notices.into_iter().filter(|notice| notice.is(Code::UnmatchedPath)).collect();
+    draft.next_steps = concat!(
+        "\nNext:\n",
+        "  gatecov check                  judge your change\n",
+        "  gatecov baseline save --push   on the default branch, to catch regressions\n",
+        "  gatecov hook install           to judge each push first\n",
+    )
+    .into();
+    Ok(draft)
+}
+
+fn what_is_left_out(starter: &Starter, doubtful: &[&RepoPath]) -> Vec<String> {
+    const NAMED: usize = 10;
+    let mut lines = Vec::new();
+    if !starter.beside_the_product.is_empty() {
+        lines.push(format!("Excluded as not the product: {}", some_of(&starter.beside_the_product, NAMED)));
+    }
+    if !starter.unmeasured.is_empty() {
+        lines.push(format!(
+            "Excluded, since an edit would fail for being in no report: {}. \
+             Take each off the list once a test loads it.",
+            some_of(starter.unmeasured.iter().map(|path| &**path), NAMED)
+        ));
+    }
+    if let Some(first) = doubtful.first() {
+        lines.push(format!(
+            "Taken for tests by name alone: {}. For product code, {}",
+            some_of(doubtful.iter().map(|path| &***path), NAMED),
+            set_aside::offer(first)
+        ));
+    }
+    lines
+}
