@@ -10,7 +10,7 @@ use std::hash::Hash;
 use indexmap::map::{Entry, IndexMap};
 
 pub use file::{Arm, FileCoverage, Function, Line, LineChecksum, Origin, Tally};
-pub use notice::{Code, Notice};
+pub use notice::{Code, Noted, Notice, Notices};
 pub use path::{RepoPath, ReportedPath};
 pub use ratio::{Metric, PerMetric, Percent, Ratio, Totals};
 

@@ -10,6 +10,31 @@ pub struct Notice {
     pub message: String,
 }
 
+/// What a stage returns: its result, and its notices.
+pub type Noted<T> = (T, Vec<Notice>);
+
+/// The notices of a whole run.
+#[derive(Default)]
+pub struct Notices(Vec<Notice>);
+
+impl Notices {
+    /// Keeps a stage's notices, and passes its result on.
+    pub fn keep<T>(&mut self, (result, notices): Noted<T>) -> T {
+        self.0.extend(notices);
+        result
+    }
+
+    pub fn with<T>(self, result: T) -> Noted<T> {
+        (result, self.0)
+    }
+}
+
+impl From<Notices> for Vec<Notice> {
+    fn from(notices: Notices) -> Self {
+        notices.0
+    }
+}
+
 macro_rules! codes {
     ($($name:ident = $text:literal,)*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]

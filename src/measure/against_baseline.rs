@@ -6,7 +6,7 @@ use super::BaselineUsed;
 use super::carry::{self, Carried};
 use crate::baseline::unstable::UnstableLines;
 use crate::baseline::{self, Baseline, BaselineFile, Comparison};
-use crate::coverage::{Code, FileCoverage, Line, Notice, Ratio, RepoPath};
+use crate::coverage::{Code, FileCoverage, Line, Noted, Notice, Ratio, RepoPath};
 use crate::evidence::MeasuredFile;
 use crate::linemap::{LineMap, WorkingTree};
 use crate::repo::FileChange;
@@ -31,7 +31,6 @@ pub struct Compared {
     /// The measured files, and those that were carried forward.
     pub files: Vec<MeasuredFile>,
     pub baseline: Option<BaselineUsed>,
-    pub notices: Vec<Notice>,
 }
 
 /// The change in `tree`, and `line_map`, run from the baseline's commit.
@@ -40,7 +39,7 @@ pub fn compare(
     line_map: &LineMap,
     earlier: Earlier<'_>,
     mut files: Vec<MeasuredFile>,
-) -> Compared {
+) -> Noted<Compared> {
     let carried = carried(tree, earlier.baseline, &files);
     let mut notices: Vec<Notice> = about_carried(&carried).into_iter().collect();
     files.extend(carried.files.into_iter().map(as_measured));
@@ -72,7 +71,7 @@ pub fn compare(
     notices.extend(about_unstable(&compared));
     notices.extend(about_unexplained(tree, &compared));
     let used = BaselineUsed { commit: earlier.commit, distance: earlier.distance, files: compared };
-    Compared { files, baseline: Some(used), notices }
+    (Compared { files, baseline: Some(used) }, notices)
 }
 
 fn carried(tree: WorkingTree<'_>, baseline: &Baseline, files: &[MeasuredFile]) -> Carried {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use rayon::prelude::*;
 
-use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
+use crate::coverage::{Code, FileCoverage, Noted, Notice, Notices, RepoPath};
 use crate::evidence::inspect::{Inspection, Inspector};
 use crate::evidence::{ChangedCode, MeasuredFile};
 use crate::guards::{Finding, set_aside, stale};
@@ -18,7 +18,6 @@ pub struct Inspected {
     /// The files in scope, sorted by path.
     pub files: Vec<MeasuredFile>,
     pub stale: Vec<Finding>,
-    pub notices: Vec<Notice>,
 }
 
 pub fn inspect(
@@ -26,19 +25,18 @@ pub fn inspect(
     inspector: &Inspector<'_>,
     mut coverage: Vec<(RepoPath, FileCoverage)>,
     line_map: &LineMap,
-) -> Result<Inspected> {
+) -> Result<Noted<Inspected>> {
     coverage.retain(|(path, _)| tree.policy.scope.holds(path));
     tree.tracked.preload(coverage.iter().map(|(path, _)| path))?;
     let mut files: Vec<_> = coverage.into_iter().map(|(path, coverage)| MeasuredFile::new(path, coverage)).collect();
     let results: Vec<_> = files.par_iter_mut().map(|file| inspect_file(tree, inspector, file, line_map)).collect();
 
-    let mut inspected = Inspected { files, stale: Vec::new(), notices: Vec::new() };
+    let mut notices = Notices::default();
+    let mut stale = Vec::new();
     for result in results {
-        let (stale, notices) = result?;
-        inspected.stale.extend(stale);
-        inspected.notices.extend(notices);
+        stale.extend(notices.keep(result?));
     }
-    Ok(inspected)
+    Ok(notices.with(Inspected { files, stale }))
 }
 
 /// Works in place, since a second copy of every file would be most of a run's memory.
@@ -47,7 +45,7 @@ fn inspect_file(
     inspector: &Inspector<'_>,
     file: &mut MeasuredFile,
     line_map: &LineMap,
-) -> Result<(Option<Finding>, Vec<Notice>)> {
+) -> Result<Noted<Option<Finding>>> {
     let path = &file.path;
     let change = tree.change.to(path).filter(|change| !change.hunks.is_empty());
     let (found, stale) = if change.is_some() {

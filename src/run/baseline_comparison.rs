@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::baseline_search::{BaselineLookup, Search};
 use crate::baseline::Lookup;
 use crate::baseline::unstable::{self, UnstableLines};
-use crate::coverage::{Code, Notice, RepoPath};
+use crate::coverage::{Code, Noted, Notice, RepoPath};
 use crate::evidence::MeasuredFile;
 use crate::linemap::{LineMap, WorkingTree};
 use crate::measure::against_baseline::{self, Compared, Earlier};
@@ -20,9 +20,9 @@ impl Search<'_> {
         tree: WorkingTree<'_>,
         line_map: &LineMap,
         files: Vec<MeasuredFile>,
-    ) -> Result<Compared> {
+    ) -> Result<Noted<Compared>> {
         let Some(baseline) = &lookup.baseline else {
-            return Ok(Compared { files, baseline: None, notices: Vec::new() });
+            return Ok((Compared { files, baseline: None }, Vec::new()));
         };
         let commit = if baseline.commit.is_empty() { self.base } else { Some(baseline.commit.as_str()) };
         let history = |files: &Set<RepoPath>| self.history(commit, files);

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::{ChangeArgs, Purpose, Session};
 use crate::baseline::{self, Baseline, BaselineFile, Lookup, REACH, format};
 use crate::capture;
-use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
+use crate::coverage::{Code, FileCoverage, Noted, Notice, RepoPath};
 use crate::evidence::inspect::Inspector;
 use crate::formats::input;
 use crate::policy::{Policy, Reaction};
@@ -43,22 +43,21 @@ pub struct BaselineLookup {
     /// From the baseline's commit, where that is not the change from the base.
     pub own_change: Option<Change>,
     pub remote_unreachable: bool,
-    pub notices: Vec<Notice>,
 }
 
 impl Search<'_> {
-    pub fn run(&self) -> Result<BaselineLookup> {
-        let lookup = match (&self.args.baseline, self.change) {
+    pub fn run(&self) -> Result<Noted<BaselineLookup>> {
+        let (mut lookup, notices) = match (&self.args.baseline, self.change) {
             (Some(path), Some(change)) => {
-                self.given(path, change).with_context(|| format!("cannot use the baseline {}", files::shown(path)))?
+                let given = self.given(path, change);
+                (given.with_context(|| format!("cannot use the baseline {}", files::shown(path)))?, Vec::new())
             }
             _ => self.stored()?,
         };
-        let own_change = match &lookup.baseline {
-            Some(baseline) => self.change_since(&baseline.commit)?,
-            None => None,
-        };
-        Ok(BaselineLookup { own_change, ..lookup })
+        if let Some(baseline) = &lookup.baseline {
+            lookup.own_change = self.change_since(&baseline.commit)?;
+        }
+        Ok((lookup, notices))
     }
 
     /// None where the change from the base will do.
@@ -77,7 +76,7 @@ impl Search<'_> {
         self.session.remote().filter(|_| is_wanted && self.args.baseline.is_none())
     }
 
-    fn stored(&self) -> Result<BaselineLookup> {
+    fn stored(&self) -> Result<Noted<BaselineLookup>> {
         let session = self.session;
         let is_needed = self.policy.needs_baseline();
         let mut found = baseline::Found::default();
@@ -97,7 +96,7 @@ impl Search<'_> {
             notices.push(Notice::new(Code::BaselineMissing, self.why_none(remote_unreachable)));
         }
         let (baseline, distance) = found.baseline.unzip();
-        Ok(BaselineLookup { baseline, distance, own_change: None, remote_unreachable, notices })
+        Ok((BaselineLookup { baseline, distance, own_change: None, remote_unreachable }, notices))
     }
 
     fn why_none(&self, remote_unreachable: bool) -> String {

@@ -2,9 +2,11 @@
 
 mod baseline_comparison;
 mod baseline_search;
+mod change;
 mod inputs;
 mod measure;
 mod policy_checks;
+mod purpose;
 mod session;
 mod setup;
 mod side_by_side;
@@ -13,5 +15,6 @@ pub mod tracefiles;
 mod waiver;
 
 pub use inputs::{ChangeArgs, ReportArgs, StoreArgs};
-pub use measure::{Measured, Purpose};
+pub use measure::Measured;
+pub use purpose::Purpose;
 pub use session::Session;

@@ -1,21 +1,37 @@
-//! What can be said of a policy only once the repository and the reports are known.
+//! What can be said of the policy and the reports only once both are known.
 
 use anyhow::Result;
 
 use super::Session;
-use crate::coverage::{Code, Metric, Notice};
+use crate::coverage::{Code, Metric, Noted, Notice, RepoPath};
+use crate::linemap::WorkingTree;
 use crate::policy::{FILE_NAMES, Group, Minimum, Policy, weakened};
 use crate::repo::base::Base;
 use crate::repo::{Change, Tracked};
-use crate::resolve::gather::{Gathered, UsedReport};
+use crate::reports::{Found, Unconverted};
+use crate::resolve::gather::{Ambiguity, Gathered, UsedReport};
 use crate::support::files;
 
 impl Session<'_> {
-    pub(super) fn policy_notices(&self, policy: &Policy, base: Option<&Base>, tracked: &Tracked) -> Vec<Notice> {
-        let mut notices = unused_patterns(policy, tracked);
+    /// Holds the reports and the policy against each other, and against the change.
+    pub(super) fn checked_reports(
+        &self,
+        tree: WorkingTree<'_>,
+        base: Option<&Base>,
+        found: Found,
+        mut gathered: Gathered,
+    ) -> Result<Noted<Gathered>> {
+        let WorkingTree { policy, tracked, change } = tree;
+        check_metrics(policy, &gathered)?;
+        let mut notices = found.notices;
+        notices.append(&mut gathered.notices);
+        notices.extend(Unconverted::notices(&found.unconverted, gathered.paths()));
+        notices.extend(check_ties(tree, &gathered.ambiguities)?);
+        notices.extend(constant_conditions(policy, &gathered.reports, change));
+        notices.extend(unused_patterns(policy, tracked));
         notices.extend(odd_limits(policy));
         notices.extend(self.weakenings(base, tracked));
-        notices
+        Ok((gathered, notices))
     }
 
     /// A policy that cannot be read has already stopped the run, if it is the one in force.
@@ -39,6 +55,15 @@ impl Session<'_> {
         }
         notices
     }
+}
+
+/// A path that could be several files stops the run if one of them has changed.
+fn check_ties(tree: WorkingTree<'_>, ties: &[Ambiguity]) -> Result<Vec<Notice>> {
+    let is_changed = |path: &RepoPath| tree.policy.scope.holds(path) && tree.change.to(path).is_some();
+    if let Some(tie) = ties.iter().find(|tie| tie.candidates.iter().any(is_changed)) {
+        return Err(tie.problem().into());
+    }
+    Ok(ties.iter().map(Ambiguity::notice).collect())
 }
 
 fn unused_patterns(policy: &Policy, tracked: &Tracked) -> Vec<Notice> {
@@ -66,7 +91,7 @@ fn odd_limits(policy: &Policy) -> Vec<Notice> {
 }
 
 /// Totals are exact even so, and only a rule on changed branches asks which line has which.
-pub fn constant_conditions(policy: &Policy, reports: &[UsedReport], change: &Change) -> Vec<Notice> {
+fn constant_conditions(policy: &Policy, reports: &[UsedReport], change: &Change) -> Vec<Notice> {
     if policy.parts.iter().all(|part| part.changed[Metric::Branches].is_none()) {
         return Vec::new();
     }
@@ -84,7 +109,7 @@ pub fn constant_conditions(policy: &Policy, reports: &[UsedReport], change: &Cha
     notices
 }
 
-pub fn check_metrics(policy: &Policy, gathered: &Gathered) -> Result<()> {
+fn check_metrics(policy: &Policy, gathered: &Gathered) -> Result<()> {
     let is_carried = |group, metric| {
         gathered.files.iter().any(|(_, file)| match metric {
             Metric::Lines => true,

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::{ChangeArgs, Purpose, Session};
-use crate::coverage::{Code, Notice};
+use crate::coverage::{Code, Noted, Notice};
 use crate::policy::Policy;
 use crate::repo::base::{Base, Facts, Finder, Kind};
 use crate::repo::{Remote, Repo};
@@ -14,11 +14,10 @@ pub struct Setup {
     pub base: Option<Base>,
     /// Whether the verdict rests on the base.
     pub is_base_judged: bool,
-    pub notices: Vec<Notice>,
 }
 
 impl<'a> Session<'a> {
-    pub(super) fn setup(&self, args: &ChangeArgs, purpose: &Purpose) -> Result<Setup> {
+    pub(super) fn setup(&self, args: &ChangeArgs, purpose: &Purpose) -> Result<Noted<Setup>> {
         let mut notices = Vec::from_iter(self.unread_policy());
         let finder = self.finder(args, purpose).map_err(|error| self.with_fetch_help(error))?;
         let mut base = None;
@@ -62,7 +61,7 @@ impl<'a> Session<'a> {
                 }
             }
         }
-        Ok(Setup { policy, base, is_base_judged, notices })
+        Ok((Setup { policy, base, is_base_judged }, notices))
     }
 
     /// None outside a repository. Fails if the run is for a pull request that is not checked out.

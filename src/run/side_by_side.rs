@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 
-use crate::coverage::Notice;
+use crate::coverage::Noted;
 use crate::evidence::inspect::Inspector;
 use crate::guards::languages;
 use crate::linemap::{LineMapper, WorkingTree};
@@ -15,15 +15,10 @@ use crate::resolve::gather::{Gathered, Gatherer};
 use crate::support::Set;
 use crate::syntax::language::Language;
 
-pub struct FoundChange {
-    /// None with no base and no diff.
-    pub change: Option<Change>,
-    pub about_target: Option<Notice>,
-}
-
 /// What was done in the meantime.
 pub struct Prefetched<'a> {
-    pub found: FoundChange,
+    /// None with no base and no diff.
+    pub change: Noted<Option<Change>>,
     /// It has the changed files that are parsed whatever the reports name.
     pub mapper: LineMapper,
     /// It has those of the likely sources that there was time for.
@@ -34,7 +29,7 @@ pub fn read<'a>(
     policy: &Policy,
     gatherer: &Gatherer<'a>,
     sources: &[Source],
-    find_change: impl FnOnce() -> Result<FoundChange> + Send,
+    find_change: impl FnOnce() -> Result<Noted<Option<Change>>> + Send,
 ) -> Result<(Gathered, Prefetched<'a>)> {
     let is_gathered = AtomicBool::new(false);
     std::thread::scope(|scope| {
@@ -42,24 +37,24 @@ pub fn read<'a>(
         // A lone report is then parsed on this thread: glibc grows any other thread's heap a page at a time.
         let gathered = gatherer.gather(sources);
         is_gathered.store(true, Ordering::Relaxed);
-        let ahead = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        Ok((gathered?, ahead?))
+        let prefetched = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        Ok((gathered?, prefetched?))
     })
 }
 
 fn work_ahead<'a>(
     policy: &Policy,
     tracked: &'a Tracked,
-    found: FoundChange,
+    (change, notices): Noted<Option<Change>>,
     is_gathered: &AtomicBool,
 ) -> Result<Prefetched<'a>> {
     let no_change = Change::default();
-    let tree = WorkingTree { policy, tracked, change: found.change.as_ref().unwrap_or(&no_change) };
+    let tree = WorkingTree { policy, tracked, change: change.as_ref().unwrap_or(&no_change) };
     let mut mapper = LineMapper::new(tree)?;
     let no_languages = Set::default();
     mapper.read(tree, |path| languages::looks_at(policy, &no_languages, path))?;
 
     let mut inspector = Inspector::new(tracked, policy.count_exception_branches);
     inspector.read_ahead(|path| Language::of(path).is_some() && policy.scope.holds(path), is_gathered);
-    Ok(Prefetched { found, mapper, inspector })
+    Ok(Prefetched { change: (change, notices), mapper, inspector })
 }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::Session;
-use crate::coverage::{Code, Notice};
+use crate::coverage::{Code, Noted, Notice};
 use crate::measure::Waiver;
 use crate::policy::Policy;
 use crate::repo::Repo;
@@ -14,14 +14,14 @@ const LONGEST_REASON: usize = 200;
 
 impl Session<'_> {
     /// Where the commit cannot be read, there is no waiver and the run goes on.
-    pub(super) fn waiver(&self, policy: &Policy, base: Option<&str>) -> (Option<Waiver>, Option<Notice>) {
-        let Some(repo) = self.repo else { return (None, None) };
+    pub(super) fn waiver(&self, policy: &Policy, base: Option<&str>) -> Noted<Option<Waiver>> {
+        let Some(repo) = self.repo else { return (None, Vec::new()) };
         match self.read_waiver(repo, policy, base) {
-            Ok(waiver) => (waiver, None),
+            Ok(waiver) => (waiver, Vec::new()),
             Err(error) => {
                 let message =
                     format!("the newest commit could not be read for a waiver: {}", Problem::of(&error).in_brief());
-                (None, policy.allows_waivers.then(|| Notice::new(Code::WaiverUnused, message)))
+                (None, Vec::from_iter(policy.allows_waivers.then(|| Notice::new(Code::WaiverUnused, message))))
             }
         }
     }

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::languages::looks_at;
 use super::{Finding, set_aside};
-use crate::coverage::{Code, Notice, RepoPath};
+use crate::coverage::{Code, Noted, Notice, RepoPath};
 use crate::evidence::{MeasuredFile, markers};
 use crate::linemap::{FileMap, LineMap, WorkingTree};
 use crate::policy::Reaction;
@@ -25,30 +25,21 @@ use doubt::Doubts;
 pub use inputs::GuardInputs;
 use new_code::NewCode;
 
-#[derive(Default)]
-pub struct Guarded {
-    pub unmeasured: Vec<Finding>,
-    pub notices: Vec<Notice>,
-}
-
-pub fn check(tree: WorkingTree<'_>, line_map: &LineMap, inputs: GuardInputs<'_>) -> Result<Guarded> {
+pub fn check(tree: WorkingTree<'_>, line_map: &LineMap, inputs: GuardInputs<'_>) -> Result<Noted<Vec<Finding>>> {
     let edited: Vec<_> = tree.change.edited().filter(|(path, _)| tree.counts(path)).collect();
     let guard = Guard { tree, inputs, doubts: Doubts::new(tree, inputs) };
     let of_files = edited.par_iter().map(|(path, change)| match line_map.of(path) {
         Some(map) if looks_at(tree.policy, inputs.languages, path) => guard.check(path, change, map),
-        _ => Ok(Guarded::default()),
+        _ => Ok(Noted::default()),
     });
-    let mut all = Guarded::default();
-    for of_file in of_files.collect::<Result<Vec<_>>>()? {
-        all.unmeasured.extend(of_file.unmeasured);
-        all.notices.extend(of_file.notices);
-    }
+    let (findings, notices): (Vec<_>, Vec<_>) = of_files.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    let mut notices = notices.concat();
     for (path, change) in edited {
         if inputs.languages.contains(Language::name_of(path)) {
-            all.notices.extend(markers::added(path, change));
+            notices.extend(markers::added(path, change));
         }
     }
-    Ok(all)
+    Ok((findings.concat(), notices))
 }
 
 struct Guard<'a> {
@@ -58,28 +49,26 @@ struct Guard<'a> {
 }
 
 impl Guard<'_> {
-    fn check(&self, path: &RepoPath, change: &FileChange, map: &FileMap) -> Result<Guarded> {
+    fn check(&self, path: &RepoPath, change: &FileChange, map: &FileMap) -> Result<Noted<Vec<Finding>>> {
         let Self { tree, inputs, .. } = *self;
         let is_product = tree.policy.role(path) == Role::Product;
         let measured = MeasuredFile::find(inputs.files, path);
-        let mut guarded = Guarded::default();
         if map.declared == Declared::ForTests || (measured.is_some() && !is_product) {
-            return Ok(guarded);
+            return Ok(Noted::default());
         }
         let source = tree.tracked.text(path)?;
         if generated::by_header(&source) {
-            return Ok(guarded);
+            return Ok(Noted::default());
         }
         let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
         let code = NewCode::find(path, change, map, &source, &countings);
-        if let Some(file) = measured {
-            guarded.unmeasured = unrecorded::check(&code, &file.coverage);
+        Ok(if let Some(file) = measured {
+            (unrecorded::check(&code, &file.coverage), Vec::new())
         } else if is_product && inputs.languages.contains(Language::name_of(path)) {
-            guarded.unmeasured.extend(unreported::check(&code, &self.doubts));
+            (Vec::from_iter(unreported::check(&code, &self.doubts)), Vec::new())
         } else {
-            guarded.notices.extend(self.about_unjudged(&code, is_product));
-        }
-        Ok(guarded)
+            (Vec::new(), Vec::from_iter(self.about_unjudged(&code, is_product)))
+        })
     }
 
     /// New code that no rule holds: in a language that no report measures, or in a file with a test's name.

@@ -1,0 +1,60 @@
+//! Finds the change that a run judges.
+
+use std::io::BufReader;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+use super::Session;
+use crate::coverage::{Code, Noted, Notice};
+use crate::formats::input;
+use crate::repo::base::Base;
+use crate::repo::patch::Patch;
+use crate::repo::{Change, Tracked};
+use crate::support::files;
+
+impl Session<'_> {
+    /// None with no base and no diff.
+    pub(super) fn change(
+        &self,
+        diff: Option<&Path>,
+        base: Option<&Base>,
+        tracked: &Tracked,
+    ) -> Result<Noted<Option<Change>>> {
+        let mut notices = Vec::new();
+        let change = match (diff, base) {
+            (Some(diff), _) => {
+                let change = self.change_in(diff, tracked);
+                change.with_context(|| format!("cannot use the diff {}", files::shown(diff)))?
+            }
+            (None, Some(base)) => {
+                let mut change = self.change_since(base.commit.as_deref(), tracked)?;
+                notices.extend(self.mark_on_target(&mut change, base, tracked));
+                change
+            }
+            (None, None) => return Ok((None, notices)),
+        };
+        if change.files().is_empty() {
+            let why = base.map_or("the diff is empty".into(), |base| format!("nothing differs from {}", base.label));
+            notices.push(Notice::new(Code::EmptyChange, format!("the change is empty: {why}")));
+        }
+        Ok((Some(change), notices))
+    }
+
+    fn change_in(&self, diff: &Path, tracked: &Tracked) -> Result<Change> {
+        let patch = Patch::read(&mut BufReader::new(input::open(diff)?))?;
+        let here = files::below(&self.root, Path::new(".")).unwrap_or_default();
+        patch.into_change(&here, |path| tracked.get(path).is_some())
+    }
+
+    /// A partial clone may lack the target's files. The change is then judged whole, which can only be stricter.
+    fn mark_on_target(&self, change: &mut Change, base: &Base, tracked: &Tracked) -> Option<Notice> {
+        let repo = self.repo?;
+        let commit = base.commit.as_deref()?;
+        let tip = base.tip.as_deref()?;
+        match repo.mark_on_target(change, commit, tip, tracked) {
+            Ok(()) => None,
+            Err(error) => Some(Base::unknown_tip(&base.label, &error)),
+        }
+    }
+}
