@@ -101,7 +101,7 @@ fn source(bytes: &[u8]) {
     ];
     // One language a run, so that the fuzzer keeps up its pace.
     let outline = syntax::outline(NAMES[bytes.len() % NAMES.len()], &source);
-    assert_eq!(outline.lines().count(), text::lines(&source).count());
+    assert_eq!(outline.span().len(), text::lines(&source).count());
 }
 
 #[cfg(test)]

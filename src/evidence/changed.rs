@@ -100,7 +100,7 @@ fn opening_brackets(outline: &Outline, statuses: &[(Added, LineStatus)], edited:
     let brackets = statuses.iter().filter(|(_, status)| *status == LineStatus::NotCode(Kind::Punctuation));
     let brackets: Vec<u32> = brackets.map(|(added, _)| added.line).collect();
     let mut lines = BTreeSet::new();
-    for function in outline.functions.iter().filter(|function| !ranges::within(edited, &function.lines).is_empty()) {
+    for (_, function) in outline.functions_holding(edited) {
         lines.extend(ranges::within(&brackets, &(function.lines.start..function.body_start + 1)));
     }
     lines

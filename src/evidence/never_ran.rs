@@ -43,11 +43,10 @@ pub fn find(
     };
     let mut found = Vec::new();
     let mut named: Vec<Range<u32>> = Vec::new();
-    let parsed = if outline.unparsed.is_none() { outline.functions.as_slice() } else { &[] };
-    for (index, function) in parsed.iter().enumerate() {
+    for (index, function) in outline.functions_holding(edited).filter(|_| outline.unparsed.is_none()) {
         let is_inside_last =
             named.last().is_some_and(|last| function.lines.end <= last.end && function.lines.start + 1 < last.end);
-        if is_inside_last || ranges::within(edited, &function.lines).is_empty() || !never_ran(file, outline, index) {
+        if is_inside_last || !never_ran(file, outline, index) {
             continue;
         }
         // A callback is worth a mention only where it explains missed lines.
@@ -69,8 +68,8 @@ pub fn find(
 }
 
 /// The reports' records of the functions that start in a function's signature.
-fn calls<'a>(outline: &Outline, coverage: &'a FileCoverage, index: usize) -> &'a [Function] {
-    let function = &outline.functions[index];
+fn calls<'a>(outline: &Outline, coverage: &'a FileCoverage, index: u32) -> &'a [Function] {
+    let function = outline.function(index);
     let from = coverage.functions.partition_point(|recorded| recorded.start < function.lines.start);
     let to = coverage.functions.partition_point(|recorded| recorded.start <= function.body_start);
     &coverage.functions[from..to.max(from)]
@@ -80,8 +79,8 @@ fn is_uncalled(calls: &[Function]) -> bool {
     !calls.is_empty() && calls.iter().all(|function| function.hits == 0)
 }
 
-fn never_ran(file: &MeasuredFile, outline: &Outline, index: usize) -> bool {
-    let span = &outline.functions[index].lines;
+fn never_ran(file: &MeasuredFile, outline: &Outline, index: u32) -> bool {
+    let span = &outline.function(index).lines;
     let hits = |lines: &mut dyn Iterator<Item = u32>| -> Vec<bool> {
         lines.filter_map(|number| file.coverage.line(number)).map(|line| line.is_hit()).collect()
     };
@@ -106,5 +105,5 @@ fn never_ran(file: &MeasuredFile, outline: &Outline, index: usize) -> bool {
 pub fn is_in_uncalled(outline: &Outline, coverage: &FileCoverage, number: u32) -> bool {
     let Some(index) = outline.line(number).starts_in else { return false };
     let starts_beside_signature = outline.line(outline.statement_start(number)).starts_in < Some(index);
-    starts_beside_signature && is_uncalled(calls(outline, coverage, index as usize))
+    starts_beside_signature && is_uncalled(calls(outline, coverage, index))
 }

@@ -28,7 +28,7 @@ impl<'a> Records<'a> {
 
 /// A record on a line that a callback shares may be the callback's, and say nothing of the statement around it.
 fn recorded_lines(outline: &Outline, coverage: &FileCoverage, index: u32) -> Vec<u32> {
-    let statement = &outline.statements[index as usize];
+    let statement = outline.statement(index);
     let mut recorded = statement.lines.clone();
     recorded.retain(|&number| coverage.line(number).is_some());
     let is_own = |number: &u32| {

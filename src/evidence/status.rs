@@ -46,7 +46,7 @@ impl MeasuredFile {
     fn set_aside(&self, map: &FileMap, added: Added, counting: ChangeCounting) -> Option<LineStatus> {
         let kind = map.outline.line(added.line).kind;
         let is_code = if counting.as_reported { added.seen == Seen::AsCode } else { kind == Kind::Code };
-        let is_test = self.is_test || (!counting.as_reported && ranges::holds(&map.outline.tests, added.line));
+        let is_test = self.is_test || (!counting.as_reported && map.outline.is_test(added.line));
         if !is_code {
             // As reported, a line that looks like a comment is taken for one.
             Some(LineStatus::NotCode(if kind == Kind::Code { Kind::Comment } else { kind }))

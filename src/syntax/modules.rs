@@ -60,7 +60,7 @@ pub fn declarations(file: &str, source: &[u8]) -> Map<String, Declared> {
         let Some(name) = declaration.captures(line).and_then(|found| found.get(1).or(found.get(2))) else { continue };
         // What is indented here stands in a macro, such as `cfg_if!`.
         let is_in_macro = line.first().is_some_and(u8::is_ascii_whitespace) || text::contains(line, "cfg_");
-        let declared = if ranges::holds(&outline.tests, number) {
+        let declared = if outline.is_test(number) {
             Declared::ForTests
         } else if is_file_conditional || is_in_macro || ranges::holds(&outline.conditional, number) {
             Declared::Conditionally

@@ -1,18 +1,21 @@
 //! What each line of a file is, and the statements and functions that they make up. Lines count from 1.
+//! Other stages ask about a line or a range, so an outline need not describe a whole file.
 
 use std::ops::Range;
+
+use crate::support::ranges;
 
 #[derive(Debug, Default)]
 pub struct Outline {
     pub(super) lines: Vec<Line>,
     /// C's macros, and then the rest in the order in which they start.
-    pub statements: Vec<Statement>,
+    pub(super) statements: Vec<Statement>,
     /// In the order in which they start.
-    pub functions: Vec<Function>,
+    pub(super) functions: Vec<Function>,
     /// Tests within a source file, sorted and apart from each other.
-    pub tests: Vec<Range<u32>>,
+    pub(super) tests: Vec<Range<u32>>,
     /// Each arm of an `#if`, and each item under a `#[cfg]`. They may nest.
-    pub conditional: Vec<Range<u32>>,
+    pub(super) conditional: Vec<Range<u32>>,
     /// Set where no line was parsed.
     pub unparsed: Option<Unparsed>,
     /// Though nothing was parsed, `functions` lists them.
@@ -116,20 +119,50 @@ impl Outline {
         self.lines.get(index).copied().unwrap_or_default()
     }
 
-    pub fn lines(&self) -> impl Iterator<Item = (u32, &Line)> {
-        (1..).zip(&self.lines)
+    /// The lines that it describes.
+    pub fn span(&self) -> Range<u32> {
+        1..self.lines.len() as u32 + 1
+    }
+
+    pub fn statement(&self, index: u32) -> &Statement {
+        &self.statements[index as usize]
+    }
+
+    pub fn function(&self, index: u32) -> &Function {
+        &self.functions[index as usize]
+    }
+
+    /// The statements that start on these lines, each with its index.
+    pub fn statements_in(&self, lines: Range<u32>) -> impl Iterator<Item = (u32, &Statement)> {
+        let starts_here = move |statement: &Statement| statement.lines.first().is_some_and(|line| lines.contains(line));
+        (0..).zip(&self.statements).filter(move |(_, statement)| starts_here(statement))
+    }
+
+    /// The functions that hold any of these sorted lines, each with its index, in the order in which they start.
+    pub fn functions_holding(&self, lines: &[u32]) -> impl Iterator<Item = (u32, &Function)> {
+        (0..).zip(&self.functions).filter(|(_, function)| !ranges::within(lines, &function.lines).is_empty())
+    }
+
+    /// The arms of an `#if`, and the items under a `#[cfg]`, that hold any of these sorted lines. They may nest.
+    pub fn conditions_holding(&self, lines: &[u32]) -> Vec<Range<u32>> {
+        self.conditional.iter().filter(|arm| !ranges::within(lines, arm).is_empty()).cloned().collect()
+    }
+
+    /// Whether a line belongs to a test within a source file.
+    pub fn is_test(&self, number: u32) -> bool {
+        ranges::holds(&self.tests, number)
     }
 
     /// The lines of code that start within a function's body, and so say whether it ran.
-    pub fn body_lines(&self, function: usize) -> impl Iterator<Item = u32> {
+    pub fn body_lines(&self, function: u32) -> impl Iterator<Item = u32> {
         // Within its span, a later function is one inside it.
-        let is_inside = move |line: Line| line.is_code() && line.starts_in >= Some(function as u32);
-        self.functions[function].lines.clone().filter(move |&number| is_inside(self.line(number)))
+        let is_inside = move |line: Line| line.is_code() && line.starts_in >= Some(function);
+        self.function(function).lines.clone().filter(move |&number| is_inside(self.line(number)))
     }
 
     /// Whether a function's body is more than a stub.
-    pub fn runs_anything(&self, function: usize) -> bool {
-        self.functions[function].lines.clone().any(|number| self.line(number).runs_in >= Some(function as u32))
+    pub fn runs_anything(&self, function: u32) -> bool {
+        self.function(function).lines.clone().any(|number| self.line(number).runs_in >= Some(function))
     }
 
     /// The first line of the statement that a line continues, or else the line itself.

@@ -11,7 +11,7 @@ use super::language::{Language, Reading};
 use super::marks::Mark;
 use super::parse::LARGEST;
 use super::*;
-use crate::support::{ranges, text};
+use crate::support::text;
 
 macro_rules! samples {
     ($($extension:literal => $functions:literal,)*) => {
@@ -53,7 +53,7 @@ fn mark_of(outline: &Outline, number: u32) -> String {
     let line = outline.line(number);
     let first = line.statement.map(|_| outline.statement_start(number));
     let mark = match (line.kind, first) {
-        _ if ranges::holds(&outline.tests, number) => "T",
+        _ if outline.is_test(number) => "T",
         (Kind::Code, _) if line.is_markup => "m",
         (Kind::Code, _) if line.is_unparsed => "?",
         (Kind::Code, None) => "h",
@@ -233,7 +233,7 @@ fn with_no_grammar_functions_are_found_by_their_layout() {
         ("pm", "use strict;\nsub f {\n    return 1;@\n}\n1;\n"),
     ] {
         let outline = of(extension, &sample.replace("@\n", "\n"));
-        let found: Vec<bool> = outline.lines().map(|(_, line)| line.runs_in.is_some()).collect();
+        let found: Vec<bool> = outline.lines.iter().map(|line| line.runs_in.is_some()).collect();
         assert_eq!(found, sample.lines().map(|line| line.ends_with('@')).collect::<Vec<_>>(), "{sample}");
     }
 }

@@ -83,7 +83,7 @@ pub fn is_beside_the_product(code: &NewCode<'_>) -> bool {
 fn is_conditional(code: &NewCode<'_>, in_bodies: &[u32]) -> bool {
     const OPENING: usize = 2000;
     let opening = &code.source[..code.source.len().min(OPENING)];
-    let mut conditional = code.outline.conditional.clone();
+    let mut conditional = code.outline.conditions_holding(in_bodies);
     ranges::join(&mut conditional);
     in_bodies.iter().all(|&number| ranges::holds(&conditional, number))
         || Language::or_unknown(code.path).file_conditions.iter().any(|mark| text::contains(opening, mark))

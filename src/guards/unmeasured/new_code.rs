@@ -20,7 +20,7 @@ pub struct NewCode<'a> {
     pub declared: Declared,
     pub source: &'a [u8],
     /// Sorted.
-    lines: Vec<u32>,
+    pub lines: Vec<u32>,
     /// The lines below the start of each function's body, joined.
     bodies: Vec<Range<u32>>,
     pragmas: OnceCell<Pragmas>,
@@ -52,7 +52,7 @@ impl<'a> NewCode<'a> {
                     && added.ignored_as(counting).is_none()
                     && !indented.contains(&added.line)
                     && !markers.excludes(added.line)
-                    && !ranges::holds(&outline.tests, added.line)
+                    && !outline.is_test(added.line)
                 {
                     lines.push(added.line);
                 }
@@ -60,7 +60,10 @@ impl<'a> NewCode<'a> {
         }
         lines.sort_unstable();
         lines.dedup();
-        let mut bodies = outline.functions.iter().map(|function| function.body_start + 1..function.lines.end).collect();
+        let mut bodies = outline
+            .functions_holding(&lines)
+            .map(|(_, function)| function.body_start + 1..function.lines.end)
+            .collect();
         ranges::join(&mut bodies);
         Self { path, outline, declared: map.declared, source, lines, bodies, pragmas: OnceCell::new() }
     }
@@ -98,7 +101,7 @@ impl<'a> NewCode<'a> {
             return false;
         }
         let Some(index) = self.outline.line(number).runs_in else { return !self.is_left_out(number, None) };
-        let function = &self.outline.functions[index as usize];
+        let function = self.outline.function(index);
         !self.is_left_out(function.line, function.signature)
     }
 

@@ -11,8 +11,12 @@ use crate::syntax::language::Language;
 use crate::syntax::{Outline, numbering};
 
 pub fn check(code: &NewCode<'_>, coverage: &FileCoverage) -> Vec<Finding> {
-    let mut switched_off: Vec<Range<u32>> =
-        code.outline.conditional.iter().filter(|arm| !has_record(coverage, arm)).cloned().collect();
+    // A function is under a condition too if only its first line is.
+    let mut lines = code.lines.clone();
+    lines.extend(code.outline.functions_holding(&code.lines).map(|(_, function)| function.line));
+    lines.sort_unstable();
+    let mut switched_off = code.outline.conditions_holding(&lines);
+    switched_off.retain(|arm| !has_record(coverage, arm));
     ranges::join(&mut switched_off);
 
     let (mut findings, unrecorded) = about_functions(code, coverage, &switched_off);
@@ -34,10 +38,9 @@ fn about_functions(
     let NewCode { path, outline, .. } = *code;
     let mut findings = Vec::new();
     let mut unrecorded: Vec<Range<u32>> = Vec::new();
-    for (index, function) in outline.functions.iter().enumerate() {
+    for (index, function) in outline.functions_holding(&code.lines) {
         let is_inside_last = unrecorded.last().is_some_and(|last| function.lines.end <= last.end);
-        if is_inside_last || code.within(&function.lines).is_empty() || has_record(coverage, &own_lines(outline, index))
-        {
+        if is_inside_last || has_record(coverage, &own_lines(outline, index)) {
             continue;
         }
         unrecorded.push(function.lines.clone());
@@ -86,10 +89,10 @@ fn about_statements(
 }
 
 /// A function's lines, less a first one on which a record would be that of the statement around it.
-fn own_lines(outline: &Outline, index: usize) -> Range<u32> {
-    let Range { start, end } = outline.functions[index].lines;
+fn own_lines(outline: &Outline, index: u32) -> Range<u32> {
+    let Range { start, end } = outline.function(index).lines;
     let first = outline.line(start);
     let Some(in_body) = outline.body_lines(index).next() else { return start..end };
-    let body_is_below = first.runs_in < Some(index as u32) && outline.statement_start(in_body) > start;
+    let body_is_below = first.runs_in < Some(index) && outline.statement_start(in_body) > start;
     if first.statement.is_some() && body_is_below { start + 1..end } else { start..end }
 }

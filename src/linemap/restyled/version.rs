@@ -30,7 +30,7 @@ impl<'a> Version<'a> {
 
     /// The lines that hold more than comments.
     pub fn token_lines(&self) -> Vec<u32> {
-        self.outline.lines().filter(|(_, line)| line.has_tokens()).map(|(number, _)| number).collect()
+        self.outline.span().filter(|&number| self.outline.line(number).has_tokens()).collect()
     }
 
     pub fn keys(&self, lines: &[u32]) -> Vec<u64> {
@@ -43,7 +43,7 @@ impl<'a> Version<'a> {
     }
 
     pub fn statements(&self) -> Vec<&'a Statement> {
-        self.outline.statements.iter().filter(|statement| !statement.lines.is_empty()).collect()
+        self.outline.statements_in(self.outline.span()).map(|(_, statement)| statement).collect()
     }
 }
 
