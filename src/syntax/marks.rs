@@ -38,6 +38,10 @@ pub enum Mark {
     Body,
     /// A literal, or a piece of one, in which all white space matters.
     Text,
+    /// A literal in which the white space between the parts matters too.
+    Verbatim,
+    /// Brackets that are a value even with nothing between them, as `[]` is.
+    Value,
     /// Words, between which any white space is the same.
     Prose,
     /// A quote that a formatter may swap for another.
@@ -71,6 +75,8 @@ const CAPTURES: &[(&str, Mark)] = &[
     ("name", Mark::Name),
     ("body", Mark::Body),
     ("text", Mark::Text),
+    ("verbatim", Mark::Verbatim),
+    ("value", Mark::Value),
     ("prose", Mark::Prose),
     ("quote", Mark::Quote),
     ("optional", Mark::Optional),

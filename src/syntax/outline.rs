@@ -62,6 +62,8 @@ pub struct Line {
     pub is_unparsed: bool,
     /// It is the markup around a component's script.
     pub is_markup: bool,
+    /// Its line feed is part of a string.
+    pub ends_in_string: bool,
     /// More than one statement has words on it.
     pub is_shared: bool,
     /// Of its tokens, and so blind to comments and to the space between them.

@@ -237,3 +237,51 @@ fn with_no_grammar_functions_are_found_by_their_layout() {
         assert_eq!(found, sample.lines().map(|line| line.ends_with('@')).collect::<Vec<_>>(), "{sample}");
     }
 }
+
+#[test]
+fn white_space_within_a_string_is_code() {
+    for (extension, opening, closing) in [
+        ("js", "x = `", "`"),
+        ("py", "x = '''", "'''"),
+        ("rs", "const X: &str = \"", "\";"),
+        ("go", "var x = `", "`"),
+        ("cpp", "auto x = R\"(", ")\";"),
+        ("java", "class A { String x = \"\"\"", "\"\"\"; }"),
+        ("kt", "val x = \"\"\"", "\"\"\""),
+        ("cs", "var x = @\"", "\";"),
+        ("cs", "var x = $\"\"\"", "\"\"\";"),
+        ("swift", "let x = \"\"\"", "\"\"\""),
+        ("rb", "x = <<A", "A"),
+        ("php", "<?php $x = <<<A", "A;"),
+        ("php", "<?php $x = <<<'A'", "A;"),
+    ] {
+        let source = |inside: &str| format!("{opening}\n{inside}\n{closing}\n");
+        for other in ["a\n\n b", "a\nb", "a\n \nb", " a\n\nb", "a \n\nb", "\na\n\nb", "a\n\nb\n"] {
+            assert!(!same_statements(extension, &source("a\n\nb"), &source(other)), "{opening} {other:?}");
+        }
+        let outline = of(extension, &source("a\n\n a"));
+        assert!((2..5).all(|number| outline.line(number).is_code()), "{opening}");
+        assert!((1..4).all(|number| outline.line(number).ends_in_string), "{opening}");
+        assert_ne!(outline.line(2).fingerprint, outline.line(4).fingerprint, "{opening}");
+    }
+}
+
+#[test]
+fn empty_brackets_that_are_a_value_are_code() {
+    for (extension, source) in [
+        ("js", "x = a\n  ? []\n  : b"),
+        ("ts", "f(\n  {},\n)"),
+        ("py", "f(\n  (),\n)"),
+        ("rb", "def f\n  []\nend"),
+        ("rs", "const X: A = f(\n  [],\n);"),
+        ("go", "var x = []A{\n  {},\n}"),
+        ("c", "A x[] = {\n  {},\n};"),
+        ("java", "class A { int[][] x = {\n  {},\n}; }"),
+        ("cs", "F(\n  []\n);"),
+        ("swift", "f(\n  [:]\n)"),
+        ("php", "<?php f(\n  [],\n);"),
+    ] {
+        assert!(of(extension, source).line(2).is_code(), "{source}");
+    }
+    assert!(!of("js", "f(\n  [\n    a,\n  ],\n)").line(2).is_code());
+}

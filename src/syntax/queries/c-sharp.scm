@@ -34,4 +34,5 @@
 (lambda_expression body: (_) @body) @function
 (anonymous_method_expression (block) @body) @function
 
+[(collection_expression) (initializer_expression)] @value
 [(string_literal) (verbatim_string_literal) (raw_string_literal) (character_literal) (string_content)] @text

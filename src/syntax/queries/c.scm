@@ -27,4 +27,5 @@
   declarator: (pointer_declarator declarator: (pointer_declarator declarator: (function_declarator declarator: (_) @name))))
   @function
 
+(initializer_list) @value
 [(string_literal) (char_literal)] @text

@@ -34,6 +34,7 @@
 (assignment_expression left: (member_expression) @name right: [(arrow_function) (function_expression)] @function
   (#eq? @name "module.exports"))
 
+[(array) (object)] @value
 [(string_fragment) (escape_sequence) (regex)] @text
 ["\"" "'" "`"] @quote
 (pair key: (string ["\"" "'"] @optional))

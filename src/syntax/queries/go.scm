@@ -15,4 +15,5 @@
 (short_var_declaration left: (expression_list . (identifier) @name .) right: (expression_list . (func_literal) @function .))
 (var_spec name: (_) @name value: (expression_list . (func_literal) @function .))
 
+(literal_value) @value
 [(interpreted_string_literal) (raw_string_literal) (rune_literal)] @text

@@ -22,4 +22,5 @@
 (lambda_expression body: (_) @body) @function
 (variable_declarator name: (_) @name value: (lambda_expression) @function)
 
+(array_initializer) @value
 [(string_literal) (character_literal)] @text

@@ -19,7 +19,9 @@
 (arrow_function body: (_) @body) @function
 (assignment_expression left: (variable_name) @name right: [(anonymous_function) (arrow_function)] @function)
 
+(array_creation_expression) @value
 [(string_content) (nowdoc_string)] @text
+[(heredoc) (heredoc_body) (nowdoc) (nowdoc_body)] @verbatim
 ; Other escapes mean something else in single quotes.
 ((escape_sequence) @text (#any-of? @text "\\\"" "\\'"))
 (string "'" @quote)

@@ -16,6 +16,7 @@
 ; A lambda is left as part of its statement, which is how coverage.py counts it.
 (function_definition name: (_) @name body: (_) @body) @function
 
+[(list) (dictionary) (tuple)] @value
 (string_content) @text
 [(string_start) (string_end)] @quote
 (line_continuation) @optional @punctuation

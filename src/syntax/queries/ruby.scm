@@ -16,11 +16,7 @@
 (singleton_method name: (_) @name body: (_) @body) @function
 (lambda body: [(block body: (_) @body) (do_block body: (_) @body)]) @function
 
-; As a whole statement, `[]` is a value and no bracket.
-((body_statement [(array) (hash)] @text) (#any-of? @text "[]" "{}"))
-((then [(array) (hash)] @text) (#any-of? @text "[]" "{}"))
-((else [(array) (hash)] @text) (#any-of? @text "[]" "{}"))
-
+[(array) (hash)] @value
 [(string_content) (heredoc_content)] @text
 ; Other escapes mean something else in single quotes.
 ((escape_sequence) @text (#any-of? @text "\\\"" "\\'"))

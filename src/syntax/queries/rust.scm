@@ -29,6 +29,7 @@
 ((source_file (inner_attribute_item (attribute) @_it)) @test (#match? @_it "^cfg\\s*\\(\\s*test\\s*\\)"))
 ((declaration_list (inner_attribute_item (attribute) @_it)) @test (#match? @_it "^cfg\\s*\\(\\s*test\\s*\\)"))
 
+[(array_expression) (unit_expression)] @value
 [(string_literal) (raw_string_literal) (char_literal)] @text
 [(tuple_expression) (tuple_pattern) (tuple_type)] @tuple
 

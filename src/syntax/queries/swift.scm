@@ -27,4 +27,5 @@
 (didset_clause "didSet" @name (statements) @body) @function
 (lambda_literal (statements) @body) @function
 
+[(array_literal) (dictionary_literal)] @value
 [(line_str_text) (multi_line_str_text) (str_escaped_char) (raw_string_literal)] @text

@@ -86,8 +86,16 @@ impl Walk<'_> {
             self.token(cursor, marks);
             return false;
         }
-        let shape = Shape::new(marks.has(Mark::Tuple));
-        let frame = Frame { marks, place, first_line: first_line(node), is_statement, shape, ..Frame::default() };
+        let frame = Frame {
+            marks,
+            place,
+            first_line: first_line(node),
+            is_statement,
+            is_empty_value: marks.has(Mark::Value)
+                && node.named_children(&mut node.walk()).all(|child| child.is_extra()),
+            shape: Shape::new(marks.has(Mark::Tuple)),
+            ..Frame::default()
+        };
         self.outer_frames.push(std::mem::replace(&mut self.frame, frame));
         if is_token {
             self.token(cursor, marks);

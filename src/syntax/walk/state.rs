@@ -30,6 +30,7 @@ pub struct Frame {
     pub first_line: u32,
     /// Its tokens go into the fingerprint of `place.statement`, and not into its parent's.
     pub is_statement: bool,
+    pub is_empty_value: bool,
     pub shape: Shape,
     /// The lines of the attributes that wait for their item.
     pub test_attribute: Option<u32>,

@@ -45,13 +45,17 @@ impl<'a> Walk<'a> {
     /// Text that no node covers, such as a hidden token, is code unless it is plainly not.
     pub(super) fn gap(&mut self, end: usize) {
         let (first, gap) = self.take(end);
+        if self.frame.marks.has(Mark::Verbatim) && !gap.is_empty() {
+            self.frame.shape.text(gap);
+            return self.lay_text(first, gap);
+        }
         if gap.trim_ascii().is_empty() {
             return;
         }
         for (number, piece) in (first..).zip(gap.split(|&byte| byte == b'\n')) {
             let piece = piece.trim_ascii();
             if piece != b"\\" && !piece.is_empty() {
-                let token = if only(piece, BRACKETS) { Token::Delimiter } else { Token::Word };
+                let token = if only_brackets(piece) { Token::Delimiter } else { Token::Word };
                 self.frame.shape.token(piece);
                 self.lay(number, piece, token);
             }
@@ -79,15 +83,29 @@ impl<'a> Walk<'a> {
             self.frame.shape.token(written);
         }
 
+        if is_text {
+            return self.lay_text(first, written);
+        }
         let token = self.classify(cursor, marks, written);
         for (number, piece) in (first..).zip(written.split(|&byte| byte == b'\n')) {
             let piece = if marks.has(Mark::Prose) { piece.trim_ascii() } else { piece };
-            if piece.trim_ascii().is_empty() {
+            if !piece.trim_ascii().is_empty() {
+                self.lay(number, piece, token);
+            }
+        }
+    }
+
+    /// All within a literal is code, its indentation and its blank lines too.
+    fn lay_text(&mut self, first: u32, written: &[u8]) {
+        for (number, piece) in (first..).zip(written.split(|&byte| byte == b'\n')) {
+            let is_last = number == self.line;
+            let Some(line) = self.outline.lines.get_mut(number as usize - 1) else { return };
+            line.ends_in_string |= !is_last;
+            if piece.is_empty() && (is_last || line.has_tokens()) {
                 continue;
             }
-            let is_last = number == self.line;
-            let closes_literal = number > first && is_last && only(piece, QUOTES);
-            self.lay(number, piece, if closes_literal { Token::Punctuation } else { token });
+            let closes_literal = number > first && is_last && piece.iter().all(|byte| QUOTES.contains(byte));
+            self.lay(number, piece, if closes_literal { Token::Punctuation } else { Token::Word });
         }
     }
 
@@ -97,12 +115,15 @@ impl<'a> Walk<'a> {
         if marks.has(Mark::Punctuation) {
             return Token::Delimiter;
         }
-        let is_punctuation = if has_word || marks.has(Mark::Text) {
+        if self.frame.is_empty_value && self.frame.first_line == self.line {
+            return Token::Word;
+        }
+        let is_punctuation = if has_word {
             false
         } else if marks.has(Mark::Quote) || (!is_named && written.iter().any(|byte| b"\"'`".contains(byte))) {
             // An empty literal is a value. The quote that ends a long one is not.
             self.frame.first_line < self.line
-        } else if only(written, BRACKETS) {
+        } else if only_brackets(written) {
             !is_named || cursor.node().is_error()
         } else {
             let is_operator = matches!(cursor.field_name(), Some("operator" | "operators" | "op"));
@@ -179,6 +200,6 @@ impl<'a> Walk<'a> {
     }
 }
 
-fn only(piece: &[u8], allowed: &[u8]) -> bool {
-    piece.iter().all(|byte| allowed.contains(byte) || byte.is_ascii_whitespace())
+fn only_brackets(piece: &[u8]) -> bool {
+    piece.iter().all(|byte| BRACKETS.contains(byte) || byte.is_ascii_whitespace())
 }
