@@ -1,6 +1,7 @@
 //! The conditional directives that C, C# and Swift share.
 
 use super::{Kind, Outline};
+use crate::support::ranges;
 use crate::support::text::{self, is_word};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,22 +28,52 @@ impl Conditional {
     }
 }
 
+/// The value of an `#if` or `#elif` that is the same in every build.
+pub fn constant(line: &[u8]) -> Option<bool> {
+    let (name, condition) = split(line)?;
+    let before_comment = condition.split(|&byte| byte == b'/').next().unwrap_or_default();
+    match (name, before_comment.trim_ascii()) {
+        (b"if" | b"elif" | b"elseif", b"0" | b"(0)" | b"false") => Some(false),
+        (b"if" | b"elif" | b"elseif", b"1" | b"(1)" | b"true") => Some(true),
+        _ => None,
+    }
+}
+
+/// An arm whose end is still to come.
+struct Arm {
+    start: u32,
+    is_disabled: bool,
+    /// It, or one before it, is always taken.
+    disables_the_rest: bool,
+}
+
 /// Adds the lines between each conditional directive and the next of its group.
 pub fn with_arms(mut outline: Outline, source: &[u8]) -> Outline {
-    let mut starts = Vec::new();
+    let mut open: Vec<Arm> = Vec::new();
     for (number, line) in (1..).zip(text::lines(source)) {
         if outline.line(number).kind != Kind::Directive {
             continue;
         }
         let Some(directive) = Conditional::of(line) else { continue };
+        let mut is_too_late = false;
         if directive != Conditional::If
-            && let Some(start) = starts.pop()
+            && let Some(arm) = open.pop()
         {
-            outline.conditional.push(start..number);
+            outline.conditional.push(arm.start..number);
+            if arm.is_disabled {
+                outline.disabled.push(arm.start..number);
+            }
+            is_too_late = arm.disables_the_rest;
         }
         if directive != Conditional::End {
-            starts.push(number + 1);
+            let value = constant(line);
+            open.push(Arm {
+                start: number + 1,
+                is_disabled: is_too_late || value == Some(false),
+                disables_the_rest: is_too_late || value == Some(true),
+            });
         }
     }
+    ranges::join(&mut outline.disabled);
     outline
 }

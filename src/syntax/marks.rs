@@ -27,6 +27,14 @@ pub enum Mark {
     Statement,
     /// A statement that is not continued: an import, or the heading of a declaration.
     Signature,
+    /// A statement such as `else`, whose block is all that follows it within its parent.
+    Arm,
+    /// A label in a switch.
+    Case,
+    /// A statement that decides nothing for those within it, as a label for `goto`.
+    Transparent,
+    /// Code that no build runs.
+    Disabled,
     /// A statement that a tool may leave unrecorded, though it was built.
     Inert,
     /// Code that the grammar does not look into.
@@ -55,6 +63,7 @@ pub enum Mark {
     Attribute,
     TestAttribute,
     ConditionAttribute,
+    DisablingAttribute,
     HeredocStart,
     /// It belongs to the statement that holds its start, wherever the grammar puts it.
     HeredocBody,
@@ -69,6 +78,10 @@ const CAPTURES: &[(&str, Mark)] = &[
     ("block", Mark::Block),
     ("statement", Mark::Statement),
     ("signature", Mark::Signature),
+    ("arm", Mark::Arm),
+    ("case", Mark::Case),
+    ("transparent", Mark::Transparent),
+    ("disabled", Mark::Disabled),
     ("inert", Mark::Inert),
     ("unparsed", Mark::Unparsed),
     ("function", Mark::Function),
@@ -85,6 +98,7 @@ const CAPTURES: &[(&str, Mark)] = &[
     ("attribute", Mark::Attribute),
     ("attribute.test", Mark::TestAttribute),
     ("attribute.condition", Mark::ConditionAttribute),
+    ("attribute.disabling", Mark::DisablingAttribute),
     ("heredoc.start", Mark::HeredocStart),
     ("heredoc.body", Mark::HeredocBody),
 ];
@@ -97,7 +111,7 @@ impl Mark {
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-pub struct MarkSet(u32);
+pub struct MarkSet(u64);
 
 impl MarkSet {
     pub fn has(self, mark: Mark) -> bool {

@@ -10,10 +10,14 @@ pub struct Outline {
     pub(super) lines: Vec<Line>,
     /// C's macros, and then the rest in the order in which they start.
     pub(super) statements: Vec<Statement>,
+    /// Each line of each statement, and that statement. Sorted.
+    pub(super) statement_lines: Vec<(u32, u32)>,
     /// In the order in which they start.
     pub(super) functions: Vec<Function>,
     /// Tests within a source file, sorted and apart from each other.
     pub(super) tests: Vec<Range<u32>>,
+    /// Code that no build runs, as under `#if 0`. Sorted and apart from each other.
+    pub(super) disabled: Vec<Range<u32>>,
     /// Each arm of an `#if`, and each item under a `#[cfg]`. They may nest.
     pub(super) conditional: Vec<Range<u32>>,
     /// Set where no line was parsed.
@@ -68,6 +72,8 @@ pub struct Line {
     pub is_shared: bool,
     /// Of its tokens, and so blind to comments and to the space between them.
     pub fingerprint: u64,
+    /// The statement that its first token belongs to, though that be only a brace.
+    pub owner: Option<u32>,
     /// The first statement with words on it that can be continued.
     pub statement: Option<u32>,
     /// The innermost function whose body holds its first word.
@@ -101,6 +107,20 @@ pub struct Statement {
     /// False for signatures, imports, and what does not parse.
     pub is_continued: bool,
     pub parent: Option<u32>,
+    /// The header of the block that it runs in. A class or a namespace is no such block.
+    pub(super) block: Option<u32>,
+    /// What the statements within it are in.
+    pub opens: Block,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Block {
+    /// That of a condition, a loop, a `try` or the like.
+    #[default]
+    Plain,
+    /// That of a label in a switch, which other labels may share.
+    Case,
+    Function,
 }
 
 #[derive(Debug, Default)]
@@ -140,6 +160,30 @@ impl Outline {
         (0..).zip(&self.statements).filter(move |(_, statement)| starts_here(statement))
     }
 
+    /// The statements that have tokens of their own on a line.
+    pub fn statements_on(&self, number: u32) -> Vec<u32> {
+        let from = self.statement_lines.partition_point(|&(line, _)| line < number);
+        self.statement_lines[from..].iter().take_while(|(line, _)| *line == number).map(|(_, index)| *index).collect()
+    }
+
+    /// The headers of the blocks around a statement, from the innermost out to that of its function.
+    pub fn blocks_around(&self, statement: u32) -> Vec<u32> {
+        let mut blocks = Vec::new();
+        let mut next = self.statement(statement).block;
+        while let Some(index) = next {
+            let header = self.statement(index);
+            // Bare braces have no header to be known by.
+            if !header.lines.is_empty() {
+                blocks.push(index);
+                if header.opens == Block::Function {
+                    break;
+                }
+            }
+            next = header.block;
+        }
+        blocks
+    }
+
     /// The functions that hold any of these sorted lines, each with its index, in the order in which they start.
     pub fn functions_holding(&self, lines: &[u32]) -> impl Iterator<Item = (u32, &Function)> {
         (0..).zip(&self.functions).filter(|(_, function)| !ranges::within(lines, &function.lines).is_empty())
@@ -153,6 +197,10 @@ impl Outline {
     /// Whether a line belongs to a test within a source file.
     pub fn is_test(&self, number: u32) -> bool {
         ranges::holds(&self.tests, number)
+    }
+
+    pub fn is_disabled(&self, number: u32) -> bool {
+        ranges::holds(&self.disabled, number)
     }
 
     /// The lines of code that start within a function's body, and so say whether it ran.

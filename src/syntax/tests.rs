@@ -285,3 +285,38 @@ fn empty_brackets_that_are_a_value_are_code() {
     }
     assert!(!of("js", "f(\n  [\n    a,\n  ],\n)").line(2).is_code());
 }
+
+#[test]
+fn code_that_no_build_runs_is_disabled() {
+    // Lines that end in `@` are.
+    for (extension, sample) in [
+        ("c", "#if 0 // old\na();@\n#elif A\nb();\n#elif 1\nc();\n#else\nd();@\n#endif\ne();\n"),
+        ("cs", "#if false\nA();@\n#endif\nB();\n"),
+        ("rs", "#[cfg(any())]@\nfn f() {}@\n#[cfg(unix)]\nfn g() {}\n"),
+        ("py", "if False:\n    a()@\nelse:\n    b()\n"),
+    ] {
+        let outline = of(extension, &sample.replace("@\n", "\n"));
+        let found: Vec<bool> = outline.span().map(|number| outline.is_disabled(number)).collect();
+        assert_eq!(found, sample.lines().map(|line| line.ends_with('@')).collect::<Vec<_>>(), "{sample}");
+    }
+}
+
+#[test]
+fn a_statement_is_in_the_blocks_that_decide_whether_it_runs() {
+    for (extension, source, headers) in [
+        ("go", "func f() {\nif a {\nb()\n} else {\nhere()\n}\n}", &[4, 2, 1][..]),
+        ("java", "class A {\nvoid f() {\nswitch (a) {\ncase 1:\ncase 2:\nhere();\n}}}", &[5, 3, 2]),
+        ("c", "void f() {\n{\ndone:\nhere();\n}\n}", &[1]),
+        ("js", "if (a) {\nrun(() => {\nhere()\n})\n}", &[2]),
+        ("py", "class A:\n    here()", &[]),
+    ] {
+        let outline = of(extension, source);
+        let line = source.lines().position(|line| line.contains("here")).unwrap() as u32 + 1;
+        let blocks = outline.blocks_around(outline.statements_on(line)[0]);
+        assert_eq!(
+            blocks.iter().map(|&block| outline.statement(block).lines[0]).collect::<Vec<_>>(),
+            headers,
+            "{source}"
+        );
+    }
+}

@@ -119,7 +119,7 @@ impl Groups {
         let Some(directive) = Conditional::of(bare) else { return };
         if directive == Conditional::If {
             // What is under `#if 0` need not be C at all.
-            let is_arm_dead = directives::split(bare).is_some_and(|(_, condition)| condition.trim_ascii() == b"0");
+            let is_arm_dead = directives::constant(bare) == Some(false);
             self.open.push(Group { arm_start: lines.end, is_arm_dead, ..Group::default() });
             return;
         }

@@ -13,6 +13,8 @@
   (while_statement) (do_statement) (switch_statement) (try_statement) (catch_clause) (finally_clause) (using_statement)
   (lock_statement)
 ] @statement
+"else" @arm
+(switch_section) @case
 
 [
   (using_directive) (namespace_declaration) (file_scoped_namespace_declaration) (class_declaration) (struct_declaration)

@@ -10,6 +10,9 @@
 ] @statement
 (case_statement (declaration) @statement)
 (labeled_statement (declaration) @statement)
+(case_statement) @case
+[(labeled_statement) (struct_specifier)] @transparent
+(if_statement condition: (_) @_never consequence: (_) @disabled (#any-of? @_never "(0)" "(false)"))
 
 [(linkage_specification) (type_definition)] @signature
 

@@ -10,6 +10,9 @@
 ] @statement
 (switch_case body: (_) @statement)
 (switch_default body: (_) @statement)
+[(switch_case) (switch_default)] @case
+(labeled_statement) @transparent
+(if_statement condition: (_) @_never consequence: (_) @disabled (#any-of? @_never "(0)" "(false)"))
 
 [(import_statement) (class_declaration) (class) (decorator)] @signature
 (export_statement [

@@ -3,6 +3,9 @@
 [(source_file) (block) (statement_list)] @block
 [(if_statement) (expression_case) (type_case) (communication_case) (default_case) "else"] @statement
 (labeled_statement label: (_) (_) @statement)
+"else" @arm
+(labeled_statement) @transparent
+(if_statement condition: (false) consequence: (_) @disabled)
 (expression_switch_statement ["{" "}"] @punctuation)
 (type_switch_statement ["{" "}"] @punctuation)
 (select_statement ["{" "}"] @punctuation)

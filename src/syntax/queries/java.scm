@@ -9,6 +9,10 @@
   (assert_statement) (if_statement) "else" (for_statement) (enhanced_for_statement) (while_statement) (do_statement)
   (try_statement) (catch_clause) (finally_clause)
 ] @statement
+"else" @arm
+(switch_label) @arm @case
+(labeled_statement) @transparent
+(if_statement condition: (parenthesized_expression (false)) consequence: (_) @disabled)
 
 [
   (package_declaration) (import_declaration) (class_declaration) (interface_declaration) (enum_declaration)

@@ -2,7 +2,7 @@
 
 [(source_file) (block) (class_body) (enum_class_body) (function_body) (lambda_literal)] @block
 [(when_entry) (catch_block) (finally_block)] @statement
-(if_expression "else" @statement)
+(if_expression "else" @statement @arm)
 (when_expression ["{" "}"] @punctuation)
 
 [

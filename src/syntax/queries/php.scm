@@ -7,6 +7,7 @@
   (exit_statement) (if_statement) (else_if_clause) (else_clause) (for_statement) (foreach_statement) (while_statement)
   (do_statement) (switch_statement) (try_statement) (catch_clause) (finally_clause) (text)
 ] @statement
+[(case_statement) (default_statement)] @case
 
 [
   (namespace_definition) (namespace_use_declaration) (use_declaration) (class_declaration) (interface_declaration)

@@ -2,7 +2,8 @@
 "end" @punctuation
 
 [(program) (body_statement) (block_body) (then) (else) (do) (begin) (ensure)] @block
-[(elsif) (else) (when) (in_clause) (rescue) (ensure)] @statement
+[(begin) (elsif) (else) (when) (in_clause) (rescue) (ensure)] @statement
+(if condition: (false) consequence: (_) @disabled)
 (block ["{" "}"] @punctuation)
 (heredoc_beginning) @heredoc.start
 (heredoc_body) @heredoc.body

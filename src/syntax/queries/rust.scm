@@ -21,6 +21,8 @@
 
 (attribute_item) @attribute
 ((attribute_item (attribute) @_it) @attribute.condition (#match? @_it "^cfg\\s*\\("))
+((attribute_item (attribute) @_it) @attribute.disabling (#match? @_it "^cfg\\s*\\(\\s*(false|FALSE|any\\(\\))\\s*\\)"))
+(if_expression condition: (boolean_literal "false") consequence: (_) @disabled)
 ((attribute_item (attribute) @_it) @attribute.test
   (#match? @_it "^(\\w+::)*(test|rstest|test_case|wasm_bindgen_test|quickcheck|proptest|bench)\\s*($|\\()"))
 ; `test` alone, or as one of the arguments of `all`.

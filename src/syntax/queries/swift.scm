@@ -3,6 +3,7 @@
 
 [(source_file) (statements) (function_body) (class_body) (enum_class_body) (protocol_body) (computed_property)] @block
 [(if_statement) (else) (switch_entry) (catch_block)] @statement
+(else) @arm
 (if_statement ["{" "}"] @punctuation)
 (guard_statement ["{" "}"] @punctuation)
 (switch_statement ["{" "}"] @punctuation)

@@ -1,5 +1,7 @@
 //! Turns a marked syntax tree into an outline, in one pass and with no recursion.
 
+mod attributes;
+mod errors;
 mod state;
 mod tokens;
 
@@ -8,10 +10,9 @@ use std::collections::VecDeque;
 use tree_sitter::{Node, Tree, TreeCursor};
 
 use super::fingerprint::{Shape, mix};
-use super::grammar::errors_in;
 use super::marks::{DEEPEST, Mark, MarkSet, Marks, first_line, lines_of};
 use super::prepared::Prepared;
-use super::{Function, Outline, Statement};
+use super::{Block, Function, Outline, Statement};
 use crate::support::{ranges, text};
 use state::{Frame, Place, Walk};
 
@@ -126,6 +127,9 @@ impl Walk<'_> {
             return (owner, true);
         }
         let mut place = self.frame.place;
+        if !marks.has(Mark::Arm) {
+            place.block = self.frame.arm.or(place.block);
+        }
         place.is_type |= marks.has(Mark::Type) && self.has_sure_end(node);
         if marks.has(Mark::Body)
             && let Some(index) = place.function
@@ -142,14 +146,29 @@ impl Walk<'_> {
             is_unparsed || is_signature || marks.has(Mark::Statement) || (is_in_block && !marks.has(Mark::Block));
         if is_statement {
             let parent = place.statement;
+            let opens = if marks.has(Mark::Function) {
+                Block::Function
+            } else if marks.has(Mark::Case) {
+                Block::Case
+            } else {
+                Block::Plain
+            };
             place.statement = Some(self.outline.statements.len() as u32);
             self.outline.statements.push(Statement {
                 fingerprint: if self.indentation_matters { place.depth } else { 0 },
                 is_continued: !is_signature && !is_unparsed,
                 lead_end: u32::MAX,
                 parent,
+                block: place.block,
+                opens,
                 ..Statement::default()
             });
+            if marks.has(Mark::Arm) {
+                self.frame.arm = place.statement;
+            }
+            if opens == Block::Function || !(is_signature || marks.has(Mark::Transparent)) {
+                place.block = place.statement;
+            }
             place.depth += 1;
             place.is_inert = is_signature || marks.has(Mark::Inert);
             place.is_unparsed = is_unparsed;
@@ -160,25 +179,6 @@ impl Walk<'_> {
             self.add_function(node, place.statement);
         }
         (place, is_statement)
-    }
-
-    /// An error deep within one line, as a macro makes of `cast(Node *, p)`, leaves no doubt where its statement ends.
-    fn breaks_statement(&self, node: Node<'_>) -> bool {
-        if !node.is_error() && !node.is_missing() {
-            return false;
-        }
-        let is_deep = !self.frame.is_statement && !self.frame.marks.has(Mark::Block) && !self.outer_frames.is_empty();
-        !is_deep || !self.is_slight(node)
-    }
-
-    fn is_slight(&self, error: Node<'_>) -> bool {
-        let written = if error.is_missing() { error.kind().as_bytes() } else { &self.text[error.byte_range()] };
-        !written.iter().any(|byte| b"(){};\n".contains(byte))
-    }
-
-    /// With more than a slight error in it, a type or a test may have swallowed the code that follows.
-    fn has_sure_end(&self, node: Node<'_>) -> bool {
-        !node.has_error() || errors_in(node).into_iter().all(|error| !error.is_missing() && self.is_slight(error))
     }
 
     fn add_function(&mut self, node: Node<'_>, signature: Option<u32>) {
@@ -192,32 +192,6 @@ impl Walk<'_> {
             function.line = function.line.max(name.line);
         }
         self.outline.functions.push(function);
-    }
-
-    /// Notes the tests and the conditional items. An attribute is about the next item beside it.
-    fn follow_attributes(&mut self, node: Node<'_>, marks: MarkSet) {
-        if marks.has(Mark::Test) && self.has_sure_end(node) {
-            self.outline.tests.push(lines_of(node));
-        }
-        if marks.has(Mark::TestAttribute) {
-            self.frame.test_attribute.get_or_insert(first_line(node));
-        }
-        if marks.has(Mark::ConditionAttribute) {
-            self.frame.condition_attribute.get_or_insert(first_line(node));
-        }
-        let is_waiting = self.frame.test_attribute.is_some() || self.frame.condition_attribute.is_some();
-        if !is_waiting || marks.has(Mark::Attribute) || !node.is_named() {
-            return;
-        }
-        let end = lines_of(node).end;
-        if let Some(start) = self.frame.condition_attribute.take() {
-            self.outline.conditional.push(start..end);
-        }
-        if let Some(start) = self.frame.test_attribute.take()
-            && self.has_sure_end(node)
-        {
-            self.outline.tests.push(start..end);
-        }
     }
 
     fn finish(mut self) -> Outline {
@@ -234,6 +208,10 @@ impl Walk<'_> {
                 }
             }
         }
+        for (index, statement) in (0..).zip(&outline.statements) {
+            outline.statement_lines.extend(statement.lines.iter().map(|&number| (number, index)));
+        }
+        outline.statement_lines.sort_unstable();
         ranges::join(&mut outline.tests);
         outline
     }

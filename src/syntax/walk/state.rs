@@ -10,6 +10,7 @@ use crate::syntax::marks::{MarkSet, Marks};
 #[derive(Clone, Copy, Default)]
 pub struct Place {
     pub statement: Option<u32>,
+    pub block: Option<u32>,
     /// How many statements are around it.
     pub depth: u64,
     /// The innermost function around it, and the innermost whose body it is in.
@@ -32,9 +33,12 @@ pub struct Frame {
     pub is_statement: bool,
     pub is_empty_value: bool,
     pub shape: Shape,
+    /// The last `else` or label among its children.
+    pub arm: Option<u32>,
     /// The lines of the attributes that wait for their item.
     pub test_attribute: Option<u32>,
     pub condition_attribute: Option<u32>,
+    pub disabling_attribute: Option<u32>,
 }
 
 pub struct Walk<'a> {

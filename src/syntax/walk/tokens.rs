@@ -145,6 +145,7 @@ impl<'a> Walk<'a> {
         if !line.has_tokens() {
             let frames = std::iter::once(&self.frame).chain(self.outer_frames.iter().rev());
             line.opened_at = frames.map(|frame| frame.first_line).find(|&first| first < number).unwrap_or(0);
+            line.owner = place.statement.filter(|_| number != self.directive_line);
         }
         line.fingerprint = fingerprint::mix(line.fingerprint, fingerprint::of(piece));
         line.is_unparsed |= place.is_unparsed;
