@@ -10,7 +10,7 @@ use super::moves::{self, Move};
 use super::restyled::{self, Restyled, Restyling, Version};
 use super::{Added, Refactoring, Seen, WorkingTree};
 use crate::coverage::RepoPath;
-use crate::policy::{ChangeCounting, Policy};
+use crate::policy::{ChangeCounting, Ignore, Policy};
 use crate::repo::FileChange;
 use crate::support::{Map, Set};
 use crate::syntax::language::Language;
@@ -35,7 +35,7 @@ impl FileMap {
         self.added.iter().copied().filter(move |added| match added.seen {
             Seen::AsCode | Seen::AsComment => true,
             Seen::Hidden => !counting.as_reported,
-            Seen::Borrowed => !counting.as_reported && counting.ignore_formatting,
+            Seen::Borrowed => !counting.as_reported && counting.ignore.has(Ignore::Formatting),
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Where a line comes from.
 
-use crate::policy::ChangeCounting;
+use crate::policy::{ChangeCounting, Ignore};
 
 /// A way in which an added line is old code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,13 +17,14 @@ pub enum Refactoring {
 impl Refactoring {
     pub fn is_ignored(self, counting: ChangeCounting) -> bool {
         match self {
-            Self::Reindented => counting.ignore_whitespace,
-            Self::Moved => counting.ignore_moved,
-            Self::Commented => counting.ignore_formatting || !counting.as_reported,
+            Self::Reindented => counting.ignore.has(Ignore::Whitespace),
+            Self::Moved => counting.ignore.has(Ignore::Moved),
+            Self::Commented => counting.ignore.has(Ignore::Formatting) || !counting.as_reported,
             Self::CommentedAndReindented => {
-                counting.ignore_formatting || (counting.ignore_whitespace && !counting.as_reported)
+                counting.ignore.has(Ignore::Formatting)
+                    || (counting.ignore.has(Ignore::Whitespace) && !counting.as_reported)
             }
-            Self::Reformatted => counting.ignore_formatting,
+            Self::Reformatted => counting.ignore.has(Ignore::Formatting),
             Self::OnTarget => true,
         }
     }

@@ -1,8 +1,10 @@
 //! Checks what the types alone cannot, and fills in the defaults.
 
 use super::values::{Percentage, PercentageOrAuto, TextOr};
-use super::written::{self, Commenting, Counting, Ignored, Leave};
-use super::{ChangeCounting, Minimums, Part, Policy, Reaction, Report, Scope, Severity, StoreKind, Yaml};
+use super::written::{self, Commenting, Counting, Leave};
+use super::{
+    ChangeCounting, IgnoreOptions, Minimums, Part, Policy, Reaction, Report, Scope, Severity, StoreKind, Yaml,
+};
 use crate::coverage::PerMetric;
 use crate::support::path;
 use crate::support::patterns::Patterns;
@@ -135,7 +137,6 @@ fn part(
         functions: percent(set.functions),
     };
     let changed = changed.unwrap_or_default();
-    let ignores = |kind| changed.ignore.as_ref().map(|ignored| ignored.contains(&kind));
     Part {
         name: None,
         paths: Patterns::default(),
@@ -149,9 +150,7 @@ fn part(
         },
         counting: ChangeCounting {
             allow_uncovered: changed.allow_uncovered.unwrap_or(inherited.allow_uncovered),
-            ignore_whitespace: ignores(Ignored::Whitespace).unwrap_or(inherited.ignore_whitespace),
-            ignore_moved: ignores(Ignored::Moved).unwrap_or(inherited.ignore_moved),
-            ignore_formatting: ignores(Ignored::Formatting).unwrap_or(inherited.ignore_formatting),
+            ignore: changed.ignore.as_deref().map_or(inherited.ignore, IgnoreOptions::of),
             as_reported: changed.as_reported.unwrap_or(inherited.as_reported),
             count_tests: changed.count_tests.unwrap_or(inherited.count_tests),
         },

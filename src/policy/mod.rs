@@ -1,6 +1,7 @@
 //! The policy: parsed as it is written, then checked into a `Policy` that is known to be valid.
 
 mod check;
+mod ignore;
 mod minimum;
 mod values;
 pub mod weakened;
@@ -16,6 +17,7 @@ use crate::formats::input::{self, Input};
 use crate::support::patterns::Patterns;
 use crate::support::problem::Problem;
 use crate::syntax::role::Role;
+pub use ignore::{Ignore, IgnoreOptions};
 pub use minimum::{Group, Minimum};
 pub use written::{Reaction, Report, Severity};
 pub use yaml::Yaml;
@@ -98,9 +100,7 @@ pub type Minimums = PerMetric<Option<Percent>>;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct ChangeCounting {
     pub allow_uncovered: u64,
-    pub ignore_whitespace: bool,
-    pub ignore_moved: bool,
-    pub ignore_formatting: bool,
+    pub ignore: IgnoreOptions,
     pub count_tests: bool,
     pub as_reported: bool,
 }

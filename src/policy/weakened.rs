@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::{Part, Policy, Scope};
+use super::{Ignore, Part, Policy, Scope};
 use crate::support::text;
 use crate::syntax::role::Role;
 
@@ -74,14 +74,16 @@ fn compare_parts<'a>(old: &Part, new: &Part, mut files: impl Iterator<Item = &'a
     let before = old.counting;
     let now = new.counting;
     ways.extend(raised("changed.allow_uncovered", Some(before.allow_uncovered), Some(now.allow_uncovered)));
-    let ignored_whitespace = before.ignore_whitespace || before.ignore_formatting;
+    let gains = |option| now.ignore.has(option) && !before.ignore.has(option);
+    for option in Ignore::ALL {
+        if gains(option) && !(option == Ignore::Whitespace && gains(Ignore::Formatting)) {
+            ways.push(format!("changed.ignore gains {}", option.name()));
+        }
+    }
     let holds_fewer =
         old.paths.written() != new.paths.written() && files.any(|file| old.holds(file) && !new.holds(file));
     ways.extend(that_hold([
-        (now.ignore_formatting && !before.ignore_formatting, "changed.ignore gains formatting"),
         (now.as_reported && !before.as_reported, "changed.as_reported is turned on"),
-        (now.ignore_whitespace && !ignored_whitespace, "changed.ignore gains whitespace"),
-        (now.ignore_moved && !before.ignore_moved, "changed.ignore gains moved"),
         (now.count_tests && !before.count_tests, "changed.count_tests is turned on"),
         (new.severity < old.severity, "severity goes from fail to warn"),
         (holds_fewer, "its paths hold fewer files"),

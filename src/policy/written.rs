@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::Ignore;
 use super::values::{Percentage, PercentageOrAuto, TextOr};
 
 /// A gatecov policy. Every key is optional.
@@ -86,7 +87,7 @@ pub struct Changed {
     /// Up to this many missed lines always pass.
     pub allow_uncovered: Option<u64>,
     /// Kinds of edit that do not make a line new.
-    pub ignore: Option<Vec<Ignored>>,
+    pub ignore: Option<Vec<Ignore>>,
     /// Whether the lines of tests are changed lines. Default: false.
     pub count_tests: Option<bool>,
     /// Count the report's own lines, with no regard to syntax. Default: false.
@@ -173,14 +174,6 @@ pub enum Leave {
 pub enum Counting {
     Count,
     Ignore,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum Ignored {
-    Formatting,
-    Whitespace,
-    Moved,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]

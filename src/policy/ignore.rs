@@ -1,0 +1,41 @@
+//! The options of `changed.ignore`.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[schemars(rename = "Ignored")]
+pub enum Ignore {
+    Formatting,
+    Whitespace,
+    Moved,
+}
+
+impl Ignore {
+    pub const ALL: [Self; 3] = [Self::Formatting, Self::Whitespace, Self::Moved];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Formatting => "formatting",
+            Self::Whitespace => "whitespace",
+            Self::Moved => "moved",
+        }
+    }
+}
+
+/// The options that are on.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct IgnoreOptions([bool; Ignore::ALL.len()]);
+
+impl IgnoreOptions {
+    pub fn of(options: &[Ignore]) -> Self {
+        // `formatting` leaves out all that `whitespace` does.
+        let is_implied = |option| option == Ignore::Whitespace && options.contains(&Ignore::Formatting);
+        Self(Ignore::ALL.map(|option| options.contains(&option) || is_implied(option)))
+    }
+
+    pub fn has(self, option: Ignore) -> bool {
+        self.0[option as usize]
+    }
+}
