@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::unstable::UnstableLines;
 use super::{Baseline, BaselineFile, LineState};
 use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
-use crate::repo::Change;
-use crate::support::{Map, Set};
+use crate::linemap::{FileMap, LineMap, OldLine, Origin, Successors, WorkingTree};
+use crate::support::Set;
 
 /// One file against the baseline. Line numbers are today's.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -25,12 +25,10 @@ pub struct Compared {
 }
 
 pub struct Comparison<'a> {
-    /// From the baseline's commit to the working tree.
-    pub change: &'a Change,
-    /// Where each old line is now, for the changed lines that the policy does not take for new.
-    pub kept: &'a Map<(&'a str, u32), &'a (RepoPath, u32)>,
-    pub in_scope: &'a dyn Fn(&str) -> bool,
-    pub is_tracked: &'a dyn Fn(&str) -> bool,
+    /// Its change, like the line map, runs from the baseline's commit.
+    pub tree: WorkingTree<'a>,
+    pub line_map: &'a LineMap,
+    pub successors: Successors<'a>,
     pub today: &'a dyn Fn(&str) -> Option<&'a FileCoverage>,
 }
 
@@ -45,22 +43,22 @@ impl Comparison<'_> {
     /// By today's path, or by the old one for a file that is gone.
     pub fn run(&self, baseline: &Baseline, unstable: &UnstableLines) -> BTreeMap<RepoPath, Compared> {
         let mut files: BTreeMap<RepoPath, Compared> = BTreeMap::new();
-        for file in baseline.files.iter().filter(|file| (self.in_scope)(&file.path)) {
-            let change = self.change.from(&file.path);
+        for file in baseline.files.iter().filter(|file| self.tree.policy.scope.holds(&file.path)) {
+            let change = self.tree.change.from(&file.path);
             let path_now = match change {
                 Some(change) => change.new_path.as_ref(),
                 None => Some(&file.path),
             };
-            let home = path_now.filter(|path| self.counts(path));
+            let home = path_now.filter(|path| self.tree.counts(path));
             files.entry(home.unwrap_or(&file.path).clone()).or_default().before += file.totals();
             let follow = |before: LineState| {
-                let number = before.number();
-                let Some(change) = change else { return Some(Followed { before, path: home?, number }) };
-                let Some((path, number)) = self.kept.get(&(&*file.path, number)) else {
-                    return Some(Followed { before, path: home?, number: change.follow(number)? });
-                };
-                let is_measured = self.counts(path) && !self.was_never_measured(baseline, path);
-                is_measured.then_some(Followed { before, path, number: *number })
+                if change.is_none() {
+                    return Some(Followed { before, path: home?, number: before.number() });
+                }
+                let (path, number) = self.successors.of(&file.path, before.number())?;
+                let is_measured =
+                    Some(path) == home || (self.tree.counts(path) && !self.was_never_measured(baseline, path));
+                is_measured.then_some(Followed { before, path, number })
             };
             self.follow_lines(file, follow, unstable.get(&file.path), &mut files);
         }
@@ -72,42 +70,50 @@ impl Comparison<'_> {
         files
     }
 
-    /// Of one of today's files, the recorded lines that are old code and that the baseline did not measure. Sorted.
+    /// Of one of today's files, the recorded lines that hold no new code and that the baseline did not measure. Sorted.
     pub fn entered(&self, baseline: &Baseline, path: &str, today: &FileCoverage) -> Vec<u32> {
-        let change = self.change.to(path);
-        let old_path = change.map_or(Some(path), |change| change.old_path.as_deref());
-        let Some(old_path) = old_path.filter(|path| (self.in_scope)(path)) else { return Vec::new() };
-        let numbers = today.lines.iter().map(|line| line.number);
-        match (baseline.file(old_path), change.filter(|change| !change.hunks.is_empty())) {
-            (None, None) => numbers.collect(),
-            (None, Some(change)) => numbers.filter(|&number| change.trace_back(number).is_some()).collect(),
+        let old_path = self.tree.change.to(path).map_or(Some(path), |change| change.old_path.as_deref());
+        let before = old_path.and_then(|path| baseline.file(path));
+        let mut numbers: Vec<u32> = today.lines.iter().map(|line| line.number).collect();
+        match (self.line_map.of(path), before) {
+            (Some(map), _) => self.keep_entered(baseline, path, map, &mut numbers),
             // A template's lines enter with the first test that instantiates it.
-            (Some(before), None) if before.lines.len() < today.lines.len() => {
-                numbers.filter(|&number| before.line(number).is_none()).collect()
+            (None, Some(before)) if before.lines.len() < today.lines.len() => {
+                numbers.retain(|&number| before.line(number).is_none());
             }
-            (Some(_), _) => Vec::new(),
+            (None, Some(_)) => numbers.clear(),
+            (None, None) => {}
         }
+        numbers
     }
 
-    /// By today's path, the lines that were moved or reformatted from a file that the baseline did not measure.
-    pub fn entered_by_moving(&self, baseline: &Baseline) -> Map<&str, Vec<u32>> {
-        let mut lines: Map<&str, Vec<u32>> = Map::default();
-        for ((from, _), (to, number)) in self.kept {
-            if baseline.file(from).is_none() {
-                lines.entry(to).or_default().push(*number);
+    fn keep_entered(&self, baseline: &Baseline, path: &str, map: &FileMap, numbers: &mut Vec<u32>) {
+        let countings = self.tree.policy.countings_of(path);
+        let regards_syntax = countings.iter().any(|counting| !counting.as_reported);
+        numbers.retain(|&number| {
+            let Some(line) = map.line(number) else { return false };
+            if !countings.iter().any(|&counting| line.is_old(counting)) {
+                return regards_syntax && !map.outline.line(number).is_code();
             }
-        }
-        lines
+            match line.origin {
+                Origin::Untouched(old) => self.file_before(baseline, old).is_none(),
+                origin => origin.old_line().is_none_or(|old| self.state_before(baseline, old).is_none()),
+            }
+        });
     }
 
-    /// An old file that is in no report, now or then, as another platform's is. What lands in it is as good as deleted.
+    fn file_before<'b>(&self, baseline: &'b Baseline, old: OldLine) -> Option<&'b BaselineFile> {
+        baseline.file(self.tree.file(old.file).old_path.as_ref()?)
+    }
+
+    fn state_before(&self, baseline: &Baseline, old: OldLine) -> Option<LineState> {
+        self.file_before(baseline, old)?.line(old.number)
+    }
+
+    /// Whether an old file is in no report, now or then, as another platform's is. Code moved into it counts as deleted.
     fn was_never_measured(&self, baseline: &Baseline, path: &str) -> bool {
-        let old_path = self.change.to(path).and_then(|change| change.old_path.as_ref());
+        let old_path = self.tree.change.to(path).and_then(|change| change.old_path.as_ref());
         (self.today)(path).is_none() && old_path.is_some_and(|old_path| baseline.file(old_path).is_none())
-    }
-
-    fn counts(&self, path: &str) -> bool {
-        (self.in_scope)(path) && (self.is_tracked)(path)
     }
 
     fn follow_lines<'p>(

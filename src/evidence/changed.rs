@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::never_ran::{self, NeverRan};
 use super::{LineStatus, MeasuredFile};
 use crate::coverage::{Function, Ratio, RepoPath, Totals};
-use crate::linemap::{Added, Refactoring};
+use crate::linemap::{FileMap, MappedLine, Origin, Refactoring};
 use crate::policy::ChangeCounting;
 use crate::support::ranges;
 use crate::syntax::{Kind, Outline};
@@ -27,31 +27,42 @@ pub struct Counted {
     /// The line with the record if it was edited, else the first edited line that it stands for.
     pub shown_at: u32,
     pub is_hit: bool,
-    /// How it is old code, though the policy counts it.
+    /// How it is old code, though the policy counts it. None if any line that it stands for is not.
     pub kept: Option<Refactoring>,
 }
 
 impl<'a> ChangedCode<'a> {
     /// None for a file that did not change.
     pub fn of(file: &'a MeasuredFile, counting: ChangeCounting) -> Option<Self> {
-        let outline = &file.map.as_ref()?.outline;
+        let map = file.map.as_ref()?;
+        let outline = &map.outline;
         let statuses = file.statuses(counting);
         let is_hit = |number| file.coverage.line(number).is_some_and(|line| line.is_hit());
         let mut lines = BTreeMap::new();
         let mut edited = Vec::new();
         let mut with_branches = BTreeSet::new();
-        for &(added, status) in statuses.iter().filter(|(_, status)| status.is_changed_code()) {
-            edited.push(added.line);
-            with_branches.insert(added.line);
-            let counted = |is_hit| Counted { shown_at: added.line, is_hit, kept: added.by_text.or(added.by_syntax) };
-            if status == LineStatus::Recorded {
-                lines.insert(added.line, counted(is_hit(added.line)));
-            } else if let LineStatus::Continues(recorded) = status {
-                let ran = is_hit(recorded) && !never_ran::is_in_uncalled(outline, &file.coverage, added.line);
-                lines.entry(recorded).or_insert(counted(ran));
-                with_branches.insert(recorded);
-                with_branches.extend(enclosing_lines(outline, added.line));
+        for &(line, status) in statuses.iter().filter(|(_, status)| status.is_changed_code()) {
+            edited.push(line.number);
+            with_branches.insert(line.number);
+            let (recorded, ran) = match status {
+                LineStatus::Recorded => (line.number, is_hit(line.number)),
+                LineStatus::Continues(recorded) => {
+                    with_branches.insert(recorded);
+                    with_branches.extend(enclosing_lines(outline, line.number));
+                    (recorded, is_hit(recorded) && !never_ran::is_in_uncalled(outline, &file.coverage, line.number))
+                }
+                _ => continue,
+            };
+            let first = Counted { shown_at: line.number, is_hit: ran, kept: Some(Refactoring::NONE) };
+            let counted = lines.entry(recorded).or_insert(first);
+            if recorded == line.number {
+                counted.shown_at = recorded;
+                counted.is_hit = ran;
             }
+            counted.kept = match (counted.kept, line.origin) {
+                (Some(so_far), Origin::Kept(_, refactoring)) => Some(so_far.and(refactoring)),
+                _ => None,
+            };
         }
         let branches = file.coverage.branches().filter(|(line, ..)| with_branches.contains(line));
         let starts = opening_brackets(outline, &statuses, &edited);
@@ -67,7 +78,8 @@ impl<'a> ChangedCode<'a> {
             has_tests_aside: statuses.iter().any(|(_, status)| *status == LineStatus::Test),
             generated: file.generated.as_deref(),
         };
-        changed.never_ran = never_ran::find(file, outline, &edited, &changed.missed_lines(), &changed.functions);
+        let touched = touched_lines(file, map, &statuses, counting);
+        changed.never_ran = never_ran::find(file, outline, &touched, &changed.missed_lines(), &changed.functions);
         Some(changed)
     }
 
@@ -95,10 +107,28 @@ impl<'a> ChangedCode<'a> {
     }
 }
 
+/// The lines whose functions are worth naming if they never ran. Sorted.
+fn touched_lines(
+    file: &MeasuredFile,
+    map: &FileMap,
+    statuses: &[(MappedLine, LineStatus)],
+    counting: ChangeCounting,
+) -> Vec<u32> {
+    let mut lines = map.shortened_functions.clone();
+    lines.retain(|&number| file.left_out(map, number, counting).is_none());
+    for (line, status) in statuses {
+        if status.is_changed_code() {
+            lines.push(line.number);
+        }
+    }
+    lines.sort_unstable();
+    lines
+}
+
 /// The added lines of brackets alone in the signatures of edited functions. Clang starts a function at its `{`.
-fn opening_brackets(outline: &Outline, statuses: &[(Added, LineStatus)], edited: &[u32]) -> BTreeSet<u32> {
+fn opening_brackets(outline: &Outline, statuses: &[(MappedLine, LineStatus)], edited: &[u32]) -> BTreeSet<u32> {
     let brackets = statuses.iter().filter(|(_, status)| *status == LineStatus::NotCode(Kind::Punctuation));
-    let brackets: Vec<u32> = brackets.map(|(added, _)| added.line).collect();
+    let brackets: Vec<u32> = brackets.map(|(line, _)| line.number).collect();
     let mut lines = BTreeSet::new();
     for (_, function) in outline.functions_holding(edited) {
         lines.extend(ranges::within(&brackets, &(function.lines.start..function.body_start + 1)));

@@ -14,14 +14,14 @@ pub struct MeasuredFile {
     pub totals: Totals,
     /// The lines that markers exclude.
     pub excluded: Vec<Range<u32>>,
-    /// Every added line, whether or not it counts.
+    /// Every changed line, whether or not it counts.
     pub edited: Vec<Range<u32>>,
     /// None for a file that did not change.
     pub map: Option<Arc<FileMap>>,
     pub is_test: bool,
     /// For a changed file that a tool wrote, the pattern that would exclude it.
     pub generated: Option<String>,
-    /// Its lines that are not the change's doing, and that the baseline did not measure.
+    /// Its lines that hold no new code, and that the baseline did not measure.
     pub entered: Ratio,
     /// Its data is the baseline's.
     pub carried: bool,

@@ -1,39 +1,28 @@
 //! What to add to a rule's message where more tests are not the only remedy.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::figures::Figures;
 use crate::evidence::ChangedCode;
-use crate::linemap::Refactoring;
+use crate::linemap::Difference;
 use crate::measure::Measurement;
 use crate::support::{patterns, text};
 
-/// A kind of edit that `changed.ignore` can leave out.
-struct IgnoreOption {
-    kinds: &'static [Refactoring],
-    done: &'static str,
-    option: &'static str,
-}
-
-const REFACTORINGS: [IgnoreOption; 3] = [
-    IgnoreOption { kinds: &[Refactoring::Moved], done: "moved", option: "moved" },
-    IgnoreOption { kinds: &[Refactoring::Reindented], done: "re-indented", option: "whitespace" },
-    IgnoreOption {
-        kinds: &[Refactoring::Reformatted, Refactoring::CommentedAndReindented],
-        done: "reformatted",
-        option: "formatting",
-    },
-];
-
 pub fn refactoring(figures: &Figures<'_>) -> String {
+    let mut counts: BTreeMap<Vec<Difference>, usize> = BTreeMap::new();
+    for refactoring in figures.edits.iter().flat_map(ChangedCode::missed).filter_map(|line| line.kept) {
+        let counted = refactoring.differences().filter(|difference| !difference.is_ignored(figures.part.counting));
+        *counts.entry(counted.collect()).or_default() += 1;
+    }
     let mut found = Vec::new();
     let mut options = Vec::new();
-    for IgnoreOption { kinds, done, option } in REFACTORINGS {
-        let missed = figures.edits.iter().flat_map(ChangedCode::missed);
-        let count = missed.filter(|line| line.kept.is_some_and(|kept| kinds.contains(&kept))).count();
-        if count > 0 {
-            found.push(format!("{count} only {done}"));
-            options.push(option);
+    for (differences, count) in counts {
+        let done: Vec<&str> = differences.iter().map(|difference| difference.participle()).collect();
+        found.push(format!("{count} only {}", done.join(" and ")));
+        for option in differences.iter().map(|difference| difference.option().name()) {
+            if !options.contains(&option) {
+                options.push(option);
+            }
         }
     }
     if found.is_empty() {

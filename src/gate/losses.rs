@@ -30,7 +30,7 @@ fn spans(figures: &Figures<'_>, before: Ratio, now: Ratio) -> [Span; 4] {
     let entered: Ratio = figures.files.iter().map(|file| file.entered).sum();
     let staying = Ratio::new(now.covered - entered.covered, now.total - entered.total);
     let less_deleted = format!("; without the deleted lines it was {surviving}");
-    let less_entered = format!("; without the old code that the baseline lacks it is {staying}");
+    let less_entered = format!("; without the old code, comments and brackets that the baseline lacks it is {staying}");
     [
         Span { before, now, remark: String::new() },
         Span { before: surviving, now, remark: less_deleted.clone() },

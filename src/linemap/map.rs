@@ -1,167 +1,85 @@
-//! Parses the changed files, and says of each added line whether its code is new.
+//! The line map, as the later stages read it.
 
 use std::sync::Arc;
 
-use anyhow::Result;
-use rayon::prelude::*;
-
-use super::modules::Modules;
-use super::moves::{self, Move};
-use super::restyled::{self, Restyled, Restyling, Version};
-use super::{Added, Refactoring, Seen, WorkingTree};
+use super::{Diff, MappedLine, OldLine, Origin};
 use crate::coverage::RepoPath;
-use crate::policy::{ChangeCounting, Ignore, Policy};
-use crate::repo::FileChange;
-use crate::support::{Map, Set};
-use crate::syntax::language::Language;
+use crate::policy::{ChangeCounting, Policy};
+use crate::repo::Change;
+use crate::support::Map;
+use crate::syntax::Outline;
 use crate::syntax::modules::Declared;
-use crate::syntax::{self, Outline};
 
-/// One file's share of the change.
+/// One changed file.
 #[derive(Debug)]
 pub struct FileMap {
     pub outline: Outline,
     pub declared: Declared,
-    /// Sorted.
-    added: Vec<Added>,
+    /// Each line, from the first.
+    pub lines: Vec<MappedLine>,
+    /// A line of the header of each function that lost a statement. Sorted.
+    pub shortened_functions: Vec<u32>,
 }
 
 impl FileMap {
+    pub fn line(&self, number: u32) -> Option<MappedLine> {
+        self.lines.get((number as usize).checked_sub(1)?).copied()
+    }
+
+    /// The lines that git's diff adds, and the others that the policy takes for new.
+    pub fn changed(&self, counting: ChangeCounting) -> impl Iterator<Item = MappedLine> {
+        let is_new_code = move |line: &MappedLine| !line.is_old(counting) && self.outline.line(line.number).is_code();
+        self.lines.iter().copied().filter(move |line| line.diff != Diff::Unchanged || is_new_code(line))
+    }
+
     pub fn on_target(&self) -> impl Iterator<Item = u32> {
-        self.added.iter().filter(|added| added.by_text == Some(Refactoring::OnTarget)).map(|added| added.line)
-    }
-
-    pub fn added(&self, counting: ChangeCounting) -> impl Iterator<Item = Added> {
-        self.added.iter().copied().filter(move |added| match added.seen {
-            Seen::AsCode | Seen::AsComment => true,
-            Seen::Hidden => !counting.as_reported,
-            Seen::Borrowed => !counting.as_reported && counting.ignore.has(Ignore::Formatting),
-        })
+        self.lines.iter().filter(|line| line.origin == Origin::OnTarget).map(|line| line.number)
     }
 }
 
+/// The changed files that some rule looks at.
 pub struct LineMap {
-    files: Map<RepoPath, Arc<FileMap>>,
-    moves: Vec<Move>,
-}
-
-/// Parses changed files, in one go or in several.
-pub struct LineMapper {
-    /// Moved code is followed through every file, parsed or not.
-    by_text: Vec<Move>,
-    read: Map<RepoPath, (FileMap, Vec<Restyled>)>,
-}
-
-impl LineMapper {
-    pub fn new(tree: WorkingTree<'_>) -> Result<Self> {
-        Ok(Self { by_text: moves::find(tree)?, read: Map::default() })
-    }
-
-    /// Parses the files that `is_wanted` picks, unless they have been.
-    pub fn read(&mut self, tree: WorkingTree<'_>, is_wanted: impl Fn(&str) -> bool) -> Result<()> {
-        let mut wanted: Vec<_> = tree.change.edited().collect();
-        wanted.retain(|(path, _)| !self.read.contains_key(*path) && tree.counts(path) && is_wanted(path));
-        if wanted.is_empty() {
-            return Ok(());
-        }
-        let kept: Map<(&str, u32), Refactoring> =
-            self.by_text.iter().map(|line| (line.destination(), line.kind)).collect();
-        let found = wanted.par_iter().map(|(path, change)| read(path, change, &tree.tracked.text(path)?, &kept));
-        let found = found.collect::<Result<Vec<_>>>()?;
-        self.read.extend(wanted.into_iter().map(|(path, _)| path.clone()).zip(found));
-        Ok(())
-    }
-
-    pub fn finish(mut self, tree: WorkingTree<'_>) -> LineMap {
-        let mut line_map = LineMap { files: Map::default(), moves: Vec::new() };
-        let mut modules = Modules::new(tree.tracked);
-        for (path, change) in tree.change.edited() {
-            let Some((mut edit, restyled)) = self.read.remove(path) else { continue };
-            // The policy's `tests` has the last word.
-            if tree.policy.tests.deciding(path).is_none() {
-                edit.declared = modules.declared(path);
-            }
-            line_map.files.insert(path.clone(), Arc::new(edit));
-            for line in restyled {
-                if let (Some(old_path), Some(from)) = (&change.old_path, line.from) {
-                    line_map.moves.push(Move {
-                        kind: line.kind,
-                        from: (old_path.clone(), from),
-                        to: (path.clone(), line.to),
-                    });
-                }
-            }
-        }
-        line_map.moves.extend(self.by_text);
-        line_map
-    }
+    pub(super) files: Map<RepoPath, Arc<FileMap>>,
 }
 
 impl LineMap {
-    /// Parses the files that `is_wanted` picks.
-    pub fn find(tree: WorkingTree<'_>, is_wanted: impl Fn(&str) -> bool) -> Result<Self> {
-        let mut reader = LineMapper::new(tree)?;
-        reader.read(tree, is_wanted)?;
-        Ok(reader.finish(tree))
-    }
-
     pub fn of(&self, path: &str) -> Option<&Arc<FileMap>> {
         self.files.get(path)
     }
 
-    /// Where each old line is now, for the lines that some part of the policy does not take for new.
-    pub fn ignored_by(&self, policy: &Policy) -> Map<(&str, u32), &(RepoPath, u32)> {
+    /// `change` is the one that the map was made from.
+    pub fn successors<'a>(&'a self, change: &'a Change, policy: &Policy) -> Successors<'a> {
         let mut places = Map::default();
-        let mut taken = Set::default();
-        for line in &self.moves {
-            let from = line.origin();
-            let (new_path, _) = line.destination();
-            let is_ignored =
-                policy.parts.iter().any(|part| line.kind.is_ignored(part.counting) && part.holds(new_path));
-            if is_ignored && !places.contains_key(&from) && taken.insert(&line.to) {
-                places.insert(from, &line.to);
+        for (path, map) in &self.files {
+            let countings = policy.countings_of(path);
+            for line in map.lines.iter().filter(|line| countings.iter().any(|&counting| line.is_old(counting))) {
+                if let Some(old) = line.origin.old_line() {
+                    let place = places.entry(old).or_insert((path, line.number));
+                    *place = (*place).min((path, line.number));
+                }
             }
         }
-        places
+        Successors { line_map: self, change, places }
     }
 }
 
-fn read(
-    path: &str,
-    change: &FileChange,
-    source: &[u8],
-    kept: &Map<(&str, u32), Refactoring>,
-) -> Result<(FileMap, Vec<Restyled>)> {
-    let outline = syntax::outline(path, source);
-    let mut restyling = Restyling::default();
-    if !change.removed.is_empty() {
-        let old_source = change.old_text(source);
-        let old_outline = syntax::outline(path, &old_source);
-        let old = Version::new(&old_outline, &old_source);
-        let new = Version::new(&outline, source);
-        restyling = restyled::find(change, &old, &new, Language::indentation_matters_in(path))?;
+/// Where each old line is now, if some part of the policy takes it for old code there.
+pub struct Successors<'a> {
+    line_map: &'a LineMap,
+    change: &'a Change,
+    places: Map<OldLine, (&'a RepoPath, u32)>,
+}
+
+impl<'a> Successors<'a> {
+    /// Of a line in a file that changed.
+    pub fn of(&self, path: &str, number: u32) -> Option<(&'a RepoPath, u32)> {
+        let index = self.change.index_from(path)?;
+        if let Some(&place) = self.places.get(&OldLine { file: index as u32, number }) {
+            return Some(place);
+        }
+        // In a file that no rule looks at, git's diff will do.
+        let file = &self.change.files()[index];
+        let path = file.new_path.as_ref().filter(|path| self.line_map.of(path).is_none())?;
+        Some((path, file.follow(number)?))
     }
-    let language = Language::or_unknown(path);
-    let by_syntax: Map<u32, Refactoring> = restyling.lines.iter().map(|line| (line.to, line.kind)).collect();
-    let mut added = Vec::new();
-    for (line, text) in change.added_lines() {
-        added.push(Added {
-            line,
-            seen: if language.is_code(text) { Seen::AsCode } else { Seen::AsComment },
-            by_text: if change.is_on_target(line) {
-                Some(Refactoring::OnTarget)
-            } else {
-                kept.get(&(path, line)).copied()
-            },
-            by_syntax: by_syntax.get(&line).copied(),
-        });
-    }
-    for line in restyling.hidden {
-        added.push(Added { line, seen: Seen::Hidden, by_text: None, by_syntax: by_syntax.get(&line).copied() });
-    }
-    for line in restyling.borrowed {
-        added.push(Added { line, seen: Seen::Borrowed, by_text: None, by_syntax: None });
-    }
-    added.sort_by_key(|added| added.line);
-    Ok((FileMap { outline, declared: Declared::Always, added }, restyling.lines))
 }

@@ -1,12 +1,19 @@
-//! The change and outlines in, a `LineMap` out: which lines hold new code. It knows no coverage.
+//! The change and outlines in, a `LineMap` out: one `Origin` for each line. It knows no coverage.
+//!
+//! The `passes` propose pairs of an old line and a new one, and `accept` decides what each pair comes to.
 
+mod accept;
+mod blocks;
 mod map;
-mod modules;
-mod moves;
+mod mapper;
 mod origin;
-mod restyled;
+mod pairs;
+mod passes;
+mod roles;
 mod tree;
+mod version;
 
-pub use map::{FileMap, LineMap, LineMapper};
-pub use origin::{Added, Refactoring, Seen};
+pub use map::{FileMap, LineMap, Successors};
+pub use mapper::LineMapper;
+pub use origin::{Diff, Difference, MappedLine, Objection, OldLine, Origin, Refactoring};
 pub use tree::WorkingTree;

@@ -1,57 +1,176 @@
-//! Where a line comes from.
+//! Where a line comes from, and whether a policy takes that for old code.
 
 use crate::policy::{ChangeCounting, Ignore};
 
-/// A way in which an added line is old code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Refactoring {
-    Reindented,
-    Moved,
-    Commented,
-    CommentedAndReindented,
-    Reformatted,
-    /// The target's tip has it.
+pub enum Origin {
+    Untouched(OldLine),
+    /// The old line is unknown for the later lines of a statement that was wrapped anew.
+    Kept(Option<OldLine>, Refactoring),
+    /// The target's tip has it already.
     OnTarget,
+    /// It would be untouched or kept, if the syntax around it did not object.
+    Refused(OldLine, Refactoring, Objection),
+    /// Other code, in the place of one old line.
+    Edited(OldLine),
+    New,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct OldLine {
+    /// The index of its file in the change.
+    pub file: u32,
+    pub number: u32,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Objection {
+    /// The old line was in a comment, a string, a disabled block, a test, or a file that is not product code.
+    NotLive,
+    /// Its indentation changed, and has meaning.
+    Nesting,
+    /// White space changed within a string.
+    InString,
+    /// It entered or left a block.
+    OtherBlock,
+}
+
+/// One way in which a kept line differs from its old self.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Difference {
+    Comment,
+    Place,
+    Indentation,
+    Layout,
+}
+
+impl Difference {
+    const ALL: [Self; 4] = [Self::Comment, Self::Place, Self::Indentation, Self::Layout];
+
+    /// The option that leaves it out.
+    pub fn option(self) -> Ignore {
+        match self {
+            Self::Place => Ignore::Moved,
+            Self::Indentation => Ignore::Whitespace,
+            Self::Comment | Self::Layout => Ignore::Formatting,
+        }
+    }
+
+    /// As in "only moved".
+    pub fn participle(self) -> &'static str {
+        match self {
+            Self::Comment => "commented",
+            Self::Place => "moved",
+            Self::Indentation => "re-indented",
+            Self::Layout => "reformatted",
+        }
+    }
+
+    pub fn is_ignored(self, counting: ChangeCounting) -> bool {
+        counting.ignore.has(self.option()) || (self == Self::Comment && !counting.as_reported)
+    }
+}
+
+/// All the differences of a kept line.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Refactoring(u8);
+
+impl From<Difference> for Refactoring {
+    fn from(difference: Difference) -> Self {
+        Self(1 << difference as u8)
+    }
 }
 
 impl Refactoring {
-    pub fn is_ignored(self, counting: ChangeCounting) -> bool {
-        match self {
-            Self::Reindented => counting.ignore.has(Ignore::Whitespace),
-            Self::Moved => counting.ignore.has(Ignore::Moved),
-            Self::Commented => counting.ignore.has(Ignore::Formatting) || !counting.as_reported,
-            Self::CommentedAndReindented => {
-                counting.ignore.has(Ignore::Formatting)
-                    || (counting.ignore.has(Ignore::Whitespace) && !counting.as_reported)
-            }
-            Self::Reformatted => counting.ignore.has(Ignore::Formatting),
-            Self::OnTarget => true,
+    pub const NONE: Self = Self(0);
+
+    pub fn and(self, more: impl Into<Self>) -> Self {
+        Self(self.0 | more.into().0)
+    }
+
+    pub fn has(self, difference: Difference) -> bool {
+        self.and(difference) == self
+    }
+
+    pub fn differences(self) -> impl Iterator<Item = Difference> {
+        Difference::ALL.into_iter().filter(move |&difference| self.has(difference))
+    }
+
+    fn is_ignored(self, counting: ChangeCounting) -> bool {
+        self.differences().all(|difference| difference.is_ignored(counting))
+    }
+}
+
+/// What git's diff says of a line, which is all that `changed.as_reported` goes by.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Diff {
+    Unchanged,
+    /// The added line is blank, or starts like a comment.
+    AddsComment,
+    AddsCode,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct MappedLine {
+    pub number: u32,
+    pub origin: Origin,
+    pub diff: Diff,
+}
+
+impl MappedLine {
+    /// Whether the policy takes it for old code.
+    pub fn is_old(self, counting: ChangeCounting) -> bool {
+        let ChangeCounting { as_reported, ignore, .. } = counting;
+        let is_in_diff = self.diff != Diff::Unchanged;
+        match self.origin {
+            _ if as_reported && !is_in_diff => true,
+            Origin::OnTarget => true,
+            Origin::Untouched(_) => !as_reported || ignore.has(Ignore::Formatting) || ignore.has(Ignore::Moved),
+            Origin::Kept(_, refactoring) => !is_in_diff || refactoring.is_ignored(counting),
+            Origin::Refused(_, Refactoring::NONE, _) | Origin::Refused(.., Objection::Nesting) => false,
+            Origin::Refused(_, refactoring, _) => as_reported && refactoring.is_ignored(counting),
+            Origin::Edited(_) | Origin::New => false,
         }
     }
 }
 
-/// How a line came to be taken for an added one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Seen {
-    /// Git's diff adds it, and it is neither blank nor starts like a comment. Only these count as reported.
-    AsCode,
-    AsComment,
-    /// Git's diff leaves it alone, and without the comments it would not.
-    Hidden,
-    /// It is new only where formatting is ignored, since its old self is then another line's.
-    Borrowed,
+impl Origin {
+    pub fn old_line(self) -> Option<OldLine> {
+        match self {
+            Self::Untouched(old) | Self::Refused(old, ..) | Self::Edited(old) => Some(old),
+            Self::Kept(old, _) => old,
+            Self::OnTarget | Self::New => None,
+        }
+    }
 }
 
-#[derive(Debug, Clone, Copy)]
-pub struct Added {
-    pub line: u32,
-    pub seen: Seen,
-    pub by_text: Option<Refactoring>,
-    pub by_syntax: Option<Refactoring>,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::policy::IgnoreOptions;
 
-impl Added {
-    pub fn ignored_as(self, counting: ChangeCounting) -> Option<Refactoring> {
-        self.by_syntax.into_iter().chain(self.by_text).find(|kept| kept.is_ignored(counting))
+    const OLD: OldLine = OldLine { file: 0, number: 1 };
+
+    fn is_old(origin: Origin, diff: Diff, options: &[Ignore], as_reported: bool) -> bool {
+        let counting = ChangeCounting { ignore: IgnoreOptions::of(options), as_reported, ..ChangeCounting::default() };
+        MappedLine { number: 1, origin, diff }.is_old(counting)
+    }
+
+    #[test]
+    fn a_kept_line_is_old_only_if_each_of_its_differences_is_ignored() {
+        let kept = Origin::Kept(Some(OLD), Refactoring::from(Difference::Comment).and(Difference::Indentation));
+        assert!(!is_old(kept, Diff::AddsCode, &[Ignore::Moved], false));
+        assert!(is_old(kept, Diff::AddsCode, &[Ignore::Whitespace], false));
+        assert!(!is_old(kept, Diff::AddsCode, &[Ignore::Whitespace], true));
+        assert!(is_old(kept, Diff::AddsCode, &[Ignore::Formatting], true));
+    }
+
+    #[test]
+    fn as_reported_goes_by_the_diff_and_hears_no_objection() {
+        let refused = Origin::Refused(OLD, Difference::Indentation.into(), Objection::OtherBlock);
+        assert!(!is_old(refused, Diff::AddsCode, &Ignore::ALL, false));
+        assert!(is_old(refused, Diff::AddsCode, &[Ignore::Whitespace], true));
+        assert!(is_old(Origin::New, Diff::Unchanged, &[], true));
+        assert!(!is_old(Origin::Untouched(OLD), Diff::AddsCode, &[], true));
     }
 }

@@ -1,7 +1,7 @@
 //! The working tree, as the policy and a change see it.
 
 use crate::policy::Policy;
-use crate::repo::{Change, Tracked};
+use crate::repo::{Change, FileChange, Tracked};
 
 #[derive(Clone, Copy)]
 pub struct WorkingTree<'a> {
@@ -10,7 +10,12 @@ pub struct WorkingTree<'a> {
     pub change: &'a Change,
 }
 
-impl WorkingTree<'_> {
+impl<'a> WorkingTree<'a> {
+    /// By its place in the change.
+    pub fn file(&self, index: u32) -> &'a FileChange {
+        &self.change.files()[index as usize]
+    }
+
     /// Whether the file is tracked and in scope.
     pub fn counts(&self, path: &str) -> bool {
         self.policy.scope.holds(path) && self.tracked.get(path).is_some()

@@ -46,10 +46,9 @@ pub fn compare(
     files.sort_by(|a, b| a.path.cmp(&b.path));
 
     let comparison = Comparison {
-        change: tree.change,
-        kept: &line_map.ignored_by(tree.policy),
-        in_scope: &|path| tree.policy.scope.holds(path),
-        is_tracked: &|path| tree.tracked.get(path).is_some(),
+        tree,
+        line_map,
+        successors: line_map.successors(tree.change, tree.policy),
         today: &|path| MeasuredFile::find(&files, path).map(|file| &file.coverage),
     };
     let mut compared = comparison.run(earlier.baseline, &UnstableLines::default());
@@ -91,10 +90,8 @@ fn as_measured(file: BaselineFile) -> MeasuredFile {
 }
 
 fn entered(comparison: &Comparison<'_>, baseline: &Baseline, files: &[MeasuredFile]) -> Vec<Ratio> {
-    let by_moving = comparison.entered_by_moving(baseline);
     let of_file = |file: &MeasuredFile| {
         let mut lines = comparison.entered(baseline, &file.path, &file.coverage);
-        lines.extend(by_moving.get(&*file.path).into_iter().flatten());
         lines.extend(file.map.iter().flat_map(|map| map.on_target()));
         lines.sort_unstable();
         lines.dedup();

@@ -47,8 +47,8 @@ fn inspect_file(
     line_map: &LineMap,
 ) -> Result<Noted<Option<Finding>>> {
     let path = &file.path;
-    let change = tree.change.to(path).filter(|change| !change.hunks.is_empty());
-    let (found, stale) = if change.is_some() {
+    let map = line_map.of(path);
+    let (found, stale) = if map.is_some() {
         let source = tree.tracked.text(path)?;
         file.generated = generated::pattern(path, &source);
         let on_blank_line = stale::by_blank_lines(path, &source, &file.coverage);
@@ -63,12 +63,11 @@ fn inspect_file(
     let mut notices = about_source(path, &found, stale.as_ref());
     file.totals = file.coverage.totals();
     file.excluded = found.markers.lines;
-    if let Some(change) = change {
-        file.edited = change.hunks.iter().map(|hunk| hunk.new.clone()).collect();
+    if let Some(map) = map {
+        file.edited.extend(map.changed(ChangeCounting::default()).map(|line| line.number..line.number + 1));
         ranges::join(&mut file.edited);
-        file.map = line_map.of(path).cloned();
-        let is_test_module = file.map.as_ref().is_some_and(|map| map.declared == Declared::ForTests);
-        file.is_test = is_test_module || tree.policy.role(path) == Role::Test;
+        file.map = Some(map.clone());
+        file.is_test = map.declared == Declared::ForTests || tree.policy.role(path) == Role::Test;
         notices.extend(about_edit(tree.policy, file));
     }
     Ok((stale, notices))

@@ -178,6 +178,11 @@ impl Policy {
         self.parts.iter().filter(move |part| part.has_changed_rule() && part.holds(path))
     }
 
+    /// How each part that holds a file counts its changed lines.
+    pub fn countings_of(&self, path: &str) -> Vec<ChangeCounting> {
+        self.parts.iter().filter(|part| part.holds(path)).map(|part| part.counting).collect()
+    }
+
     pub fn needs_baseline(&self) -> bool {
         self.carry_forward || self.parts.iter().any(Part::has_baseline_rule)
     }

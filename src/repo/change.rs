@@ -133,7 +133,12 @@ impl Change {
 
     /// What became of the file that was at `path`.
     pub fn from(&self, path: &str) -> Option<&FileChange> {
-        self.by_old.get(path).map(|&index| &self.files[index])
+        self.index_from(path).map(|index| &self.files[index])
+    }
+
+    /// The place of that among `files`.
+    pub fn index_from(&self, path: &str) -> Option<usize> {
+        self.by_old.get(path).copied()
     }
 
     /// The files that are new, or whose lines changed.

@@ -7,7 +7,7 @@ use crate::baseline::Lookup;
 use crate::baseline::unstable::{self, UnstableLines};
 use crate::coverage::{Code, Noted, Notice, RepoPath};
 use crate::evidence::MeasuredFile;
-use crate::linemap::{LineMap, WorkingTree};
+use crate::linemap::{LineMap, LineMapper, WorkingTree};
 use crate::measure::against_baseline::{self, Compared, Earlier};
 use crate::support::Set;
 use crate::support::problem::Problem;
@@ -32,9 +32,8 @@ impl Search<'_> {
             return Ok(against_baseline::compare(tree, line_map, earlier, files));
         };
         let tree = WorkingTree { change, ..tree };
-        // Where no line was removed, none can have been kept in another form.
-        let has_removed = |path: &str| change.to(path).is_some_and(|file| !file.removed.is_empty());
-        let line_map = LineMap::find(tree, |path| has_removed(path) && MeasuredFile::find(&files, path).is_some())?;
+        let is_wanted = |path: &str| MeasuredFile::find(&files, path).is_some() || line_map.of(path).is_some();
+        let line_map = LineMapper::map(tree, is_wanted)?;
         Ok(against_baseline::compare(tree, &line_map, earlier, files))
     }
 

@@ -80,7 +80,7 @@ impl Session<'_> {
         let first_reported = gathered.files.first().map(|(path, _)| path.clone());
 
         mapper.read(tree, |path| gathered.has(path) || languages::looks_at(&policy, &languages, path))?;
-        let line_map = mapper.finish(tree);
+        let line_map = mapper.finish(tree)?;
         let inspected = notices.keep(measure::files::inspect(tree, &inspector, gathered.files, &line_map)?);
         let compared = notices.keep(search.compare(&lookup, tree, &line_map, inspected.files)?);
         if compared.files.is_empty() && purpose.traced().is_none() {

@@ -50,7 +50,7 @@ fn work_ahead<'a>(
 ) -> Result<Prefetched<'a>> {
     let no_change = Change::default();
     let tree = WorkingTree { policy, tracked, change: change.as_ref().unwrap_or(&no_change) };
-    let mut mapper = LineMapper::new(tree)?;
+    let mut mapper = LineMapper::default();
     let no_languages = Set::default();
     mapper.read(tree, |path| languages::looks_at(policy, &no_languages, path))?;
 

@@ -1,7 +1,7 @@
 //! Text in, an `Outline` out. All that is known of a language is its entry in `table.rs`, and its queries.
 
 mod directives;
-mod fingerprint;
+pub mod fingerprint;
 mod grammar;
 pub mod language;
 mod lookup;

@@ -199,6 +199,11 @@ impl Outline {
         ranges::holds(&self.tests, number)
     }
 
+    /// Whether a line starts or ends within a string.
+    pub fn touches_string(&self, number: u32) -> bool {
+        self.line(number - 1).ends_in_string || self.line(number).ends_in_string
+    }
+
     pub fn is_disabled(&self, number: u32) -> bool {
         ranges::holds(&self.disabled, number)
     }

@@ -60,11 +60,12 @@ fn the_order_and_repetition_of_reports_never_change_the_verdict() {
 }
 
 #[test]
-fn changed_lines_agree_with_git_diff() {
+fn lines_as_reported_agree_with_git_diff() {
     // Few distinct lines, so that there are many ways to align two versions.
     let line = || prop::sample::select(vec!["a();", "b();", "  c();", "  d();", "}", "", "if (x) {", "    e();"]);
     let edits = prop::collection::vec((any::<Index>(), 0..3usize, prop::collection::vec(line(), 0..4)), 1..5);
     let p = Project::new();
+    p.policy("changed: {lines: 80, as_reported: true}");
     for_all(60, (prop::collection::vec(line(), 1..40), edits), |(mut lines, edits)| {
         let text = |lines: &[&str]| lines.iter().map(|line| format!("{line}\n")).collect::<String>() + "end();\n";
         p.commit(&[("src/a.c", &text(&lines))]);
@@ -76,7 +77,7 @@ fn changed_lines_agree_with_git_diff() {
         let diff = p.git("diff --diff-algorithm=myers -U1000 HEAD");
         let new_side =
             diff.lines().skip_while(|line| !line.starts_with("@@")).skip(1).filter(|line| !line.starts_with('-'));
-        let added = (1..).zip(new_side).filter(|(_, line)| line.starts_with('+') && !matches!(*line, "+" | "+}"));
+        let added = (1..).zip(new_side).filter(|(_, line)| line.starts_with('+') && *line != "+");
         let wanted: BTreeSet<_> = added.map(|(number, _)| ("src/a.c".to_owned(), number)).collect();
         assert_eq!(listed(&p.check("--base HEAD").json, "uncovered_changed"), wanted);
         p.sh("git diff --diff-algorithm=myers HEAD > change.diff");

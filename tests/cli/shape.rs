@@ -16,7 +16,7 @@ const MAY_IMPORT: &[(&str, &str)] = &[
     ("resolve", "support coverage syntax repo capture reports"),
     ("policy", "support coverage syntax formats"),
     ("linemap", "support coverage syntax repo policy"),
-    ("baseline", "support coverage repo"),
+    ("baseline", "support coverage repo linemap"),
     ("ci", "support repo"),
     ("evidence", "support coverage syntax repo policy linemap"),
     ("guards", "support coverage syntax repo resolve policy linemap baseline evidence"),

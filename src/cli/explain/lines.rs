@@ -1,7 +1,7 @@
 //! Why each changed line of a file does or does not count.
 
 use crate::evidence::{ChangedCode, LineStatus, MeasuredFile};
-use crate::linemap::Refactoring;
+use crate::linemap::{Difference, MappedLine, Objection, Origin, Refactoring};
 use crate::policy::ChangeCounting;
 use crate::support::text;
 use crate::syntax::Kind;
@@ -25,14 +25,14 @@ pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
     let state =
         |recorded: u32| if changed.lines.get(&recorded).is_some_and(|line| line.is_hit) { "covered" } else { "missed" };
     let mut runs: Vec<Run> = Vec::new();
-    for (added, status) in file.statuses(counting) {
-        let line = map.outline.line(added.line);
+    for (mapped, status) in file.statuses(counting) {
+        let line = map.outline.line(mapped.number);
         let is_as_reported = counting.as_reported || line.is_unparsed || line.is_markup;
-        let reason = match status {
+        let mut reason = match status {
             LineStatus::Recorded if line.is_unparsed && !counting.as_reported => {
-                format!("counts as reported, since its syntax is unknown: {}", state(added.line))
+                format!("counts as reported, since its syntax is unknown: {}", state(mapped.number))
             }
-            LineStatus::Recorded => format!("counts: {}", state(added.line)),
+            LineStatus::Recorded => format!("counts: {}", state(mapped.number)),
             LineStatus::Continues(recorded) => {
                 format!("counts once, with its statement's record on line {recorded}: {}", state(recorded))
             }
@@ -44,11 +44,16 @@ pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
             LineStatus::NotCode(kind) => format!("does not count: {}", not_code(kind)),
             LineStatus::Excluded => "does not count: a marker excludes it".into(),
             LineStatus::Test => "does not count: a test, and `changed.count_tests` is off".into(),
-            LineStatus::Ignored(kept) => format!("does not count: {}", old_code(kept)),
+            LineStatus::Old => format!("does not count: {}", old_code(mapped.origin)),
         };
+        if status.is_changed_code()
+            && let Some(why) = why_changed(mapped, counting)
+        {
+            reason += &format!("; {why}");
+        }
         match runs.last_mut() {
-            Some(run) if run.last + 1 == added.line && run.reason == reason => run.last = added.line,
-            _ => runs.push(Run { first: added.line, last: added.line, reason }),
+            Some(run) if run.last + 1 == mapped.number && run.reason == reason => run.last = mapped.number,
+            _ => runs.push(Run { first: mapped.number, last: mapped.number, reason }),
         }
     }
     let width = runs.iter().map(|run| run.label().len()).max().unwrap_or(0);
@@ -66,15 +71,39 @@ fn not_code(kind: Kind) -> &'static str {
     }
 }
 
-fn old_code(kept: Refactoring) -> &'static str {
-    match kept {
-        Refactoring::Commented => "only a comment changed",
-        Refactoring::CommentedAndReindented => {
-            "only a comment and its indentation changed, which `changed.ignore` leaves out"
+fn old_code(origin: Origin) -> String {
+    match origin {
+        Origin::OnTarget => "the target branch has it already".into(),
+        Origin::Kept(_, refactoring) if refactoring == Difference::Comment.into() => "only a comment changed".into(),
+        Origin::Kept(_, refactoring) | Origin::Refused(_, refactoring, _) => {
+            format!("only {}, which `changed.ignore` leaves out", done(refactoring))
         }
-        Refactoring::Reindented => "only re-indented, which `changed.ignore` leaves out",
-        Refactoring::Reformatted => "only reformatted, which `changed.ignore` leaves out",
-        Refactoring::OnTarget => "the target branch has it already",
-        Refactoring::Moved => "only moved, which `changed.ignore` leaves out",
+        _ => "git's diff adds it, but the syntax shows it untouched".into(),
+    }
+}
+
+/// What is worth saying of the origin of a line that the policy takes for new.
+fn why_changed(line: MappedLine, counting: ChangeCounting) -> Option<String> {
+    match line.origin {
+        Origin::Kept(_, refactoring) => {
+            let counted = refactoring.differences().filter(|difference| !difference.is_ignored(counting));
+            let options: Vec<&str> = counted.map(|difference| difference.option().name()).collect();
+            Some(format!("only {}, which `changed.ignore: [{}]` leaves out", done(refactoring), options.join(", ")))
+        }
+        Origin::Refused(.., objection) if !counting.as_reported => Some(objected(objection).into()),
+        _ => None,
+    }
+}
+
+fn done(refactoring: Refactoring) -> String {
+    refactoring.differences().map(Difference::participle).collect::<Vec<_>>().join(" and ")
+}
+
+fn objected(objection: Objection) -> &'static str {
+    match objection {
+        Objection::NotLive => "the text is old, but it was not live product code",
+        Objection::Nesting => "its indentation changed, and has meaning",
+        Objection::InString => "white space changed within a string",
+        Objection::OtherBlock => "it entered or left a block",
     }
 }

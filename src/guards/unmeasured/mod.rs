@@ -16,7 +16,6 @@ use crate::coverage::{Code, Noted, Notice, RepoPath};
 use crate::evidence::{MeasuredFile, markers};
 use crate::linemap::{FileMap, LineMap, WorkingTree};
 use crate::policy::Reaction;
-use crate::repo::FileChange;
 use crate::support::patterns::{self, Patterns};
 use crate::syntax::language::Language;
 use crate::syntax::modules::Declared;
@@ -26,16 +25,16 @@ pub use inputs::GuardInputs;
 use new_code::NewCode;
 
 pub fn check(tree: WorkingTree<'_>, line_map: &LineMap, inputs: GuardInputs<'_>) -> Result<Noted<Vec<Finding>>> {
-    let edited: Vec<_> = tree.change.edited().filter(|(path, _)| tree.counts(path)).collect();
     let guard = Guard { tree, inputs, doubts: Doubts::new(tree, inputs) };
-    let of_files = edited.par_iter().map(|(path, change)| match line_map.of(path) {
-        Some(map) if looks_at(tree.policy, inputs.languages, path) => guard.check(path, change, map),
+    let changed = tree.change.files().par_iter().filter_map(|file| file.new_path.as_ref());
+    let of_files = changed.map(|path| match line_map.of(path) {
+        Some(map) if looks_at(tree.policy, inputs.languages, path) => guard.check(path, map),
         _ => Ok(Noted::default()),
     });
     let (findings, notices): (Vec<_>, Vec<_>) = of_files.collect::<Result<Vec<_>>>()?.into_iter().unzip();
     let mut notices = notices.concat();
-    for (path, change) in edited {
-        if inputs.languages.contains(Language::name_of(path)) {
+    for (path, change) in tree.change.edited() {
+        if tree.counts(path) && inputs.languages.contains(Language::name_of(path)) {
             notices.extend(markers::added(path, change));
         }
     }
@@ -49,7 +48,7 @@ struct Guard<'a> {
 }
 
 impl Guard<'_> {
-    fn check(&self, path: &RepoPath, change: &FileChange, map: &FileMap) -> Result<Noted<Vec<Finding>>> {
+    fn check(&self, path: &RepoPath, map: &FileMap) -> Result<Noted<Vec<Finding>>> {
         let Self { tree, inputs, .. } = *self;
         let is_product = tree.policy.role(path) == Role::Product;
         let measured = MeasuredFile::find(inputs.files, path);
@@ -61,7 +60,7 @@ impl Guard<'_> {
             return Ok(Noted::default());
         }
         let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
-        let code = NewCode::find(path, change, map, &source, &countings);
+        let code = NewCode::find(path, map, &source, &countings);
         Ok(if let Some(file) = measured {
             (unrecorded::check(&code, &file.coverage), Vec::new())
         } else if is_product && inputs.languages.contains(Language::name_of(path)) {

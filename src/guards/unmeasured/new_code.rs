@@ -6,10 +6,9 @@ use std::ops::Range;
 use crate::coverage::RepoPath;
 use crate::evidence::markers::Markers;
 use crate::evidence::pragmas::Pragmas;
-use crate::linemap::FileMap;
+use crate::linemap::{Difference, FileMap, Objection, Origin};
 use crate::policy::ChangeCounting;
-use crate::repo::FileChange;
-use crate::support::{Set, path, ranges, text};
+use crate::support::{path, ranges};
 use crate::syntax::Outline;
 use crate::syntax::language::Language;
 use crate::syntax::modules::Declared;
@@ -28,33 +27,20 @@ pub struct NewCode<'a> {
 
 impl<'a> NewCode<'a> {
     /// A line is new if it is so under any of the `countings`.
-    pub fn find(
-        path: &'a RepoPath,
-        change: &FileChange,
-        map: &'a FileMap,
-        source: &'a [u8],
-        countings: &[ChangeCounting],
-    ) -> Self {
+    pub fn find(path: &'a RepoPath, map: &'a FileMap, source: &'a [u8], countings: &[ChangeCounting]) -> Self {
         let outline = &map.outline;
         let markers = Markers::find(path, source);
-        // Indenting a line does not add code, whatever the policy.
-        let removed: Set<&[u8]> = text::lines(&change.removed).map(<[u8]>::trim_ascii).collect();
-        let indented: Set<u32> = change
-            .added_lines()
-            .filter(|(_, line)| removed.contains(line.trim_ascii()))
-            .map(|(number, _)| number)
-            .collect();
         let mut lines = Vec::new();
         for counting in countings {
             let counting = ChangeCounting { as_reported: false, ..*counting };
-            for added in map.added(counting) {
-                if outline.line(added.line).is_code()
-                    && added.ignored_as(counting).is_none()
-                    && !indented.contains(&added.line)
-                    && !markers.excludes(added.line)
-                    && !outline.is_test(added.line)
+            for line in map.changed(counting) {
+                if outline.line(line.number).is_code()
+                    && !line.is_old(counting)
+                    && !is_only_indented(line.origin)
+                    && !markers.excludes(line.number)
+                    && !outline.is_test(line.number)
                 {
-                    lines.push(added.line);
+                    lines.push(line.number);
                 }
             }
         }
@@ -112,5 +98,16 @@ impl<'a> NewCode<'a> {
             && !is_header
             && !path::extension(self.path).is_empty()
             && self.lines.iter().any(|&number| self.outline.line(number).is_unparsed && !self.is_left_out(number, None))
+    }
+}
+
+/// Indenting a line, even into another block, does not add code, whatever the policy.
+fn is_only_indented(origin: Origin) -> bool {
+    match origin {
+        Origin::Kept(_, refactoring) => refactoring.has(Difference::Indentation),
+        Origin::Refused(_, refactoring, objection) => {
+            matches!(objection, Objection::Nesting | Objection::OtherBlock) && !refactoring.has(Difference::Place)
+        }
+        _ => false,
     }
 }

@@ -1,0 +1,154 @@
+//! Accepts or refuses each pair. This is the one place that gives a line its origin.
+
+use super::blocks::{self, Placement};
+use super::pairs::{FilePairs, Pass};
+use super::{Difference, Objection, OldLine, Origin, Refactoring};
+use crate::repo::FileChange;
+use crate::syntax::language::Language;
+use crate::syntax::role::Role;
+
+/// `source` is the file of the old line that was proposed for line `to` of `file`.
+pub fn origin(source: &FilePairs, file: &FilePairs, change: &FileChange, to: u32) -> Origin {
+    let statements = file.new.outline().statements_on(to);
+    let old_statements: Vec<u32> = statements.iter().filter_map(|is| file.old_statements.get(is).copied()).collect();
+    let proposal = file.proposal(to);
+    // A line that came of wrapping a statement anew is held against that statement's first.
+    let first_line = old_statements.first().map(|&was| file.old.outline().statement(was).lines[0]);
+    let origin = match proposal.map(|proposal| proposal.old.number).or(first_line) {
+        Some(from) => {
+            Pair { source, from, file, to, pass: proposal.map(|proposal| proposal.pass), statements }.accept(change)
+        }
+        None => Origin::New,
+    };
+    if change.is_on_target(to) && !matches!(origin, Origin::Untouched(_)) { Origin::OnTarget } else { origin }
+}
+
+struct Pair<'a> {
+    source: &'a FilePairs,
+    from: u32,
+    file: &'a FilePairs,
+    to: u32,
+    /// None where only the statements were paired.
+    pass: Option<Pass>,
+    /// Those of the new line.
+    statements: Vec<u32>,
+}
+
+impl Pair<'_> {
+    fn accept(&self, change: &FileChange) -> Origin {
+        let old = OldLine { file: self.source.index, number: self.from };
+        let is_code = self.file.new.line(self.to).is_code();
+        let placement = if is_code { self.placement() } else { Placement::Stayed };
+        let objection = if is_code { self.objection(placement) } else { None };
+        let by_text = self.refactoring_of_text();
+        let Some(refactoring) = by_text.or_else(|| self.refactoring_of_statements()) else {
+            let is_edit = self.pass.is_some() && objection.is_none() && placement == Placement::Stayed;
+            return if is_edit { Origin::Edited(old) } else { Origin::New };
+        };
+        // Git's diff can pair a line of a new statement with one of an old statement that is now laid out otherwise.
+        let is_borrowed = self.pass == Some(Pass::Diff)
+            && self.source.surviving_owner(self.from).is_some()
+            && self.statements.iter().all(|is| !self.file.old_statements.contains_key(is));
+        let is_chance = placement == Placement::NewFunction && change.trace_back(self.to).is_none();
+        match (refactoring, objection) {
+            (_, Some(objection)) => Origin::Refused(old, refactoring, objection),
+            (Refactoring::NONE, _) if is_code && (is_borrowed || is_chance) => Origin::New,
+            (Refactoring::NONE, _) => Origin::Untouched(old),
+            _ => Origin::Kept((by_text.is_some() || self.keeps_its_record()).then_some(old), refactoring),
+        }
+    }
+
+    /// None where the two lines have other tokens.
+    fn refactoring_of_text(&self) -> Option<Refactoring> {
+        let pass = self.pass.filter(|_| !self.string_lost_a_line())?;
+        let (was, is) = (self.source.old.text(self.from), self.file.new.text(self.to));
+        let (old, new) = (self.source.old.line(self.from), self.file.new.line(self.to));
+        let layout = if self.is_shifted() { Difference::Layout } else { Difference::Indentation };
+        if pass == Pass::Moves {
+            Some(Difference::Place.into())
+        } else if was == is {
+            Some(Refactoring::NONE)
+        } else if was.trim_ascii() == is.trim_ascii() {
+            Some(layout.into())
+        } else if !new.has_tokens() || old.fingerprint != new.fingerprint {
+            None
+        } else if !old.has_comment && !new.has_comment {
+            Some(Difference::Layout.into())
+        } else if self.source.old.indent(self.from) == self.file.new.indent(self.to) {
+            Some(Difference::Comment.into())
+        } else {
+            Some(Refactoring::from(Difference::Comment).and(layout))
+        }
+    }
+
+    /// None unless each statement on the line is an old one.
+    fn refactoring_of_statements(&self) -> Option<Refactoring> {
+        let are_old = self.statements.iter().all(|is| self.file.old_statements.contains_key(is));
+        (are_old && !self.statements.is_empty() && self.pass != Some(Pass::Moves)).then_some(Difference::Layout.into())
+    }
+
+    fn objection(&self, placement: Placement) -> Option<Objection> {
+        let (old, new) = (&self.source.old, &self.file.new);
+        let (was, is) = (old.text(self.from), new.text(self.to));
+        let (old_line, new_line) = (old.line(self.from), new.line(self.to));
+        // What is a comment or a string may be judged otherwise where only one version was parsed.
+        let are_read_alike = old.outline().unparsed == new.outline().unparsed;
+        let reads_otherwise =
+            are_read_alike && was.trim_ascii() == is.trim_ascii() && old_line.fingerprint != new_line.fingerprint;
+        let was_inert = !old_line.has_tokens() || (old_line.is_markup && !new_line.is_markup);
+        let is_test = new.outline().is_test(self.to) || new.role == Some(Role::Test);
+        let has_woken = (old.outline().is_disabled(self.from) && !new.outline().is_disabled(self.to))
+            || (old.outline().is_test(self.from) && !is_test);
+        let is_in_string = old.outline().touches_string(self.from) || new.outline().touches_string(self.to);
+
+        if !old.is_code_for(new) || (are_read_alike && (was_inert || has_woken)) {
+            Some(Objection::NotLive)
+        } else if self.is_shifted() && self.pass != Some(Pass::Moves) && self.refactoring_of_statements().is_none() {
+            Some(Objection::Nesting)
+        } else if reads_otherwise && is_in_string && was != is {
+            Some(Objection::InString)
+        } else if reads_otherwise && (is_in_string || old_line.has_comment) {
+            Some(Objection::NotLive)
+        } else if placement == Placement::Crossed {
+            Some(Objection::OtherBlock)
+        } else {
+            None
+        }
+    }
+
+    /// The worst of those of the line's statements.
+    fn placement(&self) -> Placement {
+        let on_old_line = self.source.old.outline().statements_on(self.from);
+        let pass = self.pass.unwrap_or(Pass::Lines);
+        let mut worst = Placement::Stayed;
+        for (place, is) in self.statements.iter().enumerate() {
+            let paired = self.file.old_statements.get(is).filter(|_| pass != Pass::Moves);
+            if let Some(&was) = paired.or(on_old_line.get(place)) {
+                worst = worst.max(blocks::placement(self.source, was, self.file, *is, pass));
+            }
+        }
+        worst
+    }
+
+    /// Whether its indentation changed, in a language where that has meaning.
+    fn is_shifted(&self) -> bool {
+        self.source.old.indent(self.from) != self.file.new.indent(self.to)
+            && Language::indentation_matters_in(&self.file.new.path)
+    }
+
+    /// Whether the next line of a string is gone. The line above it answers for that.
+    fn string_lost_a_line(&self) -> bool {
+        self.file.new.line(self.to).ends_in_string
+            && self.source.old.line(self.from).ends_in_string
+            && self.file.proposal(self.to + 1).is_some_and(|next| next.old.number > self.from + 1)
+    }
+
+    /// Tools agree only on a statement's first line, so when it is wrapped anew, no other keeps its state in a baseline.
+    fn keeps_its_record(&self) -> bool {
+        let Some(&is) = self.statements.first() else { return false };
+        let Some(&was) = self.file.old_statements.get(&is) else { return false };
+        let (old, new) = (&self.file.old.outline().statement(was).lines, &self.file.new.outline().statement(is).lines);
+        let place = new.binary_search(&self.to).ok().filter(|&place| place == 0 || old.len() == new.len());
+        self.pass.is_some() && place.is_some_and(|place| old[place] == self.from)
+    }
+}

@@ -1,0 +1,93 @@
+//! Whether a statement is still in the blocks that it was in.
+
+use super::pairs::{FilePairs, Pass};
+use crate::support::Set;
+use crate::syntax::{Block, Outline};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Placement {
+    /// It is where it was, though new blocks may have been put around it.
+    Stayed,
+    /// It is in a new function, which runs only if new code calls it.
+    NewFunction,
+    /// It entered or left a block that was there before.
+    Crossed,
+}
+
+/// The headers of the blocks around a statement in one version, the innermost first.
+struct Around {
+    blocks: Vec<u32>,
+    /// How many of the innermost the other version does not have as they are.
+    unpaired: usize,
+}
+
+/// Those around an old statement of `source`, and around a new one of `file`.
+fn around(source: &FilePairs, was: u32, file: &FilePairs, is: u32) -> (Around, Around) {
+    let old = source.old.outline().blocks_around(was);
+    let new = file.new.outline().blocks_around(is);
+    let gone = old.iter().take_while(|block| same_header(source, source.new_statements.get(block)).is_none()).count();
+    let fresh = new.iter().take_while(|block| same_header(file, Some(block)).is_none()).count();
+    (Around { blocks: old, unpaired: gone }, Around { blocks: new, unpaired: fresh })
+}
+
+/// The old header that a new one is, word for word. A looser pair may be of two headers that only look alike.
+fn same_header(file: &FilePairs, new: Option<&u32>) -> Option<u32> {
+    let old = *file.old_statements.get(new?)?;
+    (file.old.outline().statement(old).fingerprint == file.new.outline().statement(*new?).fingerprint).then_some(old)
+}
+
+/// The blocks that have other headers now, known by the statements that they still hold.
+pub fn edited(file: &FilePairs) -> Set<u32> {
+    let mut edited = Set::default();
+    for (&is, &was) in &file.old_statements {
+        let (old, new) = around(file, was, file, is);
+        if old.unpaired == new.unpaired {
+            edited.extend(&new.blocks[..new.unpaired]);
+        }
+    }
+    edited
+}
+
+pub fn placement(source: &FilePairs, was: u32, file: &FilePairs, is: u32, pass: Pass) -> Placement {
+    let (old_outline, new_outline) = (source.old.outline(), file.new.outline());
+    let (old, new) = around(source, was, file, is);
+    // A function does not run where it is defined.
+    let is_definition = new_outline.statement(is).opens == Block::Function;
+    if is_definition || is_in_doubt(old_outline, &old) || is_in_doubt(new_outline, &new) {
+        return Placement::Stayed;
+    }
+    let was_there = |&block: &u32| {
+        let header = new_outline.statement(block);
+        let header_pass = header.lines.iter().find_map(|&line| file.proposal(line)).map(|proposal| proposal.pass);
+        match header_pass {
+            Some(Pass::Moves) => pass == Pass::Moves,
+            _ if header.opens == Block::Function => header_pass.is_some() || file.old_statements.contains_key(&block),
+            _ => file.edited_blocks.contains(&block),
+        }
+    };
+    if new.blocks.last().is_some_and(|last| new_outline.statement(*last).opens == Block::Function && !was_there(last)) {
+        return Placement::NewFunction;
+    }
+    // Of two headers that read the same, or two labels in a row, either may have been taken for the new one.
+    if let (Some(&before), Some(&now)) = (old.blocks.first(), new.blocks.first()) {
+        let (before, now) = (old_outline.statement(before), new_outline.statement(now));
+        let are_alike =
+            before.fingerprint == now.fingerprint || (before.opens, now.opens) == (Block::Case, Block::Case);
+        if are_alike && old.unpaired + new.unpaired > 0 {
+            return Placement::Stayed;
+        }
+    }
+    let Some(wrappers) = new.unpaired.checked_sub(old.unpaired) else { return Placement::Crossed };
+    let old_outer = old.blocks.get(old.unpaired).map(|&block| (source.index, block));
+    let new_outer = same_header(file, new.blocks.get(new.unpaired)).map(|block| (file.index, block));
+    if old_outer == new_outer && !new.blocks[..wrappers].iter().any(was_there) {
+        Placement::Stayed
+    } else {
+        Placement::Crossed
+    }
+}
+
+/// Around an error, the parser's idea of the blocks can change with any edit.
+fn is_in_doubt(outline: &Outline, around: &Around) -> bool {
+    around.blocks.iter().any(|&block| outline.line(outline.statement(block).lines[0]).is_unparsed)
+}

@@ -1,0 +1,188 @@
+//! Runs the passes over the changed files, and has each pair accepted or refused.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::pairs::FilePairs;
+use super::passes::{edits, lines, moves, statements};
+use super::roles::Roles;
+use super::version::Version;
+use super::{Diff, FileMap, LineMap, MappedLine, Origin, WorkingTree, accept, blocks};
+use crate::repo::FileChange;
+use crate::support::Set;
+use crate::syntax::Block;
+use crate::syntax::language::Language;
+
+/// By each file's place in the change.
+type Files = BTreeMap<u32, FilePairs>;
+type Origins = BTreeMap<u32, Vec<Origin>>;
+
+/// Pairs the changed files, in one go or in several.
+#[derive(Default)]
+pub struct LineMapper {
+    files: Files,
+}
+
+impl LineMapper {
+    /// The map of the files that `is_wanted` picks.
+    pub fn map(tree: WorkingTree<'_>, is_wanted: impl Fn(&str) -> bool) -> Result<LineMap> {
+        let mut mapper = Self::default();
+        mapper.read(tree, is_wanted)?;
+        mapper.finish(tree)
+    }
+
+    /// Pairs the lines within each file that `is_wanted` picks, unless that has been done.
+    pub fn read(&mut self, tree: WorkingTree<'_>, is_wanted: impl Fn(&str) -> bool) -> Result<()> {
+        let is_picked =
+            |file: &FileChange| file.new_path.as_ref().is_some_and(|path| tree.counts(path) && is_wanted(path));
+        let mut files = self.load(tree, is_picked)?;
+        // A file that was only renamed is no change, unless that made product code of it.
+        files.retain(|file| !tree.file(file.index).hunks.is_empty() || !file.old.is_code_for(&file.new));
+        files.par_iter_mut().try_for_each(|file| propose_in_place(file, tree.file(file.index)))?;
+        self.files.extend(files.into_iter().map(|file| (file.index, file)));
+        Ok(())
+    }
+
+    pub fn finish(mut self, tree: WorkingTree<'_>) -> Result<LineMap> {
+        let in_place = |(&index, file): (&u32, &FilePairs)| {
+            (index, (1..=file.new.length()).map(|line| accept::origin(file, file, tree.file(index), line)).collect())
+        };
+        let mut origins: Origins = self.files.par_iter().map(in_place).collect();
+        self.add_moves(tree, &mut origins)?;
+
+        let mut roles = Roles::new(tree.policy, tree.tracked);
+        let mut line_map = LineMap { files: Default::default() };
+        for (index, file) in self.files {
+            let Some(origins) = origins.remove(&index) else { continue };
+            let (change, path) = (tree.file(index), file.new.path.clone());
+            let map = FileMap {
+                lines: with_diff(origins, change, Language::or_unknown(&path)),
+                shortened_functions: if change.on_target.is_empty() { shortened_functions(&file) } else { Vec::new() },
+                declared: roles.declared(&path),
+                outline: file.new.into_outline(),
+            };
+            line_map.files.insert(path, Arc::new(map));
+        }
+        Ok(line_map)
+    }
+
+    /// Code is followed out of every file in scope, whether or not a rule looks at that file.
+    fn add_moves(&mut self, tree: WorkingTree<'_>, origins: &mut Origins) -> Result<()> {
+        let is_source =
+            |file: &FileChange| !file.removed.is_empty() && file.paths().any(|path| tree.policy.scope.holds(path));
+        let others = self.load(tree, is_source)?;
+        self.files.extend(others.into_iter().map(|file| (file.index, file)));
+
+        let (mut removed, mut added) = (Vec::new(), Vec::new());
+        for (index, file) in &self.files {
+            let (old, new) = match origins.get(index) {
+                Some(origins) => left_over(file, origins),
+                None => (tree.file(*index).removed_lines().map(|(number, _)| number).collect(), Vec::new()),
+            };
+            removed.extend(moves::items(file, &file.old, old));
+            added.extend(moves::items(file, &file.new, new));
+        }
+        let mut found = moves::propose(&removed, &added);
+        found.retain(|line| !is_settled(origins[&line.file][line.to as usize - 1]));
+        for line in &found {
+            self.files.entry(line.file).and_modify(|file| file.propose_move(line.from, line.to));
+        }
+        let accepted = found.par_iter().map(|line| {
+            accept::origin(&self.files[&line.from.file], &self.files[&line.file], tree.file(line.file), line.to)
+        });
+        for (line, origin) in found.iter().zip(accepted.collect::<Vec<_>>()) {
+            origins.entry(line.file).and_modify(|origins| origins[line.to as usize - 1] = origin);
+        }
+        Ok(())
+    }
+
+    /// Both versions of each file that `is_picked`, unless it has been read.
+    fn load(&self, tree: WorkingTree<'_>, is_picked: impl Fn(&FileChange) -> bool) -> Result<Vec<FilePairs>> {
+        let WorkingTree { policy, tracked, change } = tree;
+        let mut picked: Vec<(u32, &FileChange)> = (0..).zip(change.files()).collect();
+        picked.retain(|(index, file)| !self.files.contains_key(index) && is_picked(file));
+        // Only the old tree still declares a module that is gone.
+        let is_gone_module = |path: &str| Language::or_unknown(path).has_module_tree && tracked.get(path).is_none();
+        let has_gone_module = picked.iter().any(|(_, file)| file.old_path.as_deref().is_some_and(is_gone_module));
+        let before = has_gone_module.then(|| tracked.before(change));
+        let mut roles = Roles::new(policy, tracked);
+        let mut old_roles = before.as_ref().map(|before| Roles::new(policy, before));
+
+        let texts = picked.par_iter().map(|(_, file)| match &file.new_path {
+            Some(path) if tracked.get(path).is_some() => tracked.text(path),
+            _ => Ok(Vec::new()),
+        });
+        let mut files = Vec::new();
+        for (&(index, file), text) in picked.iter().zip(texts.collect::<Result<Vec<_>>>()?) {
+            let (Some(old_path), Some(new_path)) = (file.paths().next(), file.paths().last()) else { continue };
+            let role = roles.role(new_path);
+            let old_role = if file.new_path == file.old_path {
+                role
+            } else {
+                old_roles.as_mut().unwrap_or(&mut roles).role(old_path)
+            };
+            let old = Version::new(old_path, old_role, file.old_text(&text));
+            files.push(FilePairs::new(index, old, Version::new(new_path, role, text)));
+        }
+        Ok(files)
+    }
+}
+
+fn propose_in_place(file: &mut FilePairs, change: &FileChange) -> Result<()> {
+    statements::propose(file, change)?;
+    lines::propose(file, change)?;
+    edits::propose(file);
+    file.edited_blocks = blocks::edited(file);
+    Ok(())
+}
+
+fn is_settled(origin: Origin) -> bool {
+    matches!(origin, Origin::Untouched(_) | Origin::Kept(..) | Origin::OnTarget)
+}
+
+/// The old lines and the new ones that a move could still explain.
+fn left_over(file: &FilePairs, origins: &[Origin]) -> (Vec<u32>, Vec<u32>) {
+    let mut used = Set::default();
+    let mut new = Vec::new();
+    for (number, &origin) in (1..).zip(origins) {
+        if is_settled(origin) {
+            used.extend(file.proposal(number).map(|proposal| proposal.old.number));
+        } else {
+            new.push(number);
+        }
+    }
+    ((1..=file.old.length()).filter(|number| !used.contains(number)).collect(), new)
+}
+
+fn with_diff(origins: Vec<Origin>, change: &FileChange, language: &Language) -> Vec<MappedLine> {
+    let unchanged = |(number, origin)| MappedLine { number, origin, diff: Diff::Unchanged };
+    let mut lines: Vec<MappedLine> = (1..).zip(origins).map(unchanged).collect();
+    for (number, text) in change.added_lines() {
+        if let Some(line) = lines.get_mut(number as usize - 1) {
+            line.diff = if language.is_code(text) { Diff::AddsCode } else { Diff::AddsComment };
+        }
+    }
+    lines
+}
+
+fn shortened_functions(file: &FilePairs) -> Vec<u32> {
+    let old = file.old.outline();
+    let mut headers = Vec::new();
+    for (index, statement) in old.statements_in(old.span()) {
+        let first = statement.lines[0];
+        if !file.new_statements.contains_key(&index)
+            && file.is_free(first)
+            && old.line(first).is_code()
+            && let Some(function) = old.blocks_around(index).last().map(|&block| old.statement(block))
+            && function.opens == Block::Function
+        {
+            headers.extend(function.lines.iter().find_map(|&line| file.successor(line)));
+        }
+    }
+    headers.sort_unstable();
+    headers.dedup();
+    headers
+}

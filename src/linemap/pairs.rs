@@ -1,0 +1,85 @@
+//! The two versions of one file, and the pairs that the passes have proposed between them.
+
+use super::OldLine;
+use super::version::Version;
+use crate::support::{Map, Set};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Pass {
+    Lines,
+    Diff,
+    Edits,
+    Moves,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Proposal {
+    pub old: OldLine,
+    pub pass: Pass,
+}
+
+pub struct FilePairs {
+    /// Its place in the change.
+    pub index: u32,
+    /// Empty for a new file.
+    pub old: Version,
+    pub new: Version,
+    /// For a new statement the old one that it is, and the reverse.
+    pub old_statements: Map<u32, u32>,
+    pub new_statements: Map<u32, u32>,
+    /// The blocks whose headers were edited, though they hold old statements.
+    pub edited_blocks: Set<u32>,
+    /// By the new line.
+    proposals: Vec<Option<Proposal>>,
+    /// For each old line, the one that was proposed in its place.
+    successors: Vec<Option<u32>>,
+}
+
+impl FilePairs {
+    pub fn new(index: u32, old: Version, new: Version) -> Self {
+        Self {
+            index,
+            proposals: vec![None; new.length() as usize + 1],
+            successors: vec![None; old.length() as usize + 1],
+            old,
+            new,
+            old_statements: Map::default(),
+            new_statements: Map::default(),
+            edited_blocks: Set::default(),
+        }
+    }
+
+    pub fn proposal(&self, new: u32) -> Option<Proposal> {
+        *self.proposals.get(new as usize)?
+    }
+
+    pub fn successor(&self, old: u32) -> Option<u32> {
+        *self.successors.get(old as usize)?
+    }
+
+    /// Whether the old line is there, and has no pair yet.
+    pub fn is_free(&self, old: u32) -> bool {
+        self.successors.get(old as usize) == Some(&None)
+    }
+
+    /// Pairs two lines of this file.
+    pub fn propose(&mut self, old: u32, new: u32, pass: Pass) {
+        self.successors[old as usize] = Some(new);
+        self.proposals[new as usize] = Some(Proposal { old: OldLine { file: self.index, number: old }, pass });
+    }
+
+    /// It takes the place of any earlier proposal for the line.
+    pub fn propose_move(&mut self, old: OldLine, new: u32) {
+        self.proposals[new as usize] = Some(Proposal { old, pass: Pass::Moves });
+    }
+
+    /// The old statement that a new line is a part of.
+    pub fn old_owner(&self, new: u32) -> Option<u32> {
+        self.old_statements.get(&self.new.line(new).owner?).copied()
+    }
+
+    /// The statement that an old line is a part of, if that lives on.
+    pub fn surviving_owner(&self, old: u32) -> Option<u32> {
+        self.old.line(old).owner.filter(|owner| self.new_statements.contains_key(owner))
+    }
+}

@@ -1,0 +1,43 @@
+//! Pairs lines: first by their tokens, within the statements that have been paired, and then as git's diff has them.
+
+use anyhow::Result;
+
+use super::align::{Keys, align};
+use crate::linemap::pairs::{FilePairs, Pass};
+use crate::linemap::version::Version;
+use crate::repo::FileChange;
+use crate::syntax::fingerprint::{self, mix};
+
+pub fn propose(file: &mut FilePairs, change: &FileChange) -> Result<()> {
+    let (old, old_keys) = keyed(&file.old, |number| file.surviving_owner(number));
+    let (new, new_keys) = keyed(&file.new, |number| file.old_owner(number));
+    let by_git = new.iter().map(|&number| old.binary_search(&change.trace_back(number)?).ok()).collect();
+    for (&is, was) in new.iter().zip(align(&old_keys, &new_keys, by_git)?) {
+        if let Some(was) = was {
+            file.propose(old[was], is, Pass::Lines);
+        }
+    }
+    for is in 1..=file.new.length() {
+        if let Some(was) = change.trace_back(is)
+            && file.proposal(is).is_none()
+            && file.is_free(was)
+        {
+            file.propose(was, is, Pass::Diff);
+        }
+    }
+    Ok(())
+}
+
+/// The lines that hold more than comments, and their keys. `paired` gives a line's statement by its old index.
+fn keyed(version: &Version, paired: impl Fn(u32) -> Option<u32>) -> (Vec<u32>, Vec<Keys>) {
+    let with_keys = version.outline().span().filter(|&number| version.line(number).has_tokens()).map(|number| {
+        let tokens = version.line(number).fingerprint;
+        let text = fingerprint::of(version.text(number).trim_ascii());
+        let keys = match paired(number).map(u64::from) {
+            Some(statement) => [mix(tokens, statement), mix(text, statement), statement],
+            None => [mix(tokens, fingerprint::of(version.indent(number))), tokens, text],
+        };
+        (number, keys)
+    });
+    with_keys.unzip()
+}

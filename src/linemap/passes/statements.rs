@@ -1,0 +1,54 @@
+//! Pairs the statements of a file, whatever their layout.
+
+use anyhow::Result;
+
+use super::align::{Keys, align};
+use crate::linemap::pairs::FilePairs;
+use crate::repo::FileChange;
+use crate::support::Map;
+use crate::syntax::{Outline, fingerprint};
+
+pub fn propose(file: &mut FilePairs, change: &FileChange) -> Result<()> {
+    let (old, old_keys) = keyed(file.old.outline());
+    let (new, new_keys) = keyed(file.new.outline());
+    let by_git = untouched(file, change, &old, &new);
+    for (&is, was) in new.iter().zip(align(&old_keys, &new_keys, by_git)?) {
+        if let Some(was) = was {
+            file.old_statements.insert(is, old[was]);
+            file.new_statements.insert(old[was], is);
+        }
+    }
+    Ok(())
+}
+
+/// The statements and their keys. The strictest holds those around it too, so that a function's `return 0` is its own.
+fn keyed(outline: &Outline) -> (Vec<u32>, Vec<Keys>) {
+    let with_keys = outline.statements_in(outline.span()).map(|(index, statement)| {
+        let in_place = outline.outwards(Some(index)).map(|around| around.fingerprint).fold(0, fingerprint::mix);
+        (index, [in_place, statement.fingerprint, statement.fingerprint])
+    });
+    with_keys.unzip()
+}
+
+/// For each new statement that git's diff leaves as it was, its place among the old.
+fn untouched(file: &FilePairs, change: &FileChange, old: &[u32], new: &[u32]) -> Vec<Option<usize>> {
+    let mut places: Map<(u32, u64), Vec<usize>> = Map::default();
+    for (place, &index) in old.iter().enumerate().rev() {
+        let statement = file.old.outline().statement(index);
+        places.entry((statement.lines[0], statement.fingerprint)).or_default().push(place);
+    }
+    let mut pairs = Vec::new();
+    let mut last = None;
+    for statement in new.iter().map(|&index| file.new.outline().statement(index)) {
+        let mut pair = None;
+        if let Some(first) = change.trace_back(statement.lines[0])
+            && let Some(candidates) = places.get_mut(&(first, statement.fingerprint))
+            && candidates.last().copied() > last
+        {
+            pair = candidates.pop();
+            last = pair;
+        }
+        pairs.push(pair);
+    }
+    pairs
+}
