@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::never_ran::{self, NeverRan};
 use super::{LineStatus, MeasuredFile};
 use crate::coverage::{Function, Ratio, RepoPath, Totals};
-use crate::linemap::{FileMap, MappedLine, Origin, Refactoring};
+use crate::linemap::{Difference, FileMap, MappedLine, Origin, Refactoring};
 use crate::policy::ChangeCounting;
 use crate::support::ranges;
 use crate::syntax::{Kind, Outline};
@@ -117,7 +117,8 @@ fn touched_lines(
     let mut lines = map.shortened_functions.clone();
     lines.retain(|&number| file.left_out(map, number, counting).is_none());
     for (line, status) in statuses {
-        if status.is_changed_code() {
+        let is_only_annotated = matches!(line.origin, Origin::Kept(_, how) if how == Difference::Annotations.into());
+        if status.is_changed_code() && !is_only_annotated {
             lines.push(line.number);
         }
     }

@@ -14,13 +14,32 @@ pub fn origin(source: &FilePairs, file: &FilePairs, change: &FileChange, to: u32
     let proposal = file.proposal(to);
     // A line that came of wrapping a statement anew is held against that statement's first.
     let first_line = old_statements.first().map(|&was| file.old.outline().statement(was).lines[0]);
+    let is_annotation = statements.iter().map(|&is| file.new.outline().statement(is).is_annotation).eq([true]);
     let origin = match proposal.map(|proposal| proposal.old.number).or(first_line) {
         Some(from) => {
             Pair { source, from, file, to, pass: proposal.map(|proposal| proposal.pass), statements }.accept(change)
         }
+        None if is_annotation => Origin::Kept(None, Difference::Annotations.into()),
         None => Origin::New,
     };
     if change.is_on_target(to) && !matches!(origin, Origin::Untouched(_)) { Origin::OnTarget } else { origin }
+}
+
+/// How a statement differs from its old self, beside its layout. None if it has none, or may do something else now.
+fn statement_refactoring(file: &FilePairs, is: u32) -> Option<Refactoring> {
+    let new = file.new.outline().statement(is);
+    let Some(&was) = file.old_statements.get(&is) else {
+        return new.is_annotation.then_some(Difference::Annotations.into());
+    };
+    let old = file.old.outline().statement(was);
+    let mut refactoring = Refactoring::NONE;
+    if old.annotations != new.annotations {
+        refactoring = refactoring.and(Difference::Annotations);
+    }
+    if old.messages != new.messages {
+        refactoring = refactoring.and(Difference::Message);
+    }
+    Some(refactoring)
 }
 
 struct Pair<'a> {
@@ -83,8 +102,14 @@ impl Pair<'_> {
 
     /// None unless each statement on the line is an old one.
     fn refactoring_of_statements(&self) -> Option<Refactoring> {
-        let are_old = self.statements.iter().all(|is| self.file.old_statements.contains_key(is));
-        (are_old && !self.statements.is_empty() && self.pass != Some(Pass::Moves)).then_some(Difference::Layout.into())
+        if self.statements.is_empty() || self.pass == Some(Pass::Moves) {
+            return None;
+        }
+        let mut refactoring = Refactoring::NONE;
+        for &is in &self.statements {
+            refactoring = refactoring.and(statement_refactoring(self.file, is)?);
+        }
+        Some(if refactoring == Refactoring::NONE { Difference::Layout.into() } else { refactoring })
     }
 
     fn objection(&self, placement: Placement) -> Option<Objection> {

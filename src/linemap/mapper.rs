@@ -174,6 +174,7 @@ fn shortened_functions(file: &FilePairs) -> Vec<u32> {
     for (index, statement) in old.statements_in(old.span()) {
         let first = statement.lines[0];
         if !file.new_statements.contains_key(&index)
+            && !statement.is_annotation
             && file.is_free(first)
             && old.line(first).is_code()
             && let Some(function) = old.blocks_around(index).last().map(|&block| old.statement(block))

@@ -42,10 +42,13 @@ pub enum Difference {
     Place,
     Indentation,
     Layout,
+    Annotations,
+    Message,
 }
 
 impl Difference {
-    const ALL: [Self; 4] = [Self::Comment, Self::Place, Self::Indentation, Self::Layout];
+    const ALL: [Self; 6] =
+        [Self::Comment, Self::Place, Self::Indentation, Self::Layout, Self::Annotations, Self::Message];
 
     /// The option that leaves it out.
     pub fn option(self) -> Ignore {
@@ -53,6 +56,8 @@ impl Difference {
             Self::Place => Ignore::Moved,
             Self::Indentation => Ignore::Whitespace,
             Self::Comment | Self::Layout => Ignore::Formatting,
+            Self::Annotations => Ignore::Types,
+            Self::Message => Ignore::Messages,
         }
     }
 
@@ -63,6 +68,8 @@ impl Difference {
             Self::Place => "moved",
             Self::Indentation => "re-indented",
             Self::Layout => "reformatted",
+            Self::Annotations => "annotated",
+            Self::Message => "reworded",
         }
     }
 

@@ -10,16 +10,20 @@ pub enum Ignore {
     Formatting,
     Whitespace,
     Moved,
+    Types,
+    Messages,
 }
 
 impl Ignore {
-    pub const ALL: [Self; 3] = [Self::Formatting, Self::Whitespace, Self::Moved];
+    pub const ALL: [Self; 5] = [Self::Formatting, Self::Whitespace, Self::Moved, Self::Types, Self::Messages];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Formatting => "formatting",
             Self::Whitespace => "whitespace",
             Self::Moved => "moved",
+            Self::Types => "types",
+            Self::Messages => "messages",
         }
     }
 }

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use tree_sitter::{Node, Query, QueryCursor, QueryCursorOptions, QueryCursorState, StreamingIterator, Tree};
 
+use super::messages;
 use crate::support::Map;
 
 /// Only hostile input is nested deeper, and the time that a query takes grows with the depth.
@@ -56,6 +57,15 @@ pub enum Mark {
     Quote,
     /// A token that a formatter may add or take away.
     Optional,
+    /// A type annotation that the language erases.
+    Annotation,
+    /// The annotations among its statements have meaning at run time, as a dataclass's do.
+    KeepsAnnotations,
+    /// The arguments of a call, whose strings are messages. With a `Callee` in the pattern, only if that one logs.
+    Messages,
+    Callee,
+    /// One of those strings. No query gives this mark.
+    Message,
     /// A list in which a lone comma has meaning.
     Tuple,
     Test,
@@ -93,6 +103,10 @@ const CAPTURES: &[(&str, Mark)] = &[
     ("prose", Mark::Prose),
     ("quote", Mark::Quote),
     ("optional", Mark::Optional),
+    ("annotation", Mark::Annotation),
+    ("annotation.kept", Mark::KeepsAnnotations),
+    ("messages", Mark::Messages),
+    ("callee", Mark::Callee),
     ("tuple", Mark::Tuple),
     ("test", Mark::Test),
     ("attribute", Mark::Attribute),
@@ -151,17 +165,28 @@ impl Marks {
         while let Some(found) = matches.next() {
             let mut function = None;
             let mut name = None;
+            let mut arguments = None;
+            let mut callee = None;
             for capture in found.captures() {
                 let node = capture.node;
                 match meanings[capture.index as usize] {
                     None => {}
                     Some(Mark::Name) => name = Some(Name { bytes: node.byte_range(), line: first_line(node) }),
+                    Some(Mark::Messages) => arguments = Some(node),
+                    Some(Mark::Callee) => callee = Some(node),
                     Some(mark) => {
                         marks.sets.entry(node.id()).or_default().add(mark);
                         if mark == Mark::Function {
                             function = Some(node.id());
                         }
                     }
+                }
+            }
+            if let Some(arguments) = arguments
+                && callee.is_none_or(|callee| messages::is_logging(&text[callee.start_byte()..arguments.start_byte()]))
+            {
+                for message in messages::among(arguments, text) {
+                    marks.sets.entry(message.id()).or_default().add(Mark::Message);
                 }
             }
             if let (Some(function), Some(name)) = (function, name) {

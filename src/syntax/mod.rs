@@ -6,6 +6,7 @@ mod grammar;
 pub mod language;
 mod lookup;
 mod marks;
+mod messages;
 pub mod modules;
 pub mod numbering;
 mod outline;

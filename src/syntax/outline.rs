@@ -104,6 +104,13 @@ pub struct Statement {
     pub lead_end: u32,
     /// Of its own tokens, and blind to formatting.
     pub fingerprint: u64,
+    /// The same, but blind to annotations and to the fixed text of messages too.
+    pub shape: u64,
+    /// Of the type annotations that the language erases.
+    pub annotations: u64,
+    pub messages: u64,
+    /// It is nothing but an annotation, as Python's `total: int` is.
+    pub is_annotation: bool,
     /// False for signatures, imports, and what does not parse.
     pub is_continued: bool,
     pub parent: Option<u32>,

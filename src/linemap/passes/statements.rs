@@ -25,7 +25,7 @@ pub fn propose(file: &mut FilePairs, change: &FileChange) -> Result<()> {
 fn keyed(outline: &Outline) -> (Vec<u32>, Vec<Keys>) {
     let with_keys = outline.statements_in(outline.span()).map(|(index, statement)| {
         let in_place = outline.outwards(Some(index)).map(|around| around.fingerprint).fold(0, fingerprint::mix);
-        (index, [in_place, statement.fingerprint, statement.fingerprint])
+        (index, [in_place, statement.fingerprint, statement.shape])
     });
     with_keys.unzip()
 }

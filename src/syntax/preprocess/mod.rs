@@ -38,7 +38,7 @@ pub fn prepare(source: &[u8]) -> Prepared {
         if kinds.contains(&Kind::Code) {
             definitions.push(Statement {
                 lines: (first as u32 + 1..=index as u32).collect(),
-                fingerprint: macros::fingerprint(&code[first..index], &bare[first..index]),
+                shape: macros::fingerprint(&code[first..index], &bare[first..index]),
                 ..Statement::default()
             });
         }

@@ -38,3 +38,6 @@
 
 [(collection_expression) (initializer_expression)] @value
 [(string_literal) (verbatim_string_literal) (raw_string_literal) (character_literal) (string_content)] @text
+
+(invocation_expression function: (_) @callee arguments: (_) @messages)
+(object_creation_expression type: (_) @_made arguments: (_) @messages (#match? @_made "Exception$"))

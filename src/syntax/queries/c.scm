@@ -32,3 +32,9 @@
 
 (initializer_list) @value
 [(string_literal) (char_literal)] @text
+
+(call_expression function: (_) @callee arguments: (_) @messages)
+(call_expression function: (identifier) @_called arguments: (_) @messages
+  (#match? @_called "^(perror|syslog|errx?|warnx?|printk|NSLog|os_log(_[a-z]+)?|q(Debug|Info|Warning|Critical|Fatal))$"))
+(call_expression function: (identifier) @_called arguments: (argument_list . (identifier) @_stream) @messages
+  (#eq? @_called "fprintf") (#eq? @_stream "stderr"))

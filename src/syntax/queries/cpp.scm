@@ -13,3 +13,5 @@
 (init_declarator declarator: (identifier) @name value: (lambda_expression) @function)
 
 (raw_string_literal) @text
+
+(throw_statement (call_expression arguments: (_) @messages))

@@ -43,3 +43,7 @@
 (pair key: (string ["\"" "'"] @optional))
 (parenthesized_expression ["(" ")"] @optional)
 (formal_parameters ["(" ")"] @optional)
+
+(call_expression function: (_) @callee arguments: (arguments) @messages)
+(new_expression constructor: (_) @_made arguments: (_) @messages (#match? @_made "(Error|Exception)$"))
+(throw_statement (call_expression function: (_) @_made arguments: (arguments) @messages) (#match? @_made "Error$"))

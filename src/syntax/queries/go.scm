@@ -20,3 +20,7 @@
 
 (literal_value) @value
 [(interpreted_string_literal) (raw_string_literal) (rune_literal)] @text
+
+(call_expression function: (_) @callee arguments: (_) @messages)
+(call_expression function: (_) @_called arguments: (_) @messages
+  (#match? @_called "^(panic|fmt\\.Errorf|errors\\.(New|Errorf|Wrapf?))$"))

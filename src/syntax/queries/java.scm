@@ -28,3 +28,6 @@
 
 (array_initializer) @value
 [(string_literal) (character_literal)] @text
+
+(method_invocation arguments: (_) @messages) @callee
+(object_creation_expression type: (_) @_made arguments: (_) @messages (#match? @_made "(Error|Exception)$"))

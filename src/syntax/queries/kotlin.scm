@@ -21,3 +21,7 @@
 (lambda_literal (_) @body)
 
 [(string_content) (escape_sequence) (character_literal)] @text
+
+(call_expression (value_arguments) @messages) @callee
+(call_expression . (identifier) @_called (value_arguments) @messages (#match? @_called "^error$|^[A-Z].*(Error|Exception)$"))
+(throw_expression (call_expression (value_arguments) @messages))

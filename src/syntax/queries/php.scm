@@ -27,3 +27,8 @@
 ((escape_sequence) @text (#any-of? @text "\\\"" "\\'"))
 (string "'" @quote)
 (encapsed_string "\"" @quote)
+
+(function_call_expression arguments: (_) @messages) @callee
+(member_call_expression arguments: (_) @messages) @callee
+(scoped_call_expression arguments: (_) @messages) @callee
+(object_creation_expression (_) @_made . (arguments) @messages (#match? @_made "(Error|Exception)$"))

@@ -28,3 +28,17 @@
 (tuple_pattern ["(" ")"] @optional)
 (import_from_statement ["(" ")"] @optional)
 (with_clause ["(" ")"] @optional)
+
+(typed_parameter [":" (type)] @annotation)
+(typed_default_parameter [":" (type)] @annotation)
+(function_definition ["->" (type) (type_parameter)] @annotation)
+(assignment [":" (type)] @annotation)
+(expression_statement (assignment !right)) @annotation
+; A decorator or a base class may read them, as `dataclass` and pydantic do.
+(decorated_definition (class_definition body: (_) @annotation.kept))
+(class_definition superclasses: (_) body: (_) @annotation.kept)
+
+(call function: (_) @callee arguments: (_) @messages)
+(call function: (_) @_called arguments: (_) @messages (#match? @_called "^warnings\\.warn$|^[A-Z]\\w*(Error|Exception)$"))
+(raise_statement (call arguments: (_) @messages))
+(assert_statement) @messages

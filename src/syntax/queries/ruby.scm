@@ -22,3 +22,7 @@
 ; Other escapes mean something else in single quotes.
 ((escape_sequence) @text (#any-of? @text "\\\"" "\\'"))
 (string "\"" @quote)
+
+(call arguments: (_) @messages) @callee
+(call . method: (identifier) @_called arguments: (_) @messages (#any-of? @_called "raise" "fail" "warn" "abort"))
+(call receiver: (_) @_made method: (_) @_called arguments: (_) @messages (#match? @_made "Error$") (#eq? @_called "new"))

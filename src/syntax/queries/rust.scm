@@ -39,3 +39,7 @@
 (match_arm value: (_) @statement)
 (match_arm value: (block ["{" "}"] @optional))
 (closure_expression body: (block ["{" "}"] @optional))
+
+(macro_invocation macro: (_) @_called (token_tree) @messages
+  (#match? @_called "(^|::)(trace|debug|info|warn|error|panic|unreachable|unimplemented|todo|bail|anyhow|eprintln)$"))
+(call_expression function: (field_expression field: (_) @_called) arguments: (_) @messages (#eq? @_called "expect"))

@@ -30,3 +30,7 @@
 
 [(array_literal) (dictionary_literal)] @value
 [(line_str_text) (multi_line_str_text) (str_escaped_char) (raw_string_literal)] @text
+
+(call_expression (call_suffix (value_arguments) @messages)) @callee
+(call_expression . (simple_identifier) @_called (call_suffix (value_arguments) @messages)
+  (#any-of? @_called "fatalError" "preconditionFailure" "assertionFailure" "NSLog"))

@@ -13,3 +13,16 @@
 
 (union_type . "|" @optional)
 (parenthesized_type ["(" ")"] @optional)
+
+[
+  (type_annotation) (asserts_annotation) (type_predicate_annotation) (type_parameters) (type_arguments) (implements_clause)
+] @annotation
+(as_expression ["as" "const"] @annotation)
+(as_expression (_) (_) @annotation)
+(satisfies_expression "satisfies" @annotation (_) @annotation)
+(non_null_expression "!" @annotation)
+(variable_declarator "!" @annotation)
+(optional_parameter "?" @annotation)
+; On a constructor's parameter, a modifier makes a field, and is not erased.
+(public_field_definition ["?" "!" "readonly" (accessibility_modifier) (override_modifier)] @annotation)
+(method_definition [(accessibility_modifier) (override_modifier)] @annotation)

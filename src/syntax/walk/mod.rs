@@ -9,10 +9,10 @@ use std::collections::VecDeque;
 
 use tree_sitter::{Node, Tree, TreeCursor};
 
-use super::fingerprint::{Shape, mix};
+use super::fingerprint::{self, Shape, mix};
 use super::marks::{DEEPEST, Mark, MarkSet, Marks, first_line, lines_of};
 use super::prepared::Prepared;
-use super::{Block, Function, Outline, Statement};
+use super::{Block, Function, Outline, Statement, messages};
 use crate::support::{ranges, text};
 use state::{Frame, Place, Walk};
 
@@ -31,6 +31,7 @@ pub fn outline(tree: &Tree, marks: &Marks, prepared: Prepared, indentation_matte
         last_word_statement: None,
         directive_line: 0,
         error_line: 0,
+        message: Shape::default(),
         heredoc_owners: VecDeque::new(),
         broken_statements: Vec::new(),
     };
@@ -83,7 +84,8 @@ impl Walk<'_> {
             self.frame.shape.part(0);
         }
         let is_token = node.child_count() == 0 || marks.has(Mark::Text) || marks.has(Mark::Prose);
-        if is_token && !is_statement {
+        let is_set_apart = place.is_annotation != self.frame.place.is_annotation || marks.has(Mark::Message);
+        if is_token && !is_statement && !is_set_apart {
             self.token(cursor, marks);
             return false;
         }
@@ -108,14 +110,23 @@ impl Walk<'_> {
     fn leave(&mut self, node: Node<'_>) {
         self.gap(node.end_byte());
         let outer = self.outer_frames.pop().unwrap_or_default();
-        let Frame { place, is_statement, shape, .. } = std::mem::replace(&mut self.frame, outer);
+        let Frame { marks, place, is_statement, mut shape, .. } = std::mem::replace(&mut self.frame, outer);
+        let statement = place.statement.map(|index| &mut self.outline.statements[index as usize]);
+        let Some(statement) = statement else { return };
+        if marks.has(Mark::Message) {
+            shape.part(fingerprint::of(b"message"));
+            statement.messages = mix(statement.messages, std::mem::take(&mut self.message).finish().unwrap_or(0));
+        } else if self.frame.place.is_message && !place.is_message {
+            // The text before an expression is not the text after it.
+            self.message.part(0);
+        }
         let Some(hash) = shape.finish() else { return };
-        match place.statement {
-            Some(index) if is_statement => {
-                let statement = &mut self.outline.statements[index as usize];
-                statement.fingerprint = mix(statement.fingerprint, hash);
-            }
-            _ => self.frame.shape.part(hash),
+        if place.is_annotation && !self.frame.place.is_annotation {
+            statement.annotations = mix(statement.annotations, hash);
+        } else if is_statement {
+            statement.shape = mix(statement.shape, hash);
+        } else {
+            self.frame.shape.part(hash);
         }
     }
 
@@ -131,6 +142,10 @@ impl Walk<'_> {
             place.block = self.frame.arm.or(place.block);
         }
         place.is_type |= marks.has(Mark::Type) && self.has_sure_end(node);
+        place.keeps_annotations =
+            marks.has(Mark::KeepsAnnotations) || (place.keeps_annotations && !marks.has(Mark::Function));
+        place.is_annotation |= marks.has(Mark::Annotation) && !place.keeps_annotations && !node.has_error();
+        place.is_message = marks.has(Mark::Message) || (place.is_message && messages::is_string(node));
         if marks.has(Mark::Body)
             && let Some(index) = place.function
         {
@@ -155,7 +170,8 @@ impl Walk<'_> {
             };
             place.statement = Some(self.outline.statements.len() as u32);
             self.outline.statements.push(Statement {
-                fingerprint: if self.indentation_matters { place.depth } else { 0 },
+                is_annotation: place.is_annotation,
+                shape: if self.indentation_matters { place.depth } else { 0 },
                 is_continued: !is_signature && !is_unparsed,
                 lead_end: u32::MAX,
                 parent,
@@ -208,7 +224,9 @@ impl Walk<'_> {
                 }
             }
         }
-        for (index, statement) in (0..).zip(&outline.statements) {
+        for (index, statement) in (0..).zip(&mut outline.statements) {
+            let parts = [statement.shape, statement.annotations, statement.messages];
+            statement.fingerprint = parts.into_iter().fold(statement.fingerprint, mix);
             outline.statement_lines.extend(statement.lines.iter().map(|&number| (number, index)));
         }
         outline.statement_lines.sort_unstable();

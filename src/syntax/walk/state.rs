@@ -17,6 +17,10 @@ pub struct Place {
     pub function: Option<u32>,
     pub body_of: Option<u32>,
     pub is_type: bool,
+    pub is_annotation: bool,
+    pub keeps_annotations: bool,
+    /// It is the fixed text of a message, and no expression within that.
+    pub is_message: bool,
     pub is_inert: bool,
     pub is_unparsed: bool,
     /// Even its tokens may be wrong.
@@ -57,6 +61,8 @@ pub struct Walk<'a> {
     pub directive_line: u32,
     /// The last line with a token that did not parse.
     pub error_line: u32,
+    /// The fixed text of the message that is being read.
+    pub message: Shape,
     pub heredoc_owners: VecDeque<Place>,
     pub broken_statements: Vec<u32>,
 }

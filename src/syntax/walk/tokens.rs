@@ -5,7 +5,7 @@ use tree_sitter::{Node, TreeCursor};
 use super::state::Walk;
 use crate::support::text::{self, is_word};
 use crate::syntax::marks::{Mark, MarkSet, first_line, lines_of};
-use crate::syntax::{Kind, fingerprint};
+use crate::syntax::{Kind, fingerprint, messages};
 
 const BRACKETS: &[u8] = b"()[]{},;\\";
 const QUOTES: &[u8] = b"\"'`#)";
@@ -71,6 +71,8 @@ impl<'a> Walk<'a> {
         }
         if marks.has(Mark::Optional) || first == self.directive_line {
             // It leaves no trace in the statement.
+        } else if self.frame.place.is_message && (is_text || marks.has(Mark::Quote) || written[0] == b'\\') {
+            self.add_to_message(marks, written);
         } else if marks.has(Mark::Quote) {
             self.frame.shape.quote(written);
         } else if marks.has(Mark::Prose) {
@@ -92,6 +94,19 @@ impl<'a> Walk<'a> {
             if !piece.trim_ascii().is_empty() {
                 self.lay(number, piece, token);
             }
+        }
+    }
+
+    fn add_to_message(&mut self, marks: MarkSet, written: &[u8]) {
+        if marks.has(Mark::Quote) {
+            self.message.quote(written);
+        } else if marks.has(Mark::Text) {
+            self.message.text(written);
+        } else {
+            self.message.token(written);
+        }
+        for placeholder in messages::placeholders(written) {
+            self.frame.shape.part(fingerprint::of(placeholder));
         }
     }
 
