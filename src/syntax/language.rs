@@ -12,6 +12,8 @@ pub struct Language {
     pub(super) line_comments: &'static [&'static str],
     pub(super) block_comment: Option<(&'static str, &'static str)>,
     pub indentation_matters: bool,
+    /// A local lives to the end of its function, and not of its block.
+    pub scopes_by_function: bool,
     /// Its folders are the JVM's packages, and its reports name files by those.
     pub has_packages: bool,
     pub packaging: Packaging,

@@ -57,6 +57,19 @@ pub enum Mark {
     Quote,
     /// A token that a formatter may add or take away.
     Optional,
+    /// A name. Unless it has one of the next marks, it is a use that is looked up in the scopes around it.
+    Identifier,
+    Member,
+    Label,
+    /// It is a label and a use at once, as in `{total}`.
+    Shorthand,
+    /// It declares a variable or a parameter.
+    Local,
+    /// It declares a function or a type, and so lies outside that function's own scope.
+    Item,
+    /// These declare what `Declaration` has of the same name.
+    Field,
+    Property,
     /// A type annotation that the language erases.
     Annotation,
     /// The annotations among its statements have meaning at run time, as a dataclass's do.
@@ -103,6 +116,14 @@ const CAPTURES: &[(&str, Mark)] = &[
     ("prose", Mark::Prose),
     ("quote", Mark::Quote),
     ("optional", Mark::Optional),
+    ("identifier", Mark::Identifier),
+    ("member", Mark::Member),
+    ("label", Mark::Label),
+    ("shorthand", Mark::Shorthand),
+    ("local", Mark::Local),
+    ("item", Mark::Item),
+    ("field", Mark::Field),
+    ("property", Mark::Property),
     ("annotation", Mark::Annotation),
     ("annotation.kept", Mark::KeepsAnnotations),
     ("messages", Mark::Messages),

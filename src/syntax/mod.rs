@@ -8,6 +8,7 @@ mod lookup;
 mod marks;
 mod messages;
 pub mod modules;
+pub mod names;
 pub mod numbering;
 mod outline;
 mod parse;

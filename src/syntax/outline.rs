@@ -3,7 +3,8 @@
 
 use std::ops::Range;
 
-use crate::support::ranges;
+use super::names::{Name, Usage};
+use crate::support::{Set, ranges};
 
 #[derive(Debug, Default)]
 pub struct Outline {
@@ -14,6 +15,8 @@ pub struct Outline {
     pub(super) statement_lines: Vec<(u32, u32)>,
     /// In the order in which they start.
     pub(super) functions: Vec<Function>,
+    /// By their statements, and then in the order of the text.
+    pub(super) names: Vec<Name>,
     /// Tests within a source file, sorted and apart from each other.
     pub(super) tests: Vec<Range<u32>>,
     /// Code that no build runs, as under `#if 0`. Sorted and apart from each other.
@@ -89,6 +92,11 @@ impl Line {
         self.kind == Kind::Code
     }
 
+    /// Whether it may hold names that the outline lacks, as a macro or a component's markup does.
+    pub fn hides_names(self) -> bool {
+        self.has_tokens() && (self.owner.is_none() || self.is_markup || self.is_unparsed)
+    }
+
     /// Whether anything is left of it without its comments.
     pub fn has_tokens(self) -> bool {
         self.kind > Kind::Docstring
@@ -104,11 +112,13 @@ pub struct Statement {
     pub lead_end: u32,
     /// Of its own tokens, and blind to formatting.
     pub fingerprint: u64,
-    /// The same, but blind to annotations and to the fixed text of messages too.
+    /// The same, but blind to names, to annotations and to the fixed text of messages too.
     pub shape: u64,
     /// Of the type annotations that the language erases.
     pub annotations: u64,
     pub messages: u64,
+    /// While it is read, for the place of each annotation.
+    pub(super) names_so_far: u64,
     /// It is nothing but an annotation, as Python's `total: int` is.
     pub is_annotation: bool,
     /// False for signatures, imports, and what does not parse.
@@ -139,6 +149,10 @@ pub struct Function {
     /// The line on which its body starts.
     pub body_start: u32,
     pub signature: Option<u32>,
+    /// The function around it.
+    pub outer: Option<u32>,
+    /// Where its statements end, as they start at its signature.
+    pub(super) statements_end: u32,
 }
 
 impl Outline {
@@ -171,6 +185,45 @@ impl Outline {
     pub fn statements_on(&self, number: u32) -> Vec<u32> {
         let from = self.statement_lines.partition_point(|&(line, _)| line < number);
         self.statement_lines[from..].iter().take_while(|(line, _)| *line == number).map(|(_, index)| *index).collect()
+    }
+
+    /// A statement's own names.
+    pub fn names_of(&self, statement: u32) -> &[Name] {
+        self.names_between(statement..statement + 1)
+    }
+
+    /// Those of a function's signature and body, and of all within it.
+    pub fn names_within(&self, function: u32) -> &[Name] {
+        let function = self.function(function);
+        self.names_between(function.signature.unwrap_or(u32::MAX)..function.statements_end)
+    }
+
+    /// Those of the statements that start on these lines.
+    pub fn names_in(&self, lines: Range<u32>) -> impl Iterator<Item = &Name> + Clone {
+        self.names
+            .iter()
+            .filter(move |name| self.statement(name.statement).lines.first().is_some_and(|line| lines.contains(line)))
+    }
+
+    fn names_between(&self, statements: Range<u32>) -> &[Name] {
+        let rest = &self.names[self.names.partition_point(|name| name.statement < statements.start)..];
+        &rest[..rest.partition_point(|name| name.statement < statements.end)]
+    }
+
+    /// Whether a name is one of the `locals` of a function around it.
+    pub fn is_local(&self, name: &Name, locals: &Set<(u32, &str)>) -> bool {
+        let mut functions = self.functions_outwards(name.function);
+        name.usage == Usage::Plain && functions.any(|function| locals.contains(&(function, name.text.as_str())))
+    }
+
+    /// They are most of an outline's memory.
+    pub fn forget_names(&mut self) {
+        self.names = Vec::new();
+    }
+
+    /// A function, and each one around it.
+    pub fn functions_outwards(&self, function: Option<u32>) -> impl Iterator<Item = u32> {
+        std::iter::successors(function, |&index| self.function(index).outer)
     }
 
     /// The headers of the blocks around a statement, from the innermost out to that of its function.

@@ -41,3 +41,27 @@
 
 (invocation_expression function: (_) @callee arguments: (_) @messages)
 (object_creation_expression type: (_) @_made arguments: (_) @messages (#match? @_made "Exception$"))
+
+[(identifier) (implicit_parameter)] @identifier
+(member_access_expression name: [(identifier) @member (generic_name (identifier) @member)])
+(member_binding_expression name: (identifier) @member)
+(argument name: (_) @label)
+(initializer_expression (assignment_expression left: (identifier) @member))
+(anonymous_object_creation_expression (identifier) @label)
+(implicit_parameter) @local
+(parameter name: (_) @local)
+(variable_declarator name: (_) @local)
+(foreach_statement left: (identifier) @local)
+(catch_declaration name: (_) @local)
+(declaration_expression name: (_) @local)
+(declaration_pattern name: (_) @local)
+(local_function_statement name: (_) @item)
+(class_declaration name: (_) @item)
+(struct_declaration name: (_) @item)
+(interface_declaration name: (_) @item)
+(record_declaration name: (_) @item)
+(enum_declaration name: (_) @item)
+(enum_member_declaration name: (_) @field)
+(method_declaration name: (_) @property)
+(property_declaration name: (_) @property)
+(field_declaration (variable_declaration (variable_declarator name: (_) @property)))

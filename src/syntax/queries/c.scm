@@ -38,3 +38,21 @@
   (#match? @_called "^(perror|syslog|errx?|warnx?|printk|NSLog|os_log(_[a-z]+)?|q(Debug|Info|Warning|Critical|Fatal))$"))
 (call_expression function: (identifier) @_called arguments: (argument_list . (identifier) @_stream) @messages
   (#eq? @_called "fprintf") (#eq? @_stream "stderr"))
+
+[(identifier) (type_identifier) (field_identifier)] @identifier
+(field_expression field: (_) @member)
+(field_designator (_) @member)
+; A prototype or an `extern` declares what another file defines, which may be a library's.
+((declaration declarator: (identifier) @local) @_whole (#not-match? @_whole "^extern"))
+(init_declarator declarator: (identifier) @local)
+(parameter_declaration declarator: (identifier) @local)
+(pointer_declarator declarator: [(identifier) @local (field_identifier) @property (type_identifier) @item])
+(array_declarator declarator: [(identifier) @local (field_identifier) @property])
+(field_declaration declarator: (field_identifier) @property)
+(function_definition declarator: (function_declarator declarator: [(identifier) @item (field_identifier) @property]))
+(function_definition declarator: (pointer_declarator declarator: (function_declarator declarator: (identifier) @item)))
+(type_definition declarator: (type_identifier) @item)
+(struct_specifier name: (type_identifier) @item body: (_))
+(union_specifier name: (type_identifier) @item body: (_))
+(enum_specifier name: (type_identifier) @item body: (_))
+(enumerator name: (_) @item)

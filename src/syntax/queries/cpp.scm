@@ -15,3 +15,14 @@
 (raw_string_literal) @text
 
 (throw_statement (call_expression arguments: (_) @messages))
+
+(namespace_identifier) @identifier
+(qualified_identifier name: [(identifier) (type_identifier)] @member)
+(field_initializer . (field_identifier) @member)
+(reference_declarator [(identifier) @local (field_identifier) @property])
+(optional_parameter_declaration declarator: (identifier) @local)
+(for_range_loop declarator: (identifier) @local)
+(structured_binding_declarator (identifier) @local)
+(field_declaration declarator: (function_declarator declarator: (field_identifier) @property))
+(class_specifier name: (type_identifier) @item body: (_))
+(alias_declaration name: (_) @item)

@@ -47,3 +47,25 @@
 (call_expression function: (_) @callee arguments: (arguments) @messages)
 (new_expression constructor: (_) @_made arguments: (_) @messages (#match? @_made "(Error|Exception)$"))
 (throw_statement (call_expression function: (_) @_made arguments: (arguments) @messages) (#match? @_made "Error$"))
+
+[(identifier) (property_identifier) (private_property_identifier)] @identifier
+(shorthand_property_identifier) @identifier @shorthand
+(shorthand_property_identifier_pattern) @identifier @shorthand @local
+[(property_identifier) (private_property_identifier)] @member
+(pair key: (property_identifier) @label)
+(pair key: (string . (string_fragment) @identifier @label .) (#match? @label "^[\\w$]+$"))
+(pair_pattern key: (property_identifier) @label)
+(pair_pattern value: (identifier) @local)
+(variable_declarator name: (identifier) @local)
+(arrow_function parameter: (_) @local)
+(assignment_pattern left: (identifier) @local)
+(array_pattern (identifier) @local)
+(rest_pattern (identifier) @local)
+(catch_clause parameter: (identifier) @local)
+(for_in_statement kind: _ left: (identifier) @local)
+(function_declaration name: (_) @item)
+(function_expression name: (_) @item)
+(generator_function_declaration name: (_) @item)
+(class_declaration name: (_) @item)
+(class_body (method_definition name: (_) @field))
+(assignment_expression left: (member_expression object: (this) property: (_) @field))

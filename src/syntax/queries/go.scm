@@ -24,3 +24,19 @@
 (call_expression function: (_) @callee arguments: (_) @messages)
 (call_expression function: (_) @_called arguments: (_) @messages
   (#match? @_called "^(panic|fmt\\.Errorf|errors\\.(New|Errorf|Wrapf?))$"))
+
+[(identifier) (type_identifier) (field_identifier)] @identifier
+(field_identifier) @member
+(qualified_type name: (_) @member)
+(keyed_element . (literal_element (identifier) @member))
+(parameter_declaration name: (_) @local)
+(variadic_parameter_declaration name: (_) @local)
+(var_spec name: (identifier) @local)
+(const_spec name: (identifier) @local)
+(short_var_declaration left: (expression_list (identifier) @local))
+(range_clause left: (expression_list (identifier) @local) ":=")
+(type_switch_statement alias: (expression_list (identifier) @local))
+(function_declaration name: (_) @item)
+(type_spec name: (_) @item)
+(method_declaration name: (_) @field)
+(field_declaration name: (_) @field)

@@ -31,3 +31,22 @@
 
 (method_invocation arguments: (_) @messages) @callee
 (object_creation_expression type: (_) @_made arguments: (_) @messages (#match? @_made "(Error|Exception)$"))
+
+[(identifier) (type_identifier)] @identifier
+(field_access field: (identifier) @member)
+(method_invocation object: (_) name: (_) @member)
+(method_reference "::" (identifier) @member)
+(formal_parameter name: (_) @local)
+(catch_formal_parameter name: (_) @local)
+(variable_declarator name: (_) @local)
+(enhanced_for_statement name: (_) @local)
+(resource name: (_) @local)
+(lambda_expression parameters: (identifier) @local)
+(inferred_parameters (identifier) @local)
+(class_declaration name: (_) @item)
+(interface_declaration name: (_) @item)
+(enum_declaration name: (_) @item)
+(record_declaration name: (_) @item)
+(enum_constant name: (_) @property)
+(method_declaration name: (_) @property)
+(field_declaration declarator: (variable_declarator name: (_) @property))

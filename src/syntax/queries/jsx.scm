@@ -1,1 +1,2 @@
 (jsx_text) @prose
+(jsx_attribute . (property_identifier) @label)

@@ -25,3 +25,16 @@
 (call_expression (value_arguments) @messages) @callee
 (call_expression . (identifier) @_called (value_arguments) @messages (#match? @_called "^error$|^[A-Z].*(Error|Exception)$"))
 (throw_expression (call_expression (value_arguments) @messages))
+
+(identifier) @identifier
+(navigation_expression (_) (identifier) @member)
+(value_argument . (identifier) @label "=")
+(parameter . (identifier) @local)
+(variable_declaration (identifier) @local)
+(catch_block (identifier) @local)
+(function_declaration name: (_) @item)
+(class_declaration name: (_) @item)
+(object_declaration name: (_) @item)
+(class_parameter (identifier) @property ":")
+(class_body (function_declaration name: (_) @property))
+(class_body (property_declaration (variable_declaration (identifier) @property)))

@@ -6,3 +6,7 @@
 (method_definition (compound_statement) @body) @function
 (method_definition (identifier) @name) @function
 (block_literal (compound_statement) @body) @function
+
+(message_expression method: (_) @member)
+(method_definition (identifier) @field)
+(method_parameter (identifier) @local)

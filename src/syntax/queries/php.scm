@@ -32,3 +32,23 @@
 (member_call_expression arguments: (_) @messages) @callee
 (scoped_call_expression arguments: (_) @messages) @callee
 (object_creation_expression (_) @_made . (arguments) @messages (#match? @_made "(Error|Exception)$"))
+
+[(variable_name) (name)] @identifier
+(member_access_expression name: (name) @member)
+(member_call_expression name: (name) @member)
+(nullsafe_member_access_expression name: (name) @member)
+(nullsafe_member_call_expression name: (name) @member)
+(scoped_call_expression name: (name) @member)
+(scoped_property_access_expression name: (variable_name) @member)
+(argument name: (_) @label)
+(simple_parameter name: (_) @local)
+(variadic_parameter name: (_) @local)
+(assignment_expression left: (variable_name) @local)
+(list_literal (variable_name) @local)
+(catch_clause name: (_) @local)
+(foreach_statement "as" [(variable_name) @local (pair (variable_name) @local)])
+(function_definition name: (_) @item)
+(class_declaration name: (_) @item)
+(interface_declaration name: (_) @item)
+(method_declaration name: (_) @field)
+(property_element name: (_) @field)

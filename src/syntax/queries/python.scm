@@ -42,3 +42,30 @@
 (call function: (_) @_called arguments: (_) @messages (#match? @_called "^warnings\\.warn$|^[A-Z]\\w*(Error|Exception)$"))
 (raise_statement (call arguments: (_) @messages))
 (assert_statement) @messages
+
+(identifier) @identifier
+(attribute attribute: (_) @member)
+(keyword_argument name: (_) @label)
+(parameters (identifier) @local)
+(lambda_parameters (identifier) @local)
+(default_parameter name: (identifier) @local)
+(typed_parameter . (identifier) @local)
+(typed_default_parameter name: (_) @local)
+(list_splat_pattern (identifier) @local)
+(dictionary_splat_pattern (identifier) @local)
+(assignment left: (identifier) @local)
+(named_expression name: (_) @local)
+(for_statement left: (identifier) @local)
+(for_in_clause left: (identifier) @local)
+(pattern_list (identifier) @local)
+(tuple_pattern (identifier) @local)
+(as_pattern_target (identifier) @local)
+(class_definition name: (_) @item)
+; The language itself calls a method such as `__lt__`, by that name.
+((function_definition name: (_) @item) (#not-match? @item "^__.*__$"))
+(class_definition body: (block [
+  (function_definition name: (_) @field)
+  (decorated_definition (function_definition name: (_) @field))
+  (expression_statement (assignment left: (identifier) @field))
+]) (#not-match? @field "^__.*__$"))
+(assignment left: (attribute object: (identifier) @_object attribute: (_) @field) (#eq? @_object "self"))

@@ -26,3 +26,21 @@
 (call arguments: (_) @messages) @callee
 (call . method: (identifier) @_called arguments: (_) @messages (#any-of? @_called "raise" "fail" "warn" "abort"))
 (call receiver: (_) @_made method: (_) @_called arguments: (_) @messages (#match? @_made "Error$") (#eq? @_called "new"))
+
+[(identifier) (constant) (instance_variable)] @identifier
+(instance_variable) @member
+(call receiver: (_) method: (_) @member)
+(scope_resolution name: (_) @member)
+(method_parameters (identifier) @local)
+(block_parameters (identifier) @local)
+(lambda_parameters (identifier) @local)
+(optional_parameter name: (_) @local)
+(splat_parameter name: (_) @local)
+(block_parameter name: (_) @local)
+(exception_variable (identifier) @local)
+(left_assignment_list (identifier) @local)
+(assignment left: [(identifier) @local (constant) @item (instance_variable) @field])
+(class name: (constant) @item)
+(module name: (constant) @item)
+(method name: (identifier) @property)
+(singleton_method name: (identifier) @property)

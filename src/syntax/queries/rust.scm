@@ -43,3 +43,33 @@
 (macro_invocation macro: (_) @_called (token_tree) @messages
   (#match? @_called "(^|::)(trace|debug|info|warn|error|panic|unreachable|unimplemented|todo|bail|anyhow|eprintln)$"))
 (call_expression function: (field_expression field: (_) @_called) arguments: (_) @messages (#eq? @_called "expect"))
+
+[(identifier) (type_identifier) (field_identifier)] @identifier
+(field_identifier) @member
+(scoped_identifier name: (_) @member)
+(scoped_type_identifier name: (_) @member)
+(token_tree ["." "::"] . (identifier) @member)
+(field_initializer field: (_) @label)
+(field_pattern name: (field_identifier) @label)
+(shorthand_field_initializer (identifier) @shorthand)
+(shorthand_field_identifier) @identifier @shorthand @local
+(parameter pattern: (identifier) @local)
+(closure_parameters (identifier) @local)
+(let_declaration pattern: (identifier) @local)
+(for_expression pattern: (identifier) @local)
+; In a pattern, a name with a capital is a constant or a variant.
+([
+  (tuple_pattern (identifier) @local) (tuple_struct_pattern type: (_) (identifier) @local) (mut_pattern (identifier) @local)
+  (reference_pattern (identifier) @local) (ref_pattern (identifier) @local) (field_pattern pattern: (identifier) @local)
+] (#match? @local "^[a-z_]"))
+(function_item name: (_) @item)
+(struct_item name: (_) @item)
+(enum_item name: (_) @item)
+(trait_item name: (_) @item)
+(type_item name: (_) @item)
+(const_item name: (_) @item)
+(static_item name: (_) @item)
+(enum_variant name: (_) @property)
+(field_declaration name: (_) @field)
+(impl_item !trait body: (declaration_list (function_item name: (_) @field)))
+(trait_item body: (declaration_list [(function_item name: (_) @field) (function_signature_item name: (_) @field)]))

@@ -34,3 +34,20 @@
 (call_expression (call_suffix (value_arguments) @messages)) @callee
 (call_expression . (simple_identifier) @_called (call_suffix (value_arguments) @messages)
   (#any-of? @_called "fatalError" "preconditionFailure" "assertionFailure" "NSLog"))
+
+[(simple_identifier) (type_identifier)] @identifier
+(navigation_suffix suffix: (simple_identifier) @member)
+(prefix_expression "." (simple_identifier) @member)
+(value_argument_label (simple_identifier) @label)
+(parameter name: (simple_identifier) @local)
+(lambda_parameter name: (simple_identifier) @local)
+(pattern bound_identifier: (_) @local)
+(if_statement bound_identifier: (_) @local)
+(guard_statement bound_identifier: (_) @local)
+(function_declaration name: (simple_identifier) @item)
+(class_declaration declaration_kind: ["class" "struct" "enum" "actor"] name: (type_identifier) @item)
+(enum_entry name: (_) @field)
+(class_body [
+  (function_declaration name: (simple_identifier) @property)
+  (property_declaration name: (pattern bound_identifier: (_) @property))
+])

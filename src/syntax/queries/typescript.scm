@@ -26,3 +26,13 @@
 ; On a constructor's parameter, a modifier makes a field, and is not erased.
 (public_field_definition ["?" "!" "readonly" (accessibility_modifier) (override_modifier)] @annotation)
 (method_definition [(accessibility_modifier) (override_modifier)] @annotation)
+
+(type_identifier) @identifier
+(required_parameter pattern: (identifier) @local)
+(optional_parameter pattern: (identifier) @local)
+(public_field_definition name: (_) @field)
+(interface_body [(property_signature name: (_) @field) (method_signature name: (_) @field)])
+(interface_declaration name: (_) @item)
+(type_alias_declaration name: (_) @item)
+(enum_declaration name: (_) @item)
+(abstract_class_declaration name: (_) @item)

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod errors;
+mod names;
 mod state;
 mod tokens;
 
@@ -27,6 +28,7 @@ pub fn outline(tree: &Tree, marks: &Marks, prepared: Prepared, indentation_matte
         frame: Frame::default(),
         offset: 0,
         line: 1,
+        last_tokens: Default::default(),
         last_word_line: 0,
         last_word_statement: None,
         directive_line: 0,
@@ -83,7 +85,8 @@ impl Walk<'_> {
         if (marks.has(Mark::Function) || marks.has(Mark::Signature)) && !self.frame.marks.has(Mark::Block) {
             self.frame.shape.part(0);
         }
-        let is_token = node.child_count() == 0 || marks.has(Mark::Text) || marks.has(Mark::Prose);
+        let is_token =
+            node.child_count() == 0 || [Mark::Text, Mark::Prose, Mark::Identifier].iter().any(|&mark| marks.has(mark));
         let is_set_apart = place.is_annotation != self.frame.place.is_annotation || marks.has(Mark::Message);
         if is_token && !is_statement && !is_set_apart {
             self.token(cursor, marks);
@@ -111,6 +114,11 @@ impl Walk<'_> {
         self.gap(node.end_byte());
         let outer = self.outer_frames.pop().unwrap_or_default();
         let Frame { marks, place, is_statement, mut shape, .. } = std::mem::replace(&mut self.frame, outer);
+        if marks.has(Mark::Function)
+            && let Some(index) = place.function
+        {
+            self.outline.functions[index as usize].statements_end = self.outline.statements.len() as u32;
+        }
         let statement = place.statement.map(|index| &mut self.outline.statements[index as usize]);
         let Some(statement) = statement else { return };
         if marks.has(Mark::Message) {
@@ -122,7 +130,7 @@ impl Walk<'_> {
         }
         let Some(hash) = shape.finish() else { return };
         if place.is_annotation && !self.frame.place.is_annotation {
-            statement.annotations = mix(statement.annotations, hash);
+            statement.annotations = mix(mix(statement.annotations, statement.names_so_far), hash);
         } else if is_statement {
             statement.shape = mix(statement.shape, hash);
         } else {
@@ -191,16 +199,24 @@ impl Walk<'_> {
             place.is_error = node.is_error();
         }
         if marks.has(Mark::Function) {
-            place.function = Some(self.outline.functions.len() as u32);
-            self.add_function(node, place.statement);
+            self.add_function(node, place);
+            place.function = Some(self.outline.functions.len() as u32 - 1);
         }
         (place, is_statement)
     }
 
-    fn add_function(&mut self, node: Node<'_>, signature: Option<u32>) {
+    fn add_function(&mut self, node: Node<'_>, place: Place) {
         const LONGEST_NAME: usize = 120;
         let lines = lines_of(node);
-        let mut function = Function { name: None, line: lines.start, body_start: lines.end - 1, signature, lines };
+        let mut function = Function {
+            name: None,
+            line: lines.start,
+            body_start: lines.end - 1,
+            signature: place.statement,
+            outer: place.function,
+            statements_end: 0,
+            lines,
+        };
         if let Some(name) = self.marks.name_of(node) {
             let written = text::decode(&self.text[name.bytes.clone()]);
             let words: Vec<&str> = written.trim_matches(['"', '\'', '`']).split_whitespace().collect();
@@ -230,6 +246,7 @@ impl Walk<'_> {
             outline.statement_lines.extend(statement.lines.iter().map(|&number| (number, index)));
         }
         outline.statement_lines.sort_unstable();
+        outline.names.sort_by_key(|name| name.statement);
         ranges::join(&mut outline.tests);
         outline
     }

@@ -56,6 +56,8 @@ pub struct Walk<'a> {
     /// The first byte that no token has taken, and its line.
     pub offset: usize,
     pub line: u32,
+    /// The one before the last, and the last.
+    pub last_tokens: [&'a [u8]; 2],
     pub last_word_line: u32,
     pub last_word_statement: Option<u32>,
     pub directive_line: u32,

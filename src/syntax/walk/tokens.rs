@@ -71,6 +71,8 @@ impl<'a> Walk<'a> {
         }
         if marks.has(Mark::Optional) || first == self.directive_line {
             // It leaves no trace in the statement.
+        } else if marks.has(Mark::Identifier) {
+            self.name(marks, written);
         } else if self.frame.place.is_message && (is_text || marks.has(Mark::Quote) || written[0] == b'\\') {
             self.add_to_message(marks, written);
         } else if marks.has(Mark::Quote) {
@@ -85,6 +87,7 @@ impl<'a> Walk<'a> {
             self.frame.shape.token(written);
         }
 
+        self.last_tokens = [self.last_tokens[1], written];
         if is_text {
             return self.lay_text(first, written);
         }

@@ -1,0 +1,65 @@
+//! Notes each name, and keeps it out of its statement's shape.
+
+use compact_str::CompactString;
+
+use super::state::Walk;
+use crate::support::text::{self, is_word};
+use crate::syntax::fingerprint::{self, Shape, mix};
+use crate::syntax::marks::{Mark, MarkSet};
+use crate::syntax::names::{Declaration, Name, Usage};
+
+const DOTS: [&[u8]; 6] = [b".", b"->", b"::", b"?.", b"&.", b"?->"];
+
+impl Walk<'_> {
+    pub(super) fn name(&mut self, marks: MarkSet, written: &[u8]) {
+        let any_name = fingerprint::of(b"a name");
+        if marks.has(Mark::Shorthand) {
+            // `{total}` is `{total: total}`.
+            let mut entry = Shape::default();
+            entry.part(any_name);
+            entry.token(b":");
+            entry.part(any_name);
+            self.frame.shape.part(entry.finish().unwrap_or(0));
+            self.add_name(written, Usage::Label, None, marks);
+        } else {
+            self.frame.shape.part(any_name);
+        }
+        let declarations = [
+            (Mark::Property, Declaration::Property),
+            (Mark::Field, Declaration::Field),
+            (Mark::Item, Declaration::Item),
+            (Mark::Local, Declaration::Item),
+        ];
+        let declares = declarations.into_iter().find(|(mark, _)| marks.has(*mark)).map(|(_, declaration)| declaration);
+        let usage = if marks.has(Mark::Label) {
+            Usage::Label
+        } else if marks.has(Mark::Member) || declares == Some(Declaration::Field) {
+            Usage::Member
+        } else {
+            Usage::Plain
+        };
+        self.add_name(written, usage, declares, marks);
+    }
+
+    fn add_name(&mut self, written: &[u8], usage: Usage, declares: Option<Declaration>, marks: MarkSet) {
+        let place = self.frame.place;
+        let Some(index) = place.statement else { return };
+        let statement = &mut self.outline.statements[index as usize];
+        statement.fingerprint = mix(statement.fingerprint, fingerprint::of(written));
+        statement.names_so_far += u64::from(!place.is_annotation);
+        // PHP declares `$total`, and reaches it as `->total`.
+        let written = if usage == Usage::Plain { written } else { written.strip_prefix(b"$").unwrap_or(written) };
+        let [receiver, dot] = self.last_tokens;
+        let has_receiver =
+            usage == Usage::Member && DOTS.contains(&dot) && receiver.last().is_some_and(|byte| is_word(*byte));
+        self.outline.names.push(Name {
+            text: text::decode(written).into(),
+            statement: index,
+            function: if marks.has(Mark::Item) || marks.has(Mark::Property) { place.body_of } else { place.function },
+            usage,
+            declares,
+            receiver: if has_receiver { text::decode(receiver).into() } else { CompactString::default() },
+            is_in_annotation: place.is_annotation,
+        });
+    }
+}
