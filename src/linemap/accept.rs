@@ -39,6 +39,14 @@ fn statement_refactoring(file: &FilePairs, is: u32) -> Option<Refactoring> {
     if old.messages != new.messages {
         refactoring = refactoring.and(Difference::Message);
     }
+    for change in file.name_changes_of(is) {
+        refactoring = refactoring.and(match (change.is_rename, change.new.is_in_annotation) {
+            (true, false) => Difference::Names,
+            (true, true) => Difference::NamesInAnnotations,
+            (false, true) => Difference::Annotations,
+            (false, false) => return None,
+        });
+    }
     Some(refactoring)
 }
 

@@ -10,7 +10,7 @@ use super::pairs::FilePairs;
 use super::passes::{edits, lines, moves, statements};
 use super::roles::Roles;
 use super::version::Version;
-use super::{Diff, FileMap, LineMap, MappedLine, Origin, WorkingTree, accept, blocks};
+use super::{Diff, FileMap, LineMap, MappedLine, Origin, WorkingTree, accept, blocks, renames};
 use crate::repo::FileChange;
 use crate::support::Set;
 use crate::syntax::Block;
@@ -47,6 +47,9 @@ impl LineMapper {
     }
 
     pub fn finish(mut self, tree: WorkingTree<'_>) -> Result<LineMap> {
+        let mut name_changes: Vec<_> =
+            self.files.values_mut().map(|file| (&*file.new.path, &mut file.name_changes)).collect();
+        renames::settle(tree, &mut name_changes)?;
         let in_place = |(&index, file): (&u32, &FilePairs)| {
             (index, (1..=file.new.length()).map(|line| accept::origin(file, file, tree.file(index), line)).collect())
         };
@@ -136,6 +139,9 @@ fn propose_in_place(file: &mut FilePairs, change: &FileChange) -> Result<()> {
     lines::propose(file, change)?;
     edits::propose(file);
     file.edited_blocks = blocks::edited(file);
+    file.name_changes = renames::find(&file.old, &file.new, &file.old_statements);
+    file.old.forget_names();
+    file.new.forget_names();
     Ok(())
 }
 

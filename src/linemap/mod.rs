@@ -9,6 +9,7 @@ mod mapper;
 mod origin;
 mod pairs;
 mod passes;
+mod renames;
 mod roles;
 mod tree;
 mod version;

@@ -42,13 +42,24 @@ pub enum Difference {
     Place,
     Indentation,
     Layout,
+    Names,
+    /// `types` leaves these out too.
+    NamesInAnnotations,
     Annotations,
     Message,
 }
 
 impl Difference {
-    const ALL: [Self; 6] =
-        [Self::Comment, Self::Place, Self::Indentation, Self::Layout, Self::Annotations, Self::Message];
+    const ALL: [Self; 8] = [
+        Self::Comment,
+        Self::Place,
+        Self::Indentation,
+        Self::Layout,
+        Self::Names,
+        Self::NamesInAnnotations,
+        Self::Annotations,
+        Self::Message,
+    ];
 
     /// The option that leaves it out.
     pub fn option(self) -> Ignore {
@@ -56,6 +67,7 @@ impl Difference {
             Self::Place => Ignore::Moved,
             Self::Indentation => Ignore::Whitespace,
             Self::Comment | Self::Layout => Ignore::Formatting,
+            Self::Names | Self::NamesInAnnotations => Ignore::Renamed,
             Self::Annotations => Ignore::Types,
             Self::Message => Ignore::Messages,
         }
@@ -68,13 +80,16 @@ impl Difference {
             Self::Place => "moved",
             Self::Indentation => "re-indented",
             Self::Layout => "reformatted",
+            Self::Names | Self::NamesInAnnotations => "renamed",
             Self::Annotations => "annotated",
             Self::Message => "reworded",
         }
     }
 
     pub fn is_ignored(self, counting: ChangeCounting) -> bool {
-        counting.ignore.has(self.option()) || (self == Self::Comment && !counting.as_reported)
+        counting.ignore.has(self.option())
+            || (self == Self::Comment && !counting.as_reported)
+            || (self == Self::NamesInAnnotations && counting.ignore.has(Ignore::Types))
     }
 }
 
@@ -100,7 +115,8 @@ impl Refactoring {
     }
 
     pub fn differences(self) -> impl Iterator<Item = Difference> {
-        Difference::ALL.into_iter().filter(move |&difference| self.has(difference))
+        let is_implied = move |difference| difference == Difference::NamesInAnnotations && self.has(Difference::Names);
+        Difference::ALL.into_iter().filter(move |&difference| self.has(difference) && !is_implied(difference))
     }
 
     fn is_ignored(self, counting: ChangeCounting) -> bool {

@@ -1,6 +1,7 @@
 //! The two versions of one file, and the pairs that the passes have proposed between them.
 
 use super::OldLine;
+use super::renames::NameChange;
 use super::version::Version;
 use crate::support::{Map, Set};
 
@@ -27,6 +28,8 @@ pub struct FilePairs {
     /// For a new statement the old one that it is, and the reverse.
     pub old_statements: Map<u32, u32>,
     pub new_statements: Map<u32, u32>,
+    /// Sorted by the new statement.
+    pub name_changes: Vec<NameChange>,
     /// The blocks whose headers were edited, though they hold old statements.
     pub edited_blocks: Set<u32>,
     /// By the new line.
@@ -45,6 +48,7 @@ impl FilePairs {
             new,
             old_statements: Map::default(),
             new_statements: Map::default(),
+            name_changes: Vec::new(),
             edited_blocks: Set::default(),
         }
     }
@@ -71,6 +75,11 @@ impl FilePairs {
     /// It takes the place of any earlier proposal for the line.
     pub fn propose_move(&mut self, old: OldLine, new: u32) {
         self.proposals[new as usize] = Some(Proposal { old, pass: Pass::Moves });
+    }
+
+    pub fn name_changes_of(&self, statement: u32) -> impl Iterator<Item = &NameChange> {
+        let from = self.name_changes.partition_point(|change| change.new.statement < statement);
+        self.name_changes[from..].iter().take_while(move |change| change.new.statement == statement)
     }
 
     /// The old statement that a new line is a part of.

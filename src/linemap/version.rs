@@ -49,6 +49,12 @@ impl Version {
         self.outline().line(number)
     }
 
+    pub fn forget_names(&mut self) {
+        if let Some(outline) = self.outline.get_mut() {
+            outline.forget_names();
+        }
+    }
+
     pub fn into_outline(self) -> Outline {
         self.outline.into_inner().unwrap_or_else(|| syntax::outline(&self.path, &self.source))
     }

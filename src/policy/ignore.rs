@@ -10,18 +10,21 @@ pub enum Ignore {
     Formatting,
     Whitespace,
     Moved,
+    Renamed,
     Types,
     Messages,
 }
 
 impl Ignore {
-    pub const ALL: [Self; 5] = [Self::Formatting, Self::Whitespace, Self::Moved, Self::Types, Self::Messages];
+    pub const ALL: [Self; 6] =
+        [Self::Formatting, Self::Whitespace, Self::Moved, Self::Renamed, Self::Types, Self::Messages];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Formatting => "formatting",
             Self::Whitespace => "whitespace",
             Self::Moved => "moved",
+            Self::Renamed => "renamed",
             Self::Types => "types",
             Self::Messages => "messages",
         }

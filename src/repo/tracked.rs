@@ -161,6 +161,13 @@ impl Tracked {
         self.positions.get(path).copied()
     }
 
+    /// The paths, less those that a sparse checkout leaves out.
+    pub fn at_hand(&self) -> impl Iterator<Item = &RepoPath> {
+        let at_hand =
+            self.entries.iter().filter(|entry| entry.modified.is_some() || self.earlier.contains_key(&entry.path));
+        at_hand.map(|entry| &entry.path)
+    }
+
     pub fn entry(&self, path: &str) -> Option<&Entry> {
         self.position(path).map(|index| &self.entries[index])
     }

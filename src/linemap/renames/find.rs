@@ -1,0 +1,95 @@
+//! Finds the changed names of one file, with all that must be known of each once the file's names are dropped.
+
+use compact_str::CompactString;
+
+use super::{NameChange, local};
+use crate::linemap::version::Version;
+use crate::support::{Map, Set, path};
+use crate::syntax::names::{self, Name, Usage};
+use crate::syntax::{Block, Outline};
+
+/// `old_statements` has the old statement for each new one. The result is sorted by the new statement.
+pub fn find(old: &Version, new: &Version, old_statements: &Map<u32, u32>) -> Vec<NameChange> {
+    let (before, after) = (old.outline(), new.outline());
+    let mut statements: Vec<(u32, u32)> = old_statements.iter().map(|(&is, &was)| (is, was)).collect();
+    statements.retain(|&(is, was)| before.statement(was).fingerprint != after.statement(is).fingerprint);
+    if statements.is_empty() {
+        return Vec::new();
+    }
+    statements.sort_unstable();
+    let old_locals = names::locals(before.names_in(before.span()));
+    let new_locals = names::locals(after.names_in(after.span()));
+    let declared = after.names_in(after.span()).filter(|name| name.declares.is_some());
+    let declared: Set<&str> = declared.map(|name| name.text.as_str()).collect();
+
+    let mut changes = Vec::new();
+    for (is, was) in statements {
+        let compares_annotations = before.statement(was).annotations == after.statement(is).annotations;
+        let is_compared = |name: &&Name| compares_annotations || !name.is_in_annotation;
+        let pairs = before.names_of(was).iter().filter(is_compared).zip(after.names_of(is).iter().filter(is_compared));
+        let mut previous: Option<(&Name, &Name)> = None;
+        for (old_name, new_name) in pairs {
+            if old_name.text != new_name.text {
+                let mut change = NameChange {
+                    old: old_name.clone(),
+                    new: new_name.clone(),
+                    is_rename: false,
+                    is_local: before.is_local(old_name, &old_locals) || after.is_local(new_name, &new_locals),
+                    owners: owners(&new.path, after, new_name),
+                    may_be_foreign: may_be_foreign(after, new_name, previous.map(|(_, name)| name), &declared),
+                };
+                // `const {floor} = Math` takes its name from what it imports, and so does not choose it.
+                if previous.is_some_and(|(a, b)| b.usage == Usage::Label && a.text != b.text && b.text == new_name.text)
+                {
+                    change.new.declares = None;
+                }
+                changes.push(change);
+            }
+            previous = Some((old_name, new_name));
+        }
+    }
+    local::settle(old, new, &mut changes);
+    changes
+}
+
+fn owners(file: &str, outline: &Outline, name: &Name) -> Vec<CompactString> {
+    if name.usage == Usage::Label {
+        return outline.names_of(name.statement).iter().map(|name| name.text.clone()).collect();
+    }
+    if name.declares.is_none() {
+        return Vec::new();
+    }
+    let mut owners: Vec<CompactString> = file.split(['/', '.']).map(CompactString::from).collect();
+    owners.truncate(owners.len() - usize::from(!path::extension(file).is_empty()));
+    // As in Rust's `Self { total }`.
+    owners.push("Self".into());
+    let mut next = Some(name.statement);
+    while let Some(index) = next {
+        let statement = outline.statement(index);
+        // Of a function's signature only its name will do, and not its parameters or their types.
+        let is_owner = |other: &&Name| match statement.opens {
+            Block::Function => {
+                other.declares.is_some() && (other.usage == Usage::Member || other.function != name.function)
+            }
+            _ => !statement.is_continued || other.declares.is_some(),
+        };
+        owners.extend(outline.names_of(index).iter().filter(is_owner).map(|owner| owner.text.clone()));
+        next = statement.parent;
+    }
+    owners
+}
+
+/// Types are unknown here, so there are only two signs: the receiver is declared nowhere in the file, as `math` in
+/// `math.floor`; or the member is used within a function of its own name, as a wrapper would.
+fn may_be_foreign(outline: &Outline, name: &Name, previous: Option<&Name>, declared: &Set<&str>) -> bool {
+    if name.usage != Usage::Member || name.has_own_receiver() {
+        return false;
+    }
+    let receiver = previous.filter(|previous| previous.text == name.receiver);
+    let is_undeclared = match receiver {
+        Some(receiver) => receiver.usage == Usage::Plain && !declared.contains(receiver.text.as_str()),
+        None => !name.receiver.is_empty(),
+    };
+    let mut around = outline.functions_outwards(name.function).map(|index| outline.function(index));
+    is_undeclared || around.any(|function| function.name.as_deref() == Some(&name.text))
+}

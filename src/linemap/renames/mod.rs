@@ -1,0 +1,10 @@
+//! Tells a rename from any other change of names. It is one only when that is certain.
+
+mod across;
+mod change;
+mod find;
+mod local;
+
+pub use across::settle;
+pub use change::NameChange;
+pub use find::find;
