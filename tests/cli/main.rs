@@ -35,6 +35,7 @@ mod own_figures;
 mod pipelines;
 mod properties;
 mod raw_builds;
+mod refactorings;
 mod reports;
 mod restyling;
 mod rules;
