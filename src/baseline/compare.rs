@@ -102,6 +102,20 @@ impl Comparison<'_> {
         });
     }
 
+    /// Of a changed file, the lines that stand in the place of one that the baseline had as missed. Sorted.
+    pub fn missed_before(&self, baseline: &Baseline, path: &str) -> Vec<u32> {
+        let mut numbers = Vec::new();
+        for line in self.line_map.of(path).iter().flat_map(|map| &map.lines) {
+            if line.origin.is_in_place()
+                && let Some(before) = line.origin.old_line().and_then(|old| self.state_before(baseline, old))
+                && !before.covered()
+            {
+                numbers.push(line.number);
+            }
+        }
+        numbers
+    }
+
     fn file_before<'b>(&self, baseline: &'b Baseline, old: OldLine) -> Option<&'b BaselineFile> {
         baseline.file(self.tree.file(old.file).old_path.as_ref()?)
     }

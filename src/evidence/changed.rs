@@ -29,6 +29,16 @@ pub struct Counted {
     pub is_hit: bool,
     /// How it is old code, though the policy counts it. None if any line that it stands for is not.
     pub kept: Option<Refactoring>,
+    /// Each line that it stands for is an edit of one old line.
+    pub is_edit: bool,
+    /// The baseline had its record as missed.
+    was_missed: bool,
+}
+
+impl Counted {
+    pub fn is_already_missed(&self) -> bool {
+        !self.is_hit && self.is_edit && self.was_missed
+    }
 }
 
 impl<'a> ChangedCode<'a> {
@@ -53,12 +63,19 @@ impl<'a> ChangedCode<'a> {
                 }
                 _ => continue,
             };
-            let first = Counted { shown_at: line.number, is_hit: ran, kept: Some(Refactoring::NONE) };
+            let first = Counted {
+                shown_at: line.number,
+                is_hit: ran,
+                kept: Some(Refactoring::NONE),
+                is_edit: true,
+                was_missed: file.missed_before.binary_search(&recorded).is_ok(),
+            };
             let counted = lines.entry(recorded).or_insert(first);
             if recorded == line.number {
                 counted.shown_at = recorded;
                 counted.is_hit = ran;
             }
+            counted.is_edit &= line.origin.is_in_place();
             counted.kept = match (counted.kept, line.origin) {
                 (Some(so_far), Origin::Kept(_, refactoring)) => Some(so_far.and(refactoring)),
                 _ => None,
@@ -97,14 +114,23 @@ impl<'a> ChangedCode<'a> {
 
     /// Sorted.
     pub fn missed_lines(&self) -> Vec<u32> {
-        let mut lines: Vec<u32> = self.missed().map(|line| line.shown_at).collect();
-        lines.sort_unstable();
-        lines
+        shown(self.missed())
+    }
+
+    /// Those of the missed lines that are edits of lines which the baseline had as missed. Sorted.
+    pub fn already_missed_lines(&self) -> Vec<u32> {
+        shown(self.missed().filter(|line| line.is_already_missed()))
     }
 
     pub fn missed_branches(&self) -> impl Iterator<Item = &(u32, Ratio)> {
         self.branches.iter().filter(|(_, taken)| taken.missed() > 0)
     }
+}
+
+fn shown<'a>(lines: impl Iterator<Item = &'a Counted>) -> Vec<u32> {
+    let mut numbers: Vec<u32> = lines.map(|line| line.shown_at).collect();
+    numbers.sort_unstable();
+    numbers
 }
 
 /// The lines whose functions are worth naming if they never ran. Sorted.

@@ -23,6 +23,8 @@ pub struct MeasuredFile {
     pub generated: Option<String>,
     /// Its lines that hold no new code, and that the baseline did not measure.
     pub entered: Ratio,
+    /// For a changed file, the lines that the baseline had as missed, edited or not. Sorted.
+    pub missed_before: Vec<u32>,
     /// Its data is the baseline's.
     pub carried: bool,
 }
@@ -41,6 +43,7 @@ impl MeasuredFile {
             is_test: false,
             generated: None,
             entered: Ratio::default(),
+            missed_before: Vec::new(),
             carried: false,
         }
     }

@@ -4,6 +4,7 @@ use super::figures::Figures;
 use super::hints;
 use super::outcome::{MOST_DETAILS, Outcome, lines_of};
 use crate::coverage::{Metric, Percent, Ratio};
+use crate::evidence::ChangedCode;
 use crate::measure::Measurement;
 use crate::policy::Minimum;
 use crate::support::text::plural;
@@ -14,14 +15,7 @@ pub fn judge(figures: &Figures<'_>, metric: Metric, minimum: Minimum, measured: 
     if ratio.total == 0 {
         return Some(Outcome::Skipped(why_none(figures, metric, measured)));
     }
-    let (shortfall, needed) = match minimum {
-        Minimum::Fixed(percent) => (ratio.shortfall(percent), format!("{percent}%")),
-        Minimum::Auto { less } => {
-            let (before, whose) = baseline_total(figures, metric, measured)?;
-            let less_points = if less == Percent::ZERO { String::new() } else { format!(" less {less}") };
-            (ratio.shortfall_from(before, less)?, format!("{whose} {}{less_points}", before.percent()))
-        }
-    };
+    let (shortfall, needed) = against_minimum(figures, metric, minimum, ratio, measured)?;
     let figure = format!("{ratio}, needs {needed}");
     let allowed = if metric == Metric::Lines { figures.part.counting.allow_uncovered } else { 0 };
     if shortfall == 0 {
@@ -31,8 +25,51 @@ pub fn judge(figures: &Figures<'_>, metric: Metric, minimum: Minimum, measured: 
         return Some(Outcome::Met(format!("{figure}, but up to {} may be missed", plural(allowed, "line"))));
     }
     let more = shortfall.min(ratio.missed() - allowed);
-    let hints = hints::refactoring(figures) + &hints::generated(figures);
-    Some(Outcome::Unmet(format!("{figure}: cover {more} more{hints}"), details(figures, metric)))
+    let mut message =
+        format!("{figure}: cover {more} more{}{}", hints::refactoring(figures), hints::generated(figures));
+    if metric != Metric::Lines {
+        return Some(Outcome::Unmet(message, details(figures, metric)));
+    }
+    let passes_without = |lines: u64| {
+        let rest = Ratio::new(ratio.covered, ratio.total - lines);
+        rest.missed() <= allowed || matches!(against_minimum(figures, metric, minimum, rest, measured), Some((0, _)))
+    };
+    let missed = || figures.edits.iter().flat_map(ChangedCode::missed);
+    let already_missed = missed().filter(|line| line.is_already_missed()).count() as u64;
+    let edits = missed().filter(|line| line.is_edit).count() as u64;
+    let warns = figures.part.counting.warns_if_already_missed;
+    if passes_without(already_missed) {
+        message += &format!(
+            "; it would pass but for edits of {} that the baseline had as missed",
+            plural(already_missed, "line")
+        );
+        if warns {
+            return Some(Outcome::Tolerated(message, details(figures, metric)));
+        }
+        message += ", which `changed.already_missed: warn` makes a warning";
+    } else if warns && measured.baseline.is_none() && passes_without(edits) {
+        message +=
+            "; with no baseline, `changed.already_missed` cannot tell whether the edited lines were missed before";
+    }
+    Some(Outcome::Unmet(message, details(figures, metric)))
+}
+
+/// How many more of `ratio` must be covered, and the minimum in words.
+fn against_minimum(
+    figures: &Figures<'_>,
+    metric: Metric,
+    minimum: Minimum,
+    ratio: Ratio,
+    measured: &Measurement,
+) -> Option<(u64, String)> {
+    Some(match minimum {
+        Minimum::Fixed(percent) => (ratio.shortfall(percent), format!("{percent}%")),
+        Minimum::Auto { less } => {
+            let (before, whose) = baseline_total(figures, metric, measured)?;
+            let less_points = if less == Percent::ZERO { String::new() } else { format!(" less {less}") };
+            (ratio.shortfall_from(before, less)?, format!("{whose} {}{less_points}", before.percent()))
+        }
+    })
 }
 
 /// A new component has no total of its own yet, and is held to the project's.
@@ -59,7 +96,13 @@ fn details(figures: &Figures<'_>, metric: Metric) -> Vec<String> {
     for edit in &figures.edits {
         let path = edit.path;
         match metric {
-            Metric::Lines => details.extend(lines_of(path, &edit.missed_lines())),
+            Metric::Lines => {
+                let already_missed = edit.already_missed_lines();
+                let mut others = edit.missed_lines();
+                others.retain(|line| already_missed.binary_search(line).is_err());
+                details.extend(lines_of(path, &others));
+                details.extend(lines_of(path, &already_missed).map(|lines| lines + " (already missed)"));
+            }
             Metric::Branches => {
                 for (line, taken) in edit.missed_branches() {
                     details.push(format!(

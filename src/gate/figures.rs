@@ -82,6 +82,7 @@ impl<'a> Figures<'a> {
             partial_changed: partial.filter(|line| missed.binary_search(line).is_err()).collect(),
             never_ran: edit.map(|edit| edit.never_ran.clone()).unwrap_or_default(),
             uncovered_changed: missed,
+            already_missed: edit.map(ChangedCode::already_missed_lines).unwrap_or_default(),
             lost: compared.map(|file| file.lost.clone()).unwrap_or_default(),
             unstable: compared.map(|file| file.unstable.clone()).unwrap_or_default(),
             gained: compared.map(|file| file.gained.clone()).unwrap_or_default(),

@@ -12,6 +12,8 @@ pub enum Outcome {
     Met(String),
     /// With the details.
     Unmet(String, Vec<String>),
+    /// Unmet for a reason that is never more than a warning.
+    Tolerated(String, Vec<String>),
 }
 
 pub fn rule(id: String, component: Option<String>, outcome: Outcome, severity: Severity) -> Rule {
@@ -19,7 +21,7 @@ pub fn rule(id: String, component: Option<String>, outcome: Outcome, severity: S
         Outcome::Skipped(message) => (Status::Skip, message, Vec::new()),
         Outcome::Met(message) => (Status::Pass, message, Vec::new()),
         Outcome::Unmet(message, details) if severity == Severity::Fail => (Status::Fail, message, details),
-        Outcome::Unmet(message, details) => (Status::Warn, message, details),
+        Outcome::Unmet(message, details) | Outcome::Tolerated(message, details) => (Status::Warn, message, details),
     };
     if details.len() > MOST_DETAILS {
         let more = details.len() - MOST_DETAILS;

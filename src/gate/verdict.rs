@@ -132,6 +132,9 @@ pub struct FileResult {
     #[serde(default)]
     pub never_ran: Vec<NeverRan>,
     pub uncovered_changed: Vec<u32>,
+    /// Those of `uncovered_changed` that are edits of lines which the baseline had as missed.
+    #[serde(default)]
+    pub already_missed: Vec<u32>,
     pub lost: Vec<u32>,
     #[serde(default)]
     pub gained: Vec<u32>,
@@ -166,6 +169,15 @@ impl ReportResult {
 impl FileResult {
     pub fn has_lines_to_test(&self) -> bool {
         !self.uncovered_changed.is_empty() || !self.lost.is_empty()
+    }
+
+    /// The missed changed lines, less those that were missed already.
+    pub fn newly_missed(&self) -> Vec<u32> {
+        self.uncovered_changed.iter().copied().filter(|&line| !self.is_already_missed(line)).collect()
+    }
+
+    pub fn is_already_missed(&self, line: u32) -> bool {
+        self.already_missed.binary_search(&line).is_ok()
     }
 
     /// The changed function that never ran and holds this line.

@@ -158,6 +158,15 @@ impl MappedLine {
 }
 
 impl Origin {
+    /// Whether the line was changed where it stands, or not at all.
+    pub fn is_in_place(self) -> bool {
+        match self {
+            Self::Untouched(_) | Self::Edited(_) => true,
+            Self::Kept(_, refactoring) => !refactoring.has(Difference::Place),
+            Self::OnTarget | Self::Refused(..) | Self::New => false,
+        }
+    }
+
     pub fn old_line(self) -> Option<OldLine> {
         match self {
             Self::Untouched(old) | Self::Refused(old, ..) | Self::Edited(old) => Some(old),

@@ -61,9 +61,13 @@ pub fn compare(
             compared = comparison.run(earlier.baseline, &unstable);
         }
     }
-    let entered = entered(&comparison, earlier.baseline, &files);
-    for (file, entered) in files.iter_mut().zip(entered) {
+    let of_file = |file: &MeasuredFile| {
+        (entered(&comparison, earlier.baseline, file), comparison.missed_before(earlier.baseline, &file.path))
+    };
+    let found: Vec<_> = files.iter().map(of_file).collect();
+    for (file, (entered, missed_before)) in files.iter_mut().zip(found) {
         file.entered = entered;
+        file.missed_before = missed_before;
     }
 
     notices.extend(about_vanished(tree, &compared, &carried.withheld));
@@ -89,15 +93,13 @@ fn as_measured(file: BaselineFile) -> MeasuredFile {
     MeasuredFile { totals: file.totals(), carried: true, ..MeasuredFile::new(file.path, coverage) }
 }
 
-fn entered(comparison: &Comparison<'_>, baseline: &Baseline, files: &[MeasuredFile]) -> Vec<Ratio> {
-    let of_file = |file: &MeasuredFile| {
-        let mut lines = comparison.entered(baseline, &file.path, &file.coverage);
-        lines.extend(file.map.iter().flat_map(|map| map.on_target()));
-        lines.sort_unstable();
-        lines.dedup();
-        Ratio::count(lines.into_iter().filter_map(|number| Some(file.coverage.line(number)?.is_hit())))
-    };
-    files.iter().map(of_file).collect()
+fn entered(comparison: &Comparison<'_>, baseline: &Baseline, file: &MeasuredFile) -> Ratio {
+    let mut lines = comparison.entered(baseline, &file.path, &file.coverage);
+    // Only the change from the base knows the target's tip.
+    lines.extend(file.map.iter().flat_map(|map| map.on_target()));
+    lines.sort_unstable();
+    lines.dedup();
+    Ratio::count(lines.into_iter().filter_map(|number| Some(file.coverage.line(number)?.is_hit())))
 }
 
 fn about_carried(carried: &Carried) -> Option<Notice> {

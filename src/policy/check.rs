@@ -151,6 +151,9 @@ fn part(
         counting: ChangeCounting {
             allow_uncovered: changed.allow_uncovered.unwrap_or(inherited.allow_uncovered),
             ignore: changed.ignore.as_deref().map_or(inherited.ignore, IgnoreOptions::of),
+            warns_if_already_missed: changed
+                .already_missed
+                .map_or(inherited.warns_if_already_missed, |severity| severity == Severity::Warn),
             as_reported: changed.as_reported.unwrap_or(inherited.as_reported),
             count_tests: changed.count_tests.unwrap_or(inherited.count_tests),
         },

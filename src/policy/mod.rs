@@ -101,6 +101,7 @@ pub type Minimums = PerMetric<Option<Percent>>;
 pub struct ChangeCounting {
     pub allow_uncovered: u64,
     pub ignore: IgnoreOptions,
+    pub warns_if_already_missed: bool,
     pub count_tests: bool,
     pub as_reported: bool,
 }
@@ -185,6 +186,11 @@ impl Policy {
 
     pub fn needs_baseline(&self) -> bool {
         self.carry_forward || self.parts.iter().any(Part::has_baseline_rule)
+    }
+
+    /// Whether a baseline, if there is one, can alter the verdict.
+    pub fn uses_baseline(&self) -> bool {
+        self.needs_baseline() || self.parts.iter().any(|part| part.counting.warns_if_already_missed)
     }
 
     /// Sets the line minimums that the command line gives; then, if there is still no rule, the default's.

@@ -120,6 +120,8 @@ fn only_a_lower_bar_is_weakening() {
         ("changed: {lines: auto}", "changed: {lines: 0}", "changed.lines goes from auto to 0"),
         ("changed: {branches: 80}", "", "changed.branches is dropped"),
         ("baseline: {max_drop: 0}", "baseline: {max_drop: 1}", "baseline.max_drop goes from 0 to 1"),
+        ("", "changed: {already_missed: warn}", "changed.already_missed goes from fail to warn"),
+        ("changed: {ignore: [types]}", "changed: {ignore: [types, renamed]}", "changed.ignore gains renamed"),
         ("", "changed: {allow_uncovered: 2}", "changed.allow_uncovered goes from 0 to 2"),
         ("", "exclude: [lib]", "exclude gains lib"),
         ("exclude: ['*.c', '!a.c']", "exclude: ['*.c']", "include and exclude now leave out src/a.c"),

@@ -84,6 +84,10 @@ fn compare_parts<'a>(old: &Part, new: &Part, mut files: impl Iterator<Item = &'a
         old.paths.written() != new.paths.written() && files.any(|file| old.holds(file) && !new.holds(file));
     ways.extend(that_hold([
         (now.as_reported && !before.as_reported, "changed.as_reported is turned on"),
+        (
+            now.warns_if_already_missed && !before.warns_if_already_missed,
+            "changed.already_missed goes from fail to warn",
+        ),
         (now.count_tests && !before.count_tests, "changed.count_tests is turned on"),
         (new.severity < old.severity, "severity goes from fail to warn"),
         (holds_fewer, "its paths hold fewer files"),

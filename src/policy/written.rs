@@ -88,6 +88,8 @@ pub struct Changed {
     pub allow_uncovered: Option<u64>,
     /// Kinds of edit that do not make a line new.
     pub ignore: Option<Vec<Ignore>>,
+    /// With `warn`, edits of lines that the baseline had as missed can only give a warning. Default: fail.
+    pub already_missed: Option<Severity>,
     /// Whether the lines of tests are changed lines. Default: false.
     pub count_tests: Option<bool>,
     /// Count the report's own lines, with no regard to syntax. Default: false.

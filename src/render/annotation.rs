@@ -82,11 +82,17 @@ pub fn of_lines(verdict: &Verdict, at_head: AtHead<'_>) -> Vec<Annotation> {
         };
         for miss in wording::misses(file) {
             let lines = placed(miss.lines);
+            let remark =
+                if miss.lines.iter().all(|&line| file.is_already_missed(line)) { " (already missed)" } else { "" };
             match miss.function {
                 Some(function) => {
-                    annotations.extend(range(Kind::Uncovered, &lines, |_, _| visible(&function.headline())))
+                    annotations.extend(range(Kind::Uncovered, &lines, |_, _| visible(&function.headline()) + remark))
                 }
-                None => annotations.extend(runs(Kind::Uncovered, &lines, "changed and not covered by tests")),
+                None => annotations.extend(runs(
+                    Kind::Uncovered,
+                    &lines,
+                    &format!("changed and not covered by tests{remark}"),
+                )),
             }
         }
         annotations.extend(runs(Kind::Lost, &placed(&file.lost), "no longer covered by tests"));

@@ -89,7 +89,12 @@ fn results(verdict: &Verdict) -> Vec<Value> {
         results.push(result(file.kind, verdict, &file.path, json!({"startLine": 1, "endLine": 1}), &file.message));
     }
     for file in wording::files_to_test(verdict) {
-        for (kind, lines) in [(Kind::Uncovered, &file.uncovered_changed), (Kind::Lost, &file.lost)] {
+        let groups = [
+            (Kind::Uncovered, &file.newly_missed(), ""),
+            (Kind::Uncovered, &file.already_missed, " (already missed)"),
+            (Kind::Lost, &file.lost, ""),
+        ];
+        for (kind, lines, remark) in groups {
             let (what, _) = texts(kind);
             for run @ (first, last) in text::runs(lines) {
                 let mut region = json!({"startLine": first, "endLine": last});
@@ -98,7 +103,7 @@ fn results(verdict: &Verdict) -> Vec<Value> {
                 {
                     region["snippet"] = json!({"text": source});
                 }
-                let mut text = format!("{what}: {}", text::run_label(run));
+                let mut text = format!("{what}: {}{remark}", text::run_label(run));
                 if let Some(function) = file.never_ran_at(first) {
                     text += &format!("; {}", function.headline());
                 }

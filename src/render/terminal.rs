@@ -9,6 +9,7 @@ use crate::evidence::NeverRan;
 use crate::gate::{FileResult, Rule, Status, Verdict};
 use crate::support::escape::terminal as safe;
 use crate::support::problem::Problem;
+use crate::support::ranges;
 use crate::support::text::{self, plural};
 
 const FILES: usize = 12;
@@ -164,7 +165,9 @@ fn never_ran(named: &[(&FileResult, &NeverRan)], more: usize) -> Vec<String> {
         let headline = paint(RED.bold(), &format!("{:width$}", safe(&function.headline())));
         let mut row = format!("{headline}  {}", safe(&wording::place(file, function)));
         if function.missed_lines > 0 {
-            row += &paint(DIM, &format!("  {} missed", plural(function.missed_lines, "changed line")));
+            let already = ranges::within(&file.already_missed, &(function.line..function.end_line + 1)).len();
+            let remark = if already > 0 { format!(" ({already} already missed)") } else { String::new() };
+            row += &paint(DIM, &format!("  {} missed{remark}", plural(function.missed_lines, "changed line")));
         }
         rows.push(row);
     }
@@ -204,6 +207,7 @@ fn file_to_test(file: &FileResult, lines: &[u32]) -> Vec<String> {
         block.push(match mark {
             Mark::Context => paint(DIM, &format!("{number} | {source}")),
             Mark::Missed => paint(RED, &format!("{number} - {source}")),
+            Mark::AlreadyMissed => paint(RED, &format!("{number} - {source}")) + &paint(DIM, "  (already missed)"),
             Mark::Lost => paint(YELLOW, &format!("{number} ! {source}")) + &paint(DIM, "  (lost)"),
         });
     }

@@ -172,7 +172,7 @@ pub struct Miss<'a> {
 
 pub fn misses(file: &FileResult) -> impl Iterator<Item = Miss<'_>> {
     let together = move |a: &u32, b: &u32| match (file.never_ran_at(*a), file.never_ran_at(*b)) {
-        (None, None) => a + 1 == *b,
+        (None, None) => a + 1 == *b && file.is_already_missed(*a) == file.is_already_missed(*b),
         (of_a, of_b) => of_a == of_b,
     };
     file.uncovered_changed.chunk_by(together).map(|lines| Miss { lines, function: file.never_ran_at(lines[0]) })
@@ -206,6 +206,7 @@ pub fn files_that_moved(verdict: &Verdict) -> Vec<&FileResult> {
 pub enum Mark {
     Context,
     Missed,
+    AlreadyMissed,
     Lost,
 }
 
@@ -224,6 +225,8 @@ pub fn excerpt(file: &FileResult) -> impl Iterator<Item = SourceLine<'_>> {
 fn mark(file: &FileResult, number: u32) -> Mark {
     if file.lost.binary_search(&number).is_ok() {
         Mark::Lost
+    } else if file.is_already_missed(number) {
+        Mark::AlreadyMissed
     } else if file.uncovered_changed.binary_search(&number).is_ok() {
         Mark::Missed
     } else {

@@ -72,7 +72,7 @@ impl Search<'_> {
 
     /// A push does not wait on the network for a figure that no rule needs, nor does a run that was given its baseline.
     pub fn remote(&self) -> Option<&Remote<'_>> {
-        let is_wanted = self.policy.needs_baseline() || !matches!(self.purpose, Purpose::Hook(_));
+        let is_wanted = self.policy.uses_baseline() || !matches!(self.purpose, Purpose::Hook(_));
         self.session.remote().filter(|_| is_wanted && self.args.baseline.is_none())
     }
 

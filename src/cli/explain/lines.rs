@@ -22,8 +22,11 @@ impl Run {
 /// A row for each run of lines that share a reason.
 pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
     let (Some(map), Some(changed)) = (&file.map, ChangedCode::of(file, counting)) else { return Vec::new() };
-    let state =
-        |recorded: u32| if changed.lines.get(&recorded).is_some_and(|line| line.is_hit) { "covered" } else { "missed" };
+    let state = |recorded: u32| match changed.lines.get(&recorded) {
+        Some(line) if line.is_hit => "covered",
+        Some(line) if line.is_already_missed() => "missed, as it was in the baseline",
+        _ => "missed",
+    };
     let mut runs: Vec<Run> = Vec::new();
     for (mapped, status) in file.statuses(counting) {
         let line = map.outline.line(mapped.number);

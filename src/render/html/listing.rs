@@ -151,6 +151,9 @@ impl<'a> Source<'a> {
         if let Some(changed) = file.changed.filter(|changed| changed.lines.total > 0) {
             summary.push(format!("changed lines {}", changed.lines));
         }
+        if !file.already_missed.is_empty() {
+            summary.push(format!("already missed: {}", text::some_runs(&file.already_missed, 10)));
+        }
         if let Some(moved) = file.baseline.as_ref().and_then(wording::movement) {
             summary.push(format!("total {moved}"));
         }

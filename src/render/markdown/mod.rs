@@ -225,8 +225,12 @@ fn missed_cell(file: &FileResult, layout: Layout<'_>) -> String {
     const MOST_RUNS: usize = 8;
     let links = |lines: &[u32]| text::some_of(text::runs(lines).map(|run| link(layout, &file.path, run)), MOST_RUNS);
     let mut parts = Vec::new();
-    if !file.uncovered_changed.is_empty() {
-        parts.push(links(&file.uncovered_changed));
+    let others = file.newly_missed();
+    if !others.is_empty() {
+        parts.push(links(&others));
+    }
+    if !file.already_missed.is_empty() {
+        parts.push(format!("already missed: {}", links(&file.already_missed)));
     }
     if !file.lost.is_empty() {
         parts.push(format!("lost: {}", links(&file.lost)));
@@ -241,6 +245,7 @@ fn source(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
             let (sign, note) = match line.mark {
                 Mark::Context => (' ', ""),
                 Mark::Missed => ('-', ""),
+                Mark::AlreadyMissed => ('-', "  (already missed)"),
                 Mark::Lost => ('!', "  (lost)"),
             };
             format!("{sign} {:>4}  {}{note}\n", line.number, visible(&text::shorten(line.text, 200)))
