@@ -5,7 +5,8 @@ version: 1
 changed:
   lines: 80
   allow_uncovered: 3 # a small fix in untested code still passes
-  ignore: [formatting, moved] # tidying old code does not make it new
+  ignore: [formatting, moved, renamed, types, messages] # tidying old code does not make it new
+  already_missed: warn # nor does mending a line that was never tested fail the job
 
 baseline:
   max_drop: 0.1 # percentage points; deleting tested code is no drop

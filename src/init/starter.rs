@@ -20,7 +20,8 @@ pub struct Starter {
 const RULES: &str = "
 changed:
   lines: 80 # of the lines that a change adds or edits
-  ignore: [formatting, moved]
+  ignore: [formatting, moved, renamed, types, messages] # edits that leave code doing what it did
+  already_missed: warn # an edit of a line that the baseline had as missed does not fail
 
 baseline: # against the last `gatecov baseline save`; a warning until there is one
   max_drop: 0.5 # percentage points of total line coverage
