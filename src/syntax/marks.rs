@@ -28,11 +28,11 @@ pub enum Mark {
     Statement,
     /// A statement that is not continued: an import, or the heading of a declaration.
     Signature,
-    /// A statement such as `else`, whose block is all that follows it within its parent.
+    /// A later arm of a statement, as `else` or `catch`. Its block is all that follows it within its parent.
     Arm,
     /// A label in a switch.
     Case,
-    /// A statement that decides nothing for those within it, as a label for `goto`.
+    /// A statement that decides nothing for those within it, as a label for `goto`, or the `else` of `else if`.
     Transparent,
     /// Code that no build runs.
     Disabled,
@@ -70,6 +70,8 @@ pub enum Mark {
     /// These declare what `Declaration` has of the same name.
     Field,
     Property,
+    /// It only repeats a declaration that may be a library's, as an `extern` or an override does.
+    Redeclared,
     /// A type annotation that the language erases.
     Annotation,
     /// The annotations among its statements have meaning at run time, as a dataclass's do.
@@ -124,6 +126,7 @@ const CAPTURES: &[(&str, Mark)] = &[
     ("item", Mark::Item),
     ("field", Mark::Field),
     ("property", Mark::Property),
+    ("redeclared", Mark::Redeclared),
     ("annotation", Mark::Annotation),
     ("annotation.kept", Mark::KeepsAnnotations),
     ("messages", Mark::Messages),

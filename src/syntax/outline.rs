@@ -244,6 +244,11 @@ impl Outline {
         blocks
     }
 
+    /// The functions that start on these lines.
+    pub fn functions_in(&self, lines: Range<u32>) -> impl Iterator<Item = &Function> {
+        self.functions.iter().filter(move |function| lines.contains(&function.lines.start))
+    }
+
     /// The functions that hold any of these sorted lines, each with its index, in the order in which they start.
     pub fn functions_holding(&self, lines: &[u32]) -> impl Iterator<Item = (u32, &Function)> {
         (0..).zip(&self.functions).filter(|(_, function)| !ranges::within(lines, &function.lines).is_empty())

@@ -304,8 +304,10 @@ fn code_that_no_build_runs_is_disabled() {
 #[test]
 fn a_statement_is_in_the_blocks_that_decide_whether_it_runs() {
     for (extension, source, headers) in [
-        ("go", "func f() {\nif a {\nb()\n} else {\nhere()\n}\n}", &[4, 2, 1][..]),
-        ("java", "class A {\nvoid f() {\nswitch (a) {\ncase 1:\ncase 2:\nhere();\n}}}", &[5, 3, 2]),
+        ("go", "func f() {\nif a {\nb()\n} else {\nhere()\n}\n}", &[4, 1][..]),
+        ("c", "void f() {\nif (a) b();\nelse if (c) d();\nelse\nhere();\n}", &[4, 1]),
+        ("py", "def f():\n  if a: b()\n  elif c:\n    here()", &[3, 1]),
+        ("java", "class A {\nvoid f() {\nswitch (a) {\ncase 1:\ncase 2:\nhere();\n}}}", &[5, 2]),
         ("c", "void f() {\n{\ndone:\nhere();\n}\n}", &[1]),
         ("js", "if (a) {\nrun(() => {\nhere()\n})\n}", &[2]),
         ("py", "class A:\n    here()", &[]),

@@ -13,7 +13,8 @@
   (while_statement) (do_statement) (switch_statement) (try_statement) (catch_clause) (finally_clause) (using_statement)
   (lock_statement)
 ] @statement
-"else" @arm
+["else" (catch_clause) (finally_clause)] @arm
+(if_statement "else" @transparent . (if_statement))
 (switch_section) @case
 
 [
@@ -65,3 +66,4 @@
 (method_declaration name: (_) @property)
 (property_declaration name: (_) @property)
 (field_declaration (variable_declaration (variable_declarator name: (_) @property)))
+(method_declaration (modifier "override") name: (_) @redeclared)

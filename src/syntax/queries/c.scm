@@ -10,6 +10,8 @@
 ] @statement
 (case_statement (declaration) @statement)
 (labeled_statement (declaration) @statement)
+(else_clause) @arm
+(else_clause (if_statement)) @transparent
 (case_statement) @case
 [(labeled_statement) (struct_specifier)] @transparent
 (if_statement condition: (_) @_never consequence: (_) @disabled (#any-of? @_never "(0)" "(false)"))
@@ -42,8 +44,8 @@
 [(identifier) (type_identifier) (field_identifier)] @identifier
 (field_expression field: (_) @member)
 (field_designator (_) @member)
-; A prototype or an `extern` declares what another file defines, which may be a library's.
-((declaration declarator: (identifier) @local) @_whole (#not-match? @_whole "^extern"))
+(declaration declarator: (identifier) @local)
+(declaration (storage_class_specifier "extern") declarator: [(identifier) @redeclared (_ declarator: (identifier) @redeclared)])
 (init_declarator declarator: (identifier) @local)
 (parameter_declaration declarator: (identifier) @local)
 (pointer_declarator declarator: [(identifier) @local (field_identifier) @property (type_identifier) @item])

@@ -2,6 +2,7 @@
 
 [(namespace_definition) (template_declaration) (using_declaration) (alias_declaration) (access_specifier)] @signature
 (class_specifier body: (_)) @signature
+(catch_clause) @arm
 (try_statement) @inert
 
 ; A constructor's initializers run as its body does.

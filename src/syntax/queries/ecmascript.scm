@@ -11,6 +11,8 @@
 (switch_case body: (_) @statement)
 (switch_default body: (_) @statement)
 [(switch_case) (switch_default)] @case
+[(else_clause) (catch_clause) (finally_clause)] @arm
+(else_clause (if_statement)) @transparent
 (labeled_statement) @transparent
 (if_statement condition: (_) @_never consequence: (_) @disabled (#any-of? @_never "(0)" "(false)"))
 

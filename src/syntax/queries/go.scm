@@ -4,6 +4,7 @@
 [(if_statement) (expression_case) (type_case) (communication_case) (default_case) "else"] @statement
 (labeled_statement label: (_) (_) @statement)
 "else" @arm
+(if_statement "else" @transparent . (if_statement))
 (labeled_statement) @transparent
 (if_statement condition: (false) consequence: (_) @disabled)
 (expression_switch_statement ["{" "}"] @punctuation)

@@ -9,7 +9,8 @@
   (assert_statement) (if_statement) "else" (for_statement) (enhanced_for_statement) (while_statement) (do_statement)
   (try_statement) (catch_clause) (finally_clause)
 ] @statement
-"else" @arm
+["else" (catch_clause) (finally_clause)] @arm
+(if_statement "else" @transparent . (if_statement))
 (switch_label) @arm @case
 (labeled_statement) @transparent
 (if_statement condition: (parenthesized_expression (false)) consequence: (_) @disabled)
@@ -50,3 +51,4 @@
 (enum_constant name: (_) @property)
 (method_declaration name: (_) @property)
 (field_declaration declarator: (variable_declarator name: (_) @property))
+(method_declaration (modifiers) @_marks name: (_) @redeclared (#match? @_marks "@Override"))

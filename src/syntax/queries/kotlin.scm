@@ -3,6 +3,8 @@
 [(source_file) (block) (class_body) (enum_class_body) (function_body) (lambda_literal)] @block
 [(when_entry) (catch_block) (finally_block)] @statement
 (if_expression "else" @statement @arm)
+(if_expression "else" @transparent . (if_expression) @statement)
+[(catch_block) (finally_block)] @arm
 (when_expression ["{" "}"] @punctuation)
 
 [
@@ -38,3 +40,4 @@
 (class_parameter (identifier) @property ":")
 (class_body (function_declaration name: (_) @property))
 (class_body (property_declaration (variable_declaration (identifier) @property)))
+(function_declaration (modifiers) @_marks name: (_) @redeclared (#match? @_marks "override"))

@@ -7,6 +7,8 @@
   (exit_statement) (if_statement) (else_if_clause) (else_clause) (for_statement) (foreach_statement) (while_statement)
   (do_statement) (switch_statement) (try_statement) (catch_clause) (finally_clause) (text)
 ] @statement
+[(else_if_clause) (else_clause) (catch_clause) (finally_clause)] @arm
+(else_clause (if_statement)) @transparent
 [(case_statement) (default_statement)] @case
 
 [

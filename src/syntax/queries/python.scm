@@ -4,6 +4,7 @@
 
 [(module) (block)] @block
 [(elif_clause) (else_clause) (except_clause) (finally_clause) (case_clause)] @statement
+[(elif_clause) (else_clause) (except_clause) (finally_clause)] @arm
 (if_statement condition: [(false) (integer)] @_never consequence: (_) @disabled (#any-of? @_never "0" "False"))
 
 [

@@ -3,6 +3,7 @@
 
 [(program) (body_statement) (block_body) (then) (else) (do) (begin) (ensure)] @block
 [(begin) (elsif) (else) (when) (in_clause) (rescue) (ensure)] @statement
+[(elsif) (else) (rescue) (ensure)] @arm
 (if condition: (false) consequence: (_) @disabled)
 (block ["{" "}"] @punctuation)
 (heredoc_beginning) @heredoc.start

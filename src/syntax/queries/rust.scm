@@ -1,8 +1,8 @@
 [(line_comment) (block_comment) (shebang)] @comment
 
 [(source_file) (block) (declaration_list) (match_block)] @block
-(else_clause) @statement
-(else_clause (if_expression) @statement)
+(else_clause) @statement @arm
+(else_clause (if_expression) @statement) @transparent
 
 [
   (use_declaration) (extern_crate_declaration) (mod_item) (foreign_mod_item) (impl_item) (trait_item) (struct_item)
@@ -73,3 +73,4 @@
 (field_declaration name: (_) @field)
 (impl_item !trait body: (declaration_list (function_item name: (_) @field)))
 (trait_item body: (declaration_list [(function_item name: (_) @field) (function_signature_item name: (_) @field)]))
+(impl_item trait: (_) body: (declaration_list (function_item name: (_) @redeclared @member)))

@@ -3,7 +3,8 @@
 
 [(source_file) (statements) (function_body) (class_body) (enum_class_body) (protocol_body) (computed_property)] @block
 [(if_statement) (else) (switch_entry) (catch_block)] @statement
-(else) @arm
+[(else) (catch_block)] @arm
+(if_statement (else) @transparent . (if_statement))
 (if_statement ["{" "}"] @punctuation)
 (guard_statement ["{" "}"] @punctuation)
 (switch_statement ["{" "}"] @punctuation)
@@ -51,3 +52,4 @@
   (function_declaration name: (simple_identifier) @property)
   (property_declaration name: (pattern bound_identifier: (_) @property))
 ])
+(function_declaration (modifiers) @_marks name: (simple_identifier) @redeclared (#match? @_marks "override"))

@@ -29,6 +29,7 @@ pub fn outline(tree: &Tree, marks: &Marks, prepared: Prepared, indentation_matte
         offset: 0,
         line: 1,
         last_tokens: Default::default(),
+        is_after_else: false,
         last_word_line: 0,
         last_word_statement: None,
         directive_line: 0,
@@ -133,7 +134,8 @@ impl Walk<'_> {
             statement.annotations = mix(mix(statement.annotations, statement.names_so_far), hash);
         } else if is_statement {
             statement.shape = mix(statement.shape, hash);
-        } else {
+        } else if !(marks.has(Mark::Block) && self.frame.arm.is_some()) {
+            // The braces of an `else` are no part of the `if`.
             self.frame.shape.part(hash);
         }
     }
@@ -146,9 +148,8 @@ impl Walk<'_> {
             return (owner, true);
         }
         let mut place = self.frame.place;
-        if !marks.has(Mark::Arm) {
-            place.block = self.frame.arm.or(place.block);
-        }
+        place.block =
+            if marks.has(Mark::Arm) { self.block_beside(place) } else { self.frame.arm.unwrap_or(place.block) };
         place.is_type |= marks.has(Mark::Type) && self.has_sure_end(node);
         place.keeps_annotations =
             marks.has(Mark::KeepsAnnotations) || (place.keeps_annotations && !marks.has(Mark::Function));
@@ -169,6 +170,8 @@ impl Walk<'_> {
             is_unparsed || is_signature || marks.has(Mark::Statement) || (is_in_block && !marks.has(Mark::Block));
         if is_statement {
             let parent = place.statement;
+            place.depth = place.depth.saturating_sub(marks.has(Mark::Arm).into());
+            let depth = if self.indentation_matters { place.depth } else { 0 };
             let opens = if marks.has(Mark::Function) {
                 Block::Function
             } else if marks.has(Mark::Case) {
@@ -179,7 +182,7 @@ impl Walk<'_> {
             place.statement = Some(self.outline.statements.len() as u32);
             self.outline.statements.push(Statement {
                 is_annotation: place.is_annotation,
-                shape: if self.indentation_matters { place.depth } else { 0 },
+                shape: mix(depth, std::mem::take(&mut self.is_after_else).into()),
                 is_continued: !is_signature && !is_unparsed,
                 lead_end: u32::MAX,
                 parent,
@@ -187,11 +190,12 @@ impl Walk<'_> {
                 opens,
                 ..Statement::default()
             });
-            if marks.has(Mark::Arm) {
-                self.frame.arm = place.statement;
-            }
             if opens == Block::Function || !(is_signature || marks.has(Mark::Transparent)) {
                 place.block = place.statement;
+            }
+            if marks.has(Mark::Arm) {
+                self.frame.arm = Some(place.block);
+                self.is_after_else = marks.has(Mark::Transparent);
             }
             place.depth += 1;
             place.is_inert = is_signature || marks.has(Mark::Inert);
@@ -203,6 +207,14 @@ impl Walk<'_> {
             place.function = Some(self.outline.functions.len() as u32 - 1);
         }
         (place, is_statement)
+    }
+
+    /// The arms of a statement lie side by side, so that no arm's block depends on those before it.
+    fn block_beside(&self, place: Place) -> Option<u32> {
+        match place.block.map(|index| &self.outline.statements[index as usize]) {
+            Some(first_arm) if first_arm.opens != Block::Function && place.block == place.statement => first_arm.block,
+            _ => place.block,
+        }
     }
 
     fn add_function(&mut self, node: Node<'_>, place: Place) {

@@ -37,8 +37,8 @@ pub struct Frame {
     pub is_statement: bool,
     pub is_empty_value: bool,
     pub shape: Shape,
-    /// The last `else` or label among its children.
-    pub arm: Option<u32>,
+    /// After an `else` or a label among its children, the block of those that follow.
+    pub arm: Option<Option<u32>>,
     /// The lines of the attributes that wait for their item.
     pub test_attribute: Option<u32>,
     pub condition_attribute: Option<u32>,
@@ -58,6 +58,8 @@ pub struct Walk<'a> {
     pub line: u32,
     /// The one before the last, and the last.
     pub last_tokens: [&'a [u8]; 2],
+    /// The next statement is the `if` of an `else if`, which is not the same as an `if` alone.
+    pub is_after_else: bool,
     pub last_word_line: u32,
     pub last_word_statement: Option<u32>,
     pub directive_line: u32,

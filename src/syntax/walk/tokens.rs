@@ -69,7 +69,8 @@ impl<'a> Walk<'a> {
         if written.is_empty() || (!is_text && !node.is_named() && written.trim_ascii().is_empty()) {
             return;
         }
-        if marks.has(Mark::Optional) || first == self.directive_line {
+        let is_brace_of_arm = marks.has(Mark::Punctuation) && self.frame.arm.is_some();
+        if marks.has(Mark::Optional) || is_brace_of_arm || first == self.directive_line {
             // It leaves no trace in the statement.
         } else if marks.has(Mark::Identifier) {
             self.name(marks, written);
