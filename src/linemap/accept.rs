@@ -15,6 +15,8 @@ pub fn origin(source: &FilePairs, file: &FilePairs, change: &FileChange, to: u32
     // A line that came of wrapping a statement anew is held against that statement's first.
     let first_line = old_statements.first().map(|&was| file.old.outline().statement(was).lines[0]);
     let is_annotation = statements.iter().map(|&is| file.new.outline().statement(is).is_annotation).eq([true]);
+    // If the two read the same and are no pair, the statement is out of order, and was not wrapped.
+    let first_line = first_line.filter(|&from| file.old.line(from).fingerprint != file.new.line(to).fingerprint);
     let origin = match proposal.map(|proposal| proposal.old.number).or(first_line) {
         Some(from) => {
             Pair { source, from, file, to, pass: proposal.map(|proposal| proposal.pass), statements }.accept(change)
@@ -74,10 +76,14 @@ impl Pair<'_> {
         };
         // Git's diff can pair a line of a new statement with one of an old statement that is now laid out otherwise.
         let is_borrowed = self.pass == Some(Pass::Diff)
-            && self.source.surviving_owner(self.from).is_some()
+            && self
+                .source
+                .surviving_owner(self.from)
+                .is_some_and(|was| self.source.old.outline().statement(was).lines.len() > 1)
             && self.statements.iter().all(|is| !self.file.old_statements.contains_key(is));
         let is_chance = placement == Placement::NewFunction && change.trace_back(self.to).is_none();
         match (refactoring, objection) {
+            (_, Some(Objection::Nesting)) if placement == Placement::NewFunction => Origin::New,
             (_, Some(objection)) => Origin::Refused(old, refactoring, objection),
             (Refactoring::NONE, _) if is_code && (is_borrowed || is_chance) => Origin::New,
             (Refactoring::NONE, _) => Origin::Untouched(old),
@@ -87,7 +93,7 @@ impl Pair<'_> {
 
     /// None where the two lines have other tokens.
     fn refactoring_of_text(&self) -> Option<Refactoring> {
-        let pass = self.pass.filter(|_| !self.string_lost_a_line())?;
+        let pass = self.pass.filter(|_| !self.string_lost_text())?;
         let (was, is) = (self.source.old.text(self.from), self.file.new.text(self.to));
         let (old, new) = (self.source.old.line(self.from), self.file.new.line(self.to));
         let layout = if self.is_shifted() { Difference::Layout } else { Difference::Indentation };
@@ -156,7 +162,10 @@ impl Pair<'_> {
         let mut worst = Placement::Stayed;
         for (place, is) in self.statements.iter().enumerate() {
             let paired = self.file.old_statements.get(is).filter(|_| pass != Pass::Moves);
-            if let Some(&was) = paired.or(on_old_line.get(place)) {
+            let in_its_place = on_old_line
+                .get(place)
+                .filter(|was| pass == Pass::Moves || !self.source.new_statements.contains_key(was));
+            if let Some(&was) = paired.or(in_its_place) {
                 worst = worst.max(blocks::placement(self.source, was, self.file, *is, pass));
             }
         }
@@ -169,11 +178,12 @@ impl Pair<'_> {
             && Language::indentation_matters_in(&self.file.new.path)
     }
 
-    /// Whether the next line of a string is gone. The line above it answers for that.
-    fn string_lost_a_line(&self) -> bool {
-        self.file.new.line(self.to).ends_in_string
-            && self.source.old.line(self.from).ends_in_string
-            && self.file.proposal(self.to + 1).is_some_and(|next| next.old.number > self.from + 1)
+    /// Whether a string lost its next line, or the indentation before its closing quote. This line answers for that.
+    fn string_lost_text(&self) -> bool {
+        let (old, new) = (&self.source.old, &self.file.new);
+        let is_gone = self.file.proposal(self.to + 1).is_some_and(|next| next.old.number > self.from + 1);
+        let is_only_the_quote = old.line(self.from + 1).is_code() && !new.line(self.to + 1).is_code();
+        old.line(self.from).ends_in_string && new.line(self.to).ends_in_string && (is_gone || is_only_the_quote)
     }
 
     /// Tools agree only on a statement's first line, so when it is wrapped anew, no other keeps its state in a baseline.

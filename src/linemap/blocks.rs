@@ -2,7 +2,7 @@
 
 use super::pairs::{FilePairs, Pass};
 use crate::support::Set;
-use crate::syntax::{Block, Outline};
+use crate::syntax::{Block, Function, Outline};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Placement {
@@ -36,16 +36,34 @@ fn same_header(file: &FilePairs, new: Option<&u32>) -> Option<u32> {
     (file.old.outline().statement(old).fingerprint == file.new.outline().statement(*new?).fingerprint).then_some(old)
 }
 
-/// The blocks that have other headers now, known by the statements that they still hold.
+/// The blocks that were there before, though with other headers. Most are known by the statements that they still hold.
 pub fn edited(file: &FilePairs) -> Set<u32> {
-    let mut edited = Set::default();
+    let mut edited = edited_functions(file);
     for (&is, &was) in &file.old_statements {
         let (old, new) = around(file, was, file, is);
         if old.unpaired == new.unpaired {
-            edited.extend(&new.blocks[..new.unpaired]);
+            let blocks = new.blocks[..new.unpaired].iter();
+            edited.extend(blocks.filter(|&&block| file.new.outline().statement(block).opens != Block::Function));
         }
     }
     edited
+}
+
+/// Each has an old function's name, or stands in the place of one whose name is gone.
+fn edited_functions(file: &FilePairs) -> Set<u32> {
+    let [old, new] = [&file.old, &file.new].map(|version| {
+        let outline = version.outline();
+        outline.functions_in(outline.span()).collect::<Vec<_>>()
+    });
+    let [old_names, new_names]: [Set<&String>; 2] =
+        [&old, &new].map(|all| all.iter().flat_map(|function| &function.name).collect());
+    let is_gone = |function: &&&Function| function.name.as_ref().is_none_or(|name| !new_names.contains(name));
+    let in_their_places: Set<u32> =
+        old.iter().filter(is_gone).filter_map(|function| file.successor(function.line)).collect();
+    let was_there = |function: &&&Function| {
+        function.name.as_ref().is_some_and(|name| old_names.contains(name)) || in_their_places.contains(&function.line)
+    };
+    new.iter().filter(was_there).filter_map(|function| function.signature).collect()
 }
 
 pub fn placement(source: &FilePairs, was: u32, file: &FilePairs, is: u32, pass: Pass) -> Placement {
@@ -56,14 +74,10 @@ pub fn placement(source: &FilePairs, was: u32, file: &FilePairs, is: u32, pass: 
     if is_definition || is_in_doubt(old_outline, &old) || is_in_doubt(new_outline, &new) {
         return Placement::Stayed;
     }
-    let was_there = |&block: &u32| {
-        let header = new_outline.statement(block);
-        let header_pass = header.lines.iter().find_map(|&line| file.proposal(line)).map(|proposal| proposal.pass);
-        match header_pass {
-            Some(Pass::Moves) => pass == Pass::Moves,
-            _ if header.opens == Block::Function => header_pass.is_some() || file.old_statements.contains_key(&block),
-            _ => file.edited_blocks.contains(&block),
-        }
+    let was_there = |block: &u32| {
+        let header = file.proposal(new_outline.statement(*block).lines[0]);
+        let has_moved_too = pass == Pass::Moves && header.is_some_and(|header| header.pass == Pass::Moves);
+        has_moved_too || file.edited_blocks.contains(block) || same_header(file, Some(block)).is_some()
     };
     if new.blocks.last().is_some_and(|last| new_outline.statement(*last).opens == Block::Function && !was_there(last)) {
         return Placement::NewFunction;

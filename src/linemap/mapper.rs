@@ -10,7 +10,7 @@ use super::pairs::FilePairs;
 use super::passes::{edits, lines, moves, statements};
 use super::roles::Roles;
 use super::version::Version;
-use super::{Diff, FileMap, LineMap, MappedLine, Origin, WorkingTree, accept, blocks, renames};
+use super::{Diff, FileMap, LineMap, MappedLine, Objection, Origin, WorkingTree, accept, blocks, renames};
 use crate::repo::FileChange;
 use crate::support::Set;
 use crate::syntax::Block;
@@ -54,6 +54,11 @@ impl LineMapper {
             (index, (1..=file.new.length()).map(|line| accept::origin(file, file, tree.file(index), line)).collect())
         };
         let mut origins: Origins = self.files.par_iter().map(in_place).collect();
+        for (file, origins) in self.files.values_mut().zip(origins.values()) {
+            for (number, _) in (1..).zip(origins).filter(|(_, origin)| **origin == Origin::New) {
+                file.withdraw(number);
+            }
+        }
         self.add_moves(tree, &mut origins)?;
 
         let mut roles = Roles::new(tree.policy, tree.tracked);
@@ -146,7 +151,10 @@ fn propose_in_place(file: &mut FilePairs, change: &FileChange) -> Result<()> {
 }
 
 fn is_settled(origin: Origin) -> bool {
-    matches!(origin, Origin::Untouched(_) | Origin::Kept(..) | Origin::OnTarget)
+    matches!(
+        origin,
+        Origin::Untouched(_) | Origin::Kept(..) | Origin::OnTarget | Origin::Refused(.., Objection::Nesting)
+    )
 }
 
 /// The old lines and the new ones that a move could still explain.

@@ -30,7 +30,7 @@ pub struct FilePairs {
     pub new_statements: Map<u32, u32>,
     /// Sorted by the new statement.
     pub name_changes: Vec<NameChange>,
-    /// The blocks whose headers were edited, though they hold old statements.
+    /// The blocks that were there before, though with other headers.
     pub edited_blocks: Set<u32>,
     /// By the new line.
     proposals: Vec<Option<Proposal>>,
@@ -70,6 +70,13 @@ impl FilePairs {
     pub fn propose(&mut self, old: u32, new: u32, pass: Pass) {
         self.successors[old as usize] = Some(new);
         self.proposals[new as usize] = Some(Proposal { old: OldLine { file: self.index, number: old }, pass });
+    }
+
+    /// Frees both lines of a pair that came to nothing.
+    pub fn withdraw(&mut self, new: u32) {
+        if let Some(proposal) = self.proposals[new as usize].take() {
+            self.successors[proposal.old.number as usize].take_if(|successor| *successor == new);
+        }
     }
 
     /// It takes the place of any earlier proposal for the line.

@@ -17,11 +17,15 @@ pub fn propose(file: &mut FilePairs, change: &FileChange) -> Result<()> {
             file.propose(old[was], is, Pass::Lines);
         }
     }
+    let read_alike =
+        |file: &FilePairs, was: u32, is: u32| file.old.line(was).fingerprint == file.new.line(is).fingerprint;
     for is in 1..=file.new.length() {
-        if let Some(was) = change.trace_back(is)
-            && file.proposal(is).is_none()
-            && file.is_free(was)
+        // Git's pair gives way only to one with the same tokens.
+        if let Some(was) = change.trace_back(is).filter(|&was| was <= file.old.length())
+            && !file.proposal(is).is_some_and(|other| read_alike(file, other.old.number, is))
+            && !file.successor(was).is_some_and(|other| read_alike(file, was, other))
         {
+            file.withdraw(is);
             file.propose(was, is, Pass::Diff);
         }
     }

@@ -111,8 +111,10 @@ fn unused<'n>(
             break;
         }
         let source = tracked.text(path)?;
-        if text::words(&source).any(|word| names.contains(word)) {
-            let (used, declared) = uses(path, &source, &names);
+        let source = text::decode(&source);
+        let source = source.as_bytes();
+        if text::words(source).any(|word| names.contains(word)) {
+            let (used, declared) = uses(path, source, &names);
             names.retain(|name| !used.contains(name) || (declared.contains(name) && may_be_its_own(path, name)));
         }
     }
@@ -132,7 +134,8 @@ fn uses<'n>(path: &str, source: &[u8], wanted: &Set<&'n [u8]>) -> (Set<&'n [u8]>
         }
     }
     for (number, line) in (1..).zip(text::lines(source)).filter(|(number, _)| outline.line(*number).has_tokens()) {
-        for &found in text::words(line).filter_map(|word| wanted.get(word)) {
+        let on_line: Set<&[u8]> = text::words(line).filter_map(|word| wanted.get(word).copied()).collect();
+        for found in on_line {
             if outline.line(number).hides_names() || is_quoted(line, found) {
                 used.insert(found);
             }

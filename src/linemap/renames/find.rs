@@ -53,8 +53,15 @@ pub fn find(old: &Version, new: &Version, old_statements: &Map<u32, u32>) -> Vec
 }
 
 fn owners(file: &str, outline: &Outline, name: &Name) -> Vec<CompactString> {
+    // What is called or declared stands near the start, and a long table would cost the square of its length.
+    const MOST_OF_A_STATEMENT: usize = 32;
     if name.usage == Usage::Label {
-        return outline.names_of(name.statement).iter().map(|name| name.text.clone()).collect();
+        return outline
+            .names_of(name.statement)
+            .iter()
+            .take(MOST_OF_A_STATEMENT)
+            .map(|name| name.text.clone())
+            .collect();
     }
     if name.declares.is_none() {
         return Vec::new();
@@ -73,7 +80,9 @@ fn owners(file: &str, outline: &Outline, name: &Name) -> Vec<CompactString> {
             }
             _ => !statement.is_continued || other.declares.is_some(),
         };
-        owners.extend(outline.names_of(index).iter().filter(is_owner).map(|owner| owner.text.clone()));
+        owners.extend(
+            outline.names_of(index).iter().take(MOST_OF_A_STATEMENT).filter(is_owner).map(|owner| owner.text.clone()),
+        );
         next = statement.parent;
     }
     owners
