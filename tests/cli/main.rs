@@ -5,6 +5,7 @@
 mod support;
 
 mod action;
+mod already_missed;
 mod annotations;
 mod base_proof;
 mod baseline_lines;
@@ -28,6 +29,7 @@ mod hook;
 mod hosts;
 mod merged;
 mod named_as_tests;
+mod origins;
 mod others_files;
 mod outputs;
 mod overwriting;
@@ -36,6 +38,7 @@ mod pipelines;
 mod properties;
 mod raw_builds;
 mod refactorings;
+mod renames;
 mod reports;
 mod restyling;
 mod rules;
