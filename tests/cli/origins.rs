@@ -1,7 +1,5 @@
 //! Which code is new. In each case's second text, the lines that end in `@` are.
 
-use serde_json::json;
-
 use crate::support::*;
 
 const PLAIN: &str = "changed: {lines: 80}";
@@ -97,6 +95,35 @@ fn a_statement_stays_in_its_block_when_only_the_headers_around_it_change() {
             ),
         ],
     );
+}
+
+#[test]
+fn a_new_arm_changes_no_other_arm_in_any_language() {
+    for (path, opening, closing, end) in [
+        ("a.go", "func f() {", "}", ""),
+        ("a.rs", "fn f() {", "}", ";"),
+        ("a.js", "function f() {", "}", ";"),
+        ("a.kt", "fun f() {", "}", ""),
+        ("a.swift", "func f() {", "}", ""),
+        ("a.java", "class A { void f() {", "}}", ";"),
+        ("a.cs", "class A { void F() {", "}}", ";"),
+        ("a.php", "<?php function f() {", "}", ";"),
+    ] {
+        let source = |arms: &str| format!("{opening}\n{arms}}}\n{closing}\n").replace(';', end);
+        let before = source("if (a) {\nb();\n} else if (c) {\nd();\n} else {\ne();\n");
+        each(
+            PLAIN,
+            &[
+                (
+                    path,
+                    &before,
+                    &source("if (a) {\nb();\n} else if (y) {@\nz();@\n} else if (c) {\nd();\n} else {\ne();\n"),
+                ),
+                (path, &before, &source("if (a) {\nb();\n} else {\ne();\n")),
+                (path, &before, &source("if (a) {\nb();\n} else if (c) {\nd();\ne();@\n")),
+            ],
+        );
+    }
 }
 
 #[test]
@@ -297,8 +324,8 @@ fn a_function_that_lost_a_statement_is_named_and_one_that_gained_annotations_is_
             .collect::<Vec<_>>()
     };
     assert_eq!(never_ran("def f():\n  a()\n  b()\ndef g():\n  c()\n", "def f():\n  a()\ndef g():\n  c()\n"), ["f"]);
-    assert_eq!(never_ran("def f():\n  a()\ndef g():\n  c()\n", "def f():\n  a()\n"), [json!(0); 0]);
-    assert_eq!(never_ran("def f(a):\n  g(a)\n", "def f(a: int):@\n  g(a)\n"), [json!(0); 0]);
+    assert_eq!(never_ran("def f():\n  a()\ndef g():\n  c()\n", "def f():\n  a()\n"), [""; 0]);
+    assert_eq!(never_ran("def f(a):\n  g(a)\n", "def f(a: int):@\n  g(a)\n"), [""; 0]);
 }
 
 #[test]

@@ -92,6 +92,7 @@ fn a_name_that_the_change_does_not_define_is_not_renamed() {
             "class A extends B {\n@Override\nvoid start() {}\n}\n",
             "class A extends B {\n@Override\nvoid stop() {}@\n}\n",
         ),
+        ("a.swift", "class A: B {\noverride func start() {}\n}\n", "class A: B {\noverride func stop() {}@\n}\n"),
         ("a.rs", "impl Iterator for A {\nfn min(self) {}\n}\n", "impl Iterator for A {\nfn max(self) {}@\n}\n"),
     ]);
 }

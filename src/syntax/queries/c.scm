@@ -45,7 +45,7 @@
 (field_expression field: (_) @member)
 (field_designator (_) @member)
 (declaration declarator: (identifier) @local)
-(declaration (storage_class_specifier "extern") declarator: [(identifier) @redeclared (_ declarator: (identifier) @redeclared)])
+((declaration) @redeclared (#match? @redeclared "^extern"))
 (init_declarator declarator: (identifier) @local)
 (parameter_declaration declarator: (identifier) @local)
 (pointer_declarator declarator: [(identifier) @local (field_identifier) @property (type_identifier) @item])

@@ -4,9 +4,8 @@
 "@end" @punctuation
 
 (method_definition (compound_statement) @body) @function
-(method_definition (identifier) @name) @function
+(method_definition (identifier) @name @field) @function
 (block_literal (compound_statement) @body) @function
 
 (message_expression method: (_) @member)
-(method_definition (identifier) @field)
 (method_parameter (identifier) @local)

@@ -4,7 +4,7 @@
 [(source_file) (statements) (function_body) (class_body) (enum_class_body) (protocol_body) (computed_property)] @block
 [(if_statement) (else) (switch_entry) (catch_block)] @statement
 [(else) (catch_block)] @arm
-(if_statement (else) @transparent . (if_statement))
+((else) @transparent . (if_statement))
 (if_statement ["{" "}"] @punctuation)
 (guard_statement ["{" "}"] @punctuation)
 (switch_statement ["{" "}"] @punctuation)
@@ -19,7 +19,8 @@
   (computed_getter) (computed_setter) (computed_modify)
 ] @signature
 
-(function_declaration "func" . (_) @name) @function
+; A pattern that looks further into a function_declaration takes a tenth of a second to compile.
+(function_declaration "func" . (_) @name @property) @function
 (function_declaration body: (_) @body) @function
 (init_declaration "init" @name body: (_) @body) @function
 (deinit_declaration "deinit" @name body: (_) @body) @function
@@ -42,14 +43,8 @@
 (value_argument_label (simple_identifier) @label)
 (parameter name: (simple_identifier) @local)
 (lambda_parameter name: (simple_identifier) @local)
-(pattern bound_identifier: (_) @local)
-(if_statement bound_identifier: (_) @local)
-(guard_statement bound_identifier: (_) @local)
-(function_declaration name: (simple_identifier) @item)
+(_ bound_identifier: (simple_identifier) @local)
 (class_declaration declaration_kind: ["class" "struct" "enum" "actor"] name: (type_identifier) @item)
 (enum_entry name: (_) @field)
-(class_body [
-  (function_declaration name: (simple_identifier) @property)
-  (property_declaration name: (pattern bound_identifier: (_) @property))
-])
-(function_declaration (modifiers) @_marks name: (simple_identifier) @redeclared (#match? @_marks "override"))
+(class_body (property_declaration name: (pattern bound_identifier: (_) @property)))
+((modifiers) @_marks . "func" . (simple_identifier) @redeclared (#match? @_marks "override"))

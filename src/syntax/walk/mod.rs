@@ -154,6 +154,7 @@ impl Walk<'_> {
         place.keeps_annotations =
             marks.has(Mark::KeepsAnnotations) || (place.keeps_annotations && !marks.has(Mark::Function));
         place.is_annotation |= marks.has(Mark::Annotation) && !place.keeps_annotations && !node.has_error();
+        place.is_redeclared |= marks.has(Mark::Redeclared);
         place.is_message = marks.has(Mark::Message) || (place.is_message && messages::is_string(node));
         if marks.has(Mark::Body)
             && let Some(index) = place.function

@@ -31,7 +31,7 @@ impl Walk<'_> {
             (Mark::Local, Declaration::Item),
         ];
         let declares = declarations.into_iter().find(|(mark, _)| marks.has(*mark)).map(|(_, declaration)| declaration);
-        let declares = declares.filter(|_| !marks.has(Mark::Redeclared));
+        let declares = declares.filter(|_| !marks.has(Mark::Redeclared) && !self.frame.place.is_redeclared);
         let usage = if marks.has(Mark::Label) {
             Usage::Label
         } else if marks.has(Mark::Member) || declares == Some(Declaration::Field) {

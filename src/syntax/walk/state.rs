@@ -21,6 +21,7 @@ pub struct Place {
     pub keeps_annotations: bool,
     /// It is the fixed text of a message, and no expression within that.
     pub is_message: bool,
+    pub is_redeclared: bool,
     pub is_inert: bool,
     pub is_unparsed: bool,
     /// Even its tokens may be wrong.
