@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::never_ran::{self, NeverRan};
 use super::{LineStatus, MeasuredFile};
 use crate::coverage::{Function, Ratio, RepoPath, Totals};
-use crate::linemap::{Difference, FileMap, MappedLine, Origin, Refactoring};
+use crate::linemap::{Diff, Difference, FileMap, MappedLine, Origin, Refactoring};
 use crate::policy::ChangeCounting;
 use crate::support::ranges;
 use crate::syntax::{Kind, Outline};
@@ -29,6 +29,8 @@ pub struct Counted {
     pub is_hit: bool,
     /// How it is old code, though the policy counts it. None if any line that it stands for is not.
     pub kept: Option<Refactoring>,
+    /// Git's diff adds some line that it stands for.
+    pub is_in_diff: bool,
     /// Each line that it stands for is an edit of one old line.
     pub is_edit: bool,
     /// The baseline had its record as missed.
@@ -67,6 +69,7 @@ impl<'a> ChangedCode<'a> {
                 shown_at: line.number,
                 is_hit: ran,
                 kept: Some(Refactoring::NONE),
+                is_in_diff: false,
                 is_edit: true,
                 was_missed: file.missed_before.binary_search(&recorded).is_ok(),
             };
@@ -75,6 +78,7 @@ impl<'a> ChangedCode<'a> {
                 counted.shown_at = recorded;
                 counted.is_hit = ran;
             }
+            counted.is_in_diff |= line.diff != Diff::Unchanged;
             counted.is_edit &= line.origin.is_in_place();
             counted.kept = match (counted.kept, line.origin) {
                 (Some(so_far), Origin::Kept(_, refactoring)) => Some(so_far.and(refactoring)),

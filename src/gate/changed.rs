@@ -25,8 +25,8 @@ pub fn judge(figures: &Figures<'_>, metric: Metric, minimum: Minimum, measured: 
         return Some(Outcome::Met(format!("{figure}, but up to {} may be missed", plural(allowed, "line"))));
     }
     let more = shortfall.min(ratio.missed() - allowed);
-    let mut message =
-        format!("{figure}: cover {more} more{}{}", hints::refactoring(figures), hints::generated(figures));
+    let hints = [hints::refactoring(figures), hints::outside_the_diff(figures), hints::generated(figures)];
+    let mut message = format!("{figure}: cover {more} more{}", hints.concat());
     if metric != Metric::Lines {
         return Some(Outcome::Unmet(message, details(figures, metric)));
     }

@@ -4,31 +4,28 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::figures::Figures;
 use crate::evidence::ChangedCode;
-use crate::linemap::Difference;
+use crate::linemap::Refactoring;
 use crate::measure::Measurement;
 use crate::support::{patterns, text};
 
 pub fn refactoring(figures: &Figures<'_>) -> String {
-    let mut counts: BTreeMap<Vec<Difference>, usize> = BTreeMap::new();
+    let mut counts: BTreeMap<Refactoring, usize> = BTreeMap::new();
     for refactoring in figures.edits.iter().flat_map(ChangedCode::missed).filter_map(|line| line.kept) {
-        let counted = refactoring.differences().filter(|difference| !difference.is_ignored(figures.part.counting));
-        *counts.entry(counted.collect()).or_default() += 1;
+        *counts.entry(refactoring.counted(figures.part.counting)).or_default() += 1;
     }
-    let mut found = Vec::new();
-    let mut options = Vec::new();
-    for (differences, count) in counts {
-        let done: Vec<&str> = differences.iter().map(|difference| difference.participle()).collect();
-        found.push(format!("{count} only {}", done.join(" and ")));
-        for option in differences.iter().map(|difference| difference.option().name()) {
-            if !options.contains(&option) {
-                options.push(option);
-            }
-        }
+    let Some(all) = counts.keys().copied().reduce(Refactoring::and) else { return String::new() };
+    let found: Vec<String> = counts.iter().map(|(how, count)| format!("{count} {}", how.in_words())).collect();
+    format!("; of the missed lines, {}, which {} leaves out", found.join(", "), all.remedy())
+}
+
+/// A reviewer would look in vain for a line that counts only because of the syntax around it.
+pub fn outside_the_diff(figures: &Figures<'_>) -> String {
+    match figures.edits.iter().flat_map(ChangedCode::missed).filter(|line| !line.is_in_diff).count() {
+        0 => String::new(),
+        count => format!(
+            "; git's diff does not add {count} of the missed lines, and `gatecov explain PATH` says why each counts"
+        ),
     }
-    if found.is_empty() {
-        return String::new();
-    }
-    format!("; of the missed lines, {}, which `changed.ignore: [{}]` leaves out", found.join(", "), options.join(", "))
 }
 
 pub fn generated(figures: &Figures<'_>) -> String {

@@ -36,7 +36,7 @@ pub enum Objection {
 }
 
 /// One way in which a kept line differs from its old self.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Difference {
     Comment,
     Place,
@@ -62,7 +62,7 @@ impl Difference {
     ];
 
     /// The option that leaves it out.
-    pub fn option(self) -> Ignore {
+    fn option(self) -> Ignore {
         match self {
             Self::Place => Ignore::Moved,
             Self::Indentation => Ignore::Whitespace,
@@ -73,8 +73,7 @@ impl Difference {
         }
     }
 
-    /// As in "only moved".
-    pub fn participle(self) -> &'static str {
+    fn participle(self) -> &'static str {
         match self {
             Self::Comment => "commented",
             Self::Place => "moved",
@@ -86,7 +85,7 @@ impl Difference {
         }
     }
 
-    pub fn is_ignored(self, counting: ChangeCounting) -> bool {
+    fn is_ignored(self, counting: ChangeCounting) -> bool {
         counting.ignore.has(self.option())
             || (self == Self::Comment && !counting.as_reported)
             || (self == Self::NamesInAnnotations && counting.ignore.has(Ignore::Types))
@@ -94,7 +93,7 @@ impl Difference {
 }
 
 /// All the differences of a kept line.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Refactoring(u8);
 
 impl From<Difference> for Refactoring {
@@ -114,13 +113,30 @@ impl Refactoring {
         self.and(difference) == self
     }
 
-    pub fn differences(self) -> impl Iterator<Item = Difference> {
+    fn differences(self) -> impl Iterator<Item = Difference> {
         let is_implied = move |difference| difference == Difference::NamesInAnnotations && self.has(Difference::Names);
         Difference::ALL.into_iter().filter(move |&difference| self.has(difference) && !is_implied(difference))
     }
 
+    /// The differences that the policy does not leave out.
+    pub fn counted(self, counting: ChangeCounting) -> Self {
+        self.differences().filter(|difference| !difference.is_ignored(counting)).fold(Self::NONE, Self::and)
+    }
+
     fn is_ignored(self, counting: ChangeCounting) -> bool {
-        self.differences().all(|difference| difference.is_ignored(counting))
+        self.counted(counting) == Self::NONE
+    }
+
+    /// "only renamed and annotated".
+    pub fn in_words(self) -> String {
+        format!("only {}", self.differences().map(Difference::participle).collect::<Vec<_>>().join(" and "))
+    }
+
+    /// "`changed.ignore: [renamed, types]`", which would leave it out.
+    pub fn remedy(self) -> String {
+        let is_needed = |option: &Ignore| self.differences().any(|difference| difference.option() == *option);
+        let options: Vec<&str> = Ignore::ALL.into_iter().filter(is_needed).map(Ignore::name).collect();
+        format!("`changed.ignore: [{}]`", options.join(", "))
     }
 }
 

@@ -308,7 +308,7 @@ fn a_failure_and_explain_name_the_options_that_would_have_excused_it() {
     p.gatecov("explain a.py --base HEAD")
         .says("3  counts: missed; only renamed and annotated, which `changed.ignore: [renamed, types]`");
     let p = counts_the_marked_lines(PLAIN, &[("a.c", "void f() {\nif (a)\nb();\n}\n", "void f() {\nb();@\n}\n")]);
-    p.check("--base HEAD").never_says("changed.ignore");
+    p.check("--base HEAD").never_says("changed.ignore").says("git's diff does not add 1 of the missed lines");
     p.gatecov("explain a.c --base HEAD").says("it entered or left a block");
 }
 

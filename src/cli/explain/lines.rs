@@ -1,7 +1,7 @@
 //! Why each changed line of a file does or does not count.
 
 use crate::evidence::{ChangedCode, LineStatus, MeasuredFile};
-use crate::linemap::{Difference, MappedLine, Objection, Origin, Refactoring};
+use crate::linemap::{Diff, Difference, MappedLine, Objection, Origin};
 use crate::policy::ChangeCounting;
 use crate::support::text;
 use crate::syntax::Kind;
@@ -50,7 +50,7 @@ pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
             LineStatus::Old => format!("does not count: {}", old_code(mapped.origin)),
         };
         if status.is_changed_code()
-            && let Some(why) = why_changed(mapped, counting)
+            && let Some(why) = why_changed(mapped, line.ends_in_string, counting)
         {
             reason += &format!("; {why}");
         }
@@ -79,27 +79,25 @@ fn old_code(origin: Origin) -> String {
         Origin::OnTarget => "the target branch has it already".into(),
         Origin::Kept(_, refactoring) if refactoring == Difference::Comment.into() => "only a comment changed".into(),
         Origin::Kept(_, refactoring) | Origin::Refused(_, refactoring, _) => {
-            format!("only {}, which `changed.ignore` leaves out", done(refactoring))
+            format!("{}, which `changed.ignore` leaves out", refactoring.in_words())
         }
         _ => "git's diff adds it, but the syntax shows it untouched".into(),
     }
 }
 
 /// What is worth saying of the origin of a line that the policy takes for new.
-fn why_changed(line: MappedLine, counting: ChangeCounting) -> Option<String> {
+fn why_changed(line: MappedLine, ends_in_string: bool, counting: ChangeCounting) -> Option<String> {
     match line.origin {
         Origin::Kept(_, refactoring) => {
-            let counted = refactoring.differences().filter(|difference| !difference.is_ignored(counting));
-            let options: Vec<&str> = counted.map(|difference| difference.option().name()).collect();
-            Some(format!("only {}, which `changed.ignore: [{}]` leaves out", done(refactoring), options.join(", ")))
+            Some(format!("{}, which {} leaves out", refactoring.in_words(), refactoring.counted(counting).remedy()))
         }
         Origin::Refused(.., objection) if !counting.as_reported => Some(objected(objection).into()),
+        Origin::Edited(_) if line.diff == Diff::Unchanged && ends_in_string => {
+            Some("its string lost some text below it".into())
+        }
+        _ if line.diff == Diff::Unchanged => Some("git pairs it with an old line that is now elsewhere".into()),
         _ => None,
     }
-}
-
-fn done(refactoring: Refactoring) -> String {
-    refactoring.differences().map(Difference::participle).collect::<Vec<_>>().join(" and ")
 }
 
 fn objected(objection: Objection) -> &'static str {
