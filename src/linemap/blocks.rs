@@ -49,21 +49,25 @@ pub fn edited(file: &FilePairs) -> Set<u32> {
     edited
 }
 
-/// Each has an old function's name, or stands in the place of one whose name is gone.
+/// Each has the name of an old function whose header is gone, or stands in the place of one whose name is gone.
 fn edited_functions(file: &FilePairs) -> Set<u32> {
-    let [old, new] = [&file.old, &file.new].map(|version| {
-        let outline = version.outline();
-        outline.functions_in(outline.span()).collect::<Vec<_>>()
-    });
-    let [old_names, new_names]: [Set<&String>; 2] =
-        [&old, &new].map(|all| all.iter().flat_map(|function| &function.name).collect());
-    let is_gone = |function: &&&Function| function.name.as_ref().is_none_or(|name| !new_names.contains(name));
-    let in_their_places: Set<u32> =
-        old.iter().filter(is_gone).filter_map(|function| file.successor(function.line)).collect();
-    let was_there = |function: &&&Function| {
-        function.name.as_ref().is_some_and(|name| old_names.contains(name)) || in_their_places.contains(&function.line)
+    let (old, new) = (file.old.outline(), file.new.outline());
+    let new_names: Set<&String> = new.functions_in(new.span()).flat_map(|function| &function.name).collect();
+    let mut names = Set::default();
+    let mut places = Set::default();
+    for function in old.functions_in(old.span()) {
+        let successor = function.signature.and_then(|header| file.new_statements.get(&header));
+        if same_header(file, successor).is_none() {
+            match function.name.as_ref().filter(|name| new_names.contains(name)) {
+                Some(name) => names.extend([name]),
+                None => places.extend(file.successor(function.line)),
+            }
+        }
+    }
+    let was_there = |function: &&Function| {
+        function.name.as_ref().is_some_and(|name| names.contains(name)) || places.contains(&function.line)
     };
-    new.iter().filter(was_there).filter_map(|function| function.signature).collect()
+    new.functions_in(new.span()).filter(was_there).filter_map(|function| function.signature).collect()
 }
 
 pub fn placement(source: &FilePairs, was: u32, file: &FilePairs, is: u32, pass: Pass) -> Placement {

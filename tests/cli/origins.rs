@@ -145,6 +145,8 @@ fn extracting_a_function_is_a_move() {
             ),
         ],
     );
+    let overloaded = "class A {\nvoid f() {\nf(1);@\n}\nvoid f(int n) {@\nif (a)\nb();\n}\n}\n";
+    each(PLAIN, &[("a.java", "class A {\nvoid f() {\nif (a)\nb();\n}\n}\n", overloaded)]);
     let usage = "function usage() {\n  return `first line of the text\n\n  last line`;\n}\n";
     counts_the_marked_lines(
         LENIENT,
