@@ -1,7 +1,7 @@
 //! Accepts or refuses each pair. This is the one place that gives a line its origin.
 
 use super::blocks::{self, Placement};
-use super::pairs::{FilePairs, Pass};
+use super::pairs::{FilePairs, Pass, Proposal};
 use super::{Difference, Objection, OldLine, Origin, Refactoring};
 use crate::repo::FileChange;
 use crate::syntax::language::Language;
@@ -10,21 +10,24 @@ use crate::syntax::role::Role;
 /// `source` is the file of the old line that was proposed for line `to` of `file`.
 pub fn origin(source: &FilePairs, file: &FilePairs, change: &FileChange, to: u32) -> Origin {
     let statements = file.new.outline().statements_on(to);
-    let old_statements: Vec<u32> = statements.iter().filter_map(|is| file.old_statements.get(is).copied()).collect();
-    let proposal = file.proposal(to);
-    // A line that came of wrapping a statement anew is held against that statement's first.
-    let first_line = old_statements.first().map(|&was| file.old.outline().statement(was).lines[0]);
-    let is_annotation = statements.iter().map(|&is| file.new.outline().statement(is).is_annotation).eq([true]);
-    // If the two read the same and are no pair, the statement is out of order, and was not wrapped.
-    let first_line = first_line.filter(|&from| file.old.line(from).fingerprint != file.new.line(to).fingerprint);
-    let origin = match proposal.map(|proposal| proposal.old.number).or(first_line) {
-        Some(from) => {
-            Pair { source, from, file, to, pass: proposal.map(|proposal| proposal.pass), statements }.accept(change)
-        }
-        None if is_annotation => Origin::Kept(None, Difference::Annotations.into()),
-        None => Origin::New,
+    let origin = if let Some(Proposal { old, pass }) = file.proposal(to) {
+        Pair { source, from: old.number, file, to, pass: Some(pass), statements }.accept(change)
+    } else if let Some(from) = wrapped_from(file, &statements, to) {
+        Pair { source, from, file, to, pass: None, statements }.accept(change)
+    } else if matches!(statements[..], [only] if file.new.outline().statement(only).is_annotation) {
+        Origin::Kept(None, Difference::Annotations.into())
+    } else {
+        Origin::New
     };
     if change.is_on_target(to) && !matches!(origin, Origin::Untouched(_)) { Origin::OnTarget } else { origin }
+}
+
+/// For a line that came of wrapping a statement anew, that statement's old first line.
+fn wrapped_from(file: &FilePairs, statements: &[u32], to: u32) -> Option<u32> {
+    let was = statements.iter().find_map(|is| file.old_statements.get(is))?;
+    let from = file.old.outline().statement(*was).lines[0];
+    // If the two read the same and are no pair, the statement is out of order, and was not wrapped.
+    (file.old.line(from).fingerprint != file.new.line(to).fingerprint).then_some(from)
 }
 
 /// How a statement differs from its old self, beside its layout. None if it has none, or may do something else now.
@@ -74,18 +77,12 @@ impl Pair<'_> {
             let is_edit = self.pass.is_some() && objection.is_none() && placement == Placement::Stayed;
             return if is_edit { Origin::Edited(old) } else { Origin::New };
         };
-        // Git's diff can pair a line of a new statement with one of an old statement that is now laid out otherwise.
-        let is_borrowed = self.pass == Some(Pass::Diff)
-            && self
-                .source
-                .surviving_owner(self.from)
-                .is_some_and(|was| self.source.old.outline().statement(was).lines.len() > 1)
-            && self.statements.iter().all(|is| !self.file.old_statements.contains_key(is));
+        // A line of a new function that git does not pair is like an old one by chance.
         let is_chance = placement == Placement::NewFunction && change.trace_back(self.to).is_none();
         match (refactoring, objection) {
             (_, Some(Objection::Nesting)) if placement == Placement::NewFunction => Origin::New,
             (_, Some(objection)) => Origin::Refused(old, refactoring, objection),
-            (Refactoring::NONE, _) if is_code && (is_borrowed || is_chance) => Origin::New,
+            (Refactoring::NONE, _) if is_code && (self.is_mispaired() || is_chance) => Origin::New,
             (Refactoring::NONE, _) => Origin::Untouched(old),
             _ => Origin::Kept((by_text.is_some() || self.keeps_its_record()).then_some(old), refactoring),
         }
@@ -170,6 +167,14 @@ impl Pair<'_> {
             }
         }
         worst
+    }
+
+    /// Git's diff can pair a line of a new statement with one of an old statement that is now laid out otherwise.
+    fn is_mispaired(&self) -> bool {
+        let Some(was) = self.source.surviving_owner(self.from) else { return false };
+        self.pass == Some(Pass::Diff)
+            && self.source.old.outline().statement(was).lines.len() > 1
+            && self.statements.iter().all(|is| !self.file.old_statements.contains_key(is))
     }
 
     /// Whether its indentation changed, in a language where that has meaning.

@@ -1,4 +1,4 @@
-//! Runs the passes over the changed files, and has each pair accepted or refused.
+//! Maps the changed files: each by itself, and then what reaches across them, renames and moves.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -7,23 +7,19 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::pairs::FilePairs;
-use super::passes::{edits, lines, moves, statements};
+use super::passes::moves;
 use super::roles::Roles;
 use super::version::Version;
-use super::{Diff, FileMap, LineMap, MappedLine, Objection, Origin, WorkingTree, accept, blocks, renames};
+use super::{Diff, FileMap, LineMap, MappedLine, Objection, Origin, WorkingTree, accept, in_place, renames};
 use crate::repo::FileChange;
 use crate::support::Set;
-use crate::syntax::Block;
 use crate::syntax::language::Language;
-
-/// By each file's place in the change.
-type Files = BTreeMap<u32, FilePairs>;
-type Origins = BTreeMap<u32, Vec<Origin>>;
 
 /// Pairs the changed files, in one go or in several.
 #[derive(Default)]
 pub struct LineMapper {
-    files: Files,
+    /// By each file's place in the change.
+    files: BTreeMap<u32, FilePairs>,
 }
 
 impl LineMapper {
@@ -41,7 +37,7 @@ impl LineMapper {
         let mut files = self.load(tree, is_picked)?;
         // A file that was only renamed is no change, unless that made product code of it.
         files.retain(|file| !tree.file(file.index).hunks.is_empty() || !file.old.is_code_for(&file.new));
-        files.par_iter_mut().try_for_each(|file| propose_in_place(file, tree.file(file.index)))?;
+        files.par_iter_mut().try_for_each(|file| in_place::pair(file, tree.file(file.index)))?;
         self.files.extend(files.into_iter().map(|file| (file.index, file)));
         Ok(())
     }
@@ -50,25 +46,17 @@ impl LineMapper {
         let mut name_changes: Vec<_> =
             self.files.values_mut().map(|file| (&*file.new.path, &mut file.name_changes)).collect();
         renames::settle(tree, &mut name_changes)?;
-        let in_place = |(&index, file): (&u32, &FilePairs)| {
-            (index, (1..=file.new.length()).map(|line| accept::origin(file, file, tree.file(index), line)).collect())
-        };
-        let mut origins: Origins = self.files.par_iter().map(in_place).collect();
-        for (file, origins) in self.files.values_mut().zip(origins.values()) {
-            for (number, _) in (1..).zip(origins).filter(|(_, origin)| **origin == Origin::New) {
-                file.withdraw(number);
-            }
-        }
-        self.add_moves(tree, &mut origins)?;
+        self.files.par_iter_mut().for_each(|(&index, file)| in_place::finish(file, tree.file(index)));
+        self.add_moves(tree)?;
 
         let mut roles = Roles::new(tree.policy, tree.tracked);
         let mut line_map = LineMap { files: Default::default() };
         for (index, file) in self.files {
-            let Some(origins) = origins.remove(&index) else { continue };
-            let (change, path) = (tree.file(index), file.new.path.clone());
+            let Some(origins) = file.origins else { continue };
+            let path = file.new.path.clone();
             let map = FileMap {
-                lines: with_diff(origins, change, Language::or_unknown(&path)),
-                shortened_functions: if change.on_target.is_empty() { shortened_functions(&file) } else { Vec::new() },
+                lines: with_diff(origins, tree.file(index), Language::or_unknown(&path)),
+                shortened_functions: file.shortened_functions,
                 declared: roles.declared(&path),
                 outline: file.new.into_outline(),
             };
@@ -78,7 +66,7 @@ impl LineMapper {
     }
 
     /// Code is followed out of every file in scope, whether or not a rule looks at that file.
-    fn add_moves(&mut self, tree: WorkingTree<'_>, origins: &mut Origins) -> Result<()> {
+    fn add_moves(&mut self, tree: WorkingTree<'_>) -> Result<()> {
         let is_source =
             |file: &FileChange| !file.removed.is_empty() && file.paths().any(|path| tree.policy.scope.holds(path));
         let others = self.load(tree, is_source)?;
@@ -86,7 +74,7 @@ impl LineMapper {
 
         let (mut removed, mut added) = (Vec::new(), Vec::new());
         for (index, file) in &self.files {
-            let (old, new) = match origins.get(index) {
+            let (old, new) = match &file.origins {
                 Some(origins) => left_over(file, origins),
                 None => (tree.file(*index).removed_lines().map(|(number, _)| number).collect(), Vec::new()),
             };
@@ -94,17 +82,27 @@ impl LineMapper {
             added.extend(moves::items(file, &file.new, new));
         }
         let mut found = moves::propose(&removed, &added);
-        found.retain(|line| !is_settled(origins[&line.file][line.to as usize - 1]));
+        found.retain(|line| !self.files[&line.file].origin(line.to).is_some_and(is_settled));
         for line in &found {
             self.files.entry(line.file).and_modify(|file| file.propose_move(line.from, line.to));
         }
-        let accepted = found.par_iter().map(|line| {
-            accept::origin(&self.files[&line.from.file], &self.files[&line.file], tree.file(line.file), line.to)
-        });
-        for (line, origin) in found.iter().zip(accepted.collect::<Vec<_>>()) {
-            origins.entry(line.file).and_modify(|origins| origins[line.to as usize - 1] = origin);
-        }
+        self.accept_moves(tree, found);
         Ok(())
+    }
+
+    /// A few source files at a time, so that their old outlines are not all in memory at once.
+    fn accept_moves(&mut self, tree: WorkingTree<'_>, mut found: Vec<moves::Move>) {
+        const BATCH: usize = 50_000;
+        found.sort_by_key(|line| line.from.file);
+        for batch in found.chunks(BATCH) {
+            let accepted = batch.par_iter().map(|line| {
+                accept::origin(&self.files[&line.from.file], &self.files[&line.file], tree.file(line.file), line.to)
+            });
+            for (line, origin) in batch.iter().zip(accepted.collect::<Vec<_>>()) {
+                self.files.entry(line.file).and_modify(|file| file.set_origin(line.to, origin));
+                self.files.entry(line.from.file).and_modify(|file| file.old.forget_outline());
+            }
+        }
     }
 
     /// Both versions of each file that `is_picked`, unless it has been read.
@@ -139,17 +137,6 @@ impl LineMapper {
     }
 }
 
-fn propose_in_place(file: &mut FilePairs, change: &FileChange) -> Result<()> {
-    statements::propose(file, change)?;
-    lines::propose(file, change)?;
-    edits::propose(file);
-    file.edited_blocks = blocks::edited(file);
-    file.name_changes = renames::find(&file.old, &file.new, &file.old_statements);
-    file.old.forget_names();
-    file.new.forget_names();
-    Ok(())
-}
-
 fn is_settled(origin: Origin) -> bool {
     matches!(
         origin,
@@ -180,24 +167,4 @@ fn with_diff(origins: Vec<Origin>, change: &FileChange, language: &Language) -> 
         }
     }
     lines
-}
-
-fn shortened_functions(file: &FilePairs) -> Vec<u32> {
-    let old = file.old.outline();
-    let mut headers = Vec::new();
-    for (index, statement) in old.statements_in(old.span()) {
-        let first = statement.lines[0];
-        if !file.new_statements.contains_key(&index)
-            && !statement.is_annotation
-            && file.is_free(first)
-            && old.line(first).is_code()
-            && let Some(function) = old.blocks_around(index).last().map(|&block| old.statement(block))
-            && function.opens == Block::Function
-        {
-            headers.extend(function.lines.iter().find_map(|&line| file.successor(line)));
-        }
-    }
-    headers.sort_unstable();
-    headers.dedup();
-    headers
 }

@@ -4,6 +4,7 @@
 
 mod accept;
 mod blocks;
+mod in_place;
 mod map;
 mod mapper;
 mod origin;

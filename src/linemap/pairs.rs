@@ -1,8 +1,8 @@
 //! The two versions of one file, and the pairs that the passes have proposed between them.
 
-use super::OldLine;
 use super::renames::NameChange;
 use super::version::Version;
+use super::{OldLine, Origin};
 use crate::support::{Map, Set};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,6 +32,9 @@ pub struct FilePairs {
     pub name_changes: Vec<NameChange>,
     /// The blocks that were there before, though with other headers.
     pub edited_blocks: Set<u32>,
+    /// What came of the pairs, from the first line. None for a file that is only searched for code that moved out of it.
+    pub origins: Option<Vec<Origin>>,
+    pub shortened_functions: Vec<u32>,
     /// By the new line.
     proposals: Vec<Option<Proposal>>,
     /// For each old line, the one that was proposed in its place.
@@ -49,6 +52,8 @@ impl FilePairs {
             old_statements: Map::default(),
             new_statements: Map::default(),
             name_changes: Vec::new(),
+            origins: None,
+            shortened_functions: Vec::new(),
             edited_blocks: Set::default(),
         }
     }
@@ -59,6 +64,21 @@ impl FilePairs {
 
     pub fn successor(&self, old: u32) -> Option<u32> {
         *self.successors.get(old as usize)?
+    }
+
+    pub fn origin(&self, new: u32) -> Option<Origin> {
+        self.origins.as_ref()?.get(new as usize - 1).copied()
+    }
+
+    pub fn set_origin(&mut self, new: u32, origin: Origin) {
+        if let Some(origins) = &mut self.origins {
+            origins[new as usize - 1] = origin;
+        }
+    }
+
+    /// Whether an old line has a pair in its place that came to something.
+    pub fn survives(&self, old: u32) -> bool {
+        self.successor(old).is_some_and(|new| self.origin(new) != Some(Origin::New))
     }
 
     /// Whether the old line is there, and has no pair yet.

@@ -14,7 +14,7 @@ pub struct Version {
     pub role: Option<Role>,
     source: Vec<u8>,
     line_ends: Vec<usize>,
-    /// A file that code may have moved out of is parsed only if some did.
+    /// Made when it is first asked for.
     outline: OnceLock<Outline>,
 }
 
@@ -53,6 +53,10 @@ impl Version {
         if let Some(outline) = self.outline.get_mut() {
             outline.forget_names();
         }
+    }
+
+    pub fn forget_outline(&mut self) {
+        self.outline.take();
     }
 
     pub fn into_outline(self) -> Outline {

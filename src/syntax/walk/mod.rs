@@ -260,6 +260,8 @@ impl Walk<'_> {
         }
         outline.statement_lines.sort_unstable();
         outline.names.sort_by_key(|name| name.statement);
+        outline.statements.shrink_to_fit();
+        outline.statement_lines.shrink_to_fit();
         ranges::join(&mut outline.tests);
         outline
     }
