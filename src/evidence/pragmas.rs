@@ -70,3 +70,16 @@ impl Pragmas {
             || ranges::overlaps(&self.lines, &(header.start.saturating_sub(LINES_ABOVE)..header.end))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pragma_reaches_two_lines_down_and_a_stretch_to_its_stop() {
+        let source = b"// istanbul ignore next\n\n\n\n// c8 ignore start\n\n\n\n// c8 ignore stop\n\n";
+        let pragmas = Pragmas::find(source, &[]);
+        let left_out: Vec<u32> = (1..=10).filter(|&line| pragmas.apply_to(line..line + 1)).collect();
+        assert_eq!(left_out, [1, 2, 3, 5, 6, 7, 8]);
+    }
+}

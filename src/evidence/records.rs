@@ -45,3 +45,28 @@ fn recorded_lines(outline: &Outline, coverage: &FileCoverage, index: u32) -> Vec
     }
     recorded
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::coverage::Line;
+
+    fn standing_for(source: &str, recorded: &[u32], number: u32) -> Option<u32> {
+        let outline = crate::syntax::outline("a.js", source.as_bytes());
+        let lines = recorded.iter().map(|&number| Line { number, hits: 1 }).collect();
+        Records::new(&outline, &FileCoverage { lines, ..FileCoverage::default() }).standing_for(number)
+    }
+
+    #[test]
+    fn the_record_is_the_nearest_above_or_else_the_first() {
+        let source = "x =\n  f(1,\n    g(2,\n      3));\n";
+        assert_eq!(standing_for(source, &[2, 3], 4), Some(3));
+        assert_eq!(standing_for(source, &[2, 3], 1), Some(2));
+        assert_eq!(standing_for(source, &[], 4), None);
+    }
+
+    #[test]
+    fn a_record_that_may_be_a_callbacks_does_not_stand_for_its_statement() {
+        assert_eq!(standing_for("run(\n  () => f(),\n  2,\n);\n", &[1, 2], 3), Some(1));
+    }
+}

@@ -45,3 +45,22 @@ pub fn ranges(lines: &[u32]) -> String {
 pub fn none_to_measure(metric: Metric) -> Outcome {
     Outcome::Skipped(format!("no {} to measure", metric.plural()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_unmet_rule_that_is_enforced_fails() {
+        let status = |outcome, severity| rule(String::new(), None, outcome, severity).status;
+        assert_eq!(status(Outcome::Unmet(String::new(), Vec::new()), Severity::Fail), Status::Fail);
+        assert_eq!(status(Outcome::Unmet(String::new(), Vec::new()), Severity::Warn), Status::Warn);
+        assert_eq!(status(Outcome::Tolerated(String::new(), Vec::new()), Severity::Fail), Status::Warn);
+    }
+
+    #[test]
+    fn details_past_the_limit_are_counted() {
+        let outcome = Outcome::Unmet(String::new(), vec![String::new(); MOST_DETAILS + 3]);
+        assert_eq!(rule(String::new(), None, outcome, Severity::Fail).details[MOST_DETAILS..], ["and 3 more"]);
+    }
+}

@@ -34,3 +34,25 @@ pub fn apply(waiver: &Waiver, policy: &Policy, all: &mut [Rule]) -> Option<Notic
     let names = some_of(ids, 5);
     Some(Notice::new(Code::Waived, format!("{commit} waives {names}: {}", waiver.reason)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gate::outcome::{Outcome, rule};
+    use crate::policy::Severity;
+
+    fn statuses(policy: &str, reason: &str) -> [Status; 2] {
+        let failed = |id: &str| rule(id.into(), None, Outcome::Unmet(String::new(), Vec::new()), Severity::Fail);
+        let mut rules = [failed("changed.lines"), failed("stale")];
+        let waiver = Waiver { commit: "abc".into(), reason: reason.into() };
+        apply(&waiver, &Policy::from_text("it", policy).unwrap(), &mut rules);
+        rules.map(|rule| rule.status)
+    }
+
+    #[test]
+    fn a_waiver_needs_leave_and_a_reason_and_never_covers_a_stale_report() {
+        assert_eq!(statuses("waivers: allow", "hotfix"), [Status::Warn, Status::Fail]);
+        assert_eq!(statuses("waivers: allow", ""), [Status::Fail; 2]);
+        assert_eq!(statuses("", "hotfix"), [Status::Fail; 2]);
+    }
+}

@@ -92,3 +92,27 @@ fn older_programs(report: &UsedReport, path: &str, edited: SystemTime) -> Option
     (report.built? < edited)
         .then(|| format!("the programs that wrote {name} are older than the changed file {path}; build, and {REMEDY}"))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::coverage::Line;
+
+    #[test]
+    fn a_record_just_past_the_end_is_no_sign_and_one_further_is() {
+        let is_stale = |last| {
+            by_length(&RepoPath::new("a.c"), &Inspection { length: 9, past_end: Some(last), ..Inspection::default() })
+                .is_some()
+        };
+        assert!(!is_stale(10));
+        assert!(is_stale(11));
+    }
+
+    #[test]
+    fn a_record_on_a_blank_line_is_a_sign_only_where_tools_write_none() {
+        let coverage = FileCoverage { lines: vec![Line { number: 2, hits: 0 }], ..FileCoverage::default() };
+        let is_stale = |path| by_blank_lines(&RepoPath::new(path), b"a\n\nb\n", &coverage).is_some();
+        assert!(is_stale("a.py"));
+        assert!(!is_stale("a.go"));
+    }
+}

@@ -70,3 +70,17 @@ fn fit_of(file: &FileChange, source: &[u8]) -> Fit {
         None => Fit::Forwards,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::repo::lines_between;
+
+    #[test]
+    fn a_diff_fits_forwards_backwards_or_not_at_all() {
+        let change = lines_between(b"a\nold\n", b"a\nnew\n", FileChange::default()).unwrap();
+        assert!(matches!(fit_of(&change, b"a\n  new\n"), Fit::Forwards));
+        assert!(matches!(fit_of(&change, b"a\nold\n"), Fit::Backwards));
+        assert!(matches!(fit_of(&change, b"a\nother\n"), Fit::Differs(2)));
+    }
+}

@@ -62,3 +62,19 @@ fn others_among(platforms: &[Platform], likely: &[&str], measured: &Set<String>)
     all.retain(|word| !own.contains(word));
     all
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn others(measured: &[&str]) -> Vec<&'static str> {
+        others_among(SYSTEMS, &["linux"], &measured.iter().map(|word| word.to_string()).collect())
+    }
+
+    #[test]
+    fn the_measured_platform_is_the_likely_one_unless_the_files_name_only_another() {
+        assert!(others(&["src"]).contains(&"win32") && !others(&["src"]).contains(&"posix"));
+        assert!(others(&["win32"]).contains(&"posix") && !others(&["win32"]).contains(&"win32"));
+        assert!(others(&["win32", "posix"]).contains(&"win32"));
+    }
+}
