@@ -1,5 +1,6 @@
 //! Which code is new. In each case's second text, the lines that end in `@` are.
 
+use crate::support::marked::{counts_the_marked_lines, each_counts_the_marked_lines};
 use crate::support::*;
 
 const PLAIN: &str = "changed: {lines: 80}";
@@ -8,16 +9,9 @@ const REFUND: &str = "function refund(order) {\n  const share = order.total / 10
 const NEW_REFUND: &str =
     "function refund(order) {@\n  const share = order.total / 10;@\n  return order.total - share;@\n}\n";
 
-#[track_caller]
-fn each(policy: &str, cases: &[(&str, &str, &str)]) {
-    for case in cases {
-        counts_the_marked_lines(policy, &[*case]);
-    }
-}
-
 #[test]
 fn white_space_within_a_string_is_a_change() {
-    each(
+    each_counts_the_marked_lines(
         LENIENT,
         &[
             ("a.js", "f(`a:\n  b\n`);\n", "f(`a:\nb@\n`);\n"),
@@ -36,7 +30,7 @@ fn white_space_within_a_string_is_a_change() {
 #[test]
 fn a_statement_that_enters_or_leaves_a_block_is_changed() {
     for policy in [PLAIN, LENIENT] {
-        each(
+        each_counts_the_marked_lines(
             policy,
             &[
                 ("a.c", "void f() {\nif (a) {\nb();\n}\nc();\n}\n", "void f() {\nif (a) {\nb();\nc();@\n}\n}\n"),
@@ -56,12 +50,12 @@ fn a_statement_that_enters_or_leaves_a_block_is_changed() {
         format!("void f() {{\n{moved}{0}if (a) {{\nb();\n}}\n}}\n", code(5)),
         format!("void f() {{\n{0}if (a) {{\nb();\n{marked}}}\n}}\n", code(5)),
     );
-    each(LENIENT, &[("a.c", &before, &after)]);
+    each_counts_the_marked_lines(LENIENT, &[("a.c", &before, &after)]);
 }
 
 #[test]
 fn a_statement_stays_in_its_block_when_only_the_headers_around_it_change() {
-    each(
+    each_counts_the_marked_lines(
         PLAIN,
         &[
             (
@@ -111,7 +105,7 @@ fn a_new_arm_changes_no_other_arm_in_any_language() {
     ] {
         let source = |arms: &str| format!("{opening}\n{arms}}}\n{closing}\n").replace(';', end);
         let before = source("if (a) {\nb();\n} else if (c) {\nd();\n} else {\ne();\n");
-        each(
+        each_counts_the_marked_lines(
             PLAIN,
             &[
                 (
@@ -134,7 +128,7 @@ fn extracting_a_function_is_a_move() {
         "function f(order) {{\n  if (order) {{\n  g(order);@\n  }}\n{}}}\nfunction g(order) {{@\n{body}}}\n",
         code(3)
     );
-    each(
+    each_counts_the_marked_lines(
         LENIENT,
         &[
             ("a.js", &before, &after),
@@ -146,7 +140,7 @@ fn extracting_a_function_is_a_move() {
         ],
     );
     let overloaded = "class A {\nvoid f() {\nf(1);@\n}\nvoid f(int n) {@\nif (a)\nb();\n}\n}\n";
-    each(PLAIN, &[("a.java", "class A {\nvoid f() {\nif (a)\nb();\n}\n}\n", overloaded)]);
+    each_counts_the_marked_lines(PLAIN, &[("a.java", "class A {\nvoid f() {\nif (a)\nb();\n}\n}\n", overloaded)]);
     let usage = "function usage() {\n  return `first line of the text\n\n  last line`;\n}\n";
     counts_the_marked_lines(
         LENIENT,
@@ -169,7 +163,7 @@ fn only_live_product_code_is_old_code() {
         let files = [(path, &*(rest.clone() + &before), &*rest), ("a.js", "a();\n", &format!("a();\n{NEW_REFUND}"))];
         counts_the_marked_lines(&format!("exclude: [labs/]\n{LENIENT}"), &files);
     }
-    each(
+    each_counts_the_marked_lines(
         PLAIN,
         &[
             ("a.c", "#if 0\nint a = f();\n#endif\n", "int a = f();@\n"),
@@ -236,7 +230,7 @@ fn indenting_a_long_file_in_which_that_has_meaning_counts_each_line() {
 
 #[test]
 fn types_leaves_out_only_what_the_language_erases() {
-    each(
+    each_counts_the_marked_lines(
         "changed: {ignore: [types]}",
         &[
             (
@@ -269,12 +263,15 @@ fn types_leaves_out_only_what_the_language_erases() {
             ),
         ],
     );
-    each("changed: {ignore: [formatting]}", &[("a.py", "def f(a: int, b):\n  pass\n", "def f(a, b: int):@\n  pass\n")]);
+    each_counts_the_marked_lines(
+        "changed: {ignore: [formatting]}",
+        &[("a.py", "def f(a: int, b):\n  pass\n", "def f(a, b: int):@\n  pass\n")],
+    );
 }
 
 #[test]
 fn messages_leaves_out_only_the_fixed_text_of_a_log_line_or_an_exception() {
-    each(
+    each_counts_the_marked_lines(
         "changed: {ignore: [messages]}",
         &[
             ("a.py", "log.info('a %s' % b)\n", "log.info(\"The %s.\" % b)\n"),
