@@ -124,6 +124,32 @@ fn a_function_is_renamed_only_if_the_whole_tree_bears_it_out() {
 }
 
 #[test]
+fn a_rename_reaches_the_other_files_of_the_change() {
+    for files in [
+        [("tax.js", "exports.calc = (n) => n;\n"), ("bill.js", "const t = require('./tax');\nt.calc(1);\n")],
+        [("tax.ts", "export function calc() {}\n"), ("bill.ts", "import { calc } from './tax';\ncalc();\n")],
+        [("tax.py", "def calc():\n  pass\n"), ("bill.py", "from tax import calc\ncalc()\n")],
+        [("tax/a.go", "package tax\nfunc Xcalc() {}\n"), ("b.go", "package b\nvar a = tax.Xcalc()\n")],
+        [("tax.rs", "pub fn calc() {}\n"), ("bill.rs", "use crate::tax::calc;\nfn f() { calc(); }\n")],
+        [
+            ("a.hpp", "class Tax {\n  int calc();\n};\n"),
+            ("b.cpp", "int Tax::calc() { return 1; }\nint f(Tax *t) { return t->calc(); }\n"),
+        ],
+        [
+            ("a.h", "struct tax { int calc; };\n"),
+            ("b.c", "struct tax t = { .calc = 1 };\nint f(void) { return t.calc; }\n"),
+        ],
+        [
+            ("Tax.java", "class Tax { static int calc() { return 1; } }\n"),
+            ("B.java", "class B { int a = Tax.calc(); }\n"),
+        ],
+    ] {
+        let [first, second] = files.map(|(_, text)| text.replace("calc", "levy"));
+        counts_the_marked_lines(RENAMED, &[(files[0].0, files[0].1, &first), (files[1].0, files[1].1, &second)]);
+    }
+}
+
+#[test]
 fn a_method_is_not_renamed_while_an_override_or_a_template_has_the_old_name() {
     let base = |name: &str, mark: &str| format!("class A:\n  def {name}(self):{mark}\n    pass\n");
     let other = "class B(A):\n  def pay(self):\n    pass\n";

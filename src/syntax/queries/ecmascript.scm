@@ -70,4 +70,5 @@
 (generator_function_declaration name: (_) @item)
 (class_declaration name: (_) @item)
 (class_body (method_definition name: (_) @field))
-(assignment_expression left: (member_expression object: (this) property: (_) @field))
+(assignment_expression left: (member_expression object: (_) @_object property: (_) @field)
+  (#any-of? @_object "this" "exports" "module.exports"))
