@@ -31,7 +31,7 @@ impl<'a> Doubts<'a> {
             doubt
         } else if other_platforms.are_named_in(code.path) {
             "its name suggests another platform"
-        } else if code.declared == Declared::Conditionally {
+        } else if code.declared() == Declared::Conditionally {
             "its module is declared under a condition"
         } else if is_conditional(code, in_bodies) {
             "it is compiled only under a condition"

@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::coverage::RepoPath;
 use crate::evidence::markers::Markers;
 use crate::evidence::pragmas::Pragmas;
-use crate::linemap::{Difference, FileMap, Objection, Origin};
+use crate::linemap::{Difference, FileMap, Objection, Origin, Refactoring};
 use crate::policy::ChangeCounting;
 use crate::support::{path, ranges};
 use crate::syntax::Outline;
@@ -16,7 +16,7 @@ use crate::syntax::modules::Declared;
 pub struct NewCode<'a> {
     pub path: &'a RepoPath,
     pub outline: &'a Outline,
-    pub declared: Declared,
+    map: &'a FileMap,
     pub source: &'a [u8],
     /// Sorted.
     pub lines: Vec<u32>,
@@ -51,7 +51,21 @@ impl<'a> NewCode<'a> {
             .map(|(_, function)| function.body_start + 1..function.lines.end)
             .collect();
         ranges::join(&mut bodies);
-        Self { path, outline, declared: map.declared, source, lines, bodies, pragmas: OnceCell::new() }
+        Self { path, outline, map, source, lines, bodies, pragmas: OnceCell::new() }
+    }
+
+    pub fn declared(&self) -> Declared {
+        self.map.declared
+    }
+
+    /// How these lines are old code, if all of them are.
+    pub fn refactoring_of(&self, numbers: &[u32]) -> Option<Refactoring> {
+        let mut all = Refactoring::NONE;
+        for &number in numbers {
+            let Origin::Kept(_, refactoring) = self.map.line(number)?.origin else { return None };
+            all = all.and(refactoring);
+        }
+        (all != Refactoring::NONE).then_some(all)
     }
 
     pub fn within(&self, lines: &Range<u32>) -> &[u32] {

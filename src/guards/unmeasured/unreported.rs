@@ -18,6 +18,13 @@ pub fn check(code: &NewCode<'_>, doubts: &Doubts<'_>) -> Option<Finding> {
     } else {
         (true, "has new code and is in no report: no test loads it, or the coverage tool leaves it out".into())
     };
-    let message = format!("{path} {what}; test it, or {}", patterns::offer("exclude", [Patterns::literal(path)]));
+    let hint = code.refactoring_of(&in_bodies).map_or(String::new(), |refactoring| {
+        format!(
+            "; it was {}, which {} leaves out",
+            refactoring.in_words(),
+            refactoring.counted(Default::default()).remedy()
+        )
+    });
+    let message = format!("{path} {what}{hint}; test it, or {}", patterns::offer("exclude", [Patterns::literal(path)]));
     Some(Finding { path: path.clone(), certain, message })
 }
