@@ -77,12 +77,11 @@ impl Pair<'_> {
             let is_edit = self.pass.is_some() && objection.is_none() && placement == Placement::Stayed;
             return if is_edit { Origin::Edited(old) } else { Origin::New };
         };
-        // A line of a new function that git does not pair is like an old one by chance.
-        let is_chance = placement == Placement::NewFunction && change.trace_back(self.to).is_none();
+        let is_chance = || placement == Placement::NewFunction && self.is_alike_by_chance(change);
         match (refactoring, objection) {
             (_, Some(Objection::Nesting)) if placement == Placement::NewFunction => Origin::New,
             (_, Some(objection)) => Origin::Refused(old, refactoring, objection),
-            (Refactoring::NONE, _) if is_code && (self.is_mispaired() || is_chance) => Origin::New,
+            (Refactoring::NONE, _) if is_code && (self.is_mispaired() || is_chance()) => Origin::New,
             (Refactoring::NONE, _) => Origin::Untouched(old),
             _ => Origin::Kept((by_text.is_some() || self.keeps_its_record()).then_some(old), refactoring),
         }
@@ -175,6 +174,20 @@ impl Pair<'_> {
         self.pass == Some(Pass::Diff)
             && self.source.old.outline().statement(was).lines.len() > 1
             && self.statements.iter().all(|is| !self.file.old_statements.contains_key(is))
+    }
+
+    /// Whether a line of a new function only happens to read like an old one. It does if git does not pair them, or
+    /// if the old one's function is still there and no code next to the line came along.
+    fn is_alike_by_chance(&self, change: &FileChange) -> bool {
+        if change.trace_back(self.to).is_none() {
+            return true;
+        }
+        let old = self.source.old.outline();
+        let function = old.line(self.from).starts_in.map(|function| old.function(function));
+        let is_code = |number: &u32| self.file.new.line(*number).is_code();
+        let neighbours = [(1..self.to).rev().find(is_code), (self.to + 1..=self.file.new.length()).find(is_code)];
+        function.is_some_and(|function| self.source.successor(function.line).is_some())
+            && neighbours.into_iter().flatten().all(|number| change.trace_back(number).is_none())
     }
 
     /// Whether its indentation changed, in a language where that has meaning.

@@ -216,6 +216,9 @@ fn code_that_the_syntax_shows_untouched_is_untouched_however_git_cuts_the_diff()
     let before = table("first") + &neighbours + &table("second");
     let p = counts_the_marked_lines(PLAIN, &[("a.rs", &before, &(short("first") + &neighbours + &short("second")))]);
     p.gatecov("explain a.rs --base HEAD").says("git's diff adds it, but the syntax shows it untouched");
+    let untested = "fn last(v: &Val) -> Res {@\n    match v {@\n        _ => {@\n            let inner = walk(e);@\n            bad(inner)@\n        }\n    }\n}\n";
+    let after = short("first") + &neighbours + &short("second") + untested;
+    each_counts_the_marked_lines(PLAIN, &[("a.rs", &before, &after)]);
     let as_reported = p.policy("changed: {as_reported: true}").check("--base HEAD").json;
     assert!(as_reported["changed"]["lines"]["total"].as_u64().unwrap() > 100);
 }
@@ -309,6 +312,13 @@ fn a_failure_and_explain_name_the_options_that_would_have_excused_it() {
     let p = counts_the_marked_lines(PLAIN, &[("a.c", "void f() {\nif (a)\nb();\n}\n", "void f() {\nb();@\n}\n")]);
     p.check("--base HEAD").never_says("changed.ignore").says("git's diff does not add 1 of the missed lines");
     p.gatecov("explain a.c --base HEAD").says("it entered or left a block");
+
+    let p = Project::changed(&[("a.js", "a();\n"), ("b.js", REFUND)], &[("b.js", &REFUND.replace("share", "cut"))]);
+    p.write("lcov.info", lcov(&[("a.js", "+")]))
+        .check("")
+        .rule("unmeasured", "fail")
+        .says("`changed.ignore: [renamed]`");
+    p.policy(LENIENT).check("").exits(0);
 }
 
 #[test]
