@@ -15,3 +15,6 @@ pub use file::MeasuredFile;
 pub use never_ran::NeverRan;
 pub use records::Records;
 pub use status::LineStatus;
+
+#[cfg(test)]
+mod tests;
