@@ -74,20 +74,19 @@ impl Comparison<'_> {
     pub fn entered(&self, baseline: &Baseline, path: &str, today: &FileCoverage) -> Vec<u32> {
         let old_path = self.tree.change.to(path).map_or(Some(path), |change| change.old_path.as_deref());
         let before = old_path.and_then(|path| baseline.file(path));
-        let mut numbers: Vec<u32> = today.lines.iter().map(|line| line.number).collect();
+        let numbers = today.lines.iter().map(|line| line.number);
         match (self.line_map.of(path), before) {
-            (Some(map), _) => self.keep_entered(baseline, path, map, &mut numbers),
+            (Some(map), _) => self.entered_changed_file(baseline, path, map, numbers.collect()),
             // A template's lines enter with the first test that instantiates it.
             (None, Some(before)) if before.lines.len() < today.lines.len() => {
-                numbers.retain(|&number| before.line(number).is_none());
+                numbers.filter(|&number| before.line(number).is_none()).collect()
             }
-            (None, Some(_)) => numbers.clear(),
-            (None, None) => {}
+            (None, Some(_)) => Vec::new(),
+            (None, None) => numbers.collect(),
         }
-        numbers
     }
 
-    fn keep_entered(&self, baseline: &Baseline, path: &str, map: &FileMap, numbers: &mut Vec<u32>) {
+    fn entered_changed_file(&self, baseline: &Baseline, path: &str, map: &FileMap, mut numbers: Vec<u32>) -> Vec<u32> {
         let countings = self.tree.policy.countings_of(path);
         let regards_syntax = countings.iter().any(|counting| !counting.as_reported);
         numbers.retain(|&number| {
@@ -100,6 +99,7 @@ impl Comparison<'_> {
                 origin => origin.old_line().is_none_or(|old| self.state_before(baseline, old).is_none()),
             }
         });
+        numbers
     }
 
     /// Of a changed file, the lines that stand in the place of one that the baseline had as missed. Sorted.
