@@ -132,6 +132,11 @@ impl Refactoring {
         format!("only {}", self.differences().map(Difference::participle).collect::<Vec<_>>().join(" and "))
     }
 
+    /// "only renamed, which `changed.ignore: [renamed]` leaves out".
+    pub fn with_remedy(self, counting: ChangeCounting) -> String {
+        format!("{}, which {} leaves out", self.in_words(), self.counted(counting).remedy())
+    }
+
     /// "`changed.ignore: [renamed, types]`", which would leave it out.
     pub fn remedy(self) -> String {
         let is_needed = |option: &Ignore| self.differences().any(|difference| difference.option() == *option);

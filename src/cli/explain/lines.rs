@@ -88,9 +88,7 @@ fn old_code(origin: Origin) -> String {
 /// What is worth saying of the origin of a line that the policy takes for new.
 fn why_changed(line: MappedLine, ends_in_string: bool, counting: ChangeCounting) -> Option<String> {
     match line.origin {
-        Origin::Kept(_, refactoring) => {
-            Some(format!("{}, which {} leaves out", refactoring.in_words(), refactoring.counted(counting).remedy()))
-        }
+        Origin::Kept(_, refactoring) => Some(refactoring.with_remedy(counting)),
         Origin::Refused(.., objection) if !counting.as_reported => Some(objected(objection).into()),
         Origin::Edited(_) if line.diff == Diff::Unchanged && ends_in_string => {
             Some("its string lost some text below it".into())

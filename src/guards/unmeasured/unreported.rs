@@ -18,13 +18,9 @@ pub fn check(code: &NewCode<'_>, doubts: &Doubts<'_>) -> Option<Finding> {
     } else {
         (true, "has new code and is in no report: no test loads it, or the coverage tool leaves it out".into())
     };
-    let hint = code.refactoring_of(&in_bodies).map_or(String::new(), |refactoring| {
-        format!(
-            "; it was {}, which {} leaves out",
-            refactoring.in_words(),
-            refactoring.counted(Default::default()).remedy()
-        )
-    });
+    let hint = code
+        .refactoring_of(&in_bodies)
+        .map_or(String::new(), |refactoring| format!("; it was {}", refactoring.with_remedy(Default::default())));
     let message = format!("{path} {what}{hint}; test it, or {}", patterns::offer("exclude", [Patterns::literal(path)]));
     Some(Finding { path: path.clone(), certain, message })
 }
