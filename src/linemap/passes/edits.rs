@@ -35,9 +35,11 @@ fn pair(file: &FilePairs, mut old: &[u32], new: &[u32]) -> Vec<(u32, u32)> {
     for &is in new {
         let mut best = None;
         for (place, &was) in old.iter().take(REACH).enumerate() {
+            if file.old.line(was).has_tokens() != file.new.line(is).has_tokens() {
+                continue;
+            }
             let likeness = likeness(file.old.text(was), file.new.text(is));
-            let is_of_a_kind = file.old.line(was).has_tokens() == file.new.line(is).has_tokens();
-            if is_of_a_kind && likeness >= ALIKE && best.is_none_or(|(_, so_far)| likeness > so_far) {
+            if likeness >= ALIKE && best.is_none_or(|(_, so_far)| likeness > so_far) {
                 best = Some((place, likeness));
             }
         }
