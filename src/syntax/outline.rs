@@ -199,7 +199,7 @@ impl Outline {
     }
 
     /// Those of the statements that start on these lines.
-    pub fn names_in(&self, lines: Range<u32>) -> impl Iterator<Item = &Name> + Clone {
+    pub fn names_in(&self, lines: Range<u32>) -> impl Iterator<Item = &Name> {
         self.names
             .iter()
             .filter(move |name| self.statement(name.statement).lines.first().is_some_and(|line| lines.contains(line)))
