@@ -27,8 +27,12 @@ impl Sign<'_> {
 /// Each folder above a file, from the top, until those of a JVM package, such as com/example, whose names say nothing.
 pub fn folders(file: &str) -> impl Iterator<Item = &str> {
     let has_packages = Language::or_unknown(file).has_packages;
+    // Above its `src`, such a name is a module's.
+    let module = if file.starts_with("src/") { 0 } else { file.find("/src/").unwrap_or(0) };
     let starts_package = move |folder: &str| {
-        has_packages && matches!(path::name(folder), "main" | "commonMain" | "com" | "org" | "net" | "io")
+        has_packages
+            && folder.len() > module
+            && matches!(path::name(folder), "main" | "commonMain" | "com" | "org" | "net" | "io")
     };
     file.match_indices('/').map(|(slash, _)| &file[..slash]).take_while(move |folder| !starts_package(folder))
 }

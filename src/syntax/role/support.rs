@@ -13,7 +13,7 @@ const FOLDERS: &str = "example examples sample samples demo demos bench benches 
 const FOLDER_WORDS: &str = "example examples sample samples demo demos playground playgrounds \
     bench benches benchmark benchmarks fuzz fuzzer test tests e2e fixture fixtures storybook";
 /// At the top of the repository or of a package, or as a package of a workspace. Deeper, they hold product code too.
-const PACKAGES: &str = "doc docs documentation docsite docs-site website ci hack perf";
+const PACKAGES: &str = "doc docs documentation docsite docs-site website ci hack perf performance";
 const SOURCE_ROOTS: &str = "src lib app source sources pages internal pkg";
 /// As the first or last word of a file's name.
 const FILE_WORDS: &str = "bench benchmark fuzz fuzzer example";

@@ -52,9 +52,12 @@ pub fn sign(file: &str) -> Option<Sign<'_>> {
 fn name_pattern(file: &str) -> Option<String> {
     let stem = stem(file);
     let extension = path::extension(file);
-    // Below src/main, ABTest.java is product code.
-    let names = if file.contains("src/main/") { &BELOW_MAIN } else { Language::or_unknown(file).tests };
-    if let Some(ending) = names.endings.iter().find(|ending| stem.ends_with(**ending)) {
+    let language = Language::or_unknown(file);
+    // Below src/main, ABTest.java and ABTest.cpp are product code.
+    let is_below_main = file.contains("src/main/");
+    let names = if is_below_main && language.has_packages { &BELOW_MAIN } else { language.tests };
+    let counts = |ending: &str| !is_below_main || !ending.starts_with("Test");
+    if let Some(ending) = names.endings.iter().find(|ending| stem.ends_with(**ending) && counts(ending)) {
         return Some(format!("*{ending}.{extension}"));
     }
     if let Some(start) = names.starts.iter().find(|start| stem.starts_with(**start)) {
