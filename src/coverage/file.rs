@@ -1,9 +1,13 @@
 //! One file's coverage, as sorted vectors.
 
+use std::ops::Range;
+
 use compact_str::CompactString;
 use md5::{Digest, Md5};
 
-use super::{Ratio, Totals};
+use super::piece::{self, Piece};
+use super::v8::{self, Run};
+use super::{Ratio, Totals, runs};
 
 /// Packed to 12 bytes: lines are most of the memory.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,6 +26,11 @@ impl Line {
 /// The format that a branch or function came from. Formats number and name them differently, so theirs never add up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Origin(pub u8);
+
+impl Origin {
+    /// Of V8's branches, in whichever format.
+    pub const V8: Self = Self(u8::MAX);
+}
 
 /// One way out of a branch, which other reports of the same format can name too.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -86,6 +95,12 @@ pub struct FileCoverage {
     pub tallies: Vec<Tally>,
     pub functions: Vec<Function>,
     pub checksums: Vec<LineChecksum>,
+    /// In no order. They are kept for changed files alone.
+    pub pieces: Vec<Piece>,
+    /// The lines that V8 hit, by which its branches are merged.
+    pub reached_by_v8: Vec<Range<u32>>,
+    /// The lines that SimpleCov calls no code. A suite that never loaded the file guesses, and calls some of them missed.
+    pub not_code: Vec<Range<u32>>,
 }
 
 /// A kind of record: what makes two the same, and how they combine.
@@ -217,12 +232,62 @@ impl FileCoverage {
         normalize(&mut self.checksums);
     }
 
-    pub fn merge(&mut self, other: Self) {
+    pub fn merge(&mut self, mut other: Self) {
+        self.merge_pieces(&mut other);
+        self.merge_v8(&mut other);
         merge(&mut self.lines, other.lines);
+        runs::unite(&mut self.not_code, other.not_code);
+        if !self.not_code.is_empty() {
+            self.lines.retain(|line| line.is_hit() || !runs::holds(&self.not_code, line.number));
+        }
         merge(&mut self.arms, other.arms);
         merge(&mut self.tallies, other.tallies);
         merge(&mut self.functions, other.functions);
         merge(&mut self.checksums, other.checksums);
+    }
+
+    /// A run that never entered the file says nothing against the other's pieces.
+    fn merge_pieces(&mut self, other: &mut Self) {
+        if self.pieces.is_empty() && other.pieces.is_empty() {
+            return;
+        }
+        let theirs = std::mem::take(&mut other.pieces);
+        let has_hit = |file: &Self| file.lines.iter().any(|line| line.is_hit());
+        match (has_hit(self), has_hit(other)) {
+            (true, true) => piece::merge(&mut self.pieces, theirs),
+            (false, true) => self.pieces = theirs,
+            (false, false) if self.pieces.is_empty() => self.pieces = theirs,
+            (_, false) => {}
+        }
+    }
+
+    /// Leaves in `other` only the sum of both sides' V8 branches, and its own others.
+    fn merge_v8(&mut self, other: &mut Self) {
+        let is_v8 = |arm: &mut Arm| arm.origin == Origin::V8;
+        let has_v8 = |file: &Self| file.arms.iter().any(|arm| arm.origin == Origin::V8);
+        if has_v8(self) && has_v8(other) {
+            let ours: Vec<Arm> = self.arms.extract_if(.., is_v8).collect();
+            let theirs: Vec<Arm> = other.arms.extract_if(.., is_v8).collect();
+            let ours = Run { arms: &ours, reached: &self.reached_by_v8 };
+            let sum = v8::merge(&ours, &Run { arms: &theirs, reached: &other.reached_by_v8 });
+            merge(&mut other.arms, sum);
+        }
+        runs::unite(&mut self.reached_by_v8, std::mem::take(&mut other.reached_by_v8));
+    }
+
+    /// Takes its branches for V8's. The records are normalized.
+    pub fn mark_as_v8(&mut self) {
+        for arm in &mut self.arms {
+            arm.origin = Origin::V8;
+        }
+        for line in self.lines.iter().filter(|line| line.is_hit()) {
+            runs::push(&mut self.reached_by_v8, line.number);
+        }
+    }
+
+    /// Each such line must be below the last.
+    pub fn mark_as_not_code(&mut self, line: u32) {
+        runs::push(&mut self.not_code, line);
     }
 
     pub fn record_count(&self) -> usize {
@@ -231,6 +296,19 @@ impl FileCoverage {
 
     pub fn line(&self, number: u32) -> Option<Line> {
         self.lines.binary_search_by_key(&number, |line| line.number).ok().map(|index| self.lines[index])
+    }
+
+    /// A line's branches, from the format with the best ratio there.
+    pub fn branches_on(&self, line: u32) -> Ratio {
+        let by_format = self.arms_on(line).chunk_by(|a, b| a.origin == b.origin).map(arm_ratio);
+        let tally =
+            self.tallies.binary_search_by_key(&line, |tally| tally.line).map(|index| self.tallies[index].ratio());
+        by_format.chain(tally).max_by(|a, b| a.rank(*b)).unwrap_or_default()
+    }
+
+    pub fn arms_on(&self, line: u32) -> &[Arm] {
+        let rest = &self.arms[self.arms.partition_point(|arm| arm.line < line)..];
+        &rest[..rest.partition_point(|arm| arm.line == line)]
     }
 
     /// Drops the lines, branches and functions below line `last`.

@@ -3,7 +3,10 @@
 mod file;
 mod notice;
 mod path;
+mod piece;
 mod ratio;
+mod runs;
+mod v8;
 
 use std::hash::Hash;
 
@@ -12,6 +15,7 @@ use indexmap::map::{Entry, IndexMap};
 pub use file::{Arm, FileCoverage, Function, Line, LineChecksum, Origin, Tally};
 pub use notice::{Code, Noted, Notice, Notices};
 pub use path::{RepoPath, ReportedPath};
+pub use piece::{Column, Piece, PieceKind, Point};
 pub use ratio::{Metric, PerMetric, Percent, Ratio, Totals};
 
 /// Files and their coverage. `P` says whose paths they are: a report's or git's.

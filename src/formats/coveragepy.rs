@@ -9,6 +9,7 @@ use super::flaws::Flaw;
 use super::scan::json::each_field;
 use super::scan::number::identifier;
 use super::{Format, Sink};
+use crate::coverage::Piece;
 use crate::support::{Map, Set};
 
 pub const FORMAT: Format = Format {
@@ -69,6 +70,9 @@ fn file(path: String, file: &Region, sink: &mut Sink<'_>) -> Result<()> {
             let arm = (0, identifier(to.to_string().as_bytes()));
             section.arm((*from).try_into().unwrap_or(0), arm, taken.into(), false)?;
         }
+    }
+    for &(from, to) in &file.missing_branches {
+        section.piece(Piece::missed_jump(from.try_into().unwrap_or(0), to.try_into().ok()));
     }
     // The entry with no name is the code outside functions.
     for (name, function) in file.functions.iter().filter(|(name, _)| !name.is_empty()) {

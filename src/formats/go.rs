@@ -10,6 +10,7 @@ use super::scan::number::{Count, count};
 use super::scan::{cut_short, malformed};
 use super::sink::check_span;
 use super::{Format, Sink};
+use crate::coverage::{Column, Piece, PieceKind, Point};
 use crate::support::lines::{digits, each_line, rsplit_once, split_once};
 use crate::support::{Map, text};
 
@@ -26,6 +27,12 @@ const MODES: &[&str] = &["mode: set", "mode: count", "mode: atomic"];
 struct Position {
     line: u64,
     column: u64,
+}
+
+impl Position {
+    fn point(&self) -> Point {
+        Point::new(self.line, Column::bytes(self.column.saturating_sub(1)))
+    }
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -79,6 +86,12 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             if start.line > end.line {
                 section.note(Unusable::TurnedRound);
             }
+            section.piece(Piece {
+                start: start.point(),
+                end: end.point(),
+                kind: PieceKind::Block,
+                is_hit: hits.hits > 0,
+            });
             for line in start.line..=end.line {
                 section.line(line, hits)?;
             }

@@ -11,6 +11,7 @@ use super::scan::json::{Json, each_known};
 use super::scan::malformed;
 use super::scan::number::{Count, identifier, line_number};
 use super::{Format, Section, Sink};
+use crate::coverage::{Column, Piece, PieceKind, Point};
 use crate::support::lines::digits;
 use crate::support::{Map, text};
 
@@ -69,10 +70,10 @@ fn lines(json: &mut Json<'_>, section: &mut Section) -> Result<()> {
     let mut line = 0;
     json.array(|json| {
         line += 1;
-        if let Some(hits) = count(&json.value()?)? {
-            section.line(line, hits)?;
+        match count(&json.value()?)? {
+            Some(hits) => section.line(line, hits),
+            None => section.not_code(line),
         }
-        Ok(())
     })
 }
 
@@ -140,8 +141,31 @@ impl<'a> Key<'a> {
 
     /// By kind and place. The number between them is the order in which one process met it.
     fn identity(&self) -> u32 {
-        let kind = self.before.split(',').next().unwrap_or_default();
-        identifier(format!("{kind}{:?}", self.place).as_bytes())
+        identifier(format!("{}{:?}", self.kind(), self.place).as_bytes())
+    }
+
+    fn kind(&self) -> &str {
+        self.before.split(',').next().unwrap_or_default()
+    }
+
+    fn piece(&self, kind: PieceKind, taken: Count) -> Piece {
+        let [line, column, end_line, end_column] = self.place;
+        let start = Point::new(line, Column::bytes(column));
+        Piece { start, end: Point::new(end_line, Column::bytes(end_column)), kind, is_hit: taken.hits > 0 }
+    }
+
+    /// Records where one of this condition's arms is.
+    fn place_arm(&self, arm: &Self, taken: Count, section: &mut Section) {
+        let is_first_arm = arm.kind() == "[:then";
+        match self.kind() {
+            "[:if" => section.piece(self.piece(PieceKind::If(is_first_arm), taken)),
+            "[:unless" => section.piece(self.piece(PieceKind::If(!is_first_arm), taken)),
+            _ => {}
+        }
+        // An arm that is not written has the place of the whole.
+        if arm.place != self.place {
+            section.piece(arm.piece(PieceKind::Code, taken));
+        }
     }
 }
 
@@ -150,8 +174,10 @@ fn branches(branches: &Value, section: &mut Section) -> Result<()> {
         let condition = Key::of(condition)?;
         let [line, ..] = condition.place;
         for (arm, taken) in arms.as_object().into_iter().flatten() {
-            let key = (condition.identity(), Key::of(arm)?.identity());
-            section.arm(line, key, count(taken)?.unwrap_or_default(), false)?;
+            let arm = Key::of(arm)?;
+            let taken = count(taken)?.unwrap_or_default();
+            section.arm(line, (condition.identity(), arm.identity()), taken, false)?;
+            condition.place_arm(&arm, taken, section);
         }
     }
     // The formatter's list is in the order of one process too, so an arm is known by its rank among its like.
@@ -188,6 +214,14 @@ mod tests {
         let report = |lines| json!({"unit": suite(json!({"lines": lines}))}).to_string();
         assert_eq!(totals(report(json!([null, "ignored", 0]))), "0/1 0/0 0/0");
         assert!(refusal(report(json!([1, "0"]))).contains("is not a count"));
+    }
+
+    #[test]
+    fn a_miss_that_another_suite_calls_no_code_was_a_guess() {
+        let loaded = suite(json!({"lines": [1, null, 0, null]}));
+        let tracked = suite(json!({"lines": [0, 0, 0, 0]}));
+        assert_eq!(totals(json!({"a": loaded, "b": tracked}).to_string()), "1/2 0/0 0/0");
+        assert_eq!(totals(json!({"a": tracked, "b": loaded, "c": tracked}).to_string()), "1/2 0/0 0/0");
     }
 
     #[test]

@@ -8,7 +8,10 @@ use compact_str::CompactString;
 use super::flaws::{Flaw, Flaws, Unusable};
 use super::scan::malformed;
 use super::scan::number::Count;
-use crate::coverage::{Arm, FileCoverage, Function, Line, LineChecksum, Notice, Origin, Ratio, ReportedPath, Tally};
+use crate::coverage::{
+    Arm, FileCoverage, Function, Line, LineChecksum, Notice, Origin, Piece, Ratio, ReportedPath, Tally,
+};
+use crate::support::Set;
 use crate::support::limits::{MAX_LINE, line_too_high};
 use crate::support::problem::Problem;
 
@@ -16,6 +19,8 @@ const MAX_SPAN: u64 = 1_000_000;
 /// Blocks are the one way for a small report to fill memory.
 const MAX_SPANNED: u64 = 50_000_000;
 const MAX_HELD: usize = 20_000_000;
+/// Of one file. The largest file that is parsed has fewer.
+const MAX_PIECES: usize = 2_000_000;
 const MAX_BRANCHES: u64 = 100_000;
 
 /// What a report says beside its files' coverage.
@@ -88,6 +93,7 @@ impl<'a> Sink<'a> {
             sums: BTreeMap::new(),
             flaws: BTreeMap::new(),
             until_tidy: Section::FIRST_TIDY,
+            is_v8: false,
         }
     }
 
@@ -122,6 +128,9 @@ impl<'a> Sink<'a> {
             section.tally(line, sum.covered, sum.total)?;
         }
         section.file.normalize();
+        if section.is_v8 {
+            section.file.mark_as_v8();
+        }
         self.facts.has_lines |= !section.file.lines.is_empty();
         for (flaw, count) in section.flaws {
             self.facts.flaws.add(flaw, count, Some(&section.path.text));
@@ -182,6 +191,8 @@ pub struct Section {
     flaws: BTreeMap<Flaw, u64>,
     /// How many more records it takes before repeats are combined.
     until_tidy: usize,
+    /// Its branches are V8's ranges.
+    pub is_v8: bool,
 }
 
 impl Section {
@@ -253,6 +264,30 @@ impl Section {
             self.file.checksums.push(LineChecksum { line, digest });
         }
         Ok(())
+    }
+
+    /// They only refine the other records, so past the limit they are left out.
+    pub fn piece(&mut self, piece: Piece) {
+        if self.file.pieces.len() < MAX_PIECES && piece.start.line > 0 && piece.start.line <= piece.end.line {
+            self.file.pieces.push(piece);
+        }
+    }
+
+    /// For a format that lists every line in turn.
+    pub fn not_code(&mut self, line: u64) -> Result<()> {
+        if let Some(line) = checked(line)?
+            && self.file.not_code.last().is_none_or(|last| last.end <= line)
+        {
+            self.file.mark_as_not_code(line);
+        }
+        Ok(())
+    }
+
+    /// Whether each branch is a block of its own.
+    pub fn has_lone_arms(&self) -> bool {
+        let arms = &self.file.arms;
+        let mut blocks = Set::default();
+        !arms.is_empty() && arms.iter().all(|arm| arm.index == 0 && blocks.insert(arm.block))
     }
 
     pub fn has_lines(&self) -> bool {

@@ -77,6 +77,7 @@ impl Tracefiles {
                     return;
                 }
                 file.checksums = Vec::new();
+                file.pieces = Vec::new();
                 if self.no_exception_branches {
                     file.arms.retain(|arm| !arm.exception);
                 }

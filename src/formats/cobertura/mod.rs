@@ -13,6 +13,7 @@ use super::scan::xml::{Attributes, Node, each_node};
 use super::scan::{joined_reports, outside};
 use super::sink::check_held;
 use super::{Format, Section, Sink};
+use crate::coverage::Piece;
 use branches::{Branches, Shares};
 use method::Method;
 
@@ -111,8 +112,20 @@ impl Class {
         if is_branch && branches.is_none() {
             self.section.note(Unusable::NoFraction);
         }
+        if branches.is_some_and(|branches| branches.taken.missed() > 0) {
+            self.missed_jumps(number, tag)?;
+        }
         self.branches.extend(branches);
         self.section.line(number, hits)
+    }
+
+    /// coverage.py lists the lines that this one never led to, and `exit`.
+    fn missed_jumps(&mut self, line: u64, tag: &Attributes<'_>) -> Result<()> {
+        let [targets] = tag.pick(["missing-branches"])?;
+        for target in targets.iter().flat_map(|targets| targets.split(',')) {
+            self.section.piece(Piece::missed_jump(line, target.trim().parse().ok()));
+        }
+        Ok(())
     }
 
     fn condition(&mut self, tag: &Attributes<'_>) -> Result<()> {

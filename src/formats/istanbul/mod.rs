@@ -2,6 +2,7 @@
 //! which holds one.
 
 mod by_id;
+mod location;
 mod workshop;
 
 use std::io::BufRead;
@@ -9,14 +10,17 @@ use std::io::BufRead;
 use anyhow::Result;
 use compact_str::{CompactString, format_compact};
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::flaws::Unusable;
 use super::scan::json::{Json, each_document};
 use super::scan::malformed;
 use super::scan::number::{Count, identifier, line_number};
 use super::{Format, Section, Sink};
+use crate::coverage::PieceKind;
 use crate::support::Set;
 use by_id::ById;
+use location::Location;
 use workshop::Workshop;
 
 pub const FORMAT: Format = Format {
@@ -35,7 +39,9 @@ struct File {
     path: Option<String>,
     /// Some versions wrap each file's entry.
     data: Option<Box<File>>,
-    statement_map: Option<ById<Statement>>,
+    /// Only reports that were made from V8's ranges have it.
+    all: Option<IgnoredAny>,
+    statement_map: Option<ById<Location>>,
     #[serde(default)]
     fn_map: ById<Function>,
     #[serde(default)]
@@ -53,25 +59,6 @@ struct File {
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-struct Statement {
-    start: Position,
-    skip: bool,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Location {
-    start: Position,
-    end: Position,
-}
-
-#[derive(Default, Deserialize)]
-struct Position {
-    line: Option<u64>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
 struct Function {
     name: CompactString,
     line: Option<u64>,
@@ -83,15 +70,11 @@ struct Function {
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct Branch {
+    #[serde(rename = "type")]
+    kind: CompactString,
     line: Option<u64>,
     loc: Location,
-    locations: Vec<Option<Arm>>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Arm {
-    skip: bool,
+    locations: Vec<Option<Location>>,
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
@@ -129,6 +112,7 @@ fn fill(mut section: Section, mut entry: File) -> Result<Option<Section>> {
     if let Some(path) = entry.path {
         section.path.text = path;
     }
+    section.is_v8 = entry.all.is_some() || entry.branch_map.iter().any(|(_, branch)| branch.kind == "branch");
     if entry.line_counts.is_empty() {
         record_statements(&statements, &entry.statement_counts, &mut section)?;
     }
@@ -140,12 +124,17 @@ fn fill(mut section: Section, mut entry: File) -> Result<Option<Section>> {
     Ok(Some(section))
 }
 
-fn record_statements(statements: &ById<Statement>, counts: &ById<Option<Count>>, section: &mut Section) -> Result<()> {
+fn record_statements(statements: &ById<Location>, counts: &ById<Option<Count>>, section: &mut Section) -> Result<()> {
     for (id, place, hits) in statements.with(counts).filter(|(_, place, _)| !place.skip) {
         let hits = hits.ok_or_else(|| malformed(format!("statement {id} has no count")))?;
+        let hits = hits.unwrap_or_default();
         match place.start.line {
-            Some(line) => section.line(line, hits.unwrap_or_default())?,
+            Some(line) => section.line(line, hits)?,
             None => section.note(Unusable::NoLine),
+        }
+        // V8's statements are only its lines.
+        if !section.is_v8 {
+            place.record(PieceKind::Code, hits, section);
         }
     }
     Ok(())
@@ -171,9 +160,19 @@ fn record_branches(branches: &ById<Branch>, counts: &ById<Vec<Option<Count>>>, s
         let line = branch.loc.start.line.or(branch.line).unwrap_or(0);
         let Some(arms) = arms else { continue };
         for (index, taken) in (0..).zip(arms) {
-            let is_ignored = matches!(branch.locations.get(index as usize), Some(Some(Arm { skip: true })));
-            if !is_ignored {
-                section.arm(line, (identifier(id.as_bytes()), index), taken.unwrap_or_default(), false)?;
+            let place = branch.locations.get(index as usize).and_then(Option::as_ref);
+            if place.is_some_and(|place| place.skip) {
+                continue;
+            }
+            let taken = taken.unwrap_or_default();
+            section.arm(line, (identifier(id.as_bytes()), index), taken, false)?;
+            if branch.kind == "if" {
+                // With one arm ignored, the other is first, whichever it is.
+                if arms.len() == 2 {
+                    branch.loc.record(PieceKind::If(index == 0), taken, section);
+                }
+            } else if let Some(place) = place {
+                place.record(PieceKind::Code, taken, section);
             }
         }
     }

@@ -7,15 +7,17 @@ use base64::Engine;
 use compact_str::CompactString;
 
 use super::{TALLY_BLOCK, instances};
+use crate::coverage::Piece;
 use crate::formats::flaws::Unusable;
 use crate::formats::scan::number::{Count, count, identifier, line_number};
 use crate::formats::scan::{cut_short, malformed};
 use crate::formats::{Section, Sink};
 use crate::support::lines::{digits, rsplit_once, split_once};
 use crate::support::problem::Problem;
-use crate::support::{Map, text};
+use crate::support::{Map, path, text};
 
 const MAX_FUNCTIONS: usize = 2_000_000;
+const RUN_BY_V8: [&str; 10] = ["js", "jsx", "mjs", "cjs", "ts", "tsx", "mts", "cts", "vue", "svelte"];
 
 /// The records that count other records.
 pub const SUMS: &[&[u8]] = &[b"LF", b"LH", b"FNF", b"FNH", b"BRF", b"BRH", b"MCF", b"MCH"];
@@ -180,6 +182,11 @@ impl Open {
         let (name, taken) = rsplit_once(rest, b',').ok_or_else(|| malformed("a BRDA record lacks a field"))?;
         let line = line_or_zero(line)?;
         let taken = if taken == b"-" { Count::default() } else { count(taken)? };
+        if taken.hits == 0
+            && let Some(jump) = missed_jump(line, name)
+        {
+            self.section.piece(jump);
+        }
         // lcov 2 puts letters before the block: e for an exception, f for a fall-through, U for unreachable.
         let flag_count = block.iter().take_while(|byte| b"efU".contains(byte)).count();
         let (flags, block) = block.split_at(flag_count);
@@ -207,8 +214,20 @@ impl Open {
             sink.facts.summary_only = true;
             self.section.note(Unusable::Summary);
         }
+        // Nothing says which tool wrote it, but only V8's blocks never have a second arm.
+        self.section.is_v8 =
+            RUN_BY_V8.contains(&path::extension(&self.section.path.text)) && self.section.has_lone_arms();
         sink.finish(self.section)
     }
+}
+
+/// coverage.py names each branch by where it leads.
+fn missed_jump(line: u64, name: &[u8]) -> Option<Piece> {
+    if name.starts_with(b"return from function") || name == b"exit the module" {
+        return Some(Piece::missed_jump(line, None));
+    }
+    let to = digits(name.strip_prefix(b"jump to line ")?)?;
+    Some(Piece::missed_jump(line, Some(to)))
 }
 
 /// Gives each function the counts that bear its name. Returns how many names are no function's.

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 
 use super::Region;
+use crate::coverage::{Column, Piece, PieceKind, Point};
 use crate::formats::Section;
 use crate::formats::scan::malformed;
 use crate::formats::scan::number::Count;
@@ -21,6 +22,10 @@ impl Position {
     /// From two fields of a region, all of which are read as counts.
     pub fn new(line: Count, column: Count) -> Self {
         Self { line: line.hits, column: column.hits }
+    }
+
+    pub fn point(self) -> Point {
+        Point::new(self.line, Column::bytes(self.column.saturating_sub(1)))
     }
 }
 
@@ -56,6 +61,19 @@ impl Condition {
 
     fn covered(&self) -> usize {
         self.sides.iter().filter(|side| side.hits > 0).count()
+    }
+
+    /// Places a value that it never had, though it had the other. Within a macro, its place is in other text.
+    fn record_never(&self, value: bool, section: &mut Section) {
+        let Place { used_at, start, end, .. } = self.place;
+        if used_at == start && self.covered() == 1 {
+            section.piece(Piece {
+                start: start.point(),
+                end: end.point(),
+                kind: PieceKind::Condition(value),
+                is_hit: false,
+            });
+        }
     }
 
     /// Whether it is one character in a macro and never held, as the end of `do { } while (0)` is.
@@ -130,6 +148,9 @@ pub fn record(mut conditions: Vec<Condition>, stated: Option<usize>, section: &m
                 let is_dead = dead == missed || (side == 0 && are_while_zero && condition.is_like_while_zero());
                 if taken.hits > 0 || (!is_dead && to_discount == 0) {
                     section.arm(line, key, taken, false)?;
+                    if taken.hits == 0 {
+                        condition.record_never(side == 0, section);
+                    }
                 } else if !is_dead {
                     section.discounted_arm(line, key)?;
                     to_discount -= 1;

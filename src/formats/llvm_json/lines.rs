@@ -1,8 +1,10 @@
-//! A file's segments, turned into the lines that llvm-cov's lcov export gives.
+//! A file's segments, turned into the lines that llvm-cov's lcov export gives, and the stretches that never ran.
 
 use anyhow::Result;
 use serde::Deserialize;
 
+use super::branches::Position;
+use crate::coverage::{Piece, PieceKind};
 use crate::formats::scan::malformed;
 use crate::formats::scan::number::Count;
 use crate::formats::{Section, Sink};
@@ -12,6 +14,7 @@ use crate::formats::{Section, Sink};
 #[serde(from = "written::Segment")]
 pub struct Segment {
     line: u64,
+    column: u64,
     count: Count,
     has_count: bool,
     enters_region: bool,
@@ -22,15 +25,15 @@ pub struct Segment {
 mod written {
     use super::{Count, Deserialize, Flag};
 
-    /// As the export lists it, with a column after the line.
+    /// As the export lists it.
     #[derive(Deserialize)]
-    pub struct Segment(pub u64, pub serde::de::IgnoredAny, pub Count, pub Flag, pub Flag, #[serde(default)] pub Flag);
+    pub struct Segment(pub u64, pub Count, pub Count, pub Flag, pub Flag, #[serde(default)] pub Flag);
 }
 
 impl From<written::Segment> for Segment {
     fn from(segment: written::Segment) -> Self {
-        let written::Segment(line, _, count, Flag(has_count), Flag(enters_region), Flag(is_gap)) = segment;
-        Self { line, count, has_count, enters_region, is_gap }
+        let written::Segment(line, column, count, Flag(has_count), Flag(enters_region), Flag(is_gap)) = segment;
+        Self { line, column: column.hits, count, has_count, enters_region, is_gap }
     }
 }
 
@@ -49,6 +52,7 @@ pub fn record(segments: &[Segment], section: &mut Section, sink: &mut Sink<'_>) 
     if !segments.is_sorted_by_key(|segment| segment.line) {
         return Err(malformed("its segments are out of order").into());
     }
+    record_unrun(segments, section);
     // The segment that runs on from an earlier line.
     let mut wrapped: Option<&Segment> = None;
     for on_line in segments.chunk_by(|a, b| a.line == b.line) {
@@ -71,4 +75,14 @@ pub fn record(segments: &[Segment], section: &mut Section, sink: &mut Sink<'_>) 
         wrapped = on_line.last();
     }
     Ok(())
+}
+
+/// Segments do not nest, and are summed over a template's instances, so those that ran need not be kept.
+fn record_unrun(segments: &[Segment], section: &mut Section) {
+    let point = |segment: &Segment| Position { line: segment.line, column: segment.column }.point();
+    for (segment, next) in segments.iter().zip(segments.iter().skip(1)) {
+        if segment.has_count && !segment.is_gap && segment.count.hits == 0 {
+            section.piece(Piece { start: point(segment), end: point(next), kind: PieceKind::Code, is_hit: false });
+        }
+    }
 }

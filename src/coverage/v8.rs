@@ -1,0 +1,54 @@
+//! V8's branches. It lists a range only where its count differs from that of the code around it, so two runs number one
+//! branch differently, and a branch that was always taken is not listed at all.
+
+use std::ops::Range;
+
+use super::file::{Arm, Origin};
+
+/// One run over a file, or several that have been merged.
+pub struct Run<'a> {
+    /// Sorted by line.
+    pub arms: &'a [Arm],
+    /// The lines that it hit. Sorted, and apart from each other.
+    pub reached: &'a [Range<u32>],
+}
+
+impl Run<'_> {
+    fn on(&self, line: u32) -> &[Arm] {
+        let rest = &self.arms[self.arms.partition_point(|arm| arm.line < line)..];
+        &rest[..rest.partition_point(|arm| arm.line == line)]
+    }
+
+    fn has_reached(&self, line: u32) -> bool {
+        super::runs::holds(self.reached, line)
+    }
+
+    /// How many of the branches that `other` lists on a line it missed. None if it never got there.
+    fn missed(&self, line: u32, other: &Self) -> Option<usize> {
+        let own = self.on(line);
+        if !own.is_empty() {
+            return Some(own.iter().filter(|arm| arm.hits == 0).count());
+        }
+        // A range that runs on below its first line is told by the next line, which is wholly its own.
+        let runs_on = other.has_reached(line) && !other.has_reached(line + 1);
+        self.has_reached(if runs_on { line + 1 } else { line }).then_some(0)
+    }
+}
+
+/// Each line has as many branches as either run lists there, and misses no more of them than either did.
+pub fn merge(ours: &Run<'_>, theirs: &Run<'_>) -> Vec<Arm> {
+    let mut lines: Vec<u32> = ours.arms.iter().chain(theirs.arms).map(|arm| arm.line).collect();
+    lines.sort_unstable();
+    lines.dedup();
+    let mut arms = Vec::new();
+    for line in lines {
+        let total = ours.on(line).len().max(theirs.on(line).len());
+        let missed = [ours.missed(line, theirs), theirs.missed(line, ours)].into_iter().flatten().min().unwrap_or(0);
+        for rank in 0..total {
+            let block = arms.len() as u32;
+            let hits = (rank >= missed).into();
+            arms.push(Arm { line, origin: Origin::V8, block, index: 0, exception: false, is_discounted: false, hits });
+        }
+    }
+    arms
+}
