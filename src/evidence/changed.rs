@@ -162,7 +162,7 @@ fn opening_brackets(outline: &Outline, statuses: &[(MappedLine, LineStatus)], ed
     let brackets: Vec<u32> = brackets.map(|(line, _)| line.number).collect();
     let mut lines = BTreeSet::new();
     for (_, function) in outline.functions_holding(edited) {
-        lines.extend(ranges::within(&brackets, &(function.lines.start..function.body_start + 1)));
+        lines.extend(ranges::within(&brackets, &(function.lines.start..function.body.start.line + 1)));
     }
     lines
 }

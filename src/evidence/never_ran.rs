@@ -71,7 +71,7 @@ pub fn find(
 fn calls<'a>(outline: &Outline, coverage: &'a FileCoverage, index: u32) -> &'a [Function] {
     let function = outline.function(index);
     let from = coverage.functions.partition_point(|recorded| recorded.start < function.lines.start);
-    let to = coverage.functions.partition_point(|recorded| recorded.start <= function.body_start);
+    let to = coverage.functions.partition_point(|recorded| recorded.start <= function.body.start.line);
     &coverage.functions[from..to.max(from)]
 }
 

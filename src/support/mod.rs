@@ -11,6 +11,7 @@ pub mod patterns;
 pub mod problem;
 pub mod process;
 pub mod ranges;
+pub mod span;
 pub mod text;
 
 pub type Map<K, V> = foldhash::HashMap<K, V>;

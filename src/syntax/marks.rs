@@ -3,10 +3,11 @@
 use std::ops::{ControlFlow, Range};
 use std::time::{Duration, Instant};
 
-use tree_sitter::{Node, Query, QueryCursor, QueryCursorOptions, QueryCursorState, StreamingIterator, Tree};
+use tree_sitter::{Node, Point, Query, QueryCursor, QueryCursorOptions, QueryCursorState, StreamingIterator, Tree};
 
 use super::messages;
 use crate::support::Map;
+use crate::support::span::{Position, Span};
 
 /// Only hostile input is nested deeper, and the time that a query takes grows with the depth.
 pub const DEEPEST: usize = 1000;
@@ -28,16 +29,40 @@ pub enum Mark {
     Statement,
     /// A statement that is not continued: an import, or the heading of a declaration.
     Signature,
+    /// A signature that holds code for use elsewhere, as a macro's definition does.
+    Template,
     /// A later arm of a statement, as `else` or `catch`. Its block is all that follows it within its parent.
     Arm,
     /// A label in a switch.
     Case,
+    /// An arm of a `match` or the like, which holds its own statements.
+    Alternative,
+    /// An `if`, a `?:` or the like. Its children have the next two marks.
+    Choice,
+    Condition,
+    Outcome,
+    /// Operands joined by `&&` or `||`. With any such chain among them, they are one choice.
+    Chain,
+    /// Parentheses, through which a chain goes on.
+    Group,
+    /// It may be skipped, and so may what follows it within its parent.
+    Lazy,
+    /// The rest of its statement may be skipped, as after `?.`.
+    Shortcut,
+    /// No test could run it: it says that it is unreachable, or is only for a type checker or a preview.
+    Untestable,
+    /// It runs only when its file is started as a program.
+    Script,
+    /// A function that is there to be overridden.
+    Abstract,
     /// A statement that decides nothing for those within it, as a label for `goto`, or the `else` of `else if`.
     Transparent,
     /// Code that no build runs.
     Disabled,
     /// A statement that a tool may leave unrecorded, though it was built.
     Inert,
+    /// A statement that no tool records.
+    Skipped,
     /// Code that the grammar does not look into.
     Unparsed,
     Function,
@@ -51,6 +76,8 @@ pub enum Mark {
     Verbatim,
     /// Brackets that are a value even with nothing between them, as `[]` is.
     Value,
+    /// Other brackets that hold rows of data.
+    Table,
     /// Words, between which any white space is the same.
     Prose,
     /// A quote that a formatter may swap for another.
@@ -89,6 +116,10 @@ pub enum Mark {
     TestAttribute,
     ConditionAttribute,
     DisablingAttribute,
+    /// All of it is built only under a condition, or as some macro decides.
+    Conditional,
+    /// The name of a module that another file holds, or that file's path.
+    Module,
     HeredocStart,
     /// It belongs to the statement that holds its start, wherever the grammar puts it.
     HeredocBody,
@@ -103,11 +134,24 @@ const CAPTURES: &[(&str, Mark)] = &[
     ("block", Mark::Block),
     ("statement", Mark::Statement),
     ("signature", Mark::Signature),
+    ("template", Mark::Template),
     ("arm", Mark::Arm),
     ("case", Mark::Case),
+    ("alternative", Mark::Alternative),
+    ("choice", Mark::Choice),
+    ("condition", Mark::Condition),
+    ("outcome", Mark::Outcome),
+    ("chain", Mark::Chain),
+    ("group", Mark::Group),
+    ("lazy", Mark::Lazy),
+    ("shortcut", Mark::Shortcut),
+    ("untestable", Mark::Untestable),
+    ("script", Mark::Script),
+    ("abstract", Mark::Abstract),
     ("transparent", Mark::Transparent),
     ("disabled", Mark::Disabled),
     ("inert", Mark::Inert),
+    ("skipped", Mark::Skipped),
     ("unparsed", Mark::Unparsed),
     ("function", Mark::Function),
     ("name", Mark::Name),
@@ -115,6 +159,7 @@ const CAPTURES: &[(&str, Mark)] = &[
     ("text", Mark::Text),
     ("verbatim", Mark::Verbatim),
     ("value", Mark::Value),
+    ("table", Mark::Table),
     ("prose", Mark::Prose),
     ("quote", Mark::Quote),
     ("optional", Mark::Optional),
@@ -137,6 +182,8 @@ const CAPTURES: &[(&str, Mark)] = &[
     ("attribute.test", Mark::TestAttribute),
     ("attribute.condition", Mark::ConditionAttribute),
     ("attribute.disabling", Mark::DisablingAttribute),
+    ("conditional", Mark::Conditional),
+    ("module", Mark::Module),
     ("heredoc.start", Mark::HeredocStart),
     ("heredoc.body", Mark::HeredocBody),
 ];
@@ -151,6 +198,8 @@ impl Mark {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct MarkSet(u64);
 
+const _: () = assert!((Mark::HeredocBody as u32) < u64::BITS);
+
 impl MarkSet {
     pub fn has(self, mark: Mark) -> bool {
         self.0 & (1 << mark as u32) != 0
@@ -163,7 +212,7 @@ impl MarkSet {
 
 pub struct Name {
     pub bytes: Range<usize>,
-    pub line: u32,
+    pub start: Position,
 }
 
 /// By the id of each node.
@@ -195,7 +244,7 @@ impl Marks {
                 let node = capture.node;
                 match meanings[capture.index as usize] {
                     None => {}
-                    Some(Mark::Name) => name = Some(Name { bytes: node.byte_range(), line: first_line(node) }),
+                    Some(Mark::Name) => name = Some(Name { bytes: node.byte_range(), start: span_of(node).start }),
                     Some(Mark::Messages) => arguments = Some(node),
                     Some(Mark::Callee) => callee = Some(node),
                     Some(mark) => {
@@ -231,6 +280,11 @@ impl Marks {
 
 pub fn first_line(node: Node<'_>) -> u32 {
     node.start_position().row as u32 + 1
+}
+
+pub fn span_of(node: Node<'_>) -> Span {
+    let position = |point: Point| Position::new(point.row as u32 + 1, point.column as u32);
+    Span { start: position(node.start_position()), end: position(node.end_position()) }
 }
 
 /// A node that ends with its line's LF does not reach the next line.

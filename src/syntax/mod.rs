@@ -21,7 +21,7 @@ mod table;
 mod walk;
 mod watchdog;
 
-pub use outline::{Block, Function, Kind, Line, Outline, Statement, Unparsed};
+pub use outline::{Block, Choice, Function, Kind, Line, Outline, Statement, Unparsed};
 pub use parse::outline;
 
 #[cfg(test)]

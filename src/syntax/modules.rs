@@ -1,9 +1,5 @@
 //! Rust's module tree. A file is compiled only as its parent declares it.
 
-use std::sync::LazyLock;
-
-use regex::bytes::Regex;
-
 use super::language::Language;
 use crate::support::{Map, path, ranges, text};
 
@@ -45,29 +41,22 @@ pub fn steps_up(file: &str, exists: impl Fn(&str) -> bool) -> Vec<Step<'_>> {
 
 /// How a file declares each of its modules. One with a `#[path]` goes by its file's name.
 pub fn declarations(file: &str, source: &[u8]) -> Map<String, Declared> {
-    static DECLARATION: LazyLock<Option<Regex>> =
-        LazyLock::new(|| Regex::new(r#"\bmod\s+(?:r#)?(\w+)\s*[;{]|\bpath\s*=\s*"(?:[^"]*/)?(\w+)\.rs""#).ok());
     let mut found: Map<String, Declared> = Map::default();
-    let Some(declaration) = DECLARATION.as_ref() else { return found };
     if !text::contains(source, "cfg") {
         return found;
     }
     let mut outline = super::outline(file, source);
     ranges::join(&mut outline.conditional);
-    let mut is_file_conditional = false;
-    for (number, line) in (1..).zip(text::lines(source)).filter(|(number, _)| outline.line(*number).is_code()) {
-        is_file_conditional |= line.starts_with(b"#![cfg(");
-        let Some(name) = declaration.captures(line).and_then(|found| found.get(1).or(found.get(2))) else { continue };
-        // What is indented here stands in a macro, such as `cfg_if!`.
-        let is_in_macro = line.first().is_some_and(u8::is_ascii_whitespace) || text::contains(line, "cfg_");
-        let declared = if outline.is_test(number) {
+    for (number, written) in &outline.modules {
+        let declared = if outline.is_test(*number) {
             Declared::ForTests
-        } else if is_file_conditional || is_in_macro || ranges::holds(&outline.conditional, number) {
+        } else if ranges::holds(&outline.conditional, *number) {
             Declared::Conditionally
         } else {
             Declared::Always
         };
-        let known = found.entry(text::decode(name.as_bytes()).into()).or_insert(declared);
+        let name = path::name(written.trim_start_matches("r#").trim_matches('"')).trim_end_matches(".rs");
+        let known = found.entry(name.into()).or_insert(declared);
         *known = declared.min(*known);
     }
     found

@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use super::names::{Name, Usage};
+use crate::support::span::{Position, Span};
 use crate::support::{Set, ranges};
 
 #[derive(Debug, Default)]
@@ -23,6 +24,14 @@ pub struct Outline {
     pub(super) disabled: Vec<Range<u32>>,
     /// Each arm of an `#if`, and each item under a `#[cfg]`. They may nest.
     pub(super) conditional: Vec<Range<u32>>,
+    /// In the order in which they start.
+    pub(super) choices: Vec<Choice>,
+    /// Code that no test could run. Joined.
+    pub untestable: Vec<Span>,
+    /// Code that runs only when the file is started as a program. Sorted and apart from each other.
+    pub(super) scripts: Vec<Range<u32>>,
+    /// The line and the name of each module that another file holds.
+    pub(super) modules: Vec<(u32, String)>,
     /// Set where no line was parsed.
     pub unparsed: Option<Unparsed>,
     /// Though nothing was parsed, `functions` lists them.
@@ -73,6 +82,16 @@ pub struct Line {
     pub ends_in_string: bool,
     /// More than one statement has words on it.
     pub is_shared: bool,
+    /// All its words belong to imports, decorators, and the headers of classes and modules, outside any function.
+    pub is_heading: bool,
+    /// All its words only open a block, as `else` and `try` do.
+    pub only_opens: bool,
+    /// Its first word may be skipped though its statement runs, as after `&&`.
+    pub is_conditional: bool,
+    /// It starts within a table of values, or has no names.
+    pub is_data: bool,
+    /// The columns from its first token to the end of its last. They stop at `u16::MAX`.
+    pub(super) columns: (u16, u16),
     /// Of its tokens, and so blind to comments and to the space between them.
     pub fingerprint: u64,
     /// The statement that its first token belongs to, though that be only a brace.
@@ -95,6 +114,12 @@ impl Line {
     /// Whether it may hold names that the outline lacks, as a macro or a component's markup does.
     pub fn hides_names(self) -> bool {
         self.has_tokens() && (self.owner.is_none() || self.is_markup || self.is_unparsed)
+    }
+
+    /// Where its tokens lie, in bytes.
+    pub fn columns(self) -> Range<u32> {
+        let (start, end) = self.columns;
+        start.into()..if end == u16::MAX { Position::END_OF_LINE } else { end.into() }
     }
 
     /// Whether anything is left of it without its comments.
@@ -123,6 +148,16 @@ pub struct Statement {
     pub is_annotation: bool,
     /// False for signatures, imports, and what does not parse.
     pub is_continued: bool,
+    /// A tool may leave it unrecorded, though it was built.
+    pub is_inert: bool,
+    /// No tool records it, as none does Python's `global`.
+    pub is_skipped: bool,
+    /// It heads one arm of the statement around it, as `else` and `case` do.
+    pub is_label: bool,
+    /// It has the keyword of a condition or a loop.
+    pub decides: bool,
+    /// It starts with code that no test could run.
+    pub is_untestable: bool,
     pub parent: Option<u32>,
     /// The header of the block that it runs in. A class or a namespace is no such block.
     pub(super) block: Option<u32>,
@@ -146,13 +181,30 @@ pub struct Function {
     pub lines: Range<u32>,
     /// The line of its name, below any annotations.
     pub line: u32,
-    /// The line on which its body starts.
-    pub body_start: u32,
+    /// With its name, where that stands before it, as in `half = n => n / 2`.
+    pub definition: Span,
+    pub body: Span,
+    /// Its body is one expression, with no block around it.
+    pub is_expression: bool,
+    /// It is a value within some statement, as a closure is.
+    pub is_value: bool,
+    /// It is there to be overridden.
+    pub is_abstract: bool,
     pub signature: Option<u32>,
     /// The function around it.
     pub outer: Option<u32>,
     /// Where its statements end, as they start at its signature.
     pub(super) statements_end: u32,
+}
+
+/// An `if`, a `?:`, or a chain of `&&` and `||`.
+#[derive(Debug, Default)]
+pub struct Choice {
+    pub start: Position,
+    /// A chain has none.
+    pub condition: Option<Span>,
+    /// The operands of a chain. Otherwise what runs if the condition holds, and any `else`.
+    pub arms: Vec<Span>,
 }
 
 impl Outline {
@@ -244,6 +296,15 @@ impl Outline {
         blocks
     }
 
+    /// The functions whose definitions hold any of these sorted lines, in the order in which they start.
+    pub fn definitions_holding(&self, lines: &[u32]) -> impl Iterator<Item = u32> {
+        let holds = |function: &Function| {
+            let first = function.lines.start.min(function.definition.start.line);
+            !ranges::within(lines, &(first..function.lines.end)).is_empty()
+        };
+        (0..).zip(&self.functions).filter(move |(_, function)| holds(function)).map(|(index, _)| index)
+    }
+
     /// The functions that start on these lines.
     pub fn functions_in(&self, lines: Range<u32>) -> impl Iterator<Item = &Function> {
         self.functions.iter().filter(move |function| lines.contains(&function.lines.start))
@@ -257,6 +318,45 @@ impl Outline {
     /// The arms of an `#if`, and the items under a `#[cfg]`, that hold any of these sorted lines. They may nest.
     pub fn conditions_holding(&self, lines: &[u32]) -> Vec<Range<u32>> {
         self.conditional.iter().filter(|arm| !ranges::within(lines, arm).is_empty()).cloned().collect()
+    }
+
+    /// The choices that start on these lines, each before those within it.
+    pub fn choices_in(&self, lines: Range<u32>) -> &[Choice] {
+        let rest = &self.choices[self.choices.partition_point(|choice| choice.start.line < lines.start)..];
+        &rest[..rest.partition_point(|choice| choice.start.line < lines.end)]
+    }
+
+    /// The statement that runs first in a header's block. Labels with nothing between them share it.
+    pub fn first_within(&self, header: u32) -> Option<u32> {
+        let is_label = self.statement(header).is_label;
+        let is_passed = |statement: &Statement| statement.lines.is_empty() || (is_label && statement.is_label);
+        let first = (header + 1..self.statements.len() as u32).find(|&index| !is_passed(self.statement(index)))?;
+        self.blocks_around(first).first().is_some_and(|&block| block >= header).then_some(first)
+    }
+
+    /// The lines of a statement and of its block, without any `else` or the like.
+    pub fn clause_lines(&self, header: u32) -> Range<u32> {
+        let own = &self.statement(header).lines;
+        let is_within = |statement: &&Statement| {
+            let is_later_arm =
+                statement.is_label && statement.parent == Some(header) && statement.block != Some(header);
+            statement.parent >= Some(header) && !is_later_arm
+        };
+        let within = self.statements[header as usize + 1..].iter().take_while(is_within);
+        let last = within.filter_map(|statement| statement.lines.last()).chain(own.last()).max();
+        own.first().zip(last).map_or(0..0, |(&first, &last)| first..last + 1)
+    }
+
+    /// The statements of a function's body, and of all within it.
+    pub fn statements_within(&self, function: u32) -> &[Statement] {
+        let function = self.function(function);
+        let Some(signature) = function.signature else { return &[] };
+        self.statements.get(signature as usize + 1..function.statements_end as usize).unwrap_or_default()
+    }
+
+    /// Whether a line runs only when its file is started as a program.
+    pub fn is_script(&self, number: u32) -> bool {
+        ranges::holds(&self.scripts, number)
     }
 
     /// Whether a line belongs to a test within a source file.
@@ -278,6 +378,16 @@ impl Outline {
         // Within its span, a later function is one inside it.
         let is_inside = move |line: Line| line.is_code() && line.starts_in >= Some(function);
         self.function(function).lines.clone().filter(move |&number| is_inside(self.line(number)))
+    }
+
+    /// The lines of a function's body on which a statement starts with only a bracket, as a returned Ruby hash does.
+    pub fn bracket_starts(&self, function: u32) -> impl Iterator<Item = u32> {
+        let function = self.function(function);
+        function.lines.clone().filter(move |&number| {
+            let line = self.line(number);
+            let owner = line.owner.filter(|_| line.kind == Kind::Punctuation && line.owner > function.signature);
+            owner.is_some_and(|index| self.statement(index).lines.first() == Some(&number))
+        })
     }
 
     /// Whether a function's body is more than a stub.

@@ -4,6 +4,7 @@ use regex::bytes::Regex;
 
 use super::language::{Language, Reading};
 use super::{Function, Kind, Line, Outline, Unparsed, fingerprint};
+use crate::support::span::{Position, Span};
 use crate::support::text;
 
 pub fn outline(language: &Language, source: &[u8], why: Unparsed) -> Outline {
@@ -71,7 +72,7 @@ fn add_function(outline: &mut Outline, texts: &[&[u8]], first: usize, column: us
     if holds_body(after_signature) {
         outline.lines[last].runs_in = function;
     }
-    let body_start = last as u32 + 1;
+    let body_start = Position::new(last as u32 + 1, Position::END_OF_LINE);
 
     let mut in_braces = texts[last].trim_ascii_end().ends_with(b"{");
     for (index, text) in texts.iter().enumerate().skip(last + 1) {
@@ -93,7 +94,14 @@ fn add_function(outline: &mut Outline, texts: &[&[u8]], first: usize, column: us
         }
     }
     let line = first as u32 + 1;
-    outline.functions.push(Function { lines: line..last as u32 + 2, line, body_start, ..Function::default() });
+    let body = Span { start: body_start, end: Position::new(last as u32 + 1, Position::END_OF_LINE) };
+    outline.functions.push(Function {
+        lines: line..last as u32 + 2,
+        line,
+        definition: body,
+        body,
+        ..Function::default()
+    });
     last + 1
 }
 

@@ -48,7 +48,7 @@ impl<'a> NewCode<'a> {
         lines.dedup();
         let mut bodies = outline
             .functions_holding(&lines)
-            .map(|(_, function)| function.body_start + 1..function.lines.end)
+            .map(|(_, function)| function.body.start.line + 1..function.lines.end)
             .collect();
         ranges::join(&mut bodies);
         Self { path, outline, map, source, lines, bodies, pragmas: OnceCell::new() }

@@ -17,6 +17,9 @@
 (if_statement "else" @transparent . (if_statement))
 (switch_section) @case
 
+["&&" "||" "??" "??=" "for" "switch"] @lazy
+"?" @shortcut
+
 [
   (using_directive) (namespace_declaration) (file_scoped_namespace_declaration) (class_declaration) (struct_declaration)
   (interface_declaration) (record_declaration) (enum_declaration) (delegate_declaration) (method_declaration)

@@ -16,6 +16,9 @@
 [(labeled_statement) (struct_specifier)] @transparent
 (if_statement condition: (_) @_never consequence: (_) @disabled (#any-of? @_never "(0)" "(false)"))
 
+["&&" "||" "?" "for"] @lazy
+((call_expression function: (_) @_called) @untestable (#any-of? @_called "__builtin_unreachable" "std::unreachable" "unreachable"))
+
 [(linkage_specification) (type_definition)] @signature
 
 [(case_statement) (labeled_statement) (break_statement) (continue_statement) (goto_statement) (else_clause)] @inert

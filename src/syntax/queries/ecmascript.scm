@@ -14,7 +14,21 @@
 [(else_clause) (catch_clause) (finally_clause)] @arm
 (else_clause (if_statement)) @transparent
 (labeled_statement) @transparent
+(lexical_declaration . (variable_declarator !value) .) @inert
 (if_statement condition: (_) @_never consequence: (_) @disabled (#any-of? @_never "(0)" "(false)"))
+
+(if_statement condition: (_) @condition consequence: (_) @outcome) @choice
+(if_statement alternative: (_) @outcome)
+(ternary_expression condition: (_) @condition consequence: (_) @outcome alternative: (_) @outcome) @choice
+(binary_expression operator: ["&&" "||" "??"]) @chain
+(parenthesized_expression) @group
+["&&" "||" "??" "&&=" "||=" "??=" "?" "for"] @lazy
+(optional_chain) @shortcut
+([
+  (expression_statement (call_expression function: (identifier) @_called))
+  (return_statement (call_expression function: (identifier) @_called))
+] @untestable (#any-of? @_called "assertNever" "assertUnreachable"))
+((if_statement condition: (_) @_test) @script (#match? @_test "^\\((require\\.main ===? module|import\\.meta\\.main)\\)$"))
 
 [(import_statement) (class_declaration) (class) (decorator)] @signature
 (export_statement [
@@ -31,6 +45,7 @@
 (generator_function body: (_) @body) @function
 (function_expression name: (_) @name) @function
 (variable_declarator name: (identifier) @name value: [(arrow_function) (function_expression) (generator_function)] @function)
+(export_statement "default" @name value: [(arrow_function) (function_expression)] @function)
 (pair key: (_) @name value: [(arrow_function) (function_expression) (generator_function)] @function)
 (assignment_expression
   left: [(identifier) @name (member_expression property: (_) @name)]

@@ -11,6 +11,9 @@
 (type_switch_statement ["{" "}"] @punctuation)
 (select_statement ["{" "}"] @punctuation)
 
+[(expression_case) (type_case) (communication_case) (default_case)] @alternative
+["&&" "||" "for"] @lazy
+
 [(package_clause) (import_declaration) (type_declaration)] @signature
 
 (function_declaration name: (_) @name body: (_) @body) @function

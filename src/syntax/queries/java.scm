@@ -13,7 +13,11 @@
 (if_statement "else" @transparent . (if_statement))
 (switch_label) @arm @case
 (labeled_statement) @transparent
+(local_variable_declaration type: (_) . declarator: (variable_declarator !value) .) @inert
 (if_statement condition: (parenthesized_expression (false)) consequence: (_) @disabled)
+
+(switch_rule) @alternative
+["&&" "||" "?" "for"] @lazy
 
 [
   (package_declaration) (import_declaration) (class_declaration) (interface_declaration) (enum_declaration)
@@ -28,6 +32,7 @@
 (variable_declarator name: (_) @name value: (lambda_expression) @function)
 
 (array_initializer) @value
+(method_invocation name: (_) @_called arguments: (_) @table (#any-of? @_called "of" "ofEntries" "asList"))
 [(string_literal) (character_literal)] @text
 
 (method_invocation arguments: (_) @messages) @callee

@@ -7,6 +7,10 @@
 [(catch_block) (finally_block)] @arm
 (when_expression ["{" "}"] @punctuation)
 
+(when_entry) @alternative
+["&&" "||" "?:" "if"] @lazy
+"?." @shortcut
+
 [
   (package_header) (import) (file_annotation) (class_declaration) (object_declaration) (companion_object) (type_alias)
   (function_declaration) (lambda_parameters) (annotation)
@@ -22,6 +26,7 @@
 (lambda_literal) @function
 (lambda_literal (_) @body)
 
+(call_expression . (identifier) @_called (value_arguments) @table (#match? @_called "(?i)(list|set|map|array)Of$"))
 [(string_content) (escape_sequence) (character_literal)] @text
 
 (call_expression (value_arguments) @messages) @callee

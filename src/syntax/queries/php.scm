@@ -11,6 +11,9 @@
 (else_clause (if_statement)) @transparent
 [(case_statement) (default_statement)] @case
 
+["&&" "||" "??" "??=" "?" "and" "or" "for" "match"] @lazy
+"?->" @shortcut
+
 [
   (namespace_definition) (namespace_use_declaration) (use_declaration) (class_declaration) (interface_declaration)
   (trait_declaration) (enum_declaration) (method_declaration) (attribute_list)

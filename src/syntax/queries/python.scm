@@ -7,16 +7,34 @@
 [(elif_clause) (else_clause) (except_clause) (finally_clause)] @arm
 (if_statement condition: [(false) (integer)] @_never consequence: (_) @disabled (#any-of? @_never "0" "False"))
 
+(case_clause) @alternative
+(if_statement condition: (_) @condition consequence: (_) @outcome) @choice
+(elif_clause condition: (_) @condition consequence: (_) @outcome) @choice
+(while_statement condition: (_) @condition body: (_) @outcome) @choice
+[(conditional_expression) "and" "or"] @lazy
+((if_statement condition: (comparison_operator) @_test) @script (#match? @_test "__main__"))
+((if_statement "if" @untestable condition: [(identifier) (attribute)] @untestable @_test consequence: (_) @untestable)
+  (#match? @_test "^(\\w+\\.)?TYPE_CHECKING$"))
+([(expression_statement (call function: (_) @_called)) (return_statement (call function: (_) @_called))] @untestable
+  (#match? @_called "^(\\w+\\.)?assert_never$"))
+
 [
   (import_statement) (import_from_statement) (future_import_statement) (class_definition) (decorated_definition)
 ] @signature
 
-[(pass_statement) (global_statement) (nonlocal_statement)] @inert
-(expression_statement . (ellipsis) .) @inert
+[(pass_statement) (global_statement) (nonlocal_statement)] @inert @skipped
+(expression_statement . (ellipsis) .) @inert @skipped
 ((raise_statement) @inert (#match? @inert "^raise\\s+NotImplementedError"))
+; The compiler drops these.
+(if_statement condition: (not_operator) @_never consequence: (block (_) @skipped) (#eq? @_never "not __debug__"))
+(block [(return_statement) (raise_statement)] . (_) @skipped)
 
 ; A lambda is left as part of its statement, which is how coverage.py counts it.
 (function_definition name: (_) @name body: (_) @body) @function
+(decorated_definition (decorator) @_mark (function_definition) @abstract (#match? @_mark "^@(\\w+\\.)?(abstract\\w+|overload)\\b"))
+(class_definition superclasses: (_) @_bases
+  body: (block [(function_definition) @abstract (decorated_definition (function_definition) @abstract)])
+  (#match? @_bases "\\bProtocol\\b"))
 
 [(list) (dictionary) (tuple)] @value
 (string_content) @text

@@ -9,6 +9,13 @@
 (heredoc_beginning) @heredoc.start
 (heredoc_body) @heredoc.body
 
+[(when) (in_clause)] @alternative
+[(if) (unless) (elsif) (conditional) (while) (until) (if_modifier) (unless_modifier) (while_modifier) (until_modifier)] @choice
+(_ condition: (_) @condition)
+[(if_modifier) (unless_modifier) (while_modifier) (until_modifier) "&&" "||" "&&=" "||=" "?" "and" "or" "rescue"] @lazy
+"&." @shortcut
+((if condition: (binary) @_test) @script (#match? @_test "__FILE__"))
+
 [(class) (module) (singleton_class) (method) (singleton_method)] @signature
 ((call . method: (identifier) @_called) @signature (#any-of? @_called "require" "require_relative"))
 ((call . method: (identifier) @_called arguments: (argument_list . (constant) @_error)) @inert

@@ -4,6 +4,13 @@
 (else_clause) @statement @arm
 (else_clause (if_expression) @statement) @transparent
 
+(match_arm) @alternative
+; What a macro does with its arguments is its own affair.
+["&&" "||" "!"] @lazy
+"?" @shortcut
+((macro_invocation macro: (_) @_called) @untestable (#match? @_called "(^|::)unreachable$"))
+((call_expression function: (_) @_called) @untestable (#match? @_called "(^|::)unreachable_unchecked$"))
+
 [
   (use_declaration) (extern_crate_declaration) (mod_item) (foreign_mod_item) (impl_item) (trait_item) (struct_item)
   (enum_item) (union_item) (type_item) (function_signature_item) (inner_attribute_item)
@@ -11,7 +18,7 @@
 [(const_item) (static_item)] @inert
 
 ; A macro may hold whole functions, and its grammar is its own.
-(macro_definition) @signature
+(macro_definition) @signature @template
 ((macro_definition) @unparsed (#match? @unparsed "\\bfn\\s+[\\w$]"))
 ((macro_invocation) @unparsed (#match? @unparsed "^[\\w:]+!\\s*\\{(?s:.*)\\bfn\\s+\\w"))
 
@@ -31,6 +38,16 @@
 ((source_file (inner_attribute_item (attribute) @_it)) @test (#match? @_it "^cfg\\s*\\(\\s*test\\s*\\)"))
 ((declaration_list (inner_attribute_item (attribute) @_it)) @test (#match? @_it "^cfg\\s*\\(\\s*test\\s*\\)"))
 
+((source_file (inner_attribute_item (attribute) @_it)) @conditional (#match? @_it "^cfg\\s*\\("))
+(mod_item name: (_) @module)
+((attribute . (identifier) @_it value: (string_literal) @module) (#eq? @_it "path"))
+((attribute . (identifier) @_it (token_tree (identifier) @_key . (string_literal) @module @conditional))
+  (#eq? @_it "cfg_attr") (#eq? @_key "path"))
+; A module within a macro such as `cfg_if!` is declared as that macro decides.
+(token_tree "mod" . (identifier) @module @conditional)
+
+[(field_initializer_list) (tuple_expression)] @table
+((macro_invocation macro: (_) @_called (token_tree) @table) (#match? @_called "(^|::)(vec|json|phf_\\w+)$"))
 [(array_expression) (unit_expression)] @value
 [(string_literal) (raw_string_literal) (char_literal)] @text
 [(tuple_expression) (tuple_pattern) (tuple_type)] @tuple

@@ -14,6 +14,11 @@
 (do_statement ["{" "}"] @punctuation)
 (catch_block ["{" "}"] @punctuation)
 
+(switch_entry) @alternative
+["&&" "||" "??" "if" "guard" "while"] @lazy
+"?" @shortcut
+((macro_invocation) @untestable (#match? @untestable "^#Preview\\b"))
+
 [
   (import_declaration) (class_declaration) (protocol_declaration) (typealias_declaration) (protocol_function_declaration)
   (computed_getter) (computed_setter) (computed_modify)

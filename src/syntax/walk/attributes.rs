@@ -1,8 +1,9 @@
-//! Finds the tests, and the code that is built only under a condition or never.
+//! Finds the tests, the modules, and the code that is built only under a condition or never.
 
 use tree_sitter::Node;
 
 use super::state::Walk;
+use crate::support::text;
 use crate::syntax::marks::{Mark, MarkSet, first_line, lines_of};
 
 impl Walk<'_> {
@@ -10,6 +11,12 @@ impl Walk<'_> {
     pub(super) fn follow_attributes(&mut self, node: Node<'_>, marks: MarkSet) {
         if marks.has(Mark::Test) && self.has_sure_end(node) {
             self.outline.tests.push(lines_of(node));
+        }
+        if marks.has(Mark::Module) {
+            self.outline.modules.push((first_line(node), text::decode(&self.text[node.byte_range()]).into()));
+        }
+        if marks.has(Mark::Conditional) {
+            self.outline.conditional.push(lines_of(node));
         }
         if marks.has(Mark::Disabled) {
             self.outline.disabled.push(lines_of(node));

@@ -2,6 +2,9 @@
 
 mod attributes;
 mod errors;
+mod flow;
+mod functions;
+mod lines;
 mod names;
 mod state;
 mod tokens;
@@ -11,10 +14,10 @@ use std::collections::VecDeque;
 use tree_sitter::{Node, Tree, TreeCursor};
 
 use super::fingerprint::{self, Shape, mix};
-use super::marks::{DEEPEST, Mark, MarkSet, Marks, first_line, lines_of};
+use super::marks::{DEEPEST, Mark, MarkSet, Marks, first_line, span_of};
 use super::prepared::Prepared;
-use super::{Block, Function, Outline, Statement, messages};
-use crate::support::{ranges, text};
+use super::{Block, Outline, Statement, messages};
+use crate::support::{ranges, span};
 use state::{Frame, Place, Walk};
 
 /// None for a tree that is nested too deeply.
@@ -28,6 +31,7 @@ pub fn outline(tree: &Tree, marks: &Marks, prepared: Prepared, indentation_matte
         frame: Frame::default(),
         offset: 0,
         line: 1,
+        line_start: 0,
         last_tokens: Default::default(),
         is_after_else: false,
         last_word_line: 0,
@@ -76,12 +80,15 @@ impl Walk<'_> {
         {
             self.broken_statements.push(index);
         }
-        if marks.has(Mark::HeredocStart) {
-            self.heredoc_owners.push_back(self.frame.place);
-        }
         self.follow_attributes(node, marks);
+        self.follow_skips(marks);
+        let (choice, is_chain) = self.follow_choices(node, marks);
 
         let (place, is_statement) = self.place_of(node, marks);
+        self.note_unrunnable(node, marks, place.statement);
+        if marks.has(Mark::HeredocStart) {
+            self.heredoc_owners.push_back(place);
+        }
         // A function or a class may be an argument, and then the comma before it is not a trailing one.
         if (marks.has(Mark::Function) || marks.has(Mark::Signature)) && !self.frame.marks.has(Mark::Block) {
             self.frame.shape.part(0);
@@ -96,7 +103,9 @@ impl Walk<'_> {
         let frame = Frame {
             marks,
             place,
-            first_line: first_line(node),
+            start: span_of(node).start,
+            choice,
+            is_chain,
             is_statement,
             is_empty_value: marks.has(Mark::Value)
                 && node.named_children(&mut node.walk()).all(|child| child.is_extra()),
@@ -159,8 +168,7 @@ impl Walk<'_> {
         if marks.has(Mark::Body)
             && let Some(index) = place.function
         {
-            let function = &mut self.outline.functions[index as usize];
-            function.body_start = function.body_start.min(first_line(node));
+            self.add_to_body(index, node, marks);
             place.body_of = place.function;
         }
         place.is_error |= node.is_error();
@@ -185,6 +193,9 @@ impl Walk<'_> {
                 is_annotation: place.is_annotation,
                 shape: mix(depth, std::mem::take(&mut self.is_after_else).into()),
                 is_continued: !is_signature && !is_unparsed,
+                is_inert: is_signature || marks.has(Mark::Inert),
+                is_skipped: marks.has(Mark::Skipped) || place.is_annotation,
+                is_label: [Mark::Arm, Mark::Case, Mark::Alternative].iter().any(|&mark| marks.has(mark)),
                 lead_end: u32::MAX,
                 parent,
                 block: place.block,
@@ -200,11 +211,17 @@ impl Walk<'_> {
             }
             place.depth += 1;
             place.is_inert = is_signature || marks.has(Mark::Inert);
+            place.is_heading = is_signature && !is_unparsed && !marks.has(Mark::Function) && !marks.has(Mark::Template);
+            place.is_conditional = marks.has(Mark::Lazy);
+            place.table_line = None;
             place.is_unparsed = is_unparsed;
             place.is_error = node.is_error();
         }
+        if marks.has(Mark::Value) || marks.has(Mark::Table) {
+            place.table_line.get_or_insert(first_line(node));
+        }
         if marks.has(Mark::Function) {
-            self.add_function(node, place);
+            self.add_function(node, marks, place);
             place.function = Some(self.outline.functions.len() as u32 - 1);
         }
         (place, is_statement)
@@ -216,27 +233,6 @@ impl Walk<'_> {
             Some(first_arm) if first_arm.opens != Block::Function && place.block == place.statement => first_arm.block,
             _ => place.block,
         }
-    }
-
-    fn add_function(&mut self, node: Node<'_>, place: Place) {
-        const LONGEST_NAME: usize = 120;
-        let lines = lines_of(node);
-        let mut function = Function {
-            name: None,
-            line: lines.start,
-            body_start: lines.end - 1,
-            signature: place.statement,
-            outer: place.function,
-            statements_end: 0,
-            lines,
-        };
-        if let Some(name) = self.marks.name_of(node) {
-            let written = text::decode(&self.text[name.bytes.clone()]);
-            let words: Vec<&str> = written.trim_matches(['"', '\'', '`']).split_whitespace().collect();
-            function.name = Some(text::shorten(&words.join(" "), LONGEST_NAME).into_owned());
-            function.line = function.line.max(name.line);
-        }
-        self.outline.functions.push(function);
     }
 
     fn finish(mut self) -> Outline {
@@ -263,6 +259,8 @@ impl Walk<'_> {
         outline.statements.shrink_to_fit();
         outline.statement_lines.shrink_to_fit();
         ranges::join(&mut outline.tests);
+        ranges::join(&mut outline.scripts);
+        span::join(&mut outline.untestable);
         outline
     }
 }

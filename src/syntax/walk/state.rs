@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::support::span::Position;
 use crate::syntax::Outline;
 use crate::syntax::fingerprint::Shape;
 use crate::syntax::marks::{MarkSet, Marks};
@@ -23,6 +24,12 @@ pub struct Place {
     pub is_message: bool,
     pub is_redeclared: bool,
     pub is_inert: bool,
+    /// Its statement is an import, a decorator, or the header of a class or a module.
+    pub is_heading: bool,
+    /// It may be skipped though its statement runs.
+    pub is_conditional: bool,
+    /// The line that opens the outermost table of values around it, within its statement.
+    pub table_line: Option<u32>,
     pub is_unparsed: bool,
     /// Even its tokens may be wrong.
     pub is_error: bool,
@@ -33,13 +40,17 @@ pub struct Place {
 pub struct Frame {
     pub marks: MarkSet,
     pub place: Place,
-    pub first_line: u32,
+    pub start: Position,
     /// Its tokens go into the fingerprint of `place.statement`, and not into its parent's.
     pub is_statement: bool,
     pub is_empty_value: bool,
     pub shape: Shape,
     /// After an `else` or a label among its children, the block of those that follow.
     pub arm: Option<Option<u32>>,
+    /// The choice whose parts its children are.
+    pub choice: Option<usize>,
+    /// That choice is a chain, so each named child is an operand.
+    pub is_chain: bool,
     /// The lines of the attributes that wait for their item.
     pub test_attribute: Option<u32>,
     pub condition_attribute: Option<u32>,
@@ -57,6 +68,8 @@ pub struct Walk<'a> {
     /// The first byte that no token has taken, and its line.
     pub offset: usize,
     pub line: u32,
+    /// The offset at which that line starts.
+    pub line_start: usize,
     /// The one before the last, and the last.
     pub last_tokens: [&'a [u8]; 2],
     /// The next statement is the `if` of an `else if`, which is not the same as an `if` alone.

@@ -1,23 +1,16 @@
-//! Lays each token on its lines, and into its statement.
+//! Tells what each token is, and adds it to its statement's shape.
 
 use tree_sitter::{Node, TreeCursor};
 
+use super::lines::Token;
 use super::state::Walk;
+use crate::support::span::Position;
 use crate::support::text::{self, is_word};
 use crate::syntax::marks::{Mark, MarkSet, first_line, lines_of};
 use crate::syntax::{Kind, fingerprint, messages};
 
 const BRACKETS: &[u8] = b"()[]{},;\\";
 const QUOTES: &[u8] = b"\"'`#)";
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Token {
-    Word,
-    Punctuation,
-    /// Punctuation around a block, which is no part of a statement's header.
-    Delimiter,
-}
-
 impl<'a> Walk<'a> {
     /// Takes the node if it is a comment.
     pub(super) fn comment(&mut self, node: Node<'_>, marks: MarkSet) -> bool {
@@ -44,33 +37,32 @@ impl<'a> Walk<'a> {
 
     /// Text that no node covers, such as a hidden token, is code unless it is plainly not.
     pub(super) fn gap(&mut self, end: usize) {
-        let (first, gap) = self.take(end);
+        let (start, gap) = self.take(end);
         if self.frame.marks.has(Mark::Verbatim) && !gap.is_empty() {
             self.frame.shape.text(gap);
-            return self.lay_text(first, gap);
+            return self.lay_text(start, gap);
         }
         if gap.trim_ascii().is_empty() {
             return;
         }
-        for (number, piece) in (first..).zip(gap.split(|&byte| byte == b'\n')) {
-            let piece = piece.trim_ascii();
+        for (position, piece) in by_line(start, gap).map(trimmed) {
             if piece != b"\\" && !piece.is_empty() {
                 let token = if only_brackets(piece) { Token::Delimiter } else { Token::Word };
                 self.frame.shape.token(piece);
-                self.lay(number, piece, token);
+                self.lay(position, piece, token);
             }
         }
     }
 
     pub(super) fn token(&mut self, cursor: &TreeCursor<'_>, marks: MarkSet) {
         let node = cursor.node();
-        let (first, written) = self.take(node.end_byte());
+        let (start, written) = self.take(node.end_byte());
         let is_text = marks.has(Mark::Text);
         if written.is_empty() || (!is_text && !node.is_named() && written.trim_ascii().is_empty()) {
             return;
         }
         let is_brace_of_arm = marks.has(Mark::Punctuation) && self.frame.arm.is_some();
-        if marks.has(Mark::Optional) || is_brace_of_arm || first == self.directive_line {
+        if marks.has(Mark::Optional) || is_brace_of_arm || start.line == self.directive_line {
             // It leaves no trace in the statement.
         } else if marks.has(Mark::Identifier) {
             self.name(marks, written);
@@ -90,13 +82,13 @@ impl<'a> Walk<'a> {
 
         self.last_tokens = [self.last_tokens[1], written];
         if is_text {
-            return self.lay_text(first, written);
+            return self.lay_text(start, written);
         }
         let token = self.classify(cursor, marks, written);
-        for (number, piece) in (first..).zip(written.split(|&byte| byte == b'\n')) {
-            let piece = if marks.has(Mark::Prose) { piece.trim_ascii() } else { piece };
+        for piece in by_line(start, written) {
+            let (position, piece) = if marks.has(Mark::Prose) { trimmed(piece) } else { piece };
             if !piece.trim_ascii().is_empty() {
-                self.lay(number, piece, token);
+                self.lay(position, piece, token);
             }
         }
     }
@@ -115,16 +107,17 @@ impl<'a> Walk<'a> {
     }
 
     /// All within a literal is code, its indentation and its blank lines too.
-    fn lay_text(&mut self, first: u32, written: &[u8]) {
-        for (number, piece) in (first..).zip(written.split(|&byte| byte == b'\n')) {
+    fn lay_text(&mut self, start: Position, written: &[u8]) {
+        for (position, piece) in by_line(start, written) {
+            let number = position.line;
             let is_last = number == self.line;
             let Some(line) = self.outline.lines.get_mut(number as usize - 1) else { return };
             line.ends_in_string |= !is_last;
             if piece.is_empty() && (is_last || line.has_tokens()) {
                 continue;
             }
-            let closes_literal = number > first && is_last && piece.iter().all(|byte| QUOTES.contains(byte));
-            self.lay(number, piece, if closes_literal { Token::Punctuation } else { Token::Word });
+            let closes_literal = number > start.line && is_last && piece.iter().all(|byte| QUOTES.contains(byte));
+            self.lay(position, piece, if closes_literal { Token::Punctuation } else { Token::Word });
         }
     }
 
@@ -134,21 +127,25 @@ impl<'a> Walk<'a> {
         if marks.has(Mark::Punctuation) {
             return Token::Delimiter;
         }
-        if self.frame.is_empty_value && self.frame.first_line == self.line {
+        if self.frame.is_empty_value && self.frame.start.line == self.line {
             return Token::Word;
         }
         let is_punctuation = if has_word {
             false
         } else if marks.has(Mark::Quote) || (!is_named && written.iter().any(|byte| b"\"'`".contains(byte))) {
             // An empty literal is a value. The quote that ends a long one is not.
-            self.frame.first_line < self.line
+            self.frame.start.line < self.line
         } else if only_brackets(written) {
             !is_named || cursor.node().is_error()
         } else {
             let is_operator = matches!(cursor.field_name(), Some("operator" | "operators" | "op"));
             !is_named && !is_operator && !self.frame.place.is_error
         };
-        if !is_punctuation {
+        if marks.has(Mark::Identifier) {
+            Token::Name
+        } else if has_word && !is_named {
+            Token::Keyword
+        } else if !is_punctuation {
             Token::Word
         } else if self.frame.marks.has(Mark::Block) {
             Token::Delimiter
@@ -157,67 +154,28 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Adds one line's piece of a token.
-    fn lay(&mut self, number: u32, piece: &[u8], token: Token) {
-        let place = self.frame.place;
-        let Some(line) = self.outline.lines.get_mut(number as usize - 1) else { return };
-        if !line.has_tokens() {
-            let frames = std::iter::once(&self.frame).chain(self.outer_frames.iter().rev());
-            line.opened_at = frames.map(|frame| frame.first_line).find(|&first| first < number).unwrap_or(0);
-            line.owner = place.statement.filter(|_| number != self.directive_line);
-        }
-        line.fingerprint = fingerprint::mix(line.fingerprint, fingerprint::of(piece));
-        line.is_unparsed |= place.is_unparsed;
-        if place.is_error {
-            self.error_line = number;
-        }
-        let kind = match token {
-            _ if number == self.directive_line => Kind::Directive,
-            Token::Punctuation | Token::Delimiter => Kind::Punctuation,
-            Token::Word if place.is_type => Kind::Type,
-            Token::Word => Kind::Code,
-        };
-        line.kind = line.kind.max(kind);
-        if kind == Kind::Directive || token == Token::Delimiter {
-            return;
-        }
-        let mut is_continued = false;
-        if let Some(index) = place.statement {
-            let statement = &mut self.outline.statements[index as usize];
-            is_continued = statement.is_continued;
-            if statement.lines.last() < Some(&number) {
-                statement.lines.push(number);
-            }
-            if matches!(piece, b"(" | b"[" | b"{") {
-                statement.lead_end = statement.lead_end.min(number);
-            }
-        }
-        if kind != Kind::Code {
-            return;
-        }
-        if self.last_word_line == number {
-            line.is_shared |= self.last_word_statement != place.statement;
-        } else {
-            line.starts_in = place.body_of;
-        }
-        self.last_word_line = number;
-        self.last_word_statement = place.statement;
-        if is_continued {
-            line.statement = line.statement.or(place.statement);
-        }
-        if !place.is_inert {
-            line.runs_in = line.runs_in.max(place.body_of);
-        }
-    }
-
-    /// The text up to `end` that no token has taken yet, and the line on which it starts.
-    fn take(&mut self, end: usize) -> (u32, &'a [u8]) {
+    /// The text up to `end` that no token has taken yet, and where it starts.
+    fn take(&mut self, end: usize) -> (Position, &'a [u8]) {
         let taken = self.text.get(self.offset..end).unwrap_or_default();
-        let first = self.line;
+        let start = Position::new(self.line, (self.offset - self.line_start) as u32);
+        if let Some(last_feed) = memchr::memrchr(b'\n', taken) {
+            self.line += text::line_count(taken);
+            self.line_start = self.offset + last_feed + 1;
+        }
         self.offset += taken.len();
-        self.line += text::line_count(taken);
-        (first, taken)
+        (start, taken)
     }
+}
+
+/// Each line's piece of a text, and where it starts.
+fn by_line(start: Position, text: &[u8]) -> impl Iterator<Item = (Position, &[u8])> {
+    let starts = std::iter::once(start).chain((start.line + 1..).map(|line| Position::new(line, 0)));
+    starts.zip(text.split(|&byte| byte == b'\n'))
+}
+
+fn trimmed((start, piece): (Position, &[u8])) -> (Position, &[u8]) {
+    let indent = piece.len() - piece.trim_ascii_start().len();
+    (Position::new(start.line, start.column + indent as u32), piece.trim_ascii())
 }
 
 fn only_brackets(piece: &[u8]) -> bool {

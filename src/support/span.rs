@@ -1,0 +1,69 @@
+//! Stretches of text that start and end within lines.
+
+use std::ops::Range;
+
+/// Lines count from 1, and columns in bytes from 0.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Position {
+    pub const END_OF_LINE: u32 = u32::MAX;
+
+    pub fn new(line: u32, column: u32) -> Self {
+        Self { line, column }
+    }
+}
+
+/// Its end is not part of it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Span {
+    pub start: Position,
+    pub end: Position,
+}
+
+impl Span {
+    pub fn holds(self, position: Position) -> bool {
+        self.start <= position && position < self.end
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        self.start < other.end && other.start < self.end
+    }
+
+    /// The least span that holds both.
+    pub fn union(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+
+    pub fn lines(self) -> Range<u32> {
+        self.start.line..self.end.line + 1
+    }
+
+    /// What it takes of one of its lines.
+    pub fn columns_on(self, line: u32) -> Range<u32> {
+        let start = if self.start.line < line { 0 } else { self.start.column };
+        let end = if self.end.line > line { Position::END_OF_LINE } else { self.end.column };
+        start..end
+    }
+}
+
+/// Sorts spans, and joins those that touch.
+pub fn join(spans: &mut Vec<Span>) {
+    spans.sort_unstable();
+    spans.dedup_by(|later, kept| {
+        let touches = later.start <= kept.end;
+        if touches {
+            kept.end = kept.end.max(later.end);
+        }
+        touches
+    });
+}
+
+/// Of joined spans, those that reach a line.
+pub fn on_line(spans: &[Span], line: u32) -> &[Span] {
+    let rest = &spans[spans.partition_point(|span| span.end.line < line)..];
+    &rest[..rest.partition_point(|span| span.start.line <= line)]
+}

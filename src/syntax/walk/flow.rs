@@ -1,0 +1,55 @@
+//! Finds the choices, what may be skipped within a statement, and what no test could run.
+
+use tree_sitter::Node;
+
+use super::state::Walk;
+use crate::syntax::Choice;
+use crate::syntax::marks::{Mark, MarkSet, lines_of, span_of};
+
+impl Walk<'_> {
+    pub(super) fn follow_skips(&mut self, marks: MarkSet) {
+        if marks.has(Mark::Lazy) || marks.has(Mark::Shortcut) {
+            self.frame.place.is_conditional = true;
+        }
+        if marks.has(Mark::Shortcut) {
+            let statement = self.frame.place.statement;
+            for frame in self.outer_frames.iter_mut().rev().take_while(|frame| frame.place.statement == statement) {
+                frame.place.is_conditional = true;
+            }
+        }
+    }
+
+    /// Adds a node to the choice around it. Returns the choice that its children belong to, and whether that is a chain.
+    pub(super) fn follow_choices(&mut self, node: Node<'_>, marks: MarkSet) -> (Option<usize>, bool) {
+        let is_operand = self.frame.is_chain && node.is_named();
+        if is_operand && (marks.has(Mark::Chain) || marks.has(Mark::Group)) {
+            return (self.frame.choice, true);
+        }
+        if let Some(index) = self.frame.choice {
+            let choice = &mut self.outline.choices[index];
+            if marks.has(Mark::Condition) {
+                choice.condition = Some(span_of(node));
+            } else if is_operand || marks.has(Mark::Outcome) {
+                choice.arms.push(span_of(node));
+            }
+        }
+        if !marks.has(Mark::Choice) && !marks.has(Mark::Chain) {
+            return (None, false);
+        }
+        self.outline.choices.push(Choice { start: span_of(node).start, ..Choice::default() });
+        (Some(self.outline.choices.len() - 1), marks.has(Mark::Chain))
+    }
+
+    pub(super) fn note_unrunnable(&mut self, node: Node<'_>, marks: MarkSet, statement: Option<u32>) {
+        if marks.has(Mark::Script) {
+            self.outline.scripts.push(lines_of(node));
+        }
+        if marks.has(Mark::Untestable) && self.has_sure_end(node) {
+            self.outline.untestable.push(span_of(node));
+            if let Some(index) = statement {
+                let statement = &mut self.outline.statements[index as usize];
+                statement.is_untestable |= statement.lines.is_empty();
+            }
+        }
+    }
+}
