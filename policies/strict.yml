@@ -9,6 +9,7 @@ changed:
   lines: 100
   branches: 90
   functions: 100
+  max_excluded: 0 # no new code may hide behind a marker or a pragma
 
 baseline:
   max_drop: 0

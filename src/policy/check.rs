@@ -1,7 +1,7 @@
 //! Checks what the types alone cannot, and fills in the defaults.
 
 use super::values::{Percentage, PercentageOrAuto, TextOr};
-use super::written::{self, Commenting, Counting, Leave};
+use super::written::{self, Commenting, Counting, Leave, Partial};
 use super::{
     ChangeCounting, IgnoreOptions, Minimums, Part, Policy, Reaction, Report, Scope, Severity, StoreKind, Yaml,
 };
@@ -154,9 +154,13 @@ fn part(
             warns_if_already_missed: changed
                 .already_missed
                 .map_or(inherited.warns_if_already_missed, |severity| severity == Severity::Warn),
+            partial_is_missed: changed
+                .partial
+                .map_or(inherited.partial_is_missed, |partial| partial == Partial::Missed),
             as_reported: changed.as_reported.unwrap_or(inherited.as_reported),
             count_tests: changed.count_tests.unwrap_or(inherited.count_tests),
         },
+        max_excluded: changed.max_excluded,
         max_drop: percent(limits.max_drop),
         max_lost_lines: limits.max_lost_lines,
     }

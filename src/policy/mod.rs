@@ -91,6 +91,7 @@ pub struct Part {
     pub per_file: Minimums,
     pub changed: PerMetric<Option<Minimum>>,
     pub counting: ChangeCounting,
+    pub max_excluded: Option<u64>,
     pub max_drop: Option<Percent>,
     pub max_lost_lines: Option<u64>,
 }
@@ -102,6 +103,7 @@ pub struct ChangeCounting {
     pub allow_uncovered: u64,
     pub ignore: IgnoreOptions,
     pub warns_if_already_missed: bool,
+    pub partial_is_missed: bool,
     pub count_tests: bool,
     pub as_reported: bool,
 }
@@ -133,7 +135,7 @@ impl Part {
     }
 
     pub fn has_changed_rule(&self) -> bool {
-        Metric::ALL.iter().any(|&metric| self.changed[metric].is_some())
+        self.max_excluded.is_some() || Metric::ALL.iter().any(|&metric| self.changed[metric].is_some())
     }
 
     pub fn has_baseline_rule(&self) -> bool {
@@ -199,7 +201,10 @@ impl Policy {
         let project = &mut self.parts[0];
         project.total.lines = total.or(project.total.lines);
         project.changed.lines = changed.map(Minimum::Fixed).or(project.changed.lines);
-        let has_none = self.parts.iter().all(|part| part.minimums().is_empty() && !part.has_baseline_rule());
+        let has_none = self
+            .parts
+            .iter()
+            .all(|part| part.minimums().is_empty() && !part.has_changed_rule() && !part.has_baseline_rule());
         if has_none {
             let default = Self::from_text("the default policy", DEFAULT)?;
             let Part { counting, severity, .. } = *self.project();

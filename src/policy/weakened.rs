@@ -71,6 +71,7 @@ fn compare_parts<'a>(old: &Part, new: &Part, mut files: impl Iterator<Item = &'a
     }
     ways.extend(raised("baseline.max_drop", old.max_drop, new.max_drop));
     ways.extend(raised("baseline.max_lost_lines", old.max_lost_lines, new.max_lost_lines));
+    ways.extend(raised("changed.max_excluded", old.max_excluded, new.max_excluded));
     let before = old.counting;
     let now = new.counting;
     ways.extend(raised("changed.allow_uncovered", Some(before.allow_uncovered), Some(now.allow_uncovered)));
@@ -88,6 +89,7 @@ fn compare_parts<'a>(old: &Part, new: &Part, mut files: impl Iterator<Item = &'a
             now.warns_if_already_missed && !before.warns_if_already_missed,
             "changed.already_missed goes from fail to warn",
         ),
+        (before.partial_is_missed && !now.partial_is_missed, "changed.partial goes from missed to covered"),
         (now.count_tests && !before.count_tests, "changed.count_tests is turned on"),
         (new.severity < old.severity, "severity goes from fail to warn"),
         (holds_fewer, "its paths hold fewer files"),

@@ -90,6 +90,10 @@ pub struct Changed {
     pub ignore: Option<Vec<Ignore>>,
     /// With `warn`, edits of lines that the baseline had as missed can only give a warning. Default: fail.
     pub already_missed: Option<Severity>,
+    /// What a line that ran in part counts as. Default: covered.
+    pub partial: Option<Partial>,
+    /// The most changed lines that markers, pragmas and a tool's settings may exclude. Default: no limit.
+    pub max_excluded: Option<u64>,
     /// Whether the lines of tests are changed lines. Default: false.
     pub count_tests: Option<bool>,
     /// Count the report's own lines, with no regard to syntax. Default: false.
@@ -183,4 +187,11 @@ pub enum Counting {
 pub enum Commenting {
     Always,
     WhenRelevant,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Partial {
+    Covered,
+    Missed,
 }
