@@ -1,7 +1,7 @@
 //! What the fuzzer runs: each parser on any bytes. A parser may refuse them, and must not panic, hang or fill memory.
 
 use crate::coverage::{Coverage, FileCoverage, ReportedPath};
-use crate::evidence::markers::Markers;
+use crate::evidence::exclusions::Markers;
 use crate::formats::write::Target;
 use crate::formats::{self, Content, FORMATS, input};
 use crate::policy::Policy;

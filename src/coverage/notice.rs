@@ -69,6 +69,7 @@ codes! {
     UnstableLines = "unstable-lines",
     HistoryMissing = "history-missing",
     UnmeasuredLanguage = "unmeasured-language",
+    TestNeverRan = "test-never-ran",
     TestSetAside = "test-set-aside",
     UnparsedFile = "unparsed-file",
     MarkerAdded = "marker-added",

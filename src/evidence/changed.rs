@@ -3,17 +3,21 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::never_ran::{self, NeverRan};
+use super::status::{Count, Exclusion, branch_lines};
 use super::{LineStatus, MeasuredFile};
 use crate::coverage::{Function, Ratio, RepoPath, Totals};
 use crate::linemap::{Diff, Difference, FileMap, MappedLine, Origin, Refactoring};
 use crate::policy::ChangeCounting;
-use crate::support::ranges;
+use crate::support::{ranges, text};
 use crate::syntax::{Kind, Outline};
 
 pub struct ChangedCode<'a> {
     pub path: &'a RepoPath,
-    /// By the line that has the record.
-    pub lines: BTreeMap<u32, Counted>,
+    /// By the line that they count with, and whether they ran.
+    pub lines: BTreeMap<(u32, bool), Counted>,
+    /// The lines that ran in part, each with what did not run, in words, where a report places that.
+    pub partial: BTreeMap<u32, &'a [String]>,
+    pub excluded: Vec<(u32, Exclusion)>,
     pub branches: Vec<(u32, Ratio)>,
     pub functions: Vec<&'a Function>,
     pub never_ran: Vec<NeverRan>,
@@ -33,11 +37,37 @@ pub struct Counted {
     pub is_in_diff: bool,
     /// Each line that it stands for is an edit of one old line.
     pub is_edit: bool,
+    /// It stands under a test of the platform or the version.
+    pub is_for_other_platform: bool,
     /// The baseline had its record as missed.
     was_missed: bool,
 }
 
 impl Counted {
+    fn starting_at(file: &MeasuredFile, number: u32, count: Count) -> Self {
+        Self {
+            shown_at: number,
+            is_hit: count.ran,
+            kept: Some(Refactoring::NONE),
+            is_in_diff: false,
+            is_edit: true,
+            is_for_other_platform: file.evidence.for_other_platforms.contains(&number),
+            was_missed: file.missed_before.binary_search(&count.with).is_ok(),
+        }
+    }
+
+    fn add(&mut self, line: MappedLine, count: Count) {
+        if count.with == line.number {
+            self.shown_at = line.number;
+        }
+        self.is_in_diff |= line.diff != Diff::Unchanged;
+        self.is_edit &= line.origin.is_in_place();
+        self.kept = match (self.kept, line.origin) {
+            (Some(so_far), Origin::Kept(_, refactoring)) => Some(so_far.and(refactoring)),
+            _ => None,
+        };
+    }
+
     pub fn is_already_missed(&self) -> bool {
         !self.is_hit && self.is_edit && self.was_missed
     }
@@ -49,43 +79,42 @@ impl<'a> ChangedCode<'a> {
         let map = file.map.as_ref()?;
         let outline = &map.outline;
         let statuses = file.statuses(counting);
-        let is_hit = |number| file.coverage.line(number).is_some_and(|line| line.is_hit());
         let mut lines = BTreeMap::new();
         let mut edited = Vec::new();
+        let mut excluded = Vec::new();
         let mut with_branches = BTreeSet::new();
-        for &(line, status) in statuses.iter().filter(|(_, status)| status.is_changed_code()) {
-            edited.push(line.number);
-            with_branches.insert(line.number);
-            let (recorded, ran) = match status {
-                LineStatus::Recorded => (line.number, is_hit(line.number)),
-                LineStatus::Continues(recorded) => {
-                    with_branches.insert(recorded);
-                    with_branches.extend(enclosing_lines(outline, line.number));
-                    (recorded, is_hit(recorded) && !never_ran::is_in_uncalled(outline, &file.coverage, line.number))
-                }
-                _ => continue,
-            };
-            let first = Counted {
-                shown_at: line.number,
-                is_hit: ran,
-                kept: Some(Refactoring::NONE),
-                is_in_diff: false,
-                is_edit: true,
-                was_missed: file.missed_before.binary_search(&recorded).is_ok(),
-            };
-            let counted = lines.entry(recorded).or_insert(first);
-            if recorded == line.number {
-                counted.shown_at = recorded;
-                counted.is_hit = ran;
+        for &(line, status) in &statuses {
+            if let LineStatus::Excluded(exclusion) = status
+                && !outline.line(line.number).only_opens
+            {
+                excluded.push((line.number, exclusion));
+            } else if status.is_changed_code() {
+                edited.push(line.number);
+                with_branches.extend(branch_lines(outline, line.number, status));
             }
-            counted.is_in_diff |= line.diff != Diff::Unchanged;
-            counted.is_edit &= line.origin.is_in_place();
-            counted.kept = match (counted.kept, line.origin) {
-                (Some(so_far), Origin::Kept(_, refactoring)) => Some(so_far.and(refactoring)),
-                _ => None,
-            };
+            if let LineStatus::Counts(count) = status {
+                let first = Counted::starting_at(file, line.number, count);
+                let counted = lines.entry((count.with, count.ran)).or_insert(first);
+                counted.add(line, count);
+                counted.is_hit &= !(counting.partial_is_missed && ran_in_part(file, line.number, count));
+            }
         }
-        let branches = file.coverage.branches().filter(|(line, ..)| with_branches.contains(line));
+        let mut branches = Vec::new();
+        let mut partial = BTreeMap::new();
+        for number in with_branches {
+            let mut taken = file.coverage.branches_on(number);
+            if !counting.as_reported && file.evidence.taken_elsewhere.contains(&number) {
+                taken.covered = taken.total;
+            }
+            if taken.total > 0 {
+                branches.push((number, taken));
+            }
+            let pieces = file.evidence.partial.get(&number).map(Vec::as_slice);
+            let is_missed = lines.get(&(number, false)).is_some_and(|line| line.shown_at == number);
+            if !is_missed && (taken.missed() > 0 || (pieces.is_some() && edited.binary_search(&number).is_ok())) {
+                partial.insert(number, pieces.unwrap_or_default());
+            }
+        }
         let starts = opening_brackets(outline, &statuses, &edited);
         let is_edited = |function: &&Function| {
             !ranges::within(&edited, &(function.start..function.end + 1)).is_empty() || starts.contains(&function.start)
@@ -93,8 +122,14 @@ impl<'a> ChangedCode<'a> {
         let mut changed = Self {
             path: &file.path,
             lines,
-            branches: branches.map(|(line, ratio, _)| (line, ratio)).collect(),
-            functions: file.coverage.counted_functions().filter(is_edited).collect(),
+            partial,
+            excluded,
+            branches,
+            functions: if counting.as_reported {
+                file.coverage.counted_functions().filter(is_edited).collect()
+            } else {
+                file.evidence.functions.iter().filter(is_edited).collect()
+            },
             never_ran: Vec::new(),
             has_tests_aside: statuses.iter().any(|(_, status)| *status == LineStatus::Test),
             generated: file.generated.as_deref(),
@@ -126,9 +161,24 @@ impl<'a> ChangedCode<'a> {
         shown(self.missed().filter(|line| line.is_already_missed()))
     }
 
+    /// In words: the pieces of a line that never ran, or else how many of its branches were taken.
+    pub fn not_run_at(&self, number: u32) -> Option<String> {
+        if let Some(pieces) = self.partial.get(&number).filter(|pieces| !pieces.is_empty()) {
+            return Some(pieces.join("; "));
+        }
+        let (_, taken) = self.branches[self.branches.binary_search_by_key(&number, |(line, _)| *line).ok()?];
+        Some(format!("{} of {} taken", taken.covered, text::plural(taken.total, "branch")))
+    }
+
     pub fn missed_branches(&self) -> impl Iterator<Item = &(u32, Ratio)> {
         self.branches.iter().filter(|(_, taken)| taken.missed() > 0)
     }
+}
+
+/// The branches of the line that it counts with are its own too.
+fn ran_in_part(file: &MeasuredFile, number: u32, count: Count) -> bool {
+    let is_partial = |number| file.evidence.partial.contains_key(&number);
+    is_partial(number) || (is_partial(count.with) && file.coverage.branches_on(count.with).missed() > 0)
 }
 
 fn shown<'a>(lines: impl Iterator<Item = &'a Counted>) -> Vec<u32> {
@@ -145,7 +195,7 @@ fn touched_lines(
     counting: ChangeCounting,
 ) -> Vec<u32> {
     let mut lines = map.shortened_functions.clone();
-    lines.retain(|&number| file.left_out(map, number, counting).is_none());
+    lines.retain(|&number| !file.is_test_aside(map, number, counting) && !ranges::holds(&file.excluded, number));
     for (line, status) in statuses {
         let is_only_annotated = matches!(line.origin, Origin::Kept(_, how) if how == Difference::Annotations.into());
         if status.is_changed_code() && !is_only_annotated {
@@ -163,18 +213,6 @@ fn opening_brackets(outline: &Outline, statuses: &[(MappedLine, LineStatus)], ed
     let mut lines = BTreeSet::new();
     for (_, function) in outline.functions_holding(edited) {
         lines.extend(ranges::within(&brackets, &(function.lines.start..function.body.start.line + 1)));
-    }
-    lines
-}
-
-/// Where each expression around a line starts, within its statement. Istanbul puts a condition's branches there.
-fn enclosing_lines(outline: &Outline, number: u32) -> Vec<u32> {
-    let first = outline.statement_start(number);
-    let mut lines = Vec::new();
-    let mut opened_at = outline.line(number).opened_at;
-    while opened_at > first {
-        lines.push(opened_at);
-        opened_at = outline.line(opened_at).opened_at;
     }
     lines
 }

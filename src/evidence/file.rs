@@ -3,9 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::exclusions::Markers;
+use super::judge::{Evidence, Inputs};
+use super::status::{Basis, Count, LineStatus};
 use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
-use crate::linemap::FileMap;
+use crate::linemap::{Diff, FileMap, MappedLine};
+use crate::policy::{ChangeCounting, Policy};
 use crate::support::ranges;
+use crate::syntax::Kind;
+use crate::syntax::modules::Declared;
+use crate::syntax::role::{Role, generated};
 
 #[derive(Debug)]
 pub struct MeasuredFile {
@@ -18,6 +25,8 @@ pub struct MeasuredFile {
     pub edited: Vec<Range<u32>>,
     /// None for a file that did not change.
     pub map: Option<Arc<FileMap>>,
+    /// Empty for a file that did not change.
+    pub evidence: Evidence,
     pub is_test: bool,
     /// For a changed file that a tool wrote, the pattern that would exclude it.
     pub generated: Option<String>,
@@ -40,6 +49,7 @@ impl MeasuredFile {
             excluded: Vec::new(),
             edited: Vec::new(),
             map: None,
+            evidence: Evidence::default(),
             is_test: false,
             generated: None,
             entered: Ratio::default(),
@@ -48,13 +58,78 @@ impl MeasuredFile {
         }
     }
 
+    /// A changed file that no report has.
+    pub fn unreported(path: &RepoPath, policy: &Policy, map: &Arc<FileMap>, source: &[u8]) -> Self {
+        let mut file = Self::new(path.clone(), FileCoverage::default());
+        file.excluded = Markers::find(path, source).lines;
+        file.add_change(policy, map, source, Reports::None);
+        file
+    }
+
     /// `files` are sorted by path.
     pub fn find<'a>(files: &'a [Self], path: &str) -> Option<&'a Self> {
         let index = files.binary_search_by(|file| (*file.path).cmp(path)).ok()?;
         Some(&files[index])
     }
 
-    pub fn has_excluded_edits(&self) -> bool {
-        self.edited.iter().any(|edit| ranges::overlaps(&self.excluded, edit))
+    /// Takes in its change, once its markers have been applied. `reports` are the parts of its coverage.
+    pub fn add_change(&mut self, policy: &Policy, map: &Arc<FileMap>, source: &[u8], reports: Reports<'_>) {
+        self.generated = generated::pattern(&self.path, source);
+        self.is_test = map.declared == Declared::ForTests || policy.role(&self.path) == Role::Test;
+        self.edited.extend(map.changed(ChangeCounting::default()).map(|line| line.number..line.number + 1));
+        ranges::join(&mut self.edited);
+        let sum = &self.coverage;
+        let reports: Vec<&FileCoverage> = match reports {
+            Reports::None => Vec::new(),
+            Reports::Parts([] | [_]) => vec![sum],
+            Reports::Parts(parts) => parts.iter().collect(),
+        };
+        self.evidence =
+            Evidence::of(Inputs { path: &self.path, source, map, marked: &self.excluded, sum, reports: &reports });
+        self.coverage.pieces = Vec::new();
+        self.map = Some(map.clone());
     }
+
+    /// Each changed line, and what it counts as under a policy.
+    pub fn statuses(&self, counting: ChangeCounting) -> Vec<(MappedLine, LineStatus)> {
+        let Some(map) = self.map.as_deref() else { return Vec::new() };
+        map.changed(counting).map(|line| (line, self.status(map, line, counting))).collect()
+    }
+
+    fn status(&self, map: &FileMap, line: MappedLine, counting: ChangeCounting) -> LineStatus {
+        let kind = map.outline.line(line.number).kind;
+        let is_code = if counting.as_reported { line.diff == Diff::AddsCode } else { kind == Kind::Code };
+        if !is_code {
+            // As reported, a line that looks like a comment is taken for one.
+            LineStatus::NotCode(if kind == Kind::Code { Kind::Comment } else { kind })
+        } else if self.is_test_aside(map, line.number, counting) {
+            LineStatus::Test
+        } else if line.is_old(counting) {
+            LineStatus::Old
+        } else if counting.as_reported {
+            self.as_reported(line.number)
+        } else {
+            self.evidence.status(line.number)
+        }
+    }
+
+    fn as_reported(&self, number: u32) -> LineStatus {
+        match (self.coverage.line(number), self.evidence.status(number)) {
+            (Some(line), _) => LineStatus::Counts(Count { with: number, ran: line.is_hit(), basis: Basis::Record }),
+            (None, excluded @ LineStatus::Excluded(_)) => excluded,
+            (None, _) => LineStatus::Unrecorded,
+        }
+    }
+
+    pub(super) fn is_test_aside(&self, map: &FileMap, number: u32, counting: ChangeCounting) -> bool {
+        !counting.count_tests && (self.is_test || (!counting.as_reported && map.outline.is_test(number)))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Reports<'a> {
+    /// No report has the file.
+    None,
+    /// They need not be given where there is only one.
+    Parts(&'a [FileCoverage]),
 }

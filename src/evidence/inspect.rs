@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 
-use super::markers::Markers;
+use super::exclusions::Markers;
 use crate::coverage::{FileCoverage, LineChecksum};
 use crate::repo::Tracked;
 use crate::support::{Map, text};
@@ -78,7 +78,7 @@ impl<'a> Inspector<'a> {
     }
 
     /// Takes out what must not count: marked lines, records past the end and, if so set, exception branches.
-    fn apply(&self, file: &mut FileCoverage, markers: &Markers, length: u32) {
+    pub fn apply(&self, file: &mut FileCoverage, markers: &Markers, length: u32) {
         file.cut_after(length);
         markers.apply(file);
         if !self.count_exception_branches {

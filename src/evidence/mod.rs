@@ -1,20 +1,25 @@
 //! A file's coverage, outline and line map in; for each changed line, what it counts as and why.
+//! `judge::Judge::status` decides that, from what each `report::Report` says by itself.
 
+mod arms;
+mod calls;
 mod changed;
+pub mod exclusions;
 mod file;
+mod functions;
 pub mod inspect;
-pub mod markers;
+mod judge;
 mod never_ran;
-pub mod pragmas;
+pub mod new_tests;
+mod partial;
+mod places;
+mod platform;
 mod records;
-mod simplecov;
+mod report;
+mod source;
 mod status;
 
 pub use changed::ChangedCode;
-pub use file::MeasuredFile;
+pub use file::{MeasuredFile, Reports};
 pub use never_ran::NeverRan;
-pub use records::Records;
-pub use status::LineStatus;
-
-#[cfg(test)]
-mod tests;
+pub use status::{Basis, Count, Exclusion, LineStatus};

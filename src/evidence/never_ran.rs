@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::MeasuredFile;
-use crate::coverage::{FileCoverage, Function};
+use crate::coverage::Function;
 use crate::support::ranges;
 use crate::syntax::Outline;
 
@@ -43,10 +43,10 @@ pub fn find(
     };
     let mut found = Vec::new();
     let mut named: Vec<Range<u32>> = Vec::new();
-    for (index, function) in outline.functions_holding(edited).filter(|_| outline.unparsed.is_none()) {
+    for (index, function) in outline.functions_holding(edited) {
         let is_inside_last =
             named.last().is_some_and(|last| function.lines.end <= last.end && function.lines.start + 1 < last.end);
-        if is_inside_last || !never_ran(file, outline, index) {
+        if is_inside_last || !file.evidence.uncalled.contains(&index) {
             continue;
         }
         // A callback is worth a mention only where it explains missed lines.
@@ -65,45 +65,4 @@ pub fn find(
     }
     found.sort_by_key(|function| function.line);
     found
-}
-
-/// The reports' records of the functions that start in a function's signature.
-fn calls<'a>(outline: &Outline, coverage: &'a FileCoverage, index: u32) -> &'a [Function] {
-    let function = outline.function(index);
-    let from = coverage.functions.partition_point(|recorded| recorded.start < function.lines.start);
-    let to = coverage.functions.partition_point(|recorded| recorded.start <= function.body.start.line);
-    &coverage.functions[from..to.max(from)]
-}
-
-fn is_uncalled(calls: &[Function]) -> bool {
-    !calls.is_empty() && calls.iter().all(|function| function.hits == 0)
-}
-
-fn never_ran(file: &MeasuredFile, outline: &Outline, index: u32) -> bool {
-    let span = &outline.function(index).lines;
-    let hits = |lines: &mut dyn Iterator<Item = u32>| -> Vec<bool> {
-        lines.filter_map(|number| file.coverage.line(number)).map(|line| line.is_hit()).collect()
-    };
-    let calls = calls(outline, &file.coverage, index);
-    // The signature's line is hit when the function is only defined, so the body's lines speak first.
-    let mut lines = hits(&mut outline.body_lines(index));
-    if lines.contains(&true) || (!calls.is_empty() && calls.iter().all(|function| function.hits > 0)) {
-        return false;
-    }
-    if is_uncalled(calls) {
-        return true;
-    }
-    if lines.is_empty() {
-        lines = hits(&mut span.clone());
-    }
-    // The lines that ran may be the ones that a marker took out.
-    !lines.is_empty() && !lines.contains(&true) && !ranges::overlaps(&file.excluded, span)
-}
-
-/// Whether a line is in a function that was never called, though the line on which its body starts was hit, as in
-/// `const pay = () => send(`.
-pub fn is_in_uncalled(outline: &Outline, coverage: &FileCoverage, number: u32) -> bool {
-    let Some(index) = outline.line(number).starts_in else { return false };
-    let starts_beside_signature = outline.line(outline.statement_start(number)).starts_in < Some(index);
-    starts_beside_signature && is_uncalled(calls(outline, coverage, index))
 }

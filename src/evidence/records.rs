@@ -1,4 +1,6 @@
-//! Which record stands for a line that has none.
+//! Which record stands for a line.
+
+use std::cell::RefCell;
 
 use crate::coverage::FileCoverage;
 use crate::support::Map;
@@ -8,22 +10,54 @@ use crate::syntax::Outline;
 pub struct Records<'a> {
     outline: &'a Outline,
     coverage: &'a FileCoverage,
-    of_statement: Map<u32, Vec<u32>>,
+    recorded: RefCell<Map<u32, Vec<u32>>>,
 }
 
 impl<'a> Records<'a> {
     pub fn new(outline: &'a Outline, coverage: &'a FileCoverage) -> Self {
-        Self { outline, coverage, of_statement: Map::default() }
+        Self { outline, coverage, recorded: RefCell::default() }
     }
 
-    /// The nearest recorded line above this one within its statement, else the statement's first.
-    pub fn standing_for(&mut self, number: u32) -> Option<u32> {
-        let index = self.outline.line(number).statement?;
-        let recorded =
-            self.of_statement.entry(index).or_insert_with(|| recorded_lines(self.outline, self.coverage, index));
+    /// The line whose record speaks for this one: itself, or one of its statement, or that of the arm which it labels.
+    pub fn speaking_for(&self, number: u32) -> Option<u32> {
+        if self.coverage.line(number).is_some() {
+            return Some(number);
+        }
+        self.of_statement(number).or_else(|| self.of_label(number))
+    }
+
+    /// The line that this one counts with. A row of data counts with its statement, though it has a record.
+    pub fn counting_for(&self, number: u32) -> Option<u32> {
+        let statement = self.outline.line(number).statement;
+        let is_row = statement.is_some_and(|index| is_row(self.outline, index, number));
+        if is_row { self.of_statement(number).or(self.speaking_for(number)) } else { self.speaking_for(number) }
+    }
+
+    /// Tools do not agree on whether a label is a line, so one with no record goes with the first statement below it.
+    fn of_label(&self, number: u32) -> Option<u32> {
+        let line = self.outline.line(number);
+        let label = line.statement.filter(|&index| self.outline.statement(index).is_label && !line.only_opens)?;
+        let first = self.outline.first_within(label)?;
+        self.nearest(first, 0)
+    }
+
+    fn of_statement(&self, number: u32) -> Option<u32> {
+        self.nearest(self.outline.line(number).statement?, number)
+    }
+
+    /// The nearest recorded line above this one within a statement, else the statement's first.
+    fn nearest(&self, index: u32, number: u32) -> Option<u32> {
+        let mut known = self.recorded.borrow_mut();
+        let recorded = known.entry(index).or_insert_with(|| recorded_lines(self.outline, self.coverage, index));
         let above = recorded.partition_point(|&line| line < number);
         recorded.get(above.saturating_sub(1)).copied()
     }
+}
+
+fn is_row(outline: &Outline, statement: u32, number: u32) -> bool {
+    let line = outline.line(number);
+    let is_continuation = outline.statement(statement).lines.first().is_some_and(|&first| first < number);
+    is_continuation && !line.is_shared && (line.is_data || outline.line(number - 1).ends_in_string)
 }
 
 /// A record on a line that a callback shares may be the callback's, and say nothing of the statement around it.
@@ -38,6 +72,8 @@ fn recorded_lines(outline: &Outline, coverage: &FileCoverage, index: u32) -> Vec
     };
     if recorded.iter().any(is_own) {
         recorded.retain(is_own);
+        let first = recorded[0];
+        recorded.retain(|&number| number == first || !is_row(outline, index, number));
     } else {
         // Istanbul records an assignment where its value starts, which may be below its first line.
         recorded.retain(|&number| number <= statement.lead_end);
@@ -51,22 +87,35 @@ mod tests {
     use super::*;
     use crate::coverage::Line;
 
-    fn standing_for(source: &str, recorded: &[u32], number: u32) -> Option<u32> {
+    fn counting_for(source: &str, recorded: &[u32], number: u32) -> Option<u32> {
         let outline = crate::syntax::outline("a.js", source.as_bytes());
         let lines = recorded.iter().map(|&number| Line { number, hits: 1 }).collect();
-        Records::new(&outline, &FileCoverage { lines, ..FileCoverage::default() }).standing_for(number)
+        Records::new(&outline, &FileCoverage { lines, ..FileCoverage::default() }).counting_for(number)
     }
 
     #[test]
     fn the_record_is_the_nearest_above_or_else_the_first() {
         let source = "x =\n  f(1,\n    g(2,\n      3));\n";
-        assert_eq!(standing_for(source, &[2, 3], 4), Some(3));
-        assert_eq!(standing_for(source, &[2, 3], 1), Some(2));
-        assert_eq!(standing_for(source, &[], 4), None);
+        assert_eq!(counting_for(source, &[2, 3], 4), Some(3));
+        assert_eq!(counting_for(source, &[2, 3], 1), Some(2));
+        assert_eq!(counting_for(source, &[], 4), None);
+    }
+
+    #[test]
+    fn a_row_of_data_counts_with_its_statement_and_a_call_by_itself() {
+        let source = "run([\n  one(),\n  2,\n],\n  'three',\n  four());\n";
+        let counted: Vec<_> = [2, 3, 5, 6].map(|number| counting_for(source, &[1, 2, 3, 4, 5, 6], number)).into();
+        assert_eq!(counted, [Some(1), Some(1), Some(1), Some(6)]);
+    }
+
+    #[test]
+    fn a_label_with_no_record_counts_with_the_first_statement_below_it() {
+        let source = "switch (k) {\ncase 1:\ncase 2:\n  f();\ncase 3:\n}\ng();\n";
+        assert_eq!([2, 3, 5].map(|number| counting_for(source, &[1, 4, 7], number)), [Some(4), Some(4), None]);
     }
 
     #[test]
     fn a_record_that_may_be_a_callbacks_does_not_stand_for_its_statement() {
-        assert_eq!(standing_for("run(\n  () => f(),\n  2,\n);\n", &[1, 2], 3), Some(1));
+        assert_eq!(counting_for("run(\n  () => f(),\n  2,\n);\n", &[1, 2], 3), Some(1));
     }
 }

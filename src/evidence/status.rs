@@ -1,66 +1,91 @@
 //! Why each changed line does or does not count.
 
-use super::MeasuredFile;
-use super::records::Records;
-use crate::linemap::{Diff, FileMap, MappedLine};
-use crate::policy::ChangeCounting;
-use crate::support::ranges;
-use crate::syntax::Kind;
+use crate::syntax::{Kind, Outline};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum LineStatus {
     NotCode(Kind),
-    Excluded,
     Test,
     /// The policy takes it for old code, by its origin.
     Old,
-    /// Code that has no record, and continues no statement that has one.
+    /// An abstract method, or code that says it cannot be reached.
+    NothingToTest,
+    /// An import, a decorator, or the header of a class or a module.
+    Heading,
+    Excluded(Exclusion),
+    /// A function's header that was hit, with nothing to show that the function ran.
+    Defined,
+    /// No report says anything of it.
     Unrecorded,
-    Recorded,
-    /// It has no record, and its statement has one on this line.
-    Continues(u32),
+    Counts(Count),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exclusion {
+    Marker,
+    Pragma,
+    /// Its tool records every statement that the settings do not exclude, and has no record of it.
+    Settings,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Count {
+    /// The lines that share this, and `ran`, count as one.
+    pub with: u32,
+    pub ran: bool,
+    pub basis: Basis,
+}
+
+/// What shows that a line ran, or that it did not. The plainest first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Basis {
+    /// Its own, or the one that stands for it.
+    Record,
+    /// It lies in an arm, a range or a function's body that never ran, and that starts on this line.
+    Unrun(u32),
+    /// It is the whole body of its function.
+    Function,
+    /// Its statement ran, and does not skip it.
+    Statement,
+    /// It is the first statement of an arm whose branch was taken.
+    Branch,
+}
+
+/// The lines whose branches change with a line: its own, that of the record that it counts with, and where each
+/// expression around it starts within its statement, since Istanbul puts a condition's branches there.
+pub(super) fn branch_lines(outline: &Outline, number: u32, status: LineStatus) -> Vec<u32> {
+    let mut lines = vec![number];
+    let LineStatus::Counts(Count { with, basis, .. }) = status else { return lines };
+    let first = outline.statement_start(number);
+    match basis {
+        Basis::Unrun(_) => lines.push(first),
+        _ if with == number => return lines,
+        _ => lines.push(with),
+    }
+    let mut opened_at = outline.line(number).opened_at;
+    while opened_at > first {
+        lines.push(opened_at);
+        opened_at = outline.line(opened_at).opened_at;
+    }
+    lines
 }
 
 impl LineStatus {
+    /// Whether the branches and functions at this line are changed ones.
     pub fn is_changed_code(self) -> bool {
-        matches!(self, Self::Unrecorded | Self::Recorded | Self::Continues(_))
+        matches!(self, Self::Defined | Self::Unrecorded | Self::Counts(_))
     }
 }
 
-impl MeasuredFile {
-    pub fn statuses(&self, counting: ChangeCounting) -> Vec<(MappedLine, LineStatus)> {
-        let Some(map) = self.map.as_deref() else { return Vec::new() };
-        let mut records = Records::new(&map.outline, &self.coverage);
-        let mut statuses = Vec::new();
-        for line in map.changed(counting) {
-            let status = match self.set_aside(map, line, counting) {
-                Some(status) => status,
-                None if self.coverage.line(line.number).is_some() => LineStatus::Recorded,
-                None if counting.as_reported => LineStatus::Unrecorded,
-                None => records.standing_for(line.number).map_or(LineStatus::Unrecorded, LineStatus::Continues),
-            };
-            statuses.push((line, status));
-        }
-        statuses
-    }
+impl Exclusion {
+    pub const ALL: [Self; 3] = [Self::Marker, Self::Pragma, Self::Settings];
 
-    fn set_aside(&self, map: &FileMap, line: MappedLine, counting: ChangeCounting) -> Option<LineStatus> {
-        let kind = map.outline.line(line.number).kind;
-        let is_code = if counting.as_reported { line.diff == Diff::AddsCode } else { kind == Kind::Code };
-        if !is_code {
-            // As reported, a line that looks like a comment is taken for one.
-            return Some(LineStatus::NotCode(if kind == Kind::Code { Kind::Comment } else { kind }));
-        }
-        self.left_out(map, line.number, counting).or(line.is_old(counting).then_some(LineStatus::Old))
-    }
-
-    /// Why no change to this line would count.
-    pub(super) fn left_out(&self, map: &FileMap, number: u32, counting: ChangeCounting) -> Option<LineStatus> {
-        let is_test = self.is_test || (!counting.as_reported && map.outline.is_test(number));
-        if ranges::holds(&self.excluded, number) {
-            Some(LineStatus::Excluded)
-        } else {
-            (is_test && !counting.count_tests).then_some(LineStatus::Test)
+    /// What follows the word "excluded".
+    pub fn cause(self) -> &'static str {
+        match self {
+            Self::Marker => "by a marker",
+            Self::Pragma => "by a pragma",
+            Self::Settings => "by coverage.py's settings, unless the report is older than the code",
         }
     }
 }

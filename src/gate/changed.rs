@@ -12,11 +12,15 @@ use crate::support::text::plural;
 /// Gives none where the minimum is the baseline's, and that is missing.
 pub fn judge(figures: &Figures<'_>, metric: Metric, minimum: Minimum, measured: &Measurement) -> Option<Outcome> {
     let ratio = figures.changed.unwrap_or_default()[metric];
+    let excluded = match figures.excluded_lines() {
+        count @ 1.. if metric == Metric::Lines => format!(", {count} excluded"),
+        _ => String::new(),
+    };
     if ratio.total == 0 {
-        return Some(Outcome::Skipped(why_none(figures, metric, measured)));
+        return Some(Outcome::Skipped(why_none(figures, metric, measured) + &excluded));
     }
     let (shortfall, needed) = against_minimum(figures, metric, minimum, ratio, measured)?;
-    let figure = format!("{ratio}, needs {needed}");
+    let figure = format!("{ratio}{excluded}, needs {needed}");
     let allowed = if metric == Metric::Lines { figures.part.counting.allow_uncovered } else { 0 };
     if shortfall == 0 {
         return Some(Outcome::Met(figure));
@@ -25,7 +29,12 @@ pub fn judge(figures: &Figures<'_>, metric: Metric, minimum: Minimum, measured: 
         return Some(Outcome::Met(format!("{figure}, but up to {} may be missed", plural(allowed, "line"))));
     }
     let more = shortfall.min(ratio.missed() - allowed);
-    let hints = [hints::refactoring(figures), hints::outside_the_diff(figures), hints::generated(figures)];
+    let hints = [
+        hints::refactoring(figures),
+        hints::outside_the_diff(figures),
+        hints::generated(figures),
+        hints::other_platforms(figures),
+    ];
     let mut message = format!("{figure}: cover {more} more{}", hints.concat());
     if metric != Metric::Lines {
         return Some(Outcome::Unmet(message, details(figures, metric)));
@@ -102,14 +111,13 @@ fn details(figures: &Figures<'_>, metric: Metric) -> Vec<String> {
                 others.retain(|line| already_missed.binary_search(line).is_err());
                 details.extend(lines_of(path, &others));
                 details.extend(lines_of(path, &already_missed).map(|lines| lines + " (already missed)"));
+                for &line in edit.partial.keys().filter(|_| figures.part.counting.partial_is_missed) {
+                    details.extend(edit.not_run_at(line).map(|what| format!("{path}:{line}: {what}")));
+                }
             }
             Metric::Branches => {
-                for (line, taken) in edit.missed_branches() {
-                    details.push(format!(
-                        "{path}:{line}: {} of {} taken",
-                        taken.covered,
-                        plural(taken.total, "branch")
-                    ));
+                for &(line, _) in edit.missed_branches() {
+                    details.extend(edit.not_run_at(line).map(|what| format!("{path}:{line}: {what}")));
                 }
             }
             Metric::Functions => {

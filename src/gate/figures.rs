@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::{ComponentResult, Delta, FileResult};
+use super::{ComponentResult, Delta, FileResult, NotRun};
 use crate::baseline::Compared;
 use crate::coverage::{RepoPath, Totals};
-use crate::evidence::{ChangedCode, MeasuredFile};
+use crate::evidence::{ChangedCode, Exclusion, MeasuredFile};
 use crate::measure::Measurement;
 use crate::policy::Part;
 
@@ -22,7 +22,10 @@ pub struct Figures<'a> {
 impl<'a> Figures<'a> {
     pub fn of(part: &'a Part, measured: &'a Measurement) -> Self {
         let files: Vec<_> = measured.files.iter().filter(|file| part.holds(&file.path)).collect();
-        let edits: Vec<_> = files.iter().filter_map(|file| ChangedCode::of(file, part.counting)).collect();
+        let unreported = measured.unreported.iter().filter(|file| part.holds(&file.path));
+        let all = files.iter().copied().chain(unreported);
+        let mut edits: Vec<_> = all.filter_map(|file| ChangedCode::of(file, part.counting)).collect();
+        edits.sort_by_key(|edit| edit.path);
         Self {
             part,
             total: files.iter().map(|file| file.totals).sum(),
@@ -53,11 +56,16 @@ impl<'a> Figures<'a> {
             name: self.part.name.clone().unwrap_or_default(),
             total: self.total,
             changed: self.changed,
+            excluded_lines: self.excluded_lines(),
             baseline: self.delta(),
         }
     }
 
-    /// The measured files, and those that vanished from the reports.
+    pub fn excluded_lines(&self) -> usize {
+        self.edits.iter().map(|edit| edit.excluded.len()).sum()
+    }
+
+    /// The measured files, and those in no report that vanished or have excluded code.
     pub fn as_files(&self, measured: &Measurement) -> Vec<FileResult> {
         let mut all: Vec<_> = self.files.iter().map(|file| (&file.path, Some(*file))).collect();
         for &(path, compared) in self.compared.iter().flatten() {
@@ -65,8 +73,18 @@ impl<'a> Figures<'a> {
                 all.push((path, None));
             }
         }
+        let hidden = self.edits.iter().filter(|edit| !edit.excluded.is_empty() && measured.file(edit.path).is_none());
+        all.extend(hidden.map(|edit| (edit.path, None)));
         all.sort_by_key(|&(path, _)| path);
+        all.dedup_by_key(|(path, _)| *path);
         all.into_iter().map(|(path, file)| self.as_file(path, file, measured)).collect()
+    }
+
+    /// A bare count of branches is worth showing only where it is why a line is missed.
+    fn not_run(&self, edit: &ChangedCode<'_>) -> Vec<NotRun> {
+        let shown =
+            edit.partial.iter().filter(|(_, pieces)| !pieces.is_empty() || self.part.counting.partial_is_missed);
+        shown.filter_map(|(&line, _)| Some(NotRun { line, description: edit.not_run_at(line)? })).collect()
     }
 
     fn as_file(&self, path: &RepoPath, file: Option<&MeasuredFile>, measured: &Measurement) -> FileResult {
@@ -74,12 +92,16 @@ impl<'a> Figures<'a> {
         let compared = measured.baseline.as_ref().and_then(|used| used.files.get(path));
         let total = file.map(|file| file.totals).unwrap_or_default();
         let missed = edit.map(ChangedCode::missed_lines).unwrap_or_default();
-        let partial = edit.iter().flat_map(|edit| edit.missed_branches()).map(|(line, _)| *line);
+        let excluded = edit.iter().flat_map(|edit| &edit.excluded);
+        let by_settings = excluded.clone().filter(|(_, exclusion)| *exclusion == Exclusion::Settings);
         FileResult {
             path: path.to_string(),
             total,
             changed: self.changed.map(|_| edit.map(ChangedCode::totals).unwrap_or_default()),
-            partial_changed: partial.filter(|line| missed.binary_search(line).is_err()).collect(),
+            partial_changed: edit.iter().flat_map(|edit| edit.partial.keys().copied()).collect(),
+            not_run: edit.map(|edit| self.not_run(edit)).unwrap_or_default(),
+            excluded_changed: excluded.map(|(line, _)| *line).collect(),
+            excluded_by_settings: by_settings.map(|(line, _)| *line).collect(),
             never_ran: edit.map(|edit| edit.never_ran.clone()).unwrap_or_default(),
             uncovered_changed: missed,
             already_missed: edit.map(ChangedCode::already_missed_lines).unwrap_or_default(),

@@ -44,6 +44,19 @@ pub fn generated(figures: &Figures<'_>) -> String {
     format!("; generated code has {}, so you may {offer}", text::plural(missed, "missed line"))
 }
 
+pub fn other_platforms(figures: &Figures<'_>) -> String {
+    let mut places = Vec::new();
+    for edit in &figures.edits {
+        places.extend(edit.missed().filter(|line| line.is_for_other_platform).map(|line| (edit.path, line.shown_at)));
+    }
+    let Some((path, line)) = places.first() else { return String::new() };
+    format!(
+        "; a test of the platform or version stands over {} of the missed lines, as at {path}:{line}, \
+         so give the reports of the jobs that run them too",
+        places.len()
+    )
+}
+
 pub fn older_baseline(measured: &Measurement) -> String {
     let Some(distance @ 1..) = measured.baseline.as_ref().and_then(|baseline| baseline.distance) else {
         return String::new();

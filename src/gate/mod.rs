@@ -1,6 +1,7 @@
 //! Measurements and a policy in, a verdict out. Nothing here touches a file, a clock, git or the network.
 
 mod changed;
+mod excluded;
 mod figures;
 mod guards;
 mod hints;
@@ -11,7 +12,9 @@ mod rules;
 mod verdict;
 mod waiver;
 
-pub use verdict::{BaselineResult, ComponentResult, Delta, FileResult, ReportResult, Rule, SCHEMA, Status, Verdict};
+pub use verdict::{
+    BaselineResult, ComponentResult, Delta, FileResult, NotRun, ReportResult, Rule, SCHEMA, Status, Verdict,
+};
 
 use crate::coverage::{Code, Notice};
 use crate::measure::Measurement;

@@ -4,11 +4,12 @@ use super::{Status, Verdict};
 use crate::coverage::Code;
 
 /// The notices that are about the change. The others are about the set-up, and would be there every time.
-const FOR_A_REVIEWER: [Code; 8] = [
+const FOR_A_REVIEWER: [Code; 9] = [
     Code::PolicyWeakened,
     Code::WaiverUnused,
     Code::VanishedFile,
     Code::UnmeasuredLanguage,
+    Code::TestNeverRan,
     Code::TestSetAside,
     Code::UnparsedFile,
     Code::MarkerAdded,
@@ -17,7 +18,8 @@ const FOR_A_REVIEWER: [Code; 8] = [
 
 pub fn is_relevant(verdict: &Verdict) -> bool {
     // With no base, what changed is not known.
-    let has_changed_code = verdict.changed.is_none_or(|changed| changed.lines.total > 0);
+    let has_changed_code =
+        verdict.changed.is_none_or(|changed| changed.lines.total > 0) || verdict.excluded_lines() > 0;
     let has_moved = verdict.baseline.as_ref().is_some_and(|baseline| {
         let delta = &baseline.delta;
         delta.lost_lines + delta.gained_lines > 0 || delta.total.lines != verdict.total.lines

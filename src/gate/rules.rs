@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::figures::Figures;
 use super::outcome::{MOST_DETAILS, Outcome, none_to_measure, ranges, rule};
-use super::{Rule, changed, hints, losses};
+use super::{Rule, changed, excluded, hints, losses};
 use crate::coverage::{Metric, Percent, Ratio};
 use crate::measure::Measurement;
 use crate::policy::{Group, Minimum, Policy};
@@ -21,6 +21,9 @@ pub fn of_part(figures: &Figures<'_>, policy: &Policy, measured: &Measurement) -
             _ => changed::judge(figures, metric, minimum, measured),
         };
         outcomes.push((format!("{group}.{}", metric.plural()), outcome));
+    }
+    if let Some(limit) = part.max_excluded {
+        outcomes.push(("changed.max_excluded".into(), Some(excluded::judge(figures, limit))));
     }
     let of_loss = |outcome| match outcome {
         Outcome::Unmet(message, details) => Outcome::Unmet(message + &hints::older_baseline(measured), details),

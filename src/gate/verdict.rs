@@ -107,6 +107,9 @@ pub struct ComponentResult {
     pub name: String,
     pub total: Totals,
     pub changed: Option<Totals>,
+    /// How many of its changed lines are excluded.
+    #[serde(default)]
+    pub excluded_lines: usize,
     pub baseline: Option<Delta>,
 }
 
@@ -141,9 +144,18 @@ pub struct FileResult {
     /// Missed now and covered in the baseline, but not lost, as they have come and gone before.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unstable: Vec<u32>,
-    /// Changed lines that ran, with a branch that was not taken.
+    /// Changed lines that ran in part: a piece never ran, or a branch was not taken.
     #[serde(default)]
     pub partial_changed: Vec<u32>,
+    /// What did not run on those lines, where a report places it or the policy calls the line missed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub not_run: Vec<NotRun>,
+    /// Changed lines of code that are neither covered nor missed.
+    #[serde(default)]
+    pub excluded_changed: Vec<u32>,
+    /// Those of `excluded_changed` that no marker or pragma explains, and that only lack a record.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub excluded_by_settings: Vec<u32>,
     pub baseline: Option<Delta>,
     #[serde(default)]
     pub carried: bool,
@@ -153,11 +165,24 @@ pub struct FileResult {
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct NotRun {
+    pub line: u32,
+    /// "`c > 50` was never true".
+    pub description: String,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct ReportResult {
     pub path: String,
     pub format: String,
     /// How many tracked files it names.
     pub files: usize,
+}
+
+impl Verdict {
+    pub fn excluded_lines(&self) -> usize {
+        self.files.iter().map(|file| file.excluded_changed.len()).sum()
+    }
 }
 
 impl ReportResult {
@@ -178,6 +203,12 @@ impl FileResult {
 
     pub fn is_already_missed(&self, line: u32) -> bool {
         self.already_missed.binary_search(&line).is_ok()
+    }
+
+    /// What did not run of a line that ran in part.
+    pub fn not_run_at(&self, line: u32) -> Option<&str> {
+        let index = self.not_run.binary_search_by_key(&line, |piece| piece.line).ok()?;
+        Some(&self.not_run[index].description)
     }
 
     /// The changed function that never ran and holds this line.

@@ -3,13 +3,14 @@
 use std::time::SystemTime;
 
 use super::{Finding, languages};
-use crate::coverage::{FileCoverage, RepoPath};
+use crate::coverage::{FileCoverage, Piece, PieceKind, RepoPath};
 use crate::evidence::inspect::Inspection;
 use crate::linemap::WorkingTree;
 use crate::resolve::gather::UsedReport;
-use crate::support::{Set, text};
+use crate::support::{Set, ranges, text};
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
+use crate::syntax::{Outline, numbering};
 
 const REMEDY: &str = "run the tests again";
 
@@ -37,7 +38,8 @@ pub fn by_length(path: &RepoPath, inspection: &Inspection) -> Option<Finding> {
         return None;
     }
     let length = text::plural(inspection.length, "line");
-    let message = format!("{path} has {length}, but the report has a record for line {last}; {REMEDY}");
+    let remedy = Language::or_unknown(path).how_to_rerun;
+    let message = format!("{path} has {length}, but the report has a record for line {last}; {remedy}");
     Some(Finding { path: path.clone(), certain: true, message })
 }
 
@@ -50,6 +52,27 @@ pub fn by_blank_lines(path: &RepoPath, source: &[u8], coverage: &FileCoverage) -
     let mut lines = (1..).zip(text::lines(source)).skip(1);
     let (number, _) = lines.find(|(number, line)| line.trim_ascii().is_empty() && coverage.line(*number).is_some())?;
     let message = format!("{path}:{number} is blank, but the report has a record for it; {REMEDY}");
+    Some(Finding { path: path.clone(), certain: true, message })
+}
+
+/// A block of a changed Go file that cannot be of its text: it starts outside every function, or overlaps another.
+/// Those that the test cache keeps never ran, so no others are suspected.
+pub fn by_blocks(path: &RepoPath, source: &[u8], outline: &Outline, coverage: &FileCoverage) -> Option<Finding> {
+    let mut blocks: Vec<&Piece> = coverage.pieces.iter().filter(|piece| piece.kind == PieceKind::Block).collect();
+    if blocks.is_empty() || outline.unparsed.is_some() || numbering::has_line_directive(source) {
+        return None;
+    }
+    blocks.sort_by_key(|block| (block.start, block.end));
+    blocks.dedup_by_key(|block| (block.start, block.end));
+    let mut functions = outline.functions_in(outline.span()).map(|function| function.lines.clone()).collect();
+    ranges::join(&mut functions);
+    let is_parsed = outline.span().all(|number| !outline.line(number).is_unparsed);
+    let outside =
+        blocks.iter().find(|block| is_parsed && !block.is_hit && !ranges::holds(&functions, block.start.line));
+    let overlapping = blocks.windows(2).find(|pair| pair[1].start < pair[0].end && !(pair[0].is_hit && pair[1].is_hit));
+    let line = outside.or(overlapping.map(|pair| &pair[1]))?.start.line;
+    let remedy = Language::or_unknown(path).how_to_rerun;
+    let message = format!("{path}:{line} does not fit a block that the report has there; {remedy}");
     Some(Finding { path: path.clone(), certain: true, message })
 }
 

@@ -99,6 +99,6 @@ pub fn unmeasured(policy: &Policy, tracked: &Tracked, gathered: &Gathered) -> Re
     let in_scope = gathered.files.iter().filter(|(path, _)| policy.scope.holds(path));
     let files: Vec<_> = in_scope.map(|(path, _)| MeasuredFile::new(path.clone(), FileCoverage::default())).collect();
     let known = GuardInputs { languages: &languages, files: &files, reports: &gathered.reports, baseline: None };
-    let (findings, _) = unmeasured::check(tree, &LineMapper::map(tree, |_| true)?, known)?;
-    Ok(findings.into_iter().filter(|finding| finding.certain).map(|finding| finding.path).collect())
+    let (found, _) = unmeasured::check(tree, &LineMapper::map(tree, |_| true)?, known)?;
+    Ok(found.findings.into_iter().filter(|finding| finding.certain).map(|finding| finding.path).collect())
 }

@@ -1,18 +1,18 @@
 //! Holds each measured file against its source and its share of the change.
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use rayon::prelude::*;
 
 use crate::coverage::{Code, FileCoverage, Noted, Notice, Notices, RepoPath};
 use crate::evidence::inspect::{Inspection, Inspector};
-use crate::evidence::{ChangedCode, MeasuredFile};
+use crate::evidence::{ChangedCode, MeasuredFile, Reports, new_tests};
 use crate::guards::{Finding, set_aside, stale};
-use crate::linemap::{LineMap, WorkingTree};
-use crate::policy::{ChangeCounting, Policy};
-use crate::support::{ranges, text};
+use crate::linemap::{FileMap, LineMap, WorkingTree};
+use crate::policy::ChangeCounting;
+use crate::support::{Map, text};
 use crate::syntax::Unparsed;
-use crate::syntax::modules::Declared;
-use crate::syntax::role::{Role, generated};
 
 pub struct Inspected {
     /// The files in scope, sorted by path.
@@ -24,12 +24,18 @@ pub fn inspect(
     tree: WorkingTree<'_>,
     inspector: &Inspector<'_>,
     mut coverage: Vec<(RepoPath, FileCoverage)>,
+    mut parts: Map<RepoPath, Vec<(String, FileCoverage)>>,
     line_map: &LineMap,
 ) -> Result<Noted<Inspected>> {
     coverage.retain(|(path, _)| tree.policy.scope.holds(path));
     tree.tracked.preload(coverage.iter().map(|(path, _)| path))?;
     let mut files: Vec<_> = coverage.into_iter().map(|(path, coverage)| MeasuredFile::new(path, coverage)).collect();
-    let results: Vec<_> = files.par_iter_mut().map(|file| inspect_file(tree, inspector, file, line_map)).collect();
+    let parts: Vec<_> = files.iter().map(|file| parts.remove(&file.path).unwrap_or_default()).collect();
+    let inspect = |(file, parts): (&mut MeasuredFile, _)| match line_map.of(&file.path) {
+        Some(map) => inspect_changed(tree, inspector, file, map, parts),
+        None => inspect_unchanged(inspector, file),
+    };
+    let results: Vec<_> = files.par_iter_mut().zip(parts).map(inspect).collect();
 
     let mut notices = Notices::default();
     let mut stale = Vec::new();
@@ -40,51 +46,59 @@ pub fn inspect(
 }
 
 /// Works in place, since a second copy of every file would be most of a run's memory.
-fn inspect_file(
+fn inspect_unchanged(inspector: &Inspector<'_>, file: &mut MeasuredFile) -> Result<Noted<Option<Finding>>> {
+    let found = inspector.inspect_unchanged(&file.path, &mut file.coverage)?;
+    let stale = stale::by_text(&file.path, &found);
+    let notices = about_source(&file.path, &found, stale.as_ref());
+    file.coverage.pieces = Vec::new();
+    file.totals = file.coverage.totals();
+    file.excluded = found.markers.lines;
+    Ok((stale, notices))
+}
+
+/// `parts` are what each report has, by its name, where there are several.
+fn inspect_changed(
     tree: WorkingTree<'_>,
     inspector: &Inspector<'_>,
     file: &mut MeasuredFile,
-    line_map: &LineMap,
+    map: &Arc<FileMap>,
+    mut parts: Vec<(String, FileCoverage)>,
 ) -> Result<Noted<Option<Finding>>> {
-    let path = &file.path;
-    let map = line_map.of(path);
-    let (found, stale) = if map.is_some() {
-        let source = tree.tracked.text(path)?;
-        file.generated = generated::pattern(path, &source);
-        let on_blank_line = stale::by_blank_lines(path, &source, &file.coverage);
-        let found = inspector.inspect(path, &source, &mut file.coverage);
-        let stale = stale::by_text(path, &found).or_else(|| stale::by_length(path, &found)).or(on_blank_line);
-        (found, stale)
-    } else {
-        let found = inspector.inspect_unchanged(path, &mut file.coverage)?;
-        let stale = stale::by_text(path, &found);
-        (found, stale)
-    };
+    let path = &file.path.clone();
+    let source = tree.tracked.text(path)?;
+    parts.sort_by(|(a, _), (b, _)| a.cmp(b));
+    let mut parts: Vec<FileCoverage> = parts.into_iter().map(|(_, part)| part).collect();
+
+    let by_blocks =
+        parts.iter().chain([&file.coverage]).find_map(|part| stale::by_blocks(path, &source, &map.outline, part));
+    let on_blank_line = stale::by_blank_lines(path, &source, &file.coverage);
+    let found = inspector.inspect(path, &source, &mut file.coverage);
+    let stale = stale::by_text(path, &found).or_else(|| stale::by_length(path, &found)).or(on_blank_line).or(by_blocks);
     let mut notices = about_source(path, &found, stale.as_ref());
+    for part in &mut parts {
+        inspector.apply(part, &found.markers, found.length);
+    }
     file.totals = file.coverage.totals();
     file.excluded = found.markers.lines;
-    if let Some(map) = map {
-        file.edited.extend(map.changed(ChangeCounting::default()).map(|line| line.number..line.number + 1));
-        ranges::join(&mut file.edited);
-        file.map = Some(map.clone());
-        file.is_test = map.declared == Declared::ForTests || tree.policy.role(path) == Role::Test;
-        notices.extend(about_edit(tree.policy, file));
-    }
+    file.add_change(tree.policy, map, &source, Reports::Parts(&parts));
+    notices.extend(new_tests::never_ran(file, map, &source));
+    notices.extend(about_edit(tree, file));
     Ok((stale, notices))
 }
 
 /// Says where changed lines are judged otherwise than a user would expect.
-fn about_edit(policy: &Policy, file: &MeasuredFile) -> Option<Notice> {
+fn about_edit(tree: WorkingTree<'_>, file: &MeasuredFile) -> Option<Notice> {
     let path = &file.path;
-    let countings: Vec<_> = policy.judging_change_of(path).map(|part| part.counting).collect();
+    let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
     let counting = *countings.first()?;
     if file.is_test && !countings.iter().any(|counting| counting.count_tests) {
-        let missed = ChangedCode::of(file, ChangeCounting { count_tests: true, ..counting })?.missed().count();
-        if missed == 0 {
+        let with_tests = ChangeCounting { count_tests: true, partial_is_missed: false, ..counting };
+        let missed = ChangedCode::of(file, with_tests)?.missed().count();
+        if missed == 0 || !set_aside::may_be_product(tree.tracked, path) {
             return None;
         }
         let what = format!("with {}", text::plural(missed, "missed changed line"));
-        return set_aside::notice(policy, path, &what);
+        return set_aside::notice(tree.policy, path, &what);
     }
     let why = file.map.as_ref()?.outline.unparsed?;
     if why == Unparsed::NoGrammar || counting.as_reported {

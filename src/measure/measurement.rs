@@ -21,6 +21,8 @@ pub struct Measurement {
     pub changed_files: Option<usize>,
     /// The measured files in scope, sorted by path.
     pub files: Vec<MeasuredFile>,
+    /// The changed product files that are in no report, though their language is measured. A pragma may be why.
+    pub unreported: Vec<MeasuredFile>,
     pub baseline: Option<BaselineUsed>,
     /// The remote could not be asked for a baseline.
     pub remote_unreachable: bool,

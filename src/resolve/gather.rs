@@ -14,7 +14,7 @@ use crate::coverage::{Code, Coverage, FileCoverage, Notice, RepoPath, ReportedPa
 use crate::repo::Tracked;
 use crate::reports::{Listed, Outcome, Source};
 use crate::support::problem::Problem;
-use crate::support::{files, path, text};
+use crate::support::{Map, files, path, text};
 
 #[derive(Debug)]
 pub struct UsedReport {
@@ -54,6 +54,8 @@ impl Ambiguity {
 #[derive(Default)]
 pub struct Gathered {
     pub files: Vec<(RepoPath, FileCoverage)>,
+    /// For the detailed files, what each of several reports has, by that report's name.
+    pub parts: Map<RepoPath, Vec<(String, FileCoverage)>>,
     pub reports: Vec<UsedReport>,
     pub ambiguities: Vec<Ambiguity>,
     pub notices: Vec<Notice>,
@@ -75,6 +77,8 @@ pub struct Gatherer<'a> {
     pub raw: &'a capture::Options,
     /// Nothing is said of the files that it leaves out.
     pub in_scope: &'a (dyn Fn(&str) -> bool + Sync),
+    /// Whether to keep all that each report has on a file of this name. For every file, that would fill memory.
+    pub is_detailed: &'a (dyn Fn(&str) -> bool + Sync),
     /// A file name whose every mention is kept, for `explain`.
     pub trace: Option<&'a str>,
 }
@@ -89,7 +93,14 @@ impl Gatherer<'_> {
     pub fn gather(&self, sources: &[Source]) -> Result<Gathered> {
         let resolver = Resolver::new(self.tracked, self.path_map);
         let sum = Mutex::new(Coverage::default());
+        let details = Mutex::new(Map::<_, Vec<_>>::default());
         let add = |part: &mut Gathered| {
+            if sources.len() > 1 {
+                let mut details = details.lock().unwrap_or_else(PoisonError::into_inner);
+                for (path, file) in self.detailed(part) {
+                    details.entry(path).or_default().push((part.reports[0].name.clone(), file));
+                }
+            }
             let mut sum = sum.lock().unwrap_or_else(PoisonError::into_inner);
             for (path, file) in std::mem::take(&mut part.files) {
                 sum.add(path, file);
@@ -115,7 +126,17 @@ impl Gatherer<'_> {
         }
         all.notices.extend(Source::forgive(unused, !all.reports.is_empty())?);
         all.files = sum.into_inner().unwrap_or_else(PoisonError::into_inner).into_sorted();
+        all.parts = details.into_inner().unwrap_or_else(PoisonError::into_inner);
         Ok(all)
+    }
+
+    /// One report may have a file under several paths.
+    fn detailed(&self, part: &Gathered) -> Vec<(RepoPath, FileCoverage)> {
+        let mut detailed = Coverage::default();
+        for (path, file) in part.files.iter().filter(|(path, _)| (self.is_detailed)(path::name(path))) {
+            detailed.add(path.clone(), file.clone());
+        }
+        detailed.into_sorted()
     }
 
     /// Each report's files go to `add` as soon as it is read, so that they are not all held at once.
@@ -160,8 +181,12 @@ impl Gatherer<'_> {
 
     fn read(&self, source: &Source, resolver: &Resolver<'_>) -> Result<Part> {
         let coverage = Mutex::new(Coverage::<ReportedPath>::default());
-        let outcome = source
-            .read(self.raw, &|_, path, file| coverage.lock().unwrap_or_else(PoisonError::into_inner).add(path, file))?;
+        let outcome = source.read(self.raw, &|_, path, mut file| {
+            if !file.pieces.is_empty() && !(self.is_detailed)(path::name(&path::clean(&path.text))) {
+                file.pieces = Vec::new();
+            }
+            coverage.lock().unwrap_or_else(PoisonError::into_inner).add(path, file);
+        })?;
         let facts = match outcome {
             Outcome::Read(facts) => facts,
             Outcome::Unused(problem) => return Ok(Part::Unused(problem)),
@@ -202,13 +227,21 @@ impl Gatherer<'_> {
             traced: Vec::new(),
         };
         let mut others = Vec::new();
-        for ((path, file), target) in reported.into_iter().zip(targets) {
+        for ((path, mut file), target) in reported.into_iter().zip(targets) {
             if self.is_traced(&path, &target) {
                 report.traced.push((path.text.clone(), target.clone()));
             }
             part.ambiguities.extend(ambiguity(&report.name, &path, &target));
             match target {
-                Target::Tracked(tracked, _) => part.files.push((tracked, file)),
+                Target::Tracked(tracked, _) => {
+                    // They were kept by the reported name, and whether by chance must not matter.
+                    if !file.pieces.is_empty()
+                        && !path::name(&path::clean(&path.text)).eq_ignore_ascii_case(path::name(&tracked))
+                    {
+                        file.pieces = Vec::new();
+                    }
+                    part.files.push((tracked, file));
+                }
                 other => others.push((setting.spelt(&path), other)),
             }
         }

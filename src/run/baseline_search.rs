@@ -138,6 +138,7 @@ impl Search<'_> {
             path_map: &self.policy.path_map,
             raw: self.raw,
             in_scope: &in_scope,
+            is_detailed: &|_| false,
             trace: None,
         };
         let mut files = gatherer.gather(&found.sources)?.files;

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::baseline_search::Search;
 use super::setup::Setup;
-use super::side_by_side::{self, Prefetched};
+use super::side_by_side::{self, ChangedNames, Prefetched};
 use super::{ChangeArgs, Purpose, ReportArgs, Session};
 use crate::baseline::Baseline;
 use crate::coverage::{Notices, RepoPath};
@@ -50,14 +50,19 @@ impl Session<'_> {
         let (found, raw) = self.sources(reports, &policy, &tracked)?;
 
         let in_scope = |path: &str| policy.scope.holds(path);
+        let changed_names = ChangedNames::default();
         let gatherer = Gatherer {
             tracked: &tracked,
             path_map: &policy.path_map,
             raw: &raw,
             in_scope: &in_scope,
+            is_detailed: &|name| changed_names.may_have(name),
             trace: purpose.traced(),
         };
-        let find_change = || self.change(args.diff.as_deref(), base.as_ref(), &tracked);
+        let find_change = || {
+            let found = self.change(args.diff.as_deref(), base.as_ref(), &tracked);
+            found.inspect(|(change, _)| changed_names.learn(change.as_ref()))
+        };
         let (gathered, Prefetched { change, mut mapper, inspector }) =
             side_by_side::read(&policy, &gatherer, &found.sources, find_change)?;
         let change = notices.keep(change);
@@ -81,7 +86,8 @@ impl Session<'_> {
 
         mapper.read(tree, |path| gathered.has(path) || languages::looks_at(&policy, &languages, path))?;
         let line_map = mapper.finish(tree)?;
-        let inspected = notices.keep(measure::files::inspect(tree, &inspector, gathered.files, &line_map)?);
+        let inspected =
+            notices.keep(measure::files::inspect(tree, &inspector, gathered.files, gathered.parts, &line_map)?);
         let compared = notices.keep(search.compare(&lookup, tree, &line_map, inspected.files)?);
         if compared.files.is_empty() && purpose.traced().is_none() {
             return Err(nothing_in_scope(first_reported).into());
@@ -112,9 +118,10 @@ impl Session<'_> {
             head,
             changed_files: change.as_ref().map(|change| change.files().len()),
             files: compared.files,
+            unreported: unmeasured.unreported,
             baseline: compared.baseline,
             remote_unreachable: lookup.remote_unreachable,
-            unmeasured,
+            unmeasured: unmeasured.findings,
             stale,
             has_stale_diff,
             waiver,

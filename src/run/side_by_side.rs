@@ -1,5 +1,6 @@
 //! While the reports are parsed, the other cores do what needs no report.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
@@ -12,7 +13,7 @@ use crate::policy::Policy;
 use crate::repo::{Change, Tracked};
 use crate::reports::Source;
 use crate::resolve::gather::{Gathered, Gatherer};
-use crate::support::Set;
+use crate::support::{Set, path};
 use crate::syntax::language::Language;
 
 /// What was done in the meantime.
@@ -23,6 +24,21 @@ pub struct Prefetched<'a> {
     pub mapper: LineMapper,
     /// It has those of the likely sources that there was time for.
     pub inspector: Inspector<'a>,
+}
+
+/// The names of the changed files, in lower case. Readers do not wait for them: until they are known, any file may be one.
+#[derive(Default)]
+pub struct ChangedNames(OnceLock<Set<String>>);
+
+impl ChangedNames {
+    pub fn may_have(&self, name: &str) -> bool {
+        self.0.get().is_none_or(|names| names.contains(&name.to_ascii_lowercase()))
+    }
+
+    pub fn learn(&self, change: Option<&Change>) {
+        let paths = change.iter().flat_map(|change| change.files()).filter_map(|file| file.new_path.as_deref());
+        self.0.get_or_init(|| paths.map(|file| path::name(file).to_ascii_lowercase()).collect());
+    }
 }
 
 pub fn read<'a>(

@@ -30,8 +30,14 @@ pub fn take(session: &Session<'_>, reports: &ReportArgs, policy: &Policy) -> Res
     let tracked = repo.tracked()?;
     let (Found { sources, unconverted, mut notices }, raw) = session.sources(reports, policy, &tracked)?;
     let in_scope = |path: &str| policy.scope.holds(path);
-    let gatherer =
-        Gatherer { tracked: &tracked, path_map: &policy.path_map, raw: &raw, in_scope: &in_scope, trace: None };
+    let gatherer = Gatherer {
+        tracked: &tracked,
+        path_map: &policy.path_map,
+        raw: &raw,
+        in_scope: &in_scope,
+        is_detailed: &|_| false,
+        trace: None,
+    };
     let mut gathered = gatherer.gather(&sources)?;
     notices.extend(Unconverted::notices(&unconverted, gathered.paths()));
     let edited = edited_since(session, &commit, &tracked)?;

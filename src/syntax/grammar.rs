@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use regex::bytes::Regex;
 use tree_sitter::{Language, Node, Query, QueryError, Tree};
 
-use super::marks::Marks;
+use super::marks::{self, Marks};
 use super::watchdog;
 
 pub struct Grammar {
@@ -50,8 +50,22 @@ struct Parse<'a> {
     error: usize,
 }
 
+pub fn marked_tree(grammars: &[&Grammar], text: &[u8]) -> Option<(Tree, Marks)> {
+    let Parse { grammar, tree, .. } = best_parse(grammars, text)?;
+    let marks = Marks::find(grammar.query().as_ref().ok()?, &tree, text)?;
+    Some((tree, marks))
+}
+
+/// With no query to compile or run.
+pub fn tree(grammars: &[&Grammar], text: &[u8]) -> Option<Tree> {
+    Some(best_parse(grammars, text)?.tree)
+}
+
 /// One extension may stand for several languages, as `.h` does. The first grammar with the least error is taken.
-pub fn best_parse(grammars: &[&Grammar], text: &[u8]) -> Option<(Tree, Marks)> {
+fn best_parse<'a>(grammars: &[&'a Grammar], text: &[u8]) -> Option<Parse<'a>> {
+    if opens_too_many_brackets(text) {
+        return None;
+    }
     let mut best: Option<Parse<'_>> = None;
     for grammar in grammars {
         let tree = grammar.parse(text)?;
@@ -63,9 +77,28 @@ pub fn best_parse(grammars: &[&Grammar], text: &[u8]) -> Option<(Tree, Marks)> {
             break;
         }
     }
-    let Parse { grammar, tree, .. } = best?;
-    let marks = Marks::find(grammar.query().as_ref().ok()?, &tree, text)?;
-    Some((tree, marks))
+    best
+}
+
+/// To recover from so many takes the parser gigabytes. The brackets in real strings come nowhere near it.
+fn opens_too_many_brackets(text: &[u8]) -> bool {
+    const MOST: usize = 10 * marks::DEEPEST;
+    let mut open = 0usize;
+    // `<` is a bracket only until its statement ends.
+    let mut angles = 0usize;
+    for byte in text {
+        match byte {
+            b'(' | b'[' | b'{' => open += 1,
+            b')' | b']' | b'}' => open = open.saturating_sub(1),
+            b'<' => angles += 1,
+            b'>' | b';' | b'=' => angles = 0,
+            _ => {}
+        }
+        if open > MOST || angles > MOST {
+            return true;
+        }
+    }
+    false
 }
 
 /// The outermost nodes that do not parse, and the tokens that are missing.

@@ -32,11 +32,17 @@ pub struct Language {
     pub doubt: Option<&'static str>,
     /// Text near the top of a file that makes all of it conditional.
     pub file_conditions: &'static [&'static str],
-    /// A comment that starts an exclusion, and ends it when it comes again.
-    pub toggle_marker: Option<&'static str>,
-    /// The tool whose `TOOL:disable` and `TOOL:enable` comments exclude code.
-    pub directive_marker: Option<&'static str>,
-    /// Its tools record statements alone, and never a blank line.
+    /// The kinds of node that are attributes, and where the item of each is.
+    pub(super) attributes: &'static [(&'static str, Subject)],
+    /// A function's header runs, and is hit, when the function is only defined.
+    pub runs_definitions: bool,
+    /// Its tools call a function covered if any line of it is, the header too.
+    pub infers_calls: bool,
+    /// Its tools number a line's branches, and their arms, in the order of the text.
+    pub numbers_branches_in_order: bool,
+    /// Its tools call a line missed if a call on it throws.
+    pub misses_calls_that_throw: bool,
+    /// Its tools record every statement that is not excluded, and nothing else.
     pub has_exact_records: bool,
     /// Its compiler numbers inlined code past the end of the file.
     pub(super) inlines_past_the_end: bool,
@@ -46,8 +52,8 @@ pub struct Language {
     pub is_for_scripts: bool,
     /// Why a function in a measured file may have no record.
     pub why_unrecorded: &'static str,
-    /// Text that marks code as left out on purpose, beside the pragmas of coverage tools.
-    pub never_measured: &'static [&'static str],
+    /// What to do about a report that was made from other code.
+    pub how_to_rerun: &'static str,
 }
 
 #[derive(Clone, Copy)]
@@ -58,6 +64,13 @@ pub(super) enum Reading {
     Indented(&'static str),
     /// Only blank and comment lines are known.
     Lines,
+}
+
+/// Where a grammar puts the item that an attribute is about.
+#[derive(Clone, Copy)]
+pub enum Subject {
+    Next,
+    Around,
 }
 
 /// What makes a folder a package: something that is built and tested as one.

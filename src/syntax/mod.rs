@@ -15,6 +15,7 @@ mod parse;
 mod plain;
 mod prepared;
 mod preprocess;
+pub mod remarks;
 pub mod role;
 mod scripts;
 mod table;

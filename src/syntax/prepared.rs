@@ -1,5 +1,7 @@
 //! The text that is given to a grammar.
 
+use std::ops::Range;
+
 use super::{Line, Statement};
 use crate::support::text;
 
@@ -10,9 +12,13 @@ pub struct Prepared {
     pub lines: Vec<Line>,
     /// Each macro that holds statements, taken as one.
     pub macros: Vec<Statement>,
+    /// The bytes of the source that were blanked as comments.
+    pub comments: Vec<Range<usize>>,
+    /// The grammar will find no others.
+    pub has_all_comments: bool,
 }
 
 pub fn as_written(source: &[u8]) -> Prepared {
     let lines = vec![Line::default(); text::line_count(source) as usize];
-    Prepared { text: source.to_vec(), lines, macros: Vec::new() }
+    Prepared { text: source.to_vec(), lines, ..Prepared::default() }
 }

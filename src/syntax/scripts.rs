@@ -16,6 +16,13 @@ enum Part {
 pub fn prepare(source: &[u8]) -> Prepared {
     let parts = parts(source);
     let mut prepared = Prepared { text: Vec::with_capacity(source.len()), ..Prepared::default() };
+    let mut offset = 0;
+    for run in parts.chunk_by(|a, b| a == b) {
+        if run[0] == Part::Comment {
+            prepared.comments.push(offset..offset + run.len());
+        }
+        offset += run.len();
+    }
     let mut parts = parts.as_slice();
     for source in text::lines(source) {
         let mut line = Line::default();

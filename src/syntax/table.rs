@@ -3,6 +3,7 @@
 use super::grammar::Grammar;
 use super::language::Packaging::{EveryFolder, Manifests};
 use super::language::Reading::{Indented, Lines, Parsed};
+use super::language::Subject::{Around, Next};
 use super::language::{Language, Packaging, TestNames};
 use super::prepared::as_written;
 use super::{preprocess, scripts};
@@ -73,14 +74,17 @@ pub const UNKNOWN: Language = Language {
     support_parts: &[],
     doubt: None,
     file_conditions: &[],
-    toggle_marker: None,
-    directive_marker: None,
+    attributes: &[],
+    runs_definitions: false,
+    infers_calls: false,
+    numbers_branches_in_order: false,
+    misses_calls_that_throw: false,
     is_for_scripts: false,
     transpiled_from: &[],
     has_exact_records: false,
     inlines_past_the_end: false,
     why_unrecorded: "the coverage tool may leave it out, or the report may be older than the code",
-    never_measured: &[],
+    how_to_rerun: "run the tests again",
 };
 const SLASHES: Language = Language { line_comments: &["//"], block_comment: Some(("/*", "*/")), ..UNKNOWN };
 const HASH: Language = Language { line_comments: &["#"], ..UNKNOWN };
@@ -104,15 +108,23 @@ const ECMASCRIPT: Language = Language {
     generated: &["_pb.js", "_pb.ts", ".min.js", ".gen.ts", ".generated.ts"],
     support_files: &["gulpfile.js", "gruntfile.js", "dangerfile.js", "dangerfile.ts"],
     support_parts: &["config", "conf", "setup", "stories", "d"],
+    numbers_branches_in_order: true,
+    runs_definitions: true,
     ..SLASHES
 };
-const COMPONENT: Language =
-    Language { reading: Parsed(scripts::prepare, &[&TYPESCRIPT, &TSX]), packaging: NODE, ..SLASHES };
+const COMPONENT: Language = Language {
+    reading: Parsed(scripts::prepare, &[&TYPESCRIPT, &TSX]),
+    packaging: NODE,
+    runs_definitions: true,
+    ..SLASHES
+};
 const JVM: Language = Language {
     name: "JVM",
     has_packages: true,
     packaging: Manifests(&["pom.xml", "build.gradle", "build.gradle.kts", "build.sbt"]),
     tests: &CLASS_TESTS,
+    attributes: &[("annotation", Around), ("marker_annotation", Around), ("file_annotation", Around)],
+    misses_calls_that_throw: true,
     ..SLASHES
 };
 
@@ -166,8 +178,8 @@ pub static LANGUAGES: &[Language] = &[
             "asgi.py",
             "hatch_build.py",
         ],
-        why_unrecorded: "coverage.py's settings may exclude it, or the report may be older than the code",
-        never_measured: &["TYPE_CHECKING", "__main__", "overload", "abstractmethod"],
+        runs_definitions: true,
+        infers_calls: true,
         ..HASH
     },
     Language {
@@ -177,7 +189,7 @@ pub static LANGUAGES: &[Language] = &[
         has_module_tree: true,
         reading: Parsed(as_written, &[&RUST]),
         support_files: &["build.rs"],
-        file_conditions: &["#![cfg("],
+        attributes: &[("attribute_item", Next), ("inner_attribute_item", Around)],
         why_unrecorded: "it may be under a `#[cfg]` that is off, or be rewritten by a macro",
         ..SLASHES
     },
@@ -190,6 +202,7 @@ pub static LANGUAGES: &[Language] = &[
         generated: &[".pb.go", ".gen.go", "_generated.go"],
         support_files: &["magefile.go"],
         file_conditions: &["//go:build"],
+        how_to_rerun: "run `go test` again with `-count=1`, since its cache can keep the blocks of a file's older text",
         ..SLASHES
     },
     Language { extensions: &["java"], reading: Parsed(as_written, &[&JAVA]), ..JVM },
@@ -201,6 +214,7 @@ pub static LANGUAGES: &[Language] = &[
         reading: Parsed(as_written, &[&C_SHARP]),
         tests: &CLASS_TESTS,
         generated: &[".g.cs", ".designer.cs"],
+        attributes: &[("attribute_list", Around)],
         ..SLASHES
     },
     Language {
@@ -221,8 +235,7 @@ pub static LANGUAGES: &[Language] = &[
         scopes_by_function: true,
         tests: &SPECS,
         support_files: &["extconf.rb", "mkrf_conf.rb"],
-        toggle_marker: Some(":nocov:"),
-        directive_marker: Some("simplecov"),
+        runs_definitions: true,
         support_folders: &["config", "db", "tasks", "rakelib"],
         ..HASH
     },

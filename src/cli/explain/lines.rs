@@ -1,6 +1,6 @@
 //! Why each changed line of a file does or does not count.
 
-use crate::evidence::{ChangedCode, LineStatus, MeasuredFile};
+use crate::evidence::{Basis, ChangedCode, Count, LineStatus, MeasuredFile};
 use crate::linemap::{Diff, Difference, MappedLine, Objection, Origin};
 use crate::policy::ChangeCounting;
 use crate::support::text;
@@ -22,7 +22,7 @@ impl Run {
 /// A row for each run of lines that share a reason.
 pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
     let (Some(map), Some(changed)) = (&file.map, ChangedCode::of(file, counting)) else { return Vec::new() };
-    let state = |recorded: u32| match changed.lines.get(&recorded) {
+    let state = |count: Count| match changed.lines.get(&(count.with, count.ran)) {
         Some(line) if line.is_hit => "covered",
         Some(line) if line.is_already_missed() => "missed, as it was in the baseline",
         _ => "missed",
@@ -32,12 +32,16 @@ pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
         let line = map.outline.line(mapped.number);
         let is_as_reported = counting.as_reported || line.is_unparsed || line.is_markup;
         let mut reason = match status {
-            LineStatus::Recorded if line.is_unparsed && !counting.as_reported => {
-                format!("counts as reported, since its syntax is unknown: {}", state(mapped.number))
+            LineStatus::Counts(count) if line.is_unparsed && !counting.as_reported => {
+                format!("counts as reported, since its syntax is unknown: {}", state(count))
             }
-            LineStatus::Recorded => format!("counts: {}", state(mapped.number)),
-            LineStatus::Continues(recorded) => {
-                format!("counts once, with its statement's record on line {recorded}: {}", state(recorded))
+            LineStatus::Counts(count) => {
+                format!("counts{}: {}{}", counted_with(count, mapped.number), state(count), basis(count))
+            }
+            LineStatus::Heading => "does not count: an import, a decorator, or the header of a class or module".into(),
+            LineStatus::Defined => "does not count: defining its function hits it, and nothing shows a call".into(),
+            LineStatus::NothingToTest => {
+                "does not count: it is abstract, unreachable, or only for a type checker or a preview".into()
             }
             LineStatus::Unrecorded if is_as_reported => "does not count: no report has a record for it".into(),
             LineStatus::Unrecorded if line.statement.is_some() => "does not count: its statement has no record".into(),
@@ -45,10 +49,15 @@ pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
                 "does not count: it has no record, and a signature or import is not continued".into()
             }
             LineStatus::NotCode(kind) => format!("does not count: {}", not_code(kind)),
-            LineStatus::Excluded => "does not count: a marker excludes it".into(),
+            LineStatus::Excluded(exclusion) => format!("does not count: it is excluded {}", exclusion.cause()),
             LineStatus::Test => "does not count: a test, and `changed.count_tests` is off".into(),
             LineStatus::Old => format!("does not count: {}", old_code(mapped.origin)),
         };
+        if changed.partial.contains_key(&mapped.number)
+            && let Some(what) = changed.not_run_at(mapped.number)
+        {
+            reason += &format!("; it ran in part: {what}");
+        }
         if status.is_changed_code()
             && let Some(why) = why_changed(mapped, line.ends_in_string, counting)
         {
@@ -61,6 +70,25 @@ pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
     }
     let width = runs.iter().map(|run| run.label().len()).max().unwrap_or(0);
     runs.iter().map(|run| format!("{:width$}  {}", run.label(), run.reason)).collect()
+}
+
+fn counted_with(count: Count, number: u32) -> String {
+    match count.basis {
+        _ if count.with == number => String::new(),
+        Basis::Unrun(_) | Basis::Function => format!(" once, with line {}", count.with),
+        _ => format!(" once, with its statement's record on line {}", count.with),
+    }
+}
+
+fn basis(count: Count) -> String {
+    match count.basis {
+        Basis::Record => String::new(),
+        Basis::Unrun(start) => format!(", since it lies in code that never ran, from line {start}"),
+        Basis::Function if count.ran => ", since its function ran".into(),
+        Basis::Function => ", since its function never ran".into(),
+        Basis::Statement => ", though its record is 0, since its statement ran and does not skip it".into(),
+        Basis::Branch => ", though its record is 0, since the branch that leads to it was taken".into(),
+    }
 }
 
 fn not_code(kind: Kind) -> &'static str {

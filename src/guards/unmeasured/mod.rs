@@ -7,15 +7,18 @@ mod platform;
 mod unrecorded;
 mod unreported;
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use rayon::prelude::*;
 
 use super::languages::looks_at;
 use super::{Finding, set_aside};
-use crate::coverage::{Code, Noted, Notice, RepoPath};
-use crate::evidence::{MeasuredFile, markers};
+use crate::coverage::{Code, Noted, Notice, Notices, RepoPath};
+use crate::evidence::{MeasuredFile, exclusions};
 use crate::linemap::{FileMap, LineMap, WorkingTree};
 use crate::policy::Reaction;
+use crate::repo::FileChange;
 use crate::support::patterns::{self, Patterns};
 use crate::syntax::language::Language;
 use crate::syntax::modules::Declared;
@@ -24,21 +27,32 @@ use doubt::Doubts;
 pub use inputs::GuardInputs;
 use new_code::NewCode;
 
-pub fn check(tree: WorkingTree<'_>, line_map: &LineMap, inputs: GuardInputs<'_>) -> Result<Noted<Vec<Finding>>> {
+#[derive(Default)]
+pub struct Unmeasured {
+    pub findings: Vec<Finding>,
+    /// The changed product files that are in no report, though their language is measured. A pragma may be why.
+    pub unreported: Vec<MeasuredFile>,
+}
+
+pub fn check(tree: WorkingTree<'_>, line_map: &LineMap, inputs: GuardInputs<'_>) -> Result<Noted<Unmeasured>> {
     let guard = Guard { tree, inputs, doubts: Doubts::new(tree, inputs) };
-    let changed = tree.change.files().par_iter().filter_map(|file| file.new_path.as_ref());
-    let of_files = changed.map(|path| match line_map.of(path) {
-        Some(map) if looks_at(tree.policy, inputs.languages, path) => guard.check(path, map),
-        _ => Ok(Noted::default()),
+    let changed = tree.change.files().par_iter().filter_map(|change| Some((change.new_path.as_ref()?, change)));
+    let of_files = changed.filter(|(path, _)| tree.counts(path)).map(|(path, change)| {
+        let (found, mut notices) = match line_map.of(path) {
+            Some(map) if looks_at(tree.policy, inputs.languages, path) => guard.check(path, map)?,
+            _ => Noted::default(),
+        };
+        notices.extend(guard.about_markers(path, change)?);
+        Ok((found, notices))
     });
-    let (findings, notices): (Vec<_>, Vec<_>) = of_files.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-    let mut notices = notices.concat();
-    for (path, change) in tree.change.edited() {
-        if tree.counts(path) && inputs.languages.contains(Language::name_of(path)) {
-            notices.extend(markers::added(path, change));
-        }
+    let mut all = Unmeasured::default();
+    let mut notices = Notices::default();
+    for of_file in of_files.collect::<Result<Vec<_>>>()? {
+        let found = notices.keep(of_file);
+        all.findings.extend(found.findings);
+        all.unreported.extend(found.unreported);
     }
-    Ok((findings.concat(), notices))
+    Ok(notices.with(all))
 }
 
 struct Guard<'a> {
@@ -48,7 +62,7 @@ struct Guard<'a> {
 }
 
 impl Guard<'_> {
-    fn check(&self, path: &RepoPath, map: &FileMap) -> Result<Noted<Vec<Finding>>> {
+    fn check(&self, path: &RepoPath, map: &Arc<FileMap>) -> Result<Noted<Unmeasured>> {
         let Self { tree, inputs, .. } = *self;
         let is_product = tree.policy.role(path) == Role::Product;
         let measured = MeasuredFile::find(inputs.files, path);
@@ -56,18 +70,30 @@ impl Guard<'_> {
             return Ok(Noted::default());
         }
         let source = tree.tracked.text(path)?;
-        if generated::by_header(&source) {
+        if generated::by_header(path, &source) {
             return Ok(Noted::default());
         }
         let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
-        let code = NewCode::find(path, map, &source, &countings);
-        Ok(if let Some(file) = measured {
-            (unrecorded::check(&code, &file.coverage), Vec::new())
-        } else if is_product && inputs.languages.contains(Language::name_of(path)) {
-            (Vec::from_iter(unreported::check(&code, &self.doubts)), Vec::new())
+        if let Some(file) = measured {
+            let findings = unrecorded::check(&NewCode::find(file, map, &source, &countings), &file.coverage);
+            return Ok((Unmeasured { findings, unreported: Vec::new() }, Vec::new()));
+        }
+        let file = MeasuredFile::unreported(path, tree.policy, map, &source);
+        let code = NewCode::find(&file, map, &source, &countings);
+        Ok(if is_product && inputs.languages.contains(Language::name_of(path)) {
+            let findings = Vec::from_iter(unreported::check(&code, &self.doubts));
+            (Unmeasured { findings, unreported: vec![file] }, Vec::new())
         } else {
-            (Vec::new(), Vec::from_iter(self.about_unjudged(&code, is_product)))
+            (Unmeasured::default(), Vec::from_iter(self.about_unjudged(&code, is_product)))
         })
+    }
+
+    fn about_markers(&self, path: &RepoPath, change: &FileChange) -> Result<Option<Notice>> {
+        if change.added.is_empty() || !self.inputs.languages.contains(Language::name_of(path)) {
+            return Ok(None);
+        }
+        let is_test = self.tree.policy.role(path) == Role::Test;
+        Ok(exclusions::added(path, &self.tree.tracked.text(path)?, change, is_test))
     }
 
     /// New code that no rule holds: in a language that no report measures, or in a file with a test's name.

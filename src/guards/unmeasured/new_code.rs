@@ -1,11 +1,9 @@
 //! The code that a change adds to one file, as the guards see it.
 
-use std::cell::OnceCell;
 use std::ops::Range;
 
 use crate::coverage::RepoPath;
-use crate::evidence::markers::Markers;
-use crate::evidence::pragmas::Pragmas;
+use crate::evidence::{LineStatus, MeasuredFile};
 use crate::linemap::{Difference, FileMap, Objection, Origin, Refactoring};
 use crate::policy::ChangeCounting;
 use crate::support::{path, ranges};
@@ -16,20 +14,19 @@ use crate::syntax::modules::Declared;
 pub struct NewCode<'a> {
     pub path: &'a RepoPath,
     pub outline: &'a Outline,
+    pub file: &'a MeasuredFile,
     map: &'a FileMap,
     pub source: &'a [u8],
     /// Sorted.
     pub lines: Vec<u32>,
     /// The lines below the start of each function's body, joined.
     bodies: Vec<Range<u32>>,
-    pragmas: OnceCell<Pragmas>,
 }
 
 impl<'a> NewCode<'a> {
     /// A line is new if it is so under any of the `countings`.
-    pub fn find(path: &'a RepoPath, map: &'a FileMap, source: &'a [u8], countings: &[ChangeCounting]) -> Self {
+    pub fn find(file: &'a MeasuredFile, map: &'a FileMap, source: &'a [u8], countings: &[ChangeCounting]) -> Self {
         let outline = &map.outline;
-        let markers = Markers::find(path, source);
         let mut lines = Vec::new();
         for counting in countings {
             let counting = ChangeCounting { as_reported: false, ..*counting };
@@ -37,7 +34,8 @@ impl<'a> NewCode<'a> {
                 if outline.line(line.number).is_code()
                     && !line.is_old(counting)
                     && !is_only_indented(line.origin)
-                    && !markers.excludes(line.number)
+                    && !is_left_out(file, line.number)
+                    && !outline.is_script(line.number)
                     && !outline.is_test(line.number)
                 {
                     lines.push(line.number);
@@ -51,7 +49,7 @@ impl<'a> NewCode<'a> {
             .map(|(_, function)| function.body.start.line + 1..function.lines.end)
             .collect();
         ranges::join(&mut bodies);
-        Self { path, outline, map, source, lines, bodies, pragmas: OnceCell::new() }
+        Self { path: &file.path, outline, file, map, source, lines, bodies }
     }
 
     pub fn declared(&self) -> Declared {
@@ -79,30 +77,26 @@ impl<'a> NewCode<'a> {
         line.runs_in.is_some() || is_in_doubt
     }
 
-    /// Whether a pragma stands at this line, at its statement, or at one around that.
-    pub fn is_left_out(&self, number: u32, statement: Option<u32>) -> bool {
-        let pragmas =
-            self.pragmas.get_or_init(|| Pragmas::find(self.source, Language::or_unknown(self.path).never_measured));
-        let mut headers = self.outline.outwards(statement).filter_map(|statement| {
-            let first = *statement.lines.first()?;
-            let last = if statement.is_continued { first } else { *statement.lines.last()? };
-            Some(first..last + 1)
-        });
-        pragmas.apply_to(number..number + 1) || headers.any(|header| pragmas.apply_to(header))
-    }
-
     /// The new lines that any report of this file would have a record for.
     pub fn in_bodies(&self) -> Vec<u32> {
-        self.lines.iter().copied().filter(|&number| self.needs_a_report(number)).collect()
+        self.lines.iter().copied().filter(|&number| self.is_in_body(number)).collect()
     }
 
-    fn needs_a_report(&self, number: u32) -> bool {
-        if !self.is_in_body(number) {
-            return false;
-        }
-        let Some(index) = self.outline.line(number).runs_in else { return !self.is_left_out(number, None) };
-        let function = self.outline.function(index);
-        !self.is_left_out(function.line, function.signature)
+    /// Whether only a function's header is new code, since the rest is excluded or has nothing to test.
+    pub fn is_wholly_left_out(&self, function: u32) -> bool {
+        let mut body = self.outline.body_lines(function).peekable();
+        body.peek().is_some() && body.all(|number| is_left_out(self.file, number))
+    }
+
+    /// Whether a new statement stands under a condition or in a loop, outside any function.
+    pub fn has_logic_outside_functions(&self) -> bool {
+        let outline = self.outline;
+        let is_decided =
+            |index: u32| outline.blocks_around(index).iter().any(|&header| outline.statement(header).decides);
+        self.lines.iter().map(|&number| outline.line(number)).any(|line| {
+            let statement = line.statement.filter(|&index| !outline.statement(index).is_inert);
+            line.starts_in.is_none() && !line.only_opens && statement.is_some_and(is_decided)
+        })
     }
 
     pub fn may_hide_a_function(&self) -> bool {
@@ -111,8 +105,12 @@ impl<'a> NewCode<'a> {
         !self.outline.has_functions_by_layout
             && !is_header
             && !path::extension(self.path).is_empty()
-            && self.lines.iter().any(|&number| self.outline.line(number).is_unparsed && !self.is_left_out(number, None))
+            && self.lines.iter().any(|&number| self.outline.line(number).is_unparsed)
     }
+}
+
+fn is_left_out(file: &MeasuredFile, number: u32) -> bool {
+    matches!(file.evidence.status(number), LineStatus::Excluded(_) | LineStatus::NothingToTest)
 }
 
 /// Indenting a line, even into another block, does not add code, whatever the policy.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::new_code::NewCode;
 use crate::coverage::FileCoverage;
-use crate::evidence::Records;
+use crate::evidence::LineStatus;
 use crate::guards::Finding;
 use crate::support::ranges;
 use crate::syntax::language::Language;
@@ -20,13 +20,17 @@ pub fn check(code: &NewCode<'_>, coverage: &FileCoverage) -> Vec<Finding> {
     ranges::join(&mut switched_off);
 
     let (mut findings, unrecorded) = about_functions(code, coverage, &switched_off);
-    findings.extend(about_statements(code, coverage, &switched_off, &unrecorded));
+    findings.extend(about_statements(code, &switched_off, &unrecorded));
     findings
 }
 
 fn has_record(coverage: &FileCoverage, lines: &Range<u32>) -> bool {
     let next = coverage.lines.get(coverage.lines.partition_point(|line| line.number < lines.start));
     next.is_some_and(|line| line.number < lines.end)
+}
+
+fn is_unrecorded(code: &NewCode<'_>, number: u32) -> bool {
+    code.file.evidence.status(number) == LineStatus::Unrecorded
 }
 
 /// The findings, and the lines of all the changed functions that have no record.
@@ -40,11 +44,14 @@ fn about_functions(
     let mut unrecorded: Vec<Range<u32>> = Vec::new();
     for (index, function) in outline.functions_holding(&code.lines) {
         let is_inside_last = unrecorded.last().is_some_and(|last| function.lines.end <= last.end);
-        if is_inside_last || has_record(coverage, &own_lines(outline, index)) {
+        let mut new_lines =
+            code.within(&function.lines).iter().filter(|&&number| outline.line(number).starts_in >= Some(index));
+        let has_evidence = new_lines.any(|&number| !is_unrecorded(code, number));
+        if is_inside_last || has_evidence || has_record(coverage, &own_lines(outline, index)) {
             continue;
         }
         unrecorded.push(function.lines.clone());
-        if outline.runs_anything(index) && !code.is_left_out(function.line, function.signature) {
+        if outline.runs_anything(index) && !code.is_wholly_left_out(index) {
             let what = function.name.as_ref().map_or("a function".into(), |name| format!("`{name}`, a function"));
             let why = if ranges::holds(switched_off, function.line) {
                 "it is under a condition that is off in this build"
@@ -62,22 +69,13 @@ fn about_functions(
 }
 
 /// New statements in the arms that are `switched_off`, other than those of the `unrecorded` functions.
-fn about_statements(
-    code: &NewCode<'_>,
-    coverage: &FileCoverage,
-    switched_off: &[Range<u32>],
-    unrecorded: &[Range<u32>],
-) -> Vec<Finding> {
-    let NewCode { path, outline, .. } = *code;
+fn about_statements(code: &NewCode<'_>, switched_off: &[Range<u32>], unrecorded: &[Range<u32>]) -> Vec<Finding> {
+    let path = code.path;
     let mut findings = Vec::new();
-    let mut records = Records::new(outline, coverage);
     for arm in switched_off {
-        let mut is_unseen = |number: u32| {
-            code.is_in_body(number) && !ranges::holds(unrecorded, number) && records.standing_for(number).is_none()
-        };
-        if let Some(&number) = code.within(arm).iter().find(|&&number| is_unseen(number))
-            && !code.is_left_out(number, outline.line(number).statement)
-        {
+        let is_unseen =
+            |number: u32| code.is_in_body(number) && !ranges::holds(unrecorded, number) && is_unrecorded(code, number);
+        if let Some(&number) = code.within(arm).iter().find(|&&number| is_unseen(number)) {
             let message = format!(
                 "{path}:{number} changes statements that no report has a record for; \
                  they are under a condition that is off in this build"

@@ -9,10 +9,13 @@ pub fn check(code: &NewCode<'_>, doubts: &Doubts<'_>) -> Option<Finding> {
     let path = code.path;
     let in_bodies = code.in_bodies();
     let (certain, what) = if in_bodies.is_empty() {
-        if !code.may_hide_a_function() {
+        if code.has_logic_outside_functions() {
+            (false, "has new loops or conditions outside any function, and is in no report".into())
+        } else if code.may_hide_a_function() {
+            (false, "is in no report, and gatecov cannot tell whether its new lines are code".into())
+        } else {
             return None;
         }
-        (false, "is in no report, and gatecov cannot tell whether its new lines are code".into())
     } else if let Some(doubt) = doubts.about(code, &in_bodies) {
         (false, format!("has new code and is in no report, but {doubt}"))
     } else {

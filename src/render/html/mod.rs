@@ -11,7 +11,6 @@ use rayon::prelude::*;
 
 use super::wording::{self, Span};
 use crate::coverage::{Metric, Ratio, Totals};
-use crate::evidence::MeasuredFile;
 use crate::gate::{Delta, FileResult, Rule, Status, Verdict};
 use crate::measure::Measurement;
 use crate::support::escape::visible;
@@ -238,7 +237,7 @@ impl Site<'_> {
         let is_edited = |file: &FileResult| {
             file.changed.is_some_and(|changed| changed.lines.total > 0)
                 || !file.gained.is_empty()
-                || self.measured.file(&file.path).is_some_and(MeasuredFile::has_excluded_edits)
+                || !file.excluded_changed.is_empty()
         };
         let mut files: Vec<_> =
             self.verdict.files.iter().filter(|file| needs_a_test(file) || is_edited(file)).collect();

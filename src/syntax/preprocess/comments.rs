@@ -1,5 +1,7 @@
 //! Finds C's comments and literals, which stays right however the parse goes.
 
+use std::ops::Range;
+
 use memchr::memmem;
 
 use crate::support::text::{self, is_word};
@@ -14,6 +16,7 @@ pub struct Stripped {
     pub has_comment: Vec<bool>,
     /// A comment runs over its end, and so does any directive.
     pub ends_in_comment: Vec<bool>,
+    pub comments: Vec<Range<usize>>,
 }
 
 pub fn strip(source: &[u8]) -> Stripped {
@@ -23,6 +26,7 @@ pub fn strip(source: &[u8]) -> Stripped {
         bare: source.to_vec(),
         has_comment: vec![false; count],
         ends_in_comment: vec![false; count],
+        comments: Vec::new(),
     };
     let last_close = memmem::rfind(source, b"*/").unwrap_or(0);
     let mut at = 0;
@@ -52,6 +56,9 @@ pub fn strip(source: &[u8]) -> Stripped {
             } else if piece == Piece::Literal && byte != b'\\' {
                 stripped.bare[index] = b'"';
             }
+        }
+        if piece == Piece::Comment {
+            stripped.comments.push(at..at + length);
         }
         at += length;
     }

@@ -52,7 +52,13 @@ pub fn prepare(source: &[u8]) -> Prepared {
         blanked[index].get_or_insert(loose_kind(bare[index]));
     }
 
-    let mut prepared = Prepared { text: Vec::with_capacity(source.len()), lines: Vec::new(), macros: definitions };
+    let mut prepared = Prepared {
+        text: Vec::with_capacity(source.len()),
+        lines: Vec::new(),
+        macros: definitions,
+        comments: stripped.comments.clone(),
+        has_all_comments: true,
+    };
     for (index, code) in code.into_iter().enumerate() {
         let has_comment = stripped.has_comment[index];
         let mut line =

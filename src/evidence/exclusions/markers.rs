@@ -1,12 +1,12 @@
-//! Exclusion markers in source files, as lcov, gcovr and grcov spell them, and a language's own.
+//! The markers that reports leave to their reader: lcov's, as gcovr and grcov spell them too, and SimpleCov's.
+//! Unlike pragmas, they alter the totals.
 
 use std::ops::Range;
 
 use super::simplecov;
-use crate::coverage::{Code, FileCoverage, Metric, Notice, RepoPath};
-use crate::repo::FileChange;
+use crate::coverage::{FileCoverage, Metric};
 use crate::support::{ranges, text};
-use crate::syntax::language::Language;
+use crate::syntax::remarks::{self, Remark, RemarkKind};
 
 const TOOLS: [&str; 3] = ["LCOV", "GCOVR", "GRCOV"];
 const INFIX: &str = "_EXCL_";
@@ -31,36 +31,37 @@ pub struct Markers {
     pub lines: Vec<Range<u32>>,
     branches: Vec<Range<u32>>,
     functions: Vec<Range<u32>>,
-    /// The lines of the markers that exclude something.
-    pub excluding: Vec<u32>,
+    /// The lines of the markers that could start an exclusion.
+    pub written: Vec<u32>,
     /// STARTs with no STOP. They exclude nothing.
     pub unclosed: Vec<u32>,
 }
 
 impl Markers {
     pub fn find(path: &str, source: &[u8]) -> Self {
+        let mut comments = remarks::find(path, source, |text| Self::may_be_in(path, text));
+        comments.retain(|remark| remark.kind == RemarkKind::Comment);
+        let of_ruby = if simplecov::measures(path) { comments.as_slice() } else { &[] };
         let mut markers = Self::default();
-        markers.add_lcovs(source);
-        markers.add_toggled(&toggles(path, source));
+        markers.add_lcovs(&comments);
+        markers.add_toggled(&simplecov::toggles(of_ruby));
         // So far, what excludes a line excludes all that is on it.
         markers.branches.extend_from_slice(&markers.lines);
         markers.functions.extend_from_slice(&markers.lines);
-        markers.add_directives(path, source);
+        markers.add_directives(of_ruby, source);
         ranges::join(&mut markers.lines);
         ranges::join(&mut markers.branches);
         ranges::join(&mut markers.functions);
         markers
     }
 
-    fn add_lcovs(&mut self, source: &[u8]) {
-        let mut line = 1;
-        let mut counted = 0;
+    fn add_lcovs(&mut self, comments: &[Remark]) {
         let mut open_lines = None;
         let mut open_branches = None;
-        for at in memchr::memmem::find_iter(source, INFIX) {
-            let Some(Marker { kind, of_branches }) = marker_at(source, at) else { continue };
-            line += text::line_count(&source[counted..at]);
-            counted = at;
+        for (line, Marker { kind, of_branches }) in comments.iter().flat_map(Remark::lines).flat_map(markers_in) {
+            if kind != Kind::Stop {
+                self.written.push(line);
+            }
             let open = if of_branches { &mut open_branches } else { &mut open_lines };
             let range = match kind {
                 Kind::Line => line..line + 1,
@@ -73,7 +74,6 @@ impl Markers {
                     start..line.max(start + 1)
                 }
             };
-            self.excluding.push(range.start);
             let excluded = if of_branches { &mut self.branches } else { &mut self.lines };
             excluded.push(range);
         }
@@ -83,23 +83,25 @@ impl Markers {
     fn add_toggled(&mut self, toggles: &[u32]) {
         let (pairs, unclosed) = toggles.as_chunks();
         for &[start, stop] in pairs {
-            self.excluding.push(start);
             self.lines.push(start..stop + 1);
         }
+        self.written.extend(toggles);
         self.unclosed.extend(unclosed);
     }
 
-    fn add_directives(&mut self, path: &str, source: &[u8]) {
-        let found = simplecov::find(path, source);
+    fn add_directives(&mut self, comments: &[Remark], source: &[u8]) {
+        let found = simplecov::directives(comments);
         let mut disabled = simplecov::disabled(&found, source);
-        self.excluding.extend(found.iter().filter(|directive| directive.disables).map(|directive| directive.line));
+        self.written.extend(found.iter().filter(|directive| directive.disables).map(|directive| directive.line));
         self.lines.append(&mut disabled[Metric::Lines]);
         self.branches.append(&mut disabled[Metric::Branches]);
         self.functions.append(&mut disabled[Metric::Functions]);
     }
 
+    /// Quick to tell, and it spares most files a parse.
     pub fn may_be_in(path: &str, source: &[u8]) -> bool {
-        text::contains(source, INFIX) || !toggles(path, source).is_empty() || !simplecov::find(path, source).is_empty()
+        let has_lcovs = memchr::memmem::find_iter(source, INFIX).any(|at| marker_at(source, at).is_some());
+        has_lcovs || (simplecov::measures(path) && simplecov::WORDS.iter().any(|word| text::contains(source, word)))
     }
 
     pub fn excludes(&self, line: u32) -> bool {
@@ -107,7 +109,7 @@ impl Markers {
     }
 
     pub fn apply(&self, file: &mut FileCoverage) {
-        if !self.excluding.is_empty() {
+        if !self.written.is_empty() {
             file.lines.retain(|line| !self.excludes(line.number));
             file.functions.retain(|function| !ranges::holds(&self.functions, function.start));
             file.retain_branches(|line| !ranges::holds(&self.branches, line));
@@ -115,36 +117,8 @@ impl Markers {
     }
 }
 
-/// The notice of a change that adds more markers than it removes.
-pub fn added(path: &RepoPath, change: &FileChange) -> Option<Notice> {
-    if count_in(path, &change.added) <= count_in(path, &change.removed) {
-        return None;
-    }
-    let marked =
-        change.added_lines().filter(|(number, line)| count_in(path, line) > 0 && !change.is_on_target(*number));
-    let lines = text::some_of(marked.map(|(number, _)| number.to_string()), 10);
-    if lines.is_empty() {
-        return None;
-    }
-    Some(Notice::about(Code::MarkerAdded, path, format!("the change adds an exclusion marker at {path}:{lines}")))
-}
-
-/// How many markers in these lines could exclude something.
-fn count_in(path: &str, lines: &[u8]) -> usize {
-    let of_lcov = memchr::memmem::find_iter(lines, INFIX).filter_map(|at| marker_at(lines, at));
-    let disabling = simplecov::find(path, lines).iter().filter(|directive| directive.disables).count();
-    of_lcov.filter(|marker| marker.kind != Kind::Stop).count() + toggles(path, lines).len() + disabling
-}
-
-/// The lines that are a comment which starts with the language's own marker.
-fn toggles(path: &str, source: &[u8]) -> Vec<u32> {
-    let language = Language::or_unknown(path);
-    let Some(marker) = language.toggle_marker else { return Vec::new() };
-    if !text::contains(source, marker) {
-        return Vec::new();
-    }
-    let is_toggle = |line: &[u8]| language.comment_of(line).is_some_and(|words| words.starts_with(marker.as_bytes()));
-    (1..).zip(text::lines(source)).filter(|(_, line)| is_toggle(line)).map(|(number, _)| number).collect()
+fn markers_in((line, text): (u32, &str)) -> impl Iterator<Item = (u32, Marker)> {
+    text.match_indices(INFIX).filter_map(move |(at, _)| Some((line, marker_at(text.as_bytes(), at)?)))
 }
 
 /// The marker, if it is one, whose `INFIX` starts at `at`.

@@ -1,6 +1,4 @@
-//! The tests of markers. They are in a file that is not measured, since their texts would exclude its lines.
-
-use super::markers::Markers;
+use super::Markers;
 
 fn excluded(path: &str, source: &str) -> Vec<u32> {
     Markers::find(path, source.as_bytes()).lines.into_iter().flatten().collect()
@@ -22,4 +20,11 @@ fn rubys_markers_hold_only_in_ruby() {
     let source = "# :nocov:\na\n# :nocov:\nb # simplecov:disable line\nc # simplecov:disable branch\n";
     assert_eq!(excluded("a.rb", source), [1, 2, 3, 4]);
     assert_eq!(excluded("a.py", source), [0; 0]);
+}
+
+#[test]
+fn a_marker_holds_only_in_a_comment() {
+    assert_eq!(excluded("a.c", "f(\"// LCOV_EXCL_LINE\");\n/* a\n   LCOV_EXCL_LINE */ g();\n"), [3]);
+    assert_eq!(excluded("a.rs", "const A: &str = \"\n// GRCOV_EXCL_LINE\n\";\n"), [0; 0]);
+    assert_eq!(excluded("a.rb", "a = <<~X\n# :nocov:\nb\n# :nocov:\nX\n"), [0; 0]);
 }

@@ -1,10 +1,16 @@
-//! Comments such as `# simplecov:disable branch`, which SimpleCov's raw results leave to their reader.
+//! Comments such as `# :nocov:` and `# simplecov:disable branch`, which SimpleCov's raw results leave to their reader.
 
 use std::ops::Range;
 
 use crate::coverage::{Metric, PerMetric};
 use crate::support::text;
 use crate::syntax::language::Language;
+use crate::syntax::remarks::Remark;
+
+const TOGGLE: &str = ":nocov:";
+const TOOL: &str = "simplecov";
+/// Each of its markers has one of them.
+pub const WORDS: [&str; 2] = [TOGGLE, TOOL];
 
 pub struct Directive {
     pub line: u32,
@@ -14,28 +20,34 @@ pub struct Directive {
     metrics: Vec<Metric>,
 }
 
-pub fn find(path: &str, source: &[u8]) -> Vec<Directive> {
-    let Some(tool) = Language::or_unknown(path).directive_marker else { return Vec::new() };
-    if !text::contains(source, tool) {
-        return Vec::new();
-    }
-    (1..).zip(text::lines(source)).filter_map(|(number, line)| parse(&text::decode(line), number, tool)).collect()
+pub fn measures(path: &str) -> bool {
+    Language::name_of(path) == "Ruby"
 }
 
-fn parse(line: &str, number: u32, tool: &str) -> Option<Directive> {
-    let (before, rest) = line.split_once(tool)?;
-    let code = before.trim_end().strip_suffix('#')?.trim();
-    // An open quote means that the words are in a string.
-    if ['"', '\''].iter().any(|quote| code.matches(*quote).count() % 2 == 1) && !code.starts_with('#') {
-        return None;
-    }
+/// The lines of the comments that start an exclusion, and end it when they come again.
+pub fn toggles(comments: &[Remark]) -> Vec<u32> {
+    let is_toggle = |comment: &&Remark| {
+        !comment.follows_code
+            && comment.text.strip_prefix('#').is_some_and(|words| words.trim_start().starts_with(TOGGLE))
+    };
+    comments.iter().filter(is_toggle).map(|comment| comment.start.line).collect()
+}
+
+pub fn directives(comments: &[Remark]) -> Vec<Directive> {
+    comments.iter().filter_map(parse).collect()
+}
+
+fn parse(comment: &Remark) -> Option<Directive> {
+    let (before, rest) = comment.text.split_once(TOOL)?;
+    let earlier_words = before.trim_end().strip_suffix('#')?;
     let (mode, rest) = word(rest.trim_start().strip_prefix(':')?);
     let disables = match mode {
         "disable" => true,
         "enable" => false,
         _ => return None,
     };
-    Some(Directive { line: number, disables, is_inline: !code.is_empty(), metrics: metrics(rest) })
+    let is_inline = comment.follows_code || !earlier_words.is_empty();
+    Some(Directive { line: comment.start.line, disables, is_inline, metrics: metrics(rest) })
 }
 
 /// Those that it lists, or all. Other words are a reason.

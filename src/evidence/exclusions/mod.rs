@@ -1,0 +1,43 @@
+//! What a source asks to have left out. It is all read from comments and attributes, by `syntax::remarks`.
+
+mod markers;
+mod pragmas;
+mod reach;
+mod simplecov;
+
+pub use markers::Markers;
+pub use reach::LeftOut;
+
+use crate::coverage::{Code, Notice, RepoPath};
+use crate::repo::FileChange;
+use crate::support::{Set, text};
+
+/// The notice of a change that adds more markers and pragmas than it removes. A test's pragmas hide nothing.
+pub fn added(path: &RepoPath, source: &[u8], change: &FileChange, is_test: bool) -> Option<Notice> {
+    let written_on = |source: &[u8], lines: &mut dyn Iterator<Item = (u32, &[u8])>| {
+        let mut written = Markers::find(path, source).written;
+        if !is_test {
+            written.extend(pragmas::find(path, source).iter().filter_map(pragmas::Pragma::opening_line));
+        }
+        if !written.is_empty() {
+            let lines: Set<u32> = lines.map(|(number, _)| number).collect();
+            written.retain(|number| lines.contains(number));
+            written.sort_unstable();
+        }
+        written
+    };
+    let mut added = written_on(source, &mut change.added_lines());
+    if added.is_empty() || added.len() <= written_on(&change.old_text(source), &mut change.removed_lines()).len() {
+        return None;
+    }
+    added.retain(|&number| !change.is_on_target(number));
+    added.dedup();
+    if added.is_empty() {
+        return None;
+    }
+    let lines = text::some_of(added.iter().map(u32::to_string), 10);
+    Some(Notice::about(Code::MarkerAdded, path, format!("the change adds an exclusion marker at {path}:{lines}")))
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,158 @@
+//! The pragmas that coverage tools act on themselves. Most then leave the code out of their reports; c8 calls it hit.
+
+use std::sync::OnceLock;
+
+use regex::bytes::Regex;
+
+use crate::support::text;
+use crate::syntax::language::Language;
+use crate::syntax::remarks::{self, Remark, RemarkKind};
+
+/// What a pragma takes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    Line,
+    /// The statement on its line, with the block that it heads.
+    Clause,
+    /// Alone on a line, so many lines below it. After code, its own line.
+    NextLines,
+    /// The item that it stands before, or is an attribute of.
+    Item,
+    /// One arm of the `if` that it stands before.
+    Arm(usize),
+    File,
+    Start,
+    Stop,
+    /// Branches alone, which its tool has dealt with.
+    Branches,
+}
+
+pub struct Form {
+    /// By their names. None for any.
+    languages: &'static [&'static str],
+    /// It is in each match, in this case or in capitals, and is much quicker to look for than the pattern.
+    word: &'static str,
+    pattern: &'static str,
+    /// It may stand anywhere in a comment, and not only at its start.
+    is_anywhere: bool,
+    kind: RemarkKind,
+    pub reach: Reach,
+    /// It says that the code cannot run, and not that it goes unmeasured.
+    pub is_unreachable: bool,
+}
+
+const fn comment(languages: &'static [&'static str], word: &'static str, pattern: &'static str, reach: Reach) -> Form {
+    Form { languages, word, pattern, is_anywhere: false, kind: RemarkKind::Comment, reach, is_unreachable: false }
+}
+
+const fn anywhere(languages: &'static [&'static str], word: &'static str, pattern: &'static str, reach: Reach) -> Form {
+    Form { is_anywhere: true, ..comment(languages, word, pattern, reach) }
+}
+
+const fn attribute(languages: &'static [&'static str], word: &'static str, pattern: &'static str) -> Form {
+    Form { kind: RemarkKind::Attribute, ..anywhere(languages, word, pattern, Reach::Item) }
+}
+
+const fn unreachable(pattern: &'static str, reach: Reach) -> Form {
+    Form { is_unreachable: true, ..anywhere(&[], "LCOV_UNREACHABLE_", pattern, reach) }
+}
+
+const PYTHON: &[&str] = &["Python", "Cython"];
+const JS: &[&str] = &["JavaScript", "Vue", "Svelte"];
+
+/// A comment is the first of these that it matches.
+const FORMS: &[Form] = &[
+    anywhere(PYTHON, "pragma", r"#\s*(pragma|PRAGMA)[:\s]?\s*(no|NO)\s*(cover|COVER)", Reach::Clause),
+    anywhere(PYTHON, "pragma", r"#\s*(pragma|PRAGMA)[:\s]?\s*(no|NO)\s*(branch|BRANCH)", Reach::Branches),
+    comment(JS, "istanbul", r"/[/*]+\s*istanbul\s+ignore\s+next\b", Reach::Item),
+    comment(JS, "ignore", r"/[/*]+\s*(?:[cv]8|node:coverage)\s+ignore\s+next\b(?:\s+(?<count>\d+))?", Reach::NextLines),
+    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+if\b", Reach::Arm(0)),
+    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+else\b", Reach::Arm(1)),
+    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+file\b", Reach::File),
+    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+start\b", Reach::Start),
+    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+stop\b", Reach::Stop),
+    comment(JS, "node:coverage", r"/[/*]+\s*node:coverage\s+disable\b", Reach::Start),
+    comment(JS, "node:coverage", r"/[/*]+\s*node:coverage\s+enable\b", Reach::Stop),
+    anywhere(&["PHP"], "@codeCoverageIgnore", r"@codeCoverageIgnoreStart\b", Reach::Start),
+    anywhere(&["PHP"], "@codeCoverageIgnore", r"@codeCoverageIgnoreEnd\b", Reach::Stop),
+    comment(&["PHP"], "@codeCoverageIgnore", r"(?s)/\*\*.*?@codeCoverageIgnore\b", Reach::Item),
+    anywhere(&["PHP"], "@codeCoverageIgnore", r"@codeCoverageIgnore\b", Reach::Line),
+    comment(&["Dart"], "coverage:ignore", r"//\s*coverage:ignore-line\b", Reach::Line),
+    comment(&["Dart"], "coverage:ignore", r"//\s*coverage:ignore-file\b", Reach::File),
+    comment(&["Dart"], "coverage:ignore", r"//\s*coverage:ignore-start\b", Reach::Start),
+    comment(&["Dart"], "coverage:ignore", r"//\s*coverage:ignore-end\b", Reach::Stop),
+    comment(&["Elixir"], "coveralls-ignore", r"#\s*coveralls-ignore-next-line\b", Reach::NextLines),
+    comment(&["Elixir"], "coveralls-ignore", r"#\s*coveralls-ignore-start\b", Reach::Start),
+    comment(&["Elixir"], "coveralls-ignore", r"#\s*coveralls-ignore-stop\b", Reach::Stop),
+    comment(&["Scala"], "$COVERAGE-", r"//\s*\$COVERAGE-OFF\$", Reach::Start),
+    comment(&["Scala"], "$COVERAGE-", r"//\s*\$COVERAGE-ON\$", Reach::Stop),
+    // JPA's `@GeneratedValue` is not meant as one.
+    attribute(&["JVM"], "Generated", r"@[\w.:]*Generated([^V\W]\w*)?\b"),
+    attribute(&["C#"], "ExcludeFromCodeCoverage", r"[\[,.:]\s*ExcludeFromCodeCoverage(Attribute)?\b"),
+    attribute(&["Rust"], "coverage", r"[\[,]\s*(coverage\s*\(\s*off\s*\)|no_coverage\b)"),
+    attribute(&["Rust"], "tarpaulin", r"not\(tarpaulin(_include)?\)|tarpaulin(::|,\s*)skip\b"),
+    unreachable(r"\bLCOV_UNREACHABLE_LINE\b", Reach::Line),
+    unreachable(r"\bLCOV_UNREACHABLE_START\b", Reach::Start),
+    unreachable(r"\bLCOV_UNREACHABLE_STOP\b", Reach::Stop),
+];
+
+static COMPILED: [OnceLock<Option<Regex>>; FORMS.len()] = [const { OnceLock::new() }; FORMS.len()];
+
+pub struct Pragma {
+    pub form: &'static Form,
+    pub remark: Remark,
+    /// The line of its words.
+    pub line: u32,
+    /// The number in `ignore next 3`.
+    pub count: u32,
+}
+
+impl Pragma {
+    /// None for one that only ends a stretch.
+    pub fn opening_line(&self) -> Option<u32> {
+        (self.form.reach != Reach::Stop).then_some(self.line)
+    }
+}
+
+/// In their order.
+pub fn find(path: &str, source: &[u8]) -> Vec<Pragma> {
+    let language = Language::name_of(path);
+    let mut forms = Vec::new();
+    for (form, compiled) in FORMS.iter().zip(&COMPILED) {
+        let has_word = || text::contains(source, form.word) || text::contains(source, &form.word.to_uppercase());
+        if (form.languages.is_empty() || form.languages.contains(&language))
+            && has_word()
+            && let Some(pattern) = compiled.get_or_init(|| Regex::new(&format!("(?-u){}", form.pattern)).ok())
+        {
+            forms.push((form, pattern));
+        }
+    }
+    let is_wanted = |text: &[u8]| forms.iter().any(|(_, pattern)| pattern.is_match(text));
+    remarks::find(path, source, is_wanted).into_iter().filter_map(|remark| read(remark, &forms)).collect()
+}
+
+fn read(remark: Remark, forms: &[(&'static Form, &Regex)]) -> Option<Pragma> {
+    for &(form, pattern) in forms.iter().filter(|(form, _)| form.kind == remark.kind) {
+        let Some(found) = pattern.captures(remark.text.as_bytes()) else { continue };
+        let whole = found.get_match();
+        if form.is_anywhere || whole.start() == 0 {
+            let count = found.name("count").and_then(|digits| text::decode(digits.as_bytes()).parse().ok());
+            let line = remark.start.line + text::line_count(&remark.text.as_bytes()[..whole.start()]);
+            return Some(Pragma { form, line, count: count.unwrap_or(1), remark });
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_pattern_compiles_and_names_known_languages() {
+        for form in FORMS {
+            Regex::new(&format!("(?-u){}", form.pattern)).unwrap();
+            assert!(form.languages.iter().all(|name| Language::all().any(|language| language.name == *name)));
+        }
+    }
+}

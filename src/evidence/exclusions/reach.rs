@@ -1,0 +1,83 @@
+//! The code that a file's pragmas take.
+
+use std::ops::Range;
+
+use super::pragmas::{self, Pragma, Reach};
+use crate::support::span::{self, Position, Span};
+use crate::syntax::Outline;
+
+/// Each list is joined.
+#[derive(Default)]
+pub struct LeftOut {
+    pub excluded: Vec<Span>,
+    /// c8's `ignore next` takes a line, and Vitest's the whole item. A record shows which was meant.
+    pub excluded_if_unrecorded: Vec<Span>,
+    pub unreachable: Vec<Span>,
+}
+
+impl LeftOut {
+    pub fn find(path: &str, source: &[u8], outline: &Outline) -> Self {
+        let mut found = Self::default();
+        let mut open_excluded = None;
+        let mut open_unreachable = None;
+        for pragma in pragmas::find(path, source) {
+            let is_unreachable = pragma.form.is_unreachable;
+            let open = if is_unreachable { &mut open_unreachable } else { &mut open_excluded };
+            let spans = if is_unreachable { &mut found.unreachable } else { &mut found.excluded };
+            match pragma.form.reach {
+                Reach::Start => {
+                    open.get_or_insert(pragma.line);
+                }
+                // As with lcov's other markers, the line that stops it is outside.
+                Reach::Stop => {
+                    spans.extend(open.take().map(|start| of_lines(start..pragma.line + u32::from(!is_unreachable))))
+                }
+                _ => spans.extend(taken_by(&pragma, outline)),
+            }
+            if pragma.form.reach == Reach::NextLines {
+                found.excluded_if_unrecorded.extend(pragma.remark.subject);
+            }
+        }
+        // The tools run on to the file's end.
+        found.excluded.extend(open_excluded.map(|start| of_lines(start..outline.span().end)));
+        span::join(&mut found.excluded);
+        span::join(&mut found.excluded_if_unrecorded);
+        span::join(&mut found.unreachable);
+        found
+    }
+}
+
+fn of_lines(lines: Range<u32>) -> Span {
+    Span { start: Position::new(lines.start, 0), end: Position::new(lines.end.max(lines.start), 0) }
+}
+
+fn taken_by(pragma: &Pragma, outline: &Outline) -> Vec<Span> {
+    let line = pragma.line;
+    let own_line = of_lines(line..line + 1);
+    let subject = pragma.remark.subject;
+    match pragma.form.reach {
+        Reach::Line => vec![own_line],
+        Reach::NextLines if pragma.remark.follows_code || outline.line(line).is_code() => vec![own_line],
+        Reach::NextLines => vec![of_lines(line..(line + 1).saturating_add(pragma.count).min(outline.span().end))],
+        Reach::Clause => {
+            statements_at(outline, line).into_iter().map(|index| of_lines(outline.clause_lines(index))).collect()
+        }
+        Reach::Item => Vec::from_iter(subject),
+        Reach::Arm(index) => Vec::from_iter(subject.and_then(|subject| arm_of(outline, subject, index))),
+        Reach::File => vec![of_lines(outline.span())],
+        Reach::Start | Reach::Stop | Reach::Branches => Vec::new(),
+    }
+}
+
+/// A comment on a line of its own is in a statement if that goes on below it.
+fn statements_at(outline: &Outline, number: u32) -> Vec<u32> {
+    let Some(above) = (1..=number).rev().find(|&line| outline.line(line).has_tokens()) else { return Vec::new() };
+    let mut statements = outline.statements_on(above);
+    statements.retain(|&index| outline.statement(index).lines.last() >= Some(&number));
+    statements
+}
+
+fn arm_of(outline: &Outline, subject: Span, index: usize) -> Option<Span> {
+    let choice = outline.choices_in(subject.lines()).iter().find(|choice| subject.holds(choice.start))?;
+    choice.arms.get(index).copied()
+}

@@ -1,0 +1,92 @@
+//! New tests that are in the reports and never ran, as when two share a name or the runner does not collect one.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use super::source::Source;
+use super::{LineStatus, MeasuredFile};
+use crate::coverage::{Code, Notice};
+use crate::linemap::{FileMap, Origin};
+use crate::support::text;
+use crate::syntax::Function;
+
+/// An attribute that makes a test of a function, or the call that takes it as one.
+const TEST: &str = concat!(
+    r"@(Parameterized)?Test\b|#\[(\w+::)*(test|rstest)\b|\[(Fact|Theory|Test\w*)\b|^\s*TEST\w*\(",
+    r#"|\b(it|test|specify)(\.\w+)*\(\s*['"`](?<title>[^'"`\n]*)"#,
+);
+const SKIPPED: &str = r"(?i)(@|#\[|[\[.(,]\s*|\b)(skip\w*|ignore|disabled?\w*|todo|xfail|pending|runIf|explicit)\b|\bx(it|test|describe)\(|DISABLED_";
+/// They skip a whole file.
+const SKIPPED_FILE: [&str; 2] = ["pytestmark", "importorskip"];
+
+static PATTERNS: LazyLock<Option<[Regex; 2]>> =
+    LazyLock::new(|| Some([Regex::new(TEST).ok()?, Regex::new(SKIPPED).ok()?]));
+
+pub fn never_ran(file: &MeasuredFile, map: &FileMap, source: &[u8]) -> Vec<Notice> {
+    let outline = &map.outline;
+    let mut uncalled: Vec<u32> = file.evidence.uncalled.iter().copied().collect();
+    uncalled
+        .retain(|&index| (file.is_test || outline.is_test(outline.function(index).line)) && is_new(file, map, index));
+    if uncalled.is_empty() || SKIPPED_FILE.iter().any(|word| text::contains(source, word)) {
+        return Vec::new();
+    }
+    let Some([test, skipped]) = PATTERNS.as_ref() else { return Vec::new() };
+    uncalled.sort_unstable();
+    let decoded = text::decode(source);
+    let source = Source::new(&file.path, outline, &decoded);
+    let mut notices = Vec::new();
+    for function in uncalled.into_iter().map(|index| outline.function(index)) {
+        let own_header = header(&source, function);
+        let marked = test.captures(&own_header);
+        let is_named_so = !function.is_value && function.outer.is_none();
+        let name = match (&function.name, &marked) {
+            (None, Some(found)) => found.name("title").map_or("", |title| title.as_str()),
+            (Some(name), Some(_)) if !function.is_value => name,
+            (Some(name), None) if is_named_so && name.starts_with("test") => name,
+            _ => continue,
+        };
+        // A title such as "skips a blank line" is no mark.
+        let around = headers_around(&source, function).replace(name, "");
+        if !skipped.is_match(&around) && !skipped.is_match(&own_header.replace(name, "")) {
+            let message = format!(
+                "{}:{} adds the test `{name}`, and it never ran; another may have its name, or the runner may not collect it",
+                file.path, function.line
+            );
+            notices.push(Notice::about(Code::TestNeverRan, &file.path, message));
+        }
+    }
+    notices
+}
+
+/// Git may pair its header with that of a namesake, so its body decides.
+fn is_new(file: &MeasuredFile, map: &FileMap, index: u32) -> bool {
+    let is_new = |number: u32| map.line(number).is_some_and(|line| line.origin == Origin::New);
+    let counts = |number: u32| matches!(file.evidence.status(number), LineStatus::Counts(_));
+    map.outline.body_lines(index).all(is_new) && map.outline.body_lines(index).any(counts)
+}
+
+/// From the attributes above it, or the call that it is an argument of, to the start of its body.
+fn header(source: &Source<'_>, function: &Function) -> String {
+    let outline = source.outline;
+    let mut first = function.lines.start;
+    if function.is_value {
+        let call = outline.outwards(function.signature).nth(1);
+        first = call.and_then(|call| call.lines.first().copied()).unwrap_or(first);
+    }
+    while source.line(first - 1).trim_start().starts_with("#[") {
+        first -= 1;
+    }
+    let last = outline.outwards(function.signature).next().and_then(|signature| signature.lines.last().copied());
+    text_of(source, first..=last.unwrap_or(first))
+}
+
+/// Those of its decorators, its class, and the suites and conditions that it stands in.
+fn headers_around(source: &Source<'_>, function: &Function) -> String {
+    let statements = source.outline.outwards(function.signature);
+    text_of(source, statements.flat_map(|statement| statement.lines.iter().copied()))
+}
+
+fn text_of(source: &Source<'_>, lines: impl Iterator<Item = u32>) -> String {
+    lines.map(|number| source.line(number)).collect::<Vec<_>>().join("\n")
+}

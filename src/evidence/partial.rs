@@ -1,0 +1,178 @@
+//! The lines that ran in part, and what of them did not.
+
+use super::report::{Answer, Report};
+use super::source::Source;
+use crate::coverage::{FileCoverage, PieceKind};
+use crate::support::span::{self, Position, Span};
+use crate::support::text;
+
+const MOST_OF_A_LINE: usize = 3;
+
+pub enum Ran {
+    Never,
+    /// With each piece that did not, in words. There are none where the reports only count its branches.
+    InPart(Vec<String>),
+    Wholly,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Gap {
+    /// A condition, and the value that it never had.
+    Value(Span, bool),
+    Code(Span),
+    /// The line that it never led to, or else the way out of its function.
+    Jump(Option<u32>),
+}
+
+impl Gap {
+    fn is_like(self, other: Self) -> bool {
+        match (self, other) {
+            (Self::Code(ours), Self::Code(theirs)) => ours.overlaps(theirs),
+            (Self::Value(ours, value), Self::Value(theirs, same)) => ours.overlaps(theirs) && value == same,
+            _ => self == other,
+        }
+    }
+}
+
+/// A piece never ran only if no report says that it did.
+pub fn find(reports: &[Report<'_>], sum: &FileCoverage, untestable: &[Span], number: u32) -> Ran {
+    let running: Vec<_> =
+        reports.iter().filter(|report| matches!(report.answer(number), Some(Answer::Ran(_)))).collect();
+    let misses_branch = |coverage: &FileCoverage| coverage.branches_on(number).missed() > 0;
+    let Some(first) = running.first() else { return Ran::Never };
+    let mut shared: Option<Vec<Gap>> = None;
+    for report in &running {
+        let gaps = gaps(report, untestable, number);
+        if gaps.is_empty() {
+            if !misses_branch(report.coverage) || !misses_branch(sum) {
+                return Ran::Wholly;
+            }
+        } else if let Some(shared) = &mut shared {
+            shared.retain(|gap| gaps.iter().any(|other| gap.is_like(*other)));
+        } else {
+            shared = Some(gaps);
+        }
+    }
+    match shared {
+        Some(gaps) if gaps.is_empty() => Ran::Wholly,
+        gaps => Ran::InPart(
+            gaps.iter().flatten().take(MOST_OF_A_LINE).map(|gap| in_words(first.source, *gap, number)).collect(),
+        ),
+    }
+}
+
+fn gaps(report: &Report<'_>, untestable: &[Span], number: u32) -> Vec<Gap> {
+    /// Only minified code has more.
+    const MOST: usize = 100;
+    let source = report.source;
+    let mut gaps = Vec::new();
+    for &unrun in span::on_line(&report.places.unrun, number).iter().take(MOST) {
+        let start = unrun.start.max(Position::new(number, 0));
+        let on_line = Span { start, end: unrun.end.min(Position::new(number, Position::END_OF_LINE)) };
+        if source.has_code(number, on_line.columns_on(number)) && !source.starts_within(on_line, untestable) {
+            gaps.push(Gap::Code(as_arm(source, on_line).unwrap_or(on_line)));
+        }
+    }
+    // A marker may have taken the line's branches out.
+    if report.coverage.branches_on(number).missed() > 0 {
+        let missed = report.places.starting_on(number).iter().filter(|piece| !piece.is_hit).take(MOST);
+        gaps.extend(missed.filter_map(|piece| of_branch(source, piece.span, piece.kind)));
+        gaps.extend(by_unrun_arms(report, number));
+    }
+    // A condition that was never evaluated is told of as code.
+    gaps.retain(
+        |gap| !matches!(gap, Gap::Value(condition, _) if source.starts_within(*condition, &report.places.unrun)),
+    );
+    gaps.sort_unstable();
+    gaps.dedup();
+    gaps
+}
+
+/// The arm that a span on one line stands for. V8's take in the operator, and after a source map some brackets too.
+fn as_arm(source: &Source<'_>, span: Span) -> Option<Span> {
+    let number = span.start.line;
+    let has_words =
+        |from: Position, to: Position| text::words(source.code(number, from.column..to.column)).next().is_some();
+    let mut arms = source.outline.choices_in(number..number + 1).iter().flat_map(|choice| &choice.arms).copied();
+    arms.find(|arm| {
+        arm.end.line == number
+            && span.holds(arm.start)
+            && !has_words(span.start, arm.start)
+            && !has_words(arm.end, span.end)
+    })
+}
+
+fn of_branch(source: &Source<'_>, span: Span, kind: PieceKind) -> Option<Gap> {
+    let number = span.start.line;
+    let choices = source.outline.choices_in(number..number + 1).iter().filter(|choice| choice.condition.is_some());
+    // A source map may have shifted it a little.
+    let nearest = choices.min_by_key(|choice| choice.start.column.abs_diff(span.start.column));
+    match kind {
+        PieceKind::Code | PieceKind::Block => None,
+        PieceKind::Condition(_) if is_of_switch(source, number) => None,
+        PieceKind::Condition(value) => Some(Gap::Value(span, value)),
+        PieceKind::If(value) => Some(Gap::Value(nearest?.condition?, value)),
+        PieceKind::Jump(to) => match nearest.and_then(|choice| choice.condition.zip(choice.arms.first())) {
+            Some((condition, arm)) if arm.start.line > condition.end.line => {
+                Some(Gap::Value(condition, to.is_some_and(|line| arm.lines().contains(&line))))
+            }
+            _ => Some(Gap::Jump(to)),
+        },
+    }
+}
+
+/// llvm-cov takes a label, and the value of a switch with no `default`, for conditions.
+fn is_of_switch(source: &Source<'_>, number: u32) -> bool {
+    let first_word = text::words(source.line(number).as_bytes()).next();
+    matches!(first_word, Some(b"switch" | b"case" | b"default"))
+}
+
+/// Of a `?:`, and in V8's reports of an `if` too, a report says only that an arm never ran.
+fn by_unrun_arms(report: &Report<'_>, number: u32) -> Vec<Gap> {
+    let mut gaps = Vec::new();
+    for choice in report.source.outline.choices_in(number..number + 1) {
+        let Some(condition) = choice.condition else { continue };
+        for (arm, value) in choice.arms.iter().zip([true, false]) {
+            if report.source.starts_within(*arm, &report.places.unrun) || starts_with_miss(report, *arm) {
+                gaps.push(Gap::Value(condition, value));
+            }
+        }
+    }
+    gaps
+}
+
+/// Whether an arm's first statement starts a line, whose record is a miss.
+fn starts_with_miss(report: &Report<'_>, arm: Span) -> bool {
+    let source = report.source;
+    let Some(first) = arm.lines().find(|&number| source.has_code(number, arm.columns_on(number))) else { return false };
+    let is_statement = first > arm.start.line && source.outline.line(first).statement.is_some();
+    is_statement && report.coverage.line(first).is_some_and(|line| !line.is_hit())
+}
+
+fn in_words(source: &Source<'_>, gap: Gap, number: u32) -> String {
+    match gap {
+        Gap::Code(span) => {
+            let quoted = source.quote(span);
+            format!("`{}` never ran", quoted.trim_start_matches(['?', ':', '&', '|', ' ']).trim_end_matches([';', ',']))
+        }
+        Gap::Value(condition, value) => {
+            format!("`{}` was never {value}", without_parentheses(&source.quote(condition)))
+        }
+        Gap::Jump(Some(to)) => format!("line {number} never led to line {to}"),
+        Gap::Jump(None) => format!("line {number} never led out of its function"),
+    }
+}
+
+/// Those of an `if`, and not those of `(a) && (b)`.
+fn without_parentheses(condition: &str) -> &str {
+    let Some(inside) = condition.strip_prefix('(') else { return condition };
+    let mut depth = 1;
+    for (offset, byte) in inside.bytes().enumerate() {
+        depth += i32::from(byte == b'(') - i32::from(byte == b')');
+        if depth == 0 {
+            return if offset + 1 == inside.len() { inside[..offset].trim() } else { condition };
+        }
+    }
+    // It was cut short.
+    inside.trim_start()
+}

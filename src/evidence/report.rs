@@ -1,0 +1,153 @@
+//! What one report says of a line. Each is asked by itself, so that a further report never uncovers code.
+
+use std::ops::Range;
+
+use super::calls::{self, Calls};
+use super::functions::Functions;
+use super::places::Places;
+use super::records::Records;
+use super::source::Source;
+use super::status::Basis;
+use crate::coverage::{FileCoverage, Ratio};
+use crate::support::Map;
+
+/// Of several reports' answers, the least stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Answer {
+    Ran(Basis),
+    /// A function's header was hit, and nothing shows that the function ran.
+    Defined,
+    Missed(Basis),
+}
+
+pub struct Report<'a> {
+    pub source: &'a Source<'a>,
+    pub coverage: &'a FileCoverage,
+    pub places: Places,
+    functions: &'a Functions,
+    records: Records<'a>,
+    /// Whether each changed function ran, where this report can tell.
+    calls: Map<u32, bool>,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(
+        source: &'a Source<'a>,
+        coverage: &'a FileCoverage,
+        functions: &'a Functions,
+        excluded: &[Range<u32>],
+    ) -> Self {
+        let mut places = Places::of(source, coverage);
+        let asked = Calls { source, coverage, places: &places, excluded };
+        let calls: Map<u32, bool> =
+            functions.changed.iter().filter_map(|&index| Some((index, asked.ran(index)?))).collect();
+        let uncalled = calls.iter().filter(|(_, ran)| !**ran);
+        places.add_unrun(uncalled.map(|(&index, _)| source.outline.function(index).body));
+        Self { source, coverage, places, functions, records: Records::new(source.outline, coverage), calls }
+    }
+
+    pub fn function_ran(&self, index: u32) -> Option<bool> {
+        self.calls.get(&index).copied()
+    }
+
+    pub fn answer(&self, number: u32) -> Option<Answer> {
+        let line = self.source.outline.line(number);
+        let recorded = self.records.speaking_for(number);
+        let is_hit = recorded.map(|recorded| self.is_hit(recorded));
+        if line.is_unparsed || line.is_markup {
+            return Some(if is_hit? { Answer::Ran(Basis::Record) } else { Answer::Missed(Basis::Record) });
+        }
+        if let Some(unrun) = self.source.around_line(number, &self.places.unrun) {
+            return match is_hit {
+                Some(false) => Some(Answer::Missed(Basis::Record)),
+                None if self.does_nothing(number) => None,
+                _ => Some(Answer::Missed(Basis::Unrun(unrun.start.line))),
+            };
+        }
+        if let Some(index) = self.functions.headed_by(number)
+            && is_hit == Some(true)
+        {
+            return Some(self.of_hit_header(index, number));
+        }
+        // On a line that holds a callback too, the record may be the callback's.
+        let runs_with_statement = !line.is_conditional && !line.is_shared;
+        match is_hit {
+            Some(true) => Some(Answer::Ran(Basis::Record)),
+            Some(false) if runs_with_statement && self.statement_ran(number) => Some(Answer::Ran(Basis::Statement)),
+            Some(false) if runs_with_statement && self.arm_was_entered(number) => Some(Answer::Ran(Basis::Branch)),
+            Some(false) => Some(Answer::Missed(Basis::Record)),
+            None => self.of_expression_body(number),
+        }
+    }
+
+    fn is_hit(&self, number: u32) -> bool {
+        self.coverage.line(number).is_some_and(|line| line.is_hit())
+    }
+
+    /// Whether a line is of a kind that tools do not record even when it runs, as `else` and `int n;` are.
+    fn does_nothing(&self, number: u32) -> bool {
+        let outline = self.source.outline;
+        let line = outline.line(number);
+        let Some(statement) = line.statement.map(|index| outline.statement(index)) else { return true };
+        line.only_opens
+            || statement.is_skipped
+            || (statement.is_inert && !statement.is_label)
+            || outline.is_disabled(number)
+    }
+
+    fn of_hit_header(&self, index: u32, number: u32) -> Answer {
+        let function = self.source.outline.function(index);
+        let holds_body =
+            function.body.start.line == number && self.source.has_code(number, function.body.columns_on(number));
+        match self.function_ran(index) {
+            Some(true) => Answer::Ran(Basis::Record),
+            Some(false) if holds_body => Answer::Missed(Basis::Function),
+            None if calls::header_shows_call(self.source, function) => Answer::Ran(Basis::Record),
+            _ => Answer::Defined,
+        }
+    }
+
+    /// After a source map, the only record of `f = () =>` and the expression below it may be on the first line.
+    fn of_expression_body(&self, number: u32) -> Option<Answer> {
+        let index = self.source.outline.line(number).starts_in?;
+        let function = self.source.outline.function(index);
+        if !function.is_expression || !function.is_value {
+            return None;
+        }
+        match self.function_ran(index) {
+            Some(true) => Some(Answer::Ran(Basis::Function)),
+            _ => self.is_hit(function.lines.start).then_some(Answer::Defined),
+        }
+    }
+
+    /// Whether a line's statement has a hit that can be no other statement's.
+    fn statement_ran(&self, number: u32) -> bool {
+        /// A statement's first lines and its last are where tools record it. Its rows may be thousands.
+        const AT_EACH_END: usize = 20;
+        let outline = self.source.outline;
+        let Some(index) = outline.line(number).statement else { return false };
+        let lines = &outline.statement(index).lines;
+        let is_own = |other: u32| {
+            let line = outline.line(other);
+            let is_alone = !line.has_comment && outline.statements_on(other) == [index];
+            line.owner == Some(index) && (lines.first() == Some(&other) || is_alone)
+        };
+        let mut ends = lines.iter().take(AT_EACH_END).chain(lines.iter().rev().take(AT_EACH_END));
+        outline.line(number).owner == Some(index) && ends.any(|&other| self.is_hit(other) && is_own(other))
+    }
+
+    /// Whether a line is of the first statement in an arm of a condition whose branches were all taken.
+    fn arm_was_entered(&self, number: u32) -> bool {
+        let outline = self.source.outline;
+        let Some(index) = outline.line(number).statement.filter(|_| self.source.language.misses_calls_that_throw)
+        else {
+            return false;
+        };
+        let Some(&header) = outline.blocks_around(index).first() else { return false };
+        let condition =
+            outline.outwards(Some(header)).find(|statement| !statement.is_label && !statement.lines.is_empty());
+        let Some(condition) = condition.filter(|statement| statement.decides) else { return false };
+        let taken: Ratio = condition.lines.iter().map(|&line| self.coverage.branches_on(line)).sum();
+        taken.total > 0 && taken.missed() == 0 && outline.first_within(header) == Some(index)
+    }
+}
