@@ -22,7 +22,7 @@ pub fn message(level: &str, problem: &Problem) -> String {
 }
 
 pub fn annotations(verdict: &Verdict, at_head: AtHead<'_>) -> String {
-    let (mut text, left_out) = commands::write(verdict, at_head, command);
+    let (mut text, left_out) = commands::write(verdict, at_head, Some("notice"), command);
     if left_out > 0 {
         let ranges = text::plural(left_out, "more range");
         text += &format!("::notice title=gatecov::{ranges} could not be annotated; see the job summary\n");
@@ -36,7 +36,12 @@ fn command(level: &str, issue: &Issue<'_>) -> String {
             format!("::{level} title={}::{}\n", property(&wording::rule_name(rule)), data(&rule.message))
         }
         Issue::Lines(Annotation { kind, path, first, last, message }) => {
-            let title = if *kind == Kind::Lost { "Coverage lost" } else { "Not covered" };
+            let title = match kind {
+                Kind::Lost => "Coverage lost",
+                Kind::Partial => "Partly covered",
+                Kind::Excluded => "Excluded from coverage",
+                Kind::Uncovered | Kind::Unmeasured | Kind::Stale => "Not covered",
+            };
             format!("::{level} file={},line={first},endLine={last},title={title}::{}\n", property(path), data(message))
         }
     }

@@ -1,6 +1,6 @@
 //! What to mark in a host's own view of the diff. Each host's output takes these, in its own form.
 
-use super::wording;
+use super::wording::{self, Excluded};
 use crate::coverage::Code;
 use crate::gate::{Status, Verdict};
 use crate::support::escape::visible;
@@ -14,10 +14,13 @@ pub enum Kind {
     Lost,
     Unmeasured,
     Stale,
+    Partial,
+    Excluded,
 }
 
 impl Kind {
-    pub const ALL: [Self; 4] = [Self::Uncovered, Self::Lost, Self::Unmeasured, Self::Stale];
+    pub const ALL: [Self; 6] =
+        [Self::Uncovered, Self::Lost, Self::Unmeasured, Self::Stale, Self::Partial, Self::Excluded];
 
     pub fn id(self) -> &'static str {
         match self {
@@ -25,7 +28,14 @@ impl Kind {
             Self::Lost => "lost-line",
             Self::Unmeasured => "unmeasured-file",
             Self::Stale => "stale-report",
+            Self::Partial => "partial-changed-line",
+            Self::Excluded => "excluded-changed-line",
         }
+    }
+
+    /// It only informs, unless a rule that counts it has failed.
+    pub fn is_remark(self, verdict: &Verdict) -> bool {
+        matches!(self, Self::Partial | Self::Excluded) && !self.fails(verdict)
     }
 
     /// Whether a rule that counts these has failed.
@@ -35,6 +45,8 @@ impl Kind {
             Self::Lost => &["baseline.max_lost_lines", "baseline.max_drop"],
             Self::Unmeasured => &["unmeasured"],
             Self::Stale => &["stale"],
+            Self::Partial => &["changed.branches"],
+            Self::Excluded => &["changed.max_excluded"],
         };
         verdict.rules.iter().any(|rule| rule.status == Status::Fail && ids.contains(&&*rule.id))
     }
@@ -69,17 +81,11 @@ pub fn of_files(verdict: &Verdict) -> Vec<Annotation> {
     annotations
 }
 
-/// The most urgent file's first.
+/// The most urgent file's misses first, and last what is excluded or ran in part.
 pub fn of_lines(verdict: &Verdict, at_head: AtHead<'_>) -> Vec<Annotation> {
     let mut annotations = Vec::new();
     for file in wording::files_to_test(verdict) {
-        let placed = |lines: &[u32]| -> Vec<Place> {
-            lines
-                .iter()
-                .filter_map(|&line| at_head(&file.path, line))
-                .map(|(path, line)| Place { path, line })
-                .collect()
-        };
+        let placed = |lines: &[u32]| places(&file.path, lines, at_head);
         for miss in wording::misses(file) {
             let lines = placed(miss.lines);
             let remark =
@@ -97,7 +103,29 @@ pub fn of_lines(verdict: &Verdict, at_head: AtHead<'_>) -> Vec<Annotation> {
         }
         annotations.extend(runs(Kind::Lost, &placed(&file.lost), "no longer covered by tests"));
     }
+    annotations.extend(of_remarks(verdict, at_head));
     annotations
+}
+
+/// The changed lines that are excluded, and those that ran in part.
+pub fn of_remarks(verdict: &Verdict, at_head: AtHead<'_>) -> Vec<Annotation> {
+    let mut annotations = Vec::new();
+    for Excluded { path, lines, cause } in wording::excluded(verdict) {
+        annotations.extend(runs(
+            Kind::Excluded,
+            &places(path, &lines, at_head),
+            &format!("changed and excluded {cause}"),
+        ));
+    }
+    for (file, piece) in wording::not_run(verdict) {
+        let message = |_, _| format!("This line ran in part: {}", visible(&piece.description));
+        annotations.extend(range(Kind::Partial, &places(&file.path, &[piece.line], at_head), message));
+    }
+    annotations
+}
+
+fn places(path: &str, lines: &[u32], at_head: AtHead<'_>) -> Vec<Place> {
+    lines.iter().filter_map(|&line| at_head(path, line)).map(|(path, line)| Place { path, line }).collect()
 }
 
 /// A line as the host shows it.

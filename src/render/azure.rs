@@ -21,7 +21,7 @@ pub fn message(level: &str, problem: &Problem) -> String {
 }
 
 pub fn issues(verdict: &Verdict, at_head: AtHead<'_>) -> String {
-    let (mut text, left_out) = commands::write(verdict, at_head, command);
+    let (mut text, left_out) = commands::write(verdict, at_head, None, command);
     if left_out > 0 {
         text += &format!("{} could not be listed; see the run's summary\n", text::plural(left_out, "more range"));
     }

@@ -27,7 +27,13 @@ pub fn render(outcome: Outcome<'_>, at_head: AtHead<'_>, key: Option<&str>) -> V
     match outcome {
         Ok(verdict) => {
             let of_annotation = |Annotation { kind, path, first, last, message }| {
-                let severity = if kind.fails(verdict) { "major" } else { "minor" };
+                let severity = if kind.fails(verdict) {
+                    "major"
+                } else if kind.is_remark(verdict) {
+                    "info"
+                } else {
+                    "minor"
+                };
                 finding(kind.id(), severity, &path, (first, last), &message)
             };
             annotation::all(verdict, at_head).into_iter().take(MOST).map(of_annotation).collect()

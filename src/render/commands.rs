@@ -13,14 +13,22 @@ pub enum Issue<'a> {
 }
 
 /// Each issue as `command` writes it for a level, and how many ranges of lines there was no room for.
-pub fn write(verdict: &Verdict, at_head: AtHead<'_>, command: fn(&str, &Issue<'_>) -> String) -> (String, usize) {
+/// `for_remarks` is the level of those that only inform, where the runner has one below a warning.
+pub fn write(
+    verdict: &Verdict,
+    at_head: AtHead<'_>,
+    for_remarks: Option<&str>,
+    command: fn(&str, &Issue<'_>) -> String,
+) -> (String, usize) {
     let rules = |status| {
         let rules = wording::worst_first(verdict).into_iter().filter(|rule| rule.status == status);
         rules.take(RULES).map(Issue::Rule).collect::<Vec<_>>()
     };
     let mut errors = rules(Status::Fail);
     let mut warnings = rules(Status::Warn);
-    let mut ranges = annotation::of_lines(verdict, at_head).into_iter().map(Issue::Lines);
+    let (remarks, ranges): (Vec<_>, Vec<_>) =
+        annotation::of_lines(verdict, at_head).into_iter().partition(|annotation| annotation.kind.is_remark(verdict));
+    let mut ranges = ranges.into_iter().map(Issue::Lines);
     if verdict.status == Status::Fail {
         errors.extend(ranges.by_ref().take(CAP - errors.len()));
     }
@@ -28,5 +36,9 @@ pub fn write(verdict: &Verdict, at_head: AtHead<'_>, command: fn(&str, &Issue<'_
     warnings.extend(ranges.by_ref().take(CAP - 1 - warnings.len()));
     let mut text: String = errors.iter().map(|issue| command("error", issue)).collect();
     text.extend(warnings.iter().map(|issue| command("warning", issue)));
+    if let Some(level) = for_remarks {
+        // One is kept back to count what was left out.
+        text.extend(remarks.into_iter().take(CAP - 1).map(|remark| command(level, &Issue::Lines(remark))));
+    }
     (text, ranges.len())
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::annotation::{self, Kind};
+use super::annotation::{self, Annotation, Kind};
 use super::{Outcome, wording};
 use crate::gate::Verdict;
 use crate::support::escape::{url_path, visible};
@@ -20,6 +20,10 @@ fn texts(kind: Kind) -> (&'static str, &'static str) {
         }
         Kind::Unmeasured => ("A changed file is in no coverage report", "Test the file, or exclude it in the policy."),
         Kind::Stale => ("A coverage report was made from other code", "Run the tests again."),
+        Kind::Partial => ("A changed line ran only in part", "Add a test that runs the rest of the line."),
+        Kind::Excluded => {
+            ("A changed line is excluded from coverage", "Review the exclusion, or lift it and test the line.")
+        }
     }
 }
 
@@ -35,10 +39,17 @@ fn description(kind: Kind) -> Value {
 
 fn result(kind: Kind, verdict: &Verdict, path: &str, region: Value, text: &str) -> Value {
     let file = json!({"uri": url_path(path), "uriBaseId": "%SRCROOT%"});
+    let level = if kind.fails(verdict) {
+        "error"
+    } else if kind.is_remark(verdict) {
+        "note"
+    } else {
+        "warning"
+    };
     json!({
         "ruleId": kind.id(),
         "ruleIndex": Kind::ALL.iter().position(|listed| *listed == kind),
-        "level": if kind.fails(verdict) { "error" } else { "warning" },
+        "level": level,
         "message": message(text),
         "locations": [{"physicalLocation": {"artifactLocation": file, "region": region}}],
     })
@@ -110,6 +121,10 @@ fn results(verdict: &Verdict) -> Vec<Value> {
                 results.push(result(kind, verdict, &file.path, region, &text));
             }
         }
+    }
+    let as_tested = |path: &str, line| Some((path.to_owned(), line));
+    for Annotation { kind, path, first, last, message } in annotation::of_remarks(verdict, &as_tested) {
+        results.push(result(kind, verdict, &path, json!({"startLine": first, "endLine": last}), &message));
     }
     results
 }

@@ -3,10 +3,10 @@
 
 use anstyle::{AnsiColor, Style};
 
-use super::wording::{self, Mark, SourceLine};
-use crate::coverage::{Notice, Ratio};
+use super::wording::{self, Excluded, Mark, SourceLine};
+use crate::coverage::Notice;
 use crate::evidence::NeverRan;
-use crate::gate::{FileResult, Rule, Status, Verdict};
+use crate::gate::{FileResult, NotRun, Rule, Status, Verdict};
 use crate::support::escape::terminal as safe;
 use crate::support::problem::Problem;
 use crate::support::ranges;
@@ -49,6 +49,7 @@ pub fn render(verdict: &Verdict) -> String {
     // Each block is some lines, and a blank line parts it from the next.
     let mut blocks = vec![vec![title], table(&rows(verdict, &rules)), never_ran(named, functions.len() - named.len())];
     blocks.extend(files_to_test(verdict, named));
+    blocks.extend([ran_in_part(verdict), excluded(verdict)]);
     blocks.extend(details(verdict));
     blocks.push(moved(verdict));
     blocks.push(footer(verdict));
@@ -111,9 +112,13 @@ fn rows(verdict: &Verdict, rules: &[&Rule]) -> Vec<Row> {
         if let Some(changed) = figure.changed
             && changed.total > 0
         {
-            find_or_add(&mut rows, named("changed lines"), changed);
+            find_or_add(
+                &mut rows,
+                named("changed lines"),
+                format!("{changed}{}", wording::beside_changed(figure.excluded)),
+            );
         }
-        let total = find_or_add(&mut rows, named("total lines"), figure.total);
+        let total = find_or_add(&mut rows, named("total lines"), figure.total.to_string());
         if let Some(movement) = figure.delta.and_then(wording::movement) {
             total.message += &format!("; {movement} since {since}");
         }
@@ -121,11 +126,11 @@ fn rows(verdict: &Verdict, rules: &[&Rule]) -> Vec<Row> {
     rows
 }
 
-/// The row of this name. If there is none, one is added that shows `ratio`.
-fn find_or_add(rows: &mut Vec<Row>, name: String, ratio: Ratio) -> &mut Row {
+/// The row of this name. If there is none, one is added that shows `message`.
+fn find_or_add(rows: &mut Vec<Row>, name: String, message: String) -> &mut Row {
     match rows.iter().position(|row| row.name == name) {
         Some(index) => &mut rows[index],
-        None => rows.push_mut(Row { status: None, name, message: ratio.to_string() }),
+        None => rows.push_mut(Row { status: None, name, message }),
     }
 }
 
@@ -222,23 +227,37 @@ fn file_to_test(file: &FileResult, lines: &[u32]) -> Vec<String> {
 fn details(verdict: &Verdict) -> Vec<Vec<String>> {
     let mut blocks = Vec::new();
     for rule in wording::worst_first(verdict) {
-        let is_shown = rule.id == "changed.lines" || rule.id.starts_with("baseline.") || is_guard(rule);
-        if is_shown || rule.details.is_empty() {
-            continue;
-        }
+        let is_shown = ["changed.lines", "changed.max_excluded"].contains(&&*rule.id)
+            || rule.id.starts_with("baseline.")
+            || is_guard(rule);
         // actions/setup-go takes a line such as "a.go: 50%" for a compiler's error.
-        let details = rule.details.iter().map(|detail| text::shorten(detail, 140).replacen(": ", "  ", 1));
-        blocks.push(capped(&wording::rule_name(rule), details.map(|detail| safe(&detail)).collect()));
+        let details = rule.details.iter().filter(|_| !is_shown);
+        let details = details.map(|detail| safe(&text::shorten(detail, 140).replacen(": ", "  ", 1)));
+        blocks.push(capped(&wording::rule_name(rule), details.collect()));
     }
     blocks
 }
 
+fn ran_in_part(verdict: &Verdict) -> Vec<String> {
+    let row =
+        |(file, piece): (&FileResult, &NotRun)| safe(&format!("{}:{}  {}", file.path, piece.line, piece.description));
+    capped("Changed lines that ran in part", wording::not_run(verdict).into_iter().map(row).collect())
+}
+
+fn excluded(verdict: &Verdict) -> Vec<String> {
+    let row = |Excluded { path, lines, cause }| safe(&format!("{path}:{}  {cause}", text::some_runs(&lines, 10)));
+    capped("Changed lines that are excluded", wording::excluded(verdict).into_iter().map(row).collect())
+}
+
 fn moved(verdict: &Verdict) -> Vec<String> {
-    let files: Vec<String> = wording::files_that_moved(verdict).into_iter().map(|file| heading(file, 0)).collect();
-    if files.is_empty() { Vec::new() } else { capped("Other files against the baseline", files) }
+    let files = wording::files_that_moved(verdict).into_iter().map(|file| heading(file, 0));
+    capped("Other files against the baseline", files.collect())
 }
 
 fn capped(title: &str, items: Vec<String>) -> Vec<String> {
+    if items.is_empty() {
+        return Vec::new();
+    }
     let mut block = vec![paint(BOLD, &safe(title))];
     block.extend(items.iter().take(DETAILS).map(|item| format!("  {item}")));
     if items.len() > DETAILS {

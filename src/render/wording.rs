@@ -1,8 +1,8 @@
 //! The phrases and selections that several outputs share.
 
 use crate::coverage::{Code, Notice, Ratio};
-use crate::evidence::NeverRan;
-use crate::gate::{Delta, FileResult, Rule, Status, Verdict};
+use crate::evidence::{Exclusion, NeverRan};
+use crate::gate::{Delta, FileResult, NotRun, Rule, Status, Verdict};
 use crate::measure::Proof;
 use crate::support::escape::visible;
 use crate::support::problem::Problem;
@@ -65,6 +65,7 @@ pub struct Figure<'a> {
     pub component: Option<&'a str>,
     pub total: Ratio,
     pub changed: Option<Ratio>,
+    pub excluded: usize,
     pub delta: Option<&'a Delta>,
 }
 
@@ -74,15 +75,22 @@ pub fn figures(verdict: &Verdict) -> Vec<Figure<'_>> {
         component: None,
         total: verdict.total.lines,
         changed: verdict.changed.map(|changed| changed.lines),
+        excluded: verdict.excluded_lines(),
         delta,
     };
     let components = verdict.components.iter().map(|part| Figure {
         component: Some(&part.name),
         total: part.total.lines,
         changed: part.changed.map(|changed| changed.lines),
+        excluded: part.excluded_lines,
         delta: part.baseline.as_ref(),
     });
     std::iter::once(project).chain(components).collect()
+}
+
+/// ", 3 excluded", or nothing.
+pub fn beside_changed(excluded: usize) -> String {
+    if excluded == 0 { String::new() } else { format!(", {excluded} excluded") }
 }
 
 /// "-0.30, 2 lines lost, 1 gained".
@@ -157,6 +165,31 @@ pub fn never_ran(verdict: &Verdict) -> Vec<(&FileResult, &NeverRan)> {
     }
     functions.sort_by_key(|(_, function)| std::cmp::Reverse(function.missed_lines));
     functions
+}
+
+/// What did not run of each changed line that ran in part.
+pub fn not_run(verdict: &Verdict) -> Vec<(&FileResult, &NotRun)> {
+    verdict.files.iter().flat_map(|file| file.not_run.iter().map(move |piece| (file, piece))).collect()
+}
+
+/// Excluded changed lines that have one cause.
+pub struct Excluded<'a> {
+    pub path: &'a str,
+    pub lines: Vec<u32>,
+    pub cause: &'static str,
+}
+
+pub fn excluded(verdict: &Verdict) -> Vec<Excluded<'_>> {
+    let mut all = Vec::new();
+    for file in &verdict.files {
+        let path = &file.path;
+        let mut marked = file.excluded_changed.clone();
+        marked.retain(|line| file.excluded_by_settings.binary_search(line).is_err());
+        all.push(Excluded { path, lines: marked, cause: "by a marker or a pragma" });
+        all.push(Excluded { path, lines: file.excluded_by_settings.clone(), cause: Exclusion::Settings.cause() });
+    }
+    all.retain(|excluded| !excluded.lines.is_empty());
+    all
 }
 
 /// "src/cart.c:12-30".

@@ -74,6 +74,8 @@ pub struct Line {
     pub is_stop: bool,
     pub follows_gap: bool,
     pub text: String,
+    /// What of it did not run.
+    pub not_run: Option<String>,
 }
 
 /// What is known of one file's lines.
@@ -112,7 +114,10 @@ impl<'a> Source<'a> {
         let file = self.file;
         let single = |&line: &u32| line..line + 1;
         let uncalled = file.never_ran.iter().map(|function| function.line..function.line + 1);
-        let to_test = [&file.uncovered_changed, &file.partial_changed, &file.lost].into_iter().flatten().map(single);
+        let to_test = [&file.uncovered_changed, &file.partial_changed, &file.excluded_changed, &file.lost]
+            .into_iter()
+            .flatten()
+            .map(single);
         let open = with_context(to_test.chain(uncalled));
         let edited = self.measured.iter().flat_map(|file| file.edited.iter().cloned());
         let near = with_context(edited.chain(file.gained.iter().map(single)));
@@ -151,6 +156,9 @@ impl<'a> Source<'a> {
         if let Some(changed) = file.changed.filter(|changed| changed.lines.total > 0) {
             summary.push(format!("changed lines {}", changed.lines));
         }
+        if !file.excluded_changed.is_empty() {
+            summary.push(format!("{} excluded", text::plural(file.excluded_changed.len(), "changed line")));
+        }
         if !file.already_missed.is_empty() {
             summary.push(format!("already missed: {}", text::some_runs(&file.already_missed, 10)));
         }
@@ -176,7 +184,8 @@ impl<'a> Source<'a> {
             let is_stop = is_to_test && (!in_run || follows_gap);
             in_run = is_to_test || (in_run && state == State::Plain && !follows_gap);
             let text = visible(&text::shorten(&text::decode(self.texts[number as usize - 1]), 2000));
-            lines.push(Line { number, state, hits, is_added, is_stop, follows_gap, text });
+            let not_run = self.file.not_run_at(number).map(|piece| visible(&piece.replace('`', "")));
+            lines.push(Line { number, state, hits, is_added, is_stop, follows_gap, text, not_run });
         }
         lines
     }
@@ -188,10 +197,11 @@ impl<'a> Source<'a> {
         let shows_branches = hit.is_some() || has(&self.file.partial_changed, number);
         let partly = self.branches.get(&number).filter(|taken| shows_branches && taken.missed() > 0);
         let state = match record {
+            _ if has(&self.file.excluded_changed, number) => return (State::Excluded, String::new()),
             _ if has(&self.file.lost, number) => State::Lost,
             _ if has(&self.file.gained, number) => State::Gained,
             _ if has(&self.file.uncovered_changed, number) => State::Missed,
-            _ if partly.is_some() => State::Partly,
+            _ if partly.is_some() || has(&self.file.partial_changed, number) => State::Partly,
             Some(line) if line.is_hit() => State::Covered,
             Some(_) => State::Missed,
             None if self.measured.is_some_and(|file| ranges::holds(&file.excluded, number)) => State::Excluded,
@@ -199,8 +209,8 @@ impl<'a> Source<'a> {
         };
         let hits = match (partly, hit) {
             (Some(taken), _) => format!("{}/{}", taken.covered, taken.total),
-            (None, Some(line)) => compact(line.hits),
-            (None, None) => String::new(),
+            (None, Some(line)) if state != State::Missed => compact(line.hits),
+            (None, _) => String::new(),
         };
         (state, hits)
     }

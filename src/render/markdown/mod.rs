@@ -5,7 +5,7 @@ mod dialect;
 pub use dialect::Dialect;
 use dialect::LONGEST_TEXT;
 
-use super::wording::{self, Mark};
+use super::wording::{self, Excluded, Mark};
 use super::{Outcome, junit};
 use crate::coverage::Ratio;
 use crate::evidence::NeverRan;
@@ -71,13 +71,15 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
     let components = budget.spend(components(verdict, dialect, budget.left / 4));
     let notices = budget.spend(notices(verdict, dialect, budget.left / 4));
     let files = budget.spend(files(verdict, layout, budget.left / 2));
+    let excluded = budget.spend(excluded(verdict, layout, budget.left / 4));
+    let partial = budget.spend(ran_in_part(verdict, layout, budget.left / 4));
     let source = budget.spend(source(verdict, dialect, budget.left / 3));
     let xml = budget.spend(match dialect {
         Dialect::WithHtml => dialect.folded("JUnit XML", &dialect.block("xml", &junit::render(outcome))),
         // It cannot be folded away, and the table of rules says the same.
         Dialect::Plain => String::new(),
     });
-    [opening, functions, components, rules, xml, files, source, notices, closing].concat()
+    [opening, functions, components, rules, xml, files, source, partial, excluded, notices, closing].concat()
 }
 
 struct Budget {
@@ -124,9 +126,10 @@ fn fitted(heading: &str, rows: impl ExactSizeIterator<Item = String>, room: usiz
 fn lead(verdict: &Verdict) -> String {
     let mut parts = Vec::new();
     if let Some(changed) = verdict.changed {
+        let excluded = wording::beside_changed(verdict.excluded_lines());
         parts.push(match changed.lines {
-            Ratio { total: 0, .. } => "**Changed lines** none measured".to_owned(),
-            ratio => format!("**Changed lines** {ratio}"),
+            Ratio { total: 0, .. } => format!("**Changed lines** none measured{excluded}"),
+            ratio => format!("**Changed lines** {ratio}{excluded}"),
         });
     }
     parts.push(format!("**Total** {}", verdict.total.lines));
@@ -148,7 +151,7 @@ fn delta_cell(delta: Option<&Delta>) -> String {
 
 fn components(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
     let rows = verdict.components.iter().map(|part| {
-        let changed = cell(part.changed.map(|changed| changed.lines));
+        let changed = cell(part.changed.map(|changed| changed.lines)) + &wording::beside_changed(part.excluded_lines);
         let total = cell(Some(part.total.lines));
         format!("| {} | {changed} | {total} | {} |\n", dialect.prose(&part.name), delta_cell(part.baseline.as_ref()))
     });
@@ -177,6 +180,12 @@ fn link(layout: Layout<'_>, path: &str, run: (u32, u32)) -> String {
         Some(url) => format!("[{label}]({url})"),
         None => label,
     }
+}
+
+/// "3-5, 9", each run a link.
+fn links(layout: Layout<'_>, path: &str, lines: &[u32]) -> String {
+    const MOST_RUNS: usize = 8;
+    text::some_of(text::runs(lines).map(|run| link(layout, path, run)), MOST_RUNS)
 }
 
 fn never_ran(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
@@ -222,8 +231,7 @@ fn files(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
 
 /// "3-5, 9; lost: 20", each run a link.
 fn missed_cell(file: &FileResult, layout: Layout<'_>) -> String {
-    const MOST_RUNS: usize = 8;
-    let links = |lines: &[u32]| text::some_of(text::runs(lines).map(|run| link(layout, &file.path, run)), MOST_RUNS);
+    let links = |lines: &[u32]| links(layout, &file.path, lines);
     let mut parts = Vec::new();
     let others = file.newly_missed();
     if !others.is_empty() {
@@ -236,6 +244,29 @@ fn missed_cell(file: &FileResult, layout: Layout<'_>) -> String {
         parts.push(format!("lost: {}", links(&file.lost)));
     }
     parts.join("; ")
+}
+
+fn ran_in_part(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
+    const UNFOLDED: usize = 5;
+    let pieces = wording::not_run(verdict);
+    let rows = pieces.iter().map(|(file, piece)| {
+        let path = layout.dialect.code(&file.path, LONGEST_PATH);
+        let line = link(layout, &file.path, (piece.line, piece.line));
+        format!("- {path}, line {line}: {}\n", layout.dialect.message(&piece.description))
+    });
+    if pieces.len() <= UNFOLDED {
+        return fitted("\n**Ran in part**\n\n", rows, room, "line");
+    }
+    let list = fitted("", rows, room.saturating_sub(FOR_THE_FOLD), "line");
+    layout.dialect.folded(&format!("{} changed lines ran in part", pieces.len()), &list)
+}
+
+fn excluded(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
+    let rows = wording::excluded(verdict).into_iter().map(|Excluded { path, lines, cause }| {
+        let noun = if lines.len() == 1 { "line" } else { "lines" };
+        format!("- {}, {noun} {}: {cause}\n", layout.dialect.code(path, LONGEST_PATH), links(layout, path, &lines))
+    });
+    fitted("\n**Excluded**\n\n", rows, room, "file")
 }
 
 fn source(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
