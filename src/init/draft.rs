@@ -40,13 +40,13 @@ impl Draft {
 }
 
 pub fn draft(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked, recipes: &[&Recipe]) -> Result<Draft> {
-    if reports.reports.is_empty() {
-        let found = usual::find(tracked, role::is_own_package);
-        if found.sources.is_empty() {
-            return without_report(tracked, &found.unconverted, recipes);
-        }
-    }
-    from_reports(session, reports, tracked)
+    let found = reports.reports.is_empty().then(|| usual::find(tracked, role::is_own_package));
+    let mut draft = match found {
+        Some(found) if found.sources.is_empty() => without_report(tracked, &found.unconverted, recipes)?,
+        _ => from_reports(session, reports, tracked)?,
+    };
+    draft.next_steps += &format!("\n{}", Recipe::cautions(recipes));
+    Ok(draft)
 }
 
 /// Carries over any codecov.yml, and says how to make a report.
@@ -74,7 +74,8 @@ fn without_report(tracked: &Tracked, unconverted: &[Unconverted], recipes: &[&Re
 
 fn from_reports(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) -> Result<Draft> {
     let (Found { sources, .. }, raw) = session.sources(reports, &Policy::empty()?, tracked)?;
-    let gatherer = Gatherer { tracked, path_map: &[], raw: &raw, in_scope: &|_| true, trace: None };
+    let gatherer =
+        Gatherer { tracked, path_map: &[], raw: &raw, in_scope: &|_| true, is_detailed: &|_| false, trace: None };
     let gathered = gatherer.gather(&sources)?;
     let doubtful = exclusions::doubtful_tests(tracked, &gathered);
     let codecov = Codecov::find(tracked)?;

@@ -104,7 +104,7 @@ const RECIPES: &[Recipe] = &[
         language: "Go",
         mark: Mark::Any,
         install: &[],
-        run: &["go test -coverpkg=./... -coverprofile=coverage.out ./..."],
+        run: &["go test -count=1 -coverpkg=./... -coverprofile=coverage.out ./..."],
     },
     Recipe {
         name: "Maven",
@@ -150,6 +150,17 @@ const RECIPES: &[Recipe] = &[
     },
 ];
 
+/// For the tools that do not follow a subprocess by themselves, by the start of a recipe's name.
+const SUBPROCESSES: &[(&str, &str)] = &[
+    ("Python", "set `patch = subprocess` under `[run]` in .coveragerc, and run `coverage combine` before the report"),
+    ("Vitest", "run those under `npx c8`, and give both reports"),
+    ("Jest", "run those under `npx c8`, and give both reports"),
+    ("Go", "build it with `go build -cover`, set GOCOVERDIR, and give the output of `go tool covdata textfmt` too"),
+    ("Ruby", "start SimpleCov in it too, under a `command_name` of its own"),
+    ("Maven", "pass JaCoCo's `-javaagent` option on to it"),
+    ("Gradle", "pass JaCoCo's `-javaagent` option on to it"),
+];
+
 impl Recipe {
     /// One for each language of the product, that with most files first.
     pub fn for_repository(tracked: &Tracked) -> Vec<&'static Self> {
@@ -170,6 +181,17 @@ impl Recipe {
     pub fn advice(&self) -> String {
         let commands: String = self.commands().map(|command| format!("  {command}\n")).collect();
         format!("\n{}:\n{commands}", self.name)
+    }
+
+    /// The set-ups without which code that is tested counts as missed.
+    pub fn cautions(recipes: &[&Self]) -> String {
+        let for_subprocesses =
+            recipes.iter().filter_map(|recipe| SUBPROCESSES.iter().find(|(name, _)| recipe.name.starts_with(name)));
+        let mut text: String = for_subprocesses
+            .map(|(_, advice)| format!("If tests start the program as a subprocess, {advice}.\n"))
+            .collect();
+        text += "If some code runs only on another platform or version, give `gatecov check` the reports of all those jobs.\n";
+        text
     }
 }
 
