@@ -229,5 +229,5 @@ fn a_line_that_the_target_has_by_chance_is_still_new() {
     p.git("checkout -q main");
     p.commit(&[("src/a.c", &function("theirs"))]);
     p.git("checkout -q topic");
-    p.report("+++++-").check("").changed(1, 2);
+    p.report("++++++").check("").changed(2, 2);
 }

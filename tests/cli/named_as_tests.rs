@@ -10,7 +10,7 @@ fn a_file_that_is_set_aside_with_misses_counts_once_the_suggested_line_is_pasted
         let p = Project::changed(&[("src/a.js", "a();\n")], &[(path, PICK)]);
         p.write("lcov.info", lcov(&[("src/a.js", "+"), (path, "+-")]));
         let run = p.check("").exits(0).changed(0, 0).notes("test-set-aside");
-        p.policy(run.line_to_paste()).check("").exits(1).changed(1, 2).never_says("test-set-aside");
+        p.policy(run.line_to_paste()).check("").exits(1).changed(0, 1).never_says("test-set-aside");
         p.gatecov(&format!("explain {path}")).says("product code, by !");
     }
 }

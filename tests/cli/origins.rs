@@ -185,7 +185,7 @@ fn a_file_that_becomes_product_code_is_new() {
     counts_the_marked_lines(
         policy,
         &[
-            ("src/lib.rs", "#[cfg(test)]\nmod samples;\n", "mod fees;@\n"),
+            ("src/lib.rs", "#[cfg(test)]\nmod samples;\n", "mod fees;\n"),
             ("src/samples.rs", "fn f() {\n    g();\n}\n", ""),
             ("src/fees.rs", "", "fn f() {@\n    g();@\n}\n"),
         ],

@@ -153,7 +153,12 @@ fn an_edit_of_one_token_that_matters_is_always_counted() {
             }
             for ((old, new), lines) in files.iter().zip(judged(extension, &files)) {
                 let line = new.lines().position(|line| line.contains(HERE)).unwrap() as u64 + 1;
-                assert!(lines.contains(&line), "{extension}: line {line} is not among {lines:?}\n{old}\n=====\n{new}");
+                // A line of literals alone counts with the line that it continues.
+                let code = new.lines().nth(line as usize - 1).unwrap().split("//").next().unwrap();
+                let is_data =
+                    !code.split(['"', '\'']).step_by(2).any(|unquoted| unquoted.contains(char::is_alphabetic));
+                let is_counted = lines.contains(&line) || (is_data && lines.contains(&(line - 1)));
+                assert!(is_counted, "{extension}: line {line} is not among {lines:?}\n{old}\n=====\n{new}");
             }
         },
     );

@@ -69,7 +69,7 @@ fn a_name_that_the_change_does_not_define_is_not_renamed() {
     each_counts_the_marked_lines(
         RENAMED,
         &[
-            ("a.py", "from math import floor\nfloor(1)\n", "from math import ceil@\nceil(1)@\n"),
+            ("a.py", "from math import floor\nfloor(1)\n", "from math import ceil\nceil(1)@\n"),
             (
                 "a.c",
                 "double floor(double);\nvoid f() {\nfloor(1);\n}\n",

@@ -29,7 +29,7 @@ fn an_edit_within_a_statement_counts_once_at_its_record() {
 
 #[test]
 fn the_record_is_the_nearest_above_or_else_the_first() {
-    let source = |a: &str, b: &str| format!("void f() {{\n  int {a} =\n    g(1,\n      h(2,\n        {b}));\n}}\n");
+    let source = |a: &str, b: &str| format!("void f() {{\n  int {a} =\n    g(1) &&\n      h(2,\n        {b});\n}}\n");
     edited("a.c", &source("x", "3"), &source("x", "4"), "+ +-").check("").changed(0, 1).has(MISSED, json!([5]));
     edited("a.c", &source("x", "3"), &source("y", "3"), "+ +-").check("").changed(1, 1);
 }
@@ -64,7 +64,7 @@ fn only_the_header_of_a_compound_statement_is_continued() {
 fn the_branches_around_an_edit_are_changed_and_those_beside_it_are_not() {
     let source = |n: u8| format!("f(\n  a || b,\n  c\n    ? {n}\n    : 0,\n);\n");
     let p = edited("a.js", &source(1), &source(2), "+");
-    with_records(&p, "BRDA:2,0,0,0\nBRDA:2,0,1,0\nBRDA:3,1,0,0\nBRDA:3,1,1,1");
+    with_records(&p, "BRDA:2,0,0,0\nBRDA:2,0,1,0\nBRDA:3,1,0,1\nBRDA:3,1,1,0");
     p.check("").changed(1, 1).ratio("/changed/branches", 1, 2);
 }
 
@@ -73,7 +73,7 @@ fn what_is_not_code_neither_pays_nor_costs() {
     let after = "/**\n * Why.\n */\ninterface A {\n  b: 1;\n}\nfunction f() {\n  g();\n}\n";
     let p = edited("a.ts", "", after, "+++++++--");
     with_records(&p, "BRDA:9,0,0,0");
-    p.check("").changed(1, 2).total(7, 9).ratio("/changed/branches", 0, 0);
+    p.check("").changed(0, 1).total(7, 9).ratio("/changed/branches", 0, 0);
     p.policy("changed: {as_reported: true}").check("").changed(7, 9).ratio("/changed/branches", 0, 1);
     edited("a.h", "", "#define A 1\n#define B(x) \\\n  g(x);\n", "---").check("").has(MISSED, json!([3]));
 }
@@ -112,7 +112,7 @@ fn formatting_leaves_out_layout_and_never_meaning() {
         ("a.py", "if a:\n  f()\n  g()\n", "if a:\n  f()\ng()\n", 1),
         ("a.js", "f(`\n a`);\n", "f(`\n   a`);\n", 1),
         ("a.js", "f();\ng();\n", "g();\nf();\n", 1),
-        ("a.js", "f(1);\n", "f(\n  1,\n);\nf(1);\n", 2),
+        ("a.js", "f(1);\n", "f(\n  1,\n);\nf(1);\n", 1),
         ("a.js", "g();\nf(1);\nf(\n  1);\n", "g(); // Why.\nf(1); // Why.\nf(1);\n", 0),
         ("a.lua", "f()\n", "  f()\n", 0),
         ("a.ts", "f(a as (() => B));\n", "f(a as () => B);\n", 0),

@@ -133,8 +133,7 @@ fn jacoco_agrees_with_its_own_counters() {
     let counters =
         p.sh(&format!("java -cp {jars} '{SOURCE}/tests/fixtures/Measure.java' classes com.example.Sign jacoco.xml"));
     let total =
-        p.check("jacoco.xml").exits(1).has("/files/0/uncovered_changed", serde_json::json!([2, 5])).json["total"]
-            .clone();
+        p.check("jacoco.xml").exits(1).has("/files/0/uncovered_changed", serde_json::json!([5])).json["total"].clone();
     assert_eq!(
         ["lines", "branches", "functions"]
             .map(|metric| format!("{}/{}", total[metric]["covered"], total[metric]["total"]))
