@@ -64,3 +64,17 @@ fn code_that_a_line_directive_renumbers_is_not_blamed_on_an_old_report() {
     p.write("lcov.info", lcov(&[("a.c", &format!("+{}+++", " ".repeat(38)))]));
     p.check("").exits(0).rule("stale", "pass").says("a line directive gives its code other numbers");
 }
+
+#[test]
+fn gos_blocks_of_an_older_text_are_stale_with_a_remedy_for_its_cache() {
+    let fee = "func Fee(n int) int {\n\tn *= 2\n\treturn n\n}\n";
+    let p = Project::changed(
+        &[("a.go", &format!("package a\n{fee}"))],
+        &[("a.go", &format!("package a\nconst rate = 2\n{fee}"))],
+    );
+    let check = |cached: &str| p.write("c.out", format!("mode: set\n{cached}a.go:3.21,5.10 2 1\n")).check("c.out");
+    check("").exits(0);
+    for cached in ["a.go:2.21,2.30 1 0\n", "a.go:3.21,4.10 1 0\n", "a.go:20.1,21.10 1 0\n"] {
+        check(cached).exits(1).rule("stale", "fail").says("-count=1");
+    }
+}

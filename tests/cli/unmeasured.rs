@@ -91,6 +91,9 @@ fn a_rust_module_is_judged_as_it_is_declared() {
         ("#[cfg(any(\n    a,\n    b\n))]\nmod pool;", "src/pool/deep/job.rs", "warn"),
         ("cfg_net! {\n    pub mod wire;\n}", "src/wire/mod.rs", "warn"),
         ("#[cfg_attr(a, path = \"wire.rs\")]\nmod imp;", "src/wire.rs", "warn"),
+        ("#![cfg(unix)]\nmod wire;", "src/wire.rs", "warn"),
+        ("#[cfg(unix)]\nconst A: &str = \"mod wire;\";", "src/wire.rs", "fail"),
+        ("#[cfg(unix)]\nmod other;\n  pub mod\n  wire;", "src/wire.rs", "fail"),
         ("#[cfg(test)]\nmod checks;", "src/checks.rs", "pass"),
     ] {
         adding(&[("src/lib.rs", &format!("{declaration}\n"))], &[(file, ONE)], status);
@@ -126,4 +129,18 @@ fn code_that_only_moved_is_not_added() {
     let p = Project::changed(&[("src/a.c", &(code(20) + FUNCTION))], &[("src/a.c", &code(20)), ("src/b.c", FUNCTION)]);
     p.report("+").policy("changed: {lines: 80}").check("").rule("unmeasured", "fail");
     p.policy("changed: {lines: 80, ignore: [moved]}").check("").exits(0).rule("unmeasured", "pass");
+}
+
+#[test]
+fn loops_and_conditions_outside_any_function_warn() {
+    for (text, status) in [
+        ("import sys\nfor line in sys.stdin:\n    print(line)\n", "warn"),
+        ("RATE = 2 if BIG else 1\nNAMES = [n for n in ALL]\n", "pass"),
+        ("import sys\nif sys.version_info < (3, 11):\n    import tomli\n", "pass"),
+        ("try:\n    import fast\nexcept ImportError:\n    fast = None\n", "pass"),
+        ("from a import main\nif __name__ == '__main__':\n    main()\n", "pass"),
+    ] {
+        let p = Project::changed(&[("a.py", "a = 1\n")], &[("b.py", text)]);
+        p.write("lcov.info", lcov(&[("a.py", "+")])).check("").exits(0).rule("unmeasured", status);
+    }
 }

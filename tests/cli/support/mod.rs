@@ -4,6 +4,7 @@ pub mod act;
 pub mod git_host;
 pub mod gitea;
 pub mod hosts;
+pub mod listing;
 pub mod marked;
 pub mod server;
 pub mod webdriver;
