@@ -111,7 +111,11 @@ impl<'a> ChangedCode<'a> {
             }
             let pieces = file.evidence.partial.get(&number).map(Vec::as_slice);
             let is_missed = lines.get(&(number, false)).is_some_and(|line| line.shown_at == number);
-            if !is_missed && (taken.missed() > 0 || (pieces.is_some() && edited.binary_search(&number).is_ok())) {
+            let has_run = pieces.is_some() || taken.covered > 0;
+            if has_run
+                && !is_missed
+                && (taken.missed() > 0 || (pieces.is_some() && edited.binary_search(&number).is_ok()))
+            {
                 partial.insert(number, pieces.unwrap_or_default());
             }
         }

@@ -74,7 +74,7 @@ impl<'a> Report<'a> {
         match is_hit {
             Some(true) => Some(Answer::Ran(Basis::Record)),
             Some(false) if runs_with_statement && self.statement_ran(number) => Some(Answer::Ran(Basis::Statement)),
-            Some(false) if runs_with_statement && self.arm_was_entered(number) => Some(Answer::Ran(Basis::Branch)),
+            Some(false) if !line.is_conditional && self.arm_was_entered(number) => Some(Answer::Ran(Basis::Branch)),
             Some(false) => Some(Answer::Missed(Basis::Record)),
             None => self.of_expression_body(number),
         }
@@ -136,18 +136,20 @@ impl<'a> Report<'a> {
         outline.line(number).owner == Some(index) && ends.any(|&other| self.is_hit(other) && is_own(other))
     }
 
-    /// Whether a line is of the first statement in an arm of a condition whose branches were all taken.
+    /// Whether a line is the first of an arm, and all the branches of that arm's condition were taken.
     fn arm_was_entered(&self, number: u32) -> bool {
         let outline = self.source.outline;
-        let Some(index) = outline.line(number).statement.filter(|_| self.source.language.misses_calls_that_throw)
-        else {
-            return false;
+        let line = outline.line(number);
+        let Some(index) = line.statement.filter(|_| self.source.language.misses_calls_that_throw) else { return false };
+        let header = if outline.statement(index).is_label {
+            Some(index)
+        } else {
+            let header = outline.blocks_around(index).first().copied();
+            header.filter(|&header| !line.is_shared && outline.first_within(header) == Some(index))
         };
-        let Some(&header) = outline.blocks_around(index).first() else { return false };
-        let condition =
-            outline.outwards(Some(header)).find(|statement| !statement.is_label && !statement.lines.is_empty());
+        let condition = outline.outwards(header).find(|statement| !statement.is_label && !statement.lines.is_empty());
         let Some(condition) = condition.filter(|statement| statement.decides) else { return false };
         let taken: Ratio = condition.lines.iter().map(|&line| self.coverage.branches_on(line)).sum();
-        taken.total > 0 && taken.missed() == 0 && outline.first_within(header) == Some(index)
+        taken.total > 0 && taken.missed() == 0
     }
 }

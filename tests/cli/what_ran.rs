@@ -36,6 +36,15 @@ fn loading_a_file_proves_nothing() {
   |end
 ";
     counts_as_listed("a.rb", ruby, "");
+    let typescript = "
++ |var a = require('a').a;
++ |require('b');
++c|const c = require('c')(1);
++ |export abstract class D {
++ |}
+";
+    counts_as_listed("a.ts", typescript, "");
+    counts_as_listed("a.cpp", "- |struct File {\n  |  std::string name;\n  |};", "");
 }
 
 #[test]
@@ -175,10 +184,18 @@ fn a_call_that_throws_is_covered_if_its_branch_was_taken() {
 +c|    if (n > 9) {
 -m|      reject(n);
   |    }
++c|    switch (n) {
++c|      case 1 -> log(n);
+-c|      default -> reject(n);
+  |    }
   |  }
   |}
 ";
-    counts_as_listed("A.java", listing, "BRDA:3,0,0,1 BRDA:3,0,1,1 BRDA:7,0,0,1 BRDA:7,0,1,0");
+    counts_as_listed(
+        "A.java",
+        listing,
+        "BRDA:3,0,0,1 BRDA:3,0,1,1 BRDA:7,0,0,1 BRDA:7,0,1,0 BRDA:10,0,0,1 BRDA:10,0,1,1",
+    );
 }
 
 #[test]

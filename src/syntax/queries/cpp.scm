@@ -1,7 +1,7 @@
 [(for_range_loop) (try_statement) (catch_clause) (throw_statement) (co_return_statement) (co_yield_statement)] @statement
 
 [(namespace_definition) (template_declaration) (using_declaration) (alias_declaration) (access_specifier)] @signature
-(class_specifier body: (_)) @signature
+[(class_specifier body: (_)) (struct_specifier body: (_))] @signature
 (catch_clause) @arm
 (try_statement) @inert
 

@@ -32,10 +32,13 @@
 
 [(import_statement) (class_declaration) (class) (decorator)] @signature
 (export_statement [
-  (export_clause) (namespace_export) "*" (function_declaration) (generator_function_declaration) (class_declaration)
+  (export_clause) (namespace_export) "*" (function_declaration) (generator_function_declaration) (class_declaration) (class)
 ]) @signature
-((lexical_declaration . (variable_declarator value: (call_expression function: (identifier) @_called)) .) @signature
-  (#eq? @_called "require"))
+([
+  (lexical_declaration . (variable_declarator value: (_) @_value) .)
+  (variable_declaration . (variable_declarator value: (_) @_value) .)
+  (expression_statement (call_expression) @_value)
+] @signature (#match? @_value "^require\\([^()]*\\)(\\.\\w+)*$"))
 
 (function_declaration name: (_) @name body: (_) @body) @function
 (generator_function_declaration name: (_) @name body: (_) @body) @function

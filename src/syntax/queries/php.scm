@@ -18,6 +18,7 @@
   (namespace_definition) (namespace_use_declaration) (use_declaration) (class_declaration) (interface_declaration)
   (trait_declaration) (enum_declaration) (method_declaration) (attribute_list)
 ] @signature
+(expression_statement [(require_expression) (require_once_expression) (include_expression) (include_once_expression)]) @signature
 
 (function_definition name: (_) @name body: (_) @body) @function
 (method_declaration name: (_) @name body: (_) @body) @function

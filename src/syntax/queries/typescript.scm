@@ -8,6 +8,7 @@
 (class_body [(method_signature) (index_signature)] @type)
 
 [(abstract_class_declaration) (internal_module) (module)] @signature
+(export_statement declaration: [(abstract_class_declaration) (internal_module) (module)]) @signature
 
 (public_field_definition name: (_) @name value: [(arrow_function) (function_expression)] @function)
 
