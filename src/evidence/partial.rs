@@ -6,7 +6,9 @@ use crate::coverage::{FileCoverage, PieceKind};
 use crate::support::span::{self, Position, Span};
 use crate::support::text;
 
-const MOST_OF_A_LINE: usize = 3;
+/// Of one line's pieces. Only minified code has more.
+const MOST: usize = 100;
+const MOST_SHOWN: usize = 3;
 
 pub enum Ran {
     Never,
@@ -56,17 +58,15 @@ pub fn find(reports: &[Report<'_>], sum: &FileCoverage, untestable: &[Span], num
     match shared {
         Some(gaps) if gaps.is_empty() => Ran::Wholly,
         gaps => Ran::InPart(
-            gaps.iter().flatten().take(MOST_OF_A_LINE).map(|gap| in_words(first.source, *gap, number)).collect(),
+            gaps.iter().flatten().take(MOST_SHOWN).map(|gap| in_words(first.source, *gap, number)).collect(),
         ),
     }
 }
 
 fn gaps(report: &Report<'_>, untestable: &[Span], number: u32) -> Vec<Gap> {
-    /// Only minified code has more.
-    const MOST: usize = 100;
     let source = report.source;
     let mut gaps = Vec::new();
-    for &unrun in span::on_line(&report.places.unrun, number).iter().take(MOST) {
+    for &unrun in span::on_line(&report.places.unrun, number, &(0..Position::END_OF_LINE)).iter().take(MOST) {
         let start = unrun.start.max(Position::new(number, 0));
         let on_line = Span { start, end: unrun.end.min(Position::new(number, Position::END_OF_LINE)) };
         if source.has_code(number, on_line.columns_on(number)) && !source.starts_within(on_line, untestable) {
@@ -130,7 +130,7 @@ fn is_of_switch(source: &Source<'_>, number: u32) -> bool {
 /// Of a `?:`, and in V8's reports of an `if` too, a report says only that an arm never ran.
 fn by_unrun_arms(report: &Report<'_>, number: u32) -> Vec<Gap> {
     let mut gaps = Vec::new();
-    for choice in report.source.outline.choices_in(number..number + 1) {
+    for choice in report.source.outline.choices_in(number..number + 1).iter().take(MOST) {
         let Some(condition) = choice.condition else { continue };
         for (arm, value) in choice.arms.iter().zip([true, false]) {
             if report.source.starts_within(*arm, &report.places.unrun) || starts_with_miss(report, *arm) {

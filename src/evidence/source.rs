@@ -53,7 +53,7 @@ impl<'a> Source<'a> {
     fn around(&self, number: u32, columns: Range<u32>, spans: &[Span]) -> Option<Span> {
         let mut first = None;
         let mut column = columns.start;
-        for span in span::on_line(spans, number) {
+        for span in span::on_line(spans, number, &columns) {
             let Range { start, end } = span.columns_on(number);
             if self.code(number, start.max(columns.start)..end.min(columns.end)).is_empty() {
                 continue;

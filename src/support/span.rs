@@ -62,8 +62,8 @@ pub fn join(spans: &mut Vec<Span>) {
     });
 }
 
-/// Of joined spans, those that reach a line.
-pub fn on_line(spans: &[Span], line: u32) -> &[Span] {
-    let rest = &spans[spans.partition_point(|span| span.end.line < line)..];
-    &rest[..rest.partition_point(|span| span.start.line <= line)]
+/// Of joined spans, those that overlap these columns of a line.
+pub fn on_line<'a>(spans: &'a [Span], line: u32, columns: &Range<u32>) -> &'a [Span] {
+    let rest = &spans[spans.partition_point(|span| span.end <= Position::new(line, columns.start))..];
+    &rest[..rest.partition_point(|span| span.start < Position::new(line, columns.end))]
 }

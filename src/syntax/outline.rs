@@ -307,7 +307,8 @@ impl Outline {
 
     /// The functions that start on these lines.
     pub fn functions_in(&self, lines: Range<u32>) -> impl Iterator<Item = &Function> {
-        self.functions.iter().filter(move |function| lines.contains(&function.lines.start))
+        let rest = &self.functions[self.functions.partition_point(|function| function.lines.start < lines.start)..];
+        rest.iter().take_while(move |function| function.lines.start < lines.end)
     }
 
     /// The functions that hold any of these sorted lines, each with its index, in the order in which they start.
@@ -328,9 +329,13 @@ impl Outline {
 
     /// The statement that runs first in a header's block. Labels with nothing between them share it.
     pub fn first_within(&self, header: u32) -> Option<u32> {
+        /// Each label of a generated switch would otherwise look through all the others.
+        const MOST_LABELS: usize = 500;
         let is_label = self.statement(header).is_label;
         let is_passed = |statement: &Statement| statement.lines.is_empty() || (is_label && statement.is_label);
-        let first = (header + 1..self.statements.len() as u32).find(|&index| !is_passed(self.statement(index)))?;
+        let first = (header + 1..self.statements.len() as u32)
+            .take(MOST_LABELS)
+            .find(|&index| !is_passed(self.statement(index)))?;
         self.blocks_around(first).first().is_some_and(|&block| block >= header).then_some(first)
     }
 
