@@ -78,7 +78,7 @@ impl<'a> Source<'a> {
         text::shorten(&(words.join(" ") + more), LONGEST).into_owned()
     }
 
-    /// A column that was lost is the end of its line.
+    /// A column that was lost is the end of its line, and nothing lies beyond the end of the text.
     pub fn position(&self, point: Point) -> Position {
         /// Only minified code has longer lines, and to count along each for every piece would take minutes.
         const LONGEST_COUNTED: usize = 5000;
@@ -88,7 +88,7 @@ impl<'a> Source<'a> {
             Column::Bytes(column) | Column::Utf16(column) => column,
             Column::Unknown => Position::END_OF_LINE,
         };
-        Position::new(point.line, column)
+        Position::new(point.line.min(self.lines.len() as u32 + 1), column)
     }
 }
 

@@ -12,22 +12,25 @@ use crate::coverage::{Code, Notice, RepoPath};
 use crate::repo::FileChange;
 use crate::support::{Set, text};
 
+/// Whether a change's added lines have the words of a marker or a pragma, so that `added` is worth asking.
+pub fn may_be_added(path: &str, change: &FileChange) -> bool {
+    Markers::may_be_in(path, &change.added) || pragmas::may_be_in(path, &change.added)
+}
+
 /// The notice of a change that adds more markers and pragmas than it removes. A test's pragmas hide nothing.
 pub fn added(path: &RepoPath, source: &[u8], change: &FileChange, is_test: bool) -> Option<Notice> {
-    let written_on = |source: &[u8], lines: &mut dyn Iterator<Item = (u32, &[u8])>| {
+    let written_on = |source: &[u8], lines: Set<u32>| {
         let mut written = Markers::find(path, source).written;
         if !is_test {
             written.extend(pragmas::find(path, source).iter().filter_map(pragmas::Pragma::opening_line));
         }
-        if !written.is_empty() {
-            let lines: Set<u32> = lines.map(|(number, _)| number).collect();
-            written.retain(|number| lines.contains(number));
-            written.sort_unstable();
-        }
+        written.retain(|number| lines.contains(number));
+        written.sort_unstable();
         written
     };
-    let mut added = written_on(source, &mut change.added_lines());
-    if added.is_empty() || added.len() <= written_on(&change.old_text(source), &mut change.removed_lines()).len() {
+    let mut added = written_on(source, change.added_lines().map(|(number, _)| number).collect());
+    let removed = written_on(&change.old_text(source), change.removed_lines().map(|(number, _)| number).collect());
+    if added.len() <= removed.len() {
         return None;
     }
     added.retain(|&number| !change.is_on_target(number));

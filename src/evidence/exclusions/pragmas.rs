@@ -116,6 +116,18 @@ impl Pragma {
 
 /// In their order.
 pub fn find(path: &str, source: &[u8]) -> Vec<Pragma> {
+    let forms = forms_in(path, source);
+    let is_wanted = |text: &[u8]| forms.iter().any(|(_, pattern)| pattern.is_match(text));
+    remarks::find(path, source, is_wanted).into_iter().filter_map(|remark| read(remark, &forms)).collect()
+}
+
+/// Quick to tell, with no parse.
+pub fn may_be_in(path: &str, text: &[u8]) -> bool {
+    !forms_in(path, text).is_empty()
+}
+
+/// The forms of a file's language that match somewhere in a text.
+fn forms_in(path: &str, source: &[u8]) -> Vec<(&'static Form, &'static Regex)> {
     let language = Language::name_of(path);
     let mut forms = Vec::new();
     for (form, compiled) in FORMS.iter().zip(&COMPILED) {
@@ -123,12 +135,12 @@ pub fn find(path: &str, source: &[u8]) -> Vec<Pragma> {
         if (form.languages.is_empty() || form.languages.contains(&language))
             && has_word()
             && let Some(pattern) = compiled.get_or_init(|| Regex::new(&format!("(?-u){}", form.pattern)).ok())
+            && pattern.is_match(source)
         {
             forms.push((form, pattern));
         }
     }
-    let is_wanted = |text: &[u8]| forms.iter().any(|(_, pattern)| pattern.is_match(text));
-    remarks::find(path, source, is_wanted).into_iter().filter_map(|remark| read(remark, &forms)).collect()
+    forms
 }
 
 fn read(remark: Remark, forms: &[(&'static Form, &Regex)]) -> Option<Pragma> {

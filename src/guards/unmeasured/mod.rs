@@ -89,7 +89,7 @@ impl Guard<'_> {
     }
 
     fn about_markers(&self, path: &RepoPath, change: &FileChange) -> Result<Option<Notice>> {
-        if change.added.is_empty() || !self.inputs.languages.contains(Language::name_of(path)) {
+        if !self.inputs.languages.contains(Language::name_of(path)) || !exclusions::may_be_added(path, change) {
             return Ok(None);
         }
         let is_test = self.tree.policy.role(path) == Role::Test;
