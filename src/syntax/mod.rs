@@ -1,9 +1,11 @@
 //! Text in, an `Outline` out. All that is known of a language is its entry in `table.rs`, and its queries.
 
+mod constructs;
 mod directives;
 pub mod fingerprint;
 mod grammar;
 pub mod language;
+mod line;
 mod lookup;
 mod marks;
 mod messages;
@@ -22,7 +24,9 @@ mod table;
 mod walk;
 mod watchdog;
 
-pub use outline::{Block, Choice, Function, Kind, Line, Outline, Statement, Unparsed};
+pub use constructs::{Block, Choice, Function, Statement};
+pub use line::{Kind, Line};
+pub use outline::{Outline, Unparsed};
 pub use parse::outline;
 
 #[cfg(test)]

@@ -3,8 +3,10 @@
 
 use std::ops::Range;
 
+use super::constructs::{Block, Choice, Function, Statement};
+use super::line::{Kind, Line};
 use super::names::{Name, Usage};
-use crate::support::span::{Position, Span};
+use crate::support::span::Span;
 use crate::support::{Set, ranges};
 
 #[derive(Debug, Default)]
@@ -55,156 +57,6 @@ impl Unparsed {
             Self::TooHard => "it is nested too deeply, or is too hard to parse",
         }
     }
-}
-
-/// A line that holds several of these is the last of them.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
-    #[default]
-    Blank,
-    Comment,
-    Docstring,
-    Punctuation,
-    Directive,
-    Type,
-    Code,
-}
-
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Line {
-    pub kind: Kind,
-    pub has_comment: bool,
-    /// It lies in a stretch that does not parse.
-    pub is_unparsed: bool,
-    /// It is the markup around a component's script.
-    pub is_markup: bool,
-    /// Its line feed is part of a string.
-    pub ends_in_string: bool,
-    /// More than one statement has words on it.
-    pub is_shared: bool,
-    /// All its words belong to imports, decorators, and the headers of classes and modules, outside any function.
-    pub is_heading: bool,
-    /// All its words only open a block, as `else` and `try` do.
-    pub only_opens: bool,
-    /// Its first word may be skipped though its statement runs, as after `&&`.
-    pub is_conditional: bool,
-    /// It starts within a table of values, or has no names.
-    pub is_data: bool,
-    /// The columns from its first token to the end of its last. They stop at `u16::MAX`.
-    pub(super) columns: (u16, u16),
-    /// Of its tokens, and so blind to comments and to the space between them.
-    pub fingerprint: u64,
-    /// The statement that its first token belongs to, though that be only a brace.
-    pub owner: Option<u32>,
-    /// The first statement with words on it that can be continued.
-    pub statement: Option<u32>,
-    /// The innermost function whose body holds its first word.
-    pub starts_in: Option<u32>,
-    /// The innermost function for which it holds a statement that every tool would record.
-    pub runs_in: Option<u32>,
-    /// The earlier line that opens the innermost construct that is still open at its start; 0 for none.
-    pub opened_at: u32,
-}
-
-impl Line {
-    pub fn is_code(self) -> bool {
-        self.kind == Kind::Code
-    }
-
-    /// Whether it may hold names that the outline lacks, as a macro or a component's markup does.
-    pub fn hides_names(self) -> bool {
-        self.has_tokens() && (self.owner.is_none() || self.is_markup || self.is_unparsed)
-    }
-
-    /// Where its tokens lie, in bytes.
-    pub fn columns(self) -> Range<u32> {
-        let (start, end) = self.columns;
-        start.into()..if end == u16::MAX { Position::END_OF_LINE } else { end.into() }
-    }
-
-    /// Whether anything is left of it without its comments.
-    pub fn has_tokens(self) -> bool {
-        self.kind > Kind::Docstring
-    }
-}
-
-/// A simple statement, a signature, or the header of a compound statement.
-#[derive(Debug, Default)]
-pub struct Statement {
-    /// The lines with its own tokens, not those of the statements within it. Sorted.
-    pub lines: Vec<u32>,
-    /// The last of those that starts before it has opened a bracket.
-    pub lead_end: u32,
-    /// Of its own tokens, and blind to formatting.
-    pub fingerprint: u64,
-    /// The same, but blind to names, to annotations and to the fixed text of messages too.
-    pub shape: u64,
-    /// Of the type annotations that the language erases.
-    pub annotations: u64,
-    pub messages: u64,
-    /// While it is read, for the place of each annotation.
-    pub(super) names_so_far: u64,
-    /// It is nothing but an annotation, as Python's `total: int` is.
-    pub is_annotation: bool,
-    /// False for signatures, imports, and what does not parse.
-    pub is_continued: bool,
-    /// A tool may leave it unrecorded, though it was built.
-    pub is_inert: bool,
-    /// No tool records it, as none does Python's `global`.
-    pub is_skipped: bool,
-    /// It heads one arm of the statement around it, as `else` and `case` do.
-    pub is_label: bool,
-    /// It has the keyword of a condition or a loop.
-    pub decides: bool,
-    /// It starts with code that no test could run.
-    pub is_untestable: bool,
-    pub parent: Option<u32>,
-    /// The header of the block that it runs in. A class or a namespace is no such block.
-    pub(super) block: Option<u32>,
-    /// What the statements within it are in.
-    pub opens: Block,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Block {
-    /// That of a condition, a loop, a `try` or the like.
-    #[default]
-    Plain,
-    /// That of a label in a switch, which other labels may share.
-    Case,
-    Function,
-}
-
-#[derive(Debug, Default)]
-pub struct Function {
-    pub name: Option<String>,
-    pub lines: Range<u32>,
-    /// The line of its name, below any annotations.
-    pub line: u32,
-    /// With its name, where that stands before it, as in `half = n => n / 2`.
-    pub definition: Span,
-    pub body: Span,
-    /// Its body is one expression, with no block around it.
-    pub is_expression: bool,
-    /// It is a value within some statement, as a closure is.
-    pub is_value: bool,
-    /// It is there to be overridden.
-    pub is_abstract: bool,
-    pub signature: Option<u32>,
-    /// The function around it.
-    pub outer: Option<u32>,
-    /// Where its statements end, as they start at its signature.
-    pub(super) statements_end: u32,
-}
-
-/// An `if`, a `?:`, or a chain of `&&` and `||`.
-#[derive(Debug, Default)]
-pub struct Choice {
-    pub start: Position,
-    /// A chain has none.
-    pub condition: Option<Span>,
-    /// The operands of a chain. Otherwise what runs if the condition holds, and any `else`.
-    pub arms: Vec<Span>,
 }
 
 impl Outline {
