@@ -5,6 +5,7 @@ mod notice;
 mod path;
 mod piece;
 mod ratio;
+mod records;
 mod runs;
 mod v8;
 
@@ -12,11 +13,12 @@ use std::hash::Hash;
 
 use indexmap::map::{Entry, IndexMap};
 
-pub use file::{Arm, FileCoverage, Function, Line, LineChecksum, Origin, Tally};
+pub use file::FileCoverage;
 pub use notice::{Code, Noted, Notice, Notices};
 pub use path::{RepoPath, ReportedPath};
 pub use piece::{Column, Piece, PieceKind, Point};
 pub use ratio::{Metric, PerMetric, Percent, Ratio, Totals};
+pub use records::{Arm, Function, Line, LineChecksum, Origin, Tally};
 
 /// Files and their coverage. `P` says whose paths they are: a report's or git's.
 #[derive(Debug, Clone)]

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::file::{Arm, Origin};
+use super::records::{Arm, Origin};
 
 /// One run over a file, or several that have been merged.
 pub struct Run<'a> {
