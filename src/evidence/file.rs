@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::exclusions::Markers;
-use super::judge::{Evidence, Inputs};
+use super::findings::Evidence;
+use super::judge::Inputs;
 use super::status::{Basis, Count, LineStatus};
 use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
 use crate::linemap::{Diff, FileMap, MappedLine};

@@ -6,6 +6,7 @@ mod calls;
 mod changed;
 pub mod exclusions;
 mod file;
+mod findings;
 mod functions;
 pub mod inspect;
 mod judge;
