@@ -51,7 +51,7 @@ impl Counted {
             kept: Some(Refactoring::NONE),
             is_in_diff: false,
             is_edit: true,
-            is_for_other_platform: file.evidence.for_other_platforms.contains(&number),
+            is_for_other_platform: file.evidence().for_other_platforms.contains(&number),
             was_missed: file.missed_before.binary_search(&count.with).is_ok(),
         }
     }
@@ -103,13 +103,13 @@ impl<'a> ChangedCode<'a> {
         let mut partial = BTreeMap::new();
         for number in with_branches {
             let mut taken = file.coverage.branches_on(number);
-            if !counting.as_reported && file.evidence.taken_elsewhere.contains(&number) {
+            if !counting.as_reported && file.evidence().taken_elsewhere.contains(&number) {
                 taken.covered = taken.total;
             }
             if taken.total > 0 {
                 branches.push((number, taken));
             }
-            let pieces = file.evidence.partial.get(&number).map(Vec::as_slice);
+            let pieces = file.evidence().partial.get(&number).map(Vec::as_slice);
             let is_missed = lines.get(&(number, false)).is_some_and(|line| line.shown_at == number);
             let has_run = pieces.is_some() || taken.covered > 0;
             if has_run
@@ -132,7 +132,7 @@ impl<'a> ChangedCode<'a> {
             functions: if counting.as_reported {
                 file.coverage.counted_functions().filter(is_edited).collect()
             } else {
-                file.evidence.functions.iter().filter(is_edited).collect()
+                file.evidence().functions.iter().filter(is_edited).collect()
             },
             never_ran: Vec::new(),
             has_tests_aside: statuses.iter().any(|(_, status)| *status == LineStatus::Test),
@@ -181,7 +181,7 @@ impl<'a> ChangedCode<'a> {
 
 /// The branches of the line that it counts with are its own too.
 fn ran_in_part(file: &MeasuredFile, number: u32, count: Count) -> bool {
-    let is_partial = |number| file.evidence.partial.contains_key(&number);
+    let is_partial = |number| file.evidence().partial.contains_key(&number);
     is_partial(number) || (is_partial(count.with) && file.coverage.branches_on(count.with).missed() > 0)
 }
 

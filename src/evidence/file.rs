@@ -1,7 +1,7 @@
 //! One file of the reports, with what is known of its text and its change.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use super::exclusions::Markers;
 use super::findings::Evidence;
@@ -26,8 +26,8 @@ pub struct MeasuredFile {
     pub edited: Vec<Range<u32>>,
     /// None for a file that did not change.
     pub map: Option<Arc<FileMap>>,
-    /// Empty for a file that did not change.
-    pub evidence: Evidence,
+    /// Boxed, since most files did not change and have none.
+    evidence: Option<Box<Evidence>>,
     pub is_test: bool,
     /// For a changed file that a tool wrote, the pattern that would exclude it.
     pub generated: Option<String>,
@@ -50,7 +50,7 @@ impl MeasuredFile {
             excluded: Vec::new(),
             edited: Vec::new(),
             map: None,
-            evidence: Evidence::default(),
+            evidence: None,
             is_test: false,
             generated: None,
             entered: Ratio::default(),
@@ -85,10 +85,16 @@ impl MeasuredFile {
             Reports::Parts([] | [_]) => vec![sum],
             Reports::Parts(parts) => parts.iter().collect(),
         };
-        self.evidence =
-            Evidence::of(Inputs { path: &self.path, source, map, marked: &self.excluded, sum, reports: &reports });
+        let inputs = Inputs { path: &self.path, source, map, marked: &self.excluded, sum, reports: &reports };
+        self.evidence = Some(Box::new(Evidence::of(inputs)));
         self.coverage.pieces = Vec::new();
         self.map = Some(map.clone());
+    }
+
+    /// Empty for a file that did not change.
+    pub fn evidence(&self) -> &Evidence {
+        static NONE: LazyLock<Evidence> = LazyLock::new(Evidence::default);
+        self.evidence.as_deref().unwrap_or(&NONE)
     }
 
     /// Each changed line, and what it counts as under a policy.
@@ -110,12 +116,12 @@ impl MeasuredFile {
         } else if counting.as_reported {
             self.as_reported(line.number)
         } else {
-            self.evidence.status(line.number)
+            self.evidence().status(line.number)
         }
     }
 
     fn as_reported(&self, number: u32) -> LineStatus {
-        match (self.coverage.line(number), self.evidence.status(number)) {
+        match (self.coverage.line(number), self.evidence().status(number)) {
             (Some(line), _) => LineStatus::Counts(Count { with: number, ran: line.is_hit(), basis: Basis::Record }),
             (None, excluded @ LineStatus::Excluded(_)) => excluded,
             (None, _) => LineStatus::Unrecorded,

@@ -46,7 +46,7 @@ pub fn find(
     for (index, function) in outline.functions_holding(edited) {
         let is_inside_last =
             named.last().is_some_and(|last| function.lines.end <= last.end && function.lines.start + 1 < last.end);
-        if is_inside_last || !file.evidence.uncalled.contains(&index) {
+        if is_inside_last || !file.evidence().uncalled.contains(&index) {
             continue;
         }
         // A callback is worth a mention only where it explains missed lines.

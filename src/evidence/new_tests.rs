@@ -25,7 +25,7 @@ static PATTERNS: LazyLock<Option<[Regex; 2]>> =
 
 pub fn never_ran(file: &MeasuredFile, map: &FileMap, source: &[u8]) -> Vec<Notice> {
     let outline = &map.outline;
-    let mut uncalled: Vec<u32> = file.evidence.uncalled.iter().copied().collect();
+    let mut uncalled: Vec<u32> = file.evidence().uncalled.iter().copied().collect();
     uncalled
         .retain(|&index| (file.is_test || outline.is_test(outline.function(index).line)) && is_new(file, map, index));
     if uncalled.is_empty() || SKIPPED_FILE.iter().any(|word| text::contains(source, word)) {
@@ -62,7 +62,7 @@ pub fn never_ran(file: &MeasuredFile, map: &FileMap, source: &[u8]) -> Vec<Notic
 /// Git may pair its header with that of a namesake, so its body decides.
 fn is_new(file: &MeasuredFile, map: &FileMap, index: u32) -> bool {
     let is_new = |number: u32| map.line(number).is_some_and(|line| line.origin == Origin::New);
-    let counts = |number: u32| matches!(file.evidence.status(number), LineStatus::Counts(_));
+    let counts = |number: u32| matches!(file.evidence().status(number), LineStatus::Counts(_));
     map.outline.body_lines(index).all(is_new) && map.outline.body_lines(index).any(counts)
 }
 

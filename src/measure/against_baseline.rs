@@ -90,7 +90,11 @@ fn carried(tree: WorkingTree<'_>, baseline: &Baseline, files: &[MeasuredFile]) -
 fn as_measured(file: BaselineFile) -> MeasuredFile {
     let lines = file.lines.iter().map(|line| Line { number: line.number(), hits: line.covered().into() }).collect();
     let coverage = FileCoverage { lines, ..FileCoverage::default() };
-    MeasuredFile { totals: file.totals(), carried: true, ..MeasuredFile::new(file.path, coverage) }
+    let totals = file.totals();
+    let mut measured = MeasuredFile::new(file.path, coverage);
+    measured.totals = totals;
+    measured.carried = true;
+    measured
 }
 
 fn entered(comparison: &Comparison<'_>, baseline: &Baseline, file: &MeasuredFile) -> Ratio {

@@ -110,7 +110,7 @@ impl<'a> NewCode<'a> {
 }
 
 fn is_left_out(file: &MeasuredFile, number: u32) -> bool {
-    matches!(file.evidence.status(number), LineStatus::Excluded(_) | LineStatus::NothingToTest)
+    matches!(file.evidence().status(number), LineStatus::Excluded(_) | LineStatus::NothingToTest)
 }
 
 /// Indenting a line, even into another block, does not add code, whatever the policy.

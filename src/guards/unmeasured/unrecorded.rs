@@ -30,7 +30,7 @@ fn has_record(coverage: &FileCoverage, lines: &Range<u32>) -> bool {
 }
 
 fn is_unrecorded(code: &NewCode<'_>, number: u32) -> bool {
-    code.file.evidence.status(number) == LineStatus::Unrecorded
+    code.file.evidence().status(number) == LineStatus::Unrecorded
 }
 
 /// The findings, and the lines of all the changed functions that have no record.
