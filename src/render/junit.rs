@@ -1,10 +1,10 @@
 //! JUnit XML, within what the strictest common schema allows: one test case for each rule.
 
 use super::Outcome;
-use super::wording::{self, Mark};
+use super::wording::{self, Excluded, Mark};
 use crate::gate::{Rule, Status, Verdict};
-use crate::support::Set;
 use crate::support::escape::{visible, xml};
+use crate::support::{Set, text};
 
 const FILES: usize = 50;
 const NOTICES_OF_A_CODE: usize = 20;
@@ -78,7 +78,7 @@ fn case_of(rule: &Rule, verdict: &Verdict) -> String {
     case(&rule.id, &class_name(rule), &content)
 }
 
-/// What belongs to no rule: the totals, the files that moved, the notices, and what was read.
+/// What belongs to no rule: the totals, the files that moved, what is excluded or ran in part, the notices, and what was read.
 fn about(verdict: &Verdict) -> Vec<String> {
     let mut about = Vec::new();
     for figure in wording::figures(verdict) {
@@ -94,6 +94,12 @@ fn about(verdict: &Verdict) -> Vec<String> {
         Some(format!("{}: {movement}", file.path))
     });
     about.extend(moved.take(FILES));
+    for Excluded { path, lines, cause } in wording::excluded(verdict).into_iter().take(FILES) {
+        about.push(format!("{path}:{}: excluded {cause}", text::some_runs(&lines, 10)));
+    }
+    for (file, piece) in wording::not_run(verdict).into_iter().take(LINES_OF_A_RULE) {
+        about.push(format!("{}:{}: {}", file.path, piece.line, piece.description));
+    }
     for notice in wording::capped_notices(&verdict.notices, NOTICES_OF_A_CODE) {
         about.push(format!("note[{}]: {}", notice.code, notice.message));
     }

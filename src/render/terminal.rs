@@ -9,8 +9,8 @@ use crate::evidence::NeverRan;
 use crate::gate::{FileResult, NotRun, Rule, Status, Verdict};
 use crate::support::escape::terminal as safe;
 use crate::support::problem::Problem;
-use crate::support::ranges;
 use crate::support::text::{self, plural};
+use crate::support::{Set, ranges};
 
 const FILES: usize = 12;
 const LINES_OF_A_FILE: usize = 16;
@@ -241,7 +241,12 @@ fn details(verdict: &Verdict) -> Vec<Vec<String>> {
 fn ran_in_part(verdict: &Verdict) -> Vec<String> {
     let row =
         |(file, piece): (&FileResult, &NotRun)| safe(&format!("{}:{}  {}", file.path, piece.line, piece.description));
-    capped("Changed lines that ran in part", wording::not_run(verdict).into_iter().map(row).collect())
+    // A rule on branches that is not met lists its own.
+    let of_branches = verdict.rules.iter().filter(|rule| rule.id == "changed.branches").flat_map(|rule| &rule.details);
+    let listed: Set<&String> = of_branches.collect();
+    let mut pieces = wording::not_run(verdict);
+    pieces.retain(|(file, piece)| !listed.contains(&format!("{}:{}: {}", file.path, piece.line, piece.description)));
+    capped("Changed lines that ran in part", pieces.into_iter().map(row).collect())
 }
 
 fn excluded(verdict: &Verdict) -> Vec<String> {

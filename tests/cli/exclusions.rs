@@ -123,6 +123,7 @@ fn a_file_that_a_pragma_keeps_out_of_the_report_is_excluded_and_no_pass_under_th
     p.write("lcov.info", lcov(&[("a.js", "+")]));
     p.check("").exits(0).rule("unmeasured", "pass").has("/files/1/excluded_changed", vec![2, 3]).notes("marker-added");
     p.policy("changed: {max_excluded: 0}").check("--html out").exits(1).says("b.js:2-3");
+    p.gatecov("explain b.js").says("excluded    changed lines 2-3");
 }
 
 #[test]

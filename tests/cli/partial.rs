@@ -20,19 +20,24 @@ fn not_run(run: &Run) -> Vec<String> {
 #[test]
 fn every_output_shows_the_piece() {
     let p = listed("a.js", GUARD, "BRDA:2,0,0,0 BRDA:2,0,1,1");
-    let run = p.check("--markdown out.md --sarif out.sarif --codequality out.json --html out").exits(0).changed(2, 2);
+    let run = p
+        .check("--markdown out.md --sarif out.sarif --codequality out.json --junit out.xml --html out")
+        .exits(0)
+        .changed(2, 2);
     assert_eq!(not_run(&run), ["2 `c > 50` was never true; `throw new Error('<big>')` never ran"]);
     run.has("/files/0/partial_changed", vec![2]).says("a.js:2  `c > 50` was never true");
     for file in ["out.md", "out.sarif", "out.json"] {
         assert!(p.read(file).contains("`c > 50` was never true"), "{file}");
     }
     assert!(p.read("out.sarif").contains(r#""level":"note""#));
+    assert!(p.read("out.xml").contains("a.js:2: `c &gt; 50` was never true"));
     let html = p.read("out/index.html");
     assert!(html.contains("50 was never true") && !html.contains("<big>"));
     let annotated = p.in_actions("pull_request", &p.pull_request()).check("--offline");
     annotated.says("::notice file=a.js,line=2,endLine=2,title=Partly covered::This line ran in part: `c > 50`");
     p.policy("changed: {branches: 100}")
         .check("")
+        .never_says("ran in part")
         .has("/rules/0/details/0", "a.js:2: `c > 50` was never true; `throw new Error('<big>')` never ran");
 }
 

@@ -168,6 +168,9 @@ fn figures(result: &FileResult, measured: &Measured, verdict: &Verdict) -> Facts
         facts.push(("missed", ranges(&missed)));
         facts.extend(change(file, result, measured, verdict));
     }
+    if !result.excluded_changed.is_empty() {
+        facts.push(("excluded", format!("changed lines {}", ranges(&result.excluded_changed))));
+    }
     if let Some(delta) = result.baseline {
         let lost = ranges(&result.lost);
         let gained = ranges(&result.gained);
