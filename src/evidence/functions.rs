@@ -10,6 +10,7 @@ pub struct Functions {
     pub changed: Vec<u32>,
     /// Each line that holds nothing but the start of a named function, and that function.
     headers: Map<u32, u32>,
+    by_signature: Map<u32, u32>,
 }
 
 impl Functions {
@@ -28,11 +29,17 @@ impl Functions {
                 }
             }
         }
-        Self { changed, headers }
+        let by_signature =
+            changed.iter().filter_map(|&index| Some((outline.function(index).signature?, index))).collect();
+        Self { changed, headers, by_signature }
     }
 
     pub fn headed_by(&self, number: u32) -> Option<u32> {
         self.headers.get(&number).copied()
+    }
+
+    pub fn with_signature(&self, statement: u32) -> Option<u32> {
+        self.by_signature.get(&statement).copied()
     }
 
     /// The abstract ones that have no more than one statement.

@@ -56,7 +56,7 @@ impl<'a> Judge<'a> {
     /// What a changed line of code counts as, and why.
     pub fn status(&self, number: u32) -> LineStatus {
         let line = self.source.outline.line(number);
-        let answer = self.reports.iter().filter_map(|report| report.answer(number)).min();
+        let answer = self.best_answer(number);
         let has_run = matches!(answer, Some(Answer::Ran(_)));
         if self.source.around_line(number, &self.untestable).is_some() || (!has_run && self.labels_untestable(number)) {
             return LineStatus::NothingToTest;
@@ -77,6 +77,16 @@ impl<'a> Judge<'a> {
             Some(Answer::Defined) => LineStatus::Defined,
             None => LineStatus::Unrecorded,
         }
+    }
+
+    fn best_answer(&self, number: u32) -> Option<Answer> {
+        let best = self.reports.iter().filter_map(|report| report.answer(number)).min()?;
+        if !matches!(best, Answer::Ran(_))
+            && let Some(basis) = self.reports.iter().filter_map(|report| report.shows_by_what_follows(number)).min()
+        {
+            return Some(Answer::Ran(basis));
+        }
+        Some(best)
     }
 
     /// Whether a line is of a label that leads only to code which cannot run.

@@ -10,6 +10,7 @@ use super::source::Source;
 use super::status::Basis;
 use crate::coverage::{FileCoverage, Ratio};
 use crate::support::Map;
+use crate::syntax::Block;
 
 /// Of several reports' answers, the least stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,6 +79,29 @@ impl<'a> Report<'a> {
             Some(false) => Some(Answer::Missed(Basis::Record)),
             None => self.of_expression_body(number),
         }
+    }
+
+    /// Why a line that only leads to other code must have run. Few tools record such lines, so where one calls it missed,
+    /// another may have no answer of its own.
+    pub fn shows_by_what_follows(&self, number: u32) -> Option<Basis> {
+        let outline = self.source.outline;
+        let line = outline.line(number);
+        if let Some(index) = self.functions.headed_by(number).or_else(|| self.functions.with_signature(line.owner?)) {
+            return (self.function_ran(index) == Some(true)).then_some(Basis::Function);
+        }
+        let index = line.statement?;
+        let statement = outline.statement(index);
+        let has_no_answer = self.answer(number).is_none();
+        // A `default` with a record of 0 was not chosen, though the label above it may lead to its statement.
+        let next = if line.only_opens && (statement.opens != Block::Case || has_no_answer) {
+            outline.first_within(index)?
+        } else if statement.is_inert && !statement.is_label && has_no_answer {
+            index
+        } else {
+            return None;
+        };
+        let first_line = *outline.statement(outline.first_active_from(next)?).lines.first()?;
+        matches!(self.answer(first_line), Some(Answer::Ran(_))).then_some(Basis::Next)
     }
 
     fn is_hit(&self, number: u32) -> bool {

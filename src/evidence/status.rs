@@ -43,12 +43,14 @@ pub enum Basis {
     Record,
     /// It lies in an arm, a range or a function's body that never ran, and that starts on this line.
     Unrun(u32),
-    /// It is the whole body of its function.
+    /// It is the header of its function, or the whole body.
     Function,
     /// Its statement ran, and does not skip it.
     Statement,
     /// It is the first statement of an arm whose branch was taken.
     Branch,
+    /// It only leads to a statement that ran.
+    Next,
 }
 
 /// The lines whose branches change with a line: its own, that of the record that it counts with, and where each

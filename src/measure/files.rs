@@ -77,6 +77,8 @@ fn inspect_changed(
     let mut notices = about_source(path, &found, stale.as_ref());
     for part in &mut parts {
         inspector.apply(part, &found.markers, found.length);
+        // The sum has dropped the misses that a SimpleCov suite only guessed.
+        part.lines.retain(|line| file.coverage.line(line.number).is_some());
     }
     file.totals = file.coverage.totals();
     file.excluded = found.markers.lines;

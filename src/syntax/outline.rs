@@ -9,6 +9,9 @@ use super::names::{Name, Usage};
 use crate::support::span::Span;
 use crate::support::{Set, ranges};
 
+/// In statements. Each label of a generated switch would otherwise look through all the others.
+const FURTHEST: usize = 500;
+
 #[derive(Debug, Default)]
 pub struct Outline {
     pub(super) lines: Vec<Line>,
@@ -181,14 +184,20 @@ impl Outline {
 
     /// The statement that runs first in a header's block. Labels with nothing between them share it.
     pub fn first_within(&self, header: u32) -> Option<u32> {
-        /// Each label of a generated switch would otherwise look through all the others.
-        const MOST_LABELS: usize = 500;
         let is_label = self.statement(header).is_label;
         let is_passed = |statement: &Statement| statement.lines.is_empty() || (is_label && statement.is_label);
         let first = (header + 1..self.statements.len() as u32)
-            .take(MOST_LABELS)
+            .take(FURTHEST)
             .find(|&index| !is_passed(self.statement(index)))?;
         self.blocks_around(first).first().is_some_and(|&block| block >= header).then_some(first)
+    }
+
+    /// This statement, or the first after it in its block, that is more than a bare declaration such as `let n;`.
+    pub fn first_active_from(&self, index: u32) -> Option<u32> {
+        let block = self.statement(index).block;
+        let following = (index..).zip(&self.statements[index as usize..]).take(FURTHEST);
+        let mut in_block = following.take_while(|(_, statement)| statement.block == block && !statement.is_label);
+        in_block.find(|(_, statement)| !statement.is_inert).map(|(index, _)| index)
     }
 
     /// The lines of a statement and of its block, without any `else` or the like.

@@ -54,10 +54,11 @@ fn one_tools_miss_yields_to_anothers_hit_in_lines_branches_and_functions() {
 
 #[test]
 fn a_simplecov_suite_that_never_loaded_a_file_adds_no_line() {
-    let p = listed("a.rb", "  |def row(id)\n  |  {\n  |    id: id\n  |  }\n  |end", "");
+    let p = listed("a.rb", "  |def row(id)\n  |  {\n  |    id: id\n  |  }\n  |ensure\n  |end", "");
     let suite = |lines: Value| json!({"unit": {"coverage": {"a.rb": {"lines": lines}}, "timestamp": 1}}).to_string();
-    p.write("loaded.json", suite(json!([1, 1, null, null, null]))).write("tracked.json", suite(json!([0, 0, 0, 0, 0])));
-    p.check("tracked.json loaded.json").exits(0).total(2, 2).changed(2, 2);
+    p.write("loaded.json", suite(json!([1, 1, null, null, null, null])))
+        .write("tracked.json", suite(json!([0, 0, 0, 0, 0, 0])));
+    p.check("tracked.json loaded.json").exits(0).total(2, 2).changed(2, 2).never_says("never ran");
 }
 
 const MIXED: &str = "const half = (n) => n / 2;
@@ -119,7 +120,7 @@ fn any_report(lines: &str, hits: &[bool], dialect: u8) -> String {
 fn adding_a_report_never_turns_a_covered_line_into_a_missed_one() {
     let p = Project::changed(&[("README", "")], &[("a.js", MIXED)]);
     let report = ("[+-][+ -]{16}", prop::collection::vec(any::<bool>(), 6), 0..4u8);
-    for_all(30, (prop::collection::vec(report, 3), any::<bool>()), |(reports, is_strict)| {
+    for_all(40, (prop::collection::vec(report, 3), any::<bool>()), |(reports, is_strict)| {
         p.policy(if is_strict { "changed: {lines: 80, partial: missed}" } else { "changed: {lines: 80}" });
         let mut names = Vec::new();
         let mut before = BTreeSet::new();

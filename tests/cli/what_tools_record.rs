@@ -61,6 +61,51 @@ ship(false, 3);
 }
 
 #[test]
+#[ignore = "needs Node.js, c8 and nyc"]
+fn a_run_that_only_loads_a_file_takes_nothing_from_another_tools_full_run() {
+    let p = adding(
+        "a.js",
+        "function fee(
+  n,
+  rate = 2,
+) {
+  let cut;
+  let rest;
+  try {
+    switch (n) {
+      case 0:
+        throw new Error();
+      default:
+        cut = n * rate;
+    }
+  } catch (error) {
+    cut = 0;
+  } finally {
+    rest = n - cut;
+  }
+  if (rest) {
+    return [1].map(
+      function (one) {
+        return one;
+      },
+    );
+  } else {
+    return cut;
+  }
+}
+process.argv.slice(2).forEach((n) => fee(Number(n)));
+",
+    );
+    p.sh("c8 -r lcovonly -r json -o c8 node a.js && nyc -r lcovonly -r json --report-dir nyc node a.js 0 1");
+    p.policy("changed: {lines: 100, branches: 100, functions: 100, partial: missed}");
+    for name in ["lcov.info", "coverage-final.json"] {
+        p.check(&format!("c8/{name}")).exits(1);
+        p.check(&format!("nyc/{name}")).exits(0);
+        p.check(&format!("c8/{name} nyc/{name}")).exits(0).never_says("never ran");
+    }
+}
+
+#[test]
 #[ignore = "needs Node.js and c8"]
 fn c8s_shards_together_miss_no_more_branches_than_one_run() {
     let band = "function band(n) {\n  if (n > 100) {\n    return 3;\n  }\n  if (n > 10) {\n    return 2;\n  }\n  return 1;\n}\n";

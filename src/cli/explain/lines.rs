@@ -88,6 +88,7 @@ fn basis(count: Count) -> String {
         Basis::Function => ", since its function never ran".into(),
         Basis::Statement => ", though its record is 0, since its statement ran and does not skip it".into(),
         Basis::Branch => ", though its record is 0, since the branch that leads to it was taken".into(),
+        Basis::Next => ", though its record is 0, since the statement that it leads to ran".into(),
     }
 }
 
