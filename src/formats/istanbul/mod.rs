@@ -20,7 +20,7 @@ use super::{Format, Section, Sink};
 use crate::coverage::PieceKind;
 use crate::support::Set;
 use by_id::ById;
-use location::Location;
+use location::{Lenient, Location};
 use workshop::Workshop;
 
 pub const FORMAT: Format = Format {
@@ -71,10 +71,10 @@ struct Function {
 #[serde(default)]
 struct Branch {
     #[serde(rename = "type")]
-    kind: CompactString,
+    kind: Option<CompactString>,
     line: Option<u64>,
     loc: Location,
-    locations: Vec<Option<Location>>,
+    locations: Vec<Option<Location<Lenient>>>,
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
@@ -112,7 +112,8 @@ fn fill(mut section: Section, mut entry: File) -> Result<Option<Section>> {
     if let Some(path) = entry.path {
         section.path.text = path;
     }
-    section.is_v8 = entry.all.is_some() || entry.branch_map.iter().any(|(_, branch)| branch.kind == "branch");
+    section.is_v8 =
+        entry.all.is_some() || entry.branch_map.iter().any(|(_, branch)| branch.kind.as_deref() == Some("branch"));
     if entry.line_counts.is_empty() {
         record_statements(&statements, &entry.statement_counts, &mut section)?;
     }
@@ -150,7 +151,7 @@ fn record_functions(functions: &ById<Function>, counts: &ById<Option<Count>>, se
         // Namesakes on one line are different functions.
         let is_first = seen.insert((start, identifier(function.name.as_bytes())));
         let name = if is_first { function.name.clone() } else { format_compact!("{}_{id}", function.name) };
-        section.function(name, start, function.loc.end.line.unwrap_or(0), calls)?;
+        section.function(name, start, function.loc.end_line().unwrap_or(0), calls)?;
     }
     Ok(())
 }
@@ -166,7 +167,7 @@ fn record_branches(branches: &ById<Branch>, counts: &ById<Vec<Option<Count>>>, s
             }
             let taken = taken.unwrap_or_default();
             section.arm(line, (identifier(id.as_bytes()), index), taken, false)?;
-            if branch.kind == "if" {
+            if branch.kind.as_deref() == Some("if") {
                 // With one arm ignored, the other is first, whichever it is.
                 if arms.len() == 2 {
                     branch.loc.record(PieceKind::If(index == 0), taken, section);
@@ -225,6 +226,15 @@ mod tests {
         let faulty = format!(r#"{{{good}"/b.js":{{"statementMap":{{"7":{{}}}}}}"#);
         let refused = refusal(format!(r#"{faulty},"/c.js":{{"statementMap":3}},"/d.js":{{"cut"#));
         assert!(refused.contains("`/b.js`") && refused.contains("statement 7"), "{refused}");
+    }
+
+    #[test]
+    fn a_place_that_a_source_map_spoilt_costs_no_record() {
+        let odd = json!({"start": {"line": -1, "column": "Infinity"}, "end": null});
+        let statements = json!({"1": {"start": {"line": 5, "column": -3}, "end": {"line": null, "column": 1.5}}});
+        let branches = json!({"1": {"line": 5, "type": null, "locations": [odd, null]}});
+        let more = json!({"statementMap": statements, "branchMap": branches, "b": {"1": [1, 0]}});
+        assert_eq!(totals(entry(more).to_string()), "1/1 1/2 0/0");
     }
 
     #[test]
