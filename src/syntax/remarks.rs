@@ -121,11 +121,15 @@ fn is_docstring(node: Node<'_>) -> bool {
 fn next_item(node: Node<'_>) -> Option<Span> {
     let mut siblings = std::iter::successors(node.next_named_sibling(), Node::next_named_sibling);
     let item = siblings.find(|next| !is_comment(*next) && !matches!(next.kind(), "decorator" | "attribute_item"))?;
-    Some(Span { start: span_of(node).end, end: span_of(item).end })
+    // One that does not parse may have swallowed the code after it.
+    (!item.is_error()).then(|| Span { start: span_of(node).end, end: span_of(item).end })
 }
 
 fn item_around(node: Node<'_>) -> Option<Span> {
-    std::iter::successors(node.parent(), Node::parent).find(|parent| parent.kind() != "modifiers").map(span_of)
+    std::iter::successors(node.parent(), Node::parent)
+        .find(|parent| parent.kind() != "modifiers")
+        .filter(|item| !item.is_error())
+        .map(span_of)
 }
 
 /// With no grammar, a comment starts at a mark that no open quote stands before. With no marks either, any line may be one.

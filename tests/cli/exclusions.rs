@@ -26,6 +26,12 @@ fn a_python_statement_with_no_record_was_excluded() {
 }
 
 #[test]
+fn a_pragma_in_code_that_does_not_parse_takes_only_its_line() {
+    let listing = "+ |def f(n):\n x|    $if n < 0:  # pragma: no cover\n-m|        return 2\n-m|    return 0";
+    holds(listed("a.py", listing, "").check(""), listing);
+}
+
+#[test]
 fn the_limit_fails_the_job_and_raising_it_weakens_the_policy() {
     let p = listed("a.py", PYTHON, "");
     p.policy("changed: {max_excluded: 4}").check("").exits(0).rule("changed.max_excluded", "pass");

@@ -57,6 +57,8 @@ fn taken_by(pragma: &Pragma, outline: &Outline) -> Vec<Span> {
     let subject = pragma.remark.subject;
     match pragma.form.reach {
         Reach::Line => vec![own_line],
+        // Where the syntax is in doubt, so is the end of the clause.
+        Reach::Clause if outline.line(line).is_unparsed => vec![own_line],
         Reach::NextLines if pragma.remark.follows_code || outline.line(line).is_code() => vec![own_line],
         Reach::NextLines => vec![of_lines(line..(line + 1).saturating_add(pragma.count).min(outline.span().end))],
         Reach::Clause => {
