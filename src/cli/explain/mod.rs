@@ -167,8 +167,7 @@ fn figures(result: &FileResult, measured: &Measured, verdict: &Verdict) -> Facts
             file.coverage.lines.iter().filter(|line| !line.is_hit()).map(|line| line.number).collect();
         facts.push(("missed", ranges(&missed)));
         facts.extend(change(file, result, measured, verdict));
-    }
-    if !result.excluded_changed.is_empty() {
+    } else if !result.excluded_changed.is_empty() {
         facts.push(("excluded", format!("changed lines {}", ranges(&result.excluded_changed))));
     }
     if let Some(delta) = result.baseline {
