@@ -75,3 +75,21 @@ fn a_marker_takes_the_lines_branches_and_their_words() {
     p.write("a.py", p.read("a.py").replace("LCOV", "NO"));
     assert_eq!(not_run(&p.check("")), ["2 `n` was never false"]);
 }
+
+#[test]
+fn a_piece_never_ran_only_if_it_ran_in_no_report() {
+    let p = listed("a.js", "+c|pay(a || b || c);", "BRDA:1,0,0,1 BRDA:1,0,1,0 BRDA:1,0,2,0");
+    let first = p.read("lcov.info");
+    p.write("second.info", first.replace("0,1,0", "0,1,1"));
+    assert_eq!(not_run(&p.check("lcov.info")), ["1 `b` never ran; `c` never ran"]);
+    assert_eq!(not_run(&p.check("lcov.info second.info")), ["1 `c` never ran"]);
+}
+
+#[test]
+fn the_comment_folds_many_of_them_away() {
+    let records: String = (1..=6).map(|n| format!("BRDA:{n},{n},0,1 BRDA:{n},{n},1,0 ")).collect();
+    let p = listed("a.js", &"+c|pay(a || b);\n".repeat(6), &records);
+    p.gatecov("check --markdown -")
+        .says("<summary>6 changed lines ran in part</summary>")
+        .says("line 6: `b` never ran");
+}
