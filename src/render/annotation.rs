@@ -18,6 +18,14 @@ pub enum Kind {
     Excluded,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Severity {
+    /// It only informs.
+    Remark,
+    Warning,
+    Failure,
+}
+
 impl Kind {
     pub const ALL: [Self; 6] =
         [Self::Uncovered, Self::Lost, Self::Unmeasured, Self::Stale, Self::Partial, Self::Excluded];
@@ -33,9 +41,12 @@ impl Kind {
         }
     }
 
-    /// It only informs, unless a rule that counts it has failed.
-    pub fn is_remark(self, verdict: &Verdict) -> bool {
-        matches!(self, Self::Partial | Self::Excluded) && !self.fails(verdict)
+    pub fn severity(self, verdict: &Verdict) -> Severity {
+        match self {
+            _ if self.fails(verdict) => Severity::Failure,
+            Self::Partial | Self::Excluded => Severity::Remark,
+            Self::Uncovered | Self::Lost | Self::Unmeasured | Self::Stale => Severity::Warning,
+        }
     }
 
     /// Whether a rule that counts these has failed.

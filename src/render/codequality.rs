@@ -3,7 +3,7 @@
 use md5::{Digest, Md5};
 use serde_json::{Value, json};
 
-use super::annotation::{self, Annotation, AtHead};
+use super::annotation::{self, Annotation, AtHead, Severity};
 use super::{Outcome, wording};
 use crate::support::escape::visible;
 use crate::support::text;
@@ -27,12 +27,10 @@ pub fn render(outcome: Outcome<'_>, at_head: AtHead<'_>, key: Option<&str>) -> V
     match outcome {
         Ok(verdict) => {
             let of_annotation = |Annotation { kind, path, first, last, message }| {
-                let severity = if kind.fails(verdict) {
-                    "major"
-                } else if kind.is_remark(verdict) {
-                    "info"
-                } else {
-                    "minor"
+                let severity = match kind.severity(verdict) {
+                    Severity::Failure => "major",
+                    Severity::Warning => "minor",
+                    Severity::Remark => "info",
                 };
                 finding(kind.id(), severity, &path, (first, last), &message)
             };

@@ -1,6 +1,6 @@
 //! Chooses what a CI runner is told as errors and as warnings, as it keeps only ten of each.
 
-use super::annotation::{self, Annotation, AtHead};
+use super::annotation::{self, Annotation, AtHead, Severity};
 use super::wording;
 use crate::gate::{Rule, Status, Verdict};
 
@@ -26,8 +26,8 @@ pub fn write(
     };
     let mut errors = rules(Status::Fail);
     let mut warnings = rules(Status::Warn);
-    let (remarks, ranges): (Vec<_>, Vec<_>) =
-        annotation::of_lines(verdict, at_head).into_iter().partition(|annotation| annotation.kind.is_remark(verdict));
+    let is_remark = |annotation: &Annotation| annotation.kind.severity(verdict) == Severity::Remark;
+    let (remarks, ranges): (Vec<_>, Vec<_>) = annotation::of_lines(verdict, at_head).into_iter().partition(is_remark);
     let mut ranges = ranges.into_iter().map(Issue::Lines);
     if verdict.status == Status::Fail {
         errors.extend(ranges.by_ref().take(CAP - errors.len()));

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::annotation::{self, Annotation, Kind};
+use super::annotation::{self, Annotation, Kind, Severity};
 use super::{Outcome, wording};
 use crate::gate::Verdict;
 use crate::support::escape::{url_path, visible};
@@ -39,12 +39,10 @@ fn description(kind: Kind) -> Value {
 
 fn result(kind: Kind, verdict: &Verdict, path: &str, region: Value, text: &str) -> Value {
     let file = json!({"uri": url_path(path), "uriBaseId": "%SRCROOT%"});
-    let level = if kind.fails(verdict) {
-        "error"
-    } else if kind.is_remark(verdict) {
-        "note"
-    } else {
-        "warning"
+    let level = match kind.severity(verdict) {
+        Severity::Failure => "error",
+        Severity::Warning => "warning",
+        Severity::Remark => "note",
     };
     json!({
         "ruleId": kind.id(),
