@@ -9,13 +9,15 @@ use crate::measure::Measurement;
 use crate::policy::Minimum;
 use crate::support::text::plural;
 
+/// ", 3 excluded", or nothing.
+pub fn beside_changed(excluded: usize) -> String {
+    if excluded == 0 { String::new() } else { format!(", {excluded} excluded") }
+}
+
 /// Gives none where the minimum is the baseline's, and that is missing.
 pub fn judge(figures: &Figures<'_>, metric: Metric, minimum: Minimum, measured: &Measurement) -> Option<Outcome> {
     let ratio = figures.changed.unwrap_or_default()[metric];
-    let excluded = match figures.excluded_lines() {
-        count @ 1.. if metric == Metric::Lines => format!(", {count} excluded"),
-        _ => String::new(),
-    };
+    let excluded = if metric == Metric::Lines { beside_changed(figures.excluded_lines()) } else { String::new() };
     if ratio.total == 0 {
         return Some(Outcome::Skipped(why_none(figures, metric, measured) + &excluded));
     }

@@ -12,6 +12,7 @@ mod rules;
 mod verdict;
 mod waiver;
 
+pub use changed::beside_changed;
 pub use verdict::{
     BaselineResult, ComponentResult, Delta, FileResult, NotRun, ReportResult, Rule, SCHEMA, Status, Verdict,
 };

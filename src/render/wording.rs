@@ -88,11 +88,6 @@ pub fn figures(verdict: &Verdict) -> Vec<Figure<'_>> {
     std::iter::once(project).chain(components).collect()
 }
 
-/// ", 3 excluded", or nothing.
-pub fn beside_changed(excluded: usize) -> String {
-    if excluded == 0 { String::new() } else { format!(", {excluded} excluded") }
-}
-
 /// "-0.30, 2 lines lost, 1 gained".
 pub fn movement(delta: &Delta) -> Option<String> {
     let mut parts = Vec::new();

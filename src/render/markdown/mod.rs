@@ -9,7 +9,7 @@ use super::wording::{self, Excluded, Mark};
 use super::{Outcome, junit};
 use crate::coverage::Ratio;
 use crate::evidence::NeverRan;
-use crate::gate::{Delta, FileResult, Status, Verdict};
+use crate::gate::{Delta, FileResult, Status, Verdict, beside_changed};
 use crate::repo::is_abbreviated_id;
 use crate::support::escape::visible;
 use crate::support::problem::Problem;
@@ -126,7 +126,7 @@ fn fitted(heading: &str, rows: impl ExactSizeIterator<Item = String>, room: usiz
 fn lead(verdict: &Verdict) -> String {
     let mut parts = Vec::new();
     if let Some(changed) = verdict.changed {
-        let excluded = wording::beside_changed(verdict.excluded_lines());
+        let excluded = beside_changed(verdict.excluded_lines());
         parts.push(match changed.lines {
             Ratio { total: 0, .. } => format!("**Changed lines** none measured{excluded}"),
             ratio => format!("**Changed lines** {ratio}{excluded}"),
@@ -151,7 +151,7 @@ fn delta_cell(delta: Option<&Delta>) -> String {
 
 fn components(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
     let rows = verdict.components.iter().map(|part| {
-        let changed = cell(part.changed.map(|changed| changed.lines)) + &wording::beside_changed(part.excluded_lines);
+        let changed = cell(part.changed.map(|changed| changed.lines)) + &beside_changed(part.excluded_lines);
         let total = cell(Some(part.total.lines));
         format!("| {} | {changed} | {total} | {} |\n", dialect.prose(&part.name), delta_cell(part.baseline.as_ref()))
     });
