@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::piece::{self, Piece};
-use super::records::{Arm, Function, Line, LineChecksum, Origin, Tally, merge, normalize};
+use super::records::{Arm, Function, Line, LineChecksum, Origin, Tally, arms_on, merge, normalize};
 use super::v8::{self, Run};
 use super::{Ratio, Totals, runs};
 
@@ -127,8 +127,7 @@ impl FileCoverage {
     }
 
     pub fn arms_on(&self, line: u32) -> &[Arm] {
-        let rest = &self.arms[self.arms.partition_point(|arm| arm.line < line)..];
-        &rest[..rest.partition_point(|arm| arm.line == line)]
+        arms_on(&self.arms, line)
     }
 
     /// Drops the lines, branches and functions below line `last`.

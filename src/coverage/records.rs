@@ -42,6 +42,12 @@ pub struct Arm {
     pub hits: u64,
 }
 
+/// Those of one line, from arms that are sorted.
+pub fn arms_on(arms: &[Arm], line: u32) -> &[Arm] {
+    let rest = &arms[arms.partition_point(|arm| arm.line < line)..];
+    &rest[..rest.partition_point(|arm| arm.line == line)]
+}
+
 /// A line's branches from a format that says how many were taken, but not which.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Tally {

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::records::{Arm, Origin};
+use super::records::{Arm, Origin, arms_on};
 
 /// One run over a file, or several that have been merged.
 pub struct Run<'a> {
@@ -14,18 +14,13 @@ pub struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn on(&self, line: u32) -> &[Arm] {
-        let rest = &self.arms[self.arms.partition_point(|arm| arm.line < line)..];
-        &rest[..rest.partition_point(|arm| arm.line == line)]
-    }
-
     fn has_reached(&self, line: u32) -> bool {
         super::runs::holds(self.reached, line)
     }
 
     /// How many of the branches that `other` lists on a line it missed. None if it never got there.
     fn missed(&self, line: u32, other: &Self) -> Option<usize> {
-        let own = self.on(line);
+        let own = arms_on(self.arms, line);
         if !own.is_empty() {
             return Some(own.iter().filter(|arm| arm.hits == 0).count());
         }
@@ -42,7 +37,7 @@ pub fn merge(ours: &Run<'_>, theirs: &Run<'_>) -> Vec<Arm> {
     lines.dedup();
     let mut arms = Vec::new();
     for line in lines {
-        let total = ours.on(line).len().max(theirs.on(line).len());
+        let total = arms_on(ours.arms, line).len().max(arms_on(theirs.arms, line).len());
         let missed = [ours.missed(line, theirs), theirs.missed(line, ours)].into_iter().flatten().min().unwrap_or(0);
         for rank in 0..total {
             let block = arms.len() as u32;
