@@ -1,7 +1,8 @@
 //! Rust's module tree. A file is compiled only as its parent declares it.
 
 use super::language::Language;
-use crate::support::{Map, path, ranges, text};
+use crate::coverage::ranges;
+use crate::support::{Map, path, text};
 
 /// The surest to be in a report first.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
