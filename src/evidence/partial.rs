@@ -144,7 +144,7 @@ fn by_unrun_arms(report: &Report<'_>, number: u32) -> Vec<Gap> {
 /// Whether an arm's first statement starts a line, whose record is a miss.
 fn starts_with_miss(report: &Report<'_>, arm: Span) -> bool {
     let source = report.source;
-    let Some(first) = arm.lines().find(|&number| source.has_code(number, arm.columns_on(number))) else { return false };
+    let Some(first) = source.first_line_of_code(arm) else { return false };
     let is_statement = first > arm.start.line && source.outline.line(first).statement.is_some();
     is_statement && report.coverage.line(first).is_some_and(|line| !line.is_hit())
 }

@@ -44,10 +44,14 @@ impl<'a> Source<'a> {
         self.around(number, 0..Position::END_OF_LINE, spans)
     }
 
+    pub fn first_line_of_code(&self, span: Span) -> Option<u32> {
+        span.lines().find(|&number| self.has_code(number, span.columns_on(number)))
+    }
+
     /// Whether the code with which a span starts, up to the end of that line, lies within these joined spans.
     pub fn starts_within(&self, span: Span, spans: &[Span]) -> bool {
-        let first = span.lines().find(|&number| self.has_code(number, span.columns_on(number)));
-        first.is_some_and(|number| self.around(number, span.columns_on(number), spans).is_some())
+        self.first_line_of_code(span)
+            .is_some_and(|number| self.around(number, span.columns_on(number), spans).is_some())
     }
 
     fn around(&self, number: u32, columns: Range<u32>, spans: &[Span]) -> Option<Span> {
