@@ -29,6 +29,9 @@ pub fn added(path: &RepoPath, source: &[u8], change: &FileChange, is_test: bool)
         written
     };
     let mut added = written_on(source, change.added_lines().map(|(number, _)| number).collect());
+    if added.is_empty() {
+        return None;
+    }
     let removed = written_on(&change.old_text(source), change.removed_lines().map(|(number, _)| number).collect());
     if added.len() <= removed.len() {
         return None;
