@@ -11,6 +11,8 @@ pub struct Recipe {
     mark: Mark,
     install: &'static [&'static str],
     run: &'static [&'static str],
+    /// The set-up for a tool that does not follow a subprocess by itself.
+    for_subprocesses: Option<&'static str>,
 }
 
 /// What, at the root, marks a kind of project.
@@ -42,6 +44,7 @@ const RECIPES: &[Recipe] = &[
             "cmake --build build",
             "ctest --test-dir build",
         ],
+        for_subprocesses: None,
     },
     Recipe {
         name: "Meson",
@@ -49,6 +52,7 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::File("meson.build"),
         install: &[],
         run: &["meson setup build -Db_coverage=true", "meson test -C build"],
+        for_subprocesses: None,
     },
     Recipe {
         name: "Bazel",
@@ -56,6 +60,7 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::File("MODULE.bazel"),
         install: &[],
         run: &["bazel coverage --combined_report=lcov //..."],
+        for_subprocesses: None,
     },
     Recipe {
         name: "C and C++",
@@ -63,6 +68,7 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::Any,
         install: &[],
         run: &["make -B test CC='gcc --coverage' CXX='g++ --coverage'"],
+        for_subprocesses: None,
     },
     Recipe {
         name: "Python",
@@ -70,6 +76,9 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::Any,
         install: &["python -m pip install coverage pytest"],
         run: &["python -m coverage run --branch --source=. -m pytest", "python -m coverage xml --ignore-errors"],
+        for_subprocesses: Some(
+            "set `patch = subprocess` under `[run]` in .coveragerc, and run `coverage combine` before the report",
+        ),
     },
     Recipe {
         name: "Vitest",
@@ -77,6 +86,7 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::TextIn { file: "package.json", text: "vitest" },
         install: &["npm install --no-save @vitest/coverage-v8"],
         run: &["npx vitest run --coverage --coverage.reporter=lcov --coverage.reportsDirectory=coverage"],
+        for_subprocesses: Some("run those under `npx c8`, and give both reports"),
     },
     Recipe {
         name: "Jest",
@@ -84,6 +94,7 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::TextIn { file: "package.json", text: "\"jest" },
         install: &["npm install"],
         run: &["npx jest --coverage --coverageReporters=lcov --coverageDirectory=coverage"],
+        for_subprocesses: Some("run those under `npx c8`, and give both reports"),
     },
     Recipe {
         name: "JavaScript and TypeScript",
@@ -91,6 +102,7 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::Any,
         install: &["npm install"],
         run: &["npx c8 --reporter=lcov --reports-dir=coverage npm test"],
+        for_subprocesses: None,
     },
     Recipe {
         name: "Rust",
@@ -98,6 +110,7 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::Any,
         install: &["cargo install cargo-llvm-cov"],
         run: &["cargo llvm-cov --workspace --lcov --output-path lcov.info"],
+        for_subprocesses: None,
     },
     Recipe {
         name: "Go",
@@ -105,6 +118,9 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::Any,
         install: &[],
         run: &["go test -count=1 -coverpkg=./... -coverprofile=coverage.out ./..."],
+        for_subprocesses: Some(
+            "build it with `go build -cover`, set GOCOVERDIR, and give the output of `go tool covdata textfmt` too",
+        ),
     },
     Recipe {
         name: "Maven",
@@ -112,6 +128,7 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::File("pom.xml"),
         install: &[],
         run: &["mvn org.jacoco:jacoco-maven-plugin:prepare-agent test org.jacoco:jacoco-maven-plugin:report"],
+        for_subprocesses: Some("pass JaCoCo's `-javaagent` option on to it"),
     },
     Recipe {
         name: "Gradle, with the jacoco plugin's XML report on",
@@ -119,6 +136,7 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::Any,
         install: &[],
         run: &["./gradlew test jacocoTestReport"],
+        for_subprocesses: Some("pass JaCoCo's `-javaagent` option on to it"),
     },
     Recipe {
         name: ".NET",
@@ -126,6 +144,7 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::Any,
         install: &[],
         run: &["dotnet test --collect:'XPlat Code Coverage'"],
+        for_subprocesses: None,
     },
     Recipe {
         name: "Swift packages",
@@ -133,6 +152,7 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::Any,
         install: &[],
         run: &["swift test --enable-code-coverage"],
+        for_subprocesses: None,
     },
     Recipe {
         name: "Ruby, with SimpleCov started in the test helper",
@@ -140,6 +160,7 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::Any,
         install: &["bundle install"],
         run: &["bundle exec rake"],
+        for_subprocesses: Some("start SimpleCov in it too, under a `command_name` of its own"),
     },
     Recipe {
         name: "PHP",
@@ -147,18 +168,8 @@ const RECIPES: &[Recipe] = &[
         mark: Mark::Any,
         install: &["composer install"],
         run: &["XDEBUG_MODE=coverage vendor/bin/phpunit --coverage-clover clover.xml"],
+        for_subprocesses: None,
     },
-];
-
-/// For the tools that do not follow a subprocess by themselves, by the start of a recipe's name.
-const SUBPROCESSES: &[(&str, &str)] = &[
-    ("Python", "set `patch = subprocess` under `[run]` in .coveragerc, and run `coverage combine` before the report"),
-    ("Vitest", "run those under `npx c8`, and give both reports"),
-    ("Jest", "run those under `npx c8`, and give both reports"),
-    ("Go", "build it with `go build -cover`, set GOCOVERDIR, and give the output of `go tool covdata textfmt` too"),
-    ("Ruby", "start SimpleCov in it too, under a `command_name` of its own"),
-    ("Maven", "pass JaCoCo's `-javaagent` option on to it"),
-    ("Gradle", "pass JaCoCo's `-javaagent` option on to it"),
 ];
 
 impl Recipe {
@@ -185,11 +196,10 @@ impl Recipe {
 
     /// The set-ups without which code that is tested counts as missed.
     pub fn cautions(recipes: &[&Self]) -> String {
-        let for_subprocesses =
-            recipes.iter().filter_map(|recipe| SUBPROCESSES.iter().find(|(name, _)| recipe.name.starts_with(name)));
-        let mut text: String = for_subprocesses
-            .map(|(_, advice)| format!("If tests start the program as a subprocess, {advice}.\n"))
-            .collect();
+        let mut text = String::new();
+        for advice in recipes.iter().filter_map(|recipe| recipe.for_subprocesses) {
+            text += &format!("If tests start the program as a subprocess, {advice}.\n");
+        }
         text += "If some code runs only on another platform or version, give `gatecov check` the reports of all those jobs.\n";
         text
     }
