@@ -113,8 +113,10 @@ fn details(figures: &Figures<'_>, metric: Metric) -> Vec<String> {
                 others.retain(|line| already_missed.binary_search(line).is_err());
                 details.extend(lines_of(path, &others));
                 details.extend(lines_of(path, &already_missed).map(|lines| lines + " (already missed)"));
-                for &line in edit.partial.keys().filter(|_| figures.part.counting.partial_is_missed) {
-                    details.extend(edit.not_run_at(line).map(|what| format!("{path}:{line}: {what}")));
+                if figures.part.counting.partial_is_missed {
+                    for &line in edit.partial.keys() {
+                        details.extend(edit.not_run_at(line).map(|what| format!("{path}:{line}: {what}")));
+                    }
                 }
             }
             Metric::Branches => {

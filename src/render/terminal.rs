@@ -226,9 +226,11 @@ fn details(verdict: &Verdict) -> Vec<Vec<String>> {
         let is_shown = ["changed.lines", "changed.max_excluded"].contains(&&*rule.id)
             || rule.id.starts_with("baseline.")
             || is_guard(rule);
+        if is_shown {
+            continue;
+        }
         // actions/setup-go takes a line such as "a.go: 50%" for a compiler's error.
-        let details = rule.details.iter().filter(|_| !is_shown);
-        let details = details.map(|detail| safe(&text::shorten(detail, 140).replacen(": ", "  ", 1)));
+        let details = rule.details.iter().map(|detail| safe(&text::shorten(detail, 140).replacen(": ", "  ", 1)));
         blocks.push(capped(&wording::rule_name(rule), details.collect()));
     }
     blocks
