@@ -4,9 +4,9 @@ mod file;
 mod notice;
 mod path;
 mod piece;
-pub mod ranges;
 mod ratio;
 mod records;
+mod runs;
 mod v8;
 
 use std::hash::Hash;

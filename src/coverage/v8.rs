@@ -15,7 +15,7 @@ pub struct Run<'a> {
 
 impl Run<'_> {
     fn has_reached(&self, line: u32) -> bool {
-        super::ranges::holds(self.reached, line)
+        super::runs::holds(self.reached, line)
     }
 
     /// How many of the branches that `other` lists on a line it missed. None if it never got there.

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::places::Places;
 use super::source::Source;
-use crate::coverage::{self, FileCoverage, PieceKind, ranges};
+use crate::coverage::{self, FileCoverage, PieceKind};
+use crate::support::ranges;
 use crate::syntax::Function;
 
 pub struct Calls<'a> {

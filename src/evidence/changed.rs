@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::never_ran::{self, NeverRan};
 use super::status::{Count, Exclusion, branch_lines};
 use super::{LineStatus, MeasuredFile};
-use crate::coverage::{Function, Ratio, RepoPath, Totals, ranges};
+use crate::coverage::{Function, Ratio, RepoPath, Totals};
 use crate::linemap::{Diff, Difference, FileMap, MappedLine, Origin, Refactoring};
 use crate::policy::ChangeCounting;
-use crate::support::text;
+use crate::support::{ranges, text};
 use crate::syntax::{Kind, Outline};
 
 pub struct ChangedCode<'a> {

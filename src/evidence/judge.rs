@@ -8,10 +8,10 @@ use super::records::Records;
 use super::report::{Answer, Report};
 use super::source::Source;
 use super::status::{Basis, Count, Exclusion, LineStatus};
-use crate::coverage::{FileCoverage, ranges};
+use crate::coverage::FileCoverage;
 use crate::linemap::FileMap;
-use crate::support::Set;
 use crate::support::span::{self, Span};
+use crate::support::{Set, ranges};
 use crate::syntax::Statement;
 
 /// One changed file, and what the reports have on it.

@@ -5,7 +5,8 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::MeasuredFile;
-use crate::coverage::{Function, ranges};
+use crate::coverage::Function;
+use crate::support::ranges;
 use crate::syntax::Outline;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -3,11 +3,11 @@
 use std::time::SystemTime;
 
 use super::{Finding, languages};
-use crate::coverage::{FileCoverage, Piece, PieceKind, RepoPath, ranges};
+use crate::coverage::{FileCoverage, Piece, PieceKind, RepoPath};
 use crate::evidence::inspect::Inspection;
 use crate::linemap::WorkingTree;
 use crate::resolve::gather::UsedReport;
-use crate::support::{Set, text};
+use crate::support::{Set, ranges, text};
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
 use crate::syntax::{Outline, numbering};

@@ -4,13 +4,13 @@
 use anstyle::{AnsiColor, Style};
 
 use super::wording::{self, Excluded, Mark, SourceLine};
-use crate::coverage::{Notice, ranges};
+use crate::coverage::Notice;
 use crate::evidence::NeverRan;
 use crate::gate::{FileResult, NotRun, Rule, Status, Verdict, beside_changed};
-use crate::support::Set;
 use crate::support::escape::terminal as safe;
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural};
+use crate::support::{Set, ranges};
 
 const FILES: usize = 12;
 const LINES_OF_A_FILE: usize = 16;

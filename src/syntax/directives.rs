@@ -1,7 +1,7 @@
 //! The conditional directives that C, C# and Swift share.
 
 use super::{Kind, Outline};
-use crate::coverage::ranges;
+use crate::support::ranges;
 use crate::support::text::{self, is_word};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,8 +1,7 @@
 //! Rust's module tree. A file is compiled only as its parent declares it.
 
 use super::language::Language;
-use crate::coverage::ranges;
-use crate::support::{Map, path, text};
+use crate::support::{Map, path, ranges, text};
 
 /// The surest to be in a report first.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,9 +6,8 @@ use std::ops::Range;
 use super::constructs::{Block, Choice, Function, Statement};
 use super::line::{Kind, Line};
 use super::names::{Name, Usage};
-use crate::coverage::ranges;
-use crate::support::Set;
 use crate::support::span::Span;
+use crate::support::{Set, ranges};
 
 /// In statements. Each label of a generated switch would otherwise look through all the others.
 const FURTHEST: usize = 500;

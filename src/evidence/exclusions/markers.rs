@@ -4,8 +4,8 @@
 use std::ops::Range;
 
 use super::simplecov;
-use crate::coverage::{FileCoverage, Metric, ranges};
-use crate::support::text;
+use crate::coverage::{FileCoverage, Metric};
+use crate::support::{ranges, text};
 use crate::syntax::remarks::{self, Remark, RemarkKind};
 
 const TOOLS: [&str; 3] = ["LCOV", "GCOVR", "GRCOV"];

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use crate::coverage::{RepoPath, ranges};
+use crate::coverage::RepoPath;
 use crate::evidence::{LineStatus, MeasuredFile};
 use crate::linemap::{Difference, FileMap, Objection, Origin, Refactoring};
 use crate::policy::ChangeCounting;
-use crate::support::path;
+use crate::support::{path, ranges};
 use crate::syntax::Outline;
 use crate::syntax::language::Language;
 use crate::syntax::modules::Declared;

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::new_code::NewCode;
-use crate::coverage::{FileCoverage, ranges};
+use crate::coverage::FileCoverage;
 use crate::evidence::LineStatus;
 use crate::guards::Finding;
+use crate::support::ranges;
 use crate::syntax::language::Language;
 use crate::syntax::{Outline, numbering};
 

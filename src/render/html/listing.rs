@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use crate::coverage::{Ratio, ranges};
+use crate::coverage::Ratio;
 use crate::evidence::MeasuredFile;
 use crate::gate::FileResult;
 use crate::render::wording;
 use crate::support::escape::visible;
-use crate::support::{Map, text};
+use crate::support::{Map, ranges, text};
 
 const CONTEXT: u32 = 3;
 

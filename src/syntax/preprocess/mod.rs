@@ -9,8 +9,7 @@ use std::ops::Range;
 use super::directives::{self, Conditional};
 use super::prepared::Prepared;
 use super::{Kind, Line, Statement, fingerprint};
-use crate::coverage::ranges;
-use crate::support::text;
+use crate::support::{ranges, text};
 use lines::{loose_kind, unspliced};
 
 /// Blanks the comments, the directives, and each arm of an `#if` that is another version of half a construct.

@@ -17,8 +17,7 @@ use super::fingerprint::{self, Shape, mix};
 use super::marks::{DEEPEST, Mark, MarkSet, Marks, first_line, span_of};
 use super::prepared::Prepared;
 use super::{Block, Outline, Statement, messages};
-use crate::coverage::ranges;
-use crate::support::span;
+use crate::support::{ranges, span};
 use state::{Frame, Place, Walk};
 
 /// None for a tree that is nested too deeply.

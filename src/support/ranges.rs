@@ -15,21 +15,6 @@ pub fn join(ranges: &mut Vec<Range<u32>>) {
     });
 }
 
-/// Adds a line that is below all the others.
-pub fn push(ranges: &mut Vec<Range<u32>>, line: u32) {
-    match ranges.last_mut() {
-        Some(last) if last.end == line => last.end += 1,
-        _ => ranges.push(line..line + 1),
-    }
-}
-
-pub fn unite(ours: &mut Vec<Range<u32>>, theirs: Vec<Range<u32>>) {
-    if !theirs.is_empty() {
-        ours.extend(theirs);
-        join(ours);
-    }
-}
-
 pub fn overlaps(ranges: &[Range<u32>], lines: &Range<u32>) -> bool {
     let first_not_before = ranges.partition_point(|range| range.end <= lines.start);
     ranges.get(first_not_before).is_some_and(|range| range.start < lines.end)
