@@ -95,6 +95,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(command: Command) -> Result<Exit> {
+    crate::support::threads::start_pool()?;
     match command {
         Command::Check(args) => return check::run(&args),
         Command::Hook(command) => return hook::run(&command),

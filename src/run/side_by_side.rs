@@ -13,7 +13,7 @@ use crate::policy::Policy;
 use crate::repo::{Change, Tracked};
 use crate::reports::Source;
 use crate::resolve::gather::{Gathered, Gatherer};
-use crate::support::{Set, path};
+use crate::support::{Set, path, threads};
 use crate::syntax::language::Language;
 
 /// What was done in the meantime.
@@ -49,11 +49,11 @@ pub fn read<'a>(
 ) -> Result<(Gathered, Prefetched<'a>)> {
     let is_gathered = AtomicBool::new(false);
     std::thread::scope(|scope| {
-        let helper = scope.spawn(|| work_ahead(policy, gatherer.tracked, find_change()?, &is_gathered));
+        let helper = threads::spawn(scope, || work_ahead(policy, gatherer.tracked, find_change()?, &is_gathered))?;
         // A lone report is then parsed on this thread: glibc grows any other thread's heap a page at a time.
         let gathered = gatherer.gather(sources);
         is_gathered.store(true, Ordering::Relaxed);
-        let prefetched = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        let prefetched = threads::join(helper);
         Ok((gathered?, prefetched?))
     })
 }

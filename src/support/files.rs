@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use anyhow::{Context, Result};
 
 use super::cleanup::{self, Guard, Leftover};
-use super::problem::Problem;
+use super::problem::{Blame, Problem};
 
 pub fn is_stdio(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -37,9 +37,10 @@ pub fn cannot_write(path: &Path, error: &io::Error) -> Problem {
     let name = if is_stdio(path) { "standard output".into() } else { path.display().to_string() };
     let help = match error.kind() {
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "free some space, or write elsewhere",
+        io::ErrorKind::FileTooLarge => "raise the limit on a file's size (`ulimit -f`)",
         _ => "name a file in a folder that can be written",
     };
-    Problem::new(format!("cannot write {name}: {error}")).help(help)
+    Problem::new(format!("cannot write {name}: {error}")).blame(Blame::of_io(error)).help(help)
 }
 
 /// A device or a pipe must be written in place: renaming over it would destroy it.

@@ -13,6 +13,7 @@ pub mod process;
 pub mod ranges;
 pub mod span;
 pub mod text;
+pub mod threads;
 
 pub type Map<K, V> = foldhash::HashMap<K, V>;
 pub type Set<T> = foldhash::HashSet<T>;

@@ -1,13 +1,52 @@
 //! An error that says what went wrong, the facts behind it, and what to do.
 
-use std::fmt;
+use std::{fmt, io};
 
 #[derive(Debug, Clone, Default)]
 pub struct Problem {
     pub what: String,
     pub facts: Vec<(String, String)>,
     pub help: Vec<String>,
+    pub blame: Blame,
 }
+
+/// Where a problem lies, which decides whether a run may go on without the answer.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Blame {
+    /// In what the user gave or set up.
+    #[default]
+    Input,
+    /// The remote was silent, or refused.
+    Remote,
+    /// This machine had no memory, disk or thread to give, or a lock was held. No fallback may hide that.
+    Machine,
+}
+
+impl Blame {
+    pub fn of(error: &anyhow::Error) -> Self {
+        Problem::of(error).blame
+    }
+
+    pub fn of_io(error: &io::Error) -> Self {
+        use io::ErrorKind::{FileTooLarge, OutOfMemory, QuotaExceeded, StorageFull, WouldBlock};
+        /// ENFILE and EMFILE, which have no `ErrorKind`.
+        const TOO_MANY_FILES: [Option<i32>; 2] = [Some(23), Some(24)];
+        let is_short = matches!(error.kind(), FileTooLarge | OutOfMemory | QuotaExceeded | StorageFull | WouldBlock)
+            || (cfg!(unix) && TOO_MANY_FILES.contains(&error.raw_os_error()));
+        if is_short { Self::Machine } else { Self::Input }
+    }
+}
+
+/// For a step that has a fallback. The inner error may take it; the outer one is this machine's, and stops the run.
+pub fn recoverable<T>(result: anyhow::Result<T>) -> anyhow::Result<anyhow::Result<T>> {
+    match result {
+        Err(error) if Blame::of(&error) == Blame::Machine => Err(error),
+        other => Ok(other),
+    }
+}
+
+pub const MORE_RESOURCES: &str = "give the job more memory, or raise its limits (`ulimit -v`, `-u` and `-n`); \
+                                  with RAYON_NUM_THREADS=1 gatecov needs less";
 
 impl Problem {
     pub fn new(what: impl Into<String>) -> Self {
@@ -18,6 +57,15 @@ impl Problem {
     pub fn limit(what: impl fmt::Display, limit: &str) -> Self {
         Self::new(format!("{what} is over the limit of {limit}"))
             .help("the file is probably damaged or of another kind; make it again")
+    }
+
+    /// The system would not start a thread or a process.
+    pub fn cannot_start(what: &str, error: impl fmt::Display) -> Self {
+        Self::new(format!("cannot start {what}: {error}")).blame(Blame::Machine).help(MORE_RESOURCES)
+    }
+
+    pub fn blame(self, blame: Blame) -> Self {
+        Self { blame, ..self }
     }
 
     pub fn fact(mut self, label: impl Into<String>, value: impl Into<String>) -> Self {
@@ -43,12 +91,20 @@ impl Problem {
     /// Gathers an error's contexts into one headline, and keeps the facts and help of the problem within it.
     pub fn of(error: &anyhow::Error) -> Self {
         let inner = error.chain().find_map(|cause| {
-            let through_io = || cause.downcast_ref::<std::io::Error>()?.get_ref()?.downcast_ref::<Self>();
+            let through_io = || cause.downcast_ref::<io::Error>()?.get_ref()?.downcast_ref::<Self>();
             cause.downcast_ref::<Self>().or_else(through_io)
         });
         let mut causes: Vec<String> = error.chain().map(ToString::to_string).collect();
         causes.dedup_by(|cause, outer| outer.ends_with(cause.as_str()));
-        Self { what: causes.join(": "), ..inner.cloned().unwrap_or_default() }
+        let what = causes.join(": ");
+        let mut of_system = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+        match inner {
+            Some(inner) => Self { what, ..inner.clone() },
+            None if of_system.any(|cause| Blame::of_io(cause) == Blame::Machine) => {
+                Self::new(what).blame(Blame::Machine).help(MORE_RESOURCES)
+            }
+            None => Self::new(what),
+        }
     }
 
     /// Everything on one line, for a notice.
@@ -74,7 +130,7 @@ impl fmt::Display for Problem {
 
 impl std::error::Error for Problem {}
 
-impl From<Problem> for std::io::Error {
+impl From<Problem> for io::Error {
     fn from(problem: Problem) -> Self {
         Self::other(problem)
     }

@@ -1,16 +1,16 @@
 //! The one way to run another program: bounded in time, ended on an interrupt, with errors that show the command.
 
 use std::ffi::OsStr;
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::cleanup::{self, Guard, Leftover, Stop};
-use super::problem::Problem;
-use super::text;
+use super::problem::{Blame, MORE_RESOURCES, Problem};
+use super::{text, threads};
 
 pub struct Process {
     command: Command,
@@ -62,6 +62,7 @@ impl Process {
         Self { stdin: stdin.into(), ..self }
     }
 
+    /// For a program that waits on a remote, which is blamed when the time is up.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout: Some(timeout), ..self }
     }
@@ -73,7 +74,9 @@ impl Process {
 
     /// Runs to the end, whatever the exit code.
     pub fn run(self) -> Result<Finished<Vec<u8>>> {
-        self.stream(|stdout| read_all(stdout))
+        let Finished { code, stdout, stderr, command } = self.stream(|stdout| read_all(stdout))?;
+        let stdout = stdout.with_context(|| format!("cannot read the output of `{command}`"))?;
+        Ok(Finished { code, stdout, stderr, command })
     }
 
     /// The trimmed output of a run that must succeed.
@@ -95,20 +98,30 @@ impl Process {
         let timeout = self.timeout;
         let guard = &guard;
         let (stdout, stderr, status, timed_out) = std::thread::scope(|scope| {
-            // A child that stops reading says why in its exit code.
-            scope.spawn(move || drop(stdin.write_all(input)));
-            let errors = scope.spawn(move || read_all(&mut stderr));
-            let watchdog = scope.spawn(move || timeout.is_some_and(|limit| stop_after(limit, &waiting, guard)));
+            let start_helpers = || {
+                if input.is_empty() {
+                    drop(stdin);
+                } else {
+                    // A child that stops reading says why in its exit code.
+                    threads::spawn(scope, move || drop(stdin.write_all(input)))?;
+                }
+                let errors = threads::spawn(scope, move || read_all(&mut stderr))?;
+                let watchdog = timeout.map(|limit| threads::spawn(scope, move || stop_after(limit, &waiting, guard)));
+                anyhow::Ok((errors, watchdog.transpose()?))
+            };
+            let (errors, watchdog) = start_helpers().inspect_err(|_| guard.stop(Stop::Ask))?;
             let mut reader = BufReader::with_capacity(1 << 16, stdout);
             let stdout = consume(&mut reader);
-            let _ = std::io::copy(&mut reader, &mut std::io::sink());
+            // The child must not be left waiting on a full pipe. If that is broken, it is not.
+            let _ = io::copy(&mut reader, &mut io::sink());
             let status = child.wait();
-            let stderr = errors.join().unwrap_or_default();
+            let stderr = threads::join(errors);
             drop(done);
-            (stdout, stderr, status, watchdog.join().unwrap_or(false))
-        });
+            anyhow::Ok((stdout, stderr?, status, watchdog.is_some_and(threads::join)))
+        })?;
         if timed_out && let Some(limit) = timeout {
-            return Err(Problem::new(format!("`{}` gave no answer in {} s", self.shown(), limit.as_secs())).into());
+            let problem = Problem::new(format!("`{}` gave no answer in {} s", self.shown(), limit.as_secs()));
+            return Err(problem.blame(Blame::Remote).into());
         }
         let stderr = without_passwords(&text::decode(&stderr));
         Ok(Finished { code: status?.code(), stdout, stderr, command: self.shown() })
@@ -134,6 +147,9 @@ impl Process {
         });
         spawned.map_err(|error| {
             let program = self.command.get_program().to_string_lossy();
+            if Blame::of_io(&error) == Blame::Machine {
+                return Problem::cannot_start(&program, error).into();
+            }
             Problem::new(format!("could not run {program}: {error}"))
                 .help(format!("install {program}, or put it on PATH"))
                 .into()
@@ -153,8 +169,14 @@ impl<T> Finished<T> {
     }
 
     pub fn failure(&self) -> Problem {
-        let how = self.code.map_or("was ended by a signal".into(), |code| format!("failed with exit code {code}"));
-        Problem::new(format!("`{}` {how}", self.command)).output("it said", &self.stderr)
+        let problem = match self.code {
+            Some(code) => Problem::new(format!("`{}` failed with exit code {code}", self.command)),
+            // That is how the system ends a program that takes too much.
+            None => Problem::new(format!("`{}` was ended by a signal", self.command))
+                .blame(Blame::Machine)
+                .help(format!("if it did not crash by itself, {MORE_RESOURCES}")),
+        };
+        problem.output("it said", &self.stderr)
     }
 
     pub fn succeeded(self) -> Result<Self> {
@@ -162,11 +184,10 @@ impl<T> Finished<T> {
     }
 }
 
-fn read_all(pipe: &mut dyn Read) -> Vec<u8> {
+fn read_all(pipe: &mut dyn Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    // A broken pipe shows in the exit code.
-    let _ = pipe.read_to_end(&mut bytes);
-    bytes
+    pipe.read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// Returns whether the child had to be stopped.
