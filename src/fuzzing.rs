@@ -94,13 +94,14 @@ fn source(bytes: &[u8]) {
     // The samples have a mark before each line, which is no part of it.
     let lines = text::lines(bytes).map(|line| if line.get(2) == Some(&b'|') { &line[3..] } else { line });
     let source = text::normalize(text::join(lines));
-    Markers::find("a.rb", &source);
+    assert!(Markers::find("a.rb", &source).is_ok());
     const NAMES: &[&str] = &[
         "a.c", "a.cpp", "a.m", "a.rs", "a.go", "a.py", "a.js", "a.ts", "a.tsx", "a.vue", "a.java", "a.kt", "a.cs",
         "a.swift", "a.rb", "a.php", "a.dart", "a.lua",
     ];
     // One language a run, so that the fuzzer keeps up its pace.
-    let outline = syntax::outline(NAMES[bytes.len() % NAMES.len()], &source);
+    let outline =
+        syntax::outline(NAMES[bytes.len() % NAMES.len()], &source).expect("the parser neither hangs nor dies");
     assert_eq!(outline.span().len(), text::lines(&source).count());
 }
 

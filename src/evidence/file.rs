@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
+use anyhow::Result;
+
 use super::exclusions::Markers;
 use super::findings::Evidence;
 use super::judge::Inputs;
@@ -60,11 +62,11 @@ impl MeasuredFile {
     }
 
     /// A changed file that no report has.
-    pub fn unreported(path: &RepoPath, policy: &Policy, map: &Arc<FileMap>, source: &[u8]) -> Self {
+    pub fn unreported(path: &RepoPath, policy: &Policy, map: &Arc<FileMap>, source: &[u8]) -> Result<Self> {
         let mut file = Self::new(path.clone(), FileCoverage::default());
-        file.excluded = Markers::find(path, source).lines;
-        file.add_change(policy, map, source, Reports::None);
-        file
+        file.excluded = Markers::find(path, source)?.lines;
+        file.add_change(policy, map, source, Reports::None)?;
+        Ok(file)
     }
 
     /// `files` are sorted by path.
@@ -74,8 +76,14 @@ impl MeasuredFile {
     }
 
     /// Takes in its change, once its markers have been applied. `reports` are the parts of its coverage.
-    pub fn add_change(&mut self, policy: &Policy, map: &Arc<FileMap>, source: &[u8], reports: Reports<'_>) {
-        self.generated = generated::pattern(&self.path, source);
+    pub fn add_change(
+        &mut self,
+        policy: &Policy,
+        map: &Arc<FileMap>,
+        source: &[u8],
+        reports: Reports<'_>,
+    ) -> Result<()> {
+        self.generated = generated::pattern(&self.path, source)?;
         self.is_test = map.declared == Declared::ForTests || policy.role(&self.path) == Role::Test;
         self.edited.extend(map.changed(ChangeCounting::default()).map(|line| line.number..line.number + 1));
         ranges::join(&mut self.edited);
@@ -86,9 +94,10 @@ impl MeasuredFile {
             Reports::Parts(parts) => parts.iter().collect(),
         };
         let inputs = Inputs { path: &self.path, source, map, marked: &self.excluded, sum, reports: &reports };
-        self.evidence = Some(Box::new(Evidence::of(inputs)));
+        self.evidence = Some(Box::new(Evidence::of(inputs)?));
         self.coverage.pieces = Vec::new();
         self.map = Some(map.clone());
+        Ok(())
     }
 
     /// Empty for a file that did not change.

@@ -1,5 +1,7 @@
 //! What was found of one changed file, kept for every component of the policy to read.
 
+use anyhow::Result;
+
 use std::collections::BTreeMap;
 
 use super::functions::Functions;
@@ -29,7 +31,7 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    pub fn of(inputs: Inputs<'_>) -> Self {
+    pub fn of(inputs: Inputs<'_>) -> Result<Self> {
         let Inputs { path, map, .. } = inputs;
         let outline = &map.outline;
         let mut lines: Vec<u32> = map.changed(ChangeCounting::default()).map(|line| line.number).collect();
@@ -40,7 +42,7 @@ impl Evidence {
         let decoded = text::decode(inputs.source);
         let source = Source::new(path, outline, &decoded);
         let functions = Functions::holding(&source, &touched);
-        let judge = Judge::new(&source, &functions, inputs);
+        let judge = Judge::new(&source, &functions, inputs)?;
         let statuses: Map<u32, LineStatus> = lines.iter().map(|&number| (number, judge.status(number))).collect();
 
         let mut evidence = Self { uncalled: judge.uncalled(), functions: counted_functions(inputs), ..Self::default() };
@@ -63,7 +65,7 @@ impl Evidence {
                 _ => {}
             }
         }
-        Self { statuses, ..evidence }
+        Ok(Self { statuses, ..evidence })
     }
 
     /// Of a changed line of code.

@@ -60,21 +60,22 @@ impl<'a> Inspector<'a> {
             self.apply(file, &markers, length);
             return Ok(Inspection { markers, length, ..Inspection::default() });
         }
-        Ok(self.inspect(path, &self.tracked.text(path)?, file))
+        self.inspect(path, &self.tracked.text(path)?, file)
     }
 
-    pub fn inspect(&self, path: &str, source: &[u8], file: &mut FileCoverage) -> Inspection {
+    pub fn inspect(&self, path: &str, source: &[u8], file: &mut FileCoverage) -> Result<Inspection> {
         let length = text::line_count(source);
         // Tools give an empty file one line.
         let past_end = file.lines.last().map(|line| line.number).filter(|&last| last > length.max(1));
+        let is_unexplained = past_end.is_some() && !numbering::may_run_past_the_end(path, source)?;
         let inspection = Inspection {
-            markers: Markers::find(path, source),
+            markers: Markers::find(path, source)?,
             length,
-            past_end: past_end.filter(|_| !numbering::may_run_past_the_end(path, source)),
+            past_end: past_end.filter(|_| is_unexplained),
             differs_at: first_difference(&std::mem::take(&mut file.checksums), source),
         };
         self.apply(file, &inspection.markers, length);
-        inspection
+        Ok(inspection)
     }
 
     /// Takes out what must not count: marked lines, records past the end and, if so set, exception branches.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use anyhow::Result;
+
 use super::exclusions::LeftOut;
 use super::functions::Functions;
 use super::records::Records;
@@ -39,9 +41,9 @@ pub struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(source: &'a Source<'a>, functions: &'a Functions, inputs: Inputs<'a>) -> Self {
+    pub fn new(source: &'a Source<'a>, functions: &'a Functions, inputs: Inputs<'a>) -> Result<Self> {
         let outline = source.outline;
-        let left_out = LeftOut::find(inputs.path, inputs.source, outline);
+        let left_out = LeftOut::find(inputs.path, inputs.source, outline)?;
         let mut untestable = [outline.untestable.as_slice(), &left_out.unreachable].concat();
         untestable.extend(functions.stubs(outline).map(|index| outline.function(index).definition));
         span::join(&mut untestable);
@@ -50,7 +52,8 @@ impl<'a> Judge<'a> {
         ranges::join(&mut excluded);
         let reports =
             inputs.reports.iter().map(|coverage| Report::new(source, coverage, functions, &excluded)).collect();
-        Self { source, inputs, functions, left_out, untestable, records: Records::new(outline, inputs.sum), reports }
+        let records = Records::new(outline, inputs.sum);
+        Ok(Self { source, inputs, functions, left_out, untestable, records, reports })
     }
 
     /// What a changed line of code counts as, and why.

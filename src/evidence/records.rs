@@ -88,7 +88,7 @@ mod tests {
     use crate::coverage::Line;
 
     fn counting_for(source: &str, recorded: &[u32], number: u32) -> Option<u32> {
-        let outline = crate::syntax::outline("a.js", source.as_bytes());
+        let outline = crate::syntax::outline("a.js", source.as_bytes()).unwrap();
         let lines = recorded.iter().map(|&number| Line { number, hits: 1 }).collect();
         Records::new(&outline, &FileCoverage { lines, ..FileCoverage::default() }).counting_for(number)
     }

@@ -82,7 +82,7 @@ fn from_reports(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) 
     // Codecov's targets were set with those files in the total.
     let beside_the_product = match codecov {
         Some(_) => BTreeSet::new(),
-        None => exclusions::beside_the_product(tracked, &gathered, &doubtful),
+        None => exclusions::beside_the_product(tracked, &gathered, &doubtful)?,
     };
     let mut starter = Starter {
         reports: entries::of(tracked.root(), &reports.reports, &raw, &sources, &gathered),

@@ -29,12 +29,12 @@ pub fn doubtful_tests<'a>(tracked: &Tracked, gathered: &'a Gathered) -> Vec<&'a 
 }
 
 /// Patterns for what the reports list beside the product, and for others' code.
-pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&RepoPath]) -> BTreeSet<String> {
+pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&RepoPath]) -> Result<BTreeSet<String>> {
     let mut by_pattern: BTreeMap<String, Vec<(&RepoPath, &FileCoverage)>> = BTreeMap::new();
     let mut product = Vec::new();
     for (path, coverage) in &gathered.files {
         let is_doubtful = doubtful.binary_search(&path).is_ok();
-        match pattern_for(tracked, path) {
+        match pattern_for(tracked, path)? {
             Some(pattern) if !is_doubtful => by_pattern.entry(pattern).or_default().push((path, coverage)),
             _ => product.push(path),
         }
@@ -61,7 +61,7 @@ pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&R
         }
     }
     patterns.extend(unmeasured_borrowings(tracked, gathered));
-    patterns
+    Ok(patterns)
 }
 
 /// The folders of others' code of which nothing is measured. Each update of one would give a warning.
@@ -74,14 +74,14 @@ fn unmeasured_borrowings(tracked: &Tracked, gathered: &Gathered) -> BTreeSet<Str
     &all - &measured
 }
 
-fn pattern_for(tracked: &Tracked, path: &str) -> Option<String> {
+fn pattern_for(tracked: &Tracked, path: &str) -> Result<Option<String>> {
     let sign = support::borrowed(path).or_else(|| testing::sign(path)).or_else(|| support::sign(path));
-    match sign {
+    Ok(match sign {
         // Another test.py, elsewhere, may be product code.
         Some(Sign::Name(name)) if !name.contains('*') && !testing::is_certain(path) => Some(Patterns::literal(path)),
         Some(sign) => Some(sign.pattern()),
-        None => generated::pattern(path, &tracked.text(path).ok()?),
-    }
+        None => generated::pattern(path, &tracked.text(path)?)?,
+    })
 }
 
 /// The files that would fail `unmeasured` if a change wrote each anew.

@@ -9,6 +9,8 @@ use crate::repo::FileChange;
 use crate::syntax::Block;
 
 pub fn pair(file: &mut FilePairs, change: &FileChange) -> Result<()> {
+    file.old.parse()?;
+    file.new.parse()?;
     statements::propose(file, change)?;
     lines::propose(file, change)?;
     edits::propose(file);
@@ -26,8 +28,9 @@ pub fn pair(file: &mut FilePairs, change: &FileChange) -> Result<()> {
 }
 
 /// Once the renames across files are known.
-pub fn finish(file: &mut FilePairs, change: &FileChange) {
+pub fn finish(file: &mut FilePairs, change: &FileChange) -> Result<()> {
     if file.name_changes.iter().any(|name| name.is_rename && !name.is_local) {
+        file.old.parse()?;
         accept_all(file, change);
     }
     for line in 1..=file.new.length() {
@@ -35,6 +38,7 @@ pub fn finish(file: &mut FilePairs, change: &FileChange) {
             file.withdraw(line);
         }
     }
+    Ok(())
 }
 
 fn accept_all(file: &mut FilePairs, change: &FileChange) {

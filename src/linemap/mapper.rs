@@ -46,7 +46,7 @@ impl LineMapper {
         let mut name_changes: Vec<_> =
             self.files.values_mut().map(|file| (&*file.new.path, &mut file.name_changes)).collect();
         renames::settle(tree, &mut name_changes)?;
-        self.files.par_iter_mut().for_each(|(&index, file)| in_place::finish(file, tree.file(index)));
+        self.files.par_iter_mut().try_for_each(|(&index, file)| in_place::finish(file, tree.file(index)))?;
         self.add_moves(tree)?;
 
         let mut roles = Roles::new(tree.policy, tree.tracked);
@@ -57,8 +57,8 @@ impl LineMapper {
             let map = FileMap {
                 lines: with_diff(origins, tree.file(index), Language::or_unknown(&path)),
                 shortened_functions: file.shortened_functions,
-                declared: roles.declared(&path),
-                outline: file.new.into_outline(),
+                declared: roles.declared(&path)?,
+                outline: file.new.into_outline()?,
             };
             line_map.files.insert(path, Arc::new(map));
         }
@@ -86,23 +86,28 @@ impl LineMapper {
         for line in &found {
             self.files.entry(line.file).and_modify(|file| file.propose_move(line.from, line.to));
         }
-        self.accept_moves(tree, found);
-        Ok(())
+        self.accept_moves(tree, found)
     }
 
     /// A few source files at a time, so that their old outlines are not all in memory at once.
-    fn accept_moves(&mut self, tree: WorkingTree<'_>, mut found: Vec<moves::Move>) {
+    fn accept_moves(&mut self, tree: WorkingTree<'_>, mut found: Vec<moves::Move>) -> Result<()> {
         const BATCH: usize = 50_000;
         found.sort_by_key(|line| line.from.file);
         for batch in found.chunks(BATCH) {
+            let involved: Set<u32> = batch.iter().flat_map(|line| [line.from.file, line.file]).collect();
+            let to_parse = self.files.par_iter_mut().filter(|(index, _)| involved.contains(index));
+            to_parse.try_for_each(|(_, file)| file.old.parse())?;
             let accepted = batch.par_iter().map(|line| {
                 accept::origin(&self.files[&line.from.file], &self.files[&line.file], tree.file(line.file), line.to)
             });
             for (line, origin) in batch.iter().zip(accepted.collect::<Vec<_>>()) {
                 self.files.entry(line.file).and_modify(|file| file.set_origin(line.to, origin));
-                self.files.entry(line.from.file).and_modify(|file| file.old.forget_outline());
+            }
+            for index in involved {
+                self.files.entry(index).and_modify(|file| file.old.forget_outline());
             }
         }
+        Ok(())
     }
 
     /// Both versions of each file that `is_picked`, unless it has been read.
@@ -124,11 +129,11 @@ impl LineMapper {
         let mut files = Vec::new();
         for (&(index, file), text) in picked.iter().zip(texts.collect::<Result<Vec<_>>>()?) {
             let (Some(old_path), Some(new_path)) = (file.paths().next(), file.paths().last()) else { continue };
-            let role = roles.role(new_path);
+            let role = roles.role(new_path)?;
             let old_role = if file.new_path == file.old_path {
                 role
             } else {
-                old_roles.as_mut().unwrap_or(&mut roles).role(old_path)
+                old_roles.as_mut().unwrap_or(&mut roles).role(old_path)?
             };
             let old = Version::new(old_path, old_role, file.old_text(&text));
             files.push(FilePairs::new(index, old, Version::new(new_path, role, text)));

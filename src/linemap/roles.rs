@@ -1,5 +1,7 @@
 //! What each file is for. In Rust that takes a walk up the module tree, since a module may be declared for tests alone.
 
+use anyhow::Result;
+
 use crate::policy::Policy;
 use crate::repo::Tracked;
 use crate::support::Map;
@@ -19,27 +21,37 @@ impl<'a> Roles<'a> {
     }
 
     /// None for a file that the policy leaves out.
-    pub fn role(&mut self, file: &str) -> Option<Role> {
-        let is_in_scope = self.policy.scope.holds(file);
-        is_in_scope.then(|| if self.declared(file) == Declared::ForTests { Role::Test } else { self.policy.role(file) })
+    pub fn role(&mut self, file: &str) -> Result<Option<Role>> {
+        if !self.policy.scope.holds(file) {
+            return Ok(None);
+        }
+        Ok(Some(if self.declared(file)? == Declared::ForTests { Role::Test } else { self.policy.role(file) }))
     }
 
-    pub fn declared(&mut self, file: &str) -> Declared {
+    pub fn declared(&mut self, file: &str) -> Result<Declared> {
         let mut declared = Declared::Always;
         // The policy's `tests` has the last word.
         if self.policy.tests.deciding(file).is_some() {
-            return declared;
+            return Ok(declared);
         }
         for step in modules::steps_up(file, |root| self.tracked.get(root).is_some()) {
-            let by_parents = step.parents.into_iter().filter_map(|parent| self.declared_in(parent, step.name));
-            declared = declared.max(by_parents.min().unwrap_or_default());
+            let mut by_parents = Vec::new();
+            for parent in step.parents {
+                by_parents.extend(self.declared_in(parent, step.name)?);
+            }
+            declared = declared.max(by_parents.into_iter().min().unwrap_or_default());
         }
-        declared
+        Ok(declared)
     }
 
-    fn declared_in(&mut self, parent: String, name: &str) -> Option<Declared> {
-        self.tracked.get(&parent)?;
-        let read = |parent: &String| modules::declarations(parent, &self.tracked.text(parent).unwrap_or_default());
-        self.declarations.entry(parent).or_insert_with_key(read).get(name).copied()
+    fn declared_in(&mut self, parent: String, name: &str) -> Result<Option<Declared>> {
+        if self.tracked.get(&parent).is_none() {
+            return Ok(None);
+        }
+        if !self.declarations.contains_key(&parent) {
+            let declarations = modules::declarations(&parent, &self.tracked.text(&parent)?)?;
+            self.declarations.insert(parent.clone(), declarations);
+        }
+        Ok(self.declarations[&parent].get(name).copied())
     }
 }

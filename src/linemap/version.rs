@@ -1,6 +1,6 @@
 //! A file before or after the change.
 
-use std::sync::OnceLock;
+use anyhow::Result;
 
 use crate::coverage::RepoPath;
 use crate::support::path;
@@ -14,14 +14,14 @@ pub struct Version {
     pub role: Option<Role>,
     source: Vec<u8>,
     line_ends: Vec<usize>,
-    /// Made when it is first asked for.
-    outline: OnceLock<Outline>,
+    /// It is large, so it is kept only while a pass needs it.
+    outline: Option<Outline>,
 }
 
 impl Version {
     pub fn new(path: &RepoPath, role: Option<Role>, source: Vec<u8>) -> Self {
         let line_ends = memchr::memchr_iter(b'\n', &source).collect();
-        Self { path: path.clone(), role, source, line_ends, outline: OnceLock::new() }
+        Self { path: path.clone(), role, source, line_ends, outline: None }
     }
 
     pub fn length(&self) -> u32 {
@@ -41,8 +41,16 @@ impl Version {
         &text[..text.len() - text.trim_ascii_start().len()]
     }
 
+    /// Makes the outline, unless it is there.
+    pub fn parse(&mut self) -> Result<()> {
+        if self.outline.is_none() {
+            self.outline = Some(syntax::outline(&self.path, &self.source)?);
+        }
+        Ok(())
+    }
+
     pub fn outline(&self) -> &Outline {
-        self.outline.get_or_init(|| syntax::outline(&self.path, &self.source))
+        self.outline.as_ref().expect("a pass parses the versions that it reads")
     }
 
     pub fn line(&self, number: u32) -> Line {
@@ -50,17 +58,17 @@ impl Version {
     }
 
     pub fn forget_names(&mut self) {
-        if let Some(outline) = self.outline.get_mut() {
+        if let Some(outline) = &mut self.outline {
             outline.forget_names();
         }
     }
 
     pub fn forget_outline(&mut self) {
-        self.outline.take();
+        self.outline = None;
     }
 
-    pub fn into_outline(self) -> Outline {
-        self.outline.into_inner().unwrap_or_else(|| syntax::outline(&self.path, &self.source))
+    pub fn into_outline(self) -> Result<Outline> {
+        self.outline.map_or_else(|| syntax::outline(&self.path, &self.source), Ok)
     }
 
     /// Whether what this file holds is old code when it turns up in `new`.

@@ -72,7 +72,7 @@ fn inspect_changed(
     let by_blocks =
         parts.iter().chain([&file.coverage]).find_map(|part| stale::by_blocks(path, &source, &map.outline, part));
     let on_blank_line = stale::by_blank_lines(path, &source, &file.coverage);
-    let found = inspector.inspect(path, &source, &mut file.coverage);
+    let found = inspector.inspect(path, &source, &mut file.coverage)?;
     let stale = stale::by_text(path, &found).or_else(|| stale::by_length(path, &found)).or(on_blank_line).or(by_blocks);
     let mut notices = about_source(path, &found, stale.as_ref());
     for part in &mut parts {
@@ -82,7 +82,7 @@ fn inspect_changed(
     }
     file.totals = file.coverage.totals();
     file.excluded = found.markers.lines;
-    file.add_change(tree.policy, map, &source, Reports::Parts(&parts));
+    file.add_change(tree.policy, map, &source, Reports::Parts(&parts))?;
     notices.extend(new_tests::never_ran(file, map, &source));
     notices.extend(about_edit(tree, file));
     Ok((stale, notices))

@@ -145,7 +145,7 @@ impl Search<'_> {
         files.retain(|(path, _)| in_scope(path));
         let inspector = Inspector::new(self.tracked, self.policy.count_exception_branches);
         let as_baseline_file = |(path, mut coverage): (RepoPath, FileCoverage)| {
-            let found = inspector.inspect(&path, &before.text(&path)?, &mut coverage);
+            let found = inspector.inspect(&path, &before.text(&path)?, &mut coverage)?;
             if let Some(line) = found.differs_at
                 && self.policy.stale == Reaction::Fail
             {

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use anyhow::Result;
 use regex::bytes::Regex;
 use tree_sitter::{Language, Node, Query, QueryError, Tree};
 
@@ -30,16 +31,14 @@ impl Grammar {
         self.compiled_query.get_or_init(|| Query::new(&(self.language)(), &self.queries.concat()))
     }
 
-    fn is_hazard(&self, text: &[u8]) -> bool {
-        let Some(pattern) = self.hazard else { return false };
-        match self.compiled_hazard.get_or_init(|| Regex::new(pattern)) {
-            Ok(hazard) => hazard.is_match(text),
-            Err(_) => true,
-        }
+    fn is_hazard(&self, text: &[u8]) -> Result<bool> {
+        let Some(pattern) = self.hazard else { return Ok(false) };
+        let hazard = self.compiled_hazard.get_or_init(|| Regex::new(pattern)).as_ref().map_err(Clone::clone)?;
+        Ok(hazard.is_match(text))
     }
 
-    fn parse(&self, text: &[u8]) -> Option<Tree> {
-        if self.is_hazard(text) { None } else { watchdog::parse((self.language)(), text) }
+    fn parse(&self, text: &[u8]) -> Result<Option<Tree>> {
+        if self.is_hazard(text)? { Ok(None) } else { watchdog::parse((self.language)(), text) }
     }
 }
 
@@ -50,25 +49,26 @@ struct Parse<'a> {
     error: usize,
 }
 
-pub fn marked_tree(grammars: &[&Grammar], text: &[u8]) -> Option<(Tree, Marks)> {
-    let Parse { grammar, tree, .. } = best_parse(grammars, text)?;
-    let marks = Marks::find(grammar.query().as_ref().ok()?, &tree, text)?;
-    Some((tree, marks))
+/// None for a text that is too hard.
+pub fn marked_tree(grammars: &[&Grammar], text: &[u8]) -> Result<Option<(Tree, Marks)>> {
+    let Some(Parse { grammar, tree, .. }) = best_parse(grammars, text)? else { return Ok(None) };
+    let query = grammar.query().as_ref().map_err(|error| anyhow::anyhow!("the language's query is faulty: {error}"))?;
+    Ok(Marks::find(query, &tree, text).map(|marks| (tree, marks)))
 }
 
-/// With no query to compile or run.
-pub fn tree(grammars: &[&Grammar], text: &[u8]) -> Option<Tree> {
-    Some(best_parse(grammars, text)?.tree)
+/// As `marked_tree`, with no query to compile or run.
+pub fn tree(grammars: &[&Grammar], text: &[u8]) -> Result<Option<Tree>> {
+    Ok(best_parse(grammars, text)?.map(|parse| parse.tree))
 }
 
 /// One extension may stand for several languages, as `.h` does. The first grammar with the least error is taken.
-fn best_parse<'a>(grammars: &[&'a Grammar], text: &[u8]) -> Option<Parse<'a>> {
+fn best_parse<'a>(grammars: &[&'a Grammar], text: &[u8]) -> Result<Option<Parse<'a>>> {
     if opens_too_many_brackets(text) {
-        return None;
+        return Ok(None);
     }
     let mut best: Option<Parse<'_>> = None;
     for grammar in grammars {
-        let tree = grammar.parse(text)?;
+        let Some(tree) = grammar.parse(text)? else { return Ok(None) };
         let error = errors_in(tree.root_node()).iter().map(|node| node.byte_range().len() + 1).sum();
         if best.as_ref().is_none_or(|best| error < best.error) {
             best = Some(Parse { grammar, tree, error });
@@ -77,7 +77,7 @@ fn best_parse<'a>(grammars: &[&'a Grammar], text: &[u8]) -> Option<Parse<'a>> {
             break;
         }
     }
-    best
+    Ok(best)
 }
 
 /// To recover from so many takes the parser gigabytes. The brackets in real strings come nowhere near it.

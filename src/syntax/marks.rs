@@ -1,18 +1,16 @@
 //! What a language's query says of each node. The names of its captures are the whole vocabulary.
 
-use std::ops::{ControlFlow, Range};
-use std::time::{Duration, Instant};
+use std::cell::Cell;
+use std::ops::Range;
 
 use tree_sitter::{Node, Point, Query, QueryCursor, QueryCursorOptions, QueryCursorState, StreamingIterator, Tree};
 
-use super::messages;
+use super::{budget, messages};
 use crate::support::Map;
 use crate::support::span::{Position, Span};
 
 /// Only hostile input is nested deeper, and the time that a query takes grows with the depth.
 pub const DEEPEST: usize = 1000;
-/// Several times what the largest real file takes.
-const LONGEST: Duration = Duration::from_secs(10);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mark {
@@ -223,16 +221,17 @@ pub struct Marks {
 }
 
 impl Marks {
-    /// None if the time ran out.
+    /// None if the text takes more steps than its budget.
     pub fn find(query: &Query, tree: &Tree, text: &[u8]) -> Option<Self> {
-        let deadline = Instant::now() + LONGEST;
+        if budget::has_too_wide_errors(tree) {
+            return None;
+        }
+        let steps = Cell::new(0);
         let meanings: Vec<Option<Mark>> = query.capture_names().iter().map(|name| Mark::named(name)).collect();
         let mut cursor = QueryCursor::new();
         cursor.set_max_start_depth(Some(DEEPEST as u32));
-        let mut in_time = |_: &QueryCursorState| {
-            if Instant::now() < deadline { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        };
-        let options = QueryCursorOptions::new().progress_callback(&mut in_time);
+        let mut count_step = |_: &QueryCursorState| budget::take_step(&steps, text.len());
+        let options = QueryCursorOptions::new().progress_callback(&mut count_step);
         let mut matches = cursor.matches_with_options(query, tree.root_node(), text, options);
         let mut marks = Self::default();
         while let Some(found) = matches.next() {
@@ -266,7 +265,7 @@ impl Marks {
                 marks.names.entry(function).or_insert(name);
             }
         }
-        (Instant::now() < deadline).then_some(marks)
+        (!budget::is_spent(steps.get(), text.len())).then_some(marks)
     }
 
     pub fn of(&self, node: Node<'_>) -> MarkSet {

@@ -1,5 +1,6 @@
 //! Text in, an `Outline` out. All that is known of a language is its entry in `table.rs`, and its queries.
 
+mod budget;
 mod constructs;
 mod directives;
 pub mod fingerprint;

@@ -1,5 +1,7 @@
 //! Rust's module tree. A file is compiled only as its parent declares it.
 
+use anyhow::Result;
+
 use super::language::Language;
 use crate::support::{Map, path, ranges, text};
 
@@ -40,12 +42,12 @@ pub fn steps_up(file: &str, exists: impl Fn(&str) -> bool) -> Vec<Step<'_>> {
 }
 
 /// How a file declares each of its modules. One with a `#[path]` goes by its file's name.
-pub fn declarations(file: &str, source: &[u8]) -> Map<String, Declared> {
+pub fn declarations(file: &str, source: &[u8]) -> Result<Map<String, Declared>> {
     let mut found: Map<String, Declared> = Map::default();
     if !text::contains(source, "cfg") {
-        return found;
+        return Ok(found);
     }
-    let mut outline = super::outline(file, source);
+    let mut outline = super::outline(file, source)?;
     ranges::join(&mut outline.conditional);
     for (number, written) in &outline.modules {
         let declared = if outline.is_test(*number) {
@@ -59,5 +61,5 @@ pub fn declarations(file: &str, source: &[u8]) -> Map<String, Declared> {
         let known = found.entry(name.into()).or_insert(declared);
         *known = declared.min(*known);
     }
-    found
+    Ok(found)
 }

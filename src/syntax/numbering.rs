@@ -1,15 +1,17 @@
 //! Files whose compilers give their code other line numbers than its own.
 
+use anyhow::Result;
+
 use super::directives;
 use super::language::Language;
 use super::role::generated;
 use crate::support::text;
 
 /// Whether a fresh report may have records past the end of this file.
-pub fn may_run_past_the_end(path: &str, source: &[u8]) -> bool {
-    Language::or_unknown(path).inlines_past_the_end
-        || generated::pattern(path, source).is_some()
-        || has_line_directive(source)
+pub fn may_run_past_the_end(path: &str, source: &[u8]) -> Result<bool> {
+    Ok(Language::or_unknown(path).inlines_past_the_end
+        || generated::pattern(path, source)?.is_some()
+        || has_line_directive(source))
 }
 
 pub fn has_line_directive(source: &[u8]) -> bool {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use anyhow::{Context, Result};
 use tree_sitter::{Node, Tree};
 
 use super::language::{Language, Subject};
@@ -38,9 +39,9 @@ impl Remark {
 }
 
 /// Those whose text `is_wanted`, in their order. A file that has no such text anywhere is not parsed.
-pub fn find(path: &str, source: &[u8], is_wanted: impl Fn(&[u8]) -> bool) -> Vec<Remark> {
+pub fn find(path: &str, source: &[u8], is_wanted: impl Fn(&[u8]) -> bool) -> Result<Vec<Remark>> {
     if !is_wanted(source) {
-        return Vec::new();
+        return Ok(Vec::new());
     }
     let language = Language::or_unknown(path);
     let decoded = text::decode(source);
@@ -48,7 +49,10 @@ pub fn find(path: &str, source: &[u8], is_wanted: impl Fn(&[u8]) -> bool) -> Vec
     let mut remarks = Vec::new();
     let mut comments = match parse::prepared(language, source) {
         Ok((prepared, _)) if prepared.has_all_comments => prepared.comments,
-        Ok((prepared, grammars)) if let Some(tree) = grammar::tree(grammars, &prepared.text) => {
+        Ok((prepared, grammars))
+            if let Some(tree) =
+                grammar::tree(grammars, &prepared.text).with_context(|| format!("cannot parse {path}"))? =>
+        {
             remarks = in_tree(&tree, language, &prepared.text, &is_wanted);
             prepared.comments
         }
@@ -63,7 +67,7 @@ pub fn find(path: &str, source: &[u8], is_wanted: impl Fn(&[u8]) -> bool) -> Vec
         remarks.push(remark(RemarkKind::Comment, source, comment, line));
     }
     remarks.sort_by_key(|remark| remark.start);
-    remarks
+    Ok(remarks)
 }
 
 fn remark(kind: RemarkKind, source: &[u8], bytes: Range<usize>, line: u32) -> Remark {
@@ -162,6 +166,7 @@ mod tests {
 
     fn lines_with_note(path: &str, source: &str) -> Vec<u32> {
         find(path, source.as_bytes(), |text| text::contains(text, "NOTE"))
+            .unwrap()
             .iter()
             .map(|found| found.start.line)
             .collect()

@@ -42,7 +42,7 @@ const SAMPLES: &[(&str, &str, &str)] = samples! {
 };
 
 fn of(extension: &str, source: &str) -> Outline {
-    outline(&format!("a.{extension}"), &text::normalize(source.into()))
+    outline(&format!("a.{extension}"), &text::normalize(source.into())).unwrap()
 }
 
 fn unmarked(sample: &str) -> String {
@@ -192,6 +192,9 @@ fn a_file_that_cannot_be_parsed_keeps_its_lines_less_blanks_and_comments() {
         ("js", "\0".into(), Unparsed::Binary),
         ("rs", format!("fn f() {{ {}1{} }}", "(".repeat(2000), ")".repeat(2000)), Unparsed::TooHard),
         ("cpp", "a<".repeat(20_000), Unparsed::TooHard),
+        // The scanner reads to the end from each of these, and the query does from each star.
+        ("go", "/* ".repeat(60_000), Unparsed::TooHard),
+        ("c", "* ".repeat(30_000), Unparsed::TooHard),
     ] {
         let source = unmarked(sample) + &tail;
         assert_eq!(of(extension, &source).unparsed, Some(why));

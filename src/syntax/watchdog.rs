@@ -1,145 +1,151 @@
-//! Runs a parse that may never end. A grammar's scanner cannot be interrupted, so it gets a thread that can be left.
+//! Runs a parse within a budget of steps. A grammar's scanner cannot be interrupted, so it gets a thread that can be left.
 
 use std::cell::Cell;
-use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, mpsc};
+use std::sync::mpsc;
 use std::time::Duration;
 
+use anyhow::{Result, bail};
 use tree_sitter::{Language, ParseOptions, ParseState, Parser, Tree};
 
+use super::budget;
+use crate::support::problem::{Blame, Problem};
+
 /// Time is counted in ticks, so that a process which was suspended has not used any up.
-const TICK: Duration = Duration::from_millis(100);
-/// For the start, and for any one place in the text.
-const PATIENCE: usize = 30;
-/// 200 KiB a second. Real code is parsed some twenty times as fast, so that a busy machine changes no verdict.
-const BYTES_IN_A_TICK: usize = 20 << 10;
-/// The parser frees its deepest structures by recursion.
-const STACK: usize = 256 << 20;
+const TICK: Duration = Duration::from_secs(1);
+/// The text is handed over in pieces, and each is a step, so that a scanner which reads it again and again pays for that.
+const PIECE: usize = 4 << 10;
 
-#[derive(Default)]
-struct Progress {
-    offset: AtomicUsize,
-    is_given_up: AtomicBool,
+/// The parser frees its deepest structures by recursion, and they are no deeper than the text is long.
+fn stack_for(text: &[u8]) -> usize {
+    const LEAST: usize = 8 << 20;
+    const FOR_A_BYTE: usize = 128;
+    LEAST.max(text.len() * FOR_A_BYTE).next_power_of_two()
 }
 
-/// How a parse has gone, tick by tick.
-#[derive(Default)]
-struct Pace {
-    ticks: usize,
-    last_advance: usize,
-    offset: usize,
-}
-
-impl Pace {
-    fn tick(&mut self, offset: usize) {
-        self.ticks += 1;
-        if offset > self.offset {
-            self.offset = offset;
-            self.last_advance = self.ticks;
-        }
-    }
-
-    fn is_too_slow(&self) -> bool {
-        self.ticks > PATIENCE + self.last_advance.min(self.offset / BYTES_IN_A_TICK)
-    }
+/// In ticks. Real code is parsed some 500 times as fast, so a parse that takes longer has hung.
+fn patience_for(text: &[u8]) -> u32 {
+    const FOR_ANY_TEXT: usize = 60;
+    const BYTES_IN_A_TICK: usize = 2 << 10;
+    (FOR_ANY_TEXT + text.len() / BYTES_IN_A_TICK) as u32
 }
 
 type Work = Box<dyn FnOnce(&mut Parser) + Send>;
 
+struct Helper {
+    queue: mpsc::Sender<Work>,
+    stack: usize,
+}
+
 thread_local! {
-    /// The thread that parses for this one. It is kept for the next file, unless a parse was given up.
-    static HELPER: Cell<Option<mpsc::Sender<Work>>> = const { Cell::new(None) };
+    /// The thread that parses for this one. It is kept for the next file, unless it hangs.
+    static HELPER: Cell<Option<Helper>> = const { Cell::new(None) };
 }
 
-fn start_helper() -> Option<mpsc::Sender<Work>> {
-    let (helper, queue) = mpsc::channel::<Work>();
-    let serve = move || {
-        let mut parser = Parser::new();
-        for work in queue {
-            work(&mut parser);
-        }
-    };
-    std::thread::Builder::new().stack_size(STACK).spawn(serve).ok()?;
-    Some(helper)
-}
-
-/// None if the parser stalls or crawls.
-pub fn parse(language: Language, text: &[u8]) -> Option<Tree> {
-    let text = text.to_vec();
-    watch(TICK, move |parser, progress| parse_until_given_up(parser, &language, &text, progress))
-}
-
-fn watch(tick: Duration, work: impl FnOnce(&mut Parser, &Progress) -> Option<Tree> + Send + 'static) -> Option<Tree> {
-    let progress = Arc::new(Progress::default());
-    let shared = progress.clone();
-    let (sender, receiver) = mpsc::channel();
-    let helper = HELPER.take().or_else(start_helper)?;
-    let answer = move |parser: &mut Parser| {
-        // No one waits for a parse that was given up.
-        let _ = sender.send(work(parser, &shared));
-    };
-    helper.send(Box::new(answer)).ok()?;
-
-    let mut pace = Pace::default();
-    while !pace.is_too_slow() {
-        match receiver.recv_timeout(tick) {
-            Ok(tree) => {
-                HELPER.set(Some(helper));
-                return tree;
+impl Helper {
+    fn start(stack: usize) -> Result<Self> {
+        let (queue, waiting) = mpsc::channel::<Work>();
+        let serve = move || {
+            let mut parser = Parser::new();
+            for work in waiting {
+                work(&mut parser);
             }
-            Err(mpsc::RecvTimeoutError::Disconnected) => return None,
-            Err(mpsc::RecvTimeoutError::Timeout) => pace.tick(progress.offset.load(Ordering::Relaxed)),
+        };
+        let started = std::thread::Builder::new().stack_size(stack).spawn(serve);
+        started.map_err(|error| Problem::cannot_start("the parser's thread", error))?;
+        Ok(Self { queue, stack })
+    }
+}
+
+/// None if the text takes more steps than its budget. An error is never an answer about the text.
+pub fn parse(language: Language, text: &[u8]) -> Result<Option<Tree>> {
+    let (patience, stack) = (patience_for(text), stack_for(text));
+    let text = text.to_vec();
+    watch(patience, stack, move |parser| parse_within_budget(parser, &language, &text, &Cell::new(0)))?
+}
+
+fn watch<T: Send + 'static>(
+    patience: u32,
+    stack: usize,
+    work: impl FnOnce(&mut Parser) -> T + Send + 'static,
+) -> Result<T> {
+    let helper = match HELPER.take() {
+        Some(helper) if helper.stack >= stack => helper,
+        _ => Helper::start(stack)?,
+    };
+    let (sender, receiver) = mpsc::channel();
+    let answer = move |parser: &mut Parser| {
+        // No one waits for a parse that hung.
+        let _ = sender.send(work(parser));
+    };
+    // If the thread has ended, so has the channel for its answer.
+    let _ = helper.queue.send(Box::new(answer));
+
+    for _ in 0..patience {
+        match receiver.recv_timeout(TICK) {
+            Ok(answer) => {
+                HELPER.set(Some(helper));
+                return Ok(answer);
+            }
+            Err(mpsc::RecvTimeoutError::Disconnected) => bail!("the parser's thread ended with no answer"),
+            Err(mpsc::RecvTimeoutError::Timeout) => {}
         }
     }
-    progress.is_given_up.store(true, Ordering::Relaxed);
-    None
+    let problem = Problem::new(format!("the parser gave no answer in {} s", (TICK * patience).as_secs()));
+    Err(problem.blame(Blame::Machine).help("run gatecov again; if it stops here again, `exclude` the file").into())
 }
 
-fn parse_until_given_up(parser: &mut Parser, language: &Language, text: &[u8], progress: &Progress) -> Option<Tree> {
+fn parse_within_budget(
+    parser: &mut Parser,
+    language: &Language,
+    text: &[u8],
+    steps: &Cell<usize>,
+) -> Result<Option<Tree>> {
     // This also clears what the last file left in the parser.
-    parser.set_language(language).ok()?;
-    let mut report = |state: &ParseState| {
-        progress.offset.fetch_max(state.current_byte_offset(), Ordering::Relaxed);
-        if progress.is_given_up.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    parser.set_language(language)?;
+    let mut read = |offset: usize, _| {
+        steps.update(|steps| steps + 1);
+        let rest = text.get(offset..).unwrap_or_default();
+        &rest[..rest.len().min(PIECE)]
     };
-    let options = ParseOptions::new().progress_callback(&mut report);
-    parser.parse_with_options(&mut |offset, _| text.get(offset..).unwrap_or_default(), None, Some(options))
+    let mut reached = 0;
+    let mut report = |state: &ParseState| {
+        reached = state.current_byte_offset().max(reached);
+        budget::take_step(steps, reached)
+    };
+    Ok(parser.parse_with_options(&mut read, None, Some(ParseOptions::new().progress_callback(&mut report))))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    /// The tick at which a parse is given up, if it is within a thousand.
-    fn given_up_at(offset_at: impl Fn(usize) -> usize) -> Option<usize> {
-        let mut pace = Pace::default();
-        (1..1000).find(|&tick| {
-            pace.tick(offset_at(tick));
-            pace.is_too_slow()
-        })
+    #[test]
+    fn a_parse_that_hangs_is_an_error_and_the_next_gets_a_new_thread() {
+        let (_wake, woken) = mpsc::channel::<()>();
+        let hung = watch(1, stack_for(b""), move |_| woken.recv().is_ok());
+        assert_eq!(Blame::of(&hung.unwrap_err()), Blame::Machine);
+        assert!(parse(tree_sitter_c::LANGUAGE.into(), b"g();").unwrap().is_some());
     }
 
     #[test]
-    fn a_parse_may_be_long_but_may_not_stall_or_crawl() {
-        assert_eq!(given_up_at(|tick| tick * BYTES_IN_A_TICK), None);
-        assert_eq!(given_up_at(|tick| tick.min(5) * 100 * BYTES_IN_A_TICK), Some(5 + PATIENCE + 1));
-        assert_eq!(given_up_at(|tick| tick), Some(PATIENCE + 1));
+    fn a_thread_that_cannot_be_had_is_an_error() {
+        let refused = watch(patience_for(b""), usize::MAX / 4, |_| ());
+        assert_eq!(Blame::of(&refused.unwrap_err()), Blame::Machine);
     }
 
     #[test]
-    fn a_stalled_parse_is_left_and_stops_when_it_wakes() {
-        let (wake, woken) = mpsc::channel();
-        let (tell, told) = mpsc::channel();
-        let tree = watch(Duration::from_millis(1), move |parser, progress| {
-            woken.recv().unwrap();
-            let tree = parse_until_given_up(parser, &tree_sitter_c::LANGUAGE.into(), &b"f();\n".repeat(1000), progress);
-            tell.send(tree.is_some()).unwrap();
-            tree
-        });
-        assert!(tree.is_none());
-        assert!(parse(tree_sitter_c::LANGUAGE.into(), b"g();").is_some());
-        wake.send(()).unwrap();
-        assert_eq!(told.recv(), Ok(false));
+    fn a_text_takes_the_same_steps_whatever_was_parsed_before_it() {
+        let mut parser = Parser::new();
+        let mut steps_of = |text: &[u8]| {
+            let steps = Cell::new(0);
+            parse_within_budget(&mut parser, &tree_sitter_c::LANGUAGE.into(), text, &steps).unwrap();
+            steps.get()
+        };
+        let text = b"if (a) f(b, c]; else }\n".repeat(300);
+        let first = steps_of(&text);
+        for other in 1..20 {
+            steps_of(&b"g();".repeat(other));
+            assert_eq!(steps_of(&text), first);
+        }
     }
 }

@@ -3,6 +3,8 @@
 
 use std::ops::Range;
 
+use anyhow::Result;
+
 use super::simplecov;
 use crate::coverage::{FileCoverage, Metric};
 use crate::support::{ranges, text};
@@ -38,8 +40,8 @@ pub struct Markers {
 }
 
 impl Markers {
-    pub fn find(path: &str, source: &[u8]) -> Self {
-        let mut comments = remarks::find(path, source, |text| Self::may_be_in(path, text));
+    pub fn find(path: &str, source: &[u8]) -> Result<Self> {
+        let mut comments = remarks::find(path, source, |text| Self::may_be_in(path, text))?;
         comments.retain(|remark| remark.kind == RemarkKind::Comment);
         let of_ruby = if simplecov::measures(path) { comments.as_slice() } else { &[] };
         let mut markers = Self::default();
@@ -52,7 +54,7 @@ impl Markers {
         ranges::join(&mut markers.lines);
         ranges::join(&mut markers.branches);
         ranges::join(&mut markers.functions);
-        markers
+        Ok(markers)
     }
 
     fn add_lcovs(&mut self, comments: &[Remark]) {

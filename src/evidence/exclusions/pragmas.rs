@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use anyhow::Result;
 use regex::bytes::Regex;
 
 use crate::support::text;
@@ -115,10 +116,10 @@ impl Pragma {
 }
 
 /// In their order.
-pub fn find(path: &str, source: &[u8]) -> Vec<Pragma> {
+pub fn find(path: &str, source: &[u8]) -> Result<Vec<Pragma>> {
     let forms = forms_in(path, source);
     let is_wanted = |text: &[u8]| forms.iter().any(|(_, pattern)| pattern.is_match(text));
-    remarks::find(path, source, is_wanted).into_iter().filter_map(|remark| read(remark, &forms)).collect()
+    Ok(remarks::find(path, source, is_wanted)?.into_iter().filter_map(|remark| read(remark, &forms)).collect())
 }
 
 /// Quick to tell, with no parse.

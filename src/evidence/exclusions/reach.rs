@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use anyhow::Result;
+
 use super::pragmas::{self, Pragma, Reach};
 use crate::support::span::{self, Position, Span};
 use crate::syntax::Outline;
@@ -16,11 +18,11 @@ pub struct LeftOut {
 }
 
 impl LeftOut {
-    pub fn find(path: &str, source: &[u8], outline: &Outline) -> Self {
+    pub fn find(path: &str, source: &[u8], outline: &Outline) -> Result<Self> {
         let mut found = Self::default();
         let mut open_excluded = None;
         let mut open_unreachable = None;
-        for pragma in pragmas::find(path, source) {
+        for pragma in pragmas::find(path, source)? {
             let is_unreachable = pragma.form.is_unreachable;
             let open = if is_unreachable { &mut open_unreachable } else { &mut open_excluded };
             let spans = if is_unreachable { &mut found.unreachable } else { &mut found.excluded };
@@ -43,7 +45,7 @@ impl LeftOut {
         span::join(&mut found.excluded);
         span::join(&mut found.excluded_if_unrecorded);
         span::join(&mut found.unreachable);
-        found
+        Ok(found)
     }
 }
 

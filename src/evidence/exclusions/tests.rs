@@ -1,7 +1,7 @@
 use super::Markers;
 
 fn excluded(path: &str, source: &str) -> Vec<u32> {
-    Markers::find(path, source.as_bytes()).lines.into_iter().flatten().collect()
+    Markers::find(path, source.as_bytes()).unwrap().lines.into_iter().flatten().collect()
 }
 
 #[test]
@@ -11,7 +11,7 @@ fn a_start_line_is_excluded_and_a_stop_line_is_not() {
 
 #[test]
 fn a_start_with_no_stop_and_a_marker_for_branches_exclude_no_line() {
-    let markers = Markers::find("a.c", b"a // LCOV_EXCL_BR_LINE\n// LCOV_EXCL_START\nb\n");
+    let markers = Markers::find("a.c", b"a // LCOV_EXCL_BR_LINE\n// LCOV_EXCL_START\nb\n").unwrap();
     assert_eq!((markers.lines, markers.unclosed), (vec![], vec![2]));
 }
 

@@ -70,7 +70,7 @@ impl Guard<'_> {
             return Ok(Noted::default());
         }
         let source = tree.tracked.text(path)?;
-        if generated::by_header(path, &source) {
+        if generated::by_header(path, &source)? {
             return Ok(Noted::default());
         }
         let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
@@ -78,7 +78,7 @@ impl Guard<'_> {
             let findings = unrecorded::check(&NewCode::find(file, map, &source, &countings), &file.coverage);
             return Ok((Unmeasured { findings, unreported: Vec::new() }, Vec::new()));
         }
-        let file = MeasuredFile::unreported(path, tree.policy, map, &source);
+        let file = MeasuredFile::unreported(path, tree.policy, map, &source)?;
         let code = NewCode::find(&file, map, &source, &countings);
         Ok(if is_product && inputs.languages.contains(Language::name_of(path)) {
             let findings = Vec::from_iter(unreported::check(&code, &self.doubts));
@@ -93,7 +93,7 @@ impl Guard<'_> {
             return Ok(None);
         }
         let is_test = self.tree.policy.role(path) == Role::Test;
-        Ok(exclusions::added(path, &self.tree.tracked.text(path)?, change, is_test))
+        exclusions::added(path, &self.tree.tracked.text(path)?, change, is_test)
     }
 
     /// New code that no rule holds: in a language that no report measures, or in a file with a test's name.

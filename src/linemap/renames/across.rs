@@ -9,6 +9,7 @@ use crate::repo::Tracked;
 use crate::support::{Map, Set, text};
 use crate::syntax::language::Language;
 use crate::syntax::names::{self, Declaration, Usage};
+use crate::syntax::{self, Outline};
 
 type Rename = (CompactString, CompactString);
 
@@ -114,7 +115,7 @@ fn unused<'n>(
         let source = text::decode(&source);
         let source = source.as_bytes();
         if text::words(source).any(|word| names.contains(word)) {
-            let (used, declared) = uses(path, source, &names);
+            let (used, declared) = uses(&syntax::outline(path, source)?, source, &names);
             names.retain(|name| !used.contains(name) || (declared.contains(name) && may_be_its_own(path, name)));
         }
     }
@@ -122,8 +123,7 @@ fn unused<'n>(
 }
 
 /// Those of `wanted` that a file uses, and those that it declares as a function, a type or a variable.
-fn uses<'n>(path: &str, source: &[u8], wanted: &Set<&'n [u8]>) -> (Set<&'n [u8]>, Set<&'n [u8]>) {
-    let outline = crate::syntax::outline(path, source);
+fn uses<'n>(outline: &Outline, source: &[u8], wanted: &Set<&'n [u8]>) -> (Set<&'n [u8]>, Set<&'n [u8]>) {
     let locals = names::locals(outline.names_in(outline.span()));
     let (mut used, mut declared) = (Set::default(), Set::default());
     for name in outline.names_in(outline.span()).filter(|name| !outline.is_local(name, &locals)) {

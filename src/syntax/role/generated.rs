@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use anyhow::Result;
 use regex::bytes::RegexSet;
 
 use super::sign::{Sign, folders};
@@ -27,29 +28,29 @@ pub fn sign(file: &str) -> Option<Sign<'_>> {
 }
 
 /// A pattern for a file that is generated, by its name or by its header.
-pub fn pattern(file: &str, source: &[u8]) -> Option<String> {
-    match sign(file) {
+pub fn pattern(file: &str, source: &[u8]) -> Result<Option<String>> {
+    Ok(match sign(file) {
         Some(sign) => Some(sign.pattern()),
-        None => by_header(file, source).then(|| Patterns::literal(file)),
-    }
+        None => by_header(file, source)?.then(|| Patterns::literal(file)),
+    })
 }
 
 /// Whether the comments at the top of a file say that a tool wrote it.
-pub fn by_header(file: &str, source: &[u8]) -> bool {
+pub fn by_header(file: &str, source: &[u8]) -> Result<bool> {
     /// A licence may come first.
     const OPENING: usize = 3000;
     /// Further down, a comment that follows code is about that code.
     const AMONG_CODE: usize = 600;
     let opening = &source[..source.len().min(OPENING)];
     if !says_generated(opening) {
-        return false;
+        return Ok(false);
     }
     let first_lines = text::line_count(&opening[..opening.len().min(AMONG_CODE)]) + 1;
     let texts: Vec<&[u8]> = text::lines(opening).collect();
     let mut header = String::new();
     let mut next_line = 1;
     // With room for a long comment to end.
-    for remark in remarks::find(file, &source[..source.len().min(4 * OPENING)], |_| true) {
+    for remark in remarks::find(file, &source[..source.len().min(4 * OPENING)], |_| true)? {
         let mut between = texts.iter().take(remark.start.line as usize - 1).skip(next_line as usize - 1);
         let follows_code = remark.follows_code || between.any(|line| !line.trim_ascii().is_empty());
         if remark.start.line as usize > texts.len() || (follows_code && remark.start.line > first_lines) {
@@ -59,7 +60,7 @@ pub fn by_header(file: &str, source: &[u8]) -> bool {
         header += &remark.text;
         header.push('\n');
     }
-    says_generated(header.as_bytes())
+    Ok(says_generated(header.as_bytes()))
 }
 
 /// "Ids are generated once. Do not modify an id." has the words, and does not say so.
