@@ -233,7 +233,9 @@ fn a_file_in_no_report_fails_for_new_code_alone_with_or_without_a_grammar() {
 #[test]
 fn a_file_that_is_not_parsed_counts_as_reported_and_says_so() {
     let after = format!("// Why.\nf(\n);\nx = {}1{};\n", "[".repeat(5000), "]".repeat(5000));
-    edited("a.js", "", &after, "+--+").check("").changed(1, 3).notes("unparsed-file");
+    edited("a.js", "", &after, "+--+").check("").changed(1, 3).notes("unparsed-file").rule("unmeasured", "pass");
+    let with_no_record = edited("a.js", "", &after, " + +").check("").exits(0).rule("unmeasured", "warn");
+    with_no_record.says("a.js:3 is changed and has no record");
 }
 
 #[test]

@@ -6,11 +6,15 @@ use super::new_code::NewCode;
 use crate::coverage::FileCoverage;
 use crate::evidence::LineStatus;
 use crate::guards::Finding;
+use crate::support::patterns::{self, Patterns};
 use crate::support::ranges;
 use crate::syntax::language::Language;
-use crate::syntax::{Outline, numbering};
+use crate::syntax::{Outline, Unparsed, numbering};
 
 pub fn check(code: &NewCode<'_>, coverage: &FileCoverage) -> Vec<Finding> {
+    if let Some(why) = code.outline.unparsed.filter(|why| *why != Unparsed::NoGrammar) {
+        return Vec::from_iter(about_unparsed(code, why));
+    }
     // A function is under a condition too if only its first line is.
     let mut lines = code.lines.clone();
     lines.extend(code.outline.functions_holding(&code.lines).map(|(_, function)| function.line));
@@ -31,6 +35,18 @@ fn has_record(coverage: &FileCoverage, lines: &Range<u32>) -> bool {
 
 fn is_unrecorded(code: &NewCode<'_>, number: u32) -> bool {
     code.file.evidence().status(number) == LineStatus::Unrecorded
+}
+
+/// With no syntax, a line with no record may continue a statement that never ran.
+fn about_unparsed(code: &NewCode<'_>, why: Unparsed) -> Option<Finding> {
+    let path = code.path;
+    let number = code.lines.iter().find(|&&number| is_unrecorded(code, number))?;
+    let message = format!(
+        "{path}:{number} is changed and has no record, and the file was not parsed, since {}; split it, or {}",
+        why.reason(),
+        patterns::offer("exclude", [Patterns::literal(path)])
+    );
+    Some(Finding { path: path.clone(), certain: false, message })
 }
 
 /// The findings, and the lines of all the changed functions that have no record.
