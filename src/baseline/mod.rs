@@ -15,7 +15,7 @@ pub use compare::{Compared, Comparison};
 pub use folder_store::FolderStore;
 pub use git_store::GitStore;
 pub use key::Key;
-pub use store::{Found, Lookup, Place, REACH, Store, Stored, Unusable};
+pub use store::{Found, Lookup, Place, REACH, Store, Stored};
 
 use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
 

@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use super::{Baseline, Key, format};
 use crate::repo::{Remote, Repo};
 use crate::support::Set;
-use crate::support::problem::Problem;
+use crate::support::problem::{Blame, Problem};
 use crate::support::text::short_commit;
 
 /// How many first-parent commits back a baseline may be.
@@ -21,22 +21,6 @@ pub enum Place {
 pub struct Stored {
     pub key: Key,
     pub commit: String,
-}
-
-/// The remote answered, and what it has is no store. Unlike silence, that stops a run.
-#[derive(Debug)]
-pub struct Unusable(pub Problem);
-
-impl std::fmt::Display for Unusable {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-impl std::error::Error for Unusable {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        Some(&self.0)
-    }
 }
 
 pub trait Store {
@@ -121,9 +105,16 @@ impl Lookup<'_> {
         let wanted = self.among(&chain, most, is_anywhere);
         let absent: Vec<Stored> =
             wanted.iter().map(|(stored, _)| stored.clone()).filter(|stored| !local.contains(&stored.commit)).collect();
-        let is_fetched = absent.is_empty() || noting(self.store.fetch(&absent), &mut unreachable)?.is_some();
+        let is_fetched = absent.is_empty() || noting(self.fetch(&absent), &mut unreachable)?.is_some();
         let found = if is_fetched { wanted } else { self.among(&chain, most, |commit| local.contains(commit)) };
         Ok((found, unreachable))
+    }
+
+    /// Another run in this clone may have held the refs, and brought the same baselines.
+    fn fetch(&self, absent: &[Stored]) -> Result<()> {
+        let Err(error) = self.store.fetch(absent) else { return Ok(()) };
+        let here = self.store.list(Place::Local, Some(self.key))?;
+        if absent.iter().all(|stored| here.contains(stored)) { Ok(()) } else { Err(error) }
     }
 
     /// The commits that have a baseline there.
@@ -147,7 +138,7 @@ impl Lookup<'_> {
 fn noting<T>(result: Result<T>, unreachable: &mut Option<Problem>) -> Result<Option<T>> {
     match result {
         Ok(value) => Ok(Some(value)),
-        Err(error) if error.is::<Unusable>() => Err(error),
+        Err(error) if Blame::of(&error) != Blame::Remote => Err(error),
         Err(error) => {
             unreachable.get_or_insert(Problem::of(&error));
             Ok(None)

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::{BaselineFile, Lookup};
 use crate::coverage::RepoPath;
 use crate::repo::{BlobId, FileChange, Repo, lines_between};
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, recoverable};
 use crate::support::{Map, Set};
 
 /// How many stored baselines are looked at.
@@ -25,7 +25,7 @@ pub fn find(lookup: &Lookup<'_>, commit: &str, files: &Set<RepoPath>) -> Result<
     let (stored, mut problem) = lookup.ancestors(commit, HISTORY)?;
     let mut sightings: Map<RepoPath, Vec<Sighting>> = Map::default();
     for (stored, _) in stored.iter().rev() {
-        let baseline = match lookup.store.load(stored) {
+        let baseline = match recoverable(lookup.store.load(stored))? {
             Ok(Some(baseline)) => baseline,
             Ok(None) => continue,
             Err(error) => {

@@ -1,6 +1,6 @@
 //! GitHub Actions: its variables and its event file.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use serde_json::Value;
@@ -35,12 +35,12 @@ impl Event {
     fn read() -> Result<Self> {
         let name = variable("GITHUB_EVENT_NAME").unwrap_or_default();
         // A container may have been given the variables and not the file.
-        let payload = if let Some(path) = variable("GITHUB_EVENT_PATH")
-            && let Ok(bytes) = std::fs::read(&path)
-        {
-            serde_json::from_slice(&bytes).with_context(|| format!("cannot read GitHub's event file {path}"))?
-        } else {
-            Value::Null
+        let payload = match variable("GITHUB_EVENT_PATH") {
+            Some(path) if Path::new(&path).exists() => {
+                let read = || anyhow::Ok(serde_json::from_slice(&std::fs::read(&path)?)?);
+                read().with_context(|| format!("cannot read GitHub's event file {path}"))?
+            }
+            _ => Value::Null,
         };
         Ok(Self { name, payload })
     }

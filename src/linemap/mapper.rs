@@ -118,14 +118,11 @@ impl LineMapper {
         // Only the old tree still declares a module that is gone.
         let is_gone_module = |path: &str| Language::or_unknown(path).has_module_tree && tracked.get(path).is_none();
         let has_gone_module = picked.iter().any(|(_, file)| file.old_path.as_deref().is_some_and(is_gone_module));
-        let before = has_gone_module.then(|| tracked.before(change));
+        let before = has_gone_module.then(|| tracked.before(change)).transpose()?;
         let mut roles = Roles::new(policy, tracked);
         let mut old_roles = before.as_ref().map(|before| Roles::new(policy, before));
 
-        let texts = picked.par_iter().map(|(_, file)| match &file.new_path {
-            Some(path) if tracked.get(path).is_some() => tracked.text(path),
-            _ => Ok(Vec::new()),
-        });
+        let texts = picked.par_iter().map(|(_, file)| tracked.text_after(file));
         let mut files = Vec::new();
         for (&(index, file), text) in picked.iter().zip(texts.collect::<Result<Vec<_>>>()?) {
             let (Some(old_path), Some(new_path)) = (file.paths().next(), file.paths().last()) else { continue };

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use anyhow::Result;
+
 use super::BaselineUsed;
 use super::carry::{self, Carried};
 use crate::baseline::unstable::UnstableLines;
@@ -24,7 +26,7 @@ pub struct Earlier<'a> {
     pub history: History<'a>,
 }
 
-pub type History<'a> = &'a dyn Fn(&Set<RepoPath>) -> (UnstableLines, Option<Notice>);
+pub type History<'a> = &'a dyn Fn(&Set<RepoPath>) -> Result<(UnstableLines, Option<Notice>)>;
 type ByFile = BTreeMap<RepoPath, baseline::Compared>;
 
 pub struct Compared {
@@ -39,7 +41,7 @@ pub fn compare(
     line_map: &LineMap,
     earlier: Earlier<'_>,
     mut files: Vec<MeasuredFile>,
-) -> Noted<Compared> {
+) -> Result<Noted<Compared>> {
     let carried = carried(tree, earlier.baseline, &files);
     let mut notices: Vec<Notice> = about_carried(&carried).into_iter().collect();
     files.extend(carried.files.into_iter().map(as_measured));
@@ -55,7 +57,7 @@ pub fn compare(
     let still_reported = compared.values().filter(|file| !file.vanished);
     let losers: Set<RepoPath> = still_reported.flat_map(|file| file.lost_from.iter().cloned()).collect();
     if !losers.is_empty() {
-        let (unstable, about_history) = (earlier.history)(&losers);
+        let (unstable, about_history) = (earlier.history)(&losers)?;
         notices.extend(about_history);
         if !unstable.is_empty() {
             compared = comparison.run(earlier.baseline, &unstable);
@@ -74,7 +76,7 @@ pub fn compare(
     notices.extend(about_unstable(&compared));
     notices.extend(about_unexplained(tree, &compared));
     let used = BaselineUsed { commit: earlier.commit, distance: earlier.distance, files: compared };
-    (Compared { files, baseline: Some(used) }, notices)
+    Ok((Compared { files, baseline: Some(used) }, notices))
 }
 
 fn carried(tree: WorkingTree<'_>, baseline: &Baseline, files: &[MeasuredFile]) -> Carried {

@@ -33,8 +33,8 @@ impl Repo {
     pub fn change_since(&self, commit: Option<&str>, tracked: &Tracked, is_source: IsSource) -> Result<Change> {
         let SortedOut { mut suspects, new, gone } = self.read(|reader| sort_out(reader, commit, tracked))?;
         let suspected = suspects.iter().map(|(entry, _)| &entry.path);
-        let filters = Filters::of(self, suspected.clone().chain(gone.iter().map(|(path, _)| path)));
-        let on_disk = filters.ids_on_disk(suspected);
+        let filters = Filters::of(self, suspected.clone().chain(gone.iter().map(|(path, _)| path)))?;
+        let on_disk = filters.ids_on_disk(suspected)?;
         suspects.retain(|(entry, blob)| on_disk.get(&entry.path) != Some(blob));
         let mut files = Vec::new();
         for batch in suspects.chunks(BATCH) {

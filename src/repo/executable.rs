@@ -41,6 +41,10 @@ impl Git {
         Self { root: root.into(), elsewhere: None }
     }
 
+    pub(super) fn root(&self) -> &Path {
+        &self.root
+    }
+
     /// For the bare repository in `folder`. It still runs in the root, where a relative URL starts.
     pub(super) fn elsewhere(&self, folder: &Path, settings: String) -> Self {
         Self { root: self.root.clone(), elsewhere: Some(Elsewhere { folder: folder.into(), settings }) }
@@ -249,9 +253,9 @@ impl Reader for Git {
             let sparse = tag.eq_ignore_ascii_case(b"S");
             // Any tag but H marks a file that git was told not to look at, or that is in conflict.
             let is_unchanged = |_: &Metadata| tag == b"H" && !touched.contains(path);
-            Entry::on_disk(root, path, regular_blob(mode, id)?, sparse, is_unchanged)
+            Entry::on_disk(root, path, regular_blob(mode, id)?, sparse, is_unchanged).transpose()
         });
-        Ok(entries.collect())
+        entries.collect()
     }
 
     fn tree(&self, commit: &str, visit: &mut dyn FnMut(&[u8], BlobId)) -> Result<()> {

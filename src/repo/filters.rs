@@ -10,6 +10,8 @@ use super::remote::unattended;
 use super::{BlobId, Repo};
 use crate::coverage::RepoPath;
 use crate::support::limits::ARGUMENTS_AT_ONCE;
+use crate::support::problem::recoverable;
+use crate::support::process::Process;
 use crate::support::{Map, text};
 
 const ATTRIBUTES: [&str; 3] = ["filter", "ident", "working-tree-encoding"];
@@ -31,14 +33,14 @@ pub struct Filters<'a> {
 }
 
 impl<'a> Filters<'a> {
-    pub fn of<'p>(repo: &'a Repo, paths: impl Iterator<Item = &'p RepoPath>) -> Self {
+    pub fn of<'p>(repo: &'a Repo, paths: impl Iterator<Item = &'p RepoPath>) -> Result<Self> {
         let names: String = paths.map(|path| format!("{path}\0")).collect();
         let mut converted = Map::default();
         if names.is_empty() {
-            return Self { repo, converted };
+            return Ok(Self { repo, converted });
         }
         let question = repo.git.command(["check-attr", "-z", "--stdin"]).args(ATTRIBUTES).stdin(names);
-        let answer = question.run().map(|finished| finished.stdout).unwrap_or_default();
+        let answer = output_of(question)?.unwrap_or_default();
         let answer = text::decode(&answer);
         let fields: Vec<&str> = answer.split('\0').collect();
         let (records, _) = fields.as_chunks();
@@ -48,33 +50,39 @@ impl<'a> Filters<'a> {
                 converted.entry(path.to_owned()).or_insert(conversion);
             }
         }
-        Self { repo, converted }
+        Ok(Self { repo, converted })
     }
 
     /// The id that git would store each converted file of the working tree under.
-    pub fn ids_on_disk<'p>(&self, paths: impl Iterator<Item = &'p RepoPath>) -> Map<&'p RepoPath, BlobId> {
+    pub fn ids_on_disk<'p>(&self, paths: impl Iterator<Item = &'p RepoPath>) -> Result<Map<&'p RepoPath, BlobId>> {
         let paths: Vec<&RepoPath> = paths.filter(|path| self.converted.contains_key(&***path)).collect();
         let mut ids = Map::default();
         for batch in paths.chunks(ARGUMENTS_AT_ONCE) {
             let hash = self.repo.git.command(["hash-object", "--"]).args(batch.iter().map(|path| &***path));
-            let answer = unattended(hash, PATIENCE).text().unwrap_or_default();
-            ids.extend(batch.iter().copied().zip(answer.lines().map_while(|id| BlobId::from_hex(id.as_bytes()))));
+            let answer = output_of(unattended(hash, PATIENCE))?.unwrap_or_default();
+            ids.extend(batch.iter().copied().zip(text::lines(&answer).map_while(BlobId::from_hex)));
         }
-        ids
+        Ok(ids)
     }
 
     /// The bytes that a checkout would give each file, in order.
     pub fn checked_out<'p>(&self, files: impl Iterator<Item = Stored<'p>>) -> Result<Vec<Vec<u8>>> {
         let files: Vec<Stored<'_>> = files.collect();
         let stored = self.repo.blobs(files.iter().map(|(_, blob)| *blob))?;
-        Ok(files.par_iter().zip(stored).map(|(file, stored)| self.convert(file).unwrap_or(stored)).collect())
+        files.par_iter().zip(stored).map(|(file, stored)| Ok(self.convert(file)?.unwrap_or(stored))).collect()
     }
 
-    fn convert(&self, (path, blob): &Stored<'_>) -> Option<Vec<u8>> {
+    fn convert(&self, (path, blob): &Stored<'_>) -> Result<Option<Vec<u8>>> {
         if self.converted.get(&***path) != Some(&Conversion::Local) {
-            return None;
+            return Ok(None);
         }
         let convert = self.repo.git.command(["cat-file", "--filters", &format!("--path={path}"), &blob.hex()]);
-        Some(unattended(convert, PATIENCE).run().ok()?.succeeded().ok()?.stdout)
+        output_of(unattended(convert, PATIENCE))
     }
+}
+
+/// None where git or a filter fails.
+fn output_of(git: Process) -> Result<Option<Vec<u8>>> {
+    let finished = recoverable(git.run().and_then(|finished| finished.succeeded()))?;
+    Ok(finished.ok().map(|finished| finished.stdout))
 }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::{Remote, Repo, is_same_commit};
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, recoverable};
 use crate::support::text::short_commit;
 
 /// Each step fetches this many more commits. Their sum is the bound.
@@ -68,10 +68,10 @@ impl Repo {
             let names: Vec<String> = names.iter().map(ToString::to_string).collect();
             remote.fetch(&names, Some(&format!("--deepen={more}")))
         };
-        if remote.fetch(&cuts, Some(&format!("--depth={}", more + 1))).is_ok() {
+        if recoverable(remote.fetch(&cuts, Some(&format!("--depth={}", more + 1))))?.is_ok() {
             return Ok(());
         }
-        if tips != [wanted] && by_name(&[tips, &[wanted]].concat()).is_ok() {
+        if tips != [wanted] && recoverable(by_name(&[tips, &[wanted]].concat()))?.is_ok() {
             return Ok(());
         }
         by_name(&[wanted])

@@ -130,9 +130,9 @@ impl Reader for Library {
         let entries = entries.into_par_iter().filter_map(|entry| {
             let blob = BlobId::new(entry.id.as_bytes());
             let sparse = entry.flags_extended & SKIP_WORKTREE != 0;
-            Entry::on_disk(root, &entry.path, blob, sparse, |disk| is_as_staged(&entry, disk, written))
+            Entry::on_disk(root, &entry.path, blob, sparse, |disk| is_as_staged(&entry, disk, written)).transpose()
         });
-        Ok(entries.collect())
+        entries.collect()
     }
 
     fn tree(&self, commit: &str, visit: &mut dyn FnMut(&[u8], BlobId)) -> Result<()> {

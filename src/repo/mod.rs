@@ -8,6 +8,7 @@ mod executable;
 mod filters;
 mod history;
 mod library;
+mod obstacles;
 pub mod patch;
 mod remote;
 mod renames;
@@ -134,8 +135,9 @@ impl Repo {
             .help("run gatecov in a checkout; `check --diff FILE`, `summary` and `merge` need none")
     }
 
+    /// For links and comments, which no verdict rests on.
     pub fn remote_url(&self) -> Option<String> {
-        Remote::of(self, true).ok()??.url()
+        Remote::of(self, true).ok()??.url().ok()?
     }
 
     /// Origin first.
@@ -147,8 +149,13 @@ impl Repo {
 
     /// Each remote's name and URL, origin first.
     pub fn remotes(&self) -> Result<Vec<(String, String)>> {
-        let with_url = |name: String| Remote::named(self, &name, true).url().map(|url| (name, url));
-        Ok(self.remote_names()?.into_iter().filter_map(with_url).collect())
+        let mut remotes = Vec::new();
+        for name in self.remote_names()? {
+            if let Some(url) = Remote::named(self, &name, true).url()? {
+                remotes.push((name, url));
+            }
+        }
+        Ok(remotes)
     }
 
     pub fn root(&self) -> &Path {

@@ -3,15 +3,19 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::{Git, Repo, Sideline};
-use crate::support::problem::Problem;
+use crate::support::problem::{Blame, Problem};
 use crate::support::process::{Process, without_passwords};
+use crate::support::threads;
 
 // The seconds to wait, unless GATECOV_TIMEOUT sets them.
 const LISTING: u64 = 15;
 const TRANSFER: u64 = 120;
+
+/// With its helpers and their threads, as it fetches.
+const PROCESSES_OF_GIT: usize = 16;
 
 /// Where the branches of a remote with no name are kept.
 const UNNAMED: &str = "refs/gatecov-target";
@@ -65,8 +69,8 @@ impl<'a> Remote<'a> {
         Self { git: sideline.git.clone(), name: self.name.clone(), silent: self.silent.clone(), ..*self }
     }
 
-    pub fn url(&self) -> Option<String> {
-        self.git.config(&format!("remote.{}.url", self.name)).ok()?
+    pub fn url(&self) -> Result<Option<String>> {
+        self.git.config(&format!("remote.{}.url", self.name))
     }
 
     pub fn tracking_ref(&self, branch: &str) -> String {
@@ -76,7 +80,9 @@ impl<'a> Remote<'a> {
     /// Fails with what the remote said, or why it could not be asked.
     fn call(&self, args: &[&str], operands: &[String], seconds: u64) -> Result<String> {
         if self.offline {
-            return Err(Problem::new(format!("{} was not asked, because of --offline", self.name)).into());
+            return Err(Problem::new(format!("{} was not asked, because of --offline", self.name))
+                .blame(Blame::Remote)
+                .into());
         }
         if let Some(problem) = self.silent.get() {
             return Err(problem.clone().into());
@@ -84,19 +90,25 @@ impl<'a> Remote<'a> {
         let git = self.git.command(args).args(["--", &self.name]).args(operands);
         let finished = match unattended(git, limit(seconds)).run() {
             Ok(finished) => finished,
-            Err(error) => {
-                let problem = Problem::new(format!("{} is unreachable: {error}", self.name));
+            Err(error) if Blame::of(&error) == Blame::Remote => {
+                let problem = Problem::new(format!("{} is unreachable: {error}", self.name)).blame(Blame::Remote);
                 let first = self.silent.get_or_init(|| problem.help("GATECOV_TIMEOUT sets the seconds to wait"));
                 return Err(first.clone().into());
             }
+            Err(error) => return Err(error),
         };
         if finished.ok() {
             return Ok(String::from_utf8_lossy(&finished.stdout).into_owned());
         }
+        if finished.code.is_none() {
+            return Err(finished.failure().into());
+        }
         let said =
             finished.stderr.lines().filter(|line| !line.trim().is_empty()).take(3).collect::<Vec<_>>().join("\n");
         let problem = Problem::new(format!("`git {}` from {} failed", args[0], self.name)).output("git said", &said);
-        Err(self.git.explain(problem).into())
+        // The remote is blamed only if this machine could have done its part.
+        threads::require_spare(PROCESSES_OF_GIT).context(problem.what.clone())?;
+        Err(self.git.explain(problem.blame(Blame::Remote)).into())
     }
 
     /// The names of its refs that start with `prefix`.
@@ -122,7 +134,7 @@ impl<'a> Remote<'a> {
 
     /// Tells a remote that cannot be asked from one that refused a request.
     pub fn is_unreachable(&self) -> bool {
-        !self.offline && self.default_branch().is_err()
+        !self.offline && self.default_branch().is_err_and(|error| Blame::of(&error) == Blame::Remote)
     }
 
     /// `depth` is git's flag for how much history to take, if any.
@@ -138,6 +150,9 @@ impl<'a> Remote<'a> {
         ];
         let fetched = self.call(&[&flags, depth.as_slice()].concat(), refspecs, TRANSFER);
         self.repo.reopen();
+        if fetched.is_err() && !self.offline {
+            self.git.require_room_for(refspecs).with_context(|| format!("cannot fetch from {}", self.name))?;
+        }
         fetched.map(drop)
     }
 

@@ -25,7 +25,7 @@ impl Repo {
                 on_both.push((file, (path, *blob)));
             }
         }
-        let filters = Filters::of(self, on_both.iter().map(|(_, (path, _))| *path));
+        let filters = Filters::of(self, on_both.iter().map(|(_, (path, _))| *path))?;
         for batch in on_both.chunks_mut(BATCH) {
             let blobs = filters.checked_out(batch.iter().map(|(_, theirs)| *theirs))?;
             batch.par_iter_mut().zip(blobs).try_for_each(|((file, _), theirs)| -> Result<()> {

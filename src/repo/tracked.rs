@@ -33,19 +33,24 @@ impl Entry {
         blob: BlobId,
         sparse: bool,
         unchanged: impl FnOnce(&Metadata) -> bool,
-    ) -> Option<Self> {
-        let on_disk = root.join(os_path(name)).metadata().ok().filter(Metadata::is_file);
+    ) -> Result<Option<Self>> {
+        let location = root.join(os_path(name));
+        let on_disk = match location.metadata() {
+            Ok(metadata) => Some(metadata).filter(Metadata::is_file),
+            Err(error) if files::is_absent(&error) => None,
+            Err(error) => return Err(error).with_context(|| format!("cannot look at {}", files::shown(&location))),
+        };
         if on_disk.is_none() && !sparse {
-            return None;
+            return Ok(None);
         }
-        Some(Self {
+        Ok(Some(Self {
             path: RepoPath::new(&text::decode(name)),
             raw_name: std::str::from_utf8(name).is_err().then(|| os_path(name)),
             blob: Some(blob),
             as_staged: on_disk.as_ref().is_none_or(unchanged),
             size: on_disk.as_ref().map_or(0, Metadata::len),
             modified: on_disk.map(|metadata| metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH)),
-        })
+        }))
     }
 
     fn plain(path: RepoPath, modified: Option<SystemTime>) -> Self {
@@ -111,27 +116,35 @@ impl Tracked {
 
     pub fn from_disk(root: PathBuf) -> Result<Self> {
         let found = files::walk(&root, usize::MAX, &|name| name != "node_modules")?;
-        let entry = |file: &PathBuf| {
-            let modified = file.metadata().and_then(|metadata| metadata.modified()).ok()?;
-            Some(Entry::plain(RepoPath::new(&files::slashed(file.strip_prefix(&root).ok()?)), Some(modified)))
-        };
-        let entries = found.iter().filter_map(entry).collect();
+        let mut entries = Vec::new();
+        for file in found {
+            let modified = file.metadata().and_then(|metadata| metadata.modified());
+            let modified = modified.with_context(|| format!("cannot look at {}", files::shown(&file)))?;
+            entries.push(Entry::plain(RepoPath::new(&files::slashed(file.strip_prefix(&root)?)), Some(modified)));
+        }
         Ok(Self::new(root, entries, None))
     }
 
     /// The files as they were before a change.
-    pub fn before(&self, change: &super::Change) -> Self {
+    pub fn before(&self, change: &super::Change) -> Result<Self> {
         let mut entries: Vec<Entry> =
             self.entries.iter().filter(|entry| change.to(&entry.path).is_none()).cloned().collect();
         let mut earlier = Map::default();
         for file in change.files() {
             if let Some(path) = &file.old_path {
-                let now = file.new_path.as_ref().and_then(|now| self.text(now).ok());
-                earlier.insert(path.clone(), file.old_text(&now.unwrap_or_default()));
+                earlier.insert(path.clone(), file.old_text(&self.text_after(file)?));
                 entries.push(Entry::plain(path.clone(), None));
             }
         }
-        Self { earlier, ..Self::new(self.root.clone(), entries, self.git.clone()) }
+        Ok(Self { earlier, ..Self::new(self.root.clone(), entries, self.git.clone()) })
+    }
+
+    /// Empty for a file that the change deletes, or that a diff names and git does not track.
+    pub fn text_after(&self, change: &super::FileChange) -> Result<Vec<u8>> {
+        match &change.new_path {
+            Some(path) if self.get(path).is_some() => self.text(path),
+            _ => Ok(Vec::new()),
+        }
     }
 
     /// Those of these untracked files that git's ignore rules cover. Where git cannot say, none.

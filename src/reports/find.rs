@@ -11,7 +11,7 @@ use crate::capture::{Options, Raw};
 use crate::coverage::{Code, Notice};
 use crate::formats::{self, Content, input};
 use crate::support::files::{self, shown};
-use crate::support::problem::Problem;
+use crate::support::problem::{Blame, Problem};
 use crate::support::{Set, glob, text};
 
 struct File {
@@ -202,7 +202,7 @@ fn sniff(path: PathBuf) -> Result<Option<File>, Notice> {
     match input::open(&path).and_then(|input| formats::recognise(input, may_have_logs)) {
         Ok(Content::Report(_)) => {}
         // It is kept so that reading it reports the error.
-        Err(_) if may_have_logs => {}
+        Err(error) if may_have_logs || Blame::of(&error) == Blame::Machine => {}
         Ok(Content::Empty) if named_as_report => return Err(passed_over(&path, "is empty")),
         _ if named_as_report => return Err(passed_over(&path, "is not a coverage report")),
         _ => return Ok(None),

@@ -112,6 +112,10 @@ impl Gatherer<'_> {
             self.read_at_once(sources, &resolver, add)
         };
 
+        if let Some(fault) = resolver.index.fault.get() {
+            return Err(fault.clone().into());
+        }
+
         let mut all = Gathered::default();
         let mut unused = Vec::new();
         for part in parts {

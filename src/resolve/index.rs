@@ -2,10 +2,12 @@
 
 use std::sync::OnceLock;
 
+use anyhow::{Context, Result};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::coverage::RepoPath;
 use crate::repo::Tracked;
+use crate::support::problem::{Problem, recoverable};
 use crate::support::{Map, path, text};
 
 pub struct Index<'a> {
@@ -13,6 +15,8 @@ pub struct Index<'a> {
     by_ending: OnceLock<Map<&'a str, Vec<&'a RepoPath>>>,
     by_folded_name: OnceLock<Map<String, Vec<&'a RepoPath>>>,
     go_modules: OnceLock<Map<String, Vec<&'a str>>>,
+    /// A read that this machine failed. Every answer since is in doubt.
+    pub fault: OnceLock<Problem>,
 }
 
 fn folded(path: &str) -> String {
@@ -21,7 +25,24 @@ fn folded(path: &str) -> String {
 
 impl<'a> Index<'a> {
     pub fn new(tracked: &'a Tracked) -> Self {
-        Self { tracked, by_ending: OnceLock::new(), by_folded_name: OnceLock::new(), go_modules: OnceLock::new() }
+        Self {
+            tracked,
+            by_ending: OnceLock::new(),
+            by_folded_name: OnceLock::new(),
+            go_modules: OnceLock::new(),
+            fault: OnceLock::new(),
+        }
+    }
+
+    /// None for a file that cannot be read.
+    fn readable(&self, text: Result<Vec<u8>>) -> Option<Vec<u8>> {
+        match recoverable(text) {
+            Ok(text) => text.ok(),
+            Err(error) => {
+                self.fault.get_or_init(|| Problem::of(&error));
+                None
+            }
+        }
     }
 
     /// The tracked file at `path`. macOS spells accents in another way, and may, like Windows, change the case.
@@ -52,11 +73,12 @@ impl<'a> Index<'a> {
         } else {
             places.find(|place| place.is_file())?
         };
-        std::fs::read(file).ok().map(text::normalize)
+        self.readable(std::fs::read(&file).with_context(|| format!("cannot read {}", file.display())))
+            .map(text::normalize)
     }
 
     pub fn has_text(&self, file: &str, text: &[u8]) -> bool {
-        self.tracked.text(file).is_ok_and(|tracked| tracked == text)
+        self.readable(self.tracked.text(file)).is_some_and(|tracked| tracked == text)
     }
 
     /// The folders whose go.mod declares this module.
@@ -71,7 +93,7 @@ impl<'a> Index<'a> {
 
     /// The name after `keyword` at the start of one of the file's lines.
     pub fn declared(&self, file: &str, keyword: &str) -> Option<String> {
-        let source = self.tracked.text(file).ok()?;
+        let source = self.readable(self.tracked.text(file))?;
         for line in text::lines(&source) {
             let line = text::decode(line);
             let mut words = line.split([' ', '\t', ';', '"']).filter(|word| !word.is_empty());

@@ -17,7 +17,7 @@ use crate::repo::{Change, Remote, Tracked};
 use crate::reports::{self, Wanted};
 use crate::resolve::gather::Gatherer;
 use crate::support::files;
-use crate::support::problem::Problem;
+use crate::support::problem::{Blame, Problem};
 use crate::support::text::short_commit;
 
 /// How far back from the base the commit of a baseline that was given is looked for.
@@ -82,7 +82,13 @@ impl Search<'_> {
         let mut found = baseline::Found::default();
         if let (Some(repo), Some(base)) = (session.repo, self.base) {
             let store = session.store(self.policy)?;
-            found = Lookup { store: &*store, repo, remote: self.remote(), key: &session.key }.nearest(base)?;
+            found = match (Lookup { store: &*store, repo, remote: self.remote(), key: &session.key }).nearest(base) {
+                // A read-only checkout can be judged by every rule that needs no baseline.
+                Err(error) if Blame::of(&error) == Blame::Access && !self.policy.needs_baseline() => {
+                    baseline::Found { baseline: None, unreachable: Some(Problem::of(&error)) }
+                }
+                other => other.context("cannot get the baseline")?,
+            };
         }
         let mut notices = Vec::new();
         if let Some(problem) = &found.unreachable
@@ -129,7 +135,7 @@ impl Search<'_> {
 
     /// Reads a report as the base commit's: under the names, and with the markers, that the files had then.
     fn read_report(&self, path: &Path, change: &Change) -> Result<Baseline> {
-        let before = self.tracked.before(change);
+        let before = self.tracked.before(change)?;
         let wanted = Wanted { pattern: path.to_string_lossy().into(), ..Wanted::default() };
         let found = reports::find(&[wanted], self.raw)?;
         let in_scope = |path: &str| self.policy.scope.holds(path);

@@ -12,6 +12,7 @@ use crate::repo::base::Base;
 use crate::repo::patch::Patch;
 use crate::repo::{Change, Tracked};
 use crate::support::files;
+use crate::support::problem::recoverable;
 
 impl Session<'_> {
     /// None with no base and no diff.
@@ -29,7 +30,7 @@ impl Session<'_> {
             }
             (None, Some(base)) => {
                 let mut change = self.change_since(base.commit.as_deref(), tracked)?;
-                notices.extend(self.mark_on_target(&mut change, base, tracked));
+                notices.extend(self.mark_on_target(&mut change, base, tracked)?);
                 change
             }
             (None, None) => return Ok((None, notices)),
@@ -48,13 +49,9 @@ impl Session<'_> {
     }
 
     /// A partial clone may lack the target's files. The change is then judged whole, which can only be stricter.
-    fn mark_on_target(&self, change: &mut Change, base: &Base, tracked: &Tracked) -> Option<Notice> {
-        let repo = self.repo?;
-        let commit = base.commit.as_deref()?;
-        let tip = base.tip.as_deref()?;
-        match repo.mark_on_target(change, commit, tip, tracked) {
-            Ok(()) => None,
-            Err(error) => Some(Base::unknown_tip(&base.label, &error)),
-        }
+    fn mark_on_target(&self, change: &mut Change, base: &Base, tracked: &Tracked) -> Result<Option<Notice>> {
+        let (Some(repo), Some(commit), Some(tip)) = (self.repo, &base.commit, &base.tip) else { return Ok(None) };
+        let marked = recoverable(repo.mark_on_target(change, commit, tip, tracked))?;
+        Ok(marked.err().map(|error| Base::unknown_tip(&base.label, &error)))
     }
 }

@@ -104,7 +104,7 @@ impl Session<'_> {
         let mut stale = [inspected.stale, of_diff].concat();
         stale.extend(stale::by_age(tree, &gathered.reports, self.file_times(purpose), &stale));
 
-        let waiver = notices.keep(self.waiver(&policy, base_commit));
+        let waiver = notices.keep(self.waiver(&policy, base_commit)?);
         let head = match self.repo {
             Some(repo) => repo.head()?,
             None => None,

@@ -11,6 +11,7 @@ use crate::repo::{Change, Tracked};
 use crate::reports::{Found, Unconverted};
 use crate::resolve::gather::{Ambiguity, Gathered, UsedReport};
 use crate::support::files;
+use crate::support::problem::recoverable;
 
 impl Session<'_> {
     /// Holds the reports and the policy against each other, and against the change.
@@ -30,30 +31,26 @@ impl Session<'_> {
         notices.extend(constant_conditions(policy, &gathered.reports, change));
         notices.extend(unused_patterns(policy, tracked));
         notices.extend(odd_limits(policy));
-        notices.extend(self.weakenings(base, tracked));
+        notices.extend(self.weakenings(base, tracked)?);
         Ok((gathered, notices))
     }
 
     /// A policy that cannot be read has already stopped the run, if it is the one in force.
-    fn weakenings(&self, base: Option<&Base>, tracked: &Tracked) -> Vec<Notice> {
-        let before = match base.and_then(|base| base.commit.as_deref()) {
-            Some(commit) => self.policy_at(commit),
-            None => Ok(None),
+    fn weakenings(&self, base: Option<&Base>, tracked: &Tracked) -> Result<Vec<Notice>> {
+        let Some(commit) = base.and_then(|base| base.commit.as_deref()) else { return Ok(Vec::new()) };
+        let (Ok(Some(mut before)), Ok(mut now)) = (recoverable(self.policy_at(commit))?, recoverable(self.policy())?)
+        else {
+            return Ok(Vec::new());
         };
-        let (Ok(Some(mut before)), Ok(mut now)) = (before, self.policy()) else { return Vec::new() };
-        if before.settle_rules(None, None).is_err() || now.settle_rules(None, None).is_err() {
-            return Vec::new();
-        }
-        let file = match self.policy_file() {
-            Ok(Some(file)) => files::below(&self.root, &file),
-            _ => None,
-        };
+        before.settle_rules(None, None)?;
+        now.settle_rules(None, None)?;
+        let file = self.policy_file()?.and_then(|file| files::below(&self.root, &file));
         let file = file.unwrap_or(FILE_NAMES[0].into());
         let mut notices = Vec::new();
         for way in weakened::compare(&before, &now, tracked.paths().map(|path| &**path)) {
             notices.push(Notice::about(Code::PolicyWeakened, &file, format!("this change weakens the policy: {way}")));
         }
-        notices
+        Ok(notices)
     }
 }
 

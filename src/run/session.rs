@@ -14,7 +14,7 @@ use crate::policy::{FILE_NAMES, Policy, StoreKind};
 use crate::repo::base::Remotes;
 use crate::repo::{Change, Remote, Repo, Tracked};
 use crate::reports::{self, Found, Source, Unconverted, Wanted};
-use crate::support::problem::Problem;
+use crate::support::problem::{Blame, Problem};
 use crate::support::text::{short_commit, some_of};
 use crate::support::{files, path};
 use crate::syntax::language::Language;
@@ -96,6 +96,7 @@ impl<'a> Session<'a> {
         let Some(path) = self.policy_file()? else { return Policy::empty() };
         let unreadable = |error| {
             Problem::new(format!("cannot read the policy {}: {error}", files::shown(&path)))
+                .blame(Blame::of(&error))
                 .help("correct --policy, or write one with `gatecov init`")
         };
         Policy::read(files::shown(&path), Ok(input::open(&path).map_err(unreadable)?))

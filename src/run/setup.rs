@@ -7,7 +7,7 @@ use crate::coverage::{Code, Noted, Notice};
 use crate::policy::Policy;
 use crate::repo::base::{Base, Facts, Finder, Kind};
 use crate::repo::{Remote, Repo};
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, recoverable};
 
 pub struct Setup {
     pub policy: Policy,
@@ -52,7 +52,7 @@ impl<'a> Session<'a> {
         if base.is_none() && (is_needed || args.diff.is_none()) {
             let (found, about_base) = self.base(finder.clone(), args);
             notices.extend(about_base);
-            match found {
+            match recoverable(found)? {
                 Ok(found) => base = Some(found),
                 Err(error) if is_required => return Err(error),
                 Err(error) => {

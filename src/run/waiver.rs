@@ -7,23 +7,23 @@ use crate::coverage::{Code, Noted, Notice};
 use crate::measure::Waiver;
 use crate::policy::Policy;
 use crate::repo::Repo;
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, recoverable};
 use crate::support::text;
 
 const LONGEST_REASON: usize = 200;
 
 impl Session<'_> {
     /// Where the commit cannot be read, there is no waiver and the run goes on.
-    pub(super) fn waiver(&self, policy: &Policy, base: Option<&str>) -> Noted<Option<Waiver>> {
-        let Some(repo) = self.repo else { return (None, Vec::new()) };
-        match self.read_waiver(repo, policy, base) {
+    pub(super) fn waiver(&self, policy: &Policy, base: Option<&str>) -> Result<Noted<Option<Waiver>>> {
+        let Some(repo) = self.repo else { return Ok((None, Vec::new())) };
+        Ok(match recoverable(self.read_waiver(repo, policy, base))? {
             Ok(waiver) => (waiver, Vec::new()),
             Err(error) => {
                 let message =
                     format!("the newest commit could not be read for a waiver: {}", Problem::of(&error).in_brief());
                 (None, Vec::from_iter(policy.allows_waivers.then(|| Notice::new(Code::WaiverUnused, message))))
             }
-        }
+        })
     }
 
     fn read_waiver(&self, repo: &Repo, policy: &Policy, base: Option<&str>) -> Result<Option<Waiver>> {

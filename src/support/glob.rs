@@ -5,6 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use globset::GlobBuilder;
 
+use super::files;
+use super::problem::recoverable;
+
 pub fn is_glob(pattern: &str) -> bool {
     pattern.contains(['*', '?', '[', '{'])
 }
@@ -13,18 +16,24 @@ pub fn is_glob(pattern: &str) -> bool {
 pub fn expand(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
     let mut found = vec![folder.to_owned()];
     for part in Path::new(pattern).components().map(|part| part.as_os_str().to_string_lossy()) {
-        found = if part == "**" {
-            found.into_iter().flat_map(with_subfolders).collect()
+        let mut next = Vec::new();
+        if part == "**" {
+            for folder in found {
+                add_with_subfolders(folder, &mut next)?;
+            }
         } else if is_glob(&part) {
             let glob = GlobBuilder::new(&part)
                 .build()
                 .with_context(|| format!("{pattern} is not a valid glob"))?
                 .compile_matcher();
             let matches = |path: &PathBuf| path.file_name().is_some_and(|name| glob.is_match(name));
-            found.iter().flat_map(|folder| children(folder)).filter(matches).collect()
+            for folder in &found {
+                next.extend(children(folder)?.into_iter().filter(matches));
+            }
         } else {
-            found.iter().map(|folder| folder.join(&*part)).collect()
-        };
+            next.extend(found.iter().map(|folder| folder.join(&*part)));
+        }
+        found = next;
     }
     found.retain(|path| path.exists());
     found.sort();
@@ -32,17 +41,19 @@ pub fn expand(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
-fn children(folder: &Path) -> impl Iterator<Item = PathBuf> + '_ {
+/// As in a shell, a folder that may not be read has none.
+fn children(folder: &Path) -> Result<Vec<PathBuf>> {
     let listing = std::fs::read_dir(if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
-    // A folder or an entry that cannot be read matches nothing.
-    let entries = listing.into_iter().flatten().filter_map(Result::ok);
-    entries.map(|entry| folder.join(entry.file_name()))
+    let paths = listing.and_then(|entries| entries.map(|entry| Ok(folder.join(entry?.file_name()))).collect());
+    Ok(recoverable(paths.with_context(|| format!("cannot list {}", files::shown(folder))))?.unwrap_or_default())
 }
 
-fn with_subfolders(folder: PathBuf) -> Vec<PathBuf> {
-    let enters = |path: &PathBuf| {
-        path.is_dir() && !path.is_symlink() && !path.ends_with(".git") && !path.ends_with("node_modules")
-    };
-    let below: Vec<PathBuf> = children(&folder).filter(enters).flat_map(with_subfolders).collect();
-    [vec![folder], below].concat()
+fn add_with_subfolders(folder: PathBuf, found: &mut Vec<PathBuf>) -> Result<()> {
+    for path in children(&folder)? {
+        if path.is_dir() && !path.is_symlink() && !path.ends_with(".git") && !path.ends_with("node_modules") {
+            add_with_subfolders(path, found)?;
+        }
+    }
+    found.push(folder);
+    Ok(())
 }

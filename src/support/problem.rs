@@ -18,6 +18,8 @@ pub enum Blame {
     Input,
     /// The remote was silent, or refused.
     Remote,
+    /// This user may not read or write there, as in a checkout that is mounted read-only.
+    Access,
     /// This machine had no memory, disk or thread to give, or a lock was held. No fallback may hide that.
     Machine,
 }
@@ -28,12 +30,17 @@ impl Blame {
     }
 
     pub fn of_io(error: &io::Error) -> Self {
-        use io::ErrorKind::{FileTooLarge, OutOfMemory, QuotaExceeded, StorageFull, WouldBlock};
+        use io::ErrorKind as Kind;
         /// ENFILE and EMFILE, which have no `ErrorKind`.
         const TOO_MANY_FILES: [Option<i32>; 2] = [Some(23), Some(24)];
-        let is_short = matches!(error.kind(), FileTooLarge | OutOfMemory | QuotaExceeded | StorageFull | WouldBlock)
-            || (cfg!(unix) && TOO_MANY_FILES.contains(&error.raw_os_error()));
-        if is_short { Self::Machine } else { Self::Input }
+        match error.kind() {
+            Kind::FileTooLarge | Kind::OutOfMemory | Kind::QuotaExceeded | Kind::StorageFull | Kind::WouldBlock => {
+                Self::Machine
+            }
+            Kind::PermissionDenied | Kind::ReadOnlyFilesystem => Self::Access,
+            _ if cfg!(unix) && TOO_MANY_FILES.contains(&error.raw_os_error()) => Self::Machine,
+            _ => Self::Input,
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Starting threads. The usual ways panic when the system has none to give.
 
+use std::sync::RwLock;
 use std::thread::{Builder, Scope, ScopedJoinHandle};
 
 use anyhow::Result;
@@ -20,4 +21,13 @@ pub fn spawn<'scope, T: Send + 'scope>(
 
 pub fn join<T>(thread: ScopedJoinHandle<'_, T>) -> T {
     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
+/// Fails unless so many more threads or processes could run at once.
+pub fn require_spare(count: usize) -> Result<()> {
+    let gate = RwLock::new(());
+    std::thread::scope(|scope| {
+        let _closed = gate.write();
+        (0..count).try_for_each(|_| spawn(scope, || drop(gate.read())).map(drop))
+    })
 }

@@ -6,7 +6,6 @@ use anyhow::{Context, Result};
 use super::index::{self, Index};
 use crate::baseline::Stored;
 use crate::baseline::git_store::{FILE, SIGNER};
-use crate::baseline::store::Unusable;
 use crate::repo::{Remote, Repo, Sideline};
 use crate::support::limits::ARGUMENTS_AT_ONCE;
 use crate::support::problem::Problem;
@@ -69,7 +68,7 @@ impl<'a> Branch<'a> {
 
     fn unusable(&self, why: &str, help: &str) -> anyhow::Error {
         let what = format!("the branch {} on {} cannot be the store: {why}", self.name, self.remote.name);
-        Unusable(Problem::new(what).help(help)).into()
+        Problem::new(what).help(help).into()
     }
 
     /// Has the commits that hold these baselines, as far as they are still on the branch.

@@ -7,11 +7,11 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::{List, Prune, date};
-use crate::baseline::{Key, Place, Store, Stored, Unusable};
+use crate::baseline::{Key, Place, Store, Stored};
 use crate::cli::console;
 use crate::render::{json, terminal};
 use crate::repo::Repo;
-use crate::support::problem::Problem;
+use crate::support::problem::{Blame, Problem};
 use crate::support::text::plural;
 use crate::support::{Map, files};
 
@@ -69,7 +69,7 @@ pub fn list(args: &List, repo: &Repo, store: &dyn Store) -> Result<()> {
     if !args.store.offline {
         match store.list(Place::Remote, key) {
             Ok(remote) => listed.push((Place::Remote, remote)),
-            Err(error) if error.is::<Unusable>() => return Err(error),
+            Err(error) if Blame::of(&error) != Blame::Remote => return Err(error),
             Err(error) => {
                 let error = error.context("the remote is unreachable, so only local baselines are listed");
                 console::aside(&terminal::warning(&Problem::of(&error)));

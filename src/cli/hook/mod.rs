@@ -14,6 +14,7 @@ use crate::render::terminal;
 use crate::repo::Repo;
 use crate::repo::base::{Facts, Finder, Kind, Push};
 use crate::run::{ChangeArgs, Purpose, ReportArgs, Session, StoreArgs};
+use crate::support::problem::recoverable;
 use crate::support::process::Process;
 use crate::support::text::{self, short_commit};
 use push::Update;
@@ -77,7 +78,7 @@ fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
         );
         notices.push(Notice::new(Code::NotPushedCommit, message));
     }
-    let default_branch = Finder::new(repo, &session.remotes, Facts::default()).default_branch().ok();
+    let default_branch = recoverable(Finder::new(repo, &session.remotes, Facts::default()).default_branch())?.ok();
     let facts = facts_of(of_head, default_branch);
     let change = ChangeArgs { base: args.base.clone(), ..ChangeArgs::default() };
     let mut measured = session.measure(&ReportArgs::default(), &change, &Purpose::Hook(facts.into()))?;

@@ -81,7 +81,7 @@ fn certain(
     others.retain(|change| gone.contains(word(&change.old.text)));
     if !others.is_empty() {
         let new_names = others.iter().map(|change| word(&change.new.text)).collect();
-        let free = unused(&tree.tracked.before(tree.change), language, new_names, |_, _| false)?;
+        let free = unused(&tree.tracked.before(tree.change)?, language, new_names, |_, _| false)?;
         others.retain(|change| free.contains(word(&change.new.text)));
     }
 

@@ -6,7 +6,7 @@ use super::remotes::Role;
 use super::tips::Tip;
 use super::{Facts, Finder, Kind, Proof};
 use crate::repo::is_same_commit;
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, recoverable};
 use crate::support::text::short_commit;
 
 impl Finder<'_> {
@@ -23,7 +23,9 @@ impl Finder<'_> {
             return Ok(());
         }
         for commit in named {
-            if self.repo.head_holds(commit)? || self.repo.obtain(commit, self.remotes.own.as_ref()).is_ok() {
+            if self.repo.head_holds(commit)?
+                || recoverable(self.repo.obtain(commit, self.remotes.own.as_ref()))?.is_ok()
+            {
                 return Ok(());
             }
         }
@@ -47,11 +49,11 @@ impl Finder<'_> {
         // One bounded look further back, for a job that adds commits to a shallow checkout.
         let own = self.remotes.own.as_ref();
         let deepened = match own {
-            Some(remote) if self.repo.is_shallow()? => self.repo.deepen(remote, &[&head], proposed, 2),
+            Some(remote) if self.repo.is_shallow()? => recoverable(self.repo.deepen(remote, &[&head], proposed, 2))?,
             _ => Ok(()),
         };
         // If its lines cannot be had, they are not known to be here.
-        if self.repo.head_holds(proposed)? || self.has_lines_of(proposed, &head).unwrap_or(false) {
+        if self.repo.head_holds(proposed)? || recoverable(self.has_lines_of(proposed, &head))?.unwrap_or(false) {
             return Ok(());
         }
         if deepened.is_err() && own.is_some_and(|remote| remote.is_unreachable()) {

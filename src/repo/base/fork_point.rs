@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::tips::Tip;
 use super::{Base, Finder, Proof, fetch_failed};
 use crate::coverage::{Code, Notice};
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, recoverable};
 
 const FULL_HISTORY: &str = "fetch the whole history (`git fetch --unshallow`; in actions/checkout, `fetch-depth: 0`)";
 const SHARED_HISTORY: &str = "name a revision that shares history with HEAD in --base";
@@ -16,7 +16,7 @@ impl Finder<'_> {
     }
 
     pub(super) fn fork_point(&mut self, tip: &Tip, head: &str) -> Result<Base> {
-        let commit = match self.fetch_merge_base(tip, head) {
+        let commit = match recoverable(self.fetch_merge_base(tip, head))? {
             Ok(Some(commit)) => commit,
             uncertain => self.uncertain_fork_point(tip, head, uncertain.err())?,
         };

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::tips::Tip;
 use super::{Base, Finder};
 use crate::support::limits::ARGUMENTS_AT_ONCE;
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, recoverable};
 
 /// Of the target's commits that touch the pull request's files, so many of the newest are searched for it.
 const MOST_CANDIDATES: usize = 100;
@@ -40,7 +40,7 @@ impl Finder<'_> {
     /// `base` is where HEAD left `tip`.
     pub(super) fn standing(&mut self, base: Base, tip: &Tip, proposed: &str, head: &str) -> Result<Standing> {
         let Some(from) = base.commit.clone() else { return Ok(Standing::Apart(base)) };
-        let landing = match self.held(&from, tip, proposed, head) {
+        let landing = match recoverable(self.held(&from, tip, proposed, head))? {
             Ok(Held::All(landing)) => landing,
             Ok(Held::Part) => {
                 let is_partly_merged = self.facts.is_for_pull_request() && !self.remotes.is_cut_off();

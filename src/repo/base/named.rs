@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::Finder;
 use crate::repo::{Remote, is_abbreviated_id};
+use crate::support::problem::recoverable;
 
 pub struct NamedBranch {
     pub name: String,
@@ -72,7 +73,7 @@ impl Finder<'_> {
         if is_here || is_abbreviated_id(revision) {
             return Ok(false);
         }
-        let on_target = self.remotes.target().and_then(|target| target.tip_of(name));
+        let on_target = recoverable(self.remotes.target().and_then(|target| target.tip_of(name)))?;
         Ok(!matches!(on_target, Ok(None)))
     }
 }

@@ -8,7 +8,7 @@ use super::{Base, Finder, Proof, Push};
 use crate::coverage::{Code, Notice};
 use crate::repo::Remote;
 use crate::support::Set;
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, recoverable};
 use crate::support::text::short_commit;
 
 impl Finder<'_> {
@@ -23,7 +23,7 @@ impl Finder<'_> {
             return Ok(true);
         }
         // The job has checked out another commit, which may be a later one of the same branch.
-        let tip = match self.fetch_from_target(&target.name) {
+        let tip = match recoverable(self.fetch_from_target(&target.name))? {
             Ok(tip) => Some(tip),
             Err(_) => self.copy_of(&target.name)?,
         };
@@ -35,7 +35,7 @@ impl Finder<'_> {
         let proof = if self.facts.in_ci { Proof::Ci } else { Proof::Given };
         let mut lost = None;
         for (index, before) in push.before.iter().enumerate() {
-            match self.fork_point_of(before, head, proof) {
+            match recoverable(self.fork_point_of(before, head, proof))? {
                 Ok(base) if base.commit.as_deref() == Some(head) => {}
                 Ok(base) => {
                     if lost.is_some() {

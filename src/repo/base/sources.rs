@@ -8,7 +8,7 @@ use super::named::NamedBranch;
 use super::remotes::Role;
 use super::tips::{LET_GIT_FETCH, Tip, not_found};
 use super::{Base, BaseCommit, Finder, Proof, fetch_failed};
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, recoverable};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Source {
@@ -53,7 +53,7 @@ impl Finder<'_> {
         let mut failure = None;
         let mut is_merged = false;
         for source in BEST_FIRST {
-            match self.standing_by(source, &question) {
+            match recoverable(self.standing_by(source, &question))? {
                 Ok(None) => {}
                 Ok(Some(Standing::Apart(base))) => {
                     self.account_for(source, &base, failure);
@@ -103,7 +103,7 @@ impl Finder<'_> {
             _ => self.fork_point(&tip, question.head)?,
         };
         if source == Source::CiCommit
-            && let Some(now) = self.tip_beyond_merge_base(&question.branch.name)
+            && let Some(now) = self.tip_beyond_merge_base(&question.branch.name)?
         {
             base.tip = Some(now.commit.clone()).filter(|commit| base.commit.as_ref() != Some(commit));
             tip = Tip { commit: now.commit, wanted: now.wanted, ..tip };
@@ -163,16 +163,16 @@ impl Finder<'_> {
     }
 
     /// A merge base does not show which lines the target has gained since. A fork's job seldom may ask.
-    fn tip_beyond_merge_base(&mut self, branch: &str) -> Option<Tip> {
+    fn tip_beyond_merge_base(&mut self, branch: &str) -> Result<Option<Tip>> {
         let is_merge_base = matches!(self.facts.base_commit, Some(BaseCommit::MergeBase(_)));
         if !is_merge_base || self.remotes.is_cut_off() || !self.remotes.names_the_target() {
-            return None;
+            return Ok(None);
         }
-        match self.fetch_from_target(branch) {
-            Ok(tip) => Some(tip),
+        match recoverable(self.fetch_from_target(branch))? {
+            Ok(tip) => Ok(Some(tip)),
             Err(error) => {
                 self.notices.push(Base::unknown_tip(branch, &error));
-                None
+                Ok(None)
             }
         }
     }

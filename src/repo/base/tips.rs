@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::remotes::Role;
 use super::{Finder, Proof, fetch_failed};
 use crate::repo::{Remote, is_commit_id};
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, recoverable};
 use crate::support::text::short_commit;
 
 const USUAL_DEFAULTS: [&str; 2] = ["main", "master"];
@@ -60,7 +60,10 @@ impl Finder<'_> {
         let below_head = || self.repo.deepening(own, &[head], head, || self.repo.resolve(revision));
         if is_commit_id(revision) {
             // A server that gives out no commit by its id may still give it as part of HEAD's history.
-            return self.obtain(revision).or_else(|refusal| below_head().ok().flatten().ok_or(refusal)).map(Some);
+            return match recoverable(self.obtain(revision))? {
+                Ok(commit) => Ok(Some(commit)),
+                Err(refusal) => recoverable(below_head())?.ok().flatten().ok_or(refusal).map(Some),
+            };
         }
         if revision.contains(['~', '^']) || revision.bytes().all(|byte| byte.is_ascii_hexdigit()) {
             return below_head();
@@ -75,7 +78,7 @@ impl Finder<'_> {
 
     /// Has a commit, from whichever remote gives it.
     pub(super) fn obtain(&self, id: &str) -> Result<String> {
-        match (self.repo.obtain(id, self.remotes.own.as_ref()), &self.remotes.other) {
+        match (recoverable(self.repo.obtain(id, self.remotes.own.as_ref()))?, &self.remotes.other) {
             (Err(_), Some(target)) => self.repo.obtain(id, Some(target)),
             (result, _) => result,
         }
@@ -137,13 +140,17 @@ impl Finder<'_> {
         if let Some(branch) = self.facts.default_branch.clone().or(recorded.clone().filter(|_| !self.facts.in_ci)) {
             return Ok(branch);
         }
-        let failure = match self.remotes.target().and_then(Remote::default_branch) {
+        let failure = match recoverable(self.remotes.target().and_then(Remote::default_branch))? {
             Ok(Some(branch)) => return Ok(branch),
             Err(error) if !self.remotes.is_cut_off() => Some(error),
             _ => None,
         };
         let own = self.remotes.own.as_ref().filter(|_| !self.remotes.is_own_the_target());
-        if let Some(branch) = recorded.or_else(|| own?.default_branch().ok()?) {
+        let named = match (recorded, own) {
+            (None, Some(own)) => recoverable(own.default_branch())?.unwrap_or_default(),
+            (recorded, _) => recorded,
+        };
+        if let Some(branch) = named {
             // A cache's HEAD may be whichever branch was built last.
             if self.remotes.role == Role::Copy && !USUAL_DEFAULTS.contains(&branch.as_str()) {
                 self.doubt(format!("only a cache says that {branch} is the default branch; {LET_GIT_FETCH}"));
@@ -183,7 +190,7 @@ pub const LET_GIT_FETCH: &str = "let git fetch from the target repository in thi
 pub fn not_found(revision: &str, fetch: Option<anyhow::Error>) -> anyhow::Error {
     let mut problem = Problem::new(format!("the base `{revision}` is not in this repository"));
     if let Some(cause) = fetch.as_ref().map(Problem::of) {
-        problem = problem.fact("fetching", cause.what);
+        problem = problem.fact("fetching", cause.what).blame(cause.blame);
         problem.facts.extend(cause.facts);
         problem.help = cause.help;
     }

@@ -1,0 +1,58 @@
+//! Git's exit code does not tell a full disk from a remote that refuses. So when it fails, what it needs here is tried.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::Git;
+use crate::support::files::{self, shown};
+use crate::support::problem::{Blame, Problem};
+
+/// Four times the baseline of two million lines.
+const ROOM: usize = 4 << 20;
+
+impl Git {
+    /// Fails with what would keep a fetch from storing its objects, or from moving the refs that it names.
+    pub(super) fn require_room_for(&self, refspecs: &[String]) -> Result<()> {
+        let refs = refspecs.iter().filter_map(|refspec| refspec.split_once(':')).map(|(_, here)| here);
+        let names = ["objects", "shallow", "reftable/tables.list"].into_iter().chain(refs);
+        let listing = self.command(["rev-parse"]).args(names.flat_map(|name| ["--git-path", name])).text()?;
+        let paths: Vec<PathBuf> = listing.lines().map(|path| self.root().join(path)).collect();
+        let Some((objects, updated)) = paths.split_first() else { return Ok(()) };
+
+        write_in(objects, ROOM)?;
+        for entry in std::fs::read_dir(objects)? {
+            let folder = entry?.path();
+            if folder.is_dir() {
+                write_in(&folder, 0)?;
+            }
+        }
+        for file in updated {
+            require_no_lock(file)?;
+            if let Some(folder) = file.ancestors().skip(1).find(|folder| folder.is_dir()) {
+                write_in(folder, 0)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn write_in(folder: &Path, size: usize) -> Result<(), Problem> {
+    let written = tempfile::tempfile_in(folder).and_then(|mut file| file.write_all(&vec![1; size]));
+    written.map_err(|error: io::Error| match Blame::of_io(&error) {
+        Blame::Machine => files::cannot_write(folder, &error),
+        blame => Problem::new(format!("cannot write in {}: {}", shown(folder), error.kind()))
+            .blame(blame)
+            .help("let this user write to the clone, or give --offline"),
+    })
+}
+
+fn require_no_lock(file: &Path) -> Result<(), Problem> {
+    let lock = file.with_added_extension("lock");
+    if !lock.exists() {
+        return Ok(());
+    }
+    let problem = Problem::new(format!("the lock {} is held", shown(&lock))).blame(Blame::Machine);
+    Err(problem.help("if no other git is running in this clone, delete that file"))
+}
