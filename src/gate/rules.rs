@@ -27,6 +27,10 @@ pub fn of_part(figures: &Figures<'_>, policy: &Policy, measured: &Measurement) -
     }
     let of_loss = |outcome| match outcome {
         Outcome::Unmet(message, details) => Outcome::Unmet(message + &hints::older_baseline(measured), details),
+        // A line that was first covered after this baseline could be lost unseen.
+        Outcome::Met(message) if measured.remote_unreachable => {
+            Outcome::Tolerated(message + "; but the remote is unreachable, and may have a nearer baseline", Vec::new())
+        }
         other => other,
     };
     if let Some(limit) = part.max_drop {
