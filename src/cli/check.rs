@@ -1,9 +1,13 @@
 //! `gatecov check`.
 
+use std::ffi::OsString;
+use std::path::Path;
+
 use anyhow::Result;
 
 use super::Exit;
-use super::publish::{OutputArgs, Publisher};
+use super::overwrite::Output;
+use super::publish::{self, OutputArgs, Publisher};
 use crate::ci::Ci;
 use crate::gate::Status;
 use crate::repo::Repo;
@@ -22,41 +26,59 @@ pub struct Args {
     outputs: OutputArgs,
 }
 
-pub fn run(args: &Args) -> Result<Exit> {
-    let mut inputs = args.reports.named();
-    inputs.extend(args.store.policy.as_deref());
-    inputs.extend(args.change.diff.as_deref());
-    inputs.extend(args.change.baseline.as_deref());
-    args.outputs.check(&inputs)?;
-    // From here on, a failure must reach the outputs too.
-    let (mut ci, repo) = match Ci::detect() {
-        Ok(ci) => (ci, open_repo(&args.change)),
-        Err(error) => (Ci::default(), Err(error)),
-    };
-    if ci.is_present() && args.outputs.names_a_pull_request() {
-        ci.facts.add_pull_request();
+impl Args {
+    /// The files that the command line names to be read.
+    fn inputs(&self) -> Vec<&Path> {
+        let mut inputs = self.reports.named();
+        inputs.extend(self.store.policy.as_deref());
+        inputs.extend(self.change.diff.as_deref());
+        inputs.extend(self.change.baseline.as_deref());
+        inputs
     }
-    let publisher = Publisher::new(&args.outputs, &ci, &args.store, repo.as_ref().ok().and_then(Option::as_ref));
-    let problem = match &repo {
-        Ok(repo) => match judge(args, repo.as_ref(), &ci, &publisher) {
-            Ok(exit) => return Ok(exit),
-            Err(error) => Problem::of(&error),
-        },
-        Err(error) => Problem::of(error),
-    };
-    publisher.failure(&problem);
-    Ok(Exit::CouldNotJudge)
+
+    fn ci(&self) -> Result<Ci> {
+        let mut ci = Ci::detect()?;
+        if ci.is_present() && self.outputs.names_a_pull_request() {
+            ci.facts.add_pull_request();
+        }
+        Ok(ci)
+    }
 }
 
-fn judge(args: &Args, repo: Option<&Repo>, ci: &Ci, publisher: &Publisher<'_>) -> Result<Exit> {
-    let session = Session::open(repo, ci, &args.store)?;
+/// After an error, `fail` tells the outputs.
+pub fn run(args: &Args) -> Result<Exit> {
+    args.outputs.check(&args.inputs())?;
+    let unfinished = Problem::new("gatecov was stopped before it had a verdict").help("run it again");
+    publish::withdraw(&args.outputs, &args.store, &unfinished);
+
+    let ci = args.ci()?;
+    let repo = open_repo(&args.change)?;
+    let session = Session::open(repo.as_ref(), &ci, &args.store)?;
     let measured = session.measure(&args.reports, &args.change, &Purpose::Check)?;
+    let publisher = Publisher::new(&args.outputs, &ci, &args.store, repo.as_ref());
     let verdict = publisher.stamped(measured.verdict()?);
     publisher.verdict(&verdict, &measured, &session)?;
     let exit = exit_of(verdict.status);
     // Freeing millions of records one by one is slower than exiting.
     std::mem::forget((measured, verdict));
     Ok(exit)
+}
+
+/// Sends the reason that there is no verdict to each output that may be written.
+pub fn fail(args: &Args, problem: &Problem) {
+    // Either may be what failed.
+    let ci = args.ci().unwrap_or_default();
+    let repo = open_repo(&args.change).unwrap_or_default();
+    Publisher::new(&args.outputs.less_refused(&args.inputs()), &ci, &args.store, repo.as_ref()).failure(problem);
+}
+
+/// The command line could not be parsed, but it may still name the outputs of an earlier `check`.
+pub fn withdraw_after_usage_error() {
+    let words: Vec<OsString> = std::env::args_os().skip(1).collect();
+    if words.first().is_some_and(|command| command == "check") {
+        let problem = Problem::new("the command line is not valid").help("`gatecov check --help` lists the flags");
+        publish::withdraw(&OutputArgs::among(&words).filter(Output::is_earlier_at), &StoreArgs::default(), &problem);
+    }
 }
 
 /// Only a diff can stand in for a repository.

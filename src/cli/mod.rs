@@ -13,6 +13,7 @@ mod post;
 mod publish;
 mod site;
 mod summary;
+mod supervisor;
 
 use std::process::ExitCode;
 
@@ -21,6 +22,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::render::terminal;
 use crate::support::problem::Problem;
+use crate::support::{cleanup, threads};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Exit {
@@ -43,6 +45,9 @@ Example:
   gatecov init && gatecov check"
 )]
 struct Cli {
+    /// Run the command in this process, with no supervisor
+    #[arg(long, hide = true)]
+    worker: bool,
     #[command(subcommand)]
     command: Command,
 }
@@ -85,30 +90,55 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let command = Cli::parse().command;
-    crate::support::cleanup::on_interrupt();
-    let exit = run(command).unwrap_or_else(|error| {
-        console::aside(&terminal::error(&Problem::of(&error)));
-        Exit::CouldNotJudge
+    supervisor::survive_file_size_limit();
+    let Cli { worker, command } = Cli::try_parse().unwrap_or_else(|error| {
+        if error.use_stderr() {
+            check::withdraw_after_usage_error();
+        }
+        error.exit()
     });
-    ExitCode::from(exit as u8)
+    let code = if worker {
+        supervisor::end_with_the_supervisor();
+        run(&command)
+    } else {
+        supervisor::run_worker().transpose().unwrap_or_else(|| run(&command))
+    };
+    ExitCode::from(code.unwrap_or_else(|error| {
+        fail(&command, &Problem::of(&error));
+        Exit::CouldNotJudge as u8
+    }))
 }
 
-fn run(command: Command) -> Result<Exit> {
-    crate::support::threads::start_pool()?;
+fn fail(command: &Command, problem: &Problem) {
     match command {
-        Command::Check(args) => return check::run(&args),
-        Command::Hook(command) => return hook::run(&command),
-        Command::Summary(args) => summary::run(&args),
-        Command::Merge(args) => merge::run(&args),
-        Command::Baseline(command) => baseline::run(&command),
-        Command::Comment(args) => comment::run(&args),
-        Command::Init(args) => init::run(&args),
-        Command::Explain(args) => explain::run(&args),
+        Command::Check(args) => return check::fail(args, problem),
+        Command::Summary(args) => args.discard_earlier_output(),
+        Command::Baseline(command) => command.discard_earlier_output(),
+        _ => {}
+    }
+    console::aside(&terminal::error(problem));
+}
+
+fn run(command: &Command) -> Result<u8> {
+    cleanup::on_interrupt()?;
+    threads::start_pool()?;
+    dispatch(command).map(|exit| exit as u8)
+}
+
+fn dispatch(command: &Command) -> Result<Exit> {
+    match command {
+        Command::Check(args) => return check::run(args),
+        Command::Hook(command) => return hook::run(command),
+        Command::Summary(args) => summary::run(args),
+        Command::Merge(args) => merge::run(args),
+        Command::Baseline(command) => baseline::run(command),
+        Command::Comment(args) => comment::run(args),
+        Command::Init(args) => init::run(args),
+        Command::Explain(args) => explain::run(args),
         Command::Schema => console::print(&crate::policy::Policy::schema()?),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "gatecov", &mut script);
+            clap_complete::generate(*shell, &mut Cli::command(), "gatecov", &mut script);
             console::print(&String::from_utf8_lossy(&script))
         }
     }?;

@@ -8,8 +8,9 @@ use crate::baseline::format::MAGIC;
 use crate::capture::Raw;
 use crate::formats::{self, Content, input};
 use crate::policy::FILE_NAMES;
+use crate::render::{badge, html, markdown, sarif};
 use crate::repo::Git;
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, recoverable};
 use crate::support::{files, text};
 use crate::syntax::language::Language;
 
@@ -36,18 +37,32 @@ impl Output {
         if files::is_stdio(path) || !path.is_file() {
             return Ok(());
         }
-        let Some(what) = self.would_destroy(path, inputs) else { return Ok(()) };
+        let Some(what) = self.would_destroy(path, inputs)? else { return Ok(()) };
         Err(Problem::new(format!("{} is {what}, and was not overwritten", files::shown(path)))
             .help("name another file for the output, or delete this one first; reports to read take no flag")
             .into())
     }
 
-    fn would_destroy(self, path: &Path, inputs: &[&Path]) -> Option<String> {
-        // A link is written through.
-        let real = dunce::canonicalize(path).ok()?;
-        let name = real.file_name()?.to_string_lossy();
+    /// Whether a file holds an earlier output of this kind.
+    pub fn is_earlier_at(self, path: &Path) -> bool {
+        files::is_regular(path) && start_of(path).is_ok_and(|start| self.is_earlier(&start))
+    }
+
+    /// For a run that failed, and cannot say so there.
+    pub fn discard_earlier(self, path: &Path) {
+        // A link is written through, and a file in a folder that cannot be written may still be emptied.
+        if self.is_earlier_at(path) && (path.is_symlink() || std::fs::remove_file(path).is_err()) {
+            // The run's own error is reported, and there is nothing more to try.
+            let _ = std::fs::write(path, "");
+        }
+    }
+
+    fn would_destroy(self, path: &Path, inputs: &[&Path]) -> Result<Option<String>> {
+        // A link is written through. One to a file that is gone, as standard output may be, can cost nothing.
+        let Ok(real) = dunce::canonicalize(path) else { return Ok(None) };
+        let name = real.file_name().unwrap_or_default().to_string_lossy();
         let is_input = inputs.iter().any(|input| dunce::canonicalize(input).is_ok_and(|input| input == real));
-        let start = start_of(&real);
+        let start = recoverable(start_of(&real))?;
         let is_blank = start.as_ref().is_ok_and(|start| start.trim_ascii().is_empty());
         let start = start.unwrap_or_default();
 
@@ -55,8 +70,8 @@ impl Output {
         let content = input::from_bytes(&start).and_then(|input| formats::recognise(input, below_logs));
         if let Ok(Content::Report(report)) = content {
             // As with lcov, a sum may replace one of the reports in it.
-            let is_replaceable = self == Self::Sum && (is_input || self.is_earlier(&name, &start));
-            return if is_replaceable { None } else { Some(format!("a coverage report ({})", report.format.name)) };
+            let is_replaceable = self == Self::Sum && (is_input || self.is_earlier(&start));
+            return Ok((!is_replaceable).then(|| format!("a coverage report ({})", report.format.name)));
         }
         let what = if is_input {
             "an input of this run"
@@ -66,34 +81,38 @@ impl Output {
             "a policy"
         } else if Language::of(&name).is_some() && self != Self::Html {
             "a source file"
-        } else if self.is_earlier(&name, &start) || is_blank {
-            return None;
+        } else if self.is_earlier(&start) || is_blank {
+            return Ok(None);
         } else if start.starts_with(MAGIC) {
             "a saved baseline"
-        } else if Git::tracks(&real) {
+        } else if Git::tracks(&real)? {
             "a file that git tracks"
         } else {
-            return None;
+            return Ok(None);
         };
-        Some(what.into())
+        Ok(Some(what.into()))
     }
 
-    /// Whether the file is an earlier output of this kind. Some are committed, as a badge is.
-    fn is_earlier(self, name: &str, start: &[u8]) -> bool {
+    /// By its content alone. Some are committed, as a badge is, and a formatter may have been at them.
+    fn is_earlier(self, start: &[u8]) -> bool {
         let text = text::decode(start);
-        let name = name.to_lowercase();
-        let has = |marks: &[&str]| marks.iter().any(|mark| text.contains(mark));
+        let dense: String = text.chars().filter(|character| !character.is_whitespace()).collect();
+        let opens = |opening: &str| dense.starts_with(opening);
         match self {
-            Self::Json => has(&[r#""schema":1"#, r#""schema": 1"#, r#"{"baselines":"#, r#"{"commit":"#]),
-            Self::Junit => has(&["<testsuite"]),
-            Self::Markdown => {
-                let is_named_so = name.ends_with(".md") && name.contains("coverage");
-                is_named_so || (text.starts_with("### ") && has(&[" Coverage "]))
+            Self::Json => {
+                let is_of_baselines = opens(r#"{"baselines":["#) && dense.ends_with(r#"],"schema":1}"#);
+                let is_of_a_baseline = opens(r#"{"commit":""#) && dense.contains(r#","distance":"#);
+                opens(r#"{"schema":1,"status":"#)
+                    || opens(r#"{"schema":1,"total":"#)
+                    || is_of_baselines
+                    || is_of_a_baseline
             }
-            Self::Sarif => has(&[r#""runs""#]),
-            Self::CodeQuality => text.trim() == "[]" || has(&[r#""check_name":"gatecov/"#]),
-            Self::Badge => name.ends_with(".svg"),
-            Self::Html => has(&[crate::render::html::PAGES]),
+            Self::Junit => dense.contains(r#"<testsuitesname="gatecov""#),
+            Self::Markdown => markdown::is_own(&text),
+            Self::Sarif => sarif::is_own(&dense),
+            Self::CodeQuality => dense == "[]" || dense.contains(r#""check_name":"gatecov/"#),
+            Self::Badge => badge::is_own(&text),
+            Self::Html => dense.contains(&format!(r#"<bodydata-pages="{}"#, html::PAGES)),
             Self::Sum => formats::write::is_own(&text),
             Self::Baseline => start.starts_with(MAGIC),
         }

@@ -20,6 +20,14 @@ pub struct Args {
     json: Option<PathBuf>,
 }
 
+impl Args {
+    pub fn discard_earlier_output(&self) {
+        if let Some(path) = &self.json {
+            Output::Json.discard_earlier(path);
+        }
+    }
+}
+
 pub fn run(args: &Args) -> Result<()> {
     if let Some(path) = &args.json {
         Output::Json.check(path, &args.tracefiles.reports.named())?;

@@ -30,3 +30,10 @@ pub fn render(outcome: Outcome<'_>) -> askama::Result<String> {
     };
     Badge { width: PADDING + CHARACTER_WIDTH * value.len(), value, colour }.render()
 }
+
+/// Whether an image is such a badge.
+pub fn is_own(svg: &str) -> bool {
+    [r#"aria-label="coverage: "#, "#444d56", r#"<text x="31" y="14">coverage</text>"#]
+        .iter()
+        .all(|mark| svg.contains(mark))
+}

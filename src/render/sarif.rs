@@ -87,6 +87,11 @@ pub fn render(outcome: Outcome<'_>) -> Value {
     json!({"$schema": "https://json.schemastore.org/sarif-2.1.0.json", "version": "2.1.0", "runs": [run]})
 }
 
+/// Whether a log that starts so, with no white space, is ours. A long one names its tool too late.
+pub fn is_own(start: &str) -> bool {
+    start.contains(r#""driver":{"name":"gatecov""#) || start.contains(r#"],"properties":{"baseline":"#)
+}
+
 /// Brackets would make a link.
 fn message(text: &str) -> Value {
     json!({"text": visible(text).replace('[', "\\[").replace(']', "\\]")})

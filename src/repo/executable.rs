@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::library::is_regular;
 use super::{BlobId, Entry, Reader};
 use crate::support::lines::split_once;
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, recoverable};
 use crate::support::process::Process;
 use crate::support::{Set, text};
 
@@ -52,7 +52,7 @@ impl Git {
 
     pub(super) fn top_level() -> Result<Option<PathBuf>> {
         let here = crate::support::files::current_dir()?;
-        if !here.ancestors().any(|folder| folder.join(".git").exists()) && std::env::var_os("GIT_DIR").is_none() {
+        if !may_be_in_a_repository(&here) {
             return Ok(None);
         }
         let answer = Self::new(&here).command(["rev-parse", "--show-toplevel"]).run()?;
@@ -66,10 +66,15 @@ impl Git {
     }
 
     /// Whether the repository around a file, if there is one, tracks it.
-    pub fn tracks(file: &Path) -> bool {
-        let (Some(folder), Some(name)) = (file.parent(), file.file_name()) else { return false };
-        let question = Self::new(folder).command(["--literal-pathspecs", "ls-files", "--error-unmatch", "--"]);
-        question.arg(name).run().is_ok_and(|answer| answer.ok())
+    pub fn tracks(file: &Path) -> Result<bool> {
+        let (Some(folder), Some(name)) = (file.parent(), file.file_name()) else { return Ok(false) };
+        if !may_be_in_a_repository(folder) {
+            return Ok(false);
+        }
+        let git = Self::new(folder);
+        let question = git.command(["--literal-pathspecs", "ls-files", "--error-unmatch", "--"]).arg(name);
+        // With no git, or in a repository that it will not open, nothing is known to be tracked.
+        Ok(recoverable(git.answer(question))?.is_ok_and(|listed| listed.is_some()))
     }
 
     /// Git with no hooks, no upkeep and no rewriting of the index.
@@ -197,6 +202,10 @@ impl Git {
         }
         Ok(objects)
     }
+}
+
+fn may_be_in_a_repository(folder: &Path) -> bool {
+    folder.ancestors().any(|folder| folder.join(".git").exists()) || std::env::var_os("GIT_DIR").is_some()
 }
 
 const LAZY_FETCH: Duration = Duration::from_secs(300);

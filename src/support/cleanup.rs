@@ -4,6 +4,10 @@ use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use anyhow::Result;
+
+use super::problem::Problem;
+
 #[derive(Clone, PartialEq)]
 pub enum Leftover {
     /// A child that leads a process group of its own.
@@ -55,11 +59,24 @@ pub fn undisturbed<T>(steps: impl FnOnce() -> T) -> T {
     steps()
 }
 
-pub fn on_interrupt() {
-    const INTERRUPTED: i32 = 130;
+/// The exit code.
+pub const INTERRUPTED: u8 = 130;
+
+/// Runs `handler` on an interrupt, or a request to end.
+pub fn on_signal(handler: impl FnMut() + Send + 'static) -> Result<()> {
+    Ok(ctrlc::set_handler(handler).map_err(|error| Problem::cannot_start("the thread that takes interrupts", error))?)
+}
+
+/// On Windows, the console interrupts each of its processes itself.
+pub fn pass_on_interrupt(child: u32) {
+    if cfg!(unix) {
+        Leftover::Process(child).remove(Stop::Ask);
+    }
+}
+
+pub fn on_interrupt() -> Result<()> {
     const TIME_TO_END: Duration = Duration::from_millis(200);
-    // Without a handler an interrupt still ends the program, only less tidily.
-    let _ = ctrlc::set_handler(|| {
+    on_signal(|| {
         let list = leftovers();
         for leftover in list.iter() {
             leftover.remove(Stop::Ask);
@@ -70,8 +87,8 @@ pub fn on_interrupt() {
                 leftover.remove(Stop::Force);
             }
         }
-        std::process::exit(INTERRUPTED);
-    });
+        std::process::exit(INTERRUPTED.into());
+    })
 }
 
 impl Leftover {

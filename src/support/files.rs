@@ -49,6 +49,11 @@ pub fn cannot_write(path: &Path, error: &io::Error) -> Problem {
     Problem::new(format!("cannot write {name}: {error}")).blame(Blame::of_io(error)).help(help)
 }
 
+/// Whether there is a file at an output's path, and not a stream.
+pub fn is_regular(path: &Path) -> bool {
+    !is_stdio(path) && !is_stream(path) && path.is_file()
+}
+
 /// A device or a pipe must be written in place: renaming over it would destroy it.
 fn is_stream(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|alias| path.starts_with(alias))

@@ -59,3 +59,4 @@ mod waivers;
 mod what_ran;
 mod what_tools_record;
 mod wheel;
+mod whole_run;

@@ -79,6 +79,26 @@ fn an_earlier_output_is_replaced_even_where_it_is_committed() {
 }
 
 #[test]
+fn a_tracked_file_that_only_looks_like_an_output_is_not_replaced() {
+    let p = with_a_baseline();
+    p.gatecov("check --markdown summary.md").exits(0);
+    for (flag, file, text) in [
+        ("--markdown", "docs/coverage.md", "# How we measure\n"),
+        ("--markdown", "notes.md", "### On Coverage here\n"),
+        ("--markdown", "summary.md", &(p.read("summary.md") + "\nWhy this matters.\n")),
+        ("--badge", "logo.svg", "<svg/>"),
+        ("--junit", "fixtures/run.xml", r#"<testsuite name="app"/>"#),
+        ("--sarif", "fixtures/scan.sarif", r#"{"runs": []}"#),
+        ("--json", "settings.json", r#"{"schema": 1, "name": "app"}"#),
+    ] {
+        p.commit(&[(file, text)]);
+        refuses(&p, &format!("check {flag} {file}"), file);
+    }
+    p.commit(&[("site/index.html", r#"<a href="gatecov-pages/a.html">a</a>"#)]);
+    refuses(&p, "check --html site", "site/index.html");
+}
+
+#[test]
 fn a_sum_may_replace_a_report_only_if_that_is_in_it() {
     let p = Project::without_git();
     p.write("a.info", lcov(&[("a.c", "+-")])).write("b.info", lcov(&[("a.c", "-+")]));

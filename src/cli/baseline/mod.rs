@@ -101,6 +101,13 @@ impl Command {
         }
     }
 
+    /// A saved baseline stays true of its own commit, and is kept.
+    pub fn discard_earlier_output(&self) {
+        if let Self::List(List { json: Some(path), .. }) | Self::Show(Show { json: Some(path), .. }) = self {
+            Output::Json.discard_earlier(path);
+        }
+    }
+
     fn check_output(&self) -> Result<()> {
         let (kind, output, mut inputs) = match self {
             Self::Save(args) => (Output::Baseline, &args.to, args.reports.named()),

@@ -1,15 +1,16 @@
 //! The flags that ask for outputs.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
 use crate::cli::overwrite::Output;
 use crate::hosts;
-use crate::support::files;
 use crate::support::problem::Problem;
+use crate::support::{Set, files};
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Clone, Default, clap::Args)]
 #[command(next_help_heading = "Outputs (a FILE may be - for standard output)")]
 pub struct OutputArgs {
     /// The whole result, from which every other output is drawn
@@ -41,44 +42,78 @@ pub struct OutputArgs {
 }
 
 impl OutputArgs {
-    fn kinds(&self) -> impl Iterator<Item = (Output, &PathBuf)> {
-        let all = [
-            (Output::Json, &self.json),
-            (Output::Junit, &self.junit),
-            (Output::Markdown, &self.markdown),
-            (Output::Sarif, &self.sarif),
-            (Output::CodeQuality, &self.codequality),
-            (Output::Badge, &self.badge),
-        ];
-        all.into_iter().filter_map(|(kind, path)| Some((kind, path.as_ref()?)))
+    /// Each output's flag and kind, and where it goes.
+    fn places(&mut self) -> [(&'static str, Output, &mut Option<PathBuf>); 7] {
+        [
+            ("--json", Output::Json, &mut self.json),
+            ("--junit", Output::Junit, &mut self.junit),
+            ("--markdown", Output::Markdown, &mut self.markdown),
+            ("--sarif", Output::Sarif, &mut self.sarif),
+            ("--codequality", Output::CodeQuality, &mut self.codequality),
+            ("--badge", Output::Badge, &mut self.badge),
+            ("--html", Output::Html, &mut self.html),
+        ]
+    }
+
+    /// Those that a command line names, whatever else is wrong with it.
+    pub fn among(words: &[OsString]) -> Self {
+        let mut outputs = Self::default();
+        for (flag, _, place) in outputs.places() {
+            let apart = words.windows(2).find(|pair| pair[0] == flag).map(|pair| PathBuf::from(&pair[1]));
+            let joined = words.iter().find_map(|word| word.to_str()?.strip_prefix(flag)?.strip_prefix('='));
+            *place = apart.or(joined.map(PathBuf::from));
+        }
+        outputs
+    }
+
+    /// Keeps the outputs that `keep` accepts. It is given each one's file, which for a folder is its index.
+    pub fn filter(&self, mut keep: impl FnMut(Output, &Path) -> bool) -> Self {
+        let mut kept = self.clone();
+        for (_, kind, place) in kept.places() {
+            place.take_if(|path| match kind {
+                Output::Html => files::is_stdio(path) || !keep(kind, &path.join("index.html")),
+                _ => !keep(kind, path),
+            });
+        }
+        kept
     }
 
     pub fn names_a_pull_request(&self) -> bool {
         self.host.pr.is_some()
     }
 
-    pub(super) fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.kinds().map(|(_, path)| path)
+    pub(super) fn takes_standard_output(&self) -> bool {
+        let all = [&self.json, &self.junit, &self.markdown, &self.sarif, &self.codequality, &self.badge];
+        all.into_iter().flatten().any(|path| files::is_stdio(path))
     }
 
     /// `inputs` are the files that the command line names to be read.
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {
-        for (kind, path) in self.kinds() {
+        if self.html.as_deref().is_some_and(files::is_stdio) {
+            return Err(Problem::new("--html takes a folder, not -").into());
+        }
+        let (_, refusals) = self.sort_out(inputs);
+        refusals.into_iter().next().map_or(Ok(()), Err)
+    }
+
+    pub fn less_refused(&self, inputs: &[&Path]) -> Self {
+        let (allowed, _) = self.sort_out(inputs);
+        allowed
+    }
+
+    /// The outputs that may be written, and why each other may not.
+    fn sort_out(&self, inputs: &[&Path]) -> (Self, Vec<anyhow::Error>) {
+        let mut seen = Set::default();
+        let mut check = |kind: Output, path: &Path| {
             kind.check(path, inputs)?;
-        }
-        if let Some(folder) = &self.html {
-            Output::Html.check(&folder.join("index.html"), inputs)?;
-        }
-        let mut seen = crate::support::Set::default();
-        for path in self.files() {
             if !path.starts_with("/dev/null") && !seen.insert(files::absolute(path)) {
                 let problem = Problem::new(format!("two outputs go to {}", path.display()));
                 return Err(problem.help("give each its own file").into());
             }
-        }
-        if self.html.as_deref().is_some_and(files::is_stdio) {
-            return Err(Problem::new("--html takes a folder, not -").into());
-        }
-        Ok(())
+            Ok(())
+        };
+        let mut refusals = Vec::new();
+        let allowed = self.filter(|kind, path| check(kind, path).map_err(|refusal| refusals.push(refusal)).is_ok());
+        (allowed, refusals)
     }
 }

@@ -13,6 +13,7 @@ use anyhow::Result;
 
 pub use args::OutputArgs;
 
+use super::overwrite::Output;
 use super::{console, site};
 use crate::baseline::Key;
 use crate::ci::{Ci, PullRequest};
@@ -29,6 +30,13 @@ use placement::Placement;
 
 /// The bytes of Markdown in a file or a job's summary.
 const FILE_BUDGET: usize = 200_000;
+
+/// Puts `problem` in the place of each output's file that is there already, so that no result outlives a run that is killed.
+pub fn withdraw(outputs: &OutputArgs, store: &StoreArgs, problem: &Problem) {
+    let earlier = outputs.filter(|_, path| files::is_regular(path));
+    // A file that cannot be written is reported when there is a result for it.
+    Publisher::new(&earlier, &Ci::default(), store, None).write_failure(problem);
+}
 
 pub struct Publisher<'a> {
     args: &'a OutputArgs,
@@ -61,7 +69,7 @@ impl<'a> Publisher<'a> {
 
     /// For people, wherever an output has not taken standard output.
     fn tell(&self, text: &str) -> Result<()> {
-        if self.args.files().any(|path| files::is_stdio(path)) {
+        if self.args.takes_standard_output() {
             console::aside(text);
             return Ok(());
         }
@@ -85,13 +93,7 @@ impl<'a> Publisher<'a> {
     pub fn failure(&self, problem: &Problem) {
         console::aside(&terminal::error(problem));
         let placement = Placement::default();
-        let mut errors = self.write_files(Err(problem), &placement);
-        if let Some(folder) = &self.args.html
-            && let Err(error) = site::write_failure(folder, problem)
-        {
-            errors.insert(0, error);
-        }
-        for error in errors {
+        for error in self.write_failure(problem) {
             let error = Problem::of(&error);
             if error.what != problem.what {
                 console::aside(&terminal::error(&error));
@@ -102,6 +104,19 @@ impl<'a> Publisher<'a> {
         self.tell_host(Err(problem), &placement);
     }
 
+    /// Returns what went wrong. An earlier result that cannot be replaced is removed.
+    fn write_failure(&self, problem: &Problem) -> Vec<anyhow::Error> {
+        let mut errors = Vec::new();
+        if let Some(folder) = &self.args.html
+            && let Err(error) = site::write_failure(folder, problem)
+        {
+            Output::Html.discard_earlier(&folder.join("index.html"));
+            errors.push(error);
+        }
+        errors.extend(self.write_files(Err(problem), &Placement::default()));
+        errors
+    }
+
     /// Returns what went wrong. A verdict stops at its first error, and a failure goes to every file that will take it.
     /// Standard output comes last and only once, so that it never holds a verdict and then an error.
     fn write_files(&self, outcome: Outcome<'_>, placement: &Placement) -> Vec<anyhow::Error> {
@@ -110,17 +125,23 @@ impl<'a> Publisher<'a> {
             outcome.map_err(|problem| Failure::new(problem, self.key().map(String::from), self.pull_request()));
         let at_head = |path: &str, line| placement.at_head(path, line);
         type Fill<'f> = &'f dyn Fn(&mut dyn Write) -> std::io::Result<()>;
-        let mut outputs: [(&Option<PathBuf>, Fill<'_>); _] = [
-            (&args.junit, &|out| out.write_all(junit::render(outcome).as_bytes())),
-            (&args.json, &|out| json::write(failure.as_ref().copied(), out)),
-            (&args.markdown, &|out| out.write_all(self.markdown(outcome, placement, None, FILE_BUDGET).as_bytes())),
-            (&args.sarif, &|out| json::value(&sarif::render(outcome), out)),
-            (&args.codequality, &|out| json::value(&codequality::render(outcome, &at_head, self.key()), out)),
-            (&args.badge, &|out| out.write_all(badge::render(outcome).map_err(std::io::Error::other)?.as_bytes())),
+        let mut outputs: [(Output, &Option<PathBuf>, Fill<'_>); _] = [
+            (Output::Junit, &args.junit, &|out| out.write_all(junit::render(outcome).as_bytes())),
+            (Output::Json, &args.json, &|out| json::write(failure.as_ref().copied(), out)),
+            (Output::Markdown, &args.markdown, &|out| {
+                out.write_all(self.markdown(outcome, placement, None, FILE_BUDGET).as_bytes())
+            }),
+            (Output::Sarif, &args.sarif, &|out| json::value(&sarif::render(outcome), out)),
+            (Output::CodeQuality, &args.codequality, &|out| {
+                json::value(&codequality::render(outcome, &at_head, self.key()), out)
+            }),
+            (Output::Badge, &args.badge, &|out| {
+                out.write_all(badge::render(outcome).map_err(std::io::Error::other)?.as_bytes())
+            }),
         ];
-        outputs.sort_by_key(|(path, _)| path.as_deref().is_some_and(files::is_stdio));
+        outputs.sort_by_key(|(_, path, _)| path.as_deref().is_some_and(files::is_stdio));
         let mut errors = Vec::new();
-        for (path, fill) in outputs {
+        for (kind, path, fill) in outputs {
             if let Some(path) = path
                 && let Err(error) = files::write_with(path, fill)
             {
@@ -128,6 +149,7 @@ impl<'a> Publisher<'a> {
                 if outcome.is_ok() {
                     break;
                 }
+                kind.discard_earlier(path);
             }
         }
         errors

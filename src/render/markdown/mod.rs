@@ -82,6 +82,15 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
     [opening, functions, components, rules, xml, files, source, partial, excluded, notices, closing].concat()
 }
 
+/// Whether a page is one that `render` wrote, with nothing added above or below.
+pub fn is_own(page: &str) -> bool {
+    let page = page.trim();
+    let has_heading = ["✅", "⚠️", "❌"].iter().any(|sign| page.starts_with(&format!("### {sign} Coverage ")));
+    let last_line = page.lines().next_back().unwrap_or_default().trim_start_matches("<sub>");
+    has_heading
+        && ["Commit: ", "Base: ", "Baseline: ", "Read: ", "```"].iter().any(|start| last_line.starts_with(start))
+}
+
 struct Budget {
     left: usize,
 }

@@ -1,0 +1,77 @@
+//! A command runs in a second process. One that is out of memory aborts, or is killed, and can say nothing;
+//! the first process then ends the run as any other that could not be judged.
+
+use std::process::{Command, ExitStatus};
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use anyhow::Result;
+
+use crate::support::cleanup::{self, INTERRUPTED};
+use crate::support::problem::{Blame, MORE_RESOURCES, Problem};
+
+/// The worker's process id while it runs, and otherwise 0.
+static WORKER: AtomicU32 = AtomicU32::new(0);
+
+/// The exit code of a worker that was given this process's arguments. None where the program cannot find itself.
+pub fn run_worker() -> Result<Option<u8>> {
+    let Ok(program) = std::env::current_exe() else { return Ok(None) };
+    let mut worker = match Command::new(program).arg("--worker").args(std::env::args_os().skip(1)).spawn() {
+        Ok(worker) => worker,
+        Err(error) if Blame::of_io(&error) == Blame::Machine => {
+            return Err(Problem::cannot_start("a process", error).into());
+        }
+        Err(_) => return Ok(None),
+    };
+    WORKER.store(worker.id(), Ordering::Relaxed);
+    let listening = cleanup::on_signal(|| match WORKER.load(Ordering::Relaxed) {
+        0 => std::process::exit(INTERRUPTED.into()),
+        id => cleanup::pass_on_interrupt(id),
+    });
+    if listening.is_err() {
+        worker.kill()?;
+    }
+    let status = worker.wait();
+    WORKER.store(0, Ordering::Relaxed);
+    listening?;
+    exit_code(status?).map(Some)
+}
+
+fn exit_code(status: ExitStatus) -> Result<u8> {
+    match status.code().and_then(|code| u8::try_from(code).ok()) {
+        Some(code @ (0..=2 | INTERRUPTED)) => Ok(code),
+        _ if is_interrupt(status) => Ok(INTERRUPTED),
+        _ => Err(Problem::new(format!(
+            "gatecov was ended before it had finished ({status}), most likely for want of memory"
+        ))
+        .help(MORE_RESOURCES)
+        .help("if memory was not short, this is a bug in gatecov")
+        .into()),
+    }
+}
+
+/// It came before the worker had its handler.
+#[cfg(unix)]
+fn is_interrupt(status: ExitStatus) -> bool {
+    use nix::sys::signal::Signal::{SIGHUP, SIGINT, SIGTERM};
+    let signal = std::os::unix::process::ExitStatusExt::signal(&status);
+    [SIGHUP, SIGINT, SIGTERM].iter().any(|&interrupt| signal == Some(interrupt as i32))
+}
+
+#[cfg(not(unix))]
+fn is_interrupt(_: ExitStatus) -> bool {
+    false
+}
+
+/// A write past the limit on a file's size then fails as on a full disk, and does not end the process.
+pub fn survive_file_size_limit() {
+    // Blocking fails only for a signal that does not exist.
+    #[cfg(unix)]
+    let _ = nix::sys::signal::SigSet::from(nix::sys::signal::Signal::SIGXFSZ).thread_block();
+}
+
+/// A worker whose supervisor is killed stops too, as if interrupted.
+pub fn end_with_the_supervisor() {
+    // Without this it runs to its end, as it does on other systems.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::TERM));
+}
