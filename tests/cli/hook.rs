@@ -87,6 +87,27 @@ fn an_existing_hook_is_never_harmed() {
 }
 
 #[test]
+fn nothing_that_was_added_to_the_hook_is_erased() {
+    let p = hooked();
+    p.run(GATECOV, &["hook", "install", "--base", "it's"]).exits(0);
+    let ours = p.read(".git/hooks/pre-push");
+    for edited in [
+        format!("{} && make lint\n", ours.trim_end()),
+        ours.replace("')\npushed", "'); make lint\npushed"),
+        ours.replace("--base", "--offline --base"),
+        format!("{ours}make lint\n"),
+    ] {
+        assert_ne!(edited, ours);
+        p.write(".git/hooks/pre-push", &edited);
+        for (command, code) in [("install", 0), ("install --chain", 0), ("install --base main", 2), ("uninstall", 0)] {
+            p.gatecov(&format!("hook {command}")).exits(code).says("left as it is");
+        }
+        assert_eq!(p.read(".git/hooks/pre-push"), edited);
+    }
+    p.write(".git/hooks/pre-push", ours).gatecov("hook uninstall").says("Removed");
+}
+
+#[test]
 fn a_hook_that_may_go_by_its_name_is_not_moved() {
     let p = hooked();
     p.gatecov("hook uninstall").exits(0);

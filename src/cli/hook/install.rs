@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use regex::Regex;
 
 use super::existing::{self, Existing};
 use crate::cli::console;
@@ -34,27 +35,33 @@ fn exists(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
 }
 
-/// Whether the file is our script, with nothing of the user's added to it.
-fn is_ours(path: &Path) -> bool {
-    let text = std::fs::read_to_string(path).unwrap_or_default();
-    text.contains(SIGNATURE)
-        && text.lines().count() == SCRIPT.lines().count()
-        && text.lines().zip(SCRIPT.lines()).all(|(found, ours)| is_same_line(found, ours))
+fn text_of(hook: &Path) -> String {
+    // One that cannot be read is not taken for ours, and so is left alone.
+    std::fs::read_to_string(hook).unwrap_or_default()
 }
 
-/// A line with a placeholder is compared only up to it.
-fn is_same_line(found: &str, ours: &str) -> bool {
-    let has_placeholder = ours.contains("@PROGRAM@") || ours.contains("@OPTIONS@");
-    match ours.split_once('@') {
-        Some((start, _)) if has_placeholder => found.starts_with(start),
-        _ => found == ours,
-    }
+/// Whether the file is our script, with nothing of the user's added to it.
+fn is_ours(hook: &Path) -> Result<bool> {
+    /// As `shell` quotes it.
+    const WORD: &str = r"'[^']*'(\\''[^']*')*";
+    let script =
+        regex::escape(SCRIPT.trim_end()).replace("@PROGRAM@", WORD).replace("@OPTIONS@", &format!("(--base {WORD} )?"));
+    Ok(Regex::new(&format!("^{script}$"))?.is_match(text_of(hook).replace("\r\n", "\n").trim_end()))
 }
 
 pub fn install(repo: &Repo, args: &Args) -> Result<()> {
     let (hook, earlier) = paths(repo)?;
     let options = args.base.as_ref().map_or(String::new(), |base| format!("--base {} ", shell(base)));
-    let is_installed = is_ours(&hook);
+    let is_installed = is_ours(&hook)?;
+    if !is_installed && text_of(&hook).contains(SIGNATURE) {
+        let what = format!("{} is gatecov's own, but has been edited, and was left as it is", shown(&hook));
+        if args.base.is_none() && text_of(&hook).contains("hook run") {
+            return console::say(&what);
+        }
+        return Err(Problem::new(what)
+            .help("edit it by hand; or keep what you added, delete it, and install again")
+            .into());
+    }
     if is_installed
         && exists(&earlier)
         && !matches!(existing::examine(repo.root(), &earlier, &options), Existing::Movable)
@@ -113,7 +120,7 @@ pub fn uninstall(repo: &Repo) -> Result<()> {
     if !exists(&hook) {
         return console::say(&format!("There is no {} to remove", shown(&hook)));
     }
-    if !is_ours(&hook) {
+    if !is_ours(&hook)? {
         return console::say(&format!(
             "{} is not gatecov's own, or has been edited, and was left as it is",
             shown(&hook)
