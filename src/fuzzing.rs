@@ -48,7 +48,7 @@ fn survives_merge(files: &[(ReportedPath, FileCoverage)]) {
         let (_, file) = &one[0];
         let is_small = (1..10_000).contains(&file.lines.len()) && file.totals().branches.total < 10_000;
         let mut written = Vec::new();
-        if is_small && Target::Lcov.write(one, &mut written).is_ok() {
+        if is_small && Target::Lcov.write(one, false, &mut written).is_ok() {
             let lines =
                 read(&written).map(|(_, again)| again.into_iter().flat_map(|(_, file)| file.lines).collect::<Vec<_>>());
             assert_eq!(lines.map_err(|error| format!("{error:#}")), Ok(file.lines.clone()));

@@ -1,16 +1,16 @@
 //! `gatecov merge`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
 use super::console;
-use super::overwrite::Output;
+use super::overwrite::{self, Output};
 use crate::coverage::Ratio;
 use crate::formats::write::Target;
-use crate::run::tracefiles::Tracefiles;
+use crate::run::tracefiles::{Paths, Tracefiles};
 use crate::support::text::plural;
-use crate::support::{escape, files};
+use crate::support::{escape, files, glob};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -25,10 +25,23 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    Output::Sum.check(&args.output, &args.tracefiles.reports.named())?;
-    let (added, notices) = args.tracefiles.add_up(Some(&args.output))?;
+    let reports = &args.tracefiles.reports;
+    let mut found = args.tracefiles.find()?;
+    let is_output = |path: &Path| !files::is_stdio(path) && files::real(path) == files::real(&args.output);
+    // A report that is named is added in, and the sum then holds its lines.
+    let is_named = reports.named().into_iter().any(is_output);
+    let is_found = !is_named && found.sources.iter().any(|source| is_output(source.path()));
+    if is_found {
+        overwrite::check_found_by_merge(&args.output)?;
+        found.sources.retain(|source| !is_output(source.path()));
+    }
+    Output::Sum.check(&args.output, &reports.named())?;
+    let will_be_found = || reports.reports.iter().any(|pattern| glob::takes_in(pattern, &args.output));
+    let is_among_its_reports = is_found || (!is_named && !files::is_stdio(&args.output) && will_be_found());
+
+    let (added, notices) = args.tracefiles.add_up(found, Paths::Placed)?;
     console::notices(notices);
-    files::write_with(&args.output, |out| args.to.write(&added, out))?;
+    files::write_with(&args.output, |out| args.to.write(&added, is_among_its_reports, out))?;
     if !files::is_stdio(&args.output) {
         let lines = Ratio::count(added.iter().flat_map(|(_, file)| &file.lines).map(|line| line.is_hit()));
         let line = format!("Wrote {}: {}, lines {lines}", files::shown(&args.output), plural(added.len(), "file"));

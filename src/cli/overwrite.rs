@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use crate::baseline::format::MAGIC;
 use crate::capture::Raw;
@@ -117,6 +117,19 @@ impl Output {
             Self::Baseline => start.starts_with(MAGIC),
         }
     }
+}
+
+/// Refuses to replace a report that a glob or a folder found, unless it is the same merge's earlier sum.
+/// It may hold lines that no other report has. To add it in would keep them only until the merge is run again.
+pub fn check_found_by_merge(output: &Path) -> Result<()> {
+    let start = start_of(output).with_context(|| format!("cannot read {}", files::shown(output)))?;
+    if start.trim_ascii().is_empty() || formats::write::is_sum_among_its_reports(&text::decode(&start)) {
+        return Ok(());
+    }
+    Err(Problem::new(format!("{} is one of the reports to add up, and was not overwritten", files::shown(output)))
+        .help("write the sum to another file; or to add this one in and replace it, name it among the reports too")
+        .help("if it is only an earlier sum, delete it")
+        .into())
 }
 
 fn start_of(path: &Path) -> Result<Vec<u8>> {

@@ -8,7 +8,7 @@ use super::console;
 use super::overwrite::Output;
 use crate::render::json;
 use crate::render::summary::Summary;
-use crate::run::tracefiles::Tracefiles;
+use crate::run::tracefiles::{Paths, Tracefiles};
 use crate::support::files;
 
 #[derive(Debug, clap::Args)]
@@ -32,7 +32,7 @@ pub fn run(args: &Args) -> Result<()> {
     if let Some(path) = &args.json {
         Output::Json.check(path, &args.tracefiles.reports.named())?;
     }
-    let (added, notices) = args.tracefiles.add_up(None)?;
+    let (added, notices) = args.tracefiles.add_up(args.tracefiles.find()?, Paths::AsReported)?;
     console::notices(notices.clone());
     let summary = Summary::new(added.into_iter().map(|(path, file)| (path.text, file.totals())), notices);
     if let Some(path) = &args.json {

@@ -380,7 +380,7 @@ fn any_file() -> impl Strategy<Value = FileCoverage> {
 
 fn written(target: Target, file: &FileCoverage) -> Vec<u8> {
     let mut bytes = Vec::new();
-    target.write(&[(ReportedPath::from("my src/a<&\">é.c".to_owned()), file.clone())], &mut bytes).unwrap();
+    target.write(&[(ReportedPath::from("my src/a<&\">é.c".to_owned()), file.clone())], false, &mut bytes).unwrap();
     bytes
 }
 
@@ -407,7 +407,7 @@ fn no_lcov_is_written_that_would_be_refused() {
     let sonar = |path: &str| format!(r#"<coverage><file path="{path}">{line}</file></coverage>"#);
     assert!(refusal(sonar("a\0.c")).contains("NUL"));
     let (_, files) = read(sonar("SF:a.c").as_bytes()).unwrap();
-    assert!(Target::Lcov.write(&files, &mut Vec::new()).is_err());
+    assert!(Target::Lcov.write(&files, false, &mut Vec::new()).is_err());
     let mut file = only_file(SAMPLES[0].text).1;
     file.functions[0].name = "SF:b.c".into();
     assert_eq!(only_file(written(Target::Lcov, &file)).1.totals(), file.totals());

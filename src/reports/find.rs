@@ -23,12 +23,7 @@ struct File {
 impl File {
     /// The same for two names of one file. Links are followed for a report, and not for a raw file.
     fn identity(&self) -> PathBuf {
-        if self.raw.is_none()
-            && let Ok(real) = dunce::canonicalize(&self.path)
-        {
-            return real;
-        }
-        files::absolute(&self.path)
+        if self.raw.is_none() { files::real(&self.path) } else { files::absolute(&self.path) }
     }
 }
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::ReportArgs;
 use crate::coverage::{Coverage, FileCoverage, Notice, ReportedPath};
 use crate::policy::Scope;
-use crate::reports::{self, Found, Listed, Outcome, Source, Unconverted};
+use crate::reports::{self, Found, Outcome, Source, Unconverted};
 use crate::support::patterns::Patterns;
 use crate::support::problem::Problem;
 use crate::support::{Map, files, path};
@@ -51,26 +51,30 @@ impl Sum {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Paths {
+    AsReported,
+    /// The sum will be a report of its own, so paths take in what their report's place and roots said.
+    Placed,
+}
+
 impl Tracefiles {
-    /// With an `output`, the sum will be a report of its own,
-    /// so paths take in what their report's place and roots said.
-    pub fn add_up(&self, output: Option<&Path>) -> Result<(Files, Vec<Notice>)> {
+    pub fn find(&self) -> Result<Found> {
+        reports::find(&self.reports.wanted(), &self.reports.raw_options())
+    }
+
+    pub fn add_up(&self, found: Found, paths: Paths) -> Result<(Files, Vec<Notice>)> {
         let raw = self.reports.raw_options();
         let scope = Scope::default().with_flags(&self.include, &self.exclude)?;
         let here = files::current_dir()?;
-        let Found { mut sources, unconverted, mut notices } = reports::find(&self.reports.wanted(), &raw)?;
-        // The last run's sum may lie among the shards.
-        if let Some(output) = output {
-            let is_output = |source: &Source| files::absolute(source.path()) == files::absolute(output);
-            sources.retain(|source| source.listed == Listed::Named || !is_output(source));
-        }
+        let Found { sources, unconverted, mut notices } = found;
         let sum = Mutex::new(Sum::default());
         let here_text = path::clean(&files::slashed(&here));
         let read = |source: &Source| {
             let placer = Placer::new(source, &here);
             source.read(&raw, &|facts, mut reported, mut file| {
                 let clean = path::clean(&reported.text);
-                let placed = if output.is_some() { placer.place(&clean, &facts.roots) } else { None };
+                let placed = if paths == Paths::Placed { placer.place(&clean, &facts.roots) } else { None };
                 let spelling = if placed.is_none() && clean != reported.text { Some(reported.text) } else { None };
                 reported.text = placed.unwrap_or(clean);
                 if !is_kept(&scope, &reported.text, &here_text) {
@@ -81,7 +85,7 @@ impl Tracefiles {
                 if self.no_exception_branches {
                     file.arms.retain(|arm| !arm.exception);
                 }
-                if output.is_some() {
+                if paths == Paths::Placed {
                     // No format can say it, and leaving the branch out might hide a real miss.
                     for arm in &mut file.arms {
                         arm.is_discounted = false;

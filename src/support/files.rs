@@ -132,6 +132,11 @@ pub fn absolute(path: &Path) -> PathBuf {
     clean
 }
 
+/// The same for two names of one file.
+pub fn real(path: &Path) -> PathBuf {
+    dunce::canonicalize(path).unwrap_or_else(|_| absolute(path))
+}
+
 /// The path with forward slashes.
 pub fn slashed(path: &Path) -> String {
     let text = super::text::decode(path.as_os_str().as_encoded_bytes());

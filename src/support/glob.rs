@@ -41,6 +41,18 @@ pub fn expand(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
+/// Whether a path, a folder or a glob leads to a file, which need not be there yet.
+pub fn takes_in(pattern: &str, file: &Path) -> bool {
+    let file = files::absolute(file);
+    let whole = files::absolute(Path::new(pattern));
+    // The current folder's own name may look like a glob.
+    let shared = whole.ancestors().find(|folder| file.starts_with(folder)).unwrap_or(Path::new(""));
+    let (Ok(pattern), Ok(file)) = (whole.strip_prefix(shared), file.strip_prefix(shared)) else { return false };
+    let Ok(glob) = GlobBuilder::new(&files::slashed(pattern)).literal_separator(true).build() else { return false };
+    let glob = glob.compile_matcher();
+    shared == whole || file.ancestors().any(|path| path != Path::new("") && glob.is_match(path))
+}
+
 /// As in a shell, a folder that may not be read has none.
 fn children(folder: &Path) -> Result<Vec<PathBuf>> {
     let listing = std::fs::read_dir(if folder.as_os_str().is_empty() { Path::new(".") } else { folder });

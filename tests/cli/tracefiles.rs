@@ -47,3 +47,45 @@ fn an_earlier_sum_among_the_shards_is_not_added_again() {
     }
     p.json("summary shards/all.info").total(1, 2);
 }
+
+/// As lcov writes one with branches on.
+fn shard(path: &str) -> String {
+    format!(
+        "TN:\nSF:{path}\nFN:1,f\nFNDA:1,f\nFNF:1\nFNH:1\nBRDA:1,0,0,1\nBRF:1\nBRH:1\nDA:1,1\nLF:1\nLH:1\nend_of_record\n"
+    )
+}
+
+#[test]
+fn no_shard_is_taken_for_an_earlier_sum() {
+    let p = Project::without_git();
+    p.write("cov/unit.info", shard("a.c")).write("cov/e2e.info", shard("b.c")).write("raw.info", shard("c.c"));
+    p.gatecov("merge raw.info -o cov/made.info").exits(0);
+    p.sh("ln -s cov/unit.info link.info");
+    for output in ["cov/unit.info", "cov/made.info", "link.info"] {
+        let before = p.read(output);
+        for reports in ["cov/*.info", "cov"] {
+            p.gatecov(&format!("merge {reports} -o {output}")).exits(2).says("is one of the reports to add up");
+        }
+        assert_eq!(p.read(output), before);
+    }
+    p.gatecov("merge cov/e2e.info -o cov/unit.info").exits(2).says("was not overwritten");
+
+    for _ in 0..2 {
+        p.gatecov("merge cov/*.info cov/unit.info -o cov/unit.info").exits(0);
+        assert_eq!(paths(&p.json("summary cov/unit.info")), ["a.c", "b.c", "c.c"]);
+    }
+    p.gatecov("merge cov/*.info -o cov/unit.info").exits(2);
+}
+
+#[test]
+fn the_same_merge_twice_gives_the_same_sum() {
+    for (reports, format) in [("cov/*", "lcov"), ("./**/*.info", "lcov"), (".", "cobertura"), ("c*", "gutter")] {
+        let p = Project::without_git().within("[ci]");
+        p.write("cov/unit.info", shard("a.c")).write("cov/e2e.info", shard("b.c"));
+        let merge = || {
+            p.gatecov(&format!("merge {reports} --to {format} -o cov/all.info")).exits(0);
+            p.gatecov("merge cov/all.info").stdout
+        };
+        assert_eq!(merge(), merge(), "{reports}");
+    }
+}

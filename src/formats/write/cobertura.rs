@@ -7,10 +7,10 @@ use crate::coverage::{FileCoverage, Line, Ratio, Totals};
 use crate::support::escape::xml;
 use crate::support::path;
 
-pub fn write(files: &Files, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(files: &Files, mark: &str, out: &mut dyn Write) -> io::Result<()> {
     let totals = |files: &Files| files.iter().map(|(_, file)| file.totals()).sum::<Totals>();
     let Totals { lines, branches, .. } = totals(files);
-    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?><!-- {mark} -->"#)?;
     write!(
         out,
         r#"<coverage {} lines-covered="{}" lines-valid="{}" "#,

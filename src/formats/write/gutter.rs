@@ -10,9 +10,9 @@ use crate::coverage::Line;
 const GREEN: &str = "0x35CC4B";
 const RED: &str = "0xFC635E";
 
-pub fn write(files: &Files, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(files: &Files, mark: &str, out: &mut dyn Write) -> io::Result<()> {
     let now = jiff::Timestamp::now().strftime("%Y-%m-%d %H:%M:%S%.6f");
-    write!(out, r#"{{"meta":{{"timestamp":"{now}"}},"symbols_by_file":{{"#)?;
+    write!(out, r#"{{"meta":{{"timestamp":"{now}","kind":"{mark}"}},"symbols_by_file":{{"#)?;
     for (index, (path, file)) in files.iter().enumerate() {
         let symbols = file.lines.iter().map(|line| {
             let Line { number, hits } = *line;

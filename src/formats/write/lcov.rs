@@ -57,17 +57,8 @@ fn branches(file: &FileCoverage, out: &mut Vec<u8>) {
     }
 }
 
-/// No test name, and the counts of functions and of branches above the lines, even where there are none.
 pub fn is_own(start: &str) -> bool {
-    let mut records: Vec<&str> = Vec::new();
-    for line in start.lines().take_while(|line| !line.starts_with("DA:") && !line.starts_with("LF:")) {
-        let record = line.split(':').next().unwrap_or_default();
-        if !matches!(record, "FN" | "FNDA" | "BRDA") {
-            records.push(record);
-        }
-    }
-    let is_unnamed = start.strip_prefix("TN:").is_some_and(|rest| rest.starts_with(['\n', ',']));
-    is_unnamed && records == ["TN", "SF", "FNF", "FNH", "BRF", "BRH"]
+    start.contains(&format!("TN:{FUNCTION_ENDS}"))
 }
 
 /// Writes `start`, then each number and a comma. With millions of records, this is worth not using `write!`.

@@ -17,19 +17,38 @@ pub enum Target {
     Gutter,
 }
 
+/// What a sum says of itself near its start, since lcov's own files can be laid out just as ours are.
+const SUM: &str = "gatecov_sum";
+/// The same merge will find this one among its reports, and must not add it in.
+const SUM_AMONG_ITS_REPORTS: &str = "gatecov_sum_among_its_reports";
+
 impl Target {
-    pub fn write(self, files: &Files, out: &mut dyn Write) -> io::Result<()> {
+    pub fn write(self, files: &Files, is_among_its_reports: bool, out: &mut dyn Write) -> io::Result<()> {
+        let mark = if is_among_its_reports { SUM_AMONG_ITS_REPORTS } else { SUM };
         match self {
-            Self::Lcov => in_parallel(files, out, lcov::section),
-            Self::Cobertura => cobertura::write(files, out),
-            Self::Gutter => gutter::write(files, out),
+            Self::Lcov => {
+                // Every reader passes over what follows a comma in a test's name.
+                writeln!(out, "TN:,{mark}")?;
+                in_parallel(files, out, lcov::section)
+            }
+            Self::Cobertura => cobertura::write(files, mark, out),
+            Self::Gutter => gutter::write(files, mark, out),
         }
     }
 }
 
-/// Whether a report that starts so is laid out as ours are.
+/// Whether `merge` wrote a report that starts so. The others are from before sums were marked.
 pub fn is_own(start: &str) -> bool {
-    lcov::is_own(start) || cobertura::is_own(start) || gutter::is_own(start)
+    has_mark(start, SUM) || lcov::is_own(start) || cobertura::is_own(start) || gutter::is_own(start)
+}
+
+/// Whether `merge` wrote it where the globs or folders that it was given would find it.
+pub fn is_sum_among_its_reports(start: &str) -> bool {
+    has_mark(start, SUM_AMONG_ITS_REPORTS)
+}
+
+fn has_mark(start: &str, mark: &str) -> bool {
+    start.lines().take(2).any(|line| line.contains(mark) && !line.starts_with("SF:"))
 }
 
 /// Formats a few files at a time on every core, and writes them in order.
