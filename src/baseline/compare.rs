@@ -6,13 +6,14 @@ use super::unstable::UnstableLines;
 use super::{Baseline, BaselineFile, LineState};
 use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
 use crate::linemap::{FileMap, LineMap, OldLine, Origin, Successors, WorkingTree};
+use crate::repo::FileChange;
 use crate::support::Set;
 
 /// One file against the baseline. Line numbers are today's.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Compared {
     pub before: Totals,
-    /// The baseline's lines that are in this file now.
+    /// The baseline's lines that are in this file now, edited or not.
     pub surviving: Ratio,
     pub lost: Vec<u32>,
     pub gained: Vec<u32>,
@@ -56,11 +57,16 @@ impl Comparison<'_> {
                     return Some(Followed { before, path: home?, number: before.number() });
                 }
                 let (path, number) = self.successors.of(&file.path, before.number())?;
-                let is_measured =
-                    Some(path) == home || (self.tree.counts(path) && !self.was_never_measured(baseline, path));
-                is_measured.then_some(Followed { before, path, number })
+                self.is_measured(baseline, home, path).then_some(Followed { before, path, number })
             };
             self.follow_lines(file, follow, unstable.get(&file.path), &mut files);
+            for (path, before) in change.map(|change| self.edited_lines(file, change)).unwrap_or_default() {
+                if self.is_measured(baseline, home, path) {
+                    let compared = files.entry(path.clone()).or_default();
+                    compared.vanished = (self.today)(path).is_none();
+                    compared.surviving += Ratio::new(before.covered().into(), 1);
+                }
+            }
         }
         for file in files.values_mut() {
             file.lost.sort_unstable();
@@ -122,6 +128,39 @@ impl Comparison<'_> {
 
     fn state_before(&self, baseline: &Baseline, old: OldLine) -> Option<LineState> {
         self.file_before(baseline, old)?.line(old.number)
+    }
+
+    /// The lines that were edited or rewritten, and so not deleted, each with the file that it is in now.
+    fn edited_lines<'c>(&'c self, file: &BaselineFile, change: &'c FileChange) -> Vec<(&'c RepoPath, LineState)> {
+        let is_coverable = |path: &str, number| {
+            self.line_map.of(path).is_some_and(|map| map.outline.line(number).is_code())
+                && (self.today)(path).is_none_or(|today| today.line(number).is_some())
+        };
+        let mut edited = Vec::new();
+        let mut gone = Vec::new();
+        for &before in file.lines.iter().filter(|line| self.successors.of(&file.path, line.number()).is_none()) {
+            match self.successors.edit_of(&file.path, before.number()) {
+                Some((path, number)) if is_coverable(path, number) => edited.push((path, before)),
+                Some(_) => {}
+                None => gone.push(before),
+            }
+        }
+        // Where new code stands in the place of old, it replaces that line for line, however unlike they are.
+        let Some(path) = &change.new_path else { return edited };
+        let Some(map) = self.line_map.of(path) else { return edited };
+        let is_new = |number| map.line(number).is_some_and(|line| line.origin == Origin::New);
+        for hunk in &change.hunks {
+            let new_lines = hunk.new.clone().filter(|&number| is_new(number) && is_coverable(path, number)).count();
+            let from_hunk_on = &gone[gone.partition_point(|line| line.number() < hunk.old.start)..];
+            let replaced = from_hunk_on.iter().take_while(|line| line.number() < hunk.old.end).take(new_lines);
+            edited.extend(replaced.map(|&before| (path, before)));
+        }
+        edited
+    }
+
+    /// Whether lines are still measured that went from the file now at `home` to `path`.
+    fn is_measured(&self, baseline: &Baseline, home: Option<&RepoPath>, path: &RepoPath) -> bool {
+        Some(path) == home || (self.tree.counts(path) && !self.was_never_measured(baseline, path))
     }
 
     /// Whether an old file is in no report, now or then, as another platform's is. Code moved into it counts as deleted.

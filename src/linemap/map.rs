@@ -49,29 +49,33 @@ impl LineMap {
 
     /// `change` is the one that the map was made from.
     pub fn successors<'a>(&'a self, change: &'a Change, policy: &Policy) -> Successors<'a> {
-        let mut places = Map::default();
+        let (mut places, mut edits) = (Places::default(), Places::default());
         for (path, map) in &self.files {
             let countings = policy.countings_of(path);
-            for line in map.lines.iter().filter(|line| countings.iter().any(|&counting| line.is_old(counting))) {
-                if let Some(old) = line.origin.old_line() {
-                    let place = places.entry(old).or_insert((path, line.number));
-                    *place = (*place).min((path, line.number));
-                }
+            for line in &map.lines {
+                let Some(old) = line.origin.old_line() else { continue };
+                let is_old = countings.iter().any(|&counting| line.is_old(counting));
+                let place = if is_old { &mut places } else { &mut edits }.entry(old).or_insert((path, line.number));
+                *place = (*place).min((path, line.number));
             }
         }
-        Successors { line_map: self, change, places }
+        Successors { line_map: self, change, places, edits }
     }
 }
 
-/// Where each old line is now, if some part of the policy takes it for old code there.
+type Places<'a> = Map<OldLine, (&'a RepoPath, u32)>;
+
+/// Where each old line of a changed file is now.
 pub struct Successors<'a> {
     line_map: &'a LineMap,
     change: &'a Change,
-    places: Map<OldLine, (&'a RepoPath, u32)>,
+    /// Those that some part of the policy takes for old code there.
+    places: Places<'a>,
+    edits: Places<'a>,
 }
 
 impl<'a> Successors<'a> {
-    /// Of a line in a file that changed.
+    /// None for a line that was deleted, or that counts as changed.
     pub fn of(&self, path: &str, number: u32) -> Option<(&'a RepoPath, u32)> {
         let index = self.change.index_from(path)?;
         if let Some(&place) = self.places.get(&OldLine { file: index as u32, number }) {
@@ -81,5 +85,10 @@ impl<'a> Successors<'a> {
         let file = &self.change.files()[index];
         let path = file.new_path.as_ref().filter(|path| self.line_map.of(path).is_none())?;
         Some((path, file.follow(number)?))
+    }
+
+    /// Where a line went that counts as changed there.
+    pub fn edit_of(&self, path: &str, number: u32) -> Option<(&'a RepoPath, u32)> {
+        self.edits.get(&OldLine { file: self.change.index_from(path)? as u32, number }).copied()
     }
 }

@@ -28,6 +28,23 @@ fn deleting_covered_code_is_no_drop() {
 }
 
 #[test]
+fn a_line_that_was_edited_or_rewritten_is_not_a_deleted_one() {
+    let rest = code_from("a", 4, 6);
+    let unlike = "launch();\nwhile (ready) wait;\n*p++ = 0;\n";
+    let indented = format!("if (x) {{\n{}}}\n", code(3).replace("a_value", "  a_value"));
+    for (edit, unrun) in [(code(3).replace("limit", "most"), "---"), (unlike.into(), "---"), (indented, "---- ")] {
+        let p = Project::changed(&[("a.c", &code(6))], &[("a.c", &(edit + &rest))]);
+        let drop = |after: &str| against(&p, "baseline: {max_drop: 1}", &[("a.c", "+++---")], &[("a.c", after)]);
+        drop(&format!("{unrun}---")).exits(1).has("/baseline/lost_lines", 0);
+        drop(&format!("{}---", unrun.replace('-', "+"))).exits(0);
+    }
+    // Of three lines that give way to one, two are deleted.
+    let p = Project::changed(&[("a.c", &code(6))], &[("a.c", &format!("launch();\n{rest}"))]);
+    against(&p, RATCHET, &[("a.c", "+++---")], &[("a.c", "+---")]).exits(0).says("it was 25.00% (1/4)");
+    against(&p, RATCHET, &[("a.c", "+++---")], &[("a.c", "----")]).exits(1);
+}
+
+#[test]
 fn the_base_commits_markers_and_todays_patterns_apply_to_the_baseline() {
     let p =
         Project::changed(&[("src/a.c", "a(); // LCOV_EXCL_LINE\nb();\n"), ("gen.c", "g\n")], &[("src/a.c", "b();\n")]);
