@@ -3,7 +3,7 @@
 use super::values::{Percentage, PercentageOrAuto, TextOr};
 use super::written::{self, Commenting, Counting, Leave, Partial};
 use super::{
-    ChangeCounting, IgnoreOptions, Minimums, Part, Policy, Reaction, Report, Scope, Severity, StoreKind, Yaml,
+    ChangeCounting, IgnoreOptions, Minimums, Part, Policy, Reaction, Report, Scope, Severity, StoreKind, Yaml, suites,
 };
 use crate::coverage::PerMetric;
 use crate::support::path;
@@ -18,16 +18,19 @@ pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
             .problem("version", &format!("{version} is not known to this gatecov"))
             .help("write 1, or upgrade gatecov"));
     }
+    let mut reports = Vec::new();
+    for (index, entry) in written.reports.into_iter().flatten().enumerate() {
+        let key = format!("reports[{index}]");
+        let report = report(&yaml, &key, entry)?;
+        suites::check_report(&yaml, &key, &report, &reports)?;
+        reports.push(report);
+    }
     let baseline = written.baseline.unwrap_or_default();
     let limits = written::BaselineLimits { max_drop: baseline.max_drop, max_lost_lines: baseline.max_lost_lines };
     let project = part(written.total, written.per_file, written.changed, limits, ChangeCounting::default());
     let mut parts = vec![Part { severity: written.severity.unwrap_or(Severity::Fail), ..project }];
     for (index, written) in written.components.into_iter().flatten().enumerate() {
-        parts.push(component(&yaml, &format!("components[{index}]"), written, &parts)?);
-    }
-    let mut reports = Vec::new();
-    for (index, entry) in written.reports.into_iter().flatten().enumerate() {
-        reports.push(report(&yaml, &format!("reports[{index}]"), entry)?);
+        parts.push(component(&yaml, &format!("components[{index}]"), written, &parts, &reports)?);
     }
     Ok(Policy {
         reports,
@@ -104,7 +107,13 @@ fn report(yaml: &Yaml, key: &str, entry: TextOr<Report>) -> Result<Report, Probl
     }
 }
 
-fn component(yaml: &Yaml, key: &str, written: written::Component, earlier: &[Part]) -> Result<Part, Problem> {
+fn component(
+    yaml: &Yaml,
+    key: &str,
+    written: written::Component,
+    earlier: &[Part],
+    reports: &[Report],
+) -> Result<Part, Problem> {
     let name = written.name;
     if name.trim().is_empty() || name == "project" || earlier.iter().any(|part| part.name.as_ref() == Some(&name)) {
         let problem = yaml.problem(&format!("{key}.name"), &format!("the name `{name}` is empty or taken"));
@@ -116,10 +125,14 @@ fn component(yaml: &Yaml, key: &str, written: written::Component, earlier: &[Par
             .help("list the component's files, as in [\"src/core/**\"]"));
     }
     let paths = patterns(yaml, &format!("{key}.paths"), &written.paths)?;
+    let suites = match written.suites {
+        Some(names) => suites::of_component(yaml, &format!("{key}.suites"), names, reports)?,
+        None => Vec::new(),
+    };
     let project = &earlier[0];
     let limits = written.baseline.unwrap_or_default();
     let rules = part(written.total, written.per_file, written.changed, limits, project.counting);
-    Ok(Part { name: Some(name), paths, severity: written.severity.unwrap_or(Severity::Fail), ..rules })
+    Ok(Part { name: Some(name), paths, suites, severity: written.severity.unwrap_or(Severity::Fail), ..rules })
 }
 
 fn part(
@@ -141,6 +154,7 @@ fn part(
         name: None,
         paths: Patterns::default(),
         severity: Severity::Fail,
+        suites: Vec::new(),
         total: minimums(total.unwrap_or_default()),
         per_file: minimums(per_file.unwrap_or_default()),
         changed: PerMetric {

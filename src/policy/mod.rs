@@ -3,11 +3,13 @@
 mod check;
 mod ignore;
 mod minimum;
+mod suites;
 mod values;
 pub mod weakened;
 mod written;
 mod yaml;
 
+use std::fmt;
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -48,11 +50,21 @@ pub struct Policy {
 }
 
 /// Where baselines are kept.
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 pub enum StoreKind {
     Git,
     Branch(String),
     Folder(PathBuf),
+}
+
+impl fmt::Display for StoreKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Git => f.write_str("git"),
+            Self::Branch(name) => write!(f, "the branch {name}"),
+            Self::Folder(folder) => write!(f, "the folder {}", folder.display()),
+        }
+    }
 }
 
 /// The files that count.
@@ -87,6 +99,8 @@ pub struct Part {
     pub name: Option<String>,
     pub paths: Patterns,
     pub severity: Severity,
+    /// Sorted. With none, it is judged on every report.
+    pub suites: Vec<String>,
     pub total: Minimums,
     pub per_file: Minimums,
     pub changed: PerMetric<Option<Minimum>>,
@@ -187,7 +201,9 @@ impl Policy {
     }
 
     pub fn needs_baseline(&self) -> bool {
-        self.carry_forward || self.parts.iter().any(Part::has_baseline_rule)
+        self.carry_forward
+            || self.reports.iter().any(Report::may_be_absent)
+            || self.parts.iter().any(Part::has_baseline_rule)
     }
 
     /// Whether a baseline, if there is one, can alter the verdict.

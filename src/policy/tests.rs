@@ -86,6 +86,10 @@ fn mistakes_are_shown_at_their_line() {
         ("\nversion: 2\n", 2, "upgrade"),
         ("reports:\n  - a\n  - {path: b, cuont: 2}\n", 3, "did you mean `count`"),
         ("reports:\n  - path: b\n    count: 0\n", 3, "out of range"),
+        ("reports:\n  - path: b\n    carry_forward: true\n", 3, "only a suite"),
+        ("reports:\n  - path: b\n    suite: a/b\n", 3, "a suite's name"),
+        ("reports:\n  - {path: a, suite: e}\n  - {path: b, suite: e, carry_forward: true}\n", 3, "carried whole"),
+        ("reports: [{path: a, suite: e}]\ncomponents:\n  - name: c\n    paths: [a]\n    suites: [f]\n", 5, "are e"),
         ("exclude:\n  - a\n  - \"[z-a]\"\n", 3, "exclude[1]"),
         ("exclude:\n  - src\\gen\n", 2, "forward slashes"),
         ("exclude:\n  - *.c\n", 2, "quotes"),
@@ -113,6 +117,10 @@ fn a_huge_or_deep_policy_is_refused() {
 fn only_a_lower_bar_is_weakening() {
     let ways = |old: &str, new: &str| weakened::compare(&policy(old), &policy(new), ["src/a.c", "lib/b.c"].into_iter());
     let component = "components: [{name: c, paths: [src, lib], total: {lines: 5}}]";
+    let suite = "reports: [{path: a, suite: e}]";
+    let moved = "baseline.store moves from git to the folder kept, which may hold no baseline";
+    assert_eq!(ways("", "baseline: {store: {dir: kept}}"), [moved]);
+    assert_eq!(ways("baseline: {store: {dir: ./kept/}}", "baseline: {store: {dir: kept}}"), [""; 0]);
     for (old, new, way) in [
         ("total: {lines: 80}", "total: {lines: 79.9}", "total.lines goes from 80 to 79.9"),
         ("changed: {lines: auto}", "changed: {lines: auto - 0.5%}", "changed.lines goes from auto to auto - 0.5"),
@@ -132,6 +140,14 @@ fn only_a_lower_bar_is_weakening() {
         ("", "unmeasured: warn", "unmeasured is relaxed"),
         ("", "unproven_base: ignore", "unproven_base is relaxed"),
         ("unproven_base: fail", "", "unproven_base is relaxed"),
+        ("reports: [a.info, b.info]", "reports: [./a.info]", "reports no longer has b.info"),
+        ("reports: [{path: a, count: 2}]", "reports: [a]", "fewer reports are required of a"),
+        (suite, &suite.replace("e}", "e, carry_forward: true}"), "the report a may now be absent"),
+        (
+            &format!("{suite}\ncomponents: [{{name: c, paths: [src], suites: [e]}}]"),
+            &format!("{suite}\ncomponents: [{{name: c, paths: [src]}}]"),
+            "component c: more suites may cover it",
+        ),
         (component, "", "component c: it is dropped"),
         (component, &component.replace(", lib", ""), "component c: its paths hold fewer files"),
         (

@@ -2,8 +2,8 @@
 
 use std::fmt::Display;
 
-use super::{Ignore, Part, Policy, Scope};
-use crate::support::text;
+use super::{Ignore, Part, Policy, Report, Scope, StoreKind};
+use crate::support::{path, text};
 use crate::syntax::role::Role;
 
 /// `files` are the tracked files, on which patterns are compared.
@@ -19,7 +19,10 @@ pub fn compare<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a s
         };
         ways.extend(of_part.into_iter().map(|way| format!("{place}{way}")));
     }
-    let shards = |policy: &Policy| policy.reports.iter().filter_map(|report| report.count).sum::<usize>();
+    ways.extend(old.reports.iter().filter_map(|report| less_required(report, &new.reports)));
+    if !is_same_store(&old.store, &new.store) {
+        ways.push(format!("baseline.store moves from {} to {}, which may hold no baseline", old.store, new.store));
+    }
     let switches = [
         (new.unmeasured < old.unmeasured, "unmeasured is relaxed"),
         (new.stale < old.stale, "stale is relaxed"),
@@ -28,10 +31,34 @@ pub fn compare<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a s
         (new.allows_waivers && !old.allows_waivers, "waivers are allowed"),
         (new.carry_forward && !old.carry_forward, "baseline.carry_forward is turned on"),
         (old.count_exception_branches && !new.count_exception_branches, "exception branches no longer count"),
-        (shards(new) < shards(old), "fewer reports are required"),
     ];
     ways.extend(that_hold(switches));
     ways
+}
+
+fn less_required(old: &Report, reports: &[Report]) -> Option<String> {
+    let path = &old.path;
+    let Some(new) = reports.iter().find(|new| path::clean(&new.path) == path::clean(path)) else {
+        return Some(format!("reports no longer has {path}"));
+    };
+    if new.may_be_absent() && !old.may_be_absent() {
+        Some(format!("the report {path} may now be absent"))
+    } else if old.may_be_absent() && new.may_be_absent() && new.suite != old.suite {
+        Some(format!("the report {path} moves to another suite, which may have no baseline"))
+    } else if new.count < old.count {
+        Some(format!("fewer reports are required of {path}"))
+    } else {
+        None
+    }
+}
+
+fn is_same_store(old: &StoreKind, new: &StoreKind) -> bool {
+    match (old, new) {
+        (StoreKind::Folder(old), StoreKind::Folder(new)) => {
+            path::clean(&old.to_string_lossy()) == path::clean(&new.to_string_lossy())
+        }
+        _ => old == new,
+    }
 }
 
 fn narrower_scope<'a>(old: &Scope, new: &Scope, files: impl Iterator<Item = &'a str>) -> Option<String> {
@@ -83,6 +110,8 @@ fn compare_parts<'a>(old: &Part, new: &Part, mut files: impl Iterator<Item = &'a
     }
     let holds_fewer =
         old.paths.written() != new.paths.written() && files.any(|file| old.holds(file) && !new.holds(file));
+    let takes_more_suites =
+        !old.suites.is_empty() && (new.suites.is_empty() || new.suites.iter().any(|suite| !old.suites.contains(suite)));
     ways.extend(that_hold([
         (now.as_reported && !before.as_reported, "changed.as_reported is turned on"),
         (
@@ -93,6 +122,7 @@ fn compare_parts<'a>(old: &Part, new: &Part, mut files: impl Iterator<Item = &'a
         (now.count_tests && !before.count_tests, "changed.count_tests is turned on"),
         (new.severity < old.severity, "severity goes from fail to warn"),
         (holds_fewer, "its paths hold fewer files"),
+        (takes_more_suites, "more suites may cover it"),
     ]));
     ways
 }

@@ -16,7 +16,7 @@ pub struct Policy {
     /// The version of the policy's format.
     #[schemars(range(min = 1, max = 1))]
     pub version: Option<u32>,
-    /// Files, globs or folders, from the repository's root. Each must match a file.
+    /// Files, globs or folders, from the repository's root. Each must match a file, unless it is carried forward.
     pub reports: Option<Vec<TextOr<Report>>>,
     /// Only these files count. Gitignore syntax.
     pub include: Option<Vec<String>>,
@@ -68,6 +68,10 @@ pub struct Report {
     pub objects: Option<Vec<String>>,
     /// For .gcda files that were moved: the build folder with the .gcno files.
     pub gcno_dir: Option<String>,
+    /// The kind of test that wrote it, such as `unit`: letters, digits, `-`, `_` and `.`.
+    pub suite: Option<String>,
+    /// Whether its suite may be absent, and then keeps its coverage in the baseline. Default: false.
+    pub carry_forward: Option<bool>,
 }
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
@@ -146,6 +150,8 @@ pub struct Component {
     pub paths: Vec<String>,
     /// The status of its rules when they are not met. Default: fail.
     pub severity: Option<Severity>,
+    /// It is judged on the reports of these suites alone. Default: every report.
+    pub suites: Option<Vec<String>>,
     pub total: Option<Minimums>,
     pub per_file: Option<Minimums>,
     /// Options that are not set here are the project's.

@@ -1,0 +1,78 @@
+//! The kinds of test that reports are grouped into.
+
+use super::{Policy, Report, Yaml};
+use crate::support::problem::Problem;
+
+/// As for Codecov's flags.
+const LONGEST_NAME: usize = 45;
+
+impl Report {
+    pub fn may_be_absent(&self) -> bool {
+        self.carry_forward == Some(true)
+    }
+}
+
+impl Policy {
+    /// Sorted.
+    pub fn suites(&self) -> Vec<&str> {
+        names(&self.reports)
+    }
+
+    /// Whether a run that has no report of a suite takes the baseline's.
+    pub fn carries(&self, suite: &str) -> bool {
+        self.reports.iter().any(|report| report.suite.as_deref() == Some(suite) && report.may_be_absent())
+    }
+}
+
+fn names(reports: &[Report]) -> Vec<&str> {
+    let mut names: Vec<&str> = reports.iter().filter_map(|report| report.suite.as_deref()).collect();
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+/// `key` is the report's place in the policy.
+pub(super) fn check_report(yaml: &Yaml, key: &str, report: &Report, earlier: &[Report]) -> Result<(), Problem> {
+    let Some(name) = &report.suite else {
+        if !report.may_be_absent() {
+            return Ok(());
+        }
+        let problem = yaml.problem(&format!("{key}.carry_forward"), "only a suite can be carried forward");
+        return Err(problem.help("give the report a `suite`, such as e2e"));
+    };
+    let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte);
+    if name.is_empty() || name.len() > LONGEST_NAME || !name.bytes().all(is_allowed) {
+        let problem = yaml.problem(&format!("{key}.suite"), &format!("`{name}` cannot be a suite's name"));
+        return Err(problem.help(format!("use up to {LONGEST_NAME} letters, digits, `-`, `_` and `.`")));
+    }
+    if earlier.iter().any(|other| other.suite == report.suite && other.may_be_absent() != report.may_be_absent()) {
+        let problem = yaml.problem(key, &format!("only some reports of the suite {name} have `carry_forward`"));
+        return Err(problem.help("a suite is carried whole, so set it on all of them, or make two suites"));
+    }
+    Ok(())
+}
+
+/// A component's `suites`, sorted. `key` is their place in the policy.
+pub(super) fn of_component(
+    yaml: &Yaml,
+    key: &str,
+    mut written: Vec<String>,
+    reports: &[Report],
+) -> Result<Vec<String>, Problem> {
+    let known = names(reports);
+    let help = if known.is_empty() {
+        "name it in `reports`, as in {path: unit.info, suite: unit}".to_owned()
+    } else {
+        format!("the suites in `reports` are {}", known.join(", "))
+    };
+    if written.is_empty() {
+        return Err(yaml.problem(key, "the list is empty").help("leave it out to judge every report"));
+    }
+    if let Some(index) = written.iter().position(|name| !known.contains(&name.as_str())) {
+        let what = format!("no report has the suite `{}`", written[index]);
+        return Err(yaml.problem(&format!("{key}[{index}]"), &what).help(help));
+    }
+    written.sort();
+    written.dedup();
+    Ok(written)
+}
