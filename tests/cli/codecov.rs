@@ -101,6 +101,21 @@ fn a_component_of_flags_has_their_paths_and_what_cannot_be_picked_is_said() {
 }
 
 #[test]
+fn a_carried_flag_keeps_whole_files_only_where_no_other_flag_shares_them() {
+    for (flags, by_files) in [
+        ("flags: {core: {paths: [src], carryforward: true}, made: {paths: [gen]}}", true),
+        ("flags: {e2e: {paths: [src], carryforward: true}, unit: {paths: ['src/*.c']}}", false),
+        ("flags: {e2e: {carryforward: true}}", false),
+        ("flag_management: {default_rules: {carryforward: true}}", false),
+    ] {
+        let p = moving_from(flags);
+        let run = p.gatecov("init").exits(0);
+        assert_eq!(p.read(".gatecov.yml").contains("carry_forward"), by_files, "{flags}");
+        assert_eq!(run.text.contains("{path: REPORT, suite: "), !by_files, "{flags}");
+    }
+}
+
+#[test]
 fn the_policy_is_written_before_there_is_a_report() {
     let p = moving_from("coverage: {status: {project: off, patch: {default: {target: 50}}}, ignore: [gen]}");
     p.sh("mv lcov.info ..");

@@ -130,8 +130,15 @@ fn not_carried(read: &Reader<'_>) -> Vec<String> {
         lines.push("Carried over with a difference:".into());
         lines.extend(altered);
     }
-    if !read.left.is_empty() {
+    if !read.left.is_empty() || !read.suites.is_empty() {
         lines.push("Not carried over:".into());
+    }
+    for flag in &read.suites {
+        let (whose, suite) = if flag.is_empty() { ("each flag", "FLAG") } else { (flag.as_str(), flag.as_str()) };
+        lines.push(format!(
+            "  carryforward of {whose}: other flags may cover the same files, so list its report in `reports` as  \
+             {{path: REPORT, suite: {suite}, carry_forward: true}}"
+        ));
     }
     for key in BTreeSet::from_iter(&read.left) {
         let last_name = key.rsplit('.').next().unwrap_or_default();

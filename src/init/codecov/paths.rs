@@ -28,19 +28,37 @@ impl<'a> Files<'a> {
         let (sources, others): (Vec<_>, Vec<_>) = paths.partition(|path| Language::of(path).is_some());
         Self { sources, others: others.into_iter().collect() }
     }
+
+    /// The sources of a flag with these patterns. One with no paths has them all.
+    pub fn of_flag(&self, patterns: &[String]) -> BTreeSet<&'a str> {
+        let (ignored, paths): (Vec<_>, Vec<_>) = patterns.iter().partition(|pattern| pattern.starts_with('!'));
+        let picked_by = |patterns: &[&String]| -> BTreeSet<&'a str> {
+            patterns.iter().flat_map(|pattern| self.picked_by(pattern.trim_start_matches('!'))).collect()
+        };
+        let taken = if paths.is_empty() { self.picked_by("") } else { picked_by(&paths) };
+        &taken - &picked_by(&ignored)
+    }
+
+    fn picked_by(&self, pattern: &str) -> BTreeSet<&'a str> {
+        let (expression, _) = meaning(from_root(pattern));
+        let Ok(expression) = Regex::new(&format!("^(?s:{expression})")) else { return BTreeSet::new() };
+        self.sources.iter().copied().filter(|file| expression.is_match(file)).collect()
+    }
+}
+
+fn from_root(pattern: &str) -> &str {
+    pattern.trim_start_matches("./").trim_start_matches('/')
 }
 
 pub fn translate(pattern: &str, files: &Files<'_>) -> Translation {
-    let pattern = pattern.trim_start_matches("./").trim_start_matches('/');
+    let pattern = from_root(pattern);
     // Such as LICENSE, which would be taken for a folder.
     if files.others.contains(pattern) {
         return Translation::Same(vec![Patterns::literal(pattern)]);
     }
+    let picked = files.picked_by(pattern);
     let files = &files.sources;
-    let (expression, candidates) = meaning(pattern);
-    let expression = Regex::new(&format!("^(?s:{expression})")).ok();
-    let is_picked = |file: &str| expression.as_ref().is_some_and(|expression| expression.is_match(file));
-    let picked: BTreeSet<&str> = files.iter().copied().filter(|file| is_picked(file)).collect();
+    let (_, candidates) = meaning(pattern);
     match candidates.into_iter().find(|candidate| picks(candidate, &picked, files)) {
         Some(candidate) => Translation::Same(candidate),
         None => Translation::Listed(listed(&picked, files)),

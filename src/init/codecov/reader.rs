@@ -13,7 +13,12 @@ pub struct Reader<'a> {
     pub statuses: Vec<Status>,
     pub groups: Vec<Group>,
     pub exclude: Vec<String>,
+    /// The names of the flags that are carried forward. An empty one stands for all that `default_rules` is for.
+    carried: Vec<String>,
+    /// Whether `baseline.carry_forward` does what those flags did.
     pub carries_forward: bool,
+    /// Those that need a suite instead.
+    pub suites: Vec<String>,
     pub needs_a_baseline: bool,
     pub comments_when_relevant: bool,
     /// Keys that have no counterpart.
@@ -29,7 +34,7 @@ struct Flag {
     statuses: Setting,
 }
 
-const ALL_REPORTS: &str = "a flag with no paths is judged on all the reports together; to judge it apart, use --key";
+const ALL_REPORTS: &str = "a flag with no paths is judged on all the reports together; to judge it apart, give its report a `suite`, and list that in the component's `suites`";
 
 impl<'a> Reader<'a> {
     pub fn read(root: Setting, files: Files<'a>) -> Result<Self, Problem> {
@@ -46,6 +51,7 @@ impl<'a> Reader<'a> {
         }
         of_flags.extend(reader.managed(root.take("flag_management").section()?, "individual_flags", &["name"])?);
         let of_flags = reader.flags(of_flags)?;
+        reader.settle_carrying();
         reader.status_section(coverage.take("status").section()?)?;
         for Flag { name, patterns, statuses } in of_flags {
             reader.typed_statuses(&name, &patterns, &statuses)?;
@@ -136,7 +142,9 @@ impl<'a> Reader<'a> {
             named.push((name, item));
         }
         // They are for every flag that is uploaded, listed or not.
-        self.carries_forward |= defaults.take("carryforward").is_on()?;
+        if defaults.take("carryforward").is_on()? && named.is_empty() {
+            self.carried.push(String::new());
+        }
         if named.is_empty() {
             self.leave(&defaults);
         }
@@ -150,7 +158,9 @@ impl<'a> Reader<'a> {
             let mut flag = flag.section()?;
             let mut patterns = flag.take("paths").texts()?;
             patterns.extend(flag.take("ignore").texts()?.iter().map(|pattern| format!("!{pattern}")));
-            self.carries_forward |= flag.take("carryforward").is_on()?;
+            if flag.take("carryforward").is_on()? {
+                self.carried.push(name.clone());
+            }
             let statuses = flag.take("statuses");
             if patterns.is_empty() && !statuses.is_absent() {
                 self.alter(&statuses, ALL_REPORTS);
@@ -161,6 +171,20 @@ impl<'a> Reader<'a> {
             read.push(Flag { name, patterns, statuses });
         }
         Ok(read)
+    }
+
+    /// `baseline.carry_forward` keeps whole files, which is right only for a flag that shares none with another.
+    fn settle_carrying(&mut self) {
+        let has_own_files = |name: &String| {
+            let Some((_, own)) = self.flags.iter().find(|(flag, _)| flag == name) else { return false };
+            let mut others = self.flags.iter().filter(|(flag, _)| flag != name);
+            let files = self.files.of_flag(own);
+            own.iter().any(|pattern| !pattern.starts_with('!'))
+                && others.all(|(_, theirs)| files.is_disjoint(&self.files.of_flag(theirs)))
+        };
+        let (by_files, suites): (Vec<String>, Vec<String>) = self.carried.iter().cloned().partition(has_own_files);
+        self.carries_forward = !by_files.is_empty();
+        self.suites = suites;
     }
 
     fn group(&mut self, name: &str, setting: &Setting, patterns: &[String]) {
