@@ -46,11 +46,7 @@ impl Comparison<'_> {
         let mut files: BTreeMap<RepoPath, Compared> = BTreeMap::new();
         for file in baseline.files.iter().filter(|file| self.tree.policy.scope.holds(&file.path)) {
             let change = self.tree.change.from(&file.path);
-            let path_now = match change {
-                Some(change) => change.new_path.as_ref(),
-                None => Some(&file.path),
-            };
-            let home = path_now.filter(|path| self.tree.counts(path));
+            let home = self.tree.change.path_after(&file.path).filter(|path| self.tree.counts(path));
             files.entry(home.unwrap_or(&file.path).clone()).or_default().before += file.totals();
             let follow = |before: LineState| {
                 if change.is_none() {

@@ -20,7 +20,7 @@ impl FolderStore {
 }
 
 impl Store for FolderStore {
-    fn list(&self, place: Place, key: Option<&Key>) -> Result<Vec<Stored>> {
+    fn list(&self, place: Place) -> Result<Vec<Stored>> {
         if place == Place::Remote || !self.0.exists() {
             return Ok(Vec::new());
         }
@@ -28,7 +28,7 @@ impl Store for FolderStore {
             let commit = path.file_name()?.to_str()?.strip_suffix(ENDING).filter(|commit| is_commit_id(commit))?;
             let folder = path.parent()?.file_name()?.to_str()?;
             let stored = Stored { key: Key::from_encoded(folder)?, commit: commit.into() };
-            (self.path(&stored) == path && key.is_none_or(|key| *key == stored.key)).then_some(stored)
+            (self.path(&stored) == path).then_some(stored)
         };
         Ok(files::walk(&self.0, 2, &|_| true)?.iter().filter_map(|path| parse(path)).collect())
     }
@@ -48,7 +48,7 @@ impl Store for FolderStore {
         files::write(&self.path(stored), bytes)
     }
 
-    fn push(&self, _: &Stored) -> Result<Option<String>> {
+    fn push(&self, _: &[Stored]) -> Result<Option<String>> {
         Ok(None)
     }
 

@@ -31,11 +31,10 @@ impl<'a> GitStore<'a> {
 }
 
 impl Store for GitStore<'_> {
-    fn list(&self, place: Place, key: Option<&Key>) -> Result<Vec<Stored>> {
-        let prefix = key.map_or(PREFIX.into(), |key| format!("{PREFIX}{}/", key.encoded()));
+    fn list(&self, place: Place) -> Result<Vec<Stored>> {
         let names = match (place, self.remote) {
-            (Place::Local, _) => self.repo.refs(&prefix)?,
-            (Place::Remote, Some(remote)) => remote.refs(&prefix)?,
+            (Place::Local, _) => self.repo.refs(PREFIX)?,
+            (Place::Remote, Some(remote)) => remote.refs(PREFIX)?,
             (Place::Remote, None) => Vec::new(),
         };
         let parse = |name: &String| {
@@ -54,10 +53,11 @@ impl Store for GitStore<'_> {
     }
 
     fn read(&self, stored: &Stored) -> Result<Option<Vec<u8>>> {
-        if !self.list(Place::Local, Some(&stored.key))?.contains(stored) {
+        let name = self.location(stored);
+        if !self.repo.refs(&name)?.contains(&name) {
             return Ok(None);
         }
-        self.repo.file(&self.location(stored), FILE)?.context("it is damaged: its ref holds no baseline").map(Some)
+        self.repo.file(&name, FILE)?.context("it is damaged: its ref holds no baseline").map(Some)
     }
 
     fn write(&self, stored: &Stored, bytes: &[u8], seconds: i64) -> Result<()> {
@@ -70,15 +70,15 @@ impl Store for GitStore<'_> {
         Ok(())
     }
 
-    fn push(&self, stored: &Stored) -> Result<Option<String>> {
+    fn push(&self, baselines: &[Stored]) -> Result<Option<String>> {
         let remote = self.remote()?;
-        let refspec = self.refspecs(std::slice::from_ref(stored));
-        let mut pushed = remote.push(&refspec);
+        let refspecs = self.refspecs(baselines);
+        let mut pushed = remote.push(&refspecs);
         // Only a save of the same key and commit, or the host's upkeep, can hold the ref.
         for attempt in 1..=PUSH_RETRIES {
             if pushed.as_ref().is_err_and(push_failure::is_contention) {
                 push_failure::pause(attempt);
-                pushed = remote.push(&refspec);
+                pushed = remote.push(&refspecs);
             }
         }
         pushed.map_err(|error| push_failure::explain(&error, REFUSED).help("the baseline is saved in this clone"))?;

@@ -5,10 +5,46 @@ use std::str::FromStr;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key(String);
 
+/// What a stored baseline is to the others of its commit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Member<'a> {
+    Whole,
+    Suite(&'a str),
+    Unreported,
+}
+
+// They need no escape, so every release can list such a key.
+const SUITE: &str = "__suite__";
+const UNREPORTED: &str = "__unreported";
+
 impl Key {
+    /// The derived key that a member is stored under.
+    pub fn of(&self, member: Member<'_>) -> Self {
+        match member {
+            Member::Whole => self.clone(),
+            Member::Suite(name) => Self(format!("{self}{SUITE}{name}")),
+            Member::Unreported => Self(format!("{self}{UNREPORTED}")),
+        }
+    }
+
+    /// None unless this is `whole`, or is derived from it.
+    pub fn member_of(&self, whole: &Self) -> Option<Member<'_>> {
+        match self.0.strip_prefix(&whole.0)? {
+            "" => Some(Member::Whole),
+            UNREPORTED => Some(Member::Unreported),
+            rest => rest.strip_prefix(SUITE).map(Member::Suite),
+        }
+    }
+
+    /// The key that this one is derived from, or else itself.
+    pub fn whole(&self) -> Self {
+        let of_suite = self.0.split_once(SUITE).map(|(whole, _)| whole);
+        Self(of_suite.or(self.0.strip_suffix(UNREPORTED)).unwrap_or(&self.0).into())
+    }
+
     /// The key as it can stand in a ref's name, a file's name and an HTML comment.
     pub fn encoded(&self) -> String {
         const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
@@ -16,9 +52,8 @@ impl Key {
     }
 
     pub fn from_encoded(encoded: &str) -> Option<Self> {
-        let name = percent_decode_str(encoded).decode_utf8().ok()?;
-        let key: Self = name.parse().ok()?;
-        (key.encoded() == encoded).then_some(key)
+        let key = Self(percent_decode_str(encoded).decode_utf8().ok()?.into());
+        (!encoded.is_empty() && key.encoded() == encoded).then_some(key)
     }
 
     /// None for the default key.

@@ -3,10 +3,12 @@
 mod branch_store;
 mod compare;
 mod folder_store;
+mod follow;
 pub mod format;
 mod git_store;
 mod key;
 mod push_failure;
+mod set;
 mod store;
 pub mod unstable;
 
@@ -14,7 +16,8 @@ pub use branch_store::BranchStore;
 pub use compare::{Compared, Comparison};
 pub use folder_store::FolderStore;
 pub use git_store::GitStore;
-pub use key::Key;
+pub use key::{Key, Member};
+pub use set::BaselineSet;
 pub use store::{Found, Lookup, Place, REACH, Store, Stored};
 
 use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
@@ -56,10 +59,23 @@ impl LineState {
 }
 
 impl BaselineFile {
-    pub fn new(path: RepoPath, coverage: &FileCoverage) -> Self {
-        let Totals { branches, functions, .. } = coverage.totals();
+    pub fn new(path: RepoPath, coverage: &FileCoverage, totals: Totals) -> Self {
         let lines = coverage.lines.iter().map(|line| LineState::new(line.number, line.is_hit())).collect();
-        Self { path, lines, branches, functions }
+        Self { path, lines, branches: totals.branches, functions: totals.functions }
+    }
+
+    /// Adds another run's lines. Branches and functions are only counted, so the better figure stands.
+    pub fn add(&mut self, other: &Self) {
+        self.lines.extend_from_slice(&other.lines);
+        self.sort_lines();
+        self.branches = std::cmp::max_by(self.branches, other.branches, |a, b| a.rank(*b));
+        self.functions = std::cmp::max_by(self.functions, other.functions, |a, b| a.rank(*b));
+    }
+
+    /// A line that is there twice is covered if either is.
+    fn sort_lines(&mut self) {
+        self.lines.sort_by_key(|line| (line.number(), !line.covered()));
+        self.lines.dedup_by_key(|line| line.number());
     }
 
     pub fn line(&self, number: u32) -> Option<LineState> {
@@ -74,6 +90,24 @@ impl BaselineFile {
 }
 
 impl Baseline {
+    /// Of the same commit. The files need not be sorted, and one that is there twice is added up.
+    pub fn with_files(&self, mut files: Vec<BaselineFile>) -> Self {
+        files.sort_by(|a, b| a.path.cmp(&b.path));
+        files.dedup_by(|later, first| {
+            let is_same = later.path == first.path;
+            if is_same {
+                first.add(later);
+            }
+            is_same
+        });
+        Self { commit: self.commit.clone(), seconds: self.seconds, files }
+    }
+
+    /// Of the same commit.
+    pub fn sum_of(&self, baselines: &[&Self]) -> Self {
+        self.with_files(baselines.iter().flat_map(|baseline| baseline.files.iter().cloned()).collect())
+    }
+
     pub fn file(&self, path: &str) -> Option<&BaselineFile> {
         let index = self.files.binary_search_by(|file| (*file.path).cmp(path)).ok()?;
         Some(&self.files[index])

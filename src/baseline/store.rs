@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use super::{Baseline, Key, format};
+use super::{Baseline, BaselineSet, Key, Member, format};
 use crate::repo::{Remote, Repo};
 use crate::support::Set;
 use crate::support::problem::{Blame, Problem};
@@ -11,28 +11,28 @@ use crate::support::text::short_commit;
 /// How many first-parent commits back a baseline may be.
 pub const REACH: usize = 100;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Place {
     Local,
     Remote,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Stored {
     pub key: Key,
     pub commit: String,
 }
 
 pub trait Store {
-    /// The baselines of one key, or of all. A store with no remote has none there.
-    fn list(&self, place: Place, key: Option<&Key>) -> Result<Vec<Stored>>;
+    /// The baselines of every key. A store with no remote has none there.
+    fn list(&self, place: Place) -> Result<Vec<Stored>>;
     /// Makes remote baselines local.
     fn fetch(&self, baselines: &[Stored]) -> Result<()>;
     fn read(&self, stored: &Stored) -> Result<Option<Vec<u8>>>;
     /// Leaves either the old state or the new, whenever it is stopped.
     fn write(&self, stored: &Stored, bytes: &[u8], seconds: i64) -> Result<()>;
     /// Returns the remote's name, or none if this store has no need of one.
-    fn push(&self, stored: &Stored) -> Result<Option<String>>;
+    fn push(&self, baselines: &[Stored]) -> Result<Option<String>>;
     fn remove(&self, place: Place, baselines: &[Stored]) -> Result<()>;
     /// Where a baseline is, for messages.
     fn location(&self, stored: &Stored) -> String;
@@ -55,7 +55,7 @@ pub trait Store {
 #[derive(Default)]
 pub struct Found {
     /// With its distance from the commit that was asked for.
-    pub baseline: Option<(Baseline, usize)>,
+    pub baseline: Option<(BaselineSet, usize)>,
     /// Why a nearer one may exist that could not be had.
     pub unreachable: Option<Problem>,
 }
@@ -71,25 +71,59 @@ pub struct Lookup<'a> {
 }
 
 impl Lookup<'_> {
-    /// The baseline of `commit` or of its nearest ancestor, fetching that one alone.
-    pub fn nearest(&self, commit: &str) -> Result<Found> {
-        if let Some(baseline) = self.store.load(&self.stored(commit))? {
-            return Ok(Found { baseline: Some((baseline, 0)), unreachable: None });
+    /// The baselines of `commit` or of its nearest ancestor, fetching those alone.
+    /// The remote is not asked if this clone has them, with each of `suites`.
+    pub fn nearest(&self, commit: &str, suites: &[&str]) -> Result<Found> {
+        if let Some(set) = self.load(commit)?
+            && suites.iter().all(|suite| set.suites.contains_key(*suite))
+        {
+            return Ok(Found { baseline: Some((set, 0)), unreachable: None });
         }
         let (found, unreachable) = self.ancestors(commit, 1)?;
         let Some((stored, distance)) = found.into_iter().next() else {
             return Ok(Found { baseline: None, unreachable });
         };
-        Ok(Found { baseline: self.store.load(&stored)?.map(|baseline| (baseline, distance)), unreachable })
+        Ok(Found { baseline: self.load(&stored.commit)?.map(|set| (set, distance)), unreachable })
     }
 
-    /// Up to `most` stored baselines from `commit` back, the nearest first, made local; and any failure to reach more.
+    /// A commit's baselines as the remote has them now. Another job may have added a suite's run to them.
+    pub fn fetch_again(&self, commit: &str) -> Result<Option<BaselineSet>> {
+        let mut members = self.list(Place::Remote)?;
+        members.retain(|stored| stored.commit == commit);
+        if !members.is_empty() {
+            self.store.fetch(&members)?;
+        }
+        self.load(commit)
+    }
+
+    fn load(&self, commit: &str) -> Result<Option<BaselineSet>> {
+        let Some(whole) = self.store.load(&self.stored(commit))? else { return Ok(None) };
+        let mut set = BaselineSet::from(whole);
+        for stored in self.list(Place::Local)?.iter().filter(|stored| stored.commit == commit) {
+            match stored.key.member_of(self.key) {
+                Some(Member::Suite(name)) => {
+                    set.suites.extend(self.store.load(stored)?.map(|suite| (name.into(), suite)))
+                }
+                Some(Member::Unreported) => set.unreported = self.store.load(stored)?,
+                Some(Member::Whole) | None => {}
+            }
+        }
+        // A later save of the same commit may have had some of them.
+        if let Some(unreported) = &mut set.unreported {
+            unreported.files.retain(|file| set.whole.file(&file.path).is_none());
+        }
+        Ok(Some(set))
+    }
+
+    /// Up to `most` stored baselines from `commit` back, the nearest first; and any failure to reach more.
+    /// Each is made local, with the rest of its set.
     pub fn ancestors(&self, commit: &str, most: usize) -> Result<(Vec<Ancestor>, Option<Problem>)> {
-        let local = self.commits(Place::Local)?;
+        let here = self.list(Place::Local)?;
         let mut unreachable = None;
         let is_online = self.remote.is_some_and(|remote| !remote.offline);
-        let listed = if is_online { noting(self.commits(Place::Remote), &mut unreachable)? } else { None };
-        let remote: Set<String> = listed.unwrap_or_default();
+        let listed = if is_online { noting(self.list(Place::Remote), &mut unreachable)? } else { None };
+        let mut absent = listed.unwrap_or_default();
+        let (local, remote) = (self.commits(&here), self.commits(&absent));
         if local.is_empty() && remote.is_empty() {
             return Ok((Vec::new(), unreachable));
         }
@@ -103,8 +137,8 @@ impl Lookup<'_> {
         noting(self.repo.deepening(self.remote, &[commit], commit, long_enough), &mut unreachable)?;
         let (chain, _) = self.repo.first_parents(commit, REACH + 1)?;
         let wanted = self.among(&chain, most, is_anywhere);
-        let absent: Vec<Stored> =
-            wanted.iter().map(|(stored, _)| stored.clone()).filter(|stored| !local.contains(&stored.commit)).collect();
+        absent
+            .retain(|member| wanted.iter().any(|(stored, _)| stored.commit == member.commit) && !here.contains(member));
         let is_fetched = absent.is_empty() || noting(self.fetch(&absent), &mut unreachable)?.is_some();
         let found = if is_fetched { wanted } else { self.among(&chain, most, |commit| local.contains(commit)) };
         Ok((found, unreachable))
@@ -113,14 +147,20 @@ impl Lookup<'_> {
     /// Another run in this clone may have held the refs, and brought the same baselines.
     fn fetch(&self, absent: &[Stored]) -> Result<()> {
         let Err(error) = self.store.fetch(absent) else { return Ok(()) };
-        let here = self.store.list(Place::Local, Some(self.key))?;
+        let here = self.list(Place::Local)?;
         if absent.iter().all(|stored| here.contains(stored)) { Ok(()) } else { Err(error) }
     }
 
-    /// The commits that have a baseline there.
-    fn commits(&self, place: Place) -> Result<Set<String>> {
-        let listed = self.store.list(place, Some(self.key))?;
-        Ok(listed.into_iter().map(|stored| stored.commit).collect())
+    /// Those of the key, and of the keys derived from it.
+    fn list(&self, place: Place) -> Result<Vec<Stored>> {
+        let mut listed = self.store.list(place)?;
+        listed.retain(|stored| stored.key.member_of(self.key).is_some());
+        Ok(listed)
+    }
+
+    /// The commits whose whole baseline is among these.
+    fn commits(&self, listed: &[Stored]) -> Set<String> {
+        listed.iter().filter(|stored| stored.key == *self.key).map(|stored| stored.commit.clone()).collect()
     }
 
     /// The first `most` commits of a chain that have a baseline.

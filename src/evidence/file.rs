@@ -9,7 +9,7 @@ use super::exclusions::Markers;
 use super::findings::Evidence;
 use super::judge::Inputs;
 use super::status::{Basis, Count, LineStatus};
-use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
+use crate::coverage::{FileCoverage, Line, Ratio, RepoPath, Totals};
 use crate::linemap::{Diff, FileMap, MappedLine};
 use crate::policy::{ChangeCounting, Policy};
 use crate::support::ranges;
@@ -37,7 +37,7 @@ pub struct MeasuredFile {
     pub entered: Ratio,
     /// For a changed file, the lines that the baseline had as missed, edited or not. Sorted.
     pub missed_before: Vec<u32>,
-    /// Its data is the baseline's.
+    /// No report has it, and its data is the baseline's.
     pub carried: bool,
 }
 
@@ -66,6 +66,35 @@ impl MeasuredFile {
         let mut file = Self::new(path.clone(), FileCoverage::default());
         file.excluded = Markers::find(path, source)?.lines;
         file.add_change(policy, map, source, Reports::None)?;
+        Ok(file)
+    }
+
+    /// A changed file that the tests in question never loaded, though others measure it. Each changed statement is
+    /// missed, beside the `known` lines, which have no hit.
+    pub fn not_run(
+        path: &RepoPath,
+        known: FileCoverage,
+        policy: &Policy,
+        map: &Arc<FileMap>,
+        source: &[u8],
+    ) -> Result<Self> {
+        let outline = &map.outline;
+        let mut coverage = known;
+        for MappedLine { number, .. } in map.changed(ChangeCounting::default()) {
+            let line = outline.line(number);
+            let runs = match line.statement.map(|index| outline.statement(index)) {
+                Some(statement) => !statement.is_inert && !statement.is_skipped && !line.only_opens,
+                None => outline.unparsed.is_some() || line.is_unparsed,
+            };
+            if line.is_code() && runs && !outline.is_test(number) {
+                coverage.lines.push(Line { number: outline.statement_start(number), hits: 0 });
+            }
+        }
+        coverage.normalize();
+        let markers = Markers::find(path, source)?;
+        markers.apply(&mut coverage);
+        let mut file = Self { excluded: markers.lines, ..Self::new(path.clone(), coverage) };
+        file.add_change(policy, map, source, Reports::Parts(&[]))?;
         Ok(file)
     }
 

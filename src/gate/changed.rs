@@ -36,6 +36,7 @@ pub fn judge(figures: &Figures<'_>, metric: Metric, minimum: Minimum, measured: 
         hints::outside_the_diff(figures),
         hints::generated(figures),
         hints::other_platforms(figures),
+        hints::carried_suites(figures, measured),
     ];
     let mut message = format!("{figure}: cover {more} more{}", hints.concat());
     if metric != Metric::Lines {

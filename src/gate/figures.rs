@@ -21,8 +21,12 @@ pub struct Figures<'a> {
 
 impl<'a> Figures<'a> {
     pub fn of(part: &'a Part, measured: &'a Measurement) -> Self {
-        let files: Vec<_> = measured.files.iter().filter(|file| part.holds(&file.path)).collect();
-        let unreported = measured.unreported.iter().filter(|file| part.holds(&file.path));
+        let (files, not_run, baseline) = match part.name.as_ref().and_then(|name| measured.by_suites.get(name)) {
+            Some(own) => (&own.files, own.not_run.as_slice(), own.baseline.as_ref()),
+            None => (&measured.files, &[][..], measured.baseline.as_ref()),
+        };
+        let files: Vec<_> = files.iter().filter(|file| part.holds(&file.path)).collect();
+        let unreported = measured.unreported.iter().chain(not_run).filter(|file| part.holds(&file.path));
         let all = files.iter().copied().chain(unreported);
         let mut edits: Vec<_> = all.filter_map(|file| ChangedCode::of(file, part.counting)).collect();
         edits.sort_by_key(|edit| edit.path);
@@ -30,10 +34,7 @@ impl<'a> Figures<'a> {
             part,
             total: files.iter().map(|file| file.totals).sum(),
             changed: measured.changed_files.map(|_| edits.iter().map(ChangedCode::totals).sum()),
-            compared: measured
-                .baseline
-                .as_ref()
-                .map(|used| used.files.iter().filter(|(path, _)| part.holds(path)).collect()),
+            compared: baseline.map(|used| used.files.iter().filter(|(path, _)| part.holds(path)).collect()),
             files,
             edits,
         }
@@ -54,6 +55,7 @@ impl<'a> Figures<'a> {
     pub fn as_component(&self) -> ComponentResult {
         ComponentResult {
             name: self.part.name.clone().unwrap_or_default(),
+            suites: self.part.suites.clone(),
             total: self.total,
             changed: self.changed,
             excluded_lines: self.excluded_lines(),

@@ -57,6 +57,14 @@ pub fn other_platforms(figures: &Figures<'_>) -> String {
     )
 }
 
+pub fn carried_suites(figures: &Figures<'_>, measured: &Measurement) -> String {
+    let suites: Vec<&String> = measured.carried_suites.iter().filter(|suite| figures.part.reads(suite)).collect();
+    if suites.is_empty() {
+        return String::new();
+    }
+    format!("; {} did not run, and a carried suite covers no changed line", text::suites(&suites))
+}
+
 pub fn older_baseline(measured: &Measurement) -> String {
     let Some(distance @ 1..) = measured.baseline.as_ref().and_then(|baseline| baseline.distance) else {
         return String::new();

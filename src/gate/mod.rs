@@ -1,6 +1,7 @@
 //! Measurements and a policy in, a verdict out. Nothing here touches a file, a clock, git or the network.
 
 mod changed;
+mod doubts;
 mod excluded;
 mod figures;
 mod guards;
@@ -40,7 +41,7 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
         notices.extend(guard.notices(&breaches));
     }
     rules.extend(guards::base(policy, measured));
-    for figures in parts.iter().filter(|figures| figures.files.is_empty()) {
+    for figures in parts.iter().filter(|figures| figures.files.is_empty() && figures.part.suites.is_empty()) {
         let name = figures.part.name.as_deref().unwrap_or("project");
         let message = format!("the paths of the component {name} hold no measured file");
         notices.push(Notice::new(Code::UnusedPattern, message));
@@ -71,6 +72,7 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
         total: project.total,
         changed: project.changed,
         baseline,
+        carried_suites: measured.carried_suites.clone(),
         components: parts[1..].iter().map(Figures::as_component).collect(),
         waiver: if is_waived { measured.waiver.clone() } else { None },
         quiet: false,

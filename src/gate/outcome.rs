@@ -16,6 +16,18 @@ pub enum Outcome {
     Tolerated(String, Vec<String>),
 }
 
+impl Outcome {
+    /// Adds a reason that the figure may be wrong. A rule that was met then warns.
+    pub fn doubted(self, why: &str) -> Self {
+        match self {
+            Self::Skipped(_) => self,
+            Self::Met(message) => Self::Tolerated(format!("{message}; but {why}"), Vec::new()),
+            Self::Unmet(message, details) => Self::Unmet(format!("{message}; {why}"), details),
+            Self::Tolerated(message, details) => Self::Tolerated(format!("{message}; {why}"), details),
+        }
+    }
+}
+
 pub fn rule(id: String, component: Option<String>, outcome: Outcome, severity: Severity) -> Rule {
     let (status, message, mut details) = match outcome {
         Outcome::Skipped(message) => (Status::Skip, message, Vec::new()),

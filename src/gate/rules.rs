@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::figures::Figures;
 use super::outcome::{MOST_DETAILS, Outcome, none_to_measure, ranges, rule};
-use super::{Rule, changed, excluded, hints, losses};
+use super::{Rule, changed, doubts, excluded, hints, losses};
 use crate::coverage::{Metric, Percent, Ratio};
 use crate::measure::Measurement;
 use crate::policy::{Group, Minimum, Policy};
@@ -20,17 +20,14 @@ pub fn of_part(figures: &Figures<'_>, policy: &Policy, measured: &Measurement) -
             (Group::PerFile, Minimum::Fixed(minimum)) => Some(per_file(figures, metric, minimum)),
             _ => changed::judge(figures, metric, minimum, measured),
         };
+        let outcome = outcome.map(|outcome| doubts::of_minimum(outcome, group, figures, measured));
         outcomes.push((format!("{group}.{}", metric.plural()), outcome));
     }
     if let Some(limit) = part.max_excluded {
         outcomes.push(("changed.max_excluded".into(), Some(excluded::judge(figures, limit))));
     }
-    let of_loss = |outcome| match outcome {
+    let of_loss = |outcome| match doubts::of_loss(outcome, figures, measured) {
         Outcome::Unmet(message, details) => Outcome::Unmet(message + &hints::older_baseline(measured), details),
-        // A line that was first covered after this baseline could be lost unseen.
-        Outcome::Met(message) if measured.remote_unreachable => {
-            Outcome::Tolerated(message + "; but the remote is unreachable, and may have a nearer baseline", Vec::new())
-        }
         other => other,
     };
     if let Some(limit) = part.max_drop {
@@ -43,14 +40,20 @@ pub fn of_part(figures: &Figures<'_>, policy: &Policy, measured: &Measurement) -
     for (id, outcome) in outcomes {
         rules.push(match outcome {
             Some(outcome) => rule(id, part.name.clone(), outcome, part.severity),
-            None => rule(id, part.name.clone(), no_baseline(measured), part.severity.min(policy.baseline_missing)),
+            None => {
+                rule(id, part.name.clone(), no_baseline(figures, measured), part.severity.min(policy.baseline_missing))
+            }
         });
     }
     rules
 }
 
-fn no_baseline(measured: &Measurement) -> Outcome {
+fn no_baseline(figures: &Figures<'_>, measured: &Measurement) -> Outcome {
+    if let Some(why) = doubts::missing_suites(figures, measured).filter(|_| !measured.remote_unreachable) {
+        return Outcome::Unmet(format!("there is nothing to compare with: {why}"), Vec::new());
+    }
     let message = match &measured.baseline {
+        Some(_) if figures.compared.is_none() => "its suites have no baseline of their own yet to compare with",
         Some(_) => "the baseline has none of these to compare with",
         None if measured.remote_unreachable => "the remote is unreachable, so there is no baseline to compare with",
         None => "there is no baseline to compare with",

@@ -55,6 +55,9 @@ pub struct Verdict {
     pub total: Totals,
     pub changed: Option<Totals>,
     pub baseline: Option<BaselineResult>,
+    /// The suites that did not run, and whose coverage is the baseline's.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub carried_suites: Vec<String>,
     #[serde(default)]
     pub components: Vec<ComponentResult>,
     /// The one that turned some rule's failure into a warning.
@@ -105,6 +108,9 @@ impl Delta {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct ComponentResult {
     pub name: String,
+    /// It is judged on these alone.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub suites: Vec<String>,
     pub total: Totals,
     pub changed: Option<Totals>,
     /// How many of its changed lines are excluded.
@@ -175,6 +181,8 @@ pub struct NotRun {
 pub struct ReportResult {
     pub path: String,
     pub format: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub suite: Option<String>,
     /// How many tracked files it names.
     pub files: usize,
 }
@@ -187,7 +195,12 @@ impl Verdict {
 
 impl ReportResult {
     pub fn of(report: &UsedReport) -> Self {
-        Self { path: report.name.clone(), format: report.format.into(), files: report.files.len() }
+        Self {
+            path: report.name.clone(),
+            format: report.format.into(),
+            suite: report.suite.clone(),
+            files: report.files.len(),
+        }
     }
 }
 

@@ -74,8 +74,15 @@ fn without_report(tracked: &Tracked, unconverted: &[Unconverted], recipes: &[&Re
 
 fn from_reports(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) -> Result<Draft> {
     let (Found { sources, .. }, raw) = session.sources(reports, &Policy::empty()?, tracked)?;
-    let gatherer =
-        Gatherer { tracked, path_map: &[], raw: &raw, in_scope: &|_| true, is_detailed: &|_| false, trace: None };
+    let gatherer = Gatherer {
+        tracked,
+        path_map: &[],
+        raw: &raw,
+        in_scope: &|_| true,
+        is_detailed: &|_| false,
+        is_kept_apart: &|_, _| false,
+        trace: None,
+    };
     let gathered = gatherer.gather(&sources)?;
     let doubtful = exclusions::doubtful_tests(tracked, &gathered);
     let codecov = Codecov::find(tracked)?;

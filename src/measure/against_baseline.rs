@@ -1,11 +1,14 @@
 //! Compares the measured files with a baseline.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use anyhow::Result;
 
-use super::BaselineUsed;
-use super::carry::{self, Carried};
+use super::carry::files::Carried;
+use super::carry::suites::CarriedSuites;
+use super::carry::{self, unreported};
+use super::{BaselineUsed, files};
 use crate::baseline::unstable::UnstableLines;
 use crate::baseline::{self, Baseline, BaselineFile, Comparison};
 use crate::coverage::{Code, FileCoverage, Line, Noted, Notice, Ratio, RepoPath};
@@ -19,6 +22,13 @@ use crate::syntax::role::Role;
 /// A baseline, and where it stands.
 pub struct Earlier<'a> {
     pub baseline: &'a Baseline,
+    /// Those of its suites that did not run today.
+    pub absent_suites: &'a [&'a Baseline],
+    /// The files that had left the reports when it was saved.
+    pub unreported: Option<&'a Baseline>,
+    /// Its change, like the line map, runs from the baseline's commit.
+    pub tree: WorkingTree<'a>,
+    pub line_map: &'a LineMap,
     pub commit: Option<String>,
     /// First-parent commits back from the base; none if it is not among them.
     pub distance: Option<usize>,
@@ -35,14 +45,22 @@ pub struct Compared {
     pub baseline: Option<BaselineUsed>,
 }
 
-/// The change in `tree`, and `line_map`, run from the baseline's commit.
+/// The change in `from_base`, and `base_map`, run from the base.
 pub fn compare(
-    tree: WorkingTree<'_>,
-    line_map: &LineMap,
+    from_base: WorkingTree<'_>,
+    base_map: &LineMap,
     earlier: Earlier<'_>,
     mut files: Vec<MeasuredFile>,
 ) -> Result<Noted<Compared>> {
-    let carried = carried(tree, earlier.baseline, &files);
+    let Earlier { tree, line_map, .. } = earlier;
+    if !earlier.absent_suites.is_empty() {
+        let suites = CarriedSuites::new(tree, line_map, earlier.absent_suites, earlier.baseline);
+        suites.add_to(&mut files, |path, known| files::not_run(from_base, base_map, path, known))?;
+        files.retain(|file| tree.policy.scope.holds(&file.path));
+    }
+    let (baseline, untested) = with_unreported(&earlier, &files);
+    let baseline = &*baseline;
+    let carried = carried(tree, baseline, &files);
     let mut notices: Vec<Notice> = about_carried(&carried).into_iter().collect();
     files.extend(carried.files.into_iter().map(as_measured));
     files.sort_by(|a, b| a.path.cmp(&b.path));
@@ -53,19 +71,18 @@ pub fn compare(
         successors: line_map.successors(tree.change, tree.policy),
         today: &|path| MeasuredFile::find(&files, path).map(|file| &file.coverage),
     };
-    let mut compared = comparison.run(earlier.baseline, &UnstableLines::default());
+    let mut compared = comparison.run(baseline, &UnstableLines::default());
     let still_reported = compared.values().filter(|file| !file.vanished);
     let losers: Set<RepoPath> = still_reported.flat_map(|file| file.lost_from.iter().cloned()).collect();
     if !losers.is_empty() {
         let (unstable, about_history) = (earlier.history)(&losers)?;
         notices.extend(about_history);
         if !unstable.is_empty() {
-            compared = comparison.run(earlier.baseline, &unstable);
+            compared = comparison.run(baseline, &unstable);
         }
     }
-    let of_file = |file: &MeasuredFile| {
-        (entered(&comparison, earlier.baseline, file), comparison.missed_before(earlier.baseline, &file.path))
-    };
+    let of_file =
+        |file: &MeasuredFile| (entered(&comparison, baseline, file), comparison.missed_before(baseline, &file.path));
     let found: Vec<_> = files.iter().map(of_file).collect();
     for (file, (entered, missed_before)) in files.iter_mut().zip(found) {
         file.entered = entered;
@@ -75,8 +92,17 @@ pub fn compare(
     notices.extend(about_vanished(tree, &compared, &carried.withheld));
     notices.extend(about_unstable(&compared));
     notices.extend(about_unexplained(tree, &compared));
-    let used = BaselineUsed { commit: earlier.commit, distance: earlier.distance, files: compared };
+    let used = BaselineUsed { commit: earlier.commit, distance: earlier.distance, files: compared, untested };
     Ok((Compared { files, baseline: Some(used) }, notices))
+}
+
+/// Adds the files that had left the reports and are back. Also returns those that are not, and that lose test code.
+fn with_unreported<'a>(earlier: &Earlier<'a>, files: &[MeasuredFile]) -> (Cow<'a, Baseline>, Vec<RepoPath>) {
+    let whole = earlier.baseline;
+    let Some(kept) = earlier.unreported else { return (Cow::Borrowed(whole), Vec::new()) };
+    let reported: Vec<_> = files.iter().map(|file| &file.path).collect();
+    let sorted = unreported::sort_out(earlier.tree, kept, whole, &reported);
+    (Cow::Owned(whole.with_files(whole.files.iter().chain(sorted.reported).cloned().collect())), sorted.lost_tests)
 }
 
 fn carried(tree: WorkingTree<'_>, baseline: &Baseline, files: &[MeasuredFile]) -> Carried {
@@ -84,7 +110,7 @@ fn carried(tree: WorkingTree<'_>, baseline: &Baseline, files: &[MeasuredFile]) -
         return Carried::default();
     }
     let reported: Vec<_> = files.iter().map(|file| &file.path).collect();
-    let mut carried = carry::find(tree, baseline, &reported);
+    let mut carried = carry::files::find(tree, baseline, &reported);
     carried.files.retain(|file| tree.policy.scope.holds(&file.path));
     carried
 }
@@ -127,7 +153,7 @@ fn about_vanished(tree: WorkingTree<'_>, compared: &ByFile, withheld: &Set<RepoP
             continue;
         }
         let remedy = if !tree.policy.carry_forward {
-            "restore its tests, or if they were skipped on purpose, set `baseline.carry_forward`"
+            "restore its tests, or if they were skipped on purpose, set `carry_forward` on their suite or under `baseline`"
         } else if withheld.contains(path) {
             "its package lost test code, so it is not carried forward"
         } else {

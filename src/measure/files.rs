@@ -12,7 +12,8 @@ use crate::guards::{Finding, set_aside, stale};
 use crate::linemap::{FileMap, LineMap, WorkingTree};
 use crate::policy::ChangeCounting;
 use crate::support::{Map, text};
-use crate::syntax::Unparsed;
+use crate::syntax::role::Role;
+use crate::syntax::{Outline, Unparsed};
 
 pub struct Inspected {
     /// The files in scope, sorted by path.
@@ -45,6 +46,21 @@ pub fn inspect(
     Ok(notices.with(Inspected { files, stale }))
 }
 
+/// A file that only other tests measure, from its `known` lines with no hit. New code in a test is not held against it.
+pub fn not_run(
+    tree: WorkingTree<'_>,
+    line_map: &LineMap,
+    path: &RepoPath,
+    known: FileCoverage,
+) -> Result<MeasuredFile> {
+    match line_map.of(path) {
+        Some(map) if tree.policy.role(path) != Role::Test => {
+            MeasuredFile::not_run(path, known, tree.policy, map, &tree.tracked.text(path)?)
+        }
+        _ => Ok(MeasuredFile::new(path.clone(), known)),
+    }
+}
+
 /// Works in place, since a second copy of every file would be most of a run's memory.
 fn inspect_unchanged(inspector: &Inspector<'_>, file: &mut MeasuredFile) -> Result<Noted<Option<Finding>>> {
     let found = inspector.inspect_unchanged(&file.path, &mut file.coverage)?;
@@ -69,11 +85,7 @@ fn inspect_changed(
     parts.sort_by(|(a, _), (b, _)| a.cmp(b));
     let mut parts: Vec<FileCoverage> = parts.into_iter().map(|(_, part)| part).collect();
 
-    let by_blocks =
-        parts.iter().chain([&file.coverage]).find_map(|part| stale::by_blocks(path, &source, &map.outline, part));
-    let on_blank_line = stale::by_blank_lines(path, &source, &file.coverage);
-    let found = inspector.inspect(path, &source, &mut file.coverage)?;
-    let stale = stale::by_text(path, &found).or_else(|| stale::by_length(path, &found)).or(on_blank_line).or(by_blocks);
+    let (found, stale) = inspect_closely(inspector, path, &source, Some(&map.outline), &mut file.coverage, &parts)?;
     let mut notices = about_source(path, &found, stale.as_ref());
     for part in &mut parts {
         inspector.apply(part, &found.markers, found.length);
@@ -86,6 +98,22 @@ fn inspect_changed(
     notices.extend(new_tests::never_ran(file, map, &source));
     notices.extend(about_edit(tree, file));
     Ok((stale, notices))
+}
+
+/// Looks for every sign that the reports are of another text. Only a Go profile's blocks need the `outline`.
+pub fn inspect_closely(
+    inspector: &Inspector<'_>,
+    path: &RepoPath,
+    source: &[u8],
+    outline: Option<&Outline>,
+    sum: &mut FileCoverage,
+    parts: &[FileCoverage],
+) -> Result<(Inspection, Option<Finding>)> {
+    let by_blocks = parts.iter().chain([&*sum]).find_map(|part| stale::by_blocks(path, source, outline?, part));
+    let on_blank_line = stale::by_blank_lines(path, source, sum);
+    let found = inspector.inspect(path, source, sum)?;
+    let stale = stale::by_text(path, &found).or_else(|| stale::by_length(path, &found)).or(on_blank_line).or(by_blocks);
+    Ok((found, stale))
 }
 
 /// Says where changed lines are judged otherwise than a user would expect.

@@ -10,6 +10,7 @@ use crate::evidence::MeasuredFile;
 use crate::guards::Finding;
 use crate::repo::base::Base;
 use crate::resolve::gather::UsedReport;
+use crate::support::Map;
 
 #[derive(Debug)]
 pub struct Measurement {
@@ -24,6 +25,14 @@ pub struct Measurement {
     /// The changed product files that are in no report, though their language is measured. A pragma may be why.
     pub unreported: Vec<MeasuredFile>,
     pub baseline: Option<BaselineUsed>,
+    /// For each component that has `suites`, what those alone show.
+    pub by_suites: Map<String, OfSuites>,
+    /// The components that have sources and no measured file, each with whether a source changed.
+    pub unreported_components: Map<String, bool>,
+    /// The suites that did not run, and whose coverage is the baseline's.
+    pub carried_suites: Vec<String>,
+    /// Those that did not run, and that no baseline stands in for.
+    pub missing_suites: Vec<String>,
     /// The remote could not be asked for a baseline.
     pub remote_unreachable: bool,
     pub unmeasured: Vec<Finding>,
@@ -42,12 +51,23 @@ impl Measurement {
     }
 }
 
+/// As the fields of a `Measurement`, for one component on the reports of its suites.
+#[derive(Debug)]
+pub struct OfSuites {
+    pub files: Vec<MeasuredFile>,
+    /// The changed files that only other reports have.
+    pub not_run: Vec<MeasuredFile>,
+    pub baseline: Option<BaselineUsed>,
+}
+
 #[derive(Debug)]
 pub struct BaselineUsed {
     pub commit: Option<String>,
     /// First-parent commits back from the base; none if it is not among them.
     pub distance: Option<usize>,
     pub files: BTreeMap<RepoPath, Compared>,
+    /// Files that were covered once, are in no report and not in this baseline, and whose package loses test code.
+    pub untested: Vec<RepoPath>,
 }
 
 /// A commit's plea to be let past the gate.

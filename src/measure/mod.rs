@@ -2,9 +2,10 @@
 
 pub mod against_baseline;
 pub mod carry;
+pub mod components;
 pub mod files;
 mod measurement;
 
-pub use measurement::{BaselineUsed, Measurement, Waiver};
+pub use measurement::{BaselineUsed, Measurement, OfSuites, Waiver};
 
 pub use crate::repo::base::Proof;

@@ -1,6 +1,6 @@
 //! The kinds of test that reports are grouped into.
 
-use super::{Policy, Report, Yaml};
+use super::{Part, Policy, Report, Yaml};
 use crate::support::problem::Problem;
 
 /// As for Codecov's flags.
@@ -12,15 +12,25 @@ impl Report {
     }
 }
 
+impl Part {
+    /// Whether it is judged on a suite's reports.
+    pub fn reads(&self, suite: &str) -> bool {
+        self.suites.is_empty() || self.suites.iter().any(|own| own == suite)
+    }
+}
+
 impl Policy {
     /// Sorted.
     pub fn suites(&self) -> Vec<&str> {
         names(&self.reports)
     }
 
-    /// Whether a run that has no report of a suite takes the baseline's.
-    pub fn carries(&self, suite: &str) -> bool {
-        self.reports.iter().any(|report| report.suite.as_deref() == Some(suite) && report.may_be_absent())
+    /// Those that may be absent, and that have not run. Sorted.
+    pub fn absent_suites(&self, has_run: impl Fn(&str) -> bool) -> Vec<&str> {
+        let may_be_absent = |suite: &str| {
+            self.reports.iter().any(|report| report.suite.as_deref() == Some(suite) && report.may_be_absent())
+        };
+        self.suites().into_iter().filter(|suite| may_be_absent(suite) && !has_run(suite)).collect()
     }
 }
 

@@ -54,6 +54,9 @@ fn details(verdict: &Verdict) -> String {
     for rule in wording::worst_first(verdict).into_iter().filter(|rule| rule.status >= Status::Warn) {
         details += &format!(" {}: {}.", wording::rule_name(rule), rule.message);
     }
+    if let Some(carried) = wording::carried(verdict) {
+        details += &format!(" {carried}");
+    }
     visible(&details)
 }
 

@@ -78,6 +78,7 @@ pub fn render(outcome: Outcome<'_>) -> Value {
                 "components": verdict.components,
                 "rules": verdict.rules,
             });
+            notifications.extend(wording::carried(verdict).map(|carried| notification("note", &carried)));
             if left_out > 0 {
                 notifications.push(notification("warning", &format!("{left_out} more results were left out")));
             }

@@ -226,7 +226,12 @@ fn details(verdict: &Verdict) -> Vec<Vec<String>> {
         let is_shown = ["changed.lines", "changed.max_excluded"].contains(&&*rule.id)
             || rule.id.starts_with("baseline.")
             || is_guard(rule);
-        if is_shown {
+        // The excerpts are the project's, in which another suite may cover these lines.
+        let has_own_suites = verdict
+            .components
+            .iter()
+            .any(|part| Some(&part.name) == rule.component.as_ref() && !part.suites.is_empty());
+        if is_shown && !has_own_suites {
             continue;
         }
         // actions/setup-go takes a line such as "a.go: 50%" for a compiler's error.

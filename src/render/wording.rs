@@ -138,11 +138,25 @@ pub fn provenance(verdict: &Verdict) -> String {
         let reports = verdict.reports.iter().map(|report| format!("{} ({})", report.path, report.format));
         sentences.push(format!("Read: {}.", text::some_of(reports, 4)));
     }
-    let carried = verdict.files.iter().filter(|file| file.carried).count();
-    if carried > 0 {
-        sentences.push(format!("Carried forward: {}.", plural(carried, "file")));
-    }
+    sentences.extend(carried(verdict));
     sentences.join(" ")
+}
+
+/// What is the baseline's, and was not measured in this run.
+pub fn carried(verdict: &Verdict) -> Option<String> {
+    let files = verdict.files.iter().filter(|file| file.carried).count();
+    Some(match (&verdict.carried_suites[..], files) {
+        ([], 0) => return None,
+        ([], files) => format!("Carried forward: {}.", plural(files, "file")),
+        (suites, 0) => format!("Carried forward: {}, which did not run.", text::suites(suites)),
+        (suites, files) => {
+            format!(
+                "Carried forward: {}, which did not run, and {} in no report.",
+                text::suites(suites),
+                plural(files, "file")
+            )
+        }
+    })
 }
 
 /// The files with lines to test, the most urgent first.

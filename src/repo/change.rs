@@ -136,7 +136,12 @@ impl Change {
         self.index_from(path).map(|index| &self.files[index])
     }
 
-    /// The place of that among `files`.
+    /// Where the file is now that was at `path`. None if it was deleted.
+    pub fn path_after<'a>(&'a self, path: &'a RepoPath) -> Option<&'a RepoPath> {
+        self.from(path).map_or(Some(path), |file| file.new_path.as_ref())
+    }
+
+    /// The place of its change among `files`.
     pub fn index_from(&self, path: &str) -> Option<usize> {
         self.by_old.get(path).copied()
     }

@@ -103,7 +103,7 @@ impl Repo {
         Ok(self.merge_base(&commit, tip)? == Some(commit))
     }
 
-    pub(super) fn rev_list(&self, args: &[&str]) -> Result<Vec<String>> {
+    pub fn rev_list(&self, args: &[&str]) -> Result<Vec<String>> {
         let listing = self.git().reading(["--literal-pathspecs", "rev-list"]).args(args).text()?;
         Ok(listing.lines().map(str::to_owned).collect())
     }

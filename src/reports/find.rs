@@ -35,6 +35,12 @@ pub struct Found {
     pub notices: Vec<Notice>,
 }
 
+impl Found {
+    pub fn has_suite(&self, suite: &str) -> bool {
+        self.sources.iter().any(|source| source.suite.as_deref() == Some(suite))
+    }
+}
+
 /// What one pattern leads to.
 #[derive(Default)]
 struct Matched {
@@ -48,12 +54,16 @@ pub fn find(wanted: &[Wanted], raw: &Options) -> Result<Found> {
     let mut unconverted = Vec::new();
     let mut notices = Vec::new();
     let mut seen = Set::default();
+    let mut absent = Vec::new();
     for wanted in wanted {
-        let matched = files_of(wanted, raw)?;
+        let Some(matched) = files_of(wanted, raw)? else {
+            absent.push(wanted);
+            continue;
+        };
         unconverted.extend(matched.unconverted);
         notices.extend(matched.notices);
         for file in matched.files {
-            if !seen.insert((file.identity(), wanted.root.clone())) {
+            if !seen.insert((file.identity(), wanted.root.clone(), wanted.suite.clone())) {
                 continue;
             }
             let kind = match file.raw {
@@ -63,9 +73,9 @@ pub fn find(wanted: &[Wanted], raw: &Options) -> Result<Found> {
             };
             let pool = match kind {
                 Kind::Report => None,
-                Kind::Gcov | Kind::Llvm => {
-                    sources.iter_mut().find(|pool| pool.kind == kind && pool.root == wanted.root)
-                }
+                Kind::Gcov | Kind::Llvm => sources
+                    .iter_mut()
+                    .find(|pool| pool.kind == kind && pool.root == wanted.root && pool.suite == wanted.suite),
             };
             match pool {
                 Some(pool) => pool.files.push(file.path),
@@ -74,14 +84,24 @@ pub fn find(wanted: &[Wanted], raw: &Options) -> Result<Found> {
                     files: vec![file.path],
                     listed: file.listed,
                     root: wanted.root.clone(),
+                    suite: wanted.suite.clone(),
                 }),
             }
         }
     }
+    if let Some(wanted) = absent.into_iter().find(|wanted| sources.iter().any(|source| source.suite == wanted.suite)) {
+        let suite = wanted.suite.as_deref().unwrap_or_default();
+        let problem =
+            Problem::new(format!("{} is absent, though other reports of the suite {suite} are here", wanted.pattern));
+        return Err(problem
+            .help("a suite is carried whole or not at all; run the rest of it, or remove its reports")
+            .into());
+    }
     Ok(Found { sources, unconverted, notices })
 }
 
-fn files_of(wanted: &Wanted, raw: &Options) -> Result<Matched> {
+/// None for a report that may be absent, and is.
+fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
     let pattern = &wanted.pattern;
     let whole = wanted.folder.join(pattern);
     let (paths, listed) = match pattern.as_str() {
@@ -106,9 +126,13 @@ fn files_of(wanted: &Wanted, raw: &Options) -> Result<Matched> {
     {
         return Err(problem.into());
     }
+    // The compiler writes the .gcno files, whether or not a test runs.
+    if wanted.may_be_absent && matched.files.iter().all(|file| file.raw == Some(Raw::Notes)) {
+        return Ok(None);
+    }
     check_count(wanted, &matched.files)?;
     if !matched.files.is_empty() {
-        return Ok(matched);
+        return Ok(Some(matched));
     }
     let problem = if paths.is_empty() {
         let fault = if listed == Listed::Glob { "matches no file" } else { "does not exist" };

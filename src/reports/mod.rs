@@ -20,4 +20,7 @@ pub struct Wanted {
     /// The repository folder that its relative paths start from.
     pub root: Option<String>,
     pub count: Option<usize>,
+    pub suite: Option<String>,
+    /// So long as the rest of its suite is absent too.
+    pub may_be_absent: bool,
 }

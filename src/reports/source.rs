@@ -10,6 +10,7 @@ use crate::capture::{self, Collect, Options, Raw};
 use crate::coverage::{Code, Notice};
 use crate::formats::{self, Content, Facts, input};
 use crate::support::files::{self, shown};
+use crate::support::glob;
 use crate::support::problem::Problem;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,6 +35,7 @@ pub struct Source {
     pub(super) files: Vec<PathBuf>,
     pub listed: Listed,
     pub root: Option<String>,
+    pub suite: Option<String>,
 }
 
 pub enum Outcome {
@@ -48,6 +50,11 @@ impl Source {
         let first = &self.files[0];
         let holds_all = |folder: &&Path| self.files.iter().all(|file| file.starts_with(folder));
         first.ancestors().find(holds_all).unwrap_or(first)
+    }
+
+    /// Whether a path, a folder or a glob leads to all of it.
+    pub fn is_within(&self, pattern: &str) -> bool {
+        self.files.iter().all(|file| glob::takes_in(pattern, file))
     }
 
     pub fn name(&self) -> String {

@@ -160,7 +160,7 @@ pub fn programs_of(source: &Source, root: &Path) -> Option<PathBuf> {
 }
 
 fn source(kind: Kind, files: Vec<PathBuf>) -> Source {
-    Source { kind, files, listed: Listed::Usual, root: None }
+    Source { kind, files, listed: Listed::Usual, root: None, suite: None }
 }
 
 /// An empty or unreadable file counts, so that it is reported and not passed over.

@@ -19,6 +19,7 @@ use crate::support::{Map, files, path, text};
 #[derive(Debug)]
 pub struct UsedReport {
     pub name: String,
+    pub suite: Option<String>,
     pub format: &'static str,
     pub modified: Option<SystemTime>,
     /// For raw build output, when the last of its programs was built.
@@ -56,6 +57,8 @@ pub struct Gathered {
     pub files: Vec<(RepoPath, FileCoverage)>,
     /// For the detailed files, what each of several reports has, by that report's name.
     pub parts: Map<RepoPath, Vec<(String, FileCoverage)>>,
+    /// The sum of each suite's reports, as far as it was asked for.
+    pub suites: Map<String, Vec<(RepoPath, FileCoverage)>>,
     pub reports: Vec<UsedReport>,
     pub ambiguities: Vec<Ambiguity>,
     pub notices: Vec<Notice>,
@@ -79,6 +82,8 @@ pub struct Gatherer<'a> {
     pub in_scope: &'a (dyn Fn(&str) -> bool + Sync),
     /// Whether to keep all that each report has on a file of this name. For every file, that would fill memory.
     pub is_detailed: &'a (dyn Fn(&str) -> bool + Sync),
+    /// Whether to keep a suite's own sum of a file. It is given the suite, and then the path.
+    pub is_kept_apart: &'a (dyn Fn(&str, &str) -> bool + Sync),
     /// A file name whose every mention is kept, for `explain`.
     pub trace: Option<&'a str>,
 }
@@ -94,7 +99,15 @@ impl Gatherer<'_> {
         let resolver = Resolver::new(self.tracked, self.path_map);
         let sum = Mutex::new(Coverage::default());
         let details = Mutex::new(Map::<_, Vec<_>>::default());
+        let suites = Mutex::new(Map::<String, Coverage<RepoPath>>::default());
         let add = |part: &mut Gathered| {
+            if let Some(suite) = &part.reports[0].suite {
+                let mut suites = suites.lock().unwrap_or_else(PoisonError::into_inner);
+                let sum = suites.entry(suite.clone()).or_default();
+                for (path, file) in part.files.iter().filter(|(path, _)| (self.is_kept_apart)(suite, path)) {
+                    sum.add(path.clone(), file.clone());
+                }
+            }
             if sources.len() > 1 {
                 let mut details = details.lock().unwrap_or_else(PoisonError::into_inner);
                 for (path, file) in self.detailed(part) {
@@ -130,6 +143,8 @@ impl Gatherer<'_> {
         }
         all.notices.extend(Source::forgive(unused, !all.reports.is_empty())?);
         all.files = sum.into_inner().unwrap_or_else(PoisonError::into_inner).into_sorted();
+        let suites = suites.into_inner().unwrap_or_else(PoisonError::into_inner);
+        all.suites = suites.into_iter().map(|(suite, sum)| (suite, sum.into_sorted())).collect();
         all.parts = details.into_inner().unwrap_or_else(PoisonError::into_inner);
         Ok(all)
     }
@@ -222,6 +237,7 @@ impl Gatherer<'_> {
         let system = system_of(&paths, &facts.roots);
         let mut report = UsedReport {
             name,
+            suite: source.suite.clone(),
             format: facts.format,
             modified,
             built: facts.built,

@@ -3,45 +3,108 @@
 use anyhow::Result;
 
 use super::baseline_search::{BaselineLookup, Search};
-use crate::baseline::Lookup;
 use crate::baseline::unstable::{self, UnstableLines};
+use crate::baseline::{Baseline, Key, Lookup, Member};
 use crate::coverage::{Code, Noted, Notice, RepoPath};
 use crate::evidence::MeasuredFile;
 use crate::linemap::{LineMap, LineMapper, WorkingTree};
 use crate::measure::against_baseline::{self, Compared, Earlier};
-use crate::support::Set;
+use crate::measure::{OfSuites, components};
+use crate::policy::Part;
+use crate::resolve::gather::UsedReport;
 use crate::support::problem::{Problem, recoverable};
+use crate::support::{Map, Set};
 
-impl Search<'_> {
-    /// `tree` and `line_map` hold the change from the base.
-    pub fn compare(
-        &self,
-        lookup: &BaselineLookup,
-        tree: WorkingTree<'_>,
-        line_map: &LineMap,
-        files: Vec<MeasuredFile>,
-    ) -> Result<Noted<Compared>> {
-        let Some(baseline) = &lookup.baseline else {
-            return Ok((Compared { files, baseline: None }, Vec::new()));
-        };
-        let commit = if baseline.commit.is_empty() { self.base } else { Some(baseline.commit.as_str()) };
-        let history = |files: &Set<RepoPath>| self.history(commit, files);
-        let earlier =
-            Earlier { baseline, commit: commit.map(String::from), distance: lookup.distance, history: &history };
-        let Some(change) = &lookup.own_change else {
-            return against_baseline::compare(tree, line_map, earlier, files);
-        };
-        let tree = WorkingTree { change, ..tree };
-        let is_wanted = |path: &str| MeasuredFile::find(&files, path).is_some() || line_map.of(path).is_some();
-        let line_map = LineMapper::map(tree, is_wanted)?;
-        against_baseline::compare(tree, &line_map, earlier, files)
+pub struct Comparer<'a> {
+    search: &'a Search<'a>,
+    lookup: &'a BaselineLookup,
+    /// These hold the change from the base.
+    tree: WorkingTree<'a>,
+    line_map: &'a LineMap,
+    /// Of the change from the baseline's commit, where that is another.
+    own_map: Option<LineMap>,
+}
+
+impl<'a> Comparer<'a> {
+    /// `is_measured` picks the files whose lines are to be followed.
+    pub fn new(
+        search: &'a Search<'a>,
+        lookup: &'a BaselineLookup,
+        tree: WorkingTree<'a>,
+        line_map: &'a LineMap,
+        is_measured: impl Fn(&str) -> bool,
+    ) -> Result<Self> {
+        let is_wanted = |path: &str| is_measured(path) || line_map.of(path).is_some();
+        let own_map =
+            lookup.own_change.as_ref().map(|change| LineMapper::map(WorkingTree { change, ..tree }, is_wanted));
+        Ok(Self { search, lookup, tree, line_map, own_map: own_map.transpose()? })
     }
 
+    /// `files` are from the reports that the part is judged on.
+    pub fn compare(&self, part: &Part, files: Vec<MeasuredFile>) -> Result<Noted<Compared>> {
+        let absent = self.search.absent_suites.iter().copied().filter(|suite| part.reads(suite));
+        // Against a whole that holds an absent suite's lines, with no telling which, all of those would seem lost.
+        let (Some(set), Some(absent_suites), Some(own_suites)) =
+            (&self.lookup.set, self.suites(absent), self.suites(part.suites.iter().map(String::as_str)))
+        else {
+            return Ok((Compared { files, baseline: None }, Vec::new()));
+        };
+        let of_suites = (!own_suites.is_empty()).then(|| set.whole.sum_of(&own_suites));
+        let commit = if set.whole.commit.is_empty() { self.search.base } else { Some(set.whole.commit.as_str()) };
+        let member = if let [suite] = &part.suites[..] { Member::Suite(suite) } else { Member::Whole };
+        let history = |files: &Set<RepoPath>| self.search.history(&self.search.session.key.of(member), commit, files);
+        let earlier = Earlier {
+            baseline: of_suites.as_ref().unwrap_or(&set.whole),
+            absent_suites: &absent_suites,
+            unreported: set.unreported.as_ref().filter(|_| of_suites.is_none()),
+            tree: WorkingTree { change: self.lookup.own_change.as_ref().unwrap_or(self.tree.change), ..self.tree },
+            line_map: self.own_map.as_ref().unwrap_or(self.line_map),
+            commit: commit.map(String::from),
+            distance: self.lookup.distance,
+            history: &history,
+        };
+        against_baseline::compare(self.tree, self.line_map, earlier, files)
+    }
+
+    /// For each component that has `suites`, from its files in those.
+    pub fn compare_components(
+        &self,
+        components: Vec<(&Part, Vec<MeasuredFile>)>,
+        of_project: &[MeasuredFile],
+        reports: &[UsedReport],
+    ) -> Result<Map<String, OfSuites>> {
+        let mut all = Map::default();
+        for (part, files) in components {
+            // The project's notices tell of the files and of the baseline.
+            let (Compared { files, baseline }, _) = self.compare(part, files)?;
+            let expected = reports.iter().filter_map(|report| report.suite.as_deref());
+            // Where the command line leaves its suites out, nothing is known to be missed.
+            let is_judged = expected.chain(self.search.absent_suites.iter().copied()).any(|suite| part.reads(suite));
+            let not_run =
+                components::not_run(part, self.tree, self.line_map, if is_judged { of_project } else { &[] }, &files)?;
+            all.insert(part.name.clone().unwrap_or_default(), OfSuites { files, not_run, baseline });
+        }
+        Ok(all)
+    }
+
+    /// None unless each has a baseline.
+    fn suites<'n>(&self, names: impl Iterator<Item = &'n str>) -> Option<Vec<&'a Baseline>> {
+        let set = self.lookup.set.as_ref()?;
+        names.map(|name| set.suites.get(name)).collect()
+    }
+}
+
+impl Search<'_> {
     /// Without the older baselines, lost lines stay lost: the run can still be judged.
-    fn history(&self, commit: Option<&str>, files: &Set<RepoPath>) -> Result<(UnstableLines, Option<Notice>)> {
+    fn history(
+        &self,
+        key: &Key,
+        commit: Option<&str>,
+        files: &Set<RepoPath>,
+    ) -> Result<(UnstableLines, Option<Notice>)> {
         let (Some(repo), Some(commit)) = (self.session.repo, commit) else { return Ok(Default::default()) };
         let found = self.session.store(self.policy).and_then(|store| {
-            let lookup = Lookup { store: &*store, repo, remote: self.remote(), key: &self.session.key };
+            let lookup = Lookup { store: &*store, repo, remote: self.remote(), key };
             unstable::find(&lookup, commit, files)
         });
         let (lines, problem) =

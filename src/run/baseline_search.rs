@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use rayon::prelude::*;
 
 use super::{ChangeArgs, Purpose, Session};
-use crate::baseline::{self, Baseline, BaselineFile, Lookup, REACH, format};
+use crate::baseline::{self, Baseline, BaselineFile, BaselineSet, Lookup, REACH, format};
 use crate::capture;
 use crate::coverage::{Code, FileCoverage, Noted, Notice, RepoPath};
 use crate::evidence::inspect::Inspector;
@@ -34,30 +34,62 @@ pub struct Search<'a> {
     /// From the base.
     pub change: Option<&'a Change>,
     pub raw: &'a capture::Options,
+    /// The suites that may be absent, and are.
+    pub absent_suites: &'a [&'a str],
 }
 
 #[derive(Default)]
 pub struct BaselineLookup {
-    pub baseline: Option<Baseline>,
+    pub set: Option<BaselineSet>,
     pub distance: Option<usize>,
     /// From the baseline's commit, where that is not the change from the base.
     pub own_change: Option<Change>,
     pub remote_unreachable: bool,
 }
 
+impl BaselineLookup {
+    pub fn whole(&self) -> Option<&Baseline> {
+        self.set.as_ref().map(|set| &set.whole)
+    }
+
+    /// None for a suite that has no baseline, or has never run.
+    pub fn suite(&self, name: &str) -> Option<&Baseline> {
+        self.set.as_ref()?.suites.get(name).filter(|baseline| !baseline.files.is_empty())
+    }
+}
+
 impl Search<'_> {
     pub fn run(&self) -> Result<Noted<BaselineLookup>> {
-        let (mut lookup, notices) = match (&self.args.baseline, self.change) {
+        let (mut lookup, mut notices) = match (&self.args.baseline, self.change) {
             (Some(path), Some(change)) => {
                 let given = self.given(path, change);
                 (given.with_context(|| format!("cannot use the baseline {}", files::shown(path)))?, Vec::new())
             }
             _ => self.stored()?,
         };
-        if let Some(baseline) = &lookup.baseline {
-            lookup.own_change = self.change_since(&baseline.commit)?;
+        if let Some(set) = &lookup.set {
+            lookup.own_change = self.change_since(&set.whole.commit)?;
+            notices.extend(self.absent_suites.iter().map(|suite| self.about_absent(suite, &lookup)));
         }
         Ok((lookup, notices))
+    }
+
+    fn about_absent(&self, suite: &str, lookup: &BaselineLookup) -> Notice {
+        if lookup.suite(suite).is_some() {
+            let message = format!(
+                "the suite {suite} did not run, so the unchanged lines that it covered in the baseline stay covered"
+            );
+            return Notice::new(Code::CarriedForward, message);
+        }
+        let remedy = if self.args.baseline.is_some() {
+            "a --baseline file holds no suites, so use a store"
+        } else {
+            "run `gatecov baseline save --push` with its report on the target branch"
+        };
+        Notice::new(
+            Code::BaselineMissing,
+            format!("the suite {suite} did not run, and has no baseline to carry forward; {remedy}"),
+        )
     }
 
     /// None where the change from the base will do.
@@ -82,7 +114,9 @@ impl Search<'_> {
         let mut found = baseline::Found::default();
         if let (Some(repo), Some(base)) = (session.repo, self.base) {
             let store = session.store(self.policy)?;
-            found = match (Lookup { store: &*store, repo, remote: self.remote(), key: &session.key }).nearest(base) {
+            found = match (Lookup { store: &*store, repo, remote: self.remote(), key: &session.key })
+                .nearest(base, &self.suites_wanted())
+            {
                 // A read-only checkout can be judged by every rule that needs no baseline.
                 Err(error) if Blame::of(&error) == Blame::Access && !self.policy.needs_baseline() => {
                     baseline::Found { baseline: None, unreachable: Some(Problem::of(&error)) }
@@ -101,8 +135,15 @@ impl Search<'_> {
         if is_needed && found.baseline.is_none() {
             notices.push(Notice::new(Code::BaselineMissing, self.why_none(remote_unreachable)));
         }
-        let (baseline, distance) = found.baseline.unzip();
-        Ok((BaselineLookup { baseline, distance, own_change: None, remote_unreachable }, notices))
+        let (set, distance) = found.baseline.unzip();
+        Ok((BaselineLookup { set, distance, own_change: None, remote_unreachable }, notices))
+    }
+
+    /// Those that did not run, and those that a component is compared on.
+    fn suites_wanted(&self) -> Vec<&str> {
+        let of_components =
+            self.policy.parts.iter().filter(|part| part.has_baseline_rule()).flat_map(|part| &part.suites);
+        self.absent_suites.iter().copied().chain(of_components.map(String::as_str)).collect()
     }
 
     fn why_none(&self, remote_unreachable: bool) -> String {
@@ -123,14 +164,14 @@ impl Search<'_> {
     fn given(&self, path: &Path, change: &Change) -> Result<BaselineLookup> {
         let Some(baseline) = read_saved(path)? else {
             let baseline = self.read_report(path, change)?;
-            return Ok(BaselineLookup { baseline: Some(baseline), distance: Some(0), ..BaselineLookup::default() });
+            return Ok(BaselineLookup { set: Some(baseline.into()), distance: Some(0), ..BaselineLookup::default() });
         };
         let mut distance = None;
         if let (Some(repo), Some(base)) = (self.session.repo, self.base) {
             let (chain, _) = repo.first_parents(base, REACH_OF_GIVEN)?;
             distance = chain.iter().position(|commit| *commit == baseline.commit);
         }
-        Ok(BaselineLookup { baseline: Some(baseline), distance, ..BaselineLookup::default() })
+        Ok(BaselineLookup { set: Some(baseline.into()), distance, ..BaselineLookup::default() })
     }
 
     /// Reads a report as the base commit's: under the names, and with the markers, that the files had then.
@@ -145,6 +186,7 @@ impl Search<'_> {
             raw: self.raw,
             in_scope: &in_scope,
             is_detailed: &|_| false,
+            is_kept_apart: &|_, _| false,
             trace: None,
         };
         let mut files = gatherer.gather(&found.sources)?.files;
@@ -159,7 +201,7 @@ impl Search<'_> {
                     Problem::new(format!("it was not made from the base commit: {path}:{line} read otherwise"));
                 return Err(problem.help("make the report from the base commit").into());
             }
-            Ok(BaselineFile::new(path, &coverage))
+            Ok(BaselineFile::new(path, &coverage, coverage.totals()))
         };
         let files = files.into_par_iter().map(as_baseline_file).collect::<Result<_>>()?;
         Ok(Baseline { commit: String::new(), seconds: 0, files })

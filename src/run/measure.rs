@@ -3,6 +3,7 @@
 use anyhow::Result;
 use rayon::prelude::*;
 
+use super::baseline_comparison::Comparer;
 use super::baseline_search::Search;
 use super::setup::Setup;
 use super::side_by_side::{self, ChangedNames, Prefetched};
@@ -13,7 +14,7 @@ use crate::gate::{self, Verdict};
 use crate::guards::unmeasured::{self, GuardInputs};
 use crate::guards::{self, languages, stale, stale_diff};
 use crate::linemap::WorkingTree;
-use crate::measure::{self, Measurement};
+use crate::measure::{self, Measurement, components};
 use crate::policy::Policy;
 use crate::repo::{Change, Tracked};
 use crate::resolve::gather::{Gathered, Gatherer};
@@ -48,7 +49,9 @@ impl Session<'_> {
         let base_commit = base.as_ref().and_then(|base| base.commit.as_deref());
         let tracked = self.tracked()?;
         let (found, raw) = self.sources(reports, &policy, &tracked)?;
+        let absent_suites = policy.absent_suites(|suite| found.has_suite(suite));
 
+        let by_suites = || policy.parts.iter().filter(|part| !part.suites.is_empty());
         let in_scope = |path: &str| policy.scope.holds(path);
         let changed_names = ChangedNames::default();
         let gatherer = Gatherer {
@@ -57,6 +60,7 @@ impl Session<'_> {
             raw: &raw,
             in_scope: &in_scope,
             is_detailed: &|name| changed_names.may_have(name),
+            is_kept_apart: &|suite, path| by_suites().any(|part| part.reads(suite) && part.holds(path)),
             trace: purpose.traced(),
         };
         let find_change = || {
@@ -79,24 +83,35 @@ impl Session<'_> {
             base: base_commit,
             change: change.as_ref(),
             raw: &raw,
+            absent_suites: &absent_suites,
         };
         let lookup = notices.keep(search.run()?);
-        let languages = measured_languages(&policy, &gathered, lookup.baseline.as_ref());
+        let (carried_suites, missing_suites): (Vec<&str>, Vec<&str>) =
+            absent_suites.iter().partition(|suite| lookup.suite(suite).is_some());
+        let carried: Vec<&Baseline> = carried_suites.iter().filter_map(|suite| lookup.suite(suite)).collect();
+        let languages = measured_languages(&policy, &gathered, lookup.whole(), &carried);
         let first_reported = gathered.files.first().map(|(path, _)| path.clone());
 
-        mapper.read(tree, |path| gathered.has(path) || languages::looks_at(&policy, &languages, path))?;
+        let is_measured = |path: &str| gathered.has(path) || carried.iter().any(|suite| suite.file(path).is_some());
+        mapper.read(tree, |path| is_measured(path) || languages::looks_at(&policy, &languages, path))?;
         let line_map = mapper.finish(tree)?;
+        let comparer = Comparer::new(&search, &lookup, tree, &line_map, is_measured)?;
+        let of_suites =
+            by_suites().map(|part| Ok((part, components::of_suites(part, tree, &inspector, &gathered, &line_map)?)));
+        let of_suites = of_suites.collect::<Result<Vec<_>>>()?;
         let inspected =
             notices.keep(measure::files::inspect(tree, &inspector, gathered.files, gathered.parts, &line_map)?);
-        let compared = notices.keep(search.compare(&lookup, tree, &line_map, inspected.files)?);
+        let compared = notices.keep(comparer.compare(policy.project(), inspected.files)?);
         if compared.files.is_empty() && purpose.traced().is_none() {
-            return Err(nothing_in_scope(first_reported).into());
+            return Err(nothing_measured(first_reported, &absent_suites).into());
         }
+        let by_suites = comparer.compare_components(of_suites, &compared.files, &gathered.reports)?;
+        let unreported_components = components::unreported(tree, &compared.files, &by_suites);
         let inputs = GuardInputs {
             languages: &languages,
             files: &compared.files,
             reports: &gathered.reports,
-            baseline: lookup.baseline.as_ref(),
+            baseline: lookup.whole(),
         };
         let unmeasured = notices.keep(unmeasured::check(tree, &line_map, inputs)?);
         let of_diff = if args.diff.is_some() { stale_diff::find(tree, &compared.files)? } else { Vec::new() };
@@ -120,6 +135,10 @@ impl Session<'_> {
             files: compared.files,
             unreported: unmeasured.unreported,
             baseline: compared.baseline,
+            by_suites,
+            unreported_components,
+            carried_suites: carried_suites.into_iter().map(String::from).collect(),
+            missing_suites: missing_suites.into_iter().map(String::from).collect(),
             remote_unreachable: lookup.remote_unreachable,
             unmeasured: unmeasured.findings,
             stale,
@@ -142,16 +161,23 @@ impl Session<'_> {
 }
 
 /// Files that are carried forward are measured, even if today's reports have left their language out.
-fn measured_languages(policy: &Policy, gathered: &Gathered, baseline: Option<&Baseline>) -> Set<String> {
-    let carried = match baseline {
-        Some(baseline) if policy.carry_forward => baseline.files.as_slice(),
-        _ => &[],
-    };
-    languages::measured(policy, gathered.paths().chain(carried.iter().map(|file| &*file.path)))
+fn measured_languages(
+    policy: &Policy,
+    gathered: &Gathered,
+    whole: Option<&Baseline>,
+    suites: &[&Baseline],
+) -> Set<String> {
+    let carried = whole.filter(|_| policy.carry_forward).into_iter().chain(suites.iter().copied());
+    languages::measured(
+        policy,
+        gathered.paths().chain(carried.flat_map(|baseline| &baseline.files).map(|file| &*file.path)),
+    )
 }
 
-fn nothing_in_scope(example: Option<RepoPath>) -> Problem {
+/// `example` is one of the reports' files.
+fn nothing_measured(example: Option<RepoPath>, absent_suites: &[&str]) -> Problem {
+    let Some(example) = example else { return super::snapshot::nothing_ran(absent_suites) };
     Problem::new("`include` and `exclude` leave none of the measured files")
-        .fact("one is", example.as_deref().unwrap_or_default())
+        .fact("one is", &*example)
         .help("patterns are in gitignore syntax, from the root; `gatecov explain PATH` shows which applies")
 }

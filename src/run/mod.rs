@@ -11,6 +11,7 @@ mod session;
 mod setup;
 mod side_by_side;
 pub mod snapshot;
+mod snapshot_carry;
 pub mod tracefiles;
 mod waiver;
 

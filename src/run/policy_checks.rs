@@ -23,7 +23,7 @@ impl Session<'_> {
         mut gathered: Gathered,
     ) -> Result<Noted<Gathered>> {
         let WorkingTree { policy, tracked, change } = tree;
-        check_metrics(policy, &gathered)?;
+        check_metrics(policy, &gathered, !policy.absent_suites(|suite| found.has_suite(suite)).is_empty())?;
         let mut notices = found.notices;
         notices.append(&mut gathered.notices);
         notices.extend(Unconverted::notices(&found.unconverted, gathered.paths()));
@@ -106,7 +106,7 @@ fn constant_conditions(policy: &Policy, reports: &[UsedReport], change: &Change)
     notices
 }
 
-fn check_metrics(policy: &Policy, gathered: &Gathered) -> Result<()> {
+fn check_metrics(policy: &Policy, gathered: &Gathered, has_absent_suite: bool) -> Result<()> {
     let is_carried = |group, metric| {
         gathered.files.iter().any(|(_, file)| match metric {
             Metric::Lines => true,
@@ -118,7 +118,9 @@ fn check_metrics(policy: &Policy, gathered: &Gathered) -> Result<()> {
     };
     for (index, part) in policy.parts.iter().enumerate() {
         for (group, metric, _) in part.minimums() {
-            if is_carried(group, metric) {
+            // The baseline of an absent suite may have the totals.
+            let may_be_in_baseline = has_absent_suite && (group != Group::Changed || gathered.reports.is_empty());
+            if is_carried(group, metric) || may_be_in_baseline {
                 continue;
             }
             let problem = policy.problem(

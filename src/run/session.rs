@@ -10,7 +10,7 @@ use crate::capture;
 use crate::ci::Ci;
 use crate::coverage::{Code, Notice};
 use crate::formats::input;
-use crate::policy::{FILE_NAMES, Policy, StoreKind};
+use crate::policy::{FILE_NAMES, Policy, Report, StoreKind};
 use crate::repo::base::Remotes;
 use crate::repo::{Change, Remote, Repo, Tracked};
 use crate::reports::{self, Found, Source, Unconverted, Wanted};
@@ -144,34 +144,55 @@ impl<'a> Session<'a> {
         Ok((found, raw))
     }
 
-    /// A report that the policy lists too keeps its `root` and `count`.
+    /// A report that the policy lists too keeps its settings there, and its suite however it is named.
     fn named_reports(&self, args: &ReportArgs, policy: &Policy, raw: &capture::Options) -> Result<Found> {
         let mut wanted = args.wanted();
         for wanted in &mut wanted {
             let named = files::absolute(Path::new(&wanted.pattern));
             let listed = policy.reports.iter().find(|entry| files::absolute(&self.root.join(&entry.path)) == named);
             if let Some(entry) = listed {
-                wanted.root = entry.root.clone();
-                wanted.count = entry.count;
+                *wanted = Wanted { pattern: wanted.pattern.clone(), folder: PathBuf::new(), ..self.wanted(entry) };
             }
         }
-        reports::find(&wanted, raw)
+        let mut found = reports::find(&wanted, raw)?;
+        for source in found.sources.iter_mut().filter(|source| source.suite.is_none()) {
+            let mut of_suites = policy.reports.iter().filter(|entry| entry.suite.is_some());
+            let entry = of_suites.find(|entry| source.is_within(&self.root.join(&entry.path).to_string_lossy()));
+            source.suite = entry.and_then(|entry| entry.suite.clone());
+        }
+        Ok(found)
+    }
+
+    fn wanted(&self, entry: &Report) -> Wanted {
+        Wanted {
+            pattern: entry.path.clone(),
+            folder: self.root.clone(),
+            root: entry.root.clone(),
+            count: entry.count,
+            suite: entry.suite.clone(),
+            may_be_absent: entry.may_be_absent(),
+        }
     }
 
     /// Adds to `raw` the programs and build folders that the policy gives with them.
     fn listed_reports(&self, policy: &Policy, raw: &mut capture::Options) -> Result<Found> {
-        let mut wanted = Vec::new();
-        for entry in &policy.reports {
-            wanted.push(Wanted {
-                pattern: entry.path.clone(),
-                folder: self.root.clone(),
-                root: entry.root.clone(),
-                count: entry.count,
-            });
+        let add_settings = |raw: &mut capture::Options, entry: &Report| {
             raw.objects.extend(entry.objects.iter().flatten().map(|object| self.root.join(object)));
             raw.gcno_dirs.extend(entry.gcno_dir.iter().map(|folder| self.root.join(folder)));
+        };
+        let mut of_all = raw.clone();
+        for entry in &policy.reports {
+            add_settings(&mut of_all, entry);
         }
-        reports::find(&wanted, raw).with_context(|| format!("`reports` in {}", policy.name()))
+        let wanted: Vec<Wanted> = policy.reports.iter().map(|entry| self.wanted(entry)).collect();
+        let found = reports::find(&wanted, &of_all).with_context(|| format!("`reports` in {}", policy.name()))?;
+        // The programs of a suite that did not run may not have been built.
+        for entry in
+            policy.reports.iter().filter(|entry| entry.suite.as_ref().is_none_or(|suite| found.has_suite(suite)))
+        {
+            add_settings(raw, entry);
+        }
+        Ok(found)
     }
 
     /// Adds to `raw` the programs that wrote them, unless it names some already.

@@ -1,4 +1,4 @@
-//! Makes the baseline of the commit that is checked out.
+//! Makes the baselines of the commit that is checked out.
 
 use std::collections::BTreeSet;
 
@@ -6,60 +6,132 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 pub use super::baseline_search::read_saved;
+use super::snapshot_carry::{Carrier, Fresh};
 use super::{ReportArgs, Session};
-use crate::baseline::{Baseline, BaselineFile, Lookup};
-use crate::coverage::{Code, FileCoverage, Notice, RepoPath};
+use crate::baseline::{Baseline, BaselineFile, BaselineSet};
+use crate::coverage::{Code, FileCoverage, Noted, Notice, Notices, RepoPath};
+use crate::evidence::MeasuredFile;
 use crate::evidence::inspect::Inspector;
-use crate::guards::stale;
-use crate::linemap::WorkingTree;
-use crate::measure::carry;
+use crate::measure::files::inspect_closely;
 use crate::policy::{Policy, Reaction};
 use crate::repo::{FileChange, Tracked};
 use crate::reports::{Found, Unconverted};
-use crate::resolve::gather::{Ambiguity, Gathered, Gatherer, UsedReport};
+use crate::resolve::gather::{Ambiguity, Gatherer, UsedReport};
 use crate::support::Set;
 use crate::support::problem::Problem;
-use crate::support::text::{self, plural};
+use crate::support::text;
+use crate::syntax;
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
 
-pub fn take(session: &Session<'_>, reports: &ReportArgs, policy: &Policy) -> Result<(Baseline, Vec<Notice>)> {
+/// A save that `will_push` may ask the remote for the baseline before it, and so may one that has to carry from that.
+pub fn take(
+    session: &Session<'_>,
+    reports: &ReportArgs,
+    policy: &Policy,
+    will_push: bool,
+) -> Result<Noted<BaselineSet>> {
     let repo = session.repo()?;
     let commit =
         repo.head()?.ok_or_else(|| Problem::new("there is no commit to save a baseline of").help("commit first"))?;
     let tracked = repo.tracked()?;
-    let (Found { sources, unconverted, mut notices }, raw) = session.sources(reports, policy, &tracked)?;
-    let in_scope = |path: &str| policy.scope.holds(path);
+    let edited = edited_since(session, &commit, &tracked)?;
+    let mut notices = Notices::default();
+    let fresh = notices.keep(measure(session, reports, policy, &tracked, &edited)?);
+    let absent_suites = policy.absent_suites(|suite| fresh.suites.contains_key(suite));
+
+    let empty = Baseline { seconds: repo.commit(&commit)?.seconds, commit, files: Vec::new() };
+    let carrier = Carrier { session, policy, tracked: &tracked, absent_suites: &absent_suites, will_push };
+    let mut set = notices.keep(carrier.complete(&empty, fresh)?);
+    if set.whole.files.is_empty() && !absent_suites.is_empty() {
+        return Err(nothing_ran(&absent_suites).into());
+    }
+    // What was carried has been followed to the working tree.
+    require_as_committed(policy, &tracked, set.whole.files.iter().map(|file| &*file.path), &edited)?;
+    for baseline in set.suites.values_mut().chain(&mut set.unreported).chain([&mut set.whole]) {
+        baseline.files.retain(|file| !edited.contains(&file.path));
+    }
+    Ok(notices.with(set))
+}
+
+pub(super) fn nothing_ran(absent_suites: &[&str]) -> Problem {
+    Problem::new(format!("there is no report, and no baseline stands in for {}", text::suites(absent_suites)))
+        .help("run the tests with coverage first, or correct the paths in `reports`")
+}
+
+fn measure(
+    session: &Session<'_>,
+    reports: &ReportArgs,
+    policy: &Policy,
+    tracked: &Tracked,
+    edited: &BTreeSet<RepoPath>,
+) -> Result<Noted<Fresh>> {
+    let (Found { sources, unconverted, mut notices }, raw) = session.sources(reports, policy, tracked)?;
     let gatherer = Gatherer {
-        tracked: &tracked,
+        tracked,
         path_map: &policy.path_map,
         raw: &raw,
-        in_scope: &in_scope,
-        is_detailed: &|_| false,
+        in_scope: &|path| policy.scope.holds(path),
+        is_detailed: &|name| Language::or_unknown(name).caches_blocks,
+        is_kept_apart: &|_, _| true,
         trace: None,
     };
     let mut gathered = gatherer.gather(&sources)?;
     notices.extend(Unconverted::notices(&unconverted, gathered.paths()));
-    let edited = edited_since(session, &commit, &tracked)?;
-    require_as_committed(policy, &tracked, &gathered, &edited)?;
-    // What is left of them is out of scope, and their lines are not the commit's.
-    gathered.files.retain(|(path, _)| !edited.contains(path));
-    notices.extend(gathered.notices);
+    require_as_committed(policy, tracked, gathered.paths(), edited)?;
+    notices.append(&mut gathered.notices);
     notices.extend(gathered.ambiguities.iter().map(Ambiguity::notice));
     if !session.ci.is_present() && policy.stale != Reaction::Ignore {
-        notices.extend(gathered.reports.iter().filter_map(|report| about_age(report, &tracked)));
+        notices.extend(gathered.reports.iter().filter_map(|report| about_age(report, tracked)));
     }
 
-    let files = baseline_files(policy, &tracked, gathered.files)?;
-    let seconds = repo.commit(&commit)?.seconds;
-    let mut baseline = Baseline { commit, seconds, files };
-    if policy.carry_forward {
-        let (carried, notice) = carry_forward(session, policy, &tracked, &baseline)?;
-        baseline.files.extend(carried);
-        baseline.files.sort_by(|a, b| a.path.cmp(&b.path));
-        notices.extend(notice);
+    tracked.preload(gathered.files.iter().map(|(path, _)| path))?;
+    let inspector = Inspector::new(tracked, policy.count_exception_branches);
+    let inspect = |(path, coverage): (RepoPath, FileCoverage)| {
+        let parts = gathered.parts.get(&path).into_iter().flatten().map(|(_, part)| part.clone()).collect::<Vec<_>>();
+        inspect(policy, tracked, &inspector, MeasuredFile::new(path, coverage), &parts)
+    };
+    let inspected = gathered.files.into_par_iter().map(inspect).collect::<Result<Vec<_>>>()?;
+    let (files, about_stale): (Vec<_>, Vec<_>) = inspected.into_iter().unzip();
+    notices.extend(about_stale.into_iter().flatten());
+
+    let mut fresh = Fresh { files, suites: Default::default() };
+    for (suite, mut files) in gathered.suites {
+        files.par_iter_mut().try_for_each(|(path, coverage)| inspector.inspect_unchanged(path, coverage).map(drop))?;
+        let as_stored =
+            |(path, coverage): (RepoPath, FileCoverage)| BaselineFile::new(path, &coverage, coverage.totals());
+        fresh.suites.insert(suite, files.into_iter().map(as_stored).collect());
     }
-    Ok((baseline, notices))
+    Ok((fresh, notices))
+}
+
+/// Nothing says which files another branch changed, so each is held to all that `stale` asks of a changed one.
+fn inspect(
+    policy: &Policy,
+    tracked: &Tracked,
+    inspector: &Inspector<'_>,
+    mut file: MeasuredFile,
+    parts: &[FileCoverage],
+) -> Result<(MeasuredFile, Option<Notice>)> {
+    let path = &file.path;
+    let source = tracked.text(path)?;
+    let is_judged = policy.scope.holds(path) && policy.stale != Reaction::Ignore;
+    let has_blocks = is_judged && Language::or_unknown(path).caches_blocks && !file.coverage.pieces.is_empty();
+    let outline = if has_blocks { Some(syntax::outline(path, &source)?) } else { None };
+    let (found, stale) = inspect_closely(inspector, path, &source, outline.as_ref(), &mut file.coverage, parts)?;
+    let notice = match stale.filter(|_| is_judged) {
+        Some(finding) if policy.stale == Reaction::Fail => {
+            let problem = Problem::new(format!("the report is stale, so nothing was saved: {}", finding.message));
+            return Err(problem
+                .help("if a fresh report is like that too, `exclude` the file, or set `stale: warn`")
+                .into());
+        }
+        other => other.map(|finding| Notice::about(Code::StaleReport, path, finding.message)),
+    };
+    file.coverage.pieces = Vec::new();
+    file.totals = file.coverage.totals();
+    file.excluded = found.markers.lines;
+    Ok((file, notice))
 }
 
 /// Of a report that is older than one of its sources.
@@ -69,26 +141,6 @@ fn about_age(report: &UsedReport, tracked: &Tracked) -> Option<Notice> {
     let path = report.files.iter().find(|path| modified(path).is_some_and(|edited| edited > written))?;
     let message = format!("{} is older than {path}; if it is from another commit, test and save again", report.name);
     Some(Notice::about(Code::StaleReport, path, message))
-}
-
-fn baseline_files(
-    policy: &Policy,
-    tracked: &Tracked,
-    files: Vec<(RepoPath, FileCoverage)>,
-) -> Result<Vec<BaselineFile>> {
-    tracked.preload(files.iter().map(|(path, _)| path))?;
-    let inspector = Inspector::new(tracked, policy.count_exception_branches);
-    let as_baseline_file = |(path, mut coverage): (RepoPath, FileCoverage)| {
-        let found = inspector.inspect_unchanged(&path, &mut coverage)?;
-        if let Some(finding) = stale::by_text(&path, &found)
-            && policy.stale == Reaction::Fail
-            && policy.scope.holds(&path)
-        {
-            return Err(Problem::new(format!("the report is stale: {}", finding.message)).into());
-        }
-        Ok(BaselineFile::new(path, &coverage))
-    };
-    files.into_par_iter().map(as_baseline_file).collect()
 }
 
 /// The files whose text is not the commit's. Git is quick to name the touched ones, but counts a mode too.
@@ -102,49 +154,27 @@ fn edited_since(session: &Session<'_>, commit: &str, tracked: &Tracked) -> Resul
     Ok(paths.filter(|path| by_git.contains(&***path)).cloned().collect())
 }
 
-fn require_as_committed(
+fn require_as_committed<'a>(
     policy: &Policy,
     tracked: &Tracked,
-    gathered: &Gathered,
+    measured: impl Iterator<Item = &'a str>,
     edited: &BTreeSet<RepoPath>,
 ) -> Result<()> {
-    let languages = Language::names_of(gathered.paths());
+    if edited.is_empty() {
+        return Ok(());
+    }
+    let measured: Set<&str> = measured.collect();
+    let languages = Language::names_of(measured.iter().copied());
     // A source that was deleted is in no report, though it may have been measured.
     let is_deleted_source = |path: &str| {
         tracked.get(path).is_none() && languages.contains(Language::name_of(path)) && policy.role(path) == Role::Product
     };
-    let is_measured = |path: &&str| policy.scope.holds(path) && (gathered.has(path) || is_deleted_source(path));
-    let measured: Vec<&str> = edited.iter().map(|path| &**path).filter(is_measured).collect();
-    if measured.is_empty() {
+    let is_measured = |path: &&str| policy.scope.holds(path) && (measured.contains(path) || is_deleted_source(path));
+    let differing: Vec<&str> = edited.iter().map(|path| &**path).filter(is_measured).collect();
+    if differing.is_empty() {
         return Ok(());
     }
     let problem = Problem::new("measured files differ from the commit, so the reports do not describe it")
-        .fact("changed", text::some_of(measured, 5));
+        .fact("changed", text::some_of(differing, 5));
     Err(problem.help("commit or stash the changes, and run the tests again").into())
-}
-
-/// Keeps the untested files of the nearest baseline, so that coverage does not erode from one to the next.
-fn carry_forward(
-    session: &Session<'_>,
-    policy: &Policy,
-    tracked: &Tracked,
-    baseline: &Baseline,
-) -> Result<(Vec<BaselineFile>, Option<Notice>)> {
-    let repo = session.repo()?;
-    let found = Lookup { store: &*session.store(policy)?, repo, remote: session.remote(), key: &session.key }
-        .nearest(&baseline.commit)?;
-    if let Some(problem) = found.unreachable {
-        return Err(anyhow::Error::from(problem)
-            .context("the remote is unreachable, and saving without its baseline would lose the carried files"));
-    }
-    let Some((earlier, _)) = found.baseline else { return Ok((Vec::new(), None)) };
-    let change = session.change_since(Some(&earlier.commit), tracked)?;
-    let reported: Vec<_> = baseline.files.iter().map(|file| &file.path).collect();
-    let carried = carry::find(WorkingTree { policy, tracked, change: &change }, &earlier, &reported).files;
-    if carried.is_empty() {
-        return Ok((carried, None));
-    }
-    let from = text::short_commit(&earlier.commit);
-    let message = format!("{} carried forward from {from}", plural(carried.len(), "file"));
-    Ok((carried, Some(Notice::new(Code::CarriedForward, message))))
 }

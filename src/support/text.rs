@@ -130,6 +130,12 @@ pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
+/// "the suite e2e", or "the suites e2e, ui".
+pub fn suites(names: &[impl AsRef<str>]) -> String {
+    let noun = if names.len() == 1 { "suite" } else { "suites" };
+    format!("the {noun} {}", some_of(names.iter().map(AsRef::as_ref), 5))
+}
+
 pub fn short_commit(commit: &str) -> &str {
     commit.get(..7).unwrap_or(commit)
 }

@@ -44,6 +44,8 @@ pub struct Language {
     pub misses_calls_that_throw: bool,
     /// Its tools record every statement that is not excluded, and nothing else.
     pub has_exact_records: bool,
+    /// Its test runner's cache can put the blocks of an older text in a report.
+    pub caches_blocks: bool,
     /// Its compiler numbers inlined code past the end of the file.
     pub(super) inlines_past_the_end: bool,
     /// The extensions of the sources that such a file may be compiled from, where tools can follow source maps.

@@ -82,6 +82,7 @@ pub const UNKNOWN: Language = Language {
     is_for_scripts: false,
     transpiled_from: &[],
     has_exact_records: false,
+    caches_blocks: false,
     inlines_past_the_end: false,
     why_unrecorded: "the coverage tool may leave it out, or the report may be older than the code",
     how_to_rerun: "run the tests again",
@@ -203,6 +204,7 @@ pub static LANGUAGES: &[Language] = &[
         support_files: &["magefile.go"],
         file_conditions: &["//go:build"],
         how_to_rerun: "run `go test` again with `-count=1`, since its cache can keep the blocks of a file's older text",
+        caches_blocks: true,
         ..SLASHES
     },
     Language { extensions: &["java"], reading: Parsed(as_written, &[&JAVA]), ..JVM },

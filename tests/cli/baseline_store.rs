@@ -234,3 +234,49 @@ fn only_a_measured_files_text_stops_a_save() {
     p.sh("rm src/b.c");
     p.gatecov("baseline save").exits(2).says("changed  src/b.c");
 }
+
+#[test]
+fn pruning_counts_each_place_by_itself() {
+    let p = on_main();
+    p.gatecov("baseline save --push").exits(0);
+    p.commit(&[]);
+    p.gatecov("baseline save").exits(0);
+    p.gatecov("baseline prune --keep 1 --remote").exits(0);
+    assert_eq!(remote_refs(&p), 1);
+}
+
+#[test]
+fn pruning_spares_the_default_branchs_newest_though_other_branches_have_newer() {
+    let p = on_main();
+    p.gatecov("baseline save --push").exits(0);
+    let newest = p.commit(&[]);
+    p.gatecov("baseline save --push").exits(0);
+    p.commit(&[]);
+    p.sh("git push -q origin main && git checkout -qb release");
+    let later = p.with(&[("GIT_COMMITTER_DATE", "2099-01-01T00:00Z")]);
+    later.commit(&[]);
+    p.gatecov("baseline save --push").exits(0);
+    p.git("push -q origin release");
+
+    let shallow = p.clone_as("job", "--depth 1 -b release");
+    shallow.gatecov("baseline prune --keep 1 --remote").exits(0).says("Removed 1 baseline, leaving 2");
+    p.gatecov("baseline prune --keep 1").exits(0).says("Removed 1 baseline, leaving 2");
+    p.json("baseline list").has("/baselines/1/commit", newest).has("/baselines/1/remote", true);
+}
+
+#[test]
+fn a_report_that_would_fail_stale_replaces_no_baseline() {
+    let go = "package a\n\nfunc F() {\n\tg()\n}\n";
+    let block = |span: &str, hits: u8| format!("mode: set\na.go:{span} 1 {hits}\n");
+    for (path, text, fresh, stale) in [
+        ("a.c", &*code(2), lcov(&[("a.c", "++")]), lcov(&[("a.c", "--  +")])),
+        ("a.py", "f()\n\ng()\n", lcov(&[("a.py", "+ +")]), lcov(&[("a.py", "---")])),
+        ("a.go", go, block("3.10,5.2", 1), block("1.1,2.1", 0)),
+    ] {
+        let p = Project::changed(&[(path, text)], &[]);
+        p.write("report", fresh).gatecov("baseline save report").exits(0);
+        p.write("report", stale).gatecov("baseline save report").exits(2).says("the report is stale");
+        p.gatecov("baseline show").says("100.00%");
+        p.policy("stale: warn").gatecov("baseline save report").exits(0).says("note[stale-report]");
+    }
+}

@@ -2,6 +2,7 @@
 #![cfg(unix)]
 #![allow(clippy::unwrap_used, reason = "a test's helpers may fail it")]
 
+mod suites;
 mod support;
 
 mod action;
@@ -28,6 +29,7 @@ mod gcov_files;
 mod gitea;
 mod hook;
 mod hosts;
+mod lost_packages;
 mod merged;
 mod named_as_tests;
 mod origins;

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
-use super::{GitStore, Key, Place, Store, Stored, push_failure};
+use super::{GitStore, Place, Store, Stored, push_failure};
 use branch::{Branch, Depth, Draft};
 use index::Index;
 
@@ -77,12 +77,11 @@ impl<'a> BranchStore<'a> {
 }
 
 impl Store for BranchStore<'_> {
-    fn list(&self, place: Place, key: Option<&Key>) -> Result<Vec<Stored>> {
+    fn list(&self, place: Place) -> Result<Vec<Stored>> {
         if place == Place::Local || self.local.remote.is_none() {
-            return self.local.list(place, key);
+            return self.local.list(place);
         }
-        let branch = self.branch()?;
-        Ok(branch.index.keys().filter(|stored| key.is_none_or(|key| *key == stored.key)).cloned().collect())
+        Ok(self.branch()?.index.keys().cloned().collect())
     }
 
     fn fetch(&self, baselines: &[Stored]) -> Result<()> {
@@ -104,15 +103,18 @@ impl Store for BranchStore<'_> {
         self.local.write(stored, bytes, seconds)
     }
 
-    fn push(&self, stored: &Stored) -> Result<Option<String>> {
-        let bytes = self.read(stored)?.context("the baseline was removed before it could be pushed")?;
+    fn push(&self, baselines: &[Stored]) -> Result<Option<String>> {
+        let read = |stored| self.read(stored)?.context("the baseline was removed before it could be pushed");
+        let contents = baselines.iter().map(read).collect::<Result<Vec<_>>>()?;
         let if_refused = format!(
             "let the job push to the branch {}; a host that checks committers needs git's user.name and user.email",
             self.name
         );
         self.update(&if_refused, |branch| {
             let mut draft = Draft::new(self.local.repo, branch.tip.clone(), branch.index.clone());
-            branch.append(&mut draft, Some((stored, &bytes)))?;
+            for (stored, bytes) in baselines.iter().zip(&contents) {
+                branch.append(&mut draft, Some((stored, bytes)))?;
+            }
             Ok(draft)
         })?;
         Ok(Some(format!("the branch {} of {}", self.name, self.local.remote()?.name)))

@@ -1,73 +1,100 @@
-//! `gatecov baseline list` and `prune`, which look at all the stored baselines.
+//! All the stored baselines, and `gatecov baseline list`. A commit's suites are listed with its baseline, as one.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 use serde_json::json;
 
-use super::{List, Prune, date};
-use crate::baseline::{Key, Place, Store, Stored};
+use super::{List, date};
+use crate::baseline::{Key, Member, Place, Store, Stored};
 use crate::cli::console;
 use crate::render::{json, terminal};
 use crate::repo::Repo;
-use crate::support::problem::{Blame, Problem};
-use crate::support::text::plural;
+use crate::support::problem::{Blame, Problem, recoverable};
 use crate::support::{Map, files};
 
-struct Entry {
-    stored: Stored,
-    places: Vec<Place>,
+/// What is stored of one commit under one key.
+#[derive(Clone)]
+pub struct Entry {
+    pub whole: Stored,
+    /// Each baseline of the set, in each place that has it.
+    pub members: Vec<(Place, Stored)>,
     /// Its commit's time, unless neither the commit nor the baseline can be read here.
-    seconds: Option<i64>,
+    pub seconds: Option<i64>,
 }
 
-/// By key, and the newest first.
-fn inventory(repo: &Repo, store: &dyn Store, listed: Vec<(Place, Vec<Stored>)>) -> Result<Vec<Entry>> {
-    let mut places: BTreeMap<Stored, Vec<Place>> = BTreeMap::new();
+impl Entry {
+    pub fn is_in(&self, place: Place) -> bool {
+        self.members.iter().any(|(at, _)| *at == place)
+    }
+
+    /// A save that was stopped may have left only suites.
+    pub fn is_whole_in(&self, place: Place) -> bool {
+        self.members.iter().any(|(at, stored)| *at == place && *stored == self.whole)
+    }
+
+    fn suites(&self) -> Vec<&str> {
+        let mut names = BTreeSet::new();
+        for (_, stored) in &self.members {
+            if let Some(Member::Suite(name)) = stored.key.member_of(&self.whole.key) {
+                names.insert(name);
+            }
+        }
+        names.into_iter().collect()
+    }
+
+    pub fn describe(&self) -> String {
+        let places = match (self.is_in(Place::Local), self.is_in(Place::Remote)) {
+            (true, true) => "local, remote",
+            (true, false) => "local",
+            (false, _) => "remote",
+        };
+        let suites = self.suites();
+        let suites = if suites.is_empty() { String::new() } else { format!("  suites: {}", suites.join(", ")) };
+        let date = self.seconds.map_or("unknown".into(), date);
+        format!("{}  {date:10}  {places:13}  {}{suites}", self.whole.commit, self.whole.key)
+    }
+}
+
+/// Those of one key, or of all. By key, and the newest first.
+pub fn inventory(
+    repo: &Repo,
+    store: &dyn Store,
+    listed: Vec<(Place, Vec<Stored>)>,
+    key: Option<&Key>,
+) -> Result<Vec<Entry>> {
+    let mut sets: BTreeMap<Stored, Vec<(Place, Stored)>> = BTreeMap::new();
     for (place, all) in listed {
-        for stored in all {
-            places.entry(stored).or_default().push(place);
+        for stored in all.into_iter().filter(|stored| key.is_none_or(|key| stored.key.member_of(key).is_some())) {
+            let whole = Stored { key: key.cloned().unwrap_or(stored.key.whole()), commit: stored.commit.clone() };
+            sets.entry(whole).or_default().push((place, stored));
         }
     }
     let mut entries = Vec::new();
-    for (stored, places) in places {
-        let seconds = match repo.resolve(&stored.commit)? {
+    for (whole, members) in sets {
+        let seconds = match repo.resolve(&whole.commit)? {
             Some(commit) => Some(repo.commit(&commit)?.seconds),
-            None => store.load(&stored).ok().flatten().map(|baseline| baseline.seconds),
+            // A damaged one can still be listed, and removed.
+            None => recoverable(store.load(&whole))?.unwrap_or_default().map(|baseline| baseline.seconds),
         };
-        entries.push(Entry { stored, places, seconds });
+        entries.push(Entry { whole, members, seconds });
     }
     // Commits of one second are told apart by their order in history.
-    let history = repo
-        .git()
-        .command(["rev-list", "--max-count=10000", "--topo-order", "--branches", "--remotes", "HEAD"])
-        .text()
-        .unwrap_or_default();
-    let order: Map<&str, usize> = history.lines().zip(0..).collect();
+    let mut history = vec!["--max-count=10000", "--topo-order", "--branches", "--remotes"];
+    history.extend(repo.head()?.map(|_| "HEAD"));
+    let history = repo.rev_list(&history)?;
+    let order: Map<&String, usize> = history.iter().zip(0..).collect();
     entries.sort_by_key(|entry| {
-        (entry.stored.key.clone(), Reverse(entry.seconds), order.get(entry.stored.commit.as_str()).copied())
+        (entry.whole.key.clone(), Reverse(entry.seconds), order.get(&entry.whole.commit).copied().unwrap_or(usize::MAX))
     });
     Ok(entries)
 }
 
-fn describe(entry: &Entry) -> String {
-    let places: Vec<&str> =
-        entry.places.iter().map(|place| if *place == Place::Local { "local" } else { "remote" }).collect();
-    format!(
-        "{}  {:10}  {:13}  {}",
-        entry.stored.commit,
-        entry.seconds.map_or("unknown".into(), date),
-        places.join(", "),
-        entry.stored.key
-    )
-}
-
 pub fn list(args: &List, repo: &Repo, store: &dyn Store) -> Result<()> {
-    let key: Option<&Key> = args.store.key.as_ref();
-    let mut listed = vec![(Place::Local, store.list(Place::Local, key)?)];
+    let mut listed = vec![(Place::Local, store.list(Place::Local)?)];
     if !args.store.offline {
-        match store.list(Place::Remote, key) {
+        match store.list(Place::Remote) {
             Ok(remote) => listed.push((Place::Remote, remote)),
             Err(error) if Blame::of(&error) != Blame::Remote => return Err(error),
             Err(error) => {
@@ -76,7 +103,7 @@ pub fn list(args: &List, repo: &Repo, store: &dyn Store) -> Result<()> {
             }
         }
     }
-    let entries = inventory(repo, store, listed)?;
+    let entries = inventory(repo, store, listed, args.store.key.as_ref())?;
     if let Some(path) = &args.json {
         let baselines: Vec<_> = entries.iter().map(as_json).collect();
         let value = json!({"schema": crate::gate::SCHEMA, "baselines": baselines});
@@ -86,73 +113,18 @@ pub fn list(args: &List, repo: &Repo, store: &dyn Store) -> Result<()> {
         return console::say("No baseline is stored. Save one with `gatecov baseline save`.");
     }
     for entry in &entries {
-        console::say(&describe(entry))?;
+        console::say(&entry.describe())?;
     }
     Ok(())
 }
 
 fn as_json(entry: &Entry) -> serde_json::Value {
     json!({
-        "commit": entry.stored.commit,
-        "key": entry.stored.key.to_string(),
+        "commit": entry.whole.commit,
+        "key": entry.whole.key.to_string(),
         "date": entry.seconds.map(date),
-        "local": entry.places.contains(&Place::Local),
-        "remote": entry.places.contains(&Place::Remote),
+        "local": entry.is_in(Place::Local),
+        "remote": entry.is_in(Place::Remote),
+        "suites": entry.suites(),
     })
-}
-
-pub fn prune(args: &Prune, repo: &Repo, store: &dyn Store) -> Result<()> {
-    let places = if args.remote { &[Place::Remote, Place::Local][..] } else { &[Place::Local] };
-    let entries = dated_inventory(repo, store, places, args.store.key.as_ref())?;
-    let doomed = beyond_the_limits(args, &entries);
-    if !args.dry_run {
-        for place in places {
-            let there = doomed.iter().filter(|entry| entry.places.contains(place));
-            let stored: Vec<Stored> = there.map(|entry| entry.stored.clone()).collect();
-            store.remove(*place, &stored)?;
-        }
-    }
-    for entry in &doomed {
-        console::say(&describe(entry))?;
-    }
-    let verb = if args.dry_run { "Would remove" } else { "Removed" };
-    console::say(&format!("{verb} {}, leaving {}", plural(doomed.len(), "baseline"), entries.len() - doomed.len()))
-}
-
-/// A shallow clone lacks the commits, so their times must come from the baselines themselves.
-fn dated_inventory(repo: &Repo, store: &dyn Store, places: &[Place], key: Option<&Key>) -> Result<Vec<Entry>> {
-    let listed = || places.iter().map(|&place| Ok((place, store.list(place, key)?))).collect::<Result<Vec<_>>>();
-    let entries = inventory(repo, store, listed()?)?;
-    let undated: Vec<Stored> = entries
-        .iter()
-        .filter(|entry| entry.seconds.is_none() && entry.places == [Place::Remote])
-        .map(|entry| entry.stored.clone())
-        .collect();
-    if undated.is_empty() {
-        return Ok(entries);
-    }
-    store.fetch(&undated)?;
-    let dated = inventory(repo, store, listed()?);
-    // The copies were fetched only for their times, and go even if those could not be read.
-    store.remove(Place::Local, &undated)?;
-    let mut entries = dated?;
-    for entry in &mut entries {
-        if undated.contains(&entry.stored) {
-            entry.places = vec![Place::Remote];
-        }
-    }
-    Ok(entries)
-}
-
-fn beyond_the_limits<'a>(args: &Prune, entries: &'a [Entry]) -> Vec<&'a Entry> {
-    const DAY: i64 = 86_400;
-    let cutoff = args.older_than.map(|days| jiff::Timestamp::now().as_second() - i64::from(days) * DAY);
-    let beyond_count = entries
-        .chunk_by(|a, b| a.stored.key == b.stored.key)
-        .flat_map(|of_key| of_key.iter().skip(args.keep.unwrap_or(1)));
-    let is_old_enough = |entry: &Entry| match cutoff {
-        Some(cutoff) => entry.seconds.is_some_and(|seconds| seconds <= cutoff),
-        None => true,
-    };
-    beyond_count.filter(|entry| is_old_enough(entry)).collect()
 }

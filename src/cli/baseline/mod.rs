@@ -1,6 +1,7 @@
 //! `gatecov baseline`.
 
 mod inventory;
+mod prune;
 
 use std::path::{Path, PathBuf};
 
@@ -10,7 +11,7 @@ use serde_json::json;
 
 use super::console;
 use super::overwrite::Output;
-use crate::baseline::{Baseline, Lookup, REACH, Store, Stored, format};
+use crate::baseline::{Baseline, BaselineSet, Lookup, REACH, Store, Stored, format};
 use crate::ci::Ci;
 use crate::policy::Policy;
 use crate::render::json;
@@ -19,7 +20,7 @@ use crate::repo::Repo;
 use crate::run::{ReportArgs, Session, StoreArgs, snapshot};
 use crate::support::files;
 use crate::support::problem::Problem;
-use crate::support::text::{plural, short_commit};
+use crate::support::text::{plural, short_commit, some_of};
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
@@ -32,7 +33,7 @@ pub enum Command {
     /// Print the baseline of a commit, or of its nearest ancestor
     #[command(after_help = "Example:\n  gatecov baseline show origin/main")]
     Show(Show),
-    /// Remove old baselines; each key's newest is kept unless --keep is 0
+    /// Remove old baselines; the default branch's newest is kept unless --keep is 0
     #[command(after_help = "Example:\n  gatecov baseline prune --keep 50 --older-than 90 --remote --dry-run")]
     Prune(Prune),
 }
@@ -75,7 +76,7 @@ pub struct Show {
 #[derive(Debug, Args)]
 #[command(group(ArgGroup::new("limit").required(true).multiple(true).args(["keep", "older_than"])))]
 pub struct Prune {
-    /// Keep this many of each key, the newest
+    /// Keep this many of each key, the newest, here and on the remote each
     #[arg(long, value_name = "COUNT")]
     keep: Option<usize>,
     /// Remove only those whose commit is older than this
@@ -129,7 +130,7 @@ pub fn run(command: &Command) -> Result<()> {
         && let Some(baseline) = snapshot::read_saved(Path::new(&args.revision))
             .with_context(|| format!("cannot use the baseline {}", args.revision))?
     {
-        return print(&baseline, None, &Policy::empty()?, args.json.as_deref());
+        return print(&baseline.into(), None, &Policy::empty()?, args.json.as_deref());
     }
     let repo = Repo::required()?;
     let ci = Ci::detect()?;
@@ -141,30 +142,43 @@ pub fn run(command: &Command) -> Result<()> {
         Command::Save(args) => save(args, &session, &policy, store),
         Command::List(args) => inventory::list(args, &repo, store),
         Command::Show(args) => show(args, &session, &policy, store),
-        Command::Prune(args) => inventory::prune(args, &repo, store),
+        Command::Prune(args) => prune::run(args, &session, store),
     }
 }
 
 fn save(args: &Save, session: &Session<'_>, policy: &Policy, store: &dyn Store) -> Result<()> {
-    let (baseline, notices) = snapshot::take(session, &args.reports, policy)?;
+    let (set, notices) = snapshot::take(session, &args.reports, policy, args.push)?;
     console::notices(notices);
-    let bytes = format::encode(&baseline)?;
-    let stored = Stored { key: session.key.clone(), commit: baseline.commit.clone() };
-    match &args.to {
-        Some(path) if files::is_stdio(path) => return files::write(path, &bytes),
-        Some(path) => files::write(path, &bytes)?,
-        None => store.write(&stored, &bytes, baseline.seconds).context("cannot save the baseline")?,
-    }
+    let whole = &set.whole;
+    let mut saved = Vec::new();
     let place = match &args.to {
-        Some(path) => files::shown(path),
-        None => store.location(&stored),
+        Some(path) => {
+            files::write(path, format::encode(whole)?)?;
+            if files::is_stdio(path) {
+                return Ok(());
+            }
+            files::shown(path)
+        }
+        None => {
+            for (member, baseline) in set.members() {
+                let stored = Stored { key: session.key.of(member), commit: whole.commit.clone() };
+                store.write(&stored, &format::encode(baseline)?, whole.seconds).context("cannot save the baseline")?;
+                saved.push(stored);
+            }
+            store.location(&Stored { key: session.key.clone(), commit: whole.commit.clone() })
+        }
     };
-    let lines = baseline.totals(|path| policy.scope.holds(path)).lines;
-    console::say(&format!("Saved the baseline of {}, lines {lines}, to {place}", short_commit(&baseline.commit)))?;
+    let lines = whole.totals(|path| policy.scope.holds(path)).lines;
+    console::say(&format!("Saved the baseline of {}, lines {lines}, to {place}", short_commit(&whole.commit)))?;
+    if args.to.is_none() {
+        say_members(&set, policy)?;
+    } else if !set.suites.is_empty() {
+        console::say("A file holds no suites apart, so none can be carried forward from it")?;
+    }
     if !args.push {
         return Ok(());
     }
-    match store.push(&stored)? {
+    match store.push(&saved)? {
         Some(remote) => console::say(&format!("Pushed it to {remote}")),
         None => console::say("The store is a folder, so there is nothing to push"),
     }
@@ -175,10 +189,11 @@ fn show(args: &Show, session: &Session<'_>, policy: &Policy, store: &dyn Store) 
     let commit = repo
         .resolve(&args.revision)?
         .ok_or_else(|| Problem::new(format!("`{}` is neither a revision here nor a saved baseline", args.revision)))?;
-    let found = Lookup { store, repo, remote: session.remote(), key: &session.key }.nearest(&commit)?;
+    let found =
+        Lookup { store, repo, remote: session.remote(), key: &session.key }.nearest(&commit, &policy.suites())?;
     match (found.baseline, found.unreachable) {
-        (Some((baseline, distance)), _) => {
-            print(&baseline, Some(Asked { revision: &args.revision, distance }), policy, args.json.as_deref())
+        (Some((set, distance)), _) => {
+            print(&set, Some(Asked { revision: &args.revision, distance }), policy, args.json.as_deref())
         }
         (None, Some(problem)) => {
             Err(anyhow::Error::from(problem).context("there is no baseline here, and the remote is unreachable"))
@@ -198,16 +213,43 @@ struct Asked<'a> {
     distance: usize,
 }
 
-fn print(baseline: &Baseline, asked: Option<Asked<'_>>, policy: &Policy, json: Option<&Path>) -> Result<()> {
+/// A line for each suite, and one for the files that left the reports.
+fn say_members(set: &BaselineSet, policy: &Policy) -> Result<()> {
+    for (name, suite) in &set.suites {
+        if suite.files.is_empty() {
+            console::say(&format!("  suite {name}: it has not run yet"))?;
+        } else {
+            console::say(&format!("  suite {name}: lines {}", suite.totals(|path| policy.scope.holds(path)).lines))?;
+        }
+    }
+    let unreported = unreported(set);
+    if unreported.is_empty() {
+        return Ok(());
+    }
+    console::say(&format!(
+        "  in no report, and kept as last measured for when they are back: {}",
+        some_of(unreported, 5)
+    ))
+}
+
+fn unreported(set: &BaselineSet) -> Vec<&str> {
+    set.unreported.iter().flat_map(|kept| &kept.files).map(|file| &*file.path).collect()
+}
+
+fn print(set: &BaselineSet, asked: Option<Asked<'_>>, policy: &Policy, json: Option<&Path>) -> Result<()> {
+    let baseline = &set.whole;
     let files = baseline.files.iter().filter(|file| policy.scope.holds(&file.path));
     let summary = Summary::new(files.map(|file| (file.path.to_string(), file.totals())), Vec::new());
     if let Some(path) = json {
+        let of_suite = |(name, suite): (&String, &Baseline)| json!({"name": name, "total": suite.totals(|path| policy.scope.holds(path))});
         let value = json!({
             "schema": summary.schema,
             "commit": baseline.commit,
             "distance": asked.map(|asked| asked.distance),
             "total": summary.total,
             "files": summary.files,
+            "suites": set.suites.iter().map(of_suite).collect::<Vec<_>>(),
+            "unreported": unreported(set),
         });
         return files::write_with(path, |out| json::value(&value, out));
     }
@@ -218,6 +260,7 @@ fn print(baseline: &Baseline, asked: Option<Asked<'_>>, policy: &Policy, json: O
         _ => String::new(),
     };
     console::say(&format!("Baseline of {} ({}){distance}", baseline.commit, date(baseline.seconds)))?;
+    say_members(set, policy)?;
     console::print(&format!("\n{}", summary.table()))
 }
 

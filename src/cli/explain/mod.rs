@@ -64,7 +64,7 @@ pub fn run(args: &Args) -> Result<()> {
 
 fn conclusion(file: &str, measured: &Measured) -> &'static str {
     match measured.measurement.file(file) {
-        Some(file) if file.carried => "counts, with the baseline's data: it is unchanged, and in no report",
+        Some(file) if file.carried => "counts, with the baseline's data for its unchanged lines: it is in no report",
         Some(_) => "counts",
         None if measured.tracked.get(file).is_none() => "does not count: git does not track it; `git add` it",
         None if !measured.policy.scope.holds(file) => "does not count: the policy leaves it out",
@@ -78,6 +78,12 @@ fn mentions(file: &str, measured: &Measured) -> Facts {
         for mention in mentions_in(report, file) {
             facts.push(("report", format!("{} ({}) {mention}", report.name, report.format)));
         }
+    }
+    for suite in &measured.measurement.carried_suites {
+        facts.push((
+            "suite",
+            format!("{suite} did not run; the unchanged lines that it covered in the baseline stay covered"),
+        ));
     }
     facts
 }

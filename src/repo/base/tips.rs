@@ -160,6 +160,22 @@ impl Finder<'_> {
         self.usual_default(failure)
     }
 
+    /// The default branch as the remote has it, or had it unless `fetches`, and as this clone has it.
+    /// None where no branch is known to be the default.
+    pub fn default_tips(&mut self, fetches: bool) -> Result<Vec<Tip>> {
+        let Ok(branch) = recoverable(self.default_branch())? else { return Ok(Vec::new()) };
+        let mut tips = Vec::new();
+        match self.remotes.named().filter(|_| fetches) {
+            Some(remote) if remote.tip_of(&branch)?.is_some() => {
+                tips.push(self.fetch_branch(remote, &branch, Proof::Fetched)?)
+            }
+            _ => tips.extend(self.copy_of(&branch)?),
+        }
+        let local = self.repo.resolve(&format!("refs/heads/{branch}"))?;
+        tips.extend(local.map(|commit| Tip::at(commit, &branch, Proof::Local)));
+        Ok(tips)
+    }
+
     fn recorded_default(&self) -> Result<Option<String>> {
         let Some(remote) = self.remotes.named() else { return Ok(None) };
         let recorded = self.repo.read(|reader| reader.target(&remote.tracking_ref("HEAD")))?;

@@ -1,6 +1,6 @@
-//! Which of a baseline's files `carry_forward` keeps.
+//! The packages that lost test code. That may be why their files are in no report.
 
-use crate::baseline::{Baseline, BaselineFile};
+use crate::baseline::Baseline;
 use crate::coverage::RepoPath;
 use crate::guards::packages::AllPackages;
 use crate::linemap::WorkingTree;
@@ -9,38 +9,7 @@ use crate::support::{Map, Set, path, text};
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
 
-#[derive(Default)]
-pub struct Carried {
-    /// Under today's paths.
-    pub files: Vec<BaselineFile>,
-    /// Unchanged and in no report too, but their package lost test code, which may be why.
-    pub withheld: Set<RepoPath>,
-}
-
-/// The change in `tree` runs from the baseline's commit. `reported` are today's files, sorted.
-pub fn find(tree: WorkingTree<'_>, baseline: &Baseline, reported: &[&RepoPath]) -> Carried {
-    let mut losses = Losses::find(tree, baseline, reported);
-    let mut carried = Carried::default();
-    for file in &baseline.files {
-        let path = match tree.change.from(&file.path) {
-            None => Some(&file.path),
-            Some(change) => change.new_path.as_ref().filter(|_| change.hunks.is_empty()),
-        };
-        let Some(path) = path else { continue };
-        if tree.tracked.get(path).is_none() || reported.binary_search(&path).is_ok() {
-            continue;
-        }
-        if losses.touch(path) {
-            carried.withheld.insert(path.clone());
-        } else {
-            carried.files.push(BaselineFile { path: path.clone(), ..file.clone() });
-        }
-    }
-    carried
-}
-
-/// The packages that lost test code.
-struct Losses<'a> {
+pub struct Losses<'a> {
     tree: WorkingTree<'a>,
     packages: AllPackages<'a>,
     folders: Set<&'a str>,
@@ -48,7 +17,7 @@ struct Losses<'a> {
 }
 
 impl<'a> Losses<'a> {
-    fn find(tree: WorkingTree<'a>, baseline: &Baseline, reported: &[&RepoPath]) -> Self {
+    pub fn find(tree: WorkingTree<'a>, baseline: &Baseline, reported: &[&RepoPath]) -> Self {
         let packages = AllPackages::new(tree.tracked);
         let mut losses = Self { tree, packages, folders: Set::default(), has_tests: Map::default() };
         let mut tests = Vec::new();
@@ -88,7 +57,7 @@ impl<'a> Losses<'a> {
     }
 
     /// Whether the file's own package is among them, or one around it whose tests it relies on.
-    fn touch(&mut self, file: &str) -> bool {
+    pub fn touch(&mut self, file: &str) -> bool {
         let Some(lost) = path::upwards(path::folder(file)).find(|folder| self.folders.contains(folder)) else {
             return false;
         };

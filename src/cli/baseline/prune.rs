@@ -1,0 +1,117 @@
+//! `gatecov baseline prune`. Each place is counted by itself, since a baseline that is only here is no use to a job.
+
+use anyhow::{Context, Result};
+
+use super::Prune;
+use super::inventory::{Entry, inventory};
+use crate::baseline::{Key, Place, Store, Stored};
+use crate::cli::console;
+use crate::repo::Repo;
+use crate::repo::base::Finder;
+use crate::run::Session;
+use crate::support::text::plural;
+use crate::support::{Map, Set};
+
+pub fn run(args: &Prune, session: &Session<'_>, store: &dyn Store) -> Result<()> {
+    let places = if args.remote { &[Place::Remote, Place::Local][..] } else { &[Place::Local] };
+    let entries = dated_inventory(session.repo()?, store, places, args.store.key.as_ref())?;
+    let mut doomed: Vec<(Place, &Entry)> = Vec::new();
+    for of_key in entries.chunk_by(|a, b| a.whole.key == b.whole.key) {
+        for &place in places {
+            doomed.extend(beyond_the_limits(args, of_key, place).map(|entry| (place, entry)));
+        }
+    }
+    if args.keep != Some(0) && !doomed.is_empty() {
+        let asks_remote = args.remote || (session.repo()?.is_shallow()? && !args.store.offline);
+        let spared = newest_of_default_branch(session, &entries, places, asks_remote)
+            .context("cannot tell which baseline is the default branch's newest, so none was removed")?;
+        doomed.retain(|(place, entry)| !spared.contains(&(*place, &entry.whole)));
+    }
+    let doomed: Set<(Place, &Stored)> = doomed.into_iter().map(|(place, entry)| (place, &entry.whole)).collect();
+
+    let mut removed = Vec::new();
+    let mut left = 0;
+    for entry in &entries {
+        let (members, kept): (Vec<_>, Vec<_>) =
+            entry.members.iter().cloned().partition(|(place, _)| doomed.contains(&(*place, &entry.whole)));
+        left += usize::from(!kept.is_empty());
+        if !members.is_empty() {
+            removed.push(Entry { members, ..entry.clone() });
+        }
+    }
+    for &place in places.iter().filter(|_| !args.dry_run) {
+        let there = removed.iter().flat_map(|entry| &entry.members).filter(|(at, _)| *at == place);
+        store.remove(place, &there.map(|(_, stored)| stored.clone()).collect::<Vec<_>>())?;
+    }
+    for entry in &removed {
+        console::say(&entry.describe())?;
+    }
+    let verb = if args.dry_run { "Would remove" } else { "Removed" };
+    console::say(&format!("{verb} {}, leaving {left}", plural(removed.len(), "baseline")))
+}
+
+/// A shallow clone lacks the commits, so their times must come from the baselines themselves.
+fn dated_inventory(repo: &Repo, store: &dyn Store, places: &[Place], key: Option<&Key>) -> Result<Vec<Entry>> {
+    let listed = places.iter().map(|&place| Ok((place, store.list(place)?))).collect::<Result<Vec<_>>>()?;
+    let entries = inventory(repo, store, listed.clone(), key)?;
+    let is_undated = |entry: &&Entry| {
+        entry.seconds.is_none() && entry.is_whole_in(Place::Remote) && !entry.is_whole_in(Place::Local)
+    };
+    let undated: Vec<Stored> = entries.iter().filter(is_undated).map(|entry| entry.whole.clone()).collect();
+    if undated.is_empty() {
+        return Ok(entries);
+    }
+    store.fetch(&undated)?;
+    let dated = inventory(repo, store, listed, key);
+    // The copies were fetched only for their times, and go even if those could not be read.
+    store.remove(Place::Local, &undated)?;
+    dated
+}
+
+/// `of_key` has the newest first.
+fn beyond_the_limits<'a>(args: &Prune, of_key: &'a [Entry], place: Place) -> impl Iterator<Item = &'a Entry> {
+    const DAY: i64 = 86_400;
+    let cutoff = args.older_than.map(|days| jiff::Timestamp::now().as_second() - i64::from(days) * DAY);
+    let mut to_keep = args.keep.unwrap_or(1);
+    let mut beyond_count = Vec::new();
+    for entry in of_key.iter().filter(|entry| entry.is_in(place)) {
+        if to_keep == 0 {
+            beyond_count.push(entry);
+        } else if entry.is_whole_in(place) {
+            to_keep -= 1;
+        }
+    }
+    beyond_count.into_iter().filter(move |entry| match cutoff {
+        Some(cutoff) => entry.seconds.is_some_and(|seconds| seconds <= cutoff),
+        None => true,
+    })
+}
+
+/// Of each key and place, the baseline that a change to the default branch would be compared with.
+fn newest_of_default_branch<'a>(
+    session: &Session<'_>,
+    entries: &'a [Entry],
+    places: &[Place],
+    asks_remote: bool,
+) -> Result<Vec<(Place, &'a Stored)>> {
+    let repo = session.repo()?;
+    let remote = session.remote().filter(|_| asks_remote);
+    let mut newest = Vec::new();
+    for tip in Finder::new(repo, &session.remotes, session.ci.facts.clone()).default_tips(asks_remote)? {
+        for of_key in entries.chunk_by(|a, b| a.whole.key == b.whole.key) {
+            for &place in places {
+                let there = of_key.iter().filter(|entry| entry.is_whole_in(place));
+                let by_commit: Map<&String, &Stored> = there.map(|entry| (&entry.whole.commit, &entry.whole)).collect();
+                let nearest = || {
+                    let chain = repo.rev_list(&["--first-parent", &tip.commit])?;
+                    Ok(chain.iter().find_map(|commit| by_commit.get(commit).copied()))
+                };
+                if !by_commit.is_empty() {
+                    let found = repo.deepening(remote, &[&tip.commit], &tip.wanted, nearest)?;
+                    newest.extend(found.map(|stored| (place, stored)));
+                }
+            }
+        }
+    }
+    Ok(newest)
+}

@@ -1,0 +1,47 @@
+//! A rule that was judged on less than it asks for gives no clean pass.
+
+use super::figures::Figures;
+use super::outcome::Outcome;
+use crate::measure::Measurement;
+use crate::policy::Group;
+use crate::support::text;
+
+/// For a rule on a share of lines, branches or functions.
+pub fn of_minimum(outcome: Outcome, group: Group, figures: &Figures<'_>, measured: &Measurement) -> Outcome {
+    let unreported = figures.part.name.as_ref().and_then(|name| measured.unreported_components.get(name));
+    if let (Outcome::Skipped(_), Some(&is_changed)) = (&outcome, unreported)
+        && (group != Group::Changed || is_changed)
+    {
+        let reports = if figures.part.suites.is_empty() { "any report" } else { "a report of its suites" };
+        let message =
+            format!("none of its sources is in {reports}; run its tests with coverage, or correct its `paths`");
+        return Outcome::Tolerated(message, Vec::new());
+    }
+    match missing_suites(figures, measured) {
+        Some(why) if group != Group::Changed => outcome.doubted(&why),
+        _ => outcome,
+    }
+}
+
+/// For a rule against the baseline.
+pub fn of_loss(mut outcome: Outcome, figures: &Figures<'_>, measured: &Measurement) -> Outcome {
+    // A line that was first covered after this baseline could be lost unseen.
+    if measured.remote_unreachable {
+        outcome = outcome.doubted("the remote is unreachable, and may have a nearer baseline");
+    }
+    let untested = measured.baseline.iter().flat_map(|baseline| &baseline.untested);
+    let untested: Vec<&str> = untested.map(|path| &**path).filter(|path| figures.part.holds(path)).collect();
+    if !untested.is_empty() {
+        let files = text::some_of(untested, 3);
+        outcome = outcome.doubted(&format!(
+            "the change removes test code near {files}, which had left the reports before the baseline was saved"
+        ));
+    }
+    outcome
+}
+
+/// Of the part's suites that did not run, and that no baseline stands in for.
+pub fn missing_suites(figures: &Figures<'_>, measured: &Measurement) -> Option<String> {
+    let suites: Vec<&String> = measured.missing_suites.iter().filter(|suite| figures.part.reads(suite)).collect();
+    (!suites.is_empty()).then(|| format!("{} did not run, with no baseline to carry forward", text::suites(&suites)))
+}

@@ -1,0 +1,37 @@
+//! Which of a baseline's files `carry_forward` keeps.
+
+use super::lost_tests::Losses;
+use crate::baseline::{Baseline, BaselineFile};
+use crate::coverage::RepoPath;
+use crate::linemap::WorkingTree;
+use crate::support::Set;
+
+#[derive(Default)]
+pub struct Carried {
+    /// Under today's paths.
+    pub files: Vec<BaselineFile>,
+    /// Unchanged and in no report too, but their package lost test code, which may be why.
+    pub withheld: Set<RepoPath>,
+}
+
+/// The change in `tree` runs from the baseline's commit. `reported` are today's files, sorted.
+pub fn find(tree: WorkingTree<'_>, baseline: &Baseline, reported: &[&RepoPath]) -> Carried {
+    let mut losses = Losses::find(tree, baseline, reported);
+    let mut carried = Carried::default();
+    for file in &baseline.files {
+        let path = match tree.change.from(&file.path) {
+            None => Some(&file.path),
+            Some(change) => change.new_path.as_ref().filter(|_| change.hunks.is_empty()),
+        };
+        let Some(path) = path else { continue };
+        if tree.tracked.get(path).is_none() || reported.binary_search(&path).is_ok() {
+            continue;
+        }
+        if losses.touch(path) {
+            carried.withheld.insert(path.clone());
+        } else {
+            carried.files.push(BaselineFile { path: path.clone(), ..file.clone() });
+        }
+    }
+    carried
+}

@@ -1,0 +1,76 @@
+//! What a component needs beyond the project's figures.
+
+use anyhow::Result;
+
+use super::{OfSuites, files};
+use crate::coverage::{Coverage, FileCoverage, RepoPath};
+use crate::evidence::MeasuredFile;
+use crate::evidence::inspect::Inspector;
+use crate::linemap::{LineMap, WorkingTree};
+use crate::policy::Part;
+use crate::resolve::gather::Gathered;
+use crate::support::Map;
+use crate::syntax::language::Language;
+use crate::syntax::role::Role;
+
+/// A component's files as the reports of its suites have them, sorted by path.
+pub fn of_suites(
+    part: &Part,
+    tree: WorkingTree<'_>,
+    inspector: &Inspector<'_>,
+    gathered: &Gathered,
+    line_map: &LineMap,
+) -> Result<Vec<MeasuredFile>> {
+    let mut sum = Coverage::default();
+    for (path, file) in part.suites.iter().filter_map(|suite| gathered.suites.get(suite)).flatten() {
+        if part.holds(path) {
+            sum.add(path.clone(), file.clone());
+        }
+    }
+    let of_suites =
+        gathered.reports.iter().filter(|report| report.suite.as_ref().is_some_and(|suite| part.reads(suite)));
+    let names: Vec<&String> = of_suites.map(|report| &report.name).collect();
+    let mut by_report = Map::default();
+    for (path, all) in gathered.parts.iter().filter(|(path, _)| part.holds(path)) {
+        by_report.insert(path.clone(), all.iter().filter(|(name, _)| names.contains(&name)).cloned().collect());
+    }
+    // What there is to say of these files, the project's run says.
+    let (inspected, _) = files::inspect(tree, inspector, sum.into_sorted(), by_report, line_map)?;
+    Ok(inspected.files)
+}
+
+/// The changed ones among a component's files that the project has and its `own` suites lack.
+pub fn not_run(
+    part: &Part,
+    tree: WorkingTree<'_>,
+    line_map: &LineMap,
+    of_project: &[MeasuredFile],
+    own: &[MeasuredFile],
+) -> Result<Vec<MeasuredFile>> {
+    let changed = of_project.iter().filter(|file| file.map.is_some() && part.holds(&file.path));
+    let lacking = changed.filter(|file| MeasuredFile::find(own, &file.path).is_none());
+    lacking.map(|file| files::not_run(tree, line_map, &file.path, FileCoverage::default())).collect()
+}
+
+/// The components that have sources and no measured file, each with whether a source changed.
+pub fn unreported(
+    tree: WorkingTree<'_>,
+    of_project: &[MeasuredFile],
+    by_suites: &Map<String, OfSuites>,
+) -> Map<String, bool> {
+    let is_source =
+        |path: &RepoPath| tree.counts(path) && Language::of(path).is_some() && tree.policy.role(path) == Role::Product;
+    let mut unreported = Map::default();
+    for part in &tree.policy.parts {
+        let Some(name) = &part.name else { continue };
+        let measured = by_suites.get(name).map_or(of_project, |own| &own.files);
+        if measured.iter().any(|file| part.holds(&file.path)) {
+            continue;
+        }
+        let sources = tree.tracked.paths().filter(|path| part.holds(path) && is_source(path));
+        if let Some(is_changed) = sources.map(|path| tree.change.to(path).is_some()).max() {
+            unreported.insert(name.clone(), is_changed);
+        }
+    }
+    unreported
+}
