@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use anyhow::Result;
 
+use super::console;
 use crate::support::cleanup::{self, INTERRUPTED};
 use crate::support::problem::{Blame, MORE_RESOURCES, Problem};
 
@@ -15,7 +16,14 @@ static WORKER: AtomicU32 = AtomicU32::new(0);
 /// The exit code of a worker that was given this process's arguments. None where the program cannot find itself.
 pub fn run_worker() -> Result<Option<u8>> {
     let Ok(program) = std::env::current_exe() else { return Ok(None) };
-    let mut worker = match Command::new(program).arg("--worker").args(std::env::args_os().skip(1)).spawn() {
+    let mut command = Command::new(program);
+    command.arg("--worker").args(std::env::args_os().skip(1));
+    // glibc would set aside 64 MiB of addresses for each thread.
+    #[cfg(target_os = "linux")]
+    if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
+        command.env("MALLOC_ARENA_MAX", "1");
+    }
+    let mut worker = match command.spawn() {
         Ok(worker) => worker,
         Err(error) if Blame::of_io(&error) == Blame::Machine => {
             return Err(Problem::cannot_start("a process", error).into());
@@ -40,12 +48,16 @@ fn exit_code(status: ExitStatus) -> Result<u8> {
     match status.code().and_then(|code| u8::try_from(code).ok()) {
         Some(code @ (0..=2 | INTERRUPTED)) => Ok(code),
         _ if is_interrupt(status) => Ok(INTERRUPTED),
-        _ => Err(Problem::new(format!(
-            "gatecov was ended before it had finished ({status}), most likely for want of memory"
-        ))
-        .help(MORE_RESOURCES)
-        .help("if memory was not short, this is a bug in gatecov")
-        .into()),
+        _ => {
+            // tree-sitter's last words have no line feed.
+            console::aside("\n");
+            Err(Problem::new(format!(
+                "gatecov was ended before it had finished ({status}), most likely for want of memory"
+            ))
+            .help(MORE_RESOURCES)
+            .help("if memory was not short, this is a bug in gatecov")
+            .into())
+        }
     }
 }
 
