@@ -65,9 +65,12 @@ impl Store for GitStore<'_> {
         // A fixed author and date need no git identity, and make equal saves the same object.
         let signature = format!("{SIGNER} {} +0000", seconds.max(0));
         let message = format!("Coverage baseline of {}", stored.commit);
-        let commit = git.write_commit(&[(FILE, bytes)], None, &signature, &message)?;
-        git.command(["-c", "core.filesRefLockTimeout=10000", "update-ref", &self.location(stored), &commit]).text()?;
-        Ok(())
+        let name = self.location(stored);
+        let write = || {
+            let commit = git.write_commit(&[(FILE, bytes)], None, &signature, &message)?;
+            git.command(["-c", "core.filesRefLockTimeout=10000", "update-ref", &name, &commit]).text().map(drop)
+        };
+        git.diagnosed(write(), &[&name])
     }
 
     fn push(&self, baselines: &[Stored]) -> Result<Option<String>> {

@@ -13,11 +13,17 @@ use crate::support::problem::{Blame, Problem};
 const ROOM: usize = 4 << 20;
 
 impl Git {
-    /// Fails with what would keep a fetch from storing its objects, or from moving the refs that it names.
-    pub(super) fn require_room_for(&self, refspecs: &[String]) -> Result<()> {
-        let refs = refspecs.iter().filter_map(|refspec| refspec.split_once(':')).map(|(_, here)| here);
-        let names = ["objects", "shallow", "reftable/tables.list"].into_iter().chain(refs);
-        let listing = self.command(["rev-parse"]).args(names.flat_map(|name| ["--git-path", name])).text()?;
+    /// For a step that stores objects and moves `refs`. Whatever stands in its way here takes the place of its error.
+    pub fn diagnosed<T>(&self, result: Result<T>, refs: &[&str]) -> Result<T> {
+        if result.is_err() {
+            self.require_room(refs)?;
+        }
+        result
+    }
+
+    fn require_room(&self, refs: &[&str]) -> Result<()> {
+        let names = ["objects", "shallow", "reftable/tables.list"].iter().chain(refs);
+        let listing = self.command(["rev-parse"]).args(names.flat_map(|name| ["--git-path", *name])).text()?;
         let paths: Vec<PathBuf> = listing.lines().map(|path| self.root().join(path)).collect();
         let Some((objects, updated)) = paths.split_first() else { return Ok(()) };
 

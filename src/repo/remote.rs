@@ -150,10 +150,12 @@ impl<'a> Remote<'a> {
         ];
         let fetched = self.call(&[&flags, depth.as_slice()].concat(), refspecs, TRANSFER);
         self.repo.reopen();
-        if fetched.is_err() && !self.offline {
-            self.git.require_room_for(refspecs).with_context(|| format!("cannot fetch from {}", self.name))?;
+        if self.offline {
+            return fetched.map(drop);
         }
-        fetched.map(drop)
+        let refs: Vec<&str> =
+            refspecs.iter().filter_map(|refspec| refspec.split_once(':')).map(|(_, here)| here).collect();
+        self.git.diagnosed(fetched.map(drop), &refs)
     }
 
     /// The user's pre-push hook does not run.

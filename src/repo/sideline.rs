@@ -18,6 +18,10 @@ pub struct Sideline {
 
 impl Repo {
     pub fn sideline(&self) -> Result<Sideline> {
+        self.git.diagnosed(self.make_sideline(), &[])
+    }
+
+    fn make_sideline(&self) -> Result<Sideline> {
         // There, the user's `includeIf.gitdir` settings hold for it too.
         let git_folder = self.root.join(self.git.command(["rev-parse", "--git-common-dir"]).text()?);
         let folder = Scratch::within(&git_folder)?;
