@@ -56,7 +56,8 @@ impl<'a> CarriedSuites<'a> {
     fn cover(&self, file: &mut MeasuredFile, carried: &BaselineFile, whole: &BaselineFile) {
         // The whole has dropped the misses that a SimpleCov suite only guessed.
         let counts = |number| whole.line(number).is_some() && !ranges::holds(&file.excluded, number);
-        let lines = carried.lines.iter().filter(|line| counts(line.number()));
+        let is_hit = |number| file.coverage.line(number).is_some_and(|line| line.is_hit());
+        let lines = carried.lines.iter().filter(|line| counts(line.number()) && !is_hit(line.number()));
         let lines = lines.map(|line| Line { number: line.number(), hits: line.covered().into() }).collect();
         file.coverage.merge(FileCoverage { lines, ..FileCoverage::default() });
         file.totals.lines = Ratio::count(file.coverage.lines.iter().map(|line| line.is_hit()));
