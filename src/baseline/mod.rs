@@ -83,6 +83,10 @@ impl BaselineFile {
         Some(self.lines[index])
     }
 
+    pub fn has_covered_line(&self) -> bool {
+        self.lines.iter().any(|line| line.covered())
+    }
+
     pub fn totals(&self) -> Totals {
         let lines = Ratio::count(self.lines.iter().map(|line| line.covered()));
         Totals { lines, branches: self.branches, functions: self.functions }

@@ -10,8 +10,8 @@ use super::carry::suites::CarriedSuites;
 use super::carry::{self, unreported};
 use super::{BaselineUsed, files};
 use crate::baseline::unstable::UnstableLines;
-use crate::baseline::{self, Baseline, BaselineFile, Comparison};
-use crate::coverage::{Code, FileCoverage, Line, Noted, Notice, Ratio, RepoPath};
+use crate::baseline::{self, Baseline, Comparison};
+use crate::coverage::{Code, Noted, Notice, Ratio, RepoPath};
 use crate::evidence::MeasuredFile;
 use crate::linemap::{LineMap, WorkingTree};
 use crate::repo::FileChange;
@@ -53,6 +53,10 @@ pub fn compare(
     mut files: Vec<MeasuredFile>,
 ) -> Result<Noted<Compared>> {
     let Earlier { tree, line_map, .. } = earlier;
+    let carried = carried(tree, earlier.baseline, &files);
+    let mut notices: Vec<Notice> = about_carried(&carried).into_iter().collect();
+    files.extend(carried.files.into_iter().map(carry::files::as_measured));
+    files.sort_by(|a, b| a.path.cmp(&b.path));
     if !earlier.absent_suites.is_empty() {
         let suites = CarriedSuites::new(tree, line_map, earlier.absent_suites, earlier.baseline);
         suites.add_to(&mut files, |path, known| files::not_run(from_base, base_map, path, known))?;
@@ -60,10 +64,6 @@ pub fn compare(
     }
     let (baseline, untested) = with_unreported(&earlier, &files);
     let baseline = &*baseline;
-    let carried = carried(tree, baseline, &files);
-    let mut notices: Vec<Notice> = about_carried(&carried).into_iter().collect();
-    files.extend(carried.files.into_iter().map(as_measured));
-    files.sort_by(|a, b| a.path.cmp(&b.path));
 
     let comparison = Comparison {
         tree,
@@ -113,16 +113,6 @@ fn carried(tree: WorkingTree<'_>, baseline: &Baseline, files: &[MeasuredFile]) -
     let mut carried = carry::files::find(tree, baseline, &reported);
     carried.files.retain(|file| tree.policy.scope.holds(&file.path));
     carried
-}
-
-fn as_measured(file: BaselineFile) -> MeasuredFile {
-    let lines = file.lines.iter().map(|line| Line { number: line.number(), hits: line.covered().into() }).collect();
-    let coverage = FileCoverage { lines, ..FileCoverage::default() };
-    let totals = file.totals();
-    let mut measured = MeasuredFile::new(file.path, coverage);
-    measured.totals = totals;
-    measured.carried = true;
-    measured
 }
 
 fn entered(comparison: &Comparison<'_>, baseline: &Baseline, file: &MeasuredFile) -> Ratio {

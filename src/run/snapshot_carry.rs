@@ -48,6 +48,11 @@ impl Carrier<'_> {
                 notices.push(Notice::new(Code::BaselineMissing, message));
             }
         }
+        for suite in self.policy.suites().into_iter().filter(|suite| !set.suites.contains_key(*suite)) {
+            let message =
+                format!("no report of the suite {suite} was given, so what only it covers is saved as missed");
+            notices.push(Notice::new(Code::BaselineMissing, message));
+        }
         Ok((set, notices))
     }
 
@@ -98,7 +103,8 @@ impl Carrier<'_> {
             // Another job may have saved any suite of this very commit.
             let is_of_this_commit = suite.commit == set.whole.commit && self.policy.suites().contains(&name.as_str());
             if let Some(fresh) = set.suites.get_mut(name) {
-                self.carry_files(tree, suite, fresh);
+                let kept = self.files_to_carry(tree, suite, fresh);
+                *fresh = fresh.with_files([fresh.files.clone(), kept].concat());
             } else if !suite.files.is_empty() && (is_of_this_commit || self.absent_suites.contains(&name.as_str())) {
                 set.suites.insert(name.clone(), set.whole.with_files(suite.followed(tree, &successors).files));
                 notices.push(Notice::new(
@@ -108,31 +114,25 @@ impl Carrier<'_> {
                 carried.push(suite);
             }
         }
+        let kept = self.files_to_carry(tree, &earlier.whole, &set.whole);
+        if !kept.is_empty() {
+            let message = format!("{} carried forward from {from}", plural(kept.len(), "file"));
+            notices.push(Notice::new(Code::CarriedForward, message));
+        }
+        files.extend(kept.into_iter().map(carry::files::as_measured));
+        files.sort_by(|a, b| a.path.cmp(&b.path));
         if !carried.is_empty() {
             let suites = CarriedSuites::new(tree, &line_map, &carried, &earlier.whole);
             suites.add_to(&mut files, |path, known| Ok(MeasuredFile::new(path.clone(), known)))?;
-            set.whole = set.whole.with_files(stored(&files));
         }
-        let count = self.carry_files(tree, &earlier.whole, &mut set.whole);
-        if count > 0 {
-            notices.push(Notice::new(
-                Code::CarriedForward,
-                format!("{} carried forward from {from}", plural(count, "file")),
-            ));
-        }
+        set.whole = set.whole.with_files(stored(&files));
         notices.extend(keep_unreported(tree, &successors, earlier, set));
         Ok(notices)
     }
 
-    /// Under `baseline.carry_forward`. Returns how many there were.
-    fn carry_files(&self, tree: WorkingTree<'_>, earlier: &Baseline, baseline: &mut Baseline) -> usize {
-        if !self.policy.carry_forward {
-            return 0;
-        }
-        let carried = carry::files::find(tree, earlier, &paths(baseline)).files;
-        let count = carried.len();
-        *baseline = baseline.with_files([baseline.files.clone(), carried].concat());
-        count
+    /// Under `baseline.carry_forward`.
+    fn files_to_carry(&self, tree: WorkingTree<'_>, earlier: &Baseline, fresh: &Baseline) -> Vec<BaselineFile> {
+        if self.policy.carry_forward { carry::files::find(tree, earlier, &paths(fresh)).files } else { Vec::new() }
     }
 }
 
@@ -144,23 +144,27 @@ fn keep_unreported(
     set: &mut BaselineSet,
 ) -> Option<Notice> {
     let reported = paths(&set.whole);
-    let of_last = unreported::sort_out(tree, &earlier.whole, &earlier.whole, &reported);
-    let mut lost: Vec<&RepoPath> =
-        of_last.unexplained.iter().map(|file| &file.path).chain(&of_last.lost_tests).collect();
+    // The files to keep, as they are today, and the paths of those that lost their tests.
+    let lacking = |files: &Baseline| {
+        let sorted = unreported::sort_out(tree, files, &earlier.whole, &reported);
+        let mut kept =
+            files.with_files(sorted.unexplained.into_iter().cloned().collect()).followed(tree, successors).files;
+        kept.retain(|file| set.whole.file(&file.path).is_none() && file.has_covered_line());
+        (kept, sorted.lost_tests)
+    };
+    let (mut kept, mut lost) = lacking(&earlier.whole);
+    lost.extend(kept.iter().map(|file| file.path.clone()));
     lost.sort_unstable();
-    let mut kept: Vec<BaselineFile> = of_last.unexplained.iter().copied().cloned().collect();
-    if let Some(older) = &earlier.unreported {
-        kept.extend(unreported::sort_out(tree, older, &earlier.whole, &reported).unexplained.into_iter().cloned());
+    if let Some((older, _)) = earlier.unreported.as_ref().map(lacking) {
+        kept.extend(older);
     }
-    let mut kept = set.whole.with_files(kept).followed(tree, successors);
-    kept.files.retain(|file| set.whole.file(&file.path).is_none());
-    set.unreported = Some(kept).filter(|kept| !kept.files.is_empty());
+    set.unreported = (!kept.is_empty()).then(|| set.whole.with_files(kept));
 
     let message = format!(
         "this run lost {} that the baseline of {} has: {}; if tests were skipped or crashed, run them and save again",
         plural(lost.len(), "covered file"),
         short_commit(&earlier.whole.commit),
-        text::some_of(lost.iter().map(|path| &***path), 5)
+        text::some_of(lost.iter().map(|path| &**path), 5)
     );
     (!lost.is_empty()).then(|| Notice::new(Code::VanishedFile, message))
 }

@@ -170,3 +170,19 @@ fn a_nightly_job_adds_its_suite_to_the_commits_baseline() {
     p.commit(&[]);
     p.gatecov("baseline save --push").exits(0).says("(6/6)");
 }
+
+#[test]
+fn a_package_that_no_suite_tested_keeps_all_its_lines_under_both_kinds_of_carrying() {
+    let p = on_main("baseline: {max_lost_lines: 0, carry_forward: true}");
+    p.commit(&[("c.c", &code_from("c", 1, 1))]);
+    p.write("unit.info", lcov(&[("a.c", "++--"), ("c.c", "+")])).gatecov("baseline save").exits(0);
+    p.sh("rm e2e.info");
+    p.write("unit.info", lcov(&[("c.c", "+")])).check("--base main").exits(0).total(7, 7);
+    p.commit(&[]);
+    p.gatecov("baseline save").exits(0).says("(7/7)").says("suite unit: lines 60.00% (3/5)");
+}
+
+#[test]
+fn a_save_says_that_it_lacks_a_suite_which_is_not_carried() {
+    on_main(RULES).gatecov("baseline save e2e.info").exits(0).says("no report of the suite unit was given");
+}

@@ -2,7 +2,8 @@
 
 use super::lost_tests::Losses;
 use crate::baseline::{Baseline, BaselineFile};
-use crate::coverage::RepoPath;
+use crate::coverage::{FileCoverage, Line, RepoPath};
+use crate::evidence::MeasuredFile;
 use crate::linemap::WorkingTree;
 use crate::support::Set;
 
@@ -34,4 +35,13 @@ pub fn find(tree: WorkingTree<'_>, baseline: &Baseline, reported: &[&RepoPath]) 
         }
     }
     carried
+}
+pub fn as_measured(file: BaselineFile) -> MeasuredFile {
+    let lines = file.lines.iter().map(|line| Line { number: line.number(), hits: line.covered().into() }).collect();
+    let coverage = FileCoverage { lines, ..FileCoverage::default() };
+    let totals = file.totals();
+    let mut measured = MeasuredFile::new(file.path, coverage);
+    measured.totals = totals;
+    measured.carried = true;
+    measured
 }

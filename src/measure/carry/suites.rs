@@ -65,8 +65,7 @@ impl<'a> CarriedSuites<'a> {
         // A baseline only counts branches and functions. Where no line was lost, none of those is taken to be.
         let is_missed = |number| file.coverage.line(number).is_some_and(|line| !line.is_hit());
         let has_lost = whole.lines.iter().any(|line| line.covered() && is_missed(line.number()));
-        let has_run = carried.lines.iter().any(|line| line.covered());
-        let before = if has_run && !has_lost { whole } else { carried };
+        let before = if carried.has_covered_line() && !has_lost { whole } else { carried };
         let map = self.line_map.of(&file.path);
         let changed: Vec<u32> =
             map.iter().flat_map(|map| map.changed(ChangeCounting::default())).map(|line| line.number).collect();

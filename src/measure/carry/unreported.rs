@@ -26,7 +26,7 @@ pub fn sort_out<'a>(
 ) -> SortedOut<'a> {
     let mut losses = Losses::find(tree, &whole.sum_of(&[whole, files]), reported);
     let mut sorted = SortedOut::default();
-    for file in files.files.iter().filter(|file| file.lines.iter().any(|line| line.covered())) {
+    for file in files.files.iter().filter(|file| file.has_covered_line()) {
         let Some(path) = tree.change.path_after(&file.path).filter(|path| tree.counts(path)) else { continue };
         if reported.binary_search(&path).is_ok() {
             sorted.reported.push(file);
