@@ -2,25 +2,20 @@
 
 mod inventory;
 mod prune;
+mod save;
+mod show;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::{ArgGroup, Args, Subcommand};
-use serde_json::json;
 
 use super::console;
 use super::overwrite::Output;
-use crate::baseline::{Baseline, BaselineSet, Lookup, REACH, Store, Stored, format};
 use crate::ci::Ci;
 use crate::policy::Policy;
-use crate::render::json;
-use crate::render::summary::Summary;
 use crate::repo::Repo;
 use crate::run::{ReportArgs, Session, StoreArgs, snapshot};
-use crate::support::files;
-use crate::support::problem::Problem;
-use crate::support::text::{plural, short_commit, some_of};
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
@@ -130,7 +125,7 @@ pub fn run(command: &Command) -> Result<()> {
         && let Some(baseline) = snapshot::read_saved(Path::new(&args.revision))
             .with_context(|| format!("cannot use the baseline {}", args.revision))?
     {
-        return print(&baseline.into(), None, &Policy::empty()?, args.json.as_deref());
+        return show::print(&baseline.into(), None, &Policy::empty()?, args.json.as_deref());
     }
     let repo = Repo::required()?;
     let ci = Ci::detect()?;
@@ -139,129 +134,11 @@ pub fn run(command: &Command) -> Result<()> {
     console::notices(Vec::from_iter(session.unread_policy()));
     let store = &*session.store(&policy)?;
     match command {
-        Command::Save(args) => save(args, &session, &policy, store),
+        Command::Save(args) => save::run(args, &session, &policy, store),
         Command::List(args) => inventory::list(args, &repo, store),
-        Command::Show(args) => show(args, &session, &policy, store),
+        Command::Show(args) => show::run(args, &session, &policy, store),
         Command::Prune(args) => prune::run(args, &session, store),
     }
-}
-
-fn save(args: &Save, session: &Session<'_>, policy: &Policy, store: &dyn Store) -> Result<()> {
-    let (set, notices) = snapshot::take(session, &args.reports, policy, args.push)?;
-    console::notices(notices);
-    let whole = &set.whole;
-    let mut saved = Vec::new();
-    let place = match &args.to {
-        Some(path) => {
-            files::write(path, format::encode(whole)?)?;
-            if files::is_stdio(path) {
-                return Ok(());
-            }
-            files::shown(path)
-        }
-        None => {
-            for (member, baseline) in set.members() {
-                let stored = Stored { key: session.key.of(member), commit: whole.commit.clone() };
-                store.write(&stored, &format::encode(baseline)?, whole.seconds).context("cannot save the baseline")?;
-                saved.push(stored);
-            }
-            store.location(&Stored { key: session.key.clone(), commit: whole.commit.clone() })
-        }
-    };
-    let lines = whole.totals(|path| policy.scope.holds(path)).lines;
-    console::say(&format!("Saved the baseline of {}, lines {lines}, to {place}", short_commit(&whole.commit)))?;
-    if args.to.is_none() {
-        say_members(&set, policy)?;
-    } else if !set.suites.is_empty() {
-        console::say("A file holds no suites apart, so none can be carried forward from it")?;
-    }
-    if !args.push {
-        return Ok(());
-    }
-    match store.push(&saved)? {
-        Some(remote) => console::say(&format!("Pushed it to {remote}")),
-        None => console::say("The store is a folder, so there is nothing to push"),
-    }
-}
-
-fn show(args: &Show, session: &Session<'_>, policy: &Policy, store: &dyn Store) -> Result<()> {
-    let repo = session.repo()?;
-    let commit = repo
-        .resolve(&args.revision)?
-        .ok_or_else(|| Problem::new(format!("`{}` is neither a revision here nor a saved baseline", args.revision)))?;
-    let found =
-        Lookup { store, repo, remote: session.remote(), key: &session.key }.nearest(&commit, &policy.suites())?;
-    match (found.baseline, found.unreachable) {
-        (Some((set, distance)), _) => {
-            print(&set, Some(Asked { revision: &args.revision, distance }), policy, args.json.as_deref())
-        }
-        (None, Some(problem)) => {
-            Err(anyhow::Error::from(problem).context("there is no baseline here, and the remote is unreachable"))
-        }
-        (None, None) => {
-            Err(Problem::new(format!("no baseline is stored for {} or the {REACH} commits before it", args.revision))
-                .help("`gatecov baseline list` shows those of every key")
-                .into())
-        }
-    }
-}
-
-/// The revision that was asked for, and how many commits before it the baseline is.
-#[derive(Clone, Copy)]
-struct Asked<'a> {
-    revision: &'a str,
-    distance: usize,
-}
-
-/// A line for each suite, and one for the files that left the reports.
-fn say_members(set: &BaselineSet, policy: &Policy) -> Result<()> {
-    for (name, suite) in &set.suites {
-        if suite.files.is_empty() {
-            console::say(&format!("  suite {name}: it has not run yet"))?;
-        } else {
-            console::say(&format!("  suite {name}: lines {}", suite.totals(|path| policy.scope.holds(path)).lines))?;
-        }
-    }
-    let unreported = unreported(set);
-    if unreported.is_empty() {
-        return Ok(());
-    }
-    console::say(&format!(
-        "  in no report, and kept as last measured for when they are back: {}",
-        some_of(unreported, 5)
-    ))
-}
-
-fn unreported(set: &BaselineSet) -> Vec<&str> {
-    set.unreported.iter().flat_map(|kept| &kept.files).map(|file| &*file.path).collect()
-}
-
-fn print(set: &BaselineSet, asked: Option<Asked<'_>>, policy: &Policy, json: Option<&Path>) -> Result<()> {
-    let baseline = &set.whole;
-    let files = baseline.files.iter().filter(|file| policy.scope.holds(&file.path));
-    let summary = Summary::new(files.map(|file| (file.path.to_string(), file.totals())), Vec::new());
-    if let Some(path) = json {
-        let of_suite = |(name, suite): (&String, &Baseline)| json!({"name": name, "total": suite.totals(|path| policy.scope.holds(path))});
-        let value = json!({
-            "schema": summary.schema,
-            "commit": baseline.commit,
-            "distance": asked.map(|asked| asked.distance),
-            "total": summary.total,
-            "files": summary.files,
-            "suites": set.suites.iter().map(of_suite).collect::<Vec<_>>(),
-            "unreported": unreported(set),
-        });
-        return files::write_with(path, |out| json::value(&value, out));
-    }
-    let distance = match asked {
-        Some(Asked { revision, distance }) if distance > 0 => {
-            format!(", {} before {revision}", plural(distance, "commit"))
-        }
-        _ => String::new(),
-    };
-    console::say(&format!("Baseline of {} ({}){distance}", baseline.commit, date(baseline.seconds)))?;
-    say_members(set, policy)?;
-    console::print(&format!("\n{}", summary.table()))
 }
 
 pub fn date(seconds: i64) -> String {

@@ -1,0 +1,50 @@
+//! `gatecov baseline save`.
+
+use anyhow::{Context, Result};
+
+use super::Save;
+use super::show::say_members;
+use crate::baseline::{Store, Stored, format};
+use crate::cli::console;
+use crate::policy::Policy;
+use crate::run::{Session, snapshot};
+use crate::support::files;
+use crate::support::text::short_commit;
+
+pub fn run(args: &Save, session: &Session<'_>, policy: &Policy, store: &dyn Store) -> Result<()> {
+    let (set, notices) = snapshot::take(session, &args.reports, policy, args.push)?;
+    console::notices(notices);
+    let whole = &set.whole;
+    let mut saved = Vec::new();
+    let place = match &args.to {
+        Some(path) => {
+            files::write(path, format::encode(whole)?)?;
+            if files::is_stdio(path) {
+                return Ok(());
+            }
+            files::shown(path)
+        }
+        None => {
+            for (member, baseline) in set.members() {
+                let stored = Stored { key: session.key.of(member), commit: whole.commit.clone() };
+                store.write(&stored, &format::encode(baseline)?, whole.seconds).context("cannot save the baseline")?;
+                saved.push(stored);
+            }
+            store.location(&Stored { key: session.key.clone(), commit: whole.commit.clone() })
+        }
+    };
+    let lines = whole.totals(|path| policy.scope.holds(path)).lines;
+    console::say(&format!("Saved the baseline of {}, lines {lines}, to {place}", short_commit(&whole.commit)))?;
+    if args.to.is_none() {
+        say_members(&set, policy)?;
+    } else if !set.suites.is_empty() {
+        console::say("A file holds no suites apart, so none can be carried forward from it")?;
+    }
+    if !args.push {
+        return Ok(());
+    }
+    match store.push(&saved)? {
+        Some(remote) => console::say(&format!("Pushed it to {remote}")),
+        None => console::say("The store is a folder, so there is nothing to push"),
+    }
+}
