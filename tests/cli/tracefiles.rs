@@ -89,3 +89,11 @@ fn the_same_merge_twice_gives_the_same_sum() {
         assert_eq!(merge(), merge(), "{reports}");
     }
 }
+
+#[test]
+fn a_sum_with_no_mark_is_replaced_where_lcov_could_not_have_written_it() {
+    let p = Project::without_git();
+    p.write("a.info", lcov(&[("a.c", "+-")]));
+    p.write("all.info", "TN:\nSF:a.c\nFNF:0\nFNH:0\nBRF:0\nBRH:0\nDA:1,1\nLF:1\nLH:1\nend_of_record\n");
+    p.gatecov("merge a.info -o all.info").exits(0).says("(1/2)");
+}

@@ -57,8 +57,10 @@ fn branches(file: &FileCoverage, out: &mut Vec<u8>) {
     }
 }
 
+/// For a sum with no mark. lcov has the same order of records, but no function ends and no count of no branches.
 pub fn is_own(start: &str) -> bool {
-    start.contains(&format!("TN:{FUNCTION_ENDS}"))
+    let counts_no_branches = start.starts_with("TN:\n") && start.contains("\nBRF:0\nBRH:0\nDA:");
+    counts_no_branches || start.contains(&format!("TN:{FUNCTION_ENDS}"))
 }
 
 /// Writes `start`, then each number and a comma. With millions of records, this is worth not using `write!`.

@@ -37,7 +37,7 @@ impl Target {
     }
 }
 
-/// Whether `merge` wrote a report that starts so. The others are from before sums were marked.
+/// Whether `merge` wrote a report that starts so. An older release's sum has no mark, and is known by its layout.
 pub fn is_own(start: &str) -> bool {
     has_mark(start, SUM) || lcov::is_own(start) || cobertura::is_own(start) || gutter::is_own(start)
 }
