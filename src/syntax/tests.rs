@@ -211,6 +211,8 @@ fn text_that_would_crash_a_scanner_never_reaches_it() {
     {
         assert_eq!(of(extension, &source).unparsed, Some(Unparsed::TooHard));
     }
+    // This is how Ruby's messages name the method.
+    assert_eq!(of("rb", &format!("raise \"it lacks #<<\"\n{name}\n")).unparsed, None);
 }
 
 #[test]
