@@ -17,7 +17,7 @@ pub struct Carried {
 
 /// The change in `tree` runs from the baseline's commit. `reported` are today's files, sorted.
 pub fn find(tree: WorkingTree<'_>, baseline: &Baseline, reported: &[&RepoPath]) -> Carried {
-    let mut losses = Losses::find(tree, baseline, reported);
+    let mut losses = Losses::find(tree, baseline.files.iter(), reported);
     let mut carried = Carried::default();
     for file in &baseline.files {
         let path = match tree.change.from(&file.path) {

@@ -1,6 +1,6 @@
 //! The packages that lost test code. That may be why their files are in no report.
 
-use crate::baseline::Baseline;
+use crate::baseline::BaselineFile;
 use crate::coverage::RepoPath;
 use crate::guards::packages::AllPackages;
 use crate::linemap::WorkingTree;
@@ -17,7 +17,12 @@ pub struct Losses<'a> {
 }
 
 impl<'a> Losses<'a> {
-    pub fn find(tree: WorkingTree<'a>, baseline: &Baseline, reported: &[&RepoPath]) -> Self {
+    /// `earlier` are the files that were measured before the change.
+    pub fn find<'f>(
+        tree: WorkingTree<'a>,
+        earlier: impl Iterator<Item = &'f BaselineFile>,
+        reported: &[&RepoPath],
+    ) -> Self {
         let packages = AllPackages::new(tree.tracked);
         let mut losses = Self { tree, packages, folders: Set::default(), has_tests: Map::default() };
         let mut tests = Vec::new();
@@ -29,7 +34,7 @@ impl<'a> Losses<'a> {
         if tests.is_empty() {
             return losses;
         }
-        let product = baseline.files.iter().filter(|file| tree.policy.role(&file.path) != Role::Test);
+        let product = earlier.filter(|file| tree.policy.role(&file.path) != Role::Test);
         let measured: Set<&str> = product.flat_map(|file| path::upwards(path::folder(&file.path))).collect();
         let tested: Set<&str> = reported.iter().flat_map(|file| path::upwards(path::folder(file))).collect();
         for (test, change) in tests {

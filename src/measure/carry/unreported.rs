@@ -24,7 +24,7 @@ pub fn sort_out<'a>(
     whole: &Baseline,
     reported: &[&RepoPath],
 ) -> SortedOut<'a> {
-    let mut losses = Losses::find(tree, &whole.sum_of(&[whole, files]), reported);
+    let mut losses = Losses::find(tree, whole.files.iter().chain(&files.files), reported);
     let mut sorted = SortedOut::default();
     for file in files.files.iter().filter(|file| file.has_covered_line()) {
         let Some(path) = tree.change.path_after(&file.path).filter(|path| tree.counts(path)) else { continue };
