@@ -67,7 +67,7 @@ type Places<'a> = Map<OldLine, (&'a RepoPath, u32)>;
 
 /// Where each old line of a changed file is now.
 pub struct Successors<'a> {
-    line_map: &'a LineMap,
+    pub line_map: &'a LineMap,
     change: &'a Change,
     /// Those that some part of the policy takes for old code there.
     places: Places<'a>,

@@ -53,12 +53,13 @@ pub fn compare(
     mut files: Vec<MeasuredFile>,
 ) -> Result<Noted<Compared>> {
     let Earlier { tree, line_map, .. } = earlier;
+    let successors = line_map.successors(tree.change, tree.policy);
     let carried = carried(tree, earlier.baseline, &files);
     let mut notices: Vec<Notice> = about_carried(&carried).into_iter().collect();
     files.extend(carried.files.into_iter().map(carry::files::as_measured));
     files.sort_by(|a, b| a.path.cmp(&b.path));
     if !earlier.absent_suites.is_empty() {
-        let suites = CarriedSuites::new(tree, line_map, earlier.absent_suites, earlier.baseline);
+        let suites = CarriedSuites::new(tree, &successors, earlier.absent_suites, earlier.baseline);
         suites.add_to(&mut files, |path, known| files::not_run(from_base, base_map, path, known))?;
         files.retain(|file| tree.policy.scope.holds(&file.path));
     }
@@ -68,7 +69,7 @@ pub fn compare(
     let comparison = Comparison {
         tree,
         line_map,
-        successors: line_map.successors(tree.change, tree.policy),
+        successors,
         today: &|path| MeasuredFile::find(&files, path).map(|file| &file.coverage),
     };
     let mut compared = comparison.run(baseline, &UnstableLines::default());

@@ -122,7 +122,7 @@ impl Carrier<'_> {
         files.extend(kept.into_iter().map(carry::files::as_measured));
         files.sort_by(|a, b| a.path.cmp(&b.path));
         if !carried.is_empty() {
-            let suites = CarriedSuites::new(tree, &line_map, &carried, &earlier.whole);
+            let suites = CarriedSuites::new(tree, &successors, &carried, &earlier.whole);
             suites.add_to(&mut files, |path, known| Ok(MeasuredFile::new(path.clone(), known)))?;
         }
         set.whole = set.whole.with_files(stored(&files));

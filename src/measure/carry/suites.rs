@@ -5,7 +5,7 @@ use anyhow::Result;
 use crate::baseline::{Baseline, BaselineFile};
 use crate::coverage::{FileCoverage, Line, Ratio, RepoPath};
 use crate::evidence::MeasuredFile;
-use crate::linemap::{LineMap, WorkingTree};
+use crate::linemap::{LineMap, Successors, WorkingTree};
 use crate::policy::ChangeCounting;
 use crate::support::ranges;
 
@@ -18,13 +18,12 @@ pub struct CarriedSuites<'a> {
 }
 
 impl<'a> CarriedSuites<'a> {
-    /// The change in `tree`, and `line_map`, run from the baselines' commit.
-    pub fn new(tree: WorkingTree<'_>, line_map: &'a LineMap, suites: &[&Baseline], whole: &Baseline) -> Self {
-        let successors = line_map.successors(tree.change, tree.policy);
+    /// The change in `tree`, and `successors`, run from the baselines' commit.
+    pub fn new(tree: WorkingTree<'_>, successors: &Successors<'a>, suites: &[&Baseline], whole: &Baseline) -> Self {
         Self {
-            sum: whole.sum_of(suites).followed(tree, &successors),
-            whole: whole.followed(tree, &successors),
-            line_map,
+            sum: whole.sum_of(suites).followed(tree, successors),
+            whole: whole.followed(tree, successors),
+            line_map: successors.line_map,
         }
     }
 
