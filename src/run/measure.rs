@@ -72,7 +72,7 @@ impl Session<'_> {
         let change = notices.keep(change);
         let no_change = Change::default();
         let tree = WorkingTree { policy: &policy, tracked: &tracked, change: change.as_ref().unwrap_or(&no_change) };
-        let gathered = notices.keep(self.checked_reports(tree, base.as_ref(), found, gathered)?);
+        let gathered = notices.keep(self.checked_reports(tree, base.as_ref(), found, gathered, &absent_suites)?);
 
         let search = Search {
             session: self,

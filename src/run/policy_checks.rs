@@ -21,9 +21,10 @@ impl Session<'_> {
         base: Option<&Base>,
         found: Found,
         mut gathered: Gathered,
+        absent_suites: &[&str],
     ) -> Result<Noted<Gathered>> {
         let WorkingTree { policy, tracked, change } = tree;
-        check_metrics(policy, &gathered, !policy.absent_suites(|suite| found.has_suite(suite)).is_empty())?;
+        check_metrics(policy, &gathered, !absent_suites.is_empty())?;
         let mut notices = found.notices;
         notices.append(&mut gathered.notices);
         notices.extend(Unconverted::notices(&found.unconverted, gathered.paths()));
