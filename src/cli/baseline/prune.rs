@@ -15,19 +15,18 @@ use crate::support::{Map, Set};
 pub fn run(args: &Prune, session: &Session<'_>, store: &dyn Store) -> Result<()> {
     let places = if args.remote { &[Place::Remote, Place::Local][..] } else { &[Place::Local] };
     let entries = dated_inventory(session.repo()?, store, places, args.store.key.as_ref())?;
-    let mut doomed: Vec<(Place, &Entry)> = Vec::new();
+    let mut doomed: Set<(Place, &Stored)> = Set::default();
     for of_key in entries.chunk_by(|a, b| a.whole.key == b.whole.key) {
         for &place in places {
-            doomed.extend(beyond_the_limits(args, of_key, place).map(|entry| (place, entry)));
+            doomed.extend(beyond_the_limits(args, of_key, place).map(|entry| (place, &entry.whole)));
         }
     }
     if args.keep != Some(0) && !doomed.is_empty() {
         let asks_remote = args.remote || (session.repo()?.is_shallow()? && !args.store.offline);
         let spared = newest_of_default_branch(session, &entries, places, asks_remote)
             .context("cannot tell which baseline is the default branch's newest, so none was removed")?;
-        doomed.retain(|(place, entry)| !spared.contains(&(*place, &entry.whole)));
+        doomed.retain(|baseline| !spared.contains(baseline));
     }
-    let doomed: Set<(Place, &Stored)> = doomed.into_iter().map(|(place, entry)| (place, &entry.whole)).collect();
 
     let mut removed = Vec::new();
     let mut left = 0;
@@ -39,9 +38,11 @@ pub fn run(args: &Prune, session: &Session<'_>, store: &dyn Store) -> Result<()>
             removed.push(Entry { members, ..entry.clone() });
         }
     }
-    for &place in places.iter().filter(|_| !args.dry_run) {
-        let there = removed.iter().flat_map(|entry| &entry.members).filter(|(at, _)| *at == place);
-        store.remove(place, &there.map(|(_, stored)| stored.clone()).collect::<Vec<_>>())?;
+    if !args.dry_run {
+        for &place in places {
+            let there = removed.iter().flat_map(|entry| &entry.members).filter(|(at, _)| *at == place);
+            store.remove(place, &there.map(|(_, stored)| stored.clone()).collect::<Vec<_>>())?;
+        }
     }
     for entry in &removed {
         console::say(&entry.describe())?;
