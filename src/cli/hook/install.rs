@@ -40,22 +40,23 @@ fn text_of(hook: &Path) -> String {
     std::fs::read_to_string(hook).unwrap_or_default()
 }
 
-/// Whether the file is our script, with nothing of the user's added to it.
-fn is_ours(hook: &Path) -> Result<bool> {
+/// Whether a hook's text is our script, with nothing of the user's added to it.
+fn is_ours(text: &str) -> Result<bool> {
     /// As `shell` quotes it.
     const WORD: &str = r"'[^']*'(\\''[^']*')*";
     let script =
         regex::escape(SCRIPT.trim_end()).replace("@PROGRAM@", WORD).replace("@OPTIONS@", &format!("(--base {WORD} )?"));
-    Ok(Regex::new(&format!("^{script}$"))?.is_match(text_of(hook).replace("\r\n", "\n").trim_end()))
+    Ok(Regex::new(&format!("^{script}$"))?.is_match(text.replace("\r\n", "\n").trim_end()))
 }
 
 pub fn install(repo: &Repo, args: &Args) -> Result<()> {
     let (hook, earlier) = paths(repo)?;
     let options = args.base.as_ref().map_or(String::new(), |base| format!("--base {} ", shell(base)));
-    let is_installed = is_ours(&hook)?;
-    if !is_installed && text_of(&hook).contains(SIGNATURE) {
+    let text = text_of(&hook);
+    let is_installed = is_ours(&text)?;
+    if !is_installed && text.contains(SIGNATURE) {
         let what = format!("{} is gatecov's own, but has been edited, and was left as it is", shown(&hook));
-        if args.base.is_none() && text_of(&hook).contains("hook run") {
+        if args.base.is_none() && text.contains("hook run") {
             return console::say(&what);
         }
         return Err(Problem::new(what)
@@ -120,7 +121,7 @@ pub fn uninstall(repo: &Repo) -> Result<()> {
     if !exists(&hook) {
         return console::say(&format!("There is no {} to remove", shown(&hook)));
     }
-    if !is_ours(&hook)? {
+    if !is_ours(&text_of(&hook))? {
         return console::say(&format!(
             "{} is not gatecov's own, or has been edited, and was left as it is",
             shown(&hook)
