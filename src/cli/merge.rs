@@ -27,7 +27,8 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let reports = &args.tracefiles.reports;
     let mut found = args.tracefiles.find()?;
-    let is_output = |path: &Path| !files::is_stdio(path) && files::real(path) == files::real(&args.output);
+    let output = files::real(&args.output);
+    let is_output = |path: &Path| !files::is_stdio(path) && files::real(path) == output;
     // A report that is named is added in, and the sum then holds its lines.
     let is_named = reports.named().into_iter().any(is_output);
     let is_found = !is_named && found.sources.iter().any(|source| is_output(source.path()));

@@ -61,7 +61,7 @@ impl Output {
         // A link is written through. One to a file that is gone, as standard output may be, can cost nothing.
         let Ok(real) = dunce::canonicalize(path) else { return Ok(None) };
         let name = real.file_name().unwrap_or_default().to_string_lossy();
-        let is_input = inputs.iter().any(|input| dunce::canonicalize(input).is_ok_and(|input| input == real));
+        let is_input = inputs.iter().any(|input| files::real(input) == real);
         let start = recoverable(start_of(&real))?;
         let is_blank = start.as_ref().is_ok_and(|start| start.trim_ascii().is_empty());
         let start = start.unwrap_or_default();
