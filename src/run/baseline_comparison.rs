@@ -80,8 +80,11 @@ impl<'a> Comparer<'a> {
             let expected = reports.iter().filter_map(|report| report.suite.as_deref());
             // Where the command line leaves its suites out, nothing is known to be missed.
             let is_judged = expected.chain(self.search.absent_suites.iter().copied()).any(|suite| part.reads(suite));
-            let not_run =
-                components::not_run(part, self.tree, self.line_map, if is_judged { of_project } else { &[] }, &files)?;
+            let not_run = if is_judged {
+                components::not_run(part, self.tree, self.line_map, of_project, &files)?
+            } else {
+                Vec::new()
+            };
             all.insert(part.name.clone().unwrap_or_default(), OfSuites { files, not_run, baseline });
         }
         Ok(all)

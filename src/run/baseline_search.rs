@@ -114,11 +114,10 @@ impl Search<'_> {
         let mut found = baseline::Found::default();
         if let (Some(repo), Some(base)) = (session.repo, self.base) {
             let store = session.store(self.policy)?;
-            found = match (Lookup { store: &*store, repo, remote: self.remote(), key: &session.key })
-                .nearest(base, &self.suites_wanted())
-            {
+            let lookup = Lookup { store: &*store, repo, remote: self.remote(), key: &session.key };
+            found = match lookup.nearest(base, &self.suites_wanted()) {
                 // A read-only checkout can be judged by every rule that needs no baseline.
-                Err(error) if Blame::of(&error) == Blame::Access && !self.policy.needs_baseline() => {
+                Err(error) if Blame::of(&error) == Blame::Access && !is_needed => {
                     baseline::Found { baseline: None, unreachable: Some(Problem::of(&error)) }
                 }
                 other => other.context("cannot get the baseline")?,

@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::{Show, date};
-use crate::baseline::{Baseline, BaselineSet, Lookup, REACH, Store};
+use crate::baseline::{BaselineSet, Lookup, REACH, Store};
 use crate::cli::console;
 use crate::policy::Policy;
 use crate::render::json;
@@ -73,14 +73,17 @@ pub fn print(set: &BaselineSet, asked: Option<Asked<'_>>, policy: &Policy, json:
     let files = baseline.files.iter().filter(|file| policy.scope.holds(&file.path));
     let summary = Summary::new(files.map(|file| (file.path.to_string(), file.totals())), Vec::new());
     if let Some(path) = json {
-        let of_suite = |(name, suite): (&String, &Baseline)| json!({"name": name, "total": suite.totals(|path| policy.scope.holds(path))});
+        let mut suites = Vec::new();
+        for (name, suite) in &set.suites {
+            suites.push(json!({"name": name, "total": suite.totals(|path| policy.scope.holds(path))}));
+        }
         let value = json!({
             "schema": summary.schema,
             "commit": baseline.commit,
             "distance": asked.map(|asked| asked.distance),
             "total": summary.total,
             "files": summary.files,
-            "suites": set.suites.iter().map(of_suite).collect::<Vec<_>>(),
+            "suites": suites,
             "unreported": unreported(set),
         });
         return files::write_with(path, |out| json::value(&value, out));
