@@ -1,5 +1,6 @@
 //! The coverage model and its merge. Merging is associative and commutative, and repeating a report changes no ratio.
 
+mod compiled;
 mod file;
 mod notice;
 mod path;
@@ -13,6 +14,7 @@ use std::hash::Hash;
 
 use indexmap::map::{Entry, IndexMap};
 
+pub use compiled::{Compiled, Versions};
 pub use file::FileCoverage;
 pub use notice::{Code, Noted, Notice, Notices};
 pub use path::{RepoPath, ReportedPath};

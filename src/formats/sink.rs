@@ -9,7 +9,7 @@ use super::flaws::{Flaw, Flaws, Unusable};
 use super::scan::malformed;
 use super::scan::number::Count;
 use crate::coverage::{
-    Arm, FileCoverage, Function, Line, LineChecksum, Notice, Origin, Piece, Ratio, ReportedPath, Tally,
+    Arm, Compiled, FileCoverage, Function, Line, LineChecksum, Notice, Origin, Piece, Ratio, ReportedPath, Tally,
 };
 use crate::support::Set;
 use crate::support::limits::{MAX_LINE, line_too_high};
@@ -41,6 +41,8 @@ pub struct Facts {
     pub summary_only: bool,
     /// For raw build output, when the last of its programs was built.
     pub built: Option<std::time::SystemTime>,
+    /// For raw build output, how its sources were compiled, by their reported paths.
+    pub compiled: BTreeMap<String, Compiled>,
 }
 
 impl Facts {

@@ -3,7 +3,7 @@
 use std::time::SystemTime;
 
 use super::{Finding, languages};
-use crate::coverage::{FileCoverage, Piece, PieceKind, RepoPath};
+use crate::coverage::{FileCoverage, Piece, PieceKind, RepoPath, Versions};
 use crate::evidence::inspect::Inspection;
 use crate::linemap::WorkingTree;
 use crate::resolve::gather::UsedReport;
@@ -74,6 +74,32 @@ pub fn by_blocks(path: &RepoPath, source: &[u8], outline: &Outline, coverage: &F
     let remedy = Language::or_unknown(path).how_to_rerun;
     let message = format!("{path}:{line} does not fit a block that the report has there; {remedy}");
     Some(Finding { path: path.clone(), certain: true, message })
+}
+
+/// Sources that a raw build holds in two versions, since an earlier build has left some of its output.
+pub fn by_leftovers(tree: WorkingTree<'_>, reports: &[UsedReport], times: FileTimes) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for report in reports {
+        for (path, compiled) in report.compiled.iter().filter(|(path, _)| tree.policy.scope.holds(path)) {
+            if let Some(message) = compiled.mix(path) {
+                findings.push(Finding { path: path.clone(), certain: true, message });
+            } else if tree.change.to(path).is_some()
+                && let Some(edited) = tree.tracked.entry(path).and_then(|entry| entry.modified)
+                // A checkout in CI is newer than all of a build or than none of it, so this holds there too.
+                && compiled.oldest_time < edited
+                && report.built >= Some(edited)
+            {
+                let message = format!(
+                    "{} is older than the changed file {path}, and the last build did not replace it; \
+                     delete the build folder, build again, and run the tests",
+                    compiled.oldest
+                );
+                let certain = times == FileTimes::Proof || compiled.versions == Versions::PerhapsTwo;
+                findings.push(Finding { path: path.clone(), certain, message });
+            }
+        }
+    }
+    findings
 }
 
 /// Changed sources that are newer than their reports. Those that are `known` to be stale are left out.

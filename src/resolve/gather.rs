@@ -1,5 +1,6 @@
 //! Reads every report, resolves each as a whole, and adds them up.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
@@ -10,7 +11,7 @@ use rayon::prelude::*;
 use super::left_out::LeftOut;
 use super::{Resolver, Setting, Target, system_of};
 use crate::capture;
-use crate::coverage::{Code, Coverage, FileCoverage, Notice, RepoPath, ReportedPath};
+use crate::coverage::{Code, Compiled, Coverage, FileCoverage, Notice, RepoPath, ReportedPath};
 use crate::repo::Tracked;
 use crate::reports::{Listed, Outcome, Source};
 use crate::support::problem::Problem;
@@ -24,6 +25,8 @@ pub struct UsedReport {
     pub modified: Option<SystemTime>,
     /// For raw build output, when the last of its programs was built.
     pub built: Option<SystemTime>,
+    /// For raw build output, how each source was compiled.
+    pub compiled: BTreeMap<RepoPath, Compiled>,
     /// It does not say which of its missed branches can never be taken.
     pub has_hidden_constants: bool,
     /// Where its paths show the system that it was made on, Rust's name for that.
@@ -241,6 +244,7 @@ impl Gatherer<'_> {
             format: facts.format,
             modified,
             built: facts.built,
+            compiled: BTreeMap::new(),
             has_hidden_constants: facts.has_hidden_constants,
             system,
             files: Vec::new(),
@@ -259,6 +263,10 @@ impl Gatherer<'_> {
                         && !path::name(&path::clean(&path.text)).eq_ignore_ascii_case(path::name(&tracked))
                     {
                         file.pieces = Vec::new();
+                    }
+                    if let Some(compiled) = facts.compiled.get(&path.text) {
+                        let known = report.compiled.entry(tracked.clone());
+                        known.and_modify(|known| known.merge(compiled.clone())).or_insert_with(|| compiled.clone());
                     }
                     part.files.push((tracked, file));
                 }

@@ -116,7 +116,8 @@ impl Session<'_> {
         let unmeasured = notices.keep(unmeasured::check(tree, &line_map, inputs)?);
         let of_diff = if args.diff.is_some() { stale_diff::find(tree, &compared.files)? } else { Vec::new() };
         let has_stale_diff = !of_diff.is_empty();
-        let mut stale = [inspected.stale, of_diff].concat();
+        let of_leftovers = stale::by_leftovers(tree, &gathered.reports, self.file_times(purpose));
+        let mut stale = [of_leftovers, inspected.stale, of_diff].concat();
         stale.extend(stale::by_age(tree, &gathered.reports, self.file_times(purpose), &stale));
 
         let waiver = notices.keep(self.waiver(&policy, base_commit)?);

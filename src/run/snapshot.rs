@@ -84,6 +84,11 @@ fn measure(
     if !session.ci.is_present() && policy.stale != Reaction::Ignore {
         notices.extend(gathered.reports.iter().filter_map(|report| about_age(report, tracked)));
     }
+    for (path, compiled) in gathered.reports.iter().flat_map(|report| &report.compiled) {
+        if let Some(message) = compiled.mix(path).filter(|_| is_judged(policy, path)) {
+            notices.push(refuse_or_note(policy, path, message)?);
+        }
+    }
 
     tracked.preload(gathered.files.iter().map(|(path, _)| path))?;
     let inspector = Inspector::new(tracked, policy.count_exception_branches);
@@ -115,23 +120,33 @@ fn inspect(
 ) -> Result<(MeasuredFile, Option<Notice>)> {
     let path = &file.path;
     let source = tracked.text(path)?;
-    let is_judged = policy.scope.holds(path) && policy.stale != Reaction::Ignore;
+    let is_judged = is_judged(policy, path);
     let has_blocks = is_judged && Language::or_unknown(path).caches_blocks && !file.coverage.pieces.is_empty();
     let outline = if has_blocks { Some(syntax::outline(path, &source)?) } else { None };
     let (found, stale) = inspect_closely(inspector, path, &source, outline.as_ref(), &mut file.coverage, parts)?;
     let notice = match stale.filter(|_| is_judged) {
-        Some(finding) if policy.stale == Reaction::Fail => {
-            let problem = Problem::new(format!("the report is stale, so nothing was saved: {}", finding.message));
-            return Err(problem
-                .help("if a fresh report is like that too, `exclude` the file, or set `stale: warn`")
-                .into());
-        }
-        other => other.map(|finding| Notice::about(Code::StaleReport, path, finding.message)),
+        Some(finding) => Some(refuse_or_note(policy, path, finding.message)?),
+        None => None,
     };
     file.coverage.pieces = Vec::new();
     file.totals = file.coverage.totals();
     file.excluded = found.markers.lines;
     Ok((file, notice))
+}
+
+fn is_judged(policy: &Policy, path: &str) -> bool {
+    policy.scope.holds(path) && policy.stale != Reaction::Ignore
+}
+
+/// What comes of a sure sign that a file's records are stale.
+fn refuse_or_note(policy: &Policy, path: &str, message: String) -> Result<Notice> {
+    if policy.stale == Reaction::Fail {
+        let problem = Problem::new(format!("the report is stale, so nothing was saved: {message}"));
+        return Err(problem
+            .help("if a fresh report is like that too, `exclude` the file, or set `stale: warn`")
+            .into());
+    }
+    Ok(Notice::about(Code::StaleReport, path, message))
 }
 
 /// Of a report that is older than one of its sources.

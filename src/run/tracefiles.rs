@@ -7,7 +7,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::ReportArgs;
-use crate::coverage::{Coverage, FileCoverage, Notice, ReportedPath};
+use crate::coverage::{Code, Coverage, FileCoverage, Notice, ReportedPath};
 use crate::policy::Scope;
 use crate::reports::{self, Found, Outcome, Source, Unconverted};
 use crate::support::patterns::Patterns;
@@ -98,7 +98,13 @@ impl Tracefiles {
         let mut unused = Vec::new();
         for (source, outcome) in sources.iter().zip(outcomes) {
             match outcome? {
-                Outcome::Read(facts) => notices.extend(facts.all_notices(&source.name())),
+                Outcome::Read(facts) => {
+                    notices.extend(facts.all_notices(&source.name()));
+                    for (path, compiled) in facts.compiled.iter().filter(|(path, _)| is_kept(&scope, path, &here_text))
+                    {
+                        notices.extend(compiled.mix(path).map(|mix| Notice::about(Code::StaleReport, path, mix)));
+                    }
+                }
                 Outcome::Unused(problem) => unused.push(problem),
             }
         }

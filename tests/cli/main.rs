@@ -29,6 +29,7 @@ mod gcov_files;
 mod gitea;
 mod hook;
 mod hosts;
+mod leftovers;
 mod lost_packages;
 mod merged;
 mod named_as_tests;

@@ -1,10 +1,12 @@
 //! .gcno and .gcda files: pairs them, and chooses between reading them here and running gcov.
 
+mod leftovers;
 mod native;
 mod records;
 mod run;
 mod tool;
 mod units;
+mod versions;
 mod whole;
 mod writer;
 
@@ -70,14 +72,14 @@ impl Reader {
 }
 
 pub fn capture(files: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<Facts> {
-    let units = units::pair(files, &options.gcno_dirs)?;
+    let mut all = Facts { format: "gcov", ..Facts::default() };
+    let units = leftovers::sort_out(units::pair(files, &options.gcno_dirs)?, &mut all)?;
     let mut by_writer = BTreeMap::<Writer, Vec<&Unit>>::new();
     for unit in &units {
         by_writer.entry(unit.writer).or_default().push(unit);
     }
 
     let progress = Progress::new(units.len());
-    let mut all = Facts { format: "gcov", ..Facts::default() };
     for (writer, units) in by_writer {
         let example = &units[0].notes;
         let reader = Reader::choose(writer, example, options)?;
@@ -111,7 +113,7 @@ fn untested(writer: Writer, example: &Path) -> Notice {
 pub fn read_bytes(notes: &[u8], counts: Option<&[u8]>, emit: crate::formats::Emit<'_>) -> Result<Facts> {
     let name = Path::new("unit.gcno");
     let (_, writer) = whole::notes(notes).ok_or_else(|| whole::damaged_notes(name))?;
-    let unit = Unit { notes: name.into(), counts: counts.map(|_| name.with_extension("gcda")), writer };
+    let unit = Unit { notes: name.into(), counts: counts.map(|_| name.with_extension("gcda")), writer, compiled: None };
     if counts.is_some_and(|counts| whole::counts(counts).is_none()) {
         return Err(whole::damaged_counts(&name.with_extension("gcda")).into());
     }

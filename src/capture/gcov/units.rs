@@ -2,29 +2,43 @@
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use anyhow::Result;
 use rayon::prelude::*;
 
+use super::native::notes;
 use super::whole::{self, Checked};
 use super::writer::Writer;
 use crate::capture::Raw;
 use crate::support::files::{self, shown};
 use crate::support::path::{self, shared_parts};
 use crate::support::problem::Problem;
-use crate::support::{Map, Set};
+use crate::support::{Map, Set, text};
 
 /// One compiled source. With no counts, it never ran.
 pub struct Unit {
     pub notes: PathBuf,
     pub counts: Option<PathBuf>,
     pub writer: Writer,
+    /// When the notes were written.
+    pub compiled: Option<SystemTime>,
 }
 
 impl Unit {
     /// Whether gcov, given the notes, would find the right counts by itself.
     pub fn is_in_place(&self) -> bool {
         self.counts.as_ref().is_none_or(|counts| *counts == self.notes.with_extension("gcda"))
+    }
+
+    /// The path that gcov would give one of the notes' sources.
+    pub fn source_path(&self, notes: &notes::Notes<'_>, source: usize) -> String {
+        let source = &notes.sources[source];
+        if self.writer.writes_json() {
+            path::join(&path::clean(&text::decode(notes.folder)), source)
+        } else {
+            self.locate(source)
+        }
     }
 
     /// A source's path, where the notes do not record the compiler's folder. That is the object's, or one above it.
@@ -55,7 +69,7 @@ impl Notes {
     }
 
     fn unit(&self, counts: Option<PathBuf>) -> Unit {
-        Unit { notes: self.path.clone(), counts, writer: self.writer }
+        Unit { notes: self.path.clone(), counts, writer: self.writer, compiled: files::newest([&self.path]) }
     }
 }
 

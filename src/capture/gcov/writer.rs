@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Version {
     pub major: u8,
     pub minor: u8,
@@ -42,13 +42,13 @@ impl fmt::Display for Version {
 const CLANG_TO_19: Version = Version::new(4, 8);
 const CLANG_FROM_20: Version = Version::new(11, 1);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Compiler {
     Gcc,
     Clang,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Writer {
     pub compiler: Compiler,
     /// The GCC whose layout the files have.
@@ -62,6 +62,11 @@ impl Writer {
             Compiler::Gcc => matches!(self.version.major, 11 | 12),
             Compiler::Clang => self.version == CLANG_TO_19 || self.version == CLANG_FROM_20,
         }
+    }
+
+    /// Whether its gcov writes JSON. Only that format has the compiler's folder.
+    pub fn writes_json(self) -> bool {
+        self.compiler == Compiler::Gcc && self.version.has_json()
     }
 
     pub fn has_known_layout(self) -> bool {

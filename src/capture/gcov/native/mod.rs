@@ -5,7 +5,7 @@ mod fault;
 mod flow;
 mod lines;
 mod loops;
-mod notes;
+pub mod notes;
 mod table;
 
 use anyhow::{Context, Result};
@@ -16,7 +16,6 @@ use super::{records, whole};
 use crate::capture::Collect;
 use crate::formats::{Emit, Facts, GCOV_INTERMEDIATE, GCOV_JSON, Unusable};
 use crate::support::files::shown;
-use crate::support::{path, text};
 use counts::Counts;
 use fault::{Effort, Fault};
 use flow::{ENTRY, Flow};
@@ -41,14 +40,8 @@ pub fn read_bytes(unit: &Unit, notes: &[u8], counts: Option<&[u8]>, emit: Emit<'
     let table = count(&notes, &counts, unit.writer).map_err(|fault| fault.problem(unit))?;
 
     // As the format that gcov would have written has it, so that the branches add up with such a report's.
-    // Only the JSON has the compiler's folder.
-    let writes_json = unit.writer.compiler == Compiler::Gcc && unit.writer.version.has_json();
-    let mut sink = if writes_json { GCOV_JSON.sink(emit) } else { GCOV_INTERMEDIATE.sink(emit) };
-    let folder = path::clean(&text::decode(notes.folder));
-    let place = |source: usize| {
-        let source = &notes.sources[source];
-        if writes_json { path::join(&folder, source) } else { unit.locate(source) }
-    };
+    let mut sink = if unit.writer.writes_json() { GCOV_JSON.sink(emit) } else { GCOV_INTERMEDIATE.sink(emit) };
+    let place = |source: usize| unit.source_path(&notes, source);
     table.write(place, &mut sink).with_context(|| format!("cannot use {}", shown(&unit.notes)))?;
     if let Some(path) = &unit.counts
         && counts.strangers > 0
