@@ -79,7 +79,11 @@ impl Instance {
         let mut conditions = Vec::new();
         for branch in listed {
             let file = branch.get(BRANCH_FILE).map_or(0, |file| file.hits);
-            let used_at = (file > 0).then(|| uses.get(&file).copied().unwrap_or_default());
+            let used_at = uses.get(&file).copied();
+            // A macro within another's argument may be used from no place, and llvm-cov then does not count it.
+            if file > 0 && used_at.is_none() {
+                continue;
+            }
             conditions.push(Condition::new(branch, used_at)?);
         }
         branches::number_repeats(&mut conditions);

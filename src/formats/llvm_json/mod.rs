@@ -156,6 +156,14 @@ mod tests {
     }
 
     #[test]
+    fn a_macro_that_is_used_from_no_place_has_no_branches_and_hides_none() {
+        let listed = json!([branch(3, 9, [1, 0], 0), branch(4, 9, [0, 0], 0), branch(41, 7, [1, 1], 3)]);
+        let report = export(json!([]), 4, &[function("f", 1, 1, listed)]);
+        assert_eq!(totals(&report), "1/1 1/4 1/1");
+        assert!(!read(report.as_bytes()).unwrap().0.has_hidden_constants);
+    }
+
+    #[test]
     fn a_template_is_one_function_with_its_best_instances_branches() {
         let functions = [
             function("f<a>", 1, 1, json!([branch(3, 7, [1, 0], 0), branch(4, 7, [0, 1], 0)])),
