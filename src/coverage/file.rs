@@ -1,5 +1,6 @@
 //! One file's coverage, as sorted vectors.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::piece::{self, Piece};
@@ -20,6 +21,9 @@ pub struct FileCoverage {
     pub reached_by_v8: Vec<Range<u32>>,
     /// The lines that SimpleCov calls no code. A suite that never loaded the file guesses, and calls some of them missed.
     pub not_code: Vec<Range<u32>>,
+    /// Lines and branches that the tool's own figures leave out, so they count for changed code and for no total.
+    /// They are kept for changed files alone.
+    pub extra: Option<Box<FileCoverage>>,
 }
 
 fn cut_while<R>(records: &mut Vec<R>, is_cut: impl Fn(&R) -> bool) {
@@ -50,6 +54,9 @@ impl FileCoverage {
         normalize(&mut self.tallies);
         normalize(&mut self.functions);
         normalize(&mut self.checksums);
+        if let Some(extra) = &mut self.extra {
+            extra.normalize();
+        }
     }
 
     pub fn merge(&mut self, mut other: Self) {
@@ -64,6 +71,28 @@ impl FileCoverage {
         merge(&mut self.tallies, other.tallies);
         merge(&mut self.functions, other.functions);
         merge(&mut self.checksums, other.checksums);
+        if let Some(theirs) = other.extra {
+            self.extra.get_or_insert_default().merge(*theirs);
+        }
+    }
+
+    /// Whether it has any of what serves changed code alone.
+    pub fn has_details(&self) -> bool {
+        !self.pieces.is_empty() || self.extra.is_some()
+    }
+
+    pub fn forget_details(&mut self) {
+        self.pieces = Vec::new();
+        self.extra = None;
+    }
+
+    /// Its records and the extra ones together.
+    pub fn with_extra(&self) -> Cow<'_, Self> {
+        let Some(extra) = &self.extra else { return Cow::Borrowed(self) };
+        let mut all = Self { extra: None, ..self.clone() };
+        merge(&mut all.lines, extra.lines.clone());
+        merge(&mut all.arms, extra.arms.clone());
+        Cow::Owned(all)
     }
 
     /// A run that never entered the file says nothing against the other's pieces.
@@ -139,8 +168,19 @@ impl FileCoverage {
     }
 
     pub fn retain_branches(&mut self, keep: impl Fn(u32) -> bool) {
-        self.arms.retain(|arm| keep(arm.line));
+        self.retain_arms(|arm| keep(arm.line));
         self.tallies.retain(|tally| keep(tally.line));
+    }
+
+    pub fn drop_exception_branches(&mut self) {
+        self.retain_arms(|arm| !arm.exception);
+    }
+
+    fn retain_arms(&mut self, keep: impl Fn(&Arm) -> bool) {
+        self.arms.retain(&keep);
+        if let Some(extra) = &mut self.extra {
+            extra.arms.retain(keep);
+        }
     }
 
     /// Each line's branches, from the format with the best ratio there; with their arms, unless that is a tally.

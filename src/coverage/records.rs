@@ -26,6 +26,8 @@ pub struct Origin(pub u8);
 impl Origin {
     /// Of V8's branches, in whichever format.
     pub const V8: Self = Self(u8::MAX);
+    /// Of a template's branches in llvm-cov's JSON, summed over its instances.
+    pub const ALL_INSTANCES: Self = Self(u8::MAX - 1);
 }
 
 /// One way out of a branch, which other reports of the same format can name too.

@@ -99,10 +99,11 @@ impl<'a> ChangedCode<'a> {
                 counted.is_hit &= !(counting.partial_is_missed && ran_in_part(file, line.number, count));
             }
         }
+        let records = if counting.as_reported { &file.coverage } else { file.all_records() };
         let mut branches = Vec::new();
         let mut partial = BTreeMap::new();
         for number in with_branches {
-            let mut taken = file.coverage.branches_on(number);
+            let mut taken = records.branches_on(number);
             if !counting.as_reported && file.evidence().taken_elsewhere.contains(&number) {
                 taken.covered = taken.total;
             }
@@ -182,7 +183,7 @@ impl<'a> ChangedCode<'a> {
 /// The branches of the line that it counts with are its own too.
 fn ran_in_part(file: &MeasuredFile, number: u32, count: Count) -> bool {
     let is_partial = |number| file.evidence().partial.contains_key(&number);
-    is_partial(number) || (is_partial(count.with) && file.coverage.branches_on(count.with).missed() > 0)
+    is_partial(number) || (is_partial(count.with) && file.all_records().branches_on(count.with).missed() > 0)
 }
 
 fn shown<'a>(lines: impl Iterator<Item = &'a Counted>) -> Vec<u32> {

@@ -1,5 +1,6 @@
 //! One file of the reports, with what is known of its text and its change.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
@@ -21,6 +22,8 @@ use crate::syntax::role::{Role, generated};
 pub struct MeasuredFile {
     pub path: RepoPath,
     pub coverage: FileCoverage,
+    /// For a changed file that has extra records, `coverage` with them.
+    with_extra: Option<Box<FileCoverage>>,
     pub totals: Totals,
     /// The lines that markers exclude.
     pub excluded: Vec<Range<u32>>,
@@ -48,6 +51,7 @@ impl MeasuredFile {
         Self {
             path,
             coverage,
+            with_extra: None,
             totals,
             excluded: Vec::new(),
             edited: Vec::new(),
@@ -116,17 +120,27 @@ impl MeasuredFile {
         self.is_test = map.declared == Declared::ForTests || policy.role(&self.path) == Role::Test;
         self.edited.extend(map.changed(ChangeCounting::default()).map(|line| line.number..line.number + 1));
         ranges::join(&mut self.edited);
-        let sum = &self.coverage;
-        let reports: Vec<&FileCoverage> = match reports {
+        let sum = self.coverage.with_extra();
+        let parts: Vec<Cow<'_, FileCoverage>> = match reports {
             Reports::None => Vec::new(),
-            Reports::Parts([] | [_]) => vec![sum],
-            Reports::Parts(parts) => parts.iter().collect(),
+            Reports::Parts([] | [_]) => vec![Cow::Borrowed(&*sum)],
+            Reports::Parts(parts) => parts.iter().map(FileCoverage::with_extra).collect(),
         };
-        let inputs = Inputs { path: &self.path, source, map, marked: &self.excluded, sum, reports: &reports };
+        let reports: Vec<&FileCoverage> = parts.iter().map(Cow::as_ref).collect();
+        let inputs = Inputs { path: &self.path, source, map, marked: &self.excluded, sum: &sum, reports: &reports };
         self.evidence = Some(Box::new(Evidence::of(inputs)?));
-        self.coverage.pieces = Vec::new();
+        if let Cow::Owned(mut all) = sum {
+            all.forget_details();
+            self.with_extra = Some(Box::new(all));
+        }
+        self.coverage.forget_details();
         self.map = Some(map.clone());
         Ok(())
+    }
+
+    /// All that the reports say of its changed code, which may be more than their figures count.
+    pub fn all_records(&self) -> &FileCoverage {
+        self.with_extra.as_deref().unwrap_or(&self.coverage)
     }
 
     /// Empty for a file that did not change.

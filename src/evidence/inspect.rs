@@ -83,7 +83,7 @@ impl<'a> Inspector<'a> {
         file.cut_after(length);
         markers.apply(file);
         if !self.count_exception_branches {
-            file.arms.retain(|arm| !arm.exception);
+            file.drop_exception_branches();
         }
     }
 }

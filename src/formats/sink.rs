@@ -229,6 +229,31 @@ impl Section {
         Ok(())
     }
 
+    /// A line that the tool's own figures leave out.
+    pub fn extra_line(&mut self, line: u64, count: Count) -> Result<()> {
+        if let Some(number) = checked(line)? {
+            let hits = self.hits(count);
+            self.file.extra.get_or_insert_default().lines.push(Line { number, hits });
+        }
+        Ok(())
+    }
+
+    /// A branch that the tool's own figures leave out.
+    pub fn extra_arm(
+        &mut self,
+        line: u64,
+        origin: Origin,
+        (block, index): (u32, u32),
+        count: Count,
+        exception: bool,
+    ) -> Result<()> {
+        if let Some(line) = checked(line)? {
+            let arm = Arm { line, origin, block, index, exception, is_discounted: false, hits: self.hits(count) };
+            self.file.extra.get_or_insert_default().arms.push(arm);
+        }
+        Ok(())
+    }
+
     /// Some of a line's branches, which add to the others that this section gives it.
     pub fn add_to_tally(&mut self, line: u64, covered: u64, total: u64) -> Result<()> {
         checked(line)?;

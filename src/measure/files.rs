@@ -66,7 +66,7 @@ fn inspect_unchanged(inspector: &Inspector<'_>, file: &mut MeasuredFile) -> Resu
     let found = inspector.inspect_unchanged(&file.path, &mut file.coverage)?;
     let stale = stale::by_text(&file.path, &found);
     let notices = about_source(&file.path, &found, stale.as_ref());
-    file.coverage.pieces = Vec::new();
+    file.coverage.forget_details();
     file.totals = file.coverage.totals();
     file.excluded = found.markers.lines;
     Ok((stale, notices))

@@ -204,8 +204,8 @@ impl Gatherer<'_> {
     fn read(&self, source: &Source, resolver: &Resolver<'_>) -> Result<Part> {
         let coverage = Mutex::new(Coverage::<ReportedPath>::default());
         let outcome = source.read(self.raw, &|_, path, mut file| {
-            if !file.pieces.is_empty() && !(self.is_detailed)(path::name(&path::clean(&path.text))) {
-                file.pieces = Vec::new();
+            if file.has_details() && !(self.is_detailed)(path::name(&path::clean(&path.text))) {
+                file.forget_details();
             }
             coverage.lock().unwrap_or_else(PoisonError::into_inner).add(path, file);
         })?;
@@ -259,10 +259,10 @@ impl Gatherer<'_> {
             match target {
                 Target::Tracked(tracked, _) => {
                     // They were kept by the reported name, and whether by chance must not matter.
-                    if !file.pieces.is_empty()
+                    if file.has_details()
                         && !path::name(&path::clean(&path.text)).eq_ignore_ascii_case(path::name(&tracked))
                     {
-                        file.pieces = Vec::new();
+                        file.forget_details();
                     }
                     if let Some(compiled) = facts.compiled.get(&path.text) {
                         let known = report.compiled.entry(tracked.clone());

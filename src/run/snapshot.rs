@@ -128,7 +128,7 @@ fn inspect(
         Some(finding) => Some(refuse_or_note(policy, path, finding.message)?),
         None => None,
     };
-    file.coverage.pieces = Vec::new();
+    file.coverage.forget_details();
     file.totals = file.coverage.totals();
     file.excluded = found.markers.lines;
     Ok((file, notice))

@@ -81,9 +81,9 @@ impl Tracefiles {
                     return;
                 }
                 file.checksums = Vec::new();
-                file.pieces = Vec::new();
+                file.forget_details();
                 if self.no_exception_branches {
-                    file.arms.retain(|arm| !arm.exception);
+                    file.drop_exception_branches();
                 }
                 if paths == Paths::Placed {
                     // No format can say it, and leaving the branch out might hide a real miss.

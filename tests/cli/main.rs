@@ -20,6 +20,7 @@ mod ci;
 mod ci_systems;
 mod codecov;
 mod comment;
+mod compilers;
 mod endings;
 mod exclusions;
 mod filters;

@@ -1,12 +1,12 @@
 //! A file's branches as llvm-cov counts them: a macro's where it is used, a template's from its best instance, and
-//! none for a constant condition.
+//! none for a constant condition. For changed code, a template's are also summed over its instances.
 
 use std::collections::BTreeMap;
 
 use anyhow::Result;
 
 use super::Region;
-use crate::coverage::{Column, Piece, PieceKind, Point};
+use crate::coverage::{Column, Origin, Piece, PieceKind, Point};
 use crate::formats::Section;
 use crate::formats::scan::malformed;
 use crate::formats::scan::number::Count;
@@ -108,7 +108,7 @@ pub fn of_best(instances: &[Vec<Condition>]) -> Vec<Condition> {
     best.iter().chain(more).take(largest.len()).copied().collect()
 }
 
-/// For an export with no functions, whose instances cannot be told apart: each place once, with their sum.
+/// Each place once, with the sum of its instances. Sorted.
 pub fn of_all(conditions: Vec<Condition>) -> Vec<Condition> {
     let mut by_place: BTreeMap<Place, Condition> = BTreeMap::new();
     for condition in conditions {
@@ -120,10 +120,22 @@ pub fn of_all(conditions: Vec<Condition>) -> Vec<Condition> {
     by_place.into_values().collect()
 }
 
+/// The branches of one file.
+#[derive(Default)]
+pub struct Branches {
+    /// Those that llvm-cov counts.
+    pub counted: Vec<Condition>,
+    /// Those of each instance of each function that has several.
+    pub of_instances: Vec<Condition>,
+}
+
 /// Records the branches, of which llvm-cov counts `stated`. Returns whether some constant conditions were not found.
 ///
 /// From LLVM 20 on, one side of a constant condition counts. The export lists both, and does not mark the dead one.
-pub fn record(mut conditions: Vec<Condition>, stated: Option<usize>, section: &mut Section) -> Result<bool> {
+pub fn record(branches: Branches, stated: Option<usize>, section: &mut Section) -> Result<bool> {
+    let Branches { counted: mut conditions, of_instances } = branches;
+    let joined = of_all(of_instances);
+    let is_joined = |place: Place| joined.binary_search_by_key(&place, |condition| condition.place).is_ok();
     conditions.sort_by_key(|condition| condition.place);
     let missed: usize = conditions.iter().map(|condition| 2 - condition.covered()).sum();
     let excess = stated.map_or(0, |stated| (2 * conditions.len()).saturating_sub(stated));
@@ -140,6 +152,7 @@ pub fn record(mut conditions: Vec<Condition>, stated: Option<usize>, section: &m
     };
 
     let mut to_discount = not_found;
+    let mut dead_sides = Set::default();
     for of_line in conditions.chunk_by(|a, b| a.place.used_at.line == b.place.used_at.line) {
         for (pair, condition) in (0u32..).zip(of_line) {
             let line = condition.place.used_at.line;
@@ -148,15 +161,46 @@ pub fn record(mut conditions: Vec<Condition>, stated: Option<usize>, section: &m
                 let is_dead = dead == missed || (side == 0 && are_while_zero && condition.is_like_while_zero());
                 if taken.hits > 0 || (!is_dead && to_discount == 0) {
                     section.arm(line, key, taken, false)?;
-                    if taken.hits == 0 {
+                    if taken.hits == 0 && !is_joined(condition.place) {
                         condition.record_never(side == 0, section);
                     }
-                } else if !is_dead {
+                } else if is_dead {
+                    dead_sides.insert((condition.place, side));
+                } else {
                     section.discounted_arm(line, key)?;
                     to_discount -= 1;
                 }
             }
         }
     }
+    record_joined(&joined, &conditions, &dead_sides, section)?;
     Ok(not_found > 0)
+}
+
+/// Gives each line that has a template's branch all its branches once more, with the template's summed.
+fn record_joined(
+    joined: &[Condition],
+    counted: &[Condition],
+    dead_sides: &Set<(Place, u32)>,
+    section: &mut Section,
+) -> Result<()> {
+    let lines: Set<u64> = joined.iter().map(|condition| condition.place.used_at.line).collect();
+    let beside = counted.iter().filter(|condition| lines.contains(&condition.place.used_at.line));
+    let by_place: BTreeMap<Place, &Condition> =
+        beside.chain(joined).map(|condition| (condition.place, condition)).collect();
+    let conditions: Vec<&Condition> = by_place.into_values().collect();
+    for of_line in conditions.chunk_by(|a, b| a.place.used_at.line == b.place.used_at.line) {
+        for (pair, condition) in (0u32..).zip(of_line) {
+            for (side, taken) in (0..).zip(condition.sides) {
+                if taken.hits == 0 && dead_sides.contains(&(condition.place, side)) {
+                    continue;
+                }
+                section.extra_arm(condition.place.used_at.line, Origin::ALL_INSTANCES, (pair, side), taken, false)?;
+                if taken.hits == 0 {
+                    condition.record_never(side == 0, section);
+                }
+            }
+        }
+    }
+    Ok(())
 }

@@ -13,7 +13,7 @@ use super::scan::json::each_field;
 use super::scan::number::Count;
 use super::{Format, Section, Sink};
 use crate::support::Map;
-use branches::{Condition, Position};
+use branches::{Branches, Condition, Position};
 use functions::{BRANCH_FILE, Functions};
 
 pub const FORMAT: Format = Format {
@@ -110,15 +110,21 @@ fn start(file: File, files: &mut Map<String, Pending>, sink: &mut Sink<'_>) -> R
 
 fn finish(file: Pending, functions: &mut Functions, sink: &mut Sink<'_>) -> Result<()> {
     let mut section = file.section;
-    let mut of_functions: Option<Vec<Condition>> = None;
+    let mut of_functions: Option<Branches> = None;
     for (start, function) in functions.take(&section.path.text) {
         section.function(function.name, start.line, function.end, function.calls.into())?;
         if !function.conditions.is_empty() {
-            of_functions.get_or_insert_default().extend(branches::of_best(&function.conditions));
+            let all = of_functions.get_or_insert_default();
+            all.counted.extend(branches::of_best(&function.conditions));
+            if function.conditions.len() > 1 {
+                all.of_instances.extend(function.conditions.into_iter().flatten());
+            }
         }
     }
-    let conditions = of_functions.unwrap_or_else(|| branches::of_all(file.conditions));
-    sink.facts.has_hidden_constants |= branches::record(conditions, file.stated_branches, &mut section)?;
+    // With no functions in the export, instances cannot be told apart.
+    let of_file = || Branches { counted: branches::of_all(file.conditions), of_instances: Vec::new() };
+    let all = of_functions.unwrap_or_else(of_file);
+    sink.facts.has_hidden_constants |= branches::record(all, file.stated_branches, &mut section)?;
     sink.finish(section)
 }
 

@@ -75,7 +75,7 @@ impl Guard<'_> {
         }
         let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
         if let Some(file) = measured {
-            let findings = unrecorded::check(&NewCode::find(file, map, &source, &countings), &file.coverage);
+            let findings = unrecorded::check(&NewCode::find(file, map, &source, &countings), file.all_records());
             return Ok((Unmeasured { findings, unreported: Vec::new() }, Vec::new()));
         }
         let file = MeasuredFile::unreported(path, tree.policy, map, &source)?;
