@@ -9,19 +9,19 @@ use crate::support::*;
 
 const GOOGLETEST: &str = "/usr/src/googletest/googletest";
 
-struct Toolchain {
-    cc: &'static str,
-    cxx: &'static str,
-    gcov: &'static str,
+struct Toolchain<'a> {
+    cc: &'a str,
+    cxx: &'a str,
+    gcov: &'a str,
     /// What runs its programs.
     emulator: &'static str,
 }
 
-const fn native(cc: &'static str, cxx: &'static str, gcov: &'static str) -> Toolchain {
+const fn native<'a>(cc: &'a str, cxx: &'a str, gcov: &'a str) -> Toolchain<'a> {
     Toolchain { cc, cxx, gcov, emulator: "" }
 }
 
-impl Toolchain {
+impl Toolchain<'_> {
     /// Builds at -O0 and at -O2, runs the program, and compares.
     fn holds(&self, p: &Project, build: &str, least_lines: usize) {
         for level in ["-O0", "-O2"] {
@@ -115,6 +115,35 @@ fn gcc_11() {
 #[ignore = "needs g++-12, and the sources of Lua and GoogleTest"]
 fn gcc_12() {
     native("gcc-12", "g++-12", "gcov-12").holds_on_real_projects();
+}
+
+fn holds_for_conda_gcc(version: u32) {
+    let [cc, cxx, gcov] = ["gcc", "g++", "gcov"].map(|program| conda_gcc(version, program));
+    native(&cc, &cxx, &gcov).holds_on_real_projects();
+}
+
+#[test]
+#[ignore = "needs GCC 13 from conda-forge, and the sources of Lua and GoogleTest"]
+fn gcc_13() {
+    holds_for_conda_gcc(13);
+}
+
+#[test]
+#[ignore = "needs GCC 14 from conda-forge, and the sources of Lua and GoogleTest"]
+fn gcc_14() {
+    holds_for_conda_gcc(14);
+}
+
+#[test]
+#[ignore = "needs GCC 15 from conda-forge, and the sources of Lua and GoogleTest"]
+fn gcc_15() {
+    holds_for_conda_gcc(15);
+}
+
+#[test]
+#[ignore = "needs GCC 16 from conda-forge, and the sources of Lua and GoogleTest"]
+fn gcc_16() {
+    holds_for_conda_gcc(16);
 }
 
 #[test]

@@ -59,7 +59,7 @@ impl Writer {
     /// Whether the tests hold our own reading of its files to gcov's.
     pub fn is_tested(self) -> bool {
         match self.compiler {
-            Compiler::Gcc => matches!(self.version.major, 11 | 12),
+            Compiler::Gcc => matches!(self.version.major, 11..=16),
             Compiler::Clang => self.version == CLANG_TO_19 || self.version == CLANG_FROM_20,
         }
     }

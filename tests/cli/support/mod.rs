@@ -23,6 +23,12 @@ pub const GATECOV: &str = env!("CARGO_BIN_EXE_gatecov");
 pub const SOURCE: &str = env!("CARGO_MANIFEST_DIR");
 /// Where `.ci/install` puts Lua's source.
 pub const LUA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/target/ci/tools/sources/vendor/lua-src/lua-5.4.9");
+
+/// A program of the GCC that `.ci/install` takes from conda-forge, such as its `g++`.
+pub fn conda_gcc(version: u32, program: &str) -> String {
+    format!("{SOURCE}/target/ci/tools/gcc-{version}/bin/{}-conda-linux-gnu-{program}", std::env::consts::ARCH)
+}
+
 pub const FUNCTION: &str = "int area(int w, int h) {\n  int a = w * h;\n  return a;\n}\n";
 
 /// Distinct source lines, numbered from `first` to `last`.
