@@ -28,6 +28,8 @@ impl Origin {
     pub const V8: Self = Self(u8::MAX);
     /// Of a template's branches in llvm-cov's JSON, summed over its instances.
     pub const ALL_INSTANCES: Self = Self(u8::MAX - 1);
+    /// Of the branches in a coroutine's body, which gcov leaves out.
+    pub const COROUTINE: Self = Self(u8::MAX - 2);
 }
 
 /// One way out of a branch, which other reports of the same format can name too.

@@ -55,13 +55,18 @@ fn count<'a>(notes: &'a Notes<'a>, counts: &Counts, writer: Writer) -> Result<Ta
     let mut table = Table::new(notes, writer.compiler);
     let mut effort = Effort::default();
     for (function, counters) in notes.functions.iter().zip(&counts.counters) {
-        if function.is_artificial && writer.compiler == Compiler::Gcc {
+        let is_left_out = function.is_artificial && writer.compiler == Compiler::Gcc;
+        if is_left_out && !function.is_coroutine_body() {
             continue;
         }
         effort.keep(function.records())?;
         let flow = Flow::solve(function, counters, writer).ok_or(Fault::DamagedNotes)?;
         let shares = lines::shares(function, &flow, writer.compiler, &mut effort)?;
-        table.add(function, flow.times_run(ENTRY), shares);
+        if is_left_out {
+            table.add_coroutine_body(function, shares);
+        } else {
+            table.add(function, flow.times_run(ENTRY), shares);
+        }
     }
     Ok(table)
 }

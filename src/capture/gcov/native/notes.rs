@@ -65,6 +65,11 @@ impl Function<'_> {
         self.arcs.iter().filter(|arc| arc.has_counter()).count()
     }
 
+    /// GCC moves the statements of a coroutine into an artificial function, which gcov does not list.
+    pub fn is_coroutine_body(&self) -> bool {
+        self.name.ends_with(b".actor")
+    }
+
     pub fn records(&self) -> usize {
         let lines: usize = self.runs.iter().map(|run| run.lines.len().max(1)).sum();
         lines.saturating_add(self.arcs.len()).saturating_add(self.blocks as usize)

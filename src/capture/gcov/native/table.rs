@@ -5,6 +5,7 @@ use anyhow::Result;
 use super::lines::{LineCount, Share};
 use super::notes::{Function, Notes};
 use crate::capture::gcov::writer::Compiler;
+use crate::coverage::Origin;
 use crate::formats::scan::number::Count;
 use crate::formats::{Section, Sink};
 use crate::support::{Map, text};
@@ -22,6 +23,7 @@ struct Source<'a> {
     /// Each with its calls.
     functions: Vec<(&'a Function<'a>, i64)>,
     entries: Vec<Entry>,
+    of_coroutines: Vec<Share>,
 }
 
 struct Entry {
@@ -54,6 +56,12 @@ impl<'a> Table<'a> {
         self.functions_added += 1;
     }
 
+    /// Its first line is left to the function that starts the coroutine, since what resumes it is recorded there.
+    pub fn add_coroutine_body(&mut self, body: &Function<'_>, mut shares: Vec<Share>) {
+        shares.retain(|share| share.source == body.source && share.line > body.start_line);
+        self.sources[body.source].of_coroutines.extend(shares);
+    }
+
     /// `place` gives a source's path.
     pub fn write(self, place: impl Fn(usize) -> String, sink: &mut Sink<'_>) -> Result<()> {
         for (index, mut source) in self.sources.into_iter().enumerate() {
@@ -62,6 +70,9 @@ impl<'a> Table<'a> {
             source.entries.sort_by_key(key);
             for of_line in source.entries.chunk_by(|a, b| key(a) == key(b)) {
                 write_line(of_line, &mut section)?;
+            }
+            for share in &source.of_coroutines {
+                write_extra_line(share, &mut section)?;
             }
             for (function, calls) in source.functions {
                 // llvm-cov gives no end line, even where the notes have one.
@@ -93,6 +104,15 @@ fn write_line(entries: &[Entry], section: &mut Section) -> Result<()> {
     let branches = entries.iter().flat_map(|entry| &entry.share.branches);
     for (index, branch) in (0..).zip(branches) {
         section.arm(line, (0, index), signed(branch.count), branch.is_throw)?;
+    }
+    Ok(())
+}
+
+fn write_extra_line(share: &Share, section: &mut Section) -> Result<()> {
+    let (LineCount::Entered(count) | LineCount::Listed(count)) = share.count;
+    section.extra_line(share.line.into(), signed(count))?;
+    for (index, branch) in (0..).zip(&share.branches) {
+        section.extra_arm(share.line.into(), Origin::COROUTINE, (0, index), signed(branch.count), branch.is_throw)?;
     }
     Ok(())
 }
