@@ -82,3 +82,11 @@ pub struct Choice {
     /// The operands of a chain. Otherwise what runs if the condition holds, and any `else`.
     pub arms: Vec<Span>,
 }
+
+/// An Objective-C `@catch`.
+#[derive(Debug)]
+pub struct Handler {
+    /// The line of its `@try`.
+    pub try_line: u32,
+    pub lines: Range<u32>,
+}

@@ -35,6 +35,8 @@ pub enum Mark {
     Case,
     /// An arm of a `match` or the like, which holds its own statements.
     Alternative,
+    /// An Objective-C `@catch`, within its `@try`.
+    Handler,
     /// An `if`, a `?:` or the like. Its children have the next two marks.
     Choice,
     Condition,
@@ -136,6 +138,7 @@ const CAPTURES: &[(&str, Mark)] = &[
     ("arm", Mark::Arm),
     ("case", Mark::Case),
     ("alternative", Mark::Alternative),
+    ("handler", Mark::Handler),
     ("choice", Mark::Choice),
     ("condition", Mark::Condition),
     ("outcome", Mark::Outcome),

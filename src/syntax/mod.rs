@@ -25,7 +25,7 @@ mod table;
 mod walk;
 mod watchdog;
 
-pub use constructs::{Block, Choice, Function, Statement};
+pub use constructs::{Block, Choice, Function, Handler, Statement};
 pub use line::{Kind, Line};
 pub use outline::{Outline, Unparsed};
 pub use parse::outline;

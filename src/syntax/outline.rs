@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::constructs::{Block, Choice, Function, Statement};
+use super::constructs::{Block, Choice, Function, Handler, Statement};
 use super::line::{Kind, Line};
 use super::names::{Name, Usage};
 use crate::support::span::Span;
@@ -29,6 +29,12 @@ pub struct Outline {
     pub(super) disabled: Vec<Range<u32>>,
     /// Each arm of an `#if`, and each item under a `#[cfg]`. They may nest.
     pub(super) conditional: Vec<Range<u32>>,
+    /// Each `#define` with statements that run. Sorted.
+    pub(super) macro_bodies: Vec<Range<u32>>,
+    /// The statements that are a macro's argument, below the line that names it. Sorted and apart from each other.
+    pub(super) macro_arguments: Vec<Range<u32>>,
+    /// Objective-C's, in the order in which they start.
+    pub(super) handlers: Vec<Handler>,
     /// In the order in which they start.
     pub(super) choices: Vec<Choice>,
     /// Code that no test could run. Joined.
@@ -237,6 +243,20 @@ impl Outline {
 
     pub fn is_disabled(&self, number: u32) -> bool {
         ranges::holds(&self.disabled, number)
+    }
+
+    pub fn is_in_macro_body(&self, number: u32) -> bool {
+        ranges::holds(&self.macro_bodies, number)
+    }
+
+    pub fn is_in_macro_argument(&self, number: u32) -> bool {
+        ranges::holds(&self.macro_arguments, number)
+    }
+
+    /// The `@catch` clauses that start on these lines.
+    pub fn handlers_in(&self, lines: Range<u32>) -> &[Handler] {
+        let rest = &self.handlers[self.handlers.partition_point(|handler| handler.lines.start < lines.start)..];
+        &rest[..rest.partition_point(|handler| handler.lines.start < lines.end)]
     }
 
     /// The lines of code that start within a function's body, and so say whether it ran.

@@ -12,6 +12,9 @@ pub struct Prepared {
     pub lines: Vec<Line>,
     /// Each macro that holds statements, taken as one.
     pub macros: Vec<Statement>,
+    /// As the outline has them.
+    pub macro_bodies: Vec<Range<u32>>,
+    pub macro_arguments: Vec<Range<u32>>,
     /// The bytes of the source that were blanked as comments.
     pub comments: Vec<Range<usize>>,
     /// The grammar will find no others.

@@ -1,11 +1,12 @@
 //! The macros that hold statements, which the grammar does not see.
 
 use super::lines::{loose_kind, unspliced};
-use crate::support::text::is_word;
+use crate::support::text::{self, is_word};
 use crate::syntax::{Kind, directives, fingerprint};
 
 const STATEMENT_WORDS: [&[u8]; 10] =
     [b"if", b"do", b"while", b"for", b"switch", b"return", b"goto", b"break", b"continue", b"throw"];
+const DECLARING_WORDS: [&[u8]; 4] = [b"static_assert", b"_Static_assert", b"_Pragma", b"__attribute__"];
 
 /// What each line of one directive is. The body of a macro that holds statements is code.
 pub fn directive_kinds(lines: &[&[u8]]) -> Vec<Kind> {
@@ -41,6 +42,30 @@ fn holds_statement(line: &[u8]) -> bool {
     line.contains(&b';') || line.split(|byte| !is_word(*byte)).any(|word| STATEMENT_WORDS.contains(&word))
 }
 
+/// Whether a `#define` holds statements that run, and not only declarations such as `int count;`.
+pub fn runs_statements(lines: &[&[u8]]) -> bool {
+    let body = macro_body(lines).unwrap_or_default().join(&b' ');
+    let has_keyword = text::words(&body).any(|word| STATEMENT_WORDS.contains(&word));
+    has_keyword || body.split(|byte| b";{}".contains(byte)).any(is_call_or_assignment)
+}
+
+/// A declaration starts with two words, or with a word and a star. A statement has an operator after its first word.
+fn is_call_or_assignment(piece: &[u8]) -> bool {
+    let start = piece.iter().position(|byte| !b" \t\\".contains(byte)).unwrap_or(piece.len());
+    let (first_word, rest) = piece[start..].split_at(piece[start..].iter().take_while(|byte| is_word(**byte)).count());
+    match rest.trim_ascii_start() {
+        _ if DECLARING_WORDS.contains(&first_word) || text::words(rest).last().is_some_and(is_special_member) => false,
+        [b'(' | b'=' | b'.' | b'[' | b'+' | b'-' | b'|', ..] => true,
+        [_, b'=', ..] => true,
+        [b'*', ..] => first_word.is_empty(),
+        _ => false,
+    }
+}
+
+fn is_special_member(last_word: &[u8]) -> bool {
+    last_word == b"delete" || last_word == b"default"
+}
+
 /// Of a whole `#define`, blind to its wrapping and to the white space that parts no tokens.
 pub fn fingerprint(code: &[&[u8]], bare: &[&[u8]]) -> u64 {
     let mut tight = Vec::new();
@@ -71,4 +96,18 @@ pub fn fingerprint(code: &[&[u8]], bare: &[&[u8]]) -> u64 {
 
 fn would_join(left: u8, right: u8) -> bool {
     (is_word(left) && is_word(right)) || (left == right && b"+-&".contains(&left))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_macro_runs_statements_unless_it_only_declares() {
+        let runs = |body: &str| super::runs_statements(&[format!("#define M(x) {body}").as_bytes()]);
+        for body in ["do { } while (0)", "free(x); x = 0", "(x)->count++;", "*x = 1;", "int n = 0; x *= n;"] {
+            assert!(runs(body), "{body}");
+        }
+        for body in ["int x; char *name;", "void x(int);", "x(const x&) = delete;", "static_assert(x);"] {
+            assert!(!runs(body), "{body}");
+        }
+    }
 }

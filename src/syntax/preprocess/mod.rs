@@ -1,5 +1,6 @@
 //! Makes C, C++ and Objective-C fit for their grammars, which cannot follow the preprocessor.
 
+mod arguments;
 mod comments;
 mod lines;
 mod macros;
@@ -22,6 +23,7 @@ pub fn prepare(source: &[u8]) -> Prepared {
     let mut blanked: Vec<Option<Kind>> = vec![None; code.len()];
     let mut groups = Groups::default();
     let mut definitions = Vec::new();
+    let mut macro_bodies = Vec::new();
     let mut index = 0;
     while index < code.len() {
         if directives::split(bare[index]).is_none() {
@@ -41,6 +43,9 @@ pub fn prepare(source: &[u8]) -> Prepared {
                 shape: macros::fingerprint(&code[first..index], &bare[first..index]),
                 ..Statement::default()
             });
+            if macros::runs_statements(&bare[first..index]) {
+                macro_bodies.push(first as u32 + 1..index as u32 + 1);
+            }
         }
         for (line, kind) in blanked[first..index].iter_mut().zip(kinds) {
             *line = Some(kind);
@@ -52,10 +57,13 @@ pub fn prepare(source: &[u8]) -> Prepared {
         blanked[index].get_or_insert(loose_kind(bare[index]));
     }
 
+    let kept = (1..).zip(&bare).zip(&blanked).filter(|(_, blanked)| blanked.is_none());
     let mut prepared = Prepared {
         text: Vec::with_capacity(source.len()),
         lines: Vec::new(),
         macros: definitions,
+        macro_bodies,
+        macro_arguments: arguments::of_macros(kept.map(|((number, line), _)| (number, *line))),
         comments: stripped.comments.clone(),
         has_all_comments: true,
     };

@@ -1,4 +1,5 @@
 [(try_statement) (catch_clause) (finally_clause) (throw_statement) (synchronized_statement)] @statement
+(catch_clause) @handler
 
 [(module_import) (class_interface) (class_implementation) (protocol_declaration) (implementation_definition)] @signature
 "@end" @punctuation

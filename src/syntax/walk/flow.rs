@@ -1,10 +1,10 @@
-//! Finds the choices, what may be skipped within a statement, and what no test could run.
+//! Finds the choices and handlers, what may be skipped within a statement, and what no test could run.
 
 use tree_sitter::Node;
 
 use super::state::Walk;
-use crate::syntax::Choice;
 use crate::syntax::marks::{Mark, MarkSet, lines_of, span_of};
+use crate::syntax::{Choice, Handler};
 
 impl Walk<'_> {
     pub(super) fn follow_skips(&mut self, marks: MarkSet) {
@@ -38,6 +38,12 @@ impl Walk<'_> {
         }
         self.outline.choices.push(Choice { start: span_of(node).start, ..Choice::default() });
         (Some(self.outline.choices.len() - 1), marks.has(Mark::Chain))
+    }
+
+    pub(super) fn note_handler(&mut self, node: Node<'_>, marks: MarkSet) {
+        if marks.has(Mark::Handler) {
+            self.outline.handlers.push(Handler { try_line: self.frame.start.line, lines: lines_of(node) });
+        }
     }
 
     pub(super) fn note_unrunnable(&mut self, node: Node<'_>, marks: MarkSet, statement: Option<u32>) {

@@ -26,7 +26,13 @@ pub fn outline(tree: &Tree, marks: &Marks, prepared: Prepared, indentation_matte
         text: &prepared.text,
         marks,
         indentation_matters,
-        outline: Outline { lines: prepared.lines, statements: prepared.macros, ..Outline::default() },
+        outline: Outline {
+            lines: prepared.lines,
+            statements: prepared.macros,
+            macro_bodies: prepared.macro_bodies,
+            macro_arguments: prepared.macro_arguments,
+            ..Outline::default()
+        },
         outer_frames: Vec::new(),
         frame: Frame::default(),
         offset: 0,
@@ -82,6 +88,7 @@ impl Walk<'_> {
         }
         self.follow_attributes(node, marks);
         self.follow_skips(marks);
+        self.note_handler(node, marks);
         let (choice, is_chain) = self.follow_choices(node, marks);
 
         let (place, is_statement) = self.place_of(node, marks);
