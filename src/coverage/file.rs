@@ -21,6 +21,8 @@ pub struct FileCoverage {
     pub reached_by_v8: Vec<Range<u32>>,
     /// The lines that SimpleCov calls no code. A suite that never loaded the file guesses, and calls some of them missed.
     pub not_code: Vec<Range<u32>>,
+    /// All of it is from gcov's counters, which stand on the compiler's blocks and not on regions of the text.
+    pub is_gcovs: bool,
     /// Lines and branches that the tool's own figures leave out, so they count for changed code and for no total.
     /// They are kept for changed files alone.
     pub extra: Option<Box<FileCoverage>>,
@@ -71,6 +73,7 @@ impl FileCoverage {
         merge(&mut self.tallies, other.tallies);
         merge(&mut self.functions, other.functions);
         merge(&mut self.checksums, other.checksums);
+        self.is_gcovs &= other.is_gcovs;
         if let Some(theirs) = other.extra {
             self.extra.get_or_insert_default().merge(*theirs);
         }
@@ -145,6 +148,11 @@ impl FileCoverage {
 
     pub fn line(&self, number: u32) -> Option<Line> {
         self.lines.binary_search_by_key(&number, |line| line.number).ok().map(|index| self.lines[index])
+    }
+
+    pub fn has_line_in(&self, lines: &Range<u32>) -> bool {
+        let next = self.lines.get(self.lines.partition_point(|line| line.number < lines.start));
+        next.is_some_and(|line| line.number < lines.end)
     }
 
     /// A line's branches, from the format with the best ratio there.

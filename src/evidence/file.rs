@@ -6,14 +6,15 @@ use std::sync::{Arc, LazyLock};
 
 use anyhow::Result;
 
+use super::blind_spots;
 use super::exclusions::Markers;
 use super::findings::Evidence;
 use super::judge::Inputs;
 use super::status::{Basis, Count, LineStatus};
-use crate::coverage::{FileCoverage, Line, Origin, Ratio, RepoPath, Totals};
+use crate::coverage::{FileCoverage, Line, Ratio, RepoPath, Totals};
 use crate::linemap::{Diff, FileMap, MappedLine};
 use crate::policy::{ChangeCounting, Policy};
-use crate::support::{Set, ranges, text};
+use crate::support::ranges;
 use crate::syntax::Kind;
 use crate::syntax::modules::Declared;
 use crate::syntax::role::{Role, generated};
@@ -120,7 +121,7 @@ impl MeasuredFile {
         self.is_test = map.declared == Declared::ForTests || policy.role(&self.path) == Role::Test;
         self.edited.extend(map.changed(ChangeCounting::default()).map(|line| line.number..line.number + 1));
         ranges::join(&mut self.edited);
-        drop_branches_of_suspensions(&mut self.coverage, source);
+        blind_spots::drop_branches_of_suspensions(&mut self.coverage, source);
         let sum = self.coverage.with_extra();
         let parts: Vec<Cow<'_, FileCoverage>> = match reports {
             Reports::None => Vec::new(),
@@ -184,18 +185,6 @@ impl MeasuredFile {
     pub(super) fn is_test_aside(&self, map: &FileMap, number: u32, counting: ChangeCounting) -> bool {
         !counting.count_tests && (self.is_test || (!counting.as_reported && map.outline.is_test(number)))
     }
-}
-
-/// Where a coroutine suspends, GCC adds branches of its own, some of which no test can take.
-fn drop_branches_of_suspensions(coverage: &mut FileCoverage, source: &[u8]) {
-    let Some(extra) = &mut coverage.extra else { return };
-    let mut suspending = Set::default();
-    for (number, line) in (1..).zip(text::lines(source)) {
-        if text::words(line).any(|word| word == b"co_await" || word == b"co_yield") {
-            suspending.insert(number);
-        }
-    }
-    extra.arms.retain(|arm| arm.origin != Origin::COROUTINE || !suspending.contains(&arm.line));
 }
 
 #[derive(Clone, Copy)]

@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use anyhow::Result;
 
+use super::blind_spots;
 use super::exclusions::LeftOut;
 use super::functions::Functions;
 use super::records::Records;
 use super::report::{Answer, Report};
 use super::source::Source;
-use super::status::{Basis, Count, Exclusion, LineStatus};
+use super::status::{Basis, BlindSpot, Count, Exclusion, LineStatus};
 use crate::coverage::FileCoverage;
 use crate::linemap::FileMap;
 use crate::support::span::{self, Span};
@@ -59,7 +60,7 @@ impl<'a> Judge<'a> {
     /// What a changed line of code counts as, and why.
     pub fn status(&self, number: u32) -> LineStatus {
         let line = self.source.outline.line(number);
-        let answer = self.best_answer(number);
+        let (answer, blind_spot) = self.best_answer(number);
         let has_run = matches!(answer, Some(Answer::Ran(_)));
         if self.source.around_line(number, &self.untestable).is_some() || (!has_run && self.labels_untestable(number)) {
             return LineStatus::NothingToTest;
@@ -78,18 +79,30 @@ impl<'a> Judge<'a> {
                 LineStatus::Counts(Count { with: self.counted_with(number, basis), ran: false, basis })
             }
             Some(Answer::Defined) => LineStatus::Defined,
-            None => LineStatus::Unrecorded,
+            None => blind_spot
+                .or_else(|| blind_spots::behind_silence(self.source, self.inputs.sum, number))
+                .map_or(LineStatus::Unrecorded, LineStatus::Unmeasured),
         }
     }
 
-    fn best_answer(&self, number: u32) -> Option<Answer> {
-        let best = self.reports.iter().filter_map(|report| report.answer(number)).min()?;
-        if !matches!(best, Answer::Ran(_))
+    /// The best of the answers that can be believed, and why any other cannot.
+    fn best_answer(&self, number: u32) -> (Option<Answer>, Option<BlindSpot>) {
+        let mut believed = Vec::new();
+        let mut blind_spot = None;
+        for report in &self.reports {
+            let Some(answer) = report.answer(number) else { continue };
+            match blind_spots::against(report, number, answer) {
+                Some(spot) => blind_spot = Some(spot),
+                None => believed.push(answer),
+            }
+        }
+        let best = believed.into_iter().min();
+        if matches!(best, Some(Answer::Defined | Answer::Missed(_)))
             && let Some(basis) = self.reports.iter().filter_map(|report| report.shows_by_what_follows(number)).min()
         {
-            return Some(Answer::Ran(basis));
+            return (Some(Answer::Ran(basis)), blind_spot);
         }
-        Some(best)
+        (best, blind_spot)
     }
 
     /// Whether a line is of a label that leads only to code which cannot run.

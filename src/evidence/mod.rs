@@ -2,6 +2,7 @@
 //! `judge::Judge::status` decides that, from what each `report::Report` says by itself.
 
 mod arms;
+mod blind_spots;
 mod calls;
 mod changed;
 pub mod exclusions;
@@ -23,4 +24,4 @@ mod status;
 pub use changed::ChangedCode;
 pub use file::{MeasuredFile, Reports};
 pub use never_ran::NeverRan;
-pub use status::{Basis, Count, Exclusion, LineStatus};
+pub use status::{Basis, BlindSpot, Count, Exclusion, LineStatus};

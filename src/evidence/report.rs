@@ -10,7 +10,7 @@ use super::source::Source;
 use super::status::Basis;
 use crate::coverage::{FileCoverage, Ratio};
 use crate::support::Map;
-use crate::syntax::Block;
+use crate::syntax::{Block, Function};
 
 /// Of several reports' answers, the least stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,6 +51,16 @@ impl<'a> Report<'a> {
         self.calls.get(&index).copied()
     }
 
+    /// The changed functions that hold a line and never ran.
+    pub fn uncalled_around(&self, number: u32) -> impl Iterator<Item = &Function> {
+        let outline = self.source.outline;
+        let line = outline.line(number);
+        let signed = line.owner.and_then(|owner| self.functions.with_signature(owner));
+        let innermost = self.functions.headed_by(number).or(signed).max(line.starts_in).max(line.runs_in);
+        let around = outline.functions_outwards(innermost);
+        around.filter(|&index| self.function_ran(index) == Some(false)).map(|index| outline.function(index))
+    }
+
     pub fn answer(&self, number: u32) -> Option<Answer> {
         let line = self.source.outline.line(number);
         let recorded = self.records.speaking_for(number);
@@ -73,6 +83,7 @@ impl<'a> Report<'a> {
         // On a line that holds a callback too, the record may be the callback's.
         let runs_with_statement = !line.is_conditional && !line.is_shared;
         match is_hit {
+            Some(true) if self.labels_missed_arm(number) => Some(Answer::Missed(Basis::Unrun(number))),
             Some(true) => Some(Answer::Ran(Basis::Record)),
             Some(false) if runs_with_statement && self.statement_ran(number) => Some(Answer::Ran(Basis::Statement)),
             Some(false) if !line.is_conditional && self.arm_was_entered(number) => Some(Answer::Ran(Basis::Branch)),
@@ -158,6 +169,18 @@ impl<'a> Report<'a> {
         };
         let mut ends = lines.iter().take(AT_EACH_END).chain(lines.iter().rev().take(AT_EACH_END));
         outline.line(number).owner == Some(index) && ends.any(|&other| self.is_hit(other) && is_own(other))
+    }
+
+    /// Whether a line is a label whose hit is only its switch's, since the first statement below it was missed.
+    fn labels_missed_arm(&self, number: u32) -> bool {
+        let outline = self.source.outline;
+        let line = outline.line(number);
+        if !self.source.language.counts_labels_with_their_switch || line.is_shared {
+            return false;
+        }
+        let label = line.statement.filter(|&index| outline.statement(index).is_label);
+        let first = label.and_then(|label| outline.statement(outline.first_within(label)?).lines.first());
+        first.and_then(|&first| self.coverage.line(first)).is_some_and(|record| !record.is_hit())
     }
 
     /// Whether a line is the first of an arm, and all the branches of that arm's condition were taken.

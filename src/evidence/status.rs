@@ -17,7 +17,25 @@ pub enum LineStatus {
     Defined,
     /// No report says anything of it.
     Unrecorded,
+    /// It is code that runs, and the compiler's records of it are missing or known to be wrong.
+    Unmeasured(BlindSpot),
     Counts(Count),
+}
+
+/// A kind of code of which some compilers record nothing, or nothing that can be trusted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum BlindSpot {
+    MacroBody,
+    MacroArgument,
+    Coroutine,
+    /// An arm of an `if constexpr`, or of another constant condition, that is not taken.
+    DroppedArm,
+    /// Part of a statement, under an `#if` of its own.
+    ConditionalPart,
+    /// An Objective-C `@catch`, or the code whose count follows from it.
+    Handler,
+    /// A `constexpr` function with no call at run time.
+    CompileTime,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -76,6 +94,36 @@ impl LineStatus {
     /// Whether the branches and functions at this line are changed ones.
     pub fn is_changed_code(self) -> bool {
         matches!(self, Self::Defined | Self::Unrecorded | Self::Counts(_))
+    }
+}
+
+impl BlindSpot {
+    pub fn cause(self) -> &'static str {
+        match self {
+            Self::MacroBody => "this build has no counters for the statements in a macro's body",
+            Self::MacroArgument => "compilers have no counters for the statements in a macro's argument",
+            Self::Coroutine => "gcov leaves out the body of a coroutine",
+            Self::DroppedArm => "the compiler dropped it, since its condition is constant in this build",
+            Self::ConditionalPart => "it is part of a statement, under an `#if` that may be off in this build",
+            Self::Handler => {
+                "clang's profiles have no counter for `@catch`, so their counts in and after one are wrong"
+            }
+            Self::CompileTime => {
+                "its `constexpr` function had no call at run time, though the compiler may have run it"
+            }
+        }
+    }
+
+    pub fn remedy(self) -> &'static str {
+        match self {
+            Self::MacroBody => "move them to a function, or use the macro in a build with clang's -fcoverage-mapping",
+            Self::MacroArgument => "move them to a function",
+            Self::Coroutine => "give gatecov the build folder itself, with no --gcov-tool",
+            Self::DroppedArm => "test an instance or a build that takes it",
+            Self::ConditionalPart => "put the whole statement under the `#if`, and test a build that has it on",
+            Self::Handler => "move the handler's code to a function, or build with --coverage",
+            Self::CompileTime => "call it from a test, with a value that is not constant",
+        }
     }
 }
 

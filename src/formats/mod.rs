@@ -85,6 +85,8 @@ pub const FORMATS: &[&Format] = &[
     &scoverage::FORMAT,
 ];
 
+const OF_GCOV: &[&Format] = &[&gcov_text::FORMAT, &gcov_intermediate::FORMAT, &gcov_json::FORMAT, &gcovr::FORMAT];
+
 pub use gcov_intermediate::FORMAT as GCOV_INTERMEDIATE;
 pub use gcov_json::FORMAT as GCOV_JSON;
 pub use lcov::FORMAT as LCOV;
@@ -216,7 +218,9 @@ impl Format {
     /// Takes records as if a report of this format had them.
     pub fn sink<'a>(&self, emit: Emit<'a>) -> Sink<'a> {
         let index = FORMATS.iter().position(|format| format.name == self.name).unwrap_or_default();
-        Sink::new(self.name, Origin(index as u8), emit)
+        let mut sink = Sink::new(self.name, Origin(index as u8), emit);
+        sink.is_gcovs = OF_GCOV.iter().any(|format| format.name == self.name);
+        sink
     }
 
     pub fn no_lines(&self, facts: &Facts) -> Problem {

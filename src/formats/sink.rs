@@ -63,6 +63,7 @@ pub struct Sink<'a> {
     pub facts: Facts,
     /// The number of the line at which the data starts.
     pub first_line: u64,
+    pub(super) is_gcovs: bool,
     origin: Origin,
     spanned: u64,
     emit: Emit<'a>,
@@ -70,7 +71,7 @@ pub struct Sink<'a> {
 
 impl<'a> Sink<'a> {
     pub(super) fn new(format: &'static str, origin: Origin, emit: Emit<'a>) -> Self {
-        Self { facts: Facts { format, ..Facts::default() }, first_line: 1, origin, spanned: 0, emit }
+        Self { facts: Facts { format, ..Facts::default() }, first_line: 1, is_gcovs: false, origin, spanned: 0, emit }
     }
 
     pub fn root(&mut self, root: &str) {
@@ -130,6 +131,7 @@ impl<'a> Sink<'a> {
             section.tally(line, sum.covered, sum.total)?;
         }
         section.file.normalize();
+        section.file.is_gcovs = self.is_gcovs;
         if section.is_v8 {
             section.file.mark_as_v8();
         }

@@ -42,6 +42,10 @@ pub struct Language {
     pub numbers_branches_in_order: bool,
     /// Its tools call a line missed if a call on it throws.
     pub misses_calls_that_throw: bool,
+    /// Its compiler runs some code and drops some, as C++ does with `constexpr`, and may leave no record of either.
+    pub folds_constants: bool,
+    /// Its tools give the line of a `case` the count of the `switch`.
+    pub counts_labels_with_their_switch: bool,
     /// Its tools record every statement that is not excluded, and nothing else.
     pub has_exact_records: bool,
     /// Its test runner's cache can put the blocks of an older text in a report.

@@ -79,6 +79,8 @@ pub const UNKNOWN: Language = Language {
     infers_calls: false,
     numbers_branches_in_order: false,
     misses_calls_that_throw: false,
+    folds_constants: false,
+    counts_labels_with_their_switch: false,
     is_for_scripts: false,
     transpiled_from: &[],
     has_exact_records: false,
@@ -96,11 +98,17 @@ const C_FAMILY: Language = Language {
     reading: Parsed(preprocess::prepare, &[&CPP]),
     packaging: Manifests(&["CMakeLists.txt", "meson.build", "Makefile", "Makefile.am", "BUILD", "BUILD.bazel"]),
     generated: &[".pb.cc", ".pb.h", "_generated.h"],
-    why_unrecorded: "it may be unused and inline, a template that is never instantiated, or not built here",
+    folds_constants: true,
+    why_unrecorded: "it may be a template that is never instantiated, not built here, or inline and never called, \
+                     which GCC records under -fkeep-inline-functions",
     ..SLASHES
 };
-const HEADER: Language =
-    Language { doubt: Some("it is a header, whose code is counted only where it is used"), ..C_FAMILY };
+const HEADER: Language = Language {
+    doubt: Some(
+        "it is a header, whose code is counted only where it is used, or where GCC is given -fkeep-inline-functions",
+    ),
+    ..C_FAMILY
+};
 const NODE: Packaging = Manifests(&["package.json", "project.json", "deno.json"]);
 const ECMASCRIPT: Language = Language {
     name: "JavaScript",
@@ -226,6 +234,7 @@ pub static LANGUAGES: &[Language] = &[
         reading: Parsed(as_written, &[&SWIFT]),
         tests: &CLASS_TESTS,
         generated: &[".pb.swift"],
+        counts_labels_with_their_switch: true,
         support_files: &["package.swift"],
         ..SLASHES
     },

@@ -106,3 +106,197 @@ fn coroutines_are_measured_under_newer_gccs() {
         measures_coroutines(&format!("{} -std=c++20 --coverage", conda_gcc(version, "g++")));
     }
 }
+
+const LINES: &str = "changed: {lines: 80}";
+
+/// Nothing is counted, and the warning names these lines and has these words.
+fn only_warns(run: Run, place: &str, words: &str) -> Run {
+    run.exits(0)
+        .changed(0, 0)
+        .rule("unmeasured", "warn")
+        .says(&format!("{place} is changed and is not measured"))
+        .says(words)
+}
+
+#[test]
+fn a_coroutine_warns_where_gcov_has_left_it_out() {
+    let run = built(GXX, "job.cpp", COROUTINES, LINES).check("build --gcov-tool gcov");
+    only_warns(run, "job.cpp:14, 18-21", "the body of a coroutine");
+}
+
+const DROPPED: &str = "template <class T> T half(T v) {
++  if constexpr (sizeof(T) > 4) {
++    if (v < 0)
++      return 0;
++    return v >> 1;
++  }
+  return v / 2;
+}
+int main() { half(4); }
+";
+
+#[test]
+fn an_arm_that_the_compiler_dropped_warns() {
+    only_warns(judged(GXX, "half.cpp", DROPPED, LINES), "half.cpp:2-5", "its condition is constant");
+    let plain = "int n;\nint main(void) {\n  if (sizeof(long) > 1) {\n    n = 1;\n  } else {\n+    n = 2;\n  }\n  return 0;\n}\n";
+    only_warns(judged("gcc --coverage", "a.c", plain, LINES), "a.c:6", "its condition is constant");
+}
+
+#[test]
+fn statements_that_are_built_to_nothing_are_no_warning() {
+    let text = "#include <cassert>
+#define TRACE(x)
+template <class T> T half(T v) {
++  TRACE(v);
++  assert(v > 0);
++  if (v > 9) {
++    TRACE(v);
++  }
++  if constexpr (sizeof(T) == 4) {
++    v++;
++  } else {
++    static_assert(sizeof(T) == 4);
++  }
+  return v / 2;
+}
+int main() { half(4); }
+";
+    judged(&format!("{GXX} -DNDEBUG"), "half.cpp", text, LINES).exits(0).changed(1, 1).notes_nothing();
+}
+
+const ARGUMENTS: &str = "#define LOCKED(body) do { depth++; body; depth--; } while (0)
+int depth, errors;
+int main(int n, char **words) {
+  LOCKED({
++    if (n < 0)
++      errors++;
+  });
+  LOCKED(
+    depth += 0;
++    if (n < 0) { errors++; }
+  );
+  return 0;
+}
+";
+
+#[test]
+fn statements_in_a_macros_argument_warn() {
+    only_warns(judged("gcc --coverage", "a.c", ARGUMENTS, LINES), "a.c:5-6, 10", "a macro's argument");
+}
+
+const MACRO_BODY: &str = "#define TAKE(n) do { \\
++  if ((n) < 0) \\
++    return -1; \\
+  total += (n); \\
+} while (0)
++#define FIELDS int a; int b;
++#define LIMIT (3 * 4)
+int total;
+int main(int n, char **words) {
+  TAKE(n);
+  return 0;
+}
+";
+
+#[test]
+fn statements_in_a_macros_body_warn_even_in_a_header_of_macros() {
+    only_warns(judged("gcc --coverage", "a.c", MACRO_BODY, LINES), "a.c:2-3", "a macro's body");
+    let p = Project::changed(&[("a.c", FUNCTION)], &[("take.h", "#define TAKE(n) \\\n  if (n < 0) return -1\n")]);
+    only_warns(p.policy(LINES).write("lcov.info", lcov(&[("a.c", "+++")])).check(""), "take.h:2", "a macro's body");
+}
+
+const TERM: &str = "int audit(int n) { return n; }
+int main(int n, char **words) {
+  if (n > 0
++#ifdef WITH_AUDIT
++      && audit(n) != 0
++#endif
+     )
+    return 0;
+  return 1;
+}
+";
+
+#[test]
+fn a_term_counts_only_in_a_build_that_has_it() {
+    only_warns(judged("gcc --coverage", "a.c", TERM, LINES), "a.c:5", "an `#if` that may be off");
+    judged("gcc --coverage -DWITH_AUDIT", "a.c", TERM, LINES).exits(0).changed(1, 1).notes_nothing();
+}
+
+#[test]
+#[ignore = "needs clang-19 and llvm-19"]
+fn clangs_profiles_are_believed_only_where_they_have_counters() {
+    let clang = format!("clang-19 {PROFILE}");
+    only_warns(judged(&clang, "a.c", ARGUMENTS, LINES), "a.c:5-6, 10", "a macro's argument");
+    only_warns(judged(&clang, "a.c", TERM, LINES), "a.c:5", "an `#if` that may be off");
+    judged(&clang, "a.c", MACRO_BODY, LINES).exits(1).changed(1, 2).notes_nothing();
+    only_warns(judged(&clangxx(19), "half.cpp", DROPPED, LINES), "half.cpp:2-5", "its condition is constant");
+}
+
+const CONSTANTS: &str = "+constexpr int kib(int n) {
++  return n * 1024;
++}
+static_assert(kib(2) == 2048);
+constexpr int sign(int n) {
+  if (n < 0)
+    return -1;
+  return 1;
+}
+int main(int n, char **) { return sign(n) - 1; }
+";
+
+fn warns_of_what_only_the_compiler_ran(compiler: &str) {
+    let rules = "changed: {lines: 80, functions: 100}";
+    only_warns(judged(compiler, "a.cpp", CONSTANTS, rules), "a.cpp:1-2", "no call at run time").never_says("never ran");
+    let in_part = CONSTANTS.replace('+', "").replace("  if (n < 0)\n", "+  if (n < 0)\n+");
+    judged(compiler, "a.cpp", &in_part, rules).exits(1).changed(1, 2);
+}
+
+#[test]
+fn gcc_is_told_to_keep_inline_functions_and_then_only_constexpr_ones_warn() {
+    let text = "+inline int twice(int n) {\n+  return n * 2;\n+}\nint main() {}\n";
+    judged(GXX, "a.cpp", text, LINES).exits(0).rule("unmeasured", "warn").says("-fkeep-inline-functions");
+    let keeping = format!("{GXX} -fkeep-inline-functions");
+    judged(&keeping, "a.cpp", text, LINES).exits(1).changed(0, 2);
+    warns_of_what_only_the_compiler_ran(&keeping);
+}
+
+#[test]
+#[ignore = "needs clang-19 and llvm-19"]
+fn a_constexpr_function_that_only_clang_ran_warns() {
+    warns_of_what_only_the_compiler_ran(&clangxx(19));
+}
+
+fn objc(coverage: &str) -> String {
+    format!(
+        "clang-19 -fobjc-runtime=gcc -fobjc-exceptions -fexceptions -idirafter $(gcc -print-file-name=include) {coverage}"
+    )
+}
+
+const HANDLERS: &str = "#include <objc/Object.h>
+#include <objc/runtime.h>
+int saved;
+int save(int n) {
+  @try {
+    if (n) @throw (id)objc_getClass(\"Object\");
+    saved++;
+  } @catch (id problem) {
++    saved = -1;
+    return 0;
+  }
++  saved--;
+  return 1;
+}
+int main(void) { save(THROWS); return 0; }
+";
+
+#[test]
+#[ignore = "needs clang-19, llvm-19 and gobjc"]
+fn an_objective_c_handler_warns_under_profiles_and_counts_under_gcov() {
+    for throws in ["0", "1"] {
+        let text = HANDLERS.replace("THROWS", throws);
+        only_warns(judged(&objc(PROFILE), "a.m", &text, LINES), "a.m:9, 12", "no counter for `@catch`");
+        judged(&objc("--coverage"), "a.m", &text, LINES).exits(1).changed(1, 2).notes_nothing();
+    }
+    judged(&objc(PROFILE), "a.m", &HANDLERS.replace("save(THROWS);", ""), LINES).exits(1).changed(0, 2);
+}

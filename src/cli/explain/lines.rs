@@ -48,6 +48,7 @@ pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
             LineStatus::Unrecorded => {
                 "does not count: it has no record, and a signature or import is not continued".into()
             }
+            LineStatus::Unmeasured(spot) => format!("does not count: {}", spot.cause()),
             LineStatus::NotCode(kind) => format!("does not count: {}", not_code(kind)),
             LineStatus::Excluded(exclusion) => format!("does not count: it is excluded {}", exclusion.cause()),
             LineStatus::Test => "does not count: a test, and `changed.count_tests` is off".into(),

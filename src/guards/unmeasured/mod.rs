@@ -81,7 +81,11 @@ impl Guard<'_> {
         let file = MeasuredFile::unreported(path, tree.policy, map, &source)?;
         let code = NewCode::find(&file, map, &source, &countings);
         Ok(if is_product && inputs.languages.contains(Language::name_of(path)) {
-            let findings = Vec::from_iter(unreported::check(&code, &self.doubts));
+            let findings = match unreported::check(&code, &self.doubts) {
+                Some(finding) => vec![finding],
+                // A header of macros alone is in no report of gcov's.
+                None => unrecorded::about_blind_spots(&code, |number| code.outline.is_in_macro_body(number)),
+            };
             (Unmeasured { findings, unreported: vec![file] }, Vec::new())
         } else {
             (Unmeasured::default(), Vec::from_iter(self.about_unjudged(&code, is_product)))

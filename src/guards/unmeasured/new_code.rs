@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::coverage::RepoPath;
-use crate::evidence::{LineStatus, MeasuredFile};
+use crate::evidence::{BlindSpot, LineStatus, MeasuredFile};
 use crate::linemap::{Difference, FileMap, Objection, Origin, Refactoring};
 use crate::policy::ChangeCounting;
 use crate::support::{path, ranges};
@@ -68,6 +68,13 @@ impl<'a> NewCode<'a> {
 
     pub fn within(&self, lines: &Range<u32>) -> &[u32] {
         ranges::within(&self.lines, lines)
+    }
+
+    pub fn blind_spot(&self, number: u32) -> Option<BlindSpot> {
+        match self.file.evidence().status(number) {
+            LineStatus::Unmeasured(spot) => Some(spot),
+            _ => None,
+        }
     }
 
     /// Whether a line holds a statement that runs, or might, within a function.

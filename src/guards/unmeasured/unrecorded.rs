@@ -1,13 +1,15 @@
-//! Changed code in a measured file that has no record at all: whole functions, and what this build left out.
+//! Changed code in a measured file that has no record at all: whole functions, what this build left out, and
+//! what compilers do not count.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::new_code::NewCode;
 use crate::coverage::FileCoverage;
-use crate::evidence::LineStatus;
+use crate::evidence::{BlindSpot, LineStatus};
 use crate::guards::Finding;
 use crate::support::patterns::{self, Patterns};
-use crate::support::ranges;
+use crate::support::{ranges, text};
 use crate::syntax::language::Language;
 use crate::syntax::{Outline, Unparsed, numbering};
 
@@ -20,17 +22,13 @@ pub fn check(code: &NewCode<'_>, coverage: &FileCoverage) -> Vec<Finding> {
     lines.extend(code.outline.functions_holding(&code.lines).map(|(_, function)| function.line));
     lines.sort_unstable();
     let mut switched_off = code.outline.conditions_holding(&lines);
-    switched_off.retain(|arm| !has_record(coverage, arm));
+    switched_off.retain(|arm| !coverage.has_line_in(arm));
     ranges::join(&mut switched_off);
 
     let (mut findings, unrecorded) = about_functions(code, coverage, &switched_off);
     findings.extend(about_statements(code, &switched_off, &unrecorded));
+    findings.extend(about_blind_spots(code, |number| !ranges::holds(&unrecorded, number)));
     findings
-}
-
-fn has_record(coverage: &FileCoverage, lines: &Range<u32>) -> bool {
-    let next = coverage.lines.get(coverage.lines.partition_point(|line| line.number < lines.start));
-    next.is_some_and(|line| line.number < lines.end)
 }
 
 fn is_unrecorded(code: &NewCode<'_>, number: u32) -> bool {
@@ -62,8 +60,8 @@ fn about_functions(
         let is_inside_last = unrecorded.last().is_some_and(|last| function.lines.end <= last.end);
         let mut new_lines =
             code.within(&function.lines).iter().filter(|&&number| outline.line(number).starts_in >= Some(index));
-        let has_evidence = new_lines.any(|&number| !is_unrecorded(code, number));
-        if is_inside_last || has_evidence || has_record(coverage, &own_lines(outline, index)) {
+        let has_evidence = new_lines.any(|&number| !is_unrecorded(code, number) && code.blind_spot(number).is_none());
+        if is_inside_last || has_evidence || coverage.has_line_in(&own_lines(outline, index)) {
             continue;
         }
         unrecorded.push(function.lines.clone());
@@ -98,6 +96,24 @@ fn about_statements(code: &NewCode<'_>, switched_off: &[Range<u32>], unrecorded:
             );
             findings.push(Finding { path: path.clone(), certain: false, message });
         }
+    }
+    findings
+}
+
+/// One finding for each kind of blind spot among the new lines that are `wanted`.
+pub fn about_blind_spots(code: &NewCode<'_>, is_wanted: impl Fn(u32) -> bool) -> Vec<Finding> {
+    let mut by_spot: BTreeMap<BlindSpot, Vec<u32>> = BTreeMap::new();
+    for &number in code.lines.iter().filter(|&&number| is_wanted(number)) {
+        if let Some(spot) = code.blind_spot(number) {
+            by_spot.entry(spot).or_default().push(number);
+        }
+    }
+    let path = code.path;
+    let mut findings = Vec::new();
+    for (spot, numbers) in by_spot {
+        let lines = text::some_runs(&numbers, 20);
+        let message = format!("{path}:{lines} is changed and is not measured: {}; {}", spot.cause(), spot.remedy());
+        findings.push(Finding { path: path.clone(), certain: false, message });
     }
     findings
 }
