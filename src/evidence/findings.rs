@@ -2,15 +2,13 @@
 
 use anyhow::Result;
 
-use std::collections::BTreeMap;
-
 use super::functions::Functions;
 use super::judge::{Inputs, Judge};
 use super::report::Report;
 use super::source::Source;
 use super::status::{Count, LineStatus, branch_lines};
-use super::{partial, platform};
-use crate::coverage::{FileCoverage, Function, Origin, Ratio};
+use super::{partial, platform, reported_functions};
+use crate::coverage::{FileCoverage, Function, Origin};
 use crate::policy::ChangeCounting;
 use crate::support::{Map, Set, text};
 
@@ -24,7 +22,7 @@ pub struct Evidence {
     pub(super) taken_elsewhere: Set<u32>,
     /// The changed functions that never ran, by their indexes in the outline.
     pub(super) uncalled: Set<u32>,
-    /// The reports' functions, with each that several tools name counted once.
+    /// The reports' functions around the change, each counted once and named as in the source.
     pub(super) functions: Vec<Function>,
     /// The missed lines that stand under a test of the platform or the version.
     pub(super) for_other_platforms: Set<u32>,
@@ -45,7 +43,8 @@ impl Evidence {
         let judge = Judge::new(&source, &functions, inputs)?;
         let statuses: Map<u32, LineStatus> = lines.iter().map(|&number| (number, judge.status(number))).collect();
 
-        let mut evidence = Self { uncalled: judge.uncalled(), functions: counted_functions(inputs), ..Self::default() };
+        let reported = reported_functions::around(&touched, &source, inputs);
+        let mut evidence = Self { uncalled: judge.uncalled(), functions: reported, ..Self::default() };
         let mut with_branches = Set::default();
         let mut tests = platform::Tests::new(&source);
         for (&number, &status) in statuses.iter().filter(|(_, status)| status.is_changed_code()) {
@@ -79,21 +78,4 @@ fn only_v8_disagrees(sum: &FileCoverage, reports: &[Report<'_>], number: u32) ->
     let has_branches = |report: &Report<'_>| !report.coverage.arms.is_empty() || !report.coverage.tallies.is_empty();
     let arms = sum.arms_on(number);
     !arms.is_empty() && arms.iter().all(|arm| arm.origin == Origin::V8) && reports.iter().all(has_branches)
-}
-
-/// Two tools name one function differently, and the sum then has both. For each line, the best list that has no such twins.
-fn counted_functions(inputs: Inputs<'_>) -> Vec<Function> {
-    let ratio = |functions: &[&Function]| Ratio::count(functions.iter().map(|function| function.hits > 0));
-    let mut best: BTreeMap<u32, Vec<&Function>> = BTreeMap::new();
-    for (coverage, is_sum) in inputs.reports.iter().map(|report| (*report, false)).chain([(inputs.sum, true)]) {
-        let functions: Vec<&Function> = coverage.counted_functions().collect();
-        for of_line in functions.chunk_by(|a, b| a.start == b.start) {
-            let known = best.entry(of_line[0].start).or_default();
-            let has_twins = is_sum && of_line.len() > known.len();
-            if !has_twins && (known.is_empty() || ratio(of_line).rank(ratio(known)).is_ge()) {
-                *known = of_line.to_vec();
-            }
-        }
-    }
-    best.into_values().flatten().cloned().collect()
 }

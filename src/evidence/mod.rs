@@ -18,6 +18,7 @@ mod places;
 mod platform;
 mod records;
 mod report;
+mod reported_functions;
 mod source;
 mod status;
 

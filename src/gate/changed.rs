@@ -7,6 +7,7 @@ use crate::coverage::{Metric, Percent, Ratio};
 use crate::evidence::ChangedCode;
 use crate::measure::Measurement;
 use crate::policy::Minimum;
+use crate::support::symbol;
 use crate::support::text::plural;
 
 /// ", 3 excluded", or nothing.
@@ -127,7 +128,8 @@ fn details(figures: &Figures<'_>, metric: Metric) -> Vec<String> {
             }
             Metric::Functions => {
                 for function in edit.functions.iter().filter(|function| function.hits == 0) {
-                    details.push(format!("{path}:{}: {} is never called", function.start, function.name));
+                    let name = symbol::demangled(&function.name);
+                    details.push(format!("{path}:{}: {name} is never called", function.start));
                 }
             }
         }

@@ -44,6 +44,8 @@ pub struct Language {
     pub misses_calls_that_throw: bool,
     /// Its compiler runs some code and drops some, as C++ does with `constexpr`, and may leave no record of either.
     pub folds_constants: bool,
+    /// Its compiler makes several functions of one, as of a template or a virtual destructor.
+    pub has_function_variants: bool,
     /// Its tools give the line of a `case` the count of the `switch`.
     pub counts_labels_with_their_switch: bool,
     /// Its tools record every statement that is not excluded, and nothing else.

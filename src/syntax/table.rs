@@ -80,6 +80,7 @@ pub const UNKNOWN: Language = Language {
     numbers_branches_in_order: false,
     misses_calls_that_throw: false,
     folds_constants: false,
+    has_function_variants: false,
     counts_labels_with_their_switch: false,
     is_for_scripts: false,
     transpiled_from: &[],
@@ -99,6 +100,7 @@ const C_FAMILY: Language = Language {
     packaging: Manifests(&["CMakeLists.txt", "meson.build", "Makefile", "Makefile.am", "BUILD", "BUILD.bazel"]),
     generated: &[".pb.cc", ".pb.h", "_generated.h"],
     folds_constants: true,
+    has_function_variants: true,
     why_unrecorded: "it may be a template that is never instantiated, not built here, or inline and never called, \
                      which GCC records under -fkeep-inline-functions",
     ..SLASHES

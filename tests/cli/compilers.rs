@@ -300,3 +300,37 @@ fn an_objective_c_handler_warns_under_profiles_and_counts_under_gcov() {
     }
     judged(&objc(PROFILE), "a.m", &HANDLERS.replace("save(THROWS);", ""), LINES).exits(1).changed(0, 2);
 }
+
+const VARIANTS: &str = "int handles;
++struct Named {
++  virtual int id() = 0;
++};
++struct Open { virtual ~Open() {} };
++struct File : Open, Named {
++  virtual ~File() { handles--; }
++  int id() override { return 1; }
++  int size(int) const { return 2; }
++};
++template <class T> T twice(T n) { return n * 2; }
+int main(int n, char **) {
+  File file;
+  return n > 9 ? file.size(twice(1.0)) : twice(0) * file.id();
+}
+";
+
+fn counts_each_function_once(compiler: &str) {
+    let run = judged(compiler, "file.cpp", VARIANTS, "changed: {functions: 100}").exits(1);
+    run.ratio("/changed/functions", 4, 5).says("file.cpp:9  size is never called").never_says("_Z");
+}
+
+#[test]
+fn one_function_in_the_source_is_one_function_named_as_it_is_written() {
+    counts_each_function_once(GXX);
+}
+
+#[test]
+#[ignore = "needs clang-19 and llvm-19"]
+fn clangs_variants_of_a_function_are_one_too() {
+    counts_each_function_once("clang++-19 --coverage");
+    counts_each_function_once(&clangxx(19));
+}
