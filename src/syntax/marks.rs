@@ -68,6 +68,8 @@ pub enum Mark {
     Function,
     /// Of the function in the same pattern.
     Name,
+    /// A word or a colon of the name of the method around it, as in `move:by:`.
+    Selector,
     /// Of the function around it. Unless it is a block, it is a statement.
     Body,
     /// A literal, or a piece of one, in which all white space matters.
@@ -156,6 +158,7 @@ const CAPTURES: &[(&str, Mark)] = &[
     ("unparsed", Mark::Unparsed),
     ("function", Mark::Function),
     ("name", Mark::Name),
+    ("selector", Mark::Selector),
     ("body", Mark::Body),
     ("text", Mark::Text),
     ("verbatim", Mark::Verbatim),

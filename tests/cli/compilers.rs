@@ -334,3 +334,23 @@ fn clangs_variants_of_a_function_are_one_too() {
     counts_each_function_once("clang++-19 --coverage");
     counts_each_function_once(&clangxx(19));
 }
+
+#[test]
+fn an_objective_c_method_is_named_by_its_whole_selector() {
+    for (header, name) in [
+        ("- (void)move:(int)x by:(int)y", "move:by:"),
+        (
+            "+ (id)penWithColor:(NSString *)color\n            width:(CGFloat)width\n  done:(void (^)(BOOL ok))done",
+            "penWithColor:width:done:",
+        ),
+        ("- (void)add:(int)x :(int)y", "add::"),
+        ("- (void)log:(NSString *)format, ...", "log:"),
+        ("- (int)width", "width"),
+    ] {
+        let text = format!("@implementation Pen\n{header} {{\n  draw();\n}}\n@end\n");
+        let p = Project::changed(&[("a.c", FUNCTION)], &[("Pen.m", &text)]);
+        let records = "-".repeat(header.lines().count() + 2);
+        p.write("lcov.info", lcov(&[("Pen.m", &format!(" {records}"))]));
+        p.check("").exits(1).says(&format!("`{name}` never ran"));
+    }
+}

@@ -6,6 +6,8 @@
 
 (method_definition (compound_statement) @body) @function
 (method_definition (identifier) @name @field) @function
+(method_definition (identifier) @selector . (method_parameter))
+(method_definition (method_parameter ":" @selector))
 (block_literal (compound_statement) @body) @function
 
 (message_expression method: (_) @member)

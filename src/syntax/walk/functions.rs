@@ -38,6 +38,16 @@ impl Walk<'_> {
         self.outline.functions.push(function);
     }
 
+    /// The first word is the name already.
+    pub(super) fn add_to_selector(&mut self, node: Node<'_>) {
+        let function = self.frame.place.function.map(|index| &mut self.outline.functions[index as usize]);
+        let Some(name) = function.and_then(|function| function.name.as_mut()) else { return };
+        let part = text::decode(&self.text[node.byte_range()]);
+        if (part == ":" || name.ends_with(':')) && name.len() < LONGEST_NAME {
+            name.push_str(&part);
+        }
+    }
+
     /// A body may be several nodes, as a constructor's is with its initializers.
     pub(super) fn add_to_body(&mut self, function: u32, node: Node<'_>, marks: MarkSet) {
         let function = &mut self.outline.functions[function as usize];

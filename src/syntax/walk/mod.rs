@@ -89,6 +89,9 @@ impl Walk<'_> {
         self.follow_attributes(node, marks);
         self.follow_skips(marks);
         self.note_handler(node, marks);
+        if marks.has(Mark::Selector) {
+            self.add_to_selector(node);
+        }
         let (choice, is_chain) = self.follow_choices(node, marks);
 
         let (place, is_statement) = self.place_of(node, marks);
