@@ -8,7 +8,7 @@ use compact_str::CompactString;
 
 use super::{Collect, Options, llvm_tools, programs, raw};
 use crate::coverage::{FileCoverage, ReportedPath};
-use crate::formats::{Facts, LCOV, LLVM_JSON, Unusable};
+use crate::formats::{Exceptions, Facts, LCOV, LLVM_JSON, Unusable};
 use crate::support::files::{self, Scratch, shown};
 use crate::support::problem::Problem;
 use crate::support::process::{Finished, Process};
@@ -127,7 +127,12 @@ impl Export<'_> {
         for (path, file) in with_branches {
             collect(&facts, path, file);
         }
-        Ok(Some(Facts { format: "llvm-cov", built: files::newest(self.objects), ..facts }))
+        Ok(Some(Facts {
+            format: "llvm-cov",
+            exceptions: Exceptions::Known,
+            built: files::newest(self.objects),
+            ..facts
+        }))
     }
 
     /// Only the JSON has the branches that llvm-cov's own figures count. It is slower, so lcov serves for the rest.

@@ -81,6 +81,7 @@ codes! {
     UnendedReport = "unended-report",
     SummaryDiffers = "summary-differs",
     ConstantConditions = "constant-conditions",
+    UnmarkedExceptions = "unmarked-exceptions",
     SkippedRecords = "skipped-records",
     UntestedCompiler = "untested-compiler",
     OddCount = "odd-count",

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::scan::json::each_known;
 use super::scan::number::Count;
-use super::{Format, Section, Sink};
+use super::{Exceptions, Format, Section, Sink};
 use crate::support::path;
 
 pub const FORMAT: Format = Format {
@@ -51,6 +51,7 @@ struct Function {
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
+    sink.facts.exceptions = Exceptions::Known;
     each_known(input, |json| {
         // The compiler's folder may come after the files.
         let mut folder = String::new();

@@ -1,5 +1,6 @@
 //! Report formats: a file for each, and the table that tells them apart by content.
 
+mod exceptions;
 mod flaws;
 mod gzip;
 mod head;
@@ -43,6 +44,7 @@ use anyhow::Result;
 use crate::coverage::Origin;
 use crate::support::problem::Problem;
 use crate::support::text;
+pub use exceptions::Exceptions;
 pub use flaws::Unusable;
 use head::Head;
 use input::Input;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use compact_str::CompactString;
 
+use super::exceptions::Exceptions;
 use super::flaws::{Flaw, Flaws, Unusable};
 use super::scan::malformed;
 use super::scan::number::Count;
@@ -36,6 +37,7 @@ pub struct Facts {
     pub instances: Vec<CompactString>,
     /// It says how many of a file's branches are a constant condition's, and not which.
     pub has_hidden_constants: bool,
+    pub exceptions: Exceptions,
     pub has_lines: bool,
     /// It has totals for lines that it does not list.
     pub summary_only: bool,
@@ -49,6 +51,7 @@ impl Facts {
     /// Takes in what another part of the same capture found.
     pub fn absorb(&mut self, other: Self) {
         self.has_lines |= other.has_lines;
+        self.exceptions = self.exceptions.max(other.exceptions);
         self.flaws.absorb(other.flaws);
     }
 
@@ -136,6 +139,7 @@ impl<'a> Sink<'a> {
             section.file.mark_as_v8();
         }
         self.facts.has_lines |= !section.file.lines.is_empty();
+        self.facts.exceptions = self.facts.exceptions.max(Exceptions::of(&section.path.text, &section.file));
         for (flaw, count) in section.flaws {
             self.facts.flaws.add(flaw, count, Some(&section.path.text));
         }

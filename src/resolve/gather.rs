@@ -29,6 +29,8 @@ pub struct UsedReport {
     pub compiled: BTreeMap<RepoPath, Compiled>,
     /// It does not say which of its missed branches can never be taken.
     pub has_hidden_constants: bool,
+    /// It has C++ branches, and does not say which only an exception takes.
+    pub has_unmarked_exceptions: bool,
     /// Where its paths show the system that it was made on, Rust's name for that.
     pub system: Option<&'static str>,
     /// Sorted.
@@ -246,6 +248,7 @@ impl Gatherer<'_> {
             built: facts.built,
             compiled: BTreeMap::new(),
             has_hidden_constants: facts.has_hidden_constants,
+            has_unmarked_exceptions: facts.exceptions.are_unmarked(),
             system,
             files: Vec::new(),
             traced: Vec::new(),

@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::Session;
 use crate::coverage::{Code, Metric, Noted, Notice, RepoPath};
+use crate::formats::Exceptions;
 use crate::linemap::WorkingTree;
 use crate::policy::{FILE_NAMES, Group, Minimum, Policy, weakened};
 use crate::repo::base::Base;
@@ -30,6 +31,7 @@ impl Session<'_> {
         notices.extend(Unconverted::notices(&found.unconverted, gathered.paths()));
         notices.extend(check_ties(tree, &gathered.ambiguities)?);
         notices.extend(constant_conditions(policy, &gathered.reports, change));
+        notices.extend(unmarked_exceptions(policy, &gathered.reports));
         notices.extend(unused_patterns(policy, tracked));
         notices.extend(odd_limits(policy));
         notices.extend(self.weakenings(base, tracked)?);
@@ -105,6 +107,11 @@ fn constant_conditions(policy: &Policy, reports: &[UsedReport], change: &Change)
         }
     }
     notices
+}
+
+fn unmarked_exceptions(policy: &Policy, reports: &[UsedReport]) -> Vec<Notice> {
+    let defeating = reports.iter().filter(|report| report.has_unmarked_exceptions && !policy.count_exception_branches);
+    defeating.map(|report| Exceptions::notice(&report.name, "`exception_branches: ignore`")).collect()
 }
 
 fn check_metrics(policy: &Policy, gathered: &Gathered, has_absent_suite: bool) -> Result<()> {

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::ReportArgs;
 use crate::coverage::{Code, Coverage, FileCoverage, Notice, ReportedPath};
+use crate::formats::Exceptions;
 use crate::policy::Scope;
 use crate::reports::{self, Found, Outcome, Source, Unconverted};
 use crate::support::patterns::Patterns;
@@ -100,6 +101,9 @@ impl Tracefiles {
             match outcome? {
                 Outcome::Read(facts) => {
                     notices.extend(facts.all_notices(&source.name()));
+                    if self.no_exception_branches && facts.exceptions.are_unmarked() {
+                        notices.push(Exceptions::notice(&source.name(), "--no-exception-branches"));
+                    }
                     for (path, compiled) in facts.compiled.iter().filter(|(path, _)| is_kept(&scope, path, &here_text))
                     {
                         notices.extend(compiled.mix(path).map(|mix| Notice::about(Code::StaleReport, path, mix)));

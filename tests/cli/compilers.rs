@@ -354,3 +354,26 @@ fn an_objective_c_method_is_named_by_its_whole_selector() {
         p.check("").exits(1).says(&format!("`{name}` never ran"));
     }
 }
+
+const THROWING: &str = "#include <string>\nint main() {\n  std::string t = \"a\";\n+  t += t + \"x\" + t;\n}\n";
+const IGNORING: &str = "changed: {branches: 100}\nexception_branches: ignore";
+
+#[test]
+fn ignoring_exceptions_is_a_notice_where_a_report_marks_none() {
+    let p = built(GXX, "a.cpp", THROWING, IGNORING);
+    p.check("build").exits(0).notes_nothing();
+    p.gatecov("merge build -o marked.info").exits(0);
+    p.check("marked.info").exits(0).notes_nothing();
+    p.gatecov("merge build --to cobertura -o counted.xml").exits(0);
+    p.check("counted.xml").exits(1).notes("unmarked-exceptions");
+    p.json("summary counted.xml --no-exception-branches").notes("unmarked-exceptions");
+    p.json("summary counted.xml").notes_nothing();
+}
+
+#[test]
+#[ignore = "needs clang-19 and llvm-19"]
+fn clangs_gcov_files_mark_no_exceptions_and_its_profiles_count_none() {
+    judged("clang++-19 --coverage", "a.cpp", THROWING, IGNORING).exits(1).notes("unmarked-exceptions");
+    let with_branch = THROWING.replace("  t +=", "  for (int i = 0; i < 1; i++) t +=");
+    judged(&clangxx(19), "a.cpp", &with_branch, IGNORING).exits(0).notes_nothing();
+}

@@ -11,7 +11,7 @@ use serde::Deserialize;
 
 use super::scan::json::each_field;
 use super::scan::number::Count;
-use super::{Format, Section, Sink};
+use super::{Exceptions, Format, Section, Sink};
 use crate::support::Map;
 use branches::{Branches, Condition, Position};
 use functions::{BRANCH_FILE, Functions};
@@ -69,6 +69,7 @@ struct Pending {
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
+    sink.facts.exceptions = Exceptions::Known;
     each_field(input, "data", |json| {
         json.array(|json| {
             // Functions are listed apart from files, and include those of files that were filtered out.

@@ -14,7 +14,7 @@ use super::units::Unit;
 use super::writer::{Compiler, Writer};
 use super::{records, whole};
 use crate::capture::Collect;
-use crate::formats::{Emit, Facts, GCOV_INTERMEDIATE, GCOV_JSON, Unusable};
+use crate::formats::{Emit, Exceptions, Facts, GCOV_INTERMEDIATE, GCOV_JSON, Unusable};
 use crate::support::files::shown;
 use counts::Counts;
 use fault::{Effort, Fault};
@@ -41,6 +41,9 @@ pub fn read_bytes(unit: &Unit, notes: &[u8], counts: Option<&[u8]>, emit: Emit<'
 
     // As the format that gcov would have written has it, so that the branches add up with such a report's.
     let mut sink = if unit.writer.writes_json() { GCOV_JSON.sink(emit) } else { GCOV_INTERMEDIATE.sink(emit) };
+    if unit.writer.compiler == Compiler::Gcc {
+        sink.facts.exceptions = Exceptions::Known;
+    }
     let place = |source: usize| unit.source_path(&notes, source);
     table.write(place, &mut sink).with_context(|| format!("cannot use {}", shown(&unit.notes)))?;
     if let Some(path) = &unit.counts
