@@ -30,7 +30,7 @@ impl Session<'_> {
         notices.append(&mut gathered.notices);
         notices.extend(Unconverted::notices(&found.unconverted, gathered.paths()));
         notices.extend(check_ties(tree, &gathered.ambiguities)?);
-        notices.extend(constant_conditions(policy, &gathered.reports, change));
+        notices.extend(constant_conditions(policy, &gathered, change));
         notices.extend(unmarked_exceptions(policy, &gathered.reports));
         notices.extend(unused_patterns(policy, tracked));
         notices.extend(odd_limits(policy));
@@ -91,13 +91,19 @@ fn odd_limits(policy: &Policy) -> Vec<Notice> {
 }
 
 /// Totals are exact even so, and only a rule on changed branches asks which line has which.
-fn constant_conditions(policy: &Policy, reports: &[UsedReport], change: &Change) -> Vec<Notice> {
+fn constant_conditions(policy: &Policy, gathered: &Gathered, change: &Change) -> Vec<Notice> {
     if policy.parts.iter().all(|part| part.changed[Metric::Branches].is_none()) {
         return Vec::new();
     }
     let mut notices = Vec::new();
-    for report in reports.iter().filter(|report| report.has_hidden_constants) {
-        if report.files.iter().any(|path| change.to(path).is_some()) {
+    let mut with_constants = Vec::new();
+    for (path, file) in gathered.files.iter().filter(|(path, _)| change.to(path).is_some()) {
+        if file.arms.iter().any(|arm| arm.is_discounted) {
+            with_constants.push(path);
+        }
+    }
+    for report in gathered.reports.iter().filter(|report| report.has_hidden_constants) {
+        if with_constants.iter().any(|path| report.files.binary_search(path).is_ok()) {
             let message = format!(
                 "llvm-cov does not say which conditions in {} are constant, so a missed changed branch may be one \
                  that cannot be taken; `llvm-cov show -show-branches=count` marks those as Folded",
