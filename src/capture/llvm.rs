@@ -121,7 +121,9 @@ impl Export<'_> {
         facts.flaws.forget(Unusable::NotARecord);
         self.check_is_fresh(&finished.stderr, &exported, profiles)?;
         if !with_branches.is_empty() {
-            facts.has_hidden_constants = self.run_for_branches(&mut with_branches, collect)?.has_hidden_constants;
+            let of_json = self.run_for_branches(&mut with_branches, collect)?;
+            facts.has_hidden_constants = of_json.has_hidden_constants;
+            facts.has_mcdc = of_json.has_mcdc;
         }
         // The two exports spell a name that is not UTF-8 differently.
         for (path, file) in with_branches {

@@ -82,6 +82,7 @@ codes! {
     SummaryDiffers = "summary-differs",
     ConstantConditions = "constant-conditions",
     UnmarkedExceptions = "unmarked-exceptions",
+    McdcDropped = "mcdc-dropped",
     SkippedRecords = "skipped-records",
     UntestedCompiler = "untested-compiler",
     OddCount = "odd-count",

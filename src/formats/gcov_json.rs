@@ -4,6 +4,7 @@ use std::io::BufRead;
 
 use anyhow::Result;
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::scan::json::each_known;
 use super::scan::number::Count;
@@ -32,6 +33,8 @@ struct Line {
     count: Count,
     #[serde(default)]
     branches: Vec<Branch>,
+    #[serde(default)]
+    conditions: Vec<IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -77,6 +80,7 @@ fn section(file: File, sink: &Sink<'_>) -> Result<Section> {
     let mut section = sink.start(file.file);
     for line in file.lines {
         section.line(line.line_number, line.count)?;
+        section.has_mcdc |= !line.conditions.is_empty();
         for (index, branch) in (0..).zip(line.branches) {
             section.arm(line.line_number, (0, index), branch.count, branch.throw)?;
         }

@@ -159,6 +159,8 @@ impl Listing {
             };
             self.section.arm(self.line, (0, self.branches_on_line), taken, rest.contains("(throw)"))?;
             self.branches_on_line = self.branches_on_line.saturating_add(1);
+        } else if line.starts_with("condition outcomes ") {
+            self.section.has_mcdc = true;
         } else if line.starts_with(' ') && line.contains(':') && !line.contains("-block ") {
             // Only a listed line starts so, and this one cannot be read.
             self.section.note(Unusable::NotARecord);

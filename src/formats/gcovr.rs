@@ -4,6 +4,7 @@ use std::io::BufRead;
 
 use anyhow::Result;
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::scan::json::each_field;
 use super::scan::number::Count;
@@ -40,6 +41,8 @@ struct Line {
     count: Count,
     #[serde(default)]
     branches: Vec<Branch>,
+    #[serde(default)]
+    conditions: Vec<IgnoredAny>,
     #[serde(default, rename = "gcovr/excluded")]
     excluded: bool,
     #[serde(default, rename = "gcovr/noncode")]
@@ -76,6 +79,7 @@ fn file(file: File, sink: &mut Sink<'_>) -> Result<()> {
     let mut section = sink.start(file.file);
     for line in file.lines.into_iter().flatten().filter(|line| !line.excluded && !line.noncode) {
         section.line(line.line_number, line.count)?;
+        section.has_mcdc |= !line.conditions.is_empty();
         for (index, branch) in (0..).zip(line.branches).filter(|(_, branch)| !branch.excluded) {
             section.arm(line.line_number, (0, index), branch.count, branch.throw == Some(true))?;
         }

@@ -38,6 +38,8 @@ pub struct Facts {
     /// It says how many of a file's branches are a constant condition's, and not which.
     pub has_hidden_constants: bool,
     pub exceptions: Exceptions,
+    /// It has MC/DC records, which are not read.
+    pub has_mcdc: bool,
     pub has_lines: bool,
     /// It has totals for lines that it does not list.
     pub summary_only: bool,
@@ -52,6 +54,7 @@ impl Facts {
     pub fn absorb(&mut self, other: Self) {
         self.has_lines |= other.has_lines;
         self.exceptions = self.exceptions.max(other.exceptions);
+        self.has_mcdc |= other.has_mcdc;
         self.flaws.absorb(other.flaws);
     }
 
@@ -100,6 +103,7 @@ impl<'a> Sink<'a> {
             flaws: BTreeMap::new(),
             until_tidy: Section::FIRST_TIDY,
             is_v8: false,
+            has_mcdc: false,
         }
     }
 
@@ -138,6 +142,7 @@ impl<'a> Sink<'a> {
         if section.is_v8 {
             section.file.mark_as_v8();
         }
+        self.facts.has_mcdc |= section.has_mcdc;
         self.facts.has_lines |= !section.file.lines.is_empty();
         self.facts.exceptions = self.facts.exceptions.max(Exceptions::of(&section.path.text, &section.file));
         for (flaw, count) in section.flaws {
@@ -201,6 +206,7 @@ pub struct Section {
     until_tidy: usize,
     /// Its branches are V8's ranges.
     pub is_v8: bool,
+    pub has_mcdc: bool,
 }
 
 impl Section {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::ReportArgs;
 use crate::coverage::{Code, Coverage, FileCoverage, Notice, ReportedPath};
-use crate::formats::Exceptions;
+use crate::formats::{Exceptions, Facts};
 use crate::policy::Scope;
 use crate::reports::{self, Found, Outcome, Source, Unconverted};
 use crate::support::patterns::Patterns;
@@ -100,10 +100,7 @@ impl Tracefiles {
         for (source, outcome) in sources.iter().zip(outcomes) {
             match outcome? {
                 Outcome::Read(facts) => {
-                    notices.extend(facts.all_notices(&source.name()));
-                    if self.no_exception_branches && facts.exceptions.are_unmarked() {
-                        notices.push(Exceptions::notice(&source.name(), "--no-exception-branches"));
-                    }
+                    notices.extend(self.about_report(&source.name(), &facts, paths));
                     for (path, compiled) in facts.compiled.iter().filter(|(path, _)| is_kept(&scope, path, &here_text))
                     {
                         notices.extend(compiled.mix(path).map(|mix| Notice::about(Code::StaleReport, path, mix)));
@@ -130,6 +127,19 @@ impl Tracefiles {
         }
         files.sort_by(|(a, _), (b, _)| a.cmp(b));
         Ok((files, notices))
+    }
+
+    fn about_report(&self, name: &str, facts: &Facts, paths: Paths) -> Vec<Notice> {
+        let mut notices = facts.all_notices(name);
+        if self.no_exception_branches && facts.exceptions.are_unmarked() {
+            notices.push(Exceptions::notice(name, "--no-exception-branches"));
+        }
+        if facts.has_mcdc && paths == Paths::Placed {
+            let message =
+                format!("{name} has MC/DC data, which the sum leaves out; keep it, if you need those figures");
+            notices.push(Notice::about(Code::McdcDropped, name, message));
+        }
+        notices
     }
 }
 

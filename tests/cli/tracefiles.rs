@@ -97,3 +97,35 @@ fn a_sum_with_no_mark_is_replaced_where_lcov_could_not_have_written_it() {
     p.write("all.info", "TN:\nSF:a.c\nFNF:0\nFNH:0\nBRF:0\nBRH:0\nDA:1,1\nLF:1\nLH:1\nend_of_record\n");
     p.gatecov("merge a.info -o all.info").exits(0).says("(1/2)");
 }
+
+const DECISION: &str = "int main(int n, char **words) {\n  return n > 9 && n != 11 && words[0];\n}\n";
+
+fn only_merge_says_that_mcdc_is_dropped(p: &Project, reports: &str) {
+    p.gatecov(&format!("merge {reports}")).exits(0).says("note[mcdc-dropped]").never_says("MCDC:");
+    p.json(&format!("summary {reports}")).notes_nothing();
+}
+
+#[test]
+fn merge_says_that_it_drops_mcdc_data() {
+    let p = Project::without_git();
+    p.write("a.info", "SF:a.c\nDA:2,1\nMCDC:2,2,t,1,0,n > 9\nMCDC:2,2,f,0,0,n > 9\nMCF:2\nMCH:1\nend_of_record\n");
+    only_merge_says_that_mcdc_is_dropped(&p, "a.info");
+    p.write("b.info", "SF:a.c\nDA:2,1\nMCF:0\nMCH:0\nend_of_record\n").gatecov("merge b.info").never_says("MC/DC");
+}
+
+#[test]
+#[ignore = "needs GCC 14 from conda-forge, gcovr, clang-19 and llvm-19"]
+fn each_compilers_mcdc_data_is_noticed() {
+    let [gcc, gcov] = ["gcc", "gcov"].map(|program| conda_gcc(14, program));
+    let p = Project::without_git();
+    p.write("a.c", DECISION).sh(&format!("{gcc} --coverage -c a.c && {gcc} --coverage a.o && ./a.out"));
+    p.gatecov("merge a.gcda").exits(0).never_says("MC/DC");
+    p.sh(&format!("rm a.gcda && {gcc} --coverage -fcondition-coverage -c a.c && {gcc} --coverage a.o && ./a.out"));
+    p.sh(&format!("gcovr --gcov-executable {gcov} --json gcovr.json && {gcov} -g a.gcda && {gcov} -gj a.gcda"));
+    p.sh("clang-19 -fprofile-instr-generate -fcoverage-mapping -fcoverage-mcdc a.c -o app && ./app");
+    let through_gcov = format!("a.gcda --gcov-tool {gcov}");
+    for reports in ["a.gcda", &through_gcov, "a.c.gcov", "a.gcov.json.gz", "gcovr.json", "default.profraw --object app"]
+    {
+        only_merge_says_that_mcdc_is_dropped(&p, reports);
+    }
+}

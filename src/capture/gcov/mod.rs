@@ -74,6 +74,7 @@ impl Reader {
 pub fn capture(files: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<Facts> {
     let mut all = Facts { format: "gcov", ..Facts::default() };
     let units = leftovers::sort_out(units::pair(files, &options.gcno_dirs)?, &mut all)?;
+    all.has_mcdc = units.iter().any(|unit| unit.has_mcdc);
     let mut by_writer = BTreeMap::<Writer, Vec<&Unit>>::new();
     for unit in &units {
         by_writer.entry(unit.writer).or_default().push(unit);
@@ -113,7 +114,13 @@ fn untested(writer: Writer, example: &Path) -> Notice {
 pub fn read_bytes(notes: &[u8], counts: Option<&[u8]>, emit: crate::formats::Emit<'_>) -> Result<Facts> {
     let name = Path::new("unit.gcno");
     let (_, writer) = whole::notes(notes).ok_or_else(|| whole::damaged_notes(name))?;
-    let unit = Unit { notes: name.into(), counts: counts.map(|_| name.with_extension("gcda")), writer, compiled: None };
+    let unit = Unit {
+        notes: name.into(),
+        counts: counts.map(|_| name.with_extension("gcda")),
+        writer,
+        compiled: None,
+        has_mcdc: false,
+    };
     if counts.is_some_and(|counts| whole::counts(counts).is_none()) {
         return Err(whole::damaged_counts(&name.with_extension("gcda")).into());
     }

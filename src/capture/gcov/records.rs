@@ -13,6 +13,7 @@ pub const FUNCTION: u32 = 0x0100_0000;
 pub const BLOCKS: u32 = 0x0141_0000;
 pub const ARCS: u32 = 0x0143_0000;
 pub const LINES: u32 = 0x0145_0000;
+pub const CONDITIONS: u32 = 0x0147_0000;
 pub const ARC_COUNTS: u32 = 0x01a1_0000;
 pub const SUMMARIES: [u32; 2] = [0xa100_0000, 0xa300_0000];
 

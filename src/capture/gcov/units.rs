@@ -23,6 +23,7 @@ pub struct Unit {
     pub writer: Writer,
     /// When the notes were written.
     pub compiled: Option<SystemTime>,
+    pub has_mcdc: bool,
 }
 
 impl Unit {
@@ -69,7 +70,8 @@ impl Notes {
     }
 
     fn unit(&self, counts: Option<PathBuf>) -> Unit {
-        Unit { notes: self.path.clone(), counts, writer: self.writer, compiled: files::newest([&self.path]) }
+        let compiled = files::newest([&self.path]);
+        Unit { notes: self.path.clone(), counts, writer: self.writer, compiled, has_mcdc: self.checked.has_mcdc }
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::records::{self, BLOCKS, End, FUNCTION, File, Header, Identity, SUMMARIES};
+use super::records::{self, BLOCKS, CONDITIONS, End, FUNCTION, File, Header, Identity, SUMMARIES};
 use super::writer::{Compiler, Writer};
 use crate::support::files::shown;
 use crate::support::problem::Problem;
@@ -14,6 +14,7 @@ pub struct Checked {
     pub header: Header,
     /// None where the layout is not understood; that is left for gcov to judge.
     pub functions: Option<usize>,
+    pub has_mcdc: bool,
 }
 
 /// What a walk over a file's records shows.
@@ -22,6 +23,7 @@ struct Survey {
     functions: usize,
     first_function: Option<Identity>,
     has_summary: bool,
+    has_mcdc: bool,
     last_tag: Option<u32>,
     end: End,
 }
@@ -32,6 +34,7 @@ impl Survey {
         let mut functions = 0;
         let mut first_function = None;
         let mut has_summary = false;
+        let mut has_mcdc = false;
         let mut last_tag = None;
         let end = loop {
             let mut record = match file.next_record() {
@@ -43,14 +46,15 @@ impl Survey {
                 first_function = first_function.or_else(|| Identity::read(&mut record.data, header.version));
             }
             has_summary |= SUMMARIES.contains(&record.tag);
+            has_mcdc |= record.tag == CONDITIONS;
             last_tag = Some(record.tag);
         };
-        Self { header, functions, first_function, has_summary, last_tag, end }
+        Self { header, functions, first_function, has_summary, has_mcdc, last_tag, end }
     }
 
     fn checked(&self) -> Checked {
         let functions = if self.end == End::NotUnderstood { None } else { Some(self.functions) };
-        Checked { header: self.header, functions }
+        Checked { header: self.header, functions, has_mcdc: self.has_mcdc }
     }
 
     /// clang closes its notes with a zero, and gives every graph the file's stamp for a checksum. GCC does neither.

@@ -100,7 +100,8 @@ impl Open {
             Some((b"FNA", fields)) => self.alias(fields)?,
             Some((b"SF" | b"KF", _)) => return Err(self.unfinished()),
             Some((kind, sum)) if SUMS.contains(&kind) => self.sum(kind, sum)?,
-            Some((b"TN" | b"VER" | b"MCDC", _)) => {}
+            Some((b"MCDC", _)) => self.section.has_mcdc = true,
+            Some((b"TN" | b"VER", _)) => {}
             _ => self.section.note(Unusable::NotARecord),
         }
         if self.functions.len() + self.counts.len() + self.groups.len() > MAX_FUNCTIONS {

@@ -8,6 +8,7 @@ use std::io::BufRead;
 
 use anyhow::Result;
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::scan::json::each_field;
 use super::scan::number::Count;
@@ -35,6 +36,8 @@ struct File {
     branches: Vec<Region>,
     #[serde(default)]
     expansions: Vec<Expansion>,
+    #[serde(default)]
+    mcdc_records: Vec<IgnoredAny>,
     #[serde(default)]
     summary: Summary,
 }
@@ -90,6 +93,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
 
 fn start(file: File, files: &mut Map<String, Pending>, sink: &mut Sink<'_>) -> Result<()> {
     sink.facts.summary_only |= file.segments.is_none();
+    sink.facts.has_mcdc |= !file.mcdc_records.is_empty();
     let pending = files.entry(file.filename).or_insert_with_key(|path| Pending {
         section: sink.start(path),
         conditions: Vec::new(),
