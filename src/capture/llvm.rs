@@ -97,14 +97,15 @@ impl Export<'_> {
         // What it prints is not safe from several threads: llvm-cov 22 then crashes or hangs now and then.
         let command = self.command(&["-format=lcov", "-dump", "-num-threads=1"]);
         let mut exported: Set<CompactString> = Set::default();
-        let mut with_branches = Held::default();
+        let mut held = Held::default();
         let finished = command.stream(|output: &mut dyn BufRead| {
             LCOV.read_from(output, 1, &mut |facts, path, file| {
                 exported.extend(file.functions.iter().map(|function| function.name.clone()));
-                if file.arms.is_empty() {
+                // Swift has no branches, but the line of a `case` has the count of its `switch`.
+                if file.arms.is_empty() && !path.text.ends_with(".swift") {
                     collect(facts, path, file);
                 } else {
-                    with_branches.insert(path, file);
+                    held.insert(path, file);
                 }
             })
         })?;
@@ -120,13 +121,13 @@ impl Export<'_> {
         // `-dump` prints a line for each function among the records.
         facts.flaws.forget(Unusable::NotARecord);
         self.check_is_fresh(&finished.stderr, &exported, profiles)?;
-        if !with_branches.is_empty() {
-            let of_json = self.run_for_branches(&mut with_branches, collect)?;
+        if !held.is_empty() {
+            let of_json = self.run_for_details(&mut held, collect)?;
             facts.has_hidden_constants = of_json.has_hidden_constants;
             facts.has_mcdc = of_json.has_mcdc;
         }
         // The two exports spell a name that is not UTF-8 differently.
-        for (path, file) in with_branches {
+        for (path, file) in held {
             collect(&facts, path, file);
         }
         Ok(Some(Facts {
@@ -137,8 +138,9 @@ impl Export<'_> {
         }))
     }
 
-    /// Only the JSON has the branches that llvm-cov's own figures count. It is slower, so lcov serves for the rest.
-    fn run_for_branches(&self, held: &mut Held, collect: Collect<'_>) -> Result<Facts> {
+    /// Only the JSON has regions, and the branches that llvm-cov's own figures count. It is slower, so lcov serves for
+    /// the rest.
+    fn run_for_details(&self, held: &mut Held, collect: Collect<'_>) -> Result<Facts> {
         let finished = self.command(&["-format=text", "-skip-expansions"]).stream(|output: &mut dyn BufRead| {
             LLVM_JSON.read_from(output, 1, &mut |facts, path, file| {
                 if held.remove(&path).is_some() {

@@ -7,7 +7,8 @@ use serde::Deserialize;
 
 use super::scan::json::each_document;
 use super::scan::number::Count;
-use super::{Format, Sink};
+use super::{Format, Section, Sink};
+use crate::coverage::{Column, Piece, PieceKind, Point};
 
 pub const FORMAT: Format = Format {
     name: "xccov JSON",
@@ -25,6 +26,40 @@ struct Line {
     is_executable: bool,
     #[serde(default)]
     execution_count: Count,
+    #[serde(default)]
+    subranges: Vec<Subrange>,
+}
+
+/// A stretch of a line whose count is not the line's.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Subrange {
+    /// From 1.
+    column: u64,
+    /// 0 where it runs to the end of the line.
+    length: u64,
+    execution_count: Count,
+}
+
+impl Line {
+    /// The stretches that never ran. Each ends where the next begins, if not before.
+    fn record_unrun(&mut self, section: &mut Section) {
+        self.subranges.sort_by_key(|subrange| subrange.column);
+        for (index, subrange) in self.subranges.iter().enumerate() {
+            if subrange.execution_count.hits > 0 {
+                continue;
+            }
+            let own_end = if subrange.length == 0 { u64::MAX } else { subrange.column.saturating_add(subrange.length) };
+            let end = self.subranges.get(index + 1).map_or(own_end, |next| next.column.min(own_end));
+            let point = |column: u64| Point::new(self.line, Column::bytes(column.saturating_sub(1)));
+            section.piece(Piece {
+                start: point(subrange.column),
+                end: point(end),
+                kind: PieceKind::Code,
+                is_hit: false,
+            });
+        }
+    }
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
@@ -35,8 +70,9 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
                 return json.skip();
             }
             let mut section = sink.start(path);
-            for line in json.value::<Vec<Line>>()?.into_iter().filter(|line| line.is_executable) {
+            for mut line in json.value::<Vec<Line>>()?.into_iter().filter(|line| line.is_executable) {
                 section.line(line.line, line.execution_count)?;
+                line.record_unrun(&mut section);
             }
             sink.finish(section)
         })

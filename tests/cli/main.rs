@@ -64,3 +64,4 @@ mod what_ran;
 mod what_tools_record;
 mod wheel;
 mod whole_run;
+mod xcode;
