@@ -61,6 +61,9 @@ pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&R
         }
     }
     patterns.extend(unmeasured_borrowings(tracked, gathered));
+    let product = tracked.paths().filter(|path| Role::of(path) == Role::Product);
+    let other_targets = product.filter_map(|path| unmeasured::unmeasured_target(path, gathered.paths()));
+    patterns.extend(other_targets.map(|folder| Sign::Folder(folder).pattern()));
     Ok(patterns)
 }
 

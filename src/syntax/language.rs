@@ -24,6 +24,10 @@ pub struct Language {
     pub(super) generated: &'static [&'static str],
     /// Build scripts and the like, in lower case.
     pub(super) support_files: &'static [&'static str],
+    /// Those whose names are a product's too, anywhere but at the top.
+    pub(super) support_files_at_top: &'static [&'static str],
+    /// Its folders may be named after Xcode's targets.
+    pub has_xcode_folders: bool,
     /// Folders of configuration, unless they lie among the sources.
     pub(super) support_folders: &'static [&'static str],
     /// As `config` makes `vite.config.ts` no product code.

@@ -70,6 +70,8 @@ pub const UNKNOWN: Language = Language {
     tests: &USUAL_TESTS,
     generated: &[],
     support_files: &[],
+    support_files_at_top: &[],
+    has_xcode_folders: false,
     support_folders: &[],
     support_parts: &[],
     doubt: None,
@@ -105,6 +107,7 @@ const C_FAMILY: Language = Language {
                      which GCC records under -fkeep-inline-functions",
     ..SLASHES
 };
+const OBJECTIVE_C: Language = Language { tests: &CLASS_TESTS, has_xcode_folders: true, ..C_FAMILY };
 const HEADER: Language = Language {
     doubt: Some(
         "it is a header, whose code is counted only where it is used, or where GCC is given -fkeep-inline-functions",
@@ -150,13 +153,8 @@ pub static LANGUAGES: &[Language] = &[
     Language { extensions: &["c"], reading: Parsed(preprocess::prepare, &[&C]), ..C_FAMILY },
     Language { extensions: &["cc", "cpp", "cxx", "c++", "C", "cppm", "ixx"], tests: &CLASS_TESTS, ..C_FAMILY },
     Language { extensions: &["cu"], doubt: Some("it is compiled for a graphics card"), ..C_FAMILY },
-    Language { extensions: &["m"], reading: Parsed(preprocess::prepare, &[&OBJC]), tests: &CLASS_TESTS, ..C_FAMILY },
-    Language {
-        extensions: &["mm"],
-        reading: Parsed(preprocess::prepare, &[&OBJC, &CPP]),
-        tests: &CLASS_TESTS,
-        ..C_FAMILY
-    },
+    Language { extensions: &["m"], reading: Parsed(preprocess::prepare, &[&OBJC]), ..OBJECTIVE_C },
+    Language { extensions: &["mm"], reading: Parsed(preprocess::prepare, &[&OBJC, &CPP]), ..OBJECTIVE_C },
     Language { extensions: &["h"], reading: Parsed(preprocess::prepare, &[&C, &CPP, &OBJC]), ..HEADER },
     Language { extensions: &["hh", "hpp", "hxx", "h++", "inl", "ipp", "tpp", "tcc", "cuh"], ..HEADER },
     // TSX reads most of Flow's types.
@@ -237,7 +235,10 @@ pub static LANGUAGES: &[Language] = &[
         tests: &CLASS_TESTS,
         generated: &[".pb.swift"],
         counts_labels_with_their_switch: true,
-        support_files: &["package.swift"],
+        support_files: &["package.swift", "dangerfile.swift", "tuist.swift"],
+        support_files_at_top: &["Project.swift", "Workspace.swift"],
+        support_folders: &["Tuist"],
+        has_xcode_folders: true,
         ..SLASHES
     },
     Language {

@@ -70,3 +70,86 @@ fn swifts_regions_are_read_from_profiles_though_it_has_no_branches() {
     p.sh("clang-19 -w -x c -fprofile-instr-generate -fcoverage-mapping Pay.swift && ./a.out");
     p.check("default.profraw --object a.out").says("`pay()` never ran");
 }
+
+const FEE: &str = "func fee(_ n: Int) -> Int {\n    n * 2\n}\n";
+const REFUND: &str = "struct Refund {\n    func amount(_ n: Int) -> Int {\n        return n - n / 10\n    }\n}\n";
+
+/// Adds a file that the report of a Mac lacks, beside one that it has.
+fn adding(measured: &str, path: &str, text: &str) -> Project {
+    let p = Project::changed(&[("Shop/Fee.swift", measured), (".gatecov.yml", LINES)], &[(path, text)]);
+    p.write("lcov.info", lcov(&[("/Users/me/shop/Shop/Fee.swift", "+++")]));
+    p
+}
+
+fn unmeasured(path: &str, text: &str, status: &str) -> Run {
+    adding(FEE, path, text).check("").rule("unmeasured", status)
+}
+
+#[test]
+fn pods_and_carthage_are_others_code_and_init_excludes_them() {
+    for (path, folder) in
+        [("Pods/Money/Refund.swift", "/Pods/"), ("ios/Carthage/Checkouts/Money/Refund.swift", "ios/Carthage/")]
+    {
+        let p = adding(FEE, path, REFUND);
+        p.check("").exits(0).says("others' code");
+        p.sh("rm .gatecov.yml && gatecov init");
+        assert!(p.read(".gatecov.yml").contains(folder));
+        p.check("").exits(0).never_says("Refund");
+    }
+    for own in ["Shop/Features/Pods/List/Refund.swift", "Shop/Pods/Refund.swift", "Sources/Pods/List/Refund.swift"] {
+        unmeasured(own, REFUND, "fail");
+    }
+}
+
+#[test]
+fn manifests_and_documentation_are_not_the_product() {
+    for path in [
+        "Package@swift-5.5.swift",
+        "Project.swift",
+        "Dangerfile.swift",
+        "Tuist/ProjectDescriptionHelpers/Module.swift",
+        "Shop/Shop.docc/Resources/Step1.swift",
+    ] {
+        unmeasured(path, REFUND, "pass").notes_nothing();
+    }
+    unmeasured("Apps/Shop/Project.swift", &format!("import ProjectDescription\n{REFUND}"), "pass").notes_nothing();
+    unmeasured("Shop/Models/Project.swift", REFUND, "fail");
+}
+
+#[test]
+fn a_folder_named_as_an_example_warns_unless_it_lies_in_the_product() {
+    for folder in ["watchOS Example", "ShopDemo", "Demo iOS", "SampleApp", "Apps/iOSExample", "Client/ShopSpecs"] {
+        unmeasured(&format!("{folder}/Refund.swift"), REFUND, "warn").says("an example");
+    }
+    for folder in ["Shop/DemoMode", "Sources/SampleBuffer", "Demolition", "AudioSampleKit"] {
+        unmeasured(&format!("{folder}/Refund.swift"), REFUND, "fail");
+    }
+    let p = adding(FEE, "watchOS Example/Refund.swift", REFUND);
+    p.sh("rm .gatecov.yml && gatecov init");
+    p.check("").exits(0).never_says("Refund");
+}
+
+#[test]
+fn a_folder_named_as_tests_is_quiet_only_if_it_reads_as_tests() {
+    for (folder, import) in [("Tests iOS", "XCTest"), ("ShopSpecs", "Quick"), ("Shop Specs", "Testing")] {
+        let path = format!("{folder}/Refund.swift");
+        unmeasured(&path, &format!("import {import}\n{REFUND}"), "pass").notes_nothing();
+        unmeasured(&path, REFUND, "pass").notes("test-set-aside");
+    }
+}
+
+#[test]
+fn a_preview_has_nothing_to_test() {
+    let view = "import SwiftUI\nstruct FeeView: View {\n    var body: some View { Text(\"fee\") }\n}\n";
+    for preview in [
+        "#Preview {\n    FeeView()\n}\n",
+        "#Preview(\"Dark\", traits: .sizeThatFitsLayout) {\n    let n = 1\n    return FeeView()\n        .onAppear {\n            load(n)\n        }\n}\n",
+        "@available(iOS 17, *)\n#Preview {\n    @Previewable @State var on = true\n    FeeView()\n}\n",
+        "#if DEBUG\n#Preview {\n    List {\n        FeeView()\n    }\n}\n#Preview(\"b\") { FeeView() }\n#endif\n",
+        "#Preview(as: .systemSmall) {\n    FeeWidget()\n} timeline: {\n    Entry(date: .now)\n}\n",
+    ] {
+        let p = adding(FEE, "Shop/FeeView.swift", &format!("{view}\n{preview}"));
+        p.write("lcov.info", lcov(&[("Shop/Fee.swift", "+++"), ("Shop/FeeView.swift", "  +")]));
+        p.check("").exits(0).changed(1, 1).notes_nothing();
+    }
+}

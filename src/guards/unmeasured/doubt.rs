@@ -29,14 +29,16 @@ impl<'a> Doubts<'a> {
         let other_platforms = self.other_platforms.get_or_init(|| OtherPlatforms::beside(self.inputs.reports));
         let doubt = if let Some(doubt) = Language::or_unknown(code.path).doubt {
             doubt
+        } else if is_beside_the_product(code) {
+            "it looks like a tool, or like others' code"
+        } else if unmeasured_target(code.path, self.inputs.files.iter().map(|file| &*file.path)).is_some() {
+            "its folder's name suggests an example or tests"
         } else if other_platforms.are_named_in(code.path) {
             "its name suggests another platform"
         } else if code.declared() == Declared::Conditionally {
             "its module is declared under a condition"
         } else if is_conditional(code, in_bodies) {
             "it is compiled only under a condition"
-        } else if is_beside_the_product(code) {
-            "it looks like a tool, or like others' code"
         } else {
             let package = self.unmeasured_package(code.path)?;
             let name = if package.is_empty() { "at the root" } else { package };
@@ -72,6 +74,15 @@ impl<'a> Doubts<'a> {
                 && is_old(file)
         })
     }
+}
+
+/// The folder of a file that is named as an Xcode example or tests, if nothing in it or right beside it is `measured`.
+pub fn unmeasured_target<'f, 'm>(file: &'f str, mut measured: impl Iterator<Item = &'m str>) -> Option<&'f str> {
+    let folder = support::perhaps_other_target(file)?;
+    let parent = path::folder(folder);
+    let is_near =
+        |other: &str| path::below(folder, other).is_some() || (!parent.is_empty() && path::folder(other) == parent);
+    (!measured.any(is_near)).then_some(folder)
 }
 
 /// Whether it looks like a program of its own, or like others' code.

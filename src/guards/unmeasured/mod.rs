@@ -22,8 +22,9 @@ use crate::repo::FileChange;
 use crate::support::patterns::{self, Patterns};
 use crate::syntax::language::Language;
 use crate::syntax::modules::Declared;
-use crate::syntax::role::{Role, generated};
+use crate::syntax::role::{Role, generated, support};
 use doubt::Doubts;
+pub use doubt::unmeasured_target;
 pub use inputs::GuardInputs;
 use new_code::NewCode;
 
@@ -77,6 +78,9 @@ impl Guard<'_> {
         if let Some(file) = measured {
             let findings = unrecorded::check(&NewCode::find(file, map, &source, &countings), file.all_records());
             return Ok((Unmeasured { findings, unreported: Vec::new() }, Vec::new()));
+        }
+        if support::reads_as_manifest(&source) {
+            return Ok(Noted::default());
         }
         let file = MeasuredFile::unreported(path, tree.policy, map, &source)?;
         let code = NewCode::find(&file, map, &source, &countings);

@@ -47,3 +47,12 @@ pub fn stem(file: &str) -> &str {
     let name = path::name(file);
     name.rsplit_once('.').map_or(name, |(stem, _)| stem)
 }
+
+/// The first word and the last of a name as Xcode gives one to a target's folder. Spaces or capitals part the words.
+pub fn xcode_ends(name: &str) -> [&str; 2] {
+    let starts_word = |character: char| character == ' ' || character.is_ascii_uppercase();
+    let second = name.char_indices().skip(1).find(|&(_, character)| starts_word(character));
+    let first = second.map_or(name, |(offset, _)| &name[..offset]);
+    let last = name.rfind(starts_word).map_or(name, |offset| &name[offset..]);
+    [first, last.trim_start()]
+}

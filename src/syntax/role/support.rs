@@ -1,8 +1,8 @@
 //! The names of files that stand beside the product, and that no one expects its tests to run.
 
-use super::sign::{Sign, folders, is_package_level, stem};
-use crate::support::path;
+use super::sign::{Sign, folders, is_package_level, stem, xcode_ends};
 use crate::support::patterns::Patterns;
+use crate::support::{path, text};
 use crate::syntax::language::Language;
 
 /// Wherever they lie.
@@ -17,6 +17,8 @@ const PACKAGES: &str = "doc docs documentation docsite docs-site website ci hack
 const SOURCE_ROOTS: &str = "src lib app source sources pages internal pkg";
 /// As the first or last word of a file's name.
 const FILE_WORDS: &str = "bench benchmark fuzz fuzzer example";
+/// As the first or last word of an Xcode target that is not the product.
+const TARGET_WORDS: &str = "example examples sample samples demo demos playground playgrounds tests specs";
 /// They hold others' code, wherever they lie.
 const BORROWED: &str = "vendor vendored _vendor third_party third-party thirdparty 3rdparty";
 
@@ -41,6 +43,7 @@ pub fn sign(file: &str) -> Option<Sign<'_>> {
         let name = path::name(folder);
         if name.starts_with('.')
             || name.ends_with("Benchmarks")
+            || name.ends_with(".docc")
             || lists(FOLDERS, name)
             || (!is_among_sources && starts_or_ends_with(FOLDER_WORDS, name))
             || (!is_among_sources && language.support_folders.contains(&name))
@@ -54,6 +57,8 @@ pub fn sign(file: &str) -> Option<Sign<'_>> {
     let name = path::name(file).to_ascii_lowercase();
     let is_support = language.support_files.contains(&name.as_str())
         || name.starts_with('.')
+        || name.starts_with("package@swift-")
+        || language.support_files_at_top.contains(&file)
         || stem(&name).split('.').skip(1).any(|part| language.support_parts.contains(&part))
         || starts_or_ends_with(FILE_WORDS, stem(&name));
     is_support.then(|| Sign::Name(Patterns::literal(file)))
@@ -61,7 +66,35 @@ pub fn sign(file: &str) -> Option<Sign<'_>> {
 
 /// The folder of others' code that holds this file, if one does.
 pub fn borrowed(file: &str) -> Option<Sign<'_>> {
-    folders(file).find(|folder| lists(BORROWED, path::name(folder))).map(Sign::Folder)
+    let is_borrowed = |folder: &&str| lists(BORROWED, path::name(folder)) || is_of_apple_packages(folder, file);
+    folders(file).find(is_borrowed).map(Sign::Folder)
+}
+
+/// CocoaPods and Carthage put each library in a folder of their own, beside a project. An app may have its own pods.
+fn is_of_apple_packages(folder: &str, file: &str) -> bool {
+    let parent = path::folder(folder);
+    let below = path::below(folder, file).unwrap_or_default();
+    match path::name(folder) {
+        "Pods" => below.contains('/') && !parent.contains('/') && !lists(SOURCE_ROOTS, parent),
+        "Carthage" => below.starts_with("Checkouts/") || below.starts_with("Build/"),
+        _ => false,
+    }
+}
+
+/// A folder that Xcode may have named after a target beside the product, such as `watchOS Example` or `ShopDemo`.
+/// Product code has such names too, so this is a doubt and no role.
+pub fn perhaps_other_target(file: &str) -> Option<&str> {
+    if !Language::or_unknown(file).has_xcode_folders {
+        return None;
+    }
+    let mut outside_sources = folders(file).take_while(|folder| !lists(SOURCE_ROOTS, path::name(folder)));
+    outside_sources.find(|folder| xcode_ends(path::name(folder)).iter().any(|word| lists(TARGET_WORDS, word)))
+}
+
+/// Whether a Swift file describes a package or a project, or a review of one.
+pub fn reads_as_manifest(source: &[u8]) -> bool {
+    const IMPORTS: [&[u8]; 3] = [b"import PackageDescription", b"import ProjectDescription", b"import Danger"];
+    text::lines(source).any(|line| IMPORTS.contains(&line.trim_ascii()))
 }
 
 /// As `borrowed`, or a folder at the top that often holds others' code.

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex::bytes::Regex;
 
-use super::sign::{Sign, folders, is_package_level, stem};
+use super::sign::{Sign, folders, is_package_level, stem, xcode_ends};
 use crate::support::path;
 use crate::syntax::language::{Language, TestNames};
 
@@ -33,20 +33,27 @@ const BELOW_MAIN: TestNames = TestNames { endings: &[".test", ".spec"], ..TestNa
 
 /// What makes this a test file, if anything does.
 pub fn sign(file: &str) -> Option<Sign<'_>> {
-    let names = Language::or_unknown(file).tests;
-    let is_test_folder = |folder: &&str| {
-        let name = path::name(folder);
-        FOLDERS.iter().any(|known| name.eq_ignore_ascii_case(known))
-            || (names.has_specs && matches!(name, "spec" | "specs"))
-            || ["Tests", ".Test", "_tests", "-tests", "tests__", "fixtures__"]
-                .iter()
-                .any(|ending| name.ends_with(ending))
-            || (name.ends_with("Test") && path::name(path::folder(folder)) == "src")
-    };
+    let is_test_folder = |folder: &&str| is_usual_folder(folder, file) || is_xcode_folder(folder, file);
     match folders(file).find(is_test_folder) {
         Some(folder) => Some(Sign::Folder(folder)),
         None => name_pattern(file).map(Sign::Name),
     }
+}
+
+fn is_usual_folder(folder: &str, file: &str) -> bool {
+    let names = Language::or_unknown(file).tests;
+    let name = path::name(folder);
+    FOLDERS.iter().any(|known| name.eq_ignore_ascii_case(known))
+        || (names.has_specs && matches!(name, "spec" | "specs"))
+        || ["Tests", ".Test", "_tests", "-tests", "tests__", "fixtures__"].iter().any(|ending| name.ends_with(ending))
+        || (name.ends_with("Test") && path::name(path::folder(folder)) == "src")
+}
+
+/// As `Tests iOS` or `ShopSpecs`, which lie beside the product's folder and not within it.
+fn is_xcode_folder(folder: &str, file: &str) -> bool {
+    Language::or_unknown(file).has_xcode_folders
+        && is_package_level(folder)
+        && xcode_ends(path::name(folder)).iter().any(|word| matches!(*word, "Tests" | "Specs"))
 }
 
 fn name_pattern(file: &str) -> Option<String> {
@@ -74,6 +81,9 @@ pub fn is_certain(file: &str) -> bool {
         return true;
     }
     let Some(Sign::Folder(folder)) = sign(file) else { return false };
+    if !is_usual_folder(folder, file) {
+        return false;
+    }
     let parent = path::folder(folder);
     !PLAIN_WORDS.contains(&path::name(folder))
         || parent.is_empty()
@@ -86,6 +96,7 @@ pub fn is_certain(file: &str) -> bool {
 pub fn reads_as_test(source: &[u8]) -> bool {
     const MARKS: &[&str] = &[
         r"^\s*(import|from|use|using|require)\b.*(?i:pytest|unittest|[jxn]unit|rspec|minitest|xctest)",
+        r#"^\s*(@testable\s|[#@]?import\s+[<"]?(Quick|Nimble|Testing|Kiwi|Specta)\b|[#@]import\s+<?XCTest)"#,
         r#"(require|from|import)[ (]*['"](node:)?(assert|test|tap|tape|ava|chai|vitest|testing|(test|spec)_helper|test/unit)['"/]"#,
         r"(^|[^.\w])(it|test|describe|expect|main|TEST\w*|CHECK|REQUIRE|assert\w*)\s?\(",
         r"^\s*(async )?def test\w*\((?s:.*)^\s*(assert\b|self\.assert)",
