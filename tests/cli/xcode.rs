@@ -153,3 +153,22 @@ fn a_preview_has_nothing_to_test() {
         p.check("").exits(0).changed(1, 1).notes_nothing();
     }
 }
+
+#[test]
+fn the_platform_of_a_macs_report_is_the_one_that_its_files_import() {
+    let verdict = |imports: &str, folder: &str, status: &str| {
+        adding(&format!("{imports}\n{FEE}"), &format!("Shop/{folder}/Refund.swift"), REFUND)
+            .check("")
+            .rule("unmeasured", status);
+    };
+    verdict("import UIKit", "iOS", "fail");
+    verdict("import UIKit", "macOS", "warn");
+    verdict("import UIKit", "Shop macOS", "warn");
+    verdict("import AppKit", "iOS", "warn");
+    verdict("import AppKit", "macOS", "fail");
+    verdict("#if canImport(UIKit)\nimport UIKit\n#endif", "iOS", "warn");
+
+    let p = adding(&format!("import SwiftUI\n{FEE}"), "Shop/iOS/Refund.swift", REFUND);
+    p.commit(&[("Shop.xcodeproj/project.pbxproj", "buildSettings = {\n\tSDKROOT = iphoneos;\n};\n")]);
+    p.check("").rule("unmeasured", "fail");
+}

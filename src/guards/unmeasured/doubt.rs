@@ -26,7 +26,8 @@ impl<'a> Doubts<'a> {
     }
 
     pub fn about(&self, code: &NewCode<'_>, in_bodies: &[u32]) -> Option<String> {
-        let other_platforms = self.other_platforms.get_or_init(|| OtherPlatforms::beside(self.inputs.reports));
+        let other_platforms =
+            self.other_platforms.get_or_init(|| OtherPlatforms::beside(self.inputs.reports, self.tree.tracked));
         let doubt = if let Some(doubt) = Language::or_unknown(code.path).doubt {
             doubt
         } else if is_beside_the_product(code) {

@@ -1,5 +1,6 @@
 //! Looks at the changed files, whether or not a report names them.
 
+mod apple;
 mod doubt;
 mod inputs;
 mod new_code;

@@ -1,5 +1,7 @@
 //! Tells a file for another platform from one for the platform that was measured.
 
+use super::apple;
+use crate::repo::Tracked;
 use crate::resolve::gather::UsedReport;
 use crate::support::Set;
 
@@ -10,7 +12,10 @@ const SYSTEMS: &[Platform] = &[
     ("linux", "linux unix posix"),
     ("macos", "mac macos osx darwin apple kqueue fsevents unix posix"),
     ("windows", "win win32 win64 windows msvc"),
-    ("", "ios tvos watchos android fuchsia cygwin mingw uwp msdos wasi emscripten"),
+    ("ios", "ios darwin apple kqueue unix posix"),
+    ("tvos", "tvos darwin apple kqueue unix posix"),
+    ("watchos", "watchos darwin apple kqueue unix posix"),
+    ("", "android fuchsia cygwin mingw uwp msdos wasi emscripten"),
     ("", "bsd freebsd openbsd netbsd dragonfly solaris sunos illumos aix hpux os390 zos os400 ibmi vms"),
     ("", "haiku hurd qnx vxworks plan9"),
 ];
@@ -26,14 +31,15 @@ const EXTENSIONS: &[&str] = &["neon", "avx2", "avx512"];
 pub struct OtherPlatforms(Set<&'static str>);
 
 fn words(file: &str) -> impl Iterator<Item = String> {
-    file.split(['/', '_', '-', '.']).map(str::to_ascii_lowercase)
+    file.split(['/', '_', '-', '.', ' ', '+']).map(str::to_ascii_lowercase)
 }
 
 impl OtherPlatforms {
-    pub fn beside(reports: &[UsedReport]) -> Self {
+    pub fn beside(reports: &[UsedReport], tracked: &Tracked) -> Self {
         let measured: Set<String> =
             reports.iter().flat_map(|report| &report.files).flat_map(|file| words(file)).collect();
-        let systems: Vec<&str> = reports.iter().map(|report| report.system.unwrap_or(std::env::consts::OS)).collect();
+        let system_of = |report| apple::system_of(report, tracked).or(report.system).unwrap_or(std::env::consts::OS);
+        let systems: Vec<&str> = reports.iter().map(system_of).collect();
         let mut others: Set<&str> = EXTENSIONS.iter().copied().collect();
         others.extend(others_among(SYSTEMS, &systems, &measured));
         others.extend(others_among(PROCESSORS, &[std::env::consts::ARCH], &measured));
