@@ -146,7 +146,7 @@ impl<'a> Report<'a> {
     fn of_expression_body(&self, number: u32) -> Option<Answer> {
         let index = self.source.outline.line(number).starts_in?;
         let function = self.source.outline.function(index);
-        if !function.is_expression || !function.is_value {
+        if !function.is_expression || !function.is_value || self.source.language.moves_lambdas {
             return None;
         }
         match self.function_ran(index) {

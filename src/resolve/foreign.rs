@@ -1,5 +1,6 @@
 //! Folders that hold a system's or a dependency's code, and so are never taken for a checkout.
 
+use crate::coverage::FileCoverage;
 use crate::support::path;
 use crate::syntax::language::Language;
 
@@ -91,4 +92,15 @@ pub fn is_foreign(prefix: &str, path: &str) -> bool {
     let is_compiled =
         prefix.split('/').any(|folder| folder == "dist") && !Language::or_unknown(path).transpiled_from.is_empty();
     is_system(path) || prefix.ends_with("/include/") || is_dependency(prefix) || is_compiled
+}
+
+/// Kotlin copies the classes of an inline function to its caller's package, and they keep the name of the library's
+/// source, such as Emitters.kt. From 0.8.13 on, JaCoCo lists that name with no records.
+pub fn is_inlined_kotlin(path: &str, file: &FileCoverage) -> bool {
+    /// For a report that lists no classes.
+    const OF_FLOW: &[&str] = &["Emitters.kt", "SafeCollector.common.kt", "Transform.kt", "Zip.kt", "Limit.kt"];
+    if file.functions.is_empty() && !file.lines.is_empty() {
+        return OF_FLOW.contains(&path::name(path));
+    }
+    path.ends_with(".kt") && file.functions.iter().all(|function| function.name.contains("$inlined$"))
 }

@@ -9,7 +9,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::left_out::LeftOut;
-use super::{Resolver, Setting, Target, system_of};
+use super::{Resolver, Setting, Target, foreign, system_of};
 use crate::capture;
 use crate::coverage::{Code, Compiled, Coverage, FileCoverage, Notice, RepoPath, ReportedPath};
 use crate::repo::Tracked;
@@ -273,6 +273,7 @@ impl Gatherer<'_> {
                     }
                     part.files.push((tracked, file));
                 }
+                Target::Unmatched | Target::Untracked(_) if foreign::is_inlined_kotlin(&path.text, &file) => {}
                 other => others.push((setting.spelt(&path), other)),
             }
         }

@@ -58,6 +58,8 @@ pub struct Language {
     pub caches_blocks: bool,
     /// Its compiler numbers inlined code past the end of the file.
     pub(super) inlines_past_the_end: bool,
+    /// A lambda's code may be filed under another source, so the records around it say nothing of it.
+    pub moves_lambdas: bool,
     /// The extensions of the sources that such a file may be compiled from, where tools can follow source maps.
     pub transpiled_from: &'static [&'static str],
     /// Beside other languages, its files are scripts that no one expects a report of.

@@ -89,6 +89,7 @@ pub const UNKNOWN: Language = Language {
     has_exact_records: false,
     caches_blocks: false,
     inlines_past_the_end: false,
+    moves_lambdas: false,
     why_unrecorded: "the coverage tool may leave it out, or the report may be older than the code",
     how_to_rerun: "run the tests again",
 };
@@ -216,7 +217,15 @@ pub static LANGUAGES: &[Language] = &[
         ..SLASHES
     },
     Language { extensions: &["java"], reading: Parsed(as_written, &[&JAVA]), ..JVM },
-    Language { extensions: &["kt"], reading: Parsed(as_written, &[&KOTLIN]), inlines_past_the_end: true, ..JVM },
+    Language {
+        extensions: &["kt"],
+        reading: Parsed(as_written, &[&KOTLIN]),
+        inlines_past_the_end: true,
+        moves_lambdas: true,
+        why_unrecorded: "before 0.8.13, JaCoCo files the lambda of an inline operator, such as a Flow's `map`, under \
+                         the library's source; upgrade it, or move the code to a named function",
+        ..JVM
+    },
     Language {
         name: "C#",
         extensions: &["cs"],

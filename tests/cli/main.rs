@@ -30,6 +30,7 @@ mod gcov_files;
 mod gitea;
 mod hook;
 mod hosts;
+mod kotlin;
 mod leftovers;
 mod lost_packages;
 mod merged;

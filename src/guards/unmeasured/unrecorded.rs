@@ -118,11 +118,15 @@ pub fn about_blind_spots(code: &NewCode<'_>, is_wanted: impl Fn(u32) -> bool) ->
     findings
 }
 
-/// A function's lines, less a first one on which a record would be that of the statement around it.
+/// A function's lines, less a first and a last on which a record would be that of the statement around it.
 fn own_lines(outline: &Outline, index: u32) -> Range<u32> {
     let Range { start, end } = outline.function(index).lines;
     let first = outline.line(start);
     let Some(in_body) = outline.body_lines(index).next() else { return start..end };
     let body_is_below = first.runs_in < Some(index) && outline.statement_start(in_body) > start;
-    if first.statement.is_some() && body_is_below { start + 1..end } else { start..end }
+    if first.statement.is_none() || !body_is_below {
+        return start..end;
+    }
+    let ends_below_body = outline.function(index).is_value && outline.body_lines(index).all(|number| number + 1 < end);
+    start + 1..if ends_below_body { end - 1 } else { end }
 }
