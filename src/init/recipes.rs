@@ -194,9 +194,12 @@ impl Recipe {
         format!("\n{}:\n{commands}", self.name)
     }
 
-    /// The set-ups without which code that is tested counts as missed.
+    /// The set-ups without which code that is tested counts as missed, or code that is not goes uncounted.
     pub fn cautions(recipes: &[&Self]) -> String {
         let mut text = String::new();
+        if recipes.iter().any(|recipe| recipe.language == "C") {
+            text += "If headers hold inline functions, give GCC -fkeep-inline-functions, or it leaves out those that nothing calls.\n";
+        }
         for advice in recipes.iter().filter_map(|recipe| recipe.for_subprocesses) {
             text += &format!("If tests start the program as a subprocess, {advice}.\n");
         }

@@ -97,6 +97,17 @@ fn init_advises_the_tool_that_each_language_here_uses() {
     assert!(advice.contains("--coverageReporters=lcov"));
 }
 
+#[test]
+fn init_tells_a_c_project_how_to_keep_inline_functions() {
+    let advice = |file| {
+        let p = Project::new();
+        p.commit(&[(file, "")]);
+        p.gatecov("init").exits(0)
+    };
+    advice("include/shop.hpp").says("-fkeep-inline-functions");
+    advice("shop.go").never_says("-fkeep-inline-functions");
+}
+
 /// Runs the commands that `init` prints, less the installing ones; then `init`; then `check` on an untested edit.
 fn follows_the_advice(files: &[(&str, &str)], edit: (&str, &str), missed: &str) {
     let p = Project::new();
