@@ -3,10 +3,7 @@
 mod gcov;
 mod installed;
 mod llvm;
-mod llvm_tools;
 mod options;
-mod program;
-mod programs;
 mod raw;
 
 pub use gcov::capture as gcov;

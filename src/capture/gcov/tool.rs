@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::writer::{Compiler, Version, Writer};
-use crate::capture::{installed, llvm_tools};
+use crate::capture::{installed, llvm};
 use crate::support::files::shown;
 use crate::support::problem::Problem;
 use crate::support::process::Process;
@@ -38,7 +38,7 @@ impl Gcov {
             candidates.extend(installed::versions_of("gcov").into_iter().map(|program| vec![program]));
         }
         if writer.version.may_be_clang() {
-            for program in llvm_tools::candidates("llvm-cov", "LLVM_COV") {
+            for program in llvm::tools::candidates("llvm-cov", "LLVM_COV") {
                 candidates.push(vec![program, "gcov".into()]);
             }
         }

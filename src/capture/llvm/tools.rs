@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::installed;
+use crate::capture::installed;
 use crate::support::process::Process;
 
 /// Every copy of `tool`, or only the one that `variable` names.

@@ -1,12 +1,16 @@
 //! Runs llvm-profdata and llvm-cov on .profraw and .profdata files.
 
+mod program;
+mod programs;
+pub mod tools;
+
 use std::io::BufRead;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use compact_str::CompactString;
 
-use super::{Collect, Options, llvm_tools, programs, raw};
+use super::{Collect, Options, raw};
 use crate::coverage::{FileCoverage, ReportedPath};
 use crate::formats::{Exceptions, Facts, LCOV, LLVM_JSON, Unusable};
 use crate::support::files::{self, Scratch, shown};
@@ -34,7 +38,7 @@ pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) ->
     files::write(&list, profiles.iter().map(|path| format!("1,{}\n", path.display())).collect::<String>())?;
 
     let mut refusals = Vec::new();
-    for merger in llvm_tools::candidates("llvm-profdata", "LLVM_PROFDATA") {
+    for merger in tools::candidates("llvm-profdata", "LLVM_PROFDATA") {
         let merge =
             Process::new(&merger).args(["merge", "--sparse=false", "-f"]).arg(&list).arg("-o").arg(&merged).run()?;
         if wrong_version(&merge) {
@@ -46,7 +50,7 @@ pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) ->
                 .help("delete the profiles, which are damaged or from several builds, and run the tests again")
                 .into());
         }
-        for exporter in llvm_tools::exporters_for(&merger) {
+        for exporter in tools::exporters_for(&merger) {
             let export =
                 Export { exporter: &exporter, merged: &merged, objects: &objects, arch: options.arch.as_deref() };
             match export.run(profiles, collect)? {

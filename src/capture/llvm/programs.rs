@@ -7,7 +7,7 @@ use memchr::memmem;
 use rayon::prelude::*;
 
 use super::program::Program;
-use super::raw;
+use crate::capture::raw;
 use crate::support::files::{self, shown};
 use crate::support::problem::Problem;
 use crate::support::{Set, glob, text};
