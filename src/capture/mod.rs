@@ -2,6 +2,7 @@
 
 mod gcov;
 mod installed;
+mod leftovers;
 mod llvm;
 mod options;
 mod raw;

@@ -4,10 +4,28 @@ use std::time::SystemTime;
 
 #[derive(Debug, Clone)]
 pub struct Compiled {
-    /// The oldest unit or program that holds the source's code, as messages name it.
+    /// The oldest output that holds the source's code or counts, as messages name it.
     pub oldest: String,
+    pub oldest_kind: Output,
     pub oldest_time: SystemTime,
     pub versions: Versions,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Output {
+    /// A unit or a program.
+    Code,
+    Profile,
+}
+
+impl Output {
+    /// For one that an earlier build left.
+    pub fn remedy(self) -> &'static str {
+        match self {
+            Self::Code => "delete the build folder, build again, and run the tests",
+            Self::Profile => "delete the profiles, and run the tests again",
+        }
+    }
 }
 
 /// From the least sign of two versions to the surest.
@@ -25,6 +43,7 @@ impl Compiled {
     pub fn merge(&mut self, other: Self) {
         if other.oldest_time < self.oldest_time {
             self.oldest = other.oldest;
+            self.oldest_kind = other.oldest_kind;
             self.oldest_time = other.oldest_time;
         }
         self.versions = self.versions.clone().max(other.versions);
@@ -33,9 +52,6 @@ impl Compiled {
     /// What is wrong and what to do, where the build surely mixes two versions of the source.
     pub fn mix(&self, source: &str) -> Option<String> {
         let Versions::Two(one, other) = &self.versions else { return None };
-        Some(format!(
-            "{one} and {other} were compiled from two versions of {source}; \
-             delete the build folder, build again, and run the tests"
-        ))
+        Some(format!("{one} and {other} were compiled from two versions of {source}; {}", Output::Code.remedy()))
     }
 }

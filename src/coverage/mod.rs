@@ -14,7 +14,7 @@ use std::hash::Hash;
 
 use indexmap::map::{Entry, IndexMap};
 
-pub use compiled::{Compiled, Versions};
+pub use compiled::{Compiled, Output, Versions};
 pub use file::FileCoverage;
 pub use notice::{Code, Noted, Notice, Notices};
 pub use path::{RepoPath, ReportedPath};

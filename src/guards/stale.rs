@@ -90,9 +90,9 @@ pub fn by_leftovers(tree: WorkingTree<'_>, reports: &[UsedReport], times: FileTi
                 && report.built >= Some(edited)
             {
                 let message = format!(
-                    "{} is older than the changed file {path}, and the last build did not replace it; \
-                     delete the build folder, build again, and run the tests",
-                    compiled.oldest
+                    "{} is older than the changed file {path}, and the last build did not replace it; {}",
+                    compiled.oldest,
+                    compiled.oldest_kind.remedy()
                 );
                 let certain = times == FileTimes::Proof || compiled.versions == Versions::PerhapsTwo;
                 findings.push(Finding { path: path.clone(), certain, message });

@@ -93,3 +93,51 @@ fn a_generated_source_that_the_build_deletes_is_no_leftover() {
     p.sh("gcc --coverage -c last.c && gcc --coverage made.o last.o && ./a.out");
     p.check(".").exits(0).changed(6, 6).never_says("passed over");
 }
+
+/// Builds and runs tests/SOURCE.c as build/PROGRAM. Each run writes a profile of its own.
+fn profile(p: &Project, source: &str, program: &str) {
+    let compile = format!("clang-19 -fprofile-instr-generate -fcoverage-mapping ../tests/{source}.c -o {program}");
+    p.within("build").sh(&format!("{compile} && LLVM_PROFILE_FILE={source}.profraw ./{program}"));
+}
+
+/// As `rebuilt`, with profiles. The second source becomes the program of this name.
+fn profiled_again(header: &str, between: &str, program: &str) -> Project {
+    let p = Project::changed(&[("src/rate.h", OLD), ("tests/first.c", TEST)], &[("tests/second.c", TEST)]);
+    p.policy("changed: {lines: 80}");
+    profile(&p, "first", "first");
+    p.sh(&format!("touch -d '1 hour ago' build/* && touch -d '2 hours ago' src/* tests/first.c && {between}"));
+    if header != OLD {
+        p.commit(&[("src/rate.h", header)]);
+    }
+    profile(&p, "second", program);
+    p
+}
+
+const PROFILES: &str = "build --object build";
+
+#[test]
+#[ignore = "needs clang-19 and llvm-19"]
+fn a_program_whose_source_is_gone_is_passed_over_unless_it_is_named() {
+    let p = profiled_again(&with_new_arm(), "git rm -q tests/first.c", "second");
+    p.check(PROFILES).exits(1).changed(1, 4).rule("stale", "pass").notes("unused-report").says("build/first");
+    p.check("build --object build/first --object build/second").rule("stale", "warn").never_says("passed over");
+}
+
+#[test]
+#[ignore = "needs clang-19 and llvm-19"]
+fn a_program_or_a_profile_from_before_the_edit_warns() {
+    let run = profiled_again(&with_new_arm(), "true", "second").check(PROFILES);
+    run.rule("stale", "warn").says("build/first is older than the changed file src/rate.h").says("the build folder");
+    let run = profiled_again(&OLD.replace("+= 3", "-= 3"), "true", "first").check(PROFILES);
+    run.rule("stale", "warn").says("build/first.profraw is older").says("delete the profiles");
+}
+
+#[test]
+#[ignore = "needs clang-19 and llvm-19"]
+fn an_old_program_that_the_change_does_not_reach_stays() {
+    profiled_again(OLD, "true", "second")
+        .check(PROFILES)
+        .exits(0)
+        .notes_nothing()
+        .has("/files/1/path", "tests/first.c");
+}

@@ -10,10 +10,10 @@ use super::native::notes::{self, Notes};
 use super::records;
 use super::units::Unit;
 use super::versions::Layouts;
-use crate::coverage::{Code, Notice};
+use crate::capture::leftovers::{is_gone, notice};
 use crate::formats::Facts;
 use crate::support::files::{self, shown};
-use crate::support::{path, text};
+use crate::support::path;
 
 /// Returns the units to read. `facts` learns of the others, and of how those that stay compiled each source.
 pub fn sort_out(units: Vec<Unit>, facts: &mut Facts) -> Result<Vec<Unit>> {
@@ -42,18 +42,8 @@ pub fn sort_out(units: Vec<Unit>, facts: &mut Facts) -> Result<Vec<Unit>> {
             kept.push(unit);
         }
     }
-    facts.notices.extend(notice(&left_over));
+    facts.notices.extend(notice(&left_over, "unit", "its .gcda"));
     Ok(kept)
-}
-
-fn notice(left_over: &[String]) -> Option<Notice> {
-    let first = left_over.first()?;
-    let message = format!(
-        "an earlier build left {} whose source is gone, passed over: {}; delete each with its .gcda",
-        text::plural(left_over.len(), "unit"),
-        text::some_of(left_over, 3)
-    );
-    Some(Notice::about(Code::UnusedReport, first, message))
 }
 
 /// A build may delete a source that it generated, but then the unit runs after the last compilation.
@@ -77,8 +67,7 @@ fn are_sources_here(units: &[Unit]) -> Result<bool> {
 
 fn is_source_gone(unit: &Unit, notes: &Notes<'_>) -> bool {
     let own = own_sources(unit, notes);
-    let was_in_a_checkout = |source: &PathBuf| source.ancestors().any(|folder| folder.join(".git").exists());
-    !own.iter().any(|source| source.is_file()) && own.iter().any(was_in_a_checkout)
+    !own.iter().any(|source| source.is_file()) && own.iter().any(|source| is_gone(&files::absolute(source)))
 }
 
 /// The files that a unit is named after: its source, and any grammar from which that was generated.

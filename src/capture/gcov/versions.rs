@@ -8,7 +8,7 @@ use std::time::SystemTime;
 use super::native::notes::{Function, Notes};
 use super::units::Unit;
 use super::writer::{Compiler, Writer};
-use crate::coverage::{Compiled, Versions};
+use crate::coverage::{Compiled, Output, Versions};
 use crate::support::Map;
 use crate::support::files::shown;
 
@@ -55,7 +55,8 @@ impl Layouts {
         for (path, layout) in self.0.into_inner().unwrap_or_else(PoisonError::into_inner) {
             if let Some((oldest_time, oldest)) = layout.oldest {
                 let oldest = shown(&units[oldest].notes);
-                compiled.insert(path, Compiled { oldest, oldest_time, versions: layout.versions(units) });
+                let versions = layout.versions(units);
+                compiled.insert(path, Compiled { oldest, oldest_kind: Output::Code, oldest_time, versions });
             }
         }
         compiled

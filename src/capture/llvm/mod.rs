@@ -1,5 +1,7 @@
 //! Runs llvm-profdata and llvm-cov on .profraw and .profdata files.
 
+mod covmap;
+mod leftovers;
 mod program;
 mod programs;
 pub mod tools;
@@ -19,7 +21,9 @@ use crate::support::process::{Finished, Process};
 use crate::support::{Map, Set, text};
 
 pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<Facts> {
-    let versions = profiles.iter().map(|profile| checked_version(profile)).collect::<Result<Vec<_>>>()?;
+    for profile in profiles {
+        checked_version(profile)?;
+    }
     let Some(first) = profiles.first() else { return Ok(Facts::default()) };
     let objects =
         programs::choose(&options.objects, profiles).with_context(|| format!("cannot use {}", shown(first)))?;
@@ -31,6 +35,21 @@ pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) ->
         .help("name the instrumented programs and libraries, or their folder, with --object")
         .into());
     }
+    let named: Vec<PathBuf> = options
+        .objects
+        .iter()
+        .filter_map(|object| programs::named(object))
+        .map(|path| files::absolute(&path))
+        .collect();
+    let sorted = leftovers::sort_out(&objects, &named, profiles)?;
+    let mut facts = export(&sorted.profiles, &sorted.objects, options, collect)?;
+    facts.compiled = sorted.compiled;
+    facts.notices.extend(sorted.notice);
+    Ok(facts)
+}
+
+/// Uses the first tools that can read the profiles. There is at least one profile.
+fn export(profiles: &[PathBuf], objects: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<Facts> {
     let scratch = Scratch::new()?;
     let list = scratch.path().join("profiles");
     let merged = scratch.path().join("merged.profdata");
@@ -51,15 +70,14 @@ pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) ->
                 .into());
         }
         for exporter in tools::exporters_for(&merger) {
-            let export =
-                Export { exporter: &exporter, merged: &merged, objects: &objects, arch: options.arch.as_deref() };
+            let export = Export { exporter: &exporter, merged: &merged, objects, arch: options.arch.as_deref() };
             match export.run(profiles, collect)? {
                 Some(facts) => return Ok(facts),
                 None => refusals.push(exporter),
             }
         }
     }
-    Err(no_tool_reads(first, versions[0], &refusals).into())
+    Err(no_tool_reads(&profiles[0], checked_version(&profiles[0])?, &refusals).into())
 }
 
 fn no_tool_reads(profile: &Path, version: u32, refusals: &[PathBuf]) -> Problem {

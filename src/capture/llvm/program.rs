@@ -1,9 +1,12 @@
-//! What in an instrumented program shows which profiles it wrote.
+//! What in an instrumented program shows which profiles it wrote, and which sources it holds.
 
 use std::path::{Path, PathBuf};
 
 use object::read::macho::{FatArch, MachOFatFile32};
 use object::{Object, ObjectKind, ObjectSection, ReadCache, ReadRef};
+
+use super::covmap;
+use crate::support::Set;
 
 pub struct Program {
     pub path: PathBuf,
@@ -11,13 +14,15 @@ pub struct Program {
     pub names: Vec<Vec<u8>>,
     /// Newer profiles hold it, where the linker wrote one.
     pub build_id: Option<Vec<u8>>,
+    /// Each architecture's, with whether it is little-endian.
+    mappings: Vec<(Vec<u8>, bool)>,
 }
 
 impl Program {
     /// None for anything but an instrumented program or shared library.
     pub fn read(path: &Path) -> Option<Self> {
         let file = ReadCache::new(std::fs::File::open(path).ok()?);
-        let mut program = Self { path: path.into(), names: Vec::new(), build_id: None };
+        let mut program = Self { path: path.into(), names: Vec::new(), build_id: None, mappings: Vec::new() };
         match MachOFatFile32::parse(&file) {
             Ok(universal) => {
                 for (offset, size) in universal.arches().iter().map(FatArch::file_range) {
@@ -29,14 +34,20 @@ impl Program {
         (!program.names.is_empty()).then_some(program)
     }
 
+    pub fn sources(&self) -> Set<String> {
+        self.mappings.iter().flat_map(|(bytes, is_little_endian)| covmap::sources(bytes, *is_little_endian)).collect()
+    }
+
     fn add<'a>(&mut self, data: impl ReadRef<'a>) {
         let Ok(object) = object::File::parse(data) else { return };
-        let section = ["__llvm_prf_names", ".lprfn"].iter().find_map(|name| object.section_by_name(name));
+        let section = |names: [&str; 2]| names.iter().find_map(|name| object.section_by_name(name))?.data().ok();
         if object.kind() != ObjectKind::Relocatable
-            && let Some(names) = section.and_then(|section| section.data().ok())
+            && let Some(names) = section(["__llvm_prf_names", ".lprfn"])
         {
             self.names.push(without_padding(names).to_vec());
             self.build_id = object.build_id().ok().flatten().filter(|id| !id.is_empty()).map(<[u8]>::to_vec);
+            let mapping = section(["__llvm_covmap", ".lcovmap"]);
+            self.mappings.extend(mapping.map(|bytes| (bytes.to_vec(), object.is_little_endian())));
         }
     }
 }

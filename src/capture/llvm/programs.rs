@@ -28,7 +28,8 @@ pub fn choose(objects: &[PathBuf], profiles: &[PathBuf]) -> Result<Vec<PathBuf>>
     let programs: Vec<Program> = candidates.par_iter().filter_map(|file| Program::read(file)).collect();
     if !programs.is_empty() {
         let writers = profiles.par_iter().map(|profile| writers_of(profile, &programs));
-        let writers: Set<usize> = writers.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+        let writers: Set<usize> =
+            writers.collect::<Result<Vec<_>>>()?.into_iter().flat_map(|writers| writers.places).collect();
         let ran = programs.iter().enumerate().filter(|(index, _)| writers.contains(index));
         chosen.extend(ran.map(|(_, program)| program.path.clone()));
     }
@@ -39,7 +40,7 @@ pub fn choose(objects: &[PathBuf], profiles: &[PathBuf]) -> Result<Vec<PathBuf>>
 }
 
 /// The file itself, or the program inside an .app, .xctest or .framework bundle.
-fn named(object: &Path) -> Option<PathBuf> {
+pub fn named(object: &Path) -> Option<PathBuf> {
     let mut places = vec![object.to_owned()];
     if let (Some(name), Some(_)) = (object.file_stem(), object.extension()) {
         places.extend([object.join(name), object.join("Contents/MacOS").join(name)]);
@@ -68,8 +69,15 @@ fn files_of(object: &Path) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
-/// The places in `programs` of those that a profile's counts are from.
-fn writers_of(profile: &Path, programs: &[Program]) -> Result<Vec<usize>> {
+/// The programs that a profile's counts are from.
+pub struct Writers {
+    /// Their places in the list that was searched.
+    pub places: Vec<usize>,
+    /// The profile names these very builds of them.
+    pub are_proven: bool,
+}
+
+pub fn writers_of(profile: &Path, programs: &[Program]) -> Result<Writers> {
     let bytes = std::fs::read(profile).with_context(|| format!("cannot read {}", shown(profile)))?;
     let holds = |part: &Vec<u8>| memmem::find(&bytes, part).is_some();
     let by_id: Vec<Option<bool>> = programs.iter().map(|program| program.build_id.as_ref().map(holds)).collect();
@@ -79,7 +87,7 @@ fn writers_of(profile: &Path, programs: &[Program]) -> Result<Vec<usize>> {
         // A merged profile has the names in another form.
         _ => raw::is_merged_profile(&bytes) || programs[*index].names.iter().any(holds),
     };
-    Ok((0..programs.len()).filter(wrote).collect())
+    Ok(Writers { places: (0..programs.len()).filter(wrote).collect(), are_proven: has_ids })
 }
 
 fn none_ran(searched: &str, programs: usize) -> Problem {
