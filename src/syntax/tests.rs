@@ -23,7 +23,7 @@ macro_rules! samples {
 const SAMPLES: &[(&str, &str, &str)] = samples! {
     "c" => "refund length names",
     "cpp" => "Cart refund cut",
-    "m" => "refund -",
+    "m" => "refund:with: -",
     "rs" => "refund cut live both helper pays after",
     "go" => "Refund cut",
     "py" => "refund",
