@@ -75,15 +75,13 @@ fn note_statement(open: &mut [Open]) {
     /// Keeps the time linear, whatever the nesting.
     const DEEPEST: usize = 32;
     let mut inner: Option<(Bracket, u32)> = None;
-    let mut depth = 0;
-    for outer in open.iter_mut().rev().take(DEEPEST) {
+    for (depth, outer) in open.iter_mut().rev().take(DEEPEST).enumerate() {
         let is_bare = depth == 0 || (depth == 1 && matches!(inner, Some((Bracket::ArgumentBrace, _))));
         if outer.bracket == Bracket::Macro || (outer.bracket == Bracket::Call && is_bare) {
             let brace = inner.filter(|(bracket, _)| matches!(bracket, Bracket::ArgumentBrace | Bracket::Brace));
             outer.statements_from.get_or_insert(brace.map_or(outer.line, |(_, line)| line));
         }
         inner = Some((outer.bracket, outer.line));
-        depth += 1;
     }
 }
 
