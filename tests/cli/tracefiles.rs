@@ -122,7 +122,8 @@ fn each_compilers_mcdc_data_is_noticed() {
     p.gatecov("merge a.gcda").exits(0).never_says("MC/DC");
     p.sh(&format!("rm a.gcda && {gcc} --coverage -fcondition-coverage -c a.c && {gcc} --coverage a.o && ./a.out"));
     p.sh(&format!("gcovr --gcov-executable {gcov} --json gcovr.json && {gcov} -g a.gcda && {gcov} -gj a.gcda"));
-    p.sh("clang-19 -fprofile-instr-generate -fcoverage-mapping -fcoverage-mcdc a.c -o app && ./app");
+    p.sh("clang-19 -fprofile-instr-generate -fcoverage-mapping -fcoverage-mcdc a.c -o app");
+    p.sh("LLVM_PROFILE_FILE=default.profraw ./app");
     let through_gcov = format!("a.gcda --gcov-tool {gcov}");
     for reports in ["a.gcda", &through_gcov, "a.c.gcov", "a.gcov.json.gz", "gcovr.json", "default.profraw --object app"]
     {

@@ -67,7 +67,8 @@ fn with_lines_alone_a_label_goes_by_the_statement_below_it() {
 fn swifts_regions_are_read_from_profiles_though_it_has_no_branches() {
     let text = "void pay(void) {}\nint main(void) {\n  goto end; pay();\n  end: return 0;\n}\n";
     let p = Project::changed(&[("a.txt", "")], &[("Pay.swift", text)]);
-    p.sh("clang-19 -w -x c -fprofile-instr-generate -fcoverage-mapping Pay.swift && ./a.out");
+    p.sh("clang-19 -w -x c -fprofile-instr-generate -fcoverage-mapping Pay.swift");
+    p.sh("LLVM_PROFILE_FILE=default.profraw ./a.out");
     p.check("default.profraw --object a.out").says("`pay()` never ran");
 }
 
