@@ -45,6 +45,33 @@ fn clangs_leftovers_are_found_too() {
     rebuilt("clang-19", &with_new_arm(), "true").check("build").exits(1).rule("stale", "fail");
 }
 
+/// A program of functions with so many conditions each, all of which it calls.
+fn calling(conditions: &[usize]) -> String {
+    let mut functions = String::new();
+    let mut calls = String::new();
+    for (index, &count) in conditions.iter().enumerate() {
+        functions += &format!("int f{index}(int n) {{\n{}  return n;\n}}\n", "  if (n > 9) n++;\n".repeat(count));
+        calls += &format!("  f{index}(1);\n");
+    }
+    format!("{functions}int main(void) {{\n{calls}  return 0;\n}}\n")
+}
+
+#[test]
+#[ignore = "needs clang-19"]
+fn counts_that_clang_wrote_over_an_earlier_builds_are_refused_with_a_remedy_that_works() {
+    let edits: [(&[usize], &[usize]); 5] =
+        [(&[0], &[0, 0]), (&[0, 0], &[0]), (&[1], &[3]), (&[3, 1], &[1]), (&[2, 0, 1], &[0, 1])];
+    for (before, after) in edits {
+        let p = Project::without_git();
+        for conditions in [before, after] {
+            p.write("a.c", calling(conditions)).sh("clang-19 --coverage -c a.c && clang-19 --coverage a.o && ./a.out");
+        }
+        p.gatecov("merge a.gcda").exits(2).says("a.gcda").says("delete the .gcda files");
+        p.sh("rm a.gcda && ./a.out");
+        p.gatecov("merge a.gcda").exits(0).says("FNDA:1,main");
+    }
+}
+
 #[test]
 fn two_versions_of_a_header_are_stale_whatever_the_file_times() {
     let p = rebuilt("gcc", &with_new_arm(), "true");

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::native::notes;
 use super::whole::{self, Checked};
-use super::writer::Writer;
+use super::writer::{Compiler, Writer};
 use crate::capture::Raw;
 use crate::support::files::{self, shown};
 use crate::support::path::{self, shared_parts};
@@ -137,7 +137,10 @@ fn notes_of<'a>(counts: &Path, namesakes: &[&'a Notes]) -> Result<&'a Notes> {
     fitting.retain(|notes| Some(likeness(notes)) == best);
 
     let is_short = |notes: &Notes| notes.checked.functions.is_some() && notes.checked.functions < checked.functions;
+    let is_overwritten =
+        |notes: &Notes| notes.writer.compiler == Compiler::Clang && !checked.is_clangs_for(&notes.checked);
     let problem = match (fitting.as_slice(), candidates) {
+        ([notes], _) if is_overwritten(notes) => whole::other_build(counts, &notes.path),
         ([notes], _) if is_short(notes) => whole::damaged_notes(&notes.path),
         ([notes], _) => return Ok(notes),
         ([one, other, ..], _) => Problem::new(format!("{} fits two .gcno files", shown(counts)))

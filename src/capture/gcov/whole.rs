@@ -14,13 +14,25 @@ pub struct Checked {
     pub header: Header,
     /// None where the layout is not understood; that is left for gcov to judge.
     pub functions: Option<usize>,
+    /// How many records there are, less summaries.
+    records: usize,
     pub has_mcdc: bool,
+}
+
+impl Checked {
+    /// Whether these are the counts that clang writes for `notes`: a record for each function, and one of its counters.
+    /// Its programs write over the file of an earlier build, and leave old bytes where the two differ.
+    pub fn is_clangs_for(&self, notes: &Self) -> bool {
+        let Some(functions) = notes.functions else { return true };
+        self.functions == Some(functions) && self.records == 2 * functions
+    }
 }
 
 /// What a walk over a file's records shows.
 struct Survey {
     header: Header,
     functions: usize,
+    records: usize,
     first_function: Option<Identity>,
     has_summary: bool,
     has_mcdc: bool,
@@ -32,6 +44,7 @@ impl Survey {
     fn of(mut file: File<'_>) -> Self {
         let header = file.header;
         let mut functions = 0;
+        let mut records = 0;
         let mut first_function = None;
         let mut has_summary = false;
         let mut has_mcdc = false;
@@ -45,16 +58,20 @@ impl Survey {
                 functions += 1;
                 first_function = first_function.or_else(|| Identity::read(&mut record.data, header.version));
             }
-            has_summary |= SUMMARIES.contains(&record.tag);
+            if SUMMARIES.contains(&record.tag) {
+                has_summary = true;
+            } else {
+                records += 1;
+            }
             has_mcdc |= record.tag == CONDITIONS;
             last_tag = Some(record.tag);
         };
-        Self { header, functions, first_function, has_summary, has_mcdc, last_tag, end }
+        Self { header, functions, records, first_function, has_summary, has_mcdc, last_tag, end }
     }
 
     fn checked(&self) -> Checked {
         let functions = if self.end == End::NotUnderstood { None } else { Some(self.functions) };
-        Checked { header: self.header, functions, has_mcdc: self.has_mcdc }
+        Checked { header: self.header, functions, records: self.records, has_mcdc: self.has_mcdc }
     }
 
     /// clang closes its notes with a zero, and gives every graph the file's stamp for a checksum. GCC does neither.
@@ -107,4 +124,9 @@ pub fn damaged_notes(path: &Path) -> Problem {
 pub fn damaged_counts(path: &Path) -> Problem {
     Problem::new(format!("{} is truncated or damaged", shown(path)))
         .help("the program or the copy was stopped while writing it; delete the .gcda files and run the tests again")
+}
+
+pub fn other_build(counts: &Path, notes: &Path) -> Problem {
+    Problem::new(format!("profile mismatch: the counts in {} do not fit {}", shown(counts), shown(notes)))
+        .help("they are from two builds, or damaged; delete the .gcda files, build again, and run the tests")
 }

@@ -27,13 +27,7 @@ impl Fault {
         match self {
             Self::DamagedNotes => whole::damaged_notes(&unit.notes),
             Self::DamagedCounts => whole::damaged_counts(counts),
-            Self::OtherBuild { function } => {
-                Problem::new(format!("profile mismatch: the counts in {} do not fit {notes}", shown(counts)))
-                    .fact("function", function)
-                    .help(
-                        "they are from two builds, or damaged; delete the .gcda files, build again, and run the tests",
-                    )
-            }
+            Self::OtherBuild { function } => whole::other_build(counts, &unit.notes).fact("function", function),
             Self::OverLimit { what, limit } => Problem::limit(format!("{what} in {notes}"), limit),
         }
     }
