@@ -1,21 +1,24 @@
-//! Runs gatecov beside its peers on generated workloads, checks that the answers agree, and prints ratios and memory.
+//! Runs gatecov beside its peers on real and generated code, checks the answers, and prints ratios and memory.
 //!
 //! `cargo bench [-- WORD]` runs the jobs whose name holds WORD.
-//! It needs GNU time; a peer that is not on PATH is left out.
+//! It needs GNU time, and npm and pip to get the real code; a peer that is not on PATH is left out.
 
+mod generated;
 mod jobs;
+mod real;
+mod registry;
+mod scratch;
 mod timing;
-mod workload;
 
 use anyhow::{Result, ensure};
-use jobs::{Contender, JOBS, Job};
+use jobs::{Contender, Job};
 use timing::{Entrant, Measure};
 
 fn main() -> Result<()> {
     let word = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     println!("| job | cores given | program | seconds | CPU seconds | peak MiB | gatecov is |");
     println!("|---|--:|---|--:|--:|--:|---|");
-    for job in JOBS.iter().filter(|job| job.name.contains(&word)) {
+    for job in jobs::all().iter().filter(|job| job.name.contains(&word)) {
         run(job)?;
     }
     Ok(())
@@ -23,13 +26,15 @@ fn main() -> Result<()> {
 
 fn run(job: &Job) -> Result<()> {
     let folder = (job.workload)()?;
-    let (peers, missing): (Vec<_>, Vec<_>) = job.peers.iter().partition(|peer| which::which(program(peer)).is_ok());
+    let (peers, missing): (Vec<&Contender>, Vec<&Contender>) =
+        job.peers.iter().partition(|peer| which::which(program(peer)).is_ok());
     let mut entrants = vec![Entrant { contender: &job.gatecov, folder: folder.clone() }];
     for contender in &peers {
         entrants.push(Entrant { contender, folder: folder.clone() });
     }
     if let Some(yardstick) = &job.yardstick {
-        entrants.push(Entrant { contender: &yardstick.gatecov, folder: (yardstick.workload)()? });
+        let folder = yardstick.workload.as_ref().map_or(Ok(folder), |workload| workload())?;
+        entrants.push(Entrant { contender: &yardstick.gatecov, folder });
     }
     let cores_before = timing::cores_given();
     let measures = timing::race(&entrants)?;
@@ -37,12 +42,12 @@ fn run(job: &Job) -> Result<()> {
 
     let own = &measures[0];
     let (_, lines) = own.answer;
-    ensure!(lines == job.lines, "{}: gatecov found {lines} lines, not {}", job.name, job.lines);
+    ensure!(job.lines.map_or(lines > 0, |wanted| lines == wanted), "{}: gatecov found {lines} lines", job.name);
     println!("| {} | {cores:.1} | gatecov | {} | |", job.name, figures(own));
     for (peer, theirs) in peers.iter().zip(&measures[1..]) {
         let name = program(peer);
         ensure!(
-            theirs.answer == own.answer,
+            job.lines.is_none() || theirs.answer == own.answer,
             "{}: {name} says {:?}, and gatecov {:?}",
             job.name,
             theirs.answer,

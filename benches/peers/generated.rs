@@ -1,51 +1,15 @@
 //! Generates the repositories, reports and builds that are measured. The same size always gives the same bytes.
 
-use std::fs::File;
-use std::io::{BufWriter, Write};
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::io::Write;
+use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
+
+use crate::scratch::{START, commit, once, sh, write};
 
 pub const FILES: usize = 20_000;
 pub const SHARDS: usize = 8;
 const LINES: usize = 200;
-
-/// Makes a folder once, and keeps it for later runs.
-fn once(name: &str, make: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bench").join(name);
-    if !folder.join("ready").exists() {
-        eprintln!("generating {}", folder.display());
-        let _ = std::fs::remove_dir_all(&folder);
-        std::fs::create_dir_all(&folder)?;
-        make(&folder)?;
-        std::fs::write(folder.join("ready"), "")?;
-    }
-    Ok(folder)
-}
-
-fn sh(folder: &Path, line: &str) -> Result<()> {
-    let mut shell = Command::new("sh");
-    for role in ["AUTHOR", "COMMITTER"] {
-        shell.env(format!("GIT_{role}_NAME"), "bench").env(format!("GIT_{role}_EMAIL"), "bench@example.invalid");
-    }
-    ensure!(shell.args(["-ec", line]).current_dir(folder).status()?.success(), "`{line}` failed");
-    Ok(())
-}
-
-/// Objects go straight into a pack, as a clone has them.
-fn commit(folder: &Path) -> Result<()> {
-    sh(folder, "git -c core.bigFileThreshold=1 add -A && git -c gc.auto=0 commit -qm work")
-}
-
-fn write(path: PathBuf, fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
-    if let Some(folder) = path.parent() {
-        std::fs::create_dir_all(folder)?;
-    }
-    let mut out = BufWriter::new(File::create(path)?);
-    fill(&mut out)?;
-    Ok(out.flush()?)
-}
 
 fn path(file: usize) -> String {
     format!("src/module_{:03}/file_{file:05}.c", file / 100)
@@ -59,7 +23,7 @@ fn source(path: PathBuf, file: usize, edited: std::ops::Range<usize>) -> Result<
 }
 
 /// About one in five is zero.
-fn hits(file: usize, line: usize, shard: usize) -> u64 {
+pub fn hits(file: usize, line: usize, shard: usize) -> u64 {
     let mixed = ((file * LINES + line) * SHARDS + shard) as u64;
     let mixed = (mixed ^ (mixed >> 7)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40;
     if mixed.is_multiple_of(5) { 0 } else { 1 + mixed % 97 }
@@ -130,8 +94,6 @@ fn istanbul(out: &mut dyn Write) -> std::io::Result<()> {
     }
     writeln!(out, "}}")
 }
-
-const START: &str = "git init -qb main; echo '/*.*' >> .git/info/exclude; echo /ready >> .git/info/exclude";
 
 /// On the branch topic, 20 lines have changed in one file of every 40. The branch recent lacks 25 of those changes.
 pub fn repository(files: usize) -> Result<PathBuf> {
