@@ -3,14 +3,14 @@
 use std::cell::Cell;
 use std::ops::ControlFlow;
 
-use tree_sitter::Tree;
+use super::tree::Tree;
 
 /// A step is a hundred of tree-sitter's operations.
 const STEPS_FOR_ANY_TEXT: usize = 2000;
 /// Real code takes a step for some 170 bytes, and the densest for 33.
 const BYTES_FOR_A_STEP: usize = 10;
 
-pub fn is_spent(steps: usize, bytes: usize) -> bool {
+fn is_spent(steps: usize, bytes: usize) -> bool {
     steps >= STEPS_FOR_ANY_TEXT + bytes / BYTES_FOR_A_STEP
 }
 
@@ -20,17 +20,16 @@ pub fn take_step(steps: &Cell<usize>, bytes: usize) -> ControlFlow<()> {
     if is_spent(steps.get(), bytes) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
 }
 
-/// In a stretch that does not parse, a query looks along the rest from each token, and counts no steps for that.
+/// How many nodes a query may try. Real code takes one or two for a byte.
+pub fn tries_for(text: &[u8]) -> usize {
+    const FOR_ANY_TEXT: usize = 1 << 20;
+    const FOR_A_BYTE: usize = 100;
+    FOR_ANY_TEXT + FOR_A_BYTE * text.len()
+}
+
+/// So many tokens in a row that fit no rule show that the text is not of the grammar's language.
 pub fn has_too_wide_errors(tree: &Tree) -> bool {
     const MOST_PAIRS: u64 = 20_000 * 20_000;
-    let mut cursor = tree.walk();
-    let mut waiting = vec![tree.root_node()];
-    let mut pairs = 0;
-    while let Some(node) = waiting.pop() {
-        if node.is_error() {
-            pairs += (node.child_count() as u64).pow(2);
-        }
-        waiting.extend(node.children(&mut cursor).filter(|child| child.has_error() || child.is_error()));
-    }
-    pairs > MOST_PAIRS
+    let errors = tree.nodes().filter(|node| node.is_error());
+    errors.map(|error| (error.children().count() as u64).pow(2)).sum::<u64>() > MOST_PAIRS
 }

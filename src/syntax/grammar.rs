@@ -4,17 +4,19 @@ use std::sync::OnceLock;
 
 use anyhow::Result;
 use regex::bytes::Regex;
-use tree_sitter::{Language, Node, Query, QueryError, Tree};
+use tree_sitter::Language;
 
 use super::marks::{self, Marks};
+use super::query::Query;
+use super::tree::Tree;
 use super::watchdog;
 
 pub struct Grammar {
-    language: fn() -> Language,
-    queries: &'static [&'static str],
+    pub language: fn() -> Language,
+    pub queries: &'static [&'static str],
     /// A regular expression for text that would crash the grammar's scanner, or make it loop.
     hazard: Option<&'static str>,
-    compiled_query: OnceLock<Result<Query, QueryError>>,
+    compiled_query: OnceLock<Result<Query>>,
     compiled_hazard: OnceLock<Result<Regex, regex::Error>>,
 }
 
@@ -27,8 +29,8 @@ impl Grammar {
         Self { language, queries, hazard, compiled_query: OnceLock::new(), compiled_hazard: OnceLock::new() }
     }
 
-    pub fn query(&self) -> &Result<Query, QueryError> {
-        self.compiled_query.get_or_init(|| Query::new(&(self.language)(), &self.queries.concat()))
+    pub fn query(&self) -> &Result<Query> {
+        self.compiled_query.get_or_init(|| Query::new(&(self.language)(), self.queries))
     }
 
     fn is_hazard(&self, text: &[u8]) -> Result<bool> {
@@ -52,7 +54,8 @@ struct Parse<'a> {
 /// None for a text that is too hard.
 pub fn marked_tree(grammars: &[&Grammar], text: &[u8]) -> Result<Option<(Tree, Marks)>> {
     let Some(Parse { grammar, tree, .. }) = best_parse(grammars, text)? else { return Ok(None) };
-    let query = grammar.query().as_ref().map_err(|error| anyhow::anyhow!("the language's query is faulty: {error}"))?;
+    let query =
+        grammar.query().as_ref().map_err(|error| anyhow::anyhow!("the language's query is faulty: {error:#}"))?;
     Ok(Marks::find(query, &tree, text).map(|marks| (tree, marks)))
 }
 
@@ -69,7 +72,7 @@ fn best_parse<'a>(grammars: &[&'a Grammar], text: &[u8]) -> Result<Option<Parse<
     let mut best: Option<Parse<'_>> = None;
     for grammar in grammars {
         let Some(tree) = grammar.parse(text)? else { return Ok(None) };
-        let error = errors_in(tree.root_node()).iter().map(|node| node.byte_range().len() + 1).sum();
+        let error = tree.root().errors().iter().map(|node| node.byte_range().len() + 1).sum();
         if best.as_ref().is_none_or(|best| error < best.error) {
             best = Some(Parse { grammar, tree, error });
         }
@@ -99,19 +102,4 @@ fn opens_too_many_brackets(text: &[u8]) -> bool {
         }
     }
     false
-}
-
-/// The outermost nodes that do not parse, and the tokens that are missing.
-pub fn errors_in(node: Node<'_>) -> Vec<Node<'_>> {
-    let mut cursor = node.walk();
-    let mut waiting = vec![node];
-    let mut errors = Vec::new();
-    while let Some(node) = waiting.pop() {
-        if node.is_error() || node.is_missing() {
-            errors.push(node);
-        } else {
-            waiting.extend(node.children(&mut cursor).filter(|child| child.has_error() || child.is_error()));
-        }
-    }
-    errors
 }

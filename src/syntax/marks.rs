@@ -1,15 +1,14 @@
 //! What a language's query says of each node. The names of its captures are the whole vocabulary.
 
-use std::cell::Cell;
 use std::ops::Range;
 
-use tree_sitter::{Node, Point, Query, QueryCursor, QueryCursorOptions, QueryCursorState, StreamingIterator, Tree};
-
+use super::query::{Match, Query};
+use super::tree::{Node, Tree};
 use super::{budget, messages};
 use crate::support::Map;
-use crate::support::span::{Position, Span};
+use crate::support::span::Position;
 
-/// Only hostile input is nested deeper, and the time that a query takes grows with the depth.
+/// Only hostile input is nested deeper, and the time that a walk takes grows with the depth.
 pub const DEEPEST: usize = 1000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -219,10 +218,9 @@ pub struct Name {
     pub start: Position,
 }
 
-/// By the id of each node.
-#[derive(Default)]
+/// By the index of each node.
 pub struct Marks {
-    sets: Map<usize, MarkSet>,
+    sets: Vec<MarkSet>,
     names: Map<usize, Name>,
 }
 
@@ -232,69 +230,49 @@ impl Marks {
         if budget::has_too_wide_errors(tree) {
             return None;
         }
-        let steps = Cell::new(0);
-        let meanings: Vec<Option<Mark>> = query.capture_names().iter().map(|name| Mark::named(name)).collect();
-        let mut cursor = QueryCursor::new();
-        cursor.set_max_start_depth(Some(DEEPEST as u32));
-        let mut count_step = |_: &QueryCursorState| budget::take_step(&steps, text.len());
-        let options = QueryCursorOptions::new().progress_callback(&mut count_step);
-        let mut matches = cursor.matches_with_options(query, tree.root_node(), text, options);
-        let mut marks = Self::default();
-        while let Some(found) = matches.next() {
-            let mut function = None;
-            let mut name = None;
-            let mut arguments = None;
-            let mut callee = None;
-            for capture in found.captures() {
-                let node = capture.node;
-                match meanings[capture.index as usize] {
-                    None => {}
-                    Some(Mark::Name) => name = Some(Name { bytes: node.byte_range(), start: span_of(node).start }),
-                    Some(Mark::Messages) => arguments = Some(node),
-                    Some(Mark::Callee) => callee = Some(node),
-                    Some(mark) => {
-                        marks.sets.entry(node.id()).or_default().add(mark);
-                        if mark == Mark::Function {
-                            function = Some(node.id());
-                        }
+        let meanings: Vec<Option<Mark>> = query.capture_names.iter().map(|name| Mark::named(name)).collect();
+        let mut marks = Self { sets: vec![MarkSet::default(); tree.nodes().len()], names: Map::default() };
+        let is_done = query.search(tree, text, budget::tries_for(text), |found| marks.add(found, &meanings, text));
+        is_done.then_some(marks)
+    }
+
+    /// `meanings` has the mark of each capture.
+    fn add(&mut self, found: Match<'_, '_>, meanings: &[Option<Mark>], text: &[u8]) {
+        let mut function = None;
+        let mut name = None;
+        let mut arguments = None;
+        let mut callee = None;
+        for (capture, node) in found.captures() {
+            match meanings[capture] {
+                None => {}
+                Some(Mark::Name) => name = Some(Name { bytes: node.byte_range(), start: node.span().start }),
+                Some(Mark::Messages) => arguments = Some(node),
+                Some(Mark::Callee) => callee = Some(node),
+                Some(mark) => {
+                    self.sets[node.index()].add(mark);
+                    if mark == Mark::Function {
+                        function = Some(node.index());
                     }
                 }
             }
-            if let Some(arguments) = arguments
-                && callee.is_none_or(|callee| messages::is_logging(&text[callee.start_byte()..arguments.start_byte()]))
-            {
-                for message in messages::among(arguments, text) {
-                    marks.sets.entry(message.id()).or_default().add(Mark::Message);
-                }
-            }
-            if let (Some(function), Some(name)) = (function, name) {
-                marks.names.entry(function).or_insert(name);
+        }
+        if let Some(arguments) = arguments
+            && callee.is_none_or(|callee| messages::is_logging(&text[callee.start_byte()..arguments.start_byte()]))
+        {
+            for message in messages::among(arguments, text) {
+                self.sets[message.index()].add(Mark::Message);
             }
         }
-        (!budget::is_spent(steps.get(), text.len())).then_some(marks)
+        if let (Some(function), Some(name)) = (function, name) {
+            self.names.entry(function).or_insert(name);
+        }
     }
 
     pub fn of(&self, node: Node<'_>) -> MarkSet {
-        self.sets.get(&node.id()).copied().unwrap_or_default()
+        self.sets[node.index()]
     }
 
     pub fn name_of(&self, function: Node<'_>) -> Option<&Name> {
-        self.names.get(&function.id())
+        self.names.get(&function.index())
     }
-}
-
-pub fn first_line(node: Node<'_>) -> u32 {
-    node.start_position().row as u32 + 1
-}
-
-pub fn span_of(node: Node<'_>) -> Span {
-    let position = |point: Point| Position::new(point.row as u32 + 1, point.column as u32);
-    Span { start: position(node.start_position()), end: position(node.end_position()) }
-}
-
-/// A node that ends with its line's LF does not reach the next line.
-pub fn lines_of(node: Node<'_>) -> Range<u32> {
-    let end = node.end_position();
-    let last = end.row as u32 + u32::from(end.column > 0);
-    first_line(node)..last.max(first_line(node)) + 1
 }

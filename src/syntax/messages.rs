@@ -3,8 +3,8 @@
 use std::sync::LazyLock;
 
 use regex::bytes::Regex;
-use tree_sitter::Node;
 
+use super::tree::Node;
 use crate::support::text::is_word;
 
 const LOGGERS: &[&str] = &["log", "logger", "logging", "console", "slog", "klog", "glog", "logrus", "spdlog", "timber"];
@@ -69,8 +69,7 @@ fn words(name: &[u8]) -> Vec<String> {
 /// The strings among a call's arguments that read as a sentence. A key, a code or a path does not.
 pub fn among<'tree>(arguments: Node<'tree>, text: &[u8]) -> Vec<Node<'tree>> {
     let mut messages = Vec::new();
-    for (place, argument) in arguments.named_children(&mut arguments.walk()).filter(|node| !node.is_extra()).enumerate()
-    {
+    for (place, argument) in arguments.named_children().filter(|node| !node.is_extra()).enumerate() {
         let strings = strings_in(argument, text);
         let reads_as_words = |string: &Node<'_>| {
             let written = &text[string.byte_range()];
@@ -99,21 +98,21 @@ fn strings_in<'tree>(argument: Node<'tree>, text: &[u8]) -> Vec<Node<'tree>> {
     let mut waiting = vec![argument];
     while let Some(node) = waiting.pop() {
         let written = &text[node.byte_range()];
-        let parts: Vec<Node<'_>> = node.children(&mut node.walk()).filter(|part| !part.is_extra()).collect();
+        let parts: Vec<Node<'_>> = node.children().filter(|part| !part.is_extra()).collect();
         let is_wrapper = node.kind().ends_with("argument") || node.kind() == "parenthesized_expression";
         match parts[..] {
             _ if is_string(node) => strings.push(node),
-            _ if is_wrapper && node.named_child_count() == 1 => waiting.extend(node.named_child(0)),
+            _ if is_wrapper && node.named_children().count() == 1 => waiting.extend(node.named_children().next()),
             [left, operator, right] if matches!(operator.kind(), "+" | ".") => waiting.extend([left, right]),
             [left, operator, _] if operator.kind() == "%" => waiting.push(left),
             [.., arguments] if FORMATTERS.iter().any(|name| written.starts_with(name.as_bytes())) => {
-                waiting.extend(arguments.named_child(0));
+                waiting.extend(arguments.named_children().next());
             }
             // As in Python's `"{} left".format(n)`.
             [callee, _] => {
                 let is_format =
                     |string: &Node<'_>| is_string(*string) && text[callee.byte_range()].ends_with(b".format");
-                strings.extend(callee.child(0).filter(is_format));
+                strings.extend(callee.first_child().filter(is_format));
             }
             _ => {}
         }

@@ -18,10 +18,12 @@ mod parse;
 mod plain;
 mod prepared;
 mod preprocess;
+mod query;
 pub mod remarks;
 pub mod role;
 mod scripts;
 mod table;
+mod tree;
 mod walk;
 mod watchdog;
 

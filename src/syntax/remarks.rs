@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use anyhow::{Context, Result};
-use tree_sitter::{Node, Tree};
 
 use super::language::{Language, Subject};
-use super::marks::span_of;
+use super::tree::{Node, Tree};
 use super::{grammar, parse};
 use crate::support::span::{Position, Span};
 use crate::support::text;
@@ -84,9 +83,8 @@ fn remark(kind: RemarkKind, source: &[u8], bytes: Range<usize>, line: u32) -> Re
 
 fn in_tree(tree: &Tree, language: &Language, source: &[u8], is_wanted: impl Fn(&[u8]) -> bool) -> Vec<Remark> {
     let mut remarks = Vec::new();
-    let mut cursor = tree.walk();
-    let mut waiting = vec![tree.root_node()];
-    let docstring = first_code(tree.root_node()).filter(|node| is_docstring(*node));
+    let mut waiting = vec![tree.root()];
+    let docstring = first_code(tree.root()).filter(|node| is_docstring(*node));
     while let Some(node) = waiting.pop() {
         let (kind, subject) = if is_comment(node) {
             (RemarkKind::Comment, Subject::Next)
@@ -95,7 +93,7 @@ fn in_tree(tree: &Tree, language: &Language, source: &[u8], is_wanted: impl Fn(&
         } else if let Some((_, subject)) = language.attributes.iter().find(|(kind, _)| *kind == node.kind()) {
             (RemarkKind::Attribute, *subject)
         } else {
-            waiting.extend(node.children(&mut cursor));
+            waiting.extend(node.children());
             continue;
         };
         if is_wanted(&source[node.byte_range()]) {
@@ -103,7 +101,7 @@ fn in_tree(tree: &Tree, language: &Language, source: &[u8], is_wanted: impl Fn(&
                 Subject::Next => next_item(node),
                 Subject::Around => item_around(node),
             };
-            remarks.push(Remark { subject, ..remark(kind, source, node.byte_range(), span_of(node).start.line) });
+            remarks.push(Remark { subject, ..remark(kind, source, node.byte_range(), node.span().start.line) });
         }
     }
     remarks
@@ -114,26 +112,27 @@ fn is_comment(node: Node<'_>) -> bool {
 }
 
 fn first_code(root: Node<'_>) -> Option<Node<'_>> {
-    root.named_children(&mut root.walk()).find(|node| !is_comment(*node))
+    root.named_children().find(|node| !is_comment(*node))
 }
 
 fn is_docstring(node: Node<'_>) -> bool {
-    node.kind() == "expression_statement" && node.named_child(0).is_some_and(|value| value.kind() == "string")
+    node.kind() == "expression_statement" && node.named_children().next().is_some_and(|value| value.kind() == "string")
 }
 
 /// With the decorators and attributes that some grammars put beside it.
 fn next_item(node: Node<'_>) -> Option<Span> {
-    let mut siblings = std::iter::successors(node.next_named_sibling(), Node::next_named_sibling);
+    let mut siblings = node.later_siblings().filter(|next| next.is_named());
     let item = siblings.find(|next| !is_comment(*next) && !matches!(next.kind(), "decorator" | "attribute_item"))?;
     // One that does not parse may have swallowed the code after it.
-    (!item.is_error()).then(|| Span { start: span_of(node).end, end: span_of(item).end })
+    (!item.is_error()).then(|| Span { start: node.span().end, end: item.span().end })
 }
 
 fn item_around(node: Node<'_>) -> Option<Span> {
-    std::iter::successors(node.parent(), Node::parent)
+    node.parent()?
+        .outwards()
         .find(|parent| parent.kind() != "modifiers")
         .filter(|item| !item.is_error())
-        .map(span_of)
+        .map(Node::span)
 }
 
 /// With no grammar, a comment starts at a mark that no open quote stands before. With no marks either, any line may be one.

@@ -20,7 +20,7 @@ macro_rules! samples {
 }
 
 /// With the names of their functions, and `-` for one that has none.
-const SAMPLES: &[(&str, &str, &str)] = samples! {
+pub(super) const SAMPLES: &[(&str, &str, &str)] = samples! {
     "c" => "refund length names",
     "cpp" => "Cart refund cut",
     "m" => "refund:with: -",
@@ -45,7 +45,7 @@ fn of(extension: &str, source: &str) -> Outline {
     outline(&format!("a.{extension}"), &text::normalize(source.into())).unwrap()
 }
 
-fn unmarked(sample: &str) -> String {
+pub(super) fn unmarked(sample: &str) -> String {
     sample.lines().map(|line| format!("{}\n", &line[3..])).collect()
 }
 
@@ -97,7 +97,7 @@ fn every_grammar_has_a_sample_and_a_query_in_the_known_words() {
         let Reading::Parsed(_, grammars) = language.reading else { continue };
         for grammar in grammars {
             assert!(SAMPLES.iter().any(|sample| std::ptr::eq(first_grammar(sample.0), *grammar)), "{}", language.name);
-            for capture in grammar.query().as_ref().unwrap().capture_names() {
+            for capture in grammar.query().as_ref().unwrap().capture_names.iter() {
                 assert!(capture.starts_with('_') || Mark::named(capture).is_some(), "{}: @{capture}", language.name);
             }
         }
@@ -192,7 +192,7 @@ fn a_file_that_cannot_be_parsed_keeps_its_lines_less_blanks_and_comments() {
         ("js", "\0".into(), Unparsed::Binary),
         ("rs", format!("fn f() {{ {}1{} }}", "(".repeat(2000), ")".repeat(2000)), Unparsed::TooHard),
         ("cpp", "a<".repeat(20_000), Unparsed::TooHard),
-        // The scanner reads to the end from each of these, and the query does from each star.
+        // The scanner reads to the end from each of these.
         ("go", "/* ".repeat(60_000), Unparsed::TooHard),
         ("c", "* ".repeat(30_000), Unparsed::TooHard),
     ] {

@@ -5,9 +5,10 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use tree_sitter::{Language, ParseOptions, ParseState, Parser, Tree};
+use tree_sitter::{Language, ParseOptions, ParseState, Parser};
 
 use super::budget;
+use super::tree::Tree;
 use crate::support::problem::{Blame, Problem};
 
 /// Time is counted in ticks, so that a process which was suspended has not used any up.
@@ -112,7 +113,8 @@ fn parse_within_budget(
         reached = state.current_byte_offset().max(reached);
         budget::take_step(steps, reached)
     };
-    Ok(parser.parse_with_options(&mut read, None, Some(ParseOptions::new().progress_callback(&mut report))))
+    let parsed = parser.parse_with_options(&mut read, None, Some(ParseOptions::new().progress_callback(&mut report)));
+    Ok(parsed.map(|parsed| Tree::of(&parsed, language)))
 }
 
 #[cfg(test)]

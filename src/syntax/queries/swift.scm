@@ -24,7 +24,6 @@
   (computed_getter) (computed_setter) (computed_modify)
 ] @signature
 
-; A pattern that looks further into a function_declaration takes a tenth of a second to compile.
 (function_declaration "func" . (_) @name @property) @function
 (function_declaration body: (_) @body) @function
 (init_declaration "init" @name body: (_) @body) @function

@@ -1,41 +1,40 @@
 //! Finds the tests, the modules, and the code that is built only under a condition or never.
 
-use tree_sitter::Node;
-
 use super::state::Walk;
 use crate::support::text;
-use crate::syntax::marks::{Mark, MarkSet, first_line, lines_of};
+use crate::syntax::marks::{Mark, MarkSet};
+use crate::syntax::tree::Node;
 
 impl Walk<'_> {
     /// An attribute is about the next item beside it.
     pub(super) fn follow_attributes(&mut self, node: Node<'_>, marks: MarkSet) {
         if marks.has(Mark::Test) && self.has_sure_end(node) {
-            self.outline.tests.push(lines_of(node));
+            self.outline.tests.push(node.lines());
         }
         if marks.has(Mark::Module) {
-            self.outline.modules.push((first_line(node), text::decode(&self.text[node.byte_range()]).into()));
+            self.outline.modules.push((node.first_line(), text::decode(&self.text[node.byte_range()]).into()));
         }
         if marks.has(Mark::Conditional) {
-            self.outline.conditional.push(lines_of(node));
+            self.outline.conditional.push(node.lines());
         }
         if marks.has(Mark::Disabled) {
-            self.outline.disabled.push(lines_of(node));
+            self.outline.disabled.push(node.lines());
         }
         if marks.has(Mark::DisablingAttribute) {
-            self.frame.disabling_attribute.get_or_insert(first_line(node));
+            self.frame.disabling_attribute.get_or_insert(node.first_line());
         }
         if marks.has(Mark::TestAttribute) {
-            self.frame.test_attribute.get_or_insert(first_line(node));
+            self.frame.test_attribute.get_or_insert(node.first_line());
         }
         if marks.has(Mark::ConditionAttribute) {
-            self.frame.condition_attribute.get_or_insert(first_line(node));
+            self.frame.condition_attribute.get_or_insert(node.first_line());
         }
         // A disabling attribute is a condition too.
         let is_waiting = self.frame.test_attribute.is_some() || self.frame.condition_attribute.is_some();
         if !is_waiting || marks.has(Mark::Attribute) || !node.is_named() {
             return;
         }
-        let end = lines_of(node).end;
+        let end = node.lines().end;
         if let Some(start) = self.frame.condition_attribute.take() {
             self.outline.conditional.push(start..end);
         }

@@ -1,10 +1,8 @@
 //! How far the doubt about a syntax error reaches.
 
-use tree_sitter::Node;
-
 use super::state::Walk;
-use crate::syntax::grammar::errors_in;
 use crate::syntax::marks::Mark;
+use crate::syntax::tree::Node;
 
 impl Walk<'_> {
     /// An error deep within one line, as a macro makes of `cast(Node *, p)`, leaves no doubt where its statement ends.
@@ -23,6 +21,6 @@ impl Walk<'_> {
 
     /// With more than a slight error in it, a type or a test may have swallowed the code that follows.
     pub(super) fn has_sure_end(&self, node: Node<'_>) -> bool {
-        !node.has_error() || errors_in(node).into_iter().all(|error| !error.is_missing() && self.is_slight(error))
+        !node.has_error() || node.errors().into_iter().all(|error| !error.is_missing() && self.is_slight(error))
     }
 }

@@ -1,9 +1,8 @@
 //! Finds the choices and handlers, what may be skipped within a statement, and what no test could run.
 
-use tree_sitter::Node;
-
 use super::state::Walk;
-use crate::syntax::marks::{Mark, MarkSet, lines_of, span_of};
+use crate::syntax::marks::{Mark, MarkSet};
+use crate::syntax::tree::Node;
 use crate::syntax::{Choice, Handler};
 
 impl Walk<'_> {
@@ -28,30 +27,30 @@ impl Walk<'_> {
         if let Some(index) = self.frame.choice {
             let choice = &mut self.outline.choices[index];
             if marks.has(Mark::Condition) {
-                choice.condition = Some(span_of(node));
+                choice.condition = Some(node.span());
             } else if is_operand || marks.has(Mark::Outcome) {
-                choice.arms.push(span_of(node));
+                choice.arms.push(node.span());
             }
         }
         if !marks.has(Mark::Choice) && !marks.has(Mark::Chain) {
             return (None, false);
         }
-        self.outline.choices.push(Choice { start: span_of(node).start, ..Choice::default() });
+        self.outline.choices.push(Choice { start: node.span().start, ..Choice::default() });
         (Some(self.outline.choices.len() - 1), marks.has(Mark::Chain))
     }
 
     pub(super) fn note_handler(&mut self, node: Node<'_>, marks: MarkSet) {
         if marks.has(Mark::Handler) {
-            self.outline.handlers.push(Handler { try_line: self.frame.start.line, lines: lines_of(node) });
+            self.outline.handlers.push(Handler { try_line: self.frame.start.line, lines: node.lines() });
         }
     }
 
     pub(super) fn note_unrunnable(&mut self, node: Node<'_>, marks: MarkSet, statement: Option<u32>) {
         if marks.has(Mark::Script) {
-            self.outline.scripts.push(lines_of(node));
+            self.outline.scripts.push(node.lines());
         }
         if marks.has(Mark::Untestable) && self.has_sure_end(node) {
-            self.outline.untestable.push(span_of(node));
+            self.outline.untestable.push(node.span());
             if let Some(index) = statement {
                 let statement = &mut self.outline.statements[index as usize];
                 statement.is_untestable |= statement.lines.is_empty();

@@ -1,19 +1,18 @@
 //! Notes each function: its name, and where its definition and its body lie.
 
-use tree_sitter::Node;
-
 use super::state::{Place, Walk};
 use crate::support::span::Span;
 use crate::support::text;
 use crate::syntax::Function;
-use crate::syntax::marks::{Mark, MarkSet, lines_of, span_of};
+use crate::syntax::marks::{Mark, MarkSet};
+use crate::syntax::tree::Node;
 
 const LONGEST_NAME: usize = 120;
 
 impl Walk<'_> {
     pub(super) fn add_function(&mut self, node: Node<'_>, marks: MarkSet, place: Place) {
-        let lines = lines_of(node);
-        let span = span_of(node);
+        let lines = node.lines();
+        let span = node.span();
         let around = self.frame.place.statement.map(|index| &self.outline.statements[index as usize]);
         let mut function = Function {
             line: lines.start,
@@ -53,6 +52,6 @@ impl Walk<'_> {
         let function = &mut self.outline.functions[function as usize];
         let is_first = function.body.start == function.body.end;
         function.is_expression = is_first && !marks.has(Mark::Block);
-        function.body = if is_first { span_of(node) } else { function.body.union(span_of(node)) };
+        function.body = if is_first { node.span() } else { function.body.union(node.span()) };
     }
 }

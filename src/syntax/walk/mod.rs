@@ -11,11 +11,10 @@ mod tokens;
 
 use std::collections::VecDeque;
 
-use tree_sitter::{Node, Tree, TreeCursor};
-
 use super::fingerprint::{self, Shape, mix};
-use super::marks::{DEEPEST, Mark, MarkSet, Marks, first_line, span_of};
+use super::marks::{DEEPEST, Mark, MarkSet, Marks};
 use super::prepared::Prepared;
+use super::tree::{Node, Tree};
 use super::{Block, Outline, Statement, messages};
 use crate::support::{ranges, span};
 use state::{Frame, Place, Walk};
@@ -48,37 +47,39 @@ pub fn outline(tree: &Tree, marks: &Marks, prepared: Prepared, indentation_matte
         heredoc_owners: VecDeque::new(),
         broken_statements: Vec::new(),
     };
-    let mut cursor = tree.walk();
+    let mut node = tree.root();
     loop {
         if walk.outer_frames.len() >= DEEPEST {
             return None;
         }
-        if walk.enter(&cursor) {
-            if cursor.goto_first_child() {
+        if walk.enter(node) {
+            if let Some(child) = node.first_child() {
+                node = child;
                 continue;
             }
-            walk.leave(cursor.node());
+            walk.leave(node);
         }
-        while !cursor.goto_next_sibling() {
-            if !cursor.goto_parent() {
-                return Some(walk.finish());
+        node = loop {
+            if let Some(sibling) = node.next_sibling() {
+                break sibling;
             }
-            walk.leave(cursor.node());
-        }
+            let Some(parent) = node.parent() else { return Some(walk.finish()) };
+            walk.leave(parent);
+            node = parent;
+        };
     }
 }
 
 impl Walk<'_> {
     /// Returns whether it opened a frame, which `leave` must close. Otherwise it has dealt with the whole node.
-    fn enter(&mut self, cursor: &TreeCursor<'_>) -> bool {
-        let node = cursor.node();
+    fn enter(&mut self, node: Node<'_>) -> bool {
         let marks = self.marks.of(node);
         self.gap(node.start_byte());
         if self.comment(node, marks) {
             return false;
         }
         if marks.has(Mark::Directive) {
-            self.directive_line = first_line(node);
+            self.directive_line = node.first_line();
         }
         if self.breaks_statement(node)
             && !self.frame.marks.has(Mark::Block)
@@ -103,28 +104,27 @@ impl Walk<'_> {
         if (marks.has(Mark::Function) || marks.has(Mark::Signature)) && !self.frame.marks.has(Mark::Block) {
             self.frame.shape.part(0);
         }
-        let is_token =
-            node.child_count() == 0 || [Mark::Text, Mark::Prose, Mark::Identifier].iter().any(|&mark| marks.has(mark));
+        let is_token = node.first_child().is_none()
+            || [Mark::Text, Mark::Prose, Mark::Identifier].iter().any(|&mark| marks.has(mark));
         let is_set_apart = place.is_annotation != self.frame.place.is_annotation || marks.has(Mark::Message);
         if is_token && !is_statement && !is_set_apart {
-            self.token(cursor, marks);
+            self.token(node, marks);
             return false;
         }
         let frame = Frame {
             marks,
             place,
-            start: span_of(node).start,
+            start: node.span().start,
             choice,
             is_chain,
             is_statement,
-            is_empty_value: marks.has(Mark::Value)
-                && node.named_children(&mut node.walk()).all(|child| child.is_extra()),
+            is_empty_value: marks.has(Mark::Value) && node.named_children().all(|child| child.is_extra()),
             shape: Shape::new(marks.has(Mark::Tuple)),
             ..Frame::default()
         };
         self.outer_frames.push(std::mem::replace(&mut self.frame, frame));
         if is_token {
-            self.token(cursor, marks);
+            self.token(node, marks);
             self.leave(node);
         }
         !is_token
@@ -228,7 +228,7 @@ impl Walk<'_> {
             place.is_error = node.is_error();
         }
         if marks.has(Mark::Value) || marks.has(Mark::Table) {
-            place.table_line.get_or_insert(first_line(node));
+            place.table_line.get_or_insert(node.first_line());
         }
         if marks.has(Mark::Function) {
             self.add_function(node, marks, place);

@@ -1,12 +1,11 @@
 //! Tells what each token is, and adds it to its statement's shape.
 
-use tree_sitter::{Node, TreeCursor};
-
 use super::lines::Token;
 use super::state::Walk;
 use crate::support::span::Position;
 use crate::support::text::{self, is_word};
-use crate::syntax::marks::{Mark, MarkSet, first_line, lines_of};
+use crate::syntax::marks::{Mark, MarkSet};
+use crate::syntax::tree::Node;
 use crate::syntax::{Kind, fingerprint, messages};
 
 const BRACKETS: &[u8] = b"()[]{},;\\";
@@ -22,10 +21,10 @@ impl<'a> Walk<'a> {
             return false;
         };
         // After an error on its line, it may be the inside of a string.
-        if self.error_line == first_line(node) || node.has_error() {
+        if self.error_line == node.first_line() || node.has_error() {
             return false;
         }
-        for number in lines_of(node) {
+        for number in node.lines() {
             if let Some(line) = self.outline.lines.get_mut(number as usize - 1) {
                 line.kind = line.kind.max(kind);
                 line.has_comment = true;
@@ -54,8 +53,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    pub(super) fn token(&mut self, cursor: &TreeCursor<'_>, marks: MarkSet) {
-        let node = cursor.node();
+    pub(super) fn token(&mut self, node: Node<'_>, marks: MarkSet) {
         let (start, written) = self.take(node.end_byte());
         let is_text = marks.has(Mark::Text);
         if written.is_empty() || (!is_text && !node.is_named() && written.trim_ascii().is_empty()) {
@@ -84,7 +82,7 @@ impl<'a> Walk<'a> {
         if is_text {
             return self.lay_text(start, written);
         }
-        let token = self.classify(cursor, marks, written);
+        let token = self.classify(node, marks, written);
         for piece in by_line(start, written) {
             let (position, piece) = if marks.has(Mark::Prose) { trimmed(piece) } else { piece };
             if !piece.trim_ascii().is_empty() {
@@ -121,8 +119,8 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn classify(&self, cursor: &TreeCursor<'_>, marks: MarkSet, written: &[u8]) -> Token {
-        let is_named = cursor.node().is_named();
+    fn classify(&self, node: Node<'_>, marks: MarkSet, written: &[u8]) -> Token {
+        let is_named = node.is_named();
         let has_word = written.iter().any(|byte| is_word(*byte) || !byte.is_ascii());
         if marks.has(Mark::Punctuation) {
             return Token::Delimiter;
@@ -136,9 +134,9 @@ impl<'a> Walk<'a> {
             // An empty literal is a value. The quote that ends a long one is not.
             self.frame.start.line < self.line
         } else if only_brackets(written) {
-            !is_named || cursor.node().is_error()
+            !is_named || node.is_error()
         } else {
-            let is_operator = matches!(cursor.field_name(), Some("operator" | "operators" | "op"));
+            let is_operator = matches!(node.field_name(), Some("operator" | "operators" | "op"));
             !is_named && !is_operator && !self.frame.place.is_error
         };
         if marks.has(Mark::Identifier) {
