@@ -153,6 +153,27 @@ pub fn shuffled(files: usize) -> Result<PathBuf> {
     })
 }
 
+/// One file of 2 MB, with a statement in every three bytes. `is_rewritten` changes them all, and otherwise one changes.
+pub fn dense(is_rewritten: bool) -> Result<PathBuf> {
+    const STATEMENTS: usize = 666_000;
+    once(if is_rewritten { "dense-rewritten" } else { "dense" }, |folder| {
+        let is_edited = |line: usize| is_rewritten || line == STATEMENTS / 2;
+        let script = |edited: &'static str| {
+            let statement = |line| if is_edited(line) { edited } else { "a;" };
+            write(folder.join("src/a.js"), |out| {
+                (1..=STATEMENTS).try_for_each(|line| writeln!(out, "{}", statement(line)))
+            })
+        };
+        sh(folder, START)?;
+        script("a;")?;
+        commit(folder)?;
+        sh(folder, "git checkout -qb topic")?;
+        script("b;")?;
+        commit(folder)?;
+        write(folder.join("lcov.info"), |out| writeln!(out, "SF:src/a.js\nDA:{},1\nend_of_record", STATEMENTS / 2))
+    })
+}
+
 /// 300 units compiled by gcc and run, with about 91,000 coverable lines.
 pub fn build() -> Result<PathBuf> {
     once("build", |folder| {
