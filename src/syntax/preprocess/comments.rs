@@ -31,7 +31,10 @@ pub fn strip(source: &[u8]) -> Stripped {
     let last_close = memmem::rfind(source, b"*/").unwrap_or(0);
     let mut at = 0;
     let mut line = 0;
-    while at < source.len() {
+    while let Some(skipped) = memchr::memchr3(b'/', b'"', b'\'', &source[at..]) {
+        let code = &source[at..at + skipped];
+        line += text::line_count(code) as usize;
+        at += skipped;
         let rest = &source[at..];
         let (piece, length) = match rest {
             [b'/', b'/', ..] => (Piece::Comment, up_to(rest, b'\n')),
@@ -39,11 +42,10 @@ pub fn strip(source: &[u8]) -> Stripped {
             [b'/', b'*', ..] if at + 2 <= last_close => {
                 (Piece::Comment, memmem::find(&rest[2..], b"*/").map_or(rest.len(), |close| close + 4))
             }
+            [b'/', ..] => (Piece::Code, 1),
             [b'"', ..] if is_raw_prefix(&source[..at]) => (Piece::Literal, raw_string(rest)),
-            [b'"' | b'\'', ..] => (Piece::Literal, quoted(rest)),
-            [b'0'..=b'9', ..] => (Piece::Code, word(rest, b"_'")),
-            [first, ..] if first.is_ascii_alphabetic() || *first == b'_' => (Piece::Code, word(rest, b"_")),
-            _ => (Piece::Code, 1),
+            [b'\'', ..] if ends_in_number(code) => (Piece::Code, rest_of_number(rest)),
+            _ => (Piece::Literal, quoted(rest)),
         };
         for (index, &byte) in (at..).zip(&rest[..length]) {
             stripped.has_comment[line] |= piece == Piece::Comment;
@@ -73,8 +75,12 @@ enum Piece {
 }
 
 /// A number may hold `'`, as in 1'000.
-fn word(rest: &[u8], also: &[u8]) -> usize {
-    rest.iter().take_while(|byte| byte.is_ascii_alphanumeric() || also.contains(byte)).count()
+fn ends_in_number(code: &[u8]) -> bool {
+    code.iter().rev().take_while(|byte| is_word(**byte)).last().is_some_and(u8::is_ascii_digit)
+}
+
+fn rest_of_number(rest: &[u8]) -> usize {
+    rest.iter().take_while(|byte| is_word(**byte) || **byte == b'\'').count()
 }
 
 /// The length before the first `end` that no backslash joins to the next line.
