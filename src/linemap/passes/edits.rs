@@ -4,6 +4,7 @@ use similar::Algorithm;
 
 use crate::linemap::pairs::{FilePairs, Pass};
 use crate::support::text::is_word;
+use crate::syntax::fingerprint;
 
 /// How many old lines ahead a new one is compared with.
 const REACH: usize = 8;
@@ -25,36 +26,55 @@ pub fn propose(file: &mut FilePairs) {
     }
 }
 
-fn pair(file: &FilePairs, mut old: &[u32], new: &[u32]) -> Vec<(u32, u32)> {
+fn pair(file: &FilePairs, old: &[u32], new: &[u32]) -> Vec<(u32, u32)> {
     let old_code: Vec<u32> = old.iter().copied().filter(|&number| file.old.line(number).is_code()).collect();
     let new_code: Vec<u32> = new.iter().copied().filter(|&number| file.new.line(number).is_code()).collect();
     if let (&[was], &[is]) = (&old_code[..], &new_code[..]) {
         return vec![(was, is)];
     }
+    let old_tokens: Vec<Tokens> = old.iter().map(|&was| Tokens::of(file.old.text(was))).collect();
     let mut pairs = Vec::new();
+    let mut first = 0;
     for &is in new {
+        if first == old.len() {
+            break;
+        }
+        let new_tokens = Tokens::of(file.new.text(is));
         let mut best = None;
-        for (place, &was) in old.iter().take(REACH).enumerate() {
-            if file.old.line(was).has_tokens() != file.new.line(is).has_tokens() {
-                continue;
-            }
-            let likeness = likeness(file.old.text(was), file.new.text(is));
-            if likeness >= ALIKE && best.is_none_or(|(_, so_far)| likeness > so_far) {
+        for place in (first..old.len()).take(REACH) {
+            if file.old.line(old[place]).has_tokens() == file.new.line(is).has_tokens()
+                && let Some(likeness) = old_tokens[place].likeness(&new_tokens)
+                && best.is_none_or(|(_, so_far)| likeness > so_far)
+            {
                 best = Some((place, likeness));
             }
         }
         if let Some((place, _)) = best {
             pairs.push((old[place], is));
-            old = &old[place + 1..];
+            first = place + 1;
         }
     }
     pairs
 }
 
-fn likeness(old: &[u8], new: &[u8]) -> f32 {
-    let [old, new] = [old, new].map(|line| {
+/// The hashes of a line's words and signs.
+struct Tokens(Vec<u64>);
+
+impl Tokens {
+    fn of(line: &[u8]) -> Self {
         let tokens = line.chunk_by(|a, b| is_word(*a) && is_word(*b)).filter(|token| !token[0].is_ascii_whitespace());
-        tokens.take(MOST_TOKENS).collect::<Vec<_>>()
-    });
-    similar::diff_ratio(&similar::capture_diff_slices(Algorithm::Myers, &old, &new), old.len(), new.len())
+        Self(tokens.take(MOST_TOKENS).map(fingerprint::of).collect())
+    }
+
+    /// None unless the two are `ALIKE`.
+    fn likeness(&self, new: &Self) -> Option<f32> {
+        let (old, new) = (&self.0, &new.0);
+        // This spares most pairs a diff.
+        let most_shared = old.iter().filter(|token| new.contains(token)).count().min(new.len());
+        if ((2 * most_shared) as f32) < ALIKE * (old.len() + new.len()) as f32 {
+            return None;
+        }
+        let steps = similar::capture_diff_slices(Algorithm::Myers, old, new);
+        Some(similar::diff_ratio(&steps, old.len(), new.len())).filter(|&likeness| likeness >= ALIKE)
+    }
 }
