@@ -15,14 +15,20 @@ pub fn may_run_past_the_end(path: &str, source: &[u8]) -> Result<bool> {
 }
 
 pub fn has_line_directive(source: &[u8]) -> bool {
-    text::lines(source).any(renumbers)
+    let may_have_gos = text::contains(source, "//line ") || text::contains(source, "/*line ");
+    text::lines(source).any(|line| match directives::split(line) {
+        Some((name, rest)) => renumbers(name, rest),
+        None => may_have_gos && is_gos(line),
+    })
 }
 
-/// `#line 40` in C and C#, Swift's `#sourceLocation`, and Go's `//line a.y:40` or `/*line a.y:40*/`.
-fn renumbers(line: &[u8]) -> bool {
-    match directives::split(line) {
-        Some((b"line", rest)) => rest.trim_ascii().first().is_some_and(|byte| byte.is_ascii_digit() || *byte == b'('),
-        Some((name, _)) => name == b"sourceLocation",
-        None => line.contains(&b':') && (line.starts_with(b"//line ") || text::contains(line, "/*line ")),
-    }
+/// `#line 40` in C and C#, and Swift's `#sourceLocation`.
+fn renumbers(name: &[u8], rest: &[u8]) -> bool {
+    let has_number = rest.trim_ascii().first().is_some_and(|byte| byte.is_ascii_digit() || *byte == b'(');
+    (name == b"line" && has_number) || name == b"sourceLocation"
+}
+
+/// `//line a.y:40` or `/*line a.y:40*/`.
+fn is_gos(line: &[u8]) -> bool {
+    line.contains(&b':') && (line.starts_with(b"//line ") || text::contains(line, "/*line "))
 }
