@@ -17,6 +17,9 @@ use crate::syntax::language::Language;
 /// How much of a file is read to tell what it is.
 const START: usize = 1 << 20;
 
+/// How a verdict starts as it is written. Every rerun finds one, and need look no further into it.
+const VERDICT: &[u8] = br#"{"schema":1,"status":"#;
+
 /// What is to be written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Output {
@@ -67,8 +70,10 @@ impl Output {
         let start = start.unwrap_or_default();
 
         let below_logs = true;
-        let content = input::from_bytes(&start).and_then(|input| formats::recognise(input, below_logs));
-        if let Ok(Content::Report(report)) = content {
+        let content = || input::from_bytes(&start).and_then(|input| formats::recognise(input, below_logs));
+        if !start.starts_with(VERDICT)
+            && let Ok(Content::Report(report)) = content()
+        {
             // As with lcov, a sum may replace one of the reports in it.
             let is_replaceable = self == Self::Sum && (is_input || self.is_earlier(&start));
             return Ok((!is_replaceable).then(|| format!("a coverage report ({})", report.format.name)));
@@ -95,6 +100,9 @@ impl Output {
 
     /// By its content alone. Some are committed, as a badge is, and a formatter may have been at them.
     fn is_earlier(self, start: &[u8]) -> bool {
+        if start.starts_with(VERDICT) {
+            return self == Self::Json;
+        }
         let text = text::decode(start);
         let dense: String = text.chars().filter(|character| !character.is_whitespace()).collect();
         let opens = |opening: &str| dense.starts_with(opening);
