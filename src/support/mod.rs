@@ -15,6 +15,7 @@ pub mod span;
 pub mod symbol;
 pub mod text;
 pub mod threads;
+pub mod words;
 
 pub type Map<K, V> = foldhash::HashMap<K, V>;
 pub type Set<T> = foldhash::HashSet<T>;

@@ -1,6 +1,7 @@
 //! Bytes as text and lines, and numbers as words.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 pub const UTF8_BOM: &[u8] = b"\xEF\xBB\xBF";
 
@@ -80,6 +81,16 @@ pub fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 pub fn contains(text: &[u8], needle: &str) -> bool {
     memchr::memmem::find(text, needle.as_bytes()).is_some()
+}
+
+/// Whether some bytes of a text are one of its `words`, if they are a word at all.
+pub fn is_whole_word(text: &[u8], bytes: Range<usize>) -> bool {
+    let neighbours = [text[..bytes.start].last(), text.get(bytes.end)];
+    neighbours.into_iter().flatten().all(|&byte| byte.is_ascii() && !is_word(byte))
+}
+
+pub fn has_word(text: &[u8], word: &[u8]) -> bool {
+    memchr::memmem::find_iter(text, word).any(|at| is_whole_word(text, at..at + word.len()))
 }
 
 pub fn shorten(text: &str, most: usize) -> Cow<'_, str> {
