@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use regex::bytes::Regex;
 use tree_sitter::Language;
 
@@ -10,12 +10,15 @@ use super::marks::{self, Marks};
 use super::query::Query;
 use super::tree::Tree;
 use super::watchdog;
+use crate::support::text;
 
 pub struct Grammar {
     pub language: fn() -> Language,
     pub queries: &'static [&'static str],
     /// A regular expression for text that would crash the grammar's scanner, or make it loop.
     hazard: Option<&'static str>,
+    /// A file with this text in its code is in another language that shares its extension.
+    foreign: Option<&'static str>,
     compiled_query: OnceLock<Result<Query>>,
     compiled_hazard: OnceLock<Result<Regex, regex::Error>>,
 }
@@ -26,14 +29,30 @@ impl Grammar {
         queries: &'static [&'static str],
         hazard: Option<&'static str>,
     ) -> Self {
-        Self { language, queries, hazard, compiled_query: OnceLock::new(), compiled_hazard: OnceLock::new() }
+        Self {
+            language,
+            queries,
+            hazard,
+            foreign: None,
+            compiled_query: OnceLock::new(),
+            compiled_hazard: OnceLock::new(),
+        }
+    }
+
+    pub const fn unless(mut self, foreign: &'static str) -> Self {
+        self.foreign = Some(foreign);
+        self
     }
 
     pub fn query(&self) -> &Result<Query> {
         self.compiled_query.get_or_init(|| Query::new(&(self.language)(), self.queries))
     }
 
-    fn is_hazard(&self, text: &[u8]) -> Result<bool> {
+    pub fn may_read(&self, text: &[u8]) -> bool {
+        self.foreign.is_none_or(|foreign| !text::contains(text, foreign))
+    }
+
+    pub fn is_hazard(&self, text: &[u8]) -> Result<bool> {
         let Some(pattern) = self.hazard else { return Ok(false) };
         let hazard = self.compiled_hazard.get_or_init(|| Regex::new(pattern)).as_ref().map_err(Clone::clone)?;
         Ok(hazard.is_match(text))
@@ -41,6 +60,11 @@ impl Grammar {
 
     fn parse(&self, text: &[u8]) -> Result<Option<Tree>> {
         if self.is_hazard(text)? { Ok(None) } else { watchdog::parse((self.language)(), text) }
+    }
+
+    fn marks(&self, tree: &Tree, text: &[u8]) -> Result<Option<Marks>> {
+        let query = self.query().as_ref().map_err(|error| anyhow!("the language's query is faulty: {error:#}"))?;
+        Ok(Marks::find(query, tree, text))
     }
 }
 
@@ -54,9 +78,7 @@ struct Parse<'a> {
 /// None for a text that is too hard.
 pub fn marked_tree(grammars: &[&Grammar], text: &[u8]) -> Result<Option<(Tree, Marks)>> {
     let Some(Parse { grammar, tree, .. }) = best_parse(grammars, text)? else { return Ok(None) };
-    let query =
-        grammar.query().as_ref().map_err(|error| anyhow::anyhow!("the language's query is faulty: {error:#}"))?;
-    Ok(Marks::find(query, &tree, text).map(|marks| (tree, marks)))
+    Ok(grammar.marks(&tree, text)?.map(|marks| (tree, marks)))
 }
 
 /// As `marked_tree`, with no query to compile or run.

@@ -2,6 +2,7 @@
 
 use super::grammar::Grammar;
 use super::prepared::Prepared;
+use super::scan::layout::Layout;
 use crate::support::path;
 
 pub struct Language {
@@ -9,6 +10,8 @@ pub struct Language {
     pub name: &'static str,
     pub(super) extensions: &'static [&'static str],
     pub(super) reading: Reading,
+    /// Without one, a file is always parsed whole.
+    pub(super) layout: Option<&'static Layout>,
     pub(super) line_comments: &'static [&'static str],
     pub(super) block_comment: Option<(&'static str, &'static str)>,
     pub indentation_matters: bool,

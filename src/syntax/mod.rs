@@ -21,6 +21,7 @@ mod preprocess;
 mod query;
 pub mod remarks;
 pub mod role;
+pub mod scan;
 mod scripts;
 mod table;
 mod tree;

@@ -9,6 +9,8 @@ use crate::support::text;
 #[derive(Default)]
 pub struct Prepared {
     pub text: Vec<u8>,
+    /// The text with each literal turned into quotes, where `has_all_comments`.
+    pub bare: Vec<u8>,
     pub lines: Vec<Line>,
     /// Each macro that holds statements, taken as one.
     pub macros: Vec<Statement>,

@@ -6,6 +6,7 @@ use super::language::Reading::{Indented, Lines, Parsed};
 use super::language::Subject::{Around, Next};
 use super::language::{Language, Packaging, TestNames};
 use super::prepared::as_written;
+use super::scan::layout;
 use super::{preprocess, scripts};
 
 macro_rules! grammar {
@@ -17,7 +18,7 @@ macro_rules! grammar {
     };
 }
 
-static C: Grammar = grammar!(tree_sitter_c::LANGUAGE, ["c"]);
+static C: Grammar = grammar!(tree_sitter_c::LANGUAGE, ["c"]).unless("::");
 static CPP: Grammar = grammar!(tree_sitter_cpp::LANGUAGE, ["c", "cpp"]);
 static OBJC: Grammar = grammar!(tree_sitter_objc::LANGUAGE, ["c", "objc"]);
 static RUST: Grammar = grammar!(tree_sitter_rust::LANGUAGE, ["rust"]);
@@ -60,6 +61,7 @@ pub const UNKNOWN: Language = Language {
     name: "",
     extensions: &[],
     reading: Lines,
+    layout: None,
     line_comments: &[],
     block_comment: None,
     indentation_matters: false,
@@ -100,6 +102,7 @@ const DASHES: Language = Language { line_comments: &["--"], ..UNKNOWN };
 const C_FAMILY: Language = Language {
     name: "C",
     reading: Parsed(preprocess::prepare, &[&CPP]),
+    layout: Some(&layout::C_FAMILY),
     packaging: Manifests(&["CMakeLists.txt", "meson.build", "Makefile", "Makefile.am", "BUILD", "BUILD.bazel"]),
     generated: &[".pb.cc", ".pb.h", "_generated.h"],
     folds_constants: true,
@@ -118,6 +121,7 @@ const HEADER: Language = Language {
 const NODE: Packaging = Manifests(&["package.json", "project.json", "deno.json"]);
 const ECMASCRIPT: Language = Language {
     name: "JavaScript",
+    layout: Some(&layout::ECMASCRIPT),
     packaging: NODE,
     tests: &SPECS,
     generated: &["_pb.js", "_pb.ts", ".min.js", ".gen.ts", ".generated.ts"],
@@ -129,6 +133,7 @@ const ECMASCRIPT: Language = Language {
 };
 const COMPONENT: Language = Language {
     reading: Parsed(scripts::prepare, &[&TYPESCRIPT, &TSX]),
+    layout: Some(&layout::ECMASCRIPT),
     packaging: NODE,
     runs_definitions: true,
     ..SLASHES
@@ -174,6 +179,7 @@ pub static LANGUAGES: &[Language] = &[
         extensions: &["py", "pyw"],
         packaging: Manifests(&["pyproject.toml", "setup.py", "setup.cfg"]),
         reading: Parsed(as_written, &[&PYTHON]),
+        layout: Some(&layout::PYTHON),
         scopes_by_function: true,
         indentation_matters: true,
         has_exact_records: true,
@@ -198,6 +204,7 @@ pub static LANGUAGES: &[Language] = &[
         packaging: Manifests(&["Cargo.toml"]),
         has_module_tree: true,
         reading: Parsed(as_written, &[&RUST]),
+        layout: Some(&layout::RUST),
         support_files: &["build.rs"],
         attributes: &[("attribute_item", Next), ("inner_attribute_item", Around)],
         why_unrecorded: "it may be under a `#[cfg]` that is off, or be rewritten by a macro",
@@ -208,6 +215,7 @@ pub static LANGUAGES: &[Language] = &[
         extensions: &["go"],
         packaging: EveryFolder,
         reading: Parsed(as_written, &[&GO]),
+        layout: Some(&layout::GO),
         tests: &TestNames { endings: &["_test"], are_reserved: true, ..TestNames::NONE },
         generated: &[".pb.go", ".gen.go", "_generated.go"],
         support_files: &["magefile.go"],
@@ -216,10 +224,11 @@ pub static LANGUAGES: &[Language] = &[
         caches_blocks: true,
         ..SLASHES
     },
-    Language { extensions: &["java"], reading: Parsed(as_written, &[&JAVA]), ..JVM },
+    Language { extensions: &["java"], reading: Parsed(as_written, &[&JAVA]), layout: Some(&layout::JAVA), ..JVM },
     Language {
         extensions: &["kt"],
         reading: Parsed(as_written, &[&KOTLIN]),
+        layout: Some(&layout::KOTLIN),
         inlines_past_the_end: true,
         moves_lambdas: true,
         why_unrecorded: "before 0.8.13, JaCoCo files the lambda of an inline operator, such as a Flow's `map`, under \
@@ -231,6 +240,7 @@ pub static LANGUAGES: &[Language] = &[
         extensions: &["cs"],
         packaging: Manifests(&[".csproj"]),
         reading: Parsed(as_written, &[&C_SHARP]),
+        layout: Some(&layout::C_SHARP),
         tests: &CLASS_TESTS,
         generated: &[".g.cs", ".designer.cs"],
         attributes: &[("attribute_list", Around)],
@@ -241,6 +251,7 @@ pub static LANGUAGES: &[Language] = &[
         extensions: &["swift"],
         packaging: Manifests(&["Package.swift"]),
         reading: Parsed(as_written, &[&SWIFT]),
+        layout: Some(&layout::SWIFT),
         tests: &CLASS_TESTS,
         generated: &[".pb.swift"],
         counts_labels_with_their_switch: true,
@@ -255,6 +266,7 @@ pub static LANGUAGES: &[Language] = &[
         extensions: &["rb"],
         packaging: Manifests(&[".gemspec", "Gemfile"]),
         reading: Parsed(as_written, &[&RUBY]),
+        layout: Some(&layout::RUBY),
         scopes_by_function: true,
         tests: &SPECS,
         support_files: &["extconf.rb", "mkrf_conf.rb"],
@@ -267,6 +279,7 @@ pub static LANGUAGES: &[Language] = &[
         extensions: &["php"],
         packaging: Manifests(&["composer.json"]),
         reading: Parsed(as_written, &[&PHP]),
+        layout: Some(&layout::PHP),
         scopes_by_function: true,
         line_comments: &["//", "#"],
         tests: &CLASS_TESTS,

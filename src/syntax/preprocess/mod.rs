@@ -60,7 +60,8 @@ pub fn prepare(source: &[u8]) -> Prepared {
     let kept = (1..).zip(&bare).zip(&blanked).filter(|(_, blanked)| blanked.is_none());
     let mut prepared = Prepared {
         text: Vec::with_capacity(source.len()),
-        lines: Vec::new(),
+        bare: Vec::with_capacity(source.len()),
+        lines: Vec::with_capacity(code.len()),
         macros: definitions,
         macro_bodies,
         macro_arguments: arguments::of_macros(kept.map(|((number, line), _)| (number, *line))),
@@ -77,8 +78,12 @@ pub fn prepare(source: &[u8]) -> Prepared {
                 line.is_unparsed = kind == Kind::Code && ranges::holds(&groups.dropped, index as u32);
                 line.fingerprint = fingerprint::of(unspliced(code));
             }
-            None => prepared.text.extend_from_slice(code),
+            None => {
+                prepared.text.extend_from_slice(code);
+                prepared.bare.extend_from_slice(bare[index]);
+            }
         }
+        prepared.bare.push(b'\n');
         prepared.text.push(b'\n');
         prepared.lines.push(line);
     }

@@ -1,0 +1,177 @@
+//! Cuts a file, or a body within it, into its items.
+
+use std::ops::Range;
+
+use super::layout::Ending;
+use super::openings::first_word;
+use super::view::Scan;
+use crate::support::text::is_word;
+
+/// A line that starts with one of these goes on with the item above it.
+const CONTINUING: [&str; 16] = [
+    "else",
+    "elif",
+    "elsif",
+    "catch",
+    "except",
+    "rescue",
+    "finally",
+    "ensure",
+    "while",
+    "when",
+    "end",
+    "where",
+    "extends",
+    "implements",
+    "get",
+    "set",
+];
+
+/// Lines that hold items side by side.
+pub struct Level {
+    pub lines: Range<u32>,
+    pub holds: Grain,
+    /// In brackets.
+    pub(super) depth: u16,
+    /// Its items end with commas, as the arms of a Rust `match` do.
+    pub(super) is_list: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Grain {
+    /// Those of a file, a class or the like.
+    Declarations,
+    /// Those within a function or another statement.
+    Statements,
+}
+
+/// One or more whole declarations or statements, with their attributes.
+pub struct Item {
+    pub lines: Range<u32>,
+    /// Where the comments and blank lines above it start.
+    pub lead: u32,
+    /// It must be read, whatever it holds.
+    pub is_pinned: bool,
+}
+
+/// Two lines of code in a row, at the depth of their level.
+struct Joint<'a> {
+    /// The last line at or above `before` that starts at that depth.
+    head: &'a [u8],
+    before: &'a [u8],
+    after: &'a [u8],
+    /// `after` is indented as the level's first line is.
+    is_in_line: bool,
+}
+
+impl Scan<'_> {
+    pub fn items(&self, level: &Level) -> Vec<Item> {
+        let mut with_code = level.lines.clone().filter(|&number| self.row(number).has_code()).peekable();
+        let Some(&first) = with_code.peek() else { return Vec::new() };
+        let indent = self.row(first).indent();
+        // A statement in a switch belongs to the label above it.
+        let is_switch = is_label(self.code(first));
+        let mut items = Vec::new();
+        let mut lead = level.lines.start;
+        let mut head = first;
+        while let Some(number) = with_code.next() {
+            if self.row(number).depth == level.depth {
+                head = number;
+            }
+            if let Some(&next) = with_code.peek() {
+                if self.row(next).depth > level.depth {
+                    continue;
+                }
+                let is_in_line = self.row(next).indent() == indent;
+                let joint =
+                    Joint { head: self.code(head), before: self.code(number), after: self.code(next), is_in_line };
+                if level.holds == Grain::Declarations && joint.opens_old_c_function() {
+                    let header = items.iter().rposition(|item: &Item| self.text(&item.lines).contains(&b'('));
+                    lead = items.drain(header.unwrap_or(0)..).next().map_or(lead, |item| item.lead);
+                }
+                if !joint.parts_items(self.layout.ending, level.is_list) || (is_switch && !is_label(joint.after)) {
+                    continue;
+                }
+            }
+            let end = self.end_after(number, with_code.peek().copied().unwrap_or(level.lines.end), indent);
+            if !self.starts_in_comment(end) {
+                items.push(self.item(lead, end, level));
+                lead = end;
+            }
+        }
+        if level.holds == Grain::Statements {
+            pin_ends(&mut items);
+        }
+        items
+    }
+
+    fn item(&self, lead: u32, end: u32, level: &Level) -> Item {
+        let first = (lead..end).find(|&number| self.row(number).has_code());
+        let start = first.filter(|&number| !self.starts_in_comment(number)).unwrap_or(lead);
+        let pins = |number: u32| {
+            self.row(number).depth == level.depth
+                && (number == start || self.layout.ending != Ending::Indentation)
+                && self.layout.pinned.iter().any(|start| self.code(number).starts_with(start.as_bytes()))
+        };
+        Item { lines: start..end, lead, is_pinned: self.starts_in_comment(lead) || (start..end).any(pins) }
+    }
+
+    /// The line after an item whose code ends on `last`. Comments below that are its own if they are indented further.
+    fn end_after(&self, last: u32, limit: u32, indent: u32) -> u32 {
+        let mut end = last + 1;
+        for number in last + 1..limit {
+            let line = self.text(&(number..number + 1));
+            let own_indent = line.len() - line.trim_ascii_start().len();
+            if own_indent == line.len() && !self.starts_in_comment(number) {
+                continue;
+            }
+            if own_indent as u32 <= indent && !self.starts_in_comment(number) {
+                break;
+            }
+            end = number + 1;
+        }
+        end
+    }
+}
+
+/// In some grammars a block starts and ends with its statements, and one with none is no block.
+fn pin_ends(items: &mut [Item]) {
+    if let Some(first) = items.first_mut() {
+        first.is_pinned = true;
+    }
+    if let Some(last) = items.last_mut() {
+        last.is_pinned = true;
+    }
+}
+
+fn is_label(code: &[u8]) -> bool {
+    matches!(first_word(code), b"case" | b"default") && code.contains(&b':')
+}
+
+impl Joint<'_> {
+    /// Whether one item surely ends with the first line, and another starts with the second.
+    fn parts_items(&self, ending: Ending, is_list: bool) -> bool {
+        let (last, first) = (self.before[self.before.len() - 1], self.after[0]);
+        let is_closed = b";}".contains(&last);
+        let starts_with_word = is_word(first) || b"@#$".contains(&first);
+        let is_decorator = !is_closed && matches!(self.head, [b'@' | b'#', ..]);
+        let may_part_at_newline = starts_with_word && self.is_in_line && !is_decorator;
+        let has_gap = match ending {
+            _ if is_list => self.is_in_line && (last == b',' || (last == b'}' && starts_with_word)),
+            // A lone name may be that of the `struct` above it.
+            Ending::Semicolon if last == b'}' && self.after.len() == first_word(self.after).len() + 1 => false,
+            Ending::Semicolon => is_closed && (starts_with_word || b"[~-+".contains(&first)),
+            // Words alone may be the modifiers of the next line.
+            Ending::Newline if self.before.iter().all(|&byte| is_word(byte) || byte == b' ') => false,
+            Ending::Newline => may_part_at_newline && (is_closed || is_word(last) || b")]\"".contains(&last)),
+            Ending::Indentation => may_part_at_newline && !b"\\,.&|".contains(&last),
+        };
+        let opening = first_word(self.after);
+        has_gap && !CONTINUING.iter().any(|word| word.as_bytes() == opening)
+    }
+
+    /// Then the items above it were the declarations of its parameters.
+    fn opens_old_c_function(&self) -> bool {
+        self.before.ends_with(b";") && self.after.starts_with(b"{")
+    }
+}

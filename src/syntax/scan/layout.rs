@@ -1,0 +1,114 @@
+//! How each language lays out its items.
+
+use super::openings::{self, Lexicon};
+
+pub struct Layout {
+    /// None where preparing the text finds its comments and strings.
+    pub(super) lexicon: Option<Lexicon>,
+    pub(super) ending: Ending,
+    /// The keywords of the items that hold others, and are no functions.
+    pub(super) containers: &'static [&'static str],
+    /// With one of these in its header, an item is no container, as Swift's `class func` is not.
+    pub(super) not_containers: &'static [&'static str],
+    /// An item with a line that starts so bears on the items around it, and is always read.
+    pub(super) pinned: &'static [&'static str],
+    /// After this text, braces hold no statements.
+    pub(super) opaque: &'static [&'static str],
+    /// After this word, they hold a list of arms.
+    pub(super) list_keyword: Option<&'static str>,
+    /// A bare name may stand for any text.
+    pub(super) has_macros: bool,
+}
+
+/// What shows that an item has ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    /// A semicolon or a closing brace.
+    Semicolon,
+    /// Those, or just the end of a line that looks whole.
+    Newline,
+    /// The next line that is not indented further.
+    Indentation,
+}
+
+const PLAIN: Layout = Layout {
+    lexicon: None,
+    ending: Ending::Semicolon,
+    containers: &[],
+    not_containers: &[],
+    pinned: &[],
+    opaque: &[],
+    list_keyword: None,
+    has_macros: false,
+};
+
+pub const C_FAMILY: Layout = Layout {
+    containers: &["namespace", "class", "struct", "extern"],
+    not_containers: &["enum", "(", "="],
+    pinned: &["@implementation", "@interface", "@protocol", "@end"],
+    has_macros: true,
+    ..PLAIN
+};
+pub const RUST: Layout = Layout {
+    lexicon: Some(openings::RUST),
+    containers: &["impl", "mod", "trait", "extern"],
+    not_containers: &["fn", "struct", "enum", "static", "const", "!"],
+    pinned: &["#!"],
+    opaque: &["!(", "![", "!{", "! {", "macro_rules"],
+    list_keyword: Some("match"),
+    ..PLAIN
+};
+pub const JAVA: Layout = Layout {
+    lexicon: Some(openings::JAVA),
+    containers: &["class", "interface", "record"],
+    not_containers: &["="],
+    ..PLAIN
+};
+pub const C_SHARP: Layout = Layout {
+    lexicon: Some(openings::C_SHARP),
+    containers: &["namespace", "class", "struct", "interface", "record"],
+    not_containers: &["="],
+    pinned: &["#if", "#el", "#endif", "namespace "],
+    ..PLAIN
+};
+pub const PHP: Layout = Layout {
+    lexicon: Some(openings::PHP),
+    containers: &["namespace", "class", "trait", "interface"],
+    not_containers: &["("],
+    pinned: &["<?"],
+    ..PLAIN
+};
+pub const GO: Layout =
+    Layout { lexicon: Some(openings::GO), ending: Ending::Newline, opaque: &["struct {", "interface {"], ..PLAIN };
+pub const ECMASCRIPT: Layout = Layout {
+    lexicon: Some(openings::ECMASCRIPT),
+    ending: Ending::Newline,
+    containers: &["class", "namespace", "module"],
+    not_containers: &["function", "const", "let", "var", "exports", "if"],
+    opaque: &["interface ", "type ", "declare ", ": {", "<{"],
+    ..PLAIN
+};
+pub const KOTLIN: Layout = Layout {
+    lexicon: Some(openings::KOTLIN),
+    ending: Ending::Newline,
+    containers: &["class", "object", "interface"],
+    not_containers: &["fun", "enum"],
+    ..PLAIN
+};
+pub const SWIFT: Layout = Layout {
+    lexicon: Some(openings::SWIFT),
+    ending: Ending::Newline,
+    containers: &["class", "struct", "enum", "extension", "actor"],
+    not_containers: &["func", "var", "let"],
+    pinned: &["#if", "#el", "#endif"],
+    ..PLAIN
+};
+pub const PYTHON: Layout = Layout {
+    lexicon: Some(openings::PYTHON),
+    ending: Ending::Indentation,
+    containers: &["class"],
+    pinned: &["return", "raise"],
+    ..PLAIN
+};
+pub const RUBY: Layout =
+    Layout { lexicon: Some(openings::RUBY), ending: Ending::Indentation, containers: &["class", "module"], ..PLAIN };

@@ -1,0 +1,62 @@
+//! A scanned text, line by line.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::bare::Bare;
+use super::layout::Layout;
+use super::rows::{self, Row};
+use crate::support::ranges;
+use crate::syntax::prepared::Prepared;
+
+pub struct Scan<'a> {
+    pub(super) layout: &'static Layout,
+    text: &'a [u8],
+    bare: Cow<'a, [u8]>,
+    block_comments: Vec<Range<u32>>,
+    rows: Vec<Row>,
+}
+
+impl<'a> Scan<'a> {
+    /// None for a text that the scan cannot follow.
+    pub(in crate::syntax) fn of(prepared: &'a Prepared, layout: &'static Layout) -> Option<Self> {
+        let (bare, block_comments) = match layout.lexicon {
+            Some(lexicon) => Bare::of(&prepared.text, lexicon).map(|bare| (bare.text.into(), bare.block_comments))?,
+            None => (Cow::Borrowed(prepared.bare.as_slice()), Vec::new()),
+        };
+        let scan = Self { layout, text: &prepared.text, rows: rows::of(&bare)?, bare, block_comments };
+        if layout.has_macros && scan.lines().any(|number| scan.is_lone_macro(number)) { None } else { Some(scan) }
+    }
+
+    /// As `FMT_BEGIN_NAMESPACE` is. It can change how a grammar reads all the rest of the file.
+    fn is_lone_macro(&self, number: u32) -> bool {
+        const SHORTEST: usize = 5;
+        let code = self.code(number);
+        self.row(number).indent() == 0
+            && code.len() >= SHORTEST
+            && code.iter().all(|byte| byte.is_ascii_uppercase() || *byte == b'_')
+    }
+
+    pub(super) fn lines(&self) -> Range<u32> {
+        1..self.rows.len() as u32 - 1
+    }
+
+    /// As a grammar would get them.
+    pub fn text(&self, lines: &Range<u32>) -> &'a [u8] {
+        &self.text[self.row(lines.start).start as usize..self.row(lines.end).start as usize]
+    }
+
+    /// A line with no comments, and only quotes for its literals. Empty past the end.
+    pub fn code(&self, number: u32) -> &[u8] {
+        let Some(Row { code, .. }) = self.rows.get(number as usize) else { return &[] };
+        &self.bare[code.start as usize..code.end as usize]
+    }
+
+    pub(super) fn row(&self, number: u32) -> &Row {
+        &self.rows[number as usize]
+    }
+
+    pub(super) fn starts_in_comment(&self, number: u32) -> bool {
+        ranges::holds(&self.block_comments, self.row(number).start)
+    }
+}
