@@ -17,7 +17,7 @@ pub enum Kind {
     Code,
 }
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Line {
     pub kind: Kind,
     pub has_comment: bool,

@@ -14,6 +14,7 @@ pub mod modules;
 pub mod names;
 pub mod numbering;
 mod outline;
+mod packed_lines;
 mod parse;
 mod plain;
 mod prepared;

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::constructs::{Block, Choice, Function, Handler, Statement};
 use super::line::{Kind, Line};
 use super::names::{Name, Usage};
+use super::packed_lines::PackedLines;
 use crate::support::span::Span;
 use crate::support::{Set, ranges};
 
@@ -14,7 +15,7 @@ const FURTHEST: usize = 500;
 
 #[derive(Debug, Default)]
 pub struct Outline {
-    pub(super) lines: Vec<Line>,
+    pub(super) lines: PackedLines,
     /// C's macros, and then the rest in the order in which they start.
     pub(super) statements: Vec<Statement>,
     /// Each line of each statement, and that statement. Sorted.
@@ -72,12 +73,12 @@ impl Outline {
     /// A line past the end is blank.
     pub fn line(&self, number: u32) -> Line {
         let index = (number as usize).wrapping_sub(1);
-        self.lines.get(index).copied().unwrap_or_default()
+        self.lines.get(index).unwrap_or_default()
     }
 
     /// The lines that it describes.
     pub fn span(&self) -> Range<u32> {
-        1..self.lines.len() as u32 + 1
+        1..self.lines.count() + 1
     }
 
     pub fn statement(&self, index: u32) -> &Statement {

@@ -3,13 +3,15 @@
 use regex::bytes::Regex;
 
 use super::language::{Language, Reading};
+use super::packed_lines::PackedLines;
 use super::{Function, Kind, Line, Outline, Unparsed, fingerprint};
 use crate::support::span::{Position, Span};
 use crate::support::text;
 
 pub fn outline(language: &Language, source: &[u8], why: Unparsed) -> Outline {
     let texts: Vec<&[u8]> = text::lines(source).collect();
-    let mut outline = Outline { lines: lines(language, &texts), unparsed: Some(why), ..Outline::default() };
+    let mut lines = lines(language, &texts);
+    let mut outline = Outline { unparsed: Some(why), ..Outline::default() };
     if let Reading::Indented(opening) = language.reading
         && let Ok(opening) = Regex::new(opening)
     {
@@ -17,14 +19,14 @@ pub fn outline(language: &Language, source: &[u8], why: Unparsed) -> Outline {
         let mut index = 0;
         while index < texts.len() {
             index = match opening.find(texts[index]) {
-                Some(found) if outline.lines[index].is_code() => {
-                    add_function(&mut outline, &texts, index, found.start())
+                Some(found) if lines[index].is_code() => {
+                    add_function(&mut outline, &mut lines, &texts, index, found.start())
                 }
                 _ => index + 1,
             };
         }
     }
-    outline
+    Outline { lines: PackedLines::of(lines), ..outline }
 }
 
 fn lines(language: &Language, texts: &[&[u8]]) -> Vec<Line> {
@@ -63,20 +65,20 @@ fn lines(language: &Language, texts: &[&[u8]]) -> Vec<Line> {
 }
 
 /// Adds the function that opens at `column` of the line at `first`, and returns the index of the line after it.
-fn add_function(outline: &mut Outline, texts: &[&[u8]], first: usize, column: usize) -> usize {
+fn add_function(outline: &mut Outline, lines: &mut [Line], texts: &[&[u8]], first: usize, column: usize) -> usize {
     let indent = |line: &[u8]| line.len() - line.trim_ascii_start().len();
     let function = Some(outline.functions.len() as u32);
 
     let mut last = signature_end(texts, first, column);
     let after_signature = if last == first { &texts[first][column..] } else { texts[last] };
     if holds_body(after_signature) {
-        outline.lines[last].runs_in = function;
+        lines[last].runs_in = function;
     }
     let body_start = Position::new(last as u32 + 1, Position::END_OF_LINE);
 
     let mut in_braces = texts[last].trim_ascii_end().ends_with(b"{");
     for (index, text) in texts.iter().enumerate().skip(last + 1) {
-        let line = &mut outline.lines[index];
+        let line = &mut lines[index];
         if !line.is_code() {
             continue;
         }

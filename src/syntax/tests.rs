@@ -238,7 +238,7 @@ fn with_no_grammar_functions_are_found_by_their_layout() {
         ("pm", "use strict;\nsub f {\n    return 1;@\n}\n1;\n"),
     ] {
         let outline = of(extension, &sample.replace("@\n", "\n"));
-        let found: Vec<bool> = outline.lines.iter().map(|line| line.runs_in.is_some()).collect();
+        let found: Vec<bool> = outline.span().map(|number| outline.line(number).runs_in.is_some()).collect();
         assert_eq!(found, sample.lines().map(|line| line.ends_with('@')).collect::<Vec<_>>(), "{sample}");
     }
 }

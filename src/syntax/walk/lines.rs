@@ -27,7 +27,7 @@ impl Walk<'_> {
     pub(super) fn lay(&mut self, start: Position, piece: &[u8], token: Token) {
         let number = start.line;
         let place = self.frame.place;
-        let Some(line) = self.outline.lines.get_mut(number as usize - 1) else { return };
+        let Some(line) = self.lines.get_mut(number as usize - 1) else { return };
         let column = |offset: usize| u16::try_from(start.column as usize + offset).unwrap_or(u16::MAX);
         let is_in_table = place.table_line.is_some_and(|opened| opened < number);
         if !line.has_tokens() {

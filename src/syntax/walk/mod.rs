@@ -13,6 +13,7 @@ use std::collections::VecDeque;
 
 use super::fingerprint::{self, Shape, mix};
 use super::marks::{DEEPEST, Mark, MarkSet, Marks};
+use super::packed_lines::PackedLines;
 use super::prepared::Prepared;
 use super::tree::{Node, Tree};
 use super::{Block, Outline, Statement, messages};
@@ -25,8 +26,8 @@ pub fn outline(tree: &Tree, marks: &Marks, prepared: Prepared, indentation_matte
         text: &prepared.text,
         marks,
         indentation_matters,
+        lines: prepared.lines,
         outline: Outline {
-            lines: prepared.lines,
             statements: prepared.macros,
             macro_bodies: prepared.macro_bodies,
             macro_arguments: prepared.macro_arguments,
@@ -255,7 +256,7 @@ impl Walk<'_> {
             if statement.is_continued {
                 statement.is_continued = false;
                 for &number in &statement.lines {
-                    outline.lines[number as usize - 1].is_unparsed = true;
+                    self.lines[number as usize - 1].is_unparsed = true;
                 }
             }
         }
@@ -264,6 +265,7 @@ impl Walk<'_> {
             statement.fingerprint = parts.into_iter().fold(statement.fingerprint, mix);
             outline.statement_lines.extend(statement.lines.iter().map(|&number| (number, index)));
         }
+        outline.lines = PackedLines::of(self.lines);
         outline.statement_lines.sort_unstable();
         outline.names.sort_by_key(|name| name.statement);
         outline.statements.shrink_to_fit();

@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 
 use crate::support::span::Position;
-use crate::syntax::Outline;
 use crate::syntax::fingerprint::Shape;
 use crate::syntax::marks::{MarkSet, Marks};
+use crate::syntax::{Line, Outline};
 
 /// What a node inherits from those around it.
 #[derive(Clone, Copy, Default)]
@@ -61,6 +61,8 @@ pub struct Walk<'a> {
     pub text: &'a [u8],
     pub marks: &'a Marks,
     pub indentation_matters: bool,
+    /// They join the outline at the end.
+    pub lines: Vec<Line>,
     pub outline: Outline,
     /// The innermost is `frame`.
     pub outer_frames: Vec<Frame>,

@@ -25,7 +25,7 @@ impl<'a> Walk<'a> {
             return false;
         }
         for number in node.lines() {
-            if let Some(line) = self.outline.lines.get_mut(number as usize - 1) {
+            if let Some(line) = self.lines.get_mut(number as usize - 1) {
                 line.kind = line.kind.max(kind);
                 line.has_comment = true;
             }
@@ -109,7 +109,7 @@ impl<'a> Walk<'a> {
         for (position, piece) in by_line(start, written) {
             let number = position.line;
             let is_last = number == self.line;
-            let Some(line) = self.outline.lines.get_mut(number as usize - 1) else { return };
+            let Some(line) = self.lines.get_mut(number as usize - 1) else { return };
             line.ends_in_string |= !is_last;
             if piece.is_empty() && (is_last || line.has_tokens()) {
                 continue;
