@@ -3,7 +3,9 @@
 mod budget;
 mod constructs;
 mod directives;
+mod excerpt;
 pub mod fingerprint;
+mod gap;
 mod grammar;
 pub mod language;
 mod line;
@@ -30,9 +32,10 @@ mod walk;
 mod watchdog;
 
 pub use constructs::{Block, Choice, Function, Handler, Statement};
+pub use gap::Gap;
 pub use line::{Kind, Line};
 pub use outline::{Outline, Unparsed};
-pub use parse::outline;
+pub use parse::{Document, outline, outline_where};
 
 #[cfg(test)]
 mod tests;

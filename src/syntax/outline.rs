@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use super::constructs::{Block, Choice, Function, Handler, Statement};
+use super::gap::Gap;
 use super::line::{Kind, Line};
 use super::names::{Name, Usage};
 use super::packed_lines::PackedLines;
@@ -18,6 +19,7 @@ pub struct Outline {
     pub(super) lines: PackedLines,
     /// C's macros, and then the rest in the order in which they start.
     pub(super) statements: Vec<Statement>,
+    pub(super) macro_count: u32,
     /// Each line of each statement, and that statement. Sorted.
     pub(super) statement_lines: Vec<(u32, u32)>,
     /// In the order in which they start.
@@ -44,6 +46,8 @@ pub struct Outline {
     pub(super) scripts: Vec<Range<u32>>,
     /// The line and the name of each module that another file holds.
     pub(super) modules: Vec<(u32, String)>,
+    /// What was left out of the parse, whose lines seem blank. Sorted and apart from each other.
+    pub gaps: Vec<Gap>,
     /// Set where no line was parsed.
     pub unparsed: Option<Unparsed>,
     /// Though nothing was parsed, `functions` lists them.
@@ -76,13 +80,31 @@ impl Outline {
         self.lines.get(index).unwrap_or_default()
     }
 
-    /// The lines that it describes.
+    /// All the lines of its file.
     pub fn span(&self) -> Range<u32> {
         1..self.lines.count() + 1
     }
 
+    pub fn is_unread(&self, number: u32) -> bool {
+        self.gaps[..self.section(number)].last().is_some_and(|gap| gap.lines.contains(&number))
+    }
+
+    /// How many gaps start at or above a line.
+    pub fn section(&self, number: u32) -> usize {
+        self.gaps.partition_point(|gap| gap.lines.start <= number)
+    }
+
+    pub fn gaps_in(&self, lines: &Range<u32>) -> &[Gap] {
+        &self.gaps[self.section(lines.start.saturating_sub(1))..self.section(lines.end.saturating_sub(1))]
+    }
+
     pub fn statement(&self, index: u32) -> &Statement {
         &self.statements[index as usize]
+    }
+
+    /// Whether a statement is one of C's macros, which come before the others wherever they stand.
+    pub fn is_macro(&self, index: u32) -> bool {
+        index < self.macro_count
     }
 
     pub fn function(&self, index: u32) -> &Function {

@@ -2,10 +2,12 @@
 
 use anyhow::{Context, Result};
 
+use super::excerpt;
 use super::grammar::{self, Grammar};
 use super::language::{Language, Reading};
 use super::prepared::Prepared;
-use super::{Outline, Unparsed, directives, plain, walk};
+use super::scan::Scan;
+use super::{Gap, Outline, Unparsed, directives, plain, walk};
 use crate::support::text;
 
 pub(super) const LARGEST: usize = 2 << 20;
@@ -13,18 +15,62 @@ pub(super) const LARGEST: usize = 2 << 20;
 /// `source` is normalized. Whatever it holds, there is an outline, with an entry for each line, and the text alone
 /// decides what that is. An error means that the parser could not run.
 pub fn outline(path: &str, source: &[u8]) -> Result<Outline> {
-    let language = Language::or_unknown(path);
-    let parsed = match prepared(language, source) {
-        Ok((prepared, grammars)) => grammar::marked_tree(grammars, &prepared.text)
-            .with_context(|| format!("cannot parse {path}"))?
-            .and_then(|(tree, marks)| walk::outline(&tree, &marks, prepared, language.indentation_matters))
-            .ok_or(Unparsed::TooHard),
-        Err(why) => Err(why),
-    };
-    Ok(match parsed {
-        Ok(outline) => directives::with_arms(outline, source),
-        Err(why) => plain::outline(language, source, why),
-    })
+    Document::new(path, source).whole()
+}
+
+/// An outline that describes at least the items whose text `is_wanted`.
+pub fn outline_where(path: &str, source: &[u8], is_wanted: impl Fn(&[u8]) -> bool) -> Result<Outline> {
+    let document = Document::new(path, source);
+    let gaps = document.scan().map(|scan| excerpt::unwanted(&scan, &is_wanted)).unwrap_or_default();
+    document.without(&gaps)?.map_or_else(|| outline(path, source), Ok)
+}
+
+/// A file that is ready to be parsed.
+pub struct Document<'a> {
+    path: &'a str,
+    source: &'a [u8],
+    language: &'static Language,
+    prepared: Result<(Prepared, &'static [&'static Grammar]), Unparsed>,
+}
+
+impl<'a> Document<'a> {
+    pub fn new(path: &'a str, source: &'a [u8]) -> Self {
+        let language = Language::or_unknown(path);
+        Self { path, source, language, prepared: prepared(language, source) }
+    }
+
+    /// None for a file that must be read whole.
+    pub fn scan(&self) -> Option<Scan<'_>> {
+        excerpt::scan(self.language, &self.prepared.as_ref().ok()?.0)
+    }
+
+    /// Its outline, less some of the scan's items. None if the rest does not bear the scan out.
+    pub fn without(self, gaps: &[Gap]) -> Result<Option<Outline>> {
+        if gaps.is_empty() {
+            return self.whole().map(Some);
+        }
+        let Ok((prepared, grammars)) = self.prepared else { return Ok(None) };
+        let parsed = excerpt::parse(grammars, &prepared.text, gaps);
+        let Some(excerpt) = parsed.with_context(|| format!("cannot parse {}", self.path))? else { return Ok(None) };
+        let prepared = Prepared { text: excerpt.text, ..prepared };
+        let outline = walk::outline(&excerpt.tree, &excerpt.marks, prepared, self.language.indentation_matters);
+        Ok(outline.map(|outline| directives::with_arms(Outline { gaps: gaps.into(), ..outline }, self.source)))
+    }
+
+    fn whole(self) -> Result<Outline> {
+        let Self { path, source, language, prepared } = self;
+        let parsed = match prepared {
+            Ok((prepared, grammars)) => grammar::marked_tree(grammars, &prepared.text)
+                .with_context(|| format!("cannot parse {path}"))?
+                .and_then(|(tree, marks)| walk::outline(&tree, &marks, prepared, language.indentation_matters))
+                .ok_or(Unparsed::TooHard),
+            Err(why) => Err(why),
+        };
+        Ok(match parsed {
+            Ok(outline) => directives::with_arms(outline, source),
+            Err(why) => plain::outline(language, source, why),
+        })
+    }
 }
 
 /// The text to parse, and the grammars to try.

@@ -77,6 +77,14 @@ impl Tree {
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = Node<'_>> {
         (0..self.entries.len() as u32).map(|index| Node { tree: self, index })
     }
+
+    /// The innermost node that starts before this line and goes on into it or past it, or else the root.
+    pub fn around_line(&self, number: u32) -> Node<'_> {
+        let start = Position::new(number, 0);
+        let before = self.entries.partition_point(|entry| entry.span.start < start);
+        let last = Node { tree: self, index: before.saturating_sub(1) as u32 };
+        last.outwards().find(|node| node.span().end > start).unwrap_or(self.root())
+    }
 }
 
 #[derive(Clone, Copy)]

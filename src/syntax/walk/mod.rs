@@ -28,6 +28,7 @@ pub fn outline(tree: &Tree, marks: &Marks, prepared: Prepared, indentation_matte
         indentation_matters,
         lines: prepared.lines,
         outline: Outline {
+            macro_count: prepared.macros.len() as u32,
             statements: prepared.macros,
             macro_bodies: prepared.macro_bodies,
             macro_arguments: prepared.macro_arguments,
