@@ -47,7 +47,7 @@ pub fn declarations(file: &str, source: &[u8]) -> Result<Map<String, Declared>> 
     if !text::contains(source, "cfg") {
         return Ok(found);
     }
-    let mut outline = super::outline(file, source)?;
+    let mut outline = super::outline_where(file, source, |item| text::has_word(item, b"mod"))?;
     ranges::join(&mut outline.conditional);
     for (number, written) in &outline.modules {
         let declared = if outline.is_test(*number) {

@@ -4,9 +4,11 @@ use std::ops::Range;
 
 use anyhow::{Context, Result};
 
+use super::grammar::{self, Grammar};
 use super::language::{Language, Subject};
+use super::prepared::Prepared;
 use super::tree::{Node, Tree};
-use super::{grammar, parse};
+use super::{excerpt, parse};
 use crate::support::span::{Position, Span};
 use crate::support::text;
 
@@ -26,6 +28,8 @@ pub struct Remark {
     pub text: String,
     /// Something stands before it on its line.
     pub follows_code: bool,
+    /// A word stands after it on the line where it starts, as far as the text shows.
+    pub precedes_word: bool,
     /// What it is about, where that was parsed: the item that has the attribute, or the code after the comment.
     pub subject: Option<Span>,
 }
@@ -49,10 +53,10 @@ pub fn find(path: &str, source: &[u8], is_wanted: impl Fn(&[u8]) -> bool) -> Res
     let mut comments = match parse::prepared(language, source) {
         Ok((prepared, _)) if prepared.has_all_comments => prepared.comments,
         Ok((prepared, grammars))
-            if let Some(tree) =
-                grammar::tree(grammars, &prepared.text).with_context(|| format!("cannot parse {path}"))? =>
+            if let Some((tree, text)) = parsed(language, &prepared, grammars, &is_wanted)
+                .with_context(|| format!("cannot parse {path}"))? =>
         {
-            remarks = in_tree(&tree, language, &prepared.text, &is_wanted);
+            remarks = in_tree(&tree, language, &text, &is_wanted);
             prepared.comments
         }
         _ => by_their_marks(language, source),
@@ -69,14 +73,32 @@ pub fn find(path: &str, source: &[u8], is_wanted: impl Fn(&[u8]) -> bool) -> Res
     Ok(remarks)
 }
 
+/// A tree of at least the items that have wanted text, and the text that it is of.
+fn parsed(
+    language: &Language,
+    prepared: &Prepared,
+    grammars: &[&Grammar],
+    is_wanted: &dyn Fn(&[u8]) -> bool,
+) -> Result<Option<(Tree, Vec<u8>)>> {
+    let gaps = excerpt::scan(language, prepared).map(|scan| excerpt::unwanted(&scan, is_wanted)).unwrap_or_default();
+    if !gaps.is_empty()
+        && let Some(excerpt) = excerpt::parse(grammars, &prepared.text, &gaps)?
+    {
+        return Ok(Some((excerpt.tree, excerpt.text)));
+    }
+    Ok(grammar::tree(grammars, &prepared.text)?.map(|tree| (tree, prepared.text.clone())))
+}
+
 fn remark(kind: RemarkKind, source: &[u8], bytes: Range<usize>, line: u32) -> Remark {
     let line_start = memchr::memrchr(b'\n', &source[..bytes.start]).map_or(0, |feed| feed + 1);
     let before = &source[line_start..bytes.start];
+    let after = text::lines(&source[bytes.start..]).next().and_then(|line| line.get(bytes.len()..));
     Remark {
         kind,
         start: Position::new(line, before.len() as u32),
         text: text::decode(&source[bytes]).into(),
         follows_code: !before.trim_ascii().is_empty(),
+        precedes_word: after.is_some_and(|after| text::words(after).next().is_some()),
         subject: None,
     }
 }
