@@ -126,21 +126,32 @@ fn is_counted_by_regions(report: &Report<'_>, mut lines: Range<u32>) -> bool {
     !report.coverage.is_gcovs && lines.all(|number| !is_brace(number) || report.coverage.line(number).is_some())
 }
 
+/// Whether a line's status may depend on all of an arm around it.
+pub fn may_be_in_dropped_arm(source: &Source<'_>, sum: &FileCoverage, number: u32) -> bool {
+    let Some(statement) = source.outline.line(number).statement else { return false };
+    source.language.folds_constants && !constant_arms(source, sum, statement).is_empty()
+}
+
 /// Whether a statement is, or lies in, an arm that has real work and no record, under a condition that is constant.
 fn is_in_dropped_arm(source: &Source<'_>, sum: &FileCoverage, statement: u32) -> bool {
     let outline = source.outline;
-    let around = outline.blocks_around(statement);
-    let mut headers = std::iter::once(statement).chain(around);
-    headers.any(|index| {
+    constant_arms(source, sum, statement).into_iter().any(|index| {
         let header = outline.statement(index);
-        let Some(condition) = deciding(source, index) else { return false };
-        let is_constant = condition.lines.iter().all(|&line| sum.line(line).is_none())
-            || condition.lines.first().is_some_and(|&line| has_word(source, line, is_constexpr));
         let runs = |number: &u32| outline.line(*number).runs_in.is_some() && !outline.line(*number).only_opens;
         let lines = || outline.clause_lines(index).filter(runs);
         let is_recorded = |number: u32| !header.lines.contains(&number) && sum.line(number).is_some();
-        is_constant && !lines().any(is_recorded) && lines().any(|number| does_work(source, number))
+        !lines().any(is_recorded) && lines().any(|number| does_work(source, number))
     })
+}
+
+/// Of a statement and the headers around it, those that a constant condition chooses.
+fn constant_arms(source: &Source<'_>, sum: &FileCoverage, statement: u32) -> Vec<u32> {
+    let is_constant = |condition: &Statement| {
+        condition.lines.iter().all(|&line| sum.line(line).is_none())
+            || condition.lines.first().is_some_and(|&line| has_word(source, line, is_constexpr))
+    };
+    let headers = std::iter::once(statement).chain(source.outline.blocks_around(statement));
+    headers.filter(|&index| deciding(source, index).is_some_and(is_constant)).collect()
 }
 
 /// The condition that chooses a header's arm: its own, or for a label that of the statement around it.

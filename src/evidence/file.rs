@@ -6,11 +6,11 @@ use std::sync::{Arc, LazyLock};
 
 use anyhow::Result;
 
-use super::blind_spots;
 use super::exclusions::Markers;
 use super::findings::Evidence;
 use super::judge::Inputs;
 use super::status::{Basis, Count, LineStatus};
+use super::{blind_spots, gaps};
 use crate::coverage::{FileCoverage, Line, Ratio, RepoPath, Totals};
 use crate::linemap::{Diff, FileMap, MappedLine};
 use crate::policy::{ChangeCounting, Policy};
@@ -30,7 +30,7 @@ pub struct MeasuredFile {
     pub excluded: Vec<Range<u32>>,
     /// Every changed line, whether or not it counts.
     pub edited: Vec<Range<u32>>,
-    /// None for a file that did not change.
+    /// None for a file that did not change. Its outline may describe more than the line map's does.
     pub map: Option<Arc<FileMap>>,
     /// Boxed, since most files did not change and have none.
     evidence: Option<Box<Evidence>>,
@@ -130,13 +130,15 @@ impl MeasuredFile {
         };
         let reports: Vec<&FileCoverage> = parts.iter().map(Cow::as_ref).collect();
         let inputs = Inputs { path: &self.path, source, map, marked: &self.excluded, sum: &sum, reports: &reports };
-        self.evidence = Some(Box::new(Evidence::of(inputs)?));
+        let needed = gaps::needed(inputs);
+        let map = if needed.is_empty() { map.clone() } else { Arc::new(map.describing(&needed, &self.path, source)?) };
+        self.evidence = Some(Box::new(Evidence::of(Inputs { map: &map, ..inputs })?));
         if let Cow::Owned(mut all) = sum {
             all.forget_details();
             self.with_extra = Some(Box::new(all));
         }
         self.coverage.forget_details();
-        self.map = Some(map.clone());
+        self.map = Some(map);
         Ok(())
     }
 

@@ -9,6 +9,7 @@ pub mod exclusions;
 mod file;
 mod findings;
 mod functions;
+mod gaps;
 pub mod inspect;
 mod judge;
 mod never_ran;

@@ -23,7 +23,8 @@ const SKIPPED_FILE: [&str; 2] = ["pytestmark", "importorskip"];
 static PATTERNS: LazyLock<Option<[Regex; 2]>> =
     LazyLock::new(|| Some([Regex::new(TEST).ok()?, Regex::new(SKIPPED).ok()?]));
 
-pub fn never_ran(file: &MeasuredFile, map: &FileMap, source: &[u8]) -> Vec<Notice> {
+pub fn never_ran(file: &MeasuredFile, source: &[u8]) -> Vec<Notice> {
+    let Some(map) = &file.map else { return Vec::new() };
     let outline = &map.outline;
     let mut uncalled: Vec<u32> = file.evidence().uncalled.iter().copied().collect();
     uncalled

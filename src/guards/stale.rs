@@ -1,6 +1,9 @@
 //! Signs that a report was made from other code than the working tree's.
 
+use std::ops::Range;
 use std::time::SystemTime;
+
+use anyhow::Result;
 
 use super::{Finding, languages};
 use crate::coverage::{FileCoverage, Piece, PieceKind, RepoPath, Versions};
@@ -10,7 +13,7 @@ use crate::resolve::gather::UsedReport;
 use crate::support::{Set, ranges, text};
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
-use crate::syntax::{Outline, numbering};
+use crate::syntax::{self, Outline, numbering};
 
 const REMEDY: &str = "run the tests again";
 
@@ -57,23 +60,47 @@ pub fn by_blank_lines(path: &RepoPath, source: &[u8], coverage: &FileCoverage) -
 
 /// A block of a changed Go file that cannot be of its text: it starts outside every function, or overlaps another.
 /// Those that the test cache keeps never ran, so no others are suspected.
-pub fn by_blocks(path: &RepoPath, source: &[u8], outline: &Outline, coverage: &FileCoverage) -> Option<Finding> {
+pub fn by_blocks(
+    path: &RepoPath,
+    source: &[u8],
+    outline: &Outline,
+    coverage: &FileCoverage,
+) -> Result<Option<Finding>> {
     let mut blocks: Vec<&Piece> = coverage.pieces.iter().filter(|piece| piece.kind == PieceKind::Block).collect();
     if blocks.is_empty() || outline.unparsed.is_some() || numbering::has_line_directive(source) {
-        return None;
+        return Ok(None);
     }
     blocks.sort_by_key(|block| (block.start, block.end));
     blocks.dedup_by_key(|block| (block.start, block.end));
-    let mut functions = outline.functions_in(outline.span()).map(|function| function.lines.clone()).collect();
+    let mut functions: Vec<_> = outline.functions_in(outline.span()).map(|function| function.lines.clone()).collect();
+    functions.extend(by_layout(source).into_iter().filter(|function| outline.is_unread(function.start)));
     ranges::join(&mut functions);
     let is_parsed = outline.span().all(|number| !outline.line(number).is_unparsed);
     let outside =
         blocks.iter().find(|block| is_parsed && !block.is_hit && !ranges::holds(&functions, block.start.line));
+    if outside.is_some() && !outline.gaps.is_empty() {
+        return by_blocks(path, source, &syntax::outline(path, source)?, coverage);
+    }
     let overlapping = blocks.windows(2).find(|pair| pair[1].start < pair[0].end && !(pair[0].is_hit && pair[1].is_hit));
-    let line = outside.or(overlapping.map(|pair| &pair[1]))?.start.line;
+    let Some(block) = outside.or(overlapping.map(|pair| &pair[1])) else { return Ok(None) };
     let remedy = Language::or_unknown(path).how_to_rerun;
-    let message = format!("{path}:{line} does not fit a block that the report has there; {remedy}");
-    Some(Finding { path: path.clone(), certain: true, message })
+    let message = format!("{path}:{} does not fit a block that the report has there; {remedy}", block.start.line);
+    Ok(Some(Finding { path: path.clone(), certain: true, message }))
+}
+
+/// The lines of Go's functions, as gofmt lays them out. That is enough to clear a block in one that was left unread.
+fn by_layout(source: &[u8]) -> Vec<Range<u32>> {
+    let mut functions = Vec::new();
+    let mut start = None;
+    for (number, line) in (1..).zip(text::lines(source)) {
+        if line.starts_with(b"func ") {
+            start = Some(number);
+        }
+        if line.ends_with(b"}") && !line.starts_with(b"\t") {
+            functions.extend(start.take().map(|start| start..number + 1));
+        }
+    }
+    functions
 }
 
 /// Sources that a raw build holds in two versions, since an earlier build has left some of its output.

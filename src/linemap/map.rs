@@ -1,14 +1,17 @@
 //! The line map, as the later stages read it.
 
+use std::ops::Range;
 use std::sync::Arc;
+
+use anyhow::Result;
 
 use super::{Diff, MappedLine, OldLine, Origin};
 use crate::coverage::RepoPath;
 use crate::policy::{ChangeCounting, Policy};
 use crate::repo::Change;
-use crate::support::Map;
-use crate::syntax::Outline;
+use crate::support::{Map, ranges};
 use crate::syntax::modules::Declared;
+use crate::syntax::{self, Document, Outline};
 
 /// One changed file.
 #[derive(Debug)]
@@ -24,6 +27,14 @@ pub struct FileMap {
 impl FileMap {
     pub fn line(&self, number: u32) -> Option<MappedLine> {
         self.lines.get((number as usize).checked_sub(1)?).copied()
+    }
+
+    /// The same, with an outline that describes these lines too. They are sorted and apart from each other.
+    pub fn describing(&self, lines: &[Range<u32>], path: &str, source: &[u8]) -> Result<Self> {
+        let mut gaps = self.outline.gaps.clone();
+        gaps.retain(|gap| !ranges::overlaps(lines, &gap.lines));
+        let outline = Document::new(path, source).without(&gaps)?.map_or_else(|| syntax::outline(path, source), Ok)?;
+        Ok(Self { outline, lines: self.lines.clone(), shortened_functions: self.shortened_functions.clone(), ..*self })
     }
 
     /// The lines that git's diff adds, and the others that the policy takes for new.

@@ -95,7 +95,7 @@ fn inspect_changed(
     file.totals = file.coverage.totals();
     file.excluded = found.markers.lines;
     file.add_change(tree.policy, map, &source, Reports::Parts(&parts))?;
-    notices.extend(new_tests::never_ran(file, map, &source));
+    notices.extend(new_tests::never_ran(file, &source));
     notices.extend(about_edit(tree, file));
     Ok((stale, notices))
 }
@@ -109,7 +109,11 @@ pub fn inspect_closely(
     sum: &mut FileCoverage,
     parts: &[FileCoverage],
 ) -> Result<(Inspection, Option<Finding>)> {
-    let by_blocks = parts.iter().chain([&*sum]).find_map(|part| stale::by_blocks(path, source, outline?, part));
+    let mut by_blocks = None;
+    if let Some(outline) = outline {
+        let mut findings = parts.iter().chain([&*sum]).map(|part| stale::by_blocks(path, source, outline, part));
+        by_blocks = findings.find_map(Result::transpose).transpose()?;
+    }
     let on_blank_line = stale::by_blank_lines(path, source, sum);
     let found = inspector.inspect(path, source, sum)?;
     let stale = stale::by_text(path, &found).or_else(|| stale::by_length(path, &found)).or(on_blank_line).or(by_blocks);

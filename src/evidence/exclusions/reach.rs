@@ -57,11 +57,12 @@ fn taken_by(pragma: &Pragma, outline: &Outline) -> Vec<Span> {
     let line = pragma.line;
     let own_line = of_lines(line..line + 1);
     let subject = pragma.remark.subject;
+    let is_on_code = if outline.is_unread(line) { pragma.remark.precedes_word } else { outline.line(line).is_code() };
     match pragma.form.reach {
         Reach::Line => vec![own_line],
         // Where the syntax is in doubt, so is the end of the clause.
-        Reach::Clause if outline.line(line).is_unparsed => vec![own_line],
-        Reach::NextLines if pragma.remark.follows_code || outline.line(line).is_code() => vec![own_line],
+        Reach::Clause if outline.line(line).is_unparsed || outline.is_unread(line) => vec![own_line],
+        Reach::NextLines if pragma.remark.follows_code || is_on_code => vec![own_line],
         Reach::NextLines => vec![of_lines(line..(line + 1).saturating_add(pragma.count).min(outline.span().end))],
         Reach::Clause => {
             statements_at(outline, line).into_iter().map(|index| of_lines(outline.clause_lines(index))).collect()

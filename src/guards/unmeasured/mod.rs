@@ -77,6 +77,7 @@ impl Guard<'_> {
         }
         let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
         if let Some(file) = measured {
+            let map = file.map.as_ref().unwrap_or(map);
             let findings = unrecorded::check(&NewCode::find(file, map, &source, &countings), file.all_records());
             return Ok((Unmeasured { findings, unreported: Vec::new() }, Vec::new()));
         }
