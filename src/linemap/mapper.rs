@@ -8,18 +8,22 @@ use rayon::prelude::*;
 
 use super::pairs::FilePairs;
 use super::passes::moves;
+use super::renames::NameChange;
 use super::roles::Roles;
 use super::version::Version;
 use super::{Diff, FileMap, LineMap, MappedLine, Objection, Origin, WorkingTree, accept, in_place, renames};
 use crate::repo::FileChange;
-use crate::support::Set;
+use crate::support::{Map, Set};
 use crate::syntax::language::Language;
+use crate::syntax::modules::Declared;
+use crate::syntax::scan::Grain;
 
 /// Pairs the changed files, in one go or in several.
 #[derive(Default)]
 pub struct LineMapper {
     /// By each file's place in the change.
     files: BTreeMap<u32, FilePairs>,
+    declared: Map<u32, Declared>,
 }
 
 impl LineMapper {
@@ -49,7 +53,6 @@ impl LineMapper {
         self.files.par_iter_mut().try_for_each(|(&index, file)| in_place::finish(file, tree.file(index)))?;
         self.add_moves(tree)?;
 
-        let mut roles = Roles::new(tree.policy, tree.tracked);
         let mut line_map = LineMap { files: Default::default() };
         for (index, file) in self.files {
             let Some(origins) = file.origins else { continue };
@@ -57,7 +60,7 @@ impl LineMapper {
             let map = FileMap {
                 lines: with_diff(origins, tree.file(index), Language::or_unknown(&path)),
                 shortened_functions: file.shortened_functions,
-                declared: roles.declared(&path)?,
+                declared: self.declared[&index],
                 outline: file.new.into_outline()?,
             };
             line_map.files.insert(path, Arc::new(map));
@@ -111,7 +114,7 @@ impl LineMapper {
     }
 
     /// Both versions of each file that `is_picked`, unless it has been read.
-    fn load(&self, tree: WorkingTree<'_>, is_picked: impl Fn(&FileChange) -> bool) -> Result<Vec<FilePairs>> {
+    fn load(&mut self, tree: WorkingTree<'_>, is_picked: impl Fn(&FileChange) -> bool) -> Result<Vec<FilePairs>> {
         let WorkingTree { policy, tracked, change } = tree;
         let mut picked: Vec<(u32, &FileChange)> = (0..).zip(change.files()).collect();
         picked.retain(|(index, file)| !self.files.contains_key(index) && is_picked(file));
@@ -119,19 +122,18 @@ impl LineMapper {
         let is_gone_module = |path: &str| Language::or_unknown(path).has_module_tree && tracked.get(path).is_none();
         let has_gone_module = picked.iter().any(|(_, file)| file.old_path.as_deref().is_some_and(is_gone_module));
         let before = has_gone_module.then(|| tracked.before(change)).transpose()?;
-        let mut roles = Roles::new(policy, tracked);
-        let mut old_roles = before.as_ref().map(|before| Roles::new(policy, before));
+        let paths = || picked.iter().flat_map(|(_, file)| file.paths()).map(|path| &**path);
+        let roles = Roles::of(policy, tracked, paths())?;
+        let old_roles = before.as_ref().map(|before| Roles::of(policy, before, paths())).transpose()?;
 
         let texts = picked.par_iter().map(|(_, file)| tracked.text_after(file));
         let mut files = Vec::new();
         for (&(index, file), text) in picked.iter().zip(texts.collect::<Result<Vec<_>>>()?) {
             let (Some(old_path), Some(new_path)) = (file.paths().next(), file.paths().last()) else { continue };
-            let role = roles.role(new_path)?;
-            let old_role = if file.new_path == file.old_path {
-                role
-            } else {
-                old_roles.as_mut().unwrap_or(&mut roles).role(old_path)?
-            };
+            let role = roles.role(new_path);
+            let old_role =
+                if file.new_path == file.old_path { role } else { old_roles.as_ref().unwrap_or(&roles).role(old_path) };
+            self.declared.insert(index, roles.declared(new_path));
             let old = Version::new(old_path, old_role, file.old_text(&text));
             files.push(FilePairs::new(index, old, Version::new(new_path, role, text)));
         }

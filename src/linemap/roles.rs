@@ -1,57 +1,57 @@
 //! What each file is for. In Rust that takes a walk up the module tree, since a module may be declared for tests alone.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
+use rayon::prelude::*;
 
 use crate::policy::Policy;
 use crate::repo::Tracked;
 use crate::support::Map;
-use crate::syntax::modules::{self, Declared};
+use crate::syntax::modules::{self, Declared, Step};
 use crate::syntax::role::Role;
 
+/// Answers for the files that it was made for.
 pub struct Roles<'a> {
     policy: &'a Policy,
     tracked: &'a Tracked,
-    /// By the declaring file, so that each is parsed once.
+    /// By the declaring file.
     declarations: Map<String, Map<String, Declared>>,
 }
 
 impl<'a> Roles<'a> {
-    pub fn new(policy: &'a Policy, tracked: &'a Tracked) -> Self {
-        Self { policy, tracked, declarations: Map::default() }
+    pub fn of<'f>(policy: &'a Policy, tracked: &'a Tracked, files: impl Iterator<Item = &'f str>) -> Result<Self> {
+        let roles = Self { policy, tracked, declarations: Map::default() };
+        let steps = files.filter(|file| policy.scope.holds(file)).flat_map(|file| roles.steps_up(file));
+        let parents: BTreeSet<String> =
+            steps.flat_map(|step| step.parents).filter(|parent| tracked.get(parent).is_some()).collect();
+        let read = |parent: String| modules::declarations(&parent, &tracked.text(&parent)?).map(|all| (parent, all));
+        let declarations = parents.into_par_iter().map(read).collect::<Result<_>>()?;
+        Ok(Self { declarations, ..roles })
     }
 
     /// None for a file that the policy leaves out.
-    pub fn role(&mut self, file: &str) -> Result<Option<Role>> {
+    pub fn role(&self, file: &str) -> Option<Role> {
         if !self.policy.scope.holds(file) {
-            return Ok(None);
+            return None;
         }
-        Ok(Some(if self.declared(file)? == Declared::ForTests { Role::Test } else { self.policy.role(file) }))
+        Some(if self.declared(file) == Declared::ForTests { Role::Test } else { self.policy.role(file) })
     }
 
-    pub fn declared(&mut self, file: &str) -> Result<Declared> {
+    pub fn declared(&self, file: &str) -> Declared {
         let mut declared = Declared::Always;
+        for step in self.steps_up(file) {
+            let by_parents = step.parents.iter().filter_map(|parent| self.declarations.get(parent)?.get(step.name));
+            declared = declared.max(by_parents.copied().min().unwrap_or_default());
+        }
+        declared
+    }
+
+    fn steps_up<'f>(&self, file: &'f str) -> Vec<Step<'f>> {
         // The policy's `tests` has the last word.
         if self.policy.tests.deciding(file).is_some() {
-            return Ok(declared);
+            return Vec::new();
         }
-        for step in modules::steps_up(file, |root| self.tracked.get(root).is_some()) {
-            let mut by_parents = Vec::new();
-            for parent in step.parents {
-                by_parents.extend(self.declared_in(parent, step.name)?);
-            }
-            declared = declared.max(by_parents.into_iter().min().unwrap_or_default());
-        }
-        Ok(declared)
-    }
-
-    fn declared_in(&mut self, parent: String, name: &str) -> Result<Option<Declared>> {
-        if self.tracked.get(&parent).is_none() {
-            return Ok(None);
-        }
-        if !self.declarations.contains_key(&parent) {
-            let declarations = modules::declarations(&parent, &self.tracked.text(&parent)?)?;
-            self.declarations.insert(parent.clone(), declarations);
-        }
-        Ok(self.declarations[&parent].get(name).copied())
+        modules::steps_up(file, |root| self.tracked.get(root).is_some())
     }
 }
