@@ -184,7 +184,8 @@ impl Pair<'_> {
         }
         let old = self.source.old.outline();
         let function = old.line(self.from).starts_in.map(|function| old.function(function));
-        let is_code = |number: &u32| self.file.new.line(*number).is_code();
+        let new = self.file.new.outline();
+        let is_code = |number: &u32| new.line(*number).is_code() || new.is_unread(*number);
         let neighbours = [(1..self.to).rev().find(is_code), (self.to + 1..=self.file.new.length()).find(is_code)];
         function.is_some_and(|function| self.source.successor(function.line).is_some())
             && neighbours.into_iter().flatten().all(|number| change.trace_back(number).is_none())

@@ -1,5 +1,7 @@
 //! Whether a statement is still in the blocks that it was in.
 
+use anyhow::Result;
+
 use super::pairs::{FilePairs, Pass};
 use crate::support::Set;
 use crate::syntax::{Block, Function, Outline};
@@ -37,8 +39,8 @@ fn same_header(file: &FilePairs, new: Option<&u32>) -> Option<u32> {
 }
 
 /// The blocks that were there before, though with other headers. Most are known by the statements that they still hold.
-pub fn edited(file: &FilePairs) -> Set<u32> {
-    let mut edited = edited_functions(file);
+pub fn edited(file: &FilePairs) -> Result<Set<u32>> {
+    let mut edited = edited_functions(file)?;
     for (&is, &was) in &file.old_statements {
         let (old, new) = around(file, was, file, is);
         if old.unpaired == new.unpaired {
@@ -46,28 +48,30 @@ pub fn edited(file: &FilePairs) -> Set<u32> {
             edited.extend(blocks.filter(|&&block| file.new.outline().statement(block).opens != Block::Function));
         }
     }
-    edited
+    Ok(edited)
 }
 
 /// Each has the name of an old function whose header is gone, or stands in the place of one whose name is gone.
-fn edited_functions(file: &FilePairs) -> Set<u32> {
+fn edited_functions(file: &FilePairs) -> Result<Set<u32>> {
     let (old, new) = (file.old.outline(), file.new.outline());
     let new_names: Set<&String> = new.functions_in(new.span()).flat_map(|function| &function.name).collect();
     let mut names = Set::default();
     let mut places = Set::default();
     for function in old.functions_in(old.span()) {
         let successor = function.signature.and_then(|header| file.new_statements.get(&header));
-        if same_header(file, successor).is_none() {
-            match function.name.as_ref().filter(|name| new_names.contains(name)) {
-                Some(name) => names.extend([name]),
-                None => places.extend(file.successor(function.line)),
-            }
+        if same_header(file, successor).is_some() {
+            continue;
+        }
+        match (&function.name, file.successor(function.line)) {
+            (Some(name), _) if new_names.contains(name) => names.extend([name]),
+            (Some(name), Some(_)) if file.new.has_unread_function(name)? => {}
+            (_, place) => places.extend(place),
         }
     }
     let was_there = |function: &&Function| {
         function.name.as_ref().is_some_and(|name| names.contains(name)) || places.contains(&function.line)
     };
-    new.functions_in(new.span()).filter(was_there).filter_map(|function| function.signature).collect()
+    Ok(new.functions_in(new.span()).filter(was_there).filter_map(|function| function.signature).collect())
 }
 
 pub fn placement(source: &FilePairs, was: u32, file: &FilePairs, is: u32, pass: Pass) -> Placement {

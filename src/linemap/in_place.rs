@@ -4,17 +4,18 @@ use anyhow::Result;
 
 use super::pairs::FilePairs;
 use super::passes::{edits, lines, statements};
-use super::{Origin, accept, blocks, renames};
+use super::{Origin, accept, blocks, renames, unchanged};
 use crate::repo::FileChange;
 use crate::syntax::Block;
+use crate::syntax::scan::Grain;
 
-pub fn pair(file: &mut FilePairs, change: &FileChange) -> Result<()> {
-    file.old.parse()?;
-    file.new.parse()?;
+/// What is unchanged is left unread, down to `grain`.
+pub fn pair(file: &mut FilePairs, change: &FileChange, grain: Grain) -> Result<()> {
+    unchanged::parse_the_rest(&mut file.old, &mut file.new, change, grain)?;
     statements::propose(file, change)?;
     lines::propose(file, change)?;
     edits::propose(file);
-    file.edited_blocks = blocks::edited(file);
+    file.edited_blocks = blocks::edited(file)?;
     file.name_changes = renames::find(&file.old, &file.new, &file.old_statements);
     accept_all(file, change);
 
@@ -85,7 +86,7 @@ mod tests {
         let change = lines_between(old.as_bytes(), new.as_bytes(), paths).unwrap();
         let [old, new] = [old, new].map(|text| Version::new(&path, Some(Role::Product), text.into()));
         let mut file = FilePairs::new(0, old, new);
-        pair(&mut file, &change).unwrap();
+        pair(&mut file, &change, Grain::Statements).unwrap();
         file
     }
 

@@ -41,12 +41,13 @@ impl LineMapper {
         let mut files = self.load(tree, is_picked)?;
         // A file that was only renamed is no change, unless that made product code of it.
         files.retain(|file| !tree.file(file.index).hunks.is_empty() || !file.old.is_code_for(&file.new));
-        files.par_iter_mut().try_for_each(|file| in_place::pair(file, tree.file(file.index)))?;
+        files.par_iter_mut().try_for_each(|file| in_place::pair(file, tree.file(file.index), Grain::Statements))?;
         self.files.extend(files.into_iter().map(|file| (file.index, file)));
         Ok(())
     }
 
     pub fn finish(mut self, tree: WorkingTree<'_>) -> Result<LineMap> {
+        self.read_around_renames(tree)?;
         let mut name_changes: Vec<_> =
             self.files.values_mut().map(|file| (&*file.new.path, &mut file.name_changes)).collect();
         renames::settle(tree, &mut name_changes)?;
@@ -66,6 +67,19 @@ impl LineMapper {
             line_map.files.insert(path, Arc::new(map));
         }
         Ok(line_map)
+    }
+
+    /// Whether a name was renamed depends on all its uses in its function, so such a file is paired again with those.
+    fn read_around_renames(&mut self, tree: WorkingTree<'_>) -> Result<()> {
+        let changes = self.files.values().flat_map(|file| &file.name_changes);
+        let declared: Set<_> = changes.filter(|change| change.is_declaration()).map(NameChange::texts).collect();
+        let is_in_doubt = |change: &NameChange| change.has_unread_uses && declared.contains(&change.texts());
+        let in_doubt = self.files.values().filter(|file| file.name_changes.iter().any(is_in_doubt));
+        let mut again: Vec<_> =
+            in_doubt.map(|file| FilePairs::new(file.index, file.old.unparsed(), file.new.unparsed())).collect();
+        again.par_iter_mut().try_for_each(|file| in_place::pair(file, tree.file(file.index), Grain::Declarations))?;
+        self.files.extend(again.into_iter().map(|file| (file.index, file)));
+        Ok(())
     }
 
     /// Code is followed out of every file in scope, whether or not a rule looks at that file.

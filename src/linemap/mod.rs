@@ -13,6 +13,7 @@ mod passes;
 mod renames;
 mod roles;
 mod tree;
+mod unchanged;
 mod version;
 
 pub use map::{FileMap, LineMap, Successors};

@@ -1,12 +1,12 @@
 //! A file before or after the change.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use crate::coverage::RepoPath;
-use crate::support::path;
+use crate::support::{path, text};
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
-use crate::syntax::{self, Line, Outline};
+use crate::syntax::{self, Document, Gap, Line, Outline};
 
 pub struct Version {
     pub path: RepoPath,
@@ -14,6 +14,8 @@ pub struct Version {
     pub role: Option<Role>,
     source: Vec<u8>,
     line_ends: Vec<usize>,
+    /// What its outline leaves out.
+    gaps: Vec<Gap>,
     /// It is large, so it is kept only while a pass needs it.
     outline: Option<Outline>,
 }
@@ -21,7 +23,7 @@ pub struct Version {
 impl Version {
     pub fn new(path: &RepoPath, role: Option<Role>, source: Vec<u8>) -> Self {
         let line_ends = memchr::memchr_iter(b'\n', &source).collect();
-        Self { path: path.clone(), role, source, line_ends, outline: None }
+        Self { path: path.clone(), role, source, line_ends, gaps: Vec::new(), outline: None }
     }
 
     pub fn length(&self) -> u32 {
@@ -44,9 +46,37 @@ impl Version {
     /// Makes the outline, unless it is there.
     pub fn parse(&mut self) -> Result<()> {
         if self.outline.is_none() {
-            self.outline = Some(syntax::outline(&self.path, &self.source)?);
+            self.outline = Some(self.document().without(&self.gaps)?.context("a text was parsed in two ways")?);
         }
         Ok(())
+    }
+
+    pub fn document(&self) -> Document<'_> {
+        Document::new(&self.path, &self.source)
+    }
+
+    pub fn set_outline(&mut self, outline: Outline) {
+        self.gaps = outline.gaps.clone();
+        self.outline = Some(outline);
+    }
+
+    /// As it was before any parse.
+    pub fn unparsed(&self) -> Self {
+        Self::new(&self.path, self.role, self.source.clone())
+    }
+
+    pub fn has_unread_word(&self, gaps: &[Gap], word: &[u8]) -> bool {
+        gaps.iter().flat_map(|gap| gap.lines.clone()).any(|number| text::has_word(self.text(number), word))
+    }
+
+    /// Whether one of the items that its outline leaves out holds a function of this name.
+    pub fn has_unread_function(&self, name: &str) -> Result<bool> {
+        let word = text::words(name.as_bytes()).max_by_key(|word| word.len()).unwrap_or(name.as_bytes());
+        if !self.has_unread_word(&self.gaps, word) {
+            return Ok(false);
+        }
+        let outline = syntax::outline_where(&self.path, &self.source, |item| text::has_word(item, word))?;
+        Ok(outline.functions_in(outline.span()).any(|function| function.name.as_deref() == Some(name)))
     }
 
     pub fn outline(&self) -> &Outline {

@@ -66,6 +66,16 @@ impl FileChange {
         self.across(new, |hunk| (&hunk.new, &hunk.old))
     }
 
+    /// Where these lines were before, if none was changed, and none was removed from among them.
+    pub fn lines_before(&self, new: &Range<u32>) -> Option<Range<u32>> {
+        let next = self.hunks.partition_point(|hunk| hunk.new.end <= new.start);
+        if self.hunks.get(next).is_some_and(|hunk| hunk.new.start < new.end) {
+            return None;
+        }
+        let start = self.trace_back(new.start)?;
+        Some(start..start + (new.end - new.start))
+    }
+
     fn across(&self, line: u32, sides: fn(&Hunk) -> (&Range<u32>, &Range<u32>)) -> Option<u32> {
         let passed = self.hunks.partition_point(|hunk| {
             let (from, _) = sides(hunk);

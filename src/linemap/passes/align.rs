@@ -14,9 +14,31 @@ pub type Keys = [u64; 3];
 /// For each new item, the index of the old one that it is.
 type Pairs = Vec<Option<usize>>;
 
+/// The items of one version. Each is in a section, such as the lines between two stretches that were left unread.
+#[derive(Default)]
+pub struct Side {
+    pub keys: Vec<Keys>,
+    /// Sorted.
+    pub sections: Vec<usize>,
+}
+
+/// Pairs the items of each section by itself: what lies between two sections is unchanged, and no pair could cross it.
+pub fn align_sections(old: &Side, new: &Side, by_git: &[Option<usize>]) -> Result<Pairs> {
+    let mut pairs = Vec::with_capacity(new.keys.len());
+    for section in new.sections.chunk_by(|a, b| a == b) {
+        let is = pairs.len()..pairs.len() + section.len();
+        let was = old.sections.partition_point(|other| *other < section[0])
+            ..old.sections.partition_point(|other| *other <= section[0]);
+        let within = |place: &Option<usize>| place.filter(|place| was.contains(place)).map(|place| place - was.start);
+        let found = align(&old.keys[was.clone()], &new.keys[is.clone()], by_git[is].iter().map(within).collect())?;
+        pairs.extend(found.into_iter().map(|place| place.map(|place| place + was.start)));
+    }
+    Ok(pairs)
+}
+
 /// Git's diff can be misled by comments, wrapping and repetitive code, so the whole is also paired afresh. Git's way
 /// stands unless the other is better, and takes no item for new that git has as good a pair for.
-pub fn align(old: &[Keys], new: &[Keys], mut by_git: Pairs) -> Result<Pairs> {
+fn align(old: &[Keys], new: &[Keys], mut by_git: Pairs) -> Result<Pairs> {
     let strength = |pairs: &Pairs, index: usize| match pairs[index] {
         Some(was) => (0..3).find(|&key| old[was][key] == new[index][key]).map_or(0, |key| 3 - key),
         None => 0,

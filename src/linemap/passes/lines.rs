@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::align::{Keys, align};
+use super::align::{Side, align_sections};
 use crate::linemap::pairs::{FilePairs, Pass};
 use crate::linemap::version::Version;
 use crate::repo::FileChange;
@@ -11,8 +11,8 @@ use crate::syntax::fingerprint::{self, mix};
 pub fn propose(file: &mut FilePairs, change: &FileChange) -> Result<()> {
     let (old, old_keys) = keyed(&file.old, |number| file.surviving_owner(number));
     let (new, new_keys) = keyed(&file.new, |number| file.old_owner(number));
-    let by_git = new.iter().map(|&number| old.binary_search(&change.trace_back(number)?).ok()).collect();
-    for (&is, was) in new.iter().zip(align(&old_keys, &new_keys, by_git)?) {
+    let by_git: Vec<_> = new.iter().map(|&number| old.binary_search(&change.trace_back(number)?).ok()).collect();
+    for (&is, was) in new.iter().zip(align_sections(&old_keys, &new_keys, &by_git)?) {
         if let Some(was) = was {
             file.propose(old[was], is, Pass::Lines);
         }
@@ -33,15 +33,18 @@ pub fn propose(file: &mut FilePairs, change: &FileChange) -> Result<()> {
 }
 
 /// The lines that hold more than comments, and their keys. `paired` gives a line's statement by its old index.
-fn keyed(version: &Version, paired: impl Fn(u32) -> Option<u32>) -> (Vec<u32>, Vec<Keys>) {
-    let with_keys = version.outline().span().filter(|&number| version.line(number).has_tokens()).map(|number| {
-        let tokens = version.line(number).fingerprint;
+fn keyed(version: &Version, paired: impl Fn(u32) -> Option<u32>) -> (Vec<u32>, Side) {
+    let outline = version.outline();
+    let numbers: Vec<u32> = outline.span().filter(|&number| outline.line(number).has_tokens()).collect();
+    let mut side = Side::default();
+    for &number in &numbers {
+        let tokens = outline.line(number).fingerprint;
         let text = fingerprint::of(version.text(number).trim_ascii());
-        let keys = match paired(number).map(u64::from) {
+        side.keys.push(match paired(number).map(u64::from) {
             Some(statement) => [mix(tokens, statement), mix(text, statement), statement],
             None => [mix(tokens, fingerprint::of(version.indent(number))), tokens, text],
-        };
-        (number, keys)
-    });
-    with_keys.unzip()
+        });
+        side.sections.push(outline.section(number));
+    }
+    (numbers, side)
 }

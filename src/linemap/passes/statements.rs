@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::align::{Keys, align};
+use super::align::{Side, align_sections};
 use crate::linemap::pairs::FilePairs;
 use crate::repo::FileChange;
 use crate::support::Map;
@@ -12,7 +12,7 @@ pub fn propose(file: &mut FilePairs, change: &FileChange) -> Result<()> {
     let (old, old_keys) = keyed(file.old.outline());
     let (new, new_keys) = keyed(file.new.outline());
     let by_git = untouched(file, change, &old, &new);
-    for (&is, was) in new.iter().zip(align(&old_keys, &new_keys, by_git)?) {
+    for (&is, was) in new.iter().zip(align_sections(&old_keys, &new_keys, &by_git)?) {
         if let Some(was) = was {
             file.old_statements.insert(is, old[was]);
             file.new_statements.insert(old[was], is);
@@ -22,12 +22,20 @@ pub fn propose(file: &mut FilePairs, change: &FileChange) -> Result<()> {
 }
 
 /// The statements and their keys. The strictest holds those around it too, so that a function's `return 0` is its own.
-fn keyed(outline: &Outline) -> (Vec<u32>, Vec<Keys>) {
-    let with_keys = outline.statements_in(outline.span()).map(|(index, statement)| {
+fn keyed(outline: &Outline) -> (Vec<u32>, Side) {
+    let mut indexes = Vec::new();
+    let mut side = Side::default();
+    let mut section = 0;
+    for (index, statement) in outline.statements_in(outline.span()) {
         let in_place = outline.outwards(Some(index)).map(|around| around.fingerprint).fold(0, fingerprint::mix);
-        (index, [in_place, statement.fingerprint, statement.shape])
-    });
-    with_keys.unzip()
+        indexes.push(index);
+        side.keys.push([in_place, statement.fingerprint, statement.shape]);
+        if !outline.is_macro(index) {
+            section = section.max(outline.section(statement.lines[0]));
+        }
+        side.sections.push(section);
+    }
+    (indexes, side)
 }
 
 /// For each new statement that git's diff leaves as it was, its place among the old.

@@ -4,12 +4,13 @@ use anyhow::Result;
 use compact_str::CompactString;
 
 use super::NameChange;
+use super::usage::{unused, word};
 use crate::linemap::WorkingTree;
 use crate::repo::Tracked;
 use crate::support::{Map, Set, text};
+use crate::syntax;
 use crate::syntax::language::Language;
-use crate::syntax::names::{self, Declaration, Usage};
-use crate::syntax::{self, Outline};
+use crate::syntax::names::{Declaration, Usage};
 
 type Rename = (CompactString, CompactString);
 
@@ -28,10 +29,13 @@ pub fn settle(tree: WorkingTree<'_>, files: &mut [(&str, &mut Vec<NameChange>)])
         let is_of_it = |path: &str| Language::name_of(path) == language;
         let changes = files.iter().filter(|(path, _)| is_of_it(path)).flat_map(|(_, changes)| changes.iter());
         let declared = certain(tree, language, changes.filter(|change| change.is_declaration()).collect())?;
-        for (_, changes) in files.iter_mut().filter(|(path, _)| is_of_it(path)) {
+        for (path, changes) in files.iter_mut().filter(|(path, _)| is_of_it(path)) {
+            let mut receivers = Receivers { tracked: tree.tracked, path, known: Map::default() };
             for change in changes.iter_mut().filter(|change| !change.is_local && !change.is_rename) {
-                let declarations = declared.get(&(change.old.text.clone(), change.new.text.clone()));
-                change.is_rename = declarations.into_iter().flatten().any(|declared| declared.explains(change));
+                for declared in declared.get(&(change.old.text.clone(), change.new.text.clone())).into_iter().flatten()
+                {
+                    change.is_rename = change.is_rename || declared.explains(change, &mut receivers)?;
+                }
             }
         }
     }
@@ -39,10 +43,10 @@ pub fn settle(tree: WorkingTree<'_>, files: &mut [(&str, &mut Vec<NameChange>)])
 }
 
 impl Declared {
-    fn explains(&self, change: &NameChange) -> bool {
+    fn explains(&self, change: &NameChange, receivers: &mut Receivers<'_>) -> Result<bool> {
         let name = &change.new;
         let is_member = self.kind != Declaration::Item;
-        match name.usage {
+        Ok(match name.usage {
             usage if usage != change.old.usage => false,
             Usage::Label => {
                 (is_member || self.is_local) && change.owners.iter().any(|owner| self.owners.contains(owner))
@@ -50,10 +54,30 @@ impl Declared {
             _ if self.is_local => false,
             _ if change.is_declaration() => true,
             Usage::Plain => self.kind != Declaration::Field,
-            Usage::Member => {
-                name.has_own_receiver() || self.owners.contains(&name.receiver) || (is_member && !change.may_be_foreign)
-            }
+            Usage::Member if name.has_own_receiver() || self.owners.contains(&name.receiver) => true,
+            Usage::Member if !is_member || change.may_be_foreign => false,
+            Usage::Member => !change.has_unknown_receiver || receivers.is_declared(&name.receiver)?,
+        })
+    }
+}
+
+/// Which names one file declares, each looked up when it is first asked about.
+struct Receivers<'a> {
+    tracked: &'a Tracked,
+    path: &'a str,
+    known: Map<CompactString, bool>,
+}
+
+impl Receivers<'_> {
+    fn is_declared(&mut self, receiver: &str) -> Result<bool> {
+        if let Some(&known) = self.known.get(receiver) {
+            return Ok(known);
         }
+        let source = self.tracked.text(self.path)?;
+        let outline = syntax::outline_where(self.path, &source, |item| text::has_word(item, word(receiver)))?;
+        let is_declared = outline.names_in(outline.span()).any(|name| name.declares.is_some() && name.text == receiver);
+        self.known.insert(receiver.into(), is_declared);
+        Ok(is_declared)
     }
 }
 
@@ -92,63 +116,4 @@ fn certain(
         certain.entry((change.old.text.clone(), change.new.text.clone())).or_default().push(declared);
     }
     Ok(certain)
-}
-
-/// A name less any `$` or `@`.
-fn word(name: &str) -> &[u8] {
-    text::words(name.as_bytes()).next().unwrap_or_default()
-}
-
-/// Those of `names` that no file of the language has, other than for a local, in a comment or in a longer string.
-/// Where `may_be_its_own`, a file that declares one itself does not count.
-fn unused<'n>(
-    tracked: &Tracked,
-    language: &str,
-    mut names: Set<&'n [u8]>,
-    may_be_its_own: impl Fn(&str, &[u8]) -> bool,
-) -> Result<Set<&'n [u8]>> {
-    for path in tracked.at_hand().filter(|path| Language::name_of(path) == language) {
-        if names.is_empty() {
-            break;
-        }
-        let source = tracked.text(path)?;
-        let source = text::decode(&source);
-        let source = source.as_bytes();
-        if text::words(source).any(|word| names.contains(word)) {
-            let (used, declared) = uses(&syntax::outline(path, source)?, source, &names);
-            names.retain(|name| !used.contains(name) || (declared.contains(name) && may_be_its_own(path, name)));
-        }
-    }
-    Ok(names)
-}
-
-/// Those of `wanted` that a file uses, and those that it declares as a function, a type or a variable.
-fn uses<'n>(outline: &Outline, source: &[u8], wanted: &Set<&'n [u8]>) -> (Set<&'n [u8]>, Set<&'n [u8]>) {
-    let locals = names::locals(outline.names_in(outline.span()));
-    let (mut used, mut declared) = (Set::default(), Set::default());
-    for name in outline.names_in(outline.span()).filter(|name| !outline.is_local(name, &locals)) {
-        let Some(&found) = wanted.get(word(&name.text)) else { continue };
-        used.insert(found);
-        if name.declares == Some(Declaration::Item) {
-            declared.insert(found);
-        }
-    }
-    for (number, line) in (1..).zip(text::lines(source)).filter(|(number, _)| outline.line(*number).has_tokens()) {
-        let on_line: Set<&[u8]> = text::words(line).filter_map(|word| wanted.get(word).copied()).collect();
-        for found in on_line {
-            if outline.line(number).hides_names() || is_quoted(line, found) {
-                used.insert(found);
-            }
-        }
-    }
-    (used, declared)
-}
-
-/// Code may reach a name through a string or a symbol, as in `getattr(cart, "total")` and `attr_reader :total`.
-fn is_quoted(line: &[u8], name: &[u8]) -> bool {
-    memchr::memmem::find_iter(line, name).any(|at| match (&line[..at], &line[at + name.len()..]) {
-        ([.., b'"' | b'\''], [b'"' | b'\'', ..]) => true,
-        ([.., b' ' | b'(' | b'[' | b'&', b':'], rest) => !rest.first().is_some_and(|byte| text::is_word(*byte)),
-        _ => false,
-    })
 }

@@ -2,6 +2,7 @@
 
 use compact_str::CompactString;
 
+use super::usage::word;
 use super::{NameChange, local};
 use crate::linemap::version::Version;
 use crate::support::{Map, Set, path};
@@ -30,13 +31,17 @@ pub fn find(old: &Version, new: &Version, old_statements: &Map<u32, u32>) -> Vec
         let mut previous: Option<(&Name, &Name)> = None;
         for (old_name, new_name) in pairs {
             if old_name.text != new_name.text {
+                let receiver = previous.map(|(_, name)| name).filter(|name| name.text == new_name.receiver);
                 let mut change = NameChange {
                     old: old_name.clone(),
                     new: new_name.clone(),
                     is_rename: false,
                     is_local: before.is_local(old_name, &old_locals) || after.is_local(new_name, &new_locals),
+                    has_unread_uses: has_unread_uses(new, old_name, new_name),
                     owners: owners(&new.path, after, new_name),
-                    may_be_foreign: may_be_foreign(after, new_name, previous.map(|(_, name)| name), &declared),
+                    may_be_foreign: may_be_foreign(after, new_name, receiver),
+                    has_unknown_receiver: receiver
+                        .is_some_and(|name| name.usage == Usage::Plain && !declared.contains(name.text.as_str())),
                 };
                 // `const {floor} = Math` takes its name from what it imports, and so does not choose it.
                 if previous.is_some_and(|(a, b)| b.usage == Usage::Label && a.text != b.text && b.text == new_name.text)
@@ -50,6 +55,13 @@ pub fn find(old: &Version, new: &Version, old_statements: &Map<u32, u32>) -> Vec
     }
     local::settle(old, new, &mut changes);
     changes
+}
+
+fn has_unread_uses(version: &Version, old: &Name, new: &Name) -> bool {
+    let outline = version.outline();
+    let Some(outermost) = outline.functions_outwards(new.function).last() else { return false };
+    let gaps = outline.gaps_in(&outline.function(outermost).lines);
+    [old, new].iter().any(|name| version.has_unread_word(gaps, word(&name.text)))
 }
 
 fn owners(file: &str, outline: &Outline, name: &Name) -> Vec<CompactString> {
@@ -88,17 +100,13 @@ fn owners(file: &str, outline: &Outline, name: &Name) -> Vec<CompactString> {
     owners
 }
 
-/// Types are unknown here, so there are only two signs: the receiver is declared nowhere in the file, as `math` in
+/// Types are unknown here, so there are only two signs: the receiver is no name that the file declares, as `math` in
 /// `math.floor`; or the member is used within a function of its own name, as a wrapper would.
-fn may_be_foreign(outline: &Outline, name: &Name, previous: Option<&Name>, declared: &Set<&str>) -> bool {
+fn may_be_foreign(outline: &Outline, name: &Name, receiver: Option<&Name>) -> bool {
     if name.usage != Usage::Member || name.has_own_receiver() {
         return false;
     }
-    let receiver = previous.filter(|previous| previous.text == name.receiver);
-    let is_undeclared = match receiver {
-        Some(receiver) => receiver.usage == Usage::Plain && !declared.contains(receiver.text.as_str()),
-        None => !name.receiver.is_empty(),
-    };
     let mut around = outline.functions_outwards(name.function).map(|index| outline.function(index));
-    is_undeclared || around.any(|function| function.name.as_deref() == Some(&name.text))
+    (receiver.is_none() && !name.receiver.is_empty())
+        || around.any(|function| function.name.as_deref() == Some(&name.text))
 }

@@ -4,6 +4,7 @@ mod across;
 mod change;
 mod find;
 mod local;
+mod usage;
 
 pub use across::settle;
 pub use change::NameChange;

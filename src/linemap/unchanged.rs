@@ -1,0 +1,152 @@
+//! Finds the items that are the same in both versions of a file, and in the same place, so that neither need be parsed.
+
+use std::ops::Range;
+
+use anyhow::Result;
+
+use super::version::Version;
+use crate::repo::FileChange;
+use crate::support::{Set, path, text};
+use crate::syntax::scan::{Grain, Item, Level, Scan};
+use crate::syntax::{Document, Gap, Outline, fingerprint};
+
+/// A run of whole items, by its lines in each version.
+struct Stretch {
+    old: Range<u32>,
+    new: Range<u32>,
+    holds: Grain,
+}
+
+/// Gives each version an outline of at least the items that changed. The two leave out the same ones, down to `grain`.
+pub fn parse_the_rest(old: &mut Version, new: &mut Version, change: &FileChange, grain: Grain) -> Result<()> {
+    // Otherwise even the lines that git leaves alone may be new code.
+    let is_same_kind = old.is_code_for(new) && path::extension(&old.path) == path::extension(&new.path);
+    let (before, after) = (old.document(), new.document());
+    let comparison = if is_same_kind { Comparison::of(&before, &after, change, grain) } else { None };
+    let stretches = comparison.map(Comparison::stretches).unwrap_or_default();
+    if let Some((before, after)) = excerpts(before, after, &stretches)? {
+        old.set_outline(before);
+        new.set_outline(after);
+    }
+    let (old, new) = rayon::join(|| old.parse(), || new.parse());
+    old.and(new)
+}
+
+/// None if the stretches prove to matter. With no stretches, the two are parsed whole.
+fn excerpts(old: Document<'_>, new: Document<'_>, stretches: &[Stretch]) -> Result<Option<(Outline, Outline)>> {
+    let gaps = |lines: fn(&Stretch) -> Range<u32>| -> Vec<Gap> {
+        stretches.iter().map(|stretch| Gap { lines: lines(stretch), holds: stretch.holds }).collect()
+    };
+    let (old_gaps, new_gaps) = (gaps(|stretch| stretch.old.clone()), gaps(|stretch| stretch.new.clone()));
+    let (old, new) = rayon::join(|| old.without(&old_gaps), || new.without(&new_gaps));
+    let (Some(old), Some(new)) = (old?, new?) else { return Ok(None) };
+
+    // An `#if 0` or a `#![cfg(test)]` changes what lines are that it does not touch.
+    let is_as_live = |(was, is)| old.is_disabled(was) == new.is_disabled(is) && old.is_test(was) == new.is_test(is);
+    let are_as_live = stretches.iter().all(|stretch| stretch.old.clone().zip(stretch.new.clone()).all(is_as_live));
+    Ok(are_as_live.then_some((old, new)))
+}
+
+struct Comparison<'a> {
+    old: Scan<'a>,
+    new: Scan<'a>,
+    change: &'a FileChange,
+    grain: Grain,
+}
+
+impl<'a> Comparison<'a> {
+    fn of(old: &'a Document<'_>, new: &'a Document<'_>, change: &'a FileChange, grain: Grain) -> Option<Self> {
+        Some(Self { old: old.scan()?, new: new.scan()?, change, grain })
+    }
+
+    /// Sorted.
+    fn stretches(self) -> Vec<Stretch> {
+        /// So few statements may well be repeated nearby, and cost little.
+        const FEWEST_LINES: usize = 3;
+        let mut stretches = Vec::new();
+        self.add_stretches(&self.old.top(), &self.new.top(), &mut stretches);
+        stretches.retain(|stretch| stretch.holds == Grain::Declarations || stretch.new.len() >= FEWEST_LINES);
+        let changed_code = self.changed_code();
+        stretches.retain(|stretch| !self.lies_between_hunks(stretch) || self.is_anchored(stretch, &changed_code));
+        stretches
+    }
+
+    fn add_stretches(&self, old_level: &Level, new_level: &Level, stretches: &mut Vec<Stretch>) {
+        let old_items = self.old.items(old_level);
+        for new in self.new.items(new_level) {
+            let Some(was) = new.lines.clone().find_map(|number| self.change.trace_back(number)) else { continue };
+            let Some(old) = old_items.get(old_items.partition_point(|old| old.lines.end <= was)) else { continue };
+            if old.is_pinned || new.is_pinned || !self.is_same(&old.lines, &new.lines) {
+                for (old_body, new_body) in self.bodies((old, old_level), (&new, new_level)) {
+                    self.add_stretches(&old_body, &new_body, stretches);
+                }
+            } else if let Some(last) = stretches.last_mut().filter(|last| self.leads_to(last, old, &new)) {
+                (last.old.end, last.new.end) = (old.lines.end, new.lines.end);
+            } else {
+                stretches.push(Stretch { old: old.lines.clone(), new: new.lines, holds: new_level.holds });
+            }
+        }
+    }
+
+    /// Those within two versions of an item. A block is left whole if what stands around it changed, as all within it
+    /// may then be new code.
+    fn bodies(&self, (old, old_level): (&Item, &Level), (new, new_level): (&Item, &Level)) -> Vec<(Level, Level)> {
+        if let Some(old_body) = self.old.container_body(old, old_level)
+            && let Some(new_body) = self.new.container_body(new, new_level)
+        {
+            let header = |scan: &Scan<'a>, item: &Item, body: &Level| scan.text(&(item.lines.start..body.lines.start));
+            let has_same_header = header(&self.old, old, &old_body) == header(&self.new, new, &new_body);
+            return if has_same_header { vec![(old_body, new_body)] } else { Vec::new() };
+        }
+        if self.grain == Grain::Declarations {
+            return Vec::new();
+        }
+        let (old_blocks, new_blocks) = (self.old.blocks(old, old_level), self.new.blocks(new, new_level));
+        if old_blocks.len() != new_blocks.len() {
+            return Vec::new();
+        }
+        let (mut was, mut is) = (old.lines.start, new.lines.start);
+        for (old_block, new_block) in old_blocks.iter().zip(&new_blocks) {
+            if !self.is_same(&(was..old_block.lines.start), &(is..new_block.lines.start)) {
+                return Vec::new();
+            }
+            (was, is) = (old_block.lines.end, new_block.lines.end);
+        }
+        // Git is quick to take a closing brace for another.
+        let has_same_end = self.old.text(&(was..old.lines.end)) == self.new.text(&(is..new.lines.end));
+        if has_same_end { old_blocks.into_iter().zip(new_blocks).collect() } else { Vec::new() }
+    }
+
+    /// Whether only the same comments and blank lines lie between a stretch and the next item.
+    fn leads_to(&self, stretch: &Stretch, old: &Item, new: &Item) -> bool {
+        (stretch.old.end, stretch.new.end) == (old.lead, new.lead)
+            && self.is_same(&(old.lead - 1..old.lines.start + 1), &(new.lead - 1..new.lines.start + 1))
+    }
+
+    /// The texts are compared too, since an edit elsewhere can make a comment of them.
+    fn is_same(&self, old: &Range<u32>, new: &Range<u32>) -> bool {
+        self.change.lines_before(new).as_ref() == Some(old) && self.old.text(old) == self.new.text(new)
+    }
+
+    fn lies_between_hunks(&self, stretch: &Stretch) -> bool {
+        let above = self.change.hunks.partition_point(|hunk| hunk.new.end <= stretch.new.start);
+        above > 0 && above < self.change.hunks.len()
+    }
+
+    /// Where each of its lines is like a changed one, git may have paired it with its neighbour, and not with itself.
+    fn is_anchored(&self, stretch: &Stretch, changed_code: &Set<u64>) -> bool {
+        let mut lines = stretch.new.clone().map(|number| self.new.code(number));
+        lines.any(|code| text::letters(code).next().is_some() && !changed_code.contains(&likeness(code)))
+    }
+
+    fn changed_code(&self) -> Set<u64> {
+        let removed = self.change.removed_lines().map(|(number, _)| self.old.code(number));
+        let added = self.change.added_lines().map(|(number, _)| self.new.code(number));
+        removed.chain(added).map(likeness).collect()
+    }
+}
+
+/// Lines that differ only in their layout have the same.
+fn likeness(code: &[u8]) -> u64 {
+    text::words(code).map(fingerprint::of).fold(0, fingerprint::mix)
+}
