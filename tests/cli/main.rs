@@ -22,6 +22,7 @@ mod codecov;
 mod comment;
 mod compilers;
 mod endings;
+mod excerpts;
 mod exclusions;
 mod filters;
 mod first_run;
