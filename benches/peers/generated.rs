@@ -153,24 +153,18 @@ pub fn shuffled(files: usize) -> Result<PathBuf> {
     })
 }
 
-/// One file of 2 MB, with a statement in every three bytes. `is_rewritten` changes them all, and otherwise one changes.
-pub fn dense(is_rewritten: bool) -> Result<PathBuf> {
-    const STATEMENTS: usize = 666_000;
-    once(if is_rewritten { "dense-rewritten" } else { "dense" }, |folder| {
-        let is_edited = |line: usize| is_rewritten || line == STATEMENTS / 2;
-        let script = |edited: &'static str| {
-            let statement = |line| if is_edited(line) { edited } else { "a;" };
-            write(folder.join("src/a.js"), |out| {
-                (1..=STATEMENTS).try_for_each(|line| writeln!(out, "{}", statement(line)))
-            })
-        };
+/// One file of 2 MB on one line, with a statement in every two bytes. It is new, or else its last statement is.
+pub fn dense(is_new: bool) -> Result<PathBuf> {
+    once(if is_new { "dense-new" } else { "dense-edited" }, |folder| {
+        let script =
+            |name: &str, last: &str| write(folder.join(name), |out| writeln!(out, "{}{last}", "a;".repeat(1_000_000)));
         sh(folder, START)?;
-        script("a;")?;
+        script(if is_new { "notes.txt" } else { "a.js" }, "")?;
         commit(folder)?;
         sh(folder, "git checkout -qb topic")?;
-        script("b;")?;
+        script("a.js", "b;")?;
         commit(folder)?;
-        write(folder.join("lcov.info"), |out| writeln!(out, "SF:src/a.js\nDA:{},1\nend_of_record", STATEMENTS / 2))
+        write(folder.join("lcov.info"), |out| writeln!(out, "SF:a.js\nDA:1,1\nend_of_record"))
     })
 }
 

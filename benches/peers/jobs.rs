@@ -158,8 +158,8 @@ fn of_generated_code() -> Vec<Job> {
         Job::new("generated, ten times the files, 5,000 changed", || generated::repository(10 * FILES), CHECK_ALL)
             .finding(50_000)
             .against("gatecov on a tenth", Some(Box::new(repository)), CHECK_ALL),
-        Job::new("generated, dense script, one line", || generated::dense(false), CHECK_ALL).finding(1),
-        Job::new("generated, dense script, every line", || generated::dense(true), CHECK_ALL),
+        Job::new("generated, dense script, new", || generated::dense(true), CHECK_ALL).finding(1),
+        Job::new("generated, dense script, edited", || generated::dense(false), CHECK_ALL).finding(1),
         Job::new("generated, 5,000 index.js moved", || generated::namesakes(5000), CHECK_ALL).finding(5000),
         Job::new("generated, 5,000 files cut up", || generated::shuffled(5000), CHECK_ALL).finding(0),
     ]
