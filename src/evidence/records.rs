@@ -63,7 +63,7 @@ fn is_row(outline: &Outline, statement: u32, number: u32) -> bool {
 /// A record on a line that a callback shares may be the callback's, and say nothing of the statement around it.
 fn recorded_lines(outline: &Outline, coverage: &FileCoverage, index: u32) -> Vec<u32> {
     let statement = outline.statement(index);
-    let mut recorded = statement.lines.clone();
+    let mut recorded = statement.lines.to_vec();
     recorded.retain(|&number| coverage.line(number).is_some());
     let is_own = |number: &u32| {
         let line = outline.line(*number);

@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use crate::support::span::{Position, Span};
 
 /// A simple statement, a signature, or the header of a compound statement.
 #[derive(Debug, Default)]
 pub struct Statement {
     /// The lines with its own tokens, not those of the statements within it. Sorted.
-    pub lines: Vec<u32>,
+    pub lines: SmallVec<[u32; 4]>,
     /// The last of those that starts before it has opened a bracket.
     pub lead_end: u32,
     /// Of its own tokens, and blind to formatting.
