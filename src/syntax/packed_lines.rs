@@ -10,20 +10,23 @@ pub struct PackedLines {
 }
 
 impl PackedLines {
-    pub fn of(lines: Vec<Line>) -> Self {
+    /// It works in place, as a second copy of a dense file's lines would be large.
+    pub fn of(mut lines: Vec<Line>) -> Self {
         /// How many of the latest distinct lines are compared with the next.
         const RECENT: usize = 4;
         let mut places = Vec::with_capacity(lines.len());
-        let mut distinct: Vec<Line> = Vec::new();
-        for line in lines {
-            let same = (0..distinct.len()).rev().take(RECENT).find(|&place| distinct[place] == line);
-            places.push(same.unwrap_or(distinct.len()) as u32);
+        let mut kept = 0;
+        for index in 0..lines.len() {
+            let same = (0..kept).rev().take(RECENT).find(|&place| lines[place] == lines[index]);
+            places.push(same.unwrap_or(kept) as u32);
             if same.is_none() {
-                distinct.push(line);
+                lines[kept] = lines[index];
+                kept += 1;
             }
         }
-        distinct.shrink_to_fit();
-        Self { places, distinct }
+        lines.truncate(kept);
+        lines.shrink_to_fit();
+        Self { places, distinct: lines }
     }
 
     pub fn count(&self) -> u32 {
