@@ -12,9 +12,11 @@ use crate::syntax::scan::Grain;
 /// What is unchanged is left unread, down to `grain`.
 pub fn pair(file: &mut FilePairs, change: &FileChange, grain: Grain) -> Result<()> {
     unchanged::parse_the_rest(&mut file.old, &mut file.new, change, grain)?;
-    statements::propose(file, change)?;
-    lines::propose(file, change)?;
-    edits::propose(file);
+    if file.old.length() > 0 {
+        statements::propose(file, change)?;
+        lines::propose(file, change)?;
+        edits::propose(file);
+    }
     file.edited_blocks = blocks::edited(file)?;
     file.name_changes = renames::find(&file.old, &file.new, &file.old_statements);
     accept_all(file, change);
