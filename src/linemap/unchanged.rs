@@ -10,6 +10,9 @@ use crate::support::{Set, path, text};
 use crate::syntax::scan::{Grain, Item, Level, Scan};
 use crate::syntax::{Document, Gap, Outline, fingerprint};
 
+/// In bytes. The tree of a larger text can take hundreds of megabytes, so its two versions are parsed in turn.
+const LARGEST_AT_ONCE: usize = 512 << 10;
+
 /// A run of whole items, by its lines in each version.
 struct Stretch {
     old: Range<u32>,
@@ -27,13 +30,21 @@ pub fn parse_the_rest(old: &mut Version, new: &mut Version, change: &FileChange,
     if let Some((before, after)) = excerpts(before, after, &stretches)? {
         old.set_outline(before);
         new.set_outline(after);
+        return Ok(());
+    }
+    if old.size().min(new.size()) > LARGEST_AT_ONCE {
+        old.parse()?;
+        return new.parse();
     }
     let (old, new) = rayon::join(|| old.parse(), || new.parse());
     old.and(new)
 }
 
-/// None if the stretches prove to matter. With no stretches, the two are parsed whole.
+/// None if there are no stretches, or they prove to matter.
 fn excerpts(old: Document<'_>, new: Document<'_>, stretches: &[Stretch]) -> Result<Option<(Outline, Outline)>> {
+    if stretches.is_empty() {
+        return Ok(None);
+    }
     let gaps = |lines: fn(&Stretch) -> Range<u32>| -> Vec<Gap> {
         stretches.iter().map(|stretch| Gap { lines: lines(stretch), holds: stretch.holds }).collect()
     };

@@ -30,6 +30,11 @@ impl Version {
         self.line_ends.len() as u32
     }
 
+    /// In bytes.
+    pub fn size(&self) -> usize {
+        self.source.len()
+    }
+
     /// A line past the end is empty.
     pub fn text(&self, number: u32) -> &[u8] {
         let index = number as usize - 1;
