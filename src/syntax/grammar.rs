@@ -1,5 +1,6 @@
 //! A tree-sitter grammar with its query.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use anyhow::{Result, anyhow};
@@ -10,6 +11,7 @@ use super::marks::{self, Marks};
 use super::query::Query;
 use super::tree::Tree;
 use super::watchdog;
+use crate::support::span::Position;
 use crate::support::text;
 
 pub struct Grammar {
@@ -58,6 +60,13 @@ impl Grammar {
         Ok(hazard.is_match(text))
     }
 
+    /// As `marked_tree`, for some bytes of a text, which begin at `start`.
+    pub fn marked_piece(&self, text: &[u8], bytes: Range<usize>, start: Position) -> Result<Option<(Tree, Marks)>> {
+        let Some(mut tree) = tree(&[self], &text[bytes.clone()])? else { return Ok(None) };
+        tree.shift(bytes.start as u32, start);
+        Ok(self.marks(&tree, text)?.map(|marks| (tree, marks)))
+    }
+
     fn parse(&self, text: &[u8]) -> Result<Option<Tree>> {
         if self.is_hazard(text)? { Ok(None) } else { watchdog::parse((self.language)(), text) }
     }
@@ -81,7 +90,7 @@ pub fn marked_tree(grammars: &[&Grammar], text: &[u8]) -> Result<Option<(Tree, M
     Ok(grammar.marks(&tree, text)?.map(|marks| (tree, marks)))
 }
 
-/// As `marked_tree`, with no query to compile or run.
+/// As `marked_tree`, with no query to run.
 pub fn tree(grammars: &[&Grammar], text: &[u8]) -> Result<Option<Tree>> {
     Ok(best_parse(grammars, text)?.map(|parse| parse.tree))
 }

@@ -219,6 +219,7 @@ pub struct Name {
 }
 
 /// By the index of each node.
+#[derive(Default)]
 pub struct Marks {
     sets: Vec<MarkSet>,
     names: Map<usize, Name>,

@@ -18,6 +18,7 @@ pub mod numbering;
 mod outline;
 mod packed_lines;
 mod parse;
+mod pieces;
 mod plain;
 mod prepared;
 mod preprocess;

@@ -7,7 +7,7 @@ use super::grammar::{self, Grammar};
 use super::language::{Language, Reading};
 use super::prepared::Prepared;
 use super::scan::Scan;
-use super::{Gap, Outline, Unparsed, directives, plain, walk};
+use super::{Gap, Outline, Unparsed, directives, pieces, plain, walk};
 use crate::support::text;
 
 pub(super) const LARGEST: usize = 2 << 20;
@@ -53,23 +53,40 @@ impl<'a> Document<'a> {
         let parsed = excerpt::parse(grammars, &prepared.text, gaps);
         let Some(excerpt) = parsed.with_context(|| format!("cannot parse {}", self.path))? else { return Ok(None) };
         let prepared = Prepared { text: excerpt.text, ..prepared };
-        let outline = walk::outline(&excerpt.tree, &excerpt.marks, prepared, self.language.indentation_matters);
+        let outline = walk::outline(&excerpt.tree, excerpt.marks, prepared, self.language);
         Ok(outline.map(|outline| directives::with_arms(Outline { gaps: gaps.into(), ..outline }, self.source)))
     }
 
     fn whole(self) -> Result<Outline> {
-        let Self { path, source, language, prepared } = self;
-        let parsed = match prepared {
-            Ok((prepared, grammars)) => grammar::marked_tree(grammars, &prepared.text)
-                .with_context(|| format!("cannot parse {path}"))?
-                .and_then(|(tree, marks)| walk::outline(&tree, &marks, prepared, language.indentation_matters))
-                .ok_or(Unparsed::TooHard),
-            Err(why) => Err(why),
-        };
-        Ok(match parsed {
+        let Self { path, source, language, .. } = self;
+        Ok(match self.parsed().with_context(|| format!("cannot parse {path}"))? {
             Ok(outline) => directives::with_arms(outline, source),
             Err(why) => plain::outline(language, source, why),
         })
+    }
+
+    fn parsed(self) -> Result<Result<Outline, Unparsed>> {
+        let cuts = self.prepared.as_ref().map(|(text, _)| pieces::cuts(self.language, text)).unwrap_or_default();
+        match self.prepared {
+            Ok((prepared, grammars)) if !cuts.is_empty() => {
+                match pieces::outline(self.language, grammars[0], prepared, cuts)? {
+                    Some(outline) => Ok(Ok(outline)),
+                    None => Self::new(self.path, self.source).parsed_at_once(),
+                }
+            }
+            _ => self.parsed_at_once(),
+        }
+    }
+
+    fn parsed_at_once(self) -> Result<Result<Outline, Unparsed>> {
+        let (prepared, grammars) = match self.prepared {
+            Ok(prepared) => prepared,
+            Err(why) => return Ok(Err(why)),
+        };
+        let whole = grammar::marked_tree(grammars, &prepared.text)?;
+        Ok(whole
+            .and_then(|(tree, marks)| walk::outline(&tree, marks, prepared, self.language))
+            .ok_or(Unparsed::TooHard))
     }
 }
 

@@ -69,6 +69,17 @@ impl Tree {
         }
     }
 
+    /// Makes it the tree of a piece that starts at this offset and position of a longer text.
+    pub fn shift(&mut self, offset: u32, start: Position) {
+        let shifted = |Position { line, column }| {
+            Position::new(line + start.line - 1, if line == 1 { column + start.column } else { column })
+        };
+        for Entry { bytes, span, .. } in &mut self.entries {
+            *bytes = bytes.start + offset..bytes.end + offset;
+            *span = Span { start: shifted(span.start), end: shifted(span.end) };
+        }
+    }
+
     pub fn root(&self) -> Node<'_> {
         Node { tree: self, index: 0 }
     }

@@ -144,6 +144,11 @@ fn pin_ends(items: &mut [Item]) {
     }
 }
 
+pub fn continues_item(code: &[u8]) -> bool {
+    let opening = first_word(code);
+    CONTINUING.iter().any(|word| word.as_bytes() == opening)
+}
+
 fn is_label(code: &[u8]) -> bool {
     matches!(first_word(code), b"case" | b"default") && code.contains(&b':')
 }
@@ -166,8 +171,7 @@ impl Joint<'_> {
             Ending::Newline => may_part_at_newline && (is_closed || is_word(last) || b")]\"".contains(&last)),
             Ending::Indentation => may_part_at_newline && !b"\\,.&|".contains(&last),
         };
-        let opening = first_word(self.after);
-        has_gap && !CONTINUING.iter().any(|word| word.as_bytes() == opening)
+        has_gap && !continues_item(self.after)
     }
 
     /// Then the items above it were the declarations of its parameters.

@@ -18,6 +18,8 @@ pub struct Layout {
     pub(super) list_keyword: Option<&'static str>,
     /// A bare name may stand for any text.
     pub(super) has_macros: bool,
+    /// What follows a semicolon at the top level is read as if a file started there.
+    pub can_be_cut: bool,
 }
 
 /// What shows that an item has ended.
@@ -40,6 +42,7 @@ const PLAIN: Layout = Layout {
     opaque: &[],
     list_keyword: None,
     has_macros: false,
+    can_be_cut: false,
 };
 
 pub const C_FAMILY: Layout = Layout {
@@ -86,6 +89,7 @@ pub const ECMASCRIPT: Layout = Layout {
     containers: &["class", "namespace", "module"],
     not_containers: &["function", "const", "let", "var", "exports", "if"],
     opaque: &["interface ", "type ", "declare ", ": {", "<{"],
+    can_be_cut: true,
     ..PLAIN
 };
 pub const KOTLIN: Layout = Layout {

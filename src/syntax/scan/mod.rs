@@ -2,6 +2,7 @@
 //! fast as a parse, so that the items which do not matter can be left unread. Where it is unsure, two items are one.
 
 mod bare;
+mod cuts;
 mod items;
 pub mod layout;
 mod levels;

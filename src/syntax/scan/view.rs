@@ -12,7 +12,7 @@ use crate::syntax::prepared::Prepared;
 pub struct Scan<'a> {
     pub(super) layout: &'static Layout,
     text: &'a [u8],
-    bare: Cow<'a, [u8]>,
+    pub(super) bare: Cow<'a, [u8]>,
     block_comments: Vec<Range<u32>>,
     rows: Vec<Row>,
 }

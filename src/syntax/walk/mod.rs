@@ -12,67 +12,81 @@ mod tokens;
 use std::collections::VecDeque;
 
 use super::fingerprint::{self, Shape, mix};
+use super::language::Language;
 use super::marks::{DEEPEST, Mark, MarkSet, Marks};
 use super::packed_lines::PackedLines;
 use super::prepared::Prepared;
 use super::tree::{Node, Tree};
 use super::{Block, Outline, Statement, messages};
-use crate::support::{ranges, span};
-use state::{Frame, Place, Walk};
+use crate::support::ranges;
+use crate::support::span::{self, Position};
+pub use state::Walk;
+use state::{Frame, Place};
 
 /// None for a tree that is nested too deeply.
-pub fn outline(tree: &Tree, marks: &Marks, prepared: Prepared, indentation_matters: bool) -> Option<Outline> {
-    let mut walk = Walk {
-        text: &prepared.text,
-        marks,
-        indentation_matters,
-        lines: prepared.lines,
-        outline: Outline {
-            macro_count: prepared.macros.len() as u32,
-            statements: prepared.macros,
-            macro_bodies: prepared.macro_bodies,
-            macro_arguments: prepared.macro_arguments,
-            ..Outline::default()
-        },
-        outer_frames: Vec::new(),
-        frame: Frame::default(),
-        offset: 0,
-        line: 1,
-        line_start: 0,
-        last_tokens: Default::default(),
-        is_after_else: false,
-        last_word_line: 0,
-        last_word_statement: None,
-        directive_line: 0,
-        error_line: 0,
-        message: Shape::default(),
-        heredoc_owners: VecDeque::new(),
-        broken_statements: Vec::new(),
-    };
-    let mut node = tree.root();
-    loop {
-        if walk.outer_frames.len() >= DEEPEST {
-            return None;
-        }
-        if walk.enter(node) {
-            if let Some(child) = node.first_child() {
-                node = child;
-                continue;
-            }
-            walk.leave(node);
-        }
-        node = loop {
-            if let Some(sibling) = node.next_sibling() {
-                break sibling;
-            }
-            let Some(parent) = node.parent() else { return Some(walk.finish()) };
-            walk.leave(parent);
-            node = parent;
-        };
-    }
+pub fn outline(tree: &Tree, marks: Marks, mut prepared: Prepared, language: &Language) -> Option<Outline> {
+    let text = std::mem::take(&mut prepared.text);
+    let mut walk = Walk::new(&text, prepared, language);
+    walk.take_tree(tree, marks).then(|| walk.finish())
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
+    pub fn new(text: &'a [u8], prepared: Prepared, language: &Language) -> Self {
+        Self {
+            text,
+            marks: Marks::default(),
+            indentation_matters: language.indentation_matters,
+            lines: prepared.lines,
+            outline: Outline {
+                macro_count: prepared.macros.len() as u32,
+                statements: prepared.macros,
+                macro_bodies: prepared.macro_bodies,
+                macro_arguments: prepared.macro_arguments,
+                ..Outline::default()
+            },
+            outer_frames: Vec::new(),
+            frame: Frame::default(),
+            offset: 0,
+            line: 1,
+            line_start: 0,
+            last_tokens: Default::default(),
+            is_after_else: false,
+            last_word_line: 0,
+            last_word_statement: None,
+            directive_line: 0,
+            error_line: 0,
+            message: Shape::default(),
+            heredoc_owners: VecDeque::new(),
+            broken_statements: Vec::new(),
+        }
+    }
+
+    /// Takes the tree of the text, or of its next piece. Returns false for one that is nested too deeply.
+    pub fn take_tree(&mut self, tree: &Tree, marks: Marks) -> bool {
+        self.marks = marks;
+        let mut node = tree.root();
+        loop {
+            if self.outer_frames.len() >= DEEPEST {
+                return false;
+            }
+            if self.enter(node) {
+                if let Some(child) = node.first_child() {
+                    node = child;
+                    continue;
+                }
+                self.leave(node);
+            }
+            node = loop {
+                if let Some(sibling) = node.next_sibling() {
+                    break sibling;
+                }
+                let Some(parent) = node.parent() else { return true };
+                self.leave(parent);
+                node = parent;
+            };
+        }
+    }
+
     /// Returns whether it opened a frame, which `leave` must close. Otherwise it has dealt with the whole node.
     fn enter(&mut self, node: Node<'_>) -> bool {
         let marks = self.marks.of(node);
@@ -116,7 +130,8 @@ impl Walk<'_> {
         let frame = Frame {
             marks,
             place,
-            start: node.span().start,
+            // The file itself opens nowhere, so that its pieces are alike.
+            start: if node.parent().is_some() { node.span().start } else { Position::default() },
             choice,
             is_chain,
             is_statement,
@@ -247,7 +262,7 @@ impl Walk<'_> {
         }
     }
 
-    fn finish(mut self) -> Outline {
+    pub fn finish(mut self) -> Outline {
         self.gap(self.text.len());
         let mut outline = self.outline;
         self.broken_statements.sort_unstable();

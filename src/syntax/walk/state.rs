@@ -59,7 +59,8 @@ pub struct Frame {
 
 pub struct Walk<'a> {
     pub text: &'a [u8],
-    pub marks: &'a Marks,
+    /// Of the tree that is being walked.
+    pub marks: Marks,
     pub indentation_matters: bool,
     /// They join the outline at the end.
     pub lines: Vec<Line>,
