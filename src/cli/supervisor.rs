@@ -23,6 +23,7 @@ pub fn run_worker() -> Result<Option<u8>> {
     if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
         command.env("MALLOC_ARENA_MAX", "1");
     }
+    ensure_memory_to_supervise()?;
     let mut worker = match command.spawn() {
         Ok(worker) => worker,
         Err(error) if Blame::of_io(&error) == Blame::Machine => {
@@ -42,6 +43,15 @@ pub fn run_worker() -> Result<Option<u8>> {
     WORKER.store(0, Ordering::Relaxed);
     listening?;
     exit_code(status?).map(Some)
+}
+
+/// Nothing watches the supervisor, and a thread that gets its stack and no more aborts or hangs as it starts.
+fn ensure_memory_to_supervise() -> Result<()> {
+    const ENOUGH: usize = 4 << 20;
+    let mut trial: Vec<u8> = Vec::new();
+    trial.try_reserve_exact(ENOUGH).map_err(|error| Problem::cannot_start("a process", error))?;
+    std::hint::black_box(trial);
+    Ok(())
 }
 
 fn exit_code(status: ExitStatus) -> Result<u8> {

@@ -57,6 +57,20 @@ fn no_limit_on_memory_lets_a_failing_change_pass() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn memory_that_barely_loads_the_program_is_exit_2() {
+    let job = failing_job(RULES[0]);
+    let under = |kibibytes: u64, args: &str| job.shell(&format!("ulimit -v {kibibytes}; exec gatecov {args}"));
+    let limits: Vec<u64> = (10_000..1_000_000).step_by(100).collect();
+    let loads_at = limits[limits.partition_point(|&limit| under(limit, "--version").code != Some(0))];
+    // A thread's stack is 2 MiB, and what it needs besides is a few pages.
+    for limit in (loads_at + 200..loads_at + 2600).step_by(8) {
+        let run = under(limit, "check");
+        assert!(run.code == Some(2) && run.text.contains("help: "), "{limit}: exit {:?}\n{}", run.code, run.text);
+    }
+}
+
+#[test]
 fn no_limit_on_file_size_or_open_files_lets_a_failing_change_pass() {
     for policy in RULES {
         let job = failing_job(policy);
