@@ -159,12 +159,12 @@ pub fn dense(is_new: bool) -> Result<PathBuf> {
         let script =
             |name: &str, last: &str| write(folder.join(name), |out| writeln!(out, "{}{last}", "a;".repeat(1_000_000)));
         sh(folder, START)?;
-        script(if is_new { "notes.txt" } else { "a.js" }, "")?;
+        script(if is_new { "src/notes.txt" } else { "src/a.js" }, "")?;
         commit(folder)?;
         sh(folder, "git checkout -qb topic")?;
-        script("a.js", "b;")?;
+        script("src/a.js", "b;")?;
         commit(folder)?;
-        write(folder.join("lcov.info"), |out| writeln!(out, "SF:a.js\nDA:1,1\nend_of_record"))
+        write(folder.join("lcov.info"), |out| writeln!(out, "SF:src/a.js\nDA:1,1\nend_of_record"))
     })
 }
 
