@@ -64,7 +64,10 @@ pub fn never_ran(file: &MeasuredFile, source: &[u8]) -> Vec<Notice> {
 fn is_new(file: &MeasuredFile, map: &FileMap, index: u32) -> bool {
     let is_new = |number: u32| map.line(number).is_some_and(|line| line.origin == Origin::New);
     let counts = |number: u32| matches!(file.evidence().status(number), LineStatus::Counts(_));
-    map.outline.body_lines(index).all(is_new) && map.outline.body_lines(index).any(counts)
+    let outline = &map.outline;
+    // Only old code is left unread.
+    let is_all_read = outline.gaps_in(&outline.function(index).lines).is_empty();
+    is_all_read && outline.body_lines(index).all(is_new) && outline.body_lines(index).any(counts)
 }
 
 /// From the attributes above it, or the call that it is an argument of, to the start of its body.

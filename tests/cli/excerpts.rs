@@ -215,3 +215,12 @@ fn what_did_not_change_is_not_parsed() {
     p.check("--base HEAD").changed(1, 1).notes_nothing();
     p.with(&[("GATECOV_WHOLE_FILES", "1")]).check("--base HEAD").changed(1, 1).notes("unparsed-file");
 }
+
+#[test]
+fn a_test_whose_old_lines_are_unread_is_not_new() {
+    let steps = filler("    step§(total, limit)");
+    let source =
+        format!("def test_total():\n    \"\"\"It adds up.\"\"\"\n{steps}    «assert total|check()\n    close()»\n");
+    let p = edited_project("tests/test_a.py", &source, &[("check", 0), ("def", 1)]);
+    agreed(&p).notes_nothing();
+}
