@@ -80,7 +80,15 @@ fn text(sample: &str, extension: &str, file: usize, edits: &[Edit]) -> String {
             _ => {}
         }
     }
+    if file % 2 == 1 && extension != "py" {
+        copies[1] = with_a_line_at_the_margin(&copies[1], file / 2);
+    }
     heading.to_owned() + &with_lines_edited(&copies.concat(), edits)
+}
+
+fn with_a_line_at_the_margin(text: &str, index: usize) -> String {
+    let lines = text.split_inclusive('\n').enumerate();
+    lines.map(|(other, line)| if other == index { line.trim_start_matches(' ') } else { line }).collect()
 }
 
 /// Any line may be picked, so some of the texts do not compile.
@@ -223,4 +231,13 @@ fn a_test_whose_old_lines_are_unread_is_not_new() {
         format!("def test_total():\n    \"\"\"It adds up.\"\"\"\n{steps}    «assert total|check()\n    close()»\n");
     let p = edited_project("tests/test_a.py", &source, &[("check", 0), ("def", 1)]);
     agreed(&p).notes_nothing();
+}
+
+#[test]
+fn a_ruby_line_at_the_margin_stays_in_its_method() {
+    let methods = filler("  def step§\n    run(§)\n  end");
+    for stray in ["<<-TEXT\nsum: «1|2»\nTEXT", "show(«1|2»)"] {
+        let source = format!("class Shop\n{methods}  def total\n    add(limit)\n{stray}\n  end\n{methods}end\n");
+        agreed(&edited_project("a.rb", &source, &[("add(", 0), ("run(", 1)])).changed(0, 1);
+    }
 }

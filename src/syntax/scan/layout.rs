@@ -18,6 +18,8 @@ pub struct Layout {
     pub(super) list_keyword: Option<&'static str>,
     /// A bare name may stand for any text.
     pub(super) has_macros: bool,
+    /// A block ends with `end`, however it is indented.
+    pub(super) has_ends: bool,
     /// What follows a semicolon at the top level is read as if a file started there.
     pub can_be_cut: bool,
 }
@@ -42,6 +44,7 @@ const PLAIN: Layout = Layout {
     opaque: &[],
     list_keyword: None,
     has_macros: false,
+    has_ends: false,
     can_be_cut: false,
 };
 
@@ -114,5 +117,10 @@ pub const PYTHON: Layout = Layout {
     pinned: &["return", "raise"],
     ..PLAIN
 };
-pub const RUBY: Layout =
-    Layout { lexicon: Some(openings::RUBY), ending: Ending::Indentation, containers: &["class", "module"], ..PLAIN };
+pub const RUBY: Layout = Layout {
+    lexicon: Some(openings::RUBY),
+    ending: Ending::Indentation,
+    containers: &["class", "module"],
+    has_ends: true,
+    ..PLAIN
+};

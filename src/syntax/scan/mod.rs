@@ -3,6 +3,7 @@
 
 mod bare;
 mod cuts;
+mod ends;
 mod items;
 pub mod layout;
 mod levels;

@@ -74,7 +74,7 @@ fn count_at_end(text: &[u8], byte: u8) -> usize {
     text.iter().rev().take_while(|other| **other == byte).count()
 }
 
-fn last_word(text: &[u8]) -> &[u8] {
+pub fn last_word(text: &[u8]) -> &[u8] {
     &text[text.iter().rposition(|byte| !is_word(*byte)).map_or(0, |last| last + 1)..]
 }
 

@@ -112,3 +112,18 @@ fn each_block_of_a_statement_is_cut_into_its_own() {
     assert_eq!(blocks("a.rs", "match a {\n    1 => b(),\n    _ => {\n        c();\n    }\n}\n"), [[2, 3]]);
     assert!(blocks("a.rs", "a! {\n    b();\n    c();\n}\n").is_empty());
 }
+
+#[test]
+fn ruby_is_followed_only_if_it_is_indented_by_its_ends() {
+    for (body, is_followed) in [
+        ("  case a\n  when 1 then b if c\n  else d\n  end\n", true),
+        ("  a(\n1,\n    if: 2\n  ) do |b|\n    <<-TEXT\nc\nTEXT\n  end\n", true),
+        ("  a = if b\n        c\n      end\n  def d; end\n", true),
+        ("<<-TEXT\n  a\nTEXT\n", false),
+        ("  a.each do |b|\n  c\n  end\n", false),
+        ("  while a\n    b\n", false),
+    ] {
+        let source = format!("def f\n{body}end\n");
+        assert_eq!(scanned("a.rb", &source, |_| ()).is_some(), is_followed, "{source}");
+    }
+}

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::bare::Bare;
+use super::ends;
 use super::layout::Layout;
 use super::rows::{self, Row};
 use crate::support::ranges;
@@ -25,7 +26,13 @@ impl<'a> Scan<'a> {
             None => (Cow::Borrowed(prepared.bare.as_slice()), Vec::new()),
         };
         let scan = Self { layout, text: &prepared.text, rows: rows::of(&bare)?, bare, block_comments };
-        if layout.has_macros && scan.lines().any(|number| scan.is_lone_macro(number)) { None } else { Some(scan) }
+        if layout.has_macros && scan.lines().any(|number| scan.is_lone_macro(number)) {
+            return None;
+        }
+        if layout.has_ends && !ends::match_the_indentation(&scan.rows, &scan.bare) {
+            return None;
+        }
+        Some(scan)
     }
 
     /// As `FMT_BEGIN_NAMESPACE` is. It can change how a grammar reads all the rest of the file.
