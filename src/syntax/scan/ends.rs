@@ -1,6 +1,6 @@
 //! Checks that indentation shows where a Ruby block ends. It is only a custom, and the `end` decides.
 
-use super::openings::{first_word, last_word};
+use super::openings::{first_word, last_word, starts_with_any};
 use super::rows::Row;
 use crate::support::text;
 
@@ -34,8 +34,4 @@ fn opens_block(code: &[u8]) -> bool {
     let is_key = code[first_word(code).len()..].starts_with(b":");
     let is_statement = starts_with_any(code, &OPENING) && !is_key && !text::has_word(code, b"end");
     is_statement || last_word(code) == b"do" || (code.ends_with(b"|") && text::has_word(code, b"do"))
-}
-
-fn starts_with_any(code: &[u8], keywords: &[&str]) -> bool {
-    keywords.iter().any(|keyword| keyword.as_bytes() == first_word(code))
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::layout::Ending;
-use super::openings::first_word;
+use super::openings::{first_word, starts_with_any};
 use super::view::Scan;
 use crate::support::text::is_word;
 
@@ -145,8 +145,7 @@ fn pin_ends(items: &mut [Item]) {
 }
 
 pub fn continues_item(code: &[u8]) -> bool {
-    let opening = first_word(code);
-    CONTINUING.iter().any(|word| word.as_bytes() == opening)
+    starts_with_any(code, &CONTINUING)
 }
 
 fn is_label(code: &[u8]) -> bool {

@@ -82,6 +82,11 @@ pub fn first_word(text: &[u8]) -> &[u8] {
     &text[..text.iter().position(|byte| !is_word(*byte)).unwrap_or(text.len())]
 }
 
+pub fn starts_with_any(code: &[u8], keywords: &[&str]) -> bool {
+    let opening = first_word(code);
+    keywords.iter().any(|keyword| keyword.as_bytes() == opening)
+}
+
 /// What the languages with C's comments share.
 fn like_c(rest: &[u8], nests: bool) -> Option<Opening<'_>> {
     match rest {
