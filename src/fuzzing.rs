@@ -3,16 +3,17 @@
 use crate::coverage::{Coverage, FileCoverage, ReportedPath};
 use crate::evidence::exclusions::Markers;
 use crate::formats::write::Target;
-use crate::formats::{self, Content, FORMATS, input};
+use crate::formats::{self, Content, FORMATS, input, mutation};
 use crate::policy::Policy;
 use crate::repo::patch::Patch;
 use crate::syntax;
 use crate::{baseline, capture, support::text};
 
-/// `parser` is a format's name, or one of detection, gcno, diff, baseline, policy and source.
+/// `parser` is a format's name, or one of detection, mutants, gcno, diff, baseline, policy and source.
 pub fn run(parser: &str, bytes: &[u8]) {
     match parser {
         "detection" => drop(read(bytes)),
+        "mutants" => mutation_report(bytes),
         "gcno" => notes_and_counts(bytes),
         "diff" => diff(bytes),
         "baseline" => stored_baseline(bytes),
@@ -37,6 +38,7 @@ pub(crate) fn read(bytes: &[u8]) -> anyhow::Result<(formats::Facts, Vec<(Reporte
         Content::Report(report) => {
             Ok((report.read(&mut |_, path, file| coverage.add(path, file))?, coverage.into_sorted()))
         }
+        Content::Mutants(_) => anyhow::bail!("it is a mutation report"),
         Content::Empty => anyhow::bail!("it is empty"),
         Content::Unknown(problem) => Err(problem.into()),
     }
@@ -53,6 +55,16 @@ fn survives_merge(files: &[(ReportedPath, FileCoverage)]) {
                 read(&written).map(|(_, again)| again.into_iter().flat_map(|(_, file)| file.lines).collect::<Vec<_>>());
             assert_eq!(lines.map_err(|error| format!("{error:#}")), Ok(file.lines.clone()));
         }
+    }
+}
+
+fn mutation_report(bytes: &[u8]) {
+    let mut planned = mutation::cargo_mutants::no_outcomes();
+    drop(mutation::cargo_mutants::read_planned(&mut &*bytes, &mut planned));
+    let reports = mutation::FORMATS.iter().filter_map(|format| format.read_from(&mut &*bytes).ok());
+    for file in reports.chain([planned]).flat_map(|report| report.files.into_values()) {
+        assert!(file.mutants.iter().all(|mutant| (1..=mutant.end.line).contains(&mutant.start.line)));
+        assert!(file.checksums.iter().all(|checksum| checksum.line > 0));
     }
 }
 
@@ -114,10 +126,11 @@ mod tests {
 
     #[test]
     fn no_parser_panics_on_damaged_samples() {
-        let others = ["detection", "gcno", "diff", "baseline", "policy", "source"];
+        let others = ["detection", "mutants", "gcno", "diff", "baseline", "policy", "source"];
         let diff = include_str!("../examples/cart/change.diff");
-        let samples: Vec<&str> =
+        let mut samples: Vec<&str> =
             SAMPLES.iter().map(|sample| sample.text).chain([diff, include_str!("../policies/monorepo.yml")]).collect();
+        samples.extend(crate::formats::mutation::tests::SAMPLES);
         let edits = prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 1..4);
         let outcome = seeded(300).run(&(prop::sample::select(samples), edits), |(sample, edits)| {
             let mut bytes = sample.as_bytes().to_vec();

@@ -70,13 +70,16 @@ impl Output {
         let start = start.unwrap_or_default();
 
         let below_logs = true;
-        let content = || input::from_bytes(&start).and_then(|input| formats::recognise(input, below_logs));
-        if !start.starts_with(VERDICT)
-            && let Ok(Content::Report(report)) = content()
-        {
-            // As with lcov, a sum may replace one of the reports in it.
-            let is_replaceable = self == Self::Sum && (is_input || self.is_earlier(&start));
-            return Ok((!is_replaceable).then(|| format!("a coverage report ({})", report.format.name)));
+        if !start.starts_with(VERDICT) {
+            match input::from_bytes(&start).and_then(|input| formats::recognise(input, below_logs)) {
+                Ok(Content::Report(report)) => {
+                    // As with lcov, a sum may replace one of the reports in it.
+                    let is_replaceable = self == Self::Sum && (is_input || self.is_earlier(&start));
+                    return Ok((!is_replaceable).then(|| format!("a coverage report ({})", report.format.name)));
+                }
+                Ok(Content::Mutants(report)) => return Ok(Some(format!("a mutation report ({})", report.format.name))),
+                _ => {}
+            }
         }
         let what = if is_input {
             "an input of this run"

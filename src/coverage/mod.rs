@@ -2,6 +2,7 @@
 
 mod compiled;
 mod file;
+mod mutant;
 mod notice;
 mod path;
 mod piece;
@@ -16,6 +17,7 @@ use indexmap::map::{Entry, IndexMap};
 
 pub use compiled::{Compiled, Output, Versions};
 pub use file::FileCoverage;
+pub use mutant::{Mutant, MutantCounts, MutantStatus, MutatedFile, Mutation};
 pub use notice::{Code, Noted, Notice, Notices};
 pub use path::{RepoPath, ReportedPath};
 pub use piece::{Column, Piece, PieceKind, Point};

@@ -12,6 +12,7 @@ pub enum Column {
     Bytes(u32),
     /// As JavaScript counts.
     Utf16(u32),
+    Characters(u32),
     /// A source map has lost it.
     Unknown,
 }

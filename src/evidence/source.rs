@@ -87,22 +87,24 @@ impl<'a> Source<'a> {
         /// Only minified code has longer lines, and to count along each for every piece would take minutes.
         const LONGEST_COUNTED: usize = 5000;
         let line = self.line(point.line);
+        let must_count = || line.len() <= LONGEST_COUNTED && !line.is_ascii();
         let column = match point.column {
-            Column::Utf16(units) if line.len() <= LONGEST_COUNTED && !line.is_ascii() => byte_at(line, units),
-            Column::Bytes(column) | Column::Utf16(column) => column,
+            Column::Utf16(units) if must_count() => byte_at(line, units, char::len_utf16),
+            Column::Characters(count) if must_count() => byte_at(line, count, |_| 1),
+            Column::Bytes(column) | Column::Utf16(column) | Column::Characters(column) => column,
             Column::Unknown => Position::END_OF_LINE,
         };
         Position::new(point.line.min(self.lines.len() as u32 + 1), column)
     }
 }
 
-fn byte_at(line: &str, utf16_units: u32) -> u32 {
+fn byte_at(line: &str, column: u32, units_of: fn(char) -> usize) -> u32 {
     let mut units = 0;
     for (offset, character) in line.char_indices() {
-        if units >= utf16_units {
+        if units >= column {
             return offset as u32;
         }
-        units += character.len_utf16() as u32;
+        units += units_of(character) as u32;
     }
     line.len() as u32
 }

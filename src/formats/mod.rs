@@ -6,6 +6,7 @@ mod gzip;
 mod head;
 pub mod input;
 mod listing;
+pub mod mutation;
 mod ranges;
 pub mod scan;
 mod sink;
@@ -112,8 +113,14 @@ pub struct Recognised<'a> {
 
 pub enum Content<'a> {
     Report(Recognised<'a>),
+    Mutants(mutation::Recognised<'a>),
     Empty,
     Unknown(Problem),
+}
+
+enum AnyFormat {
+    Coverage(&'static Format),
+    Mutation(&'static mutation::Format),
 }
 
 /// Tells the format of decoded input. With `below_logs`, a tool's log lines may stand above the data.
@@ -138,18 +145,24 @@ pub fn recognise(input: Input<'_>, below_logs: bool) -> Result<Content<'_>> {
         input = input::transcoded(input, encoding);
     }
     let first_line = u64::from(text::line_count(&head[..start])) + 1;
-    Ok(Content::Report(Recognised { format, input, first_line }))
+    Ok(match format {
+        AnyFormat::Coverage(format) => Content::Report(Recognised { format, input, first_line }),
+        AnyFormat::Mutation(format) => Content::Mutants(mutation::Recognised { format, input }),
+    })
 }
 
-fn find_start(bytes: &[u8], below_logs: bool) -> Option<(&'static Format, usize)> {
+fn find_start(bytes: &[u8], below_logs: bool) -> Option<(AnyFormat, usize)> {
     let line_starts = std::iter::once(0).chain(memchr::memchr_iter(b'\n', bytes).map(|end| end + 1));
     for start in line_starts {
         if text::lines(&bytes[start..]).next()?.trim_ascii().is_empty() {
             continue;
         }
         let head = Head::at(&bytes[start..]);
-        if let Some(format) = FORMATS.iter().find(|format| (format.recognises)(&head)) {
-            return Some((format, start));
+        // A mutation report may hold its tool's settings, with the keys that mark a coverage format.
+        if let Some(format) = mutation::FORMATS.iter().find(|format| (format.recognises)(&head)) {
+            return Some((AnyFormat::Mutation(format), start));
+        } else if let Some(format) = FORMATS.iter().find(|format| (format.recognises)(&head)) {
+            return Some((AnyFormat::Coverage(format), start));
         } else if head.is_document() || !below_logs {
             break;
         }
@@ -160,8 +173,7 @@ fn find_start(bytes: &[u8], below_logs: bool) -> Option<(&'static Format, usize)
 /// A file may be past recognising only because it opens with something enormous.
 fn over_a_limit(head: &[u8], input: Input<'_>) -> Option<Problem> {
     let error = read_through(head, &mut BufReader::new(input.take(PROBE))).err()?;
-    let problem = Problem::of(&error);
-    problem.what.contains("over the limit").then_some(problem)
+    Some(Problem::of(&error)).filter(Problem::is_limit)
 }
 
 /// Reads input of no known format, only to see what error that gives.

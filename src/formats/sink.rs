@@ -123,17 +123,11 @@ impl<'a> Sink<'a> {
     }
 
     pub fn finish(&mut self, mut section: Section) -> Result<()> {
-        const MAX_PATH: usize = 4096;
-        if section.path.text.trim().is_empty() {
-            return Err(malformed("a source file has no name").into());
-        } else if section.path.text.contains('\0') {
-            return Err(malformed("a source file's name has a NUL in it").into());
-        } else if is_data_url(&section.path.text) {
+        if is_data_url(&section.path.text) {
             self.note(Unusable::DataUrl);
             return Ok(());
-        } else if section.path.text.len() > MAX_PATH {
-            return Err(Problem::limit("a path", "4,096 bytes").into());
         }
+        check_path(&section.path.text)?;
         for (line, sum) in std::mem::take(&mut section.sums) {
             section.tally(line, sum.covered, sum.total)?;
         }
@@ -149,6 +143,19 @@ impl<'a> Sink<'a> {
             self.facts.flaws.add(flaw, count, Some(&section.path.text));
         }
         (self.emit)(&self.facts, section.path, section.file);
+        Ok(())
+    }
+}
+
+pub fn check_path(path: &str) -> Result<()> {
+    const MAX_PATH: usize = 4096;
+    if path.trim().is_empty() {
+        Err(malformed("a source file has no name").into())
+    } else if path.contains('\0') {
+        Err(malformed("a source file's name has a NUL in it").into())
+    } else if path.len() > MAX_PATH {
+        Err(Problem::limit("a path", "4,096 bytes").into())
+    } else {
         Ok(())
     }
 }

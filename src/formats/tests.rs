@@ -90,7 +90,7 @@ pub fn notices(text: impl AsRef<[u8]>) -> Vec<String> {
     read(text.as_ref()).unwrap().0.flaws.notices("it").into_iter().map(|notice| notice.message).collect()
 }
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     gzip.write_all(bytes).unwrap();
     gzip.finish().unwrap()
@@ -115,26 +115,30 @@ fn every_reader_finds_the_same_program() {
     }
 }
 
+/// The ways in which people save a text.
+pub fn saved_forms(text: &str) -> Vec<Vec<u8>> {
+    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
+    let marked = format!("\u{feff}{text}");
+    let windows = text.replace('\n', "\r\n");
+    let (first, second) = text.as_bytes().split_at(20);
+    vec![
+        marked.clone().into_bytes(),
+        windows.clone().into_bytes(),
+        text.replace('\n', "\r").into_bytes(),
+        utf16(&format!("\u{feff}{windows}"), u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(text, u16::to_le_bytes),
+        format!("\n  \n{text}\n\n").into_bytes(),
+        format!("[INFO] Running tests\nwarning: 2 things {{may}} be <wrong>\n{text}").into_bytes(),
+        gzip(&utf16(&marked, u16::to_le_bytes)),
+        [gzip(first), gzip(second)].concat(),
+    ]
+}
+
 #[test]
 fn every_reader_takes_files_as_people_save_them() {
     for Sample { format, text, .. } in SAMPLES {
-        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
-        let marked = format!("\u{feff}{text}");
-        let windows = text.replace('\n', "\r\n");
-        let (first, second) = text.as_bytes().split_at(20);
-        let forms = [
-            marked.clone().into_bytes(),
-            windows.clone().into_bytes(),
-            text.replace('\n', "\r").into_bytes(),
-            utf16(&format!("\u{feff}{windows}"), u16::to_le_bytes),
-            utf16(&marked, u16::to_be_bytes),
-            utf16(text, u16::to_le_bytes),
-            format!("\n  \n{text}\n\n").into_bytes(),
-            format!("[INFO] Running tests\nwarning: 2 things {{may}} be <wrong>\n{text}").into_bytes(),
-            gzip(&utf16(&marked, u16::to_le_bytes)),
-            [gzip(first), gzip(second)].concat(),
-        ];
-        for (index, form) in forms.iter().enumerate() {
+        for (index, form) in saved_forms(text).iter().enumerate() {
             assert_eq!(only_file(form), only_file(text), "{format}, form {index}");
         }
     }

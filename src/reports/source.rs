@@ -13,6 +13,9 @@ use crate::support::files::{self, shown};
 use crate::support::glob;
 use crate::support::problem::Problem;
 
+pub(super) const GIVE_AS_MUTANTS: &str =
+    "give it to `gatecov check` with --mutants, or list it under `mutants.reports` in the policy";
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Report,
@@ -99,6 +102,10 @@ impl Source {
     fn read_report(&self, collect: Collect<'_>) -> Result<Outcome> {
         let report = match formats::recognise(input::open(self.path())?, true)? {
             Content::Report(report) => report,
+            Content::Mutants(report) => {
+                let what = format!("it is a mutation report ({}), and holds no coverage", report.format.name);
+                return Err(Problem::new(what).help(GIVE_AS_MUTANTS).into());
+            }
             Content::Unknown(unknown) => {
                 return Err(Unconverted::of(self.path()).map_or(unknown, |data| data.refusal()).into());
             }

@@ -165,8 +165,8 @@ fn source(kind: Kind, files: Vec<PathBuf>) -> Source {
 
 /// An empty or unreadable file counts, so that it is reported and not passed over.
 fn is_report(path: &Path) -> bool {
-    path.is_file()
-        && !matches!(input::open(path).and_then(|input| formats::recognise(input, true)), Ok(Content::Unknown(_)))
+    let content = || input::open(path).and_then(|input| formats::recognise(input, true));
+    path.is_file() && !matches!(content(), Ok(Content::Unknown(_) | Content::Mutants(_)))
 }
 
 fn raw_builds(root: &Path) -> Vec<Source> {

@@ -66,6 +66,10 @@ impl Problem {
             .help("the file is probably damaged or of another kind; make it again")
     }
 
+    pub fn is_limit(&self) -> bool {
+        self.what.contains("over the limit")
+    }
+
     /// The system would not start a thread or a process.
     pub fn cannot_start(what: &str, error: impl fmt::Display) -> Self {
         Self::new(format!("cannot start {what}: {error}")).blame(Blame::Machine).help(MORE_RESOURCES)
