@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::source::{Kind, Listed, Source};
+use super::source::{GIVE_AS_MUTANTS, Kind, Listed, Source};
 use super::{Unconverted, Wanted, usual};
 use crate::capture::{Options, Raw};
 use crate::coverage::{Code, Notice};
@@ -45,6 +45,7 @@ impl Found {
 #[derive(Default)]
 struct Matched {
     files: Vec<File>,
+    has_mutation_report: bool,
     unconverted: Vec<Unconverted>,
     notices: Vec<Notice>,
 }
@@ -100,21 +101,28 @@ pub fn find(wanted: &[Wanted], raw: &Options) -> Result<Found> {
     Ok(Found { sources, unconverted, notices })
 }
 
-/// None for a report that may be absent, and is.
-fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
+/// The files and folders that a pattern names.
+pub(super) fn expand(wanted: &Wanted) -> Result<(Vec<PathBuf>, Listed)> {
     let pattern = &wanted.pattern;
     let whole = wanted.folder.join(pattern);
-    let (paths, listed) = match pattern.as_str() {
+    Ok(match pattern.as_str() {
         "-" => (vec![PathBuf::from("-")], Listed::Named),
         _ if whole.exists() => (vec![whole], Listed::Named),
         _ if glob::is_glob(pattern) => (glob::expand(&wanted.folder, pattern)?, Listed::Glob),
         _ => (Vec::new(), Listed::Named),
-    };
+    })
+}
+
+/// None for a report that may be absent, and is.
+fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
+    let pattern = &wanted.pattern;
+    let (paths, listed) = expand(wanted)?;
     let mut matched = Matched::default();
     for path in &paths {
         if path.is_dir() {
             let within = in_folder(path, raw)?;
             matched.files.extend(within.files);
+            matched.has_mutation_report |= within.has_mutation_report;
             matched.unconverted.extend(within.unconverted);
             matched.notices.extend(within.notices);
         } else {
@@ -130,7 +138,8 @@ fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
     if wanted.may_be_absent && matched.files.iter().all(|file| file.raw == Some(Raw::Notes)) {
         return Ok(None);
     }
-    check_count(wanted, &matched.files)?;
+    let reports = matched.files.iter().filter(|file| file.raw != Some(Raw::Notes));
+    check_count(wanted, reports.map(|file| file.path.as_path()).collect())?;
     if !matched.files.is_empty() {
         return Ok(Some(matched));
     }
@@ -139,6 +148,8 @@ fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
         Problem::new(format!("{pattern} {fault}"))
             .fact("looked in", files::absolute(&wanted.folder.join(".")).display().to_string())
             .help("run the tests with coverage first, or correct the path")
+    } else if matched.has_mutation_report {
+        Problem::new(format!("{pattern} holds a mutation report, and no coverage")).help(GIVE_AS_MUTANTS)
     } else {
         Problem::new(format!("there is no coverage report, .gcda or profile in {pattern}"))
             .help("build and run the tests with coverage on")
@@ -147,16 +158,15 @@ fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
 }
 
 /// Holds the number of reports to the policy's `count`, if it has one.
-fn check_count(wanted: &Wanted, found: &[File]) -> Result<()> {
+pub(super) fn check_count(wanted: &Wanted, found: Vec<&Path>) -> Result<()> {
     let Some(expected) = wanted.count else { return Ok(()) };
-    let count = found.iter().filter(|file| file.raw != Some(Raw::Notes)).count();
+    let count = found.len();
     if count == expected {
         return Ok(());
     }
     let reports = text::plural(count, "report");
     let what = format!("{} matches {reports}, and the policy expects {expected}", wanted.pattern);
-    let names =
-        if found.is_empty() { "none".into() } else { text::some_of(found.iter().map(|file| shown(&file.path)), 10) };
+    let names = if found.is_empty() { "none".into() } else { text::some_of(found.into_iter().map(shown), 10) };
     let help = if count < expected {
         "a shard failed, or its report was not downloaded"
     } else {
@@ -177,10 +187,13 @@ fn in_folder(folder: &Path, options: &Options) -> Result<Matched> {
     let mut notices = Vec::new();
     let sniffed: Vec<_> = paths.into_par_iter().map(sniff).collect();
     let mut found = Vec::new();
+    let mut has_mutation_report = false;
     for result in sniffed {
         match result {
-            Ok(file) => found.extend(file),
-            Err(notice) => notices.push(notice),
+            Sniffed::Report(file) => found.push(file),
+            Sniffed::Mutants => has_mutation_report = true,
+            Sniffed::Misnamed(notice) => notices.push(notice),
+            Sniffed::Other => {}
         }
     }
     // Raw files that cannot be used are what is left of making the report beside them.
@@ -199,19 +212,27 @@ fn in_folder(folder: &Path, options: &Options) -> Result<Matched> {
     if has_profiles && options.objects.is_empty() && (has_reports || has_counts) {
         pass_over(Raw::Profile, "LLVM profiles, and no --object is named");
     }
-    Ok(Matched { files: found, unconverted, notices })
+    Ok(Matched { files: found, has_mutation_report, unconverted, notices })
 }
 
-/// The file if it is a report, and a notice if only its name says so.
-fn sniff(path: PathBuf) -> Result<Option<File>, Notice> {
+/// What a file in a folder is.
+enum Sniffed {
+    Report(File),
+    Mutants,
+    /// Only its name says that it is a report.
+    Misnamed(Notice),
+    Other,
+}
+
+fn sniff(path: PathBuf) -> Sniffed {
     // Most of a build folder, which need not be opened.
     const COMPILED: [&str; 6] = ["o", "obj", "a", "so", "dylib", "rlib"];
     if path.extension().is_some_and(|extension| COMPILED.iter().any(|compiled| extension == *compiled)) {
-        return Ok(None);
+        return Sniffed::Other;
     }
     let raw = Raw::of(&path);
     if raw.is_some() {
-        return Ok(Some(File { path, listed: Listed::Folder, raw }));
+        return Sniffed::Report(File { path, listed: Listed::Folder, raw });
     }
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let ends_in = |endings: &[&str]| endings.iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending));
@@ -220,13 +241,14 @@ fn sniff(path: PathBuf) -> Result<Option<File>, Notice> {
     let may_have_logs = named_as_report || ends_in(&[".xml", ".json", ".out", ".dat", ".cov"]);
     match input::open(&path).and_then(|input| formats::recognise(input, may_have_logs)) {
         Ok(Content::Report(_)) => {}
+        Ok(Content::Mutants(_)) => return Sniffed::Mutants,
         // It is kept so that reading it reports the error.
         Err(error) if may_have_logs || Blame::of(&error) == Blame::Machine => {}
-        Ok(Content::Empty) if named_as_report => return Err(passed_over(&path, "is empty")),
-        _ if named_as_report => return Err(passed_over(&path, "is not a coverage report")),
-        _ => return Ok(None),
+        Ok(Content::Empty) if named_as_report => return Sniffed::Misnamed(passed_over(&path, "is empty")),
+        _ if named_as_report => return Sniffed::Misnamed(passed_over(&path, "is not a coverage report")),
+        _ => return Sniffed::Other,
     }
-    Ok(Some(File { path, listed: Listed::Folder, raw }))
+    Sniffed::Report(File { path, listed: Listed::Folder, raw })
 }
 
 fn passed_over(path: &Path, why: &str) -> Notice {

@@ -1,6 +1,7 @@
 //! From what the user names (files, globs, folders, or nothing) to reports that can be read.
 
 mod find;
+pub mod mutation;
 mod source;
 mod unconverted;
 pub mod usual;

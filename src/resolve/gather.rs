@@ -9,19 +9,21 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::left_out::LeftOut;
-use super::{Resolver, Setting, Target, foreign, system_of};
+use super::{Ambiguity, Folders, Resolver, Target, foreign, system_of};
 use crate::capture;
-use crate::coverage::{Code, Compiled, Coverage, FileCoverage, Notice, RepoPath, ReportedPath};
+use crate::coverage::{Compiled, Coverage, FileCoverage, Notice, RepoPath, ReportedPath};
 use crate::repo::Tracked;
 use crate::reports::{Listed, Outcome, Source};
 use crate::support::problem::Problem;
-use crate::support::{Map, files, path, text};
+use crate::support::{Map, files, path};
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct UsedReport {
     pub name: String,
     pub suite: Option<String>,
     pub format: &'static str,
+    /// It is a mutation tool's, and holds no coverage.
+    pub has_mutants: bool,
     pub modified: Option<SystemTime>,
     /// For raw build output, when the last of its programs was built.
     pub built: Option<SystemTime>,
@@ -37,24 +39,6 @@ pub struct UsedReport {
     pub files: Vec<RepoPath>,
     /// What became of its paths that have the traced name.
     pub traced: Vec<(String, Target)>,
-}
-
-pub struct Ambiguity {
-    pub report: String,
-    pub reported: String,
-    pub candidates: Vec<RepoPath>,
-}
-
-impl Ambiguity {
-    pub fn notice(&self) -> Notice {
-        Notice::about(Code::AmbiguousPath, &self.reported, format!("left out: {}", self.problem().in_brief()))
-    }
-
-    pub fn problem(&self) -> Problem {
-        Problem::new(format!("{} in {} could be more than one file", self.reported, self.report))
-            .fact("git tracks", text::some_of(self.candidates.iter().map(|file| &**file), 4))
-            .help("make a report for each folder and give each its `root` in .gatecov.yml, or add a `path_map`")
-    }
 }
 
 #[derive(Default)]
@@ -130,9 +114,7 @@ impl Gatherer<'_> {
             self.read_at_once(sources, &resolver, add)
         };
 
-        if let Some(fault) = resolver.index.fault.get() {
-            return Err(fault.clone().into());
-        }
+        resolver.check_reads()?;
 
         let mut all = Gathered::default();
         let mut unused = Vec::new();
@@ -217,25 +199,14 @@ impl Gatherer<'_> {
         };
         let reported = coverage.into_inner().unwrap_or_else(PoisonError::into_inner).into_sorted();
         let paths: Vec<&ReportedPath> = reported.iter().map(|(path, _)| path).collect();
-        let here = files::below(self.tracked.root(), Path::new(".")).unwrap_or_default();
-        let folder = files::below(self.tracked.root(), &source.folder()).unwrap_or_else(|| here.clone());
-        let setting = Setting {
-            folder: &folder,
-            current_folder: &here,
-            root: source.root.as_deref(),
-            declared_roots: &facts.roots,
-        };
+        let folders = Folders::of(self.tracked, source);
+        let setting = folders.setting(source, &facts.roots);
         let targets = resolver.resolve(&paths, setting);
 
         let name = source.name();
         let mut resolved = targets.iter().zip(&reported);
         if !resolved.any(|(target, (_, file))| matches!(target, Target::Tracked(..)) && !file.lines.is_empty()) {
-            let tie = targets.iter().zip(&paths).find_map(|(target, path)| ambiguity(&name, path, target));
-            if let Some(tie) = tie {
-                return Err(tie.problem().into());
-            }
-            let problem = resolver.no_match(&name, &paths, setting);
-            return if source.listed == Listed::Named { Err(problem.into()) } else { Ok(Part::Unused(problem)) };
+            return resolver.unmatched(source, &paths, &targets, setting).map(Part::Unused);
         }
         let modified = self.time_of(source);
         let mut part = Gathered { notices: facts.all_notices(&name), ..Gathered::default() };
@@ -244,6 +215,7 @@ impl Gatherer<'_> {
             name,
             suite: source.suite.clone(),
             format: facts.format,
+            has_mutants: false,
             modified,
             built: facts.built,
             compiled: BTreeMap::new(),
@@ -258,7 +230,7 @@ impl Gatherer<'_> {
             if self.is_traced(&path, &target) {
                 report.traced.push((path.text.clone(), target.clone()));
             }
-            part.ambiguities.extend(ambiguity(&report.name, &path, &target));
+            part.ambiguities.extend(Ambiguity::of(&report.name, &path, &target));
             match target {
                 Target::Tracked(tracked, _) => {
                     // They were kept by the reported name, and whether by chance must not matter.
@@ -288,22 +260,17 @@ impl Gatherer<'_> {
     }
 
     /// None for a committed report, whose time is only that of the checkout.
-    fn time_of(&self, source: &Source) -> Option<SystemTime> {
+    pub(super) fn time_of(&self, source: &Source) -> Option<SystemTime> {
         let is_committed =
             files::below(self.tracked.root(), source.path()).is_some_and(|path| self.tracked.is_as_staged(&path));
         if is_committed { None } else { source.modified() }
     }
 
-    fn is_traced(&self, path: &ReportedPath, target: &Target) -> bool {
+    pub(super) fn is_traced(&self, path: &ReportedPath, target: &Target) -> bool {
         let Some(name) = self.trace else { return false };
         path::name(&path::clean(&path.text)) == name
             || matches!(target, Target::Tracked(file, _) if path::name(file) == name)
     }
-}
-
-fn ambiguity(report: &str, path: &ReportedPath, target: &Target) -> Option<Ambiguity> {
-    let Target::Ambiguous(candidates) = target else { return None };
-    Some(Ambiguity { report: report.into(), reported: path.text.clone(), candidates: candidates.clone() })
 }
 
 /// Whether a report that was found by itself is the same run as an earlier one, in another format.

@@ -1,10 +1,12 @@
 //! From a report's paths to tracked files. A report is resolved as a whole: one file's name proves nothing.
 
+mod ambiguity;
 mod foreign;
 pub mod gather;
 mod index;
 mod left_out;
 mod likeness;
+pub mod mutants;
 mod no_match;
 mod others;
 mod packages;
@@ -14,9 +16,13 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
+use anyhow::Result;
+
 use crate::coverage::{RepoPath, ReportedPath};
 use crate::repo::Tracked;
+use crate::reports::Source;
 use crate::support::{escape, files, path};
+pub use ambiguity::Ambiguity;
 use index::Index;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -74,6 +80,24 @@ impl<'a> Setting<'a> {
             anchors.push(self.current_folder);
         }
         anchors
+    }
+}
+
+/// The repository folders that a `Setting` borrows.
+struct Folders {
+    current: String,
+    of_report: String,
+}
+
+impl Folders {
+    fn of(tracked: &Tracked, source: &Source) -> Self {
+        let current = files::below(tracked.root(), Path::new(".")).unwrap_or_default();
+        let of_report = files::below(tracked.root(), &source.folder()).unwrap_or_else(|| current.clone());
+        Self { current, of_report }
+    }
+
+    fn setting<'a>(&'a self, source: &'a Source, declared_roots: &'a [String]) -> Setting<'a> {
+        Setting { folder: &self.of_report, current_folder: &self.current, root: source.root.as_deref(), declared_roots }
     }
 }
 
@@ -136,6 +160,11 @@ impl<'a> Resolver<'a> {
         } else {
             self.locate(bare, setting, ignores_case)
         }
+    }
+
+    /// Fails if this machine could not read a file that some answer rested on.
+    fn check_reads(&self) -> Result<()> {
+        self.index.fault.get().map_or(Ok(()), |fault| Err(fault.clone().into()))
     }
 
     fn locate(&self, paths: Vec<CleanPath<'_>>, setting: Setting<'_>, ignores_case: bool) -> Vec<Target> {

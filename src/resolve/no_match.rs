@@ -1,13 +1,32 @@
 //! Says that nothing in a report matched, with the remedy that would most likely mend it.
 
+use anyhow::Result;
+
 use super::likeness::{Alike, MOST_COMPARED, Relation, USE_SOURCE_MAPS};
-use super::{Resolver, Setting, foreign};
+use super::{Ambiguity, Resolver, Setting, Target, foreign};
 use crate::coverage::ReportedPath;
+use crate::reports::{Listed, Source};
 use crate::support::escape::yaml;
 use crate::support::path;
 use crate::support::problem::Problem;
 
 impl Resolver<'_> {
+    /// For a report with no tracked file. It fails at once, unless another report may yet make up for this one.
+    pub(super) fn unmatched(
+        &self,
+        source: &Source,
+        paths: &[&ReportedPath],
+        targets: &[Target],
+        setting: Setting<'_>,
+    ) -> Result<Problem> {
+        let name = source.name();
+        if let Some(tie) = paths.iter().zip(targets).find_map(|(path, target)| Ambiguity::of(&name, path, target)) {
+            return Err(tie.problem().into());
+        }
+        let problem = self.no_match(&name, paths, setting);
+        if source.listed == Listed::Named { Err(problem.into()) } else { Ok(problem) }
+    }
+
     pub fn no_match(&self, report: &str, reported: &[&ReportedPath], setting: Setting<'_>) -> Problem {
         let spelt: Vec<String> = reported.iter().take(MOST_COMPARED).map(|file| setting.spelt(file)).collect();
         let problem = Problem::new(format!("no file in {report} is in this repository"));

@@ -10,7 +10,8 @@ use crate::policy::{FILE_NAMES, Group, Minimum, Policy, weakened};
 use crate::repo::base::Base;
 use crate::repo::{Change, Tracked};
 use crate::reports::{Found, Unconverted};
-use crate::resolve::gather::{Ambiguity, Gathered, UsedReport};
+use crate::resolve::Ambiguity;
+use crate::resolve::gather::{Gathered, UsedReport};
 use crate::support::files;
 use crate::support::problem::recoverable;
 

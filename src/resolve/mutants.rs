@@ -1,0 +1,82 @@
+//! Reads the mutation reports, and resolves each as a whole.
+
+use anyhow::Result;
+
+use super::gather::{Gatherer, UsedReport};
+use super::left_out::LeftOut;
+use super::{Ambiguity, Folders, Resolver, Target};
+use crate::coverage::{MutantCounts, MutatedFile, Noted, RepoPath, ReportedPath};
+use crate::reports::Source;
+use crate::support::problem::Problem;
+
+/// One mutation report, under git's paths.
+pub struct MutationRun {
+    pub report: UsedReport,
+    /// Of all its mutants, whatever their file.
+    pub counts: MutantCounts,
+    pub may_be_unfinished: bool,
+    pub files: Vec<(RepoPath, MutatedFile)>,
+    pub ambiguities: Vec<Ambiguity>,
+}
+
+enum Part {
+    Used(Box<Noted<MutationRun>>),
+    Unused(Problem),
+}
+
+impl Gatherer<'_> {
+    pub fn gather_mutants(&self, sources: &[Source]) -> Result<Noted<Vec<MutationRun>>> {
+        let resolver = Resolver::new(self.tracked, self.path_map);
+        let (mut runs, mut notices, mut unused) = (Vec::new(), Vec::new(), Vec::new());
+        for source in sources {
+            match self.read_mutants(source, &resolver)? {
+                Part::Used(used) => {
+                    let (run, about_run) = *used;
+                    runs.push(run);
+                    notices.extend(about_run);
+                }
+                Part::Unused(problem) => unused.push(problem),
+            }
+        }
+        resolver.check_reads()?;
+        notices.extend(Source::forgive(unused, runs.iter().any(|run| !run.files.is_empty()))?);
+        Ok((runs, notices))
+    }
+
+    fn read_mutants(&self, source: &Source, resolver: &Resolver<'_>) -> Result<Part> {
+        let read = source.read_mutants()?;
+        let reported: Vec<ReportedPath> = read.files.keys().cloned().map(ReportedPath::from).collect();
+        let paths: Vec<&ReportedPath> = reported.iter().collect();
+        let folders = Folders::of(self.tracked, source);
+        let setting = folders.setting(source, &read.roots);
+        let targets = resolver.resolve(&paths, setting);
+        // A run that had nothing to mutate names no file.
+        if !paths.is_empty() && !targets.iter().any(|target| matches!(target, Target::Tracked(..))) {
+            return resolver.unmatched(source, &paths, &targets, setting).map(Part::Unused);
+        }
+
+        let (name, modified) = (source.name(), self.time_of(source));
+        let mut report = UsedReport { name, format: read.format, modified, has_mutants: true, ..UsedReport::default() };
+        let (mut files, mut ambiguities, mut others) = (Vec::new(), Vec::new(), Vec::new());
+        for ((path, file), target) in reported.iter().zip(read.files.into_values()).zip(targets) {
+            if self.is_traced(path, &target) {
+                report.traced.push((path.text.clone(), target.clone()));
+            }
+            ambiguities.extend(Ambiguity::of(&report.name, path, &target));
+            match target {
+                Target::Tracked(tracked, _) => files.push((tracked, file)),
+                _ if file.mutants.is_empty() => {}
+                other => others.push((setting.spelt(path), other)),
+            }
+        }
+        report.files = files.iter().map(|(path, _)| path.clone()).collect();
+        report.files.sort_unstable();
+        report.files.dedup();
+        let left_out =
+            LeftOut { resolver, setting, in_scope: self.in_scope, report: &report.name, matched: &report.files };
+        let notices = [read.flaws.notices(&report.name), left_out.notices(others)].concat();
+        let run =
+            MutationRun { report, counts: read.counts, may_be_unfinished: read.may_be_unfinished, files, ambiguities };
+        Ok(Part::Used(Box::new((run, notices))))
+    }
+}
