@@ -25,15 +25,19 @@ pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
         suites::check_report(&yaml, &key, &report, &reports)?;
         reports.push(report);
     }
+    let mutants = written.mutants.unwrap_or_default();
+    let mutation_reports = mutation_reports(&yaml, mutants.reports.unwrap_or_default())?;
     let baseline = written.baseline.unwrap_or_default();
     let limits = written::BaselineLimits { max_drop: baseline.max_drop, max_lost_lines: baseline.max_lost_lines };
     let project = part(written.total, written.per_file, written.changed, limits, ChangeCounting::default());
-    let mut parts = vec![Part { severity: written.severity.unwrap_or(Severity::Fail), ..project }];
+    let severity = written.severity.unwrap_or(Severity::Fail);
+    let mut parts = vec![Part { severity, max_survivors: mutants.max_survivors, ..project }];
     for (index, written) in written.components.into_iter().flatten().enumerate() {
         parts.push(component(&yaml, &format!("components[{index}]"), written, &parts, &reports)?);
     }
     Ok(Policy {
         reports,
+        mutation_reports,
         scope: Scope {
             include: patterns(&yaml, "include", &written.include.unwrap_or_default())?,
             exclude: patterns(&yaml, "exclude", &written.exclude.unwrap_or_default())?,
@@ -107,6 +111,20 @@ fn report(yaml: &Yaml, key: &str, entry: TextOr<Report>) -> Result<Report, Probl
     }
 }
 
+fn mutation_reports(yaml: &Yaml, entries: Vec<TextOr<written::MutationReport>>) -> Result<Vec<Report>, Problem> {
+    let mut reports = Vec::new();
+    for (index, entry) in entries.into_iter().enumerate() {
+        let entry = match entry {
+            TextOr::Text(path) => TextOr::Text(path),
+            TextOr::Keys(written::MutationReport { path, root, count }) => {
+                TextOr::Keys(Report { path, root, count, ..Report::default() })
+            }
+        };
+        reports.push(report(yaml, &format!("mutants.reports[{index}]"), entry)?);
+    }
+    Ok(reports)
+}
+
 fn component(
     yaml: &Yaml,
     key: &str,
@@ -175,6 +193,7 @@ fn part(
             count_tests: changed.count_tests.unwrap_or(inherited.count_tests),
         },
         max_excluded: changed.max_excluded,
+        max_survivors: None,
         max_drop: percent(limits.max_drop),
         max_lost_lines: limits.max_lost_lines,
     }

@@ -30,6 +30,7 @@ const DEFAULT: &str = include_str!("../../policies/default.yml");
 #[derive(Debug)]
 pub struct Policy {
     pub reports: Vec<Report>,
+    pub mutation_reports: Vec<Report>,
     pub scope: Scope,
     /// Overrules the conventional names of tests.
     pub tests: Patterns,
@@ -106,6 +107,8 @@ pub struct Part {
     pub changed: PerMetric<Option<Minimum>>,
     pub counting: ChangeCounting,
     pub max_excluded: Option<u64>,
+    /// Only the project has one.
+    pub max_survivors: Option<u64>,
     pub max_drop: Option<Percent>,
     pub max_lost_lines: Option<u64>,
 }
@@ -149,7 +152,9 @@ impl Part {
     }
 
     pub fn has_changed_rule(&self) -> bool {
-        self.max_excluded.is_some() || Metric::ALL.iter().any(|&metric| self.changed[metric].is_some())
+        self.max_excluded.is_some()
+            || self.max_survivors.is_some()
+            || Metric::ALL.iter().any(|&metric| self.changed[metric].is_some())
     }
 
     pub fn has_baseline_rule(&self) -> bool {

@@ -19,7 +19,10 @@ pub fn compare<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a s
         };
         ways.extend(of_part.into_iter().map(|way| format!("{place}{way}")));
     }
-    ways.extend(old.reports.iter().filter_map(|report| less_required(report, &new.reports)));
+    ways.extend(old.reports.iter().filter_map(|report| less_required("reports", report, &new.reports)));
+    for report in &old.mutation_reports {
+        ways.extend(less_required("mutants.reports", report, &new.mutation_reports));
+    }
     if !is_same_store(&old.store, &new.store) {
         ways.push(format!("baseline.store moves from {} to {}, which may hold no baseline", old.store, new.store));
     }
@@ -36,10 +39,10 @@ pub fn compare<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a s
     ways
 }
 
-fn less_required(old: &Report, reports: &[Report]) -> Option<String> {
+fn less_required(key: &str, old: &Report, reports: &[Report]) -> Option<String> {
     let path = &old.path;
     let Some(new) = reports.iter().find(|new| path::clean(&new.path) == path::clean(path)) else {
-        return Some(format!("reports no longer has {path}"));
+        return Some(format!("{key} no longer has {path}"));
     };
     if new.may_be_absent() && !old.may_be_absent() {
         Some(format!("the report {path} may now be absent"))
@@ -99,6 +102,7 @@ fn compare_parts<'a>(old: &Part, new: &Part, mut files: impl Iterator<Item = &'a
     ways.extend(raised("baseline.max_drop", old.max_drop, new.max_drop));
     ways.extend(raised("baseline.max_lost_lines", old.max_lost_lines, new.max_lost_lines));
     ways.extend(raised("changed.max_excluded", old.max_excluded, new.max_excluded));
+    ways.extend(raised("mutants.max_survivors", old.max_survivors, new.max_survivors));
     let before = old.counting;
     let now = new.counting;
     ways.extend(raised("changed.allow_uncovered", Some(before.allow_uncovered), Some(now.allow_uncovered)));

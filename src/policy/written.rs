@@ -48,6 +48,8 @@ pub struct Policy {
     pub comment: Option<Commenting>,
     /// Whether the branches that only a C++ exception takes are counted. Default: count.
     pub exception_branches: Option<Counting>,
+    /// The results of mutation testing, and a limit on the mutants that survive on changed code.
+    pub mutants: Option<Mutants>,
     /// The pre-push hook.
     pub hook: Option<Hook>,
     /// Parts of the repository with rules of their own.
@@ -133,6 +135,27 @@ pub struct Store {
     pub dir: Option<String>,
     /// A branch of the remote, for a host that refuses custom refs. gatecov makes it.
     pub branch: Option<String>,
+}
+
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "keys such as {reports: [mutation.json], max_survivors: 0}")]
+pub struct Mutants {
+    /// Reports of Stryker, Mull, PIT or cargo-mutants: files, globs or folders, from the repository's root.
+    pub reports: Option<Vec<TextOr<MutationReport>>>,
+    /// The most undetected mutants that may start on changed, covered code. Default: no limit, so they are only shown.
+    pub max_survivors: Option<u64>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct MutationReport {
+    /// A file, a glob or a folder.
+    pub path: String,
+    /// The repository folder that the report's paths start from.
+    pub root: Option<String>,
+    /// Exactly this many reports must match.
+    #[schemars(range(min = 1))]
+    pub count: Option<usize>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
