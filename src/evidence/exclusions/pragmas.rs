@@ -1,4 +1,4 @@
-//! The pragmas that coverage tools act on themselves. Most then leave the code out of their reports; c8 calls it hit.
+//! The pragmas that tools act on themselves. Most then leave the code out of their reports; c8 calls it hit.
 
 use std::sync::OnceLock;
 
@@ -24,8 +24,8 @@ pub enum Reach {
     File,
     Start,
     Stop,
-    /// Branches alone, which its tool has dealt with.
-    Branches,
+    /// No line, but only branches or mutants, which its tool has dealt with.
+    Nothing,
 }
 
 pub struct Form {
@@ -64,7 +64,7 @@ const JS: &[&str] = &["JavaScript", "Vue", "Svelte"];
 /// A comment is the first of these that it matches.
 const FORMS: &[Form] = &[
     anywhere(PYTHON, "pragma", r"#\s*(pragma|PRAGMA)[:\s]?\s*(no|NO)\s*(cover|COVER)", Reach::Clause),
-    anywhere(PYTHON, "pragma", r"#\s*(pragma|PRAGMA)[:\s]?\s*(no|NO)\s*(branch|BRANCH)", Reach::Branches),
+    anywhere(PYTHON, "pragma", r"#\s*(pragma|PRAGMA)[:\s]?\s*(no|NO)\s*(branch|BRANCH)", Reach::Nothing),
     comment(JS, "istanbul", r"/[/*]+\s*istanbul\s+ignore\s+next\b", Reach::Item),
     comment(JS, "ignore", r"/[/*]+\s*(?:[cv]8|node:coverage)\s+ignore\s+next\b(?:\s+(?<count>\d+))?", Reach::NextLines),
     comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+if\b", Reach::Arm(0)),
@@ -97,7 +97,30 @@ const FORMS: &[Form] = &[
     unreachable(r"\bLCOV_UNREACHABLE_STOP\b", Reach::Stop),
 ];
 
-static COMPILED: [OnceLock<Option<Regex>>; FORMS.len()] = [const { OnceLock::new() }; FORMS.len()];
+const MUTATION_FORMS: &[Form] = &[
+    comment(&[], "Stryker", r"(/[/*]+|<!--)\s*Stryker\s+disable\b", Reach::Nothing),
+    attribute(&["Rust"], "mutants", r"\bmutants\s*::\s*(skip|exclude_re)\b"),
+    attribute(&["JVM"], "DoNotMutate", r"@[\w.]*\bDoNotMutate\b"),
+    attribute(&["JVM"], "CoverageIgnore", r"@[\w.]*\bCoverageIgnore\b"),
+    anywhere(&[], "mull-", r"\bmull-(off|ignore)\b", Reach::Nothing),
+];
+
+/// The pragmas of one kind of tool.
+pub struct Pragmas {
+    forms: &'static [Form],
+    compiled: &'static [OnceLock<Option<Regex>>],
+}
+
+pub static OF_COVERAGE: Pragmas = {
+    static COMPILED: [OnceLock<Option<Regex>>; FORMS.len()] = [const { OnceLock::new() }; FORMS.len()];
+    Pragmas { forms: FORMS, compiled: &COMPILED }
+};
+
+pub static OF_MUTATION: Pragmas = {
+    static COMPILED: [OnceLock<Option<Regex>>; MUTATION_FORMS.len()] =
+        [const { OnceLock::new() }; MUTATION_FORMS.len()];
+    Pragmas { forms: MUTATION_FORMS, compiled: &COMPILED }
+};
 
 pub struct Pragma {
     pub form: &'static Form,
@@ -115,33 +138,35 @@ impl Pragma {
     }
 }
 
-/// In their order.
-pub fn find(path: &str, source: &[u8]) -> Result<Vec<Pragma>> {
-    let forms = forms_in(path, source);
-    let is_wanted = |text: &[u8]| forms.iter().any(|(_, pattern)| pattern.is_match(text));
-    Ok(remarks::find(path, source, is_wanted)?.into_iter().filter_map(|remark| read(remark, &forms)).collect())
-}
-
-/// Quick to tell, with no parse.
-pub fn may_be_in(path: &str, text: &[u8]) -> bool {
-    !forms_in(path, text).is_empty()
-}
-
-/// The forms of a file's language that match somewhere in a text.
-fn forms_in(path: &str, source: &[u8]) -> Vec<(&'static Form, &'static Regex)> {
-    let language = Language::name_of(path);
-    let mut forms = Vec::new();
-    for (form, compiled) in FORMS.iter().zip(&COMPILED) {
-        let has_word = || text::contains(source, form.word) || text::contains(source, &form.word.to_uppercase());
-        if (form.languages.is_empty() || form.languages.contains(&language))
-            && has_word()
-            && let Some(pattern) = compiled.get_or_init(|| Regex::new(&format!("(?-u){}", form.pattern)).ok())
-            && pattern.is_match(source)
-        {
-            forms.push((form, pattern));
-        }
+impl Pragmas {
+    /// In their order.
+    pub fn find(&self, path: &str, source: &[u8]) -> Result<Vec<Pragma>> {
+        let forms = self.forms_in(path, source);
+        let is_wanted = |text: &[u8]| forms.iter().any(|(_, pattern)| pattern.is_match(text));
+        Ok(remarks::find(path, source, is_wanted)?.into_iter().filter_map(|remark| read(remark, &forms)).collect())
     }
-    forms
+
+    /// Quick to tell, with no parse.
+    pub fn may_be_in(&self, path: &str, text: &[u8]) -> bool {
+        !self.forms_in(path, text).is_empty()
+    }
+
+    /// The forms of a file's language that match somewhere in a text.
+    fn forms_in(&self, path: &str, source: &[u8]) -> Vec<(&'static Form, &'static Regex)> {
+        let language = Language::name_of(path);
+        let mut forms = Vec::new();
+        for (form, compiled) in self.forms.iter().zip(self.compiled) {
+            let has_word = || text::contains(source, form.word) || text::contains(source, &form.word.to_uppercase());
+            if (form.languages.is_empty() || form.languages.contains(&language))
+                && has_word()
+                && let Some(pattern) = compiled.get_or_init(|| Regex::new(&format!("(?-u){}", form.pattern)).ok())
+                && pattern.is_match(source)
+            {
+                forms.push((form, pattern));
+            }
+        }
+        forms
+    }
 }
 
 fn read(remark: Remark, forms: &[(&'static Form, &Regex)]) -> Option<Pragma> {
@@ -163,7 +188,7 @@ mod tests {
 
     #[test]
     fn each_pattern_compiles_and_names_known_languages() {
-        for form in FORMS {
+        for form in FORMS.iter().chain(MUTATION_FORMS) {
             Regex::new(&format!("(?-u){}", form.pattern)).unwrap();
             assert!(form.languages.iter().all(|name| Language::all().any(|language| language.name == *name)));
         }

@@ -22,7 +22,7 @@ impl LeftOut {
         let mut found = Self::default();
         let mut open_excluded = None;
         let mut open_unreachable = None;
-        for pragma in pragmas::find(path, source)? {
+        for pragma in pragmas::OF_COVERAGE.find(path, source)? {
             let is_unreachable = pragma.form.is_unreachable;
             let open = if is_unreachable { &mut open_unreachable } else { &mut open_excluded };
             let spans = if is_unreachable { &mut found.unreachable } else { &mut found.excluded };
@@ -70,7 +70,7 @@ fn taken_by(pragma: &Pragma, outline: &Outline) -> Vec<Span> {
         Reach::Item => Vec::from_iter(subject),
         Reach::Arm(index) => Vec::from_iter(subject.and_then(|subject| arm_of(outline, subject, index))),
         Reach::File => vec![of_lines(outline.span())],
-        Reach::Start | Reach::Stop | Reach::Branches => Vec::new(),
+        Reach::Start | Reach::Stop | Reach::Nothing => Vec::new(),
     }
 }
 
