@@ -33,6 +33,7 @@ impl Args {
         inputs.extend(self.store.policy.as_deref());
         inputs.extend(self.change.diff.as_deref());
         inputs.extend(self.change.baseline.as_deref());
+        inputs.extend(self.change.mutants.iter().map(Path::new));
         inputs
     }
 

@@ -58,6 +58,7 @@ codes! {
     PolicyUnread = "policy-unread",
     UnmeasuredFile = "unmeasured-file",
     StaleReport = "stale-report",
+    MutantsUnjudged = "mutants-unjudged",
     EmptyChange = "empty-change",
     NotPushedCommit = "not-pushed-commit",
     NoBase = "no-base",

@@ -88,7 +88,8 @@ impl<'a> Inspector<'a> {
     }
 }
 
-fn first_difference(checksums: &[LineChecksum], source: &[u8]) -> Option<u32> {
+/// The first line that read otherwise when the report was made.
+pub fn first_difference(checksums: &[LineChecksum], source: &[u8]) -> Option<u32> {
     if checksums.is_empty() {
         return None;
     }

@@ -92,6 +92,7 @@ impl<'a> Figures<'a> {
     fn as_file(&self, path: &RepoPath, file: Option<&MeasuredFile>, measured: &Measurement) -> FileResult {
         let edit = self.edits.binary_search_by(|edit| edit.path.cmp(path)).ok().map(|index| &self.edits[index]);
         let compared = measured.baseline.as_ref().and_then(|used| used.files.get(path));
+        let mutants = measured.mutants.as_ref().and_then(|mutants| mutants.files.get(path));
         let total = file.map(|file| file.totals).unwrap_or_default();
         let missed = edit.map(ChangedCode::missed_lines).unwrap_or_default();
         let excluded = edit.iter().flat_map(|edit| &edit.excluded);
@@ -104,6 +105,7 @@ impl<'a> Figures<'a> {
             not_run: edit.map(|edit| self.not_run(edit)).unwrap_or_default(),
             excluded_changed: excluded.map(|(line, _)| *line).collect(),
             excluded_by_settings: by_settings.map(|(line, _)| *line).collect(),
+            survivors: mutants.map(|mutants| mutants.survivors.clone()).unwrap_or_default(),
             never_ran: edit.map(|edit| edit.never_ran.clone()).unwrap_or_default(),
             uncovered_changed: missed,
             already_missed: edit.map(ChangedCode::already_missed_lines).unwrap_or_default(),

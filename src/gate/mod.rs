@@ -7,6 +7,7 @@ mod figures;
 mod guards;
 mod hints;
 mod losses;
+mod mutants;
 mod outcome;
 mod relevance;
 mod rules;
@@ -14,6 +15,7 @@ mod verdict;
 mod waiver;
 
 pub use changed::beside_changed;
+pub use mutants::MAX_SURVIVORS;
 pub use verdict::{
     BaselineResult, ComponentResult, Delta, FileResult, NotRun, ReportResult, Rule, SCHEMA, Status, Verdict,
 };
@@ -28,6 +30,12 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
     let mut rules: Vec<Rule> = parts.iter().flat_map(|figures| rules::of_part(figures, policy, measured)).collect();
     let mut notices = measured.notices.clone();
 
+    if let Some(mutants) = &measured.mutants {
+        match policy.project().max_survivors {
+            Some(limit) => rules.push(mutants::rule(mutants, limit, policy.project().severity)),
+            None => notices.extend(mutants::notices(mutants)),
+        }
+    }
     let has_changed_rule = policy.parts.iter().any(|part| part.has_changed_rule());
     if has_changed_rule && policy.unmeasured != Reaction::Ignore {
         let breaches = guards::unmeasured(policy, measured);
@@ -73,6 +81,7 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
         changed: project.changed,
         baseline,
         carried_suites: measured.carried_suites.clone(),
+        mutants: measured.mutants.as_ref().map(mutants::result),
         components: parts[1..].iter().map(Figures::as_component).collect(),
         waiver: if is_waived { measured.waiver.clone() } else { None },
         quiet: false,

@@ -4,7 +4,8 @@ use super::{Status, Verdict};
 use crate::coverage::Code;
 
 /// The notices that are about the change. The others are about the set-up, and would be there every time.
-const FOR_A_REVIEWER: [Code; 9] = [
+const FOR_A_REVIEWER: [Code; 10] = [
+    Code::MutantsUnjudged,
     Code::PolicyWeakened,
     Code::WaiverUnused,
     Code::VanishedFile,

@@ -6,8 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use crate::ci::PullRequest;
-use crate::coverage::{Notice, Ratio, Totals};
-use crate::evidence::NeverRan;
+use crate::coverage::{MutantCounts, Notice, Ratio, Totals};
+use crate::evidence::{NeverRan, Survivor};
 use crate::measure::{Proof, Waiver};
 use crate::resolve::gather::UsedReport;
 use crate::support::text;
@@ -58,6 +58,8 @@ pub struct Verdict {
     /// The suites that did not run, and whose coverage is the baseline's.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub carried_suites: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mutants: Option<MutantsResult>,
     #[serde(default)]
     pub components: Vec<ComponentResult>,
     /// The one that turned some rule's failure into a warning.
@@ -162,6 +164,9 @@ pub struct FileResult {
     /// Those of `excluded_changed` that no marker or pragma explains, and that only lack a record.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub excluded_by_settings: Vec<u32>,
+    /// The undetected mutants on changed, covered code, by their lines.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub survivors: Vec<Survivor>,
     pub baseline: Option<Delta>,
     #[serde(default)]
     pub carried: bool,
@@ -185,6 +190,23 @@ pub struct ReportResult {
     pub suite: Option<String>,
     /// How many tracked files it names.
     pub files: usize,
+}
+
+/// What became of the mutants on changed code.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct MutantsResult {
+    pub detected: usize,
+    pub survivors: usize,
+    pub reports: Vec<MutationReportResult>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct MutationReportResult {
+    #[serde(flatten)]
+    pub report: ReportResult,
+    /// Of all its mutants, on changed code or not.
+    #[serde(flatten)]
+    pub counts: MutantCounts,
 }
 
 impl Verdict {

@@ -6,8 +6,8 @@ use std::time::SystemTime;
 use anyhow::Result;
 
 use super::{Finding, languages};
-use crate::coverage::{FileCoverage, Piece, PieceKind, RepoPath, Versions};
-use crate::evidence::inspect::Inspection;
+use crate::coverage::{FileCoverage, MutatedFile, Piece, PieceKind, RepoPath, Versions};
+use crate::evidence::inspect::{Inspection, first_difference};
 use crate::linemap::WorkingTree;
 use crate::resolve::gather::UsedReport;
 use crate::support::{Set, ranges, text};
@@ -16,12 +16,15 @@ use crate::syntax::role::Role;
 use crate::syntax::{self, Outline, numbering};
 
 const REMEDY: &str = "run the tests again";
+const REMEDY_FOR_MUTANTS: &str = "run the mutation tool again";
 
 /// What it shows that a source is newer than a report.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FileTimes {
     /// In CI, a file's time is that of its checkout or download.
     Meaningless,
+    /// The same, but the time of the change's newest commit stands in for each changed file's.
+    OfCommit(SystemTime),
     Hint,
     Proof,
 }
@@ -31,6 +34,20 @@ pub fn by_text(path: &RepoPath, inspection: &Inspection) -> Option<Finding> {
     let line = inspection.differs_at?;
     let message = format!("{path}:{line} is not the text that the report was made from; {REMEDY}");
     Some(Finding { path: path.clone(), certain: true, message })
+}
+
+/// A mutation report that quotes other text than the file's, or has a mutant past its end.
+pub fn by_mutated_text(report: &str, path: &RepoPath, source: &[u8], file: &MutatedFile) -> Result<Option<Finding>> {
+    let last = file.mutants.iter().map(|mutant| mutant.start.line).max().unwrap_or(0);
+    let length = text::line_count(source);
+    let sign = if let Some(line) = first_difference(&file.checksums, source) {
+        format!("{path}:{line} is not the text that {report} was made from")
+    } else if last > length && !numbering::may_run_past_the_end(path, source)? {
+        format!("{path} has {}, but {report} has a mutant on line {last}", text::plural(length, "line"))
+    } else {
+        return Ok(None);
+    };
+    Ok(Some(Finding { path: path.clone(), certain: true, message: format!("{sign}; {REMEDY_FOR_MUTANTS}") }))
 }
 
 /// A record past the end of a changed file.
@@ -142,13 +159,16 @@ pub fn by_age(tree: WorkingTree<'_>, reports: &[UsedReport], times: FileTimes, k
     let mut findings = Vec::new();
     for (path, _) in tree.change.edited().filter(|(path, _)| !known.contains(path)) {
         let Some(edited) = tree.tracked.entry(path).and_then(|entry| entry.modified) else { continue };
+        let edited = if let FileTimes::OfCommit(committed) = times { committed } else { edited };
         let naming: Vec<_> = reports.iter().filter(|report| report.files.binary_search(path).is_ok()).collect();
         let mut message = naming.iter().find_map(|report| older_report(report, path, edited));
         message = message.or_else(|| naming.iter().find_map(|report| older_programs(report, path, edited)));
         // A test has a bearing on the reports of its language. An example or a script has none.
         if naming.is_empty() && tree.policy.role(path) != Role::Support {
-            let of_language =
-                reports.iter().zip(&languages).filter(|(_, names)| names.contains(Language::name_of(path)));
+            // A mutation run that found nothing to mutate names no file, and so no language.
+            let of_language = reports.iter().zip(&languages).filter(|(report, names)| {
+                names.contains(Language::name_of(path)) || (report.files.is_empty() && Language::of(path).is_some())
+            });
             let newest = of_language.map(|(report, _)| report).max_by_key(|report| report.modified);
             message = newest.and_then(|report| older_report(report, path, edited));
         }
@@ -160,7 +180,8 @@ pub fn by_age(tree: WorkingTree<'_>, reports: &[UsedReport], times: FileTimes, k
 }
 
 fn older_report(report: &UsedReport, path: &str, edited: SystemTime) -> Option<String> {
-    (report.modified? < edited).then(|| format!("{} is older than the changed file {path}; {REMEDY}", report.name))
+    let remedy = if report.has_mutants { REMEDY_FOR_MUTANTS } else { REMEDY };
+    (report.modified? < edited).then(|| format!("{} is older than the changed file {path}; {remedy}", report.name))
 }
 
 fn older_programs(report: &UsedReport, path: &str, edited: SystemTime) -> Option<String> {

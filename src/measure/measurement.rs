@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::mutants::Mutants;
 use crate::baseline::Compared;
 use crate::coverage::{Notice, RepoPath};
 use crate::evidence::MeasuredFile;
@@ -35,6 +36,8 @@ pub struct Measurement {
     pub missing_suites: Vec<String>,
     /// The remote could not be asked for a baseline.
     pub remote_unreachable: bool,
+    /// None where neither the policy nor the command line speaks of mutants.
+    pub mutants: Option<Mutants>,
     pub unmeasured: Vec<Finding>,
     pub stale: Vec<Finding>,
     /// Some of those are about a `--diff` file.

@@ -5,6 +5,7 @@ pub mod carry;
 pub mod components;
 pub mod files;
 mod measurement;
+pub mod mutants;
 
 pub use measurement::{BaselineUsed, Measurement, OfSuites, Waiver};
 

@@ -79,6 +79,9 @@ pub struct ChangeArgs {
     /// A saved baseline, or any report of the base commit [default: the stored one]
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
+    /// A report of Stryker, Mull, PIT or cargo-mutants, or a glob or a folder of them: shows the mutants that survive
+    #[arg(long, value_name = "REPORT")]
+    pub mutants: Vec<String>,
     /// Use the policy as the base has it, so that a change cannot lower its own bar
     #[arg(long)]
     pub policy_from_base: bool,

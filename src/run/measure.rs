@@ -14,6 +14,7 @@ use crate::gate::{self, Verdict};
 use crate::guards::unmeasured::{self, GuardInputs};
 use crate::guards::{self, languages, stale, stale_diff};
 use crate::linemap::WorkingTree;
+use crate::measure::mutants::Changed;
 use crate::measure::{self, Measurement, components};
 use crate::policy::Policy;
 use crate::repo::{Change, Tracked};
@@ -120,6 +121,10 @@ impl Session<'_> {
         let mut stale = [of_leftovers, inspected.stale, of_diff].concat();
         stale.extend(stale::by_age(tree, &gathered.reports, self.file_times(purpose), &stale));
 
+        let changed = Changed { tree, line_map: &line_map, files: &compared.files };
+        let mutants = notices.keep(self.mutants(args, purpose, &gatherer, changed, base_commit)?);
+        stale.extend(mutants.iter().flat_map(|mutants| mutants.stale.iter().cloned()));
+
         let waiver = notices.keep(self.waiver(&policy, base_commit)?);
         let head = match self.repo {
             Some(repo) => repo.head()?,
@@ -141,6 +146,7 @@ impl Session<'_> {
             carried_suites: carried_suites.into_iter().map(String::from).collect(),
             missing_suites: missing_suites.into_iter().map(String::from).collect(),
             remote_unreachable: lookup.remote_unreachable,
+            mutants,
             unmeasured: unmeasured.findings,
             stale,
             has_stale_diff,
@@ -152,7 +158,7 @@ impl Session<'_> {
         Ok(Measured { policy, tracked, measurement })
     }
 
-    fn file_times(&self, purpose: &Purpose) -> stale::FileTimes {
+    pub(super) fn file_times(&self, purpose: &Purpose) -> stale::FileTimes {
         match purpose {
             Purpose::Hook(_) => stale::FileTimes::Proof,
             _ if self.ci.is_present() => stale::FileTimes::Meaningless,

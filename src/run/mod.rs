@@ -5,6 +5,7 @@ mod baseline_search;
 mod change;
 mod inputs;
 mod measure;
+mod mutants;
 mod policy_checks;
 mod purpose;
 mod session;

@@ -59,7 +59,7 @@ impl Session<'_> {
 }
 
 /// A path that could be several files stops the run if one of them has changed.
-fn check_ties(tree: WorkingTree<'_>, ties: &[Ambiguity]) -> Result<Vec<Notice>> {
+pub(super) fn check_ties(tree: WorkingTree<'_>, ties: &[Ambiguity]) -> Result<Vec<Notice>> {
     let is_changed = |path: &RepoPath| tree.policy.scope.holds(path) && tree.change.to(path).is_some();
     if let Some(tie) = ties.iter().find(|tie| tie.candidates.iter().any(is_changed)) {
         return Err(tie.problem().into());

@@ -144,16 +144,17 @@ impl<'a> Session<'a> {
         Ok((found, raw))
     }
 
-    /// A report that the policy lists too keeps its settings there, and its suite however it is named.
+    /// A pattern on the command line. If the policy lists it too, it keeps its settings there.
+    pub(super) fn named(&self, pattern: &str, listed: &[Report]) -> Wanted {
+        let named = files::absolute(Path::new(pattern));
+        let entry = listed.iter().find(|entry| files::absolute(&self.root.join(&entry.path)) == named);
+        let settings = entry.map(|entry| self.wanted(entry)).unwrap_or_default();
+        Wanted { pattern: pattern.into(), folder: PathBuf::new(), ..settings }
+    }
+
+    /// A report keeps its suite however it is named.
     fn named_reports(&self, args: &ReportArgs, policy: &Policy, raw: &capture::Options) -> Result<Found> {
-        let mut wanted = args.wanted();
-        for wanted in &mut wanted {
-            let named = files::absolute(Path::new(&wanted.pattern));
-            let listed = policy.reports.iter().find(|entry| files::absolute(&self.root.join(&entry.path)) == named);
-            if let Some(entry) = listed {
-                *wanted = Wanted { pattern: wanted.pattern.clone(), folder: PathBuf::new(), ..self.wanted(entry) };
-            }
-        }
+        let wanted: Vec<Wanted> = args.reports.iter().map(|pattern| self.named(pattern, &policy.reports)).collect();
         let mut found = reports::find(&wanted, raw)?;
         for source in found.sources.iter_mut().filter(|source| source.suite.is_none()) {
             let mut of_suites = policy.reports.iter().filter(|entry| entry.suite.is_some());
@@ -163,7 +164,7 @@ impl<'a> Session<'a> {
         Ok(found)
     }
 
-    fn wanted(&self, entry: &Report) -> Wanted {
+    pub(super) fn wanted(&self, entry: &Report) -> Wanted {
         Wanted {
             pattern: entry.path.clone(),
             folder: self.root.clone(),

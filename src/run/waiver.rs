@@ -38,7 +38,7 @@ impl Session<'_> {
     }
 
     /// A merge that a host or a CI system made is not one of the change's own commits.
-    fn newest_commit(&self, repo: &Repo, base: Option<&str>) -> Result<Option<String>> {
+    pub(super) fn newest_commit(&self, repo: &Repo, base: Option<&str>) -> Result<Option<String>> {
         let Some(head) = repo.head()? else { return Ok(None) };
         let pull_request = self.ci.pull_request.as_ref();
         if let Some(proposed) = pull_request.and_then(|pull| pull.head.clone()) {

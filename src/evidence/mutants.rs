@@ -1,0 +1,122 @@
+//! Which of a file's mutants are on its changed code, and which of those survived.
+
+use super::changed::ChangedCode;
+use super::file::MeasuredFile;
+use super::source::Source;
+use super::status::LineStatus;
+use super::survivor::Survivor;
+use crate::coverage::{Mutant, MutantStatus};
+use crate::policy::ChangeCounting;
+use crate::support::span::Span;
+use crate::support::{Map, text};
+use crate::syntax::Kind;
+
+#[derive(Debug, Default)]
+pub struct ChangedMutants {
+    /// By their lines. A line's first is the one to show.
+    pub survivors: Vec<Survivor>,
+    pub detected: usize,
+    pub unviable: usize,
+    /// A line for each undetected mutant on changed code that is missed. A test for the line comes first.
+    pub on_missed: Vec<u32>,
+    /// The same, where no coverage report says whether the code ran.
+    pub on_unmeasured: Vec<u32>,
+    /// The same, where the line is no changed code.
+    pub elsewhere: Vec<u32>,
+}
+
+/// What the code counts as on which a mutant starts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Coverage {
+    Covered,
+    Missed,
+    Unknown,
+    NotChanged,
+}
+
+impl ChangedMutants {
+    pub fn of_unchanged(mutants: &[Mutant]) -> Self {
+        let undetected = mutants.iter().filter(|mutant| mutant.status.is_undetected());
+        Self { elsewhere: undetected.map(|mutant| mutant.start.line).collect(), ..Self::default() }
+    }
+
+    pub fn of(file: &MeasuredFile, counting: ChangeCounting, source: &[u8], mutants: &[Mutant]) -> Self {
+        let (Some(map), Some(changed)) = (&file.map, ChangedCode::of(file, counting)) else {
+            return Self::of_unchanged(mutants);
+        };
+        let decoded = text::decode(source);
+        let source = Source::new(&file.path, &map.outline, &decoded);
+        let statuses = file.statuses(counting).into_iter().map(|(line, status)| (line.number, status)).collect();
+        let lines = Lines { file, source: &source, changed, statuses };
+
+        let mut found = Self::default();
+        let mut survivors = Vec::new();
+        for mutant in mutants {
+            let span = Span { start: source.position(mutant.start), end: source.position(mutant.end) };
+            let line = lines.start_of(span);
+            match (mutant.status, lines.coverage(line, span)) {
+                (MutantStatus::Ignored, _) => {}
+                (MutantStatus::Detected | MutantStatus::Unviable, Coverage::NotChanged) => {}
+                (MutantStatus::Detected, _) => found.detected += 1,
+                (MutantStatus::Unviable, _) => found.unviable += 1,
+                (_, Coverage::Covered) => survivors.push((line, mutant, span)),
+                (_, Coverage::Missed) => found.on_missed.push(line),
+                (_, Coverage::Unknown) => found.on_unmeasured.push(line),
+                (_, Coverage::NotChanged) => found.elsewhere.push(mutant.start.line),
+            }
+        }
+        // Of a line's survivors, one that ran and changed least is the most precise advice.
+        survivors.sort_by_key(|&(line, mutant, span)| (line, mutant.status, span.end.line, span.end.column));
+        found.survivors =
+            survivors.into_iter().map(|(line, mutant, span)| Survivor::new(&source, line, mutant, span)).collect();
+        found
+    }
+}
+
+struct Lines<'a> {
+    file: &'a MeasuredFile,
+    source: &'a Source<'a>,
+    changed: ChangedCode<'a>,
+    /// Of the changed lines.
+    statuses: Map<u32, LineStatus>,
+}
+
+impl Lines<'_> {
+    /// A mutant's first line. Where that is a new bracket alone, as C# opens a block, the first line of code in it.
+    fn start_of(&self, span: Span) -> u32 {
+        let outline = self.source.outline;
+        if self.statuses.get(&span.start.line) != Some(&LineStatus::NotCode(Kind::Punctuation)) {
+            return span.start.line;
+        }
+        let first = span.lines().find(|&number| outline.is_unread(number) || outline.line(number).is_code());
+        first.unwrap_or(span.start.line)
+    }
+
+    fn coverage(&self, line: u32, span: Span) -> Coverage {
+        let in_uncalled =
+            || self.changed.never_ran.iter().any(|function| (function.line..=function.end_line).contains(&line));
+        // A block's mutant starts on its header, which may be hit though the block never ran.
+        let is_of_block = || !self.source.has_code(line, span.columns_on(line));
+        match self.statuses.get(&line) {
+            Some(LineStatus::Counts(count)) => {
+                let is_hit = self.changed.lines.get(&(count.with, count.ran)).is_some_and(|counted| counted.is_hit);
+                let is_missed = !is_hit || (is_of_block() && self.first_record_below(line, span) == Coverage::Missed);
+                if is_missed { Coverage::Missed } else { Coverage::Covered }
+            }
+            Some(LineStatus::Defined | LineStatus::Unrecorded) if in_uncalled() => Coverage::Missed,
+            Some(LineStatus::Defined | LineStatus::Unrecorded) => self.first_record_below(line, span),
+            Some(LineStatus::Unmeasured(_)) => Coverage::Unknown,
+            _ => Coverage::NotChanged,
+        }
+    }
+
+    fn first_record_below(&self, line: u32, span: Span) -> Coverage {
+        let records = &self.file.all_records().lines;
+        let below = records[records.partition_point(|record| record.number <= line)..].first();
+        match below.filter(|record| record.number <= span.end.line) {
+            Some(record) if record.is_hit() => Coverage::Covered,
+            Some(_) => Coverage::Missed,
+            None => Coverage::Unknown,
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Holds the mutation reports against the sources and the change.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+
+use anyhow::Result;
+
+use crate::coverage::{Mutant, MutantCounts, Noted, Notice, RepoPath};
+use crate::evidence::{ChangedCode, ChangedMutants, MeasuredFile, exclusions};
+use crate::guards::Finding;
+use crate::guards::stale::{self, FileTimes};
+use crate::linemap::{LineMap, WorkingTree};
+use crate::policy::Reaction;
+use crate::resolve::gather::UsedReport;
+use crate::resolve::mutants::MutationRun;
+use crate::support::text;
+use crate::syntax::role::Role;
+
+#[derive(Debug, Default)]
+pub struct Mutants {
+    pub reports: Vec<UsedReport>,
+    /// For each of the reports.
+    pub counts: Vec<MutantCounts>,
+    pub files: BTreeMap<RepoPath, ChangedMutants>,
+    pub stale: Vec<Finding>,
+    /// Each reason that the reports may not show every survivor.
+    pub doubts: Vec<String>,
+}
+
+/// What is known of the change and its coverage.
+#[derive(Clone, Copy)]
+pub struct Changed<'a> {
+    pub tree: WorkingTree<'a>,
+    pub line_map: &'a LineMap,
+    /// Sorted by path.
+    pub files: &'a [MeasuredFile],
+}
+
+impl Changed<'_> {
+    /// Whether a mutant could count anywhere.
+    pub fn has_code(self) -> bool {
+        let counting = self.tree.policy.project().counting;
+        self.files.iter().filter_map(|file| ChangedCode::of(file, counting)).any(|code| !code.lines.is_empty())
+    }
+
+    fn place(self, path: &RepoPath, mutants: &[Mutant]) -> Result<ChangedMutants> {
+        let WorkingTree { policy, tracked, .. } = self.tree;
+        let Some(map) = self.line_map.of(path) else { return Ok(ChangedMutants::of_unchanged(mutants)) };
+        let source = tracked.text(path)?;
+        let counting = policy.project().counting;
+        Ok(match MeasuredFile::find(self.files, path) {
+            Some(file) => ChangedMutants::of(file, counting, &source, mutants),
+            None => {
+                ChangedMutants::of(&MeasuredFile::unreported(path, policy, map, &source)?, counting, &source, mutants)
+            }
+        })
+    }
+}
+
+pub fn measure(changed: Changed<'_>, runs: Vec<MutationRun>, times: FileTimes) -> Result<Noted<Mutants>> {
+    let WorkingTree { policy, tracked, .. } = changed.tree;
+    let mut found = Mutants::default();
+    let mut by_file: BTreeMap<RepoPath, Vec<Vec<Mutant>>> = BTreeMap::new();
+    for run in runs {
+        found.doubts.extend(doubt_of(&run));
+        for (path, file) in run.files.into_iter().filter(|(path, _)| policy.scope.holds(path)) {
+            // The mutants of another text would be laid on the wrong lines.
+            if policy.stale != Reaction::Ignore
+                && let Some(finding) = stale::by_mutated_text(&run.report.name, &path, &tracked.text(&path)?, &file)?
+            {
+                found.stale.push(finding);
+            } else {
+                by_file.entry(path).or_default().push(file.mutants);
+            }
+        }
+        found.reports.push(run.report);
+        found.counts.push(run.counts);
+    }
+    if policy.stale != Reaction::Ignore {
+        found.stale.extend(stale::by_age(changed.tree, &found.reports, times, &found.stale));
+    }
+    for (path, of_runs) in by_file {
+        found.files.insert(path.clone(), changed.place(&path, &merge(&of_runs))?);
+    }
+    found.doubts.extend(doubts_of_change(&found));
+    Ok((found, markers(changed.tree)?))
+}
+
+/// A mutant that several runs have gets its best status, since a test in any of them will do.
+fn merge(of_runs: &[Vec<Mutant>]) -> Vec<Mutant> {
+    let mut best = BTreeMap::new();
+    for mutants in of_runs {
+        let mut seen = BTreeMap::new();
+        for mutant in mutants {
+            // Two that look alike in one run are still two.
+            let occurrence = *seen.entry(mutant.identity()).and_modify(|count| *count += 1).or_insert(0);
+            match best.entry((mutant.identity(), occurrence)) {
+                Entry::Vacant(new) => drop(new.insert(mutant)),
+                Entry::Occupied(mut known) if mutant.status < known.get().status => drop(known.insert(mutant)),
+                Entry::Occupied(_) => {}
+            }
+        }
+    }
+    best.into_values().cloned().collect()
+}
+
+fn doubt_of(run: &MutationRun) -> Option<String> {
+    let name = &run.report.name;
+    if run.counts.is_all_unviable() {
+        Some(format!("no mutant in {name} built and ran, so none was tested"))
+    } else if run.may_be_unfinished {
+        Some(format!("{name} does not show that its run finished, so keep mutants.json beside it"))
+    } else {
+        None
+    }
+}
+
+fn doubts_of_change(found: &Mutants) -> Vec<String> {
+    let mut doubts = Vec::new();
+    let mut places = Vec::new();
+    for (path, file) in &found.files {
+        places.extend(file.on_unmeasured.iter().map(|line| format!("{path}:{line}")));
+    }
+    places.dedup();
+    if !places.is_empty() {
+        let places = text::some_of(places, 3);
+        doubts.push(format!("mutants went undetected on changed code that no coverage report measures, at {places}"));
+    }
+    let is_tested = |file: &ChangedMutants| file.detected + file.survivors.len() + file.on_missed.len() > 0;
+    let is_told = found.counts.iter().any(|counts| counts.is_all_unviable());
+    if found.files.values().any(|file| file.unviable > 0) && !found.files.values().any(is_tested) && !is_told {
+        doubts.push("no mutant on changed code built and ran, so none was tested".into());
+    }
+    doubts
+}
+
+fn markers(tree: WorkingTree<'_>) -> Result<Vec<Notice>> {
+    let mut notices = Vec::new();
+    for (path, change) in tree.change.edited() {
+        if tree.counts(path) && tree.policy.role(path) != Role::Test {
+            notices.extend(exclusions::added_against_mutants(path, tree.tracked, change)?);
+        }
+    }
+    Ok(notices)
+}
