@@ -40,6 +40,7 @@ fn command(level: &str, issue: &Issue<'_>) -> String {
                 Kind::Lost => "Coverage lost",
                 Kind::Partial => "Partly covered",
                 Kind::Excluded => "Excluded from coverage",
+                Kind::Survivor => "Not checked by tests",
                 Kind::Uncovered | Kind::Unmeasured | Kind::Stale => "Not covered",
             };
             format!("::{level} file={},line={first},endLine={last},title={title}::{}\n", property(path), data(message))

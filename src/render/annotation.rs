@@ -2,7 +2,7 @@
 
 use super::wording::{self, Excluded};
 use crate::coverage::Code;
-use crate::gate::{Status, Verdict};
+use crate::gate::{MAX_SURVIVORS, Status, Verdict};
 use crate::support::escape::visible;
 
 /// A tested line's path and number in the pull request's last commit, which is what a host shows, if it is there.
@@ -16,6 +16,7 @@ pub enum Kind {
     Stale,
     Partial,
     Excluded,
+    Survivor,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,8 +28,8 @@ pub enum Severity {
 }
 
 impl Kind {
-    pub const ALL: [Self; 6] =
-        [Self::Uncovered, Self::Lost, Self::Unmeasured, Self::Stale, Self::Partial, Self::Excluded];
+    pub const ALL: [Self; 7] =
+        [Self::Uncovered, Self::Lost, Self::Unmeasured, Self::Stale, Self::Partial, Self::Excluded, Self::Survivor];
 
     pub fn id(self) -> &'static str {
         match self {
@@ -38,6 +39,7 @@ impl Kind {
             Self::Stale => "stale-report",
             Self::Partial => "partial-changed-line",
             Self::Excluded => "excluded-changed-line",
+            Self::Survivor => "surviving-mutant",
         }
     }
 
@@ -45,7 +47,7 @@ impl Kind {
         match self {
             _ if self.fails(verdict) => Severity::Failure,
             Self::Partial | Self::Excluded => Severity::Remark,
-            Self::Uncovered | Self::Lost | Self::Unmeasured | Self::Stale => Severity::Warning,
+            Self::Uncovered | Self::Lost | Self::Unmeasured | Self::Stale | Self::Survivor => Severity::Warning,
         }
     }
 
@@ -58,6 +60,7 @@ impl Kind {
             Self::Stale => &["stale"],
             Self::Partial => &["changed.branches"],
             Self::Excluded => &["changed.max_excluded"],
+            Self::Survivor => &[MAX_SURVIVORS],
         };
         verdict.rules.iter().any(|rule| rule.status == Status::Fail && ids.contains(&&*rule.id))
     }
@@ -92,7 +95,7 @@ pub fn of_files(verdict: &Verdict) -> Vec<Annotation> {
     annotations
 }
 
-/// The most urgent file's misses first, and last what is excluded or ran in part.
+/// The most urgent file's misses first, then surviving mutants, and last what is excluded or ran in part.
 pub fn of_lines(verdict: &Verdict, at_head: AtHead<'_>) -> Vec<Annotation> {
     let mut annotations = Vec::new();
     for file in wording::files_to_test(verdict) {
@@ -114,7 +117,17 @@ pub fn of_lines(verdict: &Verdict, at_head: AtHead<'_>) -> Vec<Annotation> {
         }
         annotations.extend(runs(Kind::Lost, &placed(&file.lost), "no longer covered by tests"));
     }
+    annotations.extend(of_survivors(verdict, at_head));
     annotations.extend(of_remarks(verdict, at_head));
+    annotations
+}
+
+pub fn of_survivors(verdict: &Verdict, at_head: AtHead<'_>) -> Vec<Annotation> {
+    let mut annotations = Vec::new();
+    for (file, survivor) in wording::survivors(verdict) {
+        let message = |_, _| format!("A mutant survived: {}", visible(&survivor.description));
+        annotations.extend(range(Kind::Survivor, &places(&file.path, &[survivor.line], at_head), message));
+    }
     annotations
 }
 

@@ -2,7 +2,7 @@
 
 use super::Outcome;
 use super::wording::{self, Excluded, Mark};
-use crate::gate::{Rule, Status, Verdict};
+use crate::gate::{MAX_SURVIVORS, Rule, Status, Verdict};
 use crate::support::escape::{visible, xml};
 use crate::support::{Set, text};
 
@@ -78,7 +78,7 @@ fn case_of(rule: &Rule, verdict: &Verdict) -> String {
     case(&rule.id, &class_name(rule), &content)
 }
 
-/// What belongs to no rule: the totals, the files that moved, what is excluded or ran in part, the notices, and what was read.
+/// What belongs to no rule: the totals, the files that moved, remarks on changed lines, the notices, and what was read.
 fn about(verdict: &Verdict) -> Vec<String> {
     let mut about = Vec::new();
     for figure in wording::figures(verdict) {
@@ -99,6 +99,12 @@ fn about(verdict: &Verdict) -> Vec<String> {
     }
     for (file, piece) in wording::not_run(verdict).into_iter().take(LINES_OF_A_RULE) {
         about.push(format!("{}:{}: {}", file.path, piece.line, piece.description));
+    }
+    // A rule that is not met lists them itself.
+    if !verdict.rules.iter().any(|rule| rule.id == MAX_SURVIVORS && !rule.details.is_empty()) {
+        for (file, survivor) in wording::survivors(verdict).into_iter().take(LINES_OF_A_RULE) {
+            about.push(format!("{}:{}: {}", file.path, survivor.line, survivor.description));
+        }
     }
     for notice in wording::capped_notices(&verdict.notices, NOTICES_OF_A_CODE) {
         about.push(format!("note[{}]: {}", notice.code, notice.message));

@@ -21,6 +21,7 @@ fn texts(kind: Kind) -> (&'static str, &'static str) {
         Kind::Unmeasured => ("A changed file is in no coverage report", "Test the file, or exclude it in the policy."),
         Kind::Stale => ("A coverage report was made from other code", "Run the tests again."),
         Kind::Partial => ("A changed line ran only in part", "Add a test that runs the rest of the line."),
+        Kind::Survivor => ("A mutant survived on a changed line", "Add an assertion that fails for the mutant."),
         Kind::Excluded => {
             ("A changed line is excluded from coverage", "Review the exclusion, or lift it and test the line.")
         }
@@ -54,7 +55,10 @@ fn result(kind: Kind, verdict: &Verdict, path: &str, region: Value, text: &str) 
 }
 
 pub fn render(outcome: Outcome<'_>) -> Value {
-    let rules = Kind::ALL.map(description);
+    // It is the last, so the others keep their indexes.
+    let has_mutants = outcome.is_ok_and(|verdict| verdict.mutants.is_some());
+    let rules: Vec<Value> =
+        Kind::ALL.into_iter().filter(|&kind| kind != Kind::Survivor || has_mutants).map(description).collect();
     let mut run =
         json!({"tool": {"driver": {"name": "gatecov", "version": env!("CARGO_PKG_VERSION"), "rules": rules}}});
     let notification = |level: &str, text: &str| json!({"level": level, "message": message(text)});
@@ -127,7 +131,9 @@ fn results(verdict: &Verdict) -> Vec<Value> {
         }
     }
     let as_tested = |path: &str, line| Some((path.to_owned(), line));
-    for Annotation { kind, path, first, last, message } in annotation::of_remarks(verdict, &as_tested) {
+    let mut others = annotation::of_survivors(verdict, &as_tested);
+    others.extend(annotation::of_remarks(verdict, &as_tested));
+    for Annotation { kind, path, first, last, message } in others {
         results.push(result(kind, verdict, &path, json!({"startLine": first, "endLine": last}), &message));
     }
     results

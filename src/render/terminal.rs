@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 use super::wording::{self, Excluded, Mark, SourceLine};
 use crate::coverage::Notice;
 use crate::evidence::NeverRan;
-use crate::gate::{FileResult, NotRun, Rule, Status, Verdict, beside_changed};
+use crate::gate::{FileResult, MAX_SURVIVORS, NotRun, Rule, Status, Verdict, beside_changed};
 use crate::support::escape::terminal as safe;
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural};
@@ -16,6 +16,7 @@ const FILES: usize = 12;
 const LINES_OF_A_FILE: usize = 16;
 const DETAILS: usize = 8;
 const FUNCTIONS: usize = 30;
+const SURVIVORS: usize = 15;
 const NOTICES_OF_A_CODE: usize = 5;
 /// With more missed lines than this, a function that never ran is only named.
 const QUOTED_OF_A_FUNCTION: usize = 2;
@@ -49,7 +50,7 @@ pub fn render(verdict: &Verdict) -> String {
     // Each block is some lines, and a blank line parts it from the next.
     let mut blocks = vec![vec![title], table(&rows(verdict, &rules)), never_ran(named, functions.len() - named.len())];
     blocks.extend(files_to_test(verdict, named));
-    blocks.extend([ran_in_part(verdict), excluded(verdict)]);
+    blocks.extend([survivors(verdict), ran_in_part(verdict), excluded(verdict)]);
     blocks.extend(details(verdict));
     blocks.push(moved(verdict));
     blocks.push(footer(verdict));
@@ -118,6 +119,9 @@ fn rows(verdict: &Verdict, rules: &[&Rule]) -> Vec<Row> {
         if let Some(movement) = figure.delta.and_then(wording::movement) {
             total.message += &format!("; {movement} since {since}");
         }
+    }
+    if let Some(mutants) = &verdict.mutants {
+        find_or_add(&mut rows, wording::MUTANTS.into(), mutants.in_words());
     }
     rows
 }
@@ -223,7 +227,7 @@ fn file_to_test(file: &FileResult, lines: &[u32]) -> Vec<String> {
 fn details(verdict: &Verdict) -> Vec<Vec<String>> {
     let mut blocks = Vec::new();
     for rule in wording::worst_first(verdict) {
-        let is_shown = ["changed.lines", "changed.max_excluded"].contains(&&*rule.id)
+        let is_shown = ["changed.lines", "changed.max_excluded", MAX_SURVIVORS].contains(&&*rule.id)
             || rule.id.starts_with("baseline.")
             || is_guard(rule);
         // The excerpts are the project's, in which another suite may cover these lines.
@@ -239,6 +243,23 @@ fn details(verdict: &Verdict) -> Vec<Vec<String>> {
         blocks.push(capped(&wording::rule_name(rule), details.collect()));
     }
     blocks
+}
+
+fn survivors(verdict: &Verdict) -> Vec<String> {
+    let all = wording::survivors(verdict);
+    if all.is_empty() {
+        return Vec::new();
+    }
+    let mut block = vec![paint(BOLD, "Mutants that survived")];
+    for (file, survivor) in all.iter().take(SURVIVORS) {
+        let place = safe(&format!("{}:{}", file.path, survivor.line));
+        block.push(format!("  {place}  {}", paint(DIM, &safe(&survivor.source))));
+        block.push(format!("    {}", paint(YELLOW, &safe(&survivor.description))));
+    }
+    if all.len() > SURVIVORS {
+        block.push(format!("  and on {}; --html and --json have them all", plural(all.len() - SURVIVORS, "more line")));
+    }
+    block
 }
 
 fn ran_in_part(verdict: &Verdict) -> Vec<String> {

@@ -1,12 +1,15 @@
 //! The phrases and selections that several outputs share.
 
 use crate::coverage::{Code, Notice, Ratio};
-use crate::evidence::{Exclusion, NeverRan};
-use crate::gate::{Delta, FileResult, NotRun, Rule, Status, Verdict};
+use crate::evidence::{Exclusion, NeverRan, Survivor};
+use crate::gate::{Delta, FileResult, MAX_SURVIVORS, NotRun, ReportResult, Rule, Status, Verdict};
 use crate::measure::Proof;
 use crate::support::escape::visible;
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural, short_commit};
+
+/// The name of the rule on mutants, and of their figure where there is no rule.
+pub const MUTANTS: &str = "mutants";
 
 /// "1 of 3 rules is not met", of the rules that an output shows.
 pub fn headline(rules: &[&Rule]) -> String {
@@ -46,6 +49,7 @@ pub fn rule_name(rule: &Rule) -> String {
     let name = match rule.id.as_str() {
         "baseline.max_drop" => "coverage drop".into(),
         "baseline.max_lost_lines" => "lost lines".into(),
+        MAX_SURVIVORS => MUTANTS.into(),
         id => id.replace("per_file", "per-file").replace('.', " "),
     };
     match &rule.component {
@@ -134,12 +138,17 @@ pub fn provenance(verdict: &Verdict) -> String {
             (None, _) => "Baseline: the given file.".into(),
         });
     }
-    if !verdict.reports.is_empty() {
-        let reports = verdict.reports.iter().map(|report| format!("{} ({})", report.path, report.format));
-        sentences.push(format!("Read: {}.", text::some_of(reports, 4)));
+    sentences.extend(read("Read", verdict.reports.iter()));
+    if let Some(mutants) = &verdict.mutants {
+        sentences.extend(read("Mutants", mutants.reports.iter().map(|of_mutants| &of_mutants.report)));
     }
     sentences.extend(carried(verdict));
     sentences.join(" ")
+}
+
+fn read<'a>(label: &str, reports: impl Iterator<Item = &'a ReportResult>) -> Option<String> {
+    let names = text::some_of(reports.map(|report| format!("{} ({})", report.path, report.format)), 4);
+    (!names.is_empty()).then(|| format!("{label}: {names}."))
 }
 
 /// What is the baseline's, and was not measured in this run.
@@ -179,6 +188,15 @@ pub fn never_ran(verdict: &Verdict) -> Vec<(&FileResult, &NeverRan)> {
 /// What did not run of each changed line that ran in part.
 pub fn not_run(verdict: &Verdict) -> Vec<(&FileResult, &NotRun)> {
     verdict.files.iter().flat_map(|file| file.not_run.iter().map(move |piece| (file, piece))).collect()
+}
+
+/// One survivor for each line that has any.
+pub fn survivors(verdict: &Verdict) -> Vec<(&FileResult, Survivor)> {
+    let mut all = Vec::new();
+    for file in &verdict.files {
+        all.extend(Survivor::one_for_each_line(&file.survivors).into_iter().map(|survivor| (file, survivor)));
+    }
+    all
 }
 
 /// Excluded changed lines that have one cause.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::coverage::Ratio;
-use crate::evidence::MeasuredFile;
+use crate::evidence::{MeasuredFile, Survivor};
 use crate::gate::FileResult;
 use crate::render::wording;
 use crate::support::escape::visible;
@@ -32,6 +32,8 @@ pub enum State {
     Covered,
     Missed,
     Partly,
+    /// It ran, and a mutant of it survived.
+    Unchecked,
     Lost,
     Gained,
     Excluded,
@@ -44,7 +46,7 @@ impl State {
             Self::Plain => "",
             Self::Covered => "covered",
             Self::Missed => "missed",
-            Self::Partly => "partly",
+            Self::Partly | Self::Unchecked => "partly",
             Self::Lost => "lost",
             Self::Gained => "gained",
             Self::Excluded => "excluded",
@@ -58,6 +60,7 @@ impl State {
             Self::Covered => "✓",
             Self::Missed => "✗",
             Self::Partly => "◐",
+            Self::Unchecked => "≈",
             Self::Lost => "▼",
             Self::Gained => "▲",
             Self::Excluded => "⊘",
@@ -74,8 +77,8 @@ pub struct Line {
     pub is_stop: bool,
     pub follows_gap: bool,
     pub text: String,
-    /// What of it did not run.
-    pub not_run: Option<String>,
+    /// What of it did not run, and a mutant that survived on it.
+    pub remarks: Vec<String>,
 }
 
 /// What is known of one file's lines.
@@ -83,6 +86,8 @@ pub struct Source<'a> {
     file: &'a FileResult,
     measured: Option<&'a MeasuredFile>,
     branches: Map<u32, Ratio>,
+    /// What to say of each line's surviving mutants.
+    survivors: Map<u32, String>,
     texts: Vec<&'a [u8]>,
 }
 
@@ -101,7 +106,9 @@ impl<'a> Source<'a> {
     pub fn new(file: &'a FileResult, measured: Option<&'a MeasuredFile>, source: &'a [u8]) -> Self {
         let branches = measured.iter().flat_map(|file| file.coverage.branches());
         let branches = branches.map(|(line, ratio, _)| (line, ratio)).collect();
-        Self { file, measured, branches, texts: text::lines(source).collect() }
+        let survivors = Survivor::one_for_each_line(&file.survivors).into_iter();
+        let survivors = survivors.map(|survivor| (survivor.line, survivor.description)).collect();
+        Self { file, measured, branches, survivors, texts: text::lines(source).collect() }
     }
 
     pub fn whole(&self) -> Listing {
@@ -118,7 +125,7 @@ impl<'a> Source<'a> {
             .into_iter()
             .flatten()
             .map(single);
-        let open = with_context(to_test.chain(uncalled));
+        let open = with_context(to_test.chain(uncalled).chain(self.survivors.keys().map(single)));
         let edited = self.measured.iter().flat_map(|file| file.edited.iter().cloned());
         let near = with_context(edited.chain(file.gained.iter().map(single)));
 
@@ -159,6 +166,9 @@ impl<'a> Source<'a> {
         if !file.excluded_changed.is_empty() {
             summary.push(format!("{} excluded", text::plural(file.excluded_changed.len(), "changed line")));
         }
+        if !file.survivors.is_empty() {
+            summary.push(format!("{} survived", text::plural(file.survivors.len(), "mutant")));
+        }
         if !file.already_missed.is_empty() {
             summary.push(format!("already missed: {}", text::some_runs(&file.already_missed, 10)));
         }
@@ -180,12 +190,15 @@ impl<'a> Source<'a> {
                 found => found,
             };
             let follows_gap = lines.last().is_some_and(|last| last.number + 1 < number);
-            let is_to_test = state == State::Lost || (state == State::Missed && is_wanted(number));
+            let is_to_test =
+                matches!(state, State::Lost | State::Unchecked) || (state == State::Missed && is_wanted(number));
             let is_stop = is_to_test && (!in_run || follows_gap);
             in_run = is_to_test || (in_run && state == State::Plain && !follows_gap);
             let text = visible(&text::shorten(&text::decode(self.texts[number as usize - 1]), 2000));
-            let not_run = self.file.not_run_at(number).map(|piece| visible(&piece.replace('`', "")));
-            lines.push(Line { number, state, hits, is_added, is_stop, follows_gap, text, not_run });
+            let mut remarks =
+                Vec::from_iter(self.file.not_run_at(number).map(|piece| visible(&piece.replace('`', ""))));
+            remarks.extend(self.survivors.get(&number).map(|description| visible(description)));
+            lines.push(Line { number, state, hits, is_added, is_stop, follows_gap, text, remarks });
         }
         lines
     }
@@ -201,6 +214,7 @@ impl<'a> Source<'a> {
             _ if has(&self.file.lost, number) => State::Lost,
             _ if has(&self.file.gained, number) => State::Gained,
             _ if has(&self.file.uncovered_changed, number) => State::Missed,
+            _ if self.survivors.contains_key(&number) => State::Unchecked,
             _ if partly.is_some() || has(&self.file.partial_changed, number) => State::Partly,
             Some(line) if line.is_hit() => State::Covered,
             Some(_) => State::Missed,

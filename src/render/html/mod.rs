@@ -132,6 +132,7 @@ struct Index<'a> {
     components: Vec<Card>,
     notices: Vec<NoticeRow>,
     has_change: bool,
+    has_survivors: bool,
     to_test: Vec<Listing>,
     /// The changed files with nothing to test.
     covered: Vec<Listing>,
@@ -148,6 +149,7 @@ struct FilePage<'a> {
     name: String,
     cards: Vec<Card>,
     listing: Listing,
+    has_survivors: bool,
     pages: &'a str,
 }
 
@@ -225,6 +227,7 @@ impl Site<'_> {
             name: visible(path::name(&file.path)),
             cards: cards(file.total, file.changed, file.baseline.as_ref()),
             listing: Source::new(file, self.measured.file(&file.path), &source).whole(),
+            has_survivors: !file.survivors.is_empty(),
             pages: "",
         };
         Ok(page.render()?)
@@ -232,7 +235,10 @@ impl Site<'_> {
 
     fn change(&self) -> Result<Change> {
         let needs_a_test = |file: &FileResult| {
-            file.has_lines_to_test() || !file.partial_changed.is_empty() || !file.never_ran.is_empty()
+            file.has_lines_to_test()
+                || !file.partial_changed.is_empty()
+                || !file.never_ran.is_empty()
+                || !file.survivors.is_empty()
         };
         let is_edited = |file: &FileResult| {
             file.changed.is_some_and(|changed| changed.lines.total > 0)
@@ -287,6 +293,7 @@ impl Site<'_> {
             components: components.collect(),
             notices: notices.collect(),
             has_change: verdict.changed.is_some(),
+            has_survivors: verdict.files.iter().any(|file| !file.survivors.is_empty()),
             files_left_out,
             to_test,
             covered,

@@ -8,7 +8,7 @@ use dialect::LONGEST_TEXT;
 use super::wording::{self, Excluded, Mark};
 use super::{Outcome, junit};
 use crate::coverage::Ratio;
-use crate::evidence::NeverRan;
+use crate::evidence::{NeverRan, Survivor};
 use crate::gate::{Delta, FileResult, Status, Verdict, beside_changed};
 use crate::repo::is_abbreviated_id;
 use crate::support::escape::visible;
@@ -71,6 +71,7 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
     let components = budget.spend(components(verdict, dialect, budget.left / 4));
     let notices = budget.spend(notices(verdict, dialect, budget.left / 4));
     let files = budget.spend(files(verdict, layout, budget.left / 2));
+    let survivors = budget.spend(survivors(verdict, layout, budget.left / 3));
     let excluded = budget.spend(excluded(verdict, layout, budget.left / 4));
     let partial = budget.spend(ran_in_part(verdict, layout, budget.left / 4));
     let source = budget.spend(source(verdict, dialect, budget.left / 3));
@@ -79,7 +80,7 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
         // It cannot be folded away, and the table of rules says the same.
         Dialect::Plain => String::new(),
     });
-    [opening, functions, components, rules, xml, files, source, partial, excluded, notices, closing].concat()
+    [opening, functions, components, rules, xml, files, source, survivors, partial, excluded, notices, closing].concat()
 }
 
 /// Whether a page is one that `render` wrote, with nothing added above or below.
@@ -139,6 +140,12 @@ fn lead(verdict: &Verdict) -> String {
         parts.push(match changed.lines {
             Ratio { total: 0, .. } => format!("**Changed lines** none measured{excluded}"),
             ratio => format!("**Changed lines** {ratio}{excluded}"),
+        });
+    }
+    if let Some(mutants) = &verdict.mutants {
+        parts.push(match mutants.detected + mutants.survivors {
+            0 => "**Mutants** none tested".into(),
+            all => format!("**Mutants** {} of {all} survived", mutants.survivors),
         });
     }
     parts.push(format!("**Total** {}", verdict.total.lines));
@@ -253,6 +260,25 @@ fn missed_cell(file: &FileResult, layout: Layout<'_>) -> String {
         parts.push(format!("lost: {}", links(&file.lost)));
     }
     parts.join("; ")
+}
+
+fn survivors(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
+    const UNFOLDED: usize = 10;
+    let dialect = layout.dialect;
+    let row = |(file, survivor): &(&FileResult, Survivor)| {
+        let path = dialect.code(&file.path, LONGEST_PATH);
+        let line = link(layout, &file.path, (survivor.line, survivor.line));
+        format!("- {path}, line {line}: {}\n", dialect.message(&survivor.description))
+    };
+    let all = wording::survivors(verdict);
+    let (first, rest) = all.split_at(all.len().min(UNFOLDED));
+    let shown = fitted("\n**Mutants that survived**\n\n", first.iter().map(row), room, "line");
+    let folded = fitted("", rest.iter().map(row), room.saturating_sub(shown.len() + FOR_THE_FOLD), "line");
+    if folded.is_empty() {
+        shown
+    } else {
+        shown + &dialect.folded(&format!("Survivors on {}", plural(rest.len(), "more line")), &folded)
+    }
 }
 
 fn ran_in_part(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
