@@ -1,6 +1,7 @@
 //! `gatecov explain`.
 
 mod lines;
+mod mutants;
 
 use std::path::PathBuf;
 
@@ -53,6 +54,9 @@ pub fn run(args: &Args) -> Result<()> {
     if let Some(result) = verdict.files.iter().find(|result| result.path == file) {
         facts.extend(figures(result, &measured, &verdict));
     }
+    if let Some(found) = measured.measurement.mutants.as_ref().and_then(|mutants| mutants.files.get(file.as_str())) {
+        facts.extend(mutants::facts(found));
+    }
     for notice in verdict.notices.iter().filter(|notice| notice.path.as_ref() == Some(&file)) {
         facts.push(("notice", format!("{}: {}", notice.code, notice.message)));
     }
@@ -74,7 +78,8 @@ fn conclusion(file: &str, measured: &Measured) -> &'static str {
 
 fn mentions(file: &str, measured: &Measured) -> Facts {
     let mut facts = Facts::new();
-    for report in &measured.measurement.reports {
+    let of_mutants = measured.measurement.mutants.iter().flat_map(|mutants| &mutants.reports);
+    for report in measured.measurement.reports.iter().chain(of_mutants) {
         for mention in mentions_in(report, file) {
             facts.push(("report", format!("{} ({}) {mention}", report.name, report.format)));
         }
