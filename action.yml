@@ -7,6 +7,8 @@ inputs:
     description: Report files, globs or folders, one a line. By default the policy's `reports`, else the usual places.
   objects:
     description: For LLVM profiles, the instrumented programs and libraries, or globs or folders of them, one a line.
+  mutants:
+    description: Reports of Stryker, Mull, PIT or cargo-mutants, one a line. By default the policy's `mutants.reports`.
   policy:
     description: The policy file. By default .gatecov.yml at the repository's root.
   policy-from-base:
@@ -147,6 +149,7 @@ runs:
         GITHUB_TOKEN: ${{ inputs.token }}
         INPUT_REPORTS: ${{ inputs.reports }}
         INPUT_OBJECTS: ${{ inputs.objects }}
+        INPUT_MUTANTS: ${{ inputs.mutants }}
         INPUT_POLICY: ${{ inputs.policy }}
         INPUT_POLICY_FROM_BASE: ${{ inputs.policy-from-base }}
         INPUT_BASE: ${{ inputs.base }}

@@ -61,6 +61,7 @@ while IFS= read -r report; do shared+=("$report"); done < <(trimmed_lines "${INP
 
 check=(check ${INPUT_BASE:+"--base=$INPUT_BASE"} ${allow_http:+--allow-http})
 check+=(${INPUT_MIN_TOTAL:+"--min-total=$INPUT_MIN_TOTAL"} ${INPUT_MIN_CHANGED:+"--min-changed=$INPUT_MIN_CHANGED"})
+while IFS= read -r report; do check+=("--mutants=$report"); done < <(trimmed_lines "${INPUT_MUTANTS:-}")
 if is_on policy-from-base "${INPUT_POLICY_FROM_BASE:-}" false; then check+=(--policy-from-base); fi
 if is_on comment "${INPUT_COMMENT:-}" true && [[ $GITHUB_EVENT_NAME == pull_request* ]]; then check+=(--comment); fi
 keeps_baselines=false
