@@ -5,7 +5,7 @@ use super::file::MeasuredFile;
 use super::source::Source;
 use super::status::LineStatus;
 use super::survivor::Survivor;
-use crate::coverage::{Mutant, MutantStatus};
+use crate::coverage::{Column, Mutant, MutantStatus};
 use crate::policy::ChangeCounting;
 use crate::support::span::Span;
 use crate::support::{Map, text};
@@ -53,7 +53,10 @@ impl ChangedMutants {
         let mut survivors = Vec::new();
         for mutant in mutants {
             let span = Span { start: source.position(mutant.start), end: source.position(mutant.end) };
-            let line = lines.start_of(span);
+            let line = match mutant.start.column {
+                Column::Unknown => lines.edit_recorded_at(span.start.line),
+                _ => lines.start_of(span),
+            };
             match (mutant.status, lines.coverage(line, span)) {
                 (MutantStatus::Ignored, _) => {}
                 (MutantStatus::Detected | MutantStatus::Unviable, Coverage::NotChanged) => {}
@@ -90,6 +93,12 @@ impl Lines<'_> {
         }
         let first = span.lines().find(|&number| outline.is_unread(number) || outline.line(number).is_code());
         first.unwrap_or(span.start.line)
+    }
+
+    /// A tool with no columns puts a mutant where the statement's record is, which may be above the edited line.
+    fn edit_recorded_at(&self, line: u32) -> u32 {
+        let counted = [true, false].iter().find_map(|&ran| self.changed.lines.get(&(line, ran)));
+        counted.map_or(line, |counted| counted.shown_at)
     }
 
     fn coverage(&self, line: u32, span: Span) -> Coverage {
