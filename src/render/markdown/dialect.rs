@@ -39,12 +39,25 @@ impl Dialect {
         }
     }
 
+    /// As `code`, but set apart from the prose even where a code span cannot hold it, as for `a < b`.
+    pub(super) fn expression(self, text: &str) -> String {
+        let shown = self.code(text, LONGEST_TEXT);
+        match self {
+            _ if shown.starts_with('`') => shown,
+            Self::WithHtml => format!("<code>{shown}</code>"),
+            Self::Plain => format!("“{shown}”"),
+        }
+    }
+
     /// Prose with code in backticks.
     pub(super) fn message(self, text: &str) -> String {
+        self.with_code(text, |code| self.code(code, LONGEST_TEXT))
+    }
+
+    /// The same, where `code` writes the code.
+    pub(super) fn with_code(self, text: &str, code: impl Fn(&str) -> String) -> String {
         let spans = wording::spans(&text::shorten(text, LONGEST_TEXT)).into_iter();
-        spans
-            .map(|span| if span.is_code { self.code(&span.text, LONGEST_TEXT) } else { self.escaped(&span.text) })
-            .collect()
+        spans.map(|span| if span.is_code { code(&span.text) } else { self.escaped(&span.text) }).collect()
     }
 
     pub(super) fn block(self, language: &str, text: &str) -> String {

@@ -268,7 +268,9 @@ fn survivors(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
     let row = |(file, survivor): &(&FileResult, Survivor)| {
         let path = dialect.code(&file.path, LONGEST_PATH);
         let line = link(layout, &file.path, (survivor.line, survivor.line));
-        format!("- {path}, line {line}: {}\n", dialect.message(&survivor.description))
+        let description = dialect.with_code(&survivor.description, |code| dialect.expression(code));
+        // Two spaces break the line.
+        format!("- {path}, line {line}: {description}  \n  {}\n", dialect.expression(&survivor.source))
     };
     let all = wording::survivors(verdict);
     let (first, rest) = all.split_at(all.len().min(UNFOLDED));
