@@ -71,7 +71,7 @@ fn absent(wanted: &Wanted, listed: Listed) -> Problem {
     Problem::new(format!("the mutation report {} {fault}", wanted.pattern))
         .fact("looked in", files::absolute(&wanted.folder.join(".")).display().to_string())
         .help("run the mutation tool first, or correct the path")
-        .help("if the tool found nothing to mutate and wrote nothing, say so with a mutants.json that holds `[]`")
+        .help(r#"if the tool had nothing to mutate and wrote nothing, write {"schemaVersion": "1", "files": {}} there"#)
 }
 
 /// The mutation reports in and below a folder.

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::support::act::{Runner, VERSION_TAG, cut_off};
+use crate::support::mutants::{mutant, stryker};
 use crate::support::*;
 
 /// The head of pull request 7 at depth 1, with one of its two changed lines missed.
@@ -52,6 +53,10 @@ fn inputs_stay_text_and_start_at_the_working_directory() {
         let with = json!({"working-directory": "src", "binary": "tools/far", "min-changed": 50, "key": "os 1"});
         step(&setup, json!({"with": with})).exits(0).has("/status", "pass");
         assert_eq!(runner.github.own().len(), 2);
+
+        job.write("my $(touch pwned).json", stryker("src/a.c", "", &[mutant("Survived", 5)]));
+        let with = json!({"binary": GATECOV, "mutants": "my $(touch pwned).json\n", "min-changed": 50});
+        step("", json!({"with": with})).exits(0).says("1 of 1 mutant on changed code survived");
 
         let with = json!({"binary": GATECOV, "reports": "absent.info", "fail": false});
         step("", json!({"with": with})).exits(1).has("/status", "error");

@@ -6,6 +6,7 @@ pub mod gitea;
 pub mod hosts;
 pub mod listing;
 pub mod marked;
+pub mod mutants;
 pub mod samples;
 pub mod server;
 pub mod webdriver;
