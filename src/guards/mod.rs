@@ -7,6 +7,7 @@ pub mod packages;
 pub mod set_aside;
 pub mod stale;
 pub mod stale_diff;
+pub mod stale_mutants;
 pub mod unmeasured;
 
 pub use finding::Finding;

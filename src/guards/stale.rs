@@ -5,9 +5,9 @@ use std::time::SystemTime;
 
 use anyhow::Result;
 
-use super::{Finding, languages};
-use crate::coverage::{FileCoverage, MutatedFile, Piece, PieceKind, RepoPath, Versions};
-use crate::evidence::inspect::{Inspection, first_difference};
+use super::{Finding, languages, stale_mutants};
+use crate::coverage::{FileCoverage, Piece, PieceKind, RepoPath, Versions};
+use crate::evidence::inspect::Inspection;
 use crate::linemap::WorkingTree;
 use crate::resolve::gather::UsedReport;
 use crate::support::{Set, ranges, text};
@@ -16,7 +16,6 @@ use crate::syntax::role::Role;
 use crate::syntax::{self, Outline, numbering};
 
 const REMEDY: &str = "run the tests again";
-const REMEDY_FOR_MUTANTS: &str = "run the mutation tool again";
 
 /// What it shows that a source is newer than a report.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,20 +33,6 @@ pub fn by_text(path: &RepoPath, inspection: &Inspection) -> Option<Finding> {
     let line = inspection.differs_at?;
     let message = format!("{path}:{line} is not the text that the report was made from; {REMEDY}");
     Some(Finding { path: path.clone(), certain: true, message })
-}
-
-/// A mutation report that quotes other text than the file's, or has a mutant past its end.
-pub fn by_mutated_text(report: &str, path: &RepoPath, source: &[u8], file: &MutatedFile) -> Result<Option<Finding>> {
-    let last = file.mutants.iter().map(|mutant| mutant.start.line).max().unwrap_or(0);
-    let length = text::line_count(source);
-    let sign = if let Some(line) = first_difference(&file.checksums, source) {
-        format!("{path}:{line} is not the text that {report} was made from")
-    } else if last > length && !numbering::may_run_past_the_end(path, source)? {
-        format!("{path} has {}, but {report} has a mutant on line {last}", text::plural(length, "line"))
-    } else {
-        return Ok(None);
-    };
-    Ok(Some(Finding { path: path.clone(), certain: true, message: format!("{sign}; {REMEDY_FOR_MUTANTS}") }))
 }
 
 /// A record past the end of a changed file.
@@ -180,7 +165,7 @@ pub fn by_age(tree: WorkingTree<'_>, reports: &[UsedReport], times: FileTimes, k
 }
 
 fn older_report(report: &UsedReport, path: &str, edited: SystemTime) -> Option<String> {
-    let remedy = if report.has_mutants { REMEDY_FOR_MUTANTS } else { REMEDY };
+    let remedy = if report.has_mutants { stale_mutants::REMEDY } else { REMEDY };
     (report.modified? < edited).then(|| format!("{} is older than the changed file {path}; {remedy}", report.name))
 }
 

@@ -7,8 +7,8 @@ use anyhow::Result;
 
 use crate::coverage::{Mutant, MutantCounts, Noted, Notice, RepoPath};
 use crate::evidence::{ChangedCode, ChangedMutants, MeasuredFile, exclusions};
-use crate::guards::Finding;
 use crate::guards::stale::{self, FileTimes};
+use crate::guards::{Finding, stale_mutants};
 use crate::linemap::{LineMap, WorkingTree};
 use crate::policy::Reaction;
 use crate::resolve::gather::UsedReport;
@@ -66,7 +66,7 @@ pub fn measure(changed: Changed<'_>, runs: Vec<MutationRun>, times: FileTimes) -
         for (path, file) in run.files.into_iter().filter(|(path, _)| policy.scope.holds(path)) {
             // The mutants of another text would be laid on the wrong lines.
             if policy.stale != Reaction::Ignore
-                && let Some(finding) = stale::by_mutated_text(&run.report.name, &path, &tracked.text(&path)?, &file)?
+                && let Some(finding) = stale_mutants::find(&run.report.name, &path, &tracked.text(&path)?, &file)?
             {
                 found.stale.push(finding);
             } else {

@@ -82,7 +82,12 @@ fn a_report_of_other_text_is_stale_and_its_mutants_are_left_out() {
         of(&source).rule("stale", "pass").survivors(&[5]);
     }
     p.write("mutation.json", stryker("src/fees.js", "", &[mutant("Killed", 9)]));
-    p.check("").rule("stale", "fail").says("has a mutant on line 9");
+    p.check("").rule("stale", "fail").says("has a mutant at src/fees.js:9, where there is no code");
+    p.commit(&[("src/fees.js", &format!("\n{LABEL}"))]);
+    p.write("lcov.info", lcov(&[("src/fees.js", " ++ ++")]));
+    for (line, status) in [(1, "fail"), (7, "pass")] {
+        p.write("mutation.json", stryker("src/fees.js", "", &[mutant("Killed", line)])).check("").rule("stale", status);
+    }
 
     let p = crate_with("CaughtMutant");
     p.write("core/mutants.out/mutants.json", planned("    n + 2", 1)).check("").exits(1).rule("stale", "fail");
