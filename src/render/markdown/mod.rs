@@ -1,9 +1,11 @@
 //! Markdown, for the pull-request comment, the job summary and `--markdown`. It always fits its budget.
 
 mod dialect;
+mod room;
 
 pub use dialect::Dialect;
 use dialect::LONGEST_TEXT;
+use room::{Budget, FOR_THE_FOLD, fitted, partly_folded};
 
 use super::wording::{self, Excluded, Mark};
 use super::{Outcome, junit};
@@ -17,8 +19,6 @@ use crate::support::text::{self, plural};
 
 /// In characters.
 const LONGEST_PATH: usize = 300;
-/// The bytes kept back for the markup around a folded part.
-const FOR_THE_FOLD: usize = 100;
 
 /// The web address of a run of a file's lines, if it has one.
 pub type Linker<'a> = &'a dyn Fn(&str, (u32, u32)) -> Option<String>;
@@ -92,45 +92,11 @@ pub fn is_own(page: &str) -> bool {
         && ["Commit: ", "Base: ", "Baseline: ", "Read: ", "```"].iter().any(|start| last_line.starts_with(start))
 }
 
-struct Budget {
-    left: usize,
-}
-
-impl Budget {
-    /// The part if it fits, and otherwise nothing.
-    fn spend(&mut self, part: String) -> String {
-        if part.len() > self.left {
-            return String::new();
-        }
-        self.left -= part.len();
-        part
-    }
-}
-
 fn why_not_judged(problem: &Problem, dialect: Dialect) -> String {
     const MOST_LINES: usize = 16;
     let lines = std::iter::once(problem.what.clone()).chain(wording::explanation(problem)).take(MOST_LINES);
     let lines: Vec<String> = lines.map(|line| text::shorten(&visible(&line), LONGEST_TEXT).into_owned()).collect();
     dialect.block("text", &lines.join("\n"))
-}
-
-/// A heading and as many rows as fit, saying how many did not.
-fn fitted(heading: &str, rows: impl ExactSizeIterator<Item = String>, room: usize, noun: &str) -> String {
-    const FOR_THE_COUNT: usize = 100;
-    let mut text = heading.to_owned();
-    let mut left = rows.len();
-    if left == 0 {
-        return String::new();
-    }
-    for row in rows {
-        if text.len() + row.len() + FOR_THE_COUNT > room {
-            let more = plural(left, &format!("more {noun}"));
-            return format!("{text}\n{more} left out for size; the JSON result has them all.\n");
-        }
-        text += &row;
-        left -= 1;
-    }
-    text
 }
 
 fn lead(verdict: &Verdict) -> String {
@@ -205,7 +171,6 @@ fn links(layout: Layout<'_>, path: &str, lines: &[u32]) -> String {
 }
 
 fn never_ran(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
-    const UNFOLDED: usize = 10;
     let row = |&(file, function): &(&FileResult, &NeverRan)| {
         let what = match &function.name {
             Some(name) => format!("{} never ran", layout.dialect.code(name, 200)),
@@ -216,14 +181,8 @@ fn never_ran(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
         format!("- {what}: {}, {noun} {lines}\n", layout.dialect.code(&file.path, LONGEST_PATH))
     };
     let functions = wording::never_ran(verdict);
-    let (first, rest) = functions.split_at(functions.len().min(UNFOLDED));
-    let shown = fitted("\n", first.iter().map(row), room, "function");
-    let folded = fitted("", rest.iter().map(row), room.saturating_sub(shown.len() + FOR_THE_FOLD), "function");
-    if folded.is_empty() {
-        shown
-    } else {
-        shown + &layout.dialect.folded(&format!("{} more that never ran", rest.len()), &folded)
-    }
+    let rows: Vec<String> = functions.iter().map(row).collect();
+    partly_folded(layout.dialect, "\n", &rows, room, "function", |more| format!("{more} more that never ran"))
 }
 
 fn files(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
@@ -263,7 +222,6 @@ fn missed_cell(file: &FileResult, layout: Layout<'_>) -> String {
 }
 
 fn survivors(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
-    const UNFOLDED: usize = 10;
     let dialect = layout.dialect;
     let row = |(file, survivor): &(&FileResult, Survivor)| {
         let path = dialect.code(&file.path, LONGEST_PATH);
@@ -272,15 +230,9 @@ fn survivors(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
         // Two spaces break the line.
         format!("- {path}, line {line}: {description}  \n  {}\n", dialect.expression(&survivor.source))
     };
-    let all = wording::survivors(verdict);
-    let (first, rest) = all.split_at(all.len().min(UNFOLDED));
-    let shown = fitted("\n**Mutants that survived**\n\n", first.iter().map(row), room, "line");
-    let folded = fitted("", rest.iter().map(row), room.saturating_sub(shown.len() + FOR_THE_FOLD), "line");
-    if folded.is_empty() {
-        shown
-    } else {
-        shown + &dialect.folded(&format!("Survivors on {}", plural(rest.len(), "more line")), &folded)
-    }
+    let rows: Vec<String> = wording::survivors(verdict).iter().map(row).collect();
+    let summary = |more| format!("Survivors on {}", plural(more, "more line"));
+    partly_folded(dialect, "\n**Mutants that survived**\n\n", &rows, room, "line", summary)
 }
 
 fn ran_in_part(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
