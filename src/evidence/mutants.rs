@@ -102,8 +102,6 @@ impl Lines<'_> {
     }
 
     fn coverage(&self, line: u32, span: Span) -> Coverage {
-        let in_uncalled =
-            || self.changed.never_ran.iter().any(|function| (function.line..=function.end_line).contains(&line));
         // A block's mutant starts on its header, which may be hit though the block never ran.
         let is_of_block = || !self.source.has_code(line, span.columns_on(line));
         match self.statuses.get(&line) {
@@ -112,7 +110,6 @@ impl Lines<'_> {
                 let is_missed = !is_hit || (is_of_block() && self.first_record_below(line, span) == Coverage::Missed);
                 if is_missed { Coverage::Missed } else { Coverage::Covered }
             }
-            Some(LineStatus::Defined | LineStatus::Unrecorded) if in_uncalled() => Coverage::Missed,
             Some(LineStatus::Defined | LineStatus::Unrecorded) => self.first_record_below(line, span),
             Some(LineStatus::Unmeasured(_)) => Coverage::Unknown,
             _ => Coverage::NotChanged,

@@ -1,7 +1,6 @@
 //! Holds the mutation reports against the sources and the change.
 
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 
 use anyhow::Result;
 
@@ -14,6 +13,7 @@ use crate::policy::Reaction;
 use crate::resolve::gather::UsedReport;
 use crate::resolve::mutants::MutationRun;
 use crate::support::text;
+use crate::syntax::language::Language;
 use crate::syntax::role::Role;
 
 #[derive(Debug, Default)]
@@ -93,11 +93,11 @@ fn merge(of_runs: &[Vec<Mutant>]) -> Vec<Mutant> {
         let mut seen = BTreeMap::new();
         for mutant in mutants {
             // Two that look alike in one run are still two.
-            let occurrence = *seen.entry(mutant.identity()).and_modify(|count| *count += 1).or_insert(0);
-            match best.entry((mutant.identity(), occurrence)) {
-                Entry::Vacant(new) => drop(new.insert(mutant)),
-                Entry::Occupied(mut known) if mutant.status < known.get().status => drop(known.insert(mutant)),
-                Entry::Occupied(_) => {}
+            let occurrence: &mut usize = seen.entry(mutant.identity()).or_default();
+            *occurrence += 1;
+            let known = best.entry((mutant.identity(), *occurrence)).or_insert(mutant);
+            if mutant.status < known.status {
+                *known = mutant;
             }
         }
     }
@@ -126,7 +126,8 @@ fn doubts_of_change(found: &Mutants) -> Vec<String> {
         let places = text::some_of(places, 3);
         doubts.push(format!("mutants went undetected on changed code that no coverage report measures, at {places}"));
     }
-    let is_tested = |file: &ChangedMutants| file.detected + file.survivors.len() + file.on_missed.len() > 0;
+    let is_tested =
+        |file: &ChangedMutants| file.detected > 0 || !file.survivors.is_empty() || !file.on_missed.is_empty();
     let is_told = found.counts.iter().any(|counts| counts.is_all_unviable());
     if found.files.values().any(|file| file.unviable > 0) && !found.files.values().any(is_tested) && !is_told {
         doubts.push("no mutant on changed code built and ran, so none was tested".into());
@@ -137,7 +138,8 @@ fn doubts_of_change(found: &Mutants) -> Vec<String> {
 fn markers(tree: WorkingTree<'_>) -> Result<Vec<Notice>> {
     let mut notices = Vec::new();
     for (path, change) in tree.change.edited() {
-        if tree.counts(path) && tree.policy.role(path) != Role::Test {
+        // In a file of no known language, such as a manual, any line would pass for a comment.
+        if tree.counts(path) && Language::of(path).is_some() && tree.policy.role(path) != Role::Test {
             notices.extend(exclusions::added_against_mutants(path, tree.tracked, change)?);
         }
     }

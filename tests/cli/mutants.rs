@@ -18,6 +18,7 @@ fn judged(path: &str, (before, after): (&str, &str), lines: &str, mutants: &[Val
 fn a_survivor_on_changed_code_fails_and_one_in_old_code_does_not() {
     let run = labelled(&[mutant("Survived", 5), mutant("Killed", 5), mutant("Survived", 2)]).check("");
     let run = run.exits(1).rule(RULE, "fail").survivors(&[5]).says(ADVICE).says("1 of 2 mutants");
+    let run = run.has("/rules/1/details", json!([format!("src/fees.js:5: {ADVICE}")]));
     run.has("/mutants/reports/0/survived", 2).changed(2, 2).total(4, 4);
     labelled(&[mutant("Timeout", 5), mutant("Survived", 2)]).check("").exits(0).has("/status", "pass").notes_nothing();
     labelled(&[mutant("Killed", 2), mutant("Ignored", 5)]).check("").exits(0).rule(RULE, "skip");
@@ -82,6 +83,10 @@ fn an_undetected_mutant_that_coverage_knows_nothing_of_warns() {
     let new = format!("{old}pub const MOST: u32 = 2 * 1024;\n");
     let run = judged("a.rs", (old, &new), "+++", &[mutant("Survived", 4)], LIMIT);
     run.exits(0).survivors(&[]).rule(RULE, "warn").says("no coverage report measures, at a.rs:4");
+
+    let with_macro = format!("{FUNCTION}#define STEP(n) do {{ \\\n  count += n; \\\n}} while (0)\n");
+    let run = judged("a.c", (FUNCTION, &with_macro), "+++", &[mutant("Survived", 6)], LIMIT);
+    run.survivors(&[]).rule(RULE, "warn").says("measures, at a.c:6");
 
     let p = labelled(&[mutant("Survived", 5)]);
     p.commit(&[("b.c", &code(1))]);
@@ -149,6 +154,10 @@ fn a_new_marker_against_mutants_is_noticed_where_mutants_are_read() {
     let (before, after) =
         ("// Stryker disable all\nf(1);\n", "// Stryker disable all: slow\nf('// Stryker disable');\n");
     judged("a.js", (before, after), " +", &[], LIMIT).never_says("marker-added");
+
+    let p = labelled(&[]);
+    p.commit(&["notes.md", "a.test.js", "gen/a.js"].map(|path| (path, "// Stryker disable all\n// mull-off\n")));
+    p.policy(&format!("{LIMIT}exclude: [gen]")).check("").exits(0).never_says("marker-added");
 }
 
 #[test]
@@ -215,4 +224,6 @@ fn explain_says_why_a_mutant_is_or_is_not_a_survivor() {
         labelled(&[mutant("Survived", 5), mutant("Survived", 2), mutant("Killed", 4)]).gatecov("explain src/fees.js");
     let run = run.exits(0).says("mutation.json (Stryker JSON) names it as src/fees.js").says("1 survived, 1 detected");
     run.says(&format!("5  {ADVICE}")).says("2  no survivor: it does not start on changed code");
+    let p = labelled(&[mutant("Survived", 5), mutant("Killed", 4)]);
+    p.gatecov("explain src/fees.js --base topic").says("undetected  5  no survivor");
 }

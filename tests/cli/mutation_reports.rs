@@ -36,6 +36,9 @@ fn a_folder_is_read_without_the_run_before_it() {
     for named in ["core", "core/mutants.out*", "core/mutants.out/*.json", "core/mutants.out/mutants.json"] {
         p.check(&format!("--mutants {named}")).exits(1).survivors(&[2]).says("`n + 1` became `n - 1`").notes_nothing();
     }
+    let mutant = r#""genre":"FnValue","function":{"function_name":"fee"},"replacement":"0""#;
+    p.write("body.json", outcomes("MissedMutant").replace(r#""replacement":"-""#, mutant));
+    p.within("core").check("../lcov.info --mutants ../body.json").says("the body of `fee` became `0`");
     p.shell("gzip -c core/mutants.out/outcomes.json | (cd core && gatecov check ../lcov.info --mutants -)").exits(1);
 }
 
@@ -66,6 +69,9 @@ fn mutants_that_did_not_build_are_no_pass() {
     p.policy("").check("--mutants core").exits(0).notes("mutants-unjudged");
     let p = labelled(&[mutant("Killed", 2), mutant("CompileError", 5)]);
     p.check("").exits(0).rule(RULE, "warn").says("no mutant on changed code built");
+    for tested in ["Killed", "Survived"] {
+        labelled(&[mutant(tested, 5), mutant("CompileError", 5)]).check("").never_says("built");
+    }
 }
 
 #[test]
@@ -106,6 +112,9 @@ fn a_report_from_before_the_change_is_no_pass_here_or_in_ci() {
         let run = place.check("--base main").exits(0).rule("stale", "warn").rule(RULE, "warn");
         run.says("outcomes.json is older than the changed file core/src/lib.rs; run the mutation tool again");
     }
+    p.sh("touch core/mutants.out/outcomes.json");
+    p.commit(&[("web/a.js", FEE)]);
+    p.check("").rule("stale", "pass");
     p.write("none.json", r#"{"schemaVersion": "1", "files": {}}"#).check("--mutants none.json").rule(RULE, "skip");
     p.sh("touch -d '-1 hour' none.json");
     p.check("--mutants none.json").rule("stale", "warn");
@@ -161,6 +170,7 @@ fn paths_are_resolved_as_those_of_coverage_are() {
     p.write("mutation.json", stryker("src/fees.js", LABEL, &[mutant("Survived", 5)]));
     p.policy(LIMIT).check("").exits(2).says("could be more than one file");
     p.policy("mutants: {reports: [{path: mutation.json, root: b}]}").check("").has("/files/1/survivors/0/line", 5);
+    p.within("a").check("../lcov.info --mutants ../mutation.json").has("/files/1/survivors/0/line", 5);
 }
 
 #[test]
