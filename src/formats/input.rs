@@ -72,7 +72,9 @@ impl Read for ReturnsAsLineFeeds<'_> {
 
 /// The first bytes, and the input with those bytes still in it.
 pub fn peek<'a>(mut input: Input<'a>, length: usize) -> io::Result<(Vec<u8>, Input<'a>)> {
-    let mut start = Vec::with_capacity(length);
+    // A short file must not cost the whole length: a run that is out of memory still looks at its earlier outputs.
+    const MOST_RESERVED: usize = 1 << 16;
+    let mut start = Vec::with_capacity(length.min(MOST_RESERVED));
     input.by_ref().take(length as u64).read_to_end(&mut start)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(input))))
 }
