@@ -5,9 +5,9 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::Exit;
 use super::overwrite::Output;
 use super::publish::{self, OutputArgs, Publisher};
+use super::{Exit, supervisor};
 use crate::ci::Ci;
 use crate::gate::Status;
 use crate::repo::Repo;
@@ -69,7 +69,8 @@ pub fn run(args: &Args) -> Result<Exit> {
 pub fn fail(args: &Args, problem: &Problem) {
     // Either may be what failed.
     let ci = args.ci().unwrap_or_default();
-    let repo = open_repo(&args.change).unwrap_or_default();
+    // Each question to git takes a thread.
+    let repo = supervisor::ensure_memory_for_a_thread().and_then(|()| open_repo(&args.change)).unwrap_or_default();
     Publisher::new(&args.outputs.less_refused(&args.inputs()), &ci, &args.store, repo.as_ref()).failure(problem);
 }
 

@@ -91,6 +91,9 @@ enum Command {
 
 pub fn main() -> ExitCode {
     supervisor::survive_file_size_limit();
+    if !supervisor::has_memory_to_start() {
+        return ExitCode::from(Exit::CouldNotJudge as u8);
+    }
     let Cli { worker, command } = Cli::try_parse().unwrap_or_else(|error| {
         if error.use_stderr() {
             check::withdraw_after_usage_error();

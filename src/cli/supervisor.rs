@@ -1,6 +1,8 @@
 //! A command runs in a second process. One that is out of memory aborts, or is killed, and can say nothing;
 //! the first process then ends the run as any other that could not be judged.
 
+use std::collections::TryReserveError;
+use std::io::Write;
 use std::process::{Command, ExitStatus};
 use std::sync::atomic::{AtomicU32, Ordering};
 
@@ -23,7 +25,7 @@ pub fn run_worker() -> Result<Option<u8>> {
     if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
         command.env("MALLOC_ARENA_MAX", "1");
     }
-    ensure_memory_to_supervise()?;
+    ensure_memory_for_a_thread()?;
     let mut worker = match command.spawn() {
         Ok(worker) => worker,
         Err(error) if Blame::of_io(&error) == Blame::Machine => {
@@ -46,10 +48,23 @@ pub fn run_worker() -> Result<Option<u8>> {
 }
 
 /// Nothing watches the supervisor, and a thread that gets its stack and no more aborts or hangs as it starts.
-fn ensure_memory_to_supervise() -> Result<()> {
-    const ENOUGH: usize = 4 << 20;
+pub fn ensure_memory_for_a_thread() -> Result<()> {
+    try_to_allocate(4 << 20).map_err(|error| Problem::cannot_start("a process", error).into())
+}
+
+/// Whether there is memory to read the arguments and to report a failure. If not, says so without allocating.
+pub fn has_memory_to_start() -> bool {
+    let has_memory = try_to_allocate(1 << 20).is_ok();
+    if !has_memory {
+        // If standard error is closed, the exit code still tells.
+        let _ = writeln!(std::io::stderr(), "error: there is too little memory to start\n  help: {MORE_RESOURCES}");
+    }
+    has_memory
+}
+
+fn try_to_allocate(bytes: usize) -> Result<(), TryReserveError> {
     let mut trial: Vec<u8> = Vec::new();
-    trial.try_reserve_exact(ENOUGH).map_err(|error| Problem::cannot_start("a process", error))?;
+    trial.try_reserve_exact(bytes)?;
     std::hint::black_box(trial);
     Ok(())
 }

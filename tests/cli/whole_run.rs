@@ -63,11 +63,13 @@ fn memory_that_barely_loads_the_program_is_exit_2() {
     let under = |kibibytes: u64, args: &str| job.shell(&format!("ulimit -v {kibibytes}; exec gatecov {args}"));
     let limits: Vec<u64> = (10_000..1_000_000).step_by(100).collect();
     let loads_at = limits[limits.partition_point(|&limit| under(limit, "--version").code != Some(0))];
-    // A thread's stack is 2 MiB, and what it needs besides is a few pages.
-    for limit in (loads_at + 200..loads_at + 2600).step_by(8) {
-        let run = under(limit, "check");
+    job.gatecov(&format!("check {OUTPUTS}")).exits(1);
+    // Even `--version` asks for 1 MiB. A thread's stack is 2 MiB, and what it needs besides is a few pages.
+    for limit in (loads_at - 600..loads_at + 2600).step_by(8) {
+        let run = under(limit, &format!("check {OUTPUTS}"));
         assert!(run.code == Some(2) && run.text.contains("help: "), "{limit}: exit {:?}\n{}", run.code, run.text);
     }
+    assert!(job.read(FILES[0]).contains(r#""status":"error""#));
 }
 
 #[test]
