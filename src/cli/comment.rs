@@ -112,7 +112,7 @@ impl Saved {
         };
         let post = Post { ci, key, outcome, commit: proposed.or(tested) };
 
-        let link = |path: &str, lines| client.target.site.link(tested?, path, lines);
+        let link = |path: &str, lines| client.target.hosted.link(tested?, path, lines);
         let is_confirmed = Cell::new(run.is_some());
         let is_judged = |head: &str| {
             is_confirmed.set(proposed.is_none_or(|proposed| is_same_commit(proposed, head)));

@@ -6,12 +6,13 @@ mod comment;
 mod console;
 mod explain;
 mod hook;
+mod html_folder;
 mod init;
 mod merge;
 mod overwrite;
 mod post;
 mod publish;
-mod site;
+
 mod summary;
 mod supervisor;
 

@@ -34,9 +34,14 @@ impl Post<'_> {
         link: Linker<'_>,
         is_judged: &dyn Fn(&str) -> bool,
     ) -> Result<Posted> {
-        let site = &client.target.site;
-        let layout =
-            Layout { budget: site.budget(), dialect: site.dialect(), link, key: self.key.given(), commit: self.commit };
+        let hosted = &client.target.hosted;
+        let layout = Layout {
+            budget: hosted.budget(),
+            dialect: hosted.dialect(),
+            link,
+            key: self.key.given(),
+            commit: self.commit,
+        };
         let conclusion = match self.outcome {
             Ok(verdict) if verdict.status == Status::Fail => Conclusion::Fail,
             Ok(_) => Conclusion::Pass,

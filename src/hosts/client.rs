@@ -39,7 +39,7 @@ impl Client {
     }
 
     pub(super) fn protocol(&self) -> &'static dyn Protocol {
-        protocol_of(self.target.site.host)
+        protocol_of(self.target.hosted.host)
     }
 
     /// One attempt.
@@ -131,7 +131,7 @@ impl Client {
         let mut problem = problem.help(help);
         // Another kind of host has none of GitHub's routes.
         if reply.status == 404 {
-            problem = self.target.site.with_other_hosts(problem);
+            problem = self.target.hosted.with_other_hosts(problem);
         }
         problem.into()
     }

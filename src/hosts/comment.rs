@@ -76,7 +76,7 @@ impl Client {
             };
             let mut own = own?;
             if let Some(commit) = head.commit
-                && !self.target.site.is_elsewhere(head.target.as_deref())
+                && !self.target.hosted.is_elsewhere(head.target.as_deref())
                 && !is_judged(&commit)
             {
                 return Ok(Posted::Late { head: commit });

@@ -97,7 +97,7 @@ impl Protocol for GitHub {
 impl Client {
     /// The open pull request that a workflow's run was for. GitHub's own list of them is empty for forks.
     pub fn pull_request_of(&self, run: &TriggeringRun) -> Result<Option<u64>> {
-        let (Host::GitHub, Some(branch)) = (self.target.site.host, &run.branch) else { return Ok(None) };
+        let (Host::GitHub, Some(branch)) = (self.target.hosted.host, &run.branch) else { return Ok(None) };
         let owner = run.repository.as_deref().unwrap_or(&self.target.repository).split('/').next().unwrap_or_default();
         let query = format!("per_page=100&head={}:{}", url_path(owner), url_path(branch));
         let pulls = self.get(&route(self, &format!("pulls?{query}")))?.body;

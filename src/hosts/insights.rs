@@ -36,15 +36,15 @@ impl Client {
     }
 
     pub fn takes_reports(&self) -> bool {
-        let site = &self.target.site;
-        matches!(site.host, Host::Bitbucket | Host::BitbucketServer) && !site.is_elsewhere(None)
+        let hosted = &self.target.hosted;
+        matches!(hosted.host, Host::Bitbucket | Host::BitbucketServer) && !hosted.is_elsewhere(None)
     }
 
     /// Replaces the key's earlier report on the commit, and its annotations.
     pub fn report(&self, commit: &str, key: &Key, report: &Report) -> Result<()> {
         // An encoded key has no dot of its own.
         let id = format!("gatecov-{}", key.encoded().replace('%', "."));
-        let requests = if self.target.site.host == Host::Bitbucket {
+        let requests = if self.target.hosted.host == Host::Bitbucket {
             to_cloud(self, commit, &id, report)
         } else {
             to_data_center(self, commit, &data_center_key(id), report)

@@ -8,19 +8,19 @@ mod comment;
 mod gitea;
 mod github;
 mod gitlab;
+mod hosted_repo;
 mod insights;
 mod protocol;
 mod pull_request;
 mod reply;
-mod site;
 mod target;
 mod token;
 mod transport;
 
 pub use client::Client;
 pub use comment::{Conclusion, Draft, Posted};
+pub use hosted_repo::HostedRepo;
 pub use protocol::Head;
-pub use site::Site;
 pub use target::{Given, Target};
 
 use crate::ci::Host;

@@ -3,9 +3,9 @@
 use anyhow::Result;
 use reqwest::Url;
 
-use super::site::{is_id, server_of, web_url_of};
+use super::hosted_repo::{is_id, server_of, web_url_of};
 use super::token::{self, Token};
-use super::{Site, protocol_of};
+use super::{HostedRepo, protocol_of};
 use crate::ci::{Address, Ci, Host, variable};
 use crate::support::problem::Problem;
 
@@ -34,7 +34,7 @@ pub struct Given {
 
 #[derive(Debug, Clone)]
 pub struct Target {
-    pub site: Site,
+    pub hosted: HostedRepo,
     pub(super) api: Url,
     pub(super) repository: String,
     /// The variables whose token may go to `api`, the first that is set.
@@ -49,21 +49,21 @@ pub(super) enum Access {
 
 impl Target {
     pub fn find(given: &Given, ci: &Ci, remote_url: Option<&str>) -> Result<Self> {
-        let mut site = Site::find(given, ci, remote_url);
-        let profile = protocol_of(site.host).profile();
-        let Some(repository) = site.repository.clone().filter(|name| is_repository(site.host, name)) else {
+        let mut hosted = HostedRepo::find(given, ci, remote_url);
+        let profile = protocol_of(hosted.host).profile();
+        let Some(repository) = hosted.repository.clone().filter(|name| is_repository(hosted.host, name)) else {
             let problem = Problem::new(format!("the {} repository is not known", profile.name))
                 .help(format!("give --repo {}", profile.repository));
-            return Err(site.with_other_hosts(problem).into());
+            return Err(hosted.with_other_hosts(problem).into());
         };
-        let (api, tokens) = api_and_tokens(given, ci, &site, remote_url)?;
-        let api = checked(&completed(site.host, &api), given.allow_http)?;
+        let (api, tokens) = api_and_tokens(given, ci, &hosted, remote_url)?;
+        let api = checked(&completed(hosted.host, &api), given.allow_http)?;
         // An id names no page.
-        if site.web_url.is_none() && !is_id(&repository) {
-            let server = server_of(site.host, api.as_str());
-            site.web_url = Some(web_url_of(site.host, &server.replacen("://api.", "://", 1), &repository));
+        if hosted.web_url.is_none() && !is_id(&repository) {
+            let server = server_of(hosted.host, api.as_str());
+            hosted.web_url = Some(web_url_of(hosted.host, &server.replacen("://api.", "://", 1), &repository));
         }
-        Ok(Self { site, api, repository, tokens })
+        Ok(Self { hosted, api, repository, tokens })
     }
 
     pub(super) fn token(&self) -> Result<Token, Problem> {
@@ -71,8 +71,8 @@ impl Target {
             return Ok(token);
         }
         let name = if self.tokens.contains(&token::GITHUBS) { token::GITHUBS } else { token::OWN };
-        let help = format!("set it to {}", protocol_of(self.site.host).profile().token);
-        Err(self.site.with_other_hosts(Problem::new(format!("{name} is not set")).help(help)))
+        let help = format!("set it to {}", protocol_of(self.hosted.host).profile().token);
+        Err(self.hosted.with_other_hosts(Problem::new(format!("{name} is not set")).help(help)))
     }
 }
 
@@ -80,12 +80,12 @@ impl Target {
 fn api_and_tokens(
     given: &Given,
     ci: &Ci,
-    site: &Site,
+    hosted: &HostedRepo,
     remote_url: Option<&str>,
 ) -> Result<(String, &'static [&'static str])> {
-    let is_github = site.host == Host::GitHub;
+    let is_github = hosted.host == Host::GitHub;
     let any_token: &[&str] = if is_github { &[token::OWN, token::GITHUBS] } else { &[token::OWN] };
-    let of_ci = if ci.hosting.host == Some(site.host) { ci.hosting.api_url.clone() } else { None };
+    let of_ci = if ci.hosting.host == Some(hosted.host) { ci.hosting.api_url.clone() } else { None };
     if let Some(named) = given.api_url.clone().or(of_ci) {
         return Ok((named, any_token));
     }
@@ -94,14 +94,14 @@ fn api_and_tokens(
         && let Some(named) = variable("GITHUB_API_URL")
     {
         // Where the kind of host is only assumed, GATECOV_TOKEN may be another's.
-        return Ok((named, if site.is_assumed { &[token::GITHUBS] } else { any_token }));
+        return Ok((named, if hosted.is_assumed { &[token::GITHUBS] } else { any_token }));
     }
     let has_own_token = variable(token::OWN).is_some();
-    if let Some(address) = &site.from_ci
+    if let Some(address) = &hosted.from_ci
         && address.is_certain
-        && !site.is_assumed
+        && !hosted.is_assumed
     {
-        let api = api_at(site.host, address);
+        let api = api_at(hosted.host, address);
         // GITHUB_TOKEN may be github.com's, whichever server the job is for.
         if api == GITHUB_API {
             return Ok((api, any_token));
@@ -110,8 +110,8 @@ fn api_and_tokens(
             return Ok((api, &[token::OWN]));
         }
     }
-    let address = site.from_ci.as_ref().or(site.from_remote.as_ref());
-    let likely = address.map(|address| api_at(site.host, address));
+    let address = hosted.from_ci.as_ref().or(hosted.from_remote.as_ref());
+    let likely = address.map(|address| api_at(hosted.host, address));
     let is_public = match &likely {
         Some(api) => api == GITHUB_API,
         None => is_github && !remote_url.is_some_and(is_on_a_server) && ci.hosting.address.is_none(),
@@ -119,11 +119,11 @@ fn api_and_tokens(
     if is_public && (!has_own_token || variable(token::GITHUBS).is_some()) {
         return Ok((GITHUB_API.into(), &[token::GITHUBS]));
     }
-    let profile = protocol_of(site.host).profile();
+    let profile = protocol_of(hosted.host).profile();
     let example = likely.unwrap_or_else(|| format!("https://HOST{}", profile.api_path));
     let problem = Problem::new("the API's address is not known, and gatecov does not guess where a token goes")
         .help(format!("for {}, give --api-url, as in {example}", profile.name));
-    Err(site.with_other_hosts(problem).into())
+    Err(hosted.with_other_hosts(problem).into())
 }
 
 fn is_on_a_server(remote_url: &str) -> bool {

@@ -32,7 +32,7 @@ impl Transport {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let http = http_client(target, access)?;
         let sender = match access {
-            Access::Token(token) if target.site.host == Host::GitHub => {
+            Access::Token(token) if target.hosted.host == Host::GitHub => {
                 let _within = runtime.enter();
                 let server = target.api.origin().ascii_serialization();
                 let octocrab = Octocrab::builder().base_uri(server)?.personal_token(token.secret().to_owned());
@@ -107,7 +107,7 @@ fn http_client(target: &Target, access: &Access) -> Result<reqwest::Client> {
 }
 
 fn headers(target: &Target, access: &Access) -> Result<HeaderMap> {
-    let host = target.site.host;
+    let host = target.hosted.host;
     let mut headers = HeaderMap::new();
     if let Access::Token(token) = access {
         let (name, value) = token.header(protocol_of(host).profile().scheme)?;

@@ -52,7 +52,7 @@ impl Publisher<'_> {
         let number =
             number.ok_or_else(|| Problem::new("this run is not for a pull request").help("name one with --pr"))?;
         let client = client.map_err(Problem::clone)?;
-        let link = |path: &str, lines| placement.link(&client.target.site, path, lines);
+        let link = |path: &str, lines| placement.link(&client.target.hosted, path, lines);
         let posted = post.comment(client, number, &link, &|head| self.has_judged(number, head))?;
         self.tell(&post::account(number, &posted))
     }

@@ -14,11 +14,11 @@ use anyhow::Result;
 pub use args::OutputArgs;
 
 use super::overwrite::Output;
-use super::{console, site};
+use super::{console, html_folder};
 use crate::baseline::Key;
 use crate::ci::{Ci, PullRequest};
 use crate::gate::Verdict;
-use crate::hosts::Site;
+use crate::hosts::HostedRepo;
 use crate::render::json::Failure;
 use crate::render::markdown::{self, Dialect, Layout};
 use crate::render::{Outcome, badge, codequality, json, junit, sarif, terminal};
@@ -79,7 +79,7 @@ impl<'a> Publisher<'a> {
     pub fn verdict(&self, verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Result<()> {
         self.tell(&terminal::render(verdict))?;
         if let Some(folder) = &self.args.html {
-            site::write_verdict(folder, verdict, measured, session)?;
+            html_folder::write_verdict(folder, verdict, measured, session)?;
         }
         let placement = self.placement(verdict, measured, session);
         if let Some(error) = self.write_files(Ok(verdict), &placement).pop() {
@@ -108,7 +108,7 @@ impl<'a> Publisher<'a> {
     fn write_failure(&self, problem: &Problem) -> Vec<anyhow::Error> {
         let mut errors = Vec::new();
         if let Some(folder) = &self.args.html
-            && let Err(error) = site::write_failure(folder, problem)
+            && let Err(error) = html_folder::write_failure(folder, problem)
         {
             Output::Html.discard_earlier(&folder.join("index.html"));
             errors.push(error);
@@ -157,10 +157,10 @@ impl<'a> Publisher<'a> {
 
     /// With no `dialect`, in the host's own.
     fn markdown(&self, outcome: Outcome<'_>, placement: &Placement, dialect: Option<Dialect>, budget: usize) -> String {
-        let site = Site::find(&self.args.host, self.ci, self.remote_url());
-        let link = |path: &str, lines| placement.link(&site, path, lines);
+        let hosted = HostedRepo::find(&self.args.host, self.ci, self.remote_url());
+        let link = |path: &str, lines| placement.link(&hosted, path, lines);
         let commit = self.commit();
-        let dialect = dialect.unwrap_or(site.dialect());
+        let dialect = dialect.unwrap_or(hosted.dialect());
         markdown::render(outcome, Layout { budget, dialect, link: &link, key: self.key(), commit: commit.as_deref() })
     }
 

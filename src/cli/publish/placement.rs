@@ -2,7 +2,7 @@
 
 use super::Publisher;
 use crate::gate::Verdict;
-use crate::hosts::Site;
+use crate::hosts::HostedRepo;
 use crate::repo::Change;
 use crate::run::{Measured, Session};
 
@@ -25,14 +25,14 @@ impl Placement {
         }
     }
 
-    pub fn link(&self, site: &Site, path: &str, (first, last): (u32, u32)) -> Option<String> {
+    pub fn link(&self, hosted: &HostedRepo, path: &str, (first, last): (u32, u32)) -> Option<String> {
         let commit = self.linked.as_deref()?;
         if !self.links_to_head {
-            return site.link(commit, path, (first, last));
+            return hosted.link(commit, path, (first, last));
         }
         let (_, last) = self.at_head(path, last)?;
         let (path, first) = self.at_head(path, first)?;
-        site.link(commit, &path, (first, last))
+        hosted.link(commit, &path, (first, last))
     }
 }
 

@@ -31,7 +31,7 @@ const CHANGE_LINES_OF_A_FILE: usize = CHANGE_LINES / 5;
 const CHANGE_FILES: usize = 100;
 const UNFOLDED_FUNCTIONS: usize = 12;
 
-pub struct Site<'a> {
+pub struct HtmlReport<'a> {
     pub verdict: &'a Verdict,
     pub measured: &'a Measurement,
     /// The stored baselines, the oldest first.
@@ -209,7 +209,7 @@ fn folder<'a>(tree: &Tree<'a>, folder: &'a str, total: Totals) -> Result<String>
     Ok(page.render()?)
 }
 
-impl Site<'_> {
+impl HtmlReport<'_> {
     /// Hands `write` each page of the pages folder, and returns index.html.
     pub fn render(&self, write: &(dyn Fn(&str, &str) -> Result<()> + Sync)) -> Result<String> {
         let tree = Tree::of(&self.verdict.files);

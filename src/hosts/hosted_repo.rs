@@ -10,7 +10,7 @@ use crate::support::escape::url_path;
 use crate::support::problem::Problem;
 
 #[derive(Debug, Clone)]
-pub struct Site {
+pub struct HostedRepo {
     pub host: Host,
     /// Nothing names the kind of host, so it is taken for GitHub.
     pub(super) is_assumed: bool,
@@ -24,7 +24,7 @@ pub struct Site {
     own_names: Vec<String>,
 }
 
-impl Site {
+impl HostedRepo {
     pub fn find(given: &Given, ci: &Ci, remote_url: Option<&str>) -> Self {
         let hosting = &ci.hosting;
         let kind_of = |address: Option<&str>| Address::parse(address?, None)?.host;
@@ -56,15 +56,15 @@ impl Site {
             own_names.push(address.repository.clone());
         }
         let repository = given.repo.clone().or(own_names.first().cloned());
-        let mut site = Self { host, is_assumed, from_ci, from_remote, repository, web_url: None, own_names };
-        if let Some(address) = &site.from_ci
+        let mut hosted = Self { host, is_assumed, from_ci, from_remote, repository, web_url: None, own_names };
+        if let Some(address) = &hosted.from_ci
             && address.is_certain
             && !is_assumed
-            && !site.is_elsewhere(None)
+            && !hosted.is_elsewhere(None)
         {
-            site.web_url = Some(web_url_of(host, &address.server, &address.repository));
+            hosted.web_url = Some(web_url_of(host, &address.server, &address.repository));
         }
-        site
+        hosted
     }
 
     /// Whether `--repo` is known to name another repository than the one that is checked out. An id, or a former name,

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use crate::baseline::Lookup;
 use crate::gate::Verdict;
-use crate::render::html::{self, Point, Site};
+use crate::render::html::{self, HtmlReport, Point};
 use crate::run::{Measured, Session};
 use crate::support::cleanup;
 use crate::support::files::{self, Scratch};
@@ -17,12 +17,12 @@ const PLOTTED_BASELINES: usize = 30;
 pub fn write_verdict(folder: &Path, verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Result<()> {
     let history = history(verdict, measured, session).unwrap_or_default();
     let source = |path: &str| measured.tracked.text(path);
-    let site = Site { verdict, measured: &measured.measurement, history: &history, source: &source };
-    write_site(folder, |write| site.render(write))
+    let report = HtmlReport { verdict, measured: &measured.measurement, history: &history, source: &source };
+    write_pages(folder, |write| report.render(write))
 }
 
 pub fn write_failure(folder: &Path, problem: &Problem) -> Result<()> {
-    write_site(folder, |_| html::error_page(problem))
+    write_pages(folder, |_| html::error_page(problem))
 }
 
 /// The plot is a courtesy: a baseline that cannot be had is left off it.
@@ -44,7 +44,7 @@ fn history(verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Opt
 type WritePage<'a> = &'a (dyn Fn(&str, &str) -> Result<()> + Sync);
 
 /// Builds the pages out of sight and then swaps them in. Nothing else in the folder is touched.
-fn write_site(folder: &Path, render: impl FnOnce(WritePage<'_>) -> Result<String>) -> Result<()> {
+fn write_pages(folder: &Path, render: impl FnOnce(WritePage<'_>) -> Result<String>) -> Result<()> {
     let cannot = |error: std::io::Error| anyhow::Error::from(files::cannot_write(&folder.join("index.html"), &error));
     std::fs::create_dir_all(folder).map_err(cannot)?;
     let scratch = Scratch::within(folder)?;
