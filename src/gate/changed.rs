@@ -24,7 +24,7 @@ pub fn judge(figures: &Figures<'_>, metric: Metric, minimum: Minimum, measured: 
     }
     let (shortfall, needed) = against_minimum(figures, metric, minimum, ratio, measured)?;
     let figure = format!("{ratio}{excluded}, needs {needed}");
-    let allowed = if metric == Metric::Lines { figures.part.counting.allow_uncovered } else { 0 };
+    let allowed = if metric == Metric::Lines { figures.rule_set.counting.allow_uncovered } else { 0 };
     if shortfall == 0 {
         return Some(Outcome::Met(figure));
     }
@@ -50,7 +50,7 @@ pub fn judge(figures: &Figures<'_>, metric: Metric, minimum: Minimum, measured: 
     let missed = || figures.edits.iter().flat_map(ChangedCode::missed);
     let already_missed = missed().filter(|line| line.is_already_missed()).count() as u64;
     let edits = missed().filter(|line| line.is_edit).count() as u64;
-    let warns = figures.part.counting.warns_if_already_missed;
+    let warns = figures.rule_set.counting.warns_if_already_missed;
     if passes_without(already_missed) {
         message += &format!(
             "; it would pass but for edits of {} that the baseline had as missed",
@@ -115,7 +115,7 @@ fn details(figures: &Figures<'_>, metric: Metric) -> Vec<String> {
                 others.retain(|line| already_missed.binary_search(line).is_err());
                 details.extend(lines_of(path, &others));
                 details.extend(lines_of(path, &already_missed).map(|lines| lines + " (already missed)"));
-                if figures.part.counting.partial_is_missed {
+                if figures.rule_set.counting.partial_is_missed {
                     for &line in edit.partial.keys() {
                         details.extend(edit.not_run_at(line).map(|what| format!("{path}:{line}: {what}")));
                     }

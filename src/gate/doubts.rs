@@ -8,11 +8,11 @@ use crate::support::text;
 
 /// For a rule on a share of lines, branches or functions.
 pub fn of_minimum(outcome: Outcome, group: Group, figures: &Figures<'_>, measured: &Measurement) -> Outcome {
-    let unreported = figures.part.name.as_ref().and_then(|name| measured.unreported_components.get(name));
+    let unreported = figures.rule_set.name.as_ref().and_then(|name| measured.unreported_components.get(name));
     if let (Outcome::Skipped(_), Some(&is_changed)) = (&outcome, unreported)
         && (group != Group::Changed || is_changed)
     {
-        let reports = if figures.part.suites.is_empty() { "any report" } else { "a report of its suites" };
+        let reports = if figures.rule_set.suites.is_empty() { "any report" } else { "a report of its suites" };
         let message =
             format!("none of its sources is in {reports}; run its tests with coverage, or correct its `paths`");
         return Outcome::Tolerated(message, Vec::new());
@@ -30,7 +30,7 @@ pub fn of_loss(mut outcome: Outcome, figures: &Figures<'_>, measured: &Measureme
         outcome = outcome.doubted("the remote is unreachable, and may have a nearer baseline");
     }
     let untested = measured.baseline.iter().flat_map(|baseline| &baseline.untested);
-    let untested: Vec<&str> = untested.map(|path| &**path).filter(|path| figures.part.holds(path)).collect();
+    let untested: Vec<&str> = untested.map(|path| &**path).filter(|path| figures.rule_set.holds(path)).collect();
     if !untested.is_empty() {
         let files = text::some_of(untested, 3);
         outcome = outcome.doubted(&format!(
@@ -40,8 +40,8 @@ pub fn of_loss(mut outcome: Outcome, figures: &Figures<'_>, measured: &Measureme
     outcome
 }
 
-/// Of the part's suites that did not run, and that no baseline stands in for.
+/// Of the rule set's suites that did not run, and that no baseline stands in for.
 pub fn missing_suites(figures: &Figures<'_>, measured: &Measurement) -> Option<String> {
-    let suites: Vec<&String> = measured.missing_suites.iter().filter(|suite| figures.part.reads(suite)).collect();
+    let suites: Vec<&String> = measured.missing_suites.iter().filter(|suite| figures.rule_set.reads(suite)).collect();
     (!suites.is_empty()).then(|| format!("{} did not run, with no baseline to carry forward", text::suites(&suites)))
 }

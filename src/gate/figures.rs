@@ -1,4 +1,4 @@
-//! Adds up what one part of the policy, the project or a component, holds.
+//! Adds up what the files of one rule set (the project, or a component) hold.
 
 use std::collections::BTreeMap;
 
@@ -7,10 +7,10 @@ use crate::baseline::Compared;
 use crate::coverage::{RepoPath, Totals};
 use crate::evidence::{ChangedCode, Exclusion, MeasuredFile};
 use crate::measure::Measurement;
-use crate::policy::Part;
+use crate::policy::RuleSet;
 
 pub struct Figures<'a> {
-    pub part: &'a Part,
+    pub rule_set: &'a RuleSet,
     pub files: Vec<&'a MeasuredFile>,
     pub total: Totals,
     pub changed: Option<Totals>,
@@ -20,21 +20,21 @@ pub struct Figures<'a> {
 }
 
 impl<'a> Figures<'a> {
-    pub fn of(part: &'a Part, measured: &'a Measurement) -> Self {
-        let (files, not_run, baseline) = match part.name.as_ref().and_then(|name| measured.by_suites.get(name)) {
+    pub fn of(rule_set: &'a RuleSet, measured: &'a Measurement) -> Self {
+        let (files, not_run, baseline) = match rule_set.name.as_ref().and_then(|name| measured.by_suites.get(name)) {
             Some(own) => (&own.files, own.not_run.as_slice(), own.baseline.as_ref()),
             None => (&measured.files, &[][..], measured.baseline.as_ref()),
         };
-        let files: Vec<_> = files.iter().filter(|file| part.holds(&file.path)).collect();
-        let unreported = measured.unreported.iter().chain(not_run).filter(|file| part.holds(&file.path));
+        let files: Vec<_> = files.iter().filter(|file| rule_set.holds(&file.path)).collect();
+        let unreported = measured.unreported.iter().chain(not_run).filter(|file| rule_set.holds(&file.path));
         let all = files.iter().copied().chain(unreported);
-        let mut edits: Vec<_> = all.filter_map(|file| ChangedCode::of(file, part.counting)).collect();
+        let mut edits: Vec<_> = all.filter_map(|file| ChangedCode::of(file, rule_set.counting)).collect();
         edits.sort_by_key(|edit| edit.path);
         Self {
-            part,
+            rule_set,
             total: files.iter().map(|file| file.totals).sum(),
             changed: measured.changed_files.map(|_| edits.iter().map(ChangedCode::totals).sum()),
-            compared: baseline.map(|used| used.files.iter().filter(|(path, _)| part.holds(path)).collect()),
+            compared: baseline.map(|used| used.files.iter().filter(|(path, _)| rule_set.holds(path)).collect()),
             files,
             edits,
         }
@@ -54,8 +54,8 @@ impl<'a> Figures<'a> {
 
     pub fn as_component(&self) -> ComponentResult {
         ComponentResult {
-            name: self.part.name.clone().unwrap_or_default(),
-            suites: self.part.suites.clone(),
+            name: self.rule_set.name.clone().unwrap_or_default(),
+            suites: self.rule_set.suites.clone(),
             total: self.total,
             changed: self.changed,
             excluded_lines: self.excluded_lines(),
@@ -85,7 +85,7 @@ impl<'a> Figures<'a> {
     /// A bare count of branches is worth showing only where it is why a line is missed.
     fn not_run(&self, edit: &ChangedCode<'_>) -> Vec<NotRun> {
         let shown =
-            edit.partial.iter().filter(|(_, pieces)| !pieces.is_empty() || self.part.counting.partial_is_missed);
+            edit.partial.iter().filter(|(_, pieces)| !pieces.is_empty() || self.rule_set.counting.partial_is_missed);
         shown.filter_map(|(&line, _)| Some(NotRun { line, description: edit.not_run_at(line)? })).collect()
     }
 

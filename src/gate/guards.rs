@@ -20,7 +20,7 @@ pub struct Breach<'a> {
 pub fn unmeasured<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<Breach<'a>> {
     let mut breaches = Vec::new();
     for finding in &measured.unmeasured {
-        if let Some(severity) = policy.judging_change_of(&finding.path).map(|part| part.severity).max() {
+        if let Some(severity) = policy.judging_change_of(&finding.path).map(|rule_set| rule_set.severity).max() {
             breaches.push(Breach { finding, can_fail: finding.certain && severity == Severity::Fail });
         }
     }
@@ -28,7 +28,9 @@ pub fn unmeasured<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<Breach<
 }
 
 pub fn stale<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<Breach<'a>> {
-    let is_enforced = |path: &str| policy.parts.iter().any(|part| part.severity == Severity::Fail && part.holds(path));
+    let is_enforced = |path: &str| {
+        policy.rule_sets.iter().any(|rule_set| rule_set.severity == Severity::Fail && rule_set.holds(path))
+    };
     measured
         .stale
         .iter()
@@ -39,7 +41,7 @@ pub fn stale<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<Breach<'a>> 
 /// Unlike the others, this rule exists only when it is not met.
 pub fn base(policy: &Policy, measured: &Measurement) -> Option<Rule> {
     let doubt = measured.unproven_base.clone()?;
-    let is_enforced = policy.parts.iter().any(|part| part.severity == Severity::Fail);
+    let is_enforced = policy.rule_sets.iter().any(|rule_set| rule_set.severity == Severity::Fail);
     let severity = match policy.unproven_base {
         Reaction::Ignore => return None,
         Reaction::Fail if is_enforced => Severity::Fail,

@@ -11,7 +11,7 @@ use crate::support::{patterns, text};
 pub fn refactoring(figures: &Figures<'_>) -> String {
     let mut counts: BTreeMap<Refactoring, usize> = BTreeMap::new();
     for refactoring in figures.edits.iter().flat_map(ChangedCode::missed).filter_map(|line| line.kept) {
-        *counts.entry(refactoring.counted(figures.part.counting)).or_default() += 1;
+        *counts.entry(refactoring.counted(figures.rule_set.counting)).or_default() += 1;
     }
     let Some(all) = counts.keys().copied().reduce(Refactoring::and) else { return String::new() };
     let found: Vec<String> = counts.iter().map(|(how, count)| format!("{count} {}", how.in_words())).collect();
@@ -58,7 +58,7 @@ pub fn other_platforms(figures: &Figures<'_>) -> String {
 }
 
 pub fn carried_suites(figures: &Figures<'_>, measured: &Measurement) -> String {
-    let suites: Vec<&String> = measured.carried_suites.iter().filter(|suite| figures.part.reads(suite)).collect();
+    let suites: Vec<&String> = measured.carried_suites.iter().filter(|suite| figures.rule_set.reads(suite)).collect();
     if suites.is_empty() {
         return String::new();
     }

@@ -26,8 +26,9 @@ use crate::policy::{Policy, Reaction};
 use figures::Figures;
 
 pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
-    let parts: Vec<Figures<'_>> = policy.parts.iter().map(|part| Figures::of(part, measured)).collect();
-    let mut rules: Vec<Rule> = parts.iter().flat_map(|figures| rules::of_part(figures, policy, measured)).collect();
+    let rule_sets: Vec<Figures<'_>> = policy.rule_sets.iter().map(|rule_set| Figures::of(rule_set, measured)).collect();
+    let mut rules: Vec<Rule> =
+        rule_sets.iter().flat_map(|figures| rules::of_rule_set(figures, policy, measured)).collect();
     let mut notices = measured.notices.clone();
 
     if let Some(mutants) = &measured.mutants {
@@ -36,7 +37,7 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
             None => notices.extend(mutants::notices(mutants)),
         }
     }
-    let has_changed_rule = policy.parts.iter().any(|part| part.has_changed_rule());
+    let has_changed_rule = policy.rule_sets.iter().any(|rule_set| rule_set.has_changed_rule());
     if has_changed_rule && policy.unmeasured != Reaction::Ignore {
         let breaches = guards::unmeasured(policy, measured);
         rules.push(guards::UNMEASURED.rule(policy.unmeasured, &breaches));
@@ -49,8 +50,8 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
         notices.extend(guard.notices(&breaches));
     }
     rules.extend(guards::base(policy, measured));
-    for figures in parts.iter().filter(|figures| figures.files.is_empty() && figures.part.suites.is_empty()) {
-        let name = figures.part.name.as_deref().unwrap_or("project");
+    for figures in rule_sets.iter().filter(|figures| figures.files.is_empty() && figures.rule_set.suites.is_empty()) {
+        let name = figures.rule_set.name.as_deref().unwrap_or("project");
         let message = format!("the paths of the component {name} hold no measured file");
         notices.push(Notice::new(Code::UnusedPattern, message));
     }
@@ -59,7 +60,7 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
     }
     Notice::sort(&mut notices);
 
-    let project = &parts[0];
+    let project = &rule_sets[0];
     let baseline = match (&measured.baseline, project.delta()) {
         (Some(used), Some(delta)) => {
             Some(BaselineResult { commit: used.commit.clone(), distance: used.distance, delta })
@@ -82,7 +83,7 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
         baseline,
         carried_suites: measured.carried_suites.clone(),
         mutants: measured.mutants.as_ref().map(mutants::result),
-        components: parts[1..].iter().map(Figures::as_component).collect(),
+        components: rule_sets[1..].iter().map(Figures::as_component).collect(),
         waiver: if is_waived { measured.waiver.clone() } else { None },
         quiet: false,
         rules,

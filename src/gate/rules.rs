@@ -10,11 +10,11 @@ use crate::measure::Measurement;
 use crate::policy::{Group, Minimum, Policy};
 use crate::support::text::plural;
 
-pub fn of_part(figures: &Figures<'_>, policy: &Policy, measured: &Measurement) -> Vec<Rule> {
-    let part = figures.part;
+pub fn of_rule_set(figures: &Figures<'_>, policy: &Policy, measured: &Measurement) -> Vec<Rule> {
+    let rule_set = figures.rule_set;
     // There is no outcome where a baseline is needed and missing.
     let mut outcomes: Vec<(String, Option<Outcome>)> = Vec::new();
-    for (group, metric, minimum) in part.minimums() {
+    for (group, metric, minimum) in rule_set.minimums() {
         let outcome = match (group, minimum) {
             (Group::Total, Minimum::Fixed(minimum)) => Some(total(figures, metric, minimum)),
             (Group::PerFile, Minimum::Fixed(minimum)) => Some(per_file(figures, metric, minimum)),
@@ -23,26 +23,29 @@ pub fn of_part(figures: &Figures<'_>, policy: &Policy, measured: &Measurement) -
         let outcome = outcome.map(|outcome| doubts::of_minimum(outcome, group, figures, measured));
         outcomes.push((format!("{group}.{}", metric.plural()), outcome));
     }
-    if let Some(limit) = part.max_excluded {
+    if let Some(limit) = rule_set.max_excluded {
         outcomes.push(("changed.max_excluded".into(), Some(excluded::judge(figures, limit))));
     }
     let of_loss = |outcome| match doubts::of_loss(outcome, figures, measured) {
         Outcome::Unmet(message, details) => Outcome::Unmet(message + &hints::older_baseline(measured), details),
         other => other,
     };
-    if let Some(limit) = part.max_drop {
+    if let Some(limit) = rule_set.max_drop {
         outcomes.push(("baseline.max_drop".into(), losses::max_drop(figures, limit).map(of_loss)));
     }
-    if let Some(limit) = part.max_lost_lines {
+    if let Some(limit) = rule_set.max_lost_lines {
         outcomes.push(("baseline.max_lost_lines".into(), losses::max_lost(figures, limit).map(of_loss)));
     }
     let mut rules = Vec::new();
     for (id, outcome) in outcomes {
         rules.push(match outcome {
-            Some(outcome) => rule(id, part.name.clone(), outcome, part.severity),
-            None => {
-                rule(id, part.name.clone(), no_baseline(figures, measured), part.severity.min(policy.baseline_missing))
-            }
+            Some(outcome) => rule(id, rule_set.name.clone(), outcome, rule_set.severity),
+            None => rule(
+                id,
+                rule_set.name.clone(),
+                no_baseline(figures, measured),
+                rule_set.severity.min(policy.baseline_missing),
+            ),
         });
     }
     rules

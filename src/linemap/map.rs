@@ -80,7 +80,7 @@ type Places<'a> = Map<OldLine, (&'a RepoPath, u32)>;
 pub struct Successors<'a> {
     pub line_map: &'a LineMap,
     change: &'a Change,
-    /// Those that some part of the policy takes for old code there.
+    /// Those that some rule set takes for old code there.
     places: Places<'a>,
     edits: Places<'a>,
 }

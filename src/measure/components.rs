@@ -7,7 +7,7 @@ use crate::coverage::{Coverage, FileCoverage, RepoPath};
 use crate::evidence::MeasuredFile;
 use crate::evidence::inspect::Inspector;
 use crate::linemap::{LineMap, WorkingTree};
-use crate::policy::Part;
+use crate::policy::RuleSet;
 use crate::resolve::gather::Gathered;
 use crate::support::Map;
 use crate::syntax::language::Language;
@@ -15,23 +15,23 @@ use crate::syntax::role::Role;
 
 /// A component's files as the reports of its suites have them, sorted by path.
 pub fn of_suites(
-    part: &Part,
+    rule_set: &RuleSet,
     tree: WorkingTree<'_>,
     inspector: &Inspector<'_>,
     gathered: &Gathered,
     line_map: &LineMap,
 ) -> Result<Vec<MeasuredFile>> {
     let mut sum = Coverage::default();
-    for (path, file) in part.suites.iter().filter_map(|suite| gathered.suites.get(suite)).flatten() {
-        if part.holds(path) {
+    for (path, file) in rule_set.suites.iter().filter_map(|suite| gathered.suites.get(suite)).flatten() {
+        if rule_set.holds(path) {
             sum.add(path.clone(), file.clone());
         }
     }
     let of_suites =
-        gathered.reports.iter().filter(|report| report.suite.as_ref().is_some_and(|suite| part.reads(suite)));
+        gathered.reports.iter().filter(|report| report.suite.as_ref().is_some_and(|suite| rule_set.reads(suite)));
     let names: Vec<&String> = of_suites.map(|report| &report.name).collect();
     let mut by_report = Map::default();
-    for (path, all) in gathered.parts.iter().filter(|(path, _)| part.holds(path)) {
+    for (path, all) in gathered.parts.iter().filter(|(path, _)| rule_set.holds(path)) {
         by_report.insert(path.clone(), all.iter().filter(|(name, _)| names.contains(&name)).cloned().collect());
     }
     // What there is to say of these files, the project's run says.
@@ -41,13 +41,13 @@ pub fn of_suites(
 
 /// The changed ones among a component's files that the project has and its `own` suites lack.
 pub fn not_run(
-    part: &Part,
+    rule_set: &RuleSet,
     tree: WorkingTree<'_>,
     line_map: &LineMap,
     of_project: &[MeasuredFile],
     own: &[MeasuredFile],
 ) -> Result<Vec<MeasuredFile>> {
-    let changed = of_project.iter().filter(|file| file.map.is_some() && part.holds(&file.path));
+    let changed = of_project.iter().filter(|file| file.map.is_some() && rule_set.holds(&file.path));
     let lacking = changed.filter(|file| MeasuredFile::find(own, &file.path).is_none());
     lacking.map(|file| files::not_run(tree, line_map, &file.path, FileCoverage::default())).collect()
 }
@@ -61,13 +61,13 @@ pub fn unreported(
     let is_source =
         |path: &RepoPath| tree.counts(path) && Language::of(path).is_some() && tree.policy.role(path) == Role::Product;
     let mut unreported = Map::default();
-    for part in &tree.policy.parts {
-        let Some(name) = &part.name else { continue };
+    for rule_set in &tree.policy.rule_sets {
+        let Some(name) = &rule_set.name else { continue };
         let measured = by_suites.get(name).map_or(of_project, |own| &own.files);
-        if measured.iter().any(|file| part.holds(&file.path)) {
+        if measured.iter().any(|file| rule_set.holds(&file.path)) {
             continue;
         }
-        let sources = tree.tracked.paths().filter(|path| part.holds(path) && is_source(path));
+        let sources = tree.tracked.paths().filter(|path| rule_set.holds(path) && is_source(path));
         if let Some(is_changed) = sources.map(|path| tree.change.to(path).is_some()).max() {
             unreported.insert(name.clone(), is_changed);
         }

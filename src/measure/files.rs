@@ -123,7 +123,7 @@ pub fn inspect_closely(
 /// Says where changed lines are judged otherwise than a user would expect.
 fn about_edit(tree: WorkingTree<'_>, file: &MeasuredFile) -> Option<Notice> {
     let path = &file.path;
-    let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
+    let countings: Vec<_> = tree.policy.judging_change_of(path).map(|rule_set| rule_set.counting).collect();
     let counting = *countings.first()?;
     if file.is_test && !countings.iter().any(|counting| counting.count_tests) {
         let with_tests = ChangeCounting { count_tests: true, partial_is_missed: false, ..counting };

@@ -3,7 +3,8 @@
 use super::values::{Percentage, PercentageOrAuto, TextOr};
 use super::written::{self, Commenting, Counting, Leave, Partial};
 use super::{
-    ChangeCounting, IgnoreOptions, Minimums, Part, Policy, Reaction, Report, Scope, Severity, StoreKind, Yaml, suites,
+    ChangeCounting, IgnoreOptions, Minimums, Policy, Reaction, Report, RuleSet, Scope, Severity, StoreKind, Yaml,
+    suites,
 };
 use crate::coverage::PerMetric;
 use crate::support::path;
@@ -29,11 +30,11 @@ pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
     let mutation_reports = mutation_reports(&yaml, mutants.reports.unwrap_or_default())?;
     let baseline = written.baseline.unwrap_or_default();
     let limits = written::BaselineLimits { max_drop: baseline.max_drop, max_lost_lines: baseline.max_lost_lines };
-    let project = part(written.total, written.per_file, written.changed, limits, ChangeCounting::default());
+    let project = rule_set(written.total, written.per_file, written.changed, limits, ChangeCounting::default());
     let severity = written.severity.unwrap_or(Severity::Fail);
-    let mut parts = vec![Part { severity, max_survivors: mutants.max_survivors, ..project }];
+    let mut rule_sets = vec![RuleSet { severity, max_survivors: mutants.max_survivors, ..project }];
     for (index, written) in written.components.into_iter().flatten().enumerate() {
-        parts.push(component(&yaml, &format!("components[{index}]"), written, &parts, &reports)?);
+        rule_sets.push(component(&yaml, &format!("components[{index}]"), written, &rule_sets, &reports)?);
     }
     Ok(Policy {
         reports,
@@ -44,7 +45,7 @@ pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
         },
         tests: patterns(&yaml, "tests", &written.tests.unwrap_or_default())?,
         path_map: written.path_map.into_iter().flatten().collect(),
-        parts,
+        rule_sets,
         baseline_missing: baseline.missing.unwrap_or(Severity::Warn),
         store: store(&yaml, baseline.store)?,
         carry_forward: baseline.carry_forward.unwrap_or(false),
@@ -129,11 +130,14 @@ fn component(
     yaml: &Yaml,
     key: &str,
     written: written::Component,
-    earlier: &[Part],
+    earlier: &[RuleSet],
     reports: &[Report],
-) -> Result<Part, Problem> {
+) -> Result<RuleSet, Problem> {
     let name = written.name;
-    if name.trim().is_empty() || name == "project" || earlier.iter().any(|part| part.name.as_ref() == Some(&name)) {
+    if name.trim().is_empty()
+        || name == "project"
+        || earlier.iter().any(|rule_set| rule_set.name.as_ref() == Some(&name))
+    {
         let problem = yaml.problem(&format!("{key}.name"), &format!("the name `{name}` is empty or taken"));
         return Err(problem.help("give each component its own name, other than `project`"));
     }
@@ -149,17 +153,17 @@ fn component(
     };
     let project = &earlier[0];
     let limits = written.baseline.unwrap_or_default();
-    let rules = part(written.total, written.per_file, written.changed, limits, project.counting);
-    Ok(Part { name: Some(name), paths, suites, severity: written.severity.unwrap_or(Severity::Fail), ..rules })
+    let rules = rule_set(written.total, written.per_file, written.changed, limits, project.counting);
+    Ok(RuleSet { name: Some(name), paths, suites, severity: written.severity.unwrap_or(Severity::Fail), ..rules })
 }
 
-fn part(
+fn rule_set(
     total: Option<written::Minimums>,
     per_file: Option<written::Minimums>,
     changed: Option<written::Changed>,
     limits: written::BaselineLimits,
     inherited: ChangeCounting,
-) -> Part {
+) -> RuleSet {
     let percent = |value: Option<Percentage>| value.map(|Percentage(percent)| percent);
     let minimum = |value: Option<PercentageOrAuto>| value.map(|PercentageOrAuto(minimum)| minimum);
     let minimums = |set: written::Minimums| Minimums {
@@ -168,7 +172,7 @@ fn part(
         functions: percent(set.functions),
     };
     let changed = changed.unwrap_or_default();
-    Part {
+    RuleSet {
         name: None,
         paths: Patterns::default(),
         severity: Severity::Fail,

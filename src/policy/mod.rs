@@ -36,7 +36,7 @@ pub struct Policy {
     pub tests: Patterns,
     pub path_map: Vec<(String, String)>,
     /// The whole project first, then each component.
-    pub parts: Vec<Part>,
+    pub rule_sets: Vec<RuleSet>,
     pub baseline_missing: Severity,
     pub store: StoreKind,
     pub carry_forward: bool,
@@ -95,7 +95,7 @@ impl Scope {
 
 /// The project or a component, with its rules.
 #[derive(Debug, Clone)]
-pub struct Part {
+pub struct RuleSet {
     /// None for the project.
     pub name: Option<String>,
     pub paths: Patterns,
@@ -125,7 +125,7 @@ pub struct ChangeCounting {
     pub as_reported: bool,
 }
 
-impl Part {
+impl RuleSet {
     pub fn holds(&self, path: &str) -> bool {
         self.name.is_none() || self.paths.matches(path)
     }
@@ -182,8 +182,8 @@ impl Policy {
         &self.yaml.name
     }
 
-    pub fn project(&self) -> &Part {
-        &self.parts[0]
+    pub fn project(&self) -> &RuleSet {
+        &self.rule_sets[0]
     }
 
     /// What `tests` says of a file, or else its name.
@@ -195,46 +195,45 @@ impl Policy {
         }
     }
 
-    /// The parts whose `changed` rules apply to a file.
-    pub fn judging_change_of(&self, path: &str) -> impl Iterator<Item = &Part> {
-        self.parts.iter().filter(move |part| part.has_changed_rule() && part.holds(path))
+    /// The rule sets whose `changed` rules apply to a file.
+    pub fn judging_change_of(&self, path: &str) -> impl Iterator<Item = &RuleSet> {
+        self.rule_sets.iter().filter(move |rule_set| rule_set.has_changed_rule() && rule_set.holds(path))
     }
 
-    /// How each part that holds a file counts its changed lines.
+    /// How each rule set that holds a file counts its changed lines.
     pub fn countings_of(&self, path: &str) -> Vec<ChangeCounting> {
-        self.parts.iter().filter(|part| part.holds(path)).map(|part| part.counting).collect()
+        self.rule_sets.iter().filter(|rule_set| rule_set.holds(path)).map(|rule_set| rule_set.counting).collect()
     }
 
     pub fn needs_baseline(&self) -> bool {
         self.carry_forward
             || self.reports.iter().any(Report::may_be_absent)
-            || self.parts.iter().any(Part::has_baseline_rule)
+            || self.rule_sets.iter().any(RuleSet::has_baseline_rule)
     }
 
     /// Whether a baseline, if there is one, can alter the verdict.
     pub fn uses_baseline(&self) -> bool {
-        self.needs_baseline() || self.parts.iter().any(|part| part.counting.warns_if_already_missed)
+        self.needs_baseline() || self.rule_sets.iter().any(|rule_set| rule_set.counting.warns_if_already_missed)
     }
 
     /// Sets the line minimums that the command line gives; then, if there is still no rule, the default's.
     /// Returns whether it came to that.
     pub fn settle_rules(&mut self, total: Option<Percent>, changed: Option<Percent>) -> Result<bool> {
-        let project = &mut self.parts[0];
+        let project = &mut self.rule_sets[0];
         project.total.lines = total.or(project.total.lines);
         project.changed.lines = changed.map(Minimum::Fixed).or(project.changed.lines);
-        let has_none = self
-            .parts
-            .iter()
-            .all(|part| part.minimums().is_empty() && !part.has_changed_rule() && !part.has_baseline_rule());
+        let has_none = self.rule_sets.iter().all(|rule_set| {
+            rule_set.minimums().is_empty() && !rule_set.has_changed_rule() && !rule_set.has_baseline_rule()
+        });
         if has_none {
             let default = Self::from_text("the default policy", DEFAULT)?;
-            let Part { counting, severity, .. } = *self.project();
-            self.parts[0] = Part { counting, severity, ..default.project().clone() };
+            let RuleSet { counting, severity, .. } = *self.project();
+            self.rule_sets[0] = RuleSet { counting, severity, ..default.project().clone() };
         }
         Ok(has_none)
     }
 
-    /// A problem with a key of the part at `index`, pointing at its line.
+    /// A problem with a key of the rule set at `index`, pointing at its line.
     pub fn problem(&self, index: usize, key: &str, what: &str) -> Problem {
         let component = if index == 0 { String::new() } else { format!("components[{}].", index - 1) };
         self.yaml.problem(&format!("{component}{key}"), what)

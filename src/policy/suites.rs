@@ -1,6 +1,6 @@
 //! The kinds of test that reports are grouped into.
 
-use super::{Part, Policy, Report, Yaml};
+use super::{Policy, Report, RuleSet, Yaml};
 use crate::support::problem::Problem;
 
 /// As for Codecov's flags.
@@ -12,7 +12,7 @@ impl Report {
     }
 }
 
-impl Part {
+impl RuleSet {
     /// Whether it is judged on a suite's reports.
     pub fn reads(&self, suite: &str) -> bool {
         self.suites.is_empty() || self.suites.iter().any(|own| own == suite)

@@ -20,7 +20,7 @@ fn project_file(path: &str) -> String {
 fn the_shipped_policies_load_with_their_rules() {
     for (name, rules) in [("default", 1), ("strict", 7), ("legacy", 1), ("monorepo", 4)] {
         let policy = policy(&project_file(&format!("policies/{name}.yml")));
-        assert_eq!(policy.parts.iter().flat_map(Part::minimums).count(), rules, "{name}");
+        assert_eq!(policy.rule_sets.iter().flat_map(RuleSet::minimums).count(), rules, "{name}");
         assert_eq!(policy.needs_baseline(), name != "default");
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::{Ignore, Part, Policy, Report, Scope, StoreKind};
+use super::{Ignore, Policy, Report, RuleSet, Scope, StoreKind};
 use crate::support::{path, text};
 use crate::syntax::role::Role;
 
@@ -11,13 +11,13 @@ pub fn compare<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a s
     let mut ways = Vec::new();
     ways.extend(narrower_scope(&old.scope, &new.scope, files.clone()));
     ways.extend(new_tests(old, new, files.clone()));
-    for before in &old.parts {
+    for before in &old.rule_sets {
         let place = before.name.as_ref().map_or(String::new(), |name| format!("component {name}: "));
-        let of_part = match new.parts.iter().find(|part| part.name == before.name) {
-            Some(now) => compare_parts(before, now, files.clone()),
+        let of_rule_set = match new.rule_sets.iter().find(|rule_set| rule_set.name == before.name) {
+            Some(now) => compare_rule_sets(before, now, files.clone()),
             None => vec!["it is dropped".into()],
         };
-        ways.extend(of_part.into_iter().map(|way| format!("{place}{way}")));
+        ways.extend(of_rule_set.into_iter().map(|way| format!("{place}{way}")));
     }
     ways.extend(old.reports.iter().filter_map(|report| less_required("reports", report, &new.reports)));
     for report in &old.mutation_reports {
@@ -93,7 +93,7 @@ fn new_tests<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a str
     (!tests.is_empty()).then(|| format!("tests now takes in {}", text::some_of(tests, 3)))
 }
 
-fn compare_parts<'a>(old: &Part, new: &Part, mut files: impl Iterator<Item = &'a str>) -> Vec<String> {
+fn compare_rule_sets<'a>(old: &RuleSet, new: &RuleSet, mut files: impl Iterator<Item = &'a str>) -> Vec<String> {
     let mut ways = Vec::new();
     for (group, metric, before) in old.minimums() {
         let key = format!("{group}.{}", metric.plural());

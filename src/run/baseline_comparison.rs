@@ -10,7 +10,7 @@ use crate::evidence::MeasuredFile;
 use crate::linemap::{LineMap, LineMapper, WorkingTree};
 use crate::measure::against_baseline::{self, Compared, Earlier};
 use crate::measure::{OfSuites, components};
-use crate::policy::Part;
+use crate::policy::RuleSet;
 use crate::resolve::gather::UsedReport;
 use crate::support::problem::{Problem, recoverable};
 use crate::support::{Map, Set};
@@ -40,18 +40,18 @@ impl<'a> Comparer<'a> {
         Ok(Self { search, lookup, tree, line_map, own_map: own_map.transpose()? })
     }
 
-    /// `files` are from the reports that the part is judged on.
-    pub fn compare(&self, part: &Part, files: Vec<MeasuredFile>) -> Result<Noted<Compared>> {
-        let absent = self.search.absent_suites.iter().copied().filter(|suite| part.reads(suite));
+    /// `files` are from the reports that the rule set is judged on.
+    pub fn compare(&self, rule_set: &RuleSet, files: Vec<MeasuredFile>) -> Result<Noted<Compared>> {
+        let absent = self.search.absent_suites.iter().copied().filter(|suite| rule_set.reads(suite));
         // Against a whole that holds an absent suite's lines, with no telling which, all of those would seem lost.
         let (Some(set), Some(absent_suites), Some(own_suites)) =
-            (&self.lookup.set, self.suites(absent), self.suites(part.suites.iter().map(String::as_str)))
+            (&self.lookup.set, self.suites(absent), self.suites(rule_set.suites.iter().map(String::as_str)))
         else {
             return Ok((Compared { files, baseline: None }, Vec::new()));
         };
         let of_suites = (!own_suites.is_empty()).then(|| set.whole.sum_of(&own_suites));
         let commit = if set.whole.commit.is_empty() { self.search.base } else { Some(set.whole.commit.as_str()) };
-        let member = if let [suite] = &part.suites[..] { Member::Suite(suite) } else { Member::Whole };
+        let member = if let [suite] = &rule_set.suites[..] { Member::Suite(suite) } else { Member::Whole };
         let history = |files: &Set<RepoPath>| self.search.history(&self.search.session.key.of(member), commit, files);
         let earlier = Earlier {
             baseline: of_suites.as_ref().unwrap_or(&set.whole),
@@ -69,23 +69,24 @@ impl<'a> Comparer<'a> {
     /// For each component that has `suites`, from its files in those.
     pub fn compare_components(
         &self,
-        components: Vec<(&Part, Vec<MeasuredFile>)>,
+        components: Vec<(&RuleSet, Vec<MeasuredFile>)>,
         of_project: &[MeasuredFile],
         reports: &[UsedReport],
     ) -> Result<Map<String, OfSuites>> {
         let mut all = Map::default();
-        for (part, files) in components {
+        for (rule_set, files) in components {
             // The project's notices tell of the files and of the baseline.
-            let (Compared { files, baseline }, _) = self.compare(part, files)?;
+            let (Compared { files, baseline }, _) = self.compare(rule_set, files)?;
             let expected = reports.iter().filter_map(|report| report.suite.as_deref());
             // Where the command line leaves its suites out, nothing is known to be missed.
-            let is_judged = expected.chain(self.search.absent_suites.iter().copied()).any(|suite| part.reads(suite));
+            let is_judged =
+                expected.chain(self.search.absent_suites.iter().copied()).any(|suite| rule_set.reads(suite));
             let not_run = if is_judged {
-                components::not_run(part, self.tree, self.line_map, of_project, &files)?
+                components::not_run(rule_set, self.tree, self.line_map, of_project, &files)?
             } else {
                 Vec::new()
             };
-            all.insert(part.name.clone().unwrap_or_default(), OfSuites { files, not_run, baseline });
+            all.insert(rule_set.name.clone().unwrap_or_default(), OfSuites { files, not_run, baseline });
         }
         Ok(all)
     }

@@ -140,8 +140,12 @@ impl Search<'_> {
 
     /// Those that did not run, and those that a component is compared on.
     fn suites_wanted(&self) -> Vec<&str> {
-        let of_components =
-            self.policy.parts.iter().filter(|part| part.has_baseline_rule()).flat_map(|part| &part.suites);
+        let of_components = self
+            .policy
+            .rule_sets
+            .iter()
+            .filter(|rule_set| rule_set.has_baseline_rule())
+            .flat_map(|rule_set| &rule_set.suites);
         self.absent_suites.iter().copied().chain(of_components.map(String::as_str)).collect()
     }
 

@@ -52,7 +52,7 @@ impl Session<'_> {
         let (found, raw) = self.sources(reports, &policy, &tracked)?;
         let absent_suites = policy.absent_suites(|suite| found.has_suite(suite));
 
-        let by_suites = || policy.parts.iter().filter(|part| !part.suites.is_empty());
+        let by_suites = || policy.rule_sets.iter().filter(|rule_set| !rule_set.suites.is_empty());
         let in_scope = |path: &str| policy.scope.holds(path);
         let changed_names = ChangedNames::default();
         let gatherer = Gatherer {
@@ -61,7 +61,7 @@ impl Session<'_> {
             raw: &raw,
             in_scope: &in_scope,
             is_detailed: &|name| changed_names.may_have(name),
-            is_kept_apart: &|suite, path| by_suites().any(|part| part.reads(suite) && part.holds(path)),
+            is_kept_apart: &|suite, path| by_suites().any(|rule_set| rule_set.reads(suite) && rule_set.holds(path)),
             trace: purpose.traced(),
         };
         let find_change = || {
@@ -97,8 +97,8 @@ impl Session<'_> {
         mapper.read(tree, |path| is_measured(path) || languages::looks_at(&policy, &languages, path))?;
         let line_map = mapper.finish(tree)?;
         let comparer = Comparer::new(&search, &lookup, tree, &line_map, is_measured)?;
-        let of_suites =
-            by_suites().map(|part| Ok((part, components::of_suites(part, tree, &inspector, &gathered, &line_map)?)));
+        let of_suites = by_suites()
+            .map(|rule_set| Ok((rule_set, components::of_suites(rule_set, tree, &inspector, &gathered, &line_map)?)));
         let of_suites = of_suites.collect::<Result<Vec<_>>>()?;
         let inspected =
             notices.keep(measure::files::inspect(tree, &inspector, gathered.files, gathered.parts, &line_map)?);

@@ -70,7 +70,7 @@ pub(super) fn check_ties(tree: WorkingTree<'_>, ties: &[Ambiguity]) -> Result<Ve
 fn unused_patterns(policy: &Policy, tracked: &Tracked) -> Vec<Notice> {
     let paths = tracked.paths().map(|path| &**path);
     let lists = [("include", &policy.scope.include), ("exclude", &policy.scope.exclude), ("tests", &policy.tests)];
-    let of_components = policy.parts.iter().map(|part| ("components", &part.paths));
+    let of_components = policy.rule_sets.iter().map(|rule_set| ("components", &rule_set.paths));
     let mut notices = Vec::new();
     for (key, patterns) in lists.into_iter().chain(of_components) {
         for pattern in patterns.unused(paths.clone(), |path| tracked.get(path).is_some()) {
@@ -82,7 +82,7 @@ fn unused_patterns(policy: &Policy, tracked: &Tracked) -> Vec<Notice> {
 
 fn odd_limits(policy: &Policy) -> Vec<Notice> {
     let mut notices = Vec::new();
-    for (group, metric, minimum) in policy.parts.iter().flat_map(|part| part.minimums()) {
+    for (group, metric, minimum) in policy.rule_sets.iter().flat_map(|rule_set| rule_set.minimums()) {
         if matches!(minimum, Minimum::Fixed(percent) if percent.looks_like_a_fraction()) {
             let message = format!("{group}.{} is {minimum}%; minimums run from 0 to 100, not to 1", metric.plural());
             notices.push(Notice::new(Code::OddLimit, message));
@@ -93,7 +93,7 @@ fn odd_limits(policy: &Policy) -> Vec<Notice> {
 
 /// Totals are exact even so, and only a rule on changed branches asks which line has which.
 fn constant_conditions(policy: &Policy, gathered: &Gathered, change: &Change) -> Vec<Notice> {
-    if policy.parts.iter().all(|part| part.changed[Metric::Branches].is_none()) {
+    if policy.rule_sets.iter().all(|rule_set| rule_set.changed[Metric::Branches].is_none()) {
         return Vec::new();
     }
     let mut notices = Vec::new();
@@ -131,8 +131,8 @@ fn check_metrics(policy: &Policy, gathered: &Gathered, has_absent_suite: bool) -
             Metric::Functions => !file.functions.is_empty(),
         })
     };
-    for (index, part) in policy.parts.iter().enumerate() {
-        for (group, metric, _) in part.minimums() {
+    for (index, rule_set) in policy.rule_sets.iter().enumerate() {
+        for (group, metric, _) in rule_set.minimums() {
             // The baseline of an absent suite may have the totals.
             let may_be_in_baseline = has_absent_suite && (group != Group::Changed || gathered.reports.is_empty());
             if is_carried(group, metric) || may_be_in_baseline {

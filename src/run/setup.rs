@@ -44,7 +44,8 @@ impl<'a> Session<'a> {
             notices.push(default_rules(&policy));
         }
         let needs_store = self.repo.is_some() && args.baseline.is_none() && policy.needs_baseline();
-        let needs_change = args.baseline.is_some() || policy.parts.iter().any(|part| part.has_changed_rule());
+        let needs_change =
+            args.baseline.is_some() || policy.rule_sets.iter().any(|rule_set| rule_set.has_changed_rule());
         let is_base_judged = args.policy_from_base || needs_store || (needs_change && args.diff.is_none());
         let is_needed = args.base.is_some() || is_base_judged;
         // `explain` judges nothing, so it can do without a base that the user did not name.

@@ -131,9 +131,9 @@ fn policy(file: &str, measured: &Measured) -> Facts {
         (None, None) => format!("nothing in `include` matches it: {}", scope.include.written().join(", ")),
     };
     let mut facts = vec![("patterns", patterns)];
-    for part in &measured.policy.parts {
-        if let Some(name) = &part.name
-            && let Some(pattern) = part.paths.matching(file)
+    for rule_set in &measured.policy.rule_sets {
+        if let Some(name) = &rule_set.name
+            && let Some(pattern) = rule_set.paths.matching(file)
         {
             facts.push(("component", format!("{name}, by {pattern}")));
         }
@@ -214,9 +214,11 @@ fn change(file: &MeasuredFile, result: &FileResult, measured: &Measured, verdict
     }
     let reasons = lines::reasons(file, counting);
     facts.extend(reasons.iter().map(|reason| ("line", reason.clone())));
-    for part in measured.policy.parts.iter().filter(|part| part.counting != counting && part.holds(&file.path)) {
-        let name = part.name.as_deref().unwrap_or_default();
-        let own = lines::reasons(file, part.counting);
+    for rule_set in
+        measured.policy.rule_sets.iter().filter(|rule_set| rule_set.counting != counting && rule_set.holds(&file.path))
+    {
+        let name = rule_set.name.as_deref().unwrap_or_default();
+        let own = lines::reasons(file, rule_set.counting);
         if own != reasons {
             facts.push(("component", format!("{name} counts its lines otherwise:")));
             facts.extend(own.into_iter().map(|reason| ("line", reason)));

@@ -75,7 +75,7 @@ impl Guard<'_> {
         if generated::by_header(path, &source)? {
             return Ok(Noted::default());
         }
-        let countings: Vec<_> = tree.policy.judging_change_of(path).map(|part| part.counting).collect();
+        let countings: Vec<_> = tree.policy.judging_change_of(path).map(|rule_set| rule_set.counting).collect();
         if let Some(file) = measured {
             let map = file.map.as_ref().unwrap_or(map);
             let findings = unrecorded::check(&NewCode::find(file, map, &source, &countings), file.all_records());
