@@ -17,20 +17,20 @@ use crate::support::process::Process;
 use crate::support::{Set, text};
 
 /// The first with `rev-parse --end-of-options`. action/git.sh has it too.
-const OLDEST: [u32; 2] = [2, 30];
+const MIN_VERSION: [u32; 2] = [2, 30];
 
 /// Variables that would lead git back from another repository to parts of the user's.
-const OF_THE_CHECKOUT: &[&str] = &["GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY"];
+const CHECKOUT_VARIABLES: &[&str] = &["GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY"];
 
 #[derive(Clone)]
 pub struct Git {
     root: PathBuf,
-    elsewhere: Option<Elsewhere>,
+    bare_repo: Option<BareRepo>,
 }
 
 /// Another repository than the root's.
 #[derive(Clone)]
-struct Elsewhere {
+struct BareRepo {
     folder: PathBuf,
     /// As GIT_CONFIG_PARAMETERS has them. They may hold a token.
     settings: String,
@@ -38,7 +38,7 @@ struct Elsewhere {
 
 impl Git {
     pub(super) fn new(root: &Path) -> Self {
-        Self { root: root.into(), elsewhere: None }
+        Self { root: root.into(), bare_repo: None }
     }
 
     pub(super) fn root(&self) -> &Path {
@@ -46,8 +46,8 @@ impl Git {
     }
 
     /// For the bare repository in `folder`. It still runs in the root, where a relative URL starts.
-    pub(super) fn elsewhere(&self, folder: &Path, settings: String) -> Self {
-        Self { root: self.root.clone(), elsewhere: Some(Elsewhere { folder: folder.into(), settings }) }
+    pub(super) fn for_bare_repo(&self, folder: &Path, settings: String) -> Self {
+        Self { root: self.root.clone(), bare_repo: Some(BareRepo { folder: folder.into(), settings }) }
     }
 
     pub(super) fn top_level() -> Result<Option<PathBuf>> {
@@ -85,14 +85,14 @@ impl Git {
 
     /// For a read that may have to fetch, as in a partial clone.
     pub(super) fn reading(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Process {
-        super::remote::unattended(self.command(args), LAZY_FETCH)
+        super::remote::unattended(self.command(args), LAZY_FETCH_TIMEOUT)
     }
 
     /// Git with the user's settings as they are.
     pub fn as_configured(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Process {
         let mut git = Process::new("git").folder(&self.root).args(args);
-        if let Some(Elsewhere { folder, settings }) = &self.elsewhere {
-            git = git.without_env(OF_THE_CHECKOUT).env("GIT_DIR", folder).env("GIT_CONFIG_PARAMETERS", settings);
+        if let Some(BareRepo { folder, settings }) = &self.bare_repo {
+            git = git.without_env(CHECKOUT_VARIABLES).env("GIT_DIR", folder).env("GIT_CONFIG_PARAMETERS", settings);
         }
         git.env("LC_ALL", "C").env("GIT_OPTIONAL_LOCKS", "0")
     }
@@ -114,8 +114,8 @@ impl Git {
         let said = self.as_configured(["--version"]).text().unwrap_or_default();
         let version = said.trim_start_matches("git version ");
         let numbers: Vec<u32> = version.split('.').map_while(|number| number.parse().ok()).take(2).collect();
-        if numbers.len() == 2 && numbers[..] < OLDEST[..] {
-            let [major, minor] = OLDEST;
+        if numbers.len() == 2 && numbers[..] < MIN_VERSION[..] {
+            let [major, minor] = MIN_VERSION;
             problem.help.insert(0, format!("this git is {version}, and gatecov needs {major}.{minor} or later"));
         }
         problem
@@ -208,7 +208,7 @@ fn may_be_in_a_repository(folder: &Path) -> bool {
     folder.ancestors().any(|folder| folder.join(".git").exists()) || std::env::var_os("GIT_DIR").is_some()
 }
 
-const LAZY_FETCH: Duration = Duration::from_secs(300);
+const LAZY_FETCH_TIMEOUT: Duration = Duration::from_secs(300);
 
 /// The fields before the tab, and the path after it.
 fn fields(record: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {

@@ -12,7 +12,7 @@ mod obstacles;
 pub mod patch;
 mod remote;
 mod renames;
-mod sideline;
+mod scratch_repo;
 mod target;
 mod tracked;
 
@@ -25,7 +25,7 @@ pub use change::{Change, FileChange, Hunk};
 pub use diff::lines_between;
 pub use executable::Git;
 pub use remote::Remote;
-pub use sideline::Sideline;
+pub use scratch_repo::ScratchRepo;
 pub use tracked::{Entry, Tracked};
 
 use crate::coverage::RepoPath;

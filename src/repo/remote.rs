@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use super::{Git, Repo, Sideline};
+use super::{Git, Repo, ScratchRepo};
 use crate::support::problem::{Blame, Problem};
 use crate::support::process::{Process, without_passwords};
 use crate::support::threads;
@@ -65,8 +65,8 @@ impl<'a> Remote<'a> {
     }
 
     /// The same remote, fetching into the sideline and pushing from it.
-    pub fn of_sideline(&self, sideline: &Sideline) -> Self {
-        Self { git: sideline.git.clone(), name: self.name.clone(), silent: self.silent.clone(), ..*self }
+    pub fn for_scratch_repo(&self, scratch_repo: &ScratchRepo) -> Self {
+        Self { git: scratch_repo.git.clone(), name: self.name.clone(), silent: self.silent.clone(), ..*self }
     }
 
     pub fn url(&self) -> Result<Option<String>> {

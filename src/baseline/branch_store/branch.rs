@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use super::index::{self, Index};
 use crate::baseline::Stored;
 use crate::baseline::git_store::{FILE, SIGNER};
-use crate::repo::{Remote, Repo, Sideline};
+use crate::repo::{Remote, Repo, ScratchRepo};
 use crate::support::limits::ARGUMENTS_AT_ONCE;
 use crate::support::problem::Problem;
 use crate::support::text::{self, short_commit};
@@ -17,7 +17,7 @@ const README: &str = "gatecov keeps coverage baselines on this branch, one in ea
                       `gatecov baseline prune --remote` makes it smaller.\n";
 
 pub struct Branch<'a> {
-    sideline: Sideline,
+    scratch_repo: ScratchRepo,
     remote: Remote<'a>,
     name: String,
     /// None until there is a first save.
@@ -34,9 +34,9 @@ pub struct Draft {
 
 impl<'a> Branch<'a> {
     pub fn fetch(repo: &Repo, remote: &Remote<'a>, name: &str) -> Result<Self> {
-        let sideline = repo.sideline()?;
-        let remote = remote.of_sideline(&sideline);
-        let mut branch = Self { sideline, remote, name: name.into(), tip: None, index: Index::new() };
+        let scratch_repo = repo.scratch_repo()?;
+        let remote = remote.for_scratch_repo(&scratch_repo);
+        let mut branch = Self { scratch_repo, remote, name: name.into(), tip: None, index: Index::new() };
         branch.refresh(Depth::Tip)?;
         Ok(branch)
     }
@@ -55,8 +55,8 @@ impl<'a> Branch<'a> {
         // Git takes this number for no limit, whether or not the repository is shallow.
         let depth = if depth == Depth::Tip { "--depth=1" } else { "--depth=2147483647" };
         self.remote.fetch(&[format!("+{name}:{FETCHED}")], Some(depth))?;
-        let tip = self.sideline.git.command(["rev-parse", "--verify", FETCHED]).text()?;
-        let Some(listing) = self.sideline.git.read_file(&tip, index::FILE)? else {
+        let tip = self.scratch_repo.git.command(["rev-parse", "--verify", FETCHED]).text()?;
+        let Some(listing) = self.scratch_repo.git.read_file(&tip, index::FILE)? else {
             let help = "in `baseline.store`, name a branch that does not exist yet; gatecov makes it";
             return Err(self.unusable("it holds something else, and was left as it is", help));
         };
@@ -87,12 +87,12 @@ impl<'a> Branch<'a> {
         let Some(holder) = self.index.get(stored) else { return Ok(None) };
         let why = format!("it is damaged: the baseline of {} is missing", short_commit(&stored.commit));
         let help = "save that baseline again, or remove it with `gatecov baseline prune --remote`";
-        self.sideline.git.read_file(holder, FILE)?.map(Some).ok_or_else(|| self.unusable(&why, help))
+        self.scratch_repo.git.read_file(holder, FILE)?.map(Some).ok_or_else(|| self.unusable(&why, help))
     }
 
     /// Adds a commit to a draft. One with no baseline is the tip of a store that has been emptied.
     pub fn append(&self, draft: &mut Draft, baseline: Option<(&Stored, &[u8])>) -> Result<()> {
-        let git = &self.sideline.git;
+        let git = &self.scratch_repo.git;
         let stored = baseline.map(|(stored, _)| stored);
         let listing = index::encode(&draft.index, stored);
         let mut files = vec![("README.md", README.as_bytes()), (index::FILE, listing.as_bytes())];

@@ -8,27 +8,29 @@ use crate::support::files::Scratch;
 use crate::support::{escape, text};
 
 /// The settings that say where a remote is, and how to sign in.
-const SECTIONS: [&str; 7] = ["http.", "credential.", "url.", "ssh.", "protocol.", "core.sshcommand", "core.askpass"];
-const OF_A_REMOTE: [&str; 6] = [".url", ".pushurl", ".proxy", ".proxyauthmethod", ".uploadpack", ".receivepack"];
+const CONNECTION_SETTINGS: [&str; 7] =
+    ["http.", "credential.", "url.", "ssh.", "protocol.", "core.sshcommand", "core.askpass"];
+const PER_REMOTE_SETTINGS: [&str; 6] =
+    [".url", ".pushurl", ".proxy", ".proxyauthmethod", ".uploadpack", ".receivepack"];
 
-pub struct Sideline {
+pub struct ScratchRepo {
     pub git: Git,
     _folder: Scratch,
 }
 
 impl Repo {
-    pub fn sideline(&self) -> Result<Sideline> {
-        self.git.diagnosed(self.make_sideline(), &[])
+    pub fn scratch_repo(&self) -> Result<ScratchRepo> {
+        self.git.diagnosed(self.create_scratch_repo(), &[])
     }
 
-    fn make_sideline(&self) -> Result<Sideline> {
+    fn create_scratch_repo(&self) -> Result<ScratchRepo> {
         // There, the user's `includeIf.gitdir` settings hold for it too.
         let git_folder = self.root.join(self.git.command(["rev-parse", "--git-common-dir"]).text()?);
         let folder = Scratch::within(&git_folder)?;
         let format = format!("--object-format={}", self.git.command(["rev-parse", "--show-object-format"]).text()?);
-        let git = self.git.elsewhere(folder.path(), self.settings_for_remotes()?);
+        let git = self.git.for_bare_repo(folder.path(), self.settings_for_remotes()?);
         git.command(["init", "--quiet", "--bare", "--template=", &format]).text()?;
-        Ok(Sideline { git, _folder: folder })
+        Ok(ScratchRepo { git, _folder: folder })
     }
 
     /// This repository's own, and then the caller's. They go in a variable, so no token is in a file or an argument.
@@ -44,8 +46,8 @@ impl Repo {
             }
             // A line feed parts the key from the value.
             let key = setting.lines().next().unwrap_or_default();
-            let is_of_a_remote = key.starts_with("remote.") && OF_A_REMOTE.iter().any(|end| key.ends_with(end));
-            if is_of_a_remote || SECTIONS.iter().any(|section| key.starts_with(section)) {
+            let is_per_remote = key.starts_with("remote.") && PER_REMOTE_SETTINGS.iter().any(|end| key.ends_with(end));
+            if is_per_remote || CONNECTION_SETTINGS.iter().any(|section| key.starts_with(section)) {
                 settings.push(escape::shell(&setting.replacen('\n', "=", 1)));
             }
         }
