@@ -52,7 +52,7 @@ impl FileChange {
 
     /// As `follow`, for two texts that have no paths.
     pub fn line_after(&self, old: u32) -> Option<u32> {
-        self.across(old, |hunk| (&hunk.old, &hunk.new))
+        self.map_line(old, |hunk| (&hunk.old, &hunk.new))
     }
 
     /// Where a line was before, unless it was changed or added.
@@ -63,7 +63,7 @@ impl FileChange {
 
     /// As `trace_back`, for two texts that have no paths.
     pub fn line_before(&self, new: u32) -> Option<u32> {
-        self.across(new, |hunk| (&hunk.new, &hunk.old))
+        self.map_line(new, |hunk| (&hunk.new, &hunk.old))
     }
 
     /// Where these lines were before, if none was changed, and none was removed from among them.
@@ -76,7 +76,7 @@ impl FileChange {
         Some(start..start + (new.end - new.start))
     }
 
-    fn across(&self, line: u32, sides: fn(&Hunk) -> (&Range<u32>, &Range<u32>)) -> Option<u32> {
+    fn map_line(&self, line: u32, sides: fn(&Hunk) -> (&Range<u32>, &Range<u32>)) -> Option<u32> {
         let passed = self.hunks.partition_point(|hunk| {
             let (from, _) = sides(hunk);
             from.start <= line

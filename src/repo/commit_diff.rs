@@ -64,7 +64,7 @@ impl CommitDiff<'_> {
         if self.is_empty() || !self.paths().all(|path| other.files.contains_key(path)) {
             return Ok(false);
         }
-        for (ours, theirs) in self.beside(other).filter(|(ours, theirs)| ours.new != *theirs) {
+        for (ours, theirs) in self.common_files(other).filter(|(ours, theirs)| ours.new != *theirs) {
             let [old, ours, theirs] = self.texts([ours.old, ours.new, theirs])?;
             if merged(&old, &theirs, &ours)?.as_ref() != Some(&theirs) {
                 return Ok(false);
@@ -75,7 +75,7 @@ impl CommitDiff<'_> {
 
     /// Whether both add one line to one file.
     pub fn shares_a_line(&self, other: &Self) -> Result<bool> {
-        for (ours, theirs) in self.beside(other) {
+        for (ours, theirs) in self.common_files(other) {
             let [old, ours, theirs] = self.texts([ours.old, ours.new, theirs])?;
             let [old, ours]: [Set<&[u8]>; 2] = [text::lines(&old).collect(), text::lines(&ours).collect()];
             if text::lines(&theirs).any(|line| ours.contains(line) && !old.contains(line)) {
@@ -86,7 +86,7 @@ impl CommitDiff<'_> {
     }
 
     /// The files that both change, each with what it became in `other`.
-    fn beside(&self, other: &Self) -> impl Iterator<Item = (Sides, Option<BlobId>)> {
+    fn common_files(&self, other: &Self) -> impl Iterator<Item = (Sides, Option<BlobId>)> {
         self.files.iter().filter_map(|(path, ours)| Some((*ours, other.files.get(path)?.new)))
     }
 

@@ -6,7 +6,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::filters::Filters;
-use super::renames::{self, Lone};
+use super::renames::{self, UnpairedFile};
 use super::{BlobId, Change, Entry, FileChange, Hunk, Reader, Repo, Tracked};
 use crate::coverage::RepoPath;
 use crate::support::text;
@@ -15,15 +15,15 @@ use crate::support::text;
 pub(super) const BATCH: usize = 512;
 
 /// Git looks for a NUL in so many bytes at a file's start.
-const SNIFFED: usize = 8000;
+const BINARY_CHECK_BYTES: usize = 8000;
 
 /// Whether a path is a source file's, which stays text whatever bytes it holds.
 pub type IsSource = fn(&str) -> bool;
 
 /// The tracked files and a commit's, told apart without reading any. Each id is the commit's.
-struct SortedOut<'a> {
+struct ClassifiedFiles<'a> {
     /// In both, and not known to be the same.
-    suspects: Vec<(&'a Entry, BlobId)>,
+    maybe_modified: Vec<(&'a Entry, BlobId)>,
     new: Vec<&'a Entry>,
     gone: Vec<(RepoPath, BlobId)>,
 }
@@ -31,21 +31,22 @@ struct SortedOut<'a> {
 impl Repo {
     /// With no commit, everything is new.
     pub fn change_since(&self, commit: Option<&str>, tracked: &Tracked, is_source: IsSource) -> Result<Change> {
-        let SortedOut { mut suspects, new, gone } = self.read(|reader| sort_out(reader, commit, tracked))?;
-        let suspected = suspects.iter().map(|(entry, _)| &entry.path);
-        let filters = Filters::of(self, suspected.clone().chain(gone.iter().map(|(path, _)| path)))?;
-        let on_disk = filters.ids_on_disk(suspected)?;
-        suspects.retain(|(entry, blob)| on_disk.get(&entry.path) != Some(blob));
+        let ClassifiedFiles { mut maybe_modified, new, gone } =
+            self.read(|reader| classify(reader, commit, tracked))?;
+        let paths = maybe_modified.iter().map(|(entry, _)| &entry.path);
+        let filters = Filters::of(self, paths.clone().chain(gone.iter().map(|(path, _)| path)))?;
+        let on_disk = filters.ids_on_disk(paths)?;
+        maybe_modified.retain(|(entry, blob)| on_disk.get(&entry.path) != Some(blob));
         let mut files = Vec::new();
-        for batch in suspects.chunks(BATCH) {
-            files.extend(modified(batch, &filters, tracked, is_source)?);
+        for batch in maybe_modified.chunks(BATCH) {
+            files.extend(diff_modified(batch, &filters, tracked, is_source)?);
         }
-        let added = added(&new, tracked, is_source)?;
-        let deleted = deleted(&gone, &filters, is_source)?;
+        let added = read_added(&new, tracked, is_source)?;
+        let deleted = read_deleted(&gone, &filters, is_source)?;
         // The pages of git's packs that were read would otherwise stay in memory.
         self.reopen();
         let pairs = renames::pair(deleted, added).into_par_iter();
-        files.extend(pairs.map(|(old, new)| between(old.as_ref(), new.as_ref())).collect::<Result<Vec<_>>>()?);
+        files.extend(pairs.map(|(old, new)| diff_pair(old.as_ref(), new.as_ref())).collect::<Result<Vec<_>>>()?);
         Ok(Change::new(files))
     }
 
@@ -55,7 +56,7 @@ impl Repo {
     }
 }
 
-fn sort_out<'a>(reader: &dyn Reader, commit: Option<&str>, tracked: &'a Tracked) -> Result<SortedOut<'a>> {
+fn classify<'a>(reader: &dyn Reader, commit: Option<&str>, tracked: &'a Tracked) -> Result<ClassifiedFiles<'a>> {
     let mut before = vec![None; tracked.entries().len()];
     let mut gone = Vec::new();
     if let Some(commit) = commit {
@@ -64,46 +65,46 @@ fn sort_out<'a>(reader: &dyn Reader, commit: Option<&str>, tracked: &'a Tracked)
             None => gone.push((RepoPath::new(&text::decode(name)), blob)),
         })?;
     }
-    let mut suspects = Vec::new();
+    let mut maybe_modified = Vec::new();
     let mut new = Vec::new();
     for (entry, blob) in tracked.entries().iter().zip(before) {
         match blob {
             Some(blob) if entry.as_staged && entry.blob == Some(blob) => {}
-            Some(blob) => suspects.push((entry, blob)),
+            Some(blob) => maybe_modified.push((entry, blob)),
             None => new.push(entry),
         }
     }
-    Ok(SortedOut { suspects, new, gone })
+    Ok(ClassifiedFiles { maybe_modified, new, gone })
 }
 
-fn added(new: &[&Entry], tracked: &Tracked, is_source: IsSource) -> Result<Vec<Lone>> {
+fn read_added(new: &[&Entry], tracked: &Tracked, is_source: IsSource) -> Result<Vec<UnpairedFile>> {
     let read = |entry: &&Entry| {
         let text = text_of(entry, tracked, is_source)?.unwrap_or_default();
-        Ok(Lone { path: entry.path.clone(), text })
+        Ok(UnpairedFile { path: entry.path.clone(), text })
     };
     new.par_iter().map(read).collect()
 }
 
-fn deleted(gone: &[(RepoPath, BlobId)], filters: &Filters<'_>, is_source: IsSource) -> Result<Vec<Lone>> {
+fn read_deleted(gone: &[(RepoPath, BlobId)], filters: &Filters<'_>, is_source: IsSource) -> Result<Vec<UnpairedFile>> {
     let mut deleted = Vec::with_capacity(gone.len());
     for batch in gone.chunks(BATCH) {
         let blobs = filters.checked_out(batch.iter().map(|(path, blob)| (path, *blob)))?;
         for ((path, _), bytes) in batch.iter().zip(blobs) {
             let text = if !is_source(path) && is_binary(&bytes) { Vec::new() } else { text::normalize(bytes) };
-            deleted.push(Lone { path: path.clone(), text });
+            deleted.push(UnpairedFile { path: path.clone(), text });
         }
     }
     Ok(deleted)
 }
 
-fn modified(
-    suspects: &[(&Entry, BlobId)],
+fn diff_modified(
+    maybe_modified: &[(&Entry, BlobId)],
     filters: &Filters<'_>,
     tracked: &Tracked,
     is_source: IsSource,
 ) -> Result<Vec<FileChange>> {
-    let blobs = filters.checked_out(suspects.iter().map(|(entry, blob)| (&entry.path, *blob)))?;
-    let compared = suspects.par_iter().zip(blobs).map(|((entry, blob), old)| {
+    let blobs = filters.checked_out(maybe_modified.iter().map(|(entry, blob)| (&entry.path, *blob)))?;
+    let compared = maybe_modified.par_iter().zip(blobs).map(|((entry, blob), old)| {
         let path = Some(entry.path.clone());
         let whole_file = FileChange { old_path: path.clone(), new_path: path, ..FileChange::default() };
         let Some(new) = text_of(entry, tracked, is_source)? else {
@@ -117,7 +118,7 @@ fn modified(
 
 /// Git's test, except that UTF-16 is text.
 fn is_binary(start: &[u8]) -> bool {
-    start[..start.len().min(SNIFFED)].contains(&0) && encoding_rs::Encoding::for_bom(start).is_none()
+    start[..start.len().min(BINARY_CHECK_BYTES)].contains(&0) && encoding_rs::Encoding::for_bom(start).is_none()
 }
 
 /// None for a binary file, which may be large and is not read.
@@ -126,13 +127,13 @@ fn text_of(entry: &Entry, tracked: &Tracked, is_source: IsSource) -> Result<Opti
     if !is_source(&entry.path)
         && let Ok(file) = std::fs::File::open(tracked.location(entry))
     {
-        file.take(SNIFFED as u64).read_to_end(&mut start)?;
+        file.take(BINARY_CHECK_BYTES as u64).read_to_end(&mut start)?;
     }
     if is_binary(&start) { Ok(None) } else { tracked.text(&entry.path).map(Some) }
 }
 
-fn between(old: Option<&Lone>, new: Option<&Lone>) -> Result<FileChange> {
-    let path = |side: Option<&Lone>| side.map(|side| side.path.clone());
+fn diff_pair(old: Option<&UnpairedFile>, new: Option<&UnpairedFile>) -> Result<FileChange> {
+    let path = |side: Option<&UnpairedFile>| side.map(|side| side.path.clone());
     let paths = FileChange { old_path: path(old), new_path: path(new), ..FileChange::default() };
     lines_between(old.map_or(&[], |old| &old.text), new.map_or(&[], |new| &new.text), paths)
 }
@@ -152,7 +153,7 @@ pub fn lines_between(old: &[u8], new: &[u8], mut file: FileChange) -> Result<Fil
     let patch = git2::Patch::from_buffers(old, None, new, None, Some(&mut options))?;
     for hunk in 0..patch.num_hunks() {
         let (header, length) = patch.hunk(hunk)?;
-        let mut lines = Builder::at(header.old_start(), header.new_start(), &mut file);
+        let mut lines = HunkBuilder::at(header.old_start(), header.new_start(), &mut file);
         for index in 0..length {
             let line = patch.line_in_hunk(hunk, index)?;
             lines.push(line.origin() as u8, line.content().strip_suffix(b"\n").unwrap_or(line.content()));
@@ -162,13 +163,13 @@ pub fn lines_between(old: &[u8], new: &[u8], mut file: FileChange) -> Result<Fil
 }
 
 /// Gathers the lines of a unified diff's hunk into hunks with no context.
-pub struct Builder<'a> {
+pub struct HunkBuilder<'a> {
     old: u32,
     new: u32,
     file: &'a mut FileChange,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> HunkBuilder<'a> {
     pub fn at(old: u32, new: u32, file: &'a mut FileChange) -> Self {
         Self { old, new, file }
     }

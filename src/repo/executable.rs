@@ -9,7 +9,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 
-use super::library::is_regular;
+use super::libgit2::is_regular;
 use super::{BlobId, Entry, Reader};
 use crate::support::lines::split_once;
 use crate::support::problem::{Problem, recoverable};

@@ -15,10 +15,10 @@ use crate::support::process::Process;
 use crate::support::{Map, text};
 
 const ATTRIBUTES: [&str; 3] = ["filter", "ident", "working-tree-encoding"];
-const PATIENCE: Duration = Duration::from_secs(120);
+const FILTER_TIMEOUT: Duration = Duration::from_secs(120);
 
 /// A file as a commit has it.
-pub type Stored<'a> = (&'a RepoPath, BlobId);
+pub type StoredFile<'a> = (&'a RepoPath, BlobId);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Conversion {
@@ -59,25 +59,25 @@ impl<'a> Filters<'a> {
         let mut ids = Map::default();
         for batch in paths.chunks(ARGUMENTS_AT_ONCE) {
             let hash = self.repo.git.command(["hash-object", "--"]).args(batch.iter().map(|path| &***path));
-            let answer = output_of(unattended(hash, PATIENCE))?.unwrap_or_default();
+            let answer = output_of(unattended(hash, FILTER_TIMEOUT))?.unwrap_or_default();
             ids.extend(batch.iter().copied().zip(text::lines(&answer).map_while(BlobId::from_hex)));
         }
         Ok(ids)
     }
 
     /// The bytes that a checkout would give each file, in order.
-    pub fn checked_out<'p>(&self, files: impl Iterator<Item = Stored<'p>>) -> Result<Vec<Vec<u8>>> {
-        let files: Vec<Stored<'_>> = files.collect();
+    pub fn checked_out<'p>(&self, files: impl Iterator<Item = StoredFile<'p>>) -> Result<Vec<Vec<u8>>> {
+        let files: Vec<StoredFile<'_>> = files.collect();
         let stored = self.repo.blobs(files.iter().map(|(_, blob)| *blob))?;
         files.par_iter().zip(stored).map(|(file, stored)| Ok(self.convert(file)?.unwrap_or(stored))).collect()
     }
 
-    fn convert(&self, (path, blob): &Stored<'_>) -> Result<Option<Vec<u8>>> {
+    fn convert(&self, (path, blob): &StoredFile<'_>) -> Result<Option<Vec<u8>>> {
         if self.converted.get(&***path) != Some(&Conversion::Local) {
             return Ok(None);
         }
         let convert = self.repo.git.command(["cat-file", "--filters", &format!("--path={path}"), &blob.hex()]);
-        output_of(unattended(convert, PATIENCE))
+        output_of(unattended(convert, FILTER_TIMEOUT))
     }
 }
 

@@ -7,7 +7,7 @@ use crate::support::problem::{Problem, recoverable};
 use crate::support::text::short_commit;
 
 /// Each step fetches this many more commits. Their sum is the bound.
-const DEEPENINGS: [u32; 4] = [32, 224, 1024, 3720];
+const DEEPEN_STEPS: [u32; 4] = [32, 224, 1024, 3720];
 
 impl Repo {
     pub fn is_shallow(&self) -> Result<bool> {
@@ -48,7 +48,7 @@ impl Repo {
         deepen: impl Fn(u32) -> Result<()>,
         answer: impl Fn() -> Result<Option<T>>,
     ) -> Result<Option<T>> {
-        for more in DEEPENINGS {
+        for more in DEEPEN_STEPS {
             match answer()? {
                 None if self.is_shallow()? => deepen(more)?,
                 found => return Ok(found),
@@ -60,15 +60,15 @@ impl Repo {
     /// Asks for a depth below each commit where history is cut: what `--deepen` reaches differs from server to server,
     /// and a tip may be this clone's own commit. A server that takes no ids is asked by name, for `wanted`.
     pub(super) fn deepen(&self, remote: &Remote<'_>, tips: &[&str], wanted: &str, more: u32) -> Result<()> {
-        let cuts = self.cuts(tips)?;
-        if cuts.is_empty() {
+        let boundary = self.shallow_boundary(tips)?;
+        if boundary.is_empty() {
             return Ok(());
         }
         let by_name = |names: &[&str]| {
             let names: Vec<String> = names.iter().map(ToString::to_string).collect();
             remote.fetch(&names, Some(&format!("--deepen={more}")))
         };
-        if recoverable(remote.fetch(&cuts, Some(&format!("--depth={}", more + 1))))?.is_ok() {
+        if recoverable(remote.fetch(&boundary, Some(&format!("--depth={}", more + 1))))?.is_ok() {
             return Ok(());
         }
         if tips != [wanted] && recoverable(by_name(&[tips, &[wanted]].concat()))?.is_ok() {
@@ -78,14 +78,14 @@ impl Repo {
     }
 
     /// The commits of this range whose parents a shallow clone lacks.
-    fn cuts(&self, range: &[&str]) -> Result<Vec<String>> {
-        let mut cuts = Vec::new();
+    fn shallow_boundary(&self, range: &[&str]) -> Result<Vec<String>> {
+        let mut boundary = Vec::new();
         for end in self.rev_list(&[&["--max-parents=0"], range].concat())? {
             if !self.commit(&end)?.parents.is_empty() {
-                cuts.push(end);
+                boundary.push(end);
             }
         }
-        Ok(cuts)
+        Ok(boundary)
     }
 
     /// Whether the commit is HEAD or lies below it, as far as this clone shows.
@@ -94,11 +94,11 @@ impl Repo {
         if self.commit(&head)?.parents.iter().any(|parent| is_same_commit(parent, commit)) {
             return Ok(true);
         }
-        self.holds(&head, commit)
+        self.contains_commit(&head, commit)
     }
 
     /// Whether `commit` is `tip` or lies below it, as far as this clone shows.
-    pub(super) fn holds(&self, tip: &str, commit: &str) -> Result<bool> {
+    pub(super) fn contains_commit(&self, tip: &str, commit: &str) -> Result<bool> {
         let Some(commit) = self.resolve(commit)? else { return Ok(false) };
         Ok(self.merge_base(&commit, tip)? == Some(commit))
     }
@@ -116,7 +116,7 @@ impl Repo {
     pub fn certain_merge_base(&self, a: &str, b: &str) -> Result<Option<String>> {
         let Some(base) = self.merge_base(a, b)? else { return Ok(None) };
         let is_certain =
-            base == a || base == b || !self.is_shallow()? || self.cuts(&[a, b, "--not", &base])?.is_empty();
+            base == a || base == b || !self.is_shallow()? || self.shallow_boundary(&[a, b, "--not", &base])?.is_empty();
         Ok(is_certain.then_some(base))
     }
 

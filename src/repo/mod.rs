@@ -3,12 +3,12 @@
 pub mod base;
 mod change;
 mod commit_diff;
+mod diagnosis;
 mod diff;
 mod executable;
 mod filters;
 mod history;
-mod library;
-mod obstacles;
+mod libgit2;
 pub mod patch;
 mod remote;
 mod renames;
@@ -108,14 +108,14 @@ trait Reader {
 pub struct Repo {
     root: PathBuf,
     git: Git,
-    library: Mutex<Option<library::Library>>,
+    libgit2: Mutex<Option<libgit2::Libgit2>>,
 }
 
 impl Repo {
     /// The repository around the current folder, if there is one.
     pub fn discover() -> Result<Option<Self>> {
-        let library = library::Library::discover();
-        let root = match library.as_ref().and_then(library::Library::root) {
+        let libgit2 = libgit2::Libgit2::discover();
+        let root = match libgit2.as_ref().and_then(libgit2::Libgit2::root) {
             Some(root) => root,
             None => match Git::top_level()? {
                 Some(root) => root,
@@ -123,7 +123,7 @@ impl Repo {
             },
         };
         let root = dunce::canonicalize(&root).unwrap_or(root);
-        Ok(Some(Self { git: Git::new(&root), root, library: Mutex::new(library) }))
+        Ok(Some(Self { git: Git::new(&root), root, libgit2: Mutex::new(libgit2) }))
     }
 
     pub fn required() -> Result<Self> {
@@ -168,9 +168,9 @@ impl Repo {
 
     /// Asks libgit2, and the executable where that cannot read the repository.
     fn read<T>(&self, mut read: impl FnMut(&dyn Reader) -> Result<T>) -> Result<T> {
-        let library = self.library.lock().unwrap_or_else(PoisonError::into_inner);
-        let answer = library.as_ref().and_then(|library| read(library).ok());
-        drop(library);
+        let libgit2 = self.libgit2.lock().unwrap_or_else(PoisonError::into_inner);
+        let answer = libgit2.as_ref().and_then(|libgit2| read(libgit2).ok());
+        drop(libgit2);
         match answer {
             Some(answer) => Ok(answer),
             None => read(&self.git),
@@ -179,9 +179,9 @@ impl Repo {
 
     /// libgit2 keeps a shallow clone's boundary from when it was opened.
     fn reopen(&self) {
-        let mut library = self.library.lock().unwrap_or_else(PoisonError::into_inner);
-        if library.is_some() {
-            *library = library::Library::discover();
+        let mut libgit2 = self.libgit2.lock().unwrap_or_else(PoisonError::into_inner);
+        if libgit2.is_some() {
+            *libgit2 = libgit2::Libgit2::discover();
         }
     }
 

@@ -4,7 +4,7 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
-use super::diff::{Builder, lines_between};
+use super::diff::{HunkBuilder, lines_between};
 use super::{Change, FileChange, Hunk};
 use crate::coverage::RepoPath;
 use crate::support::limits::{MAX_LINE, line_too_high};
@@ -17,16 +17,16 @@ pub struct Patch(Vec<FileChange>);
 
 /// The lines that an open hunk still owes, and where it has got to.
 #[derive(Default)]
-struct Owed {
-    old: u32,
-    new: u32,
+struct HunkCursor {
+    old_left: u32,
+    new_left: u32,
     next_old: u32,
     next_new: u32,
 }
 
-impl Owed {
-    fn has_lines(&self) -> bool {
-        self.old > 0 || self.new > 0
+impl HunkCursor {
+    fn expects_lines(&self) -> bool {
+        self.old_left > 0 || self.new_left > 0
     }
 }
 
@@ -56,16 +56,16 @@ impl Span {
 
 /// One way to read a diff's paths.
 #[derive(Clone, Copy)]
-struct Reading<'a> {
+struct PathMapping<'a> {
     /// How many folders are taken off the front, as by `patch -p`.
     strip: usize,
     /// Where the rest starts.
     folder: &'a str,
 }
 
-impl Reading<'_> {
-    fn place(self, path: &str) -> Option<String> {
-        if let Some(bare) = path.strip_prefix(BARE) {
+impl PathMapping<'_> {
+    fn apply(self, path: &str) -> Option<String> {
+        if let Some(bare) = path.strip_prefix(NO_PREFIX) {
             return Some(path::join(self.folder, bare));
         }
         let (_, rest) = path::splits(path).nth(self.strip)?;
@@ -76,9 +76,9 @@ impl Reading<'_> {
 #[derive(Default)]
 struct Parser {
     files: Vec<FileChange>,
-    owed: Owed,
+    cursor: HunkCursor,
     /// A `---` line that may prove to be a header.
-    minus: Option<Option<RepoPath>>,
+    pending_old_path: Option<Option<RepoPath>>,
     /// Whether the last file came from `rename` lines, and so has no prefixes, and may have `---` lines to come.
     renamed: bool,
     awaits_hunk: bool,
@@ -88,7 +88,7 @@ struct Parser {
 
 const REMEDY: &str = "make it with `git diff --no-color --no-ext-diff BASE > FILE`";
 
-fn bad(what: impl Into<String>) -> anyhow::Error {
+fn invalid_diff(what: impl Into<String>) -> anyhow::Error {
     Problem::new(what).help(REMEDY).into()
 }
 
@@ -96,49 +96,49 @@ impl Patch {
     pub fn read(input: &mut dyn BufRead) -> Result<Self> {
         let mut parser = Parser::default();
         each_line(input, 1, |line, _| parser.line(text::without_cr(line)))?;
-        if parser.owed.has_lines() || parser.awaits_hunk || parser.minus.is_some() {
-            return Err(bad("it is truncated: it ends before its last hunk does"));
+        if parser.cursor.expects_lines() || parser.awaits_hunk || parser.pending_old_path.is_some() {
+            return Err(invalid_diff("it is truncated: it ends before its last hunk does"));
         }
         if parser.files.is_empty() && parser.saw_text && !parser.saw_git_header {
-            return Err(bad("it is not a unified diff"));
+            return Err(invalid_diff("it is not a unified diff"));
         }
         parser.files.into_iter().map(without_unchanged_lines).collect::<Result<_>>().map(Self)
     }
 
     /// Strips the prefix, such as `b/`, that makes most of its files exist. `here` is the current folder.
     pub fn into_change(self, here: &str, exists: impl Fn(&str) -> bool) -> Result<Change> {
-        let reading = self.best_reading(here, exists)?;
-        let placed = |path: RepoPath| match reading.place(&path) {
+        let mapping = self.best_mapping(here, exists)?;
+        let mapped = |path: RepoPath| match mapping.apply(&path) {
             Some(place) => RepoPath::new(&place),
             None => path,
         };
         let mut seen = Set::default();
         let mut files = Vec::new();
         for mut file in self.0 {
-            file.old_path = file.old_path.map(placed);
-            file.new_path = file.new_path.map(placed);
+            file.old_path = file.old_path.map(mapped);
+            file.new_path = file.new_path.map(mapped);
             if let Some(path) = &file.new_path
                 && !seen.insert(path.clone())
             {
-                return Err(bad(format!("it changes {path} twice, as a series of commits does")));
+                return Err(invalid_diff(format!("it changes {path} twice, as a series of commits does")));
             }
             files.push(file);
         }
         Ok(Change::new(files))
     }
 
-    fn best_reading<'a>(&self, here: &'a str, exists: impl Fn(&str) -> bool) -> Result<Reading<'a>> {
+    fn best_mapping<'a>(&self, here: &'a str, exists: impl Fn(&str) -> bool) -> Result<PathMapping<'a>> {
         let new_paths = || self.0.iter().filter_map(|file| file.new_path.as_ref());
         let strips = if self.has_prefixes() { [1, 0] } else { [0, 1] };
         // Where several find as many files, the first stands.
-        let mut best = Reading { strip: strips[0], folder: "" };
+        let mut best = PathMapping { strip: strips[0], folder: "" };
         let mut most_found = 0;
         for strip in strips {
             for folder in ["", here] {
-                let reading = Reading { strip, folder };
-                let found = new_paths().filter_map(|path| reading.place(path)).filter(|path| exists(path)).count();
+                let mapping = PathMapping { strip, folder };
+                let found = new_paths().filter_map(|path| mapping.apply(path)).filter(|path| exists(path)).count();
                 if found > most_found {
-                    best = reading;
+                    best = mapping;
                     most_found = found;
                 }
             }
@@ -146,7 +146,8 @@ impl Patch {
         if most_found == 0
             && let Some(first) = new_paths().next()
         {
-            let problem = Problem::new("none of its files is here").fact("it names", first.trim_start_matches(BARE));
+            let problem =
+                Problem::new("none of its files is here").fact("it names", first.trim_start_matches(NO_PREFIX));
             let help = "run gatecov in the tree that the diff leads to, with new files added to git";
             return Err(problem.help(help).into());
         }
@@ -163,25 +164,25 @@ impl Patch {
 }
 
 /// Marks a path that is known to have no prefix. No real path holds it.
-const BARE: char = '\0';
+const NO_PREFIX: char = '\0';
 
 impl Parser {
     fn line(&mut self, line: &[u8]) -> Result<()> {
-        if self.owed.has_lines() {
+        if self.cursor.expects_lines() {
             return self.hunk_line(line);
         }
         self.saw_text |= !line.trim_ascii().is_empty();
-        let minus = self.minus.take();
-        let bare = |name| header_path(name).map(|path| RepoPath::new(&format!("{BARE}{path}")));
-        if let (Some(name), Some(old_path)) = (line.strip_prefix(b"+++ "), minus) {
+        let pending_old_path = self.pending_old_path.take();
+        let bare = |name| header_path(name).map(|path| RepoPath::new(&format!("{NO_PREFIX}{path}")));
+        if let (Some(name), Some(old_path)) = (line.strip_prefix(b"+++ "), pending_old_path) {
             if !std::mem::take(&mut self.renamed) {
                 self.files.push(FileChange { old_path, new_path: header_path(name), ..FileChange::default() });
             }
             self.awaits_hunk = true;
         } else if let Some(name) = line.strip_prefix(b"--- ") {
-            self.minus = Some(header_path(name));
+            self.pending_old_path = Some(header_path(name));
         } else if line.starts_with(b"@@@") || line.starts_with(b"diff --cc") {
-            return Err(bad("it is the combined diff of a merge"));
+            return Err(invalid_diff("it is the combined diff of a merge"));
         } else if line.starts_with(b"@@ ") {
             self.open_hunk(line)?;
         } else if line.starts_with(b"diff ") {
@@ -193,11 +194,11 @@ impl Parser {
         } else if let (Some(name), Some(file)) = (line.strip_prefix(b"rename to "), self.files.last_mut()) {
             file.new_path = bare(name);
         } else if line.starts_with(b"copy from ") {
-            return Err(bad("it has a copied file, whose new lines it does not list"));
+            return Err(invalid_diff("it has a copied file, whose new lines it does not list"));
         } else if line.starts_with(b"\x1b[") {
-            return Err(bad("it holds colour codes"));
+            return Err(invalid_diff("it holds colour codes"));
         } else if line.starts_with(b"+") && !self.files.is_empty() {
-            return Err(bad("a hunk has more lines than its header says"));
+            return Err(invalid_diff("a hunk has more lines than its header says"));
         }
         Ok(())
     }
@@ -207,23 +208,26 @@ impl Parser {
         let old = words.next().and_then(Span::parse);
         let new = words.next().and_then(Span::parse);
         let (Some(old), Some(new), Some(file)) = (old, new, self.files.last()) else {
-            return Err(bad(format!("{} is not the header of a file's hunk", text::quoted(line))));
+            return Err(invalid_diff(format!("{} is not the header of a file's hunk", text::quoted(line))));
         };
         for span in [old, new] {
             if span.last() > MAX_LINE {
                 return Err(line_too_high(span.last()));
             }
         }
-        self.owed = Owed {
-            old: old.length as u32,
-            new: new.length as u32,
+        self.cursor = HunkCursor {
+            old_left: old.length as u32,
+            new_left: new.length as u32,
             next_old: old.start as u32,
             next_new: new.start as u32,
         };
         self.awaits_hunk = false;
-        if file.hunks.last().is_some_and(|last| last.old.end > self.owed.next_old || last.new.end > self.owed.next_new)
+        if file
+            .hunks
+            .last()
+            .is_some_and(|last| last.old.end > self.cursor.next_old || last.new.end > self.cursor.next_new)
         {
-            return Err(bad("its hunks overlap"));
+            return Err(invalid_diff("its hunks overlap"));
         }
         Ok(())
     }
@@ -237,18 +241,18 @@ impl Parser {
         }
         let old = u32::from(mark != b'+');
         let new = u32::from(mark != b'-');
-        let owed = &mut self.owed;
-        let fits = b"+- ".contains(&mark) && owed.old >= old && owed.new >= new;
+        let cursor = &mut self.cursor;
+        let fits = b"+- ".contains(&mark) && cursor.old_left >= old && cursor.new_left >= new;
         let file = match self.files.last_mut() {
             Some(file) if fits => file,
-            _ => return Err(bad("a hunk has other lines than its header says")),
+            _ => return Err(invalid_diff("a hunk has other lines than its header says")),
         };
         let content = content.strip_prefix(text::UTF8_BOM).unwrap_or(content);
-        Builder::at(owed.next_old, owed.next_new, file).push(mark, content);
-        owed.old -= old;
-        owed.new -= new;
-        owed.next_old += old;
-        owed.next_new += new;
+        HunkBuilder::at(cursor.next_old, cursor.next_new, file).push(mark, content);
+        cursor.old_left -= old;
+        cursor.new_left -= new;
+        cursor.next_old += old;
+        cursor.next_new += new;
         Ok(())
     }
 }

@@ -11,14 +11,14 @@ use crate::support::process::{Process, without_passwords};
 use crate::support::threads;
 
 // The seconds to wait, unless GATECOV_TIMEOUT sets them.
-const LISTING: u64 = 15;
-const TRANSFER: u64 = 120;
+const LISTING_SECONDS: u64 = 15;
+const TRANSFER_SECONDS: u64 = 120;
 
 /// With its helpers and their threads, as it fetches.
 const PROCESSES_OF_GIT: usize = 16;
 
 /// Where the branches of a remote with no name are kept.
-const UNNAMED: &str = "refs/gatecov-target";
+const UNNAMED_REMOTE_REFS: &str = "refs/gatecov-target";
 
 #[derive(Clone)]
 pub struct Remote<'a> {
@@ -30,7 +30,7 @@ pub struct Remote<'a> {
     pub is_named: bool,
     pub offline: bool,
     /// Once it has failed to answer, it is not waited for again.
-    silent: Arc<OnceLock<Problem>>,
+    no_answer: Arc<OnceLock<Problem>>,
 }
 
 /// Git that fails where it would otherwise wait for a person.
@@ -55,7 +55,7 @@ impl<'a> Remote<'a> {
     }
 
     pub fn named(repo: &'a Repo, name: &str, offline: bool) -> Self {
-        Self { repo, git: repo.git().clone(), name: name.into(), is_named: true, offline, silent: Arc::default() }
+        Self { repo, git: repo.git().clone(), name: name.into(), is_named: true, offline, no_answer: Arc::default() }
     }
 
     /// One that the clone has no name for. Git signs in with its own credentials, and never with any in the address.
@@ -66,7 +66,7 @@ impl<'a> Remote<'a> {
 
     /// The same remote, fetching into the sideline and pushing from it.
     pub fn for_scratch_repo(&self, scratch_repo: &ScratchRepo) -> Self {
-        Self { git: scratch_repo.git.clone(), name: self.name.clone(), silent: self.silent.clone(), ..*self }
+        Self { git: scratch_repo.git.clone(), name: self.name.clone(), no_answer: self.no_answer.clone(), ..*self }
     }
 
     pub fn url(&self) -> Result<Option<String>> {
@@ -74,7 +74,11 @@ impl<'a> Remote<'a> {
     }
 
     pub fn tracking_ref(&self, branch: &str) -> String {
-        if self.is_named { format!("refs/remotes/{}/{branch}", self.name) } else { format!("{UNNAMED}/{branch}") }
+        if self.is_named {
+            format!("refs/remotes/{}/{branch}", self.name)
+        } else {
+            format!("{UNNAMED_REMOTE_REFS}/{branch}")
+        }
     }
 
     /// Fails with what the remote said, or why it could not be asked.
@@ -84,7 +88,7 @@ impl<'a> Remote<'a> {
                 .blame(Blame::Remote)
                 .into());
         }
-        if let Some(problem) = self.silent.get() {
+        if let Some(problem) = self.no_answer.get() {
             return Err(problem.clone().into());
         }
         let git = self.git.command(args).args(["--", &self.name]).args(operands);
@@ -92,7 +96,7 @@ impl<'a> Remote<'a> {
             Ok(finished) => finished,
             Err(error) if Blame::of(&error) == Blame::Remote => {
                 let problem = Problem::new(format!("{} is unreachable: {error}", self.name)).blame(Blame::Remote);
-                let first = self.silent.get_or_init(|| problem.help("GATECOV_TIMEOUT sets the seconds to wait"));
+                let first = self.no_answer.get_or_init(|| problem.help("GATECOV_TIMEOUT sets the seconds to wait"));
                 return Err(first.clone().into());
             }
             Err(error) => return Err(error),
@@ -113,7 +117,7 @@ impl<'a> Remote<'a> {
 
     /// The names of its refs that start with `prefix`.
     pub fn refs(&self, prefix: &str) -> Result<Vec<String>> {
-        let listing = self.call(&["ls-remote", "--refs"], &[format!("{prefix}*")], LISTING)?;
+        let listing = self.call(&["ls-remote", "--refs"], &[format!("{prefix}*")], LISTING_SECONDS)?;
         let names = listing.lines().filter_map(|line| line.split_once('\t')).map(|(_, name)| name);
         Ok(names.filter(|name| name.starts_with(prefix)).map(str::to_owned).collect())
     }
@@ -121,13 +125,13 @@ impl<'a> Remote<'a> {
     /// The commit that its branch is at now. None if it has no such branch.
     pub fn tip_of(&self, branch: &str) -> Result<Option<String>> {
         let name = format!("refs/heads/{branch}");
-        let listing = self.call(&["ls-remote", "--heads"], std::slice::from_ref(&name), LISTING)?;
+        let listing = self.call(&["ls-remote", "--heads"], std::slice::from_ref(&name), LISTING_SECONDS)?;
         let found = listing.lines().filter_map(|line| line.split_once('\t')).find(|(_, listed)| *listed == name);
         Ok(found.map(|(commit, _)| commit.to_owned()))
     }
 
     pub fn default_branch(&self) -> Result<Option<String>> {
-        let listing = self.call(&["ls-remote", "--symref"], &["HEAD".into()], LISTING)?;
+        let listing = self.call(&["ls-remote", "--symref"], &["HEAD".into()], LISTING_SECONDS)?;
         let branch = listing.lines().find_map(|line| line.strip_prefix("ref: refs/heads/")?.strip_suffix("\tHEAD"));
         Ok(branch.map(str::to_owned))
     }
@@ -148,7 +152,7 @@ impl<'a> Remote<'a> {
             "--no-write-fetch-head",
             "--refmap=",
         ];
-        let fetched = self.call(&[&flags, depth.as_slice()].concat(), refspecs, TRANSFER);
+        let fetched = self.call(&[&flags, depth.as_slice()].concat(), refspecs, TRANSFER_SECONDS);
         self.repo.reopen();
         if self.offline {
             return fetched.map(drop);
@@ -174,7 +178,7 @@ impl<'a> Remote<'a> {
         let flags = ["push", "--quiet", "--no-verify", "--no-follow-tags", "--no-signed", "--recurse-submodules=no"];
         let push = self.git.command(flags).args(flag).args(["--", &self.name]).args(refspecs);
         let at_a_terminal = std::io::IsTerminal::is_terminal(&std::io::stdin());
-        let push = if at_a_terminal { push.may_prompt() } else { unattended(push, limit(TRANSFER)) };
+        let push = if at_a_terminal { push.may_prompt() } else { unattended(push, limit(TRANSFER_SECONDS)) };
         let finished = push.run()?;
         if finished.ok() {
             Ok(())

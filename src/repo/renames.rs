@@ -10,11 +10,11 @@ use crate::coverage::RepoPath;
 use crate::support::{Map, path, text};
 
 /// A line in more deleted files than this says nothing of where a file came from.
-const COMMON: usize = 16;
+const MAX_FILES_PER_RARE_LINE: usize = 16;
 /// Up to so many deleted files, every one is compared.
-const FEW: usize = COMMON * 4;
+const COMPARE_ALL_LIMIT: usize = MAX_FILES_PER_RARE_LINE * 4;
 /// How many of an added file's rare lines vote for its origin.
-const SAMPLE: usize = 24;
+const SAMPLED_LINES: usize = 24;
 /// How many deleted files are compared for their rare lines, and how many for their names.
 const CANDIDATES: usize = 8;
 /// Git's score for two files that are the same.
@@ -23,7 +23,7 @@ const FULL_SCORE: u64 = 60_000;
 const LONGEST_PIECE: usize = 64;
 
 /// One side of a file that the other side lacks. A binary file has no text.
-pub struct Lone {
+pub struct UnpairedFile {
     pub path: RepoPath,
     pub text: Vec<u8>,
 }
@@ -50,11 +50,11 @@ struct Match {
 }
 
 /// Every file once: as a pair where it was renamed, else alone.
-pub fn pair(deleted: Vec<Lone>, added: Vec<Lone>) -> Vec<(Option<Lone>, Option<Lone>)> {
+pub fn pair(deleted: Vec<UnpairedFile>, added: Vec<UnpairedFile>) -> Vec<(Option<UnpairedFile>, Option<UnpairedFile>)> {
     let mut origins = vec![None; added.len()];
     if !deleted.is_empty() && !added.is_empty() {
         let mut taken = vec![false; deleted.len()];
-        for Match { new, old, .. } in by_likeness(&deleted, &added) {
+        for Match { new, old, .. } in matches_by_similarity(&deleted, &added) {
             if origins[new].is_none() && !taken[old] {
                 taken[old] = true;
                 origins[new] = Some(old);
@@ -62,7 +62,7 @@ pub fn pair(deleted: Vec<Lone>, added: Vec<Lone>) -> Vec<(Option<Lone>, Option<L
         }
         pair_remaining_copies(&deleted, &added, &mut origins, &taken);
     }
-    let mut deleted: Vec<Option<Lone>> = deleted.into_iter().map(Some).collect();
+    let mut deleted: Vec<Option<UnpairedFile>> = deleted.into_iter().map(Some).collect();
     let mut pairs = Vec::with_capacity(added.len());
     for (new, origin) in added.into_iter().zip(origins) {
         let old = origin.and_then(|old| deleted[old].take());
@@ -73,14 +73,14 @@ pub fn pair(deleted: Vec<Lone>, added: Vec<Lone>) -> Vec<(Option<Lone>, Option<L
 }
 
 /// The likeliest first.
-fn by_likeness(deleted: &[Lone], added: &[Lone]) -> Vec<Match> {
+fn matches_by_similarity(deleted: &[UnpairedFile], added: &[UnpairedFile]) -> Vec<Match> {
     let digests: Vec<Digest> = deleted.par_iter().map(|file| digest(&file.text)).collect();
     // Each line's hash, and a deleted file that has it.
-    let mut holders: Vec<(u64, u32)> = Vec::new();
+    let mut line_index: Vec<(u64, u32)> = Vec::new();
     for (old, digest) in (0..).zip(&digests) {
-        holders.extend(digest.iter().map(|piece| (piece.hash, old)));
+        line_index.extend(digest.iter().map(|piece| (piece.hash, old)));
     }
-    holders.par_sort_unstable();
+    line_index.par_sort_unstable();
     let mut by_ending: Map<&str, Vec<usize>> = Map::default();
     for (old, file) in deleted.iter().enumerate() {
         for (_, ending) in path::splits(&file.path) {
@@ -90,10 +90,13 @@ fn by_likeness(deleted: &[Lone], added: &[Lone]) -> Vec<Match> {
 
     let scored = added.par_iter().enumerate().filter(|(_, file)| !file.text.is_empty()).flat_map_iter(|(new, file)| {
         let own = digest(&file.text);
-        let namesakes = path::splits(&file.path).find_map(|(_, ending)| by_ending.get(ending));
-        let mut candidates =
-            if deleted.len() <= FEW { (0..deleted.len()).collect() } else { sharing_rare_lines(&own, &holders) };
-        candidates.extend(namesakes.into_iter().flatten().take(CANDIDATES));
+        let same_named = path::splits(&file.path).find_map(|(_, ending)| by_ending.get(ending));
+        let mut candidates = if deleted.len() <= COMPARE_ALL_LIMIT {
+            (0..deleted.len()).collect()
+        } else {
+            sharing_rare_lines(&own, &line_index)
+        };
+        candidates.extend(same_named.into_iter().flatten().take(CANDIDATES));
         let digests = &digests;
         candidates.into_iter().filter_map(move |old| {
             let size = file.text.len().max(deleted[old].text.len()) as u64;
@@ -110,19 +113,20 @@ fn by_likeness(deleted: &[Lone], added: &[Lone]) -> Vec<Match> {
     matches
 }
 
-fn sharing_rare_lines(own: &Digest, holders: &[(u64, u32)]) -> Vec<usize> {
+fn sharing_rare_lines(own: &Digest, line_index: &[(u64, u32)]) -> Vec<usize> {
     let mut votes: Map<u32, u64> = Map::default();
     // The lines are in the order of their hashes, so the first that are found are a fair sample.
     let mut sampled = 0;
     for Piece { hash: line, bytes } in own {
-        if sampled == SAMPLE {
+        if sampled == SAMPLED_LINES {
             break;
         }
-        let from = holders.partition_point(|(held, _)| held < line);
-        let count = holders[from..].iter().take(COMMON + 1).take_while(|(held, _)| held == line).count();
-        if (1..=COMMON).contains(&count) {
+        let from = line_index.partition_point(|(hash, _)| hash < line);
+        let count =
+            line_index[from..].iter().take(MAX_FILES_PER_RARE_LINE + 1).take_while(|(hash, _)| hash == line).count();
+        if (1..=MAX_FILES_PER_RARE_LINE).contains(&count) {
             sampled += 1;
-            for (_, old) in &holders[from..from + count] {
+            for (_, old) in &line_index[from..from + count] {
                 *votes.entry(*old).or_default() += bytes;
             }
         }
@@ -133,7 +137,12 @@ fn sharing_rare_lines(own: &Digest, holders: &[(u64, u32)]) -> Vec<usize> {
 }
 
 /// Many identical files have no rare line to be found by.
-fn pair_remaining_copies(deleted: &[Lone], added: &[Lone], origins: &mut [Option<usize>], taken: &[bool]) {
+fn pair_remaining_copies(
+    deleted: &[UnpairedFile],
+    added: &[UnpairedFile],
+    origins: &mut [Option<usize>],
+    taken: &[bool],
+) {
     let mut by_text: Map<&[u8], Vec<usize>> = Map::default();
     for (old, file) in deleted.iter().enumerate().rev().filter(|(old, file)| !taken[*old] && !file.text.is_empty()) {
         by_text.entry(&file.text).or_default().push(old);

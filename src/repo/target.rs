@@ -4,12 +4,12 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::diff::BATCH;
-use super::filters::{Filters, Stored};
+use super::filters::{Filters, StoredFile};
 use super::{Change, FileChange, Repo, Tracked, lines_between};
 use crate::support::{Map, text};
 
 /// So many letters and digits do not match by chance.
-const SURE_WEIGHT: usize = 100;
+const CONCLUSIVE_WEIGHT: usize = 100;
 
 impl Repo {
     /// `change` runs from `base`, where HEAD left the branch that is now at `tip`.
@@ -17,7 +17,7 @@ impl Repo {
         let is_changed = |path: &str| change.to(path).is_some() || change.from(path).is_some();
         let at_base = self.blob_ids(base, is_changed)?;
         let at_tip = self.blob_ids(tip, is_changed)?;
-        let mut on_both: Vec<(&mut FileChange, Stored<'_>)> = Vec::new();
+        let mut on_both: Vec<(&mut FileChange, StoredFile<'_>)> = Vec::new();
         for file in change.files_mut().iter_mut().filter(|file| !file.added.is_empty()) {
             let before = file.old_path.as_ref().and_then(|path| at_base.get(path));
             let theirs = file.new_path.iter().chain(&file.old_path).find_map(|path| at_tip.get_key_value(path));
@@ -60,7 +60,7 @@ fn shared_lines(file: &FileChange, ours: &[u8], theirs: &[u8]) -> Result<Vec<u32
     let mut shared = Vec::new();
     for (hunk, (lines, shared_weight)) in by_hunk {
         let whole: usize = their_change.hunks[hunk].new.clone().map(|number| their_weights[number as usize - 1]).sum();
-        if 2 * shared_weight > whole || shared_weight >= SURE_WEIGHT {
+        if 2 * shared_weight > whole || shared_weight >= CONCLUSIVE_WEIGHT {
             shared.extend(lines);
         }
     }

@@ -93,9 +93,9 @@ pub struct Tracked {
     entries: Vec<Entry>,
     positions: Map<RepoPath, usize>,
     git: Option<Git>,
-    left_out: OnceLock<Map<RepoPath, Vec<u8>>>,
+    sparse_texts: OnceLock<Map<RepoPath, Vec<u8>>>,
     /// The old texts of changed files, where these are the files before a change.
-    earlier: Map<RepoPath, Vec<u8>>,
+    old_texts: Map<RepoPath, Vec<u8>>,
 }
 
 impl Tracked {
@@ -109,8 +109,8 @@ impl Tracked {
             entries,
             positions,
             git,
-            left_out: OnceLock::new(),
-            earlier: Map::default(),
+            sparse_texts: OnceLock::new(),
+            old_texts: Map::default(),
         }
     }
 
@@ -129,14 +129,14 @@ impl Tracked {
     pub fn before(&self, change: &super::Change) -> Result<Self> {
         let mut entries: Vec<Entry> =
             self.entries.iter().filter(|entry| change.to(&entry.path).is_none()).cloned().collect();
-        let mut earlier = Map::default();
+        let mut old_texts = Map::default();
         for file in change.files() {
             if let Some(path) = &file.old_path {
-                earlier.insert(path.clone(), file.old_text(&self.text_after(file)?));
+                old_texts.insert(path.clone(), file.old_text(&self.text_after(file)?));
                 entries.push(Entry::plain(path.clone(), None));
             }
         }
-        Ok(Self { earlier, ..Self::new(self.root.clone(), entries, self.git.clone()) })
+        Ok(Self { old_texts, ..Self::new(self.root.clone(), entries, self.git.clone()) })
     }
 
     /// Empty for a file that the change deletes, or that a diff names and git does not track.
@@ -177,7 +177,7 @@ impl Tracked {
     /// The paths, less those that a sparse checkout leaves out.
     pub fn at_hand(&self) -> impl Iterator<Item = &RepoPath> {
         let at_hand =
-            self.entries.iter().filter(|entry| entry.modified.is_some() || self.earlier.contains_key(&entry.path));
+            self.entries.iter().filter(|entry| entry.modified.is_some() || self.old_texts.contains_key(&entry.path));
         at_hand.map(|entry| &entry.path)
     }
 
@@ -218,7 +218,7 @@ impl Tracked {
             && !paths.is_empty()
         {
             let texts = paths.into_iter().zip(git.blobs(&blobs)?).collect();
-            self.left_out.get_or_init(|| texts);
+            self.sparse_texts.get_or_init(|| texts);
         }
         Ok(())
     }
@@ -226,9 +226,9 @@ impl Tracked {
     /// The file's normalized text, as it was tested.
     pub fn text(&self, path: &str) -> Result<Vec<u8>> {
         let entry = self.entry(path).with_context(|| format!("{path} is not a tracked file"))?;
-        let bytes = if let Some(bytes) = self.earlier.get(path) {
+        let bytes = if let Some(bytes) = self.old_texts.get(path) {
             bytes.clone()
-        } else if let Some(bytes) = self.left_out.get().and_then(|texts| texts.get(path)) {
+        } else if let Some(bytes) = self.sparse_texts.get().and_then(|texts| texts.get(path)) {
             bytes.clone()
         } else if entry.modified.is_some() {
             read(&self.location(entry), entry.size).with_context(|| format!("cannot read the source file {path}"))?

@@ -49,7 +49,7 @@ impl Finder<'_> {
             Ok(Held::Nothing) => return Ok(Standing::Apart(base)),
             Err(error) => return self.unless_merged(base, &from, head, &error).map(Standing::Apart),
         };
-        if self.repo.holds(&from, &landing.commit)? && !self.have_one_tree(&from, &landing.commit)? {
+        if self.repo.contains_commit(&from, &landing.commit)? && !self.have_one_tree(&from, &landing.commit)? {
             return Ok(Standing::Overtaken(base));
         }
         let Some(before) = landing.before else { return Ok(Standing::FastForwarded(base)) };

@@ -88,7 +88,7 @@ impl Finder<'_> {
             && self.facts.is_for_pull_request()
             && self.remotes.own.is_some()
             && !copy.is_branch_of_a_remote()
-            && self.repo.holds(&copy.commit, proposed)?
+            && self.repo.contains_commit(&copy.commit, proposed)?
         {
             return Ok(None);
         }
@@ -127,7 +127,9 @@ impl Finder<'_> {
             }
             (Source::TestMerge, ..) if branch.is_target => self.test_merge(question)?,
             (Source::Fetch, ..) if may_ask || copy.is_none() => Some(self.fetch_from_target(&branch.name)?),
-            (Source::NewerCopy, Some(commit), Some(copy)) if self.repo.holds(&copy.commit, commit.id())? => {
+            (Source::NewerCopy, Some(commit), Some(copy))
+                if self.repo.contains_commit(&copy.commit, commit.id())? =>
+            {
                 Some(Tip { proof: Proof::Ci, ..copy.clone() })
             }
             (Source::EarlierCiCommit, Some(commit), _) => Some(ci_tip(commit)?),
@@ -153,7 +155,7 @@ impl Finder<'_> {
         // Where CI names no head, only a message says that this is such a merge, so the copy must bear it out.
         if self.facts.head_commit.is_none() {
             let Some(copy) = &question.copy else { return Ok(None) };
-            if !self.repo.holds(&copy.commit, parent)? {
+            if !self.repo.contains_commit(&copy.commit, parent)? {
                 return Ok(None);
             }
         }

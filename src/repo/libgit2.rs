@@ -10,9 +10,9 @@ use rayon::prelude::*;
 
 use super::{BlobId, Entry, Reader};
 
-pub struct Library(Repository);
+pub struct Libgit2(Repository);
 
-impl Library {
+impl Libgit2 {
     pub fn discover() -> Option<Self> {
         // Each object is read once.
         git2::opts::enable_caching(false);
@@ -48,7 +48,7 @@ pub fn is_regular(mode: u32) -> bool {
     mode & 0o170_000 == 0o100_000
 }
 
-fn found<T>(result: Result<T, git2::Error>) -> Result<Option<T>> {
+fn unless_not_found<T>(result: Result<T, git2::Error>) -> Result<Option<T>> {
     match result {
         Err(error) if matches!(error.code(), ErrorCode::NotFound | ErrorCode::UnbornBranch) => Ok(None),
         other => Ok(Some(other?)),
@@ -61,9 +61,9 @@ fn modified(file: &Metadata) -> Duration {
     time.duration_since(UNIX_EPOCH).unwrap_or_default()
 }
 
-/// Whether a file's size and times show it to be as the index, last `written` then, has it.
-fn is_as_staged(entry: &IndexEntry, disk: &Metadata, written: Duration) -> bool {
-    const STAGE: u16 = 0x3000;
+/// Whether a file's size and times show it to be as the index, last `index_written` then, has it.
+fn is_as_staged(entry: &IndexEntry, disk: &Metadata, index_written: Duration) -> bool {
+    const STAGE_MASK: u16 = 0x3000;
     let modified = modified(disk);
     let same_time = |time: git2::IndexTime, seconds: i64, nanos: i64| {
         i64::from(time.seconds()) == seconds && [nanos, 0].contains(&time.nanoseconds().into())
@@ -76,18 +76,21 @@ fn is_as_staged(entry: &IndexEntry, disk: &Metadata, written: Duration) -> bool 
     #[cfg(not(unix))]
     let untouched = true;
     // An edit in the same instant as the index was written would not show in the time.
-    let settled =
-        if entry.mtime.nanoseconds() == 0 { modified.as_secs() < written.as_secs() } else { modified < written };
+    let settled = if entry.mtime.nanoseconds() == 0 {
+        modified.as_secs() < index_written.as_secs()
+    } else {
+        modified < index_written
+    };
     untouched
         && settled
-        && entry.flags & STAGE == 0
+        && entry.flags & STAGE_MASK == 0
         && disk.len() == u64::from(entry.file_size)
         && same_time(entry.mtime, modified.as_secs().cast_signed(), modified.subsec_nanos().into())
 }
 
-impl Reader for Library {
+impl Reader for Libgit2 {
     fn resolve(&self, revision: &str) -> Result<Option<String>> {
-        let commit = found(self.0.revparse_single(revision).and_then(|object| object.peel_to_commit()))?;
+        let commit = unless_not_found(self.0.revparse_single(revision).and_then(|object| object.peel_to_commit()))?;
         Ok(commit.map(|commit| commit.id().to_string()))
     }
 
@@ -109,7 +112,7 @@ impl Reader for Library {
     }
 
     fn target(&self, name: &str) -> Result<Option<String>> {
-        let Some(reference) = found(self.0.find_reference(name))? else { return Ok(None) };
+        let Some(reference) = unless_not_found(self.0.find_reference(name))? else { return Ok(None) };
         Ok(reference.symbolic_target()?.map(str::to_owned))
     }
 
@@ -124,13 +127,14 @@ impl Reader for Library {
     fn index(&self, root: &Path) -> Result<Vec<Entry>> {
         const SKIP_WORKTREE: u16 = 1 << 14;
         let index = self.0.index()?;
-        let written =
+        let index_written =
             index.path().and_then(|path| path.metadata().ok()).map(|file| modified(&file)).unwrap_or_default();
         let entries: Vec<IndexEntry> = index.iter().filter(|entry| is_regular(entry.mode)).collect();
         let entries = entries.into_par_iter().filter_map(|entry| {
             let blob = BlobId::new(entry.id.as_bytes());
             let sparse = entry.flags_extended & SKIP_WORKTREE != 0;
-            Entry::on_disk(root, &entry.path, blob, sparse, |disk| is_as_staged(&entry, disk, written)).transpose()
+            Entry::on_disk(root, &entry.path, blob, sparse, |disk| is_as_staged(&entry, disk, index_written))
+                .transpose()
         });
         entries.collect()
     }
@@ -145,7 +149,7 @@ impl Reader for Library {
 
     fn file(&self, revision: &str, path: &str) -> Result<Option<Vec<u8>>> {
         let tree = self.0.revparse_single(revision)?.peel_to_tree()?;
-        let Some(entry) = found(tree.get_path(Path::new(path)))? else { return Ok(None) };
+        let Some(entry) = unless_not_found(tree.get_path(Path::new(path)))? else { return Ok(None) };
         Ok(Some(self.0.find_blob(entry.id())?.content().to_vec()))
     }
 }

@@ -10,41 +10,41 @@ use crate::support::files::{self, shown};
 use crate::support::problem::{Blame, Problem};
 
 /// Four times the baseline of two million lines.
-const ROOM: usize = 4 << 20;
+const PROBE_BYTES: usize = 4 << 20;
 
 impl Git {
     /// For a step that stores objects and moves `refs`. Whatever stands in its way here takes the place of its error.
     pub fn diagnosed<T>(&self, result: Result<T>, refs: &[&str]) -> Result<T> {
         if result.is_err() {
-            self.require_room(refs)?;
+            self.require_writable(refs)?;
         }
         result
     }
 
-    fn require_room(&self, refs: &[&str]) -> Result<()> {
+    fn require_writable(&self, refs: &[&str]) -> Result<()> {
         let names = ["objects", "shallow", "reftable/tables.list"].iter().chain(refs);
         let listing = self.command(["rev-parse"]).args(names.flat_map(|name| ["--git-path", *name])).text()?;
         let paths: Vec<PathBuf> = listing.lines().map(|path| self.root().join(path)).collect();
         let Some((objects, updated)) = paths.split_first() else { return Ok(()) };
 
-        write_in(objects, ROOM)?;
+        try_writing_in(objects, PROBE_BYTES)?;
         for entry in std::fs::read_dir(objects)? {
             let folder = entry?.path();
             if folder.is_dir() {
-                write_in(&folder, 0)?;
+                try_writing_in(&folder, 0)?;
             }
         }
         for file in updated {
             require_no_lock(file)?;
             if let Some(folder) = file.ancestors().skip(1).find(|folder| folder.is_dir()) {
-                write_in(folder, 0)?;
+                try_writing_in(folder, 0)?;
             }
         }
         Ok(())
     }
 }
 
-fn write_in(folder: &Path, size: usize) -> Result<(), Problem> {
+fn try_writing_in(folder: &Path, size: usize) -> Result<(), Problem> {
     let written = tempfile::tempfile_in(folder).and_then(|mut file| file.write_all(&vec![1; size]));
     written.map_err(|error: io::Error| match Blame::of_io(&error) {
         Blame::Machine => files::cannot_write(folder, &error),
