@@ -153,7 +153,7 @@ fn push(event: &Event) -> Push {
         branch: pushed.and_then(|name| name.strip_prefix("refs/heads/").map(str::to_owned)),
         commit: if is_push { None } else { commit(variable("GITHUB_SHA")) },
         before: commit(event.text("/before")).into_iter().collect(),
-        brought: commits.filter_map(|listed| Some(listed["id"].as_str()?.to_owned())).collect(),
+        pushed_commits: commits.filter_map(|listed| Some(listed["id"].as_str()?.to_owned())).collect(),
         ..Push::default()
     }
 }

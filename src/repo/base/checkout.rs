@@ -42,18 +42,18 @@ impl Finder<'_> {
         if self.is_default_checkout(&head)? {
             return Err(self.not_checked_out().into());
         }
-        let Some(proposed) = &self.facts.head_commit else { return Ok(()) };
-        if self.repo.head_holds(proposed)? {
+        let Some(change_head) = &self.facts.head_commit else { return Ok(()) };
+        if self.repo.head_holds(change_head)? {
             return Ok(());
         }
         // One bounded look further back, for a job that adds commits to a shallow checkout.
         let own = self.remotes.own.as_ref();
         let deepened = match own {
-            Some(remote) if self.repo.is_shallow()? => recoverable(self.repo.deepen(remote, &[&head], proposed, 2))?,
+            Some(remote) if self.repo.is_shallow()? => recoverable(self.repo.deepen(remote, &[&head], change_head, 2))?,
             _ => Ok(()),
         };
         // If its lines cannot be had, they are not known to be here.
-        if self.repo.head_holds(proposed)? || recoverable(self.has_lines_of(proposed, &head))?.unwrap_or(false) {
+        if self.repo.head_holds(change_head)? || recoverable(self.has_lines_of(change_head, &head))?.unwrap_or(false) {
             return Ok(());
         }
         if deepened.is_err() && own.is_some_and(|remote| remote.is_unreachable()) {
@@ -67,8 +67,9 @@ impl Finder<'_> {
         if self.facts.default_checkout.as_deref() != Some(head) {
             return Ok(false);
         }
-        if let Some(proposed) = &self.facts.head_commit
-            && (is_same_commit(proposed, head) || merged_with(&self.repo.commit(head)?.parents, proposed).is_some())
+        if let Some(change_head) = &self.facts.head_commit
+            && (is_same_commit(change_head, head)
+                || merged_with(&self.repo.commit(head)?.parents, change_head).is_some())
         {
             return Ok(false);
         }
@@ -76,16 +77,16 @@ impl Finder<'_> {
     }
 
     /// A job may squash or rebase the pull request onto its target. Travis does, for a fork, and commits nothing.
-    fn has_lines_of(&self, proposed: &str, head: &str) -> Result<bool> {
-        let proposed = self.obtain(proposed)?;
-        let Some(start) = self.fetch_merge_base(&Tip::at(head.into(), "HEAD", Proof::Local), &proposed)? else {
+    fn has_lines_of(&self, change_head: &str, head: &str) -> Result<bool> {
+        let change_head = self.obtain(change_head)?;
+        let Some(start) = self.fetch_merge_base(&Tip::at(head.into(), "HEAD", Proof::Local), &change_head)? else {
             return Ok(false);
         };
-        self.repo.diff_commits(&start, &proposed)?.is_within(&self.repo.diff_index(&start)?)
+        self.repo.diff_commits(&start, &change_head)?.is_within(&self.repo.diff_index(&start)?)
     }
 
     /// The last commit of the change that a run in CI is for. None for a tag, or for a change that is only staged.
-    pub(super) fn proposed(&self, head: &str) -> Result<Option<String>> {
+    pub(super) fn change_head(&self, head: &str) -> Result<Option<String>> {
         let is_tag = matches!(&self.facts.kind, Kind::Push(push) if push.branch.is_none() && !push.has_pull_request);
         if !self.facts.in_ci || is_tag {
             return Ok(None);
@@ -109,11 +110,11 @@ impl Finder<'_> {
     }
 }
 
-/// The other parent of a merge with `proposed`. GitHub merges the head into the target, and Jenkins the other way.
-pub fn merged_with<'a>(parents: &'a [String], proposed: &str) -> Option<&'a str> {
+/// The other parent of a merge with `change_head`. GitHub merges the head into the target, and Jenkins the other way.
+pub fn merged_with<'a>(parents: &'a [String], change_head: &str) -> Option<&'a str> {
     match parents {
-        [target, second] if is_same_commit(second, proposed) => Some(target),
-        [first, target] if is_same_commit(first, proposed) => Some(target),
+        [target, second] if is_same_commit(second, change_head) => Some(target),
+        [first, target] if is_same_commit(first, change_head) => Some(target),
         _ => None,
     }
 }

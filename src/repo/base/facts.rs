@@ -39,7 +39,7 @@ pub struct Push {
     /// Commits that may be the previous tip, the best first.
     pub before: Vec<String>,
     /// The commits that the push brought.
-    pub brought: Vec<String>,
+    pub pushed_commits: Vec<String>,
 }
 
 /// Each may be abbreviated.

@@ -60,7 +60,7 @@ impl Finder<'_> {
             Some(error) => fetch_failed(&doubt, &error),
             None => Notice::new(Code::AssumedBase, &with_remedy),
         });
-        self.doubt(with_remedy);
+        self.add_doubt(with_remedy);
         Ok(commit)
     }
 }

@@ -101,10 +101,10 @@ impl<'a> Finder<'a> {
 
     /// `named` is the user's `--base`. The notices hold whether or not a base was found.
     pub fn find(mut self, named: Option<&str>) -> (Result<Base>, Vec<Notice>) {
-        let mut found = self.weigh(named);
+        let mut found = self.find_base(named);
         if let Ok(base) = &mut found
             && let Some(why) = self.doubt
-            && !self.remotes.is_cut_off()
+            && !self.remotes.is_offline()
         {
             base.call_unproven(why);
         }
@@ -112,7 +112,7 @@ impl<'a> Finder<'a> {
     }
 
     /// The one procedure, for every CI system and for none.
-    fn weigh(&mut self, named: Option<&str>) -> Result<Base> {
+    fn find_base(&mut self, named: Option<&str>) -> Result<Base> {
         let Some(head) = self.repo.head()? else {
             return named.map_or(Ok(Base::empty_repository()), |revision| Err(not_found(revision, None)));
         };
@@ -126,7 +126,9 @@ impl<'a> Finder<'a> {
             (None, None, None) => NamedBranch { name: self.default_branch()?, is_target: true },
         };
         let base = match self.facts.kind.clone() {
-            Kind::Push(push) if self.lands_on(&push, &branch, &head)? => return self.previous_tip(&push, &head),
+            Kind::Push(push) if self.is_on_integration_branch(&push, &branch, &head)? => {
+                return self.previous_tip(&push, &head);
+            }
             _ => self.best_proven(&branch, &head)?,
         };
         if named.is_none() && base.proof != Proof::TestMerge {
@@ -135,7 +137,7 @@ impl<'a> Finder<'a> {
         Ok(base)
     }
 
-    fn doubt(&mut self, why: String) {
+    fn add_doubt(&mut self, why: String) {
         self.doubt.get_or_insert(why);
     }
 }

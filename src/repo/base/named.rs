@@ -24,7 +24,7 @@ impl Finder<'_> {
         if is_here && !self.facts.in_ci {
             return Ok(None);
         }
-        let is_another_repository = remote.is_some_and(|remote| self.take_for_the_target(&remote));
+        let is_another_repository = remote.is_some_and(|remote| self.use_as_target(&remote));
         let name = if is_default { self.default_branch()? } else { name.to_owned() };
         let is_named_by_ci = self.facts.target_branch.as_ref() == Some(&name);
         if !is_named_by_ci && !self.is_branch(revision, &name, is_here)? {
@@ -50,12 +50,12 @@ impl Finder<'_> {
     }
 
     /// To name a third remote is to say where the target is. Returns whether CI had said otherwise.
-    fn take_for_the_target(&mut self, remote: &str) -> bool {
+    fn use_as_target(&mut self, remote: &str) -> bool {
         if self.remotes.all().any(|known| known.name == remote) {
             return false;
         }
         let was_known = self.remotes.names_the_target();
-        self.remotes.other = Some(Remote::named(self.repo, remote, self.remotes.is_cut_off()));
+        self.remotes.other = Some(Remote::named(self.repo, remote, self.remotes.is_offline()));
         was_known
     }
 

@@ -13,7 +13,7 @@ use crate::support::text::short_commit;
 
 impl Finder<'_> {
     /// Whether HEAD is on a branch that changes are merged into, and so is judged from that branch's previous tip.
-    pub(super) fn lands_on(&mut self, push: &Push, target: &NamedBranch, head: &str) -> Result<bool> {
+    pub(super) fn is_on_integration_branch(&mut self, push: &Push, target: &NamedBranch, head: &str) -> Result<bool> {
         let is_target = target.is_target && push.branch.as_ref() == Some(&target.name);
         // A long-lived branch's first push has no previous tip, and is judged as any other branch.
         if !is_target && (!push.is_long_lived || push.before.is_empty()) {
@@ -56,7 +56,7 @@ impl Finder<'_> {
         let Some(parent) = self.repo.commit(head)?.parents.into_iter().next() else {
             return Ok(Base::empty_repository());
         };
-        if let Some(commit) = self.below_the_brought(push, head)? {
+        if let Some(commit) = self.commit_before_pushed(push, head)? {
             self.assume("the commits that the push lists are judged", lost);
             return Ok(Base::at(Some(commit), "the commit before this push", proof));
         }
@@ -66,14 +66,14 @@ impl Finder<'_> {
     }
 
     /// By first parents: the parent of the oldest commit would be where a merged branch began.
-    fn below_the_brought(&self, push: &Push, head: &str) -> Result<Option<String>> {
-        if push.brought.is_empty() {
+    fn commit_before_pushed(&self, push: &Push, head: &str) -> Result<Option<String>> {
+        if push.pushed_commits.is_empty() {
             return Ok(None);
         }
-        let brought: Set<&str> = push.brought.iter().map(String::as_str).chain([head]).collect();
+        let pushed_commits: Set<&str> = push.pushed_commits.iter().map(String::as_str).chain([head]).collect();
         let search = || {
-            let (chain, is_cut) = self.repo.first_parents(head, brought.len() + 1)?;
-            let found = chain.into_iter().find(|commit| !brought.contains(commit.as_str()));
+            let (chain, is_cut) = self.repo.first_parents(head, pushed_commits.len() + 1)?;
+            let found = chain.into_iter().find(|commit| !pushed_commits.contains(commit.as_str()));
             // With the whole history here, that there is none is an answer too.
             let is_settled = found.is_some() || !is_cut;
             Ok(is_settled.then_some(found))
@@ -84,7 +84,9 @@ impl Finder<'_> {
     /// Some systems never name a previous tip, so only one that was `lost` leaves the base unproven.
     fn fall_back(&mut self, what: &str, lost: Option<String>) {
         if lost.is_some() {
-            self.doubt(format!("the previous tip is gone, so {what}; give --base the commit where this push began"));
+            self.add_doubt(format!(
+                "the previous tip is gone, so {what}; give --base the commit where this push began"
+            ));
         }
         self.assume(what, lost);
     }

@@ -23,7 +23,7 @@ pub(super) enum Role {
     /// It has another name. It is taken for the target, unless the job turns out to be judging another repository.
     Renamed,
     /// A cache or a mirror, whose branches may be old.
-    Copy,
+    Mirror,
     /// With its name. Its branches may be old, or hold the change itself.
     Fork(String),
 }
@@ -46,7 +46,7 @@ impl<'a> Remotes<'a> {
         let named = named.or_else(|| others.iter().find(|(name, url)| is_upstream(name, url)));
         let other = match (named, &role, &target.url) {
             (Some((name, _)), ..) => Some(Remote::named(repo, name, offline)),
-            (None, Role::Copy | Role::Fork(_), Some(url)) if url != own_url => Some(Remote::at(repo, url, offline)),
+            (None, Role::Mirror | Role::Fork(_), Some(url)) if url != own_url => Some(Remote::at(repo, url, offline)),
             _ => None,
         };
         Ok(Self { own, role, other })
@@ -82,7 +82,7 @@ impl<'a> Remotes<'a> {
     }
 
     /// The user wants no fetch, or there is nowhere to fetch from.
-    pub(super) fn is_cut_off(&self) -> bool {
+    pub(super) fn is_offline(&self) -> bool {
         self.own.as_ref().is_none_or(|own| own.offline)
     }
 
@@ -108,10 +108,10 @@ fn role_of(url: &str, target: &TargetRepository) -> Role {
         .is_some_and(|folder| url.contains(folder) || (is_on_this_machine(url) && target.name.is_some() && !is_target));
     match of_target {
         _ if matches!(target.fork, Some(Fork::IsOrigin)) => Role::Fork(format!("{owner}/{name}")),
-        _ if is_cache => Role::Copy,
+        _ if is_cache => Role::Mirror,
         _ if is_target => Role::Target,
         _ if is_fork(url, target) => Role::Fork(format!("{owner}/{name}")),
-        Some((_, its_name)) if its_name == name => Role::Copy,
+        Some((_, its_name)) if its_name == name => Role::Mirror,
         Some(_) => Role::Renamed,
         None => Role::Target,
     }

@@ -52,7 +52,7 @@ impl Finder<'_> {
             },
         };
         let label = if is_commit_id(revision) { short_commit(revision) } else { revision };
-        Ok(Tip { wanted: self.wanted(revision, &commit)?, ..Tip::at(commit, label, proof) })
+        Ok(Tip { wanted: self.name_on_remote(revision, &commit)?, ..Tip::at(commit, label, proof) })
     }
 
     fn fetch_revision(&self, revision: &str, head: &str) -> Result<Option<String>> {
@@ -85,7 +85,7 @@ impl Finder<'_> {
     }
 
     /// The remote's branch if it has been seen there; else the commit, which may be only local.
-    fn wanted(&self, revision: &str, commit: &str) -> Result<String> {
+    fn name_on_remote(&self, revision: &str, commit: &str) -> Result<String> {
         let (_, branch) = self.split_remote(revision)?;
         let is_seen = |remote: &Remote<'_>| matches!(self.repo.resolve(&remote.tracking_ref(branch)), Ok(Some(_)));
         let is_remote = !branch.contains(['~', '^']) && self.remotes.named().is_some_and(is_seen);
@@ -142,7 +142,7 @@ impl Finder<'_> {
         }
         let failure = match recoverable(self.remotes.target().and_then(Remote::default_branch))? {
             Ok(Some(branch)) => return Ok(branch),
-            Err(error) if !self.remotes.is_cut_off() => Some(error),
+            Err(error) if !self.remotes.is_offline() => Some(error),
             _ => None,
         };
         let own = self.remotes.own.as_ref().filter(|_| !self.remotes.is_own_the_target());
@@ -152,8 +152,8 @@ impl Finder<'_> {
         };
         if let Some(branch) = named {
             // A cache's HEAD may be whichever branch was built last.
-            if self.remotes.role == Role::Copy && !USUAL_DEFAULTS.contains(&branch.as_str()) {
-                self.doubt(format!("only a cache says that {branch} is the default branch; {LET_GIT_FETCH}"));
+            if self.remotes.role == Role::Mirror && !USUAL_DEFAULTS.contains(&branch.as_str()) {
+                self.add_doubt(format!("only a cache says that {branch} is the default branch; {LET_GIT_FETCH}"));
             }
             return Ok(branch);
         }
