@@ -2,14 +2,15 @@
 
 use std::io::{self, Write};
 
-use super::Files;
+use indexmap::IndexMap;
+
+use super::{File, Files};
 use crate::coverage::{FileCoverage, Line, Ratio, Totals};
 use crate::support::escape::xml;
 use crate::support::path;
 
 pub fn write(files: &Files, mark: &str, out: &mut dyn Write) -> io::Result<()> {
-    let totals = |files: &Files| files.iter().map(|(_, file)| file.totals()).sum::<Totals>();
-    let Totals { lines, branches, .. } = totals(files);
+    let Totals { lines, branches, .. } = files.iter().map(|(_, file)| file.totals()).sum();
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?><!-- {mark} -->"#)?;
     write!(
         out,
@@ -24,15 +25,26 @@ pub fn write(files: &Files, mark: &str, out: &mut dyn Write) -> io::Result<()> {
         branches.covered, branches.total
     )?;
     writeln!(out, "<sources><source>.</source></sources>\n<packages>")?;
-    for package in files.chunk_by(|(a, _), (b, _)| path::folder(&a.text) == path::folder(&b.text)) {
-        let (first, _) = &package[0];
-        let name = path::folder(&first.text).trim_start_matches('/').replace('/', ".");
-        let sum = totals(package);
-        writeln!(out, r#"<package name="{}" {}><classes>"#, xml(&name), rates(sum.lines, sum.branches))?;
-        super::in_parallel(package, out, class)?;
+    for (name, package) in packages(files) {
+        let sum: Totals = package.iter().map(|(_, file)| file.totals()).sum();
+        writeln!(out, r#"<package name="{name}" {}><classes>"#, rates(sum.lines, sum.branches))?;
+        super::in_parallel(&package, out, class)?;
         writeln!(out, "</classes></package>")?;
     }
     writeln!(out, "</packages>\n</coverage>")
+}
+
+/// Groups the files by their package's name, escaped for XML, so that each name is written once.
+///
+/// Sorting by path does not keep a folder's files together (`a/a.c`, `a/b/x.c`, `a/c.c`), and several folders can
+/// have one name (`a/b`, `a.b` and `/a/b`).
+fn packages(files: &Files) -> IndexMap<String, Vec<&File>> {
+    let mut packages: IndexMap<String, Vec<&File>> = IndexMap::new();
+    for file @ (reported, _) in files {
+        let name = path::folder(&reported.text).trim_start_matches('/').replace('/', ".");
+        packages.entry(xml(&name)).or_default().push(file);
+    }
+    packages
 }
 
 pub fn is_own(start: &str) -> bool {
@@ -72,4 +84,47 @@ fn class(path: &str, file: &FileCoverage, out: &mut Vec<u8>) -> io::Result<()> {
         writeln!(out, "/>")?;
     }
     writeln!(out, "</lines></class>")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Writes files of one line each, of which only the first given is hit. Returns each package as
+    /// "name line-rate: paths".
+    fn written_packages(paths: &[&str]) -> Vec<String> {
+        let mut files: Vec<File> = Vec::new();
+        for &path in paths {
+            let lines = vec![Line { number: 1, hits: files.is_empty().into() }];
+            files.push((path.to_owned().into(), FileCoverage { lines, ..Default::default() }));
+        }
+        files.sort_by(|(a, _), (b, _)| a.cmp(b));
+        let mut out = Vec::new();
+        write(&files, "", &mut out).unwrap();
+
+        let mut packages: Vec<String> = Vec::new();
+        for line in String::from_utf8(out).unwrap().lines() {
+            match line.split('"').collect::<Vec<_>>()[..] {
+                ["<package name=", name, _, rate, ..] => packages.push(format!("{name} {rate}:")),
+                ["<class name=", _, _, path, ..] => *packages.last_mut().unwrap() += &format!(" {path}"),
+                _ => {}
+            }
+        }
+        packages
+    }
+
+    #[test]
+    fn a_subfolder_does_not_split_a_package() {
+        assert_eq!(written_packages(&["a/a.c", "a/b/x.c", "a/c.c"]), ["a 0.5: a/a.c a/c.c", "a.b 0: a/b/x.c"]);
+        assert_eq!(written_packages(&["a.c", "m/x.c", "z.c"]), [" 0.5: a.c z.c", "m 0: m/x.c"]);
+        assert_eq!(written_packages(&[r"C:\a.c", "D:/b.c", r"E:\c.c"]), [r" 0.5: C:\a.c E:\c.c", "D: 0: D:/b.c"]);
+    }
+
+    #[test]
+    fn folders_with_one_name_share_a_package() {
+        assert_eq!(written_packages(&["a.b/x.c", "a/b/x.c"]), ["a.b 0.5: a.b/x.c a/b/x.c"]);
+        assert_eq!(written_packages(&["/a/x.c", "a/y.c"]), ["a 0.5: /a/x.c a/y.c"]);
+        // XML cannot hold a control character, so the first folder is written as the second is spelt.
+        assert_eq!(written_packages(&["\u{1}/x.c", r"\u{1}/y.c"]), [r"\u{1} 0.5: \u{1}/x.c \u{1}/y.c"]);
+    }
 }

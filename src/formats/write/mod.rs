@@ -4,11 +4,13 @@ mod cobertura;
 mod gutter;
 mod lcov;
 
+use std::borrow::Borrow;
 use std::io::{self, Write};
 
 use crate::coverage::{FileCoverage, ReportedPath};
 
-type Files = [(ReportedPath, FileCoverage)];
+type File = (ReportedPath, FileCoverage);
+type Files = [File];
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
 pub enum Target {
@@ -52,17 +54,17 @@ fn has_mark(start: &str, mark: &str) -> bool {
 }
 
 /// Formats a few files at a time on every core, and writes them in order.
-fn in_parallel(
-    files: &Files,
+fn in_parallel<F: Borrow<File> + Sync>(
+    files: &[F],
     out: &mut dyn Write,
     format: fn(&str, &FileCoverage, &mut Vec<u8>) -> io::Result<()>,
 ) -> io::Result<()> {
     use rayon::prelude::*;
     const FILES_IN_MEMORY: usize = 1024;
     const FILES_OF_A_TASK: usize = 32;
-    let text_of = |files: &Files| -> io::Result<Vec<u8>> {
+    let text_of = |files: &[F]| -> io::Result<Vec<u8>> {
         let mut text = Vec::new();
-        for (path, file) in files {
+        for (path, file) in files.iter().map(F::borrow) {
             format(&path.text, file, &mut text)?;
         }
         Ok(text)
