@@ -6,20 +6,20 @@ use std::marker::PhantomData;
 use compact_str::CompactString;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 
-/// Sorted by `rank`, with each id once.
+/// Sorted by `sort_key`, with each id once.
 pub struct ById<T>(Vec<(CompactString, T)>);
 
 /// Puts numbers in their order.
-fn rank(id: &str) -> (usize, &str) {
+fn sort_key(id: &str) -> (usize, &str) {
     (id.len(), id)
 }
 
 impl<T> ById<T> {
     fn new(mut entries: Vec<(CompactString, T)>) -> Self {
-        if !entries.is_sorted_by(|(a, _), (b, _)| rank(a) < rank(b)) {
+        if !entries.is_sorted_by(|(a, _), (b, _)| sort_key(a) < sort_key(b)) {
             // Of a repeated key the last stands, as in JavaScript.
             entries.reverse();
-            entries.sort_by(|(a, _), (b, _)| rank(a).cmp(&rank(b)));
+            entries.sort_by(|(a, _), (b, _)| sort_key(a).cmp(&sort_key(b)));
             entries.dedup_by(|(a, _), (b, _)| a == b);
         }
         Self(entries)
@@ -41,7 +41,7 @@ impl<T> ById<T> {
     fn get(&self, id: &str, likely_index: usize) -> Option<&T> {
         let index = match self.0.get(likely_index) {
             Some((there, _)) if there == id => likely_index,
-            _ => self.0.binary_search_by(|(there, _)| rank(there).cmp(&rank(id))).ok()?,
+            _ => self.0.binary_search_by(|(there, _)| sort_key(there).cmp(&sort_key(id))).ok()?,
         };
         let (_, value) = &self.0[index];
         Some(value)

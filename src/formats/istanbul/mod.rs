@@ -3,7 +3,7 @@
 
 mod by_id;
 mod location;
-mod workshop;
+mod parallel;
 
 use std::io::BufRead;
 
@@ -21,7 +21,7 @@ use crate::coverage::PieceKind;
 use crate::support::Set;
 use by_id::ById;
 use location::{Lenient, Location};
-use workshop::Workshop;
+use parallel::ParallelParser;
 
 pub const FORMAT: Format = Format {
     name: "Istanbul JSON",
@@ -78,11 +78,10 @@ struct Branch {
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
-    let mut workshop = Workshop::new(sink);
-    let walked =
-        rayon::in_place_scope(|scope| each_file(input, |json, key| workshop.add(scope, key, json.unparsed()?)));
+    let mut parser = ParallelParser::new(sink);
+    let walked = rayon::in_place_scope(|scope| each_file(input, |json, key| parser.add(scope, key, json.unparsed()?)));
     // A file's own fault lies before whatever stopped the walk.
-    workshop.finish()?;
+    parser.finish()?;
     walked
 }
 

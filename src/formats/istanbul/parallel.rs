@@ -11,33 +11,33 @@ use crate::formats::{Section, Sink};
 use crate::support::text;
 
 /// With more bytes than this waiting for the other cores, the reader does the work itself.
-const MOST_WAITING: usize = 1 << 18;
+const MAX_WAITING_BYTES: usize = 1 << 18;
 
-pub struct Workshop<'a, 's> {
+pub struct ParallelParser<'a, 's> {
     sink: &'a mut Sink<'s>,
-    sender: Sender<Done>,
-    receiver: Receiver<Done>,
+    sender: Sender<ParsedEntry>,
+    receiver: Receiver<ParsedEntry>,
     started: usize,
     waiting_bytes: usize,
     /// The earliest in the report, with its file's number, so that the message does not depend on timing.
-    fault: Option<(usize, anyhow::Error)>,
+    first_error: Option<(usize, anyhow::Error)>,
 }
 
-struct Done {
+struct ParsedEntry {
     number: usize,
     bytes: usize,
     section: Result<Option<Section>>,
 }
 
-impl<'a, 's> Workshop<'a, 's> {
+impl<'a, 's> ParallelParser<'a, 's> {
     pub fn new(sink: &'a mut Sink<'s>) -> Self {
         let (sender, receiver) = mpsc::channel();
-        Self { sink, sender, receiver, started: 0, waiting_bytes: 0, fault: None }
+        Self { sink, sender, receiver, started: 0, waiting_bytes: 0, first_error: None }
     }
 
     /// Fails once an earlier file has, to spare reading the rest. `finish` has the cause.
     pub fn add(&mut self, scope: &rayon::Scope<'_>, key: String, entry: Vec<u8>) -> Result<()> {
-        ensure!(self.fault.is_none(), "an earlier entry is faulty");
+        ensure!(self.first_error.is_none(), "an earlier entry is faulty");
         let number = self.started;
         let bytes = key.len() + entry.len();
         let section = self.sink.start(&key);
@@ -46,40 +46,40 @@ impl<'a, 's> Workshop<'a, 's> {
             let section = json::parse(&entry).and_then(|file| fill(section, file));
             let section = section.with_context(|| format!("the entry {}", text::quoted(key.as_bytes())));
             // The receiver outlives the scope.
-            let _ = sender.send(Done { number, bytes, section });
+            let _ = sender.send(ParsedEntry { number, bytes, section });
         };
         self.started += 1;
         self.waiting_bytes += bytes;
-        if self.waiting_bytes > MOST_WAITING {
+        if self.waiting_bytes > MAX_WAITING_BYTES {
             work();
         } else {
             scope.spawn(|_| work());
         }
-        self.take_done();
+        self.collect_parsed();
         Ok(())
     }
 
     /// For when the scope has ended.
     pub fn finish(mut self) -> Result<()> {
-        self.take_done();
-        match self.fault {
+        self.collect_parsed();
+        match self.first_error {
             Some((_, error)) => Err(error),
             None => Ok(()),
         }
     }
 
-    fn take_done(&mut self) {
-        while let Ok(Done { number, bytes, section }) = self.receiver.try_recv() {
+    fn collect_parsed(&mut self) {
+        while let Ok(ParsedEntry { number, bytes, section }) = self.receiver.try_recv() {
             self.waiting_bytes -= bytes;
-            if let Err(error) = section.and_then(|section| self.take(section))
-                && self.fault.as_ref().is_none_or(|(earliest, _)| number < *earliest)
+            if let Err(error) = section.and_then(|section| self.emit(section))
+                && self.first_error.as_ref().is_none_or(|(earliest, _)| number < *earliest)
             {
-                self.fault = Some((number, error));
+                self.first_error = Some((number, error));
             }
         }
     }
 
-    fn take(&mut self, section: Option<Section>) -> Result<()> {
+    fn emit(&mut self, section: Option<Section>) -> Result<()> {
         if let Some(section) = section {
             return self.sink.finish(section);
         }
