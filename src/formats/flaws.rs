@@ -23,7 +23,7 @@ pub enum Unusable {
     NotARecord,
     NoFunction,
     NoFraction,
-    TurnedRound,
+    EndBeforeStart,
     Summary,
 }
 
@@ -43,17 +43,17 @@ impl Unusable {
             Self::NotARecord => ("line", "with no record that gatecov knows"),
             Self::NoFunction => ("call count", "with no function"),
             Self::NoFraction => ("condition", "with a percentage but no counts"),
-            Self::TurnedRound => ("block", "with its end above its start"),
+            Self::EndBeforeStart => ("block", "with its end above its start"),
             Self::Summary => ("file", "with totals but no lines"),
         }
     }
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct Flaws(BTreeMap<Flaw, Seen>);
+pub struct Flaws(BTreeMap<Flaw, Occurrences>);
 
 #[derive(Debug, Clone, Default)]
-struct Seen {
+struct Occurrences {
     count: u64,
     /// The source files whose records had it.
     files: BTreeSet<String>,
@@ -61,9 +61,9 @@ struct Seen {
 
 impl Flaws {
     pub fn add(&mut self, flaw: Flaw, count: u64, file: Option<&str>) {
-        let seen = self.0.entry(flaw).or_default();
-        seen.count = seen.count.saturating_add(count);
-        seen.files.extend(file.map(String::from));
+        let occurrences = self.0.entry(flaw).or_default();
+        occurrences.count = occurrences.count.saturating_add(count);
+        occurrences.files.extend(file.map(String::from));
     }
 
     pub fn forget(&mut self, kind: Unusable) {
@@ -72,18 +72,18 @@ impl Flaws {
 
     pub fn absorb(&mut self, other: Self) {
         for (flaw, theirs) in other.0 {
-            let seen = self.0.entry(flaw).or_default();
-            seen.count = seen.count.saturating_add(theirs.count);
-            seen.files.extend(theirs.files);
+            let occurrences = self.0.entry(flaw).or_default();
+            occurrences.count = occurrences.count.saturating_add(theirs.count);
+            occurrences.files.extend(theirs.files);
         }
     }
 
     pub fn notices(&self, report: &str) -> Vec<Notice> {
-        self.0.iter().map(|(flaw, seen)| seen.notice(*flaw, report)).collect()
+        self.0.iter().map(|(flaw, occurrences)| occurrences.notice(*flaw, report)).collect()
     }
 }
 
-impl Seen {
+impl Occurrences {
     fn notice(&self, flaw: Flaw, report: &str) -> Notice {
         let place = if self.files.is_empty() { String::new() } else { format!(", in {}", some_of(&self.files, 3)) };
         match flaw {

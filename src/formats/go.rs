@@ -84,7 +84,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
         for (Span { start, end }, hits) in blocks {
             // A `//line` directive within it renumbered its end, so its lines cannot be known.
             if start.line > end.line {
-                section.note(Unusable::TurnedRound);
+                section.note(Unusable::EndBeforeStart);
             }
             section.piece(Piece {
                 start: start.point(),
