@@ -19,9 +19,9 @@ pub struct Flow {
 }
 
 /// A block, and the arc with no counter that leads from it towards the root of its tree.
-struct Twig {
+struct TreeNode {
     block: u32,
-    stem: usize,
+    parent_arc: usize,
 }
 
 impl Flow {
@@ -29,20 +29,20 @@ impl Flow {
     pub fn solve(function: &Function<'_>, counters: &[i64], writer: Writer) -> Option<Self> {
         let mut flow = Self::unsolved(function, counters, writer.compiler);
         let exit = if writer.version >= Version::new(4, 8) { 1 } else { function.blocks - 1 };
-        let twigs = flow.twigs(function.blocks, exit);
-        let has_ring = twigs.len() + counters.len() < flow.arcs.len();
+        let tree = flow.spanning_tree(function.blocks, exit);
+        let has_cycle = tree.len() + counters.len() < flow.arcs.len();
         let runs_backwards = flow.entering(ENTRY).next().is_some() || !flow.leaving(exit).is_empty();
         // clang leaves such rings where it cannot put a counter, and llvm-cov takes the arc that closes one for zero.
-        if writer.compiler == Compiler::Gcc && (has_ring || runs_backwards) {
+        if writer.compiler == Compiler::Gcc && (has_cycle || runs_backwards) {
             return None;
         }
         // What enters a block leaves it. From the leaves inwards, a block's stem is the only arc that is still unknown.
-        for Twig { block, stem } in twigs.into_iter().rev() {
+        for TreeNode { block, parent_arc } in tree.into_iter().rev() {
             let surplus = flow.sum(flow.entering(block)).wrapping_sub(flow.sum(flow.leaving(block)));
-            flow.counts[stem] = match writer.compiler {
+            flow.counts[parent_arc] = match writer.compiler {
                 // clang has no arc for a call that does not return, so its graphs need not balance.
                 Compiler::Clang => surplus.wrapping_abs(),
-                Compiler::Gcc if flow.arcs[stem].from == block => surplus,
+                Compiler::Gcc if flow.arcs[parent_arc].from == block => surplus,
                 Compiler::Gcc => surplus.wrapping_neg(),
             };
         }
@@ -70,9 +70,9 @@ impl Flow {
 
     /// Walks the arcs with no counter, depth first, so that a block comes before all that hang from it.
     /// The entry and the exit are roots, as neither balances.
-    fn twigs(&self, blocks: u32, exit: u32) -> Vec<Twig> {
+    fn spanning_tree(&self, blocks: u32, exit: u32) -> Vec<TreeNode> {
         let mut is_seen = vec![false; blocks as usize];
-        let mut twigs = Vec::with_capacity(blocks as usize);
+        let mut tree = Vec::with_capacity(blocks as usize);
         let mut waiting = Vec::new();
         is_seen[ENTRY as usize] = true;
         for root in [exit, ENTRY].into_iter().chain(1..blocks) {
@@ -81,22 +81,22 @@ impl Flow {
             }
             is_seen[root as usize] = true;
             self.push_neighbours(root, &mut waiting);
-            while let Some(twig) = waiting.pop() {
-                if !is_seen[twig.block as usize] {
-                    is_seen[twig.block as usize] = true;
-                    self.push_neighbours(twig.block, &mut waiting);
-                    twigs.push(twig);
+            while let Some(node) = waiting.pop() {
+                if !is_seen[node.block as usize] {
+                    is_seen[node.block as usize] = true;
+                    self.push_neighbours(node.block, &mut waiting);
+                    tree.push(node);
                 }
             }
         }
-        twigs
+        tree
     }
 
-    fn push_neighbours(&self, block: u32, waiting: &mut Vec<Twig>) {
-        for stem in self.entering(block).chain(self.leaving(block)).rev() {
-            let arc = self.arcs[stem];
+    fn push_neighbours(&self, block: u32, waiting: &mut Vec<TreeNode>) {
+        for parent_arc in self.entering(block).chain(self.leaving(block)).rev() {
+            let arc = self.arcs[parent_arc];
             if !arc.has_counter() {
-                waiting.push(Twig { block: if arc.from == block { arc.to } else { arc.from }, stem });
+                waiting.push(TreeNode { block: if arc.from == block { arc.to } else { arc.from }, parent_arc });
             }
         }
     }

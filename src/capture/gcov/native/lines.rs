@@ -123,7 +123,7 @@ fn count(flow: &Flow, of_line: &[Mention], compiler: Compiler, effort: &mut Effo
         return Ok(LineCount::Listed(times_run.fold(0, i64::wrapping_add)));
     }
     let comes_from_outside = |arc: &usize| blocks.binary_search(&flow.arcs[*arc].from).is_err();
-    let mut count = loops::turns(flow, &blocks, compiler, effort)?;
+    let mut count = loops::iterations(flow, &blocks, compiler, effort)?;
     for block in attached() {
         let entered = match block {
             ENTRY => flow.times_run(ENTRY),
