@@ -32,7 +32,7 @@ impl Layouts {
         let Some(time) = unit.compiled else { return };
         let hasher = foldhash::fast::FixedState::default();
         let mut by_source = vec![Vec::new(); notes.sources.len()];
-        for function in notes.functions.iter().filter(|function| is_written(function)) {
+        for function in notes.functions.iter().filter(|function| is_from_source(function)) {
             by_source[function.source].push((hasher.hash_one(function.name), extent(function)));
         }
         let paths: Vec<String> = (0..by_source.len()).map(|source| unit.source_path(notes, source)).collect();
@@ -81,7 +81,7 @@ impl Layout {
 }
 
 /// clang's old format does not mark the functions that it writes to initialize globals.
-fn is_written(function: &Function<'_>) -> bool {
+fn is_from_source(function: &Function<'_>) -> bool {
     !function.is_artificial && !function.name.starts_with(b"__cxx_") && !function.name.starts_with(b"_GLOBAL__")
 }
 
@@ -90,7 +90,11 @@ fn extent(function: &Function<'_>) -> Extent {
     if function.end_line > 0 {
         return (function.start_line, function.end_line);
     }
-    let own_lines = function.runs.iter().filter(|run| run.source == function.source).flat_map(|run| &run.lines);
+    let own_lines = function
+        .locations
+        .iter()
+        .filter(|location| location.source == function.source)
+        .flat_map(|location| &location.lines);
     (function.start_line, own_lines.max().copied().unwrap_or(0))
 }
 

@@ -9,13 +9,13 @@ pub struct Counts {
     /// For each of the notes' functions, a counter for each arc that has one.
     pub counters: Vec<Vec<i64>>,
     /// How many functions the file has counts for that the notes do not have. gcov passes over them.
-    pub strangers: u64,
+    pub unknown_functions: u64,
 }
 
 impl Counts {
     pub fn never_ran(notes: &Notes<'_>) -> Self {
         let counters = notes.functions.iter().map(|function| vec![0; function.counters()]).collect();
-        Self { counters, strangers: 0 }
+        Self { counters, unknown_functions: 0 }
     }
 
     pub fn read(bytes: &[u8], notes: &Notes<'_>) -> Result<Self, Fault> {
@@ -45,7 +45,7 @@ impl Counts {
                             return Err(Fault::other_build(&notes.functions[index]));
                         }
                         Some(_) => {}
-                        None => counts.strangers += 1,
+                        None => counts.unknown_functions += 1,
                     }
                 }
                 ARC_COUNTS => {

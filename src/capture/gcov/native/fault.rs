@@ -35,13 +35,13 @@ impl Fault {
 
 /// What a unit has cost so far. A small graph can be made to take hours or gigabytes, though no compiler's does.
 #[derive(Default)]
-pub struct Effort {
+pub struct Budget {
     steps: usize,
     records: usize,
 }
 
-impl Effort {
-    pub fn spend(&mut self, steps: usize) -> Result<(), Fault> {
+impl Budget {
+    pub fn spend_steps(&mut self, steps: usize) -> Result<(), Fault> {
         self.steps += steps;
         if self.steps > 500_000_000 {
             return Err(Fault::OverLimit { what: "the work of counting the lines", limit: "500,000,000 steps" });
@@ -49,7 +49,7 @@ impl Effort {
         Ok(())
     }
 
-    pub fn keep(&mut self, records: usize) -> Result<(), Fault> {
+    pub fn spend_records(&mut self, records: usize) -> Result<(), Fault> {
         self.records = self.records.saturating_add(records);
         if self.records > 10_000_000 {
             return Err(Fault::OverLimit {

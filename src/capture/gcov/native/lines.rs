@@ -2,14 +2,14 @@
 
 use smallvec::SmallVec;
 
-use super::fault::{Effort, Fault};
+use super::fault::{Budget, Fault};
 use super::flow::{ENTRY, Flow};
 use super::loops;
 use super::notes::Function;
 use crate::capture::gcov::writer::Compiler;
 
 /// What one function adds to one line.
-pub struct Share {
+pub struct LineContribution {
     pub source: usize,
     pub line: u32,
     pub count: LineCount,
@@ -46,49 +46,49 @@ enum Role {
     Ends,
 }
 
-pub fn shares(
+pub fn contributions(
     function: &Function<'_>,
     flow: &Flow,
     compiler: Compiler,
-    effort: &mut Effort,
-) -> Result<Vec<Share>, Fault> {
+    budget: &mut Budget,
+) -> Result<Vec<LineContribution>, Fault> {
     let mut mentions = match compiler {
         Compiler::Gcc => mentions_for_gcov(function),
         Compiler::Clang => mentions_for_llvm_cov(function),
     };
     mentions.sort_unstable();
-    let mut shares = Vec::with_capacity(mentions.len());
+    let mut contributions = Vec::with_capacity(mentions.len());
     for of_line in mentions.chunk_by(|a, b| (a.source, a.line) == (b.source, b.line)) {
         let mut branches = Vec::new();
         for mention in of_line {
-            effort.spend(1 + flow.leaving(mention.block).len() + flow.entering(mention.block).count())?;
+            budget.spend_steps(1 + flow.leaving(mention.block).len() + flow.entering(mention.block).count())?;
             if mention.role == Role::Ends {
                 let of_block = branches_of(flow, mention.block);
-                effort.keep(of_block.len())?;
+                budget.spend_records(of_block.len())?;
                 branches.extend(of_block);
             }
         }
-        let count = count(flow, of_line, compiler, effort)?;
-        shares.push(Share { source: of_line[0].source, line: of_line[0].line, count, branches });
+        let count = count(flow, of_line, compiler, budget)?;
+        contributions.push(LineContribution { source: of_line[0].source, line: of_line[0].line, count, branches });
     }
-    Ok(shares)
+    Ok(contributions)
 }
 
 /// gcov attaches a block to the highest line of each of its runs. It leaves out the entry, and the block of the
 /// highest number, which once was the exit.
 fn mentions_for_gcov(function: &Function<'_>) -> Vec<Mention> {
     let mut mentions = Vec::with_capacity(function.records());
-    for runs in function.runs.chunk_by(|a, b| a.block == b.block) {
-        let block = runs[0].block;
+    for locations in function.locations.chunk_by(|a, b| a.block == b.block) {
+        let block = locations[0].block;
         let is_attached = block != ENTRY && block != function.blocks - 1;
         let mut highest = None;
-        for run in runs {
-            for &line in &run.lines {
-                mentions.push(Mention { source: run.source, line, block, role: Role::Lists });
+        for location in locations {
+            for &line in &location.lines {
+                mentions.push(Mention { source: location.source, line, block, role: Role::Lists });
             }
             // A run with no lines attaches the block once more where the run before it did.
-            if let Some(&line) = run.lines.iter().max() {
-                highest = Some(Mention { source: run.source, line, block, role: Role::Ends });
+            if let Some(&line) = location.lines.iter().max() {
+                highest = Some(Mention { source: location.source, line, block, role: Role::Ends });
             }
             if is_attached {
                 mentions.extend(highest);
@@ -101,12 +101,12 @@ fn mentions_for_gcov(function: &Function<'_>) -> Vec<Mention> {
 /// llvm-cov attaches a block to every line that it lists, and shows its branches on the last.
 fn mentions_for_llvm_cov(function: &Function<'_>) -> Vec<Mention> {
     let mut mentions = Vec::with_capacity(function.records());
-    for runs in function.runs.chunk_by(|a, b| a.block == b.block) {
-        let last_line = runs.iter().flat_map(|run| &run.lines).last();
-        for run in runs {
-            for line in &run.lines {
+    for locations in function.locations.chunk_by(|a, b| a.block == b.block) {
+        let last_line = locations.iter().flat_map(|location| &location.lines).last();
+        for location in locations {
+            for line in &location.lines {
                 let role = if Some(line) == last_line { Role::Ends } else { Role::Attached };
-                mentions.push(Mention { source: run.source, line: *line, block: run.block, role });
+                mentions.push(Mention { source: location.source, line: *line, block: location.block, role });
             }
         }
     }
@@ -114,7 +114,7 @@ fn mentions_for_llvm_cov(function: &Function<'_>) -> Vec<Mention> {
 }
 
 /// A block that is attached twice counts twice, as it does in gcov.
-fn count(flow: &Flow, of_line: &[Mention], compiler: Compiler, effort: &mut Effort) -> Result<LineCount, Fault> {
+fn count(flow: &Flow, of_line: &[Mention], compiler: Compiler, budget: &mut Budget) -> Result<LineCount, Fault> {
     let attached = || of_line.iter().filter(|mention| mention.role != Role::Lists).map(|mention| mention.block);
     let mut blocks: SmallVec<[u32; 8]> = attached().collect();
     blocks.dedup();
@@ -123,7 +123,7 @@ fn count(flow: &Flow, of_line: &[Mention], compiler: Compiler, effort: &mut Effo
         return Ok(LineCount::Listed(times_run.fold(0, i64::wrapping_add)));
     }
     let comes_from_outside = |arc: &usize| blocks.binary_search(&flow.arcs[*arc].from).is_err();
-    let mut count = loops::iterations(flow, &blocks, compiler, effort)?;
+    let mut count = loops::iterations(flow, &blocks, compiler, budget)?;
     for block in attached() {
         let entered = match block {
             ENTRY => flow.times_run(ENTRY),

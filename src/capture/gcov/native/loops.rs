@@ -3,7 +3,7 @@
 //! A ring of arcs has turned as often as its least taken arc. That much is taken off all of them, and the search
 //! goes on. Where rings share arcs the order decides the sum, so each compiler's own gcov is followed.
 
-use super::fault::{Effort, Fault};
+use super::fault::{Budget, Fault};
 use super::flow::Flow;
 use crate::capture::gcov::writer::Compiler;
 
@@ -35,7 +35,7 @@ struct LineGraph {
 }
 
 /// `blocks` is sorted, and has each block once.
-pub fn iterations(flow: &Flow, blocks: &[u32], compiler: Compiler, effort: &mut Effort) -> Result<i64, Fault> {
+pub fn iterations(flow: &Flow, blocks: &[u32], compiler: Compiler, budget: &mut Budget) -> Result<i64, Fault> {
     let target_index = |arc: usize| blocks.binary_search(&flow.arcs[arc].to).ok().filter(|_| flow.counts[arc] > 0);
     // A ring must step back somewhere, and it does so at its lowest block.
     let mut starts = Vec::new();
@@ -58,12 +58,12 @@ pub fn iterations(flow: &Flow, blocks: &[u32], compiler: Compiler, effort: &mut 
     let mut marks = vec![Mark::Unseen; blocks.len()];
     for start in starts {
         if compiler == Compiler::Gcc {
-            effort.spend(blocks.len())?;
+            budget.spend_steps(blocks.len())?;
             marks.fill(Mark::Unseen);
         }
-        while let Some(cycle) = graph.find_cycle(start, &mut marks, effort)? {
+        while let Some(cycle) = graph.find_cycle(start, &mut marks, budget)? {
             iterations = iterations.wrapping_add(graph.cancel_cycle(&cycle));
-            effort.spend(blocks.len())?;
+            budget.spend_steps(blocks.len())?;
             marks.fill(Mark::Unseen);
         }
     }
@@ -73,14 +73,14 @@ pub fn iterations(flow: &Flow, blocks: &[u32], compiler: Compiler, effort: &mut 
 impl LineGraph {
     /// The first ring that a search from `start` finds, depth first.
     /// gcov takes only one whose lowest block is `start`. llvm-cov takes any, but not a block's arc to itself.
-    fn find_cycle(&self, start: usize, marks: &mut [Mark], effort: &mut Effort) -> Result<Option<Vec<Step>>, Fault> {
+    fn find_cycle(&self, start: usize, marks: &mut [Mark], budget: &mut Budget) -> Result<Option<Vec<Step>>, Fault> {
         if marks[start] == Mark::Done {
             return Ok(None);
         }
         let mut path = vec![Step { block: start, edge: 0 }];
         marks[start] = Mark::OnPath;
         while let Some(step) = path.last_mut() {
-            effort.spend(1)?;
+            budget.spend_steps(1)?;
             let Some(edge) = self.edges[step.block].get(step.edge) else {
                 marks[step.block] = Mark::Done;
                 path.pop();

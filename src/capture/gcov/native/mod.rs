@@ -17,7 +17,7 @@ use crate::capture::Collect;
 use crate::formats::{Emit, Exceptions, Facts, GCOV_INTERMEDIATE, GCOV_JSON, Unusable};
 use crate::support::files::shown;
 use counts::Counts;
-use fault::{Effort, Fault};
+use fault::{Budget, Fault};
 use flow::{ENTRY, Flow};
 use notes::Notes;
 use table::Table;
@@ -47,28 +47,28 @@ pub fn read_bytes(unit: &Unit, notes: &[u8], counts: Option<&[u8]>, emit: Emit<'
     let place = |source: usize| unit.source_path(&notes, source);
     table.write(place, &mut sink).with_context(|| format!("cannot use {}", shown(&unit.notes)))?;
     if let Some(path) = &unit.counts
-        && counts.strangers > 0
+        && counts.unknown_functions > 0
     {
-        sink.facts.flaws.add(Unusable::NoFunction.into(), counts.strangers, Some(&shown(path)));
+        sink.facts.flaws.add(Unusable::NoFunction.into(), counts.unknown_functions, Some(&shown(path)));
     }
     Ok(sink.facts)
 }
 
 fn count<'a>(notes: &'a Notes<'a>, counts: &Counts, writer: Writer) -> Result<Table<'a>, Fault> {
     let mut table = Table::new(notes, writer.compiler);
-    let mut effort = Effort::default();
+    let mut budget = Budget::default();
     for (function, counters) in notes.functions.iter().zip(&counts.counters) {
         let is_left_out = function.is_artificial && writer.compiler == Compiler::Gcc;
         if is_left_out && !function.is_coroutine_body() {
             continue;
         }
-        effort.keep(function.records())?;
+        budget.spend_records(function.records())?;
         let flow = Flow::solve(function, counters, writer).ok_or(Fault::DamagedNotes)?;
-        let shares = lines::shares(function, &flow, writer.compiler, &mut effort)?;
+        let contributions = lines::contributions(function, &flow, writer.compiler, &mut budget)?;
         if is_left_out {
-            table.add_coroutine_body(function, shares);
+            table.add_coroutine_body(function, contributions);
         } else {
-            table.add(function, flow.times_run(ENTRY), shares);
+            table.add(function, flow.times_run(ENTRY), contributions);
         }
     }
     Ok(table)

@@ -27,7 +27,7 @@ pub struct Function<'a> {
     pub blocks: u32,
     /// By the block that they leave, and then as the notes list them. That is the order of the counters too.
     pub arcs: Vec<Arc>,
-    pub runs: Vec<Run>,
+    pub locations: Vec<Location>,
 }
 
 #[derive(Clone, Copy)]
@@ -54,7 +54,7 @@ impl Arc {
 }
 
 /// A block's lines in one source file.
-pub struct Run {
+pub struct Location {
     pub block: u32,
     pub source: usize,
     pub lines: SmallVec<[u32; 4]>,
@@ -71,7 +71,7 @@ impl Function<'_> {
     }
 
     pub fn records(&self) -> usize {
-        let lines: usize = self.runs.iter().map(|run| run.lines.len().max(1)).sum();
+        let lines: usize = self.locations.iter().map(|location| location.lines.len().max(1)).sum();
         lines.saturating_add(self.arcs.len()).saturating_add(self.blocks as usize)
     }
 
@@ -80,7 +80,7 @@ impl Function<'_> {
         let has = |block: u32| block < self.blocks;
         self.blocks >= 2
             && self.arcs.iter().all(|arc| has(arc.from) && has(arc.to))
-            && self.runs.iter().all(|run| has(run.block))
+            && self.locations.iter().all(|location| has(location.block))
     }
 }
 
@@ -135,7 +135,7 @@ fn read_function<'a>(mut data: Words<'a>, version: Version, sources: &mut Source
         end_line,
         blocks: 0,
         arcs: Vec::with_capacity(16),
-        runs: Vec::with_capacity(8),
+        locations: Vec::with_capacity(8),
     })
 }
 
@@ -155,15 +155,15 @@ fn read_lines<'a>(mut data: Words<'a>, function: &mut Function<'_>, sources: &mu
     loop {
         let line = data.word()?;
         if line != 0 {
-            let run = function.runs.last_mut().filter(|run| run.block == block)?;
-            run.lines.push(line);
+            let location = function.locations.last_mut().filter(|location| location.block == block)?;
+            location.lines.push(line);
             continue;
         }
         let name = data.string()?;
         if name.is_empty() {
             return Some(());
         }
-        function.runs.push(Run { block, source: sources.index(name), lines: SmallVec::new() });
+        function.locations.push(Location { block, source: sources.index(name), lines: SmallVec::new() });
     }
 }
 

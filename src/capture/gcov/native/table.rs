@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::lines::{LineCount, Share};
+use super::lines::{LineContribution, LineCount};
 use super::notes::{Function, Notes};
 use crate::capture::gcov::writer::Compiler;
 use crate::coverage::Origin;
@@ -23,14 +23,14 @@ struct Source<'a> {
     /// Each with its calls.
     functions: Vec<(&'a Function<'a>, i64)>,
     entries: Vec<Entry>,
-    of_coroutines: Vec<Share>,
+    of_coroutines: Vec<LineContribution>,
 }
 
 struct Entry {
     /// Functions that start on one line, as a template's instances do, each have a listing of their own.
     /// All others share one.
     own_listing: Option<usize>,
-    share: Share,
+    contribution: LineContribution,
 }
 
 impl<'a> Table<'a> {
@@ -43,36 +43,36 @@ impl<'a> Table<'a> {
         Self { compiler, starts, sources, functions_added: 0 }
     }
 
-    pub fn add(&mut self, function: &'a Function<'a>, calls: i64, shares: Vec<Share>) {
+    pub fn add(&mut self, function: &'a Function<'a>, calls: i64, contributions: Vec<LineContribution>) {
         let shares_its_start = self.starts.get(&(function.source, function.start_line)).is_some_and(|&count| count > 1);
         let is_listed_apart = shares_its_start && self.compiler == Compiler::Gcc;
         let span = function.start_line..=function.end_line;
-        for share in shares {
-            let is_within = share.source == function.source && span.contains(&share.line);
+        for contribution in contributions {
+            let is_within = contribution.source == function.source && span.contains(&contribution.line);
             let own_listing = (is_listed_apart && is_within).then_some(self.functions_added);
-            self.sources[share.source].entries.push(Entry { own_listing, share });
+            self.sources[contribution.source].entries.push(Entry { own_listing, contribution });
         }
         self.sources[function.source].functions.push((function, calls));
         self.functions_added += 1;
     }
 
     /// Its first line is left to the function that starts the coroutine, since what resumes it is recorded there.
-    pub fn add_coroutine_body(&mut self, body: &Function<'_>, mut shares: Vec<Share>) {
-        shares.retain(|share| share.source == body.source && share.line > body.start_line);
-        self.sources[body.source].of_coroutines.extend(shares);
+    pub fn add_coroutine_body(&mut self, body: &Function<'_>, mut contributions: Vec<LineContribution>) {
+        contributions.retain(|contribution| contribution.source == body.source && contribution.line > body.start_line);
+        self.sources[body.source].of_coroutines.extend(contributions);
     }
 
     /// `place` gives a source's path.
     pub fn write(self, place: impl Fn(usize) -> String, sink: &mut Sink<'_>) -> Result<()> {
         for (index, mut source) in self.sources.into_iter().enumerate() {
             let mut section = sink.start(place(index));
-            let key = |entry: &Entry| (entry.share.line, entry.own_listing);
+            let key = |entry: &Entry| (entry.contribution.line, entry.own_listing);
             source.entries.sort_by_key(key);
             for of_line in source.entries.chunk_by(|a, b| key(a) == key(b)) {
                 write_line(of_line, &mut section)?;
             }
-            for share in &source.of_coroutines {
-                write_extra_line(share, &mut section)?;
+            for contribution in &source.of_coroutines {
+                write_extra_line(contribution, &mut section)?;
             }
             for (function, calls) in source.functions {
                 // llvm-cov gives no end line, even where the notes have one.
@@ -91,28 +91,34 @@ impl<'a> Table<'a> {
 }
 
 fn write_line(entries: &[Entry], section: &mut Section) -> Result<()> {
-    let line = u64::from(entries[0].share.line);
+    let line = u64::from(entries[0].contribution.line);
     let mut entered: Option<i64> = None;
     let mut listed: i64 = 0;
     for entry in entries {
-        match entry.share.count {
+        match entry.contribution.count {
             LineCount::Entered(count) => entered = Some(entered.unwrap_or(0).wrapping_add(count)),
             LineCount::Listed(count) => listed = listed.wrapping_add(count),
         }
     }
     section.line(line, signed(entered.unwrap_or(listed)))?;
-    let branches = entries.iter().flat_map(|entry| &entry.share.branches);
+    let branches = entries.iter().flat_map(|entry| &entry.contribution.branches);
     for (index, branch) in (0..).zip(branches) {
         section.arm(line, (0, index), signed(branch.count), branch.is_throw)?;
     }
     Ok(())
 }
 
-fn write_extra_line(share: &Share, section: &mut Section) -> Result<()> {
-    let (LineCount::Entered(count) | LineCount::Listed(count)) = share.count;
-    section.extra_line(share.line.into(), signed(count))?;
-    for (index, branch) in (0..).zip(&share.branches) {
-        section.extra_arm(share.line.into(), Origin::COROUTINE, (0, index), signed(branch.count), branch.is_throw)?;
+fn write_extra_line(contribution: &LineContribution, section: &mut Section) -> Result<()> {
+    let (LineCount::Entered(count) | LineCount::Listed(count)) = contribution.count;
+    section.extra_line(contribution.line.into(), signed(count))?;
+    for (index, branch) in (0..).zip(&contribution.branches) {
+        section.extra_arm(
+            contribution.line.into(),
+            Origin::COROUTINE,
+            (0, index),
+            signed(branch.count),
+            branch.is_throw,
+        )?;
     }
     Ok(())
 }
