@@ -15,7 +15,7 @@ use crate::support::Set;
 use crate::support::files::{self, shown};
 
 /// What to read, and what is known of its age.
-pub struct Sorted {
+pub struct Selection {
     pub objects: Vec<PathBuf>,
     pub profiles: Vec<PathBuf>,
     pub compiled: BTreeMap<String, Compiled>,
@@ -23,17 +23,18 @@ pub struct Sorted {
 }
 
 /// Passes over each program that has lost a source and has not run since the last build, unless it is `named`.
-pub fn sort_out(objects: &[PathBuf], named: &[PathBuf], profiles: &[PathBuf]) -> Result<Sorted> {
+pub fn sort_out(objects: &[PathBuf], named: &[PathBuf], profiles: &[PathBuf]) -> Result<Selection> {
     let build = Build::read(objects, profiles)?;
     let mut left_over = build.left_over();
-    left_over.retain(|&place| !named.contains(&build.programs[place].path));
+    left_over.retain(|&index| !named.contains(&build.programs[index].path));
 
-    let is_of_leftovers =
-        |writers: &Writers| !writers.places.is_empty() && writers.places.iter().all(|place| left_over.contains(place));
+    let is_of_leftovers = |writers: &Writers| {
+        !writers.indexes.is_empty() && writers.indexes.iter().all(|index| left_over.contains(index))
+    };
     let kept: Vec<&Profile<'_>> = build.profiles.iter().filter(|profile| !is_of_leftovers(&profile.writers)).collect();
-    let passed_over: Vec<&PathBuf> = left_over.iter().map(|&place| &build.programs[place].path).collect();
+    let passed_over: Vec<&PathBuf> = left_over.iter().map(|&index| &build.programs[index].path).collect();
     let names: Vec<String> = passed_over.iter().map(|program| shown(program)).collect();
-    Ok(Sorted {
+    Ok(Selection {
         objects: objects.iter().filter(|object| !passed_over.contains(object)).cloned().collect(),
         profiles: kept.iter().map(|profile| profile.path.clone()).collect(),
         compiled: build.oldest_for_each_source(&left_over, &kept),
@@ -74,20 +75,20 @@ impl<'a> Build<'a> {
 
     fn left_over(&self) -> Vec<usize> {
         let fresh = self.profiles.iter().filter(|profile| !profile.is_before_last_build);
-        let have_run: Set<usize> = fresh.flat_map(|profile| profile.writers.places.clone()).collect();
-        let has_lost_a_source = |place: usize| self.sources[place].iter().any(|source| is_gone(Path::new(source)));
+        let have_run: Set<usize> = fresh.flat_map(|profile| profile.writers.indexes.clone()).collect();
+        let has_lost_a_source = |index: usize| self.sources[index].iter().any(|source| is_gone(Path::new(source)));
         let mut left_over = Vec::new();
         if !self.has_fresh_profile() {
             return left_over;
         }
-        for (place, program) in self.programs.iter().enumerate() {
+        for (index, program) in self.programs.iter().enumerate() {
             let is_newest = files::newest([&program.path]) == self.last_built;
             // The paths are then another checkout's, or the build deletes what it generates.
-            if is_newest && has_lost_a_source(place) {
+            if is_newest && has_lost_a_source(index) {
                 return Vec::new();
             }
-            if !have_run.contains(&place) && has_lost_a_source(place) {
-                left_over.push(place);
+            if !have_run.contains(&index) && has_lost_a_source(index) {
+                left_over.push(index);
             }
         }
         left_over
@@ -100,15 +101,15 @@ impl<'a> Build<'a> {
                 .extend(profiles.iter().filter(|profile| profile.is_before_last_build && !profile.writers.are_proven));
         }
         let mut compiled: BTreeMap<String, Compiled> = BTreeMap::new();
-        for (place, program) in self.programs.iter().enumerate().filter(|(place, _)| !left_over.contains(place)) {
+        for (index, program) in self.programs.iter().enumerate().filter(|(index, _)| !left_over.contains(index)) {
             // A profile whose program is gone may hold the counts of any source.
-            let may_hold = |writers: &Writers| writers.places.is_empty() || writers.places.contains(&place);
+            let may_hold = |writers: &Writers| writers.indexes.is_empty() || writers.indexes.contains(&index);
             let mut outputs = Vec::from_iter(output(&program.path, Output::Code));
             for profile in of_earlier_builds.iter().filter(|profile| may_hold(&profile.writers)) {
                 outputs.extend(output(profile.path, Output::Profile));
             }
             let Some(oldest) = outputs.into_iter().min_by_key(|output| output.oldest_time) else { continue };
-            for source in &self.sources[place] {
+            for source in &self.sources[index] {
                 compiled
                     .entry(source.clone())
                     .and_modify(|known| known.merge(oldest.clone()))

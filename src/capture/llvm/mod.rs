@@ -41,10 +41,10 @@ pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) ->
         .filter_map(|object| programs::named(object))
         .map(|path| files::absolute(&path))
         .collect();
-    let sorted = leftovers::sort_out(&objects, &named, profiles)?;
-    let mut facts = export(&sorted.profiles, &sorted.objects, options, collect)?;
-    facts.compiled = sorted.compiled;
-    facts.notices.extend(sorted.notice);
+    let selection = leftovers::sort_out(&objects, &named, profiles)?;
+    let mut facts = export(&selection.profiles, &selection.objects, options, collect)?;
+    facts.compiled = selection.compiled;
+    facts.notices.extend(selection.notice);
     Ok(facts)
 }
 
@@ -103,7 +103,7 @@ fn wrong_version<T>(finished: &Finished<T>) -> bool {
 }
 
 /// Files as the lcov export has them, until the JSON export has them better.
-type Held = Map<ReportedPath, FileCoverage>;
+type PendingFiles = Map<ReportedPath, FileCoverage>;
 
 struct Export<'a> {
     exporter: &'a Path,
@@ -119,7 +119,7 @@ impl Export<'_> {
         // What it prints is not safe from several threads: llvm-cov 22 then crashes or hangs now and then.
         let command = self.command(&["-format=lcov", "-dump", "-num-threads=1"]);
         let mut exported: Set<CompactString> = Set::default();
-        let mut held = Held::default();
+        let mut pending = PendingFiles::default();
         let finished = command.stream(|output: &mut dyn BufRead| {
             LCOV.read_from(output, 1, &mut |facts, path, file| {
                 exported.extend(file.functions.iter().map(|function| function.name.clone()));
@@ -127,7 +127,7 @@ impl Export<'_> {
                 if file.arms.is_empty() && !path.text.ends_with(".swift") {
                     collect(facts, path, file);
                 } else {
-                    held.insert(path, file);
+                    pending.insert(path, file);
                 }
             })
         })?;
@@ -143,13 +143,13 @@ impl Export<'_> {
         // `-dump` prints a line for each function among the records.
         facts.flaws.forget(Unusable::NotARecord);
         self.check_is_fresh(&finished.stderr, &exported, profiles)?;
-        if !held.is_empty() {
-            let of_json = self.run_for_details(&mut held, collect)?;
+        if !pending.is_empty() {
+            let of_json = self.run_for_details(&mut pending, collect)?;
             facts.has_hidden_constants = of_json.has_hidden_constants;
             facts.has_mcdc = of_json.has_mcdc;
         }
         // The two exports spell a name that is not UTF-8 differently.
-        for (path, file) in held {
+        for (path, file) in pending {
             collect(&facts, path, file);
         }
         Ok(Some(Facts {
@@ -162,10 +162,10 @@ impl Export<'_> {
 
     /// Only the JSON has regions, and the branches that llvm-cov's own figures count. It is slower, so lcov serves for
     /// the rest.
-    fn run_for_details(&self, held: &mut Held, collect: Collect<'_>) -> Result<Facts> {
+    fn run_for_details(&self, pending: &mut PendingFiles, collect: Collect<'_>) -> Result<Facts> {
         let finished = self.command(&["-format=text", "-skip-expansions"]).stream(|output: &mut dyn BufRead| {
             LLVM_JSON.read_from(output, 1, &mut |facts, path, file| {
-                if held.remove(&path).is_some() {
+                if pending.remove(&path).is_some() {
                     collect(facts, path, file);
                 }
             })

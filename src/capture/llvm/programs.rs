@@ -29,7 +29,7 @@ pub fn choose(objects: &[PathBuf], profiles: &[PathBuf]) -> Result<Vec<PathBuf>>
     if !programs.is_empty() {
         let writers = profiles.par_iter().map(|profile| writers_of(profile, &programs));
         let writers: Set<usize> =
-            writers.collect::<Result<Vec<_>>>()?.into_iter().flat_map(|writers| writers.places).collect();
+            writers.collect::<Result<Vec<_>>>()?.into_iter().flat_map(|writers| writers.indexes).collect();
         let ran = programs.iter().enumerate().filter(|(index, _)| writers.contains(index));
         chosen.extend(ran.map(|(_, program)| program.path.clone()));
     }
@@ -72,7 +72,7 @@ fn files_of(object: &Path) -> Result<Vec<PathBuf>> {
 /// The programs that a profile's counts are from.
 pub struct Writers {
     /// Their places in the list that was searched.
-    pub places: Vec<usize>,
+    pub indexes: Vec<usize>,
     /// The profile names these very builds of them.
     pub are_proven: bool,
 }
@@ -87,7 +87,7 @@ pub fn writers_of(profile: &Path, programs: &[Program]) -> Result<Writers> {
         // A merged profile has the names in another form.
         _ => raw::is_merged_profile(&bytes) || programs[*index].names.iter().any(holds),
     };
-    Ok(Writers { places: (0..programs.len()).filter(wrote).collect(), are_proven: has_ids })
+    Ok(Writers { indexes: (0..programs.len()).filter(wrote).collect(), are_proven: has_ids })
 }
 
 fn none_ran(searched: &str, programs: usize) -> Problem {
