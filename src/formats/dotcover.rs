@@ -20,20 +20,20 @@ pub const FORMAT: Format = Format {
 };
 
 /// An open element. Any that holds statements is a function: a method, a constructor, a getter or a lambda.
-struct Holder {
+struct OpenElement {
     name: String,
     span: Option<Range>,
 }
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let mut ranges = Ranges::default();
-    let mut open: Vec<Holder> = Vec::new();
+    let mut open: Vec<OpenElement> = Vec::new();
     each_node(input, |node| {
         match node {
             Node::Open("Statement", tag) => {
                 let range = statement(&tag)?;
                 match open.last_mut() {
-                    Some(holder) => ranges.add(range, &mut holder.span, sink)?,
+                    Some(parent) => ranges.add(range, &mut parent.span, sink)?,
                     None => ranges.add(range, &mut None, sink)?,
                 }
             }
@@ -49,15 +49,15 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
                     Some(name) => name.into_owned(),
                     // A getter or a setter has no name of its own.
                     None => {
-                        let outer = open.last().map_or("", |holder| &holder.name);
+                        let outer = open.last().map_or("", |parent| &parent.name);
                         format!("{} {element}", shorten(outer, 200))
                     }
                 };
-                open.push(Holder { name, span: None });
+                open.push(OpenElement { name, span: None });
                 sink.facts.summary_only |= element == "Assembly";
             }
             Node::Close(_) => {
-                if let Some(Holder { name, span }) = open.pop() {
+                if let Some(OpenElement { name, span }) = open.pop() {
                     ranges.function(name, span);
                 }
                 if open.is_empty() {

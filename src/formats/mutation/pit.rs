@@ -18,7 +18,7 @@ pub const FORMAT: Format =
 
 /// One `<mutation>`.
 #[derive(Default)]
-struct Written {
+struct MutationElement {
     status: String,
     /// A bare name.
     source_file: String,
@@ -29,7 +29,7 @@ struct Written {
     place: String,
 }
 
-impl Written {
+impl MutationElement {
     /// Where the text of a child element is kept.
     fn field(&mut self, element: &str) -> Option<&mut String> {
         match element {
@@ -72,25 +72,25 @@ impl Written {
 }
 
 fn read(input: &mut dyn BufRead, report: &mut MutationReport) -> Result<()> {
-    let mut open: Option<Written> = None;
+    let mut open: Option<MutationElement> = None;
     let mut element = String::new();
     each_node(input, |node| {
         match node {
             Node::Open("mutation", tag) => {
-                let written = Written { status: tag.required("status")?, ..Written::default() };
-                if open.replace(written).is_some() {
+                let mutation = MutationElement { status: tag.required("status")?, ..MutationElement::default() };
+                if open.replace(mutation).is_some() {
                     return Err(malformed("a <mutation> stands within another").into());
                 }
             }
             Node::Close("mutation") => {
-                if let Some(written) = open.take() {
-                    written.add_to(report)?;
+                if let Some(mutation) = open.take() {
+                    mutation.add_to(report)?;
                 }
             }
             Node::Open(name, _) => name.clone_into(&mut element),
             Node::Close(_) => element.clear(),
             Node::Text(text) => {
-                if let Some(field) = open.as_mut().and_then(|written| written.field(&element)) {
+                if let Some(field) = open.as_mut().and_then(|mutation| mutation.field(&element)) {
                     field.push_str(text);
                     if field.len() > MAX_TOKEN {
                         return Err(token_too_long("an XML token").into());

@@ -164,9 +164,9 @@ impl Json<'_> {
     fn scan(&mut self, bytes: Bytes) -> Result<()> {
         self.entry.clear();
         self.peek()?;
-        let room = MAX_NESTING - self.depth;
-        let quick_end = json_end::of_whole(self.input.fill_buf()?, room);
-        let mut scanner = Scanner::new(room);
+        let max_depth = MAX_NESTING - self.depth;
+        let quick_end = json_end::quick_end(self.input.fill_buf()?, max_depth);
+        let mut scanner = Scanner::new(max_depth);
         loop {
             let chunk = self.input.fill_buf()?;
             if chunk.is_empty() {

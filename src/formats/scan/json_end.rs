@@ -6,7 +6,7 @@ use crate::support::problem::Problem;
 
 /// Where the object or list that `chunk` starts with ends, if that is within the chunk and within the limits.
 /// Most values are so. With no branch on the kind of each byte, this is several times as fast as the `Scanner`.
-pub fn of_whole(chunk: &[u8], room: usize) -> Option<usize> {
+pub fn quick_end(chunk: &[u8], max_depth: usize) -> Option<usize> {
     if !matches!(chunk.first(), Some(b'{' | b'[')) {
         return None;
     }
@@ -22,7 +22,7 @@ pub fn of_whole(chunk: &[u8], room: usize) -> Option<usize> {
         }
         in_string ^= byte == b'"';
         depth += STEP[usize::from(in_string)][usize::from(byte)] as isize;
-        if !(1..=room as isize).contains(&depth) {
+        if !(1..=max_depth as isize).contains(&depth) {
             return (depth == 0).then_some(at + 1);
         }
     }
@@ -43,7 +43,7 @@ const STEP: [[i8; 256]; 2] = {
 #[derive(Default)]
 pub struct Scanner {
     /// How deep the value may nest.
-    room: usize,
+    max_depth: usize,
     depth: usize,
     /// The length of the current token so far.
     token: usize,
@@ -52,8 +52,8 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    pub fn new(room: usize) -> Self {
-        Self { room, ..Self::default() }
+    pub fn new(max_depth: usize) -> Self {
+        Self { max_depth, ..Self::default() }
     }
 
     /// Where in this chunk the value ends, if it does.
@@ -75,7 +75,7 @@ impl Scanner {
                     self.in_string = true;
                     self.token = 0;
                 }
-                b'{' | b'[' if self.depth == self.room => return Err(nested_too_deep()),
+                b'{' | b'[' if self.depth == self.max_depth => return Err(nested_too_deep()),
                 b'{' | b'[' => {
                     self.depth += 1;
                     self.token = 0;
@@ -122,7 +122,7 @@ mod tests {
     fn the_quick_way_never_differs_from_the_scanner() {
         let outcome = seeded(3000).run(&r#"[\[{][\[\]{}"\\,a]{0,14}"#, |text| {
             let thorough = Scanner::new(3).find_end(text.as_bytes()).ok().flatten();
-            let quick = of_whole(text.as_bytes(), 3);
+            let quick = quick_end(text.as_bytes(), 3);
             prop_assert!(quick == thorough || (quick.is_none() && text.contains('\\')));
             Ok(())
         });

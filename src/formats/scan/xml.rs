@@ -71,7 +71,7 @@ impl<'a> Attributes<'a> {
 }
 
 pub fn each_node(input: &mut dyn BufRead, visit: impl FnMut(Node<'_>) -> Result<()>) -> Result<()> {
-    let mut reader = quick_xml::Reader::from_reader(Metered { input, token: 0, position: 0 });
+    let mut reader = quick_xml::Reader::from_reader(CountingReader { input, token: 0, position: 0 });
     // It does not see the plain tags, so `Walk` matches the ends.
     reader.config_mut().check_end_names = false;
     reader.config_mut().allow_unmatched_ends = true;
@@ -118,10 +118,10 @@ struct Walk<V> {
     root: Option<String>,
     /// The names of the open elements, end to end.
     names: String,
-    open: Vec<Opened>,
+    open: Vec<OpenElement>,
 }
 
-struct Opened {
+struct OpenElement {
     name_at: usize,
     /// Otherwise the general reader saw its start, and remembers it until it sees an end.
     was_plain: bool,
@@ -149,7 +149,7 @@ impl<V: FnMut(Node<'_>) -> Result<()>> Walk<V> {
         if kind == Kind::Empty {
             return (self.visit)(Node::Close(name));
         }
-        self.open.push(Opened { name_at: self.names.len(), was_plain });
+        self.open.push(OpenElement { name_at: self.names.len(), was_plain });
         self.names.push_str(name);
         Ok(())
     }
@@ -167,15 +167,15 @@ impl<V: FnMut(Node<'_>) -> Result<()>> Walk<V> {
 
     /// Reports are mostly runs of plain tags. Taking those straight from the buffer is several times as fast as the
     /// general reader, which goes on at anything else.
-    fn plain_tags(&mut self, input: &mut Metered<'_>) -> Result<()> {
+    fn plain_tags(&mut self, input: &mut CountingReader<'_>) -> Result<()> {
         // Each stretch is checked for UTF-8 as a whole; a short one wastes little where the run ends early.
-        const STRETCH: usize = 2048;
+        const WINDOW: usize = 2048;
         loop {
             input.token = 0;
             let chunk = input.fill_buf()?;
-            let stretch = &chunk[..chunk.len().min(STRETCH)];
-            let valid = || stretch.utf8_chunks().next().map_or("", |start| start.valid());
-            let text = std::str::from_utf8(stretch).unwrap_or_else(|_| valid());
+            let window = &chunk[..chunk.len().min(WINDOW)];
+            let valid = || window.utf8_chunks().next().map_or("", |start| start.valid());
+            let text = std::str::from_utf8(window).unwrap_or_else(|_| valid());
             let mut rest = text;
             let mut pairs = Vec::with_capacity(16);
             while let Some((kind, element, after)) = xml_tag::plain(rest, &mut pairs) {
@@ -218,19 +218,19 @@ fn explain(error: quick_xml::Error) -> anyhow::Error {
 }
 
 /// Counts the bytes of the token being read.
-struct Metered<'a> {
+struct CountingReader<'a> {
     input: &'a mut dyn BufRead,
     token: usize,
     position: u64,
 }
 
-impl Read for Metered<'_> {
+impl Read for CountingReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.input.read(buffer)
     }
 }
 
-impl BufRead for Metered<'_> {
+impl BufRead for CountingReader<'_> {
     #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.token > MAX_TOKEN {
