@@ -8,7 +8,7 @@ use crate::support::symbol::stem;
 
 /// What two functions on one line must share to be instances of one, from the least to the most.
 #[derive(Clone, Copy)]
-enum Likeness {
+enum GroupBy {
     Line,
     /// Which closure of its function it is. A macro's functions have one place and many names.
     Closure,
@@ -32,15 +32,15 @@ pub fn keys(functions: &[(u64, &str)], stated: usize) -> Option<Vec<String>> {
     if stated >= functions.len() || stated < lines.len() {
         return None;
     }
-    let mut chosen: Vec<Vec<String>> = lines.iter().map(|line| keys_by(Likeness::Line, line)).collect();
+    let mut chosen: Vec<Vec<String>> = lines.iter().map(|line| keys_by(GroupBy::Line, line)).collect();
     let mut spare = stated - lines.len();
-    for likeness in [Likeness::Closure, Likeness::Stem, Likeness::Name] {
+    for group_by in [GroupBy::Closure, GroupBy::Stem, GroupBy::Name] {
         if spare == 0 {
             break;
         }
         let mut splits = Vec::new();
         for (line_index, line) in lines.iter().enumerate().filter(|(_, line)| line.len() > 1) {
-            let keys = keys_by(likeness, line);
+            let keys = keys_by(group_by, line);
             let added = distinct(&keys).saturating_sub(distinct(&chosen[line_index]));
             splits.push(Split { line_index, keys, added });
         }
@@ -60,12 +60,12 @@ fn distinct(keys: &[String]) -> usize {
     keys.iter().collect::<BTreeSet<_>>().len()
 }
 
-fn keys_by(likeness: Likeness, line: &[(u64, &str)]) -> Vec<String> {
-    let key = |name: &str| match likeness {
-        Likeness::Line => String::new(),
-        Likeness::Closure => stem(name).split("::").filter(|part| part.starts_with(['{', '$'])).collect(),
-        Likeness::Stem => stem(name),
-        Likeness::Name => name.into(),
+fn keys_by(group_by: GroupBy, line: &[(u64, &str)]) -> Vec<String> {
+    let key = |name: &str| match group_by {
+        GroupBy::Line => String::new(),
+        GroupBy::Closure => stem(name).split("::").filter(|part| part.starts_with(['{', '$'])).collect(),
+        GroupBy::Stem => stem(name),
+        GroupBy::Name => name.into(),
     };
     line.iter().map(|(_, name)| key(name)).collect()
 }

@@ -15,7 +15,7 @@ use super::{Format, Sink};
 use crate::support::lines::{each_line_start, leading_digits, split_once, take_line};
 use crate::support::text;
 pub use section::hides_a_section;
-use section::{Open, SUMS};
+use section::{OpenSection, SUMS};
 
 pub const FORMAT: Format = Format {
     name: "lcov",
@@ -87,7 +87,7 @@ fn numbers<const N: usize>(mut fields: &[u8]) -> Option<([u64; N], &[u8])> {
 }
 
 struct Reader {
-    open: Option<Open>,
+    open: Option<OpenSection>,
     /// The function ends of the section to come.
     ends: Vec<u64>,
 }
@@ -124,7 +124,8 @@ impl Reader {
         }
         match split_once(line, b':') {
             Some((b"SF" | b"KF", path)) => {
-                let open = Open::new(sink.start(text::decode(path.trim_ascii())), std::mem::take(&mut self.ends));
+                let open =
+                    OpenSection::new(sink.start(text::decode(path.trim_ascii())), std::mem::take(&mut self.ends));
                 if !is_data_url(&open.section.path.text) && hides_a_section(path) {
                     return Err(open.unfinished());
                 }

@@ -22,7 +22,7 @@ const RUN_BY_V8: [&str; 10] = ["js", "jsx", "mjs", "cjs", "ts", "tsx", "mts", "c
 /// The records that count other records.
 pub const SUMS: &[&[u8]] = &[b"LF", b"LH", b"FNF", b"FNH", b"BRF", b"BRH", b"MCF", b"MCH"];
 
-struct Declared {
+struct FunctionRecord {
     name: CompactString,
     start: u64,
     end: u64,
@@ -30,17 +30,17 @@ struct Declared {
 }
 
 /// A section that has not reached its `end_of_record`.
-pub struct Open {
+pub struct OpenSection {
     pub section: Section,
     /// The end line of each `FN` in turn, where `merge` listed them.
     ends: Vec<u64>,
-    functions: Vec<Declared>,
+    functions: Vec<FunctionRecord>,
     /// How many of `functions` have had their `FNDA`, while those come in the same order.
     counted: usize,
     /// `FNDA` records that came in another order.
     counts: Vec<(CompactString, Count)>,
     /// `FNL` records by index, each with all its aliases counted as one function.
-    groups: BTreeMap<u64, Declared>,
+    groups: BTreeMap<u64, FunctionRecord>,
     /// What `LF` says.
     stated_lines: u64,
     /// What `FNF` says.
@@ -69,7 +69,7 @@ fn pair(fields: &[u8]) -> Result<(&[u8], &[u8])> {
         .ok_or_else(|| malformed(format!("the record {} lacks a field", text::quoted(fields))).into())
 }
 
-impl Open {
+impl OpenSection {
     pub fn new(section: Section, ends: Vec<u64>) -> Self {
         Self {
             section,
@@ -128,7 +128,7 @@ impl Open {
             _ => (self.ends.get(self.functions.len()).copied().unwrap_or(0), rest),
         };
         let start = line_or_zero(start)?;
-        self.functions.push(Declared { name: text::decode(name).into(), start, end, count: Count::default() });
+        self.functions.push(FunctionRecord { name: text::decode(name).into(), start, end, count: Count::default() });
         Ok(())
     }
 
@@ -148,8 +148,12 @@ impl Open {
     fn group(&mut self, fields: &[u8]) -> Result<()> {
         let (index, span) = pair(fields)?;
         let (start, end) = split_once(span, b',').unwrap_or((span, b"0"));
-        let group =
-            Declared { name: "".into(), start: line_number(start)?, end: line_number(end)?, count: Count::default() };
+        let group = FunctionRecord {
+            name: "".into(),
+            start: line_number(start)?,
+            end: line_number(end)?,
+            count: Count::default(),
+        };
         self.groups.insert(line_number(index)?, group);
         Ok(())
     }
@@ -232,7 +236,7 @@ fn missed_jump(line: u64, name: &[u8]) -> Option<Piece> {
 }
 
 /// Gives each function the counts that bear its name. Returns how many names are no function's.
-fn count_by_name(functions: &mut [Declared], counts: Vec<(CompactString, Count)>) -> usize {
+fn count_by_name(functions: &mut [FunctionRecord], counts: Vec<(CompactString, Count)>) -> usize {
     if counts.is_empty() {
         return 0;
     }
@@ -252,7 +256,7 @@ fn count_by_name(functions: &mut [Declared], counts: Vec<(CompactString, Count)>
 }
 
 /// Leaves one function for each set of instances, under the least of their names. Returns the other names.
-fn join_instances(functions: &mut Vec<Declared>, stated: usize) -> Vec<CompactString> {
+fn join_instances(functions: &mut Vec<FunctionRecord>, stated: usize) -> Vec<CompactString> {
     functions.sort_by(|a, b| (a.start, &a.name).cmp(&(b.start, &b.name)));
     let places: Vec<(u64, &str)> = functions.iter().map(|function| (function.start, function.name.as_str())).collect();
     let Some(keys) = instances::keys(&places, stated) else { return Vec::new() };
