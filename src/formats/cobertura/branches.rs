@@ -56,16 +56,16 @@ fn best(ratios: impl Iterator<Item = Ratio>) -> Ratio {
 }
 
 /// What one class has of a line's branches.
-struct Share {
+struct ClassTally {
     class: u32,
     tally: Tally,
 }
 
 /// Each file's branches, kept to the report's end, since a lambda's class may stand anywhere in it.
 #[derive(Default)]
-pub struct Shares(IndexMap<String, Vec<Share>, foldhash::fast::RandomState>);
+pub struct BranchTallies(IndexMap<String, Vec<ClassTally>, foldhash::fast::RandomState>);
 
-impl Shares {
+impl BranchTallies {
     /// Takes the branches that a class lists itself, and those under its methods.
     pub fn add(&mut self, path: &str, class: u32, mut own: Vec<Branches>, mut of_methods: Vec<Branches>) -> Result<()> {
         if own.is_empty() {
@@ -73,10 +73,10 @@ impl Shares {
         }
         own.sort_by_key(|branches| branches.line);
         of_methods.sort_by_key(|branches| branches.line);
-        let shares = self.0.entry(path.into()).or_default();
-        if shares.is_empty() {
+        let tallies = self.0.entry(path.into()).or_default();
+        if tallies.is_empty() {
             // Most files have one class.
-            shares.reserve_exact(own.len());
+            tallies.reserve_exact(own.len());
         }
         for repeats in own.chunk_by(|a, b| a.line == b.line) {
             let line = repeats[0].line;
@@ -86,19 +86,20 @@ impl Shares {
             let ratios = repeats.iter().map(|branches| branches.taken);
             let taken =
                 if is_of_each_method || repeats[0].form == Form::Statement { ratios.sum() } else { best(ratios) };
-            shares.push(Share { class, tally: checked_tally(line, taken.covered, taken.total)? });
+            tallies.push(ClassTally { class, tally: checked_tally(line, taken.covered, taken.total)? });
         }
         Ok(())
     }
 
     /// Different classes' branches add up. Of a class that is listed twice, the better stands.
     pub fn finish(self, sink: &mut Sink<'_>) -> Result<()> {
-        for (path, mut shares) in self.0 {
-            shares.sort_by_key(|share| (share.tally.line, share.class));
+        for (path, mut tallies) in self.0 {
+            tallies.sort_by_key(|of_class| (of_class.tally.line, of_class.class));
             let mut section = sink.start_with(path, FileCoverage::default());
-            for of_line in shares.chunk_by(|a, b| a.tally.line == b.tally.line) {
+            for of_line in tallies.chunk_by(|a, b| a.tally.line == b.tally.line) {
                 let classes = of_line.chunk_by(|a, b| a.class == b.class);
-                let taken: Ratio = classes.map(|repeats| best(repeats.iter().map(|share| share.tally.ratio()))).sum();
+                let taken: Ratio =
+                    classes.map(|repeats| best(repeats.iter().map(|of_class| of_class.tally.ratio()))).sum();
                 section.tally(of_line[0].tally.line.into(), taken.covered, taken.total)?;
             }
             sink.finish(section)?;

@@ -14,7 +14,7 @@ use super::scan::{joined_reports, outside};
 use super::sink::check_held;
 use super::{Format, Section, Sink};
 use crate::coverage::Piece;
-use branches::{Branches, Shares};
+use branches::{BranchTallies, Branches};
 use method::Method;
 
 pub const FORMAT: Format = Format {
@@ -27,7 +27,7 @@ pub const FORMAT: Format = Format {
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let mut source: Option<String> = None;
     let mut class: Option<Class> = None;
-    let mut shares = Shares::default();
+    let mut tallies = BranchTallies::default();
     each_node(input, |node| {
         match (node, &mut class) {
             (Node::Open("line", tag), Some(class)) => class.line(&tag)?,
@@ -42,12 +42,12 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             }
             (Node::Open("class", tag), _) => {
                 if let Some(outer) = class.replace(Class::open(&tag, sink)?) {
-                    outer.finish(&mut shares, sink)?;
+                    outer.finish(&mut tallies, sink)?;
                 }
             }
             (Node::Close("class"), _) => {
                 if let Some(class) = class.take() {
-                    class.finish(&mut shares, sink)?;
+                    class.finish(&mut tallies, sink)?;
                 }
             }
             (Node::Open("source", _), _) => source = Some(String::new()),
@@ -62,7 +62,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
         }
         Ok(())
     })?;
-    shares.finish(sink)
+    tallies.finish(sink)
 }
 
 struct Class {
@@ -140,14 +140,14 @@ impl Class {
         Ok(())
     }
 
-    fn finish(mut self, shares: &mut Shares, sink: &mut Sink<'_>) -> Result<()> {
+    fn finish(mut self, tallies: &mut BranchTallies, sink: &mut Sink<'_>) -> Result<()> {
         if !self.section.has_lines() {
             for (number, hits) in self.method_lines {
                 self.section.line(number, hits)?;
             }
             self.branches.clone_from(&self.method_branches);
         }
-        shares.add(&self.section.path.text, self.id, self.branches, self.method_branches)?;
+        tallies.add(&self.section.path.text, self.id, self.branches, self.method_branches)?;
         sink.finish(self.section)
     }
 }
