@@ -12,34 +12,34 @@ const MAX_UNPACKED: u64 = 16 << 30;
 /// Real reports pack between 5 and 60 to 1.
 const SUSPECT_RATIO: u64 = 200;
 /// The ratio is looked at this often, in unpacked bytes.
-const STRETCH: u64 = 16 << 20;
+const CHECK_INTERVAL: u64 = 16 << 20;
 
 pub struct Unpacked<R> {
     /// `Take` counts the packed bytes.
     gzip: MultiGzDecoder<Take<R>>,
     packed_size: Option<u64>,
     unpacked: u64,
-    packed_at_last_look: u64,
-    unpacked_at_last_look: u64,
+    packed_at_last_check: u64,
+    unpacked_at_last_check: u64,
 }
 
 impl<R: Read> Unpacked<R> {
     pub fn new(packed: R, packed_size: Option<u64>) -> Self {
         let gzip = MultiGzDecoder::new(packed.take(u64::MAX));
-        Self { gzip, packed_size, unpacked: 0, packed_at_last_look: 0, unpacked_at_last_look: 0 }
+        Self { gzip, packed_size, unpacked: 0, packed_at_last_check: 0, unpacked_at_last_check: 0 }
     }
 
     /// Unpacking up to the limit would take a minute, so a file that packs as no report does is judged by its rate.
-    fn heads_past_limit(&mut self) -> bool {
+    fn will_exceed_limit(&mut self) -> bool {
         let packed = u64::MAX - self.gzip.get_ref().limit();
-        let packed_since = packed - self.packed_at_last_look;
-        let unpacked_since = self.unpacked - self.unpacked_at_last_look;
+        let packed_since = packed - self.packed_at_last_check;
+        let unpacked_since = self.unpacked - self.unpacked_at_last_check;
         // The decoder reads ahead in blocks, so a stretch is measured from one block's start to another's.
-        if unpacked_since < STRETCH || packed_since == 0 {
+        if unpacked_since < CHECK_INTERVAL || packed_since == 0 {
             return false;
         }
-        self.packed_at_last_look = packed;
-        self.unpacked_at_last_look = self.unpacked;
+        self.packed_at_last_check = packed;
+        self.unpacked_at_last_check = self.unpacked;
         let ratio = unpacked_since / packed_since;
         let to_come = self.packed_size.unwrap_or(0).saturating_sub(packed).saturating_mul(ratio);
         ratio >= SUSPECT_RATIO && to_come.saturating_add(self.unpacked) > MAX_UNPACKED
@@ -53,7 +53,7 @@ impl<R: Read> Read for Unpacked<R> {
             _ => malformed(format!("its gzip data is damaged: {error}")),
         })?;
         self.unpacked += length as u64;
-        if self.unpacked > MAX_UNPACKED || self.heads_past_limit() {
+        if self.unpacked > MAX_UNPACKED || self.will_exceed_limit() {
             return Err(Problem::limit("its unpacked size", "16 GiB").into());
         }
         Ok(length)

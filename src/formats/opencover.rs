@@ -8,7 +8,7 @@ use super::flaws::Unusable;
 use super::scan::malformed;
 use super::scan::number::{Count, count, identifier, is_hidden, line_number};
 use super::scan::xml::{Attributes, Node, each_node};
-use super::sink::check_held;
+use super::sink::check_buffered;
 use super::{Format, Section, Sink};
 use crate::support::Map;
 
@@ -95,7 +95,7 @@ impl Method {
             self.visits = visits.hits;
         }
         self.points.push(point);
-        check_held(self.points.len())
+        check_buffered(self.points.len())
     }
 
     fn branch_point(&self, tag: &Attributes<'_>, files: &mut Files, sink: &mut Sink<'_>) -> Result<()> {

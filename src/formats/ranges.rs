@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::scan::malformed;
 use super::scan::number::is_hidden;
-use super::sink::check_held;
+use super::sink::check_buffered;
 use super::{Section, Sink};
 use crate::support::Map;
 
@@ -27,7 +27,7 @@ pub struct Ranges {
 impl Ranges {
     pub fn file(&mut self, id: u64, path: String) -> Result<()> {
         self.files.insert(id, path);
-        check_held(self.files.len())
+        check_buffered(self.files.len())
     }
 
     /// Takes a statement, and widens `function` to hold it.
@@ -46,7 +46,7 @@ impl Ranges {
             span.last = span.last.max(range.last);
         }
         self.ranges.push(range);
-        check_held(self.ranges.len())
+        check_buffered(self.ranges.len())
     }
 
     pub fn function(&mut self, name: String, span: Option<Range>) {

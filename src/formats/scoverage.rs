@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::scan::number::{count, identifier};
 use super::scan::outside;
 use super::scan::xml::{Attributes, Node, each_node};
-use super::sink::check_held;
+use super::sink::check_buffered;
 use super::{Format, Section, Sink};
 use crate::support::Map;
 
@@ -87,7 +87,7 @@ impl Class {
                 span.last = span.last.max(line);
             }
         }
-        check_held(self.places.len() + self.sections.len())
+        check_buffered(self.places.len() + self.sections.len())
     }
 
     fn end_method(&mut self) -> Result<()> {

@@ -19,7 +19,7 @@ use crate::support::problem::Problem;
 const MAX_SPAN: u64 = 1_000_000;
 /// Blocks are the one way for a small report to fill memory.
 const MAX_SPANNED: u64 = 50_000_000;
-const MAX_HELD: usize = 20_000_000;
+const MAX_BUFFERED: usize = 20_000_000;
 /// Of one file. The largest file that is parsed has fewer.
 const MAX_PIECES: usize = 2_000_000;
 const MAX_BRANCHES: u64 = 100_000;
@@ -101,7 +101,7 @@ impl<'a> Sink<'a> {
             origin: self.origin,
             sums: BTreeMap::new(),
             flaws: BTreeMap::new(),
-            until_tidy: Section::FIRST_TIDY,
+            until_compaction: Section::FIRST_COMPACTION,
             is_v8: false,
             has_mcdc: false,
         }
@@ -167,8 +167,8 @@ pub fn is_data_url(path: &str) -> bool {
 
 /// For a reader that must keep records until it knows what they are of.
 #[inline]
-pub fn check_held(records: usize) -> Result<()> {
-    if records > MAX_HELD {
+pub fn check_buffered(records: usize) -> Result<()> {
+    if records > MAX_BUFFERED {
         return Err(Problem::limit("the number of records in one class or module", "20,000,000").into());
     }
     Ok(())
@@ -176,7 +176,7 @@ pub fn check_held(records: usize) -> Result<()> {
 
 /// The number of lines from `first` to `last`.
 pub fn check_span(first: u64, last: u64) -> Result<u64> {
-    checked(first.max(last))?;
+    checked_line(first.max(last))?;
     match last.saturating_sub(first) + 1 {
         length if length > MAX_SPAN => Err(Problem::limit(format!("a block of {length} lines"), "1,000,000").into()),
         length => Ok(length),
@@ -188,12 +188,12 @@ pub fn checked_tally(line: u64, covered: u64, total: u64) -> Result<Tally> {
     if total > MAX_BRANCHES {
         return Err(Problem::limit(format!("line {line}, with {total} branches,"), "100,000").into());
     }
-    Ok(Tally { line: checked(line)?.unwrap_or(0), covered: covered.min(total) as u32, total: total as u32 })
+    Ok(Tally { line: checked_line(line)?.unwrap_or(0), covered: covered.min(total) as u32, total: total as u32 })
 }
 
 /// Line 0 is how producers say "no line": there is none to record.
 #[inline(always)]
-fn checked(line: u64) -> Result<Option<u32>> {
+fn checked_line(line: u64) -> Result<Option<u32>> {
     match line {
         0 => Ok(None),
         1..=MAX_LINE => Ok(Some(line as u32)),
@@ -210,18 +210,18 @@ pub struct Section {
     sums: BTreeMap<u64, Ratio>,
     flaws: BTreeMap<Flaw, u64>,
     /// How many more records it takes before repeats are combined.
-    until_tidy: usize,
+    until_compaction: usize,
     /// Its branches are V8's ranges.
     pub is_v8: bool,
     pub has_mcdc: bool,
 }
 
 impl Section {
-    const FIRST_TIDY: usize = 1 << 20;
+    const FIRST_COMPACTION: usize = 1 << 20;
 
     #[inline(always)]
     pub fn line(&mut self, line: u64, count: Count) -> Result<()> {
-        if let Some(number) = checked(line)? {
+        if let Some(number) = checked_line(line)? {
             let hits = self.hits(count);
             self.file.lines.push(Line { number, hits });
         }
@@ -230,7 +230,7 @@ impl Section {
 
     /// `block` and `index` tell it from the line's other arms. `exception` marks one that only a throw takes.
     pub fn arm(&mut self, line: u64, (block, index): (u32, u32), count: Count, exception: bool) -> Result<()> {
-        let Some(line) = checked(line)? else {
+        let Some(line) = checked_line(line)? else {
             self.note(Unusable::NoLine);
             return Ok(());
         };
@@ -241,7 +241,7 @@ impl Section {
 
     /// A branch that was never taken, and is left out of the totals alone.
     pub fn discounted_arm(&mut self, line: u64, (block, index): (u32, u32)) -> Result<()> {
-        if let Some(line) = checked(line)? {
+        if let Some(line) = checked_line(line)? {
             let origin = self.origin;
             self.file.arms.push(Arm { line, origin, block, index, exception: false, is_discounted: true, hits: 0 });
         }
@@ -250,7 +250,7 @@ impl Section {
 
     /// A line that the tool's own figures leave out.
     pub fn extra_line(&mut self, line: u64, count: Count) -> Result<()> {
-        if let Some(number) = checked(line)? {
+        if let Some(number) = checked_line(line)? {
             let hits = self.hits(count);
             self.file.extra.get_or_insert_default().lines.push(Line { number, hits });
         }
@@ -266,7 +266,7 @@ impl Section {
         count: Count,
         exception: bool,
     ) -> Result<()> {
-        if let Some(line) = checked(line)? {
+        if let Some(line) = checked_line(line)? {
             let arm = Arm { line, origin, block, index, exception, is_discounted: false, hits: self.hits(count) };
             self.file.extra.get_or_insert_default().arms.push(arm);
         }
@@ -275,7 +275,7 @@ impl Section {
 
     /// Some of a line's branches, which add to the others that this section gives it.
     pub fn add_to_tally(&mut self, line: u64, covered: u64, total: u64) -> Result<()> {
-        checked(line)?;
+        checked_line(line)?;
         *self.sums.entry(line).or_default() += Ratio::new(covered, total);
         Ok(())
     }
@@ -286,7 +286,7 @@ impl Section {
             Tally { total: 0, .. } => {}
             Tally { line: 0, .. } => self.note(Unusable::NoLine),
             tally => {
-                self.keep_tidy();
+                self.compact_if_due();
                 self.file.tallies.push(tally);
             }
         }
@@ -295,8 +295,8 @@ impl Section {
 
     /// `start` and `end` are 0 where they are unknown.
     pub fn function(&mut self, name: impl Into<CompactString>, start: u64, end: u64, count: Count) -> Result<()> {
-        let (start, end) = match checked(start)? {
-            Some(start) => (start, checked(end)?.unwrap_or(0).max(start)),
+        let (start, end) = match checked_line(start)? {
+            Some(start) => (start, checked_line(end)?.unwrap_or(0).max(start)),
             None => (0, 0),
         };
         let hits = self.hits(count);
@@ -305,8 +305,8 @@ impl Section {
     }
 
     pub fn checksum(&mut self, line: u64, digest: u32) -> Result<()> {
-        if let Some(line) = checked(line)? {
-            self.keep_tidy();
+        if let Some(line) = checked_line(line)? {
+            self.compact_if_due();
             self.file.checksums.push(LineChecksum { line, digest });
         }
         Ok(())
@@ -321,7 +321,7 @@ impl Section {
 
     /// For a format that lists every line in turn.
     pub fn not_code(&mut self, line: u64) -> Result<()> {
-        if let Some(line) = checked(line)?
+        if let Some(line) = checked_line(line)?
             && self.file.not_code.last().is_none_or(|last| last.end <= line)
         {
             self.file.mark_as_not_code(line);
@@ -347,7 +347,7 @@ impl Section {
 
     #[inline]
     fn hits(&mut self, count: Count) -> u64 {
-        self.keep_tidy();
+        self.compact_if_due();
         if count.negative {
             self.note(Flaw::NegativeCount);
         }
@@ -356,16 +356,16 @@ impl Section {
 
     /// Combines repeated records now and then, so that they cannot fill memory.
     #[inline]
-    fn keep_tidy(&mut self) {
-        self.until_tidy -= 1;
-        if self.until_tidy == 0 {
-            self.tidy();
+    fn compact_if_due(&mut self) {
+        self.until_compaction -= 1;
+        if self.until_compaction == 0 {
+            self.compact();
         }
     }
 
     #[cold]
-    fn tidy(&mut self) {
+    fn compact(&mut self) {
         self.file.normalize();
-        self.until_tidy = Self::FIRST_TIDY.max(self.file.record_count());
+        self.until_compaction = Self::FIRST_COMPACTION.max(self.file.record_count());
     }
 }

@@ -11,7 +11,7 @@ use super::flaws::Unusable;
 use super::scan::number::{Count, count, identifier, line_number};
 use super::scan::xml::{Attributes, Node, each_node};
 use super::scan::{joined_reports, outside};
-use super::sink::check_held;
+use super::sink::check_buffered;
 use super::{Format, Section, Sink};
 use crate::coverage::Piece;
 use branches::{BranchTallies, Branches};
@@ -102,7 +102,7 @@ impl Class {
             _ => None,
         };
         self.is_in_branches = branches.is_some();
-        check_held(self.method_lines.len() + self.branches.len())?;
+        check_buffered(self.method_lines.len() + self.branches.len())?;
         if let Some(method) = &mut self.method {
             method.take_line(number, hits.hits);
             self.method_lines.push((number, hits));

@@ -97,7 +97,7 @@ pub fn number_repeats(conditions: &mut [Condition]) {
 }
 
 /// llvm-cov's figure for a template is the most that any instance covers, of the most that any has.
-pub fn of_best(instances: &[Vec<Condition>]) -> Vec<Condition> {
+pub fn of_best_instance(instances: &[Vec<Condition>]) -> Vec<Condition> {
     let covered = |conditions: &[Condition]| conditions.iter().map(Condition::covered).sum::<usize>();
     let best = instances.iter().max_by_key(|conditions| (covered(conditions), conditions.len()));
     let largest = instances.iter().max_by_key(|conditions| conditions.len());
@@ -109,7 +109,7 @@ pub fn of_best(instances: &[Vec<Condition>]) -> Vec<Condition> {
 }
 
 /// Each place once, with the sum of its instances. Sorted.
-pub fn of_all(conditions: Vec<Condition>) -> Vec<Condition> {
+pub fn sum_by_place(conditions: Vec<Condition>) -> Vec<Condition> {
     let mut by_place: BTreeMap<Place, Condition> = BTreeMap::new();
     for condition in conditions {
         let sum = by_place.entry(condition.place).or_insert(Condition { sides: Default::default(), ..condition });
@@ -134,7 +134,7 @@ pub struct Branches {
 /// From LLVM 20 on, one side of a constant condition counts. The export lists both, and does not mark the dead one.
 pub fn record(branches: Branches, stated: Option<usize>, section: &mut Section) -> Result<bool> {
     let Branches { counted: mut conditions, of_instances } = branches;
-    let joined = of_all(of_instances);
+    let joined = sum_by_place(of_instances);
     let is_joined = |place: Place| joined.binary_search_by_key(&place, |condition| condition.place).is_ok();
     conditions.sort_by_key(|condition| condition.place);
     let missed: usize = conditions.iter().map(|condition| 2 - condition.covered()).sum();

@@ -120,14 +120,14 @@ fn finish(file: Pending, functions: &mut Functions, sink: &mut Sink<'_>) -> Resu
         section.function(function.name, start.line, function.end, function.calls.into())?;
         if !function.conditions.is_empty() {
             let all = of_functions.get_or_insert_default();
-            all.counted.extend(branches::of_best(&function.conditions));
+            all.counted.extend(branches::of_best_instance(&function.conditions));
             if function.conditions.len() > 1 {
                 all.of_instances.extend(function.conditions.into_iter().flatten());
             }
         }
     }
     // With no functions in the export, instances cannot be told apart.
-    let of_file = || Branches { counted: branches::of_all(file.conditions), of_instances: Vec::new() };
+    let of_file = || Branches { counted: branches::sum_by_place(file.conditions), of_instances: Vec::new() };
     let all = of_functions.unwrap_or_else(of_file);
     sink.facts.has_hidden_constants |= branches::record(all, file.stated_branches, &mut section)?;
     sink.finish(section)
