@@ -14,7 +14,7 @@ pub const FORMAT: Format = Format {
     name: "Clover",
     recognises: |head| head.has_root("coverage", &["project", "testproject"]),
     read,
-    for_lines: "make the report with line detail (OpenClover's `includeLineInfo`)",
+    no_lines_help: "make the report with line detail (OpenClover's `includeLineInfo`)",
 };
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {

@@ -15,7 +15,7 @@ use crate::support::lines::digits;
 use crate::support::text;
 
 pub const FORMAT: Format =
-    Format { name: "Codecov JSON", recognises, read, for_lines: "check that the tests ran with coverage on" };
+    Format { name: "Codecov JSON", recognises, read, no_lines_help: "check that the tests ran with coverage on" };
 
 /// SimpleCov has the same key, but within a suite, or with `lines` under each file.
 fn recognises(head: &Head<'_>) -> bool {

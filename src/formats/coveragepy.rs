@@ -16,7 +16,7 @@ pub const FORMAT: Format = Format {
     name: "coverage.py JSON",
     recognises: |head| head.has_key(&["executed_lines", "show_contexts"]),
     read,
-    for_lines: "check that `coverage run` measured the package (its `source` option)",
+    no_lines_help: "check that `coverage run` measured the package (its `source` option)",
 };
 
 /// A file, or a function within one.

@@ -12,7 +12,7 @@ use super::scan::number::Count;
 use super::{Format, Sink};
 
 pub const FORMAT: Format =
-    Format { name: "Coveralls JSON", recognises, read, for_lines: "check that the tests ran with coverage on" };
+    Format { name: "Coveralls JSON", recognises, read, no_lines_help: "check that the tests ran with coverage on" };
 
 /// A file with a token is always taken for one, so that its start is never quoted as an unknown file's is.
 fn recognises(head: &Head<'_>) -> bool {

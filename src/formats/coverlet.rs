@@ -16,7 +16,7 @@ pub const FORMAT: Format = Format {
         head.after_key("Lines").is_some_and(|lines| lines.starts_with(b"{")) && head.has_key(&["Branches"])
     },
     read,
-    for_lines: "build with portable PDB files, and check Coverlet's Include and Exclude",
+    no_lines_help: "build with portable PDB files, and check Coverlet's Include and Exclude",
 };
 
 #[derive(Deserialize)]

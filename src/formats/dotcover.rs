@@ -16,7 +16,7 @@ pub const FORMAT: Format = Format {
             || (head.has_any_root("Root") && head.has_attribute("CoveredStatements"))
     },
     read,
-    for_lines: "make it with --ReportType=DetailedXML; or, where dotCover has no such flag, use Coverlet",
+    no_lines_help: "make it with --ReportType=DetailedXML; or, where dotCover has no such flag, use Coverlet",
 };
 
 /// An open element. Any that holds statements is a function: a method, a constructor, a getter or a lambda.

@@ -12,8 +12,12 @@ use super::{Format, Section, Sink};
 use crate::support::lines::{digits, each_line, split_once};
 use crate::support::text;
 
-pub const FORMAT: Format =
-    Format { name: "gcov -i", recognises, read, for_lines: "compile with --coverage, and run gcov on the .gcda files" };
+pub const FORMAT: Format = Format {
+    name: "gcov -i",
+    recognises,
+    read,
+    no_lines_help: "compile with --coverage, and run gcov on the .gcda files",
+};
 
 fn recognises(head: &Head<'_>) -> bool {
     head.line_starts_with(&["file:"])

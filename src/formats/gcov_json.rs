@@ -15,7 +15,7 @@ pub const FORMAT: Format = Format {
     name: "gcov JSON",
     recognises: |head| head.has_key(&["gcc_version", "unexecuted_block", "blocks_executed"]),
     read,
-    for_lines: "compile with --coverage, and run gcov on the .gcda files",
+    no_lines_help: "compile with --coverage, and run gcov on the .gcda files",
 };
 
 #[derive(Deserialize)]

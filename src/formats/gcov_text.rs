@@ -19,7 +19,7 @@ pub const FORMAT: Format = Format {
     name: "gcov text",
     recognises,
     read,
-    for_lines: "run gcov where it can find the .gcno files and the sources, or give gatecov the build folder",
+    no_lines_help: "run gcov where it can find the .gcno files and the sources, or give gatecov the build folder",
 };
 
 fn recognises(head: &Head<'_>) -> bool {

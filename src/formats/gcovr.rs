@@ -23,7 +23,7 @@ pub const FORMAT: Format = Format {
         ]) || (head.has_key(&["files"]) && head.has_key(&["execution_count"]) && head.has_key(&["lineno"]))
     },
     read,
-    for_lines: "run gcovr with --json, not --json-summary",
+    no_lines_help: "run gcovr with --json, not --json-summary",
 };
 
 #[derive(Deserialize)]

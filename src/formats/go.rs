@@ -18,7 +18,7 @@ pub const FORMAT: Format = Format {
     name: "Go profile",
     recognises: |head| head.line_starts_with(MODES),
     read,
-    for_lines: "run go test with -coverprofile, and -coverpkg=./... if the tests are in other packages",
+    no_lines_help: "run go test with -coverprofile, and -coverpkg=./... if the tests are in other packages",
 };
 
 const MODES: &[&str] = &["mode: set", "mode: count", "mode: atomic"];

@@ -13,7 +13,7 @@ pub const FORMAT: Format = Format {
     name: "gutter JSON",
     recognises: |head| head.has_key(&["symbols_by_file"]),
     read,
-    for_lines: "check that the scheme gathers coverage, and that slather's ignore list leaves some files",
+    no_lines_help: "check that the scheme gathers coverage, and that slather's ignore list leaves some files",
 };
 
 #[derive(Deserialize)]

@@ -17,7 +17,7 @@ pub const FORMAT: Format = Format {
     name: "JaCoCo",
     recognises: |head| head.has_root("report", &["sessioninfo", "group", "package", "counter", ""]),
     read,
-    for_lines: "compile with debug information (javac -g), and give the report task the class files",
+    no_lines_help: "compile with debug information (javac -g), and give the report task the class files",
 };
 
 struct Method {

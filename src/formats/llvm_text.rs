@@ -14,7 +14,7 @@ use crate::support::problem::Problem;
 use crate::support::text;
 
 pub const FORMAT: Format =
-    Format { name: "llvm-cov show", recognises, read, for_lines: "run llvm-cov show with its line counts on" };
+    Format { name: "llvm-cov show", recognises, read, no_lines_help: "run llvm-cov show with its line counts on" };
 
 fn recognises(head: &Head<'_>) -> bool {
     let is_listed = |line: &[u8]| columns(&uncoloured(line)).is_some();

@@ -14,7 +14,7 @@ pub const FORMAT: Format = Format {
     name: "Microsoft XML",
     recognises: |head| head.has_root("results", &["modules", "skipped_modules"]),
     read,
-    for_lines: "build with PDB files; the report's skipped_modules say why each was left out",
+    no_lines_help: "build with PDB files; the report's skipped_modules say why each was left out",
 };
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {

@@ -56,7 +56,7 @@ pub struct Format {
     recognises: fn(&Head<'_>) -> bool,
     read: fn(&mut dyn BufRead, &mut Sink<'_>) -> Result<()>,
     /// What to do when a report of this format lists no lines.
-    for_lines: &'static str,
+    no_lines_help: &'static str,
 }
 
 /// The first that recognises a file reads it, so formats with weak marks come last.
@@ -240,7 +240,7 @@ impl Format {
     pub fn no_lines(&self, facts: &Facts) -> Problem {
         let what =
             if facts.summary_only { "holds only a summary, with no line records" } else { "has no line records" };
-        Problem::new(format!("this {} report {what}", self.name)).help(self.for_lines)
+        Problem::new(format!("this {} report {what}", self.name)).help(self.no_lines_help)
     }
 }
 

@@ -16,7 +16,7 @@ pub const FORMAT: Format = Format {
     name: "OpenCover",
     recognises: |head| head.has_root("CoverageSession", &["Summary", "Modules", ""]),
     read,
-    for_lines: "build with portable or full PDB files, and check the tool's filters",
+    no_lines_help: "build with portable or full PDB files, and check the tool's filters",
 };
 
 /// A module's files by their id.

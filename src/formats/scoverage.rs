@@ -15,7 +15,7 @@ pub const FORMAT: Format = Format {
     name: "scoverage",
     recognises: |head| head.has_any_root("scoverage"),
     read,
-    for_lines: "run `sbt coverage test coverageReport`, and check coverageExcludedPackages",
+    no_lines_help: "run `sbt coverage test coverageReport`, and check coverageExcludedPackages",
 };
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {

@@ -21,7 +21,7 @@ pub const FORMAT: Format = Format {
         head.has_key(&["simplecov_version"]) || head.after_key("coverage").is_some_and(starts_with_a_file)
     },
     read,
-    for_lines: "start SimpleCov before the application's code is loaded",
+    no_lines_help: "start SimpleCov before the application's code is loaded",
 };
 
 /// "coverage" is a common key: here it opens with a file's name and its list or object.

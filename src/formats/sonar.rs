@@ -13,7 +13,7 @@ pub const FORMAT: Format = Format {
     name: "Sonar generic",
     recognises: |head| head.has_root("coverage", &["file"]),
     read,
-    for_lines: "check that the tests ran with coverage on",
+    no_lines_help: "check that the tests ran with coverage on",
 };
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {

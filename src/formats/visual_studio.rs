@@ -15,7 +15,7 @@ pub const FORMAT: Format = Format {
     name: "Visual Studio XML",
     recognises: |head| ["CoverageDSPriv", "CoverageDS"].iter().any(|root| head.has_any_root(root)),
     read,
-    for_lines: "build with PDB files, and export the results again",
+    no_lines_help: "build with PDB files, and export the results again",
 };
 
 /// The values that have been met since their parent opened.

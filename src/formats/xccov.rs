@@ -16,7 +16,7 @@ pub const FORMAT: Format = Format {
         head.has_key(&["isExecutable"]) || (head.has_key(&["coveredLines"]) && head.has_key(&["lineCoverage"]))
     },
     read,
-    for_lines: "run `xcrun xccov view --archive --json`, not --report",
+    no_lines_help: "run `xcrun xccov view --archive --json`, not --report",
 };
 
 #[derive(Deserialize)]

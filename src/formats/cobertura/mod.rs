@@ -21,7 +21,7 @@ pub const FORMAT: Format = Format {
     name: "Cobertura",
     recognises: |head| head.has_root("coverage", &["sources", "packages", "package", ""]),
     read,
-    for_lines: "check that the tests ran with coverage on, and that the tool's filters leave some source files",
+    no_lines_help: "check that the tests ran with coverage on, and that the tool's filters leave some source files",
 };
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {

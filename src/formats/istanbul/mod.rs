@@ -30,7 +30,7 @@ pub const FORMAT: Format = Format {
             || (head.has_key(&["pct"]) && head.has_key(&["statements"]))
     },
     read,
-    for_lines: "use the `json` or `lcov` reporter, not `json-summary`; with Jest's --json, add --coverage",
+    no_lines_help: "use the `json` or `lcov` reporter, not `json-summary`; with Jest's --json, add --coverage",
 };
 
 #[derive(Deserialize)]

@@ -22,7 +22,7 @@ pub const FORMAT: Format = Format {
     // Records from within a section count too: a report that has lost its start is refused, not taken for log lines.
     recognises: |head| head.line_starts_with(&["TN:", "SF:", "KF:", "DA:", "FN:", "FNDA:", "BRDA:", "end_of_record"]),
     read,
-    for_lines: "check that the tests ran with coverage on, and export without --summary-only",
+    no_lines_help: "check that the tests ran with coverage on, and export without --summary-only",
 };
 
 /// The block under which `merge` writes branches that were only counted, so that they are never joined with real ones.

@@ -25,7 +25,7 @@ pub const FORMAT: Format = Format {
             && head.has_key(&["segments", "filename", "branches", "totals"])
     },
     read,
-    for_lines: "run llvm-cov export without --summary-only",
+    no_lines_help: "run llvm-cov export without --summary-only",
 };
 
 #[derive(Deserialize)]
