@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::piece::{self, Piece};
 use super::records::{Arm, Function, Line, LineChecksum, Origin, Tally, arms_on, merge, normalize};
 use super::v8::{self, Run};
-use super::{Ratio, Totals, runs};
+use super::{Ratio, Totals, line_ranges};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct FileCoverage {
@@ -65,9 +65,9 @@ impl FileCoverage {
         self.merge_pieces(&mut other);
         self.merge_v8(&mut other);
         merge(&mut self.lines, other.lines);
-        runs::unite(&mut self.not_code, other.not_code);
+        line_ranges::merge(&mut self.not_code, other.not_code);
         if !self.not_code.is_empty() {
-            self.lines.retain(|line| line.is_hit() || !runs::holds(&self.not_code, line.number));
+            self.lines.retain(|line| line.is_hit() || !line_ranges::contains(&self.not_code, line.number));
         }
         merge(&mut self.arms, other.arms);
         merge(&mut self.tallies, other.tallies);
@@ -124,7 +124,7 @@ impl FileCoverage {
             let sum = v8::merge(&ours, &Run { arms: &theirs, reached: &other.reached_by_v8 });
             merge(&mut other.arms, sum);
         }
-        runs::unite(&mut self.reached_by_v8, std::mem::take(&mut other.reached_by_v8));
+        line_ranges::merge(&mut self.reached_by_v8, std::mem::take(&mut other.reached_by_v8));
     }
 
     /// Takes its branches for V8's. The records are normalized.
@@ -133,13 +133,13 @@ impl FileCoverage {
             arm.origin = Origin::V8;
         }
         for line in self.lines.iter().filter(|line| line.is_hit()) {
-            runs::push(&mut self.reached_by_v8, line.number);
+            line_ranges::push(&mut self.reached_by_v8, line.number);
         }
     }
 
     /// Each such line must be below the last.
     pub fn mark_as_not_code(&mut self, line: u32) {
-        runs::push(&mut self.not_code, line);
+        line_ranges::push(&mut self.not_code, line);
     }
 
     pub fn record_count(&self) -> usize {

@@ -2,13 +2,13 @@
 
 mod compiled;
 mod file;
+mod line_ranges;
 mod mutant;
 mod notice;
 mod path;
 mod piece;
 mod ratio;
 mod records;
-mod runs;
 mod v8;
 
 use std::hash::Hash;

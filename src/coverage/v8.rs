@@ -15,7 +15,7 @@ pub struct Run<'a> {
 
 impl Run<'_> {
     fn has_reached(&self, line: u32) -> bool {
-        super::runs::holds(self.reached, line)
+        super::line_ranges::contains(self.reached, line)
     }
 
     /// How many of the branches that `other` lists on a line it missed. None if it never got there.
