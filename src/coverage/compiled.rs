@@ -6,19 +6,19 @@ use std::time::SystemTime;
 pub struct Compiled {
     /// The oldest output that holds the source's code or counts, as messages name it.
     pub oldest: String,
-    pub oldest_kind: Output,
+    pub oldest_kind: ArtifactKind,
     pub oldest_time: SystemTime,
     pub versions: Versions,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub enum Output {
+pub enum ArtifactKind {
     /// A unit or a program.
     Code,
     Profile,
 }
 
-impl Output {
+impl ArtifactKind {
     /// For one that an earlier build left.
     pub fn remedy(self) -> &'static str {
         match self {
@@ -52,6 +52,6 @@ impl Compiled {
     /// What is wrong and what to do, where the build surely mixes two versions of the source.
     pub fn mix(&self, source: &str) -> Option<String> {
         let Versions::Two(one, other) = &self.versions else { return None };
-        Some(format!("{one} and {other} were compiled from two versions of {source}; {}", Output::Code.remedy()))
+        Some(format!("{one} and {other} were compiled from two versions of {source}; {}", ArtifactKind::Code.remedy()))
     }
 }

@@ -15,7 +15,7 @@ use std::hash::Hash;
 
 use indexmap::map::{Entry, IndexMap};
 
-pub use compiled::{Compiled, Output, Versions};
+pub use compiled::{ArtifactKind, Compiled, Versions};
 pub use file::FileCoverage;
 pub use mutant::{Mutant, MutantCounts, MutantStatus, MutatedFile, Mutation};
 pub use notice::{Code, Noted, Notice, Notices};

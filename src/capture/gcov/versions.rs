@@ -8,7 +8,7 @@ use std::time::SystemTime;
 use super::native::notes::{Function, Notes};
 use super::units::Unit;
 use super::writer::{Compiler, Writer};
-use crate::coverage::{Compiled, Output, Versions};
+use crate::coverage::{ArtifactKind, Compiled, Versions};
 use crate::support::Map;
 use crate::support::files::shown;
 
@@ -56,7 +56,7 @@ impl Layouts {
             if let Some((oldest_time, oldest)) = layout.oldest {
                 let oldest = shown(&units[oldest].notes);
                 let versions = layout.versions(units);
-                compiled.insert(path, Compiled { oldest, oldest_kind: Output::Code, oldest_time, versions });
+                compiled.insert(path, Compiled { oldest, oldest_kind: ArtifactKind::Code, oldest_time, versions });
             }
         }
         compiled

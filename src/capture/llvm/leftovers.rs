@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::program::Program;
 use super::programs::{self, Writers};
 use crate::capture::leftovers::{is_gone, notice};
-use crate::coverage::{Compiled, Notice, Output, Versions};
+use crate::coverage::{ArtifactKind, Compiled, Notice, Versions};
 use crate::support::Set;
 use crate::support::files::{self, shown};
 
@@ -104,9 +104,9 @@ impl<'a> Build<'a> {
         for (index, program) in self.programs.iter().enumerate().filter(|(index, _)| !left_over.contains(index)) {
             // A profile whose program is gone may hold the counts of any source.
             let may_hold = |writers: &Writers| writers.indexes.is_empty() || writers.indexes.contains(&index);
-            let mut outputs = Vec::from_iter(output(&program.path, Output::Code));
+            let mut outputs = Vec::from_iter(output(&program.path, ArtifactKind::Code));
             for profile in of_earlier_builds.iter().filter(|profile| may_hold(&profile.writers)) {
-                outputs.extend(output(profile.path, Output::Profile));
+                outputs.extend(output(profile.path, ArtifactKind::Profile));
             }
             let Some(oldest) = outputs.into_iter().min_by_key(|output| output.oldest_time) else { continue };
             for source in &self.sources[index] {
@@ -120,7 +120,7 @@ impl<'a> Build<'a> {
     }
 }
 
-fn output(path: &PathBuf, oldest_kind: Output) -> Option<Compiled> {
+fn output(path: &PathBuf, oldest_kind: ArtifactKind) -> Option<Compiled> {
     let oldest_time = files::newest([path])?;
     Some(Compiled { oldest: shown(path), oldest_kind, oldest_time, versions: Versions::NoSignOfTwo })
 }
