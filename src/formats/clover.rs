@@ -27,17 +27,11 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             Node::Open("file", tag) if !in_tests => {
                 let [path, name] = tag.pick(["path", "name"])?;
                 let section = sink.start(tag.need("name", &path.or(name))?);
-                if let Some(outer) = file.replace(section) {
-                    sink.finish(outer)?;
-                }
+                sink.finish_open(file.replace(section))?;
             }
             Node::Open("line", tag) if !in_tests => line(&tag, file.as_mut().ok_or_else(|| outside("line", "file"))?)?,
             Node::Open("lineToCover", _) => return Err(joined_reports(b"<lineToCover>").into()),
-            Node::Close("file") => {
-                if let Some(section) = file.take() {
-                    sink.finish(section)?;
-                }
-            }
+            Node::Close("file") => sink.finish_open(file.take())?,
             _ => {}
         }
         Ok(())

@@ -34,10 +34,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
         let Some((kind, value)) = split_once(line.trim_ascii(), b':') else { return check_stray(line) };
         let fields: Vec<&[u8]> = value.splitn(4, |&byte| byte == b',').collect();
         match (kind, fields.as_slice(), &mut open) {
-            (b"file", _, _) => match open.replace(sink.start(text::decode(value))) {
-                Some(previous) => sink.finish(previous),
-                None => Ok(()),
-            },
+            (b"file", _, _) => sink.finish_open(open.replace(sink.start(text::decode(value)))),
             (b"lcount", [line, hits] | [line, hits, b"0" | b"1"], Some(section)) => {
                 branches_on_line = 0;
                 section.line(line_number(line)?, count(hits)?)
@@ -63,8 +60,5 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
             }
         }
     })?;
-    if let Some(section) = open {
-        sink.finish(section)?;
-    }
-    Ok(())
+    sink.finish_open(open)
 }

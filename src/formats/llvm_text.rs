@@ -50,9 +50,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
         }
         if let Some((number, hits)) = columns(line) {
             if let Some(path) = heading.take() {
-                if let Some(previous) = open.replace(sink.start(path)) {
-                    sink.finish(previous)?;
-                }
+                sink.finish_open(open.replace(sink.start(path)))?;
             } else if number < current {
                 return Err(numbered_again().into());
             }
@@ -80,10 +78,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     if heading.is_some() {
         return Err(cut_short("after a file's name").into());
     }
-    if let Some(section) = open {
-        sink.finish(section)?;
-    }
-    Ok(())
+    sink.finish_open(open)
 }
 
 /// Records the sides in `[True: 1, False: 0]`, for the `nth` condition of a line.

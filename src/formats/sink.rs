@@ -122,6 +122,14 @@ impl<'a> Sink<'a> {
         Ok(())
     }
 
+    /// Finishes the section that a reader has open, if it has one.
+    pub fn finish_open(&mut self, open: Option<Section>) -> Result<()> {
+        match open {
+            Some(section) => self.finish(section),
+            None => Ok(()),
+        }
+    }
+
     pub fn finish(&mut self, mut section: Section) -> Result<()> {
         if is_data_url(&section.path.text) {
             self.note(Unusable::DataUrl);

@@ -20,18 +20,10 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let mut file: Option<Section> = None;
     each_node(input, |node| {
         match node {
-            Node::Open("file", tag) => {
-                if let Some(outer) = file.replace(sink.start(tag.required("path")?)) {
-                    sink.finish(outer)?;
-                }
-            }
+            Node::Open("file", tag) => sink.finish_open(file.replace(sink.start(tag.required("path")?)))?,
             Node::Open("lineToCover", tag) => line(&tag, file.as_mut().ok_or_else(|| outside("lineToCover", "file"))?)?,
             Node::Open("line", _) => return Err(joined_reports(b"<line>").into()),
-            Node::Close("file") => {
-                if let Some(section) = file.take() {
-                    sink.finish(section)?;
-                }
-            }
+            Node::Close("file") => sink.finish_open(file.take())?,
             _ => {}
         }
         Ok(())
