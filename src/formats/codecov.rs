@@ -8,11 +8,9 @@ use serde_json::Value;
 use super::flaws::Unusable;
 use super::head::{Head, first_entry, is_path};
 use super::scan::json::{Json, each_field};
-use super::scan::malformed;
-use super::scan::number::{Count, count, line_number};
+use super::scan::number::{Count, count, line_number, not_a_count};
 use super::{Format, Section, Sink};
 use crate::support::lines::digits;
-use crate::support::text;
 
 pub const FORMAT: Format =
     Format { name: "Codecov JSON", recognises, read, no_lines_help: "check that the tests ran with coverage on" };
@@ -68,7 +66,7 @@ fn hits(value: &Value) -> Result<Option<Count>> {
         Value::Bool(ran) => (*ran).into(),
         // In "1/2", the parts are branches to one tool, and regions or statements to another.
         Value::String(text) => count(text.split('/').next().unwrap_or_default())?,
-        _ => return Err(malformed(format!("{} is not a count", text::quoted(value.to_string().as_bytes()))).into()),
+        _ => return Err(not_a_count(value.to_string().as_bytes()).into()),
     }))
 }
 

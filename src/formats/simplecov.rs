@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::head::{first_entry, is_path};
 use super::scan::json::{Json, each_known};
 use super::scan::malformed;
-use super::scan::number::{Count, identifier, line_number};
+use super::scan::number::{Count, identifier, line_number, not_a_count};
 use super::{Format, Section, Sink};
 use crate::coverage::{Column, Piece, PieceKind, Point};
 use crate::support::lines::digits;
@@ -115,7 +115,7 @@ fn count(value: &Value) -> Result<Option<Count>> {
         Value::Number(number) => Ok(Some(number.clone().into())),
         Value::Null => Ok(None),
         _ if value == "ignored" => Ok(None),
-        _ => Err(malformed(format!("{} is not a count", text::quoted(value.to_string().as_bytes()))).into()),
+        _ => Err(not_a_count(value.to_string().as_bytes()).into()),
     }
 }
 

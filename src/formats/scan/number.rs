@@ -5,6 +5,7 @@ use serde::Deserialize;
 
 use super::malformed;
 use crate::support::lines::digits;
+use crate::support::problem::Problem;
 use crate::support::text::quoted;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
@@ -87,8 +88,12 @@ fn unusual_count(text: &[u8]) -> Result<Count> {
     match value {
         Some(value) if scale > 1.0 => Ok((value * scale).round().into()),
         Some(value) => Ok(value.into()),
-        None => Err(malformed(format!("{} is not a count", quoted(text))).into()),
+        None => Err(not_a_count(text).into()),
     }
+}
+
+pub fn not_a_count(text: &[u8]) -> Problem {
+    malformed(format!("{} is not a count", quoted(text)))
 }
 
 /// A number for a branch that a report names in words. It is the same in every run, so that shards still merge.
