@@ -1,11 +1,11 @@
-//! A change: the lines that each file lost and gained, and how the others moved.
+//! A change: the lines that each file lost and gained, and where its unchanged lines moved to.
 
 use std::ops::Range;
 
 use crate::coverage::RepoPath;
 use crate::support::{Map, text};
 
-/// Lines `old` became lines `new`. An empty range stands just before its start.
+/// Lines `old` became lines `new`. An empty range such as `5..5` is the position just before line 5.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Hunk {
     pub old: Range<u32>,
@@ -22,12 +22,12 @@ pub struct FileChange {
     /// The text of the removed lines, in order.
     pub removed: Vec<u8>,
     pub added: Vec<u8>,
-    /// The added lines that the target's tip has already. Sorted.
+    /// The sorted numbers of the added lines that the tip of the target branch already has.
     pub on_target: Vec<u32>,
 }
 
 impl FileChange {
-    /// The old path and the new, where it has them.
+    /// The old path and the new path, leaving out either one that is absent.
     pub fn paths(&self) -> impl Iterator<Item = &RepoPath> {
         self.old_path.iter().chain(&self.new_path)
     }
@@ -44,7 +44,7 @@ impl FileChange {
         self.hunks.iter().flat_map(|hunk| hunk.old.clone()).zip(text::lines(&self.removed))
     }
 
-    /// Where an old line is now, unless it was changed or removed.
+    /// The new number of an old line, or None if the line was changed or removed.
     pub fn follow(&self, old: u32) -> Option<u32> {
         self.new_path.as_ref()?;
         self.line_after(old)
@@ -55,7 +55,7 @@ impl FileChange {
         self.map_line(old, |hunk| (&hunk.old, &hunk.new))
     }
 
-    /// Where a line was before, unless it was changed or added.
+    /// The old number of a new line, or None if the line was changed or added.
     pub fn trace_back(&self, new: u32) -> Option<u32> {
         self.old_path.as_ref()?;
         self.line_before(new)
@@ -66,7 +66,7 @@ impl FileChange {
         self.map_line(new, |hunk| (&hunk.new, &hunk.old))
     }
 
-    /// Where these lines were before, if none was changed, and none was removed from among them.
+    /// The old range of these lines, or None if a line within the range was changed, added or removed.
     pub fn lines_before(&self, new: &Range<u32>) -> Option<Range<u32>> {
         let next = self.hunks.partition_point(|hunk| hunk.new.end <= new.start);
         if self.hunks.get(next).is_some_and(|hunk| hunk.new.start < new.end) {
@@ -88,7 +88,7 @@ impl FileChange {
         to.end.checked_add(below_hunk)
     }
 
-    /// The file as it was, from the file as it is.
+    /// Rebuilds the file's old text by undoing the hunks in its new text.
     pub fn old_text(&self, new_text: &[u8]) -> Vec<u8> {
         let mut current = text::lines(new_text);
         let mut removed = text::lines(&self.removed);
@@ -146,12 +146,12 @@ impl Change {
         self.index_from(path).map(|index| &self.files[index])
     }
 
-    /// Where the file is now that was at `path`. None if it was deleted.
+    /// The new path of the file that was at `path`, or None if the file was deleted.
     pub fn path_after<'a>(&'a self, path: &'a RepoPath) -> Option<&'a RepoPath> {
         self.from(path).map_or(Some(path), |file| file.new_path.as_ref())
     }
 
-    /// The place of its change among `files`.
+    /// The index in `files` of the change to the file that was at `path`.
     pub fn index_from(&self, path: &str) -> Option<usize> {
         self.by_old.get(path).copied()
     }

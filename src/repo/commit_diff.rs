@@ -1,5 +1,5 @@
-//! What differs between a commit and a later state, and whether one such difference is part of another.
-//! That is how a pull request is known again after a squash or a rebase.
+//! The diff from a commit to a later commit or the index, and whether one such diff is contained in another. This is
+//! how a pull request is recognised after a squash or a rebase.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +12,7 @@ use crate::support::{Set, text};
 
 const RAW: [&str; 5] = ["--raw", "-z", "--no-abbrev", "--no-renames", "--ignore-submodules=all"];
 
-/// A side is none where there is no regular file.
+/// A file's blob before and after. A side is None if the path is not a regular file on that side.
 #[derive(Clone, Copy)]
 struct Sides {
     old: Option<BlobId>,
@@ -59,7 +59,8 @@ impl CommitDiff<'_> {
         self.files.keys().map(String::as_str)
     }
 
-    /// Whether merging this into `other` would change nothing. Both run from one commit. An empty one is in none.
+    /// Whether merging this diff into `other` would change nothing. Both diffs must start at the same commit. The
+    /// answer is false for an empty diff.
     pub fn is_within(&self, other: &Self) -> Result<bool> {
         if self.is_empty() || !self.paths().all(|path| other.files.contains_key(path)) {
             return Ok(false);
@@ -73,7 +74,7 @@ impl CommitDiff<'_> {
         Ok(true)
     }
 
-    /// Whether both add one line to one file.
+    /// Whether both diffs add the same line to the same file.
     pub fn shares_a_line(&self, other: &Self) -> Result<bool> {
         for (ours, theirs) in self.common_files(other) {
             let [old, ours, theirs] = self.texts([ours.old, ours.new, theirs])?;
@@ -85,19 +86,19 @@ impl CommitDiff<'_> {
         Ok(false)
     }
 
-    /// The files that both change, each with what it became in `other`.
+    /// The files that both diffs change, each with its new blob in `other`.
     fn common_files(&self, other: &Self) -> impl Iterator<Item = (Sides, Option<BlobId>)> {
         self.files.iter().filter_map(|(path, ours)| Some((*ours, other.files.get(path)?.new)))
     }
 
-    /// A file that is not there is empty.
+    /// The content of each blob. A missing file is read as empty.
     fn texts(&self, ids: [Option<BlobId>; 3]) -> Result<[Vec<u8>; 3]> {
         let mut blobs = self.repo.blobs(ids.into_iter().flatten())?.into_iter();
         Ok(ids.map(|id| id.and_then(|_| blobs.next()).unwrap_or_default()))
     }
 }
 
-/// None where they conflict.
+/// The result of a three-way merge, or None if there is a conflict.
 fn merged(ancestor: &[u8], ours: &[u8], theirs: &[u8]) -> Result<Option<Vec<u8>>> {
     let [ancestor, ours, theirs] = [ancestor, ours, theirs].map(|content| {
         let mut input = MergeFileInput::new();

@@ -1,4 +1,5 @@
-//! Git's exit code does not tell a full disk from a remote that refuses. So when it fails, what it needs here is tried.
+//! Finds local causes of a git failure. Git's exit code does not tell a full disk from a remote that refuses, so after
+//! a failure this module tries the writes that git needs and looks for lock files.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -9,11 +10,12 @@ use super::Git;
 use crate::support::files::{self, shown};
 use crate::support::problem::{Blame, Problem};
 
-/// Four times the baseline of two million lines.
+/// The size of the trial write: four times the size of a baseline for two million lines.
 const PROBE_BYTES: usize = 4 << 20;
 
 impl Git {
-    /// For a step that stores objects and moves `refs`. Whatever stands in its way here takes the place of its error.
+    /// Takes the result of a step that stores objects and updates `refs`. If the step failed and a local cause is
+    /// found, such as a full disk or a lock file, that cause replaces the step's error.
     pub fn diagnosed<T>(&self, result: Result<T>, refs: &[&str]) -> Result<T> {
         if result.is_err() {
             self.require_writable(refs)?;

@@ -14,22 +14,22 @@ use crate::support::text;
 /// Files are compared this many at a time, which bounds memory when every file must be read.
 pub(super) const BATCH: usize = 512;
 
-/// Git looks for a NUL in so many bytes at a file's start.
+/// Git calls a file binary if it has a NUL within this many bytes of its start.
 const BINARY_CHECK_BYTES: usize = 8000;
 
-/// Whether a path is a source file's, which stays text whatever bytes it holds.
+/// Whether a path names a source file. A source file is treated as text whatever bytes it contains.
 pub type IsSource = fn(&str) -> bool;
 
-/// The tracked files and a commit's, told apart without reading any. Each id is the commit's.
+/// The tracked files compared with a commit's files, without reading any content. Each blob id is from the commit.
 struct ClassifiedFiles<'a> {
-    /// In both, and not known to be the same.
+    /// The files that are both tracked and in the commit, and are not known to be unchanged.
     maybe_modified: Vec<(&'a Entry, BlobId)>,
     new: Vec<&'a Entry>,
     gone: Vec<(RepoPath, BlobId)>,
 }
 
 impl Repo {
-    /// With no commit, everything is new.
+    /// The change from `commit` to the working tree. If `commit` is None, every file is new.
     pub fn change_since(&self, commit: Option<&str>, tracked: &Tracked, is_source: IsSource) -> Result<Change> {
         let ClassifiedFiles { mut maybe_modified, new, gone } =
             self.read(|reader| classify(reader, commit, tracked))?;
@@ -116,12 +116,12 @@ fn diff_modified(
     compared.filter_map(Result::transpose).collect()
 }
 
-/// Git's test, except that UTF-16 is text.
+/// Uses git's test for a binary file, except that UTF-16 counts as text.
 fn is_binary(start: &[u8]) -> bool {
     start[..start.len().min(BINARY_CHECK_BYTES)].contains(&0) && encoding_rs::Encoding::for_bom(start).is_none()
 }
 
-/// None for a binary file, which may be large and is not read.
+/// The file's text, or None for a binary file. A binary file may be large, so only its start is read.
 fn text_of(entry: &Entry, tracked: &Tracked, is_source: IsSource) -> Result<Option<Vec<u8>>> {
     let mut start = Vec::new();
     if !is_source(&entry.path)
@@ -148,7 +148,8 @@ pub fn lines_between(old: &[u8], new: &[u8], mut file: FileChange) -> Result<Fil
         return Ok(FileChange { hunks, removed: old.into(), added: new.into(), ..file });
     }
     let mut options = git2::DiffOptions::new();
-    // libgit2 leaves the indent heuristic off; git has it on. With no context, it would also cut the common tail first.
+    // libgit2 leaves the indent heuristic off; git has it on. One line of context is requested because, with none,
+    // libgit2 would cut off the common tail of the texts before comparing them.
     options.force_text(true).indent_heuristic(true).context_lines(1);
     let patch = git2::Patch::from_buffers(old, None, new, None, Some(&mut options))?;
     for hunk in 0..patch.num_hunks() {

@@ -16,10 +16,10 @@ use crate::support::problem::{Problem, recoverable};
 use crate::support::process::Process;
 use crate::support::{Set, text};
 
-/// The first with `rev-parse --end-of-options`. action/git.sh has it too.
+/// The first git version with `rev-parse --end-of-options`. action/git.sh has the same number.
 const MIN_VERSION: [u32; 2] = [2, 30];
 
-/// Variables that would lead git back from another repository to parts of the user's.
+/// Variables that point at parts of the user's repository. They are unset when git runs on another repository.
 const CHECKOUT_VARIABLES: &[&str] = &["GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY"];
 
 #[derive(Clone)]
@@ -28,11 +28,11 @@ pub struct Git {
     bare_repo: Option<BareRepo>,
 }
 
-/// Another repository than the root's.
+/// A bare repository that git works on instead of the one at the root.
 #[derive(Clone)]
 struct BareRepo {
     folder: PathBuf,
-    /// As GIT_CONFIG_PARAMETERS has them. They may hold a token.
+    /// Git settings in the format of GIT_CONFIG_PARAMETERS. They may contain a token.
     settings: String,
 }
 
@@ -45,7 +45,8 @@ impl Git {
         &self.root
     }
 
-    /// For the bare repository in `folder`. It still runs in the root, where a relative URL starts.
+    /// Git for the bare repository in `folder`. Commands still run in the root, so that a remote's relative URL
+    /// resolves as it does for the user.
     pub(super) fn for_bare_repo(&self, folder: &Path, settings: String) -> Self {
         Self { root: self.root.clone(), bare_repo: Some(BareRepo { folder: folder.into(), settings }) }
     }
@@ -65,7 +66,7 @@ impl Git {
         }
     }
 
-    /// Whether the repository around a file, if there is one, tracks it.
+    /// Whether the file is in a git repository and is tracked there.
     pub fn tracks(file: &Path) -> Result<bool> {
         let (Some(folder), Some(name)) = (file.parent(), file.file_name()) else { return Ok(false) };
         if !may_be_in_a_repository(folder) {
@@ -77,18 +78,18 @@ impl Git {
         Ok(recoverable(git.answer(question))?.is_ok_and(|listed| listed.is_some()))
     }
 
-    /// Git with no hooks, no upkeep and no rewriting of the index.
+    /// A git command that runs no hooks or automatic maintenance, and does not refresh the index.
     pub fn command(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Process {
         let settings = ["core.hooksPath=/dev/null", "gc.auto=0", "maintenance.auto=false", "core.fsmonitor=false"];
         self.as_configured(settings.iter().flat_map(|setting| ["-c", setting])).args(args)
     }
 
-    /// For a read that may have to fetch, as in a partial clone.
+    /// A git command for a read that may trigger a fetch, as in a partial clone. It never prompts and has a time limit.
     pub(super) fn reading(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Process {
         super::remote::unattended(self.command(args), LAZY_FETCH_TIMEOUT)
     }
 
-    /// Git with the user's settings as they are.
+    /// A git command that overrides none of the user's settings.
     pub fn as_configured(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Process {
         let mut git = Process::new("git").folder(&self.root).args(args);
         if let Some(BareRepo { folder, settings }) = &self.bare_repo {
@@ -97,7 +98,7 @@ impl Git {
         git.env("LC_ALL", "C").env("GIT_OPTIONAL_LOCKS", "0")
     }
 
-    /// For a question where exit code 1 means "there is none".
+    /// Runs a query and returns its trimmed output, or None on exit code 1, which for these queries means "not found".
     pub fn answer(&self, process: Process) -> Result<Option<String>> {
         let finished = process.run()?;
         if finished.code == Some(1) {
@@ -109,7 +110,8 @@ impl Git {
         }
     }
 
-    /// Puts the likely cause of a failure first, where that is git's age. Much works with an older one.
+    /// If git is older than `MIN_VERSION`, says so in the problem's first line of help. The version is checked only
+    /// after a failure, because much works with an older git.
     pub(super) fn explain(&self, mut problem: Problem) -> Problem {
         let said = self.as_configured(["--version"]).text().unwrap_or_default();
         let version = said.trim_start_matches("git version ");
@@ -140,7 +142,7 @@ impl Git {
         self.command(["hash-object", "-w", "-t", "commit", "--stdin"]).stdin(commit).text()
     }
 
-    /// A file as a revision has it.
+    /// The content of a file at a revision, or None if the revision has no such file.
     pub fn read_file(&self, revision: &str, path: &str) -> Result<Option<Vec<u8>>> {
         self.objects(&format!("{revision}:{path}\n"))?.pop().context("git cat-file gave no answer")
     }
@@ -179,7 +181,8 @@ impl Git {
                 "--filter=blob:none",
                 "--stdin",
             ];
-            // Whatever this fails to bring, the read itself asks for, and reports.
+            // A failure is ignored, because the read that follows fetches any missing blob itself and reports the
+            // error.
             let _ = self.reading(fetch).arg(remote).stdin(missing).run();
         }
     }

@@ -1,5 +1,5 @@
-//! Files that git stores in another form than it checks out: behind a filter, with `ident`, or in another encoding.
-//! Where git cannot convert one, its stored form is compared, which can only be stricter.
+//! Files that git converts on checkout: those with a filter, with `ident`, or with a working-tree encoding. If git
+//! cannot convert a file, its stored form is compared instead, which can only make more lines count as changed.
 
 use std::time::Duration;
 
@@ -17,7 +17,7 @@ use crate::support::{Map, text};
 const ATTRIBUTES: [&str; 3] = ["filter", "ident", "working-tree-encoding"];
 const FILTER_TIMEOUT: Duration = Duration::from_secs(120);
 
-/// A file as a commit has it.
+/// A file's path and blob in a commit.
 pub type StoredFile<'a> = (&'a RepoPath, BlobId);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -81,7 +81,7 @@ impl<'a> Filters<'a> {
     }
 }
 
-/// None where git or a filter fails.
+/// The command's output, or None if git or a filter fails.
 fn output_of(git: Process) -> Result<Option<Vec<u8>>> {
     let finished = recoverable(git.run().and_then(|finished| finished.succeeded()))?;
     Ok(finished.ok().map(|finished| finished.stdout))

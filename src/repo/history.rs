@@ -6,7 +6,7 @@ use super::{Remote, Repo, is_same_commit};
 use crate::support::problem::{Problem, recoverable};
 use crate::support::text::short_commit;
 
-/// Each step fetches this many more commits. Their sum is the bound.
+/// How many more commits each step fetches. No search fetches deeper than the sum of the steps.
 const DEEPEN_STEPS: [u32; 4] = [32, 224, 1024, 3720];
 
 impl Repo {
@@ -14,7 +14,7 @@ impl Repo {
         self.read(|reader| reader.is_shallow())
     }
 
-    /// Has the commit, fetching it alone if need be.
+    /// Returns the commit's full id, after fetching that commit from `remote` if the clone lacks it.
     pub fn obtain(&self, id: &str, remote: Option<&Remote<'_>>) -> Result<String> {
         if self.resolve(id)?.is_none()
             && let Some(remote) = remote
@@ -26,7 +26,8 @@ impl Repo {
             .ok_or_else(|| Problem::new(format!("the commit {} is not in this clone", short_commit(id))).into())
     }
 
-    /// Calls `answer` with ever more history of `tips`, until it has one or there is no more to fetch.
+    /// Calls `answer` repeatedly, fetching more history of `tips` between calls, until it returns a value or nothing
+    /// more can be fetched.
     pub fn deepening<T>(
         &self,
         remote: Option<&Remote<'_>>,
@@ -42,7 +43,7 @@ impl Repo {
         }
     }
 
-    /// As `deepening`, where `deepen` fetches so many more commits.
+    /// As `deepening`, but the caller supplies `deepen`, which fetches the given number of further commits.
     pub(super) fn deepening_by<T>(
         &self,
         deepen: impl Fn(u32) -> Result<()>,
@@ -57,8 +58,9 @@ impl Repo {
         answer()
     }
 
-    /// Asks for a depth below each commit where history is cut: what `--deepen` reaches differs from server to server,
-    /// and a tip may be this clone's own commit. A server that takes no ids is asked by name, for `wanted`.
+    /// Fetches `more` commits below each commit at the shallow boundary. `--deepen` is not the first choice, because
+    /// what it reaches differs from server to server, and a tip may be a commit that only this clone has. If the server
+    /// refuses to fetch by commit id, the ref `wanted` is deepened by name.
     pub(super) fn deepen(&self, remote: &Remote<'_>, tips: &[&str], wanted: &str, more: u32) -> Result<()> {
         let boundary = self.shallow_boundary(tips)?;
         if boundary.is_empty() {
@@ -88,7 +90,7 @@ impl Repo {
         Ok(boundary)
     }
 
-    /// Whether the commit is HEAD or lies below it, as far as this clone shows.
+    /// Whether the commit is HEAD or an ancestor of HEAD, as far as this clone shows.
     pub fn head_holds(&self, commit: &str) -> Result<bool> {
         let Some(head) = self.head()? else { return Ok(false) };
         if self.commit(&head)?.parents.iter().any(|parent| is_same_commit(parent, commit)) {
@@ -97,7 +99,7 @@ impl Repo {
         self.contains_commit(&head, commit)
     }
 
-    /// Whether `commit` is `tip` or lies below it, as far as this clone shows.
+    /// Whether `commit` is `tip` or an ancestor of `tip`, as far as this clone shows.
     pub(super) fn contains_commit(&self, tip: &str, commit: &str) -> Result<bool> {
         let Some(commit) = self.resolve(commit)? else { return Ok(false) };
         Ok(self.merge_base(&commit, tip)? == Some(commit))
@@ -112,7 +114,7 @@ impl Repo {
         self.read(|reader| reader.merge_base(a, b))
     }
 
-    /// The merge base, unless a nearer one may lie behind a shallow clone's boundary.
+    /// The merge base, or None if a nearer merge base could be hidden behind a shallow clone's boundary.
     pub fn certain_merge_base(&self, a: &str, b: &str) -> Result<Option<String>> {
         let Some(base) = self.merge_base(a, b)? else { return Ok(None) };
         let is_certain =

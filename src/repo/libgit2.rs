@@ -14,13 +14,14 @@ pub struct Libgit2(Repository);
 
 impl Libgit2 {
     pub fn discover() -> Option<Self> {
-        // Each object is read once.
+        // Each object is read only once, so a cache would not help.
         git2::opts::enable_caching(false);
         git2::opts::strict_hash_verification(false);
         Repository::open_from_env().ok().filter(|repository| !repository.is_bare()).map(Self)
     }
 
-    /// With GIT_DIR set, as in a linked worktree's hook, the two disagree on the root, and git is right.
+    /// The root of the working tree, or None if git must be asked. When GIT_DIR is set, as in a linked worktree's hook,
+    /// libgit2 and git disagree on the root, and git is right.
     pub fn root(&self) -> Option<PathBuf> {
         if std::env::var_os("GIT_DIR").is_some() {
             return None;
@@ -55,13 +56,14 @@ fn unless_not_found<T>(result: Result<T, git2::Error>) -> Result<Option<T>> {
     }
 }
 
-/// Since 1970, or zero where it is unknown.
+/// The file's modification time since 1970, or zero if it is unknown.
 fn modified(file: &Metadata) -> Duration {
     let Ok(time) = file.modified() else { return Duration::ZERO };
     time.duration_since(UNIX_EPOCH).unwrap_or_default()
 }
 
-/// Whether a file's size and times show it to be as the index, last `index_written` then, has it.
+/// Whether a file's size and times show that it matches its index entry. `index_written` is when the index was last
+/// written.
 fn is_as_staged(entry: &IndexEntry, disk: &Metadata, index_written: Duration) -> bool {
     const STAGE_MASK: u16 = 0x3000;
     let modified = modified(disk);

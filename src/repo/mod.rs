@@ -35,7 +35,7 @@ use crate::support::{Map, text};
 #[derive(Debug, Clone)]
 pub struct Commit {
     pub tree: String,
-    /// As the commit records them, even where a shallow clone lacks them.
+    /// The parents that the commit records, even those that a shallow clone lacks.
     pub parents: Vec<String>,
     pub seconds: i64,
     pub message: String,
@@ -86,7 +86,7 @@ impl BlobId {
 
 /// The local reads, which libgit2 and the git executable both provide.
 trait Reader {
-    /// The commit that a revision names, if there is one here.
+    /// The commit that a revision names, or None if this clone does not have it.
     fn resolve(&self, revision: &str) -> Result<Option<String>>;
     /// A commit's header, a blank line and its message.
     fn raw_commit(&self, commit: &str) -> Result<Vec<u8>>;
@@ -135,12 +135,13 @@ impl Repo {
             .help("run gatecov in a checkout; `check --diff FILE`, `summary` and `merge` need none")
     }
 
-    /// For links and comments, which no verdict rests on.
+    /// The URL of the main remote. Errors are ignored, because it is used only for links and comments and never affects
+    /// a verdict.
     pub fn remote_url(&self) -> Option<String> {
         Remote::of(self, true).ok()??.url().ok()?
     }
 
-    /// Origin first.
+    /// The names of the remotes, with `origin` first.
     fn remote_names(&self) -> Result<Vec<String>> {
         let mut names = self.read(|reader| reader.remotes())?;
         names.sort_by_key(|name| name != "origin");
@@ -166,7 +167,7 @@ impl Repo {
         &self.git
     }
 
-    /// Asks libgit2, and the executable where that cannot read the repository.
+    /// Reads through libgit2, and falls back to the git executable if libgit2 is unavailable or fails.
     fn read<T>(&self, mut read: impl FnMut(&dyn Reader) -> Result<T>) -> Result<T> {
         let libgit2 = self.libgit2.lock().unwrap_or_else(PoisonError::into_inner);
         let answer = libgit2.as_ref().and_then(|libgit2| read(libgit2).ok());
@@ -177,7 +178,8 @@ impl Repo {
         }
     }
 
-    /// libgit2 keeps a shallow clone's boundary from when it was opened.
+    /// Opens the repository again. This is needed after a fetch, because libgit2 reads a shallow clone's boundary only
+    /// when it opens the repository.
     fn reopen(&self) {
         let mut libgit2 = self.libgit2.lock().unwrap_or_else(PoisonError::into_inner);
         if libgit2.is_some() {
@@ -211,12 +213,12 @@ impl Repo {
         self.read(|reader| reader.refs(prefix))
     }
 
-    /// A file as a revision has it.
+    /// The content of a file at a revision, or None if the revision has no such file.
     pub fn file(&self, revision: &str, path: &str) -> Result<Option<Vec<u8>>> {
         self.read(|reader| reader.file(revision, path))
     }
 
-    /// Each of a commit's files that `is_wanted` picks.
+    /// The blob id of each file in the commit for which `is_wanted` is true.
     pub fn blob_ids(&self, commit: &str, is_wanted: impl Fn(&str) -> bool) -> Result<Map<RepoPath, BlobId>> {
         self.read(|reader| {
             let mut ids = Map::default();
@@ -230,7 +232,7 @@ impl Repo {
         })
     }
 
-    /// Normalized, and in order.
+    /// The normalized text of each blob, in the order of `ids`.
     pub fn texts(&self, ids: &[BlobId]) -> Result<Vec<Vec<u8>>> {
         Ok(self.blobs(ids.iter().copied())?.into_iter().map(text::normalize).collect())
     }
@@ -241,7 +243,7 @@ impl Repo {
         Ok(Tracked::new(self.root.clone(), entries, Some(self.git.clone())))
     }
 
-    /// The tracked files that differ from HEAD, by git's own judgement.
+    /// The tracked files that differ from HEAD, according to `git status`.
     pub fn uncommitted(&self) -> Result<Vec<String>> {
         let status =
             self.git.command(["status", "--porcelain", "-z", "-uno", "--no-renames", "--ignore-submodules=all"]);
@@ -256,12 +258,12 @@ pub fn is_commit_id(text: &str) -> bool {
     matches!(text.len(), 40 | 64) && text.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
-/// A commit's id, or enough of its start to tell it from others.
+/// Whether the text is a full commit id, or a prefix of at least seven digits.
 pub fn is_abbreviated_id(text: &str) -> bool {
     (7..=64).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
-/// Either may be abbreviated.
+/// Whether two ids name the same commit. Either id may be abbreviated.
 pub fn is_same_commit(a: &str, b: &str) -> bool {
     is_abbreviated_id(a) && is_abbreviated_id(b) && (a.starts_with(b) || b.starts_with(a))
 }

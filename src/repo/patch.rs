@@ -12,10 +12,10 @@ use crate::support::lines::{digits, each_line, split_once};
 use crate::support::problem::Problem;
 use crate::support::{Set, path, text};
 
-/// A diff's files, under the paths that it spells, prefixes and all.
+/// The files of a diff. Their paths are as the diff writes them, including prefixes such as `a/` and `b/`.
 pub struct Patch(Vec<FileChange>);
 
-/// The lines that an open hunk still owes, and where it has got to.
+/// The parser's position in a hunk: how many lines remain on each side, and the number of each side's next line.
 #[derive(Default)]
 struct HunkCursor {
     old_left: u32,
@@ -38,13 +38,13 @@ struct Span {
 }
 
 impl Span {
-    /// Of a word such as `-12,3` or `+7`.
+    /// Parses a word such as `-12,3` or `+7`.
     fn parse(word: &[u8]) -> Option<Self> {
         let numbers = word.get(1..)?;
         let (start, length) = split_once(numbers, b',').unwrap_or((numbers, b"1"));
         let start = digits(start)?;
         let length = digits(length)?;
-        // An empty range is given by the line before it.
+        // For an empty range, the header gives the number of the line before it.
         let start = if length == 0 { start.saturating_add(1) } else { start.max(1) };
         Some(Self { start, length })
     }
@@ -54,12 +54,12 @@ impl Span {
     }
 }
 
-/// One way to read a diff's paths.
+/// One way to map the paths in a diff to paths in the repository.
 #[derive(Clone, Copy)]
 struct PathMapping<'a> {
     /// How many folders are taken off the front, as by `patch -p`.
     strip: usize,
-    /// Where the rest starts.
+    /// The folder that the stripped path is relative to.
     folder: &'a str,
 }
 
@@ -77,9 +77,11 @@ impl PathMapping<'_> {
 struct Parser {
     files: Vec<FileChange>,
     cursor: HunkCursor,
-    /// A `---` line that may prove to be a header.
+    /// The path from the previous line, if that was a `---` line. It is a file header only if `+++` follows. The inner
+    /// None stands for /dev/null.
     pending_old_path: Option<Option<RepoPath>>,
-    /// Whether the last file came from `rename` lines, and so has no prefixes, and may have `---` lines to come.
+    /// Whether the last file came from `rename` lines. Its paths then have no prefixes, and a `---` and `+++` header
+    /// that follows belongs to the same file.
     renamed: bool,
     awaits_hunk: bool,
     saw_git_header: bool,
@@ -105,7 +107,8 @@ impl Patch {
         parser.files.into_iter().map(without_unchanged_lines).collect::<Result<_>>().map(Self)
     }
 
-    /// Strips the prefix, such as `b/`, that makes most of its files exist. `here` is the current folder.
+    /// Converts the diff to a change. A prefix such as `b/` is stripped if that makes more of the diff's files exist.
+    /// `here` is the current folder.
     pub fn into_change(self, here: &str, exists: impl Fn(&str) -> bool) -> Result<Change> {
         let mapping = self.best_mapping(here, exists)?;
         let mapped = |path: RepoPath| match mapping.apply(&path) {
@@ -130,7 +133,7 @@ impl Patch {
     fn best_mapping<'a>(&self, here: &'a str, exists: impl Fn(&str) -> bool) -> Result<PathMapping<'a>> {
         let new_paths = || self.0.iter().filter_map(|file| file.new_path.as_ref());
         let strips = if self.has_prefixes() { [1, 0] } else { [0, 1] };
-        // Where several find as many files, the first stands.
+        // If several mappings find equally many files, the first is used.
         let mut best = PathMapping { strip: strips[0], folder: "" };
         let mut most_found = 0;
         for strip in strips {
@@ -154,7 +157,7 @@ impl Patch {
         Ok(best)
     }
 
-    /// Whether its paths seem to start with folders such as `a/` and `b/`.
+    /// Whether the diff's paths seem to start with prefixes such as `a/` and `b/`.
     fn has_prefixes(&self) -> bool {
         self.0.iter().any(|file| match (&file.old_path, &file.new_path) {
             (Some(old), Some(new)) => old != new,
@@ -163,7 +166,7 @@ impl Patch {
     }
 }
 
-/// Marks a path that is known to have no prefix. No real path holds it.
+/// Put at the start of a path that is known to have no prefix. No real path contains this character.
 const NO_PREFIX: char = '\0';
 
 impl Parser {
@@ -257,7 +260,7 @@ impl Parser {
     }
 }
 
-/// Lines that differed only in their endings are now equal on both sides, and are no change.
+/// Drops from the hunks the lines that differed only in their line endings, which are equal once they have been read.
 fn without_unchanged_lines(file: FileChange) -> Result<FileChange> {
     let mut removed = text::lines(&file.removed);
     let mut added = text::lines(&file.added);
@@ -277,7 +280,7 @@ fn without_unchanged_lines(file: FileChange) -> Result<FileChange> {
     Ok(result)
 }
 
-/// The path in a header, which git quotes as C does where it is unusual. None for /dev/null.
+/// The path in a file header, or None for /dev/null. Git writes a path with unusual characters as a C string literal.
 fn header_path(name: &[u8]) -> Option<RepoPath> {
     let name = match name.strip_prefix(b"\"") {
         Some(quoted) => unquote(quoted),

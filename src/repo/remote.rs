@@ -14,7 +14,7 @@ use crate::support::threads;
 const LISTING_SECONDS: u64 = 15;
 const TRANSFER_SECONDS: u64 = 120;
 
-/// With its helpers and their threads, as it fetches.
+/// How many processes and threads git needs for a fetch, including its helpers.
 const PROCESSES_OF_GIT: usize = 16;
 
 /// Where the branches of a remote with no name are kept.
@@ -23,20 +23,20 @@ const UNNAMED_REMOTE_REFS: &str = "refs/gatecov-target";
 #[derive(Clone)]
 pub struct Remote<'a> {
     repo: &'a Repo,
-    /// The repository's own, or a sideline's.
+    /// Runs git in the user's repository, or in a scratch repository.
     git: Git,
-    /// Its name in the clone, or else its address.
+    /// The remote's name in the clone, or its URL if it has no name.
     pub name: String,
     pub is_named: bool,
     pub offline: bool,
-    /// Once it has failed to answer, it is not waited for again.
+    /// The error from the first time that the remote did not answer. Later calls return it without waiting again.
     no_answer: Arc<OnceLock<Problem>>,
 }
 
-/// Git that fails where it would otherwise wait for a person.
+/// Makes a git command fail instead of prompting for input, and gives it a time limit.
 pub(super) fn unattended(git: Process, limit: Duration) -> Process {
     let git = git.timeout(limit).env("GIT_TERMINAL_PROMPT", "0").env("GCM_INTERACTIVE", "never");
-    // ssh then asks this program, and not the terminal, for a passphrase.
+    // ssh asks the SSH_ASKPASS program for a passphrase instead of the terminal, and `false` fails at once.
     if std::env::var_os("SSH_ASKPASS").is_some() {
         git
     } else {
@@ -49,7 +49,7 @@ fn limit(seconds: u64) -> Duration {
 }
 
 impl<'a> Remote<'a> {
-    /// Origin, else the first remote that there is.
+    /// The remote `origin`, or the first remote if there is no `origin`.
     pub fn of(repo: &'a Repo, offline: bool) -> Result<Option<Self>> {
         Ok(repo.remote_names()?.first().map(|name| Self::named(repo, name, offline)))
     }
@@ -58,13 +58,14 @@ impl<'a> Remote<'a> {
         Self { repo, git: repo.git().clone(), name: name.into(), is_named: true, offline, no_answer: Arc::default() }
     }
 
-    /// One that the clone has no name for. Git signs in with its own credentials, and never with any in the address.
+    /// A remote that is known only by its address. Git signs in with its own credentials, never with any in the
+    /// address.
     pub fn at(repo: &'a Repo, address: &str, offline: bool) -> Self {
         let address = if address.starts_with("ssh://") { address.into() } else { without_passwords(address) };
         Self { is_named: false, ..Self::named(repo, &address, offline) }
     }
 
-    /// The same remote, fetching into the sideline and pushing from it.
+    /// The same remote, but fetching into the scratch repository and pushing from it.
     pub fn for_scratch_repo(&self, scratch_repo: &ScratchRepo) -> Self {
         Self { git: scratch_repo.git.clone(), name: self.name.clone(), no_answer: self.no_answer.clone(), ..*self }
     }
@@ -81,7 +82,8 @@ impl<'a> Remote<'a> {
         }
     }
 
-    /// Fails with what the remote said, or why it could not be asked.
+    /// Runs a git command against the remote. An error has git's output, or the reason that the remote could not be
+    /// asked.
     fn call(&self, args: &[&str], operands: &[String], seconds: u64) -> Result<String> {
         if self.offline {
             return Err(Problem::new(format!("{} was not asked, because of --offline", self.name))
@@ -110,19 +112,19 @@ impl<'a> Remote<'a> {
         let said =
             finished.stderr.lines().filter(|line| !line.trim().is_empty()).take(3).collect::<Vec<_>>().join("\n");
         let problem = Problem::new(format!("`git {}` from {} failed", args[0], self.name)).output("git said", &said);
-        // The remote is blamed only if this machine could have done its part.
+        // Git also fails if this machine cannot start enough processes, so rule that out before blaming the remote.
         threads::require_spare(PROCESSES_OF_GIT).context(problem.what.clone())?;
         Err(self.git.explain(problem.blame(Blame::Remote)).into())
     }
 
-    /// The names of its refs that start with `prefix`.
+    /// The names of the remote's refs that start with `prefix`.
     pub fn refs(&self, prefix: &str) -> Result<Vec<String>> {
         let listing = self.call(&["ls-remote", "--refs"], &[format!("{prefix}*")], LISTING_SECONDS)?;
         let names = listing.lines().filter_map(|line| line.split_once('\t')).map(|(_, name)| name);
         Ok(names.filter(|name| name.starts_with(prefix)).map(str::to_owned).collect())
     }
 
-    /// The commit that its branch is at now. None if it has no such branch.
+    /// The commit that the branch is at on the remote, or None if the remote has no such branch.
     pub fn tip_of(&self, branch: &str) -> Result<Option<String>> {
         let name = format!("refs/heads/{branch}");
         let listing = self.call(&["ls-remote", "--heads"], std::slice::from_ref(&name), LISTING_SECONDS)?;
@@ -136,7 +138,8 @@ impl<'a> Remote<'a> {
         Ok(branch.map(str::to_owned))
     }
 
-    /// Tells a remote that cannot be asked from one that refused a request.
+    /// Whether the remote fails even a simple query. This tells an unreachable remote from one that refused a
+    /// particular request.
     pub fn is_unreachable(&self) -> bool {
         !self.offline && self.default_branch().is_err_and(|error| Blame::of(&error) == Blame::Remote)
     }
@@ -167,7 +170,8 @@ impl<'a> Remote<'a> {
         self.push_with(None, refspecs)
     }
 
-    /// Moves a ref to any commit, but only from where it was last seen. With no `seen`, it must not exist.
+    /// Force-pushes `commit` to the ref `name`, but only if the ref is still at `seen`. If `seen` is None, the ref must
+    /// not exist yet.
     pub fn swap(&self, name: &str, seen: Option<&str>, commit: &str) -> Result<()> {
         let lease = format!("--force-with-lease={name}:{}", seen.unwrap_or_default());
         self.push_with(Some(&lease), &[format!("{commit}:{name}")])

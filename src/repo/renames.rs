@@ -1,5 +1,6 @@
-//! Pairs deleted files with added ones by git's measure: at least half of the larger one's bytes are shared.
-//! Git compares every pair, and gives up past a limit; an index of rare lines keeps this near linear, with no limit.
+//! Detects renames by git's measure: a deleted and an added file are a pair if they share at least half of the larger
+//! file's bytes. Git compares every pair and gives up past a limit. This module indexes rare lines instead, so it stays
+//! near linear and needs no limit.
 
 use std::cmp::Reverse;
 use std::hash::BuildHasher;
@@ -9,20 +10,21 @@ use rayon::prelude::*;
 use crate::coverage::RepoPath;
 use crate::support::{Map, path, text};
 
-/// A line in more deleted files than this says nothing of where a file came from.
+/// A line that occurs in more deleted files than this is too common to show where a file came from.
 const MAX_FILES_PER_RARE_LINE: usize = 16;
-/// Up to so many deleted files, every one is compared.
+/// If at most this many files were deleted, each added file is compared with all of them.
 const COMPARE_ALL_LIMIT: usize = MAX_FILES_PER_RARE_LINE * 4;
 /// How many of an added file's rare lines vote for its origin.
 const SAMPLED_LINES: usize = 24;
-/// How many deleted files are compared for their rare lines, and how many for their names.
+/// An added file is compared with this many deleted files that share its rare lines, and with this many more that share
+/// its name.
 const CANDIDATES: usize = 8;
 /// Git's score for two files that are the same.
 const FULL_SCORE: u64 = 60_000;
-/// Git cuts long lines too, so that one edit does not disown the whole of one.
+/// Long lines are cut into pieces of this many bytes, as in git, so that one edit does not make the whole line differ.
 const LONGEST_PIECE: usize = 64;
 
-/// One side of a file that the other side lacks. A binary file has no text.
+/// A file that was added or deleted, and may turn out to be half of a rename. The text of a binary file is empty.
 pub struct UnpairedFile {
     pub path: RepoPath,
     pub text: Vec<u8>,
@@ -32,14 +34,14 @@ pub struct UnpairedFile {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Piece {
     hash: u64,
-    /// That all its copies take up.
+    /// The total size of all copies of this piece in the file.
     bytes: u64,
 }
 
-/// Sorted.
+/// The distinct pieces of a file, sorted by hash.
 type Digest = Vec<Piece>;
 
-/// An added and a deleted file that are alike enough, by their indexes. The likeliest sorts first.
+/// The indexes of an added and a deleted file that are similar enough to be a rename. The best match sorts first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Match {
     score: Reverse<u64>,
@@ -49,7 +51,7 @@ struct Match {
     old: usize,
 }
 
-/// Every file once: as a pair where it was renamed, else alone.
+/// Returns each file exactly once: as `(old, new)` if it was renamed, and otherwise with None on the other side.
 pub fn pair(deleted: Vec<UnpairedFile>, added: Vec<UnpairedFile>) -> Vec<(Option<UnpairedFile>, Option<UnpairedFile>)> {
     let mut origins = vec![None; added.len()];
     if !deleted.is_empty() && !added.is_empty() {
@@ -72,7 +74,7 @@ pub fn pair(deleted: Vec<UnpairedFile>, added: Vec<UnpairedFile>) -> Vec<(Option
     pairs
 }
 
-/// The likeliest first.
+/// All possible renames, with the best match first.
 fn matches_by_similarity(deleted: &[UnpairedFile], added: &[UnpairedFile]) -> Vec<Match> {
     let digests: Vec<Digest> = deleted.par_iter().map(|file| digest(&file.text)).collect();
     // Each line's hash, and a deleted file that has it.
@@ -115,7 +117,7 @@ fn matches_by_similarity(deleted: &[UnpairedFile], added: &[UnpairedFile]) -> Ve
 
 fn sharing_rare_lines(own: &Digest, line_index: &[(u64, u32)]) -> Vec<usize> {
     let mut votes: Map<u32, u64> = Map::default();
-    // The lines are in the order of their hashes, so the first that are found are a fair sample.
+    // The lines are sorted by hash, so the first rare lines that are found are an unbiased sample.
     let mut sampled = 0;
     for Piece { hash: line, bytes } in own {
         if sampled == SAMPLED_LINES {
@@ -136,7 +138,8 @@ fn sharing_rare_lines(own: &Digest, line_index: &[(u64, u32)]) -> Vec<usize> {
     votes.into_iter().take(CANDIDATES).map(|(_, old)| old).collect()
 }
 
-/// Many identical files have no rare line to be found by.
+/// Pairs the remaining files that have identical text. When many files are identical, none of their lines is rare, so
+/// the index misses them.
 fn pair_remaining_copies(
     deleted: &[UnpairedFile],
     added: &[UnpairedFile],

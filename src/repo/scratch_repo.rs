@@ -1,5 +1,5 @@
-//! A short-lived bare repository that reaches the same remote. A fetch of limited depth into the user's own
-//! would make it a shallow clone.
+//! A temporary bare repository that reaches the same remotes as the user's. It exists because a fetch of limited depth
+//! would make the user's repository a shallow clone.
 
 use anyhow::Result;
 
@@ -24,7 +24,7 @@ impl Repo {
     }
 
     fn create_scratch_repo(&self) -> Result<ScratchRepo> {
-        // There, the user's `includeIf.gitdir` settings hold for it too.
+        // The folder is inside the git folder, so that the user's `includeIf.gitdir` settings apply to it too.
         let git_folder = self.root.join(self.git.command(["rev-parse", "--git-common-dir"]).text()?);
         let folder = Scratch::within(&git_folder)?;
         let format = format!("--object-format={}", self.git.command(["rev-parse", "--show-object-format"]).text()?);
@@ -33,7 +33,8 @@ impl Repo {
         Ok(ScratchRepo { git, _folder: folder })
     }
 
-    /// This repository's own, and then the caller's. They go in a variable, so no token is in a file or an argument.
+    /// The connection settings of the user's repository, followed by any inherited GIT_CONFIG_PARAMETERS. They are
+    /// passed in that variable, so that no token appears in a file or an argument.
     fn settings_for_remotes(&self) -> Result<String> {
         let listing = self.git.as_configured(["config", "--list", "--show-scope", "--null"]).run()?.succeeded()?.stdout;
         let listing = text::decode(&listing);
@@ -44,7 +45,7 @@ impl Repo {
             if !matches!(scope, "local" | "worktree") {
                 continue;
             }
-            // A line feed parts the key from the value.
+            // A line feed separates the key from the value.
             let key = setting.lines().next().unwrap_or_default();
             let is_per_remote = key.starts_with("remote.") && PER_REMOTE_SETTINGS.iter().any(|end| key.ends_with(end));
             if is_per_remote || CONNECTION_SETTINGS.iter().any(|section| key.starts_with(section)) {

@@ -1,4 +1,4 @@
-//! The lines of a change that its target has gained too, as when a parent branch was squashed into it.
+//! Finds the added lines that the target branch has also gained, as when a parent branch was squashed into the target.
 
 use anyhow::Result;
 use rayon::prelude::*;
@@ -8,11 +8,12 @@ use super::filters::{Filters, StoredFile};
 use super::{Change, FileChange, Repo, Tracked, lines_between};
 use crate::support::{Map, text};
 
-/// So many letters and digits do not match by chance.
+/// Shared lines with at least this many letters and digits are not a coincidence.
 const CONCLUSIVE_WEIGHT: usize = 100;
 
 impl Repo {
-    /// `change` runs from `base`, where HEAD left the branch that is now at `tip`.
+    /// Fills in `on_target` for each file. `change` starts at `base`, the commit where HEAD forked from the target
+    /// branch, and `tip` is where that branch is now.
     pub fn mark_on_target(&self, change: &mut Change, base: &str, tip: &str, tracked: &Tracked) -> Result<()> {
         let is_changed = |path: &str| change.to(path).is_some() || change.from(path).is_some();
         let at_base = self.blob_ids(base, is_changed)?;
@@ -39,8 +40,9 @@ impl Repo {
     }
 }
 
-/// Two branches that add other code in one place may share a line by chance,
-/// so most of the target's hunk must be there.
+/// The numbers of the added lines that the target has also added. Two branches that add different code in the same
+/// place may share a line by chance, so the shared lines must make up most of the target's hunk or reach
+/// `CONCLUSIVE_WEIGHT`.
 fn shared_lines(file: &FileChange, ours: &[u8], theirs: &[u8]) -> Result<Vec<u32>> {
     let their_change = lines_between(&file.old_text(ours), theirs, FileChange::default())?;
     let between = lines_between(theirs, ours, FileChange::default())?;

@@ -18,7 +18,7 @@ pub struct Entry {
     /// The name on disk, where it is not UTF-8.
     raw_name: Option<PathBuf>,
     pub(super) blob: Option<BlobId>,
-    /// Whether the file is known, without reading it, to be as it is in the index.
+    /// Whether the file is known to match the index without reading it.
     pub(super) as_staged: bool,
     /// None for a file that a sparse checkout leaves out.
     pub modified: Option<SystemTime>,
@@ -58,11 +58,12 @@ impl Entry {
     }
 }
 
-/// One read is enough when it finds the size that was expected: of the system calls for each source, that spares half.
+/// Reads a file that is expected to have `size` bytes. If the first read returns exactly that many, no further read is
+/// made, which halves the system calls for each source file.
 fn read(path: &Path, size: u64) -> std::io::Result<Vec<u8>> {
     const LARGEST_FIRST_READ: u64 = 1 << 24;
     let mut file = std::fs::File::open(path)?;
-    // The spare byte shows a file that has grown.
+    // The extra byte reveals whether the file has grown.
     let mut bytes = vec![0; size.min(LARGEST_FIRST_READ) as usize + 1];
     let length = file.read(&mut bytes)?;
     let is_whole = length as u64 == size && length < bytes.len();
@@ -73,8 +74,8 @@ fn read(path: &Path, size: u64) -> std::io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The empty path where the root is the current folder: the system looks up each folder of a path, for every file.
-/// Windows needs the whole path to open a long one.
+/// The shortest path to the root: the empty path if the root is the current folder. This is faster, because the system
+/// looks up every folder in a path for every file. On Windows the full path is kept, since long paths need it.
 pub(super) fn shortest(root: &Path) -> PathBuf {
     let is_here = cfg!(unix) && std::env::current_dir().is_ok_and(|here| here == root);
     if is_here { PathBuf::new() } else { root.into() }
@@ -94,7 +95,7 @@ pub struct Tracked {
     positions: Map<RepoPath, usize>,
     git: Option<Git>,
     sparse_texts: OnceLock<Map<RepoPath, Vec<u8>>>,
-    /// The old texts of changed files, where these are the files before a change.
+    /// The old texts of changed files. Only a `Tracked` that was made by `before` has any.
     old_texts: Map<RepoPath, Vec<u8>>,
 }
 
@@ -147,7 +148,7 @@ impl Tracked {
         }
     }
 
-    /// Those of these untracked files that git's ignore rules cover. Where git cannot say, none.
+    /// The untracked `files` that git's ignore rules match. The set is empty if git cannot be asked.
     pub fn ignored_among(&self, files: &[String]) -> Set<String> {
         let Some(git) = &self.git else { return Set::default() };
         if files.is_empty() {
@@ -174,7 +175,7 @@ impl Tracked {
         self.positions.get(path).copied()
     }
 
-    /// The paths, less those that a sparse checkout leaves out.
+    /// The paths of all files except those that a sparse checkout leaves out.
     pub fn at_hand(&self) -> impl Iterator<Item = &RepoPath> {
         let at_hand =
             self.entries.iter().filter(|entry| entry.modified.is_some() || self.old_texts.contains_key(&entry.path));
@@ -194,7 +195,7 @@ impl Tracked {
         self.entry(path).is_some_and(|entry| entry.as_staged)
     }
 
-    /// The files in a folder and in those within it. The empty folder holds them all.
+    /// The files in a folder and its subfolders. An empty `folder` means the whole repository.
     pub fn below(&self, folder: &str) -> impl Iterator<Item = &RepoPath> + use<'_> {
         let prefix = if folder.is_empty() { String::new() } else { format!("{folder}/") };
         let first = self.entries.partition_point(|entry| *entry.path < *prefix);
@@ -209,7 +210,8 @@ impl Tracked {
         self.short_root.join(entry.raw_name.as_deref().unwrap_or(Path::new(&*entry.path)))
     }
 
-    /// Reads in one go those of `paths` that a sparse checkout leaves out, which would otherwise cost a process each.
+    /// Reads, in one batch, the files among `paths` that a sparse checkout leaves out. Each would otherwise need its
+    /// own git process.
     pub fn preload<'a>(&self, paths: impl Iterator<Item = &'a RepoPath>) -> Result<()> {
         let absent = paths.filter_map(|path| self.entry(path)).filter(|entry| entry.modified.is_none());
         let (paths, blobs): (Vec<_>, Vec<_>) =

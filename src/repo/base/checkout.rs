@@ -34,7 +34,7 @@ impl Finder<'_> {
         Ok(())
     }
 
-    /// Whatever the rules, a verdict on a pull request must be about its code.
+    /// Fails unless the checkout contains the pull request's code. This holds whatever the policy's rules are.
     pub fn require_pull_request(&self) -> Result<()> {
         let Some(head) = self.repo.head()? else {
             return self.facts.head_commit.as_ref().map_or(Ok(()), |_| Err(self.not_checked_out().into()));
@@ -46,13 +46,13 @@ impl Finder<'_> {
         if self.repo.head_holds(change_head)? {
             return Ok(());
         }
-        // One bounded look further back, for a job that adds commits to a shallow checkout.
+        // A job may have added commits to a shallow checkout, so fetch a little more history, once.
         let own = self.remotes.own.as_ref();
         let deepened = match own {
             Some(remote) if self.repo.is_shallow()? => recoverable(self.repo.deepen(remote, &[&head], change_head, 2))?,
             _ => Ok(()),
         };
-        // If its lines cannot be had, they are not known to be here.
+        // If the pull request's lines cannot be fetched, they are assumed not to be in the checkout.
         if self.repo.head_holds(change_head)? || recoverable(self.has_lines_of(change_head, &head))?.unwrap_or(false) {
             return Ok(());
         }
@@ -62,7 +62,8 @@ impl Finder<'_> {
         Err(self.not_checked_out().into())
     }
 
-    /// The default branch is the pull request's code only at the very commit that merged it.
+    /// Whether the job has checked out the default branch instead of the pull request. The default branch counts as the
+    /// pull request's code only at the commit that merged the pull request.
     fn is_default_checkout(&self, head: &str) -> Result<bool> {
         if self.facts.default_checkout.as_deref() != Some(head) {
             return Ok(false);
@@ -76,7 +77,8 @@ impl Finder<'_> {
         Ok(self.repo.diff_index(head)?.is_empty())
     }
 
-    /// A job may squash or rebase the pull request onto its target. Travis does, for a fork, and commits nothing.
+    /// Whether the index contains the pull request's changes. A job may squash or rebase the pull request onto its
+    /// target. Travis does that for a fork, and commits nothing.
     fn has_lines_of(&self, change_head: &str, head: &str) -> Result<bool> {
         let change_head = self.obtain(change_head)?;
         let Some(start) = self.fetch_merge_base(&Tip::at(head.into(), "HEAD", Proof::Local), &change_head)? else {

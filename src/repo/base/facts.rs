@@ -2,7 +2,8 @@
 
 #[derive(Debug, Clone, Default)]
 pub struct Facts {
-    /// In CI a workspace's branches prove nothing. Elsewhere they are the user's own.
+    /// In CI, the workspace's branches may be stale, so they do not prove the base. Outside CI they are the user's own
+    /// and are trusted.
     pub in_ci: bool,
     pub kind: Kind,
     pub repository: TargetRepository,
@@ -12,7 +13,8 @@ pub struct Facts {
     pub base_commit: Option<BaseCommit>,
     /// The pull request's last commit, perhaps abbreviated.
     pub head_commit: Option<String>,
-    /// What is checked out unless the job says otherwise, where that is the default branch and not the pull request.
+    /// The commit that the job checks out by default, for events where that is the default branch's commit and not the
+    /// pull request's.
     pub default_checkout: Option<String>,
 }
 
@@ -21,7 +23,7 @@ pub enum Kind {
     #[default]
     Unknown,
     Push(Push),
-    /// Also for its turn in a merge queue.
+    /// A run for a pull request, including its run in a merge queue.
     PullRequest,
 }
 
@@ -30,24 +32,24 @@ pub enum Kind {
 pub struct Push {
     /// None where the CI system has no branch to name, as for a tag.
     pub branch: Option<String>,
-    /// The branch's commit, for a run that no push started and whose job may check out any other.
+    /// The branch's commit. It is set for a run that was not started by a push, since such a job may check out any
+    /// other commit.
     pub commit: Option<String>,
-    /// Changes are merged into the branch, as they are into the default one.
+    /// Whether changes are merged into this branch, as they are into the default branch.
     pub is_long_lived: bool,
-    /// One is open from this branch, into a target that is not named.
+    /// Whether a pull request is open from this branch, although the CI system does not name its target.
     pub has_pull_request: bool,
     /// Commits that may be the previous tip, the best first.
     pub before: Vec<String>,
-    /// The commits that the push brought.
     pub pushed_commits: Vec<String>,
 }
 
-/// Each may be abbreviated.
+/// A commit of the target branch that the CI system names. The id may be abbreviated.
 #[derive(Debug, Clone)]
 pub enum BaseCommit {
     /// What the pull request was merged into for this run, as in a merge queue.
     MergedInto(String),
-    /// Where the pull request left its target, which may have moved on.
+    /// The commit where the pull request forked from its target. The target may have moved on since.
     MergeBase(String),
     /// The target's tip when the run was asked for. It may lag behind what was checked out.
     EarlierTip(String),
@@ -56,21 +58,21 @@ pub enum BaseCommit {
 /// The repository that the change is for.
 #[derive(Debug, Clone, Default)]
 pub struct TargetRepository {
-    /// Its address, or else "owner/name".
+    /// The repository's address, or else "owner/name".
     pub name: Option<String>,
     /// Where git may fetch it.
     pub url: Option<String>,
     pub fork: Option<Fork>,
-    /// Where the system clones from a cache on its agent, the name of the caches' folder.
+    /// The name of the folder that holds the caches, if the CI system clones from a cache on its agent.
     pub cache_folder: Option<&'static str>,
 }
 
 /// The repository that a pull request comes from.
 #[derive(Debug, Clone)]
 pub enum Fork {
-    /// Its address, "owner/name" or "owner". The checkout may be of it or of the target.
+    /// The fork's address, "owner/name" or "owner". The checkout may be a clone of either the fork or the target.
     Named(String),
-    /// The job runs in it.
+    /// The job runs in the fork, so the fork is `origin`.
     IsOrigin,
 }
 

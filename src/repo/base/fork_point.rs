@@ -1,4 +1,4 @@
-//! Where HEAD left a branch, which a shallow clone shows only after fetching more.
+//! Finds the commit where HEAD forked from a branch. A shallow clone may have to fetch more history first.
 
 use anyhow::Result;
 
@@ -24,12 +24,13 @@ impl Finder<'_> {
         Ok(Base { tip: later, ..Base::at(Some(commit), &tip.label, tip.proof) })
     }
 
-    /// None where there is none, or a nearer one may lie behind the clone's boundary.
+    /// The merge base of `tip` and `head`, fetching history as needed. Returns None if there is no merge base, or if a
+    /// nearer one could still be hidden behind the shallow boundary.
     pub(super) fn fetch_merge_base(&self, tip: &Tip, head: &str) -> Result<Option<String>> {
         let repo = self.repo;
         let search = || repo.certain_merge_base(&tip.commit, head);
         match (&self.remotes.own, &self.remotes.other) {
-            // Each side's history may be in its own repository alone.
+            // The history of HEAD may be only in the fork, and the history of the tip only in the target.
             (Some(own), Some(target)) if !own.offline => {
                 let deepen = |more| {
                     let of_head = |remote| repo.deepen(remote, &[head], head, more);
@@ -43,7 +44,7 @@ impl Finder<'_> {
         }
     }
 
-    /// The merge base in the history that is here, when no more could be had.
+    /// The merge base in the history that the clone has, for when no more history could be fetched.
     fn uncertain_fork_point(&mut self, tip: &Tip, head: &str, failure: Option<anyhow::Error>) -> Result<String> {
         let Some(commit) = self.repo.merge_base(&tip.commit, head)? else {
             if let Some(error) = failure {

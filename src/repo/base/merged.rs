@@ -1,4 +1,5 @@
-//! A pull request is never its own base. Where the target has it already, finds the target as it was before.
+//! Detects that the target already contains the pull request, and finds the target as it was before the merge. A pull
+//! request must never be its own base.
 
 use anyhow::Result;
 
@@ -7,37 +8,39 @@ use super::{Base, Finder};
 use crate::support::limits::ARGUMENTS_AT_ONCE;
 use crate::support::problem::{Problem, recoverable};
 
-/// Of the target's commits that touch the pull request's files, so many of the newest are searched for it.
+/// How many of the target's commits are searched for a squashed or rebased pull request. The search takes the newest
+/// commits that touch the pull request's files.
 const MOST_CANDIDATES: usize = 100;
 
-/// How a pull request stands to its target.
+/// Whether a pull request has been merged into a candidate base.
 pub enum MergeStatus {
-    /// The base does not hold it.
+    /// The base does not contain the pull request.
     Unmerged(Base),
-    /// Its commits are the target's own, so nothing shows which was its first.
+    /// The pull request's commits are on the target's first-parent chain, so nothing shows which of them came first.
     FastForwarded(Base),
-    /// It has been merged, and the checkout holds what came to the target later.
+    /// The pull request has been merged, and the checkout also contains later changes to the target.
     MergedWithLaterChanges(Base),
 }
 
 /// How much of a pull request its target has.
 enum Containment {
     Nothing,
-    /// Lines of its last commit, but not the whole. It may have been edited as it was squashed.
+    /// The target has lines from the last commit, but not the whole pull request, which may have been edited when it
+    /// was squashed.
     Part,
     All(MergePoint),
 }
 
-/// How a pull request came to its target.
+/// Where in the target's history a pull request was merged.
 struct MergePoint {
-    /// The target's first commit that has all of it.
+    /// The target's first commit that has the whole pull request.
     commit: String,
-    /// The target's last commit that has none of it. None after a fast-forward.
+    /// The target's last commit that has none of the pull request. None after a fast-forward.
     before: Option<String>,
 }
 
 impl Finder<'_> {
-    /// `base` is where HEAD left `tip`.
+    /// `base` is the commit where HEAD forked from `tip`.
     pub(super) fn merge_status(&mut self, base: Base, tip: &Tip, change_head: &str, head: &str) -> Result<MergeStatus> {
         let Some(from) = base.commit.clone() else { return Ok(MergeStatus::Unmerged(base)) };
         let merge_point = match recoverable(self.containment(&from, tip, change_head, head))? {
@@ -55,11 +58,12 @@ impl Finder<'_> {
         let Some(before) = merge_point.before else { return Ok(MergeStatus::FastForwarded(base)) };
         let earlier = Tip { commit: self.obtain(&before)?, ..tip.clone() };
         let base = Base { is_after_merge: true, ..self.fork_point(&earlier, head)? };
-        // More history may show that it came sooner still.
+        // The history that was just fetched may show that the pull request was merged even earlier.
         self.merge_status(base, &earlier, change_head, head)
     }
 
-    /// Where it cannot be learned whether the target has the pull request, none of the target's lines is let off.
+    /// The base to use when it is unknown whether the target contains the pull request. Its tip is dropped, so that no
+    /// added line is exempted for being on the target already.
     fn base_if_merge_unknown(&mut self, base: Base, from: &str, head: &str, error: &anyhow::Error) -> Result<Base> {
         if base.tip.is_some() {
             self.notices.push(Base::unknown_tip(&base.label, error));
@@ -79,7 +83,7 @@ impl Finder<'_> {
             Some(change_head) => self.repo.certain_merge_base(&tip.commit, &change_head)?.is_some(),
             None => false,
         };
-        // A test merge that changes its target needs no history to show that.
+        // If a test merge differs from its target, the target lacks the pull request, so no history need be fetched.
         if !is_connected && tip.commit == from && !self.have_same_tree(from, head)? {
             return Ok(Containment::Nothing);
         }
@@ -96,7 +100,8 @@ impl Finder<'_> {
         }
     }
 
-    /// After a merge or a fast-forward. `tip` holds `change_head`.
+    /// Finds where the pull request was merged or fast-forwarded. `change_head` must be an ancestor of `tip`, or `tip`
+    /// itself.
     fn merge_point_by_ancestry(&self, tip: &str, change_head: &str) -> Result<MergePoint> {
         let range = format!("{change_head}..{tip}");
         let holding = self.repo.rev_list(&["--ancestry-path", &range])?;
@@ -110,7 +115,8 @@ impl Finder<'_> {
         Ok(MergePoint { commit: change_head.into(), before: None })
     }
 
-    /// After a squash or a rebase. The pull request left the target at `start`.
+    /// Looks for the pull request's lines in the target, to detect a squash or a rebase. The pull request forked from
+    /// the target at `start`.
     fn containment_by_lines(&self, start: &str, tip: &str, change_head: &str) -> Result<Containment> {
         let ours = self.repo.diff_commits(start, change_head)?;
         let theirs = self.repo.diff_commits(start, tip)?;
@@ -127,13 +133,15 @@ impl Finder<'_> {
                 return Ok(Containment::All(MergePoint { commit, before }));
             }
         }
-        // Where it builds on another pull request that was squashed, its last commit is its own.
+        // The pull request may build on another one that was squashed, which would explain the shared lines. Only its
+        // last commit is certain to be its own.
         let Some(parent) = self.first_parent(change_head)? else { return Ok(Containment::Nothing) };
         let has_the_last = self.repo.diff_commits(&parent, change_head)?.shares_a_line(&theirs)?;
         Ok(if has_the_last { Containment::Part } else { Containment::Nothing })
     }
 
-    /// A squash leaves one commit on the target. A rebase leaves one for each, and they keep their subjects.
+    /// The target's commit just before its copies of the pull request's commits. A squash leaves one commit on the
+    /// target. A rebase leaves one for each original commit, with the same subject.
     fn commit_before_copies(&self, landed: &str, start: &str, change_head: &str) -> Result<Option<String>> {
         let originals = self.repo.rev_list(&["--no-merges", &format!("{start}..{change_head}")])?;
         let chain = self.repo.rev_list(&["--first-parent", &format!("{start}..{landed}")])?;

@@ -1,4 +1,5 @@
-//! Finds the commit that the change runs from, and says what proves it. A failure here is never an empty change.
+//! Finds the base, which is the commit that the change is measured from, and records how it was established. A failure
+//! to find the base is an error, and is never treated as an empty change.
 
 mod checkout;
 mod facts;
@@ -26,16 +27,16 @@ use tips::not_found;
 pub struct Base {
     /// None before a repository's first commit: everything is new.
     pub commit: Option<String>,
-    /// How a person would name it.
+    /// The base's name in messages, such as `origin/main`.
     pub label: String,
-    /// The target's tip, where it has moved on since.
+    /// The tip of the target branch, if that branch has moved on since the base.
     pub tip: Option<String>,
     pub proof: Proof,
-    /// For an unproven one, why, and the remedy.
+    /// For an unproven base, why it is unproven and how to fix that.
     pub doubt: Option<String>,
-    /// The target has the change already, and this is the target as it was before.
+    /// Whether the change has already been merged, so that the base is the target as it was before the merge.
     pub is_after_merge: bool,
-    /// The target has lines of the pull request's last commit, though not the whole pull request.
+    /// Whether the target has lines from the pull request's last commit, but not the whole pull request.
     pub is_partly_merged: bool,
 }
 
@@ -43,12 +44,12 @@ pub struct Base {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Proof {
-    /// The user named it, or git did in a hook.
+    /// The user named the base, or git passed it to a hook.
     Given,
     Ci,
     TestMerge,
     Fetched,
-    /// The clone's own copy, on the user's word: outside CI, with `--offline`, or with no remote.
+    /// The clone's own copy of the branch, which is trusted outside CI, with `--offline`, or when there is no remote.
     Local,
     /// HEAD's parent, for a push whose previous tip is not named.
     Assumed,
@@ -73,7 +74,7 @@ impl Base {
         Self::at(None, "the empty repository", Proof::Local)
     }
 
-    /// The first reason is kept.
+    /// Marks the base as unproven. If it already has a reason for that, the earlier reason is kept.
     pub fn call_unproven(&mut self, why: String) {
         self.proof = Proof::Unproven;
         self.doubt.get_or_insert(why);
@@ -99,7 +100,7 @@ impl<'a> Finder<'a> {
         Self { repo, remotes: remotes.clone(), facts, notices: Vec::new(), doubt: None }
     }
 
-    /// `named` is the user's `--base`. The notices hold whether or not a base was found.
+    /// `named` is the user's `--base`. The notices apply whether or not a base was found.
     pub fn find(mut self, named: Option<&str>) -> (Result<Base>, Vec<Notice>) {
         let mut found = self.find_base(named);
         if let Ok(base) = &mut found
@@ -111,7 +112,7 @@ impl<'a> Finder<'a> {
         (found, self.notices)
     }
 
-    /// The one procedure, for every CI system and for none.
+    /// Finds the base. The same procedure serves every CI system, and runs outside CI.
     fn find_base(&mut self, named: Option<&str>) -> Result<Base> {
         let Some(head) = self.repo.head()? else {
             return named.map_or(Ok(Base::empty_repository()), |revision| Err(not_found(revision, None)));
@@ -142,7 +143,7 @@ impl<'a> Finder<'a> {
     }
 }
 
-/// Of a run that may be for a pull request into a branch that it does not know.
+/// A notice that the target was assumed, for a CI run that may be for a pull request whose target is not named.
 fn assumed_target(facts: &Facts, base: &Base) -> Option<Notice> {
     let why = match facts.kind {
         _ if !facts.in_ci || facts.names_the_target() => return None,
@@ -157,7 +158,7 @@ fn assumed_target(facts: &Facts, base: &Base) -> Option<Notice> {
     Some(Notice::new(Code::AssumedBase, message))
 }
 
-/// Says what is done in place of what the remote could not give.
+/// A notice that a fetch failed. `instead` says what gatecov does without the fetched data.
 fn fetch_failed(instead: &str, error: &anyhow::Error) -> Notice {
     Notice::new(Code::RemoteUnreachable, format!("{instead}: {}", Problem::of(error).in_brief()))
 }

@@ -8,12 +8,13 @@ use crate::support::problem::recoverable;
 
 pub struct NamedBranch {
     pub name: String,
-    /// It is the branch that the run is for, as far as is known, so what CI says of the target holds for it.
+    /// Whether this is the run's target branch, as far as is known. If so, what CI says about the target applies to it.
     pub is_target: bool,
 }
 
 impl Finder<'_> {
-    /// None for a commit, a tag or an expression; and outside CI, for anything that the clone has.
+    /// The branch that `revision` names. Returns None for a commit, a tag or an expression, and outside CI for any
+    /// revision that the clone has.
     pub(super) fn branch_named(&mut self, revision: &str) -> Result<Option<NamedBranch>> {
         let (remote, name) = self.split_remote(revision)?;
         let is_default = remote.is_some() && name == "HEAD";
@@ -34,7 +35,7 @@ impl Finder<'_> {
         Ok(Some(NamedBranch { name, is_target }))
     }
 
-    /// Takes a name such as origin/main or refs/heads/main apart.
+    /// Splits a name such as origin/main or refs/heads/main into its remote, if any, and its branch.
     pub(super) fn split_remote<'r>(&self, revision: &'r str) -> Result<(Option<String>, &'r str)> {
         let short = revision.strip_prefix("refs/").unwrap_or(revision);
         if let Some(branch) = short.strip_prefix("heads/") {
@@ -49,7 +50,8 @@ impl Finder<'_> {
         Ok((None, revision))
     }
 
-    /// To name a third remote is to say where the target is. Returns whether CI had said otherwise.
+    /// If `--base` names a remote that is neither the clone's own nor the known target, that remote becomes the target.
+    /// Returns whether it replaced a named remote that was the target.
     fn use_as_target(&mut self, remote: &str) -> bool {
         if self.remotes.all().any(|known| known.name == remote) {
             return false;

@@ -44,7 +44,8 @@ impl Finder<'_> {
                     let label = if index == 0 { "the previous tip" } else { "the commit before this push" };
                     return Ok(Base::at(base.commit, label, proof));
                 }
-                // It may lie just past the clone's edge, and another base would give a verdict on another change.
+                // The commit may be just beyond the shallow boundary. Fail, since a different base would give a verdict
+                // on a different change.
                 Err(error)
                     if self.repo.is_shallow()? && self.remotes.own.as_ref().is_some_and(Remote::is_unreachable) =>
                 {
@@ -65,7 +66,8 @@ impl Finder<'_> {
         Ok(Base::at(Some(commit), "the first parent", Proof::Assumed))
     }
 
-    /// By first parents: the parent of the oldest commit would be where a merged branch began.
+    /// The newest first-parent ancestor of HEAD that was not part of the push. The parent of the oldest pushed commit
+    /// would be wrong, because that may be where a merged branch began.
     fn commit_before_pushed(&self, push: &Push, head: &str) -> Result<Option<String>> {
         if push.pushed_commits.is_empty() {
             return Ok(None);
@@ -74,14 +76,15 @@ impl Finder<'_> {
         let search = || {
             let (chain, is_cut) = self.repo.first_parents(head, pushed_commits.len() + 1)?;
             let found = chain.into_iter().find(|commit| !pushed_commits.contains(commit.as_str()));
-            // With the whole history here, that there is none is an answer too.
+            // If the chain was not cut short, finding no such commit is a final answer.
             let is_settled = found.is_some() || !is_cut;
             Ok(is_settled.then_some(found))
         };
         Ok(self.repo.deepening(self.remotes.own.as_ref(), &[head], head, search)?.flatten())
     }
 
-    /// Some systems never name a previous tip, so only one that was `lost` leaves the base unproven.
+    /// Reports that a fallback base is used. Some CI systems never name a previous tip, so the base is unproven only if
+    /// a tip was named and could not be used. `lost` then says why.
     fn fall_back(&mut self, what: &str, lost: Option<String>) {
         if lost.is_some() {
             self.add_doubt(format!(

@@ -8,23 +8,24 @@ use crate::support::problem::Problem;
 
 #[derive(Clone, Default)]
 pub struct Remotes<'a> {
-    /// Origin, else the first that there is.
+    /// The remote `origin`, or the first remote if there is no `origin`.
     pub(super) own: Option<Remote<'a>>,
     pub(super) role: Role,
-    /// The target, where it is not `own` and can be found.
+    /// The target repository, if it is not `own` and can be found.
     pub(super) other: Option<Remote<'a>>,
 }
 
-/// What the checkout's own remote is to the target repository.
+/// How the checkout's own remote is related to the target repository.
 #[derive(Clone, Default, PartialEq, Eq)]
 pub(super) enum Role {
     #[default]
     Target,
-    /// It has another name. It is taken for the target, unless the job turns out to be judging another repository.
+    /// The remote's repository has a different name from the target. It is treated as the target, unless the job turns
+    /// out to be judging another repository.
     Renamed,
     /// A cache or a mirror, whose branches may be old.
     Mirror,
-    /// With its name. Its branches may be old, or hold the change itself.
+    /// A fork, with its "owner/name". Its branches may be old, or may contain the change itself.
     Fork(String),
 }
 
@@ -52,12 +53,12 @@ impl<'a> Remotes<'a> {
         Ok(Self { own, role, other })
     }
 
-    /// The target if the clone has a name for it, else the clone's own remote.
+    /// The target if it is one of the clone's named remotes, and otherwise the clone's own remote.
     pub fn named(&self) -> Option<&Remote<'a>> {
         self.other.as_ref().filter(|other| other.is_named).or(self.own.as_ref())
     }
 
-    /// The one whose word is proof.
+    /// The remote for the target repository. Only a branch from this remote proves the base.
     pub(super) fn target(&self) -> Result<&Remote<'a>> {
         match (&self.other, &self.own) {
             (Some(other), _) => Ok(other),
@@ -71,22 +72,22 @@ impl<'a> Remotes<'a> {
         self.other.is_none() && matches!(self.role, Role::Target | Role::Renamed)
     }
 
-    /// Whether a remote of the clone's is the target, and so has git's credentials.
+    /// Whether the target is one of the clone's named remotes, in which case git has credentials for it.
     pub(super) fn names_the_target(&self) -> bool {
         self.target().is_ok_and(|target| target.is_named)
     }
 
-    /// Own first.
+    /// The clone's own remote, and then the other one.
     pub(super) fn all(&self) -> impl DoubleEndedIterator<Item = &Remote<'a>> {
         self.own.iter().chain(&self.other)
     }
 
-    /// The user wants no fetch, or there is nowhere to fetch from.
+    /// Whether nothing can be fetched, because of `--offline` or because there is no remote.
     pub(super) fn is_offline(&self) -> bool {
         self.own.as_ref().is_none_or(|own| own.offline)
     }
 
-    /// Adds to a failure of the target why the clone's own remote will not do.
+    /// Adds, to an error from fetching the target, why the clone's own remote cannot be used instead.
     pub(super) fn explain(&self, error: anyhow::Error) -> anyhow::Error {
         let Some(own) = self.own.as_ref().filter(|_| !self.names_the_target()) else { return error };
         let what = match &self.role {
@@ -127,7 +128,7 @@ fn is_on_this_machine(url: &str) -> bool {
     url.starts_with("file:") || std::path::Path::new(url).is_absolute()
 }
 
-/// The server is left out, since ssh and https often reach one by different names.
+/// Compares only the owner and the name, since ssh and https often reach the same server by different host names.
 fn is_same_repository(a: &str, b: &str) -> bool {
     owner_and_name(a) == owner_and_name(b)
 }
@@ -137,7 +138,7 @@ fn owner_and_name(address: &str) -> (String, String) {
     let address = address.to_lowercase();
     let mut parts = address.trim_end_matches('/').trim_end_matches(".git").rsplit(['/', '\\', ':', '@']);
     let name = parts.next().unwrap_or_default();
-    // Azure has this between the two.
+    // Azure's addresses have `_git` between the project and the name.
     let owner = parts.find(|part| *part != "_git").unwrap_or_default();
     (owner.trim_start_matches('~').into(), name.into())
 }

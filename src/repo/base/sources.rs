@@ -12,13 +12,13 @@ use crate::support::problem::{Problem, recoverable};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Source {
-    /// One that the CI system has worked out for this run.
+    /// A commit that the CI system has computed for this run.
     CiCommit,
     TestMerge,
     Fetch,
     /// The workspace's copy, where it is at least as new as a commit that the CI system gives.
     NewerCopy,
-    /// That commit, though it may lag.
+    /// The commit that the CI system gives, although it may be behind the target.
     EarlierCiCommit,
     /// A fetch from the agent's cache.
     Cache,
@@ -35,13 +35,13 @@ const BEST_FIRST: [Source; 7] = [
     Source::Copy,
 ];
 
-/// What every source is asked.
+/// The inputs that all sources share.
 struct SourceInputs<'q> {
     branch: &'q NamedBranch,
     head: &'q str,
-    /// The change's last commit. None where nothing is proposed, as for a tag.
+    /// The change's last commit. None if the run is not for a committed change, as for a tag.
     change_head: Option<String>,
-    /// As it was before any fetch.
+    /// The workspace's copy of the branch, as it was before any fetch.
     copy: Option<Tip>,
 }
 
@@ -72,7 +72,7 @@ impl Finder<'_> {
                 Ok(Some(MergeStatus::MergedWithLaterChanges(_))) => {
                     return Err(merged_with_later_changes(&branch.name).into());
                 }
-                // These say what was tested, so anything else would be another change.
+                // These sources identify what was tested, so falling back to another would judge a different change.
                 Err(error) if matches!(source, Source::CiCommit | Source::TestMerge) => return Err(error),
                 Err(error) => failure = failure.or(Some(error)),
             }
@@ -80,12 +80,14 @@ impl Finder<'_> {
         Err(if is_merged { already_merged(&branch.name, failure).into() } else { no_target(&branch.name, failure) })
     }
 
-    /// A branch may be at one of its target's commits, and is then an empty change. A pull request may not.
+    /// Whether the base must not contain the change. A branch may point at one of its target's commits, and is then an
+    /// empty change, but a pull request is never its own base.
     fn must_be_unmerged(&self, branch: &NamedBranch) -> bool {
         self.facts.is_for_pull_request() && branch.is_target
     }
 
-    /// Woodpecker and Drone check a pull request out on a local branch with its target's name.
+    /// The workspace's copy of the branch, unless that copy is really the pull request. Woodpecker and Drone check a
+    /// pull request out on a local branch that has its target's name.
     fn copy_unless_pull_request(&self, branch: &str, change_head: Option<&str>) -> Result<Option<Tip>> {
         let Some(copy) = self.copy_of(branch)? else { return Ok(None) };
         if let Some(change_head) = change_head
@@ -99,7 +101,7 @@ impl Finder<'_> {
         Ok(Some(copy))
     }
 
-    /// None where the source has nothing to say.
+    /// Returns None if the source does not apply to this run.
     fn merge_status_from(&mut self, source: Source, inputs: &SourceInputs<'_>) -> Result<Option<MergeStatus>> {
         let Some(mut tip) = self.tip_from(source, inputs)? else { return Ok(None) };
         let mut base = match source {
@@ -149,14 +151,15 @@ impl Finder<'_> {
         })
     }
 
-    /// The target's side of HEAD, where that is a merge of the pull request.
+    /// The parent of HEAD that is on the target, if HEAD is a test merge of the pull request.
     fn test_merge(&self, inputs: &SourceInputs<'_>) -> Result<Option<Tip>> {
         let Some(change_head) = inputs.change_head.as_deref().filter(|_| self.facts.is_for_pull_request()) else {
             return Ok(None);
         };
         let parents = self.repo.commit(inputs.head)?.parents;
         let Some(parent) = merged_with(&parents, change_head) else { return Ok(None) };
-        // Where CI names no head, only a message says that this is such a merge, so the copy must bear it out.
+        // If CI names no head commit, only the commit message suggests a test merge, so the workspace's copy of the
+        // target must contain the parent too.
         if self.facts.head_commit.is_none() {
             let Some(copy) = &inputs.copy else { return Ok(None) };
             if !self.repo.contains_commit(&copy.commit, parent)? {
@@ -168,7 +171,9 @@ impl Finder<'_> {
         Ok(Some(Tip::at(commit, if is_named { &inputs.branch.name } else { "the target" }, Proof::TestMerge)))
     }
 
-    /// A merge base does not show which lines the target has gained since. A fork's job seldom may ask.
+    /// Fetches the target's tip when CI gave only a merge base, which does not show the lines that the target has
+    /// gained since. This is skipped unless the clone has a remote for the target, since a fork's job can seldom fetch
+    /// from it.
     fn tip_beyond_merge_base(&mut self, branch: &str) -> Result<Option<Tip>> {
         let is_merge_base = matches!(self.facts.base_commit, Some(BaseCommit::MergeBase(_)));
         if !is_merge_base || self.remotes.is_offline() || !self.remotes.names_the_target() {
@@ -183,7 +188,9 @@ impl Finder<'_> {
         }
     }
 
-    /// Says what stood in for the target as it is now. With no `failure`, the target holds the pull request.
+    /// Adds a notice or a doubt if an older commit was used instead of the target's current tip. `failure` is why a
+    /// better source failed. If it is None, the better source was passed over because it already contains the pull
+    /// request.
     fn report_fallback(&mut self, source: Source, base: &Base, failure: Option<anyhow::Error>) {
         if !self.facts.in_ci || self.remotes.is_offline() {
             return;

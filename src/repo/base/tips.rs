@@ -13,7 +13,7 @@ const USUAL_DEFAULTS: [&str; 2] = ["main", "master"];
 #[derive(Clone)]
 pub struct Tip {
     pub commit: String,
-    /// The name by which the remote knows it.
+    /// What to ask the remote for: `refs/heads/BRANCH`, or the commit's id.
     pub wanted: String,
     pub label: String,
     pub proof: Proof,
@@ -35,7 +35,7 @@ impl Tip {
 }
 
 impl Finder<'_> {
-    /// A revision as the clone has it. A commit or a tag that it lacks is fetched.
+    /// Resolves a revision in the clone, fetching a commit or a tag that the clone lacks.
     pub(super) fn revision(&self, revision: &str, head: &str, proof: Proof) -> Result<Tip> {
         if revision.starts_with('-') || revision.trim().is_empty() {
             return Err(not_found(revision, None));
@@ -76,7 +76,8 @@ impl Finder<'_> {
         self.repo.resolve(revision)
     }
 
-    /// Has a commit, from whichever remote gives it.
+    /// Returns the commit's full id. If the clone lacks it, it is fetched from the clone's own remote or else from the
+    /// target.
     pub(super) fn obtain(&self, id: &str) -> Result<String> {
         match (recoverable(self.repo.obtain(id, self.remotes.own.as_ref()))?, &self.remotes.other) {
             (Err(_), Some(target)) => self.repo.obtain(id, Some(target)),
@@ -84,7 +85,8 @@ impl Finder<'_> {
         }
     }
 
-    /// The remote's branch if it has been seen there; else the commit, which may be only local.
+    /// The branch's ref if the clone has a tracking ref for it. Otherwise the commit's id, although the commit may
+    /// exist only locally.
     fn name_on_remote(&self, revision: &str, commit: &str) -> Result<String> {
         let (_, branch) = self.split_remote(revision)?;
         let is_seen = |remote: &Remote<'_>| matches!(self.repo.resolve(&remote.tracking_ref(branch)), Ok(Some(_)));
@@ -98,13 +100,14 @@ impl Finder<'_> {
         fetched.map_err(|error| self.remotes.explain(error))
     }
 
-    /// Asking comes first: it gives up sooner on a remote that is silent, and a fresh clone then needs no fetch.
+    /// Lists the branch's tip before fetching. Listing times out sooner if the remote does not answer, and a fresh
+    /// clone that already has the tip needs no fetch.
     pub(super) fn fetch_branch(&self, remote: &Remote<'_>, branch: &str, proof: Proof) -> Result<Tip> {
         let missing = || Problem::new(format!("{} has no branch {branch}", remote.name));
         let listed = remote.tip_of(branch)?.ok_or_else(missing)?;
         let tracking = remote.tracking_ref(branch);
         if let Some(commit) = self.repo.resolve(&listed)? {
-            // The ref is for later runs, so a clone that cannot be written to does this one no harm.
+            // Only later runs need the ref, so a failure to write it, as in a read-only clone, is ignored.
             let _ = self.repo.git().command(["update-ref", &tracking, &commit]).run();
             return Ok(Tip::of_branch(commit, remote, branch, proof));
         }
@@ -113,13 +116,14 @@ impl Finder<'_> {
         let refspec = format!("+refs/heads/{branch}:{tracking}");
         let commit = match remote.fetch(&[refspec], is_new_and_shallow.then_some("--depth=1")) {
             Ok(()) => self.repo.resolve(&tracking)?.ok_or_else(missing)?,
-            // The commits may have come though the ref could not be moved, as when another run here held it.
+            // The commits may have arrived even though the ref was not updated, as when another run had it locked.
             Err(error) => self.repo.resolve(&listed)?.ok_or(error)?,
         };
         Ok(Tip::of_branch(commit, remote, branch, proof))
     }
 
-    /// The workspace's copy of a branch: the remote's as last fetched, else the local one. A fork's is none.
+    /// The workspace's copy of a branch: the remote's as last fetched, or else the local branch. A branch that belongs
+    /// to a fork is never used.
     pub(super) fn copy_of(&self, branch: &str) -> Result<Option<Tip>> {
         let is_forks_clone = matches!(self.remotes.role, Role::Fork(_));
         if let Some(remote) = self.remotes.named()
@@ -160,8 +164,8 @@ impl Finder<'_> {
         self.usual_default(failure)
     }
 
-    /// The default branch as the remote has it, or had it unless `fetches`, and as this clone has it.
-    /// None where no branch is known to be the default.
+    /// The tips of the default branch on the remote and in this clone. The remote's tip is fetched if `fetches` is
+    /// true, and is otherwise the one last fetched. The list is empty if the default branch is unknown.
     pub fn default_tips(&mut self, fetches: bool) -> Result<Vec<Tip>> {
         let Ok(branch) = recoverable(self.default_branch())? else { return Ok(Vec::new()) };
         let mut tips = Vec::new();
@@ -182,7 +186,7 @@ impl Finder<'_> {
         Ok(recorded.as_deref().and_then(|name| name.strip_prefix(&remote.tracking_ref(""))).map(str::to_owned))
     }
 
-    /// `failure` is why the remote could not say.
+    /// Falls back to `main` or `master`. `failure` is why the remote could not name its default branch.
     fn usual_default(&mut self, failure: Option<anyhow::Error>) -> Result<String> {
         for branch in USUAL_DEFAULTS {
             if self.copy_of(branch)?.is_none() {
