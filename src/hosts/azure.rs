@@ -4,7 +4,7 @@ use anyhow::Result;
 use http::Method;
 use serde_json::{Value, json};
 
-use super::protocol::{Comment, Head, Likeness, Page, Profile, Protocol, text_at};
+use super::protocol::{AuthorKind, Comment, Head, Page, Profile, Protocol, text_at};
 use super::reply::Reply;
 use super::token::Scheme;
 use super::{Client, Conclusion, Draft};
@@ -45,7 +45,7 @@ impl Protocol for Azure {
         }
     }
 
-    fn lines_at(&self, commit: &str, path: &str, (first, last): (u32, u32)) -> String {
+    fn lines_url_suffix(&self, commit: &str, path: &str, (first, last): (u32, u32)) -> String {
         let end = last.saturating_add(1);
         format!("?path=/{path}&version=GC{commit}&line={first}&lineEnd={end}&lineStartColumn=1&lineEndColumn=1")
     }
@@ -69,7 +69,7 @@ impl Protocol for Azure {
         }
         Some(Comment {
             marker: text_at(&thread["properties"][PROPERTY], "/$value").unwrap_or_default(),
-            likeness: Likeness::Possible,
+            author_kind: AuthorKind::MaybeOurs,
             ..Comment::read(thread, "/comments/0/content", "/comments/0/author/id")?
         })
     }

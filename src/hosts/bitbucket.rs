@@ -5,7 +5,7 @@ use http::Method;
 use reqwest::Url;
 use serde_json::{Value, json};
 
-use super::protocol::{Comment, Head, Likeness, Page, Profile, Protocol, text_at};
+use super::protocol::{AuthorKind, Comment, Head, Page, Profile, Protocol, text_at};
 use super::reply::Reply;
 use super::token::Scheme;
 use super::{Client, Draft};
@@ -27,7 +27,7 @@ pub fn visible_marker(encoded_key: &str) -> String {
 }
 
 fn body(draft: &Draft<'_>) -> Value {
-    json!({"content": {"raw": draft.marked()}})
+    json!({"content": {"raw": draft.text_with_marker()}})
 }
 
 impl Protocol for Bitbucket {
@@ -44,7 +44,7 @@ impl Protocol for Bitbucket {
         }
     }
 
-    fn lines_at(&self, commit: &str, path: &str, (first, last): (u32, u32)) -> String {
+    fn lines_url_suffix(&self, commit: &str, path: &str, (first, last): (u32, u32)) -> String {
         let end = if first == last { String::new() } else { format!(":{last}") };
         format!("/src/{commit}/{path}#lines-{first}{end}")
     }
@@ -71,8 +71,8 @@ impl Protocol for Bitbucket {
             return None;
         }
         let comment = Comment::read(json, "/content/raw", "/user/uuid")?;
-        let likeness = if json["user"]["type"] == "app_user" { Likeness::Possible } else { Likeness::Person };
-        Some(Comment { likeness, url: text_at(json, "/links/html/href"), ..comment })
+        let author_kind = if json["user"]["type"] == "app_user" { AuthorKind::MaybeOurs } else { AuthorKind::Person };
+        Some(Comment { author_kind, url: text_at(json, "/links/html/href"), ..comment })
     }
 
     fn pull_request_route(&self, client: &Client, number: u64) -> String {

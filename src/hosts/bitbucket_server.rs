@@ -6,7 +6,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 
 use super::bitbucket::{BUDGET, visible_marker};
-use super::protocol::{Comment, Head, Likeness, Page, Profile, Protocol, text_at};
+use super::protocol::{AuthorKind, Comment, Head, Page, Profile, Protocol, text_at};
 use super::reply::Reply;
 use super::token::Scheme;
 use super::{Client, Draft};
@@ -40,7 +40,7 @@ impl Protocol for BitbucketServer {
         }
     }
 
-    fn lines_at(&self, commit: &str, path: &str, lines: (u32, u32)) -> String {
+    fn lines_url_suffix(&self, commit: &str, path: &str, lines: (u32, u32)) -> String {
         format!("/browse/{path}?at={commit}#{}", run_label(lines))
     }
 
@@ -68,7 +68,7 @@ impl Protocol for BitbucketServer {
 
     /// Only its author may change a comment's text.
     fn comment(&self, json: &Value) -> Option<Comment> {
-        Some(Comment { likeness: Likeness::Possible, ..Comment::read(json, "/text", "/author/name")? })
+        Some(Comment { author_kind: AuthorKind::MaybeOurs, ..Comment::read(json, "/text", "/author/name")? })
     }
 
     fn pull_request_route(&self, client: &Client, number: u64) -> String {
@@ -83,7 +83,7 @@ impl Protocol for BitbucketServer {
         client.send(
             &Method::POST,
             &of_pull_request(client, number, "/comments"),
-            Some(&json!({"text": draft.marked()})),
+            Some(&json!({"text": draft.text_with_marker()})),
         )
     }
 
@@ -95,7 +95,7 @@ impl Protocol for BitbucketServer {
             if !current.is_ok() {
                 return current;
             }
-            let body = json!({"text": draft.marked(), "version": current.body["version"]});
+            let body = json!({"text": draft.text_with_marker(), "version": current.body["version"]});
             client.send(&Method::PUT, &comment, Some(&body))
         })
     }

@@ -68,7 +68,7 @@ impl Client {
     /// Waits and returns true if the request is worth another attempt.
     pub(super) fn wait_to_retry(&self, reply: &Reply, attempt: u32) -> bool {
         // With 409, another job wrote between our read and our write.
-        let is_temporary = reply.may_pass() || reply.status == 409;
+        let is_temporary = reply.is_transient() || reply.status == 409;
         let wait = match reply.rate_limit(attempt) {
             Some(wait) => wait,
             None if is_temporary => Duration::from_millis(250 << attempt),
@@ -82,26 +82,26 @@ impl Client {
     }
 
     pub(super) fn get(&self, route: &str) -> Result<Reply> {
-        self.with_content(self.call(&Method::GET, route, None))
+        self.require_json_body(self.call(&Method::GET, route, None))
     }
 
-    pub(super) fn with_content(&self, reply: Reply) -> Result<Reply> {
-        if reply.is_ok() && !reply.body.is_null() { Ok(reply) } else { Err(self.refusal(&reply)) }
+    pub(super) fn require_json_body(&self, reply: Reply) -> Result<Reply> {
+        if reply.is_ok() && !reply.body.is_null() { Ok(reply) } else { Err(self.error_for(&reply)) }
     }
 
     /// The text at `pointer` in the reply. None where the token may not ask.
     pub(super) fn get_if_allowed(&self, route: &str, pointer: &str) -> Result<Option<String>> {
         let reply = self.call(&Method::GET, route, None);
-        if reply.is_ok() || reply.is_denial() { Ok(text_at(&reply.body, pointer)) } else { Err(self.refusal(&reply)) }
+        if reply.is_ok() || reply.is_denial() { Ok(text_at(&reply.body, pointer)) } else { Err(self.error_for(&reply)) }
     }
 
-    pub(super) fn refusal(&self, reply: &Reply) -> anyhow::Error {
+    pub(super) fn error_for(&self, reply: &Reply) -> anyhow::Error {
         let profile = self.protocol().profile();
         let reason = reply.reason();
         let message = reason.as_deref().unwrap_or("no reason given");
         let (message, variable) = match &self.access {
-            Access::Token(token) => (token.hidden_in(message), token.variable),
-            Access::Proxy(_) => (message.into(), super::token::OWN),
+            Access::Token(token) => (token.redact(message), token.variable),
+            Access::Proxy(_) => (message.into(), super::token::GATECOV_TOKEN),
         };
         let message = text::shorten(&message, 300);
         let problem = match reply.status {
@@ -131,7 +131,7 @@ impl Client {
         let mut problem = problem.help(help);
         // Another kind of host has none of GitHub's routes.
         if reply.status == 404 {
-            problem = self.target.hosted.with_other_hosts(problem);
+            problem = self.target.hosted.with_host_hint(problem);
         }
         problem.into()
     }

@@ -3,12 +3,12 @@
 use anyhow::Result;
 
 use super::Client;
-use super::protocol::{Comment, Head, Likeness};
+use super::protocol::{AuthorKind, Comment, Head};
 use super::pull_request::NotFound;
 use crate::baseline::Key;
 use crate::support::problem::Problem;
 
-const MOST_PAGES: u32 = 100;
+const MAX_PAGES: u32 = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Conclusion {
@@ -30,7 +30,7 @@ pub struct Draft<'a> {
 }
 
 impl Draft<'_> {
-    pub(super) fn marked(&self) -> String {
+    pub(super) fn text_with_marker(&self) -> String {
         // A marker that is shown needs a paragraph of its own.
         let gap = if self.marker.starts_with("<!--") { "\n" } else { "\n\n" };
         format!("{}{gap}{}", self.marker, self.markdown)
@@ -76,7 +76,7 @@ impl Client {
             };
             let mut own = own?;
             if let Some(commit) = head.commit
-                && !self.target.hosted.is_elsewhere(head.target.as_deref())
+                && !self.target.hosted.is_other_repository(head.target.as_deref())
                 && !is_judged(&commit)
             {
                 return Ok(Posted::Late { head: commit });
@@ -95,7 +95,7 @@ impl Client {
                 }
                 // If it was deleted since or is another app's, a new one will do; but a quiet draft makes none.
                 if !reply.is_denial() || (draft.is_quiet && reply.status != 404) {
-                    return Err(self.refusal(&reply));
+                    return Err(self.error_for(&reply));
                 }
             }
             if draft.is_quiet {
@@ -109,14 +109,14 @@ impl Client {
                 return Ok(Posted::Written { url: created.url, is_new: true, warning });
             }
             if !self.wait_to_retry(&reply, attempt) {
-                return Err(self.refusal(&reply));
+                return Err(self.error_for(&reply));
             }
             attempt += 1;
         }
     }
 
     fn after_creating(&self, number: u64, created: &Comment, author: Option<&str>, draft: &Draft<'_>) -> Result<()> {
-        if author.is_none() && created.likeness == Likeness::Person {
+        if author.is_none() && created.author_kind == AuthorKind::Person {
             let problem = Problem::new("the token may not ask whose it is, so the next run will post a second comment");
             return Err(problem.help("give it the scope that reads its own user").into());
         }
@@ -132,10 +132,10 @@ impl Client {
         marked.sort_by_key(|comment| comment.id);
         if let Some(own) = author {
             marked.retain(|comment| comment.author.as_ref().is_some_and(|theirs| own.eq_ignore_ascii_case(theirs)));
-        } else if marked.iter().any(|comment| comment.likeness == Likeness::JobAccount) {
-            marked.retain(|comment| comment.likeness == Likeness::JobAccount);
+        } else if marked.iter().any(|comment| comment.author_kind == AuthorKind::JobAccount) {
+            marked.retain(|comment| comment.author_kind == AuthorKind::JobAccount);
         } else {
-            marked.retain(|comment| comment.likeness == Likeness::Possible);
+            marked.retain(|comment| comment.author_kind == AuthorKind::MaybeOurs);
         }
         Ok(marked)
     }
@@ -144,7 +144,7 @@ impl Client {
         let host = self.protocol();
         let mut marked = Vec::new();
         let mut next = None;
-        for _ in 0..MOST_PAGES {
+        for _ in 0..MAX_PAGES {
             let page = host.comments(self, number, next.as_deref())?;
             let comments = page.entries.iter().filter_map(|entry| host.comment(entry));
             marked.extend(comments.filter(|comment| comment.marker == marker));
@@ -153,7 +153,7 @@ impl Client {
                 return Ok(marked);
             }
         }
-        anyhow::bail!("the pull request has more than {MOST_PAGES} pages of comments")
+        anyhow::bail!("the pull request has more than {MAX_PAGES} pages of comments")
     }
 
     /// Only older ones go, so that two runs that do this at once never remove each other's.
@@ -167,7 +167,7 @@ impl Client {
             let reply = host.update(self, number, duplicate, draft);
             if !reply.is_ok() && reply.status != 404 {
                 return Err(self
-                    .refusal(&reply)
+                    .error_for(&reply)
                     .context("an older copy of the comment keeps its verdict; delete that by hand"));
             }
         }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use serde_json::Value;
 
 use super::github::{GitHub, anchor, route};
-use super::protocol::{Comment, Head, Likeness, Page, Profile, Protocol};
+use super::protocol::{AuthorKind, Comment, Head, Page, Profile, Protocol};
 use super::reply::Reply;
 use super::token::Scheme;
 use super::{Client, Draft};
@@ -30,7 +30,7 @@ impl Protocol for Gitea {
         }
     }
 
-    fn lines_at(&self, commit: &str, path: &str, lines: (u32, u32)) -> String {
+    fn lines_url_suffix(&self, commit: &str, path: &str, lines: (u32, u32)) -> String {
         format!("/src/commit/{commit}/{path}{}", anchor(lines))
     }
 
@@ -44,8 +44,8 @@ impl Protocol for Gitea {
     }
 
     fn comment(&self, json: &Value) -> Option<Comment> {
-        let likeness = if json["user"]["id"] == ACTIONS_USER { Likeness::JobAccount } else { Likeness::Person };
-        Some(Comment { likeness, ..GitHub.comment(json)? })
+        let author_kind = if json["user"]["id"] == ACTIONS_USER { AuthorKind::JobAccount } else { AuthorKind::Person };
+        Some(Comment { author_kind, ..GitHub.comment(json)? })
     }
 
     fn pull_request_route(&self, client: &Client, number: u64) -> String {

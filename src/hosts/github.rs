@@ -4,7 +4,7 @@ use anyhow::Result;
 use http::Method;
 use serde_json::{Value, json};
 
-use super::protocol::{Comment, Head, Likeness, Page, Profile, Protocol, text_at};
+use super::protocol::{AuthorKind, Comment, Head, Page, Profile, Protocol, text_at};
 use super::reply::Reply;
 use super::token::Scheme;
 use super::{Client, Draft};
@@ -37,7 +37,7 @@ impl Protocol for GitHub {
         }
     }
 
-    fn lines_at(&self, commit: &str, path: &str, lines: (u32, u32)) -> String {
+    fn lines_url_suffix(&self, commit: &str, path: &str, lines: (u32, u32)) -> String {
         format!("/blob/{commit}/{path}{}", anchor(lines))
     }
 
@@ -49,16 +49,16 @@ impl Protocol for GitHub {
     fn comments(&self, client: &Client, number: u64, page: Option<&str>) -> Result<Page> {
         let query = format!("per_page=100&page={}", page.unwrap_or("1"));
         let reply = client.get(&route(client, &format!("issues/{number}/comments?{query}")))?;
-        Ok(Page::of(&reply.body, reply.next_number(page)))
+        Ok(Page::of(&reply.body, reply.next_page_number(page)))
     }
 
     fn comment(&self, json: &Value) -> Option<Comment> {
-        let likeness = match &json["user"] {
-            user if user["login"] == "github-actions[bot]" => Likeness::JobAccount,
-            user if user["type"] == "Bot" => Likeness::Possible,
-            _ => Likeness::Person,
+        let author_kind = match &json["user"] {
+            user if user["login"] == "github-actions[bot]" => AuthorKind::JobAccount,
+            user if user["type"] == "Bot" => AuthorKind::MaybeOurs,
+            _ => AuthorKind::Person,
         };
-        Some(Comment { likeness, url: text_at(json, "/html_url"), ..Comment::read(json, "/body", "/user/login")? })
+        Some(Comment { author_kind, url: text_at(json, "/html_url"), ..Comment::read(json, "/body", "/user/login")? })
     }
 
     fn pull_request_route(&self, client: &Client, number: u64) -> String {
@@ -80,12 +80,12 @@ impl Protocol for GitHub {
     }
 
     fn create(&self, client: &Client, number: u64, draft: &Draft<'_>) -> Reply {
-        let body = json!({"body": draft.marked()});
+        let body = json!({"body": draft.text_with_marker()});
         client.send(&Method::POST, &route(client, &format!("issues/{number}/comments")), Some(&body))
     }
 
     fn update(&self, client: &Client, _: u64, earlier: &Comment, draft: &Draft<'_>) -> Reply {
-        let body = json!({"body": draft.marked()});
+        let body = json!({"body": draft.text_with_marker()});
         client.call(&Method::PATCH, &route(client, &format!("issues/comments/{}", earlier.id)), Some(&body))
     }
 

@@ -34,7 +34,7 @@ impl Protocol for GitLab {
         }
     }
 
-    fn lines_at(&self, commit: &str, path: &str, lines: (u32, u32)) -> String {
+    fn lines_url_suffix(&self, commit: &str, path: &str, lines: (u32, u32)) -> String {
         format!("/-/blob/{commit}/{path}#L{}", run_label(lines))
     }
 
@@ -46,7 +46,7 @@ impl Protocol for GitLab {
         // Oldest first, so that a note that is added meanwhile moves none to another page.
         let query = format!("sort=asc&per_page=100&page={}", page.unwrap_or("1"));
         let reply = client.get(&route(client, number, &format!("/notes?{query}")))?;
-        Ok(Page::of(&reply.body, reply.next_number(page)))
+        Ok(Page::of(&reply.body, reply.next_page_number(page)))
     }
 
     fn comment(&self, json: &Value) -> Option<Comment> {
@@ -68,12 +68,12 @@ impl Protocol for GitLab {
     }
 
     fn create(&self, client: &Client, number: u64, draft: &Draft<'_>) -> Reply {
-        client.send(&Method::POST, &route(client, number, "/notes"), Some(&json!({"body": draft.marked()})))
+        client.send(&Method::POST, &route(client, number, "/notes"), Some(&json!({"body": draft.text_with_marker()})))
     }
 
     fn update(&self, client: &Client, number: u64, earlier: &Comment, draft: &Draft<'_>) -> Reply {
         let note = route(client, number, &format!("/notes/{}", earlier.id));
-        client.call(&Method::PUT, &note, Some(&json!({"body": draft.marked()})))
+        client.call(&Method::PUT, &note, Some(&json!({"body": draft.text_with_marker()})))
     }
 
     fn delete(&self, client: &Client, number: u64, comment: &Comment) -> Reply {

@@ -34,13 +34,13 @@ impl HostedRepo {
         let is_assumed = known.is_none();
 
         // What is known of a repository on another kind of host, as of a mirror, is no use here.
-        let is_cis_host = of_ci.is_none_or(|of_ci| of_ci == host);
-        let api_of_ci = hosting.api_url.as_deref().filter(|_| is_cis_host);
+        let is_ci_host = of_ci.is_none_or(|of_ci| of_ci == host);
+        let api_of_ci = hosting.api_url.as_deref().filter(|_| is_ci_host);
         let server = given.api_url.as_deref().or(api_of_ci).map(|api| server_of(host, api));
         let parse = |address: Option<&str>| {
             Address::parse_on(address?, Some(host), server).filter(|found| found.host == Some(host))
         };
-        let mut from_ci = if is_cis_host { parse(hosting.address.as_deref()) } else { None };
+        let mut from_ci = if is_ci_host { parse(hosting.address.as_deref()) } else { None };
         if hosting.is_hearsay
             && let Some(address) = &mut from_ci
         {
@@ -49,7 +49,7 @@ impl HostedRepo {
         let from_remote = parse(remote_url);
 
         let mut own_names = Vec::new();
-        if is_cis_host && let Some(name) = &hosting.repository {
+        if is_ci_host && let Some(name) = &hosting.repository {
             own_names.push(name.clone());
         }
         if let Some(address) = from_ci.as_ref().or(from_remote.as_ref()) {
@@ -60,7 +60,7 @@ impl HostedRepo {
         if let Some(address) = &hosted.from_ci
             && address.is_certain
             && !is_assumed
-            && !hosted.is_elsewhere(None)
+            && !hosted.is_other_repository(None)
         {
             hosted.web_url = Some(web_url_of(host, &address.server, &address.repository));
         }
@@ -68,10 +68,10 @@ impl HostedRepo {
     }
 
     /// Whether `--repo` is known to name another repository than the one that is checked out. An id, or a former name,
-    /// may hide that they are one, so `hosts_name` is what the host calls it, if it has said.
-    pub(super) fn is_elsewhere(&self, hosts_name: Option<&str>) -> bool {
+    /// may hide that they are one, so `name_on_host` is what the host calls it, if it has said.
+    pub(super) fn is_other_repository(&self, name_on_host: Option<&str>) -> bool {
         let mut differs = false;
-        for name in self.repository.as_deref().into_iter().chain(hosts_name) {
+        for name in self.repository.as_deref().into_iter().chain(name_on_host) {
             for own in self.own_names.iter().filter(|own| is_id(own) == is_id(name)) {
                 if own.eq_ignore_ascii_case(name) {
                     return false;
@@ -82,7 +82,7 @@ impl HostedRepo {
         differs
     }
 
-    pub(super) fn with_other_hosts(&self, problem: Problem) -> Problem {
+    pub(super) fn with_host_hint(&self, problem: Problem) -> Problem {
         let help = "if the host is not GitHub, give --host: gitlab, bitbucket, bitbucket-server, azure or gitea";
         if self.is_assumed { problem.help(help) } else { problem }
     }
@@ -104,7 +104,7 @@ impl HostedRepo {
             return None;
         }
         let web_url = self.web_url.as_ref()?;
-        Some(format!("{web_url}{}", protocol_of(self.host).lines_at(commit, &url_path(path), lines)))
+        Some(format!("{web_url}{}", protocol_of(self.host).lines_url_suffix(commit, &url_path(path), lines)))
     }
 }
 
@@ -124,7 +124,7 @@ fn named_host(given: &Given) -> Option<Host> {
     if let Some(api) = &given.api_url {
         return host_of_api(api);
     }
-    if given.repo.is_none() || variable(token::OWN).is_some() {
+    if given.repo.is_none() || variable(token::GATECOV_TOKEN).is_some() {
         return None;
     }
     // A job elsewhere that comments on its copy on GitHub.

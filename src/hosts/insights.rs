@@ -15,7 +15,7 @@ use crate::render::insights::{Figure, Report};
 use crate::support::text::{hex, shorten};
 
 /// Pipelines' proxy signs only requests for this address, which it then sends on securely.
-const BEHIND_THE_PROXY: &str = "http://api.bitbucket.org/2.0";
+const PROXIED_API: &str = "http://api.bitbucket.org/2.0";
 
 // In characters.
 const CLOUD_MESSAGE_LIMIT: usize = 440;
@@ -31,13 +31,13 @@ impl Client {
         if ci.hosting.api_url.as_deref() != Some(target.api.as_str()) {
             return None;
         }
-        target.api = Url::parse(BEHIND_THE_PROXY).ok()?;
+        target.api = Url::parse(PROXIED_API).ok()?;
         Some(Self::with(target, Access::Proxy(proxy)))
     }
 
     pub fn takes_reports(&self) -> bool {
         let hosted = &self.target.hosted;
-        matches!(hosted.host, Host::Bitbucket | Host::BitbucketServer) && !hosted.is_elsewhere(None)
+        matches!(hosted.host, Host::Bitbucket | Host::BitbucketServer) && !hosted.is_other_repository(None)
     }
 
     /// Replaces the key's earlier report on the commit, and its annotations.
@@ -45,13 +45,13 @@ impl Client {
         // An encoded key has no dot of its own.
         let id = format!("gatecov-{}", key.encoded().replace('%', "."));
         let requests = if self.target.hosted.host == Host::Bitbucket {
-            to_cloud(self, commit, &id, report)
+            cloud_requests(self, commit, &id, report)
         } else {
-            to_data_center(self, commit, &data_center_key(id), report)
+            data_center_requests(self, commit, &data_center_key(id), report)
         };
         // Annotations that are sent twice are kept twice, so each attempt starts from nothing.
         let reply = self.retrying(|| self.replace(&requests));
-        if reply.is_ok() { Ok(()) } else { Err(self.refusal(&reply)) }
+        if reply.is_ok() { Ok(()) } else { Err(self.error_for(&reply)) }
     }
 
     /// Returns the first refusal, or else the last reply.
@@ -91,7 +91,7 @@ fn severity(fails: bool) -> &'static str {
     if fails { "MEDIUM" } else { "LOW" }
 }
 
-fn to_cloud(client: &Client, commit: &str, id: &str, report: &Report) -> Requests {
+fn cloud_requests(client: &Client, commit: &str, id: &str, report: &Report) -> Requests {
     let mut annotations = Vec::new();
     for (index, (annotation, fails)) in report.annotations.iter().enumerate() {
         annotations.push(json!({
@@ -121,7 +121,7 @@ fn data_center_key(id: String) -> String {
     format!("{}-{hash}", &id[..DATA_CENTER_KEY_LIMIT - hash.len() - 1])
 }
 
-fn to_data_center(client: &Client, commit: &str, id: &str, report: &Report) -> Requests {
+fn data_center_requests(client: &Client, commit: &str, id: &str, report: &Report) -> Requests {
     let mut annotations = Vec::new();
     for (annotation, fails) in &report.annotations {
         annotations.push(json!({

@@ -26,7 +26,7 @@ pub struct Profile {
 pub trait Protocol {
     fn profile(&self) -> &'static Profile;
     /// What follows the repository's web address in that of some lines. `path` has been escaped.
-    fn lines_at(&self, commit: &str, path: &str, lines: (u32, u32)) -> String;
+    fn lines_url_suffix(&self, commit: &str, path: &str, lines: (u32, u32)) -> String;
 
     /// Who the token is. None where the host will not say.
     fn own_author(&self, client: &Client, number: u64) -> Result<Option<String>>;
@@ -64,18 +64,18 @@ pub struct Comment {
     /// What stands where a marker would.
     pub marker: String,
     pub author: Option<String>,
-    pub likeness: Likeness,
+    pub author_kind: AuthorKind,
     pub url: Option<String>,
     pub json: Value,
 }
 
 /// How well a comment's author fits a token whose own name is not known.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Likeness {
+pub enum AuthorKind {
     /// Anyone can paste the marker, so a person's comment is left alone.
     Person,
     /// An app's, or on a host that refuses the edit if it is another's.
-    Possible,
+    MaybeOurs,
     /// The account that the host gives its own jobs.
     JobAccount,
 }
@@ -106,7 +106,7 @@ impl Comment {
             id: json["id"].as_u64()?,
             marker: body.lines().next().unwrap_or_default().trim().into(),
             author: text_at(json, author),
-            likeness: Likeness::Person,
+            author_kind: AuthorKind::Person,
             url: None,
             json: json.clone(),
         })

@@ -26,9 +26,9 @@ impl Client {
         let reply = self.call(&Method::GET, &self.protocol().pull_request_route(self, number), None);
         if reply.status == 404 {
             let what = format!("{} has no pull request {number} that the token can see", self.target.repository);
-            return Err(self.refusal(&reply).context(NotFound(what)));
+            return Err(self.error_for(&reply).context(NotFound(what)));
         }
-        self.with_content(reply)
+        self.require_json_body(reply)
     }
 
     pub(super) fn refuse_an_issue(&self, number: u64) -> Result<(), Problem> {

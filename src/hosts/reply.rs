@@ -37,7 +37,7 @@ impl Reply {
     }
 
     /// Whether the request may have been carried out, or may be next time.
-    pub fn may_pass(&self) -> bool {
+    pub fn is_transient(&self) -> bool {
         matches!(self.status, NO_REPLY | 500..)
     }
 
@@ -47,7 +47,7 @@ impl Reply {
     }
 
     /// The number of the page after `page`. The link itself is never followed, as it could lead the token elsewhere.
-    pub fn next_number(&self, page: Option<&str>) -> Option<String> {
+    pub fn next_page_number(&self, page: Option<&str>) -> Option<String> {
         let is_linked = self.header("link").is_some_and(|link| link.contains("rel=\"next\""));
         let is_named = self.header("x-next-page").is_some_and(|next| !next.trim().is_empty());
         let this: u64 = page.unwrap_or("1").parse().ok()?;

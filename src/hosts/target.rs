@@ -54,10 +54,10 @@ impl Target {
         let Some(repository) = hosted.repository.clone().filter(|name| is_repository(hosted.host, name)) else {
             let problem = Problem::new(format!("the {} repository is not known", profile.name))
                 .help(format!("give --repo {}", profile.repository));
-            return Err(hosted.with_other_hosts(problem).into());
+            return Err(hosted.with_host_hint(problem).into());
         };
         let (api, tokens) = api_and_tokens(given, ci, &hosted, remote_url)?;
-        let api = checked(&completed(hosted.host, &api), given.allow_http)?;
+        let api = parse_api_url(&normalize_api_url(hosted.host, &api), given.allow_http)?;
         // An id names no page.
         if hosted.web_url.is_none() && !is_id(&repository) {
             let server = server_of(hosted.host, api.as_str());
@@ -70,9 +70,9 @@ impl Target {
         if let Some(token) = self.tokens.iter().find_map(|name| Token::from(name)) {
             return Ok(token);
         }
-        let name = if self.tokens.contains(&token::GITHUBS) { token::GITHUBS } else { token::OWN };
+        let name = if self.tokens.contains(&token::GITHUB_TOKEN) { token::GITHUB_TOKEN } else { token::GATECOV_TOKEN };
         let help = format!("set it to {}", protocol_of(self.hosted.host).profile().token);
-        Err(self.hosted.with_other_hosts(Problem::new(format!("{name} is not set")).help(help)))
+        Err(self.hosted.with_host_hint(Problem::new(format!("{name} is not set")).help(help)))
     }
 }
 
@@ -84,7 +84,8 @@ fn api_and_tokens(
     remote_url: Option<&str>,
 ) -> Result<(String, &'static [&'static str])> {
     let is_github = hosted.host == Host::GitHub;
-    let any_token: &[&str] = if is_github { &[token::OWN, token::GITHUBS] } else { &[token::OWN] };
+    let any_token: &[&str] =
+        if is_github { &[token::GATECOV_TOKEN, token::GITHUB_TOKEN] } else { &[token::GATECOV_TOKEN] };
     let of_ci = if ci.hosting.host == Some(hosted.host) { ci.hosting.api_url.clone() } else { None };
     if let Some(named) = given.api_url.clone().or(of_ci) {
         return Ok((named, any_token));
@@ -94,9 +95,9 @@ fn api_and_tokens(
         && let Some(named) = variable("GITHUB_API_URL")
     {
         // Where the kind of host is only assumed, GATECOV_TOKEN may be another's.
-        return Ok((named, if hosted.is_assumed { &[token::GITHUBS] } else { any_token }));
+        return Ok((named, if hosted.is_assumed { &[token::GITHUB_TOKEN] } else { any_token }));
     }
-    let has_own_token = variable(token::OWN).is_some();
+    let has_own_token = variable(token::GATECOV_TOKEN).is_some();
     if let Some(address) = &hosted.from_ci
         && address.is_certain
         && !hosted.is_assumed
@@ -107,7 +108,7 @@ fn api_and_tokens(
             return Ok((api, any_token));
         }
         if !is_github || has_own_token {
-            return Ok((api, &[token::OWN]));
+            return Ok((api, &[token::GATECOV_TOKEN]));
         }
     }
     let address = hosted.from_ci.as_ref().or(hosted.from_remote.as_ref());
@@ -116,14 +117,14 @@ fn api_and_tokens(
         Some(api) => api == GITHUB_API,
         None => is_github && !remote_url.is_some_and(is_on_a_server) && ci.hosting.address.is_none(),
     };
-    if is_public && (!has_own_token || variable(token::GITHUBS).is_some()) {
-        return Ok((GITHUB_API.into(), &[token::GITHUBS]));
+    if is_public && (!has_own_token || variable(token::GITHUB_TOKEN).is_some()) {
+        return Ok((GITHUB_API.into(), &[token::GITHUB_TOKEN]));
     }
     let profile = protocol_of(hosted.host).profile();
     let example = likely.unwrap_or_else(|| format!("https://HOST{}", profile.api_path));
     let problem = Problem::new("the API's address is not known, and gatecov does not guess where a token goes")
         .help(format!("for {}, give --api-url, as in {example}", profile.name));
-    Err(hosted.with_other_hosts(problem).into())
+    Err(hosted.with_host_hint(problem).into())
 }
 
 fn is_on_a_server(remote_url: &str) -> bool {
@@ -140,7 +141,7 @@ fn api_at(host: Host, address: &Address) -> String {
 }
 
 /// People give the server's address for the API's, and the reverse.
-fn completed(host: Host, api: &str) -> String {
+fn normalize_api_url(host: Host, api: &str) -> String {
     let api = api.trim_end_matches('/');
     let path = protocol_of(host).profile().api_path;
     match host {
@@ -150,7 +151,7 @@ fn completed(host: Host, api: &str) -> String {
     }
 }
 
-fn checked(api: &str, allows_http: bool) -> Result<Url, Problem> {
+fn parse_api_url(api: &str, allows_http: bool) -> Result<Url, Problem> {
     let Some(url) = Url::parse(api.trim_end_matches('/')).ok().filter(is_plain) else {
         return Err(Problem::new("the API's address is not a plain https URL")
             .help("give one in --api-url, with no user, password or query: the token is never taken from an address"));

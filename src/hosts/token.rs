@@ -7,8 +7,8 @@ use http::{HeaderName, HeaderValue};
 use crate::ci::variable;
 use crate::support::problem::Problem;
 
-pub const OWN: &str = "GATECOV_TOKEN";
-pub const GITHUBS: &str = "GITHUB_TOKEN";
+pub const GATECOV_TOKEN: &str = "GATECOV_TOKEN";
+pub const GITHUB_TOKEN: &str = "GITHUB_TOKEN";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Scheme {
@@ -39,7 +39,7 @@ impl Token {
         let (name, value) = match scheme {
             Scheme::PrivateToken => ("private-token", secret.clone()),
             Scheme::Token => ("authorization", format!("token {secret}")),
-            _ if let Some(pair) = self.basic_pair(scheme) => ("authorization", format!("Basic {pair}")),
+            _ if let Some(pair) = self.basic_credentials(scheme) => ("authorization", format!("Basic {pair}")),
             Scheme::Bearer | Scheme::Azure => ("authorization", format!("Bearer {secret}")),
         };
         let mut value = HeaderValue::from_str(&value).map_err(|_| {
@@ -50,7 +50,7 @@ impl Token {
         Ok((HeaderName::from_static(name), value))
     }
 
-    fn basic_pair(&self, scheme: Scheme) -> Option<String> {
+    fn basic_credentials(&self, scheme: Scheme) -> Option<String> {
         let secret = &self.secret;
         // Azure's personal access tokens have one of two lengths.
         let is_personal = matches!(secret.len(), 52 | 84) && secret.bytes().all(|byte| byte.is_ascii_alphanumeric());
@@ -64,9 +64,9 @@ impl Token {
     }
 
     /// A host, or a proxy before it, may repeat what it was sent.
-    pub fn hidden_in(&self, text: &str) -> String {
+    pub fn redact(&self, text: &str) -> String {
         let password = self.secret.split_once(':').map(|(_, password)| password.to_owned());
-        let forms = [self.basic_pair(Scheme::Azure), Some(self.secret.clone()), password];
+        let forms = [self.basic_credentials(Scheme::Azure), Some(self.secret.clone()), password];
         let mut text = text.to_owned();
         for form in forms.iter().flatten().filter(|form| !form.is_empty()) {
             text = text.replace(form, "***");
@@ -80,7 +80,7 @@ mod tests {
     use super::*;
 
     fn token(secret: &str) -> Token {
-        Token { variable: OWN, secret: secret.into() }
+        Token { variable: GATECOV_TOKEN, secret: secret.into() }
     }
 
     fn sent(secret: &str, scheme: Scheme) -> String {
@@ -97,7 +97,7 @@ mod tests {
 
     #[test]
     fn no_form_of_a_token_is_shown() {
-        assert_eq!(token("me:word").hidden_in("bWU6d29yZA== me:word word"), "*** *** ***");
+        assert_eq!(token("me:word").redact("bWU6d29yZA== me:word word"), "*** *** ***");
         assert!(!token("se\ncret").header(Scheme::Bearer).unwrap_err().in_brief().contains("cret"));
     }
 }

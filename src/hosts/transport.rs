@@ -14,7 +14,7 @@ use super::reply::Reply;
 use super::target::{Access, Target};
 use crate::ci::Host;
 
-const MOST_REDIRECTS: usize = 4;
+const MAX_REDIRECTS: usize = 4;
 
 pub struct Transport {
     runtime: tokio::runtime::Runtime,
@@ -56,7 +56,7 @@ impl Transport {
     /// A renamed repository answers with a redirect. reqwest would follow that with a GET, whatever the method was.
     async fn follow_redirects(&self, method: &Method, route: &str, body: Option<&Value>) -> Result<Reply> {
         let mut url = Url::parse(&format!("{}{route}", self.api))?;
-        for _ in 0..MOST_REDIRECTS {
+        for _ in 0..MAX_REDIRECTS {
             let reply = self.sender.send(method, &url, body).await?;
             match reply.redirect_from(&url) {
                 Some(next) if next.origin() == url.origin() => url = next,
