@@ -11,7 +11,8 @@ use super::{Client, Conclusion, Draft};
 use crate::render::markdown::Dialect;
 use crate::support::escape::url_path;
 
-/// The thread's property that holds the marker. Nobody can paste one into the web page.
+/// The thread property that holds the marker. A user cannot set a property from the web page, so cannot forge the
+/// marker there.
 const PROPERTY: &str = "gatecov";
 
 pub struct Azure;
@@ -58,7 +59,7 @@ impl Protocol for Azure {
         client.get_if_allowed("/_apis/connectionData", "/authenticatedUser/id")
     }
 
-    /// They all come at once.
+    /// Azure returns all threads at once.
     fn comments(&self, client: &Client, number: u64, _: Option<&str>) -> Result<Page> {
         Ok(Page::of(&client.get(&route(client, number, "/threads"))?.body["value"], None))
     }
@@ -101,7 +102,7 @@ impl Protocol for Azure {
         let thread = format!("/threads/{}", earlier.id);
         let comment = first_comment(client, number, earlier);
         let reply = client.call(&Method::PATCH, &comment, Some(&json!({"content": draft.markdown})));
-        // Any other status is a reviewer's choice.
+        // Only switch between "active" and "closed". Any other status was chosen by a reviewer, and is kept.
         let opposite = if draft.conclusion == Conclusion::Pass { "active" } else { "closed" };
         if !reply.is_ok() || earlier.json["status"] != opposite {
             return reply;

@@ -21,7 +21,7 @@ pub fn route(client: &Client, rest: &str) -> String {
     format!("/repositories/{}/{rest}", url_path(&client.target.repository))
 }
 
-/// An HTML comment would be shown as it is typed.
+/// The marker is visible text, because Bitbucket would display an HTML comment literally.
 pub fn visible_marker(encoded_key: &str) -> String {
     format!("`gatecov: {encoded_key}`")
 }
@@ -53,7 +53,7 @@ impl Protocol for Bitbucket {
         visible_marker(encoded_key)
     }
 
-    /// An access token may not ask.
+    /// An access token is not allowed to read `/user`.
     fn own_author(&self, client: &Client, _: u64) -> Result<Option<String>> {
         client.get_if_allowed("/user", "/uuid")
     }

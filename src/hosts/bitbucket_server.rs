@@ -48,7 +48,7 @@ impl Protocol for BitbucketServer {
         visible_marker(encoded_key)
     }
 
-    /// No route says, but every reply does.
+    /// No route returns the current user, but every reply names that user in a header.
     fn own_author(&self, client: &Client, number: u64) -> Result<Option<String>> {
         let reply = client.pull_request(number)?;
         Ok(reply.header("x-ausername").map(|name| percent_decode_str(name).decode_utf8_lossy().into_owned()))
@@ -66,7 +66,7 @@ impl Protocol for BitbucketServer {
         })
     }
 
-    /// Only its author may change a comment's text.
+    /// Only a comment's author may change its text, so an update is safe to try on any comment.
     fn comment(&self, json: &Value) -> Option<Comment> {
         Some(Comment { author_kind: AuthorKind::MaybeOurs, ..Comment::read(json, "/text", "/author/name")? })
     }

@@ -16,9 +16,9 @@ use crate::support::problem::Problem;
 use crate::support::text;
 
 const ATTEMPTS: u32 = 4;
-/// For one request, unless GATECOV_TIMEOUT says otherwise.
+/// The time limit for one request, unless GATECOV_TIMEOUT sets another.
 const TIMEOUT_SECONDS: u64 = 20;
-/// For everything that one client does, waits included.
+/// The time limit for all of a client's requests together, including the waits between them.
 const DEADLINE: Duration = Duration::from_secs(100);
 
 pub struct Client {
@@ -42,14 +42,14 @@ impl Client {
         protocol_of(self.target.hosted.host)
     }
 
-    /// One attempt.
+    /// Sends a request once, with no retry.
     pub(super) fn send(&self, method: &Method, route: &str, body: Option<&Value>) -> Reply {
         let seconds = variable("GATECOV_TIMEOUT").and_then(|seconds| seconds.parse().ok()).unwrap_or(TIMEOUT_SECONDS);
         let limit = Duration::from_secs(seconds).min(DEADLINE.saturating_sub(self.started.elapsed()));
         self.transport.exchange(method, route, body, limit)
     }
 
-    /// For a request that is safe to repeat.
+    /// Sends a request with retries, so the request must be safe to repeat.
     pub(super) fn call(&self, method: &Method, route: &str, body: Option<&Value>) -> Reply {
         self.retrying(|| self.send(method, route, body))
     }
@@ -89,7 +89,7 @@ impl Client {
         if reply.is_ok() && !reply.body.is_null() { Ok(reply) } else { Err(self.error_for(&reply)) }
     }
 
-    /// The text at `pointer` in the reply. None where the token may not ask.
+    /// The text at `pointer` in the reply, or None if the token is not allowed to make the request.
     pub(super) fn get_if_allowed(&self, route: &str, pointer: &str) -> Result<Option<String>> {
         let reply = self.call(&Method::GET, route, None);
         if reply.is_ok() || reply.is_denial() { Ok(text_at(&reply.body, pointer)) } else { Err(self.error_for(&reply)) }
@@ -129,7 +129,7 @@ impl Client {
             _ => "that is not how its API answers; check --host, --api-url and HTTPS_PROXY".into(),
         };
         let mut problem = problem.help(help);
-        // Another kind of host has none of GitHub's routes.
+        // If GitHub was assumed wrongly, the real host answers 404 to all of GitHub's routes.
         if reply.status == 404 {
             problem = self.target.hosted.with_host_hint(problem);
         }

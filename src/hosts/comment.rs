@@ -23,15 +23,15 @@ pub struct Draft<'a> {
     pub marker: String,
     pub markdown: &'a str,
     pub conclusion: Conclusion,
-    /// It is worth writing only over an earlier comment.
+    /// If true, the draft may update an earlier comment but never creates a new one.
     pub is_quiet: bool,
-    /// The run found the pull request in its target already.
+    /// Whether the run found that the target already contains the pull request.
     pub is_after_merge: bool,
 }
 
 impl Draft<'_> {
     pub(super) fn text_with_marker(&self) -> String {
-        // A marker that is shown needs a paragraph of its own.
+        // A visible marker needs a paragraph of its own.
         let gap = if self.marker.starts_with("<!--") { "\n" } else { "\n\n" };
         format!("{}{gap}{}", self.marker, self.markdown)
     }
@@ -46,7 +46,7 @@ pub enum Posted {
     },
     /// The draft is quiet, and there is no earlier comment.
     Needless,
-    /// The draft is no failure, and the comment from before the merge stands.
+    /// The pull request has been merged and the draft is not a failure, so the earlier comment was left unchanged.
     Merged,
     /// Nothing was written, since the pull request has moved on to this commit.
     Late { head: String },
@@ -57,7 +57,8 @@ impl Client {
         self.protocol().marker(&key.encoded())
     }
 
-    /// `is_judged` says whether the verdict is on a commit. Where the pull request's cannot be learned, it is posted.
+    /// Creates or updates the comment. `is_judged` says whether the verdict covers a given commit, and nothing is
+    /// written if it does not cover the pull request's head. If the head cannot be read, the comment is posted anyway.
     pub fn post(&self, number: u64, draft: &Draft<'_>, is_judged: &dyn Fn(&str) -> bool) -> Result<Posted> {
         let host = self.protocol();
         let author = host.own_author(self, number)?;
@@ -68,7 +69,7 @@ impl Client {
             let head = match self.head_of(number) {
                 Ok(head) => head,
                 Err(missing) if missing.is::<NotFound>() && own.is_err() => return Err(missing),
-                // A token may be allowed to comment, and not to read the pull request.
+                // A token may be allowed to comment without being allowed to read the pull request.
                 Err(_) => {
                     self.refuse_an_issue(number)?;
                     Head::default()
@@ -81,7 +82,7 @@ impl Client {
             {
                 return Ok(Posted::Late { head: commit });
             }
-            // What was merged in spite of a failure must not be made to look as if it had passed.
+            // A pull request that was merged despite a failure must not be made to look as if it had passed.
             let is_merged = draft.is_after_merge || head.is_merged;
             if is_merged && draft.conclusion != Conclusion::Fail && !own.is_empty() && attempt == 1 {
                 return Ok(Posted::Merged);
@@ -90,10 +91,11 @@ impl Client {
                 let reply = host.update(self, number, &earlier, draft);
                 if reply.is_ok() {
                     let leftover = self.remove_duplicates(number, &earlier, &own, draft).err();
-                    // On a later attempt, it is the one that this run made.
+                    // On a later attempt, the comment that was found is the one that this run created.
                     return Ok(Posted::Written { url: earlier.url, is_new: attempt > 1, warning: leftover });
                 }
-                // If it was deleted since or is another app's, a new one will do; but a quiet draft makes none.
+                // If the comment has been deleted or belongs to another app, create a new one, unless the draft is
+                // quiet.
                 if !reply.is_denial() || (draft.is_quiet && reply.status != 404) {
                     return Err(self.error_for(&reply));
                 }
@@ -120,15 +122,17 @@ impl Client {
             let problem = Problem::new("the token may not ask whose it is, so the next run will post a second comment");
             return Err(problem.help("give it the scope that reads its own user").into());
         }
-        // A run that overlaps this one may have made its own meanwhile. If that cannot be seen, the next run will see it.
+        // A concurrent run may have created a comment too. If the comments cannot be listed now, the next run removes
+        // the duplicate.
         let Ok(own) = self.own_comments(number, &draft.marker, author) else { return Ok(()) };
         self.remove_duplicates(number, created, &own, draft)
     }
 
-    /// The oldest first. Anyone can paste the marker, so the author must match too.
+    /// The comments that gatecov wrote with this marker, oldest first. Anyone can paste the marker, so the author must
+    /// match too.
     fn own_comments(&self, number: u64, marker: &str, author: Option<&str>) -> Result<Vec<Comment>> {
         let mut marked = self.comments_with(number, marker)?;
-        // Where an older one turned out to be another app's, ours was made after it.
+        // The caller updates the newest comment: if an older one belongs to another app, ours was created after it.
         marked.sort_by_key(|comment| comment.id);
         if let Some(own) = author {
             marked.retain(|comment| comment.author.as_ref().is_some_and(|theirs| own.eq_ignore_ascii_case(theirs)));
@@ -156,8 +160,8 @@ impl Client {
         anyhow::bail!("the pull request has more than {MAX_PAGES} pages of comments")
     }
 
-    /// Only older ones go, so that two runs that do this at once never remove each other's.
-    /// One that may not be deleted, as when it has replies, gets the new verdict.
+    /// Deletes only the duplicates that are older than `kept`, so that two concurrent runs never delete each other's
+    /// comment. A duplicate that cannot be deleted, as when it has replies, is updated with the new verdict.
     fn remove_duplicates(&self, number: u64, kept: &Comment, own: &[Comment], draft: &Draft<'_>) -> Result<()> {
         let host = self.protocol();
         for duplicate in own.iter().filter(|other| other.id < kept.id && other.author == kept.author) {

@@ -10,7 +10,7 @@ use super::token::Scheme;
 use super::{Client, Draft};
 use crate::render::markdown::Dialect;
 
-/// gitea-actions or forgejo-actions, which looks like a person in every other way.
+/// The id of the user gitea-actions or forgejo-actions. Only the id distinguishes that user from a person.
 const ACTIONS_USER: i64 = -2;
 
 pub struct Gitea;
@@ -38,7 +38,7 @@ impl Protocol for Gitea {
         GitHub.own_author(client, number)
     }
 
-    /// They all come at once, whatever page is asked for.
+    /// Gitea returns all comments at once, whatever page is requested.
     fn comments(&self, client: &Client, number: u64, _: Option<&str>) -> Result<Page> {
         Ok(Page::of(&client.get(&route(client, &format!("issues/{number}/comments")))?.body, None))
     }

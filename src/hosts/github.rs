@@ -18,7 +18,7 @@ pub fn route(client: &Client, rest: &str) -> String {
     format!("/repos/{}/{rest}", url_path(&client.target.repository))
 }
 
-/// As in #L3-L5.
+/// The URL fragment for a range of lines, such as `#L3-L5`.
 pub fn anchor((first, last): (u32, u32)) -> String {
     if first == last { format!("#L{first}") } else { format!("#L{first}-L{last}") }
 }
@@ -41,7 +41,7 @@ impl Protocol for GitHub {
         format!("/blob/{commit}/{path}{}", anchor(lines))
     }
 
-    /// An app's token, such as that of Actions, may not ask.
+    /// An app's token, such as the one in Actions, is not allowed to read `/user`.
     fn own_author(&self, client: &Client, _: u64) -> Result<Option<String>> {
         client.get_if_allowed("/user", "/login")
     }
@@ -95,7 +95,8 @@ impl Protocol for GitHub {
 }
 
 impl Client {
-    /// The open pull request that a workflow's run was for. GitHub's own list of them is empty for forks.
+    /// The open pull request that a workflow run was for. It is looked up by branch, because the run's own list of pull
+    /// requests is empty for forks.
     pub fn pull_request_of(&self, run: &TriggeringRun) -> Result<Option<u64>> {
         let (Host::GitHub, Some(branch)) = (self.target.hosted.host, &run.branch) else { return Ok(None) };
         let owner = run.repository.as_deref().unwrap_or(&self.target.repository).split('/').next().unwrap_or_default();

@@ -29,7 +29,7 @@ impl Protocol for GitLab {
             token: "a project or personal access token with the scope `api` and the Reporter role, \
                     in a masked variable that is not protected; CI_JOB_TOKEN cannot comment",
             dialect: Dialect::WithHtml,
-            // It takes a million characters, which nobody would read.
+            // GitLab allows a million characters, but nobody would read that many.
             budget: 200_000,
         }
     }
@@ -43,7 +43,7 @@ impl Protocol for GitLab {
     }
 
     fn comments(&self, client: &Client, number: u64, page: Option<&str>) -> Result<Page> {
-        // Oldest first, so that a note that is added meanwhile moves none to another page.
+        // Oldest first, so that a note added during the listing does not push others onto another page.
         let query = format!("sort=asc&per_page=100&page={}", page.unwrap_or("1"));
         let reply = client.get(&route(client, number, &format!("/notes?{query}")))?;
         Ok(Page::of(&reply.body, reply.next_page_number(page)))

@@ -1,4 +1,5 @@
-//! Which kind of host has the repository, and where its pages are. Nothing is sent on the strength of this alone.
+//! Which kind of host has the repository, and where its web pages are. This may be a guess, so it never decides by
+//! itself where a request goes; `Target` does that.
 
 use reqwest::Url;
 
@@ -12,15 +13,15 @@ use crate::support::problem::Problem;
 #[derive(Debug, Clone)]
 pub struct HostedRepo {
     pub host: Host,
-    /// Nothing names the kind of host, so it is taken for GitHub.
+    /// Whether GitHub was assumed because nothing names the kind of host.
     pub(super) is_assumed: bool,
-    /// As the CI system gave it.
+    /// The repository's address, as the CI system gave it.
     pub(super) from_ci: Option<Address>,
     pub(super) from_remote: Option<Address>,
-    /// As the API names it.
+    /// The repository's name in the API.
     pub(super) repository: Option<String>,
     pub(super) web_url: Option<String>,
-    /// What the repository that is checked out is called, by path or by id.
+    /// The names of the checked-out repository. Each is a path or an id.
     own_names: Vec<String>,
 }
 
@@ -33,7 +34,7 @@ impl HostedRepo {
         let host = known.unwrap_or(Host::GitHub);
         let is_assumed = known.is_none();
 
-        // What is known of a repository on another kind of host, as of a mirror, is no use here.
+        // If CI describes a repository on another kind of host, such as a mirror, its details do not apply.
         let is_ci_host = of_ci.is_none_or(|of_ci| of_ci == host);
         let api_of_ci = hosting.api_url.as_deref().filter(|_| is_ci_host);
         let server = given.api_url.as_deref().or(api_of_ci).map(|api| server_of(host, api));
@@ -67,8 +68,9 @@ impl HostedRepo {
         hosted
     }
 
-    /// Whether `--repo` is known to name another repository than the one that is checked out. An id, or a former name,
-    /// may hide that they are one, so `name_on_host` is what the host calls it, if it has said.
+    /// Whether `--repo` is known to name a different repository from the one that is checked out. An id or a former
+    /// name can make the same repository look different, so `name_on_host`, the name that the host reported, is
+    /// compared too.
     pub(super) fn is_other_repository(&self, name_on_host: Option<&str>) -> bool {
         let mut differs = false;
         for name in self.repository.as_deref().into_iter().chain(name_on_host) {
@@ -98,7 +100,7 @@ impl HostedRepo {
 
     /// The page that shows these lines of a commit's file.
     pub fn link(&self, commit: &str, path: &str, lines: (u32, u32)) -> Option<String> {
-        // A path that climbs would link to another repository.
+        // A path with `..` could link to another repository.
         let is_plain = path.len() < 500 && !path.split('/').any(|part| part == "..");
         if !is_plain || !is_commit_id(commit) {
             return None;
@@ -127,7 +129,7 @@ fn named_host(given: &Given) -> Option<Host> {
     if given.repo.is_none() || variable(token::GATECOV_TOKEN).is_some() {
         return None;
     }
-    // A job elsewhere that comments on its copy on GitHub.
+    // The job runs on another CI system, and comments on a copy of its repository on GitHub.
     let api = variable("GITHUB_API_URL")?;
     host_of_api(&api).or(Some(Host::GitHub))
 }
@@ -147,7 +149,7 @@ fn host_of_api(api: &str) -> Option<Host> {
     }
 }
 
-/// The API's address, less the path that every server of its kind has.
+/// The API's address without the standard API path of this kind of host, such as `/api/v4`.
 pub(super) fn server_of(host: Host, api: &str) -> &str {
     api.trim_end_matches('/').trim_end_matches(protocol_of(host).profile().api_path)
 }

@@ -14,7 +14,7 @@ use crate::ci::{Ci, Host};
 use crate::render::insights::{Figure, Report};
 use crate::support::text::{hex, shorten};
 
-/// Pipelines' proxy signs only requests for this address, which it then sends on securely.
+/// The proxy in Bitbucket Pipelines signs only requests for this plain http address, and forwards them securely.
 const PROXIED_API: &str = "http://api.bitbucket.org/2.0";
 
 // In characters.
@@ -25,7 +25,7 @@ const DATA_CENTER_KEY_LIMIT: usize = 50;
 const CLOUD_ANNOTATIONS_PER_REQUEST: usize = 100;
 
 impl Client {
-    /// One that needs no token, and can only send reports.
+    /// A client that goes through the CI system's proxy. It needs no token, and can only send reports.
     pub fn through_proxy(mut target: Target, ci: &Ci) -> Option<Result<Self>> {
         let proxy = ci.hosting.reports_proxy?;
         if ci.hosting.api_url.as_deref() != Some(target.api.as_str()) {
@@ -42,14 +42,14 @@ impl Client {
 
     /// Replaces the key's earlier report on the commit, and its annotations.
     pub fn report(&self, commit: &str, key: &Key, report: &Report) -> Result<()> {
-        // An encoded key has no dot of its own.
+        // An encoded key contains no dot, so replacing `%` with a dot keeps different keys distinct.
         let id = format!("gatecov-{}", key.encoded().replace('%', "."));
         let requests = if self.target.hosted.host == Host::Bitbucket {
             cloud_requests(self, commit, &id, report)
         } else {
             data_center_requests(self, commit, &data_center_key(id), report)
         };
-        // Annotations that are sent twice are kept twice, so each attempt starts from nothing.
+        // The host would keep duplicate annotations, so each attempt starts by deleting the report.
         let reply = self.retrying(|| self.replace(&requests));
         if reply.is_ok() { Ok(()) } else { Err(self.error_for(&reply)) }
     }
@@ -77,7 +77,7 @@ struct Requests {
     annotations: Vec<Value>,
 }
 
-/// What the two have in common.
+/// The fields of a report that Cloud and Data Center share.
 fn summary(report: &Report, result: &str) -> Value {
     let figure = |(title, figure): &(&str, Figure)| match figure {
         Figure::Percentage(value) => json!({"title": title, "type": "PERCENTAGE", "value": value}),
@@ -112,7 +112,8 @@ fn cloud_requests(client: &Client, commit: &str, id: &str, report: &Report) -> R
     }
 }
 
-/// A long one ends in a hash of the whole, so that two stay apart. `id` is ASCII.
+/// Shortens an id to Data Center's limit. A shortened id ends in a hash of the whole id, so that different ids stay
+/// distinct. `id` is ASCII.
 fn data_center_key(id: String) -> String {
     if id.len() <= DATA_CENTER_KEY_LIMIT {
         return id;

@@ -1,4 +1,4 @@
-//! The code hosts. A file for each says what its API is like; the others here hold what they share.
+//! The code hosts. Each host's API has its own file, and the remaining files hold the logic that all hosts share.
 
 mod azure;
 mod bitbucket;

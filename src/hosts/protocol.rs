@@ -11,7 +11,7 @@ use crate::render::markdown::Dialect;
 /// What is fixed about a host.
 pub struct Profile {
     pub name: &'static str,
-    /// What follows the server's address in the API's.
+    /// The path of the API on the server, such as `/api/v4`.
     pub api_path: &'static str,
     /// How `--repo` names a repository.
     pub repository: &'static str,
@@ -19,36 +19,37 @@ pub struct Profile {
     /// Ends the sentence "set GATECOV_TOKEN to ...".
     pub token: &'static str,
     pub dialect: Dialect,
-    /// Bytes of Markdown. It leaves room for the marker within the host's limit.
+    /// The most bytes of Markdown in a comment. This leaves room for the marker within the host's limit.
     pub budget: usize,
 }
 
 pub trait Protocol {
     fn profile(&self) -> &'static Profile;
-    /// What follows the repository's web address in that of some lines. `path` has been escaped.
+    /// The text to append to the repository's web address to link to these lines. `path` is already escaped.
     fn lines_url_suffix(&self, commit: &str, path: &str, lines: (u32, u32)) -> String;
 
-    /// Who the token is. None where the host will not say.
+    /// The account that the token belongs to, or None if the host will not say.
     fn own_author(&self, client: &Client, number: u64) -> Result<Option<String>>;
-    /// The first page, or the one that an earlier page named.
+    /// One page of comments. `page` is None for the first page, and after that is the previous page's `next`.
     fn comments(&self, client: &Client, number: u64, page: Option<&str>) -> Result<Page>;
-    /// One of a page's entries, or the reply to a create. None if it is no comment that can be updated.
+    /// Parses an entry of a page, or the reply to `create`. Returns None if it is not a comment that can be updated.
     fn comment(&self, json: &Value) -> Option<Comment>;
     fn pull_request_route(&self, client: &Client, number: u64) -> String;
-    /// Reads the reply from that route.
+    /// Parses the reply from `pull_request_route`.
     fn head(&self, pull: &Value) -> Head;
-    /// One attempt, since a second could make a second comment.
+    /// Makes only one attempt, since a retry could create a second comment.
     fn create(&self, client: &Client, number: u64, draft: &Draft<'_>) -> Reply;
     fn update(&self, client: &Client, number: u64, earlier: &Comment, draft: &Draft<'_>) -> Reply;
-    /// One attempt.
+    /// Makes only one attempt.
     fn delete(&self, client: &Client, number: u64, comment: &Comment) -> Reply;
 
-    /// Where issues and pull requests share their numbers and their comments' routes, whether this is an issue's.
+    /// Whether the number belongs to an issue. This matters on hosts where issues and pull requests share their numbers
+    /// and comment routes.
     fn is_issue(&self, _: &Client, _number: u64) -> bool {
         false
     }
 
-    /// What tells this key's comment from others.
+    /// The text that identifies this key's comment among the others.
     fn marker(&self, encoded_key: &str) -> String {
         format!("<!-- gatecov:{encoded_key} -->")
     }
@@ -61,7 +62,7 @@ pub struct Page {
 
 pub struct Comment {
     pub id: u64,
-    /// What stands where a marker would.
+    /// The text in the marker's position, which is usually the first line. It may not be a marker at all.
     pub marker: String,
     pub author: Option<String>,
     pub author_kind: AuthorKind,
@@ -69,25 +70,26 @@ pub struct Comment {
     pub json: Value,
 }
 
-/// How well a comment's author fits a token whose own name is not known.
+/// The kind of account that wrote a comment. It is used to recognise gatecov's comments when the token's own account is
+/// unknown.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum AuthorKind {
     /// Anyone can paste the marker, so a person's comment is left alone.
     Person,
-    /// An app's, or on a host that refuses the edit if it is another's.
+    /// The author is an app, or the host refuses edits to other accounts' comments, so an update is safe to try.
     MaybeOurs,
     /// The account that the host gives its own jobs.
     JobAccount,
 }
 
-/// Where a pull request stands.
+/// The current state of a pull request.
 #[derive(Default)]
 pub struct Head {
-    /// Its last commit, perhaps abbreviated.
+    /// The pull request's last commit, perhaps abbreviated.
     pub commit: Option<String>,
-    /// The one that it comes from.
+    /// The repository that the pull request comes from.
     pub repository: Option<String>,
-    /// The repository that it is for, by its present name.
+    /// The current name of the repository that the pull request targets.
     pub target: Option<String>,
     pub is_merged: bool,
 }
@@ -99,7 +101,7 @@ impl Page {
 }
 
 impl Comment {
-    /// One whose marker would be the first line of its text, at the pointer `body`.
+    /// Parses a comment, taking the first line of its text as the marker. `body` and `author` are JSON pointers.
     pub fn read(json: &Value, body: &str, author: &str) -> Option<Self> {
         let body = text_at(json, body).unwrap_or_default();
         Some(Self {
@@ -113,7 +115,7 @@ impl Comment {
     }
 }
 
-/// A string or a number.
+/// The non-empty string or the number at a JSON pointer, as text.
 pub fn text_at(json: &Value, pointer: &str) -> Option<String> {
     match json.pointer(pointer)? {
         Value::String(text) if !text.is_empty() => Some(text.clone()),

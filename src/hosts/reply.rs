@@ -7,13 +7,13 @@ use jiff::fmt::rfc2822::DateTimeParser;
 use reqwest::Url;
 use serde_json::Value;
 
-/// The status where the host did not answer.
+/// The status that is recorded when the host did not answer.
 pub const NO_REPLY: u16 = 0;
 
 pub struct Reply {
     pub status: u16,
     headers: HeaderMap,
-    /// Null where it is not JSON.
+    /// The parsed body, or null if the body is not JSON.
     pub body: Value,
     /// The body, where it is plain text.
     text: Option<String>,
@@ -36,12 +36,13 @@ impl Reply {
         (200..300).contains(&self.status) && self.status != 203
     }
 
-    /// Whether the request may have been carried out, or may be next time.
+    /// Whether there was no reply or a server error. The request may have been carried out, or may succeed on a retry.
     pub fn is_transient(&self) -> bool {
         matches!(self.status, NO_REPLY | 500..)
     }
 
-    /// The token may not do this, or the thing is gone. Bitbucket's own server says 401 for "not permitted".
+    /// Whether the token lacks permission or the resource is gone. Bitbucket Data Center answers 401 for "not
+    /// permitted".
     pub fn is_denial(&self) -> bool {
         matches!(self.status, 401 | 403 | 404) && self.rate_limit(1).is_none()
     }
@@ -54,7 +55,7 @@ impl Reply {
         (is_linked || is_named).then(|| (this + 1).to_string())
     }
 
-    /// Where the host sends a request that was for `url`, if it does.
+    /// The address that the request for `url` is redirected to, if this reply is a redirect.
     pub fn redirect_from(&self, url: &Url) -> Option<Url> {
         if !matches!(self.status, 301 | 302 | 303 | 307 | 308) {
             return None;
@@ -99,7 +100,7 @@ impl Reply {
         Some(Duration::from_secs(seconds))
     }
 
-    /// In seconds. The header has either those or a date.
+    /// The seconds to wait according to Retry-After, which holds either a number of seconds or a date.
     fn retry_after(&self) -> Option<u64> {
         if let Some(seconds) = self.number("retry-after") {
             return Some(seconds);
@@ -108,7 +109,8 @@ impl Reply {
         Some(seconds_until(date.as_second().try_into().ok()?))
     }
 
-    /// Every reply has the time of the reset, so it counts only when nothing remains.
+    /// The seconds until the rate limit resets. Every reply carries the reset time, so it is used only when no requests
+    /// remain.
     fn seconds_until_reset(&self) -> Option<u64> {
         let reset = match (self.number("x-ratelimit-remaining"), self.number("x-ratelimit-reset")) {
             (Some(0), Some(of_github)) => of_github,

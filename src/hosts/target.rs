@@ -1,4 +1,5 @@
-//! Which repository behind which API. The token goes to that address, so it is never guessed.
+//! Decides which repository to address, and at which API. The token is sent to that API, so its address is never
+//! guessed.
 
 use anyhow::Result;
 use reqwest::Url;
@@ -37,7 +38,7 @@ pub struct Target {
     pub hosted: HostedRepo,
     pub(super) api: Url,
     pub(super) repository: String,
-    /// The variables whose token may go to `api`, the first that is set.
+    /// The variables whose token may be sent to `api`. The first one that is set is used.
     tokens: &'static [&'static str],
 }
 
@@ -58,7 +59,7 @@ impl Target {
         };
         let (api, tokens) = api_and_tokens(given, ci, &hosted, remote_url)?;
         let api = parse_api_url(&normalize_api_url(hosted.host, &api), given.allow_http)?;
-        // An id names no page.
+        // A web address cannot be built from a repository's id.
         if hosted.web_url.is_none() && !is_id(&repository) {
             let server = server_of(hosted.host, api.as_str());
             hosted.web_url = Some(web_url_of(hosted.host, &server.replacen("://api.", "://", 1), &repository));
@@ -94,7 +95,7 @@ fn api_and_tokens(
         && ci.actions.is_none()
         && let Some(named) = variable("GITHUB_API_URL")
     {
-        // Where the kind of host is only assumed, GATECOV_TOKEN may be another's.
+        // If GitHub is only assumed, GATECOV_TOKEN may be a token for another host.
         return Ok((named, if hosted.is_assumed { &[token::GITHUB_TOKEN] } else { any_token }));
     }
     let has_own_token = variable(token::GATECOV_TOKEN).is_some();
@@ -103,7 +104,8 @@ fn api_and_tokens(
         && !hosted.is_assumed
     {
         let api = api_at(hosted.host, address);
-        // GITHUB_TOKEN may be github.com's, whichever server the job is for.
+        // GITHUB_TOKEN may be a token for github.com even if the job is for another server, so here it goes only to
+        // github.com.
         if api == GITHUB_API {
             return Ok((api, any_token));
         }
@@ -140,7 +142,8 @@ fn api_at(host: Host, address: &Address) -> String {
     }
 }
 
-/// People give the server's address for the API's, and the reverse.
+/// Accepts the address of either the server or its API, since users confuse them, and returns the form that routes are
+/// appended to. An address for GitHub is used as given.
 fn normalize_api_url(host: Host, api: &str) -> String {
     let api = api.trim_end_matches('/');
     let path = protocol_of(host).profile().api_path;
@@ -174,7 +177,8 @@ fn is_loopback(host: &str) -> bool {
     host == "localhost" || host.trim_matches(['[', ']']).parse().is_ok_and(|ip: std::net::IpAddr| ip.is_loopback())
 }
 
-/// Each part is escaped in a route, so only one that would climb out of it is a danger.
+/// Whether the name is a valid repository name. Each part is escaped in a route, so the only danger is a part such as
+/// `..` that would lead out of the route.
 fn is_repository(host: Host, name: &str) -> bool {
     let parts: Vec<&str> = name.split('/').collect();
     let is_part = |part: &&str| !matches!(*part, "" | "." | "..") && !part.contains(':');

@@ -1,4 +1,5 @@
-//! The token, and how each host wants it. It has no `Debug`, so that it cannot be printed by a slip.
+//! The token, and how each host expects it to be sent. `Token` has no `Debug`, so that it cannot be printed by
+//! accident.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -12,9 +13,9 @@ pub const GITHUB_TOKEN: &str = "GITHUB_TOKEN";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Scheme {
-    /// Or Basic, for a token that is written USER:SECRET.
+    /// Bearer authentication, or Basic for a token that is written as USER:SECRET.
     Bearer,
-    /// As `Bearer`, but a personal access token is Basic's password.
+    /// As `Bearer`, except that a personal access token is sent as the password of Basic authentication.
     Azure,
     Token,
     PrivateToken,
@@ -63,7 +64,7 @@ impl Token {
         }
     }
 
-    /// A host, or a proxy before it, may repeat what it was sent.
+    /// Replaces every form of the token in `text` with `***`. A host or a proxy may echo the token in its reply.
     pub fn redact(&self, text: &str) -> String {
         let password = self.secret.split_once(':').map(|(_, password)| password.to_owned());
         let forms = [self.basic_credentials(Scheme::Azure), Some(self.secret.clone()), password];

@@ -1,4 +1,4 @@
-//! One exchange with a host's API. It reaches that server and no other.
+//! Sends one request to a host's API. Redirects are followed only within the same server.
 
 use std::time::Duration;
 
@@ -43,7 +43,7 @@ impl Transport {
         Ok(Self { runtime, sender, api: target.api.as_str().trim_end_matches('/').into() })
     }
 
-    /// `route` follows the API's address.
+    /// `route` is appended to the API's address.
     pub fn exchange(&self, method: &Method, route: &str, body: Option<&Value>, limit: Duration) -> Reply {
         let exchange = async { tokio::time::timeout(limit, self.follow_redirects(method, route, body)).await };
         match self.runtime.block_on(exchange) {
@@ -93,7 +93,7 @@ impl Sender {
 
 /// reqwest, unlike octocrab's own client, honours HTTPS_PROXY.
 fn http_client(target: &Target, access: &Access) -> Result<reqwest::Client> {
-    // It fails only where a provider is installed already.
+    // This fails only if a crypto provider is already installed.
     #[allow(deprecated, reason = "its successor, AWS-LC, adds minutes of C to every build from source")]
     let _ = rustls::crypto::ring::default_provider().install_default();
     let mut builder = reqwest::Client::builder().redirect(Policy::none()).default_headers(headers(target, access)?);
@@ -113,7 +113,8 @@ fn headers(target: &Target, access: &Access) -> Result<HeaderMap> {
         let (name, value) = token.header(protocol_of(host).profile().scheme)?;
         headers.insert(name, value);
     }
-    // octocrab sets its own. The token was still checked above, for an error that names its variable.
+    // octocrab sets its own headers. The token is still checked above, so that the error for a bad token names its
+    // variable.
     if host == Host::GitHub {
         return Ok(HeaderMap::new());
     }
