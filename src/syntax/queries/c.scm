@@ -2,7 +2,8 @@
 
 [(translation_unit) (compound_statement) (declaration_list) (field_declaration_list)] @block
 
-; Named too, since a body with no braces is in no block, and nor is what lies in a stretch that does not parse.
+; Statements are also listed by kind, because a body without braces is in no block, and neither is code that does not
+; parse.
 [
   (expression_statement) (return_statement) (if_statement) (else_clause) (switch_statement) (while_statement)
   (do_statement) (for_statement) (goto_statement) (break_statement) (continue_statement) (case_statement)
@@ -28,7 +29,7 @@
 
 (function_definition body: (_) @body) @function
 (function_definition declarator: (function_declarator declarator: (_) @name . parameters: (_))) @function
-; Before the name of `API Size length(void)` there is one word too many, and the name is what does not parse.
+; In `API Size length(void)` the grammar finds one word too many, and puts the function's name in an ERROR node.
 (function_definition declarator: (function_declarator (ERROR (identifier) @name .) . parameters: (_))) @function
 (function_definition declarator: (pointer_declarator declarator: (function_declarator declarator: (_) @name))) @function
 (function_definition

@@ -29,7 +29,7 @@
 (array_creation_expression) @value
 [(string_content) (nowdoc_string)] @text
 [(heredoc) (heredoc_body) (nowdoc) (nowdoc_body)] @verbatim
-; Other escapes mean something else in single quotes.
+; Only escaped quotes are text. Other escapes, such as `\n`, mean something else in single quotes.
 ((escape_sequence) @text (#any-of? @text "\\\"" "\\'"))
 (string "'" @quote)
 (encapsed_string "\"" @quote)

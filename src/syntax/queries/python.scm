@@ -25,7 +25,7 @@
 [(pass_statement) (global_statement) (nonlocal_statement)] @inert @skipped
 (expression_statement . (ellipsis) .) @inert @skipped
 ((raise_statement) @inert (#match? @inert "^raise\\s+NotImplementedError"))
-; The compiler drops these.
+; The compiler drops code under `if not __debug__`, and a statement that follows a `return` or a `raise`.
 (if_statement condition: (not_operator) @_never consequence: (block (_) @skipped) (#eq? @_never "not __debug__"))
 (block [(return_statement) (raise_statement)] . (_) @skipped)
 
@@ -53,7 +53,7 @@
 (function_definition ["->" (type) (type_parameter)] @annotation)
 (assignment [":" (type)] @annotation)
 (expression_statement (assignment !right)) @annotation
-; A decorator or a base class may read them, as `dataclass` and pydantic do.
+; A decorator or a base class may read a class's annotations, as `dataclass` and pydantic do.
 (decorated_definition (class_definition body: (_) @annotation.kept))
 (class_definition superclasses: (_) body: (_) @annotation.kept)
 
@@ -80,7 +80,7 @@
 (tuple_pattern (identifier) @local)
 (as_pattern_target (identifier) @local)
 (class_definition name: (_) @item)
-; The language itself calls a method such as `__lt__`, by that name.
+; Python itself calls a method such as `__lt__` by that name, so such a name is not the code's own to rename.
 ((function_definition name: (_) @item) (#not-match? @item "^__.*__$"))
 (class_definition body: (block [
   (function_definition name: (_) @field)

@@ -27,7 +27,7 @@
 
 [(array) (hash)] @value
 [(string_content) (heredoc_content)] @text
-; Other escapes mean something else in single quotes.
+; Only escaped quotes are text. Other escapes, such as `\n`, mean something else in single quotes.
 ((escape_sequence) @text (#any-of? @text "\\\"" "\\'"))
 (string "\"" @quote)
 

@@ -5,7 +5,7 @@
 (else_clause (if_expression) @statement) @transparent
 
 (match_arm) @alternative
-; What a macro does with its arguments is its own affair.
+; A macro may or may not evaluate its arguments, so what follows `!` can be skipped.
 ["&&" "||" "!"] @lazy
 "?" @shortcut
 ((macro_invocation macro: (_) @_called) @untestable (#match? @_called "(^|::)unreachable$"))
@@ -17,7 +17,7 @@
 ] @signature
 [(const_item) (static_item)] @inert
 
-; A macro may hold whole functions, and its grammar is its own.
+; A macro may hold whole functions, which the grammar does not parse.
 (macro_definition) @signature @template
 ((macro_definition) @unparsed (#match? @unparsed "\\bfn\\s+[\\w$]"))
 ((macro_invocation) @unparsed (#match? @unparsed "^[\\w:]+!\\s*\\{(?s:.*)\\bfn\\s+\\w"))
@@ -32,7 +32,7 @@
 (if_expression condition: (boolean_literal "false") consequence: (_) @disabled)
 ((attribute_item (attribute) @_it) @attribute.test
   (#match? @_it "^(\\w+::)*(test|rstest|test_case|wasm_bindgen_test|quickcheck|proptest|bench)\\s*($|\\()"))
-; `test` alone, or as one of the arguments of `all`.
+; Matches `cfg(test)`, and `cfg(all(...))` with `test` as one of the arguments.
 ((attribute_item (attribute) @_it) @attribute.test
   (#match? @_it "^cfg\\s*\\(\\s*(all\\s*\\(\\s*(([^(),]|\\(([^()]|\\([^()]*\\))*\\))+,\\s*)*)?test\\s*[,)]"))
 ((source_file (inner_attribute_item (attribute) @_it)) @test (#match? @_it "^cfg\\s*\\(\\s*test\\s*\\)"))
@@ -43,7 +43,7 @@
 ((attribute . (identifier) @_it value: (string_literal) @module) (#eq? @_it "path"))
 ((attribute . (identifier) @_it (token_tree (identifier) @_key . (string_literal) @module @conditional))
   (#eq? @_it "cfg_attr") (#eq? @_key "path"))
-; A module within a macro such as `cfg_if!` is declared as that macro decides.
+; Whether a module within a macro such as `cfg_if!` is declared depends on that macro.
 (token_tree "mod" . (identifier) @module @conditional)
 
 [(field_initializer_list) (tuple_expression)] @table
