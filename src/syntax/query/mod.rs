@@ -1,5 +1,6 @@
-//! Queries in tree-sitter's notation, with no quantifiers. tree-sitter's own engine checks each pattern against the
-//! whole grammar, which takes up to a third of a second, and then matches about as slowly as it parses.
+//! Matches queries in tree-sitter's notation, without quantifiers. tree-sitter's own engine is not used because it
+//! checks each pattern against the whole grammar, which takes up to a third of a second, and then matches about as
+//! slowly as it parses.
 
 mod pattern;
 mod read;
@@ -17,9 +18,9 @@ use search::Search;
 
 pub struct Query {
     patterns: Vec<Pattern>,
-    /// For each kind of node, the patterns that can start at one.
+    /// For each kind of node, the indexes of the patterns that can start at a node of that kind.
     by_kind: Vec<Vec<usize>>,
-    /// A capture is its place among these.
+    /// A capture is identified by its index in this list.
     pub capture_names: Vec<&'static str>,
 }
 
@@ -43,7 +44,8 @@ impl Query {
         Ok(Self { patterns, by_kind, capture_names })
     }
 
-    /// Gives each match to `take`, in the order of their first nodes. False if it gave up, having tried `most` nodes.
+    /// Passes each match to `take`, in the order of the matches' first nodes. Returns false if it gave up after trying
+    /// `most` nodes.
     pub fn search<'a>(&self, tree: &'a Tree, text: &[u8], most: usize, take: impl FnMut(Match<'_, 'a>)) -> bool {
         let mut search = Search::new(text, most, take);
         let starting_at = |node: Node<'_>| self.by_kind.get(node.kind_id() as usize).into_iter().flatten();

@@ -1,4 +1,5 @@
-//! One pattern of a query. One with alternatives is several of these.
+//! One pattern of a query. A pattern that is written with alternatives, `[a b]`, is expanded into one `Pattern` for
+//! each.
 
 use std::sync::{Arc, OnceLock};
 
@@ -7,7 +8,7 @@ use regex::bytes::{Regex, RegexBuilder};
 use crate::syntax::tree::Node;
 
 pub struct Pattern {
-    /// Each comes before its children.
+    /// Each step comes before the steps of its children.
     pub steps: Vec<Step>,
     /// Shared by the alternatives, so that each regular expression is compiled once.
     pub predicates: Arc<[Predicate]>,
@@ -19,11 +20,11 @@ pub struct Step {
     pub kind: Kind,
     pub depth: usize,
     pub field: Option<u16>,
-    /// `!field`.
+    /// The fields that the node must not have, written `!field`.
     pub absent_fields: Vec<u16>,
-    /// A `.` stands before it, so no named node may.
+    /// An anchor `.` stands before the step, so no named sibling may be skipped to reach its node.
     pub is_immediate: bool,
-    /// A `.` stands after it and ends its parent.
+    /// An anchor `.` stands after the step, at the end of its parent, so no named sibling may follow its node.
     pub is_last: bool,
     pub captures: Vec<usize>,
 }
@@ -71,7 +72,8 @@ impl Predicate {
     }
 }
 
-/// Unicode's classes take ten times as long to compile, and mean the same for ASCII text.
+/// A regular expression that is compiled on first use, and without Unicode for ASCII text. Unicode's classes take ten
+/// times as long to compile, and mean the same for such text.
 #[derive(Default)]
 pub struct LazyRegex {
     source: String,
@@ -84,7 +86,7 @@ impl LazyRegex {
         Self { source, ..Self::default() }
     }
 
-    /// None for a faulty one, which a test rules out.
+    /// None if the expression is invalid. A test checks that no query has such an expression.
     pub fn compiled(&self, is_ascii: bool) -> Option<&Regex> {
         let compiled = if is_ascii { &self.for_ascii } else { &self.for_any_text };
         compiled.get_or_init(|| RegexBuilder::new(&self.source).unicode(!is_ascii).build().ok()).as_ref()

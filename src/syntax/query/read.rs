@@ -7,7 +7,7 @@ use tree_sitter::Language;
 
 use super::pattern::{Kind, LazyRegex, Pattern, Predicate, Step, Test};
 
-/// Each way to spell out the alternatives in a part of a pattern.
+/// The lists of steps that part of a pattern expands to: one list for each combination of its alternatives.
 type Ways = Vec<Vec<Step>>;
 
 /// Adds the names of any new captures to `capture_names`.
@@ -31,12 +31,12 @@ struct Reader<'a> {
     language: &'a Language,
     rest: &'static str,
     capture_names: &'a mut Vec<&'static str>,
-    /// Those of the pattern that is being read.
+    /// The predicates of the pattern that is being read.
     predicates: Vec<Predicate>,
 }
 
 impl Reader<'_> {
-    /// A node, a token, some alternatives or a group, with its captures.
+    /// Reads a node, a token, a list of alternatives or a group, and the captures after it.
     fn pattern(&mut self, depth: usize) -> Result<Ways> {
         let mut ways = if self.take("[") {
             let mut ways = Vec::new();
@@ -64,7 +64,7 @@ impl Reader<'_> {
         Ok(ways)
     }
 
-    /// The patterns up to a closing parenthesis. `start` has the step of their parent, if they have one.
+    /// Reads the patterns up to a closing parenthesis. `start` holds the step of their parent, if they have one.
     fn sequence(&mut self, start: Vec<Step>, depth: usize) -> Result<Ways> {
         let mut ways = vec![start];
         loop {
@@ -175,7 +175,7 @@ impl Reader<'_> {
         true
     }
 
-    /// What follows the white space and the comments.
+    /// Skips white space and comments, and returns the text that is left.
     fn peek(&mut self) -> &'static str {
         self.rest = self.rest.trim_start();
         while self.rest.starts_with(';') {

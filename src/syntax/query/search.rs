@@ -1,4 +1,4 @@
-//! Finds each way in which a pattern fits the nodes from one on.
+//! Finds every match of a pattern that starts at a given node.
 
 use super::pattern::{Pattern, Predicate, Step};
 use crate::syntax::tree::Node;
@@ -6,7 +6,7 @@ use crate::syntax::tree::Node;
 #[derive(Clone, Copy)]
 pub struct Match<'m, 'a> {
     pattern: &'m Pattern,
-    /// One for each step.
+    /// The node that matched each step.
     nodes: &'m [Node<'a>],
 }
 
@@ -25,7 +25,7 @@ impl<'a> Match<'_, 'a> {
 
 pub struct Search<'t, 'a, F> {
     text: &'t [u8],
-    /// Those of the steps that have been matched.
+    /// The nodes of the steps that have been matched so far.
     nodes: Vec<Node<'a>>,
     tries_left: usize,
     take: F,
@@ -41,14 +41,14 @@ impl<'t, 'a, F: FnMut(Match<'_, 'a>)> Search<'t, 'a, F> {
     }
 
     pub fn start(&mut self, pattern: &Pattern, node: Node<'a>) {
-        // In a stretch that does not parse, neighbours need have nothing to do with each other.
+        // Siblings within a syntax error may be unrelated, so a pattern of several siblings does not match there.
         let is_of_neighbours = || pattern.steps[1..].iter().any(|step| step.depth == 0);
         if pattern.steps[0].fits(node) && !(node.parent().is_some_and(Node::is_error) && is_of_neighbours()) {
             self.go_on_from(pattern, node);
         }
     }
 
-    /// `node` fits the first step that has none.
+    /// Continues the match with `node`, which fits the first step that is still unmatched.
     fn go_on_from(&mut self, pattern: &Pattern, node: Node<'a>) {
         self.nodes.push(node);
         if self.nodes.len() < pattern.steps.len() {
@@ -72,7 +72,8 @@ impl<'t, 'a, F: FnMut(Match<'_, 'a>)> Search<'t, 'a, F> {
         let mut next =
             if is_first_child { self.nodes[before].first_child() } else { self.nodes[before].next_sibling() };
 
-        // Where nothing depends on which node it is, a later one could only give the same captures again.
+        // If the step captures nothing and the next step does not depend on its node, the first fit is enough. A later
+        // one could only give the same captures again.
         let is_needed_next = |next: &Step| next.depth > step.depth || next.is_immediate;
         let is_one_enough = step.captures.is_empty() && !pattern.steps.get(index + 1).is_some_and(is_needed_next);
         while let Some(node) = next

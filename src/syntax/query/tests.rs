@@ -1,4 +1,4 @@
-//! Holds the queries to what tree-sitter's own engine makes of them.
+//! Checks that the queries capture the same nodes here as in tree-sitter's own engine.
 
 use std::collections::BTreeSet;
 
@@ -14,7 +14,7 @@ use crate::syntax::tree::Tree;
 /// A capture's name, and its node's kind and bytes.
 type Captures = BTreeSet<(String, u16, usize, usize)>;
 
-/// Ours, and tree-sitter's.
+/// The captures that our engine finds, and those that tree-sitter's finds.
 fn captures(grammar: &Grammar, reference: &tree_sitter::Query, text: &[u8]) -> (Captures, Captures) {
     let language = (grammar.language)();
     let mut parser = Parser::new();
