@@ -1,4 +1,4 @@
-//! A text with its comments blanked and its literals turned into quotes, so that each bracket is a real one.
+//! Masks a text: blanks its comments and turns its literals into quotes, so that each bracket left is a real one.
 
 use std::ops::Range;
 
@@ -6,21 +6,21 @@ use memchr::{memchr, memmem};
 
 use super::openings::{Escape, Lexicon, Opening, Quoted, first_word};
 
-/// Of strings within code within strings.
+/// How deeply strings may nest within the interpolations of other strings.
 const DEEPEST: usize = 20;
 
 pub struct Bare {
     pub text: Vec<u8>,
-    /// The bytes of each block comment, less its first. Sorted.
+    /// The byte range of each block comment, without its first byte. Sorted.
     pub block_comments: Vec<Range<u32>>,
 }
 
 impl Bare {
-    /// None where something is not closed.
+    /// None if a comment or a literal is not closed, or the lexer cannot follow the text.
     pub fn of(text: &[u8], lexicon: Lexicon) -> Option<Self> {
         let lexer = Lexer::new(text, lexicon);
         let mut bare = Self { text: text.to_vec(), block_comments: Vec::new() };
-        // The bodies of those on the line that is being read.
+        // The bodies of the heredocs that start on the line that is being read.
         let mut heredocs = 0..0;
         let mut at = 0;
         while let Some(skipped) = text[at..].iter().position(|&byte| lexer.may_open[byte as usize]) {
@@ -103,7 +103,8 @@ impl<'a> Lexer<'a> {
         Some(at)
     }
 
-    /// One that cannot span lines ends with its line, as an apostrophe in JSX's text does.
+    /// The offset after a string. A string that cannot span lines ends with its line at the latest, which copes with an
+    /// apostrophe in JSX text.
     fn quoted_end(&self, quoted: Quoted<'_>, mut at: usize, depth: usize) -> Option<usize> {
         let interpolation_start = quoted.interpolation.map_or(b'\n', |opener| opener[0]);
         let may_matter = |byte: &u8| [quoted.closer[0], b'\\', b'\n', interpolation_start].contains(byte);
@@ -132,7 +133,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// After the bracket that ends some code within a string.
+    /// The offset after the bracket that closes an interpolation such as `${...}`.
     fn code_end(&self, mut at: usize, depth: usize) -> Option<usize> {
         let mut open = 1;
         while open > 0 {

@@ -1,4 +1,4 @@
-//! Finds where a script can be cut into scripts of its own, even within a line.
+//! Finds where a script can be cut into pieces that each parse alone. A cut may lie within a line.
 
 use super::items::continues_item;
 use super::view::Scan;

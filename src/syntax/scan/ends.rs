@@ -1,4 +1,4 @@
-//! Checks that indentation shows where a Ruby block ends. It is only a custom, and the `end` decides.
+//! Checks that indentation shows where each Ruby block ends. In Ruby that is only a convention, and the `end` decides.
 
 use super::openings::{first_word, last_word, starts_with_any};
 use super::rows::Row;
@@ -12,7 +12,7 @@ pub fn match_the_indentation(rows: &[Row], bare: &[u8]) -> bool {
     let mut open: Vec<&Row> = Vec::new();
     for row in rows {
         let code = &bare[row.code.start as usize..row.code.end as usize];
-        // The lines of a long string are indented as its author pleases.
+        // The lines of a multi-line string may have any indentation.
         if code.is_empty() || code.iter().all(|&byte| byte == b'"') {
             continue;
         }

@@ -7,7 +7,7 @@ use super::openings::{first_word, starts_with_any};
 use super::view::Scan;
 use crate::support::text::is_word;
 
-/// A line that starts with one of these goes on with the item above it.
+/// A line that starts with one of these words continues the item above it.
 const CONTINUING: [&str; 16] = [
     "else",
     "elif",
@@ -27,40 +27,40 @@ const CONTINUING: [&str; 16] = [
     "set",
 ];
 
-/// Lines that hold items side by side.
+/// A run of lines that holds sibling items: a whole file, or the body of one item.
 pub struct Level {
     pub lines: Range<u32>,
     pub holds: Grain,
-    /// In brackets.
+    /// How many brackets are open around the items.
     pub(super) depth: u16,
-    /// Its items end with commas, as the arms of a Rust `match` do.
+    /// The items end with commas, as the arms of a Rust `match` do.
     pub(super) is_list: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Grain {
-    /// Those of a file, a class or the like.
+    /// The items of a file, a class or the like.
     Declarations,
-    /// Those within a function or another statement.
+    /// The items within a function or another statement.
     Statements,
 }
 
 /// One or more whole declarations or statements, with their attributes.
 pub struct Item {
     pub lines: Range<u32>,
-    /// Where the comments and blank lines above it start.
+    /// The line on which the comments and blank lines above the item start.
     pub lead: u32,
-    /// It must be read, whatever it holds.
+    /// The item is always parsed, and never left out as a gap.
     pub is_pinned: bool,
 }
 
-/// Two lines of code in a row, at the depth of their level.
+/// Two consecutive lines of code at the depth of their level, between which one item may end and the next start.
 struct Joint<'a> {
     /// The last line at or above `before` that starts at that depth.
     head: &'a [u8],
     before: &'a [u8],
     after: &'a [u8],
-    /// `after` is indented as the level's first line is.
+    /// `after` has the same indentation as the level's first line.
     is_in_line: bool,
 }
 
@@ -116,7 +116,8 @@ impl Scan<'_> {
         Item { lines: start..end, lead, is_pinned: self.starts_in_comment(lead) || (start..end).any(pins) }
     }
 
-    /// The line after an item whose code ends on `last`. Comments below that are its own if they are indented further.
+    /// The line after an item whose code ends on `last`. Comments below `last` belong to the item if they are indented
+    /// further than it is.
     fn end_after(&self, last: u32, limit: u32, indent: u32) -> u32 {
         let mut end = last + 1;
         for number in last + 1..limit {
@@ -134,7 +135,8 @@ impl Scan<'_> {
     }
 }
 
-/// In some grammars a block starts and ends with its statements, and one with none is no block.
+/// Pins the first and last item. In some grammars a block starts and ends with its statements, and a block with no
+/// statements does not parse as one.
 fn pin_ends(items: &mut [Item]) {
     if let Some(first) = items.first_mut() {
         first.is_pinned = true;
@@ -173,7 +175,8 @@ impl Joint<'_> {
         has_gap && !continues_item(self.after)
     }
 
-    /// Then the items above it were the declarations of its parameters.
+    /// Whether `after` opens the body of a K&R-style C function. If so, the items above it were really the declarations
+    /// of its parameters.
     fn opens_old_c_function(&self) -> bool {
         self.before.ends_with(b";") && self.after.starts_with(b"{")
     }

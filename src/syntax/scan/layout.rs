@@ -3,24 +3,24 @@
 use super::openings::{self, Lexicon};
 
 pub struct Layout {
-    /// None where preparing the text finds its comments and strings.
+    /// None where `Prepared` has the masked text already, as it has for C.
     pub(super) lexicon: Option<Lexicon>,
     pub(super) ending: Ending,
-    /// The keywords of the items that hold others, and are no functions.
+    /// The keywords of the items that hold other declarations, such as `class`. Functions do not count.
     pub(super) containers: &'static [&'static str],
-    /// With one of these in its header, an item is no container, as Swift's `class func` is not.
+    /// An item with one of these in its header is not a container. An example is Swift's `class func`.
     pub(super) not_containers: &'static [&'static str],
-    /// An item with a line that starts so bears on the items around it, and is always read.
+    /// An item with a line that starts with one of these affects the items around it, so it is always parsed.
     pub(super) pinned: &'static [&'static str],
-    /// After this text, braces hold no statements.
+    /// Braces that follow one of these texts do not hold statements.
     pub(super) opaque: &'static [&'static str],
-    /// After this word, they hold a list of arms.
+    /// Braces that follow this word hold a list of arms, as after Rust's `match`.
     pub(super) list_keyword: Option<&'static str>,
-    /// A bare name may stand for any text.
+    /// Any name may be a macro that expands to any text.
     pub(super) has_macros: bool,
     /// A block ends with `end`, however it is indented.
     pub(super) has_ends: bool,
-    /// What follows a semicolon at the top level is read as if a file started there.
+    /// The text after a semicolon at the top level parses as if a file started there.
     pub can_be_cut: bool,
 }
 
@@ -29,7 +29,7 @@ pub struct Layout {
 pub enum Ending {
     /// A semicolon or a closing brace.
     Semicolon,
-    /// Those, or just the end of a line that looks whole.
+    /// A semicolon, a closing brace, or just the end of a line that looks complete.
     Newline,
     /// The next line that is not indented further.
     Indentation,

@@ -42,7 +42,7 @@ impl Scan<'_> {
         let is_opaque = |number: u32| self.layout.opaque.iter().any(|sign| text::contains(self.code(number), sign));
         let opening = block.lines.start - 1;
         let has_long_header = block.depth > level.depth + 1 || self.code(opening) == b"{";
-        // With no brace or colon before them, the lines may only go on with a statement.
+        // Without a brace or a colon before them, indented lines may just continue a statement.
         let is_opened = matches!(self.code(opening).last(), Some(b'{' | b':'));
         is_opened && !is_opaque(opening) && !(has_long_header && header.any(is_opaque))
     }
@@ -64,7 +64,7 @@ impl Scan<'_> {
         let is_head = |&number: &u32| self.row(number).depth == level.depth && self.row(number).has_code();
         let mut heads = lines.clone().filter(is_head);
         let indent = self.row(heads.next()?).indent();
-        // The lines of a long string are indented as its author pleases.
+        // The lines of a multi-line string may have any indentation.
         let is_inside = |number: u32| self.row(number).indent() > indent || self.code(number).starts_with(b"\"");
         let first = heads.find(|&number| self.row(number).indent() > indent)?;
         let header_end = (lines.start..first).rfind(|&number| self.row(number).has_code())?;
@@ -72,7 +72,8 @@ impl Scan<'_> {
         Some(Level { lines: header_end + 1..end, holds: Grain::Statements, depth: level.depth, is_list: false })
     }
 
-    /// What stands above the line with the keyword is attributes or a template's parameters.
+    /// Whether a header is that of a class, a module or the like. The lines above the one with the keyword are ignored,
+    /// since they are attributes or a template's parameters.
     fn is_container(&self, header: impl Iterator<Item = u32>) -> bool {
         let has_any = |line: &[u8], signs: &[&str]| {
             signs.iter().any(|sign| match sign.as_bytes() {
@@ -86,7 +87,7 @@ impl Scan<'_> {
             return self.layout.containers.iter().any(|word| Some(word.as_bytes()) == keyword);
         }
         let Some(first) = lines.iter().rposition(|line| has_any(line, self.layout.containers)) else { return false };
-        // As in Rust's `) -> impl Trait {`.
+        // A keyword after the parameters is part of a return type, as in Rust's `) -> impl Trait {`.
         let ends_parameters = lines[first].starts_with(b")");
         !ends_parameters && !lines[first..].iter().any(|line| has_any(line, self.layout.not_containers))
     }

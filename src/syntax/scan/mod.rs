@@ -1,5 +1,6 @@
-//! Finds a file's items with no grammar, from its comments, strings, brackets and indentation. It is some fifty times as
-//! fast as a parse, so that the items which do not matter can be left unread. Where it is unsure, two items are one.
+//! Finds a file's items without a grammar, from its comments, strings, brackets and indentation. A scan is some fifty
+//! times as fast as a parse, so it pays to find the items that need not be parsed. Where the scan is unsure whether an
+//! item ends, it treats two items as one.
 
 mod bare;
 mod cuts;

@@ -4,9 +4,9 @@ use crate::support::text::is_word;
 
 #[derive(Clone, Copy)]
 pub struct Lexicon {
-    /// The bytes at which `opening` is worth asking.
+    /// The bytes with which a comment or a string can start. `opening` is called only at these.
     pub first_bytes: &'static [u8],
-    /// From the text before some place, and the text from there on.
+    /// Tells what opens at some offset, given the text before that offset and the text from there on.
     pub opening: for<'a> fn(&'a [u8], &'a [u8]) -> Option<Opening<'a>>,
 }
 
@@ -18,7 +18,7 @@ pub enum Opening<'a> {
     Quoted(Quoted<'a>),
     /// A literal of this length.
     Literal(usize),
-    /// Its text starts on the next line, and ends at a line that starts with this name.
+    /// A heredoc, whose text starts on the next line and ends at a line that starts with this name.
     Heredoc(&'a [u8]),
     /// The scan cannot follow what comes.
     Unknown,
@@ -26,14 +26,14 @@ pub enum Opening<'a> {
 
 #[derive(Clone, Copy)]
 pub struct Quoted<'a> {
-    /// The length of what opens it.
+    /// The length of the opening delimiter.
     pub opener: usize,
     pub closer: &'a [u8],
-    /// So many `#` must follow the closer.
+    /// How many `#` must follow the closer, as in Rust's `r#"..."#`.
     pub hashes: usize,
     pub escape: Escape,
     pub spans_lines: bool,
-    /// What starts code within it, as `${` does. It ends in a bracket.
+    /// The text that starts code within the string, such as `${`. Its last byte is a bracket.
     pub interpolation: Option<&'static [u8]>,
 }
 
@@ -97,7 +97,7 @@ fn like_c(rest: &[u8], nests: bool) -> Option<Opening<'_>> {
     }
 }
 
-/// A `/` starts a regular expression where no value stands before it, and another ends it on its line.
+/// A `/` starts a regular expression if no value stands before it and another `/` closes it on the same line.
 fn regular_expression<'a>(before: &[u8], rest: &[u8]) -> Option<Opening<'a>> {
     const KEYWORDS: [&[u8]; 8] = [b"return", b"case", b"when", b"if", b"unless", b"and", b"or", b"not"];
     let before = before.trim_ascii_end();

@@ -1,4 +1,4 @@
-//! Where each line of a bare text lies, and how deep in brackets.
+//! Where each line of a masked text lies, and how deep in brackets it is.
 
 use std::ops::Range;
 
@@ -9,10 +9,11 @@ use crate::syntax::marks::DEEPEST;
 pub struct Row {
     /// The offset of the line.
     pub start: u32,
-    /// Its bytes from the first that is code to the last. Empty for none.
+    /// The line's bytes from its first code to its last. Empty if it has no code.
     pub code: Range<u32>,
-    /// How many brackets are open at its start, and the fewest anywhere on it.
+    /// How many brackets are open at the line's start.
     pub depth: u16,
+    /// The fewest brackets that are open anywhere on the line.
     pub least_depth: u16,
 }
 
@@ -26,7 +27,8 @@ impl Row {
     }
 }
 
-/// By their numbers, with an empty row before the first line and after the last. None unless the brackets are paired.
+/// A row for each line, indexed by line number, with an empty row before the first line and another after the last.
+/// None if the brackets are unpaired or nested too deeply.
 pub fn of(bare: &[u8]) -> Option<Vec<Row>> {
     /// Each bracket is a node or two, so a text that is nested deeper may be too hard to parse.
     const MOST_OPEN: usize = DEEPEST / 5;

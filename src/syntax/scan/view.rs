@@ -35,7 +35,8 @@ impl<'a> Scan<'a> {
         Some(scan)
     }
 
-    /// As `FMT_BEGIN_NAMESPACE` is. It can change how a grammar reads all the rest of the file.
+    /// Whether a line is only a macro's name, such as `FMT_BEGIN_NAMESPACE`. Such a line can change how a grammar
+    /// parses all the rest of the file.
     fn is_lone_macro(&self, number: u32) -> bool {
         const SHORTEST: usize = 5;
         let code = self.code(number);
@@ -48,7 +49,7 @@ impl<'a> Scan<'a> {
         1..self.rows.len() as u32 - 1
     }
 
-    /// As a grammar would get them.
+    /// The text of these lines, as it would be given to a grammar.
     pub fn text(&self, lines: &Range<u32>) -> &'a [u8] {
         &self.text[self.row(lines.start).start as usize..self.row(lines.end).start as usize]
     }
