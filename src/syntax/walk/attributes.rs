@@ -1,4 +1,4 @@
-//! Finds the tests, the modules, and the code that is built only under a condition or never.
+//! Finds tests, modules, and code that is built only under a condition or is never built.
 
 use super::state::Walk;
 use crate::support::text;
@@ -6,7 +6,8 @@ use crate::syntax::marks::{Mark, MarkSet};
 use crate::syntax::tree::Node;
 
 impl Walk<'_> {
-    /// An attribute is about the next item beside it.
+    /// Notes what a node's marks say about tests, modules and conditions. An attribute applies to the next sibling that
+    /// is an item.
     pub(super) fn follow_attributes(&mut self, node: Node<'_>, marks: MarkSet) {
         if marks.has(Mark::Test) && self.has_sure_end(node) {
             self.outline.tests.push(node.lines());

@@ -1,11 +1,12 @@
-//! How far the doubt about a syntax error reaches.
+//! Decides how much code a syntax error makes unreliable.
 
 use super::state::Walk;
 use crate::syntax::marks::Mark;
 use crate::syntax::tree::Node;
 
 impl Walk<'_> {
-    /// An error deep within one line, as a macro makes of `cast(Node *, p)`, leaves no doubt where its statement ends.
+    /// Whether a node is a syntax error that leaves the end of its statement in doubt. A small error deep within one
+    /// line does not, such as the one that the macro call `cast(Node *, p)` causes.
     pub(super) fn breaks_statement(&self, node: Node<'_>) -> bool {
         if !node.is_error() && !node.is_missing() {
             return false;
@@ -19,7 +20,8 @@ impl Walk<'_> {
         !written.iter().any(|byte| b"(){};\n".contains(byte))
     }
 
-    /// With more than a slight error in it, a type or a test may have swallowed the code that follows.
+    /// Whether a node's end can be trusted. A type or a test with more than a slight error in it may have swallowed the
+    /// code that follows.
     pub(super) fn has_sure_end(&self, node: Node<'_>) -> bool {
         !node.has_error() || node.errors().into_iter().all(|error| !error.is_missing() && self.is_slight(error))
     }

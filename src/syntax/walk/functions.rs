@@ -37,7 +37,7 @@ impl Walk<'_> {
         self.outline.functions.push(function);
     }
 
-    /// The first word is the name already.
+    /// Extends the name of an Objective-C method, as from `move` to `move:by:`. The first word is in the name already.
     pub(super) fn add_to_selector(&mut self, node: Node<'_>) {
         let function = self.frame.place.function.map(|index| &mut self.outline.functions[index as usize]);
         let Some(name) = function.and_then(|function| function.name.as_mut()) else { return };

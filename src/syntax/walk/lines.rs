@@ -1,4 +1,4 @@
-//! Lays each token on its line, and on its statement's lines.
+//! Records each token in the `Line` that it is on, and in its statement's list of lines.
 
 use super::state::Walk;
 use crate::support::span::Position;
@@ -13,7 +13,7 @@ const DECIDERS: [&str; 12] =
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Token {
     Name,
-    /// A word that is no name or literal.
+    /// A word that is neither a name nor a literal.
     Keyword,
     /// Any other token that has meaning.
     Word,
@@ -23,7 +23,7 @@ pub enum Token {
 }
 
 impl Walk<'_> {
-    /// Adds one line's piece of a token.
+    /// Records the part of a token that lies on one line.
     pub(super) fn lay(&mut self, start: Position, piece: &[u8], token: Token) {
         let number = start.line;
         let place = self.frame.place;

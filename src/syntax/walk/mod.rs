@@ -61,7 +61,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Takes the tree of the text, or of its next piece. Returns false for one that is nested too deeply.
+    /// Walks the tree of the text, or of its next piece. Returns false if the tree is nested too deeply.
     pub fn take_tree(&mut self, tree: &Tree, marks: Marks) -> bool {
         self.marks = marks;
         let mut node = tree.root();
@@ -87,7 +87,8 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Returns whether it opened a frame, which `leave` must close. Otherwise it has dealt with the whole node.
+    /// Starts on a node. Returns true if it opened a frame, which `leave` must close, and false if it has dealt with
+    /// the whole node.
     fn enter(&mut self, node: Node<'_>) -> bool {
         let marks = self.marks.of(node);
         self.gap(node.start_byte());
@@ -130,7 +131,7 @@ impl<'a> Walk<'a> {
         let frame = Frame {
             marks,
             place,
-            // The file itself opens nowhere, so that its pieces are alike.
+            // The root has no start position, so a file that is parsed in pieces gets the same outline as a whole one.
             start: if node.parent().is_some() { node.span().start } else { Position::default() },
             choice,
             is_chain,
@@ -162,7 +163,7 @@ impl<'a> Walk<'a> {
             shape.part(fingerprint::of(b"message"));
             statement.messages = mix(statement.messages, std::mem::take(&mut self.message).finish().unwrap_or(0));
         } else if self.frame.place.is_message && !place.is_message {
-            // The text before an expression is not the text after it.
+            // Marks where an interpolated expression stood, so that moving text across it changes the message.
             self.message.part(0);
         }
         let Some(hash) = shape.finish() else { return };
@@ -176,7 +177,8 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Adds the statement and the function that a node starts. Returns its place, and whether it is a statement.
+    /// Adds any statement and function that a node starts. Returns the node's context, and whether the node is a
+    /// statement.
     fn place_of(&mut self, node: Node<'_>, marks: MarkSet) -> (Place, bool) {
         if marks.has(Mark::HeredocBody)
             && let Some(owner) = self.heredoc_owners.pop_front()
@@ -254,7 +256,8 @@ impl<'a> Walk<'a> {
         (place, is_statement)
     }
 
-    /// The arms of a statement lie side by side, so that no arm's block depends on those before it.
+    /// The block that holds a later arm such as `else`. It is the block that holds the first arm, so that no arm counts
+    /// as nested in the arms before it.
     fn block_beside(&self, place: Place) -> Option<u32> {
         match place.block.map(|index| &self.outline.statements[index as usize]) {
             Some(first_arm) if first_arm.opens != Block::Function && place.block == place.statement => first_arm.block,

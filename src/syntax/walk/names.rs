@@ -1,4 +1,4 @@
-//! Notes each name, and keeps it out of its statement's shape.
+//! Records each name. All names hash alike in a statement's `shape`, so a rename does not change it.
 
 use compact_str::CompactString;
 

@@ -1,4 +1,4 @@
-//! Where a walk through a syntax tree stands.
+//! The state of a walk through a syntax tree.
 
 use std::collections::VecDeque;
 
@@ -7,31 +7,32 @@ use crate::syntax::fingerprint::Shape;
 use crate::syntax::marks::{MarkSet, Marks};
 use crate::syntax::{Line, Outline};
 
-/// What a node inherits from those around it.
+/// What a node inherits from the nodes around it.
 #[derive(Clone, Copy, Default)]
 pub struct Place {
     pub statement: Option<u32>,
     pub block: Option<u32>,
-    /// How many statements are around it.
+    /// How many statements are around the node.
     pub depth: u64,
-    /// The innermost function around it, and the innermost whose body it is in.
+    /// The innermost function around the node.
     pub function: Option<u32>,
+    /// The innermost function whose body holds the node.
     pub body_of: Option<u32>,
     pub is_type: bool,
     pub is_annotation: bool,
     pub keeps_annotations: bool,
-    /// It is the fixed text of a message, and no expression within that.
+    /// The node is fixed text of a message, and not an expression that is interpolated in it.
     pub is_message: bool,
     pub is_redeclared: bool,
     pub is_inert: bool,
-    /// Its statement is an import, a decorator, or the header of a class or a module.
+    /// The node's statement is an import, a decorator, or the header of a class or a module.
     pub is_heading: bool,
-    /// It may be skipped though its statement runs.
+    /// The node may be skipped even though its statement runs.
     pub is_conditional: bool,
-    /// The line that opens the outermost table of values around it, within its statement.
+    /// The line that opens the outermost table of values around the node, within its statement.
     pub table_line: Option<u32>,
     pub is_unparsed: bool,
-    /// Even its tokens may be wrong.
+    /// The node lies in a syntax error, so even its tokens may be wrong.
     pub is_error: bool,
 }
 
@@ -41,17 +42,17 @@ pub struct Frame {
     pub marks: MarkSet,
     pub place: Place,
     pub start: Position,
-    /// Its tokens go into the fingerprint of `place.statement`, and not into its parent's.
+    /// The node's tokens go into the fingerprint of its own statement, and not into its parent's.
     pub is_statement: bool,
     pub is_empty_value: bool,
     pub shape: Shape,
-    /// After an `else` or a label among its children, the block of those that follow.
+    /// Set after a child that is an `else` or a label: the block that the following children are in.
     pub arm: Option<Option<u32>>,
-    /// The choice whose parts its children are.
+    /// The choice that the node's children are parts of.
     pub choice: Option<usize>,
     /// That choice is a chain, so each named child is an operand.
     pub is_chain: bool,
-    /// The lines of the attributes that wait for their item.
+    /// The first line of each kind of attribute among the children that still waits for its item.
     pub test_attribute: Option<u32>,
     pub condition_attribute: Option<u32>,
     pub disabling_attribute: Option<u32>,
@@ -59,21 +60,21 @@ pub struct Frame {
 
 pub struct Walk<'a> {
     pub text: &'a [u8],
-    /// Of the tree that is being walked.
+    /// The marks of the tree that is being walked.
     pub marks: Marks,
     pub indentation_matters: bool,
-    /// They join the outline at the end.
+    /// The lines, which are packed into the outline when the walk ends.
     pub lines: Vec<Line>,
     pub outline: Outline,
-    /// The innermost is `frame`.
+    /// The frames around `frame`, the outermost first.
     pub outer_frames: Vec<Frame>,
     pub frame: Frame,
-    /// The first byte that no token has taken, and its line.
+    /// The first byte that no token has taken yet. `line` is the number of its line.
     pub offset: usize,
     pub line: u32,
     /// The offset at which that line starts.
     pub line_start: usize,
-    /// The one before the last, and the last.
+    /// The last two tokens, the latest last.
     pub last_tokens: [&'a [u8]; 2],
     /// The next statement is the `if` of an `else if`, which is not the same as an `if` alone.
     pub is_after_else: bool,

@@ -1,4 +1,4 @@
-//! Tells what each token is, and adds it to its statement's shape.
+//! Classifies each token, and adds it to its statement's hash.
 
 use super::lines::Token;
 use super::state::Walk;
@@ -11,7 +11,7 @@ use crate::syntax::{Kind, fingerprint, messages};
 const BRACKETS: &[u8] = b"()[]{},;\\";
 const QUOTES: &[u8] = b"\"'`#)";
 impl<'a> Walk<'a> {
-    /// Takes the node if it is a comment.
+    /// If the node is a comment or a docstring, records it and returns true.
     pub(super) fn comment(&mut self, node: Node<'_>, marks: MarkSet) -> bool {
         let kind = if marks.has(Mark::Comment) {
             Kind::Comment
@@ -20,7 +20,7 @@ impl<'a> Walk<'a> {
         } else {
             return false;
         };
-        // After an error on its line, it may be the inside of a string.
+        // After a syntax error on the same line, what looks like a comment may be the inside of a string.
         if self.error_line == node.first_line() || node.has_error() {
             return false;
         }
@@ -34,7 +34,8 @@ impl<'a> Walk<'a> {
         true
     }
 
-    /// Text that no node covers, such as a hidden token, is code unless it is plainly not.
+    /// Takes the text up to `end` that no node covers, such as a hidden token. It counts as code unless it is white
+    /// space, brackets or a line continuation.
     pub(super) fn gap(&mut self, end: usize) {
         let (start, gap) = self.take(end);
         if self.frame.marks.has(Mark::Verbatim) && !gap.is_empty() {
@@ -61,7 +62,7 @@ impl<'a> Walk<'a> {
         }
         let is_brace_of_arm = marks.has(Mark::Punctuation) && self.frame.arm.is_some();
         if marks.has(Mark::Optional) || is_brace_of_arm || start.line == self.directive_line {
-            // It leaves no trace in the statement.
+            // The token does not go into the statement's hash.
         } else if marks.has(Mark::Identifier) {
             self.name(marks, written);
         } else if self.frame.place.is_message && (is_text || marks.has(Mark::Quote) || written[0] == b'\\') {
@@ -104,7 +105,8 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// All within a literal is code, its indentation and its blank lines too.
+    /// Records the lines of a literal. Everything within a literal is code, including its indentation and its blank
+    /// lines.
     fn lay_text(&mut self, start: Position, written: &[u8]) {
         for (position, piece) in by_line(start, written) {
             let number = position.line;
@@ -131,7 +133,8 @@ impl<'a> Walk<'a> {
         let is_punctuation = if has_word {
             false
         } else if marks.has(Mark::Quote) || (!is_named && written.iter().any(|byte| b"\"'`".contains(byte))) {
-            // An empty literal is a value. The quote that ends a long one is not.
+            // A quote on the line where its literal starts is code, since `""` is a value. The closing quote of a
+            // multi-line literal is only punctuation.
             self.frame.start.line < self.line
         } else if only_brackets(written) {
             !is_named || node.is_error()
