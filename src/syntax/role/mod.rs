@@ -1,4 +1,4 @@
-//! What a file is for, going by its conventional name.
+//! Tells from a file's path whether it is product code, a test, a support file or generated.
 
 pub mod generated;
 mod sign;
@@ -32,7 +32,8 @@ impl Role {
     }
 }
 
-/// Whether a manifest is that of a package whose reports are the project's, and not an example's or a fixture's.
+/// Whether a manifest belongs to one of the project's own packages, and not to an example or a fixture. Only reports in
+/// such a package are the project's.
 pub fn is_own_package(manifest: &str) -> bool {
     match support::sign(manifest) {
         // A package such as test-utils may have tests of its own.

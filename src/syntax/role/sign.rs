@@ -7,14 +7,15 @@ use crate::syntax::language::Language;
 /// The part of a path that gives a file its role.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Sign<'a> {
-    /// From the repository's root.
+    /// A folder, by its path from the repository's root.
     Folder(&'a str),
     /// A pattern for the file's name.
     Name(String),
 }
 
 impl Sign<'_> {
-    /// In gitignore syntax. A folder is anchored, as another of its name may hold product code.
+    /// The sign as a pattern in gitignore syntax. A folder's pattern is anchored, because another folder of the same
+    /// name may hold product code. Names such as `__tests__` are the exception.
     pub fn pattern(&self) -> String {
         match self {
             Self::Folder(folder) if path::name(folder).starts_with("__") => format!("{}/", path::name(folder)),
@@ -24,10 +25,11 @@ impl Sign<'_> {
     }
 }
 
-/// Each folder above a file, from the top, until those of a JVM package, such as com/example, whose names say nothing.
+/// Each folder above a file, from the top down. It stops at the folders of a JVM package, such as com/example, whose
+/// names say nothing about the file's role.
 pub fn folders(file: &str) -> impl Iterator<Item = &str> {
     let has_packages = Language::or_unknown(file).has_packages;
-    // Above its `src`, such a name is a module's.
+    // Above `src`, a name such as `io` or `net` is a module's, and does not start a package.
     let module = if file.starts_with("src/") { 0 } else { file.find("/src/").unwrap_or(0) };
     let starts_package = move |folder: &str| {
         has_packages
@@ -48,7 +50,8 @@ pub fn stem(file: &str) -> &str {
     name.rsplit_once('.').map_or(name, |(stem, _)| stem)
 }
 
-/// The first word and the last of a name as Xcode gives one to a target's folder. Spaces or capitals part the words.
+/// The first and last word of a folder's name in Xcode's style, where spaces or capitals separate the words.
+/// `ShopUITests` gives `Shop` and `Tests`.
 pub fn xcode_ends(name: &str) -> [&str; 2] {
     let starts_word = |character: char| character == ' ' || character.is_ascii_uppercase();
     let second = name.char_indices().skip(1).find(|&(_, character)| starts_word(character));

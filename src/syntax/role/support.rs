@@ -1,25 +1,27 @@
-//! The names of files that stand beside the product, and that no one expects its tests to run.
+//! The names of support files, such as examples and build scripts, which nobody expects the tests to run.
 
 use super::sign::{Sign, folders, is_package_level, stem, xcode_ends};
 use crate::support::patterns::Patterns;
 use crate::support::{path, text};
 use crate::syntax::language::Language;
 
-/// Wherever they lie.
+/// These folders hold support files wherever they lie.
 const FOLDERS: &str = "example examples sample samples demo demos bench benches benchmark benchmarks jmh \
     fuzz fuzzer fuzzers fuzzing fuzz_targets script scripts migration migrations migrate alembic \
     cmake buildsrc build-logic xtask fastlane";
-/// Alone, or as the first or last word of a folder's name, unless it lies among the product's sources.
+/// A folder holds support files if its name is, starts with or ends with one of these words, unless it lies among the
+/// product's sources.
 const FOLDER_WORDS: &str = "example examples sample samples demo demos playground playgrounds \
     bench benches benchmark benchmarks fuzz fuzzer test tests e2e fixture fixtures storybook";
-/// At the top of the repository or of a package, or as a package of a workspace. Deeper, they hold product code too.
+/// These folders hold support files at the top of the repository or of a package, or as a package of a workspace.
+/// Deeper down, they may hold product code.
 const PACKAGES: &str = "doc docs documentation docsite docs-site website ci hack perf performance";
 const SOURCE_ROOTS: &str = "src lib app source sources pages internal pkg";
-/// As the first or last word of a file's name.
+/// A file is a support file if its name starts or ends with one of these words.
 const FILE_WORDS: &str = "bench benchmark fuzz fuzzer example";
-/// As the first or last word of an Xcode target that is not the product.
+/// An Xcode target whose name starts or ends with one of these words is probably not the product.
 const TARGET_WORDS: &str = "example examples sample samples demo demos playground playgrounds tests specs";
-/// They hold others' code, wherever they lie.
+/// These folders hold third-party code wherever they lie.
 const BORROWED: &str = "vendor vendored _vendor third_party third-party thirdparty 3rdparty";
 
 fn lists(names: &str, name: &str) -> bool {
@@ -31,7 +33,8 @@ fn starts_or_ends_with(words: &str, name: &str) -> bool {
     parts.next().is_some_and(|first| lists(words, first)) || parts.next_back().is_some_and(|last| lists(words, last))
 }
 
-/// No language imports a name with a dash in it, so such a folder is a package and not a module.
+/// Whether a folder is a package of a workspace, or lies at the top and has a dash in its name. No language imports a
+/// name with a dash, so such a folder is a package and not a module.
 fn is_package(folder: &str) -> bool {
     is_package_level(folder) && folder.contains(['/', '-'])
 }
@@ -64,13 +67,14 @@ pub fn sign(file: &str) -> Option<Sign<'_>> {
     is_support.then(|| Sign::Name(Patterns::literal(file)))
 }
 
-/// The folder of others' code that holds this file, if one does.
+/// The folder of third-party code that holds this file, if there is one.
 pub fn borrowed(file: &str) -> Option<Sign<'_>> {
     let is_borrowed = |folder: &&str| lists(BORROWED, path::name(folder)) || is_of_apple_packages(folder, file);
     folders(file).find(is_borrowed).map(Sign::Folder)
 }
 
-/// CocoaPods and Carthage put each library in a folder of their own, beside a project. An app may have its own pods.
+/// Whether a folder is where CocoaPods or Carthage put libraries: beside a project, with a subfolder for each library.
+/// The name `Pods` is not enough, since an app may have pods of its own.
 fn is_of_apple_packages(folder: &str, file: &str) -> bool {
     let parent = path::folder(folder);
     let below = path::below(folder, file).unwrap_or_default();
@@ -81,8 +85,8 @@ fn is_of_apple_packages(folder: &str, file: &str) -> bool {
     }
 }
 
-/// A folder that Xcode may have named after a target beside the product, such as `watchOS Example` or `ShopDemo`.
-/// Product code has such names too, so this is a doubt and no role.
+/// The folder, if any, that Xcode may have named after a target other than the product, such as `watchOS Example` or
+/// `ShopDemo`. Product code has such names too, so this only raises a doubt and does not change the file's role.
 pub fn perhaps_other_target(file: &str) -> Option<&str> {
     if !Language::or_unknown(file).has_xcode_folders {
         return None;
@@ -91,13 +95,13 @@ pub fn perhaps_other_target(file: &str) -> Option<&str> {
     outside_sources.find(|folder| xcode_ends(path::name(folder)).iter().any(|word| lists(TARGET_WORDS, word)))
 }
 
-/// Whether a Swift file describes a package or a project, or a review of one.
+/// Whether a Swift file is a package manifest, a Tuist project description or a Danger script.
 pub fn reads_as_manifest(source: &[u8]) -> bool {
     const IMPORTS: [&[u8]; 3] = [b"import PackageDescription", b"import ProjectDescription", b"import Danger"];
     text::lines(source).any(|line| IMPORTS.contains(&line.trim_ascii()))
 }
 
-/// As `borrowed`, or a folder at the top that often holds others' code.
+/// Like `borrowed`, but also accepts a folder at the top that often holds third-party code, such as `contrib`.
 pub fn perhaps_borrowed(file: &str) -> Option<Sign<'_>> {
     let top = folders(file).next().filter(|top| lists("contrib external", top));
     top.map(Sign::Folder).or_else(|| borrowed(file))

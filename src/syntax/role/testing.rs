@@ -27,7 +27,7 @@ const FOLDERS: &[&str] = &[
     "cypress",
     "testfixtures",
 ];
-/// Products use these words too, as for a route.
+/// Product code also has folders with these names, for example for a web route.
 const PLAIN_WORDS: &[&str] = &["test", "tests", "spec", "specs"];
 const BELOW_MAIN: TestNames = TestNames { endings: &[".test", ".spec"], ..TestNames::NONE };
 
@@ -49,7 +49,8 @@ fn is_usual_folder(folder: &str, file: &str) -> bool {
         || (name.ends_with("Test") && path::name(path::folder(folder)) == "src")
 }
 
-/// As `Tests iOS` or `ShopSpecs`, which lie beside the product's folder and not within it.
+/// Whether a folder is an Xcode test target such as `Tests iOS` or `ShopSpecs`. Those lie beside the product's folder,
+/// and not within it.
 fn is_xcode_folder(folder: &str, file: &str) -> bool {
     Language::or_unknown(file).has_xcode_folders
         && is_package_level(folder)
@@ -73,7 +74,7 @@ fn name_pattern(file: &str) -> Option<String> {
     names.stems.contains(&stem).then(|| path::name(file).into())
 }
 
-/// Whether a test's name is one that product code does not have.
+/// Whether a file is certainly a test, because product code never has such a path.
 pub fn is_certain(file: &str) -> bool {
     let stem = stem(file);
     let by_name = stem.contains('.') || stem == "conftest" || Language::or_unknown(file).tests.are_reserved;
@@ -91,8 +92,8 @@ pub fn is_certain(file: &str) -> bool {
         || (parent.contains('/') && is_package_level(parent))
 }
 
-/// Whether a text has the marks of some test framework, or is a program of its own, as tests in C are.
-/// A word such as "assert" is not enough: a library's test client has it too.
+/// Whether a text shows signs of a test framework, or has a `main` of its own, as tests in C do. A word such as
+/// "assert" is not enough, since a library's test client has it too.
 pub fn reads_as_test(source: &[u8]) -> bool {
     const MARKS: &[&str] = &[
         r"^\s*(import|from|use|using|require)\b.*(?i:pytest|unittest|[jxn]unit|rspec|minitest|xctest)",
