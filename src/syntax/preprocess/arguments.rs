@@ -1,18 +1,18 @@
-//! Finds the statements that are a macro's argument, as in `LOCKED({ total += n; })`. No grammar reads all their forms.
+//! Finds statements that are passed to a macro, as in `LOCKED({ total += n; })`. No grammar can parse all their forms.
 
 use std::ops::Range;
 
 use crate::support::ranges;
 use crate::support::text::is_word;
 
-/// Their parentheses may hold a `;` too.
+/// The parentheses after these keywords may also hold a `;`, but they are not a macro's.
 const KEYWORDS: [&[u8]; 7] = [b"for", b"if", b"switch", b"while", b"constexpr", b"return", b"sizeof"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Bracket {
-    /// After a name in capitals.
+    /// A parenthesis after a name in capitals.
     Macro,
-    /// After any other name.
+    /// A parenthesis after any other name.
     Call,
     /// A brace with which an argument starts.
     ArgumentBrace,
@@ -27,8 +27,8 @@ struct Open {
     statements_from: Option<u32>,
 }
 
-/// The lines of such arguments, below the one that names their macro. `lines` have their numbers, and no comments,
-/// strings or directives.
+/// The lines of the statements that are passed to a macro, below the line that names the macro. `lines` are numbered,
+/// and must have no comments, strings or directives.
 pub fn of_macros<'a>(lines: impl Iterator<Item = (u32, &'a [u8])>) -> Vec<Range<u32>> {
     let mut found = Vec::new();
     let mut open: Vec<Open> = Vec::new();
@@ -70,7 +70,8 @@ fn parenthesis_after(before: &[u8]) -> Bracket {
     }
 }
 
-/// A function's argument may hold statements in a lambda. Where they stand bare, the call is of a macro too.
+/// Notes a `;` in each open macro call. A function's argument may hold statements only within a lambda, so a call with
+/// statements directly in its arguments is a macro's too, whatever its name.
 fn note_statement(open: &mut [Open]) {
     /// Keeps the time linear, whatever the nesting.
     const DEEPEST: usize = 32;

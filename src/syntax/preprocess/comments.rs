@@ -1,4 +1,4 @@
-//! Finds C's comments and literals, which stays right however the parse goes.
+//! Finds C's comments and literals without a grammar, so the result is right even where the parse fails.
 
 use std::ops::Range;
 
@@ -6,15 +6,15 @@ use memchr::memmem;
 
 use crate::support::text::{self, is_word};
 
-/// Each text has the source's length, and its lines.
+/// Two copies of the source, each with the source's length and line breaks, and where its comments are.
 pub struct Stripped {
-    /// With comments blanked.
+    /// The source with its comments blanked.
     pub code: Vec<u8>,
-    /// With literals turned into quotes as well, so that each bracket, `;` and `#` is a real one.
+    /// Like `code`, with literals turned into quotes as well, so that each bracket, `;` and `#` is a real one.
     pub bare: Vec<u8>,
-    /// For each line, from the first.
+    /// For each line, from the first, whether it has a comment.
     pub has_comment: Vec<bool>,
-    /// A comment runs over its end, and so does any directive.
+    /// For each line, whether a comment runs past its end. A directive on such a line continues on the next.
     pub ends_in_comment: Vec<bool>,
     pub comments: Vec<Range<usize>>,
 }
@@ -38,7 +38,7 @@ pub fn strip(source: &[u8]) -> Stripped {
         let rest = &source[at..];
         let (piece, length) = match rest {
             [b'/', b'/', ..] => (Piece::Comment, up_to(rest, b'\n')),
-            // One that is never closed is not taken to swallow the rest of the file.
+            // A comment that is never closed is treated as code, so that it does not swallow the rest of the file.
             [b'/', b'*', ..] if at + 2 <= last_close => {
                 (Piece::Comment, memmem::find(&rest[2..], b"*/").map_or(rest.len(), |close| close + 4))
             }

@@ -1,8 +1,8 @@
-//! What can be told of a line that the grammar will not see.
+//! Classifies the lines that are hidden from the grammar.
 
 use crate::syntax::Kind;
 
-/// The line less its white space, and the backslash that joins it to the next.
+/// The line without the white space around it, and without the backslash that joins it to the next.
 pub fn unspliced(line: &[u8]) -> &[u8] {
     let line = line.trim_ascii();
     line.strip_suffix(b"\\").unwrap_or(line).trim_ascii()

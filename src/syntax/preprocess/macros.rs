@@ -1,4 +1,4 @@
-//! The macros that hold statements, which the grammar does not see.
+//! Examines the `#define`s that hold statements. The grammar does not see them.
 
 use super::lines::{loose_kind, unspliced};
 use crate::support::text::{self, is_word};
@@ -42,7 +42,7 @@ fn holds_statement(line: &[u8]) -> bool {
     line.contains(&b';') || line.split(|byte| !is_word(*byte)).any(|word| STATEMENT_WORDS.contains(&word))
 }
 
-/// Whether a `#define` holds statements that run, and not only declarations such as `int count;`.
+/// Whether a `#define` holds executable statements, and not only declarations such as `int count;`.
 pub fn runs_statements(lines: &[&[u8]]) -> bool {
     let body = macro_body(lines).unwrap_or_default().join(&b' ');
     let has_keyword = text::words(&body).any(|word| STATEMENT_WORDS.contains(&word));
@@ -66,7 +66,7 @@ fn is_special_member(last_word: &[u8]) -> bool {
     last_word == b"delete" || last_word == b"default"
 }
 
-/// Of a whole `#define`, blind to its wrapping and to the white space that parts no tokens.
+/// Hashes a whole `#define`, ignoring line wrapping and any white space that is not needed to separate tokens.
 pub fn fingerprint(code: &[&[u8]], bare: &[&[u8]]) -> u64 {
     let mut tight = Vec::new();
     let mut words = 0;
@@ -79,7 +79,7 @@ pub fn fingerprint(code: &[&[u8]], bare: &[&[u8]]) -> u64 {
                 continue;
             }
             let last = tight.last().copied().unwrap_or(b' ');
-            // `#define NAME (x)` has no parameters.
+            // The space after the name matters: `#define NAME (x)` has no parameters, but `#define NAME(x)` has one.
             let is_after_name = words == 2 && is_word(last);
             if follows_space && (is_after_name || would_join(last, byte)) {
                 tight.push(b' ');

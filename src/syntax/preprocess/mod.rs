@@ -1,4 +1,4 @@
-//! Makes C, C++ and Objective-C fit for their grammars, which cannot follow the preprocessor.
+//! Prepares C, C++ and Objective-C for their grammars, which cannot follow the preprocessor.
 
 mod arguments;
 mod comments;
@@ -13,13 +13,14 @@ use super::{Kind, Line, Statement, fingerprint};
 use crate::support::{ranges, text};
 use lines::{loose_kind, unspliced};
 
-/// Blanks the comments, the directives, and each arm of an `#if` that is another version of half a construct.
+/// Blanks the comments and the directives. It also blanks an arm of an `#if` that repeats an unfinished construct, as
+/// when both arms open the same function with different headers.
 pub fn prepare(source: &[u8]) -> Prepared {
     let stripped = comments::strip(source);
     let code: Vec<&[u8]> = text::lines(&stripped.code).collect();
     let bare: Vec<&[u8]> = text::lines(&stripped.bare).collect();
     let runs_on = |index: usize| bare[index].trim_ascii_end().ends_with(b"\\") || stripped.ends_in_comment[index];
-    // For each line that the grammar will not see, what it is.
+    // The kind of each line that is hidden from the grammar.
     let mut blanked: Vec<Option<Kind>> = vec![None; code.len()];
     let mut groups = Groups::default();
     let mut definitions = Vec::new();
@@ -90,7 +91,7 @@ pub fn prepare(source: &[u8]) -> Prepared {
     prepared
 }
 
-/// What an arm of an `#if` leaves open.
+/// How many brackets an arm of an `#if` leaves open, and the byte that it ends with.
 #[derive(Default, Clone, Copy)]
 struct Balance {
     brackets: i64,
@@ -98,7 +99,8 @@ struct Balance {
 }
 
 impl Balance {
-    /// Whether another arm can follow it as if there were no `#else` between them.
+    /// Whether the code is complete, so that the next arm can be parsed after it as if there were no `#else` between
+    /// them.
     fn is_whole(self) -> bool {
         self.brackets == 0 && self.last_byte.is_none_or(|byte| b";},:".contains(&byte))
     }
@@ -112,7 +114,7 @@ impl Balance {
 /// An `#if` whose `#endif` is still to come.
 #[derive(Default)]
 struct Group {
-    /// Of the earlier arms that were kept.
+    /// The balance of the earlier arms that were kept.
     kept: Balance,
     arm: Balance,
     arm_start: usize,
@@ -122,7 +124,7 @@ struct Group {
 #[derive(Default)]
 struct Groups {
     open: Vec<Group>,
-    /// Indexes of lines.
+    /// The lines of the arms that are hidden from the grammar, as indexes from 0.
     dropped: Vec<Range<u32>>,
 }
 
