@@ -9,46 +9,49 @@ use crate::support::span::{Position, Span};
 /// A simple statement, a signature, or the header of a compound statement.
 #[derive(Debug, Default)]
 pub struct Statement {
-    /// The lines with its own tokens, not those of the statements within it. Sorted.
+    /// The lines that hold the statement's own tokens, leaving out those of nested statements. Sorted.
     pub lines: SmallVec<[u32; 4]>,
-    /// The last of those that starts before it has opened a bracket.
+    /// The line on which the statement first opens a bracket, or `u32::MAX` if it opens none.
     pub lead_end: u32,
-    /// Of its own tokens, and blind to formatting.
+    /// A hash of the statement's own tokens that ignores formatting.
     pub fingerprint: u64,
-    /// The same, but blind to names, to annotations and to the fixed text of messages too.
+    /// Like `fingerprint`, but it also ignores names, type annotations and the fixed text of messages.
     pub shape: u64,
-    /// Of the type annotations that the language erases.
+    /// A hash of the type annotations that the language erases.
     pub annotations: u64,
+    /// A hash of the fixed text of log and error messages.
     pub messages: u64,
-    /// While it is read, for the place of each annotation.
+    /// How many names the walk has read in this statement so far. It tells where among the names each annotation
+    /// stands.
     pub(super) names_so_far: u64,
-    /// It is nothing but an annotation, as Python's `total: int` is.
+    /// The statement is nothing but an annotation, as Python's `total: int` is.
     pub is_annotation: bool,
-    /// False for signatures, imports, and what does not parse.
+    /// The statement's lines count as one unit, so a record on one of them can stand for the others. False for
+    /// signatures, imports, and code that does not parse.
     pub is_continued: bool,
-    /// A tool may leave it unrecorded, though it was built.
+    /// A coverage tool may have no record of the statement even though it was built, as with `break` or `int n;`.
     pub is_inert: bool,
-    /// No tool records it, as none does Python's `global`.
+    /// No coverage tool records the statement, as with Python's `global`.
     pub is_skipped: bool,
-    /// It heads one arm of the statement around it, as `else` and `case` do.
+    /// The statement heads one arm of the statement around it, as `else` and `case` do.
     pub is_label: bool,
-    /// It has the keyword of a condition or a loop.
+    /// The statement has the keyword of a condition or a loop, such as `if` or `while`.
     pub decides: bool,
-    /// It starts with code that no test could run.
+    /// The statement starts with code that no test could run, such as `unreachable!()`.
     pub is_untestable: bool,
     pub parent: Option<u32>,
-    /// The header of the block that it runs in. A class or a namespace is no such block.
+    /// The header of the block that the statement runs in. A class or a namespace does not count as a block.
     pub(super) block: Option<u32>,
-    /// What the statements within it are in.
+    /// The kind of block that this statement is the header of.
     pub opens: Block,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Block {
-    /// That of a condition, a loop, a `try` or the like.
+    /// The block of a condition, a loop, a `try` or the like.
     #[default]
     Plain,
-    /// That of a label in a switch, which other labels may share.
+    /// The block below a label in a switch. Several labels may share it.
     Case,
     Function,
 }
@@ -57,21 +60,21 @@ pub enum Block {
 pub struct Function {
     pub name: Option<String>,
     pub lines: Range<u32>,
-    /// The line of its name, below any annotations.
+    /// The line of the function's name, below any annotations.
     pub line: u32,
-    /// With its name, where that stands before it, as in `half = n => n / 2`.
+    /// The whole function. It includes a name that stands before the function, as in `half = n => n / 2`.
     pub definition: Span,
     pub body: Span,
-    /// Its body is one expression, with no block around it.
+    /// The body is one expression, with no block around it.
     pub is_expression: bool,
-    /// It is a value within some statement, as a closure is.
+    /// The function is a value within some statement, as a closure is.
     pub is_value: bool,
-    /// It is there to be overridden.
+    /// The function exists to be overridden.
     pub is_abstract: bool,
     pub signature: Option<u32>,
     /// The function around it.
     pub outer: Option<u32>,
-    /// Where its statements end, as they start at its signature.
+    /// The index after the function's last statement. Its statements start at `signature`.
     pub(super) statements_end: u32,
 }
 
@@ -79,9 +82,9 @@ pub struct Function {
 #[derive(Debug, Default)]
 pub struct Choice {
     pub start: Position,
-    /// A chain has none.
+    /// None for a chain of `&&` and `||`.
     pub condition: Option<Span>,
-    /// The operands of a chain. Otherwise what runs if the condition holds, and any `else`.
+    /// For a chain, its operands. Otherwise the code that runs if the condition holds, and then any `else`.
     pub arms: Vec<Span>,
 }
 

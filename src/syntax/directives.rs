@@ -28,7 +28,7 @@ impl Conditional {
     }
 }
 
-/// The value of an `#if` or `#elif` that is the same in every build.
+/// The value of an `#if` or `#elif` whose condition is the same in every build, such as `#if 0`.
 pub fn constant(line: &[u8]) -> Option<bool> {
     let (name, condition) = split(line)?;
     let before_comment = condition.split(|&byte| byte == b'/').next().unwrap_or_default();
@@ -43,11 +43,12 @@ pub fn constant(line: &[u8]) -> Option<bool> {
 struct Arm {
     start: u32,
     is_disabled: bool,
-    /// It, or one before it, is always taken.
+    /// This arm or an earlier one is always taken, so no later arm can be.
     disables_the_rest: bool,
 }
 
-/// Adds the lines between each conditional directive and the next of its group.
+/// Adds each arm of an `#if` to the outline. An arm is the lines from one directive up to the next `#else`, `#elif` or
+/// `#endif` of the same `#if`.
 pub fn with_arms(mut outline: Outline, source: &[u8]) -> Outline {
     let mut open: Vec<Arm> = Vec::new();
     for (number, line) in (1..).zip(text::lines(source)) {

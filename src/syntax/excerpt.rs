@@ -1,5 +1,6 @@
-//! Parses a file less the items that do not matter. They are blanked, so each line keeps its number.
-//! The scan only proposes where items lie: an excerpt stands if its tree agrees, and otherwise the whole file is parsed.
+//! Parses a file without the items that do not matter. Those items are blanked, so each line keeps its number.
+//! The scan only proposes where items lie. An excerpt is used if its tree agrees with the scan, and otherwise the whole
+//! file is parsed.
 
 use std::sync::LazyLock;
 
@@ -17,7 +18,7 @@ use crate::support::{ranges, text};
 /// In bytes. A shorter file is parsed in a fraction of a millisecond.
 const SHORTEST: usize = 1000;
 
-/// The reference that excerpts are held to.
+/// Turns excerpts off, so that tests can compare their results with those of whole files.
 static PARSES_WHOLE_FILES: LazyLock<bool> =
     LazyLock::new(|| std::env::var_os("GATECOV_WHOLE_FILES").is_some_and(|value| !value.is_empty()));
 
@@ -35,7 +36,7 @@ pub fn scan<'a>(language: &Language, prepared: &'a Prepared) -> Option<Scan<'a>>
     Scan::of(prepared, language.layout?)
 }
 
-/// The runs of declarations whose text is not wanted. Sorted, and apart from each other.
+/// The runs of declarations whose text is not wanted. They are sorted and do not touch each other.
 pub fn unwanted(scan: &Scan<'_>, is_wanted: &dyn Fn(&[u8]) -> bool) -> Vec<Gap> {
     let mut unwanted = Vec::new();
     let mut levels = vec![scan.top()];
@@ -58,7 +59,8 @@ pub fn unwanted(scan: &Scan<'_>, is_wanted: &dyn Fn(&[u8]) -> bool) -> Vec<Gap> 
     unwanted.into_iter().map(|lines| Gap { lines, holds: Grain::Declarations }).collect()
 }
 
-/// None if the whole file might be read otherwise, since an error reaches beyond its own item.
+/// Parses the text without its gaps. Returns None if parsing the whole file might give another result, as when a syntax
+/// error reaches beyond its own item.
 pub fn parse(grammars: &[&Grammar], whole: &[u8], gaps: &[Gap]) -> Result<Option<Excerpt>> {
     let mut likely = grammars.to_vec();
     likely.retain(|grammar| grammar.may_read(whole));
@@ -86,7 +88,8 @@ fn blanked(whole: &[u8], gaps: &[Gap]) -> Vec<u8> {
     text
 }
 
-/// Whether the tree has a gap where the scan does: in no error, and where such items stand side by side.
+/// Whether the tree agrees with the scan about a gap: the gap lies in no syntax error, and in a node whose children are
+/// items of the gap's kind.
 fn lies_between_items(tree: &Tree, marks: &Marks, gap: &Gap) -> bool {
     let around = tree.around_line(gap.lines.start);
     let has = |node: Node<'_>, mark| marks.of(node).has(mark);

@@ -20,17 +20,17 @@ pub fn of(bytes: &[u8]) -> u64 {
     extend(SEED, bytes)
 }
 
-/// The fingerprint of one node, as its parts arrive.
+/// Computes the fingerprint of one node from its tokens and its children's hashes, which are added in order.
 #[derive(Default)]
 pub struct Shape {
     hash: u64,
     parts: usize,
-    /// The content of a literal, so far.
+    /// The hash of the content of the literal that is being read.
     text: Option<u64>,
-    /// A comma or semicolon that may prove to be the last.
+    /// A comma or semicolon that is not hashed yet, because it is ignored if it proves to be a trailing one.
     separator: Option<u8>,
     commas: usize,
-    /// Where `(1,)` is not `(1)`.
+    /// The node is a list in which a lone comma has meaning: `(1,)` is not `(1)`.
     is_tuple: bool,
 }
 
@@ -52,20 +52,21 @@ impl Shape {
             }
             // Formatters change the case of 0xff.
             [b'0'..=b'9', ..] => self.part(of(&token.to_ascii_lowercase())),
-            // An escape is not the same characters as plain text.
+            // The escape `\n` must not hash like the same two characters in plain text.
             [b'\\', ..] => self.part(!of(token)),
             _ => self.part(of(token)),
         }
     }
 
-    /// Any kind of quote, with the prefix that Python may put before it.
+    /// Adds a quote. All styles of quote hash alike, but a prefix such as Python's `f` or `b` counts.
     pub fn quote(&mut self, token: &[u8]) {
         let mut prefix = token.to_ascii_lowercase();
         prefix.retain(|byte| byte.is_ascii_alphabetic() && *byte != b'u');
         self.part(extend(of(b"\""), &prefix));
     }
 
-    /// A piece of a literal. Another style of quote escapes other quotes.
+    /// Adds a piece of a literal. A backslash before a quote is ignored, because a formatter that changes the style of
+    /// quotes also changes which ones are escaped.
     pub fn text(&mut self, mut text: &[u8]) {
         if self.separator.is_some() {
             self.settle();
@@ -89,7 +90,7 @@ impl Shape {
         self.push(hash);
     }
 
-    /// A node of one part is that part, so that parentheses which a formatter adds leave no trace.
+    /// A node with only one part gets that part's hash, so parentheses that a formatter adds do not change the result.
     pub fn finish(mut self) -> Option<u64> {
         self.drop_trailing_separator();
         self.settle();

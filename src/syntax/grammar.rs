@@ -19,7 +19,8 @@ pub struct Grammar {
     pub queries: &'static [&'static str],
     /// A regular expression for text that would crash the grammar's scanner, or make it loop.
     hazard: Option<&'static str>,
-    /// A file with this text in its code is in another language that shares its extension.
+    /// A file that has this text in its code is in another language with the same extension, as `::` shows that a `.h`
+    /// file is not C.
     foreign: Option<&'static str>,
     compiled_query: OnceLock<Result<Query>>,
     compiled_hazard: OnceLock<Result<Regex, regex::Error>>,
@@ -60,7 +61,7 @@ impl Grammar {
         Ok(hazard.is_match(text))
     }
 
-    /// As `marked_tree`, for some bytes of a text, which begin at `start`.
+    /// Like `marked_tree`, but parses only the given bytes of the text. `start` is the position of the first of them.
     pub fn marked_piece(&self, text: &[u8], bytes: Range<usize>, start: Position) -> Result<Option<(Tree, Marks)>> {
         let Some(mut tree) = tree(&[self], &text[bytes.clone()])? else { return Ok(None) };
         tree.shift(bytes.start as u32, start);
@@ -80,22 +81,23 @@ impl Grammar {
 struct Parse<'a> {
     grammar: &'a Grammar,
     tree: Tree,
-    /// The bytes that do not parse, and one more for each error, since a missing token has none.
+    /// The number of bytes that do not parse, plus one for each error, since a missing token has no bytes.
     error: usize,
 }
 
-/// None for a text that is too hard.
+/// Parses a text and runs the grammar's query on it. Returns None if the text is too hard to parse.
 pub fn marked_tree(grammars: &[&Grammar], text: &[u8]) -> Result<Option<(Tree, Marks)>> {
     let Some(Parse { grammar, tree, .. }) = best_parse(grammars, text)? else { return Ok(None) };
     Ok(grammar.marks(&tree, text)?.map(|marks| (tree, marks)))
 }
 
-/// As `marked_tree`, with no query to run.
+/// Like `marked_tree`, but runs no query.
 pub fn tree(grammars: &[&Grammar], text: &[u8]) -> Result<Option<Tree>> {
     Ok(best_parse(grammars, text)?.map(|parse| parse.tree))
 }
 
-/// One extension may stand for several languages, as `.h` does. The first grammar with the least error is taken.
+/// Tries each grammar, since one extension may stand for several languages, as `.h` does. The grammar with the fewest
+/// bytes in error wins, and the earlier one wins a tie.
 fn best_parse<'a>(grammars: &[&'a Grammar], text: &[u8]) -> Result<Option<Parse<'a>>> {
     if opens_too_many_brackets(text) {
         return Ok(None);
@@ -114,7 +116,8 @@ fn best_parse<'a>(grammars: &[&'a Grammar], text: &[u8]) -> Result<Option<Parse<
     Ok(best)
 }
 
-/// To recover from so many takes the parser gigabytes. The brackets in real strings come nowhere near it.
+/// The parser needs gigabytes to recover from this many unclosed brackets. Brackets within strings are counted too, but
+/// real strings come nowhere near the limit.
 fn opens_too_many_brackets(text: &[u8]) -> bool {
     const MOST: usize = 10 * marks::DEEPEST;
     let mut open = 0usize;

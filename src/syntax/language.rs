@@ -1,4 +1,4 @@
-//! What there is to know of a language.
+//! The fields of a language's entry in `table.rs`.
 
 use super::grammar::Grammar;
 use super::prepared::Prepared;
@@ -10,62 +10,63 @@ pub struct Language {
     pub name: &'static str,
     pub(super) extensions: &'static [&'static str],
     pub(super) reading: Reading,
-    /// Without one, a file is always parsed whole.
+    /// How to scan the language's files for items. Without a layout, a file is always parsed whole.
     pub(super) layout: Option<&'static Layout>,
     pub(super) line_comments: &'static [&'static str],
     pub(super) block_comment: Option<(&'static str, &'static str)>,
     pub indentation_matters: bool,
-    /// A local lives to the end of its function, and not of its block.
+    /// A local variable lives to the end of its function, and not just to the end of its block.
     pub scopes_by_function: bool,
-    /// Its folders are the JVM's packages, and its reports name files by those.
+    /// The language's folders are JVM packages, and reports name its files by their packages.
     pub has_packages: bool,
     pub packaging: Packaging,
-    /// Another file declares each one, and may do so under a condition.
+    /// Each file is declared as a module by another file, possibly under a condition, as in Rust.
     pub has_module_tree: bool,
     pub(super) tests: &'static TestNames,
     /// The endings of generated files, in lower case.
     pub(super) generated: &'static [&'static str],
-    /// Build scripts and the like, in lower case.
+    /// The names of build scripts and the like, in lower case.
     pub(super) support_files: &'static [&'static str],
-    /// Those whose names are a product's too, anywhere but at the top.
+    /// Names that mean a support file only at the top of the repository. Anywhere else they may be product code.
     pub(super) support_files_at_top: &'static [&'static str],
-    /// Its folders may be named after Xcode's targets.
+    /// The language's folders may be named after Xcode targets.
     pub has_xcode_folders: bool,
-    /// Folders of configuration, unless they lie among the sources.
+    /// The names of folders that hold configuration, unless they lie within a source folder such as `src`.
     pub(super) support_folders: &'static [&'static str],
-    /// As `config` makes `vite.config.ts` no product code.
+    /// Inner parts of a file's name that make it a support file, as `config` does in `vite.config.ts`.
     pub(super) support_parts: &'static [&'static str],
-    /// Why such a file may rightly be in no report.
+    /// Why a file of this kind may rightly be missing from every report.
     pub doubt: Option<&'static str>,
-    /// Text near the top of a file that makes all of it conditional.
+    /// Text near the top of a file that makes the whole file conditional, such as `//go:build`.
     pub file_conditions: &'static [&'static str],
-    /// The kinds of node that are attributes, and where the item of each is.
+    /// The kinds of node that are attributes, each with where to find the item that it applies to.
     pub(super) attributes: &'static [(&'static str, Subject)],
-    /// A function's header runs, and is hit, when the function is only defined.
+    /// A function's header runs, and gets a hit, when the function is merely defined.
     pub runs_definitions: bool,
-    /// Its tools call a function covered if any line of it is, the header too.
+    /// The language's tools call a function covered if any of its lines is, even just the header.
     pub infers_calls: bool,
-    /// Its tools number a line's branches, and their arms, in the order of the text.
+    /// The language's tools number a line's branches, and their arms, in the order of the text.
     pub numbers_branches_in_order: bool,
-    /// Its tools call a line missed if a call on it throws.
+    /// The language's tools call a line missed if a call on it throws.
     pub misses_calls_that_throw: bool,
-    /// Its compiler runs some code and drops some, as C++ does with `constexpr`, and may leave no record of either.
+    /// The compiler runs some code itself and drops other code, as C++ does with `constexpr`. It may leave no record of
+    /// either.
     pub folds_constants: bool,
-    /// Its compiler makes several functions of one, as of a template or a virtual destructor.
+    /// The compiler makes several functions out of one, as it does with a template or a virtual destructor.
     pub has_function_variants: bool,
-    /// Its tools give the line of a `case` the count of the `switch`.
+    /// The language's tools give the line of a `case` the count of its `switch`.
     pub counts_labels_with_their_switch: bool,
-    /// Its tools record every statement that is not excluded, and nothing else.
+    /// The language's tools record every statement that is not excluded, and nothing else.
     pub has_exact_records: bool,
-    /// Its test runner's cache can put the blocks of an older text in a report.
+    /// The test runner's cache can put blocks from an older version of a file in a report.
     pub caches_blocks: bool,
-    /// Its compiler numbers inlined code past the end of the file.
+    /// The compiler gives inlined code line numbers past the end of the file.
     pub(super) inlines_past_the_end: bool,
-    /// A lambda's code may be filed under another source, so the records around it say nothing of it.
+    /// A lambda's code may be reported under another source file, so the records around a lambda say nothing about it.
     pub moves_lambdas: bool,
-    /// The extensions of the sources that such a file may be compiled from, where tools can follow source maps.
+    /// The extensions of the sources that a file of this kind may be compiled from, where tools can follow source maps.
     pub transpiled_from: &'static [&'static str],
-    /// Beside other languages, its files are scripts that no one expects a report of.
+    /// In a project of other languages, files of this language are scripts, and nobody expects a report for them.
     pub is_for_scripts: bool,
     /// Why a function in a measured file may have no record.
     pub why_unrecorded: &'static str,
@@ -75,15 +76,16 @@ pub struct Language {
 
 #[derive(Clone, Copy)]
 pub(super) enum Reading {
-    /// How the text is made ready, and the grammars to try.
+    /// The function that prepares the text for parsing, and the grammars to try.
     Parsed(fn(&[u8]) -> Prepared, &'static [&'static Grammar]),
-    /// No grammar. A function opens where this regular expression matches, and holds the deeper lines below.
+    /// There is no grammar. A function starts where this regular expression matches, and takes in the lines below that
+    /// are indented further.
     Indented(&'static str),
     /// Only blank and comment lines are known.
     Lines,
 }
 
-/// Where a grammar puts the item that an attribute is about.
+/// Where a grammar puts the item that an attribute applies to: after the attribute's node, or around it.
 #[derive(Clone, Copy)]
 pub enum Subject {
     Next,
@@ -93,12 +95,12 @@ pub enum Subject {
 /// What makes a folder a package: something that is built and tested as one.
 #[derive(Clone, Copy)]
 pub enum Packaging {
-    /// It holds a file with one of these names, or of these extensions where they start with a dot.
+    /// A package holds a file with one of these names. A name that starts with a dot is an extension, as `.csproj` is.
     Manifests(&'static [&'static str]),
     EveryFolder,
 }
 
-/// Of a file's name, less its extension.
+/// The names that make a file a test. They are matched against the file's name without its extension.
 pub struct TestNames {
     pub endings: &'static [&'static str],
     pub starts: &'static [&'static str],
@@ -120,7 +122,7 @@ impl Language {
         manifests.iter().any(|known| if known.starts_with('.') { name.ends_with(known) } else { name == *known })
     }
 
-    /// The words of a line that starts with a line comment.
+    /// The text after the comment mark, if the line starts with a line comment.
     pub fn comment_of<'a>(&self, line: &'a [u8]) -> Option<&'a [u8]> {
         let words = self.line_comments.iter().find_map(|mark| line.trim_ascii().strip_prefix(mark.as_bytes()))?;
         Some(words.trim_ascii())

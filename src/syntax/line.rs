@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::support::span::Position;
 
-/// A line that holds several of these is the last of them.
+/// What a line holds. A line that holds several kinds has the one that is listed last: code with a comment is `Code`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     #[default]
@@ -21,35 +21,35 @@ pub enum Kind {
 pub struct Line {
     pub kind: Kind,
     pub has_comment: bool,
-    /// It lies in a stretch that does not parse.
+    /// The line lies in a stretch that does not parse.
     pub is_unparsed: bool,
-    /// It is the markup around a component's script.
+    /// The line is part of the markup around the script of a Vue or Svelte component.
     pub is_markup: bool,
-    /// Its line feed is part of a string.
+    /// The line's line feed is part of a string.
     pub ends_in_string: bool,
-    /// More than one statement has words on it.
+    /// More than one statement has words on the line.
     pub is_shared: bool,
-    /// All its words belong to imports, decorators, and the headers of classes and modules, outside any function.
+    /// All the line's words belong to imports, decorators, or headers of classes and modules, outside any function.
     pub is_heading: bool,
-    /// All its words only open a block, as `else` and `try` do.
+    /// The line's words only open a block, as `else` and `try` do.
     pub only_opens: bool,
-    /// Its first word may be skipped though its statement runs, as after `&&`.
+    /// The line's first word may be skipped even though its statement runs, as after `&&`.
     pub is_conditional: bool,
-    /// It starts within a table of values, or has no names.
+    /// The line starts within a table of values, or has no names.
     pub is_data: bool,
-    /// The columns from its first token to the end of its last. They stop at `u16::MAX`.
+    /// The columns from the start of the first token to the end of the last. They saturate at `u16::MAX`.
     pub(super) columns: (u16, u16),
-    /// Of its tokens, and so blind to comments and to the space between them.
+    /// A hash of the line's tokens, which ignores comments and the space between tokens.
     pub fingerprint: u64,
-    /// The statement that its first token belongs to, though that be only a brace.
+    /// The statement that the line's first token belongs to, even if that token is only a brace.
     pub owner: Option<u32>,
-    /// The first statement with words on it that can be continued.
+    /// The first statement that has words on the line and for which `is_continued` holds.
     pub statement: Option<u32>,
-    /// The innermost function whose body holds its first word.
+    /// The innermost function whose body holds the line's first word.
     pub starts_in: Option<u32>,
-    /// The innermost function for which it holds a statement that every tool would record.
+    /// The innermost function that has a statement on this line which every tool would record.
     pub runs_in: Option<u32>,
-    /// The earlier line that opens the innermost construct that is still open at its start; 0 for none.
+    /// The earlier line that opens the innermost construct still open at this line's start, or 0 if there is none.
     pub opened_at: u32,
 }
 
@@ -58,18 +58,18 @@ impl Line {
         self.kind == Kind::Code
     }
 
-    /// Whether it may hold names that the outline lacks, as a macro or a component's markup does.
+    /// Whether the line may hold names that the outline lacks, as a macro or a component's markup does.
     pub fn hides_names(self) -> bool {
         self.has_tokens() && (self.owner.is_none() || self.is_markup || self.is_unparsed)
     }
 
-    /// Where its tokens lie, in bytes.
+    /// The columns of the line's tokens, in bytes.
     pub fn columns(self) -> Range<u32> {
         let (start, end) = self.columns;
         start.into()..if end == u16::MAX { Position::END_OF_LINE } else { end.into() }
     }
 
-    /// Whether anything is left of it without its comments.
+    /// Whether the line holds anything besides comments and docstrings.
     pub fn has_tokens(self) -> bool {
         self.kind > Kind::Docstring
     }

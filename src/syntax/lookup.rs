@@ -40,7 +40,7 @@ impl Language {
     }
 
     pub fn indentation_matters_in(path: &str) -> bool {
-        /// Not in the table, since nothing else is known of them.
+        /// These extensions are not in the table, since nothing else is known about their languages.
         const OTHERS: &[&str] = &["pyi", "bzl", "elm", "fsx", "coffee", "gd", "haml", "slim", "pug", "yml", "yaml"];
         Self::or_unknown(path).indentation_matters || OTHERS.contains(&path::extension(path))
     }

@@ -1,4 +1,4 @@
-//! What a language's query says of each node. The names of its captures are the whole vocabulary.
+//! The marks that a language's query gives to nodes. `CAPTURES` lists every capture name that gives a mark.
 
 use std::ops::Range;
 
@@ -8,23 +8,23 @@ use super::{budget, messages};
 use crate::support::Map;
 use crate::support::span::Position;
 
-/// Only hostile input is nested deeper, and the time that a walk takes grows with the depth.
+/// The deepest nesting that is accepted. Only hostile input is deeper, and a walk takes longer the deeper the tree is.
 pub const DEEPEST: usize = 1000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mark {
     Comment,
     Docstring,
-    /// The line on which it starts is a directive.
+    /// The line on which the node starts is a directive.
     Directive,
-    /// It declares types alone.
+    /// The node declares only types.
     Type,
     /// A token that only delimits a block, as `end` does.
     Punctuation,
     /// Each named child is a statement.
     Block,
     Statement,
-    /// A statement that is not continued: an import, or the heading of a declaration.
+    /// A statement whose lines do not count as one unit: an import, or the heading of a declaration.
     Signature,
     /// A signature that holds code for use elsewhere, as a macro's definition does.
     Template,
@@ -32,29 +32,30 @@ pub enum Mark {
     Arm,
     /// A label in a switch.
     Case,
-    /// An arm of a `match` or the like, which holds its own statements.
+    /// An arm of a `match` or the like, whose statements are its own children.
     Alternative,
     /// An Objective-C `@catch`, within its `@try`.
     Handler,
-    /// An `if`, a `?:` or the like. Its children have the next two marks.
+    /// An `if`, a `?:` or the like. Its children are marked `Condition` and `Outcome`.
     Choice,
     Condition,
     Outcome,
-    /// Operands joined by `&&` or `||`. With any such chain among them, they are one choice.
+    /// Operands joined by `&&` or `||`. Nested chains make one choice together, as in `a && (b || c)`.
     Chain,
-    /// Parentheses, through which a chain goes on.
+    /// Parentheses. A chain within them is part of the chain around them.
     Group,
-    /// It may be skipped, and so may what follows it within its parent.
+    /// The node may be skipped, and so may what follows it within its parent, as with `&&`.
     Lazy,
-    /// The rest of its statement may be skipped, as after `?.`.
+    /// The rest of the statement may be skipped, as after `?.`.
     Shortcut,
-    /// No test could run it: it says that it is unreachable, or is only for a type checker or a preview.
+    /// Code that no test could run: it says that it is unreachable, or is only for a type checker or a preview.
     Untestable,
-    /// It runs only when its file is started as a program.
+    /// Code that runs only when its file is started as a program.
     Script,
-    /// A function that is there to be overridden.
+    /// A function that exists to be overridden.
     Abstract,
-    /// A statement that decides nothing for those within it, as a label for `goto`, or the `else` of `else if`.
+    /// A statement that does not decide whether the statements within it run, such as a label for `goto`, or the `else`
+    /// of `else if`.
     Transparent,
     /// Code that no build runs.
     Disabled,
@@ -65,11 +66,11 @@ pub enum Mark {
     /// Code that the grammar does not look into.
     Unparsed,
     Function,
-    /// Of the function in the same pattern.
+    /// The name of the `Function` that the same pattern captures.
     Name,
-    /// A word or a colon of the name of the method around it, as in `move:by:`.
+    /// A word or a colon in the name of the Objective-C method around it, as in `move:by:`.
     Selector,
-    /// Of the function around it. Unless it is a block, it is a statement.
+    /// The body of the function around it. A body that is not a block counts as a statement.
     Body,
     /// A literal, or a piece of one, in which all white space matters.
     Text,
@@ -79,50 +80,53 @@ pub enum Mark {
     Value,
     /// Other brackets that hold rows of data.
     Table,
-    /// Words, between which any white space is the same.
+    /// Text such as JSX's, in which the amount of white space between words does not matter.
     Prose,
     /// A quote that a formatter may swap for another.
     Quote,
     /// A token that a formatter may add or take away.
     Optional,
-    /// A name. Unless it has one of the next marks, it is a use that is looked up in the scopes around it.
+    /// A name. Unless it also has one of the marks that follow here, it is a use that is looked up in the enclosing
+    /// scopes.
     Identifier,
     Member,
     Label,
-    /// It is a label and a use at once, as in `{total}`.
+    /// A name that is both a label and a use, as in `{total}`.
     Shorthand,
-    /// It declares a variable or a parameter.
+    /// A name that declares a variable or a parameter.
     Local,
-    /// It declares a function or a type, and so lies outside that function's own scope.
+    /// A name that declares a function or a type. A function's name lies outside that function's own scope.
     Item,
-    /// These declare what `Declaration` has of the same name.
+    /// A name that declares a `Declaration::Field`.
     Field,
+    /// A name that declares a `Declaration::Property`.
     Property,
-    /// It only repeats a declaration that may be a library's, as an `extern` or an override does.
+    /// The node only repeats a declaration that may come from a library, as an `extern` or an override does.
     Redeclared,
     /// A type annotation that the language erases.
     Annotation,
-    /// The annotations among its statements have meaning at run time, as a dataclass's do.
+    /// The annotations among this node's statements have meaning at run time, as a dataclass's do.
     KeepsAnnotations,
-    /// The arguments of a call, whose strings are messages. With a `Callee` in the pattern, only if that one logs.
+    /// The arguments of a call whose strings are messages. If the pattern also captures a `Callee`, they are messages
+    /// only if that callee is a logging function.
     Messages,
     Callee,
-    /// One of those strings. No query gives this mark.
+    /// A string among `Messages` that is a message. No query gives this mark; `Marks::add` does.
     Message,
     /// A list in which a lone comma has meaning.
     Tuple,
     Test,
-    /// It stands before the item that it is about.
+    /// An attribute, which stands before the item that it applies to.
     Attribute,
     TestAttribute,
     ConditionAttribute,
     DisablingAttribute,
-    /// All of it is built only under a condition, or as some macro decides.
+    /// The whole node is built only under a condition, or as some macro decides.
     Conditional,
     /// The name of a module that another file holds, or that file's path.
     Module,
     HeredocStart,
-    /// It belongs to the statement that holds its start, wherever the grammar puts it.
+    /// A heredoc's text. It belongs to the statement that holds its `HeredocStart`, wherever the grammar puts it.
     HeredocBody,
 }
 
@@ -218,7 +222,7 @@ pub struct Name {
     pub start: Position,
 }
 
-/// By the index of each node.
+/// The marks and the function names of one tree, by the index of each node.
 #[derive(Default)]
 pub struct Marks {
     sets: Vec<MarkSet>,

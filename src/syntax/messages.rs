@@ -1,4 +1,4 @@
-//! The strings that are messages for people: what is logged, and what an exception says.
+//! Finds the strings that are messages for people: the text of log calls and of exceptions.
 
 use std::sync::LazyLock;
 
@@ -66,7 +66,7 @@ fn words(name: &[u8]) -> Vec<String> {
     words.map(|word| String::from_utf8_lossy(word).to_ascii_lowercase()).collect()
 }
 
-/// The strings among a call's arguments that read as a sentence. A key, a code or a path does not.
+/// The strings among a call's arguments that read as a sentence. Keys, codes and paths are left out.
 pub fn among<'tree>(arguments: Node<'tree>, text: &[u8]) -> Vec<Node<'tree>> {
     let mut messages = Vec::new();
     for (place, argument) in arguments.named_children().filter(|node| !node.is_extra()).enumerate() {

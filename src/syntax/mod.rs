@@ -1,4 +1,5 @@
-//! Text in, an `Outline` out. All that is known of a language is its entry in `table.rs`, and its queries.
+//! Turns a file's text into an `Outline`. All that is known about a language is in its entry in `table.rs` and in its
+//! queries.
 
 mod budget;
 mod constructs;

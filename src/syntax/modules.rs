@@ -5,7 +5,8 @@ use anyhow::Result;
 use super::language::Language;
 use crate::support::{Map, path, ranges, text};
 
-/// The surest to be in a report first.
+/// The condition under which a module is declared. The variants are ordered by how sure the module is to be in a
+/// report, the surest first.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Declared {
     #[default]
@@ -20,7 +21,7 @@ pub struct Step<'a> {
     pub parents: [String; 4],
 }
 
-/// From a file up to its crate's root, whose files `exists` finds.
+/// The steps from a file up to its crate's root. `exists` is asked about `lib.rs` and `main.rs` to find that root.
 pub fn steps_up(file: &str, exists: impl Fn(&str) -> bool) -> Vec<Step<'_>> {
     const ROOTS: [&str; 2] = ["lib.rs", "main.rs"];
     let mut steps = Vec::new();
@@ -41,7 +42,7 @@ pub fn steps_up(file: &str, exists: impl Fn(&str) -> bool) -> Vec<Step<'_>> {
     steps
 }
 
-/// How a file declares each of its modules. One with a `#[path]` goes by its file's name.
+/// How a file declares each of its modules. A module with a `#[path]` is listed under the name of that file.
 pub fn declarations(file: &str, source: &[u8]) -> Result<Map<String, Declared>> {
     let mut found: Map<String, Declared> = Map::default();
     if !text::contains(source, "cfg") {

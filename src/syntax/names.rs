@@ -8,7 +8,7 @@ use crate::support::Set;
 pub struct Name {
     pub text: CompactString,
     pub statement: u32,
-    /// The innermost function in whose scope it stands. A function's own name is outside it.
+    /// The innermost function whose scope holds the name. A function's own name is outside that function.
     pub function: Option<u32>,
     pub usage: Usage,
     pub declares: Option<Declaration>,
@@ -19,11 +19,11 @@ pub struct Name {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Usage {
-    /// It is looked up in the scopes around it.
+    /// The name is looked up in the enclosing scopes.
     Plain,
-    /// It is looked up in an object, a type or a module.
+    /// The name is looked up in an object, a type or a module.
     Member,
-    /// It names an argument, or is the key of an object's entry.
+    /// The name labels an argument, or is the key of an object's entry.
     Label,
 }
 
@@ -33,18 +33,18 @@ pub enum Declaration {
     Item,
     /// A field or a method, which is reached as a member.
     Field,
-    /// One that its own class reaches by its plain name too, as in Java.
+    /// A member that its own class can also reach by its plain name, as in Java.
     Property,
 }
 
 impl Name {
-    /// Whether it is reached through the code's own object, class or module.
+    /// Whether the name is reached through the code's own object, class or module, as in `self.total`.
     pub fn has_own_receiver(&self) -> bool {
         const OWN: [&str; 9] = ["self", "this", "$this", "cls", "Self", "super", "crate", "static", "exports"];
         OWN.contains(&self.receiver.as_str())
     }
 
-    /// Whether it declares a local or a parameter.
+    /// Whether the name declares a local variable or a parameter.
     pub fn declares_local(&self) -> bool {
         self.declares == Some(Declaration::Item) && self.function.is_some()
     }

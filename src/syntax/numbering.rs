@@ -1,4 +1,4 @@
-//! Files whose compilers give their code other line numbers than its own.
+//! Recognises files whose compilers report other line numbers than the file's own.
 
 use anyhow::Result;
 
@@ -22,13 +22,13 @@ pub fn has_line_directive(source: &[u8]) -> bool {
     })
 }
 
-/// `#line 40` in C and C#, and Swift's `#sourceLocation`.
+/// Whether a directive renumbers lines, as `#line 40` does in C and C#, and `#sourceLocation` in Swift.
 fn renumbers(name: &[u8], rest: &[u8]) -> bool {
     let has_number = rest.trim_ascii().first().is_some_and(|byte| byte.is_ascii_digit() || *byte == b'(');
     (name == b"line" && has_number) || name == b"sourceLocation"
 }
 
-/// `//line a.y:40` or `/*line a.y:40*/`.
+/// Whether a line has Go's `//line a.y:40` or `/*line a.y:40*/`.
 fn is_gos(line: &[u8]) -> bool {
     line.contains(&b':') && (line.starts_with(b"//line ") || text::contains(line, "/*line "))
 }

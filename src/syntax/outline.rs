@@ -11,20 +11,21 @@ use super::packed_lines::PackedLines;
 use crate::support::span::Span;
 use crate::support::{Set, ranges};
 
-/// In statements. Each label of a generated switch would otherwise look through all the others.
+/// How many statements a search looks ahead. Without a limit, each label of a generated switch would look through all
+/// the other labels.
 const FURTHEST: usize = 500;
 
 #[derive(Debug, Default)]
 pub struct Outline {
     pub(super) lines: PackedLines,
-    /// C's macros, and then the rest in the order in which they start.
+    /// C macros come first, and then the other statements in the order in which they start.
     pub(super) statements: Vec<Statement>,
     pub(super) macro_count: u32,
-    /// Each line of each statement, and that statement. Sorted.
+    /// A pair of line number and statement index for each line of each statement. Sorted.
     pub(super) statement_lines: Vec<(u32, u32)>,
     /// In the order in which they start.
     pub(super) functions: Vec<Function>,
-    /// By their statements, and then in the order of the text.
+    /// Sorted by statement, and then in the order of the text.
     pub(super) names: Vec<Name>,
     /// Tests within a source file, sorted and apart from each other.
     pub(super) tests: Vec<Range<u32>>,
@@ -32,25 +33,26 @@ pub struct Outline {
     pub(super) disabled: Vec<Range<u32>>,
     /// Each arm of an `#if`, and each item under a `#[cfg]`. They may nest.
     pub(super) conditional: Vec<Range<u32>>,
-    /// Each `#define` with statements that run. Sorted.
+    /// The lines of each `#define` that holds executable statements. Sorted.
     pub(super) macro_bodies: Vec<Range<u32>>,
-    /// The statements that are a macro's argument, below the line that names it. Sorted and apart from each other.
+    /// The lines of statements that are passed to a macro, below the line that names the macro. Sorted and apart from
+    /// each other.
     pub(super) macro_arguments: Vec<Range<u32>>,
-    /// Objective-C's, in the order in which they start.
+    /// Objective-C's `@catch` clauses, in the order in which they start.
     pub(super) handlers: Vec<Handler>,
     /// In the order in which they start.
     pub(super) choices: Vec<Choice>,
-    /// Code that no test could run. Joined.
+    /// Code that no test could run. Sorted and apart from each other.
     pub untestable: Vec<Span>,
     /// Code that runs only when the file is started as a program. Sorted and apart from each other.
     pub(super) scripts: Vec<Range<u32>>,
     /// The line and the name of each module that another file holds.
     pub(super) modules: Vec<(u32, String)>,
-    /// What was left out of the parse, whose lines seem blank. Sorted and apart from each other.
+    /// The stretches that were left out of the parse. Their lines appear blank. Sorted and apart from each other.
     pub gaps: Vec<Gap>,
-    /// Set where no line was parsed.
+    /// Why the file was not parsed at all, if it was not.
     pub unparsed: Option<Unparsed>,
-    /// Though nothing was parsed, `functions` lists them.
+    /// The file was not parsed, but `functions` was filled in from its indentation.
     pub has_functions_by_layout: bool,
 }
 
@@ -80,11 +82,12 @@ impl Outline {
         self.lines.get(index).unwrap_or_default()
     }
 
-    /// All the lines of its file.
+    /// The numbers of all the file's lines.
     pub fn span(&self) -> Range<u32> {
         1..self.lines.count() + 1
     }
 
+    /// Whether a line lies in a gap, and so was left out of the parse.
     pub fn is_unread(&self, number: u32) -> bool {
         self.gaps[..self.section(number)].last().is_some_and(|gap| gap.lines.contains(&number))
     }
@@ -102,7 +105,7 @@ impl Outline {
         &self.statements[index as usize]
     }
 
-    /// Whether a statement is one of C's macros, which come before the others wherever they stand.
+    /// Whether a statement is a C macro. Macros have the lowest indexes, wherever they stand in the file.
     pub fn is_macro(&self, index: u32) -> bool {
         index < self.macro_count
     }
@@ -128,13 +131,13 @@ impl Outline {
         self.names_between(statement..statement + 1)
     }
 
-    /// Those of a function's signature and body, and of all within it.
+    /// The names in a function's signature and body, including those in nested functions.
     pub fn names_within(&self, function: u32) -> &[Name] {
         let function = self.function(function);
         self.names_between(function.signature.unwrap_or(u32::MAX)..function.statements_end)
     }
 
-    /// Those of the statements that start on these lines.
+    /// The names in the statements that start on these lines.
     pub fn names_in(&self, lines: Range<u32>) -> impl Iterator<Item = &Name> {
         self.names
             .iter()
@@ -152,7 +155,7 @@ impl Outline {
         name.usage == Usage::Plain && functions.any(|function| locals.contains(&(function, name.text.as_str())))
     }
 
-    /// They are most of an outline's memory.
+    /// Frees the names, which take most of an outline's memory.
     pub fn forget_names(&mut self) {
         self.names = Vec::new();
     }
@@ -168,7 +171,7 @@ impl Outline {
         let mut next = self.statement(statement).block;
         while let Some(index) = next {
             let header = self.statement(index);
-            // Bare braces have no header to be known by.
+            // A block of bare braces has no header by which to recognise it.
             if !header.lines.is_empty() {
                 blocks.push(index);
                 if header.opens == Block::Function {
@@ -211,7 +214,7 @@ impl Outline {
         &rest[..rest.partition_point(|choice| choice.start.line < lines.end)]
     }
 
-    /// The statement that runs first in a header's block. Labels with nothing between them share it.
+    /// The statement that runs first in a header's block. Labels that follow each other directly share that statement.
     pub fn first_within(&self, header: u32) -> Option<u32> {
         let is_label = self.statement(header).is_label;
         let is_passed = |statement: &Statement| statement.lines.is_empty() || (is_label && statement.is_label);
@@ -221,7 +224,7 @@ impl Outline {
         self.blocks_around(first).first().is_some_and(|&block| block >= header).then_some(first)
     }
 
-    /// This statement, or the first after it in its block, that is more than a bare declaration such as `let n;`.
+    /// The first statement, from this one on within its block, that is more than a bare declaration such as `let n;`.
     pub fn first_active_from(&self, index: u32) -> Option<u32> {
         let block = self.statement(index).block;
         let following = (index..).zip(&self.statements[index as usize..]).take(FURTHEST);
@@ -242,7 +245,7 @@ impl Outline {
         own.first().zip(last).map_or(0..0, |(&first, &last)| first..last + 1)
     }
 
-    /// The statements of a function's body, and of all within it.
+    /// The statements of a function's body, including those of nested functions.
     pub fn statements_within(&self, function: u32) -> &[Statement] {
         let function = self.function(function);
         let Some(signature) = function.signature else { return &[] };
@@ -282,9 +285,9 @@ impl Outline {
         &rest[..rest.partition_point(|handler| handler.lines.start < lines.end)]
     }
 
-    /// The lines of code that start within a function's body, and so say whether it ran.
+    /// The lines of code that start within a function's body. Their records show whether the function ran.
     pub fn body_lines(&self, function: u32) -> impl Iterator<Item = u32> {
-        // Within its span, a later function is one inside it.
+        // On this function's lines, any function with a higher index is nested in it.
         let is_inside = move |line: Line| line.is_code() && line.starts_in >= Some(function);
         self.function(function).lines.clone().filter(move |&number| is_inside(self.line(number)))
     }

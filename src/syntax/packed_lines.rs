@@ -1,4 +1,5 @@
-//! A file's lines in little memory. Most of an excerpt's are blank or comments, and those that are alike are kept once.
+//! Stores a file's lines in little memory. Most lines of an excerpt are blank or comments, so equal lines that are
+//! close together are stored once.
 
 use super::Line;
 
@@ -10,7 +11,7 @@ pub struct PackedLines {
 }
 
 impl PackedLines {
-    /// It works in place, as a second copy of a dense file's lines would be large.
+    /// Packs the lines in place, because a second copy of a dense file's lines would be large.
     pub fn of(mut lines: Vec<Line>) -> Self {
         /// How many of the latest distinct lines are compared with the next.
         const RECENT: usize = 4;

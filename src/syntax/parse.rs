@@ -12,8 +12,9 @@ use crate::support::text;
 
 pub(super) const LARGEST: usize = 2 << 20;
 
-/// `source` is normalized. Whatever it holds, there is an outline, with an entry for each line, and the text alone
-/// decides what that is. An error means that the parser could not run.
+/// The outline of a whole file. `source` must be normalized.
+/// Any text has an outline with an entry for each line, and that outline depends on the text alone. An error means that
+/// the parser could not run.
 pub fn outline(path: &str, source: &[u8]) -> Result<Outline> {
     Document::new(path, source).whole()
 }
@@ -44,7 +45,7 @@ impl<'a> Document<'a> {
         excerpt::scan(self.language, &self.prepared.as_ref().ok()?.0)
     }
 
-    /// Its outline, less some of the scan's items. None if the rest does not bear the scan out.
+    /// The file's outline without the items in `gaps`. None if the parse of the rest disagrees with the scan.
     pub fn without(self, gaps: &[Gap]) -> Result<Option<Outline>> {
         if gaps.is_empty() {
             return self.whole().map(Some);

@@ -1,4 +1,5 @@
-//! Parses a long script a piece at a time. The tree of dense code takes 300 times its text, and a piece's is soon freed.
+//! Parses a long script one piece at a time. The tree of dense code takes 300 times the memory of its text, and each
+//! piece's tree is freed before the next is made.
 
 use anyhow::Result;
 
@@ -13,7 +14,7 @@ use crate::support::text;
 /// In bytes.
 const SHORTEST_PIECE: usize = 64 << 10;
 
-/// The offsets between a text's pieces. There are none in one that is short.
+/// The offsets at which to cut a text into pieces. A short text is not cut.
 pub fn cuts(language: &Language, prepared: &Prepared) -> Vec<usize> {
     if prepared.text.len() < 2 * SHORTEST_PIECE || !language.layout.is_some_and(|layout| layout.can_be_cut) {
         return Vec::new();
@@ -21,7 +22,7 @@ pub fn cuts(language: &Language, prepared: &Prepared) -> Vec<usize> {
     excerpt::scan(language, prepared).map(|scan| scan.cuts(SHORTEST_PIECE)).unwrap_or_default()
 }
 
-/// None if a piece has an error, as the whole might then be read otherwise.
+/// Returns None if a piece has a syntax error, because parsing the whole text might then give another result.
 pub fn outline(
     language: &Language,
     grammar: &Grammar,
@@ -53,7 +54,7 @@ mod tests {
     use super::*;
     use crate::syntax::{grammar, parse, walk};
 
-    /// The outline in pieces, if there is one, is the whole's.
+    /// Whether the source can be parsed in pieces. If so, asserts that this gives the same outline as parsing it whole.
     fn is_cut(source: &str) -> bool {
         let language = Language::or_unknown("a.js");
         let prepare = || parse::prepared(language, source.as_bytes()).unwrap();

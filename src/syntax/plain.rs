@@ -1,4 +1,5 @@
-//! The outline of a file that is not parsed: blank lines, comment lines, and in some languages the functions by layout.
+//! Outlines a file without parsing it. This finds blank lines and comment lines, and in some languages finds functions
+//! by their indentation.
 
 use regex::bytes::Regex;
 
@@ -31,7 +32,8 @@ pub fn outline(language: &Language, source: &[u8], why: Unparsed) -> Outline {
 
 fn lines(language: &Language, texts: &[&[u8]]) -> Vec<Line> {
     let mut lines = Vec::with_capacity(texts.len());
-    // Only a comment that opens its line is sure not to be part of a string, and only if it is closed.
+    // A block comment is recognised only if it starts its line and is closed later. Any other might be part of a
+    // string.
     let (open, close) = language.block_comment.unwrap_or_default();
     let last_close = texts.iter().rposition(|line| !close.is_empty() && text::contains(line, close));
     let mut in_comment = false;
@@ -107,8 +109,8 @@ fn add_function(outline: &mut Outline, lines: &mut [Line], texts: &[&[u8]], firs
     last + 1
 }
 
-/// The index of the line that closes the signature's parentheses. Around a function that is an argument, they are
-/// the call's, and are not waited for.
+/// The index of the line that closes the signature's parentheses. If the function is itself an argument, the open
+/// parentheses belong to the call, so the signature ends on its first line.
 fn signature_end(texts: &[&[u8]], first: usize, column: usize) -> usize {
     let count = |line: &[u8], byte: u8| line.iter().filter(|found| **found == byte).count();
     let before = &texts[first][..column];

@@ -5,21 +5,22 @@ use std::ops::Range;
 use super::{Line, Statement};
 use crate::support::text;
 
-/// Text that a grammar can read, with each line in its place, and what is known of the lines that were blanked for it.
+/// Text that a grammar can parse, with every line at its original number, and what is known about the lines that were
+/// blanked to prepare it.
 #[derive(Default)]
 pub struct Prepared {
     pub text: Vec<u8>,
-    /// The text with each literal turned into quotes, where `has_all_comments`.
+    /// The text with each literal turned into quotes. It is set only if `has_all_comments` is.
     pub bare: Vec<u8>,
     pub lines: Vec<Line>,
-    /// Each macro that holds statements, taken as one.
+    /// Each macro that holds statements, treated as a single statement.
     pub macros: Vec<Statement>,
-    /// As the outline has them.
+    /// This and `macro_arguments` become the `Outline` fields of the same names.
     pub macro_bodies: Vec<Range<u32>>,
     pub macro_arguments: Vec<Range<u32>>,
     /// The bytes of the source that were blanked as comments.
     pub comments: Vec<Range<usize>>,
-    /// The grammar will find no others.
+    /// `comments` is complete, so the grammar will find no more.
     pub has_all_comments: bool,
 }
 

@@ -1,4 +1,4 @@
-//! A file's comments and attributes, which is where people speak to tools.
+//! Finds a file's comments and attributes, which is where markers and pragmas for tools are written.
 
 use std::ops::Range;
 
@@ -24,13 +24,13 @@ pub enum RemarkKind {
 pub struct Remark {
     pub kind: RemarkKind,
     pub start: Position,
-    /// With its delimiters.
+    /// The remark's text, with its delimiters.
     pub text: String,
-    /// Something stands before it on its line.
+    /// Something stands before the remark on its line.
     pub follows_code: bool,
-    /// A word stands after it on the line where it starts, as far as the text shows.
+    /// A word follows the remark on the line where it starts. This is judged from the text, without the tree.
     pub precedes_word: bool,
-    /// What it is about, where that was parsed: the item that has the attribute, or the code after the comment.
+    /// What the remark applies to, if that was parsed: the item that has the attribute, or the code after the comment.
     pub subject: Option<Span>,
 }
 
@@ -41,7 +41,7 @@ impl Remark {
     }
 }
 
-/// Those whose text `is_wanted`, in their order. A file that has no such text anywhere is not parsed.
+/// The remarks whose text `is_wanted`, in order. A file that has no such text anywhere is not parsed.
 pub fn find(path: &str, source: &[u8], is_wanted: impl Fn(&[u8]) -> bool) -> Result<Vec<Remark>> {
     if !is_wanted(source) {
         return Ok(Vec::new());
@@ -73,7 +73,7 @@ pub fn find(path: &str, source: &[u8], is_wanted: impl Fn(&[u8]) -> bool) -> Res
     Ok(remarks)
 }
 
-/// A tree of at least the items that have wanted text, and the text that it is of.
+/// Parses at least the items that have wanted text. Returns the tree and the text that was parsed.
 fn parsed(
     language: &Language,
     prepared: &Prepared,
@@ -141,11 +141,11 @@ fn is_docstring(node: Node<'_>) -> bool {
     node.kind() == "expression_statement" && node.named_children().next().is_some_and(|value| value.kind() == "string")
 }
 
-/// With the decorators and attributes that some grammars put beside it.
+/// The item after a node, including the decorators and attributes that some grammars make the item's siblings.
 fn next_item(node: Node<'_>) -> Option<Span> {
     let mut siblings = node.later_siblings().filter(|next| next.is_named());
     let item = siblings.find(|next| !is_comment(*next) && !matches!(next.kind(), "decorator" | "attribute_item"))?;
-    // One that does not parse may have swallowed the code after it.
+    // An item that does not parse may have swallowed the code after it.
     (!item.is_error()).then(|| Span { start: node.span().end, end: item.span().end })
 }
 
@@ -157,7 +157,8 @@ fn item_around(node: Node<'_>) -> Option<Span> {
         .map(Node::span)
 }
 
-/// With no grammar, a comment starts at a mark that no open quote stands before. With no marks either, any line may be one.
+/// Finds comments without a grammar: a comment starts at a comment mark that is not within double quotes. If the
+/// language has no known line comment, every line is treated as a possible comment.
 fn by_their_marks(language: &Language, source: &[u8]) -> Vec<Range<usize>> {
     let mut comments = Vec::new();
     let mut at = 0;

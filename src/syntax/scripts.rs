@@ -12,7 +12,7 @@ enum Part {
     Script,
 }
 
-/// Blanks all but the scripts. The markup is code of unknown syntax.
+/// Blanks everything but the scripts. Lines of markup count as code whose syntax is unknown.
 pub fn prepare(source: &[u8]) -> Prepared {
     let parts = parts(source);
     let mut prepared = Prepared { text: Vec::with_capacity(source.len()), ..Prepared::default() };
@@ -53,12 +53,12 @@ pub fn prepare(source: &[u8]) -> Prepared {
     prepared
 }
 
-/// The part that each byte belongs to.
+/// The region that each byte belongs to.
 fn parts(source: &[u8]) -> Vec<Part> {
     let mut parts = vec![Part::Markup; source.len()];
     let find = |needle: &str, from: usize| memchr::memmem::find(&source[from..], needle.as_bytes()).map(|at| from + at);
     let mut at = 0;
-    // A component's own script starts its line, unlike one that is mentioned in a string.
+    // A component's own `<script>` starts a line or follows another tag, unlike one that is mentioned in a string.
     let starts_line = |at: usize| {
         source[..at].iter().rev().find(|byte| !b" \t".contains(byte)).is_none_or(|byte| b"\n>".contains(byte))
     };

@@ -148,7 +148,8 @@ const JVM: Language = Language {
     ..SLASHES
 };
 
-/// A name and its parameters, then a brace or an arrow; or a type and a name whose parameters go on below.
+/// Matches a name and its parameters followed by a brace or an arrow, a type and a name whose parameters continue on
+/// the next line, or a getter.
 const SIGNATURE: &str = concat!(
     r"^\s*[\w<>\[\]?,. ]*\w(<[^()]*>)?\s*\(.*\)[\w\s,*]*(\{|=>)",
     r"|^\s*([\w<>\[\]?,.]+\s+)+[a-z_]\w*\s*\([{\[]?\s*$",

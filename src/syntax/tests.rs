@@ -19,7 +19,7 @@ macro_rules! samples {
     };
 }
 
-/// With the names of their functions, and `-` for one that has none.
+/// Each sample's extension, its text, and the names of its functions, with `-` for a function that has no name.
 pub(super) const SAMPLES: &[(&str, &str, &str)] = samples! {
     "c" => "refund length names",
     "cpp" => "Cart refund cut",
@@ -293,7 +293,7 @@ fn empty_brackets_that_are_a_value_are_code() {
 
 #[test]
 fn code_that_no_build_runs_is_disabled() {
-    // Lines that end in `@` are.
+    // The lines that end in `@` are the disabled ones.
     for (extension, sample) in [
         ("c", "#if 0 // old\na();@\n#elif A\nb();\n#elif 1\nc();\n#else\nd();@\n#endif\ne();\n"),
         ("cs", "#if false\nA();@\n#endif\nB();\n"),

@@ -14,7 +14,7 @@ pub struct Tree {
 
 struct Entry {
     kind: u16,
-    /// 0 for none.
+    /// The id of the parent's field that holds the node, or 0 for none.
     field: u16,
     is_named: bool,
     is_extra: bool,
@@ -69,7 +69,7 @@ impl Tree {
         }
     }
 
-    /// Makes it the tree of a piece that starts at this offset and position of a longer text.
+    /// Moves every node, to make this the tree of a piece that starts at this offset and position in a longer text.
     pub fn shift(&mut self, offset: u32, start: Position) {
         let shifted = |Position { line, column }| {
             Position::new(line + start.line - 1, if line == 1 { column + start.column } else { column })
@@ -115,7 +115,7 @@ impl<'a> Node<'a> {
         &self.tree.entries[self.index as usize]
     }
 
-    /// Its place among the tree's `nodes`.
+    /// The node's index in the tree's `nodes`.
     pub fn index(self) -> usize {
         self.index as usize
     }
@@ -128,7 +128,7 @@ impl<'a> Node<'a> {
         self.tree.language.node_kind_for_id(self.kind_id()).unwrap_or_default()
     }
 
-    /// Of the field of its parent that it stands in. 0 for none.
+    /// The id of the parent's field that holds this node, or 0 for none.
     pub fn field_id(self) -> u16 {
         self.entry().field
     }
@@ -137,12 +137,12 @@ impl<'a> Node<'a> {
         if self.field_id() == 0 { None } else { self.tree.language.field_name_for_id(self.field_id()) }
     }
 
-    /// It is more than a fixed token.
+    /// Whether the node is more than a fixed token such as `(` or `if`.
     pub fn is_named(self) -> bool {
         self.entry().is_named
     }
 
-    /// It may stand anywhere, as a comment does.
+    /// Whether the node may stand anywhere, as a comment may.
     pub fn is_extra(self) -> bool {
         self.entry().is_extra
     }
@@ -190,7 +190,7 @@ impl<'a> Node<'a> {
         (self.index > 0).then(|| Self { index: self.entry().parent, ..self })
     }
 
-    /// It, and each node around it.
+    /// This node, and then each node around it.
     pub fn outwards(self) -> impl Iterator<Item = Self> {
         std::iter::successors(Some(self), |node| node.parent())
     }

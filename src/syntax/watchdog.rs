@@ -1,4 +1,5 @@
-//! Runs a parse within a budget of steps. A grammar's scanner cannot be interrupted, so it gets a thread that can be left.
+//! Runs a parse within a budget of steps. A grammar's scanner cannot be interrupted, so it runs on a separate thread
+//! that can be abandoned if it hangs.
 
 use std::cell::Cell;
 use std::sync::mpsc;
@@ -11,19 +12,22 @@ use super::budget;
 use super::tree::Tree;
 use crate::support::problem::{Blame, Problem};
 
-/// Time is counted in ticks, so that a process which was suspended has not used any up.
+/// Time is counted in ticks of waiting, so that the time for which the process was suspended does not count.
 const TICK: Duration = Duration::from_secs(1);
-/// The text is handed over in pieces, and each is a step, so that a scanner which reads it again and again pays for that.
+/// The text is given to the parser in pieces of this size. Each piece costs a step, so a scanner that reads the same
+/// text again and again uses up its budget.
 const PIECE: usize = 4 << 10;
 
-/// The parser frees its deepest structures by recursion, and they are no deeper than the text is long.
+/// The stack size for parsing a text. The parser frees nested structures by recursion, and their depth is at most the
+/// text's length.
 fn stack_for(text: &[u8]) -> usize {
     const LEAST: usize = 8 << 20;
     const FOR_A_BYTE: usize = 128;
     LEAST.max(text.len() * FOR_A_BYTE).next_power_of_two()
 }
 
-/// In ticks. Real code is parsed some 500 times as fast, so a parse that takes longer has hung.
+/// How many ticks to wait for a parse. Real code is parsed some 500 times as fast, so a parse that takes longer has
+/// hung.
 fn patience_for(text: &[u8]) -> u32 {
     const FOR_ANY_TEXT: usize = 60;
     const BYTES_IN_A_TICK: usize = 2 << 10;
@@ -38,7 +42,7 @@ struct Helper {
 }
 
 thread_local! {
-    /// The thread that parses for this one. It is kept for the next file, unless it hangs.
+    /// The thread that parses for the current thread. It is reused for the next file, unless it hangs.
     static HELPER: Cell<Option<Helper>> = const { Cell::new(None) };
 }
 
@@ -57,7 +61,8 @@ impl Helper {
     }
 }
 
-/// None if the text takes more steps than its budget. An error is never an answer about the text.
+/// Returns None if the text takes more steps than its budget. An error means that the parser could not run, and says
+/// nothing about the text.
 pub fn parse(language: Language, text: &[u8]) -> Result<Option<Tree>> {
     let (patience, stack) = (patience_for(text), stack_for(text));
     let text = text.to_vec();
@@ -75,10 +80,10 @@ fn watch<T: Send + 'static>(
     };
     let (sender, receiver) = mpsc::channel();
     let answer = move |parser: &mut Parser| {
-        // No one waits for a parse that hung.
+        // The receiver is gone if the parse timed out.
         let _ = sender.send(work(parser));
     };
-    // If the thread has ended, so has the channel for its answer.
+    // If the thread has ended, the answer's channel is closed too, and the loop below reports that.
     let _ = helper.queue.send(Box::new(answer));
 
     for _ in 0..patience {
