@@ -11,18 +11,18 @@ use crate::support::Set;
 /// Three hashes of an item, the strictest first. Two items can be paired if they agree in any.
 pub type Keys = [u64; 3];
 
-/// For each new item, the index of the old one that it is.
+/// For each new item, the index of the old item that it is paired with.
 type Pairs = Vec<Option<usize>>;
 
-/// The items of one version. Each is in a section, such as the lines between two stretches that were left unread.
+/// The items of one version. Each item is in a section, which is the lines between two gaps of the outline.
 #[derive(Default)]
 pub struct Side {
     pub keys: Vec<Keys>,
-    /// Sorted.
+    /// The section of each item. Sorted.
     pub sections: Vec<usize>,
 }
 
-/// Pairs the items of each section by itself: what lies between two sections is unchanged, and no pair could cross it.
+/// Pairs the items of each section separately. The code between two sections is unchanged, so no pair can cross it.
 pub fn align_sections(old: &Side, new: &Side, by_git: &[Option<usize>]) -> Result<Pairs> {
     let mut pairs = Vec::with_capacity(new.keys.len());
     for section in new.sections.chunk_by(|a, b| a == b) {
@@ -36,8 +36,9 @@ pub fn align_sections(old: &Side, new: &Side, by_git: &[Option<usize>]) -> Resul
     Ok(pairs)
 }
 
-/// Git's diff can be misled by comments, wrapping and repetitive code, so the whole is also paired afresh. Git's way
-/// stands unless the other is better, and takes no item for new that git has as good a pair for.
+/// Pairs the items twice, once starting from git's pairs and once from scratch, because git's diff can be misled by
+/// comments, wrapping and repetitive code. Where the results differ, git's is kept unless the other scores higher and
+/// leaves no item unpaired for which git has an equally good pair.
 fn align(old: &[Keys], new: &[Keys], mut by_git: Pairs) -> Result<Pairs> {
     let strength = |pairs: &Pairs, index: usize| match pairs[index] {
         Some(was) => (0..3).find(|&key| old[was][key] == new[index][key]).map_or(0, |key| 3 - key),
@@ -62,7 +63,7 @@ fn align(old: &[Keys], new: &[Keys], mut by_git: Pairs) -> Result<Pairs> {
     Ok(chosen)
 }
 
-/// Adds the pairs that fit between those that are there, by each key in turn.
+/// Adds the pairs that fit between the existing ones, trying each key in turn.
 fn fill(old: &[Keys], new: &[Keys], mut pairs: Pairs) -> Result<Pairs> {
     for key in 0..3 {
         for (old_gap, new_gap) in gaps(&pairs, old.len()) {
@@ -75,7 +76,7 @@ fn fill(old: &[Keys], new: &[Keys], mut pairs: Pairs) -> Result<Pairs> {
     Ok(pairs)
 }
 
-/// The old and the new items between each pair and the next, where there are both.
+/// The ranges of old and new items between each pair and the next, where neither range is empty.
 fn gaps(pairs: &Pairs, old_length: usize) -> Vec<(Range<usize>, Range<usize>)> {
     let mut gaps = Vec::new();
     let (mut old_start, mut new_start) = (0, 0);
@@ -89,8 +90,8 @@ fn gaps(pairs: &Pairs, old_length: usize) -> Vec<(Range<usize>, Range<usize>)> {
     gaps
 }
 
-/// Git's algorithm, which bounds its own work. Among many items that have no match it gives up on the common ones
-/// too, so it is shown only those that both sides have.
+/// The index pairs of the items that two lists have in common, by git's diff algorithm, which bounds its own work.
+/// Among many unmatched items, git gives up on the common ones too, so it is given only the items that both lists have.
 fn common(old: &[u64], new: &[u64]) -> Result<Vec<(usize, usize)>> {
     let (old_places, old_text) = shared_as_text(old, new)?;
     let (new_places, new_text) = shared_as_text(new, old)?;

@@ -1,4 +1,4 @@
-//! Pairs each line that is left with an old line in its place that is much like it.
+//! Pairs each remaining new line with a similar old line in the same place.
 
 use similar::Algorithm;
 
@@ -57,7 +57,7 @@ fn pair(file: &FilePairs, old: &[u32], new: &[u32]) -> Vec<(u32, u32)> {
     pairs
 }
 
-/// The hashes of a line's words and signs.
+/// The hashes of a line's words and symbols.
 struct Tokens(Vec<u64>);
 
 impl Tokens {
@@ -66,10 +66,10 @@ impl Tokens {
         Self(tokens.take(MOST_TOKENS).map(fingerprint::of).collect())
     }
 
-    /// None unless the two are `ALIKE`.
+    /// The share of their tokens that two lines have in common. None if it is below `ALIKE`.
     fn likeness(&self, new: &Self) -> Option<f32> {
         let (old, new) = (&self.0, &new.0);
-        // This spares most pairs a diff.
+        // This upper bound rules out most pairs without a diff.
         let most_shared = old.iter().filter(|token| new.contains(token)).count().min(new.len());
         if ((2 * most_shared) as f32) < ALIKE * (old.len() + new.len()) as f32 {
             return None;

@@ -20,7 +20,7 @@ pub fn propose(file: &mut FilePairs, change: &FileChange) -> Result<()> {
     let read_alike =
         |file: &FilePairs, was: u32, is: u32| file.old.line(was).fingerprint == file.new.line(is).fingerprint;
     for is in 1..=file.new.length() {
-        // Git's pair gives way only to one with the same tokens.
+        // Git's pair replaces an earlier one, unless the earlier pair's lines have the same tokens.
         if let Some(was) = change.trace_back(is).filter(|&was| was <= file.old.length())
             && !file.proposal(is).is_some_and(|other| read_alike(file, other.old.number, is))
             && !file.successor(was).is_some_and(|other| read_alike(file, was, other))
@@ -32,7 +32,8 @@ pub fn propose(file: &mut FilePairs, change: &FileChange) -> Result<()> {
     Ok(())
 }
 
-/// The lines that hold more than comments, and their keys. `paired` gives a line's statement by its old index.
+/// The lines that hold more than comments, and their keys. `paired` gives the old index of a line's statement, if that
+/// statement is paired.
 fn keyed(version: &Version, paired: impl Fn(u32) -> Option<u32>) -> (Vec<u32>, Side) {
     let outline = version.outline();
     let numbers: Vec<u32> = outline.span().filter(|&number| outline.line(number).has_tokens()).collect();

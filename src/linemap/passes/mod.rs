@@ -1,4 +1,4 @@
-//! Each pass proposes pairs among what the passes before it left over. None decides anything.
+//! Each pass proposes pairs among the lines that earlier passes left over. Only `accept` decides on a pair.
 
 mod align;
 pub mod edits;

@@ -7,16 +7,16 @@ use crate::support::{Map, text};
 use crate::syntax::fingerprint;
 use crate::syntax::language::Language;
 
-/// Git's own bar for a moved block: fewer letters and digits than this could match by chance.
+/// Git's own threshold for a moved block. A block with fewer letters and digits than this could match by chance.
 const BLOCK_WEIGHT: usize = 20;
-/// How many places that hold a line are tried as its origin.
+/// How many removed lines with the same text are tried as the origin of an added line.
 const TRIES: usize = 16;
 
 /// A line that was removed or added, and is not blank.
 pub struct Item<'a> {
     file: &'a FilePairs,
     number: u32,
-    /// A hash of the line less the white space around it.
+    /// A hash of the line without the white space around it.
     code: u64,
     indent: usize,
     weight: usize,
@@ -41,7 +41,7 @@ pub struct Move {
 
 pub fn propose(removed: &[Item<'_>], added: &[Item<'_>]) -> Vec<Move> {
     let mut matcher = Matcher { removed, added, is_taken: vec![false; removed.len()], done: 0 };
-    // Places in reverse, so that those used up can be dropped from the end.
+    // The indexes of the removed lines with each text. They are in reverse, so that used ones can be popped.
     let mut places: Map<u64, Vec<usize>> = Map::default();
     for (old, item) in removed.iter().enumerate().rev().filter(|(_, item)| item.weight > 0) {
         places.entry(item.code).or_default().push(old);
@@ -56,7 +56,7 @@ pub fn propose(removed: &[Item<'_>], added: &[Item<'_>]) -> Vec<Move> {
         matcher.is_taken[block.old..][..block.length].fill(true);
         matcher.done = block.new + block.length;
         for (was, is) in removed[block.old..].iter().zip(&added[block.new..matcher.done]) {
-            // Blank lines are code within a string.
+            // The blank lines above move too, because within a string they are code.
             let blanks = (1..is.number.min(was.number)).take_while(|up| is_blank_above(was, is, *up)).count() as u32;
             for up in (0..=blanks).rev() {
                 let from = OldLine { file: was.file.index, number: was.number - up };
@@ -88,7 +88,8 @@ struct Matcher<'a> {
 }
 
 impl Matcher<'_> {
-    /// The longest run of matching free lines through `old` and `new`, if it is no chance.
+    /// The longest run of matching, unused lines through `old` and `new`. None if it is so short that it could match by
+    /// chance.
     fn block_around(&self, old: usize, new: usize) -> Option<Block> {
         let (anchor_old, anchor_new) = (&self.removed[old], &self.added[new]);
         let indent_matters = Language::indentation_matters_in(&anchor_new.file.new.path);

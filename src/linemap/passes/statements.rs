@@ -21,7 +21,8 @@ pub fn propose(file: &mut FilePairs, change: &FileChange) -> Result<()> {
     Ok(())
 }
 
-/// The statements and their keys. The strictest holds those around it too, so that a function's `return 0` is its own.
+/// The statements and their keys. The strictest key includes the enclosing statements, so that one function's
+/// `return 0` is not paired with another's.
 fn keyed(outline: &Outline) -> (Vec<u32>, Side) {
     let mut indexes = Vec::new();
     let mut side = Side::default();
@@ -38,7 +39,7 @@ fn keyed(outline: &Outline) -> (Vec<u32>, Side) {
     (indexes, side)
 }
 
-/// For each new statement that git's diff leaves as it was, its place among the old.
+/// For each new statement that git's diff leaves unchanged, the index of its old version within `old`.
 fn untouched(file: &FilePairs, change: &FileChange, old: &[u32], new: &[u32]) -> Vec<Option<usize>> {
     let mut places: Map<(u32, u64), Vec<usize>> = Map::default();
     for (place, &index) in old.iter().enumerate().rev() {
