@@ -1,4 +1,4 @@
-//! Renames of functions, types and fields. They reach across files, so the whole tree must bear them out.
+//! Confirms renames of functions, types and fields. Those names are used across files, so the whole tree is checked.
 
 use anyhow::Result;
 use compact_str::CompactString;
@@ -14,15 +14,16 @@ use crate::syntax::names::{Declaration, Usage};
 
 type Rename = (CompactString, CompactString);
 
-/// What a certain rename's declaration says of where the name can be used.
+/// The declaration of a name that was certainly renamed, which tells where the name can be used.
 struct Declared {
     kind: Declaration,
-    /// For a parameter, which only a label can name from outside.
+    /// The name is a local or a parameter. Outside its function, only the label of an argument can refer to it.
     is_local: bool,
     owners: Vec<CompactString>,
 }
 
-/// `files` has each changed file's path and changed names.
+/// Sets `is_rename` on the changes that a renamed declaration explains. `files` has each changed file's path and
+/// changed names.
 pub fn settle(tree: WorkingTree<'_>, files: &mut [(&str, &mut Vec<NameChange>)]) -> Result<()> {
     let languages: Set<&str> = files.iter().map(|(path, _)| Language::name_of(path)).collect();
     for language in languages {
@@ -61,7 +62,7 @@ impl Declared {
     }
 }
 
-/// Which names one file declares, each looked up when it is first asked about.
+/// Tells whether one file declares a name. Each name is looked up on first use, and the answer is cached.
 struct Receivers<'a> {
     tracked: &'a Tracked,
     path: &'a str,
@@ -81,7 +82,8 @@ impl Receivers<'_> {
     }
 }
 
-/// The renames that are one for one, whose new name no file of the language had, and whose old name none has now.
+/// The declarations that were certainly renamed. The old and new names must match one to one, no file of the language
+/// may have had the new name, and none may still have the old name.
 fn certain(
     tree: WorkingTree<'_>,
     language: &str,
@@ -96,7 +98,8 @@ fn certain(
     }
     others.retain(|change| counts[0][change.texts().0] == 1 && counts[1][change.texts().1] == 1);
 
-    // A function of the same name in a file that did not change is another function. A method may be an override.
+    // An unchanged file that declares a function of the old name has a different function, which does not matter. A
+    // method of the old name does matter, since it may be an override.
     let is_member = |change: &&&NameChange| change.new.declares != Some(Declaration::Item);
     let members: Set<&[u8]> = others.iter().filter(is_member).map(|change| word(&change.old.text)).collect();
     let may_be_its_own = |path: &str, name: &[u8]| tree.change.to(path).is_none() && !members.contains(name);

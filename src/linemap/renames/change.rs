@@ -8,16 +8,17 @@ pub struct NameChange {
     pub old: Name,
     pub new: Name,
     pub is_rename: bool,
-    /// It is a local or a parameter, before or after, so only its own function can explain it.
+    /// The old or the new name is a local or a parameter, so only a declaration in its own function can explain the
+    /// change.
     pub is_local: bool,
-    /// One of its two names stands in its function, in statements that were left unread.
+    /// The old or the new name also occurs in statements of the same function that were not parsed.
     pub has_unread_uses: bool,
     /// For a declaration, the modules, classes and functions that it belongs to.
     /// For a label, the other names of its statement, one of which it must belong to.
     pub owners: Vec<CompactString>,
-    /// It is a member of something that may well be a library's.
+    /// The name is a member of something that may well come from a library.
     pub may_be_foreign: bool,
-    /// None of the items that were read declares its receiver.
+    /// None of the parsed items declares the name's receiver.
     pub has_unknown_receiver: bool,
 }
 

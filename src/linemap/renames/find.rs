@@ -1,4 +1,5 @@
-//! Finds the changed names of one file, with all that must be known of each once the file's names are dropped.
+//! Finds the changed names of one file. Each `NameChange` holds all that later steps need, because the outlines' names
+//! are freed afterwards.
 
 use compact_str::CompactString;
 
@@ -43,7 +44,8 @@ pub fn find(old: &Version, new: &Version, old_statements: &Map<u32, u32>) -> Vec
                     has_unknown_receiver: receiver
                         .is_some_and(|name| name.usage == Usage::Plain && !declared.contains(name.text.as_str())),
                 };
-                // `const {floor} = Math` takes its name from what it imports, and so does not choose it.
+                // In `const {floor} = Math` the imported member dictates the name, so this is not a declaration that
+                // can be renamed.
                 if previous.is_some_and(|(a, b)| b.usage == Usage::Label && a.text != b.text && b.text == new_name.text)
                 {
                     change.new.declares = None;
@@ -65,7 +67,8 @@ fn has_unread_uses(version: &Version, old: &Name, new: &Name) -> bool {
 }
 
 fn owners(file: &str, outline: &Outline, name: &Name) -> Vec<CompactString> {
-    // What is called or declared stands near the start, and a long table would cost the square of its length.
+    // The name that a statement calls or declares stands near its start. Without a limit, a long table would take
+    // quadratic time.
     const MOST_OF_A_STATEMENT: usize = 32;
     if name.usage == Usage::Label {
         return outline
@@ -85,7 +88,7 @@ fn owners(file: &str, outline: &Outline, name: &Name) -> Vec<CompactString> {
     let mut next = Some(name.statement);
     while let Some(index) = next {
         let statement = outline.statement(index);
-        // Of a function's signature only its name will do, and not its parameters or their types.
+        // In a function's signature, only the function's name is an owner. Its parameters and their types are not.
         let is_owner = |other: &&Name| match statement.opens {
             Block::Function => {
                 other.declares.is_some() && (other.usage == Usage::Member || other.function != name.function)
@@ -100,8 +103,9 @@ fn owners(file: &str, outline: &Outline, name: &Name) -> Vec<CompactString> {
     owners
 }
 
-/// Types are unknown here, so there are only two signs: the receiver is no name that the file declares, as `math` in
-/// `math.floor`; or the member is used within a function of its own name, as a wrapper would.
+/// Whether a member may belong to a library. Types are unknown here, so there are only two signs. One is that the
+/// receiver is not a name that the file declares, as `math` in `math.floor`. The other is that the member is used
+/// within a function of the same name, as in a wrapper.
 fn may_be_foreign(outline: &Outline, name: &Name, receiver: Option<&Name>) -> bool {
     if name.usage != Usage::Member || name.has_own_receiver() {
         return false;

@@ -1,4 +1,4 @@
-//! Renames of locals and parameters. All that makes one certain lies within its function.
+//! Confirms renames of locals and parameters, for which only their own function need be checked.
 
 use super::NameChange;
 use crate::linemap::version::Version;
@@ -34,7 +34,8 @@ pub fn settle(old: &Version, new: &Version, changes: &mut [NameChange]) {
     }
 }
 
-/// Of the changed declarations of one function, those that are one for one, with the new name free and the old gone.
+/// The changed declarations of one function that are certainly renames: the names match one to one, the function did
+/// not use the new name before, and it does not use the old name afterwards.
 fn certain_among<'a>(old: &Version, new: &Version, declarations: &[&'a NameChange]) -> Vec<&'a NameChange> {
     let (Some(old_function), Some(new_function)) = (declarations[0].old.function, declarations[0].new.function) else {
         return Vec::new();
@@ -43,7 +44,7 @@ fn certain_among<'a>(old: &Version, new: &Version, declarations: &[&'a NameChang
     let after = first_uses(new, new_function);
     let pairs: Set<(&str, &str)> = declarations.iter().map(|change| change.texts()).collect();
     let is_certain = |&&(from, to): &&(&str, &str)| {
-        // A use above the first declaration is of something outside the function.
+        // A use above the first declaration refers to something outside the function.
         let starts_here = |change: &&NameChange| {
             change.texts() == (from, to) && before.get(from.as_bytes()) == Some(&Some(change.old.statement))
         };
@@ -57,7 +58,8 @@ fn certain_among<'a>(old: &Version, new: &Version, declarations: &[&'a NameChang
     declarations.iter().copied().filter(is_kept).collect()
 }
 
-/// Each plain name in a function, and the first statement that has it. None for a word on a line that hides its names.
+/// Each plain name in a function, and the first statement that has it. The statement is None for a word that occurs
+/// only on lines whose names the outline lacks, such as a macro's.
 fn first_uses(version: &Version, function: u32) -> Map<&[u8], Option<u32>> {
     let outline = version.outline();
     let mut uses = Map::default();

@@ -1,4 +1,4 @@
-//! Tells a rename from any other change of names. It is one only when that is certain.
+//! Tells a rename from any other change of names. A change counts as a rename only when that is certain.
 
 mod across;
 mod change;

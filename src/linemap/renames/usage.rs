@@ -13,13 +13,13 @@ use crate::syntax::language::Language;
 use crate::syntax::names::{self, Declaration};
 use crate::syntax::{self, Outline};
 
-/// A name less any `$` or `@`.
+/// A name without any `$` or `@`.
 pub fn word(name: &str) -> &[u8] {
     text::words(name.as_bytes()).next().unwrap_or_default()
 }
 
-/// Those of `names` that no file of the language has, other than for a local, in a comment or in a longer string.
-/// Where `may_be_its_own`, a file that declares one itself does not count.
+/// The `names` that no file of the language uses. Locals, comments and parts of longer strings are not uses.
+/// A file that declares a name itself is ignored for that name if `may_be_its_own(path, name)` holds.
 pub fn unused<'n>(
     tracked: &Tracked,
     language: &str,
@@ -54,7 +54,7 @@ pub fn unused<'n>(
     Ok(left.into_inner().unwrap_or_else(PoisonError::into_inner))
 }
 
-/// Those of `wanted` that a file uses, and those that it declares as a function, a type or a variable.
+/// The `wanted` names that a file uses, and those that it declares as a function, a type or a variable.
 fn uses<'n>(outline: &Outline, source: &[u8], wanted: &Set<&'n [u8]>) -> (Set<&'n [u8]>, Set<&'n [u8]>) {
     let locals = names::locals(outline.names_in(outline.span()));
     let (mut used, mut declared) = (Set::default(), Set::default());
