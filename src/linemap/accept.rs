@@ -7,7 +7,7 @@ use crate::repo::FileChange;
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
 
-/// `source` is the file of the old line that was proposed for line `to` of `file`.
+/// The origin of line `to` of `file`. `source` is the file of the old line that was proposed for it.
 pub fn origin(source: &FilePairs, file: &FilePairs, change: &FileChange, to: u32) -> Origin {
     let statements = file.new.outline().statements_on(to);
     let origin = if let Some(Proposal { old, pass }) = file.proposal(to) {
@@ -22,15 +22,16 @@ pub fn origin(source: &FilePairs, file: &FilePairs, change: &FileChange, to: u32
     if change.is_on_target(to) && !matches!(origin, Origin::Untouched(_)) { Origin::OnTarget } else { origin }
 }
 
-/// For a line that came of wrapping a statement anew, that statement's old first line.
+/// If line `to` came from re-wrapping an old statement, returns the first line of that old statement.
 fn wrapped_from(file: &FilePairs, statements: &[u32], to: u32) -> Option<u32> {
     let was = statements.iter().find_map(|is| file.old_statements.get(is))?;
     let from = file.old.outline().statement(*was).lines[0];
-    // If the two read the same and are no pair, the statement is out of order, and was not wrapped.
+    // If the two lines have the same tokens and still were not paired, the statement was reordered and not re-wrapped.
     (file.old.line(from).fingerprint != file.new.line(to).fingerprint).then_some(from)
 }
 
-/// How a statement differs from its old self, beside its layout. None if it has none, or may do something else now.
+/// How a statement differs from its old version, apart from layout. None if it has no old version, or if its behaviour
+/// may have changed.
 fn statement_refactoring(file: &FilePairs, is: u32) -> Option<Refactoring> {
     let new = file.new.outline().statement(is);
     let Some(&was) = file.old_statements.get(&is) else {
@@ -62,7 +63,7 @@ struct Pair<'a> {
     to: u32,
     /// None where only the statements were paired.
     pass: Option<Pass>,
-    /// Those of the new line.
+    /// The statements on the new line.
     statements: Vec<u32>,
 }
 
@@ -87,7 +88,7 @@ impl Pair<'_> {
         }
     }
 
-    /// None where the two lines have other tokens.
+    /// How the new line's text differs from the old line's. None if their tokens differ.
     fn refactoring_of_text(&self) -> Option<Refactoring> {
         let pass = self.pass.filter(|_| !self.string_lost_text())?;
         let (was, is) = (self.source.old.text(self.from), self.file.new.text(self.to));
@@ -110,7 +111,7 @@ impl Pair<'_> {
         }
     }
 
-    /// None unless each statement on the line is an old one.
+    /// How the line's statements differ from their old versions. None unless each of them has one.
     fn refactoring_of_statements(&self) -> Option<Refactoring> {
         if self.statements.is_empty() || self.pass == Some(Pass::Moves) {
             return None;
@@ -126,7 +127,7 @@ impl Pair<'_> {
         let (old, new) = (&self.source.old, &self.file.new);
         let (was, is) = (old.text(self.from), new.text(self.to));
         let (old_line, new_line) = (old.line(self.from), new.line(self.to));
-        // What is a comment or a string may be judged otherwise where only one version was parsed.
+        // If only one version was parsed, the two may disagree on what is a comment or a string.
         let are_read_alike = old.outline().unparsed == new.outline().unparsed;
         let reads_otherwise =
             are_read_alike && was.trim_ascii() == is.trim_ascii() && old_line.fingerprint != new_line.fingerprint;
@@ -151,7 +152,7 @@ impl Pair<'_> {
         }
     }
 
-    /// The worst of those of the line's statements.
+    /// The worst placement among the line's statements.
     fn placement(&self) -> Placement {
         let on_old_line = self.source.old.outline().statements_on(self.from);
         let pass = self.pass.unwrap_or(Pass::Lines);
@@ -168,7 +169,8 @@ impl Pair<'_> {
         worst
     }
 
-    /// Git's diff can pair a line of a new statement with one of an old statement that is now laid out otherwise.
+    /// Whether git's diff paired a line of a new statement with a line of an old multi-line statement that was
+    /// reformatted elsewhere. The new line is then new code.
     fn is_mispaired(&self) -> bool {
         let Some(was) = self.source.surviving_owner(self.from) else { return false };
         self.pass == Some(Pass::Diff)
@@ -176,8 +178,8 @@ impl Pair<'_> {
             && self.statements.iter().all(|is| !self.file.old_statements.contains_key(is))
     }
 
-    /// Whether a line of a new function only happens to read like an old one. It does if git does not pair them, or
-    /// if the old one's function is still there and no code next to the line came along.
+    /// Whether a line of a new function matches an old line only by coincidence. That is so if git does not pair the
+    /// two. It is also so if the old line's function still exists and git pairs neither of the new line's neighbours.
     fn is_alike_by_chance(&self, change: &FileChange) -> bool {
         if change.trace_back(self.to).is_none() {
             return true;
@@ -191,13 +193,14 @@ impl Pair<'_> {
             && neighbours.into_iter().flatten().all(|number| change.trace_back(number).is_none())
     }
 
-    /// Whether its indentation changed, in a language where that has meaning.
+    /// Whether the line's indentation changed, in a language where indentation has meaning.
     fn is_shifted(&self) -> bool {
         self.source.old.indent(self.from) != self.file.new.indent(self.to)
             && Language::indentation_matters_in(&self.file.new.path)
     }
 
-    /// Whether a string lost its next line, or the indentation before its closing quote. This line answers for that.
+    /// Whether a multi-line string lost the line after this one, or the indentation before its closing quote. The lost
+    /// text has no line of its own, so this line counts as changed instead.
     fn string_lost_text(&self) -> bool {
         let (old, new) = (&self.source.old, &self.file.new);
         let is_gone = self.file.proposal(self.to + 1).is_some_and(|next| next.old.number > self.from + 1);
@@ -205,7 +208,8 @@ impl Pair<'_> {
         old.line(self.from).ends_in_string && new.line(self.to).ends_in_string && (is_gone || is_only_the_quote)
     }
 
-    /// Tools agree only on a statement's first line, so when it is wrapped anew, no other keeps its state in a baseline.
+    /// Whether the line keeps its old line's state in a baseline. Tools agree only on a statement's first line, so when
+    /// a statement is re-wrapped to another number of lines, only the first line does.
     fn keeps_its_record(&self) -> bool {
         let Some(&is) = self.statements.first() else { return false };
         let Some(&was) = self.file.old_statements.get(&is) else { return false };

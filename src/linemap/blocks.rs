@@ -8,22 +8,22 @@ use crate::syntax::{Block, Function, Outline};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Placement {
-    /// It is where it was, though new blocks may have been put around it.
+    /// The statement is where it was, though new blocks may have been put around it.
     Stayed,
-    /// It is in a new function, which runs only if new code calls it.
+    /// The statement is in a new function, which runs only if new code calls it.
     NewFunction,
-    /// It entered or left a block that was there before.
+    /// The statement entered or left a block that was there before.
     Crossed,
 }
 
 /// The headers of the blocks around a statement in one version, the innermost first.
 struct Around {
     blocks: Vec<u32>,
-    /// How many of the innermost the other version does not have as they are.
+    /// How many of the innermost blocks have no identical header in the other version.
     unpaired: usize,
 }
 
-/// Those around an old statement of `source`, and around a new one of `file`.
+/// The blocks around the old statement `was` of `source`, and those around the new statement `is` of `file`.
 fn around(source: &FilePairs, was: u32, file: &FilePairs, is: u32) -> (Around, Around) {
     let old = source.old.outline().blocks_around(was);
     let new = file.new.outline().blocks_around(is);
@@ -32,13 +32,15 @@ fn around(source: &FilePairs, was: u32, file: &FilePairs, is: u32) -> (Around, A
     (Around { blocks: old, unpaired: gone }, Around { blocks: new, unpaired: fresh })
 }
 
-/// The old header that a new one is, word for word. A looser pair may be of two headers that only look alike.
+/// The old header that is paired with a new one, if their tokens are the same. A looser pair may be two different
+/// headers that only look alike.
 fn same_header(file: &FilePairs, new: Option<&u32>) -> Option<u32> {
     let old = *file.old_statements.get(new?)?;
     (file.old.outline().statement(old).fingerprint == file.new.outline().statement(*new?).fingerprint).then_some(old)
 }
 
-/// The blocks that were there before, though with other headers. Most are known by the statements that they still hold.
+/// The blocks that existed before, but whose headers were edited. Most are recognised by the old statements that they
+/// still hold.
 pub fn edited(file: &FilePairs) -> Result<Set<u32>> {
     let mut edited = edited_functions(file)?;
     for (&is, &was) in &file.old_statements {
@@ -51,7 +53,8 @@ pub fn edited(file: &FilePairs) -> Result<Set<u32>> {
     Ok(edited)
 }
 
-/// Each has the name of an old function whose header is gone, or stands in the place of one whose name is gone.
+/// The signatures of the functions that existed before, but whose headers were edited. Such a function has the name of
+/// an old function whose header is gone, or stands in the place of one whose name is gone.
 fn edited_functions(file: &FilePairs) -> Result<Set<u32>> {
     let (old, new) = (file.old.outline(), file.new.outline());
     let new_names: Set<&String> = new.functions_in(new.span()).flat_map(|function| &function.name).collect();
@@ -90,7 +93,7 @@ pub fn placement(source: &FilePairs, was: u32, file: &FilePairs, is: u32, pass: 
     if new.blocks.last().is_some_and(|last| new_outline.statement(*last).opens == Block::Function && !was_there(last)) {
         return Placement::NewFunction;
     }
-    // Of two headers that read the same, or two labels in a row, either may have been taken for the new one.
+    // If two headers read the same, or two labels stand in a row, the pairing may have taken the wrong one for new.
     if let (Some(&before), Some(&now)) = (old.blocks.first(), new.blocks.first()) {
         let (before, now) = (old_outline.statement(before), new_outline.statement(now));
         let are_alike =
@@ -109,7 +112,8 @@ pub fn placement(source: &FilePairs, was: u32, file: &FilePairs, is: u32, pass: 
     }
 }
 
-/// Around an error, the parser's idea of the blocks can change with any edit.
+/// Whether any of the blocks has a syntax error in its header. Near an error, any edit can change which blocks the
+/// parser finds.
 fn is_in_doubt(outline: &Outline, around: &Around) -> bool {
     around.blocks.iter().any(|&block| outline.line(outline.statement(block).lines[0]).is_unparsed)
 }

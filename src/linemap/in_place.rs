@@ -9,7 +9,8 @@ use crate::repo::FileChange;
 use crate::syntax::Block;
 use crate::syntax::scan::Grain;
 
-/// What is unchanged is left unread, down to `grain`.
+/// Pairs a file's old and new lines, and gives each new line its origin. Unchanged items are not parsed, and `grain` is
+/// the smallest kind of item that may be skipped.
 pub fn pair(file: &mut FilePairs, change: &FileChange, grain: Grain) -> Result<()> {
     unchanged::parse_the_rest(&mut file.old, &mut file.new, change, grain)?;
     if file.old.length() > 0 {
@@ -30,7 +31,7 @@ pub fn pair(file: &mut FilePairs, change: &FileChange, grain: Grain) -> Result<(
     Ok(())
 }
 
-/// Once the renames across files are known.
+/// Updates the origins once the renames across files are known, and frees the lines of the pairs that were rejected.
 pub fn finish(file: &mut FilePairs, change: &FileChange) -> Result<()> {
     if file.name_changes.iter().any(|name| name.is_rename && !name.is_local) {
         file.old.parse()?;
@@ -46,7 +47,7 @@ pub fn finish(file: &mut FilePairs, change: &FileChange) -> Result<()> {
 
 fn accept_all(file: &mut FilePairs, change: &FileChange) {
     file.origins = Some((1..=file.new.length()).map(|line| accept::origin(file, file, change, line)).collect());
-    // Where the target has some of the change, the statements may have been deleted there.
+    // If the target branch already has part of the change, the missing statements may have been deleted there.
     if change.on_target.is_empty() {
         file.shortened_functions = shortened_functions(file);
     }

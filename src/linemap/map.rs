@@ -29,7 +29,7 @@ impl FileMap {
         self.lines.get((number as usize).checked_sub(1)?).copied()
     }
 
-    /// The same, with an outline that describes these lines too. They are sorted and apart from each other.
+    /// A copy whose outline also describes `lines`, which must be sorted and apart from each other.
     pub fn describing(&self, lines: &[Range<u32>], path: &str, source: &[u8]) -> Result<Self> {
         let mut gaps = self.outline.gaps.clone();
         gaps.retain(|gap| !ranges::overlaps(lines, &gap.lines));
@@ -37,7 +37,7 @@ impl FileMap {
         Ok(Self { outline, lines: self.lines.clone(), shortened_functions: self.shortened_functions.clone(), ..*self })
     }
 
-    /// The lines that git's diff adds, and the others that the policy takes for new.
+    /// The lines that git's diff adds, and any other lines of code that the policy counts as new.
     pub fn changed(&self, counting: ChangeCounting) -> impl Iterator<Item = MappedLine> {
         let is_new_code = move |line: &MappedLine| !line.is_old(counting) && self.outline.line(line.number).is_code();
         self.lines.iter().copied().filter(move |line| line.diff != Diff::Unchanged || is_new_code(line))
@@ -48,7 +48,7 @@ impl FileMap {
     }
 }
 
-/// The changed files that some rule looks at.
+/// The `FileMap` of each changed file that some rule looks at.
 pub struct LineMap {
     pub(super) files: Map<RepoPath, Arc<FileMap>>,
 }
@@ -76,17 +76,18 @@ impl LineMap {
 
 type Places<'a> = Map<OldLine, (&'a RepoPath, u32)>;
 
-/// Where each old line of a changed file is now.
+/// Where each old line of a changed file is in the new version.
 pub struct Successors<'a> {
     pub line_map: &'a LineMap,
     change: &'a Change,
-    /// Those that some rule set takes for old code there.
+    /// The new places of the old lines that some rule set still counts as old code.
     places: Places<'a>,
+    /// The new places of the old lines that count as changed.
     edits: Places<'a>,
 }
 
 impl<'a> Successors<'a> {
-    /// None for a line that was deleted, or that counts as changed.
+    /// The new path and number of an old line. None if the line was deleted, or counts as changed.
     pub fn of(&self, path: &str, number: u32) -> Option<(&'a RepoPath, u32)> {
         let index = self.change.index_from(path)?;
         if let Some(&place) = self.places.get(&OldLine { file: index as u32, number }) {
@@ -98,7 +99,7 @@ impl<'a> Successors<'a> {
         Some((path, file.follow(number)?))
     }
 
-    /// Where a line went that counts as changed there.
+    /// The new path and number of an old line that counts as changed.
     pub fn edit_of(&self, path: &str, number: u32) -> Option<(&'a RepoPath, u32)> {
         self.edits.get(&OldLine { file: self.change.index_from(path)? as u32, number }).copied()
     }

@@ -1,4 +1,4 @@
-//! Maps the changed files: each by itself, and then what reaches across them, renames and moves.
+//! Maps the changed files: first each file by itself, and then the renames and moves that cross files.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -18,10 +18,10 @@ use crate::syntax::language::Language;
 use crate::syntax::modules::Declared;
 use crate::syntax::scan::Grain;
 
-/// Pairs the changed files, in one go or in several.
+/// Pairs the lines of the changed files. `read` may be called several times before `finish`.
 #[derive(Default)]
 pub struct LineMapper {
-    /// By each file's place in the change.
+    /// By each file's index in the change.
     files: BTreeMap<u32, FilePairs>,
     declared: Map<u32, Declared>,
 }
@@ -39,7 +39,7 @@ impl LineMapper {
         let is_picked =
             |file: &FileChange| file.new_path.as_ref().is_some_and(|path| tree.counts(path) && is_wanted(path));
         let mut files = self.load(tree, is_picked)?;
-        // A file that was only renamed is no change, unless that made product code of it.
+        // A file that was only renamed has not changed, unless the new name makes it product code.
         files.retain(|file| !tree.file(file.index).hunks.is_empty() || !file.old.is_code_for(&file.new));
         files.par_iter_mut().try_for_each(|file| in_place::pair(file, tree.file(file.index), Grain::Statements))?;
         self.files.extend(files.into_iter().map(|file| (file.index, file)));
@@ -69,7 +69,8 @@ impl LineMapper {
         Ok(line_map)
     }
 
-    /// Whether a name was renamed depends on all its uses in its function, so such a file is paired again with those.
+    /// Pairs a file again, parsing whole functions, if a renamed name also occurs in statements that were skipped.
+    /// Whether a name was renamed depends on all its uses in its function.
     fn read_around_renames(&mut self, tree: WorkingTree<'_>) -> Result<()> {
         let changes = self.files.values().flat_map(|file| &file.name_changes);
         let declared: Set<_> = changes.filter(|change| change.is_declaration()).map(NameChange::texts).collect();
@@ -82,7 +83,7 @@ impl LineMapper {
         Ok(())
     }
 
-    /// Code is followed out of every file in scope, whether or not a rule looks at that file.
+    /// Finds moved code. It may come from any file in scope, whether or not a rule looks at that file.
     fn add_moves(&mut self, tree: WorkingTree<'_>) -> Result<()> {
         let is_source =
             |file: &FileChange| !file.removed.is_empty() && file.paths().any(|path| tree.policy.scope.holds(path));
@@ -106,7 +107,8 @@ impl LineMapper {
         self.accept_moves(tree, found)
     }
 
-    /// A few source files at a time, so that their old outlines are not all in memory at once.
+    /// Gives moved lines their origins. It takes a few source files at a time, so that their old outlines are not all
+    /// in memory at once.
     fn accept_moves(&mut self, tree: WorkingTree<'_>, mut found: Vec<moves::Move>) -> Result<()> {
         const BATCH: usize = 50_000;
         found.sort_by_key(|line| line.from.file);
@@ -127,12 +129,12 @@ impl LineMapper {
         Ok(())
     }
 
-    /// Both versions of each file that `is_picked`, unless it has been read.
+    /// Loads both versions of each file that `is_picked` and has not been loaded yet.
     fn load(&mut self, tree: WorkingTree<'_>, is_picked: impl Fn(&FileChange) -> bool) -> Result<Vec<FilePairs>> {
         let WorkingTree { policy, tracked, change } = tree;
         let mut picked: Vec<(u32, &FileChange)> = (0..).zip(change.files()).collect();
         picked.retain(|(index, file)| !self.files.contains_key(index) && is_picked(file));
-        // Only the old tree still declares a module that is gone.
+        // A deleted module is declared only in the old tree, so its role must be looked up there.
         let is_gone_module = |path: &str| Language::or_unknown(path).has_module_tree && tracked.get(path).is_none();
         let has_gone_module = picked.iter().any(|(_, file)| file.old_path.as_deref().is_some_and(is_gone_module));
         let before = has_gone_module.then(|| tracked.before(change)).transpose()?;
@@ -162,7 +164,7 @@ fn is_settled(origin: Origin) -> bool {
     )
 }
 
-/// The old lines and the new ones that a move could still explain.
+/// The old lines and the new lines that a move could still explain.
 fn left_over(file: &FilePairs, origins: &[Origin]) -> (Vec<u32>, Vec<u32>) {
     let mut used = Set::default();
     let mut new = Vec::new();

@@ -1,4 +1,7 @@
-//! The change and outlines in, a `LineMap` out: one `Origin` for each line. It knows no coverage.
+//! Turns the change and its outlines into a `LineMap`, which has one `Origin` for each line. It knows nothing about
+//! coverage.
+//!
+//! The `passes` propose pairs of an old line and a new one, and `accept` turns each pair into an `Origin`.
 //!
 //! The `passes` propose pairs of an old line and a new one, and `accept` decides what each pair comes to.
 

@@ -1,17 +1,17 @@
-//! Where a line comes from, and whether a policy takes that for old code.
+//! Where a line comes from, and whether a policy counts it as old code.
 
 use crate::policy::{ChangeCounting, Ignore};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
     Untouched(OldLine),
-    /// The old line is unknown for the later lines of a statement that was wrapped anew.
+    /// Old code that was only refactored. The old line is None for the later lines of a re-wrapped statement.
     Kept(Option<OldLine>, Refactoring),
-    /// The target's tip has it already.
+    /// The tip of the target branch has the line already.
     OnTarget,
-    /// It would be untouched or kept, if the syntax around it did not object.
+    /// The line would be `Untouched` or `Kept`, but the syntax around it shows that its meaning changed.
     Refused(OldLine, Refactoring, Objection),
-    /// Other code, in the place of one old line.
+    /// Different code in the place of one old line.
     Edited(OldLine),
     New,
 }
@@ -27,15 +27,15 @@ pub struct OldLine {
 pub enum Objection {
     /// The old line was in a comment, a string, a disabled block, a test, or a file that is not product code.
     NotLive,
-    /// Its indentation changed, and has meaning.
+    /// The line's indentation changed, in a language where indentation has meaning.
     Nesting,
     /// White space changed within a string.
     InString,
-    /// It entered or left a block.
+    /// The line entered or left a block.
     OtherBlock,
 }
 
-/// One way in which a kept line differs from its old self.
+/// One way in which a kept line differs from its old version.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Difference {
     Comment,
@@ -43,7 +43,7 @@ pub enum Difference {
     Indentation,
     Layout,
     Names,
-    /// `types` leaves these out too.
+    /// Names changed within type annotations. The `types` option ignores this, as `renamed` does.
     NamesInAnnotations,
     Annotations,
     Message,
@@ -61,7 +61,7 @@ impl Difference {
         Self::Message,
     ];
 
-    /// The option that leaves it out.
+    /// The `changed.ignore` option that ignores this difference.
     fn option(self) -> Ignore {
         match self {
             Self::Place => Ignore::Moved,
@@ -127,17 +127,17 @@ impl Refactoring {
         self.counted(counting) == Self::NONE
     }
 
-    /// "only renamed and annotated".
+    /// For example, "only renamed and annotated".
     pub fn in_words(self) -> String {
         format!("only {}", self.differences().map(Difference::participle).collect::<Vec<_>>().join(" and "))
     }
 
-    /// "only renamed, which `changed.ignore: [renamed]` leaves out".
+    /// For example, "only renamed, which `changed.ignore: [renamed]` leaves out".
     pub fn with_remedy(self, counting: ChangeCounting) -> String {
         format!("{}, which {} leaves out", self.in_words(), self.counted(counting).remedy())
     }
 
-    /// "`changed.ignore: [renamed, types]`", which would leave it out.
+    /// The setting that would ignore these differences, such as "`changed.ignore: [renamed, types]`".
     pub fn remedy(self) -> String {
         let is_needed = |option: &Ignore| self.differences().any(|difference| difference.option() == *option);
         let options: Vec<&str> = Ignore::ALL.into_iter().filter(is_needed).map(Ignore::name).collect();
@@ -162,7 +162,7 @@ pub struct MappedLine {
 }
 
 impl MappedLine {
-    /// Whether the policy takes it for old code.
+    /// Whether the policy counts the line as old code.
     pub fn is_old(self, counting: ChangeCounting) -> bool {
         let ChangeCounting { as_reported, ignore, .. } = counting;
         let is_in_diff = self.diff != Diff::Unchanged;

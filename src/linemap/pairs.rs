@@ -20,24 +20,25 @@ pub struct Proposal {
 }
 
 pub struct FilePairs {
-    /// Its place in the change.
+    /// The file's index in the change.
     pub index: u32,
     /// Empty for a new file.
     pub old: Version,
     pub new: Version,
-    /// For a new statement the old one that it is, and the reverse.
+    /// The old statement that is paired with each new one. `new_statements` is the reverse.
     pub old_statements: Map<u32, u32>,
     pub new_statements: Map<u32, u32>,
     /// Sorted by the new statement.
     pub name_changes: Vec<NameChange>,
-    /// The blocks that were there before, though with other headers.
+    /// The blocks that existed before, but whose headers were edited.
     pub edited_blocks: Set<u32>,
-    /// What came of the pairs, from the first line. None for a file that is only searched for code that moved out of it.
+    /// The origin of each new line, from the first. None for a file that is only searched for code that moved out of
+    /// it.
     pub origins: Option<Vec<Origin>>,
     pub shortened_functions: Vec<u32>,
-    /// By the new line.
+    /// Indexed by the number of the new line.
     proposals: Vec<Option<Proposal>>,
-    /// For each old line, the one that was proposed in its place.
+    /// For each old line, the new line that it is paired with.
     successors: Vec<Option<u32>>,
 }
 
@@ -76,12 +77,12 @@ impl FilePairs {
         }
     }
 
-    /// Whether an old line has a pair in its place that came to something.
+    /// Whether an old line is paired with a new line of this file, and that pair was not rejected.
     pub fn survives(&self, old: u32) -> bool {
         self.successor(old).is_some_and(|new| self.origin(new) != Some(Origin::New))
     }
 
-    /// Whether the old line is there, and has no pair yet.
+    /// Whether the old line exists and has no pair yet.
     pub fn is_free(&self, old: u32) -> bool {
         self.successors.get(old as usize) == Some(&None)
     }
@@ -92,14 +93,14 @@ impl FilePairs {
         self.proposals[new as usize] = Some(Proposal { old: OldLine { file: self.index, number: old }, pass });
     }
 
-    /// Frees both lines of a pair that came to nothing.
+    /// Removes a new line's pair, which frees both of its lines.
     pub fn withdraw(&mut self, new: u32) {
         if let Some(proposal) = self.proposals[new as usize].take() {
             self.successors[proposal.old.number as usize].take_if(|successor| *successor == new);
         }
     }
 
-    /// It takes the place of any earlier proposal for the line.
+    /// Proposes that a new line was moved from `old`. This replaces any earlier proposal for the new line.
     pub fn propose_move(&mut self, old: OldLine, new: u32) {
         self.proposals[new as usize] = Some(Proposal { old, pass: Pass::Moves });
     }
@@ -114,7 +115,7 @@ impl FilePairs {
         self.old_statements.get(&self.new.line(new).owner?).copied()
     }
 
-    /// The statement that an old line is a part of, if that lives on.
+    /// The statement that an old line is part of, if that statement is paired with a new one.
     pub fn surviving_owner(&self, old: u32) -> Option<u32> {
         self.old.line(old).owner.filter(|owner| self.new_statements.contains_key(owner))
     }

@@ -1,4 +1,4 @@
-//! What each file is for. In Rust that takes a walk up the module tree, since a module may be declared for tests alone.
+//! Finds each file's role. In Rust that takes a walk up the module tree, since a module may be declared only for tests.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +11,7 @@ use crate::support::Map;
 use crate::syntax::modules::{self, Declared, Step};
 use crate::syntax::role::Role;
 
-/// Answers for the files that it was made for.
+/// Knows the roles of the files that were given to `Roles::of`, and of no others.
 pub struct Roles<'a> {
     policy: &'a Policy,
     tracked: &'a Tracked,

@@ -11,7 +11,7 @@ pub struct WorkingTree<'a> {
 }
 
 impl<'a> WorkingTree<'a> {
-    /// By its place in the change.
+    /// The changed file at this index in the change.
     pub fn file(&self, index: u32) -> &'a FileChange {
         &self.change.files()[index as usize]
     }

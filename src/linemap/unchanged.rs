@@ -20,9 +20,10 @@ struct Stretch {
     holds: Grain,
 }
 
-/// Gives each version an outline of at least the items that changed. The two leave out the same ones, down to `grain`.
+/// Gives each version an outline of at least the items that changed. Both outlines leave out the same unchanged items,
+/// and `grain` is the smallest kind of item that may be left out.
 pub fn parse_the_rest(old: &mut Version, new: &mut Version, change: &FileChange, grain: Grain) -> Result<()> {
-    // Otherwise even the lines that git leaves alone may be new code.
+    // If the file changed its language or its role, even the lines that git leaves alone may be new code.
     let is_same_kind = old.is_code_for(new) && path::extension(&old.path) == path::extension(&new.path);
     let (before, after) = (old.document(), new.document());
     let comparison = if is_same_kind { Comparison::of(&before, &after, change, grain) } else { None };
@@ -40,7 +41,8 @@ pub fn parse_the_rest(old: &mut Version, new: &mut Version, change: &FileChange,
     old.and(new)
 }
 
-/// None if there are no stretches, or they prove to matter.
+/// The two outlines without the unchanged runs. None if there are no such runs, or if they cannot be left out after
+/// all.
 fn excerpts(old: Document<'_>, new: Document<'_>, stretches: &[Stretch]) -> Result<Option<(Outline, Outline)>> {
     if stretches.is_empty() {
         return Ok(None);
@@ -52,7 +54,7 @@ fn excerpts(old: Document<'_>, new: Document<'_>, stretches: &[Stretch]) -> Resu
     let (old, new) = rayon::join(|| old.without(&old_gaps), || new.without(&new_gaps));
     let (Some(old), Some(new)) = (old?, new?) else { return Ok(None) };
 
-    // An `#if 0` or a `#![cfg(test)]` changes what lines are that it does not touch.
+    // Adding or removing an `#if 0` or a `#![cfg(test)]` changes the meaning of lines that the diff does not touch.
     let is_as_live = |(was, is)| old.is_disabled(was) == new.is_disabled(is) && old.is_test(was) == new.is_test(is);
     let are_as_live = stretches.iter().all(|stretch| stretch.old.clone().zip(stretch.new.clone()).all(is_as_live));
     Ok(are_as_live.then_some((old, new)))
@@ -70,9 +72,9 @@ impl<'a> Comparison<'a> {
         Some(Self { old: old.scan()?, new: new.scan()?, change, grain })
     }
 
-    /// Sorted.
+    /// The runs of items that can be left out. Sorted.
     fn stretches(self) -> Vec<Stretch> {
-        /// So few statements may well be repeated nearby, and cost little.
+        /// A shorter run of statements may well be repeated nearby, and costs little to parse.
         const FEWEST_LINES: usize = 3;
         let mut stretches = Vec::new();
         self.add_stretches(&self.old.top(), &self.new.top(), &mut stretches);
@@ -99,8 +101,8 @@ impl<'a> Comparison<'a> {
         }
     }
 
-    /// Those within two versions of an item. A block is left whole if what stands around it changed, as all within it
-    /// may then be new code.
+    /// The pairs of bodies to compare within two versions of an item. There are none if the code around the bodies
+    /// changed, because everything within them may then be new code.
     fn bodies(&self, (old, old_level): (&Item, &Level), (new, new_level): (&Item, &Level)) -> Vec<(Level, Level)> {
         if let Some(old_body) = self.old.container_body(old, old_level)
             && let Some(new_body) = self.new.container_body(new, new_level)
@@ -123,18 +125,19 @@ impl<'a> Comparison<'a> {
             }
             (was, is) = (old_block.lines.end, new_block.lines.end);
         }
-        // Git is quick to take a closing brace for another.
+        // Git often pairs one closing brace with another, so the ends are compared by their text alone.
         let has_same_end = self.old.text(&(was..old.lines.end)) == self.new.text(&(is..new.lines.end));
         if has_same_end { old_blocks.into_iter().zip(new_blocks).collect() } else { Vec::new() }
     }
 
-    /// Whether only the same comments and blank lines lie between a stretch and the next item.
+    /// Whether only unchanged comments and blank lines lie between a run and the next item.
     fn leads_to(&self, stretch: &Stretch, old: &Item, new: &Item) -> bool {
         (stretch.old.end, stretch.new.end) == (old.lead, new.lead)
             && self.is_same(&(old.lead - 1..old.lines.start + 1), &(new.lead - 1..new.lines.start + 1))
     }
 
-    /// The texts are compared too, since an edit elsewhere can make a comment of them.
+    /// Whether git pairs these lines with each other. Their prepared texts are compared too, since an edit elsewhere
+    /// can turn them into a comment.
     fn is_same(&self, old: &Range<u32>, new: &Range<u32>) -> bool {
         self.change.lines_before(new).as_ref() == Some(old) && self.old.text(old) == self.new.text(new)
     }
@@ -144,7 +147,8 @@ impl<'a> Comparison<'a> {
         above > 0 && above < self.change.hunks.len()
     }
 
-    /// Where each of its lines is like a changed one, git may have paired it with its neighbour, and not with itself.
+    /// Whether a run has a line that is unlike every changed line. Otherwise git may have paired the run with a similar
+    /// neighbour, and not with its own old version.
     fn is_anchored(&self, stretch: &Stretch, changed_code: &Set<u64>) -> bool {
         let mut lines = stretch.new.clone().map(|number| self.new.code(number));
         lines.any(|code| text::letters(code).next().is_some() && !changed_code.contains(&likeness(code)))
@@ -157,7 +161,7 @@ impl<'a> Comparison<'a> {
     }
 }
 
-/// Lines that differ only in their layout have the same.
+/// A hash of a line's words, which is the same for lines that differ only in layout.
 fn likeness(code: &[u8]) -> u64 {
     text::words(code).map(fingerprint::of).fold(0, fingerprint::mix)
 }

@@ -14,9 +14,9 @@ pub struct Version {
     pub role: Option<Role>,
     source: Vec<u8>,
     line_ends: Vec<usize>,
-    /// What its outline leaves out.
+    /// The gaps of the outline, kept so that the same outline can be made again.
     gaps: Vec<Gap>,
-    /// It is large, so it is kept only while a pass needs it.
+    /// An outline is large, so it is kept only while a pass needs it.
     outline: Option<Outline>,
 }
 
@@ -65,7 +65,7 @@ impl Version {
         self.outline = Some(outline);
     }
 
-    /// As it was before any parse.
+    /// A copy with no outline and no gaps.
     pub fn unparsed(&self) -> Self {
         Self::new(&self.path, self.role, self.source.clone())
     }
@@ -106,7 +106,8 @@ impl Version {
         self.outline.map_or_else(|| syntax::outline(&self.path, &self.source), Ok)
     }
 
-    /// Whether what this file holds is old code when it turns up in `new`.
+    /// Whether code from this file still counts as old code when it appears in `new`. A test's code that moves into the
+    /// product does not.
     pub fn is_code_for(&self, new: &Self) -> bool {
         let is_source = Language::of(&self.path).is_some() || path::extension(&self.path) == path::extension(&new.path);
         is_source && (self.role == Some(Role::Product) || self.role == new.role)
