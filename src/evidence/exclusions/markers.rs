@@ -1,5 +1,5 @@
-//! The markers that reports leave to their reader: lcov's, as gcovr and grcov spell them too, and SimpleCov's.
-//! Unlike pragmas, they alter the totals.
+//! The exclusion markers that the reader of a report must apply: lcov's, in gcovr's and grcov's spellings too, and
+//! SimpleCov's. Unlike pragmas, markers change the totals.
 
 use std::ops::Range;
 
@@ -23,7 +23,7 @@ enum Kind {
 /// One of lcov's markers.
 struct Marker {
     kind: Kind,
-    /// It excludes the branches, and leaves the lines.
+    /// The marker excludes only branches, and leaves the lines in.
     of_branches: bool,
 }
 
@@ -35,7 +35,7 @@ pub struct Markers {
     functions: Vec<Range<u32>>,
     /// The lines of the markers that could start an exclusion.
     pub written: Vec<u32>,
-    /// STARTs with no STOP. They exclude nothing.
+    /// The lines of START markers that have no STOP. They exclude nothing.
     pub unclosed: Vec<u32>,
 }
 
@@ -47,7 +47,8 @@ impl Markers {
         let mut markers = Self::default();
         markers.add_lcovs(&comments);
         markers.add_toggled(&simplecov::toggles(of_ruby));
-        // So far, what excludes a line excludes all that is on it.
+        // The markers read so far exclude a line's branches and functions too. SimpleCov's directives name their
+        // metrics, so they are added afterwards.
         markers.branches.extend_from_slice(&markers.lines);
         markers.functions.extend_from_slice(&markers.lines);
         markers.add_directives(of_ruby, source);
@@ -100,7 +101,7 @@ impl Markers {
         self.functions.append(&mut disabled[Metric::Functions]);
     }
 
-    /// Quick to tell, and it spares most files a parse.
+    /// A quick check of the text for the words of a marker, which spares most files a parse.
     pub fn may_be_in(path: &str, source: &[u8]) -> bool {
         let has_lcovs = memchr::memmem::find_iter(source, INFIX).any(|at| marker_at(source, at).is_some());
         has_lcovs || (simplecov::measures(path) && simplecov::WORDS.iter().any(|word| text::contains(source, word)))

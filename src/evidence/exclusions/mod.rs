@@ -1,4 +1,5 @@
-//! What a source asks to have left out. It is all read from comments and attributes, by `syntax::remarks`.
+//! Finds the code that a source file asks to have excluded. Markers and pragmas are read from comments and attributes,
+//! by `syntax::remarks`.
 
 mod markers;
 mod pragmas;
@@ -15,12 +16,13 @@ use crate::repo::{FileChange, Tracked};
 use crate::support::{Set, text};
 use pragmas::{OF_COVERAGE, OF_MUTATION, Pragma};
 
-/// Whether a change's added lines have the words of a marker or a pragma, so that `added` is worth asking.
+/// Whether a change's added lines have the words of a marker or a pragma, so that it is worth calling `added`.
 pub fn may_be_added(path: &str, change: &FileChange) -> bool {
     Markers::may_be_in(path, &change.added) || OF_COVERAGE.may_be_in(path, &change.added)
 }
 
-/// The notice of a change that adds more markers and pragmas than it removes. A test's pragmas hide nothing.
+/// A notice if the change adds more markers and pragmas than it removes. Pragmas in a test are ignored, since they hide
+/// no product code.
 pub fn added(path: &RepoPath, source: &[u8], change: &FileChange, is_test: bool) -> Result<Option<Notice>> {
     let lines = net_added(source, change, |source| {
         let mut written = Markers::find(path, source)?.written;
@@ -32,7 +34,7 @@ pub fn added(path: &RepoPath, source: &[u8], change: &FileChange, is_test: bool)
     Ok(marker_added(path, &lines, "an exclusion marker"))
 }
 
-/// The same, for the pragmas that keep a mutation tool away from code.
+/// Like `added`, for the pragmas that tell a mutation tool to skip code.
 pub fn added_against_mutants(path: &RepoPath, tracked: &Tracked, change: &FileChange) -> Result<Option<Notice>> {
     if !OF_MUTATION.may_be_in(path, &change.added) {
         return Ok(None);

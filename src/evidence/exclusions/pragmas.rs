@@ -1,4 +1,5 @@
-//! The pragmas that tools act on themselves. Most then leave the code out of their reports; c8 calls it hit.
+//! The pragmas that coverage tools apply themselves. Most tools leave the code out of their reports, but c8 reports it
+//! as hit.
 
 use std::sync::OnceLock;
 
@@ -9,36 +10,38 @@ use crate::support::text;
 use crate::syntax::language::Language;
 use crate::syntax::remarks::{self, Remark, RemarkKind};
 
-/// What a pragma takes.
+/// The code that a pragma applies to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Reach {
     Line,
     /// The statement on its line, with the block that it heads.
     Clause,
-    /// Alone on a line, so many lines below it. After code, its own line.
+    /// If the pragma is alone on its line, the next `count` lines. If it shares its line with code, that line.
     NextLines,
-    /// The item that it stands before, or is an attribute of.
+    /// The item that follows the comment, or that has the attribute.
     Item,
-    /// One arm of the `if` that it stands before.
+    /// One arm of the `if` that follows the pragma.
     Arm(usize),
     File,
     Start,
     Stop,
-    /// No line, but only branches or mutants, which its tool has dealt with.
+    /// No lines. The pragma affects only branches or mutants, which its tool has already left out.
     Nothing,
 }
 
+/// One way to write a pragma, and what that pragma means.
 pub struct Form {
-    /// By their names. None for any.
+    /// The names of the languages that have this pragma. Empty for all languages.
     languages: &'static [&'static str],
-    /// It is in each match, in this case or in capitals, and is much quicker to look for than the pattern.
+    /// A word that every match contains, as written here or in capitals. It is much quicker to search for than the
+    /// pattern.
     word: &'static str,
     pattern: &'static str,
-    /// It may stand anywhere in a comment, and not only at its start.
+    /// The pragma may stand anywhere in a comment, and not only at its start.
     is_anywhere: bool,
     kind: RemarkKind,
     pub reach: Reach,
-    /// It says that the code cannot run, and not that it goes unmeasured.
+    /// The pragma says that the code cannot run, rather than that it should not be measured.
     pub is_unreachable: bool,
 }
 
@@ -61,7 +64,7 @@ const fn unreachable(pattern: &'static str, reach: Reach) -> Form {
 const PYTHON: &[&str] = &["Python", "Cython"];
 const JS: &[&str] = &["JavaScript", "Vue", "Svelte"];
 
-/// A comment is the first of these that it matches.
+/// If a comment matches several of these, the first one applies.
 const FORMS: &[Form] = &[
     anywhere(PYTHON, "pragma", r"#\s*(pragma|PRAGMA)[:\s]?\s*(no|NO)\s*(cover|COVER)", Reach::Clause),
     anywhere(PYTHON, "pragma", r"#\s*(pragma|PRAGMA)[:\s]?\s*(no|NO)\s*(branch|BRANCH)", Reach::Nothing),
@@ -87,7 +90,7 @@ const FORMS: &[Form] = &[
     comment(&["Elixir"], "coveralls-ignore", r"#\s*coveralls-ignore-stop\b", Reach::Stop),
     comment(&["Scala"], "$COVERAGE-", r"//\s*\$COVERAGE-OFF\$", Reach::Start),
     comment(&["Scala"], "$COVERAGE-", r"//\s*\$COVERAGE-ON\$", Reach::Stop),
-    // JPA's `@GeneratedValue` is not meant as one.
+    // JPA's `@GeneratedValue` is not a pragma.
     attribute(&["JVM"], "Generated", r"@[\w.:]*Generated([^V\W]\w*)?\b"),
     attribute(&["C#"], "ExcludeFromCodeCoverage", r"[\[,.:]\s*ExcludeFromCodeCoverage(Attribute)?\b"),
     attribute(&["Rust"], "coverage", r"[\[,]\s*(coverage\s*\(\s*off\s*\)|no_coverage\b)"),
@@ -125,28 +128,28 @@ pub static OF_MUTATION: Pragmas = {
 pub struct Pragma {
     pub form: &'static Form,
     pub remark: Remark,
-    /// The line of its words.
+    /// The line on which the pragma's words start, which may be below the start of its comment.
     pub line: u32,
     /// The number in `ignore next 3`.
     pub count: u32,
 }
 
 impl Pragma {
-    /// None for one that only ends a stretch.
+    /// The pragma's line, or None if it only ends an excluded stretch.
     pub fn opening_line(&self) -> Option<u32> {
         (self.form.reach != Reach::Stop).then_some(self.line)
     }
 }
 
 impl Pragmas {
-    /// In their order.
+    /// The pragmas in a file, in order.
     pub fn find(&self, path: &str, source: &[u8]) -> Result<Vec<Pragma>> {
         let forms = self.forms_in(path, source);
         let is_wanted = |text: &[u8]| forms.iter().any(|(_, pattern)| pattern.is_match(text));
         Ok(remarks::find(path, source, is_wanted)?.into_iter().filter_map(|remark| read(remark, &forms)).collect())
     }
 
-    /// Quick to tell, with no parse.
+    /// A quick check of the text for a pragma, without a parse.
     pub fn may_be_in(&self, path: &str, text: &[u8]) -> bool {
         !self.forms_in(path, text).is_empty()
     }

@@ -1,4 +1,4 @@
-//! The code that a file's pragmas take.
+//! Finds the code that a file's pragmas apply to.
 
 use std::ops::Range;
 
@@ -8,11 +8,12 @@ use super::pragmas::{self, Pragma, Reach};
 use crate::support::span::{self, Position, Span};
 use crate::syntax::Outline;
 
-/// Each list is joined.
+/// The code that pragmas exclude or call unreachable. Each list is sorted, and its spans are apart from each other.
 #[derive(Default)]
 pub struct LeftOut {
     pub excluded: Vec<Span>,
-    /// c8's `ignore next` takes a line, and Vitest's the whole item. A record shows which was meant.
+    /// `ignore next` excludes one line in c8, but the whole next item in Vitest. These are such items, whose lines are
+    /// excluded only if they have no record.
     pub excluded_if_unrecorded: Vec<Span>,
     pub unreachable: Vec<Span>,
 }
@@ -30,7 +31,8 @@ impl LeftOut {
                 Reach::Start => {
                     open.get_or_insert(pragma.line);
                 }
-                // As with lcov's other markers, the line that stops it is outside.
+                // The line of a stop pragma is included, except for `LCOV_UNREACHABLE_STOP`, which works like lcov's
+                // other markers.
                 Reach::Stop => {
                     spans.extend(open.take().map(|start| of_lines(start..pragma.line + u32::from(!is_unreachable))))
                 }
@@ -40,7 +42,7 @@ impl LeftOut {
                 found.excluded_if_unrecorded.extend(pragma.remark.subject);
             }
         }
-        // The tools run on to the file's end.
+        // The tools extend an exclusion that is never stopped to the end of the file.
         found.excluded.extend(open_excluded.map(|start| of_lines(start..outline.span().end)));
         span::join(&mut found.excluded);
         span::join(&mut found.excluded_if_unrecorded);
@@ -60,7 +62,7 @@ fn taken_by(pragma: &Pragma, outline: &Outline) -> Vec<Span> {
     let is_on_code = if outline.is_unread(line) { pragma.remark.precedes_word } else { outline.line(line).is_code() };
     match pragma.form.reach {
         Reach::Line => vec![own_line],
-        // Where the syntax is in doubt, so is the end of the clause.
+        // If the line was not parsed, the end of its clause is unknown, so only the line is excluded.
         Reach::Clause if outline.line(line).is_unparsed || outline.is_unread(line) => vec![own_line],
         Reach::NextLines if pragma.remark.follows_code || is_on_code => vec![own_line],
         Reach::NextLines => vec![of_lines(line..(line + 1).saturating_add(pragma.count).min(outline.span().end))],
@@ -74,7 +76,8 @@ fn taken_by(pragma: &Pragma, outline: &Outline) -> Vec<Span> {
     }
 }
 
-/// A comment on a line of its own is in a statement if that goes on below it.
+/// The statements that a comment on this line belongs to. A comment on a line of its own belongs to the statement above
+/// it, if that statement continues below it.
 fn statements_at(outline: &Outline, number: u32) -> Vec<u32> {
     let Some(above) = (1..=number).rev().find(|&line| outline.line(line).has_tokens()) else { return Vec::new() };
     let mut statements = outline.statements_on(above);

@@ -9,13 +9,13 @@ use crate::syntax::remarks::Remark;
 
 const TOGGLE: &str = ":nocov:";
 const TOOL: &str = "simplecov";
-/// Each of its markers has one of them.
+/// Every SimpleCov marker contains one of these words.
 pub const WORDS: [&str; 2] = [TOGGLE, TOOL];
 
 pub struct Directive {
     pub line: u32,
     pub disables: bool,
-    /// It follows code, and is for that line alone.
+    /// The directive follows code, and applies to that line alone.
     is_inline: bool,
     metrics: Vec<Metric>,
 }
@@ -24,7 +24,7 @@ pub fn measures(path: &str) -> bool {
     Language::name_of(path) == "Ruby"
 }
 
-/// The lines of the comments that start an exclusion, and end it when they come again.
+/// The lines of the `# :nocov:` comments, which start and end an exclusion in turn.
 pub fn toggles(comments: &[Remark]) -> Vec<u32> {
     let is_toggle = |comment: &&Remark| {
         !comment.follows_code
@@ -50,7 +50,7 @@ fn parse(comment: &Remark) -> Option<Directive> {
     Some(Directive { line: comment.start.line, disables, is_inline, metrics: metrics(rest) })
 }
 
-/// Those that it lists, or all. Other words are a reason.
+/// The metrics that a directive lists, or all of them if it lists none. Any other words are the author's reason.
 fn metrics(mut text: &str) -> Vec<Metric> {
     let mut listed = Vec::new();
     loop {
@@ -72,7 +72,8 @@ fn word(text: &str) -> (&str, &str) {
     text.split_at(text.find(|character: char| !character.is_alphanumeric() && character != '_').unwrap_or(text.len()))
 }
 
-/// The lines that they take out of each metric. As in SimpleCov, what is never enabled again runs to the file's end.
+/// The lines that the directives exclude from each metric. As in SimpleCov, a `disable` with no later `enable` lasts to
+/// the end of the file.
 pub fn disabled(directives: &[Directive], source: &[u8]) -> PerMetric<Vec<Range<u32>>> {
     let mut disabled = PerMetric::<Vec<Range<u32>>>::default();
     for metric in Metric::ALL {
