@@ -1,4 +1,5 @@
-//! Places the arms of JavaScript's branches, of which lcov has only the line. Where the syntax does not fit, none is placed.
+//! Finds the columns of JavaScript's branch arms, for which lcov gives only the line. If a line's records do not fit
+//! its syntax, none of its arms is placed.
 
 use super::source::Source;
 use crate::coverage::{Arm, FileCoverage, Origin, PieceKind};
@@ -20,7 +21,7 @@ pub fn missed(source: &Source<'_>, coverage: &FileCoverage) -> Vec<Missed> {
             placed.extend(of_istanbul(source, of_line));
         }
     }
-    // A hit below an arm's first line and above its last shows that the records were of something else.
+    // A hit on one of an arm's inner lines shows that the arm ran, so the records were about something else.
     placed.retain(|&(arm, kind)| {
         let mut inner = arm.start.line + 1..arm.end.line;
         kind != PieceKind::Code || !inner.any(|number| coverage.line(number).is_some_and(|line| line.is_hit()))
@@ -47,7 +48,8 @@ fn of_istanbul(source: &Source<'_>, of_line: &[Arm]) -> Vec<Missed> {
     placed
 }
 
-/// V8's one range on a line that starts with `?`, `:` or `&&` is the arm that follows, unless more could start there.
+/// Places V8's only range on a line that starts with `?`, `:`, `&&` or `||`. The range is the arm after that operator,
+/// unless something else on the line could start a range too.
 fn of_v8(source: &Source<'_>, of_line: &[Arm]) -> Option<Missed> {
     let [Arm { line, .. }] = *of_line else { return None };
     let code = source.line(line).trim_start();

@@ -1,4 +1,4 @@
-//! Finds the code of which a compiler recorded nothing, and the records that it is known to get wrong.
+//! Finds the code for which a compiler recorded nothing, and the records that it is known to get wrong.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use crate::coverage::{FileCoverage, Origin};
 use crate::support::{Set, text};
 use crate::syntax::{Block, Handler, Kind, Statement};
 
-/// Why a report's answer for a line is not to be believed.
+/// The blind spot, if any, that makes a report's answer for a line unreliable.
 pub fn against(report: &Report<'_>, number: u32, answer: Answer) -> Option<BlindSpot> {
     let is_missed = matches!(answer, Answer::Missed(_));
     if follows_from_a_handler(report, number, is_missed) {
@@ -17,14 +17,14 @@ pub fn against(report: &Report<'_>, number: u32, answer: Answer) -> Option<Blind
     } else if is_missed {
         is_in_uncalled_constexpr(report, number).then_some(BlindSpot::CompileTime)
     } else if report.source.outline.is_in_macro_argument(number) {
-        // Its hit is that of the line which uses the macro.
+        // The hit really belongs to the line that uses the macro.
         Some(BlindSpot::MacroArgument)
     } else {
         is_conditional_part(report, number).then_some(BlindSpot::ConditionalPart)
     }
 }
 
-/// Why no report has an answer for a line, though it holds code that runs.
+/// The blind spot, if any, that explains why no report has an answer for a line of executable code.
 pub fn behind_silence(source: &Source<'_>, sum: &FileCoverage, number: u32) -> Option<BlindSpot> {
     let outline = source.outline;
     let line = outline.line(number);
@@ -91,7 +91,8 @@ fn is_in_uncalled_constexpr(report: &Report<'_>, number: u32) -> bool {
     })
 }
 
-/// Whether a line has no record, and takes that of a part of its statement which is built under other conditions.
+/// Whether a line under an `#if` has no record of its own, and got its answer from a part of the same statement outside
+/// that `#if`.
 fn is_conditional_part(report: &Report<'_>, number: u32) -> bool {
     let outline = report.source.outline;
     let line = outline.line(number);
@@ -104,8 +105,8 @@ fn is_conditional_part(report: &Report<'_>, number: u32) -> bool {
     arms.iter().any(|arm| is_part(arm) && !report.coverage.has_line_in(arm))
 }
 
-/// Whether a line is in a `@catch` that clang's profiles counted as the code before it. After one that may jump away,
-/// they count all that follows as 0.
+/// Whether clang's profiles give a line a wrong count because of a `@catch`. They give a `@catch` the count of the code
+/// before it. After a `@catch` that may jump away, they count all that follows as 0.
 fn follows_from_a_handler(report: &Report<'_>, number: u32, is_missed: bool) -> bool {
     let outline = report.source.outline;
     let Some(function) = outline.line(number).starts_in.map(|index| outline.function(index)) else { return false };
@@ -120,13 +121,14 @@ fn follows_from_a_handler(report: &Report<'_>, number: u32, is_missed: bool) -> 
     })
 }
 
-/// lcov does not say which tool wrote it, but only regions give a record to every closing brace.
+/// Whether these lines were counted by clang's regions. lcov does not say which tool wrote it, but only regions give
+/// every closing brace a record.
 fn is_counted_by_regions(report: &Report<'_>, mut lines: Range<u32>) -> bool {
     let is_brace = |number: u32| report.source.outline.line(number).kind == Kind::Punctuation;
     !report.coverage.is_gcovs && lines.all(|number| !is_brace(number) || report.coverage.line(number).is_some())
 }
 
-/// Whether a line's status may depend on all of an arm around it.
+/// Whether a line lies under a constant condition, so that its status may depend on the whole arm around it.
 pub fn may_be_in_dropped_arm(source: &Source<'_>, sum: &FileCoverage, number: u32) -> bool {
     let Some(statement) = source.outline.line(number).statement else { return false };
     source.language.folds_constants && !constant_arms(source, sum, statement).is_empty()
@@ -144,7 +146,7 @@ fn is_in_dropped_arm(source: &Source<'_>, sum: &FileCoverage, statement: u32) ->
     })
 }
 
-/// Of a statement and the headers around it, those that a constant condition chooses.
+/// Among a statement and the headers around it, those whose arm is chosen by a constant condition.
 fn constant_arms(source: &Source<'_>, sum: &FileCoverage, statement: u32) -> Vec<u32> {
     let is_constant = |condition: &Statement| {
         condition.lines.iter().all(|&line| sum.line(line).is_none())
@@ -154,13 +156,15 @@ fn constant_arms(source: &Source<'_>, sum: &FileCoverage, statement: u32) -> Vec
     headers.filter(|&index| deciding(source, index).is_some_and(is_constant)).collect()
 }
 
-/// The condition that chooses a header's arm: its own, or for a label that of the statement around it.
+/// The condition that chooses a header's arm. That is the header itself, or for a label such as `else`, the statement
+/// around it.
 fn deciding<'a>(source: &Source<'a>, header: u32) -> Option<&'a Statement> {
     let condition = source.outline.outwards(Some(header)).find(|statement| !statement.is_label)?;
     (condition.decides && condition.opens != Block::Function).then_some(condition)
 }
 
-/// Whether a line has a statement that would leave a record if it were built. An assertion or a macro may be empty.
+/// Whether a line has a statement that would leave a record if it were built. Assertions and macros do not count, since
+/// they may expand to nothing.
 fn does_work(source: &Source<'_>, number: u32) -> bool {
     let outline = source.outline;
     let is_work = |&index: &u32| {

@@ -1,4 +1,4 @@
-//! Whether a function ran, by one report.
+//! Tells from one report whether a function ran.
 
 use std::ops::Range;
 
@@ -22,13 +22,13 @@ pub fn header_shows_call(source: &Source<'_>, function: &Function) -> bool {
 }
 
 impl Calls<'_> {
-    /// None where the report cannot tell.
+    /// Whether the function at this index of the outline ran. None if the report cannot tell.
     pub fn ran(&self, index: u32) -> Option<bool> {
         let outline = self.source.outline;
         let function = outline.function(index);
         let records = self.records(function);
         let is_uncalled = !records.is_empty() && records.iter().all(|record| record.hits == 0);
-        // To V8, the `;` after a function makes its last line one that ran.
+        // V8 counts the `;` after a function value, so its last line has a hit even if it was never called.
         let is_shared = |number: &u32| is_uncalled && function.is_value && number + 1 == function.lines.end;
         let body = self
             .hits(outline.body_lines(index).chain(outline.bracket_starts(index)).filter(|number| !is_shared(number)));
@@ -37,7 +37,7 @@ impl Calls<'_> {
         }
         let all_lines = self.hits(function.lines.clone());
         if is_uncalled {
-            // The compiler has inlined each call.
+            // A hit on the header with no recorded call means that the compiler inlined each call.
             return Some(body.is_empty() && all_lines.contains(&true) && header_shows_call(self.source, function));
         }
         if !records.is_empty() && records.iter().all(|record| record.hits > 0) {
@@ -49,14 +49,14 @@ impl Calls<'_> {
         if self.source.starts_within(function.body, &self.places.unrun) {
             return Some(false);
         }
-        // Of the functions on its line some ran. None of those within it could have, unless it did.
+        // Some of the functions on this line ran. If the others are all nested in this one, this one must have run.
         if !records.is_empty() && self.holds_its_neighbours(index) {
             return Some(true);
         }
         self.by_return(function)
     }
 
-    /// The records of the functions that start in its header.
+    /// The report's records of the functions that start within this function's header.
     fn records(&self, function: &Function) -> &[coverage::Function] {
         let all = if self.source.language.infers_calls { &[] } else { self.coverage.functions.as_slice() };
         let rest = &all[all.partition_point(|record| record.start < function.lines.start)..];
@@ -73,7 +73,7 @@ impl Calls<'_> {
         neighbours.all(|other| function.definition.holds(other.definition.start))
     }
 
-    /// coverage.py has a branch for the return of a function on one line.
+    /// Whether a one-line function ran, going by the branch that coverage.py records for its return.
     fn by_return(&self, function: &Function) -> Option<bool> {
         let line = function.body.start.line;
         let taken = self.coverage.branches_on(line);

@@ -13,33 +13,35 @@ use crate::syntax::{Kind, Outline};
 
 pub struct ChangedCode<'a> {
     pub path: &'a RepoPath,
-    /// By the line that they count with, and whether they ran.
+    /// Keyed by `Count::with` and `Count::ran`.
     pub lines: BTreeMap<(u32, bool), Counted>,
-    /// The lines that ran in part, each with what did not run, in words, where a report places that.
+    /// The lines that ran in part. Each has descriptions of what did not run, if a report gives the columns.
     pub partial: BTreeMap<u32, &'a [String]>,
     pub excluded: Vec<(u32, Exclusion)>,
     pub branches: Vec<(u32, Ratio)>,
     pub functions: Vec<&'a Function>,
     pub never_ran: Vec<NeverRan>,
+    /// Some changed lines do not count because they are tests.
     pub has_tests_aside: bool,
-    /// Where a tool wrote the file, the pattern that would exclude it.
+    /// For a generated file, the pattern that would exclude it.
     pub generated: Option<&'a str>,
 }
 
+/// A group of changed lines that counts as one line, as the lines of one statement do.
 #[derive(Debug, Clone, Copy)]
 pub struct Counted {
-    /// The line with the record if it was edited, else the first edited line that it stands for.
+    /// The line to show: the one with the record if that was edited, or else the first edited line of the group.
     pub shown_at: u32,
     pub is_hit: bool,
-    /// How it is old code, though the policy counts it. None if any line that it stands for is not.
+    /// How the group's lines were refactored, if all are old code that the policy still counts. Otherwise None.
     pub kept: Option<Refactoring>,
-    /// Git's diff adds some line that it stands for.
+    /// Git's diff adds at least one line of the group.
     pub is_in_diff: bool,
-    /// Each line that it stands for is an edit of one old line.
+    /// Each line of the group is an edit of one old line.
     pub is_edit: bool,
-    /// It stands under a test of the platform or the version.
+    /// The code is under a check of the platform or the version.
     pub is_for_other_platform: bool,
-    /// The baseline had its record as missed.
+    /// The baseline had the group's record as missed.
     was_missed: bool,
 }
 
@@ -161,12 +163,12 @@ impl<'a> ChangedCode<'a> {
         shown(self.missed())
     }
 
-    /// Those of the missed lines that are edits of lines which the baseline had as missed. Sorted.
+    /// The missed lines that are edits of lines which the baseline also had as missed. Sorted.
     pub fn already_missed_lines(&self) -> Vec<u32> {
         shown(self.missed().filter(|line| line.is_already_missed()))
     }
 
-    /// In words: the pieces of a line that never ran, or else how many of its branches were taken.
+    /// Describes the pieces of a line that never ran, or else says how many of its branches were taken.
     pub fn not_run_at(&self, number: u32) -> Option<String> {
         if let Some(pieces) = self.partial.get(&number).filter(|pieces| !pieces.is_empty()) {
             return Some(pieces.join("; "));
@@ -180,7 +182,7 @@ impl<'a> ChangedCode<'a> {
     }
 }
 
-/// The branches of the line that it counts with are its own too.
+/// Whether a line ran only in part. Missed branches on the line that it counts with are treated as its own.
 fn ran_in_part(file: &MeasuredFile, number: u32, count: Count) -> bool {
     let is_partial = |number| file.evidence().partial.contains_key(&number);
     is_partial(number) || (is_partial(count.with) && file.all_records().branches_on(count.with).missed() > 0)
@@ -211,7 +213,8 @@ fn touched_lines(
     lines
 }
 
-/// The added lines of brackets alone in the signatures of edited functions. Clang starts a function at its `{`.
+/// The added lines that hold only brackets, within the signatures of edited functions. They matter because clang starts
+/// a function's record at its `{`.
 fn opening_brackets(outline: &Outline, statuses: &[(MappedLine, LineStatus)], edited: &[u32]) -> BTreeSet<u32> {
     let brackets = statuses.iter().filter(|(_, status)| *status == LineStatus::NotCode(Kind::Punctuation));
     let brackets: Vec<u32> = brackets.map(|(line, _)| line.number).collect();

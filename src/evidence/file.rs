@@ -30,23 +30,23 @@ pub struct MeasuredFile {
     pub excluded: Vec<Range<u32>>,
     /// Every changed line, whether or not it counts.
     pub edited: Vec<Range<u32>>,
-    /// None for a file that did not change. Its outline may describe more than the line map's does.
+    /// None for a file that did not change. This map's outline may describe more lines than the `LineMap`'s does.
     pub map: Option<Arc<FileMap>>,
     /// Boxed, since most files did not change and have none.
     evidence: Option<Box<Evidence>>,
     pub is_test: bool,
-    /// For a changed file that a tool wrote, the pattern that would exclude it.
+    /// For a changed file that is generated, the pattern that would exclude it.
     pub generated: Option<String>,
-    /// Its lines that hold no new code, and that the baseline did not measure.
+    /// The coverage of the lines that are newly measured: they hold no new code, and the baseline did not measure them.
     pub entered: Ratio,
     /// For a changed file, the lines that the baseline had as missed, edited or not. Sorted.
     pub missed_before: Vec<u32>,
-    /// No report has it, and its data is the baseline's.
+    /// No report has the file, so its data comes from the baseline.
     pub carried: bool,
 }
 
 impl MeasuredFile {
-    /// As the reports have it, with nothing yet known of its text or its change.
+    /// The file as the reports have it, with nothing yet known about its text or its change.
     pub fn new(path: RepoPath, coverage: FileCoverage) -> Self {
         let totals = Totals::default();
         Self {
@@ -74,8 +74,8 @@ impl MeasuredFile {
         Ok(file)
     }
 
-    /// A changed file that the tests in question never loaded, though others measure it. Each changed statement is
-    /// missed, beside the `known` lines, which have no hit.
+    /// A changed file that the tests in question never loaded, though other tests measure it. Its lines are the `known`
+    /// ones, which have no hits, and a missed line for each changed statement.
     pub fn not_run(
         path: &RepoPath,
         known: FileCoverage,
@@ -109,7 +109,8 @@ impl MeasuredFile {
         Some(&files[index])
     }
 
-    /// Takes in its change, once its markers have been applied. `reports` are the parts of its coverage.
+    /// Judges the file's changed lines. Its markers must have been applied already. `reports` has each report's own
+    /// coverage of the file.
     pub fn add_change(
         &mut self,
         policy: &Policy,
@@ -142,7 +143,7 @@ impl MeasuredFile {
         Ok(())
     }
 
-    /// All that the reports say of its changed code, which may be more than their figures count.
+    /// Every record of the file's changed code, including the extra ones that the tools' own figures leave out.
     pub fn all_records(&self) -> &FileCoverage {
         self.with_extra.as_deref().unwrap_or(&self.coverage)
     }
@@ -163,7 +164,7 @@ impl MeasuredFile {
         let kind = map.outline.line(line.number).kind;
         let is_code = if counting.as_reported { line.diff == Diff::AddsCode } else { kind == Kind::Code };
         if !is_code {
-            // As reported, a line that looks like a comment is taken for one.
+            // Under `as_reported`, a line that looks like a comment is treated as one.
             LineStatus::NotCode(if kind == Kind::Code { Kind::Comment } else { kind })
         } else if self.is_test_aside(map, line.number, counting) {
             LineStatus::Test
@@ -193,6 +194,6 @@ impl MeasuredFile {
 pub enum Reports<'a> {
     /// No report has the file.
     None,
-    /// They need not be given where there is only one.
+    /// Each report's own coverage of the file. The list may be empty if there is only one report.
     Parts(&'a [FileCoverage]),
 }

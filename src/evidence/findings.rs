@@ -1,4 +1,4 @@
-//! What was found of one changed file, kept for every component of the policy to read.
+//! What was found out about one changed file. It is computed once, and every component of the policy reads it.
 
 use anyhow::Result;
 
@@ -16,7 +16,7 @@ use crate::support::{Map, Set, text};
 #[derive(Debug, Default)]
 pub struct Evidence {
     statuses: Map<u32, LineStatus>,
-    /// The lines that ran in part, each with what did not run, in words, where a report places that.
+    /// The lines that ran in part. Each has descriptions of what did not run, if a report gives the columns.
     pub(super) partial: Map<u32, Vec<String>>,
     /// The lines whose branches one of V8's reports missed, and another report took.
     pub(super) taken_elsewhere: Set<u32>,
@@ -24,7 +24,7 @@ pub struct Evidence {
     pub(super) uncalled: Set<u32>,
     /// The reports' functions around the change, each counted once and named as in the source.
     pub(super) functions: Vec<Function>,
-    /// The missed lines that stand under a test of the platform or the version.
+    /// The missed lines that are under a check of the platform or the version.
     pub(super) for_other_platforms: Set<u32>,
 }
 
@@ -67,13 +67,14 @@ impl Evidence {
         Ok(Self { statuses, ..evidence })
     }
 
-    /// Of a changed line of code.
+    /// The status of a changed line of code.
     pub fn status(&self, number: u32) -> LineStatus {
         self.statuses.get(&number).copied().unwrap_or(LineStatus::Unrecorded)
     }
 }
 
-/// Another tool records the same branch on another line, so the sum cannot have set it against V8's.
+/// Whether all of a line's branch records are V8's, though every report has branches. Another tool records the same
+/// branch on another line, so merging the reports could not cancel V8's miss.
 fn only_v8_disagrees(sum: &FileCoverage, reports: &[Report<'_>], number: u32) -> bool {
     let has_branches = |report: &Report<'_>| !report.coverage.arms.is_empty() || !report.coverage.tallies.is_empty();
     let arms = sum.arms_on(number);

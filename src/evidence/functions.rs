@@ -6,7 +6,7 @@ use crate::support::span::{Position, Span};
 use crate::syntax::{Function, Outline};
 
 pub struct Functions {
-    /// Their indexes in the outline, in order.
+    /// The indexes of the changed functions in the outline, in order.
     pub changed: Vec<u32>,
     /// Each line that holds nothing but the start of a named function, and that function.
     headers: Map<u32, u32>,
@@ -14,7 +14,7 @@ pub struct Functions {
 }
 
 impl Functions {
-    /// `lines` are sorted.
+    /// The functions whose definitions hold any of `lines`, which must be sorted.
     pub fn holding(source: &Source<'_>, lines: &[u32]) -> Self {
         let outline = source.outline;
         let changed: Vec<u32> = outline.definitions_holding(lines).filter(|_| outline.unparsed.is_none()).collect();
@@ -42,7 +42,7 @@ impl Functions {
         self.by_signature.get(&statement).copied()
     }
 
-    /// The abstract ones that have no more than one statement.
+    /// The changed functions that are abstract and have at most one statement.
     pub fn stubs(&self, outline: &Outline) -> impl Iterator<Item = u32> {
         self.changed.iter().copied().filter(|&index| {
             let statements = outline.statements_within(index).iter().filter(|statement| !statement.is_inert);
@@ -51,7 +51,7 @@ impl Functions {
     }
 }
 
-/// Words such as `export const` may stand before it, but no other code.
+/// Whether a function has no other code beside it on this line. Words such as `export const` may stand before it.
 fn is_alone_on(source: &Source<'_>, function: &Function, number: u32) -> bool {
     let Span { start, end } = function.definition;
     let has_code_before =

@@ -1,4 +1,4 @@
-//! The unchanged code that was left unread, and that judging the changed code needs after all.
+//! Finds the unchanged code that was left out of the parse, but is needed after all to judge the changed code.
 
 use std::ops::Range;
 
@@ -10,7 +10,8 @@ use crate::policy::ChangeCounting;
 use crate::support::{ranges, text};
 use crate::syntax::Outline;
 
-/// Joined. It is nearly always empty: one line of a function that ran is enough to show that it did.
+/// The lines to parse as well, sorted and apart from each other. There are nearly always none, since one line with a
+/// hit is enough to show that a function ran.
 pub fn needed(inputs: Inputs<'_>) -> Vec<Range<u32>> {
     let outline = &inputs.map.outline;
     if outline.gaps.is_empty() {
@@ -40,13 +41,13 @@ pub fn needed(inputs: Inputs<'_>) -> Vec<Range<u32>> {
     needed
 }
 
-/// `touched` are the function's changed lines.
+/// Whether the whole of a function must be parsed. `touched` are the function's changed lines.
 fn must_be_whole(source: &Source<'_>, inputs: Inputs<'_>, index: u32, touched: &[u32]) -> bool {
     let outline = source.outline;
     let function = outline.function(index);
     let looks_further = |&number: &u32| {
         let Some(statement) = outline.line(number).statement else { return false };
-        // One report may then answer for it by the statement that follows.
+        // With several reports, one of them may judge an inert statement by the statement that follows it.
         let is_inert = outline.statement(statement).is_inert && inputs.reports.len() > 1;
         is_inert || blind_spots::may_be_in_dropped_arm(source, inputs.sum, number)
     };
@@ -56,10 +57,11 @@ fn must_be_whole(source: &Source<'_>, inputs: Inputs<'_>, index: u32, touched: &
         || function.lines.clone().any(|number| source.line(number).contains("@catch"))
 }
 
-/// Whether the lines that were read have a record, and a hit if any of the function's has.
+/// Whether the parsed lines of a function are enough to tell if it ran. They must have a record, and must have a hit if
+/// any skipped line has one.
 fn shows_whether_it_ran(outline: &Outline, report: &FileCoverage, index: u32) -> bool {
     let lines = &outline.function(index).lines;
-    // A record on its first or last line may be that of the code around it.
+    // A record on the function's first or last line may belong to the code around it.
     let is_own = |&number: &u32| outline.line(number).is_code() && outline.line(number).starts_in == Some(index);
     let own: Vec<_> =
         (lines.start + 1..lines.end - 1).filter(is_own).filter_map(|number| report.line(number)).collect();

@@ -1,4 +1,4 @@
-//! Holds one file's coverage against its text.
+//! Checks one file's coverage against its text.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -14,9 +14,9 @@ use crate::syntax::numbering;
 pub struct Inspection {
     pub markers: Markers,
     pub length: u32,
-    /// The last line that had a record, where that is past the end and nothing explains it.
+    /// The last line with a record, if it is past the end of the file and nothing explains that.
     pub past_end: Option<u32>,
-    /// The first line that read otherwise when the report was made.
+    /// The first line whose text was different when the report was made.
     pub differs_at: Option<u32>,
 }
 
@@ -24,7 +24,7 @@ pub struct Inspection {
 pub struct Inspector<'a> {
     tracked: &'a Tracked,
     count_exception_branches: bool,
-    /// The lengths of files that were read ahead and have no marker, which is all there is to know of them.
+    /// The line counts of the files that were read ahead and have no marker. Nothing else is needed from such a file.
     plain: Map<&'a str, u32>,
 }
 
@@ -50,7 +50,7 @@ impl<'a> Inspector<'a> {
         }
     }
 
-    /// Spares reading the file again where its length is all that matters.
+    /// Like `inspect`, but does not read the file again if it was read ahead and only its length matters.
     pub fn inspect_unchanged(&self, path: &str, file: &mut FileCoverage) -> Result<Inspection> {
         if file.checksums.is_empty()
             && let Some(&length) = self.plain.get(path)
@@ -88,7 +88,7 @@ impl<'a> Inspector<'a> {
     }
 }
 
-/// The first line that read otherwise when the report was made.
+/// The first line whose text was different when the report was made.
 pub fn first_difference(checksums: &[LineChecksum], source: &[u8]) -> Option<u32> {
     if checksums.is_empty() {
         return None;
@@ -101,7 +101,8 @@ pub fn first_difference(checksums: &[LineChecksum], source: &[u8]) -> Option<u32
     checksums.iter().find(|checksum| !agrees(checksum)).map(|checksum| checksum.line)
 }
 
-/// The tool may have seen a carriage return or a byte-order mark, and may have decoded a legacy code page.
+/// Whether a checksum is that of this line. The tool may have hashed the line with a carriage return or a byte-order
+/// mark, or after decoding a legacy code page.
 fn has_seen(checksum: &LineChecksum, line: &[u8]) -> bool {
     let saw = |text: &[u8]| LineChecksum::digest_of(text) == checksum.digest;
     let saw_with_return = |text: &[u8]| saw(&[text, b"\r"].concat());

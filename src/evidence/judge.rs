@@ -25,8 +25,9 @@ pub struct Inputs<'a> {
     pub map: &'a FileMap,
     /// The lines that markers exclude.
     pub marked: &'a [Range<u32>],
+    /// The coverage of all reports, merged.
     pub sum: &'a FileCoverage,
-    /// Each report by itself. None has a file that is not measured.
+    /// Each report's own coverage of the file. Empty for a file that is not measured.
     pub reports: &'a [&'a FileCoverage],
 }
 
@@ -35,7 +36,7 @@ pub struct Judge<'a> {
     inputs: Inputs<'a>,
     functions: &'a Functions,
     left_out: LeftOut,
-    /// Joined.
+    /// The code that no test could run. Sorted and apart from each other.
     pub untestable: Vec<Span>,
     records: Records<'a>,
     pub reports: Vec<Report<'a>>,
@@ -85,7 +86,7 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// The best of the answers that can be believed, and why any other cannot.
+    /// The best of the reports' reliable answers, and the blind spot that ruled out any other answer.
     fn best_answer(&self, number: u32) -> (Option<Answer>, Option<BlindSpot>) {
         let mut believed = Vec::new();
         let mut blind_spot = None;
@@ -105,7 +106,7 @@ impl<'a> Judge<'a> {
         (best, blind_spot)
     }
 
-    /// Whether a line is of a label that leads only to code which cannot run.
+    /// Whether a line is part of a label that leads only to code which cannot run, as in `default: unreachable();`.
     fn labels_untestable(&self, number: u32) -> bool {
         let outline = self.source.outline;
         let Some(label) = outline.line(number).statement.filter(|&index| outline.statement(index).is_label) else {
@@ -152,7 +153,8 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// Lines with no record of their own count once for their statement, or once for each arm of it that never ran.
+    /// The line that a line counts with. Lines with no record of their own count once for their statement, or once for
+    /// each arm of it that never ran.
     fn counted_with(&self, number: u32, basis: Basis) -> u32 {
         let recorded = self.records.counting_for(number);
         let statement = recorded.unwrap_or(self.source.outline.statement_start(number));

@@ -1,5 +1,5 @@
-//! A file's coverage, outline and line map in; for each changed line, what it counts as and why.
-//! `judge::Judge::status` decides that, from what each `report::Report` says by itself.
+//! Decides what each changed line counts as, and why, from a file's coverage, outline and line map.
+//! `judge::Judge::status` makes that decision from what each `report::Report` says by itself.
 
 mod arms;
 mod blind_spots;

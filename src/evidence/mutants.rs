@@ -13,19 +13,20 @@ use crate::syntax::Kind;
 
 #[derive(Debug, Default)]
 pub struct ChangedMutants {
-    /// By their lines. A line's first is the one to show.
+    /// Sorted by line. The first survivor of a line is the one to show.
     pub survivors: Vec<Survivor>,
     pub detected: usize,
     pub unviable: usize,
-    /// A line for each undetected mutant on changed code that is missed. A test for the line comes first.
+    /// The line of each undetected mutant in changed code that never ran. Such a line needs a test before its mutants
+    /// matter.
     pub on_missed: Vec<u32>,
-    /// The same, where no coverage report says whether the code ran.
+    /// The line of each undetected mutant in changed code of which no coverage report says whether it ran.
     pub on_unmeasured: Vec<u32>,
-    /// The same, where the line is no changed code.
+    /// The line of each undetected mutant outside the changed code.
     pub elsewhere: Vec<u32>,
 }
 
-/// What the code counts as on which a mutant starts.
+/// The coverage of the code on which a mutant starts.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Coverage {
     Covered,
@@ -68,7 +69,7 @@ impl ChangedMutants {
                 (_, Coverage::NotChanged) => found.elsewhere.push(mutant.start.line),
             }
         }
-        // Of a line's survivors, one that ran and changed least is the most precise advice.
+        // Among a line's survivors, the one that ran and changed the least code gives the most precise advice.
         survivors.sort_by_key(|&(line, mutant, span)| (line, mutant.status, span.end.line, span.end.column));
         found.survivors =
             survivors.into_iter().map(|(line, mutant, span)| Survivor::new(&source, line, mutant, span)).collect();
@@ -80,12 +81,13 @@ struct Lines<'a> {
     file: &'a MeasuredFile,
     source: &'a Source<'a>,
     changed: ChangedCode<'a>,
-    /// Of the changed lines.
+    /// The statuses of the changed lines.
     statuses: Map<u32, LineStatus>,
 }
 
 impl Lines<'_> {
-    /// A mutant's first line. Where that is a new bracket alone, as C# opens a block, the first line of code in it.
+    /// A mutant's first line. If that is a new line with only a bracket, as where C# opens a block, it is the block's
+    /// first line of code instead.
     fn start_of(&self, span: Span) -> u32 {
         let outline = self.source.outline;
         if self.statuses.get(&span.start.line) != Some(&LineStatus::NotCode(Kind::Punctuation)) {
@@ -95,7 +97,8 @@ impl Lines<'_> {
         first.unwrap_or(span.start.line)
     }
 
-    /// A tool with no columns puts a mutant where the statement's record is, which may be above the edited line.
+    /// The edited line that counts with the record on `line`. A tool with no columns puts a mutant on the line of the
+    /// statement's record, which may be above the edited line.
     fn edit_recorded_at(&self, line: u32) -> u32 {
         let counted = [true, false].iter().find_map(|&ran| self.changed.lines.get(&(line, ran)));
         counted.map_or(line, |counted| counted.shown_at)

@@ -1,4 +1,5 @@
-//! The changed functions that no test called. Few formats name functions, and fewer name them as people do.
+//! Lists the changed functions that no test called. They are taken from the outline where possible, since few report
+//! formats name functions, and fewer use the names in the source.
 
 use std::ops::Range;
 
@@ -20,7 +21,7 @@ pub struct NeverRan {
 }
 
 impl NeverRan {
-    /// "`refund` never ran".
+    /// For example, "`refund` never ran".
     pub fn headline(&self) -> String {
         self.name.as_ref().map_or("an unnamed function never ran".into(), |name| format!("`{name}` never ran"))
     }

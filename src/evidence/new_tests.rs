@@ -1,4 +1,4 @@
-//! New tests that are in the reports and never ran, as when two share a name or the runner does not collect one.
+//! Finds new tests that are in the reports but never ran, as when two share a name or the runner does not collect one.
 
 use std::sync::LazyLock;
 
@@ -11,13 +11,13 @@ use crate::linemap::{FileMap, Origin};
 use crate::support::text;
 use crate::syntax::Function;
 
-/// An attribute that makes a test of a function, or the call that takes it as one.
+/// Matches an attribute that makes a function a test, or a call such as `it("title", ...)` that takes one.
 const TEST: &str = concat!(
     r"@(Parameterized)?Test\b|#\[(\w+::)*(test|rstest)\b|\[(Fact|Theory|Test\w*)\b|^\s*TEST\w*\(",
     r#"|\b(it|test|specify)(\.\w+)*\(\s*['"`](?<title>[^'"`\n]*)"#,
 );
 const SKIPPED: &str = r"(?i)(@|#\[|[\[.(,]\s*|\b)(skip\w*|ignore|disabled?\w*|todo|xfail|pending|runIf|explicit)\b|\bx(it|test|describe)\(|DISABLED_";
-/// They skip a whole file.
+/// These words can skip all the tests of a file.
 const SKIPPED_FILE: [&str; 2] = ["pytestmark", "importorskip"];
 
 static PATTERNS: LazyLock<Option<[Regex; 2]>> =
@@ -47,7 +47,7 @@ pub fn never_ran(file: &MeasuredFile, source: &[u8]) -> Vec<Notice> {
             (Some(name), None) if is_named_so && name.starts_with("test") => name,
             _ => continue,
         };
-        // A title such as "skips a blank line" is no mark.
+        // The test's name is removed first, so that a title such as "skips a blank line" is not taken for a skip.
         let around = headers_around(&source, function).replace(name, "");
         if !skipped.is_match(&around) && !skipped.is_match(&own_header.replace(name, "")) {
             let message = format!(
@@ -60,17 +60,18 @@ pub fn never_ran(file: &MeasuredFile, source: &[u8]) -> Vec<Notice> {
     notices
 }
 
-/// Git may pair its header with that of a namesake, so its body decides.
+/// Whether a function is new. Git may pair its header with that of another function of the same name, so only the body
+/// is checked.
 fn is_new(file: &MeasuredFile, map: &FileMap, index: u32) -> bool {
     let is_new = |number: u32| map.line(number).is_some_and(|line| line.origin == Origin::New);
     let counts = |number: u32| matches!(file.evidence().status(number), LineStatus::Counts(_));
     let outline = &map.outline;
-    // Only old code is left unread.
+    // Only old code is left out of the parse, so a function with a gap is not new.
     let is_all_read = outline.gaps_in(&outline.function(index).lines).is_empty();
     is_all_read && outline.body_lines(index).all(is_new) && outline.body_lines(index).any(counts)
 }
 
-/// From the attributes above it, or the call that it is an argument of, to the start of its body.
+/// The text from the attributes above a function, or from the call that it is passed to, to the start of its body.
 fn header(source: &Source<'_>, function: &Function) -> String {
     let outline = source.outline;
     let mut first = function.lines.start;
@@ -85,7 +86,7 @@ fn header(source: &Source<'_>, function: &Function) -> String {
     text_of(source, first..=last.unwrap_or(first))
 }
 
-/// Those of its decorators, its class, and the suites and conditions that it stands in.
+/// The text of the headers around a function: its decorators, its class, and the suites and conditions that hold it.
 fn headers_around(source: &Source<'_>, function: &Function) -> String {
     let statements = source.outline.outwards(function.signature);
     text_of(source, statements.flat_map(|statement| statement.lines.iter().copied()))

@@ -1,4 +1,4 @@
-//! The lines that ran in part, and what of them did not.
+//! Finds the lines that ran in part, and describes the parts that did not run.
 
 use super::report::{Answer, Report};
 use super::source::Source;
@@ -6,13 +6,14 @@ use crate::coverage::{FileCoverage, PieceKind};
 use crate::support::span::{self, Position, Span};
 use crate::support::text;
 
-/// Of one line's pieces. Only minified code has more.
+/// How many pieces of one line are examined. Only minified code has more.
 const MOST: usize = 100;
 const MOST_SHOWN: usize = 3;
 
 pub enum Ran {
     Never,
-    /// With each piece that did not, in words. There are none where the reports only count its branches.
+    /// Holds a description of each piece that did not run. There are none if the reports only count the line's
+    /// branches.
     InPart(Vec<String>),
     Wholly,
 }
@@ -22,7 +23,7 @@ enum Gap {
     /// A condition, and the value that it never had.
     Value(Span, bool),
     Code(Span),
-    /// The line that it never led to, or else the way out of its function.
+    /// A jump that never happened: to this line, or out of the function if None.
     Jump(Option<u32>),
 }
 
@@ -36,7 +37,7 @@ impl Gap {
     }
 }
 
-/// A piece never ran only if no report says that it did.
+/// How much of a line ran. A piece counts as missed only if no report says that it ran.
 pub fn find(reports: &[Report<'_>], sum: &FileCoverage, untestable: &[Span], number: u32) -> Ran {
     let running: Vec<_> =
         reports.iter().filter(|report| matches!(report.answer(number), Some(Answer::Ran(_)))).collect();
@@ -79,7 +80,7 @@ fn gaps(report: &Report<'_>, untestable: &[Span], number: u32) -> Vec<Gap> {
         gaps.extend(missed.filter_map(|piece| of_branch(source, piece.span, piece.kind)));
         gaps.extend(by_unrun_arms(report, number));
     }
-    // A condition that was never evaluated is told of as code.
+    // A condition that was never evaluated is described as code that never ran, and not by its missing values.
     gaps.retain(
         |gap| !matches!(gap, Gap::Value(condition, _) if source.starts_within(*condition, &report.places.unrun)),
     );
@@ -88,7 +89,8 @@ fn gaps(report: &Report<'_>, untestable: &[Span], number: u32) -> Vec<Gap> {
     gaps
 }
 
-/// The arm that a span on one line stands for. V8's take in the operator, and after a source map some brackets too.
+/// The arm that a span on one line stands for. V8's spans include the operator before the arm, and after a source map
+/// some brackets too.
 fn as_arm(source: &Source<'_>, span: Span) -> Option<Span> {
     let number = span.start.line;
     let has_words =
@@ -105,7 +107,7 @@ fn as_arm(source: &Source<'_>, span: Span) -> Option<Span> {
 fn of_branch(source: &Source<'_>, span: Span, kind: PieceKind) -> Option<Gap> {
     let number = span.start.line;
     let choices = source.outline.choices_in(number..number + 1).iter().filter(|choice| choice.condition.is_some());
-    // A source map may have shifted it a little.
+    // A source map may have shifted the span a little, so the nearest choice is taken.
     let nearest = choices.min_by_key(|choice| choice.start.column.abs_diff(span.start.column));
     match kind {
         PieceKind::Code | PieceKind::Block => None,
@@ -121,13 +123,15 @@ fn of_branch(source: &Source<'_>, span: Span, kind: PieceKind) -> Option<Gap> {
     }
 }
 
-/// llvm-cov takes a label, and the value of a switch with no `default`, for conditions.
+/// Whether a line starts a `switch` or one of its labels. llvm-cov reports each label as a condition, and also the
+/// value of a switch that has no `default`.
 fn is_of_switch(source: &Source<'_>, number: u32) -> bool {
     let first_word = text::words(source.line(number).as_bytes()).next();
     matches!(first_word, Some(b"switch" | b"case" | b"default"))
 }
 
-/// Of a `?:`, and in V8's reports of an `if` too, a report says only that an arm never ran.
+/// The values that a condition never had, deduced from the arms that never ran. For a `?:`, and in V8's reports for an
+/// `if` too, a report says only that an arm never ran.
 fn by_unrun_arms(report: &Report<'_>, number: u32) -> Vec<Gap> {
     let mut gaps = Vec::new();
     for choice in report.source.outline.choices_in(number..number + 1).iter().take(MOST) {
@@ -163,7 +167,7 @@ fn in_words(source: &Source<'_>, gap: Gap, number: u32) -> String {
     }
 }
 
-/// Those of an `if`, and not those of `(a) && (b)`.
+/// Strips the parentheses around a whole condition, as in `(a && b)`, but not those in `(a) && (b)`.
 fn without_parentheses(condition: &str) -> &str {
     let Some(inside) = condition.strip_prefix('(') else { return condition };
     let mut depth = 1;
@@ -173,6 +177,6 @@ fn without_parentheses(condition: &str) -> &str {
             return if offset + 1 == inside.len() { inside[..offset].trim() } else { condition };
         }
     }
-    // It was cut short.
+    // The quote was shortened, and lost its closing parenthesis.
     inside.trim_start()
 }

@@ -7,7 +7,7 @@ use super::source::Source;
 use crate::coverage::{FileCoverage, PieceKind};
 use crate::support::span::{self, Position, Span};
 
-/// A piece of a report, or an arm that the syntax has placed.
+/// A piece of a report, or an arm that `arms` has located, with its span in the text.
 #[derive(Debug, Clone, Copy)]
 pub struct Placed {
     pub span: Span,
@@ -22,9 +22,9 @@ impl Placed {
 }
 
 pub struct Places {
-    /// Each before those within it.
+    /// Sorted by start, with each piece before the pieces within it.
     all: Vec<Placed>,
-    /// The code that never ran. Joined.
+    /// The code that never ran. Sorted and apart from each other.
     pub unrun: Vec<Span>,
 }
 
@@ -42,7 +42,7 @@ impl Places {
                 is_hit: false,
             }));
         }
-        // Of two at one place, the one that ran comes last, and so stands.
+        // If two pieces have the same span, the one that ran comes last, and so wins.
         all.sort_by_key(|piece| (piece.span.start, Reverse(piece.span.end), piece.is_hit));
         Self { unrun: unrun(all.iter().filter(|piece| piece.is_code())), all }
     }
@@ -66,13 +66,14 @@ impl Places {
     }
 }
 
-/// At each point, the piece that started last speaks.
+/// The spans that never ran. Where pieces overlap, the one that started last decides.
 fn unrun<'a>(pieces: impl Iterator<Item = &'a Placed>) -> Vec<Span> {
     let mut sweep = Sweep::default();
     for piece in pieces {
         sweep.advance(piece.span.start);
         if piece.is_hit {
-            // A source map lost the end of this one, and it is likelier a neighbour than around it.
+            // A missed piece that reaches to the end of this line lost its real end in a source map. It more likely
+            // lies beside this piece than around it, so it is closed here.
             let line_end = Position::new(piece.span.start.line, Position::END_OF_LINE);
             sweep.open.pop_if(|open| !open.is_hit && open.span.end == line_end);
         }
@@ -86,7 +87,7 @@ fn unrun<'a>(pieces: impl Iterator<Item = &'a Placed>) -> Vec<Span> {
 #[derive(Default)]
 struct Sweep {
     at: Position,
-    /// The innermost last.
+    /// The pieces that hold the position `at`, the innermost last.
     open: Vec<Placed>,
     unrun: Vec<Span>,
 }

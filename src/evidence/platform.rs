@@ -1,4 +1,4 @@
-//! Code that one job cannot cover, since it stands under a test of the platform or the version.
+//! Finds code that a single CI job cannot cover, because it is under a check of the platform or the version.
 
 use std::sync::LazyLock;
 
@@ -13,7 +13,7 @@ const TESTS: &[&str] = &[
     r"RUBY_(VERSION|PLATFORM|ENGINE)|win_platform\?|PHP_(VERSION\w*|OS\w*)|DIRECTORY_SEPARATOR",
     r"cfg!\s*\(\s*(not\(|any\(|all\()?\s*(windows|unix|target_\w+)|#(un)?available|Build\.VERSION|SystemUtils\.IS_OS",
     r"OperatingSystem\.Is|IsOSPlatform",
-    // The names that projects give to the answer.
+    // The names that projects give to the result of such a check.
     r"\b_?(IS_|ON_)?(WIN|WIN32|WINDOWS|MACOS|DARWIN|LINUX|PYPY|JRUBY|PY_?[23]\w*)\b",
     r"\b(is|on|Is)_?(?i:win|win32|windows|mac|macos|darwin|linux|pypy|jruby)\b|\b(jruby|windows)\?",
 ];
@@ -22,7 +22,7 @@ static ANY_TEST: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(&format!(
 
 pub struct Tests<'a> {
     source: &'a Source<'a>,
-    /// Whether each condition that has been read is one, by its first line.
+    /// Whether each condition read so far is a platform check, by the condition's first line.
     known: Map<u32, bool>,
 }
 
@@ -31,6 +31,7 @@ impl<'a> Tests<'a> {
         Self { source, known: Map::default() }
     }
 
+    /// Whether a line is under a condition that checks the platform or the version.
     pub fn stand_over(&mut self, number: u32) -> bool {
         let source = self.source;
         let is_test =

@@ -1,4 +1,4 @@
-//! Which record stands for a line.
+//! Finds the record that stands for a line, since many lines have no record of their own.
 
 use std::cell::RefCell;
 
@@ -18,7 +18,8 @@ impl<'a> Records<'a> {
         Self { outline, coverage, recorded: RefCell::default() }
     }
 
-    /// The line whose record speaks for this one: itself, or one of its statement, or that of the arm which it labels.
+    /// The line whose record applies to this line. That is the line itself, another line of its statement, or for a
+    /// label, the first statement below it.
     pub fn speaking_for(&self, number: u32) -> Option<u32> {
         if self.coverage.line(number).is_some() {
             return Some(number);
@@ -26,7 +27,8 @@ impl<'a> Records<'a> {
         self.of_statement(number).or_else(|| self.of_label(number))
     }
 
-    /// The line that this one counts with. A row of data counts with its statement, though it has a record.
+    /// The line that this line counts with. A row of data counts with its statement, even if it has a record of its
+    /// own.
     pub fn counting_for(&self, number: u32) -> Option<u32> {
         let statement = self.outline.line(number).statement;
         let is_row = statement.is_some_and(|index| is_row(self.outline, index, number));
@@ -60,7 +62,8 @@ fn is_row(outline: &Outline, statement: u32, number: u32) -> bool {
     is_continuation && !line.is_shared && (line.is_data || outline.line(number - 1).ends_in_string)
 }
 
-/// A record on a line that a callback shares may be the callback's, and say nothing of the statement around it.
+/// The lines whose records stand for a statement. A record on a line shared with a callback may be the callback's, and
+/// then says nothing about the statement around it.
 fn recorded_lines(outline: &Outline, coverage: &FileCoverage, index: u32) -> Vec<u32> {
     let statement = outline.statement(index);
     let mut recorded = statement.lines.to_vec();

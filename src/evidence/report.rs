@@ -1,4 +1,5 @@
-//! What one report says of a line. Each is asked by itself, so that a further report never uncovers code.
+//! What one report says about a line. Each report is asked separately, so that adding a report never turns covered code
+//! into missed code.
 
 use std::ops::Range;
 
@@ -12,7 +13,7 @@ use crate::coverage::{FileCoverage, Ratio};
 use crate::support::Map;
 use crate::syntax::{Block, Function};
 
-/// Of several reports' answers, the least stands.
+/// The variants are ordered best first. Among several reports' answers, the best one wins.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Answer {
     Ran(Basis),
@@ -92,8 +93,8 @@ impl<'a> Report<'a> {
         }
     }
 
-    /// Why a line that only leads to other code must have run. Few tools record such lines, so where one calls it missed,
-    /// another may have no answer of its own.
+    /// Evidence that a line ran because the code that it leads to ran, as for an `else` or a function's header. Few
+    /// tools record such lines, so when one report calls the line missed, another may have no direct answer.
     pub fn shows_by_what_follows(&self, number: u32) -> Option<Basis> {
         let outline = self.source.outline;
         let line = outline.line(number);
@@ -103,7 +104,7 @@ impl<'a> Report<'a> {
         let index = line.statement?;
         let statement = outline.statement(index);
         let has_no_answer = self.answer(number).is_none();
-        // A `default` with a record of 0 was not chosen, though the label above it may lead to its statement.
+        // A `default` with a record of 0 was not chosen, even if the label above it falls through to its statement.
         let next = if line.only_opens && (statement.opens != Block::Case || has_no_answer) {
             outline.first_within(index)?
         } else if statement.is_inert && !statement.is_label && has_no_answer {
@@ -142,7 +143,8 @@ impl<'a> Report<'a> {
         }
     }
 
-    /// After a source map, the only record of `f = () =>` and the expression below it may be on the first line.
+    /// The answer for an unrecorded line in an arrow function's expression body. After a source map, the only record of
+    /// `f = () =>` and the expression below it may be on the first line.
     fn of_expression_body(&self, number: u32) -> Option<Answer> {
         let index = self.source.outline.line(number).starts_in?;
         let function = self.source.outline.function(index);
@@ -155,9 +157,9 @@ impl<'a> Report<'a> {
         }
     }
 
-    /// Whether a line's statement has a hit that can be no other statement's.
+    /// Whether a line's statement has a hit that cannot belong to any other statement.
     fn statement_ran(&self, number: u32) -> bool {
-        /// A statement's first lines and its last are where tools record it. Its rows may be thousands.
+        /// Tools record a statement on its first or last lines, and it may have thousands of rows between them.
         const AT_EACH_END: usize = 20;
         let outline = self.source.outline;
         let Some(index) = outline.line(number).statement else { return false };
@@ -171,7 +173,8 @@ impl<'a> Report<'a> {
         outline.line(number).owner == Some(index) && ends.any(|&other| self.is_hit(other) && is_own(other))
     }
 
-    /// Whether a line is a label whose hit is only its switch's, since the first statement below it was missed.
+    /// Whether a line is a label whose hit only repeats its switch's count, as shown by a miss on the first statement
+    /// below it.
     fn labels_missed_arm(&self, number: u32) -> bool {
         let outline = self.source.outline;
         let line = outline.line(number);

@@ -1,5 +1,5 @@
-//! The reports' function records, as the functions of the source. A compiler may make several of one: a template's
-//! instances, or a destructor's variants.
+//! Maps the reports' function records to the functions in the source. A compiler may make several records for one
+//! function, such as a template's instances or a destructor's variants.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +11,8 @@ use crate::coverage::{Function, Ratio};
 use crate::support::{ranges, symbol};
 use crate::syntax;
 
-/// Those that may be changed, since they or their source functions hold one of the sorted `lines`.
+/// The reported functions that may be changed: their records, or their functions in the source, hold one of the sorted
+/// `lines`.
 pub fn around(lines: &[u32], source: &Source<'_>, inputs: Inputs<'_>) -> Vec<Function> {
     let changed: Vec<&syntax::Function> =
         source.outline.functions_holding(lines).map(|(_, function)| function).collect();
@@ -25,7 +26,8 @@ pub fn around(lines: &[u32], source: &Source<'_>, inputs: Inputs<'_>) -> Vec<Fun
     functions
 }
 
-/// Two tools name one function differently, and the sum then has both. For each line, the best list that has no such twins.
+/// The function records that start on each line. If two tools name one function differently, the merged coverage has it
+/// twice, so each line gets the best-covered list that has no such duplicates.
 fn by_line(inputs: Inputs<'_>) -> BTreeMap<u32, Vec<&Function>> {
     let ratio = |functions: &[&Function]| Ratio::count(functions.iter().map(|function| function.hits > 0));
     let mut best: BTreeMap<u32, Vec<&Function>> = BTreeMap::new();
@@ -57,7 +59,8 @@ fn as_written(records: &[&Function], source: &Source<'_>) -> Vec<Function> {
         .map(|(_, function)| function)
         .filter(|function| starts_at(function, start))
         .collect();
-    // A thunk and a clone have names of their own, so where the source has one function, no name is compared.
+    // Thunks and clones have names of their own, so if the source has one function here, all records are merged
+    // whatever their names.
     let is_all_one = source.language.has_function_variants && written.len() == 1;
     let mut joined: BTreeMap<CompactString, Function> = BTreeMap::new();
     for &record in records {

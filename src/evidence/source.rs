@@ -23,7 +23,7 @@ impl<'a> Source<'a> {
         self.lines.get((number as usize).wrapping_sub(1)).copied().unwrap_or_default()
     }
 
-    /// Some columns of a line, less its indentation and the comments at its ends.
+    /// The text in some columns of a line, without the line's indentation and the comments at its ends.
     pub fn code(&self, number: u32, columns: Range<u32>) -> &'a [u8] {
         let text = self.line(number).as_bytes();
         let tokens = Some(self.outline.line(number).columns()).filter(|tokens| !tokens.is_empty());
@@ -32,14 +32,15 @@ impl<'a> Source<'a> {
         text.get(columns.start.max(tokens.start) as usize..end).unwrap_or_default()
     }
 
-    /// Whether they hold more than operators and brackets.
+    /// Whether these columns of a line hold more than operators and brackets.
     pub fn has_code(&self, number: u32, columns: Range<u32>) -> bool {
         let code = self.code(number, columns);
         let is_of_value = |byte: &u8| text::is_word(*byte) || !byte.is_ascii() || b"\"'`".contains(byte);
         code.iter().any(is_of_value) || matches!(code.trim_ascii(), b"[]" | b"{}")
     }
 
-    /// The one of these joined spans in which a line's code starts, if none of that lies outside them.
+    /// The span in which a line's code starts, provided that all of the line's code lies within `spans`. The spans must
+    /// be sorted and apart from each other.
     pub fn around_line(&self, number: u32, spans: &[Span]) -> Option<Span> {
         self.around(number, 0..Position::END_OF_LINE, spans)
     }
@@ -48,7 +49,7 @@ impl<'a> Source<'a> {
         span.lines().find(|&number| self.has_code(number, span.columns_on(number)))
     }
 
-    /// Whether the code with which a span starts, up to the end of that line, lies within these joined spans.
+    /// Whether the first line of code in `span` lies within `spans`, which must be sorted and apart from each other.
     pub fn starts_within(&self, span: Span, spans: &[Span]) -> bool {
         self.first_line_of_code(span)
             .is_some_and(|number| self.around(number, span.columns_on(number), spans).is_some())
@@ -82,9 +83,10 @@ impl<'a> Source<'a> {
         text::shorten(&(words.join(" ") + more), LONGEST).into_owned()
     }
 
-    /// A column that was lost is the end of its line, and nothing lies beyond the end of the text.
+    /// Converts a report's point to a position in bytes. An unknown column becomes the end of its line, and a line past
+    /// the end of the text is clamped.
     pub fn position(&self, point: Point) -> Position {
-        /// Only minified code has longer lines, and to count along each for every piece would take minutes.
+        /// Only minified code has longer lines, and counting characters along them for every piece would take minutes.
         const LONGEST_COUNTED: usize = 5000;
         let line = self.line(point.line);
         let must_count = || line.len() <= LONGEST_COUNTED && !line.is_ascii();

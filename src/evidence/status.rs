@@ -6,7 +6,7 @@ use crate::syntax::{Kind, Outline};
 pub enum LineStatus {
     NotCode(Kind),
     Test,
-    /// The policy takes it for old code, by its origin.
+    /// The line's origin makes it old code under the policy.
     Old,
     /// An abstract method, or code that says it cannot be reached.
     NothingToTest,
@@ -15,14 +15,14 @@ pub enum LineStatus {
     Excluded(Exclusion),
     /// A function's header that was hit, with nothing to show that the function ran.
     Defined,
-    /// No report says anything of it.
+    /// No report says anything about the line.
     Unrecorded,
-    /// It is code that runs, and the compiler's records of it are missing or known to be wrong.
+    /// The line is executable code, but the compiler's records of it are missing or known to be wrong.
     Unmeasured(BlindSpot),
     Counts(Count),
 }
 
-/// A kind of code of which some compilers record nothing, or nothing that can be trusted.
+/// A kind of code for which some compilers record nothing, or nothing that can be trusted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum BlindSpot {
     MacroBody,
@@ -42,37 +42,38 @@ pub enum BlindSpot {
 pub enum Exclusion {
     Marker,
     Pragma,
-    /// Its tool records every statement that the settings do not exclude, and has no record of it.
+    /// The tool records every statement that its settings do not exclude, and it has no record of this one.
     Settings,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Count {
-    /// The lines that share this, and `ran`, count as one.
+    /// The line that this line counts with. Lines with the same `with` and `ran` count as one.
     pub with: u32,
     pub ran: bool,
     pub basis: Basis,
 }
 
-/// What shows that a line ran, or that it did not. The plainest first.
+/// The evidence that a line ran, or that it did not. The most direct evidence is listed first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Basis {
-    /// Its own, or the one that stands for it.
+    /// The line's own record, or the record that stands for it.
     Record,
-    /// It lies in an arm, a range or a function's body that never ran, and that starts on this line.
+    /// The line lies in an arm, a range or a function's body that never ran. The number is where that code starts.
     Unrun(u32),
-    /// It is the header of its function, or the whole body.
+    /// The line is the header or the whole body of a function, and the report shows whether that function ran.
     Function,
-    /// Its statement ran, and does not skip it.
+    /// The line's statement ran, and cannot skip this line.
     Statement,
-    /// It is the first statement of an arm whose branch was taken.
+    /// The line is the first statement of an arm whose branch was taken.
     Branch,
-    /// It only leads to a statement that ran.
+    /// The line only leads to another statement, as `else` does, and that statement ran.
     Next,
 }
 
-/// The lines whose branches change with a line: its own, that of the record that it counts with, and where each
-/// expression around it starts within its statement, since Istanbul puts a condition's branches there.
+/// The lines whose branches count as changed when this line changes. They are the line itself, the line that it counts
+/// with, and the first line of each expression around it within its statement, since Istanbul puts a condition's
+/// branches there.
 pub(super) fn branch_lines(outline: &Outline, number: u32, status: LineStatus) -> Vec<u32> {
     let mut lines = vec![number];
     let LineStatus::Counts(Count { with, basis, .. }) = status else { return lines };

@@ -14,7 +14,7 @@ const LONGEST_LINE: usize = 200;
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Survivor {
     pub line: u32,
-    /// "`kilos > 20` became `kilos >= 20`, and no test failed".
+    /// For example, "`kilos > 20` became `kilos >= 20`, and no test failed".
     pub description: String,
     /// The line's text, without its indentation.
     #[serde(default)]
@@ -53,7 +53,7 @@ fn replaced(source: &Source<'_>, span: Span, new: &str) -> String {
     if old.is_empty() {
         return if new.is_empty() { "code was removed".into() } else { format!("code became {}", quoted(&new)) };
     }
-    // An operator alone would not say which of the line's it is.
+    // An operator is quoted with its operands, since the line may have the same operator more than once.
     if span.end.line == line && !source.has_code(line, span.columns_on(line)) {
         let reach = LONGEST_LINE as u32;
         let before = text::decode(source.code(line, span.start.column.saturating_sub(reach)..span.start.column));
@@ -114,7 +114,7 @@ fn operand_length(characters: impl Iterator<Item = char>, opening: &str, closing
     length
 }
 
-/// Drops the words with which both start, but the last few, so that a short quote still shows how they differ.
+/// Drops the words that both texts start with, except the last few, so that a short quote still shows how they differ.
 fn from_their_difference(old: &str, new: &str) -> (String, String) {
     const KEPT: usize = 2;
     let shared = old.split(' ').zip(new.split(' ')).take_while(|(a, b)| a == b).count();
@@ -129,7 +129,7 @@ fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-/// A backtick within it would end the quote.
+/// Puts code between backticks. Backticks within the code become `'`, since they would end the quote.
 fn quoted(code: &str) -> String {
     format!("`{}`", text::shorten(&one_line(code).replace('`', "'"), LONGEST_QUOTE))
 }
