@@ -15,16 +15,17 @@ pub struct FileCoverage {
     pub tallies: Vec<Tally>,
     pub functions: Vec<Function>,
     pub checksums: Vec<LineChecksum>,
-    /// In no order. They are kept for changed files alone.
+    /// These are not sorted, and are kept only for changed files.
     pub pieces: Vec<Piece>,
-    /// The lines that V8 hit, by which its branches are merged.
+    /// The lines that ran according to V8. Merging V8's branches needs them; see `v8.rs`.
     pub reached_by_v8: Vec<Range<u32>>,
-    /// The lines that SimpleCov calls no code. A suite that never loaded the file guesses, and calls some of them missed.
+    /// The lines that SimpleCov says are not code. A suite that never loaded the file has to guess which lines are
+    /// code, and reports some of these as missed.
     pub not_code: Vec<Range<u32>>,
-    /// All of it is from gcov's counters, which stand on the compiler's blocks and not on regions of the text.
+    /// Whether all the records come from gcov, which counts the compiler's basic blocks and not regions of the text.
     pub is_gcovs: bool,
-    /// Lines and branches that the tool's own figures leave out, so they count for changed code and for no total.
-    /// They are kept for changed files alone.
+    /// Lines and branches that the tool's own figures leave out. They count for changed code but not in any total, and
+    /// are kept only for changed files.
     pub extra: Option<Box<FileCoverage>>,
 }
 
@@ -38,7 +39,7 @@ fn arm_ratio(arms: &[Arm]) -> Ratio {
     Ratio::count(arms.iter().map(|arm| arm.hits > 0))
 }
 
-/// Of several formats' functions, those with the best ratio.
+/// Takes one list of functions for each format, and returns the list with the best ratio.
 fn best_of<'a>(formats: impl Iterator<Item = &'a [Function]>) -> &'a [Function] {
     let ratio = |functions: &[Function]| Ratio::count(functions.iter().map(|function| function.hits > 0));
     formats.max_by(|a, b| ratio(a).rank(ratio(b))).unwrap_or_default()
@@ -79,7 +80,7 @@ impl FileCoverage {
         }
     }
 
-    /// Whether it has any of what serves changed code alone.
+    /// Whether the file has pieces or extra records, which only the check of changed code uses.
     pub fn has_details(&self) -> bool {
         !self.pieces.is_empty() || self.extra.is_some()
     }
@@ -89,7 +90,7 @@ impl FileCoverage {
         self.extra = None;
     }
 
-    /// Its records and the extra ones together.
+    /// The file's records, with the extra lines and branches merged in.
     pub fn with_extra(&self) -> Cow<'_, Self> {
         let Some(extra) = &self.extra else { return Cow::Borrowed(self) };
         let mut all = Self { extra: None, ..self.clone() };
@@ -98,7 +99,7 @@ impl FileCoverage {
         Cow::Owned(all)
     }
 
-    /// A run that never entered the file says nothing against the other's pieces.
+    /// If only one of the two runs hit a line of the file, that run's pieces are kept as they are.
     fn merge_pieces(&mut self, other: &mut Self) {
         if self.pieces.is_empty() && other.pieces.is_empty() {
             return;
@@ -113,7 +114,8 @@ impl FileCoverage {
         }
     }
 
-    /// Leaves in `other` only the sum of both sides' V8 branches, and its own others.
+    /// If both sides have V8 branches, takes them out of both and puts their sum in `other`, for the caller to merge
+    /// with the remaining branches.
     fn merge_v8(&mut self, other: &mut Self) {
         let is_v8 = |arm: &mut Arm| arm.origin == Origin::V8;
         let has_v8 = |file: &Self| file.arms.iter().any(|arm| arm.origin == Origin::V8);
@@ -127,7 +129,7 @@ impl FileCoverage {
         line_ranges::merge(&mut self.reached_by_v8, std::mem::take(&mut other.reached_by_v8));
     }
 
-    /// Takes its branches for V8's. The records are normalized.
+    /// Marks all the file's branches as V8's, and notes which lines ran. The records must be normalized.
     pub fn mark_as_v8(&mut self) {
         for arm in &mut self.arms {
             arm.origin = Origin::V8;
@@ -137,7 +139,7 @@ impl FileCoverage {
         }
     }
 
-    /// Each such line must be below the last.
+    /// Lines must be marked in ascending order.
     pub fn mark_as_not_code(&mut self, line: u32) {
         line_ranges::push(&mut self.not_code, line);
     }
@@ -167,7 +169,7 @@ impl FileCoverage {
         arms_on(&self.arms, line)
     }
 
-    /// Drops the lines, branches and functions below line `last`.
+    /// Drops the lines, branches and functions that come after line `last`.
     pub fn cut_after(&mut self, last: u32) {
         cut_while(&mut self.lines, |line| line.number > last);
         cut_while(&mut self.arms, |arm| arm.line > last);
@@ -191,7 +193,8 @@ impl FileCoverage {
         }
     }
 
-    /// Each line's branches, from the format with the best ratio there; with their arms, unless that is a tally.
+    /// Each line that has branches, with the ratio and the arms of the format that has the best ratio there. The arms
+    /// are empty where the best is a tally.
     pub fn branches(&self) -> impl Iterator<Item = (u32, Ratio, &[Arm])> {
         let mut arms = self.arms.chunk_by(|a, b| a.line == b.line).peekable();
         let mut tallies = self.tallies.iter().peekable();
@@ -213,7 +216,8 @@ impl FileCoverage {
     pub fn counted_functions(&self) -> impl Iterator<Item = &Function> {
         let first_placed = self.functions.partition_point(|function| function.start == 0);
         let (unplaced, placed) = self.functions.split_at(first_placed);
-        // Functions with no line cannot be matched with another format's, which are most likely the same ones.
+        // Functions with no line cannot be matched with another format's functions, which are most likely the same
+        // ones. So they count only if no other format has functions with lines.
         let is_alone = |of_format: &&[Function]| placed.iter().all(|function| function.origin == of_format[0].origin);
         let best_unplaced = best_of(by_format(unplaced).filter(is_alone));
         let by_line = placed.chunk_by(|a, b| a.start == b.start);

@@ -1,8 +1,8 @@
-//! Sets of lines, as sorted runs that lie apart.
+//! Sets of lines, as sorted ranges that do not touch or overlap.
 
 use std::ops::Range;
 
-/// Adds a line that is below all the others.
+/// Adds a line, whose number must be higher than all those in the set.
 pub fn push(ranges: &mut Vec<Range<u32>>, line: u32) {
     match ranges.last_mut() {
         Some(last) if last.end == line => last.end += 1,

@@ -24,7 +24,7 @@ pub use piece::{Column, Piece, PieceKind, Point};
 pub use ratio::{Metric, PerMetric, Percent, Ratio, Totals};
 pub use records::{Arm, Function, Line, LineChecksum, Origin, Tally};
 
-/// Files and their coverage. `P` says whose paths they are: a report's or git's.
+/// Files and their coverage. `P` is the kind of path: `ReportedPath` or `RepoPath`.
 #[derive(Debug, Clone)]
 pub struct Coverage<P> {
     /// Entries are large, and this map keeps them in one vector, with no empty slots.

@@ -5,17 +5,17 @@ use serde::{Deserialize, Serialize};
 use super::piece::Point;
 use super::records::LineChecksum;
 
-/// Best first.
+/// The variants are ordered from the best result to the worst.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum MutantStatus {
     Detected,
-    /// It ran, and no test failed.
+    /// The tests ran with the mutant, and none failed.
     Survived,
-    /// The tool found no test that reaches it.
+    /// The tool found no test that reaches the mutant.
     NotCovered,
-    /// It did not build, or could not be run.
+    /// The mutant did not build, or could not be run.
     Unviable,
-    /// The user told the tool to pass it over.
+    /// The user told the tool to skip the mutant.
     Ignored,
 }
 
@@ -28,9 +28,9 @@ impl MutantStatus {
 /// What was done to the code.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Mutation {
-    /// The text that took its place. Empty for a deletion.
+    /// The text that replaced the code. It is empty for a deletion.
     Replacement(String),
-    /// A function only returns this value.
+    /// The function's body was replaced by one that only returns `value`.
     Body { function: String, value: String },
     /// In the tool's words, such as "negated conditional".
     Described(String),
@@ -39,16 +39,16 @@ pub enum Mutation {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Mutant {
     pub start: Point,
-    /// The first place after it.
+    /// The position just past the mutated code.
     pub end: Point,
     pub mutation: Mutation,
-    /// Tells apart a line's like mutants, in a format that has no columns.
+    /// Tells apart mutants with the same line and description, in a format that has no columns (PIT's).
     pub instruction: u32,
     pub status: MutantStatus,
 }
 
 impl Mutant {
-    /// The same in every run on one text, which a tool's own ids are not.
+    /// A key that is the same in every run on the same source text. The tools' own ids are not.
     pub fn identity(&self) -> (Point, Point, &Mutation, u32) {
         (self.start, self.end, &self.mutation, self.instruction)
     }
@@ -58,7 +58,7 @@ impl Mutant {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct MutatedFile {
     pub mutants: Vec<Mutant>,
-    /// As much of the mutated text as the report holds.
+    /// Checksums of the source lines that the report quotes, which may be only some of the file's.
     pub checksums: Vec<LineChecksum>,
 }
 

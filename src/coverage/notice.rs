@@ -1,4 +1,4 @@
-//! Something that the user should know, and that is no verdict.
+//! Notices: messages that the user should see, but that are not a pass or a fail.
 
 use serde::{Deserialize, Serialize};
 

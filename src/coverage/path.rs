@@ -19,7 +19,7 @@ impl From<String> for ReportedPath {
     }
 }
 
-/// A path as git spells it, from the repository's root: a file's one identity.
+/// A path as git spells it, from the repository's root. Each file has exactly one.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct RepoPath(Arc<str>);
 

@@ -1,4 +1,4 @@
-//! What a report says of less than a line, or of a stretch that starts and ends within lines.
+//! Coverage that is finer than a line: statements, arms, regions and conditions, with their columns.
 
 /// Lines count from 1, and columns from 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -10,24 +10,24 @@ pub struct Point {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Column {
     Bytes(u32),
-    /// As JavaScript counts.
+    /// UTF-16 code units, as JavaScript counts them.
     Utf16(u32),
     Characters(u32),
-    /// A source map has lost it.
+    /// The report gives no column, for example because a source map lost it.
     Unknown,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum PieceKind {
-    /// A statement, an arm or a region. One within another has its own count.
+    /// A statement, an arm or a region. A piece that is nested in another has its own count.
     Code,
-    /// One of Go's. Those of one text never overlap, and lie within its functions.
+    /// A block of a Go profile. The blocks of one version of a file never overlap, and all lie within functions.
     Block,
-    /// How often a condition had this value.
+    /// A condition, which is hit if it ever had this value.
     Condition(bool),
-    /// The same, where the piece is the whole `if`.
+    /// Like `Condition`, but the piece spans the whole `if` statement.
     If(bool),
-    /// How often its line led to this one, or else out of its function.
+    /// A jump from the piece's line to this line, or out of the function for None.
     Jump(Option<u32>),
 }
 
@@ -40,7 +40,7 @@ pub struct Piece {
 }
 
 impl Point {
-    /// A number that is out of range places nothing in any file.
+    /// A line number that is out of range is clamped to one that lies past the end of any file.
     pub fn new(line: u64, column: Column) -> Self {
         Self { line: line.try_into().unwrap_or(u32::MAX - 1).min(u32::MAX - 1), column }
     }
@@ -57,7 +57,7 @@ impl Column {
 }
 
 impl Piece {
-    /// One that was never made.
+    /// A jump that was never taken. `to` is None for a jump out of the function.
     pub fn missed_jump(from: u64, to: Option<u64>) -> Self {
         let start = Point::new(from, Column::Bytes(0));
         let to = to.map(|line| Point::new(line, Column::Unknown).line);
@@ -69,7 +69,8 @@ impl Piece {
     }
 }
 
-/// Of two runs over one file. Some tools list only what differs, so a miss stands only where both have it.
+/// Merges the pieces of two runs over one file. Some tools list a piece only where its count differs from that of the
+/// code around it, so a piece stays missed only if both runs list it as missed.
 pub fn merge(ours: &mut Vec<Piece>, mut theirs: Vec<Piece>) {
     ours.sort_by_key(Piece::key);
     theirs.sort_by_key(Piece::key);

@@ -1,4 +1,4 @@
-//! Counts, and limits on them, compared exactly.
+//! Coverage ratios and percentage limits, compared exactly and not as floats.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -32,7 +32,7 @@ impl Ratio {
         self.total.saturating_sub(self.covered)
     }
 
-    /// Hundredths of a percent, rounded down. There is none for 0 of 0.
+    /// The ratio in hundredths of a percent, rounded down. None for 0 of 0.
     pub fn hundredths(self) -> Option<u32> {
         (u128::from(self.covered.min(self.total)) * 10_000).checked_div(self.total.into()).map(|value| value as u32)
     }
@@ -48,7 +48,7 @@ impl Ratio {
         (needed as u64).saturating_sub(self.covered)
     }
 
-    /// How many more must be covered to come within `points` of the share that `other` has. There is none to 0 of 0.
+    /// How many more must be covered to come within `points` of `other`'s percentage. None if `other` is 0 of 0.
     pub fn shortfall_from(self, other: Self, points: Percent) -> Option<u64> {
         let scaled = |count: u64, by: u64| u128::from(count) * u128::from(by);
         if other.total == 0 {
@@ -60,7 +60,7 @@ impl Ratio {
         Some((needed as u64).saturating_sub(self.covered))
     }
 
-    /// Orders by share, then by size, so that the better of two is the same whichever came first.
+    /// Orders by percentage and then by total, so that the better of two ratios does not depend on which came first.
     pub fn rank(self, other: Self) -> Ordering {
         let scaled = |a: Self, b: Self| u128::from(a.covered) * u128::from(b.total);
         scaled(self, other).cmp(&scaled(other, self)).then(self.total.cmp(&other.total))
@@ -129,12 +129,13 @@ impl Percent {
     pub const ZERO: Self = Self(0);
     pub const ALL: Self = Self(Self::WHOLE);
 
-    /// Never below 0.
+    /// Subtracts `points`, and stops at 0.
     pub fn minus(self, points: Self) -> Self {
         Self(self.0.saturating_sub(points.0))
     }
 
-    /// Above 0 and below 1: probably a fraction, as some tools take.
+    /// Whether the value is above 0 and below 1. The user then probably meant a fraction, such as 0.8 for 80%, which
+    /// some other tools take.
     pub fn looks_like_a_fraction(self) -> bool {
         (1..Self::ONE).contains(&self.0)
     }

@@ -19,20 +19,21 @@ impl Line {
     }
 }
 
-/// The format that a branch or function came from. Formats number and name them differently, so theirs never add up.
+/// The format that a branch or function came from. Each format numbers and names them differently, so records of two
+/// formats are never added together.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Origin(pub u8);
 
 impl Origin {
-    /// Of V8's branches, in whichever format.
+    /// V8's branches, whichever format they came in.
     pub const V8: Self = Self(u8::MAX);
-    /// Of a template's branches in llvm-cov's JSON, summed over its instances.
+    /// A template's branches in llvm-cov's JSON, summed over its instances.
     pub const ALL_INSTANCES: Self = Self(u8::MAX - 1);
-    /// Of the branches in a coroutine's body, which gcov leaves out.
+    /// The branches in a coroutine's body, which gcov leaves out.
     pub const COROUTINE: Self = Self(u8::MAX - 2);
 }
 
-/// One way out of a branch, which other reports of the same format can name too.
+/// One way out of a branch. Its `block` and `index` identify it in other reports of the same format too.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Arm {
     pub line: u32,
@@ -40,13 +41,13 @@ pub struct Arm {
     pub block: u32,
     pub index: u32,
     pub exception: bool,
-    /// A report may say how many of a file's missed branches can never be taken, and not which. So many are marked,
-    /// and left out of the totals. On its own line each still counts, since it may be a real miss.
+    /// A report may say how many of a file's missed branches can never be taken, but not which. That many arms get this
+    /// mark, and are left out of the totals. A marked arm still counts on its own line, since it may be a real miss.
     pub is_discounted: bool,
     pub hits: u64,
 }
 
-/// Those of one line, from arms that are sorted.
+/// The arms on one line. `arms` must be sorted.
 pub fn arms_on(arms: &[Arm], line: u32) -> &[Arm] {
     let rest = &arms[arms.partition_point(|arm| arm.line < line)..];
     &rest[..rest.partition_point(|arm| arm.line == line)]
@@ -68,7 +69,8 @@ impl Tally {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Function {
-    /// 0 where the report gives no line. Such a function counts in totals, and is never changed.
+    /// The first line, or 0 where the report gives none. A function with no line counts in totals, but never as
+    /// changed.
     pub start: u32,
     /// Equal to `start` where the span is unknown.
     pub end: u32,
@@ -77,7 +79,8 @@ pub struct Function {
     pub hits: u64,
 }
 
-/// What a source line read when the report was made: the start of its MD5, the digest that lcov records.
+/// The checksum of a source line's text when the report was made: the first four bytes of its MD5, which is the digest
+/// that lcov records.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct LineChecksum {
     pub line: u32,
@@ -85,7 +88,7 @@ pub struct LineChecksum {
 }
 
 impl LineChecksum {
-    /// Stands for a digest where the file had ended.
+    /// Used in place of a digest, to say that the file ended before this line.
     pub const NO_SUCH_LINE: u32 = 0;
 
     pub fn digest_of(text: &[u8]) -> u32 {
@@ -165,8 +168,8 @@ pub fn normalize<R: Record>(records: &mut Vec<R>) {
     fit(records);
 }
 
-/// Shrinking in place leaves a small gap after each file's records. Whatever is allocated later would be scattered over
-/// those, and slow to reach, so a short list moves instead.
+/// Frees spare capacity. Shrinking in place would leave a small gap after each file's records, and later allocations
+/// would be scattered over those gaps and slow to reach. So a short list is moved to a new allocation instead.
 fn fit<R>(records: &mut Vec<R>) {
     const SHORT: usize = 1024;
     if records.len() > SHORT {

@@ -1,5 +1,5 @@
-//! V8's branches. It lists a range only where its count differs from that of the code around it, so two runs number one
-//! branch differently, and a branch that was always taken is not listed at all.
+//! Merges V8's branches. V8 lists a range only where its count differs from that of the code around it. So two runs
+//! number one branch differently, and a branch that was always taken is not listed at all.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use super::records::{Arm, Origin, arms_on};
 pub struct Run<'a> {
     /// Sorted by line.
     pub arms: &'a [Arm],
-    /// The lines that it hit. Sorted, and apart from each other.
+    /// The lines that the run hit, as sorted ranges that do not overlap.
     pub reached: &'a [Range<u32>],
 }
 
@@ -18,19 +18,21 @@ impl Run<'_> {
         super::line_ranges::contains(self.reached, line)
     }
 
-    /// How many of the branches that `other` lists on a line it missed. None if it never got there.
+    /// How many branches this run missed on a line where it or `other` lists some. None if this run lists none there
+    /// and never reached that code.
     fn missed(&self, line: u32, other: &Self) -> Option<usize> {
         let own = arms_on(self.arms, line);
         if !own.is_empty() {
             return Some(own.iter().filter(|arm| arm.hits == 0).count());
         }
-        // A range that runs on below its first line is told by the next line, which is wholly its own.
+        // If `other` hit this line but not the next, its missed range continues onto the next line. That line lies
+        // wholly within the range, so it shows whether this run entered the range.
         let runs_on = other.has_reached(line) && !other.has_reached(line + 1);
         self.has_reached(if runs_on { line + 1 } else { line }).then_some(0)
     }
 }
 
-/// Each line has as many branches as either run lists there, and misses no more of them than either did.
+/// Each line gets the larger of the two runs' numbers of branches, and the smaller of their numbers of misses.
 pub fn merge(ours: &Run<'_>, theirs: &Run<'_>) -> Vec<Arm> {
     let mut lines: Vec<u32> = ours.arms.iter().chain(theirs.arms).map(|arm| arm.line).collect();
     lines.sort_unstable();
