@@ -21,7 +21,7 @@ pub fn versions_of(stem: &str) -> Vec<PathBuf> {
     names.filter_map(|name| which::which(name).ok()).collect()
 }
 
-/// The 12 of `gcov-12`, and of MacPorts' `gcov-mp-12`.
+/// The major version in a program's name: 12 for `gcov-12`, and for MacPorts' `gcov-mp-12`.
 fn version_in(name: &str, stem: &str) -> Option<u32> {
     let version = name.strip_prefix(stem)?.strip_prefix('-')?.trim_start_matches("mp-");
     let major = version.split('.').next()?;

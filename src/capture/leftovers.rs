@@ -1,11 +1,12 @@
-//! What gcov's units and LLVM's programs have in common, once an earlier build has left them behind.
+//! Helpers for both gcov units and LLVM programs that an earlier build left behind.
 
 use std::path::Path;
 
 use crate::coverage::{Code, Notice};
 use crate::support::text;
 
-/// Whether a source was deleted from a checkout here. A path of another machine or of a toolchain was never in one.
+/// Whether a source was deleted from a checkout on this machine. A missing path outside any checkout, such as another
+/// machine's or a toolchain's, does not count as deleted.
 pub fn is_gone(source: &Path) -> bool {
     source.is_absolute() && !source.is_file() && source.ancestors().any(|folder| folder.join(".git").exists())
 }

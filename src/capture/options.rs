@@ -1,11 +1,11 @@
-//! What a capture is given, and where its files go.
+//! The options of a capture, and the callback that receives its files.
 
 use std::path::PathBuf;
 
 use crate::coverage::{FileCoverage, ReportedPath};
 use crate::formats::Facts;
 
-/// Takes files from several threads at once.
+/// Receives each file's coverage. It is called from several threads at once.
 pub type Collect<'a> = &'a (dyn Fn(&Facts, ReportedPath, FileCoverage) + Sync);
 
 #[derive(Debug, Clone, Default)]

@@ -11,7 +11,8 @@ pub enum Raw {
 }
 
 impl Raw {
-    /// gcov finds its files by name, so theirs can be trusted. A profile may have any name.
+    /// gcov's files are known by their extension, since gcov itself finds them by name. An LLVM profile may have any
+    /// name, so its first bytes are checked too.
     pub fn of(path: &Path) -> Option<Self> {
         if let Some(kind) = Self::of_name(path) {
             return Some(kind);
@@ -49,7 +50,7 @@ pub fn profile_version(start: &[u8]) -> Option<u32> {
     }
 }
 
-/// Whether it is a .profdata file, and not a raw profile.
+/// Whether these bytes start a .profdata file, and not a raw profile.
 pub fn is_merged_profile(start: &[u8]) -> bool {
     start.starts_with(MERGED)
 }

@@ -15,14 +15,15 @@ use crate::formats::Facts;
 use crate::support::files::{self, shown};
 use crate::support::path;
 
-/// Returns the units to read. `facts` learns of the others, and of how those that stay compiled each source.
+/// Returns the units to read. Adds to `facts` a notice about the leftover units, and when and from which versions the
+/// remaining units compiled each source.
 pub fn sort_out(units: Vec<Unit>, facts: &mut Facts) -> Result<Vec<Unit>> {
     let last_build = units.iter().filter_map(|unit| unit.compiled).max();
     let can_tell = are_sources_here(&units)?;
     let layouts = Layouts::default();
     let look_at = |(index, unit): (usize, &Unit)| {
         let bytes = records::load(&unit.notes)?;
-        // What only gcov can read is left to it.
+        // If the notes cannot be parsed here, the unit is kept, since gcov may still read it.
         let Some(notes) = notes::read(&bytes) else { return Ok(false) };
         let is_left_over = can_tell && last_use(unit) < last_build && is_source_gone(unit, &notes);
         if !is_left_over {
@@ -46,12 +47,13 @@ pub fn sort_out(units: Vec<Unit>, facts: &mut Facts) -> Result<Vec<Unit>> {
     Ok(kept)
 }
 
-/// A build may delete a source that it generated, but then the unit runs after the last compilation.
+/// When the unit last ran, or else when it was compiled. A build may delete a source that it generated, but that
+/// source's unit then runs after the last compilation, and so is not taken for a leftover.
 fn last_use(unit: &Unit) -> Option<SystemTime> {
     files::newest(&unit.counts).or(unit.compiled)
 }
 
-/// Whether the latest build's paths lead to files here. Those of a container or of another machine do not.
+/// Whether the latest build's source paths exist on this machine. Paths from a container or another machine do not.
 fn are_sources_here(units: &[Unit]) -> Result<bool> {
     let mut newest_first: Vec<&Unit> = units.iter().collect();
     newest_first.sort_by_key(|unit| std::cmp::Reverse(unit.compiled));
@@ -83,7 +85,8 @@ fn own_sources(unit: &Unit, notes: &Notes<'_>) -> Vec<PathBuf> {
     own
 }
 
-/// Builds call the unit of cart.c `cart`, `cart.c`, `app-cart` or `src_cart.c`. It is never named after cart.h.
+/// Build systems name the unit of cart.c `cart`, `cart.c`, `app-cart` or `src_cart.c`. A unit is never named after a
+/// header such as cart.h.
 fn is_named_after(unit_name: &str, source_name: &str) -> bool {
     let Some((stem, extension)) = source_name.rsplit_once('.') else { return false };
     let is_header = extension.starts_with(['h', 'H']) || ["inl", "ipp", "tpp", "tcc"].contains(&extension);

@@ -22,7 +22,7 @@ const MAX_SIZE: u64 = 256 << 20;
 pub fn load(path: &Path) -> Result<Vec<u8>> {
     let cannot_read = || format!("cannot read {}", shown(path));
     let file = std::fs::File::open(path).with_context(cannot_read)?;
-    // The kernel's files claim to be empty, so this is not always their size.
+    // The Linux kernel's coverage files report a size of 0, so this is not always the real size.
     let claimed = file.metadata().with_context(cannot_read)?.len();
     if claimed > MAX_SIZE {
         return Err(Problem::limit(shown(path), "256 MiB").into());
@@ -32,14 +32,14 @@ pub fn load(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Equal in a .gcno and a .gcda that come from one compilation.
+/// A .gcno and a .gcda that come from one compilation have equal headers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Header {
     pub version: Version,
     pub stamp: u32,
 }
 
-/// The bytes still to be read. A method gives None where they end too soon.
+/// The bytes still to be read. The methods that read return None if the bytes end too soon.
 pub struct Words<'a> {
     bytes: &'a [u8],
     big_endian: bool,
@@ -97,7 +97,7 @@ pub struct Record<'a> {
 pub enum End {
     InsideRecord,
     AfterRecord,
-    /// With a zero in place of a tag.
+    /// The file is closed by a zero in place of a tag.
     Closed,
     NotUnderstood,
 }
@@ -160,7 +160,7 @@ impl<'a> File<'a> {
     }
 }
 
-/// What a function's record starts with in both files, and so what pairs its counts with its graph.
+/// The start of a function's record in both the .gcno and the .gcda. It pairs the function's counts with its graph.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Identity {
     pub id: u32,

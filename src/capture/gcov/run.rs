@@ -50,7 +50,7 @@ fn stage(unit: &Unit, index: usize, folder: &Path) -> Result<PathBuf> {
     Ok(notes)
 }
 
-/// The kernel's files claim to be empty, so they are read and not linked.
+/// The Linux kernel's coverage files report a size of 0, so they are copied by reading and not linked.
 fn copy(from: &Path, to: &Path) -> Result<()> {
     let bytes = records::load(from)?;
     Ok(std::fs::write(to, bytes).map_err(|error| files::cannot_write(to, &error))?)
@@ -66,7 +66,7 @@ fn read_intermediate(unit: &Unit, staged: &Path, collect: Collect<'_>) -> Result
     })
 }
 
-/// gcov goes on past a bad file, at times with exit code 0, so anything unexpected that it says is a failure.
+/// gcov continues past a bad file, at times with exit code 0, so any unexpected line on its stderr is a failure.
 fn check<T>(finished: &Finished<T>, batch: &[&Unit], names: &[PathBuf]) -> Result<()> {
     let unit_of = |line: &str| {
         let is_named = |name: &PathBuf| line.contains(&*name.with_extension("gc").to_string_lossy());

@@ -18,7 +18,7 @@ pub struct Gcov {
 }
 
 impl Gcov {
-    /// The tool that the user names, which must fit. `example` is one of the writer's files.
+    /// The tool that the user named. Fails if it cannot read `writer`'s files; `example` is one of them, for the error.
     pub fn named(name: &str, writer: Writer, example: &Path) -> Result<Self> {
         let tool = Self::probe(words_of(name)).context("the gcov tool that was named does not work")?;
         if tool.reads(writer.version) {
@@ -31,7 +31,7 @@ impl Gcov {
         Err(problem.into())
     }
 
-    /// The first tool on PATH that fits.
+    /// The first installed tool that can read `writer`'s files.
     pub fn installed(writer: Writer, example: &Path) -> Result<Self, Problem> {
         let mut candidates: Vec<Vec<PathBuf>> = Vec::new();
         if writer.compiler == Compiler::Gcc {
@@ -66,7 +66,7 @@ impl Gcov {
     fn reads(&self, files: Version) -> bool {
         match self.version {
             None => files.may_be_clang(),
-            // Before 4.9 there is no output but the annotated source, and llvm-cov reads those files too.
+            // gcov before 4.9 writes only annotated source, so it is not used. llvm-cov can read those versions' files.
             Some(own) if own.major <= 4 => own == files && own.minor >= 9,
             Some(own) => own.major == files.major,
         }
@@ -77,7 +77,7 @@ impl Gcov {
     }
 
     pub fn command(&self) -> Process {
-        // Its warnings are read, so they must be in English.
+        // gcov's warnings are matched by their text, so they must be in English.
         Process::new(self.words[0].clone()).args(&self.words[1..]).env("LC_ALL", "C")
     }
 
@@ -102,7 +102,7 @@ fn words_of(tool: &str) -> Vec<PathBuf> {
         Ok(program) => vec![program],
         Err(_) => tool.split_whitespace().map(PathBuf::from).collect(),
     };
-    // It will run in another folder.
+    // The tool will run in another folder, so a relative path to it would not work.
     words[0] = which::which(&words[0]).unwrap_or_else(|_| words[0].clone());
     if words.len() == 1 && words[0].file_name().is_some_and(|name| name.to_string_lossy().starts_with("llvm-cov")) {
         words.push("gcov".into());

@@ -16,7 +16,7 @@ use crate::support::path::{self, shared_parts};
 use crate::support::problem::Problem;
 use crate::support::{Map, Set, text};
 
-/// One compiled source. With no counts, it never ran.
+/// One compiled source: its .gcno (`notes`) and its .gcda (`counts`). A unit with no counts never ran.
 pub struct Unit {
     pub notes: PathBuf,
     pub counts: Option<PathBuf>,
@@ -42,7 +42,8 @@ impl Unit {
         }
     }
 
-    /// A source's path, where the notes do not record the compiler's folder. That is the object's, or one above it.
+    /// Finds a source when the notes do not record the compiler's working folder. That folder is taken to be the object
+    /// file's folder, or one above it.
     pub fn locate(&self, source: &str) -> String {
         if !path::is_absolute(source) {
             for folder in self.notes.ancestors().skip(1) {
@@ -56,7 +57,7 @@ impl Unit {
     }
 }
 
-/// A .gcno that is whole.
+/// A .gcno that has been checked for truncation.
 struct Notes {
     path: PathBuf,
     checked: Checked,
@@ -99,7 +100,7 @@ pub fn pair(given: &[PathBuf], gcno_dirs: &[PathBuf]) -> Result<Vec<Unit>> {
     Ok(units)
 }
 
-/// The given files, the other half of each, and the notes in `gcno_dirs`; sorted.
+/// The given files, the .gcno or .gcda beside each of them, and the .gcno files in `gcno_dirs`, sorted.
 fn all_files(given: &[PathBuf], gcno_dirs: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
     for path in given {
@@ -122,7 +123,8 @@ fn is_compiler_probe(path: &Path) -> bool {
     name.ends_with("CompilerId") || name == "conftest" || name.ends_with("-conftest")
 }
 
-/// The notes beside the counts; or, of the same name and compilation, those whose folders are most alike.
+/// Finds the .gcno for a .gcda. That is the one beside it, if there is one. Otherwise, of those with the same name and
+/// stamp, it is the one whose path ends in the most of the same folders.
 fn notes_of<'a>(counts: &Path, namesakes: &[&'a Notes]) -> Result<&'a Notes> {
     let checked = whole::check_counts(counts)?;
     let sibling = counts.with_extension("gcno");
@@ -169,7 +171,7 @@ fn never_ran(notes: Option<&PathBuf>) -> Problem {
         .help("if GCOV_PREFIX moved the counts, give their folder, and the build folder with --gcno-dir")
 }
 
-/// The first failure by position, so that the message does not depend on timing.
+/// Collects parallel results. The error is the first by position, so that the message does not depend on timing.
 pub fn in_order<T: Send>(results: impl ParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
     results.collect::<Vec<_>>().into_iter().collect()
 }

@@ -1,4 +1,5 @@
-//! Sees that a file is whole, whoever will read it: gcov takes some truncated ones for code that never ran.
+//! Checks that a .gcno or .gcda is not truncated. This is done even if gcov will read the file, since gcov reports some
+//! truncated files as code that never ran.
 
 use std::path::Path;
 
@@ -12,16 +13,17 @@ use crate::support::problem::Problem;
 #[derive(Clone, Copy)]
 pub struct Checked {
     pub header: Header,
-    /// None where the layout is not understood; that is left for gcov to judge.
+    /// The number of functions. None if the file's layout is not understood, which leaves it for gcov to judge.
     pub functions: Option<usize>,
-    /// How many records there are, less summaries.
+    /// The number of records, not counting summaries.
     records: usize,
     pub has_mcdc: bool,
 }
 
 impl Checked {
-    /// Whether these are the counts that clang writes for `notes`: a record for each function, and one of its counters.
-    /// Its programs write over the file of an earlier build, and leave old bytes where the two differ.
+    /// Whether this .gcda has what clang writes for `notes`: for each function, one function record and one record of
+    /// counters. A program built by clang writes over an earlier build's .gcda, and leaves old bytes where the two
+    /// differ.
     pub fn is_clangs_for(&self, notes: &Self) -> bool {
         let Some(functions) = notes.functions else { return true };
         self.functions == Some(functions) && self.records == 2 * functions
@@ -74,7 +76,7 @@ impl Survey {
         Checked { header: self.header, functions, records: self.records, has_mcdc: self.has_mcdc }
     }
 
-    /// clang closes its notes with a zero, and gives every graph the file's stamp for a checksum. GCC does neither.
+    /// clang ends its notes with a zero, and uses the file's stamp as every graph's checksum. GCC does neither.
     fn compiler(&self) -> Compiler {
         let repeats_stamp = self.first_function.is_some_and(|first| first.graph_checksum == Some(self.header.stamp));
         if self.header.version.may_be_clang() && (self.end == End::Closed || repeats_stamp) {

@@ -51,12 +51,12 @@ pub enum Compiler {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Writer {
     pub compiler: Compiler,
-    /// The GCC whose layout the files have.
+    /// The version of GCC whose file layout is used.
     pub version: Version,
 }
 
 impl Writer {
-    /// Whether the tests hold our own reading of its files to gcov's.
+    /// Whether the tests compare gatecov's own reading of this compiler's files with gcov's.
     pub fn is_tested(self) -> bool {
         match self.compiler {
             Compiler::Gcc => matches!(self.version.major, 11..=16),
@@ -64,7 +64,7 @@ impl Writer {
         }
     }
 
-    /// Whether its gcov writes JSON. Only that format has the compiler's folder.
+    /// Whether this compiler's gcov writes JSON, the only output of gcov that has the compiler's working folder.
     pub fn writes_json(self) -> bool {
         self.compiler == Compiler::Gcc && self.version.has_json()
     }
@@ -73,7 +73,7 @@ impl Writer {
         (Version::new(4, 2)..Version::new(17, 0)).contains(&self.version)
     }
 
-    /// What to install, to have its own gcov.
+    /// What the user should install to get this compiler's own gcov.
     pub fn tool(self) -> String {
         match self.compiler {
             Compiler::Gcc if self.version.major > 4 => format!("gcov-{}", self.version.major),
