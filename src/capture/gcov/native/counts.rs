@@ -8,7 +8,7 @@ use crate::support::Map;
 pub struct Counts {
     /// For each of the notes' functions, a counter for each arc that has one.
     pub counters: Vec<Vec<i64>>,
-    /// How many functions the file has counts for that the notes do not have. gcov passes over them.
+    /// How many functions have counts in the .gcda but are not in the notes. gcov skips them.
     pub unknown_functions: u64,
 }
 
@@ -60,7 +60,7 @@ impl Counts {
     }
 }
 
-/// None where the record has another number of counters.
+/// Adds a record's values to `counters`. None if the record has a different number of counters.
 fn add(mut record: Record<'_>, counters: &mut [i64]) -> Option<()> {
     if record.data.is_empty() {
         return (record.zeros == counters.len()).then_some(());

@@ -33,7 +33,8 @@ impl Fault {
     }
 }
 
-/// What a unit has cost so far. A small graph can be made to take hours or gigabytes, though no compiler's does.
+/// The steps and records that counting a unit has used so far. A small crafted graph could take hours or gigabytes,
+/// though no graph that a compiler writes does.
 #[derive(Default)]
 pub struct Budget {
     steps: usize,

@@ -7,36 +7,39 @@ use crate::capture::gcov::writer::{Compiler, Version, Writer};
 
 pub const ENTRY: u32 = 0;
 
-/// A function's graph with its counts. Arcs go by their index. A count can be negative, where threads raced.
+/// A function's graph with its counts. Arcs are identified by their index. A count can be negative if threads raced.
 pub struct Flow {
     pub arcs: Vec<Arc>,
     pub counts: Vec<i64>,
-    /// For each block, and one more, where its arcs start in `arcs`.
+    /// The index in `arcs` of each block's first outgoing arc, with one more entry for the end.
     first_leaving: Vec<usize>,
+    /// The arcs' indexes, sorted by the block that they enter.
     by_destination: Vec<usize>,
-    /// The same for `by_destination`.
+    /// The index in `by_destination` of each block's first incoming arc, with one more entry for the end.
     first_entering: Vec<usize>,
 }
 
-/// A block, and the arc with no counter that leads from it towards the root of its tree.
+/// A block in the spanning tree that the arcs with no counter form, and the arc that joins it to its parent.
 struct TreeNode {
     block: u32,
     parent_arc: usize,
 }
 
 impl Flow {
-    /// None where the graph is not a function's, or its arcs with no counter form a ring and so cannot be worked out.
+    /// None if a graph of GCC's is invalid: an arc enters the entry or leaves the exit, or the arcs with no counter
+    /// form a cycle, so that their counts cannot be worked out.
     pub fn solve(function: &Function<'_>, counters: &[i64], writer: Writer) -> Option<Self> {
         let mut flow = Self::unsolved(function, counters, writer.compiler);
         let exit = if writer.version >= Version::new(4, 8) { 1 } else { function.blocks - 1 };
         let tree = flow.spanning_tree(function.blocks, exit);
         let has_cycle = tree.len() + counters.len() < flow.arcs.len();
         let runs_backwards = flow.entering(ENTRY).next().is_some() || !flow.leaving(exit).is_empty();
-        // clang leaves such rings where it cannot put a counter, and llvm-cov takes the arc that closes one for zero.
+        // clang leaves such cycles where it cannot put a counter, and llvm-cov counts the arc that closes one as zero.
         if writer.compiler == Compiler::Gcc && (has_cycle || runs_backwards) {
             return None;
         }
-        // What enters a block leaves it. From the leaves inwards, a block's stem is the only arc that is still unknown.
+        // A block is left as often as it is entered. Going from the leaves to the root, the arc to a block's parent is
+        // the only one of its arcs whose count is still unknown.
         for TreeNode { block, parent_arc } in tree.into_iter().rev() {
             let surplus = flow.sum(flow.entering(block)).wrapping_sub(flow.sum(flow.leaving(block)));
             flow.counts[parent_arc] = match writer.compiler {
@@ -68,8 +71,8 @@ impl Flow {
         Self { arcs, counts, first_leaving, by_destination, first_entering }
     }
 
-    /// Walks the arcs with no counter, depth first, so that a block comes before all that hang from it.
-    /// The entry and the exit are roots, as neither balances.
+    /// Walks the arcs with no counter, depth first, so that each block comes before its descendants. The entry and the
+    /// exit are roots, since their incoming and outgoing counts do not balance.
     fn spanning_tree(&self, blocks: u32, exit: u32) -> Vec<TreeNode> {
         let mut is_seen = vec![false; blocks as usize];
         let mut tree = Vec::with_capacity(blocks as usize);
@@ -119,7 +122,7 @@ impl Flow {
     }
 }
 
-/// Where each block's arcs would start, were they sorted by the given end.
+/// Where each block's arcs would start if the arcs were sorted by `ends`, which has one block for each arc.
 fn starts(blocks: u32, ends: impl Iterator<Item = u32>) -> Vec<usize> {
     let mut starts = vec![0; blocks as usize + 1];
     for block in ends {

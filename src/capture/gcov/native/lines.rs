@@ -18,9 +18,10 @@ pub struct LineContribution {
 
 #[derive(Clone, Copy)]
 pub enum LineCount {
-    /// How often control came to the blocks that are attached to the line, or went round among them.
+    /// How often control entered the blocks that are attached to the line, plus the iterations of loops among them.
     Entered(i64),
-    /// No block is attached, so it is the sum of the blocks that list the line. It gives way to the other kind.
+    /// No block is attached to the line, so this is the sum of the counts of the blocks that list it. It is ignored if
+    /// another function gives the line an `Entered` count.
     Listed(i64),
 }
 
@@ -29,7 +30,7 @@ pub struct Branch {
     pub is_throw: bool,
 }
 
-/// A block's listing of a line.
+/// One mention of a line by a block in the notes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Mention {
     source: usize,
@@ -40,9 +41,11 @@ struct Mention {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Role {
+    /// The block lists the line, and matters to its count only if no block is attached to it.
     Lists,
+    /// Entering the block from another line counts as running this line.
     Attached,
-    /// Attached, and its branches are the line's.
+    /// The block is attached, and its branches are shown on this line.
     Ends,
 }
 
@@ -74,8 +77,8 @@ pub fn contributions(
     Ok(contributions)
 }
 
-/// gcov attaches a block to the highest line of each of its runs. It leaves out the entry, and the block of the
-/// highest number, which once was the exit.
+/// gcov attaches a block to the highest line of each of its locations. It does not attach the entry block, nor the
+/// block with the highest number, which was the exit in old versions of GCC.
 fn mentions_for_gcov(function: &Function<'_>) -> Vec<Mention> {
     let mut mentions = Vec::with_capacity(function.records());
     for locations in function.locations.chunk_by(|a, b| a.block == b.block) {
@@ -86,7 +89,7 @@ fn mentions_for_gcov(function: &Function<'_>) -> Vec<Mention> {
             for &line in &location.lines {
                 mentions.push(Mention { source: location.source, line, block, role: Role::Lists });
             }
-            // A run with no lines attaches the block once more where the run before it did.
+            // A location with no lines attaches the block again to the same line as the location before it.
             if let Some(&line) = location.lines.iter().max() {
                 highest = Some(Mention { source: location.source, line, block, role: Role::Ends });
             }

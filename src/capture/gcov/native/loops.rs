@@ -1,20 +1,21 @@
-//! Counts the turns of the loops that lie within one line.
+//! Counts the iterations of the loops that lie within one line.
 //!
-//! A ring of arcs has turned as often as its least taken arc. That much is taken off all of them, and the search
-//! goes on. Where rings share arcs the order decides the sum, so each compiler's own gcov is followed.
+//! A cycle of arcs has run as often as its least taken arc. That count is subtracted from all the cycle's arcs, and the
+//! search continues. Where cycles share arcs, the sum depends on the order of the search, so this follows the order of
+//! each compiler's own gcov.
 
 use super::fault::{Budget, Fault};
 use super::flow::Flow;
 use crate::capture::gcov::writer::Compiler;
 
-/// An arc between two of the line's blocks, which go by their place among those.
+/// An arc between two of the line's blocks. A block is identified by its index among the line's blocks.
 struct Edge {
     to: usize,
-    /// What no ring has used up yet.
+    /// The part of the arc's count that no cycle has accounted for yet.
     remaining: i64,
 }
 
-/// A step of a path: a block, and which of its links is being tried.
+/// A step of a path: a block, and which of its edges is being tried.
 #[derive(Clone, Copy)]
 struct Step {
     block: usize,
@@ -29,7 +30,7 @@ enum Mark {
 }
 
 struct LineGraph {
-    /// For each block.
+    /// Each block's outgoing edges.
     edges: Vec<Vec<Edge>>,
     compiler: Compiler,
 }
@@ -37,7 +38,7 @@ struct LineGraph {
 /// `blocks` is sorted, and has each block once.
 pub fn iterations(flow: &Flow, blocks: &[u32], compiler: Compiler, budget: &mut Budget) -> Result<i64, Fault> {
     let target_index = |arc: usize| blocks.binary_search(&flow.arcs[arc].to).ok().filter(|_| flow.counts[arc] > 0);
-    // A ring must step back somewhere, and it does so at its lowest block.
+    // Every cycle has an arc back to its lowest block, so the targets of backward arcs are the places to start.
     let mut starts = Vec::new();
     for (from, &block) in blocks.iter().enumerate() {
         starts.extend(flow.leaving(block).filter_map(target_index).filter(|&to| to <= from));
@@ -71,8 +72,8 @@ pub fn iterations(flow: &Flow, blocks: &[u32], compiler: Compiler, budget: &mut 
 }
 
 impl LineGraph {
-    /// The first ring that a search from `start` finds, depth first.
-    /// gcov takes only one whose lowest block is `start`. llvm-cov takes any, but not a block's arc to itself.
+    /// The first cycle that a depth-first search from `start` finds. gcov accepts only a cycle whose lowest block is
+    /// `start`. llvm-cov accepts any cycle, except a block's arc to itself.
     fn find_cycle(&self, start: usize, marks: &mut [Mark], budget: &mut Budget) -> Result<Option<Vec<Step>>, Fault> {
         if marks[start] == Mark::Done {
             return Ok(None);
@@ -104,6 +105,7 @@ impl LineGraph {
         Ok(None)
     }
 
+    /// Subtracts the cycle's smallest remaining count from each of its edges, and returns that count.
     fn cancel_cycle(&mut self, cycle: &[Step]) -> i64 {
         let least = cycle.iter().map(|step| self.edges[step.block][step.edge].remaining).min().unwrap_or(0);
         for step in cycle {

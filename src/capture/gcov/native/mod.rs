@@ -39,7 +39,7 @@ pub fn read_bytes(unit: &Unit, notes: &[u8], counts: Option<&[u8]>, emit: Emit<'
     };
     let table = count(&notes, &counts, unit.writer).map_err(|fault| fault.problem(unit))?;
 
-    // As the format that gcov would have written has it, so that the branches add up with such a report's.
+    // The records get the format that gcov would have written, so that their branches merge with those of its reports.
     let mut sink = if unit.writer.writes_json() { GCOV_JSON.sink(emit) } else { GCOV_INTERMEDIATE.sink(emit) };
     if unit.writer.compiler == Compiler::Gcc {
         sink.facts.exceptions = Exceptions::Known;

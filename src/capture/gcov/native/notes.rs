@@ -10,7 +10,7 @@ use crate::support::{Map, path, text};
 pub struct Notes<'a> {
     pub header: Header,
     pub folder: &'a [u8],
-    /// The source files' paths. Functions and runs have an index into these.
+    /// The source files' paths. Functions and locations have an index into these.
     pub sources: IndexSet<String>,
     pub functions: Vec<Function<'a>>,
 }
@@ -18,14 +18,14 @@ pub struct Notes<'a> {
 pub struct Function<'a> {
     pub identity: Identity,
     pub name: &'a [u8],
-    /// Written by the compiler, as an implicit constructor is.
+    /// Whether the compiler generated the function, as it does an implicit constructor.
     pub is_artificial: bool,
     pub source: usize,
     pub start_line: u32,
     /// 0 where the notes do not say.
     pub end_line: u32,
     pub blocks: u32,
-    /// By the block that they leave, and then as the notes list them. That is the order of the counters too.
+    /// Sorted by the block that they leave, and then as the notes list them. The counters are in the same order.
     pub arcs: Vec<Arc>,
     pub locations: Vec<Location>,
 }
@@ -43,7 +43,7 @@ impl Arc {
         self.flags & 1 == 0
     }
 
-    /// It stands for a call that may not return, or for `setjmp` returning again.
+    /// Whether the arc stands for a call that may not return, or for `setjmp` returning again.
     pub fn is_fake(self) -> bool {
         self.flags & 2 != 0
     }
@@ -75,7 +75,8 @@ impl Function<'_> {
         lines.saturating_add(self.arcs.len()).saturating_add(self.blocks as usize)
     }
 
-    /// Not every block need have an arc: a thunk's have none.
+    /// Whether the function has an entry and an exit, and refers only to blocks that exist. A block need not have an
+    /// arc: the blocks of a thunk have none.
     fn is_sound(&self) -> bool {
         let has = |block: u32| block < self.blocks;
         self.blocks >= 2

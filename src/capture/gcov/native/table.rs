@@ -20,15 +20,15 @@ pub struct Table<'a> {
 
 #[derive(Default)]
 struct Source<'a> {
-    /// Each with its calls.
+    /// Each function, with how often it was called.
     functions: Vec<(&'a Function<'a>, i64)>,
     entries: Vec<Entry>,
     of_coroutines: Vec<LineContribution>,
 }
 
 struct Entry {
-    /// Functions that start on one line, as a template's instances do, each have a listing of their own.
-    /// All others share one.
+    /// Functions that start on the same line, as a template's instances do, each get a separate listing, and this is
+    /// its number. It is None for the one listing that all other functions share.
     own_listing: Option<usize>,
     contribution: LineContribution,
 }
@@ -56,7 +56,8 @@ impl<'a> Table<'a> {
         self.functions_added += 1;
     }
 
-    /// Its first line is left to the function that starts the coroutine, since what resumes it is recorded there.
+    /// The body's first line is skipped, since the code that resumes the coroutine is recorded there. That line keeps
+    /// the count of the function that starts the coroutine.
     pub fn add_coroutine_body(&mut self, body: &Function<'_>, mut contributions: Vec<LineContribution>) {
         contributions.retain(|contribution| contribution.source == body.source && contribution.line > body.start_line);
         self.sources[body.source].of_coroutines.extend(contributions);
