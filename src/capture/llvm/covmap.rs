@@ -4,12 +4,12 @@ use std::io::Read;
 
 use crate::support::{Set, path};
 
-/// Versions are stored from 0.
+/// The mapping stores its version less one, so 3 is version 4.
 const FIRST_WITH_ONE_LIST: u32 = 3;
 const FIRST_WITH_FOLDER: u32 = 5;
 const LONGEST_LIST: u64 = 64 << 20;
 
-/// The paths as llvm-cov reports them. What is damaged is left for llvm-cov to refuse.
+/// The paths as llvm-cov reports them. Reading stops at damaged data, which is left for llvm-cov to refuse.
 pub fn sources(mut section: &[u8], is_little_endian: bool) -> Set<String> {
     let mut sources = Set::default();
     while let Some(of_unit) = next_unit(&mut section, is_little_endian) {

@@ -14,7 +14,7 @@ use crate::coverage::{ArtifactKind, Compiled, Notice, Versions};
 use crate::support::Set;
 use crate::support::files::{self, shown};
 
-/// What to read, and what is known of its age.
+/// The programs and profiles to read, and the age of the oldest artifact of each source.
 pub struct Selection {
     pub objects: Vec<PathBuf>,
     pub profiles: Vec<PathBuf>,
@@ -22,7 +22,8 @@ pub struct Selection {
     pub notice: Option<Notice>,
 }
 
-/// Passes over each program that has lost a source and has not run since the last build, unless it is `named`.
+/// Leaves out each program that has a deleted source and has not run since the last build, unless it is in `named`.
+/// Profiles that only such programs wrote are left out too.
 pub fn sort_out(objects: &[PathBuf], named: &[PathBuf], profiles: &[PathBuf]) -> Result<Selection> {
     let build = Build::read(objects, profiles)?;
     let mut left_over = build.left_over();
@@ -44,7 +45,7 @@ pub fn sort_out(objects: &[PathBuf], named: &[PathBuf], profiles: &[PathBuf]) ->
 
 struct Build<'a> {
     programs: Vec<Program>,
-    /// Of each program.
+    /// Each program's sources, in the order of `programs`.
     sources: Vec<Set<String>>,
     profiles: Vec<Profile<'a>>,
     last_built: Option<SystemTime>,
@@ -68,7 +69,7 @@ impl<'a> Build<'a> {
         Ok(Self { sources: programs.par_iter().map(Program::sources).collect(), programs, profiles, last_built })
     }
 
-    /// Where no test has run since the last build, nothing sets a leftover apart, and the whole report is old.
+    /// If no test has run since the last build, leftovers cannot be told from the rest, and the whole report is old.
     fn has_fresh_profile(&self) -> bool {
         self.profiles.iter().any(|profile| !profile.is_before_last_build)
     }
@@ -83,7 +84,8 @@ impl<'a> Build<'a> {
         }
         for (index, program) in self.programs.iter().enumerate() {
             let is_newest = files::newest([&program.path]) == self.last_built;
-            // The paths are then another checkout's, or the build deletes what it generates.
+            // If even the newest program lacks a source, then the paths are another checkout's, or the build deletes
+            // what it generates. A missing source then proves nothing.
             if is_newest && has_lost_a_source(index) {
                 return Vec::new();
             }

@@ -53,7 +53,7 @@ fn export(profiles: &[PathBuf], objects: &[PathBuf], options: &Options, collect:
     let scratch = Scratch::new()?;
     let list = scratch.path().join("profiles");
     let merged = scratch.path().join("merged.profdata");
-    // The weight keeps a comma in a name from being read as one.
+    // Each line is `weight,path`. Giving the weight keeps a comma in a path from being read as that separator.
     files::write(&list, profiles.iter().map(|path| format!("1,{}\n", path.display())).collect::<String>())?;
 
     let mut refusals = Vec::new();
@@ -102,7 +102,7 @@ fn wrong_version<T>(finished: &Finished<T>) -> bool {
     !finished.ok() && ["version mismatch", "format version"].iter().any(|words| finished.stderr.contains(words))
 }
 
-/// Files as the lcov export has them, until the JSON export has them better.
+/// Files from the lcov export that are held back, to be replaced by their more detailed form in the JSON export.
 type PendingFiles = Map<ReportedPath, FileCoverage>;
 
 struct Export<'a> {
@@ -123,7 +123,8 @@ impl Export<'_> {
         let finished = command.stream(|output: &mut dyn BufRead| {
             LCOV.read_from(output, 1, &mut |facts, path, file| {
                 exported.extend(file.functions.iter().map(|function| function.name.clone()));
-                // Swift has no branches, but the line of a `case` has the count of its `switch`.
+                // Swift files have no branches, but need the JSON too: in lcov, a `case` line has the count of its
+                // `switch`.
                 if file.arms.is_empty() && !path.text.ends_with(".swift") {
                     collect(facts, path, file);
                 } else {
@@ -148,7 +149,7 @@ impl Export<'_> {
             facts.has_hidden_constants = of_json.has_hidden_constants;
             facts.has_mcdc = of_json.has_mcdc;
         }
-        // The two exports spell a name that is not UTF-8 differently.
+        // A file is still pending if its name is not UTF-8, since the two exports spell such a name differently.
         for (path, file) in pending {
             collect(&facts, path, file);
         }
@@ -160,8 +161,8 @@ impl Export<'_> {
         }))
     }
 
-    /// Only the JSON has regions, and the branches that llvm-cov's own figures count. It is slower, so lcov serves for
-    /// the rest.
+    /// Reads the pending files from the JSON export. Only the JSON has regions, and the branches that llvm-cov's own
+    /// figures count. It is slower, so the other files come from the lcov export.
     fn run_for_details(&self, pending: &mut PendingFiles, collect: Collect<'_>) -> Result<Facts> {
         let finished = self.command(&["-format=text", "-skip-expansions"]).stream(|output: &mut dyn BufRead| {
             LLVM_JSON.read_from(output, 1, &mut |facts, path, file| {
@@ -205,7 +206,7 @@ impl Export<'_> {
     }
 }
 
-/// From llvm-cov's line about a function that it dropped: the name in quotes, and the words after it with its hash.
+/// Splits llvm-cov's line about a function that it dropped into the quoted name and the rest, which has the hash.
 fn mismatch(line: &str) -> Option<(&str, &str)> {
     let (_, from_name) = line.strip_prefix("hash-mismatch:")?.split_once('\'')?;
     from_name.rsplit_once('\'')

@@ -1,4 +1,4 @@
-//! What in an instrumented program shows which profiles it wrote, and which sources it holds.
+//! Reads the parts of an instrumented program that show which profiles it wrote, and which sources it was built from.
 
 use std::path::{Path, PathBuf};
 
@@ -10,11 +10,11 @@ use crate::support::Set;
 
 pub struct Program {
     pub path: PathBuf,
-    /// The packed names of its functions, which a raw profile holds byte for byte. One for each architecture.
+    /// For each architecture, the packed names of the program's functions. A raw profile holds the same bytes.
     pub names: Vec<Vec<u8>>,
-    /// Newer profiles hold it, where the linker wrote one.
+    /// The build id, if the linker wrote one. Newer profiles hold it too.
     pub build_id: Option<Vec<u8>>,
-    /// Each architecture's, with whether it is little-endian.
+    /// Each architecture's coverage mapping, and whether it is little-endian.
     mappings: Vec<(Vec<u8>, bool)>,
 }
 

@@ -1,4 +1,5 @@
-//! From `--object` to programs. Builds leave old programs behind, so of a glob or a folder, those that ran are taken.
+//! Turns `--object` arguments into programs. Builds leave old programs behind, so from a glob or a folder only the
+//! programs that wrote one of the profiles are taken.
 
 use std::path::{Path, PathBuf};
 
@@ -12,7 +13,7 @@ use crate::support::files::{self, shown};
 use crate::support::problem::Problem;
 use crate::support::{Set, glob, text};
 
-/// Absolute paths.
+/// Returns the absolute paths of the programs to give to llvm-cov.
 pub fn choose(objects: &[PathBuf], profiles: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut chosen = Vec::new();
     let mut searched = Vec::new();
@@ -71,9 +72,9 @@ fn files_of(object: &Path) -> Result<Vec<PathBuf>> {
 
 /// The programs that a profile's counts are from.
 pub struct Writers {
-    /// Their places in the list that was searched.
+    /// The programs' indexes in the list that was searched.
     pub indexes: Vec<usize>,
-    /// The profile names these very builds of them.
+    /// Whether the profile holds a program's build id, which proves that this very build wrote it.
     pub are_proven: bool,
 }
 
@@ -84,7 +85,7 @@ pub fn writers_of(profile: &Path, programs: &[Program]) -> Result<Writers> {
     let has_ids = by_id.contains(&Some(true));
     let wrote = |index: &usize| match by_id[*index] {
         Some(is_named) if has_ids => is_named,
-        // A merged profile has the names in another form.
+        // A merged profile stores the names in another form, so any program may have written it.
         _ => raw::is_merged_profile(&bytes) || programs[*index].names.iter().any(holds),
     };
     Ok(Writers { indexes: (0..programs.len()).filter(wrote).collect(), are_proven: has_ids })

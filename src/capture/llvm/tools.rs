@@ -18,7 +18,7 @@ pub fn candidates(tool: &str, variable: &str) -> Vec<PathBuf> {
     from_xcode.into_iter().chain(installed::versions_of(tool)).chain(from_rustup()).collect()
 }
 
-/// The llvm-cov that was installed with this llvm-profdata comes first: it reads what that one writes.
+/// The copies of llvm-cov to try. The one installed with this llvm-profdata comes first, since it can read its output.
 pub fn exporters_for(profdata: &Path) -> Vec<PathBuf> {
     let name = profdata.file_name().unwrap_or_default().to_string_lossy().replace("profdata", "cov");
     let mut exporters = candidates("llvm-cov", "LLVM_COV");
