@@ -5,13 +5,13 @@ use crate::support::path;
 
 const CPP: [&str; 9] = ["cc", "cpp", "cxx", "c++", "C", "mm", "hh", "hpp", "hxx"];
 
-/// Of several files', the greatest stands for the report.
+/// A report's value is the greatest of its files' values.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exceptions {
     #[default]
     NoCppBranches,
     Unmarked,
-    /// It marks them, or its tool counts none.
+    /// The report marks exception branches, or its tool counts none.
     Known,
 }
 
@@ -30,7 +30,7 @@ impl Exceptions {
         self == Self::Unmarked
     }
 
-    /// Where they are unmarked, for a user who asked by this `setting` to leave them out.
+    /// The notice for a user whose `setting` asks to leave out exception branches, when the report does not mark them.
     pub fn notice(report: &str, setting: &str) -> Notice {
         let message = format!(
             "{setting} does nothing for {report}, which marks no branch as an exception's; clang's --coverage, lcov 1 \

@@ -9,7 +9,7 @@ use crate::support::text::{plural, some_of};
 pub enum Flaw {
     NegativeCount,
     Skipped(Unusable),
-    /// A listing has no closing record, so only its last newline shows that it is whole.
+    /// A listing has no closing record, so only its final newline shows that it was not truncated.
     NoFinalNewline,
     ExecutedDocstring,
 }
@@ -34,7 +34,7 @@ impl From<Unusable> for Flaw {
 }
 
 impl Unusable {
-    /// What one is called, and what is wrong with it.
+    /// The noun for a record of this kind, and the words for what is wrong with it.
     fn wording(self) -> (&'static str, &'static str) {
         match self {
             Self::NoLine => ("record", "with no line number"),
@@ -55,7 +55,7 @@ pub struct Flaws(BTreeMap<Flaw, Occurrences>);
 #[derive(Debug, Clone, Default)]
 struct Occurrences {
     count: u64,
-    /// The source files whose records had it.
+    /// The source files whose records had the flaw.
     files: BTreeSet<String>,
 }
 

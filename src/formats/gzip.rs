@@ -9,9 +9,9 @@ use crate::support::problem::Problem;
 
 pub const MAGIC: &[u8] = b"\x1f\x8b";
 const MAX_UNPACKED: u64 = 16 << 30;
-/// Real reports pack between 5 and 60 to 1.
+/// Real reports compress at ratios between 5 and 60 to 1.
 const SUSPECT_RATIO: u64 = 200;
-/// The ratio is looked at this often, in unpacked bytes.
+/// How many bytes are unpacked between two checks of the ratio.
 const CHECK_INTERVAL: u64 = 16 << 20;
 
 pub struct Unpacked<R> {
@@ -29,12 +29,13 @@ impl<R: Read> Unpacked<R> {
         Self { gzip, packed_size, unpacked: 0, packed_at_last_check: 0, unpacked_at_last_check: 0 }
     }
 
-    /// Unpacking up to the limit would take a minute, so a file that packs as no report does is judged by its rate.
+    /// Unpacking up to the limit would take a minute. So if a file compresses far better than any real report, its
+    /// unpacked size is predicted from that ratio.
     fn will_exceed_limit(&mut self) -> bool {
         let packed = u64::MAX - self.gzip.get_ref().limit();
         let packed_since = packed - self.packed_at_last_check;
         let unpacked_since = self.unpacked - self.unpacked_at_last_check;
-        // The decoder reads ahead in blocks, so a stretch is measured from one block's start to another's.
+        // The decoder reads ahead in blocks, so the ratio is measured from the start of one block to that of another.
         if unpacked_since < CHECK_INTERVAL || packed_since == 0 {
             return false;
         }

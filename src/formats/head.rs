@@ -29,7 +29,7 @@ impl<'a> Head<'a> {
         !matches!(self, Self::Text(_))
     }
 
-    /// The trimmed lines of a text; none of a document.
+    /// The trimmed lines of plain text. XML and JSON give no lines.
     pub fn lines(&self) -> impl Iterator<Item = &'a [u8]> {
         text::lines(if let Self::Text(bytes) = self { bytes } else { &[] }).map(<[u8]>::trim_ascii)
     }
@@ -97,7 +97,7 @@ pub fn first_entry(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
     Some((key, value.trim_ascii_start()))
 }
 
-/// Whether a key reads as a file's name, and not as a setting's.
+/// Whether a key looks like a file's name, and not like the name of a setting.
 pub fn is_path(key: &[u8]) -> bool {
     key.contains(&b'.') || key.contains(&b'/')
 }

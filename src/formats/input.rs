@@ -40,7 +40,7 @@ fn decoded(input: Input<'_>, size: Option<u64>) -> Result<Input<'_>> {
         }
         (Some((encoding, mark)), _) if encoding == UTF_8 => skip(input, mark)?,
         (Some((encoding, _)), _) => transcoded(input, encoding),
-        // With no mark, UTF-16 shows in ASCII characters that each have a zero byte.
+        // With no byte-order mark, UTF-16 is recognised by the zero byte in each ASCII character.
         (None, [1..128, 0, 1..128, 0]) => transcoded(input, UTF_16LE),
         (None, [0, 1..128, 0, 1..128]) => transcoded(input, UTF_16BE),
         _ => input,
@@ -48,7 +48,8 @@ fn decoded(input: Input<'_>, size: Option<u64>) -> Result<Input<'_>> {
     with_line_feeds(in_utf8)
 }
 
-/// Text whose lines end in CR alone would otherwise be one line, and a diff would seem to change nothing.
+/// Turns CR into LF in text whose lines end in CR alone. Such text would otherwise be read as one line, and a diff
+/// would seem to change nothing.
 fn with_line_feeds(input: Input<'_>) -> Result<Input<'_>> {
     let (start, input) = peek(input, 4096)?;
     let is_text = start.first().is_some_and(u8::is_ascii) && !start.contains(&0);
@@ -72,7 +73,8 @@ impl Read for ReturnsAsLineFeeds<'_> {
 
 /// The first bytes, and the input with those bytes still in it.
 pub fn peek<'a>(mut input: Input<'a>, length: usize) -> io::Result<(Vec<u8>, Input<'a>)> {
-    // A short file must not cost the whole length: a run that is out of memory still looks at its earlier outputs.
+    // Reserve only a little for a file that may be short: a run that is out of memory still peeks at its earlier
+    // outputs.
     const MOST_RESERVED: usize = 1 << 16;
     let mut start = Vec::with_capacity(length.min(MOST_RESERVED));
     input.by_ref().take(length as u64).read_to_end(&mut start)?;

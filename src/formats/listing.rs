@@ -9,7 +9,8 @@ use super::flaws::Flaw;
 use super::scan::cut_short;
 use crate::support::problem::Problem;
 
-/// Without the colours of `gcov -k` or `llvm-cov show -use-color`. A source's own escapes stand further right.
+/// Strips the colours of `gcov -k` or `llvm-cov show -use-color`. Only the first columns are searched for an escape
+/// character, since any in the source text itself come further right.
 pub fn uncoloured(line: &[u8]) -> Cow<'_, [u8]> {
     const COLUMNS: usize = 16;
     const ESCAPE: u8 = 0x1B;
@@ -17,7 +18,8 @@ pub fn uncoloured(line: &[u8]) -> Cow<'_, [u8]> {
     if is_coloured { anstream::adapter::strip_bytes(line).into_vec().into() } else { line.into() }
 }
 
-/// For a last line with no newline. One that stops within its numbers was surely cut, and any other may have been.
+/// Checks a last line that has no newline. If it stops within its columns of numbers, the report was surely truncated,
+/// which is an error. Any other line may have been truncated, which is noted as a flaw.
 pub fn check_end(line: &[u8], is_listed: bool, sink: &mut Sink<'_>) -> Result<()> {
     let is_rule = line.ends_with(b"--");
     if !is_listed && !is_rule && line.iter().all(|byte| b" 0123456789.kMG*#=-:|".contains(byte)) {

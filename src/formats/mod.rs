@@ -59,7 +59,7 @@ pub struct Format {
     no_lines_help: &'static str,
 }
 
-/// The first that recognises a file reads it, so formats with weak marks come last.
+/// A file is read by the first format that recognises it, so formats that are easily mistaken come last.
 pub const FORMATS: &[&Format] = &[
     &lcov::FORMAT,
     &cobertura::FORMAT,
@@ -99,12 +99,12 @@ pub use simplecov::FORMAT as SIMPLECOV;
 const HEAD: usize = 1 << 16;
 /// How far below a tool's log lines the data may start.
 const LONG_HEAD: usize = 1 << 20;
-/// Enough of an unknown file to meet any limit that it is over.
+/// How much of an unrecognised file is read to find out whether it is over a limit.
 const PROBE: u64 = 128 << 20;
-/// Enough of it to meet the limit on one line.
+/// The same for plain text, where only the limit on a line's length applies.
 const PROBE_FOR_LINES: u64 = 20 << 20;
 
-/// An input whose format has been told.
+/// An input whose format is known.
 pub struct Recognised<'a> {
     pub format: &'static Format,
     input: Input<'a>,
@@ -123,7 +123,7 @@ enum AnyFormat {
     Mutation(&'static mutation::Format),
 }
 
-/// Tells the format of decoded input. With `below_logs`, a tool's log lines may stand above the data.
+/// Detects the format of decoded input. With `below_logs`, a tool's log lines may come before the data.
 pub fn recognise(input: Input<'_>, below_logs: bool) -> Result<Content<'_>> {
     let (mut head, mut input) = input::peek(input, HEAD)?;
     let mut found = find_start(&head, below_logs);
@@ -170,7 +170,7 @@ fn find_start(bytes: &[u8], below_logs: bool) -> Option<(AnyFormat, usize)> {
     None
 }
 
-/// A file may be past recognising only because it opens with something enormous.
+/// A file may be unrecognisable only because it starts with something enormous. The limit is then the better error.
 fn over_a_limit(head: &[u8], input: Input<'_>) -> Option<Problem> {
     let error = read_through(head, &mut BufReader::new(input.take(PROBE))).err()?;
     Some(Problem::of(&error)).filter(Problem::is_limit)
@@ -229,7 +229,7 @@ impl Format {
         Ok(sink.facts)
     }
 
-    /// Takes records as if a report of this format had them.
+    /// A sink that treats its records as coming from a report of this format.
     pub fn sink<'a>(&self, emit: Emit<'a>) -> Sink<'a> {
         let index = FORMATS.iter().position(|format| format.name == self.name).unwrap_or_default();
         let mut sink = Sink::new(self.name, Origin(index as u8), emit);

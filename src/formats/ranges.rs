@@ -20,7 +20,7 @@ pub struct Range {
 pub struct Ranges {
     files: Map<u64, String>,
     ranges: Vec<Range>,
-    /// Each one's name, and its span in the file of its first range.
+    /// Each function's name, and the lines that it spans in the file of its first range.
     functions: Vec<(String, Range)>,
 }
 

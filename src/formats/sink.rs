@@ -17,10 +17,10 @@ use crate::support::limits::{MAX_LINE, line_too_high};
 use crate::support::problem::Problem;
 
 const MAX_SPAN: u64 = 1_000_000;
-/// Blocks are the one way for a small report to fill memory.
+/// The most lines that all of a report's blocks may span. Blocks are the only way for a small report to fill memory.
 const MAX_SPANNED: u64 = 50_000_000;
 const MAX_BUFFERED: usize = 20_000_000;
-/// Of one file. The largest file that is parsed has fewer.
+/// The most pieces kept for one file. Even the largest source that gatecov parses has fewer.
 const MAX_PIECES: usize = 2_000_000;
 const MAX_BRANCHES: u64 = 100_000;
 
@@ -31,17 +31,17 @@ pub struct Facts {
     /// Folders that the report's relative paths start from.
     pub roots: Vec<String>,
     pub flaws: Flaws,
-    /// About how it was read.
+    /// Notices about how the report was read.
     pub notices: Vec<Notice>,
-    /// The names of the template instances that were counted under another's.
+    /// The names of the template instances that were merged into a function of another name.
     pub instances: Vec<CompactString>,
-    /// It says how many of a file's branches are a constant condition's, and not which.
+    /// Whether the report says how many of a file's branches belong to constant conditions, but not which.
     pub has_hidden_constants: bool,
     pub exceptions: Exceptions,
-    /// It has MC/DC records, which are not read.
+    /// Whether the report has MC/DC records, which are not read.
     pub has_mcdc: bool,
     pub has_lines: bool,
-    /// It has totals for lines that it does not list.
+    /// Whether the report has totals for lines that it does not list.
     pub summary_only: bool,
     /// For raw build output, when the last of its programs was built.
     pub built: Option<std::time::SystemTime>,
@@ -112,7 +112,7 @@ impl<'a> Sink<'a> {
         self.facts.flaws.add(flaw.into(), 1, None);
     }
 
-    /// Accounts for a block of lines before it is spelt out.
+    /// Checks a block of lines against the limits, before the reader records each of its lines.
     pub fn span(&mut self, first: u64, last: u64) -> Result<()> {
         let length = check_span(first, last)?;
         self.spanned += length;
@@ -168,12 +168,12 @@ pub fn check_path(path: &str) -> Result<()> {
     }
 }
 
-/// Node names a module that was imported from text by that text. Some tools put a folder before it.
+/// Whether a path is a `data:` URL, which Node gives to a module imported from text. Some tools put a folder before it.
 pub fn is_data_url(path: &str) -> bool {
     path.split_once(',').is_some_and(|(kind, _)| kind.split(['/', '\\']).any(|part| part.starts_with("data:")))
 }
 
-/// For a reader that must keep records until it knows what they are of.
+/// Limits how many records a reader may buffer until it knows which file or function they belong to.
 #[inline]
 pub fn check_buffered(records: usize) -> Result<()> {
     if records > MAX_BUFFERED {
@@ -191,7 +191,7 @@ pub fn check_span(first: u64, last: u64) -> Result<u64> {
     }
 }
 
-/// Within the limits. Its line is 0 where it has none.
+/// Makes a tally, or fails if it is over a limit. The tally's line is 0 if the report gives none.
 pub fn checked_tally(line: u64, covered: u64, total: u64) -> Result<Tally> {
     if total > MAX_BRANCHES {
         return Err(Problem::limit(format!("line {line}, with {total} branches,"), "100,000").into());
@@ -199,7 +199,7 @@ pub fn checked_tally(line: u64, covered: u64, total: u64) -> Result<Tally> {
     Ok(Tally { line: checked_line(line)?.unwrap_or(0), covered: covered.min(total) as u32, total: total as u32 })
 }
 
-/// Line 0 is how producers say "no line": there is none to record.
+/// Checks a line number against the limit. None for line 0, which is how tools say "no line".
 #[inline(always)]
 fn checked_line(line: u64) -> Result<Option<u32>> {
     match line {
@@ -209,7 +209,7 @@ fn checked_line(line: u64) -> Result<Option<u32>> {
     }
 }
 
-/// One stretch of a report about one source file.
+/// A part of a report that is about one source file. A report may have several for the same file.
 pub struct Section {
     pub path: ReportedPath,
     file: FileCoverage,
@@ -217,9 +217,9 @@ pub struct Section {
     /// The tallies that are still being added to.
     sums: BTreeMap<u64, Ratio>,
     flaws: BTreeMap<Flaw, u64>,
-    /// How many more records it takes before repeats are combined.
+    /// How many more records may be added before repeats are combined.
     until_compaction: usize,
-    /// Its branches are V8's ranges.
+    /// Whether the section's branches are V8's ranges.
     pub is_v8: bool,
     pub has_mcdc: bool,
 }
@@ -236,7 +236,7 @@ impl Section {
         Ok(())
     }
 
-    /// `block` and `index` tell it from the line's other arms. `exception` marks one that only a throw takes.
+    /// `block` and `index` tell this arm from the line's other arms. `exception` marks an arm that only a throw takes.
     pub fn arm(&mut self, line: u64, (block, index): (u32, u32), count: Count, exception: bool) -> Result<()> {
         let Some(line) = checked_line(line)? else {
             self.note(Unusable::NoLine);
@@ -247,7 +247,7 @@ impl Section {
         Ok(())
     }
 
-    /// A branch that was never taken, and is left out of the totals alone.
+    /// Records a branch that was never taken, and that counts on its line but not in the totals.
     pub fn discounted_arm(&mut self, line: u64, (block, index): (u32, u32)) -> Result<()> {
         if let Some(line) = checked_line(line)? {
             let origin = self.origin;
@@ -281,14 +281,14 @@ impl Section {
         Ok(())
     }
 
-    /// Some of a line's branches, which add to the others that this section gives it.
+    /// Records some of a line's branches. Several calls for one line add up.
     pub fn add_to_tally(&mut self, line: u64, covered: u64, total: u64) -> Result<()> {
         checked_line(line)?;
         *self.sums.entry(line).or_default() += Ratio::new(covered, total);
         Ok(())
     }
 
-    /// All of a line's branches. Where they are given twice, the better stands.
+    /// Records all of a line's branches. If a line's are given twice, the better ratio is kept.
     pub fn tally(&mut self, line: u64, covered: u64, total: u64) -> Result<()> {
         match checked_tally(line, covered, total)? {
             Tally { total: 0, .. } => {}
@@ -320,14 +320,14 @@ impl Section {
         Ok(())
     }
 
-    /// They only refine the other records, so past the limit they are left out.
+    /// Pieces only refine the other records, so past the limit they are dropped without an error.
     pub fn piece(&mut self, piece: Piece) {
         if self.file.pieces.len() < MAX_PIECES && piece.start.line > 0 && piece.start.line <= piece.end.line {
             self.file.pieces.push(piece);
         }
     }
 
-    /// For a format that lists every line in turn.
+    /// Marks a line as not code. It is for a format that lists every line in ascending order.
     pub fn not_code(&mut self, line: u64) -> Result<()> {
         if let Some(line) = checked_line(line)?
             && self.file.not_code.last().is_none_or(|last| last.end <= line)
@@ -337,7 +337,7 @@ impl Section {
         Ok(())
     }
 
-    /// Whether each branch is a block of its own.
+    /// Whether the section has arms, and each of them is the only arm of its block.
     pub fn has_lone_arms(&self) -> bool {
         let arms = &self.file.arms;
         let mut blocks = Set::default();
