@@ -1,5 +1,5 @@
-//! Walks the outer levels of a JSON document and hands serde one entry at a time, so that memory follows the largest
-//! source file and not the report.
+//! Walks the outer levels of a JSON document and hands serde one entry at a time, so that memory use depends on the
+//! largest source file's entry and not on the whole report.
 
 use std::io::BufRead;
 
@@ -28,7 +28,8 @@ pub fn each_document(input: &mut dyn BufRead, mut read: impl FnMut(&mut Json<'_>
     Ok(())
 }
 
-/// As `each_document`, where `read` says whether it knew the document. One in another format may have been joined on.
+/// Like `each_document`, but `read` returns whether it recognised the document. If a document after the first is not
+/// recognised, a report in another format was joined on, which is an error.
 pub fn each_known(input: &mut dyn BufRead, mut read: impl FnMut(&mut Json<'_>) -> Result<bool>) -> Result<()> {
     let mut is_first = true;
     each_document(input, |json| {
@@ -70,7 +71,7 @@ pub fn field_in(head: &[u8], name: &str) -> Option<usize> {
     let mut input = head;
     let mut json = Json { input: &mut input, depth: 0, position: 0, entry: Vec::new() };
     let mut found = None;
-    // The head may end anywhere, so an error says nothing.
+    // The head may end in the middle of a value, so an error is expected and ignored.
     let _ = json.object(|json, key| {
         if key == name {
             found.get_or_insert(json.position as usize);
@@ -81,7 +82,7 @@ pub fn field_in(head: &[u8], name: &str) -> Option<usize> {
 }
 
 impl Json<'_> {
-    /// Calls `read` with each key. It must take the value.
+    /// Calls `read` with each key of an object. `read` must consume the key's value.
     pub fn object(&mut self, mut read: impl FnMut(&mut Self, String) -> Result<()>) -> Result<()> {
         self.sequence(b'{', b'}', |json| {
             let key = json.value()?;
@@ -142,7 +143,7 @@ impl Json<'_> {
 
     fn sequence(&mut self, open: u8, close: u8, mut read: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
         if self.peek()? == Some(b'[') && open != b'[' {
-            // Too deep a nesting is the better explanation, where it holds.
+            // If the list is also nested too deep, that is the more useful error, and skipping the list raises it.
             self.skip()?;
             return Err(malformed("expected an object, found a list").into());
         }
@@ -200,7 +201,7 @@ pub fn parse<T: DeserializeOwned>(entry: &[u8]) -> Result<T> {
         Err(_) => serde_json::from_slice(entry),
     };
     parsed.map_err(|error| {
-        // Serde's place is within the entry, and would mislead.
+        // Serde's line and column count from the start of the entry and not of the file, so they would mislead.
         let text = error.to_string();
         let cause = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause);
         malformed(crate::support::text::shorten(cause, 200)).into()

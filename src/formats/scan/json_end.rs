@@ -1,11 +1,11 @@
-//! Finds where a JSON value ends, and holds it to the limits, without parsing it.
+//! Finds where a JSON value ends, and checks it against the limits, without parsing it.
 
 use super::nested_too_deep;
 use crate::support::limits::{MAX_TOKEN, token_too_long};
 use crate::support::problem::Problem;
 
-/// Where the object or list that `chunk` starts with ends, if that is within the chunk and within the limits.
-/// Most values are so. With no branch on the kind of each byte, this is several times as fast as the `Scanner`.
+/// Where the object or list that `chunk` starts with ends, if that is within the chunk and within the limits, as it is
+/// for most values. This does not branch on the kind of each byte, so it is several times as fast as `Scanner`.
 pub fn quick_end(chunk: &[u8], max_depth: usize) -> Option<usize> {
     if !matches!(chunk.first(), Some(b'{' | b'[')) {
         return None;
@@ -96,7 +96,7 @@ impl Scanner {
 
     /// Moves past the next quote or backslash of a string.
     fn pass_string(&mut self, chunk: &[u8], from: usize) -> usize {
-        // The byte after a backslash ends nothing.
+        // The byte after a backslash is escaped, so it cannot end the string.
         let start = from + usize::from(std::mem::take(&mut self.escaped));
         let found = chunk[start..].iter().position(|byte| matches!(byte, b'"' | b'\\')).map(|at| start + at);
         match found.map(|at| chunk[at]) {

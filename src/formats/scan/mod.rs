@@ -24,12 +24,12 @@ pub fn malformed(what: impl Into<String>) -> Problem {
     Problem::new(what).help("the report is damaged, or was edited; make it again")
 }
 
-/// For an element that says nothing without the one around it.
+/// The error for an element that has no meaning outside its parent.
 pub fn outside(element: &str, parent: &str) -> Problem {
     malformed(format!("a <{element}> stands outside any <{parent}>"))
 }
 
-/// For a line that is no part of the report. It may be a tool's log, but not the start of another report.
+/// Checks a line that is not part of the report. A tool's log line is allowed, but the start of another report is not.
 pub fn check_stray(line: &[u8]) -> anyhow::Result<()> {
     const OF_TEXT: &[&str] = &["SF:", "mode: set", "mode: count", "mode: atomic", "-:    0:Source:", "lcount:", "1|"];
     const OF_DOCUMENTS: &[&str] = &["{\"", "<?xml", "<coverage", "<report", "<Coverage", "<scoverage"];

@@ -12,7 +12,7 @@ use crate::support::text::quoted;
 #[serde(from = "serde_json::Number")]
 pub struct Count {
     pub hits: u64,
-    /// Racing threads leave negative counts. They are no hit.
+    /// Whether the count was negative, as racing threads can leave it. A negative count is not a hit.
     pub negative: bool,
 }
 
@@ -61,7 +61,7 @@ pub fn line_number(text: impl AsRef<[u8]>) -> Result<u64> {
     }
 }
 
-/// Whether it is one of the lines that Microsoft's compilers give to code with no source.
+/// Whether this is one of the line numbers that Microsoft's compilers give to code with no source.
 pub fn is_hidden(line: u64) -> bool {
     matches!(line, 0xFE_EFEE | 0xF0_0F00)
 }

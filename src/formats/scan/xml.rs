@@ -58,7 +58,7 @@ impl<'a> Attributes<'a> {
         }
     }
 
-    /// Empty where it is missing.
+    /// An attribute's value, or the empty string if it is missing.
     pub fn optional(&self, name: &str) -> Result<String> {
         let [value] = self.pick([name])?;
         Ok(value.unwrap_or_default().into())
@@ -72,7 +72,7 @@ impl<'a> Attributes<'a> {
 
 pub fn each_node(input: &mut dyn BufRead, visit: impl FnMut(Node<'_>) -> Result<()>) -> Result<()> {
     let mut reader = quick_xml::Reader::from_reader(CountingReader { input, token: 0, position: 0 });
-    // It does not see the plain tags, so `Walk` matches the ends.
+    // quick-xml does not see the tags that `plain_tags` reads, so `Walk` matches the end tags itself.
     reader.config_mut().check_end_names = false;
     reader.config_mut().allow_unmatched_ends = true;
     let mut buffer = Vec::new();
@@ -114,7 +114,7 @@ fn check_between_documents(text: &str) -> Result<()> {
 /// Turns tags into nodes, and checks that they nest.
 struct Walk<V> {
     visit: V,
-    /// Documents may follow each other, if they are of one kind.
+    /// The name of the first root element. More documents may follow, if their root has the same name.
     root: Option<String>,
     /// The names of the open elements, end to end.
     names: String,
@@ -123,7 +123,8 @@ struct Walk<V> {
 
 struct OpenElement {
     name_at: usize,
-    /// Otherwise the general reader saw its start, and remembers it until it sees an end.
+    /// Whether `plain_tags` read the start tag. If quick-xml read it, quick-xml must read the end tag too, since it
+    /// remembers each start tag until it sees an end.
     was_plain: bool,
 }
 
@@ -165,10 +166,10 @@ impl<V: FnMut(Node<'_>) -> Result<()>> Walk<V> {
         (self.visit)(Node::Close(name))
     }
 
-    /// Reports are mostly runs of plain tags. Taking those straight from the buffer is several times as fast as the
-    /// general reader, which goes on at anything else.
+    /// Reports are mostly runs of plain tags. Reading those straight from the buffer is several times as fast as
+    /// quick-xml, which takes over again at anything else.
     fn plain_tags(&mut self, input: &mut CountingReader<'_>) -> Result<()> {
-        // Each stretch is checked for UTF-8 as a whole; a short one wastes little where the run ends early.
+        // Each window is checked for UTF-8 as a whole, so a short one wastes little if the plain tags end early.
         const WINDOW: usize = 2048;
         loop {
             input.token = 0;
@@ -189,7 +190,8 @@ impl<V: FnMut(Node<'_>) -> Result<()>> Walk<V> {
             let left = rest.len();
             let taken = text.len() - left;
             input.consume(taken);
-            // With most of the stretch left, the run has ended; with little, only the stretch has.
+            // If at least half the window is left, the plain tags have ended. Otherwise the window's end probably cut a
+            // tag.
             if taken <= left {
                 return Ok(());
             }
