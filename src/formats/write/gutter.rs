@@ -25,7 +25,7 @@ pub fn write(files: &Files, mark: &str, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "\n}}}}")
 }
 
-/// slather writes it all on one line.
+/// Whether `merge` wrote this report. `merge` breaks the line before the first file, and slather writes only one line.
 pub fn is_own(start: &str) -> bool {
     start.lines().next().is_some_and(|first| first.ends_with(r#""symbols_by_file":{"#))
 }

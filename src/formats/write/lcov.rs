@@ -47,7 +47,7 @@ fn branches(file: &FileCoverage, out: &mut Vec<u8>) {
             fields(out, "BRDA:", &[line.into()]);
             record(out, flag, &[arm.block.into(), arm.index.into()], taken);
         }
-        // A tally does not say which were taken, so the first ones stand for those.
+        // A tally does not say which branches were taken, so the first ones are written as taken.
         if arms.is_empty() {
             for index in 0..ratio.total {
                 let taken = if index < ratio.covered { "1" } else { untaken };
@@ -57,7 +57,8 @@ fn branches(file: &FileCoverage, out: &mut Vec<u8>) {
     }
 }
 
-/// For a sum with no mark. lcov has the same order of records, but no function ends and no count of no branches.
+/// Recognises an output of `merge` that has no mark. lcov writes its records in the same order, but never lists
+/// function ends, and never writes `BRF:0`.
 pub fn is_own(start: &str) -> bool {
     let counts_no_branches = start.starts_with("TN:\n") && start.contains("\nBRF:0\nBRH:0\nDA:");
     counts_no_branches || start.contains(&format!("TN:{FUNCTION_ENDS}"))
@@ -79,7 +80,7 @@ fn record(out: &mut Vec<u8>, start: &str, numbers: &[u64], last: &str) {
     out.extend(last.bytes().chain([b'\n']));
 }
 
-/// A name that can be neither a second record, nor nothing, nor an end line.
+/// The function's name, changed if a reader could take it for a second record, for no name, or for an end line.
 fn name(function: &Function) -> Cow<'_, str> {
     let name = function.name.trim();
     let before_comma = name.split(',').next().unwrap_or_default();

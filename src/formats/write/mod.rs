@@ -19,9 +19,10 @@ pub enum Target {
     Gutter,
 }
 
-/// What a sum says of itself near its start, since lcov's own files can be laid out just as ours are.
+/// The mark that `merge` puts near the start of its output. The layout alone is not enough to recognise that output,
+/// since lcov's own files can have the same layout.
 const SUM: &str = "gatecov_sum";
-/// The same merge will find this one among its reports, and must not add it in.
+/// The mark for an output that the same `merge`, run again, would find among its inputs and must not add in.
 const SUM_AMONG_ITS_REPORTS: &str = "gatecov_sum_among_its_reports";
 
 impl Target {
@@ -29,7 +30,7 @@ impl Target {
         let mark = if is_among_its_reports { SUM_AMONG_ITS_REPORTS } else { SUM };
         match self {
             Self::Lcov => {
-                // Every reader passes over what follows a comma in a test's name.
+                // Every lcov reader ignores what follows a comma in a test's name.
                 writeln!(out, "TN:,{mark}")?;
                 in_parallel(files, out, lcov::section)
             }
@@ -39,12 +40,13 @@ impl Target {
     }
 }
 
-/// Whether `merge` wrote a report that starts so. An older release's sum has no mark, and is known by its layout.
+/// Whether `merge` wrote the report that begins with `start`. An older release's output has no mark, and is recognised
+/// by its layout.
 pub fn is_own(start: &str) -> bool {
     has_mark(start, SUM) || lcov::is_own(start) || cobertura::is_own(start) || gutter::is_own(start)
 }
 
-/// Whether `merge` wrote it where the globs or folders that it was given would find it.
+/// Whether `merge` wrote this report to a path that its own input globs or folders match.
 pub fn is_sum_among_its_reports(start: &str) -> bool {
     has_mark(start, SUM_AMONG_ITS_REPORTS)
 }
