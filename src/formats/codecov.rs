@@ -15,7 +15,7 @@ use crate::support::lines::digits;
 pub const FORMAT: Format =
     Format { name: "Codecov JSON", recognises, read, no_lines_help: "check that the tests ran with coverage on" };
 
-/// SimpleCov has the same key, but within a suite, or with `lines` under each file.
+/// SimpleCov's reports have a `coverage` key too, but within a suite, or with `lines` under each file.
 fn recognises(head: &Head<'_>) -> bool {
     let Some((name, lines)) = head.after_top_key("coverage").and_then(first_entry) else { return false };
     match lines {
@@ -62,9 +62,10 @@ fn hits(value: &Value) -> Result<Option<Count>> {
     Ok(Some(match value {
         Value::Null => return Ok(None),
         Value::Number(number) => number.clone().into(),
-        // True is a line that partly ran.
+        // `true` marks a line that partly ran.
         Value::Bool(ran) => (*ran).into(),
-        // In "1/2", the parts are branches to one tool, and regions or statements to another.
+        // One tool means branches by "1/2", and another regions or statements. So only the first number is used, as
+        // hits.
         Value::String(text) => count(text.split('/').next().unwrap_or_default())?,
         _ => return Err(not_a_count(value.to_string().as_bytes()).into()),
     }))

@@ -26,7 +26,7 @@ struct Region {
     missing_lines: Vec<u64>,
     #[serde(default)]
     excluded_lines: Set<u64>,
-    /// From a line to another, or to a negative one for an exit.
+    /// Each branch is a pair of lines, from and to. A negative target is an exit from the function.
     #[serde(default)]
     executed_branches: Vec<(i64, i64)>,
     #[serde(default)]
@@ -60,7 +60,8 @@ fn file(path: String, file: &Region, sink: &mut Sink<'_>) -> Result<()> {
     for (line, hit) in file.lines() {
         section.line(line, hit.into())?;
     }
-    // The report does not say which of its lines are the docstrings, so they can only be told of.
+    // Some versions list docstrings as executed. The report does not say which lines they are, so they only get a
+    // notice.
     let executed = file.lines().filter(|(_, hit)| *hit).count();
     for _ in file.summary.covered_lines.unwrap_or(executed)..executed {
         section.note(Flaw::ExecutedDocstring);

@@ -14,7 +14,8 @@ use super::{Format, Sink};
 pub const FORMAT: Format =
     Format { name: "Coveralls JSON", recognises, read, no_lines_help: "check that the tests ran with coverage on" };
 
-/// A file with a token is always taken for one, so that its start is never quoted as an unknown file's is.
+/// A file with a `repo_token` is always recognised, since the error for an unknown file would quote its start, and so
+/// could show the token.
 fn recognises(head: &Head<'_>) -> bool {
     let first_file = head.after_top_key("source_files").and_then(|list| first_entry(list.strip_prefix(b"[")?));
     head.has_key(&["repo_token"]) || (first_file.is_some() && head.has_key(&["coverage", "source_digest", "source"]))

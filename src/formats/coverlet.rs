@@ -49,7 +49,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     })
 }
 
-/// `name` holds the class's too.
+/// `name` includes the name of the class.
 fn method(name: String, method: Method, section: &mut Section) -> Result<()> {
     let mut lines = Vec::new();
     for (line, hits) in method.lines {

@@ -19,7 +19,7 @@ pub const FORMAT: Format = Format {
     no_lines_help: "make it with --ReportType=DetailedXML; or, where dotCover has no such flag, use Coverlet",
 };
 
-/// An open element. Any that holds statements is a function: a method, a constructor, a getter or a lambda.
+/// An element that holds statements is a function: a method, a constructor, a getter or a lambda.
 struct OpenElement {
     name: String,
     span: Option<Range>,

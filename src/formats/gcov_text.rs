@@ -27,7 +27,7 @@ fn recognises(head: &Head<'_>) -> bool {
     matches!(first, Some(Columns { hits: b"-", number: 0, source }) if source.starts_with(b"Source:"))
 }
 
-/// A listed line. Those of the header have the number 0.
+/// A line of a listing: `hits:number:source`. The header's lines have the number 0.
 struct Columns<'a> {
     hits: &'a [u8],
     number: u64,
@@ -90,16 +90,17 @@ fn header(field: &[u8], open: &mut Option<Listing>, sink: &mut Sink<'_>) -> Resu
 
 struct Listing {
     section: Section,
-    /// A template's lines are listed once in sum and again for each instance, so the highest count stands.
+    /// A template's lines are listed once in sum and again for each instance, so the highest count is kept.
     counts: BTreeMap<u64, Count>,
     line: u64,
     last_line: u64,
-    /// Whether a rule came last: an instance's listing follows one, and goes back to its first line.
+    /// Whether a line of dashes came after the last source line. An instance's listing follows such a line, and its
+    /// line numbers go back to the template's first line.
     is_below_rule: bool,
     branches_on_line: u32,
     /// Functions that start on the next listed line.
     functions: Vec<(String, Count)>,
-    /// Whether it must run to the end of the source file.
+    /// Whether the listing must reach the end of the source file.
     is_whole_file: bool,
 }
 
@@ -122,7 +123,7 @@ impl Listing {
             return Err(numbered_again().into());
         }
         self.is_below_rule = false;
-        // gcov's word for a line that it could not read.
+        // gcov writes this in place of a source line that it could not read.
         let has_source = source != b"/*EOF*/";
         if number > self.last_line {
             self.is_whole_file &= has_source && number == self.last_line + 1;
@@ -162,7 +163,7 @@ impl Listing {
         } else if line.starts_with("condition outcomes ") {
             self.section.has_mcdc = true;
         } else if line.starts_with(' ') && line.contains(':') && !line.contains("-block ") {
-            // Only a listed line starts so, and this one cannot be read.
+            // Only a source line's columns start like this, but these could not be parsed.
             self.section.note(Unusable::NotARecord);
         }
         Ok(())

@@ -82,7 +82,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     for (path, blocks) in files {
         let mut section = sink.start(text::decode(&path));
         for (Span { start, end }, hits) in blocks {
-            // A `//line` directive within it renumbered its end, so its lines cannot be known.
+            // A `//line` directive within the block renumbered its end, so its lines cannot be known.
             if start.line > end.line {
                 section.note(Unusable::EndBeforeStart);
             }
@@ -101,7 +101,8 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Each of several joined profiles has one, at the end of a line if the one before had no final newline.
+/// Strips a `mode:` heading. Each of several joined profiles has one, and it is at the end of a block's line if the
+/// profile before it had no final newline.
 fn without_heading(line: &[u8]) -> &[u8] {
     MODES.iter().find_map(|mode| line.strip_suffix(mode.as_bytes())).unwrap_or(line)
 }

@@ -21,7 +21,8 @@ pub const FORMAT: Format = Format {
 };
 
 struct Method {
-    /// With its class, since a file's classes may have namesakes, on one line or on none.
+    /// The name includes the class, since two classes in a file may have methods of one name, on the same line or on
+    /// none.
     name: String,
     line: u64,
     called: bool,
@@ -29,9 +30,9 @@ struct Method {
 
 #[derive(Default)]
 struct Class {
-    /// Without its package.
+    /// The class's name, without its package.
     name: String,
-    /// Reports before JaCoCo 0.8.2 do not name it.
+    /// The source file's name. Reports before JaCoCo 0.8.2 do not give it.
     source: Option<String>,
     methods: Vec<Method>,
 }
@@ -127,7 +128,7 @@ impl Class {
         }
         let outer = self.name.split('$').next().unwrap_or_default();
         let mut names = ["java", "kt", "groovy", "scala"].map(|extension| format!("{outer}.{extension}")).to_vec();
-        // Kotlin puts a file's own functions in a class of this name.
+        // Kotlin puts the top-level functions of Cart.kt in a class named CartKt.
         names.extend(outer.strip_suffix("Kt").map(|file| format!("{file}.kt")));
         names
     }

@@ -39,7 +39,7 @@ fn columns(line: &[u8]) -> Option<(u64, &[u8])> {
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let mut open: Option<Section> = None;
-    // A file's name, until its first line comes.
+    // The name of the next file, kept until its first source line comes.
     let mut heading: Option<String> = None;
     let mut current = 0;
     let mut conditions_on_line = 0u32;

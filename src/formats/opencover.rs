@@ -70,7 +70,7 @@ fn listed<'a>(files: &'a mut Files, id: &str) -> Result<&'a mut Section> {
 }
 
 impl Method {
-    /// Where a point says that it is. Its line is 0 if it has none.
+    /// A point's position and visit count. The line is 0 if the point has none.
     fn point(&self, tag: &Attributes<'_>) -> Result<(Point, Count)> {
         let [line, visits, file, offset] = tag.pick(["sl", "vc", "fileid", "offset"])?;
         let line = line_number(line.as_deref().unwrap_or("0"))?;
@@ -114,7 +114,7 @@ impl Method {
         listed(files, &place.file)?.arm(place.line, (block, index), visits, false)
     }
 
-    /// It spans the points that are in its own file.
+    /// Records the method as a function that spans those of its points that are in the method's own file.
     fn record_function(&self, files: &mut Files) -> Result<()> {
         let lines = self.points.iter().filter(|point| point.file == self.file).map(|point| point.line);
         let (Some(start), Some(end)) = (lines.clone().min(), lines.max()) else { return Ok(()) };

@@ -44,12 +44,13 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
 
 #[derive(Default)]
 struct Class {
-    /// For statements that name no source. It may start at a source folder, where theirs is whole.
+    /// The path for statements that name no source. It may be relative to a source folder, while a statement's own path
+    /// is complete.
     path: String,
     sections: Map<String, Section>,
     method: String,
     span: Option<Span>,
-    /// How many branches have been met at each place: an `if` with no `else` has two at one.
+    /// How many branches have been seen at each position. An `if` with no `else` has two branches at one position.
     places: Map<u32, u32>,
 }
 

@@ -24,7 +24,7 @@ pub const FORMAT: Format = Format {
     no_lines_help: "start SimpleCov before the application's code is loaded",
 };
 
-/// "coverage" is a common key: here it opens with a file's name and its list or object.
+/// "coverage" is a common key in JSON. SimpleCov's value starts with a file's name, and that file's list or object.
 fn starts_with_a_file(coverage: &[u8]) -> bool {
     first_entry(coverage).is_some_and(|(name, value)| is_path(name) && matches!(value, [b'[' | b'{', ..]))
 }
@@ -57,7 +57,7 @@ fn files(json: &mut Json<'_>, sink: &mut Sink<'_>) -> Result<()> {
                 "lines" => lines(json, &mut section),
                 "branches" => branches(&json.value()?, &mut section),
                 "methods" => methods(&json.value()?, &mut section),
-                // Codecov's JSON has these, if its first file did not show it for what it is.
+                // These keys mean that the report is Codecov's JSON, whose first file did not give that away.
                 _ if digits(key.as_bytes()).is_some() => Err(malformed("a file has line numbers for keys").into()),
                 _ => json.skip(),
             })?;
@@ -77,7 +77,8 @@ fn lines(json: &mut Json<'_>, section: &mut Section) -> Result<()> {
     })
 }
 
-/// Ruby records a method once for each class and name that it is defined under. SimpleCov counts its place once.
+/// Ruby records a method once for each class and name that it is defined under. SimpleCov counts the methods at one
+/// position as one.
 fn methods(methods: &Value, section: &mut Section) -> Result<()> {
     let mut by_place: BTreeMap<[u64; 4], (&str, u64)> = BTreeMap::new();
     for (key, calls) in methods.as_object().into_iter().flatten() {
@@ -100,7 +101,7 @@ fn methods(methods: &Value, section: &mut Section) -> Result<()> {
     Ok(())
 }
 
-/// The formatter's branches or methods. A result set has a map in their place.
+/// The entries of the JSON formatter's list of branches or methods. A result set has a map instead, and gives none.
 fn listed(value: &Value) -> Result<&[Value]> {
     let entries = value.as_array().map_or(&[][..], Vec::as_slice);
     if entries.iter().any(|entry| entry.get("coverage").is_none()) {
@@ -139,7 +140,8 @@ impl<'a> Key<'a> {
         Ok(Self { before, place })
     }
 
-    /// By kind and place. The number between them is the order in which one process met it.
+    /// An id made from the key's kind and position. The number between those two is left out, since it is only the
+    /// order in which one process met the branch.
     fn identity(&self) -> u32 {
         identifier(format!("{}{:?}", self.kind(), self.place).as_bytes())
     }
@@ -162,7 +164,7 @@ impl<'a> Key<'a> {
             "[:unless" => section.piece(self.piece(PieceKind::If(!is_first_arm), taken)),
             _ => {}
         }
-        // An arm that is not written has the place of the whole.
+        // An implicit arm, such as a missing `else`, has the position of the whole condition.
         if arm.place != self.place {
             section.piece(arm.piece(PieceKind::Code, taken));
         }
@@ -180,14 +182,16 @@ fn branches(branches: &Value, section: &mut Section) -> Result<()> {
             condition.place_arm(&arm, taken, section);
         }
     }
-    // The formatter's list is in the order of one process too, so an arm is known by its rank among its like.
+    // The formatter's order also depends on the process. So an arm is identified by its type and lines, and by its rank
+    // among the arms that share those.
     let mut seen: Map<u32, u32> = Map::default();
     for arm in listed(branches)? {
         let like = identifier(format!("{} {} {}", arm["type"], arm["start_line"], arm["end_line"]).as_bytes());
         let rank = seen.entry(like).or_default();
         *rank += 1;
         if let Some(taken) = count(&arm["coverage"])? {
-            // SimpleCov 1 says where it shows an arm: at its keyword, which for the first is by the condition.
+            // SimpleCov 1 gives the line on which it shows an arm: that of its keyword, so the condition's for the
+            // first arm.
             let line = arm["report_line"].as_u64().or(arm["start_line"].as_u64());
             section.arm(line.unwrap_or(0), (like, *rank), taken, false)?;
         }

@@ -18,7 +18,7 @@ pub const FORMAT: Format = Format {
     no_lines_help: "build with PDB files, and export the results again",
 };
 
-/// The values that have been met since their parent opened.
+/// The values of the child elements read so far, for the current `<Lines>` or `<SourceFileNames>`.
 #[derive(Default)]
 struct Fields {
     first: Option<u64>,

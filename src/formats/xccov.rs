@@ -34,15 +34,15 @@ struct Line {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Subrange {
-    /// From 1.
+    /// Counts from 1.
     column: u64,
-    /// 0 where it runs to the end of the line.
+    /// The length is 0 if the subrange runs to the end of the line.
     length: u64,
     execution_count: Count,
 }
 
 impl Line {
-    /// The stretches that never ran. Each ends where the next begins, if not before.
+    /// Records the subranges that never ran. Each ends where the next begins, at the latest.
     fn record_unrun(&mut self, section: &mut Section) {
         self.subranges.sort_by_key(|subrange| subrange.column);
         for (index, subrange) in self.subranges.iter().enumerate() {

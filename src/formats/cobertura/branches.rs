@@ -20,14 +20,14 @@ pub struct Branches {
 pub enum Form {
     /// `condition-coverage` has the counts.
     Fraction,
-    /// scoverage's: the element is a statement, and one branch.
+    /// As scoverage writes it: the `<line>` is a statement, and is one branch.
     Statement,
-    /// grcov's: each `<condition>` within it is one branch.
+    /// As grcov writes it: each `<condition>` within the `<line>` is one branch.
     Conditions,
 }
 
 impl Branches {
-    /// From the counts in "50% (1/2)".
+    /// Parses the counts in a text such as "50% (1/2)".
     pub fn of_fraction(line: u64, text: &str) -> Option<Self> {
         let (_, rest) = split_once(text.as_bytes(), b'(')?;
         let (inside, _) = split_once(rest, b')')?;
@@ -55,13 +55,13 @@ fn best(ratios: impl Iterator<Item = Ratio>) -> Ratio {
     ratios.max_by(|a, b| a.rank(*b)).unwrap_or_default()
 }
 
-/// What one class has of a line's branches.
+/// The branches that one class has on one line.
 struct ClassTally {
     class: u32,
     tally: Tally,
 }
 
-/// Each file's branches, kept to the report's end, since a lambda's class may stand anywhere in it.
+/// Each file's branches. They are kept until the report ends, since a lambda's class may come anywhere in it.
 #[derive(Default)]
 pub struct BranchTallies(IndexMap<String, Vec<ClassTally>, foldhash::fast::RandomState>);
 
@@ -81,7 +81,7 @@ impl BranchTallies {
         for repeats in own.chunk_by(|a, b| a.line == b.line) {
             let line = repeats[0].line;
             let first = of_methods.partition_point(|branches| branches.line < line);
-            // Coverlet lists a line once for each method on it. Otherwise a repeat says the same again.
+            // Coverlet lists a line once for each method on it, and those add up. Other tools' repeats are duplicates.
             let is_of_each_method = of_methods.get(first + repeats.len() - 1).is_some_and(|last| last.line == line);
             let ratios = repeats.iter().map(|branches| branches.taken);
             let taken =
@@ -91,7 +91,7 @@ impl BranchTallies {
         Ok(())
     }
 
-    /// Different classes' branches add up. Of a class that is listed twice, the better stands.
+    /// The branches of different classes add up. If a class is listed twice, its better ratio is kept.
     pub fn finish(self, sink: &mut Sink<'_>) -> Result<()> {
         for (path, mut tallies) in self.0 {
             tallies.sort_by_key(|of_class| (of_class.tally.line, of_class.class));

@@ -10,7 +10,7 @@ use crate::support::lines::digits;
 
 pub struct Method {
     name: CompactString,
-    /// What the element itself says, which comes before what its lines show.
+    /// The `stated_` fields are the element's own attributes. They take priority over what its lines show.
     stated_start: Option<u64>,
     stated_end: Option<u64>,
     stated_calls: Option<Count>,

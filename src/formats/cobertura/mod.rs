@@ -70,10 +70,11 @@ struct Class {
     section: Section,
     branches: Vec<Branches>,
     method: Option<Method>,
-    /// These count only where the class lists no lines itself: Istanbul has each function's heading here.
+    /// The lines under the class's methods. They count only if the class lists no lines itself, since Istanbul lists
+    /// each function's heading here.
     method_lines: Vec<(u64, Count)>,
     method_branches: Vec<Branches>,
-    /// Whether the last line had branches, for the conditions within it.
+    /// Whether the latest `<line>` has branches, to which the `<condition>` elements within it belong.
     is_in_branches: bool,
 }
 
@@ -119,7 +120,8 @@ impl Class {
         self.section.line(number, hits)
     }
 
-    /// coverage.py lists the lines that this one never led to, and `exit`.
+    /// In `missing-branches`, coverage.py lists the lines that this line never jumped to, and `exit` for a missed
+    /// return.
     fn missed_jumps(&mut self, line: u64, tag: &Attributes<'_>) -> Result<()> {
         let [targets] = tag.pick(["missing-branches"])?;
         for target in targets.iter().flat_map(|targets| targets.split(',')) {
