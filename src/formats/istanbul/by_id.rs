@@ -6,10 +6,10 @@ use std::marker::PhantomData;
 use compact_str::CompactString;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 
-/// Sorted by `sort_key`, with each id once.
+/// The entries, sorted by `sort_key`, with each id once.
 pub struct ById<T>(Vec<(CompactString, T)>);
 
-/// Puts numbers in their order.
+/// Sorts numeric ids by value: "9" comes before "10".
 fn sort_key(id: &str) -> (usize, &str) {
     (id.len(), id)
 }
@@ -17,7 +17,7 @@ fn sort_key(id: &str) -> (usize, &str) {
 impl<T> ById<T> {
     fn new(mut entries: Vec<(CompactString, T)>) -> Self {
         if !entries.is_sorted_by(|(a, _), (b, _)| sort_key(a) < sort_key(b)) {
-            // Of a repeated key the last stands, as in JavaScript.
+            // If a key is repeated, the last value is kept, as in JavaScript.
             entries.reverse();
             entries.sort_by(|(a, _), (b, _)| sort_key(a).cmp(&sort_key(b)));
             entries.dedup_by(|(a, _), (b, _)| a == b);

@@ -9,13 +9,14 @@ use crate::coverage::{Column, Piece, PieceKind, Point};
 use crate::formats::Section;
 use crate::formats::scan::number::Count;
 
-/// `Line` is that of its start. A record stands on it, so it must be sound, but for an arm's.
+/// `Line` is the type of the start line. Records are placed on that line, so it must be a valid number or null. Only an
+/// arm's location uses `Lenient` for it.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Location<Line: Default = Option<u64>> {
     pub start: Position<Line>,
     end: Option<Position<Lenient>>,
-    /// The first Istanbul lists what it was told to ignore.
+    /// The original Istanbul lists the code that it was told to ignore, with this flag set.
     pub skip: bool,
 }
 

@@ -39,7 +39,7 @@ struct File {
     path: Option<String>,
     /// Some versions wrap each file's entry.
     data: Option<Box<File>>,
-    /// Only reports that were made from V8's ranges have it.
+    /// Only reports that were made from V8's ranges have this key.
     all: Option<IgnoredAny>,
     statement_map: Option<ById<Location>>,
     #[serde(default)]
@@ -80,15 +80,15 @@ struct Branch {
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     let mut parser = ParallelParser::new(sink);
     let walked = rayon::in_place_scope(|scope| each_file(input, |json, key| parser.add(scope, key, json.unparsed()?)));
-    // A file's own fault lies before whatever stopped the walk.
+    // An error in a file's entry comes earlier in the report than whatever stopped the walk, so it is returned first.
     parser.finish()?;
     walked
 }
 
-/// Calls `read` with each file's key. It must take the value.
+/// Calls `read` with each file's key. `read` must consume the key's value.
 fn each_file(input: &mut dyn BufRead, mut read: impl FnMut(&mut Json<'_>, String) -> Result<()>) -> Result<()> {
     each_document(input, |json| {
-        // A result starts with its counts of tests, and a plain report with a file.
+        // Jest's result starts with its counts of tests, and a plain report starts with a file.
         let mut is_result = false;
         json.object(|json, key| {
             let is_object = json.peek()? == Some(b'{');
@@ -132,7 +132,7 @@ fn record_statements(statements: &ById<Location>, counts: &ById<Option<Count>>, 
             Some(line) => section.line(line, hits)?,
             None => section.note(Unusable::NoLine),
         }
-        // V8's statements are only its lines.
+        // In a report made from V8's ranges, each statement is just a whole line, so it adds no piece.
         if !section.is_v8 {
             place.record(PieceKind::Code, hits, section);
         }
@@ -147,7 +147,7 @@ fn record_functions(functions: &ById<Function>, counts: &ById<Option<Count>>, se
     for (id, function, calls) in functions {
         let start = function.decl.start.line.or(function.loc.start.line).or(function.line).unwrap_or(0);
         let calls = calls.copied().flatten().unwrap_or_default();
-        // Namesakes on one line are different functions.
+        // Two functions with the same name and line are different functions, so the later one gets its id as a suffix.
         let is_first = seen.insert((start, identifier(function.name.as_bytes())));
         let name = if is_first { function.name.clone() } else { format_compact!("{}_{id}", function.name) };
         section.function(name, start, function.loc.end_line().unwrap_or(0), calls)?;
@@ -167,7 +167,8 @@ fn record_branches(branches: &ById<Branch>, counts: &ById<Vec<Option<Count>>>, s
             let taken = taken.unwrap_or_default();
             section.arm(line, (identifier(id.as_bytes()), index), taken, false)?;
             if branch.kind.as_deref() == Some("if") {
-                // With one arm ignored, the other is first, whichever it is.
+                // If one arm is ignored, the other is listed first, and its index does not say whether it is the
+                // `else`.
                 if arms.len() == 2 {
                     branch.loc.record(PieceKind::If(index == 0), taken, section);
                 }

@@ -1,4 +1,5 @@
-//! Istanbul's reports are several times the size of others, so while one core reads on, the others parse its files.
+//! Parses the entries of an Istanbul report on other threads, while one thread reads on. These reports are several
+//! times the size of other formats'.
 
 use std::sync::mpsc::{self, Receiver, Sender};
 
@@ -10,7 +11,7 @@ use crate::formats::scan::json;
 use crate::formats::{Section, Sink};
 use crate::support::text;
 
-/// With more bytes than this waiting for the other cores, the reader does the work itself.
+/// If more bytes than this are waiting for the other threads, the reading thread parses the next entry itself.
 const MAX_WAITING_BYTES: usize = 1 << 18;
 
 pub struct ParallelParser<'a, 's> {
@@ -19,7 +20,7 @@ pub struct ParallelParser<'a, 's> {
     receiver: Receiver<ParsedEntry>,
     started: usize,
     waiting_bytes: usize,
-    /// The earliest in the report, with its file's number, so that the message does not depend on timing.
+    /// The error of the earliest faulty entry, with that entry's number, so that the message does not depend on timing.
     first_error: Option<(usize, anyhow::Error)>,
 }
 
@@ -35,7 +36,8 @@ impl<'a, 's> ParallelParser<'a, 's> {
         Self { sink, sender, receiver, started: 0, waiting_bytes: 0, first_error: None }
     }
 
-    /// Fails once an earlier file has, to spare reading the rest. `finish` has the cause.
+    /// Queues one file's entry. Fails if an earlier entry has failed, so that the rest is not read; `finish` then
+    /// returns the real error.
     pub fn add(&mut self, scope: &rayon::Scope<'_>, key: String, entry: Vec<u8>) -> Result<()> {
         ensure!(self.first_error.is_none(), "an earlier entry is faulty");
         let number = self.started;
@@ -59,7 +61,7 @@ impl<'a, 's> ParallelParser<'a, 's> {
         Ok(())
     }
 
-    /// For when the scope has ended.
+    /// Collects the remaining entries. Call this after the rayon scope has ended.
     pub fn finish(mut self) -> Result<()> {
         self.collect_parsed();
         match self.first_error {
