@@ -1,23 +1,25 @@
-//! llvm-cov lists each instance of a template or a generic as a function, and counts them as one.
+//! llvm-cov lists each instance of a template or a generic as a function, but counts them all as one.
 //!
-//! It tells them by their column, which lcov does not hold. Its `FNF` says how many there are, and names say which.
+//! llvm-cov groups instances by their line and column, and lcov has no columns. So the groups are inferred: `FNF` says
+//! how many there are, and the functions' names suggest which belong together.
 
 use std::collections::BTreeSet;
 
 use crate::support::symbol::stem;
 
-/// What two functions on one line must share to be instances of one, from the least to the most.
+/// What two functions on one line must share to count as instances of one function, from the loosest to the strictest.
 #[derive(Clone, Copy)]
 enum GroupBy {
     Line,
-    /// Which closure of its function it is. A macro's functions have one place and many names.
+    /// The closure parts of the name, which say which closure of a function this is. The rest is ignored, since the
+    /// functions that a macro generates have one position and many names.
     Closure,
-    /// Its name without types.
+    /// The name without its types.
     Stem,
     Name,
 }
 
-/// A line's keys under a stricter likeness.
+/// The keys that one line's functions would get under a stricter grouping.
 struct Split {
     line_index: usize,
     keys: Vec<String>,
@@ -25,8 +27,9 @@ struct Split {
     added: usize,
 }
 
-/// For each function, given as its line and name in sorted order, a key that only instances of it share on that line.
-/// None where `stated`, the count of functions, does not say that any are instances.
+/// Returns a key for each function; functions with the same line and key are instances of one function. `functions` has
+/// each one's line and name, sorted. None if `stated`, the report's count of functions, does not show that any are
+/// instances.
 pub fn keys(functions: &[(u64, &str)], stated: usize) -> Option<Vec<String>> {
     let lines: Vec<&[(u64, &str)]> = functions.chunk_by(|(a, _), (b, _)| a == b && *a > 0).collect();
     if stated >= functions.len() || stated < lines.len() {
@@ -44,7 +47,7 @@ pub fn keys(functions: &[(u64, &str)], stated: usize) -> Option<Vec<String>> {
             let added = distinct(&keys).saturating_sub(distinct(&chosen[line_index]));
             splits.push(Split { line_index, keys, added });
         }
-        // Two functions on a line are likelier than twenty.
+        // Try the smallest splits first: a line is likelier to hold two distinct functions than twenty.
         splits.sort_by_key(|split| split.added);
         for split in splits {
             if (1..=spare).contains(&split.added) {

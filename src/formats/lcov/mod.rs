@@ -28,8 +28,8 @@ pub const FORMAT: Format = Format {
 /// The block under which `merge` writes branches that were only counted, so that they are never joined with real ones.
 pub const TALLY_BLOCK: u32 = 1_000_000;
 
-/// Starts the test name under which `merge` lists the end line of each `FN`. lcov 1, lcov 2.0 and diff-cover each
-/// refuse or misread one of the proper ways to write those, and all pass over what follows a comma here.
+/// The start of the test name in which `merge` lists the end line of each `FN`. lcov 1, lcov 2.0 and diff-cover each
+/// refuse or misread one of the proper ways to write end lines, but all ignore what follows a comma in a test name.
 pub const FUNCTION_ENDS: &str = ",function_ends=";
 
 fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
@@ -51,7 +51,7 @@ fn read(input: &mut dyn BufRead, sink: &mut Sink<'_>) -> Result<()> {
     }
 }
 
-/// The records that are most of a tracefile, in the form that needs no further thought.
+/// A `DA` or `BRDA` record that has only plain numbers. These make up most of a tracefile, and take a fast path.
 enum Plain {
     Line([u64; 2]),
     Branch([u64; 4]),
@@ -88,7 +88,7 @@ fn numbers<const N: usize>(mut fields: &[u8]) -> Option<([u64; N], &[u8])> {
 
 struct Reader {
     open: Option<OpenSection>,
-    /// The function ends of the section to come.
+    /// The end lines of the next section's functions, from its `TN` record.
     ends: Vec<u64>,
 }
 

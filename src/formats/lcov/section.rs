@@ -56,7 +56,7 @@ pub fn hides_a_section(text: &[u8]) -> bool {
     })
 }
 
-/// Node writes `undefined` for a place that its source map does not have, and an old Istanbul nothing.
+/// Node writes `undefined` for a line that its source map does not have, and old Istanbul leaves the field empty.
 fn line_or_zero(field: &[u8]) -> Result<u64> {
     match field {
         b"undefined" | b"null" | b"NaN" | b"" => Ok(0),
@@ -219,7 +219,7 @@ impl OpenSection {
             sink.facts.summary_only = true;
             self.section.note(Unusable::Summary);
         }
-        // Nothing says which tool wrote it, but only V8's blocks never have a second arm.
+        // An lcov file does not say which tool wrote it, but only V8 gives every block exactly one arm.
         self.section.is_v8 =
             RUN_BY_V8.contains(&path::extension(&self.section.path.text)) && self.section.has_lone_arms();
         sink.finish(self.section)
@@ -235,7 +235,7 @@ fn missed_jump(line: u64, name: &[u8]) -> Option<Piece> {
     Some(Piece::missed_jump(line, Some(to)))
 }
 
-/// Gives each function the counts that bear its name. Returns how many names are no function's.
+/// Adds each `FNDA` count to the functions of that name. Returns how many names match no function.
 fn count_by_name(functions: &mut [FunctionRecord], counts: Vec<(CompactString, Count)>) -> usize {
     if counts.is_empty() {
         return 0;
@@ -255,7 +255,7 @@ fn count_by_name(functions: &mut [FunctionRecord], counts: Vec<(CompactString, C
     by_name.len()
 }
 
-/// Leaves one function for each set of instances, under the least of their names. Returns the other names.
+/// Merges each set of instances into one function, under the name that sorts first. Returns the other names.
 fn join_instances(functions: &mut Vec<FunctionRecord>, stated: usize) -> Vec<CompactString> {
     functions.sort_by(|a, b| (a.start, &a.name).cmp(&(b.start, &b.name)));
     let places: Vec<(u64, &str)> = functions.iter().map(|function| (function.start, function.name.as_str())).collect();
@@ -276,7 +276,8 @@ fn join_instances(functions: &mut Vec<FunctionRecord>, stated: usize) -> Vec<Com
     others
 }
 
-/// Producers put other things in this field too; only lcov's own form can be checked.
+/// The first four bytes of a `DA` record's checksum, if it is an MD5 in lcov's own form. Other tools put other things
+/// in this field, which cannot be checked.
 fn md5_start(checksum: &[u8]) -> Option<u32> {
     const MD5_IN_BASE64: usize = 22;
     if checksum.len() != MD5_IN_BASE64 {
