@@ -1,5 +1,6 @@
-//! A file's branches as llvm-cov counts them: a macro's where it is used, a template's from its best instance, and
-//! none for a constant condition. For changed code, a template's are also summed over its instances.
+//! A file's branches as llvm-cov counts them. A macro's branches count where the macro is used, a template's come from
+//! its best instance, and a constant condition has none. For changed code, a template's branches are also summed over
+//! its instances.
 
 use std::collections::BTreeMap;
 
@@ -19,7 +20,7 @@ pub struct Position {
 }
 
 impl Position {
-    /// From two fields of a region, all of which are read as counts.
+    /// Takes two fields of a region. They have the type `Count` only because a region is read as a list of counts.
     pub fn new(line: Count, column: Count) -> Self {
         Self { line: line.hits, column: column.hits }
     }
@@ -29,21 +30,21 @@ impl Position {
     }
 }
 
-/// Where a condition is. Two instances of a function agree on it.
+/// Where a condition is. A condition has the same place in every instance of a function.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Place {
-    /// Its start, or that of the macro which holds it.
+    /// The condition's start or, for a condition in a macro, where that macro is used.
     used_at: Position,
     start: Position,
     end: Position,
-    /// A macro may use another twice.
+    /// Numbers the conditions whose other fields are equal, as when a macro uses another macro twice.
     repeat: usize,
 }
 
 #[derive(Clone, Copy)]
 pub struct Condition {
     place: Place,
-    /// How often it was true, and false.
+    /// How often the condition was true, and how often false.
     sides: [Count; 2],
 }
 
@@ -63,7 +64,8 @@ impl Condition {
         self.sides.iter().filter(|side| side.hits > 0).count()
     }
 
-    /// Places a value that it never had, though it had the other. Within a macro, its place is in other text.
+    /// Records a piece to say that the condition never had `value`, if it did have the other value. A condition in a
+    /// macro is skipped, since its columns are in the macro's definition.
     fn record_never(&self, value: bool, section: &mut Section) {
         let Place { used_at, start, end, .. } = self.place;
         if used_at == start && self.covered() == 1 {
@@ -76,7 +78,7 @@ impl Condition {
         }
     }
 
-    /// Whether it is one character in a macro and never held, as the end of `do { } while (0)` is.
+    /// Whether the condition is one character in a macro and was never true, like the 0 of `do { } while (0)`.
     fn is_like_while_zero(&self) -> bool {
         let Place { used_at, start, end, .. } = self.place;
         let is_in_macro = used_at != start;
@@ -96,7 +98,8 @@ pub fn number_repeats(conditions: &mut [Condition]) {
     }
 }
 
-/// llvm-cov's figure for a template is the most that any instance covers, of the most that any has.
+/// The conditions that llvm-cov counts for a template. Its covered count is the highest of any instance, and so is its
+/// total. So this takes the best instance's conditions, and pads them with the largest instance's.
 pub fn of_best_instance(instances: &[Vec<Condition>]) -> Vec<Condition> {
     let covered = |conditions: &[Condition]| conditions.iter().map(Condition::covered).sum::<usize>();
     let best = instances.iter().max_by_key(|conditions| (covered(conditions), conditions.len()));
@@ -108,7 +111,7 @@ pub fn of_best_instance(instances: &[Vec<Condition>]) -> Vec<Condition> {
     best.iter().chain(more).take(largest.len()).copied().collect()
 }
 
-/// Each place once, with the sum of its instances. Sorted.
+/// One condition for each place, with the counts of its instances summed, sorted by place.
 pub fn sum_by_place(conditions: Vec<Condition>) -> Vec<Condition> {
     let mut by_place: BTreeMap<Place, Condition> = BTreeMap::new();
     for condition in conditions {
@@ -123,9 +126,9 @@ pub fn sum_by_place(conditions: Vec<Condition>) -> Vec<Condition> {
 /// The branches of one file.
 #[derive(Default)]
 pub struct Branches {
-    /// Those that llvm-cov counts.
+    /// The conditions that llvm-cov counts.
     pub counted: Vec<Condition>,
-    /// Those of each instance of each function that has several.
+    /// The conditions of every instance, for the functions that have several instances.
     pub of_instances: Vec<Condition>,
 }
 
@@ -139,7 +142,8 @@ pub fn record(branches: Branches, stated: Option<usize>, section: &mut Section) 
     conditions.sort_by_key(|condition| condition.place);
     let missed: usize = conditions.iter().map(|condition| 2 - condition.covered()).sum();
     let excess = stated.map_or(0, |stated| (2 * conditions.len()).saturating_sub(stated));
-    // A count that not even all the missed sides explain is not of these records.
+    // If the excess is more than all the missed sides, the stated count does not belong to these records, and is
+    // ignored.
     let dead = if excess <= missed { excess } else { 0 };
     let like_while_zero = conditions.iter().filter(|condition| condition.is_like_while_zero()).count();
     let are_while_zero = like_while_zero <= dead;
@@ -177,7 +181,8 @@ pub fn record(branches: Branches, stated: Option<usize>, section: &mut Section) 
     Ok(not_found > 0)
 }
 
-/// Gives each line that has a template's branch all its branches once more, with the template's summed.
+/// On each line that has a template's branch, records all the line's branches again as extra arms, with the template's
+/// counts summed over its instances.
 fn record_joined(
     joined: &[Condition],
     counted: &[Condition],

@@ -1,4 +1,4 @@
-//! The export's list of functions, in which each instance of a template stands by itself.
+//! The export's list of functions, in which each instance of a template is a separate entry.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,7 @@ use super::branches::{self, Condition, Position};
 use crate::formats::scan::number::Count;
 use crate::support::Map;
 
-/// Where a region has each of its fields.
+/// The index of each field in a region.
 const LINE: usize = 0;
 const COLUMN: usize = 1;
 const END_LINE: usize = 2;
@@ -27,7 +27,7 @@ const EXPANSION: u64 = 1;
 pub struct Instance {
     name: String,
     count: Count,
-    /// Its own file, then that of each use of a macro.
+    /// The function's own file, and then the file of each macro that it expands.
     filenames: Vec<String>,
     regions: Vec<Region>,
     branches: Option<Vec<Region>>,
@@ -36,22 +36,22 @@ pub struct Instance {
 /// All the instances that start at one place.
 #[derive(Default)]
 pub struct Function {
-    /// The least of their names.
+    /// The instance name that sorts first.
     pub name: String,
     pub end: u64,
     pub calls: u64,
-    /// Each instance's, where the export lists them.
+    /// Each instance's conditions, if the export lists them.
     pub conditions: Vec<Vec<Condition>>,
 }
 
-/// By file, and by start.
+/// The functions, by file and then by start position.
 #[derive(Default)]
 pub struct Functions(Map<String, BTreeMap<Position, Function>>);
 
 impl Functions {
     pub fn add(&mut self, instance: Instance) -> Result<()> {
         let own = instance.regions.iter().filter(|region| region.get(FILE).is_some_and(|file| file.hits == 0));
-        // Rust's regions do not nest, so the span is that of all in its own file.
+        // Rust's regions do not nest, so the function ends where the last of the regions in its own file ends.
         let end = own.clone().map(|region| region[END_LINE].hits).max();
         let (Some(first), Some(end), Some(path)) = (own.clone().next(), end, instance.filenames.first()) else {
             return Ok(());
@@ -80,7 +80,8 @@ impl Instance {
         for branch in listed {
             let file = branch.get(BRANCH_FILE).map_or(0, |file| file.hits);
             let used_at = uses.get(&file).copied();
-            // A macro within another's argument may be used from no place, and llvm-cov then does not count it.
+            // A macro within another macro's argument may have no recorded use, and llvm-cov then does not count its
+            // branches.
             if file > 0 && used_at.is_none() {
                 continue;
             }
@@ -90,7 +91,8 @@ impl Instance {
         Ok(Some(conditions))
     }
 
-    /// For each macro's text, the place in the function's own file that leads to it, through any other macros.
+    /// Maps each macro expansion's file index to the position in the function's own file that expands it, directly or
+    /// through other macros.
     fn uses(&self) -> Map<u64, Position> {
         let mut expansions: Vec<&Region> =
             self.regions.iter().filter(|region| region.get(KIND).is_some_and(|kind| kind.hits == EXPANSION)).collect();

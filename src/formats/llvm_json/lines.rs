@@ -77,7 +77,8 @@ pub fn record(segments: &[Segment], section: &mut Section, sink: &mut Sink<'_>) 
     Ok(())
 }
 
-/// Segments do not nest, and are summed over a template's instances, so those that ran need not be kept.
+/// Records the segments that never ran. Segments do not nest, and their counts are summed over a template's instances,
+/// so those that ran need not be kept.
 fn record_unrun(segments: &[Segment], section: &mut Section) {
     let point = |segment: &Segment| Position { line: segment.line, column: segment.column }.point();
     for (segment, next) in segments.iter().zip(segments.iter().skip(1)) {

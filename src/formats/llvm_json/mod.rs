@@ -66,7 +66,8 @@ struct Figure {
 /// A file whose lines are read, and whose functions are yet to come.
 struct Pending {
     section: Section,
-    /// Its own list, which has constant conditions and every instance's. It serves where the functions have none.
+    /// The file's own list of branches, which includes constant conditions and those of every instance. It is used only
+    /// if the export's functions do not list branches.
     conditions: Vec<Condition>,
     stated_branches: Option<usize>,
 }
@@ -147,7 +148,7 @@ mod tests {
         json!({"data": [{"files": [file], "functions": functions}]}).to_string()
     }
 
-    /// It starts on line 1, and on line 9 uses a macro that uses another.
+    /// A function that starts on line 1, and on line 9 uses a macro that uses another.
     fn function(name: &str, column: u32, calls: u32, branches: Value) -> Value {
         let regions = json!([[1, column, 20, 2, calls, 0, 0, 0], [40, 3, 40, 8, 1, 1, 2, 1], [9, 3, 9, 7, 1, 0, 1, 1]]);
         let files = ["a.c", "m.h", "m.h"];
