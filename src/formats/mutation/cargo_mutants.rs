@@ -80,11 +80,12 @@ fn read(input: &mut dyn BufRead, report: &mut MutationReport) -> Result<()> {
         if has_ended == Some(false) {
             return Err(unfinished("it has no end_time").into());
         }
-        // Releases before 26.0 write none.
+        // Releases before 26.0 write no `end_time`.
         report.may_be_unfinished |= has_ended.is_none();
         Ok(has_outcomes)
     })?;
-    // Where the unmutated code built, a small change may well have only mutants that do not.
+    // If the unmutated code built, the build is not broken: a small change may well have only mutants that do not
+    // build.
     if report.counts.is_all_unviable() && !has_built {
         let problem = Problem::new("none of its mutants built, and it shows no build of the unmutated code");
         return Err(problem.help("the build is probably broken; run cargo-mutants without --baseline=skip").into());
@@ -131,7 +132,7 @@ fn too_old() -> Problem {
     Problem::new("it does not give each mutant's result and place").help("upgrade to cargo-mutants 24 or later")
 }
 
-/// What a folder that has no outcomes says.
+/// The empty report for an output folder that has no outcomes.json.
 pub fn no_outcomes() -> MutationReport {
     MutationReport::new(FORMAT.name)
 }
@@ -144,7 +145,7 @@ struct Planned {
     diff: String,
 }
 
-/// Holds the outcomes against the list of planned mutants, and takes what that quotes of the sources.
+/// Checks that every planned mutant has an outcome, and takes checksums of the source lines that the plan quotes.
 pub fn read_planned(input: &mut dyn BufRead, report: &mut MutationReport) -> Result<()> {
     let mut count = 0;
     each_document(input, |json| {

@@ -20,7 +20,7 @@ pub const FORMAT: Format =
 #[derive(Default)]
 struct MutationElement {
     status: String,
-    /// A bare name.
+    /// The file's name, with no folder.
     source_file: String,
     class: String,
     line: String,

@@ -12,19 +12,20 @@ use crate::support::problem::Problem;
 use crate::support::text;
 
 const MAX_MUTANTS: usize = 5_000_000;
-/// In characters. A replacement may be a whole function, and only its start is ever shown.
+/// How many characters of a mutation's text are kept. A replacement may be a whole function, and only its start is ever
+/// shown.
 const LONGEST_TEXT: usize = 1000;
 
 #[derive(Debug, Default)]
 pub struct MutationReport {
     pub format: &'static str,
-    /// The folder that its relative paths start from, if it names one.
+    /// The folder that the report's relative paths start from, if it names one.
     pub roots: Vec<String>,
-    /// By their reported paths.
+    /// The mutated files, by their reported paths.
     pub files: BTreeMap<String, MutatedFile>,
     pub counts: MutantCounts,
     pub flaws: Flaws,
-    /// Its format looks the same when the run was stopped halfway.
+    /// Whether the report would look the same if the run had been stopped halfway.
     pub may_be_unfinished: bool,
 }
 

@@ -17,7 +17,8 @@ use crate::support::{path, text};
 
 pub const FORMAT: Format = Format { name: "Stryker JSON", recognises, read };
 
-/// `schemaVersion` may come after all the sources, so the first file's first key must do too.
+/// `schemaVersion` may come after all the sources, beyond the head, so the first key of the first file also counts as
+/// proof of the format.
 fn recognises(head: &Head<'_>) -> bool {
     if !head.has_key(&["schemaVersion", "mutants", "language", "source"]) {
         return false;
@@ -82,7 +83,7 @@ fn read(input: &mut dyn BufRead, report: &mut MutationReport) -> Result<()> {
     Ok(())
 }
 
-/// Returns whether it has `files`.
+/// Reads one document, and returns whether it has `files`.
 fn document(json: &mut Json<'_>, report: &mut MutationReport) -> Result<bool> {
     let mut has_files = false;
     json.object(|json, key| {
@@ -119,7 +120,7 @@ fn file(path: &str, file: File, report: &mut MutationReport) -> Result<()> {
     for written in file.mutants {
         let status = match written.status.as_str() {
             "Killed" | "Timeout" => MutantStatus::Detected,
-            // Mull's word for tests that crashed, and so failed.
+            // Mull gives this status when the tests crashed, which means that they failed.
             "RuntimeError" if is_mulls => MutantStatus::Detected,
             "Survived" => MutantStatus::Survived,
             "NoCoverage" => MutantStatus::NotCovered,
