@@ -1,4 +1,5 @@
-//! Finds what earlier builds left in a build folder. No build system deletes the unit of a source that it no longer has.
+//! Finds what earlier builds left in a build folder. Build systems do not delete the .gcno and .gcda of a source that
+//! was removed.
 
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
