@@ -34,7 +34,7 @@ pub struct Comparison<'a> {
 }
 
 /// One of the baseline's lines, and where it is today.
-struct Followed<'a> {
+struct FollowedLine<'a> {
     before: LineState,
     path: &'a RepoPath,
     number: u32,
@@ -46,18 +46,18 @@ impl Comparison<'_> {
         let mut files: BTreeMap<RepoPath, Compared> = BTreeMap::new();
         for file in baseline.files.iter().filter(|file| self.tree.policy.scope.holds(&file.path)) {
             let change = self.tree.change.from(&file.path);
-            let home = self.tree.change.path_after(&file.path).filter(|path| self.tree.counts(path));
-            files.entry(home.unwrap_or(&file.path).clone()).or_default().before += file.totals();
+            let current_path = self.tree.change.path_after(&file.path).filter(|path| self.tree.counts(path));
+            files.entry(current_path.unwrap_or(&file.path).clone()).or_default().before += file.totals();
             let follow = |before: LineState| {
                 if change.is_none() {
-                    return Some(Followed { before, path: home?, number: before.number() });
+                    return Some(FollowedLine { before, path: current_path?, number: before.number() });
                 }
                 let (path, number) = self.successors.of(&file.path, before.number())?;
-                self.is_measured(baseline, home, path).then_some(Followed { before, path, number })
+                self.is_measured(baseline, current_path, path).then_some(FollowedLine { before, path, number })
             };
             self.follow_lines(file, follow, unstable.get(&file.path), &mut files);
             for (path, before) in change.map(|change| self.edited_lines(file, change)).unwrap_or_default() {
-                if self.is_measured(baseline, home, path) {
+                if self.is_measured(baseline, current_path, path) {
                     let compared = files.entry(path.clone()).or_default();
                     compared.vanished = (self.today)(path).is_none();
                     compared.surviving += Ratio::new(before.covered().into(), 1);
@@ -154,9 +154,9 @@ impl Comparison<'_> {
         edited
     }
 
-    /// Whether lines are still measured that went from the file now at `home` to `path`.
-    fn is_measured(&self, baseline: &Baseline, home: Option<&RepoPath>, path: &RepoPath) -> bool {
-        Some(path) == home || (self.tree.counts(path) && !self.was_never_measured(baseline, path))
+    /// Whether lines are still measured that went from the file now at `current_path` to `path`.
+    fn is_measured(&self, baseline: &Baseline, current_path: Option<&RepoPath>, path: &RepoPath) -> bool {
+        Some(path) == current_path || (self.tree.counts(path) && !self.was_never_measured(baseline, path))
     }
 
     /// Whether an old file is in no report, now or then, as another platform's is. Code moved into it counts as deleted.
@@ -168,7 +168,7 @@ impl Comparison<'_> {
     fn follow_lines<'p>(
         &self,
         file: &BaselineFile,
-        follow: impl Fn(LineState) -> Option<Followed<'p>>,
+        follow: impl Fn(LineState) -> Option<FollowedLine<'p>>,
         unstable: Option<&Set<u32>>,
         files: &mut BTreeMap<RepoPath, Compared>,
     ) {
@@ -179,7 +179,7 @@ impl Comparison<'_> {
             let today = (self.today)(path);
             let compared = files.entry(path.clone()).or_default();
             compared.vanished = today.is_none();
-            for &Followed { before, number, .. } in same_file {
+            for &FollowedLine { before, number, .. } in same_file {
                 let is_covered = match today {
                     Some(today) => {
                         // A line that is no longer coverable, as under a new marker, is as good as deleted.

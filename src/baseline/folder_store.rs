@@ -9,13 +9,13 @@ use super::{Key, Place, Store, Stored};
 use crate::repo::is_commit_id;
 use crate::support::files;
 
-const ENDING: &str = ".gatecov";
+const EXTENSION: &str = ".gatecov";
 
 pub struct FolderStore(pub PathBuf);
 
 impl FolderStore {
     fn path(&self, stored: &Stored) -> PathBuf {
-        self.0.join(stored.key.encoded()).join(format!("{}{ENDING}", stored.commit))
+        self.0.join(stored.key.encoded()).join(format!("{}{EXTENSION}", stored.commit))
     }
 }
 
@@ -25,7 +25,7 @@ impl Store for FolderStore {
             return Ok(Vec::new());
         }
         let parse = |path: &Path| {
-            let commit = path.file_name()?.to_str()?.strip_suffix(ENDING).filter(|commit| is_commit_id(commit))?;
+            let commit = path.file_name()?.to_str()?.strip_suffix(EXTENSION).filter(|commit| is_commit_id(commit))?;
             let folder = path.parent()?.file_name()?.to_str()?;
             let stored = Stored { key: Key::from_encoded(folder)?, commit: commit.into() };
             (self.path(&stored) == path).then_some(stored)

@@ -21,30 +21,30 @@ const MISSED: u8 = 1;
 const COVERED: u8 = 2;
 /// Stands for a run of lines that are not code, whose length is in the gaps section.
 const GAP: u8 = 3;
-const LONGEST_SPELT_GAP: u32 = 16;
+const MAX_INLINE_GAP: u32 = 16;
 
 pub fn encode(baseline: &Baseline) -> Result<Vec<u8>> {
     let [mut head, mut paths, mut counts, mut gaps, mut symbols] = [const { Vec::<u8>::new() }; 5];
     put_bytes(&mut head, baseline.commit.as_bytes());
-    put(&mut head, baseline.seconds.cast_unsigned());
-    put(&mut head, baseline.files.len() as u64);
+    put_number(&mut head, baseline.seconds.cast_unsigned());
+    put_number(&mut head, baseline.files.len() as u64);
     let mut previous = "";
     for file in &baseline.files {
         let shared = path::shared_parts(previous.bytes(), file.path.bytes());
-        put(&mut paths, shared as u64);
+        put_number(&mut paths, shared as u64);
         put_bytes(&mut paths, &file.path.as_bytes()[shared..]);
         previous = &file.path;
-        put(&mut counts, file.lines.len() as u64);
+        put_number(&mut counts, file.lines.len() as u64);
         put_ratio(&mut counts, file.branches);
         put_ratio(&mut counts, file.functions);
         let mut next = 1;
         for line in &file.lines {
             let gap = line.number() - next;
-            if gap <= LONGEST_SPELT_GAP {
+            if gap <= MAX_INLINE_GAP {
                 symbols.extend(std::iter::repeat_n(NOT_CODE, gap as usize));
             } else {
                 symbols.push(GAP);
-                put(&mut gaps, gap.into());
+                put_number(&mut gaps, gap.into());
             }
             symbols.push(if line.covered() { COVERED } else { MISSED });
             next = line.number() + 1;
@@ -110,7 +110,7 @@ fn decode_version_1(mut body: Cursor<'_>) -> Option<Baseline> {
     let file_count = head.number()?;
     let mut files: Vec<BaselineFile> = Vec::new();
     let mut name: Vec<u8> = Vec::new();
-    let mut room = MAX_LINES;
+    let mut line_budget = MAX_LINES;
     for _ in 0..file_count {
         let shared_with_previous = paths.number()?.try_into().ok()?;
         name.truncate(shared_with_previous);
@@ -119,7 +119,7 @@ fn decode_version_1(mut body: Cursor<'_>) -> Option<Baseline> {
         let length = counts.number()?;
         // A path takes memory too, so it is charged like lines.
         let cost_of_path = name.len() as u64 / 4 + 24;
-        room = room.checked_sub(length)?.checked_sub(cost_of_path)?;
+        line_budget = line_budget.checked_sub(length)?.checked_sub(cost_of_path)?;
         let branches = counts.ratio()?;
         let functions = counts.ratio()?;
         let lines = decode_lines(length, &mut symbols, &mut gaps)?;
@@ -160,7 +160,7 @@ fn checksum(bytes: &[u8]) -> [u8; 4] {
 }
 
 /// Unsigned LEB128.
-fn put(out: &mut Vec<u8>, mut number: u64) {
+fn put_number(out: &mut Vec<u8>, mut number: u64) {
     while number >= 0x80 {
         out.push(number as u8 | 0x80);
         number >>= 7;
@@ -169,13 +169,13 @@ fn put(out: &mut Vec<u8>, mut number: u64) {
 }
 
 fn put_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
-    put(out, bytes.len() as u64);
+    put_number(out, bytes.len() as u64);
     out.extend_from_slice(bytes);
 }
 
 fn put_ratio(out: &mut Vec<u8>, ratio: Ratio) {
-    put(out, ratio.covered);
-    put(out, ratio.missed());
+    put_number(out, ratio.covered);
+    put_number(out, ratio.missed());
 }
 
 struct Cursor<'a>(&'a [u8]);

@@ -80,7 +80,7 @@ impl Store for GitStore<'_> {
         // Only a save of the same key and commit, or the host's upkeep, can hold the ref.
         for attempt in 1..=PUSH_RETRIES {
             if pushed.as_ref().is_err_and(push_failure::is_contention) {
-                push_failure::pause(attempt);
+                push_failure::back_off(attempt);
                 pushed = remote.push(&refspecs);
             }
         }

@@ -121,7 +121,7 @@ impl Lookup<'_> {
         let here = self.list(Place::Local)?;
         let mut unreachable = None;
         let is_online = self.remote.is_some_and(|remote| !remote.offline);
-        let listed = if is_online { noting(self.list(Place::Remote), &mut unreachable)? } else { None };
+        let listed = if is_online { tolerate_unreachable(self.list(Place::Remote), &mut unreachable)? } else { None };
         let mut absent = listed.unwrap_or_default();
         let (local, remote) = (self.commits(&here), self.commits(&absent));
         if local.is_empty() && remote.is_empty() {
@@ -131,16 +131,17 @@ impl Lookup<'_> {
         let enough = most.min(local.len().max(remote.len()));
         let long_enough = || {
             let (chain, is_cut) = self.repo.first_parents(commit, REACH + 1)?;
-            let is_long_enough = !is_cut || self.among(&chain, most, is_anywhere).len() >= enough;
+            let is_long_enough = !is_cut || self.nearest_in_chain(&chain, most, is_anywhere).len() >= enough;
             Ok(is_long_enough.then_some(()))
         };
-        noting(self.repo.deepening(self.remote, &[commit], commit, long_enough), &mut unreachable)?;
+        tolerate_unreachable(self.repo.deepening(self.remote, &[commit], commit, long_enough), &mut unreachable)?;
         let (chain, _) = self.repo.first_parents(commit, REACH + 1)?;
-        let wanted = self.among(&chain, most, is_anywhere);
+        let wanted = self.nearest_in_chain(&chain, most, is_anywhere);
         absent
             .retain(|member| wanted.iter().any(|(stored, _)| stored.commit == member.commit) && !here.contains(member));
-        let is_fetched = absent.is_empty() || noting(self.fetch(&absent), &mut unreachable)?.is_some();
-        let found = if is_fetched { wanted } else { self.among(&chain, most, |commit| local.contains(commit)) };
+        let is_fetched = absent.is_empty() || tolerate_unreachable(self.fetch(&absent), &mut unreachable)?.is_some();
+        let found =
+            if is_fetched { wanted } else { self.nearest_in_chain(&chain, most, |commit| local.contains(commit)) };
         Ok((found, unreachable))
     }
 
@@ -164,7 +165,7 @@ impl Lookup<'_> {
     }
 
     /// The first `most` commits of a chain that have a baseline.
-    fn among(&self, chain: &[String], most: usize, has_baseline: impl Fn(&str) -> bool) -> Vec<Ancestor> {
+    fn nearest_in_chain(&self, chain: &[String], most: usize, has_baseline: impl Fn(&str) -> bool) -> Vec<Ancestor> {
         let found = chain.iter().enumerate().filter(|(_, commit)| has_baseline(commit));
         found.take(most).map(|(distance, commit)| (self.stored(commit), distance)).collect()
     }
@@ -175,7 +176,7 @@ impl Lookup<'_> {
 }
 
 /// The search goes on without what the remote could not give, and keeps the first cause.
-fn noting<T>(result: Result<T>, unreachable: &mut Option<Problem>) -> Result<Option<T>> {
+fn tolerate_unreachable<T>(result: Result<T>, unreachable: &mut Option<Problem>) -> Result<Option<T>> {
     match result {
         Ok(value) => Ok(Some(value)),
         Err(error) if Blame::of(&error) != Blame::Remote => Err(error),

@@ -9,21 +9,21 @@ use crate::support::problem::{Problem, recoverable};
 use crate::support::{Map, Set};
 
 /// How many stored baselines are looked at.
-const HISTORY: usize = 20;
+const BASELINES_SEARCHED: usize = 20;
 
 /// Under the paths, and with the numbers, that they had at the commit that was asked about.
 pub type UnstableLines = Map<RepoPath, Set<u32>>;
 
 /// A file's text at some commit, and the state of its lines there.
-struct Sighting {
-    text: BlobId,
+struct FileVersion {
+    blob: BlobId,
     file: BaselineFile,
 }
 
 /// Those of `files` in the baselines from `commit` back; and why some of the baselines could not be had.
 pub fn find(lookup: &Lookup<'_>, commit: &str, files: &Set<RepoPath>) -> Result<(UnstableLines, Option<Problem>)> {
-    let (stored, mut problem) = lookup.ancestors(commit, HISTORY)?;
-    let mut sightings: Map<RepoPath, Vec<Sighting>> = Map::default();
+    let (stored, mut problem) = lookup.ancestors(commit, BASELINES_SEARCHED)?;
+    let mut versions: Map<RepoPath, Vec<FileVersion>> = Map::default();
     for (stored, _) in stored.iter().rev() {
         let baseline = match recoverable(lookup.store.load(stored))? {
             Ok(Some(baseline)) => baseline,
@@ -33,16 +33,16 @@ pub fn find(lookup: &Lookup<'_>, commit: &str, files: &Set<RepoPath>) -> Result<
                 continue;
             }
         };
-        for (path, text) in lookup.repo.blob_ids(&stored.commit, |path| files.contains(path))? {
+        for (path, blob) in lookup.repo.blob_ids(&stored.commit, |path| files.contains(path))? {
             if let Some(file) = baseline.file(&path) {
-                sightings.entry(path).or_default().push(Sighting { text, file: file.clone() });
+                versions.entry(path).or_default().push(FileVersion { blob, file: file.clone() });
             }
         }
     }
     let mut unstable = UnstableLines::default();
-    for (path, text) in lookup.repo.blob_ids(commit, |path| sightings.contains_key(path))? {
-        for unchanged in sightings[&path].chunk_by(|a, b| a.text == b.text) {
-            let lines = follow(lookup.repo, that_came_back(unchanged), unchanged[0].text, text)?;
+    for (path, blob) in lookup.repo.blob_ids(commit, |path| versions.contains_key(path))? {
+        for unchanged in versions[&path].chunk_by(|a, b| a.blob == b.blob) {
+            let lines = follow(lookup.repo, covered_again(unchanged), unchanged[0].blob, blob)?;
             if !lines.is_empty() {
                 unstable.entry(path.clone()).or_default().extend(lines);
             }
@@ -52,11 +52,11 @@ pub fn find(lookup: &Lookup<'_>, commit: &str, files: &Set<RepoPath>) -> Result<
 }
 
 /// The lines that were covered, then missed, then covered. The oldest sighting comes first.
-fn that_came_back(sightings: &[Sighting]) -> Vec<u32> {
+fn covered_again(versions: &[FileVersion]) -> Vec<u32> {
     let mut covered = Set::default();
     let mut gone = Set::default();
     let mut back = Vec::new();
-    for line in sightings.iter().flat_map(|sighting| &sighting.file.lines) {
+    for line in versions.iter().flat_map(|version| &version.file.lines) {
         let number = line.number();
         if line.covered() {
             covered.insert(number);

@@ -26,7 +26,7 @@ pub struct Branch<'a> {
 }
 
 /// A line of commits that is being written.
-pub struct Draft {
+pub struct PendingCommits {
     signature: String,
     pub tip: Option<String>,
     pub index: Index,
@@ -72,7 +72,7 @@ impl<'a> Branch<'a> {
     }
 
     /// Has the commits that hold these baselines, as far as they are still on the branch.
-    pub fn obtain(&mut self, baselines: &[Stored]) -> Result<()> {
+    pub fn fetch_commits_of(&mut self, baselines: &[Stored]) -> Result<()> {
         let holders = baselines.iter().filter_map(|stored| self.index.get(stored));
         let wanted: Vec<String> = holders.filter(|holder| Some(*holder) != self.tip.as_ref()).cloned().collect();
         // A server may give out no commit by its id, and a prune may have replaced it since.
@@ -91,30 +91,31 @@ impl<'a> Branch<'a> {
     }
 
     /// Adds a commit to a draft. One with no baseline is the tip of a store that has been emptied.
-    pub fn append(&self, draft: &mut Draft, baseline: Option<(&Stored, &[u8])>) -> Result<()> {
+    pub fn append(&self, pending: &mut PendingCommits, baseline: Option<(&Stored, &[u8])>) -> Result<()> {
         let git = &self.scratch_repo.git;
         let stored = baseline.map(|(stored, _)| stored);
-        let listing = index::encode(&draft.index, stored);
+        let listing = index::encode(&pending.index, stored);
         let mut files = vec![("README.md", README.as_bytes()), (index::FILE, listing.as_bytes())];
         if let Some((_, bytes)) = baseline {
             files.push((FILE, bytes));
         }
         let what =
             stored.map_or("No coverage baselines".into(), |stored| format!("Coverage baseline of {}", stored.commit));
-        let commit = git.write_commit(&files, draft.tip.as_deref(), &draft.signature, &format!("{what} [skip ci]"))?;
+        let commit =
+            git.write_commit(&files, pending.tip.as_deref(), &pending.signature, &format!("{what} [skip ci]"))?;
         if let Some(stored) = stored {
-            draft.index.insert(stored.clone(), commit.clone());
+            pending.index.insert(stored.clone(), commit.clone());
         }
-        draft.tip = Some(commit);
+        pending.tip = Some(commit);
         Ok(())
     }
 
     /// Fails, and changes nothing, if the branch has moved since it was fetched.
-    pub fn publish(&mut self, draft: Draft) -> Result<()> {
-        let commit = draft.tip.context("there is no commit to push")?;
+    pub fn publish(&mut self, pending: PendingCommits) -> Result<()> {
+        let commit = pending.tip.context("there is no commit to push")?;
         self.remote.swap(&self.full_name(), self.tip.as_deref(), &commit)?;
         self.tip = Some(commit);
-        self.index = draft.index;
+        self.index = pending.index;
         Ok(())
     }
 }
@@ -125,7 +126,7 @@ pub enum Depth {
     Whole,
 }
 
-impl Draft {
+impl PendingCommits {
     /// Some hosts take a branch's commits only from the user who pushes them, so a set identity is used.
     pub fn new(repo: &Repo, tip: Option<String>, index: Index) -> Self {
         let identity = repo.git().command(["-c", "user.useConfigOnly=true", "var", "GIT_COMMITTER_IDENT"]).text();

@@ -6,10 +6,10 @@ use crate::baseline::{Key, Stored};
 use crate::repo::is_commit_id;
 
 pub const FILE: &str = "gatecov-index";
-const NAME: &str = "gatecov baselines ";
+const HEADER: &str = "gatecov baselines ";
 const VERSION: &str = "1";
 /// A commit cannot name itself.
-const HERE: &str = "here";
+const THIS_COMMIT: &str = "here";
 
 /// Each baseline, and the branch's commit that holds it.
 pub type Index = BTreeMap<Stored, String>;
@@ -17,8 +17,8 @@ pub type Index = BTreeMap<Stored, String>;
 /// For a commit that holds `own`, and follows those in `earlier`.
 pub fn encode(earlier: &Index, own: Option<&Stored>) -> String {
     let others = earlier.iter().filter(|(stored, _)| Some(*stored) != own).map(|(stored, at)| (stored, at.as_str()));
-    let mut text = format!("{NAME}{VERSION}\n");
-    for (stored, holder) in others.chain(own.map(|own| (own, HERE))) {
+    let mut text = format!("{HEADER}{VERSION}\n");
+    for (stored, holder) in others.chain(own.map(|own| (own, THIS_COMMIT))) {
         text += &format!("{} {} {holder}\n", stored.key.encoded(), stored.commit);
     }
     text
@@ -27,14 +27,14 @@ pub fn encode(earlier: &Index, own: Option<&Stored>) -> String {
 /// `tip` is the commit that the text is from. An error says what is wrong with it.
 pub fn decode(text: &str, tip: &str) -> Result<Index, String> {
     let mut lines = text.lines();
-    match lines.next().and_then(|first| first.strip_prefix(NAME)) {
+    match lines.next().and_then(|first| first.strip_prefix(HEADER)) {
         Some(VERSION) => {}
         Some(_) => return Err("a newer gatecov wrote it".into()),
         None => return Err(format!("its {FILE} is damaged at line 1")),
     }
     let mut index = Index::new();
     for (number, line) in (2..).zip(lines) {
-        let Some((stored, holder)) = entry(line, tip) else {
+        let Some((stored, holder)) = parse_entry(line, tip) else {
             return Err(format!("its {FILE} is damaged at line {number}"));
         };
         index.insert(stored, holder);
@@ -42,9 +42,9 @@ pub fn decode(text: &str, tip: &str) -> Result<Index, String> {
     Ok(index)
 }
 
-fn entry(line: &str, tip: &str) -> Option<(Stored, String)> {
+fn parse_entry(line: &str, tip: &str) -> Option<(Stored, String)> {
     let [key, commit, holder] = line.split(' ').collect::<Vec<_>>()[..] else { return None };
-    let holder = if holder == HERE { tip } else { holder };
+    let holder = if holder == THIS_COMMIT { tip } else { holder };
     if !is_commit_id(commit) || !is_commit_id(holder) {
         return None;
     }

@@ -10,11 +10,11 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 use super::{GitStore, Place, Store, Stored, push_failure};
-use branch::{Branch, Depth, Draft};
+use branch::{Branch, Depth, PendingCommits};
 use index::Index;
 
 /// For how long a write is tried again, while others keep getting in first.
-const PATIENCE: Duration = Duration::from_secs(300);
+const RETRY_DEADLINE: Duration = Duration::from_secs(300);
 /// How often it is tried again when the ref was held, and yet no one else has written.
 const IDLE_RETRIES: u32 = 6;
 
@@ -39,19 +39,19 @@ impl<'a> BranchStore<'a> {
     }
 
     /// Pushes what `write` makes of the branch. Where another job was first, it starts again from that job's commit.
-    fn update(&self, if_refused: &str, write: impl Fn(&mut Branch<'a>) -> Result<Draft>) -> Result<()> {
+    fn update(&self, if_refused: &str, write: impl Fn(&mut Branch<'a>) -> Result<PendingCommits>) -> Result<()> {
         let mut branch = self.branch()?;
         let started = Instant::now();
         let mut idle_retries = 0;
         for attempt in 1.. {
-            let draft = write(&mut branch)?;
-            let Err(error) = branch.publish(draft) else { break };
+            let pending = write(&mut branch)?;
+            let Err(error) = branch.publish(pending) else { break };
             let seen = branch.tip.clone();
-            push_failure::pause(attempt);
+            push_failure::back_off(attempt);
             let has_moved = branch.refresh(Depth::Tip).is_ok() && branch.tip != seen;
             idle_retries += u32::from(!has_moved);
-            let may_pass = has_moved || (push_failure::is_contention(&error) && idle_retries <= IDLE_RETRIES);
-            if !may_pass || started.elapsed() > PATIENCE {
+            let should_retry = has_moved || (push_failure::is_contention(&error) && idle_retries <= IDLE_RETRIES);
+            if !should_retry || started.elapsed() > RETRY_DEADLINE {
                 return Err(push_failure::explain(&error, if_refused).into());
             }
         }
@@ -59,19 +59,19 @@ impl<'a> BranchStore<'a> {
     }
 
     /// Writes the branch anew, since a baseline that is only deleted stays in its history.
-    fn remove_remote(&self, doomed: &[Stored]) -> Result<()> {
+    fn remove_remote(&self, to_remove: &[Stored]) -> Result<()> {
         let if_refused = format!("pruning rewrites the branch {}, so it must allow a forced push", self.name);
         self.update(&if_refused, |branch| {
             branch.refresh(Depth::Whole)?;
-            let mut draft = Draft::new(self.local.repo, None, Index::new());
-            for stored in branch.index.keys().filter(|stored| !doomed.contains(stored)) {
+            let mut pending = PendingCommits::new(self.local.repo, None, Index::new());
+            for stored in branch.index.keys().filter(|stored| !to_remove.contains(stored)) {
                 let bytes = branch.read(stored)?.unwrap_or_default();
-                branch.append(&mut draft, Some((stored, &bytes)))?;
+                branch.append(&mut pending, Some((stored, &bytes)))?;
             }
-            if draft.tip.is_none() {
-                branch.append(&mut draft, None)?;
+            if pending.tip.is_none() {
+                branch.append(&mut pending, None)?;
             }
-            Ok(draft)
+            Ok(pending)
         })
     }
 }
@@ -86,7 +86,7 @@ impl Store for BranchStore<'_> {
 
     fn fetch(&self, baselines: &[Stored]) -> Result<()> {
         let mut branch = self.branch()?;
-        branch.obtain(baselines)?;
+        branch.fetch_commits_of(baselines)?;
         for stored in baselines {
             if let Some(bytes) = branch.read(stored)? {
                 self.local.write(stored, &bytes, 0)?;
@@ -111,11 +111,11 @@ impl Store for BranchStore<'_> {
             self.name
         );
         self.update(&if_refused, |branch| {
-            let mut draft = Draft::new(self.local.repo, branch.tip.clone(), branch.index.clone());
+            let mut pending = PendingCommits::new(self.local.repo, branch.tip.clone(), branch.index.clone());
             for (stored, bytes) in baselines.iter().zip(&contents) {
-                branch.append(&mut draft, Some((stored, bytes)))?;
+                branch.append(&mut pending, Some((stored, bytes)))?;
             }
-            Ok(draft)
+            Ok(pending)
         })?;
         Ok(Some(format!("the branch {} of {}", self.name, self.local.remote()?.name)))
     }
