@@ -55,7 +55,7 @@ pub fn compare(
     let Earlier { tree, line_map, .. } = earlier;
     let successors = line_map.successors(tree.change, tree.policy);
     let carried = carried(tree, earlier.baseline, &files);
-    let mut notices: Vec<Notice> = about_carried(&carried).into_iter().collect();
+    let mut notices: Vec<Notice> = carried_notice(&carried).into_iter().collect();
     files.extend(carried.files.into_iter().map(carry::files::as_measured));
     files.sort_by(|a, b| a.path.cmp(&b.path));
     if !earlier.absent_suites.is_empty() {
@@ -74,10 +74,10 @@ pub fn compare(
     };
     let mut compared = comparison.run(baseline, &UnstableLines::default());
     let still_reported = compared.values().filter(|file| !file.vanished);
-    let losers: Set<RepoPath> = still_reported.flat_map(|file| file.lost_from.iter().cloned()).collect();
-    if !losers.is_empty() {
-        let (unstable, about_history) = (earlier.history)(&losers)?;
-        notices.extend(about_history);
+    let files_with_losses: Set<RepoPath> = still_reported.flat_map(|file| file.lost_from.iter().cloned()).collect();
+    if !files_with_losses.is_empty() {
+        let (unstable, history_notice) = (earlier.history)(&files_with_losses)?;
+        notices.extend(history_notice);
         if !unstable.is_empty() {
             compared = comparison.run(baseline, &unstable);
         }
@@ -90,9 +90,9 @@ pub fn compare(
         file.missed_before = missed_before;
     }
 
-    notices.extend(about_vanished(tree, &compared, &carried.withheld));
-    notices.extend(about_unstable(&compared));
-    notices.extend(about_unexplained(tree, &compared));
+    notices.extend(vanished_notices(tree, &compared, &carried.withheld));
+    notices.extend(unstable_notices(&compared));
+    notices.extend(unexplained_loss_notice(tree, &compared));
     let used = BaselineUsed { commit: earlier.commit, distance: earlier.distance, files: compared, untested };
     Ok((Compared { files, baseline: Some(used) }, notices))
 }
@@ -102,8 +102,11 @@ fn with_unreported<'a>(earlier: &Earlier<'a>, files: &[MeasuredFile]) -> (Cow<'a
     let whole = earlier.baseline;
     let Some(kept) = earlier.unreported else { return (Cow::Borrowed(whole), Vec::new()) };
     let reported: Vec<_> = files.iter().map(|file| &file.path).collect();
-    let sorted = unreported::sort_out(earlier.tree, kept, whole, &reported);
-    (Cow::Owned(whole.with_files(whole.files.iter().chain(sorted.reported).cloned().collect())), sorted.lost_tests)
+    let classified = unreported::sort_out(earlier.tree, kept, whole, &reported);
+    (
+        Cow::Owned(whole.with_files(whole.files.iter().chain(classified.reported).cloned().collect())),
+        classified.lost_tests,
+    )
 }
 
 fn carried(tree: WorkingTree<'_>, baseline: &Baseline, files: &[MeasuredFile]) -> Carried {
@@ -125,7 +128,7 @@ fn entered(comparison: &Comparison<'_>, baseline: &Baseline, file: &MeasuredFile
     Ratio::count(lines.into_iter().filter_map(|number| Some(file.coverage.line(number)?.is_hit())))
 }
 
-fn about_carried(carried: &Carried) -> Option<Notice> {
+fn carried_notice(carried: &Carried) -> Option<Notice> {
     if carried.files.is_empty() {
         return None;
     }
@@ -133,7 +136,7 @@ fn about_carried(carried: &Carried) -> Option<Notice> {
     Some(Notice::new(Code::CarriedForward, format!("unchanged and in no report, so as in the baseline: {names}")))
 }
 
-fn about_vanished(tree: WorkingTree<'_>, compared: &ByFile, withheld: &Set<RepoPath>) -> Vec<Notice> {
+fn vanished_notices(tree: WorkingTree<'_>, compared: &ByFile, withheld: &Set<RepoPath>) -> Vec<Notice> {
     let mut notices = Vec::new();
     for (path, file) in compared.iter().filter(|(_, file)| file.vanished && !file.lost.is_empty()) {
         let lost = text::plural(file.lost.len(), "line");
@@ -156,7 +159,7 @@ fn about_vanished(tree: WorkingTree<'_>, compared: &ByFile, withheld: &Set<RepoP
     notices
 }
 
-fn about_unstable(compared: &ByFile) -> Vec<Notice> {
+fn unstable_notices(compared: &ByFile) -> Vec<Notice> {
     let mut notices = Vec::new();
     for (path, file) in compared.iter().filter(|(_, file)| !file.unstable.is_empty()) {
         let lines = text::some_runs(&file.unstable, 10);
@@ -169,7 +172,7 @@ fn about_unstable(compared: &ByFile) -> Vec<Notice> {
     notices
 }
 
-fn about_unexplained(tree: WorkingTree<'_>, compared: &ByFile) -> Option<Notice> {
+fn unexplained_loss_notice(tree: WorkingTree<'_>, compared: &ByFile) -> Option<Notice> {
     let lost: usize = compared.values().map(|file| file.lost.len()).sum();
     let is_source_or_test = |path: &RepoPath| match tree.policy.role(path) {
         Role::Test => true,

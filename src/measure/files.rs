@@ -65,7 +65,7 @@ pub fn not_run(
 fn inspect_unchanged(inspector: &Inspector<'_>, file: &mut MeasuredFile) -> Result<Noted<Option<Finding>>> {
     let found = inspector.inspect_unchanged(&file.path, &mut file.coverage)?;
     let stale = stale::by_text(&file.path, &found);
-    let notices = about_source(&file.path, &found, stale.as_ref());
+    let notices = source_notices(&file.path, &found, stale.as_ref());
     file.coverage.forget_details();
     file.totals = file.coverage.totals();
     file.excluded = found.markers.lines;
@@ -86,7 +86,7 @@ fn inspect_changed(
     let mut parts: Vec<FileCoverage> = parts.into_iter().map(|(_, part)| part).collect();
 
     let (found, stale) = inspect_closely(inspector, path, &source, Some(&map.outline), &mut file.coverage, &parts)?;
-    let mut notices = about_source(path, &found, stale.as_ref());
+    let mut notices = source_notices(path, &found, stale.as_ref());
     for part in &mut parts {
         inspector.apply(part, &found.markers, found.length);
         // The sum has dropped the misses that a SimpleCov suite only guessed.
@@ -96,7 +96,7 @@ fn inspect_changed(
     file.excluded = found.markers.lines;
     file.add_change(tree.policy, map, &source, Reports::Parts(&parts))?;
     notices.extend(new_tests::never_ran(file, &source));
-    notices.extend(about_edit(tree, file));
+    notices.extend(edit_notice(tree, file));
     Ok((stale, notices))
 }
 
@@ -121,7 +121,7 @@ pub fn inspect_closely(
 }
 
 /// Says where changed lines are judged otherwise than a user would expect.
-fn about_edit(tree: WorkingTree<'_>, file: &MeasuredFile) -> Option<Notice> {
+fn edit_notice(tree: WorkingTree<'_>, file: &MeasuredFile) -> Option<Notice> {
     let path = &file.path;
     let countings: Vec<_> = tree.policy.judging_change_of(path).map(|rule_set| rule_set.counting).collect();
     let counting = *countings.first()?;
@@ -142,7 +142,7 @@ fn about_edit(tree: WorkingTree<'_>, file: &MeasuredFile) -> Option<Notice> {
     Some(Notice::about(Code::UnparsedFile, path, message))
 }
 
-fn about_source(path: &RepoPath, found: &Inspection, stale: Option<&Finding>) -> Vec<Notice> {
+fn source_notices(path: &RepoPath, found: &Inspection, stale: Option<&Finding>) -> Vec<Notice> {
     let mut notices = Vec::new();
     for line in &found.markers.unclosed {
         let message = format!("{path}:{line} starts an exclusion that no marker stops, so it excludes nothing");

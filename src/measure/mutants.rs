@@ -83,7 +83,7 @@ pub fn measure(changed: Changed<'_>, runs: Vec<MutationRun>, times: FileTimes) -
         found.files.insert(path.clone(), changed.place(&path, &merge(&of_runs))?);
     }
     found.doubts.extend(doubts_of_change(&found));
-    Ok((found, markers(changed.tree)?))
+    Ok((found, marker_notices(changed.tree)?))
 }
 
 /// A mutant that several runs have gets its best status, since a test in any of them will do.
@@ -128,14 +128,17 @@ fn doubts_of_change(found: &Mutants) -> Vec<String> {
     }
     let is_tested =
         |file: &ChangedMutants| file.detected > 0 || !file.survivors.is_empty() || !file.on_missed.is_empty();
-    let is_told = found.counts.iter().any(|counts| counts.is_all_unviable());
-    if found.files.values().any(|file| file.unviable > 0) && !found.files.values().any(is_tested) && !is_told {
+    let is_already_reported = found.counts.iter().any(|counts| counts.is_all_unviable());
+    if found.files.values().any(|file| file.unviable > 0)
+        && !found.files.values().any(is_tested)
+        && !is_already_reported
+    {
         doubts.push("no mutant on changed code built and ran, so none was tested".into());
     }
     doubts
 }
 
-fn markers(tree: WorkingTree<'_>) -> Result<Vec<Notice>> {
+fn marker_notices(tree: WorkingTree<'_>) -> Result<Vec<Notice>> {
     let mut notices = Vec::new();
     for (path, change) in tree.change.edited() {
         // In a file of no known language, such as a manual, any line would pass for a comment.

@@ -1,6 +1,6 @@
 //! Which of a baseline's files `carry_forward` keeps.
 
-use super::lost_tests::Losses;
+use super::lost_tests::LostTests;
 use crate::baseline::{Baseline, BaselineFile};
 use crate::coverage::{FileCoverage, Line, RepoPath};
 use crate::evidence::MeasuredFile;
@@ -17,7 +17,7 @@ pub struct Carried {
 
 /// The change in `tree` runs from the baseline's commit. `reported` are today's files, sorted.
 pub fn find(tree: WorkingTree<'_>, baseline: &Baseline, reported: &[&RepoPath]) -> Carried {
-    let mut losses = Losses::find(tree, baseline.files.iter(), reported);
+    let mut lost_tests = LostTests::find(tree, baseline.files.iter(), reported);
     let mut carried = Carried::default();
     for file in &baseline.files {
         let path = match tree.change.from(&file.path) {
@@ -28,7 +28,7 @@ pub fn find(tree: WorkingTree<'_>, baseline: &Baseline, reported: &[&RepoPath]) 
         if tree.tracked.get(path).is_none() || reported.binary_search(&path).is_ok() {
             continue;
         }
-        if losses.touch(path) {
+        if lost_tests.affects(path) {
             carried.withheld.insert(path.clone());
         } else {
             carried.files.push(BaselineFile { path: path.clone(), ..file.clone() });

@@ -9,14 +9,14 @@ use crate::support::{Map, Set, path, text};
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
 
-pub struct Losses<'a> {
+pub struct LostTests<'a> {
     tree: WorkingTree<'a>,
     packages: AllPackages<'a>,
     folders: Set<&'a str>,
     has_tests: Map<String, bool>,
 }
 
-impl<'a> Losses<'a> {
+impl<'a> LostTests<'a> {
     /// `earlier` are the files that were measured before the change.
     pub fn find<'f>(
         tree: WorkingTree<'a>,
@@ -24,30 +24,30 @@ impl<'a> Losses<'a> {
         reported: &[&RepoPath],
     ) -> Self {
         let packages = AllPackages::new(tree.tracked);
-        let mut losses = Self { tree, packages, folders: Set::default(), has_tests: Map::default() };
+        let mut lost_tests = Self { tree, packages, folders: Set::default(), has_tests: Map::default() };
         let mut tests = Vec::new();
         for change in tree.change.files() {
-            if let Some(test) = change.old_path.as_deref().filter(|file| losses.is_test_code(file)) {
+            if let Some(test) = change.old_path.as_deref().filter(|file| lost_tests.is_test_code(file)) {
                 tests.push((test, change));
             }
         }
         if tests.is_empty() {
-            return losses;
+            return lost_tests;
         }
         let product = earlier.filter(|file| tree.policy.role(&file.path) != Role::Test);
         let measured: Set<&str> = product.flat_map(|file| path::upwards(path::folder(&file.path))).collect();
         let tested: Set<&str> = reported.iter().flat_map(|file| path::upwards(path::folder(file))).collect();
         for (test, change) in tests {
-            let package = losses.tested_by(test, &measured);
+            let package = lost_tests.tested_by(test, &measured);
             let stays = change
                 .new_path
                 .as_deref()
-                .is_some_and(|now| losses.is_test_code(now) && losses.tested_by(now, &measured) == package);
+                .is_some_and(|now| lost_tests.is_test_code(now) && lost_tests.tested_by(now, &measured) == package);
             if !stays || has_lost_code(test, change, tested.contains(package)) {
-                losses.folders.insert(package);
+                lost_tests.folders.insert(package);
             }
         }
-        losses
+        lost_tests
     }
 
     fn is_test_code(&self, file: &str) -> bool {
@@ -62,7 +62,7 @@ impl<'a> Losses<'a> {
     }
 
     /// Whether the file's own package is among them, or one around it whose tests it relies on.
-    pub fn touch(&mut self, file: &str) -> bool {
+    pub fn affects(&mut self, file: &str) -> bool {
         let Some(lost) = path::upwards(path::folder(file)).find(|folder| self.folders.contains(folder)) else {
             return false;
         };

@@ -38,12 +38,12 @@ impl<'a> CarriedSuites<'a> {
         for carried in &self.sum.files {
             let Some(whole) = self.whole.file(&carried.path) else { continue };
             match files[..reported].binary_search_by(|file| file.path.cmp(&carried.path)) {
-                Ok(index) => self.cover(&mut files[index], carried, whole),
+                Ok(index) => self.add_to_file(&mut files[index], carried, whole),
                 Err(_) => {
                     let lines = whole.lines.iter().map(|line| Line { number: line.number(), hits: 0 }).collect();
                     let mut file = not_run(&carried.path, FileCoverage { lines, ..FileCoverage::default() })?;
                     file.carried = true;
-                    self.cover(&mut file, carried, whole);
+                    self.add_to_file(&mut file, carried, whole);
                     files.push(file);
                 }
             }
@@ -52,7 +52,7 @@ impl<'a> CarriedSuites<'a> {
         Ok(())
     }
 
-    fn cover(&self, file: &mut MeasuredFile, carried: &BaselineFile, whole: &BaselineFile) {
+    fn add_to_file(&self, file: &mut MeasuredFile, carried: &BaselineFile, whole: &BaselineFile) {
         // The whole has dropped the misses that a SimpleCov suite only guessed.
         let counts = |number| whole.line(number).is_some() && !ranges::holds(&file.excluded, number);
         let is_hit = |number| file.coverage.line(number).is_some_and(|line| line.is_hit());
