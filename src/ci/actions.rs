@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use serde_json::Value;
 
-use super::variables::{branch, commit, on_branch, variable};
+use super::variables::{branch, branch_facts, commit, variable};
 use super::{Ci, Host, Hosting, PullRequest};
 use crate::repo::base::{BaseCommit, Facts, Fork, Kind, Push};
 
@@ -83,10 +83,10 @@ fn number_in_ref() -> Option<u64> {
 }
 
 fn facts(event: &Event) -> Facts {
-    let mut facts = match pull_request(event).or_else(|| merge_group(event)).or_else(|| follow_up(event)) {
+    let mut facts = match pull_request(event).or_else(|| merge_group(event)).or_else(|| workflow_run(event)) {
         Some(facts) => facts,
         None if event.is_comment_on_pull_request() => Facts { kind: Kind::PullRequest, ..Facts::default() },
-        None => on_branch(push(event), None),
+        None => branch_facts(push(event), None),
     };
     facts.default_branch = event.text("/repository/default_branch");
     let runs_on_default_branch = ["pull_request_target", "workflow_run", "issue_comment"].contains(&&*event.name);
@@ -122,18 +122,18 @@ fn merge_group(event: &Event) -> Option<Facts> {
 }
 
 /// Under `workflow_run`, where the run that it follows was for a pull request or a merge queue.
-fn follow_up(event: &Event) -> Option<Facts> {
+fn workflow_run(event: &Event) -> Option<Facts> {
     let head_commit = Some(commit(event.text("/workflow_run/head_sha"))?);
     let built = event.text("/workflow_run/head_branch");
     let is_on_default_branch = built == event.text("/repository/default_branch");
-    let of_branch = on_branch(Push { branch: built, ..Push::default() }, None);
+    let of_branch = branch_facts(Push { branch: built, ..Push::default() }, None);
     if of_branch.is_for_pull_request() {
         return Some(Facts { head_commit, ..of_branch });
     }
     // For a fork's pull request, the list is empty.
     let listed = event.payload["workflow_run"]["pull_requests"].as_array().map_or(0, Vec::len);
-    let was_for_one = event.text("/workflow_run/event").is_some_and(|name| name.starts_with("pull_request"));
-    if !was_for_one && (listed == 0 || is_on_default_branch) {
+    let was_for_pull_request = event.text("/workflow_run/event").is_some_and(|name| name.starts_with("pull_request"));
+    if !was_for_pull_request && (listed == 0 || is_on_default_branch) {
         return None;
     }
     let of_base =

@@ -71,9 +71,9 @@ impl Address {
             Some(Host::Azure) if public.is_some() => usize::from(parts.first() == Some(&"DefaultCollection")),
             // GitLab leaves its folder out of an ssh address.
             Some(Host::GitLab) if !is_web => 0,
-            _ => server.and_then(|server| folders_of(server, &url)).unwrap_or(0),
+            _ => server.and_then(|server| server_folder_count(server, &url)).unwrap_or(0),
         };
-        let Split { host, folder, repository } = split(&parts, known, folders)?;
+        let PathParts { host, folder, repository } = split(&parts, known, folders)?;
         let repository = percent_decode_str(&repository).decode_utf8_lossy().into_owned();
         let server = [&[&*origin], folder].concat().join("/");
         Some(Self { host, server, is_certain: is_web || public.is_some(), repository })
@@ -96,8 +96,8 @@ pub(super) fn clone_url(address: &str) -> String {
 }
 
 fn public_host(name: &str) -> Option<Host> {
-    let is_it = |public: &str| public == name || public.strip_prefix('*').is_some_and(|end| name.ends_with(end));
-    PUBLIC.iter().find(|(public, _)| is_it(public)).map(|(_, host)| *host)
+    let matches_name = |public: &str| public == name || public.strip_prefix('*').is_some_and(|end| name.ends_with(end));
+    PUBLIC.iter().find(|(public, _)| matches_name(public)).map(|(_, host)| *host)
 }
 
 fn parts_of(url: &Url) -> Vec<&str> {
@@ -106,7 +106,7 @@ fn parts_of(url: &Url) -> Vec<&str> {
 }
 
 /// How many of the path's first parts are the server's own. None if `url` is not on that server.
-fn folders_of(server: &str, url: &Url) -> Option<usize> {
+fn server_folder_count(server: &str, url: &Url) -> Option<usize> {
     let server = Url::parse(server).ok()?;
     let folders = parts_of(&server);
     let start = parts_of(url).get(..folders.len())?.join("/");
@@ -123,7 +123,7 @@ fn as_url(address: &str) -> Option<Url> {
 }
 
 /// What an address's path says.
-struct Split<'a> {
+struct PathParts<'a> {
     host: Option<Host>,
     /// The one that the server is installed under.
     folder: &'a [&'a str],
@@ -131,7 +131,7 @@ struct Split<'a> {
 }
 
 /// The first `folders` parts are known to be the server's own.
-fn split<'a>(parts: &'a [&'a str], known: Option<Host>, folders: usize) -> Option<Split<'a>> {
+fn split<'a>(parts: &'a [&'a str], known: Option<Host>, folders: usize) -> Option<PathParts<'a>> {
     let may_be = |host| known.is_none_or(|known| known == host);
     for at in folders..parts.len() {
         let (host, repository) = match &parts[at..] {
@@ -146,7 +146,7 @@ fn split<'a>(parts: &'a [&'a str], known: Option<Host>, folders: usize) -> Optio
             }
             _ => continue,
         };
-        return Some(Split { host: Some(host), folder: &parts[..at], repository });
+        return Some(PathParts { host: Some(host), folder: &parts[..at], repository });
     }
     let (host, mut parts) = match without_pull_request(parts) {
         Some((host, rest)) => (known.or(Some(host)), rest),
@@ -158,7 +158,7 @@ fn split<'a>(parts: &'a [&'a str], known: Option<Host>, folders: usize) -> Optio
     let last_two = parts.len().checked_sub(2)?;
     // GitLab's groups nest.
     let start = if host == Some(Host::GitLab) { folders.min(last_two) } else { last_two };
-    Some(Split { host, folder: &parts[..start], repository: parts[start..].join("/") })
+    Some(PathParts { host, folder: &parts[..start], repository: parts[start..].join("/") })
 }
 
 fn without_pull_request<'a>(parts: &'a [&'a str]) -> Option<(Host, &'a [&'a str])> {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::variables::{first_of, into_branch, on_branch, pull_request, variable};
+use super::variables::{branch_facts, first_of, pull_request, pull_request_facts, variable};
 use super::{Address, Ci, Host, Hosting};
 use crate::repo::base::Push;
 
@@ -15,8 +15,8 @@ pub fn detect() -> Option<Ci> {
     let pull_request = pull_request(number, variable("SYSTEM_PULLREQUEST_SOURCECOMMITID"));
     let built = variable("BUILD_SOURCEBRANCH").and_then(|name| name.strip_prefix("refs/heads/").map(str::to_owned));
     let facts = match variable("SYSTEM_PULLREQUEST_TARGETBRANCH") {
-        Some(target) => into_branch(target, pull_request.as_ref()),
-        None => on_branch(Push { branch: built, ..Push::default() }, None),
+        Some(target) => pull_request_facts(target, pull_request.as_ref()),
+        None => branch_facts(Push { branch: built, ..Push::default() }, None),
     };
     Some(Ci { facts, pull_request, hosting: hosting(), fetch_help: Some(FETCH_HELP), ..Ci::default() })
 }

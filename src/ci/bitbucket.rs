@@ -1,6 +1,6 @@
 //! Bitbucket Pipelines.
 
-use super::variables::{commit_or_abbreviation, into_branch, on_branch, pull_request, variable};
+use super::variables::{branch_facts, commit_or_abbreviation, pull_request, pull_request_facts, variable};
 use super::{Ci, Host, Hosting};
 use crate::repo::base::{BaseCommit, Facts, Push};
 
@@ -11,9 +11,9 @@ pub fn detect() -> Option<Ci> {
         Some(target) => Facts {
             base_commit: commit_or_abbreviation(variable("BITBUCKET_PR_DESTINATION_COMMIT"))
                 .map(BaseCommit::EarlierTip),
-            ..into_branch(target, pull_request.as_ref())
+            ..pull_request_facts(target, pull_request.as_ref())
         },
-        None => on_branch(Push { branch: variable("BITBUCKET_BRANCH"), ..Push::default() }, None),
+        None => branch_facts(Push { branch: variable("BITBUCKET_BRANCH"), ..Push::default() }, None),
     };
     let repository = variable("BITBUCKET_REPO_FULL_NAME");
     let hosting = Hosting {

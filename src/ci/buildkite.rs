@@ -1,6 +1,6 @@
 //! Buildkite.
 
-use super::variables::{branch, commit, into_branch, on_branch, pull_request, variable};
+use super::variables::{branch, branch_facts, commit, pull_request, pull_request_facts, variable};
 use super::{Ci, Hosting};
 use crate::repo::base::{BaseCommit, Fork, Kind, Push};
 
@@ -11,8 +11,8 @@ pub fn detect() -> Option<Ci> {
     let head = variable(if is_merge { "BUILDKITE_PULL_REQUEST_HEAD_COMMIT" } else { "BUILDKITE_COMMIT" });
     let pull_request = pull_request(variable("BUILDKITE_PULL_REQUEST"), head);
     let mut facts = match variable("BUILDKITE_PULL_REQUEST_BASE_BRANCH") {
-        Some(target) => into_branch(target, pull_request.as_ref()),
-        None => on_branch(
+        Some(target) => pull_request_facts(target, pull_request.as_ref()),
+        None => branch_facts(
             Push { branch: variable("BUILDKITE_BRANCH"), ..Push::default() },
             variable("BUILDKITE_PIPELINE_DEFAULT_BRANCH"),
         ),

@@ -1,6 +1,6 @@
 //! Drone.
 
-use super::variables::{commit, first_of, into_branch, on_branch, pull_request, variable};
+use super::variables::{branch_facts, commit, first_of, pull_request, pull_request_facts, variable};
 use super::{Ci, Hosting};
 use crate::repo::base::Push;
 
@@ -9,8 +9,8 @@ pub fn detect() -> Option<Ci> {
     let pull_request = pull_request(variable("DRONE_PULL_REQUEST"), first_of(&["DRONE_COMMIT_SHA", "DRONE_COMMIT"]));
     // A push has a target too: its own branch.
     let facts = match first_of(&["DRONE_TARGET_BRANCH", "DRONE_BRANCH"]) {
-        Some(target) if pull_request.is_some() => into_branch(target, pull_request.as_ref()),
-        branch => on_branch(
+        Some(target) if pull_request.is_some() => pull_request_facts(target, pull_request.as_ref()),
+        branch => branch_facts(
             Push { branch, before: Vec::from_iter(commit(variable("DRONE_COMMIT_BEFORE"))), ..Push::default() },
             variable("DRONE_REPO_BRANCH"),
         ),

@@ -1,6 +1,6 @@
 //! GitLab CI.
 
-use super::variables::{commit, first_of, on_branch, pull_request, variable};
+use super::variables::{branch_facts, commit, first_of, pull_request, variable};
 use super::{Ci, Host, Hosting};
 use crate::repo::base::{BaseCommit, Facts, Fork, Kind, Push};
 
@@ -48,7 +48,7 @@ fn branch_pipeline() -> Facts {
         before: Vec::from_iter(commit(variable("CI_COMMIT_BEFORE_SHA"))),
         ..Push::default()
     };
-    let mut facts = on_branch(push, variable("CI_DEFAULT_BRANCH"));
+    let mut facts = branch_facts(push, variable("CI_DEFAULT_BRANCH"));
     if let Some((project, _)) = open.as_deref().and_then(|open| open.split_once('!'))
         && let Some(server) = variable("CI_SERVER_URL")
     {

@@ -39,7 +39,7 @@ impl Hosting {
 
     /// The target is where the pull request is kept, unless the system has said otherwise.
     /// Git's credentials, like a token, go to no address that is hearsay.
-    pub(super) fn locate(&self, target: &mut TargetRepository) {
+    pub(super) fn fill_in_target(&self, target: &mut TargetRepository) {
         let url = target.url.take().or_else(|| self.address.as_deref().map(clone_url));
         target.name = url.clone().or_else(|| self.repository.clone().filter(|name| name.contains('/')));
         target.url = url.filter(|_| !self.is_hearsay);

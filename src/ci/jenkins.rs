@@ -1,6 +1,6 @@
 //! Jenkins: multibranch pipelines, and the plugins that build pull requests in other jobs.
 
-use super::variables::{commit, first_of, into_branch, on_branch, pull_request, variable};
+use super::variables::{branch_facts, commit, first_of, pull_request, pull_request_facts, variable};
 use super::{Ci, Host, Hosting, variables};
 use crate::repo::base::{Facts, Fork, Push};
 
@@ -35,7 +35,7 @@ pub fn detect() -> Option<Ci> {
         ..Hosting::at(value(|plugin| plugin.address))
     };
     let mut facts = match value(|plugin| plugin.target) {
-        Some(target) => into_branch(target, None),
+        Some(target) => pull_request_facts(target, None),
         None => push(),
     };
     if facts.is_for_pull_request() {
@@ -60,7 +60,7 @@ fn push() -> Facts {
     let default_branch = if is_primary { branch.clone() } else { variable("CI_DEFAULT_BRANCH") };
     // The last good build comes second: a rebuild's previous commit is itself, and must not pass as an empty change.
     let before = ["GIT_PREVIOUS_COMMIT", "GIT_PREVIOUS_SUCCESSFUL_COMMIT"];
-    on_branch(
+    branch_facts(
         Push { branch, before: before.iter().filter_map(|name| commit(variable(name))).collect(), ..Push::default() },
         default_branch,
     )

@@ -97,7 +97,7 @@ impl Ci {
         if ci.pull_request.is_some() {
             ci.facts.add_pull_request();
         }
-        ci.hosting.locate(&mut ci.facts.repository);
+        ci.hosting.fill_in_target(&mut ci.facts.repository);
         Ok(ci)
     }
 

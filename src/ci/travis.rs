@@ -1,6 +1,6 @@
 //! Travis CI.
 
-use super::variables::{commit_or_abbreviation, into_branch, on_branch, pull_request, variable};
+use super::variables::{branch_facts, commit_or_abbreviation, pull_request, pull_request_facts, variable};
 use super::{Ci, Hosting};
 use crate::repo::base::Push;
 
@@ -9,8 +9,8 @@ pub fn detect() -> Option<Ci> {
     let pull_request = pull_request(variable("TRAVIS_PULL_REQUEST"), variable("TRAVIS_PULL_REQUEST_SHA"));
     // The one variable is a pull request's target, and a push's own branch.
     let facts = match variable("TRAVIS_BRANCH") {
-        Some(target) if pull_request.is_some() => into_branch(target, pull_request.as_ref()),
-        branch => on_branch(Push { branch, before: Vec::from_iter(previous_tip()), ..Push::default() }, None),
+        Some(target) if pull_request.is_some() => pull_request_facts(target, pull_request.as_ref()),
+        branch => branch_facts(Push { branch, before: Vec::from_iter(previous_tip()), ..Push::default() }, None),
     };
     let hosting = Hosting { repository: variable("TRAVIS_REPO_SLUG"), ..Hosting::default() };
     Some(Ci { facts, pull_request, hosting, ..Ci::default() })

@@ -32,22 +32,22 @@ pub fn pull_request(number: Option<String>, head: Option<String>) -> Option<Pull
 }
 
 /// Of a pull request into `target`.
-pub fn into_branch(target: String, pull_request: Option<&PullRequest>) -> Facts {
+pub fn pull_request_facts(target: String, pull_request: Option<&PullRequest>) -> Facts {
     let head_commit = pull_request.and_then(|pull| pull.head.clone());
     Facts { kind: Kind::PullRequest, target_branch: Some(branch(target)), head_commit, ..Facts::default() }
 }
 
 /// Of a run on a branch. GitHub's merge queue builds branches named gh-readonly-queue/TARGET/pr-NUMBER-BASE.
-pub fn on_branch(push: Push, default_branch: Option<String>) -> Facts {
+pub fn branch_facts(push: Push, default_branch: Option<String>) -> Facts {
     let queued = || {
         let (target, entry) = push.branch.as_ref()?.strip_prefix("gh-readonly-queue/")?.rsplit_once("/pr-")?;
         let base = entry.split_once('-').and_then(|(_, base)| commit_or_abbreviation(Some(base.into())));
-        Some(in_queue(target.into(), base))
+        Some(merge_queue_facts(target.into(), base))
     };
     Facts { default_branch, ..queued().unwrap_or(Facts { kind: Kind::Push(push), ..Facts::default() }) }
 }
 
 /// Of a turn in a merge queue. `base` has the entries that are ahead of it.
-pub fn in_queue(target: String, base: Option<String>) -> Facts {
-    Facts { base_commit: base.map(BaseCommit::MergedInto), ..into_branch(target, None) }
+pub fn merge_queue_facts(target: String, base: Option<String>) -> Facts {
+    Facts { base_commit: base.map(BaseCommit::MergedInto), ..pull_request_facts(target, None) }
 }

@@ -1,6 +1,6 @@
 //! Woodpecker.
 
-use super::variables::{commit, into_branch, on_branch, pull_request, variable};
+use super::variables::{branch_facts, commit, pull_request, pull_request_facts, variable};
 use super::{Ci, Host, Hosting};
 use crate::repo::base::Push;
 
@@ -11,8 +11,8 @@ pub fn detect() -> Option<Ci> {
     }
     let pull_request = pull_request(variable("CI_COMMIT_PULL_REQUEST"), variable("CI_COMMIT_SHA"));
     let facts = match variable("CI_COMMIT_TARGET_BRANCH") {
-        Some(target) if pull_request.is_some() => into_branch(target, pull_request.as_ref()),
-        _ => on_branch(
+        Some(target) if pull_request.is_some() => pull_request_facts(target, pull_request.as_ref()),
+        _ => branch_facts(
             Push { branch: variable("CI_COMMIT_BRANCH"), before: Vec::from_iter(previous_tip()), ..Push::default() },
             variable("CI_REPO_DEFAULT_BRANCH"),
         ),
