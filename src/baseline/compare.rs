@@ -9,7 +9,7 @@ use crate::linemap::{FileMap, LineMap, OldLine, Origin, Successors, WorkingTree}
 use crate::repo::FileChange;
 use crate::support::Set;
 
-/// One file against the baseline. Line numbers are today's.
+/// One file compared with the baseline. Line numbers are those of the working tree.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Compared {
     pub before: Totals,
@@ -17,16 +17,16 @@ pub struct Compared {
     pub surviving: Ratio,
     pub lost: Vec<u32>,
     pub gained: Vec<u32>,
-    /// They would be lost, but have come and gone before.
+    /// Lines that would count as lost, but that have gone from covered to missed and back in earlier baselines.
     pub unstable: Vec<u32>,
     /// The baseline's files that the lost lines were in.
     pub lost_from: Set<RepoPath>,
-    /// It is still tracked, and has left every report.
+    /// Whether the file is still tracked but is missing from every report.
     pub vanished: bool,
 }
 
 pub struct Comparison<'a> {
-    /// Its change, like the line map, runs from the baseline's commit.
+    /// The working tree. Its change and `line_map` both start at the baseline's commit.
     pub tree: WorkingTree<'a>,
     pub line_map: &'a LineMap,
     pub successors: Successors<'a>,
@@ -41,7 +41,7 @@ struct FollowedLine<'a> {
 }
 
 impl Comparison<'_> {
-    /// By today's path, or by the old one for a file that is gone.
+    /// Compares each file. The result is keyed by the file's current path, or by its old path if the file is gone.
     pub fn run(&self, baseline: &Baseline, unstable: &UnstableLines) -> BTreeMap<RepoPath, Compared> {
         let mut files: BTreeMap<RepoPath, Compared> = BTreeMap::new();
         for file in baseline.files.iter().filter(|file| self.tree.policy.scope.holds(&file.path)) {
@@ -72,14 +72,15 @@ impl Comparison<'_> {
         files
     }
 
-    /// Of one of today's files, the recorded lines that hold no new code and that the baseline did not measure. Sorted.
+    /// The sorted numbers of a file's lines that have entered measurement: the reports list them and the baseline does
+    /// not, although they hold no new code.
     pub fn entered(&self, baseline: &Baseline, path: &str, today: &FileCoverage) -> Vec<u32> {
         let old_path = self.tree.change.to(path).map_or(Some(path), |change| change.old_path.as_deref());
         let before = old_path.and_then(|path| baseline.file(path));
         let numbers = today.lines.iter().map(|line| line.number);
         match (self.line_map.of(path), before) {
             (Some(map), _) => self.entered_changed_file(baseline, path, map, numbers.collect()),
-            // A template's lines enter with the first test that instantiates it.
+            // An unchanged file can gain lines: a template's lines appear once a test instantiates it.
             (None, Some(before)) if before.lines.len() < today.lines.len() => {
                 numbers.filter(|&number| before.line(number).is_none()).collect()
             }
@@ -104,7 +105,7 @@ impl Comparison<'_> {
         numbers
     }
 
-    /// Of a changed file, the lines that stand in the place of one that the baseline had as missed. Sorted.
+    /// The sorted numbers of a changed file's lines that are in the place of a line that was missed in the baseline.
     pub fn missed_before(&self, baseline: &Baseline, path: &str) -> Vec<u32> {
         let mut numbers = Vec::new();
         for line in self.line_map.of(path).iter().flat_map(|map| &map.lines) {
@@ -141,7 +142,7 @@ impl Comparison<'_> {
                 None => gone.push(before),
             }
         }
-        // Where new code stands in the place of old, it replaces that line for line, however unlike they are.
+        // Within a hunk, each new line of code counts as a rewrite of one removed line, however different the two are.
         let Some(path) = &change.new_path else { return edited };
         let Some(map) = self.line_map.of(path) else { return edited };
         let is_new = |number| map.line(number).is_some_and(|line| line.origin == Origin::New);
@@ -154,12 +155,13 @@ impl Comparison<'_> {
         edited
     }
 
-    /// Whether lines are still measured that went from the file now at `current_path` to `path`.
+    /// Whether lines are still measured after going to `path` from the file that is now at `current_path`.
     fn is_measured(&self, baseline: &Baseline, current_path: Option<&RepoPath>, path: &RepoPath) -> bool {
         Some(path) == current_path || (self.tree.counts(path) && !self.was_never_measured(baseline, path))
     }
 
-    /// Whether an old file is in no report, now or then, as another platform's is. Code moved into it counts as deleted.
+    /// Whether a file that existed before the change is in neither the reports nor the baseline, like a file for
+    /// another platform. Code moved into such a file is treated as deleted.
     fn was_never_measured(&self, baseline: &Baseline, path: &str) -> bool {
         let old_path = self.tree.change.to(path).and_then(|change| change.old_path.as_ref());
         (self.today)(path).is_none() && old_path.is_some_and(|old_path| baseline.file(old_path).is_none())
@@ -182,7 +184,8 @@ impl Comparison<'_> {
             for &FollowedLine { before, number, .. } in same_file {
                 let is_covered = match today {
                     Some(today) => {
-                        // A line that is no longer coverable, as under a new marker, is as good as deleted.
+                        // A line that the reports do not list, for example because of a new marker, is treated as
+                        // deleted.
                         let Some(line) = today.line(number) else { continue };
                         line.is_hit()
                     }

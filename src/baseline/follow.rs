@@ -1,4 +1,4 @@
-//! Brings a baseline up to the working tree.
+//! Maps a baseline's paths and line numbers to those of the working tree.
 
 use super::{Baseline, BaselineFile, LineState};
 use crate::coverage::{Ratio, RepoPath};
@@ -6,7 +6,8 @@ use crate::linemap::{Successors, WorkingTree};
 use crate::support::Map;
 
 impl Baseline {
-    /// Its lines that are not changed, under today's paths and numbers. The change in `tree` runs from its commit.
+    /// The baseline's unchanged lines, with their current paths and numbers. The change in `tree` must start at the
+    /// baseline's commit.
     pub fn followed(&self, tree: WorkingTree<'_>, successors: &Successors<'_>) -> Self {
         let mut files = Vec::new();
         let mut moved: Map<&RepoPath, Vec<LineState>> = Map::default();

@@ -1,4 +1,4 @@
-//! The stored format, which docs/baselines.md specifies. Every released version must go on being read.
+//! The stored format, which docs/baselines.md specifies. Every released version must stay readable.
 
 use std::io::{Read, Write};
 
@@ -62,7 +62,7 @@ fn unpack(packed: &[u8]) -> impl Iterator<Item = u8> {
     packed.iter().flat_map(|byte| [0, 2, 4, 6].map(|shift| byte >> shift & 3))
 }
 
-/// Deflates each section, between the version and the checksum.
+/// Builds the file: the magic bytes, the version, each section deflated, and the checksum.
 pub fn wrap(sections: [Vec<u8>; 5]) -> Result<Vec<u8>> {
     let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
     for section in sections {
@@ -117,7 +117,7 @@ fn decode_version_1(mut body: Cursor<'_>) -> Option<Baseline> {
         name.extend(paths.bytes()?);
         let path = RepoPath::new(std::str::from_utf8(&name).ok()?);
         let length = counts.number()?;
-        // A path takes memory too, so it is charged like lines.
+        // A path takes memory too, so it counts against the budget of lines.
         let cost_of_path = name.len() as u64 / 4 + 24;
         line_budget = line_budget.checked_sub(length)?.checked_sub(cost_of_path)?;
         let branches = counts.ratio()?;
@@ -131,9 +131,9 @@ fn decode_version_1(mut body: Cursor<'_>) -> Option<Baseline> {
     Some(Baseline { commit, seconds, files })
 }
 
-/// One file's `length` lines of code.
+/// Decodes the `length` lines of code of one file.
 fn decode_lines(length: u64, symbols: &mut impl Iterator<Item = u8>, gaps: &mut Cursor<'_>) -> Option<Vec<LineState>> {
-    /// The length may be false, so no more than this is set aside before the lines are seen.
+    /// A damaged file may overstate the length, so no more than this is allocated in advance.
     const MOST_RESERVED: u64 = 1 << 16;
     let mut lines = Vec::with_capacity(length.min(MOST_RESERVED) as usize);
     let mut number = 1u64;
@@ -200,7 +200,7 @@ impl<'a> Cursor<'a> {
         Some(Ratio::new(covered, covered.checked_add(missed)?))
     }
 
-    /// Inflated.
+    /// Reads the next section and inflates it.
     fn section(&mut self) -> Option<Vec<u8>> {
         let mut section = Vec::new();
         flate2::read::DeflateDecoder::new(self.bytes()?).take(MAX_SECTION).read_to_end(&mut section).ok()?;

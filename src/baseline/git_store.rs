@@ -1,4 +1,5 @@
-//! One ref for each key and commit. It points at a commit with no parents, since hosts accept no other kind of ref.
+//! Stores each baseline under its own ref, named for its key and commit. The ref points at a commit with no parents,
+//! since hosts accept only refs that point at commits.
 
 use anyhow::{Context, Result};
 
@@ -77,7 +78,8 @@ impl Store for GitStore<'_> {
         let remote = self.remote()?;
         let refspecs = self.refspecs(baselines);
         let mut pushed = remote.push(&refspecs);
-        // Only a save of the same key and commit, or the host's upkeep, can hold the ref.
+        // Only a save of the same key and commit, or the host's maintenance, can lock the ref, so a few retries are
+        // enough.
         for attempt in 1..=PUSH_RETRIES {
             if pushed.as_ref().is_err_and(push_failure::is_contention) {
                 push_failure::back_off(attempt);

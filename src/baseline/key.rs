@@ -8,7 +8,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_perc
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key(String);
 
-/// What a stored baseline is to the others of its commit.
+/// The role of a stored baseline among those that are saved together for one commit and key.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Member<'a> {
     Whole,
@@ -16,7 +16,7 @@ pub enum Member<'a> {
     Unreported,
 }
 
-// They need no escape, so every release can list such a key.
+// These suffixes need no percent-encoding, so every release of gatecov can list a key that has one.
 const SUITE: &str = "__suite__";
 const UNREPORTED: &str = "__unreported";
 
@@ -30,7 +30,7 @@ impl Key {
         }
     }
 
-    /// None unless this is `whole`, or is derived from it.
+    /// Which member of `whole` this key stores, or None if this key is neither `whole` nor derived from it.
     pub fn member_of(&self, whole: &Self) -> Option<Member<'_>> {
         match self.0.strip_prefix(&whole.0)? {
             "" => Some(Member::Whole),
@@ -39,13 +39,13 @@ impl Key {
         }
     }
 
-    /// The key that this one is derived from, or else itself.
+    /// The key that this key is derived from, or this key itself if it is not derived.
     pub fn whole(&self) -> Self {
         let of_suite = self.0.split_once(SUITE).map(|(whole, _)| whole);
         Self(of_suite.or(self.0.strip_suffix(UNREPORTED)).unwrap_or(&self.0).into())
     }
 
-    /// The key as it can stand in a ref's name, a file's name and an HTML comment.
+    /// The key in a form that is safe in a ref name, a file name and an HTML comment.
     pub fn encoded(&self) -> String {
         const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
         utf8_percent_encode(&self.0, ESCAPED).to_string().replace("--", "-%2D")
@@ -56,7 +56,7 @@ impl Key {
         (!encoded.is_empty() && key.encoded() == encoded).then_some(key)
     }
 
-    /// None for the default key.
+    /// The key's text, or None for the default key.
     pub fn given(&self) -> Option<&str> {
         (*self != Self::default()).then_some(&self.0)
     }

@@ -1,4 +1,4 @@
-//! Baselines: the state of every line at one commit, where it is stored, and how today compares with it.
+//! Baselines: the state of every line at one commit, where that is stored, and how the current run compares with it.
 
 mod branch_store;
 mod compare;
@@ -24,7 +24,7 @@ use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Baseline {
-    /// Empty for a report that stands in for a baseline.
+    /// The commit that was measured. It is empty when a coverage report is used as the baseline.
     pub commit: String,
     /// The commit's time, in seconds since 1970.
     pub seconds: i64,
@@ -64,7 +64,8 @@ impl BaselineFile {
         Self { path, lines, branches: totals.branches, functions: totals.functions }
     }
 
-    /// Adds another run's lines. Branches and functions are only counted, so the better figure stands.
+    /// Adds another run's lines. A baseline has only counts of branches and functions, which cannot be merged, so the
+    /// higher ratio is kept.
     pub fn add(&mut self, other: &Self) {
         self.lines.extend_from_slice(&other.lines);
         self.sort_lines();
@@ -72,7 +73,7 @@ impl BaselineFile {
         self.functions = std::cmp::max_by(self.functions, other.functions, |a, b| a.rank(*b));
     }
 
-    /// A line that is there twice is covered if either is.
+    /// Sorts the lines and removes duplicates. A duplicated line is covered if either copy is.
     fn sort_lines(&mut self) {
         self.lines.sort_by_key(|line| (line.number(), !line.covered()));
         self.lines.dedup_by_key(|line| line.number());
@@ -94,7 +95,8 @@ impl BaselineFile {
 }
 
 impl Baseline {
-    /// Of the same commit. The files need not be sorted, and one that is there twice is added up.
+    /// A baseline of the same commit with these files. They need not be sorted, and files with the same path are
+    /// merged.
     pub fn with_files(&self, mut files: Vec<BaselineFile>) -> Self {
         files.sort_by(|a, b| a.path.cmp(&b.path));
         files.dedup_by(|later, first| {
@@ -107,7 +109,7 @@ impl Baseline {
         Self { commit: self.commit.clone(), seconds: self.seconds, files }
     }
 
-    /// Of the same commit.
+    /// A baseline of the same commit as `self` that merges the files of `baselines`.
     pub fn sum_of(&self, baselines: &[&Self]) -> Self {
         self.with_files(baselines.iter().flat_map(|baseline| baseline.files.iter().cloned()).collect())
     }

@@ -10,18 +10,18 @@ fn mentions(error: &anyhow::Error, phrases: &[&str]) -> bool {
     phrases.iter().any(|phrase| said.contains(phrase))
 }
 
-/// Another push, or the host's upkeep, held the ref.
+/// Whether the push failed because another push, or the host's maintenance, had locked or moved the ref.
 pub fn is_contention(error: &anyhow::Error) -> bool {
     mentions(error, &["cannot lock", "failed to lock", "failed to update ref", "already exists", "incorrect old value"])
 }
 
-/// For a time that differs from job to job, so that two do not meet again.
+/// Sleeps for a random time that grows with `attempt`, so that two jobs do not collide again.
 pub fn back_off(attempt: u64) {
     let jitter = RandomState::new().hash_one(attempt) % 80;
     std::thread::sleep(Duration::from_millis(attempt.min(10) * (20 + jitter)));
 }
 
-/// Offers only the remedies that fit what git said. `if_refused` is for a host that will not take the ref.
+/// Adds only the help that fits git's message. `if_refused` is the help for a host that rejects the ref.
 pub fn explain(error: &anyhow::Error, if_refused: &str) -> Problem {
     const NO_ACCESS: [&str; 7] = [
         "error: 403",

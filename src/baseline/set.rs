@@ -1,4 +1,4 @@
-//! All that is stored of one commit under one key. Each member is an ordinary baseline, under a key of its own.
+//! Everything that is stored for one commit under one key. Each member is an ordinary baseline under a derived key.
 
 use std::collections::BTreeMap;
 
@@ -6,9 +6,10 @@ use super::{Baseline, Member};
 
 #[derive(Debug)]
 pub struct BaselineSet {
-    /// Of all the reports together.
+    /// The coverage of all the reports together.
     pub whole: Baseline,
-    /// One with no files stands for a suite that has never run, and so has no share in the whole.
+    /// Each suite's baseline. A baseline with no files means that the suite has never run, and so adds nothing to
+    /// `whole`.
     pub suites: BTreeMap<String, Baseline>,
     /// Files that left the reports for no known reason, as they were last measured.
     pub unreported: Option<Baseline>,
@@ -21,7 +22,8 @@ impl From<Baseline> for BaselineSet {
 }
 
 impl BaselineSet {
-    /// The whole comes last, so that whoever finds it finds the rest.
+    /// The members in the order in which they are saved. The whole is last, so that a reader who finds it also finds
+    /// the rest.
     pub fn members(&self) -> impl Iterator<Item = (Member<'_>, &Baseline)> {
         let suites = self.suites.iter().map(|(name, baseline)| (Member::Suite(name), baseline));
         let unreported = self.unreported.iter().map(|baseline| (Member::Unreported, baseline));

@@ -1,4 +1,4 @@
-//! The one interface to where baselines are kept, and the search for the right one.
+//! The interface that every baseline store implements, and the search for a commit's nearest baseline.
 
 use anyhow::{Context, Result};
 
@@ -24,14 +24,14 @@ pub struct Stored {
 }
 
 pub trait Store {
-    /// The baselines of every key. A store with no remote has none there.
+    /// Lists the baselines of every key. A store with no remote lists none for `Place::Remote`.
     fn list(&self, place: Place) -> Result<Vec<Stored>>;
-    /// Makes remote baselines local.
+    /// Copies baselines from the remote to the local store.
     fn fetch(&self, baselines: &[Stored]) -> Result<()>;
     fn read(&self, stored: &Stored) -> Result<Option<Vec<u8>>>;
-    /// Leaves either the old state or the new, whenever it is stopped.
+    /// Writes atomically: an interrupted write leaves either the old state or the new one.
     fn write(&self, stored: &Stored, bytes: &[u8], seconds: i64) -> Result<()>;
-    /// Returns the remote's name, or none if this store has no need of one.
+    /// Pushes baselines and returns the remote's name, or None if this kind of store has no remote.
     fn push(&self, baselines: &[Stored]) -> Result<Option<String>>;
     fn remove(&self, place: Place, baselines: &[Stored]) -> Result<()>;
     /// Where a baseline is, for messages.
@@ -54,9 +54,9 @@ pub trait Store {
 
 #[derive(Default)]
 pub struct Found {
-    /// With its distance from the commit that was asked for.
+    /// The baselines, and how many commits before the requested commit they are.
     pub baseline: Option<(BaselineSet, usize)>,
-    /// Why a nearer one may exist that could not be had.
+    /// The remote's failure, if there was one. A nearer baseline may then exist that could not be fetched.
     pub unreachable: Option<Problem>,
 }
 
@@ -71,8 +71,8 @@ pub struct Lookup<'a> {
 }
 
 impl Lookup<'_> {
-    /// The baselines of `commit` or of its nearest ancestor, fetching those alone.
-    /// The remote is not asked if this clone has them, with each of `suites`.
+    /// The baselines of `commit`, or of its nearest ancestor that has any. No others are fetched. The remote is not
+    /// asked if this clone already has the baselines of `commit`, including one for each of `suites`.
     pub fn nearest(&self, commit: &str, suites: &[&str]) -> Result<Found> {
         if let Some(set) = self.load(commit)?
             && suites.iter().all(|suite| set.suites.contains_key(*suite))
@@ -108,15 +108,15 @@ impl Lookup<'_> {
                 Some(Member::Whole) | None => {}
             }
         }
-        // A later save of the same commit may have had some of them.
+        // A later save of the same commit may have measured some of the unreported files.
         if let Some(unreported) = &mut set.unreported {
             unreported.files.retain(|file| set.whole.file(&file.path).is_none());
         }
         Ok(Some(set))
     }
 
-    /// Up to `most` stored baselines from `commit` back, the nearest first; and any failure to reach more.
-    /// Each is made local, with the rest of its set.
+    /// Up to `most` baselines of `commit` and its ancestors, nearest first, and any remote failure that may hide
+    /// others. Each one is fetched together with the rest of its set.
     pub fn ancestors(&self, commit: &str, most: usize) -> Result<(Vec<Ancestor>, Option<Problem>)> {
         let here = self.list(Place::Local)?;
         let mut unreachable = None;
@@ -145,21 +145,22 @@ impl Lookup<'_> {
         Ok((found, unreachable))
     }
 
-    /// Another run in this clone may have held the refs, and brought the same baselines.
+    /// Fetches baselines. A failure is ignored if they are all here afterwards, since another run in this clone may
+    /// have locked the refs while it fetched the same baselines.
     fn fetch(&self, absent: &[Stored]) -> Result<()> {
         let Err(error) = self.store.fetch(absent) else { return Ok(()) };
         let here = self.list(Place::Local)?;
         if absent.iter().all(|stored| here.contains(stored)) { Ok(()) } else { Err(error) }
     }
 
-    /// Those of the key, and of the keys derived from it.
+    /// The stored baselines of the key and of the keys derived from it.
     fn list(&self, place: Place) -> Result<Vec<Stored>> {
         let mut listed = self.store.list(place)?;
         listed.retain(|stored| stored.key.member_of(self.key).is_some());
         Ok(listed)
     }
 
-    /// The commits whose whole baseline is among these.
+    /// The commits whose whole baseline is in `listed`.
     fn commits(&self, listed: &[Stored]) -> Set<String> {
         listed.iter().filter(|stored| stored.key == *self.key).map(|stored| stored.commit.clone()).collect()
     }
@@ -175,7 +176,8 @@ impl Lookup<'_> {
     }
 }
 
-/// The search goes on without what the remote could not give, and keeps the first cause.
+/// Turns a failure of the remote into None, so that the search can continue. The first such failure is kept in
+/// `unreachable`.
 fn tolerate_unreachable<T>(result: Result<T>, unreachable: &mut Option<Problem>) -> Result<Option<T>> {
     match result {
         Ok(value) => Ok(Some(value)),

@@ -1,4 +1,5 @@
-//! Lines that come and go from one run to the next, and whose loss is no one's doing.
+//! Finds unstable lines: those that are covered in some runs and missed in others with no edit. Losing such a line is
+//! not blamed on the change.
 
 use anyhow::Result;
 
@@ -8,10 +9,9 @@ use crate::repo::{BlobId, FileChange, Repo, lines_between};
 use crate::support::problem::{Problem, recoverable};
 use crate::support::{Map, Set};
 
-/// How many stored baselines are looked at.
 const BASELINES_SEARCHED: usize = 20;
 
-/// Under the paths, and with the numbers, that they had at the commit that was asked about.
+/// The unstable lines of each file, with the paths and numbers that they had at the commit passed to `find`.
 pub type UnstableLines = Map<RepoPath, Set<u32>>;
 
 /// A file's text at some commit, and the state of its lines there.
@@ -20,7 +20,8 @@ struct FileVersion {
     file: BaselineFile,
 }
 
-/// Those of `files` in the baselines from `commit` back; and why some of the baselines could not be had.
+/// The unstable lines of `files`, according to the baselines of `commit` and its ancestors. Also returns the reason if
+/// some baselines could not be loaded.
 pub fn find(lookup: &Lookup<'_>, commit: &str, files: &Set<RepoPath>) -> Result<(UnstableLines, Option<Problem>)> {
     let (stored, mut problem) = lookup.ancestors(commit, BASELINES_SEARCHED)?;
     let mut versions: Map<RepoPath, Vec<FileVersion>> = Map::default();
@@ -51,7 +52,7 @@ pub fn find(lookup: &Lookup<'_>, commit: &str, files: &Set<RepoPath>) -> Result<
     Ok((unstable, problem))
 }
 
-/// The lines that were covered, then missed, then covered. The oldest sighting comes first.
+/// The lines that were covered, then missed, then covered again. `versions` must have the oldest first.
 fn covered_again(versions: &[FileVersion]) -> Vec<u32> {
     let mut covered = Set::default();
     let mut gone = Set::default();
@@ -70,7 +71,7 @@ fn covered_again(versions: &[FileVersion]) -> Vec<u32> {
     back
 }
 
-/// Where those of the lines that were not edited stand in a later text.
+/// Maps line numbers from the text `from` to the text `to`, dropping the lines that were edited.
 fn follow(repo: &Repo, lines: Vec<u32>, from: BlobId, to: BlobId) -> Result<Vec<u32>> {
     if lines.is_empty() || from == to {
         return Ok(lines);

@@ -1,5 +1,6 @@
-//! The remote's branch, as one command sees it. Each of its commits holds one baseline and an index of them all,
-//! so a job fetches the tip and at most one more commit, from a server with no special features.
+//! One command's view of the baseline branch on the remote. Each commit of the branch holds one baseline and an index
+//! of all the baselines. A job therefore fetches the tip and at most one more commit for a baseline, and needs no
+//! special features on the server.
 
 use anyhow::{Context, Result};
 
@@ -11,7 +12,7 @@ use crate::support::limits::ARGUMENTS_AT_ONCE;
 use crate::support::problem::Problem;
 use crate::support::text::{self, short_commit};
 
-/// Where the sideline keeps what it has fetched.
+/// The ref in the scratch repository that the branch is fetched into.
 const FETCHED: &str = "refs/fetched";
 const README: &str = "gatecov keeps coverage baselines on this branch, one in each commit. Do not merge or edit it.\n\
                       `gatecov baseline prune --remote` makes it smaller.\n";
@@ -20,12 +21,12 @@ pub struct Branch<'a> {
     scratch_repo: ScratchRepo,
     remote: Remote<'a>,
     name: String,
-    /// None until there is a first save.
+    /// The branch's tip, or None if nothing has been saved yet.
     pub tip: Option<String>,
     pub index: Index,
 }
 
-/// A line of commits that is being written.
+/// A chain of commits that has been written in the scratch repository and not yet pushed.
 pub struct PendingCommits {
     signature: String,
     pub tip: Option<String>,
@@ -52,7 +53,7 @@ impl<'a> Branch<'a> {
             self.index.clear();
             return Ok(());
         }
-        // Git takes this number for no limit, whether or not the repository is shallow.
+        // Git treats this depth as unlimited, whether or not the repository is shallow.
         let depth = if depth == Depth::Tip { "--depth=1" } else { "--depth=2147483647" };
         self.remote.fetch(&[format!("+{name}:{FETCHED}")], Some(depth))?;
         let tip = self.scratch_repo.git.command(["rev-parse", "--verify", FETCHED]).text()?;
@@ -71,18 +72,20 @@ impl<'a> Branch<'a> {
         Problem::new(what).help(help).into()
     }
 
-    /// Has the commits that hold these baselines, as far as they are still on the branch.
+    /// Fetches the commits that hold these baselines, if the baselines are still on the branch.
     pub fn fetch_commits_of(&mut self, baselines: &[Stored]) -> Result<()> {
         let holders = baselines.iter().filter_map(|stored| self.index.get(stored));
         let wanted: Vec<String> = holders.filter(|holder| Some(*holder) != self.tip.as_ref()).cloned().collect();
-        // A server may give out no commit by its id, and a prune may have replaced it since.
+        // A server may refuse to fetch by commit id, or a prune may have replaced the commit. Then fetch the whole
+        // branch.
         if wanted.chunks(ARGUMENTS_AT_ONCE).any(|some| self.remote.fetch(some, Some("--depth=1")).is_err()) {
             self.refresh(Depth::Whole)?;
         }
         Ok(())
     }
 
-    /// None if the branch does not list it. Its commit must have been fetched.
+    /// The baseline's bytes, or None if the index does not list it. The commit that holds it must already have been
+    /// fetched.
     pub fn read(&self, stored: &Stored) -> Result<Option<Vec<u8>>> {
         let Some(holder) = self.index.get(stored) else { return Ok(None) };
         let why = format!("it is damaged: the baseline of {} is missing", short_commit(&stored.commit));
@@ -90,7 +93,7 @@ impl<'a> Branch<'a> {
         self.scratch_repo.git.read_file(holder, FILE)?.map(Some).ok_or_else(|| self.unusable(&why, help))
     }
 
-    /// Adds a commit to a draft. One with no baseline is the tip of a store that has been emptied.
+    /// Adds a commit to `pending`. A commit with no baseline is used as the tip of a store that has been emptied.
     pub fn append(&self, pending: &mut PendingCommits, baseline: Option<(&Stored, &[u8])>) -> Result<()> {
         let git = &self.scratch_repo.git;
         let stored = baseline.map(|(stored, _)| stored);
@@ -110,7 +113,7 @@ impl<'a> Branch<'a> {
         Ok(())
     }
 
-    /// Fails, and changes nothing, if the branch has moved since it was fetched.
+    /// Pushes the commits. Fails, and changes nothing, if the branch has moved since it was fetched.
     pub fn publish(&mut self, pending: PendingCommits) -> Result<()> {
         let commit = pending.tip.context("there is no commit to push")?;
         self.remote.swap(&self.full_name(), self.tip.as_deref(), &commit)?;
@@ -127,7 +130,8 @@ pub enum Depth {
 }
 
 impl PendingCommits {
-    /// Some hosts take a branch's commits only from the user who pushes them, so a set identity is used.
+    /// Uses git's configured identity if there is one, because some hosts accept only commits by the user who pushes
+    /// them.
     pub fn new(repo: &Repo, tip: Option<String>, index: Index) -> Self {
         let identity = repo.git().command(["-c", "user.useConfigOnly=true", "var", "GIT_COMMITTER_IDENT"]).text();
         let signature = identity.unwrap_or_else(|_| format!("{SIGNER} {} +0000", jiff::Timestamp::now().as_second()));

@@ -8,13 +8,13 @@ use crate::repo::is_commit_id;
 pub const FILE: &str = "gatecov-index";
 const HEADER: &str = "gatecov baselines ";
 const VERSION: &str = "1";
-/// A commit cannot name itself.
+/// Written in place of the id of the commit that holds the index, since a commit cannot contain its own id.
 const THIS_COMMIT: &str = "here";
 
 /// Each baseline, and the branch's commit that holds it.
 pub type Index = BTreeMap<Stored, String>;
 
-/// For a commit that holds `own`, and follows those in `earlier`.
+/// The index for a new commit that holds the baseline `own`. `earlier` lists the baselines in the commits before it.
 pub fn encode(earlier: &Index, own: Option<&Stored>) -> String {
     let others = earlier.iter().filter(|(stored, _)| Some(*stored) != own).map(|(stored, at)| (stored, at.as_str()));
     let mut text = format!("{HEADER}{VERSION}\n");

@@ -1,5 +1,5 @@
-//! Baselines on an ordinary branch of the remote, for a host that takes no other ref.
-//! In a clone they are kept as the git store keeps them.
+//! Baselines on an ordinary branch of the remote, for a host that accepts no other kind of ref. Local copies are kept
+//! in the git store.
 
 mod branch;
 mod index;
@@ -13,9 +13,9 @@ use super::{GitStore, Place, Store, Stored, push_failure};
 use branch::{Branch, Depth, PendingCommits};
 use index::Index;
 
-/// For how long a write is tried again, while others keep getting in first.
+/// How long a write is retried while other jobs keep pushing first.
 const RETRY_DEADLINE: Duration = Duration::from_secs(300);
-/// How often it is tried again when the ref was held, and yet no one else has written.
+/// How many times a write is retried when the ref was locked but the branch has not moved.
 const IDLE_RETRIES: u32 = 6;
 
 pub struct BranchStore<'a> {
@@ -38,7 +38,7 @@ impl<'a> BranchStore<'a> {
         Ok(RefMut::map(fetched, |fetched| fetched.insert(branch)))
     }
 
-    /// Pushes what `write` makes of the branch. Where another job was first, it starts again from that job's commit.
+    /// Pushes the commits that `write` builds. If another job pushed first, `write` runs again on the branch's new tip.
     fn update(&self, if_refused: &str, write: impl Fn(&mut Branch<'a>) -> Result<PendingCommits>) -> Result<()> {
         let mut branch = self.branch()?;
         let started = Instant::now();
@@ -58,7 +58,7 @@ impl<'a> BranchStore<'a> {
         Ok(())
     }
 
-    /// Writes the branch anew, since a baseline that is only deleted stays in its history.
+    /// Rewrites the branch from scratch, since a baseline that was only deleted would stay in the branch's history.
     fn remove_remote(&self, to_remove: &[Stored]) -> Result<()> {
         let if_refused = format!("pruning rewrites the branch {}, so it must allow a forced push", self.name);
         self.update(&if_refused, |branch| {
