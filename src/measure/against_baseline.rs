@@ -19,20 +19,21 @@ use crate::support::{Set, text};
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
 
-/// A baseline, and where it stands.
+/// A baseline, and how its commit relates to the working tree.
 pub struct Earlier<'a> {
     pub baseline: &'a Baseline,
-    /// Those of its suites that did not run today.
+    /// The baselines of the suites that did not run this time.
     pub absent_suites: &'a [&'a Baseline],
-    /// The files that had left the reports when it was saved.
+    /// The files that had already left the reports when the baseline was saved.
     pub unreported: Option<&'a Baseline>,
-    /// Its change, like the line map, runs from the baseline's commit.
+    /// The working tree. Its change and `line_map` both start at the baseline's commit.
     pub tree: WorkingTree<'a>,
     pub line_map: &'a LineMap,
     pub commit: Option<String>,
-    /// First-parent commits back from the base; none if it is not among them.
+    /// How many first-parent commits before the base the baseline is. None if it is not on that chain.
     pub distance: Option<usize>,
-    /// Looks some of its files up in older baselines. It may fetch, so it is called only when a line would be lost.
+    /// Finds the unstable lines of the given files in older baselines. It may fetch, so it is called only when a line
+    /// would be lost.
     pub history: History<'a>,
 }
 
@@ -45,7 +46,7 @@ pub struct Compared {
     pub baseline: Option<BaselineUsed>,
 }
 
-/// The change in `from_base`, and `base_map`, run from the base.
+/// The change in `from_base` and `base_map` both start at the base.
 pub fn compare(
     from_base: WorkingTree<'_>,
     base_map: &LineMap,
@@ -97,7 +98,8 @@ pub fn compare(
     Ok((Compared { files, baseline: Some(used) }, notices))
 }
 
-/// Adds the files that had left the reports and are back. Also returns those that are not, and that lose test code.
+/// The baseline plus the files that had left the reports and are back. Also returns the files that are still missing
+/// and whose package loses test code.
 fn with_unreported<'a>(earlier: &Earlier<'a>, files: &[MeasuredFile]) -> (Cow<'a, Baseline>, Vec<RepoPath>) {
     let whole = earlier.baseline;
     let Some(kept) = earlier.unreported else { return (Cow::Borrowed(whole), Vec::new()) };
@@ -121,7 +123,8 @@ fn carried(tree: WorkingTree<'_>, baseline: &Baseline, files: &[MeasuredFile]) -
 
 fn entered(comparison: &Comparison<'_>, baseline: &Baseline, file: &MeasuredFile) -> Ratio {
     let mut lines = comparison.entered(baseline, &file.path, &file.coverage);
-    // Only the change from the base knows the target's tip.
+    // Lines that the target already has are marked only in the change from the base, not in the change from the
+    // baseline.
     lines.extend(file.map.iter().flat_map(|map| map.on_target()));
     lines.sort_unstable();
     lines.dedup();

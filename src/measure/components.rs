@@ -13,7 +13,7 @@ use crate::support::Map;
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
 
-/// A component's files as the reports of its suites have them, sorted by path.
+/// A component's files, measured from the reports of its own suites only, and sorted by path.
 pub fn of_suites(
     rule_set: &RuleSet,
     tree: WorkingTree<'_>,
@@ -34,12 +34,12 @@ pub fn of_suites(
     for (path, all) in gathered.parts.iter().filter(|(path, _)| rule_set.holds(path)) {
         by_report.insert(path.clone(), all.iter().filter(|(name, _)| names.contains(&name)).cloned().collect());
     }
-    // What there is to say of these files, the project's run says.
+    // The notices are dropped, because the project's run already gives them for these files.
     let (inspected, _) = files::inspect(tree, inspector, sum.into_sorted(), by_report, line_map)?;
     Ok(inspected.files)
 }
 
-/// The changed ones among a component's files that the project has and its `own` suites lack.
+/// The component's changed files that the project's reports have, but the component's `own` suites do not.
 pub fn not_run(
     rule_set: &RuleSet,
     tree: WorkingTree<'_>,

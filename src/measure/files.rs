@@ -1,4 +1,4 @@
-//! Holds each measured file against its source and its share of the change.
+//! Checks each measured file against its source, and attaches the file's part of the change.
 
 use std::sync::Arc;
 
@@ -46,7 +46,8 @@ pub fn inspect(
     Ok(notices.with(Inspected { files, stale }))
 }
 
-/// A file that only other tests measure, from its `known` lines with no hit. New code in a test is not held against it.
+/// Builds a file that only other suites measure, from its `known` lines with no hits. New code in a test file does not
+/// count as missed.
 pub fn not_run(
     tree: WorkingTree<'_>,
     line_map: &LineMap,
@@ -72,7 +73,7 @@ fn inspect_unchanged(inspector: &Inspector<'_>, file: &mut MeasuredFile) -> Resu
     Ok((stale, notices))
 }
 
-/// `parts` are what each report has, by its name, where there are several.
+/// If several reports have the file, `parts` holds each report's name and its own coverage of the file.
 fn inspect_changed(
     tree: WorkingTree<'_>,
     inspector: &Inspector<'_>,
@@ -89,7 +90,8 @@ fn inspect_changed(
     let mut notices = source_notices(path, &found, stale.as_ref());
     for part in &mut parts {
         inspector.apply(part, &found.markers, found.length);
-        // The sum has dropped the misses that a SimpleCov suite only guessed.
+        // A SimpleCov suite guesses the lines of a file that it never loaded. The sum omits the wrong guesses, so drop
+        // them here too.
         part.lines.retain(|line| file.coverage.line(line.number).is_some());
     }
     file.totals = file.coverage.totals();
@@ -100,7 +102,8 @@ fn inspect_changed(
     Ok((stale, notices))
 }
 
-/// Looks for every sign that the reports are of another text. Only a Go profile's blocks need the `outline`.
+/// Runs every check for reports that were made from another version of the source. `outline` is needed only to check a
+/// Go profile's blocks.
 pub fn inspect_closely(
     inspector: &Inspector<'_>,
     path: &RepoPath,
@@ -120,7 +123,8 @@ pub fn inspect_closely(
     Ok((found, stale))
 }
 
-/// Says where changed lines are judged otherwise than a user would expect.
+/// A notice if the file's changed lines are judged in a way that a user may not expect: the file is treated as a test,
+/// or could not be parsed.
 fn edit_notice(tree: WorkingTree<'_>, file: &MeasuredFile) -> Option<Notice> {
     let path = &file.path;
     let countings: Vec<_> = tree.policy.judging_change_of(path).map(|rule_set| rule_set.counting).collect();

@@ -16,33 +16,33 @@ use crate::support::Map;
 #[derive(Debug)]
 pub struct Measurement {
     pub base: Option<Base>,
-    /// Why the base may be the wrong one, where the verdict rests on it.
+    /// Why the base may be the wrong one. It is set only if the verdict depends on the base.
     pub unproven_base: Option<String>,
     pub head: Option<String>,
-    /// None with no base and no diff.
+    /// How many files changed. None if there is neither a base nor a diff.
     pub changed_files: Option<usize>,
     /// The measured files in scope, sorted by path.
     pub files: Vec<MeasuredFile>,
     /// The changed product files that are in no report, though their language is measured. A pragma may be why.
     pub unreported: Vec<MeasuredFile>,
     pub baseline: Option<BaselineUsed>,
-    /// For each component that has `suites`, what those alone show.
+    /// For each component that has `suites`, the results from those suites alone.
     pub by_suites: Map<String, OfSuites>,
     /// The components that have sources and no measured file, each with whether a source changed.
     pub unreported_components: Map<String, bool>,
     /// The suites that did not run, and whose coverage is the baseline's.
     pub carried_suites: Vec<String>,
-    /// Those that did not run, and that no baseline stands in for.
+    /// The suites that did not run, and that have no baseline to carry forward.
     pub missing_suites: Vec<String>,
     /// The remote could not be asked for a baseline.
     pub remote_unreachable: bool,
-    /// None where neither the policy nor the command line speaks of mutants.
+    /// None if neither the policy nor the command line asks for mutants.
     pub mutants: Option<Mutants>,
     pub unmeasured: Vec<Finding>,
     pub stale: Vec<Finding>,
-    /// Some of those are about a `--diff` file.
+    /// Whether some of the `stale` findings are about a `--diff` file.
     pub has_stale_diff: bool,
-    /// Whether or not the policy allows it.
+    /// The waiver that was found, whether or not the policy allows waivers.
     pub waiver: Option<Waiver>,
     pub reports: Vec<UsedReport>,
     pub notices: Vec<Notice>,
@@ -54,7 +54,7 @@ impl Measurement {
     }
 }
 
-/// As the fields of a `Measurement`, for one component on the reports of its suites.
+/// One component, measured from the reports of its own suites. The fields mean the same as in `Measurement`.
 #[derive(Debug)]
 pub struct OfSuites {
     pub files: Vec<MeasuredFile>,
@@ -66,14 +66,14 @@ pub struct OfSuites {
 #[derive(Debug)]
 pub struct BaselineUsed {
     pub commit: Option<String>,
-    /// First-parent commits back from the base; none if it is not among them.
+    /// How many first-parent commits before the base the baseline is. None if it is not on that chain.
     pub distance: Option<usize>,
     pub files: BTreeMap<RepoPath, Compared>,
-    /// Files that were covered once, are in no report and not in this baseline, and whose package loses test code.
+    /// Files that used to be covered, are in neither the reports nor this baseline, and whose package loses test code.
     pub untested: Vec<RepoPath>,
 }
 
-/// A commit's plea to be let past the gate.
+/// A request in a commit's trailer to let the change pass the gate.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Waiver {
     pub commit: String,

@@ -1,4 +1,4 @@
-//! Holds the mutation reports against the sources and the change.
+//! Checks the mutation reports against the sources, and matches their mutants to the change.
 
 use std::collections::BTreeMap;
 
@@ -19,7 +19,7 @@ use crate::syntax::role::Role;
 #[derive(Debug, Default)]
 pub struct Mutants {
     pub reports: Vec<UsedReport>,
-    /// For each of the reports.
+    /// The counts for each entry of `reports`, in the same order.
     pub counts: Vec<MutantCounts>,
     pub files: BTreeMap<RepoPath, ChangedMutants>,
     pub stale: Vec<Finding>,
@@ -37,7 +37,7 @@ pub struct Changed<'a> {
 }
 
 impl Changed<'_> {
-    /// Whether a mutant could count anywhere.
+    /// Whether the change has any code on which a mutant could count.
     pub fn has_code(self) -> bool {
         let counting = self.tree.policy.project().counting;
         self.files.iter().filter_map(|file| ChangedCode::of(file, counting)).any(|code| !code.lines.is_empty())
@@ -64,7 +64,7 @@ pub fn measure(changed: Changed<'_>, runs: Vec<MutationRun>, times: FileTimes) -
     for run in runs {
         found.doubts.extend(doubt_of(&run));
         for (path, file) in run.files.into_iter().filter(|(path, _)| policy.scope.holds(path)) {
-            // The mutants of another text would be laid on the wrong lines.
+            // Mutants from another version of the source would be placed on the wrong lines.
             if policy.stale != Reaction::Ignore
                 && let Some(finding) = stale_mutants::find(&run.report.name, &path, &tracked.text(&path)?, &file)?
             {
@@ -86,13 +86,13 @@ pub fn measure(changed: Changed<'_>, runs: Vec<MutationRun>, times: FileTimes) -
     Ok((found, marker_notices(changed.tree)?))
 }
 
-/// A mutant that several runs have gets its best status, since a test in any of them will do.
+/// A mutant that is in several runs gets its best status, since it is enough for a test in one run to detect it.
 fn merge(of_runs: &[Vec<Mutant>]) -> Vec<Mutant> {
     let mut best = BTreeMap::new();
     for mutants in of_runs {
         let mut seen = BTreeMap::new();
         for mutant in mutants {
-            // Two that look alike in one run are still two.
+            // Two mutants with the same identity in one run are distinct, so they are numbered.
             let occurrence: &mut usize = seen.entry(mutant.identity()).or_default();
             *occurrence += 1;
             let known = best.entry((mutant.identity(), *occurrence)).or_insert(mutant);
@@ -141,7 +141,7 @@ fn doubts_of_change(found: &Mutants) -> Vec<String> {
 fn marker_notices(tree: WorkingTree<'_>) -> Result<Vec<Notice>> {
     let mut notices = Vec::new();
     for (path, change) in tree.change.edited() {
-        // In a file of no known language, such as a manual, any line would pass for a comment.
+        // In a file of no known language, such as a manual, any line could be mistaken for a comment.
         if tree.counts(path) && Language::of(path).is_some() && tree.policy.role(path) != Role::Test {
             notices.extend(exclusions::added_against_mutants(path, tree.tracked, change)?);
         }

@@ -9,13 +9,14 @@ use crate::support::Set;
 
 #[derive(Default)]
 pub struct Carried {
-    /// Under today's paths.
+    /// The files that are carried forward, under their current paths.
     pub files: Vec<BaselineFile>,
-    /// Unchanged and in no report too, but their package lost test code, which may be why.
+    /// Files that are also unchanged and in no report, but are not carried. Their package lost test code, which may be
+    /// why they are missing.
     pub withheld: Set<RepoPath>,
 }
 
-/// The change in `tree` runs from the baseline's commit. `reported` are today's files, sorted.
+/// The change in `tree` must start at the baseline's commit. `reported` lists this run's files, sorted.
 pub fn find(tree: WorkingTree<'_>, baseline: &Baseline, reported: &[&RepoPath]) -> Carried {
     let mut lost_tests = LostTests::find(tree, baseline.files.iter(), reported);
     let mut carried = Carried::default();

@@ -1,4 +1,4 @@
-//! The packages that lost test code. That may be why their files are in no report.
+//! Finds the packages that lost test code, which may explain why their files are in no report.
 
 use crate::baseline::BaselineFile;
 use crate::coverage::RepoPath;
@@ -54,14 +54,16 @@ impl<'a> LostTests<'a> {
         Language::of(file).is_some() && self.tree.policy.role(file) == Role::Test
     }
 
-    /// The nearest package around a test that has `measured` code in it. With no manifests, any folder will do.
+    /// The nearest package that encloses the test and contains `measured` code. If there are no manifests, any folder
+    /// counts as a package.
     fn tested_by<'f>(&self, test: &'f str, measured: &Set<&str>) -> &'f str {
         let packages = self.packages.for_file(test);
         let is_package = |folder: &str| packages.around(folder).is_none_or(|package| package == folder);
         path::upwards(path::folder(test)).find(|folder| is_package(folder) && measured.contains(folder)).unwrap_or("")
     }
 
-    /// Whether the file's own package is among them, or one around it whose tests it relies on.
+    /// Whether the file's package lost test code. If that package has no tests of its own, a loss in an enclosing
+    /// package counts too.
     pub fn affects(&mut self, file: &str) -> bool {
         let Some(lost) = path::upwards(path::folder(file)).find(|folder| self.folders.contains(folder)) else {
             return false;
@@ -77,7 +79,8 @@ impl<'a> LostTests<'a> {
     }
 }
 
-/// Where the package's tests ran, a line that was only replaced is no loss: a job may run just the tests that changed.
+/// Whether the change takes code out of a test file. If the package's tests ran, a line that was only replaced is not a
+/// loss, because a job may run just the tests that changed.
 fn has_lost_code(test: &str, change: &FileChange, was_tested: bool) -> bool {
     let language = Language::or_unknown(test);
     let count = |lines: &[u8]| text::lines(lines).filter(|line| language.is_code(line)).count();

@@ -1,4 +1,4 @@
-//! What a run takes from the baseline, where it has not measured that itself.
+//! Carries coverage forward from the baseline for the files and suites that a run did not measure.
 
 pub mod files;
 mod lost_tests;

@@ -1,4 +1,4 @@
-//! What the suites that did not run covered in the baseline.
+//! Adds the baseline's coverage for the suites that did not run.
 
 use anyhow::Result;
 
@@ -9,16 +9,17 @@ use crate::linemap::{LineMap, Successors, WorkingTree};
 use crate::policy::ChangeCounting;
 use crate::support::ranges;
 
-/// Both baselines have been followed to the working tree, and so hold no changed line.
+/// The coverage of the suites that did not run. Both baselines are mapped to the working tree, so they contain no
+/// changed line.
 pub struct CarriedSuites<'a> {
     sum: Baseline,
-    /// Of all the suites that are judged together, whether or not they ran.
+    /// The baseline of all the suites that are judged together, whether or not they ran.
     whole: Baseline,
     line_map: &'a LineMap,
 }
 
 impl<'a> CarriedSuites<'a> {
-    /// The change in `tree`, and `successors`, run from the baselines' commit.
+    /// The change in `tree` and `successors` must both start at the baselines' commit.
     pub fn new(tree: WorkingTree<'_>, successors: &Successors<'a>, suites: &[&Baseline], whole: &Baseline) -> Self {
         Self {
             sum: whole.sum_of(suites).followed(tree, successors),
@@ -27,8 +28,9 @@ impl<'a> CarriedSuites<'a> {
         }
     }
 
-    /// `files` are sorted by path. `not_run` makes one that only these suites measure, from its lines with no hit.
-    /// Each file's changed code has been judged by then, so a carried suite never covers that.
+    /// Adds the carried coverage to `files`, which must be sorted by path. For a file that only the carried suites
+    /// measure, `not_run` builds the entry from the file's lines with no hits. Changed code has already been judged, so
+    /// a carried suite never covers it.
     pub fn add_to(
         &self,
         files: &mut Vec<MeasuredFile>,
@@ -53,7 +55,8 @@ impl<'a> CarriedSuites<'a> {
     }
 
     fn add_to_file(&self, file: &mut MeasuredFile, carried: &BaselineFile, whole: &BaselineFile) {
-        // The whole has dropped the misses that a SimpleCov suite only guessed.
+        // A SimpleCov suite guesses the lines of a file that it never loaded. `whole` omits the wrong guesses, so only
+        // its lines count.
         let counts = |number| whole.line(number).is_some() && !ranges::holds(&file.excluded, number);
         let is_hit = |number| file.coverage.line(number).is_some_and(|line| line.is_hit());
         let lines = carried.lines.iter().filter(|line| counts(line.number()) && !is_hit(line.number()));
@@ -61,7 +64,8 @@ impl<'a> CarriedSuites<'a> {
         file.coverage.merge(FileCoverage { lines, ..FileCoverage::default() });
         file.totals.lines = Ratio::count(file.coverage.lines.iter().map(|line| line.is_hit()));
 
-        // A baseline only counts branches and functions. Where no line was lost, none of those is taken to be.
+        // A baseline has only counts of branches and functions. If no line was lost, assume that no branch or function
+        // was lost either.
         let is_missed = |number| file.coverage.line(number).is_some_and(|line| !line.is_hit());
         let has_lost = whole.lines.iter().any(|line| line.covered() && is_missed(line.number()));
         let before = if carried.has_covered_line() && !has_lost { whole } else { carried };
@@ -76,7 +80,7 @@ impl<'a> CarriedSuites<'a> {
     }
 }
 
-/// Today's figure, with no more misses than there were `before` and are in the changed code.
+/// Today's ratio, with its misses capped at the misses in `before` plus `changed_misses`.
 fn no_worse_than(before: Ratio, changed_misses: u64, today: Ratio) -> Ratio {
     if today.total == 0 {
         return before;

@@ -1,23 +1,25 @@
-//! Files that left the reports for no known reason, as when one run lost a package. The saved baseline lacks them, and
-//! its rules would be off for them. So they are kept beside it, and count again once a run has them.
+//! Files that left the reports for no known reason, as when one run skipped a package. The saved baseline lacks them,
+//! so the baseline rules would stop applying to them. They are therefore stored beside the baseline, and count again
+//! once a run reports them.
 
 use super::lost_tests::LostTests;
 use crate::baseline::{Baseline, BaselineFile};
 use crate::coverage::RepoPath;
 use crate::linemap::WorkingTree;
 
-/// A baseline's files that are tracked and in scope, that had a covered line, and that a run lacks or has.
+/// A baseline's files, grouped by whether a run reports them. Only files that are tracked, are in scope and had a
+/// covered line are included.
 #[derive(Default)]
 pub struct ClassifiedFiles<'a> {
-    /// The run has them.
+    /// The files that the run reports.
     pub reported: Vec<&'a BaselineFile>,
-    /// Each under today's path. The change takes test code from its package.
+    /// The current paths of the unreported files whose package loses test code in the change.
     pub lost_tests: Vec<RepoPath>,
     pub unexplained: Vec<&'a BaselineFile>,
 }
 
-/// The change in `tree` runs from the commit of `files`, which were measured with `whole` or before it.
-/// `reported` are today's, sorted.
+/// The change in `tree` must start at the commit of `files`, which were measured together with `whole` or earlier.
+/// `reported` lists this run's files, sorted.
 pub fn sort_out<'a>(
     tree: WorkingTree<'_>,
     files: &'a Baseline,
