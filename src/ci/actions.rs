@@ -34,7 +34,7 @@ struct Event {
 impl Event {
     fn read() -> Result<Self> {
         let name = variable("GITHUB_EVENT_NAME").unwrap_or_default();
-        // A container may have been given the variables and not the file.
+        // A container may have been given the variables but not the event file.
         let payload = match variable("GITHUB_EVENT_PATH") {
             Some(path) if Path::new(&path).exists() => {
                 let read = || anyhow::Ok(serde_json::from_slice(&std::fs::read(&path)?)?);
@@ -77,7 +77,7 @@ pub fn detect() -> Result<Ci> {
     })
 }
 
-/// From refs/pull/NUMBER/merge.
+/// The pull request's number, from a GITHUB_REF of the form refs/pull/NUMBER/merge.
 fn number_in_ref() -> Option<u64> {
     variable("GITHUB_REF")?.strip_prefix("refs/pull/")?.split('/').next()?.parse().ok()
 }
@@ -121,7 +121,7 @@ fn merge_group(event: &Event) -> Option<Facts> {
     })
 }
 
-/// Under `workflow_run`, where the run that it follows was for a pull request or a merge queue.
+/// The facts of a `workflow_run` event, if the triggering run was for a pull request or a merge queue.
 fn workflow_run(event: &Event) -> Option<Facts> {
     let head_commit = Some(commit(event.text("/workflow_run/head_sha"))?);
     let built = event.text("/workflow_run/head_branch");

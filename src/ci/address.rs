@@ -5,7 +5,8 @@ use reqwest::Url;
 
 use super::Host;
 
-/// The public services. Those that are reached by several names have each, and `*` stands for a customer's own.
+/// The host names of the public services. A service with several names has a row for each, and `*` stands for a
+/// customer's subdomain.
 const PUBLIC: [(&str, Host); 9] = [
     ("github.com", Host::GitHub),
     ("*.ghe.com", Host::GitHub),
@@ -18,10 +19,10 @@ const PUBLIC: [(&str, Host); 9] = [
     ("gitea.com", Host::Gitea),
 ];
 
-/// Their paths are v3/ORGANIZATION/PROJECT/NAME.
+/// Azure's ssh hosts, whose paths are v3/ORGANIZATION/PROJECT/NAME.
 const AZURE_SSH: [&str; 2] = ["ssh.dev.azure.com", "vs-ssh.visualstudio.com"];
 
-/// The word before a pull request's number.
+/// The path segment before a pull request's number on each host.
 const PULL_REQUEST_WORDS: [(&str, Host); 4] = [
     ("pull", Host::GitHub),
     ("merge_requests", Host::GitLab),
@@ -29,27 +30,28 @@ const PULL_REQUEST_WORDS: [(&str, Host); 4] = [
     ("pulls", Host::Gitea),
 ];
 
-/// Data Center's default for ssh.
+/// Bitbucket Data Center's default ssh port.
 const BITBUCKET_PORT: u16 = 7999;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Address {
     pub host: Option<Host>,
-    /// Its web address, with any folder that it is installed under; for Azure, the collection's.
+    /// The server's web address, including any folder that it is installed under. For Azure, the collection's address.
     pub server: String,
-    /// False for an ssh address, which does not say where a private server's web pages are.
+    /// Whether `server` is known to be right. It is false for the ssh address of a private server, whose web pages may
+    /// be elsewhere.
     pub is_certain: bool,
     pub repository: String,
 }
 
 impl Address {
-    /// `known` is the kind of host, where something else has said.
+    /// `known` is the kind of host, if that is known from another source.
     pub fn parse(address: &str, known: Option<Host>) -> Option<Self> {
         Self::parse_on(address, known, None)
     }
 
-    /// `server` is the server's web address, where something else has said. Only that tells the folder that GitLab is
-    /// installed under from a group, or an Azure collection from a project.
+    /// `server` is the server's web address, if that is known from another source. Without it, GitLab's installation
+    /// folder cannot be told from a group, nor an Azure collection from a project.
     pub fn parse_on(address: &str, known: Option<Host>, server: Option<&str>) -> Option<Self> {
         let url = as_url(address)?;
         let name = url.host_str()?;
@@ -80,7 +82,7 @@ impl Address {
     }
 }
 
-/// Where git can fetch the repository at this address, or the one that this pull request is in.
+/// The URL that git can fetch from, given the address of a repository or of one of its pull requests.
 pub(super) fn clone_url(address: &str) -> String {
     if let Some(found) = Address::parse(address, None)
         && found.host == Some(Host::BitbucketServer)
@@ -105,7 +107,7 @@ fn parts_of(url: &Url) -> Vec<&str> {
     path.strip_suffix(".git").unwrap_or(path).split('/').collect()
 }
 
-/// How many of the path's first parts are the server's own. None if `url` is not on that server.
+/// How many leading parts of the path are the server's installation folder. None if `url` is not on that server.
 fn server_folder_count(server: &str, url: &Url) -> Option<usize> {
     let server = Url::parse(server).ok()?;
     let folders = parts_of(&server);
@@ -125,17 +127,17 @@ fn as_url(address: &str) -> Option<Url> {
 /// What an address's path says.
 struct PathParts<'a> {
     host: Option<Host>,
-    /// The one that the server is installed under.
+    /// The folder that the server is installed under.
     folder: &'a [&'a str],
     repository: String,
 }
 
-/// The first `folders` parts are known to be the server's own.
+/// The first `folders` parts are known to be the server's installation folder.
 fn split<'a>(parts: &'a [&'a str], known: Option<Host>, folders: usize) -> Option<PathParts<'a>> {
     let may_be = |host| known.is_none_or(|known| known == host);
     for at in folders..parts.len() {
         let (host, repository) = match &parts[at..] {
-            // A project is left out of the address of the repository that has its name.
+            // Azure omits the project from the address if the repository has the same name as the project.
             ["_git", name, ..] if may_be(Host::Azure) => (Host::Azure, format!("{name}/{name}")),
             [project, "_git", name, ..] if may_be(Host::Azure) => (Host::Azure, format!("{project}/{name}")),
             ["projects", key, "repos", slug, ..] | ["scm", key, slug] if may_be(Host::BitbucketServer) => {
@@ -156,7 +158,7 @@ fn split<'a>(parts: &'a [&'a str], known: Option<Host>, folders: usize) -> Optio
         parts = rest;
     }
     let last_two = parts.len().checked_sub(2)?;
-    // GitLab's groups nest.
+    // GitLab's groups nest, so a repository's name may have more than two parts.
     let start = if host == Some(Host::GitLab) { folders.min(last_two) } else { last_two };
     Some(PathParts { host, folder: &parts[..start], repository: parts[start..].join("/") })
 }

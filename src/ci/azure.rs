@@ -31,7 +31,7 @@ fn hosting() -> Hosting {
     let named = |host| Hosting { host: Some(host), repository: variable("BUILD_REPOSITORY_NAME"), ..located.clone() };
     match variable("BUILD_REPOSITORY_PROVIDER").as_deref() {
         None | Some("TfsGit") => {
-            // The repository may be in another project than the pipeline.
+            // The repository may be in a different project from the pipeline.
             let project = located.address.as_deref().and_then(project_in).or_else(|| variable("SYSTEM_TEAMPROJECT"));
             let repository = project.zip(first_of(&["BUILD_REPOSITORY_ID", "BUILD_REPOSITORY_NAME"]));
             Hosting {

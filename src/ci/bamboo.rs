@@ -22,7 +22,7 @@ pub fn detect() -> Option<Ci> {
     Some(Ci {
         facts,
         pull_request,
-        // With "branch updater" merging.
+        // Bamboo merges locally when the plan uses the "branch updater".
         merges_locally: true,
         hosting: Hosting::at(variable("bamboo_planRepository_repositoryUrl")),
         ..Ci::default()

@@ -6,7 +6,7 @@ use crate::repo::base::{BaseCommit, Fork, Kind, Push};
 
 pub fn detect() -> Option<Ci> {
     variable("BUILDKITE")?;
-    // Where the host's test merge is built, BUILDKITE_COMMIT is that merge.
+    // When the host's test merge is built, BUILDKITE_COMMIT is that merge and not the pull request's head.
     let is_merge = variable("BUILDKITE_PULL_REQUEST_USING_MERGE_REFSPEC").as_deref() == Some("true");
     let head = variable(if is_merge { "BUILDKITE_PULL_REQUEST_HEAD_COMMIT" } else { "BUILDKITE_COMMIT" });
     let pull_request = pull_request(variable("BUILDKITE_PULL_REQUEST"), head);

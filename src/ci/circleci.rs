@@ -1,4 +1,4 @@
-//! CircleCI. No variable names a pull request's target, so it is judged as its branch would be.
+//! CircleCI. No variable names a pull request's target, so a pull request is judged like a run on its branch.
 
 use super::variables::{branch_facts, pull_request, variable};
 use super::{Ci, Hosting};

@@ -7,7 +7,7 @@ use crate::repo::base::Push;
 pub fn detect() -> Option<Ci> {
     variable("DRONE")?;
     let pull_request = pull_request(variable("DRONE_PULL_REQUEST"), first_of(&["DRONE_COMMIT_SHA", "DRONE_COMMIT"]));
-    // A push has a target too: its own branch.
+    // Drone sets the target on a push too, to the pushed branch.
     let facts = match first_of(&["DRONE_TARGET_BRANCH", "DRONE_BRANCH"]) {
         Some(target) if pull_request.is_some() => pull_request_facts(target, pull_request.as_ref()),
         branch => branch_facts(

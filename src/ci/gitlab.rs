@@ -6,7 +6,7 @@ use crate::repo::base::{BaseCommit, Facts, Fork, Kind, Push};
 
 pub fn detect() -> Option<Ci> {
     first_of(&["GITLAB_CI", "CI_MERGE_REQUEST_TARGET_BRANCH_NAME"])?;
-    // The first is set only where a merge of the two is what is tested.
+    // The first variable is set only when the pipeline tests a merge of the source and target branches.
     let head = first_of(&["CI_MERGE_REQUEST_SOURCE_BRANCH_SHA", "CI_COMMIT_SHA"]);
     Some(Ci {
         facts: merge_request().unwrap_or_else(branch_pipeline),
@@ -17,7 +17,7 @@ pub fn detect() -> Option<Ci> {
 }
 
 fn merge_request() -> Option<Facts> {
-    // The target's tip is given only where a merge of the two is what is tested.
+    // The target's tip is given only when the pipeline tests a merge of the source and target branches.
     let merged_into = commit(variable("CI_MERGE_REQUEST_TARGET_BRANCH_SHA")).map(BaseCommit::MergedInto);
     let merge_base = commit(variable("CI_MERGE_REQUEST_DIFF_BASE_SHA")).map(BaseCommit::MergeBase);
     let mut facts = Facts {
@@ -27,7 +27,7 @@ fn merge_request() -> Option<Facts> {
             "CI_EXTERNAL_PULL_REQUEST_TARGET_BRANCH_NAME",
         ]),
         base_commit: merged_into.or(merge_base),
-        // A merge that GitLab made may be of a squash, and not descend from the branch.
+        // GitLab's test merge may be of a squashed commit, and then does not descend from the source branch.
         head_commit: commit(variable("CI_COMMIT_SHA")),
         ..Facts::default()
     };
@@ -58,12 +58,13 @@ fn branch_pipeline() -> Facts {
 }
 
 fn hosting() -> Hosting {
-    // The project mirrors one on GitHub, and the pull request is there.
+    // The project is a mirror of a GitHub repository, and the pull request is on GitHub.
     if variable("CI_EXTERNAL_PULL_REQUEST_IID").is_some() {
         let repository = variable("CI_EXTERNAL_PULL_REQUEST_TARGET_REPOSITORY");
         return Hosting { host: Some(Host::GitHub), repository, ..Hosting::default() };
     }
-    // A merge request belongs to its target's project, and a fork's pipeline to the fork.
+    // A merge request belongs to the target project, while a fork's pipeline runs in the fork. So the merge request's
+    // project is preferred.
     let project = ["CI_MERGE_REQUEST_PROJECT_ID", "CI_MERGE_REQUEST_PROJECT_PATH", "CI_PROJECT_ID", "CI_PROJECT_PATH"];
     Hosting {
         host: Some(Host::GitLab),

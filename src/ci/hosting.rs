@@ -22,11 +22,11 @@ pub struct Hosting {
     pub host: Option<Host>,
     /// The API of `host`.
     pub api_url: Option<String>,
-    /// As the API names it.
+    /// The repository's name in the API.
     pub repository: Option<String>,
     /// The web address of the pull request or the repository, or else the URL that it is cloned from.
     pub address: Option<String>,
-    /// `address` is copied from a webhook, which anyone may have sent. No token goes where it says.
+    /// Whether `address` was copied from a webhook, which anyone could have sent. No token is sent to such an address.
     pub is_hearsay: bool,
     /// A proxy that signs requests for Code Insights, so that they need no token.
     pub reports_proxy: Option<&'static str>,
@@ -37,8 +37,8 @@ impl Hosting {
         Self { address, ..Self::default() }
     }
 
-    /// The target is where the pull request is kept, unless the system has said otherwise.
-    /// Git's credentials, like a token, go to no address that is hearsay.
+    /// Sets the target repository to the one that has the pull request, unless the CI system gave another URL. If the
+    /// address came from a webhook, the URL is left unset, so that git never sends credentials there.
     pub(super) fn fill_in_target(&self, target: &mut TargetRepository) {
         let url = target.url.take().or_else(|| self.address.as_deref().map(clone_url));
         target.name = url.clone().or_else(|| self.repository.clone().filter(|name| name.contains('/')));

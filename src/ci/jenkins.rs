@@ -23,7 +23,7 @@ const BITBUCKET: Plugin = Plugin {
 
 pub fn detect() -> Option<Ci> {
     first_of(&["JENKINS_URL", "JENKINS_HOME", MULTIBRANCH.target, GITHUB.target])?;
-    // The other two set their target on a push too.
+    // The GitLab and Bitbucket plugins set their target on a push too, so they count only when they give a number.
     let mut plugins = vec![MULTIBRANCH, GITHUB];
     plugins.extend([GITLAB, BITBUCKET].into_iter().filter(|plugin| variable(plugin.number).is_some()));
     let value = |name: fn(&Plugin) -> &str| plugins.iter().find_map(|plugin| variable(name(plugin)));
@@ -58,7 +58,8 @@ fn push() -> Facts {
     let branch = branch.map(variables::branch);
     let is_primary = variable("BRANCH_IS_PRIMARY").as_deref() == Some("true");
     let default_branch = if is_primary { branch.clone() } else { variable("CI_DEFAULT_BRANCH") };
-    // The last good build comes second: a rebuild's previous commit is itself, and must not pass as an empty change.
+    // The last successful build is the second choice. In a rebuild the previous commit is HEAD itself, which must not
+    // pass as an empty change.
     let before = ["GIT_PREVIOUS_COMMIT", "GIT_PREVIOUS_SUCCESSFUL_COMMIT"];
     branch_facts(
         Push { branch, before: before.iter().filter_map(|name| commit(variable(name))).collect(), ..Push::default() },

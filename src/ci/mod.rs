@@ -28,7 +28,8 @@ pub use variables::variable;
 
 use crate::repo::base::Facts;
 
-/// Those that plain variables describe. Woodpecker sets some of Drone's, so it comes first.
+/// The CI systems that are detected from variables alone. Woodpecker sets some of Drone's variables, so it comes before
+/// Drone.
 const SYSTEMS: [fn() -> Option<Ci>; 10] = [
     jenkins::detect,
     bamboo::detect,
@@ -44,23 +45,23 @@ const SYSTEMS: [fn() -> Option<Ci>; 10] = [
 
 #[derive(Debug, Default)]
 pub struct Ci {
-    /// All that bears on the base.
+    /// Everything that is used to find the base.
     pub facts: Facts,
     pub pull_request: Option<PullRequest>,
     /// The job itself merges a pull request with its target, so the host does not know the tested commit.
     pub merges_locally: bool,
     pub hosting: Hosting,
-    /// What lets git fetch, where the system's checkout does not by default.
+    /// Advice on letting git fetch, for a system whose checkout does not allow that by default.
     pub fetch_help: Option<&'static str>,
     pub actions: Option<Actions>,
-    /// Under Azure Pipelines' agent, a folder that it empties after the job.
+    /// In Azure Pipelines, a folder that the agent empties after the job.
     pub azure_folder: Option<PathBuf>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct PullRequest {
     pub number: u64,
-    /// Its last commit. Bitbucket abbreviates it.
+    /// The pull request's last commit. Bitbucket abbreviates the id.
     pub head: Option<String>,
     /// The tested commit is a merge that the job made.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -84,8 +85,8 @@ impl Ci {
         } else if variable("GITHUB_ACTIONS").as_deref() == Some("true") {
             Some(actions::detect()?)
         } else {
-            // A job may carry another system's variables too, as JENKINS_URL to start a build there.
-            // So the first that names a target is preferred.
+            // A job may also have another system's variables, such as JENKINS_URL to start a build there. So the first
+            // system that names a target is preferred.
             let first = SYSTEMS.iter().filter_map(|detect| detect()).min_by_key(|ci| !ci.facts.names_the_target());
             first.map(|ci| Self { azure_folder: azure::temporary_folder(), ..ci })
         };
@@ -101,7 +102,7 @@ impl Ci {
         Ok(ci)
     }
 
-    /// Some CI system is running us, whether or not it is a known one.
+    /// Whether gatecov is running in any CI system, known or not.
     pub fn is_present(&self) -> bool {
         self.facts.in_ci
     }

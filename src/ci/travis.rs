@@ -7,7 +7,7 @@ use crate::repo::base::Push;
 pub fn detect() -> Option<Ci> {
     variable("TRAVIS")?;
     let pull_request = pull_request(variable("TRAVIS_PULL_REQUEST"), variable("TRAVIS_PULL_REQUEST_SHA"));
-    // The one variable is a pull request's target, and a push's own branch.
+    // TRAVIS_BRANCH is the target for a pull request, and the pushed branch for a push.
     let facts = match variable("TRAVIS_BRANCH") {
         Some(target) if pull_request.is_some() => pull_request_facts(target, pull_request.as_ref()),
         branch => branch_facts(Push { branch, before: Vec::from_iter(previous_tip()), ..Push::default() }, None),

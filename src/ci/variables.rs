@@ -4,7 +4,7 @@ use super::PullRequest;
 use crate::repo::base::{BaseCommit, Facts, Kind, Push};
 use crate::repo::{is_abbreviated_id, is_commit_id};
 
-/// An empty variable is an unset one.
+/// The variable's trimmed value. An empty variable counts as unset.
 pub fn variable(name: &str) -> Option<String> {
     std::env::var(name).ok().map(|value| value.trim().to_owned()).filter(|value| !value.is_empty())
 }
@@ -13,7 +13,7 @@ pub fn first_of(names: &[&str]) -> Option<String> {
     names.iter().find_map(|name| variable(name))
 }
 
-/// CI systems write zeros where there is no commit.
+/// Keeps only a full commit id. An id of all zeros is dropped, since CI systems write that when there is no commit.
 pub fn commit(id: Option<String>) -> Option<String> {
     commit_or_abbreviation(id).filter(|id| is_commit_id(id))
 }
@@ -26,18 +26,19 @@ pub fn branch(name: String) -> String {
     name.strip_prefix("refs/heads/").map(str::to_owned).unwrap_or(name)
 }
 
-/// None where the number is no number: some systems write `false`.
+/// None if `number` is not numeric: some systems write `false` when there is no pull request.
 pub fn pull_request(number: Option<String>, head: Option<String>) -> Option<PullRequest> {
     Some(PullRequest::new(number?.parse().ok()?, commit_or_abbreviation(head)))
 }
 
-/// Of a pull request into `target`.
+/// The facts of a run for a pull request into `target`.
 pub fn pull_request_facts(target: String, pull_request: Option<&PullRequest>) -> Facts {
     let head_commit = pull_request.and_then(|pull| pull.head.clone());
     Facts { kind: Kind::PullRequest, target_branch: Some(branch(target)), head_commit, ..Facts::default() }
 }
 
-/// Of a run on a branch. GitHub's merge queue builds branches named gh-readonly-queue/TARGET/pr-NUMBER-BASE.
+/// The facts of a run on a branch. A branch named gh-readonly-queue/TARGET/pr-NUMBER-BASE is a run in GitHub's merge
+/// queue.
 pub fn branch_facts(push: Push, default_branch: Option<String>) -> Facts {
     let queued = || {
         let (target, entry) = push.branch.as_ref()?.strip_prefix("gh-readonly-queue/")?.rsplit_once("/pr-")?;
@@ -47,7 +48,7 @@ pub fn branch_facts(push: Push, default_branch: Option<String>) -> Facts {
     Facts { default_branch, ..queued().unwrap_or(Facts { kind: Kind::Push(push), ..Facts::default() }) }
 }
 
-/// Of a turn in a merge queue. `base` has the entries that are ahead of it.
+/// The facts of a run in a merge queue. `base` includes the entries that are ahead in the queue.
 pub fn merge_queue_facts(target: String, base: Option<String>) -> Facts {
     Facts { base_commit: base.map(BaseCommit::MergedInto), ..pull_request_facts(target, None) }
 }

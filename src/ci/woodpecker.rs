@@ -20,7 +20,8 @@ pub fn detect() -> Option<Ci> {
     Some(Ci { facts, pull_request, hosting: hosting(), ..Ci::default() })
 }
 
-/// The branch's previous pipeline may be that of the pull request that was just merged, whose commit would hide it.
+/// The previous pipeline's commit, if that pipeline was for a push. It may instead have been for the pull request that
+/// was just merged, and using that commit as the base would hide the change.
 fn previous_tip() -> Option<String> {
     let was_push = variable("CI_PREV_PIPELINE_EVENT").as_deref() == Some("push");
     if was_push { commit(variable("CI_PREV_COMMIT_SHA")) } else { None }
@@ -36,7 +37,7 @@ fn hosting() -> Hosting {
         _ => None,
     };
     let of_parts = || Some(format!("{}/{}", variable("CI_FORGE_URL")?.trim_end_matches('/'), variable("CI_REPO")?));
-    // GitLab may be under a folder, which its repositories' addresses do not tell from a group.
+    // GitLab may be installed under a folder, which looks like a group in a repository's address.
     let api_url = variable("CI_FORGE_URL").filter(|_| host == Some(Host::GitLab));
     Hosting { host, api_url, ..Hosting::at(variable("CI_REPO_URL").or_else(of_parts)) }
 }
