@@ -101,7 +101,7 @@ const HEAD: usize = 1 << 16;
 const LONG_HEAD: usize = 1 << 20;
 /// How much of an unrecognised file is read to find out whether it is over a limit.
 const PROBE: u64 = 128 << 20;
-/// The same for plain text, where only the limit on a line's length applies.
+/// How much of unrecognised plain text is split into lines, to find out whether a line is too long.
 const PROBE_FOR_LINES: u64 = 20 << 20;
 
 /// An input whose format is known.

@@ -43,7 +43,7 @@ struct Mention {
 enum Role {
     /// The block lists the line, and matters to its count only if no block is attached to it.
     Lists,
-    /// Entering the block from another line counts as running this line.
+    /// The line runs each time that control enters the block from one that is not attached to the line.
     Attached,
     /// The block is attached, and its branches are shown on this line.
     Ends,
