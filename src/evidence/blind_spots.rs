@@ -10,7 +10,7 @@ use crate::support::{Set, text};
 use crate::syntax::{Block, Handler, Kind, Statement};
 
 /// The blind spot, if any, that makes a report's answer for a line unreliable.
-pub fn against(report: &Report<'_>, number: u32, answer: Answer) -> Option<BlindSpot> {
+pub fn overruling(report: &Report<'_>, number: u32, answer: Answer) -> Option<BlindSpot> {
     let is_missed = matches!(answer, Answer::Missed(_));
     if follows_from_a_handler(report, number, is_missed) {
         Some(BlindSpot::Handler)
@@ -25,7 +25,7 @@ pub fn against(report: &Report<'_>, number: u32, answer: Answer) -> Option<Blind
 }
 
 /// The blind spot, if any, that explains why no report has an answer for a line of executable code.
-pub fn behind_silence(source: &Source<'_>, sum: &FileCoverage, number: u32) -> Option<BlindSpot> {
+pub fn explaining_no_answer(source: &Source<'_>, sum: &FileCoverage, number: u32) -> Option<BlindSpot> {
     let outline = source.outline;
     let line = outline.line(number);
     if outline.is_disabled(number) {
@@ -159,7 +159,7 @@ fn constant_arms(source: &Source<'_>, sum: &FileCoverage, statement: u32) -> Vec
 /// The condition that chooses a header's arm. That is the header itself, or for a label such as `else`, the statement
 /// around it.
 fn deciding<'a>(source: &Source<'a>, header: u32) -> Option<&'a Statement> {
-    let condition = source.outline.outwards(Some(header)).find(|statement| !statement.is_label)?;
+    let condition = source.outline.statements_outwards(Some(header)).find(|statement| !statement.is_label)?;
     (condition.decides && condition.opens != Block::Function).then_some(condition)
 }
 

@@ -14,7 +14,7 @@ use crate::syntax::{Kind, Outline};
 pub struct ChangedCode<'a> {
     pub path: &'a RepoPath,
     /// Keyed by `Count::with` and `Count::ran`.
-    pub lines: BTreeMap<(u32, bool), Counted>,
+    pub lines: BTreeMap<(u32, bool), CountedLine>,
     /// The lines that ran in part. Each has descriptions of what did not run, if a report gives the columns.
     pub partial: BTreeMap<u32, &'a [String]>,
     pub excluded: Vec<(u32, Exclusion)>,
@@ -29,7 +29,7 @@ pub struct ChangedCode<'a> {
 
 /// A group of changed lines that counts as one line, as the lines of one statement do.
 #[derive(Debug, Clone, Copy)]
-pub struct Counted {
+pub struct CountedLine {
     /// The line to show: the one with the record if that was edited, or else the first edited line of the group.
     pub shown_at: u32,
     pub is_hit: bool,
@@ -45,7 +45,7 @@ pub struct Counted {
     was_missed: bool,
 }
 
-impl Counted {
+impl CountedLine {
     fn starting_at(file: &MeasuredFile, number: u32, count: Count) -> Self {
         Self {
             shown_at: number,
@@ -95,7 +95,7 @@ impl<'a> ChangedCode<'a> {
                 with_branches.extend(branch_lines(outline, line.number, status));
             }
             if let LineStatus::Counts(count) = status {
-                let first = Counted::starting_at(file, line.number, count);
+                let first = CountedLine::starting_at(file, line.number, count);
                 let counted = lines.entry((count.with, count.ran)).or_insert(first);
                 counted.add(line, count);
                 counted.is_hit &= !(counting.partial_is_missed && ran_in_part(file, line.number, count));
@@ -154,7 +154,7 @@ impl<'a> ChangedCode<'a> {
         }
     }
 
-    pub fn missed(&self) -> impl Iterator<Item = &Counted> {
+    pub fn missed(&self) -> impl Iterator<Item = &CountedLine> {
         self.lines.values().filter(|line| !line.is_hit)
     }
 
@@ -188,7 +188,7 @@ fn ran_in_part(file: &MeasuredFile, number: u32, count: Count) -> bool {
     is_partial(number) || (is_partial(count.with) && file.all_records().branches_on(count.with).missed() > 0)
 }
 
-fn shown<'a>(lines: impl Iterator<Item = &'a Counted>) -> Vec<u32> {
+fn shown<'a>(lines: impl Iterator<Item = &'a CountedLine>) -> Vec<u32> {
     let mut numbers: Vec<u32> = lines.map(|line| line.shown_at).collect();
     numbers.sort_unstable();
     numbers
@@ -202,7 +202,7 @@ fn touched_lines(
     counting: ChangeCounting,
 ) -> Vec<u32> {
     let mut lines = map.shortened_functions.clone();
-    lines.retain(|&number| !file.is_test_aside(map, number, counting) && !ranges::holds(&file.excluded, number));
+    lines.retain(|&number| !file.is_uncounted_test(map, number, counting) && !ranges::holds(&file.excluded, number));
     for (line, status) in statuses {
         let is_only_annotated = matches!(line.origin, Origin::Kept(_, how) if how == Difference::Annotations.into());
         if status.is_changed_code() && !is_only_annotated {

@@ -8,7 +8,7 @@ use anyhow::Result;
 
 use super::exclusions::Markers;
 use super::findings::Evidence;
-use super::judge::Inputs;
+use super::judge::FileInputs;
 use super::status::{Basis, Count, LineStatus};
 use super::{blind_spots, gaps};
 use crate::coverage::{FileCoverage, Line, Ratio, RepoPath, Totals};
@@ -130,10 +130,10 @@ impl MeasuredFile {
             Reports::Parts(parts) => parts.iter().map(FileCoverage::with_extra).collect(),
         };
         let reports: Vec<&FileCoverage> = parts.iter().map(Cow::as_ref).collect();
-        let inputs = Inputs { path: &self.path, source, map, marked: &self.excluded, sum: &sum, reports: &reports };
+        let inputs = FileInputs { path: &self.path, source, map, marked: &self.excluded, sum: &sum, reports: &reports };
         let needed = gaps::needed(inputs);
         let map = if needed.is_empty() { map.clone() } else { Arc::new(map.describing(&needed, &self.path, source)?) };
-        self.evidence = Some(Box::new(Evidence::of(Inputs { map: &map, ..inputs })?));
+        self.evidence = Some(Box::new(Evidence::of(FileInputs { map: &map, ..inputs })?));
         if let Cow::Owned(mut all) = sum {
             all.forget_details();
             self.with_extra = Some(Box::new(all));
@@ -166,7 +166,7 @@ impl MeasuredFile {
         if !is_code {
             // Under `as_reported`, a line that looks like a comment is treated as one.
             LineStatus::NotCode(if kind == Kind::Code { Kind::Comment } else { kind })
-        } else if self.is_test_aside(map, line.number, counting) {
+        } else if self.is_uncounted_test(map, line.number, counting) {
             LineStatus::Test
         } else if line.is_old(counting) {
             LineStatus::Old
@@ -185,7 +185,7 @@ impl MeasuredFile {
         }
     }
 
-    pub(super) fn is_test_aside(&self, map: &FileMap, number: u32, counting: ChangeCounting) -> bool {
+    pub(super) fn is_uncounted_test(&self, map: &FileMap, number: u32, counting: ChangeCounting) -> bool {
         !counting.count_tests && (self.is_test || (!counting.as_reported && map.outline.is_test(number)))
     }
 }

@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 
-use super::functions::Functions;
-use super::judge::{Inputs, Judge};
+use super::functions::ChangedFunctions;
+use super::judge::{FileInputs, Judge};
 use super::report::Report;
 use super::source::Source;
 use super::status::{Count, LineStatus, branch_lines};
@@ -29,8 +29,8 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    pub fn of(inputs: Inputs<'_>) -> Result<Self> {
-        let Inputs { path, map, .. } = inputs;
+    pub fn of(inputs: FileInputs<'_>) -> Result<Self> {
+        let FileInputs { path, map, .. } = inputs;
         let outline = &map.outline;
         let mut lines: Vec<u32> = map.changed(ChangeCounting::default()).map(|line| line.number).collect();
         lines.retain(|&number| outline.line(number).is_code());
@@ -39,17 +39,17 @@ impl Evidence {
 
         let decoded = text::decode(inputs.source);
         let source = Source::new(path, outline, &decoded);
-        let functions = Functions::holding(&source, &touched);
+        let functions = ChangedFunctions::holding(&source, &touched);
         let judge = Judge::new(&source, &functions, inputs)?;
         let statuses: Map<u32, LineStatus> = lines.iter().map(|&number| (number, judge.status(number))).collect();
 
         let reported = reported_functions::around(&touched, &source, inputs);
         let mut evidence = Self { uncalled: judge.uncalled(), functions: reported, ..Self::default() };
         let mut with_branches = Set::default();
-        let mut tests = platform::Tests::new(&source);
+        let mut platform_checks = platform::PlatformChecks::new(&source);
         for (&number, &status) in statuses.iter().filter(|(_, status)| status.is_changed_code()) {
             with_branches.extend(branch_lines(outline, number, status));
-            if matches!(status, LineStatus::Counts(Count { ran: false, .. })) && tests.stand_over(number) {
+            if matches!(status, LineStatus::Counts(Count { ran: false, .. })) && platform_checks.guard_line(number) {
                 evidence.for_other_platforms.insert(number);
             }
         }

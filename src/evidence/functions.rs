@@ -5,7 +5,7 @@ use crate::support::Map;
 use crate::support::span::{Position, Span};
 use crate::syntax::{Function, Outline};
 
-pub struct Functions {
+pub struct ChangedFunctions {
     /// The indexes of the changed functions in the outline, in order.
     pub changed: Vec<u32>,
     /// Each line that holds nothing but the start of a named function, and that function.
@@ -13,7 +13,7 @@ pub struct Functions {
     by_signature: Map<u32, u32>,
 }
 
-impl Functions {
+impl ChangedFunctions {
     /// The functions whose definitions hold any of `lines`, which must be sorted.
     pub fn holding(source: &Source<'_>, lines: &[u32]) -> Self {
         let outline = source.outline;
@@ -21,7 +21,8 @@ impl Functions {
         let mut headers = Map::default();
         for &index in &changed {
             let function = outline.function(index);
-            let last = outline.outwards(function.signature).next().and_then(|signature| signature.lines.last());
+            let last =
+                outline.statements_outwards(function.signature).next().and_then(|signature| signature.lines.last());
             let Some(&last) = last.filter(|_| function.name.is_some()) else { continue };
             for number in function.definition.start.line..=last.min(function.body.start.line) {
                 if is_alone_on(source, function, number) {

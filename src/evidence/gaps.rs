@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::blind_spots;
-use super::judge::Inputs;
+use super::judge::FileInputs;
 use super::source::Source;
 use crate::coverage::FileCoverage;
 use crate::policy::ChangeCounting;
@@ -12,7 +12,7 @@ use crate::syntax::Outline;
 
 /// The lines to parse as well, sorted and apart from each other. There are nearly always none, since one line with a
 /// hit is enough to show that a function ran.
-pub fn needed(inputs: Inputs<'_>) -> Vec<Range<u32>> {
+pub fn needed(inputs: FileInputs<'_>) -> Vec<Range<u32>> {
     let outline = &inputs.map.outline;
     if outline.gaps.is_empty() {
         return Vec::new();
@@ -42,7 +42,7 @@ pub fn needed(inputs: Inputs<'_>) -> Vec<Range<u32>> {
 }
 
 /// Whether the whole of a function must be parsed. `touched` are the function's changed lines.
-fn must_be_whole(source: &Source<'_>, inputs: Inputs<'_>, index: u32, touched: &[u32]) -> bool {
+fn must_be_whole(source: &Source<'_>, inputs: FileInputs<'_>, index: u32, touched: &[u32]) -> bool {
     let outline = source.outline;
     let function = outline.function(index);
     let looks_further = |&number: &u32| {

@@ -5,8 +5,8 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::blind_spots;
-use super::exclusions::LeftOut;
-use super::functions::Functions;
+use super::exclusions::PragmaSpans;
+use super::functions::ChangedFunctions;
 use super::records::Records;
 use super::report::{Answer, Report};
 use super::source::Source;
@@ -19,7 +19,7 @@ use crate::syntax::Statement;
 
 /// One changed file, and what the reports have on it.
 #[derive(Clone, Copy)]
-pub struct Inputs<'a> {
+pub struct FileInputs<'a> {
     pub path: &'a str,
     pub source: &'a [u8],
     pub map: &'a FileMap,
@@ -33,9 +33,9 @@ pub struct Inputs<'a> {
 
 pub struct Judge<'a> {
     source: &'a Source<'a>,
-    inputs: Inputs<'a>,
-    functions: &'a Functions,
-    left_out: LeftOut,
+    inputs: FileInputs<'a>,
+    functions: &'a ChangedFunctions,
+    pragma_spans: PragmaSpans,
     /// The code that no test could run. Sorted and apart from each other.
     pub untestable: Vec<Span>,
     records: Records<'a>,
@@ -43,19 +43,19 @@ pub struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(source: &'a Source<'a>, functions: &'a Functions, inputs: Inputs<'a>) -> Result<Self> {
+    pub fn new(source: &'a Source<'a>, functions: &'a ChangedFunctions, inputs: FileInputs<'a>) -> Result<Self> {
         let outline = source.outline;
-        let left_out = LeftOut::find(inputs.path, inputs.source, outline)?;
-        let mut untestable = [outline.untestable.as_slice(), &left_out.unreachable].concat();
+        let pragma_spans = PragmaSpans::find(inputs.path, inputs.source, outline)?;
+        let mut untestable = [outline.untestable.as_slice(), &pragma_spans.unreachable].concat();
         untestable.extend(functions.stubs(outline).map(|index| outline.function(index).definition));
         span::join(&mut untestable);
-        let mut excluded: Vec<Range<u32>> = left_out.excluded.iter().map(|span| span.lines()).collect();
+        let mut excluded: Vec<Range<u32>> = pragma_spans.excluded.iter().map(|span| span.lines()).collect();
         excluded.extend_from_slice(inputs.marked);
         ranges::join(&mut excluded);
         let reports =
             inputs.reports.iter().map(|coverage| Report::new(source, coverage, functions, &excluded)).collect();
         let records = Records::new(outline, inputs.sum);
-        Ok(Self { source, inputs, functions, left_out, untestable, records, reports })
+        Ok(Self { source, inputs, functions, pragma_spans, untestable, records, reports })
     }
 
     /// What a changed line of code counts as, and why.
@@ -81,7 +81,7 @@ impl<'a> Judge<'a> {
             }
             Some(Answer::Defined) => LineStatus::Defined,
             None => blind_spot
-                .or_else(|| blind_spots::behind_silence(self.source, self.inputs.sum, number))
+                .or_else(|| blind_spots::explaining_no_answer(self.source, self.inputs.sum, number))
                 .map_or(LineStatus::Unrecorded, LineStatus::Unmeasured),
         }
     }
@@ -92,7 +92,7 @@ impl<'a> Judge<'a> {
         let mut blind_spot = None;
         for report in &self.reports {
             let Some(answer) = report.answer(number) else { continue };
-            match blind_spots::against(report, number, answer) {
+            match blind_spots::overruling(report, number, answer) {
                 Some(spot) => blind_spot = Some(spot),
                 None => believed.push(answer),
             }
@@ -121,11 +121,11 @@ impl<'a> Judge<'a> {
 
     fn exclusion(&self, number: u32) -> Option<Exclusion> {
         let is_within = |spans: &[Span]| self.source.around_line(number, spans).is_some();
-        let is_unrecorded = || self.records.speaking_for(number).is_none();
+        let is_unrecorded = || self.records.record_for(number).is_none();
         if ranges::holds(self.inputs.marked, number) {
             Some(Exclusion::Marker)
-        } else if is_within(&self.left_out.excluded)
-            || (is_within(&self.left_out.excluded_if_unrecorded) && is_unrecorded())
+        } else if is_within(&self.pragma_spans.excluded)
+            || (is_within(&self.pragma_spans.excluded_if_unrecorded) && is_unrecorded())
         {
             Some(Exclusion::Pragma)
         } else {

@@ -28,7 +28,7 @@ pub struct ChangedMutants {
 
 /// The coverage of the code on which a mutant starts.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Coverage {
+enum CodeCoverage {
     Covered,
     Missed,
     Unknown,
@@ -48,7 +48,7 @@ impl ChangedMutants {
         let decoded = text::decode(source);
         let source = Source::new(&file.path, &map.outline, &decoded);
         let statuses = file.statuses(counting).into_iter().map(|(line, status)| (line.number, status)).collect();
-        let lines = Lines { file, source: &source, changed, statuses };
+        let lines = ChangedLines { file, source: &source, changed, statuses };
 
         let mut found = Self::default();
         let mut survivors = Vec::new();
@@ -60,13 +60,13 @@ impl ChangedMutants {
             };
             match (mutant.status, lines.coverage(line, span)) {
                 (MutantStatus::Ignored, _) => {}
-                (MutantStatus::Detected | MutantStatus::Unviable, Coverage::NotChanged) => {}
+                (MutantStatus::Detected | MutantStatus::Unviable, CodeCoverage::NotChanged) => {}
                 (MutantStatus::Detected, _) => found.detected += 1,
                 (MutantStatus::Unviable, _) => found.unviable += 1,
-                (_, Coverage::Covered) => survivors.push((line, mutant, span)),
-                (_, Coverage::Missed) => found.on_missed.push(line),
-                (_, Coverage::Unknown) => found.on_unmeasured.push(line),
-                (_, Coverage::NotChanged) => found.elsewhere.push(mutant.start.line),
+                (_, CodeCoverage::Covered) => survivors.push((line, mutant, span)),
+                (_, CodeCoverage::Missed) => found.on_missed.push(line),
+                (_, CodeCoverage::Unknown) => found.on_unmeasured.push(line),
+                (_, CodeCoverage::NotChanged) => found.elsewhere.push(mutant.start.line),
             }
         }
         // Among a line's survivors, the one that ran and changed the least code gives the most precise advice.
@@ -77,7 +77,7 @@ impl ChangedMutants {
     }
 }
 
-struct Lines<'a> {
+struct ChangedLines<'a> {
     file: &'a MeasuredFile,
     source: &'a Source<'a>,
     changed: ChangedCode<'a>,
@@ -85,7 +85,7 @@ struct Lines<'a> {
     statuses: Map<u32, LineStatus>,
 }
 
-impl Lines<'_> {
+impl ChangedLines<'_> {
     /// A mutant's first line. If that is a new line with only a bracket, as where C# opens a block, it is the block's
     /// first line of code instead.
     fn start_of(&self, span: Span) -> u32 {
@@ -104,28 +104,29 @@ impl Lines<'_> {
         counted.map_or(line, |counted| counted.shown_at)
     }
 
-    fn coverage(&self, line: u32, span: Span) -> Coverage {
+    fn coverage(&self, line: u32, span: Span) -> CodeCoverage {
         // A block's mutant starts on its header, which may be hit though the block never ran.
         let is_of_block = || !self.source.has_code(line, span.columns_on(line));
         match self.statuses.get(&line) {
             Some(LineStatus::Counts(count)) => {
                 let is_hit = self.changed.lines.get(&(count.with, count.ran)).is_some_and(|counted| counted.is_hit);
-                let is_missed = !is_hit || (is_of_block() && self.first_record_below(line, span) == Coverage::Missed);
-                if is_missed { Coverage::Missed } else { Coverage::Covered }
+                let is_missed =
+                    !is_hit || (is_of_block() && self.first_record_below(line, span) == CodeCoverage::Missed);
+                if is_missed { CodeCoverage::Missed } else { CodeCoverage::Covered }
             }
             Some(LineStatus::Defined | LineStatus::Unrecorded) => self.first_record_below(line, span),
-            Some(LineStatus::Unmeasured(_)) => Coverage::Unknown,
-            _ => Coverage::NotChanged,
+            Some(LineStatus::Unmeasured(_)) => CodeCoverage::Unknown,
+            _ => CodeCoverage::NotChanged,
         }
     }
 
-    fn first_record_below(&self, line: u32, span: Span) -> Coverage {
+    fn first_record_below(&self, line: u32, span: Span) -> CodeCoverage {
         let records = &self.file.all_records().lines;
         let below = records[records.partition_point(|record| record.number <= line)..].first();
         match below.filter(|record| record.number <= span.end.line) {
-            Some(record) if record.is_hit() => Coverage::Covered,
-            Some(_) => Coverage::Missed,
-            None => Coverage::Unknown,
+            Some(record) if record.is_hit() => CodeCoverage::Covered,
+            Some(_) => CodeCoverage::Missed,
+            None => CodeCoverage::Unknown,
         }
     }
 }

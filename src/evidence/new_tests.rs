@@ -76,19 +76,20 @@ fn header(source: &Source<'_>, function: &Function) -> String {
     let outline = source.outline;
     let mut first = function.lines.start;
     if function.is_value {
-        let call = outline.outwards(function.signature).nth(1);
+        let call = outline.statements_outwards(function.signature).nth(1);
         first = call.and_then(|call| call.lines.first().copied()).unwrap_or(first);
     }
     while source.line(first - 1).trim_start().starts_with("#[") {
         first -= 1;
     }
-    let last = outline.outwards(function.signature).next().and_then(|signature| signature.lines.last().copied());
+    let last =
+        outline.statements_outwards(function.signature).next().and_then(|signature| signature.lines.last().copied());
     text_of(source, first..=last.unwrap_or(first))
 }
 
 /// The text of the headers around a function: its decorators, its class, and the suites and conditions that hold it.
 fn headers_around(source: &Source<'_>, function: &Function) -> String {
-    let statements = source.outline.outwards(function.signature);
+    let statements = source.outline.statements_outwards(function.signature);
     text_of(source, statements.flat_map(|statement| statement.lines.iter().copied()))
 }
 

@@ -19,7 +19,7 @@ pub enum Ran {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Gap {
+enum Miss {
     /// A condition, and the value that it never had.
     Value(Span, bool),
     Code(Span),
@@ -27,7 +27,7 @@ enum Gap {
     Jump(Option<u32>),
 }
 
-impl Gap {
+impl Miss {
     fn is_like(self, other: Self) -> bool {
         match (self, other) {
             (Self::Code(ours), Self::Code(theirs)) => ours.overlaps(theirs),
@@ -43,50 +43,50 @@ pub fn find(reports: &[Report<'_>], sum: &FileCoverage, untestable: &[Span], num
         reports.iter().filter(|report| matches!(report.answer(number), Some(Answer::Ran(_)))).collect();
     let misses_branch = |coverage: &FileCoverage| coverage.branches_on(number).missed() > 0;
     let Some(first) = running.first() else { return Ran::Never };
-    let mut shared: Option<Vec<Gap>> = None;
+    let mut shared: Option<Vec<Miss>> = None;
     for report in &running {
-        let gaps = gaps(report, untestable, number);
-        if gaps.is_empty() {
+        let misses = misses(report, untestable, number);
+        if misses.is_empty() {
             if !misses_branch(report.coverage) || !misses_branch(sum) {
                 return Ran::Wholly;
             }
         } else if let Some(shared) = &mut shared {
-            shared.retain(|gap| gaps.iter().any(|other| gap.is_like(*other)));
+            shared.retain(|miss| misses.iter().any(|other| miss.is_like(*other)));
         } else {
-            shared = Some(gaps);
+            shared = Some(misses);
         }
     }
     match shared {
-        Some(gaps) if gaps.is_empty() => Ran::Wholly,
-        gaps => Ran::InPart(
-            gaps.iter().flatten().take(MOST_SHOWN).map(|gap| in_words(first.source, *gap, number)).collect(),
+        Some(misses) if misses.is_empty() => Ran::Wholly,
+        misses => Ran::InPart(
+            misses.iter().flatten().take(MOST_SHOWN).map(|miss| in_words(first.source, *miss, number)).collect(),
         ),
     }
 }
 
-fn gaps(report: &Report<'_>, untestable: &[Span], number: u32) -> Vec<Gap> {
+fn misses(report: &Report<'_>, untestable: &[Span], number: u32) -> Vec<Miss> {
     let source = report.source;
-    let mut gaps = Vec::new();
+    let mut misses = Vec::new();
     for &unrun in span::on_line(&report.places.unrun, number, &(0..Position::END_OF_LINE)).iter().take(MOST) {
         let start = unrun.start.max(Position::new(number, 0));
         let on_line = Span { start, end: unrun.end.min(Position::new(number, Position::END_OF_LINE)) };
         if source.has_code(number, on_line.columns_on(number)) && !source.starts_within(on_line, untestable) {
-            gaps.push(Gap::Code(as_arm(source, on_line).unwrap_or(on_line)));
+            misses.push(Miss::Code(as_arm(source, on_line).unwrap_or(on_line)));
         }
     }
     // A marker may have taken the line's branches out.
     if report.coverage.branches_on(number).missed() > 0 {
         let missed = report.places.starting_on(number).iter().filter(|piece| !piece.is_hit).take(MOST);
-        gaps.extend(missed.filter_map(|piece| of_branch(source, piece.span, piece.kind)));
-        gaps.extend(by_unrun_arms(report, number));
+        misses.extend(missed.filter_map(|piece| of_branch(source, piece.span, piece.kind)));
+        misses.extend(by_unrun_arms(report, number));
     }
     // A condition that was never evaluated is described as code that never ran, and not by its missing values.
-    gaps.retain(
-        |gap| !matches!(gap, Gap::Value(condition, _) if source.starts_within(*condition, &report.places.unrun)),
+    misses.retain(
+        |miss| !matches!(miss, Miss::Value(condition, _) if source.starts_within(*condition, &report.places.unrun)),
     );
-    gaps.sort_unstable();
-    gaps.dedup();
-    gaps
+    misses.sort_unstable();
+    misses.dedup();
+    misses
 }
 
 /// The arm that a span on one line stands for. V8's spans include the operator before the arm, and after a source map
@@ -104,7 +104,7 @@ fn as_arm(source: &Source<'_>, span: Span) -> Option<Span> {
     })
 }
 
-fn of_branch(source: &Source<'_>, span: Span, kind: PieceKind) -> Option<Gap> {
+fn of_branch(source: &Source<'_>, span: Span, kind: PieceKind) -> Option<Miss> {
     let number = span.start.line;
     let choices = source.outline.choices_in(number..number + 1).iter().filter(|choice| choice.condition.is_some());
     // A source map may have shifted the span a little, so the nearest choice is taken.
@@ -112,13 +112,13 @@ fn of_branch(source: &Source<'_>, span: Span, kind: PieceKind) -> Option<Gap> {
     match kind {
         PieceKind::Code | PieceKind::Block => None,
         PieceKind::Condition(_) if is_of_switch(source, number) => None,
-        PieceKind::Condition(value) => Some(Gap::Value(span, value)),
-        PieceKind::If(value) => Some(Gap::Value(nearest?.condition?, value)),
+        PieceKind::Condition(value) => Some(Miss::Value(span, value)),
+        PieceKind::If(value) => Some(Miss::Value(nearest?.condition?, value)),
         PieceKind::Jump(to) => match nearest.and_then(|choice| choice.condition.zip(choice.arms.first())) {
             Some((condition, arm)) if arm.start.line > condition.end.line => {
-                Some(Gap::Value(condition, to.is_some_and(|line| arm.lines().contains(&line))))
+                Some(Miss::Value(condition, to.is_some_and(|line| arm.lines().contains(&line))))
             }
-            _ => Some(Gap::Jump(to)),
+            _ => Some(Miss::Jump(to)),
         },
     }
 }
@@ -132,17 +132,17 @@ fn is_of_switch(source: &Source<'_>, number: u32) -> bool {
 
 /// The values that a condition never had, deduced from the arms that never ran. For a `?:`, and in V8's reports for an
 /// `if` too, a report says only that an arm never ran.
-fn by_unrun_arms(report: &Report<'_>, number: u32) -> Vec<Gap> {
-    let mut gaps = Vec::new();
+fn by_unrun_arms(report: &Report<'_>, number: u32) -> Vec<Miss> {
+    let mut misses = Vec::new();
     for choice in report.source.outline.choices_in(number..number + 1).iter().take(MOST) {
         let Some(condition) = choice.condition else { continue };
         for (arm, value) in choice.arms.iter().zip([true, false]) {
             if report.source.starts_within(*arm, &report.places.unrun) || starts_with_miss(report, *arm) {
-                gaps.push(Gap::Value(condition, value));
+                misses.push(Miss::Value(condition, value));
             }
         }
     }
-    gaps
+    misses
 }
 
 /// Whether an arm's first statement starts a line, whose record is a miss.
@@ -153,17 +153,17 @@ fn starts_with_miss(report: &Report<'_>, arm: Span) -> bool {
     is_statement && report.coverage.line(first).is_some_and(|line| !line.is_hit())
 }
 
-fn in_words(source: &Source<'_>, gap: Gap, number: u32) -> String {
-    match gap {
-        Gap::Code(span) => {
+fn in_words(source: &Source<'_>, miss: Miss, number: u32) -> String {
+    match miss {
+        Miss::Code(span) => {
             let quoted = source.quote(span);
             format!("`{}` never ran", quoted.trim_start_matches(['?', ':', '&', '|', ' ']).trim_end_matches([';', ',']))
         }
-        Gap::Value(condition, value) => {
+        Miss::Value(condition, value) => {
             format!("`{}` was never {value}", without_parentheses(&source.quote(condition)))
         }
-        Gap::Jump(Some(to)) => format!("line {number} never led to line {to}"),
-        Gap::Jump(None) => format!("line {number} never led out of its function"),
+        Miss::Jump(Some(to)) => format!("line {number} never led to line {to}"),
+        Miss::Jump(None) => format!("line {number} never led out of its function"),
     }
 }
 

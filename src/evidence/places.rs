@@ -9,13 +9,13 @@ use crate::support::span::{self, Position, Span};
 
 /// A piece of a report, or an arm that `arms` has located, with its span in the text.
 #[derive(Debug, Clone, Copy)]
-pub struct Placed {
+pub struct PlacedPiece {
     pub span: Span,
     pub kind: PieceKind,
     pub is_hit: bool,
 }
 
-impl Placed {
+impl PlacedPiece {
     fn is_code(&self) -> bool {
         matches!(self.kind, PieceKind::Code | PieceKind::Block)
     }
@@ -23,7 +23,7 @@ impl Placed {
 
 pub struct Places {
     /// Sorted by start, with each piece before the pieces within it.
-    all: Vec<Placed>,
+    all: Vec<PlacedPiece>,
     /// The code that never ran. Sorted and apart from each other.
     pub unrun: Vec<Span>,
 }
@@ -33,10 +33,10 @@ impl Places {
         let mut all = Vec::new();
         for piece in &coverage.pieces {
             let span = Span { start: source.position(piece.start), end: source.position(piece.end) };
-            all.push(Placed { span, kind: piece.kind, is_hit: piece.is_hit });
+            all.push(PlacedPiece { span, kind: piece.kind, is_hit: piece.is_hit });
         }
         if all.is_empty() && source.language.numbers_branches_in_order {
-            all.extend(arms::missed(source, coverage).into_iter().map(|(span, kind)| Placed {
+            all.extend(arms::missed(source, coverage).into_iter().map(|(span, kind)| PlacedPiece {
                 span,
                 kind,
                 is_hit: false,
@@ -52,12 +52,12 @@ impl Places {
         span::join(&mut self.unrun);
     }
 
-    pub fn starting_in(&self, span: Span) -> &[Placed] {
+    pub fn starting_in(&self, span: Span) -> &[PlacedPiece] {
         let rest = &self.all[self.all.partition_point(|piece| piece.span.start < span.start)..];
         &rest[..rest.partition_point(|piece| piece.span.start < span.end)]
     }
 
-    pub fn starting_on(&self, line: u32) -> &[Placed] {
+    pub fn starting_on(&self, line: u32) -> &[PlacedPiece] {
         self.starting_in(Span { start: Position::new(line, 0), end: Position::new(line + 1, 0) })
     }
 
@@ -67,7 +67,7 @@ impl Places {
 }
 
 /// The spans that never ran. Where pieces overlap, the one that started last decides.
-fn unrun<'a>(pieces: impl Iterator<Item = &'a Placed>) -> Vec<Span> {
+fn unrun<'a>(pieces: impl Iterator<Item = &'a PlacedPiece>) -> Vec<Span> {
     let mut sweep = Sweep::default();
     for piece in pieces {
         sweep.advance(piece.span.start);
@@ -88,7 +88,7 @@ fn unrun<'a>(pieces: impl Iterator<Item = &'a Placed>) -> Vec<Span> {
 struct Sweep {
     at: Position,
     /// The pieces that hold the position `at`, the innermost last.
-    open: Vec<Placed>,
+    open: Vec<PlacedPiece>,
     unrun: Vec<Span>,
 }
 
@@ -116,9 +116,9 @@ mod tests {
     fn unrun_columns(pieces: &[(u32, u32, bool)]) -> Vec<(u32, u32)> {
         let placed = |&(start, end, is_hit)| {
             let span = Span { start: Position::new(1, start), end: Position::new(1, end) };
-            Placed { span, kind: PieceKind::Code, is_hit }
+            PlacedPiece { span, kind: PieceKind::Code, is_hit }
         };
-        let pieces: Vec<Placed> = pieces.iter().map(placed).collect();
+        let pieces: Vec<PlacedPiece> = pieces.iter().map(placed).collect();
         unrun(pieces.iter()).iter().map(|span| (span.start.column, span.end.column)).collect()
     }
 

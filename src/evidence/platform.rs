@@ -7,7 +7,7 @@ use regex::bytes::Regex;
 use super::source::Source;
 use crate::support::Map;
 
-const TESTS: &[&str] = &[
+const CHECKS: &[&str] = &[
     r"sys\.(platform|version_info|hexversion|implementation)|os\.name|platform\.(system|python_\w+|machine)\(",
     r"process\.(platform|arch|versions?)|os\.platform\(|Platform\.OS|runtime\.(GOOS|GOARCH|Version)",
     r"RUBY_(VERSION|PLATFORM|ENGINE)|win_platform\?|PHP_(VERSION\w*|OS\w*)|DIRECTORY_SEPARATOR",
@@ -18,30 +18,30 @@ const TESTS: &[&str] = &[
     r"\b(is|on|Is)_?(?i:win|win32|windows|mac|macos|darwin|linux|pypy|jruby)\b|\b(jruby|windows)\?",
 ];
 
-static ANY_TEST: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(&format!("(?-u){}", TESTS.join("|"))).ok());
+static ANY_CHECK: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(&format!("(?-u){}", CHECKS.join("|"))).ok());
 
-pub struct Tests<'a> {
+pub struct PlatformChecks<'a> {
     source: &'a Source<'a>,
     /// Whether each condition read so far is a platform check, by the condition's first line.
     known: Map<u32, bool>,
 }
 
-impl<'a> Tests<'a> {
+impl<'a> PlatformChecks<'a> {
     pub fn new(source: &'a Source<'a>) -> Self {
         Self { source, known: Map::default() }
     }
 
     /// Whether a line is under a condition that checks the platform or the version.
-    pub fn stand_over(&mut self, number: u32) -> bool {
+    pub fn guard_line(&mut self, number: u32) -> bool {
         let source = self.source;
-        let is_test =
-            |line: &u32| ANY_TEST.as_ref().is_some_and(|tests| tests.is_match(source.code(*line, 0..u32::MAX)));
+        let is_check =
+            |line: &u32| ANY_CHECK.as_ref().is_some_and(|checks| checks.is_match(source.code(*line, 0..u32::MAX)));
         for condition in
-            source.outline.outwards(source.outline.line(number).owner).filter(|statement| statement.decides)
+            source.outline.statements_outwards(source.outline.line(number).owner).filter(|statement| statement.decides)
         {
             if let Some(&first) = condition.lines.first()
                 && first < number
-                && *self.known.entry(first).or_insert_with(|| condition.lines.iter().any(is_test))
+                && *self.known.entry(first).or_insert_with(|| condition.lines.iter().any(is_check))
             {
                 return true;
             }

@@ -20,7 +20,7 @@ impl<'a> Records<'a> {
 
     /// The line whose record applies to this line. That is the line itself, another line of its statement, or for a
     /// label, the first statement below it.
-    pub fn speaking_for(&self, number: u32) -> Option<u32> {
+    pub fn record_for(&self, number: u32) -> Option<u32> {
         if self.coverage.line(number).is_some() {
             return Some(number);
         }
@@ -32,7 +32,7 @@ impl<'a> Records<'a> {
     pub fn counting_for(&self, number: u32) -> Option<u32> {
         let statement = self.outline.line(number).statement;
         let is_row = statement.is_some_and(|index| is_row(self.outline, index, number));
-        if is_row { self.of_statement(number).or(self.speaking_for(number)) } else { self.speaking_for(number) }
+        if is_row { self.of_statement(number).or(self.record_for(number)) } else { self.record_for(number) }
     }
 
     /// Tools do not agree on whether a label is a line, so one with no record goes with the first statement below it.

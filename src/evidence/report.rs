@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::calls::{self, Calls};
-use super::functions::Functions;
+use super::functions::ChangedFunctions;
 use super::places::Places;
 use super::records::Records;
 use super::source::Source;
@@ -26,7 +26,7 @@ pub struct Report<'a> {
     pub source: &'a Source<'a>,
     pub coverage: &'a FileCoverage,
     pub places: Places,
-    functions: &'a Functions,
+    functions: &'a ChangedFunctions,
     records: Records<'a>,
     /// Whether each changed function ran, where this report can tell.
     calls: Map<u32, bool>,
@@ -36,7 +36,7 @@ impl<'a> Report<'a> {
     pub fn new(
         source: &'a Source<'a>,
         coverage: &'a FileCoverage,
-        functions: &'a Functions,
+        functions: &'a ChangedFunctions,
         excluded: &[Range<u32>],
     ) -> Self {
         let mut places = Places::of(source, coverage);
@@ -64,7 +64,7 @@ impl<'a> Report<'a> {
 
     pub fn answer(&self, number: u32) -> Option<Answer> {
         let line = self.source.outline.line(number);
-        let recorded = self.records.speaking_for(number);
+        let recorded = self.records.record_for(number);
         let is_hit = recorded.map(|recorded| self.is_hit(recorded));
         if line.is_unparsed || line.is_markup {
             return Some(if is_hit? { Answer::Ran(Basis::Record) } else { Answer::Missed(Basis::Record) });
@@ -197,7 +197,8 @@ impl<'a> Report<'a> {
             let header = outline.blocks_around(index).first().copied();
             header.filter(|&header| !line.is_shared && outline.first_within(header) == Some(index))
         };
-        let condition = outline.outwards(header).find(|statement| !statement.is_label && !statement.lines.is_empty());
+        let condition =
+            outline.statements_outwards(header).find(|statement| !statement.is_label && !statement.lines.is_empty());
         let Some(condition) = condition.filter(|statement| statement.decides) else { return false };
         let taken: Ratio = condition.lines.iter().map(|&line| self.coverage.branches_on(line)).sum();
         taken.total > 0 && taken.missed() == 0

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use compact_str::CompactString;
 
-use super::judge::Inputs;
+use super::judge::FileInputs;
 use super::source::Source;
 use crate::coverage::{Function, Ratio};
 use crate::support::{ranges, symbol};
@@ -13,7 +13,7 @@ use crate::syntax;
 
 /// The reported functions that may be changed: their records, or their functions in the source, hold one of the sorted
 /// `lines`.
-pub fn around(lines: &[u32], source: &Source<'_>, inputs: Inputs<'_>) -> Vec<Function> {
+pub fn around(lines: &[u32], source: &Source<'_>, inputs: FileInputs<'_>) -> Vec<Function> {
     let changed: Vec<&syntax::Function> =
         source.outline.functions_holding(lines).map(|(_, function)| function).collect();
     let mut functions = Vec::new();
@@ -28,7 +28,7 @@ pub fn around(lines: &[u32], source: &Source<'_>, inputs: Inputs<'_>) -> Vec<Fun
 
 /// The function records that start on each line. If two tools name one function differently, the merged coverage has it
 /// twice, so each line gets the best-covered list that has no such duplicates.
-fn by_line(inputs: Inputs<'_>) -> BTreeMap<u32, Vec<&Function>> {
+fn by_line(inputs: FileInputs<'_>) -> BTreeMap<u32, Vec<&Function>> {
     let ratio = |functions: &[&Function]| Ratio::count(functions.iter().map(|function| function.hits > 0));
     let mut best: BTreeMap<u32, Vec<&Function>> = BTreeMap::new();
     for (coverage, is_sum) in inputs.reports.iter().map(|report| (*report, false)).chain([(inputs.sum, true)]) {

@@ -133,11 +133,11 @@ impl Pair<'_> {
             are_read_alike && was.trim_ascii() == is.trim_ascii() && old_line.fingerprint != new_line.fingerprint;
         let was_inert = !old_line.has_tokens() || (old_line.is_markup && !new_line.is_markup);
         let is_test = new.outline().is_test(self.to) || new.role == Some(Role::Test);
-        let has_woken = (old.outline().is_disabled(self.from) && !new.outline().is_disabled(self.to))
+        let became_live = (old.outline().is_disabled(self.from) && !new.outline().is_disabled(self.to))
             || (old.outline().is_test(self.from) && !is_test);
         let is_in_string = old.outline().touches_string(self.from) || new.outline().touches_string(self.to);
 
-        if !old.is_code_for(new) || (are_read_alike && (was_inert || has_woken)) {
+        if !old.is_old_code_in(new) || (are_read_alike && (was_inert || became_live)) {
             Some(Objection::NotLive)
         } else if self.is_shifted() && self.pass != Some(Pass::Moves) && self.refactoring_of_statements().is_none() {
             Some(Objection::Nesting)

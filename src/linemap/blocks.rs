@@ -17,19 +17,19 @@ pub enum Placement {
 }
 
 /// The headers of the blocks around a statement in one version, the innermost first.
-struct Around {
+struct EnclosingBlocks {
     blocks: Vec<u32>,
     /// How many of the innermost blocks have no identical header in the other version.
     unpaired: usize,
 }
 
 /// The blocks around the old statement `was` of `source`, and those around the new statement `is` of `file`.
-fn around(source: &FilePairs, was: u32, file: &FilePairs, is: u32) -> (Around, Around) {
+fn enclosing_blocks(source: &FilePairs, was: u32, file: &FilePairs, is: u32) -> (EnclosingBlocks, EnclosingBlocks) {
     let old = source.old.outline().blocks_around(was);
     let new = file.new.outline().blocks_around(is);
     let gone = old.iter().take_while(|block| same_header(source, source.new_statements.get(block)).is_none()).count();
     let fresh = new.iter().take_while(|block| same_header(file, Some(block)).is_none()).count();
-    (Around { blocks: old, unpaired: gone }, Around { blocks: new, unpaired: fresh })
+    (EnclosingBlocks { blocks: old, unpaired: gone }, EnclosingBlocks { blocks: new, unpaired: fresh })
 }
 
 /// The old header that is paired with a new one, if their tokens are the same. A looser pair may be two different
@@ -44,7 +44,7 @@ fn same_header(file: &FilePairs, new: Option<&u32>) -> Option<u32> {
 pub fn edited(file: &FilePairs) -> Result<Set<u32>> {
     let mut edited = edited_functions(file)?;
     for (&is, &was) in &file.old_statements {
-        let (old, new) = around(file, was, file, is);
+        let (old, new) = enclosing_blocks(file, was, file, is);
         if old.unpaired == new.unpaired {
             let blocks = new.blocks[..new.unpaired].iter();
             edited.extend(blocks.filter(|&&block| file.new.outline().statement(block).opens != Block::Function));
@@ -79,7 +79,7 @@ fn edited_functions(file: &FilePairs) -> Result<Set<u32>> {
 
 pub fn placement(source: &FilePairs, was: u32, file: &FilePairs, is: u32, pass: Pass) -> Placement {
     let (old_outline, new_outline) = (source.old.outline(), file.new.outline());
-    let (old, new) = around(source, was, file, is);
+    let (old, new) = enclosing_blocks(source, was, file, is);
     // A function does not run where it is defined.
     let is_definition = new_outline.statement(is).opens == Block::Function;
     if is_definition || is_in_doubt(old_outline, &old) || is_in_doubt(new_outline, &new) {
@@ -114,6 +114,6 @@ pub fn placement(source: &FilePairs, was: u32, file: &FilePairs, is: u32, pass: 
 
 /// Whether any of the blocks has a syntax error in its header. Near an error, any edit can change which blocks the
 /// parser finds.
-fn is_in_doubt(outline: &Outline, around: &Around) -> bool {
+fn is_in_doubt(outline: &Outline, around: &EnclosingBlocks) -> bool {
     around.blocks.iter().any(|&block| outline.line(outline.statement(block).lines[0]).is_unparsed)
 }

@@ -7,12 +7,12 @@ use super::passes::{edits, lines, statements};
 use super::{Origin, accept, blocks, renames, unchanged};
 use crate::repo::FileChange;
 use crate::syntax::Block;
-use crate::syntax::scan::Grain;
+use crate::syntax::scan::ItemKind;
 
-/// Pairs a file's old and new lines, and gives each new line its origin. Unchanged items are not parsed, and `grain` is
+/// Pairs a file's old and new lines, and gives each new line its origin. Unchanged items are not parsed, and `smallest_gap` is
 /// the smallest kind of item that may be skipped.
-pub fn pair(file: &mut FilePairs, change: &FileChange, grain: Grain) -> Result<()> {
-    unchanged::parse_the_rest(&mut file.old, &mut file.new, change, grain)?;
+pub fn pair(file: &mut FilePairs, change: &FileChange, smallest_gap: ItemKind) -> Result<()> {
+    unchanged::parse_changed_items(&mut file.old, &mut file.new, change, smallest_gap)?;
     if file.old.length() > 0 {
         statements::propose(file, change)?;
         lines::propose(file, change)?;
@@ -89,7 +89,7 @@ mod tests {
         let change = lines_between(old.as_bytes(), new.as_bytes(), paths).unwrap();
         let [old, new] = [old, new].map(|text| Version::new(&path, Some(Role::Product), text.into()));
         let mut file = FilePairs::new(0, old, new);
-        pair(&mut file, &change, Grain::Statements).unwrap();
+        pair(&mut file, &change, ItemKind::Statements).unwrap();
         file
     }
 

@@ -16,7 +16,7 @@ use crate::repo::FileChange;
 use crate::support::{Map, Set};
 use crate::syntax::language::Language;
 use crate::syntax::modules::Declared;
-use crate::syntax::scan::Grain;
+use crate::syntax::scan::ItemKind;
 
 /// Pairs the lines of the changed files. `read` may be called several times before `finish`.
 #[derive(Default)]
@@ -40,8 +40,8 @@ impl LineMapper {
             |file: &FileChange| file.new_path.as_ref().is_some_and(|path| tree.counts(path) && is_wanted(path));
         let mut files = self.load(tree, is_picked)?;
         // A file that was only renamed has not changed, unless the new name makes it product code.
-        files.retain(|file| !tree.file(file.index).hunks.is_empty() || !file.old.is_code_for(&file.new));
-        files.par_iter_mut().try_for_each(|file| in_place::pair(file, tree.file(file.index), Grain::Statements))?;
+        files.retain(|file| !tree.file(file.index).hunks.is_empty() || !file.old.is_old_code_in(&file.new));
+        files.par_iter_mut().try_for_each(|file| in_place::pair(file, tree.file(file.index), ItemKind::Statements))?;
         self.files.extend(files.into_iter().map(|file| (file.index, file)));
         Ok(())
     }
@@ -50,7 +50,7 @@ impl LineMapper {
         self.read_around_renames(tree)?;
         let mut name_changes: Vec<_> =
             self.files.values_mut().map(|file| (&*file.new.path, &mut file.name_changes)).collect();
-        renames::settle(tree, &mut name_changes)?;
+        renames::confirm(tree, &mut name_changes)?;
         self.files.par_iter_mut().try_for_each(|(&index, file)| in_place::finish(file, tree.file(index)))?;
         self.add_moves(tree)?;
 
@@ -78,7 +78,9 @@ impl LineMapper {
         let in_doubt = self.files.values().filter(|file| file.name_changes.iter().any(is_in_doubt));
         let mut again: Vec<_> =
             in_doubt.map(|file| FilePairs::new(file.index, file.old.unparsed(), file.new.unparsed())).collect();
-        again.par_iter_mut().try_for_each(|file| in_place::pair(file, tree.file(file.index), Grain::Declarations))?;
+        again
+            .par_iter_mut()
+            .try_for_each(|file| in_place::pair(file, tree.file(file.index), ItemKind::Declarations))?;
         self.files.extend(again.into_iter().map(|file| (file.index, file)));
         Ok(())
     }
@@ -96,8 +98,8 @@ impl LineMapper {
                 Some(origins) => left_over(file, origins),
                 None => (tree.file(*index).removed_lines().map(|(number, _)| number).collect(), Vec::new()),
             };
-            removed.extend(moves::items(file, &file.old, old));
-            added.extend(moves::items(file, &file.new, new));
+            removed.extend(moves::changed_lines(file, &file.old, old));
+            added.extend(moves::changed_lines(file, &file.new, new));
         }
         let mut found = moves::propose(&removed, &added);
         found.retain(|line| !self.files[&line.file].origin(line.to).is_some_and(is_settled));

@@ -108,7 +108,7 @@ impl Version {
 
     /// Whether code from this file still counts as old code when it appears in `new`. A test's code that moves into the
     /// product does not.
-    pub fn is_code_for(&self, new: &Self) -> bool {
+    pub fn is_old_code_in(&self, new: &Self) -> bool {
         let is_source = Language::of(&self.path).is_some() || path::extension(&self.path) == path::extension(&new.path);
         is_source && (self.role == Some(Role::Product) || self.role == new.role)
     }

@@ -56,7 +56,7 @@ pub fn with_arms(mut outline: Outline, source: &[u8]) -> Outline {
             continue;
         }
         let Some(directive) = Conditional::of(line) else { continue };
-        let mut is_too_late = false;
+        let mut follows_taken_arm = false;
         if directive != Conditional::If
             && let Some(arm) = open.pop()
         {
@@ -64,14 +64,14 @@ pub fn with_arms(mut outline: Outline, source: &[u8]) -> Outline {
             if arm.is_disabled {
                 outline.disabled.push(arm.start..number);
             }
-            is_too_late = arm.disables_the_rest;
+            follows_taken_arm = arm.disables_the_rest;
         }
         if directive != Conditional::End {
             let value = constant(line);
             open.push(Arm {
                 start: number + 1,
-                is_disabled: is_too_late || value == Some(false),
-                disables_the_rest: is_too_late || value == Some(true),
+                is_disabled: follows_taken_arm || value == Some(false),
+                disables_the_rest: follows_taken_arm || value == Some(true),
             });
         }
     }

@@ -11,7 +11,7 @@ use super::grammar::{self, Grammar};
 use super::language::Language;
 use super::marks::{Mark, Marks};
 use super::prepared::Prepared;
-use super::scan::{Grain, Scan};
+use super::scan::{ItemKind, Scan};
 use super::tree::{Node, Tree};
 use crate::support::{ranges, text};
 
@@ -56,7 +56,7 @@ pub fn unwanted(scan: &Scan<'_>, is_wanted: &dyn Fn(&[u8]) -> bool) -> Vec<Gap> 
         }
     }
     ranges::join(&mut unwanted);
-    unwanted.into_iter().map(|lines| Gap { lines, holds: Grain::Declarations }).collect()
+    unwanted.into_iter().map(|lines| Gap { lines, holds: ItemKind::Declarations }).collect()
 }
 
 /// Parses the text without its gaps. Returns None if parsing the whole file might give another result, as when a syntax
@@ -93,15 +93,15 @@ fn blanked(whole: &[u8], gaps: &[Gap]) -> Vec<u8> {
 fn lies_between_items(tree: &Tree, marks: &Marks, gap: &Gap) -> bool {
     let around = tree.around_line(gap.lines.start);
     let has = |node: Node<'_>, mark| marks.of(node).has(mark);
-    if around.outwards().any(Node::is_error) {
+    if around.ancestors().any(Node::is_error) {
         return false;
     }
     match gap.holds {
-        Grain::Declarations => {
+        ItemKind::Declarations => {
             (has(around, Mark::Block) || has(around, Mark::Signature))
-                && !around.outwards().any(|node| has(node, Mark::Function))
+                && !around.ancestors().any(|node| has(node, Mark::Function))
         }
-        Grain::Statements => {
+        ItemKind::Statements => {
             let is_next = |child: &Node<'_>| child.first_line() >= gap.lines.end && !child.is_extra();
             has(around, Mark::Block) || around.children().find(is_next).is_some_and(|next| has(next, Mark::Alternative))
         }

@@ -22,7 +22,7 @@ pub fn of(bytes: &[u8]) -> u64 {
 
 /// Computes the fingerprint of one node from its tokens and its children's hashes, which are added in order.
 #[derive(Default)]
-pub struct Shape {
+pub struct NodeHasher {
     hash: u64,
     parts: usize,
     /// The hash of the content of the literal that is being read.
@@ -34,7 +34,7 @@ pub struct Shape {
     is_tuple: bool,
 }
 
-impl Shape {
+impl NodeHasher {
     pub fn new(is_tuple: bool) -> Self {
         Self { is_tuple, ..Self::default() }
     }
@@ -42,7 +42,7 @@ impl Shape {
     pub fn token(&mut self, token: &[u8]) {
         match token {
             [separator @ (b',' | b';')] => {
-                self.settle();
+                self.flush_pending();
                 self.separator = Some(*separator);
                 self.commas += usize::from(*separator == b',');
             }
@@ -69,7 +69,7 @@ impl Shape {
     /// quotes also changes which ones are escaped.
     pub fn text(&mut self, mut text: &[u8]) {
         if self.separator.is_some() {
-            self.settle();
+            self.flush_pending();
         }
         let mut hash = self.text.unwrap_or(SEED);
         loop {
@@ -86,14 +86,14 @@ impl Shape {
     }
 
     pub fn part(&mut self, hash: u64) {
-        self.settle();
+        self.flush_pending();
         self.push(hash);
     }
 
     /// A node with only one part gets that part's hash, so parentheses that a formatter adds do not change the result.
     pub fn finish(mut self) -> Option<u64> {
         self.drop_trailing_separator();
-        self.settle();
+        self.flush_pending();
         match self.parts {
             0 => None,
             1 => Some(self.hash),
@@ -107,7 +107,7 @@ impl Shape {
         }
     }
 
-    fn settle(&mut self) {
+    fn flush_pending(&mut self) {
         if let Some(text) = self.text.take() {
             self.push(text);
         }

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::scan::Grain;
+use super::scan::ItemKind;
 
 /// A run of whole items.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Gap {
     pub lines: Range<u32>,
-    pub holds: Grain,
+    pub holds: ItemKind,
 }

@@ -9,7 +9,7 @@ pub struct Language {
     /// Languages that one tool measures together share a name.
     pub name: &'static str,
     pub(super) extensions: &'static [&'static str],
-    pub(super) reading: Reading,
+    pub(super) parse_method: ParseMethod,
     /// How to scan the language's files for items. Without a layout, a file is always parsed whole.
     pub(super) layout: Option<&'static Layout>,
     pub(super) line_comments: &'static [&'static str],
@@ -75,7 +75,7 @@ pub struct Language {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Reading {
+pub(super) enum ParseMethod {
     /// The function that prepares the text for parsing, and the grammars to try.
     Parsed(fn(&[u8]) -> Prepared, &'static [&'static Grammar]),
     /// There is no grammar. A function starts where this regular expression matches, and takes in the lines below that

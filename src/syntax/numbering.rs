@@ -15,10 +15,10 @@ pub fn may_run_past_the_end(path: &str, source: &[u8]) -> Result<bool> {
 }
 
 pub fn has_line_directive(source: &[u8]) -> bool {
-    let may_have_gos = text::contains(source, "//line ") || text::contains(source, "/*line ");
+    let may_have_go_directive = text::contains(source, "//line ") || text::contains(source, "/*line ");
     text::lines(source).any(|line| match directives::split(line) {
         Some((name, rest)) => renumbers(name, rest),
-        None => may_have_gos && is_gos(line),
+        None => may_have_go_directive && is_go_line_directive(line),
     })
 }
 
@@ -29,6 +29,6 @@ fn renumbers(name: &[u8], rest: &[u8]) -> bool {
 }
 
 /// Whether a line has Go's `//line a.y:40` or `/*line a.y:40*/`.
-fn is_gos(line: &[u8]) -> bool {
+fn is_go_line_directive(line: &[u8]) -> bool {
     line.contains(&b':') && (line.starts_with(b"//line ") || text::contains(line, "/*line "))
 }

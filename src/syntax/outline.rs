@@ -309,12 +309,12 @@ impl Outline {
 
     /// The first line of the statement that a line continues, or else the line itself.
     pub fn statement_start(&self, number: u32) -> u32 {
-        let statement = self.outwards(self.line(number).statement).next();
+        let statement = self.statements_outwards(self.line(number).statement).next();
         statement.and_then(|statement| statement.lines.first().copied()).unwrap_or(number)
     }
 
     /// A statement, and each one around it.
-    pub fn outwards(&self, statement: Option<u32>) -> impl Iterator<Item = &Statement> {
+    pub fn statements_outwards(&self, statement: Option<u32>) -> impl Iterator<Item = &Statement> {
         let at = |index: Option<u32>| self.statements.get(index? as usize);
         std::iter::successors(at(statement), move |statement| at(statement.parent))
     }

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 
 use super::excerpt;
 use super::grammar::{self, Grammar};
-use super::language::{Language, Reading};
+use super::language::{Language, ParseMethod};
 use super::prepared::Prepared;
 use super::scan::Scan;
 use super::{Gap, Outline, Unparsed, directives, pieces, plain, walk};
@@ -96,10 +96,10 @@ pub(super) fn prepared(
     language: &Language,
     source: &[u8],
 ) -> Result<(Prepared, &'static [&'static Grammar]), Unparsed> {
-    match language.reading {
-        Reading::Lines | Reading::Indented(_) => Err(Unparsed::NoGrammar),
-        Reading::Parsed(..) if source.len() > LARGEST => Err(Unparsed::TooLarge),
-        Reading::Parsed(..) if source.contains(&0) => Err(Unparsed::Binary),
-        Reading::Parsed(prepare, grammars) => Ok((prepare(text::decode(source).as_bytes()), grammars)),
+    match language.parse_method {
+        ParseMethod::Lines | ParseMethod::Indented(_) => Err(Unparsed::NoGrammar),
+        ParseMethod::Parsed(..) if source.len() > LARGEST => Err(Unparsed::TooLarge),
+        ParseMethod::Parsed(..) if source.contains(&0) => Err(Unparsed::Binary),
+        ParseMethod::Parsed(prepare, grammars) => Ok((prepare(text::decode(source).as_bytes()), grammars)),
     }
 }

@@ -3,7 +3,7 @@
 
 use regex::bytes::Regex;
 
-use super::language::{Language, Reading};
+use super::language::{Language, ParseMethod};
 use super::packed_lines::PackedLines;
 use super::{Function, Kind, Line, Outline, Unparsed, fingerprint};
 use crate::support::span::{Position, Span};
@@ -13,7 +13,7 @@ pub fn outline(language: &Language, source: &[u8], why: Unparsed) -> Outline {
     let texts: Vec<&[u8]> = text::lines(source).collect();
     let mut lines = lines(language, &texts);
     let mut outline = Outline { unparsed: Some(why), ..Outline::default() };
-    if let Reading::Indented(opening) = language.reading
+    if let ParseMethod::Indented(opening) = language.parse_method
         && let Ok(opening) = Regex::new(opening)
     {
         outline.has_functions_by_layout = true;

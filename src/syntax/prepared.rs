@@ -11,7 +11,7 @@ use crate::support::text;
 pub struct Prepared {
     pub text: Vec<u8>,
     /// The text with each literal turned into quotes. It is set only if `has_all_comments` is.
-    pub bare: Vec<u8>,
+    pub masked: Vec<u8>,
     pub lines: Vec<Line>,
     /// Each macro that holds statements, treated as a single statement.
     pub macros: Vec<Statement>,

@@ -59,7 +59,7 @@ pub fn find(path: &str, source: &[u8], is_wanted: impl Fn(&[u8]) -> bool) -> Res
             remarks = in_tree(&tree, language, &text, &is_wanted);
             prepared.comments
         }
-        _ => by_their_marks(language, source),
+        _ => comments_without_grammar(language, source),
     };
     comments.retain(|comment| is_wanted(&source[comment.clone()]));
     let mut line = 1;
@@ -151,7 +151,7 @@ fn next_item(node: Node<'_>) -> Option<Span> {
 
 fn item_around(node: Node<'_>) -> Option<Span> {
     node.parent()?
-        .outwards()
+        .ancestors()
         .find(|parent| parent.kind() != "modifiers")
         .filter(|item| !item.is_error())
         .map(Node::span)
@@ -159,7 +159,7 @@ fn item_around(node: Node<'_>) -> Option<Span> {
 
 /// Finds comments without a grammar: a comment starts at a comment mark that is not within double quotes. If the
 /// language has no known line comment, every line is treated as a possible comment.
-fn by_their_marks(language: &Language, source: &[u8]) -> Vec<Range<usize>> {
+fn comments_without_grammar(language: &Language, source: &[u8]) -> Vec<Range<usize>> {
     let mut comments = Vec::new();
     let mut at = 0;
     let mut is_quoted = false;

@@ -5,7 +5,7 @@ use super::{Kind, Line, fingerprint};
 use crate::support::text;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Part {
+enum Region {
     Markup,
     Comment,
     Tag,
@@ -14,31 +14,31 @@ enum Part {
 
 /// Blanks everything but the scripts. Lines of markup count as code whose syntax is unknown.
 pub fn prepare(source: &[u8]) -> Prepared {
-    let parts = parts(source);
+    let regions = regions(source);
     let mut prepared = Prepared { text: Vec::with_capacity(source.len()), ..Prepared::default() };
     let mut offset = 0;
-    for run in parts.chunk_by(|a, b| a == b) {
-        if run[0] == Part::Comment {
+    for run in regions.chunk_by(|a, b| a == b) {
+        if run[0] == Region::Comment {
             prepared.comments.push(offset..offset + run.len());
         }
         offset += run.len();
     }
-    let mut parts = parts.as_slice();
+    let mut regions = regions.as_slice();
     for source in text::lines(source) {
         let mut line = Line::default();
         let mut markup = Vec::new();
-        for (&byte, &part) in source.iter().zip(parts) {
-            prepared.text.push(if part == Part::Script { byte } else { b' ' });
-            line.has_comment |= part == Part::Comment;
-            if part == Part::Markup {
+        for (&byte, &region) in source.iter().zip(regions) {
+            prepared.text.push(if region == Region::Script { byte } else { b' ' });
+            line.has_comment |= region == Region::Comment;
+            if region == Region::Markup {
                 markup.push(byte);
             }
-            let kind = match part {
+            let kind = match region {
                 _ if byte.is_ascii_whitespace() => Kind::Blank,
-                Part::Script => Kind::Blank,
-                Part::Comment => Kind::Comment,
-                Part::Tag => Kind::Punctuation,
-                Part::Markup => Kind::Code,
+                Region::Script => Kind::Blank,
+                Region::Comment => Kind::Comment,
+                Region::Tag => Kind::Punctuation,
+                Region::Markup => Kind::Code,
             };
             line.kind = line.kind.max(kind);
         }
@@ -48,14 +48,14 @@ pub fn prepare(source: &[u8]) -> Prepared {
         }
         prepared.text.push(b'\n');
         prepared.lines.push(line);
-        parts = parts.get(source.len() + 1..).unwrap_or_default();
+        regions = regions.get(source.len() + 1..).unwrap_or_default();
     }
     prepared
 }
 
 /// The region that each byte belongs to.
-fn parts(source: &[u8]) -> Vec<Part> {
-    let mut parts = vec![Part::Markup; source.len()];
+fn regions(source: &[u8]) -> Vec<Region> {
+    let mut regions = vec![Region::Markup; source.len()];
     let find = |needle: &str, from: usize| memchr::memmem::find(&source[from..], needle.as_bytes()).map(|at| from + at);
     let mut at = 0;
     // A component's own `<script>` starts a line or follows another tag, unlike one that is mentioned in a string.
@@ -68,22 +68,22 @@ fn parts(source: &[u8]) -> Vec<Part> {
         if rest.starts_with(b"<!--") {
             let Some(close) = find("-->", open + 4) else { break };
             at = close + 3;
-            parts[open..at].fill(Part::Comment);
+            regions[open..at].fill(Region::Comment);
         } else if opens_script(rest) && starts_line(open) {
             let Some(length) = tag_length(rest) else { break };
             let start = open + length;
             at = start;
-            parts[open..start].fill(Part::Tag);
+            regions[open..start].fill(Region::Tag);
             if source[..start].ends_with(b"/>") {
                 continue;
             }
             let Some(end) = find("</script", start) else { break };
             at = find(">", end).map_or(source.len(), |close| close + 1);
-            parts[start..end].fill(Part::Script);
-            parts[end..at].fill(Part::Tag);
+            regions[start..end].fill(Region::Script);
+            regions[end..at].fill(Region::Tag);
         }
     }
-    parts
+    regions
 }
 
 fn opens_script(tag: &[u8]) -> bool {

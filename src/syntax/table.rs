@@ -2,7 +2,7 @@
 
 use super::grammar::Grammar;
 use super::language::Packaging::{EveryFolder, Manifests};
-use super::language::Reading::{Indented, Lines, Parsed};
+use super::language::ParseMethod::{Indented, Lines, Parsed};
 use super::language::Subject::{Around, Next};
 use super::language::{Language, Packaging, TestNames};
 use super::prepared::as_written;
@@ -60,7 +60,7 @@ const SPECS: TestNames = TestNames {
 pub const UNKNOWN: Language = Language {
     name: "",
     extensions: &[],
-    reading: Lines,
+    parse_method: Lines,
     layout: None,
     line_comments: &[],
     block_comment: None,
@@ -101,7 +101,7 @@ const DASHES: Language = Language { line_comments: &["--"], ..UNKNOWN };
 
 const C_FAMILY: Language = Language {
     name: "C",
-    reading: Parsed(preprocess::prepare, &[&CPP]),
+    parse_method: Parsed(preprocess::prepare, &[&CPP]),
     layout: Some(&layout::C_FAMILY),
     packaging: Manifests(&["CMakeLists.txt", "meson.build", "Makefile", "Makefile.am", "BUILD", "BUILD.bazel"]),
     generated: &[".pb.cc", ".pb.h", "_generated.h"],
@@ -132,7 +132,7 @@ const ECMASCRIPT: Language = Language {
     ..SLASHES
 };
 const COMPONENT: Language = Language {
-    reading: Parsed(scripts::prepare, &[&TYPESCRIPT, &TSX]),
+    parse_method: Parsed(scripts::prepare, &[&TYPESCRIPT, &TSX]),
     layout: Some(&layout::ECMASCRIPT),
     packaging: NODE,
     runs_definitions: true,
@@ -157,29 +157,29 @@ const SIGNATURE: &str = concat!(
 );
 
 pub static LANGUAGES: &[Language] = &[
-    Language { extensions: &["c"], reading: Parsed(preprocess::prepare, &[&C]), ..C_FAMILY },
+    Language { extensions: &["c"], parse_method: Parsed(preprocess::prepare, &[&C]), ..C_FAMILY },
     Language { extensions: &["cc", "cpp", "cxx", "c++", "C", "cppm", "ixx"], tests: &CLASS_TESTS, ..C_FAMILY },
     Language { extensions: &["cu"], doubt: Some("it is compiled for a graphics card"), ..C_FAMILY },
-    Language { extensions: &["m"], reading: Parsed(preprocess::prepare, &[&OBJC]), ..OBJECTIVE_C },
-    Language { extensions: &["mm"], reading: Parsed(preprocess::prepare, &[&OBJC, &CPP]), ..OBJECTIVE_C },
-    Language { extensions: &["h"], reading: Parsed(preprocess::prepare, &[&C, &CPP, &OBJC]), ..HEADER },
+    Language { extensions: &["m"], parse_method: Parsed(preprocess::prepare, &[&OBJC]), ..OBJECTIVE_C },
+    Language { extensions: &["mm"], parse_method: Parsed(preprocess::prepare, &[&OBJC, &CPP]), ..OBJECTIVE_C },
+    Language { extensions: &["h"], parse_method: Parsed(preprocess::prepare, &[&C, &CPP, &OBJC]), ..HEADER },
     Language { extensions: &["hh", "hpp", "hxx", "h++", "inl", "ipp", "tpp", "tcc", "cuh"], ..HEADER },
     // TSX reads most of Flow's types.
     Language {
         extensions: &["js", "jsx", "mjs", "cjs"],
-        reading: Parsed(as_written, &[&JAVASCRIPT, &TSX]),
+        parse_method: Parsed(as_written, &[&JAVASCRIPT, &TSX]),
         transpiled_from: &["ts", "tsx", "mts", "cts", "js", "jsx", "mjs", "coffee"],
         ..ECMASCRIPT
     },
-    Language { extensions: &["ts", "mts", "cts"], reading: Parsed(as_written, &[&TYPESCRIPT]), ..ECMASCRIPT },
-    Language { extensions: &["tsx"], reading: Parsed(as_written, &[&TSX]), ..ECMASCRIPT },
+    Language { extensions: &["ts", "mts", "cts"], parse_method: Parsed(as_written, &[&TYPESCRIPT]), ..ECMASCRIPT },
+    Language { extensions: &["tsx"], parse_method: Parsed(as_written, &[&TSX]), ..ECMASCRIPT },
     Language { name: "Vue", extensions: &["vue"], ..COMPONENT },
     Language { name: "Svelte", extensions: &["svelte"], ..COMPONENT },
     Language {
         name: "Python",
         extensions: &["py", "pyw"],
         packaging: Manifests(&["pyproject.toml", "setup.py", "setup.cfg"]),
-        reading: Parsed(as_written, &[&PYTHON]),
+        parse_method: Parsed(as_written, &[&PYTHON]),
         layout: Some(&layout::PYTHON),
         scopes_by_function: true,
         indentation_matters: true,
@@ -204,7 +204,7 @@ pub static LANGUAGES: &[Language] = &[
         extensions: &["rs"],
         packaging: Manifests(&["Cargo.toml"]),
         has_module_tree: true,
-        reading: Parsed(as_written, &[&RUST]),
+        parse_method: Parsed(as_written, &[&RUST]),
         layout: Some(&layout::RUST),
         support_files: &["build.rs"],
         attributes: &[("attribute_item", Next), ("inner_attribute_item", Around)],
@@ -215,7 +215,7 @@ pub static LANGUAGES: &[Language] = &[
         name: "Go",
         extensions: &["go"],
         packaging: EveryFolder,
-        reading: Parsed(as_written, &[&GO]),
+        parse_method: Parsed(as_written, &[&GO]),
         layout: Some(&layout::GO),
         tests: &TestNames { endings: &["_test"], are_reserved: true, ..TestNames::NONE },
         generated: &[".pb.go", ".gen.go", "_generated.go"],
@@ -225,10 +225,10 @@ pub static LANGUAGES: &[Language] = &[
         caches_blocks: true,
         ..SLASHES
     },
-    Language { extensions: &["java"], reading: Parsed(as_written, &[&JAVA]), layout: Some(&layout::JAVA), ..JVM },
+    Language { extensions: &["java"], parse_method: Parsed(as_written, &[&JAVA]), layout: Some(&layout::JAVA), ..JVM },
     Language {
         extensions: &["kt"],
-        reading: Parsed(as_written, &[&KOTLIN]),
+        parse_method: Parsed(as_written, &[&KOTLIN]),
         layout: Some(&layout::KOTLIN),
         inlines_past_the_end: true,
         moves_lambdas: true,
@@ -240,7 +240,7 @@ pub static LANGUAGES: &[Language] = &[
         name: "C#",
         extensions: &["cs"],
         packaging: Manifests(&[".csproj"]),
-        reading: Parsed(as_written, &[&C_SHARP]),
+        parse_method: Parsed(as_written, &[&C_SHARP]),
         layout: Some(&layout::C_SHARP),
         tests: &CLASS_TESTS,
         generated: &[".g.cs", ".designer.cs"],
@@ -251,7 +251,7 @@ pub static LANGUAGES: &[Language] = &[
         name: "Swift",
         extensions: &["swift"],
         packaging: Manifests(&["Package.swift"]),
-        reading: Parsed(as_written, &[&SWIFT]),
+        parse_method: Parsed(as_written, &[&SWIFT]),
         layout: Some(&layout::SWIFT),
         tests: &CLASS_TESTS,
         generated: &[".pb.swift"],
@@ -266,7 +266,7 @@ pub static LANGUAGES: &[Language] = &[
         name: "Ruby",
         extensions: &["rb"],
         packaging: Manifests(&[".gemspec", "Gemfile"]),
-        reading: Parsed(as_written, &[&RUBY]),
+        parse_method: Parsed(as_written, &[&RUBY]),
         layout: Some(&layout::RUBY),
         scopes_by_function: true,
         tests: &SPECS,
@@ -279,42 +279,48 @@ pub static LANGUAGES: &[Language] = &[
         name: "PHP",
         extensions: &["php"],
         packaging: Manifests(&["composer.json"]),
-        reading: Parsed(as_written, &[&PHP]),
+        parse_method: Parsed(as_written, &[&PHP]),
         layout: Some(&layout::PHP),
         scopes_by_function: true,
         line_comments: &["//", "#"],
         tests: &CLASS_TESTS,
         ..SLASHES
     },
-    Language { name: "Scala", extensions: &["scala"], reading: Indented(r"\bdef\s"), indentation_matters: true, ..JVM },
-    Language { name: "Groovy", extensions: &["groovy"], reading: Indented(SIGNATURE), ..JVM },
+    Language {
+        name: "Scala",
+        extensions: &["scala"],
+        parse_method: Indented(r"\bdef\s"),
+        indentation_matters: true,
+        ..JVM
+    },
+    Language { name: "Groovy", extensions: &["groovy"], parse_method: Indented(SIGNATURE), ..JVM },
     Language {
         name: "Dart",
         extensions: &["dart"],
         packaging: Manifests(&["pubspec.yaml"]),
-        reading: Indented(SIGNATURE),
+        parse_method: Indented(SIGNATURE),
         generated: &[".g.dart", ".freezed.dart"],
         ..SLASHES
     },
     Language {
         name: "Zig",
         extensions: &["zig"],
-        reading: Indented(r"\bfn\s+\w"),
+        parse_method: Indented(r"\bfn\s+\w"),
         support_files: &["build.zig"],
         ..SLASHES
     },
-    Language { name: "Solidity", extensions: &["sol"], reading: Indented(r"^\s*function\s"), ..SLASHES },
+    Language { name: "Solidity", extensions: &["sol"], parse_method: Indented(r"^\s*function\s"), ..SLASHES },
     Language {
         name: "Elixir",
         extensions: &["ex"],
         packaging: Manifests(&["mix.exs"]),
-        reading: Indented(r"^\s*defp?\s"),
+        parse_method: Indented(r"^\s*defp?\s"),
         ..HASH
     },
     Language {
         name: "Lua",
         extensions: &["lua"],
-        reading: Indented(r"\bfunction\s*[\w.:]*\s*\("),
+        parse_method: Indented(r"\bfunction\s*[\w.:]*\s*\("),
         block_comment: Some(("--[[", "]]")),
         tests: &SPECS,
         ..DASHES
@@ -322,7 +328,7 @@ pub static LANGUAGES: &[Language] = &[
     Language {
         name: "Julia",
         extensions: &["jl"],
-        reading: Indented(r"^\s*function\s"),
+        parse_method: Indented(r"^\s*function\s"),
         block_comment: Some(("#=", "=#")),
         ..HASH
     },
@@ -330,11 +336,11 @@ pub static LANGUAGES: &[Language] = &[
         name: "PowerShell",
         extensions: &["ps1", "psm1"],
         is_for_scripts: true,
-        reading: Indented(r"(?i)^\s*function\s"),
+        parse_method: Indented(r"(?i)^\s*function\s"),
         block_comment: Some(("<#", "#>")),
         ..HASH
     },
-    Language { name: "Perl", extensions: &["pl", "pm"], reading: Indented(r"^\s*sub\s+\w|\bsub\s*[({]"), ..HASH },
+    Language { name: "Perl", extensions: &["pl", "pm"], parse_method: Indented(r"^\s*sub\s+\w|\bsub\s*[({]"), ..HASH },
     Language { name: "Shell", extensions: &["sh", "bash"], is_for_scripts: true, ..HASH },
     Language { name: "R", extensions: &["R", "r"], ..HASH },
     Language { name: "Cython", extensions: &["pyx"], indentation_matters: true, ..HASH },

@@ -7,7 +7,7 @@
 //! | `h` | code that is not continued, such as a signature |
 //! | `T`, `m`, `?` | a test; markup; code that was not parsed |
 
-use super::language::{Language, Reading};
+use super::language::{Language, ParseMethod};
 use super::marks::Mark;
 use super::parse::LARGEST;
 use super::*;
@@ -89,12 +89,12 @@ fn each_language_knows_its_lines_statements_and_functions() {
 
 #[test]
 fn every_grammar_has_a_sample_and_a_query_in_the_known_words() {
-    let first_grammar = |extension: &str| match Language::or_unknown(&format!("a.{extension}")).reading {
-        Reading::Parsed(_, grammars) => grammars[0],
+    let first_grammar = |extension: &str| match Language::or_unknown(&format!("a.{extension}")).parse_method {
+        ParseMethod::Parsed(_, grammars) => grammars[0],
         _ => panic!("{extension} has no grammar"),
     };
     for language in table::LANGUAGES {
-        let Reading::Parsed(_, grammars) = language.reading else { continue };
+        let ParseMethod::Parsed(_, grammars) = language.parse_method else { continue };
         for grammar in grammars {
             assert!(SAMPLES.iter().any(|sample| std::ptr::eq(first_grammar(sample.0), *grammar)), "{}", language.name);
             for capture in grammar.query().as_ref().unwrap().capture_names.iter() {

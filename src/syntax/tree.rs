@@ -94,7 +94,7 @@ impl Tree {
         let start = Position::new(number, 0);
         let before = self.entries.partition_point(|entry| entry.span.start < start);
         let last = Node { tree: self, index: before.saturating_sub(1) as u32 };
-        last.outwards().find(|node| node.span().end > start).unwrap_or(self.root())
+        last.ancestors().find(|node| node.span().end > start).unwrap_or(self.root())
     }
 }
 
@@ -191,7 +191,7 @@ impl<'a> Node<'a> {
     }
 
     /// This node, and then each node around it.
-    pub fn outwards(self) -> impl Iterator<Item = Self> {
+    pub fn ancestors(self) -> impl Iterator<Item = Self> {
         std::iter::successors(Some(self), |node| node.parent())
     }
 

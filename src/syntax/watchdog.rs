@@ -28,7 +28,7 @@ fn stack_for(text: &[u8]) -> usize {
 
 /// How many ticks to wait for a parse. Real code is parsed some 500 times as fast, so a parse that takes longer has
 /// hung.
-fn patience_for(text: &[u8]) -> u32 {
+fn timeout_ticks_for(text: &[u8]) -> u32 {
     const FOR_ANY_TEXT: usize = 60;
     const BYTES_IN_A_TICK: usize = 2 << 10;
     (FOR_ANY_TEXT + text.len() / BYTES_IN_A_TICK) as u32
@@ -36,17 +36,17 @@ fn patience_for(text: &[u8]) -> u32 {
 
 type Work = Box<dyn FnOnce(&mut Parser) + Send>;
 
-struct Helper {
+struct ParserThread {
     queue: mpsc::Sender<Work>,
     stack: usize,
 }
 
 thread_local! {
     /// The thread that parses for the current thread. It is reused for the next file, unless it hangs.
-    static HELPER: Cell<Option<Helper>> = const { Cell::new(None) };
+    static PARSER_THREAD: Cell<Option<ParserThread>> = const { Cell::new(None) };
 }
 
-impl Helper {
+impl ParserThread {
     fn start(stack: usize) -> Result<Self> {
         let (queue, waiting) = mpsc::channel::<Work>();
         let serve = move || {
@@ -64,19 +64,19 @@ impl Helper {
 /// Returns None if the text takes more steps than its budget. An error means that the parser could not run, and says
 /// nothing about the text.
 pub fn parse(language: Language, text: &[u8]) -> Result<Option<Tree>> {
-    let (patience, stack) = (patience_for(text), stack_for(text));
+    let (timeout_ticks, stack) = (timeout_ticks_for(text), stack_for(text));
     let text = text.to_vec();
-    watch(patience, stack, move |parser| parse_within_budget(parser, &language, &text, &Cell::new(0)))?
+    watch(timeout_ticks, stack, move |parser| parse_within_budget(parser, &language, &text, &Cell::new(0)))?
 }
 
 fn watch<T: Send + 'static>(
-    patience: u32,
+    timeout_ticks: u32,
     stack: usize,
     work: impl FnOnce(&mut Parser) -> T + Send + 'static,
 ) -> Result<T> {
-    let helper = match HELPER.take() {
-        Some(helper) if helper.stack >= stack => helper,
-        _ => Helper::start(stack)?,
+    let thread = match PARSER_THREAD.take() {
+        Some(thread) if thread.stack >= stack => thread,
+        _ => ParserThread::start(stack)?,
     };
     let (sender, receiver) = mpsc::channel();
     let answer = move |parser: &mut Parser| {
@@ -84,19 +84,19 @@ fn watch<T: Send + 'static>(
         let _ = sender.send(work(parser));
     };
     // If the thread has ended, the answer's channel is closed too, and the loop below reports that.
-    let _ = helper.queue.send(Box::new(answer));
+    let _ = thread.queue.send(Box::new(answer));
 
-    for _ in 0..patience {
+    for _ in 0..timeout_ticks {
         match receiver.recv_timeout(TICK) {
             Ok(answer) => {
-                HELPER.set(Some(helper));
+                PARSER_THREAD.set(Some(thread));
                 return Ok(answer);
             }
             Err(mpsc::RecvTimeoutError::Disconnected) => bail!("the parser's thread ended with no answer"),
             Err(mpsc::RecvTimeoutError::Timeout) => {}
         }
     }
-    let problem = Problem::new(format!("the parser gave no answer in {} s", (TICK * patience).as_secs()));
+    let problem = Problem::new(format!("the parser gave no answer in {} s", (TICK * timeout_ticks).as_secs()));
     Err(problem.blame(Blame::Machine).help("run gatecov again; if it stops here again, `exclude` the file").into())
 }
 
@@ -136,7 +136,7 @@ mod tests {
 
     #[test]
     fn a_thread_that_cannot_be_had_is_an_error() {
-        let refused = watch(patience_for(b""), usize::MAX / 4, |_| ());
+        let refused = watch(timeout_ticks_for(b""), usize::MAX / 4, |_| ());
         assert_eq!(Blame::of(&refused.unwrap_err()), Blame::Machine);
     }
 

@@ -45,7 +45,7 @@ impl Markers {
         comments.retain(|remark| remark.kind == RemarkKind::Comment);
         let of_ruby = if simplecov::measures(path) { comments.as_slice() } else { &[] };
         let mut markers = Self::default();
-        markers.add_lcovs(&comments);
+        markers.add_lcov_markers(&comments);
         markers.add_toggled(&simplecov::toggles(of_ruby));
         // The markers read so far exclude a line's branches and functions too. SimpleCov's directives name their
         // metrics, so they are added afterwards.
@@ -58,7 +58,7 @@ impl Markers {
         Ok(markers)
     }
 
-    fn add_lcovs(&mut self, comments: &[Remark]) {
+    fn add_lcov_markers(&mut self, comments: &[Remark]) {
         let mut open_lines = None;
         let mut open_branches = None;
         for (line, Marker { kind, of_branches }) in comments.iter().flat_map(Remark::lines).flat_map(markers_in) {
@@ -103,8 +103,9 @@ impl Markers {
 
     /// A quick check of the text for the words of a marker, which spares most files a parse.
     pub fn may_be_in(path: &str, source: &[u8]) -> bool {
-        let has_lcovs = memchr::memmem::find_iter(source, INFIX).any(|at| marker_at(source, at).is_some());
-        has_lcovs || (simplecov::measures(path) && simplecov::WORDS.iter().any(|word| text::contains(source, word)))
+        let has_lcov_marker = memchr::memmem::find_iter(source, INFIX).any(|at| marker_at(source, at).is_some());
+        has_lcov_marker
+            || (simplecov::measures(path) && simplecov::WORDS.iter().any(|word| text::contains(source, word)))
     }
 
     pub fn excludes(&self, line: u32) -> bool {

@@ -2,12 +2,12 @@
 //! by `syntax::remarks`.
 
 mod markers;
+mod pragma_spans;
 mod pragmas;
-mod reach;
 mod simplecov;
 
 pub use markers::Markers;
-pub use reach::LeftOut;
+pub use pragma_spans::PragmaSpans;
 
 use anyhow::Result;
 

@@ -12,7 +12,7 @@ use crate::syntax::remarks::{self, Remark, RemarkKind};
 
 /// The code that a pragma applies to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Reach {
+pub enum Scope {
     Line,
     /// The statement on its line, with the block that it heads.
     Clause,
@@ -30,7 +30,7 @@ pub enum Reach {
 }
 
 /// One way to write a pragma, and what that pragma means.
-pub struct Form {
+pub struct PragmaForm {
     /// The names of the languages that have this pragma. Empty for all languages.
     languages: &'static [&'static str],
     /// A word that every match contains, as written here or in capitals. It is much quicker to search for than the
@@ -40,77 +40,87 @@ pub struct Form {
     /// The pragma may stand anywhere in a comment, and not only at its start.
     is_anywhere: bool,
     kind: RemarkKind,
-    pub reach: Reach,
+    pub scope: Scope,
     /// The pragma says that the code cannot run, rather than that it should not be measured.
     pub is_unreachable: bool,
 }
 
-const fn comment(languages: &'static [&'static str], word: &'static str, pattern: &'static str, reach: Reach) -> Form {
-    Form { languages, word, pattern, is_anywhere: false, kind: RemarkKind::Comment, reach, is_unreachable: false }
+const fn comment(
+    languages: &'static [&'static str],
+    word: &'static str,
+    pattern: &'static str,
+    scope: Scope,
+) -> PragmaForm {
+    PragmaForm { languages, word, pattern, is_anywhere: false, kind: RemarkKind::Comment, scope, is_unreachable: false }
 }
 
-const fn anywhere(languages: &'static [&'static str], word: &'static str, pattern: &'static str, reach: Reach) -> Form {
-    Form { is_anywhere: true, ..comment(languages, word, pattern, reach) }
+const fn anywhere(
+    languages: &'static [&'static str],
+    word: &'static str,
+    pattern: &'static str,
+    scope: Scope,
+) -> PragmaForm {
+    PragmaForm { is_anywhere: true, ..comment(languages, word, pattern, scope) }
 }
 
-const fn attribute(languages: &'static [&'static str], word: &'static str, pattern: &'static str) -> Form {
-    Form { kind: RemarkKind::Attribute, ..anywhere(languages, word, pattern, Reach::Item) }
+const fn attribute(languages: &'static [&'static str], word: &'static str, pattern: &'static str) -> PragmaForm {
+    PragmaForm { kind: RemarkKind::Attribute, ..anywhere(languages, word, pattern, Scope::Item) }
 }
 
-const fn unreachable(pattern: &'static str, reach: Reach) -> Form {
-    Form { is_unreachable: true, ..anywhere(&[], "LCOV_UNREACHABLE_", pattern, reach) }
+const fn unreachable(pattern: &'static str, scope: Scope) -> PragmaForm {
+    PragmaForm { is_unreachable: true, ..anywhere(&[], "LCOV_UNREACHABLE_", pattern, scope) }
 }
 
 const PYTHON: &[&str] = &["Python", "Cython"];
 const JS: &[&str] = &["JavaScript", "Vue", "Svelte"];
 
 /// If a comment matches several of these, the first one applies.
-const FORMS: &[Form] = &[
-    anywhere(PYTHON, "pragma", r"#\s*(pragma|PRAGMA)[:\s]?\s*(no|NO)\s*(cover|COVER)", Reach::Clause),
-    anywhere(PYTHON, "pragma", r"#\s*(pragma|PRAGMA)[:\s]?\s*(no|NO)\s*(branch|BRANCH)", Reach::Nothing),
-    comment(JS, "istanbul", r"/[/*]+\s*istanbul\s+ignore\s+next\b", Reach::Item),
-    comment(JS, "ignore", r"/[/*]+\s*(?:[cv]8|node:coverage)\s+ignore\s+next\b(?:\s+(?<count>\d+))?", Reach::NextLines),
-    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+if\b", Reach::Arm(0)),
-    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+else\b", Reach::Arm(1)),
-    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+file\b", Reach::File),
-    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+start\b", Reach::Start),
-    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+stop\b", Reach::Stop),
-    comment(JS, "node:coverage", r"/[/*]+\s*node:coverage\s+disable\b", Reach::Start),
-    comment(JS, "node:coverage", r"/[/*]+\s*node:coverage\s+enable\b", Reach::Stop),
-    anywhere(&["PHP"], "@codeCoverageIgnore", r"@codeCoverageIgnoreStart\b", Reach::Start),
-    anywhere(&["PHP"], "@codeCoverageIgnore", r"@codeCoverageIgnoreEnd\b", Reach::Stop),
-    comment(&["PHP"], "@codeCoverageIgnore", r"(?s)/\*\*.*?@codeCoverageIgnore\b", Reach::Item),
-    anywhere(&["PHP"], "@codeCoverageIgnore", r"@codeCoverageIgnore\b", Reach::Line),
-    comment(&["Dart"], "coverage:ignore", r"//\s*coverage:ignore-line\b", Reach::Line),
-    comment(&["Dart"], "coverage:ignore", r"//\s*coverage:ignore-file\b", Reach::File),
-    comment(&["Dart"], "coverage:ignore", r"//\s*coverage:ignore-start\b", Reach::Start),
-    comment(&["Dart"], "coverage:ignore", r"//\s*coverage:ignore-end\b", Reach::Stop),
-    comment(&["Elixir"], "coveralls-ignore", r"#\s*coveralls-ignore-next-line\b", Reach::NextLines),
-    comment(&["Elixir"], "coveralls-ignore", r"#\s*coveralls-ignore-start\b", Reach::Start),
-    comment(&["Elixir"], "coveralls-ignore", r"#\s*coveralls-ignore-stop\b", Reach::Stop),
-    comment(&["Scala"], "$COVERAGE-", r"//\s*\$COVERAGE-OFF\$", Reach::Start),
-    comment(&["Scala"], "$COVERAGE-", r"//\s*\$COVERAGE-ON\$", Reach::Stop),
+const FORMS: &[PragmaForm] = &[
+    anywhere(PYTHON, "pragma", r"#\s*(pragma|PRAGMA)[:\s]?\s*(no|NO)\s*(cover|COVER)", Scope::Clause),
+    anywhere(PYTHON, "pragma", r"#\s*(pragma|PRAGMA)[:\s]?\s*(no|NO)\s*(branch|BRANCH)", Scope::Nothing),
+    comment(JS, "istanbul", r"/[/*]+\s*istanbul\s+ignore\s+next\b", Scope::Item),
+    comment(JS, "ignore", r"/[/*]+\s*(?:[cv]8|node:coverage)\s+ignore\s+next\b(?:\s+(?<count>\d+))?", Scope::NextLines),
+    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+if\b", Scope::Arm(0)),
+    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+else\b", Scope::Arm(1)),
+    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+file\b", Scope::File),
+    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+start\b", Scope::Start),
+    comment(JS, "ignore", r"/[/*]+\s*(istanbul|[cv]8|node:coverage)\s+ignore\s+stop\b", Scope::Stop),
+    comment(JS, "node:coverage", r"/[/*]+\s*node:coverage\s+disable\b", Scope::Start),
+    comment(JS, "node:coverage", r"/[/*]+\s*node:coverage\s+enable\b", Scope::Stop),
+    anywhere(&["PHP"], "@codeCoverageIgnore", r"@codeCoverageIgnoreStart\b", Scope::Start),
+    anywhere(&["PHP"], "@codeCoverageIgnore", r"@codeCoverageIgnoreEnd\b", Scope::Stop),
+    comment(&["PHP"], "@codeCoverageIgnore", r"(?s)/\*\*.*?@codeCoverageIgnore\b", Scope::Item),
+    anywhere(&["PHP"], "@codeCoverageIgnore", r"@codeCoverageIgnore\b", Scope::Line),
+    comment(&["Dart"], "coverage:ignore", r"//\s*coverage:ignore-line\b", Scope::Line),
+    comment(&["Dart"], "coverage:ignore", r"//\s*coverage:ignore-file\b", Scope::File),
+    comment(&["Dart"], "coverage:ignore", r"//\s*coverage:ignore-start\b", Scope::Start),
+    comment(&["Dart"], "coverage:ignore", r"//\s*coverage:ignore-end\b", Scope::Stop),
+    comment(&["Elixir"], "coveralls-ignore", r"#\s*coveralls-ignore-next-line\b", Scope::NextLines),
+    comment(&["Elixir"], "coveralls-ignore", r"#\s*coveralls-ignore-start\b", Scope::Start),
+    comment(&["Elixir"], "coveralls-ignore", r"#\s*coveralls-ignore-stop\b", Scope::Stop),
+    comment(&["Scala"], "$COVERAGE-", r"//\s*\$COVERAGE-OFF\$", Scope::Start),
+    comment(&["Scala"], "$COVERAGE-", r"//\s*\$COVERAGE-ON\$", Scope::Stop),
     // JPA's `@GeneratedValue` is not a pragma.
     attribute(&["JVM"], "Generated", r"@[\w.:]*Generated([^V\W]\w*)?\b"),
     attribute(&["C#"], "ExcludeFromCodeCoverage", r"[\[,.:]\s*ExcludeFromCodeCoverage(Attribute)?\b"),
     attribute(&["Rust"], "coverage", r"[\[,]\s*(coverage\s*\(\s*off\s*\)|no_coverage\b)"),
     attribute(&["Rust"], "tarpaulin", r"not\(tarpaulin(_include)?\)|tarpaulin(::|,\s*)skip\b"),
-    unreachable(r"\bLCOV_UNREACHABLE_LINE\b", Reach::Line),
-    unreachable(r"\bLCOV_UNREACHABLE_START\b", Reach::Start),
-    unreachable(r"\bLCOV_UNREACHABLE_STOP\b", Reach::Stop),
+    unreachable(r"\bLCOV_UNREACHABLE_LINE\b", Scope::Line),
+    unreachable(r"\bLCOV_UNREACHABLE_START\b", Scope::Start),
+    unreachable(r"\bLCOV_UNREACHABLE_STOP\b", Scope::Stop),
 ];
 
-const MUTATION_FORMS: &[Form] = &[
-    comment(&[], "Stryker", r"(/[/*]+|<!--)\s*Stryker\s+disable\b", Reach::Nothing),
+const MUTATION_FORMS: &[PragmaForm] = &[
+    comment(&[], "Stryker", r"(/[/*]+|<!--)\s*Stryker\s+disable\b", Scope::Nothing),
     attribute(&["Rust"], "mutants", r"\bmutants\s*::\s*(skip|exclude_re)\b"),
     attribute(&["JVM"], "DoNotMutate", r"@[\w.]*\bDoNotMutate\b"),
     attribute(&["JVM"], "CoverageIgnore", r"@[\w.]*\bCoverageIgnore\b"),
-    anywhere(&[], "mull-", r"\bmull-(off|ignore)\b", Reach::Nothing),
+    anywhere(&[], "mull-", r"\bmull-(off|ignore)\b", Scope::Nothing),
 ];
 
 /// The pragmas of one kind of tool.
 pub struct Pragmas {
-    forms: &'static [Form],
+    forms: &'static [PragmaForm],
     compiled: &'static [OnceLock<Option<Regex>>],
 }
 
@@ -126,7 +136,7 @@ pub static OF_MUTATION: Pragmas = {
 };
 
 pub struct Pragma {
-    pub form: &'static Form,
+    pub form: &'static PragmaForm,
     pub remark: Remark,
     /// The line on which the pragma's words start, which may be below the start of its comment.
     pub line: u32,
@@ -137,7 +147,7 @@ pub struct Pragma {
 impl Pragma {
     /// The pragma's line, or None if it only ends an excluded stretch.
     pub fn opening_line(&self) -> Option<u32> {
-        (self.form.reach != Reach::Stop).then_some(self.line)
+        (self.form.scope != Scope::Stop).then_some(self.line)
     }
 }
 
@@ -155,7 +165,7 @@ impl Pragmas {
     }
 
     /// The forms of a file's language that match somewhere in a text.
-    fn forms_in(&self, path: &str, source: &[u8]) -> Vec<(&'static Form, &'static Regex)> {
+    fn forms_in(&self, path: &str, source: &[u8]) -> Vec<(&'static PragmaForm, &'static Regex)> {
         let language = Language::name_of(path);
         let mut forms = Vec::new();
         for (form, compiled) in self.forms.iter().zip(self.compiled) {
@@ -172,7 +182,7 @@ impl Pragmas {
     }
 }
 
-fn read(remark: Remark, forms: &[(&'static Form, &Regex)]) -> Option<Pragma> {
+fn read(remark: Remark, forms: &[(&'static PragmaForm, &Regex)]) -> Option<Pragma> {
     for &(form, pattern) in forms.iter().filter(|(form, _)| form.kind == remark.kind) {
         let Some(found) = pattern.captures(remark.text.as_bytes()) else { continue };
         let whole = found.get_match();

@@ -16,14 +16,14 @@ type Pairs = Vec<Option<usize>>;
 
 /// The items of one version. Each item is in a section, which is the lines between two gaps of the outline.
 #[derive(Default)]
-pub struct Side {
+pub struct KeyedItems {
     pub keys: Vec<Keys>,
     /// The section of each item. Sorted.
     pub sections: Vec<usize>,
 }
 
 /// Pairs the items of each section separately. The code between two sections is unchanged, so no pair can cross it.
-pub fn align_sections(old: &Side, new: &Side, by_git: &[Option<usize>]) -> Result<Pairs> {
+pub fn align_sections(old: &KeyedItems, new: &KeyedItems, by_git: &[Option<usize>]) -> Result<Pairs> {
     let mut pairs = Vec::with_capacity(new.keys.len());
     for section in new.sections.chunk_by(|a, b| a == b) {
         let is = pairs.len()..pairs.len() + section.len();

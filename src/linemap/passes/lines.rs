@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::align::{Side, align_sections};
+use super::align::{KeyedItems, align_sections};
 use crate::linemap::pairs::{FilePairs, Pass};
 use crate::linemap::version::Version;
 use crate::repo::FileChange;
@@ -34,18 +34,18 @@ pub fn propose(file: &mut FilePairs, change: &FileChange) -> Result<()> {
 
 /// The lines that hold more than comments, and their keys. `paired` gives the old index of a line's statement, if that
 /// statement is paired.
-fn keyed(version: &Version, paired: impl Fn(u32) -> Option<u32>) -> (Vec<u32>, Side) {
+fn keyed(version: &Version, paired: impl Fn(u32) -> Option<u32>) -> (Vec<u32>, KeyedItems) {
     let outline = version.outline();
     let numbers: Vec<u32> = outline.span().filter(|&number| outline.line(number).has_tokens()).collect();
-    let mut side = Side::default();
+    let mut items = KeyedItems::default();
     for &number in &numbers {
         let tokens = outline.line(number).fingerprint;
         let text = fingerprint::of(version.text(number).trim_ascii());
-        side.keys.push(match paired(number).map(u64::from) {
+        items.keys.push(match paired(number).map(u64::from) {
             Some(statement) => [mix(tokens, statement), mix(text, statement), statement],
             None => [mix(tokens, fingerprint::of(version.indent(number))), tokens, text],
         });
-        side.sections.push(outline.section(number));
+        items.sections.push(outline.section(number));
     }
-    (numbers, side)
+    (numbers, items)
 }

@@ -13,7 +13,7 @@ const BLOCK_WEIGHT: usize = 20;
 const TRIES: usize = 16;
 
 /// A line that was removed or added, and is not blank.
-pub struct Item<'a> {
+pub struct ChangedLine<'a> {
     file: &'a FilePairs,
     number: u32,
     /// A hash of the line without the white space around it.
@@ -22,12 +22,12 @@ pub struct Item<'a> {
     weight: usize,
 }
 
-pub fn items<'a>(file: &'a FilePairs, version: &Version, numbers: Vec<u32>) -> Vec<Item<'a>> {
+pub fn changed_lines<'a>(file: &'a FilePairs, version: &Version, numbers: Vec<u32>) -> Vec<ChangedLine<'a>> {
     let item = |number| {
         let code = version.text(number).trim_ascii();
         let weight = text::letters(code).take(BLOCK_WEIGHT).count();
         let indent = version.indent(number).len();
-        (!code.is_empty()).then(|| Item { file, number, code: fingerprint::of(code), indent, weight })
+        (!code.is_empty()).then(|| ChangedLine { file, number, code: fingerprint::of(code), indent, weight })
     };
     numbers.into_iter().filter_map(item).collect()
 }
@@ -39,7 +39,7 @@ pub struct Move {
     pub to: u32,
 }
 
-pub fn propose(removed: &[Item<'_>], added: &[Item<'_>]) -> Vec<Move> {
+pub fn propose(removed: &[ChangedLine<'_>], added: &[ChangedLine<'_>]) -> Vec<Move> {
     let mut matcher = Matcher { removed, added, is_taken: vec![false; removed.len()], done: 0 };
     // The indexes of the removed lines with each text. They are in reverse, so that used ones can be popped.
     let mut places: Map<u64, Vec<usize>> = Map::default();
@@ -67,7 +67,7 @@ pub fn propose(removed: &[Item<'_>], added: &[Item<'_>]) -> Vec<Move> {
     moves
 }
 
-fn is_blank_above(was: &Item<'_>, is: &Item<'_>, up: u32) -> bool {
+fn is_blank_above(was: &ChangedLine<'_>, is: &ChangedLine<'_>, up: u32) -> bool {
     was.file.old.text(was.number - up).trim_ascii().is_empty()
         && is.file.new.text(is.number - up).trim_ascii().is_empty()
 }
@@ -80,8 +80,8 @@ struct Block {
 }
 
 struct Matcher<'a> {
-    removed: &'a [Item<'a>],
-    added: &'a [Item<'a>],
+    removed: &'a [ChangedLine<'a>],
+    added: &'a [ChangedLine<'a>],
     is_taken: Vec<bool>,
     /// Where the last block ends among the added lines.
     done: usize,
@@ -93,7 +93,7 @@ impl Matcher<'_> {
     fn block_around(&self, old: usize, new: usize) -> Option<Block> {
         let (anchor_old, anchor_new) = (&self.removed[old], &self.added[new]);
         let indent_matters = Language::indentation_matters_in(&anchor_new.file.new.path);
-        let shift = |was: &Item<'_>, is: &Item<'_>| is.indent.wrapping_sub(was.indent);
+        let shift = |was: &ChangedLine<'_>, is: &ChangedLine<'_>| is.indent.wrapping_sub(was.indent);
         let matches = |&(old, new): &(usize, usize)| {
             let (was, is) = (&self.removed[old], &self.added[new]);
             let has_stayed = was.file.index == is.file.index && was.file.successor(was.number) == Some(is.number);

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::align::{Side, align_sections};
+use super::align::{KeyedItems, align_sections};
 use crate::linemap::pairs::FilePairs;
 use crate::repo::FileChange;
 use crate::support::Map;
@@ -23,20 +23,21 @@ pub fn propose(file: &mut FilePairs, change: &FileChange) -> Result<()> {
 
 /// The statements and their keys. The strictest key includes the enclosing statements, so that one function's
 /// `return 0` is not paired with another's.
-fn keyed(outline: &Outline) -> (Vec<u32>, Side) {
+fn keyed(outline: &Outline) -> (Vec<u32>, KeyedItems) {
     let mut indexes = Vec::new();
-    let mut side = Side::default();
+    let mut items = KeyedItems::default();
     let mut section = 0;
     for (index, statement) in outline.statements_in(outline.span()) {
-        let in_place = outline.outwards(Some(index)).map(|around| around.fingerprint).fold(0, fingerprint::mix);
+        let in_place =
+            outline.statements_outwards(Some(index)).map(|around| around.fingerprint).fold(0, fingerprint::mix);
         indexes.push(index);
-        side.keys.push([in_place, statement.fingerprint, statement.shape]);
+        items.keys.push([in_place, statement.fingerprint, statement.shape]);
         if !outline.is_macro(index) {
             section = section.max(outline.section(statement.lines[0]));
         }
-        side.sections.push(section);
+        items.sections.push(section);
     }
-    (indexes, side)
+    (indexes, items)
 }
 
 /// For each new statement that git's diff leaves unchanged, the index of its old version within `old`.

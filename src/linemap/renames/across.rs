@@ -15,7 +15,7 @@ use crate::syntax::names::{Declaration, Usage};
 type Rename = (CompactString, CompactString);
 
 /// The declaration of a name that was certainly renamed, which tells where the name can be used.
-struct Declared {
+struct RenamedDeclaration {
     kind: Declaration,
     /// The name is a local or a parameter. Outside its function, only the label of an argument can refer to it.
     is_local: bool,
@@ -24,7 +24,7 @@ struct Declared {
 
 /// Sets `is_rename` on the changes that a renamed declaration explains. `files` has each changed file's path and
 /// changed names.
-pub fn settle(tree: WorkingTree<'_>, files: &mut [(&str, &mut Vec<NameChange>)]) -> Result<()> {
+pub fn confirm(tree: WorkingTree<'_>, files: &mut [(&str, &mut Vec<NameChange>)]) -> Result<()> {
     let languages: Set<&str> = files.iter().map(|(path, _)| Language::name_of(path)).collect();
     for language in languages {
         let is_of_it = |path: &str| Language::name_of(path) == language;
@@ -43,7 +43,7 @@ pub fn settle(tree: WorkingTree<'_>, files: &mut [(&str, &mut Vec<NameChange>)])
     Ok(())
 }
 
-impl Declared {
+impl RenamedDeclaration {
     fn explains(&self, change: &NameChange, receivers: &mut Receivers<'_>) -> Result<bool> {
         let name = &change.new;
         let is_member = self.kind != Declaration::Item;
@@ -88,7 +88,7 @@ fn certain(
     tree: WorkingTree<'_>,
     language: &str,
     declarations: Vec<&NameChange>,
-) -> Result<Map<Rename, Vec<Declared>>> {
+) -> Result<Map<Rename, Vec<RenamedDeclaration>>> {
     let (locals, mut others): (Vec<_>, Vec<_>) = declarations.into_iter().partition(|change| change.is_local);
     let pairs: Set<(&str, &str)> = others.iter().map(|change| change.texts()).collect();
     let mut counts: [Map<&str, usize>; 2] = Default::default();
@@ -112,10 +112,10 @@ fn certain(
         others.retain(|change| free.contains(word(&change.new.text)));
     }
 
-    let mut certain: Map<Rename, Vec<Declared>> = Map::default();
+    let mut certain: Map<Rename, Vec<RenamedDeclaration>> = Map::default();
     for change in others.into_iter().chain(locals.into_iter().filter(|change| change.is_rename)) {
         let Some(kind) = change.new.declares else { continue };
-        let declared = Declared { kind, is_local: change.is_local, owners: change.owners.clone() };
+        let declared = RenamedDeclaration { kind, is_local: change.is_local, owners: change.owners.clone() };
         certain.entry((change.old.text.clone(), change.new.text.clone())).or_default().push(declared);
     }
     Ok(certain)

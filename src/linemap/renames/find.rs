@@ -55,7 +55,7 @@ pub fn find(old: &Version, new: &Version, old_statements: &Map<u32, u32>) -> Vec
             previous = Some((old_name, new_name));
         }
     }
-    local::settle(old, new, &mut changes);
+    local::confirm(old, new, &mut changes);
     changes
 }
 

@@ -7,7 +7,7 @@ use crate::syntax::Outline;
 use crate::syntax::language::Language;
 use crate::syntax::names::Usage;
 
-pub fn settle(old: &Version, new: &Version, changes: &mut [NameChange]) {
+pub fn confirm(old: &Version, new: &Version, changes: &mut [NameChange]) {
     let mut by_function: Map<u32, Vec<&NameChange>> = Map::default();
     for change in changes.iter().filter(|change| change.is_declaration() && change.new.declares_local()) {
         by_function.entry(change.new.function.unwrap_or_default()).or_default().push(change);

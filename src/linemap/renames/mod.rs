@@ -6,6 +6,6 @@ mod find;
 mod local;
 mod usage;
 
-pub use across::settle;
+pub use across::confirm;
 pub use change::NameChange;
 pub use find::find;

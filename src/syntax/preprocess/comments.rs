@@ -11,7 +11,7 @@ pub struct Stripped {
     /// The source with its comments blanked.
     pub code: Vec<u8>,
     /// Like `code`, with literals turned into quotes as well, so that each bracket, `;` and `#` is a real one.
-    pub bare: Vec<u8>,
+    pub masked: Vec<u8>,
     /// For each line, from the first, whether it has a comment.
     pub has_comment: Vec<bool>,
     /// For each line, whether a comment runs past its end. A directive on such a line continues on the next.
@@ -23,7 +23,7 @@ pub fn strip(source: &[u8]) -> Stripped {
     let count = text::line_count(source) as usize + 1;
     let mut stripped = Stripped {
         code: source.to_vec(),
-        bare: source.to_vec(),
+        masked: source.to_vec(),
         has_comment: vec![false; count],
         ends_in_comment: vec![false; count],
         comments: Vec::new(),
@@ -36,30 +36,30 @@ pub fn strip(source: &[u8]) -> Stripped {
         line += text::line_count(code) as usize;
         at += skipped;
         let rest = &source[at..];
-        let (piece, length) = match rest {
-            [b'/', b'/', ..] => (Piece::Comment, up_to(rest, b'\n')),
+        let (lexeme, length) = match rest {
+            [b'/', b'/', ..] => (Lexeme::Comment, up_to(rest, b'\n')),
             // A comment that is never closed is treated as code, so that it does not swallow the rest of the file.
             [b'/', b'*', ..] if at + 2 <= last_close => {
-                (Piece::Comment, memmem::find(&rest[2..], b"*/").map_or(rest.len(), |close| close + 4))
+                (Lexeme::Comment, memmem::find(&rest[2..], b"*/").map_or(rest.len(), |close| close + 4))
             }
-            [b'/', ..] => (Piece::Code, 1),
-            [b'"', ..] if is_raw_prefix(&source[..at]) => (Piece::Literal, raw_string(rest)),
-            [b'\'', ..] if ends_in_number(code) => (Piece::Code, rest_of_number(rest)),
-            _ => (Piece::Literal, quoted(rest)),
+            [b'/', ..] => (Lexeme::Code, 1),
+            [b'"', ..] if is_raw_prefix(&source[..at]) => (Lexeme::Literal, raw_string(rest)),
+            [b'\'', ..] if ends_in_number(code) => (Lexeme::Code, rest_of_number(rest)),
+            _ => (Lexeme::Literal, quoted(rest)),
         };
         for (index, &byte) in (at..).zip(&rest[..length]) {
-            stripped.has_comment[line] |= piece == Piece::Comment;
+            stripped.has_comment[line] |= lexeme == Lexeme::Comment;
             if byte == b'\n' {
-                stripped.ends_in_comment[line] = piece == Piece::Comment;
+                stripped.ends_in_comment[line] = lexeme == Lexeme::Comment;
                 line += 1;
-            } else if piece == Piece::Comment {
+            } else if lexeme == Lexeme::Comment {
                 stripped.code[index] = b' ';
-                stripped.bare[index] = b' ';
-            } else if piece == Piece::Literal && byte != b'\\' {
-                stripped.bare[index] = b'"';
+                stripped.masked[index] = b' ';
+            } else if lexeme == Lexeme::Literal && byte != b'\\' {
+                stripped.masked[index] = b'"';
             }
         }
-        if piece == Piece::Comment {
+        if lexeme == Lexeme::Comment {
             stripped.comments.push(at..at + length);
         }
         at += length;
@@ -68,7 +68,7 @@ pub fn strip(source: &[u8]) -> Stripped {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Piece {
+enum Lexeme {
     Code,
     Comment,
     Literal,

@@ -8,8 +8,8 @@ pub fn unspliced(line: &[u8]) -> &[u8] {
     line.strip_suffix(b"\\").unwrap_or(line).trim_ascii()
 }
 
-pub fn loose_kind(bare: &[u8]) -> Kind {
-    match unspliced(bare) {
+pub fn kind_without_grammar(masked: &[u8]) -> Kind {
+    match unspliced(masked) {
         [] => Kind::Blank,
         line if line.iter().all(|byte| b"()[]{},; \t".contains(byte)) => Kind::Punctuation,
         _ => Kind::Code,

@@ -1,6 +1,6 @@
 //! Examines the `#define`s that hold statements. The grammar does not see them.
 
-use super::lines::{loose_kind, unspliced};
+use super::lines::{kind_without_grammar, unspliced};
 use crate::support::text::{self, is_word};
 use crate::syntax::{Kind, directives, fingerprint};
 
@@ -11,12 +11,13 @@ const DECLARING_WORDS: [&[u8]; 4] = [b"static_assert", b"_Static_assert", b"_Pra
 /// What each line of one directive is. The body of a macro that holds statements is code.
 pub fn directive_kinds(lines: &[&[u8]]) -> Vec<Kind> {
     let body = macro_body(lines).filter(|body| body.iter().any(|line| holds_statement(line))).unwrap_or_default();
-    let kind = |(index, line): (usize, &&[u8])| match body.get(index).map_or(Kind::Blank, |part| loose_kind(part)) {
-        Kind::Code => Kind::Code,
-        Kind::Punctuation if index > 0 => Kind::Punctuation,
-        _ if unspliced(line).is_empty() => Kind::Blank,
-        _ => Kind::Directive,
-    };
+    let kind =
+        |(index, line): (usize, &&[u8])| match body.get(index).map_or(Kind::Blank, |part| kind_without_grammar(part)) {
+            Kind::Code => Kind::Code,
+            Kind::Punctuation if index > 0 => Kind::Punctuation,
+            _ if unspliced(line).is_empty() => Kind::Blank,
+            _ => Kind::Directive,
+        };
     lines.iter().enumerate().map(kind).collect()
 }
 
@@ -67,14 +68,14 @@ fn is_special_member(last_word: &[u8]) -> bool {
 }
 
 /// Hashes a whole `#define`, ignoring line wrapping and any white space that is not needed to separate tokens.
-pub fn fingerprint(code: &[&[u8]], bare: &[&[u8]]) -> u64 {
+pub fn fingerprint(code: &[&[u8]], masked: &[&[u8]]) -> u64 {
     let mut tight = Vec::new();
     let mut words = 0;
-    for (code, bare) in code.iter().zip(bare) {
+    for (code, masked) in code.iter().zip(masked) {
         let length = code.trim_ascii_end().strip_suffix(b"\\").map_or(code.len(), <[u8]>::len);
         let mut follows_space = true;
-        for (&byte, &bare_byte) in code[..length].iter().zip(*bare) {
-            if bare_byte.is_ascii_whitespace() {
+        for (&byte, &masked_byte) in code[..length].iter().zip(*masked) {
+            if masked_byte.is_ascii_whitespace() {
                 follows_space = true;
                 continue;
             }

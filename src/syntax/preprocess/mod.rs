@@ -11,15 +11,15 @@ use super::directives::{self, Conditional};
 use super::prepared::Prepared;
 use super::{Kind, Line, Statement, fingerprint};
 use crate::support::{ranges, text};
-use lines::{loose_kind, unspliced};
+use lines::{kind_without_grammar, unspliced};
 
 /// Blanks the comments and the directives. It also blanks an arm of an `#if` that repeats an unfinished construct, as
 /// when both arms open the same function with different headers.
 pub fn prepare(source: &[u8]) -> Prepared {
     let stripped = comments::strip(source);
     let code: Vec<&[u8]> = text::lines(&stripped.code).collect();
-    let bare: Vec<&[u8]> = text::lines(&stripped.bare).collect();
-    let runs_on = |index: usize| bare[index].trim_ascii_end().ends_with(b"\\") || stripped.ends_in_comment[index];
+    let masked: Vec<&[u8]> = text::lines(&stripped.masked).collect();
+    let runs_on = |index: usize| masked[index].trim_ascii_end().ends_with(b"\\") || stripped.ends_in_comment[index];
     // The kind of each line that is hidden from the grammar.
     let mut blanked: Vec<Option<Kind>> = vec![None; code.len()];
     let mut groups = Groups::default();
@@ -27,8 +27,8 @@ pub fn prepare(source: &[u8]) -> Prepared {
     let mut macro_bodies = Vec::new();
     let mut index = 0;
     while index < code.len() {
-        if directives::split(bare[index]).is_none() {
-            groups.code(bare[index]);
+        if directives::split(masked[index]).is_none() {
+            groups.code(masked[index]);
             index += 1;
             continue;
         }
@@ -37,31 +37,31 @@ pub fn prepare(source: &[u8]) -> Prepared {
             index += 1;
         }
         index += 1;
-        let kinds = macros::directive_kinds(&bare[first..index]);
+        let kinds = macros::directive_kinds(&masked[first..index]);
         if kinds.contains(&Kind::Code) {
             definitions.push(Statement {
                 lines: (first as u32 + 1..=index as u32).collect(),
-                shape: macros::fingerprint(&code[first..index], &bare[first..index]),
+                shape: macros::fingerprint(&code[first..index], &masked[first..index]),
                 ..Statement::default()
             });
-            if macros::runs_statements(&bare[first..index]) {
+            if macros::runs_statements(&masked[first..index]) {
                 macro_bodies.push(first as u32 + 1..index as u32 + 1);
             }
         }
         for (line, kind) in blanked[first..index].iter_mut().zip(kinds) {
             *line = Some(kind);
         }
-        groups.directive(bare[first], first..index);
+        groups.directive(masked[first], first..index);
     }
     ranges::join(&mut groups.dropped);
     for index in groups.dropped.iter().cloned().flatten().map(|index| index as usize) {
-        blanked[index].get_or_insert(loose_kind(bare[index]));
+        blanked[index].get_or_insert(kind_without_grammar(masked[index]));
     }
 
-    let kept = (1..).zip(&bare).zip(&blanked).filter(|(_, blanked)| blanked.is_none());
+    let kept = (1..).zip(&masked).zip(&blanked).filter(|(_, blanked)| blanked.is_none());
     let mut prepared = Prepared {
         text: Vec::with_capacity(source.len()),
-        bare: Vec::with_capacity(source.len()),
+        masked: Vec::with_capacity(source.len()),
         lines: Vec::with_capacity(code.len()),
         macros: definitions,
         macro_bodies,
@@ -81,10 +81,10 @@ pub fn prepare(source: &[u8]) -> Prepared {
             }
             None => {
                 prepared.text.extend_from_slice(code);
-                prepared.bare.extend_from_slice(bare[index]);
+                prepared.masked.extend_from_slice(masked[index]);
             }
         }
-        prepared.bare.push(b'\n');
+        prepared.masked.push(b'\n');
         prepared.text.push(b'\n');
         prepared.lines.push(line);
     }
@@ -129,18 +129,18 @@ struct Groups {
 }
 
 impl Groups {
-    fn code(&mut self, bare: &[u8]) {
+    fn code(&mut self, masked: &[u8]) {
         let Some(group) = self.open.last_mut() else { return };
-        let count = |brackets: &[u8]| bare.iter().filter(|byte| brackets.contains(byte)).count() as i64;
+        let count = |brackets: &[u8]| masked.iter().filter(|byte| brackets.contains(byte)).count() as i64;
         let brackets = count(b"([{") - count(b")]}");
-        group.arm.add(Balance { brackets, last_byte: bare.trim_ascii().last().copied() });
+        group.arm.add(Balance { brackets, last_byte: masked.trim_ascii().last().copied() });
     }
 
-    fn directive(&mut self, bare: &[u8], lines: Range<usize>) {
-        let Some(directive) = Conditional::of(bare) else { return };
+    fn directive(&mut self, masked: &[u8], lines: Range<usize>) {
+        let Some(directive) = Conditional::of(masked) else { return };
         if directive == Conditional::If {
             // What is under `#if 0` need not be C at all.
-            let is_arm_dead = directives::constant(bare) == Some(false);
+            let is_arm_dead = directives::constant(masked) == Some(false);
             self.open.push(Group { arm_start: lines.end, is_arm_dead, ..Group::default() });
             return;
         }

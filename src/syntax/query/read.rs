@@ -8,7 +8,7 @@ use tree_sitter::Language;
 use super::pattern::{Kind, LazyRegex, Pattern, Predicate, Step, Test};
 
 /// The lists of steps that part of a pattern expands to: one list for each combination of its alternatives.
-type Ways = Vec<Vec<Step>>;
+type Expansions = Vec<Vec<Step>>;
 
 /// Adds the names of any new captures to `capture_names`.
 pub fn patterns(
@@ -20,9 +20,9 @@ pub fn patterns(
     let mut patterns = Vec::new();
     while !reader.peek().is_empty() {
         let first_line = reader.rest.lines().next().unwrap_or_default();
-        let ways = reader.pattern(0).with_context(|| format!("in `{first_line}`"))?;
+        let expansions = reader.pattern(0).with_context(|| format!("in `{first_line}`"))?;
         let predicates: Arc<[Predicate]> = std::mem::take(&mut reader.predicates).into();
-        patterns.extend(ways.into_iter().map(|steps| Pattern { steps, predicates: predicates.clone() }));
+        patterns.extend(expansions.into_iter().map(|steps| Pattern { steps, predicates: predicates.clone() }));
     }
     Ok(patterns)
 }
@@ -37,13 +37,13 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     /// Reads a node, a token, a list of alternatives or a group, and the captures after it.
-    fn pattern(&mut self, depth: usize) -> Result<Ways> {
-        let mut ways = if self.take("[") {
-            let mut ways = Vec::new();
+    fn pattern(&mut self, depth: usize) -> Result<Expansions> {
+        let mut expansions = if self.take("[") {
+            let mut expansions = Vec::new();
             while !self.take("]") {
-                ways.extend(self.pattern(depth)?);
+                expansions.extend(self.pattern(depth)?);
             }
-            ways
+            expansions
         } else if self.take("(") {
             let is_group = self.peek().starts_with(['(', '[', '"']);
             let start =
@@ -57,48 +57,49 @@ impl Reader<'_> {
         };
         while self.peek().starts_with('@') {
             let capture = self.capture()?;
-            for steps in &mut ways {
+            for steps in &mut expansions {
                 steps[0].captures.push(capture);
             }
         }
-        Ok(ways)
+        Ok(expansions)
     }
 
     /// Reads the patterns up to a closing parenthesis. `start` holds the step of their parent, if they have one.
-    fn sequence(&mut self, start: Vec<Step>, depth: usize) -> Result<Ways> {
-        let mut ways = vec![start];
+    fn sequence(&mut self, start: Vec<Step>, depth: usize) -> Result<Expansions> {
+        let mut expansions = vec![start];
         loop {
             let is_anchored = self.take(".");
             if self.take(")") {
-                for last in ways.iter_mut().filter_map(|steps| steps.iter_mut().rfind(|step| step.depth == depth)) {
+                for last in expansions.iter_mut().filter_map(|steps| steps.iter_mut().rfind(|step| step.depth == depth))
+                {
                     last.is_last = is_anchored;
                 }
-                return Ok(ways);
+                return Ok(expansions);
             } else if self.take("(#") {
                 self.predicate()?;
             } else if self.take("!") {
                 let field = self.field()?;
-                for parent in ways.iter_mut().filter_map(|steps| steps.first_mut()) {
+                for parent in expansions.iter_mut().filter_map(|steps| steps.first_mut()) {
                     parent.absent_fields.push(field);
                 }
             } else {
-                ways = joined(&ways, &self.child(depth, is_anchored)?);
+                expansions = joined(&expansions, &self.child(depth, is_anchored)?);
             }
         }
     }
 
-    fn child(&mut self, depth: usize, is_immediate: bool) -> Result<Ways> {
+    fn child(&mut self, depth: usize, is_immediate: bool) -> Result<Expansions> {
         let mut field = None;
         if self.peek().starts_with(char::is_alphabetic) {
             field = Some(self.field()?);
             ensure!(self.take(":"), "a field has no colon");
         }
-        let mut ways = self.pattern(depth)?;
-        for steps in &mut ways {
+        let mut expansions = self.pattern(depth)?;
+        for steps in &mut expansions {
             steps[0].field = field;
             steps[0].is_immediate = is_immediate;
         }
-        Ok(ways)
+        Ok(expansions)
     }
 
     fn predicate(&mut self) -> Result<()> {
@@ -185,12 +186,12 @@ impl Reader<'_> {
     }
 }
 
-fn joined(starts: &Ways, endings: &Ways) -> Ways {
-    let mut ways = Vec::new();
+fn joined(starts: &Expansions, endings: &Expansions) -> Expansions {
+    let mut expansions = Vec::new();
     for start in starts {
         for ending in endings {
-            ways.push([start.as_slice(), ending].concat());
+            expansions.push([start.as_slice(), ending].concat());
         }
     }
-    ways
+    expansions
 }

@@ -22,7 +22,7 @@ const FILE_WORDS: &str = "bench benchmark fuzz fuzzer example";
 /// An Xcode target whose name starts or ends with one of these words is probably not the product.
 const TARGET_WORDS: &str = "example examples sample samples demo demos playground playgrounds tests specs";
 /// These folders hold third-party code wherever they lie.
-const BORROWED: &str = "vendor vendored _vendor third_party third-party thirdparty 3rdparty";
+const VENDOR_FOLDERS: &str = "vendor vendored _vendor third_party third-party thirdparty 3rdparty";
 
 fn lists(names: &str, name: &str) -> bool {
     names.split(' ').any(|listed| listed.eq_ignore_ascii_case(name))
@@ -69,7 +69,7 @@ pub fn sign(file: &str) -> Option<Sign<'_>> {
 
 /// The folder of third-party code that holds this file, if there is one.
 pub fn borrowed(file: &str) -> Option<Sign<'_>> {
-    let is_borrowed = |folder: &&str| lists(BORROWED, path::name(folder)) || is_of_apple_packages(folder, file);
+    let is_borrowed = |folder: &&str| lists(VENDOR_FOLDERS, path::name(folder)) || is_of_apple_packages(folder, file);
     folders(file).find(is_borrowed).map(Sign::Folder)
 }
 

@@ -8,12 +8,12 @@ impl Scan<'_> {
     pub fn cuts(&self, apart: usize) -> Vec<usize> {
         let mut cuts = Vec::new();
         let mut depth = 0;
-        for (end, byte) in (1..).zip(self.bare.iter()) {
+        for (end, byte) in (1..).zip(self.masked.iter()) {
             match byte {
                 b'(' | b'[' | b'{' => depth += 1,
                 b')' | b']' | b'}' => depth -= 1,
                 b';' if depth == 0 && end >= cuts.last().unwrap_or(&0) + apart => {
-                    let rest = self.bare[end..].trim_ascii_start();
+                    let rest = self.masked[end..].trim_ascii_start();
                     if !rest.is_empty() && !continues_item(rest) {
                         cuts.push(end);
                     }

@@ -8,10 +8,10 @@ const OPENING: [&str; 10] = ["begin", "case", "class", "def", "for", "if", "modu
 const BETWEEN: [&str; 6] = ["else", "elsif", "ensure", "in", "rescue", "when"];
 
 /// Whether all that lies between each block's first line and its `end` is indented further.
-pub fn match_the_indentation(rows: &[Row], bare: &[u8]) -> bool {
+pub fn match_the_indentation(rows: &[Row], masked: &[u8]) -> bool {
     let mut open: Vec<&Row> = Vec::new();
     for row in rows {
-        let code = &bare[row.code.start as usize..row.code.end as usize];
+        let code = &masked[row.code.start as usize..row.code.end as usize];
         // The lines of a multi-line string may have any indentation.
         if code.is_empty() || code.iter().all(|&byte| byte == b'"') {
             continue;

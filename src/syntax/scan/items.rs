@@ -30,7 +30,7 @@ const CONTINUING: [&str; 16] = [
 /// A run of lines that holds sibling items: a whole file, or the body of one item.
 pub struct Level {
     pub lines: Range<u32>,
-    pub holds: Grain,
+    pub holds: ItemKind,
     /// How many brackets are open around the items.
     pub(super) depth: u16,
     /// The items end with commas, as the arms of a Rust `match` do.
@@ -38,7 +38,7 @@ pub struct Level {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Grain {
+pub enum ItemKind {
     /// The items of a file, a class or the like.
     Declarations,
     /// The items within a function or another statement.
@@ -55,13 +55,13 @@ pub struct Item {
 }
 
 /// Two consecutive lines of code at the depth of their level, between which one item may end and the next start.
-struct Joint<'a> {
+struct LinePair<'a> {
     /// The last line at or above `before` that starts at that depth.
     head: &'a [u8],
     before: &'a [u8],
     after: &'a [u8],
     /// `after` has the same indentation as the level's first line.
-    is_in_line: bool,
+    is_aligned: bool,
 }
 
 impl Scan<'_> {
@@ -82,14 +82,14 @@ impl Scan<'_> {
                 if self.row(next).depth > level.depth {
                     continue;
                 }
-                let is_in_line = self.row(next).indent() == indent;
-                let joint =
-                    Joint { head: self.code(head), before: self.code(number), after: self.code(next), is_in_line };
-                if level.holds == Grain::Declarations && joint.opens_old_c_function() {
+                let is_aligned = self.row(next).indent() == indent;
+                let pair =
+                    LinePair { head: self.code(head), before: self.code(number), after: self.code(next), is_aligned };
+                if level.holds == ItemKind::Declarations && pair.opens_old_c_function() {
                     let header = items.iter().rposition(|item: &Item| self.text(&item.lines).contains(&b'('));
                     lead = items.drain(header.unwrap_or(0)..).next().map_or(lead, |item| item.lead);
                 }
-                if !joint.parts_items(self.layout.ending, level.is_list) || (is_switch && !is_label(joint.after)) {
+                if !pair.separates_items(self.layout.ending, level.is_list) || (is_switch && !is_label(pair.after)) {
                     continue;
                 }
             }
@@ -99,7 +99,7 @@ impl Scan<'_> {
                 lead = end;
             }
         }
-        if level.holds == Grain::Statements {
+        if level.holds == ItemKind::Statements {
             pin_ends(&mut items);
         }
         items
@@ -154,23 +154,23 @@ fn is_label(code: &[u8]) -> bool {
     matches!(first_word(code), b"case" | b"default") && code.contains(&b':')
 }
 
-impl Joint<'_> {
+impl LinePair<'_> {
     /// Whether one item surely ends with the first line, and another starts with the second.
-    fn parts_items(&self, ending: Ending, is_list: bool) -> bool {
+    fn separates_items(&self, ending: Ending, is_list: bool) -> bool {
         let (last, first) = (self.before[self.before.len() - 1], self.after[0]);
         let is_closed = b";}".contains(&last);
         let starts_with_word = is_word(first) || b"@#$".contains(&first);
         let is_decorator = !is_closed && matches!(self.head, [b'@' | b'#', ..]);
-        let may_part_at_newline = starts_with_word && self.is_in_line && !is_decorator;
+        let may_end_at_newline = starts_with_word && self.is_aligned && !is_decorator;
         let has_gap = match ending {
-            _ if is_list => self.is_in_line && (last == b',' || (last == b'}' && starts_with_word)),
+            _ if is_list => self.is_aligned && (last == b',' || (last == b'}' && starts_with_word)),
             // A lone name may be that of the `struct` above it.
             Ending::Semicolon if last == b'}' && self.after.len() == first_word(self.after).len() + 1 => false,
             Ending::Semicolon => is_closed && (starts_with_word || b"[~-+".contains(&first)),
             // Words alone may be the modifiers of the next line.
             Ending::Newline if self.before.iter().all(|&byte| is_word(byte) || byte == b' ') => false,
-            Ending::Newline => may_part_at_newline && (is_closed || is_word(last) || b")]\"".contains(&last)),
-            Ending::Indentation => may_part_at_newline && !b"\\,.&|".contains(&last),
+            Ending::Newline => may_end_at_newline && (is_closed || is_word(last) || b")]\"".contains(&last)),
+            Ending::Indentation => may_end_at_newline && !b"\\,.&|".contains(&last),
         };
         has_gap && !continues_item(self.after)
     }

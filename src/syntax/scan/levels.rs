@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::items::{Grain, Item, Level};
+use super::items::{Item, ItemKind, Level};
 use super::layout::Ending;
 use super::openings::first_word;
 use super::view::Scan;
@@ -10,18 +10,18 @@ use crate::support::text;
 
 impl Scan<'_> {
     pub fn top(&self) -> Level {
-        Level { lines: self.lines(), holds: Grain::Declarations, depth: 0, is_list: false }
+        Level { lines: self.lines(), holds: ItemKind::Declarations, depth: 0, is_list: false }
     }
 
     /// The body of a class, a module or the like. None for any other item.
     pub fn container_body(&self, item: &Item, level: &Level) -> Option<Level> {
-        if level.holds != Grain::Declarations {
+        if level.holds != ItemKind::Declarations {
             return None;
         }
         let body = self.next_block(item.lines.clone(), level)?;
         let header = (item.lines.start..body.lines.start).filter(|&number| self.row(number).least_depth == level.depth);
         let is_body = body.depth <= level.depth + 1 && self.is_container(header);
-        is_body.then_some(Level { holds: Grain::Declarations, ..body })
+        is_body.then_some(Level { holds: ItemKind::Declarations, ..body })
     }
 
     /// The outermost blocks of statements within an item, in order.
@@ -55,7 +55,7 @@ impl Scan<'_> {
         let depth = self.row(opening + 1).depth;
         let closing = (opening + 1..lines.end).find(|&number| self.row(number).least_depth < depth)?;
         let is_list = self.layout.list_keyword.is_some_and(|word| text::has_word(self.code(opening), word.as_bytes()));
-        let block = Level { lines: opening + 1..closing, holds: Grain::Statements, depth, is_list };
+        let block = Level { lines: opening + 1..closing, holds: ItemKind::Statements, depth, is_list };
         self.code(closing).starts_with(b"}").then_some(block)
     }
 
@@ -69,7 +69,7 @@ impl Scan<'_> {
         let first = heads.find(|&number| self.row(number).indent() > indent)?;
         let header_end = (lines.start..first).rfind(|&number| self.row(number).has_code())?;
         let end = heads.find(|&number| !is_inside(number)).unwrap_or(lines.end);
-        Some(Level { lines: header_end + 1..end, holds: Grain::Statements, depth: level.depth, is_list: false })
+        Some(Level { lines: header_end + 1..end, holds: ItemKind::Statements, depth: level.depth, is_list: false })
     }
 
     /// Whether a header is that of a class, a module or the like. The lines above the one with the keyword are ignored,

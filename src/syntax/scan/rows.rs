@@ -29,7 +29,7 @@ impl Row {
 
 /// A row for each line, indexed by line number, with an empty row before the first line and another after the last.
 /// None if the brackets are unpaired or nested too deeply.
-pub fn of(bare: &[u8]) -> Option<Vec<Row>> {
+pub fn of(masked: &[u8]) -> Option<Vec<Row>> {
     /// Each bracket is a node or two, so a text that is nested deeper may be too hard to parse.
     const MOST_OPEN: usize = DEEPEST / 5;
     const IS_BRACKET: [bool; 256] = {
@@ -38,11 +38,11 @@ pub fn of(bare: &[u8]) -> Option<Vec<Row>> {
         (table[b')' as usize], table[b']' as usize], table[b'}' as usize]) = (true, true, true);
         table
     };
-    let mut rows = Vec::with_capacity(text::line_count(bare) as usize + 2);
+    let mut rows = Vec::with_capacity(text::line_count(masked) as usize + 2);
     rows.push(Row::default());
     let mut closers = Vec::new();
     let mut start = 0;
-    for line in text::lines(bare) {
+    for line in text::lines(masked) {
         let first = start + (line.len() - line.trim_ascii_start().len()) as u32;
         let code = line.trim_ascii();
         let depth = closers.len() as u16;
@@ -62,7 +62,7 @@ pub fn of(bare: &[u8]) -> Option<Vec<Row>> {
         rows.push(Row { start, code: first..first + code.len() as u32, depth, least_depth });
         start += line.len() as u32 + 1;
     }
-    let end = bare.len() as u32;
+    let end = masked.len() as u32;
     rows.push(Row { start: end, code: end..end, ..Row::default() });
     closers.is_empty().then_some(rows)
 }

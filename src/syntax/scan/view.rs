@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::bare::Bare;
 use super::ends;
 use super::layout::Layout;
+use super::masked::Masked;
 use super::rows::{self, Row};
 use crate::support::ranges;
 use crate::syntax::prepared::Prepared;
@@ -13,7 +13,7 @@ use crate::syntax::prepared::Prepared;
 pub struct Scan<'a> {
     pub(super) layout: &'static Layout,
     text: &'a [u8],
-    pub(super) bare: Cow<'a, [u8]>,
+    pub(super) masked: Cow<'a, [u8]>,
     block_comments: Vec<Range<u32>>,
     rows: Vec<Row>,
 }
@@ -21,15 +21,17 @@ pub struct Scan<'a> {
 impl<'a> Scan<'a> {
     /// None for a text that the scan cannot follow.
     pub(in crate::syntax) fn of(prepared: &'a Prepared, layout: &'static Layout) -> Option<Self> {
-        let (bare, block_comments) = match layout.lexicon {
-            Some(lexicon) => Bare::of(&prepared.text, lexicon).map(|bare| (bare.text.into(), bare.block_comments))?,
-            None => (Cow::Borrowed(prepared.bare.as_slice()), Vec::new()),
+        let (masked, block_comments) = match layout.lexicon {
+            Some(lexicon) => {
+                Masked::of(&prepared.text, lexicon).map(|masked| (masked.text.into(), masked.block_comments))?
+            }
+            None => (Cow::Borrowed(prepared.masked.as_slice()), Vec::new()),
         };
-        let scan = Self { layout, text: &prepared.text, rows: rows::of(&bare)?, bare, block_comments };
+        let scan = Self { layout, text: &prepared.text, rows: rows::of(&masked)?, masked, block_comments };
         if layout.has_macros && scan.lines().any(|number| scan.is_lone_macro(number)) {
             return None;
         }
-        if layout.has_ends && !ends::match_the_indentation(&scan.rows, &scan.bare) {
+        if layout.has_ends && !ends::match_the_indentation(&scan.rows, &scan.masked) {
             return None;
         }
         Some(scan)
@@ -57,7 +59,7 @@ impl<'a> Scan<'a> {
     /// A line with no comments, and only quotes for its literals. Empty past the end.
     pub fn code(&self, number: u32) -> &[u8] {
         let Some(Row { code, .. }) = self.rows.get(number as usize) else { return &[] };
-        &self.bare[code.start as usize..code.end as usize]
+        &self.masked[code.start as usize..code.end as usize]
     }
 
     pub(super) fn row(&self, number: u32) -> &Row {

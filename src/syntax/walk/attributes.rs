@@ -8,7 +8,7 @@ use crate::syntax::tree::Node;
 impl Walk<'_> {
     /// Notes what a node's marks say about tests, modules and conditions. An attribute applies to the next sibling that
     /// is an item.
-    pub(super) fn follow_attributes(&mut self, node: Node<'_>, marks: MarkSet) {
+    pub(super) fn note_attributes(&mut self, node: Node<'_>, marks: MarkSet) {
         if marks.has(Mark::Test) && self.has_sure_end(node) {
             self.outline.tests.push(node.lines());
         }

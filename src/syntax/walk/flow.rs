@@ -6,20 +6,20 @@ use crate::syntax::tree::Node;
 use crate::syntax::{Choice, Handler};
 
 impl Walk<'_> {
-    pub(super) fn follow_skips(&mut self, marks: MarkSet) {
+    pub(super) fn note_skips(&mut self, marks: MarkSet) {
         if marks.has(Mark::Lazy) || marks.has(Mark::Shortcut) {
-            self.frame.place.is_conditional = true;
+            self.frame.context.is_conditional = true;
         }
         if marks.has(Mark::Shortcut) {
-            let statement = self.frame.place.statement;
-            for frame in self.outer_frames.iter_mut().rev().take_while(|frame| frame.place.statement == statement) {
-                frame.place.is_conditional = true;
+            let statement = self.frame.context.statement;
+            for frame in self.outer_frames.iter_mut().rev().take_while(|frame| frame.context.statement == statement) {
+                frame.context.is_conditional = true;
             }
         }
     }
 
     /// Adds a node to the choice around it. Returns the choice that its children belong to, and whether that is a chain.
-    pub(super) fn follow_choices(&mut self, node: Node<'_>, marks: MarkSet) -> (Option<usize>, bool) {
+    pub(super) fn note_choice(&mut self, node: Node<'_>, marks: MarkSet) -> (Option<usize>, bool) {
         let is_operand = self.frame.is_chain && node.is_named();
         if is_operand && (marks.has(Mark::Chain) || marks.has(Mark::Group)) {
             return (self.frame.choice, true);

@@ -1,6 +1,6 @@
 //! Notes each function: its name, and where its definition and its body lie.
 
-use super::state::{Place, Walk};
+use super::state::{Context, Walk};
 use crate::support::span::Span;
 use crate::support::text;
 use crate::syntax::Function;
@@ -10,10 +10,10 @@ use crate::syntax::tree::Node;
 const LONGEST_NAME: usize = 120;
 
 impl Walk<'_> {
-    pub(super) fn add_function(&mut self, node: Node<'_>, marks: MarkSet, place: Place) {
+    pub(super) fn add_function(&mut self, node: Node<'_>, marks: MarkSet, context: Context) {
         let lines = node.lines();
         let span = node.span();
-        let around = self.frame.place.statement.map(|index| &self.outline.statements[index as usize]);
+        let around = self.frame.context.statement.map(|index| &self.outline.statements[index as usize]);
         let mut function = Function {
             line: lines.start,
             lines,
@@ -21,8 +21,8 @@ impl Walk<'_> {
             body: Span { start: span.end, end: span.end },
             is_value: !self.frame.marks.has(Mark::Block) && around.is_some_and(|statement| statement.is_continued),
             is_abstract: marks.has(Mark::Abstract),
-            signature: place.statement,
-            outer: place.function,
+            signature: context.statement,
+            outer: context.function,
             ..Function::default()
         };
         if let Some(name) = self.marks.name_of(node) {
@@ -39,7 +39,7 @@ impl Walk<'_> {
 
     /// Extends the name of an Objective-C method, as from `move` to `move:by:`. The first word is in the name already.
     pub(super) fn add_to_selector(&mut self, node: Node<'_>) {
-        let function = self.frame.place.function.map(|index| &mut self.outline.functions[index as usize]);
+        let function = self.frame.context.function.map(|index| &mut self.outline.functions[index as usize]);
         let Some(name) = function.and_then(|function| function.name.as_mut()) else { return };
         let part = text::decode(&self.text[node.byte_range()]);
         if (part == ":" || name.ends_with(':')) && name.len() < LONGEST_NAME {

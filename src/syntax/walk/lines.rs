@@ -5,9 +5,9 @@ use crate::support::span::Position;
 use crate::syntax::{Kind, fingerprint};
 
 /// Keywords that open a block and evaluate nothing.
-const OPENERS: [&str; 9] = ["else", "try", "finally", "do", "begin", "ensure", "default", "loop", "unsafe"];
+const BLOCK_KEYWORDS: [&str; 9] = ["else", "try", "finally", "do", "begin", "ensure", "default", "loop", "unsafe"];
 /// The keywords of conditions and loops.
-const DECIDERS: [&str; 12] =
+const CONDITION_KEYWORDS: [&str; 12] =
     ["if", "elif", "elsif", "unless", "switch", "case", "match", "when", "for", "foreach", "while", "until"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,30 +24,30 @@ pub enum Token {
 
 impl Walk<'_> {
     /// Records the part of a token that lies on one line.
-    pub(super) fn lay(&mut self, start: Position, piece: &[u8], token: Token) {
+    pub(super) fn record_token(&mut self, start: Position, piece: &[u8], token: Token) {
         let number = start.line;
-        let place = self.frame.place;
+        let context = self.frame.context;
         let Some(line) = self.lines.get_mut(number as usize - 1) else { return };
         let column = |offset: usize| u16::try_from(start.column as usize + offset).unwrap_or(u16::MAX);
-        let is_in_table = place.table_line.is_some_and(|opened| opened < number);
+        let is_in_table = context.table_line.is_some_and(|opened| opened < number);
         if !line.has_tokens() {
             line.columns.0 = column(0);
             line.is_data = true;
             let frames = std::iter::once(&self.frame).chain(self.outer_frames.iter().rev());
             line.opened_at = frames.map(|frame| frame.start.line).find(|&first| first < number).unwrap_or(0);
-            line.owner = place.statement.filter(|_| number != self.directive_line);
+            line.owner = context.statement.filter(|_| number != self.directive_line);
         }
         line.columns.1 = column(piece.len());
         line.is_data &= token != Token::Name || is_in_table;
         line.fingerprint = fingerprint::mix(line.fingerprint, fingerprint::of(piece));
-        line.is_unparsed |= place.is_unparsed;
-        if place.is_error {
+        line.is_unparsed |= context.is_unparsed;
+        if context.is_error {
             self.error_line = number;
         }
         let kind = match token {
             _ if number == self.directive_line => Kind::Directive,
             Token::Punctuation | Token::Delimiter => Kind::Punctuation,
-            _ if place.is_type => Kind::Type,
+            _ if context.is_type => Kind::Type,
             _ => Kind::Code,
         };
         line.kind = line.kind.max(kind);
@@ -55,10 +55,10 @@ impl Walk<'_> {
             return;
         }
         let mut is_continued = false;
-        if let Some(index) = place.statement {
+        if let Some(index) = context.statement {
             let statement = &mut self.outline.statements[index as usize];
             is_continued = statement.is_continued;
-            statement.decides |= token == Token::Keyword && is_among(&DECIDERS, piece);
+            statement.decides |= token == Token::Keyword && is_among(&CONDITION_KEYWORDS, piece);
             if statement.lines.last() < Some(&number) {
                 statement.lines.push(number);
             }
@@ -69,25 +69,25 @@ impl Walk<'_> {
         if kind != Kind::Code {
             return;
         }
-        let is_heading = place.is_heading && place.body_of.is_none();
-        let only_opens = token == Token::Keyword && is_among(&OPENERS, piece);
+        let is_heading = context.is_heading && context.body_of.is_none();
+        let only_opens = token == Token::Keyword && is_among(&BLOCK_KEYWORDS, piece);
         if self.last_word_line == number {
-            line.is_shared |= self.last_word_statement != place.statement;
+            line.is_shared |= self.last_word_statement != context.statement;
             line.is_heading &= is_heading;
             line.only_opens &= only_opens;
         } else {
-            line.starts_in = place.body_of;
-            line.is_conditional = place.is_conditional;
+            line.starts_in = context.body_of;
+            line.is_conditional = context.is_conditional;
             line.is_heading = is_heading;
             line.only_opens = only_opens;
         }
         self.last_word_line = number;
-        self.last_word_statement = place.statement;
+        self.last_word_statement = context.statement;
         if is_continued {
-            line.statement = line.statement.or(place.statement);
+            line.statement = line.statement.or(context.statement);
         }
-        if !place.is_inert {
-            line.runs_in = line.runs_in.max(place.body_of);
+        if !context.is_inert {
+            line.runs_in = line.runs_in.max(context.body_of);
         }
     }
 }

@@ -11,7 +11,7 @@ mod tokens;
 
 use std::collections::VecDeque;
 
-use super::fingerprint::{self, Shape, mix};
+use super::fingerprint::{self, NodeHasher, mix};
 use super::language::Language;
 use super::marks::{DEEPEST, Mark, MarkSet, Marks};
 use super::packed_lines::PackedLines;
@@ -21,7 +21,7 @@ use super::{Block, Outline, Statement, messages};
 use crate::support::ranges;
 use crate::support::span::{self, Position};
 pub use state::Walk;
-use state::{Frame, Place};
+use state::{Context, Frame};
 
 /// None for a tree that is nested too deeply.
 pub fn outline(tree: &Tree, marks: Marks, mut prepared: Prepared, language: &Language) -> Option<Outline> {
@@ -55,7 +55,7 @@ impl<'a> Walk<'a> {
             last_word_statement: None,
             directive_line: 0,
             error_line: 0,
-            message: Shape::default(),
+            message: NodeHasher::default(),
             heredoc_owners: VecDeque::new(),
             broken_statements: Vec::new(),
         }
@@ -91,7 +91,7 @@ impl<'a> Walk<'a> {
     /// the whole node.
     fn enter(&mut self, node: Node<'_>) -> bool {
         let marks = self.marks.of(node);
-        self.gap(node.start_byte());
+        self.take_uncovered(node.start_byte());
         if self.comment(node, marks) {
             return false;
         }
@@ -100,44 +100,44 @@ impl<'a> Walk<'a> {
         }
         if self.breaks_statement(node)
             && !self.frame.marks.has(Mark::Block)
-            && let Some(index) = self.frame.place.statement
+            && let Some(index) = self.frame.context.statement
         {
             self.broken_statements.push(index);
         }
-        self.follow_attributes(node, marks);
-        self.follow_skips(marks);
+        self.note_attributes(node, marks);
+        self.note_skips(marks);
         self.note_handler(node, marks);
         if marks.has(Mark::Selector) {
             self.add_to_selector(node);
         }
-        let (choice, is_chain) = self.follow_choices(node, marks);
+        let (choice, is_chain) = self.note_choice(node, marks);
 
-        let (place, is_statement) = self.place_of(node, marks);
-        self.note_unrunnable(node, marks, place.statement);
+        let (context, is_statement) = self.context_of(node, marks);
+        self.note_unrunnable(node, marks, context.statement);
         if marks.has(Mark::HeredocStart) {
-            self.heredoc_owners.push_back(place);
+            self.heredoc_owners.push_back(context);
         }
         // A function or a class may be an argument, and then the comma before it is not a trailing one.
         if (marks.has(Mark::Function) || marks.has(Mark::Signature)) && !self.frame.marks.has(Mark::Block) {
-            self.frame.shape.part(0);
+            self.frame.hasher.part(0);
         }
         let is_token = node.first_child().is_none()
             || [Mark::Text, Mark::Prose, Mark::Identifier].iter().any(|&mark| marks.has(mark));
-        let is_set_apart = place.is_annotation != self.frame.place.is_annotation || marks.has(Mark::Message);
+        let is_set_apart = context.is_annotation != self.frame.context.is_annotation || marks.has(Mark::Message);
         if is_token && !is_statement && !is_set_apart {
             self.token(node, marks);
             return false;
         }
         let frame = Frame {
             marks,
-            place,
+            context,
             // The root has no start position, so a file that is parsed in pieces gets the same outline as a whole one.
             start: if node.parent().is_some() { node.span().start } else { Position::default() },
             choice,
             is_chain,
             is_statement,
             is_empty_value: marks.has(Mark::Value) && node.named_children().all(|child| child.is_extra()),
-            shape: Shape::new(marks.has(Mark::Tuple)),
+            hasher: NodeHasher::new(marks.has(Mark::Tuple)),
             ..Frame::default()
         };
         self.outer_frames.push(std::mem::replace(&mut self.frame, frame));
@@ -149,67 +149,67 @@ impl<'a> Walk<'a> {
     }
 
     fn leave(&mut self, node: Node<'_>) {
-        self.gap(node.end_byte());
+        self.take_uncovered(node.end_byte());
         let outer = self.outer_frames.pop().unwrap_or_default();
-        let Frame { marks, place, is_statement, mut shape, .. } = std::mem::replace(&mut self.frame, outer);
+        let Frame { marks, context, is_statement, mut hasher, .. } = std::mem::replace(&mut self.frame, outer);
         if marks.has(Mark::Function)
-            && let Some(index) = place.function
+            && let Some(index) = context.function
         {
             self.outline.functions[index as usize].statements_end = self.outline.statements.len() as u32;
         }
-        let statement = place.statement.map(|index| &mut self.outline.statements[index as usize]);
+        let statement = context.statement.map(|index| &mut self.outline.statements[index as usize]);
         let Some(statement) = statement else { return };
         if marks.has(Mark::Message) {
-            shape.part(fingerprint::of(b"message"));
+            hasher.part(fingerprint::of(b"message"));
             statement.messages = mix(statement.messages, std::mem::take(&mut self.message).finish().unwrap_or(0));
-        } else if self.frame.place.is_message && !place.is_message {
+        } else if self.frame.context.is_message && !context.is_message {
             // Marks where an interpolated expression stood, so that moving text across it changes the message.
             self.message.part(0);
         }
-        let Some(hash) = shape.finish() else { return };
-        if place.is_annotation && !self.frame.place.is_annotation {
+        let Some(hash) = hasher.finish() else { return };
+        if context.is_annotation && !self.frame.context.is_annotation {
             statement.annotations = mix(mix(statement.annotations, statement.names_so_far), hash);
         } else if is_statement {
             statement.shape = mix(statement.shape, hash);
         } else if !(marks.has(Mark::Block) && self.frame.arm.is_some()) {
             // The braces of an `else` are no part of the `if`.
-            self.frame.shape.part(hash);
+            self.frame.hasher.part(hash);
         }
     }
 
     /// Adds any statement and function that a node starts. Returns the node's context, and whether the node is a
     /// statement.
-    fn place_of(&mut self, node: Node<'_>, marks: MarkSet) -> (Place, bool) {
+    fn context_of(&mut self, node: Node<'_>, marks: MarkSet) -> (Context, bool) {
         if marks.has(Mark::HeredocBody)
             && let Some(owner) = self.heredoc_owners.pop_front()
         {
             return (owner, true);
         }
-        let mut place = self.frame.place;
-        place.block =
-            if marks.has(Mark::Arm) { self.block_beside(place) } else { self.frame.arm.unwrap_or(place.block) };
-        place.is_type |= marks.has(Mark::Type) && self.has_sure_end(node);
-        place.keeps_annotations =
-            marks.has(Mark::KeepsAnnotations) || (place.keeps_annotations && !marks.has(Mark::Function));
-        place.is_annotation |= marks.has(Mark::Annotation) && !place.keeps_annotations && !node.has_error();
-        place.is_redeclared |= marks.has(Mark::Redeclared);
-        place.is_message = marks.has(Mark::Message) || (place.is_message && messages::is_string(node));
+        let mut context = self.frame.context;
+        context.block =
+            if marks.has(Mark::Arm) { self.block_beside(context) } else { self.frame.arm.unwrap_or(context.block) };
+        context.is_type |= marks.has(Mark::Type) && self.has_sure_end(node);
+        context.keeps_annotations =
+            marks.has(Mark::KeepsAnnotations) || (context.keeps_annotations && !marks.has(Mark::Function));
+        context.is_annotation |= marks.has(Mark::Annotation) && !context.keeps_annotations && !node.has_error();
+        context.is_redeclared |= marks.has(Mark::Redeclared);
+        context.is_message = marks.has(Mark::Message) || (context.is_message && messages::is_string(node));
         if marks.has(Mark::Body)
-            && let Some(index) = place.function
+            && let Some(index) = context.function
         {
             self.add_to_body(index, node, marks);
-            place.body_of = place.function;
+            context.body_of = context.function;
         }
-        place.is_error |= node.is_error();
+        context.is_error |= node.is_error();
         let is_unparsed = (node.is_error() && self.breaks_statement(node)) || marks.has(Mark::Unparsed);
         let is_signature = marks.has(Mark::Signature) || marks.has(Mark::Function) || marks.has(Mark::Attribute);
         let is_in_block = marks.has(Mark::Body) || (self.frame.marks.has(Mark::Block) && node.is_named());
         let is_statement =
             is_unparsed || is_signature || marks.has(Mark::Statement) || (is_in_block && !marks.has(Mark::Block));
         if is_statement {
-            let parent = place.statement;
-            place.depth = place.depth.saturating_sub(marks.has(Mark::Arm).into());
-            let depth = if self.indentation_matters { place.depth } else { 0 };
+            let parent = context.statement;
+            context.depth = context.depth.saturating_sub(marks.has(Mark::Arm).into());
+            let depth = if self.indentation_matters { context.depth } else { 0 };
             let opens = if marks.has(Mark::Function) {
                 Block::Function
             } else if marks.has(Mark::Case) {
@@ -217,56 +217,59 @@ impl<'a> Walk<'a> {
             } else {
                 Block::Plain
             };
-            place.statement = Some(self.outline.statements.len() as u32);
+            context.statement = Some(self.outline.statements.len() as u32);
             self.outline.statements.push(Statement {
-                is_annotation: place.is_annotation,
+                is_annotation: context.is_annotation,
                 shape: mix(depth, std::mem::take(&mut self.is_after_else).into()),
                 is_continued: !is_signature && !is_unparsed,
                 is_inert: is_signature || marks.has(Mark::Inert),
-                is_skipped: marks.has(Mark::Skipped) || place.is_annotation,
+                is_skipped: marks.has(Mark::Skipped) || context.is_annotation,
                 is_label: [Mark::Arm, Mark::Case, Mark::Alternative].iter().any(|&mark| marks.has(mark)),
                 lead_end: u32::MAX,
                 parent,
-                block: place.block,
+                block: context.block,
                 opens,
                 ..Statement::default()
             });
             if opens == Block::Function || !(is_signature || marks.has(Mark::Transparent)) {
-                place.block = place.statement;
+                context.block = context.statement;
             }
             if marks.has(Mark::Arm) {
-                self.frame.arm = Some(place.block);
+                self.frame.arm = Some(context.block);
                 self.is_after_else = marks.has(Mark::Transparent);
             }
-            place.depth += 1;
-            place.is_inert = is_signature || marks.has(Mark::Inert);
-            place.is_heading = is_signature && !is_unparsed && !marks.has(Mark::Function) && !marks.has(Mark::Template);
-            place.is_conditional = marks.has(Mark::Lazy);
-            place.table_line = None;
-            place.is_unparsed = is_unparsed;
-            place.is_error = node.is_error();
+            context.depth += 1;
+            context.is_inert = is_signature || marks.has(Mark::Inert);
+            context.is_heading =
+                is_signature && !is_unparsed && !marks.has(Mark::Function) && !marks.has(Mark::Template);
+            context.is_conditional = marks.has(Mark::Lazy);
+            context.table_line = None;
+            context.is_unparsed = is_unparsed;
+            context.is_error = node.is_error();
         }
         if marks.has(Mark::Value) || marks.has(Mark::Table) {
-            place.table_line.get_or_insert(node.first_line());
+            context.table_line.get_or_insert(node.first_line());
         }
         if marks.has(Mark::Function) {
-            self.add_function(node, marks, place);
-            place.function = Some(self.outline.functions.len() as u32 - 1);
+            self.add_function(node, marks, context);
+            context.function = Some(self.outline.functions.len() as u32 - 1);
         }
-        (place, is_statement)
+        (context, is_statement)
     }
 
     /// The block that holds a later arm such as `else`. It is the block that holds the first arm, so that no arm counts
     /// as nested in the arms before it.
-    fn block_beside(&self, place: Place) -> Option<u32> {
-        match place.block.map(|index| &self.outline.statements[index as usize]) {
-            Some(first_arm) if first_arm.opens != Block::Function && place.block == place.statement => first_arm.block,
-            _ => place.block,
+    fn block_beside(&self, context: Context) -> Option<u32> {
+        match context.block.map(|index| &self.outline.statements[index as usize]) {
+            Some(first_arm) if first_arm.opens != Block::Function && context.block == context.statement => {
+                first_arm.block
+            }
+            _ => context.block,
         }
     }
 
     pub fn finish(mut self) -> Outline {
-        self.gap(self.text.len());
+        self.take_uncovered(self.text.len());
         let mut outline = self.outline;
         self.broken_statements.sort_unstable();
         self.broken_statements.dedup();

@@ -4,7 +4,7 @@ use compact_str::CompactString;
 
 use super::state::Walk;
 use crate::support::text::{self, is_word};
-use crate::syntax::fingerprint::{self, Shape, mix};
+use crate::syntax::fingerprint::{self, NodeHasher, mix};
 use crate::syntax::marks::{Mark, MarkSet};
 use crate::syntax::names::{Declaration, Name, Usage};
 
@@ -15,14 +15,14 @@ impl Walk<'_> {
         let any_name = fingerprint::of(b"a name");
         if marks.has(Mark::Shorthand) {
             // `{total}` is `{total: total}`.
-            let mut entry = Shape::default();
+            let mut entry = NodeHasher::default();
             entry.part(any_name);
             entry.token(b":");
             entry.part(any_name);
-            self.frame.shape.part(entry.finish().unwrap_or(0));
+            self.frame.hasher.part(entry.finish().unwrap_or(0));
             self.add_name(written, Usage::Label, None, marks);
         } else {
-            self.frame.shape.part(any_name);
+            self.frame.hasher.part(any_name);
         }
         let declarations = [
             (Mark::Property, Declaration::Property),
@@ -31,7 +31,7 @@ impl Walk<'_> {
             (Mark::Local, Declaration::Item),
         ];
         let declares = declarations.into_iter().find(|(mark, _)| marks.has(*mark)).map(|(_, declaration)| declaration);
-        let declares = declares.filter(|_| !marks.has(Mark::Redeclared) && !self.frame.place.is_redeclared);
+        let declares = declares.filter(|_| !marks.has(Mark::Redeclared) && !self.frame.context.is_redeclared);
         let usage = if marks.has(Mark::Label) {
             Usage::Label
         } else if marks.has(Mark::Member) || declares == Some(Declaration::Field) {
@@ -43,11 +43,11 @@ impl Walk<'_> {
     }
 
     fn add_name(&mut self, written: &[u8], usage: Usage, declares: Option<Declaration>, marks: MarkSet) {
-        let place = self.frame.place;
-        let Some(index) = place.statement else { return };
+        let context = self.frame.context;
+        let Some(index) = context.statement else { return };
         let statement = &mut self.outline.statements[index as usize];
         statement.fingerprint = mix(statement.fingerprint, fingerprint::of(written));
-        statement.names_so_far += u64::from(!place.is_annotation);
+        statement.names_so_far += u64::from(!context.is_annotation);
         // PHP declares `$total`, and reaches it as `->total`.
         let written = if usage == Usage::Plain { written } else { written.strip_prefix(b"$").unwrap_or(written) };
         let [receiver, dot] = self.last_tokens;
@@ -56,11 +56,15 @@ impl Walk<'_> {
         self.outline.names.push(Name {
             text: text::decode(written).into(),
             statement: index,
-            function: if marks.has(Mark::Item) || marks.has(Mark::Property) { place.body_of } else { place.function },
+            function: if marks.has(Mark::Item) || marks.has(Mark::Property) {
+                context.body_of
+            } else {
+                context.function
+            },
             usage,
             declares,
             receiver: if has_receiver { text::decode(receiver).into() } else { CompactString::default() },
-            is_in_annotation: place.is_annotation,
+            is_in_annotation: context.is_annotation,
         });
     }
 }

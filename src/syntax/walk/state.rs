@@ -3,13 +3,13 @@
 use std::collections::VecDeque;
 
 use crate::support::span::Position;
-use crate::syntax::fingerprint::Shape;
+use crate::syntax::fingerprint::NodeHasher;
 use crate::syntax::marks::{MarkSet, Marks};
 use crate::syntax::{Line, Outline};
 
 /// What a node inherits from the nodes around it.
 #[derive(Clone, Copy, Default)]
-pub struct Place {
+pub struct Context {
     pub statement: Option<u32>,
     pub block: Option<u32>,
     /// How many statements are around the node.
@@ -40,12 +40,12 @@ pub struct Place {
 #[derive(Default)]
 pub struct Frame {
     pub marks: MarkSet,
-    pub place: Place,
+    pub context: Context,
     pub start: Position,
     /// The node's tokens go into the fingerprint of its own statement, and not into its parent's.
     pub is_statement: bool,
     pub is_empty_value: bool,
-    pub shape: Shape,
+    pub hasher: NodeHasher,
     /// Set after a child that is an `else` or a label: the block that the following children are in.
     pub arm: Option<Option<u32>>,
     /// The choice that the node's children are parts of.
@@ -84,7 +84,7 @@ pub struct Walk<'a> {
     /// The last line with a token that did not parse.
     pub error_line: u32,
     /// The fixed text of the message that is being read.
-    pub message: Shape,
-    pub heredoc_owners: VecDeque<Place>,
+    pub message: NodeHasher,
+    pub heredoc_owners: VecDeque<Context>,
     pub broken_statements: Vec<u32>,
 }

@@ -36,20 +36,20 @@ impl<'a> Walk<'a> {
 
     /// Takes the text up to `end` that no node covers, such as a hidden token. It counts as code unless it is white
     /// space, brackets or a line continuation.
-    pub(super) fn gap(&mut self, end: usize) {
-        let (start, gap) = self.take(end);
-        if self.frame.marks.has(Mark::Verbatim) && !gap.is_empty() {
-            self.frame.shape.text(gap);
-            return self.lay_text(start, gap);
+    pub(super) fn take_uncovered(&mut self, end: usize) {
+        let (start, uncovered) = self.take(end);
+        if self.frame.marks.has(Mark::Verbatim) && !uncovered.is_empty() {
+            self.frame.hasher.text(uncovered);
+            return self.record_literal(start, uncovered);
         }
-        if gap.trim_ascii().is_empty() {
+        if uncovered.trim_ascii().is_empty() {
             return;
         }
-        for (position, piece) in by_line(start, gap).map(trimmed) {
+        for (position, piece) in by_line(start, uncovered).map(trimmed) {
             if piece != b"\\" && !piece.is_empty() {
                 let token = if only_brackets(piece) { Token::Delimiter } else { Token::Word };
-                self.frame.shape.token(piece);
-                self.lay(position, piece, token);
+                self.frame.hasher.token(piece);
+                self.record_token(position, piece, token);
             }
         }
     }
@@ -65,29 +65,29 @@ impl<'a> Walk<'a> {
             // The token does not go into the statement's hash.
         } else if marks.has(Mark::Identifier) {
             self.name(marks, written);
-        } else if self.frame.place.is_message && (is_text || marks.has(Mark::Quote) || written[0] == b'\\') {
+        } else if self.frame.context.is_message && (is_text || marks.has(Mark::Quote) || written[0] == b'\\') {
             self.add_to_message(marks, written);
         } else if marks.has(Mark::Quote) {
-            self.frame.shape.quote(written);
+            self.frame.hasher.quote(written);
         } else if marks.has(Mark::Prose) {
             for word in written.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()) {
-                self.frame.shape.part(fingerprint::of(word));
+                self.frame.hasher.part(fingerprint::of(word));
             }
         } else if is_text {
-            self.frame.shape.text(written);
+            self.frame.hasher.text(written);
         } else {
-            self.frame.shape.token(written);
+            self.frame.hasher.token(written);
         }
 
         self.last_tokens = [self.last_tokens[1], written];
         if is_text {
-            return self.lay_text(start, written);
+            return self.record_literal(start, written);
         }
         let token = self.classify(node, marks, written);
         for piece in by_line(start, written) {
             let (position, piece) = if marks.has(Mark::Prose) { trimmed(piece) } else { piece };
             if !piece.trim_ascii().is_empty() {
-                self.lay(position, piece, token);
+                self.record_token(position, piece, token);
             }
         }
     }
@@ -101,13 +101,13 @@ impl<'a> Walk<'a> {
             self.message.token(written);
         }
         for placeholder in messages::placeholders(written) {
-            self.frame.shape.part(fingerprint::of(placeholder));
+            self.frame.hasher.part(fingerprint::of(placeholder));
         }
     }
 
     /// Records the lines of a literal. Everything within a literal is code, including its indentation and its blank
     /// lines.
-    fn lay_text(&mut self, start: Position, written: &[u8]) {
+    fn record_literal(&mut self, start: Position, written: &[u8]) {
         for (position, piece) in by_line(start, written) {
             let number = position.line;
             let is_last = number == self.line;
@@ -117,7 +117,7 @@ impl<'a> Walk<'a> {
                 continue;
             }
             let closes_literal = number > start.line && is_last && piece.iter().all(|byte| QUOTES.contains(byte));
-            self.lay(position, piece, if closes_literal { Token::Punctuation } else { Token::Word });
+            self.record_token(position, piece, if closes_literal { Token::Punctuation } else { Token::Word });
         }
     }
 
@@ -140,7 +140,7 @@ impl<'a> Walk<'a> {
             !is_named || node.is_error()
         } else {
             let is_operator = matches!(node.field_name(), Some("operator" | "operators" | "op"));
-            !is_named && !is_operator && !self.frame.place.is_error
+            !is_named && !is_operator && !self.frame.context.is_error
         };
         if marks.has(Mark::Identifier) {
             Token::Name

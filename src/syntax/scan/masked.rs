@@ -9,17 +9,17 @@ use super::openings::{Escape, Lexicon, Opening, Quoted, first_word};
 /// How deeply strings may nest within the interpolations of other strings.
 const DEEPEST: usize = 20;
 
-pub struct Bare {
+pub struct Masked {
     pub text: Vec<u8>,
     /// The byte range of each block comment, without its first byte. Sorted.
     pub block_comments: Vec<Range<u32>>,
 }
 
-impl Bare {
+impl Masked {
     /// None if a comment or a literal is not closed, or the lexer cannot follow the text.
     pub fn of(text: &[u8], lexicon: Lexicon) -> Option<Self> {
         let lexer = Lexer::new(text, lexicon);
-        let mut bare = Self { text: text.to_vec(), block_comments: Vec::new() };
+        let mut masked = Self { text: text.to_vec(), block_comments: Vec::new() };
         // The bodies of the heredocs that start on the line that is being read.
         let mut heredocs = 0..0;
         let mut at = 0;
@@ -36,19 +36,19 @@ impl Bare {
             if let Opening::Heredoc(name) = opening {
                 let next_line = lexer.line_end(at) + 1;
                 heredocs = next_line..lexer.heredoc_end(next_line.max(heredocs.end), name)?;
-                bare.fill(heredocs.clone(), b'"');
+                masked.fill(heredocs.clone(), b'"');
                 at += 2;
                 continue;
             }
             let end = lexer.end_of(&opening, at, 0)?;
             let is_comment = matches!(opening, Opening::LineComment | Opening::BlockComment { .. });
-            bare.fill(at..end, if is_comment { b' ' } else { b'"' });
+            masked.fill(at..end, if is_comment { b' ' } else { b'"' });
             if matches!(opening, Opening::BlockComment { .. }) {
-                bare.block_comments.push(at as u32 + 1..end as u32);
+                masked.block_comments.push(at as u32 + 1..end as u32);
             }
             at = end;
         }
-        Some(bare)
+        Some(masked)
     }
 
     fn fill(&mut self, bytes: Range<usize>, filler: u8) {

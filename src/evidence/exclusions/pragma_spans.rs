@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use anyhow::Result;
 
-use super::pragmas::{self, Pragma, Reach};
+use super::pragmas::{self, Pragma, Scope};
 use crate::support::span::{self, Position, Span};
 use crate::syntax::Outline;
 
 /// The code that pragmas exclude or call unreachable. Each list is sorted, and its spans are apart from each other.
 #[derive(Default)]
-pub struct LeftOut {
+pub struct PragmaSpans {
     pub excluded: Vec<Span>,
     /// `ignore next` excludes one line in c8, but the whole next item in Vitest. These are such items, whose lines are
     /// excluded only if they have no record.
@@ -18,7 +18,7 @@ pub struct LeftOut {
     pub unreachable: Vec<Span>,
 }
 
-impl LeftOut {
+impl PragmaSpans {
     pub fn find(path: &str, source: &[u8], outline: &Outline) -> Result<Self> {
         let mut found = Self::default();
         let mut open_excluded = None;
@@ -27,18 +27,18 @@ impl LeftOut {
             let is_unreachable = pragma.form.is_unreachable;
             let open = if is_unreachable { &mut open_unreachable } else { &mut open_excluded };
             let spans = if is_unreachable { &mut found.unreachable } else { &mut found.excluded };
-            match pragma.form.reach {
-                Reach::Start => {
+            match pragma.form.scope {
+                Scope::Start => {
                     open.get_or_insert(pragma.line);
                 }
                 // The line of a stop pragma is included, except for `LCOV_UNREACHABLE_STOP`, which works like lcov's
                 // other markers.
-                Reach::Stop => {
+                Scope::Stop => {
                     spans.extend(open.take().map(|start| of_lines(start..pragma.line + u32::from(!is_unreachable))))
                 }
-                _ => spans.extend(taken_by(&pragma, outline)),
+                _ => spans.extend(spans_of(&pragma, outline)),
             }
-            if pragma.form.reach == Reach::NextLines {
+            if pragma.form.scope == Scope::NextLines {
                 found.excluded_if_unrecorded.extend(pragma.remark.subject);
             }
         }
@@ -55,24 +55,24 @@ fn of_lines(lines: Range<u32>) -> Span {
     Span { start: Position::new(lines.start, 0), end: Position::new(lines.end.max(lines.start), 0) }
 }
 
-fn taken_by(pragma: &Pragma, outline: &Outline) -> Vec<Span> {
+fn spans_of(pragma: &Pragma, outline: &Outline) -> Vec<Span> {
     let line = pragma.line;
     let own_line = of_lines(line..line + 1);
     let subject = pragma.remark.subject;
     let is_on_code = if outline.is_unread(line) { pragma.remark.precedes_word } else { outline.line(line).is_code() };
-    match pragma.form.reach {
-        Reach::Line => vec![own_line],
+    match pragma.form.scope {
+        Scope::Line => vec![own_line],
         // If the line was not parsed, the end of its clause is unknown, so only the line is excluded.
-        Reach::Clause if outline.line(line).is_unparsed || outline.is_unread(line) => vec![own_line],
-        Reach::NextLines if pragma.remark.follows_code || is_on_code => vec![own_line],
-        Reach::NextLines => vec![of_lines(line..(line + 1).saturating_add(pragma.count).min(outline.span().end))],
-        Reach::Clause => {
+        Scope::Clause if outline.line(line).is_unparsed || outline.is_unread(line) => vec![own_line],
+        Scope::NextLines if pragma.remark.follows_code || is_on_code => vec![own_line],
+        Scope::NextLines => vec![of_lines(line..(line + 1).saturating_add(pragma.count).min(outline.span().end))],
+        Scope::Clause => {
             statements_at(outline, line).into_iter().map(|index| of_lines(outline.clause_lines(index))).collect()
         }
-        Reach::Item => Vec::from_iter(subject),
-        Reach::Arm(index) => Vec::from_iter(subject.and_then(|subject| arm_of(outline, subject, index))),
-        Reach::File => vec![of_lines(outline.span())],
-        Reach::Start | Reach::Stop | Reach::Nothing => Vec::new(),
+        Scope::Item => Vec::from_iter(subject),
+        Scope::Arm(index) => Vec::from_iter(subject.and_then(|subject| arm_of(outline, subject, index))),
+        Scope::File => vec![of_lines(outline.span())],
+        Scope::Start | Scope::Stop | Scope::Nothing => Vec::new(),
     }
 }
 
