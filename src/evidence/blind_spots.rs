@@ -115,7 +115,7 @@ fn follows_from_a_handler(report: &Report<'_>, number: u32, is_missed: bool) -> 
         after.next().is_some_and(|first| !first.is_hit())
     };
     outline.handlers_in(function.lines.start..number + 1).iter().any(|handler| {
-        let was_reached = report.coverage.line(handler.try_line).is_some_and(|line| line.is_hit());
+        let was_reached = report.is_hit(handler.try_line);
         let is_affected = handler.lines.contains(&number) || (is_missed && is_cut_off(handler));
         was_reached && is_affected && is_counted_by_regions(report, handler.try_line..handler.lines.end)
     })

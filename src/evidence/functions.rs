@@ -21,9 +21,7 @@ impl ChangedFunctions {
         let mut headers = Map::default();
         for &index in &changed {
             let function = outline.function(index);
-            let last =
-                outline.statements_outwards(function.signature).next().and_then(|signature| signature.lines.last());
-            let Some(&last) = last.filter(|_| function.name.is_some()) else { continue };
+            let Some(last) = outline.signature_end(function).filter(|_| function.name.is_some()) else { continue };
             for number in function.definition.start.line..=last.min(function.body.start.line) {
                 if is_alone_on(source, function, number) {
                     headers.entry(number).or_insert(index);

@@ -82,9 +82,7 @@ fn header(source: &Source<'_>, function: &Function) -> String {
     while source.line(first - 1).trim_start().starts_with("#[") {
         first -= 1;
     }
-    let last =
-        outline.statements_outwards(function.signature).next().and_then(|signature| signature.lines.last().copied());
-    text_of(source, first..=last.unwrap_or(first))
+    text_of(source, first..=outline.signature_end(function).unwrap_or(first))
 }
 
 /// The text of the headers around a function: its decorators, its class, and the suites and conditions that hold it.

@@ -116,7 +116,7 @@ impl<'a> Report<'a> {
         matches!(self.answer(first_line), Some(Answer::Ran(_))).then_some(Basis::Next)
     }
 
-    fn is_hit(&self, number: u32) -> bool {
+    pub fn is_hit(&self, number: u32) -> bool {
         self.coverage.line(number).is_some_and(|line| line.is_hit())
     }
 

@@ -46,6 +46,12 @@ pub struct Statement {
     pub opens: Block,
 }
 
+impl Statement {
+    pub(super) fn starts_within(&self, lines: &Range<u32>) -> bool {
+        self.lines.first().is_some_and(|line| lines.contains(line))
+    }
+}
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Block {
     /// The block of a condition, a loop, a `try` or the like.

@@ -1,8 +1,8 @@
 //! The conditional directives that C, C# and Swift share.
 
+use super::line_text::first_word;
 use super::{Kind, Outline};
-use crate::support::ranges;
-use crate::support::text::{self, is_word};
+use crate::support::{ranges, text};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Conditional {
@@ -14,7 +14,7 @@ pub enum Conditional {
 /// A directive's name, and what follows it.
 pub fn split(line: &[u8]) -> Option<(&[u8], &[u8])> {
     let rest = line.trim_ascii_start().strip_prefix(b"#")?.trim_ascii_start();
-    Some(rest.split_at(rest.iter().take_while(|byte| is_word(**byte)).count()))
+    Some(rest.split_at(first_word(rest).len()))
 }
 
 impl Conditional {

@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use regex::bytes::Regex;
 
+use super::line_text::last_word;
 use super::tree::Node;
-use crate::support::text::is_word;
 
 const LOGGERS: &[&str] = &["log", "logger", "logging", "console", "slog", "klog", "glog", "logrus", "spdlog", "timber"];
 /// The levels, and the other words that the name of a logging function is made of.
@@ -45,7 +45,7 @@ pub fn is_logging(callee: &[u8]) -> bool {
     const LONGEST: usize = 120;
     let callee = callee.trim_ascii_end();
     let callee = &callee[callee.len().saturating_sub(LONGEST)..];
-    let (receiver, function) = callee.split_at(callee.iter().rposition(|byte| !is_word(*byte)).map_or(0, |at| at + 1));
+    let (receiver, function) = callee.split_at(callee.len() - last_word(callee).len());
     let function = words(function);
     // Go has `Errorf` and `Errorln` beside `Error`.
     let is_level = |word: &String| {

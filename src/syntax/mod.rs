@@ -10,6 +10,7 @@ mod gap;
 mod grammar;
 pub mod language;
 mod line;
+mod line_text;
 mod lookup;
 mod marks;
 mod messages;

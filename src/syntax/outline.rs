@@ -116,8 +116,7 @@ impl Outline {
 
     /// The statements that start on these lines, each with its index.
     pub fn statements_in(&self, lines: Range<u32>) -> impl Iterator<Item = (u32, &Statement)> {
-        let starts_here = move |statement: &Statement| statement.lines.first().is_some_and(|line| lines.contains(line));
-        (0..).zip(&self.statements).filter(move |(_, statement)| starts_here(statement))
+        (0..).zip(&self.statements).filter(move |(_, statement)| statement.starts_within(&lines))
     }
 
     /// The statements that have tokens of their own on a line.
@@ -139,9 +138,7 @@ impl Outline {
 
     /// The names in the statements that start on these lines.
     pub fn names_in(&self, lines: Range<u32>) -> impl Iterator<Item = &Name> {
-        self.names
-            .iter()
-            .filter(move |name| self.statement(name.statement).lines.first().is_some_and(|line| lines.contains(line)))
+        self.names.iter().filter(move |name| self.statement(name.statement).starts_within(&lines))
     }
 
     fn names_between(&self, statements: Range<u32>) -> &[Name] {
@@ -300,6 +297,11 @@ impl Outline {
             let owner = line.owner.filter(|_| line.kind == Kind::Punctuation && line.owner > function.signature);
             owner.is_some_and(|index| self.statement(index).lines.first() == Some(&number))
         })
+    }
+
+    /// The last line of a function's signature.
+    pub fn signature_end(&self, function: &Function) -> Option<u32> {
+        self.statements_outwards(function.signature).next()?.lines.last().copied()
     }
 
     /// Whether a function's body is more than a stub.

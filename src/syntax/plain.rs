@@ -4,6 +4,7 @@
 use regex::bytes::Regex;
 
 use super::language::{Language, ParseMethod};
+use super::line_text::indent_of;
 use super::packed_lines::PackedLines;
 use super::{Function, Kind, Line, Outline, Unparsed, fingerprint};
 use crate::support::span::{Position, Span};
@@ -68,7 +69,6 @@ fn lines(language: &Language, texts: &[&[u8]]) -> Vec<Line> {
 
 /// Adds the function that opens at `column` of the line at `first`, and returns the index of the line after it.
 fn add_function(outline: &mut Outline, lines: &mut [Line], texts: &[&[u8]], first: usize, column: usize) -> usize {
-    let indent = |line: &[u8]| line.len() - line.trim_ascii_start().len();
     let function = Some(outline.functions.len() as u32);
 
     let mut last = signature_end(texts, first, column);
@@ -84,7 +84,7 @@ fn add_function(outline: &mut Outline, lines: &mut [Line], texts: &[&[u8]], firs
         if !line.is_code() {
             continue;
         }
-        let is_deeper = indent(text) > indent(texts[first]);
+        let is_deeper = indent_of(text) > indent_of(texts[first]);
         match text.trim_ascii_start() {
             [b'{', ..] if index == last + 1 => in_braces = true,
             [b'}', ..] if !is_deeper => break,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::support::ranges;
-use crate::support::text::is_word;
+use crate::syntax::line_text::last_word;
 
 /// The parentheses after these keywords may also hold a `;`, but they are not a macro's.
 const KEYWORDS: [&[u8]; 7] = [b"for", b"if", b"switch", b"while", b"constexpr", b"return", b"sizeof"];
@@ -59,8 +59,7 @@ pub fn of_macros<'a>(lines: impl Iterator<Item = (u32, &'a [u8])>) -> Vec<Range<
 }
 
 fn parenthesis_after(before: &[u8]) -> Bracket {
-    let before = before.trim_ascii_end();
-    let name = &before[before.iter().rposition(|byte| !is_word(*byte)).map_or(0, |last| last + 1)..];
+    let name = last_word(before.trim_ascii_end());
     if name.is_empty() || KEYWORDS.contains(&name) {
         Bracket::Other
     } else if name.len() > 2 && !name.iter().any(u8::is_ascii_lowercase) {

@@ -2,7 +2,7 @@
 
 use super::lines::{kind_without_grammar, unspliced};
 use crate::support::text::{self, is_word};
-use crate::syntax::{Kind, directives, fingerprint};
+use crate::syntax::{Kind, directives, fingerprint, line_text};
 
 const STATEMENT_WORDS: [&[u8]; 10] =
     [b"if", b"do", b"while", b"for", b"switch", b"return", b"goto", b"break", b"continue", b"throw"];
@@ -26,7 +26,7 @@ fn macro_body<'a>(lines: &[&'a [u8]]) -> Option<Vec<&'a [u8]>> {
     let (b"define", rest) = directives::split(lines[0])? else { return None };
     let rest = rest.trim_ascii_start();
     let mut body = lines.to_vec();
-    body[0] = &rest[rest.iter().take_while(|byte| is_word(**byte)).count()..];
+    body[0] = &rest[line_text::first_word(rest).len()..];
     if body[0].starts_with(b"(") {
         for part in &mut body {
             if let Some(close) = part.iter().position(|&byte| byte == b')') {
@@ -53,7 +53,7 @@ pub fn runs_statements(lines: &[&[u8]]) -> bool {
 /// A declaration starts with two words, or with a word and a star. A statement has an operator after its first word.
 fn is_call_or_assignment(piece: &[u8]) -> bool {
     let start = piece.iter().position(|byte| !b" \t\\".contains(byte)).unwrap_or(piece.len());
-    let (first_word, rest) = piece[start..].split_at(piece[start..].iter().take_while(|byte| is_word(**byte)).count());
+    let (first_word, rest) = piece[start..].split_at(line_text::first_word(&piece[start..]).len());
     match rest.trim_ascii_start() {
         _ if DECLARING_WORDS.contains(&first_word) || text::words(rest).last().is_some_and(is_special_member) => false,
         [b'(' | b'=' | b'.' | b'[' | b'+' | b'-' | b'|', ..] => true,

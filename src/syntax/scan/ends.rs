@@ -1,8 +1,9 @@
 //! Checks that indentation shows where each Ruby block ends. In Ruby that is only a convention, and the `end` decides.
 
-use super::openings::{first_word, last_word, starts_with_any};
+use super::openings::starts_with_any;
 use super::rows::Row;
 use crate::support::text;
+use crate::syntax::line_text::{first_word, last_word};
 
 const OPENING: [&str; 10] = ["begin", "case", "class", "def", "for", "if", "module", "unless", "until", "while"];
 const BETWEEN: [&str; 6] = ["else", "elsif", "ensure", "in", "rescue", "when"];

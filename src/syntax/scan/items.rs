@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::layout::Ending;
-use super::openings::{first_word, starts_with_any};
+use super::openings::starts_with_any;
 use super::view::Scan;
 use crate::support::text::is_word;
+use crate::syntax::line_text::{first_word, indent_of};
 
 /// A line that starts with one of these words continues the item above it.
 const CONTINUING: [&str; 16] = [
@@ -122,7 +123,7 @@ impl Scan<'_> {
         let mut end = last + 1;
         for number in last + 1..limit {
             let line = self.text(&(number..number + 1));
-            let own_indent = line.len() - line.trim_ascii_start().len();
+            let own_indent = indent_of(line);
             if own_indent == line.len() && !self.starts_in_comment(number) {
                 continue;
             }

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::items::{Item, ItemKind, Level};
 use super::layout::Ending;
-use super::openings::first_word;
 use super::view::Scan;
 use crate::support::text;
+use crate::syntax::line_text::first_word;
 
 impl Scan<'_> {
     pub fn top(&self) -> Level {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use memchr::{memchr, memmem};
 
-use super::openings::{Escape, Lexicon, Opening, Quoted, first_word};
+use super::openings::{Escape, Lexicon, Opening, Quoted};
+use crate::syntax::line_text::first_word;
 
 /// How deeply strings may nest within the interpolations of other strings.
 const DEEPEST: usize = 20;

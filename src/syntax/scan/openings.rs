@@ -1,6 +1,7 @@
 //! How comments and strings open in each language.
 
 use crate::support::text::is_word;
+use crate::syntax::line_text::{first_word, last_word};
 
 #[derive(Clone, Copy)]
 pub struct Lexicon {
@@ -72,14 +73,6 @@ const TRIPLE: &[u8] = b"\"\"\"";
 
 fn count_at_end(text: &[u8], byte: u8) -> usize {
     text.iter().rev().take_while(|other| **other == byte).count()
-}
-
-pub fn last_word(text: &[u8]) -> &[u8] {
-    &text[text.iter().rposition(|byte| !is_word(*byte)).map_or(0, |last| last + 1)..]
-}
-
-pub fn first_word(text: &[u8]) -> &[u8] {
-    &text[..text.iter().position(|byte| !is_word(*byte)).unwrap_or(text.len())]
 }
 
 pub fn starts_with_any(code: &[u8], keywords: &[&str]) -> bool {

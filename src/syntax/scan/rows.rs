@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::support::text;
+use crate::syntax::line_text::indent_of;
 use crate::syntax::marks::DEEPEST;
 
 #[derive(Clone, Default)]
@@ -43,7 +44,7 @@ pub fn of(masked: &[u8]) -> Option<Vec<Row>> {
     let mut closers = Vec::new();
     let mut start = 0;
     for line in text::lines(masked) {
-        let first = start + (line.len() - line.trim_ascii_start().len()) as u32;
+        let first = start + indent_of(line) as u32;
         let code = line.trim_ascii();
         let depth = closers.len() as u16;
         let mut least_depth = depth;

@@ -4,12 +4,14 @@ use super::lines::Token;
 use super::state::Walk;
 use crate::support::span::Position;
 use crate::support::text::{self, is_word};
+use crate::syntax::line_text::indent_of;
 use crate::syntax::marks::{Mark, MarkSet};
 use crate::syntax::tree::Node;
 use crate::syntax::{Kind, fingerprint, messages};
 
 const BRACKETS: &[u8] = b"()[]{},;\\";
 const QUOTES: &[u8] = b"\"'`#)";
+
 impl<'a> Walk<'a> {
     /// If the node is a comment or a docstring, records it and returns true.
     pub(super) fn comment(&mut self, node: Node<'_>, marks: MarkSet) -> bool {
@@ -175,8 +177,7 @@ fn by_line(start: Position, text: &[u8]) -> impl Iterator<Item = (Position, &[u8
 }
 
 fn trimmed((start, piece): (Position, &[u8])) -> (Position, &[u8]) {
-    let indent = piece.len() - piece.trim_ascii_start().len();
-    (Position::new(start.line, start.column + indent as u32), piece.trim_ascii())
+    (Position::new(start.line, start.column + indent_of(piece) as u32), piece.trim_ascii())
 }
 
 fn only_brackets(piece: &[u8]) -> bool {
