@@ -9,8 +9,8 @@ use crate::repo::FileChange;
 use crate::syntax::Block;
 use crate::syntax::scan::ItemKind;
 
-/// Pairs a file's old and new lines, and gives each new line its origin. Unchanged items are not parsed, and `smallest_gap` is
-/// the smallest kind of item that may be skipped.
+/// Pairs a file's old and new lines, and gives each new line its origin. Unchanged items are not parsed, and
+/// `smallest_gap` is the smallest kind of item that may be skipped.
 pub fn pair(file: &mut FilePairs, change: &FileChange, smallest_gap: ItemKind) -> Result<()> {
     unchanged::parse_changed_items(&mut file.old, &mut file.new, change, smallest_gap)?;
     if file.old.length() > 0 {

@@ -9,7 +9,7 @@ pub enum Origin {
     Kept(Option<OldLine>, Refactoring),
     /// The tip of the target branch has the line already.
     OnTarget,
-    /// The line would be `Untouched` or `Kept`, but the syntax around it shows that its meaning changed.
+    /// The line would be `Untouched` or `Kept`, but the syntax around it shows that its meaning may have changed.
     Refused(OldLine, Refactoring, Objection),
     /// Different code in the place of one old line.
     Edited(OldLine),

@@ -18,7 +18,8 @@ impl Walk<'_> {
         }
     }
 
-    /// Adds a node to the choice around it. Returns the choice that its children belong to, and whether that is a chain.
+    /// Adds a node to the choice around it. Returns the choice that its children belong to, and whether that choice is
+    /// a chain.
     pub(super) fn note_choice(&mut self, node: Node<'_>, marks: MarkSet) -> (Option<usize>, bool) {
         let is_operand = self.frame.is_chain && node.is_named();
         if is_operand && (marks.has(Mark::Chain) || marks.has(Mark::Group)) {
