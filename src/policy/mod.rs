@@ -4,6 +4,7 @@ mod check;
 mod ignore;
 mod minimum;
 mod suites;
+mod unknown;
 mod values;
 pub mod weakened;
 mod written;

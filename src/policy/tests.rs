@@ -107,6 +107,38 @@ fn mistakes_are_shown_at_their_line() {
 }
 
 #[test]
+fn the_advice_for_an_unknown_word_is_what_was_meant_or_none() {
+    for (text, advice) in [
+        ("unmeasured: off\n", "did you mean `ignore`? Valid here"),
+        ("stale: false\n", "did you mean `ignore`? Valid here"),
+        ("stale: error\n", "did you mean `fail`? Valid here"),
+        ("waivers: disallow\n", "did you mean `forbid`? Valid here"),
+        ("waivers: true\n", "did you mean `allow`? Valid here"),
+        ("changed: {partial: uncovered}\n", "did you mean `missed`? Valid here"),
+        ("severity: off\n", "Valid here"),
+        ("comment: never\n", "Valid here"),
+        ("colour: red\n", "Valid here"),
+        ("changed: {branch: 70}\n", "did you mean `branches`? Valid here"),
+        ("patch: {lines: 80}\n", "did you mean `changed`? Valid here"),
+        ("baseline: {threshold: 1}\n", "did you mean `max_drop`? Valid here"),
+        ("changed:\nlines: 80\n", "`lines` belongs under `changed` or `per_file` or `total`: indent it there"),
+        ("baseline:\nmax_drop: 1\n", "`max_drop` belongs under `baseline`: indent it there"),
+        (
+            "components:\n- name: a\n  baseline:\n  max_drop: 1\n",
+            "`max_drop` belongs under `baseline`: indent it there",
+        ),
+        ("changed:\n  lines: 80\n  exclude: [a]\n", "`exclude` is a top-level key: write it with no indent"),
+        ("changed:\n  max_drop: 1\n", "`max_drop` belongs under the top-level `baseline`"),
+        ("hook.run: make\n", "leave out the dot, and write `run:` on a line indented under `hook:`"),
+        ("exclude: [a]\nexclude: [b]\n", "write the key once"),
+    ] {
+        let help = Problem::of(&Policy::from_text("p.yml", text).unwrap_err()).help;
+        assert!(help[0].starts_with(advice), "{text:?}: {help:?}");
+    }
+    assert!(refusal("ignore: [a]\n").contains("or else `ignore` belongs under `changed`"));
+}
+
+#[test]
 fn a_huge_or_deep_policy_is_refused() {
     assert!(refusal(&"# padding\n".repeat(110_000)).contains("limit of 1 MiB"));
     assert!(refusal(&format!("exclude: {}", "[".repeat(500_000))).contains("limit of 128"));

@@ -6,13 +6,14 @@ use std::io::Read;
 use anyhow::{Context, Result};
 use serde::de::{self, DeserializeSeed, EnumAccess, MapAccess, SeqAccess, Visitor};
 
-use super::written;
+use super::{unknown, written};
 use crate::formats::input::Input;
 use crate::support::problem::Problem;
 use crate::support::{Set, text};
 
 const MAX_SIZE: u64 = 1 << 20;
 const MAX_NESTING: usize = 128;
+const IS_REPEATED: &str = "is repeated";
 const QUOTE_PATTERNS: &str = "put quotes around a pattern that starts with *, ! or {";
 
 #[derive(Debug, Clone, Default)]
@@ -93,11 +94,12 @@ impl Yaml {
         let message = error.to_string();
         let message = without_place(&message);
         let line = line_of(error);
-        for (words, noun) in [("unknown field `", "key"), ("unknown variant `", "value")] {
-            if let Some((place, rest)) = message.split_once(words) {
-                let (wrong, expected) = rest.split_once("`, expected").unwrap_or((rest, ""));
-                return self.at(line, &format!("{place}unknown {noun} `{wrong}`")).help(choices(wrong, expected));
-            }
+        if let Some(Unknown { place, name, valid }) = Unknown::in_message(message, "unknown field `") {
+            let help = unknown::key_help(place.trim_end_matches(": "), name, &valid);
+            return Problem { help, ..self.at(line, &format!("{place}unknown key `{name}`")) };
+        }
+        if let Some(Unknown { place, name, valid }) = Unknown::in_message(message, "unknown variant `") {
+            return self.at(line, &format!("{place}unknown value `{name}`")).help(unknown::value_help(name, &valid));
         }
         let message = in_plain_words(message);
         if message.contains("recursion limit") {
@@ -105,6 +107,8 @@ impl Yaml {
         }
         let help = if message.contains("alias") || message.contains("anchor") || message.contains("alphabetic") {
             QUOTE_PATTERNS
+        } else if message.ends_with(IS_REPEATED) {
+            "write the key once: move what stands here to its first place"
         } else if self.text.contains("\n\t") {
             "indent YAML with spaces, not tabs"
         } else {
@@ -114,16 +118,19 @@ impl Yaml {
     }
 }
 
-/// `expected` is serde's list, with each name in backticks.
-fn choices(wrong: &str, expected: &str) -> String {
-    let valid: Vec<&str> = expected.split('`').skip(1).step_by(2).collect();
-    let likeness = |name: &str| (strsim::jaro_winkler(&wrong.to_lowercase(), name) * 1000.0) as u32;
-    // Reversed, so that the first of equals wins.
-    let guess = match valid.iter().rev().max_by_key(|name| likeness(name)) {
-        Some(name) => format!("did you mean `{name}`? "),
-        None => String::new(),
-    };
-    format!("{guess}Valid here: {}", valid.join(", "))
+/// The parts of a message of serde's such as "total: unknown field `line`, expected one of `lines`, `branches`".
+struct Unknown<'a> {
+    place: &'a str,
+    name: &'a str,
+    valid: Vec<&'a str>,
+}
+
+impl<'a> Unknown<'a> {
+    fn in_message(message: &'a str, opening: &str) -> Option<Self> {
+        let (place, rest) = message.split_once(opening)?;
+        let (name, expected) = rest.split_once("`, expected").unwrap_or((rest, ""));
+        Some(Self { place, name, valid: expected.split('`').skip(1).step_by(2).collect() })
+    }
 }
 
 fn in_plain_words(message: &str) -> String {
@@ -231,6 +238,10 @@ impl Visitor<'_> for NewKey<'_> {
     }
 
     fn visit_str<E: de::Error>(self, key: &str) -> Result<String, E> {
-        if self.0.insert(key.into()) { Ok(key.into()) } else { Err(E::custom(format!("the key `{key}` is repeated"))) }
+        if self.0.insert(key.into()) {
+            Ok(key.into())
+        } else {
+            Err(E::custom(format!("the key `{key}` {IS_REPEATED}")))
+        }
     }
 }

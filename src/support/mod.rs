@@ -12,6 +12,7 @@ pub mod problem;
 pub mod process;
 pub mod ranges;
 pub mod span;
+pub mod spelling;
 pub mod symbol;
 pub mod text;
 pub mod threads;
