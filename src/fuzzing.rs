@@ -4,7 +4,7 @@ use crate::coverage::{Coverage, FileCoverage, ReportedPath};
 use crate::evidence::exclusions::Markers;
 use crate::formats::write::Target;
 use crate::formats::{self, Content, FORMATS, input, mutation};
-use crate::policy::Policy;
+use crate::policy::{Policy, PolicyOrigin};
 use crate::repo::patch::Patch;
 use crate::syntax;
 use crate::{baseline, capture, support::text};
@@ -17,7 +17,7 @@ pub fn run(parser: &str, bytes: &[u8]) {
         "gcno" => notes_and_counts(bytes),
         "diff" => diff(bytes),
         "baseline" => stored_baseline(bytes),
-        "policy" => drop(Policy::read("fuzz".into(), input::from_bytes(bytes))),
+        "policy" => drop(Policy::read("fuzz".into(), PolicyOrigin::WorkingTree, input::from_bytes(bytes))),
         "source" => source(bytes),
         name => {
             let format = FORMATS.iter().find(|format| format.name == name);

@@ -6,7 +6,7 @@ use super::outcome::{MOST_DETAILS, Outcome, lines_of};
 use crate::coverage::{Metric, Percent, Ratio};
 use crate::evidence::ChangedCode;
 use crate::measure::Measurement;
-use crate::policy::Minimum;
+use crate::policy::{Minimum, Policy};
 use crate::support::symbol;
 use crate::support::text::plural;
 
@@ -16,7 +16,13 @@ pub fn beside_changed(excluded: usize) -> String {
 }
 
 /// Gives none where the minimum is the baseline's, and that is missing.
-pub fn judge(figures: &Figures<'_>, metric: Metric, minimum: Minimum, measured: &Measurement) -> Option<Outcome> {
+pub fn judge(
+    figures: &Figures<'_>,
+    metric: Metric,
+    minimum: Minimum,
+    policy: &Policy,
+    measured: &Measurement,
+) -> Option<Outcome> {
     let ratio = figures.changed.unwrap_or_default()[metric];
     let excluded = if metric == Metric::Lines { beside_changed(figures.excluded_lines()) } else { String::new() };
     if ratio.total == 0 {
@@ -35,7 +41,7 @@ pub fn judge(figures: &Figures<'_>, metric: Metric, minimum: Minimum, measured: 
     let hints = [
         hints::refactoring(figures),
         hints::outside_the_diff(figures),
-        hints::generated(figures),
+        hints::generated(figures, policy),
         hints::other_platforms(figures),
         hints::carried_suites(figures, measured),
     ];

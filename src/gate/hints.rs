@@ -6,7 +6,8 @@ use super::figures::Figures;
 use crate::evidence::ChangedCode;
 use crate::linemap::Refactoring;
 use crate::measure::Measurement;
-use crate::support::{patterns, text};
+use crate::policy::Policy;
+use crate::support::text;
 
 pub fn refactoring(figures: &Figures<'_>) -> String {
     let mut counts: BTreeMap<Refactoring, usize> = BTreeMap::new();
@@ -28,7 +29,7 @@ pub fn outside_the_diff(figures: &Figures<'_>) -> String {
     }
 }
 
-pub fn generated(figures: &Figures<'_>) -> String {
+pub fn generated(figures: &Figures<'_>, policy: &Policy) -> String {
     let mut missed = 0;
     let mut excluding = BTreeSet::new();
     for edit in figures.edits.iter().filter(|edit| edit.missed().next().is_some()) {
@@ -40,7 +41,7 @@ pub fn generated(figures: &Figures<'_>) -> String {
     if excluding.is_empty() {
         return String::new();
     }
-    let offer = patterns::offer("exclude", excluding.into_iter().take(5));
+    let offer = policy.written_exclude.offer(excluding.into_iter().take(5));
     format!("; generated code has {}, so you may {offer}", text::plural(missed, "missed line"))
 }
 

@@ -18,7 +18,7 @@ pub fn of_rule_set(figures: &Figures<'_>, policy: &Policy, measured: &Measuremen
         let outcome = match (group, minimum) {
             (Group::Total, Minimum::Fixed(minimum)) => Some(total(figures, metric, minimum)),
             (Group::PerFile, Minimum::Fixed(minimum)) => Some(per_file(figures, metric, minimum)),
-            _ => changed::judge(figures, metric, minimum, measured),
+            _ => changed::judge(figures, metric, minimum, policy, measured),
         };
         let outcome = outcome.map(|outcome| doubts::of_minimum(outcome, group, figures, measured));
         outcomes.push((format!("{group}.{}", metric.plural()), outcome));

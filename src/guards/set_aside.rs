@@ -3,7 +3,7 @@
 use crate::coverage::{Code, Notice};
 use crate::policy::Policy;
 use crate::repo::Tracked;
-use crate::support::patterns::{self, Patterns};
+use crate::support::patterns::Patterns;
 use crate::syntax::role::{Sign, testing};
 
 /// None where the policy has said what the file is.
@@ -14,14 +14,14 @@ pub fn notice(policy: &Policy, path: &str, with_what: &str) -> Option<Notice> {
     let pattern = testing::sign(path)?.pattern();
     let message = format!(
         "{path} is a test by its name ({pattern}), and was set aside {with_what}; if it is product code, {}",
-        offer(path)
+        offer(policy, path)
     );
     Some(Notice::about(Code::TestSetAside, path, message))
 }
 
 /// The line of policy that makes a file product code.
-pub fn offer(path: &str) -> String {
-    patterns::offer("tests", [format!("!{}", Patterns::literal(path))])
+pub fn offer(policy: &Policy, path: &str) -> String {
+    policy.written_tests.offer([format!("!{}", Patterns::literal(path))])
 }
 
 /// Whether a file with a test's name shows no other sign of being one. A helper is vouched for by the tests around it.

@@ -105,7 +105,7 @@ fn from_reports(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) 
     let lines: Ratio = counted.clone().map(|(_, file)| file.totals().lines).sum();
     let names = some_of(gathered.reports.iter().map(|report| &report.name), 4);
     draft.account.push(format!("Today: lines {lines} in {}, from {names}", plural(counted.count(), "file")));
-    draft.account.extend(what_is_left_out(&starter, &doubtful));
+    draft.account.extend(what_is_left_out(&starter, &policy, &doubtful));
     // What a report lacks is best mended before the policy is relied on.
     draft.notices = gathered.notices.into_iter().filter(|notice| notice.is(Code::UnmatchedPath)).collect();
     draft.next_steps = concat!(
@@ -118,7 +118,7 @@ fn from_reports(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) 
     Ok(draft)
 }
 
-fn what_is_left_out(starter: &Starter, doubtful: &[&RepoPath]) -> Vec<String> {
+fn what_is_left_out(starter: &Starter, policy: &Policy, doubtful: &[&RepoPath]) -> Vec<String> {
     const NAMED: usize = 10;
     let mut lines = Vec::new();
     if !starter.beside_the_product.is_empty() {
@@ -135,7 +135,7 @@ fn what_is_left_out(starter: &Starter, doubtful: &[&RepoPath]) -> Vec<String> {
         lines.push(format!(
             "Taken for tests by name alone: {}. For product code, {}",
             some_of(doubtful.iter().map(|path| &***path), NAMED),
-            set_aside::offer(first)
+            set_aside::offer(policy, first)
         ));
     }
     lines

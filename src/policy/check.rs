@@ -3,15 +3,15 @@
 use super::values::{Percentage, PercentageOrAuto, TextOr};
 use super::written::{self, Commenting, Counting, Leave, Partial};
 use super::{
-    ChangeCounting, IgnoreOptions, Minimums, Policy, Reaction, Report, RuleSet, Scope, Severity, StoreKind, Yaml,
-    suites,
+    ChangeCounting, IgnoreOptions, Minimums, Policy, PolicyOrigin, Reaction, Report, RuleSet, Scope, Severity,
+    StoreKind, WrittenList, Yaml, suites,
 };
 use crate::coverage::PerMetric;
 use crate::support::path;
 use crate::support::patterns::Patterns;
 use crate::support::problem::Problem;
 
-pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
+pub fn check(written: written::Policy, yaml: Yaml, origin: PolicyOrigin) -> Result<Policy, Problem> {
     if let Some(version) = written.version
         && version != 1
     {
@@ -56,6 +56,8 @@ pub fn check(written: written::Policy, yaml: Yaml) -> Result<Policy, Problem> {
         always_comments: written.comment != Some(Commenting::WhenRelevant),
         count_exception_branches: written.exception_branches != Some(Counting::Ignore),
         hook_command: written.hook.and_then(|hook| hook.run).filter(|command| !command.trim().is_empty()),
+        written_exclude: WrittenList::of(&yaml, "exclude", origin),
+        written_tests: WrittenList::of(&yaml, "tests", origin),
         yaml,
     })
 }

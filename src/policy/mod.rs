@@ -3,6 +3,7 @@
 mod check;
 mod ignore;
 mod minimum;
+mod offer;
 mod suites;
 mod unknown;
 mod values;
@@ -22,6 +23,7 @@ use crate::support::problem::Problem;
 use crate::syntax::role::Role;
 pub use ignore::{Ignore, IgnoreOptions};
 pub use minimum::{Group, Minimum};
+pub use offer::{PolicyOrigin, WrittenList};
 pub use written::{Reaction, Report, Severity};
 pub use yaml::Yaml;
 
@@ -48,6 +50,8 @@ pub struct Policy {
     pub always_comments: bool,
     pub count_exception_branches: bool,
     pub hook_command: Option<String>,
+    pub written_exclude: WrittenList,
+    pub written_tests: WrittenList,
     yaml: Yaml,
 }
 
@@ -165,18 +169,18 @@ impl RuleSet {
 }
 
 impl Policy {
-    pub fn read(name: String, input: Result<Input<'_>>) -> Result<Self> {
+    pub fn read(name: String, origin: PolicyOrigin, input: Result<Input<'_>>) -> Result<Self> {
         let yaml = Yaml::read(name, input)?;
-        Ok(check::check(yaml.parse()?, yaml)?)
+        Ok(check::check(yaml.parse()?, yaml, origin)?)
     }
 
     pub fn from_text(name: &str, text: &str) -> Result<Self> {
-        Self::read(name.into(), input::from_bytes(text.as_bytes()))
+        Self::read(name.into(), PolicyOrigin::WorkingTree, input::from_bytes(text.as_bytes()))
     }
 
     /// The policy of a repository that has none.
     pub fn empty() -> Result<Self> {
-        Self::from_text("the command line", "")
+        Self::read("the command line".into(), PolicyOrigin::Nowhere, input::from_bytes(b""))
     }
 
     pub fn name(&self) -> &str {

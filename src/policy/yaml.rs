@@ -22,6 +22,14 @@ pub struct Yaml {
     text: String,
 }
 
+#[derive(Debug, Clone, Copy)]
+pub enum ListStyle {
+    /// `[a, b]`.
+    Brackets,
+    /// An entry to a line, each after `- `.
+    Dashes,
+}
+
 impl Yaml {
     pub fn read(name: String, input: Result<Input<'_>>) -> Result<Self> {
         let mut bytes = Vec::new();
@@ -74,6 +82,14 @@ impl Yaml {
     pub fn problem(&self, key: &str, what: &str) -> Problem {
         let line = self.walk(Some(key)).err().and_then(|error| line_of(&error));
         self.at(line, &format!("{key}: {what}"))
+    }
+
+    /// How the top-level list `key` is written, if the policy has it.
+    pub fn list_style(&self, key: &str) -> Option<ListStyle> {
+        let place = self.walk(Some(key)).err()?.location()?;
+        let line = self.text.lines().nth(place.line().saturating_sub(1))?;
+        let opens_a_bracket = line.chars().nth(place.column().saturating_sub(1)) == Some('[');
+        Some(if opens_a_bracket { ListStyle::Brackets } else { ListStyle::Dashes })
     }
 
     fn walk(&self, stop_at: Option<&str>) -> Result<(), serde_yaml_ng::Error> {

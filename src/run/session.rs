@@ -10,7 +10,7 @@ use crate::capture;
 use crate::ci::Ci;
 use crate::coverage::{Code, Notice};
 use crate::formats::input;
-use crate::policy::{FILE_NAMES, Policy, Report, StoreKind};
+use crate::policy::{FILE_NAMES, Policy, PolicyOrigin, Report, StoreKind};
 use crate::repo::base::Remotes;
 use crate::repo::{Change, Remote, Repo, Tracked};
 use crate::reports::{self, Found, Source, Unconverted, Wanted};
@@ -99,7 +99,7 @@ impl<'a> Session<'a> {
                 .blame(Blame::of(&error))
                 .help("correct --policy, or write one with `gatecov init`")
         };
-        Policy::read(files::shown(&path), Ok(input::open(&path).map_err(unreadable)?))
+        Policy::read(files::shown(&path), PolicyOrigin::WorkingTree, Ok(input::open(&path).map_err(unreadable)?))
     }
 
     /// The policy's file as a commit has it: its name, and its bytes.
@@ -118,7 +118,7 @@ impl<'a> Session<'a> {
 
     pub fn policy_at(&self, commit: &str) -> Result<Option<Policy>> {
         let Some((name, bytes)) = self.policy_bytes_at(commit)? else { return Ok(None) };
-        Policy::read(name, input::from_bytes(&bytes)).map(Some)
+        Policy::read(name, PolicyOrigin::Base, input::from_bytes(&bytes)).map(Some)
     }
 
     pub fn store(&self, policy: &Policy) -> Result<Box<dyn Store + '_>> {

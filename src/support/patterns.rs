@@ -2,8 +2,6 @@
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
-use super::escape;
-
 #[derive(Debug, Clone)]
 pub struct Patterns {
     written: Vec<String>,
@@ -87,12 +85,6 @@ impl Patterns {
         }
         pattern
     }
-}
-
-/// The end of a message that offers patterns for one of the policy's lists.
-pub fn offer<T: AsRef<str>>(key: &str, patterns: impl IntoIterator<Item = T>) -> String {
-    let quoted: Vec<String> = patterns.into_iter().map(|pattern| escape::yaml(pattern.as_ref())).collect();
-    format!("add to the policy:  {key}: [{}]", quoted.join(", "))
 }
 
 #[cfg(test)]

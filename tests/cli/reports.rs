@@ -55,7 +55,7 @@ fn the_suggested_path_map_works_when_pasted() {
     let p = Project::grown();
     let run =
         p.write("lcov.info", lcov(&[("/srv/app/lib/a.c", "+++++-")])).check("").exits(2).says("git tracks  src/a.c");
-    p.policy(run.text.split("add to .gatecov.yml:").nth(1).unwrap().trim()).check("").exits(1).changed(1, 2);
+    p.policy(run.line_to_paste()).check("").exits(1).changed(1, 2);
 }
 
 #[test]

@@ -20,7 +20,6 @@ use crate::evidence::{MeasuredFile, exclusions};
 use crate::linemap::{FileMap, LineMap, WorkingTree};
 use crate::policy::Reaction;
 use crate::repo::FileChange;
-use crate::support::patterns::{self, Patterns};
 use crate::syntax::language::Language;
 use crate::syntax::modules::Declared;
 use crate::syntax::role::{Role, generated, support};
@@ -75,17 +74,16 @@ impl Guard<'_> {
         if generated::by_header(path, &source)? {
             return Ok(Noted::default());
         }
-        let countings: Vec<_> = tree.policy.judging_change_of(path).map(|rule_set| rule_set.counting).collect();
         if let Some(file) = measured {
             let map = file.map.as_ref().unwrap_or(map);
-            let findings = unrecorded::check(&NewCode::find(file, map, &source, &countings), file.all_records());
+            let findings = unrecorded::check(&NewCode::find(file, map, &source, tree.policy), file.all_records());
             return Ok((Unmeasured { findings, unreported: Vec::new() }, Vec::new()));
         }
         if support::reads_as_manifest(&source) {
             return Ok(Noted::default());
         }
         let file = MeasuredFile::unreported(path, tree.policy, map, &source)?;
-        let code = NewCode::find(&file, map, &source, &countings);
+        let code = NewCode::find(&file, map, &source, tree.policy);
         Ok(if is_product && inputs.languages.contains(Language::name_of(path)) {
             let findings = match unreported::check(&code, &self.doubts) {
                 Some(finding) => vec![finding],
@@ -126,7 +124,7 @@ fn in_another_language(code: &NewCode<'_>) -> Option<Notice> {
         return None;
     }
     let path = code.path;
-    let offer = patterns::offer("exclude", [Patterns::literal(path)]);
+    let offer = code.exclude_offer();
     let message = format!("{path} has new code, and no report measures its language; give its report too, or {offer}");
     Some(Notice::about(Code::UnmeasuredLanguage, path, message))
 }

@@ -5,7 +5,8 @@ use std::ops::Range;
 use crate::coverage::RepoPath;
 use crate::evidence::{BlindSpot, LineStatus, MeasuredFile};
 use crate::linemap::{Difference, FileMap, Objection, Origin, Refactoring};
-use crate::policy::ChangeCounting;
+use crate::policy::{ChangeCounting, Policy};
+use crate::support::patterns::Patterns;
 use crate::support::{path, ranges};
 use crate::syntax::Outline;
 use crate::syntax::language::Language;
@@ -21,15 +22,16 @@ pub struct NewCode<'a> {
     pub lines: Vec<u32>,
     /// The lines below the start of each function's body, joined.
     bodies: Vec<Range<u32>>,
+    policy: &'a Policy,
 }
 
 impl<'a> NewCode<'a> {
-    /// A line is new if it is so under any of the `countings`.
-    pub fn find(file: &'a MeasuredFile, map: &'a FileMap, source: &'a [u8], countings: &[ChangeCounting]) -> Self {
+    /// A line is new if any rule set that judges the file takes it for new.
+    pub fn find(file: &'a MeasuredFile, map: &'a FileMap, source: &'a [u8], policy: &'a Policy) -> Self {
         let outline = &map.outline;
         let mut lines = Vec::new();
-        for counting in countings {
-            let counting = ChangeCounting { as_reported: false, ..*counting };
+        for rule_set in policy.judging_change_of(&file.path) {
+            let counting = ChangeCounting { as_reported: false, ..rule_set.counting };
             for line in map.changed(counting) {
                 if outline.line(line.number).is_code()
                     && !line.is_old(counting)
@@ -49,7 +51,12 @@ impl<'a> NewCode<'a> {
             .map(|(_, function)| function.body.start.line + 1..function.lines.end)
             .collect();
         ranges::join(&mut bodies);
-        Self { path: &file.path, outline, file, map, source, lines, bodies }
+        Self { path: &file.path, outline, file, map, source, lines, bodies, policy }
+    }
+
+    /// The end of a message that advises to exclude the file.
+    pub fn exclude_offer(&self) -> String {
+        self.policy.written_exclude.offer([Patterns::literal(self.path)])
     }
 
     pub fn declared(&self) -> Declared {

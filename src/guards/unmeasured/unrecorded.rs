@@ -8,7 +8,6 @@ use super::new_code::NewCode;
 use crate::coverage::FileCoverage;
 use crate::evidence::{BlindSpot, LineStatus};
 use crate::guards::Finding;
-use crate::support::patterns::{self, Patterns};
 use crate::support::{ranges, text};
 use crate::syntax::language::Language;
 use crate::syntax::{Outline, Unparsed, numbering};
@@ -42,7 +41,7 @@ fn about_unparsed(code: &NewCode<'_>, why: Unparsed) -> Option<Finding> {
     let message = format!(
         "{path}:{number} is changed and has no record, and the file was not parsed, since {}; split it, or {}",
         why.reason(),
-        patterns::offer("exclude", [Patterns::literal(path)])
+        code.exclude_offer()
     );
     Some(Finding { path: path.clone(), certain: false, message })
 }

@@ -3,7 +3,6 @@
 use super::doubt::Doubts;
 use super::new_code::NewCode;
 use crate::guards::Finding;
-use crate::support::patterns::{self, Patterns};
 
 pub fn check(code: &NewCode<'_>, doubts: &Doubts<'_>) -> Option<Finding> {
     let path = code.path;
@@ -24,6 +23,6 @@ pub fn check(code: &NewCode<'_>, doubts: &Doubts<'_>) -> Option<Finding> {
     let hint = code
         .refactoring_of(&in_bodies)
         .map_or(String::new(), |refactoring| format!("; it was {}", refactoring.with_remedy(Default::default())));
-    let message = format!("{path} {what}{hint}; test it, or {}", patterns::offer("exclude", [Patterns::literal(path)]));
+    let message = format!("{path} {what}{hint}; test it, or {}", code.exclude_offer());
     Some(Finding { path: path.clone(), certain, message })
 }

@@ -329,8 +329,8 @@ impl Run {
 
     /// The first line of policy that a message offers.
     pub fn line_to_paste(&self) -> &str {
-        let (_, rest) = self.text.split_once("add to the policy:").unwrap_or_else(|| panic!("{}", self.text));
-        rest.lines().next().unwrap().trim()
+        let offer = self.text.split_once("add to ").and_then(|(_, rest)| rest.lines().next()?.split_once(":  "));
+        offer.unwrap_or_else(|| panic!("{}", self.text)).1
     }
 
     /// The status of the last rule with this id.
