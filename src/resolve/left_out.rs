@@ -72,7 +72,7 @@ impl LeftOut<'_, '_> {
             let remedy = match self.resolver.relation(alike, self.setting) {
                 Relation::Transpiled => USE_SOURCE_MAPS.into(),
                 Relation::MayBeCopy if alike.shared_folders() > 0 => {
-                    format!("if it is that file, add to the policy:  {}", alike.path_map())
+                    format!("if it is that file, {}", self.resolver.offer_mapping(alike.prefix, alike.tracked_prefix()))
                 }
                 _ => continue,
             };

@@ -31,15 +31,23 @@ impl Alike<'_> {
         self.reported[self.prefix.len()..].matches('/').count()
     }
 
-    /// For two files of one name.
-    pub fn path_map(&self) -> String {
-        let ending = &self.reported[self.prefix.len()..];
-        let to = self.tracked.strip_suffix(ending).unwrap_or_default();
-        format!("path_map: {{{}: {}}}", yaml(self.prefix), yaml(to))
+    /// The folder of the repository that `prefix` would stand for, if the two files have one name.
+    pub fn tracked_prefix(&self) -> &str {
+        self.tracked.strip_suffix(&self.reported[self.prefix.len()..]).unwrap_or_default()
     }
 }
 
 impl Resolver<'_> {
+    /// The end of a message that advises a mapping. The policy may have the key `path_map` only once.
+    pub(super) fn offer_mapping(&self, from: &str, to: &str) -> String {
+        let entry = format!("{}: {}", yaml(from), yaml(to));
+        if self.path_map.is_empty() {
+            format!("add to .gatecov.yml:  path_map: {{{entry}}}")
+        } else {
+            format!("add to the entries of `path_map` in .gatecov.yml:  {entry}")
+        }
+    }
+
     /// The tracked file with the longest ending in common, under its own extension or one that compiles to it.
     pub(super) fn alike<'a>(&'a self, reported: &'a str) -> Option<Alike<'a>> {
         let extension = path::extension(reported);

@@ -6,7 +6,6 @@ use super::likeness::{Alike, MOST_COMPARED, Relation, USE_SOURCE_MAPS};
 use super::{Ambiguity, Resolver, Setting, Target, foreign};
 use crate::coverage::ReportedPath;
 use crate::reports::{Listed, Source};
-use crate::support::escape::yaml;
 use crate::support::path;
 use crate::support::problem::Problem;
 
@@ -38,12 +37,11 @@ impl Resolver<'_> {
             return problem.fact("it names", example.reported).fact("git tracks", &**example.tracked).help(help);
         }
         let first = spelt.first().map_or("", String::as_str);
-        let from = yaml(&first[..first.len() - path::name(first).len()]);
-        let example = format!("path_map: {{{from}: \"src/\"}}");
+        let example = self.offer_mapping(&first[..first.len() - path::name(first).len()], "src/");
         problem
             .fact("it names", first)
             .help("git tracks no file of that name: check that the report is this project's, and `git add` new sources")
-            .help(format!("where only the folders differ, add to .gatecov.yml, for example:  {example}"))
+            .help(format!("if only the folders differ, map them; for example, {example}"))
     }
 
     /// A mapping is offered only if no file under it is known to differ: it would put hits on the wrong lines.
@@ -62,6 +60,6 @@ impl Resolver<'_> {
                 Relation::MayBeCopy => {}
             }
         }
-        (likeliest, format!("add to .gatecov.yml:  {}", likeliest.path_map()))
+        (likeliest, self.offer_mapping(likeliest.prefix, likeliest.tracked_prefix()))
     }
 }
