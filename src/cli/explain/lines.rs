@@ -1,9 +1,12 @@
 //! Why each changed line of a file does or does not count.
 
+use std::collections::BTreeMap;
+
 use crate::evidence::{Basis, ChangedCode, Count, LineStatus, MeasuredFile};
+use crate::gate::FileResult;
 use crate::linemap::{Diff, Difference, MappedLine, Objection, Origin};
 use crate::policy::ChangeCounting;
-use crate::support::text;
+use crate::support::{ranges, text};
 use crate::syntax::Kind;
 
 /// Lines in a row that share a reason.
@@ -19,15 +22,47 @@ impl Run {
     }
 }
 
-/// A row for each run of lines that share a reason.
-pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
-    let (Some(map), Some(changed)) = (&file.map, ChangedCode::of(file, counting)) else { return Vec::new() };
+/// A row for each run of lines that share a reason: of the `wanted` lines, or if there are none, of the changed ones.
+pub fn rows(file: &MeasuredFile, result: &FileResult, wanted: &[u32], counting: ChangeCounting) -> Vec<String> {
+    let mut reasons = of_changed_lines(file, counting);
+    if !wanted.is_empty() {
+        reasons.retain(|number, _| wanted.binary_search(number).is_ok());
+        for &number in wanted {
+            reasons.entry(number).or_insert_with(|| of_unchanged_line(file, result, number));
+        }
+    }
+    let mut runs: Vec<Run> = Vec::new();
+    for (number, reason) in reasons {
+        match runs.last_mut() {
+            Some(run) if run.last + 1 == number && run.reason == reason => run.last = number,
+            _ => runs.push(Run { first: number, last: number, reason }),
+        }
+    }
+    let width = runs.iter().map(|run| run.label().len()).max().unwrap_or(0);
+    runs.iter().map(|run| format!("{:width$}  {}", run.label(), run.reason)).collect()
+}
+
+fn of_unchanged_line(file: &MeasuredFile, result: &FileResult, number: u32) -> String {
+    let state = match file.coverage.line(number) {
+        _ if result.lost.contains(&number) => "missed, and lost, since the baseline had it as covered",
+        _ if result.unstable.contains(&number) => "missed, but unstable, so it is not lost",
+        _ if result.gained.contains(&number) => "covered, and the baseline had it as missed",
+        Some(line) if line.is_hit() => "covered",
+        Some(_) => "missed, which lowers only the total",
+        None if ranges::holds(&file.excluded, number) => "a marker excludes it",
+        None => "no report has a record for it",
+    };
+    if result.changed.is_some() { format!("not changed: {state}") } else { state.into() }
+}
+
+fn of_changed_lines(file: &MeasuredFile, counting: ChangeCounting) -> BTreeMap<u32, String> {
+    let mut reasons = BTreeMap::new();
+    let (Some(map), Some(changed)) = (&file.map, ChangedCode::of(file, counting)) else { return reasons };
     let state = |count: Count| match changed.lines.get(&(count.with, count.ran)) {
         Some(line) if line.is_hit => "covered",
         Some(line) if line.is_already_missed() => "missed, as it was in the baseline",
         _ => "missed",
     };
-    let mut runs: Vec<Run> = Vec::new();
     for (mapped, status) in file.statuses(counting) {
         let line = map.outline.line(mapped.number);
         let is_as_reported = counting.as_reported || line.is_unparsed || line.is_markup;
@@ -64,13 +99,9 @@ pub fn reasons(file: &MeasuredFile, counting: ChangeCounting) -> Vec<String> {
         {
             reason += &format!("; {why}");
         }
-        match runs.last_mut() {
-            Some(run) if run.last + 1 == mapped.number && run.reason == reason => run.last = mapped.number,
-            _ => runs.push(Run { first: mapped.number, last: mapped.number, reason }),
-        }
+        reasons.insert(mapped.number, reason);
     }
-    let width = runs.iter().map(|run| run.label().len()).max().unwrap_or(0);
-    runs.iter().map(|run| format!("{:width$}  {}", run.label(), run.reason)).collect()
+    reasons
 }
 
 fn counted_with(count: Count, number: u32) -> String {

@@ -2,6 +2,7 @@
 
 mod lines;
 mod mutants;
+mod place;
 
 use std::path::PathBuf;
 
@@ -16,13 +17,14 @@ use crate::policy::Policy;
 use crate::resolve::Target;
 use crate::resolve::gather::UsedReport;
 use crate::run::{ChangeArgs, Measured, Purpose, ReportArgs, Session, StoreArgs};
-use crate::support::problem::Problem;
-use crate::support::{files, path, text};
+use crate::support::{escape, path, text};
 use crate::syntax::role::{Role, testing};
+use place::Place;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// A source file
+    /// A source file; or lines of it, as in src/cart.c:15 or src/cart.c:12-20
+    #[arg(value_name = "PATH[:LINE]")]
     path: PathBuf,
     #[command(flatten)]
     reports: ReportArgs,
@@ -39,12 +41,7 @@ pub fn run(args: &Args) -> Result<()> {
     let repo = check::open_repo(&args.change)?;
     let ci = Ci::detect()?;
     let session = Session::open(repo.as_ref(), &ci, &args.store)?;
-    // A path copied from gatecov's output is from the root, wherever the user stands.
-    let on_disk = [args.path.clone(), session.root.join(&args.path)].into_iter().find(|path| path.is_file());
-    let file = on_disk.and_then(|path| files::below(&session.root, &dunce::canonicalize(path).ok()?));
-    let file = file.ok_or_else(|| {
-        Problem::new(format!("{} is not a file in this repository", args.path.display())).help("name one source file")
-    })?;
+    let Place { file, lines: wanted } = Place::find(&args.path, &session.root)?;
     let measured = session.measure(&args.reports, &args.change, &Purpose::Explain(path::name(&file).into()))?;
     let verdict = measured.verdict()?;
 
@@ -52,7 +49,7 @@ pub fn run(args: &Args) -> Result<()> {
     let mut facts = mentions(&file, &measured);
     facts.extend(policy(&file, &measured));
     if let Some(result) = verdict.files.iter().find(|result| result.path == file) {
-        facts.extend(figures(result, &measured, &verdict));
+        facts.extend(figures(result, &wanted, &measured, &verdict));
     }
     if let Some(found) = measured.measurement.mutants.as_ref().and_then(|mutants| mutants.files.get(file.as_str())) {
         facts.extend(mutants::facts(found));
@@ -162,7 +159,8 @@ fn role(file: &str, policy: &Policy) -> Option<String> {
     }
 }
 
-fn figures(result: &FileResult, measured: &Measured, verdict: &Verdict) -> Facts {
+/// `wanted` are the lines that were asked about. With none, each changed line gets its reason.
+fn figures(result: &FileResult, wanted: &[u32], measured: &Measured, verdict: &Verdict) -> Facts {
     let mut facts = Facts::new();
     if let Some(file) = measured.measurement.file(&result.path) {
         let excluded: Vec<u32> = file.excluded.iter().cloned().flatten().collect();
@@ -177,7 +175,7 @@ fn figures(result: &FileResult, measured: &Measured, verdict: &Verdict) -> Facts
         let missed: Vec<u32> =
             file.coverage.lines.iter().filter(|line| !line.is_hit()).map(|line| line.number).collect();
         facts.push(("missed", ranges(&missed)));
-        facts.extend(change(file, result, measured, verdict));
+        facts.extend(change(file, result, wanted, measured, verdict));
     } else if !result.excluded_changed.is_empty() {
         facts.push(("excluded", format!("changed lines {}", ranges(&result.excluded_changed))));
     }
@@ -194,7 +192,7 @@ fn ranges(lines: &[u32]) -> String {
     if lines.is_empty() { "none".into() } else { text::some_runs(lines, MOST) }
 }
 
-fn change(file: &MeasuredFile, result: &FileResult, measured: &Measured, verdict: &Verdict) -> Facts {
+fn change(file: &MeasuredFile, result: &FileResult, wanted: &[u32], measured: &Measured, verdict: &Verdict) -> Facts {
     let figure = match result.changed {
         None => "unknown: there is no base".into(),
         Some(changed) if changed.lines.total > 0 => format!("lines {}", changed.lines),
@@ -212,13 +210,13 @@ fn change(file: &MeasuredFile, result: &FileResult, measured: &Measured, verdict
     } else if let Some(why) = file.map.as_ref().and_then(|map| map.outline.unparsed) {
         facts.push(("syntax", format!("unknown, since {}", why.reason())));
     }
-    let reasons = lines::reasons(file, counting);
+    let reasons = lines::rows(file, result, wanted, counting);
     facts.extend(reasons.iter().map(|reason| ("line", reason.clone())));
     for rule_set in
         measured.policy.rule_sets.iter().filter(|rule_set| rule_set.counting != counting && rule_set.holds(&file.path))
     {
         let name = rule_set.name.as_deref().unwrap_or_default();
-        let own = lines::reasons(file, rule_set.counting);
+        let own = lines::rows(file, result, wanted, rule_set.counting);
         if own != reasons {
             facts.push(("component", format!("{name} counts its lines otherwise:")));
             facts.extend(own.into_iter().map(|reason| ("line", reason)));

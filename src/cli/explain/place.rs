@@ -1,0 +1,56 @@
+//! What to explain: a file, or some of its lines, written as `check` prints them.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use regex::Regex;
+
+use crate::support::problem::Problem;
+use crate::support::{files, text};
+
+pub struct Place {
+    /// From the repository's root.
+    pub file: String,
+    /// Sorted. Empty for the whole file.
+    pub lines: Vec<u32>,
+}
+
+impl Place {
+    /// `typed` is such as `src/a.c`, `src/a.c:6`, `src/a.c:3-5,9`, or `src/a.c:6:12` with a column.
+    pub fn find(typed: &Path, root: &Path) -> Result<Self> {
+        if let Some(file) = in_repository(typed, root) {
+            return Ok(Self { file, lines: Vec::new() });
+        }
+        let with_lines = Regex::new(r"^(?<path>.+?):(?<runs>\d+(-\d+)?(, ?\d+(-\d+)?)*)(:\d+)?[:,]?$")?;
+        let typed = typed.to_string_lossy();
+        let (path, runs) = match with_lines.captures(&typed) {
+            Some(found) => (PathBuf::from(&found["path"]), found["runs"].split(',').map(run).collect()),
+            None => (PathBuf::from(&*typed), Vec::new()),
+        };
+        let Some(file) = in_repository(&path, root) else {
+            let problem = Problem::new(format!("{} is not a file in this repository", path.display()));
+            return Err(problem.help("name one source file, or a line of it, as in src/cart.c:15").into());
+        };
+        let length = text::lines(&text::normalize(std::fs::read(root.join(&file))?)).count() as u32;
+        if runs.iter().any(|run| run.is_empty() || *run.start() == 0 || *run.start() > length) {
+            let problem = Problem::new(format!("there is no {typed}: {file} has {}", text::plural(length, "line")));
+            return Err(problem.help("name a line of the file as it is in the working tree").into());
+        }
+        let lines = (1..=length).filter(|number| runs.iter().any(|run| run.contains(number))).collect();
+        Ok(Self { file, lines })
+    }
+}
+
+/// A path that is copied from gatecov's output starts at the root, wherever the user stands.
+fn in_repository(path: &Path, root: &Path) -> Option<String> {
+    let on_disk = [path.to_owned(), root.join(path)].into_iter().find(|path| path.is_file())?;
+    files::below(root, &dunce::canonicalize(on_disk).ok()?)
+}
+
+/// "3-5" or "9". A number too large to hold is past the end of any file.
+fn run(text: &str) -> RangeInclusive<u32> {
+    let number = |digits: &str| digits.trim().parse().unwrap_or(u32::MAX);
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    number(first)..=number(last)
+}
