@@ -11,14 +11,16 @@ use crate::run::{Measured, Session};
 use crate::support::cleanup;
 use crate::support::files::{self, Scratch};
 use crate::support::problem::Problem;
+use crate::support::progress::Stage;
 
 const PLOTTED_BASELINES: usize = 30;
 
 pub fn write_verdict(folder: &Path, verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Result<()> {
     let history = history(verdict, measured, session).unwrap_or_default();
     let source = |path: &str| measured.tracked.text(path);
+    let stage = Stage::counting("writing the HTML report", verdict.files.len());
     let report = HtmlReport { verdict, measured: &measured.measurement, history: &history, source: &source };
-    write_pages(folder, |write| report.render(write))
+    write_pages(folder, |write| report.render(write, &|| stage.advance(1)))
 }
 
 pub fn write_failure(folder: &Path, problem: &Problem) -> Result<()> {

@@ -8,11 +8,13 @@ use octocrab::Octocrab;
 use reqwest::Url;
 use reqwest::redirect::Policy;
 use serde_json::Value;
+use tracing::debug;
 
 use super::protocol_of;
 use super::reply::Reply;
 use super::target::{Access, Target};
 use crate::ci::Host;
+use crate::support::progress::Stage;
 
 const MAX_REDIRECTS: usize = 4;
 
@@ -45,6 +47,7 @@ impl Transport {
 
     /// `route` is appended to the API's address.
     pub fn exchange(&self, method: &Method, route: &str, body: Option<&Value>, limit: Duration) -> Reply {
+        let _stage = Stage::start(format!("{method} {}{route}", self.api));
         let exchange = async { tokio::time::timeout(limit, self.follow_redirects(method, route, body)).await };
         match self.runtime.block_on(exchange) {
             Ok(Ok(reply)) => reply,
@@ -58,6 +61,7 @@ impl Transport {
         let mut url = Url::parse(&format!("{}{route}", self.api))?;
         for _ in 0..MAX_REDIRECTS {
             let reply = self.sender.send(method, &url, body).await?;
+            debug!("{method} {route}: status {}", reply.status);
             match reply.redirect_from(&url) {
                 Some(next) if next.origin() == url.origin() => url = next,
                 _ => return Ok(reply),

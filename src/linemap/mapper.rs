@@ -13,6 +13,7 @@ use super::roles::Roles;
 use super::version::Version;
 use super::{Diff, FileMap, LineMap, MappedLine, Objection, Origin, WorkingTree, accept, in_place, renames};
 use crate::repo::FileChange;
+use crate::support::progress::Stage;
 use crate::support::{Map, Set};
 use crate::syntax::language::Language;
 use crate::syntax::modules::Declared;
@@ -41,7 +42,13 @@ impl LineMapper {
         let mut files = self.load(tree, is_picked)?;
         // A file that was only renamed has not changed, unless the new name makes it product code.
         files.retain(|file| !tree.file(file.index).hunks.is_empty() || !file.old.is_old_code_in(&file.new));
-        files.par_iter_mut().try_for_each(|file| in_place::pair(file, tree.file(file.index), ItemKind::Statements))?;
+        if files.is_empty() {
+            return Ok(());
+        }
+        let stage = Stage::counting("parsing the changed files", files.len());
+        files.par_iter_mut().try_for_each(|file| {
+            in_place::pair(file, tree.file(file.index), ItemKind::Statements).inspect(|()| stage.advance(1))
+        })?;
         self.files.extend(files.into_iter().map(|file| (file.index, file)));
         Ok(())
     }

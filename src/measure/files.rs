@@ -11,6 +11,7 @@ use crate::evidence::{ChangedCode, MeasuredFile, Reports, new_tests};
 use crate::guards::{Finding, set_aside, stale};
 use crate::linemap::{FileMap, LineMap, WorkingTree};
 use crate::policy::ChangeCounting;
+use crate::support::progress::Stage;
 use crate::support::{Map, text};
 use crate::syntax::role::Role;
 use crate::syntax::{Outline, Unparsed};
@@ -29,6 +30,7 @@ pub fn inspect(
     line_map: &LineMap,
 ) -> Result<Noted<Inspected>> {
     coverage.retain(|(path, _)| tree.policy.scope.holds(path));
+    let stage = Stage::counting("reading the measured sources", coverage.len());
     tree.tracked.preload(coverage.iter().map(|(path, _)| path))?;
     let mut files: Vec<_> = coverage.into_iter().map(|(path, coverage)| MeasuredFile::new(path, coverage)).collect();
     let parts: Vec<_> = files.iter().map(|file| parts.remove(&file.path).unwrap_or_default()).collect();
@@ -36,7 +38,7 @@ pub fn inspect(
         Some(map) => inspect_changed(tree, inspector, file, map, parts),
         None => inspect_unchanged(inspector, file),
     };
-    let results: Vec<_> = files.par_iter_mut().zip(parts).map(inspect).collect();
+    let results: Vec<_> = files.par_iter_mut().zip(parts).map(inspect).inspect(|_| stage.advance(1)).collect();
 
     let mut notices = Notices::default();
     let mut stale = Vec::new();

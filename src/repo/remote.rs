@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use super::{Git, Repo, ScratchRepo};
 use crate::support::problem::{Blame, Problem};
 use crate::support::process::{Process, without_passwords};
+use crate::support::progress::Stage;
 use crate::support::threads;
 
 // The seconds to wait, unless GATECOV_TIMEOUT sets them.
@@ -93,6 +94,7 @@ impl<'a> Remote<'a> {
         if let Some(problem) = self.no_answer.get() {
             return Err(problem.clone().into());
         }
+        let _stage = Stage::start(format!("`git {}` from {}", args[0], self.name));
         let git = self.git.command(args).args(["--", &self.name]).args(operands);
         let finished = match unattended(git, limit(seconds)).run() {
             Ok(finished) => finished,

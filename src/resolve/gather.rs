@@ -7,14 +7,16 @@ use std::time::SystemTime;
 
 use anyhow::Result;
 use rayon::prelude::*;
+use tracing::debug;
 
 use super::left_out::LeftOut;
-use super::{Ambiguity, Folders, Resolver, Target, foreign, system_of};
+use super::{Ambiguity, Folders, Resolver, Target, foreign, how_resolved, system_of};
 use crate::capture;
 use crate::coverage::{Compiled, Coverage, FileCoverage, Notice, RepoPath, ReportedPath};
 use crate::repo::Tracked;
 use crate::reports::{Listed, Outcome, Source};
 use crate::support::problem::Problem;
+use crate::support::progress::Stage;
 use crate::support::{Map, files, path};
 
 #[derive(Debug, Default)]
@@ -89,7 +91,9 @@ impl Gatherer<'_> {
         let sum = Mutex::new(Coverage::default());
         let details = Mutex::new(Map::<_, Vec<_>>::default());
         let suites = Mutex::new(Map::<String, Coverage<RepoPath>>::default());
+        let stage = Stage::counting("reading the reports", sources.len());
         let add = |part: &mut Gathered| {
+            stage.advance(1);
             if let Some(suite) = &part.reports[0].suite {
                 let mut suites = suites.lock().unwrap_or_else(PoisonError::into_inner);
                 let sum = suites.entry(suite.clone()).or_default();
@@ -173,7 +177,9 @@ impl Gatherer<'_> {
         let mut parts = Vec::new();
         for source in sources {
             match self.read(source, resolver) {
-                Ok(Part::Used(part)) if repeats(source, &part, &taken) => {}
+                Ok(Part::Used(part)) if repeats(source, &part, &taken) => {
+                    debug!("report {}: left out, as it is the same run as an earlier report", source.name());
+                }
                 Ok(Part::Used(mut part)) => {
                     taken.extend(part.reports.iter().map(|report| (source.path(), report.files.clone())));
                     add(&mut part);
@@ -204,6 +210,7 @@ impl Gatherer<'_> {
         let targets = resolver.resolve(&paths, setting);
 
         let name = source.name();
+        debug!("report {name} ({}): {}", facts.format, how_resolved(&targets));
         let mut resolved = targets.iter().zip(&reported);
         if !resolved.any(|(target, (_, file))| matches!(target, Target::Tracked(..)) && !file.lines.is_empty()) {
             return resolver.unmatched(source, &paths, &targets, setting).map(Part::Unused);

@@ -12,7 +12,7 @@ mod others;
 mod packages;
 mod prefix;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -21,7 +21,7 @@ use anyhow::Result;
 use crate::coverage::{RepoPath, ReportedPath};
 use crate::repo::Tracked;
 use crate::reports::Source;
-use crate::support::{escape, files, path};
+use crate::support::{escape, files, path, text};
 pub use ambiguity::Ambiguity;
 use index::Index;
 
@@ -179,6 +179,24 @@ impl<'a> Resolver<'a> {
         work.set_others_apart(&inferred);
         work.targets.into_iter().map(|target| target.unwrap_or(Target::Unmatched)).collect()
     }
+}
+
+/// For the log: "3 paths resolved by the prefix /srv/app/; 1 path not tracked".
+fn how_resolved(targets: &[Target]) -> String {
+    let mut counts: BTreeMap<String, usize> = BTreeMap::new();
+    for target in targets {
+        let outcome = match target {
+            Target::Tracked(_, how) => format!("resolved {how}"),
+            Target::Untracked(_) => "not tracked".into(),
+            Target::Ambiguous(_) => "ambiguous".into(),
+            Target::Other { .. } => "of other code than the tracked file".into(),
+            Target::Unmatched => "outside the repository".into(),
+        };
+        *counts.entry(outcome).or_default() += 1;
+    }
+    let parts: Vec<String> =
+        counts.iter().map(|(outcome, count)| format!("{} {outcome}", text::plural(*count, "path"))).collect();
+    parts.join("; ")
 }
 
 /// Rust's name for the system that a report was made on, where its paths show Windows or macOS.

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use rayon::prelude::*;
+use tracing::debug;
 
 use super::{ChangeArgs, Purpose, Session};
 use crate::baseline::{self, Baseline, BaselineFile, BaselineSet, Lookup, REACH, format};
@@ -18,6 +19,7 @@ use crate::reports::{self, Wanted};
 use crate::resolve::gather::Gatherer;
 use crate::support::files;
 use crate::support::problem::{Blame, Problem};
+use crate::support::progress::Stage;
 use crate::support::text::short_commit;
 
 /// How far back from the base the commit of a baseline that was given is looked for.
@@ -60,6 +62,7 @@ impl BaselineLookup {
 
 impl Search<'_> {
     pub fn run(&self) -> Result<Noted<BaselineLookup>> {
+        let _stage = Stage::start("finding the baseline");
         let (mut lookup, mut notices) = match (&self.args.baseline, self.change) {
             (Some(path), Some(change)) => {
                 let given = self.given(path, change);
@@ -67,6 +70,7 @@ impl Search<'_> {
             }
             _ => self.stored()?,
         };
+        debug!("baseline: {}", lookup.whole().map_or("none", |baseline| &baseline.commit));
         if let Some(set) = &lookup.set {
             lookup.own_change = self.change_since(&set.whole.commit)?;
             notices.extend(self.absent_suites.iter().map(|suite| self.about_absent(suite, &lookup)));

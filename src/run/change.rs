@@ -4,6 +4,7 @@ use std::io::BufReader;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use tracing::debug;
 
 use super::Session;
 use crate::coverage::{Code, Noted, Notice};
@@ -13,6 +14,8 @@ use crate::repo::patch::Patch;
 use crate::repo::{Change, Tracked};
 use crate::support::files;
 use crate::support::problem::recoverable;
+use crate::support::progress::Stage;
+use crate::support::text::plural;
 
 impl Session<'_> {
     /// None with no base and no diff.
@@ -22,6 +25,7 @@ impl Session<'_> {
         base: Option<&Base>,
         tracked: &Tracked,
     ) -> Result<Noted<Option<Change>>> {
+        let _stage = Stage::start("finding the change");
         let mut notices = Vec::new();
         let change = match (diff, base) {
             (Some(diff), _) => {
@@ -35,6 +39,7 @@ impl Session<'_> {
             }
             (None, None) => return Ok((None, notices)),
         };
+        debug!("change: {}", plural(change.files().len(), "file"));
         if change.files().is_empty() {
             let why = base.map_or("the diff is empty".into(), |base| format!("nothing differs from {}", base.label));
             notices.push(Notice::new(Code::EmptyChange, format!("the change is empty: {why}")));

@@ -21,6 +21,7 @@ use crate::repo::{Change, Tracked};
 use crate::resolve::gather::{Gathered, Gatherer};
 use crate::support::Set;
 use crate::support::problem::Problem;
+use crate::support::progress::{self, Stage};
 
 pub struct Measured {
     pub policy: Policy,
@@ -31,6 +32,7 @@ pub struct Measured {
 impl Measured {
     pub fn verdict(&self) -> Result<Verdict> {
         const QUOTED_FILES: usize = 300;
+        let _stage = Stage::start("judging");
         let mut verdict = gate::judge(&self.policy, &self.measurement);
         let mut to_test: Vec<_> = verdict.files.iter_mut().filter(|file| file.has_lines_to_test()).collect();
         to_test.sort_by_key(|file| file.urgency());
@@ -45,6 +47,7 @@ impl Measured {
 
 impl Session<'_> {
     pub fn measure(&self, reports: &ReportArgs, args: &ChangeArgs, purpose: &Purpose) -> Result<Measured> {
+        let _stage = Stage::start("measuring");
         let mut notices = Notices::default();
         let Setup { policy, mut base, is_base_judged } = notices.keep(self.setup(args, purpose)?);
         let base_commit = base.as_ref().and_then(|base| base.commit.as_deref());
@@ -95,7 +98,7 @@ impl Session<'_> {
 
         let is_measured = |path: &str| gathered.has(path) || carried.iter().any(|suite| suite.file(path).is_some());
         mapper.read(tree, |path| is_measured(path) || languages::looks_at(&policy, &languages, path))?;
-        let line_map = mapper.finish(tree)?;
+        let line_map = progress::timed("pairing old and new lines", || mapper.finish(tree))?;
         let comparer = Comparer::new(&search, &lookup, tree, &line_map, is_measured)?;
         let of_suites = by_suites()
             .map(|rule_set| Ok((rule_set, components::of_suites(rule_set, tree, &inspector, &gathered, &line_map)?)));

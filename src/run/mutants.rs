@@ -14,6 +14,7 @@ use crate::reports::mutation::{self, Found};
 use crate::resolve::gather::Gatherer;
 use crate::support::files;
 use crate::support::problem::recoverable;
+use crate::support::progress::Stage;
 
 impl Session<'_> {
     pub(super) fn mutants(
@@ -36,6 +37,7 @@ impl Session<'_> {
         if let (Some(problem), Purpose::Check) = (absent.first(), purpose) {
             return Err(problem.clone().into());
         }
+        let _stage = Stage::start("reading the mutation reports");
         let mut runs = notices.keep(gatherer.gather_mutants(&sources)?);
         for run in &mut runs {
             notices.keep(((), check_ties(changed.tree, &run.ambiguities)?));

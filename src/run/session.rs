@@ -15,6 +15,7 @@ use crate::repo::base::Remotes;
 use crate::repo::{Change, Remote, Repo, Tracked};
 use crate::reports::{self, Found, Source, Unconverted, Wanted};
 use crate::support::problem::{Blame, Problem};
+use crate::support::progress::Stage;
 use crate::support::text::{short_commit, some_of};
 use crate::support::{files, path};
 use crate::syntax::language::Language;
@@ -49,6 +50,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn tracked(&self) -> Result<Tracked> {
+        let _stage = Stage::start("listing the tracked files");
         match self.repo {
             Some(repo) => repo.tracked(),
             None => Tracked::from_disk(self.root.clone()),
@@ -133,6 +135,7 @@ impl<'a> Session<'a> {
 
     /// The reports that the command line names, else the policy, else those in the usual places.
     pub fn sources(&self, args: &ReportArgs, policy: &Policy, tracked: &Tracked) -> Result<(Found, capture::Options)> {
+        let _stage = Stage::start("finding the reports");
         let mut raw = args.raw_options();
         let found = if !args.reports.is_empty() {
             self.named_reports(args, policy, &raw)?

@@ -1,6 +1,7 @@
 //! Settles which policy applies, and which commit the change runs from.
 
 use anyhow::Result;
+use tracing::debug;
 
 use super::{ChangeArgs, Purpose, Session};
 use crate::coverage::{Code, Noted, Notice};
@@ -8,6 +9,7 @@ use crate::policy::Policy;
 use crate::repo::base::{Base, Facts, Finder, Kind};
 use crate::repo::{Remote, Repo};
 use crate::support::problem::{Problem, recoverable};
+use crate::support::progress;
 
 pub struct Setup {
     pub policy: Policy,
@@ -40,6 +42,7 @@ impl<'a> Session<'a> {
         };
         policy.scope = policy.scope.with_flags(&args.include, &args.exclude)?;
         let has_default_rules = policy.settle_rules(args.min_total, args.min_changed)?;
+        debug!("policy: {}", if has_default_rules { "the default rules" } else { policy.name() });
         if has_default_rules {
             notices.push(default_rules(&policy));
         }
@@ -90,7 +93,7 @@ impl<'a> Session<'a> {
 
     fn base(&self, finder: Option<Finder<'_>>, args: &ChangeArgs) -> (Result<Base>, Vec<Notice>) {
         let Some(finder) = finder else { return (Err(Repo::not_here().into()), Vec::new()) };
-        let (found, notices) = finder.find(args.base.as_deref());
+        let (found, notices) = progress::timed("finding the base", || finder.find(args.base.as_deref()));
         (found.map_err(|error| self.with_fetch_help(error)), notices)
     }
 

@@ -20,6 +20,7 @@ use crate::resolve::Ambiguity;
 use crate::resolve::gather::{Gatherer, UsedReport};
 use crate::support::Set;
 use crate::support::problem::Problem;
+use crate::support::progress::Stage;
 use crate::support::text;
 use crate::syntax;
 use crate::syntax::language::Language;
@@ -32,6 +33,7 @@ pub fn take(
     policy: &Policy,
     will_push: bool,
 ) -> Result<Noted<BaselineSet>> {
+    let _stage = Stage::start("measuring");
     let repo = session.repo()?;
     let commit =
         repo.head()?.ok_or_else(|| Problem::new("there is no commit to save a baseline of").help("commit first"))?;

@@ -5,6 +5,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use anyhow::Result;
 use rayon::prelude::*;
+use tracing::debug;
 
 use super::ReportArgs;
 use crate::coverage::{Code, Coverage, FileCoverage, Notice, ReportedPath};
@@ -13,6 +14,7 @@ use crate::policy::Scope;
 use crate::reports::{self, Found, Outcome, Source, Unconverted};
 use crate::support::patterns::Patterns;
 use crate::support::problem::Problem;
+use crate::support::progress::Stage;
 use crate::support::{Map, files, path};
 
 #[derive(Debug, clap::Args)]
@@ -95,11 +97,14 @@ impl Tracefiles {
                 sum.lock().unwrap_or_else(PoisonError::into_inner).add(reported, spelling, file);
             })
         };
-        let outcomes: Vec<_> = sources.par_iter().map(read).collect();
+        let stage = Stage::counting("reading the reports", sources.len());
+        let outcomes: Vec<_> = sources.par_iter().map(read).inspect(|_| stage.advance(1)).collect();
+        drop(stage);
         let mut unused = Vec::new();
         for (source, outcome) in sources.iter().zip(outcomes) {
             match outcome? {
                 Outcome::Read(facts) => {
+                    debug!("report {} ({}): its paths are taken as reported", source.name(), facts.format);
                     notices.extend(self.about_report(&source.name(), &facts, paths));
                     for (path, compiled) in facts.compiled.iter().filter(|(path, _)| is_kept(&scope, path, &here_text))
                     {

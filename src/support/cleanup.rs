@@ -87,7 +87,7 @@ pub fn on_interrupt() -> Result<()> {
                 leftover.remove(Stop::Force);
             }
         }
-        std::process::exit(INTERRUPTED.into());
+        super::progress::exit(INTERRUPTED.into());
     })
 }
 

@@ -10,6 +10,7 @@ pub mod path;
 pub mod patterns;
 pub mod problem;
 pub mod process;
+pub mod progress;
 pub mod ranges;
 pub mod span;
 pub mod spelling;

@@ -7,6 +7,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use tracing::debug;
 
 use super::cleanup::{self, Guard, Leftover, Stop};
 use super::problem::{Blame, MORE_RESOURCES, Problem};
@@ -17,6 +18,8 @@ pub struct Process {
     stdin: Vec<u8>,
     timeout: Option<Duration>,
     may_prompt: bool,
+    /// How many of the first arguments the log leaves out.
+    unlogged_args: usize,
 }
 
 pub struct Finished<T> {
@@ -29,7 +32,7 @@ pub struct Finished<T> {
 
 impl Process {
     pub fn new(program: impl AsRef<OsStr>) -> Self {
-        Self { command: Command::new(program), stdin: Vec::new(), timeout: None, may_prompt: false }
+        Self { command: Command::new(program), stdin: Vec::new(), timeout: None, may_prompt: false, unlogged_args: 0 }
     }
 
     pub fn arg(self, arg: impl AsRef<OsStr>) -> Self {
@@ -39,6 +42,11 @@ impl Process {
     pub fn args(mut self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
         self.command.args(args);
         self
+    }
+
+    /// Leaves the arguments so far out of the log: they are settings that each call has.
+    pub fn unlogged(self) -> Self {
+        Self { unlogged_args: self.command.get_args().len(), ..self }
     }
 
     pub fn env(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
@@ -124,7 +132,11 @@ impl Process {
             return Err(problem.blame(Blame::Remote).into());
         }
         let stderr = without_passwords(&text::decode(&stderr));
-        Ok(Finished { code: status?.code(), stdout, stderr, command: self.shown() })
+        let status = status?;
+        if !status.success() {
+            debug!("{} ended with {status}", self.command_line(self.unlogged_args, 60));
+        }
+        Ok(Finished { code: status.code(), stdout, stderr, command: self.shown() })
     }
 
     /// Runs with both of its outputs on standard error, for the user to watch.
@@ -139,6 +151,7 @@ impl Process {
         if !self.may_prompt {
             std::os::unix::process::CommandExt::process_group(&mut self.command, 0);
         }
+        debug!("running {}", self.command_line(self.unlogged_args, 1000));
         let leftover = if self.may_prompt { Leftover::Process } else { Leftover::Group };
         let spawned = cleanup::track(|| {
             let child = self.command.spawn()?;
@@ -157,9 +170,14 @@ impl Process {
     }
 
     fn shown(&self) -> String {
-        let words = std::iter::once(self.command.get_program()).chain(self.command.get_args());
+        self.command_line(0, 200)
+    }
+
+    /// Without its first `skipped` arguments, and in at most `most` characters.
+    fn command_line(&self, skipped: usize, most: usize) -> String {
+        let words = std::iter::once(self.command.get_program()).chain(self.command.get_args().skip(skipped));
         let line = words.map(OsStr::to_string_lossy).collect::<Vec<_>>().join(" ");
-        text::shorten(&without_passwords(&line), 200).into_owned()
+        text::shorten(&without_passwords(&line), most).into_owned()
     }
 }
 

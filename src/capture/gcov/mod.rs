@@ -12,21 +12,20 @@ mod writer;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use anyhow::Result;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::prelude::*;
 
 use super::{Collect, Options};
 use crate::coverage::{Code, Notice};
 use crate::formats::Facts;
 use crate::support::files::shown;
+use crate::support::progress::Stage;
 use tool::Gcov;
 use units::{Unit, in_order};
 use writer::Writer;
 
-/// Small enough for Windows' command line, and for the progress bar to move.
+/// Small enough for Windows' command line, and for the progress line to move.
 const BATCH: usize = 48;
 
 enum Reader {
@@ -80,7 +79,7 @@ pub fn capture(files: &[PathBuf], options: &Options, collect: Collect<'_>) -> Re
         by_writer.entry(unit.writer).or_default().push(unit);
     }
 
-    let progress = Progress::new(units.len());
+    let stage = Stage::counting("reading .gcda files", units.len());
     for (writer, units) in by_writer {
         let example = &units[0].notes;
         let reader = Reader::choose(writer, example, options)?;
@@ -89,7 +88,7 @@ pub fn capture(files: &[PathBuf], options: &Options, collect: Collect<'_>) -> Re
         }
         let read = |batch: &[&Unit]| {
             let facts = reader.read(batch, collect);
-            progress.advance(batch.len());
+            stage.advance(batch.len());
             facts
         };
         for facts in in_order(units.par_chunks(reader.batch_size(units.len())).map(read))? {
@@ -125,24 +124,4 @@ pub fn read_bytes(notes: &[u8], counts: Option<&[u8]>, emit: crate::formats::Emi
         return Err(whole::damaged_counts(&name.with_extension("gcda")).into());
     }
     native::read_bytes(&unit, notes, counts, emit)
-}
-
-/// Drawn on a terminal only, and only once a capture has proved long.
-struct Progress(ProgressBar);
-
-impl Progress {
-    fn new(units: usize) -> Self {
-        let style = ProgressStyle::with_template("gcov {bar:30} {pos}/{len} units")
-            .unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = ProgressBar::hidden().with_style(style).with_finish(ProgressFinish::AndClear);
-        bar.set_length(units as u64);
-        Self(bar)
-    }
-
-    fn advance(&self, units: usize) {
-        if self.0.is_hidden() && self.0.elapsed() > Duration::from_millis(500) {
-            self.0.set_draw_target(indicatif::ProgressDrawTarget::stderr());
-        }
-        self.0.inc(units as u64);
-    }
 }

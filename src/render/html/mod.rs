@@ -210,11 +210,18 @@ fn folder<'a>(tree: &Tree<'a>, folder: &'a str, total: Totals) -> Result<String>
 }
 
 impl HtmlReport<'_> {
-    /// Hands `write` each page of the pages folder, and returns index.html.
-    pub fn render(&self, write: &(dyn Fn(&str, &str) -> Result<()> + Sync)) -> Result<String> {
+    /// Hands `write` each page of the pages folder, and returns index.html. `on_file` is called as each source is done.
+    pub fn render(
+        &self,
+        write: &(dyn Fn(&str, &str) -> Result<()> + Sync),
+        on_file: &(dyn Fn() + Sync),
+    ) -> Result<String> {
         let tree = Tree::of(&self.verdict.files);
         write("files.js", &tree.script())?;
-        self.verdict.files.par_iter().try_for_each(|file| write(&file_page(&file.path), &self.file(file)?))?;
+        self.verdict
+            .files
+            .par_iter()
+            .try_for_each(|file| write(&file_page(&file.path), &self.file(file)?).inspect(|()| on_file()))?;
         let folders = tree.folders();
         folders.par_iter().try_for_each(|&(path, total)| write(&folder_page(path), &folder(&tree, path, total)?))?;
         self.index(&tree)

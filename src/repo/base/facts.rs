@@ -92,6 +92,16 @@ impl Facts {
         }
     }
 
+    /// For the log: the target, and who names it. `named` is the user's `--base`.
+    pub(super) fn origin_of_target(&self, named: Option<&str>) -> String {
+        match (named, &self.target_branch, &self.base_commit) {
+            (Some(revision), ..) => format!("{revision}, from --base"),
+            (None, Some(branch), _) => format!("{branch}, from the CI system"),
+            (None, None, Some(commit)) => format!("{}, from the CI system", commit.id()),
+            (None, None, None) => "the default branch, since neither --base nor a CI system names one".into(),
+        }
+    }
+
     pub fn names_the_target(&self) -> bool {
         self.target_branch.is_some() || self.base_commit.is_some()
     }

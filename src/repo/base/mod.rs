@@ -13,6 +13,7 @@ mod tips;
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
+use tracing::debug;
 
 pub use facts::{BaseCommit, Facts, Fork, Kind, Push, TargetRepository};
 pub use remotes::Remotes;
@@ -55,6 +56,20 @@ pub enum Proof {
     Assumed,
     #[serde(other)]
     Unproven,
+}
+
+impl Proof {
+    fn reason(self) -> &'static str {
+        match self {
+            Self::Given => "it was given, or is the merge base of HEAD and what was given",
+            Self::Ci => "the CI system names it, or it is the merge base of HEAD and a commit that CI names",
+            Self::TestMerge => "HEAD is a test merge, and this is its parent on the target's side",
+            Self::Fetched => "it is the merge base of HEAD and the target branch, which was just fetched",
+            Self::Local => "it is the merge base of HEAD and this clone's copy of the target branch",
+            Self::Assumed => "nothing names the previous tip, so HEAD's parent is taken",
+            Self::Unproven => "no better one could be had, and it is unproven",
+        }
+    }
 }
 
 impl Base {
@@ -109,6 +124,10 @@ impl<'a> Finder<'a> {
         {
             base.call_unproven(why);
         }
+        if let Ok(base) = &found {
+            let commit = base.commit.as_deref().unwrap_or("no commit");
+            debug!("base: {} ({commit}), because {}", base.label, base.proof.reason());
+        }
         (found, self.notices)
     }
 
@@ -117,6 +136,7 @@ impl<'a> Finder<'a> {
         let Some(head) = self.repo.head()? else {
             return named.map_or(Ok(Base::empty_repository()), |revision| Err(not_found(revision, None)));
         };
+        debug!("base: HEAD is {head}, and the target is {}", self.facts.origin_of_target(named));
         let branch = match (named, self.facts.target_branch.clone(), self.facts.base_commit.clone()) {
             (Some(revision), ..) => match self.branch_named(revision)? {
                 Some(branch) => branch,
@@ -128,6 +148,7 @@ impl<'a> Finder<'a> {
         };
         let base = match self.facts.kind.clone() {
             Kind::Push(push) if self.is_on_integration_branch(&push, &branch, &head)? => {
+                debug!("base: this is a push to a branch that changes are merged into, so its previous tip is wanted");
                 return self.previous_tip(&push, &head);
             }
             _ => self.best_proven(&branch, &head)?,

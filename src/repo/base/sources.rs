@@ -1,6 +1,7 @@
 //! Tries each source of the target's commit, the best proof first.
 
 use anyhow::Result;
+use tracing::debug;
 
 use super::checkout::merged_with;
 use super::merged::MergeStatus;
@@ -74,7 +75,10 @@ impl Finder<'_> {
                 }
                 // These sources identify what was tested, so falling back to another would judge a different change.
                 Err(error) if matches!(source, Source::CiCommit | Source::TestMerge) => return Err(error),
-                Err(error) => failure = failure.or(Some(error)),
+                Err(error) => {
+                    debug!("base: trying the next way to find {}, after this failure: {error:#}", branch.name);
+                    failure = failure.or(Some(error));
+                }
             }
         }
         Err(if is_merged { already_merged(&branch.name, failure).into() } else { no_target(&branch.name, failure) })
