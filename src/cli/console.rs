@@ -2,19 +2,33 @@
 
 use std::io::{ErrorKind, Write};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 
+use super::explain;
 use crate::ci::Ci;
 use crate::coverage::Notice;
+use crate::gate::Verdict;
 use crate::render::{actions, azure, terminal};
-use crate::support::escape;
 use crate::support::files::cannot_write;
 use crate::support::problem::Problem;
+use crate::support::{escape, progress};
+
+static IS_QUIET: AtomicBool = AtomicBool::new(false);
+
+/// For `--quiet`.
+pub fn be_quiet() {
+    IS_QUIET.store(true, Ordering::Relaxed);
+}
+
+pub fn is_quiet() -> bool {
+    IS_QUIET.load(Ordering::Relaxed)
+}
 
 pub fn print(text: &str) -> Result<()> {
     let mut out = anstream::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+    match progress::hidden(|| out.write_all(text.as_bytes()).and_then(|()| out.flush())) {
         // A reader that has gone, as with `| head`, does not change the verdict.
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(cannot_write(Path::new("-"), &error).into()),
         _ => Ok(()),
@@ -26,9 +40,19 @@ pub fn say(line: &str) -> Result<()> {
     print(&(escape::terminal(line) + "\n"))
 }
 
+/// As `say`, for a line that only tells what was done. `--quiet` drops it.
+pub fn status(line: &str) -> Result<()> {
+    if is_quiet() { Ok(()) } else { say(line) }
+}
+
+/// The verdict for a person to read.
+pub fn verdict_text(verdict: &Verdict) -> String {
+    if is_quiet() { terminal::brief(verdict) } else { terminal::render(verdict, &explain::same_inputs()) }
+}
+
 /// To standard error. If that is closed, there is nobody left to tell.
 pub fn aside(text: &str) {
-    let _ = anstream::stderr().write_all(text.as_bytes());
+    let _ = progress::hidden(|| anstream::stderr().write_all(text.as_bytes()));
 }
 
 /// Something went wrong that does not change the verdict.
@@ -46,6 +70,7 @@ pub fn warn(ci: &Ci, error: &anyhow::Error) {
 
 pub fn notices(mut notices: Vec<Notice>) {
     const MOST: usize = 30;
+    notices.retain(|notice| notice.needs_action() || !is_quiet());
     Notice::sort(&mut notices);
     for notice in notices.iter().take(MOST) {
         aside(&(terminal::notice(notice) + "\n"));

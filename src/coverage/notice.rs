@@ -104,6 +104,10 @@ impl Notice {
         Self { path: Some(path.to_string()), ..Self::new(code, message) }
     }
 
+    pub fn needs_action(&self) -> bool {
+        !self.is(Code::ReportsFound) && !self.is(Code::CarriedForward)
+    }
+
     pub fn is(&self, code: Code) -> bool {
         self.code == code.as_str()
     }

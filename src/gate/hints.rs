@@ -23,9 +23,7 @@ pub fn refactoring(figures: &Figures<'_>) -> String {
 pub fn outside_the_diff(figures: &Figures<'_>) -> String {
     match figures.edits.iter().flat_map(ChangedCode::missed).filter(|line| !line.is_in_diff).count() {
         0 => String::new(),
-        count => format!(
-            "; git's diff does not add {count} of the missed lines, and `gatecov explain PATH` says why each counts"
-        ),
+        count => format!("; git's diff does not add {count} of the missed lines, but the code around them changed"),
     }
 }
 

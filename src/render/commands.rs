@@ -21,7 +21,7 @@ pub fn write(
     command: fn(&str, &Issue<'_>) -> String,
 ) -> (String, usize) {
     let rules = |status| {
-        let rules = wording::worst_first(verdict).into_iter().filter(|rule| rule.status == status);
+        let rules = wording::shown_rules(verdict).into_iter().filter(|rule| rule.status == status);
         rules.take(RULES).map(Issue::Rule).collect::<Vec<_>>()
     };
     let mut errors = rules(Status::Fail);

@@ -51,7 +51,7 @@ pub fn render(outcome: Outcome<'_>, at_head: AtHead<'_>, key: Option<&str>) -> R
 
 fn details(verdict: &Verdict) -> String {
     let mut details = format!("Coverage {}.", wording::predicate(verdict));
-    for rule in wording::worst_first(verdict).into_iter().filter(|rule| rule.status >= Status::Warn) {
+    for rule in wording::shown_rules(verdict).into_iter().filter(|rule| rule.status >= Status::Warn) {
         details += &format!(" {}: {}.", wording::rule_name(rule), rule.message);
     }
     if let Some(carried) = wording::carried(verdict) {

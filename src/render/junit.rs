@@ -10,13 +10,13 @@ const FILES: usize = 50;
 const NOTICES_OF_A_CODE: usize = 20;
 const LINES_OF_A_RULE: usize = 100;
 
-pub struct Counts {
-    pub tests: usize,
-    pub failures: usize,
-    pub skipped: usize,
+struct Counts {
+    tests: usize,
+    failures: usize,
+    skipped: usize,
 }
 
-pub fn counts(verdict: &Verdict) -> Counts {
+fn counts(verdict: &Verdict) -> Counts {
     let count = |status| verdict.rules.iter().filter(|rule| rule.status == status).count();
     Counts { tests: verdict.rules.len(), failures: count(Status::Fail), skipped: count(Status::Skip) }
 }

@@ -40,20 +40,20 @@ fn label(status: Status, text: &str) -> String {
     paint(style, text)
 }
 
-pub fn render(verdict: &Verdict) -> String {
-    let rules = shown_rules(verdict);
-    let status = label(verdict.status, &format!("{}:", verdict.status.as_str().to_uppercase()));
-    let title = format!("{status} {}", wording::headline(&rules));
+/// `inputs` are the run's arguments that `explain` needs too, each after a space.
+pub fn render(verdict: &Verdict, inputs: &str) -> String {
+    let rules = wording::shown_rules(verdict);
     let functions = wording::never_ran(verdict);
     let named = &functions[..functions.len().min(FUNCTIONS)];
 
-    // Each block is some lines, and a blank line parts it from the next.
-    let mut blocks = vec![vec![title], table(&rows(verdict, &rules)), never_ran(named, functions.len() - named.len())];
+    // Each block is some lines, and a blank line separates it from the next.
+    let mut blocks =
+        vec![vec![title(verdict)], table(&rows(verdict, &rules)), never_ran(named, functions.len() - named.len())];
     blocks.extend(files_to_test(verdict, named));
     blocks.extend([survivors(verdict), ran_in_part(verdict), excluded(verdict)]);
     blocks.extend(details(verdict));
     blocks.push(moved(verdict));
-    blocks.push(footer(verdict));
+    blocks.push(footer(verdict, inputs));
     blocks.retain(|block| !block.is_empty());
     blocks.iter().map(|block| block.join("\n") + "\n").collect::<Vec<_>>().join("\n")
 }
@@ -76,22 +76,41 @@ fn files_to_test(verdict: &Verdict, named: &[(&FileResult, &NeverRan)]) -> Vec<V
     blocks
 }
 
-fn footer(verdict: &Verdict) -> Vec<String> {
-    let mut lines: Vec<_> = wording::capped_notices(&verdict.notices, NOTICES_OF_A_CODE).iter().map(notice).collect();
+/// For `--quiet`: the rules that are not met, and the notices. A healthy pass gives nothing.
+pub fn brief(verdict: &Verdict) -> String {
+    let mut lines = Vec::new();
+    if verdict.status >= Status::Warn {
+        let mut rows = rows(verdict, &wording::shown_rules(verdict));
+        rows.retain(|row| row.status >= Some(Status::Warn));
+        lines.push(title(verdict));
+        lines.extend(table(&rows));
+    }
+    lines.extend(notices(verdict));
+    lines.iter().map(|line| format!("{line}\n")).collect()
+}
+
+fn title(verdict: &Verdict) -> String {
+    let status = label(verdict.status, &format!("{}:", verdict.status.as_str().to_uppercase()));
+    format!("{status} {}", wording::headline(verdict))
+}
+
+fn notices(verdict: &Verdict) -> Vec<String> {
+    wording::capped_notices(&verdict.notices, NOTICES_OF_A_CODE).iter().map(notice).collect()
+}
+
+fn footer(verdict: &Verdict, inputs: &str) -> Vec<String> {
+    /// A shell's glob can name hundreds of reports.
+    const LONGEST_INPUTS: usize = 200;
+    let mut lines = notices(verdict);
     lines.push(paint(DIM, &safe(&wording::provenance(verdict))));
+    if let Some((words, command)) = wording::explain_tip(verdict) {
+        lines.push(safe(&if inputs.len() > LONGEST_INPUTS {
+            format!("{words}, give this the same reports and base:  {command}")
+        } else {
+            format!("{words}:  {command}{inputs}")
+        }));
+    }
     lines
-}
-
-/// A guard's id has no dot, where a limit's is like `changed.lines`.
-fn is_guard(rule: &Rule) -> bool {
-    !rule.id.contains('.')
-}
-
-/// A guard that found nothing is not worth a row.
-fn shown_rules(verdict: &Verdict) -> Vec<&Rule> {
-    let mut rules = wording::worst_first(verdict);
-    rules.retain(|rule| rule.status != Status::Pass || !is_guard(rule));
-    rules
 }
 
 struct Row {
@@ -226,15 +245,15 @@ fn file_to_test(file: &FileResult, lines: &[u32]) -> Vec<String> {
 /// What the excerpts and the notices do not already show.
 fn details(verdict: &Verdict) -> Vec<Vec<String>> {
     let mut blocks = Vec::new();
-    for rule in wording::worst_first(verdict) {
+    for rule in wording::shown_rules(verdict) {
         let is_shown = ["changed.lines", "changed.max_excluded", MAX_SURVIVORS].contains(&&*rule.id)
             || rule.id.starts_with("baseline.")
-            || is_guard(rule);
+            || wording::is_guard(rule);
         // The excerpts are the project's, in which another suite may cover these lines.
         let has_own_suites = verdict
             .components
             .iter()
-            .any(|part| Some(&part.name) == rule.component.as_ref() && !part.suites.is_empty());
+            .any(|component| Some(&component.name) == rule.component.as_ref() && !component.suites.is_empty());
         if is_shown && !has_own_suites {
             continue;
         }

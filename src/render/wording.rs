@@ -4,15 +4,16 @@ use crate::coverage::{Code, Notice, Ratio};
 use crate::evidence::{Exclusion, NeverRan, Survivor};
 use crate::gate::{Delta, FileResult, MAX_SURVIVORS, NotRun, ReportResult, Rule, Status, Verdict};
 use crate::measure::Proof;
-use crate::support::escape::visible;
+use crate::support::escape::{shell_word, visible};
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural, short_commit};
 
 /// The name of the rule on mutants, and of their figure where there is no rule.
 pub const MUTANTS: &str = "mutants";
 
-/// "1 of 3 rules is not met", of the rules that an output shows.
-pub fn headline(rules: &[&Rule]) -> String {
+/// "1 of 3 rules is not met".
+pub fn headline(verdict: &Verdict) -> String {
+    let rules = shown_rules(verdict);
     let count = |status| rules.iter().filter(|rule| rule.status == status).count();
     let of_all = |count: usize, one: &str, many: &str| match rules.len() {
         1 => format!("the only rule {one}"),
@@ -58,10 +59,41 @@ pub fn rule_name(rule: &Rule) -> String {
     }
 }
 
-pub fn worst_first(verdict: &Verdict) -> Vec<&Rule> {
+/// A guard's id has no dot, where a limit's is like `changed.lines`.
+pub fn is_guard(rule: &Rule) -> bool {
+    !rule.id.contains('.')
+}
+
+/// The rules that every output for people lists and counts, the worst first. A guard that found nothing is left out.
+pub fn shown_rules(verdict: &Verdict) -> Vec<&Rule> {
     let mut rules: Vec<&Rule> = verdict.rules.iter().collect();
+    rules.retain(|rule| rule.status != Status::Pass || !is_guard(rule));
     rules.sort_by_key(|rule| std::cmp::Reverse((rule.status, rule.waived)));
     rules
+}
+
+/// For a failure: a sentence up to its colon, and the `explain` command for the first place that needs attention.
+pub fn explain_tip(verdict: &Verdict) -> Option<(&'static str, String)> {
+    if verdict.status != Status::Fail {
+        return None;
+    }
+    let to_test = files_to_test(verdict).into_iter().find_map(|file| {
+        let line = file.uncovered_changed.first().or(file.lost.first())?;
+        Some(format!("{}:{line}", file.path))
+    });
+    let mut of_guards =
+        verdict.notices.iter().filter(|notice| notice.is(Code::UnmeasuredFile) || notice.is(Code::StaleReport));
+    let with_most_missed = verdict.files.iter().max_by_key(|file| file.total.lines.missed());
+    let (words, place) = match to_test {
+        Some(line) => ("To see why a line counts", line),
+        None => {
+            let file =
+                of_guards.find_map(|notice| notice.path.clone()).or(with_most_missed.map(|file| file.path.clone()));
+            ("To see what is known of a file", file?)
+        }
+    };
+    let not_a_flag = if place.starts_with('-') { "./" } else { "" };
+    Some((words, format!("gatecov explain {}", shell_word(&format!("{not_a_flag}{place}")))))
 }
 
 /// The project or a component.
@@ -299,8 +331,8 @@ pub fn capped_notices(notices: &[Notice], most: usize) -> Vec<Notice> {
     let mut capped = Vec::new();
     for of_code in notices.chunk_by(|a, b| a.code == b.code) {
         let first = &of_code[0];
-        // These need no action, and the provenance tells of them.
-        if first.is(Code::ReportsFound) || first.is(Code::CarriedForward) {
+        // The provenance tells of the others.
+        if !first.needs_action() {
             continue;
         }
         capped.extend(of_code.iter().take(most).cloned());

@@ -140,6 +140,12 @@ pub fn shell(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
 }
 
+/// As `shell`, with quotes only where they are needed.
+pub fn shell_word(text: &str) -> String {
+    let is_plain = |character: char| character.is_ascii_alphanumeric() || "-_./:,+@%".contains(character);
+    if !text.is_empty() && text.chars().all(is_plain) { text.into() } else { shell(text) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

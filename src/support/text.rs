@@ -137,6 +137,11 @@ pub fn some_runs(numbers: &[u32], most: usize) -> String {
     some_of(runs(numbers).map(run_label), most)
 }
 
+pub fn capitalized(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
+}
+
 pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

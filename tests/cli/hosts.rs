@@ -182,7 +182,13 @@ fn a_huge_change_fits(kind: &'static Kind) {
     let job = Job::of(&p, kind);
     job.check("").exits(1).says("Posted").never_says("was not");
     let text = job.only_comment();
-    assert!(text.contains("more files left out") && text.contains("3 tests, 1 failure, 0 skipped"), "{text}");
+    assert!(text.contains("more files left out") && text.contains("The only rule is not met"), "{text}");
+}
+
+fn the_log_shows_each_request_and_no_token(kind: &'static Kind) {
+    let job = Job::of(&Project::grown(), kind);
+    job.check("-v").exits(1).says("POST /").says("status 20").never_says("uthorization");
+    job.check("--quiet").exits(1).never_says("Updated");
 }
 
 fn a_late_job_does_not_post(kind: &'static Kind) {

@@ -7,8 +7,10 @@ mod place;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use clap::parser::ValueSource;
+use clap::{Command, CommandFactory};
 
-use super::{check, console};
+use super::{Cli, check, console};
 use crate::ci::Ci;
 use crate::coverage::Metric;
 use crate::evidence::MeasuredFile;
@@ -61,6 +63,29 @@ pub fn run(args: &Args) -> Result<()> {
         console::say(&format!("  {label:10}  {fact}"))?;
     }
     Ok(())
+}
+
+/// The arguments of this run that `explain` takes too, each after a space, so that it can measure the same change.
+pub fn same_inputs() -> String {
+    let Ok(all) = Cli::command().try_get_matches() else { return String::new() };
+    let mut matches = &all;
+    while let Some((_, of_subcommand)) = matches.subcommand() {
+        matches = of_subcommand;
+    }
+    let mut words = Vec::new();
+    for argument in <Args as clap::Args>::augment_args(Command::new("explain")).get_arguments() {
+        let id = argument.get_id().as_str();
+        if !matches.ids().any(|given| given == id) || matches.value_source(id) != Some(ValueSource::CommandLine) {
+            continue;
+        }
+        for value in matches.get_raw(id).into_iter().flatten() {
+            words.extend(argument.get_long().map(|long| format!("--{long}")));
+            if argument.get_action().takes_values() {
+                words.push(escape::shell_word(&value.to_string_lossy()));
+            }
+        }
+    }
+    words.iter().map(|word| format!(" {word}")).collect()
 }
 
 fn conclusion(file: &str, measured: &Measured) -> &'static str {

@@ -84,7 +84,7 @@ fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
     let mut measured = session.measure(&ReportArgs::default(), &change, &Purpose::Hook(facts.into()))?;
     measured.measurement.notices.extend(notices);
     let verdict = measured.verdict()?;
-    console::print(&terminal::render(&verdict))?;
+    console::print(&console::verdict_text(&verdict))?;
     let exit = check::exit_of(verdict.status);
     if exit != Exit::Pass {
         console::print("\ngatecov stopped the push; `git push --no-verify` goes ahead regardless.\n")?;

@@ -44,7 +44,7 @@ impl Publisher<'_> {
             (None, Some(target)) if let Some(proxied) = Client::through_proxy(target.clone(), self.ci) => proxied?,
             (None, _) => return Ok(()),
         };
-        self.tell(&post.report(&client, &|path, line| placement.at_head(path, line))?)
+        self.tell_status(&post.report(&client, &|path, line| placement.at_head(path, line))?)
     }
 
     fn comment(&self, post: &Post<'_>, client: Result<&Client, &Problem>, placement: &Placement) -> Result<()> {
@@ -54,7 +54,7 @@ impl Publisher<'_> {
         let client = client.map_err(Problem::clone)?;
         let link = |path: &str, lines| placement.link(&client.target.hosted, path, lines);
         let posted = post.comment(client, number, &link, &|head| self.has_judged(number, head))?;
-        self.tell(&post::account(number, &posted))
+        self.tell_status(&post::account(number, &posted))
     }
 
     /// Where CI does not name the run's commit, the job may have merged or added to it.

@@ -76,8 +76,13 @@ impl<'a> Publisher<'a> {
         console::print(text)
     }
 
+    /// As `tell`, for lines that only say what was done.
+    fn tell_status(&self, text: &str) -> Result<()> {
+        if console::is_quiet() { Ok(()) } else { self.tell(text) }
+    }
+
     pub fn verdict(&self, verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Result<()> {
-        self.tell(&terminal::render(verdict))?;
+        self.tell(&console::verdict_text(verdict))?;
         if let Some(folder) = &self.args.html {
             html_folder::write_verdict(folder, verdict, measured, session)?;
         }

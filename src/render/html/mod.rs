@@ -276,7 +276,7 @@ impl HtmlReport<'_> {
         let verdict = self.verdict;
         let Change { to_test, covered, files_left_out } = self.change()?;
         let (unmet, others): (Vec<_>, Vec<_>) =
-            wording::worst_first(verdict).into_iter().partition(|rule| rule.status >= Status::Warn);
+            wording::shown_rules(verdict).into_iter().partition(|rule| rule.status >= Status::Warn);
         let mut never_ran = wording::never_ran(verdict).into_iter().map(|(file, function)| FunctionRow {
             name: function.name.as_deref().map(visible),
             place: visible(&wording::place(file, function)),
@@ -290,7 +290,7 @@ impl HtmlReport<'_> {
             .map(|notice| NoticeRow { message: message(&notice.message), code: notice.code });
         let index = Index {
             status: verdict.status.as_str(),
-            headline: wording::headline(&wording::worst_first(verdict)),
+            headline: wording::headline(verdict),
             provenance: visible(&wording::provenance(verdict)),
             cards: cards(verdict.total, verdict.changed, verdict.baseline.as_ref().map(|baseline| &baseline.delta)),
             unmet_rules: unmet.into_iter().map(RuleRow::of).collect(),

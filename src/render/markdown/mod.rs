@@ -75,12 +75,14 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
     let excluded = budget.spend(excluded(verdict, layout, budget.left / 4));
     let partial = budget.spend(ran_in_part(verdict, layout, budget.left / 4));
     let source = budget.spend(source(verdict, dialect, budget.left / 3));
+    let tip = budget.spend(explain_tip(verdict, dialect));
     let xml = budget.spend(match dialect {
         Dialect::WithHtml => dialect.folded("JUnit XML", &dialect.block("xml", &junit::render(outcome))),
         // It cannot be folded away, and the table of rules says the same.
         Dialect::Plain => String::new(),
     });
-    [opening, functions, components, rules, xml, files, source, survivors, partial, excluded, notices, closing].concat()
+    [opening, functions, components, rules, xml, files, source, survivors, partial, excluded, notices, tip, closing]
+        .concat()
 }
 
 /// Whether a page is one that `render` wrote, with nothing added above or below.
@@ -141,18 +143,17 @@ fn components(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
 }
 
 fn rules(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
-    let junit::Counts { tests, failures, skipped } = junit::counts(verdict);
-    let counts = format!("{}, {}, {skipped} skipped", plural(tests, "test"), plural(failures, "failure"));
-    let rows = wording::worst_first(verdict).into_iter().map(|rule| {
-        let name = rule.component.as_ref().map_or(String::new(), |name| format!("{}: ", dialect.prose(name)));
-        format!(
-            "| {} | {name}{} | {} |\n",
-            status(rule.status),
-            dialect.code(&rule.id, 80),
-            dialect.message(&rule.message)
-        )
+    let rows = wording::shown_rules(verdict).into_iter().map(|rule| {
+        let name = dialect.prose(&wording::rule_name(rule));
+        format!("| {} | {name} | {} |\n", status(rule.status), dialect.message(&rule.message))
     });
-    fitted(&format!("\n**{counts}**\n\n| Status | Rule | Result |\n|---|---|---|\n"), rows, room, "rule")
+    let headline = text::capitalized(&wording::headline(verdict));
+    fitted(&format!("\n**{headline}**\n\n| Status | Rule | Result |\n|---|---|---|\n"), rows, room, "rule")
+}
+
+fn explain_tip(verdict: &Verdict, dialect: Dialect) -> String {
+    let Some((words, command)) = wording::explain_tip(verdict) else { return String::new() };
+    format!("\n{words}: {}\n", dialect.expression(&command))
 }
 
 /// A run of a file's lines, as a link where it has an address.
