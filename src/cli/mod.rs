@@ -116,6 +116,7 @@ pub fn main() -> ExitCode {
 fn fail(command: &Command, problem: &Problem) {
     match command {
         Command::Check(args) => return check::fail(args, problem),
+        Command::Hook(hook::Command::Run(_)) => return hook::fail(problem),
         Command::Summary(args) => args.discard_earlier_output(),
         Command::Baseline(command) => command.discard_earlier_output(),
         _ => {}

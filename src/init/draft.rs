@@ -14,10 +14,12 @@ use crate::repo::Tracked;
 use crate::reports::{Found, Unconverted, usual};
 use crate::resolve::gather::Gatherer;
 use crate::run::{ReportArgs, Session};
-use crate::support::text::{plural, some_of};
+use crate::support::text::{capitalized, plural, some_of};
 use crate::syntax::role;
 
 pub const SCHEMA_FILE: &str = ".gatecov.schema.json";
+pub const HOOK_RUN_ADVICE: &str = "to have the hook make the report before each push, set `hook.run` in .gatecov.yml \
+                                   to your coverage command, as in:  hook: {run: \"make coverage\"}";
 
 #[derive(Default)]
 pub struct Draft {
@@ -115,6 +117,7 @@ fn from_reports(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) 
         "  gatecov hook install           to judge each push first\n",
     )
     .into();
+    draft.next_steps += &format!("\n{}\n", capitalized(HOOK_RUN_ADVICE));
     Ok(draft)
 }
 

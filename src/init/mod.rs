@@ -8,6 +8,6 @@ mod recipes;
 mod starter;
 mod workflow;
 
-pub use draft::{Draft, SCHEMA_FILE, draft};
+pub use draft::{Draft, HOOK_RUN_ADVICE, SCHEMA_FILE, draft};
 pub use recipes::Recipe;
 pub use workflow::workflow;

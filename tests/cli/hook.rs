@@ -55,6 +55,47 @@ fn an_old_report_stops_the_push_unless_the_policy_refreshes_it() {
 }
 
 #[test]
+fn a_hook_that_lacks_a_fresh_report_says_how_to_make_one_and_how_to_push() {
+    for lack in ["rm lcov.info", "touch -t 200001010000 lcov.info", "echo nonsense > lcov.info"] {
+        let p = hooked();
+        p.write("Makefile", "coverage:\n\tcp fresh lcov.info\n").write("fresh", lcov(&[("src/a.c", "++++++")]));
+        p.sh(&format!("cp fresh lcov.info && {lack}"));
+        let run = p.shell("git push origin topic").exits(1).says("`hook.run`");
+        assert_eq!(run.text.matches("git push --no-verify").count(), 1, "{}", run.text);
+        let (_, line) = run.text.split_once("as in:").unwrap();
+        p.policy(line.lines().next().unwrap()).shell("git push origin topic").exits(0);
+    }
+}
+
+#[test]
+fn every_other_stop_says_how_to_push() {
+    let p = hooked();
+    for policy in ["changed: {lnies: 1}", "hook: {run: exit 3}", "hook: {run: rm lcov.info}"] {
+        let run = p.policy(policy).shell("git push origin topic").exits(1).never_says("set `hook.run`");
+        assert_eq!(run.text.matches("git push --no-verify").count(), 1, "{}", run.text);
+    }
+    p.sh(&format!("mkdir ../gone && cp {GATECOV} ../gone && ../gone/gatecov hook install && rm -r ../gone"));
+    let run = p.with(&[("PATH", "/usr/bin:/bin")]).shell("git push origin topic");
+    run.exits(1).says("gatecov is not on PATH").says("git push --no-verify");
+}
+
+#[test]
+fn installing_tells_of_hook_run_unless_it_is_set() {
+    let p = hooked();
+    p.gatecov("hook install").exits(0).says("`hook.run`");
+    p.gatecov("init").exits(0).says("`hook.run`");
+    p.policy("hook: {run: make}").gatecov("hook install").exits(0).never_says("hook.run");
+}
+
+#[test]
+fn the_hook_of_an_earlier_release_is_still_ours() {
+    let p = hooked();
+    let earlier = include_str!("../fixtures/earlier-pre-push");
+    p.write(".git/hooks/pre-push", earlier).gatecov("hook install").exits(0).says("Installed");
+    p.write(".git/hooks/pre-push", earlier).gatecov("hook uninstall").exits(0).says("Removed");
+}
+
+#[test]
 fn worktrees_and_a_hooks_path_are_honoured() {
     let p = hooked();
     p.git("worktree add -qb other ../linked");

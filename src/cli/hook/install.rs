@@ -14,6 +14,12 @@ use crate::support::problem::Problem;
 
 const SCRIPT: &str = include_str!("pre-push.sh");
 const SIGNATURE: &str = "Written by `gatecov hook install`";
+/// A step of the script that the hooks of earlier releases lack. They are ours all the same.
+const IF_MISSING: &str = r#"if [ ! -x "$gatecov" ]; then
+  echo 'gatecov is not on PATH. Install it, or skip this hook with: git push --no-verify' >&2
+  exit 2
+fi
+"#;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -44,8 +50,11 @@ fn text_of(hook: &Path) -> String {
 fn is_ours(text: &str) -> Result<bool> {
     /// As `shell` quotes it.
     const WORD: &str = r"'[^']*'(\\''[^']*')*";
-    let script =
-        regex::escape(SCRIPT.trim_end()).replace("@PROGRAM@", WORD).replace("@OPTIONS@", &format!("(--base {WORD} )?"));
+    let missing_program = regex::escape(IF_MISSING);
+    let script = regex::escape(SCRIPT.trim_end())
+        .replace("@PROGRAM@", WORD)
+        .replace("@OPTIONS@", &format!("(--base {WORD} )?"))
+        .replace(&missing_program, &format!("({missing_program})?"));
     Ok(Regex::new(&format!("^{script}$"))?.is_match(text.replace("\r\n", "\n").trim_end()))
 }
 
@@ -87,7 +96,7 @@ pub fn install(repo: &Repo, args: &Args) -> Result<()> {
         console::say(&format!("Kept the existing hook as {}; it runs first", shown(&earlier)))?;
     }
     write_script(&hook, &earlier, &options)?;
-    console::say(&format!("Installed {}", shown(&hook)))?;
+    console::status(&format!("Installed {}", shown(&hook)))?;
     if let Some(manager) = existing::manager_to_come(repo.root(), &hook) {
         console::say(&format!(
             "Setting up {manager} in this clone will turn that off; run `gatecov hook install` again afterwards"
@@ -129,8 +138,8 @@ pub fn uninstall(repo: &Repo) -> Result<()> {
     }
     if exists(&earlier) {
         std::fs::rename(&earlier, &hook).with_context(|| format!("cannot put back {}", shown(&earlier)))?;
-        return console::say(&format!("Put the earlier {} back", shown(&hook)));
+        return console::status(&format!("Put the earlier {} back", shown(&hook)));
     }
     std::fs::remove_file(&hook).with_context(|| format!("cannot remove {}", shown(&hook)))?;
-    console::say(&format!("Removed {}", shown(&hook)))
+    console::status(&format!("Removed {}", shown(&hook)))
 }

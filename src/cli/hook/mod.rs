@@ -10,14 +10,17 @@ use clap::{Args, Subcommand};
 use super::{Exit, check, console};
 use crate::ci::Ci;
 use crate::coverage::{Code, Notice};
+use crate::init::HOOK_RUN_ADVICE;
 use crate::render::terminal;
 use crate::repo::Repo;
 use crate::repo::base::{Facts, Finder, Kind, Push};
 use crate::run::{ChangeArgs, Purpose, ReportArgs, Session, StoreArgs};
-use crate::support::problem::recoverable;
+use crate::support::problem::{Problem, recoverable};
 use crate::support::process::Process;
 use crate::support::text::{self, short_commit};
 use push::Update;
+
+const TO_SKIP: &str = "`git push --no-verify` pushes without this check";
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
@@ -47,10 +50,29 @@ pub struct Run {
 pub fn run(command: &Command) -> Result<Exit> {
     let repo = Repo::required()?;
     match command {
-        Command::Install(args) => install::install(&repo, args).map(|()| Exit::Pass),
+        Command::Install(args) => {
+            install::install(&repo, args)?;
+            advise_on_reports(&repo).map(|()| Exit::Pass)
+        }
         Command::Uninstall => install::uninstall(&repo).map(|()| Exit::Pass),
         Command::Run(args) => judge(&repo, args),
     }
+}
+
+/// Git shows the hook's output and stops the push, so the message must say how to go on.
+pub fn fail(problem: &Problem) {
+    console::aside(&terminal::error(&problem.clone().help(format!("gatecov stopped the push; {TO_SKIP}"))));
+}
+
+fn advise_on_reports(repo: &Repo) -> Result<()> {
+    let (ci, store) = (Ci::default(), StoreArgs::default());
+    // A policy that does not load is reported when it is next used.
+    let policy = Session::open(Some(repo), &ci, &store).and_then(|session| session.policy());
+    if policy.is_ok_and(|policy| policy.hook_command.is_some()) {
+        return Ok(());
+    }
+    console::status("The hook stops a push if the coverage report is missing, or is older than the change.")?;
+    console::status(&text::capitalized(HOOK_RUN_ADVICE))
 }
 
 fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
@@ -67,8 +89,9 @@ fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
     }
     let ci = Ci::default();
     let session = Session::open(Some(repo), &ci, &args.store)?;
-    if let Some(command) = session.policy()?.hook_command {
-        refresh_reports(repo, &command)?;
+    let hook_command = session.policy()?.hook_command;
+    if let Some(command) = &hook_command {
+        refresh_reports(repo, command)?;
     }
     let edited = repo.uncommitted()?;
     if !edited.is_empty() {
@@ -81,13 +104,20 @@ fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
     let default_branch = recoverable(Finder::new(repo, &session.remotes, Facts::default()).default_branch())?.ok();
     let facts = facts_of(of_head, default_branch);
     let change = ChangeArgs { base: args.base.clone(), ..ChangeArgs::default() };
-    let mut measured = session.measure(&ReportArgs::default(), &change, &Purpose::Hook(facts.into()))?;
+    let mut measured = match session.measure(&ReportArgs::default(), &change, &Purpose::Hook(facts.into())) {
+        Err(error) if hook_command.is_none() => return Err(Problem::of(&error).help(HOOK_RUN_ADVICE).into()),
+        other => other?,
+    };
     measured.measurement.notices.extend(notices);
     let verdict = measured.verdict()?;
     console::print(&console::verdict_text(&verdict))?;
     let exit = check::exit_of(verdict.status);
     if exit != Exit::Pass {
-        console::print("\ngatecov stopped the push; `git push --no-verify` goes ahead regardless.\n")?;
+        console::say("")?;
+        if hook_command.is_none() && !measured.measurement.stale.is_empty() {
+            console::say(&text::capitalized(HOOK_RUN_ADVICE))?;
+        }
+        console::say(&format!("gatecov stopped the push; {TO_SKIP}."))?;
     }
     Ok(exit)
 }
@@ -117,12 +147,12 @@ fn refresh_reports(repo: &Repo, command: &str) -> Result<()> {
     // In a linked worktree git sets these for hooks,
     // and tests that run git elsewhere would then act on this repository.
     const OF_THIS_REPOSITORY: &[&str] = &["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX", "GIT_COMMON_DIR"];
-    console::say(&format!("gatecov: running `{command}`"))?;
+    console::status(&format!("gatecov: running `{command}`"))?;
     let finished =
         Process::new("sh").args(["-c", command]).folder(repo.root()).without_env(OF_THIS_REPOSITORY).watch()?;
     if finished.ok() {
         return Ok(());
     }
-    Err(anyhow::Error::from(finished.failure().help("mend it, or push with `git push --no-verify`"))
+    Err(anyhow::Error::from(finished.failure().help("run that command by hand, and fix what it reports"))
         .context("the policy's hook.run did not make the reports"))
 }

@@ -6,4 +6,8 @@ if [ -x "$0.before-gatecov" ]; then
   printf '%s' "${pushed:+$pushed
 }" | "$0.before-gatecov" "$@" || exit
 fi
+if [ ! -x "$gatecov" ]; then
+  echo 'gatecov is not on PATH. Install it, or skip this hook with: git push --no-verify' >&2
+  exit 2
+fi
 printf '%s\n' "$pushed" | "$gatecov" hook run @OPTIONS@-- "$@"
