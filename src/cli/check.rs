@@ -77,10 +77,8 @@ pub fn fail(args: &Args, problem: &Problem) {
 /// The command line could not be parsed, but it may still name the outputs of an earlier `check`.
 pub fn withdraw_after_usage_error() {
     let words: Vec<OsString> = std::env::args_os().skip(1).collect();
-    if words.first().is_some_and(|command| command == "check") {
-        let problem = Problem::new("the command line is not valid").help("`gatecov check --help` lists the flags");
-        publish::withdraw(&OutputArgs::among(&words).filter(Output::is_earlier_at), &StoreArgs::default(), &problem);
-    }
+    let problem = Problem::new("the command line is not valid").help("`gatecov check --help` lists the flags");
+    publish::withdraw(&OutputArgs::among(&words).filter(Output::is_earlier_at), &StoreArgs::default(), &problem);
 }
 
 /// Only a diff can stand in for a repository.

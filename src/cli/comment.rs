@@ -74,6 +74,7 @@ pub fn run(args: &Args) -> Result<()> {
 
     let claimed = trusted.or(saved.pull_request.as_ref().map(|pull| pull.number));
     match saved.deliver(&ci, &key, target, claimed, run.as_ref()) {
+        Ok(Delivery::Made(_)) if console::is_quiet() => Ok(()),
         Ok(Delivery::Made(said)) => console::print(&said),
         Ok(Delivery::Refused(problem)) => Err(problem.into()),
         Err(error) => {

@@ -58,10 +58,11 @@ fn write_policy(root: &Path, draft: Draft) -> Result<()> {
         create(&root.join(SCHEMA_FILE), &Policy::schema()?)?;
     }
     for line in &draft.account {
-        console::say(line)?;
+        // With no policy written, these lines are the only word of that.
+        if draft.policy.is_some() { console::status(line)? } else { console::say(line)? }
     }
     console::notices(draft.notices);
-    console::print(&draft.next_steps)
+    if console::is_quiet() { Ok(()) } else { console::print(&draft.next_steps) }
 }
 
 /// Returns whether the file was written.
@@ -71,7 +72,7 @@ fn create(path: &Path, text: &str) -> Result<bool> {
         return Ok(false);
     }
     files::write(path, text)?;
-    console::say(&format!("Wrote {}", files::shown(path)))?;
+    console::status(&format!("Wrote {}", files::shown(path)))?;
     Ok(true)
 }
 

@@ -43,7 +43,7 @@ pub fn run(args: &Args) -> Result<()> {
     let (added, notices) = args.tracefiles.add_up(found, Paths::Placed)?;
     console::notices(notices);
     files::write_with(&args.output, |out| args.to.write(&added, is_among_its_reports, out))?;
-    if !files::is_stdio(&args.output) {
+    if !files::is_stdio(&args.output) && !console::is_quiet() {
         let lines = Ratio::count(added.iter().flat_map(|(_, file)| &file.lines).map(|line| line.is_hit()));
         let line = format!("Wrote {}: {}, lines {lines}", files::shown(&args.output), plural(added.len(), "file"));
         console::aside(&(escape::terminal(&line) + "\n"));

@@ -8,6 +8,7 @@ mod explain;
 mod hook;
 mod html_folder;
 mod init;
+mod log;
 mod merge;
 mod overwrite;
 mod post;
@@ -15,15 +16,17 @@ mod publish;
 
 mod summary;
 mod supervisor;
+mod unknown_flag;
 
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::ci::variable;
 use crate::render::terminal;
 use crate::support::problem::Problem;
-use crate::support::{cleanup, threads};
+use crate::support::{cleanup, progress, threads};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Exit {
@@ -49,6 +52,12 @@ struct Cli {
     /// Run the command in this process, with no supervisor
     #[arg(long, hide = true)]
     worker: bool,
+    /// Log the base and why, each git command, each report and each stage's time [default: on if RUNNER_DEBUG is 1]
+    #[arg(short, long, global = true, help_heading = "Logging")]
+    verbose: bool,
+    /// Print only errors, notices and the rules that are not met
+    #[arg(short, long, global = true, help_heading = "Logging")]
+    quiet: bool,
     #[command(subcommand)]
     command: Command,
 }
@@ -79,8 +88,10 @@ enum Command {
     /// Write a first policy, from the repository, its reports and any codecov.yml
     #[command(after_help = "Example:\n  gatecov init --github")]
     Init(init::Args),
-    /// Say why a file counts, or does not
-    #[command(after_help = "Example:\n  gatecov explain src/cart.c")]
+    /// Say why a file or a line counts, or does not
+    #[command(
+        after_help = "Examples:\n  gatecov explain src/cart.c\n  gatecov explain src/cart.c:15 build/ --base main"
+    )]
     Explain(Box<explain::Args>),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  gatecov completions bash > ~/.local/share/bash-completion/completions/gatecov")]
@@ -95,22 +106,33 @@ pub fn main() -> ExitCode {
     if !supervisor::has_memory_to_start() {
         return ExitCode::from(Exit::CouldNotJudge as u8);
     }
-    let Cli { worker, command } = Cli::try_parse().unwrap_or_else(|error| {
-        if error.use_stderr() {
-            check::withdraw_after_usage_error();
-        }
-        error.exit()
-    });
-    let code = if worker {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => return refuse(&error),
+    };
+    let code = if cli.worker {
         supervisor::end_with_the_supervisor();
-        run(&command)
+        run(&cli)
     } else {
-        supervisor::run_worker().transpose().unwrap_or_else(|| run(&command))
+        supervisor::run_worker().transpose().unwrap_or_else(|| run(&cli))
     };
     ExitCode::from(code.unwrap_or_else(|error| {
-        fail(&command, &Problem::of(&error));
+        fail(&cli.command, &Problem::of(&error));
         Exit::CouldNotJudge as u8
     }))
+}
+
+/// Ends a run whose command line is not valid, or only asks for the help or the version.
+fn refuse(error: &clap::Error) -> ExitCode {
+    let words: Vec<String> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
+    let root = Cli::command();
+    let (_, command) = unknown_flag::named_command(&root, &words);
+    if error.use_stderr() && command.get_name() == "check" {
+        check::withdraw_after_usage_error();
+    }
+    let Some(problem) = unknown_flag::problem(error, &root, &words) else { error.exit() };
+    console::aside(&terminal::error(&problem));
+    ExitCode::from(Exit::CouldNotJudge as u8)
 }
 
 fn fail(command: &Command, problem: &Problem) {
@@ -124,10 +146,20 @@ fn fail(command: &Command, problem: &Problem) {
     console::aside(&terminal::error(problem));
 }
 
-fn run(command: &Command) -> Result<u8> {
+fn run(cli: &Cli) -> Result<u8> {
     cleanup::on_interrupt()?;
     threads::start_pool()?;
-    dispatch(command).map(|exit| exit as u8)
+    if cli.quiet {
+        console::be_quiet();
+    }
+    // GitHub Actions sets this when a job is run again with debug logging.
+    if cli.verbose || variable("RUNNER_DEBUG").is_some_and(|value| value == "1") {
+        log::start();
+    }
+    if !cli.quiet {
+        progress::show();
+    }
+    dispatch(&cli.command).map(|exit| exit as u8)
 }
 
 fn dispatch(command: &Command) -> Result<Exit> {

@@ -62,6 +62,7 @@ on_every_host!(
     a_rate_limit_is_obeyed_within_bounds,
     a_token_that_cannot_write_leaves_the_verdict,
     a_huge_change_fits,
+    the_log_shows_each_request_and_no_token,
     a_late_job_does_not_post,
     no_pass_replaces_the_comment_of_what_was_merged,
     the_token_follows_no_link_to_another_server,

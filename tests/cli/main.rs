@@ -6,6 +6,7 @@ mod suites;
 mod support;
 
 mod action;
+mod advice;
 mod already_missed;
 mod annotations;
 mod base_proof;
@@ -33,6 +34,7 @@ mod hook;
 mod hosts;
 mod kotlin;
 mod leftovers;
+mod logging;
 mod lost_packages;
 mod merged;
 mod mutants;

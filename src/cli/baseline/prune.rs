@@ -44,6 +44,9 @@ pub fn run(args: &Prune, session: &Session<'_>, store: &dyn Store) -> Result<()>
             store.remove(place, &there.map(|(_, stored)| stored.clone()).collect::<Vec<_>>())?;
         }
     }
+    if console::is_quiet() && !args.dry_run {
+        return Ok(());
+    }
     for entry in &removed {
         console::say(&entry.describe())?;
     }

@@ -34,9 +34,11 @@ pub fn run(args: &Save, session: &Session<'_>, policy: &Policy, store: &dyn Stor
         }
     };
     let lines = whole.totals(|path| policy.scope.holds(path)).lines;
-    console::say(&format!("Saved the baseline of {}, lines {lines}, to {place}", short_commit(&whole.commit)))?;
+    console::status(&format!("Saved the baseline of {}, lines {lines}, to {place}", short_commit(&whole.commit)))?;
     if args.to.is_none() {
-        say_members(&set, policy)?;
+        if !console::is_quiet() {
+            say_members(&set, policy)?;
+        }
     } else if !set.suites.is_empty() {
         console::say("A file holds no suites apart, so none can be carried forward from it")?;
     }
@@ -44,7 +46,7 @@ pub fn run(args: &Save, session: &Session<'_>, policy: &Policy, store: &dyn Stor
         return Ok(());
     }
     match store.push(&saved)? {
-        Some(remote) => console::say(&format!("Pushed it to {remote}")),
+        Some(remote) => console::status(&format!("Pushed it to {remote}")),
         None => console::say("The store is a folder, so there is nothing to push"),
     }
 }
