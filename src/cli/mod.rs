@@ -14,6 +14,7 @@ mod overwrite;
 mod post;
 mod publish;
 
+mod reference;
 mod summary;
 mod supervisor;
 mod unknown_flag;
@@ -95,7 +96,13 @@ enum Command {
     Explain(Box<explain::Args>),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  gatecov completions bash > ~/.local/share/bash-completion/completions/gatecov")]
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    #[command(after_help = "Example:\n  gatecov man > ~/.local/share/man/man1/gatecov.1")]
+    Man,
     /// Print the policy's JSON Schema, for editors
     #[command(after_help = "Example:\n  gatecov schema > .gatecov.schema.json")]
     Schema,
@@ -173,6 +180,7 @@ fn dispatch(command: &Command) -> Result<Exit> {
         Command::Init(args) => init::run(args),
         Command::Explain(args) => explain::run(args),
         Command::Schema => console::print(&crate::policy::Policy::schema()?),
+        Command::Man => console::print(&reference::man_page(Cli::command())?),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "gatecov", &mut script);
