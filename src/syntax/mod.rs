@@ -8,6 +8,7 @@ mod excerpt;
 pub mod fingerprint;
 mod gap;
 mod grammar;
+pub mod highlight;
 pub mod language;
 mod line;
 mod line_text;
