@@ -6,18 +6,22 @@ use anyhow::Result;
 
 use crate::baseline::Lookup;
 use crate::gate::Verdict;
-use crate::render::html::{self, HtmlReport, Point};
+use crate::render::html::{self, HtmlReport, Point, SourceText};
 use crate::run::{Measured, Session};
 use crate::support::cleanup;
 use crate::support::files::{self, Scratch};
 use crate::support::problem::Problem;
 use crate::support::progress::Stage;
+use crate::syntax::highlight::Highlights;
 
 const PLOTTED_BASELINES: usize = 30;
 
 pub fn write_verdict(folder: &Path, verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Result<()> {
     let history = history(verdict, measured, session).unwrap_or_default();
-    let source = |path: &str| measured.tracked.text(path);
+    let source = |path: &str| {
+        let bytes = measured.tracked.text(path)?;
+        Ok(SourceText { highlights: Highlights::of(path, &bytes), bytes })
+    };
     let stage = Stage::counting("writing the HTML report", verdict.files.len());
     let report = HtmlReport { verdict, measured: &measured.measurement, history: &history, source: &source };
     write_pages(folder, |write| report.render(write, &|| stage.advance(1)))

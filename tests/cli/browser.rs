@@ -26,7 +26,7 @@ fn a_reviewer_can_step_sort_filter_and_open_files() {
     let (p, browser) = (reported(), Browser::start());
     browser.emulate(1200, "light");
     browser.open(&format!("file://{}/html/index.html", p.root.display()));
-    assert_eq!(browser.texts("h1"), ["fail Coverage: 1 of 3 rules is not met"]);
+    assert_eq!(browser.texts("h1"), ["fail Coverage: the only rule is not met"]);
     let signs = ["covered", "missed", "partly", "lost", "gained", "excluded"]
         .map(|state| browser.texts(&format!("tr.{state} td:nth-child(3)")).remove(0));
     assert_eq!(signs, ["✓", "✗", "◐", "▼", "▲", "⊘"]);
@@ -93,6 +93,36 @@ fn it_opens_on_what_is_to_test_and_covered_code_unfolds() {
 }
 
 #[test]
+#[ignore = "needs Chromium and chromedriver"]
+fn syntax_colours_can_be_read_on_every_state_of_line_in_light_and_dark() {
+    let source = "int f(void) { return g(\"<b>&amp;\", 1); } /* <i> */";
+    let p = Project::changed(&[("README", "")], &[("a.c", &format!("{source}\n"))]);
+    p.write("lcov.info", lcov(&[("a.c", "-")])).check("--html html").exits(1);
+    let browser = Browser::start();
+    // WCAG's contrast ratio of each token against its row, in each state that a row can have.
+    let least_contrast = "(() => {
+        const light = colour => colour.match(/\\d+/g).slice(0, 3).map(c => ((c / 255 + 0.055) / 1.055) ** 2.4)
+            .reduce((sum, c, i) => sum + c * [0.2126, 0.7152, 0.0722][i], 0.05);
+        const row = document.querySelector('.source tr');
+        return Math.min(...['covered', 'partly', 'lost', 'gained', 'excluded', 'missed'].flatMap(state => {
+            row.className = state;
+            const behind = light(getComputedStyle(row).backgroundColor);
+            const inks = [...row.querySelectorAll('span')].map(span => light(getComputedStyle(span).color));
+            return inks.map(ink => Math.max(ink / behind, behind / ink));
+        }));
+    })()";
+    let colours = "new Set([...document.querySelectorAll('.source span')].map(s => getComputedStyle(s).color)).size";
+    for scheme in ["light", "dark"] {
+        browser.emulate(1200, scheme);
+        browser.open(&format!("file://{}/html/index.html", p.root.display()));
+        assert_eq!(browser.texts(".source td:last-child"), [source]);
+        assert_eq!(browser.evaluate(colours), 6, "{scheme}");
+        let contrast = browser.evaluate(least_contrast).as_f64().unwrap();
+        assert!(contrast >= 4.5, "{scheme}: {contrast}");
+    }
+}
+
+#[test]
 fn the_first_page_stays_small_and_every_file_can_be_reached() {
     let p = Project::changed(&[("README", "")], &[]);
     let paths: Vec<String> = (0..3000).map(|n| format!("src/{}/{n}.c", n % 2)).collect();
@@ -115,6 +145,6 @@ fn a_change_that_markers_hide_is_still_shown() {
     let p = Project::changed(&[("a.c", &code(20))], &[("a.c", &hidden)]);
     p.write("lcov.info", lcov(&[("a.c", &("+".repeat(20) + "-"))])).check("--html html").exits(0);
     let page = p.read("html/index.html");
-    assert!(page.contains("<th>21<td>+<td>⊘<td><td>risky();"), "{page}");
+    assert!(page.contains("<th>21<td>+<td>⊘<td><td><span class=\"f\">risky</span>();"), "{page}");
     assert!(page.contains("<th>18<") && !page.contains("<th>17<"));
 }

@@ -22,7 +22,7 @@ const MAY_IMPORT: &[(&str, &str)] = &[
     ("guards", "support coverage syntax repo resolve policy linemap baseline evidence"),
     ("measure", "support coverage syntax repo resolve policy linemap baseline evidence guards"),
     ("gate", "support coverage resolve policy linemap baseline ci evidence guards measure"),
-    ("render", "support coverage repo ci evidence measure gate"),
+    ("render", "support coverage syntax repo ci evidence measure gate"),
     ("hosts", "support repo baseline ci render"),
 ];
 

@@ -8,6 +8,7 @@ use crate::gate::FileResult;
 use crate::render::wording;
 use crate::support::escape::visible;
 use crate::support::{Map, ranges, text};
+use crate::syntax::highlight::{Highlights, Token};
 
 const CONTEXT: u32 = 3;
 
@@ -76,9 +77,36 @@ pub struct Line {
     /// The first of a run that the keys step to.
     pub is_stop: bool,
     pub follows_gap: bool,
-    pub text: String,
+    pub text: Vec<Coloured>,
     /// What of it did not run, and a mutant that survived on it.
     pub remarks: Vec<String>,
+}
+
+/// A run of a line's text.
+pub struct Coloured {
+    /// Empty for plain text. Pages hold thousands of these, so the names are short.
+    pub class: &'static str,
+    pub text: String,
+}
+
+impl Coloured {
+    fn new(token: Token, text: &str) -> Self {
+        let class = match token {
+            Token::Plain => "",
+            Token::Comment => "c",
+            Token::Keyword => "k",
+            Token::String => "s",
+            Token::Constant => "n",
+            Token::Type => "t",
+            Token::Function => "f",
+        };
+        Self { class, text: visible(text) }
+    }
+}
+
+pub struct SourceText {
+    pub bytes: Vec<u8>,
+    pub highlights: Highlights,
 }
 
 /// What is known of one file's lines.
@@ -88,7 +116,9 @@ pub struct Source<'a> {
     branches: Map<u32, Ratio>,
     /// What to say of each line's surviving mutants.
     survivors: Map<u32, String>,
-    texts: Vec<&'a [u8]>,
+    text: &'a SourceText,
+    /// The bytes of each line.
+    lines: Vec<Range<usize>>,
 }
 
 fn has(lines: &[u32], number: u32) -> bool {
@@ -103,16 +133,21 @@ fn with_context(lines: impl Iterator<Item = Range<u32>>) -> Vec<Range<u32>> {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(file: &'a FileResult, measured: Option<&'a MeasuredFile>, source: &'a [u8]) -> Self {
+    pub fn new(file: &'a FileResult, measured: Option<&'a MeasuredFile>, text: &'a SourceText) -> Self {
         let branches = measured.iter().flat_map(|file| file.coverage.branches());
         let branches = branches.map(|(line, ratio, _)| (line, ratio)).collect();
         let survivors = Survivor::one_for_each_line(&file.survivors).into_iter();
         let survivors = survivors.map(|survivor| (survivor.line, survivor.description)).collect();
-        Self { file, measured, branches, survivors, texts: text::lines(source).collect() }
+        let mut lines: Vec<Range<usize>> = Vec::new();
+        for line in text::lines(&text.bytes) {
+            let start = lines.last().map_or(0, |above| above.end + 1);
+            lines.push(start..start + line.len());
+        }
+        Self { file, measured, branches, survivors, text, lines }
     }
 
     pub fn whole(&self) -> Listing {
-        let numbers: Vec<u32> = (1..=self.texts.len() as u32).collect();
+        let numbers: Vec<u32> = (1..=self.lines.len() as u32).collect();
         self.listing(vec![Stretch { fold: None, lines: self.lines(&numbers, |_| true) }])
     }
 
@@ -129,7 +164,7 @@ impl<'a> Source<'a> {
         let edited = self.measured.iter().flat_map(|file| file.edited.iter().cloned());
         let near = with_context(edited.chain(file.gained.iter().map(single)));
 
-        let all = || 1..=self.texts.len() as u32;
+        let all = || 1..=self.lines.len() as u32;
         let is_open = |number: u32| ranges::holds(&open, number);
         let mut shown: Vec<u32> = all().filter(|&number| is_open(number)).collect();
         shown.extend(all().filter(|&number| !is_open(number) && ranges::holds(&near, number)));
@@ -194,13 +229,23 @@ impl<'a> Source<'a> {
                 matches!(state, State::Lost | State::Unchecked) || (state == State::Missed && is_wanted(number));
             let is_stop = is_to_test && (!in_run || follows_gap);
             in_run = is_to_test || (in_run && state == State::Plain && !follows_gap);
-            let text = visible(&text::shorten(&text::decode(self.texts[number as usize - 1]), 2000));
+            let text = self.text_of(number);
             let mut remarks =
                 Vec::from_iter(self.file.not_run_at(number).map(|piece| visible(&piece.replace('`', ""))));
             remarks.extend(self.survivors.get(&number).map(|description| visible(description)));
             lines.push(Line { number, state, hits, is_added, is_stop, follows_gap, text, remarks });
         }
         lines
+    }
+
+    fn text_of(&self, number: u32) -> Vec<Coloured> {
+        const LONGEST: usize = 2000;
+        let bytes = self.lines[number as usize - 1].clone();
+        let decoded = |bytes: Range<usize>| text::decode(&self.text.bytes[bytes]);
+        if bytes.len() > LONGEST {
+            return vec![Coloured::new(Token::Plain, &text::shorten(&decoded(bytes), LONGEST))];
+        }
+        self.text.highlights.runs(bytes).into_iter().map(|(token, run)| Coloured::new(token, &decoded(run))).collect()
     }
 
     /// With the line's hits, or the branches taken.

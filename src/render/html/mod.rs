@@ -16,6 +16,7 @@ use crate::measure::Measurement;
 use crate::support::escape::visible;
 use crate::support::problem::Problem;
 use crate::support::{path, text};
+pub use listing::SourceText;
 use listing::{Listing, Source};
 pub use plot::Point;
 use tree::{Row, Tree};
@@ -36,7 +37,7 @@ pub struct HtmlReport<'a> {
     pub measured: &'a Measurement,
     /// The stored baselines, the oldest first.
     pub history: &'a [Point],
-    pub source: &'a (dyn Fn(&str) -> Result<Vec<u8>> + Sync),
+    pub source: &'a (dyn Fn(&str) -> Result<SourceText> + Sync),
 }
 
 fn file_page(path: &str) -> String {
