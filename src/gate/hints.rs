@@ -16,7 +16,7 @@ pub fn refactoring(figures: &Figures<'_>) -> String {
     }
     let Some(all) = counts.keys().copied().reduce(Refactoring::and) else { return String::new() };
     let found: Vec<String> = counts.iter().map(|(how, count)| format!("{count} {}", how.in_words())).collect();
-    format!("; of the missed lines, {}, which {} leaves out", found.join(", "), all.remedy())
+    format!("; of the missed lines, {}, which {} leaves out", found.join(", "), all.remedy(figures.rule_set.counting))
 }
 
 /// A reviewer would look in vain for a line that counts only because of the syntax around it.

@@ -134,13 +134,15 @@ impl Refactoring {
 
     /// For example, "only renamed, which `changed.ignore: [renamed]` leaves out".
     pub fn with_remedy(self, counting: ChangeCounting) -> String {
-        format!("{}, which {} leaves out", self.in_words(), self.counted(counting).remedy())
+        format!("{}, which {} leaves out", self.in_words(), self.counted(counting).remedy(counting))
     }
 
     /// The setting that would ignore these differences, such as "`changed.ignore: [renamed, types]`".
-    pub fn remedy(self) -> String {
-        let is_needed = |option: &Ignore| self.differences().any(|difference| difference.option() == *option);
-        let options: Vec<&str> = Ignore::ALL.into_iter().filter(is_needed).map(Ignore::name).collect();
+    /// It keeps the options that are set already, so that it can replace the policy's list.
+    pub fn remedy(self, counting: ChangeCounting) -> String {
+        let is_needed = |option: Ignore| self.differences().any(|difference| difference.option() == option);
+        let is_wanted = |&option: &Ignore| is_needed(option) || counting.ignore.is_listed(option);
+        let options: Vec<&str> = Ignore::ALL.into_iter().filter(is_wanted).map(Ignore::name).collect();
         format!("`changed.ignore: [{}]`", options.join(", "))
     }
 }

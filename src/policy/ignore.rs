@@ -42,6 +42,11 @@ impl IgnoreOptions {
         Self(Ignore::ALL.map(|option| options.contains(&option) || is_implied(option)))
     }
 
+    /// As `has`, but not for an option that `formatting` only implies.
+    pub fn is_listed(self, option: Ignore) -> bool {
+        self.has(option) && !(option == Ignore::Whitespace && self.has(Ignore::Formatting))
+    }
+
     pub fn has(self, option: Ignore) -> bool {
         self.0[option as usize]
     }

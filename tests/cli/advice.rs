@@ -62,6 +62,16 @@ fn a_mapping_fits_a_policy_that_has_one() {
 }
 
 #[test]
+fn the_offered_ignore_list_keeps_the_options_that_are_set() {
+    let before = "def f(amt):\n    g(amt)\n\ndef h():\n    g( 1 )\n";
+    let p = Project::changed(&[("a.py", before)], &[("a.py", &before.replace("amt", "cents").replace(" 1 ", "1"))]);
+    p.write("lcov.info", lcov(&[("a.py", "+- +-")]));
+    let run = p.policy("changed: {lines: 80, ignore: [formatting]}").check("").exits(1);
+    let list = after(&run, "`changed.ignore:").split('`').next().unwrap();
+    p.policy(&format!("changed: {{lines: 80, ignore: {list}}}")).check("").exits(0);
+}
+
+#[test]
 fn other_tools_flags_lead_to_ours() {
     let p = Project::grown();
     for (theirs, value, code) in

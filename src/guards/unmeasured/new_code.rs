@@ -63,14 +63,16 @@ impl<'a> NewCode<'a> {
         self.map.declared
     }
 
-    /// How these lines are old code, if all of them are.
-    pub fn refactoring_of(&self, numbers: &[u32]) -> Option<Refactoring> {
+    /// If all these lines are refactored old code, the end of a message that names the options which leave them out.
+    pub fn refactoring_hint(&self, numbers: &[u32]) -> Option<String> {
         let mut all = Refactoring::NONE;
         for &number in numbers {
             let Origin::Kept(_, refactoring) = self.map.line(number)?.origin else { return None };
             all = all.and(refactoring);
         }
-        (all != Refactoring::NONE).then_some(all)
+        let mut countings = self.policy.judging_change_of(self.path).map(|rule_set| rule_set.counting);
+        let counting = countings.find(|&counting| all.counted(counting) != Refactoring::NONE)?;
+        Some(format!("; it was {}", all.with_remedy(counting)))
     }
 
     pub fn within(&self, lines: &Range<u32>) -> &[u32] {

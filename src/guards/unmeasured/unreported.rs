@@ -20,9 +20,7 @@ pub fn check(code: &NewCode<'_>, doubts: &Doubts<'_>) -> Option<Finding> {
     } else {
         (true, "has new code and is in no report: no test loads it, or the coverage tool leaves it out".into())
     };
-    let hint = code
-        .refactoring_of(&in_bodies)
-        .map_or(String::new(), |refactoring| format!("; it was {}", refactoring.with_remedy(Default::default())));
+    let hint = code.refactoring_hint(&in_bodies).unwrap_or_default();
     let message = format!("{path} {what}{hint}; test it, or {}", code.exclude_offer());
     Some(Finding { path: path.clone(), certain, message })
 }
