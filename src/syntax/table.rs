@@ -107,8 +107,8 @@ const C_FAMILY: Language = Language {
     generated: &[".pb.cc", ".pb.h", "_generated.h"],
     folds_constants: true,
     has_function_variants: true,
-    why_unrecorded: "it may be a template that is never instantiated, not built here, or inline and never called, \
-                     which GCC records under -fkeep-inline-functions",
+    why_unrecorded: "it may be a template that is never instantiated, run only at compile time, not built here, \
+                     or inline and never called, which GCC records under -fkeep-inline-functions",
     ..SLASHES
 };
 const OBJECTIVE_C: Language = Language { tests: &CLASS_TESTS, has_xcode_folders: true, ..C_FAMILY };

@@ -89,7 +89,7 @@ impl<'a> Branch<'a> {
     pub fn read(&self, stored: &Stored) -> Result<Option<Vec<u8>>> {
         let Some(holder) = self.index.get(stored) else { return Ok(None) };
         let why = format!("it is damaged: the baseline of {} is missing", short_commit(&stored.commit));
-        let help = "save that baseline again, or remove it with `gatecov baseline prune --remote`";
+        let help = "save that baseline again from its commit, or delete the branch to start with no baselines";
         self.scratch_repo.git.read_file(holder, FILE)?.map(Some).ok_or_else(|| self.unusable(&why, help))
     }
 

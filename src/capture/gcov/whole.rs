@@ -120,7 +120,8 @@ pub fn check_counts(path: &Path) -> Result<Checked> {
 }
 
 pub fn damaged_notes(path: &Path) -> Problem {
-    Problem::new(format!("{} is truncated or damaged", shown(path))).help("delete it and build again")
+    Problem::new(format!("{} is truncated or damaged", shown(path)))
+        .help("clean the build folder, build again, and run the tests")
 }
 
 pub fn damaged_counts(path: &Path) -> Problem {
