@@ -99,7 +99,9 @@ fn a_push_to_a_long_lived_branch_is_judged_from_its_previous_tip() {
     p.commit(&[("src/a.c", &code(7))]);
     let job = p.publish().clone_as("job", "--depth 1 -b topic");
     job.report("+++++-+").in_actions("push", &push("topic", &before)).check("--long-lived").exits(0).changed(1, 1);
-    job.in_actions("push", &push("topic", &"0".repeat(40))).check("--long-lived").changed(2, 3);
+    let first_push = job.in_actions("push", &push("topic", &"0".repeat(40)));
+    first_push.check("--long-lived").changed(2, 3).notes("assumed-base").says("`--base HEAD^`");
+    first_push.check("--long-lived --base HEAD^").exits(0).changed(1, 1).notes_nothing();
 }
 
 #[test]

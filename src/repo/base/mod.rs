@@ -172,8 +172,9 @@ fn assumed_target(facts: &Facts, base: &Base) -> Option<Notice> {
         _ if facts.is_for_pull_request() => "the CI system does not name the pull request's target",
         _ => return None,
     };
+    let for_a_push = if facts.is_for_pull_request() { "" } else { ", and for a push to that branch, `--base HEAD^`" };
     let message = format!(
-        "the change is taken to run from {}, as {why}; for a pull request into another branch, give --base",
+        "the change is taken to run from {}, as {why}; for a pull request into another branch, give --base{for_a_push}",
         base.label
     );
     Some(Notice::new(Code::AssumedBase, message))

@@ -15,8 +15,17 @@ impl Finder<'_> {
     /// Whether HEAD is on a branch that changes are merged into, and so is judged from that branch's previous tip.
     pub(super) fn is_on_integration_branch(&mut self, push: &Push, target: &NamedBranch, head: &str) -> Result<bool> {
         let is_target = target.is_target && push.branch.as_ref() == Some(&target.name);
-        // A long-lived branch's first push has no previous tip, and is judged as any other branch.
-        if !is_target && (!push.is_long_lived || push.before.is_empty()) {
+        if !is_target && !push.is_long_lived {
+            return Ok(false);
+        }
+        // A branch's first push has no previous tip, and some CI systems never name one.
+        if !is_target && push.before.is_empty() {
+            let message = format!(
+                "--long-lived has no effect, as CI names no previous tip, so the branch is judged against {}; \
+                 to judge only its last commit, give `--base HEAD^`",
+                target.name
+            );
+            self.notices.push(Notice::new(Code::AssumedBase, message));
             return Ok(false);
         }
         if push.commit.as_ref().is_none_or(|commit| commit == head) {
