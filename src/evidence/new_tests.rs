@@ -48,8 +48,12 @@ pub fn never_ran(file: &MeasuredFile, source: &[u8]) -> Vec<Notice> {
             _ => continue,
         };
         // The test's name is removed first, so that a title such as "skips a blank line" is not taken for a skip.
-        let around = headers_around(&source, function).replace(name, "");
-        if !skipped.is_match(&around) && !skipped.is_match(&own_header.replace(name, "")) {
+        // Only its last occurrence is the name: `it.skip("skip", …)` is skipped.
+        let is_skipped = |header: &str| match header.rsplit_once(name) {
+            Some((before, after)) => skipped.is_match(&format!("{before}{after}")),
+            None => skipped.is_match(header),
+        };
+        if !is_skipped(&headers_around(&source, function)) && !is_skipped(&own_header) {
             let message = format!(
                 "{}:{} adds the test `{name}`, and it never ran; another may have its name, or the runner may not collect it",
                 file.path, function.line

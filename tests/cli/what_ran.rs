@@ -287,6 +287,9 @@ fn a_new_test_that_never_ran_is_named_unless_it_is_marked_as_skipped() {
 + |it('skips a blank', () => {
 - |  expect(1);
   |});
++ |it.skip('skip', () => {
+- |  expect(2);
+  |});
 + |describe.skip('later', () => {
 + |  it('waits', () => {
 - |    expect(1);
