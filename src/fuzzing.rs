@@ -32,7 +32,7 @@ pub fn run(parser: &str, bytes: &[u8]) {
 }
 
 /// Reads a report of any format, as the commands do.
-pub(crate) fn read(bytes: &[u8]) -> anyhow::Result<(formats::Facts, Vec<(ReportedPath, FileCoverage)>)> {
+pub(crate) fn read(bytes: &[u8]) -> anyhow::Result<(formats::ReportMetadata, Vec<(ReportedPath, FileCoverage)>)> {
     let mut coverage = Coverage::default();
     match formats::recognise(input::from_bytes(bytes)?, true)? {
         Content::Report(report) => {

@@ -11,7 +11,7 @@ use crate::support::Set;
 
 /// One file compared with the baseline. Line numbers are those of the working tree.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Compared {
+pub struct FileComparison {
     pub before: Totals,
     /// The baseline's lines that are in this file now, edited or not.
     pub surviving: Ratio,
@@ -42,8 +42,8 @@ struct FollowedLine<'a> {
 
 impl Comparison<'_> {
     /// Compares each file. The result is keyed by the file's current path, or by its old path if the file is gone.
-    pub fn run(&self, baseline: &Baseline, unstable: &UnstableLines) -> BTreeMap<RepoPath, Compared> {
-        let mut files: BTreeMap<RepoPath, Compared> = BTreeMap::new();
+    pub fn run(&self, baseline: &Baseline, unstable: &UnstableLines) -> BTreeMap<RepoPath, FileComparison> {
+        let mut files: BTreeMap<RepoPath, FileComparison> = BTreeMap::new();
         for file in baseline.files.iter().filter(|file| self.tree.policy.scope.holds(&file.path)) {
             let change = self.tree.change.from(&file.path);
             let current_path = self.tree.change.path_after(&file.path).filter(|path| self.tree.counts(path));
@@ -172,7 +172,7 @@ impl Comparison<'_> {
         file: &BaselineFile,
         follow: impl Fn(LineState) -> Option<FollowedLine<'p>>,
         unstable: Option<&Set<u32>>,
-        files: &mut BTreeMap<RepoPath, Compared>,
+        files: &mut BTreeMap<RepoPath, FileComparison>,
     ) {
         let followed: Vec<_> = file.lines.iter().copied().filter_map(follow).collect();
         let is_unstable = |line: LineState| unstable.is_some_and(|lines| lines.contains(&line.number()));

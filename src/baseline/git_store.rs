@@ -3,7 +3,7 @@
 
 use anyhow::{Context, Result};
 
-use super::{Key, Place, Store, Stored, push_failure};
+use super::{BaselineId, Key, Place, Store, push_failure};
 use crate::repo::{Remote, Repo, is_commit_id};
 use crate::support::limits::ARGUMENTS_AT_ONCE;
 use crate::support::problem::Problem;
@@ -26,13 +26,13 @@ impl<'a> GitStore<'a> {
             .ok_or_else(|| Problem::new("this repository has no remote").help("add one with `git remote add`").into())
     }
 
-    fn refspecs(&self, baselines: &[Stored]) -> Vec<String> {
+    fn refspecs(&self, baselines: &[BaselineId]) -> Vec<String> {
         baselines.iter().map(|stored| format!("+{0}:{0}", self.location(stored))).collect()
     }
 }
 
 impl Store for GitStore<'_> {
-    fn list(&self, place: Place) -> Result<Vec<Stored>> {
+    fn list(&self, place: Place) -> Result<Vec<BaselineId>> {
         let names = match (place, self.remote) {
             (Place::Local, _) => self.repo.refs(PREFIX)?,
             (Place::Remote, Some(remote)) => remote.refs(PREFIX)?,
@@ -41,19 +41,19 @@ impl Store for GitStore<'_> {
         let parse = |name: &String| {
             let (key, commit) =
                 name.strip_prefix(PREFIX)?.split_once('/').filter(|(_, commit)| is_commit_id(commit))?;
-            Some(Stored { key: Key::from_encoded(key)?, commit: commit.into() })
+            Some(BaselineId { key: Key::from_encoded(key)?, commit: commit.into() })
         };
         Ok(names.iter().filter_map(parse).collect())
     }
 
-    fn fetch(&self, baselines: &[Stored]) -> Result<()> {
+    fn fetch(&self, baselines: &[BaselineId]) -> Result<()> {
         for some in baselines.chunks(ARGUMENTS_AT_ONCE) {
             self.remote()?.fetch(&self.refspecs(some), None)?;
         }
         Ok(())
     }
 
-    fn read(&self, stored: &Stored) -> Result<Option<Vec<u8>>> {
+    fn read(&self, stored: &BaselineId) -> Result<Option<Vec<u8>>> {
         let name = self.location(stored);
         if !self.repo.refs(&name)?.contains(&name) {
             return Ok(None);
@@ -61,7 +61,7 @@ impl Store for GitStore<'_> {
         self.repo.file(&name, FILE)?.context("it is damaged: its ref holds no baseline").map(Some)
     }
 
-    fn write(&self, stored: &Stored, bytes: &[u8], seconds: i64) -> Result<()> {
+    fn write(&self, stored: &BaselineId, bytes: &[u8], seconds: i64) -> Result<()> {
         let git = self.repo.git();
         // A fixed author and date need no git identity, and make equal saves the same object.
         let signature = format!("{SIGNER} {} +0000", seconds.max(0));
@@ -74,7 +74,7 @@ impl Store for GitStore<'_> {
         git.diagnosed(write(), &[&name])
     }
 
-    fn push(&self, baselines: &[Stored]) -> Result<Option<String>> {
+    fn push(&self, baselines: &[BaselineId]) -> Result<Option<String>> {
         let remote = self.remote()?;
         let refspecs = self.refspecs(baselines);
         let mut pushed = remote.push(&refspecs);
@@ -90,7 +90,7 @@ impl Store for GitStore<'_> {
         Ok(Some(remote.name.clone()))
     }
 
-    fn remove(&self, place: Place, baselines: &[Stored]) -> Result<()> {
+    fn remove(&self, place: Place, baselines: &[BaselineId]) -> Result<()> {
         let names = baselines.iter().map(|stored| self.location(stored));
         match place {
             Place::Local => {
@@ -107,7 +107,7 @@ impl Store for GitStore<'_> {
         Ok(())
     }
 
-    fn location(&self, stored: &Stored) -> String {
+    fn location(&self, stored: &BaselineId) -> String {
         format!("{PREFIX}{}/{}", stored.key.encoded(), stored.commit)
     }
 }

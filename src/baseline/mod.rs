@@ -13,12 +13,12 @@ mod store;
 pub mod unstable;
 
 pub use branch_store::BranchStore;
-pub use compare::{Compared, Comparison};
+pub use compare::{Comparison, FileComparison};
 pub use folder_store::FolderStore;
 pub use git_store::GitStore;
 pub use key::{Key, Member};
 pub use set::BaselineSet;
-pub use store::{Found, Lookup, Place, REACH, Store, Stored};
+pub use store::{BaselineId, Found, Lookup, MAX_DISTANCE, Place, Store};
 
 use crate::coverage::{FileCoverage, Ratio, RepoPath, Totals};
 

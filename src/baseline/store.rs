@@ -9,7 +9,7 @@ use crate::support::problem::{Blame, Problem};
 use crate::support::text::short_commit;
 
 /// How many first-parent commits back a baseline may be.
-pub const REACH: usize = 100;
+pub const MAX_DISTANCE: usize = 100;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Place {
@@ -18,26 +18,26 @@ pub enum Place {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Stored {
+pub struct BaselineId {
     pub key: Key,
     pub commit: String,
 }
 
 pub trait Store {
     /// Lists the baselines of every key. A store with no remote lists none for `Place::Remote`.
-    fn list(&self, place: Place) -> Result<Vec<Stored>>;
+    fn list(&self, place: Place) -> Result<Vec<BaselineId>>;
     /// Copies baselines from the remote to the local store.
-    fn fetch(&self, baselines: &[Stored]) -> Result<()>;
-    fn read(&self, stored: &Stored) -> Result<Option<Vec<u8>>>;
+    fn fetch(&self, baselines: &[BaselineId]) -> Result<()>;
+    fn read(&self, stored: &BaselineId) -> Result<Option<Vec<u8>>>;
     /// Writes atomically: an interrupted write leaves either the old state or the new one.
-    fn write(&self, stored: &Stored, bytes: &[u8], seconds: i64) -> Result<()>;
+    fn write(&self, stored: &BaselineId, bytes: &[u8], seconds: i64) -> Result<()>;
     /// Pushes baselines and returns the remote's name, or None if this kind of store has no remote.
-    fn push(&self, baselines: &[Stored]) -> Result<Option<String>>;
-    fn remove(&self, place: Place, baselines: &[Stored]) -> Result<()>;
+    fn push(&self, baselines: &[BaselineId]) -> Result<Option<String>>;
+    fn remove(&self, place: Place, baselines: &[BaselineId]) -> Result<()>;
     /// Where a baseline is, for messages.
-    fn location(&self, stored: &Stored) -> String;
+    fn location(&self, stored: &BaselineId) -> String;
 
-    fn load(&self, stored: &Stored) -> Result<Option<Baseline>> {
+    fn load(&self, stored: &BaselineId) -> Result<Option<Baseline>> {
         let load = || {
             let Some(bytes) = self.read(stored)? else { return Ok(None) };
             let baseline = format::decode(&bytes)?;
@@ -61,7 +61,7 @@ pub struct Found {
 }
 
 /// A stored baseline, and how many commits back it is.
-type Ancestor = (Stored, usize);
+type Ancestor = (BaselineId, usize);
 
 pub struct Lookup<'a> {
     pub store: &'a dyn Store,
@@ -130,12 +130,12 @@ impl Lookup<'_> {
         let is_anywhere = |commit: &str| local.contains(commit) || remote.contains(commit);
         let enough = most.min(local.len().max(remote.len()));
         let long_enough = || {
-            let (chain, is_cut) = self.repo.first_parents(commit, REACH + 1)?;
+            let (chain, is_cut) = self.repo.first_parents(commit, MAX_DISTANCE + 1)?;
             let is_long_enough = !is_cut || self.nearest_in_chain(&chain, most, is_anywhere).len() >= enough;
             Ok(is_long_enough.then_some(()))
         };
         tolerate_unreachable(self.repo.deepening(self.remote, &[commit], commit, long_enough), &mut unreachable)?;
-        let (chain, _) = self.repo.first_parents(commit, REACH + 1)?;
+        let (chain, _) = self.repo.first_parents(commit, MAX_DISTANCE + 1)?;
         let wanted = self.nearest_in_chain(&chain, most, is_anywhere);
         absent
             .retain(|member| wanted.iter().any(|(stored, _)| stored.commit == member.commit) && !here.contains(member));
@@ -147,21 +147,21 @@ impl Lookup<'_> {
 
     /// Fetches baselines. A failure is ignored if they are all here afterwards, since another run in this clone may
     /// have locked the refs while it fetched the same baselines.
-    fn fetch(&self, absent: &[Stored]) -> Result<()> {
+    fn fetch(&self, absent: &[BaselineId]) -> Result<()> {
         let Err(error) = self.store.fetch(absent) else { return Ok(()) };
         let here = self.list(Place::Local)?;
         if absent.iter().all(|stored| here.contains(stored)) { Ok(()) } else { Err(error) }
     }
 
     /// The stored baselines of the key and of the keys derived from it.
-    fn list(&self, place: Place) -> Result<Vec<Stored>> {
+    fn list(&self, place: Place) -> Result<Vec<BaselineId>> {
         let mut listed = self.store.list(place)?;
         listed.retain(|stored| stored.key.member_of(self.key).is_some());
         Ok(listed)
     }
 
     /// The commits whose whole baseline is in `listed`.
-    fn commits(&self, listed: &[Stored]) -> Set<String> {
+    fn commits(&self, listed: &[BaselineId]) -> Set<String> {
         listed.iter().filter(|stored| stored.key == *self.key).map(|stored| stored.commit.clone()).collect()
     }
 
@@ -171,8 +171,8 @@ impl Lookup<'_> {
         found.take(most).map(|(distance, commit)| (self.stored(commit), distance)).collect()
     }
 
-    fn stored(&self, commit: &str) -> Stored {
-        Stored { key: self.key.clone(), commit: commit.into() }
+    fn stored(&self, commit: &str) -> BaselineId {
+        BaselineId { key: self.key.clone(), commit: commit.into() }
     }
 }
 

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use crate::coverage::{FileCoverage, ReportedPath};
-use crate::formats::Facts;
+use crate::formats::ReportMetadata;
 
 /// Receives each file's coverage. It is called from several threads at once.
-pub type Collect<'a> = &'a (dyn Fn(&Facts, ReportedPath, FileCoverage) + Sync);
+pub type Collect<'a> = &'a (dyn Fn(&ReportMetadata, ReportedPath, FileCoverage) + Sync);
 
 #[derive(Debug, Clone, Default)]
 pub struct Options {

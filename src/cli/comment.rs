@@ -12,7 +12,7 @@ use crate::baseline::Key;
 use crate::ci::{Ci, PullRequest, TriggeringRun};
 use crate::formats::input;
 use crate::gate::{SCHEMA, Status, Verdict};
-use crate::hosts::{self, Client, Head, Target};
+use crate::hosts::{self, Client, PullRequestState, Target};
 use crate::render::json::Failure;
 use crate::repo::{Repo, is_same_commit};
 use crate::support::files;
@@ -33,7 +33,7 @@ pub struct Args {
     #[arg(long, value_name = "COMMIT")]
     head: Option<String>,
     #[command(flatten)]
-    host: hosts::Given,
+    host: hosts::HostArgs,
 }
 
 struct Saved {
@@ -141,7 +141,7 @@ fn verified(client: &Client, claimed: Option<u64>, run: Option<&TriggeringRun>) 
     let unknown = || Problem::new("no open pull request is at the run's commit").help("name one with --pr");
     let Some(run) = run else { return Ok(claimed.ok_or_else(unknown)) };
     let Some(number) = claimed else { return Ok(client.pull_request_of(run)?.ok_or_else(unknown)) };
-    let Head { commit, repository, .. } = client.head_of(number)?;
+    let PullRequestState { commit, repository, .. } = client.head_of(number)?;
     let head = commit.unwrap_or_default();
     let is_same_fork = match (&run.repository, &repository) {
         (Some(ours), Some(theirs)) => ours.eq_ignore_ascii_case(theirs),

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::piece::{self, Piece};
-use super::records::{Arm, Function, Line, LineChecksum, Origin, Tally, arms_on, merge, normalize};
+use super::records::{Arm, FormatId, Function, Line, LineChecksum, Tally, arms_on, merge, normalize};
 use super::v8::{self, Run};
 use super::{Ratio, Totals, line_ranges};
 
@@ -23,7 +23,7 @@ pub struct FileCoverage {
     /// code, and reports some of these as missed.
     pub not_code: Vec<Range<u32>>,
     /// Whether all the records come from gcov, which counts the compiler's basic blocks and not regions of the text.
-    pub is_gcovs: bool,
+    pub is_from_gcov: bool,
     /// Lines and branches that the tool's own figures leave out. They count for changed code but not in any total, and
     /// are kept only for changed files.
     pub extra: Option<Box<FileCoverage>>,
@@ -74,7 +74,7 @@ impl FileCoverage {
         merge(&mut self.tallies, other.tallies);
         merge(&mut self.functions, other.functions);
         merge(&mut self.checksums, other.checksums);
-        self.is_gcovs &= other.is_gcovs;
+        self.is_from_gcov &= other.is_from_gcov;
         if let Some(theirs) = other.extra {
             self.extra.get_or_insert_default().merge(*theirs);
         }
@@ -117,8 +117,8 @@ impl FileCoverage {
     /// If both sides have V8 branches, takes them out of both and puts their sum in `other`, for the caller to merge
     /// with the remaining branches.
     fn merge_v8(&mut self, other: &mut Self) {
-        let is_v8 = |arm: &mut Arm| arm.origin == Origin::V8;
-        let has_v8 = |file: &Self| file.arms.iter().any(|arm| arm.origin == Origin::V8);
+        let is_v8 = |arm: &mut Arm| arm.origin == FormatId::V8;
+        let has_v8 = |file: &Self| file.arms.iter().any(|arm| arm.origin == FormatId::V8);
         if has_v8(self) && has_v8(other) {
             let ours: Vec<Arm> = self.arms.extract_if(.., is_v8).collect();
             let theirs: Vec<Arm> = other.arms.extract_if(.., is_v8).collect();
@@ -132,7 +132,7 @@ impl FileCoverage {
     /// Marks all the file's branches as V8's, and notes which lines ran. The records must be normalized.
     pub fn mark_as_v8(&mut self) {
         for arm in &mut self.arms {
-            arm.origin = Origin::V8;
+            arm.origin = FormatId::V8;
         }
         for line in self.lines.iter().filter(|line| line.is_hit()) {
             line_ranges::push(&mut self.reached_by_v8, line.number);
@@ -244,7 +244,7 @@ mod tests {
     fn arms(origin: u8, hits: &[u64]) -> FileCoverage {
         let arm = |(index, &hits)| Arm {
             line: 1,
-            origin: Origin(origin),
+            origin: FormatId(origin),
             block: 0,
             index,
             exception: false,
@@ -268,7 +268,7 @@ mod tests {
     #[test]
     fn functions_with_no_line_give_way_to_another_formats() {
         let of = |origin, start, hits| FileCoverage {
-            functions: vec![Function { start, end: start, origin: Origin(origin), name: "f".into(), hits }],
+            functions: vec![Function { start, end: start, origin: FormatId(origin), name: "f".into(), hits }],
             ..Default::default()
         };
         let mut file = of(0, 0, 1);

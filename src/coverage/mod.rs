@@ -18,11 +18,11 @@ use indexmap::map::{Entry, IndexMap};
 pub use compiled::{ArtifactKind, Compiled, Versions};
 pub use file::FileCoverage;
 pub use mutant::{Mutant, MutantCounts, MutantStatus, MutatedFile, Mutation};
-pub use notice::{Code, Noted, Notice, Notices};
+pub use notice::{Code, Notice, Notices, WithNotices};
 pub use path::{RepoPath, ReportedPath};
 pub use piece::{Column, Piece, PieceKind, Point};
 pub use ratio::{Metric, PerMetric, Percent, Ratio, Totals};
-pub use records::{Arm, Function, Line, LineChecksum, Origin, Tally};
+pub use records::{Arm, FormatId, Function, Line, LineChecksum, Tally};
 
 /// Files and their coverage. `P` is the kind of path: `ReportedPath` or `RepoPath`.
 #[derive(Debug, Clone)]

@@ -11,7 +11,7 @@ pub struct Notice {
 }
 
 /// What a stage returns: its result, and its notices.
-pub type Noted<T> = (T, Vec<Notice>);
+pub type WithNotices<T> = (T, Vec<Notice>);
 
 /// The notices of a whole run.
 #[derive(Default)]
@@ -19,12 +19,12 @@ pub struct Notices(Vec<Notice>);
 
 impl Notices {
     /// Keeps a stage's notices, and passes its result on.
-    pub fn keep<T>(&mut self, (result, notices): Noted<T>) -> T {
+    pub fn keep<T>(&mut self, (result, notices): WithNotices<T>) -> T {
         self.0.extend(notices);
         result
     }
 
-    pub fn with<T>(self, result: T) -> Noted<T> {
+    pub fn with<T>(self, result: T) -> WithNotices<T> {
         (result, self.0)
     }
 }

@@ -22,9 +22,9 @@ impl Line {
 /// The format that a branch or function came from. Each format numbers and names them differently, so records of two
 /// formats are never added together.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Origin(pub u8);
+pub struct FormatId(pub u8);
 
-impl Origin {
+impl FormatId {
     /// V8's branches, whichever format they came in.
     pub const V8: Self = Self(u8::MAX);
     /// A template's branches in llvm-cov's JSON, summed over its instances.
@@ -37,7 +37,7 @@ impl Origin {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Arm {
     pub line: u32,
-    pub origin: Origin,
+    pub origin: FormatId,
     pub block: u32,
     pub index: u32,
     pub exception: bool,
@@ -74,7 +74,7 @@ pub struct Function {
     pub start: u32,
     /// Equal to `start` where the span is unknown.
     pub end: u32,
-    pub origin: Origin,
+    pub origin: FormatId,
     pub name: CompactString,
     pub hits: u64,
 }

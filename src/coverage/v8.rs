@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::records::{Arm, Origin, arms_on};
+use super::records::{Arm, FormatId, arms_on};
 
 /// One run over a file, or several that have been merged.
 pub struct Run<'a> {
@@ -44,7 +44,15 @@ pub fn merge(ours: &Run<'_>, theirs: &Run<'_>) -> Vec<Arm> {
         for rank in 0..total {
             let block = arms.len() as u32;
             let hits = (rank >= missed).into();
-            arms.push(Arm { line, origin: Origin::V8, block, index: 0, exception: false, is_discounted: false, hits });
+            arms.push(Arm {
+                line,
+                origin: FormatId::V8,
+                block,
+                index: 0,
+                exception: false,
+                is_discounted: false,
+                hits,
+            });
         }
     }
     arms

@@ -2,7 +2,7 @@
 //! its syntax, none of its arms is placed.
 
 use super::source::Source;
-use crate::coverage::{Arm, FileCoverage, Origin, PieceKind};
+use crate::coverage::{Arm, FileCoverage, FormatId, PieceKind};
 use crate::support::span::Span;
 use crate::syntax::Choice;
 
@@ -15,7 +15,7 @@ pub fn missed(source: &Source<'_>, coverage: &FileCoverage) -> Vec<Missed> {
         if of_line.iter().all(|arm| arm.hits > 0) {
             continue;
         }
-        if of_line[0].origin == Origin::V8 {
+        if of_line[0].origin == FormatId::V8 {
             placed.extend(of_v8(source, of_line));
         } else {
             placed.extend(of_istanbul(source, of_line));

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::report::{Answer, Report};
 use super::source::Source;
 use super::status::BlindSpot;
-use crate::coverage::{FileCoverage, Origin};
+use crate::coverage::{FileCoverage, FormatId};
 use crate::support::{Set, text};
 use crate::syntax::{Block, Handler, Kind, Statement};
 
@@ -59,7 +59,7 @@ pub fn drop_branches_of_suspensions(coverage: &mut FileCoverage, source: &[u8]) 
             suspending.insert(number);
         }
     }
-    extra.arms.retain(|arm| arm.origin != Origin::COROUTINE || !suspending.contains(&arm.line));
+    extra.arms.retain(|arm| arm.origin != FormatId::COROUTINE || !suspending.contains(&arm.line));
 }
 
 fn has_word(source: &Source<'_>, number: u32, is_wanted: impl Fn(&[u8]) -> bool) -> bool {
@@ -125,7 +125,7 @@ fn follows_from_a_handler(report: &Report<'_>, number: u32, is_missed: bool) -> 
 /// every closing brace a record.
 fn is_counted_by_regions(report: &Report<'_>, mut lines: Range<u32>) -> bool {
     let is_brace = |number: u32| report.source.outline.line(number).kind == Kind::Punctuation;
-    !report.coverage.is_gcovs && lines.all(|number| !is_brace(number) || report.coverage.line(number).is_some())
+    !report.coverage.is_from_gcov && lines.all(|number| !is_brace(number) || report.coverage.line(number).is_some())
 }
 
 /// Whether a line lies under a constant condition, so that its status may depend on the whole arm around it.

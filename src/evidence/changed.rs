@@ -22,7 +22,7 @@ pub struct ChangedCode<'a> {
     pub functions: Vec<&'a Function>,
     pub never_ran: Vec<NeverRan>,
     /// Some changed lines do not count because they are tests.
-    pub has_tests_aside: bool,
+    pub has_uncounted_tests: bool,
     /// For a generated file, the pattern that would exclude it.
     pub generated: Option<&'a str>,
 }
@@ -138,7 +138,7 @@ impl<'a> ChangedCode<'a> {
                 file.evidence().functions.iter().filter(is_edited).collect()
             },
             never_ran: Vec::new(),
-            has_tests_aside: statuses.iter().any(|(_, status)| *status == LineStatus::Test),
+            has_uncounted_tests: statuses.iter().any(|(_, status)| *status == LineStatus::Test),
             generated: file.generated.as_deref(),
         };
         let touched = touched_lines(file, map, &statuses, counting);

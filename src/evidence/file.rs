@@ -16,7 +16,7 @@ use crate::linemap::{Diff, FileMap, MappedLine};
 use crate::policy::{ChangeCounting, Policy};
 use crate::support::ranges;
 use crate::syntax::Kind;
-use crate::syntax::modules::Declared;
+use crate::syntax::modules::ModuleCondition;
 use crate::syntax::role::{Role, generated};
 
 #[derive(Debug)]
@@ -119,7 +119,7 @@ impl MeasuredFile {
         reports: Reports<'_>,
     ) -> Result<()> {
         self.generated = generated::pattern(&self.path, source)?;
-        self.is_test = map.declared == Declared::ForTests || policy.role(&self.path) == Role::Test;
+        self.is_test = map.declared == ModuleCondition::ForTests || policy.role(&self.path) == Role::Test;
         self.edited.extend(map.changed(ChangeCounting::default()).map(|line| line.number..line.number + 1));
         ranges::join(&mut self.edited);
         blind_spots::drop_branches_of_suspensions(&mut self.coverage, source);

@@ -8,7 +8,7 @@ use super::report::Report;
 use super::source::Source;
 use super::status::{Count, LineStatus, branch_lines};
 use super::{partial, platform, reported_functions};
-use crate::coverage::{FileCoverage, Function, Origin};
+use crate::coverage::{FileCoverage, FormatId, Function};
 use crate::policy::ChangeCounting;
 use crate::support::{Map, Set, text};
 
@@ -78,5 +78,5 @@ impl Evidence {
 fn only_v8_disagrees(sum: &FileCoverage, reports: &[Report<'_>], number: u32) -> bool {
     let has_branches = |report: &Report<'_>| !report.coverage.arms.is_empty() || !report.coverage.tallies.is_empty();
     let arms = sum.arms_on(number);
-    !arms.is_empty() && arms.iter().all(|arm| arm.origin == Origin::V8) && reports.iter().all(has_branches)
+    !arms.is_empty() && arms.iter().all(|arm| arm.origin == FormatId::V8) && reports.iter().all(has_branches)
 }

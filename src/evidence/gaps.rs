@@ -33,7 +33,7 @@ pub fn needed(inputs: FileInputs<'_>) -> Vec<Range<u32>> {
     }
     // A function's record is named after the function that starts where it does.
     for record in inputs.reports.iter().flat_map(|report| &report.functions) {
-        if outline.is_unread(record.start) && !ranges::within(&touched, &(record.start..record.end + 1)).is_empty() {
+        if outline.is_in_gap(record.start) && !ranges::within(&touched, &(record.start..record.end + 1)).is_empty() {
             needed.push(record.start..record.start + 1);
         }
     }
@@ -66,6 +66,6 @@ fn shows_whether_it_ran(outline: &Outline, report: &FileCoverage, index: u32) ->
     let own: Vec<_> =
         (lines.start + 1..lines.end - 1).filter(is_own).filter_map(|number| report.line(number)).collect();
     let has_unread_hit =
-        |number: u32| outline.is_unread(number) && report.line(number).is_some_and(|line| line.is_hit());
+        |number: u32| outline.is_in_gap(number) && report.line(number).is_some_and(|line| line.is_hit());
     own.iter().any(|line| line.is_hit()) || (!own.is_empty() && !lines.clone().any(has_unread_hit))
 }

@@ -93,7 +93,7 @@ impl ChangedLines<'_> {
         if self.statuses.get(&span.start.line) != Some(&LineStatus::NotCode(Kind::Punctuation)) {
             return span.start.line;
         }
-        let first = span.lines().find(|&number| outline.is_unread(number) || outline.line(number).is_code());
+        let first = span.lines().find(|&number| outline.is_in_gap(number) || outline.line(number).is_code());
         first.unwrap_or(span.start.line)
     }
 

@@ -42,14 +42,14 @@ use std::io::{BufRead, BufReader, Read};
 
 use anyhow::Result;
 
-use crate::coverage::Origin;
+use crate::coverage::FormatId;
 use crate::support::problem::Problem;
 use crate::support::text;
 pub use exceptions::Exceptions;
 pub use flaws::Unusable;
 use head::Head;
 use input::Input;
-pub use sink::{Emit, Facts, Section, Sink};
+pub use sink::{Emit, ReportMetadata, Section, Sink};
 
 pub struct Format {
     pub name: &'static str,
@@ -215,14 +215,14 @@ fn unknown(head: &[u8]) -> Problem {
 }
 
 impl Recognised<'_> {
-    pub fn read(self, emit: Emit<'_>) -> Result<Facts> {
+    pub fn read(self, emit: Emit<'_>) -> Result<ReportMetadata> {
         self.format.read_from(&mut BufReader::with_capacity(1 << 17, self.input), self.first_line, emit)
     }
 }
 
 impl Format {
     /// Reads input that is known to be of this format.
-    pub fn read_from(&self, input: &mut dyn BufRead, first_line: u64, emit: Emit<'_>) -> Result<Facts> {
+    pub fn read_from(&self, input: &mut dyn BufRead, first_line: u64, emit: Emit<'_>) -> Result<ReportMetadata> {
         let mut sink = self.sink(emit);
         sink.first_line = first_line;
         (self.read)(input, &mut sink)?;
@@ -232,12 +232,12 @@ impl Format {
     /// A sink that treats its records as coming from a report of this format.
     pub fn sink<'a>(&self, emit: Emit<'a>) -> Sink<'a> {
         let index = FORMATS.iter().position(|format| format.name == self.name).unwrap_or_default();
-        let mut sink = Sink::new(self.name, Origin(index as u8), emit);
-        sink.is_gcovs = OF_GCOV.iter().any(|format| format.name == self.name);
+        let mut sink = Sink::new(self.name, FormatId(index as u8), emit);
+        sink.is_from_gcov = OF_GCOV.iter().any(|format| format.name == self.name);
         sink
     }
 
-    pub fn no_lines(&self, facts: &Facts) -> Problem {
+    pub fn no_lines(&self, facts: &ReportMetadata) -> Problem {
         let what =
             if facts.summary_only { "holds only a summary, with no line records" } else { "has no line records" };
         Problem::new(format!("this {} report {what}", self.name)).help(self.no_lines_help)

@@ -10,7 +10,7 @@ use super::flaws::{Flaw, Flaws, Unusable};
 use super::scan::malformed;
 use super::scan::number::Count;
 use crate::coverage::{
-    Arm, Compiled, FileCoverage, Function, Line, LineChecksum, Notice, Origin, Piece, Ratio, ReportedPath, Tally,
+    Arm, Compiled, FileCoverage, FormatId, Function, Line, LineChecksum, Notice, Piece, Ratio, ReportedPath, Tally,
 };
 use crate::support::Set;
 use crate::support::limits::{MAX_LINE, line_too_high};
@@ -26,7 +26,7 @@ const MAX_BRANCHES: u64 = 100_000;
 
 /// What a report says beside its files' coverage.
 #[derive(Debug, Clone, Default)]
-pub struct Facts {
+pub struct ReportMetadata {
     pub format: &'static str,
     /// Folders that the report's relative paths start from.
     pub roots: Vec<String>,
@@ -49,7 +49,7 @@ pub struct Facts {
     pub compiled: BTreeMap<String, Compiled>,
 }
 
-impl Facts {
+impl ReportMetadata {
     /// Takes in what another part of the same capture found.
     pub fn absorb(&mut self, other: Self) {
         self.has_lines |= other.has_lines;
@@ -63,21 +63,28 @@ impl Facts {
     }
 }
 
-pub type Emit<'a> = &'a mut dyn FnMut(&Facts, ReportedPath, FileCoverage);
+pub type Emit<'a> = &'a mut dyn FnMut(&ReportMetadata, ReportedPath, FileCoverage);
 
 pub struct Sink<'a> {
-    pub facts: Facts,
+    pub facts: ReportMetadata,
     /// The number of the line at which the data starts.
     pub first_line: u64,
-    pub(super) is_gcovs: bool,
-    origin: Origin,
+    pub(super) is_from_gcov: bool,
+    origin: FormatId,
     spanned: u64,
     emit: Emit<'a>,
 }
 
 impl<'a> Sink<'a> {
-    pub(super) fn new(format: &'static str, origin: Origin, emit: Emit<'a>) -> Self {
-        Self { facts: Facts { format, ..Facts::default() }, first_line: 1, is_gcovs: false, origin, spanned: 0, emit }
+    pub(super) fn new(format: &'static str, origin: FormatId, emit: Emit<'a>) -> Self {
+        Self {
+            facts: ReportMetadata { format, ..ReportMetadata::default() },
+            first_line: 1,
+            is_from_gcov: false,
+            origin,
+            spanned: 0,
+            emit,
+        }
     }
 
     pub fn root(&mut self, root: &str) {
@@ -140,7 +147,7 @@ impl<'a> Sink<'a> {
             section.tally(line, sum.covered, sum.total)?;
         }
         section.file.normalize();
-        section.file.is_gcovs = self.is_gcovs;
+        section.file.is_from_gcov = self.is_from_gcov;
         if section.is_v8 {
             section.file.mark_as_v8();
         }
@@ -213,7 +220,7 @@ fn checked_line(line: u64) -> Result<Option<u32>> {
 pub struct Section {
     pub path: ReportedPath,
     file: FileCoverage,
-    origin: Origin,
+    origin: FormatId,
     /// The tallies that are still being added to.
     sums: BTreeMap<u64, Ratio>,
     flaws: BTreeMap<Flaw, u64>,
@@ -269,7 +276,7 @@ impl Section {
     pub fn extra_arm(
         &mut self,
         line: u64,
-        origin: Origin,
+        origin: FormatId,
         (block, index): (u32, u32),
         count: Count,
         exception: bool,

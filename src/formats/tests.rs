@@ -7,7 +7,7 @@ use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use super::FORMATS;
 use super::write::Target;
-use crate::coverage::{Arm, Code, FileCoverage, Function, Line, Origin, Ratio, ReportedPath, Tally, Totals};
+use crate::coverage::{Arm, Code, FileCoverage, FormatId, Function, Line, Ratio, ReportedPath, Tally, Totals};
 use crate::fuzzing::read;
 
 pub struct Sample {
@@ -355,7 +355,7 @@ fn any_file() -> impl Strategy<Value = FileCoverage> {
     );
     prop::collection::btree_map(1..30u32, line, 1..10).prop_map(|lines| {
         let mut file = FileCoverage::default();
-        let origin = Origin(0);
+        let origin = FormatId(0);
         for (line, (hits, arms, tally, function)) in lines {
             file.lines.push(Line { number: line, hits });
             file.arms.extend((0..).zip(arms).map(|(index, (hits, exception))| Arm {

@@ -102,7 +102,7 @@ fn baseline_total(figures: &Figures<'_>, metric: Metric, measured: &Measurement)
 }
 
 fn why_none(figures: &Figures<'_>, metric: Metric, measured: &Measurement) -> String {
-    let has_tests = figures.edits.iter().any(|edit| edit.has_tests_aside);
+    let has_tests = figures.edits.iter().any(|edit| edit.has_uncounted_tests);
     match measured.changed_files {
         Some(0) | None => "the change is empty".into(),
         Some(_) if has_tests => format!("no measured {} changed, tests aside", metric.singular()),

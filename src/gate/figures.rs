@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{ComponentResult, Delta, FileResult, NotRun};
-use crate::baseline::Compared;
+use crate::baseline::FileComparison;
 use crate::coverage::{RepoPath, Totals};
 use crate::evidence::{ChangedCode, Exclusion, MeasuredFile};
 use crate::measure::Measurement;
@@ -16,7 +16,7 @@ pub struct Figures<'a> {
     pub changed: Option<Totals>,
     /// The files that changed.
     pub edits: Vec<ChangedCode<'a>>,
-    pub compared: Option<Vec<(&'a RepoPath, &'a Compared)>>,
+    pub compared: Option<Vec<(&'a RepoPath, &'a FileComparison)>>,
 }
 
 impl<'a> Figures<'a> {
@@ -40,7 +40,7 @@ impl<'a> Figures<'a> {
         }
     }
 
-    pub fn compared_files(&self) -> impl Iterator<Item = &Compared> {
+    pub fn compared_files(&self) -> impl Iterator<Item = &FileComparison> {
         self.compared.iter().flatten().map(|(_, file)| *file)
     }
 

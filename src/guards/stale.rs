@@ -75,7 +75,7 @@ pub fn by_blocks(
     blocks.sort_by_key(|block| (block.start, block.end));
     blocks.dedup_by_key(|block| (block.start, block.end));
     let mut functions: Vec<_> = outline.functions_in(outline.span()).map(|function| function.lines.clone()).collect();
-    functions.extend(by_layout(source).into_iter().filter(|function| outline.is_unread(function.start)));
+    functions.extend(by_layout(source).into_iter().filter(|function| outline.is_in_gap(function.start)));
     ranges::join(&mut functions);
     let is_parsed = outline.span().all(|number| !outline.line(number).is_unparsed);
     let outside =

@@ -4,7 +4,7 @@ use anyhow::Result;
 use http::Method;
 use serde_json::{Value, json};
 
-use super::protocol::{AuthorKind, Comment, Head, Page, Profile, Protocol, text_at};
+use super::protocol::{AuthorKind, Comment, Page, Profile, Protocol, PullRequestState, text_at};
 use super::reply::Reply;
 use super::token::Scheme;
 use super::{Client, Conclusion, Draft};
@@ -79,9 +79,9 @@ impl Protocol for Azure {
         route(client, number, "")
     }
 
-    fn head(&self, pull: &Value) -> Head {
+    fn head(&self, pull: &Value) -> PullRequestState {
         let names = text_at(pull, "/repository/project/name").zip(text_at(pull, "/repository/name"));
-        Head {
+        PullRequestState {
             commit: text_at(pull, "/lastMergeSourceCommit/commitId"),
             repository: None,
             target: names.map(|(project, name)| format!("{project}/{name}")),

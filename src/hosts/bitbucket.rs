@@ -5,7 +5,7 @@ use http::Method;
 use reqwest::Url;
 use serde_json::{Value, json};
 
-use super::protocol::{AuthorKind, Comment, Head, Page, Profile, Protocol, text_at};
+use super::protocol::{AuthorKind, Comment, Page, Profile, Protocol, PullRequestState, text_at};
 use super::reply::Reply;
 use super::token::Scheme;
 use super::{Client, Draft};
@@ -79,8 +79,12 @@ impl Protocol for Bitbucket {
         route(client, &format!("pullrequests/{number}"))
     }
 
-    fn head(&self, pull: &Value) -> Head {
-        Head { commit: text_at(pull, "/source/commit/hash"), is_merged: pull["state"] == "MERGED", ..Head::default() }
+    fn head(&self, pull: &Value) -> PullRequestState {
+        PullRequestState {
+            commit: text_at(pull, "/source/commit/hash"),
+            is_merged: pull["state"] == "MERGED",
+            ..PullRequestState::default()
+        }
     }
 
     fn create(&self, client: &Client, number: u64, draft: &Draft<'_>) -> Reply {

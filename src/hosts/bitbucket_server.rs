@@ -6,7 +6,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 
 use super::bitbucket::{BUDGET, visible_marker};
-use super::protocol::{AuthorKind, Comment, Head, Page, Profile, Protocol, text_at};
+use super::protocol::{AuthorKind, Comment, Page, Profile, Protocol, PullRequestState, text_at};
 use super::reply::Reply;
 use super::token::Scheme;
 use super::{Client, Draft};
@@ -75,8 +75,12 @@ impl Protocol for BitbucketServer {
         of_pull_request(client, number, "")
     }
 
-    fn head(&self, pull: &Value) -> Head {
-        Head { commit: text_at(pull, "/fromRef/latestCommit"), is_merged: pull["state"] == "MERGED", ..Head::default() }
+    fn head(&self, pull: &Value) -> PullRequestState {
+        PullRequestState {
+            commit: text_at(pull, "/fromRef/latestCommit"),
+            is_merged: pull["state"] == "MERGED",
+            ..PullRequestState::default()
+        }
     }
 
     fn create(&self, client: &Client, number: u64, draft: &Draft<'_>) -> Reply {

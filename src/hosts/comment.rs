@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::Client;
-use super::protocol::{AuthorKind, Comment, Head};
+use super::protocol::{AuthorKind, Comment, PullRequestState};
 use super::pull_request::NotFound;
 use crate::baseline::Key;
 use crate::support::problem::Problem;
@@ -72,7 +72,7 @@ impl Client {
                 // A token may be allowed to comment without being allowed to read the pull request.
                 Err(_) => {
                     self.refuse_an_issue(number)?;
-                    Head::default()
+                    PullRequestState::default()
                 }
             };
             let mut own = own?;

@@ -4,7 +4,7 @@ use anyhow::Result;
 use serde_json::Value;
 
 use super::github::{GitHub, anchor, route};
-use super::protocol::{AuthorKind, Comment, Head, Page, Profile, Protocol};
+use super::protocol::{AuthorKind, Comment, Page, Profile, Protocol, PullRequestState};
 use super::reply::Reply;
 use super::token::Scheme;
 use super::{Client, Draft};
@@ -52,7 +52,7 @@ impl Protocol for Gitea {
         GitHub.pull_request_route(client, number)
     }
 
-    fn head(&self, pull: &Value) -> Head {
+    fn head(&self, pull: &Value) -> PullRequestState {
         GitHub.head(pull)
     }
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 use http::Method;
 use serde_json::{Value, json};
 
-use super::protocol::{AuthorKind, Comment, Head, Page, Profile, Protocol, text_at};
+use super::protocol::{AuthorKind, Comment, Page, Profile, Protocol, PullRequestState, text_at};
 use super::reply::Reply;
 use super::token::Scheme;
 use super::{Client, Draft};
@@ -65,8 +65,8 @@ impl Protocol for GitHub {
         route(client, &format!("pulls/{number}"))
     }
 
-    fn head(&self, pull: &Value) -> Head {
-        Head {
+    fn head(&self, pull: &Value) -> PullRequestState {
+        PullRequestState {
             commit: text_at(pull, "/head/sha"),
             repository: text_at(pull, "/head/repo/full_name"),
             target: text_at(pull, "/base/repo/full_name"),

@@ -4,7 +4,7 @@ use anyhow::Result;
 use http::Method;
 use serde_json::{Value, json};
 
-use super::protocol::{Comment, Head, Page, Profile, Protocol, text_at};
+use super::protocol::{Comment, Page, Profile, Protocol, PullRequestState, text_at};
 use super::reply::Reply;
 use super::token::Scheme;
 use super::{Client, Draft};
@@ -60,11 +60,16 @@ impl Protocol for GitLab {
         route(client, number, "")
     }
 
-    fn head(&self, pull: &Value) -> Head {
+    fn head(&self, pull: &Value) -> PullRequestState {
         // As in group/name!7.
         let reference = text_at(pull, "/references/full");
         let target = reference.and_then(|reference| Some(reference.rsplit_once('!')?.0.to_owned()));
-        Head { commit: text_at(pull, "/sha"), repository: None, target, is_merged: pull["state"] == "merged" }
+        PullRequestState {
+            commit: text_at(pull, "/sha"),
+            repository: None,
+            target,
+            is_merged: pull["state"] == "merged",
+        }
     }
 
     fn create(&self, client: &Client, number: u64, draft: &Draft<'_>) -> Reply {

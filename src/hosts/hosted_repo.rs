@@ -3,7 +3,7 @@
 
 use reqwest::Url;
 
-use super::{Given, protocol_of, token};
+use super::{HostArgs, protocol_of, token};
 use crate::ci::{Address, Ci, Host, variable};
 use crate::render::markdown::Dialect;
 use crate::repo::is_commit_id;
@@ -26,7 +26,7 @@ pub struct HostedRepo {
 }
 
 impl HostedRepo {
-    pub fn find(given: &Given, ci: &Ci, remote_url: Option<&str>) -> Self {
+    pub fn find(given: &HostArgs, ci: &Ci, remote_url: Option<&str>) -> Self {
         let hosting = &ci.hosting;
         let kind_of = |address: Option<&str>| Address::parse(address?, None)?.host;
         let of_ci = hosting.host.or_else(|| kind_of(hosting.address.as_deref()));
@@ -119,7 +119,7 @@ pub(super) fn is_id(repository: &str) -> bool {
     }
 }
 
-fn named_host(given: &Given) -> Option<Host> {
+fn named_host(given: &HostArgs) -> Option<Host> {
     if given.host.is_some() {
         return given.host;
     }

@@ -20,8 +20,8 @@ mod transport;
 pub use client::Client;
 pub use comment::{Conclusion, Draft, Posted};
 pub use hosted_repo::HostedRepo;
-pub use protocol::Head;
-pub use target::{Given, Target};
+pub use protocol::PullRequestState;
+pub use target::{HostArgs, Target};
 
 use crate::ci::Host;
 use protocol::Protocol;

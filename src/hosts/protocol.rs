@@ -36,7 +36,7 @@ pub trait Protocol {
     fn comment(&self, json: &Value) -> Option<Comment>;
     fn pull_request_route(&self, client: &Client, number: u64) -> String;
     /// Parses the reply from `pull_request_route`.
-    fn head(&self, pull: &Value) -> Head;
+    fn head(&self, pull: &Value) -> PullRequestState;
     /// Makes only one attempt, since a retry could create a second comment.
     fn create(&self, client: &Client, number: u64, draft: &Draft<'_>) -> Reply;
     fn update(&self, client: &Client, number: u64, earlier: &Comment, draft: &Draft<'_>) -> Reply;
@@ -84,7 +84,7 @@ pub enum AuthorKind {
 
 /// The current state of a pull request.
 #[derive(Default)]
-pub struct Head {
+pub struct PullRequestState {
     /// The pull request's last commit, perhaps abbreviated.
     pub commit: Option<String>,
     /// The repository that the pull request comes from.

@@ -4,7 +4,7 @@ use anyhow::Result;
 use http::Method;
 
 use super::reply::Reply;
-use super::{Client, Head};
+use super::{Client, PullRequestState};
 use crate::support::problem::Problem;
 
 /// The host has no pull request of that number, or hides it from the token.
@@ -18,7 +18,7 @@ impl std::fmt::Display for NotFound {
 }
 
 impl Client {
-    pub fn head_of(&self, number: u64) -> Result<Head> {
+    pub fn head_of(&self, number: u64) -> Result<PullRequestState> {
         Ok(self.protocol().head(&self.pull_request(number)?.body))
     }
 

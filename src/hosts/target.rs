@@ -15,7 +15,7 @@ const GITHUB_API: &str = "https://api.github.com";
 /// What the command line says.
 #[derive(Debug, Clone, Default, clap::Args)]
 #[command(next_help_heading = "Comment")]
-pub struct Given {
+pub struct HostArgs {
     /// The kind of host; bitbucket-server is Data Center, and gitea is Forgejo too [default: from CI or an address]
     #[arg(long, value_name = "KIND")]
     pub host: Option<Host>,
@@ -49,7 +49,7 @@ pub(super) enum Access {
 }
 
 impl Target {
-    pub fn find(given: &Given, ci: &Ci, remote_url: Option<&str>) -> Result<Self> {
+    pub fn find(given: &HostArgs, ci: &Ci, remote_url: Option<&str>) -> Result<Self> {
         let mut hosted = HostedRepo::find(given, ci, remote_url);
         let profile = protocol_of(hosted.host).profile();
         let Some(repository) = hosted.repository.clone().filter(|name| is_repository(hosted.host, name)) else {
@@ -79,7 +79,7 @@ impl Target {
 
 /// The API's address, and the variables whose token may go there.
 fn api_and_tokens(
-    given: &Given,
+    given: &HostArgs,
     ci: &Ci,
     hosted: &HostedRepo,
     remote_url: Option<&str>,

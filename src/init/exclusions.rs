@@ -70,7 +70,7 @@ pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&R
 /// The folders of others' code of which nothing is measured. Each update of one would give a warning.
 fn unmeasured_borrowings(tracked: &Tracked, gathered: &Gathered) -> BTreeSet<String> {
     let languages = Language::names_of(gathered.paths());
-    let folder_of = |path: &RepoPath| Some(support::perhaps_borrowed(path)?.pattern());
+    let folder_of = |path: &RepoPath| Some(support::perhaps_vendored(path)?.pattern());
     let sources = tracked.paths().filter(|path| languages.contains(Language::name_of(path)));
     let all: BTreeSet<String> = sources.filter_map(folder_of).collect();
     let measured: BTreeSet<String> = gathered.files.iter().filter_map(|(path, _)| folder_of(path)).collect();
@@ -78,7 +78,7 @@ fn unmeasured_borrowings(tracked: &Tracked, gathered: &Gathered) -> BTreeSet<Str
 }
 
 fn pattern_for(tracked: &Tracked, path: &str) -> Result<Option<String>> {
-    let sign = support::borrowed(path).or_else(|| testing::sign(path)).or_else(|| support::sign(path));
+    let sign = support::vendored(path).or_else(|| testing::sign(path)).or_else(|| support::sign(path));
     Ok(match sign {
         // Another test.py, elsewhere, may be product code.
         Some(Sign::Name(name)) if !name.contains('*') && !testing::is_certain(path) => Some(Patterns::literal(path)),

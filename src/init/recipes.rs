@@ -211,7 +211,7 @@ impl Recipe {
 /// How many files each has. Those of a language with no manifest are strays, unless they outnumber a project's.
 fn product_languages(tracked: &Tracked) -> Map<&'static str, usize> {
     let product: Vec<_> =
-        tracked.paths().filter(|path| Role::of(path) == Role::Product && support::borrowed(path).is_none()).collect();
+        tracked.paths().filter(|path| Role::of(path) == Role::Product && support::vendored(path).is_none()).collect();
     let mut counts: Map<&str, usize> = Map::default();
     for language in product.iter().filter_map(|path| Language::of(path)) {
         *counts.entry(language.name).or_default() += 1;

@@ -2,7 +2,7 @@
 
 use super::blocks::{self, Placement};
 use super::pairs::{FilePairs, Pass, Proposal};
-use super::{Difference, Objection, OldLine, Origin, Refactoring};
+use super::{Difference, OldLine, Origin, Refactoring, RefusalReason};
 use crate::repo::FileChange;
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
@@ -80,7 +80,7 @@ impl Pair<'_> {
         };
         let is_chance = || placement == Placement::NewFunction && self.is_alike_by_chance(change);
         match (refactoring, objection) {
-            (_, Some(Objection::Nesting)) if placement == Placement::NewFunction => Origin::New,
+            (_, Some(RefusalReason::Nesting)) if placement == Placement::NewFunction => Origin::New,
             (_, Some(objection)) => Origin::Refused(old, refactoring, objection),
             (Refactoring::NONE, _) if is_code && (self.is_mispaired() || is_chance()) => Origin::New,
             (Refactoring::NONE, _) => Origin::Untouched(old),
@@ -123,7 +123,7 @@ impl Pair<'_> {
         Some(if refactoring == Refactoring::NONE { Difference::Layout.into() } else { refactoring })
     }
 
-    fn objection(&self, placement: Placement) -> Option<Objection> {
+    fn objection(&self, placement: Placement) -> Option<RefusalReason> {
         let (old, new) = (&self.source.old, &self.file.new);
         let (was, is) = (old.text(self.from), new.text(self.to));
         let (old_line, new_line) = (old.line(self.from), new.line(self.to));
@@ -138,15 +138,15 @@ impl Pair<'_> {
         let is_in_string = old.outline().touches_string(self.from) || new.outline().touches_string(self.to);
 
         if !old.is_old_code_in(new) || (are_read_alike && (was_inert || became_live)) {
-            Some(Objection::NotLive)
+            Some(RefusalReason::NotLive)
         } else if self.is_shifted() && self.pass != Some(Pass::Moves) && self.refactoring_of_statements().is_none() {
-            Some(Objection::Nesting)
+            Some(RefusalReason::Nesting)
         } else if reads_otherwise && is_in_string && was != is {
-            Some(Objection::InString)
+            Some(RefusalReason::InString)
         } else if reads_otherwise && (is_in_string || old_line.has_comment) {
-            Some(Objection::NotLive)
+            Some(RefusalReason::NotLive)
         } else if placement == Placement::Crossed {
-            Some(Objection::OtherBlock)
+            Some(RefusalReason::OtherBlock)
         } else {
             None
         }
@@ -187,7 +187,7 @@ impl Pair<'_> {
         let old = self.source.old.outline();
         let function = old.line(self.from).starts_in.map(|function| old.function(function));
         let new = self.file.new.outline();
-        let is_code = |number: &u32| new.line(*number).is_code() || new.is_unread(*number);
+        let is_code = |number: &u32| new.line(*number).is_code() || new.is_in_gap(*number);
         let neighbours = [(1..self.to).rev().find(is_code), (self.to + 1..=self.file.new.length()).find(is_code)];
         function.is_some_and(|function| self.source.successor(function.line).is_some())
             && neighbours.into_iter().flatten().all(|number| change.trace_back(number).is_none())

@@ -79,7 +79,7 @@ mod tests {
     use super::*;
     use crate::coverage::RepoPath;
     use crate::linemap::version::Version;
-    use crate::linemap::{Difference, Objection, OldLine};
+    use crate::linemap::{Difference, OldLine, RefusalReason};
     use crate::repo::lines_between;
     use crate::syntax::role::Role;
 
@@ -108,7 +108,7 @@ mod tests {
             Origin::Kept(Some(old(2)), Difference::Layout.into()),
             Origin::Edited(old(3)),
             Origin::New,
-            Origin::Refused(old(5), Default::default(), Objection::OtherBlock),
+            Origin::Refused(old(5), Default::default(), RefusalReason::OtherBlock),
         ];
         assert_eq!(file.origins.unwrap(), wanted);
     }

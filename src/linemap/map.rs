@@ -10,14 +10,14 @@ use crate::coverage::RepoPath;
 use crate::policy::{ChangeCounting, Policy};
 use crate::repo::Change;
 use crate::support::{Map, ranges};
-use crate::syntax::modules::Declared;
+use crate::syntax::modules::ModuleCondition;
 use crate::syntax::{self, Document, Outline};
 
 /// One changed file.
 #[derive(Debug)]
 pub struct FileMap {
     pub outline: Outline,
-    pub declared: Declared,
+    pub declared: ModuleCondition,
     /// Each line, from the first.
     pub lines: Vec<MappedLine>,
     /// A line of the header of each function that lost a statement. Sorted.

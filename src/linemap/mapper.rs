@@ -11,12 +11,12 @@ use super::passes::moves;
 use super::renames::NameChange;
 use super::roles::Roles;
 use super::version::Version;
-use super::{Diff, FileMap, LineMap, MappedLine, Objection, Origin, WorkingTree, accept, in_place, renames};
+use super::{Diff, FileMap, LineMap, MappedLine, Origin, RefusalReason, WorkingTree, accept, in_place, renames};
 use crate::repo::FileChange;
 use crate::support::progress::Stage;
 use crate::support::{Map, Set};
 use crate::syntax::language::Language;
-use crate::syntax::modules::Declared;
+use crate::syntax::modules::ModuleCondition;
 use crate::syntax::scan::ItemKind;
 
 /// Pairs the lines of the changed files. `read` may be called several times before `finish`.
@@ -24,7 +24,7 @@ use crate::syntax::scan::ItemKind;
 pub struct LineMapper {
     /// By each file's index in the change.
     files: BTreeMap<u32, FilePairs>,
-    declared: Map<u32, Declared>,
+    declared: Map<u32, ModuleCondition>,
 }
 
 impl LineMapper {
@@ -169,7 +169,7 @@ impl LineMapper {
 fn is_settled(origin: Origin) -> bool {
     matches!(
         origin,
-        Origin::Untouched(_) | Origin::Kept(..) | Origin::OnTarget | Origin::Refused(.., Objection::Nesting)
+        Origin::Untouched(_) | Origin::Kept(..) | Origin::OnTarget | Origin::Refused(.., RefusalReason::Nesting)
     )
 }
 

@@ -21,5 +21,5 @@ mod version;
 
 pub use map::{FileMap, LineMap, Successors};
 pub use mapper::LineMapper;
-pub use origin::{Diff, Difference, MappedLine, Objection, OldLine, Origin, Refactoring};
+pub use origin::{Diff, Difference, MappedLine, OldLine, Origin, Refactoring, RefusalReason};
 pub use tree::WorkingTree;

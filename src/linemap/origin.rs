@@ -10,7 +10,7 @@ pub enum Origin {
     /// The tip of the target branch has the line already.
     OnTarget,
     /// The line would be `Untouched` or `Kept`, but the syntax around it shows that its meaning may have changed.
-    Refused(OldLine, Refactoring, Objection),
+    Refused(OldLine, Refactoring, RefusalReason),
     /// Different code in the place of one old line.
     Edited(OldLine),
     New,
@@ -24,7 +24,7 @@ pub struct OldLine {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Objection {
+pub enum RefusalReason {
     /// The old line was in a comment, a string, a disabled block, a test, or a file that is not product code.
     NotLive,
     /// The line's indentation changed, in a language where indentation has meaning.
@@ -173,7 +173,7 @@ impl MappedLine {
             Origin::OnTarget => true,
             Origin::Untouched(_) => !as_reported || ignore.has(Ignore::Formatting) || ignore.has(Ignore::Moved),
             Origin::Kept(_, refactoring) => !is_in_diff || refactoring.is_ignored(counting),
-            Origin::Refused(_, Refactoring::NONE, _) | Origin::Refused(.., Objection::Nesting) => false,
+            Origin::Refused(_, Refactoring::NONE, _) | Origin::Refused(.., RefusalReason::Nesting) => false,
             Origin::Refused(_, refactoring, _) => as_reported && refactoring.is_ignored(counting),
             Origin::Edited(_) | Origin::New => false,
         }
@@ -222,7 +222,7 @@ mod tests {
 
     #[test]
     fn as_reported_goes_by_the_diff_and_hears_no_objection() {
-        let refused = Origin::Refused(OLD, Difference::Indentation.into(), Objection::OtherBlock);
+        let refused = Origin::Refused(OLD, Difference::Indentation.into(), RefusalReason::OtherBlock);
         assert!(!is_old(refused, Diff::AddsCode, &Ignore::ALL, false));
         assert!(is_old(refused, Diff::AddsCode, &[Ignore::Whitespace], true));
         assert!(is_old(Origin::New, Diff::Unchanged, &[], true));

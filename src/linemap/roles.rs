@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::policy::Policy;
 use crate::repo::Tracked;
 use crate::support::Map;
-use crate::syntax::modules::{self, Declared, Step};
+use crate::syntax::modules::{self, ModuleCondition, Step};
 use crate::syntax::role::Role;
 
 /// Knows the roles of the files that were given to `Roles::of`, and of no others.
@@ -16,7 +16,7 @@ pub struct Roles<'a> {
     policy: &'a Policy,
     tracked: &'a Tracked,
     /// By the declaring file.
-    declarations: Map<String, Map<String, Declared>>,
+    declarations: Map<String, Map<String, ModuleCondition>>,
 }
 
 impl<'a> Roles<'a> {
@@ -35,11 +35,11 @@ impl<'a> Roles<'a> {
         if !self.policy.scope.holds(file) {
             return None;
         }
-        Some(if self.declared(file) == Declared::ForTests { Role::Test } else { self.policy.role(file) })
+        Some(if self.declared(file) == ModuleCondition::ForTests { Role::Test } else { self.policy.role(file) })
     }
 
-    pub fn declared(&self, file: &str) -> Declared {
-        let mut declared = Declared::Always;
+    pub fn declared(&self, file: &str) -> ModuleCondition {
+        let mut declared = ModuleCondition::Always;
         for step in self.steps_up(file) {
             let by_parents = step.parents.iter().filter_map(|parent| self.declarations.get(parent)?.get(step.name));
             declared = declared.max(by_parents.copied().min().unwrap_or_default());

@@ -11,7 +11,7 @@ use super::carry::{self, unreported};
 use super::{BaselineUsed, files};
 use crate::baseline::unstable::UnstableLines;
 use crate::baseline::{self, Baseline, Comparison};
-use crate::coverage::{Code, Noted, Notice, Ratio, RepoPath};
+use crate::coverage::{Code, Notice, Ratio, RepoPath, WithNotices};
 use crate::evidence::MeasuredFile;
 use crate::linemap::{LineMap, WorkingTree};
 use crate::repo::FileChange;
@@ -20,7 +20,7 @@ use crate::syntax::language::Language;
 use crate::syntax::role::Role;
 
 /// A baseline, and how its commit relates to the working tree.
-pub struct Earlier<'a> {
+pub struct BaselineInputs<'a> {
     pub baseline: &'a Baseline,
     /// The baselines of the suites that did not run this time.
     pub absent_suites: &'a [&'a Baseline],
@@ -38,7 +38,7 @@ pub struct Earlier<'a> {
 }
 
 pub type History<'a> = &'a dyn Fn(&Set<RepoPath>) -> Result<(UnstableLines, Option<Notice>)>;
-type ByFile = BTreeMap<RepoPath, baseline::Compared>;
+type ByFile = BTreeMap<RepoPath, baseline::FileComparison>;
 
 pub struct Compared {
     /// The measured files, and those that were carried forward.
@@ -50,10 +50,10 @@ pub struct Compared {
 pub fn compare(
     from_base: WorkingTree<'_>,
     base_map: &LineMap,
-    earlier: Earlier<'_>,
+    earlier: BaselineInputs<'_>,
     mut files: Vec<MeasuredFile>,
-) -> Result<Noted<Compared>> {
-    let Earlier { tree, line_map, .. } = earlier;
+) -> Result<WithNotices<Compared>> {
+    let BaselineInputs { tree, line_map, .. } = earlier;
     let successors = line_map.successors(tree.change, tree.policy);
     let carried = carried(tree, earlier.baseline, &files);
     let mut notices: Vec<Notice> = carried_notice(&carried).into_iter().collect();
@@ -100,11 +100,11 @@ pub fn compare(
 
 /// The baseline plus the files that had left the reports and are back. Also returns the files that are still missing
 /// and whose package loses test code.
-fn with_unreported<'a>(earlier: &Earlier<'a>, files: &[MeasuredFile]) -> (Cow<'a, Baseline>, Vec<RepoPath>) {
+fn with_unreported<'a>(earlier: &BaselineInputs<'a>, files: &[MeasuredFile]) -> (Cow<'a, Baseline>, Vec<RepoPath>) {
     let whole = earlier.baseline;
     let Some(kept) = earlier.unreported else { return (Cow::Borrowed(whole), Vec::new()) };
     let reported: Vec<_> = files.iter().map(|file| &file.path).collect();
-    let classified = unreported::sort_out(earlier.tree, kept, whole, &reported);
+    let classified = unreported::classify(earlier.tree, kept, whole, &reported);
     (
         Cow::Owned(whole.with_files(whole.files.iter().chain(classified.reported).cloned().collect())),
         classified.lost_tests,

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::{OfSuites, files};
+use super::{ComponentMeasurement, files};
 use crate::coverage::{Coverage, FileCoverage, RepoPath};
 use crate::evidence::MeasuredFile;
 use crate::evidence::inspect::Inspector;
@@ -56,7 +56,7 @@ pub fn not_run(
 pub fn unreported(
     tree: WorkingTree<'_>,
     of_project: &[MeasuredFile],
-    by_suites: &Map<String, OfSuites>,
+    by_suites: &Map<String, ComponentMeasurement>,
 ) -> Map<String, bool> {
     let is_source =
         |path: &RepoPath| tree.counts(path) && Language::of(path).is_some() && tree.policy.role(path) == Role::Product;

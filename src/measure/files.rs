@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use crate::coverage::{Code, FileCoverage, Noted, Notice, Notices, RepoPath};
+use crate::coverage::{Code, FileCoverage, Notice, Notices, RepoPath, WithNotices};
 use crate::evidence::inspect::{Inspection, Inspector};
 use crate::evidence::{ChangedCode, MeasuredFile, Reports, new_tests};
 use crate::guards::{Finding, set_aside, stale};
@@ -28,7 +28,7 @@ pub fn inspect(
     mut coverage: Vec<(RepoPath, FileCoverage)>,
     mut parts: Map<RepoPath, Vec<(String, FileCoverage)>>,
     line_map: &LineMap,
-) -> Result<Noted<Inspected>> {
+) -> Result<WithNotices<Inspected>> {
     coverage.retain(|(path, _)| tree.policy.scope.holds(path));
     let stage = Stage::counting("reading the measured sources", coverage.len());
     tree.tracked.preload(coverage.iter().map(|(path, _)| path))?;
@@ -65,7 +65,7 @@ pub fn not_run(
 }
 
 /// Works in place, since a second copy of every file would be most of a run's memory.
-fn inspect_unchanged(inspector: &Inspector<'_>, file: &mut MeasuredFile) -> Result<Noted<Option<Finding>>> {
+fn inspect_unchanged(inspector: &Inspector<'_>, file: &mut MeasuredFile) -> Result<WithNotices<Option<Finding>>> {
     let found = inspector.inspect_unchanged(&file.path, &mut file.coverage)?;
     let stale = stale::by_text(&file.path, &found);
     let notices = source_notices(&file.path, &found, stale.as_ref());
@@ -82,7 +82,7 @@ fn inspect_changed(
     file: &mut MeasuredFile,
     map: &Arc<FileMap>,
     mut parts: Vec<(String, FileCoverage)>,
-) -> Result<Noted<Option<Finding>>> {
+) -> Result<WithNotices<Option<Finding>>> {
     let path = &file.path.clone();
     let source = tree.tracked.text(path)?;
     parts.sort_by(|(a, _), (b, _)| a.cmp(b));

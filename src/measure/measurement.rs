@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::mutants::Mutants;
-use crate::baseline::Compared;
+use crate::baseline::FileComparison;
 use crate::coverage::{Notice, RepoPath};
 use crate::evidence::MeasuredFile;
 use crate::guards::Finding;
@@ -27,7 +27,7 @@ pub struct Measurement {
     pub unreported: Vec<MeasuredFile>,
     pub baseline: Option<BaselineUsed>,
     /// For each component that has `suites`, the results from those suites alone.
-    pub by_suites: Map<String, OfSuites>,
+    pub by_suites: Map<String, ComponentMeasurement>,
     /// The components that have sources and no measured file, each with whether a source changed.
     pub unreported_components: Map<String, bool>,
     /// The suites that did not run, and whose coverage is the baseline's.
@@ -56,7 +56,7 @@ impl Measurement {
 
 /// One component, measured from the reports of its own suites. The fields mean the same as in `Measurement`.
 #[derive(Debug)]
-pub struct OfSuites {
+pub struct ComponentMeasurement {
     pub files: Vec<MeasuredFile>,
     /// The changed files that only other reports have.
     pub not_run: Vec<MeasuredFile>,
@@ -68,7 +68,7 @@ pub struct BaselineUsed {
     pub commit: Option<String>,
     /// How many first-parent commits before the base the baseline is. None if it is not on that chain.
     pub distance: Option<usize>,
-    pub files: BTreeMap<RepoPath, Compared>,
+    pub files: BTreeMap<RepoPath, FileComparison>,
     /// Files that used to be covered, are in neither the reports nor this baseline, and whose package loses test code.
     pub untested: Vec<RepoPath>,
 }

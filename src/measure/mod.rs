@@ -7,6 +7,6 @@ pub mod files;
 mod measurement;
 pub mod mutants;
 
-pub use measurement::{BaselineUsed, Measurement, OfSuites, Waiver};
+pub use measurement::{BaselineUsed, ComponentMeasurement, Measurement, Waiver};
 
 pub use crate::repo::base::Proof;

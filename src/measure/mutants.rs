@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 
-use crate::coverage::{Mutant, MutantCounts, Noted, Notice, RepoPath};
+use crate::coverage::{Mutant, MutantCounts, Notice, RepoPath, WithNotices};
 use crate::evidence::{ChangedCode, ChangedMutants, MeasuredFile, exclusions};
 use crate::guards::stale::{self, FileTimes};
 use crate::guards::{Finding, stale_mutants};
@@ -57,7 +57,7 @@ impl Changed<'_> {
     }
 }
 
-pub fn measure(changed: Changed<'_>, runs: Vec<MutationRun>, times: FileTimes) -> Result<Noted<Mutants>> {
+pub fn measure(changed: Changed<'_>, runs: Vec<MutationRun>, times: FileTimes) -> Result<WithNotices<Mutants>> {
     let WorkingTree { policy, tracked, .. } = changed.tree;
     let mut found = Mutants::default();
     let mut by_file: BTreeMap<RepoPath, Vec<Vec<Mutant>>> = BTreeMap::new();

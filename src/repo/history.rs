@@ -91,7 +91,7 @@ impl Repo {
     }
 
     /// Whether the commit is HEAD or an ancestor of HEAD, as far as this clone shows.
-    pub fn head_holds(&self, commit: &str) -> Result<bool> {
+    pub fn head_contains(&self, commit: &str) -> Result<bool> {
         let Some(head) = self.head()? else { return Ok(false) };
         if self.commit(&head)?.parents.iter().any(|parent| is_same_commit(parent, commit)) {
             return Ok(true);

@@ -176,10 +176,10 @@ impl Tracked {
     }
 
     /// The paths of all files except those that a sparse checkout leaves out.
-    pub fn at_hand(&self) -> impl Iterator<Item = &RepoPath> {
-        let at_hand =
+    pub fn checked_out_paths(&self) -> impl Iterator<Item = &RepoPath> {
+        let checked_out_paths =
             self.entries.iter().filter(|entry| entry.modified.is_some() || self.old_texts.contains_key(&entry.path));
-        at_hand.map(|entry| &entry.path)
+        checked_out_paths.map(|entry| &entry.path)
     }
 
     pub fn entry(&self, path: &str) -> Option<&Entry> {

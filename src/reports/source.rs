@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use super::Unconverted;
 use crate::capture::{self, Collect, Options, Raw};
 use crate::coverage::{Code, Notice};
-use crate::formats::{self, Content, Facts, input};
+use crate::formats::{self, Content, ReportMetadata, input};
 use crate::support::files::{self, shown};
 use crate::support::glob;
 use crate::support::problem::Problem;
@@ -42,7 +42,7 @@ pub struct Source {
 }
 
 pub enum Outcome {
-    Read(Facts),
+    Read(ReportMetadata),
     /// Well-formed and of no use: an error unless another report has something.
     Unused(Problem),
 }
@@ -88,7 +88,7 @@ impl Source {
             Kind::Report => return self.read_report(collect).with_context(|| format!("cannot use {}", self.name())),
             Kind::Gcov => {
                 let built = files::newest(self.files.iter().filter(|file| Raw::of_name(file) == Some(Raw::Notes)));
-                Facts { built, ..capture::gcov(&self.files, options, collect)? }
+                ReportMetadata { built, ..capture::gcov(&self.files, options, collect)? }
             }
             Kind::Llvm => capture::llvm(&self.files, options, collect)?,
         };

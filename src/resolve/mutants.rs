@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::gather::{Gatherer, UsedReport};
 use super::left_out::LeftOut;
 use super::{Ambiguity, Folders, Resolver, Target};
-use crate::coverage::{MutantCounts, MutatedFile, Noted, RepoPath, ReportedPath};
+use crate::coverage::{MutantCounts, MutatedFile, RepoPath, ReportedPath, WithNotices};
 use crate::reports::Source;
 use crate::support::problem::Problem;
 
@@ -20,12 +20,12 @@ pub struct MutationRun {
 }
 
 enum Part {
-    Used(Box<Noted<MutationRun>>),
+    Used(Box<WithNotices<MutationRun>>),
     Unused(Problem),
 }
 
 impl Gatherer<'_> {
-    pub fn gather_mutants(&self, sources: &[Source]) -> Result<Noted<Vec<MutationRun>>> {
+    pub fn gather_mutants(&self, sources: &[Source]) -> Result<WithNotices<Vec<MutationRun>>> {
         let resolver = Resolver::new(self.tracked, self.path_map);
         let (mut runs, mut notices, mut unused) = (Vec::new(), Vec::new(), Vec::new());
         for source in sources {

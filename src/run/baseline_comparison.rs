@@ -5,11 +5,11 @@ use anyhow::Result;
 use super::baseline_search::{BaselineLookup, Search};
 use crate::baseline::unstable::{self, UnstableLines};
 use crate::baseline::{Baseline, Key, Lookup, Member};
-use crate::coverage::{Code, Noted, Notice, RepoPath};
+use crate::coverage::{Code, Notice, RepoPath, WithNotices};
 use crate::evidence::MeasuredFile;
 use crate::linemap::{LineMap, LineMapper, WorkingTree};
-use crate::measure::against_baseline::{self, Compared, Earlier};
-use crate::measure::{OfSuites, components};
+use crate::measure::against_baseline::{self, BaselineInputs, Compared};
+use crate::measure::{ComponentMeasurement, components};
 use crate::policy::RuleSet;
 use crate::resolve::gather::UsedReport;
 use crate::support::problem::{Problem, recoverable};
@@ -41,7 +41,7 @@ impl<'a> Comparer<'a> {
     }
 
     /// `files` are from the reports that the rule set is judged on.
-    pub fn compare(&self, rule_set: &RuleSet, files: Vec<MeasuredFile>) -> Result<Noted<Compared>> {
+    pub fn compare(&self, rule_set: &RuleSet, files: Vec<MeasuredFile>) -> Result<WithNotices<Compared>> {
         let absent = self.search.absent_suites.iter().copied().filter(|suite| rule_set.reads(suite));
         // Against a whole that holds an absent suite's lines, with no telling which, all of those would seem lost.
         let (Some(set), Some(absent_suites), Some(own_suites)) =
@@ -53,7 +53,7 @@ impl<'a> Comparer<'a> {
         let commit = if set.whole.commit.is_empty() { self.search.base } else { Some(set.whole.commit.as_str()) };
         let member = if let [suite] = &rule_set.suites[..] { Member::Suite(suite) } else { Member::Whole };
         let history = |files: &Set<RepoPath>| self.search.history(&self.search.session.key.of(member), commit, files);
-        let earlier = Earlier {
+        let earlier = BaselineInputs {
             baseline: of_suites.as_ref().unwrap_or(&set.whole),
             absent_suites: &absent_suites,
             unreported: set.unreported.as_ref().filter(|_| of_suites.is_none()),
@@ -72,7 +72,7 @@ impl<'a> Comparer<'a> {
         components: Vec<(&RuleSet, Vec<MeasuredFile>)>,
         of_project: &[MeasuredFile],
         reports: &[UsedReport],
-    ) -> Result<Map<String, OfSuites>> {
+    ) -> Result<Map<String, ComponentMeasurement>> {
         let mut all = Map::default();
         for (rule_set, files) in components {
             // The project's notices tell of the files and of the baseline.
@@ -86,7 +86,7 @@ impl<'a> Comparer<'a> {
             } else {
                 Vec::new()
             };
-            all.insert(rule_set.name.clone().unwrap_or_default(), OfSuites { files, not_run, baseline });
+            all.insert(rule_set.name.clone().unwrap_or_default(), ComponentMeasurement { files, not_run, baseline });
         }
         Ok(all)
     }

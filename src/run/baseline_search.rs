@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use tracing::debug;
 
 use super::{ChangeArgs, Purpose, Session};
-use crate::baseline::{self, Baseline, BaselineFile, BaselineSet, Lookup, REACH, format};
+use crate::baseline::{self, Baseline, BaselineFile, BaselineSet, Lookup, MAX_DISTANCE, format};
 use crate::capture;
-use crate::coverage::{Code, FileCoverage, Noted, Notice, RepoPath};
+use crate::coverage::{Code, FileCoverage, Notice, RepoPath, WithNotices};
 use crate::evidence::inspect::Inspector;
 use crate::formats::input;
 use crate::policy::{Policy, Reaction};
@@ -23,7 +23,7 @@ use crate::support::progress::Stage;
 use crate::support::text::short_commit;
 
 /// How far back from the base the commit of a baseline that was given is looked for.
-const REACH_OF_GIVEN: usize = 100 * REACH;
+const MAX_DISTANCE_OF_GIVEN: usize = 100 * MAX_DISTANCE;
 const LARGEST_SAVED: u64 = 1 << 30;
 
 pub struct Search<'a> {
@@ -61,7 +61,7 @@ impl BaselineLookup {
 }
 
 impl Search<'_> {
-    pub fn run(&self) -> Result<Noted<BaselineLookup>> {
+    pub fn run(&self) -> Result<WithNotices<BaselineLookup>> {
         let _stage = Stage::start("finding the baseline");
         let (mut lookup, mut notices) = match (&self.args.baseline, self.change) {
             (Some(path), Some(change)) => {
@@ -112,7 +112,7 @@ impl Search<'_> {
         self.session.remote().filter(|_| is_wanted && self.args.baseline.is_none())
     }
 
-    fn stored(&self) -> Result<Noted<BaselineLookup>> {
+    fn stored(&self) -> Result<WithNotices<BaselineLookup>> {
         let session = self.session;
         let is_needed = self.policy.needs_baseline();
         let mut found = baseline::Found::default();
@@ -155,7 +155,7 @@ impl Search<'_> {
 
     fn why_none(&self, remote_unreachable: bool) -> String {
         let of = match self.base {
-            Some(base) => format!("{} or the {REACH} commits before it", short_commit(base)),
+            Some(base) => format!("{} or the {MAX_DISTANCE} commits before it", short_commit(base)),
             None => "this change's base".into(),
         };
         let key = self.session.key.given().map_or(String::new(), |key| format!(" under the key {key}"));
@@ -175,7 +175,7 @@ impl Search<'_> {
         };
         let mut distance = None;
         if let (Some(repo), Some(base)) = (self.session.repo, self.base) {
-            let (chain, _) = repo.first_parents(base, REACH_OF_GIVEN)?;
+            let (chain, _) = repo.first_parents(base, MAX_DISTANCE_OF_GIVEN)?;
             distance = chain.iter().position(|commit| *commit == baseline.commit);
         }
         Ok(BaselineLookup { set: Some(baseline.into()), distance, ..BaselineLookup::default() })

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use tracing::debug;
 
 use super::Session;
-use crate::coverage::{Code, Noted, Notice};
+use crate::coverage::{Code, Notice, WithNotices};
 use crate::formats::input;
 use crate::repo::base::Base;
 use crate::repo::patch::Patch;
@@ -24,7 +24,7 @@ impl Session<'_> {
         diff: Option<&Path>,
         base: Option<&Base>,
         tracked: &Tracked,
-    ) -> Result<Noted<Option<Change>>> {
+    ) -> Result<WithNotices<Option<Change>>> {
         let _stage = Stage::start("finding the change");
         let mut notices = Vec::new();
         let change = match (diff, base) {

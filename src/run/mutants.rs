@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 
 use super::policy_checks::check_ties;
 use super::{ChangeArgs, Purpose, Session};
-use crate::coverage::{Noted, Notices};
+use crate::coverage::{Notices, WithNotices};
 use crate::guards::stale::FileTimes;
 use crate::measure::mutants::{self, Changed, Mutants};
 use crate::policy::Policy;
@@ -24,7 +24,7 @@ impl Session<'_> {
         gatherer: &Gatherer<'_>,
         changed: Changed<'_>,
         base: Option<&str>,
-    ) -> Result<Noted<Option<Mutants>>> {
+    ) -> Result<WithNotices<Option<Mutants>>> {
         let mut notices = Notices::default();
         let Some(Found { sources, mut absent }) = self.mutation_reports(args, changed.tree.policy)? else {
             return Ok(notices.with(None));

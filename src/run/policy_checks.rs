@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::Session;
-use crate::coverage::{Code, Metric, Noted, Notice, RepoPath};
+use crate::coverage::{Code, Metric, Notice, RepoPath, WithNotices};
 use crate::formats::Exceptions;
 use crate::linemap::WorkingTree;
 use crate::policy::{FILE_NAMES, Group, Minimum, Policy, weakened};
@@ -24,7 +24,7 @@ impl Session<'_> {
         found: Found,
         mut gathered: Gathered,
         absent_suites: &[&str],
-    ) -> Result<Noted<Gathered>> {
+    ) -> Result<WithNotices<Gathered>> {
         let WorkingTree { policy, tracked, change } = tree;
         check_metrics(policy, &gathered, !absent_suites.is_empty())?;
         let mut notices = found.notices;

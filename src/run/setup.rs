@@ -4,7 +4,7 @@ use anyhow::Result;
 use tracing::debug;
 
 use super::{ChangeArgs, Purpose, Session};
-use crate::coverage::{Code, Noted, Notice};
+use crate::coverage::{Code, Notice, WithNotices};
 use crate::policy::Policy;
 use crate::repo::base::{Base, Facts, Finder, Kind};
 use crate::repo::{Remote, Repo};
@@ -19,7 +19,7 @@ pub struct Setup {
 }
 
 impl<'a> Session<'a> {
-    pub(super) fn setup(&self, args: &ChangeArgs, purpose: &Purpose) -> Result<Noted<Setup>> {
+    pub(super) fn setup(&self, args: &ChangeArgs, purpose: &Purpose) -> Result<WithNotices<Setup>> {
         let mut notices = Vec::from_iter(self.unread_policy());
         let finder = self.finder(args, purpose).map_err(|error| self.with_fetch_help(error))?;
         let mut base = None;

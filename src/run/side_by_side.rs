@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 
-use crate::coverage::Noted;
+use crate::coverage::WithNotices;
 use crate::evidence::inspect::Inspector;
 use crate::guards::languages;
 use crate::linemap::{LineMapper, WorkingTree};
@@ -19,7 +19,7 @@ use crate::syntax::language::Language;
 /// What was done in the meantime.
 pub struct Prefetched<'a> {
     /// None with no base and no diff.
-    pub change: Noted<Option<Change>>,
+    pub change: WithNotices<Option<Change>>,
     /// It has the changed files that are parsed whatever the reports name.
     pub mapper: LineMapper,
     /// It has those of the likely sources that there was time for.
@@ -45,7 +45,7 @@ pub fn read<'a>(
     policy: &Policy,
     gatherer: &Gatherer<'a>,
     sources: &[Source],
-    find_change: impl FnOnce() -> Result<Noted<Option<Change>>> + Send,
+    find_change: impl FnOnce() -> Result<WithNotices<Option<Change>>> + Send,
 ) -> Result<(Gathered, Prefetched<'a>)> {
     let is_gathered = AtomicBool::new(false);
     std::thread::scope(|scope| {
@@ -61,7 +61,7 @@ pub fn read<'a>(
 fn work_ahead<'a>(
     policy: &Policy,
     tracked: &'a Tracked,
-    (change, notices): Noted<Option<Change>>,
+    (change, notices): WithNotices<Option<Change>>,
     is_gathered: &AtomicBool,
 ) -> Result<Prefetched<'a>> {
     let no_change = Change::default();

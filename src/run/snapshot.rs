@@ -9,7 +9,7 @@ pub use super::baseline_search::read_saved;
 use super::snapshot_carry::{Carrier, Fresh};
 use super::{ReportArgs, Session};
 use crate::baseline::{Baseline, BaselineFile, BaselineSet};
-use crate::coverage::{Code, FileCoverage, Noted, Notice, Notices, RepoPath};
+use crate::coverage::{Code, FileCoverage, Notice, Notices, RepoPath, WithNotices};
 use crate::evidence::MeasuredFile;
 use crate::evidence::inspect::Inspector;
 use crate::measure::files::inspect_closely;
@@ -32,7 +32,7 @@ pub fn take(
     reports: &ReportArgs,
     policy: &Policy,
     will_push: bool,
-) -> Result<Noted<BaselineSet>> {
+) -> Result<WithNotices<BaselineSet>> {
     let _stage = Stage::start("measuring");
     let repo = session.repo()?;
     let commit =
@@ -68,7 +68,7 @@ fn measure(
     policy: &Policy,
     tracked: &Tracked,
     edited: &BTreeSet<RepoPath>,
-) -> Result<Noted<Fresh>> {
+) -> Result<WithNotices<Fresh>> {
     let (Found { sources, unconverted, mut notices }, raw) = session.sources(reports, policy, tracked)?;
     let gatherer = Gatherer {
         tracked,

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 
 use super::Session;
 use crate::baseline::{Baseline, BaselineFile, BaselineSet, Lookup};
-use crate::coverage::{Code, Noted, Notice, RepoPath};
+use crate::coverage::{Code, Notice, RepoPath, WithNotices};
 use crate::evidence::MeasuredFile;
 use crate::linemap::{LineMapper, Successors, WorkingTree};
 use crate::measure::carry::suites::CarriedSuites;
@@ -33,7 +33,7 @@ pub struct Carrier<'a> {
 
 impl Carrier<'_> {
     /// `empty` is the commit's baseline with no files.
-    pub fn complete(&self, empty: &Baseline, fresh: Fresh) -> Result<Noted<BaselineSet>> {
+    pub fn complete(&self, empty: &Baseline, fresh: Fresh) -> Result<WithNotices<BaselineSet>> {
         let mut set = BaselineSet::from(empty.with_files(stored(&fresh.files)));
         set.suites = fresh.suites.into_iter().map(|(name, files)| (name, empty.with_files(files))).collect();
         let (earlier, mut notices) = self.earlier(&empty.commit)?;
@@ -57,7 +57,7 @@ impl Carrier<'_> {
     }
 
     /// Where nothing has to be carried, a save goes on without it. That is how a damaged one is replaced.
-    fn earlier(&self, commit: &str) -> Result<Noted<Option<BaselineSet>>> {
+    fn earlier(&self, commit: &str) -> Result<WithNotices<Option<BaselineSet>>> {
         let must_carry = self.policy.carry_forward || !self.absent_suites.is_empty();
         match recoverable(self.find(commit, must_carry || self.will_push))? {
             Ok(earlier) => Ok((earlier, Vec::new())),
@@ -146,7 +146,7 @@ fn keep_unreported(
     let reported = paths(&set.whole);
     // The files to keep, as they are today, and the paths of those that lost their tests.
     let lacking = |files: &Baseline| {
-        let sorted = unreported::sort_out(tree, files, &earlier.whole, &reported);
+        let sorted = unreported::classify(tree, files, &earlier.whole, &reported);
         let mut kept =
             files.with_files(sorted.unexplained.into_iter().cloned().collect()).followed(tree, successors).files;
         kept.retain(|file| set.whole.file(&file.path).is_none() && file.has_covered_line());

@@ -9,7 +9,7 @@ use tracing::debug;
 
 use super::ReportArgs;
 use crate::coverage::{Code, Coverage, FileCoverage, Notice, ReportedPath};
-use crate::formats::{Exceptions, Facts};
+use crate::formats::{Exceptions, ReportMetadata};
 use crate::policy::Scope;
 use crate::reports::{self, Found, Outcome, Source, Unconverted};
 use crate::support::patterns::Patterns;
@@ -134,7 +134,7 @@ impl Tracefiles {
         Ok((files, notices))
     }
 
-    fn about_report(&self, name: &str, facts: &Facts, paths: Paths) -> Vec<Notice> {
+    fn about_report(&self, name: &str, facts: &ReportMetadata, paths: Paths) -> Vec<Notice> {
         let mut notices = facts.all_notices(name);
         if self.no_exception_branches && facts.exceptions.are_unmarked() {
             notices.push(Exceptions::notice(name, "--no-exception-branches"));

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::Session;
-use crate::coverage::{Code, Noted, Notice};
+use crate::coverage::{Code, Notice, WithNotices};
 use crate::measure::Waiver;
 use crate::policy::Policy;
 use crate::repo::Repo;
@@ -14,7 +14,7 @@ const LONGEST_REASON: usize = 200;
 
 impl Session<'_> {
     /// Where the commit cannot be read, there is no waiver and the run goes on.
-    pub(super) fn waiver(&self, policy: &Policy, base: Option<&str>) -> Result<Noted<Option<Waiver>>> {
+    pub(super) fn waiver(&self, policy: &Policy, base: Option<&str>) -> Result<WithNotices<Option<Waiver>>> {
         let Some(repo) = self.repo else { return Ok((None, Vec::new())) };
         Ok(match recoverable(self.read_waiver(repo, policy, base))? {
             Ok(waiver) => (waiver, Vec::new()),

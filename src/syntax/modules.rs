@@ -8,7 +8,7 @@ use crate::support::{Map, path, ranges, text};
 /// The condition under which a module is declared. The variants are ordered by how sure the module is to be in a
 /// report, the surest first.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Declared {
+pub enum ModuleCondition {
     #[default]
     Always,
     Conditionally,
@@ -43,8 +43,8 @@ pub fn steps_up(file: &str, exists: impl Fn(&str) -> bool) -> Vec<Step<'_>> {
 }
 
 /// How a file declares each of its modules. A module with a `#[path]` is listed under the name of that file.
-pub fn declarations(file: &str, source: &[u8]) -> Result<Map<String, Declared>> {
-    let mut found: Map<String, Declared> = Map::default();
+pub fn declarations(file: &str, source: &[u8]) -> Result<Map<String, ModuleCondition>> {
+    let mut found: Map<String, ModuleCondition> = Map::default();
     if !text::contains(source, "cfg") {
         return Ok(found);
     }
@@ -52,11 +52,11 @@ pub fn declarations(file: &str, source: &[u8]) -> Result<Map<String, Declared>> 
     ranges::join(&mut outline.conditional);
     for (number, written) in &outline.modules {
         let declared = if outline.is_test(*number) {
-            Declared::ForTests
+            ModuleCondition::ForTests
         } else if ranges::holds(&outline.conditional, *number) {
-            Declared::Conditionally
+            ModuleCondition::Conditionally
         } else {
-            Declared::Always
+            ModuleCondition::Always
         };
         let name = path::name(written.trim_start_matches("r#").trim_matches('"')).trim_end_matches(".rs");
         let known = found.entry(name.into()).or_insert(declared);

@@ -88,7 +88,7 @@ impl Outline {
     }
 
     /// Whether a line lies in a gap, and so was left out of the parse.
-    pub fn is_unread(&self, number: u32) -> bool {
+    pub fn is_in_gap(&self, number: u32) -> bool {
         self.gaps[..self.section(number)].last().is_some_and(|gap| gap.lines.contains(&number))
     }
 

@@ -5,7 +5,7 @@
 use anyhow::{Context, Result};
 
 use super::index::{self, Index};
-use crate::baseline::Stored;
+use crate::baseline::BaselineId;
 use crate::baseline::git_store::{FILE, SIGNER};
 use crate::repo::{Remote, Repo, ScratchRepo};
 use crate::support::limits::ARGUMENTS_AT_ONCE;
@@ -73,7 +73,7 @@ impl<'a> Branch<'a> {
     }
 
     /// Fetches the commits that hold these baselines, if the baselines are still on the branch.
-    pub fn fetch_commits_of(&mut self, baselines: &[Stored]) -> Result<()> {
+    pub fn fetch_commits_of(&mut self, baselines: &[BaselineId]) -> Result<()> {
         let holders = baselines.iter().filter_map(|stored| self.index.get(stored));
         let wanted: Vec<String> = holders.filter(|holder| Some(*holder) != self.tip.as_ref()).cloned().collect();
         // A server may refuse to fetch by commit id, or a prune may have replaced the commit. Then fetch the whole
@@ -86,7 +86,7 @@ impl<'a> Branch<'a> {
 
     /// The baseline's bytes, or None if the index does not list it. The commit that holds it must already have been
     /// fetched.
-    pub fn read(&self, stored: &Stored) -> Result<Option<Vec<u8>>> {
+    pub fn read(&self, stored: &BaselineId) -> Result<Option<Vec<u8>>> {
         let Some(holder) = self.index.get(stored) else { return Ok(None) };
         let why = format!("it is damaged: the baseline of {} is missing", short_commit(&stored.commit));
         let help = "save that baseline again from its commit, or delete the branch to start with no baselines";
@@ -94,7 +94,7 @@ impl<'a> Branch<'a> {
     }
 
     /// Adds a commit to `pending`. A commit with no baseline is used as the tip of a store that has been emptied.
-    pub fn append(&self, pending: &mut PendingCommits, baseline: Option<(&Stored, &[u8])>) -> Result<()> {
+    pub fn append(&self, pending: &mut PendingCommits, baseline: Option<(&BaselineId, &[u8])>) -> Result<()> {
         let git = &self.scratch_repo.git;
         let stored = baseline.map(|(stored, _)| stored);
         let listing = index::encode(&pending.index, stored);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::baseline::{Key, Stored};
+use crate::baseline::{BaselineId, Key};
 use crate::repo::is_commit_id;
 
 pub const FILE: &str = "gatecov-index";
@@ -12,10 +12,10 @@ const VERSION: &str = "1";
 const THIS_COMMIT: &str = "here";
 
 /// Each baseline, and the branch's commit that holds it.
-pub type Index = BTreeMap<Stored, String>;
+pub type Index = BTreeMap<BaselineId, String>;
 
 /// The index for a new commit that holds the baseline `own`. `earlier` lists the baselines in the commits before it.
-pub fn encode(earlier: &Index, own: Option<&Stored>) -> String {
+pub fn encode(earlier: &Index, own: Option<&BaselineId>) -> String {
     let others = earlier.iter().filter(|(stored, _)| Some(*stored) != own).map(|(stored, at)| (stored, at.as_str()));
     let mut text = format!("{HEADER}{VERSION}\n");
     for (stored, holder) in others.chain(own.map(|own| (own, THIS_COMMIT))) {
@@ -42,13 +42,13 @@ pub fn decode(text: &str, tip: &str) -> Result<Index, String> {
     Ok(index)
 }
 
-fn parse_entry(line: &str, tip: &str) -> Option<(Stored, String)> {
+fn parse_entry(line: &str, tip: &str) -> Option<(BaselineId, String)> {
     let [key, commit, holder] = line.split(' ').collect::<Vec<_>>()[..] else { return None };
     let holder = if holder == THIS_COMMIT { tip } else { holder };
     if !is_commit_id(commit) || !is_commit_id(holder) {
         return None;
     }
-    Some((Stored { key: Key::from_encoded(key)?, commit: commit.into() }, holder.into()))
+    Some((BaselineId { key: Key::from_encoded(key)?, commit: commit.into() }, holder.into()))
 }
 
 #[cfg(test)]
@@ -61,7 +61,7 @@ mod tests {
     fn version_1_is_read_and_written() {
         let tip = "f".repeat(40);
         let index = decode(VERSION_1, &tip).unwrap();
-        let own = Stored { key: "os/arm".parse().unwrap(), commit: "b".repeat(40) };
+        let own = BaselineId { key: "os/arm".parse().unwrap(), commit: "b".repeat(40) };
         assert_eq!((index.len(), &index[&own]), (2, &tip));
         assert_eq!(encode(&index, Some(&own)), VERSION_1);
     }

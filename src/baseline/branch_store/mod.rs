@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
-use super::{GitStore, Place, Store, Stored, push_failure};
+use super::{BaselineId, GitStore, Place, Store, push_failure};
 use branch::{Branch, Depth, PendingCommits};
 use index::Index;
 
@@ -59,7 +59,7 @@ impl<'a> BranchStore<'a> {
     }
 
     /// Rewrites the branch from scratch, since a baseline that was only deleted would stay in the branch's history.
-    fn remove_remote(&self, to_remove: &[Stored]) -> Result<()> {
+    fn remove_remote(&self, to_remove: &[BaselineId]) -> Result<()> {
         let if_refused = format!("pruning rewrites the branch {}, so it must allow a forced push", self.name);
         self.update(&if_refused, |branch| {
             branch.refresh(Depth::Whole)?;
@@ -77,14 +77,14 @@ impl<'a> BranchStore<'a> {
 }
 
 impl Store for BranchStore<'_> {
-    fn list(&self, place: Place) -> Result<Vec<Stored>> {
+    fn list(&self, place: Place) -> Result<Vec<BaselineId>> {
         if place == Place::Local || self.local.remote.is_none() {
             return self.local.list(place);
         }
         Ok(self.branch()?.index.keys().cloned().collect())
     }
 
-    fn fetch(&self, baselines: &[Stored]) -> Result<()> {
+    fn fetch(&self, baselines: &[BaselineId]) -> Result<()> {
         let mut branch = self.branch()?;
         branch.fetch_commits_of(baselines)?;
         for stored in baselines {
@@ -95,15 +95,15 @@ impl Store for BranchStore<'_> {
         Ok(())
     }
 
-    fn read(&self, stored: &Stored) -> Result<Option<Vec<u8>>> {
+    fn read(&self, stored: &BaselineId) -> Result<Option<Vec<u8>>> {
         self.local.read(stored)
     }
 
-    fn write(&self, stored: &Stored, bytes: &[u8], seconds: i64) -> Result<()> {
+    fn write(&self, stored: &BaselineId, bytes: &[u8], seconds: i64) -> Result<()> {
         self.local.write(stored, bytes, seconds)
     }
 
-    fn push(&self, baselines: &[Stored]) -> Result<Option<String>> {
+    fn push(&self, baselines: &[BaselineId]) -> Result<Option<String>> {
         let read = |stored| self.read(stored)?.context("the baseline was removed before it could be pushed");
         let contents = baselines.iter().map(read).collect::<Result<Vec<_>>>()?;
         let if_refused = format!(
@@ -120,7 +120,7 @@ impl Store for BranchStore<'_> {
         Ok(Some(format!("the branch {} of {}", self.name, self.local.remote()?.name)))
     }
 
-    fn remove(&self, place: Place, baselines: &[Stored]) -> Result<()> {
+    fn remove(&self, place: Place, baselines: &[BaselineId]) -> Result<()> {
         match place {
             Place::Local => self.local.remove(place, baselines),
             Place::Remote if baselines.is_empty() => Ok(()),
@@ -128,7 +128,7 @@ impl Store for BranchStore<'_> {
         }
     }
 
-    fn location(&self, stored: &Stored) -> String {
+    fn location(&self, stored: &BaselineId) -> String {
         self.local.location(stored)
     }
 }

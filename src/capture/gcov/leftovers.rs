@@ -12,13 +12,13 @@ use super::records;
 use super::units::Unit;
 use super::versions::Layouts;
 use crate::capture::leftovers::{is_gone, notice};
-use crate::formats::Facts;
+use crate::formats::ReportMetadata;
 use crate::support::files::{self, shown};
 use crate::support::path;
 
 /// Returns the units to read. Adds to `facts` a notice about the leftover units, and when and from which versions the
 /// remaining units compiled each source.
-pub fn sort_out(units: Vec<Unit>, facts: &mut Facts) -> Result<Vec<Unit>> {
+pub fn drop_leftovers(units: Vec<Unit>, facts: &mut ReportMetadata) -> Result<Vec<Unit>> {
     let last_build = units.iter().filter_map(|unit| unit.compiled).max();
     let can_tell = are_sources_here(&units)?;
     let layouts = Layouts::default();

@@ -5,10 +5,10 @@ mod native;
 mod records;
 mod run;
 mod tool;
+mod toolchain;
 mod units;
 mod versions;
 mod whole;
-mod writer;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -18,12 +18,12 @@ use rayon::prelude::*;
 
 use super::{Collect, Options};
 use crate::coverage::{Code, Notice};
-use crate::formats::Facts;
+use crate::formats::ReportMetadata;
 use crate::support::files::shown;
 use crate::support::progress::Stage;
 use tool::Gcov;
+use toolchain::Toolchain;
 use units::{Unit, in_order};
-use writer::Writer;
 
 /// Small enough for Windows' command line, and for the progress line to move.
 const BATCH: usize = 48;
@@ -34,18 +34,18 @@ enum Reader {
 }
 
 impl Reader {
-    /// `example` is one of the writer's files, for an error to name.
-    fn choose(writer: Writer, example: &Path, options: &Options) -> Result<Self> {
+    /// `example` is one of the toolchain's files, for an error to name.
+    fn choose(toolchain: Toolchain, example: &Path, options: &Options) -> Result<Self> {
         let named = options.gcov_tool.clone().or_else(|| std::env::var("GCOV").ok());
         if let Some(name) = named.filter(|name| !name.trim().is_empty()) {
-            return Ok(Self::Tool(Gcov::named(&name, writer, example)?));
+            return Ok(Self::Tool(Gcov::named(&name, toolchain, example)?));
         }
-        if writer.is_tested() {
+        if toolchain.is_tested() {
             return Ok(Self::Native);
         }
-        match Gcov::installed(writer, example) {
+        match Gcov::installed(toolchain, example) {
             Ok(tool) => Ok(Self::Tool(tool)),
-            Err(_) if writer.has_known_layout() => Ok(Self::Native),
+            Err(_) if toolchain.has_known_layout() => Ok(Self::Native),
             Err(problem) => Err(problem.into()),
         }
     }
@@ -62,7 +62,7 @@ impl Reader {
         }
     }
 
-    fn read(&self, batch: &[&Unit], collect: Collect<'_>) -> Result<Facts> {
+    fn read(&self, batch: &[&Unit], collect: Collect<'_>) -> Result<ReportMetadata> {
         match self {
             Self::Native => native::read(batch[0], collect),
             Self::Tool(tool) => run::run(tool, batch, collect),
@@ -70,21 +70,21 @@ impl Reader {
     }
 }
 
-pub fn capture(files: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<Facts> {
-    let mut all = Facts { format: "gcov", ..Facts::default() };
-    let units = leftovers::sort_out(units::pair(files, &options.gcno_dirs)?, &mut all)?;
+pub fn capture(files: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<ReportMetadata> {
+    let mut all = ReportMetadata { format: "gcov", ..ReportMetadata::default() };
+    let units = leftovers::drop_leftovers(units::pair(files, &options.gcno_dirs)?, &mut all)?;
     all.has_mcdc = units.iter().any(|unit| unit.has_mcdc);
-    let mut by_writer = BTreeMap::<Writer, Vec<&Unit>>::new();
+    let mut by_toolchain = BTreeMap::<Toolchain, Vec<&Unit>>::new();
     for unit in &units {
-        by_writer.entry(unit.writer).or_default().push(unit);
+        by_toolchain.entry(unit.toolchain).or_default().push(unit);
     }
 
     let stage = Stage::counting("reading .gcda files", units.len());
-    for (writer, units) in by_writer {
+    for (toolchain, units) in by_toolchain {
         let example = &units[0].notes;
-        let reader = Reader::choose(writer, example, options)?;
-        if matches!(reader, Reader::Native) && !writer.is_tested() {
-            all.notices.push(untested(writer, example));
+        let reader = Reader::choose(toolchain, example, options)?;
+        if matches!(reader, Reader::Native) && !toolchain.is_tested() {
+            all.notices.push(untested(toolchain, example));
         }
         let read = |batch: &[&Unit]| {
             let facts = reader.read(batch, collect);
@@ -98,25 +98,25 @@ pub fn capture(files: &[PathBuf], options: &Options, collect: Collect<'_>) -> Re
     Ok(all)
 }
 
-fn untested(writer: Writer, example: &Path) -> Notice {
+fn untested(toolchain: Toolchain, example: &Path) -> Notice {
     let message = format!(
-        "no gcov here can read what {writer} wrote ({}), so gatecov read it itself, which is not tested for that \
+        "no gcov here can read what {toolchain} wrote ({}), so gatecov read it itself, which is not tested for that \
          version; for gcov's own counts, install {}, or name the compiler's with --gcov-tool",
         shown(example),
-        writer.tool()
+        toolchain.tool()
     );
     Notice::new(Code::UntestedCompiler, message)
 }
 
 /// Reads one unit from memory, with every check that its files would get.
 #[cfg(any(test, fuzzing))]
-pub fn read_bytes(notes: &[u8], counts: Option<&[u8]>, emit: crate::formats::Emit<'_>) -> Result<Facts> {
+pub fn read_bytes(notes: &[u8], counts: Option<&[u8]>, emit: crate::formats::Emit<'_>) -> Result<ReportMetadata> {
     let name = Path::new("unit.gcno");
-    let (_, writer) = whole::notes(notes).ok_or_else(|| whole::damaged_notes(name))?;
+    let (_, toolchain) = whole::notes(notes).ok_or_else(|| whole::damaged_notes(name))?;
     let unit = Unit {
         notes: name.into(),
         counts: counts.map(|_| name.with_extension("gcda")),
-        writer,
+        toolchain,
         compiled: None,
         has_mcdc: false,
     };

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use super::writer::Version;
+use super::toolchain::Version;
 use crate::support::files::shown;
 use crate::support::problem::Problem;
 

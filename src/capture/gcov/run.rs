@@ -9,13 +9,13 @@ use super::records;
 use super::tool::Gcov;
 use super::units::Unit;
 use crate::capture::Collect;
-use crate::formats::{Facts, GCOV_INTERMEDIATE, GCOV_JSON};
+use crate::formats::{GCOV_INTERMEDIATE, GCOV_JSON, ReportMetadata};
 use crate::support::files::{self, Scratch, shown};
 use crate::support::path;
 use crate::support::problem::Problem;
 use crate::support::process::Finished;
 
-pub fn run(tool: &Gcov, batch: &[&Unit], collect: Collect<'_>) -> Result<Facts> {
+pub fn run(tool: &Gcov, batch: &[&Unit], collect: Collect<'_>) -> Result<ReportMetadata> {
     let scratch = Scratch::new()?;
     let mut names = Vec::new();
     for (index, unit) in batch.iter().enumerate() {
@@ -32,7 +32,7 @@ pub fn run(tool: &Gcov, batch: &[&Unit], collect: Collect<'_>) -> Result<Facts> 
         return finished.stdout.context("cannot read gcov's output");
     }
     check(&command.arg("-i").args(&names).run()?, batch, &names)?;
-    let mut all = Facts::default();
+    let mut all = ReportMetadata::default();
     for (unit, name) in batch.iter().zip(&names) {
         let facts = read_intermediate(unit, name, collect);
         all.absorb(facts.with_context(|| format!("gcov's output for {}", shown(&unit.notes)))?);
@@ -56,7 +56,7 @@ fn copy(from: &Path, to: &Path) -> Result<()> {
     Ok(std::fs::write(to, bytes).map_err(|error| files::cannot_write(to, &error))?)
 }
 
-fn read_intermediate(unit: &Unit, staged: &Path, collect: Collect<'_>) -> Result<Facts> {
+fn read_intermediate(unit: &Unit, staged: &Path, collect: Collect<'_>) -> Result<ReportMetadata> {
     let output =
         ["gcno.gcov", "gcda.gcov"].map(|ending| staged.with_extension(ending)).into_iter().find(|path| path.exists());
     let output = std::fs::File::open(output.context("it is missing")?)?;

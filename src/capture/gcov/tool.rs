@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::writer::{Compiler, Version, Writer};
+use super::toolchain::{Compiler, Toolchain, Version};
 use crate::capture::{installed, llvm};
 use crate::support::files::shown;
 use crate::support::problem::Problem;
@@ -18,26 +18,26 @@ pub struct Gcov {
 }
 
 impl Gcov {
-    /// The tool that the user named. Fails if it cannot read `writer`'s files; `example` is one of them, for the error.
-    pub fn named(name: &str, writer: Writer, example: &Path) -> Result<Self> {
+    /// The tool that the user named. Fails if it cannot read `toolchain`'s files; `example` is one of them, for the error.
+    pub fn named(name: &str, toolchain: Toolchain, example: &Path) -> Result<Self> {
         let tool = Self::probe(words_of(name)).context("the gcov tool that was named does not work")?;
-        if tool.reads(writer.version) {
+        if tool.reads(toolchain.version) {
             return Ok(tool);
         }
-        let mut problem = none_fits(writer, example, &[tool.description()]);
-        if writer.is_tested() {
+        let mut problem = none_fits(toolchain, example, &[tool.description()]);
+        if toolchain.is_tested() {
             problem = problem.help("or leave out --gcov-tool and GCOV: gatecov reads this compiler's files itself");
         }
         Err(problem.into())
     }
 
-    /// The first installed tool that can read `writer`'s files.
-    pub fn installed(writer: Writer, example: &Path) -> Result<Self, Problem> {
+    /// The first installed tool that can read `toolchain`'s files.
+    pub fn installed(toolchain: Toolchain, example: &Path) -> Result<Self, Problem> {
         let mut candidates: Vec<Vec<PathBuf>> = Vec::new();
-        if writer.compiler == Compiler::Gcc {
+        if toolchain.compiler == Compiler::Gcc {
             candidates.extend(installed::versions_of("gcov").into_iter().map(|program| vec![program]));
         }
-        if writer.version.may_be_clang() {
+        if toolchain.version.may_be_clang() {
             for program in llvm::tools::candidates("llvm-cov", "LLVM_COV") {
                 candidates.push(vec![program, "gcov".into()]);
             }
@@ -45,12 +45,12 @@ impl Gcov {
         let mut tried = Vec::new();
         for words in candidates {
             match Self::probe(words) {
-                Ok(tool) if tool.reads(writer.version) => return Ok(tool),
+                Ok(tool) if tool.reads(toolchain.version) => return Ok(tool),
                 Ok(tool) => tried.push(tool.description()),
                 Err(_) => {}
             }
         }
-        Err(none_fits(writer, example, &tried))
+        Err(none_fits(toolchain, example, &tried))
     }
 
     fn probe(words: Vec<PathBuf>) -> Result<Self> {
@@ -90,10 +90,10 @@ impl Gcov {
     }
 }
 
-fn none_fits(writer: Writer, example: &Path, tried: &[String]) -> Problem {
-    Problem::new(format!("no gcov here can read {}, which {writer} wrote", shown(example)))
+fn none_fits(toolchain: Toolchain, example: &Path, tried: &[String]) -> Problem {
+    Problem::new(format!("no gcov here can read {}, which {toolchain} wrote", shown(example)))
         .fact("found", if tried.is_empty() { "none".into() } else { tried.join(", ") })
-        .help(format!("install {}, or name the compiler's own with --gcov-tool", writer.tool()))
+        .help(format!("install {}, or name the compiler's own with --gcov-tool", toolchain.tool()))
 }
 
 /// "llvm-cov-19 gcov" is a program and its first argument; a path with spaces is one program.

@@ -8,8 +8,8 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::native::notes;
+use super::toolchain::{Compiler, Toolchain};
 use super::whole::{self, Checked};
-use super::writer::{Compiler, Writer};
 use crate::capture::Raw;
 use crate::support::files::{self, shown};
 use crate::support::path::{self, shared_parts};
@@ -20,7 +20,7 @@ use crate::support::{Map, Set, text};
 pub struct Unit {
     pub notes: PathBuf,
     pub counts: Option<PathBuf>,
-    pub writer: Writer,
+    pub toolchain: Toolchain,
     /// When the notes were written.
     pub compiled: Option<SystemTime>,
     pub has_mcdc: bool,
@@ -35,7 +35,7 @@ impl Unit {
     /// The path that gcov would give one of the notes' sources.
     pub fn source_path(&self, notes: &notes::Notes<'_>, source: usize) -> String {
         let source = &notes.sources[source];
-        if self.writer.writes_json() {
+        if self.toolchain.writes_json() {
             path::join(&path::clean(&text::decode(notes.folder)), source)
         } else {
             self.locate(source)
@@ -61,18 +61,18 @@ impl Unit {
 struct Notes {
     path: PathBuf,
     checked: Checked,
-    writer: Writer,
+    toolchain: Toolchain,
 }
 
 impl Notes {
     fn check(path: PathBuf) -> Result<Self> {
-        let (checked, writer) = whole::check_notes(&path)?;
-        Ok(Self { path, checked, writer })
+        let (checked, toolchain) = whole::check_notes(&path)?;
+        Ok(Self { path, checked, toolchain })
     }
 
     fn unit(&self, counts: Option<PathBuf>) -> Unit {
         let compiled = files::newest([&self.path]);
-        Unit { notes: self.path.clone(), counts, writer: self.writer, compiled, has_mcdc: self.checked.has_mcdc }
+        Unit { notes: self.path.clone(), counts, toolchain: self.toolchain, compiled, has_mcdc: self.checked.has_mcdc }
     }
 }
 
@@ -140,7 +140,7 @@ fn notes_of<'a>(counts: &Path, namesakes: &[&'a Notes]) -> Result<&'a Notes> {
 
     let is_short = |notes: &Notes| notes.checked.functions.is_some() && notes.checked.functions < checked.functions;
     let is_overwritten =
-        |notes: &Notes| notes.writer.compiler == Compiler::Clang && !checked.is_clangs_for(&notes.checked);
+        |notes: &Notes| notes.toolchain.compiler == Compiler::Clang && !checked.is_clangs_for(&notes.checked);
     let problem = match (fitting.as_slice(), candidates) {
         ([notes], _) if is_overwritten(notes) => whole::other_build(counts, &notes.path),
         ([notes], _) if is_short(notes) => whole::damaged_notes(&notes.path),

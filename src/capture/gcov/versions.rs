@@ -7,8 +7,8 @@ use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
 
 use super::native::notes::{Function, Notes};
+use super::toolchain::{Compiler, Toolchain};
 use super::units::Unit;
-use super::writer::{Compiler, Writer};
 use crate::coverage::{ArtifactKind, Compiled, Versions};
 use crate::support::Map;
 use crate::support::files::shown;
@@ -25,7 +25,7 @@ struct Layout {
     oldest: Option<(SystemTime, usize)>,
     /// For each function, keyed by the hash of its name and by the compiler: each extent that it was given, and the
     /// first unit that gave it. Compilers differ on where a function ends, so only one compiler's extents are compared.
-    functions: Map<(u64, Writer), BTreeMap<Extent, usize>>,
+    functions: Map<(u64, Toolchain), BTreeMap<Extent, usize>>,
 }
 
 impl Layouts {
@@ -45,7 +45,7 @@ impl Layouts {
                 layout.oldest = Some((time, index));
             }
             for (name, extent) in functions {
-                let first = layout.functions.entry((name, unit.writer)).or_default().entry(extent).or_insert(index);
+                let first = layout.functions.entry((name, unit.toolchain)).or_default().entry(extent).or_insert(index);
                 *first = index.min(*first);
             }
         }
@@ -67,9 +67,9 @@ impl Layouts {
 impl Layout {
     fn versions(&self, units: &[Unit]) -> Versions {
         let mut surest = Versions::NoSignOfTwo;
-        for ((_, writer), places) in &self.functions {
+        for ((_, toolchain), places) in &self.functions {
             for ((&one, &of_one), (&other, &of_other)) in places.iter().zip(places.iter().skip(1)) {
-                let versions = if of_one != of_other && exclude_each_other(one, other, writer.compiler) {
+                let versions = if of_one != of_other && exclude_each_other(one, other, toolchain.compiler) {
                     Versions::Two(shown(&units[of_one].notes), shown(&units[of_other].notes))
                 } else {
                     Versions::PerhapsTwo

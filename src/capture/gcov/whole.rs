@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::records::{self, BLOCKS, CONDITIONS, End, FUNCTION, File, Header, Identity, SUMMARIES};
-use super::writer::{Compiler, Writer};
+use super::toolchain::{Compiler, Toolchain};
 use crate::support::files::shown;
 use crate::support::problem::Problem;
 
@@ -88,15 +88,15 @@ impl Survey {
 }
 
 /// None where the notes are cut short.
-pub fn notes(bytes: &[u8]) -> Option<(Checked, Writer)> {
+pub fn notes(bytes: &[u8]) -> Option<(Checked, Toolchain)> {
     let survey = Survey::of(File::notes(bytes)?);
-    let writer = Writer { compiler: survey.compiler(), version: survey.header.version };
+    let toolchain = Toolchain { compiler: survey.compiler(), version: survey.header.version };
     let is_whole = match survey.end {
         End::InsideRecord => false,
-        End::AfterRecord => writer.compiler == Compiler::Gcc && !matches!(survey.last_tag, Some(FUNCTION | BLOCKS)),
+        End::AfterRecord => toolchain.compiler == Compiler::Gcc && !matches!(survey.last_tag, Some(FUNCTION | BLOCKS)),
         End::Closed | End::NotUnderstood => true,
     };
-    is_whole.then_some((survey.checked(), writer))
+    is_whole.then_some((survey.checked(), toolchain))
 }
 
 /// None where the counts are cut short.
@@ -111,7 +111,7 @@ pub fn counts(bytes: &[u8]) -> Option<Checked> {
     is_whole.then_some(survey.checked())
 }
 
-pub fn check_notes(path: &Path) -> Result<(Checked, Writer)> {
+pub fn check_notes(path: &Path) -> Result<(Checked, Toolchain)> {
     Ok(notes(&records::load(path)?).ok_or_else(|| damaged_notes(path))?)
 }
 

@@ -24,7 +24,7 @@ pub struct Selection {
 
 /// Leaves out each program that has a deleted source and has not run since the last build, unless it is in `named`.
 /// Profiles that only such programs wrote are left out too.
-pub fn sort_out(objects: &[PathBuf], named: &[PathBuf], profiles: &[PathBuf]) -> Result<Selection> {
+pub fn drop_leftovers(objects: &[PathBuf], named: &[PathBuf], profiles: &[PathBuf]) -> Result<Selection> {
     let build = Build::read(objects, profiles)?;
     let mut left_over = build.left_over();
     left_over.retain(|&index| !named.contains(&build.programs[index].path));

@@ -14,17 +14,17 @@ use compact_str::CompactString;
 
 use super::{Collect, Options, raw};
 use crate::coverage::{FileCoverage, ReportedPath};
-use crate::formats::{Exceptions, Facts, LCOV, LLVM_JSON, Unusable};
+use crate::formats::{Exceptions, LCOV, LLVM_JSON, ReportMetadata, Unusable};
 use crate::support::files::{self, Scratch, shown};
 use crate::support::problem::Problem;
 use crate::support::process::{Finished, Process};
 use crate::support::{Map, Set, text};
 
-pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<Facts> {
+pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<ReportMetadata> {
     for profile in profiles {
         checked_version(profile)?;
     }
-    let Some(first) = profiles.first() else { return Ok(Facts::default()) };
+    let Some(first) = profiles.first() else { return Ok(ReportMetadata::default()) };
     let objects =
         programs::choose(&options.objects, profiles).with_context(|| format!("cannot use {}", shown(first)))?;
     if objects.is_empty() {
@@ -41,7 +41,7 @@ pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) ->
         .filter_map(|object| programs::named(object))
         .map(|path| files::absolute(&path))
         .collect();
-    let selection = leftovers::sort_out(&objects, &named, profiles)?;
+    let selection = leftovers::drop_leftovers(&objects, &named, profiles)?;
     let mut facts = export(&selection.profiles, &selection.objects, options, collect)?;
     facts.compiled = selection.compiled;
     facts.notices.extend(selection.notice);
@@ -49,7 +49,12 @@ pub fn capture(profiles: &[PathBuf], options: &Options, collect: Collect<'_>) ->
 }
 
 /// Uses the first tools that can read the profiles. There is at least one profile.
-fn export(profiles: &[PathBuf], objects: &[PathBuf], options: &Options, collect: Collect<'_>) -> Result<Facts> {
+fn export(
+    profiles: &[PathBuf],
+    objects: &[PathBuf],
+    options: &Options,
+    collect: Collect<'_>,
+) -> Result<ReportMetadata> {
     let scratch = Scratch::new()?;
     let list = scratch.path().join("profiles");
     let merged = scratch.path().join("merged.profdata");
@@ -114,7 +119,7 @@ struct Export<'a> {
 
 impl Export<'_> {
     /// None when this llvm-cov is too old for the profile or the program.
-    fn run(&self, profiles: &[PathBuf], collect: Collect<'_>) -> Result<Option<Facts>> {
+    fn run(&self, profiles: &[PathBuf], collect: Collect<'_>) -> Result<Option<ReportMetadata>> {
         // Only `-dump` names the functions that llvm-cov drops for having changed since the run.
         // What it prints is not safe from several threads: llvm-cov 22 then crashes or hangs now and then.
         let command = self.command(&["-format=lcov", "-dump", "-num-threads=1"]);
@@ -153,7 +158,7 @@ impl Export<'_> {
         for (path, file) in pending {
             collect(&facts, path, file);
         }
-        Ok(Some(Facts {
+        Ok(Some(ReportMetadata {
             format: "llvm-cov",
             exceptions: Exceptions::Known,
             built: files::newest(self.objects),
@@ -163,7 +168,7 @@ impl Export<'_> {
 
     /// Reads the pending files from the JSON export. Only the JSON has regions, and the branches that llvm-cov's own
     /// figures count. It is slower, so the other files come from the lcov export.
-    fn run_for_details(&self, pending: &mut PendingFiles, collect: Collect<'_>) -> Result<Facts> {
+    fn run_for_details(&self, pending: &mut PendingFiles, collect: Collect<'_>) -> Result<ReportMetadata> {
         let finished = self.command(&["-format=text", "-skip-expansions"]).stream(|output: &mut dyn BufRead| {
             LLVM_JSON.read_from(output, 1, &mut |facts, path, file| {
                 if pending.remove(&path).is_some() {

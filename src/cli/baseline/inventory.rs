@@ -7,7 +7,7 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::{List, date};
-use crate::baseline::{Key, Member, Place, Store, Stored};
+use crate::baseline::{BaselineId, Key, Member, Place, Store};
 use crate::cli::console;
 use crate::render::{json, terminal};
 use crate::repo::Repo;
@@ -17,9 +17,9 @@ use crate::support::{Map, files};
 /// What is stored of one commit under one key.
 #[derive(Clone)]
 pub struct Entry {
-    pub whole: Stored,
+    pub whole: BaselineId,
     /// Each baseline of the set, in each place that has it.
-    pub members: Vec<(Place, Stored)>,
+    pub members: Vec<(Place, BaselineId)>,
     /// Its commit's time, unless neither the commit nor the baseline can be read here.
     pub seconds: Option<i64>,
 }
@@ -61,13 +61,13 @@ impl Entry {
 pub fn inventory(
     repo: &Repo,
     store: &dyn Store,
-    listed: Vec<(Place, Vec<Stored>)>,
+    listed: Vec<(Place, Vec<BaselineId>)>,
     key: Option<&Key>,
 ) -> Result<Vec<Entry>> {
-    let mut sets: BTreeMap<Stored, Vec<(Place, Stored)>> = BTreeMap::new();
+    let mut sets: BTreeMap<BaselineId, Vec<(Place, BaselineId)>> = BTreeMap::new();
     for (place, all) in listed {
         for stored in all.into_iter().filter(|stored| key.is_none_or(|key| stored.key.member_of(key).is_some())) {
-            let whole = Stored { key: key.cloned().unwrap_or(stored.key.whole()), commit: stored.commit.clone() };
+            let whole = BaselineId { key: key.cloned().unwrap_or(stored.key.whole()), commit: stored.commit.clone() };
             sets.entry(whole).or_default().push((place, stored));
         }
     }

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 
 use super::Prune;
 use super::inventory::{Entry, inventory};
-use crate::baseline::{Key, Place, Store, Stored};
+use crate::baseline::{BaselineId, Key, Place, Store};
 use crate::cli::console;
 use crate::repo::Repo;
 use crate::repo::base::Finder;
@@ -15,7 +15,7 @@ use crate::support::{Map, Set};
 pub fn run(args: &Prune, session: &Session<'_>, store: &dyn Store) -> Result<()> {
     let places = if args.remote { &[Place::Remote, Place::Local][..] } else { &[Place::Local] };
     let entries = dated_inventory(session.repo()?, store, places, args.store.key.as_ref())?;
-    let mut doomed: Set<(Place, &Stored)> = Set::default();
+    let mut doomed: Set<(Place, &BaselineId)> = Set::default();
     for of_key in entries.chunk_by(|a, b| a.whole.key == b.whole.key) {
         for &place in places {
             doomed.extend(beyond_the_limits(args, of_key, place).map(|entry| (place, &entry.whole)));
@@ -61,7 +61,7 @@ fn dated_inventory(repo: &Repo, store: &dyn Store, places: &[Place], key: Option
     let is_undated = |entry: &&Entry| {
         entry.seconds.is_none() && entry.is_whole_in(Place::Remote) && !entry.is_whole_in(Place::Local)
     };
-    let undated: Vec<Stored> = entries.iter().filter(is_undated).map(|entry| entry.whole.clone()).collect();
+    let undated: Vec<BaselineId> = entries.iter().filter(is_undated).map(|entry| entry.whole.clone()).collect();
     if undated.is_empty() {
         return Ok(entries);
     }
@@ -97,7 +97,7 @@ fn newest_of_default_branch<'a>(
     entries: &'a [Entry],
     places: &[Place],
     asks_remote: bool,
-) -> Result<Vec<(Place, &'a Stored)>> {
+) -> Result<Vec<(Place, &'a BaselineId)>> {
     let repo = session.repo()?;
     let remote = session.remote().filter(|_| asks_remote);
     let mut newest = Vec::new();
@@ -105,7 +105,8 @@ fn newest_of_default_branch<'a>(
         for of_key in entries.chunk_by(|a, b| a.whole.key == b.whole.key) {
             for &place in places {
                 let there = of_key.iter().filter(|entry| entry.is_whole_in(place));
-                let by_commit: Map<&String, &Stored> = there.map(|entry| (&entry.whole.commit, &entry.whole)).collect();
+                let by_commit: Map<&String, &BaselineId> =
+                    there.map(|entry| (&entry.whole.commit, &entry.whole)).collect();
                 let nearest = || {
                     let chain = repo.rev_list(&["--first-parent", &tip.commit])?;
                     Ok(chain.iter().find_map(|commit| by_commit.get(commit).copied()))

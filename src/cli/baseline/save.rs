@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 
 use super::Save;
 use super::show::say_members;
-use crate::baseline::{Store, Stored, format};
+use crate::baseline::{BaselineId, Store, format};
 use crate::cli::console;
 use crate::policy::Policy;
 use crate::run::{Session, snapshot};
@@ -26,11 +26,11 @@ pub fn run(args: &Save, session: &Session<'_>, policy: &Policy, store: &dyn Stor
         }
         None => {
             for (member, baseline) in set.members() {
-                let stored = Stored { key: session.key.of(member), commit: whole.commit.clone() };
+                let stored = BaselineId { key: session.key.of(member), commit: whole.commit.clone() };
                 store.write(&stored, &format::encode(baseline)?, whole.seconds).context("cannot save the baseline")?;
                 saved.push(stored);
             }
-            store.location(&Stored { key: session.key.clone(), commit: whole.commit.clone() })
+            store.location(&BaselineId { key: session.key.clone(), commit: whole.commit.clone() })
         }
     };
     let lines = whole.totals(|path| policy.scope.holds(path)).lines;

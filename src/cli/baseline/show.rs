@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::{Show, date};
-use crate::baseline::{BaselineSet, Lookup, REACH, Store};
+use crate::baseline::{BaselineSet, Lookup, MAX_DISTANCE, Store};
 use crate::cli::console;
 use crate::policy::Policy;
 use crate::render::json;
@@ -30,11 +30,12 @@ pub fn run(args: &Show, session: &Session<'_>, policy: &Policy, store: &dyn Stor
         (None, Some(problem)) => {
             Err(anyhow::Error::from(problem).context("there is no baseline here, and the remote is unreachable"))
         }
-        (None, None) => {
-            Err(Problem::new(format!("no baseline is stored for {} or the {REACH} commits before it", args.revision))
-                .help("`gatecov baseline list` shows those of every key")
-                .into())
-        }
+        (None, None) => Err(Problem::new(format!(
+            "no baseline is stored for {} or the {MAX_DISTANCE} commits before it",
+            args.revision
+        ))
+        .help("`gatecov baseline list` shows those of every key")
+        .into()),
     }
 }
 

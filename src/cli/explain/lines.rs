@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::evidence::{Basis, ChangedCode, Count, LineStatus, MeasuredFile};
 use crate::gate::FileResult;
-use crate::linemap::{Diff, Difference, MappedLine, Objection, Origin};
+use crate::linemap::{Diff, Difference, MappedLine, Origin, RefusalReason};
 use crate::policy::ChangeCounting;
 use crate::support::{ranges, text};
 use crate::syntax::Kind;
@@ -159,11 +159,11 @@ fn why_changed(line: MappedLine, ends_in_string: bool, counting: ChangeCounting)
     }
 }
 
-fn objected(objection: Objection) -> &'static str {
+fn objected(objection: RefusalReason) -> &'static str {
     match objection {
-        Objection::NotLive => "the text is old, but it was not live product code",
-        Objection::Nesting => "its indentation changed, and has meaning",
-        Objection::InString => "white space changed within a string",
-        Objection::OtherBlock => "it entered or left a block",
+        RefusalReason::NotLive => "the text is old, but it was not live product code",
+        RefusalReason::Nesting => "its indentation changed, and has meaning",
+        RefusalReason::InString => "white space changed within a string",
+        RefusalReason::OtherBlock => "it entered or left a block",
     }
 }

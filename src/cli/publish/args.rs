@@ -38,7 +38,7 @@ pub struct OutputArgs {
     #[arg(long, help_heading = "Comment")]
     pub(super) comment: bool,
     #[command(flatten)]
-    pub(super) host: hosts::Given,
+    pub(super) host: hosts::HostArgs,
 }
 
 impl OutputArgs {

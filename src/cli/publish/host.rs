@@ -62,6 +62,6 @@ impl Publisher<'_> {
         if let Some(proposed) = self.ci.pull_request.as_ref().and_then(|pull| pull.head_if_it_is(number)) {
             return is_same_commit(proposed, head);
         }
-        self.repo.is_none_or(|repo| repo.head_holds(head).unwrap_or(true))
+        self.repo.is_none_or(|repo| repo.head_contains(head).unwrap_or(true))
     }
 }

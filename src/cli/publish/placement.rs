@@ -70,7 +70,7 @@ impl Publisher<'_> {
         let repo = self.repo?;
         let head = self.commit()?;
         // The job may be judging another repository.
-        if !repo.head_holds(&head).unwrap_or(true) {
+        if !repo.head_contains(&head).unwrap_or(true) {
             return None;
         }
         let head = repo.obtain(&head, session.remote());

@@ -59,11 +59,11 @@ fn spans_of(pragma: &Pragma, outline: &Outline) -> Vec<Span> {
     let line = pragma.line;
     let own_line = of_lines(line..line + 1);
     let subject = pragma.remark.subject;
-    let is_on_code = if outline.is_unread(line) { pragma.remark.precedes_word } else { outline.line(line).is_code() };
+    let is_on_code = if outline.is_in_gap(line) { pragma.remark.precedes_word } else { outline.line(line).is_code() };
     match pragma.form.scope {
         Scope::Line => vec![own_line],
         // If the line was not parsed, the end of its clause is unknown, so only the line is excluded.
-        Scope::Clause if outline.line(line).is_unparsed || outline.is_unread(line) => vec![own_line],
+        Scope::Clause if outline.line(line).is_unparsed || outline.is_in_gap(line) => vec![own_line],
         Scope::NextLines if pragma.remark.follows_code || is_on_code => vec![own_line],
         Scope::NextLines => vec![of_lines(line..(line + 1).saturating_add(pragma.count).min(outline.span().end))],
         Scope::Clause => {

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 
 use super::Region;
-use crate::coverage::{Column, Origin, Piece, PieceKind, Point};
+use crate::coverage::{Column, FormatId, Piece, PieceKind, Point};
 use crate::formats::Section;
 use crate::formats::scan::malformed;
 use crate::formats::scan::number::Count;
@@ -200,7 +200,7 @@ fn record_joined(
                 if taken.hits == 0 && dead_sides.contains(&(condition.place, side)) {
                     continue;
                 }
-                section.extra_arm(condition.place.used_at.line, Origin::ALL_INSTANCES, (pair, side), taken, false)?;
+                section.extra_arm(condition.place.used_at.line, FormatId::ALL_INSTANCES, (pair, side), taken, false)?;
                 if taken.hits == 0 {
                     condition.record_never(side == 0, section);
                 }

@@ -10,7 +10,7 @@ use crate::guards::packages::{AllPackages, Packages};
 use crate::linemap::WorkingTree;
 use crate::support::{path, ranges, text};
 use crate::syntax::language::Language;
-use crate::syntax::modules::Declared;
+use crate::syntax::modules::ModuleCondition;
 use crate::syntax::role::{Role, support};
 
 pub struct Doubts<'a> {
@@ -36,7 +36,7 @@ impl<'a> Doubts<'a> {
             "its folder's name suggests an example or tests"
         } else if other_platforms.are_named_in(code.path) {
             "its name suggests another platform"
-        } else if code.declared() == Declared::Conditionally {
+        } else if code.declared() == ModuleCondition::Conditionally {
             "its module is declared under a condition"
         } else if is_conditional(code, in_bodies) {
             "it is compiled only under a condition"
@@ -89,7 +89,7 @@ pub fn unmeasured_target<'f, 'm>(file: &'f str, mut measured: impl Iterator<Item
 /// Whether it looks like a program of its own, or like others' code.
 pub fn is_beside_the_product(code: &NewCode<'_>) -> bool {
     let is_tool = code.path.split_once('/').is_some_and(|(top, _)| top.eq_ignore_ascii_case("tools"));
-    code.source.starts_with(b"#!/") || is_tool || support::perhaps_borrowed(code.path).is_some()
+    code.source.starts_with(b"#!/") || is_tool || support::perhaps_vendored(code.path).is_some()
 }
 
 fn is_conditional(code: &NewCode<'_>, in_bodies: &[u32]) -> bool {

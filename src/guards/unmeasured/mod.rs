@@ -15,13 +15,13 @@ use rayon::prelude::*;
 
 use super::languages::looks_at;
 use super::{Finding, set_aside};
-use crate::coverage::{Code, Noted, Notice, Notices, RepoPath};
+use crate::coverage::{Code, Notice, Notices, RepoPath, WithNotices};
 use crate::evidence::{MeasuredFile, exclusions};
 use crate::linemap::{FileMap, LineMap, WorkingTree};
 use crate::policy::Reaction;
 use crate::repo::FileChange;
 use crate::syntax::language::Language;
-use crate::syntax::modules::Declared;
+use crate::syntax::modules::ModuleCondition;
 use crate::syntax::role::{Role, generated, support};
 use doubt::Doubts;
 pub use doubt::unmeasured_target;
@@ -35,13 +35,13 @@ pub struct Unmeasured {
     pub unreported: Vec<MeasuredFile>,
 }
 
-pub fn check(tree: WorkingTree<'_>, line_map: &LineMap, inputs: GuardInputs<'_>) -> Result<Noted<Unmeasured>> {
+pub fn check(tree: WorkingTree<'_>, line_map: &LineMap, inputs: GuardInputs<'_>) -> Result<WithNotices<Unmeasured>> {
     let guard = Guard { tree, inputs, doubts: Doubts::new(tree, inputs) };
     let changed = tree.change.files().par_iter().filter_map(|change| Some((change.new_path.as_ref()?, change)));
     let of_files = changed.filter(|(path, _)| tree.counts(path)).map(|(path, change)| {
         let (found, mut notices) = match line_map.of(path) {
             Some(map) if looks_at(tree.policy, inputs.languages, path) => guard.check(path, map)?,
-            _ => Noted::default(),
+            _ => WithNotices::default(),
         };
         notices.extend(guard.about_markers(path, change)?);
         Ok((found, notices))
@@ -63,16 +63,16 @@ struct Guard<'a> {
 }
 
 impl Guard<'_> {
-    fn check(&self, path: &RepoPath, map: &Arc<FileMap>) -> Result<Noted<Unmeasured>> {
+    fn check(&self, path: &RepoPath, map: &Arc<FileMap>) -> Result<WithNotices<Unmeasured>> {
         let Self { tree, inputs, .. } = *self;
         let is_product = tree.policy.role(path) == Role::Product;
         let measured = MeasuredFile::find(inputs.files, path);
-        if map.declared == Declared::ForTests || (measured.is_some() && !is_product) {
-            return Ok(Noted::default());
+        if map.declared == ModuleCondition::ForTests || (measured.is_some() && !is_product) {
+            return Ok(WithNotices::default());
         }
         let source = tree.tracked.text(path)?;
         if generated::by_header(path, &source)? {
-            return Ok(Noted::default());
+            return Ok(WithNotices::default());
         }
         if let Some(file) = measured {
             let map = file.map.as_ref().unwrap_or(map);
@@ -80,7 +80,7 @@ impl Guard<'_> {
             return Ok((Unmeasured { findings, unreported: Vec::new() }, Vec::new()));
         }
         if support::reads_as_manifest(&source) {
-            return Ok(Noted::default());
+            return Ok(WithNotices::default());
         }
         let file = MeasuredFile::unreported(path, tree.policy, map, &source)?;
         let code = NewCode::find(&file, map, &source, tree.policy);

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use crate::coverage::RepoPath;
 use crate::evidence::{BlindSpot, LineStatus, MeasuredFile};
-use crate::linemap::{Difference, FileMap, Objection, Origin, Refactoring};
+use crate::linemap::{Difference, FileMap, Origin, Refactoring, RefusalReason};
 use crate::policy::{ChangeCounting, Policy};
 use crate::support::patterns::Patterns;
 use crate::support::{path, ranges};
 use crate::syntax::Outline;
 use crate::syntax::language::Language;
-use crate::syntax::modules::Declared;
+use crate::syntax::modules::ModuleCondition;
 
 pub struct NewCode<'a> {
     pub path: &'a RepoPath,
@@ -59,7 +59,7 @@ impl<'a> NewCode<'a> {
         self.policy.written_exclude.offer([Patterns::literal(self.path)])
     }
 
-    pub fn declared(&self) -> Declared {
+    pub fn declared(&self) -> ModuleCondition {
         self.map.declared
     }
 
@@ -134,7 +134,8 @@ fn is_only_indented(origin: Origin) -> bool {
     match origin {
         Origin::Kept(_, refactoring) => refactoring.has(Difference::Indentation),
         Origin::Refused(_, refactoring, objection) => {
-            matches!(objection, Objection::Nesting | Objection::OtherBlock) && !refactoring.has(Difference::Place)
+            matches!(objection, RefusalReason::Nesting | RefusalReason::OtherBlock)
+                && !refactoring.has(Difference::Place)
         }
         _ => false,
     }

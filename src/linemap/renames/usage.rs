@@ -32,7 +32,8 @@ pub fn unused<'n>(
     let finder = WordFinder::new(names.iter().copied())?;
     let left = RwLock::new(names);
     let read_left = || left.read().unwrap_or_else(PoisonError::into_inner);
-    let paths: Vec<&RepoPath> = tracked.at_hand().filter(|path| Language::name_of(path) == language).collect();
+    let paths: Vec<&RepoPath> =
+        tracked.checked_out_paths().filter(|path| Language::name_of(path) == language).collect();
     paths.into_par_iter().try_for_each(|path| {
         if read_left().is_empty() {
             return anyhow::Ok(());

@@ -20,7 +20,7 @@ pub struct ClassifiedFiles<'a> {
 
 /// The change in `tree` must start at the commit of `files`, which were measured together with `whole` or earlier.
 /// `reported` lists this run's files, sorted.
-pub fn sort_out<'a>(
+pub fn classify<'a>(
     tree: WorkingTree<'_>,
     files: &'a Baseline,
     whole: &Baseline,

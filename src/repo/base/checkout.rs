@@ -23,7 +23,7 @@ impl Finder<'_> {
             return Ok(());
         }
         for commit in named {
-            if self.repo.head_holds(commit)?
+            if self.repo.head_contains(commit)?
                 || recoverable(self.repo.obtain(commit, self.remotes.own.as_ref()))?.is_ok()
             {
                 return Ok(());
@@ -43,7 +43,7 @@ impl Finder<'_> {
             return Err(self.not_checked_out().into());
         }
         let Some(change_head) = &self.facts.head_commit else { return Ok(()) };
-        if self.repo.head_holds(change_head)? {
+        if self.repo.head_contains(change_head)? {
             return Ok(());
         }
         // A job may have added commits to a shallow checkout, so fetch a little more history, once.
@@ -53,7 +53,8 @@ impl Finder<'_> {
             _ => Ok(()),
         };
         // If the pull request's lines cannot be fetched, they are assumed not to be in the checkout.
-        if self.repo.head_holds(change_head)? || recoverable(self.has_lines_of(change_head, &head))?.unwrap_or(false) {
+        if self.repo.head_contains(change_head)? || recoverable(self.has_lines_of(change_head, &head))?.unwrap_or(false)
+        {
             return Ok(());
         }
         if deepened.is_err() && own.is_some_and(|remote| remote.is_unreachable()) {

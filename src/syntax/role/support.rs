@@ -68,7 +68,7 @@ pub fn sign(file: &str) -> Option<Sign<'_>> {
 }
 
 /// The folder of third-party code that holds this file, if there is one.
-pub fn borrowed(file: &str) -> Option<Sign<'_>> {
+pub fn vendored(file: &str) -> Option<Sign<'_>> {
     let is_borrowed = |folder: &&str| lists(VENDOR_FOLDERS, path::name(folder)) || is_of_apple_packages(folder, file);
     folders(file).find(is_borrowed).map(Sign::Folder)
 }
@@ -101,8 +101,8 @@ pub fn reads_as_manifest(source: &[u8]) -> bool {
     text::lines(source).any(|line| IMPORTS.contains(&line.trim_ascii()))
 }
 
-/// Like `borrowed`, but also accepts a folder at the top that often holds third-party code, such as `contrib`.
-pub fn perhaps_borrowed(file: &str) -> Option<Sign<'_>> {
+/// Like `vendored`, but also accepts a folder at the top that often holds third-party code, such as `contrib`.
+pub fn perhaps_vendored(file: &str) -> Option<Sign<'_>> {
     let top = folders(file).next().filter(|top| lists("contrib external", top));
-    top.map(Sign::Folder).or_else(|| borrowed(file))
+    top.map(Sign::Folder).or_else(|| vendored(file))
 }

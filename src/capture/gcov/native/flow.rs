@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::notes::{Arc, Function};
-use crate::capture::gcov::writer::{Compiler, Version, Writer};
+use crate::capture::gcov::toolchain::{Compiler, Toolchain, Version};
 
 pub const ENTRY: u32 = 0;
 
@@ -28,21 +28,21 @@ struct TreeNode {
 impl Flow {
     /// None if a graph of GCC's is invalid: an arc enters the entry or leaves the exit, or the arcs with no counter
     /// form a cycle, so that their counts cannot be worked out.
-    pub fn solve(function: &Function<'_>, counters: &[i64], writer: Writer) -> Option<Self> {
-        let mut flow = Self::unsolved(function, counters, writer.compiler);
-        let exit = if writer.version >= Version::new(4, 8) { 1 } else { function.blocks - 1 };
+    pub fn solve(function: &Function<'_>, counters: &[i64], toolchain: Toolchain) -> Option<Self> {
+        let mut flow = Self::unsolved(function, counters, toolchain.compiler);
+        let exit = if toolchain.version >= Version::new(4, 8) { 1 } else { function.blocks - 1 };
         let tree = flow.spanning_tree(function.blocks, exit);
         let has_cycle = tree.len() + counters.len() < flow.arcs.len();
         let runs_backwards = flow.entering(ENTRY).next().is_some() || !flow.leaving(exit).is_empty();
         // clang leaves such cycles where it cannot put a counter, and llvm-cov counts the arc that closes one as zero.
-        if writer.compiler == Compiler::Gcc && (has_cycle || runs_backwards) {
+        if toolchain.compiler == Compiler::Gcc && (has_cycle || runs_backwards) {
             return None;
         }
         // A block is left as often as it is entered. Going from the leaves to the root, the arc to a block's parent is
         // the only one of its arcs whose count is still unknown.
         for TreeNode { block, parent_arc } in tree.into_iter().rev() {
             let surplus = flow.sum(flow.entering(block)).wrapping_sub(flow.sum(flow.leaving(block)));
-            flow.counts[parent_arc] = match writer.compiler {
+            flow.counts[parent_arc] = match toolchain.compiler {
                 // clang has no arc for a call that does not return, so its graphs need not balance.
                 Compiler::Clang => surplus.wrapping_abs(),
                 Compiler::Gcc if flow.arcs[parent_arc].from == block => surplus,

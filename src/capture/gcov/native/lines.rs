@@ -6,7 +6,7 @@ use super::fault::{Budget, Fault};
 use super::flow::{ENTRY, Flow};
 use super::loops;
 use super::notes::Function;
-use crate::capture::gcov::writer::Compiler;
+use crate::capture::gcov::toolchain::Compiler;
 
 /// What one function adds to one line.
 pub struct LineContribution {

@@ -6,7 +6,7 @@
 
 use super::fault::{Budget, Fault};
 use super::flow::Flow;
-use crate::capture::gcov::writer::Compiler;
+use crate::capture::gcov::toolchain::Compiler;
 
 /// An arc between two of the line's blocks. A block is identified by its index among the line's blocks.
 struct Edge {

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use smallvec::SmallVec;
 
 use crate::capture::gcov::records::{ARCS, BLOCKS, End, FUNCTION, File, Header, Identity, LINES, Words};
-use crate::capture::gcov::writer::Version;
+use crate::capture::gcov::toolchain::Version;
 use crate::support::{Map, path, text};
 
 pub struct Notes<'a> {

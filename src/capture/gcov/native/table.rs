@@ -4,8 +4,8 @@ use anyhow::Result;
 
 use super::lines::{LineContribution, LineCount};
 use super::notes::{Function, Notes};
-use crate::capture::gcov::writer::Compiler;
-use crate::coverage::Origin;
+use crate::capture::gcov::toolchain::Compiler;
+use crate::coverage::FormatId;
 use crate::formats::scan::number::Count;
 use crate::formats::{Section, Sink};
 use crate::support::{Map, text};
@@ -115,7 +115,7 @@ fn write_extra_line(contribution: &LineContribution, section: &mut Section) -> R
     for (index, branch) in (0..).zip(&contribution.branches) {
         section.extra_arm(
             contribution.line.into(),
-            Origin::COROUTINE,
+            FormatId::COROUTINE,
             (0, index),
             signed(branch.count),
             branch.is_throw,

@@ -49,13 +49,13 @@ pub enum Compiler {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Writer {
+pub struct Toolchain {
     pub compiler: Compiler,
     /// The version of GCC whose file layout is used.
     pub version: Version,
 }
 
-impl Writer {
+impl Toolchain {
     /// Whether the tests compare gatecov's own reading of this compiler's files with gcov's.
     pub fn is_tested(self) -> bool {
         match self.compiler {
@@ -82,7 +82,7 @@ impl Writer {
     }
 }
 
-impl fmt::Display for Writer {
+impl fmt::Display for Toolchain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.compiler {
             Compiler::Gcc => write!(f, "GCC {}", self.version),
