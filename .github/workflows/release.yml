@@ -1,4 +1,4 @@
-# A tag vX.Y.Z becomes a release with a program, a checksum and a wheel for each platform.
+# A tag vX.Y.Z becomes a release with a program, a checksum and a wheel for each platform, and the man page.
 # The Action and cargo-binstall find the programs by these names.
 name: Release
 
@@ -67,6 +67,7 @@ jobs:
           # By this the Action knows that a pinned commit has the release's source.
           bash -c '. action/common.sh && source_digest .' >dist/gatecov-source.sha256
           grep -q '^repository = ' Cargo.toml || echo "::warning::cargo-binstall needs 'repository' in Cargo.toml"
+          cp packaging/wheel/data/share/man/man1/gatecov.1 dist
           cd dist || exit
           chmod +x gatecov-linux-x64
           test "$(./gatecov-linux-x64 --version)" = "gatecov ${GITHUB_REF_NAME#v}"
@@ -74,4 +75,4 @@ jobs:
           "$RUNNER_TEMP/trial/bin/pip" install --no-index --find-links . gatecov
           "$RUNNER_TEMP/trial/bin/gatecov" --version
           for asset in gatecov-{linux,macos,windows}-* ./*.whl; do sha256sum "${asset#./}" >"$asset.sha256"; done
-          gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --verify-tag --generate-notes gatecov-*
+          gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --verify-tag --generate-notes gatecov-* gatecov.1

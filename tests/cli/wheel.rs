@@ -20,6 +20,7 @@ fn it_installs_a_program_that_judges_a_change() {
     let (p, wheel) = without_rust();
     p.sh(&format!("python3 -m venv ../venv && ../venv/bin/pip install {wheel}"));
     p.shell("../venv/bin/gatecov --version").exits(0).says(env!("CARGO_PKG_VERSION"));
+    assert_eq!(p.read("../venv/share/man/man1/gatecov.1").trim(), p.sh("../venv/bin/gatecov man"));
     p.shell("../venv/bin/gatecov check").exits(1).says("50.00% (1/2)");
     p.report("++++++").shell("../venv/bin/gatecov check").exits(0);
 }
