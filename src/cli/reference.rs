@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::Command;
 use clap_mangen::Man;
-use clap_mangen::roff::{Roff, roman};
+use clap_mangen::roff::{Roff, bold, roman};
 
 /// One page for all commands, so that a single file installs it.
 pub fn man_page(root: Command) -> Result<String> {
@@ -13,22 +13,28 @@ pub fn man_page(root: Command) -> Result<String> {
     man.render_title(&mut page)?;
     man.render_name_section(&mut page)?;
     man.render_synopsis_section(&mut page)?;
-    man.render_options_section(&mut page)?;
+    Roff::new()
+        .control("SH", ["DESCRIPTION"])
+        .text([roman("Each command has its own section below.")])
+        .to_writer(&mut page)?;
     closing_text(&root).to_writer(&mut page)?;
+    man.render_options_section(&mut page)?;
     for command in runnable_commands(&root) {
         let name = command.get_bin_name().unwrap_or_default().to_uppercase();
         let about = command.get_about().map(ToString::to_string).unwrap_or_default();
-        Roff::new().control("SH", [name.as_str()]).text([roman(about + ".")]).to_writer(&mut page)?;
+        let usage = command.clone().render_usage().to_string().replace("Usage: ", "");
+        let mut heading = Roff::new();
+        heading.control("SH", [name.as_str()]).text([bold(usage)]).control("PP", []).text([roman(about + ".")]);
+        heading.to_writer(&mut page)?;
+        closing_text(command).to_writer(&mut page)?;
 
         let mut sections = Vec::new();
         let man = Man::new(command.clone().mut_args(|flag| {
             let is_hidden = !is_own(&flag);
             flag.hide(is_hidden)
         }));
-        man.render_synopsis_section(&mut sections)?;
         man.render_options_section(&mut sections)?;
         page.extend(String::from_utf8(sections)?.replace("\n.SH ", "\n.SS ").into_bytes());
-        closing_text(command).to_writer(&mut page)?;
     }
     // Each section comes with the same preamble.
     let preamble = Roff::new().render();
@@ -94,15 +100,20 @@ mod tests {
     fn row(flag: &Arg) -> String {
         let mut name = flag.get_short().map_or(String::new(), |short| format!("-{short}, "));
         name += &flag.to_string();
-        let mut help = flag.get_help().unwrap().to_string().replace(" [default: ", ". Default: ").replace(']', "");
+        let help = flag.get_help().unwrap().to_string();
+        let (meaning, default) = help.trim_end_matches(']').split_once(" [default: ").unwrap_or((&help, ""));
+        let mut help = meaning.to_owned();
         if flag.get_action().takes_values() {
             let values: Vec<_> = flag.get_possible_values().iter().map(|value| value.get_name().to_owned()).collect();
             if !values.is_empty() {
-                help += &format!(": {}", values.join(", "));
+                help += &format!(". One of `{}`", values.join("`, `"));
             }
             if let [default] = flag.get_default_values() {
                 help += &format!(". Default: `{}`", default.display());
             }
+        }
+        if !default.is_empty() {
+            help += &format!(". Default: {default}");
         }
         format!("| `{name}` | {help} |\n")
     }
