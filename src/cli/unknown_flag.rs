@@ -23,8 +23,9 @@ const OUR_FLAGS: &[(&[&str], &str)] = &[
     (&["--gcov-executable"], "--gcov-tool"),
 ];
 
-/// Their flags for which we have none.
+/// Their flags that no one flag of ours replaces.
 const OTHER_WAYS: &[(&[&str], &str)] = &[
+    (&["--fail-under"], "that is the minimum for changed lines; the one for all lines is `--min-total`"),
     (&["--format"], "each output has its own flag, such as `--html DIR`, `--json FILE` or `--markdown FILE`"),
     (&["--ignore-whitespace"], "set `ignore: [formatting]` under `changed` in the policy"),
     (&["--fail-under-branch", "--fail-under-branches"], "set `branches` under `total` in the policy"),
@@ -67,10 +68,10 @@ fn unknown_flag(typed: &str, root: &Command, words: &[String]) -> Problem {
     }
     let wanted = ours.unwrap_or(typed);
     let bare_flags = flags.iter().map(|flag| flag.trim_start_matches('-'));
-    if flags.iter().any(|flag| flag == wanted) {
+    let other_way = look_up(OTHER_WAYS, typed);
+    problem.help.extend(other_way.map(String::from));
+    if flags.iter().any(|flag| flag == wanted) || (ours.is_none() && other_way.is_some()) {
         problem
-    } else if let Some(way) = look_up(OTHER_WAYS, typed) {
-        problem.help(way)
     } else if let Some(other) = root.get_subcommands().find(|other| long_flags(other).iter().any(|flag| flag == wanted))
     {
         problem.help(format!("`{wanted}` is a flag of `gatecov {}`", other.get_name()))

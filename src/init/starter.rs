@@ -20,7 +20,7 @@ pub struct Starter {
 const RULES: &str = "
 changed:
   lines: 80 # of the lines that a change adds or edits
-  ignore: [formatting, moved, renamed, types, messages] # edits that leave code doing what it did
+  ignore: [formatting, moved, renamed, types, messages] # refactorings that need no new test
   already_missed: warn # an edit of a line that the baseline had as missed does not fail
 
 baseline: # against the last `gatecov baseline save`; a warning until there is one
