@@ -1,4 +1,4 @@
-//! Folders that hold a system's or a dependency's code, and so are never taken for a checkout.
+//! Folders that hold system or dependency code, and so are never mistaken for a checkout of the repository.
 
 use crate::coverage::FileCoverage;
 use crate::support::path;
@@ -82,12 +82,13 @@ pub fn is_dependency(path: &str) -> bool {
     path.contains("/cargo/registry/") || path::folder(path).split('/').any(holds_dependencies)
 }
 
-/// Whether this is a Go file by its import path, which starts with a host.
+/// Whether this is a Go file named by an import path that starts with a host, such as `github.com/a/b/c.go`.
 pub fn is_hosted_import(path: &str) -> bool {
     path.ends_with(".go") && path.split_once('/').is_some_and(|(host, _)| host.contains('.') && host != "..")
 }
 
-/// Whether `prefix`, which starts `path`, is no place for a checkout.
+/// Whether `prefix`, the leading folders of `path`, cannot be a checkout: it holds system headers, a dependency or
+/// transpiled output.
 pub fn is_foreign(prefix: &str, path: &str) -> bool {
     let is_compiled =
         prefix.split('/').any(|folder| folder == "dist") && !Language::or_unknown(path).transpiled_from.is_empty();
@@ -97,7 +98,7 @@ pub fn is_foreign(prefix: &str, path: &str) -> bool {
 /// Kotlin copies the classes of an inline function to its caller's package, and they keep the name of the library's
 /// source, such as Emitters.kt. From 0.8.13 on, JaCoCo lists that name with no records.
 pub fn is_inlined_kotlin(path: &str, file: &FileCoverage) -> bool {
-    /// For a report that lists no classes.
+    /// Sources of Kotlin's Flow library, recognised by name when a report lists no classes.
     const OF_FLOW: &[&str] = &["Emitters.kt", "SafeCollector.common.kt", "Transform.kt", "Zip.kt", "Limit.kt"];
     if file.functions.is_empty() && !file.lines.is_empty() {
         return OF_FLOW.contains(&path::name(path));

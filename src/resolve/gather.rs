@@ -1,4 +1,4 @@
-//! Reads every report, resolves each as a whole, and adds them up.
+//! Reads every coverage report, resolves each report's paths together, and merges the results.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -24,31 +24,32 @@ pub struct UsedReport {
     pub name: String,
     pub suite: Option<String>,
     pub format: &'static str,
-    /// It is a mutation tool's, and holds no coverage.
+    /// Whether this is a mutation report, which holds no coverage.
     pub has_mutants: bool,
     pub modified: Option<SystemTime>,
     /// For raw build output, when the last of its programs was built.
     pub built: Option<SystemTime>,
     /// For raw build output, how each source was compiled.
     pub compiled: BTreeMap<RepoPath, Compiled>,
-    /// It does not say which of its missed branches can never be taken.
+    /// Whether the report fails to say which of its missed branches can never be taken.
     pub has_hidden_constants: bool,
-    /// It has C++ branches, and does not say which only an exception takes.
+    /// Whether the report has C++ branches and does not say which of them only an exception takes.
     pub has_unmarked_exceptions: bool,
-    /// Where its paths show the system that it was made on, Rust's name for that.
+    /// The operating system that the report was made on, as Rust names it, if the paths show that.
     pub system: Option<&'static str>,
-    /// Sorted.
+    /// The tracked files that the report names, sorted.
     pub files: Vec<RepoPath>,
-    /// What became of its paths that have the traced name.
+    /// The target of each reported path whose file name is `Gatherer::trace`.
     pub traced: Vec<(String, Target)>,
 }
 
 #[derive(Default)]
 pub struct Gathered {
     pub files: Vec<(RepoPath, FileCoverage)>,
-    /// For the detailed files, what each of several reports has, by that report's name.
+    /// For the files that `Gatherer::is_detailed` selects, each report's own coverage, with the report's name. Empty
+    /// when there is only one source.
     pub parts: Map<RepoPath, Vec<(String, FileCoverage)>>,
-    /// The sum of each suite's reports, as far as it was asked for.
+    /// Each suite's merged coverage, for the files that `Gatherer::is_kept_apart` selects.
     pub suites: Map<String, Vec<(RepoPath, FileCoverage)>>,
     pub reports: Vec<UsedReport>,
     pub ambiguities: Vec<Ambiguity>,
@@ -69,13 +70,14 @@ pub struct Gatherer<'a> {
     pub tracked: &'a Tracked,
     pub path_map: &'a [(String, String)],
     pub raw: &'a capture::Options,
-    /// Nothing is said of the files that it leaves out.
+    /// Whether a path is in the policy's scope. Files outside it cause no notices about left-out paths.
     pub in_scope: &'a (dyn Fn(&str) -> bool + Sync),
-    /// Whether to keep all that each report has on a file of this name. For every file, that would fill memory.
+    /// Whether to keep every detail that each report has for a file with this name. Keeping details for every file
+    /// would use too much memory.
     pub is_detailed: &'a (dyn Fn(&str) -> bool + Sync),
-    /// Whether to keep a suite's own sum of a file. It is given the suite, and then the path.
+    /// Given a suite and a path, whether to keep that suite's own coverage of the file as well as the merged total.
     pub is_kept_apart: &'a (dyn Fn(&str, &str) -> bool + Sync),
-    /// A file name whose every mention is kept, for `explain`.
+    /// For `explain`: a file name for which the target of every reported path is recorded.
     pub trace: Option<&'a str>,
 }
 
@@ -140,7 +142,7 @@ impl Gatherer<'_> {
         Ok(all)
     }
 
-    /// One report may have a file under several paths.
+    /// One report's detailed files. They are merged by path, because a report may list a file under several paths.
     fn detailed(&self, part: &Gathered) -> Vec<(RepoPath, FileCoverage)> {
         let mut detailed = Coverage::default();
         for (path, file) in part.files.iter().filter(|(path, _)| (self.is_detailed)(path::name(path))) {
@@ -149,7 +151,8 @@ impl Gatherer<'_> {
         detailed.into_sorted()
     }
 
-    /// Each report's files go to `add` as soon as it is read, so that they are not all held at once.
+    /// Reads the reports in parallel. Each report's files go to `add` as soon as they are read, so that not all reports
+    /// are in memory at once.
     fn read_at_once(
         &self,
         sources: &[Source],
@@ -166,7 +169,8 @@ impl Gatherer<'_> {
         sources.par_iter().map(read).collect()
     }
 
-    /// As `read_at_once`, but one by one, so that a report which repeats an earlier one can be left out.
+    /// Like `read_at_once`, but reads one report at a time, so that a report which repeats an earlier one can be left
+    /// out.
     fn read_in_order(
         &self,
         sources: &[Source],
@@ -240,7 +244,8 @@ impl Gatherer<'_> {
             part.ambiguities.extend(Ambiguity::of(&report.name, &path, &target));
             match target {
                 Target::Tracked(tracked, _) => {
-                    // They were kept by the reported name, and whether by chance must not matter.
+                    // Details were selected by the reported file name. If the tracked name differs, they are dropped,
+                    // so that the result does not depend on whether that other name happened to be selected.
                     if file.has_details()
                         && !path::name(&path::clean(&path.text)).eq_ignore_ascii_case(path::name(&tracked))
                     {
@@ -266,7 +271,7 @@ impl Gatherer<'_> {
         Ok(Part::Used(part))
     }
 
-    /// None for a committed report, whose time is only that of the checkout.
+    /// When the report was written. None for a committed report, whose modification time is only that of the checkout.
     pub(super) fn time_of(&self, source: &Source) -> Option<SystemTime> {
         let is_committed =
             files::below(self.tracked.root(), source.path()).is_some_and(|path| self.tracked.is_as_staged(&path));
@@ -280,13 +285,13 @@ impl Gatherer<'_> {
     }
 }
 
-/// Whether a report that was found by itself is the same run as an earlier one, in another format.
-/// Shards have one name in several folders, and may well list the same files.
+/// Whether a report that gatecov found by itself is the same test run as an earlier report, in another format. Shards
+/// are not repeats: they have the same name in different folders, and may list the same files.
 fn repeats(source: &Source, part: &Gathered, taken: &[(&Path, Vec<RepoPath>)]) -> bool {
     let with_lines = || part.files.iter().filter(|(_, file)| !file.lines.is_empty()).map(|(path, _)| path);
     let is_same_run = |(earlier, files): &(&Path, Vec<RepoPath>)| {
         let is_below = |name: &str| source.path().iter().any(|folder| folder == name);
-        // `dotnet test` gives each project's run a folder, and Microsoft's collector a name of its own too.
+        // `dotnet test` gives each project's run its own folder, and Microsoft's collector also varies the file name.
         let is_other_run = is_below("TestResults") && earlier.parent() != source.path().parent();
         let is_shard = earlier.file_name() == source.path().file_name() || is_below("jacoco") || is_other_run;
         !is_shard && with_lines().all(|path| files.binary_search(path).is_ok())

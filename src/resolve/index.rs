@@ -15,7 +15,7 @@ pub struct Index<'a> {
     by_ending: OnceLock<Map<&'a str, Vec<&'a RepoPath>>>,
     by_folded_name: OnceLock<Map<String, Vec<&'a RepoPath>>>,
     go_modules: OnceLock<Map<String, Vec<&'a str>>>,
-    /// A read that this machine failed. Every answer since is in doubt.
+    /// The first read that failed through a fault of this machine. Any later look-up may have a wrong answer.
     pub fault: OnceLock<Problem>,
 }
 
@@ -34,7 +34,7 @@ impl<'a> Index<'a> {
         }
     }
 
-    /// None for a file that cannot be read.
+    /// Returns None for a file that cannot be read, and records the error in `fault` if this machine is to blame.
     fn readable(&self, text: Result<Vec<u8>>) -> Option<Vec<u8>> {
         match recoverable(text) {
             Ok(text) => text.ok(),
@@ -45,7 +45,7 @@ impl<'a> Index<'a> {
         }
     }
 
-    /// The tracked file at `path`. macOS spells accents in another way, and may, like Windows, change the case.
+    /// The tracked file at `path`. macOS may encode accents differently, and macOS and Windows may change the case.
     pub fn find(&self, path: &str, ignores_case: bool) -> Option<&'a RepoPath> {
         let exact = self.tracked.get(path);
         if exact.is_some() || (path.is_ascii() && !ignores_case) {
@@ -58,7 +58,7 @@ impl<'a> Index<'a> {
         }
     }
 
-    /// The tracked files whose last folders and name are `ending`.
+    /// The tracked files whose path ends in the whole components `ending`: `b/c.rs` finds `a/b/c.rs`.
     pub fn ending_in(&self, ending: &str) -> &[&'a RepoPath] {
         let endings = || self.tracked.paths().flat_map(|file| path::splits(file).map(move |(_, rest)| (rest, file)));
         self.by_ending.get_or_init(|| group(endings())).get(ending).map_or(&[], Vec::as_slice)

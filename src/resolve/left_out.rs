@@ -1,4 +1,4 @@
-//! Names the paths that a report has and the repository does not, where there is something to do about them.
+//! Notices about reported paths that match no tracked file, for the cases that the user can act on.
 
 use super::likeness::{MOST_COMPARED, Relation, USE_SOURCE_MAPS};
 use super::{Resolver, Setting, Target, foreign};
@@ -11,12 +11,12 @@ pub struct LeftOut<'a, 'i> {
     pub setting: Setting<'a>,
     pub in_scope: &'a (dyn Fn(&str) -> bool + Sync),
     pub report: &'a str,
-    /// The tracked files that it names. Sorted.
+    /// The tracked files that the report names, sorted.
     pub matched: &'a [RepoPath],
 }
 
 impl LeftOut<'_, '_> {
-    /// `paths` are clean, and under the report's root if it declares one.
+    /// Each of `paths` has been cleaned, and joined to the report's root if the report declares one.
     pub fn notices(&self, paths: Vec<(String, Target)>) -> Vec<Notice> {
         let mut untracked = Vec::new();
         let mut outside = Vec::new();
@@ -51,7 +51,8 @@ impl LeftOut<'_, '_> {
         Some(Notice::about(code, first, message))
     }
 
-    /// A system's or a dependency's file, or a compiler's name for none, such as `<built-in>`.
+    /// Whether the path is a system or dependency file, or a compiler's placeholder such as `<built-in>`. An absolute
+    /// path to a file that exists on this machine counts as a dependency.
     fn is_others(&self, reported: &str) -> bool {
         foreign::is_foreign(&format!("{}/", path::folder(reported)), reported)
             || foreign::is_hosted_import(reported)
@@ -59,7 +60,8 @@ impl LeftOut<'_, '_> {
             || (path::is_absolute(reported) && std::path::Path::new(reported).is_file())
     }
 
-    /// The tests may have run an installed or compiled form of tracked files that the report then lacks.
+    /// A notice for when the tests seem to have run an installed or compiled copy of tracked files, so that the report
+    /// names the copies and lacks the originals.
     fn standing_in<'p>(&self, paths: impl Iterator<Item = &'p String>) -> Option<Notice> {
         let paths = paths.filter(|reported| !foreign::is_system(reported)).take(MOST_COMPARED);
         let alikes = paths.filter_map(|reported| self.resolver.alike(reported));
@@ -85,7 +87,8 @@ impl LeftOut<'_, '_> {
     fn about_untracked(&self, mut files: Vec<String>) -> [Option<Notice>; 2] {
         let tracked = self.resolver.index.tracked;
         files.retain(|file| (self.in_scope)(file) && Role::of(file) == Role::Product && !foreign::is_dependency(file));
-        // A source that was never added stands beside tracked ones; generated files seldom do. Those come first.
+        // Files in a folder that has tracked files are listed first. A source that the user forgot to add is usually in
+        // such a folder, and a generated file seldom is.
         files.sort_by_cached_key(|file| (file.contains('/') && !tracked.has_folder(path::folder(file)), file.clone()));
         files.dedup();
 
@@ -122,7 +125,8 @@ impl LeftOut<'_, '_> {
                 || MARKS.iter().any(|mark| tracked.root().join(folder).join(mark).exists()))
     }
 
-    /// Generated files come by the thousand, so each of their folders is looked at once.
+    /// The ancestor folders of `files` that pass `is_wanted`. Each folder is tested only once, because there may be
+    /// thousands of generated files.
     fn folders_above(&self, files: &[String], is_wanted: impl Fn(&str) -> bool) -> Set<String> {
         let folders: Set<&str> = files.iter().flat_map(|file| path::upwards(path::folder(file))).collect();
         folders.into_iter().filter(|folder| !folder.is_empty() && is_wanted(folder)).map(String::from).collect()

@@ -1,4 +1,4 @@
-//! What a path that matched nothing may be to a tracked file that ends alike.
+//! Compares a reported path that matched nothing with the tracked file that has the longest suffix in common with it.
 
 use super::{Resolver, Setting, foreign};
 use crate::coverage::RepoPath;
@@ -6,23 +6,24 @@ use crate::support::escape::yaml;
 use crate::support::path;
 use crate::syntax::language::Language;
 
-/// More of a report's paths are not held against the tracked files.
+/// At most this many of a report's paths are compared with the tracked files.
 pub const MOST_COMPARED: usize = 2000;
 pub const USE_SOURCE_MAPS: &str = "compile with source maps, so that the coverage tool reports the sources' own lines";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Relation {
-    /// It has the same text, or is not on this machine to be compared.
+    /// The reported file has the same text as the tracked file, or is not on this machine to be compared.
     MayBeCopy,
-    /// Its lines are not its source's, so no `path_map` can stand for it.
+    /// The reported file is compiled output. Its line numbers are not the source's, so a `path_map` cannot help.
     Transpiled,
     Different,
 }
 
+/// A reported path and a tracked file that end the same way, such as `/srv/app/lib/cart.c` and `src/cart.c`.
 pub struct Alike<'a> {
     pub reported: &'a str,
     pub tracked: &'a RepoPath,
-    /// What is left of the reported path without the ending that the two share.
+    /// The reported path without the shared suffix: `/srv/app/lib/` in the example.
     pub prefix: &'a str,
 }
 
@@ -31,14 +32,15 @@ impl Alike<'_> {
         self.reported[self.prefix.len()..].matches('/').count()
     }
 
-    /// The folder of the repository that `prefix` would stand for, if the two files have one name.
+    /// The repository folder that `prefix` would map to: `src/` in the example. Empty if the two file names differ.
     pub fn tracked_prefix(&self) -> &str {
         self.tracked.strip_suffix(&self.reported[self.prefix.len()..]).unwrap_or_default()
     }
 }
 
 impl Resolver<'_> {
-    /// The end of a message that advises a mapping. The policy may have the key `path_map` only once.
+    /// The end of a message that suggests a mapping. YAML allows the key `path_map` only once, so the wording depends
+    /// on whether the policy already has entries.
     pub(super) fn offer_mapping(&self, from: &str, to: &str) -> String {
         let entry = format!("{}: {}", yaml(from), yaml(to));
         if self.path_map.is_empty() {
@@ -48,7 +50,8 @@ impl Resolver<'_> {
         }
     }
 
-    /// The tracked file with the longest ending in common, under its own extension or one that compiles to it.
+    /// Finds the tracked file that shares the longest suffix with `reported`. The tracked file may have the same
+    /// extension or one that compiles to it, as `.ts` does to `.js`.
     pub(super) fn alike<'a>(&'a self, reported: &'a str) -> Option<Alike<'a>> {
         let extension = path::extension(reported);
         for (prefix, ending) in path::splits(reported) {

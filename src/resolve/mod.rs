@@ -1,4 +1,5 @@
-//! From a report's paths to tracked files. A report is resolved as a whole: one file's name proves nothing.
+//! Maps a report's paths to tracked files. All of a report's paths are resolved together, because a single matching
+//! file name proves nothing.
 
 mod ambiguity;
 mod foreign;
@@ -25,17 +26,19 @@ use crate::support::{escape, files, path, text};
 pub use ambiguity::Ambiguity;
 use index::Index;
 
+/// What a reported path resolves to.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Target {
-    /// With the way it was found, for `explain`.
+    /// The tracked file, and a description of how it was found, for `explain`.
     Tracked(RepoPath, Arc<str>),
     /// Within the repository, and unknown to git.
     Untracked(String),
     Ambiguous(Vec<RepoPath>),
-    /// It is on this machine, with other text than the tracked file that it would be taken for.
+    /// The reported file exists on this machine, but its text differs from the tracked file that its path suggests.
     Other {
         than: RepoPath,
-        /// The files around it are the tracked ones, so its folder is a copy of the checkout and no dependency.
+        /// Whether at least half of the files under the same prefix do have the tracked text. If so, the folder is a
+        /// copy of the checkout and not a dependency.
         is_in_copy: bool,
     },
     Unmatched,
@@ -52,10 +55,10 @@ impl Target {
     }
 }
 
-/// What is known of a report beside its paths.
+/// What is known about a report apart from its paths.
 #[derive(Debug, Default, Clone, Copy)]
 pub struct Setting<'a> {
-    /// The repository folder that holds it, else the current one.
+    /// The repository folder that holds the report, or the current folder if the report is outside the repository.
     pub folder: &'a str,
     pub current_folder: &'a str,
     /// The policy's `root`.
@@ -64,7 +67,7 @@ pub struct Setting<'a> {
 }
 
 impl<'a> Setting<'a> {
-    /// A reported path as messages give it: clean, and under the first declared root.
+    /// A reported path as messages show it: cleaned, and joined to the first declared root.
     fn spelt(&self, reported: &ReportedPath) -> String {
         let root = self.declared_roots.first().map(|root| path::clean(root)).unwrap_or_default();
         path::join(&root, &path::clean(&reported.text))
@@ -83,7 +86,7 @@ impl<'a> Setting<'a> {
     }
 }
 
-/// The repository folders that a `Setting` borrows.
+/// Owns the folder names that a `ReportContext` borrows.
 struct Folders {
     current: String,
     of_report: String,
@@ -103,7 +106,7 @@ impl Folders {
 
 pub struct Resolver<'a> {
     index: Index<'a>,
-    /// Clean prefixes and their folders, the longest first.
+    /// The policy's `path_map`, cleaned, with the longest prefix first.
     path_map: Vec<(String, String)>,
 }
 
@@ -113,11 +116,11 @@ struct CleanPath<'a> {
     module: Option<&'a str>,
 }
 
-/// Paths on their way to a target. Each step settles some of those that are still open.
+/// The state of resolving one report's paths. Each step gives a target to some of the paths that have none yet.
 struct Work<'a, 'i> {
     index: &'a Index<'i>,
     setting: Setting<'a>,
-    /// The report comes from a file system that does not tell case.
+    /// Whether the report comes from a case-insensitive file system.
     ignores_case: bool,
     paths: Vec<CleanPath<'a>>,
     targets: Vec<Option<Target>>,
@@ -153,7 +156,8 @@ impl<'a> Resolver<'a> {
         }
         let rooted = self.locate(under_roots, setting, ignores_case);
         let rooted: Vec<Target> = rooted.chunks(roots.len()).map(one_of).collect();
-        // Roots that lead nowhere belong to another machine, or are placeholders.
+        // If no path resolves under the declared roots, the roots are another machine's folders or placeholders, so the
+        // paths are tried without them. Roots that are all system or dependency folders are believed.
         let led_somewhere = rooted.iter().any(|target| !matches!(target, Target::Untracked(_) | Target::Unmatched));
         if led_somewhere || roots.iter().all(|root| foreign::is_foreign(&format!("{root}/"), root)) {
             rooted
@@ -162,7 +166,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    /// Fails if this machine could not read a file that some answer rested on.
+    /// Fails if a fault of this machine prevented a read that the resolution depended on.
     fn check_reads(&self) -> Result<()> {
         self.index.fault.get().map_or(Ok(()), |fault| Err(fault.clone().into()))
     }
@@ -199,7 +203,7 @@ fn how_resolved(targets: &[Target]) -> String {
     parts.join("; ")
 }
 
-/// Rust's name for the system that a report was made on, where its paths show Windows or macOS.
+/// The operating system that a report was made on, as Rust names it, if its paths show Windows or macOS.
 fn system_of(reported: &[&ReportedPath], roots: &[String]) -> Option<&'static str> {
     for text in reported.iter().map(|path| &path.text).chain(roots) {
         if text.contains('\\') || path::has_drive(text) {
@@ -212,7 +216,7 @@ fn system_of(reported: &[&ReportedPath], roots: &[String]) -> Option<&'static st
     None
 }
 
-/// What a path comes to, given what it comes to under each declared root.
+/// Combines the targets that one path has under each of the report's declared roots.
 fn one_of(targets: &[Target]) -> Target {
     let files: BTreeSet<&RepoPath> = targets.iter().flat_map(Target::candidates).collect();
     if files.len() > 1 {
@@ -235,7 +239,7 @@ impl Work<'_, '_> {
             .map(|(index, path)| (index, path.text.as_str()))
     }
 
-    /// Settles each open path for which `decide` has a target.
+    /// Calls `decide` for each unresolved path, and records the target if it returns one.
     fn settle(&mut self, decide: impl Fn(&Self, usize, &str) -> Option<Target>) {
         let decided: Vec<_> =
             self.open().filter_map(|(index, text)| Some((index, decide(self, index, text)?))).collect();
@@ -265,7 +269,7 @@ impl Work<'_, '_> {
         if is_inside { Target::Untracked(path.into()) } else { Target::Unmatched }
     }
 
-    /// What a path leads to here, links followed, if that is within the checkout.
+    /// Follows any symbolic links in a path on this machine. None unless the result is within the checkout.
     fn on_disk(&self, path: &str) -> Option<Target> {
         let root = self.index.tracked.root();
         let followed = dunce::canonicalize(root.join(Path::new(path))).ok()?;
@@ -296,7 +300,8 @@ impl Work<'_, '_> {
             let direct = path::below(&checkout, text).and_then(|rest| work.tracked(rest, &how));
             if direct.is_none() && path::is_absolute(text) { work.on_disk(text) } else { direct }
         });
-        // Once the checkout has proved to be the report's folder, its other paths are generated or deleted files.
+        // If some paths matched this way, the report was made in this checkout. Its remaining paths within the checkout
+        // are then generated or deleted files.
         if self.has_tracked_by(&how) {
             self.settle(|_, _, text| Some(Target::Untracked(path::below(&checkout, text)?.into())));
         }

@@ -12,7 +12,7 @@ use crate::support::problem::Problem;
 /// One mutation report, under git's paths.
 pub struct MutationRun {
     pub report: UsedReport,
-    /// Of all its mutants, whatever their file.
+    /// The counts of all the report's mutants, whichever file they are in.
     pub counts: MutantCounts,
     pub may_be_unfinished: bool,
     pub files: Vec<(RepoPath, MutatedFile)>,

@@ -1,4 +1,4 @@
-//! Says that nothing in a report matched, with the remedy that would most likely mend it.
+//! The error for a report in which no path matched, with the remedy that is most likely to work.
 
 use anyhow::Result;
 
@@ -10,7 +10,8 @@ use crate::support::path;
 use crate::support::problem::Problem;
 
 impl Resolver<'_> {
-    /// For a report with no tracked file. It fails at once, unless another report may yet make up for this one.
+    /// Describes a report that names no tracked file. Returns `Err` if the run must stop: a path is ambiguous, or the
+    /// user named this report. Otherwise returns the problem, which is fatal only if no other report is usable.
     pub(super) fn unmatched(
         &self,
         source: &Source,
@@ -44,7 +45,8 @@ impl Resolver<'_> {
             .help(format!("if only the folders differ, map them; for example, {example}"))
     }
 
-    /// A mapping is offered only if no file under it is known to differ: it would put hits on the wrong lines.
+    /// Returns an example path and the advice. A mapping is suggested only if no file under the prefix is known to
+    /// differ from its tracked file, because mapping such a file would put hits on the wrong lines.
     fn remedy<'a>(
         &self,
         likeliest: &'a Alike<'a>,

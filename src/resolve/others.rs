@@ -1,4 +1,5 @@
-//! Checks an inferred match against the disk. A dependency's src/lib.rs has the same name and other text.
+//! Checks inferred matches against the text on disk. For example, a dependency's `src/lib.rs` has the same name as the
+//! project's, but different text.
 
 use std::sync::Arc;
 
@@ -9,7 +10,8 @@ use crate::coverage::RepoPath;
 use crate::support::{Map, path};
 
 impl Work<'_, '_> {
-    /// `inferred` are the places of the paths that only a prefix explained.
+    /// Rejects matches whose text differs, and uses the text to break ties. `inferred` holds the indexes of the paths
+    /// that were left to prefix inference.
     pub(super) fn set_others_apart(&mut self, inferred: &[usize]) {
         let same: Vec<(usize, Vec<RepoPath>)> =
             inferred.par_iter().filter_map(|&index| Some((index, self.with_same_text(index)?))).collect();
@@ -32,7 +34,8 @@ impl Work<'_, '_> {
         }
     }
 
-    /// Of the files that a path was taken for, those with its text. None if it is not on this machine.
+    /// The path's candidates that have the same text as the reported file. None if there is nothing to compare, as when
+    /// the reported file is not on this machine.
     fn with_same_text(&self, index: usize) -> Option<Vec<RepoPath>> {
         let candidates = self.targets[index].as_ref()?.candidates();
         if candidates.is_empty() {

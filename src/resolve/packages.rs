@@ -1,4 +1,4 @@
-//! Paths that are names in a language and not places: Go's import paths and the JVM's packages.
+//! Resolves paths that are a language's names and not file system locations: Go import paths and JVM packages.
 
 use std::sync::Arc;
 
@@ -9,13 +9,14 @@ use crate::support::{Map, Set, path};
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
 
-/// How likely a file is to be the one that a name means. An earlier field counts for more.
+/// How likely a file is to be the one that a package path means. Fields are compared in order.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Rank {
     is_in_module: bool,
-    /// The folders that it shares with the report.
+    /// How many leading folders the file's path shares with the report's.
     nearness: usize,
-    /// A report at a module's top belongs to that module's own sources, not to those of a module within it.
+    /// Whether the file is in `src`, or directly in the folder that it shares with the report. A report at the top of a
+    /// module describes that module's own sources, not those of a nested module.
     is_own: bool,
     is_product: bool,
 }
@@ -29,7 +30,7 @@ impl<'i> Work<'_, 'i> {
         let is_import_path = |text: &str| text.ends_with(".go") && !path::is_absolute(text);
         let how: Arc<str> = "by the module name in go.mod".into();
         self.settle(|work, _, text| if is_import_path(text) { work.in_go_module(text, &how) } else { None });
-        // Beside this repository's modules, other import paths are dependencies.
+        // If some paths are in this repository's modules, the remaining import paths are dependencies.
         if self.has_tracked_by(&how) {
             self.settle(|_, _, text| foreign::is_hosted_import(text).then_some(Target::Unmatched));
         }
@@ -61,7 +62,7 @@ impl<'i> Work<'_, 'i> {
                 None if text.contains('/') => work.index.ending_in(text),
                 None => &[],
             };
-            // A path that is already a place is left to the rule for places.
+            // If the path also names a tracked file relative to the report, prefix inference resolves it.
             if files.len() > 1 && work.is_place(text) {
                 return None;
             }
@@ -69,7 +70,8 @@ impl<'i> Work<'_, 'i> {
         });
     }
 
-    /// Kotlin files may lie outside their package's folder, so namesakes are told apart by their `package` line.
+    /// Indexes tracked files by `package/File.kt`, using their `package` line. Kotlin files need not be in their
+    /// package's folder, so the folder alone cannot tell apart files with the same name.
     fn namesakes_by_package(&self) -> Map<String, Vec<&'i RepoPath>> {
         let is_only_in_folder = |text: &str| {
             let namesakes = self.index.ending_in(path::name(text));
@@ -88,7 +90,8 @@ impl<'i> Work<'_, 'i> {
         self.setting.anchors().iter().any(|anchor| self.index.tracked.get(&path::join(anchor, text)).is_some())
     }
 
-    /// Of files that one name could mean: that in the named module, then that nearest the report, then product code.
+    /// Chooses among the files that one name could mean. It prefers a file in the named module, then the file nearest
+    /// to the report, then product code.
     fn nearest(&self, mut files: Vec<&RepoPath>, module: Option<&str>, how: &Arc<str>) -> Option<Target> {
         files.retain(|file| self.setting.root.is_none_or(|root| path::below(root, file).is_some()));
         let rank = |file: &RepoPath| {

@@ -1,5 +1,6 @@
-//! Infers where a report's paths start. Every path votes for the rewrites that would explain it, and the rewrite that
-//! explains most is applied to all paths under it; then the next, since a merged report holds several machines' paths.
+//! Infers where a report's paths start. Each path votes for the rewrites that would turn it into a tracked file. The
+//! rewrite with the best score is applied to all paths under its prefix, and then the next best, because a merged
+//! report may hold paths from several machines.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,17 +11,17 @@ use super::{Target, Work};
 use crate::coverage::RepoPath;
 use crate::support::{Map, Set, path};
 
-/// Where both the prefix and the folder are guessed, a path votes for no more folders than this.
+/// When both the prefix and the folder are guessed, a path votes for at most this many folders.
 const MOST_GUESSES: usize = 64;
 
-/// Weakest first.
+/// The kinds of rewrite, from the weakest evidence to the strongest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Kind {
-    /// The paths start in some folder of the repository that nothing points to.
+    /// The paths are relative to a repository folder that is not one of the report's anchors.
     Guessed,
-    /// The paths have another machine's folder before them.
+    /// The paths start with a folder of another machine, such as `/home/ci/project/`.
     Stripped,
-    /// The paths start in a folder above the report.
+    /// The paths are relative to one of the report's anchors, such as a folder above the report.
     Anchored,
 }
 
@@ -32,18 +33,19 @@ struct Rewrite<'a> {
     add: &'a str,
 }
 
+/// How good a rewrite is. Fields are compared in order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Score {
-    /// The paths explained. Those that need no inference count half as much again.
+    /// The weighted number of paths that the rewrite resolves. An `Anchored` path weighs 3, and any other weighs 2.
     weight: usize,
     kind: Kind,
-    /// The folders that the matched parts of those paths hold.
+    /// The total number of folders in the matched parts of those paths.
     depth: usize,
     nearness: usize,
     count: usize,
 }
 
-/// An open path, and its place in the work.
+/// An unresolved path, and its index in `Resolution::paths`.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct OpenPath<'a> {
     text: &'a str,
@@ -53,7 +55,7 @@ struct OpenPath<'a> {
 struct Election<'a, 'i> {
     work: &'a Work<'a, 'i>,
     anchors: Vec<&'a str>,
-    /// Sorted. A voter is an index into these.
+    /// Sorted by text. A `voter` is an index into this list.
     paths: Vec<OpenPath<'a>>,
     votes: Map<Rewrite<'a>, Vec<(usize, &'a RepoPath)>>,
     targets: Vec<Option<Target>>,
@@ -127,7 +129,8 @@ impl<'a> Election<'a, '_> {
                 self.vote_for_folders(voter, split, usize::MAX);
             }
         }
-        // A sub-package measured in a container has both a foreign prefix and an unknown folder. That takes more proof.
+        // A sub-package that was measured in a container has both an unknown prefix and an unknown folder. Guessing
+        // both needs more evidence: at least two paths, and more than half of all paths, must agree.
         if self.votes.is_empty() && !self.work.has_tracked() {
             for voter in 0..self.paths.len() {
                 let matches =
@@ -176,7 +179,7 @@ impl<'a> Election<'a, '_> {
             if score.count == 0 {
                 continue;
             }
-            // Another rewrite has taken some of its voters since it was queued.
+            // If another rewrite has resolved some of this one's voters since it was queued, its score is out of date.
             if score != queued {
                 queue.push((score, Reverse(rewrite)));
                 continue;
@@ -201,7 +204,7 @@ impl<'a> Election<'a, '_> {
         }
     }
 
-    /// The open paths that a rewrite would take for its own.
+    /// The unresolved paths that a rewrite would apply to, each without the stripped prefix.
     fn under(&self, rewrite: &Rewrite<'a>) -> impl Iterator<Item = (usize, &'a str)> {
         let strip = rewrite.strip;
         let from = self.paths.partition_point(|path| path.text < strip);
@@ -219,7 +222,8 @@ impl<'a> Election<'a, '_> {
         if self.first.is_none() && !self.work.has_tracked() {
             return score.depth > 0 || self.explains_half(rewrite, score);
         }
-        // Beside an explanation that stands, a lone name is more likely another project's file than another machine's.
+        // Some paths are already resolved, so a single matching name under a new prefix is more likely another
+        // project's file than this project's file on another machine.
         let last_folder = |rewrite: &Rewrite<'a>| path::name(rewrite.strip.trim_end_matches('/'));
         let is_like_first = self.first.is_some_and(|(first, its)| {
             last_folder(&first) == last_folder(rewrite) || (its.depth == 0 && its.kind == score.kind)
@@ -228,7 +232,7 @@ impl<'a> Election<'a, '_> {
         (score.count > 1 || is_machine) && self.explains_half(rewrite, score)
     }
 
-    /// Whether it explains at least half of the paths that it would take, others' code aside.
+    /// Whether the rewrite resolves at least half of the paths that it applies to, not counting foreign code.
     fn explains_half(&self, rewrite: &Rewrite<'a>, score: Score) -> bool {
         let most = 2 * score.count;
         let taken = self.under(rewrite).filter(|(_, rest)| !is_foreign(rest, rest));
@@ -251,7 +255,8 @@ impl<'a> Election<'a, '_> {
         self.place_the_rest(rewrite, &how);
     }
 
-    /// A relative path whose first folder is not here may start elsewhere; every other path is this folder's own.
+    /// Gives a target to the paths under the rewrite that did not vote for it. The exception is a relative path whose
+    /// first folder does not exist in `rewrite.add`: it may be relative to another folder, so it stays unresolved.
     fn place_the_rest(&mut self, rewrite: &Rewrite<'a>, how: &Arc<str>) {
         let first_folders: Set<&str> =
             self.under(rewrite).filter_map(|(_, rest)| Some(rest.split_once('/')?.0)).collect();
