@@ -21,7 +21,7 @@ struct File {
 }
 
 impl File {
-    /// The same for two names of one file. Links are followed for a report, and not for a raw file.
+    /// A key that is equal for two names of the same file. Links are followed for a report, but not for a raw file.
     fn identity(&self) -> PathBuf {
         if self.raw.is_none() { files::real(&self.path) } else { files::absolute(&self.path) }
     }
@@ -41,7 +41,7 @@ impl Found {
     }
 }
 
-/// What one pattern leads to.
+/// The files that one pattern matches.
 #[derive(Default)]
 struct Matched {
     files: Vec<File>,
@@ -113,7 +113,7 @@ pub(super) fn expand(wanted: &Wanted) -> Result<(Vec<PathBuf>, Listed)> {
     })
 }
 
-/// None for a report that may be absent, and is.
+/// Returns None if the pattern's reports are absent and the policy allows that.
 fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
     let pattern = &wanted.pattern;
     let (paths, listed) = expand(wanted)?;
@@ -157,7 +157,7 @@ fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
     Err(problem.into())
 }
 
-/// Holds the number of reports to the policy's `count`, if it has one.
+/// Checks the number of reports against the policy's `count`, if it has one.
 pub(super) fn check_count(wanted: &Wanted, found: Vec<&Path>) -> Result<()> {
     let Some(expected) = wanted.count else { return Ok(()) };
     let count = found.len();
@@ -196,7 +196,7 @@ fn in_folder(folder: &Path, options: &Options) -> Result<Matched> {
             Sniffed::Other => {}
         }
     }
-    // Raw files that cannot be used are what is left of making the report beside them.
+    // If the folder has other coverage data, raw files that cannot be used are taken as leftovers of producing it.
     let has_reports = found.iter().any(|file| file.raw.is_none());
     let has = |raw| found.iter().any(|file| file.raw == Some(raw));
     let has_notes = has(Raw::Notes);
@@ -215,17 +215,17 @@ fn in_folder(folder: &Path, options: &Options) -> Result<Matched> {
     Ok(Matched { files: found, has_mutation_report, unconverted, notices })
 }
 
-/// What a file in a folder is.
+/// The kind of a file that was found in a folder.
 enum Sniffed {
     Report(File),
     Mutants,
-    /// Only its name says that it is a report.
+    /// The file is named like a report, but its content is not one.
     Misnamed(Notice),
     Other,
 }
 
 fn sniff(path: PathBuf) -> Sniffed {
-    // Most of a build folder, which need not be opened.
+    // Compiled files make up most of a build folder, and need not be opened.
     const COMPILED: [&str; 6] = ["o", "obj", "a", "so", "dylib", "rlib"];
     if path.extension().is_some_and(|extension| COMPILED.iter().any(|compiled| extension == *compiled)) {
         return Sniffed::Other;
@@ -242,7 +242,7 @@ fn sniff(path: PathBuf) -> Sniffed {
     match input::open(&path).and_then(|input| formats::recognise(input, may_have_logs)) {
         Ok(Content::Report(_)) => {}
         Ok(Content::Mutants(_)) => return Sniffed::Mutants,
-        // It is kept so that reading it reports the error.
+        // The file is treated as a report, so that the error is shown when it is read.
         Err(error) if may_have_logs || Blame::of(&error) == Blame::Machine => {}
         Ok(Content::Empty) if named_as_report => return Sniffed::Misnamed(passed_over(&path, "is empty")),
         _ if named_as_report => return Sniffed::Misnamed(passed_over(&path, "is not a coverage report")),

@@ -18,10 +18,10 @@ pub struct Wanted {
     pub pattern: String,
     /// Where a relative pattern starts.
     pub folder: PathBuf,
-    /// The repository folder that its relative paths start from.
+    /// The repository folder that the report's relative paths start from.
     pub root: Option<String>,
     pub count: Option<usize>,
     pub suite: Option<String>,
-    /// So long as the rest of its suite is absent too.
+    /// Whether the report may be absent, provided that the rest of its suite is absent too.
     pub may_be_absent: bool,
 }

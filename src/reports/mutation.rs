@@ -19,7 +19,7 @@ use crate::support::{Set, text};
 
 /// Where cargo-mutants keeps the run before the last.
 const EARLIER_RUN: &str = "mutants.out.old";
-/// In a folder, a file of such a name is read even if it is damaged, so that the damage is reported.
+/// In a folder, a file with one of these names is read even if it is damaged, so that the damage is reported.
 const USUAL_NAMES: [&str; 4] = [OUTCOMES, "mutations.xml", "mutation.json", "mutation-report.json"];
 const GIVE_AS_COVERAGE: &str = "name coverage with no flag, or under `reports` in the policy; \
                                 --mutants and `mutants.reports` take only the results of mutation testing";
@@ -91,13 +91,15 @@ fn is_report(path: &Path) -> Result<bool> {
     Ok(matches!(content, Ok(Content::Mutants(_))))
 }
 
-/// Whether a file is the list that cargo-mutants writes before it starts. Another tool's report may have its name.
+/// Whether a file is the list of mutants that cargo-mutants writes before it starts. The content is checked too,
+/// because another tool's report may have the same name.
 fn is_planned_mutants(path: &Path) -> bool {
     let start = || anyhow::Ok(input::peek(input::open(path)?, 64)?.0);
     path.ends_with(PLANNED) && path.is_file() && start().is_ok_and(|start| start.trim_ascii_start().starts_with(b"["))
 }
 
-/// The outcomes that lie beside a list of planned mutants stand for both.
+/// If `path` is cargo-mutants' list of planned mutants, returns the outcomes file beside it, since reading the outcomes
+/// reads the list too. Otherwise, or if there are no outcomes, returns `path`.
 fn outcomes_for(path: PathBuf) -> PathBuf {
     let beside = [OUTCOMES.into(), format!("{OUTCOMES}.gz")].map(|name| path.with_file_name(name));
     beside.into_iter().find(|outcomes| is_planned_mutants(&path) && outcomes.is_file()).unwrap_or(path)

@@ -23,7 +23,7 @@ pub enum Kind {
     Llvm,
 }
 
-/// How a source was come by, which decides how much is forgiven.
+/// How a source was found. An unusable report is always an error if the user named it, but may be skipped otherwise.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Listed {
     Named,
@@ -41,9 +41,10 @@ pub struct Source {
     pub suite: Option<String>,
 }
 
+/// The result of reading one source.
 pub enum Outcome {
     Read(ReportMetadata),
-    /// Well-formed and of no use: an error unless another report has something.
+    /// The report is well-formed but has no usable data. This is an error unless another report is usable.
     Unused(Problem),
 }
 
@@ -55,7 +56,7 @@ impl Source {
         first.ancestors().find(holds_all).unwrap_or(first)
     }
 
-    /// Whether a path, a folder or a glob leads to all of it.
+    /// Whether a path, a folder or a glob matches all of the source's files.
     pub fn is_within(&self, pattern: &str) -> bool {
         self.files.iter().all(|file| glob::takes_in(pattern, file))
     }
@@ -72,13 +73,13 @@ impl Source {
         self.kind == Kind::Llvm
     }
 
-    /// The folder that it is in.
+    /// The folder that holds the source's files.
     pub fn folder(&self) -> PathBuf {
         let path = files::absolute(&self.path().join("."));
         if self.files.len() > 1 { path } else { path.parent().map(Path::to_owned).unwrap_or(path) }
     }
 
-    /// When the tests last wrote to it.
+    /// When the tests last wrote to the source. The `.gcno` files are ignored, because the compiler writes them.
     pub fn modified(&self) -> Option<SystemTime> {
         files::newest(self.files.iter().filter(|file| Raw::of_name(file) != Some(Raw::Notes)))
     }
@@ -129,7 +130,7 @@ impl Source {
         self.unused(problem)
     }
 
-    /// A report that was named by itself is never forgiven.
+    /// Marks the report as unused, or fails if the user named this very file.
     fn unused(&self, problem: Problem) -> Result<Outcome> {
         if self.listed == Listed::Named {
             return Err(problem.into());
@@ -137,7 +138,7 @@ impl Source {
         Ok(Outcome::Unused(Problem { what: format!("cannot use {}: {}", self.name(), problem.what), ..problem }))
     }
 
-    /// Forgives the reports that were of no use, if any other was.
+    /// Turns the problems of unused reports into notices. Fails with the first problem if no other report was used.
     pub fn forgive(unused: Vec<Problem>, another_is_used: bool) -> Result<Vec<Notice>> {
         let mut notices = Vec::new();
         for problem in unused {

@@ -1,4 +1,5 @@
-//! A tool's own data, which is no report yet, and the command that makes it one.
+//! Recognises a tool's native data, such as `.coverage` or `jacoco.exec`, and gives the command that converts it to a
+//! report.
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -11,7 +12,7 @@ use crate::support::{escape, path, text};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Tool {
     CoveragePy,
-    /// One of several processes' files, which are combined first.
+    /// A data file of one of several processes. These files must be combined first.
     CoveragePyParallel,
     VisualStudio,
     Jacoco,
@@ -23,11 +24,11 @@ enum Tool {
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Unconverted {
     tool: Tool,
-    /// What the command is given: the file, or its folder where a run leaves many.
+    /// The argument of the conversion command: the file, or its folder if a run leaves many files.
     path: PathBuf,
 }
 
-/// One way to make a report of such data.
+/// One way to convert the data to a report.
 struct Conversion {
     command: String,
     /// What the command writes.
@@ -35,7 +36,7 @@ struct Conversion {
 }
 
 impl Unconverted {
-    /// By content, where the content tells.
+    /// Recognises a file mainly by its content, and an Xcode bundle by its extension.
     pub fn of(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy();
         let tool = if path.is_dir() {
@@ -50,7 +51,7 @@ impl Unconverted {
         Some(Self { tool, path: path.into() })
     }
 
-    /// For a file among others in a folder. Only those with a likely name are opened.
+    /// Like `of`, for a file that was found by walking a folder. Only files with a likely name are opened.
     pub fn among_others(file: &Path) -> Option<Self> {
         let name = file.file_name()?.to_string_lossy();
         if name == "Info.plist" {
@@ -66,7 +67,7 @@ impl Unconverted {
         format!("{} {verb} {}", if name == "." { "this folder" } else { &name }, self.tool.data())
     }
 
-    /// For a file that was named as a report.
+    /// The error for when the user named this data as a report.
     pub fn refusal(&self) -> Problem {
         Problem {
             help: self.advice(),
@@ -74,7 +75,7 @@ impl Unconverted {
         }
     }
 
-    /// Any one of them will do.
+    /// The alternative ways to convert the data. The user needs only one.
     fn conversions(&self) -> Vec<Conversion> {
         let name = shown(&self.path);
         let data = argument(&name);
@@ -113,7 +114,7 @@ impl Unconverted {
         advice
     }
 
-    /// For when there is nothing else to read. None if there is no such data either.
+    /// The error for when no report was found, but only unconverted data. None if `found` is empty.
     pub fn problem(found: &[Self]) -> Option<Problem> {
         const MOST: usize = 5;
         let (first, others) = found.split_first()?;
@@ -125,7 +126,8 @@ impl Unconverted {
         Some(problem)
     }
 
-    /// Of data beside other reports, unless they have files of its language: then one of them was made from it.
+    /// Notices about unconverted data that was found beside reports. There is no notice if the reports have files in
+    /// the data's language, since one of the reports was then probably made from the data.
     pub fn notices<'a>(found: &[Self], reported: impl Iterator<Item = &'a str> + Clone) -> Vec<Notice> {
         let mut notices = Vec::new();
         for data in found {
@@ -155,7 +157,7 @@ impl Tool {
         matches!(self, Self::CoveragePyParallel | Self::Go | Self::V8)
     }
 
-    /// Of the files that it measures.
+    /// The extensions of the source files that the tool measures.
     fn extensions(self) -> &'static [&'static str] {
         match self {
             Self::CoveragePy | Self::CoveragePyParallel => &["py"],
@@ -168,7 +170,7 @@ impl Tool {
     }
 }
 
-/// A pipe can be read only once, and is left alone.
+/// The first 64 KiB of a regular file. None for a pipe, which can be read only once.
 fn head(path: &Path) -> Option<Vec<u8>> {
     if files::is_stdio(path) || !path.is_file() {
         return None;
@@ -190,7 +192,7 @@ fn tool_of(name: &str, head: &[u8]) -> Option<Tool> {
     } else if head.starts_with(b"{") && text::contains(head, "\"result\"") && text::contains(head, "\"scriptId\"") {
         Some(Tool::V8)
     } else if name.ends_with(".coverage") && !is_database && head.contains(&0) {
-        // Its layout is not published.
+        // The format is not published, so there is no magic number to check.
         Some(Tool::VisualStudio)
     } else {
         None
@@ -220,7 +222,7 @@ fn jacoco_conversions(name: &str) -> Vec<Conversion> {
     conversions
 }
 
-/// A path as one word of a command.
+/// Quotes a path, if necessary, so that it is one argument of a shell command.
 fn argument(path: &str) -> String {
     let path = if path.starts_with('-') { format!("./{path}") } else { path.into() };
     let is_plain = path.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"./_-:".contains(&byte));

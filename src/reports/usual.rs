@@ -1,4 +1,4 @@
-//! The usual places of the usual tools, for when no report is named.
+//! Looks for reports in the default locations of common tools, for when the user names none.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -10,7 +10,7 @@ use crate::formats::{self, Content, input};
 use crate::repo::Tracked;
 use crate::support::{files, glob, path};
 
-/// The richer formats first: of one run written in several, the first is taken.
+/// The richer formats come first, because when one run is written in several formats, only the first is used.
 const PLACES: &[&str] = &[
     "{lcov.info,coverage.info,coverage.lcov,lcov.dat,coverage.out,cover.out,c.out,coverage.txt,profile.cov}",
     "{coverage,build,target,out}/{lcov.info,coverage.info,coverage.lcov,coverage.out}",
@@ -38,7 +38,7 @@ const PLACES: &[&str] = &[
     "cover/excoveralls.json",
 ];
 
-/// Where tools leave data that is no report yet.
+/// Where tools leave native data that must be converted to a report.
 const UNCONVERTED: &[&str] = &[
     "{.coverage,.coverage.*,*.coverage,*.exec,*.xcresult,covmeta.*}",
     "TestResults/*/*.coverage",
@@ -50,7 +50,7 @@ const UNCONVERTED: &[&str] = &[
     "DerivedData/Logs/Test/*.xcresult",
 ];
 
-/// Where the recipes put LLVM's profiles, and where the programs that wrote them are.
+/// Pairs of folders: where the documented commands put LLVM profiles, and where the programs that wrote them are.
 const PROFILES: &[(&str, &str)] = &[("target/profiles", "target/debug/deps"), ("build/profiles", "build")];
 
 const MANIFESTS: &[&str] = &[
@@ -73,8 +73,8 @@ const MANIFESTS: &[&str] = &[
 /// Files written further apart than this are from different runs.
 const ONE_RUN: Duration = Duration::from_secs(300);
 
-/// Reports at the root and in each package, the likeliest first; with none, LLVM profiles or raw gcov output.
-/// `is_own` tells the project's own packages from its examples and fixtures.
+/// Finds reports at the root and in each package, the likeliest first. If there are none, finds LLVM profiles or raw
+/// gcov output. `is_own` tells the project's own packages from its examples and fixtures.
 pub fn find(tracked: &Tracked, is_own: fn(&str) -> bool) -> Found {
     let is_manifest =
         |file: &str| MANIFESTS.contains(&path::name(file)) || matches!(path::extension(file), "csproj" | "fsproj");
@@ -128,15 +128,16 @@ fn unconverted_in(tracked: &Tracked, packages: &BTreeSet<&str>) -> Vec<Unconvert
     found.into_iter().collect()
 }
 
-/// The `coverage.json` that SimpleCov wrote from a result set. Only it has the project's exclusions applied, and the
-/// two put a branch on different lines, so they must not both be read.
+/// The `coverage.json` that SimpleCov wrote from this `.resultset.json`, if there is a current one. It is preferred
+/// because only it has the project's exclusions applied. The two files put a branch on different lines, so they must
+/// not both be read.
 pub(super) fn formatted_twin(results: &Path) -> Option<PathBuf> {
     if !results.ends_with(".resultset.json") {
         return None;
     }
     let twin = results.with_file_name("coverage.json");
     let written = |path: &Path| path.metadata().and_then(|metadata| metadata.modified()).ok();
-    // An artifact's files are unpacked in any order.
+    // Two seconds of slack, because the files of a CI artifact are unpacked in any order.
     let is_current = written(&twin)? + Duration::from_secs(2) >= written(results)?;
     let content = input::open(&twin).and_then(|input| formats::recognise(input, false)).ok()?;
     let is_simplecovs = matches!(content, Content::Report(report) if report.format.name == formats::SIMPLECOV.name);
@@ -163,7 +164,7 @@ fn source(kind: Kind, files: Vec<PathBuf>) -> Source {
     Source { kind, files, listed: Listed::Usual, root: None, suite: None }
 }
 
-/// An empty or unreadable file counts, so that it is reported and not passed over.
+/// An empty or unreadable file counts as a report, so that it causes an error and is not silently skipped.
 fn is_report(path: &Path) -> bool {
     let content = || input::open(path).and_then(|input| formats::recognise(input, true));
     path.is_file() && !matches!(content(), Ok(Content::Unknown(_) | Content::Mutants(_)))
