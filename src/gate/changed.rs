@@ -10,12 +10,12 @@ use crate::policy::{Minimum, Policy};
 use crate::support::symbol;
 use crate::support::text::plural;
 
-/// ", 3 excluded", or nothing.
+/// The text that follows a changed-lines figure: ", 3 excluded", or nothing.
 pub fn beside_changed(excluded: usize) -> String {
     if excluded == 0 { String::new() } else { format!(", {excluded} excluded") }
 }
 
-/// Gives none where the minimum is the baseline's, and that is missing.
+/// Returns None if the minimum is `auto` and there is no baseline figure to take it from.
 pub fn judge(
     figures: &Figures<'_>,
     metric: Metric,
@@ -91,7 +91,8 @@ fn against_minimum(
     })
 }
 
-/// A new component has no total of its own yet, and is held to the project's.
+/// The baseline total that an `auto` minimum refers to, with its name for messages. A new component has no total of its
+/// own in the baseline, so it uses the project's.
 fn baseline_total(figures: &Figures<'_>, metric: Metric, measured: &Measurement) -> Option<(Ratio, &'static str)> {
     let own: Ratio = figures.compared_files().map(|file| file.before[metric]).sum();
     if own.total > 0 {
@@ -143,7 +144,8 @@ fn details(figures: &Figures<'_>, metric: Metric) -> Vec<String> {
     details
 }
 
-/// They leave at least half of the details to the lines.
+/// A detail for each changed function that never ran. These take at most half of `MOST_DETAILS`, to leave room for the
+/// missed lines.
 fn never_ran(figures: &Figures<'_>) -> Vec<String> {
     let mut details = Vec::new();
     for edit in &figures.edits {

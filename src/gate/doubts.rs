@@ -1,4 +1,4 @@
-//! A rule that was judged on less than it asks for gives no clean pass.
+//! Turns a pass into a warning when a rule was judged on incomplete data.
 
 use super::figures::Figures;
 use super::outcome::Outcome;
@@ -6,7 +6,7 @@ use crate::measure::Measurement;
 use crate::policy::Group;
 use crate::support::text;
 
-/// For a rule on a share of lines, branches or functions.
+/// Applies the doubts about a minimum for lines, branches or functions.
 pub fn of_minimum(outcome: Outcome, group: Group, figures: &Figures<'_>, measured: &Measurement) -> Outcome {
     let unreported = figures.rule_set.name.as_ref().and_then(|name| measured.unreported_components.get(name));
     if let (Outcome::Skipped(_), Some(&is_changed)) = (&outcome, unreported)
@@ -23,9 +23,9 @@ pub fn of_minimum(outcome: Outcome, group: Group, figures: &Figures<'_>, measure
     }
 }
 
-/// For a rule against the baseline.
+/// Applies the doubts about a rule that compares with the baseline.
 pub fn of_loss(mut outcome: Outcome, figures: &Figures<'_>, measured: &Measurement) -> Outcome {
-    // A line that was first covered after this baseline could be lost unseen.
+    // If a line was first covered after this baseline was saved, losing its coverage would go unnoticed.
     if measured.remote_unreachable {
         outcome = outcome.doubted("the remote is unreachable, and may have a nearer baseline");
     }
@@ -40,7 +40,7 @@ pub fn of_loss(mut outcome: Outcome, figures: &Figures<'_>, measured: &Measureme
     outcome
 }
 
-/// Of the rule set's suites that did not run, and that no baseline stands in for.
+/// A message that names the rule set's suites that did not run and have no baseline to carry forward, if there are any.
 pub fn missing_suites(figures: &Figures<'_>, measured: &Measurement) -> Option<String> {
     let suites: Vec<&String> = measured.missing_suites.iter().filter(|suite| figures.rule_set.reads(suite)).collect();
     (!suites.is_empty()).then(|| format!("{} did not run, with no baseline to carry forward", text::suites(&suites)))

@@ -82,7 +82,8 @@ impl<'a> Figures<'a> {
         all.into_iter().map(|(path, file)| self.as_file(path, file, measured)).collect()
     }
 
-    /// A bare count of branches is worth showing only where it is why a line is missed.
+    /// Describes what did not run on each partly covered line. If the report has only a count of branches for a line,
+    /// the line is listed only when the policy counts partial lines as missed.
     fn not_run(&self, edit: &ChangedCode<'_>) -> Vec<NotRun> {
         let shown =
             edit.partial.iter().filter(|(_, pieces)| !pieces.is_empty() || self.rule_set.counting.partial_is_missed);

@@ -1,4 +1,5 @@
-//! The rules that the inputs can be trusted: no report lacks new code or is out of date, and the base is the right one.
+//! The rules that check whether the inputs can be trusted: no new code is missing from the reports, no report is out of
+//! date, and the base is the right one.
 
 use std::collections::BTreeSet;
 
@@ -12,11 +13,11 @@ use crate::support::text;
 
 pub struct Breach<'a> {
     finding: &'a Finding,
-    /// It is certain, and not all of its file's rules only warn.
+    /// Whether the finding is certain, and some rule set that holds its file has the severity `fail`.
     can_fail: bool,
 }
 
-/// Only the findings under some `changed` rule.
+/// The `unmeasured` findings in files that some `changed` rule applies to.
 pub fn unmeasured<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<Breach<'a>> {
     let mut breaches = Vec::new();
     for finding in &measured.unmeasured {
@@ -38,7 +39,7 @@ pub fn stale<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<Breach<'a>> 
         .collect()
 }
 
-/// Unlike the others, this rule exists only when it is not met.
+/// The `base` rule. Unlike the other guards, it appears in the verdict only when it is not met.
 pub fn base(policy: &Policy, measured: &Measurement) -> Option<Rule> {
     let doubt = measured.unproven_base.clone()?;
     let is_enforced = policy.rule_sets.iter().any(|rule_set| rule_set.severity == Severity::Fail);
@@ -50,7 +51,7 @@ pub fn base(policy: &Policy, measured: &Measurement) -> Option<Rule> {
     Some(rule("base".into(), None, Outcome::Unmet(doubt, Vec::new()), severity))
 }
 
-/// A rule that holds when nothing was found.
+/// A rule that passes when its guard has no findings.
 pub struct Guard {
     pub id: &'static str,
     code: Code,

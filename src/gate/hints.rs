@@ -19,7 +19,8 @@ pub fn refactoring(figures: &Figures<'_>) -> String {
     format!("; of the missed lines, {}, which {} leaves out", found.join(", "), all.remedy(figures.rule_set.counting))
 }
 
-/// A reviewer would look in vain for a line that counts only because of the syntax around it.
+/// Points out missed lines that count only because the code around them changed. A reviewer would not find them in the
+/// diff.
 pub fn outside_the_diff(figures: &Figures<'_>) -> String {
     match figures.edits.iter().flat_map(ChangedCode::missed).filter(|line| !line.is_in_diff).count() {
         0 => String::new(),

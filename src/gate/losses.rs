@@ -1,4 +1,4 @@
-//! The two rules against the baseline. Each gives none where there is no baseline.
+//! The two rules that compare with the baseline. Each returns None if there is no baseline.
 
 use super::Delta;
 use super::figures::Figures;
@@ -10,11 +10,11 @@ fn lost_lines(figures: &Figures<'_>) -> Vec<String> {
     figures.compared.iter().flatten().filter_map(|(path, file)| lines_of(path, &file.lost)).collect()
 }
 
-/// One way to set the two sides against each other.
+/// One way to compare the baseline's line coverage with the current one.
 struct Span {
     before: Ratio,
     now: Ratio,
-    /// What was taken out.
+    /// The end of the message, which says which lines this comparison leaves out.
     remark: String,
 }
 
@@ -24,7 +24,8 @@ impl Span {
     }
 }
 
-/// As measured, and then without what only one side has.
+/// The plain comparison, then those that leave out the deleted lines, the newly measured old lines, and both. The rule
+/// passes if any of them is within the limit.
 fn spans(figures: &Figures<'_>, before: Ratio, now: Ratio) -> [Span; 4] {
     let surviving: Ratio = figures.compared_files().map(|file| file.surviving).sum();
     let entered: Ratio = figures.files.iter().map(|file| file.entered).sum();

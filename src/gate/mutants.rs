@@ -53,7 +53,7 @@ pub fn rule(mutants: &Mutants, limit: u64, severity: Severity) -> Rule {
     outcome::rule(MAX_SURVIVORS.into(), None, outcome, severity)
 }
 
-/// With no limit there is no rule to tell of the doubts.
+/// The doubts as notices, for when the policy sets no limit and so has no rule whose message could show them.
 pub fn notices(mutants: &Mutants) -> Vec<Notice> {
     mutants.doubts.iter().map(|doubt| Notice::new(Code::MutantsUnjudged, doubt)).collect()
 }

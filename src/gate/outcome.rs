@@ -1,4 +1,4 @@
-//! What judging one rule comes to, and the details that go with it.
+//! The result of judging one rule, and the details that go with it.
 
 use super::{Rule, Status};
 use crate::coverage::Metric;
@@ -10,9 +10,9 @@ pub const MOST_DETAILS: usize = 200;
 pub enum Outcome {
     Skipped(String),
     Met(String),
-    /// With the details.
+    /// The message and the details.
     Unmet(String, Vec<String>),
-    /// Unmet for a reason that is never more than a warning.
+    /// The rule is not cleanly met, but gives only a warning, whatever its severity.
     Tolerated(String, Vec<String>),
 }
 
@@ -43,12 +43,12 @@ pub fn rule(id: String, component: Option<String>, outcome: Outcome, severity: S
     Rule { id, component, status, message, details, waived: false }
 }
 
-/// "src/a.c:3-5, 9".
+/// Formats lines as "src/a.c:3-5, 9". None if there are no lines.
 pub fn lines_of(path: &str, lines: &[u32]) -> Option<String> {
     if lines.is_empty() { None } else { Some(format!("{path}:{}", ranges(lines))) }
 }
 
-/// "3-5, 9".
+/// Formats lines as "3-5, 9".
 pub fn ranges(lines: &[u32]) -> String {
     const MOST: usize = 40;
     text::some_runs(lines, MOST)

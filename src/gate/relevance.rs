@@ -3,7 +3,7 @@
 use super::{Status, Verdict};
 use crate::coverage::Code;
 
-/// The notices that are about the change. The others are about the set-up, and would be there every time.
+/// The notices that are about the change. Other notices are about the set-up, and would appear on every run.
 const FOR_A_REVIEWER: [Code; 10] = [
     Code::MutantsUnjudged,
     Code::PolicyWeakened,

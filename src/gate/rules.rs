@@ -1,4 +1,4 @@
-//! Each rule: its status, and a message that says how far there is to go.
+//! Judges each rule of a rule set, giving its status and a message that says how much more must be covered.
 
 use std::cmp::Reverse;
 
@@ -12,7 +12,7 @@ use crate::support::text::plural;
 
 pub fn of_rule_set(figures: &Figures<'_>, policy: &Policy, measured: &Measurement) -> Vec<Rule> {
     let rule_set = figures.rule_set;
-    // There is no outcome where a baseline is needed and missing.
+    // The outcome is None for a rule that needs a baseline when there is none.
     let mut outcomes: Vec<(String, Option<Outcome>)> = Vec::new();
     for (group, metric, minimum) in rule_set.minimums() {
         let outcome = match (group, minimum) {
@@ -64,7 +64,7 @@ fn no_baseline(figures: &Figures<'_>, measured: &Measurement) -> Outcome {
     Outcome::Unmet(message.into(), Vec::new())
 }
 
-/// A detail for each file that has something to cover, those with most first.
+/// A detail for each file that has something to cover, starting with the file that has most.
 fn weakest(figures: &Figures<'_>, metric: Metric, to_cover: impl Fn(Ratio) -> u64) -> Vec<String> {
     let mut files: Vec<_> =
         figures.files.iter().map(|file| (to_cover(file.totals[metric]), file)).filter(|(more, _)| *more > 0).collect();

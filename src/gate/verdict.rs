@@ -14,7 +14,7 @@ use crate::support::text;
 
 pub const SCHEMA: u32 = 1;
 
-/// Best first.
+/// Ordered from best to worst.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
@@ -47,7 +47,7 @@ pub struct Verdict {
     pub base: Option<String>,
     pub base_name: Option<String>,
     pub base_proof: Option<Proof>,
-    /// The target has the change already, and the base is from before that.
+    /// Whether the change has already been merged, so that the base is the target as it was before the merge.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub after_merge: bool,
     pub head: Option<String>,
@@ -62,10 +62,10 @@ pub struct Verdict {
     pub mutants: Option<MutantsResult>,
     #[serde(default)]
     pub components: Vec<ComponentResult>,
-    /// The one that turned some rule's failure into a warning.
+    /// The waiver, if it turned some rule's failure into a warning.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub waiver: Option<Waiver>,
-    /// The policy wants no new comment for this.
+    /// Whether to post no new comment: the policy has `comment: when_relevant`, and this verdict is not relevant.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub quiet: bool,
     pub rules: Vec<Rule>,
@@ -83,12 +83,12 @@ pub struct BaselineResult {
     pub delta: Delta,
 }
 
-/// The project, a component or a file against the baseline.
+/// How the project, a component or a file compares with the baseline.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Delta {
     /// The baseline's totals.
     pub total: Totals,
-    /// Percentage points of line coverage since then, rounded down.
+    /// The change in line coverage since the baseline, in percentage points, rounded down.
     #[serde(rename = "delta")]
     pub points: Option<f64>,
     pub lost_lines: usize,
@@ -110,7 +110,7 @@ impl Delta {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct ComponentResult {
     pub name: String,
-    /// It is judged on these alone.
+    /// The suites that the component is judged on. Empty means every report.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub suites: Vec<String>,
     pub total: Totals,
@@ -127,7 +127,7 @@ pub struct Rule {
     pub component: Option<String>,
     pub status: Status,
     pub message: String,
-    /// What to test or mend, an item a line.
+    /// What to test or fix, one item for each line of output.
     #[serde(default)]
     pub details: Vec<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -149,19 +149,21 @@ pub struct FileResult {
     pub lost: Vec<u32>,
     #[serde(default)]
     pub gained: Vec<u32>,
-    /// Missed now and covered in the baseline, but not lost, as they have come and gone before.
+    /// Lines that are missed but were covered in the baseline. They do not count as lost, because their coverage has
+    /// varied between earlier runs.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unstable: Vec<u32>,
     /// Changed lines that ran in part: a piece never ran, or a branch was not taken.
     #[serde(default)]
     pub partial_changed: Vec<u32>,
-    /// What did not run on those lines, where a report places it or the policy calls the line missed.
+    /// What did not run on the `partial_changed` lines. A line is listed if a report locates the part that did not run,
+    /// or if the policy counts the line as missed.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub not_run: Vec<NotRun>,
     /// Changed lines of code that are neither covered nor missed.
     #[serde(default)]
     pub excluded_changed: Vec<u32>,
-    /// Those of `excluded_changed` that no marker or pragma explains, and that only lack a record.
+    /// The lines of `excluded_changed` that no marker or pragma excludes, but that have no record in the reports.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub excluded_by_settings: Vec<u32>,
     /// The undetected mutants on changed, covered code, by their lines.
@@ -178,7 +180,7 @@ pub struct FileResult {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct NotRun {
     pub line: u32,
-    /// "`c > 50` was never true".
+    /// For example, "`c > 50` was never true".
     pub description: String,
 }
 
@@ -188,7 +190,7 @@ pub struct ReportResult {
     pub format: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub suite: Option<String>,
-    /// How many tracked files it names.
+    /// How many tracked files the report names.
     pub files: usize,
 }
 
@@ -204,7 +206,7 @@ pub struct MutantsResult {
 pub struct MutationReportResult {
     #[serde(flatten)]
     pub report: ReportResult,
-    /// Of all its mutants, on changed code or not.
+    /// The counts of all the report's mutants, on changed code or not.
     #[serde(flatten)]
     pub counts: MutantCounts,
 }
@@ -231,7 +233,7 @@ impl FileResult {
         !self.uncovered_changed.is_empty() || !self.lost.is_empty()
     }
 
-    /// The missed changed lines, less those that were missed already.
+    /// The missed changed lines, except for edits of lines that the baseline had as missed.
     pub fn newly_missed(&self) -> Vec<u32> {
         self.uncovered_changed.iter().copied().filter(|&line| !self.is_already_missed(line)).collect()
     }
@@ -252,7 +254,7 @@ impl FileResult {
         self.never_ran[..started].last().filter(|function| line <= function.end_line)
     }
 
-    /// Sorts the change's own misses first, and the most lines to test first among those.
+    /// A sort key. Files with missed changed lines come first, and within each group, files with more lines to test.
     pub fn urgency(&self) -> (bool, Reverse<usize>) {
         (self.uncovered_changed.is_empty(), Reverse(self.uncovered_changed.len() + self.lost.len()))
     }

@@ -1,4 +1,4 @@
-//! Turns a waived change's failures into warnings, in plain sight.
+//! Turns a waived change's failures into warnings, each of which shows the reason for the waiver.
 
 use std::collections::BTreeSet;
 
@@ -8,9 +8,9 @@ use crate::measure::Waiver;
 use crate::policy::Policy;
 use crate::support::text::{short_commit, some_of};
 
-/// Returns the notice of what became of the waiver; none if no rule needed it.
+/// Returns a notice that says whether the waiver was applied, or None if no rule needed it.
 pub fn apply(waiver: &Waiver, policy: &Policy, all: &mut [Rule]) -> Option<Notice> {
-    // A stale report says nothing of the change, so there is nothing to excuse.
+    // `stale` cannot be waived: a stale report does not describe the change, so no real result exists to waive.
     let mut failed: Vec<&mut Rule> =
         all.iter_mut().filter(|rule| rule.status == Status::Fail && rule.id != guards::STALE.id).collect();
     if failed.is_empty() {
