@@ -1,5 +1,6 @@
-//! A pull request that was edited as it was squashed is not known again in the history. Its lines are then let off as the
-//! target's, and would pass with nothing to judge.
+//! Detects a base that already has all of the pull request's code. If a pull request was edited while it was squashed,
+//! it cannot be recognised in the target's history. Its lines then count as the target's and not as changed, so the
+//! gate would pass with nothing to judge.
 
 use crate::evidence::{ChangedCode, MeasuredFile};
 use crate::policy::ChangeCounting;

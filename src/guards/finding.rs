@@ -6,7 +6,7 @@ use crate::coverage::RepoPath;
 #[derive(Debug, Clone)]
 pub struct Finding {
     pub path: RepoPath,
-    /// Where there is doubt, it is only a warning.
+    /// An uncertain finding gives only a warning.
     pub certain: bool,
     pub message: String,
 }

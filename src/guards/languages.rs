@@ -5,14 +5,15 @@ use crate::support::Set;
 use crate::syntax::language::Language;
 use crate::syntax::role::{Role, testing};
 
-/// The languages of these measured files. An unknown extension among the tests, such as a template's, is not one.
+/// The languages of the measured files. An unknown extension counts as a language only in product code that is in
+/// scope, so a template among the tests does not add one.
 pub fn measured<'a>(policy: &Policy, measured: impl Iterator<Item = &'a str>) -> Set<String> {
     Language::names_of(measured.filter(|path| {
         Language::of(path).is_some() || (policy.scope.holds(path) && policy.role(path) == Role::Product)
     }))
 }
 
-/// Whether a changed file must be parsed, though no report may name it.
+/// Whether the guards need a changed file to be parsed, even if no report names it.
 pub fn looks_at(policy: &Policy, languages: &Set<String>, path: &str) -> bool {
     let is_measured_language = languages.contains(Language::name_of(path));
     match policy.role(path) {

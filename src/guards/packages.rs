@@ -20,7 +20,7 @@ impl<'a> AllPackages<'a> {
         Self { tracked, by_language, of_unknown: Packages { manifests: Some(Map::default()) } }
     }
 
-    /// Those of this file's language.
+    /// The packages of this file's language.
     pub fn for_file(&self, file: &str) -> &Packages<'a> {
         let language = Language::or_unknown(file);
         match self.by_language.get(language.name) {
@@ -32,7 +32,7 @@ impl<'a> AllPackages<'a> {
 
 /// The packages of one language.
 pub struct Packages<'a> {
-    /// By folder. None where every folder is a package.
+    /// Each package's manifest, by its folder. None for a language in which every folder is a package.
     manifests: Option<Map<&'a str, &'a RepoPath>>,
 }
 
@@ -45,7 +45,7 @@ impl<'a> Packages<'a> {
         Self { manifests: Some(manifests.map(|file| (path::folder(file), file)).collect()) }
     }
 
-    /// The nearest package's folder, from this one up.
+    /// The folder of the nearest package at or above `folder`.
     pub fn around<'f>(&self, folder: &'f str) -> Option<&'f str> {
         let Some(manifests) = &self.manifests else { return Some(folder) };
         path::upwards(folder).find(|folder| manifests.contains_key(folder) || path::folder(folder) == "packages")

@@ -1,4 +1,4 @@
-//! Files that are taken for tests by their names alone, and so may be product code that nothing judges.
+//! Files that are treated as tests because of their names alone, and so may be product code that no rule judges.
 
 use crate::coverage::{Code, Notice};
 use crate::policy::Policy;
@@ -6,7 +6,8 @@ use crate::repo::Tracked;
 use crate::support::patterns::Patterns;
 use crate::syntax::role::{Sign, testing};
 
-/// None where the policy has said what the file is.
+/// A notice that the file was treated as a test. None if the policy's `tests` says what the file is. `with_what` ends
+/// the phrase "was set aside", as in "with new code that no report has".
 pub fn notice(policy: &Policy, path: &str, with_what: &str) -> Option<Notice> {
     if policy.tests.deciding(path).is_some() {
         return None;
@@ -19,12 +20,13 @@ pub fn notice(policy: &Policy, path: &str, with_what: &str) -> Option<Notice> {
     Some(Notice::about(Code::TestSetAside, path, message))
 }
 
-/// The line of policy that makes a file product code.
+/// Advice on what to add to the policy so that the file counts as product code.
 pub fn offer(policy: &Policy, path: &str) -> String {
     policy.written_tests.offer([format!("!{}", Patterns::literal(path))])
 }
 
-/// Whether a file with a test's name shows no other sign of being one. A helper is vouched for by the tests around it.
+/// Whether a file with a test's name or folder shows no other sign of being a test. A helper in a test folder counts as
+/// a test if other files in that folder look like tests.
 pub fn may_be_product(tracked: &Tracked, path: &str) -> bool {
     const NEIGHBOURS: usize = 50;
     let reads_as_test = |file: &str| tracked.text(file).is_ok_and(|source| testing::reads_as_test(&source));

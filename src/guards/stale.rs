@@ -17,25 +17,25 @@ use crate::syntax::{self, Outline, numbering};
 
 const REMEDY: &str = "run the tests again";
 
-/// What it shows that a source is newer than a report.
+/// How much it proves when a source's modification time is later than a report's.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FileTimes {
     /// In CI, a file's time is that of its checkout or download.
     Meaningless,
-    /// The same, but the time of the change's newest commit stands in for each changed file's.
+    /// The same as `Meaningless`, but the time of the change's newest commit is used for each changed file.
     OfCommit(SystemTime),
     Hint,
     Proof,
 }
 
-/// A line that read otherwise when the report was made.
+/// Finds a line whose text was different when the report was made.
 pub fn by_text(path: &RepoPath, inspection: &Inspection) -> Option<Finding> {
     let line = inspection.differs_at?;
     let message = format!("{path}:{line} is not the text that the report was made from; {REMEDY}");
     Some(Finding { path: path.clone(), certain: true, message })
 }
 
-/// A record past the end of a changed file.
+/// Finds a record past the end of a changed file.
 pub fn by_length(path: &RepoPath, inspection: &Inspection) -> Option<Finding> {
     let last = inspection.past_end?;
     // Several tools list the line after the last.
@@ -48,7 +48,7 @@ pub fn by_length(path: &RepoPath, inspection: &Inspection) -> Option<Finding> {
     Some(Finding { path: path.clone(), certain: true, message })
 }
 
-/// A record on a blank line of a changed file, in a language whose tools write none.
+/// Finds a record on a blank line of a changed file, in a language whose tools never record blank lines.
 pub fn by_blank_lines(path: &RepoPath, source: &[u8], coverage: &FileCoverage) -> Option<Finding> {
     if !Language::or_unknown(path).has_exact_records {
         return None;
@@ -60,8 +60,9 @@ pub fn by_blank_lines(path: &RepoPath, source: &[u8], coverage: &FileCoverage) -
     Some(Finding { path: path.clone(), certain: true, message })
 }
 
-/// A block of a changed Go file that cannot be of its text: it starts outside every function, or overlaps another.
-/// Those that the test cache keeps never ran, so no others are suspected.
+/// Finds a block in a changed Go file that does not fit the file's text: it starts outside every function, or overlaps
+/// another block. The stale blocks that Go's test cache keeps have no hits, so only blocks that never ran are
+/// suspected.
 pub fn by_blocks(
     path: &RepoPath,
     source: &[u8],
@@ -90,7 +91,8 @@ pub fn by_blocks(
     Ok(Some(Finding { path: path.clone(), certain: true, message }))
 }
 
-/// The lines of Go's functions, as gofmt lays them out. That is enough to clear a block in one that was left unread.
+/// The lines of each Go function, assuming gofmt's layout. This is enough to show that a block is inside a function
+/// that was not parsed.
 fn by_layout(source: &[u8]) -> Vec<Range<u32>> {
     let mut functions = Vec::new();
     let mut start = None;
@@ -105,7 +107,7 @@ fn by_layout(source: &[u8]) -> Vec<Range<u32>> {
     functions
 }
 
-/// Sources that a raw build holds in two versions, since an earlier build has left some of its output.
+/// Finds sources that raw build output has in two versions, because an earlier build left some of its files behind.
 pub fn by_leftovers(tree: WorkingTree<'_>, reports: &[UsedReport], times: FileTimes) -> Vec<Finding> {
     let mut findings = Vec::new();
     for report in reports {
@@ -114,7 +116,7 @@ pub fn by_leftovers(tree: WorkingTree<'_>, reports: &[UsedReport], times: FileTi
                 findings.push(Finding { path: path.clone(), certain: true, message });
             } else if tree.change.to(path).is_some()
                 && let Some(edited) = tree.tracked.entry(path).and_then(|entry| entry.modified)
-                // A checkout in CI is newer than all of a build or than none of it, so this holds there too.
+                // In CI, a checkout is newer than all of a build's files or than none, so this test works there too.
                 && compiled.oldest_time < edited
                 && report.built >= Some(edited)
             {
@@ -131,7 +133,7 @@ pub fn by_leftovers(tree: WorkingTree<'_>, reports: &[UsedReport], times: FileTi
     findings
 }
 
-/// Changed sources that are newer than their reports. Those that are `known` to be stale are left out.
+/// Finds changed sources that are newer than their reports. Files that are already `known` to be stale are skipped.
 pub fn by_age(tree: WorkingTree<'_>, reports: &[UsedReport], times: FileTimes, known: &[Finding]) -> Vec<Finding> {
     if times == FileTimes::Meaningless {
         return Vec::new();
@@ -148,7 +150,7 @@ pub fn by_age(tree: WorkingTree<'_>, reports: &[UsedReport], times: FileTimes, k
         let naming: Vec<_> = reports.iter().filter(|report| report.files.binary_search(path).is_ok()).collect();
         let mut message = naming.iter().find_map(|report| older_report(report, path, edited));
         message = message.or_else(|| naming.iter().find_map(|report| older_programs(report, path, edited)));
-        // A test has a bearing on the reports of its language. An example or a script has none.
+        // Editing a test can make the reports of its language stale. Editing an example or a script cannot.
         if naming.is_empty() && tree.policy.role(path) != Role::Support {
             // A mutation run that found nothing to mutate names no file, and so no language.
             let of_language = reports.iter().zip(&languages).filter(|(report, names)| {

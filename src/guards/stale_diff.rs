@@ -1,4 +1,4 @@
-//! Signs that a `--diff` file does not lead to the working tree.
+//! Signs that applying a `--diff` file would not produce the working tree.
 
 use anyhow::Result;
 
@@ -13,7 +13,7 @@ use crate::syntax::language::Language;
 /// How a file's part of the diff fits the working tree.
 enum Fit {
     Forwards,
-    /// The file is as the diff finds it, and not as the diff leaves it.
+    /// The file matches the diff's old side and not its new side.
     Backwards,
     /// The first added line that is not where the diff says.
     Differs(u32),
@@ -29,7 +29,7 @@ pub fn find(tree: WorkingTree<'_>, measured: &[MeasuredFile]) -> Result<Vec<Find
             fits.push((path, fit_of(file, &tree.tracked.text(path)?)));
         }
     }
-    // One file may look so by chance, where it lost one of two lines that are alike.
+    // A single file can look reversed by chance, if the change removed one of two identical lines.
     let backwards = fits.iter().filter(|(_, fit)| matches!(fit, Fit::Backwards)).count();
     let runs_backwards = backwards > fits.iter().filter(|(_, fit)| matches!(fit, Fit::Forwards)).count();
 
