@@ -1,4 +1,4 @@
-//! Tells which of Apple's systems a report is of. Its paths show only the Mac that ran the simulator.
+//! Works out which Apple system a report was made for. The report's paths show only the Mac that ran the simulator.
 
 use std::collections::BTreeSet;
 
@@ -7,16 +7,16 @@ use crate::resolve::gather::UsedReport;
 use crate::support::text;
 use crate::syntax::language::Language;
 
-/// Enough to meet a view.
+/// Reading this many sources is enough to find a view, which imports a UI framework.
 const MOST_READ: usize = 200;
 
-/// The frameworks that only one system has. tvOS has UIKit too, and is told by its project.
+/// The frameworks that only one system has. tvOS also has UIKit, and is recognised by its Xcode project's SDK.
 const FRAMEWORKS: &[(&str, &str)] =
     &[("UIKit", "ios"), ("AppKit", "macos"), ("Cocoa", "macos"), ("WatchKit", "watchos")];
 const SDKS: &[(&str, &str)] =
     &[("iphoneos", "ios"), ("macosx", "macos"), ("watchos", "watchos"), ("appletvos", "tvos")];
 
-/// None where nothing tells, or the report is not of Swift or Objective-C.
+/// Returns None if there is no evidence, or if the report has no Swift or Objective-C.
 pub fn system_of(report: &UsedReport, tracked: &Tracked) -> Option<&'static str> {
     let sources = report.files.iter().filter(|path| Language::or_unknown(path).has_xcode_folders);
     let mut sources = sources.take(MOST_READ).peekable();

@@ -48,7 +48,7 @@ impl<'a> Doubts<'a> {
         Some(doubt.into())
     }
 
-    /// A package that was there at the base, and of which neither the reports nor the baseline hold any file.
+    /// The file's package, if it existed at the base and neither the reports nor the baseline have any of its files.
     fn unmeasured_package<'f>(&self, file: &'f str) -> Option<&'f str> {
         let packages = self.packages.for_file(file);
         let package = packages.holding(file)?;
@@ -62,7 +62,7 @@ impl<'a> Doubts<'a> {
 
     fn was_there(&self, packages: &Packages<'_>, package: &str, example: &str) -> bool {
         let is_old = |file: &str| !self.tree.change.creates(file);
-        // A manifest at the root may be only a workspace's.
+        // A manifest at the root may describe only a workspace, so it does not prove that the package existed.
         if !package.is_empty()
             && let Some(manifest) = packages.manifest(package)
         {
@@ -77,7 +77,8 @@ impl<'a> Doubts<'a> {
     }
 }
 
-/// The folder of a file that is named as an Xcode example or tests, if nothing in it or right beside it is `measured`.
+/// If the file is in a folder that is named like an Xcode example or test target, returns that folder. Returns None if
+/// a `measured` file is in the folder or directly beside it.
 pub fn unmeasured_target<'f, 'm>(file: &'f str, mut measured: impl Iterator<Item = &'m str>) -> Option<&'f str> {
     let folder = support::perhaps_other_target(file)?;
     let parent = path::folder(folder);
@@ -86,7 +87,7 @@ pub fn unmeasured_target<'f, 'm>(file: &'f str, mut measured: impl Iterator<Item
     (!measured.any(is_near)).then_some(folder)
 }
 
-/// Whether it looks like a program of its own, or like others' code.
+/// Whether the file looks like a standalone script or tool, or like vendored code.
 pub fn is_beside_the_product(code: &NewCode<'_>) -> bool {
     let is_tool = code.path.split_once('/').is_some_and(|(top, _)| top.eq_ignore_ascii_case("tools"));
     code.source.starts_with(b"#!/") || is_tool || support::perhaps_vendored(code.path).is_some()

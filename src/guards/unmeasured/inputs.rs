@@ -1,4 +1,4 @@
-//! What has been measured.
+//! The measurements that the `unmeasured` guard checks the change against.
 
 use crate::baseline::Baseline;
 use crate::evidence::MeasuredFile;

@@ -1,4 +1,4 @@
-//! Looks at the changed files, whether or not a report names them.
+//! The `unmeasured` guard: finds new code that the reports do not measure, whether or not a report names its file.
 
 mod apple;
 mod doubt;
@@ -31,7 +31,7 @@ use new_code::NewCode;
 #[derive(Default)]
 pub struct Unmeasured {
     pub findings: Vec<Finding>,
-    /// The changed product files that are in no report, though their language is measured. A pragma may be why.
+    /// The changed product files that are in no report, though their language is measured. A pragma may be the cause.
     pub unreported: Vec<MeasuredFile>,
 }
 
@@ -87,7 +87,7 @@ impl Guard<'_> {
         Ok(if is_product && inputs.languages.contains(Language::name_of(path)) {
             let findings = match unreported::check(&code, &self.doubts) {
                 Some(finding) => vec![finding],
-                // A header of macros alone is in no report of gcov's.
+                // gcov does not report a header that has only macros.
                 None => unrecorded::about_blind_spots(&code, |number| code.outline.is_in_macro_body(number)),
             };
             (Unmeasured { findings, unreported: vec![file] }, Vec::new())
@@ -104,7 +104,8 @@ impl Guard<'_> {
         exclusions::added(path, &self.tree.tracked.text(path)?, change, is_test)
     }
 
-    /// New code that no rule holds: in a language that no report measures, or in a file with a test's name.
+    /// A notice about new code that no rule applies to, because no report measures its language or its file has a
+    /// test's name.
     fn about_unjudged(&self, code: &NewCode<'_>, is_product: bool) -> Option<Notice> {
         let WorkingTree { policy, tracked, .. } = self.tree;
         if policy.unmeasured == Reaction::Ignore || (code.in_bodies().is_empty() && !code.may_hide_a_function()) {

@@ -18,15 +18,15 @@ pub struct NewCode<'a> {
     pub file: &'a MeasuredFile,
     map: &'a FileMap,
     pub source: &'a [u8],
-    /// Sorted.
+    /// The numbers of the new lines of code, sorted.
     pub lines: Vec<u32>,
-    /// The lines below the start of each function's body, joined.
+    /// The body of each function that has new lines, without the body's first line. Overlapping ranges are merged.
     bodies: Vec<Range<u32>>,
     policy: &'a Policy,
 }
 
 impl<'a> NewCode<'a> {
-    /// A line is new if any rule set that judges the file takes it for new.
+    /// A line is new if any rule set that judges the file counts it as new.
     pub fn find(file: &'a MeasuredFile, map: &'a FileMap, source: &'a [u8], policy: &'a Policy) -> Self {
         let outline = &map.outline;
         let mut lines = Vec::new();
@@ -54,7 +54,7 @@ impl<'a> NewCode<'a> {
         Self { path: &file.path, outline, file, map, source, lines, bodies, policy }
     }
 
-    /// The end of a message that advises to exclude the file.
+    /// The end of a message that suggests excluding the file.
     pub fn exclude_offer(&self) -> String {
         self.policy.written_exclude.offer([Patterns::literal(self.path)])
     }
@@ -63,7 +63,8 @@ impl<'a> NewCode<'a> {
         self.map.declared
     }
 
-    /// If all these lines are refactored old code, the end of a message that names the options which leave them out.
+    /// If all these lines are refactored old code, returns the end of a message that names the options which would
+    /// leave them out.
     pub fn refactoring_hint(&self, numbers: &[u32]) -> Option<String> {
         let mut all = Refactoring::NONE;
         for &number in numbers {
@@ -98,7 +99,7 @@ impl<'a> NewCode<'a> {
         self.lines.iter().copied().filter(|&number| self.is_in_body(number)).collect()
     }
 
-    /// Whether only a function's header is new code, since the rest is excluded or has nothing to test.
+    /// Whether every line of a function's body is excluded or has nothing to test, so that only its header is new code.
     pub fn is_wholly_left_out(&self, function: u32) -> bool {
         let mut body = self.outline.body_lines(function).peekable();
         body.peek().is_some() && body.all(|number| is_left_out(self.file, number))
@@ -116,7 +117,7 @@ impl<'a> NewCode<'a> {
     }
 
     pub fn may_hide_a_function(&self) -> bool {
-        // What does not parse in a header is nearly always a declaration under some macro.
+        // In a header file, text that does not parse is nearly always a declaration that uses a macro.
         let is_header = self.outline.unparsed.is_none() && Language::or_unknown(self.path).doubt.is_some();
         !self.outline.has_functions_by_layout
             && !is_header

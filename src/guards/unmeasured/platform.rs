@@ -24,7 +24,7 @@ const PROCESSORS: &[Platform] = &[
     ("aarch64", "arm64 aarch64"),
     ("", "arm riscv riscv64 ppc ppc64 ppc64le powerpc s390x mips mips64 sparc loong64 loongarch wasm wasm32"),
 ];
-/// A build may leave these out, whatever its processor.
+/// Instruction set extensions. A build may leave these out, whatever its processor.
 const EXTENSIONS: &[&str] = &["neon", "avx2", "avx512"];
 
 /// The words that name a platform other than the measured one.
@@ -51,7 +51,8 @@ impl OtherPlatforms {
     }
 }
 
-/// The platform is the `likely` one, unless the measured files name only others, as those of a cross build do.
+/// The words in `platforms` that do not name the measured platform. The measured platform is the `likely` one, unless
+/// the measured files name only other platforms, as in a cross build.
 fn others_among(platforms: &[Platform], likely: &[&str], measured: &Set<String>) -> Vec<&'static str> {
     let mut all = Vec::new();
     let mut own = Vec::new();

@@ -1,5 +1,5 @@
-//! Changed code in a measured file that has no record at all: whole functions, what this build left out, and
-//! what compilers do not count.
+//! Finds changed code that has no record although its file is in a report: whole functions, code that a condition left
+//! out of this build, and code that compilers do not count.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -16,7 +16,7 @@ pub fn check(code: &NewCode<'_>, coverage: &FileCoverage) -> Vec<Finding> {
     if let Some(why) = code.outline.unparsed.filter(|why| *why != Unparsed::NoGrammar) {
         return Vec::from_iter(about_unparsed(code, why));
     }
-    // A function is under a condition too if only its first line is.
+    // Each function's first line is included, because a condition may enclose only that line and still apply to it.
     let mut lines = code.lines.clone();
     lines.extend(code.outline.functions_holding(&code.lines).map(|(_, function)| function.line));
     lines.sort_unstable();
@@ -34,7 +34,7 @@ fn is_unrecorded(code: &NewCode<'_>, number: u32) -> bool {
     code.file.evidence().status(number) == LineStatus::Unrecorded
 }
 
-/// With no syntax, a line with no record may continue a statement that never ran.
+/// If the file was not parsed, a line with no record may be the continuation of a statement that never ran.
 fn about_unparsed(code: &NewCode<'_>, why: Unparsed) -> Option<Finding> {
     let path = code.path;
     let number = code.lines.iter().find(|&&number| is_unrecorded(code, number))?;
@@ -117,7 +117,7 @@ pub fn about_blind_spots(code: &NewCode<'_>, is_wanted: impl Fn(u32) -> bool) ->
     findings
 }
 
-/// A function's lines, less a first and a last on which a record would be that of the statement around it.
+/// A function's lines, without its first and last line if a record there would belong to the enclosing statement.
 fn own_lines(outline: &Outline, index: u32) -> Range<u32> {
     let Range { start, end } = outline.function(index).lines;
     let first = outline.line(start);

@@ -1,4 +1,4 @@
-//! A changed file that no report has anything on. Left alone, it would pass as 0 of 0.
+//! Finds new code in a file that is in no report. Without this check, the file would pass with 0 of 0 lines.
 
 use super::doubt::Doubts;
 use super::new_code::NewCode;
