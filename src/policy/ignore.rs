@@ -37,12 +37,12 @@ pub struct IgnoreOptions([bool; Ignore::ALL.len()]);
 
 impl IgnoreOptions {
     pub fn of(options: &[Ignore]) -> Self {
-        // `formatting` leaves out all that `whitespace` does.
+        // `formatting` ignores everything that `whitespace` does.
         let is_implied = |option| option == Ignore::Whitespace && options.contains(&Ignore::Formatting);
         Self(Ignore::ALL.map(|option| options.contains(&option) || is_implied(option)))
     }
 
-    /// As `has`, but not for an option that `formatting` only implies.
+    /// Like `has`, but false for `whitespace` when `formatting` is on and so implies it.
     pub fn is_listed(self, option: Ignore) -> bool {
         self.has(option) && !(option == Ignore::Whitespace && self.has(Ignore::Formatting))
     }

@@ -1,11 +1,11 @@
-//! What a rule on a share of lines, branches or functions asks for.
+//! The minimum that a rule sets for the percentage of covered lines, branches or functions.
 
 use std::fmt;
 use std::str::FromStr;
 
 use crate::coverage::Percent;
 
-/// What a minimum is set on.
+/// The code that a minimum applies to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Group {
     Total,
@@ -14,7 +14,7 @@ pub enum Group {
 }
 
 impl fmt::Display for Group {
-    /// As the policy's key.
+    /// Writes the group's key in the policy.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Total => "total",
@@ -27,14 +27,15 @@ impl fmt::Display for Group {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Minimum {
     Fixed(Percent),
-    /// The baseline's total, less some percentage points. Only for changed code.
+    /// The baseline's total minus `less` percentage points. This is allowed only for changed code.
     Auto {
         less: Percent,
     },
 }
 
 impl Minimum {
-    /// Whether some change that fails `other` may pass this. With `auto` on one side, that depends on the baseline.
+    /// Whether a change could fail `other` and pass this minimum. If only one of the two is `auto`, the answer is true
+    /// if that could happen with some baseline.
     pub fn may_be_below(self, other: Self) -> bool {
         match (self, other) {
             (Self::Fixed(this), Self::Fixed(other)) => this < other,
@@ -59,7 +60,7 @@ impl FromStr for Minimum {
 }
 
 impl fmt::Display for Minimum {
-    /// As the policy spells it.
+    /// Writes the minimum in the policy's syntax.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::Fixed(percent) => percent.fmt(f),

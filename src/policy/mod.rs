@@ -105,14 +105,14 @@ pub struct RuleSet {
     pub name: Option<String>,
     pub paths: Patterns,
     pub severity: Severity,
-    /// Sorted. With none, it is judged on every report.
+    /// The suites that the rule set is judged on, sorted. Empty means every report.
     pub suites: Vec<String>,
     pub total: Minimums,
     pub per_file: Minimums,
     pub changed: PerMetric<Option<Minimum>>,
     pub counting: ChangeCounting,
     pub max_excluded: Option<u64>,
-    /// Only the project has one.
+    /// Only the project's rule set can have this limit.
     pub max_survivors: Option<u64>,
     pub max_drop: Option<Percent>,
     pub max_lost_lines: Option<u64>,
@@ -191,7 +191,7 @@ impl Policy {
         &self.rule_sets[0]
     }
 
-    /// What `tests` says of a file, or else its name.
+    /// A file's role according to the policy's `tests`, or according to its name if no pattern matches.
     pub fn role(&self, path: &str) -> Role {
         match self.tests.deciding(path) {
             Some(pattern) if pattern.starts_with('!') => Role::Product,
@@ -221,8 +221,8 @@ impl Policy {
         self.needs_baseline() || self.rule_sets.iter().any(|rule_set| rule_set.counting.warns_if_already_missed)
     }
 
-    /// Sets the line minimums that the command line gives; then, if there is still no rule, the default's.
-    /// Returns whether it came to that.
+    /// Applies the line minimums from the command line. If there is still no rule, takes the rules of the default
+    /// policy and returns true.
     pub fn settle_rules(&mut self, total: Option<Percent>, changed: Option<Percent>) -> Result<bool> {
         let project = &mut self.rule_sets[0];
         project.total.lines = total.or(project.total.lines);

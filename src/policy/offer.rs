@@ -1,9 +1,10 @@
-//! Advice to add patterns to one of the policy's lists. A key may stand only once, so the advice fits what is there.
+//! Advice to add patterns to one of the policy's lists. YAML allows a key only once, so the wording depends on whether
+//! and how the list is already written.
 
 use super::yaml::{ListStyle, Yaml};
 use crate::support::escape;
 
-/// `exclude` or `tests`, as the policy's text has it.
+/// How `exclude` or `tests` is written in the policy's text.
 #[derive(Debug)]
 pub struct WrittenList {
     key: &'static str,
@@ -15,7 +16,7 @@ pub struct WrittenList {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum PolicyOrigin {
     WorkingTree,
-    /// With `--policy-from-base`. An edit in this change has no effect on it.
+    /// The policy was read with `--policy-from-base`, so editing it in this change has no effect.
     Base,
     /// The repository has no policy.
     Nowhere,

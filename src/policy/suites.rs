@@ -3,7 +3,7 @@
 use super::{Policy, Report, RuleSet, Yaml};
 use crate::support::problem::Problem;
 
-/// As for Codecov's flags.
+/// The same limit as Codecov has for a flag's name.
 const LONGEST_NAME: usize = 45;
 
 impl Report {
@@ -13,19 +13,19 @@ impl Report {
 }
 
 impl RuleSet {
-    /// Whether it is judged on a suite's reports.
+    /// Whether the rule set is judged on this suite's reports.
     pub fn reads(&self, suite: &str) -> bool {
         self.suites.is_empty() || self.suites.iter().any(|own| own == suite)
     }
 }
 
 impl Policy {
-    /// Sorted.
+    /// The names of all suites, sorted.
     pub fn suites(&self) -> Vec<&str> {
         names(&self.reports)
     }
 
-    /// Those that may be absent, and that have not run. Sorted.
+    /// The suites that are allowed to be absent and did not run, sorted.
     pub fn absent_suites(&self, has_run: impl Fn(&str) -> bool) -> Vec<&str> {
         let may_be_absent = |suite: &str| {
             self.reports.iter().any(|report| report.suite.as_deref() == Some(suite) && report.may_be_absent())
@@ -62,7 +62,7 @@ pub(super) fn check_report(yaml: &Yaml, key: &str, report: &Report, earlier: &[R
     Ok(())
 }
 
-/// A component's `suites`, sorted. `key` is their place in the policy.
+/// Checks a component's `suites` and returns them sorted. `key` is their place in the policy.
 pub(super) fn of_component(
     yaml: &Yaml,
     key: &str,

@@ -1,12 +1,13 @@
-//! What to advise for a key or a value that the policy does not have.
+//! Advice for an unknown key or value in the policy.
 
 use serde_json::Value;
 
 use super::written;
 use crate::support::spelling;
 
-/// Words that people bring from other tools, each with ours for the same thing. The first that is valid there is
-/// suggested. Spelling alone would turn some into their opposites, such as `disallow` into `allow`.
+/// Words from other tools, each paired with gatecov's words for the same thing. The first of gatecov's words that is
+/// valid in that place is suggested. Matching by spelling alone would sometimes suggest the opposite, such as `allow`
+/// for `disallow`.
 const SYNONYMS: &[(&[&str], &[&str])] = &[
     (
         &["off", "no", "false", "none", "never", "skip", "ignored", "disable", "disabled", "disallow", "deny"],
@@ -29,7 +30,7 @@ pub fn value_help(typed: &str, valid: &[&str]) -> String {
     format!("{question}Valid here: {}", valid.join(", "))
 }
 
-/// `typed` stands in the section `place`, such as `components[0].total`, whose keys are `valid`.
+/// `typed` is an unknown key in the section `place`, such as `components[0].total`. `valid` are that section's keys.
 pub fn key_help(place: &str, typed: &str, valid: &[&str]) -> Vec<String> {
     let place: Vec<&str> = place.split('.').filter_map(|name| name.split('[').next()).collect();
     match right_place(&place.join("."), typed) {

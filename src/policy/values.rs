@@ -22,7 +22,7 @@ impl<'de> Deserialize<'de> for Percentage {
     }
 }
 
-/// Asking for text gives the digits as they were typed, which a float would not.
+/// Parses the value from a string, which keeps the digits as they were typed. Reading a float would not.
 fn as_typed<'de, D: Deserializer<'de>, T: FromStr<Err = String>>(deserializer: D) -> Result<T, D::Error> {
     struct Digits<T>(PhantomData<T>);
     impl<T: FromStr<Err = String>> Visitor<'_> for Digits<T> {

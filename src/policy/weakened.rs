@@ -1,4 +1,4 @@
-//! The ways in which one policy asks less than another.
+//! The ways in which a new policy is weaker than the old one.
 
 use std::fmt::Display;
 
@@ -83,7 +83,8 @@ fn narrower_scope<'a>(old: &Scope, new: &Scope, files: impl Iterator<Item = &'a 
     }
 }
 
-/// A file that becomes a test is no longer judged, unless it had a test's name all along.
+/// Describes the files that the new policy's `tests` turns into tests, since their changes stop being judged. Files
+/// that were tests already, such as by their names, are not listed.
 fn new_tests<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a str>) -> Option<String> {
     if old.tests.written() == new.tests.written() {
         return None;
@@ -131,7 +132,7 @@ fn compare_rule_sets<'a>(old: &RuleSet, new: &RuleSet, mut files: impl Iterator<
     ways
 }
 
-/// For a limit, where more is looser.
+/// Describes a limit that was raised or dropped.
 fn raised<T: Display + Copy + PartialOrd>(key: &str, before: Option<T>, now: Option<T>) -> Option<String> {
     loosened(key, before, now, |before, now| now > before)
 }

@@ -26,7 +26,7 @@ pub struct Yaml {
 pub enum ListStyle {
     /// `[a, b]`.
     Brackets,
-    /// An entry to a line, each after `- `.
+    /// One entry on each line, after `- `.
     Dashes,
 }
 
@@ -61,7 +61,7 @@ impl Yaml {
         Problem::limit(format!("the nesting of {}", self.name), &MAX_NESTING.to_string())
     }
 
-    /// For another tool's file, with its `<<` keys merged.
+    /// Parses another tool's YAML file, and merges its `<<` keys.
     pub fn value(&self) -> Result<serde_yaml_ng::Value, Problem> {
         self.check_nesting()?;
         let invalid = |error: serde_yaml_ng::Error| self.at(line_of(&error), without_place(&error.to_string()));
@@ -134,7 +134,7 @@ impl Yaml {
     }
 }
 
-/// The parts of a message of serde's such as "total: unknown field `line`, expected one of `lines`, `branches`".
+/// The parts of a serde message such as "total: unknown field `line`, expected one of `lines`, `branches`".
 struct Unknown<'a> {
     place: &'a str,
     name: &'a str,
@@ -166,7 +166,8 @@ fn without_place(message: &str) -> &str {
     message.split(" at line ").next().unwrap_or_default()
 }
 
-/// Visits every value. The parser gives a place only to errors, so raising one is how a place is found.
+/// Visits every value. The parser reports a position only in an error, so the walk finds the position of the key
+/// `stop_at` by raising an error there.
 struct Walk<'a> {
     key: String,
     stop_at: Option<&'a str>,
