@@ -25,7 +25,7 @@ pub const HOOK_RUN_ADVICE: &str = "to have the hook make the report before each 
 pub struct Draft {
     /// None where there is neither a report nor a `codecov.yml` to start from.
     pub policy: Option<String>,
-    /// What was found and left out, a line each.
+    /// Lines that tell the user what was found and what was left out.
     pub account: Vec<String>,
     pub notices: Vec<Notice>,
     pub next_steps: String,
@@ -88,7 +88,7 @@ fn from_reports(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) 
     let gathered = gatherer.gather(&sources)?;
     let doubtful = exclusions::doubtful_tests(tracked, &gathered);
     let codecov = Codecov::find(tracked)?;
-    // Codecov's targets were set with those files in the total.
+    // Codecov's targets were chosen with tests and other non-product files in the total, so those are not excluded.
     let beside_the_product = match codecov {
         Some(_) => BTreeSet::new(),
         None => exclusions::beside_the_product(tracked, &gathered, &doubtful)?,
@@ -108,7 +108,7 @@ fn from_reports(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) 
     let names = some_of(gathered.reports.iter().map(|report| &report.name), 4);
     draft.account.push(format!("Today: lines {lines} in {}, from {names}", plural(counted.count(), "file")));
     draft.account.extend(what_is_left_out(&starter, &policy, &doubtful));
-    // What a report lacks is best mended before the policy is relied on.
+    // The user should fix unmatched paths before relying on the policy, so those notices are kept.
     draft.notices = gathered.notices.into_iter().filter(|notice| notice.is(Code::UnmatchedPath)).collect();
     draft.next_steps = concat!(
         "\nNext:\n",

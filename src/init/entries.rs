@@ -1,4 +1,4 @@
-//! The first policy's `reports`, spelt so that the next build's are found too.
+//! The first policy's `reports`, written so that they also match the next build's reports.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -9,7 +9,7 @@ use crate::resolve::gather::Gathered;
 use crate::support::escape::yaml;
 use crate::support::{files, path};
 
-/// As YAML. `given` are the reports that the command line named.
+/// Returns each entry as YAML. `given` are the reports that the command line named.
 pub fn of(root: &Path, given: &[String], raw: &Options, sources: &[Source], gathered: &Gathered) -> Vec<String> {
     let paths: BTreeSet<String> = if given.is_empty() {
         let used = sources.iter().filter(|source| gathered.reports.iter().any(|report| report.name == source.name()));
@@ -43,7 +43,8 @@ fn from_root(root: &Path, path: &Path) -> String {
     }
 }
 
-/// A build will gain folders and profiles, and .NET names a new folder for each run.
+/// A path or glob for the source that will still match after later builds. A build may gain folders and profiles, and
+/// .NET makes a new folder for each run.
 fn lasting_place(root: &Path, source: &Source, gathered: &Gathered) -> String {
     if source.is_profiles() {
         return from_root(root, &source.folder());
@@ -60,7 +61,7 @@ fn lasting_place(root: &Path, source: &Source, gathered: &Gathered) -> String {
     }
 }
 
-/// Cargo ends a program's name in a hash, which changes with the version.
+/// Replaces the hash at the end of a Cargo program's name with `*`, because the hash changes with the version.
 fn without_hash(object: &str) -> String {
     let Some((name, rest)) = object.rsplit_once('-') else { return object.into() };
     let hash = rest.split('.').next().unwrap_or_default();

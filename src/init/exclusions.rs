@@ -1,4 +1,4 @@
-//! What the first policy leaves out. It names only what is here today, so that all that comes later is inside the gate.
+//! What the first policy excludes. It lists only what the repository has today, so that code added later is judged.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -17,18 +17,19 @@ use crate::support::patterns::Patterns;
 use crate::syntax::language::Language;
 use crate::syntax::role::{Role, Sign, generated, support, testing};
 
-/// Measured files whose test's name may mislead: nothing else marks them, or the project keeps its tests otherwise.
+/// Measured files that are named like tests but may be product code: nothing else marks them as tests, or the project
+/// usually marks its tests in another way.
 pub fn doubtful_tests<'a>(tracked: &Tracked, gathered: &'a Gathered) -> Vec<&'a RepoPath> {
     let is_test = |path: &&RepoPath| Language::of(path).is_some() && Role::of(path) == Role::Test;
     let (certain, uncertain): (Vec<_>, Vec<_>) =
         tracked.paths().filter(is_test).partition(|path| testing::is_certain(path));
-    // From one test in five, such names are how the project marks its tests.
+    // If at least one test in five has such an uncertain name, those names are the project's convention for tests.
     let is_the_custom = 4 * uncertain.len() >= certain.len();
     let measured = gathered.files.iter().map(|(path, _)| path).filter(|path| uncertain.binary_search(path).is_ok());
     measured.filter(|path| !is_the_custom || set_aside::may_be_product(tracked, path)).collect()
 }
 
-/// Patterns for what the reports list beside the product, and for others' code.
+/// Patterns for the non-product files in the reports, such as tests and generated code, and for vendored code.
 pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&RepoPath]) -> Result<BTreeSet<String>> {
     let mut by_pattern: BTreeMap<String, Vec<(&RepoPath, &FileCoverage)>> = BTreeMap::new();
     let mut product = Vec::new();
@@ -41,14 +42,14 @@ pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&R
     }
     let mut patterns = BTreeSet::new();
     for (pattern, files) in by_pattern {
-        // Whatever its name, what the tests run is worth keeping tested.
+        // A support file that the tests run is worth keeping tested, whatever its name suggests.
         let is_run = |(path, coverage): &(&RepoPath, &FileCoverage)| {
             Role::of(path) == Role::Support && coverage.lines.iter().any(|line| line.is_hit())
         };
         if product.is_empty() || files.iter().any(is_run) {
             continue;
         }
-        // A pattern must not take product code with it, as `*Test.java` would take src/main's ABTest.java.
+        // A pattern must not also exclude product code, as `*Test.java` would exclude ABTest.java in src/main.
         let is_exact = || {
             let compiled = Patterns::new(std::slice::from_ref(&pattern));
             compiled.is_ok_and(|compiled| !product.iter().any(|path| compiled.matches(path)))
@@ -67,7 +68,7 @@ pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&R
     Ok(patterns)
 }
 
-/// The folders of others' code of which nothing is measured. Each update of one would give a warning.
+/// Patterns for the vendored folders in which nothing is measured. Otherwise each update of one would give a warning.
 fn unmeasured_borrowings(tracked: &Tracked, gathered: &Gathered) -> BTreeSet<String> {
     let languages = Language::names_of(gathered.paths());
     let folder_of = |path: &RepoPath| Some(support::perhaps_vendored(path)?.pattern());
@@ -87,7 +88,7 @@ fn pattern_for(tracked: &Tracked, path: &str) -> Result<Option<String>> {
     })
 }
 
-/// The files that would fail `unmeasured` if a change wrote each anew.
+/// The files that would fail the `unmeasured` guard if a change rewrote them entirely.
 pub fn unmeasured(policy: &Policy, tracked: &Tracked, gathered: &Gathered) -> Result<Vec<RepoPath>> {
     let languages = languages::measured(policy, gathered.paths());
     let mut rewritten = Vec::new();

@@ -1,4 +1,4 @@
-//! The commands that make a report, for each kind of project. Each leaves it where gatecov looks by itself.
+//! The commands that make a report, for each kind of project. Each puts the report where gatecov looks by default.
 
 use crate::repo::Tracked;
 use crate::support::{Map, text};
@@ -15,7 +15,7 @@ pub struct Recipe {
     for_subprocesses: Option<&'static str>,
 }
 
-/// What, at the root, marks a kind of project.
+/// What must be at the repository's root for a recipe to apply.
 enum Mark {
     Any,
     File(&'static str),
@@ -32,7 +32,7 @@ impl Mark {
     }
 }
 
-/// For each language, the first whose mark is there.
+/// For each language, the first recipe whose marker is present is used.
 const RECIPES: &[Recipe] = &[
     Recipe {
         name: "CMake",
@@ -173,7 +173,7 @@ const RECIPES: &[Recipe] = &[
 ];
 
 impl Recipe {
-    /// One for each language of the product, that with most files first.
+    /// One recipe for each language of the product code, starting with the language that has the most files.
     pub fn for_repository(tracked: &Tracked) -> Vec<&'static Self> {
         let counts = product_languages(tracked);
         let mut recipes: Vec<&Self> = RECIPES
@@ -194,7 +194,7 @@ impl Recipe {
         format!("\n{}:\n{commands}", self.name)
     }
 
-    /// The set-ups without which code that is tested counts as missed, or code that is not goes uncounted.
+    /// Advice on set-up mistakes that make tested code count as missed, or leave untested code out of the count.
     pub fn cautions(recipes: &[&Self]) -> String {
         let mut text = String::new();
         if recipes.iter().any(|recipe| recipe.language == "C") {
@@ -208,7 +208,8 @@ impl Recipe {
     }
 }
 
-/// How many files each has. Those of a language with no manifest are strays, unless they outnumber a project's.
+/// The number of product files in each language that has a recipe. A language with no manifest is dropped, unless it
+/// has more files than every language that has a manifest.
 fn product_languages(tracked: &Tracked) -> Map<&'static str, usize> {
     let product: Vec<_> =
         tracked.paths().filter(|path| Role::of(path) == Role::Product && support::vendored(path).is_none()).collect();

@@ -9,11 +9,11 @@ use crate::support::patterns::Patterns;
 
 #[derive(Default)]
 pub struct Starter {
-    /// As YAML.
+    /// The entries of `reports`, as YAML.
     pub reports: Vec<String>,
     pub beside_the_product: BTreeSet<String>,
     pub unmeasured: Vec<RepoPath>,
-    /// Its rules and exclusions stand in place of our own.
+    /// If present, Codecov's rules and exclusions replace the default ones.
     pub codecov: Option<Codecov>,
 }
 
