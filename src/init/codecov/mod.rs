@@ -24,7 +24,7 @@ use setting::Setting;
 const FOLDERS: [&str; 3] = ["", ".github/", "dev/"];
 const NAMES: [&str; 4] = ["codecov.yml", ".codecov.yml", "codecov.yaml", ".codecov.yaml"];
 
-/// What to do in place of a key with this last name.
+/// Advice for keys that are not carried over, by the last part of the key's path.
 const INSTEAD: [(&str, &str); 5] = [
     ("after_n_builds", "judge all the reports in a last job, with `count` in `reports`"),
     ("fixes", "paths are inferred; if that fails, the error gives a `path_map`"),
@@ -35,11 +35,11 @@ const INSTEAD: [(&str, &str); 5] = [
 
 pub struct Codecov {
     pub file: String,
-    /// In gitignore syntax.
+    /// The patterns of `ignore`, in gitignore syntax.
     pub exclude: Vec<String>,
-    /// As YAML.
+    /// The policy's rules, as YAML.
     pub rules: String,
-    /// What was and was not carried over, a line each.
+    /// Lines that tell the user what was and was not carried over.
     pub account: Vec<String>,
 }
 
@@ -122,7 +122,7 @@ fn carried(parts: &[Part], read: &Reader<'_>) -> Vec<String> {
     lines
 }
 
-/// Only keys are named: a value may be a token.
+/// Lists what was changed or dropped. Dropped settings are shown by key only, because a value may be a token.
 fn not_carried(read: &Reader<'_>) -> Vec<String> {
     let mut lines = Vec::new();
     let altered: BTreeSet<String> = read.altered.iter().map(|(key, how)| format!("  {key}: {how}")).collect();

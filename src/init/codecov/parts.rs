@@ -14,7 +14,7 @@ pub enum Rule {
     NoLostLines,
 }
 
-/// A rule as a policy has it.
+/// A rule as it is written in a policy: `section.key: value`.
 pub struct Written {
     pub section: &'static str,
     pub key: &'static str,
@@ -34,11 +34,11 @@ impl Rule {
 
 pub struct Status {
     pub name: String,
-    /// None for every file.
+    /// Empty means every file.
     pub paths: Vec<String>,
     pub is_informational: bool,
     pub rule: Rule,
-    /// Where it comes from in codecov.yml, and how.
+    /// The status's key in codecov.yml, with the target and threshold that the rule was computed from.
     pub origin: String,
 }
 
@@ -57,11 +57,12 @@ pub struct Group {
     pub paths: Vec<String>,
 }
 
-/// The project first. A part has one severity and one of each rule, so a status that does not fit gets a component.
+/// Groups the statuses into rule sets, with the project's first. A rule set has one severity and at most one rule of
+/// each kind, so a status that fits no existing rule set gets a new component.
 pub fn arrange(statuses: Vec<Status>, groups: Vec<Group>) -> Vec<Part> {
     let of_all_files: Vec<&Status> = statuses.iter().filter(|status| status.paths.is_empty()).collect();
     let only_informs = !of_all_files.is_empty() && of_all_files.iter().all(|status| status.is_informational);
-    // With no rule at all the default one applies, and must then fail nothing.
+    // If there is no rule at all, gatecov's default rule applies. Codecov failed nothing, so that rule must only warn.
     let warns = statuses.is_empty() || only_informs;
     let mut parts = vec![Part { name: "project".into(), warns, ..Part::default() }];
     for status in statuses {
@@ -100,7 +101,7 @@ fn unused(name: &str, parts: &[Part]) -> String {
 }
 
 impl Part {
-    /// Its severity and its rules, a line each. `of_baseline` are more lines for that section.
+    /// The YAML lines for the severity and the rules. `of_baseline` are extra lines for the `baseline` section.
     pub fn lines(&self, of_baseline: &[&str]) -> Vec<String> {
         let mut lines = Vec::new();
         if self.warns {
@@ -125,7 +126,7 @@ impl Part {
         lines
     }
 
-    /// As an item of `components`.
+    /// The YAML for this rule set as an item of `components`.
     pub fn as_component(&self) -> String {
         let paths: Vec<String> = self.paths.iter().map(|pattern| yaml(pattern)).collect();
         let paths = if paths.is_empty() { yaml("**") } else { paths.join(", ") };

@@ -1,5 +1,5 @@
-//! Codecov's patterns in gitignore syntax. One of Codecov's may be a prefix, a glob or a regular expression, always
-//! from the root. So a translation is used only if it picks the same source files.
+//! Translates Codecov's patterns into gitignore syntax. A Codecov pattern may be a prefix, a glob or a regular
+//! expression, and always matches from the root. A translation is used only if it matches the same source files.
 
 use std::collections::BTreeSet;
 
@@ -12,11 +12,11 @@ use crate::syntax::language::Language;
 #[derive(Debug, PartialEq, Eq)]
 pub enum Translation {
     Same(Vec<String>),
-    /// No pattern says the same, so these are the files and folders that it picks today.
+    /// No gitignore pattern is equivalent, so this lists the files and folders that Codecov's pattern matches today.
     Listed(Vec<String>),
 }
 
-/// What git tracks.
+/// The tracked files, split into sources and other files.
 #[derive(Default)]
 pub struct Files<'a> {
     sources: Vec<&'a str>,
@@ -29,7 +29,8 @@ impl<'a> Files<'a> {
         Self { sources, others: others.into_iter().collect() }
     }
 
-    /// The sources of a flag with these patterns. One with no paths has them all.
+    /// The source files of a flag with these patterns. A flag with only `!` patterns, or none, starts from every
+    /// source.
     pub fn of_flag(&self, patterns: &[String]) -> BTreeSet<&'a str> {
         let (ignored, paths): (Vec<_>, Vec<_>) = patterns.iter().partition(|pattern| pattern.starts_with('!'));
         let picked_by = |patterns: &[&String]| -> BTreeSet<&'a str> {
@@ -52,7 +53,7 @@ fn from_root(pattern: &str) -> &str {
 
 pub fn translate(pattern: &str, files: &Files<'_>) -> Translation {
     let pattern = from_root(pattern);
-    // Such as LICENSE, which would be taken for a folder.
+    // A pattern that names a non-source file, such as LICENSE, would otherwise be mistaken for a folder.
     if files.others.contains(pattern) {
         return Translation::Same(vec![Patterns::literal(pattern)]);
     }
@@ -65,7 +66,8 @@ pub fn translate(pattern: &str, files: &Files<'_>) -> Translation {
     }
 }
 
-/// A regular expression for the start of what it picks, and translations to try, the plainest first.
+/// Returns a regular expression that matches the start of each path that the pattern selects, and the translations to
+/// try, the simplest first.
 fn meaning(pattern: &str) -> (String, Vec<Vec<String>>) {
     let is_glob = pattern.contains("**")
         || pattern.contains("/*")
@@ -85,7 +87,7 @@ fn meaning(pattern: &str) -> (String, Vec<Vec<String>>) {
     (pattern.into(), candidates)
 }
 
-/// As Codecov's manual has it: `**/` is any folders or none, and a last `*` does not enter a folder.
+/// Follows Codecov's manual: `**/` matches zero or more folders, and a final `*` does not match inside a subfolder.
 fn glob_expression(glob: &str) -> String {
     let glob = glob.trim_end_matches('/');
     let wildcards = [
@@ -134,13 +136,14 @@ fn of_glob(glob: &str) -> Vec<Vec<String>> {
     candidates
 }
 
-/// A pattern may name files, folders or both.
+/// Candidate translations for a pattern that may name files, folders or both.
 fn at_and_below(pattern: &str) -> Vec<Vec<String>> {
     let below = format!("{pattern}/**");
     vec![vec![pattern.into()], vec![below.clone()], vec![pattern.into(), below]]
 }
 
-/// Whether the patterns pick just these files, and also take just these out of a wider list, each after `!`.
+/// Whether the patterns match exactly the `picked` files. Their negations, listed after `**`, must also remove exactly
+/// those files.
 fn picks(patterns: &[String], picked: &BTreeSet<&str>, files: &[&str]) -> bool {
     let negated = patterns.iter().map(|pattern| format!("!{pattern}"));
     let others: Vec<String> = ["**".into()].into_iter().chain(negated).collect();
@@ -150,7 +153,7 @@ fn picks(patterns: &[String], picked: &BTreeSet<&str>, files: &[&str]) -> bool {
         .all(|file| these.matches(file) == picked.contains(file) && others.matches(file) != picked.contains(file))
 }
 
-/// Each file, or the highest folder of which every file is picked.
+/// A pattern for each picked file, or for the highest folder in which every file is picked.
 fn listed(picked: &BTreeSet<&str>, files: &[&str]) -> Vec<String> {
     let others = files.iter().filter(|file| !picked.contains(*file));
     let mixed: BTreeSet<&str> = others.flat_map(|file| folders_of(file)).collect();
@@ -161,7 +164,7 @@ fn listed(picked: &BTreeSet<&str>, files: &[&str]) -> Vec<String> {
     Vec::from_iter(picked.iter().map(pattern).collect::<BTreeSet<_>>())
 }
 
-/// The nearest first, and not the root.
+/// The folders above a file, the nearest first, without the root.
 fn folders_of(file: &str) -> impl Iterator<Item = &str> {
     path::upwards(path::folder(file)).filter(|folder| !folder.is_empty())
 }

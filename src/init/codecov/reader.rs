@@ -13,17 +13,18 @@ pub struct Reader<'a> {
     pub statuses: Vec<Status>,
     pub groups: Vec<Group>,
     pub exclude: Vec<String>,
-    /// The names of the flags that are carried forward. An empty one stands for all that `default_rules` is for.
+    /// The names of the flags that are carried forward. An empty name stands for every flag that `default_rules`
+    /// covers.
     carried: Vec<String>,
-    /// Whether `baseline.carry_forward` does what those flags did.
+    /// Whether `baseline.carry_forward` can replace the carrying forward of any of those flags.
     pub carries_forward: bool,
-    /// Those that need a suite instead.
+    /// The carried flags that `baseline.carry_forward` cannot replace. Each needs a suite instead.
     pub suites: Vec<String>,
     pub needs_a_baseline: bool,
     pub comments_when_relevant: bool,
     /// Keys that have no counterpart.
     pub left: Vec<String>,
-    /// Keys that have only a near one, each with the difference.
+    /// Keys that have only an approximate counterpart, each with a description of the difference.
     pub altered: Vec<(String, String)>,
 }
 
@@ -41,7 +42,7 @@ impl<'a> Reader<'a> {
         let mut reader = Self { files, ..Self::default() };
         let mut root = root.section()?;
         let mut coverage = root.take("coverage").section()?;
-        // Each may also stand in `coverage`, where it once belonged.
+        // `ignore` and `flags` may also be under `coverage`, where older versions of Codecov had them.
         for ignore in [root.take("ignore"), coverage.take("ignore")] {
             reader.ignore(&ignore)?;
         }
@@ -107,7 +108,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// In Codecov a `!` pattern wins wherever it stands. None if the list was meant to pick some files, and cannot.
+    /// Translates a list of patterns. The `!` patterns go last, because in Codecov they win wherever they are in the
+    /// list. Returns None if the list has positive patterns and none of them can be translated.
     pub(super) fn paths(&mut self, setting: &Setting, patterns: &[String]) -> Option<Vec<String>> {
         let (negative, positive): (Vec<_>, Vec<_>) = patterns.iter().partition(|pattern| pattern.starts_with('!'));
         let mut paths = Vec::new();
@@ -127,7 +129,8 @@ impl<'a> Reader<'a> {
         Some(paths)
     }
 
-    /// The items of a list, each with the section's `default_rules`, and named by the last of `names` that it has.
+    /// Reads the items of `list` in `flag_management` or `component_management`. Each item gets the section's
+    /// `default_rules`, and takes its name from the last key in `names` that it has.
     fn managed(&mut self, mut section: Setting, list: &str, names: &[&str]) -> Result<Vec<(String, Setting)>, Problem> {
         let mut defaults = section.take("default_rules").section()?;
         let mut named = Vec::new();
@@ -141,7 +144,7 @@ impl<'a> Reader<'a> {
             }
             named.push((name, item));
         }
-        // They are for every flag that is uploaded, listed or not.
+        // The default rules apply to every flag that is uploaded, whether or not it is listed.
         if defaults.take("carryforward").is_on()? && named.is_empty() {
             self.carried.push(String::new());
         }
@@ -173,7 +176,8 @@ impl<'a> Reader<'a> {
         Ok(read)
     }
 
-    /// `baseline.carry_forward` keeps whole files, which is right only for a flag that shares none with another.
+    /// Decides how each carried flag is translated. `baseline.carry_forward` keeps whole files, so it is right only for
+    /// a flag that shares no file with another flag.
     fn settle_carrying(&mut self) {
         let has_own_files = |name: &String| {
             let Some((_, own)) = self.flags.iter().find(|(flag, _)| flag == name) else { return false };
@@ -193,7 +197,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The patterns of the flags that a setting names. None, for every file, if one of them has no paths.
+    /// The patterns of the flags that a setting names. If one of the flags has no paths, the result is empty, which
+    /// means every file.
     pub(super) fn patterns_of_flags(&mut self, setting: &Setting, names: &[String]) -> Vec<String> {
         let of_flag = |name: &String| self.flags.iter().find(|(flag, patterns)| flag == name && !patterns.is_empty());
         match names.iter().map(of_flag).collect::<Option<Vec<_>>>() {

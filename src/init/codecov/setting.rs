@@ -1,4 +1,4 @@
-//! A value of codecov.yml. Reading a key takes it out, so what is left at the end was not carried over.
+//! A value in codecov.yml. Reading a key removes it, so the keys that remain at the end were not carried over.
 
 use serde_yaml_ng::{Mapping, Value};
 
@@ -7,7 +7,7 @@ use crate::support::problem::Problem;
 
 #[derive(Clone)]
 pub struct Setting {
-    /// As in coverage.status.patch.
+    /// The path of keys to this value, such as `coverage.status.patch`.
     pub key: String,
     value: Value,
 }
@@ -29,7 +29,7 @@ impl Setting {
         self.value.is_mapping()
     }
 
-    /// Whether this key's value is a word or a number.
+    /// Whether the key `name` has a value other than a mapping or null.
     pub fn has_plain(&self, name: &str) -> bool {
         self.value.get(name).is_some_and(|value| !value.is_mapping() && !value.is_null())
     }
@@ -51,7 +51,7 @@ impl Setting {
         entries
     }
 
-    /// A value that is no list is a list of one.
+    /// The items of a list. Any other value but null is treated as a list of one item.
     pub fn items(&self) -> Vec<Self> {
         let item =
             |(index, value): (usize, &Value)| Self { key: format!("{}[{index}]", self.key), value: value.clone() };
@@ -62,7 +62,7 @@ impl Setting {
         }
     }
 
-    /// With each of `defaults`' keys that it lacks.
+    /// Adds each key of `defaults` that this mapping lacks.
     pub fn or_defaults(mut self, defaults: &Self) -> Self {
         let mut merged: Mapping = defaults.value.as_mapping().cloned().unwrap_or_default();
         merged.extend(self.value.as_mapping().cloned().unwrap_or_default());
@@ -73,7 +73,7 @@ impl Setting {
     pub fn text(&self) -> Result<Option<String>, Problem> {
         match &self.value {
             Value::Null => Ok(None),
-            // With no quotes, YAML takes `!tests/` for a tag. That is how people write it even so.
+            // YAML reads an unquoted `!tests/` as a tag, but people write patterns that way, so it is accepted.
             Value::Tagged(tagged) if tagged.value.is_null() => Ok(Some(tagged.tag.to_string())),
             other => scalar(other).map(Some).ok_or_else(|| self.problem("it is not text")),
         }
@@ -87,7 +87,7 @@ impl Setting {
         Ok(texts)
     }
 
-    /// Codecov reads YAML 1.1, which has more words for these.
+    /// The value as a boolean. Codecov reads YAML 1.1, which also accepts `yes`, `no`, `on` and `off`.
     pub fn switch(&self) -> Option<bool> {
         match scalar(&self.value)?.to_lowercase().as_str() {
             "true" | "yes" | "on" => Some(true),
@@ -103,7 +103,7 @@ impl Setting {
         self.switch().ok_or_else(|| self.problem("it is neither true nor false"))
     }
 
-    /// Fails unless it is keys, a switch or nothing.
+    /// Fails unless the value is a mapping, a boolean or absent.
     pub fn section(self) -> Result<Self, Problem> {
         let is_valid = self.is_absent() || self.has_keys() || self.switch().is_some();
         if is_valid { Ok(self) } else { Err(self.problem("it should have keys of its own")) }

@@ -17,7 +17,7 @@ enum Kind {
 const KINDS: [(&str, Kind); 3] = [("project", Kind::Project), ("patch", Kind::Patch), ("changes", Kind::Changes)];
 
 impl Reader<'_> {
-    /// Those of a component or a flag, whose `patterns` are as Codecov has them.
+    /// Reads the `statuses` list of a component or a flag. `patterns` are its paths, in Codecov's syntax.
     pub(super) fn typed_statuses(
         &mut self,
         name: &str,
@@ -42,7 +42,8 @@ impl Reader<'_> {
         }
         for (word, kind) in KINDS {
             let statuses = section.take(word).section()?;
-            // People leave out the `default` between.
+            // People often omit the `default` level, and write `patch: {target: 80}` for `patch: {default: {target:
+            // 80}}`.
             let is_one_status =
                 ["target", "threshold", "informational", "enabled"].iter().any(|key| statuses.has_plain(key));
             match (kind, statuses.is_absent()) {
@@ -66,7 +67,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// `inherited` are the patterns of its component or flag.
+    /// `inherited` are the patterns of the status's component or flag.
     fn status(&mut self, kind: Kind, name: &str, mut status: Setting, inherited: &[String]) -> Result<(), Problem> {
         if status.switch() == Some(false) || status.take("enabled").switch() == Some(false) {
             return Ok(());
@@ -94,7 +95,7 @@ impl Reader<'_> {
     }
 }
 
-/// Returns how its figure came about too.
+/// Returns the rule, and text such as ": target 80, threshold 1" that says how its figure was computed.
 fn rule(kind: Kind, target: &Setting, threshold: &Setting) -> Result<(Rule, String), Problem> {
     let points = threshold.percent()?.unwrap_or(Percent::ZERO);
     let fixed = if target.text()?.as_deref() == Some("auto") { None } else { target.percent()? };
