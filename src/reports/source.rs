@@ -42,8 +42,8 @@ pub struct Source {
 }
 
 /// The result of reading one source.
-pub enum Outcome {
-    Read(ReportMetadata),
+pub enum Outcome<T> {
+    Read(T),
     /// The report is well-formed but has no usable data. This is an error unless another report is usable.
     Unused(Problem),
 }
@@ -84,7 +84,7 @@ impl Source {
         files::newest(self.files.iter().filter(|file| Raw::of_name(file) != Some(Raw::Notes)))
     }
 
-    pub fn read(&self, options: &Options, collect: Collect<'_>) -> Result<Outcome> {
+    pub fn read(&self, options: &Options, collect: Collect<'_>) -> Result<Outcome<ReportMetadata>> {
         let facts = match self.kind {
             Kind::Report => return self.read_report(collect).with_context(|| format!("cannot use {}", self.name())),
             Kind::Gcov => {
@@ -100,7 +100,7 @@ impl Source {
         Err(problem.help("compile the sources under test with coverage on, not only link them so").into())
     }
 
-    fn read_report(&self, collect: Collect<'_>) -> Result<Outcome> {
+    fn read_report(&self, collect: Collect<'_>) -> Result<Outcome<ReportMetadata>> {
         let report = match formats::recognise(input::open(self.path())?, true)? {
             Content::Report(report) => report,
             Content::Mutants(report) => {
@@ -131,7 +131,7 @@ impl Source {
     }
 
     /// Marks the report as unused, or fails if the user named this very file.
-    fn unused(&self, problem: Problem) -> Result<Outcome> {
+    fn unused(&self, problem: Problem) -> Result<Outcome<ReportMetadata>> {
         if self.listed == Listed::Named {
             return Err(problem.into());
         }

@@ -15,7 +15,6 @@ use crate::capture;
 use crate::coverage::{Compiled, Coverage, FileCoverage, Notice, RepoPath, ReportedPath};
 use crate::repo::Tracked;
 use crate::reports::{Listed, Outcome, Source};
-use crate::support::problem::Problem;
 use crate::support::progress::Stage;
 use crate::support::{Map, files, path};
 
@@ -81,12 +80,6 @@ pub struct Gatherer<'a> {
     pub trace: Option<&'a str>,
 }
 
-/// What came of reading one report.
-enum Part {
-    Used(Gathered),
-    Unused(Problem),
-}
-
 impl Gatherer<'_> {
     pub fn gather(&self, sources: &[Source]) -> Result<Gathered> {
         let resolver = Resolver::new(self.tracked, self.path_map);
@@ -94,27 +87,27 @@ impl Gatherer<'_> {
         let details = Mutex::new(Map::<_, Vec<_>>::default());
         let suites = Mutex::new(Map::<String, Coverage<RepoPath>>::default());
         let stage = Stage::counting("reading the reports", sources.len());
-        let add = |part: &mut Gathered| {
+        let add = |gathered: &mut Gathered| {
             stage.advance(1);
-            if let Some(suite) = &part.reports[0].suite {
+            if let Some(suite) = &gathered.reports[0].suite {
                 let mut suites = suites.lock().unwrap_or_else(PoisonError::into_inner);
                 let sum = suites.entry(suite.clone()).or_default();
-                for (path, file) in part.files.iter().filter(|(path, _)| (self.is_kept_apart)(suite, path)) {
+                for (path, file) in gathered.files.iter().filter(|(path, _)| (self.is_kept_apart)(suite, path)) {
                     sum.add(path.clone(), file.clone());
                 }
             }
             if sources.len() > 1 {
                 let mut details = details.lock().unwrap_or_else(PoisonError::into_inner);
-                for (path, file) in self.detailed(part) {
-                    details.entry(path).or_default().push((part.reports[0].name.clone(), file));
+                for (path, file) in self.detailed(gathered) {
+                    details.entry(path).or_default().push((gathered.reports[0].name.clone(), file));
                 }
             }
             let mut sum = sum.lock().unwrap_or_else(PoisonError::into_inner);
-            for (path, file) in std::mem::take(&mut part.files) {
+            for (path, file) in std::mem::take(&mut gathered.files) {
                 sum.add(path, file);
             }
         };
-        let parts = if sources.iter().any(|source| source.listed == Listed::Usual) {
+        let outcomes = if sources.iter().any(|source| source.listed == Listed::Usual) {
             self.read_in_order(sources, &resolver, add)
         } else {
             self.read_at_once(sources, &resolver, add)
@@ -124,14 +117,14 @@ impl Gatherer<'_> {
 
         let mut all = Gathered::default();
         let mut unused = Vec::new();
-        for part in parts {
-            match part? {
-                Part::Used(part) => {
-                    all.reports.extend(part.reports);
-                    all.ambiguities.extend(part.ambiguities);
-                    all.notices.extend(part.notices);
+        for outcome in outcomes {
+            match outcome? {
+                Outcome::Read(gathered) => {
+                    all.reports.extend(gathered.reports);
+                    all.ambiguities.extend(gathered.ambiguities);
+                    all.notices.extend(gathered.notices);
                 }
-                Part::Unused(problem) => unused.push(problem),
+                Outcome::Unused(problem) => unused.push(problem),
             }
         }
         all.notices.extend(Source::forgive(unused, !all.reports.is_empty())?);
@@ -143,9 +136,9 @@ impl Gatherer<'_> {
     }
 
     /// One report's detailed files. They are merged by path, because a report may list a file under several paths.
-    fn detailed(&self, part: &Gathered) -> Vec<(RepoPath, FileCoverage)> {
+    fn detailed(&self, gathered: &Gathered) -> Vec<(RepoPath, FileCoverage)> {
         let mut detailed = Coverage::default();
-        for (path, file) in part.files.iter().filter(|(path, _)| (self.is_detailed)(path::name(path))) {
+        for (path, file) in gathered.files.iter().filter(|(path, _)| (self.is_detailed)(path::name(path))) {
             detailed.add(path.clone(), file.clone());
         }
         detailed.into_sorted()
@@ -158,13 +151,13 @@ impl Gatherer<'_> {
         sources: &[Source],
         resolver: &Resolver<'_>,
         add: impl Fn(&mut Gathered) + Sync,
-    ) -> Vec<Result<Part>> {
+    ) -> Vec<Result<Outcome<Gathered>>> {
         let read = |source: &Source| {
-            let mut part = self.read(source, resolver)?;
-            if let Part::Used(part) = &mut part {
-                add(part);
+            let mut outcome = self.read(source, resolver)?;
+            if let Outcome::Read(gathered) = &mut outcome {
+                add(gathered);
             }
-            Ok(part)
+            Ok(outcome)
         };
         sources.par_iter().map(read).collect()
     }
@@ -176,26 +169,26 @@ impl Gatherer<'_> {
         sources: &[Source],
         resolver: &Resolver<'_>,
         add: impl Fn(&mut Gathered),
-    ) -> Vec<Result<Part>> {
+    ) -> Vec<Result<Outcome<Gathered>>> {
         let mut taken = Vec::new();
-        let mut parts = Vec::new();
+        let mut outcomes = Vec::new();
         for source in sources {
             match self.read(source, resolver) {
-                Ok(Part::Used(part)) if repeats(source, &part, &taken) => {
+                Ok(Outcome::Read(gathered)) if repeats(source, &gathered, &taken) => {
                     debug!("report {}: left out, as it is the same run as an earlier report", source.name());
                 }
-                Ok(Part::Used(mut part)) => {
-                    taken.extend(part.reports.iter().map(|report| (source.path(), report.files.clone())));
-                    add(&mut part);
-                    parts.push(Ok(Part::Used(part)));
+                Ok(Outcome::Read(mut gathered)) => {
+                    taken.extend(gathered.reports.iter().map(|report| (source.path(), report.files.clone())));
+                    add(&mut gathered);
+                    outcomes.push(Ok(Outcome::Read(gathered)));
                 }
-                of_no_use => parts.push(of_no_use),
+                unused_or_failed => outcomes.push(unused_or_failed),
             }
         }
-        parts
+        outcomes
     }
 
-    fn read(&self, source: &Source, resolver: &Resolver<'_>) -> Result<Part> {
+    fn read(&self, source: &Source, resolver: &Resolver<'_>) -> Result<Outcome<Gathered>> {
         let coverage = Mutex::new(Coverage::<ReportedPath>::default());
         let outcome = source.read(self.raw, &|_, path, mut file| {
             if file.has_details() && !(self.is_detailed)(path::name(&path::clean(&path.text))) {
@@ -205,7 +198,7 @@ impl Gatherer<'_> {
         })?;
         let facts = match outcome {
             Outcome::Read(facts) => facts,
-            Outcome::Unused(problem) => return Ok(Part::Unused(problem)),
+            Outcome::Unused(problem) => return Ok(Outcome::Unused(problem)),
         };
         let reported = coverage.into_inner().unwrap_or_else(PoisonError::into_inner).into_sorted();
         let paths: Vec<&ReportedPath> = reported.iter().map(|(path, _)| path).collect();
@@ -217,10 +210,10 @@ impl Gatherer<'_> {
         debug!("report {name} ({}): {}", facts.format, how_resolved(&targets));
         let mut resolved = targets.iter().zip(&reported);
         if !resolved.any(|(target, (_, file))| matches!(target, Target::Tracked(..)) && !file.lines.is_empty()) {
-            return resolver.unmatched(source, &paths, &targets, setting).map(Part::Unused);
+            return resolver.unmatched(source, &paths, &targets, setting).map(Outcome::Unused);
         }
         let modified = self.time_of(source);
-        let mut part = Gathered { notices: facts.all_notices(&name), ..Gathered::default() };
+        let mut gathered = Gathered { notices: facts.all_notices(&name), ..Gathered::default() };
         let system = system_of(&paths, &facts.roots);
         let mut report = UsedReport {
             name,
@@ -241,7 +234,7 @@ impl Gatherer<'_> {
             if self.is_traced(&path, &target) {
                 report.traced.push((path.text.clone(), target.clone()));
             }
-            part.ambiguities.extend(Ambiguity::of(&report.name, &path, &target));
+            gathered.ambiguities.extend(Ambiguity::of(&report.name, &path, &target));
             match target {
                 Target::Tracked(tracked, _) => {
                     // Details were selected by the reported file name. If the tracked name differs, they are dropped,
@@ -255,20 +248,20 @@ impl Gatherer<'_> {
                         let known = report.compiled.entry(tracked.clone());
                         known.and_modify(|known| known.merge(compiled.clone())).or_insert_with(|| compiled.clone());
                     }
-                    part.files.push((tracked, file));
+                    gathered.files.push((tracked, file));
                 }
                 Target::Unmatched | Target::Untracked(_) if foreign::is_inlined_kotlin(&path.text, &file) => {}
                 other => others.push((setting.spelt(&path), other)),
             }
         }
-        report.files = part.files.iter().map(|(path, _)| path.clone()).collect();
+        report.files = gathered.files.iter().map(|(path, _)| path.clone()).collect();
         report.files.sort_unstable();
         report.files.dedup();
         let left_out =
             LeftOut { resolver, setting, in_scope: self.in_scope, report: &report.name, matched: &report.files };
-        part.notices.extend(left_out.notices(others));
-        part.reports.push(report);
-        Ok(Part::Used(part))
+        gathered.notices.extend(left_out.notices(others));
+        gathered.reports.push(report);
+        Ok(Outcome::Read(gathered))
     }
 
     /// When the report was written. None for a committed report, whose modification time is only that of the checkout.
@@ -287,8 +280,8 @@ impl Gatherer<'_> {
 
 /// Whether a report that gatecov found by itself is the same test run as an earlier report, in another format. Shards
 /// are not repeats: they have the same name in different folders, and may list the same files.
-fn repeats(source: &Source, part: &Gathered, taken: &[(&Path, Vec<RepoPath>)]) -> bool {
-    let with_lines = || part.files.iter().filter(|(_, file)| !file.lines.is_empty()).map(|(path, _)| path);
+fn repeats(source: &Source, gathered: &Gathered, taken: &[(&Path, Vec<RepoPath>)]) -> bool {
+    let with_lines = || gathered.files.iter().filter(|(_, file)| !file.lines.is_empty()).map(|(path, _)| path);
     let is_same_run = |(earlier, files): &(&Path, Vec<RepoPath>)| {
         let is_below = |name: &str| source.path().iter().any(|folder| folder == name);
         // `dotnet test` gives each project's run its own folder, and Microsoft's collector also varies the file name.

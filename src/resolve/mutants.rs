@@ -6,8 +6,7 @@ use super::gather::{Gatherer, UsedReport};
 use super::left_out::LeftOut;
 use super::{Ambiguity, Folders, Resolver, Target};
 use crate::coverage::{MutantCounts, MutatedFile, RepoPath, ReportedPath, WithNotices};
-use crate::reports::Source;
-use crate::support::problem::Problem;
+use crate::reports::{Outcome, Source};
 
 /// One mutation report, under git's paths.
 pub struct MutationRun {
@@ -19,23 +18,17 @@ pub struct MutationRun {
     pub ambiguities: Vec<Ambiguity>,
 }
 
-enum Part {
-    Used(Box<WithNotices<MutationRun>>),
-    Unused(Problem),
-}
-
 impl Gatherer<'_> {
     pub fn gather_mutants(&self, sources: &[Source]) -> Result<WithNotices<Vec<MutationRun>>> {
         let resolver = Resolver::new(self.tracked, self.path_map);
         let (mut runs, mut notices, mut unused) = (Vec::new(), Vec::new(), Vec::new());
         for source in sources {
             match self.read_mutants(source, &resolver)? {
-                Part::Used(used) => {
-                    let (run, about_run) = *used;
+                Outcome::Read((run, about_run)) => {
                     runs.push(run);
                     notices.extend(about_run);
                 }
-                Part::Unused(problem) => unused.push(problem),
+                Outcome::Unused(problem) => unused.push(problem),
             }
         }
         resolver.check_reads()?;
@@ -43,7 +36,7 @@ impl Gatherer<'_> {
         Ok((runs, notices))
     }
 
-    fn read_mutants(&self, source: &Source, resolver: &Resolver<'_>) -> Result<Part> {
+    fn read_mutants(&self, source: &Source, resolver: &Resolver<'_>) -> Result<Outcome<WithNotices<MutationRun>>> {
         let read = source.read_mutants()?;
         let reported: Vec<ReportedPath> = read.files.keys().cloned().map(ReportedPath::from).collect();
         let paths: Vec<&ReportedPath> = reported.iter().collect();
@@ -52,7 +45,7 @@ impl Gatherer<'_> {
         let targets = resolver.resolve(&paths, setting);
         // A run that had nothing to mutate names no file.
         if !paths.is_empty() && !targets.iter().any(|target| matches!(target, Target::Tracked(..))) {
-            return resolver.unmatched(source, &paths, &targets, setting).map(Part::Unused);
+            return resolver.unmatched(source, &paths, &targets, setting).map(Outcome::Unused);
         }
 
         let (name, modified) = (source.name(), self.time_of(source));
@@ -77,6 +70,6 @@ impl Gatherer<'_> {
         let notices = [read.flaws.notices(&report.name), left_out.notices(others)].concat();
         let run =
             MutationRun { report, counts: read.counts, may_be_unfinished: read.may_be_unfinished, files, ambiguities };
-        Ok(Part::Used(Box::new((run, notices))))
+        Ok(Outcome::Read((run, notices)))
     }
 }
