@@ -65,7 +65,7 @@ impl<'a> Index<'a> {
     }
 
     /// The normalized text at a reported path, if it is a file on this machine.
-    pub fn text_here(&self, reported: &str, anchors: &[&str]) -> Option<Vec<u8>> {
+    pub fn text_on_disk(&self, reported: &str, anchors: &[&str]) -> Option<Vec<u8>> {
         let mut places = anchors.iter().map(|anchor| self.tracked.root().join(path::join(anchor, reported)));
         // An absolute path is the same under every anchor.
         let file = if path::is_absolute(reported) {

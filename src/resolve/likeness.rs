@@ -67,7 +67,7 @@ impl Resolver<'_> {
 
     pub(super) fn relation(&self, alike: &Alike<'_>, setting: Setting<'_>) -> Relation {
         const OUTPUT_FOLDERS: &[&str] = &["dist", "build", "out", "lib", "cjs", "esm"];
-        let text = self.index.text_here(alike.reported, &setting.anchors());
+        let text = self.index.text_on_disk(alike.reported, &setting.anchors());
         let may_be_transpiled =
             !Language::or_unknown(alike.reported).transpiled_from.is_empty() && !foreign::is_dependency(alike.reported);
         if path::extension(alike.reported) != path::extension(alike.tracked) {

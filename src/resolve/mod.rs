@@ -117,7 +117,7 @@ struct CleanPath<'a> {
 }
 
 /// The state of resolving one report's paths. Each step gives a target to some of the paths that have none yet.
-struct Work<'a, 'i> {
+struct Resolution<'a, 'i> {
     index: &'a Index<'i>,
     setting: Setting<'a>,
     /// Whether the report comes from a case-insensitive file system.
@@ -155,7 +155,7 @@ impl<'a> Resolver<'a> {
             }
         }
         let rooted = self.locate(under_roots, setting, ignores_case);
-        let rooted: Vec<Target> = rooted.chunks(roots.len()).map(one_of).collect();
+        let rooted: Vec<Target> = rooted.chunks(roots.len()).map(combine_roots).collect();
         // If no path resolves under the declared roots, the roots are another machine's folders or placeholders, so the
         // paths are tried without them. Roots that are all system or dependency folders are believed.
         let led_somewhere = rooted.iter().any(|target| !matches!(target, Target::Untracked(_) | Target::Unmatched));
@@ -172,16 +172,17 @@ impl<'a> Resolver<'a> {
     }
 
     fn locate(&self, paths: Vec<CleanPath<'_>>, setting: Setting<'_>, ignores_case: bool) -> Vec<Target> {
-        let mut work = Work { index: &self.index, setting, ignores_case, targets: vec![None; paths.len()], paths };
-        work.apply_policy(&self.path_map);
-        work.within_checkout();
-        work.by_go_module();
-        work.by_jvm_package();
-        work.through_links();
-        let inferred: Vec<usize> = work.open().map(|(index, _)| index).collect();
-        work.by_prefix();
-        work.set_others_apart(&inferred);
-        work.targets.into_iter().map(|target| target.unwrap_or(Target::Unmatched)).collect()
+        let mut resolution =
+            Resolution { index: &self.index, setting, ignores_case, targets: vec![None; paths.len()], paths };
+        resolution.apply_policy(&self.path_map);
+        resolution.within_checkout();
+        resolution.by_go_module();
+        resolution.by_jvm_package();
+        resolution.through_links();
+        let inferred: Vec<usize> = resolution.unresolved().map(|(index, _)| index).collect();
+        resolution.by_prefix();
+        resolution.set_others_apart(&inferred);
+        resolution.targets.into_iter().map(|target| target.unwrap_or(Target::Unmatched)).collect()
     }
 }
 
@@ -217,7 +218,7 @@ fn system_of(reported: &[&ReportedPath], roots: &[String]) -> Option<&'static st
 }
 
 /// Combines the targets that one path has under each of the report's declared roots.
-fn one_of(targets: &[Target]) -> Target {
+fn combine_roots(targets: &[Target]) -> Target {
     let files: BTreeSet<&RepoPath> = targets.iter().flat_map(Target::candidates).collect();
     if files.len() > 1 {
         return Target::Ambiguous(files.into_iter().cloned().collect());
@@ -230,8 +231,8 @@ fn one_of(targets: &[Target]) -> Target {
     targets.iter().find(|target| **target != Target::Unmatched).cloned().unwrap_or(Target::Unmatched)
 }
 
-impl Work<'_, '_> {
-    fn open(&self) -> impl Iterator<Item = (usize, &str)> {
+impl Resolution<'_, '_> {
+    fn unresolved(&self) -> impl Iterator<Item = (usize, &str)> {
         self.paths
             .iter()
             .enumerate()
@@ -240,9 +241,9 @@ impl Work<'_, '_> {
     }
 
     /// Calls `decide` for each unresolved path, and records the target if it returns one.
-    fn settle(&mut self, decide: impl Fn(&Self, usize, &str) -> Option<Target>) {
+    fn resolve_each(&mut self, decide: impl Fn(&Self, usize, &str) -> Option<Target>) {
         let decided: Vec<_> =
-            self.open().filter_map(|(index, text)| Some((index, decide(self, index, text)?))).collect();
+            self.unresolved().filter_map(|(index, text)| Some((index, decide(self, index, text)?))).collect();
         for (index, target) in decided {
             self.targets[index] = Some(target);
         }
@@ -261,7 +262,7 @@ impl Work<'_, '_> {
     }
 
     /// The target of a path that is known to be relative to the repository's root.
-    fn placed(&self, path: &str, how: &Arc<str>) -> Target {
+    fn target_from_root(&self, path: &str, how: &Arc<str>) -> Target {
         if let Some(target) = self.tracked(path, how).or_else(|| self.on_disk(path)) {
             return target;
         }
@@ -280,41 +281,43 @@ impl Work<'_, '_> {
     fn apply_policy(&mut self, path_map: &[(String, String)]) {
         for (from, to) in path_map {
             let how = format!("by path_map's {}", escape::yaml(from)).into();
-            self.settle(|work, _, text| {
+            self.resolve_each(|resolution, _, text| {
                 let rest = if text == from { "" } else { path::below(from, text)? };
                 let mapped = path::join(to, rest);
-                let checkout = path::clean(&files::slashed(work.index.tracked.root()));
-                Some(work.placed(path::below(&checkout, &mapped).unwrap_or(&mapped), &how))
+                let checkout = path::clean(&files::slashed(resolution.index.tracked.root()));
+                Some(resolution.target_from_root(path::below(&checkout, &mapped).unwrap_or(&mapped), &how))
             });
         }
         if let Some(root) = self.setting.root {
             let how = format!("by the policy's root {root}").into();
-            self.settle(|work, _, text| work.tracked(&path::join(root, text), &how));
+            self.resolve_each(|resolution, _, text| resolution.tracked(&path::join(root, text), &how));
         }
     }
 
     fn within_checkout(&mut self) {
         let checkout = path::clean(&files::slashed(self.index.tracked.root()));
         let how = "as a path in this checkout".into();
-        self.settle(|work, _, text| {
-            let direct = path::below(&checkout, text).and_then(|rest| work.tracked(rest, &how));
-            if direct.is_none() && path::is_absolute(text) { work.on_disk(text) } else { direct }
+        self.resolve_each(|resolution, _, text| {
+            let direct = path::below(&checkout, text).and_then(|rest| resolution.tracked(rest, &how));
+            if direct.is_none() && path::is_absolute(text) { resolution.on_disk(text) } else { direct }
         });
         // If some paths matched this way, the report was made in this checkout. Its remaining paths within the checkout
         // are then generated or deleted files.
         if self.has_tracked_by(&how) {
-            self.settle(|_, _, text| Some(Target::Untracked(path::below(&checkout, text)?.into())));
+            self.resolve_each(|_, _, text| Some(Target::Untracked(path::below(&checkout, text)?.into())));
         }
     }
 
     fn through_links(&mut self) {
         let anchors = self.setting.anchors();
-        self.settle(|work, _, text| {
+        self.resolve_each(|resolution, _, text| {
             let places = || anchors.iter().map(|anchor| path::join(anchor, text));
-            if path::is_absolute(text) || places().any(|place| work.index.find(&place, work.ignores_case).is_some()) {
+            if path::is_absolute(text)
+                || places().any(|place| resolution.index.find(&place, resolution.ignores_case).is_some())
+            {
                 return None;
             }
-            places().find_map(|place| work.on_disk(&place))
+            places().find_map(|place| resolution.on_disk(&place))
         });
     }
 }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Target, Work};
+use super::{Resolution, Target};
 use crate::coverage::RepoPath;
 use crate::support::{Map, path};
 
-impl Work<'_, '_> {
+impl Resolution<'_, '_> {
     /// Rejects matches whose text differs, and uses the text to break ties. `inferred` holds the indexes of the paths
     /// that were left to prefix inference.
     pub(super) fn set_others_apart(&mut self, inferred: &[usize]) {
@@ -45,7 +45,7 @@ impl Work<'_, '_> {
         if !path::is_absolute(reported) && !reported.starts_with("../") {
             return None;
         }
-        let text = self.index.text_here(reported, &self.setting.anchors())?;
+        let text = self.index.text_on_disk(reported, &self.setting.anchors())?;
         Some(candidates.iter().filter(|file| self.index.has_text(file, &text)).cloned().collect())
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::index::group;
-use super::{Target, Work, foreign};
+use super::{Resolution, Target, foreign};
 use crate::coverage::RepoPath;
 use crate::support::{Map, Set, path};
 use crate::syntax::language::Language;
@@ -25,14 +25,16 @@ fn is_package_path(text: &str) -> bool {
     Language::or_unknown(text).has_packages && !path::is_absolute(text)
 }
 
-impl<'i> Work<'_, 'i> {
+impl<'i> Resolution<'_, 'i> {
     pub(super) fn by_go_module(&mut self) {
         let is_import_path = |text: &str| text.ends_with(".go") && !path::is_absolute(text);
         let how: Arc<str> = "by the module name in go.mod".into();
-        self.settle(|work, _, text| if is_import_path(text) { work.in_go_module(text, &how) } else { None });
+        self.resolve_each(
+            |resolution, _, text| if is_import_path(text) { resolution.in_go_module(text, &how) } else { None },
+        );
         // If some paths are in this repository's modules, the remaining import paths are dependencies.
         if self.has_tracked_by(&how) {
-            self.settle(|_, _, text| foreign::is_hosted_import(text).then_some(Target::Unmatched));
+            self.resolve_each(|_, _, text| foreign::is_hosted_import(text).then_some(Target::Unmatched));
         }
     }
 
@@ -44,55 +46,55 @@ impl<'i> Work<'_, 'i> {
             let places: Vec<String> = folders.iter().map(|folder| path::join(folder, rest)).collect();
             if let Some(first) = places.first() {
                 let files = places.iter().filter_map(|place| self.index.find(place, self.ignores_case)).collect();
-                return Some(self.nearest(files, None, how).unwrap_or_else(|| Target::Untracked(first.clone())));
+                return Some(self.best_candidate(files, None, how).unwrap_or_else(|| Target::Untracked(first.clone())));
             }
         }
         None
     }
 
     pub(super) fn by_jvm_package(&mut self) {
-        let by_package = self.namesakes_by_package();
+        let by_package = self.files_by_package();
         let how: Arc<str> = "by its package".into();
-        self.settle(|work, index, text| {
+        self.resolve_each(|resolution, index, text| {
             if !is_package_path(text) {
                 return None;
             }
             let files = match by_package.get(text) {
                 Some(files) => files.as_slice(),
-                None if text.contains('/') => work.index.ending_in(text),
+                None if text.contains('/') => resolution.index.ending_in(text),
                 None => &[],
             };
             // If the path also names a tracked file relative to the report, prefix inference resolves it.
-            if files.len() > 1 && work.is_place(text) {
+            if files.len() > 1 && resolution.is_relative_to_anchor(text) {
                 return None;
             }
-            work.nearest(files.to_vec(), work.paths[index].module, &how)
+            resolution.best_candidate(files.to_vec(), resolution.paths[index].module, &how)
         });
     }
 
     /// Indexes tracked files by `package/File.kt`, using their `package` line. Kotlin files need not be in their
     /// package's folder, so the folder alone cannot tell apart files with the same name.
-    fn namesakes_by_package(&self) -> Map<String, Vec<&'i RepoPath>> {
+    fn files_by_package(&self) -> Map<String, Vec<&'i RepoPath>> {
         let is_only_in_folder = |text: &str| {
-            let namesakes = self.index.ending_in(path::name(text));
-            matches!(namesakes, [only] if text.contains('/') && path::splits(only).any(|(_, rest)| rest == text))
+            let same_name = self.index.ending_in(path::name(text));
+            matches!(same_name, [only] if text.contains('/') && path::splits(only).any(|(_, rest)| rest == text))
         };
-        let doubtful = self.open().filter(|(_, text)| is_package_path(text) && !is_only_in_folder(text));
+        let doubtful = self.unresolved().filter(|(_, text)| is_package_path(text) && !is_only_in_folder(text));
         let names: Set<&str> = doubtful.map(|(_, text)| path::name(text)).collect();
-        let namesakes = names.into_iter().flat_map(|name| self.index.ending_in(name));
-        group(namesakes.map(|file| {
+        let same_name = names.into_iter().flat_map(|name| self.index.ending_in(name));
+        group(same_name.map(|file| {
             let package = self.index.declared(file, "package").unwrap_or_default().replace('.', "/");
             (path::join(&package, path::name(file)), *file)
         }))
     }
 
-    fn is_place(&self, text: &str) -> bool {
+    fn is_relative_to_anchor(&self, text: &str) -> bool {
         self.setting.anchors().iter().any(|anchor| self.index.tracked.get(&path::join(anchor, text)).is_some())
     }
 
     /// Chooses among the files that one name could mean. It prefers a file in the named module, then the file nearest
     /// to the report, then product code.
-    fn nearest(&self, mut files: Vec<&RepoPath>, module: Option<&str>, how: &Arc<str>) -> Option<Target> {
+    fn best_candidate(&self, mut files: Vec<&RepoPath>, module: Option<&str>, how: &Arc<str>) -> Option<Target> {
         files.retain(|file| self.setting.root.is_none_or(|root| path::below(root, file).is_some()));
         let rank = |file: &RepoPath| {
             let is_in_module =

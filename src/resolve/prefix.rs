@@ -7,16 +7,16 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::foreign::{is_foreign, is_system};
-use super::{Target, Work};
+use super::{Resolution, Target};
 use crate::coverage::RepoPath;
 use crate::support::{Map, Set, path};
 
 /// When both the prefix and the folder are guessed, a path votes for at most this many folders.
-const MOST_GUESSES: usize = 64;
+const MAX_GUESSES: usize = 64;
 
 /// The kinds of rewrite, from the weakest evidence to the strongest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Kind {
+enum RewriteKind {
     /// The paths are relative to a repository folder that is not one of the report's anchors.
     Guessed,
     /// The paths start with a folder of another machine, such as `/home/ci/project/`.
@@ -28,7 +28,7 @@ enum Kind {
 /// Takes `strip` off the front of a path and puts the folder `add` there.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 struct Rewrite<'a> {
-    kind: Kind,
+    kind: RewriteKind,
     strip: &'a str,
     add: &'a str,
 }
@@ -38,7 +38,7 @@ struct Rewrite<'a> {
 struct Score {
     /// The weighted number of paths that the rewrite resolves. An `Anchored` path weighs 3, and any other weighs 2.
     weight: usize,
-    kind: Kind,
+    kind: RewriteKind,
     /// The total number of folders in the matched parts of those paths.
     depth: usize,
     nearness: usize,
@@ -47,57 +47,57 @@ struct Score {
 
 /// An unresolved path, and its index in `Resolution::paths`.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct OpenPath<'a> {
+struct UnresolvedPath<'a> {
     text: &'a str,
     index: usize,
 }
 
-struct Election<'a, 'i> {
-    work: &'a Work<'a, 'i>,
+struct PrefixInference<'a, 'i> {
+    resolution: &'a Resolution<'a, 'i>,
     anchors: Vec<&'a str>,
     /// Sorted by text. A `voter` is an index into this list.
-    paths: Vec<OpenPath<'a>>,
+    paths: Vec<UnresolvedPath<'a>>,
     votes: Map<Rewrite<'a>, Vec<(usize, &'a RepoPath)>>,
     targets: Vec<Option<Target>>,
     /// The first rewrite that was applied.
     first: Option<(Rewrite<'a>, Score)>,
 }
 
-impl Work<'_, '_> {
+impl Resolution<'_, '_> {
     pub(super) fn by_prefix(&mut self) {
-        let mut paths: Vec<_> = self.open().map(|(index, text)| OpenPath { text, index }).collect();
+        let mut paths: Vec<_> = self.unresolved().map(|(index, text)| UnresolvedPath { text, index }).collect();
         paths.sort_unstable();
-        let mut election = Election {
-            work: self,
+        let mut inference = PrefixInference {
+            resolution: self,
             anchors: self.setting.anchors(),
             targets: vec![None; paths.len()],
             paths,
             votes: Map::default(),
             first: None,
         };
-        election.vote_for_anchors();
-        let is_unanimous = election.votes.values().any(|votes| votes.len() == election.paths.len());
+        inference.vote_for_anchors();
+        let is_unanimous = inference.votes.values().any(|votes| votes.len() == inference.paths.len());
         if !is_unanimous {
-            election.vote_for_inferred();
+            inference.vote_for_inferred();
         }
-        election.apply_in_order();
-        let decided: Vec<_> = election.paths.iter().map(|path| path.index).zip(election.targets).collect();
+        inference.apply_in_order();
+        let decided: Vec<_> = inference.paths.iter().map(|path| path.index).zip(inference.targets).collect();
         for (index, target) in decided {
             self.targets[index] = target;
         }
     }
 }
 
-impl<'a> Election<'a, '_> {
+impl<'a> PrefixInference<'a, '_> {
     fn find_under(&self, folder: &str, rest: &str) -> Option<&'a RepoPath> {
-        let find = |path: &str| self.work.index.find(path, self.work.ignores_case);
+        let find = |path: &str| self.resolution.index.find(path, self.resolution.ignores_case);
         if folder.is_empty() { find(rest) } else { find(&path::join(folder, rest)) }
     }
 
     fn vote_to_strip(&mut self, voter: usize, (strip, rest): (&'a str, &str)) {
         for &add in &self.anchors {
             if let Some(file) = self.find_under(add, rest) {
-                self.votes.entry(Rewrite { kind: Kind::Stripped, strip, add }).or_default().push((voter, file));
+                self.votes.entry(Rewrite { kind: RewriteKind::Stripped, strip, add }).or_default().push((voter, file));
             }
         }
     }
@@ -109,7 +109,7 @@ impl<'a> Election<'a, '_> {
                 votes.extend(self.find_under(add, path.text).map(|file| (voter, file)));
             }
             if !votes.is_empty() {
-                self.votes.insert(Rewrite { kind: Kind::Anchored, strip: "", add }, votes);
+                self.votes.insert(Rewrite { kind: RewriteKind::Anchored, strip: "", add }, votes);
             }
         }
     }
@@ -131,12 +131,12 @@ impl<'a> Election<'a, '_> {
         }
         // A sub-package that was measured in a container has both an unknown prefix and an unknown folder. Guessing
         // both needs more evidence: at least two paths, and more than half of all paths, must agree.
-        if self.votes.is_empty() && !self.work.has_tracked() {
+        if self.votes.is_empty() && !self.resolution.has_tracked() {
             for voter in 0..self.paths.len() {
                 let matches =
-                    |(_, rest): &(&str, &str)| rest.contains('/') && !self.work.index.ending_in(rest).is_empty();
+                    |(_, rest): &(&str, &str)| rest.contains('/') && !self.resolution.index.ending_in(rest).is_empty();
                 if let Some(split) = could_be_checkout(self.paths[voter].text).find(matches) {
-                    self.vote_for_folders(voter, split, MOST_GUESSES);
+                    self.vote_for_folders(voter, split, MAX_GUESSES);
                 }
             }
             self.votes.retain(|_, votes| votes.len() > 1 && 2 * votes.len() > self.paths.len());
@@ -144,11 +144,11 @@ impl<'a> Election<'a, '_> {
     }
 
     fn vote_for_folders(&mut self, voter: usize, (strip, rest): (&'a str, &str), most: usize) {
-        for &file in self.work.index.ending_in(rest).iter().take(most) {
+        for &file in self.resolution.index.ending_in(rest).iter().take(most) {
             let add = file[..file.len() - rest.len()].trim_end_matches('/');
-            let is_allowed = self.work.setting.root.is_none_or(|root| path::below(root, file).is_some());
+            let is_allowed = self.resolution.setting.root.is_none_or(|root| path::below(root, file).is_some());
             if is_allowed && !self.anchors.contains(&add) {
-                self.votes.entry(Rewrite { kind: Kind::Guessed, strip, add }).or_default().push((voter, file));
+                self.votes.entry(Rewrite { kind: RewriteKind::Guessed, strip, add }).or_default().push((voter, file));
             }
         }
     }
@@ -165,9 +165,9 @@ impl<'a> Election<'a, '_> {
             .sum();
         let nearness = match self.anchors.iter().position(|anchor| *anchor == rewrite.add) {
             Some(distance) => self.anchors.len() - distance,
-            None => path::shared_parts(rewrite.add.split('/'), self.work.setting.folder.split('/')),
+            None => path::shared_parts(rewrite.add.split('/'), self.resolution.setting.folder.split('/')),
         };
-        let weight_of_each = if rewrite.kind == Kind::Anchored { 3 } else { 2 };
+        let weight_of_each = if rewrite.kind == RewriteKind::Anchored { 3 } else { 2 };
         Score { weight: count * weight_of_each, kind: rewrite.kind, depth, nearness, count }
     }
 
@@ -197,7 +197,7 @@ impl<'a> Election<'a, '_> {
                     queue.push((now, Reverse(next)));
                 }
             }
-            if self.is_believable(&rewrite, score) {
+            if self.is_plausible(&rewrite, score) {
                 self.apply(&tied);
                 self.first.get_or_insert((rewrite, score));
             }
@@ -215,18 +215,18 @@ impl<'a> Election<'a, '_> {
         own.map(move |(voter, text)| (voter, &text[strip.len()..]))
     }
 
-    fn is_believable(&self, rewrite: &Rewrite<'a>, score: Score) -> bool {
-        if rewrite.kind == Kind::Anchored {
+    fn is_plausible(&self, rewrite: &Rewrite<'a>, score: Score) -> bool {
+        if rewrite.kind == RewriteKind::Anchored {
             return true;
         }
-        if self.first.is_none() && !self.work.has_tracked() {
+        if self.first.is_none() && !self.resolution.has_tracked() {
             return score.depth > 0 || self.explains_half(rewrite, score);
         }
         // Some paths are already resolved, so a single matching name under a new prefix is more likely another
         // project's file than this project's file on another machine.
         let last_folder = |rewrite: &Rewrite<'a>| path::name(rewrite.strip.trim_end_matches('/'));
-        let is_like_first = self.first.is_some_and(|(first, its)| {
-            last_folder(&first) == last_folder(rewrite) || (its.depth == 0 && its.kind == score.kind)
+        let is_like_first = self.first.is_some_and(|(first, first_score)| {
+            last_folder(&first) == last_folder(rewrite) || (first_score.depth == 0 && first_score.kind == score.kind)
         });
         let is_machine = path::is_absolute(rewrite.strip) && (score.depth > 0 || is_like_first);
         (score.count > 1 || is_machine) && self.explains_half(rewrite, score)
@@ -252,23 +252,24 @@ impl<'a> Election<'a, '_> {
                 }
             }
         }
-        self.place_the_rest(rewrite, &how);
+        self.resolve_non_voters(rewrite, &how);
     }
 
     /// Gives a target to the paths under the rewrite that did not vote for it. The exception is a relative path whose
     /// first folder does not exist in `rewrite.add`: it may be relative to another folder, so it stays unresolved.
-    fn place_the_rest(&mut self, rewrite: &Rewrite<'a>, how: &Arc<str>) {
+    fn resolve_non_voters(&mut self, rewrite: &Rewrite<'a>, how: &Arc<str>) {
         let first_folders: Set<&str> =
             self.under(rewrite).filter_map(|(_, rest)| Some(rest.split_once('/')?.0)).collect();
         let is_elsewhere = |folder: &&str| {
-            rewrite.strip.is_empty() && !self.work.index.tracked.has_folder(&path::join(rewrite.add, folder))
+            rewrite.strip.is_empty() && !self.resolution.index.tracked.has_folder(&path::join(rewrite.add, folder))
         };
         let elsewhere: Set<&str> = first_folders.into_iter().filter(is_elsewhere).collect();
         let own = self
             .under(rewrite)
             .filter(|(_, rest)| rest.split_once('/').is_none_or(|(first, _)| !elsewhere.contains(first)));
-        let own: Vec<_> =
-            own.map(|(voter, rest)| (voter, self.work.placed(&path::join(rewrite.add, rest), how))).collect();
+        let own: Vec<_> = own
+            .map(|(voter, rest)| (voter, self.resolution.target_from_root(&path::join(rewrite.add, rest), how)))
+            .collect();
         for (voter, target) in own {
             self.targets[voter] = Some(target);
         }
@@ -278,7 +279,7 @@ impl<'a> Election<'a, '_> {
 fn describe(rewrite: &Rewrite<'_>) -> String {
     let folder = if rewrite.add.is_empty() { "the repository's root" } else { rewrite.add };
     match (rewrite.kind, rewrite.strip) {
-        (Kind::Anchored, _) => format!("as relative to {folder}"),
+        (RewriteKind::Anchored, _) => format!("as relative to {folder}"),
         (_, "") => format!("as relative to {folder}, the folder that explains most of the report"),
         (_, strip) => format!("by reading {strip} as {folder}, the prefix that explains most of the report"),
     }
