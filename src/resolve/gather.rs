@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use tracing::debug;
 
 use super::left_out::LeftOut;
-use super::{Ambiguity, Folders, Resolver, Target, foreign, how_resolved, system_of};
+use super::{Ambiguity, ReportFolders, Resolver, Target, foreign, how_resolved, system_of};
 use crate::capture;
 use crate::coverage::{Compiled, Coverage, FileCoverage, Notice, RepoPath, ReportedPath};
 use crate::repo::Tracked;
@@ -202,15 +202,15 @@ impl Gatherer<'_> {
         };
         let reported = coverage.into_inner().unwrap_or_else(PoisonError::into_inner).into_sorted();
         let paths: Vec<&ReportedPath> = reported.iter().map(|(path, _)| path).collect();
-        let folders = Folders::of(self.tracked, source);
-        let setting = folders.setting(source, &facts.roots);
-        let targets = resolver.resolve(&paths, setting);
+        let folders = ReportFolders::of(self.tracked, source);
+        let context = folders.context(source, &facts.roots);
+        let targets = resolver.resolve(&paths, context);
 
         let name = source.name();
         debug!("report {name} ({}): {}", facts.format, how_resolved(&targets));
         let mut resolved = targets.iter().zip(&reported);
         if !resolved.any(|(target, (_, file))| matches!(target, Target::Tracked(..)) && !file.lines.is_empty()) {
-            return resolver.unmatched(source, &paths, &targets, setting).map(Outcome::Unused);
+            return resolver.unmatched(source, &paths, &targets, context).map(Outcome::Unused);
         }
         let modified = self.time_of(source);
         let mut gathered = Gathered { notices: facts.all_notices(&name), ..Gathered::default() };
@@ -251,14 +251,14 @@ impl Gatherer<'_> {
                     gathered.files.push((tracked, file));
                 }
                 Target::Unmatched | Target::Untracked(_) if foreign::is_inlined_kotlin(&path.text, &file) => {}
-                other => others.push((setting.spelt(&path), other)),
+                other => others.push((context.shown_path(&path), other)),
             }
         }
         report.files = gathered.files.iter().map(|(path, _)| path.clone()).collect();
         report.files.sort_unstable();
         report.files.dedup();
         let left_out =
-            LeftOut { resolver, setting, in_scope: self.in_scope, report: &report.name, matched: &report.files };
+            LeftOut { resolver, context, in_scope: self.in_scope, report: &report.name, matched: &report.files };
         gathered.notices.extend(left_out.notices(others));
         gathered.reports.push(report);
         Ok(Outcome::Read(gathered))

@@ -1,14 +1,14 @@
 //! Notices about reported paths that match no tracked file, for the cases that the user can act on.
 
 use super::likeness::{MOST_COMPARED, Relation, USE_SOURCE_MAPS};
-use super::{Resolver, Setting, Target, foreign};
+use super::{ReportContext, Resolver, Target, foreign};
 use crate::coverage::{Code, Notice, RepoPath};
 use crate::support::{Set, path, text};
 use crate::syntax::role::Role;
 
 pub struct LeftOut<'a, 'i> {
     pub resolver: &'a Resolver<'i>,
-    pub setting: Setting<'a>,
+    pub context: ReportContext<'a>,
     pub in_scope: &'a (dyn Fn(&str) -> bool + Sync),
     pub report: &'a str,
     /// The tracked files that the report names, sorted.
@@ -71,7 +71,7 @@ impl LeftOut<'_, '_> {
             return None;
         }
         for alike in of_missing.iter().filter(|alike| (self.in_scope)(alike.tracked)) {
-            let remedy = match self.resolver.relation(alike, self.setting) {
+            let remedy = match self.resolver.relation(alike, self.context) {
                 Relation::Transpiled => USE_SOURCE_MAPS.into(),
                 Relation::MayBeCopy if alike.shared_folders() > 0 => {
                     format!("if it is that file, {}", self.resolver.offer_mapping(alike.prefix, alike.tracked_prefix()))

@@ -1,6 +1,6 @@
 //! Compares a reported path that matched nothing with the tracked file that has the longest suffix in common with it.
 
-use super::{Resolver, Setting, foreign};
+use super::{ReportContext, Resolver, foreign};
 use crate::coverage::RepoPath;
 use crate::support::escape::yaml;
 use crate::support::path;
@@ -65,9 +65,9 @@ impl Resolver<'_> {
         None
     }
 
-    pub(super) fn relation(&self, alike: &Alike<'_>, setting: Setting<'_>) -> Relation {
+    pub(super) fn relation(&self, alike: &Alike<'_>, context: ReportContext<'_>) -> Relation {
         const OUTPUT_FOLDERS: &[&str] = &["dist", "build", "out", "lib", "cjs", "esm"];
-        let text = self.index.text_on_disk(alike.reported, &setting.anchors());
+        let text = self.index.text_on_disk(alike.reported, &context.anchors());
         let may_be_transpiled =
             !Language::or_unknown(alike.reported).transpiled_from.is_empty() && !foreign::is_dependency(alike.reported);
         if path::extension(alike.reported) != path::extension(alike.tracked) {

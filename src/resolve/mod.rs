@@ -57,7 +57,7 @@ impl Target {
 
 /// What is known about a report apart from its paths.
 #[derive(Debug, Default, Clone, Copy)]
-pub struct Setting<'a> {
+pub struct ReportContext<'a> {
     /// The repository folder that holds the report, or the current folder if the report is outside the repository.
     pub folder: &'a str,
     pub current_folder: &'a str,
@@ -66,9 +66,9 @@ pub struct Setting<'a> {
     pub declared_roots: &'a [String],
 }
 
-impl<'a> Setting<'a> {
+impl<'a> ReportContext<'a> {
     /// A reported path as messages show it: cleaned, and joined to the first declared root.
-    fn spelt(&self, reported: &ReportedPath) -> String {
+    fn shown_path(&self, reported: &ReportedPath) -> String {
         let root = self.declared_roots.first().map(|root| path::clean(root)).unwrap_or_default();
         path::join(&root, &path::clean(&reported.text))
     }
@@ -87,20 +87,25 @@ impl<'a> Setting<'a> {
 }
 
 /// Owns the folder names that a `ReportContext` borrows.
-struct Folders {
+struct ReportFolders {
     current: String,
     of_report: String,
 }
 
-impl Folders {
+impl ReportFolders {
     fn of(tracked: &Tracked, source: &Source) -> Self {
         let current = files::below(tracked.root(), Path::new(".")).unwrap_or_default();
         let of_report = files::below(tracked.root(), &source.folder()).unwrap_or_else(|| current.clone());
         Self { current, of_report }
     }
 
-    fn setting<'a>(&'a self, source: &'a Source, declared_roots: &'a [String]) -> Setting<'a> {
-        Setting { folder: &self.of_report, current_folder: &self.current, root: source.root.as_deref(), declared_roots }
+    fn context<'a>(&'a self, source: &'a Source, declared_roots: &'a [String]) -> ReportContext<'a> {
+        ReportContext {
+            folder: &self.of_report,
+            current_folder: &self.current,
+            root: source.root.as_deref(),
+            declared_roots,
+        }
     }
 }
 
@@ -119,7 +124,7 @@ struct CleanPath<'a> {
 /// The state of resolving one report's paths. Each step gives a target to some of the paths that have none yet.
 struct Resolution<'a, 'i> {
     index: &'a Index<'i>,
-    setting: Setting<'a>,
+    context: ReportContext<'a>,
     /// Whether the report comes from a case-insensitive file system.
     ignores_case: bool,
     paths: Vec<CleanPath<'a>>,
@@ -134,27 +139,27 @@ impl<'a> Resolver<'a> {
     }
 
     /// A target for each path, in order.
-    pub fn resolve(&self, reported: &[&ReportedPath], setting: Setting<'_>) -> Vec<Target> {
-        let ignores_case = system_of(reported, setting.declared_roots).is_some();
+    pub fn resolve(&self, reported: &[&ReportedPath], context: ReportContext<'_>) -> Vec<Target> {
+        let ignores_case = system_of(reported, context.declared_roots).is_some();
         let bare: Vec<_> = reported
             .iter()
             .map(|path| CleanPath { text: path::clean(&path.text), module: path.module.as_deref() })
             .collect();
-        let roots: Vec<String> = setting.declared_roots.iter().map(|root| path::clean(root)).collect();
+        let roots: Vec<String> = context.declared_roots.iter().map(|root| path::clean(root)).collect();
         if roots.iter().all(String::is_empty) {
-            return self.locate(bare, setting, ignores_case);
+            return self.locate(bare, context, ignores_case);
         }
         let mut under_roots = Vec::new();
         for CleanPath { text, module } in &bare {
             let is_mapped = self.path_map.iter().any(|(from, _)| !from.is_empty() && path::below(from, text).is_some());
             let is_in_root =
-                setting.root.is_some_and(|root| self.index.find(&path::join(root, text), ignores_case).is_some());
+                context.root.is_some_and(|root| self.index.find(&path::join(root, text), ignores_case).is_some());
             for root in &roots {
                 let place = if is_mapped || is_in_root { text.clone() } else { path::join(root, text) };
                 under_roots.push(CleanPath { text: place, module: *module });
             }
         }
-        let rooted = self.locate(under_roots, setting, ignores_case);
+        let rooted = self.locate(under_roots, context, ignores_case);
         let rooted: Vec<Target> = rooted.chunks(roots.len()).map(combine_roots).collect();
         // If no path resolves under the declared roots, the roots are another machine's folders or placeholders, so the
         // paths are tried without them. Roots that are all system or dependency folders are believed.
@@ -162,7 +167,7 @@ impl<'a> Resolver<'a> {
         if led_somewhere || roots.iter().all(|root| foreign::is_foreign(&format!("{root}/"), root)) {
             rooted
         } else {
-            self.locate(bare, setting, ignores_case)
+            self.locate(bare, context, ignores_case)
         }
     }
 
@@ -171,9 +176,9 @@ impl<'a> Resolver<'a> {
         self.index.fault.get().map_or(Ok(()), |fault| Err(fault.clone().into()))
     }
 
-    fn locate(&self, paths: Vec<CleanPath<'_>>, setting: Setting<'_>, ignores_case: bool) -> Vec<Target> {
+    fn locate(&self, paths: Vec<CleanPath<'_>>, context: ReportContext<'_>, ignores_case: bool) -> Vec<Target> {
         let mut resolution =
-            Resolution { index: &self.index, setting, ignores_case, targets: vec![None; paths.len()], paths };
+            Resolution { index: &self.index, context, ignores_case, targets: vec![None; paths.len()], paths };
         resolution.apply_policy(&self.path_map);
         resolution.within_checkout();
         resolution.by_go_module();
@@ -288,7 +293,7 @@ impl Resolution<'_, '_> {
                 Some(resolution.target_from_root(path::below(&checkout, &mapped).unwrap_or(&mapped), &how))
             });
         }
-        if let Some(root) = self.setting.root {
+        if let Some(root) = self.context.root {
             let how = format!("by the policy's root {root}").into();
             self.resolve_each(|resolution, _, text| resolution.tracked(&path::join(root, text), &how));
         }
@@ -309,7 +314,7 @@ impl Resolution<'_, '_> {
     }
 
     fn through_links(&mut self) {
-        let anchors = self.setting.anchors();
+        let anchors = self.context.anchors();
         self.resolve_each(|resolution, _, text| {
             let places = || anchors.iter().map(|anchor| path::join(anchor, text));
             if path::is_absolute(text)

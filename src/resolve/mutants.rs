@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::gather::{Gatherer, UsedReport};
 use super::left_out::LeftOut;
-use super::{Ambiguity, Folders, Resolver, Target};
+use super::{Ambiguity, ReportFolders, Resolver, Target};
 use crate::coverage::{MutantCounts, MutatedFile, RepoPath, ReportedPath, WithNotices};
 use crate::reports::{Outcome, Source};
 
@@ -40,12 +40,12 @@ impl Gatherer<'_> {
         let read = source.read_mutants()?;
         let reported: Vec<ReportedPath> = read.files.keys().cloned().map(ReportedPath::from).collect();
         let paths: Vec<&ReportedPath> = reported.iter().collect();
-        let folders = Folders::of(self.tracked, source);
-        let setting = folders.setting(source, &read.roots);
-        let targets = resolver.resolve(&paths, setting);
+        let folders = ReportFolders::of(self.tracked, source);
+        let context = folders.context(source, &read.roots);
+        let targets = resolver.resolve(&paths, context);
         // A run that had nothing to mutate names no file.
         if !paths.is_empty() && !targets.iter().any(|target| matches!(target, Target::Tracked(..))) {
-            return resolver.unmatched(source, &paths, &targets, setting).map(Outcome::Unused);
+            return resolver.unmatched(source, &paths, &targets, context).map(Outcome::Unused);
         }
 
         let (name, modified) = (source.name(), self.time_of(source));
@@ -59,14 +59,14 @@ impl Gatherer<'_> {
             match target {
                 Target::Tracked(tracked, _) => files.push((tracked, file)),
                 _ if file.mutants.is_empty() => {}
-                other => others.push((setting.spelt(path), other)),
+                other => others.push((context.shown_path(path), other)),
             }
         }
         report.files = files.iter().map(|(path, _)| path.clone()).collect();
         report.files.sort_unstable();
         report.files.dedup();
         let left_out =
-            LeftOut { resolver, setting, in_scope: self.in_scope, report: &report.name, matched: &report.files };
+            LeftOut { resolver, context, in_scope: self.in_scope, report: &report.name, matched: &report.files };
         let notices = [read.flaws.notices(&report.name), left_out.notices(others)].concat();
         let run =
             MutationRun { report, counts: read.counts, may_be_unfinished: read.may_be_unfinished, files, ambiguities };

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::likeness::{Alike, MOST_COMPARED, Relation, USE_SOURCE_MAPS};
-use super::{Ambiguity, Resolver, Setting, Target, foreign};
+use super::{Ambiguity, ReportContext, Resolver, Target, foreign};
 use crate::coverage::ReportedPath;
 use crate::reports::{Listed, Source};
 use crate::support::path;
@@ -17,27 +17,27 @@ impl Resolver<'_> {
         source: &Source,
         paths: &[&ReportedPath],
         targets: &[Target],
-        setting: Setting<'_>,
+        context: ReportContext<'_>,
     ) -> Result<Problem> {
         let name = source.name();
         if let Some(tie) = paths.iter().zip(targets).find_map(|(path, target)| Ambiguity::of(&name, path, target)) {
             return Err(tie.problem().into());
         }
-        let problem = self.no_match(&name, paths, setting);
+        let problem = self.no_match(&name, paths, context);
         if source.listed == Listed::Named { Err(problem.into()) } else { Ok(problem) }
     }
 
-    pub fn no_match(&self, report: &str, reported: &[&ReportedPath], setting: Setting<'_>) -> Problem {
-        let spelt: Vec<String> = reported.iter().take(MOST_COMPARED).map(|file| setting.spelt(file)).collect();
+    pub fn no_match(&self, report: &str, reported: &[&ReportedPath], context: ReportContext<'_>) -> Problem {
+        let shown: Vec<String> = reported.iter().take(MOST_COMPARED).map(|file| context.shown_path(file)).collect();
         let problem = Problem::new(format!("no file in {report} is in this repository"));
-        let alikes: Vec<Alike<'_>> = spelt.iter().filter_map(|text| self.alike(text)).collect();
+        let alikes: Vec<Alike<'_>> = shown.iter().filter_map(|text| self.alike(text)).collect();
         let likelihood = |alike: &&Alike<'_>| (!foreign::is_system(alike.reported), alike.shared_folders());
         // Reversed, so that the first wins a tie.
         if let Some(likeliest) = alikes.iter().rev().max_by_key(likelihood) {
-            let (example, help) = self.remedy(likeliest, &alikes, setting);
+            let (example, help) = self.remedy(likeliest, &alikes, context);
             return problem.fact("it names", example.reported).fact("git tracks", &**example.tracked).help(help);
         }
-        let first = spelt.first().map_or("", String::as_str);
+        let first = shown.first().map_or("", String::as_str);
         let example = self.offer_mapping(&first[..first.len() - path::name(first).len()], "src/");
         problem
             .fact("it names", first)
@@ -51,12 +51,12 @@ impl Resolver<'_> {
         &self,
         likeliest: &'a Alike<'a>,
         all: &'a [Alike<'a>],
-        setting: Setting<'_>,
+        context: ReportContext<'_>,
     ) -> (&'a Alike<'a>, String) {
         const OTHER_CODE: &str = "the two differ in text, so the report is of other code, \
                                   such as a dependency or an old copy; test this checkout";
         for alike in all.iter().filter(|alike| alike.prefix == likeliest.prefix) {
-            match self.relation(alike, setting) {
+            match self.relation(alike, context) {
                 Relation::Transpiled => return (alike, format!("it is compiled output: {USE_SOURCE_MAPS}")),
                 Relation::Different => return (alike, OTHER_CODE.into()),
                 Relation::MayBeCopy => {}

@@ -45,7 +45,7 @@ impl Resolution<'_, '_> {
         if !path::is_absolute(reported) && !reported.starts_with("../") {
             return None;
         }
-        let text = self.index.text_on_disk(reported, &self.setting.anchors())?;
+        let text = self.index.text_on_disk(reported, &self.context.anchors())?;
         Some(candidates.iter().filter(|file| self.index.has_text(file, &text)).cloned().collect())
     }
 }

@@ -89,17 +89,17 @@ impl<'i> Resolution<'_, 'i> {
     }
 
     fn is_relative_to_anchor(&self, text: &str) -> bool {
-        self.setting.anchors().iter().any(|anchor| self.index.tracked.get(&path::join(anchor, text)).is_some())
+        self.context.anchors().iter().any(|anchor| self.index.tracked.get(&path::join(anchor, text)).is_some())
     }
 
     /// Chooses among the files that one name could mean. It prefers a file in the named module, then the file nearest
     /// to the report, then product code.
     fn best_candidate(&self, mut files: Vec<&RepoPath>, module: Option<&str>, how: &Arc<str>) -> Option<Target> {
-        files.retain(|file| self.setting.root.is_none_or(|root| path::below(root, file).is_some()));
+        files.retain(|file| self.context.root.is_none_or(|root| path::below(root, file).is_some()));
         let rank = |file: &RepoPath| {
             let is_in_module =
                 module.is_some_and(|module| path::folder(file).split('/').any(|folder| folder == module));
-            let nearness = path::shared_parts(file.split('/'), self.setting.folder.split('/'));
+            let nearness = path::shared_parts(file.split('/'), self.context.folder.split('/'));
             let is_own = file.split('/').nth(nearness).is_some_and(|next| next == "src" || next == path::name(file));
             Rank { is_in_module, nearness, is_own, is_product: Role::of(file) == Role::Product }
         };

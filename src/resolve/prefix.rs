@@ -69,7 +69,7 @@ impl Resolution<'_, '_> {
         paths.sort_unstable();
         let mut inference = PrefixInference {
             resolution: self,
-            anchors: self.setting.anchors(),
+            anchors: self.context.anchors(),
             targets: vec![None; paths.len()],
             paths,
             votes: Map::default(),
@@ -146,7 +146,7 @@ impl<'a> PrefixInference<'a, '_> {
     fn vote_for_folders(&mut self, voter: usize, (strip, rest): (&'a str, &str), most: usize) {
         for &file in self.resolution.index.ending_in(rest).iter().take(most) {
             let add = file[..file.len() - rest.len()].trim_end_matches('/');
-            let is_allowed = self.resolution.setting.root.is_none_or(|root| path::below(root, file).is_some());
+            let is_allowed = self.resolution.context.root.is_none_or(|root| path::below(root, file).is_some());
             if is_allowed && !self.anchors.contains(&add) {
                 self.votes.entry(Rewrite { kind: RewriteKind::Guessed, strip, add }).or_default().push((voter, file));
             }
@@ -165,7 +165,7 @@ impl<'a> PrefixInference<'a, '_> {
             .sum();
         let nearness = match self.anchors.iter().position(|anchor| *anchor == rewrite.add) {
             Some(distance) => self.anchors.len() - distance,
-            None => path::shared_parts(rewrite.add.split('/'), self.resolution.setting.folder.split('/')),
+            None => path::shared_parts(rewrite.add.split('/'), self.resolution.context.folder.split('/')),
         };
         let weight_of_each = if rewrite.kind == RewriteKind::Anchored { 3 } else { 2 };
         Score { weight: count * weight_of_each, kind: rewrite.kind, depth, nearness, count }

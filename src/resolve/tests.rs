@@ -1,11 +1,11 @@
 use super::*;
 
 /// Resolves the report's paths, and gives for each its tracked file, `untracked`, `tie` or `none`.
-fn resolved_with(tracked: &str, report: &str, setting: Setting<'_>, path_map: &[(&str, &str)]) -> String {
+fn resolved_with(tracked: &str, report: &str, context: ReportContext<'_>, path_map: &[(&str, &str)]) -> String {
     let tracked = Tracked::of(&tracked.split_whitespace().collect::<Vec<_>>());
     let paths: Vec<ReportedPath> = report.split_whitespace().map(|path| path.to_owned().into()).collect();
     let path_map: Vec<_> = path_map.iter().map(|(from, to)| (from.to_string(), to.to_string())).collect();
-    let targets = Resolver::new(&tracked, &path_map).resolve(&paths.iter().collect::<Vec<_>>(), setting);
+    let targets = Resolver::new(&tracked, &path_map).resolve(&paths.iter().collect::<Vec<_>>(), context);
     let name = |target: &Target| match target {
         Target::Tracked(path, _) => path.to_string(),
         Target::Untracked(_) => "untracked".into(),
@@ -17,7 +17,7 @@ fn resolved_with(tracked: &str, report: &str, setting: Setting<'_>, path_map: &[
 }
 
 fn resolved_in(folder: &str, tracked: &str, report: &str) -> String {
-    resolved_with(tracked, report, Setting { folder, ..Setting::default() }, &[])
+    resolved_with(tracked, report, ReportContext { folder, ..ReportContext::default() }, &[])
 }
 
 fn resolved(tracked: &str, report: &str) -> String {
@@ -83,7 +83,7 @@ fn system_and_dependency_folders_are_never_a_checkout() {
 fn declared_roots_come_before_inference() {
     let with_roots = |roots: &[&str], tracked, report| {
         let roots: Vec<String> = roots.iter().map(ToString::to_string).collect();
-        resolved_with(tracked, report, Setting { declared_roots: &roots, ..Setting::default() }, &[])
+        resolved_with(tracked, report, ReportContext { declared_roots: &roots, ..ReportContext::default() }, &[])
     };
     assert_eq!(with_roots(&["/ci/r/src/pkg"], "a.py src/pkg/a.py", "a.py"), "src/pkg/a.py");
     assert_eq!(with_roots(&["/ci/r/x", "/ci/r/y"], "x/a.py y/a.py y/b.py", "a.py b.py"), "tie y/b.py");
@@ -95,10 +95,10 @@ fn declared_roots_come_before_inference() {
 fn the_policy_comes_first() {
     let path_map = [("/srv/", "wrong/"), ("/srv/app/lib/", "src/")];
     assert_eq!(
-        resolved_with("src/a.c lib/a.c", "/srv/app/lib/a.c /srv/app/library/a.c", Setting::default(), &path_map),
+        resolved_with("src/a.c lib/a.c", "/srv/app/lib/a.c /srv/app/library/a.c", ReportContext::default(), &path_map),
         "src/a.c untracked"
     );
-    let in_web = Setting { root: Some("web"), ..Setting::default() };
+    let in_web = ReportContext { root: Some("web"), ..ReportContext::default() };
     assert_eq!(
         resolved_with("src/a.ts web/src/a.ts", "src/a.ts /app/src/a.ts", in_web, &[]),
         "web/src/a.ts web/src/a.ts"
