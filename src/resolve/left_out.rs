@@ -1,6 +1,6 @@
 //! Notices about reported paths that match no tracked file, for the cases that the user can act on.
 
-use super::likeness::{MOST_COMPARED, Relation, USE_SOURCE_MAPS};
+use super::suffix::{MAX_COMPARED, Relation, USE_SOURCE_MAPS};
 use super::{ReportContext, Resolver, Target, foreign};
 use crate::coverage::{Code, Notice, RepoPath};
 use crate::support::{Set, path, text};
@@ -29,8 +29,8 @@ impl LeftOut<'_, '_> {
                 _ => {}
             }
         }
-        let stand_in = self.standing_in(untracked.iter().chain(&outside));
-        outside.retain(|reported| !self.is_others(reported));
+        let copies = self.about_copies(untracked.iter().chain(&outside));
+        outside.retain(|reported| !self.is_foreign(reported));
         let remedy = "; test this checkout, or if they are the same code, set `path_map`";
         let notices = [
             self.notice(
@@ -39,7 +39,7 @@ impl LeftOut<'_, '_> {
                 "in a copy of the checkout, with other text than here",
                 remedy,
             ),
-            stand_in.or_else(|| self.notice(Code::UnmatchedPath, &outside, "outside this repository", "")),
+            copies.or_else(|| self.notice(Code::UnmatchedPath, &outside, "outside this repository", "")),
         ];
         notices.into_iter().chain(self.about_untracked(untracked)).flatten().collect()
     }
@@ -53,7 +53,7 @@ impl LeftOut<'_, '_> {
 
     /// Whether the path is a system or dependency file, or a compiler's placeholder such as `<built-in>`. An absolute
     /// path to a file that exists on this machine counts as a dependency.
-    fn is_others(&self, reported: &str) -> bool {
+    fn is_foreign(&self, reported: &str) -> bool {
         foreign::is_foreign(&format!("{}/", path::folder(reported)), reported)
             || foreign::is_hosted_import(reported)
             || path::name(reported).starts_with('<')
@@ -62,24 +62,24 @@ impl LeftOut<'_, '_> {
 
     /// A notice for when the tests seem to have run an installed or compiled copy of tracked files, so that the report
     /// names the copies and lacks the originals.
-    fn standing_in<'p>(&self, paths: impl Iterator<Item = &'p String>) -> Option<Notice> {
-        let paths = paths.filter(|reported| !foreign::is_system(reported)).take(MOST_COMPARED);
-        let alikes = paths.filter_map(|reported| self.resolver.alike(reported));
+    fn about_copies<'p>(&self, paths: impl Iterator<Item = &'p String>) -> Option<Notice> {
+        let paths = paths.filter(|reported| !foreign::is_system(reported)).take(MAX_COMPARED);
+        let pairs = paths.filter_map(|reported| self.resolver.longest_suffix_match(reported));
         let (of_matched, of_missing): (Vec<_>, Vec<_>) =
-            alikes.partition(|alike| self.matched.binary_search(alike.tracked).is_ok());
+            pairs.partition(|pair| self.matched.binary_search(pair.tracked).is_ok());
         if of_missing.len() <= of_matched.len() {
             return None;
         }
-        for alike in of_missing.iter().filter(|alike| (self.in_scope)(alike.tracked)) {
-            let remedy = match self.resolver.relation(alike, self.context) {
+        for pair in of_missing.iter().filter(|pair| (self.in_scope)(pair.tracked)) {
+            let remedy = match self.resolver.relation(pair, self.context) {
                 Relation::Transpiled => USE_SOURCE_MAPS.into(),
-                Relation::MayBeCopy if alike.shared_folders() > 0 => {
-                    format!("if it is that file, {}", self.resolver.offer_mapping(alike.prefix, alike.tracked_prefix()))
+                Relation::MayBeCopy if pair.shared_folders() > 0 => {
+                    format!("if it is that file, {}", self.resolver.offer_mapping(pair.prefix, pair.tracked_prefix()))
                 }
                 _ => continue,
             };
-            let message = format!("{} names {}, and not {}; {remedy}", self.report, alike.reported, alike.tracked);
-            return Some(Notice::about(Code::UnmatchedPath, alike.reported, message));
+            let message = format!("{} names {}, and not {}; {remedy}", self.report, pair.reported, pair.tracked);
+            return Some(Notice::about(Code::UnmatchedPath, pair.reported, message));
         }
         None
     }

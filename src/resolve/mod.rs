@@ -6,12 +6,12 @@ mod foreign;
 pub mod gather;
 mod index;
 mod left_out;
-mod likeness;
 pub mod mutants;
 mod no_match;
-mod others;
 mod packages;
 mod prefix;
+mod suffix;
+mod text_check;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -186,7 +186,7 @@ impl<'a> Resolver<'a> {
         resolution.through_links();
         let inferred: Vec<usize> = resolution.unresolved().map(|(index, _)| index).collect();
         resolution.by_prefix();
-        resolution.set_others_apart(&inferred);
+        resolution.check_text(&inferred);
         resolution.targets.into_iter().map(|target| target.unwrap_or(Target::Unmatched)).collect()
     }
 }

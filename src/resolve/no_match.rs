@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::likeness::{Alike, MOST_COMPARED, Relation, USE_SOURCE_MAPS};
+use super::suffix::{MAX_COMPARED, Relation, SuffixMatch, USE_SOURCE_MAPS};
 use super::{Ambiguity, ReportContext, Resolver, Target, foreign};
 use crate::coverage::ReportedPath;
 use crate::reports::{Listed, Source};
@@ -28,13 +28,13 @@ impl Resolver<'_> {
     }
 
     pub fn no_match(&self, report: &str, reported: &[&ReportedPath], context: ReportContext<'_>) -> Problem {
-        let shown: Vec<String> = reported.iter().take(MOST_COMPARED).map(|file| context.shown_path(file)).collect();
+        let shown: Vec<String> = reported.iter().take(MAX_COMPARED).map(|file| context.shown_path(file)).collect();
         let problem = Problem::new(format!("no file in {report} is in this repository"));
-        let alikes: Vec<Alike<'_>> = shown.iter().filter_map(|text| self.alike(text)).collect();
-        let likelihood = |alike: &&Alike<'_>| (!foreign::is_system(alike.reported), alike.shared_folders());
+        let pairs: Vec<SuffixMatch<'_>> = shown.iter().filter_map(|text| self.longest_suffix_match(text)).collect();
+        let likelihood = |pair: &&SuffixMatch<'_>| (!foreign::is_system(pair.reported), pair.shared_folders());
         // Reversed, so that the first wins a tie.
-        if let Some(likeliest) = alikes.iter().rev().max_by_key(likelihood) {
-            let (example, help) = self.remedy(likeliest, &alikes, context);
+        if let Some(likeliest) = pairs.iter().rev().max_by_key(likelihood) {
+            let (example, help) = self.remedy(likeliest, &pairs, context);
             return problem.fact("it names", example.reported).fact("git tracks", &**example.tracked).help(help);
         }
         let first = shown.first().map_or("", String::as_str);
@@ -49,16 +49,16 @@ impl Resolver<'_> {
     /// differ from its tracked file, because mapping such a file would put hits on the wrong lines.
     fn remedy<'a>(
         &self,
-        likeliest: &'a Alike<'a>,
-        all: &'a [Alike<'a>],
+        likeliest: &'a SuffixMatch<'a>,
+        all: &'a [SuffixMatch<'a>],
         context: ReportContext<'_>,
-    ) -> (&'a Alike<'a>, String) {
+    ) -> (&'a SuffixMatch<'a>, String) {
         const OTHER_CODE: &str = "the two differ in text, so the report is of other code, \
                                   such as a dependency or an old copy; test this checkout";
-        for alike in all.iter().filter(|alike| alike.prefix == likeliest.prefix) {
-            match self.relation(alike, context) {
-                Relation::Transpiled => return (alike, format!("it is compiled output: {USE_SOURCE_MAPS}")),
-                Relation::Different => return (alike, OTHER_CODE.into()),
+        for pair in all.iter().filter(|pair| pair.prefix == likeliest.prefix) {
+            match self.relation(pair, context) {
+                Relation::Transpiled => return (pair, format!("it is compiled output: {USE_SOURCE_MAPS}")),
+                Relation::Different => return (pair, OTHER_CODE.into()),
                 Relation::MayBeCopy => {}
             }
         }

@@ -12,7 +12,7 @@ use crate::support::{Map, path};
 impl Resolution<'_, '_> {
     /// Rejects matches whose text differs, and uses the text to break ties. `inferred` holds the indexes of the paths
     /// that were left to prefix inference.
-    pub(super) fn set_others_apart(&mut self, inferred: &[usize]) {
+    pub(super) fn check_text(&mut self, inferred: &[usize]) {
         let same: Vec<(usize, Vec<RepoPath>)> =
             inferred.par_iter().filter_map(|&index| Some((index, self.with_same_text(index)?))).collect();
         // For each prefix, how many more of its files agree than differ.

@@ -7,7 +7,7 @@ use crate::support::path;
 use crate::syntax::language::Language;
 
 /// At most this many of a report's paths are compared with the tracked files.
-pub const MOST_COMPARED: usize = 2000;
+pub const MAX_COMPARED: usize = 2000;
 pub const USE_SOURCE_MAPS: &str = "compile with source maps, so that the coverage tool reports the sources' own lines";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,14 +20,14 @@ pub enum Relation {
 }
 
 /// A reported path and a tracked file that end the same way, such as `/srv/app/lib/cart.c` and `src/cart.c`.
-pub struct Alike<'a> {
+pub struct SuffixMatch<'a> {
     pub reported: &'a str,
     pub tracked: &'a RepoPath,
     /// The reported path without the shared suffix: `/srv/app/lib/` in the example.
     pub prefix: &'a str,
 }
 
-impl Alike<'_> {
+impl SuffixMatch<'_> {
     pub fn shared_folders(&self) -> usize {
         self.reported[self.prefix.len()..].matches('/').count()
     }
@@ -52,30 +52,30 @@ impl Resolver<'_> {
 
     /// Finds the tracked file that shares the longest suffix with `reported`. The tracked file may have the same
     /// extension or one that compiles to it, as `.ts` does to `.js`.
-    pub(super) fn alike<'a>(&'a self, reported: &'a str) -> Option<Alike<'a>> {
+    pub(super) fn longest_suffix_match<'a>(&'a self, reported: &'a str) -> Option<SuffixMatch<'a>> {
         let extension = path::extension(reported);
         for (prefix, ending) in path::splits(reported) {
             let stem = &ending[..ending.len() - extension.len()];
             for extension in [extension].iter().chain(Language::or_unknown(reported).transpiled_from) {
                 if let Some(tracked) = self.index.ending_in(&format!("{stem}{extension}")).first() {
-                    return Some(Alike { reported, tracked, prefix });
+                    return Some(SuffixMatch { reported, tracked, prefix });
                 }
             }
         }
         None
     }
 
-    pub(super) fn relation(&self, alike: &Alike<'_>, context: ReportContext<'_>) -> Relation {
+    pub(super) fn relation(&self, pair: &SuffixMatch<'_>, context: ReportContext<'_>) -> Relation {
         const OUTPUT_FOLDERS: &[&str] = &["dist", "build", "out", "lib", "cjs", "esm"];
-        let text = self.index.text_on_disk(alike.reported, &context.anchors());
+        let text = self.index.text_on_disk(pair.reported, &context.anchors());
         let may_be_transpiled =
-            !Language::or_unknown(alike.reported).transpiled_from.is_empty() && !foreign::is_dependency(alike.reported);
-        if path::extension(alike.reported) != path::extension(alike.tracked) {
+            !Language::or_unknown(pair.reported).transpiled_from.is_empty() && !foreign::is_dependency(pair.reported);
+        if path::extension(pair.reported) != path::extension(pair.tracked) {
             return if may_be_transpiled { Relation::Transpiled } else { Relation::Different };
         }
-        let is_in_output = OUTPUT_FOLDERS.contains(&path::name(alike.prefix.trim_end_matches('/')));
+        let is_in_output = OUTPUT_FOLDERS.contains(&path::name(pair.prefix.trim_end_matches('/')));
         match text {
-            Some(text) if self.index.has_text(alike.tracked, &text) => Relation::MayBeCopy,
+            Some(text) if self.index.has_text(pair.tracked, &text) => Relation::MayBeCopy,
             Some(_) if may_be_transpiled => Relation::Transpiled,
             Some(_) => Relation::Different,
             None if may_be_transpiled && is_in_output => Relation::Transpiled,
