@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::source::{GIVE_AS_MUTANTS, Kind, Listed, Source};
+use super::source::{FoundBy, GIVE_AS_MUTANTS, Kind, Source};
 use super::{Unconverted, Wanted, usual};
 use crate::capture::{Options, Raw};
 use crate::coverage::{Code, Notice};
@@ -16,7 +16,7 @@ use crate::support::{Set, glob, text};
 
 struct File {
     path: PathBuf,
-    listed: Listed,
+    found_by: FoundBy,
     raw: Option<Raw>,
 }
 
@@ -83,7 +83,7 @@ pub fn find(wanted: &[Wanted], raw: &Options) -> Result<Found> {
                 None => sources.push(Source {
                     kind,
                     files: vec![file.path],
-                    listed: file.listed,
+                    found_by: file.found_by,
                     root: wanted.root.clone(),
                     suite: wanted.suite.clone(),
                 }),
@@ -102,21 +102,21 @@ pub fn find(wanted: &[Wanted], raw: &Options) -> Result<Found> {
 }
 
 /// The files and folders that a pattern names.
-pub(super) fn expand(wanted: &Wanted) -> Result<(Vec<PathBuf>, Listed)> {
+pub(super) fn expand(wanted: &Wanted) -> Result<(Vec<PathBuf>, FoundBy)> {
     let pattern = &wanted.pattern;
     let whole = wanted.folder.join(pattern);
     Ok(match pattern.as_str() {
-        "-" => (vec![PathBuf::from("-")], Listed::Named),
-        _ if whole.exists() => (vec![whole], Listed::Named),
-        _ if glob::is_glob(pattern) => (glob::expand(&wanted.folder, pattern)?, Listed::Glob),
-        _ => (Vec::new(), Listed::Named),
+        "-" => (vec![PathBuf::from("-")], FoundBy::Name),
+        _ if whole.exists() => (vec![whole], FoundBy::Name),
+        _ if glob::is_glob(pattern) => (glob::expand(&wanted.folder, pattern)?, FoundBy::Glob),
+        _ => (Vec::new(), FoundBy::Name),
     })
 }
 
 /// Returns None if the pattern's reports are absent and the policy allows that.
 fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
     let pattern = &wanted.pattern;
-    let (paths, listed) = expand(wanted)?;
+    let (paths, found_by) = expand(wanted)?;
     let mut matched = Matched::default();
     for path in &paths {
         if path.is_dir() {
@@ -126,7 +126,7 @@ fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
             matched.unconverted.extend(within.unconverted);
             matched.notices.extend(within.notices);
         } else {
-            matched.files.push(File { raw: Raw::of(path), path: path.clone(), listed });
+            matched.files.push(File { raw: Raw::of(path), path: path.clone(), found_by });
         }
     }
     if matched.files.is_empty()
@@ -144,7 +144,7 @@ fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
         return Ok(Some(matched));
     }
     let problem = if paths.is_empty() {
-        let fault = if listed == Listed::Glob { "matches no file" } else { "does not exist" };
+        let fault = if found_by == FoundBy::Glob { "matches no file" } else { "does not exist" };
         Problem::new(format!("{pattern} {fault}"))
             .fact("looked in", files::absolute(&wanted.folder.join(".")).display().to_string())
             .help("run the tests with coverage first, or correct the path")
@@ -180,20 +180,21 @@ fn in_folder(folder: &Path, options: &Options) -> Result<Matched> {
         return Ok(Matched { unconverted: vec![bundle], ..Matched::default() });
     }
     let mut paths = files::walk(folder, usize::MAX, &|name| name != "node_modules")?;
-    paths.retain(|path| usual::formatted_twin(path).is_none());
-    let mut unconverted: Vec<Unconverted> = paths.iter().filter_map(|path| Unconverted::among_others(path)).collect();
+    paths.retain(|path| usual::simplecov_json_for(path).is_none());
+    let mut unconverted: Vec<Unconverted> =
+        paths.iter().filter_map(|path| Unconverted::of_folder_entry(path)).collect();
     unconverted.sort();
     unconverted.dedup();
     let mut notices = Vec::new();
-    let sniffed: Vec<_> = paths.into_par_iter().map(sniff).collect();
+    let kinds: Vec<_> = paths.into_par_iter().map(classify).collect();
     let mut found = Vec::new();
     let mut has_mutation_report = false;
-    for result in sniffed {
+    for result in kinds {
         match result {
-            Sniffed::Report(file) => found.push(file),
-            Sniffed::Mutants => has_mutation_report = true,
-            Sniffed::Misnamed(notice) => notices.push(notice),
-            Sniffed::Other => {}
+            FileKind::Report(file) => found.push(file),
+            FileKind::Mutants => has_mutation_report = true,
+            FileKind::Misnamed(notice) => notices.push(notice),
+            FileKind::Other => {}
         }
     }
     // If the folder has other coverage data, raw files that cannot be used are taken as leftovers of producing it.
@@ -216,7 +217,7 @@ fn in_folder(folder: &Path, options: &Options) -> Result<Matched> {
 }
 
 /// The kind of a file that was found in a folder.
-enum Sniffed {
+enum FileKind {
     Report(File),
     Mutants,
     /// The file is named like a report, but its content is not one.
@@ -224,15 +225,15 @@ enum Sniffed {
     Other,
 }
 
-fn sniff(path: PathBuf) -> Sniffed {
+fn classify(path: PathBuf) -> FileKind {
     // Compiled files make up most of a build folder, and need not be opened.
     const COMPILED: [&str; 6] = ["o", "obj", "a", "so", "dylib", "rlib"];
     if path.extension().is_some_and(|extension| COMPILED.iter().any(|compiled| extension == *compiled)) {
-        return Sniffed::Other;
+        return FileKind::Other;
     }
     let raw = Raw::of(&path);
     if raw.is_some() {
-        return Sniffed::Report(File { path, listed: Listed::Folder, raw });
+        return FileKind::Report(File { path, found_by: FoundBy::Folder, raw });
     }
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let ends_in = |endings: &[&str]| endings.iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending));
@@ -241,14 +242,14 @@ fn sniff(path: PathBuf) -> Sniffed {
     let may_have_logs = named_as_report || ends_in(&[".xml", ".json", ".out", ".dat", ".cov"]);
     match input::open(&path).and_then(|input| formats::recognise(input, may_have_logs)) {
         Ok(Content::Report(_)) => {}
-        Ok(Content::Mutants(_)) => return Sniffed::Mutants,
+        Ok(Content::Mutants(_)) => return FileKind::Mutants,
         // The file is treated as a report, so that the error is shown when it is read.
         Err(error) if may_have_logs || Blame::of(&error) == Blame::Machine => {}
-        Ok(Content::Empty) if named_as_report => return Sniffed::Misnamed(passed_over(&path, "is empty")),
-        _ if named_as_report => return Sniffed::Misnamed(passed_over(&path, "is not a coverage report")),
-        _ => return Sniffed::Other,
+        Ok(Content::Empty) if named_as_report => return FileKind::Misnamed(passed_over(&path, "is empty")),
+        _ if named_as_report => return FileKind::Misnamed(passed_over(&path, "is not a coverage report")),
+        _ => return FileKind::Other,
     }
-    Sniffed::Report(File { path, listed: Listed::Folder, raw })
+    FileKind::Report(File { path, found_by: FoundBy::Folder, raw })
 }
 
 fn passed_over(path: &Path, why: &str) -> Notice {

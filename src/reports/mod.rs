@@ -9,7 +9,7 @@ pub mod usual;
 use std::path::PathBuf;
 
 pub use find::{Found, find};
-pub use source::{Listed, Outcome, Source};
+pub use source::{FoundBy, Outcome, Source};
 pub use unconverted::Unconverted;
 
 /// A REPORT argument, or an entry of the policy's `reports`.

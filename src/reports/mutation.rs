@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::Wanted;
 use super::find::{check_count, expand};
-use super::source::{Kind, Listed, Source};
+use super::source::{FoundBy, Kind, Source};
 use crate::capture::Raw;
 use crate::formats::mutation::cargo_mutants::{self, OUTCOMES, PLANNED};
 use crate::formats::mutation::{FORMATS, MutationReport};
@@ -35,18 +35,18 @@ pub fn find(wanted: &[Wanted]) -> Result<Found> {
     let mut found = Found::default();
     let mut seen = Set::default();
     for wanted in wanted {
-        let (mut paths, listed) = expand(wanted)?;
-        paths.retain(|path| listed == Listed::Named || !path.iter().any(|name| name == EARLIER_RUN));
+        let (mut paths, found_by) = expand(wanted)?;
+        paths.retain(|path| found_by == FoundBy::Name || !path.iter().any(|name| name == EARLIER_RUN));
         if paths.is_empty() {
-            found.absent.push(absent(wanted, listed));
+            found.absent.push(absent(wanted, found_by));
             continue;
         }
         let mut reports = Vec::new();
         for path in paths {
             if path.is_dir() {
-                reports.extend(in_folder(&path)?.into_iter().map(|report| (report, Listed::Folder)));
+                reports.extend(in_folder(&path)?.into_iter().map(|report| (report, FoundBy::Folder)));
             } else {
-                reports.push((outcomes_for(path), listed));
+                reports.push((outcomes_for(path), found_by));
             }
         }
         reports.sort_by(|(a, _), (b, _)| a.cmp(b));
@@ -56,18 +56,18 @@ pub fn find(wanted: &[Wanted]) -> Result<Found> {
             return Err(with_formats(problem).help(GIVE_AS_COVERAGE).into());
         }
         check_count(wanted, reports.iter().map(|(path, _)| path.as_path()).collect())?;
-        for (path, listed) in reports {
+        for (path, found_by) in reports {
             if seen.insert(files::real(&path)) {
                 let root = wanted.root.clone();
-                found.sources.push(Source { kind: Kind::Report, files: vec![path], listed, root, suite: None });
+                found.sources.push(Source { kind: Kind::Report, files: vec![path], found_by, root, suite: None });
             }
         }
     }
     Ok(found)
 }
 
-fn absent(wanted: &Wanted, listed: Listed) -> Problem {
-    let fault = if listed == Listed::Glob { "matches no file" } else { "does not exist" };
+fn absent(wanted: &Wanted, found_by: FoundBy) -> Problem {
+    let fault = if found_by == FoundBy::Glob { "matches no file" } else { "does not exist" };
     Problem::new(format!("the mutation report {} {fault}", wanted.pattern))
         .fact("looked in", files::absolute(&wanted.folder.join(".")).display().to_string())
         .help("run the mutation tool first, or correct the path")

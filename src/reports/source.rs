@@ -25,7 +25,7 @@ pub enum Kind {
 
 /// How a source was found. An unusable report is always an error if the user named it, but may be skipped otherwise.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Listed {
+pub enum FoundBy {
     Named,
     Glob,
     Folder,
@@ -36,7 +36,7 @@ pub enum Listed {
 pub struct Source {
     pub(super) kind: Kind,
     pub(super) files: Vec<PathBuf>,
-    pub listed: Listed,
+    pub found_by: FoundBy,
     pub root: Option<String>,
     pub suite: Option<String>,
 }
@@ -124,7 +124,7 @@ impl Source {
             return Ok(Outcome::Read(facts));
         }
         let problem = format.no_lines(&facts);
-        if facts.summary_only && self.listed == Listed::Glob {
+        if facts.summary_only && self.found_by == FoundBy::Glob {
             return Err(problem.into());
         }
         self.unused(problem)
@@ -132,7 +132,7 @@ impl Source {
 
     /// Marks the report as unused, or fails if the user named this very file.
     fn unused(&self, problem: Problem) -> Result<Outcome<ReportMetadata>> {
-        if self.listed == Listed::Named {
+        if self.found_by == FoundBy::Name {
             return Err(problem.into());
         }
         Ok(Outcome::Unused(Problem { what: format!("cannot use {}: {}", self.name(), problem.what), ..problem }))

@@ -47,23 +47,27 @@ impl Unconverted {
         } else {
             tool_of(&name, &head(path)?)?
         };
-        let path = if tool.leaves_many() { path.parent()? } else { path };
+        let path = if tool.writes_many_files() { path.parent()? } else { path };
         Some(Self { tool, path: path.into() })
     }
 
     /// Like `of`, for a file that was found by walking a folder. Only files with a likely name are opened.
-    pub fn among_others(file: &Path) -> Option<Self> {
+    pub fn of_folder_entry(file: &Path) -> Option<Self> {
         let name = file.file_name()?.to_string_lossy();
         if name == "Info.plist" {
             return Self::of(file.parent()?);
         }
-        let starts_so = [".coverage", "covmeta.", "coverage-"].iter().any(|start| name.starts_with(start));
-        if starts_so || matches!(path::extension(&name), "coverage" | "exec" | "ec") { Self::of(file) } else { None }
+        let has_known_prefix = [".coverage", "covmeta.", "coverage-"].iter().any(|start| name.starts_with(start));
+        if has_known_prefix || matches!(path::extension(&name), "coverage" | "exec" | "ec") {
+            Self::of(file)
+        } else {
+            None
+        }
     }
 
     fn described(&self) -> String {
         let name = shown(&self.path);
-        let verb = if self.tool.leaves_many() { "holds" } else { "is" };
+        let verb = if self.tool.writes_many_files() { "holds" } else { "is" };
         format!("{} {verb} {}", if name == "." { "this folder" } else { &name }, self.tool.data())
     }
 
@@ -153,7 +157,7 @@ impl Tool {
     }
 
     /// Whether one run leaves many files, so that its command takes their folder.
-    fn leaves_many(self) -> bool {
+    fn writes_many_files(self) -> bool {
         matches!(self, Self::CoveragePyParallel | Self::Go | Self::V8)
     }
 

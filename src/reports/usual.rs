@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::source::{Kind, Listed, Source};
+use super::source::{FoundBy, Kind, Source};
 use super::{Found, Unconverted};
 use crate::formats::{self, Content, input};
 use crate::repo::Tracked;
@@ -94,7 +94,7 @@ fn reports_in(tracked: &Tracked, packages: &BTreeSet<&str>) -> Vec<Source> {
             PLACES.iter().flat_map(|place| glob::expand(&tracked.root().join(package), place).unwrap_or_default());
         let mut sources: Vec<Source> = places
             .filter(|path| is_report(path))
-            .map(|path| source(Kind::Report, vec![formatted_twin(&path).unwrap_or(path)]))
+            .map(|path| source(Kind::Report, vec![simplecov_json_for(&path).unwrap_or(path)]))
             .collect();
         let newest = sources.iter().filter_map(Source::modified).max();
         let is_of_an_earlier_run = |source: &Source| source.modified().map(|time| time + ONE_RUN) < newest;
@@ -131,17 +131,17 @@ fn unconverted_in(tracked: &Tracked, packages: &BTreeSet<&str>) -> Vec<Unconvert
 /// The `coverage.json` that SimpleCov wrote from this `.resultset.json`, if there is a current one. It is preferred
 /// because only it has the project's exclusions applied. The two files put a branch on different lines, so they must
 /// not both be read.
-pub(super) fn formatted_twin(results: &Path) -> Option<PathBuf> {
+pub(super) fn simplecov_json_for(results: &Path) -> Option<PathBuf> {
     if !results.ends_with(".resultset.json") {
         return None;
     }
-    let twin = results.with_file_name("coverage.json");
+    let json = results.with_file_name("coverage.json");
     let written = |path: &Path| path.metadata().and_then(|metadata| metadata.modified()).ok();
     // Two seconds of slack, because the files of a CI artifact are unpacked in any order.
-    let is_current = written(&twin)? + Duration::from_secs(2) >= written(results)?;
-    let content = input::open(&twin).and_then(|input| formats::recognise(input, false)).ok()?;
+    let is_current = written(&json)? + Duration::from_secs(2) >= written(results)?;
+    let content = input::open(&json).and_then(|input| formats::recognise(input, false)).ok()?;
     let is_simplecovs = matches!(content, Content::Report(report) if report.format.name == formats::SIMPLECOV.name);
-    (is_current && is_simplecovs).then_some(twin)
+    (is_current && is_simplecovs).then_some(json)
 }
 
 fn profiles(root: &Path) -> Option<Source> {
@@ -161,7 +161,7 @@ pub fn programs_of(source: &Source, root: &Path) -> Option<PathBuf> {
 }
 
 fn source(kind: Kind, files: Vec<PathBuf>) -> Source {
-    Source { kind, files, listed: Listed::Usual, root: None, suite: None }
+    Source { kind, files, found_by: FoundBy::UsualPlace, root: None, suite: None }
 }
 
 /// An empty or unreadable file counts as a report, so that it causes an error and is not silently skipped.

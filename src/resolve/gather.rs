@@ -14,7 +14,7 @@ use super::{Ambiguity, ReportFolders, Resolver, Target, foreign, how_resolved, s
 use crate::capture;
 use crate::coverage::{Compiled, Coverage, FileCoverage, Notice, RepoPath, ReportedPath};
 use crate::repo::Tracked;
-use crate::reports::{Listed, Outcome, Source};
+use crate::reports::{FoundBy, Outcome, Source};
 use crate::support::progress::Stage;
 use crate::support::{Map, files, path};
 
@@ -107,7 +107,7 @@ impl Gatherer<'_> {
                 sum.add(path, file);
             }
         };
-        let outcomes = if sources.iter().any(|source| source.listed == Listed::Usual) {
+        let outcomes = if sources.iter().any(|source| source.found_by == FoundBy::UsualPlace) {
             self.read_in_order(sources, &resolver, add)
         } else {
             self.read_at_once(sources, &resolver, add)

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::suffix::{MAX_COMPARED, Relation, SuffixMatch, USE_SOURCE_MAPS};
 use super::{Ambiguity, ReportContext, Resolver, Target, foreign};
 use crate::coverage::ReportedPath;
-use crate::reports::{Listed, Source};
+use crate::reports::{FoundBy, Source};
 use crate::support::path;
 use crate::support::problem::Problem;
 
@@ -24,7 +24,7 @@ impl Resolver<'_> {
             return Err(tie.problem().into());
         }
         let problem = self.no_match(&name, paths, context);
-        if source.listed == Listed::Named { Err(problem.into()) } else { Ok(problem) }
+        if source.found_by == FoundBy::Name { Err(problem.into()) } else { Ok(problem) }
     }
 
     pub fn no_match(&self, report: &str, reported: &[&ReportedPath], context: ReportContext<'_>) -> Problem {
