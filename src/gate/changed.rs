@@ -2,7 +2,7 @@
 
 use super::figures::Figures;
 use super::hints;
-use super::outcome::{MOST_DETAILS, Outcome, lines_of};
+use super::outcome::{MAX_DETAILS, Outcome, lines_of};
 use crate::coverage::{Metric, Percent, Ratio};
 use crate::evidence::ChangedCode;
 use crate::measure::Measurement;
@@ -63,7 +63,7 @@ pub fn judge(
             plural(already_missed, "line")
         );
         if warns {
-            return Some(Outcome::Tolerated(message, details(figures, metric)));
+            return Some(Outcome::Warning(message, details(figures, metric)));
         }
         message += ", which `changed.already_missed: warn` makes a warning";
     } else if warns && measured.baseline.is_none() && passes_without(edits) {
@@ -144,7 +144,7 @@ fn details(figures: &Figures<'_>, metric: Metric) -> Vec<String> {
     details
 }
 
-/// A detail for each changed function that never ran. These take at most half of `MOST_DETAILS`, to leave room for the
+/// A detail for each changed function that never ran. These take at most half of `MAX_DETAILS`, to leave room for the
 /// missed lines.
 fn never_ran(figures: &Figures<'_>) -> Vec<String> {
     let mut details = Vec::new();
@@ -153,6 +153,6 @@ fn never_ran(figures: &Figures<'_>) -> Vec<String> {
             details.push(format!("{}:{}: {}", edit.path, function.line, function.headline()));
         }
     }
-    details.truncate(MOST_DETAILS / 2);
+    details.truncate(MAX_DETAILS / 2);
     details
 }

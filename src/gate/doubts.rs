@@ -15,10 +15,10 @@ pub fn of_minimum(outcome: Outcome, group: Group, figures: &Figures<'_>, measure
         let reports = if figures.rule_set.suites.is_empty() { "any report" } else { "a report of its suites" };
         let message =
             format!("none of its sources is in {reports}; run its tests with coverage, or correct its `paths`");
-        return Outcome::Tolerated(message, Vec::new());
+        return Outcome::Warning(message, Vec::new());
     }
     match missing_suites(figures, measured) {
-        Some(why) if group != Group::Changed => outcome.doubted(&why),
+        Some(why) if group != Group::Changed => outcome.with_doubt(&why),
         _ => outcome,
     }
 }
@@ -27,13 +27,13 @@ pub fn of_minimum(outcome: Outcome, group: Group, figures: &Figures<'_>, measure
 pub fn of_loss(mut outcome: Outcome, figures: &Figures<'_>, measured: &Measurement) -> Outcome {
     // If a line was first covered after this baseline was saved, losing its coverage would go unnoticed.
     if measured.remote_unreachable {
-        outcome = outcome.doubted("the remote is unreachable, and may have a nearer baseline");
+        outcome = outcome.with_doubt("the remote is unreachable, and may have a nearer baseline");
     }
     let untested = measured.baseline.iter().flat_map(|baseline| &baseline.untested);
     let untested: Vec<&str> = untested.map(|path| &**path).filter(|path| figures.rule_set.holds(path)).collect();
     if !untested.is_empty() {
         let files = text::some_of(untested, 3);
-        outcome = outcome.doubted(&format!(
+        outcome = outcome.with_doubt(&format!(
             "the change removes test code near {files}, which had left the reports before the baseline was saved"
         ));
     }

@@ -11,31 +11,31 @@ use crate::measure::Measurement;
 use crate::policy::{Policy, Reaction, Severity};
 use crate::support::text;
 
-pub struct Breach<'a> {
+pub struct Violation<'a> {
     finding: &'a Finding,
     /// Whether the finding is certain, and some rule set that holds its file has the severity `fail`.
     can_fail: bool,
 }
 
 /// The `unmeasured` findings in files that some `changed` rule applies to.
-pub fn unmeasured<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<Breach<'a>> {
-    let mut breaches = Vec::new();
+pub fn unmeasured<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<Violation<'a>> {
+    let mut violations = Vec::new();
     for finding in &measured.unmeasured {
         if let Some(severity) = policy.judging_change_of(&finding.path).map(|rule_set| rule_set.severity).max() {
-            breaches.push(Breach { finding, can_fail: finding.certain && severity == Severity::Fail });
+            violations.push(Violation { finding, can_fail: finding.certain && severity == Severity::Fail });
         }
     }
-    breaches
+    violations
 }
 
-pub fn stale<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<Breach<'a>> {
+pub fn stale<'a>(policy: &Policy, measured: &'a Measurement) -> Vec<Violation<'a>> {
     let is_enforced = |path: &str| {
         policy.rule_sets.iter().any(|rule_set| rule_set.severity == Severity::Fail && rule_set.holds(path))
     };
     measured
         .stale
         .iter()
-        .map(|finding| Breach { finding, can_fail: finding.certain && is_enforced(&finding.path) })
+        .map(|finding| Violation { finding, can_fail: finding.certain && is_enforced(&finding.path) })
         .collect()
 }
 
@@ -55,40 +55,43 @@ pub fn base(policy: &Policy, measured: &Measurement) -> Option<Rule> {
 pub struct Guard {
     pub id: &'static str,
     code: Code,
-    clear: &'static str,
-    found: &'static str,
+    pass_message: &'static str,
+    failure_prefix: &'static str,
 }
 
 pub const UNMEASURED: Guard = Guard {
     id: "unmeasured",
     code: Code::UnmeasuredFile,
-    clear: "no changed code is missing from the reports",
-    found: "no report covers new code in",
+    pass_message: "no changed code is missing from the reports",
+    failure_prefix: "no report covers new code in",
 };
 pub const STALE: Guard = Guard {
     id: "stale",
     code: Code::StaleReport,
-    clear: "the reports match the sources",
-    found: "the reports are out of date for",
+    pass_message: "the reports match the sources",
+    failure_prefix: "the reports are out of date for",
 };
-pub const STALE_WITH_DIFF: Guard = Guard { found: "the diff or the reports do not match", ..STALE };
+pub const STALE_WITH_DIFF: Guard = Guard { failure_prefix: "the diff or the reports do not match", ..STALE };
 
 impl Guard {
-    pub fn rule(&self, reaction: Reaction, breaches: &[Breach<'_>]) -> Rule {
-        let fails = reaction == Reaction::Fail && breaches.iter().any(|breach| breach.can_fail);
-        let outcome = if breaches.is_empty() {
-            Outcome::Met(self.clear.into())
+    pub fn rule(&self, reaction: Reaction, violations: &[Violation<'_>]) -> Rule {
+        let fails = reaction == Reaction::Fail && violations.iter().any(|violation| violation.can_fail);
+        let outcome = if violations.is_empty() {
+            Outcome::Met(self.pass_message.into())
         } else {
             // A failure names only the files that cause it.
-            let named = breaches.iter().filter(|breach| breach.can_fail || !fails);
-            let paths: BTreeSet<&str> = named.map(|breach| &*breach.finding.path).collect();
-            let details = breaches.iter().map(|breach| breach.finding.message.clone()).collect();
-            Outcome::Unmet(format!("{} {}", self.found, text::some_of(paths, 3)), details)
+            let named = violations.iter().filter(|violation| violation.can_fail || !fails);
+            let paths: BTreeSet<&str> = named.map(|violation| &*violation.finding.path).collect();
+            let details = violations.iter().map(|violation| violation.finding.message.clone()).collect();
+            Outcome::Unmet(format!("{} {}", self.failure_prefix, text::some_of(paths, 3)), details)
         };
         rule(self.id.into(), None, outcome, if fails { Severity::Fail } else { Severity::Warn })
     }
 
-    pub fn notices(&self, breaches: &[Breach<'_>]) -> Vec<Notice> {
-        breaches.iter().map(|breach| Notice::about(self.code, &breach.finding.path, &breach.finding.message)).collect()
+    pub fn notices(&self, violations: &[Violation<'_>]) -> Vec<Notice> {
+        violations
+            .iter()
+            .map(|violation| Notice::about(self.code, &violation.finding.path, &violation.finding.message))
+            .collect()
     }
 }

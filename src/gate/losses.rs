@@ -11,32 +11,32 @@ fn lost_lines(figures: &Figures<'_>) -> Vec<String> {
 }
 
 /// One way to compare the baseline's line coverage with the current one.
-struct Span {
+struct Comparison {
     before: Ratio,
     now: Ratio,
     /// The end of the message, which says which lines this comparison leaves out.
     remark: String,
 }
 
-impl Span {
-    fn holds(&self, limit: Percent, more_covered: u64) -> bool {
+impl Comparison {
+    fn is_within(&self, limit: Percent, more_covered: u64) -> bool {
         Ratio::new(self.now.covered + more_covered, self.now.total).drop_within(self.before, limit) == Some(true)
     }
 }
 
 /// The plain comparison, then those that leave out the deleted lines, the newly measured old lines, and both. The rule
 /// passes if any of them is within the limit.
-fn spans(figures: &Figures<'_>, before: Ratio, now: Ratio) -> [Span; 4] {
+fn comparisons(figures: &Figures<'_>, before: Ratio, now: Ratio) -> [Comparison; 4] {
     let surviving: Ratio = figures.compared_files().map(|file| file.surviving).sum();
     let entered: Ratio = figures.files.iter().map(|file| file.entered).sum();
     let staying = Ratio::new(now.covered - entered.covered, now.total - entered.total);
     let less_deleted = format!("; without the deleted lines it was {surviving}");
     let less_entered = format!("; without the old code, comments and brackets that the baseline lacks it is {staying}");
     [
-        Span { before, now, remark: String::new() },
-        Span { before: surviving, now, remark: less_deleted.clone() },
-        Span { before, now: staying, remark: less_entered.clone() },
-        Span { before: surviving, now: staying, remark: less_deleted + &less_entered },
+        Comparison { before, now, remark: String::new() },
+        Comparison { before: surviving, now, remark: less_deleted.clone() },
+        Comparison { before, now: staying, remark: less_entered.clone() },
+        Comparison { before: surviving, now: staying, remark: less_deleted + &less_entered },
     ]
 }
 
@@ -58,11 +58,11 @@ pub fn max_drop(figures: &Figures<'_>, limit: Percent) -> Option<Outcome> {
         figure += &format!(" with {} as covered", plural(unstable, "unstable line"));
     }
     figure += &format!(", may drop {limit}");
-    let spans = spans(figures, before, now);
-    if let Some(span) = spans.iter().find(|span| span.holds(limit, 0)) {
-        return Some(Outcome::Met(figure + &span.remark));
+    let comparisons = comparisons(figures, before, now);
+    if let Some(comparison) = comparisons.iter().find(|comparison| comparison.is_within(limit, 0)) {
+        return Some(Outcome::Met(figure + &comparison.remark));
     }
-    let is_enough = |more: &u64| spans.iter().any(|span| span.holds(limit, *more));
+    let is_enough = |more: &u64| comparisons.iter().any(|comparison| comparison.is_within(limit, *more));
     let more = (1..=now.missed()).find(is_enough).unwrap_or(now.missed());
     let mut details = lost_lines(figures);
     details.extend(figures.edits.iter().filter_map(|edit| lines_of(edit.path, &edit.missed_lines())));

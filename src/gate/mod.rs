@@ -39,15 +39,15 @@ pub fn judge(policy: &Policy, measured: &Measurement) -> Verdict {
     }
     let has_changed_rule = policy.rule_sets.iter().any(|rule_set| rule_set.has_changed_rule());
     if has_changed_rule && policy.unmeasured != Reaction::Ignore {
-        let breaches = guards::unmeasured(policy, measured);
-        rules.push(guards::UNMEASURED.rule(policy.unmeasured, &breaches));
-        notices.extend(guards::UNMEASURED.notices(&breaches));
+        let violations = guards::unmeasured(policy, measured);
+        rules.push(guards::UNMEASURED.rule(policy.unmeasured, &violations));
+        notices.extend(guards::UNMEASURED.notices(&violations));
     }
     if policy.stale != Reaction::Ignore {
-        let breaches = guards::stale(policy, measured);
+        let violations = guards::stale(policy, measured);
         let guard = if measured.has_stale_diff { guards::STALE_WITH_DIFF } else { guards::STALE };
-        rules.push(guard.rule(policy.stale, &breaches));
-        notices.extend(guard.notices(&breaches));
+        rules.push(guard.rule(policy.stale, &violations));
+        notices.extend(guard.notices(&violations));
     }
     rules.extend(guards::base(policy, measured));
     for figures in rule_sets.iter().filter(|figures| figures.files.is_empty() && figures.rule_set.suites.is_empty()) {

@@ -46,8 +46,8 @@ pub fn rule(mutants: &Mutants, limit: u64, severity: Severity) -> Rule {
     let doubts: Vec<&str> = stale.into_iter().chain(mutants.doubts.iter().map(String::as_str)).collect();
     if !doubts.is_empty() {
         outcome = match outcome {
-            Outcome::Skipped(_) => Outcome::Tolerated(doubts.join("; "), Vec::new()),
-            judged => judged.doubted(&doubts.join("; ")),
+            Outcome::Skipped(_) => Outcome::Warning(doubts.join("; "), Vec::new()),
+            judged => judged.with_doubt(&doubts.join("; ")),
         };
     }
     outcome::rule(MAX_SURVIVORS.into(), None, outcome, severity)

@@ -5,7 +5,7 @@ use crate::coverage::Metric;
 use crate::policy::Severity;
 use crate::support::text;
 
-pub const MOST_DETAILS: usize = 200;
+pub const MAX_DETAILS: usize = 200;
 
 pub enum Outcome {
     Skipped(String),
@@ -13,17 +13,17 @@ pub enum Outcome {
     /// The message and the details.
     Unmet(String, Vec<String>),
     /// The rule is not cleanly met, but gives only a warning, whatever its severity.
-    Tolerated(String, Vec<String>),
+    Warning(String, Vec<String>),
 }
 
 impl Outcome {
     /// Adds a reason that the figure may be wrong. A rule that was met then warns.
-    pub fn doubted(self, why: &str) -> Self {
+    pub fn with_doubt(self, why: &str) -> Self {
         match self {
             Self::Skipped(_) => self,
-            Self::Met(message) => Self::Tolerated(format!("{message}; but {why}"), Vec::new()),
+            Self::Met(message) => Self::Warning(format!("{message}; but {why}"), Vec::new()),
             Self::Unmet(message, details) => Self::Unmet(format!("{message}; {why}"), details),
-            Self::Tolerated(message, details) => Self::Tolerated(format!("{message}; {why}"), details),
+            Self::Warning(message, details) => Self::Warning(format!("{message}; {why}"), details),
         }
     }
 }
@@ -33,11 +33,11 @@ pub fn rule(id: String, component: Option<String>, outcome: Outcome, severity: S
         Outcome::Skipped(message) => (Status::Skip, message, Vec::new()),
         Outcome::Met(message) => (Status::Pass, message, Vec::new()),
         Outcome::Unmet(message, details) if severity == Severity::Fail => (Status::Fail, message, details),
-        Outcome::Unmet(message, details) | Outcome::Tolerated(message, details) => (Status::Warn, message, details),
+        Outcome::Unmet(message, details) | Outcome::Warning(message, details) => (Status::Warn, message, details),
     };
-    if details.len() > MOST_DETAILS {
-        let more = details.len() - MOST_DETAILS;
-        details.truncate(MOST_DETAILS);
+    if details.len() > MAX_DETAILS {
+        let more = details.len() - MAX_DETAILS;
+        details.truncate(MAX_DETAILS);
         details.push(format!("and {more} more"));
     }
     Rule { id, component, status, message, details, waived: false }
@@ -67,12 +67,12 @@ mod tests {
         let status = |outcome, severity| rule(String::new(), None, outcome, severity).status;
         assert_eq!(status(Outcome::Unmet(String::new(), Vec::new()), Severity::Fail), Status::Fail);
         assert_eq!(status(Outcome::Unmet(String::new(), Vec::new()), Severity::Warn), Status::Warn);
-        assert_eq!(status(Outcome::Tolerated(String::new(), Vec::new()), Severity::Fail), Status::Warn);
+        assert_eq!(status(Outcome::Warning(String::new(), Vec::new()), Severity::Fail), Status::Warn);
     }
 
     #[test]
     fn details_past_the_limit_are_counted() {
-        let outcome = Outcome::Unmet(String::new(), vec![String::new(); MOST_DETAILS + 3]);
-        assert_eq!(rule(String::new(), None, outcome, Severity::Fail).details[MOST_DETAILS..], ["and 3 more"]);
+        let outcome = Outcome::Unmet(String::new(), vec![String::new(); MAX_DETAILS + 3]);
+        assert_eq!(rule(String::new(), None, outcome, Severity::Fail).details[MAX_DETAILS..], ["and 3 more"]);
     }
 }

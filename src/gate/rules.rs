@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::figures::Figures;
-use super::outcome::{MOST_DETAILS, Outcome, none_to_measure, ranges, rule};
+use super::outcome::{MAX_DETAILS, Outcome, none_to_measure, ranges, rule};
 use super::{Rule, changed, doubts, excluded, hints, losses};
 use crate::coverage::{Metric, Percent, Ratio};
 use crate::measure::Measurement;
@@ -73,7 +73,7 @@ fn weakest(figures: &Figures<'_>, metric: Metric, to_cover: impl Fn(Ratio) -> u6
     for (more, file) in files {
         let mut detail = format!("{}: {}, {more} to cover", file.path, file.totals[metric]);
         // Details past the limit are only counted.
-        if metric == Metric::Lines && details.len() < MOST_DETAILS {
+        if metric == Metric::Lines && details.len() < MAX_DETAILS {
             let missed: Vec<u32> =
                 file.coverage.lines.iter().filter(|line| !line.is_hit()).map(|line| line.number).collect();
             if !missed.is_empty() {
