@@ -17,10 +17,10 @@ pub fn check(base: &mut Base, files: &[MeasuredFile], counting: ChangeCounting) 
 }
 
 fn is_all_on_target(files: &[MeasuredFile], counting: ChangeCounting) -> bool {
-    let lets_code_off = |file: &MeasuredFile| {
+    let has_code_on_target = |file: &MeasuredFile| {
         let mut on_target = file.map.iter().flat_map(|map| map.on_target());
         !file.is_test && on_target.any(|line| file.coverage.line(line).is_some())
     };
     let mut changed = files.iter().filter_map(|file| ChangedCode::of(file, counting));
-    files.iter().any(lets_code_off) && changed.all(|code| code.totals().lines.total == 0)
+    files.iter().any(has_code_on_target) && changed.all(|code| code.totals().lines.total == 0)
 }

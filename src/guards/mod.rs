@@ -3,8 +3,8 @@
 pub mod base;
 mod finding;
 pub mod languages;
+pub mod named_as_test;
 pub mod packages;
-pub mod set_aside;
 pub mod stale;
 pub mod stale_diff;
 pub mod stale_mutants;

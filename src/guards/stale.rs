@@ -76,7 +76,7 @@ pub fn by_blocks(
     blocks.sort_by_key(|block| (block.start, block.end));
     blocks.dedup_by_key(|block| (block.start, block.end));
     let mut functions: Vec<_> = outline.functions_in(outline.span()).map(|function| function.lines.clone()).collect();
-    functions.extend(by_layout(source).into_iter().filter(|function| outline.is_in_gap(function.start)));
+    functions.extend(go_functions_by_layout(source).into_iter().filter(|function| outline.is_in_gap(function.start)));
     ranges::join(&mut functions);
     let is_parsed = outline.span().all(|number| !outline.line(number).is_unparsed);
     let outside =
@@ -93,7 +93,7 @@ pub fn by_blocks(
 
 /// The lines of each Go function, assuming gofmt's layout. This is enough to show that a block is inside a function
 /// that was not parsed.
-fn by_layout(source: &[u8]) -> Vec<Range<u32>> {
+fn go_functions_by_layout(source: &[u8]) -> Vec<Range<u32>> {
     let mut functions = Vec::new();
     let mut start = None;
     for (number, line) in (1..).zip(text::lines(source)) {

@@ -8,7 +8,7 @@ use super::codecov::Codecov;
 use super::starter::Starter;
 use super::{Recipe, entries, exclusions};
 use crate::coverage::{Code, Notice, Ratio, RepoPath};
-use crate::guards::set_aside;
+use crate::guards::named_as_test;
 use crate::policy::{FILE_NAMES, Policy};
 use crate::repo::Tracked;
 use crate::reports::{Found, Unconverted, usual};
@@ -138,7 +138,7 @@ fn what_is_left_out(starter: &Starter, policy: &Policy, doubtful: &[&RepoPath]) 
         lines.push(format!(
             "Taken for tests by name alone: {}. For product code, {}",
             some_of(doubtful.iter().map(|path| &***path), NAMED),
-            set_aside::offer(policy, first)
+            named_as_test::offer(policy, first)
         ));
     }
     lines

@@ -8,7 +8,7 @@ use crate::coverage::{FileCoverage, RepoPath};
 
 use crate::evidence::MeasuredFile;
 use crate::guards::unmeasured::{self, GuardInputs};
-use crate::guards::{languages, set_aside};
+use crate::guards::{languages, named_as_test};
 use crate::linemap::{LineMapper, WorkingTree};
 use crate::policy::Policy;
 use crate::repo::{Change, FileChange, Tracked, lines_between};
@@ -26,7 +26,7 @@ pub fn doubtful_tests<'a>(tracked: &Tracked, gathered: &'a Gathered) -> Vec<&'a 
     // If at least one test in five has such an uncertain name, those names are the project's convention for tests.
     let is_the_custom = 4 * uncertain.len() >= certain.len();
     let measured = gathered.files.iter().map(|(path, _)| path).filter(|path| uncertain.binary_search(path).is_ok());
-    measured.filter(|path| !is_the_custom || set_aside::may_be_product(tracked, path)).collect()
+    measured.filter(|path| !is_the_custom || named_as_test::may_be_product(tracked, path)).collect()
 }
 
 /// Patterns for the non-product files in the reports, such as tests and generated code, and for vendored code.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::coverage::{Code, FileCoverage, Notice, Notices, RepoPath, WithNotices};
 use crate::evidence::inspect::{Inspection, Inspector};
 use crate::evidence::{ChangedCode, MeasuredFile, Reports, new_tests};
-use crate::guards::{Finding, set_aside, stale};
+use crate::guards::{Finding, named_as_test, stale};
 use crate::linemap::{FileMap, LineMap, WorkingTree};
 use crate::policy::ChangeCounting;
 use crate::support::progress::Stage;
@@ -134,11 +134,11 @@ fn edit_notice(tree: WorkingTree<'_>, file: &MeasuredFile) -> Option<Notice> {
     if file.is_test && !countings.iter().any(|counting| counting.count_tests) {
         let with_tests = ChangeCounting { count_tests: true, partial_is_missed: false, ..counting };
         let missed = ChangedCode::of(file, with_tests)?.missed().count();
-        if missed == 0 || !set_aside::may_be_product(tree.tracked, path) {
+        if missed == 0 || !named_as_test::may_be_product(tree.tracked, path) {
             return None;
         }
         let what = format!("with {}", text::plural(missed, "missed changed line"));
-        return set_aside::notice(tree.policy, path, &what);
+        return named_as_test::notice(tree.policy, path, &what);
     }
     let why = file.map.as_ref()?.outline.unparsed?;
     if why == Unparsed::NoGrammar || counting.as_reported {

@@ -8,7 +8,7 @@ use crate::support::text;
 use crate::syntax::language::Language;
 
 /// Reading this many sources is enough to find a view, which imports a UI framework.
-const MOST_READ: usize = 200;
+const MAX_FILES_READ: usize = 200;
 
 /// The frameworks that only one system has. tvOS also has UIKit, and is recognised by its Xcode project's SDK.
 const FRAMEWORKS: &[(&str, &str)] =
@@ -19,7 +19,7 @@ const SDKS: &[(&str, &str)] =
 /// Returns None if there is no evidence, or if the report has no Swift or Objective-C.
 pub fn system_of(report: &UsedReport, tracked: &Tracked) -> Option<&'static str> {
     let sources = report.files.iter().filter(|path| Language::or_unknown(path).has_xcode_folders);
-    let mut sources = sources.take(MOST_READ).peekable();
+    let mut sources = sources.take(MAX_FILES_READ).peekable();
     sources.peek()?;
     let mut imported = BTreeSet::new();
     for source in sources.filter_map(|path| tracked.text(path).ok()) {
@@ -54,7 +54,7 @@ fn always_imported(source: &[u8]) -> Vec<&'static str> {
 fn sdks_of_projects(tracked: &Tracked) -> BTreeSet<&'static str> {
     let projects = tracked.paths().filter(|path| path.ends_with(".pbxproj") && !path.contains("Pods/"));
     let mut systems = BTreeSet::new();
-    for project in projects.take(MOST_READ).filter_map(|path| tracked.text(path).ok()) {
+    for project in projects.take(MAX_FILES_READ).filter_map(|path| tracked.text(path).ok()) {
         for setting in text::lines(&project).filter_map(|line| line.trim_ascii().strip_prefix(b"SDKROOT")) {
             systems.extend(text::words(setting).next().and_then(|sdk| look_up(SDKS, sdk)));
         }

@@ -30,7 +30,7 @@ impl<'a> Doubts<'a> {
             self.other_platforms.get_or_init(|| OtherPlatforms::beside(self.inputs.reports, self.tree.tracked));
         let doubt = if let Some(doubt) = Language::or_unknown(code.path).doubt {
             doubt
-        } else if is_beside_the_product(code) {
+        } else if is_tool_or_vendored(code) {
             "it looks like a tool, or like others' code"
         } else if unmeasured_target(code.path, self.inputs.files.iter().map(|file| &*file.path)).is_some() {
             "its folder's name suggests an example or tests"
@@ -57,10 +57,10 @@ impl<'a> Doubts<'a> {
         let mut reported = self.inputs.files.iter().map(|file| &file.path);
         let mut in_baseline = self.inputs.baseline.iter().flat_map(|baseline| &baseline.files).map(|file| &file.path);
         let is_measured = reported.any(is_in_it) || in_baseline.any(is_in_it);
-        (!is_measured && self.was_there(packages, package, file)).then_some(package)
+        (!is_measured && self.existed_at_base(packages, package, file)).then_some(package)
     }
 
-    fn was_there(&self, packages: &Packages<'_>, package: &str, example: &str) -> bool {
+    fn existed_at_base(&self, packages: &Packages<'_>, package: &str, example: &str) -> bool {
         let is_old = |file: &str| !self.tree.change.creates(file);
         // A manifest at the root may describe only a workspace, so it does not prove that the package existed.
         if !package.is_empty()
@@ -88,7 +88,7 @@ pub fn unmeasured_target<'f, 'm>(file: &'f str, mut measured: impl Iterator<Item
 }
 
 /// Whether the file looks like a standalone script or tool, or like vendored code.
-pub fn is_beside_the_product(code: &NewCode<'_>) -> bool {
+pub fn is_tool_or_vendored(code: &NewCode<'_>) -> bool {
     let is_tool = code.path.split_once('/').is_some_and(|(top, _)| top.eq_ignore_ascii_case("tools"));
     code.source.starts_with(b"#!/") || is_tool || support::perhaps_vendored(code.path).is_some()
 }

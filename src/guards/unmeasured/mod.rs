@@ -14,7 +14,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::languages::looks_at;
-use super::{Finding, set_aside};
+use super::{Finding, named_as_test};
 use crate::coverage::{Code, Notice, Notices, RepoPath, WithNotices};
 use crate::evidence::{MeasuredFile, exclusions};
 use crate::linemap::{FileMap, LineMap, WorkingTree};
@@ -112,8 +112,8 @@ impl Guard<'_> {
             None
         } else if is_product {
             in_another_language(code)
-        } else if set_aside::may_be_product(tracked, code.path) {
-            set_aside::notice(policy, code.path, "with new code that no report has")
+        } else if named_as_test::may_be_product(tracked, code.path) {
+            named_as_test::notice(policy, code.path, "with new code that no report has")
         } else {
             None
         }
@@ -121,7 +121,7 @@ impl Guard<'_> {
 }
 
 fn in_another_language(code: &NewCode<'_>) -> Option<Notice> {
-    if doubt::is_beside_the_product(code) {
+    if doubt::is_tool_or_vendored(code) {
         return None;
     }
     let path = code.path;
