@@ -1,7 +1,7 @@
 //! Checks what the types alone cannot, and fills in the defaults.
 
 use super::values::{Percentage, PercentageOrAuto, TextOr};
-use super::written::{self, Commenting, Counting, Leave, Partial};
+use super::written::{self, Commenting, Counting, Partial, Permission};
 use super::{
     ChangeCounting, IgnoreOptions, Minimums, Policy, PolicyOrigin, Reaction, Report, RuleSet, Scope, Severity,
     StoreKind, WrittenList, Yaml, suites,
@@ -52,7 +52,7 @@ pub fn check(written: written::Policy, yaml: Yaml, origin: PolicyOrigin) -> Resu
         unmeasured: written.unmeasured.unwrap_or(Reaction::Fail),
         stale: written.stale.unwrap_or(Reaction::Fail),
         unproven_base: written.unproven_base.unwrap_or(Reaction::Warn),
-        allows_waivers: written.waivers == Some(Leave::Allow),
+        allows_waivers: written.waivers == Some(Permission::Allow),
         always_comments: written.comment != Some(Commenting::WhenRelevant),
         count_exception_branches: written.exception_branches != Some(Counting::Ignore),
         hook_command: written.hook.and_then(|hook| hook.run).filter(|command| !command.trim().is_empty()),

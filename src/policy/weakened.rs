@@ -35,7 +35,7 @@ pub fn compare<'a>(old: &Policy, new: &Policy, files: impl Iterator<Item = &'a s
         (new.carry_forward && !old.carry_forward, "baseline.carry_forward is turned on"),
         (old.count_exception_branches && !new.count_exception_branches, "exception branches no longer count"),
     ];
-    ways.extend(that_hold(switches));
+    ways.extend(true_claims(switches));
     ways
 }
 
@@ -117,7 +117,7 @@ fn compare_rule_sets<'a>(old: &RuleSet, new: &RuleSet, mut files: impl Iterator<
         old.paths.written() != new.paths.written() && files.any(|file| old.holds(file) && !new.holds(file));
     let takes_more_suites =
         !old.suites.is_empty() && (new.suites.is_empty() || new.suites.iter().any(|suite| !old.suites.contains(suite)));
-    ways.extend(that_hold([
+    ways.extend(true_claims([
         (now.as_reported && !before.as_reported, "changed.as_reported is turned on"),
         (
             now.warns_if_already_missed && !before.warns_if_already_missed,
@@ -151,6 +151,6 @@ fn loosened<T: Display + Copy>(
     }
 }
 
-fn that_hold<const N: usize>(claims: [(bool, &str); N]) -> impl Iterator<Item = String> {
+fn true_claims<const N: usize>(claims: [(bool, &str); N]) -> impl Iterator<Item = String> {
     claims.into_iter().filter(|(holds, _)| *holds).map(|(_, claim)| claim.into())
 }

@@ -43,7 +43,7 @@ pub struct Policy {
     /// What to do when nothing proves the base, as when CI cannot fetch the target branch. Default: warn.
     pub unproven_base: Option<Reaction>,
     /// Whether a `Coverage-Waiver: REASON` trailer on the newest commit turns failures into warnings. Default: forbid.
-    pub waivers: Option<Leave>,
+    pub waivers: Option<Permission>,
     /// With `when_relevant`, a clean pass in which nothing measured changed makes no new comment. Default: always.
     pub comment: Option<Commenting>,
     /// Whether the branches that only a C++ exception takes are counted. Default: count.
@@ -199,7 +199,8 @@ pub enum Reaction {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub enum Leave {
+#[schemars(rename = "Leave")]
+pub enum Permission {
     Forbid,
     Allow,
 }

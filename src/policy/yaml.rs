@@ -174,7 +174,7 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    fn arrive<E: de::Error>(&self) -> Result<(), E> {
+    fn stop_if_target<E: de::Error>(&self) -> Result<(), E> {
         if self.stop_at == Some(self.key.as_str()) { Err(E::custom("here")) } else { Ok(()) }
     }
 }
@@ -188,7 +188,7 @@ impl<'de> DeserializeSeed<'de> for Walk<'_> {
 }
 
 macro_rules! scalars {
-    ($($visit:ident: $kind:ty),*) => { $(fn $visit<E: de::Error>(self, _: $kind) -> Result<(), E> { self.arrive() })* };
+    ($($visit:ident: $kind:ty),*) => { $(fn $visit<E: de::Error>(self, _: $kind) -> Result<(), E> { self.stop_if_target() })* };
 }
 
 impl<'de> Visitor<'de> for Walk<'_> {
@@ -210,7 +210,7 @@ impl<'de> Visitor<'de> for Walk<'_> {
         let is_limit = [".lines", ".branches", ".functions", ".max_drop", ".max_lost_lines", "]"]
             .iter()
             .any(|end| self.key.ends_with(end));
-        if is_limit { Err(E::custom("it has no value")) } else { self.arrive() }
+        if is_limit { Err(E::custom("it has no value")) } else { self.stop_if_target() }
     }
 
     fn visit_enum<A: EnumAccess<'de>>(self, _: A) -> Result<(), A::Error> {
@@ -218,7 +218,7 @@ impl<'de> Visitor<'de> for Walk<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
-        self.arrive()?;
+        self.stop_if_target()?;
         let mut index = 0;
         while items.next_element_seed(Walk { key: format!("{}[{index}]", self.key), ..self })?.is_some() {
             index += 1;
@@ -227,7 +227,7 @@ impl<'de> Visitor<'de> for Walk<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<(), A::Error> {
-        self.arrive()?;
+        self.stop_if_target()?;
         let mut seen = Set::default();
         while let Some(name) = entries.next_key_seed(NewKey(&mut seen))? {
             let key = if self.key.is_empty() { name } else { format!("{}.{}", self.key, text::shorten(&name, 100)) };
