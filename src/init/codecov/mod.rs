@@ -1,9 +1,9 @@
 //! The rules of a first policy, taken over from codecov.yml.
 
-mod parts;
+mod node;
 mod paths;
 mod reader;
-mod setting;
+mod rule_sets;
 mod statuses;
 
 use std::collections::BTreeSet;
@@ -15,10 +15,10 @@ use crate::policy::Yaml;
 use crate::repo::Tracked;
 use crate::support::problem::Problem;
 use crate::support::text::some_of;
-use parts::{Part, Rule, Status, Written};
+use node::Node;
 use paths::Files;
 use reader::Reader;
-use setting::Setting;
+use rule_sets::{DraftRuleSet, Rule, Status, WrittenRule};
 
 /// Where Codecov looks, in its order.
 const FOLDERS: [&str; 3] = ["", ".github/", "dev/"];
@@ -49,26 +49,26 @@ impl Codecov {
         let Some(file) = places.find(|place| tracked.root().join(place).is_file()) else { return Ok(None) };
         let remedy = |problem: Problem| problem.help("correct it, or move it away to start from gatecov's own rules");
         let yaml = Yaml::read(file.clone(), input::open(&tracked.root().join(&file)))?;
-        let root = Setting::root(yaml.value().map_err(remedy)?);
+        let root = Node::root(yaml.value().map_err(remedy)?);
         let files = Files::new(tracked.paths().map(|path| &**path));
         let mut read =
             Reader::read(root, files).map_err(|problem| remedy(Problem::new(format!("{file}: {problem}"))))?;
 
-        let parts = parts::arrange(std::mem::take(&mut read.statuses), std::mem::take(&mut read.groups));
+        let rule_sets = rule_sets::arrange(std::mem::take(&mut read.statuses), std::mem::take(&mut read.groups));
         let mut account = vec![format!("Carried over from {file}:")];
-        account.extend(carried(&parts, &read).iter().map(|line| format!("  {line}")));
+        account.extend(carried(&rule_sets, &read).iter().map(|line| format!("  {line}")));
         account.extend(not_carried(&read));
         let is_of_changes = |status: &Status| matches!(status.rule, Rule::Changed(_)) && !status.is_informational;
-        if parts.iter().flat_map(|part| &part.statuses).any(is_of_changes) {
+        if rule_sets.iter().flat_map(|rule_set| &rule_set.statuses).any(is_of_changes) {
             account.push(
                 "Unlike Codecov, gatecov fails new code that is in no report; `unmeasured: warn` allows it.".into(),
             );
         }
-        Ok(Some(Self { rules: rules(&parts, &read), exclude: read.exclude, account, file }))
+        Ok(Some(Self { rules: rules(&rule_sets, &read), exclude: read.exclude, account, file }))
     }
 }
 
-fn rules(parts: &[Part], read: &Reader<'_>) -> String {
+fn rules(rule_sets: &[DraftRuleSet], read: &Reader<'_>) -> String {
     let mut of_baseline = Vec::new();
     if read.needs_a_baseline {
         of_baseline.push("missing: fail");
@@ -77,34 +77,34 @@ fn rules(parts: &[Part], read: &Reader<'_>) -> String {
         of_baseline.push("carry_forward: true");
     }
     let mut text = String::new();
-    for line in parts[0].lines(&of_baseline) {
+    for line in rule_sets[0].lines(&of_baseline) {
         let gap = if line.starts_with(' ') { "" } else { "\n" };
         text += &format!("{gap}{line}\n");
     }
     if read.comments_when_relevant {
         text += "\ncomment: when_relevant\n";
     }
-    if parts.len() > 1 {
+    if rule_sets.len() > 1 {
         text += "\ncomponents:\n";
-        text.extend(parts[1..].iter().map(Part::as_component));
+        text.extend(rule_sets[1..].iter().map(DraftRuleSet::as_component));
     }
     text
 }
 
-fn carried(parts: &[Part], read: &Reader<'_>) -> Vec<String> {
+fn carried(rule_sets: &[DraftRuleSet], read: &Reader<'_>) -> Vec<String> {
     let mut lines = Vec::new();
-    for (index, part) in parts.iter().enumerate() {
-        let place = if index == 0 { String::new() } else { format!("{}: ", part.name) };
-        let severity = if part.warns { ", as a warning" } else { "" };
-        for status in &part.statuses {
-            let Written { section, key, value } = status.rule.written();
+    for (index, rule_set) in rule_sets.iter().enumerate() {
+        let place = if index == 0 { String::new() } else { format!("{}: ", rule_set.name) };
+        let severity = if rule_set.warns { ", as a warning" } else { "" };
+        for status in &rule_set.statuses {
+            let WrittenRule { section, key, value } = status.rule.written();
             lines.push(format!("{place}{section}.{key}: {value}{severity} (from {})", status.origin));
         }
-        if part.statuses.is_empty() && index > 0 {
+        if rule_set.statuses.is_empty() && index > 0 {
             lines.push(format!("{place}a component with no rule"));
         }
     }
-    if parts.iter().all(|part| part.statuses.is_empty()) {
+    if rule_sets.iter().all(|rule_set| rule_set.statuses.is_empty()) {
         lines.push("no status is on, so the default rule only warns".into());
     }
     if !read.exclude.is_empty() {
@@ -125,12 +125,12 @@ fn carried(parts: &[Part], read: &Reader<'_>) -> Vec<String> {
 /// Lists what was changed or dropped. Dropped settings are shown by key only, because a value may be a token.
 fn not_carried(read: &Reader<'_>) -> Vec<String> {
     let mut lines = Vec::new();
-    let altered: BTreeSet<String> = read.altered.iter().map(|(key, how)| format!("  {key}: {how}")).collect();
-    if !altered.is_empty() {
+    let differences: BTreeSet<String> = read.differences.iter().map(|(key, how)| format!("  {key}: {how}")).collect();
+    if !differences.is_empty() {
         lines.push("Carried over with a difference:".into());
-        lines.extend(altered);
+        lines.extend(differences);
     }
-    if !read.left.is_empty() || !read.suites.is_empty() {
+    if !read.unsupported.is_empty() || !read.suites.is_empty() {
         lines.push("Not carried over:".into());
     }
     for flag in &read.suites {
@@ -140,7 +140,7 @@ fn not_carried(read: &Reader<'_>) -> Vec<String> {
              {{path: REPORT, suite: {suite}, carry_forward: true}}"
         ));
     }
-    for key in BTreeSet::from_iter(&read.left) {
+    for key in BTreeSet::from_iter(&read.unsupported) {
         let last_name = key.rsplit('.').next().unwrap_or_default();
         match INSTEAD.iter().find(|(name, _)| *name == last_name) {
             Some((_, instead)) => lines.push(format!("  {key}: {instead}")),

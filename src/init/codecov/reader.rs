@@ -1,8 +1,8 @@
 //! Reads each section of codecov.yml that has a counterpart in a policy.
 
-use super::parts::{Group, Status};
+use super::node::Node;
 use super::paths::{self, Files, Translation};
-use super::setting::Setting;
+use super::rule_sets::{Group, Status};
 use crate::support::problem::Problem;
 
 #[derive(Default)]
@@ -23,22 +23,22 @@ pub struct Reader<'a> {
     pub needs_a_baseline: bool,
     pub comments_when_relevant: bool,
     /// Keys that have no counterpart.
-    pub left: Vec<String>,
+    pub unsupported: Vec<String>,
     /// Keys that have only an approximate counterpart, each with a description of the difference.
-    pub altered: Vec<(String, String)>,
+    pub differences: Vec<(String, String)>,
 }
 
 /// A flag whose statuses are still to be read.
 struct Flag {
     name: String,
     patterns: Vec<String>,
-    statuses: Setting,
+    statuses: Node,
 }
 
 const ALL_REPORTS: &str = "a flag with no paths is judged on all the reports together; to judge it apart, give its report a `suite`, and list that in the component's `suites`";
 
 impl<'a> Reader<'a> {
-    pub fn read(root: Setting, files: Files<'a>) -> Result<Self, Problem> {
+    pub fn read(root: Node, files: Files<'a>) -> Result<Self, Problem> {
         let mut reader = Self { files, ..Self::default() };
         let mut root = root.section()?;
         let mut coverage = root.take("coverage").section()?;
@@ -50,38 +50,47 @@ impl<'a> Reader<'a> {
         for flags in [root.take("flags").section()?, coverage.take("flags").section()?] {
             of_flags.extend(flags.entries());
         }
-        of_flags.extend(reader.managed(root.take("flag_management").section()?, "individual_flags", &["name"])?);
+        of_flags.extend(reader.items_with_defaults(
+            root.take("flag_management").section()?,
+            "individual_flags",
+            &["name"],
+        )?);
         let of_flags = reader.flags(of_flags)?;
-        reader.settle_carrying();
+        reader.translate_carry_forward();
         reader.status_section(coverage.take("status").section()?)?;
         for Flag { name, patterns, statuses } in of_flags {
             reader.typed_statuses(&name, &patterns, &statuses)?;
         }
         let components = root.take("component_management").section()?;
-        for (name, component) in reader.managed(components, "individual_components", &["component_id", "name"])? {
+        for (name, component) in
+            reader.items_with_defaults(components, "individual_components", &["component_id", "name"])?
+        {
             reader.component(name, component)?;
         }
         reader.comment(root.take("comment").section()?)?;
         let mut service = root.take("codecov").section()?;
         for section in [service.take("notify"), service, coverage, root] {
-            reader.leave(&section);
+            reader.note_unsupported(&section);
         }
         Ok(reader)
     }
 
-    pub(super) fn leave(&mut self, setting: &Setting) {
-        let entries = setting.entries().into_iter().filter(|(_, entry)| !entry.is_absent());
-        self.left.extend(entries.map(|(_, entry)| entry.key));
+    pub(super) fn note_unsupported(&mut self, node: &Node) {
+        let entries = node.entries().into_iter().filter(|(_, entry)| !entry.is_absent());
+        self.unsupported.extend(entries.map(|(_, entry)| entry.key));
     }
 
-    pub(super) fn alter(&mut self, setting: &Setting, how: &str) {
-        self.altered.push((setting.key.clone(), how.into()));
+    pub(super) fn note_difference(&mut self, node: &Node, how: &str) {
+        self.differences.push((node.key.clone(), how.into()));
     }
 
-    fn ignore(&mut self, ignore: &Setting) -> Result<(), Problem> {
+    fn ignore(&mut self, ignore: &Node) -> Result<(), Problem> {
         for pattern in ignore.texts()? {
             if pattern.starts_with('!') {
-                self.alter(ignore, &format!("`{pattern}` is left out; in `exclude`, `!` takes files back in"));
+                self.note_difference(
+                    ignore,
+                    &format!("`{pattern}` is left out; in `exclude`, `!` takes files back in"),
+                );
             } else {
                 let translated = self.translate(ignore, &pattern);
                 self.exclude.extend(translated);
@@ -90,7 +99,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn translate(&mut self, setting: &Setting, pattern: &str) -> Vec<String> {
+    fn translate(&mut self, node: &Node, pattern: &str) -> Vec<String> {
         if pattern.trim_matches(' ').is_empty() {
             return Vec::new();
         }
@@ -102,7 +111,7 @@ impl<'a> Reader<'a> {
             Translation::Same(patterns) => patterns,
             Translation::Listed(today) => {
                 let instead = if today.is_empty() { "it is left out" } else { "what it matches today is listed" };
-                self.alter(setting, &format!("`{pattern}` has no form in gitignore syntax, so {instead}"));
+                self.note_difference(node, &format!("`{pattern}` has no form in gitignore syntax, so {instead}"));
                 today
             }
         }
@@ -110,11 +119,11 @@ impl<'a> Reader<'a> {
 
     /// Translates a list of patterns. The `!` patterns go last, because in Codecov they win wherever they are in the
     /// list. Returns None if the list has positive patterns and none of them can be translated.
-    pub(super) fn paths(&mut self, setting: &Setting, patterns: &[String]) -> Option<Vec<String>> {
+    pub(super) fn paths(&mut self, node: &Node, patterns: &[String]) -> Option<Vec<String>> {
         let (negative, positive): (Vec<_>, Vec<_>) = patterns.iter().partition(|pattern| pattern.starts_with('!'));
         let mut paths = Vec::new();
         for pattern in &positive {
-            paths.extend(self.translate(setting, pattern));
+            paths.extend(self.translate(node, pattern));
         }
         if paths.is_empty() && !positive.is_empty() {
             return None;
@@ -123,7 +132,7 @@ impl<'a> Reader<'a> {
             paths.push("**".into());
         }
         for pattern in negative {
-            let translated = self.translate(setting, pattern.trim_start_matches('!'));
+            let translated = self.translate(node, pattern.trim_start_matches('!'));
             paths.extend(translated.iter().map(|pattern| format!("!{pattern}")));
         }
         Some(paths)
@@ -131,7 +140,12 @@ impl<'a> Reader<'a> {
 
     /// Reads the items of `list` in `flag_management` or `component_management`. Each item gets the section's
     /// `default_rules`, and takes its name from the last key in `names` that it has.
-    fn managed(&mut self, mut section: Setting, list: &str, names: &[&str]) -> Result<Vec<(String, Setting)>, Problem> {
+    fn items_with_defaults(
+        &mut self,
+        mut section: Node,
+        list: &str,
+        names: &[&str],
+    ) -> Result<Vec<(String, Node)>, Problem> {
         let mut defaults = section.take("default_rules").section()?;
         let mut named = Vec::new();
         for item in section.take(list).items() {
@@ -149,13 +163,13 @@ impl<'a> Reader<'a> {
             self.carried.push(String::new());
         }
         if named.is_empty() {
-            self.leave(&defaults);
+            self.note_unsupported(&defaults);
         }
-        self.leave(&section);
+        self.note_unsupported(&section);
         Ok(named)
     }
 
-    fn flags(&mut self, flags: Vec<(String, Setting)>) -> Result<Vec<Flag>, Problem> {
+    fn flags(&mut self, flags: Vec<(String, Node)>) -> Result<Vec<Flag>, Problem> {
         let mut read = Vec::new();
         for (name, flag) in flags {
             let mut flag = flag.section()?;
@@ -166,11 +180,11 @@ impl<'a> Reader<'a> {
             }
             let statuses = flag.take("statuses");
             if patterns.is_empty() && !statuses.is_absent() {
-                self.alter(&statuses, ALL_REPORTS);
+                self.note_difference(&statuses, ALL_REPORTS);
             }
             self.group(&name, &flag, &patterns);
             self.flags.push((name.clone(), patterns.clone()));
-            self.leave(&flag);
+            self.note_unsupported(&flag);
             read.push(Flag { name, patterns, statuses });
         }
         Ok(read)
@@ -178,7 +192,7 @@ impl<'a> Reader<'a> {
 
     /// Decides how each carried flag is translated. `baseline.carry_forward` keeps whole files, so it is right only for
     /// a flag that shares no file with another flag.
-    fn settle_carrying(&mut self) {
+    fn translate_carry_forward(&mut self) {
         let has_own_files = |name: &String| {
             let Some((_, own)) = self.flags.iter().find(|(flag, _)| flag == name) else { return false };
             let mut others = self.flags.iter().filter(|(flag, _)| flag != name);
@@ -191,26 +205,26 @@ impl<'a> Reader<'a> {
         self.suites = suites;
     }
 
-    fn group(&mut self, name: &str, setting: &Setting, patterns: &[String]) {
-        if let Some(paths) = self.paths(setting, patterns).filter(|paths| !paths.is_empty()) {
+    fn group(&mut self, name: &str, node: &Node, patterns: &[String]) {
+        if let Some(paths) = self.paths(node, patterns).filter(|paths| !paths.is_empty()) {
             self.groups.push(Group { name: name.into(), paths });
         }
     }
 
     /// The patterns of the flags that a setting names. If one of the flags has no paths, the result is empty, which
     /// means every file.
-    pub(super) fn patterns_of_flags(&mut self, setting: &Setting, names: &[String]) -> Vec<String> {
+    pub(super) fn patterns_of_flags(&mut self, node: &Node, names: &[String]) -> Vec<String> {
         let of_flag = |name: &String| self.flags.iter().find(|(flag, patterns)| flag == name && !patterns.is_empty());
         match names.iter().map(of_flag).collect::<Option<Vec<_>>>() {
             Some(flags) => flags.iter().flat_map(|(_, patterns)| patterns.clone()).collect(),
             None => {
-                self.alter(setting, ALL_REPORTS);
+                self.note_difference(node, ALL_REPORTS);
                 Vec::new()
             }
         }
     }
 
-    fn component(&mut self, name: String, mut component: Setting) -> Result<(), Problem> {
+    fn component(&mut self, name: String, mut component: Node) -> Result<(), Problem> {
         let mut patterns = component.take("paths").texts()?;
         let of_flags = component.take("flag_regexes");
         if patterns.is_empty() && !of_flags.is_absent() {
@@ -219,30 +233,30 @@ impl<'a> Reader<'a> {
             let names: Vec<String> = self.flags.iter().map(|(flag, _)| flag.clone()).filter(is_named).collect();
             patterns = self.patterns_of_flags(&of_flags, &names);
             if names.is_empty() {
-                self.alter(&of_flags, ALL_REPORTS);
+                self.note_difference(&of_flags, ALL_REPORTS);
             }
         } else if !of_flags.is_absent() {
-            self.left.push(of_flags.key);
+            self.unsupported.push(of_flags.key);
         }
         self.group(&name, &component, &patterns);
         self.typed_statuses(&name, &patterns, &component.take("statuses"))?;
-        self.leave(&component);
+        self.note_unsupported(&component);
         Ok(())
     }
 
-    fn comment(&mut self, mut comment: Setting) -> Result<(), Problem> {
-        if comment.switch() == Some(false) {
-            self.alter(
+    fn comment(&mut self, mut comment: Node) -> Result<(), Problem> {
+        if comment.as_bool() == Some(false) {
+            self.note_difference(
                 &comment,
                 "a policy cannot turn it off; leave out --comment, or in the Action set `comment: false`",
             );
         }
         let required = comment.take("require_changes");
-        self.comments_when_relevant = required.switch().unwrap_or(!required.is_absent());
-        if required.switch().is_none() && required.text()?.is_some_and(|condition| condition != "any_change") {
-            self.alter(&required, "it is `when_relevant`, which comments whenever measured code changes");
+        self.comments_when_relevant = required.as_bool().unwrap_or(!required.is_absent());
+        if required.as_bool().is_none() && required.text()?.is_some_and(|condition| condition != "any_change") {
+            self.note_difference(&required, "it is `when_relevant`, which comments whenever measured code changes");
         }
-        self.leave(&comment);
+        self.note_unsupported(&comment);
         Ok(())
     }
 }

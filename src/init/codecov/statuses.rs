@@ -1,8 +1,8 @@
 //! Codecov's statuses, each of which becomes one rule.
 
-use super::parts::{Rule, Status};
+use super::node::Node;
 use super::reader::Reader;
-use super::setting::Setting;
+use super::rule_sets::{Rule, Status};
 use crate::coverage::Percent;
 use crate::policy::Minimum;
 use crate::support::problem::Problem;
@@ -18,12 +18,7 @@ const KINDS: [(&str, Kind); 3] = [("project", Kind::Project), ("patch", Kind::Pa
 
 impl Reader<'_> {
     /// Reads the `statuses` list of a component or a flag. `patterns` are its paths, in Codecov's syntax.
-    pub(super) fn typed_statuses(
-        &mut self,
-        name: &str,
-        patterns: &[String],
-        statuses: &Setting,
-    ) -> Result<(), Problem> {
+    pub(super) fn typed_statuses(&mut self, name: &str, patterns: &[String], statuses: &Node) -> Result<(), Problem> {
         for status in statuses.items() {
             let mut status = status.section()?;
             let named = status.take("type");
@@ -36,8 +31,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    pub(super) fn status_section(&mut self, mut section: Setting) -> Result<(), Problem> {
-        if section.switch() == Some(false) {
+    pub(super) fn status_section(&mut self, mut section: Node) -> Result<(), Problem> {
+        if section.as_bool() == Some(false) {
             return Ok(());
         }
         for (word, kind) in KINDS {
@@ -45,11 +40,11 @@ impl Reader<'_> {
             // People often omit the `default` level, and write `patch: {target: 80}` for `patch: {default: {target:
             // 80}}`.
             let is_one_status =
-                ["target", "threshold", "informational", "enabled"].iter().any(|key| statuses.has_plain(key));
+                ["target", "threshold", "informational", "enabled"].iter().any(|key| statuses.has_scalar(key));
             match (kind, statuses.is_absent()) {
                 (Kind::Changes, true) => {}
                 (Kind::Project, true) => {
-                    self.alter(
+                    self.note_difference(
                         &statuses,
                         "it is not set, and is taken as on; newer accounts have it off, so `max_drop` may go",
                     );
@@ -63,13 +58,13 @@ impl Reader<'_> {
                 }
             }
         }
-        self.leave(&section);
+        self.note_unsupported(&section);
         Ok(())
     }
 
     /// `inherited` are the patterns of the status's component or flag.
-    fn status(&mut self, kind: Kind, name: &str, mut status: Setting, inherited: &[String]) -> Result<(), Problem> {
-        if status.switch() == Some(false) || status.take("enabled").switch() == Some(false) {
+    fn status(&mut self, kind: Kind, name: &str, mut status: Node, inherited: &[String]) -> Result<(), Problem> {
+        if status.as_bool() == Some(false) || status.take("enabled").as_bool() == Some(false) {
             return Ok(());
         }
         let (rule, how) = rule(kind, &status.take("target"), &status.take("threshold"))?;
@@ -87,16 +82,16 @@ impl Reader<'_> {
             Some(paths) => {
                 let origin = format!("{}{how}", status.key);
                 self.statuses.push(Status { name: name.into(), paths, is_informational, rule, origin });
-                self.leave(&status);
+                self.note_unsupported(&status);
             }
-            None => self.left.push(status.key),
+            None => self.unsupported.push(status.key),
         }
         Ok(())
     }
 }
 
 /// Returns the rule, and text such as ": target 80, threshold 1" that says how its figure was computed.
-fn rule(kind: Kind, target: &Setting, threshold: &Setting) -> Result<(Rule, String), Problem> {
+fn rule(kind: Kind, target: &Node, threshold: &Node) -> Result<(Rule, String), Problem> {
     let points = threshold.percent()?.unwrap_or(Percent::ZERO);
     let fixed = if target.text()?.as_deref() == Some("auto") { None } else { target.percent()? };
     let rule = match (kind, fixed) {

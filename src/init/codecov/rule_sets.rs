@@ -15,19 +15,19 @@ pub enum Rule {
 }
 
 /// A rule as it is written in a policy: `section.key: value`.
-pub struct Written {
+pub struct WrittenRule {
     pub section: &'static str,
     pub key: &'static str,
     pub value: String,
 }
 
 impl Rule {
-    pub fn written(self) -> Written {
+    pub fn written(self) -> WrittenRule {
         match self {
-            Self::Total(minimum) => Written { section: "total", key: "lines", value: minimum.to_string() },
-            Self::Changed(minimum) => Written { section: "changed", key: "lines", value: minimum.to_string() },
-            Self::MaxDrop(points) => Written { section: "baseline", key: "max_drop", value: points.to_string() },
-            Self::NoLostLines => Written { section: "baseline", key: "max_lost_lines", value: "0".into() },
+            Self::Total(minimum) => WrittenRule { section: "total", key: "lines", value: minimum.to_string() },
+            Self::Changed(minimum) => WrittenRule { section: "changed", key: "lines", value: minimum.to_string() },
+            Self::MaxDrop(points) => WrittenRule { section: "baseline", key: "max_drop", value: points.to_string() },
+            Self::NoLostLines => WrittenRule { section: "baseline", key: "max_lost_lines", value: "0".into() },
         }
     }
 }
@@ -44,7 +44,7 @@ pub struct Status {
 
 /// The project, or a component.
 #[derive(Default)]
-pub struct Part {
+pub struct DraftRuleSet {
     pub name: String,
     pub paths: Vec<String>,
     pub warns: bool,
@@ -59,25 +59,29 @@ pub struct Group {
 
 /// Groups the statuses into rule sets, with the project's first. A rule set has one severity and at most one rule of
 /// each kind, so a status that fits no existing rule set gets a new component.
-pub fn arrange(statuses: Vec<Status>, groups: Vec<Group>) -> Vec<Part> {
+pub fn arrange(statuses: Vec<Status>, groups: Vec<Group>) -> Vec<DraftRuleSet> {
     let of_all_files: Vec<&Status> = statuses.iter().filter(|status| status.paths.is_empty()).collect();
     let only_informs = !of_all_files.is_empty() && of_all_files.iter().all(|status| status.is_informational);
     // If there is no rule at all, gatecov's default rule applies. Codecov failed nothing, so that rule must only warn.
     let warns = statuses.is_empty() || only_informs;
-    let mut parts = vec![Part { name: "project".into(), warns, ..Part::default() }];
+    let mut rule_sets = vec![DraftRuleSet { name: "project".into(), warns, ..DraftRuleSet::default() }];
     for status in statuses {
-        let is_alike = |part: &Part| part.paths == status.paths && part.warns == status.is_informational;
-        if parts.iter().any(|part| is_alike(part) && part.statuses.iter().any(|other| other.rule == status.rule)) {
+        let has_same_paths_and_severity =
+            |rule_set: &DraftRuleSet| rule_set.paths == status.paths && rule_set.warns == status.is_informational;
+        if rule_sets.iter().any(|rule_set| {
+            has_same_paths_and_severity(rule_set) && rule_set.statuses.iter().any(|other| other.rule == status.rule)
+        }) {
             continue;
         }
-        let has_room =
-            |part: &Part| part.statuses.iter().all(|other| discriminant(&other.rule) != discriminant(&status.rule));
-        match parts.iter_mut().find(|part| is_alike(part) && has_room(part)) {
-            Some(part) => part.statuses.push(status),
+        let has_room = |rule_set: &DraftRuleSet| {
+            rule_set.statuses.iter().all(|other| discriminant(&other.rule) != discriminant(&status.rule))
+        };
+        match rule_sets.iter_mut().find(|rule_set| has_same_paths_and_severity(rule_set) && has_room(rule_set)) {
+            Some(rule_set) => rule_set.statuses.push(status),
             None => {
                 let is_unnamed = status.name == "default" && status.is_informational;
-                let name = unused(if is_unnamed { "informational" } else { &status.name }, &parts);
-                parts.push(Part {
+                let name = unused_name(if is_unnamed { "informational" } else { &status.name }, &rule_sets);
+                rule_sets.push(DraftRuleSet {
                     name,
                     paths: status.paths.clone(),
                     warns: status.is_informational,
@@ -87,20 +91,23 @@ pub fn arrange(statuses: Vec<Status>, groups: Vec<Group>) -> Vec<Part> {
         }
     }
     for Group { name, paths } in groups {
-        if !parts.iter().any(|part| part.paths == paths || (part.name == name && !part.paths.is_empty())) {
-            parts.push(Part { name: unused(&name, &parts), paths, ..Part::default() });
+        if !rule_sets
+            .iter()
+            .any(|rule_set| rule_set.paths == paths || (rule_set.name == name && !rule_set.paths.is_empty()))
+        {
+            rule_sets.push(DraftRuleSet { name: unused_name(&name, &rule_sets), paths, ..DraftRuleSet::default() });
         }
     }
-    parts
+    rule_sets
 }
 
-fn unused(name: &str, parts: &[Part]) -> String {
+fn unused_name(name: &str, rule_sets: &[DraftRuleSet]) -> String {
     let name = if name.trim().is_empty() { "component" } else { name };
     let mut candidates = std::iter::once(name.to_owned()).chain((2..).map(|number| format!("{name}-{number}")));
-    candidates.find(|candidate| parts.iter().all(|part| part.name != *candidate)).unwrap_or_default()
+    candidates.find(|candidate| rule_sets.iter().all(|rule_set| rule_set.name != *candidate)).unwrap_or_default()
 }
 
-impl Part {
+impl DraftRuleSet {
     /// The YAML lines for the severity and the rules. `of_baseline` are extra lines for the `baseline` section.
     pub fn lines(&self, of_baseline: &[&str]) -> Vec<String> {
         let mut lines = Vec::new();

@@ -6,13 +6,13 @@ use crate::coverage::Percent;
 use crate::support::problem::Problem;
 
 #[derive(Clone)]
-pub struct Setting {
+pub struct Node {
     /// The path of keys to this value, such as `coverage.status.patch`.
     pub key: String,
     value: Value,
 }
 
-impl Setting {
+impl Node {
     pub fn root(value: Value) -> Self {
         Self { key: String::new(), value }
     }
@@ -30,7 +30,7 @@ impl Setting {
     }
 
     /// Whether the key `name` has a value other than a mapping or null.
-    pub fn has_plain(&self, name: &str) -> bool {
+    pub fn has_scalar(&self, name: &str) -> bool {
         self.value.get(name).is_some_and(|value| !value.is_mapping() && !value.is_null())
     }
 
@@ -88,7 +88,7 @@ impl Setting {
     }
 
     /// The value as a boolean. Codecov reads YAML 1.1, which also accepts `yes`, `no`, `on` and `off`.
-    pub fn switch(&self) -> Option<bool> {
+    pub fn as_bool(&self) -> Option<bool> {
         match scalar(&self.value)?.to_lowercase().as_str() {
             "true" | "yes" | "on" => Some(true),
             "false" | "no" | "off" => Some(false),
@@ -100,12 +100,12 @@ impl Setting {
         if self.is_absent() {
             return Ok(false);
         }
-        self.switch().ok_or_else(|| self.problem("it is neither true nor false"))
+        self.as_bool().ok_or_else(|| self.problem("it is neither true nor false"))
     }
 
     /// Fails unless the value is a mapping, a boolean or absent.
     pub fn section(self) -> Result<Self, Problem> {
-        let is_valid = self.is_absent() || self.has_keys() || self.switch().is_some();
+        let is_valid = self.is_absent() || self.has_keys() || self.as_bool().is_some();
         if is_valid { Ok(self) } else { Err(self.problem("it should have keys of its own")) }
     }
 
@@ -123,7 +123,7 @@ fn scalar(value: &Value) -> Option<String> {
     match value {
         Value::String(text) => Some(text.clone()),
         Value::Number(number) => Some(number.to_string()),
-        Value::Bool(switch) => Some(switch.to_string()),
+        Value::Bool(boolean) => Some(boolean.to_string()),
         _ => None,
     }
 }
