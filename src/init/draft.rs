@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 
 use super::codecov::Codecov;
-use super::starter::Starter;
+use super::starter::StarterPolicy;
 use super::{Recipe, entries, exclusions};
 use crate::coverage::{Code, Notice, Ratio, RepoPath};
 use crate::guards::named_as_test;
@@ -32,7 +32,7 @@ pub struct Draft {
 }
 
 impl Draft {
-    fn of(starter: &Starter) -> Result<Self> {
+    fn of(starter: &StarterPolicy) -> Result<Self> {
         let text = starter.text(SCHEMA_FILE);
         // A policy that does not load would be worse than none.
         Policy::from_text(FILE_NAMES[0], &text)?;
@@ -55,7 +55,7 @@ pub fn draft(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked, rec
 fn without_report(tracked: &Tracked, unconverted: &[Unconverted], recipes: &[&Recipe]) -> Result<Draft> {
     let (mut draft, why) = match Codecov::find(tracked)? {
         Some(codecov) => (
-            Draft::of(&Starter { codecov: Some(codecov), ..Starter::default() })?,
+            Draft::of(&StarterPolicy { codecov: Some(codecov), ..StarterPolicy::default() })?,
             "There is no coverage report here yet, so the policy names none, \
              and `gatecov check` will look in the usual places.",
         ),
@@ -89,13 +89,13 @@ fn from_reports(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) 
     let doubtful = exclusions::doubtful_tests(tracked, &gathered);
     let codecov = Codecov::find(tracked)?;
     // Codecov's targets were chosen with tests and other non-product files in the total, so those are not excluded.
-    let beside_the_product = match codecov {
+    let non_product = match codecov {
         Some(_) => BTreeSet::new(),
-        None => exclusions::beside_the_product(tracked, &gathered, &doubtful)?,
+        None => exclusions::non_product(tracked, &gathered, &doubtful)?,
     };
-    let mut starter = Starter {
+    let mut starter = StarterPolicy {
         reports: entries::of(tracked.root(), &reports.reports, &raw, &sources, &gathered),
-        beside_the_product,
+        non_product,
         unmeasured: Vec::new(),
         codecov,
     };
@@ -121,11 +121,11 @@ fn from_reports(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) 
     Ok(draft)
 }
 
-fn what_is_left_out(starter: &Starter, policy: &Policy, doubtful: &[&RepoPath]) -> Vec<String> {
+fn what_is_left_out(starter: &StarterPolicy, policy: &Policy, doubtful: &[&RepoPath]) -> Vec<String> {
     const NAMED: usize = 10;
     let mut lines = Vec::new();
-    if !starter.beside_the_product.is_empty() {
-        lines.push(format!("Excluded as not the product: {}", some_of(&starter.beside_the_product, NAMED)));
+    if !starter.non_product.is_empty() {
+        lines.push(format!("Excluded as not the product: {}", some_of(&starter.non_product, NAMED)));
     }
     if !starter.unmeasured.is_empty() {
         lines.push(format!(

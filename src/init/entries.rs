@@ -13,7 +13,7 @@ use crate::support::{files, path};
 pub fn of(root: &Path, given: &[String], raw: &Options, sources: &[Source], gathered: &Gathered) -> Vec<String> {
     let paths: BTreeSet<String> = if given.is_empty() {
         let used = sources.iter().filter(|source| gathered.reports.iter().any(|report| report.name == source.name()));
-        used.map(|source| lasting_place(root, source, gathered)).collect()
+        used.map(|source| stable_pattern(root, source, gathered)).collect()
     } else {
         given.iter().map(|pattern| from_root(root, Path::new(pattern))).collect()
     };
@@ -45,7 +45,7 @@ fn from_root(root: &Path, path: &Path) -> String {
 
 /// A path or glob for the source that will still match after later builds. A build may gain folders and profiles, and
 /// .NET makes a new folder for each run.
-fn lasting_place(root: &Path, source: &Source, gathered: &Gathered) -> String {
+fn stable_pattern(root: &Path, source: &Source, gathered: &Gathered) -> String {
     if source.is_profiles() {
         return from_root(root, &source.folder());
     }

@@ -24,13 +24,13 @@ pub fn doubtful_tests<'a>(tracked: &Tracked, gathered: &'a Gathered) -> Vec<&'a 
     let (certain, uncertain): (Vec<_>, Vec<_>) =
         tracked.paths().filter(is_test).partition(|path| testing::is_certain(path));
     // If at least one test in five has such an uncertain name, those names are the project's convention for tests.
-    let is_the_custom = 4 * uncertain.len() >= certain.len();
+    let is_convention = 4 * uncertain.len() >= certain.len();
     let measured = gathered.files.iter().map(|(path, _)| path).filter(|path| uncertain.binary_search(path).is_ok());
-    measured.filter(|path| !is_the_custom || named_as_test::may_be_product(tracked, path)).collect()
+    measured.filter(|path| !is_convention || named_as_test::may_be_product(tracked, path)).collect()
 }
 
 /// Patterns for the non-product files in the reports, such as tests and generated code, and for vendored code.
-pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&RepoPath]) -> Result<BTreeSet<String>> {
+pub fn non_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&RepoPath]) -> Result<BTreeSet<String>> {
     let mut by_pattern: BTreeMap<String, Vec<(&RepoPath, &FileCoverage)>> = BTreeMap::new();
     let mut product = Vec::new();
     for (path, coverage) in &gathered.files {
@@ -61,7 +61,7 @@ pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&R
             patterns.extend(files.iter().map(|(path, _)| Patterns::literal(path)));
         }
     }
-    patterns.extend(unmeasured_borrowings(tracked, gathered));
+    patterns.extend(unmeasured_vendored(tracked, gathered));
     let product = tracked.paths().filter(|path| Role::of(path) == Role::Product);
     let other_targets = product.filter_map(|path| unmeasured::unmeasured_target(path, gathered.paths()));
     patterns.extend(other_targets.map(|folder| Sign::Folder(folder).pattern()));
@@ -69,7 +69,7 @@ pub fn beside_the_product(tracked: &Tracked, gathered: &Gathered, doubtful: &[&R
 }
 
 /// Patterns for the vendored folders in which nothing is measured. Otherwise each update of one would give a warning.
-fn unmeasured_borrowings(tracked: &Tracked, gathered: &Gathered) -> BTreeSet<String> {
+fn unmeasured_vendored(tracked: &Tracked, gathered: &Gathered) -> BTreeSet<String> {
     let languages = Language::names_of(gathered.paths());
     let folder_of = |path: &RepoPath| Some(support::perhaps_vendored(path)?.pattern());
     let sources = tracked.paths().filter(|path| languages.contains(Language::name_of(path)));

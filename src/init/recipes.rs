@@ -8,7 +8,7 @@ use crate::syntax::role::{Role, support};
 pub struct Recipe {
     name: &'static str,
     language: &'static str,
-    mark: Mark,
+    marker: Marker,
     install: &'static [&'static str],
     run: &'static [&'static str],
     /// The set-up for a tool that does not follow a subprocess by itself.
@@ -16,13 +16,13 @@ pub struct Recipe {
 }
 
 /// What must be at the repository's root for a recipe to apply.
-enum Mark {
+enum Marker {
     Any,
     File(&'static str),
     TextIn { file: &'static str, text: &'static str },
 }
 
-impl Mark {
+impl Marker {
     fn is_in(&self, tracked: &Tracked) -> bool {
         match self {
             Self::Any => true,
@@ -37,7 +37,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "CMake",
         language: "C",
-        mark: Mark::File("CMakeLists.txt"),
+        marker: Marker::File("CMakeLists.txt"),
         install: &[],
         run: &[
             "cmake -B build -DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS=--coverage -DCMAKE_CXX_FLAGS=--coverage",
@@ -49,7 +49,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "Meson",
         language: "C",
-        mark: Mark::File("meson.build"),
+        marker: Marker::File("meson.build"),
         install: &[],
         run: &["meson setup build -Db_coverage=true", "meson test -C build"],
         for_subprocesses: None,
@@ -57,7 +57,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "Bazel",
         language: "C",
-        mark: Mark::File("MODULE.bazel"),
+        marker: Marker::File("MODULE.bazel"),
         install: &[],
         run: &["bazel coverage --combined_report=lcov //..."],
         for_subprocesses: None,
@@ -65,7 +65,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "C and C++",
         language: "C",
-        mark: Mark::Any,
+        marker: Marker::Any,
         install: &[],
         run: &["make -B test CC='gcc --coverage' CXX='g++ --coverage'"],
         for_subprocesses: None,
@@ -73,7 +73,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "Python",
         language: "Python",
-        mark: Mark::Any,
+        marker: Marker::Any,
         install: &["python -m pip install coverage pytest"],
         run: &["python -m coverage run --branch --source=. -m pytest", "python -m coverage xml --ignore-errors"],
         for_subprocesses: Some(
@@ -83,7 +83,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "Vitest",
         language: "JavaScript",
-        mark: Mark::TextIn { file: "package.json", text: "vitest" },
+        marker: Marker::TextIn { file: "package.json", text: "vitest" },
         install: &["npm install --no-save @vitest/coverage-v8"],
         run: &["npx vitest run --coverage --coverage.reporter=lcov --coverage.reportsDirectory=coverage"],
         for_subprocesses: Some("run those under `npx c8`, and give both reports"),
@@ -91,7 +91,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "Jest",
         language: "JavaScript",
-        mark: Mark::TextIn { file: "package.json", text: "\"jest" },
+        marker: Marker::TextIn { file: "package.json", text: "\"jest" },
         install: &["npm install"],
         run: &["npx jest --coverage --coverageReporters=lcov --coverageDirectory=coverage"],
         for_subprocesses: Some("run those under `npx c8`, and give both reports"),
@@ -99,7 +99,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "JavaScript and TypeScript",
         language: "JavaScript",
-        mark: Mark::Any,
+        marker: Marker::Any,
         install: &["npm install"],
         run: &["npx c8 --reporter=lcov --reports-dir=coverage npm test"],
         for_subprocesses: None,
@@ -107,7 +107,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "Rust",
         language: "Rust",
-        mark: Mark::Any,
+        marker: Marker::Any,
         install: &["cargo install cargo-llvm-cov"],
         run: &["cargo llvm-cov --workspace --lcov --output-path lcov.info"],
         for_subprocesses: None,
@@ -115,7 +115,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "Go",
         language: "Go",
-        mark: Mark::Any,
+        marker: Marker::Any,
         install: &[],
         run: &["go test -count=1 -coverpkg=./... -coverprofile=coverage.out ./..."],
         for_subprocesses: Some(
@@ -125,7 +125,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "Maven",
         language: "JVM",
-        mark: Mark::File("pom.xml"),
+        marker: Marker::File("pom.xml"),
         install: &[],
         run: &["mvn org.jacoco:jacoco-maven-plugin:prepare-agent test org.jacoco:jacoco-maven-plugin:report"],
         for_subprocesses: Some("pass JaCoCo's `-javaagent` option on to it"),
@@ -133,7 +133,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "Gradle, with the jacoco plugin's XML report on",
         language: "JVM",
-        mark: Mark::Any,
+        marker: Marker::Any,
         install: &[],
         run: &["./gradlew test jacocoTestReport"],
         for_subprocesses: Some("pass JaCoCo's `-javaagent` option on to it"),
@@ -141,7 +141,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: ".NET",
         language: "C#",
-        mark: Mark::Any,
+        marker: Marker::Any,
         install: &[],
         run: &["dotnet test --collect:'XPlat Code Coverage'"],
         for_subprocesses: None,
@@ -149,7 +149,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "Swift packages",
         language: "Swift",
-        mark: Mark::Any,
+        marker: Marker::Any,
         install: &[],
         run: &["swift test --enable-code-coverage"],
         for_subprocesses: None,
@@ -157,7 +157,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "Ruby, with SimpleCov started in the test helper",
         language: "Ruby",
-        mark: Mark::Any,
+        marker: Marker::Any,
         install: &["bundle install"],
         run: &["bundle exec rake"],
         for_subprocesses: Some("start SimpleCov in it too, under a `command_name` of its own"),
@@ -165,7 +165,7 @@ const RECIPES: &[Recipe] = &[
     Recipe {
         name: "PHP",
         language: "PHP",
-        mark: Mark::Any,
+        marker: Marker::Any,
         install: &["composer install"],
         run: &["XDEBUG_MODE=coverage vendor/bin/phpunit --coverage-clover clover.xml"],
         for_subprocesses: None,
@@ -178,7 +178,7 @@ impl Recipe {
         let counts = product_languages(tracked);
         let mut recipes: Vec<&Self> = RECIPES
             .iter()
-            .filter(|recipe| counts.contains_key(recipe.language) && recipe.mark.is_in(tracked))
+            .filter(|recipe| counts.contains_key(recipe.language) && recipe.marker.is_in(tracked))
             .collect();
         recipes.dedup_by_key(|recipe| recipe.language);
         recipes.sort_by_key(|recipe| std::cmp::Reverse(counts.get(recipe.language)));

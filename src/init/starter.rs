@@ -8,10 +8,10 @@ use crate::support::escape::yaml;
 use crate::support::patterns::Patterns;
 
 #[derive(Default)]
-pub struct Starter {
+pub struct StarterPolicy {
     /// The entries of `reports`, as YAML.
     pub reports: Vec<String>,
-    pub beside_the_product: BTreeSet<String>,
+    pub non_product: BTreeSet<String>,
     pub unmeasured: Vec<RepoPath>,
     /// If present, Codecov's rules and exclusions replace the default ones.
     pub codecov: Option<Codecov>,
@@ -27,12 +27,12 @@ baseline: # against the last `gatecov baseline save`; a warning until there is o
   max_drop: 0.5 # percentage points of total line coverage
 ";
 
-impl Starter {
+impl StarterPolicy {
     pub fn text(&self, schema: &str) -> String {
         let reports = list("Each must be there when gatecov runs.", self.reports.iter().cloned());
         let beside = list(
             "Not the product: tests, examples, and generated and others' code.",
-            self.beside_the_product.iter().map(|pattern| yaml(pattern)),
+            self.non_product.iter().map(|pattern| yaml(pattern)),
         );
         let unmeasured = list(
             "In no report when this was written. Take each off the list once a test loads it.",
