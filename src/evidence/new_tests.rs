@@ -48,11 +48,10 @@ pub fn never_ran(file: &MeasuredFile, source: &[u8]) -> Vec<Notice> {
             _ => continue,
         };
         // The test's name is removed first, so that a title such as "skips a blank line" is not taken for a skip.
-        // Only its last occurrence is the name: `it.skip("skip", …)` is skipped.
-        let is_skipped = |header: &str| match header.rsplit_once(name) {
-            Some((before, after)) => skipped.is_match(&format!("{before}{after}")),
-            None => skipped.is_match(header),
-        };
+        // A title goes with its opening quote, so that `it.skip("skip", …)` keeps its mark.
+        let title = marked.as_ref().and_then(|found| found.name("title")).filter(|_| function.name.is_none());
+        let as_written = title.map_or(name, |title| &own_header[title.start() - 1..title.end()]);
+        let is_skipped = |header: &str| skipped.is_match(&header.replace(as_written, ""));
         if !is_skipped(&headers_around(&source, function)) && !is_skipped(&own_header) {
             let message = format!(
                 "{}:{} adds the test `{name}`, and it never ran; another may have its name, or the runner may not collect it",

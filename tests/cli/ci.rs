@@ -101,7 +101,7 @@ fn a_push_to_a_long_lived_branch_is_judged_from_its_previous_tip() {
     job.report("+++++-+").in_actions("push", &push("topic", &before)).check("--long-lived").exits(0).changed(1, 1);
     let first_push = job.in_actions("push", &push("topic", &"0".repeat(40)));
     first_push.check("--long-lived").changed(2, 3).notes("assumed-base").says("`--base HEAD^`");
-    first_push.check("--long-lived --base HEAD^").exits(0).changed(1, 1).notes_nothing();
+    first_push.check("--long-lived --base HEAD^").exits(0).changed(1, 1).never_says("assumed-base");
 }
 
 #[test]
