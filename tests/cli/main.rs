@@ -36,6 +36,7 @@ mod kotlin;
 mod leftovers;
 mod logging;
 mod lost_packages;
+mod manual;
 mod merged;
 mod mutants;
 mod mutation_reports;
