@@ -26,10 +26,10 @@ pub enum Kind {
 /// How a source was found. An unusable report is always an error if the user named it, but may be skipped otherwise.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum FoundBy {
-    Named,
+    Name,
     Glob,
     Folder,
-    Usual,
+    UsualPlace,
 }
 
 #[derive(Debug, Clone)]
