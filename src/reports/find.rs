@@ -144,10 +144,7 @@ fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
         return Ok(Some(matched));
     }
     let problem = if paths.is_empty() {
-        let fault = if found_by == FoundBy::Glob { "matches no file" } else { "does not exist" };
-        Problem::new(format!("{pattern} {fault}"))
-            .fact("looked in", files::absolute(&wanted.folder.join(".")).display().to_string())
-            .help("run the tests with coverage first, or correct the path")
+        not_found(pattern, wanted, found_by).help("run the tests with coverage first, or correct the path")
     } else if matched.has_mutation_report {
         Problem::new(format!("{pattern} holds a mutation report, and no coverage")).help(GIVE_AS_MUTANTS)
     } else {
@@ -155,6 +152,13 @@ fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
             .help("build and run the tests with coverage on")
     };
     Err(problem.into())
+}
+
+/// The problem that a pattern matches nothing. The message starts with `subject`.
+pub(super) fn not_found(subject: &str, wanted: &Wanted, found_by: FoundBy) -> Problem {
+    let fault = if found_by == FoundBy::Glob { "matches no file" } else { "does not exist" };
+    Problem::new(format!("{subject} {fault}"))
+        .fact("looked in", files::absolute(&wanted.folder.join(".")).display().to_string())
 }
 
 /// Checks the number of reports against the policy's `count`, if it has one.

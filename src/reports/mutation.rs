@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use rayon::prelude::*;
 
 use super::Wanted;
-use super::find::{check_count, expand};
+use super::find::{check_count, expand, not_found};
 use super::source::{FoundBy, Kind, Source};
 use crate::capture::Raw;
 use crate::formats::mutation::cargo_mutants::{self, OUTCOMES, PLANNED};
@@ -67,9 +67,7 @@ pub fn find(wanted: &[Wanted]) -> Result<Found> {
 }
 
 fn absent(wanted: &Wanted, found_by: FoundBy) -> Problem {
-    let fault = if found_by == FoundBy::Glob { "matches no file" } else { "does not exist" };
-    Problem::new(format!("the mutation report {} {fault}", wanted.pattern))
-        .fact("looked in", files::absolute(&wanted.folder.join(".")).display().to_string())
+    not_found(&format!("the mutation report {}", wanted.pattern), wanted, found_by)
         .help("run the mutation tool first, or correct the path")
         .help(r#"if the tool had nothing to mutate and wrote nothing, write {"schemaVersion": "1", "files": {}} there"#)
 }
