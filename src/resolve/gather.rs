@@ -254,9 +254,7 @@ impl Gatherer<'_> {
                 other => others.push((context.shown_path(&path), other)),
             }
         }
-        report.files = gathered.files.iter().map(|(path, _)| path.clone()).collect();
-        report.files.sort_unstable();
-        report.files.dedup();
+        report.files = sorted_paths(&gathered.files);
         let left_out =
             LeftOut { resolver, context, in_scope: self.in_scope, report: &report.name, matched: &report.files };
         gathered.notices.extend(left_out.notices(others));
@@ -276,6 +274,14 @@ impl Gatherer<'_> {
         path::name(&path::clean(&path.text)) == name
             || matches!(target, Target::Tracked(file, _) if path::name(file) == name)
     }
+}
+
+/// The paths of `files`, sorted and without duplicates.
+pub(super) fn sorted_paths<T>(files: &[(RepoPath, T)]) -> Vec<RepoPath> {
+    let mut paths: Vec<RepoPath> = files.iter().map(|(path, _)| path.clone()).collect();
+    paths.sort_unstable();
+    paths.dedup();
+    paths
 }
 
 /// Whether a report that gatecov found by itself is the same test run as an earlier report, in another format. Shards

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::gather::{Gatherer, UsedReport};
+use super::gather::{Gatherer, UsedReport, sorted_paths};
 use super::left_out::LeftOut;
 use super::{Ambiguity, ReportFolders, Resolver, Target};
 use crate::coverage::{MutantCounts, MutatedFile, RepoPath, ReportedPath, WithNotices};
@@ -62,9 +62,7 @@ impl Gatherer<'_> {
                 other => others.push((context.shown_path(path), other)),
             }
         }
-        report.files = files.iter().map(|(path, _)| path.clone()).collect();
-        report.files.sort_unstable();
-        report.files.dedup();
+        report.files = sorted_paths(&files);
         let left_out =
             LeftOut { resolver, context, in_scope: self.in_scope, report: &report.name, matched: &report.files };
         let notices = [read.flaws.notices(&report.name), left_out.notices(others)].concat();
