@@ -24,7 +24,9 @@ pub enum FileTimes {
     Meaningless,
     /// The same as `Meaningless`, but the time of the change's newest commit is used for each changed file.
     OfCommit(SystemTime),
+    /// In a local run, a newer source gives only a warning.
     Hint,
+    /// In the hook, a newer source is a certain finding.
     Proof,
 }
 
