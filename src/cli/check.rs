@@ -50,14 +50,14 @@ impl Args {
 pub fn run(args: &Args) -> Result<Exit> {
     args.outputs.check(&args.inputs())?;
     let unfinished = Problem::new("gatecov was stopped before it had a verdict").help("run it again");
-    publish::withdraw(&args.outputs, &args.store, &unfinished);
+    publish::invalidate_outputs(&args.outputs, &args.store, &unfinished);
 
     let ci = args.ci()?;
     let repo = open_repo(&args.change)?;
     let session = Session::open(repo.as_ref(), &ci, &args.store)?;
     let measured = session.measure(&args.reports, &args.change, &Purpose::Check)?;
     let publisher = Publisher::new(&args.outputs, &ci, &args.store, repo.as_ref());
-    let verdict = publisher.stamped(measured.verdict()?);
+    let verdict = publisher.with_comment_context(measured.verdict()?);
     publisher.verdict(&verdict, &measured, &session)?;
     let exit = exit_of(verdict.status);
     // Freeing millions of records one by one is slower than exiting.
@@ -71,14 +71,18 @@ pub fn fail(args: &Args, problem: &Problem) {
     let ci = args.ci().unwrap_or_default();
     // Each question to git takes a thread.
     let repo = supervisor::ensure_memory_for_a_thread().and_then(|()| open_repo(&args.change)).unwrap_or_default();
-    Publisher::new(&args.outputs.less_refused(&args.inputs()), &ci, &args.store, repo.as_ref()).failure(problem);
+    Publisher::new(&args.outputs.only_writable(&args.inputs()), &ci, &args.store, repo.as_ref()).failure(problem);
 }
 
 /// The command line could not be parsed, but it may still name the outputs of an earlier `check`.
-pub fn withdraw_after_usage_error() {
+pub fn invalidate_outputs_after_usage_error() {
     let words: Vec<OsString> = std::env::args_os().skip(1).collect();
     let problem = Problem::new("the command line is not valid").help("`gatecov check --help` lists the flags");
-    publish::withdraw(&OutputArgs::among(&words).filter(Output::is_earlier_at), &StoreArgs::default(), &problem);
+    publish::invalidate_outputs(
+        &OutputArgs::from_raw_args(&words).filter(Output::has_earlier_output_at),
+        &StoreArgs::default(),
+        &problem,
+    );
 }
 
 /// Only a diff can stand in for a repository.

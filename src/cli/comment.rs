@@ -36,7 +36,7 @@ pub struct Args {
     host: hosts::HostArgs,
 }
 
-struct Saved {
+struct SavedResult {
     outcome: Result<Verdict, Problem>,
     key: Option<String>,
     pull_request: Option<PullRequest>,
@@ -44,7 +44,7 @@ struct Saved {
 
 enum Delivery {
     /// With lines for the log.
-    Made(String),
+    Posted(String),
     /// The result is not the pull request's. Unlike a failure of the host, that is an error.
     Refused(Problem),
 }
@@ -74,8 +74,8 @@ pub fn run(args: &Args) -> Result<()> {
 
     let claimed = trusted.or(saved.pull_request.as_ref().map(|pull| pull.number));
     match saved.deliver(&ci, &key, target, claimed, run.as_ref()) {
-        Ok(Delivery::Made(_)) if console::is_quiet() => Ok(()),
-        Ok(Delivery::Made(said)) => console::print(&said),
+        Ok(Delivery::Posted(_)) if console::is_quiet() => Ok(()),
+        Ok(Delivery::Posted(log_lines)) => console::print(&log_lines),
         Ok(Delivery::Refused(problem)) => Err(problem.into()),
         Err(error) => {
             console::warn(&ci, &error.context(NOT_POSTED));
@@ -84,7 +84,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
 }
 
-impl Saved {
+impl SavedResult {
     fn deliver(
         &self,
         ci: &Ci,
@@ -94,8 +94,8 @@ impl Saved {
         run: Option<&TriggeringRun>,
     ) -> Result<Delivery> {
         let client = Client::new(target)?;
-        match verified(&client, claimed, run)? {
-            Ok(number) => Ok(Delivery::Made(self.post(ci, key, &client, number, run)?)),
+        match verify_pull_request(&client, claimed, run)? {
+            Ok(number) => Ok(Delivery::Posted(self.post(ci, key, &client, number, run)?)),
             Err(problem) => Ok(Delivery::Refused(problem)),
         }
     }
@@ -120,7 +120,7 @@ impl Saved {
             is_confirmed.get()
         };
         let posted = post.comment(client, number, &link, &is_judged)?;
-        let mut said = post::account(number, &posted);
+        let mut log_lines = post::log_line(number, &posted);
         // The file may name any commit, so one gets a report only when the host has said that it is the head.
         if let Some(proposed) = proposed
             && is_confirmed.get()
@@ -128,16 +128,20 @@ impl Saved {
             // With no checkout, a merge's lines cannot be traced to the pull request's own.
             let is_head = tested.is_some_and(|tested| is_same_commit(tested, proposed));
             match post.report(client, &|path, line| is_head.then(|| (path.into(), line))) {
-                Ok(line) => said += &line,
+                Ok(line) => log_lines += &line,
                 Err(error) => console::warn(ci, &error.context(NOT_REPORTED)),
             }
         }
-        Ok(said)
+        Ok(log_lines)
     }
 }
 
 /// The pull request's number, or why the result is not that pull request's.
-fn verified(client: &Client, claimed: Option<u64>, run: Option<&TriggeringRun>) -> Result<Result<u64, Problem>> {
+fn verify_pull_request(
+    client: &Client,
+    claimed: Option<u64>,
+    run: Option<&TriggeringRun>,
+) -> Result<Result<u64, Problem>> {
     let unknown = || Problem::new("no open pull request is at the run's commit").help("name one with --pr");
     let Some(run) = run else { return Ok(claimed.ok_or_else(unknown)) };
     let Some(number) = claimed else { return Ok(client.pull_request_of(run)?.ok_or_else(unknown)) };
@@ -156,7 +160,7 @@ fn verified(client: &Client, claimed: Option<u64>, run: Option<&TriggeringRun>) 
         .help("if a newer commit has been pushed, that commit's run will post")))
 }
 
-fn read(path: &Path) -> Result<Saved> {
+fn read(path: &Path) -> Result<SavedResult> {
     #[derive(serde::Deserialize)]
     struct Header {
         schema: u32,
@@ -178,9 +182,13 @@ fn read(path: &Path) -> Result<Saved> {
     }
     if header.status == "error" {
         let failure: Failure = serde_json::from_slice(&bytes).map_err(invalid)?;
-        return Ok(Saved { outcome: Err(failure.problem()), key: failure.key, pull_request: failure.pull_request });
+        return Ok(SavedResult {
+            outcome: Err(failure.problem()),
+            key: failure.key,
+            pull_request: failure.pull_request,
+        });
     }
     let mut verdict: Verdict = serde_json::from_slice(&bytes).map_err(invalid)?;
     verdict.status = verdict.status.max(Status::overall(&verdict.rules));
-    Ok(Saved { key: verdict.key.clone(), pull_request: verdict.pull_request.clone(), outcome: Ok(verdict) })
+    Ok(SavedResult { key: verdict.key.clone(), pull_request: verdict.pull_request.clone(), outcome: Ok(verdict) })
 }

@@ -18,7 +18,7 @@ use crate::support::{escape, progress};
 static IS_QUIET: AtomicBool = AtomicBool::new(false);
 
 /// For `--quiet`.
-pub fn be_quiet() {
+pub fn set_quiet() {
     IS_QUIET.store(true, Ordering::Relaxed);
 }
 
@@ -36,13 +36,13 @@ pub fn print(text: &str) -> Result<()> {
 }
 
 /// Prints a line that may hold users' text.
-pub fn say(line: &str) -> Result<()> {
+pub fn print_line(line: &str) -> Result<()> {
     print(&(escape::terminal(line) + "\n"))
 }
 
 /// As `say`, for a line that only tells what was done. `--quiet` drops it.
 pub fn status(line: &str) -> Result<()> {
-    if is_quiet() { Ok(()) } else { say(line) }
+    if is_quiet() { Ok(()) } else { print_line(line) }
 }
 
 /// The verdict for a person to read.
@@ -51,7 +51,7 @@ pub fn verdict_text(verdict: &Verdict) -> String {
 }
 
 /// To standard error. If that is closed, there is nobody left to tell.
-pub fn aside(text: &str) {
+pub fn eprint(text: &str) {
     let _ = progress::hidden(|| anstream::stderr().write_all(text.as_bytes()));
 }
 
@@ -65,7 +65,7 @@ pub fn warn(ci: &Ci, error: &anyhow::Error) {
     } else {
         terminal::warning(&problem)
     };
-    aside(&message);
+    eprint(&message);
 }
 
 pub fn notices(mut notices: Vec<Notice>) {
@@ -73,9 +73,9 @@ pub fn notices(mut notices: Vec<Notice>) {
     notices.retain(|notice| notice.needs_action() || !is_quiet());
     Notice::sort(&mut notices);
     for notice in notices.iter().take(MOST) {
-        aside(&(terminal::notice(notice) + "\n"));
+        eprint(&(terminal::notice(notice) + "\n"));
     }
     if notices.len() > MOST {
-        aside(&format!("and {} more notices\n", notices.len() - MOST));
+        eprint(&format!("and {} more notices\n", notices.len() - MOST));
     }
 }

@@ -36,7 +36,7 @@ pub fn run(args: &Args) -> Result<()> {
     let tracked = repo.tracked()?;
     let recipes = Recipe::for_repository(&tracked);
     match session.policy_file()? {
-        Some(existing) if args.github => console::say(&left_as_it_is(&existing))?,
+        Some(existing) if args.github => console::print_line(&left_as_it_is(&existing))?,
         Some(existing) => {
             return Err(Problem::new(left_as_it_is(&existing)).help("to start again, move it away").into());
         }
@@ -46,7 +46,9 @@ pub fn run(args: &Args) -> Result<()> {
         let branch = Finder::new(&repo, &session.remotes, Facts::default()).default_branch().unwrap_or("main".into());
         let workflow = init::workflow(&recipes, &branch, args.action.as_deref());
         if create(&repo.root().join(WORKFLOW_FILE), &workflow)? && args.action.is_none() {
-            console::say("In it, replace OWNER with the owner of your copy of gatecov, and check the test commands")?;
+            console::print_line(
+                "In it, replace OWNER with the owner of your copy of gatecov, and check the test commands",
+            )?;
         }
     }
     Ok(())
@@ -59,7 +61,7 @@ fn write_policy(root: &Path, draft: Draft) -> Result<()> {
     }
     for line in &draft.account {
         // With no policy written, these lines are the only word of that.
-        if draft.policy.is_some() { console::status(line)? } else { console::say(line)? }
+        if draft.policy.is_some() { console::status(line)? } else { console::print_line(line)? }
     }
     console::notices(draft.notices);
     if console::is_quiet() { Ok(()) } else { console::print(&draft.next_steps) }
@@ -68,7 +70,7 @@ fn write_policy(root: &Path, draft: Draft) -> Result<()> {
 /// Returns whether the file was written.
 fn create(path: &Path, text: &str) -> Result<bool> {
     if path.symlink_metadata().is_ok() {
-        console::say(&left_as_it_is(path))?;
+        console::print_line(&left_as_it_is(path))?;
         return Ok(false);
     }
     files::write(path, text)?;

@@ -30,6 +30,6 @@ impl<S: Subscriber> Layer<S> for Printer {
         let mut message = String::new();
         event.record(&mut |_: &Field, value: &dyn fmt::Debug| message += &format!("{value:?}"));
         let seconds = self.started.elapsed().as_secs_f64();
-        console::aside(&format!("[{seconds:7.3}] {}\n", escape::terminal(&without_passwords(&message))));
+        console::eprint(&format!("[{seconds:7.3}] {}\n", escape::terminal(&without_passwords(&message))));
     }
 }

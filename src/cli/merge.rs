@@ -46,7 +46,7 @@ pub fn run(args: &Args) -> Result<()> {
     if !files::is_stdio(&args.output) && !console::is_quiet() {
         let lines = Ratio::count(added.iter().flat_map(|(_, file)| &file.lines).map(|line| line.is_hit()));
         let line = format!("Wrote {}: {}, lines {lines}", files::shown(&args.output), plural(added.len(), "file"));
-        console::aside(&(escape::terminal(&line) + "\n"));
+        console::eprint(&(escape::terminal(&line) + "\n"));
     }
     // Freeing millions of records one by one is slower than exiting.
     std::mem::forget(added);

@@ -115,7 +115,7 @@ pub fn main() -> ExitCode {
     }
     let cli = match Cli::try_parse() {
         Ok(cli) => cli,
-        Err(error) => return refuse(&error),
+        Err(error) => return exit_on_usage_error(&error),
     };
     let code = if cli.worker {
         supervisor::end_with_the_supervisor();
@@ -130,15 +130,15 @@ pub fn main() -> ExitCode {
 }
 
 /// Ends a run whose command line is not valid, or only asks for the help or the version.
-fn refuse(error: &clap::Error) -> ExitCode {
+fn exit_on_usage_error(error: &clap::Error) -> ExitCode {
     let words: Vec<String> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
     let root = Cli::command();
     let (_, command) = unknown_flag::named_command(&root, &words);
     if error.use_stderr() && command.get_name() == "check" {
-        check::withdraw_after_usage_error();
+        check::invalidate_outputs_after_usage_error();
     }
     let Some(problem) = unknown_flag::problem(error, &root, &words) else { error.exit() };
-    console::aside(&terminal::error(&problem));
+    console::eprint(&terminal::error(&problem));
     ExitCode::from(Exit::CouldNotJudge as u8)
 }
 
@@ -150,14 +150,14 @@ fn fail(command: &Command, problem: &Problem) {
         Command::Baseline(command) => command.discard_earlier_output(),
         _ => {}
     }
-    console::aside(&terminal::error(problem));
+    console::eprint(&terminal::error(problem));
 }
 
 fn run(cli: &Cli) -> Result<u8> {
     cleanup::on_interrupt()?;
     threads::start_pool()?;
     if cli.quiet {
-        console::be_quiet();
+        console::set_quiet();
     }
     // GitHub Actions sets this when a job is run again with debug logging.
     if cli.verbose || variable("RUNNER_DEBUG").is_some_and(|value| value == "1") {

@@ -47,14 +47,14 @@ impl Output {
     }
 
     /// Whether a file holds an earlier output of this kind.
-    pub fn is_earlier_at(self, path: &Path) -> bool {
-        files::is_regular(path) && start_of(path).is_ok_and(|start| self.is_earlier(&start))
+    pub fn has_earlier_output_at(self, path: &Path) -> bool {
+        files::is_regular(path) && start_of(path).is_ok_and(|start| self.is_own_content(&start))
     }
 
     /// For a run that failed, and cannot say so there.
     pub fn discard_earlier(self, path: &Path) {
         // A link is written through, and a file in a folder that cannot be written may still be emptied.
-        if self.is_earlier_at(path) && (path.is_symlink() || std::fs::remove_file(path).is_err()) {
+        if self.has_earlier_output_at(path) && (path.is_symlink() || std::fs::remove_file(path).is_err()) {
             // The run's own error is reported, and there is nothing more to try.
             let _ = std::fs::write(path, "");
         }
@@ -74,7 +74,7 @@ impl Output {
             match input::from_bytes(&start).and_then(|input| formats::recognise(input, below_logs)) {
                 Ok(Content::Report(report)) => {
                     // As with lcov, a sum may replace one of the reports in it.
-                    let is_replaceable = self == Self::Sum && (is_input || self.is_earlier(&start));
+                    let is_replaceable = self == Self::Sum && (is_input || self.is_own_content(&start));
                     return Ok((!is_replaceable).then(|| format!("a coverage report ({})", report.format.name)));
                 }
                 Ok(Content::Mutants(report)) => return Ok(Some(format!("a mutation report ({})", report.format.name))),
@@ -89,7 +89,7 @@ impl Output {
             "a policy"
         } else if Language::of(&name).is_some() && self != Self::Html {
             "a source file"
-        } else if self.is_earlier(&start) || is_blank {
+        } else if self.is_own_content(&start) || is_blank {
             return Ok(None);
         } else if start.starts_with(MAGIC) {
             "a saved baseline"
@@ -102,7 +102,7 @@ impl Output {
     }
 
     /// By its content alone. Some are committed, as a badge is, and a formatter may have been at them.
-    fn is_earlier(self, start: &[u8]) -> bool {
+    fn is_own_content(self, start: &[u8]) -> bool {
         if start.starts_with(VERDICT) {
             return self == Self::Json;
         }

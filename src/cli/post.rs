@@ -74,7 +74,7 @@ impl Post<'_> {
 }
 
 /// A line for the log.
-pub fn account(number: u64, posted: &Posted) -> String {
+pub fn log_line(number: u64, posted: &Posted) -> String {
     let at = |url: &Option<String>| url.as_ref().map_or(String::new(), |url| format!(": {url}"));
     let line = match posted {
         Posted::Written { url, is_new: true, .. } => format!("Posted the comment on pull request {number}{}", at(url)),

@@ -75,7 +75,7 @@ fn exit_code(status: ExitStatus) -> Result<u8> {
         _ if is_interrupt(status) => Ok(INTERRUPTED),
         _ => {
             // tree-sitter's last words have no line feed.
-            console::aside("\n");
+            console::eprint("\n");
             Err(Problem::new(format!(
                 "gatecov was ended before it had finished ({status}), most likely for want of memory"
             ))

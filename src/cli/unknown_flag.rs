@@ -8,7 +8,7 @@ use crate::support::problem::Problem;
 use crate::support::spelling;
 
 /// Flags of diff-cover, lcov, gcovr and coverage.py, each with ours for the same thing.
-const OUR_FLAGS: &[(&[&str], &str)] = &[
+const EQUIVALENT_FLAGS: &[(&[&str], &str)] = &[
     (&["--fail-under"], "--min-changed"),
     (&["--fail-under-lines", "--fail-under-line", "--cov-fail-under"], "--min-total"),
     (&["--compare-branch", "--target-branch"], "--base"),
@@ -24,7 +24,7 @@ const OUR_FLAGS: &[(&[&str], &str)] = &[
 ];
 
 /// Their flags that no one flag of ours replaces.
-const OTHER_WAYS: &[(&[&str], &str)] = &[
+const ALTERNATIVES: &[(&[&str], &str)] = &[
     (&["--fail-under"], "that is the minimum for changed lines; the one for all lines is `--min-total`"),
     (&["--format"], "each output has its own flag, such as `--html DIR`, `--json FILE` or `--markdown FILE`"),
     (&["--ignore-whitespace"], "set `ignore: [formatting]` under `changed` in the policy"),
@@ -62,15 +62,15 @@ fn unknown_flag(typed: &str, root: &Command, words: &[String]) -> Problem {
     let (name, command) = named_command(root, words);
     let flags = long_flags(command);
     let mut problem = Problem::new(format!("`{name}` has no flag `{typed}`"));
-    let ours = look_up(OUR_FLAGS, typed);
+    let ours = look_up(EQUIVALENT_FLAGS, typed);
     if let Some(ours) = ours {
         problem = problem.help(format!("use `{ours}`"));
     }
     let wanted = ours.unwrap_or(typed);
     let bare_flags = flags.iter().map(|flag| flag.trim_start_matches('-'));
-    let other_way = look_up(OTHER_WAYS, typed);
-    problem.help.extend(other_way.map(String::from));
-    if flags.iter().any(|flag| flag == wanted) || (ours.is_none() && other_way.is_some()) {
+    let alternative = look_up(ALTERNATIVES, typed);
+    problem.help.extend(alternative.map(String::from));
+    if flags.iter().any(|flag| flag == wanted) || (ours.is_none() && alternative.is_some()) {
         problem
     } else if let Some(other) = root.get_subcommands().find(|other| long_flags(other).iter().any(|flag| flag == wanted))
     {

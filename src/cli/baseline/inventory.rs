@@ -99,7 +99,7 @@ pub fn list(args: &List, repo: &Repo, store: &dyn Store) -> Result<()> {
             Err(error) if Blame::of(&error) != Blame::Remote => return Err(error),
             Err(error) => {
                 let error = error.context("the remote is unreachable, so only local baselines are listed");
-                console::aside(&terminal::warning(&Problem::of(&error)));
+                console::eprint(&terminal::warning(&Problem::of(&error)));
             }
         }
     }
@@ -110,10 +110,10 @@ pub fn list(args: &List, repo: &Repo, store: &dyn Store) -> Result<()> {
         return files::write_with(path, |out| json::value(&value, out));
     }
     if entries.is_empty() {
-        return console::say("No baseline is stored. Save one with `gatecov baseline save`.");
+        return console::print_line("No baseline is stored. Save one with `gatecov baseline save`.");
     }
     for entry in &entries {
-        console::say(&entry.describe())?;
+        console::print_line(&entry.describe())?;
     }
     Ok(())
 }

@@ -15,24 +15,24 @@ use crate::support::{Map, Set};
 pub fn run(args: &Prune, session: &Session<'_>, store: &dyn Store) -> Result<()> {
     let places = if args.remote { &[Place::Remote, Place::Local][..] } else { &[Place::Local] };
     let entries = dated_inventory(session.repo()?, store, places, args.store.key.as_ref())?;
-    let mut doomed: Set<(Place, &BaselineId)> = Set::default();
+    let mut to_remove: Set<(Place, &BaselineId)> = Set::default();
     for of_key in entries.chunk_by(|a, b| a.whole.key == b.whole.key) {
         for &place in places {
-            doomed.extend(beyond_the_limits(args, of_key, place).map(|entry| (place, &entry.whole)));
+            to_remove.extend(beyond_the_limits(args, of_key, place).map(|entry| (place, &entry.whole)));
         }
     }
-    if args.keep != Some(0) && !doomed.is_empty() {
+    if args.keep != Some(0) && !to_remove.is_empty() {
         let asks_remote = args.remote || (session.repo()?.is_shallow()? && !args.store.offline);
         let spared = newest_of_default_branch(session, &entries, places, asks_remote)
             .context("cannot tell which baseline is the default branch's newest, so none was removed")?;
-        doomed.retain(|baseline| !spared.contains(baseline));
+        to_remove.retain(|baseline| !spared.contains(baseline));
     }
 
     let mut removed = Vec::new();
     let mut left = 0;
     for entry in &entries {
         let (members, kept): (Vec<_>, Vec<_>) =
-            entry.members.iter().cloned().partition(|(place, _)| doomed.contains(&(*place, &entry.whole)));
+            entry.members.iter().cloned().partition(|(place, _)| to_remove.contains(&(*place, &entry.whole)));
         left += usize::from(!kept.is_empty());
         if !members.is_empty() {
             removed.push(Entry { members, ..entry.clone() });
@@ -48,10 +48,10 @@ pub fn run(args: &Prune, session: &Session<'_>, store: &dyn Store) -> Result<()>
         return Ok(());
     }
     for entry in &removed {
-        console::say(&entry.describe())?;
+        console::print_line(&entry.describe())?;
     }
     let verb = if args.dry_run { "Would remove" } else { "Removed" };
-    console::say(&format!("{verb} {}, leaving {left}", plural(removed.len(), "baseline")))
+    console::print_line(&format!("{verb} {}, leaving {left}", plural(removed.len(), "baseline")))
 }
 
 /// A shallow clone lacks the commits, so their times must come from the baselines themselves.

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::Save;
-use super::show::say_members;
+use super::show::print_members;
 use crate::baseline::{BaselineId, Store, format};
 use crate::cli::console;
 use crate::policy::Policy;
@@ -37,16 +37,16 @@ pub fn run(args: &Save, session: &Session<'_>, policy: &Policy, store: &dyn Stor
     console::status(&format!("Saved the baseline of {}, lines {lines}, to {place}", short_commit(&whole.commit)))?;
     if args.to.is_none() {
         if !console::is_quiet() {
-            say_members(&set, policy)?;
+            print_members(&set, policy)?;
         }
     } else if !set.suites.is_empty() {
-        console::say("A file holds no suites apart, so none can be carried forward from it")?;
+        console::print_line("A file holds no suites apart, so none can be carried forward from it")?;
     }
     if !args.push {
         return Ok(());
     }
     match store.push(&saved)? {
         Some(remote) => console::status(&format!("Pushed it to {remote}")),
-        None => console::say("The store is a folder, so there is nothing to push"),
+        None => console::print_line("The store is a folder, so there is nothing to push"),
     }
 }

@@ -25,7 +25,7 @@ pub fn run(args: &Show, session: &Session<'_>, policy: &Policy, store: &dyn Stor
         Lookup { store, repo, remote: session.remote(), key: &session.key }.nearest(&commit, &policy.suites())?;
     match (found.baseline, found.unreachable) {
         (Some((set, distance)), _) => {
-            print(&set, Some(Asked { revision: &args.revision, distance }), policy, args.json.as_deref())
+            print(&set, Some(RequestedRevision { revision: &args.revision, distance }), policy, args.json.as_deref())
         }
         (None, Some(problem)) => {
             Err(anyhow::Error::from(problem).context("there is no baseline here, and the remote is unreachable"))
@@ -41,25 +41,28 @@ pub fn run(args: &Show, session: &Session<'_>, policy: &Policy, store: &dyn Stor
 
 /// The revision that was asked for, and how many commits before it the baseline is.
 #[derive(Clone, Copy)]
-pub struct Asked<'a> {
+pub struct RequestedRevision<'a> {
     revision: &'a str,
     distance: usize,
 }
 
 /// A line for each suite, and one for the files that left the reports.
-pub fn say_members(set: &BaselineSet, policy: &Policy) -> Result<()> {
+pub fn print_members(set: &BaselineSet, policy: &Policy) -> Result<()> {
     for (name, suite) in &set.suites {
         if suite.files.is_empty() {
-            console::say(&format!("  suite {name}: it has not run yet"))?;
+            console::print_line(&format!("  suite {name}: it has not run yet"))?;
         } else {
-            console::say(&format!("  suite {name}: lines {}", suite.totals(|path| policy.scope.holds(path)).lines))?;
+            console::print_line(&format!(
+                "  suite {name}: lines {}",
+                suite.totals(|path| policy.scope.holds(path)).lines
+            ))?;
         }
     }
     let unreported = unreported(set);
     if unreported.is_empty() {
         return Ok(());
     }
-    console::say(&format!(
+    console::print_line(&format!(
         "  in no report, and kept as last measured for when they are back: {}",
         some_of(unreported, 5)
     ))
@@ -69,7 +72,12 @@ fn unreported(set: &BaselineSet) -> Vec<&str> {
     set.unreported.iter().flat_map(|kept| &kept.files).map(|file| &*file.path).collect()
 }
 
-pub fn print(set: &BaselineSet, asked: Option<Asked<'_>>, policy: &Policy, json: Option<&Path>) -> Result<()> {
+pub fn print(
+    set: &BaselineSet,
+    requested: Option<RequestedRevision<'_>>,
+    policy: &Policy,
+    json: Option<&Path>,
+) -> Result<()> {
     let baseline = &set.whole;
     let files = baseline.files.iter().filter(|file| policy.scope.holds(&file.path));
     let summary = Summary::new(files.map(|file| (file.path.to_string(), file.totals())), Vec::new());
@@ -81,7 +89,7 @@ pub fn print(set: &BaselineSet, asked: Option<Asked<'_>>, policy: &Policy, json:
         let value = json!({
             "schema": summary.schema,
             "commit": baseline.commit,
-            "distance": asked.map(|asked| asked.distance),
+            "distance": requested.map(|requested| requested.distance),
             "total": summary.total,
             "files": summary.files,
             "suites": suites,
@@ -89,13 +97,13 @@ pub fn print(set: &BaselineSet, asked: Option<Asked<'_>>, policy: &Policy, json:
         });
         return files::write_with(path, |out| json::value(&value, out));
     }
-    let distance = match asked {
-        Some(Asked { revision, distance }) if distance > 0 => {
+    let distance = match requested {
+        Some(RequestedRevision { revision, distance }) if distance > 0 => {
             format!(", {} before {revision}", plural(distance, "commit"))
         }
         _ => String::new(),
     };
-    console::say(&format!("Baseline of {} ({}){distance}", baseline.commit, date(baseline.seconds)))?;
-    say_members(set, policy)?;
+    console::print_line(&format!("Baseline of {} ({}){distance}", baseline.commit, date(baseline.seconds)))?;
+    print_members(set, policy)?;
     console::print(&format!("\n{}", summary.table()))
 }

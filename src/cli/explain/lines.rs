@@ -150,7 +150,7 @@ fn old_code(origin: Origin) -> String {
 fn why_changed(line: MappedLine, ends_in_string: bool, counting: ChangeCounting) -> Option<String> {
     match line.origin {
         Origin::Kept(_, refactoring) => Some(refactoring.with_remedy(counting)),
-        Origin::Refused(.., objection) if !counting.as_reported => Some(objected(objection).into()),
+        Origin::Refused(.., reason) if !counting.as_reported => Some(refusal_reason(reason).into()),
         Origin::Edited(_) if line.diff == Diff::Unchanged && ends_in_string => {
             Some("its string lost some text below it".into())
         }
@@ -159,8 +159,8 @@ fn why_changed(line: MappedLine, ends_in_string: bool, counting: ChangeCounting)
     }
 }
 
-fn objected(objection: RefusalReason) -> &'static str {
-    match objection {
+fn refusal_reason(reason: RefusalReason) -> &'static str {
+    match reason {
         RefusalReason::NotLive => "the text is old, but it was not live product code",
         RefusalReason::Nesting => "its indentation changed, and has meaning",
         RefusalReason::InString => "white space changed within a string",

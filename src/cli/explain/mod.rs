@@ -1,8 +1,8 @@
 //! `gatecov explain`.
 
 mod lines;
+mod location;
 mod mutants;
-mod place;
 
 use std::path::PathBuf;
 
@@ -21,7 +21,7 @@ use crate::resolve::gather::UsedReport;
 use crate::run::{ChangeArgs, Measured, Purpose, ReportArgs, Session, StoreArgs};
 use crate::support::{escape, path, text};
 use crate::syntax::role::{Role, testing};
-use place::Place;
+use location::Location;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -43,11 +43,11 @@ pub fn run(args: &Args) -> Result<()> {
     let repo = check::open_repo(&args.change)?;
     let ci = Ci::detect()?;
     let session = Session::open(repo.as_ref(), &ci, &args.store)?;
-    let Place { file, lines: wanted } = Place::find(&args.path, &session.root)?;
+    let Location { file, lines: wanted } = Location::find(&args.path, &session.root)?;
     let measured = session.measure(&args.reports, &args.change, &Purpose::Explain(path::name(&file).into()))?;
     let verdict = measured.verdict()?;
 
-    console::say(&format!("{file} {}", conclusion(&file, &measured)))?;
+    console::print_line(&format!("{file} {}", conclusion(&file, &measured)))?;
     let mut facts = mentions(&file, &measured);
     facts.extend(policy(&file, &measured));
     if let Some(result) = verdict.files.iter().find(|result| result.path == file) {
@@ -60,7 +60,7 @@ pub fn run(args: &Args) -> Result<()> {
         facts.push(("notice", format!("{}: {}", notice.code, notice.message)));
     }
     for (label, fact) in &facts {
-        console::say(&format!("  {label:10}  {fact}"))?;
+        console::print_line(&format!("  {label:10}  {fact}"))?;
     }
     Ok(())
 }

@@ -11,7 +11,7 @@ const COMMAND: &str = "gatecov hook run";
 struct Manager {
     name: &'static str,
     /// Words in the hook that it writes.
-    sign: &'static str,
+    signature: &'static str,
     /// Its settings, from the repository's root; the usual name first.
     settings: &'static [&'static str],
     addition: &'static str,
@@ -20,7 +20,7 @@ struct Manager {
 const MANAGERS: [Manager; 2] = [
     Manager {
         name: "lefthook",
-        sign: "lefthook",
+        signature: "lefthook",
         settings: &["lefthook.yml", ".lefthook.yml", "lefthook.yaml", ".lefthook.yaml", "lefthook-local.yml"],
         // Without a file of its own, a command is skipped on a push that only deletes files, such as tests.
         addition: "pre-push: {commands: {gatecov: \
@@ -28,7 +28,7 @@ const MANAGERS: [Manager; 2] = [
     },
     Manager {
         name: "simple-git-hooks",
-        sign: "SKIP_SIMPLE_GIT_HOOKS",
+        signature: "SKIP_SIMPLE_GIT_HOOKS",
         settings: &["package.json"],
         addition: r#""simple-git-hooks": {"pre-push": "@COMMAND@"}"#,
     },
@@ -37,12 +37,12 @@ const MANAGERS: [Manager; 2] = [
 /// How scripts learn the name that they were called by.
 const OWN_NAME: [&str; 8] = ["$0", "${0", "BASH_SOURCE", "argv", "__file__", "__FILE__", "__filename", "PROGRAM_NAME"];
 
-pub enum Existing {
+pub enum ExistingHook {
     /// It runs as well under another name.
     Movable,
     /// With the file that says so.
     RunsGatecov(String),
-    Fixed(Problem),
+    Immovable(Problem),
 }
 
 /// Why a hook must stay where it is, and what to add to which file instead.
@@ -58,13 +58,15 @@ pub fn line(options: &str) -> String {
 }
 
 /// `file` is the hook, or one that was moved aside from it. `options` are those for `hook run`.
-pub fn examine(root: &Path, file: &Path, options: &str) -> Existing {
-    let Some(Obstacle { why, settings, addition }) = obstacle(root, file, options) else { return Existing::Movable };
+pub fn examine(root: &Path, file: &Path, options: &str) -> ExistingHook {
+    let Some(Obstacle { why, settings, addition }) = obstacle(root, file, options) else {
+        return ExistingHook::Movable;
+    };
     if read(&settings).contains(COMMAND) {
-        return Existing::RunsGatecov(shown(&settings));
+        return ExistingHook::RunsGatecov(shown(&settings));
     }
     let problem = Problem::new(format!("{} {why}; it was left as it is", shown(file)));
-    Existing::Fixed(problem.help(format!("add to {}:  {addition}", shown(&settings))))
+    ExistingHook::Immovable(problem.help(format!("add to {}:  {addition}", shown(&settings))))
 }
 
 fn obstacle(root: &Path, file: &Path, options: &str) -> Option<Obstacle> {
@@ -73,7 +75,7 @@ fn obstacle(root: &Path, file: &Path, options: &str) -> Option<Obstacle> {
         let why = "is husky's, which goes by its name".into();
         return Some(Obstacle { why, settings: script, addition: line(options) });
     }
-    if let Some(manager) = MANAGERS.iter().find(|manager| text.contains(manager.sign)) {
+    if let Some(manager) = MANAGERS.iter().find(|manager| text.contains(manager.signature)) {
         let mut known = manager.settings.iter().map(|name| root.join(name));
         return Some(Obstacle {
             why: format!("is {}'s, which would write over gatecov's", manager.name),
@@ -81,7 +83,7 @@ fn obstacle(root: &Path, file: &Path, options: &str) -> Option<Obstacle> {
             addition: manager.addition.replace("@COMMAND@", format!("{COMMAND} {options}").trim_end()),
         });
     }
-    if may_go_by_its_name(&text) {
+    if may_depend_on_its_name(&text) {
         let why = "may go by its name, and not run under another".into();
         return Some(Obstacle { why, settings: file.with_file_name("pre-push"), addition: line(options) });
     }
@@ -89,7 +91,7 @@ fn obstacle(root: &Path, file: &Path, options: &str) -> Option<Obstacle> {
 }
 
 /// A manager that the repository uses, and that will take the hook's place once it is set up in this clone.
-pub fn manager_to_come(root: &Path, hook: &Path) -> Option<&'static str> {
+pub fn pending_manager(root: &Path, hook: &Path) -> Option<&'static str> {
     let husky = root.join(".husky");
     if husky.is_dir() && !hook.starts_with(&husky) {
         return Some("husky");
@@ -117,13 +119,13 @@ fn husky_script(hook: &Path) -> Option<PathBuf> {
 }
 
 /// A compiled program cannot be read, and a file that a script takes in sees the script's name too.
-fn may_go_by_its_name(text: &str) -> bool {
-    let is_telling = |line: &str| {
+fn may_depend_on_its_name(text: &str) -> bool {
+    let may_read_own_name = |line: &str| {
         // The folder stays the same.
         let line = line.replace(r#"dirname -- "$0""#, "").replace(r#"dirname "$0""#, "").replace("dirname $0", "");
         let mut commands = line.split([';', '&', '|']).map(|command| command.trim().trim_start_matches("then "));
         OWN_NAME.iter().any(|name| line.contains(name))
             || commands.any(|command| command.starts_with(". ") || command.starts_with("source "))
     };
-    text.contains('\0') || text.lines().filter(|line| !line.trim_start().starts_with('#')).any(is_telling)
+    text.contains('\0') || text.lines().filter(|line| !line.trim_start().starts_with('#')).any(may_read_own_name)
 }

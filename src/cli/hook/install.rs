@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use regex::Regex;
 
-use super::existing::{self, Existing};
+use super::existing::{self, ExistingHook};
 use crate::cli::console;
 use crate::repo::Repo;
 use crate::support::escape::shell;
@@ -66,7 +66,7 @@ pub fn install(repo: &Repo, args: &Args) -> Result<()> {
     if !is_installed && text.contains(SIGNATURE) {
         let what = format!("{} is gatecov's own, but has been edited, and was left as it is", shown(&hook));
         if args.base.is_none() && text.contains("hook run") {
-            return console::say(&what);
+            return console::print_line(&what);
         }
         return Err(Problem::new(what)
             .help("edit it by hand; or keep what you added, delete it, and install again")
@@ -74,7 +74,7 @@ pub fn install(repo: &Repo, args: &Args) -> Result<()> {
     }
     if is_installed
         && exists(&earlier)
-        && !matches!(existing::examine(repo.root(), &earlier, &options), Existing::Movable)
+        && !matches!(existing::examine(repo.root(), &earlier, &options), ExistingHook::Movable)
     {
         return Err(Problem::new(format!("{} may not run under that name", shown(&earlier)))
             .help("put it back with `gatecov hook uninstall`; `gatecov hook install` then says what to add to it")
@@ -82,9 +82,11 @@ pub fn install(repo: &Repo, args: &Args) -> Result<()> {
     }
     if exists(&hook) && !is_installed {
         match existing::examine(repo.root(), &hook, &options) {
-            Existing::Movable => {}
-            Existing::RunsGatecov(settings) => return console::say(&format!("{settings} runs gatecov already")),
-            Existing::Fixed(problem) => return Err(problem.into()),
+            ExistingHook::Movable => {}
+            ExistingHook::RunsGatecov(settings) => {
+                return console::print_line(&format!("{settings} runs gatecov already"));
+            }
+            ExistingHook::Immovable(problem) => return Err(problem.into()),
         }
         if !args.chain || exists(&earlier) {
             return Err(Problem::new(format!("{} exists already, and was left as it is", shown(&hook)))
@@ -93,17 +95,17 @@ pub fn install(repo: &Repo, args: &Args) -> Result<()> {
                 .into());
         }
         std::fs::rename(&hook, &earlier).with_context(|| format!("cannot move {}", shown(&hook)))?;
-        console::say(&format!("Kept the existing hook as {}; it runs first", shown(&earlier)))?;
+        console::print_line(&format!("Kept the existing hook as {}; it runs first", shown(&earlier)))?;
     }
     write_script(&hook, &earlier, &options)?;
     console::status(&format!("Installed {}", shown(&hook)))?;
-    if let Some(manager) = existing::manager_to_come(repo.root(), &hook) {
-        console::say(&format!(
+    if let Some(manager) = existing::pending_manager(repo.root(), &hook) {
+        console::print_line(&format!(
             "Setting up {manager} in this clone will turn that off; run `gatecov hook install` again afterwards"
         ))?;
     }
     if repo.git().config("core.hooksPath")?.is_some() && files::below(repo.root(), &hook).is_none() {
-        console::say("That folder is core.hooksPath, so the hook runs for every repository that shares it")?;
+        console::print_line("That folder is core.hooksPath, so the hook runs for every repository that shares it")?;
     }
     Ok(())
 }
@@ -128,10 +130,10 @@ fn write_script(hook: &Path, earlier: &Path, options: &str) -> Result<()> {
 pub fn uninstall(repo: &Repo) -> Result<()> {
     let (hook, earlier) = paths(repo)?;
     if !exists(&hook) {
-        return console::say(&format!("There is no {} to remove", shown(&hook)));
+        return console::print_line(&format!("There is no {} to remove", shown(&hook)));
     }
     if !is_ours(&text_of(&hook))? {
-        return console::say(&format!(
+        return console::print_line(&format!(
             "{} is not gatecov's own, or has been edited, and was left as it is",
             shown(&hook)
         ));

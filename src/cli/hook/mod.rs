@@ -61,7 +61,7 @@ pub fn run(command: &Command) -> Result<Exit> {
 
 /// Git shows the hook's output and stops the push, so the message must say how to go on.
 pub fn fail(problem: &Problem) {
-    console::aside(&terminal::error(&problem.clone().help(format!("gatecov stopped the push; {TO_SKIP}"))));
+    console::eprint(&terminal::error(&problem.clone().help(format!("gatecov stopped the push; {TO_SKIP}"))));
 }
 
 fn advise_on_reports(repo: &Repo) -> Result<()> {
@@ -78,7 +78,7 @@ fn advise_on_reports(repo: &Repo) -> Result<()> {
 fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
     let head = repo.head()?.unwrap_or_default();
     let Some(updates) = push::updates(repo, &head)? else {
-        console::notices(Vec::from_iter(push::about_no_refs(repo)));
+        console::notices(Vec::from_iter(push::no_refs_notice(repo)));
         return Ok(Exit::Pass);
     };
     let (of_head, others): (Vec<Update>, Vec<Update>) = updates.into_iter().partition(|update| update.commit == head);
@@ -113,11 +113,11 @@ fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
     console::print(&console::verdict_text(&verdict))?;
     let exit = check::exit_of(verdict.status);
     if exit != Exit::Pass {
-        console::say("")?;
+        console::print_line("")?;
         if hook_command.is_none() && !measured.measurement.stale.is_empty() {
-            console::say(&text::capitalized(HOOK_RUN_ADVICE))?;
+            console::print_line(&text::capitalized(HOOK_RUN_ADVICE))?;
         }
-        console::say(&format!("gatecov stopped the push; {TO_SKIP}."))?;
+        console::print_line(&format!("gatecov stopped the push; {TO_SKIP}."))?;
     }
     Ok(exit)
 }

@@ -68,7 +68,7 @@ pub fn updates(repo: &Repo, head: &str) -> Result<Option<Vec<Update>>> {
 }
 
 /// Git names no ref when there is nothing to push. With a commit that no remote has, the list was more likely lost.
-pub fn about_no_refs(repo: &Repo) -> Option<Notice> {
+pub fn no_refs_notice(repo: &Repo) -> Option<Notice> {
     let unpushed = repo.git().command(["rev-list", "--max-count=1", "HEAD", "--not", "--remotes"]).text().ok()?;
     let message = "nothing is checked, as no pushed ref came on standard input; \
                    if this push has commits, see that no earlier command reads it (in lefthook, set `use_stdin: true`)";

@@ -43,7 +43,7 @@ pub struct OutputArgs {
 
 impl OutputArgs {
     /// Each output's flag and kind, and where it goes.
-    fn places(&mut self) -> [(&'static str, Output, &mut Option<PathBuf>); 7] {
+    fn slots(&mut self) -> [(&'static str, Output, &mut Option<PathBuf>); 7] {
         [
             ("--json", Output::Json, &mut self.json),
             ("--junit", Output::Junit, &mut self.junit),
@@ -56,12 +56,12 @@ impl OutputArgs {
     }
 
     /// Those that a command line names, whatever else is wrong with it.
-    pub fn among(words: &[OsString]) -> Self {
+    pub fn from_raw_args(words: &[OsString]) -> Self {
         let mut outputs = Self::default();
-        for (flag, _, place) in outputs.places() {
+        for (flag, _, slot) in outputs.slots() {
             let apart = words.windows(2).find(|pair| pair[0] == flag).map(|pair| PathBuf::from(&pair[1]));
             let joined = words.iter().find_map(|word| word.to_str()?.strip_prefix(flag)?.strip_prefix('='));
-            *place = apart.or(joined.map(PathBuf::from));
+            *slot = apart.or(joined.map(PathBuf::from));
         }
         outputs
     }
@@ -69,8 +69,8 @@ impl OutputArgs {
     /// Keeps the outputs that `keep` accepts. It is given each one's file, which for a folder is its index.
     pub fn filter(&self, mut keep: impl FnMut(Output, &Path) -> bool) -> Self {
         let mut kept = self.clone();
-        for (_, kind, place) in kept.places() {
-            place.take_if(|path| match kind {
+        for (_, kind, slot) in kept.slots() {
+            slot.take_if(|path| match kind {
                 Output::Html => files::is_stdio(path) || !keep(kind, &path.join("index.html")),
                 _ => !keep(kind, path),
             });
@@ -92,17 +92,17 @@ impl OutputArgs {
         if self.html.as_deref().is_some_and(files::is_stdio) {
             return Err(Problem::new("--html takes a folder, not -").into());
         }
-        let (_, refusals) = self.sort_out(inputs);
+        let (_, refusals) = self.partition_writable(inputs);
         refusals.into_iter().next().map_or(Ok(()), Err)
     }
 
-    pub fn less_refused(&self, inputs: &[&Path]) -> Self {
-        let (allowed, _) = self.sort_out(inputs);
+    pub fn only_writable(&self, inputs: &[&Path]) -> Self {
+        let (allowed, _) = self.partition_writable(inputs);
         allowed
     }
 
     /// The outputs that may be written, and why each other may not.
-    fn sort_out(&self, inputs: &[&Path]) -> (Self, Vec<anyhow::Error>) {
+    fn partition_writable(&self, inputs: &[&Path]) -> (Self, Vec<anyhow::Error>) {
         let mut seen = Set::default();
         let mut check = |kind: Output, path: &Path| {
             kind.check(path, inputs)?;

@@ -10,7 +10,7 @@ use crate::repo::is_same_commit;
 use crate::support::problem::Problem;
 
 impl Publisher<'_> {
-    pub(super) fn tell_host(&self, outcome: Outcome<'_>, placement: &Placement) {
+    pub(super) fn post_to_host(&self, outcome: Outcome<'_>, placement: &Placement) {
         if !self.args.comment {
             return;
         }
@@ -44,7 +44,7 @@ impl Publisher<'_> {
             (None, Some(target)) if let Some(proxied) = Client::through_proxy(target.clone(), self.ci) => proxied?,
             (None, _) => return Ok(()),
         };
-        self.tell_status(&post.report(&client, &|path, line| placement.at_head(path, line))?)
+        self.print_status(&post.report(&client, &|path, line| placement.at_head(path, line))?)
     }
 
     fn comment(&self, post: &Post<'_>, client: Result<&Client, &Problem>, placement: &Placement) -> Result<()> {
@@ -54,7 +54,7 @@ impl Publisher<'_> {
         let client = client.map_err(Problem::clone)?;
         let link = |path: &str, lines| placement.link(&client.target.hosted, path, lines);
         let posted = post.comment(client, number, &link, &|head| self.has_judged(number, head))?;
-        self.tell_status(&post::account(number, &posted))
+        self.print_status(&post::log_line(number, &posted))
     }
 
     /// Where CI does not name the run's commit, the job may have merged or added to it.

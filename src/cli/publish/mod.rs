@@ -32,7 +32,7 @@ use placement::Placement;
 const FILE_BUDGET: usize = 200_000;
 
 /// Puts `problem` in the place of each output's file that is there already, so that no result outlives a run that is killed.
-pub fn withdraw(outputs: &OutputArgs, store: &StoreArgs, problem: &Problem) {
+pub fn invalidate_outputs(outputs: &OutputArgs, store: &StoreArgs, problem: &Problem) {
     let earlier = outputs.filter(|_, path| files::is_regular(path));
     // A file that cannot be written is reported when there is a result for it.
     Publisher::new(&earlier, &Ci::default(), store, None).write_failure(problem);
@@ -57,7 +57,7 @@ impl<'a> Publisher<'a> {
     }
 
     /// Adds what `comment --from` will need.
-    pub fn stamped(&self, verdict: Verdict) -> Verdict {
+    pub fn with_comment_context(&self, verdict: Verdict) -> Verdict {
         Verdict { key: self.key().map(String::from), pull_request: self.pull_request(), ..verdict }
     }
 
@@ -68,21 +68,21 @@ impl<'a> Publisher<'a> {
     }
 
     /// For people, wherever an output has not taken standard output.
-    fn tell(&self, text: &str) -> Result<()> {
+    fn print(&self, text: &str) -> Result<()> {
         if self.args.takes_standard_output() {
-            console::aside(text);
+            console::eprint(text);
             return Ok(());
         }
         console::print(text)
     }
 
     /// As `tell`, for lines that only say what was done.
-    fn tell_status(&self, text: &str) -> Result<()> {
-        if console::is_quiet() { Ok(()) } else { self.tell(text) }
+    fn print_status(&self, text: &str) -> Result<()> {
+        if console::is_quiet() { Ok(()) } else { self.print(text) }
     }
 
     pub fn verdict(&self, verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Result<()> {
-        self.tell(&console::verdict_text(verdict))?;
+        self.print(&console::verdict_text(verdict))?;
         if let Some(folder) = &self.args.html {
             html_folder::write_verdict(folder, verdict, measured, session)?;
         }
@@ -90,23 +90,23 @@ impl<'a> Publisher<'a> {
         if let Some(error) = self.write_files(Ok(verdict), &placement).pop() {
             return Err(error);
         }
-        self.tell_runner(Ok(verdict), &placement)?;
-        self.tell_host(Ok(verdict), &placement);
+        self.report_to_runner(Ok(verdict), &placement)?;
+        self.post_to_host(Ok(verdict), &placement);
         Ok(())
     }
 
     pub fn failure(&self, problem: &Problem) {
-        console::aside(&terminal::error(problem));
+        console::eprint(&terminal::error(problem));
         let placement = Placement::default();
         for error in self.write_failure(problem) {
             let error = Problem::of(&error);
             if error.what != problem.what {
-                console::aside(&terminal::error(&error));
+                console::eprint(&terminal::error(&error));
             }
         }
         // Standard output may be what failed.
-        let _ = self.tell_runner(Err(problem), &placement);
-        self.tell_host(Err(problem), &placement);
+        let _ = self.report_to_runner(Err(problem), &placement);
+        self.post_to_host(Err(problem), &placement);
     }
 
     /// Returns what went wrong. An earlier result that cannot be replaced is removed.

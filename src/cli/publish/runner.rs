@@ -15,37 +15,37 @@ use crate::support::files;
 const SUMMARY_LIMIT: usize = 1 << 20;
 
 impl Publisher<'_> {
-    pub(super) fn tell_runner(&self, outcome: Outcome<'_>, placement: &Placement) -> Result<()> {
+    pub(super) fn report_to_runner(&self, outcome: Outcome<'_>, placement: &Placement) -> Result<()> {
         if let Some(runner) = &self.ci.actions {
-            self.tell_actions(runner, outcome, placement)?;
+            self.report_to_actions(runner, outcome, placement)?;
         }
         if let Some(folder) = &self.ci.azure_folder {
-            self.tell_azure(folder, outcome, placement)?;
+            self.report_to_azure(folder, outcome, placement)?;
         }
         Ok(())
     }
 
-    fn tell_azure(&self, folder: &Path, outcome: Outcome<'_>, placement: &Placement) -> Result<()> {
-        self.tell(&match outcome {
+    fn report_to_azure(&self, folder: &Path, outcome: Outcome<'_>, placement: &Placement) -> Result<()> {
+        self.print(&match outcome {
             Ok(verdict) => azure::issues(verdict, &|path, line| placement.at_head(path, line)),
             Err(problem) => azure::message("error", problem),
         })?;
         // The page takes no HTML.
         match summary_file(folder, &self.markdown(outcome, placement, Some(Dialect::Plain), FILE_BUDGET)) {
-            Ok(path) => self.tell(&azure::summary(&path.to_string_lossy()))?,
+            Ok(path) => self.print(&azure::summary(&path.to_string_lossy()))?,
             Err(error) => self.warn(&error.context("the run's summary was not written")),
         }
         Ok(())
     }
 
-    fn tell_actions(&self, runner: &Actions, outcome: Outcome<'_>, placement: &Placement) -> Result<()> {
-        let told = self.tell(&match outcome {
+    fn report_to_actions(&self, runner: &Actions, outcome: Outcome<'_>, placement: &Placement) -> Result<()> {
+        let printed = self.print(&match outcome {
             Ok(verdict) => actions::annotations(verdict, &|path, line| placement.at_head(path, line)),
             Err(problem) => actions::message("error", problem),
         });
         // Its failure is then reported in turn, and the files get that instead.
-        if told.is_err() && outcome.is_ok() {
-            return told;
+        if printed.is_err() && outcome.is_ok() {
+            return printed;
         }
         if let Some(path) = &runner.summary_file {
             let used = path.metadata().map_or(0, |file| file.len() as usize);
@@ -55,7 +55,7 @@ impl Publisher<'_> {
         if let Some(path) = &runner.output_file {
             self.append(path, &actions::outputs(outcome));
         }
-        told
+        printed
     }
 
     fn append(&self, path: &Path, text: &str) {

@@ -9,14 +9,14 @@ use regex::Regex;
 use crate::support::problem::Problem;
 use crate::support::{files, text};
 
-pub struct Place {
+pub struct Location {
     /// From the repository's root.
     pub file: String,
     /// Sorted. Empty for the whole file.
     pub lines: Vec<u32>,
 }
 
-impl Place {
+impl Location {
     /// `typed` is such as `src/a.c`, `src/a.c:6`, `src/a.c:3-5,9`, or `src/a.c:6:12` with a column.
     pub fn find(typed: &Path, root: &Path) -> Result<Self> {
         if let Some(file) = in_repository(typed, root) {
