@@ -40,7 +40,7 @@ pub fn run(args: &Args) -> Result<()> {
     let will_be_found = || reports.reports.iter().any(|pattern| glob::takes_in(pattern, &args.output));
     let is_among_its_reports = is_found || (!is_named && !files::is_stdio(&args.output) && will_be_found());
 
-    let (added, notices) = args.tracefiles.add_up(found, Paths::Placed)?;
+    let (added, notices) = args.tracefiles.add_up(found, Paths::Resolved)?;
     console::notices(notices);
     files::write_with(&args.output, |out| args.to.write(&added, is_among_its_reports, out))?;
     if !files::is_stdio(&args.output) && !console::is_quiet() {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::baseline_search::{BaselineLookup, Search};
+use super::baseline_search::{BaselineLookup, BaselineSearch};
 use crate::baseline::unstable::{self, UnstableLines};
 use crate::baseline::{Baseline, Key, Lookup, Member};
 use crate::coverage::{Code, Notice, RepoPath, WithNotices};
@@ -16,7 +16,7 @@ use crate::support::problem::{Problem, recoverable};
 use crate::support::{Map, Set};
 
 pub struct Comparer<'a> {
-    search: &'a Search<'a>,
+    search: &'a BaselineSearch<'a>,
     lookup: &'a BaselineLookup,
     /// These hold the change from the base.
     tree: WorkingTree<'a>,
@@ -28,7 +28,7 @@ pub struct Comparer<'a> {
 impl<'a> Comparer<'a> {
     /// `is_measured` picks the files whose lines are to be followed.
     pub fn new(
-        search: &'a Search<'a>,
+        search: &'a BaselineSearch<'a>,
         lookup: &'a BaselineLookup,
         tree: WorkingTree<'a>,
         line_map: &'a LineMap,
@@ -98,7 +98,7 @@ impl<'a> Comparer<'a> {
     }
 }
 
-impl Search<'_> {
+impl BaselineSearch<'_> {
     /// Without the older baselines, lost lines stay lost: the run can still be judged.
     fn history(
         &self,

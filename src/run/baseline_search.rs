@@ -26,7 +26,7 @@ use crate::support::text::short_commit;
 const MAX_DISTANCE_OF_GIVEN: usize = 100 * MAX_DISTANCE;
 const LARGEST_SAVED: u64 = 1 << 30;
 
-pub struct Search<'a> {
+pub struct BaselineSearch<'a> {
     pub session: &'a Session<'a>,
     pub args: &'a ChangeArgs,
     pub purpose: &'a Purpose,
@@ -60,7 +60,7 @@ impl BaselineLookup {
     }
 }
 
-impl Search<'_> {
+impl BaselineSearch<'_> {
     pub fn run(&self) -> Result<WithNotices<BaselineLookup>> {
         let _stage = Stage::start("finding the baseline");
         let (mut lookup, mut notices) = match (&self.args.baseline, self.change) {
@@ -73,12 +73,12 @@ impl Search<'_> {
         debug!("baseline: {}", lookup.whole().map_or("none", |baseline| &baseline.commit));
         if let Some(set) = &lookup.set {
             lookup.own_change = self.change_since(&set.whole.commit)?;
-            notices.extend(self.absent_suites.iter().map(|suite| self.about_absent(suite, &lookup)));
+            notices.extend(self.absent_suites.iter().map(|suite| self.absent_suite_notice(suite, &lookup)));
         }
         Ok((lookup, notices))
     }
 
-    fn about_absent(&self, suite: &str, lookup: &BaselineLookup) -> Notice {
+    fn absent_suite_notice(&self, suite: &str, lookup: &BaselineLookup) -> Notice {
         if lookup.suite(suite).is_some() {
             let message = format!(
                 "the suite {suite} did not run, so the unchanged lines that it covered in the baseline stay covered"
@@ -136,7 +136,7 @@ impl Search<'_> {
         }
         let remote_unreachable = found.unreachable.is_some();
         if is_needed && found.baseline.is_none() {
-            notices.push(Notice::new(Code::BaselineMissing, self.why_none(remote_unreachable)));
+            notices.push(Notice::new(Code::BaselineMissing, self.missing_baseline_message(remote_unreachable)));
         }
         let (set, distance) = found.baseline.unzip();
         Ok((BaselineLookup { set, distance, own_change: None, remote_unreachable }, notices))
@@ -153,7 +153,7 @@ impl Search<'_> {
         self.absent_suites.iter().copied().chain(of_components.map(String::as_str)).collect()
     }
 
-    fn why_none(&self, remote_unreachable: bool) -> String {
+    fn missing_baseline_message(&self, remote_unreachable: bool) -> String {
         let of = match self.base {
             Some(base) => format!("{} or the {MAX_DISTANCE} commits before it", short_commit(base)),
             None => "this change's base".into(),

@@ -4,9 +4,9 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::baseline_comparison::Comparer;
-use super::baseline_search::Search;
+use super::baseline_search::BaselineSearch;
+use super::prefetch::{self, ChangedNames, Prefetched};
 use super::setup::Setup;
-use super::side_by_side::{self, ChangedNames, Prefetched};
 use super::{ChangeArgs, Purpose, ReportArgs, Session};
 use crate::baseline::Baseline;
 use crate::coverage::{Notices, RepoPath};
@@ -63,22 +63,22 @@ impl Session<'_> {
             path_map: &policy.path_map,
             raw: &raw,
             in_scope: &in_scope,
-            is_detailed: &|name| changed_names.may_have(name),
+            is_detailed: &|name| changed_names.may_contain(name),
             is_kept_apart: &|suite, path| by_suites().any(|rule_set| rule_set.reads(suite) && rule_set.holds(path)),
-            trace: purpose.traced(),
+            trace: purpose.explained_file(),
         };
         let find_change = || {
             let found = self.change(args.diff.as_deref(), base.as_ref(), &tracked);
-            found.inspect(|(change, _)| changed_names.learn(change.as_ref()))
+            found.inspect(|(change, _)| changed_names.set(change.as_ref()))
         };
         let (gathered, Prefetched { change, mut mapper, inspector }) =
-            side_by_side::read(&policy, &gatherer, &found.sources, find_change)?;
+            prefetch::read_reports(&policy, &gatherer, &found.sources, find_change)?;
         let change = notices.keep(change);
         let no_change = Change::default();
         let tree = WorkingTree { policy: &policy, tracked: &tracked, change: change.as_ref().unwrap_or(&no_change) };
         let gathered = notices.keep(self.checked_reports(tree, base.as_ref(), found, gathered, &absent_suites)?);
 
-        let search = Search {
+        let search = BaselineSearch {
             session: self,
             args,
             purpose,
@@ -106,7 +106,7 @@ impl Session<'_> {
         let inspected =
             notices.keep(measure::files::inspect(tree, &inspector, gathered.files, gathered.parts, &line_map)?);
         let compared = notices.keep(comparer.compare(policy.project(), inspected.files)?);
-        if compared.files.is_empty() && purpose.traced().is_none() {
+        if compared.files.is_empty() && purpose.explained_file().is_none() {
             return Err(nothing_measured(first_reported, &absent_suites).into());
         }
         let by_suites = comparer.compare_components(of_suites, &compared.files, &gathered.reports)?;

@@ -4,7 +4,7 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result};
 
-use super::policy_checks::check_ties;
+use super::policy_checks::check_ambiguities;
 use super::{ChangeArgs, Purpose, Session};
 use crate::coverage::{Notices, WithNotices};
 use crate::guards::stale::FileTimes;
@@ -40,8 +40,8 @@ impl Session<'_> {
         let _stage = Stage::start("reading the mutation reports");
         let mut runs = notices.keep(gatherer.gather_mutants(&sources)?);
         for run in &mut runs {
-            notices.keep(((), check_ties(changed.tree, &run.ambiguities)?));
-            if run.report.modified.is_none() && self.is_from_before(&run.report.name, changed) {
+            notices.keep(((), check_ambiguities(changed.tree, &run.ambiguities)?));
+            if run.report.modified.is_none() && self.predates_change(&run.report.name, changed) {
                 run.report.modified = Some(SystemTime::UNIX_EPOCH);
             }
         }
@@ -76,7 +76,7 @@ impl Session<'_> {
     }
 
     /// Whether a report is committed, and the change leaves it as it was.
-    fn is_from_before(&self, report: &str, changed: Changed<'_>) -> bool {
+    fn predates_change(&self, report: &str, changed: Changed<'_>) -> bool {
         let tree = changed.tree;
         let path = files::below(&self.root, report.as_ref());
         path.is_some_and(|path| tree.tracked.is_as_staged(&path) && tree.change.to(&path).is_none())

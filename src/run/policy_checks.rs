@@ -30,7 +30,7 @@ impl Session<'_> {
         let mut notices = found.notices;
         notices.append(&mut gathered.notices);
         notices.extend(Unconverted::notices(&found.unconverted, gathered.paths()));
-        notices.extend(check_ties(tree, &gathered.ambiguities)?);
+        notices.extend(check_ambiguities(tree, &gathered.ambiguities)?);
         notices.extend(constant_conditions(policy, &gathered, change));
         notices.extend(unmarked_exceptions(policy, &gathered.reports));
         notices.extend(unused_patterns(policy, tracked));
@@ -59,12 +59,12 @@ impl Session<'_> {
 }
 
 /// A path that could be several files stops the run if one of them has changed.
-pub(super) fn check_ties(tree: WorkingTree<'_>, ties: &[Ambiguity]) -> Result<Vec<Notice>> {
+pub(super) fn check_ambiguities(tree: WorkingTree<'_>, ambiguities: &[Ambiguity]) -> Result<Vec<Notice>> {
     let is_changed = |path: &RepoPath| tree.policy.scope.holds(path) && tree.change.to(path).is_some();
-    if let Some(tie) = ties.iter().find(|tie| tie.candidates.iter().any(is_changed)) {
-        return Err(tie.problem().into());
+    if let Some(ambiguity) = ambiguities.iter().find(|ambiguity| ambiguity.candidates.iter().any(is_changed)) {
+        return Err(ambiguity.problem().into());
     }
-    Ok(ties.iter().map(Ambiguity::notice).collect())
+    Ok(ambiguities.iter().map(Ambiguity::notice).collect())
 }
 
 fn unused_patterns(policy: &Policy, tracked: &Tracked) -> Vec<Notice> {
@@ -122,7 +122,7 @@ fn unmarked_exceptions(policy: &Policy, reports: &[UsedReport]) -> Vec<Notice> {
 }
 
 fn check_metrics(policy: &Policy, gathered: &Gathered, has_absent_suite: bool) -> Result<()> {
-    let is_carried = |group, metric| {
+    let is_reported = |group, metric| {
         gathered.files.iter().any(|(_, file)| match metric {
             Metric::Lines => true,
             Metric::Branches => !file.arms.is_empty() || !file.tallies.is_empty(),
@@ -135,7 +135,7 @@ fn check_metrics(policy: &Policy, gathered: &Gathered, has_absent_suite: bool) -
         for (group, metric, _) in rule_set.minimums() {
             // The baseline of an absent suite may have the totals.
             let may_be_in_baseline = has_absent_suite && (group != Group::Changed || gathered.reports.is_empty());
-            if is_carried(group, metric) || may_be_in_baseline {
+            if is_reported(group, metric) || may_be_in_baseline {
                 continue;
             }
             let problem = policy.problem(

@@ -13,7 +13,7 @@ pub enum Purpose {
 
 impl Purpose {
     /// The name of the file that is being explained.
-    pub(super) fn traced(&self) -> Option<&str> {
+    pub(super) fn explained_file(&self) -> Option<&str> {
         match self {
             Self::Explain(name) => Some(name),
             Self::Check | Self::Hook(_) => None,

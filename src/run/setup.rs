@@ -52,7 +52,7 @@ impl<'a> Session<'a> {
         let is_base_judged = args.policy_from_base || needs_store || (needs_change && args.diff.is_none());
         let is_needed = args.base.is_some() || is_base_judged;
         // `explain` judges nothing, so it can do without a base that the user did not name.
-        let is_required = is_needed && (args.base.is_some() || purpose.traced().is_none());
+        let is_required = is_needed && (args.base.is_some() || purpose.explained_file().is_none());
         if base.is_none() && (is_needed || args.diff.is_none()) {
             let (found, about_base) = self.base(finder.clone(), args);
             notices.extend(about_base);

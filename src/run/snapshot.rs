@@ -6,7 +6,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 pub use super::baseline_search::read_saved;
-use super::snapshot_carry::{Carrier, Fresh};
+use super::snapshot_carry::{CarryForward, RunCoverage};
 use super::{ReportArgs, Session};
 use crate::baseline::{Baseline, BaselineFile, BaselineSet};
 use crate::coverage::{Code, FileCoverage, Notice, Notices, RepoPath, WithNotices};
@@ -44,8 +44,8 @@ pub fn take(
     let absent_suites = policy.absent_suites(|suite| fresh.suites.contains_key(suite));
 
     let empty = Baseline { seconds: repo.commit(&commit)?.seconds, commit, files: Vec::new() };
-    let carrier = Carrier { session, policy, tracked: &tracked, absent_suites: &absent_suites, will_push };
-    let mut set = notices.keep(carrier.complete(&empty, fresh)?);
+    let carry_forward = CarryForward { session, policy, tracked: &tracked, absent_suites: &absent_suites, will_push };
+    let mut set = notices.keep(carry_forward.complete(&empty, fresh)?);
     if set.whole.files.is_empty() && !absent_suites.is_empty() {
         return Err(nothing_ran(&absent_suites).into());
     }
@@ -68,7 +68,7 @@ fn measure(
     policy: &Policy,
     tracked: &Tracked,
     edited: &BTreeSet<RepoPath>,
-) -> Result<WithNotices<Fresh>> {
+) -> Result<WithNotices<RunCoverage>> {
     let (Found { sources, unconverted, mut notices }, raw) = session.sources(reports, policy, tracked)?;
     let gatherer = Gatherer {
         tracked,
@@ -85,7 +85,7 @@ fn measure(
     notices.append(&mut gathered.notices);
     notices.extend(gathered.ambiguities.iter().map(Ambiguity::notice));
     if !session.ci.is_present() && policy.stale != Reaction::Ignore {
-        notices.extend(gathered.reports.iter().filter_map(|report| about_age(report, tracked)));
+        notices.extend(gathered.reports.iter().filter_map(|report| old_report_notice(report, tracked)));
     }
     for (path, compiled) in gathered.reports.iter().flat_map(|report| &report.compiled) {
         if let Some(message) = compiled.mix(path).filter(|_| is_judged(policy, path)) {
@@ -103,7 +103,7 @@ fn measure(
     let (files, about_stale): (Vec<_>, Vec<_>) = inspected.into_iter().unzip();
     notices.extend(about_stale.into_iter().flatten());
 
-    let mut fresh = Fresh { files, suites: Default::default() };
+    let mut fresh = RunCoverage { files, suites: Default::default() };
     for (suite, mut files) in gathered.suites {
         files.par_iter_mut().try_for_each(|(path, coverage)| inspector.inspect_unchanged(path, coverage).map(drop))?;
         let as_stored =
@@ -153,7 +153,7 @@ fn refuse_or_note(policy: &Policy, path: &str, message: String) -> Result<Notice
 }
 
 /// Of a report that is older than one of its sources.
-fn about_age(report: &UsedReport, tracked: &Tracked) -> Option<Notice> {
+fn old_report_notice(report: &UsedReport, tracked: &Tracked) -> Option<Notice> {
     let written = report.modified?;
     let modified = |path: &str| tracked.entry(path)?.modified;
     let path = report.files.iter().find(|path| modified(path).is_some_and(|edited| edited > written))?;

@@ -17,12 +17,12 @@ use crate::support::problem::{Problem, recoverable};
 use crate::support::text::{self, plural, short_commit};
 
 /// What a run measured itself. Each list is sorted by path.
-pub struct Fresh {
+pub struct RunCoverage {
     pub files: Vec<MeasuredFile>,
     pub suites: BTreeMap<String, Vec<BaselineFile>>,
 }
 
-pub struct Carrier<'a> {
+pub struct CarryForward<'a> {
     pub session: &'a Session<'a>,
     pub policy: &'a Policy,
     pub tracked: &'a Tracked,
@@ -31,9 +31,9 @@ pub struct Carrier<'a> {
     pub will_push: bool,
 }
 
-impl Carrier<'_> {
+impl CarryForward<'_> {
     /// `empty` is the commit's baseline with no files.
-    pub fn complete(&self, empty: &Baseline, fresh: Fresh) -> Result<WithNotices<BaselineSet>> {
+    pub fn complete(&self, empty: &Baseline, fresh: RunCoverage) -> Result<WithNotices<BaselineSet>> {
         let mut set = BaselineSet::from(empty.with_files(stored(&fresh.files)));
         set.suites = fresh.suites.into_iter().map(|(name, files)| (name, empty.with_files(files))).collect();
         let (earlier, mut notices) = self.earlier(&empty.commit)?;

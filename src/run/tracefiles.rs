@@ -58,7 +58,7 @@ impl Sum {
 pub enum Paths {
     AsReported,
     /// The sum will be a report of its own, so paths take in what their report's place and roots said.
-    Placed,
+    Resolved,
 }
 
 impl Tracefiles {
@@ -74,12 +74,12 @@ impl Tracefiles {
         let sum = Mutex::new(Sum::default());
         let here_text = path::clean(&files::slashed(&here));
         let read = |source: &Source| {
-            let placer = Placer::new(source, &here);
+            let resolver = PathResolver::new(source, &here);
             source.read(&raw, &|facts, mut reported, mut file| {
                 let clean = path::clean(&reported.text);
-                let placed = if paths == Paths::Placed { placer.place(&clean, &facts.roots) } else { None };
-                let spelling = if placed.is_none() && clean != reported.text { Some(reported.text) } else { None };
-                reported.text = placed.unwrap_or(clean);
+                let resolved = if paths == Paths::Resolved { resolver.resolve(&clean, &facts.roots) } else { None };
+                let spelling = if resolved.is_none() && clean != reported.text { Some(reported.text) } else { None };
+                reported.text = resolved.unwrap_or(clean);
                 if !is_kept(&scope, &reported.text, &here_text) {
                     return;
                 }
@@ -88,7 +88,7 @@ impl Tracefiles {
                 if self.no_exception_branches {
                     file.drop_exception_branches();
                 }
-                if paths == Paths::Placed {
+                if paths == Paths::Resolved {
                     // No format can say it, and leaving the branch out might hide a real miss.
                     for arm in &mut file.arms {
                         arm.is_discounted = false;
@@ -105,7 +105,7 @@ impl Tracefiles {
             match outcome? {
                 Outcome::Read(facts) => {
                     debug!("report {} ({}): its paths are taken as reported", source.name(), facts.format);
-                    notices.extend(self.about_report(&source.name(), &facts, paths));
+                    notices.extend(self.report_notices(&source.name(), &facts, paths));
                     for (path, compiled) in facts.compiled.iter().filter(|(path, _)| is_kept(&scope, path, &here_text))
                     {
                         notices.extend(compiled.mix(path).map(|mix| Notice::about(Code::StaleReport, path, mix)));
@@ -134,12 +134,12 @@ impl Tracefiles {
         Ok((files, notices))
     }
 
-    fn about_report(&self, name: &str, facts: &ReportMetadata, paths: Paths) -> Vec<Notice> {
+    fn report_notices(&self, name: &str, facts: &ReportMetadata, paths: Paths) -> Vec<Notice> {
         let mut notices = facts.all_notices(name);
         if self.no_exception_branches && facts.exceptions.are_unmarked() {
             notices.push(Exceptions::notice(name, "--no-exception-branches"));
         }
-        if facts.has_mcdc && paths == Paths::Placed {
+        if facts.has_mcdc && paths == Paths::Resolved {
             let message =
                 format!("{name} has MC/DC data, which the sum leaves out; keep it, if you need those figures");
             notices.push(Notice::about(Code::McdcDropped, name, message));
@@ -175,33 +175,33 @@ fn matches_as_lcov(patterns: &Patterns, file: &str) -> bool {
 }
 
 /// Works out, from the files on disk, which folder one report's relative paths start in.
-struct Placer<'a> {
+struct PathResolver<'a> {
     here: &'a Path,
     /// The folders above the report and below the current one, the nearest first.
     folders: Vec<String>,
     found: OnceLock<String>,
 }
 
-impl<'a> Placer<'a> {
+impl<'a> PathResolver<'a> {
     fn new(source: &Source, here: &'a Path) -> Self {
         let folder = files::below(here, &source.folder()).unwrap_or_default();
         Self { here, folders: path::upwards(&folder).map(String::from).collect(), found: OnceLock::new() }
     }
 
     /// None where the path can stand as it is.
-    fn place(&self, file: &str, roots: &[String]) -> Option<String> {
+    fn resolve(&self, file: &str, roots: &[String]) -> Option<String> {
         let roots: Vec<String> = roots.iter().map(|root| path::clean(root)).filter(|root| !root.is_empty()).collect();
         if path::is_absolute(file) {
             None
         } else if roots.is_empty() {
-            self.place_near_report(file)
+            self.resolve_near_report(file)
         } else {
-            self.place_under_roots(file, &roots)
+            self.resolve_under_roots(file, &roots)
         }
     }
 
     /// The first folder that proves to hold one of the report's files is taken for them all.
-    fn place_near_report(&self, file: &str) -> Option<String> {
+    fn resolve_near_report(&self, file: &str) -> Option<String> {
         let has_only_current_folder = self.folders.len() == 1;
         if has_only_current_folder {
             return None;
@@ -213,11 +213,11 @@ impl<'a> Placer<'a> {
                 self.found.get_or_init(|| holder.clone())
             }
         };
-        let placed = path::join(folder, file);
-        (placed != file).then_some(placed)
+        let resolved = path::join(folder, file);
+        (resolved != file).then_some(resolved)
     }
 
-    fn place_under_roots(&self, file: &str, roots: &[String]) -> Option<String> {
+    fn resolve_under_roots(&self, file: &str, roots: &[String]) -> Option<String> {
         // A root may be another machine's, and end in folders that are here too.
         let endings = roots.iter().flat_map(|root| path::splits(root).map(|(_, ending)| ending));
         for ending in endings.filter(|ending| !path::is_absolute(ending)).chain([""]) {
@@ -230,7 +230,7 @@ impl<'a> Placer<'a> {
         }
         match roots {
             [only] => Some(path::join(only, file)),
-            _ => roots.iter().map(|root| path::join(root, file)).find(|placed| self.exists(placed)),
+            _ => roots.iter().map(|root| path::join(root, file)).find(|resolved| self.exists(resolved)),
         }
     }
 

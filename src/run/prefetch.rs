@@ -31,17 +31,17 @@ pub struct Prefetched<'a> {
 pub struct ChangedNames(OnceLock<Set<String>>);
 
 impl ChangedNames {
-    pub fn may_have(&self, name: &str) -> bool {
+    pub fn may_contain(&self, name: &str) -> bool {
         self.0.get().is_none_or(|names| names.contains(&name.to_ascii_lowercase()))
     }
 
-    pub fn learn(&self, change: Option<&Change>) {
+    pub fn set(&self, change: Option<&Change>) {
         let paths = change.iter().flat_map(|change| change.files()).filter_map(|file| file.new_path.as_deref());
         self.0.get_or_init(|| paths.map(|file| path::name(file).to_ascii_lowercase()).collect());
     }
 }
 
-pub fn read<'a>(
+pub fn read_reports<'a>(
     policy: &Policy,
     gatherer: &Gatherer<'a>,
     sources: &[Source],
@@ -49,7 +49,7 @@ pub fn read<'a>(
 ) -> Result<(Gathered, Prefetched<'a>)> {
     let is_gathered = AtomicBool::new(false);
     std::thread::scope(|scope| {
-        let helper = threads::spawn(scope, || work_ahead(policy, gatherer.tracked, find_change()?, &is_gathered))?;
+        let helper = threads::spawn(scope, || prefetch(policy, gatherer.tracked, find_change()?, &is_gathered))?;
         // A lone report is then parsed on this thread: glibc grows any other thread's heap a page at a time.
         let gathered = gatherer.gather(sources);
         is_gathered.store(true, Ordering::Relaxed);
@@ -58,7 +58,7 @@ pub fn read<'a>(
     })
 }
 
-fn work_ahead<'a>(
+fn prefetch<'a>(
     policy: &Policy,
     tracked: &'a Tracked,
     (change, notices): WithNotices<Option<Change>>,
