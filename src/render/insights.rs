@@ -41,16 +41,16 @@ pub fn render(outcome: Outcome<'_>, at_head: AtHead<'_>, key: Option<&str>) -> R
     if all.len() > MOST {
         details += &format!(" {} left out.", plural(all.len() - MOST, "more annotation"));
     }
-    let with_weight = |annotation: Annotation| {
+    let with_failure_flag = |annotation: Annotation| {
         let fails = annotation.kind.fails(verdict);
         (annotation, fails)
     };
-    let annotations = all.into_iter().take(MOST).map(with_weight).collect();
+    let annotations = all.into_iter().take(MOST).map(with_failure_flag).collect();
     Report { title, details, passes: verdict.status != Status::Fail, figures: figures(verdict), annotations }
 }
 
 fn details(verdict: &Verdict) -> String {
-    let mut details = format!("Coverage {}.", wording::predicate(verdict));
+    let mut details = format!("Coverage {}.", wording::status_phrase(verdict));
     for rule in wording::shown_rules(verdict).into_iter().filter(|rule| rule.status >= Status::Warn) {
         details += &format!(" {}: {}.", wording::rule_name(rule), rule.message);
     }

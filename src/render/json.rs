@@ -49,8 +49,8 @@ pub fn write(result: Result<&Verdict, &Failure>, out: &mut dyn Write) -> io::Res
 
 /// Compact, and with `#` as an escape, since a CI runner obeys `##[` even inside JSON on standard output.
 pub fn value(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
-    struct Inert;
-    impl serde_json::ser::Formatter for Inert {
+    struct HashEscaper;
+    impl serde_json::ser::Formatter for HashEscaper {
         fn write_string_fragment<W: Write + ?Sized>(&mut self, out: &mut W, fragment: &str) -> io::Result<()> {
             if fragment.bytes().any(|byte| byte == b'#') {
                 out.write_all(fragment.replace("##", "#\\u0023").as_bytes())
@@ -60,7 +60,7 @@ pub fn value(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
         }
     }
     let mut out = io::BufWriter::with_capacity(1 << 16, out);
-    value.serialize(&mut serde_json::Serializer::with_formatter(&mut out, Inert))?;
+    value.serialize(&mut serde_json::Serializer::with_formatter(&mut out, HashEscaper))?;
     writeln!(out)?;
     out.flush()
 }

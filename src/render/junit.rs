@@ -56,7 +56,7 @@ fn lines(lines: impl Iterator<Item = String>) -> String {
 
 fn cases(verdict: &Verdict) -> String {
     let cases: String = verdict.rules.iter().map(|rule| case_of(rule, verdict)).collect();
-    format!("{cases}    <system-out>{}</system-out>\n", lines(about(verdict).into_iter()))
+    format!("{cases}    <system-out>{}</system-out>\n", lines(suite_output(verdict).into_iter()))
 }
 
 fn case_of(rule: &Rule, verdict: &Verdict) -> String {
@@ -79,38 +79,38 @@ fn case_of(rule: &Rule, verdict: &Verdict) -> String {
 }
 
 /// What belongs to no rule: the totals, the files that moved, remarks on changed lines, the notices, and what was read.
-fn about(verdict: &Verdict) -> Vec<String> {
-    let mut about = Vec::new();
+fn suite_output(verdict: &Verdict) -> Vec<String> {
+    let mut output = Vec::new();
     for figure in wording::figures(verdict) {
         let mut line = format!("{}: total lines {}", figure.component.unwrap_or("project"), figure.total);
         if let Some(movement) = figure.delta.and_then(wording::movement) {
             line += &format!(", {movement}");
         }
-        about.push(line);
+        output.push(line);
     }
     let files = wording::files_to_test(verdict).into_iter().chain(wording::files_that_moved(verdict));
     let moved = files.filter_map(|file| {
         let movement = wording::movement(file.baseline.as_ref()?)?;
         Some(format!("{}: {movement}", file.path))
     });
-    about.extend(moved.take(FILES));
+    output.extend(moved.take(FILES));
     for Excluded { path, lines, cause } in wording::excluded(verdict).into_iter().take(FILES) {
-        about.push(format!("{path}:{}: excluded {cause}", text::some_runs(&lines, 10)));
+        output.push(format!("{path}:{}: excluded {cause}", text::some_runs(&lines, 10)));
     }
     for (file, piece) in wording::not_run(verdict).into_iter().take(LINES_OF_A_RULE) {
-        about.push(format!("{}:{}: {}", file.path, piece.line, piece.description));
+        output.push(format!("{}:{}: {}", file.path, piece.line, piece.description));
     }
     // A rule that is not met lists them itself.
     if !verdict.rules.iter().any(|rule| rule.id == MAX_SURVIVORS && !rule.details.is_empty()) {
         for (file, survivor) in wording::survivors(verdict).into_iter().take(LINES_OF_A_RULE) {
-            about.push(format!("{}:{}: {}", file.path, survivor.line, survivor.description));
+            output.push(format!("{}:{}: {}", file.path, survivor.line, survivor.description));
         }
     }
     for notice in wording::capped_notices(&verdict.notices, NOTICES_OF_A_CODE) {
-        about.push(format!("note[{}]: {}", notice.code, notice.message));
+        output.push(format!("note[{}]: {}", notice.code, notice.message));
     }
-    about.push(wording::provenance(verdict));
-    about
+    output.push(wording::provenance(verdict));
+    output
 }
 
 /// The text of the lines that a rule's details list.

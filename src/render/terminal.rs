@@ -203,11 +203,11 @@ fn never_ran(named: &[(&FileResult, &NeverRan)], more: usize) -> Vec<String> {
 
 /// A file's lines to test, less those that a function's name has already spoken for. Sorted.
 fn lines_to_quote(file: &FileResult, named: &[(&FileResult, &NeverRan)]) -> Vec<u32> {
-    let speaks_for_them = |function: &NeverRan| {
+    let is_listed_by_name = |function: &NeverRan| {
         function.missed_lines > QUOTED_OF_A_FUNCTION && named.iter().any(|(_, one)| std::ptr::eq(*one, function))
     };
     let mut lines = file.uncovered_changed.clone();
-    lines.retain(|&line| !file.never_ran_at(line).is_some_and(speaks_for_them));
+    lines.retain(|&line| !file.never_ran_at(line).is_some_and(is_listed_by_name));
     lines.extend(&file.lost);
     lines.sort_unstable();
     lines

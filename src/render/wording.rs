@@ -31,7 +31,7 @@ pub fn headline(verdict: &Verdict) -> String {
 }
 
 /// What follows "Coverage" in a title.
-pub fn predicate(verdict: &Verdict) -> &'static str {
+pub fn status_phrase(verdict: &Verdict) -> &'static str {
     match verdict.status {
         Status::Skip | Status::Pass => "passes",
         Status::Warn if verdict.waiver.is_some() => "passes by a waiver",
@@ -114,12 +114,12 @@ pub fn figures(verdict: &Verdict) -> Vec<Figure<'_>> {
         excluded: verdict.excluded_lines(),
         delta,
     };
-    let components = verdict.components.iter().map(|part| Figure {
-        component: Some(&part.name),
-        total: part.total.lines,
-        changed: part.changed.map(|changed| changed.lines),
-        excluded: part.excluded_lines,
-        delta: part.baseline.as_ref(),
+    let components = verdict.components.iter().map(|component| Figure {
+        component: Some(&component.name),
+        total: component.total.lines,
+        changed: component.changed.map(|changed| changed.lines),
+        excluded: component.excluded_lines,
+        delta: component.baseline.as_ref(),
     });
     std::iter::once(project).chain(components).collect()
 }

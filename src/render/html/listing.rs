@@ -16,13 +16,13 @@ pub struct Listing {
     pub path: String,
     pub page: String,
     pub summary: String,
-    pub stretches: Vec<Stretch>,
+    pub sections: Vec<Section>,
     /// Lines of the change that there was no room for.
     pub is_cut: bool,
 }
 
-pub struct Stretch {
-    /// What stands in its place until it is opened; none for a stretch that is always shown.
+pub struct Section {
+    /// What stands in its place until it is opened; none for a section that is always shown.
     pub fold: Option<String>,
     pub lines: Vec<Line>,
 }
@@ -148,7 +148,7 @@ impl<'a> Source<'a> {
 
     pub fn whole(&self) -> Listing {
         let numbers: Vec<u32> = (1..=self.lines.len() as u32).collect();
-        self.listing(vec![Stretch { fold: None, lines: self.lines(&numbers, |_| true) }])
+        self.listing(vec![Section { fold: None, lines: self.lines(&numbers, |_| true) }])
     }
 
     /// Up to `most` lines of the change. What is to test is open and has the room first; the rest is folded.
@@ -172,7 +172,7 @@ impl<'a> Source<'a> {
         shown.truncate(most);
         shown.sort_unstable();
 
-        let mut stretches = Vec::new();
+        let mut sections = Vec::new();
         for numbers in shown.chunk_by(|a, b| is_open(*a) == is_open(*b)) {
             let lines = self.lines(numbers, |number| has(&file.uncovered_changed, number));
             let added = lines.iter().filter(|line| line.is_added).count();
@@ -182,17 +182,17 @@ impl<'a> Source<'a> {
                 0 => Some("lines that gained a test".into()),
                 _ => Some(format!("{} with nothing to test", text::plural(added, "changed line"))),
             };
-            stretches.push(Stretch { fold, lines });
+            sections.push(Section { fold, lines });
         }
-        for index in 1..stretches.len() {
-            if stretches[index - 1].fold.is_none() && stretches[index].fold.is_none() {
-                stretches[index].lines[0].follows_gap = true;
+        for index in 1..sections.len() {
+            if sections[index - 1].fold.is_none() && sections[index].fold.is_none() {
+                sections[index].lines[0].follows_gap = true;
             }
         }
-        Listing { is_cut, ..self.listing(stretches) }
+        Listing { is_cut, ..self.listing(sections) }
     }
 
-    fn listing(&self, stretches: Vec<Stretch>) -> Listing {
+    fn listing(&self, sections: Vec<Section>) -> Listing {
         let file = self.file;
         let mut summary = Vec::new();
         if let Some(changed) = file.changed.filter(|changed| changed.lines.total > 0) {
@@ -211,7 +211,7 @@ impl<'a> Source<'a> {
             summary.push(format!("total {moved}"));
         }
         let page = super::file_page(&file.path);
-        Listing { path: visible(&file.path), page, summary: summary.join("; "), stretches, is_cut: false }
+        Listing { path: visible(&file.path), page, summary: summary.join("; "), sections, is_cut: false }
     }
 
     /// `is_wanted` picks the missed lines that are to test. Another changed line is not shown as missed.
@@ -277,7 +277,7 @@ impl<'a> Source<'a> {
 
 impl Listing {
     pub fn line_count(&self) -> usize {
-        self.stretches.iter().map(|stretch| stretch.lines.len()).sum()
+        self.sections.iter().map(|section| section.lines.len()).sum()
     }
 }
 

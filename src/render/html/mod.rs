@@ -284,8 +284,9 @@ impl HtmlReport<'_> {
             link: format!("{PAGES}/{}#L{}", file_page(&file.path), function.line),
         });
         let components = verdict.components.iter();
-        let components =
-            components.map(|part| Card::of_lines(visible(&part.name), part.total.lines, part.baseline.as_ref()));
+        let components = components.map(|component| {
+            Card::of_lines(visible(&component.name), component.total.lines, component.baseline.as_ref())
+        });
         let notices = wording::capped_notices(&verdict.notices, 50)
             .into_iter()
             .map(|notice| NoticeRow { message: message(&notice.message), code: notice.code });

@@ -22,7 +22,7 @@ impl Dialect {
     }
 
     /// A host with plain Markdown looks for mentions in code too.
-    fn quiet(self, code: String) -> String {
+    fn without_mentions(self, code: String) -> String {
         if self == Self::Plain { escape::without_mentions(&code) } else { code }
     }
 
@@ -34,7 +34,7 @@ impl Dialect {
     pub(super) fn code(self, text: &str, most: usize) -> String {
         let text = text::shorten(text, most);
         match escape::markdown_code(&text) {
-            Some(span) => self.quiet(span),
+            Some(span) => self.without_mentions(span),
             None => self.escaped(&text),
         }
     }
@@ -61,7 +61,7 @@ impl Dialect {
     }
 
     pub(super) fn block(self, language: &str, text: &str) -> String {
-        self.quiet(escape::markdown_block(language, text))
+        self.without_mentions(escape::markdown_block(language, text))
     }
 
     pub(super) fn folded(self, summary: &str, content: &str) -> String {

@@ -1,11 +1,11 @@
 //! Markdown, for the pull-request comment, the job summary and `--markdown`. It always fits its budget.
 
+mod budget;
 mod dialect;
-mod room;
 
+use budget::{Budget, FOLD_MARKUP_BYTES, fitted, partly_folded};
 pub use dialect::Dialect;
 use dialect::LONGEST_TEXT;
-use room::{Budget, FOR_THE_FOLD, fitted, partly_folded};
 
 use super::wording::{self, Excluded, Mark};
 use super::{Outcome, junit};
@@ -60,7 +60,7 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
         Status::Warn => "⚠️",
         Status::Fail => "❌",
     };
-    let opening = format!("### {sign} {name} {}\n\n{}\n", wording::predicate(verdict), lead(verdict));
+    let opening = format!("### {sign} {name} {}\n\n{}\n", wording::status_phrase(verdict), key_figures(verdict));
     let sentences: Vec<String> = commit.into_iter().chain([wording::provenance(verdict)]).collect();
     let closing = dialect.small_print(&sentences.join(" "));
 
@@ -101,7 +101,7 @@ fn why_not_judged(problem: &Problem, dialect: Dialect) -> String {
     dialect.block("text", &lines.join("\n"))
 }
 
-fn lead(verdict: &Verdict) -> String {
+fn key_figures(verdict: &Verdict) -> String {
     let mut parts = Vec::new();
     if let Some(changed) = verdict.changed {
         let excluded = beside_changed(verdict.excluded_lines());
@@ -134,10 +134,14 @@ fn delta_cell(delta: Option<&Delta>) -> String {
 }
 
 fn components(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
-    let rows = verdict.components.iter().map(|part| {
-        let changed = cell(part.changed.map(|changed| changed.lines)) + &beside_changed(part.excluded_lines);
-        let total = cell(Some(part.total.lines));
-        format!("| {} | {changed} | {total} | {} |\n", dialect.prose(&part.name), delta_cell(part.baseline.as_ref()))
+    let rows = verdict.components.iter().map(|component| {
+        let changed = cell(component.changed.map(|changed| changed.lines)) + &beside_changed(component.excluded_lines);
+        let total = cell(Some(component.total.lines));
+        format!(
+            "| {} | {changed} | {total} | {} |\n",
+            dialect.prose(&component.name),
+            delta_cell(component.baseline.as_ref())
+        )
     });
     fitted("\n| Component | Changed lines | Total lines | Δ |\n|---|--:|--:|--:|\n", rows, room, "component")
 }
@@ -247,7 +251,7 @@ fn ran_in_part(verdict: &Verdict, layout: Layout<'_>, room: usize) -> String {
     if pieces.len() <= UNFOLDED {
         return fitted("\n**Ran in part**\n\n", rows, room, "line");
     }
-    let list = fitted("", rows, room.saturating_sub(FOR_THE_FOLD), "line");
+    let list = fitted("", rows, room.saturating_sub(FOLD_MARKUP_BYTES), "line");
     layout.dialect.folded(&format!("{} changed lines ran in part", pieces.len()), &list)
 }
 
@@ -274,7 +278,7 @@ fn source(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
         format!("\n{}\n{}", dialect.code(&file.path, LONGEST_PATH), dialect.block("diff", &lines.collect::<String>()))
     };
     let files: Vec<_> = wording::files_to_test(verdict).into_iter().filter(|file| !file.source.is_empty()).collect();
-    let blocks = fitted("", files.into_iter().map(block), room.saturating_sub(FOR_THE_FOLD), "file");
+    let blocks = fitted("", files.into_iter().map(block), room.saturating_sub(FOLD_MARKUP_BYTES), "file");
     if blocks.is_empty() { blocks } else { dialect.folded("The lines to test", &blocks) }
 }
 

@@ -4,7 +4,7 @@ use super::Dialect;
 use crate::support::text::plural;
 
 /// The bytes kept back for the markup around a folded part.
-pub const FOR_THE_FOLD: usize = 100;
+pub const FOLD_MARKUP_BYTES: usize = 100;
 
 pub struct Budget {
     pub left: usize,
@@ -23,14 +23,14 @@ impl Budget {
 
 /// A heading and as many rows as fit, saying how many did not.
 pub fn fitted(heading: &str, rows: impl ExactSizeIterator<Item = String>, room: usize, noun: &str) -> String {
-    const FOR_THE_COUNT: usize = 100;
+    const OMISSION_NOTE_BYTES: usize = 100;
     let mut text = heading.to_owned();
     let mut left = rows.len();
     if left == 0 {
         return String::new();
     }
     for row in rows {
-        if text.len() + row.len() + FOR_THE_COUNT > room {
+        if text.len() + row.len() + OMISSION_NOTE_BYTES > room {
             let more = plural(left, &format!("more {noun}"));
             return format!("{text}\n{more} left out for size; the JSON result has them all.\n");
         }
@@ -52,6 +52,6 @@ pub fn partly_folded(
     const UNFOLDED: usize = 10;
     let (first, rest) = rows.split_at(rows.len().min(UNFOLDED));
     let shown = fitted(heading, first.iter().cloned(), room, noun);
-    let folded = fitted("", rest.iter().cloned(), room.saturating_sub(shown.len() + FOR_THE_FOLD), noun);
+    let folded = fitted("", rest.iter().cloned(), room.saturating_sub(shown.len() + FOLD_MARKUP_BYTES), noun);
     if folded.is_empty() { shown } else { shown + &dialect.folded(&summary(rest.len()), &folded) }
 }
