@@ -64,7 +64,7 @@ fn write_pages(folder: &Path, render: impl FnOnce(WritePage<'_>) -> Result<Strin
     }
     std::fs::write(&index, render(&write)?).map_err(cannot)?;
     let pages = folder.join(html::PAGES);
-    cleanup::undisturbed(|| {
+    cleanup::without_interrupts(|| {
         if pages.exists() {
             std::fs::rename(&pages, &old)?;
         }

@@ -36,7 +36,7 @@ pub fn run_worker() -> Result<Option<u8>> {
     WORKER.store(worker.id(), Ordering::Relaxed);
     let listening = cleanup::on_signal(|| match WORKER.load(Ordering::Relaxed) {
         0 => std::process::exit(INTERRUPTED.into()),
-        id => cleanup::pass_on_interrupt(id),
+        id => cleanup::forward_interrupt(id),
     });
     if listening.is_err() {
         worker.kill()?;

@@ -9,29 +9,29 @@ use anyhow::Result;
 use super::problem::Problem;
 
 #[derive(Clone, PartialEq)]
-pub enum Leftover {
+pub enum Resource {
     /// A child that leads a process group of its own.
     Group(u32),
     Process(u32),
     Path(PathBuf),
 }
 
-static LEFTOVERS: Mutex<Vec<Leftover>> = Mutex::new(Vec::new());
+static RESOURCES: Mutex<Vec<Resource>> = Mutex::new(Vec::new());
 
-fn leftovers() -> MutexGuard<'static, Vec<Leftover>> {
-    LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
+fn resources() -> MutexGuard<'static, Vec<Resource>> {
+    RESOURCES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// How a child is ended.
 #[derive(Clone, Copy)]
 pub enum Stop {
     /// Lets git remove its lock files first.
-    Ask,
-    Force,
+    Terminate,
+    Kill,
 }
 
-/// Keeps its leftover on the list until it is dropped.
-pub struct Guard(Leftover);
+/// Keeps its resource on the list until it is dropped.
+pub struct Guard(Resource);
 
 impl Guard {
     pub fn stop(&self, how: Stop) {
@@ -41,21 +41,21 @@ impl Guard {
 
 impl Drop for Guard {
     fn drop(&mut self) {
-        leftovers().retain(|leftover| *leftover != self.0);
+        resources().retain(|resource| *resource != self.0);
     }
 }
 
 /// Makes something under the list's lock, so that no interrupt can fall between making and listing it.
-pub fn track<T>(make: impl FnOnce() -> std::io::Result<(T, Leftover)>) -> std::io::Result<(T, Guard)> {
-    let mut list = leftovers();
-    let (value, leftover) = make()?;
-    list.push(leftover.clone());
-    Ok((value, Guard(leftover)))
+pub fn track<T>(make: impl FnOnce() -> std::io::Result<(T, Resource)>) -> std::io::Result<(T, Guard)> {
+    let mut list = resources();
+    let (value, resource) = make()?;
+    list.push(resource.clone());
+    Ok((value, Guard(resource)))
 }
 
 /// Holds off an interrupt while a few steps that belong together are taken.
-pub fn undisturbed<T>(steps: impl FnOnce() -> T) -> T {
-    let _held = leftovers();
+pub fn without_interrupts<T>(steps: impl FnOnce() -> T) -> T {
+    let _held = resources();
     steps()
 }
 
@@ -68,30 +68,30 @@ pub fn on_signal(handler: impl FnMut() + Send + 'static) -> Result<()> {
 }
 
 /// On Windows, the console interrupts each of its processes itself.
-pub fn pass_on_interrupt(child: u32) {
+pub fn forward_interrupt(child: u32) {
     if cfg!(unix) {
-        Leftover::Process(child).remove(Stop::Ask);
+        Resource::Process(child).remove(Stop::Terminate);
     }
 }
 
 pub fn on_interrupt() -> Result<()> {
     const TIME_TO_END: Duration = Duration::from_millis(200);
     on_signal(|| {
-        let list = leftovers();
-        for leftover in list.iter() {
-            leftover.remove(Stop::Ask);
+        let list = resources();
+        for resource in list.iter() {
+            resource.remove(Stop::Terminate);
         }
         if !list.is_empty() {
             std::thread::sleep(TIME_TO_END);
-            for leftover in list.iter() {
-                leftover.remove(Stop::Force);
+            for resource in list.iter() {
+                resource.remove(Stop::Kill);
             }
         }
         super::progress::exit(INTERRUPTED.into());
     })
 }
 
-impl Leftover {
+impl Resource {
     fn remove(&self, how: Stop) {
         match self {
             Self::Path(path) => {
@@ -110,8 +110,8 @@ fn signal(id: u32, is_group: bool, how: Stop) {
     use rustix::process::{Pid, Signal, kill_process, kill_process_group};
     let Some(pid) = i32::try_from(id).ok().and_then(Pid::from_raw) else { return };
     let signal = match how {
-        Stop::Ask => Signal::TERM,
-        Stop::Force => Signal::KILL,
+        Stop::Terminate => Signal::TERM,
+        Stop::Kill => Signal::KILL,
     };
     // It may have ended already.
     let _ = if is_group { kill_process_group(pid, signal) } else { kill_process(pid, signal) };

@@ -6,7 +6,7 @@ use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 
-use super::cleanup::{self, Guard, Leftover};
+use super::cleanup::{self, Guard, Resource};
 use super::problem::{Blame, Problem};
 
 pub fn is_stdio(path: &Path) -> bool {
@@ -77,8 +77,8 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
     let (file, _guard) = cleanup::track(|| {
         let file = builder.tempfile_in(folder).map_err(|error| io::Error::from(error.kind()))?;
-        let leftover = Leftover::Path(file.path().into());
-        Ok((file, leftover))
+        let resource = Resource::Path(file.path().into());
+        Ok((file, resource))
     })?;
     if let Ok(old) = std::fs::metadata(&path) {
         file.as_file().set_permissions(old.permissions())?;
@@ -102,8 +102,8 @@ impl Scratch {
         let made = cleanup::track(|| {
             let folder = tempfile::Builder::new().prefix(".gatecov-").tempdir_in(std::path::absolute(parent)?);
             let folder = folder.map_err(|error| io::Error::from(error.kind()))?;
-            let leftover = Leftover::Path(folder.path().into());
-            Ok((folder, leftover))
+            let resource = Resource::Path(folder.path().into());
+            Ok((folder, resource))
         });
         let (folder, _guard) = made.map_err(|error| cannot_write(parent, &error))?;
         Ok(Self { folder, _guard })

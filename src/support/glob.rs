@@ -15,14 +15,14 @@ pub fn is_glob(pattern: &str) -> bool {
 /// The files and folders that match, in order.
 pub fn expand(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
     let mut found = vec![folder.to_owned()];
-    for part in Path::new(pattern).components().map(|part| part.as_os_str().to_string_lossy()) {
+    for component in Path::new(pattern).components().map(|component| component.as_os_str().to_string_lossy()) {
         let mut next = Vec::new();
-        if part == "**" {
+        if component == "**" {
             for folder in found {
                 add_with_subfolders(folder, &mut next)?;
             }
-        } else if is_glob(&part) {
-            let glob = GlobBuilder::new(&part)
+        } else if is_glob(&component) {
+            let glob = GlobBuilder::new(&component)
                 .build()
                 .with_context(|| format!("{pattern} is not a valid glob"))?
                 .compile_matcher();
@@ -31,7 +31,7 @@ pub fn expand(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
                 next.extend(children(folder)?.into_iter().filter(matches));
             }
         } else {
-            next.extend(found.iter().map(|folder| folder.join(&*part)));
+            next.extend(found.iter().map(|folder| folder.join(&*component)));
         }
         found = next;
     }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use tracing::debug;
 
-use super::cleanup::{self, Guard, Leftover, Stop};
+use super::cleanup::{self, Guard, Resource, Stop};
 use super::problem::{Blame, MORE_RESOURCES, Problem};
 use super::{text, threads};
 
@@ -117,7 +117,7 @@ impl Process {
                 let watchdog = timeout.map(|limit| threads::spawn(scope, move || stop_after(limit, &waiting, guard)));
                 anyhow::Ok((errors, watchdog.transpose()?))
             };
-            let (errors, watchdog) = start_helpers().inspect_err(|_| guard.stop(Stop::Ask))?;
+            let (errors, watchdog) = start_helpers().inspect_err(|_| guard.stop(Stop::Terminate))?;
             let mut reader = BufReader::with_capacity(1 << 16, stdout);
             let stdout = consume(&mut reader);
             // The child must not be left waiting on a full pipe. If that is broken, it is not.
@@ -152,11 +152,11 @@ impl Process {
             std::os::unix::process::CommandExt::process_group(&mut self.command, 0);
         }
         debug!("running {}", self.command_line(self.unlogged_args, 1000));
-        let leftover = if self.may_prompt { Leftover::Process } else { Leftover::Group };
+        let resource = if self.may_prompt { Resource::Process } else { Resource::Group };
         let spawned = cleanup::track(|| {
             let child = self.command.spawn()?;
             let id = child.id();
-            Ok((child, leftover(id)))
+            Ok((child, resource(id)))
         });
         spawned.map_err(|error| {
             let program = self.command.get_program().to_string_lossy();
@@ -214,9 +214,9 @@ fn stop_after(limit: Duration, done: &mpsc::Receiver<()>, child: &Guard) -> bool
     if !late(limit) {
         return false;
     }
-    child.stop(Stop::Ask);
+    child.stop(Stop::Terminate);
     if late(Duration::from_secs(1)) {
-        child.stop(Stop::Force);
+        child.stop(Stop::Kill);
     }
     true
 }
