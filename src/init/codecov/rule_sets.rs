@@ -68,9 +68,8 @@ pub fn arrange(statuses: Vec<Status>, groups: Vec<Group>) -> Vec<DraftRuleSet> {
     for status in statuses {
         let has_same_paths_and_severity =
             |rule_set: &DraftRuleSet| rule_set.paths == status.paths && rule_set.warns == status.is_informational;
-        if rule_sets.iter().any(|rule_set| {
-            has_same_paths_and_severity(rule_set) && rule_set.statuses.iter().any(|other| other.rule == status.rule)
-        }) {
+        let has_same_rule = |rule_set: &DraftRuleSet| rule_set.statuses.iter().any(|other| other.rule == status.rule);
+        if rule_sets.iter().any(|rule_set| has_same_paths_and_severity(rule_set) && has_same_rule(rule_set)) {
             continue;
         }
         let has_room = |rule_set: &DraftRuleSet| {
@@ -91,10 +90,9 @@ pub fn arrange(statuses: Vec<Status>, groups: Vec<Group>) -> Vec<DraftRuleSet> {
         }
     }
     for Group { name, paths } in groups {
-        if !rule_sets
-            .iter()
-            .any(|rule_set| rule_set.paths == paths || (rule_set.name == name && !rule_set.paths.is_empty()))
-        {
+        let shows_group =
+            |rule_set: &DraftRuleSet| rule_set.paths == paths || (rule_set.name == name && !rule_set.paths.is_empty());
+        if !rule_sets.iter().any(shows_group) {
             rule_sets.push(DraftRuleSet { name: unused_name(&name, &rule_sets), paths, ..DraftRuleSet::default() });
         }
     }
