@@ -1,4 +1,4 @@
-//! All the stored baselines, and `gatecov baseline list`. A commit's suites are listed with its baseline, as one.
+//! The inventory of stored baselines, and `gatecov baseline list`. A commit's baseline and its suites form one entry.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -20,7 +20,7 @@ pub struct Entry {
     pub whole: BaselineId,
     /// Each baseline of the set, in each place that has it.
     pub members: Vec<(Place, BaselineId)>,
-    /// Its commit's time, unless neither the commit nor the baseline can be read here.
+    /// The commit's time. None if neither the commit nor the baseline can be read here.
     pub seconds: Option<i64>,
 }
 
@@ -29,7 +29,7 @@ impl Entry {
         self.members.iter().any(|(at, _)| *at == place)
     }
 
-    /// A save that was stopped may have left only suites.
+    /// Whether `place` has the whole baseline. An interrupted save may have stored only the suites.
     pub fn is_whole_in(&self, place: Place) -> bool {
         self.members.iter().any(|(at, stored)| *at == place && *stored == self.whole)
     }
@@ -57,7 +57,7 @@ impl Entry {
     }
 }
 
-/// Those of one key, or of all. By key, and the newest first.
+/// The entries of `key`, or of every key if it is None. They are sorted by key, and then newest first.
 pub fn inventory(
     repo: &Repo,
     store: &dyn Store,
@@ -75,12 +75,12 @@ pub fn inventory(
     for (whole, members) in sets {
         let seconds = match repo.resolve(&whole.commit)? {
             Some(commit) => Some(repo.commit(&commit)?.seconds),
-            // A damaged one can still be listed, and removed.
+            // A damaged baseline can still be listed and removed.
             None => recoverable(store.load(&whole))?.unwrap_or_default().map(|baseline| baseline.seconds),
         };
         entries.push(Entry { whole, members, seconds });
     }
-    // Commits of one second are told apart by their order in history.
+    // Commits that were made in the same second are sorted by their order in history.
     let mut history = vec!["--max-count=10000", "--topo-order", "--branches", "--remotes"];
     history.extend(repo.head()?.map(|_| "HEAD"));
     let history = repo.rev_list(&history)?;

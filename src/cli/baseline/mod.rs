@@ -97,7 +97,7 @@ impl Command {
         }
     }
 
-    /// A saved baseline stays true of its own commit, and is kept.
+    /// Removes an earlier JSON output. A saved baseline's file is kept, because it is still correct for its own commit.
     pub fn discard_earlier_output(&self) {
         if let Self::List(List { json: Some(path), .. }) | Self::Show(Show { json: Some(path), .. }) = self {
             Output::Json.discard_earlier(path);

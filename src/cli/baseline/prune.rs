@@ -1,4 +1,5 @@
-//! `gatecov baseline prune`. Each place is counted by itself, since a baseline that is only here is no use to a job.
+//! `gatecov baseline prune`. Local and remote baselines are counted separately, since a CI job cannot use a baseline
+//! that is only in this clone.
 
 use anyhow::{Context, Result};
 
@@ -67,12 +68,12 @@ fn dated_inventory(repo: &Repo, store: &dyn Store, places: &[Place], key: Option
     }
     store.fetch(&undated)?;
     let dated = inventory(repo, store, listed, key);
-    // The copies were fetched only for their times, and go even if those could not be read.
+    // The local copies were fetched only for their times, so they are removed even if reading the times failed.
     store.remove(Place::Local, &undated)?;
     dated
 }
 
-/// `of_key` has the newest first.
+/// The entries in `place` that are beyond `--keep` and `--older-than`. `of_key` must be sorted newest first.
 fn beyond_the_limits<'a>(args: &Prune, of_key: &'a [Entry], place: Place) -> impl Iterator<Item = &'a Entry> {
     const DAY: i64 = 86_400;
     let cutoff = args.older_than.map(|days| jiff::Timestamp::now().as_second() - i64::from(days) * DAY);
@@ -91,7 +92,7 @@ fn beyond_the_limits<'a>(args: &Prune, of_key: &'a [Entry], place: Place) -> imp
     })
 }
 
-/// Of each key and place, the baseline that a change to the default branch would be compared with.
+/// For each key and place, the baseline that a change to the default branch would be compared with.
 fn newest_of_default_branch<'a>(
     session: &Session<'_>,
     entries: &'a [Entry],

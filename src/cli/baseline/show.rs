@@ -46,7 +46,7 @@ pub struct RequestedRevision<'a> {
     distance: usize,
 }
 
-/// A line for each suite, and one for the files that left the reports.
+/// Prints a line for each suite, and a line for the files that have dropped out of the reports.
 pub fn print_members(set: &BaselineSet, policy: &Policy) -> Result<()> {
     for (name, suite) in &set.suites {
         if suite.files.is_empty() {
