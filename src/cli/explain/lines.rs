@@ -22,7 +22,8 @@ impl Run {
     }
 }
 
-/// A row for each run of lines that share a reason: of the `wanted` lines, or if there are none, of the changed ones.
+/// A row for each run of lines that share a reason. The rows cover the `wanted` lines, or all changed lines if `wanted`
+/// is empty.
 pub fn rows(file: &MeasuredFile, result: &FileResult, wanted: &[u32], counting: ChangeCounting) -> Vec<String> {
     let mut reasons = of_changed_lines(file, counting);
     if !wanted.is_empty() {
@@ -146,7 +147,7 @@ fn old_code(origin: Origin) -> String {
     }
 }
 
-/// What is worth saying of the origin of a line that the policy takes for new.
+/// Explains why a line counts as changed, in the cases where the diff does not make that obvious.
 fn why_changed(line: MappedLine, ends_in_string: bool, counting: ChangeCounting) -> Option<String> {
     match line.origin {
         Origin::Kept(_, refactoring) => Some(refactoring.with_remedy(counting)),

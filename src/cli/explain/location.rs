@@ -10,14 +10,14 @@ use crate::support::problem::Problem;
 use crate::support::{files, text};
 
 pub struct Location {
-    /// From the repository's root.
+    /// Relative to the repository's root.
     pub file: String,
     /// Sorted. Empty for the whole file.
     pub lines: Vec<u32>,
 }
 
 impl Location {
-    /// `typed` is such as `src/a.c`, `src/a.c:6`, `src/a.c:3-5,9`, or `src/a.c:6:12` with a column.
+    /// Parses `src/a.c`, `src/a.c:6`, `src/a.c:3-5,9` or `src/a.c:6:12`. The column in the last form is ignored.
     pub fn find(typed: &Path, root: &Path) -> Result<Self> {
         if let Some(file) = in_repository(typed, root) {
             return Ok(Self { file, lines: Vec::new() });
@@ -42,13 +42,13 @@ impl Location {
     }
 }
 
-/// A path that is copied from gatecov's output starts at the root, wherever the user stands.
+/// Looks in the current folder and then at the root, because the paths that gatecov prints are relative to the root.
 fn in_repository(path: &Path, root: &Path) -> Option<String> {
     let on_disk = [path.to_owned(), root.join(path)].into_iter().find(|path| path.is_file())?;
     files::below(root, &dunce::canonicalize(on_disk).ok()?)
 }
 
-/// "3-5" or "9". A number too large to hold is past the end of any file.
+/// Parses "3-5" or "9". A number that overflows becomes `u32::MAX`, which is past the end of any file.
 fn run(text: &str) -> RangeInclusive<u32> {
     let number = |digits: &str| digits.trim().parse().unwrap_or(u32::MAX);
     let (first, last) = text.split_once('-').unwrap_or((text, text));

@@ -36,7 +36,7 @@ pub struct Args {
     store: StoreArgs,
 }
 
-/// Each with its label.
+/// The rows to print, each a label and its text.
 type Facts = Vec<(&'static str, String)>;
 
 pub fn run(args: &Args) -> Result<()> {
@@ -65,7 +65,8 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-/// The arguments of this run that `explain` takes too, each after a space, so that it can measure the same change.
+/// The arguments of this run that `explain` also takes, each with a leading space. With them, `explain` measures the
+/// same change.
 pub fn same_inputs() -> String {
     let Ok(all) = Cli::command().try_get_matches() else { return String::new() };
     let mut matches = &all;
@@ -115,7 +116,8 @@ fn mentions(file: &str, measured: &Measured) -> Facts {
     facts
 }
 
-/// How the report names the file; or, if it does not, what became of its other paths with that name.
+/// Says how the report names the file. If the report does not name it, says how the report's other paths with the same
+/// file name were resolved.
 fn mentions_in(report: &UsedReport, file: &str) -> Vec<String> {
     const MOST: usize = 5;
     if report.traced.is_empty() {
@@ -184,7 +186,7 @@ fn role(file: &str, policy: &Policy) -> Option<String> {
     }
 }
 
-/// `wanted` are the lines that were asked about. With none, each changed line gets its reason.
+/// `wanted` holds the lines that the user asked about. If it is empty, every changed line is explained.
 fn figures(result: &FileResult, wanted: &[u32], measured: &Measured, verdict: &Verdict) -> Facts {
     let mut facts = Facts::new();
     if let Some(file) = measured.measurement.file(&result.path) {

@@ -3,7 +3,7 @@
 use crate::evidence::ChangedMutants;
 use crate::support::text;
 
-/// Each with its label.
+/// The rows to print, each a label and its text.
 pub fn facts(found: &ChangedMutants) -> Vec<(&'static str, String)> {
     let (survived, detected, unviable) = (found.survivors.len(), found.detected, found.unviable);
     let mut facts =
