@@ -1,4 +1,4 @@
-//! Knows the hooks that cannot be moved aside and still run, and what to add to each instead.
+//! Recognises the existing hooks that would stop working if renamed, and says what the user should add to each.
 
 use std::path::{Path, PathBuf};
 
@@ -7,12 +7,12 @@ use crate::support::problem::Problem;
 
 const COMMAND: &str = "gatecov hook run";
 
-/// A tool that writes the hook from settings of its own, and would write over ours.
+/// A tool that generates the hook from its own settings, and would overwrite gatecov's hook.
 struct Manager {
     name: &'static str,
-    /// Words in the hook that it writes.
+    /// Text that identifies a hook that this tool wrote.
     signature: &'static str,
-    /// Its settings, from the repository's root; the usual name first.
+    /// The tool's settings files, relative to the repository's root. The usual name comes first.
     settings: &'static [&'static str],
     addition: &'static str,
 }
@@ -22,7 +22,7 @@ const MANAGERS: [Manager; 2] = [
         name: "lefthook",
         signature: "lefthook",
         settings: &["lefthook.yml", ".lefthook.yml", "lefthook.yaml", ".lefthook.yaml", "lefthook-local.yml"],
-        // Without a file of its own, a command is skipped on a push that only deletes files, such as tests.
+        // Without `files`, lefthook skips the command on a push that only deletes files, such as tests.
         addition: "pre-push: {commands: {gatecov: \
                    {run: \"@COMMAND@ # {files}\", files: git ls-files | head -1, use_stdin: true}}}",
     },
@@ -38,9 +38,9 @@ const MANAGERS: [Manager; 2] = [
 const OWN_NAME: [&str; 8] = ["$0", "${0", "BASH_SOURCE", "argv", "__file__", "__FILE__", "__filename", "PROGRAM_NAME"];
 
 pub enum ExistingHook {
-    /// It runs as well under another name.
+    /// The hook still works under another name.
     Movable,
-    /// With the file that says so.
+    /// The hook already runs gatecov. This holds the name of the file that has the command.
     RunsGatecov(String),
     Immovable(Problem),
 }
@@ -52,12 +52,12 @@ struct Obstacle {
     addition: String,
 }
 
-/// For a shell script. Each of `options` ends in a space.
+/// The line that runs gatecov from a shell script. Each option in `options` must end in a space.
 pub fn line(options: &str) -> String {
     format!(r#"{COMMAND} {options}"$@" || exit"#)
 }
 
-/// `file` is the hook, or one that was moved aside from it. `options` are those for `hook run`.
+/// `file` is the pre-push hook, or an earlier hook that `--chain` renamed. `options` are the flags for `hook run`.
 pub fn examine(root: &Path, file: &Path, options: &str) -> ExistingHook {
     let Some(Obstacle { why, settings, addition }) = obstacle(root, file, options) else {
         return ExistingHook::Movable;
@@ -118,10 +118,11 @@ fn husky_script(hook: &Path) -> Option<PathBuf> {
     Some(folder.with_file_name("pre-push"))
 }
 
-/// A compiled program cannot be read, and a file that a script takes in sees the script's name too.
+/// Whether a hook might behave differently once renamed. A compiled program cannot be inspected, so it might. So might
+/// a script that sources another file, since that file can read the script's name too.
 fn may_depend_on_its_name(text: &str) -> bool {
     let may_read_own_name = |line: &str| {
-        // The folder stays the same.
+        // `dirname "$0"` is harmless, because a renamed hook stays in the same folder.
         let line = line.replace(r#"dirname -- "$0""#, "").replace(r#"dirname "$0""#, "").replace("dirname $0", "");
         let mut commands = line.split([';', '&', '|']).map(|command| command.trim().trim_start_matches("then "));
         OWN_NAME.iter().any(|name| line.contains(name))

@@ -1,4 +1,4 @@
-//! Puts the hook in place and takes it away, without ever harming a hook of the user's.
+//! Installs and uninstalls the hook, without ever damaging a hook that the user wrote.
 
 use std::path::{Path, PathBuf};
 
@@ -14,7 +14,7 @@ use crate::support::problem::Problem;
 
 const SCRIPT: &str = include_str!("pre-push.sh");
 const SIGNATURE: &str = "Written by `gatecov hook install`";
-/// A step of the script that the hooks of earlier releases lack. They are ours all the same.
+/// A step of the script that hooks from earlier releases lack. Those hooks are still recognised as gatecov's own.
 const IF_MISSING: &str = r#"if [ ! -x "$gatecov" ]; then
   echo 'gatecov is not on PATH. Install it, or skip this hook with: git push --no-verify' >&2
   exit 2
@@ -31,7 +31,8 @@ pub struct Args {
     base: Option<String>,
 }
 
-/// The hook's path, and that of a hook that it is chained to. Git knows of `core.hooksPath` and of worktrees.
+/// The paths of the hook and of the earlier hook that it chains to. Git is asked for the folder, because git accounts
+/// for `core.hooksPath` and for worktrees.
 fn paths(repo: &Repo) -> Result<(PathBuf, PathBuf)> {
     let folder = repo.root().join(repo.git().as_configured(["rev-parse", "--git-path", "hooks"]).text()?);
     Ok((folder.join("pre-push"), folder.join("pre-push.before-gatecov")))
@@ -42,13 +43,13 @@ fn exists(path: &Path) -> bool {
 }
 
 fn text_of(hook: &Path) -> String {
-    // One that cannot be read is not taken for ours, and so is left alone.
+    // A hook that cannot be read is not recognised as gatecov's own, and so is left alone.
     std::fs::read_to_string(hook).unwrap_or_default()
 }
 
 /// Whether a hook's text is our script, with nothing of the user's added to it.
 fn is_ours(text: &str) -> Result<bool> {
-    /// As `shell` quotes it.
+    /// A word as `shell` quotes it.
     const WORD: &str = r"'[^']*'(\\''[^']*')*";
     let missing_program = regex::escape(IF_MISSING);
     let script = regex::escape(SCRIPT.trim_end())
@@ -110,9 +111,10 @@ pub fn install(repo: &Repo, args: &Args) -> Result<()> {
     Ok(())
 }
 
-/// If it cannot be written, the hook that was moved to `earlier` is put back.
+/// If the script cannot be written, the hook that was moved to `earlier` is put back.
 fn write_script(hook: &Path, earlier: &Path, options: &str) -> Result<()> {
-    // Editors and Git's own windows start hooks with a shorter PATH than the shell's.
+    // The script holds the program's full path, since editors and Git GUIs run hooks with a shorter PATH than the
+    // shell's.
     let program = std::env::current_exe().map_or("gatecov".into(), |program| files::slashed(&program));
     let script = SCRIPT.replace("@OPTIONS@", options).replacen("@PROGRAM@", &shell(&program), 1);
     if let Err(error) = files::write(hook, script) {

@@ -132,7 +132,8 @@ fn not_checked(update: &Update, head: &str) -> Notice {
     Notice::new(Code::NotPushedCommit, message)
 }
 
-/// A push to the default branch is judged against what the remote had, and any other against that branch.
+/// A push to the default branch is compared with the remote's previous tip. Any other push is compared with the default
+/// branch.
 fn facts_of(updates: Vec<Update>, default_branch: Option<String>) -> Facts {
     let kind = match updates.into_iter().find(|update| Some(&update.branch) == default_branch.as_ref()) {
         Some(Update { branch, previous, .. }) => {

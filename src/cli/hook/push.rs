@@ -30,9 +30,10 @@ fn unless_zeros(id: &str) -> Option<String> {
     id.bytes().any(|digit| digit != b'0').then(|| id.to_owned())
 }
 
-/// Deletions, tags, notes and baselines are left out. None where no ref at all was named.
+/// The branches that are pushed. Deletions, tags, notes and baselines are left out. None if git named no ref at all.
 pub fn updates(repo: &Repo, head: &str) -> Result<Option<Vec<Update>>> {
-    // pre-commit has read standard input itself. Run by hand, there is no push, and the checked-out commit is judged.
+    // pre-commit consumes standard input, and describes the push in variables. When the hook is run by hand there is no
+    // push, so the checked-out commit is judged.
     if variable("PRE_COMMIT").is_some()
         || variable("PRE_COMMIT_REMOTE_BRANCH").is_some()
         || std::io::stdin().is_terminal()
@@ -67,7 +68,8 @@ pub fn updates(repo: &Repo, head: &str) -> Result<Option<Vec<Update>>> {
     Ok(Some(updates))
 }
 
-/// Git names no ref when there is nothing to push. With a commit that no remote has, the list was more likely lost.
+/// A notice for a hook that was given no refs. That is normal when there is nothing to push. But if HEAD has a commit
+/// that no remote has, it is more likely that an earlier command consumed the list.
 pub fn no_refs_notice(repo: &Repo) -> Option<Notice> {
     let unpushed = repo.git().command(["rev-list", "--max-count=1", "HEAD", "--not", "--remotes"]).text().ok()?;
     let message = "nothing is checked, as no pushed ref came on standard input; \
