@@ -55,7 +55,7 @@ impl OutputArgs {
         ]
     }
 
-    /// Those that a command line names, whatever else is wrong with it.
+    /// Finds the output flags in a command line, even one that clap rejects.
     pub fn from_raw_args(words: &[OsString]) -> Self {
         let mut outputs = Self::default();
         for (flag, _, slot) in outputs.slots() {
@@ -66,7 +66,7 @@ impl OutputArgs {
         outputs
     }
 
-    /// Keeps the outputs that `keep` accepts. It is given each one's file, which for a folder is its index.
+    /// Keeps the outputs that `keep` accepts. `keep` is given each output's file, which for `--html` is its index.html.
     pub fn filter(&self, mut keep: impl FnMut(Output, &Path) -> bool) -> Self {
         let mut kept = self.clone();
         for (_, kind, slot) in kept.slots() {
@@ -87,7 +87,7 @@ impl OutputArgs {
         all.into_iter().flatten().any(|path| files::is_stdio(path))
     }
 
-    /// `inputs` are the files that the command line names to be read.
+    /// Fails if any output may not be written. `inputs` are the input files that the command line names.
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {
         if self.html.as_deref().is_some_and(files::is_stdio) {
             return Err(Problem::new("--html takes a folder, not -").into());
@@ -101,7 +101,7 @@ impl OutputArgs {
         allowed
     }
 
-    /// The outputs that may be written, and why each other may not.
+    /// Returns the outputs that may be written, and an error for each of the others.
     fn partition_writable(&self, inputs: &[&Path]) -> (Self, Vec<anyhow::Error>) {
         let mut seen = Set::default();
         let mut check = |kind: Output, path: &Path| {

@@ -57,7 +57,8 @@ impl Publisher<'_> {
         self.print_status(&post::log_line(number, &posted))
     }
 
-    /// Where CI does not name the run's commit, the job may have merged or added to it.
+    /// Whether this run judged `head`, the pull request's current commit. If CI does not name the run's commit, it is
+    /// enough that HEAD contains `head`, since the job may have merged it or committed on top of it.
     fn has_judged(&self, number: u64, head: &str) -> bool {
         if let Some(proposed) = self.ci.pull_request.as_ref().and_then(|pull| pull.head_if_it_is(number)) {
             return is_same_commit(proposed, head);

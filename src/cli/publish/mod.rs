@@ -28,10 +28,10 @@ use crate::support::files;
 use crate::support::problem::Problem;
 use placement::Placement;
 
-/// The bytes of Markdown in a file or a job's summary.
+/// The most bytes of Markdown in a file or a job's summary.
 const FILE_BUDGET: usize = 200_000;
 
-/// Puts `problem` in the place of each output's file that is there already, so that no result outlives a run that is killed.
+/// Overwrites each existing output file with `problem`, so that a run that is killed leaves no earlier result behind.
 pub fn invalidate_outputs(outputs: &OutputArgs, store: &StoreArgs, problem: &Problem) {
     let earlier = outputs.filter(|_, path| files::is_regular(path));
     // A file that cannot be written is reported when there is a result for it.
@@ -56,7 +56,7 @@ impl<'a> Publisher<'a> {
         self.store.key.as_ref().and_then(Key::given)
     }
 
-    /// Adds what `comment --from` will need.
+    /// Adds the key and the pull request, which `comment --from` needs.
     pub fn with_comment_context(&self, verdict: Verdict) -> Verdict {
         Verdict { key: self.key().map(String::from), pull_request: self.pull_request(), ..verdict }
     }
@@ -67,7 +67,7 @@ impl<'a> Publisher<'a> {
         Some(PullRequest { head, merged_locally: self.is_merged_locally(), ..pull })
     }
 
-    /// For people, wherever an output has not taken standard output.
+    /// Prints text for people: to standard output, or to standard error if an output is written to standard output.
     fn print(&self, text: &str) -> Result<()> {
         if self.args.takes_standard_output() {
             console::eprint(text);
@@ -76,7 +76,7 @@ impl<'a> Publisher<'a> {
         console::print(text)
     }
 
-    /// As `tell`, for lines that only say what was done.
+    /// Like `print`, for lines that only report what was done. `--quiet` suppresses them.
     fn print_status(&self, text: &str) -> Result<()> {
         if console::is_quiet() { Ok(()) } else { self.print(text) }
     }
@@ -109,7 +109,7 @@ impl<'a> Publisher<'a> {
         self.post_to_host(Err(problem), &placement);
     }
 
-    /// Returns what went wrong. An earlier result that cannot be replaced is removed.
+    /// Writes `problem` to every output, and returns the errors. An earlier result that cannot be replaced is removed.
     fn write_failure(&self, problem: &Problem) -> Vec<anyhow::Error> {
         let mut errors = Vec::new();
         if let Some(folder) = &self.args.html
@@ -122,8 +122,9 @@ impl<'a> Publisher<'a> {
         errors
     }
 
-    /// Returns what went wrong. A verdict stops at its first error, and a failure goes to every file that will take it.
-    /// Standard output comes last and only once, so that it never holds a verdict and then an error.
+    /// Writes the output files, and returns the errors. Writing a verdict stops at the first error, but a failure is
+    /// written to every file that accepts it. Standard output is written last and only once, so that it never holds a
+    /// verdict followed by an error.
     fn write_files(&self, outcome: Outcome<'_>, placement: &Placement) -> Vec<anyhow::Error> {
         let args = self.args;
         let failure =
@@ -160,7 +161,7 @@ impl<'a> Publisher<'a> {
         errors
     }
 
-    /// With no `dialect`, in the host's own.
+    /// If `dialect` is None, the host's own dialect is used.
     fn markdown(&self, outcome: Outcome<'_>, placement: &Placement, dialect: Option<Dialect>, budget: usize) -> String {
         let hosted = HostedRepo::find(&self.args.host, self.ci, self.remote_url());
         let link = |path: &str, lines| placement.link(&hosted, path, lines);

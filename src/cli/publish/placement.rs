@@ -1,4 +1,5 @@
-//! A merge may have been tested, but a host shows annotations on the pull request's own last commit.
+//! Maps tested lines to the pull request's last commit. CI may have tested a merge, but a host shows annotations on
+//! that last commit.
 
 use super::Publisher;
 use crate::gate::Verdict;
@@ -8,11 +9,11 @@ use crate::run::{Measured, Session};
 
 #[derive(Default)]
 pub struct Placement {
-    /// From the pull request's last commit to what was tested.
+    /// The change from the pull request's last commit to what was tested.
     since_head: Option<Change>,
     /// The commit that links go to.
     linked: Option<String>,
-    /// It is the pull request's last, as the host does not have the tested one.
+    /// Whether `linked` is the pull request's last commit, because the host does not have the tested commit.
     links_to_head: bool,
 }
 
@@ -37,7 +38,7 @@ impl Placement {
 }
 
 impl Publisher<'_> {
-    /// What is judged, as people know it: a pull request's last commit, and not a merge of it.
+    /// The commit that is judged: a pull request's last commit, and not a test merge of it.
     pub(super) fn commit(&self) -> Option<String> {
         let pull_request = self.ci.pull_request.as_ref();
         if let Some(proposed) = pull_request.and_then(|pull| pull.head.clone()) {

@@ -1,4 +1,4 @@
-//! What a CI system's runner takes from the log and from its own files.
+//! The outputs for a CI system's runner: commands in the log, and the runner's own files.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -30,7 +30,7 @@ impl Publisher<'_> {
             Ok(verdict) => azure::issues(verdict, &|path, line| placement.at_head(path, line)),
             Err(problem) => azure::message("error", problem),
         })?;
-        // The page takes no HTML.
+        // Azure's summary page does not render HTML.
         match summary_file(folder, &self.markdown(outcome, placement, Some(Dialect::Plain), FILE_BUDGET)) {
             Ok(path) => self.print(&azure::summary(&path.to_string_lossy()))?,
             Err(error) => self.warn(&error.context("the run's summary was not written")),
@@ -43,7 +43,8 @@ impl Publisher<'_> {
             Ok(verdict) => actions::annotations(verdict, &|path, line| placement.at_head(path, line)),
             Err(problem) => actions::message("error", problem),
         });
-        // Its failure is then reported in turn, and the files get that instead.
+        // The caller then reports this error as the run's failure, and the runner's files get that instead of the
+        // verdict.
         if printed.is_err() && outcome.is_ok() {
             return printed;
         }
@@ -66,7 +67,8 @@ impl Publisher<'_> {
     }
 }
 
-/// The agent reads it after we have gone, and takes its name for the title. So each run has a folder of its own.
+/// Writes Azure's summary file. The agent reads it after gatecov has exited, and uses the file's name as the title. So
+/// the name is fixed, and each run has a folder of its own.
 fn summary_file(parent: &Path, text: &str) -> Result<PathBuf> {
     let folder = tempfile::Builder::new().prefix("gatecov-").tempdir_in(parent);
     let folder = folder.map_err(|error| files::cannot_write(parent, &error))?.keep();
