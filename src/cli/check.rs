@@ -27,7 +27,7 @@ pub struct Args {
 }
 
 impl Args {
-    /// The files that the command line names to be read.
+    /// The input files that the command line names.
     fn inputs(&self) -> Vec<&Path> {
         let mut inputs = self.reports.named();
         inputs.extend(self.store.policy.as_deref());
@@ -46,7 +46,7 @@ impl Args {
     }
 }
 
-/// After an error, `fail` tells the outputs.
+/// If this returns an error, the caller passes it to `fail`, which writes it to the outputs.
 pub fn run(args: &Args) -> Result<Exit> {
     args.outputs.check(&args.inputs())?;
     let unfinished = Problem::new("gatecov was stopped before it had a verdict").help("run it again");
@@ -67,14 +67,14 @@ pub fn run(args: &Args) -> Result<Exit> {
 
 /// Sends the reason that there is no verdict to each output that may be written.
 pub fn fail(args: &Args, problem: &Problem) {
-    // Either may be what failed.
+    // Detecting CI or opening the repository may be the step that failed, so errors from both are ignored.
     let ci = args.ci().unwrap_or_default();
-    // Each question to git takes a thread.
+    // Each call to git starts a thread.
     let repo = supervisor::ensure_memory_for_a_thread().and_then(|()| open_repo(&args.change)).unwrap_or_default();
     Publisher::new(&args.outputs.only_writable(&args.inputs()), &ci, &args.store, repo.as_ref()).failure(problem);
 }
 
-/// The command line could not be parsed, but it may still name the outputs of an earlier `check`.
+/// Invalidates the outputs of an earlier `check`. A command line that cannot be parsed may still name them.
 pub fn invalidate_outputs_after_usage_error() {
     let words: Vec<OsString> = std::env::args_os().skip(1).collect();
     let problem = Problem::new("the command line is not valid").help("`gatecov check --help` lists the flags");
@@ -85,7 +85,7 @@ pub fn invalidate_outputs_after_usage_error() {
     );
 }
 
-/// Only a diff can stand in for a repository.
+/// Opens the repository, which is optional only with `--diff`.
 pub fn open_repo(change: &ChangeArgs) -> Result<Option<Repo>> {
     if change.diff.is_some() { Repo::discover() } else { Repo::required().map(Some) }
 }

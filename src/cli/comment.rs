@@ -43,9 +43,9 @@ struct SavedResult {
 }
 
 enum Delivery {
-    /// With lines for the log.
+    /// Holds the lines to print.
     Posted(String),
-    /// The result is not the pull request's. Unlike a failure of the host, that is an error.
+    /// The result does not belong to the pull request. This is an error, whereas a failure of the host is a warning.
     Refused(Problem),
 }
 
@@ -121,7 +121,8 @@ impl SavedResult {
         };
         let posted = post.comment(client, number, &link, &is_judged)?;
         let mut log_lines = post::log_line(number, &posted);
-        // The file may name any commit, so one gets a report only when the host has said that it is the head.
+        // The result file could name any commit, so the report is sent only if the host confirms that commit as the
+        // pull request's head.
         if let Some(proposed) = proposed
             && is_confirmed.get()
         {
@@ -136,7 +137,7 @@ impl SavedResult {
     }
 }
 
-/// The pull request's number, or why the result is not that pull request's.
+/// Returns the pull request's number, or the reason that the result does not belong to that pull request.
 fn verify_pull_request(
     client: &Client,
     claimed: Option<u64>,

@@ -29,7 +29,7 @@ pub fn is_quiet() -> bool {
 pub fn print(text: &str) -> Result<()> {
     let mut out = anstream::stdout().lock();
     match progress::hidden(|| out.write_all(text.as_bytes()).and_then(|()| out.flush())) {
-        // A reader that has gone, as with `| head`, does not change the verdict.
+        // A closed pipe, as with `| head`, does not change the verdict.
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(cannot_write(Path::new("-"), &error).into()),
         _ => Ok(()),
     }
@@ -40,7 +40,7 @@ pub fn print_line(line: &str) -> Result<()> {
     print(&(escape::terminal(line) + "\n"))
 }
 
-/// As `say`, for a line that only tells what was done. `--quiet` drops it.
+/// Like `print_line`, for a line that only reports what was done. `--quiet` suppresses it.
 pub fn status(line: &str) -> Result<()> {
     if is_quiet() { Ok(()) } else { print_line(line) }
 }
@@ -50,12 +50,12 @@ pub fn verdict_text(verdict: &Verdict) -> String {
     if is_quiet() { terminal::brief(verdict) } else { terminal::render(verdict, &explain::same_inputs()) }
 }
 
-/// To standard error. If that is closed, there is nobody left to tell.
+/// Prints to standard error. A failure is ignored, since there is nowhere left to report it.
 pub fn eprint(text: &str) {
     let _ = progress::hidden(|| anstream::stderr().write_all(text.as_bytes()));
 }
 
-/// Something went wrong that does not change the verdict.
+/// Prints a warning about an error that does not change the verdict, in the CI runner's format if it has one.
 pub fn warn(ci: &Ci, error: &anyhow::Error) {
     let problem = Problem::of(error);
     let message = if ci.actions.is_some() {

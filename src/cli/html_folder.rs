@@ -31,7 +31,7 @@ pub fn write_failure(folder: &Path, problem: &Problem) -> Result<()> {
     write_pages(folder, |_| html::error_page(problem))
 }
 
-/// The plot is a courtesy: a baseline that cannot be had is left off it.
+/// The points of the history plot. The plot is optional, so a baseline that cannot be loaded is left out.
 fn history(verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Option<Vec<Point>> {
     let store = session.store(&measured.policy).ok()?;
     let lookup = Lookup { store: &*store, repo: session.repo?, remote: session.remote(), key: &session.key };
@@ -49,7 +49,7 @@ fn history(verdict: &Verdict, measured: &Measured, session: &Session<'_>) -> Opt
 
 type WritePage<'a> = &'a (dyn Fn(&str, &str) -> Result<()> + Sync);
 
-/// Builds the pages out of sight and then swaps them in. Nothing else in the folder is touched.
+/// Writes the pages to a scratch folder, and then renames them into place. Nothing else in `folder` is touched.
 fn write_pages(folder: &Path, render: impl FnOnce(WritePage<'_>) -> Result<String>) -> Result<()> {
     let cannot = |error: std::io::Error| anyhow::Error::from(files::cannot_write(&folder.join("index.html"), &error));
     std::fs::create_dir_all(folder).map_err(cannot)?;

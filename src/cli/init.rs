@@ -60,7 +60,7 @@ fn write_policy(root: &Path, draft: Draft) -> Result<()> {
         create(&root.join(SCHEMA_FILE), &Policy::schema()?)?;
     }
     for line in &draft.account {
-        // With no policy written, these lines are the only word of that.
+        // If no policy was written, only these lines tell the user so, and `--quiet` must not suppress them.
         if draft.policy.is_some() { console::status(line)? } else { console::print_line(line)? }
     }
     console::notices(draft.notices);

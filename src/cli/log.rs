@@ -13,10 +13,10 @@ use crate::support::escape;
 use crate::support::process::without_passwords;
 
 pub fn start() {
-    // The events of other crates stay out: an HTTP client's may hold a request's headers, and so the token.
+    // Other crates' events are filtered out, because an HTTP client may log a request's headers, which hold the token.
     let only_ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), Level::DEBUG);
     let subscriber = tracing_subscriber::registry().with(only_ours).with(Printer { started: Instant::now() });
-    // It fails only if it is called twice.
+    // This call fails only if a subscriber is already set.
     let _ = tracing::subscriber::set_global_default(subscriber);
     tracing::debug!("gatecov {}", env!("CARGO_PKG_VERSION"));
 }

@@ -29,7 +29,7 @@ pub fn run(args: &Args) -> Result<()> {
     let mut found = args.tracefiles.find()?;
     let output = files::real(&args.output);
     let is_output = |path: &Path| !files::is_stdio(path) && files::real(path) == output;
-    // A report that is named is added in, and the sum then holds its lines.
+    // If the output file is also named as a report, it is merged in, so overwriting it loses no lines.
     let is_named = reports.named().into_iter().any(is_output);
     let is_found = !is_named && found.sources.iter().any(|source| is_output(source.path()));
     if is_found {

@@ -1,4 +1,5 @@
-//! `--json coverage.json` is an easy slip for `coverage.json`, and must not cost the report, or any other file.
+//! Keeps an output from overwriting a file that the user needs. For example, it is easy to type `--json coverage.json`
+//! when `coverage.json` was meant as a report to read.
 
 use std::path::Path;
 
@@ -17,10 +18,11 @@ use crate::syntax::language::Language;
 /// How much of a file is read to tell what it is.
 const START: usize = 1 << 20;
 
-/// How a verdict starts as it is written. Every rerun finds one, and need look no further into it.
+/// The first bytes of a JSON verdict as gatecov writes it. Every rerun finds such a file, and this prefix identifies it
+/// without format detection.
 const VERDICT: &[u8] = br#"{"schema":1,"status":"#;
 
-/// What is to be written.
+/// The kinds of file that gatecov writes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Output {
     Json,
@@ -51,9 +53,10 @@ impl Output {
         files::is_regular(path) && start_of(path).is_ok_and(|start| self.is_own_content(&start))
     }
 
-    /// For a run that failed, and cannot say so there.
+    /// Removes an earlier output of this kind. A failed run does this where it cannot write its error to the file.
     pub fn discard_earlier(self, path: &Path) {
-        // A link is written through, and a file in a folder that cannot be written may still be emptied.
+        // The file is emptied instead if the path is a symbolic link, or if it cannot be removed, as in a read-only
+        // folder.
         if self.has_earlier_output_at(path) && (path.is_symlink() || std::fs::remove_file(path).is_err()) {
             // The run's own error is reported, and there is nothing more to try.
             let _ = std::fs::write(path, "");
@@ -61,7 +64,8 @@ impl Output {
     }
 
     fn would_destroy(self, path: &Path, inputs: &[&Path]) -> Result<Option<String>> {
-        // A link is written through. One to a file that is gone, as standard output may be, can cost nothing.
+        // Writing to a link changes its target, so the target is checked. If the target has been deleted, as a
+        // redirected standard output may have been, nothing can be lost.
         let Ok(real) = dunce::canonicalize(path) else { return Ok(None) };
         let name = real.file_name().unwrap_or_default().to_string_lossy();
         let is_input = inputs.iter().any(|input| files::real(input) == real);
@@ -101,7 +105,8 @@ impl Output {
         Ok(Some(what.into()))
     }
 
-    /// By its content alone. Some are committed, as a badge is, and a formatter may have been at them.
+    /// Whether a file that begins with `start` is an output of this kind. White space is ignored, because some outputs,
+    /// such as a badge, are committed and may have been reformatted.
     fn is_own_content(self, start: &[u8]) -> bool {
         if start.starts_with(VERDICT) {
             return self == Self::Json;
@@ -130,8 +135,9 @@ impl Output {
     }
 }
 
-/// Refuses to replace a report that a glob or a folder found, unless it is the same merge's earlier sum.
-/// It may hold lines that no other report has. To add it in would keep them only until the merge is run again.
+/// Refuses to replace a report that a glob or a folder found, unless it is the earlier output of the same merge. The
+/// report may hold lines that no other report has. Merging it in would keep those lines only until the merge is run
+/// again.
 pub fn check_found_by_merge(output: &Path) -> Result<()> {
     let start = start_of(output).with_context(|| format!("cannot read {}", files::shown(output)))?;
     if start.trim_ascii().is_empty() || formats::write::is_sum_among_its_reports(&text::decode(&start)) {

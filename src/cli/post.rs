@@ -21,7 +21,7 @@ pub struct Post<'a> {
     pub ci: &'a Ci,
     pub key: &'a Key,
     pub outcome: Outcome<'a>,
-    /// The one that was judged, as people know it.
+    /// The commit that was judged: a pull request's head, and not its test merge.
     pub commit: Option<&'a str>,
 }
 
@@ -73,7 +73,7 @@ impl Post<'_> {
     }
 }
 
-/// A line for the log.
+/// Describes what happened to the comment, in one line.
 pub fn log_line(number: u64, posted: &Posted) -> String {
     let at = |url: &Option<String>| url.as_ref().map_or(String::new(), |url| format!(": {url}"));
     let line = match posted {

@@ -36,19 +36,19 @@ pub fn man_page(root: Command) -> Result<String> {
         man.render_options_section(&mut sections)?;
         page.extend(String::from_utf8(sections)?.replace("\n.SH ", "\n.SS ").into_bytes());
     }
-    // Each section comes with the same preamble.
+    // clap_mangen starts each section with the same preamble, and the page needs it only once.
     let preamble = Roff::new().render();
     Ok(preamble.clone() + &String::from_utf8(page)?.replace(&preamble, ""))
 }
 
-/// With each command's full name and inherited flags filled in.
+/// Has clap fill in each command's full name and inherited flags.
 fn built(root: Command) -> Command {
     let mut root = root.disable_help_subcommand(true);
     root.build();
     root
 }
 
-/// `baseline save` is one, and `baseline` is not.
+/// The commands that have no subcommands: `baseline save`, for example, but not `baseline`.
 fn runnable_commands(command: &Command) -> Vec<&Command> {
     if command.has_subcommands() {
         command.get_subcommands().flat_map(runnable_commands).collect()
@@ -57,7 +57,7 @@ fn runnable_commands(command: &Command) -> Vec<&Command> {
     }
 }
 
-/// The flags that every command has are listed once, at the top.
+/// Whether a flag belongs in its command's section. Global flags are listed once, at the top of the page.
 fn is_own(flag: &clap::Arg) -> bool {
     !flag.is_global_set() && !flag.is_hide_set() && flag.get_id() != "help"
 }
@@ -88,7 +88,7 @@ mod tests {
         std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
     }
 
-    /// It is rewritten along with the snapshots.
+    /// With `INSTA_UPDATE=always`, this rewrites the file, as happens to the snapshots.
     fn assert_up_to_date(path: &str, text: &str) {
         if std::env::var("INSTA_UPDATE").is_ok_and(|mode| mode == "always") {
             std::fs::write(project_file(path), text).unwrap();
@@ -123,7 +123,7 @@ mod tests {
         if rows.is_empty() { rows } else { format!("\n| argument | meaning |\n|---|---|\n{rows}") }
     }
 
-    /// A flag that an earlier command has too is only named.
+    /// A flag that `check` has too is described under `check`, and only named under the other commands.
     fn markdown(root: &Command) -> String {
         let mut page =
             format!("\n## Flags of every command\n{}", table(root.get_arguments().filter(|flag| flag.is_global_set())));

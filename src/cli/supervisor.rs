@@ -1,5 +1,5 @@
-//! A command runs in a second process. One that is out of memory aborts, or is killed, and can say nothing;
-//! the first process then ends the run as any other that could not be judged.
+//! Runs a command in a second process, the worker. A process that runs out of memory aborts or is killed, and cannot
+//! report that. The first process, the supervisor, then reports it like any other run that could not be judged.
 
 use std::collections::TryReserveError;
 use std::io::Write;
@@ -15,7 +15,8 @@ use crate::support::problem::{Blame, MORE_RESOURCES, Problem};
 /// The worker's process id while it runs, and otherwise 0.
 static WORKER: AtomicU32 = AtomicU32::new(0);
 
-/// The exit code of a worker that was given this process's arguments. None where the program cannot find itself.
+/// Runs a worker with this process's arguments, and returns its exit code. Returns None if the program cannot find or
+/// start its own executable.
 pub fn run_worker() -> Result<Option<u8>> {
     let Ok(program) = std::env::current_exe() else { return Ok(None) };
     let mut command = Command::new(program);
@@ -47,7 +48,8 @@ pub fn run_worker() -> Result<Option<u8>> {
     exit_code(status?).map(Some)
 }
 
-/// Nothing watches the supervisor, and a thread that gets its stack and no more aborts or hangs as it starts.
+/// Fails unless there is enough memory to start a thread. A thread that gets its stack but no further memory aborts or
+/// hangs as it starts, and no other process would report that for the supervisor.
 pub fn ensure_memory_for_a_thread() -> Result<()> {
     try_to_allocate(4 << 20).map_err(|error| Problem::cannot_start("a process", error).into())
 }
@@ -56,7 +58,7 @@ pub fn ensure_memory_for_a_thread() -> Result<()> {
 pub fn has_memory_to_start() -> bool {
     let has_memory = try_to_allocate(1 << 20).is_ok();
     if !has_memory {
-        // If standard error is closed, the exit code still tells.
+        // If standard error is closed, the exit code still reports the failure.
         let _ = writeln!(std::io::stderr(), "error: there is too little memory to start\n  help: {MORE_RESOURCES}");
     }
     has_memory
@@ -74,7 +76,7 @@ fn exit_code(status: ExitStatus) -> Result<u8> {
         Some(code @ (0..=2 | INTERRUPTED)) => Ok(code),
         _ if is_interrupt(status) => Ok(INTERRUPTED),
         _ => {
-            // tree-sitter's last words have no line feed.
+            // The message that tree-sitter prints before it aborts has no line feed.
             console::eprint("\n");
             Err(Problem::new(format!(
                 "gatecov was ended before it had finished ({status}), most likely for want of memory"
@@ -86,7 +88,7 @@ fn exit_code(status: ExitStatus) -> Result<u8> {
     }
 }
 
-/// It came before the worker had its handler.
+/// Whether an interrupt killed the worker, which happens if it arrives before the worker has set its handler.
 #[cfg(unix)]
 fn is_interrupt(status: ExitStatus) -> bool {
     use nix::sys::signal::Signal::{SIGHUP, SIGINT, SIGTERM};
@@ -99,7 +101,7 @@ fn is_interrupt(_: ExitStatus) -> bool {
     false
 }
 
-/// A write past the limit on a file's size then fails as on a full disk, and does not end the process.
+/// Blocks SIGXFSZ, so that a write past the file size limit fails as on a full disk, and does not end the process.
 pub fn survive_file_size_limit() {
     // Blocking fails only for a signal that does not exist.
     #[cfg(unix)]
@@ -108,7 +110,7 @@ pub fn survive_file_size_limit() {
 
 /// A worker whose supervisor is killed stops too, as if interrupted.
 pub fn end_with_the_supervisor() {
-    // Without this it runs to its end, as it does on other systems.
+    // If this call fails, the worker runs to completion, as it does on other systems.
     #[cfg(target_os = "linux")]
     let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::TERM));
 }

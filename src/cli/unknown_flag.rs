@@ -1,4 +1,4 @@
-//! Advice for a command line that clap does not take. Its own guesses go by spelling alone, and are often wild.
+//! Advice for a command line that clap rejects. clap's own suggestions go by spelling alone, and are often far off.
 
 use clap::Command;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
@@ -7,7 +7,7 @@ use crate::support::escape;
 use crate::support::problem::Problem;
 use crate::support::spelling;
 
-/// Flags of diff-cover, lcov, gcovr and coverage.py, each with ours for the same thing.
+/// Flags of diff-cover, lcov, gcovr and coverage.py, each with gatecov's equivalent.
 const EQUIVALENT_FLAGS: &[(&[&str], &str)] = &[
     (&["--fail-under"], "--min-changed"),
     (&["--fail-under-lines", "--fail-under-line", "--cov-fail-under"], "--min-total"),
@@ -23,7 +23,7 @@ const EQUIVALENT_FLAGS: &[(&[&str], &str)] = &[
     (&["--gcov-executable"], "--gcov-tool"),
 ];
 
-/// Their flags that no one flag of ours replaces.
+/// Flags of those tools that no single gatecov flag replaces, each with what to do instead.
 const ALTERNATIVES: &[(&[&str], &str)] = &[
     (&["--fail-under"], "that is the minimum for changed lines; the one for all lines is `--min-total`"),
     (&["--format"], "each output has its own flag, such as `--html DIR`, `--json FILE` or `--markdown FILE`"),
@@ -37,7 +37,7 @@ const ALTERNATIVES: &[(&[&str], &str)] = &[
     ),
 ];
 
-/// None where clap's own message will do. `words` are the arguments.
+/// The error to show, or None if clap's own message is good enough. `words` are the command line's arguments.
 pub fn problem(error: &clap::Error, root: &Command, words: &[String]) -> Option<Problem> {
     let typed = |kind| match error.get(kind) {
         Some(ContextValue::String(word)) => Some(word.as_str()),
