@@ -1,4 +1,4 @@
-//! Sets the measured files against the baseline that was found, and against those before it where a line is lost.
+//! Compares the measured files with the baseline. Where a line is lost, older baselines show whether it is unstable.
 
 use anyhow::Result;
 
@@ -18,10 +18,10 @@ use crate::support::{Map, Set};
 pub struct Comparer<'a> {
     search: &'a BaselineSearch<'a>,
     lookup: &'a BaselineLookup,
-    /// These hold the change from the base.
+    /// `tree` and `line_map` describe the change from the base.
     tree: WorkingTree<'a>,
     line_map: &'a LineMap,
-    /// Of the change from the baseline's commit, where that is another.
+    /// The line map of the change from the baseline's commit, if that differs from the change from the base.
     own_map: Option<LineMap>,
 }
 
@@ -43,7 +43,8 @@ impl<'a> Comparer<'a> {
     /// `files` are from the reports that the rule set is judged on.
     pub fn compare(&self, rule_set: &RuleSet, files: Vec<MeasuredFile>) -> Result<WithNotices<Compared>> {
         let absent = self.search.absent_suites.iter().copied().filter(|suite| rule_set.reads(suite));
-        // Against a whole that holds an absent suite's lines, with no telling which, all of those would seem lost.
+        // If an absent suite has no baseline of its own, its lines cannot be told apart in the whole baseline, and
+        // would all seem lost. So nothing is compared.
         let (Some(set), Some(absent_suites), Some(own_suites)) =
             (&self.lookup.set, self.suites(absent), self.suites(rule_set.suites.iter().map(String::as_str)))
         else {
@@ -66,7 +67,7 @@ impl<'a> Comparer<'a> {
         against_baseline::compare(self.tree, self.line_map, earlier, files)
     }
 
-    /// For each component that has `suites`, from its files in those.
+    /// Compares each component that has `suites`, using its files as those suites measured them.
     pub fn compare_components(
         &self,
         components: Vec<(&RuleSet, Vec<MeasuredFile>)>,
@@ -75,10 +76,10 @@ impl<'a> Comparer<'a> {
     ) -> Result<Map<String, ComponentMeasurement>> {
         let mut all = Map::default();
         for (rule_set, files) in components {
-            // The project's notices tell of the files and of the baseline.
+            // The notices are dropped, because the project's comparison already reports on the files and the baseline.
             let (Compared { files, baseline }, _) = self.compare(rule_set, files)?;
             let expected = reports.iter().filter_map(|report| report.suite.as_deref());
-            // Where the command line leaves its suites out, nothing is known to be missed.
+            // If the command line leaves out the component's suites, no line is known to be missed.
             let is_judged =
                 expected.chain(self.search.absent_suites.iter().copied()).any(|suite| rule_set.reads(suite));
             let not_run = if is_judged {
@@ -91,7 +92,7 @@ impl<'a> Comparer<'a> {
         Ok(all)
     }
 
-    /// None unless each has a baseline.
+    /// The baselines of the named suites, or None if any suite has no baseline.
     fn suites<'n>(&self, names: impl Iterator<Item = &'n str>) -> Option<Vec<&'a Baseline>> {
         let set = self.lookup.set.as_ref()?;
         names.map(|name| set.suites.get(name)).collect()
@@ -99,7 +100,7 @@ impl<'a> Comparer<'a> {
 }
 
 impl BaselineSearch<'_> {
-    /// Without the older baselines, lost lines stay lost: the run can still be judged.
+    /// Finds the unstable lines in older baselines. If those cannot be read, lost lines stay lost and the run goes on.
     fn history(
         &self,
         key: &Key,

@@ -22,7 +22,7 @@ use crate::support::problem::{Blame, Problem};
 use crate::support::progress::Stage;
 use crate::support::text::short_commit;
 
-/// How far back from the base the commit of a baseline that was given is looked for.
+/// How many commits before the base are searched for the commit of a `--baseline` file.
 const MAX_DISTANCE_OF_GIVEN: usize = 100 * MAX_DISTANCE;
 const LARGEST_SAVED: u64 = 1 << 30;
 
@@ -33,10 +33,10 @@ pub struct BaselineSearch<'a> {
     pub policy: &'a Policy,
     pub tracked: &'a Tracked,
     pub base: Option<&'a str>,
-    /// From the base.
+    /// The change from the base.
     pub change: Option<&'a Change>,
     pub raw: &'a capture::Options,
-    /// The suites that may be absent, and are.
+    /// The suites that did not run, and that the policy allows to be absent.
     pub absent_suites: &'a [&'a str],
 }
 
@@ -44,7 +44,7 @@ pub struct BaselineSearch<'a> {
 pub struct BaselineLookup {
     pub set: Option<BaselineSet>,
     pub distance: Option<usize>,
-    /// From the baseline's commit, where that is not the change from the base.
+    /// The change from the baseline's commit, if that differs from the change from the base.
     pub own_change: Option<Change>,
     pub remote_unreachable: bool,
 }
@@ -96,7 +96,7 @@ impl BaselineSearch<'_> {
         )
     }
 
-    /// None where the change from the base will do.
+    /// The change from the baseline's commit, or None if the change from the base can be used instead.
     fn change_since(&self, commit: &str) -> Result<Option<Change>> {
         let Some(repo) = self.session.repo else { return Ok(None) };
         if commit.is_empty() || (Some(commit) == self.base && self.args.diff.is_none()) {
@@ -106,7 +106,8 @@ impl BaselineSearch<'_> {
         self.session.change_since(Some(&commit), self.tracked).map(Some)
     }
 
-    /// A push does not wait on the network for a figure that no rule needs, nor does a run that was given its baseline.
+    /// The remote to ask for baselines. There is none if `--baseline` was given, or in the pre-push hook if no rule
+    /// uses a baseline, so that those runs do not wait on the network.
     pub fn remote(&self) -> Option<&Remote<'_>> {
         let is_wanted = self.policy.uses_baseline() || !matches!(self.purpose, Purpose::Hook(_));
         self.session.remote().filter(|_| is_wanted && self.args.baseline.is_none())
@@ -142,7 +143,7 @@ impl BaselineSearch<'_> {
         Ok((BaselineLookup { set, distance, own_change: None, remote_unreachable }, notices))
     }
 
-    /// Those that did not run, and those that a component is compared on.
+    /// The suites whose baselines are needed: those that did not run, and those that a component is compared on.
     fn suites_wanted(&self) -> Vec<&str> {
         let of_components = self
             .policy
@@ -181,7 +182,7 @@ impl BaselineSearch<'_> {
         Ok(BaselineLookup { set: Some(baseline.into()), distance, ..BaselineLookup::default() })
     }
 
-    /// Reads a report as the base commit's: under the names, and with the markers, that the files had then.
+    /// Reads a report of the base commit, using the paths and the markers that the files had at that commit.
     fn read_report(&self, path: &Path, change: &Change) -> Result<Baseline> {
         let before = self.tracked.before(change)?;
         let wanted = Wanted { pattern: path.to_string_lossy().into(), ..Wanted::default() };
@@ -222,7 +223,7 @@ pub fn read_saved(path: &Path) -> Result<Option<Baseline>> {
     }
     let (start, mut input) = input::peek(input::open(path)?, format::MAGIC.len())?;
     let matching_bytes = start.iter().zip(format::MAGIC).filter(|(found, wanted)| found == wanted).count();
-    // One changed byte in the magic is a damaged baseline still.
+    // A file with one wrong byte in its magic is still treated as a baseline, so that it is reported as damaged.
     if matching_bytes + 1 < format::MAGIC.len() {
         return Ok(None);
     }

@@ -18,7 +18,7 @@ use crate::support::progress::Stage;
 use crate::support::text::plural;
 
 impl Session<'_> {
-    /// None with no base and no diff.
+    /// The change is None if there is neither a base nor a diff.
     pub(super) fn change(
         &self,
         diff: Option<&Path>,
@@ -53,7 +53,8 @@ impl Session<'_> {
         patch.into_change(&here, |path| tracked.get(path).is_some())
     }
 
-    /// A partial clone may lack the target's files. The change is then judged whole, which can only be stricter.
+    /// Marks the lines that the target branch already has. A partial clone may lack the target's files. The whole
+    /// change is then judged, which can only be stricter.
     fn mark_on_target(&self, change: &mut Change, base: &Base, tracked: &Tracked) -> Result<Option<Notice>> {
         let (Some(repo), Some(commit), Some(tip)) = (self.repo, &base.commit, &base.tip) else { return Ok(None) };
         let marked = recoverable(repo.mark_on_target(change, commit, tip, tracked))?;

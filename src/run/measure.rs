@@ -170,7 +170,7 @@ impl Session<'_> {
     }
 }
 
-/// Files that are carried forward are measured, even if today's reports have left their language out.
+/// The languages that count as measured. Carried-forward files count, even if this run's reports lack their language.
 fn measured_languages(
     policy: &Policy,
     gathered: &Gathered,

@@ -54,7 +54,8 @@ impl Session<'_> {
         Ok(notices.with(Some(mutants)))
     }
 
-    /// Those that the command line names, else the policy's. None if neither speaks of mutants.
+    /// Finds the mutation reports that the command line names, or else those that the policy lists. None if neither
+    /// mentions mutants.
     fn mutation_reports(&self, args: &ChangeArgs, policy: &Policy) -> Result<Option<Found>> {
         let listed = &policy.mutation_reports;
         if !args.mutants.is_empty() {
@@ -82,14 +83,15 @@ impl Session<'_> {
         path.is_some_and(|path| tree.tracked.is_as_staged(&path) && tree.change.to(&path).is_none())
     }
 
-    /// A report that was written before the change's newest commit came from a cache, or from an earlier build.
+    /// The time of the change's newest commit. A report that was written before then came from a cache, or from an
+    /// earlier build.
     fn commit_time(&self, base: Option<&str>) -> Result<Option<SystemTime>> {
         let Some(repo) = self.repo else { return Ok(None) };
         for commit in [recoverable(self.newest_commit(repo, base))?.unwrap_or_default(), repo.head()?].iter().flatten()
         {
             if let Ok(commit) = recoverable(repo.commit(commit))? {
                 let since_epoch = Duration::from_secs(commit.seconds.try_into().unwrap_or(0));
-                // Its author's clock may run ahead of this machine's.
+                // A time in the future is ignored, since the committer's clock may run ahead of this machine's.
                 return Ok(SystemTime::UNIX_EPOCH.checked_add(since_epoch).filter(|&time| time <= SystemTime::now()));
             }
         }

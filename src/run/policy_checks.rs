@@ -1,4 +1,4 @@
-//! What can be said of the policy and the reports only once both are known.
+//! The checks that need both the policy and the reports.
 
 use anyhow::Result;
 
@@ -16,7 +16,7 @@ use crate::support::files;
 use crate::support::problem::recoverable;
 
 impl Session<'_> {
-    /// Holds the reports and the policy against each other, and against the change.
+    /// Checks the reports and the policy against each other, and against the change.
     pub(super) fn checked_reports(
         &self,
         tree: WorkingTree<'_>,
@@ -39,7 +39,8 @@ impl Session<'_> {
         Ok((gathered, notices))
     }
 
-    /// A policy that cannot be read has already stopped the run, if it is the one in force.
+    /// Notices for each way in which the change weakens the policy. A policy that cannot be read is skipped here: if it
+    /// were the one in force, it would already have stopped the run.
     fn weakenings(&self, base: Option<&Base>, tracked: &Tracked) -> Result<Vec<Notice>> {
         let Some(commit) = base.and_then(|base| base.commit.as_deref()) else { return Ok(Vec::new()) };
         let (Ok(Some(mut before)), Ok(mut now)) = (recoverable(self.policy_at(commit))?, recoverable(self.policy())?)
@@ -58,7 +59,7 @@ impl Session<'_> {
     }
 }
 
-/// A path that could be several files stops the run if one of them has changed.
+/// Fails if a reported path could be any of several files and one of those has changed. Other such paths get a notice.
 pub(super) fn check_ambiguities(tree: WorkingTree<'_>, ambiguities: &[Ambiguity]) -> Result<Vec<Notice>> {
     let is_changed = |path: &RepoPath| tree.policy.scope.holds(path) && tree.change.to(path).is_some();
     if let Some(ambiguity) = ambiguities.iter().find(|ambiguity| ambiguity.candidates.iter().any(is_changed)) {
@@ -91,7 +92,8 @@ fn odd_limits(policy: &Policy) -> Vec<Notice> {
     notices
 }
 
-/// Totals are exact even so, and only a rule on changed branches asks which line has which.
+/// Notices for llvm-cov reports that do not say which conditions are constant. Totals are still exact, so this matters
+/// only to a rule on changed branches.
 fn constant_conditions(policy: &Policy, gathered: &Gathered, change: &Change) -> Vec<Notice> {
     if policy.rule_sets.iter().all(|rule_set| rule_set.changed[Metric::Branches].is_none()) {
         return Vec::new();
@@ -126,7 +128,7 @@ fn check_metrics(policy: &Policy, gathered: &Gathered, has_absent_suite: bool) -
         gathered.files.iter().any(|(_, file)| match metric {
             Metric::Lines => true,
             Metric::Branches => !file.arms.is_empty() || !file.tallies.is_empty(),
-            // One with no line is never changed, so the rule would be skipped for ever.
+            // A function with no line number never counts as changed, so the rule would always be skipped.
             Metric::Functions if group == Group::Changed => file.functions.iter().any(|function| function.start > 0),
             Metric::Functions => !file.functions.is_empty(),
         })

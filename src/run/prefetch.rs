@@ -1,4 +1,4 @@
-//! While the reports are parsed, the other cores do what needs no report.
+//! While the reports are parsed, the other cores do the work that needs no report.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -16,17 +16,18 @@ use crate::resolve::gather::{Gathered, Gatherer};
 use crate::support::{Set, path, threads};
 use crate::syntax::language::Language;
 
-/// What was done in the meantime.
+/// The results of the work that was done while the reports were parsed.
 pub struct Prefetched<'a> {
-    /// None with no base and no diff.
+    /// None if there is neither a base nor a diff.
     pub change: WithNotices<Option<Change>>,
-    /// It has the changed files that are parsed whatever the reports name.
+    /// Has already read the changed files that must be parsed whatever the reports name.
     pub mapper: LineMapper,
-    /// It has those of the likely sources that there was time for.
+    /// Has already read as many of the likely source files as there was time for.
     pub inspector: Inspector<'a>,
 }
 
-/// The names of the changed files, in lower case. Readers do not wait for them: until they are known, any file may be one.
+/// The names of the changed files, in lower case. Report readers do not wait for these names. Until they are known,
+/// every file is treated as possibly changed.
 #[derive(Default)]
 pub struct ChangedNames(OnceLock<Set<String>>);
 
@@ -50,7 +51,8 @@ pub fn read_reports<'a>(
     let is_gathered = AtomicBool::new(false);
     std::thread::scope(|scope| {
         let helper = threads::spawn(scope, || prefetch(policy, gatherer.tracked, find_change()?, &is_gathered))?;
-        // A lone report is then parsed on this thread: glibc grows any other thread's heap a page at a time.
+        // Gathering stays on the main thread so that a single report is parsed there, because glibc grows any other
+        // thread's heap a page at a time.
         let gathered = gatherer.gather(sources);
         is_gathered.store(true, Ordering::Relaxed);
         let prefetched = threads::join(helper);

@@ -5,9 +5,9 @@ use crate::repo::base::Facts;
 #[derive(Debug, Clone)]
 pub enum Purpose {
     Check,
-    /// With what git says of the push.
+    /// Holds what git says about the push.
     Hook(Box<Facts>),
-    /// With the file's name. Nothing is judged, so a missing base is no error.
+    /// Holds the name of the file to explain. Nothing is judged, so a missing base is not an error.
     Explain(String),
 }
 

@@ -44,7 +44,7 @@ impl<'a> Session<'a> {
         self.repo.ok_or_else(|| Repo::not_here().into())
     }
 
-    /// The one that keeps the baselines.
+    /// The remote that stores the baselines.
     pub fn remote(&self) -> Option<&Remote<'a>> {
         self.remotes.named()
     }
@@ -75,7 +75,7 @@ impl<'a> Session<'a> {
         Ok(first)
     }
 
-    /// Of a policy in or above the current folder that is not the root's, and so is not read.
+    /// A notice about a policy file in or above the current folder that is not read, because it is not at the root.
     pub fn unread_policy(&self) -> Option<Notice> {
         if self.args.policy.is_some() {
             return None;
@@ -133,7 +133,8 @@ impl<'a> Session<'a> {
         })
     }
 
-    /// The reports that the command line names, else the policy, else those in the usual places.
+    /// Finds the reports that the command line names, or else those that the policy lists, or else those in the usual
+    /// places.
     pub fn sources(&self, args: &ReportArgs, policy: &Policy, tracked: &Tracked) -> Result<(Found, capture::Options)> {
         let _stage = Stage::start("finding the reports");
         let mut raw = args.raw_options();
@@ -147,7 +148,8 @@ impl<'a> Session<'a> {
         Ok((found, raw))
     }
 
-    /// A pattern on the command line. If the policy lists it too, it keeps its settings there.
+    /// Describes a report pattern from the command line. If the policy lists the same path, the policy's settings
+    /// apply.
     pub(super) fn named(&self, pattern: &str, listed: &[Report]) -> Wanted {
         let named = files::absolute(Path::new(pattern));
         let entry = listed.iter().find(|entry| files::absolute(&self.root.join(&entry.path)) == named);
@@ -155,7 +157,8 @@ impl<'a> Session<'a> {
         Wanted { pattern: pattern.into(), folder: PathBuf::new(), ..settings }
     }
 
-    /// A report keeps its suite however it is named.
+    /// Finds the reports that the command line names. A report that matches a suite's path in the policy belongs to
+    /// that suite, however the command line spells it.
     fn named_reports(&self, args: &ReportArgs, policy: &Policy, raw: &capture::Options) -> Result<Found> {
         let wanted: Vec<Wanted> = args.reports.iter().map(|pattern| self.named(pattern, &policy.reports)).collect();
         let mut found = reports::find(&wanted, raw)?;
@@ -178,7 +181,7 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Adds to `raw` the programs and build folders that the policy gives with them.
+    /// Finds the reports that the policy lists, and adds their programs and build folders to `raw`.
     fn listed_reports(&self, policy: &Policy, raw: &mut capture::Options) -> Result<Found> {
         let add_settings = |raw: &mut capture::Options, entry: &Report| {
             raw.objects.extend(entry.objects.iter().flatten().map(|object| self.root.join(object)));
@@ -199,7 +202,8 @@ impl<'a> Session<'a> {
         Ok(found)
     }
 
-    /// Adds to `raw` the programs that wrote them, unless it names some already.
+    /// Finds the reports in the usual places. Adds the programs that wrote them to `raw`, unless `raw` already names
+    /// some.
     fn usual_reports(&self, tracked: &Tracked, raw: &mut capture::Options) -> Result<Found> {
         let mut found = reports::usual::find(tracked, role::is_own_package);
         let sources = &found.sources;

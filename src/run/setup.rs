@@ -79,7 +79,8 @@ impl<'a> Session<'a> {
         if let Kind::Push(push) = &mut facts.kind {
             push.is_long_lived = args.long_lived && args.base.is_none();
         }
-        // A diff is held to the working tree by `stale`, and may have been applied there and never committed.
+        // The `stale` guard checks a diff against the working tree, where it may have been applied and never committed.
+        // So with a diff, the pull request need not be checked out.
         let is_vouched_for = args.diff.is_some() && facts.default_checkout.is_none();
         let mut finder = Finder::new(repo, &self.remotes, facts);
         if args.base.is_some() || args.diff.is_some() {

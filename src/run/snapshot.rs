@@ -26,7 +26,8 @@ use crate::syntax;
 use crate::syntax::language::Language;
 use crate::syntax::role::Role;
 
-/// A save that `will_push` may ask the remote for the baseline before it, and so may one that has to carry from that.
+/// Measures the checked-out commit. The remote is asked for the previous baseline only if `will_push` is set, or if
+/// coverage must be carried forward from that baseline.
 pub fn take(
     session: &Session<'_>,
     reports: &ReportArgs,
@@ -49,7 +50,7 @@ pub fn take(
     if set.whole.files.is_empty() && !absent_suites.is_empty() {
         return Err(nothing_ran(&absent_suites).into());
     }
-    // What was carried has been followed to the working tree.
+    // Carried-forward lines were mapped to the working tree, so their files must match the commit too.
     require_as_committed(policy, &tracked, set.whole.files.iter().map(|file| &*file.path), &edited)?;
     for baseline in set.suites.values_mut().chain(&mut set.unreported).chain([&mut set.whole]) {
         baseline.files.retain(|file| !edited.contains(&file.path));
@@ -113,7 +114,8 @@ fn measure(
     Ok((fresh, notices))
 }
 
-/// Nothing says which files another branch changed, so each is held to all that `stale` asks of a changed one.
+/// Any file may turn out to be one that another branch changes, so every file gets all the checks that `stale` makes on
+/// a changed file.
 fn inspect(
     policy: &Policy,
     tracked: &Tracked,
@@ -141,7 +143,7 @@ fn is_judged(policy: &Policy, path: &str) -> bool {
     policy.scope.holds(path) && policy.stale != Reaction::Ignore
 }
 
-/// What comes of a sure sign that a file's records are stale.
+/// Handles proof that a file's records are stale: an error under `stale: fail`, and otherwise a notice.
 fn refuse_or_note(policy: &Policy, path: &str, message: String) -> Result<Notice> {
     if policy.stale == Reaction::Fail {
         let problem = Problem::new(format!("the report is stale, so nothing was saved: {message}"));
@@ -152,7 +154,7 @@ fn refuse_or_note(policy: &Policy, path: &str, message: String) -> Result<Notice
     Ok(Notice::about(Code::StaleReport, path, message))
 }
 
-/// Of a report that is older than one of its sources.
+/// A notice if the report is older than one of its source files.
 fn old_report_notice(report: &UsedReport, tracked: &Tracked) -> Option<Notice> {
     let written = report.modified?;
     let modified = |path: &str| tracked.entry(path)?.modified;
@@ -161,7 +163,8 @@ fn old_report_notice(report: &UsedReport, tracked: &Tracked) -> Option<Notice> {
     Some(Notice::about(Code::StaleReport, path, message))
 }
 
-/// The files whose text is not the commit's. Git is quick to name the touched ones, but counts a mode too.
+/// The files whose text differs from the commit's. Git's list of modified files is quick to get, but includes files in
+/// which only the mode changed, so their text is compared too.
 fn edited_since(session: &Session<'_>, commit: &str, tracked: &Tracked) -> Result<BTreeSet<RepoPath>> {
     let by_git: Set<String> = session.repo()?.uncommitted()?.into_iter().collect();
     if by_git.is_empty() {

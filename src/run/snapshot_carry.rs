@@ -1,4 +1,5 @@
-//! Adds to a run's own figures what the baseline before it has and the run lacks, so that coverage does not erode.
+//! Completes a new baseline with what the previous baseline has and this run did not measure, so that coverage does not
+//! erode.
 
 use std::collections::BTreeMap;
 
@@ -26,7 +27,7 @@ pub struct CarryForward<'a> {
     pub session: &'a Session<'a>,
     pub policy: &'a Policy,
     pub tracked: &'a Tracked,
-    /// The suites that may be absent, and are.
+    /// The suites that did not run, and that the policy allows to be absent.
     pub absent_suites: &'a [&'a str],
     pub will_push: bool,
 }
@@ -56,7 +57,8 @@ impl CarryForward<'_> {
         Ok((set, notices))
     }
 
-    /// Where nothing has to be carried, a save goes on without it. That is how a damaged one is replaced.
+    /// Finds the previous baseline. If that fails and nothing has to be carried forward, the save goes on without it,
+    /// which is how a damaged baseline gets replaced.
     fn earlier(&self, commit: &str) -> Result<WithNotices<Option<BaselineSet>>> {
         let must_carry = self.policy.carry_forward || !self.absent_suites.is_empty();
         match recoverable(self.find(commit, must_carry || self.will_push))? {
@@ -130,13 +132,14 @@ impl CarryForward<'_> {
         Ok(notices)
     }
 
-    /// Under `baseline.carry_forward`.
+    /// The files to carry forward from `earlier`. There are none unless `baseline.carry_forward` is on.
     fn files_to_carry(&self, tree: WorkingTree<'_>, earlier: &Baseline, fresh: &Baseline) -> Vec<BaselineFile> {
         if self.policy.carry_forward { carry::files::find(tree, earlier, &paths(fresh)).files } else { Vec::new() }
     }
 }
 
-/// Returns the notice of the files that this run lost.
+/// Keeps in `set.unreported` the covered files that have dropped out of the reports. Returns a notice about the files
+/// that this run lost.
 fn keep_unreported(
     tree: WorkingTree<'_>,
     successors: &Successors<'_>,
@@ -169,7 +172,7 @@ fn keep_unreported(
     (!lost.is_empty()).then(|| Notice::new(Code::VanishedFile, message))
 }
 
-/// Whether the earlier set has a suite or a file that this one lacks. Most have not, and need no diff.
+/// Whether the earlier set has a suite or a file that the new set lacks. Usually it does not, and no diff is needed.
 fn has_more(earlier: &BaselineSet, set: &BaselineSet) -> bool {
     let has_more_files =
         |earlier: &Baseline, now: &Baseline| earlier.files.iter().any(|file| now.file(&file.path).is_none());

@@ -35,7 +35,7 @@ pub struct Tracefiles {
 
 pub type Files = Vec<(ReportedPath, FileCoverage)>;
 
-/// The sum so far, under clean paths, and how the reports spelt those that they spelt otherwise.
+/// The sum so far, keyed by cleaned path. `spellings` has the report's own spelling wherever that differs.
 #[derive(Default)]
 struct Sum {
     coverage: Coverage<ReportedPath>,
@@ -43,7 +43,7 @@ struct Sum {
 }
 
 impl Sum {
-    /// Of several spellings the least is kept, so that the order in which reports are read makes no difference.
+    /// If a path has several spellings, the one that sorts first is kept, so that the order of reading does not matter.
     fn add(&mut self, path: ReportedPath, spelling: Option<String>, file: FileCoverage) {
         if let Some(spelling) = spelling
             && self.spellings.get(&path.text).is_none_or(|known| spelling < *known)
@@ -57,7 +57,7 @@ impl Sum {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Paths {
     AsReported,
-    /// The sum will be a report of its own, so paths take in what their report's place and roots said.
+    /// The sum will be written as a new report, so relative paths are resolved against their report's folder and roots.
     Resolved,
 }
 
@@ -89,7 +89,8 @@ impl Tracefiles {
                     file.drop_exception_branches();
                 }
                 if paths == Paths::Resolved {
-                    // No format can say it, and leaving the branch out might hide a real miss.
+                    // No output format can mark a branch as discounted, and leaving the branch out might hide a real
+                    // miss.
                     for arm in &mut file.arms {
                         arm.is_discounted = false;
                     }
@@ -148,7 +149,8 @@ impl Tracefiles {
     }
 }
 
-/// Another machine's root is unknown, so a pattern may match its paths from any folder on.
+/// Whether `--include` and `--exclude` keep a file. The root of a path from another machine is unknown, so a pattern
+/// may match such a path starting at any of its folders.
 fn is_kept(scope: &Scope, file: &str, here: &str) -> bool {
     let matches = |patterns: &Patterns| match path::below(here, file) {
         _ if patterns.is_empty() => false,
@@ -188,7 +190,7 @@ impl<'a> PathResolver<'a> {
         Self { here, folders: path::upwards(&folder).map(String::from).collect(), found: OnceLock::new() }
     }
 
-    /// None where the path can stand as it is.
+    /// Returns None if the path needs no change.
     fn resolve(&self, file: &str, roots: &[String]) -> Option<String> {
         let roots: Vec<String> = roots.iter().map(|root| path::clean(root)).filter(|root| !root.is_empty()).collect();
         if path::is_absolute(file) {
@@ -200,7 +202,7 @@ impl<'a> PathResolver<'a> {
         }
     }
 
-    /// The first folder that proves to hold one of the report's files is taken for them all.
+    /// The first folder that is found to hold one of the report's files is used for all of its files.
     fn resolve_near_report(&self, file: &str) -> Option<String> {
         let has_only_current_folder = self.folders.len() == 1;
         if has_only_current_folder {
@@ -218,7 +220,7 @@ impl<'a> PathResolver<'a> {
     }
 
     fn resolve_under_roots(&self, file: &str, roots: &[String]) -> Option<String> {
-        // A root may be another machine's, and end in folders that are here too.
+        // A root may be a path on another machine whose last folders exist here too, such as `/ci/build/src` and `src`.
         let endings = roots.iter().flat_map(|root| path::splits(root).map(|(_, ending)| ending));
         for ending in endings.filter(|ending| !path::is_absolute(ending)).chain([""]) {
             for folder in &self.folders {
