@@ -17,12 +17,12 @@ pub struct Listing {
     pub page: String,
     pub summary: String,
     pub sections: Vec<Section>,
-    /// Lines of the change that there was no room for.
+    /// Whether some lines of the change were left out for lack of room.
     pub is_cut: bool,
 }
 
 pub struct Section {
-    /// What stands in its place until it is opened; none for a section that is always shown.
+    /// The summary that is shown while the section is folded. None for a section that is always open.
     pub fold: Option<String>,
     pub lines: Vec<Line>,
 }
@@ -33,7 +33,7 @@ pub enum State {
     Covered,
     Missed,
     Partly,
-    /// It ran, and a mutant of it survived.
+    /// The line ran, but a mutant on it survived.
     Unchecked,
     Lost,
     Gained,
@@ -41,7 +41,7 @@ pub enum State {
 }
 
 impl State {
-    /// The class that gives it its colour.
+    /// The CSS class that colours the line.
     pub fn class(self) -> &'static str {
         match self {
             Self::Plain => "",
@@ -54,7 +54,7 @@ impl State {
         }
     }
 
-    /// Says the state without colour.
+    /// A symbol that shows the state without relying on colour.
     pub fn sign(self) -> &'static str {
         match self {
             Self::Plain => "",
@@ -74,11 +74,11 @@ pub struct Line {
     pub state: State,
     pub hits: String,
     pub is_added: bool,
-    /// The first of a run that the keys step to.
+    /// Whether keyboard navigation stops here, at the first line of a run of lines to test.
     pub is_stop: bool,
     pub follows_gap: bool,
     pub text: Vec<Coloured>,
-    /// What of it did not run, and a mutant that survived on it.
+    /// Notes on the part of the line that did not run, and on a mutant that survived on it.
     pub remarks: Vec<String>,
 }
 
@@ -125,7 +125,8 @@ fn has(lines: &[u32], number: u32) -> bool {
     lines.binary_search(&number).is_ok()
 }
 
-/// The lines around these. A gap of one line is closed, since its sign would take as much room.
+/// Widens each range by its context lines. Ranges that are one line apart are joined, since the marker for the gap
+/// would take as much room as that line.
 fn with_context(lines: impl Iterator<Item = Range<u32>>) -> Vec<Range<u32>> {
     let mut around = lines.map(|lines| lines.start.saturating_sub(CONTEXT)..lines.end + CONTEXT + 1).collect();
     ranges::join(&mut around);
@@ -151,7 +152,7 @@ impl<'a> Source<'a> {
         self.listing(vec![Section { fold: None, lines: self.lines(&numbers, |_| true) }])
     }
 
-    /// Up to `most` lines of the change. What is to test is open and has the room first; the rest is folded.
+    /// Lists up to `most` lines of the change. Lines to test are chosen first and shown open, and the rest are folded.
     pub fn change(&self, most: usize) -> Listing {
         let file = self.file;
         let single = |&line: &u32| line..line + 1;
@@ -214,7 +215,7 @@ impl<'a> Source<'a> {
         Listing { path: visible(&file.path), page, summary: summary.join("; "), sections, is_cut: false }
     }
 
-    /// `is_wanted` picks the missed lines that are to test. Another changed line is not shown as missed.
+    /// `is_wanted` picks the missed lines that need a test. Any other changed line is not shown as missed.
     fn lines(&self, numbers: &[u32], is_wanted: impl Fn(u32) -> bool) -> Vec<Line> {
         let mut lines: Vec<Line> = Vec::new();
         let mut in_run = false;
@@ -248,7 +249,7 @@ impl<'a> Source<'a> {
         self.text.highlights.runs(bytes).into_iter().map(|(token, run)| Coloured::new(token, &decoded(run))).collect()
     }
 
-    /// With the line's hits, or the branches taken.
+    /// The line's state, and the text of its count column: its hits, or the branches taken.
     fn state(&self, number: u32) -> (State, String) {
         let record = self.measured.and_then(|file| file.coverage.line(number));
         let hit = record.filter(|line| line.is_hit());

@@ -66,7 +66,7 @@ impl Card {
         Self { name, percent: ratio.percent(), counts, note: String::new() }
     }
 
-    /// With how they moved.
+    /// A card of line coverage, with a note on how it differs from the baseline.
     fn of_lines(name: String, lines: Ratio, delta: Option<&Delta>) -> Self {
         let note = delta.and_then(wording::movement).map(|moved| format!("{moved} since the baseline"));
         Self { note: note.unwrap_or_default(), ..Self::new(name, lines) }
@@ -211,7 +211,8 @@ fn folder<'a>(tree: &Tree<'a>, folder: &'a str, total: Totals) -> Result<String>
 }
 
 impl HtmlReport<'_> {
-    /// Hands `write` each page of the pages folder, and returns index.html. `on_file` is called as each source is done.
+    /// Passes each page of the pages folder to `write`, and returns index.html. `on_file` is called after each file's
+    /// page.
     pub fn render(
         &self,
         write: &(dyn Fn(&str, &str) -> Result<()> + Sync),

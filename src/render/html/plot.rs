@@ -11,7 +11,7 @@ pub struct Point {
 
 pub struct Plot {
     pub dots: Vec<Dot>,
-    /// The height and the label of each level line.
+    /// The height and the label of each horizontal grid line.
     pub levels: Vec<(f64, String)>,
     pub first_date: String,
 }
@@ -19,7 +19,7 @@ pub struct Plot {
 pub struct Dot {
     pub x: f64,
     pub y: f64,
-    /// Where the line to it starts.
+    /// The start of the line segment that ends at this dot.
     pub from: (f64, f64),
     pub name: String,
     pub value: String,
@@ -27,7 +27,7 @@ pub struct Dot {
 
 /// 100%, in the hundredths that values are held in.
 const WHOLE: u32 = 10_000;
-/// The distances between level lines, of which the least that needs no more than `MOST_STEPS` is taken.
+/// The possible distances between grid lines. The smallest that needs at most `MOST_STEPS` steps is used.
 const STEPS: [u32; 6] = [50, 100, 200, 500, 1000, 2500];
 const MOST_STEPS: u32 = 4;
 
@@ -50,7 +50,7 @@ impl Run {
     }
 }
 
-/// The vertical axis, from one level line to another.
+/// The vertical axis, which starts and ends on a grid line.
 struct Axis {
     low: u32,
     high: u32,

@@ -1,4 +1,4 @@
-//! The folder tree. A page opens folders level by level while they fit; the rest are links to their own pages.
+//! The folder tree. A page includes folders level by level while they fit, and links to the other folders' own pages.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -53,7 +53,7 @@ pub struct Entry {
     pub page: String,
     pub is_folder: bool,
     pub lines: Ratio,
-    /// Of the bar, from 0 to 100.
+    /// The filled share of the coverage bar, from 0 to 100.
     pub share: f64,
     pub branches: String,
     pub delta: String,
@@ -64,7 +64,7 @@ impl<'a> Tree<'a> {
         let mut nodes = BTreeMap::from([(Key::folder(""), Node::default())]);
         for file in files {
             let folders = path::upwards(path::folder(&file.path)).map(Key::folder);
-            // The node below, if this file is its first: its folder does not list it yet.
+            // The previous node on this path, if it was just created and so must be added to its folder's children.
             let mut new_child = None;
             for key in std::iter::once(Key::file(&file.path)).chain(folders) {
                 let is_new = !nodes.contains_key(&key);
@@ -93,7 +93,7 @@ impl<'a> Tree<'a> {
         self.0.get(&Key::folder(folder)).map_or(&[], |node| &node.children)
     }
 
-    /// Passes through folders that hold only one folder, as Java's do.
+    /// Skips down through folders that hold only one folder, as Java's package folders often do.
     fn descend(&self, mut key: Key<'a>) -> Key<'a> {
         while key.is_folder
             && let &[only] = self.children(key.path)
@@ -120,7 +120,7 @@ impl<'a> Tree<'a> {
         opened
     }
 
-    /// There, a root that is itself too long is a link like any other folder.
+    /// The tree on index.html. If the root has too many entries, it is shown as a link, like any other large folder.
     pub fn rows_of_first_page(&self) -> Vec<Row> {
         if self.children("").len() > ROWS_OF_A_PAGE {
             return vec![Row::Leaf(self.entry(Key::folder(""), "All files"))];
@@ -162,7 +162,7 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// Every file, for the filter, which loads this only when it is used.
+    /// A script that lists every file for the filter. The page loads it only when the filter is used.
     pub fn script(&self) -> String {
         let files = self.0.keys().filter(|key| !key.is_folder).map(|&key| {
             let entry = self.entry(key, key.path);
