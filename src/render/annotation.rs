@@ -1,11 +1,12 @@
-//! What to mark in a host's own view of the diff. Each host's output takes these, in its own form.
+//! The annotations for a host's view of the diff. Each host's output converts them to its own format.
 
 use super::wording::{self, Excluded};
 use crate::coverage::Code;
 use crate::gate::{MAX_SURVIVORS, Status, Verdict};
 use crate::support::escape::visible;
 
-/// A tested line's path and number in the pull request's last commit, which is what a host shows, if it is there.
+/// Maps a tested line to its path and number in the pull request's last commit, which is the commit that a host shows.
+/// Returns None if the line is not in that commit.
 pub type AtHead<'a> = &'a dyn Fn(&str, u32) -> Option<(String, u32)>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,7 +22,7 @@ pub enum Kind {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Severity {
-    /// It only informs.
+    /// For information only.
     Remark,
     Warning,
     Failure,
@@ -51,7 +52,7 @@ impl Kind {
         }
     }
 
-    /// Whether a rule that counts these has failed.
+    /// Whether a rule that counts this kind of finding has failed.
     pub fn fails(self, verdict: &Verdict) -> bool {
         let ids: &[&str] = match self {
             Self::Uncovered => &["changed.lines"],
@@ -75,14 +76,14 @@ pub struct Annotation {
     pub message: String,
 }
 
-/// Of whole files, and then of lines.
+/// The annotations of whole files, followed by those of lines.
 pub fn all(verdict: &Verdict, at_head: AtHead<'_>) -> Vec<Annotation> {
     let mut annotations = of_files(verdict);
     annotations.extend(of_lines(verdict, at_head));
     annotations
 }
 
-/// Those that a guard names, each at its first line.
+/// An annotation on the first line of each file that a guard names.
 pub fn of_files(verdict: &Verdict) -> Vec<Annotation> {
     let mut annotations = Vec::new();
     for (kind, code) in [(Kind::Unmeasured, Code::UnmeasuredFile), (Kind::Stale, Code::StaleReport)] {
@@ -95,7 +96,8 @@ pub fn of_files(verdict: &Verdict) -> Vec<Annotation> {
     annotations
 }
 
-/// The most urgent file's misses first, then surviving mutants, and last what is excluded or ran in part.
+/// The annotations of lines. Missed lines come first, starting with the most urgent file, then surviving mutants, and
+/// last the lines that are excluded or ran in part.
 pub fn of_lines(verdict: &Verdict, at_head: AtHead<'_>) -> Vec<Annotation> {
     let mut annotations = Vec::new();
     for file in wording::files_to_test(verdict) {

@@ -31,7 +31,7 @@ pub fn render(outcome: Outcome<'_>) -> askama::Result<String> {
     Badge { width: PADDING + CHARACTER_WIDTH * value.len(), value, colour }.render()
 }
 
-/// Whether an image is such a badge.
+/// Whether an SVG image is a badge that `render` wrote.
 pub fn is_own(svg: &str) -> bool {
     [r#"aria-label="coverage: "#, "#444d56", r#"<text x="31" y="14">coverage</text>"#]
         .iter()

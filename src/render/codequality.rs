@@ -8,7 +8,7 @@ use super::{Outcome, wording};
 use crate::support::escape::visible;
 use crate::support::text;
 
-/// Far more than anyone reads, and within what GitLab parses.
+/// The most findings in a report. This is far more than anyone reads, and within what GitLab parses.
 const MOST: usize = 5000;
 
 /// `key` keeps the findings of matrix jobs apart, since equal fingerprints are shown once.
@@ -36,7 +36,7 @@ pub fn render(outcome: Outcome<'_>, at_head: AtHead<'_>, key: Option<&str>) -> V
             };
             annotation::all(verdict, at_head).into_iter().take(MOST).map(of_annotation).collect()
         }
-        // An empty list would read as a pass, and a finding must have a place.
+        // An empty list would look like a pass, so the error is a finding. Every finding needs a location.
         Err(problem) => {
             json!([finding("not-judged", "blocker", ".gatecov.yml", (1, 1), &wording::not_judged(problem))])
         }

@@ -1,4 +1,4 @@
-//! Chooses what a CI runner is told as errors and as warnings, as it keeps only ten of each.
+//! Chooses which errors and warnings to send to a CI runner, which keeps only ten of each.
 
 use super::annotation::{self, Annotation, AtHead, Severity};
 use super::wording;
@@ -12,8 +12,8 @@ pub enum Issue<'a> {
     Lines(Annotation),
 }
 
-/// Each issue as `command` writes it for a level, and how many ranges of lines there was no room for.
-/// `for_remarks` is the level of those that only inform, where the runner has one below a warning.
+/// Returns the chosen issues, each formatted by `command`, and the number of line ranges that did not fit.
+/// `for_remarks` is the level for informational issues, if the runner has a level below a warning.
 pub fn write(
     verdict: &Verdict,
     at_head: AtHead<'_>,
@@ -32,12 +32,12 @@ pub fn write(
     if verdict.status == Status::Fail {
         errors.extend(ranges.by_ref().take(CAP - errors.len()));
     }
-    // One warning is kept back for a comment that cannot be posted.
+    // One warning is reserved for reporting that the comment could not be posted.
     warnings.extend(ranges.by_ref().take(CAP - 1 - warnings.len()));
     let mut text: String = errors.iter().map(|issue| command("error", issue)).collect();
     text.extend(warnings.iter().map(|issue| command("warning", issue)));
     if let Some(level) = for_remarks {
-        // One is kept back to count what was left out.
+        // One notice is reserved for the count of what was left out.
         text.extend(remarks.into_iter().take(CAP - 1).map(|remark| command(level, &Issue::Lines(remark))));
     }
     (text, ranges.len())

@@ -1,4 +1,4 @@
-//! What a Code Insights report says, on either Bitbucket. All of it is plain text.
+//! The content of a Code Insights report, for Bitbucket Cloud and Data Center. All of it is plain text.
 
 use super::annotation::{self, Annotation, AtHead};
 use super::{Outcome, wording};
@@ -7,18 +7,18 @@ use crate::gate::{Status, Verdict};
 use crate::support::escape::visible;
 use crate::support::text::{plural, shorten};
 
-/// Both take this many annotations, and Data Center refuses all if there are more.
+/// Both hosts accept this many annotations. Data Center rejects them all if there are more.
 const MOST: usize = 1000;
-/// Both take 2,000 characters of details. This leaves room to count the annotations that were left out.
+/// Both hosts accept 2,000 characters of details. This leaves room to count the annotations that were left out.
 const DETAILS: usize = 1900;
 
 pub struct Report {
     pub title: String,
     pub details: String,
     pub passes: bool,
-    /// Data Center takes six.
+    /// Data Center accepts at most six figures.
     pub figures: Vec<(&'static str, Figure)>,
-    /// Each with whether it fails the gate.
+    /// Each annotation, and whether it fails the gate.
     pub annotations: Vec<(Annotation, bool)>,
 }
 

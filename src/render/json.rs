@@ -9,7 +9,7 @@ use crate::ci::PullRequest;
 use crate::gate::{SCHEMA, Verdict};
 use crate::support::problem::Problem;
 
-/// What stands in for a verdict after exit 2.
+/// The JSON result of a run that could not be judged (exit code 2).
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Failure {
     pub schema: u32,
@@ -47,7 +47,7 @@ pub fn write(result: Result<&Verdict, &Failure>, out: &mut dyn Write) -> io::Res
     }
 }
 
-/// Compact, and with `#` as an escape, since a CI runner obeys `##[` even inside JSON on standard output.
+/// Writes compact JSON in which `##` is escaped, since a CI runner obeys `##[` even inside JSON on standard output.
 pub fn value(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
     struct HashEscaper;
     impl serde_json::ser::Formatter for HashEscaper {

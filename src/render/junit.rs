@@ -78,7 +78,8 @@ fn case_of(rule: &Rule, verdict: &Verdict) -> String {
     case(&rule.id, &class_name(rule), &content)
 }
 
-/// What belongs to no rule: the totals, the files that moved, remarks on changed lines, the notices, and what was read.
+/// The lines that belong to no rule: the totals, the files whose coverage differs from the baseline, remarks on changed
+/// lines, the notices, and what was read.
 fn suite_output(verdict: &Verdict) -> Vec<String> {
     let mut output = Vec::new();
     for figure in wording::figures(verdict) {
@@ -100,7 +101,7 @@ fn suite_output(verdict: &Verdict) -> Vec<String> {
     for (file, piece) in wording::not_run(verdict).into_iter().take(LINES_OF_A_RULE) {
         output.push(format!("{}:{}: {}", file.path, piece.line, piece.description));
     }
-    // A rule that is not met lists them itself.
+    // If the rule on mutants is not met, its own test case lists the survivors.
     if !verdict.rules.iter().any(|rule| rule.id == MAX_SURVIVORS && !rule.details.is_empty()) {
         for (file, survivor) in wording::survivors(verdict).into_iter().take(LINES_OF_A_RULE) {
             output.push(format!("{}:{}: {}", file.path, survivor.line, survivor.description));

@@ -19,5 +19,5 @@ mod wording;
 use crate::gate::Verdict;
 use crate::support::problem::Problem;
 
-/// A verdict, or why there is none. Outputs are written for both, so that no earlier run's result is left standing.
+/// A verdict, or the reason that there is none. Outputs are written in both cases, so that no earlier result remains.
 pub type Outcome<'a> = Result<&'a Verdict, &'a Problem>;

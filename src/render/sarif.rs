@@ -8,7 +8,7 @@ use crate::gate::Verdict;
 use crate::support::escape::{url_path, visible};
 use crate::support::text;
 
-/// GitHub shows no more than this many.
+/// GitHub shows no more than this many results.
 const MOST: usize = 5000;
 
 /// What is wrong, and what to do.
@@ -55,7 +55,7 @@ fn result(kind: Kind, verdict: &Verdict, path: &str, region: Value, text: &str) 
 }
 
 pub fn render(outcome: Outcome<'_>) -> Value {
-    // It is the last, so the others keep their indexes.
+    // The rule for survivors comes last, so leaving it out does not change the other rules' indexes.
     let has_mutants = outcome.is_ok_and(|verdict| verdict.mutants.is_some());
     let rules: Vec<Value> =
         Kind::ALL.into_iter().filter(|&kind| kind != Kind::Survivor || has_mutants).map(description).collect();
@@ -92,12 +92,13 @@ pub fn render(outcome: Outcome<'_>) -> Value {
     json!({"$schema": "https://json.schemastore.org/sarif-2.1.0.json", "version": "2.1.0", "runs": [run]})
 }
 
-/// Whether a log that starts so, with no white space, is ours. A long one names its tool too late.
+/// Whether gatecov wrote a SARIF log, given its start with the white space removed. In a long log the tool's name comes
+/// after `start` ends, so the run's properties are recognised too.
 pub fn is_own(start: &str) -> bool {
     start.contains(r#""driver":{"name":"gatecov""#) || start.contains(r#"],"properties":{"baseline":"#)
 }
 
-/// Brackets would make a link.
+/// Escapes brackets, which SARIF would read as a link.
 fn message(text: &str) -> Value {
     json!({"text": visible(text).replace('[', "\\[").replace(']', "\\]")})
 }

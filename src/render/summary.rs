@@ -43,7 +43,7 @@ impl Summary {
         format!("{heading}{files}\n{total}")
     }
 
-    /// No file's counts have more digits than the total.
+    /// The width of a metric's column. It depends only on the total, since no file's counts have more digits.
     fn width(&self, metric: Metric) -> usize {
         "100.00% (/)".len() + 2 * self.total[metric].total.to_string().len()
     }

@@ -40,7 +40,7 @@ fn label(status: Status, text: &str) -> String {
     paint(style, text)
 }
 
-/// `inputs` are the run's arguments that `explain` needs too, each after a space.
+/// `inputs` holds the run's arguments that `explain` also needs, each with a leading space.
 pub fn render(verdict: &Verdict, inputs: &str) -> String {
     let rules = wording::shown_rules(verdict);
     let functions = wording::never_ran(verdict);
@@ -166,7 +166,7 @@ fn table(rows: &[Row]) -> Vec<String> {
     rows.iter().map(line).collect()
 }
 
-/// `named` of its missed lines are in functions that have been named instead.
+/// A file's heading. `named` counts the file's missed lines that are in functions already listed by name.
 fn heading(file: &FileResult, named: usize) -> String {
     let mut parts = Vec::new();
     if !file.uncovered_changed.is_empty() {
@@ -201,7 +201,7 @@ fn never_ran(named: &[(&FileResult, &NeverRan)], more: usize) -> Vec<String> {
     rows
 }
 
-/// A file's lines to test, less those that a function's name has already spoken for. Sorted.
+/// A file's lines to test, sorted, without the lines of functions that are listed by name instead.
 fn lines_to_quote(file: &FileResult, named: &[(&FileResult, &NeverRan)]) -> Vec<u32> {
     let is_listed_by_name = |function: &NeverRan| {
         function.missed_lines > QUOTED_OF_A_FUNCTION && named.iter().any(|(_, one)| std::ptr::eq(*one, function))
@@ -215,7 +215,7 @@ fn lines_to_quote(file: &FileResult, named: &[(&FileResult, &NeverRan)]) -> Vec<
 
 fn file_to_test(file: &FileResult, lines: &[u32]) -> Vec<String> {
     let is_wanted = |line: &SourceLine<'_>| {
-        // Context is shown for the sake of the line below it.
+        // A context line is shown only if the line below it is.
         let number = if line.mark == Mark::Context { line.number + 1 } else { line.number };
         lines.binary_search(&number).is_ok()
     };
@@ -242,14 +242,15 @@ fn file_to_test(file: &FileResult, lines: &[u32]) -> Vec<String> {
     block
 }
 
-/// What the excerpts and the notices do not already show.
+/// The rules' details, except those that the excerpts and the notices already show.
 fn details(verdict: &Verdict) -> Vec<Vec<String>> {
     let mut blocks = Vec::new();
     for rule in wording::shown_rules(verdict) {
         let is_shown = ["changed.lines", "changed.max_excluded", MAX_SURVIVORS].contains(&&*rule.id)
             || rule.id.starts_with("baseline.")
             || wording::is_guard(rule);
-        // The excerpts are the project's, in which another suite may cover these lines.
+        // The excerpts show the whole project's coverage, in which another suite may cover this component's missed
+        // lines.
         let has_own_suites = verdict
             .components
             .iter()
@@ -284,7 +285,7 @@ fn survivors(verdict: &Verdict) -> Vec<String> {
 fn ran_in_part(verdict: &Verdict) -> Vec<String> {
     let row =
         |(file, piece): (&FileResult, &NotRun)| safe(&format!("{}:{}  {}", file.path, piece.line, piece.description));
-    // A rule on branches that is not met lists its own.
+    // If a rule on changed branches is not met, its own details list these lines.
     let of_branches = verdict.rules.iter().filter(|rule| rule.id == "changed.branches").flat_map(|rule| &rule.details);
     let listed: Set<&String> = of_branches.collect();
     let mut pieces = wording::not_run(verdict);

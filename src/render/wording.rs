@@ -11,7 +11,7 @@ use crate::support::text::{self, plural, short_commit};
 /// The name of the rule on mutants, and of their figure where there is no rule.
 pub const MUTANTS: &str = "mutants";
 
-/// "1 of 3 rules is not met".
+/// The verdict's headline, such as "1 of 3 rules is not met".
 pub fn headline(verdict: &Verdict) -> String {
     let rules = shown_rules(verdict);
     let count = |status| rules.iter().filter(|rule| rule.status == status).count();
@@ -40,12 +40,12 @@ pub fn status_phrase(verdict: &Verdict) -> &'static str {
     }
 }
 
-/// On one line, for an output of plain text.
+/// The reason that there is no verdict, on one line of plain text.
 pub fn not_judged(problem: &Problem) -> String {
     format!("Coverage could not be judged: {}", visible(&problem.in_brief()))
 }
 
-/// "core: changed lines".
+/// A rule's name for people, such as "core: changed lines".
 pub fn rule_name(rule: &Rule) -> String {
     let name = match rule.id.as_str() {
         "baseline.max_drop" => "coverage drop".into(),
@@ -59,7 +59,7 @@ pub fn rule_name(rule: &Rule) -> String {
     }
 }
 
-/// A guard's id has no dot, where a limit's is like `changed.lines`.
+/// A guard's id has no dot, such as `stale`, whereas a limit's id has one, such as `changed.lines`.
 pub fn is_guard(rule: &Rule) -> bool {
     !rule.id.contains('.')
 }
@@ -72,7 +72,8 @@ pub fn shown_rules(verdict: &Verdict) -> Vec<&Rule> {
     rules
 }
 
-/// For a failure: a sentence up to its colon, and the `explain` command for the first place that needs attention.
+/// For a failed verdict, returns the words that introduce the tip, and the `explain` command for the first place that
+/// needs attention.
 pub fn explain_tip(verdict: &Verdict) -> Option<(&'static str, String)> {
     if verdict.status != Status::Fail {
         return None;
@@ -96,7 +97,7 @@ pub fn explain_tip(verdict: &Verdict) -> Option<(&'static str, String)> {
     Some((words, format!("gatecov explain {}", shell_word(&format!("{not_a_flag}{place}")))))
 }
 
-/// The project or a component.
+/// The line coverage figures of the project or of one component.
 pub struct Figure<'a> {
     pub component: Option<&'a str>,
     pub total: Ratio,
@@ -124,7 +125,8 @@ pub fn figures(verdict: &Verdict) -> Vec<Figure<'_>> {
     std::iter::once(project).chain(components).collect()
 }
 
-/// "-0.30, 2 lines lost, 1 gained".
+/// How coverage differs from the baseline, such as "-0.30, 2 lines lost, 1 line gained". None if there is nothing to
+/// say.
 pub fn movement(delta: &Delta) -> Option<String> {
     let mut parts = Vec::new();
     parts.extend(delta.signed());
@@ -137,7 +139,7 @@ pub fn movement(delta: &Delta) -> Option<String> {
     if parts.is_empty() { None } else { Some(parts.join(", ")) }
 }
 
-/// "Base: origin/main (a1b2c3d), fetched from the target."
+/// A sentence about the base, such as "Base: origin/main (a1b2c3d), fetched from the target."
 fn base(verdict: &Verdict) -> Option<String> {
     let name = verdict.base_name.as_deref()?;
     let Some(commit) = verdict.base.as_deref().map(short_commit) else { return Some(format!("Base: {name}.")) };
@@ -183,7 +185,7 @@ fn read<'a>(label: &str, reports: impl Iterator<Item = &'a ReportResult>) -> Opt
     (!names.is_empty()).then(|| format!("{label}: {names}."))
 }
 
-/// What is the baseline's, and was not measured in this run.
+/// A sentence that names what was carried forward from the baseline, and not measured in this run.
 pub fn carried(verdict: &Verdict) -> Option<String> {
     let files = verdict.files.iter().filter(|file| file.carried).count();
     Some(match (&verdict.carried_suites[..], files) {
@@ -217,7 +219,7 @@ pub fn never_ran(verdict: &Verdict) -> Vec<(&FileResult, &NeverRan)> {
     functions
 }
 
-/// What did not run of each changed line that ran in part.
+/// For each changed line that ran in part, the part that did not run.
 pub fn not_run(verdict: &Verdict) -> Vec<(&FileResult, &NotRun)> {
     verdict.files.iter().flat_map(|file| file.not_run.iter().map(move |piece| (file, piece))).collect()
 }
@@ -251,12 +253,12 @@ pub fn excluded(verdict: &Verdict) -> Vec<Excluded<'_>> {
     all
 }
 
-/// "src/cart.c:12-30".
+/// A function's location, such as "src/cart.c:12-30".
 pub fn place(file: &FileResult, function: &NeverRan) -> String {
     format!("{}:{}", file.path, text::run_label((function.line, function.end_line)))
 }
 
-/// Missed changed lines that are one thing to test: those of a function that never ran, or else a run.
+/// Missed changed lines that are reported together: those of a function that never ran, or else consecutive lines.
 pub struct Miss<'a> {
     pub lines: &'a [u32],
     pub function: Option<&'a NeverRan>,
@@ -276,7 +278,7 @@ pub struct Span {
     pub text: String,
 }
 
-/// Messages put code in backticks, for outputs that have no better way to show it.
+/// Splits a message into prose and code. Messages put code in backticks, which plain-text outputs show as they are.
 pub fn spans(message: &str) -> Vec<Span> {
     if !message.matches('`').count().is_multiple_of(2) {
         return vec![Span { is_code: false, text: message.into() }];
@@ -285,7 +287,7 @@ pub fn spans(message: &str) -> Vec<Span> {
     pieces.map(|(index, piece)| Span { is_code: index % 2 == 1, text: piece.into() }).collect()
 }
 
-/// The other files whose coverage is not the baseline's, the worst move first.
+/// The files with no lines to test whose coverage differs from the baseline, the largest drop first.
 pub fn files_that_moved(verdict: &Verdict) -> Vec<&FileResult> {
     let points = |file: &FileResult| file.baseline.and_then(|delta| delta.points).unwrap_or(0.0);
     let mut files: Vec<_> =
@@ -308,7 +310,7 @@ pub struct SourceLine<'a> {
     pub text: &'a str,
 }
 
-/// A file's lines to test, in order, each run after the line above it.
+/// A file's lines to test, in order. The line above each run of them is included as context.
 pub fn excerpt(file: &FileResult) -> impl Iterator<Item = SourceLine<'_>> {
     let lines = file.source.iter().map(|(&number, text)| SourceLine { number, mark: mark(file, number), text });
     lines.filter(|line| line.mark != Mark::Context || !line.text.is_empty())
@@ -331,7 +333,7 @@ pub fn capped_notices(notices: &[Notice], most: usize) -> Vec<Notice> {
     let mut capped = Vec::new();
     for of_code in notices.chunk_by(|a, b| a.code == b.code) {
         let first = &of_code[0];
-        // The provenance tells of the others.
+        // Notices that need no action are left out, because `provenance` gives their information.
         if !first.needs_action() {
             continue;
         }

@@ -21,7 +21,7 @@ impl Budget {
     }
 }
 
-/// A heading and as many rows as fit, saying how many did not.
+/// A heading and as many rows as fit in `room` bytes, followed by a count of the rows that were left out.
 pub fn fitted(heading: &str, rows: impl ExactSizeIterator<Item = String>, room: usize, noun: &str) -> String {
     const OMISSION_NOTE_BYTES: usize = 100;
     let mut text = heading.to_owned();

@@ -8,7 +8,7 @@ pub(super) const LONGEST_TEXT: usize = 500;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
-    /// With folded parts and small print.
+    /// Supports HTML, which is used for folded sections and small print.
     WithHtml,
     Plain,
 }
@@ -30,7 +30,7 @@ impl Dialect {
         self.escaped(&text::shorten(text, LONGEST_TEXT))
     }
 
-    /// Of at most `most` characters.
+    /// A code span of at most `most` characters, or escaped prose if a code span cannot hold the text.
     pub(super) fn code(self, text: &str, most: usize) -> String {
         let text = text::shorten(text, most);
         match escape::markdown_code(&text) {
@@ -54,7 +54,7 @@ impl Dialect {
         self.with_code(text, |code| self.code(code, LONGEST_TEXT))
     }
 
-    /// The same, where `code` writes the code.
+    /// Like `message`, but the `code` function formats each piece of code.
     pub(super) fn with_code(self, text: &str, code: impl Fn(&str) -> String) -> String {
         let spans = wording::spans(&text::shorten(text, LONGEST_TEXT)).into_iter();
         spans.map(|span| if span.is_code { code(&span.text) } else { self.escaped(&span.text) }).collect()

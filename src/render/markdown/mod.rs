@@ -30,7 +30,7 @@ pub struct Layout<'a> {
     pub dialect: Dialect,
     pub link: Linker<'a>,
     pub key: Option<&'a str>,
-    /// The commit that was judged, as people know it: a pull request's head, and not its test merge.
+    /// The commit that was judged: a pull request's head, and not its test merge.
     pub commit: Option<&'a str>,
 }
 
@@ -64,7 +64,8 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
     let sentences: Vec<String> = commit.into_iter().chain([wording::provenance(verdict)]).collect();
     let closing = dialect.small_print(&sentences.join(" "));
 
-    // Each part takes what it needs of its share, the most needed first, and leaves the rest to the others.
+    // The parts are sized in order of importance. Each may use a share of the remaining bytes, and what it does not use
+    // is left for the later parts.
     let mut budget = Budget { left: layout.budget.saturating_sub(opening.len() + closing.len()) };
     let rules = budget.spend(rules(verdict, dialect, budget.left / 2));
     let functions = budget.spend(never_ran(verdict, layout, budget.left / 3));
@@ -78,7 +79,7 @@ pub fn render(outcome: Outcome<'_>, layout: Layout<'_>) -> String {
     let tip = budget.spend(explain_tip(verdict, dialect));
     let xml = budget.spend(match dialect {
         Dialect::WithHtml => dialect.folded("JUnit XML", &dialect.block("xml", &junit::render(outcome))),
-        // It cannot be folded away, and the table of rules says the same.
+        // Plain Markdown cannot fold the XML away, and the table of rules has the same information.
         Dialect::Plain => String::new(),
     });
     [opening, functions, components, rules, xml, files, source, survivors, partial, excluded, notices, tip, closing]
