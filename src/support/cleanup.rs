@@ -1,4 +1,4 @@
-//! What must not outlive an interrupt: child processes and scratch files.
+//! Stops child processes and removes scratch files when the run is interrupted.
 
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -30,7 +30,7 @@ pub enum Stop {
     Kill,
 }
 
-/// Keeps its resource on the list until it is dropped.
+/// Keeps a resource on the cleanup list until the guard is dropped.
 pub struct Guard(Resource);
 
 impl Guard {
@@ -45,7 +45,7 @@ impl Drop for Guard {
     }
 }
 
-/// Makes something under the list's lock, so that no interrupt can fall between making and listing it.
+/// Creates a resource while holding the list's lock, so that no interrupt can come between creating and listing it.
 pub fn track<T>(make: impl FnOnce() -> std::io::Result<(T, Resource)>) -> std::io::Result<(T, Guard)> {
     let mut list = resources();
     let (value, resource) = make()?;
@@ -53,13 +53,13 @@ pub fn track<T>(make: impl FnOnce() -> std::io::Result<(T, Resource)>) -> std::i
     Ok((value, Guard(resource)))
 }
 
-/// Holds off an interrupt while a few steps that belong together are taken.
+/// Delays any interrupt until `steps` has finished.
 pub fn without_interrupts<T>(steps: impl FnOnce() -> T) -> T {
     let _held = resources();
     steps()
 }
 
-/// The exit code.
+/// The exit code of an interrupted run.
 pub const INTERRUPTED: u8 = 130;
 
 /// Runs `handler` on an interrupt, or a request to end.
@@ -67,7 +67,7 @@ pub fn on_signal(handler: impl FnMut() + Send + 'static) -> Result<()> {
     Ok(ctrlc::set_handler(handler).map_err(|error| Problem::cannot_start("the thread that takes interrupts", error))?)
 }
 
-/// On Windows, the console interrupts each of its processes itself.
+/// Forwards an interrupt to a child. This is not needed on Windows, where the console interrupts each process itself.
 pub fn forward_interrupt(child: u32) {
     if cfg!(unix) {
         Resource::Process(child).remove(Stop::Terminate);
@@ -113,7 +113,7 @@ fn signal(id: u32, is_group: bool, how: Stop) {
         Stop::Terminate => Signal::TERM,
         Stop::Kill => Signal::KILL,
     };
-    // It may have ended already.
+    // The process may have ended already.
     let _ = if is_group { kill_process_group(pid, signal) } else { kill_process(pid, signal) };
 }
 

@@ -1,8 +1,8 @@
-//! Keeps users' text (paths, source lines, names) text in each place where it is shown.
+//! Escapes users' text (paths, source lines, names) so that no output treats it as markup or as a command.
 
 use std::fmt::Write;
 
-/// Controls, and the marks that reorder text, could forge or hide what is shown.
+/// Control characters, and the marks that reorder text, could forge or hide what is shown.
 fn is_unprintable(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
@@ -21,18 +21,18 @@ pub fn visible(text: &str) -> String {
     shown
 }
 
-/// One line that neither a terminal nor a CI runner will obey.
+/// Makes one line in which neither a terminal nor a CI runner will find a command.
 pub fn terminal(text: &str) -> String {
     let shown = without_commands(&visible(text));
     if shown.trim_start().starts_with("::") { shown.replacen("::", "\\::", 1) } else { shown }
 }
 
-/// Runners take these anywhere in a line, so also within an output that goes to the log.
+/// Breaks up CI runners' commands. Runners accept them anywhere in a line, even within an output that goes to the log.
 fn without_commands(text: &str) -> String {
     text.replace("##[", "##\\[").replace("##vso[", "##vso\\[").replace("##teamcity[", "##teamcity\\[")
 }
 
-/// For an attribute or an element. XML cannot hold most controls, even as references.
+/// Escapes text for an attribute or an element. XML cannot hold most control characters, even as references.
 pub fn xml(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {
@@ -55,7 +55,7 @@ pub fn xml(text: &str) -> String {
 /// A zero-width space. After a sign such as `@`, it keeps a host from making a mention or a link.
 const BREAK: char = '\u{200b}';
 
-/// Prose that makes no markup, link, mention or reference.
+/// Escapes prose so that it produces no markup, link, mention or reference.
 pub fn markdown(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in without_references(text).chars() {
@@ -71,7 +71,8 @@ pub fn markdown(text: &str) -> String {
     escaped
 }
 
-/// The same where there is no HTML. An entity may be shown as it is typed, as may a backslash before a rarer sign.
+/// Like `markdown`, for a host without HTML. Such a host may show an entity literally, and may also show the backslash
+/// before a less common symbol, so neither is used.
 pub fn plain_markdown(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in without_references(text).chars() {
@@ -84,7 +85,7 @@ pub fn plain_markdown(text: &str) -> String {
     escaped
 }
 
-/// Beside @name and #1, some hosts link !1, %1 and &1.
+/// Breaks up mentions, references and URLs. Besides @name and #1, some hosts link !1, %1 and &1.
 fn without_references(text: &str) -> String {
     let shown = visible(text);
     let mut broken = String::with_capacity(shown.len());
@@ -109,9 +110,9 @@ fn backticks_around(text: &str, least: usize) -> String {
     "`".repeat(least.max(longest_run + 1))
 }
 
-/// A code span that is safe in a table's cell. Some text cannot be one, and must be shown as prose.
+/// A code span that is safe in a table cell. None if the text cannot be a code span, and must be shown as prose.
 pub fn markdown_code(text: &str) -> Option<String> {
-    // No escape for a bar in a code span survives a backslash before it.
+    // A `|` in a code span cannot be escaped reliably, since a backslash before it defeats the escape.
     let is_safe = !text.is_empty() && !text.contains(['|', '<', '`', ']']);
     is_safe.then(|| format!("`{}`", without_commands(&visible(text))))
 }
@@ -119,7 +120,8 @@ pub fn markdown_code(text: &str) -> Option<String> {
 /// A fenced block that its text cannot close.
 pub fn markdown_block(language: &str, text: &str) -> String {
     let fence = backticks_around(text, 3);
-    // GitLab runs a line that starts with a slash, if it misjudges where the block ends. `@<` is Azure's mention.
+    // If GitLab misjudges where the block ends, it runs a line that starts with a slash as a command. `@<` starts a
+    // mention in Azure DevOps.
     let inert = without_commands(&format!("\n{}", text.trim_end_matches('\n'))).replace("\n/", "\n /");
     format!("{fence}{language}{}\n{fence}\n", inert.replace("@<", &format!("@{BREAK}<")))
 }
@@ -131,7 +133,7 @@ pub fn url_path(path: &str) -> String {
     percent_encoding::utf8_percent_encode(path, ESCAPED).to_string()
 }
 
-/// A double-quoted YAML string, of which JSON's is one form.
+/// A double-quoted YAML string. Every JSON string is also a valid YAML string.
 pub fn yaml(text: &str) -> String {
     serde_json::Value::from(text).to_string()
 }

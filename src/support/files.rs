@@ -33,7 +33,7 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<(
         replace(path, fill)
     };
     match written {
-        // The reader has seen enough, as with `| head`.
+        // The reader has closed the pipe, as with `| head`.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         other => other.map_err(|error| cannot_write(path, &error).into()),
     }
@@ -132,7 +132,7 @@ pub fn absolute(path: &Path) -> PathBuf {
     clean
 }
 
-/// The same for two names of one file.
+/// A canonical path, which is equal for any two names of the same file.
 pub fn real(path: &Path) -> PathBuf {
     dunce::canonicalize(path).unwrap_or_else(|_| absolute(path))
 }
@@ -143,7 +143,7 @@ pub fn slashed(path: &Path) -> String {
     if cfg!(windows) { text.replace('\\', "/") } else { text.into_owned() }
 }
 
-/// Where `path` lies below `root`, directly or through a link.
+/// `path` relative to `root`, if it lies below `root` either directly or through a link.
 pub fn below(root: &Path, path: &Path) -> Option<String> {
     let inside = |path: PathBuf| path.strip_prefix(root).ok().map(slashed);
     inside(absolute(path)).or_else(|| inside(dunce::canonicalize(path).ok()?))

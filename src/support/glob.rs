@@ -41,7 +41,7 @@ pub fn expand(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
-/// Whether a path, a folder or a glob leads to a file, which need not be there yet.
+/// Whether `pattern`, which is a path, a folder or a glob, would find `file`. The file need not exist yet.
 pub fn takes_in(pattern: &str, file: &Path) -> bool {
     let file = files::absolute(file);
     let whole = files::absolute(Path::new(pattern));
@@ -53,7 +53,7 @@ pub fn takes_in(pattern: &str, file: &Path) -> bool {
     shared == whole || file.ancestors().any(|path| path != Path::new("") && glob.is_match(path))
 }
 
-/// As in a shell, a folder that may not be read has none.
+/// The entries of a folder. As in a shell, a folder that cannot be read is treated as empty.
 fn children(folder: &Path) -> Result<Vec<PathBuf>> {
     let listing = std::fs::read_dir(if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
     let paths = listing.and_then(|entries| entries.map(|entry| Ok(folder.join(entry?.file_name()))).collect());

@@ -5,7 +5,7 @@ use super::problem::Problem;
 pub const MAX_LINE: u64 = 10_000_000;
 /// For one line of a line-based input, and for one JSON or XML token.
 pub const MAX_TOKEN: usize = 16 << 20;
-/// As many paths or refs as a command line holds anywhere.
+/// The number of paths or refs that fit in one command line on every platform.
 pub const ARGUMENTS_AT_ONCE: usize = 100;
 
 #[cold]

@@ -11,8 +11,8 @@ pub fn each_line(input: &mut dyn BufRead, first: u64, mut visit: impl FnMut(&[u8
     each_line_start(input, first, |bytes| take_line(bytes, &mut visit))
 }
 
-/// For a reader that finds the ends of lines as it parses them. `take` gets bytes that start with a whole line, and
-/// returns those that follow that line.
+/// Like `each_line`, for a reader that finds the ends of lines as it parses them. `take` is given bytes that start with
+/// a whole line, and returns the bytes after that line.
 pub fn each_line_start(
     input: &mut dyn BufRead,
     first: u64,
@@ -87,7 +87,7 @@ pub fn rsplit_once(bytes: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
     Some((&bytes[..at], &bytes[at + 1..]))
 }
 
-/// Plain digits, saturating.
+/// Parses text that consists only of digits. A number that is too large becomes `u64::MAX`.
 #[inline]
 pub fn digits(text: &[u8]) -> Option<u64> {
     let (value, rest) = leading_digits(text)?;

@@ -1,4 +1,4 @@
-//! What every stage needs and none owns: errors, text, subprocesses and files.
+//! Helpers that all stages share: errors, text, subprocesses and files.
 
 pub mod cleanup;
 pub mod escape;

@@ -1,6 +1,6 @@
 //! Operations on paths held as text with forward slashes.
 
-/// One spelling for a path: forward slashes, no `file://`, and `.` and `..` worked out.
+/// Normalises a path: uses forward slashes, removes `file://`, and resolves `.` and `..`.
 pub fn clean(path: &str) -> String {
     let may_need_work =
         path.contains(['\\', ':']) || path.contains("./") || path.contains("//") || path.ends_with(['/', '.']);
@@ -34,7 +34,7 @@ pub fn is_absolute(path: &str) -> bool {
     path.starts_with('/') || has_drive(path)
 }
 
-/// Joins two clean paths. An absolute `path` stands alone.
+/// Joins two clean paths. An absolute `path` is returned unchanged.
 pub fn join(folder: &str, path: &str) -> String {
     if folder.is_empty() || is_absolute(path) { path.to_owned() } else { clean(&format!("{folder}/{path}")) }
 }

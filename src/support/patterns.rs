@@ -39,7 +39,7 @@ impl Patterns {
         self.written.is_empty()
     }
 
-    /// The pattern that has the last word on `path`. It starts with `!` if it takes the path out.
+    /// The pattern that decides whether `path` matches. It starts with `!` if it negates the match.
     pub fn deciding(&self, path: &str) -> Option<&str> {
         if self.is_empty() {
             return None;
@@ -48,7 +48,7 @@ impl Patterns {
         found.inner().map(|pattern| pattern.original())
     }
 
-    /// The pattern that takes in `path`, unless a `!` pattern takes it out again.
+    /// The pattern that matches `path`, unless a `!` pattern negates the match.
     pub fn matching(&self, path: &str) -> Option<&str> {
         self.deciding(path).filter(|pattern| !pattern.starts_with('!'))
     }
@@ -57,8 +57,8 @@ impl Patterns {
         self.matching(path).is_some()
     }
 
-    /// The patterns that match none of `paths`.
-    /// A policy may list thousands of single files, which `is_path` finds at once.
+    /// The patterns that match none of `paths`. A policy may list thousands of single files, so each pattern is first
+    /// looked up with `is_path`, which avoids a scan of all the paths.
     pub fn unused<'a>(
         &self,
         paths: impl Iterator<Item = &'a str> + Clone,

@@ -13,14 +13,14 @@ pub struct Problem {
 /// Where a problem lies, which decides whether a run may go on without the answer.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Blame {
-    /// In what the user gave or set up.
+    /// The problem is in what the user gave or set up.
     #[default]
     Input,
-    /// The remote was silent, or refused.
+    /// The remote did not answer, or refused.
     Remote,
     /// This user may not read or write there, as in a checkout that is mounted read-only.
     Access,
-    /// This machine had no memory, disk or thread to give, or a lock was held. No fallback may hide that.
+    /// This machine ran out of memory, disk space or threads, or a lock was held. No fallback may hide such a problem.
     Machine,
 }
 
@@ -44,7 +44,8 @@ impl Blame {
     }
 }
 
-/// For a step that has a fallback. The inner error may take it; the outer one is this machine's, and stops the run.
+/// Sorts the error of a step that has a fallback. The caller may fall back after the inner error. The outer error is a
+/// fault of this machine, and must stop the run.
 pub fn recoverable<T>(result: anyhow::Result<T>) -> anyhow::Result<anyhow::Result<T>> {
     match result {
         Err(error) if Blame::of(&error) == Blame::Machine => Err(error),
@@ -60,7 +61,7 @@ impl Problem {
         Self { what: what.into(), ..Self::default() }
     }
 
-    /// A refusal under one of the documented limits.
+    /// The error for input that exceeds one of the documented limits.
     pub fn limit(what: impl fmt::Display, limit: &str) -> Self {
         Self::new(format!("{what} is over the limit of {limit}"))
             .help("the file is probably damaged or of another kind; make it again")

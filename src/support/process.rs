@@ -44,7 +44,7 @@ impl Process {
         self
     }
 
-    /// Leaves the arguments so far out of the log: they are settings that each call has.
+    /// Leaves the arguments added so far out of the log. This is for settings that are the same in every call.
     pub fn unlogged(self) -> Self {
         Self { unlogged_args: self.command.get_args().len(), ..self }
     }
@@ -70,7 +70,7 @@ impl Process {
         Self { stdin: stdin.into(), ..self }
     }
 
-    /// For a program that waits on a remote, which is blamed when the time is up.
+    /// Sets a time limit for a program that waits on a remote. A timeout is blamed on the remote.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout: Some(timeout), ..self }
     }
@@ -110,7 +110,7 @@ impl Process {
                 if input.is_empty() {
                     drop(stdin);
                 } else {
-                    // A child that stops reading says why in its exit code.
+                    // A write error is ignored, since a child that stops reading reports why in its exit code.
                     threads::spawn(scope, move || drop(stdin.write_all(input)))?;
                 }
                 let errors = threads::spawn(scope, move || read_all(&mut stderr))?;
@@ -120,7 +120,8 @@ impl Process {
             let (errors, watchdog) = start_helpers().inspect_err(|_| guard.stop(Stop::Terminate))?;
             let mut reader = BufReader::with_capacity(1 << 16, stdout);
             let stdout = consume(&mut reader);
-            // The child must not be left waiting on a full pipe. If that is broken, it is not.
+            // Drain the pipe, so that the child does not block on it. An error is ignored: a broken pipe cannot block
+            // it.
             let _ = io::copy(&mut reader, &mut io::sink());
             let status = child.wait();
             let stderr = threads::join(errors);
@@ -173,7 +174,7 @@ impl Process {
         self.command_line(0, 200)
     }
 
-    /// Without its first `skipped` arguments, and in at most `most` characters.
+    /// The command line without its first `skipped` arguments, shortened to `most` characters.
     fn command_line(&self, skipped: usize, most: usize) -> String {
         let words = std::iter::once(self.command.get_program()).chain(self.command.get_args().skip(skipped));
         let line = words.map(OsStr::to_string_lossy).collect::<Vec<_>>().join(" ");
@@ -189,7 +190,7 @@ impl<T> Finished<T> {
     pub fn failure(&self) -> Problem {
         let problem = match self.code {
             Some(code) => Problem::new(format!("`{}` failed with exit code {code}", self.command)),
-            // That is how the system ends a program that takes too much.
+            // The system uses a signal to end a program that takes too many resources.
             None => Problem::new(format!("`{}` was ended by a signal", self.command))
                 .blame(Blame::Machine)
                 .help(format!("if it did not crash by itself, {MORE_RESOURCES}")),
@@ -221,7 +222,7 @@ fn stop_after(limit: Duration, done: &mpsc::Receiver<()>, child: &Guard) -> bool
     true
 }
 
-/// Git repeats remote URLs in its errors, and some hold a token.
+/// Removes the user name and password from each URL. Git repeats remote URLs in its errors, and some hold a token.
 pub fn without_passwords(text: &str) -> String {
     let mut parts = text.split("://");
     let mut clean = parts.next().unwrap_or_default().to_owned();

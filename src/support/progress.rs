@@ -1,4 +1,5 @@
-//! The stages of a run. Each logs its time, and on a terminal one line shows the stage of a run that proves long.
+//! The stages of a run. Each stage logs its time. On a terminal, a long run also shows its current stage on a progress
+//! line.
 
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -7,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-/// A shorter run shows no line.
+/// The progress line appears only after the run has taken this long.
 const DELAY: Duration = Duration::from_secs(1);
 const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
 
@@ -16,14 +17,14 @@ struct Work {
     name: String,
     started: Instant,
     done: AtomicUsize,
-    /// 0 where the work is not counted.
+    /// 0 if the work is not counted.
     total: usize,
 }
 
 struct Display {
     /// The stages that have not ended. The newest is shown.
     running: Vec<Arc<Work>>,
-    /// While the line is on the screen.
+    /// The progress line, while it is on the screen.
     line: Option<ProgressBar>,
 }
 
@@ -33,7 +34,8 @@ fn display() -> MutexGuard<'static, Display> {
     DISPLAY.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A stage lasts until it is dropped. Nothing that may prompt, or print for itself, may run within one.
+/// A stage lasts until it is dropped. The progress line may be drawn during a stage, so nothing that prompts the user
+/// or prints directly may run within one.
 #[must_use]
 pub struct Stage(Arc<Work>);
 
@@ -42,7 +44,7 @@ impl Stage {
         Self::counting(name, 0)
     }
 
-    /// For work on `total` things, such as files, that `advance` counts.
+    /// Starts a stage that works through `total` items, such as files. `advance` counts the finished items.
     pub fn counting(name: impl Into<String>, total: usize) -> Self {
         let work = Arc::new(Work { name: name.into(), started: Instant::now(), done: AtomicUsize::new(0), total });
         display().running.push(work.clone());
@@ -79,7 +81,7 @@ pub fn show() {
         return;
     }
     let started = Instant::now();
-    // With no thread to spare, the run goes on without the line.
+    // If no thread can be started, the run goes on without the progress line.
     let _ = std::thread::Builder::new().spawn(move || {
         std::thread::sleep(DELAY);
         loop {

@@ -1,8 +1,8 @@
-//! Sets of lines, as sorted ranges that lie apart.
+//! Sets of lines, held as sorted ranges that neither overlap nor touch.
 
 use std::ops::Range;
 
-/// Makes such a set of any ranges.
+/// Turns any ranges into such a set, by sorting them and merging those that overlap or touch.
 pub fn join(ranges: &mut Vec<Range<u32>>) {
     ranges.retain(|range| !range.is_empty());
     ranges.sort_by_key(|range| range.start);

@@ -1,4 +1,4 @@
-//! Stretches of text that start and end within lines.
+//! Spans of text, with a line and a column at each end.
 
 use std::ops::Range;
 
@@ -17,7 +17,7 @@ impl Position {
     }
 }
 
-/// Its end is not part of it.
+/// `end` is exclusive.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Span {
     pub start: Position,
@@ -33,7 +33,7 @@ impl Span {
         self.start < other.end && other.start < self.end
     }
 
-    /// The least span that holds both.
+    /// The smallest span that holds both spans.
     pub fn union(self, other: Self) -> Self {
         Self { start: self.start.min(other.start), end: self.end.max(other.end) }
     }
@@ -42,7 +42,7 @@ impl Span {
         self.start.line..self.end.line + 1
     }
 
-    /// What it takes of one of its lines.
+    /// The columns that the span covers on one of its lines.
     pub fn columns_on(self, line: u32) -> Range<u32> {
         let start = if self.start.line < line { 0 } else { self.start.column };
         let end = if self.end.line > line { Position::END_OF_LINE } else { self.end.column };
@@ -62,7 +62,7 @@ pub fn join(spans: &mut Vec<Span>) {
     });
 }
 
-/// Of joined spans, those that overlap these columns of a line.
+/// The spans that overlap these columns of a line. `spans` must have been through `join`.
 pub fn on_line<'a>(spans: &'a [Span], line: u32, columns: &Range<u32>) -> &'a [Span] {
     let rest = &spans[spans.partition_point(|span| span.end <= Position::new(line, columns.start))..];
     &rest[..rest.partition_point(|span| span.start < Position::new(line, columns.end))]

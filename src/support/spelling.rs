@@ -1,6 +1,7 @@
 //! Guesses which name a misspelt one was meant to be.
 
-/// The name that `typed` is a slip for, or the start of. None if no name is that close: a wild guess misleads.
+/// The name that `typed` is a typo for, or where one is a prefix of the other. None if no name is that close, since a
+/// poor guess misleads.
 pub fn closest<'a>(typed: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const SHORTEST_START: usize = 3;
     let typed = typed.to_lowercase();

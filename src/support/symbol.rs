@@ -32,7 +32,7 @@ pub fn demangled(name: &str) -> String {
     if written.is_ok() { text.0 } else { name.into() }
 }
 
-/// A short mangled name can stand for gigabytes.
+/// A string with a size limit, because a short mangled name can expand to gigabytes.
 struct Bounded(String);
 
 impl Write for Bounded {

@@ -83,7 +83,7 @@ pub fn contains(text: &[u8], needle: &str) -> bool {
     memchr::memmem::find(text, needle.as_bytes()).is_some()
 }
 
-/// Whether some bytes of a text are one of its `words`, if they are a word at all.
+/// Whether the bytes in this range have a word boundary on both sides, as `words` would split the text.
 pub fn is_whole_word(text: &[u8], bytes: Range<usize>) -> bool {
     let neighbours = [text[..bytes.start].last(), text.get(bytes.end)];
     neighbours.into_iter().flatten().all(|&byte| byte.is_ascii() && !is_word(byte))
@@ -123,7 +123,7 @@ pub fn some_of<T: AsRef<str>>(items: impl IntoIterator<Item = T>, most: usize) -
     }
 }
 
-/// Sorted numbers as runs of first and last.
+/// Groups sorted numbers into runs of consecutive numbers, each given as its first and last.
 pub fn runs(numbers: &[u32]) -> impl Iterator<Item = (u32, u32)> {
     numbers.chunk_by(|a, b| a.checked_add(1) == Some(*b)).map(|run| (run[0], run[run.len() - 1]))
 }
@@ -132,7 +132,7 @@ pub fn run_label((first, last): (u32, u32)) -> String {
     if first == last { first.to_string() } else { format!("{first}-{last}") }
 }
 
-/// Sorted numbers as "3-5, 9 and 4 more", with at most so many runs.
+/// Formats sorted numbers as "3-5, 9 and 4 more", showing at most `most` runs.
 pub fn some_runs(numbers: &[u32], most: usize) -> String {
     some_of(runs(numbers).map(run_label), most)
 }

@@ -1,4 +1,4 @@
-//! Starting threads. The usual ways panic when the system has none to give.
+//! Starts threads, and returns an error where the usual ways would panic because the system has no thread to give.
 
 use std::sync::RwLock;
 use std::thread::{Builder, Scope, ScopedJoinHandle};
@@ -23,7 +23,7 @@ pub fn join<T>(thread: ScopedJoinHandle<'_, T>) -> T {
     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
-/// Fails unless so many more threads or processes could run at once.
+/// Fails unless `count` more threads or processes could run at once.
 pub fn require_spare(count: usize) -> Result<()> {
     let gate = RwLock::new(());
     std::thread::scope(|scope| {

@@ -13,12 +13,12 @@ pub struct WordFinder<'w> {
 impl<'w> WordFinder<'w> {
     pub fn new(words: impl IntoIterator<Item = &'w [u8]>) -> Result<Self> {
         let words: Vec<&[u8]> = words.into_iter().filter(|word| !word.is_empty()).collect();
-        // The longest that starts at a place is the only one that can be a whole word there.
+        // Of the words that match at one position, only the longest can be a whole word there.
         let automaton = AhoCorasick::builder().match_kind(aho_corasick::MatchKind::LeftmostLongest).build(&words)?;
         Ok(Self { words, automaton })
     }
 
-    /// Each time that one stands there as a whole word.
+    /// Yields each occurrence of one of the words as a whole word in `text`.
     pub fn find_in(&self, text: &[u8]) -> impl Iterator<Item = &'w [u8]> {
         let whole = self.automaton.find_iter(text).filter(|found| text::is_whole_word(text, found.range()));
         whole.map(|found| self.words[found.pattern()])
