@@ -10,7 +10,8 @@ use_toolchain() {
   RUSTC=$(rustup which --toolchain "$1" rustc) && cargo=$(rustup which --toolchain "$1" cargo) && export RUSTC
 }
 
-# The job may have pinned an older Rust for its own code. Any other is installed in the folder $1, so that stays.
+# Finds a recent enough Rust, since the job may have pinned an older one for its own code. If a toolchain has to be
+# installed, it goes in the folder $1, so that the job's own Rust is unchanged.
 choose_rust() {
   local toolchain
   export RUSTUP_AUTO_INSTALL=0

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # Shared by the Action's scripts, which must run on the bash 3.2 of macOS and on Git Bash.
 
-# Takes a level and a message, which stays text.
+# Takes a level and a message. The message is escaped, so that it cannot form a workflow command.
 annotate() {
   local message=${2//\%/%25}
   printf '::%s title=gatecov::%s\n' "$1" "${message//[$'\r\n']/ }"
@@ -17,7 +17,7 @@ output() {
   printf '%s=%s\n' "$1" "$2" >>"$GITHUB_OUTPUT"
 }
 
-# As other programs can use it too: on Windows, C:/... and not /c/...
+# Prints the current folder in a form that other programs can use too: on Windows, C:/... and not /c/...
 current_folder() {
   pwd -W 2>/dev/null || pwd
 }
@@ -29,12 +29,12 @@ absolute() {
   esac
 }
 
-# Of standard input.
+# Prints the SHA-256 of standard input.
 sha256() {
   if command -v sha256sum >/dev/null; then sha256sum; else shasum -a 256; fi | cut -c 1-64
 }
 
-# Of all that the program is built from, in the folder $1.
+# Prints a digest of all the files that the program is built from, in the folder $1.
 source_digest() (
   cd "$1" || exit
   find Cargo.toml Cargo.lock askama.toml policies src -type f -print0 | LC_ALL=C sort -z | xargs -0 cat | sha256

@@ -37,7 +37,8 @@ save_baseline() {
   fi
 }
 
-# On Gitea and Forgejo the input is that server's token, and gatecov sends GITHUB_TOKEN only to GitHub.
+# On Gitea and Forgejo, GITHUB_TOKEN holds that server's token. gatecov sends GITHUB_TOKEN only to GitHub, so the token
+# is passed as GATECOV_TOKEN.
 if [[ -n ${GITEA_ACTIONS:-}${FORGEJO_ACTIONS:-} || ${GITHUB_API_URL:-} == */api/v1 ]]; then
   export GATECOV_TOKEN=${GATECOV_TOKEN:-${GITHUB_TOKEN:-}}
 fi
@@ -93,7 +94,7 @@ code=0
 "$BINARY" "${check[@]}" "${shared[@]}" || code=$?
 if [ "$code" -gt 1 ]; then output status error; fi
 
-# Whatever the verdict: the next pull request must be compared with the branch as it is.
+# The baseline is saved whatever the verdict, since the next pull request must be compared with the branch as it is.
 if $saves && $keeps_baselines; then save_baseline; fi
 
 if [ "$code" -eq 1 ] && ! $fails; then exit 0; fi

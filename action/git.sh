@@ -20,8 +20,8 @@ checkout_root() (
   cd -P . && current_folder
 )
 
-# In a container job the checkout belongs to another user. Before 2.38, git takes safe.directory only from a global
-# file, so one is made in the folder $1, and takes in the user's own.
+# In a container job the checkout belongs to another user. Before 2.38, git reads safe.directory only from a global
+# config file, so this makes such a file in the folder $1, which includes the user's own.
 trust_checkout() {
   local file=$1/git/config
   if ! command -v git >/dev/null || git rev-parse --git-dir >/dev/null 2>&1; then return; fi
@@ -32,7 +32,8 @@ trust_checkout() {
   if [ -n "${GIT_CONFIG_GLOBAL+set}" ]; then export GIT_CONFIG_GLOBAL=$file; fi
 }
 
-# Where the checkout kept no credentials. The variable is the one that `git -c` sets: GIT_CONFIG_COUNT needs 2.31.
+# Gives git the token if the checkout kept no credentials. This uses the variable that `git -c` sets, because
+# GIT_CONFIG_COUNT needs git 2.31.
 give_git_the_token() {
   local secret setting
   if [ -z "${GITHUB_TOKEN:-}" ]; then return; fi

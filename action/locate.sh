@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Says where the gatecov program is, or where it is to be put and where it may be had.
+# Outputs the path of the gatecov program. If it is not installed, outputs where to put it and where to get it.
 set -euo pipefail
 # shellcheck source=action/common.sh
 . "$ACTION_PATH/action/common.sh"
@@ -15,7 +15,7 @@ if [ -n "${INPUT_BINARY:-}" ]; then
   stop "the input 'binary' names no program that can be run: $INPUT_BINARY; a downloaded artifact needs chmod +x"
 fi
 
-# A branch or a tag can move, so the cache goes by the source itself.
+# A branch or a tag can move, so the cache key is a digest of the source itself.
 digest=$(source_digest "$ACTION_PATH")
 platform=$(printf '%s-%s' "$RUNNER_OS" "$RUNNER_ARCH" | tr '[:upper:]' '[:lower:]')
 ending=
@@ -27,7 +27,7 @@ output binary "$folder/gatecov$ending"
 output cache-key "gatecov-$platform-${ImageOS:-own}-$digest"
 output digest "$digest"
 output asset "gatecov-$platform$ending"
-# After a nested action has run, the runner gives that one's repository and ref.
+# These are saved because, after a nested action has run, the runner reports the nested action's repository and ref.
 output repository "${ACTION_REPOSITORY:-}"
 output ref "${ACTION_REF:-}"
 if [ -x "$folder/gatecov$ending" ]; then output found true; fi

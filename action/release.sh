@@ -16,12 +16,13 @@ get_with_token() {
   [ -z "$redirect" ] || get "$redirect" "$3"
 }
 
-# This and the next take a tag, an asset's name and a file.
+# asset_in_public and asset_by_api each take a tag, an asset's name and a file to write.
 asset_in_public() {
   get "$GITHUB_SERVER_URL/$REPOSITORY/releases/download/$1/$2" "$3"
 }
 
-# For a server in private mode. Containers have no jq, and GitHub lists an asset's address before its name.
+# For a server in private mode. Containers have no jq, so this uses grep, and relies on GitHub listing an asset's
+# address before its name.
 asset_by_api() {
   local route
   [ -n "${TOKEN:-}" ] && get_with_token "releases/tags/$1" application/json "$3" || return
@@ -29,7 +30,8 @@ asset_by_api() {
   get_with_token "$route" application/octet-stream "$3"
 }
 
-# Takes one of those two, a tag, an asset's name and a file. A login page comes with status 200, and holds no checksum.
+# Takes asset_in_public or asset_by_api, a tag, an asset's name and a file, and prints the checksum in that asset. The
+# content is checked because a login page also comes with status 200.
 checksum_in() {
   "$@" && head -n 1 "$4" | grep -oE '^[0-9a-f]{64}'
 }
