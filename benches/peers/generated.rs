@@ -22,7 +22,7 @@ fn source(path: PathBuf, file: usize, edited: std::ops::Range<usize>) -> Result<
     })
 }
 
-/// About one in five is zero.
+/// A line's hit count. About one count in five is zero.
 pub fn hits(file: usize, line: usize, shard: usize) -> u64 {
     let mixed = ((file * LINES + line) * SHARDS + shard) as u64;
     let mixed = (mixed ^ (mixed >> 7)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40;
@@ -153,7 +153,8 @@ pub fn shuffled(files: usize) -> Result<PathBuf> {
     })
 }
 
-/// One file of 2 MB on one line, with a statement in every two bytes. It is new, or else its last statement is.
+/// One file of 2 MB on one line, with a statement in every two bytes. If `is_new`, the whole file is new, and otherwise
+/// only its last statement is.
 pub fn dense(is_new: bool) -> Result<PathBuf> {
     once(if is_new { "dense-new" } else { "dense-edited" }, |folder| {
         let script =

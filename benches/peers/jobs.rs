@@ -23,16 +23,17 @@ pub struct Job {
     pub name: String,
     pub workload: Workload,
     pub gatecov: Contender,
-    /// All the lines that it must find, and its peers too. None for real code, of which the peers count other lines.
+    /// The number of lines that gatecov and its peers must find. None for real code, where the peers count different
+    /// lines.
     pub lines: Option<u64>,
     pub peers: Vec<Contender>,
     pub yardstick: Option<Yardstick>,
 }
 
-/// Another run of gatecov, for a job's time to be given as a multiple of.
+/// A reference run of gatecov. The job's time is reported as a multiple of this run's time.
 pub struct Yardstick {
     pub name: &'static str,
-    /// None for the job's own.
+    /// None to use the job's own workload.
     pub workload: Option<Workload>,
     pub gatecov: Contender,
 }

@@ -9,7 +9,7 @@ use crate::generated;
 use crate::registry::Release::{self, Crate, Npm, Wheel};
 use crate::scratch::{START, commit, once, sh, write};
 
-/// The files of an ordinary change.
+/// The number of files in an ordinary change.
 const ORDINARY: usize = 30;
 
 /// Two releases of one package.
@@ -18,7 +18,7 @@ pub struct Project {
     old: Release,
     new: Release,
     folder: &'static str,
-    /// Tests for `find`, which pick the product's sources.
+    /// The `find` expressions that select the product's sources.
     sources: &'static str,
 }
 
@@ -136,7 +136,7 @@ fn listed(folder: &Path, command: &str) -> Result<Vec<String>> {
     Ok(std::fs::read_to_string(folder.join("listed.out"))?.lines().map(String::from).collect())
 }
 
-/// It has a record for each indented line that starts with a letter.
+/// Writes a report with a record for each indented line that starts with a letter.
 fn report(folder: &Path) -> Result<()> {
     let paths = listed(folder, "git ls-files")?;
     write(folder.join("lcov.info"), |out: &mut dyn Write| {

@@ -15,7 +15,7 @@ pub enum Release {
 }
 
 impl Release {
-    /// The folder that holds its files.
+    /// Unpacks the release, and returns the folder that holds its files.
     pub fn unpack(self) -> Result<PathBuf> {
         let (Self::Crate(name, version) | Self::Npm(name, version) | Self::Wheel(name, version)) = self;
         let folder = once(&format!("releases/{name}-{version}"), |folder| {

@@ -32,7 +32,7 @@ pub fn sh(folder: &Path, line: &str) -> Result<()> {
     Ok(())
 }
 
-/// Objects go straight into a pack, as a clone has them.
+/// Commits the folder. The objects go straight into a pack, as they would be in a clone.
 pub fn commit(folder: &Path) -> Result<()> {
     sh(folder, "git -c core.bigFileThreshold=1 add -A && git -c gc.auto=0 commit -qm work")
 }

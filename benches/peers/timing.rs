@@ -11,7 +11,7 @@ use crate::jobs::{Answer, Contender};
 const GATECOV: &str = env!("CARGO_BIN_EXE_gatecov");
 const ROUNDS: usize = 7;
 
-/// A contender at its place of work.
+/// A contender, and the folder that it runs in.
 pub struct Entrant<'a> {
     pub contender: &'a Contender,
     pub folder: PathBuf,
@@ -20,14 +20,14 @@ pub struct Entrant<'a> {
 #[derive(Clone, Copy)]
 pub struct Measure {
     pub seconds: f64,
-    /// In the program and in the kernel, on all cores, with its children.
+    /// User and system time on all cores, including that of child processes.
     pub cpu_seconds: f64,
     pub mebibytes: u64,
     pub answer: Answer,
 }
 
-/// The entrants take turns, so that a machine whose speed drifts treats them alike. A first round warms the cache.
-/// Gives each one's median run, with the most memory of any.
+/// The entrants take turns, so that drift in the machine's speed affects them equally. A first round warms the cache.
+/// Returns each entrant's median run, with the peak memory of all its runs.
 pub fn race(entrants: &[Entrant<'_>]) -> Result<Vec<Measure>> {
     let mut runs = vec![Vec::new(); entrants.len()];
     for round in 0..=ROUNDS {
