@@ -31,7 +31,7 @@ pub struct Runner {
     pub github: Server,
     /// A copy of the Action's repository.
     action: Project,
-    /// What stands in for actions/checkout and actions/cache. Each copies a folder.
+    /// The stand-ins for actions/checkout and actions/cache. Each copies a folder.
     others: Project,
 }
 
@@ -126,7 +126,7 @@ impl Runner {
     }
 }
 
-/// Another's action, at the commit that ours and `init` pin it to.
+/// A third-party action, at the commit that gatecov's Action and `init` pin it to.
 fn pin(name: &str) -> &'static str {
     let files = [include_str!("../../../action.yml"), include_str!("../../../src/init/workflow.yml")];
     let mut words = files.into_iter().flat_map(str::split_whitespace);

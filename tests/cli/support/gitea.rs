@@ -87,7 +87,7 @@ impl Drop for Gitea {
     }
 }
 
-/// Gitea takes in a push, and tests a merge, in the background.
+/// Waits for a condition, since Gitea processes a push, and tests a merge, in the background.
 pub fn wait_until(what: &str, is_so: impl Fn() -> bool) {
     for _ in 0..1200 {
         if is_so() {
@@ -98,7 +98,7 @@ pub fn wait_until(what: &str, is_so: impl Fn() -> bool) {
     panic!("waited in vain until {what}");
 }
 
-/// With these it calls no other server.
+/// Settings under which Gitea contacts no other server.
 fn settings(home: &Project, user: &str, port: u16) -> String {
     format!(
         "RUN_USER = {user}\nWORK_PATH = {}\n\

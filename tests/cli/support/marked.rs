@@ -2,8 +2,8 @@
 
 use super::{Project, lcov};
 
-/// Commits `before`, then writes `after`, in which a line that ends in `@` is one that must count as changed.
-/// An empty text is no file. Every line of a file that is given an `after` is missed.
+/// Commits `before`, then writes `after`, in which a line that ends in `@` must count as changed. An empty text means
+/// that the file does not exist. The report marks every line of each `after` as missed.
 #[track_caller]
 pub fn counts_the_marked_lines(policy: &str, files: &[(&str, &str, &str)]) -> Project {
     let p = Project::new();
@@ -34,7 +34,7 @@ pub fn counts_the_marked_lines(policy: &str, files: &[(&str, &str, &str)]) -> Pr
     p
 }
 
-/// The same, for each file by itself.
+/// Runs `counts_the_marked_lines` on each file separately.
 #[track_caller]
 pub fn each_counts_the_marked_lines(policy: &str, files: &[(&str, &str, &str)]) {
     for file in files {

@@ -113,7 +113,7 @@ impl Project {
         Self { env: self.env.iter().cloned().chain(more).collect(), ..self.clone() }
     }
 
-    /// With the variables of a line such as "A=1 B=2".
+    /// The project with extra environment variables, given as a line such as "A=1 B=2".
     pub fn under(&self, variables: &str) -> Self {
         self.with(&variables.split_whitespace().map(|pair| pair.split_once('=').unwrap()).collect::<Vec<_>>())
     }
@@ -136,7 +136,8 @@ impl Project {
     }
 
     pub fn script(&self, path: &str, body: &str) -> &Self {
-        // Written by a child: a file that this process held open could be inherited, and then be too busy to run.
+        // A child process writes the file. If this process held it open, another child could inherit it, and running
+        // the file would then fail with "text file busy".
         self.run_with(
             "sh",
             &["-c", r#"mkdir -p "$(dirname "$0")" && cat > "$0" && chmod +x "$0""#, path],
@@ -176,7 +177,7 @@ impl Project {
         Self { root: self.beside(name).into(), ..self.clone() }
     }
 
-    /// As GitHub Actions runs a step. Its addresses lead to a closed port on loopback.
+    /// The project with the variables of a GitHub Actions step. The server addresses lead to a closed port on loopback.
     pub fn in_actions(&self, event: &str, payload: &Value) -> Self {
         // Each checkout keeps its own event, so that its job can be run again after another's.
         let event_name = format!("{}-event.json", self.root.file_name().unwrap().display());
@@ -264,7 +265,7 @@ impl Project {
 pub struct Run {
     pub code: Option<i32>,
     pub stdout: String,
-    /// Both streams.
+    /// Standard output and standard error together.
     pub text: String,
     pub json: Value,
 }
@@ -333,7 +334,7 @@ impl Run {
         offer.unwrap_or_else(|| panic!("{}", self.text)).1
     }
 
-    /// The status of the last rule with this id.
+    /// Asserts the status of the last rule with this id.
     #[track_caller]
     pub fn rule(self, id: &str, status: &str) -> Self {
         let rule = self.json["rules"].as_array().and_then(|rules| rules.iter().rfind(|rule| rule["id"] == id));

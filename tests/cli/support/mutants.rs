@@ -10,7 +10,7 @@ pub const FEE: &str = "exports.fee = function (n) {\n  return n * 2;\n};\n";
 pub const LABEL: &str = "exports.fee = function (n) {\n  return n * 2;\n};\n\
                          exports.label = function (kilos) {\n  return kilos > 20 ? 'heavy' : 'light';\n};\n";
 
-/// Of columns 10 to 19 of one line, which on line 5 of `LABEL` are its condition.
+/// A mutant of columns 10 to 19 of one line. On line 5 of `LABEL`, those columns hold the condition.
 pub fn mutant(status: &str, line: u32) -> Value {
     spanning(status, (line, 10), (line, 20), "kilos >= 20")
 }
@@ -34,7 +34,7 @@ pub fn labelled(mutants: &[Value]) -> Project {
 }
 
 impl Run {
-    /// The line of each survivor, in every file.
+    /// Asserts the line of each survivor, across all files.
     #[track_caller]
     pub fn survivors(self, lines: &[u64]) -> Self {
         let files = self.json["files"].as_array().unwrap_or_else(|| panic!("{}", self.text));

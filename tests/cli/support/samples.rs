@@ -28,7 +28,7 @@ impl Choices {
     }
 }
 
-/// Replaces each stretch between two marks.
+/// Replaces each piece of text between `open` and `close` with what `choose` returns for it.
 pub fn resolve(text: &str, open: char, close: char, mut choose: impl FnMut(&str) -> String) -> String {
     let mut pieces = text.split(open);
     let mut resolved = pieces.next().unwrap().to_owned();
@@ -98,7 +98,7 @@ pub fn sample(extension: &str) -> String {
     std::fs::read_to_string(format!("{SOURCE}/tests/fixtures/refactoring/{extension}.txt")).unwrap()
 }
 
-/// How many edits that matter it has.
+/// The number of places in the sample where an edit changes behaviour.
 pub fn places(sample: &str) -> usize {
     sample.matches(['«', '↕']).count()
 }

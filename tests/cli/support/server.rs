@@ -40,7 +40,7 @@ impl Request {
         self.headers.iter().find(|(found, _)| found.eq_ignore_ascii_case(name)).map(|(_, value)| value.as_str())
     }
 
-    /// Null where it is something else.
+    /// The body as JSON, or null if it is not JSON.
     pub fn json(&self) -> Value {
         let is_json = self.header("content-type").is_some_and(|kind| kind.starts_with("application/json"));
         if is_json { serde_json::from_slice(&self.body).unwrap_or_default() } else { Value::Null }

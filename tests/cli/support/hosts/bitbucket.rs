@@ -35,7 +35,7 @@ fn shown(comment: &Comment) -> Value {
 }
 
 fn respond(state: &mut State, request: &Request) -> Reply {
-    // As Pipelines' proxy, which is asked for a whole address and signs only reports.
+    // This also acts as Pipelines' proxy, which is sent a full URL and authenticates only requests for reports.
     let proxied = request.path.strip_prefix("http://api.bitbucket.org");
     let is_signed = request.header("authorization") == Some(&format!("Bearer {TOKEN}"));
     let of_commit = proxied.unwrap_or(&request.path).strip_prefix("/2.0/repositories/w/r/commit/");
@@ -65,7 +65,7 @@ fn respond(state: &mut State, request: &Request) -> Reply {
     })
 }
 
-/// Deleted ones are listed too.
+/// Lists the comments, including deleted ones.
 fn comments(state: &State, request: &Request) -> Reply {
     let (page, next) = numbered_page(state.comments.iter().map(shown).collect(), request, "pagelen", 10);
     let mut listing = json!({"pagelen": page.len(), "values": page});

@@ -45,7 +45,7 @@ fn respond(state: &mut State, request: &Request) -> Reply {
         Some(route) => pull_request(state, request, route),
         None => refusal(404, "Repository does not exist."),
     };
-    // A proxy before the server may drop it.
+    // A proxy in front of the server may drop this header.
     if state.hides_login { reply } else { reply.header("x-ausername", &state.user().replace('@', "%40")) }
 }
 
@@ -77,7 +77,7 @@ fn pull_request(state: &mut State, request: &Request, route: &str) -> Reply {
     })
 }
 
-/// The newest first, with all else that happened.
+/// Lists the comments among the pull request's other activities, the newest first.
 fn activities(state: &State, request: &Request) -> Reply {
     let added = |comment| json!({"action": "COMMENTED", "commentAction": "ADDED", "comment": shown(comment)});
     let all: Vec<Value> = state.kept().into_iter().rev().map(added).chain([json!({"action": "OPENED"})]).collect();

@@ -1,4 +1,4 @@
-//! GitLab. Its access tokens each have a user, and may ask who that is.
+//! GitLab. Each access token has a user, and may ask who that user is.
 
 use serde_json::{Value, json};
 

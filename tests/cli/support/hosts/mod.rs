@@ -27,13 +27,14 @@ pub const TOKEN: &str = "secret-token";
 pub const KINDS: [&Kind; 6] = [&GITHUB, &GITLAB, &BITBUCKET, &BITBUCKET_SERVER, &AZURE, &GITEA];
 
 pub struct Kind {
-    /// As `--host` has it.
+    /// The value of `--host` for this host.
     pub name: &'static str,
     pub repository: &'static str,
     pub api_path: &'static str,
     /// The most characters in a comment.
     pub limit: usize,
-    /// Those of its usual CI system, for a pull request into main. URL is the server's, and HEAD the commit.
+    /// The variables of the host's usual CI system, for a pull request into main. URL stands for the server's address,
+    /// and HEAD for the commit.
     pub variables: &'static str,
     /// How a link to line 6 of src/a.c ends.
     pub link: &'static str,
@@ -42,12 +43,12 @@ pub struct Kind {
     respond: fn(&mut State, &Request) -> Reply,
 }
 
-/// What happens to one write.
+/// A fault to inject into one write.
 pub enum Trouble {
     Refuse(Reply),
-    /// It is carried out, and this is the reply.
+    /// The write is carried out, but the client gets this reply instead.
     LoseReply(Reply),
-    /// Another run makes this comment just before.
+    /// Another run posts this comment just before the write.
     Overlap(Comment),
 }
 
@@ -58,9 +59,9 @@ pub struct Comment {
     pub text: String,
     pub version: u64,
     pub is_deleted: bool,
-    /// Data Center deletes no such comment, and here no host does.
+    /// Data Center refuses to delete a comment that has replies, and every mock host does the same.
     pub has_replies: bool,
-    /// Azure's thread has these.
+    /// `status` and `properties` are fields of an Azure thread.
     pub status: Value,
     pub properties: Value,
 }
@@ -81,15 +82,15 @@ pub struct State {
     pub troubles: VecDeque<Trouble>,
     pub writes: usize,
     pub requests: usize,
-    /// The one that GitLab is installed under.
+    /// The URL path that GitLab is installed under.
     pub folder: &'static str,
     /// Each request is first sent to another address on this server, as for a renamed repository.
     pub redirects_with: Option<u16>,
     /// Where links to the next page lead, if not here.
     pub paging_server: Option<String>,
-    /// By COMMIT/reports/KEY.
+    /// The Code Insights reports, keyed by COMMIT/reports/KEY.
     pub reports: BTreeMap<String, insights::Report>,
-    /// The next annotations are kept, and a gateway's error is the reply.
+    /// Whether the next annotations are stored, but answered with a gateway error.
     pub loses_annotations_reply: bool,
     /// The project whose origin is o/r.
     pub hosted: Option<Project>,
@@ -142,7 +143,7 @@ impl Server {
         self.state.lock().unwrap()
     }
 
-    /// As GitHub Actions names a server.
+    /// The project, with the variables by which GitHub Actions would name this server.
     pub fn serving(&self, project: &Project) -> Project {
         project.with(&[
             ("GITHUB_API_URL", &format!("{}/api/v3", self.url())),
