@@ -44,7 +44,7 @@ pub(crate) fn read(bytes: &[u8]) -> anyhow::Result<(formats::ReportMetadata, Vec
     }
 }
 
-/// Whatever was read can be written as lcov and read back with the same lines.
+/// Asserts that whatever was read can be written as lcov and read back with the same lines.
 fn survives_merge(files: &[(ReportedPath, FileCoverage)]) {
     for one in files.chunks(1) {
         let (_, file) = &one[0];
@@ -68,7 +68,7 @@ fn mutation_report(bytes: &[u8]) {
     }
 }
 
-/// A .gcno, and after it perhaps its .gcda.
+/// Reads `bytes` as a .gcno file, optionally followed by its .gcda file.
 fn notes_and_counts(bytes: &[u8]) {
     let counts_start = bytes.windows(4).position(|magic| magic == b"adcg" || magic == b"gcda");
     let notes = &bytes[..counts_start.unwrap_or(bytes.len())];
@@ -89,7 +89,7 @@ fn diff(mut bytes: &[u8]) {
     }
 }
 
-/// Random bytes would never get past the checksum, so they are also tried as the sections of a well-wrapped file.
+/// Random bytes would never pass the checksum, so they are also tried as the sections of a file with a valid wrapper.
 fn stored_baseline(bytes: &[u8]) {
     let head = [&[40][..], &[b'a'; 40], bytes.get(..2).unwrap_or_default()].concat();
     let mut rest = bytes.get(2..).unwrap_or_default().splitn(4, |&byte| byte == 0xFE).map(<[u8]>::to_vec);
@@ -103,7 +103,7 @@ fn stored_baseline(bytes: &[u8]) {
 }
 
 fn source(bytes: &[u8]) {
-    // The samples have a mark before each line, which is no part of it.
+    // The language samples have a mark before each line, which is not part of the source.
     let lines = text::lines(bytes).map(|line| if line.get(2) == Some(&b'|') { &line[3..] } else { line });
     let source = text::normalize(text::join(lines));
     assert!(Markers::find("a.rb", &source).is_ok());
@@ -111,7 +111,7 @@ fn source(bytes: &[u8]) {
         "a.c", "a.cpp", "a.m", "a.rs", "a.go", "a.py", "a.js", "a.ts", "a.tsx", "a.vue", "a.java", "a.kt", "a.cs",
         "a.swift", "a.rb", "a.php", "a.dart", "a.lua",
     ];
-    // One language a run, so that the fuzzer keeps up its pace.
+    // Each run parses only one language, to keep the fuzzer fast.
     let outline =
         syntax::outline(NAMES[bytes.len() % NAMES.len()], &source).expect("the parser neither hangs nor dies");
     assert_eq!(outline.span().len(), text::lines(&source).count());

@@ -1,5 +1,5 @@
-/// With musl's own allocator the static Linux programs take up to six times as long. This one serves the C code too.
-/// Elsewhere it gains little, and takes more memory.
+/// With musl's own allocator, the static Linux builds take up to six times as long. mimalloc replaces it for the C code
+/// too. On other targets mimalloc gains little and takes more memory.
 #[cfg(target_env = "musl")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

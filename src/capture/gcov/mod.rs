@@ -25,7 +25,7 @@ use tool::Gcov;
 use toolchain::Toolchain;
 use units::{Unit, in_order};
 
-/// Small enough for Windows' command line, and for the progress line to move.
+/// The most units in one call of gcov. This fits Windows' command line, and keeps the progress line moving.
 const BATCH: usize = 48;
 
 enum Reader {
