@@ -82,6 +82,8 @@ fn mistakes_are_shown_at_their_line() {
         ("total:\n  lines: 82,5\n", 2, "comma"),
         ("total:\n  branches: 1\n  lines:\n", 3, "no value"),
         ("changed:\n  allow_uncovered: -1\n", 2, "whole number"),
+        ("changed:\n  max_excluded:\n", 2, "no value"),
+        ("mutants:\n  max_survivors:\n", 2, "no value"),
         ("stale: wran\n", 1, "did you mean `warn`"),
         ("\nversion: 2\n", 2, "upgrade"),
         ("reports:\n  - a\n  - {path: b, cuont: 2}\n", 3, "did you mean `count`"),

@@ -207,9 +207,18 @@ impl<'de> Visitor<'de> for Walk<'_> {
 
     /// A limit with no value would silently drop its rule.
     fn visit_unit<E: de::Error>(self) -> Result<(), E> {
-        let is_limit = [".lines", ".branches", ".functions", ".max_drop", ".max_lost_lines", "]"]
-            .iter()
-            .any(|end| self.key.ends_with(end));
+        let is_limit = [
+            ".lines",
+            ".branches",
+            ".functions",
+            ".max_drop",
+            ".max_lost_lines",
+            ".max_excluded",
+            ".max_survivors",
+            "]",
+        ]
+        .iter()
+        .any(|end| self.key.ends_with(end));
         if is_limit { Err(E::custom("it has no value")) } else { self.stop_if_target() }
     }
 
