@@ -29,7 +29,7 @@ pub fn render(outcome: Outcome<'_>) -> String {
     match outcome {
         Ok(verdict) => document(counts(verdict), 0, &cases(verdict)),
         Err(problem) => {
-            let text = lines(std::iter::once(problem.what.clone()).chain(wording::explanation(problem)));
+            let text = lines(wording::problem_lines(problem));
             let error = format!(r#"<error type="could-not-judge" message="{}">{text}</error>"#, xml(&problem.what));
             document(Counts { tests: 1, failures: 0, skipped: 0 }, 1, &case("check", "gatecov.project", &error))
         }

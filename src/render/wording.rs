@@ -346,6 +346,11 @@ pub fn capped_notices(notices: &[Notice], most: usize) -> Vec<Notice> {
     capped
 }
 
+/// A problem's headline, followed by its `explanation`.
+pub fn problem_lines(problem: &Problem) -> impl Iterator<Item = String> {
+    std::iter::once(problem.what.clone()).chain(explanation(problem))
+}
+
 /// A problem's facts and help, a line each.
 pub fn explanation(problem: &Problem) -> Vec<String> {
     let width = problem.facts.iter().map(|(label, _)| label.len()).max().unwrap_or(0);

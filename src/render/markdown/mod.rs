@@ -97,7 +97,7 @@ pub fn is_own(page: &str) -> bool {
 
 fn why_not_judged(problem: &Problem, dialect: Dialect) -> String {
     const MOST_LINES: usize = 16;
-    let lines = std::iter::once(problem.what.clone()).chain(wording::explanation(problem)).take(MOST_LINES);
+    let lines = wording::problem_lines(problem).take(MOST_LINES);
     let lines: Vec<String> = lines.map(|line| text::shorten(&visible(&line), LONGEST_TEXT).into_owned()).collect();
     dialect.block("text", &lines.join("\n"))
 }
