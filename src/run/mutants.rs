@@ -87,8 +87,8 @@ impl Session<'_> {
     /// earlier build.
     fn commit_time(&self, base: Option<&str>) -> Result<Option<SystemTime>> {
         let Some(repo) = self.repo else { return Ok(None) };
-        for commit in [recoverable(self.newest_commit(repo, base))?.unwrap_or_default(), repo.head()?].iter().flatten()
-        {
+        let newest = recoverable(self.newest_commit(repo, base))?.unwrap_or_default();
+        for commit in [newest, repo.head()?].iter().flatten() {
             if let Ok(commit) = recoverable(repo.commit(commit))? {
                 let since_epoch = Duration::from_secs(commit.seconds.try_into().unwrap_or(0));
                 // A time in the future is ignored, since the committer's clock may run ahead of this machine's.

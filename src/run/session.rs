@@ -194,10 +194,10 @@ impl<'a> Session<'a> {
         let wanted: Vec<Wanted> = policy.reports.iter().map(|entry| self.wanted(entry)).collect();
         let found = reports::find(&wanted, &of_all).with_context(|| format!("`reports` in {}", policy.name()))?;
         // The programs of a suite that did not run may not have been built.
-        for entry in
-            policy.reports.iter().filter(|entry| entry.suite.as_ref().is_none_or(|suite| found.has_suite(suite)))
-        {
-            add_settings(raw, entry);
+        for entry in &policy.reports {
+            if entry.suite.as_ref().is_none_or(|suite| found.has_suite(suite)) {
+                add_settings(raw, entry);
+            }
         }
         Ok(found)
     }

@@ -32,7 +32,7 @@ impl Location {
             let problem = Problem::new(format!("{} is not a file in this repository", path.display()));
             return Err(problem.help("name one source file, or a line of it, as in src/cart.c:15").into());
         };
-        let length = text::lines(&text::normalize(std::fs::read(root.join(&file))?)).count() as u32;
+        let length = text::line_count(&text::normalize(std::fs::read(root.join(&file))?));
         if runs.iter().any(|run| run.is_empty() || *run.start() == 0 || *run.start() > length) {
             let problem = Problem::new(format!("there is no {typed}: {file} has {}", text::plural(length, "line")));
             return Err(problem.help("name a line of the file as it is in the working tree").into());

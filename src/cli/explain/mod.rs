@@ -239,9 +239,8 @@ fn change(file: &MeasuredFile, result: &FileResult, wanted: &[u32], measured: &M
     }
     let reasons = lines::rows(file, result, wanted, counting);
     facts.extend(reasons.iter().map(|reason| ("line", reason.clone())));
-    for rule_set in
-        measured.policy.rule_sets.iter().filter(|rule_set| rule_set.counting != counting && rule_set.holds(&file.path))
-    {
+    let counting_differently = measured.policy.rule_sets.iter().filter(|rule_set| rule_set.counting != counting);
+    for rule_set in counting_differently.filter(|rule_set| rule_set.holds(&file.path)) {
         let name = rule_set.name.as_deref().unwrap_or_default();
         let own = lines::rows(file, result, wanted, rule_set.counting);
         if own != reasons {

@@ -1,10 +1,10 @@
 //! Why each undetected mutant of a file is or is not a survivor.
 
+use super::Facts;
 use crate::evidence::ChangedMutants;
 use crate::support::text;
 
-/// The rows to print, each a label and its text.
-pub fn facts(found: &ChangedMutants) -> Vec<(&'static str, String)> {
+pub fn facts(found: &ChangedMutants) -> Facts {
     let (survived, detected, unviable) = (found.survivors.len(), found.detected, found.unviable);
     let mut facts =
         vec![("mutants", format!("on changed code, {survived} survived, {detected} detected, {unviable} unviable"))];

@@ -113,7 +113,13 @@ impl OutputArgs {
             Ok(())
         };
         let mut refusals = Vec::new();
-        let allowed = self.filter(|kind, path| check(kind, path).map_err(|refusal| refusals.push(refusal)).is_ok());
+        let allowed = self.filter(|kind, path| match check(kind, path) {
+            Ok(()) => true,
+            Err(refusal) => {
+                refusals.push(refusal);
+                false
+            }
+        });
         (allowed, refusals)
     }
 }
