@@ -132,7 +132,7 @@ pub fn main() -> ExitCode {
 /// Ends a run whose command line is not valid, or only asks for the help or the version.
 fn exit_on_usage_error(error: &clap::Error) -> ExitCode {
     let words: Vec<String> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
-    let root = Cli::command();
+    let root = reference::built(Cli::command());
     let (_, command) = unknown_flag::named_command(&root, &words);
     if error.use_stderr() && command.get_name() == "check" {
         check::invalidate_outputs_after_usage_error();

@@ -42,14 +42,14 @@ pub fn man_page(root: Command) -> Result<String> {
 }
 
 /// Has clap fill in each command's full name and inherited flags.
-fn built(root: Command) -> Command {
+pub fn built(root: Command) -> Command {
     let mut root = root.disable_help_subcommand(true);
     root.build();
     root
 }
 
 /// The commands that have no subcommands: `baseline save`, for example, but not `baseline`.
-fn runnable_commands(command: &Command) -> Vec<&Command> {
+pub fn runnable_commands(command: &Command) -> Vec<&Command> {
     if command.has_subcommands() {
         command.get_subcommands().flat_map(runnable_commands).collect()
     } else {

@@ -3,36 +3,36 @@
 use clap::Command;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
+use super::reference::runnable_commands;
 use crate::support::escape;
 use crate::support::problem::Problem;
 use crate::support::spelling;
 
-/// Flags of diff-cover, lcov, gcovr and coverage.py, each with gatecov's equivalent.
-const EQUIVALENT_FLAGS: &[(&[&str], &str)] = &[
-    (&["--fail-under"], "--min-changed"),
-    (&["--fail-under-lines", "--fail-under-line", "--cov-fail-under"], "--min-total"),
-    (&["--compare-branch", "--target-branch"], "--base"),
-    (&["--diff-file"], "--diff"),
-    (&["--config-file", "--config", "-c"], "--policy"),
-    (&["--html-report", "--html-details", "--output-directory"], "--html"),
-    (&["--json-report"], "--json"),
-    (&["--markdown-report"], "--markdown"),
-    (&["--output-file"], "--output"),
-    (&["--remove", "--omit"], "--exclude"),
-    (&["--extract", "--filter"], "--include"),
-    (&["--gcov-executable"], "--gcov-tool"),
-];
-
-/// Flags of those tools that no single gatecov flag replaces, each with what to do instead.
-const ALTERNATIVES: &[(&[&str], &str)] = &[
-    (&["--fail-under"], "that is the minimum for changed lines; the one for all lines is `--min-total`"),
-    (&["--format"], "each output has its own flag, such as `--html DIR`, `--json FILE` or `--markdown FILE`"),
-    (&["--ignore-whitespace"], "set `ignore: [formatting]` under `changed` in the policy"),
-    (&["--fail-under-branch", "--fail-under-branches"], "set `branches` under `total` in the policy"),
-    (&["--src-roots"], "leave it out: gatecov finds the sources by itself"),
-    (&["--include-untracked"], "`git add` the new files: only those that git tracks count"),
+/// Flags of diff-cover, lcov, gcovr and coverage.py. Each has a flag of ours and the advice for a command that has that
+/// flag. The first row that fits the command is used.
+const OTHER_TOOLS: &[(&[&str], &str, &str)] = &[
+    (&["--fail-under"], "--min-changed", "use `--min-changed` for changed lines, or `--min-total` for all lines"),
+    (&["--fail-under-lines", "--fail-under-line", "--cov-fail-under"], "--min-total", "use `--min-total`"),
+    (&["--fail-under-branch", "--fail-under-branches"], "--min-total", "set `branches` under `total` in the policy"),
+    (&["--compare-branch", "--target-branch"], "--base", "use `--base`"),
+    (&["--diff-file"], "--diff", "use `--diff`"),
+    (&["--config-file", "--config"], "--policy", "use `--policy`, with a YAML policy such as `gatecov init` writes"),
+    (&["--html-report", "--html-details", "--output-directory"], "--html", "use `--html`, with a folder"),
+    (&["--json-report"], "--json", "use `--json`"),
+    (&["--markdown-report"], "--markdown", "use `--markdown`"),
+    (&["--format"], "--output", "use `--to`"),
+    (&["--format", "--output-file"], "--html", "give each output its own flag, such as `--html DIR` or `--json FILE`"),
+    (&["--output-file"], "--output", "use `--output`"),
+    (&["--remove", "--omit"], "--exclude", "use `--exclude PATTERN`, once for each pattern, in gitignore syntax"),
+    (&["--extract", "--filter"], "--include", "use `--include PATTERN`, once for each pattern, in gitignore syntax"),
+    (&["--capture", "--directory"], "--gcov-tool", "leave it out, and give the build folder as a report"),
+    (&["--gcov-executable"], "--gcov-tool", "use `--gcov-tool`"),
+    (&["--ignore-whitespace"], "--diff", "set `ignore: [formatting]` under `changed` in the policy"),
+    (&["--src-roots"], "--diff", "leave it out: gatecov finds the sources by itself"),
+    (&["--include-untracked"], "--diff", "`git add` the new files: only those that git tracks count"),
     (
         &["--ignore-staged", "--ignore-unstaged", "--diff-range-notation"],
+        "--diff",
         "the change runs from the merge base to the working tree; for another, give `--diff FILE`",
     ),
 ];
@@ -60,30 +60,32 @@ pub fn problem(error: &clap::Error, root: &Command, words: &[String]) -> Option<
 
 fn unknown_flag(typed: &str, root: &Command, words: &[String]) -> Problem {
     let (name, command) = named_command(root, words);
+    let problem = Problem::new(format!("`{name}` has no flag `{typed}`"));
+    if let Some(advice) = advice_for(typed, command) {
+        return problem.help(advice);
+    }
     let flags = long_flags(command);
-    let mut problem = Problem::new(format!("`{name}` has no flag `{typed}`"));
-    let ours = look_up(EQUIVALENT_FLAGS, typed);
-    if let Some(ours) = ours {
-        problem = problem.help(format!("use `{ours}`"));
+    if let Some(meant) = spelling::closest(typed.trim_start_matches('-'), flags.iter().map(|flag| &flag[2..])) {
+        return problem.help(format!("did you mean `--{meant}`?"));
     }
-    let wanted = ours.unwrap_or(typed);
-    let bare_flags = flags.iter().map(|flag| flag.trim_start_matches('-'));
-    let alternative = look_up(ALTERNATIVES, typed);
-    problem.help.extend(alternative.map(String::from));
-    if flags.iter().any(|flag| flag == wanted) || (ours.is_none() && alternative.is_some()) {
-        problem
-    } else if let Some(other) = root.get_subcommands().find(|other| long_flags(other).iter().any(|flag| flag == wanted))
-    {
-        problem.help(format!("`{wanted}` is a flag of `gatecov {}`", other.get_name()))
-    } else if let Some(meant) = spelling::closest(typed.trim_start_matches('-'), bare_flags) {
-        problem.help(format!("did you mean `--{meant}`?"))
-    } else {
-        problem.help(format!("`{name} --help` lists the flags"))
+    for other in runnable_commands(root) {
+        let other_name = other.get_bin_name().unwrap_or_default();
+        if long_flags(other).iter().any(|flag| flag == typed) {
+            return problem.help(format!("`{typed}` is a flag of `{other_name}`"));
+        }
+        if let Some(advice) = advice_for(typed, other) {
+            return problem.help(format!("with `{other_name}`, {advice}"));
+        }
     }
+    problem.help(format!("`{name} --help` lists the flags"))
 }
 
-fn look_up(table: &[(&[&str], &'static str)], flag: &str) -> Option<&'static str> {
-    table.iter().find(|(theirs, _)| theirs.contains(&flag)).map(|(_, answer)| *answer)
+/// What to do in this command for another tool's flag.
+fn advice_for(typed: &str, command: &Command) -> Option<&'static str> {
+    let flags = long_flags(command);
+    let fits =
+        |(theirs, ours, _): &&(&[&str], &str, &str)| theirs.contains(&typed) && flags.iter().any(|flag| flag == ours);
+    OTHER_TOOLS.iter().find(fits).map(|(.., advice)| *advice)
 }
 
 /// The command that the arguments start with, and its full name, such as `gatecov baseline save`.

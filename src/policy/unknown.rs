@@ -17,7 +17,7 @@ const SYNONYMS: &[(&[&str], &[&str])] = &[
     (&["error", "block", "strict"], &["fail"]),
     (&["info", "informational"], &["warn"]),
     (&["uncovered", "not_covered"], &["missed"]),
-    (&["threshold"], &["max_drop", "lines"]),
+    (&["threshold"], &["max_drop"]),
     (&["target", "min", "minimum", "fail_under", "statements"], &["lines"]),
     (&["patch", "diff"], &["changed"]),
     (&["project", "overall"], &["total"]),

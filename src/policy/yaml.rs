@@ -127,6 +127,8 @@ impl Yaml {
             "write the key once: move what stands here to its first place"
         } else if self.text.contains("\n\t") {
             "indent YAML with spaces, not tabs"
+        } else if message.contains("mapping values are not allowed") || message.contains("did not find expected key") {
+            "check the indent: the keys of one section start in the same column"
         } else {
             "correct it; `gatecov schema` describes every key"
         };
@@ -152,6 +154,7 @@ impl<'a> Unknown<'a> {
 fn in_plain_words(message: &str) -> String {
     message
         .replace("a sequence", "a list, as in [a, b]")
+        .replace("a YAML tag starting with '!'", "a single word")
         .replace("u64", "a whole number, 0 or more")
         .replace("u32", "a whole number")
         .replace("usize", "a whole number")

@@ -8,7 +8,7 @@ pub fn closest<'a>(typed: &str, names: impl IntoIterator<Item = &'a str>) -> Opt
     let mut best: Option<(usize, &str)> = None;
     for name in names {
         let edits = strsim::damerau_levenshtein(&typed, name);
-        let is_slip = edits <= name.len().max(typed.len()) / 3;
+        let is_slip = edits <= name.len().max(typed.len()) / 4;
         let share_a_start = typed.len() >= SHORTEST_START && (name.starts_with(&typed) || typed.starts_with(name));
         if (is_slip || share_a_start) && best.is_none_or(|(fewest, _)| edits < fewest) {
             best = Some((edits, name));

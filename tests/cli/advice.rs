@@ -94,7 +94,13 @@ fn a_flag_is_guessed_only_from_a_slip() {
     p.gatecov("check --min-chagned 1").exits(2).says("did you mean `--min-changed`?");
     p.gatecov("check --branch-coverage").exits(2).never_says("did you mean").says("`gatecov check --help`");
     p.gatecov("summary lcov.info --base main").exits(2).says("`--base` is a flag of `gatecov check`");
-    p.gatecov("summary lcov.info --fail-under 9").exits(2).says("`--min-changed` is a flag of `gatecov check`");
+    p.gatecov("summary lcov.info --fail-under 9").exits(2).says("with `gatecov check`, use `--min-changed`");
+    p.gatecov("check --verbos").exits(2).says("did you mean `--verbose`?");
+    p.gatecov("check --push").exits(2).says("`--push` is a flag of `gatecov baseline save`");
+    p.gatecov("merge lcov.info --format cobertura").exits(2).says("use `--to`");
+    for opposite in ["check --no-comment", "check --online", "init --gitlab"] {
+        p.gatecov(opposite).exits(2).never_says("did you mean");
+    }
     p.gatecov("chekc").exits(2).says("check");
 }
 
