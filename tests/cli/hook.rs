@@ -80,6 +80,17 @@ fn every_other_stop_says_how_to_push() {
 }
 
 #[test]
+fn the_advice_for_an_existing_hook_says_where_the_line_goes() {
+    let p = hooked();
+    p.script(".git/hooks/pre-push", "exit 0");
+    let run = p.gatecov("hook install --base origin/main").exits(2).says("above any `exit`");
+    p.script(".git/hooks/pre-push", &format!("{}\nexit 0", run.line_to_paste()));
+    p.shell("git push origin topic").exits(1).says("(1/2)").says("Base: origin/main");
+    p.write(".git/hooks/pre-push", "#!/usr/bin/env python3\n").gatecov("hook install").exits(2).never_says("||");
+    p.write(".git/hooks/pre-push.before-gatecov", "").gatecov("hook install --chain").exits(2).says("move away");
+}
+
+#[test]
 fn installing_tells_of_hook_run_unless_it_is_set() {
     let p = hooked();
     p.gatecov("hook install").exits(0).says("`hook.run`");
@@ -185,7 +196,7 @@ fn it_warns_of_a_manager_that_is_not_set_up_yet() {
 /// Refuses to install beside a manager's hook, and returns what it says to add to `settings`.
 fn advice(p: &Project, settings: &str) -> String {
     p.gatecov("hook install").exits(2).never_says("--chain");
-    let run = p.gatecov("hook install --chain --base origin/main").exits(2).says(&format!("add to {settings}:"));
+    let run = p.gatecov("hook install --chain --base origin/main").exits(2).says(&format!("to {settings}"));
     run.text.rsplit(":  ").next().unwrap().trim().to_owned()
 }
 

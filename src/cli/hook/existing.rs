@@ -49,12 +49,8 @@ pub enum ExistingHook {
 struct Obstacle {
     why: String,
     settings: PathBuf,
-    addition: String,
-}
-
-/// The line that runs gatecov from a shell script. Each option in `options` must end in a space.
-pub fn line(options: &str) -> String {
-    format!(r#"{COMMAND} {options}"$@" || exit"#)
+    /// The entry for a manager's settings. None where `settings` is a script.
+    addition: Option<String>,
 }
 
 /// `file` is the pre-push hook, or an earlier hook that `--chain` renamed. `options` are the flags for `hook run`.
@@ -66,26 +62,43 @@ pub fn examine(root: &Path, file: &Path, options: &str) -> ExistingHook {
         return ExistingHook::RunsGatecov(shown(&settings));
     }
     let problem = Problem::new(format!("{} {why}; it was left as it is", shown(file)));
-    ExistingHook::Immovable(problem.help(format!("add to {}:  {addition}", shown(&settings))))
+    ExistingHook::Immovable(problem.help(match addition {
+        Some(addition) => format!("merge this into {}:  {addition}", shown(&settings)),
+        None => advice_to_edit(&settings, options),
+    }))
+}
+
+/// How to make a script run gatecov. Each option in `options` must end in a space.
+pub fn advice_to_edit(script: &Path, options: &str) -> String {
+    let text = read(script);
+    let interpreter = text.lines().next().and_then(|line| line.strip_prefix("#!"));
+    let is_shell = |line: &str| line.split([' ', '/']).any(|word| ["sh", "bash", "dash", "ksh", "zsh"].contains(&word));
+    let name = shown(script);
+    if interpreter.is_none_or(is_shell) && !text.contains('\0') {
+        format!(r#"add to {name}, above any `exit` or `exec`:  {COMMAND} {options}"$@" || exit"#)
+    } else {
+        let command = format!("{COMMAND} {options}");
+        format!("make {name} run `{}` with the hook's standard input, and fail if that fails", command.trim_end())
+    }
 }
 
 fn obstacle(root: &Path, file: &Path, options: &str) -> Option<Obstacle> {
     let text = read(file);
     if let Some(script) = husky_script(file) {
         let why = "is husky's, which goes by its name".into();
-        return Some(Obstacle { why, settings: script, addition: line(options) });
+        return Some(Obstacle { why, settings: script, addition: None });
     }
     if let Some(manager) = MANAGERS.iter().find(|manager| text.contains(manager.signature)) {
         let mut known = manager.settings.iter().map(|name| root.join(name));
         return Some(Obstacle {
             why: format!("is {}'s, which would write over gatecov's", manager.name),
             settings: known.find(|path| path.is_file()).unwrap_or(root.join(manager.settings[0])),
-            addition: manager.addition.replace("@COMMAND@", format!("{COMMAND} {options}").trim_end()),
+            addition: Some(manager.addition.replace("@COMMAND@", format!("{COMMAND} {options}").trim_end())),
         });
     }
     if may_depend_on_its_name(&text) {
         let why = "may go by its name, and not run under another".into();
-        return Some(Obstacle { why, settings: file.with_file_name("pre-push"), addition: line(options) });
+        return Some(Obstacle { why, settings: file.with_file_name("pre-push"), addition: None });
     }
     None
 }

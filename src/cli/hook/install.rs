@@ -90,9 +90,14 @@ pub fn install(repo: &Repo, args: &Args) -> Result<()> {
             ExistingHook::Immovable(problem) => return Err(problem.into()),
         }
         if !args.chain || exists(&earlier) {
+            let chain = if exists(&earlier) {
+                format!("to chain it, first move away {}, which an earlier --chain left", shown(&earlier))
+            } else {
+                format!("run `gatecov hook install {options}--chain` to keep it and run both")
+            };
             return Err(Problem::new(format!("{} exists already, and was left as it is", shown(&hook)))
-                .help("run `gatecov hook install --chain` to keep it and run both")
-                .help(format!("or add this line to it:  {}", existing::line("")))
+                .help(chain)
+                .help(format!("or {}", existing::advice_to_edit(&hook, &options)))
                 .into());
         }
         std::fs::rename(&hook, &earlier).with_context(|| format!("cannot move {}", shown(&hook)))?;
