@@ -72,7 +72,6 @@ impl<'a> Session<'a> {
     fn finder(&self, args: &ChangeArgs, purpose: &Purpose) -> Result<Option<Finder<'a>>> {
         let Some(repo) = self.repo else { return Ok(None) };
         let mut facts = match purpose {
-            Purpose::Hook(_) if args.base.is_some() => Facts::default(),
             Purpose::Hook(of_push) => Facts::clone(of_push),
             _ => self.ci.facts.clone(),
         };

@@ -91,6 +91,19 @@ fn the_advice_for_an_existing_hook_says_where_the_line_goes() {
 }
 
 #[test]
+fn a_push_to_the_hooks_own_base_is_judged_from_the_remotes_tip() {
+    let p = Project::new();
+    p.git("checkout -qb develop");
+    p.commit(&[("src/a.c", &code(4))]);
+    p.publish().gatecov("hook install").exits(0);
+    p.commit(&[("src/a.c", &code(6))]);
+    let stopped = p.report("+++++-").shell("git push origin develop").exits(1);
+    stopped.says("`gatecov hook install --base BRANCH`").never_says("hook.run");
+    p.gatecov("hook install --base develop").exits(0);
+    p.shell("git push origin develop").exits(1).says("50.00% (1/2)");
+}
+
+#[test]
 fn installing_tells_of_hook_run_unless_it_is_set() {
     let p = hooked();
     p.gatecov("hook install").exits(0).says("`hook.run`");

@@ -101,13 +101,20 @@ fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
         );
         notices.push(Notice::new(Code::NotPushedCommit, message));
     }
-    let default_branch = recoverable(Finder::new(repo, &session.remotes, Facts::default()).default_branch())?.ok();
-    let facts = facts_of(of_head, default_branch);
-    let change = ChangeArgs { base: args.base.clone(), ..ChangeArgs::default() };
-    let mut measured = match session.measure(&ReportArgs::default(), &change, &Purpose::Hook(facts.into())) {
-        Err(error) if hook_command.is_none() => return Err(Problem::of(&error).help(HOOK_RUN_ADVICE).into()),
-        other => other?,
+    let (facts, base) = match &args.base {
+        // Compared with itself, the pushed branch would be an empty change.
+        Some(base) if let Some(own) = of_head.iter().find(|update| update.is_named(base)) => {
+            (facts_of(&of_head, Some(own.branch.clone())), None)
+        }
+        Some(base) => (Facts::default(), Some(base.clone())),
+        None => {
+            let default_branch = recoverable(Finder::new(repo, &session.remotes, Facts::default()).default_branch())?;
+            (facts_of(&of_head, default_branch.ok()), None)
+        }
     };
+    let change = ChangeArgs { base, ..ChangeArgs::default() };
+    let measured = session.measure(&ReportArgs::default(), &change, &Purpose::Hook(facts.into()));
+    let mut measured = measured.map_err(|error| with_hook_advice(Problem::of(&error), hook_command.is_some()))?;
     measured.measurement.notices.extend(notices);
     let verdict = measured.verdict()?;
     console::print(&console::verdict_text(&verdict))?;
@@ -122,6 +129,17 @@ fn judge(repo: &Repo, args: &Run) -> Result<Exit> {
     Ok(exit)
 }
 
+/// The remedies of `check` are flags and commands, and `git push` takes neither.
+fn with_hook_advice(problem: Problem, has_hook_command: bool) -> Problem {
+    if problem.help.iter().any(|help| help.contains("--base")) {
+        problem.help("to give the hook a base, run `gatecov hook install --base BRANCH`")
+    } else if has_hook_command {
+        problem
+    } else {
+        problem.help(HOOK_RUN_ADVICE)
+    }
+}
+
 fn not_checked(update: &Update, head: &str) -> Notice {
     let message = format!(
         "{} ({}) is not checked: the working tree is at {}, so the pushed commit is not what was measured",
@@ -134,11 +152,13 @@ fn not_checked(update: &Update, head: &str) -> Notice {
 
 /// A push to the default branch is compared with the remote's previous tip. Any other push is compared with the default
 /// branch.
-fn facts_of(updates: Vec<Update>, default_branch: Option<String>) -> Facts {
-    let kind = match updates.into_iter().find(|update| Some(&update.branch) == default_branch.as_ref()) {
-        Some(Update { branch, previous, .. }) => {
-            Kind::Push(Push { branch: Some(branch), before: Vec::from_iter(previous), ..Push::default() })
-        }
+fn facts_of(updates: &[Update], default_branch: Option<String>) -> Facts {
+    let kind = match updates.iter().find(|update| Some(&update.branch) == default_branch.as_ref()) {
+        Some(Update { branch, previous, .. }) => Kind::Push(Push {
+            branch: Some(branch.clone()),
+            before: Vec::from_iter(previous.clone()),
+            ..Push::default()
+        }),
         None => Kind::Unknown,
     };
     Facts { kind, default_branch, ..Facts::default() }

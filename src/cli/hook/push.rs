@@ -18,6 +18,10 @@ pub struct Update {
 }
 
 impl Update {
+    pub fn is_named(&self, name: &str) -> bool {
+        name.strip_prefix("refs/heads/").unwrap_or(name) == self.branch
+    }
+
     /// None unless `name` is a branch's ref, and the branch is not being deleted.
     fn of(name: &str, commit: &str, previous: &str) -> Option<Self> {
         let branch = name.strip_prefix("refs/heads/")?;
