@@ -41,7 +41,7 @@ fn label(status: Status, text: &str) -> String {
 }
 
 /// `inputs` holds the run's arguments that `explain` also needs, each with a leading space.
-pub fn render(verdict: &Verdict, inputs: &str) -> String {
+pub fn render(verdict: &Verdict, inputs: Option<&str>) -> String {
     let rules = wording::shown_rules(verdict);
     let functions = wording::never_ran(verdict);
     let named = &functions[..functions.len().min(FUNCTIONS)];
@@ -98,16 +98,13 @@ fn notices(verdict: &Verdict) -> Vec<String> {
     wording::capped_notices(&verdict.notices, NOTICES_OF_A_CODE).iter().map(notice).collect()
 }
 
-fn footer(verdict: &Verdict, inputs: &str) -> Vec<String> {
-    /// A shell's glob can name hundreds of reports.
-    const LONGEST_INPUTS: usize = 200;
+fn footer(verdict: &Verdict, inputs: Option<&str>) -> Vec<String> {
     let mut lines = notices(verdict);
     lines.push(paint(DIM, &safe(&wording::provenance(verdict))));
     if let Some((words, command)) = wording::explain_tip(verdict) {
-        lines.push(safe(&if inputs.len() > LONGEST_INPUTS {
-            format!("{words}, give this the same reports and base:  {command}")
-        } else {
-            format!("{words}:  {command}{inputs}")
+        lines.push(safe(&match inputs {
+            Some(inputs) => format!("{words}:  {command}{inputs}"),
+            None => format!("{words}, give this the same reports and flags:  {command}"),
         }));
     }
     lines

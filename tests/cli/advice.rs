@@ -115,6 +115,8 @@ fn a_failure_points_once_to_an_explain_command_that_runs() {
     p.shell(&command).exits(0).says("6  counts: missed");
     p.shell("gatecov check --base trunk 'out/my report' --min-changed 50").exits(0).never_says("explain");
 
+    p.shell("gatecov check --base trunk - < 'out/my report'").exits(1).says("give this the same reports and flags");
+
     let p = with_an_unmeasured_file();
     p.check("").exits(1).says("gatecov explain src/pay.c");
 }

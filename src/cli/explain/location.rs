@@ -33,7 +33,7 @@ impl Location {
             return Err(problem.help("name one source file, or a line of it, as in src/cart.c:15").into());
         };
         let length = text::line_count(&text::normalize(std::fs::read(root.join(&file))?));
-        if runs.iter().any(|run| run.is_empty() || *run.start() == 0 || *run.start() > length) {
+        if runs.iter().any(|run| *run.start() == 0 || *run.start() > length) {
             let problem = Problem::new(format!("there is no {typed}: {file} has {}", text::plural(length, "line")));
             return Err(problem.help("name a line of the file as it is in the working tree").into());
         }
@@ -52,5 +52,5 @@ fn in_repository(path: &Path, root: &Path) -> Option<String> {
 fn run(text: &str) -> RangeInclusive<u32> {
     let number = |digits: &str| digits.trim().parse().unwrap_or(u32::MAX);
     let (first, last) = text.split_once('-').unwrap_or((text, text));
-    number(first)..=number(last)
+    number(first).min(number(last))..=number(first).max(number(last))
 }

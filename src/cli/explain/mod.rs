@@ -66,9 +66,11 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 /// The arguments of this run that `explain` also takes, each with a leading space. With them, `explain` measures the
-/// same change.
-pub fn same_inputs() -> String {
-    let Ok(all) = Cli::command().try_get_matches() else { return String::new() };
+/// same change. None if they cannot be pasted: there are too many, or one was standard input.
+pub fn same_inputs() -> Option<String> {
+    /// A shell's glob can name hundreds of reports.
+    const LONGEST: usize = 200;
+    let all = Cli::command().try_get_matches().ok()?;
     let mut matches = &all;
     while let Some((_, of_subcommand)) = matches.subcommand() {
         matches = of_subcommand;
@@ -82,11 +84,16 @@ pub fn same_inputs() -> String {
         for value in matches.get_raw(id).into_iter().flatten() {
             words.extend(argument.get_long().map(|long| format!("--{long}")));
             if argument.get_action().takes_values() {
-                words.push(escape::shell_word(&value.to_string_lossy()));
+                let value = value.to_string_lossy();
+                if value.starts_with('-') || value.starts_with("/dev/") {
+                    return None;
+                }
+                words.push(escape::shell_word(&value));
             }
         }
     }
-    words.iter().map(|word| format!(" {word}")).collect()
+    let inputs: String = words.iter().map(|word| format!(" {word}")).collect();
+    (inputs.len() <= LONGEST).then_some(inputs)
 }
 
 fn conclusion(file: &str, measured: &Measured) -> &'static str {
