@@ -12,8 +12,8 @@ const PREFIX: &str = "refs/gatecov/";
 pub(super) const FILE: &str = "baseline";
 pub(super) const SIGNER: &str = "gatecov <gatecov@invalid>";
 const PUSH_RETRIES: u64 = 6;
-const REFUSED: &str = "for a host that refuses refs/gatecov/, use a branch or a folder:  \
-                       baseline: {store: {branch: gatecov-baselines}}  or  baseline: {store: {dir: PATH}}";
+const REFUSED: &str = "for a host that refuses refs/gatecov/, use a branch or a folder; under `baseline` in the \
+                       policy, write  store: {branch: gatecov-baselines}  or  store: {dir: PATH}";
 
 pub struct GitStore<'a> {
     pub repo: &'a Repo,

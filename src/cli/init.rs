@@ -38,7 +38,11 @@ pub fn run(args: &Args) -> Result<()> {
     match session.policy_file()? {
         Some(existing) if args.github => console::print_line(&left_as_it_is(&existing))?,
         Some(existing) => {
-            return Err(Problem::new(left_as_it_is(&existing)).help("to start again, move it away").into());
+            let mut problem = Problem::new(left_as_it_is(&existing));
+            for (index, command) in recipes.iter().flat_map(|recipe| recipe.commands()).enumerate() {
+                problem = problem.fact(if index == 0 { "to make a report" } else { "" }, command);
+            }
+            return Err(problem.help("to use it, run `gatecov check`; to start again, move it away").into());
         }
         None => write_policy(repo.root(), init::draft(&session, &args.reports, &tracked, &recipes)?)?,
     }

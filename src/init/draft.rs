@@ -67,7 +67,9 @@ fn without_report(tracked: &Tracked, unconverted: &[Unconverted], recipes: &[&Re
     draft.account.push(why.into());
     draft.account.extend(Unconverted::problem(unconverted).map(|problem| problem.in_brief()));
     draft.next_steps = if recipes.is_empty() {
-        "Any tool that writes lcov, Cobertura or another common format will do: `gatecov init REPORT`.\n".into()
+        "Any tool that writes lcov, Cobertura or another common format will do: `gatecov init REPORT`.\n\
+         gatecov sees only the sources that git tracks, so `git add` yours first.\n"
+            .into()
     } else {
         recipes.iter().map(|recipe| recipe.advice()).collect()
     };

@@ -17,6 +17,7 @@ use crate::policy::{Policy, Reaction};
 use crate::repo::{Change, Remote, Tracked};
 use crate::reports::{self, Wanted};
 use crate::resolve::gather::Gatherer;
+use crate::support::escape::shell_word;
 use crate::support::files;
 use crate::support::problem::{Blame, Problem};
 use crate::support::progress::Stage;
@@ -65,6 +66,7 @@ impl BaselineSearch<'_> {
         let _stage = Stage::start("finding the baseline");
         let (mut lookup, mut notices) = match (&self.args.baseline, self.change) {
             (Some(path), Some(change)) => {
+                self.session.refuse_revision("--baseline", path)?;
                 let given = self.given(path, change);
                 (given.with_context(|| format!("cannot use the baseline {}", files::shown(path)))?, Vec::new())
             }
@@ -165,7 +167,11 @@ impl BaselineSearch<'_> {
         } else if self.session.remote().is_some_and(|remote| remote.offline) {
             format!("this clone has no baseline{key} for {of}, and --offline keeps the remote from being asked")
         } else {
-            format!("no baseline is stored{key} for {of}; run `gatecov baseline save --push` on the target branch")
+            let flag = self.session.key.given().map_or(String::new(), |key| format!(" --key {}", shell_word(key)));
+            format!(
+                "no baseline is stored{key} for {of}; run `gatecov baseline save --push{flag}` on the target branch, \
+                 and if that is ahead of this base, push it and rebase"
+            )
         }
     }
 

@@ -29,6 +29,7 @@ impl Session<'_> {
         let mut notices = Vec::new();
         let change = match (diff, base) {
             (Some(diff), _) => {
+                self.refuse_revision("--diff", diff)?;
                 let change = self.change_in(diff, tracked);
                 change.with_context(|| format!("cannot use the diff {}", files::shown(diff)))?
             }

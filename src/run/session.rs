@@ -17,7 +17,7 @@ use crate::reports::{self, Found, Source, Unconverted, Wanted};
 use crate::support::problem::{Blame, Problem};
 use crate::support::progress::Stage;
 use crate::support::text::{short_commit, some_of};
-use crate::support::{files, path};
+use crate::support::{escape, files, path};
 use crate::syntax::language::Language;
 use crate::syntax::role;
 
@@ -60,6 +60,16 @@ impl<'a> Session<'a> {
     /// The change from a commit to the working tree. With no commit, everything is new.
     pub fn change_since(&self, commit: Option<&str>, tracked: &Tracked) -> Result<Change> {
         self.repo()?.change_since(commit, tracked, |path| Language::of(path).is_some())
+    }
+
+    /// Fails if a flag that takes a file was given a branch or a commit, as in `--diff main`.
+    pub(super) fn refuse_revision(&self, flag: &str, path: &Path) -> Result<()> {
+        let (Some(repo), Some(name)) = (self.repo, path.to_str()) else { return Ok(()) };
+        if path.exists() || files::is_stdio(path) || !repo.resolve(name).is_ok_and(|commit| commit.is_some()) {
+            return Ok(());
+        }
+        let problem = Problem::new(format!("{flag} takes a file, and {name} is a revision"));
+        Err(problem.help(format!("to compare with it, give `--base {}`", escape::shell_word(name))).into())
     }
 
     pub fn policy_file(&self) -> Result<Option<PathBuf>> {

@@ -89,6 +89,39 @@ fn other_tools_flags_lead_to_ours() {
 }
 
 #[test]
+fn a_branch_in_place_of_a_file_leads_to_base() {
+    let p = Project::grown();
+    for flag in ["--diff", "--baseline"] {
+        p.check(&format!("{flag} main")).exits(2).says("`--base main`");
+    }
+}
+
+#[test]
+fn the_command_for_a_missing_baseline_saves_it_under_the_runs_key() {
+    let p = Project::grown();
+    let run = p.publish().policy("baseline: {max_drop: 50}").check("--key py3").rule("baseline.max_drop", "warn");
+    let command = after(&run, "; run `").split('`').next().unwrap();
+    p.report("++++").sh(&format!("git checkout -q main && {command} && git checkout -q topic"));
+    p.report("+++++-").check("--key py3").rule("baseline.max_drop", "pass");
+}
+
+#[test]
+fn init_prints_the_commands_for_a_report_even_beside_a_policy() {
+    let p = Project::changed(&[("a.py", "n = 1\n")], &[(".gatecov.yml", "changed: {lines: 80}")]);
+    p.check("").exits(2).says("`gatecov init` prints the commands");
+    p.gatecov("init").exits(2).says("coverage run").says("run `gatecov check`");
+}
+
+#[test]
+fn the_offered_fetch_brings_the_base_into_a_clone_of_one_branch() {
+    let p = Project::grown();
+    let job = p.publish().clone_as("job", "--single-branch -b topic");
+    let run = job.report("+++++-").check("--offline --base main").exits(2);
+    job.sh(&format!("git fetch {}", after(&run, "`git fetch").split('`').next().unwrap()));
+    job.check("--offline --base main").exits(1).changed(1, 2);
+}
+
+#[test]
 fn a_flag_is_guessed_only_from_a_slip() {
     let p = Project::grown();
     p.gatecov("check --min-chagned 1").exits(2).says("did you mean `--min-changed`?");

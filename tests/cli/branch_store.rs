@@ -38,7 +38,7 @@ fn listed(p: &Project) -> usize {
 fn a_refused_ref_suggests_the_branch_which_then_works() {
     let p = on_main();
     let refused = p.policy("").gatecov("baseline save --push").exits(2);
-    refused.says("baseline: {store: {branch: gatecov-baselines}}");
+    refused.says("write  store: {branch: gatecov-baselines}");
     p.git("checkout .gatecov.yml");
     job(&p, "early", "").check("").exits(1).notes("baseline-missing").never_says("unreachable");
 

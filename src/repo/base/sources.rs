@@ -9,6 +9,7 @@ use super::named::NamedBranch;
 use super::remotes::Role;
 use super::tips::{LET_GIT_FETCH, Tip, not_found};
 use super::{Base, BaseCommit, Finder, Proof, fetch_failed};
+use crate::support::escape;
 use crate::support::problem::{Problem, recoverable};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -240,5 +241,6 @@ fn merged_with_later_changes(branch: &str) -> Problem {
 fn no_target(branch: &str, failure: Option<anyhow::Error>) -> anyhow::Error {
     let Some(error) = failure else { return not_found(branch, None) };
     let problem = Problem::of(&error.context(format!("cannot find the base on the branch `{branch}`")));
-    problem.help(format!("{LET_GIT_FETCH}, fetch the branch before it, or correct --base")).into()
+    let fetch = escape::shell_word(&format!("+{branch}:refs/remotes/origin/{branch}"));
+    problem.help(format!("{LET_GIT_FETCH}, run `git fetch origin {fetch}` before it, or correct --base")).into()
 }
