@@ -63,7 +63,7 @@ fn write_policy(root: &Path, draft: Draft) -> Result<()> {
         create(&root.join(FILE_NAMES[0]), policy)?;
         create(&root.join(SCHEMA_FILE), &Policy::schema()?)?;
     }
-    for line in &draft.account {
+    for line in &draft.summary_lines {
         // If no policy was written, only these lines tell the user so, and `--quiet` must not suppress them.
         if draft.policy.is_some() { console::status(line)? } else { console::print_line(line)? }
     }

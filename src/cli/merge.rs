@@ -37,7 +37,7 @@ pub fn run(args: &Args) -> Result<()> {
         found.sources.retain(|source| !is_output(source.path()));
     }
     Output::Sum.check(&args.output, &reports.named())?;
-    let will_be_found = || reports.reports.iter().any(|pattern| glob::takes_in(pattern, &args.output));
+    let will_be_found = || reports.reports.iter().any(|pattern| glob::would_match(pattern, &args.output));
     let is_among_its_reports = is_found || (!is_named && !files::is_stdio(&args.output) && will_be_found());
 
     let (added, notices) = args.tracefiles.add_up(found, Paths::Resolved)?;

@@ -11,7 +11,7 @@ use crate::support::symbol;
 use crate::support::text::plural;
 
 /// The text that follows a changed-lines figure: ", 3 excluded", or nothing.
-pub fn beside_changed(excluded: usize) -> String {
+pub fn excluded_suffix(excluded: usize) -> String {
     if excluded == 0 { String::new() } else { format!(", {excluded} excluded") }
 }
 
@@ -24,7 +24,7 @@ pub fn judge(
     measured: &Measurement,
 ) -> Option<Outcome> {
     let ratio = figures.changed.unwrap_or_default()[metric];
-    let excluded = if metric == Metric::Lines { beside_changed(figures.excluded_lines()) } else { String::new() };
+    let excluded = if metric == Metric::Lines { excluded_suffix(figures.excluded_lines()) } else { String::new() };
     if ratio.total == 0 {
         return Some(Outcome::Skipped(why_none(figures, metric, measured) + &excluded));
     }

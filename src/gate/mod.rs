@@ -14,7 +14,7 @@ mod rules;
 mod verdict;
 mod waiver;
 
-pub use changed::beside_changed;
+pub use changed::excluded_suffix;
 pub use mutants::MAX_SURVIVORS;
 pub use verdict::{
     BaselineResult, ComponentResult, Delta, FileResult, NotRun, ReportResult, Rule, SCHEMA, Status, Verdict,

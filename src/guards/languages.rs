@@ -14,7 +14,7 @@ pub fn measured<'a>(policy: &Policy, measured: impl Iterator<Item = &'a str>) ->
 }
 
 /// Whether the guards need a changed file to be parsed, even if no report names it.
-pub fn looks_at(policy: &Policy, languages: &Set<String>, path: &str) -> bool {
+pub fn needs_parsing(policy: &Policy, languages: &Set<String>, path: &str) -> bool {
     let is_measured_language = languages.contains(Language::name_of(path));
     match policy.role(path) {
         Role::Product => is_measured_language || Language::of(path).is_some_and(|known| !known.is_for_scripts),

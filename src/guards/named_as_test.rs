@@ -9,7 +9,7 @@ use crate::syntax::role::{Sign, testing};
 /// A notice that the file was treated as a test. None if the policy's `tests` says what the file is. `with_what` ends
 /// the phrase "was set aside", as in "with new code that no report has".
 pub fn notice(policy: &Policy, path: &str, with_what: &str) -> Option<Notice> {
-    if policy.tests.deciding(path).is_some() {
+    if policy.tests.deciding_pattern(path).is_some() {
         return None;
     }
     let pattern = testing::sign(path)?.pattern();

@@ -26,7 +26,7 @@ pub struct Draft {
     /// None where there is neither a report nor a `codecov.yml` to start from.
     pub policy: Option<String>,
     /// Lines that tell the user what was found and what was left out.
-    pub account: Vec<String>,
+    pub summary_lines: Vec<String>,
     pub notices: Vec<Notice>,
     pub next_steps: String,
 }
@@ -36,8 +36,8 @@ impl Draft {
         let text = starter.text(SCHEMA_FILE);
         // A policy that does not load would be worse than none.
         Policy::from_text(FILE_NAMES[0], &text)?;
-        let account = starter.codecov.as_ref().map(|codecov| codecov.account.clone()).unwrap_or_default();
-        Ok(Self { policy: Some(text), account, ..Self::default() })
+        let summary_lines = starter.codecov.as_ref().map(|codecov| codecov.summary_lines.clone()).unwrap_or_default();
+        Ok(Self { policy: Some(text), summary_lines, ..Self::default() })
     }
 }
 
@@ -64,8 +64,8 @@ fn without_report(tracked: &Tracked, unconverted: &[Unconverted], recipes: &[&Re
             "There is no coverage report yet, so no policy was written. Make a report, then run `gatecov init` again.",
         ),
     };
-    draft.account.push(why.into());
-    draft.account.extend(Unconverted::problem(unconverted).map(|problem| problem.in_brief()));
+    draft.summary_lines.push(why.into());
+    draft.summary_lines.extend(Unconverted::problem(unconverted).map(|problem| problem.in_brief()));
     draft.next_steps = if recipes.is_empty() {
         "Any tool that writes lcov, Cobertura or another common format will do: `gatecov init REPORT`.\n\
          gatecov sees only the sources that git tracks, so `git add` yours first.\n"
@@ -84,7 +84,7 @@ fn from_reports(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) 
         raw: &raw,
         in_scope: &|_| true,
         is_detailed: &|_| false,
-        is_kept_apart: &|_, _| false,
+        keeps_suite_coverage: &|_, _| false,
         trace: None,
     };
     let gathered = gatherer.gather(&sources)?;
@@ -108,8 +108,8 @@ fn from_reports(session: &Session<'_>, reports: &ReportArgs, tracked: &Tracked) 
     let counted = gathered.files.iter().filter(|(path, _)| policy.scope.holds(path));
     let lines: Ratio = counted.clone().map(|(_, file)| file.totals().lines).sum();
     let names = some_of(gathered.reports.iter().map(|report| &report.name), 4);
-    draft.account.push(format!("Today: lines {lines} in {}, from {names}", plural(counted.count(), "file")));
-    draft.account.extend(what_is_left_out(&starter, &policy, &doubtful));
+    draft.summary_lines.push(format!("Today: lines {lines} in {}, from {names}", plural(counted.count(), "file")));
+    draft.summary_lines.extend(what_is_left_out(&starter, &policy, &doubtful));
     // The user should fix unmatched paths before relying on the policy, so those notices are kept.
     draft.notices = gathered.notices.into_iter().filter(|notice| notice.is(Code::UnmatchedPath)).collect();
     draft.next_steps = concat!(

@@ -49,7 +49,7 @@ impl<'a> Roles<'a> {
 
     fn steps_up<'f>(&self, file: &'f str) -> Vec<Step<'f>> {
         // The policy's `tests` has the last word.
-        if self.policy.tests.deciding(file).is_some() {
+        if self.policy.tests.deciding_pattern(file).is_some() {
             return Vec::new();
         }
         modules::steps_up(file, |root| self.tracked.get(root).is_some())

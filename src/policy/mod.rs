@@ -193,7 +193,7 @@ impl Policy {
 
     /// A file's role according to the policy's `tests`, or according to its name if no pattern matches.
     pub fn role(&self, path: &str) -> Role {
-        match self.tests.deciding(path) {
+        match self.tests.deciding_pattern(path) {
             Some(pattern) if pattern.starts_with('!') => Role::Product,
             Some(_) => Role::Test,
             None => Role::of(path),
@@ -223,7 +223,7 @@ impl Policy {
 
     /// Applies the line minimums from the command line. If there is still no rule, takes the rules of the default
     /// policy and returns true.
-    pub fn settle_rules(&mut self, total: Option<Percent>, changed: Option<Percent>) -> Result<bool> {
+    pub fn apply_flags_or_default(&mut self, total: Option<Percent>, changed: Option<Percent>) -> Result<bool> {
         let project = &mut self.rule_sets[0];
         project.total.lines = total.or(project.total.lines);
         project.changed.lines = changed.map(Minimum::Fixed).or(project.changed.lines);

@@ -66,7 +66,7 @@ fn a_percentage_has_three_spellings() {
 #[test]
 fn a_file_with_nothing_set_is_valid() {
     for text in ["", "# only a comment\n", "---\n", "changed:\nexclude:\n", "\u{feff}version: 1\r\n"] {
-        assert!(policy(text).settle_rules(None, None).unwrap(), "{text:?}");
+        assert!(policy(text).apply_flags_or_default(None, None).unwrap(), "{text:?}");
     }
 }
 

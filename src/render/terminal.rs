@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 use super::wording::{self, Excluded, Mark, SourceLine};
 use crate::coverage::Notice;
 use crate::evidence::NeverRan;
-use crate::gate::{FileResult, MAX_SURVIVORS, NotRun, Rule, Status, Verdict, beside_changed};
+use crate::gate::{FileResult, MAX_SURVIVORS, NotRun, Rule, Status, Verdict, excluded_suffix};
 use crate::support::escape::terminal as safe;
 use crate::support::problem::Problem;
 use crate::support::text::{self, plural};
@@ -129,7 +129,7 @@ fn rows(verdict: &Verdict, rules: &[&Rule]) -> Vec<Row> {
         if let Some(changed) = figure.changed
             && changed.total > 0
         {
-            find_or_add(&mut rows, named("changed lines"), format!("{changed}{}", beside_changed(figure.excluded)));
+            find_or_add(&mut rows, named("changed lines"), format!("{changed}{}", excluded_suffix(figure.excluded)));
         }
         let total = find_or_add(&mut rows, named("total lines"), figure.total.to_string());
         if let Some(movement) = figure.delta.and_then(wording::movement) {

@@ -81,7 +81,7 @@ impl Git {
     /// A git command that runs no hooks or automatic maintenance, and does not refresh the index.
     pub fn command(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Process {
         let settings = ["core.hooksPath=/dev/null", "gc.auto=0", "maintenance.auto=false", "core.fsmonitor=false"];
-        self.as_configured(settings.iter().flat_map(|setting| ["-c", setting])).unlogged().args(args)
+        self.as_configured(settings.iter().flat_map(|setting| ["-c", setting])).hide_args_from_log().args(args)
     }
 
     /// A git command for a read that may trigger a fetch, as in a partial clone. It never prompts and has a time limit.

@@ -6,7 +6,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::source::{FoundBy, GIVE_AS_MUTANTS, Kind, Source};
-use super::{Unconverted, Wanted, usual};
+use super::{ReportPattern, Unconverted, usual};
 use crate::capture::{Options, Raw};
 use crate::coverage::{Code, Notice};
 use crate::formats::{self, Content, input};
@@ -50,7 +50,7 @@ struct Matched {
     notices: Vec<Notice>,
 }
 
-pub fn find(wanted: &[Wanted], raw: &Options) -> Result<Found> {
+pub fn find(wanted: &[ReportPattern], raw: &Options) -> Result<Found> {
     let mut sources: Vec<Source> = Vec::new();
     let mut unconverted = Vec::new();
     let mut notices = Vec::new();
@@ -102,7 +102,7 @@ pub fn find(wanted: &[Wanted], raw: &Options) -> Result<Found> {
 }
 
 /// The files and folders that a pattern names.
-pub(super) fn expand(wanted: &Wanted) -> Result<(Vec<PathBuf>, FoundBy)> {
+pub(super) fn expand(wanted: &ReportPattern) -> Result<(Vec<PathBuf>, FoundBy)> {
     let pattern = &wanted.pattern;
     let whole = wanted.folder.join(pattern);
     Ok(match pattern.as_str() {
@@ -114,7 +114,7 @@ pub(super) fn expand(wanted: &Wanted) -> Result<(Vec<PathBuf>, FoundBy)> {
 }
 
 /// Returns None if the pattern's reports are absent and the policy allows that.
-fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
+fn files_of(wanted: &ReportPattern, raw: &Options) -> Result<Option<Matched>> {
     let pattern = &wanted.pattern;
     let (paths, found_by) = expand(wanted)?;
     let mut matched = Matched::default();
@@ -155,14 +155,14 @@ fn files_of(wanted: &Wanted, raw: &Options) -> Result<Option<Matched>> {
 }
 
 /// The problem that a pattern matches nothing. The message starts with `subject`.
-pub(super) fn not_found(subject: &str, wanted: &Wanted, found_by: FoundBy) -> Problem {
+pub(super) fn not_found(subject: &str, wanted: &ReportPattern, found_by: FoundBy) -> Problem {
     let fault = if found_by == FoundBy::Glob { "matches no file" } else { "does not exist" };
     Problem::new(format!("{subject} {fault}"))
         .fact("looked in", files::absolute(&wanted.folder.join(".")).display().to_string())
 }
 
 /// Checks the number of reports against the policy's `count`, if it has one.
-pub(super) fn check_count(wanted: &Wanted, found: Vec<&Path>) -> Result<()> {
+pub(super) fn check_count(wanted: &ReportPattern, found: Vec<&Path>) -> Result<()> {
     let Some(expected) = wanted.count else { return Ok(()) };
     let count = found.len();
     if count == expected {

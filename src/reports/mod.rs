@@ -14,7 +14,7 @@ pub use unconverted::Unconverted;
 
 /// A REPORT argument, or an entry of the policy's `reports`.
 #[derive(Debug, Clone, Default)]
-pub struct Wanted {
+pub struct ReportPattern {
     pub pattern: String,
     /// Where a relative pattern starts.
     pub folder: PathBuf,

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 
-use super::Wanted;
+use super::ReportPattern;
 use super::find::{check_count, expand, not_found};
 use super::source::{FoundBy, Kind, Source};
 use crate::capture::Raw;
@@ -31,7 +31,7 @@ pub struct Found {
     pub absent: Vec<Problem>,
 }
 
-pub fn find(wanted: &[Wanted]) -> Result<Found> {
+pub fn find(wanted: &[ReportPattern]) -> Result<Found> {
     let mut found = Found::default();
     let mut seen = Set::default();
     for wanted in wanted {
@@ -66,7 +66,7 @@ pub fn find(wanted: &[Wanted]) -> Result<Found> {
     Ok(found)
 }
 
-fn absent(wanted: &Wanted, found_by: FoundBy) -> Problem {
+fn absent(wanted: &ReportPattern, found_by: FoundBy) -> Problem {
     not_found(&format!("the mutation report {}", wanted.pattern), wanted, found_by)
         .help("run the mutation tool first, or correct the path")
         .help(r#"if the tool had nothing to mutate and wrote nothing, write {"schemaVersion": "1", "files": {}} there"#)

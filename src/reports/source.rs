@@ -58,7 +58,7 @@ impl Source {
 
     /// Whether a path, a folder or a glob matches all of the source's files.
     pub fn is_within(&self, pattern: &str) -> bool {
-        self.files.iter().all(|file| glob::takes_in(pattern, file))
+        self.files.iter().all(|file| glob::would_match(pattern, file))
     }
 
     pub fn name(&self) -> String {
@@ -139,7 +139,7 @@ impl Source {
     }
 
     /// Turns the problems of unused reports into notices. Fails with the first problem if no other report was used.
-    pub fn forgive(unused: Vec<Problem>, another_is_used: bool) -> Result<Vec<Notice>> {
+    pub fn unused_to_notices(unused: Vec<Problem>, another_is_used: bool) -> Result<Vec<Notice>> {
         let mut notices = Vec::new();
         for problem in unused {
             if !another_is_used {

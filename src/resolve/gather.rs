@@ -48,7 +48,7 @@ pub struct Gathered {
     /// For the files that `Gatherer::is_detailed` selects, each report's own coverage, with the report's name. Empty
     /// when there is only one source.
     pub parts: Map<RepoPath, Vec<(String, FileCoverage)>>,
-    /// Each suite's merged coverage, for the files that `Gatherer::is_kept_apart` selects.
+    /// Each suite's merged coverage, for the files that `Gatherer::keeps_suite_coverage` selects.
     pub suites: Map<String, Vec<(RepoPath, FileCoverage)>>,
     pub reports: Vec<UsedReport>,
     pub ambiguities: Vec<Ambiguity>,
@@ -75,7 +75,7 @@ pub struct Gatherer<'a> {
     /// would use too much memory.
     pub is_detailed: &'a (dyn Fn(&str) -> bool + Sync),
     /// Given a suite and a path, whether to keep that suite's own coverage of the file as well as the merged total.
-    pub is_kept_apart: &'a (dyn Fn(&str, &str) -> bool + Sync),
+    pub keeps_suite_coverage: &'a (dyn Fn(&str, &str) -> bool + Sync),
     /// For `explain`: a file name for which the target of every reported path is recorded.
     pub trace: Option<&'a str>,
 }
@@ -92,7 +92,7 @@ impl Gatherer<'_> {
             if let Some(suite) = &gathered.reports[0].suite {
                 let mut suites = suites.lock().unwrap_or_else(PoisonError::into_inner);
                 let sum = suites.entry(suite.clone()).or_default();
-                for (path, file) in gathered.files.iter().filter(|(path, _)| (self.is_kept_apart)(suite, path)) {
+                for (path, file) in gathered.files.iter().filter(|(path, _)| (self.keeps_suite_coverage)(suite, path)) {
                     sum.add(path.clone(), file.clone());
                 }
             }
@@ -127,7 +127,7 @@ impl Gatherer<'_> {
                 Outcome::Unused(problem) => unused.push(problem),
             }
         }
-        all.notices.extend(Source::forgive(unused, !all.reports.is_empty())?);
+        all.notices.extend(Source::unused_to_notices(unused, !all.reports.is_empty())?);
         all.files = sum.into_inner().unwrap_or_else(PoisonError::into_inner).into_sorted();
         let suites = suites.into_inner().unwrap_or_else(PoisonError::into_inner);
         all.suites = suites.into_iter().map(|(suite, sum)| (suite, sum.into_sorted())).collect();

@@ -32,7 +32,7 @@ impl Gatherer<'_> {
             }
         }
         resolver.check_reads()?;
-        notices.extend(Source::forgive(unused, runs.iter().any(|run| !run.files.is_empty()))?);
+        notices.extend(Source::unused_to_notices(unused, runs.iter().any(|run| !run.files.is_empty()))?);
         Ok((runs, notices))
     }
 

@@ -15,7 +15,7 @@ use crate::evidence::inspect::Inspector;
 use crate::formats::input;
 use crate::policy::{Policy, Reaction};
 use crate::repo::{Change, Remote, Tracked};
-use crate::reports::{self, Wanted};
+use crate::reports::{self, ReportPattern};
 use crate::resolve::gather::Gatherer;
 use crate::support::escape::shell_word;
 use crate::support::files;
@@ -191,7 +191,7 @@ impl BaselineSearch<'_> {
     /// Reads a report of the base commit, using the paths and the markers that the files had at that commit.
     fn read_report(&self, path: &Path, change: &Change) -> Result<Baseline> {
         let before = self.tracked.before(change)?;
-        let wanted = Wanted { pattern: path.to_string_lossy().into(), ..Wanted::default() };
+        let wanted = ReportPattern { pattern: path.to_string_lossy().into(), ..ReportPattern::default() };
         let found = reports::find(&[wanted], self.raw)?;
         let in_scope = |path: &str| self.policy.scope.holds(path);
         let gatherer = Gatherer {
@@ -200,7 +200,7 @@ impl BaselineSearch<'_> {
             raw: self.raw,
             in_scope: &in_scope,
             is_detailed: &|_| false,
-            is_kept_apart: &|_, _| false,
+            keeps_suite_coverage: &|_, _| false,
             trace: None,
         };
         let mut files = gatherer.gather(&found.sources)?.files;

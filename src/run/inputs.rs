@@ -7,7 +7,7 @@ use clap::Args;
 use crate::baseline::Key;
 use crate::capture;
 use crate::coverage::Percent;
-use crate::reports::Wanted;
+use crate::reports::ReportPattern;
 
 #[derive(Debug, Clone, Default, Args)]
 pub struct ReportArgs {
@@ -29,8 +29,11 @@ pub struct ReportArgs {
 }
 
 impl ReportArgs {
-    pub fn wanted(&self) -> Vec<Wanted> {
-        self.reports.iter().map(|pattern| Wanted { pattern: pattern.clone(), ..Wanted::default() }).collect()
+    pub fn wanted(&self) -> Vec<ReportPattern> {
+        self.reports
+            .iter()
+            .map(|pattern| ReportPattern { pattern: pattern.clone(), ..ReportPattern::default() })
+            .collect()
     }
 
     /// The reports and programs, as they were typed.

@@ -64,7 +64,9 @@ impl Session<'_> {
             raw: &raw,
             in_scope: &in_scope,
             is_detailed: &|name| changed_names.may_contain(name),
-            is_kept_apart: &|suite, path| by_suites().any(|rule_set| rule_set.reads(suite) && rule_set.holds(path)),
+            keeps_suite_coverage: &|suite, path| {
+                by_suites().any(|rule_set| rule_set.reads(suite) && rule_set.holds(path))
+            },
             trace: purpose.explained_file(),
         };
         let find_change = || {
@@ -97,7 +99,7 @@ impl Session<'_> {
         let first_reported = gathered.files.first().map(|(path, _)| path.clone());
 
         let is_measured = |path: &str| gathered.has(path) || carried.iter().any(|suite| suite.file(path).is_some());
-        mapper.read(tree, |path| is_measured(path) || languages::looks_at(&policy, &languages, path))?;
+        mapper.read(tree, |path| is_measured(path) || languages::needs_parsing(&policy, &languages, path))?;
         let line_map = progress::timed("pairing old and new lines", || mapper.finish(tree))?;
         let comparer = Comparer::new(&search, &lookup, tree, &line_map, is_measured)?;
         let of_suites = by_suites()

@@ -47,8 +47,8 @@ impl Session<'_> {
         else {
             return Ok(Vec::new());
         };
-        before.settle_rules(None, None)?;
-        now.settle_rules(None, None)?;
+        before.apply_flags_or_default(None, None)?;
+        now.apply_flags_or_default(None, None)?;
         let file = self.policy_file()?.and_then(|file| files::below(&self.root, &file));
         let file = file.unwrap_or(FILE_NAMES[0].into());
         let mut notices = Vec::new();

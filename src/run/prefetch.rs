@@ -70,7 +70,7 @@ fn prefetch<'a>(
     let tree = WorkingTree { policy, tracked, change: change.as_ref().unwrap_or(&no_change) };
     let mut mapper = LineMapper::default();
     let no_languages = Set::default();
-    mapper.read(tree, |path| languages::looks_at(policy, &no_languages, path))?;
+    mapper.read(tree, |path| languages::needs_parsing(policy, &no_languages, path))?;
 
     let mut inspector = Inspector::new(tracked, policy.count_exception_branches);
     inspector.read_ahead(|path| Language::of(path).is_some() && policy.scope.holds(path), is_gathered);

@@ -13,7 +13,7 @@ use crate::formats::input;
 use crate::policy::{FILE_NAMES, Policy, PolicyOrigin, Report, StoreKind};
 use crate::repo::base::Remotes;
 use crate::repo::{Change, Remote, Repo, Tracked};
-use crate::reports::{self, Found, Source, Unconverted, Wanted};
+use crate::reports::{self, Found, ReportPattern, Source, Unconverted};
 use crate::support::problem::{Blame, Problem};
 use crate::support::progress::Stage;
 use crate::support::text::{short_commit, some_of};
@@ -160,17 +160,18 @@ impl<'a> Session<'a> {
 
     /// Describes a report pattern from the command line. If the policy lists the same path, the policy's settings
     /// apply.
-    pub(super) fn named(&self, pattern: &str, listed: &[Report]) -> Wanted {
+    pub(super) fn named(&self, pattern: &str, listed: &[Report]) -> ReportPattern {
         let named = files::absolute(Path::new(pattern));
         let entry = listed.iter().find(|entry| files::absolute(&self.root.join(&entry.path)) == named);
         let settings = entry.map(|entry| self.wanted(entry)).unwrap_or_default();
-        Wanted { pattern: pattern.into(), folder: PathBuf::new(), ..settings }
+        ReportPattern { pattern: pattern.into(), folder: PathBuf::new(), ..settings }
     }
 
     /// Finds the reports that the command line names. A report that matches a suite's path in the policy belongs to
     /// that suite, however the command line spells it.
     fn named_reports(&self, args: &ReportArgs, policy: &Policy, raw: &capture::Options) -> Result<Found> {
-        let wanted: Vec<Wanted> = args.reports.iter().map(|pattern| self.named(pattern, &policy.reports)).collect();
+        let wanted: Vec<ReportPattern> =
+            args.reports.iter().map(|pattern| self.named(pattern, &policy.reports)).collect();
         let mut found = reports::find(&wanted, raw)?;
         for source in found.sources.iter_mut().filter(|source| source.suite.is_none()) {
             let mut of_suites = policy.reports.iter().filter(|entry| entry.suite.is_some());
@@ -180,8 +181,8 @@ impl<'a> Session<'a> {
         Ok(found)
     }
 
-    pub(super) fn wanted(&self, entry: &Report) -> Wanted {
-        Wanted {
+    pub(super) fn wanted(&self, entry: &Report) -> ReportPattern {
+        ReportPattern {
             pattern: entry.path.clone(),
             folder: self.root.clone(),
             root: entry.root.clone(),
@@ -201,7 +202,7 @@ impl<'a> Session<'a> {
         for entry in &policy.reports {
             add_settings(&mut of_all, entry);
         }
-        let wanted: Vec<Wanted> = policy.reports.iter().map(|entry| self.wanted(entry)).collect();
+        let wanted: Vec<ReportPattern> = policy.reports.iter().map(|entry| self.wanted(entry)).collect();
         let found = reports::find(&wanted, &of_all).with_context(|| format!("`reports` in {}", policy.name()))?;
         // The programs of a suite that did not run may not have been built.
         for entry in &policy.reports {

@@ -41,7 +41,7 @@ impl<'a> Session<'a> {
             None => self.policy()?,
         };
         policy.scope = policy.scope.with_flags(&args.include, &args.exclude)?;
-        let has_default_rules = policy.settle_rules(args.min_total, args.min_changed)?;
+        let has_default_rules = policy.apply_flags_or_default(args.min_total, args.min_changed)?;
         debug!("policy: {}", if has_default_rules { "the default rules" } else { policy.name() });
         if has_default_rules {
             notices.push(default_rules(&policy));

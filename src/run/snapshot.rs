@@ -77,7 +77,7 @@ fn measure(
         raw: &raw,
         in_scope: &|path| policy.scope.holds(path),
         is_detailed: &|name| Language::or_unknown(name).caches_blocks,
-        is_kept_apart: &|_, _| true,
+        keeps_suite_coverage: &|_, _| true,
         trace: None,
     };
     let mut gathered = gatherer.gather(&sources)?;

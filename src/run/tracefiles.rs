@@ -116,7 +116,7 @@ impl Tracefiles {
             }
         }
         let some_are_used = unused.len() < sources.len();
-        notices.extend(Source::forgive(unused, some_are_used)?);
+        notices.extend(Source::unused_to_notices(unused, some_are_used)?);
 
         let Sum { coverage, mut spellings } = sum.into_inner().unwrap_or_else(PoisonError::into_inner);
         let mut files = coverage.into_sorted();

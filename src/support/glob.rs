@@ -42,7 +42,7 @@ pub fn expand(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
 }
 
 /// Whether `pattern`, which is a path, a folder or a glob, would find `file`. The file need not exist yet.
-pub fn takes_in(pattern: &str, file: &Path) -> bool {
+pub fn would_match(pattern: &str, file: &Path) -> bool {
     let file = files::absolute(file);
     let whole = files::absolute(Path::new(pattern));
     // The current folder's own name may look like a glob.

@@ -40,7 +40,7 @@ impl Patterns {
     }
 
     /// The pattern that decides whether `path` matches. It starts with `!` if it negates the match.
-    pub fn deciding(&self, path: &str) -> Option<&str> {
+    pub fn deciding_pattern(&self, path: &str) -> Option<&str> {
         if self.is_empty() {
             return None;
         }
@@ -50,7 +50,7 @@ impl Patterns {
 
     /// The pattern that matches `path`, unless a `!` pattern negates the match.
     pub fn matching(&self, path: &str) -> Option<&str> {
-        self.deciding(path).filter(|pattern| !pattern.starts_with('!'))
+        self.deciding_pattern(path).filter(|pattern| !pattern.starts_with('!'))
     }
 
     pub fn matches(&self, path: &str) -> bool {

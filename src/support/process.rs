@@ -45,7 +45,7 @@ impl Process {
     }
 
     /// Leaves the arguments added so far out of the log. This is for settings that are the same in every call.
-    pub fn unlogged(self) -> Self {
+    pub fn hide_args_from_log(self) -> Self {
         Self { unlogged_args: self.command.get_args().len(), ..self }
     }
 

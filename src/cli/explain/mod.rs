@@ -176,7 +176,7 @@ fn policy(file: &str, measured: &Measured) -> Facts {
 }
 
 fn role(file: &str, policy: &Policy) -> Option<String> {
-    let by_policy = policy.tests.deciding(file).map(|pattern| format!("{pattern} in `tests`"));
+    let by_policy = policy.tests.deciding_pattern(file).map(|pattern| format!("{pattern} in `tests`"));
     match policy.role(file) {
         Role::Product => Some(format!("product code, by {}", by_policy?)),
         Role::Support | Role::Generated => {

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::languages::looks_at;
+use super::languages::needs_parsing;
 use super::{Finding, named_as_test};
 use crate::coverage::{Code, Notice, Notices, RepoPath, WithNotices};
 use crate::evidence::{MeasuredFile, exclusions};
@@ -40,7 +40,7 @@ pub fn check(tree: WorkingTree<'_>, line_map: &LineMap, inputs: GuardInputs<'_>)
     let changed = tree.change.files().par_iter().filter_map(|change| Some((change.new_path.as_ref()?, change)));
     let of_files = changed.filter(|(path, _)| tree.counts(path)).map(|(path, change)| {
         let (found, mut notices) = match line_map.of(path) {
-            Some(map) if looks_at(tree.policy, inputs.languages, path) => guard.check(path, map)?,
+            Some(map) if needs_parsing(tree.policy, inputs.languages, path) => guard.check(path, map)?,
             _ => WithNotices::default(),
         };
         notices.extend(guard.about_markers(path, change)?);

@@ -40,7 +40,7 @@ pub struct Codecov {
     /// The policy's rules, as YAML.
     pub rules: String,
     /// Lines that tell the user what was and was not carried over.
-    pub account: Vec<String>,
+    pub summary_lines: Vec<String>,
 }
 
 impl Codecov {
@@ -55,16 +55,16 @@ impl Codecov {
             Reader::read(root, files).map_err(|problem| remedy(Problem::new(format!("{file}: {problem}"))))?;
 
         let rule_sets = rule_sets::arrange(std::mem::take(&mut read.statuses), std::mem::take(&mut read.groups));
-        let mut account = vec![format!("Carried over from {file}:")];
-        account.extend(carried(&rule_sets, &read).iter().map(|line| format!("  {line}")));
-        account.extend(not_carried(&read));
+        let mut summary_lines = vec![format!("Carried over from {file}:")];
+        summary_lines.extend(carried(&rule_sets, &read).iter().map(|line| format!("  {line}")));
+        summary_lines.extend(not_carried(&read));
         let is_of_changes = |status: &Status| matches!(status.rule, Rule::Changed(_)) && !status.is_informational;
         if rule_sets.iter().flat_map(|rule_set| &rule_set.statuses).any(is_of_changes) {
-            account.push(
+            summary_lines.push(
                 "Unlike Codecov, gatecov fails new code that is in no report; `unmeasured: warn` allows it.".into(),
             );
         }
-        Ok(Some(Self { rules: rules(&rule_sets, &read), exclude: read.exclude, account, file }))
+        Ok(Some(Self { rules: rules(&rule_sets, &read), exclude: read.exclude, summary_lines, file }))
     }
 }
 

@@ -11,7 +11,7 @@ use super::wording::{self, Excluded, Mark};
 use super::{Outcome, junit};
 use crate::coverage::Ratio;
 use crate::evidence::{NeverRan, Survivor};
-use crate::gate::{Delta, FileResult, Status, Verdict, beside_changed};
+use crate::gate::{Delta, FileResult, Status, Verdict, excluded_suffix};
 use crate::repo::is_abbreviated_id;
 use crate::support::escape::visible;
 use crate::support::problem::Problem;
@@ -105,7 +105,7 @@ fn why_not_judged(problem: &Problem, dialect: Dialect) -> String {
 fn key_figures(verdict: &Verdict) -> String {
     let mut parts = Vec::new();
     if let Some(changed) = verdict.changed {
-        let excluded = beside_changed(verdict.excluded_lines());
+        let excluded = excluded_suffix(verdict.excluded_lines());
         parts.push(match changed.lines {
             Ratio { total: 0, .. } => format!("**Changed lines** none measured{excluded}"),
             ratio => format!("**Changed lines** {ratio}{excluded}"),
@@ -136,7 +136,7 @@ fn delta_cell(delta: Option<&Delta>) -> String {
 
 fn components(verdict: &Verdict, dialect: Dialect, room: usize) -> String {
     let rows = verdict.components.iter().map(|component| {
-        let changed = cell(component.changed.map(|changed| changed.lines)) + &beside_changed(component.excluded_lines);
+        let changed = cell(component.changed.map(|changed| changed.lines)) + &excluded_suffix(component.excluded_lines);
         let total = cell(Some(component.total.lines));
         format!(
             "| {} | {changed} | {total} | {} |\n",
