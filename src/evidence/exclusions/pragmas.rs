@@ -29,10 +29,12 @@ pub enum Scope {
     Nothing,
 }
 
+type LanguageNames = &'static [&'static str];
+
 /// One way to write a pragma, and what that pragma means.
 pub struct PragmaForm {
     /// The names of the languages that have this pragma. Empty for all languages.
-    languages: &'static [&'static str],
+    languages: LanguageNames,
     /// A word that every match contains, as written here or in capitals. It is much quicker to search for than the
     /// pattern.
     word: &'static str,
@@ -45,25 +47,15 @@ pub struct PragmaForm {
     pub is_unreachable: bool,
 }
 
-const fn comment(
-    languages: &'static [&'static str],
-    word: &'static str,
-    pattern: &'static str,
-    scope: Scope,
-) -> PragmaForm {
+const fn comment(languages: LanguageNames, word: &'static str, pattern: &'static str, scope: Scope) -> PragmaForm {
     PragmaForm { languages, word, pattern, is_anywhere: false, kind: RemarkKind::Comment, scope, is_unreachable: false }
 }
 
-const fn anywhere(
-    languages: &'static [&'static str],
-    word: &'static str,
-    pattern: &'static str,
-    scope: Scope,
-) -> PragmaForm {
+const fn anywhere(languages: LanguageNames, word: &'static str, pattern: &'static str, scope: Scope) -> PragmaForm {
     PragmaForm { is_anywhere: true, ..comment(languages, word, pattern, scope) }
 }
 
-const fn attribute(languages: &'static [&'static str], word: &'static str, pattern: &'static str) -> PragmaForm {
+const fn attribute(languages: LanguageNames, word: &'static str, pattern: &'static str) -> PragmaForm {
     PragmaForm { kind: RemarkKind::Attribute, ..anywhere(languages, word, pattern, Scope::Item) }
 }
 
