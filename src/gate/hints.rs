@@ -40,7 +40,7 @@ pub fn generated(figures: &Figures<'_>, policy: &Policy) -> String {
     if excluding.is_empty() {
         return String::new();
     }
-    let offer = policy.written_exclude.offer(excluding.into_iter().take(5));
+    let offer = policy.offer_for_exclude(excluding.into_iter().take(5));
     format!("; generated code has {}, so you may {offer}", text::plural(missed, "missed line"))
 }
 

@@ -22,7 +22,7 @@ pub fn notice(policy: &Policy, path: &str, with_what: &str) -> Option<Notice> {
 
 /// Advice on what to add to the policy so that the file counts as product code.
 pub fn offer(policy: &Policy, path: &str) -> String {
-    policy.written_tests.offer([format!("!{}", Patterns::literal(path))])
+    policy.offer_for_tests(&format!("!{}", Patterns::literal(path)))
 }
 
 /// Whether a file with a test's name or folder shows no other sign of being a test. A helper in a test folder counts as

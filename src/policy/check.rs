@@ -1,10 +1,12 @@
 //! Checks what the types alone cannot, and fills in the defaults.
 
+use std::sync::OnceLock;
+
 use super::values::{Percentage, PercentageOrAuto, TextOr};
 use super::written::{self, Commenting, Counting, Partial, Permission};
 use super::{
     ChangeCounting, IgnoreOptions, Minimums, Policy, PolicyOrigin, Reaction, Report, RuleSet, Scope, Severity,
-    StoreKind, WrittenList, Yaml, suites,
+    StoreKind, Yaml, suites,
 };
 use crate::coverage::PerMetric;
 use crate::support::path;
@@ -56,8 +58,9 @@ pub fn check(written: written::Policy, yaml: Yaml, origin: PolicyOrigin) -> Resu
         always_comments: written.comment != Some(Commenting::WhenRelevant),
         count_exception_branches: written.exception_branches != Some(Counting::Ignore),
         hook_command: written.hook.and_then(|hook| hook.run).filter(|command| !command.trim().is_empty()),
-        written_exclude: WrittenList::of(&yaml, "exclude", origin),
-        written_tests: WrittenList::of(&yaml, "tests", origin),
+        origin,
+        exclude_style: OnceLock::new(),
+        tests_style: OnceLock::new(),
         yaml,
     })
 }

@@ -23,7 +23,7 @@ use crate::support::problem::Problem;
 use crate::syntax::role::Role;
 pub use ignore::{Ignore, IgnoreOptions};
 pub use minimum::{Group, Minimum};
-pub use offer::{PolicyOrigin, WrittenList};
+pub use offer::PolicyOrigin;
 pub use written::{Reaction, Report, Severity};
 pub use yaml::Yaml;
 
@@ -50,8 +50,9 @@ pub struct Policy {
     pub always_comments: bool,
     pub count_exception_branches: bool,
     pub hook_command: Option<String>,
-    pub written_exclude: WrittenList,
-    pub written_tests: WrittenList,
+    origin: PolicyOrigin,
+    exclude_style: offer::LazyStyle,
+    tests_style: offer::LazyStyle,
     yaml: Yaml,
 }
 

@@ -1,17 +1,15 @@
 //! Advice to add patterns to one of the policy's lists. YAML allows a key only once, so the wording depends on whether
 //! and how the list is already written.
 
-use super::yaml::{ListStyle, Yaml};
+use std::sync::OnceLock;
+
+use super::Policy;
+use super::yaml::ListStyle;
 use crate::support::escape;
 
-/// How `exclude` or `tests` is written in the policy's text.
-#[derive(Debug)]
-pub struct WrittenList {
-    key: &'static str,
-    /// None if the policy lacks the key.
-    style: Option<ListStyle>,
-    origin: PolicyOrigin,
-}
+/// How a list is written, or None if the policy lacks its key. Finding out parses the policy again, so that waits until
+/// the first offer.
+pub(super) type LazyStyle = OnceLock<Option<ListStyle>>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum PolicyOrigin {
@@ -22,21 +20,24 @@ pub enum PolicyOrigin {
     Nowhere,
 }
 
-impl WrittenList {
-    pub(super) fn of(yaml: &Yaml, key: &'static str, origin: PolicyOrigin) -> Self {
-        Self { key, style: yaml.list_style(key), origin }
+impl Policy {
+    /// The end of a message, such as `add to the policy:  exclude: ["src/a.c"]`.
+    pub fn offer_for_exclude<T: AsRef<str>>(&self, patterns: impl IntoIterator<Item = T>) -> String {
+        self.offer("exclude", &self.exclude_style, patterns)
     }
 
-    /// The end of a message, such as `add to the policy:  exclude: ["src/a.c"]`.
-    pub fn offer<T: AsRef<str>>(&self, patterns: impl IntoIterator<Item = T>) -> String {
-        let key = self.key;
+    pub fn offer_for_tests(&self, pattern: &str) -> String {
+        self.offer("tests", &self.tests_style, [pattern])
+    }
+
+    fn offer<T: AsRef<str>>(&self, key: &str, style: &LazyStyle, patterns: impl IntoIterator<Item = T>) -> String {
         let quoted: Vec<String> = patterns.into_iter().map(|pattern| escape::yaml(pattern.as_ref())).collect();
         let policy = match self.origin {
             PolicyOrigin::WorkingTree => "the policy",
             PolicyOrigin::Base => "the target branch's policy",
             PolicyOrigin::Nowhere => "a new .gatecov.yml",
         };
-        match self.style {
+        match style.get_or_init(|| self.yaml.list_style(key)) {
             None => format!("add to {policy}:  {key}: [{}]", quoted.join(", ")),
             Some(ListStyle::Brackets) => format!("add in the brackets of `{key}` in {policy}:  {}", quoted.join(", ")),
             Some(ListStyle::Dashes) => {

@@ -56,7 +56,7 @@ impl<'a> NewCode<'a> {
 
     /// The end of a message that suggests excluding the file.
     pub fn exclude_offer(&self) -> String {
-        self.policy.written_exclude.offer([Patterns::literal(self.path)])
+        self.policy.offer_for_exclude([Patterns::literal(self.path)])
     }
 
     pub fn declared(&self) -> ModuleCondition {
