@@ -47,7 +47,7 @@ pub fn status(line: &str) -> Result<()> {
 
 /// The verdict for a person to read.
 pub fn verdict_text(verdict: &Verdict) -> String {
-    if is_quiet() { terminal::brief(verdict) } else { terminal::render(verdict, explain::same_inputs().as_deref()) }
+    if is_quiet() { terminal::brief(verdict) } else { terminal::render(verdict, explain::same_inputs) }
 }
 
 /// Prints to standard error. A failure is ignored, since there is nowhere left to report it.

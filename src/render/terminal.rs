@@ -40,8 +40,8 @@ fn label(status: Status, text: &str) -> String {
     paint(style, text)
 }
 
-/// `inputs` holds the run's arguments that `explain` also needs, each with a leading space.
-pub fn render(verdict: &Verdict, inputs: Option<&str>) -> String {
+/// `inputs` gives the run's arguments that `explain` also needs, each with a leading space. Only a failure calls it.
+pub fn render(verdict: &Verdict, inputs: impl FnOnce() -> Option<String>) -> String {
     let rules = wording::shown_rules(verdict);
     let functions = wording::never_ran(verdict);
     let named = &functions[..functions.len().min(FUNCTIONS)];
@@ -98,11 +98,11 @@ fn notices(verdict: &Verdict) -> Vec<String> {
     wording::capped_notices(&verdict.notices, NOTICES_OF_A_CODE).iter().map(notice).collect()
 }
 
-fn footer(verdict: &Verdict, inputs: Option<&str>) -> Vec<String> {
+fn footer(verdict: &Verdict, inputs: impl FnOnce() -> Option<String>) -> Vec<String> {
     let mut lines = notices(verdict);
     lines.push(paint(DIM, &safe(&wording::provenance(verdict))));
     if let Some((words, command)) = wording::explain_tip(verdict) {
-        lines.push(safe(&match inputs {
+        lines.push(safe(&match inputs() {
             Some(inputs) => format!("{words}:  {command}{inputs}"),
             None => format!("{words}, give this the same reports and flags:  {command}"),
         }));
