@@ -152,8 +152,7 @@ pub fn recognise(input: Input<'_>, below_logs: bool) -> Result<Content<'_>> {
 }
 
 fn find_start(bytes: &[u8], below_logs: bool) -> Option<(AnyFormat, usize)> {
-    let line_starts = std::iter::once(0).chain(memchr::memchr_iter(b'\n', bytes).map(|end| end + 1));
-    for start in line_starts {
+    for start in text::line_starts(bytes) {
         if text::lines(&bytes[start..]).next()?.trim_ascii().is_empty() {
             continue;
         }

@@ -65,6 +65,11 @@ pub fn line_count(text: &[u8]) -> u32 {
     u32::try_from(memchr::memchr_iter(b'\n', text).count()).unwrap_or(u32::MAX)
 }
 
+/// The offset at which each line starts. If the text ends with an LF, the last offset is the text's length.
+pub fn line_starts(text: &[u8]) -> impl Iterator<Item = usize> {
+    std::iter::once(0).chain(memchr::memchr_iter(b'\n', text).map(|feed| feed + 1))
+}
+
 /// A line's letters and digits. The more of them two lines share, the less likely it is by chance.
 pub fn letters(line: &[u8]) -> impl Iterator<Item = &u8> {
     line.iter().filter(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii())

@@ -7,8 +7,9 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::language::Language;
+use super::line_text::indent_of;
 use super::tree::Node;
-use super::{grammar, parse};
+use super::{directives, grammar, parse};
 use crate::support::text;
 
 /// In bytes. The tree of a larger file can take more memory than colours are worth.
@@ -56,8 +57,7 @@ fn tokens(path: &str, source: &[u8]) -> Option<Vec<Token>> {
     let tree = grammar::tree(grammars, &prepared.text).ok()??;
 
     // Preparing a text can empty a line, so a node is placed by its line and column.
-    let line_starts: Vec<usize> =
-        std::iter::once(0).chain(memchr::memchr_iter(b'\n', &source).map(|feed| feed + 1)).collect();
+    let line_starts: Vec<usize> = text::line_starts(&source).collect();
     let offset = |line: u32, column: u32| match line_starts.get(line as usize - 1) {
         Some(start) => source.len().min(start + column as usize),
         None => source.len(),
@@ -74,9 +74,10 @@ fn tokens(path: &str, source: &[u8]) -> Option<Vec<Token>> {
     }
     // The grammar never saw the preprocessor's lines, or the comments that were blanked for it.
     for ((line, parsed), &start) in text::lines(&source).zip(text::lines(&prepared.text)).zip(&line_starts) {
-        if parsed.is_empty() {
-            let name = directive_name(line);
-            tokens[start + name.start..start + name.end].fill(Token::Keyword);
+        if parsed.is_empty()
+            && let Some((_, after_name)) = directives::split(line)
+        {
+            tokens[start + indent_of(line)..start + line.len() - after_name.len()].fill(Token::Keyword);
         }
     }
     for comment in prepared.comments {
@@ -91,14 +92,6 @@ fn with_offsets_kept(source: &[u8]) -> Cow<'_, [u8]> {
         Ok(_) => source.into(),
         Err(_) => source.iter().map(|&byte| if byte.is_ascii() { byte } else { b'x' }).collect(),
     }
-}
-
-/// The bytes of `#  include` in its line. Empty for a line that is no directive.
-fn directive_name(line: &[u8]) -> Range<usize> {
-    let Some(after_sign) = line.trim_ascii_start().strip_prefix(b"#") else { return 0..0 };
-    let name = after_sign.trim_ascii_start();
-    let length = name.iter().take_while(|byte| byte.is_ascii_alphabetic()).count();
-    line.len() - after_sign.len() - 1..line.len() - name.len() + length
 }
 
 /// None for a node that keeps the colour of the node around it.

@@ -139,11 +139,8 @@ impl<'a> Source<'a> {
         let branches = branches.map(|(line, ratio, _)| (line, ratio)).collect();
         let survivors = Survivor::one_for_each_line(&file.survivors).into_iter();
         let survivors = survivors.map(|survivor| (survivor.line, survivor.description)).collect();
-        let mut lines: Vec<Range<usize>> = Vec::new();
-        for line in text::lines(&text.bytes) {
-            let start = lines.last().map_or(0, |above| above.end + 1);
-            lines.push(start..start + line.len());
-        }
+        let lines = text::line_starts(&text.bytes).zip(text::lines(&text.bytes));
+        let lines = lines.map(|(start, line)| start..start + line.len()).collect();
         Self { file, measured, branches, survivors, text, lines }
     }
 
