@@ -13,7 +13,6 @@ mod merge;
 mod overwrite;
 mod post;
 mod publish;
-
 mod reference;
 mod summary;
 mod supervisor;
@@ -95,13 +94,17 @@ enum Command {
     )]
     Explain(Box<explain::Args>),
     /// Print a shell's completion script
-    #[command(after_help = "Example:\n  gatecov completions bash > ~/.local/share/bash-completion/completions/gatecov")]
+    #[command(
+        after_help = "Example:\n  mkdir -p ~/.local/share/bash-completion/completions\n  gatecov completions bash > ~/.local/share/bash-completion/completions/gatecov"
+    )]
     Completions {
         /// The shell to write it for
         shell: clap_complete::Shell,
     },
     /// Print the man page
-    #[command(after_help = "Example:\n  gatecov man > ~/.local/share/man/man1/gatecov.1")]
+    #[command(
+        after_help = "Example:\n  mkdir -p ~/.local/share/man/man1\n  gatecov man > ~/.local/share/man/man1/gatecov.1"
+    )]
     Man,
     /// Print the policy's JSON Schema, for editors
     #[command(after_help = "Example:\n  gatecov schema > .gatecov.schema.json")]
